@@ -1,0 +1,1 @@
+"""CreditDesk: whether to lend, on what terms, and why."""

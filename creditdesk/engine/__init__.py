@@ -1,0 +1,1 @@
+"""Arithmetic on arrays and frozen records. No Qt, SQL or files."""

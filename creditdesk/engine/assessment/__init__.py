@@ -1,0 +1,1 @@
+"""Measures of a score, on rows that it was not fitted to."""

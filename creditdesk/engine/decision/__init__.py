@@ -1,0 +1,1 @@
+"""The policy, and the one path from an application to a recommendation."""

@@ -1,0 +1,33 @@
+"""How CreditDesk says no."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+class CreditDeskError(Exception):
+    """A refusal. The message names the cause and the place, and nothing was changed."""
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """One value that cannot be used. Its row is set aside and the others go on."""
+
+    row: int
+    """Position among the data rows, from 0."""
+    column: str
+    cause: str
+    """What arrived and what is allowed: "'abc' is not a number"."""
+    place: str = ""
+    """Where the user finds it: "sheet 'Loans', cell C14". Empty for a typed value."""
+
+    def __str__(self) -> str:
+        where = f"{self.column} ({self.place})" if self.place else self.column
+        return f"{where}: {self.cause}"
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, with a leading space; empty if none is near."""
+    by_lower = {candidate.lower(): candidate for candidate in known}
+    nearest = get_close_matches(name.lower(), by_lower, n=1, cutoff=0.5)
+    return f" Did you mean '{by_lower[nearest[0]]}'?" if nearest else ""

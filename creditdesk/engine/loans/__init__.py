@@ -1,0 +1,1 @@
+"""Payments, APR, and what a loan is worth if repaid or defaulted."""

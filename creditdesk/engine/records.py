@@ -1,0 +1,75 @@
+"""Frozen, validated records, and errors about them that a user can act on."""
+
+import hashlib
+from collections.abc import Mapping
+from typing import Any, Self, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+
+from creditdesk.engine.errors import CreditDeskError, suggestion
+
+
+class InvalidRecord(CreditDeskError):
+    """Every fault of one record, by dotted key."""
+
+    def __init__(self, faults: dict[str, str]) -> None:
+        super().__init__("\n".join(f"{key}: {fault}" if key else fault for key, fault in faults.items()))
+        self.faults = faults
+
+
+class Record(BaseModel):
+    """Settings or results that never change once made. A field's title and description label its editor."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def checked(cls, values: Mapping[str, Any]) -> Self:
+        """Build from what a user or a file supplied."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            faults = {".".join(map(str, item["loc"])): _explain(cls, item) for item in error.errors()}
+            raise InvalidRecord(faults) from None
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """A checked copy with new values, by dotted key: {"loan.rate": 0.12}."""
+        values = self.model_dump()
+        for key, value in changes.items():
+            *sections, name = key.split(".")
+            place = values
+            for section in sections:
+                if not isinstance(place.get(section), dict):
+                    place[section] = {}
+                place = place[section]
+            place[name] = value
+        return self.checked(values)
+
+
+def content_hash(text: str) -> str:
+    """The identity of a stored model, policy or log entry."""
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _explain(record: type[BaseModel], error: ErrorDetails) -> str:
+    if error["type"] == "extra_forbidden":
+        return "unknown key." + suggestion(str(error["loc"][-1]), _keys_at(record, error["loc"][:-1]))
+    if error["type"] == "missing":
+        return "a value is required."
+    if error["type"] == "value_error":
+        return str(error["ctx"]["error"])
+    allowed = error["msg"].replace("Input should", "must").split(", unable to")[0]
+    return f"{allowed}, not {repr(error['input'])[:60]}."
+
+
+def _keys_at(record: type[BaseModel], path: tuple[int | str, ...]) -> list[str]:
+    for step in path:
+        if step in record.model_fields:
+            record = _record_within(record.model_fields[str(step)].annotation) or record
+    return list(record.model_fields)
+
+
+def _record_within(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_record_within, get_args(annotation))), None)

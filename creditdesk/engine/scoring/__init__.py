@@ -1,0 +1,1 @@
+"""Scoring methods, each behind the one model contract."""

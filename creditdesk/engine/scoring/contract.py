@@ -1,0 +1,128 @@
+"""The model contract: a method takes past loans and frozen settings, and returns a frozen model."""
+
+import hashlib
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import Field
+
+from creditdesk.engine.arrays import Columns, Flags, Floats, Ints
+from creditdesk.engine.progress import Progress
+from creditdesk.engine.records import Record
+from creditdesk.engine.scoring.scale import Scale
+from creditdesk.engine.scoring.schema import Schema
+
+MODEL_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class PastLoans:
+    """Loans whose outcome is known. `columns` holds at least every characteristic of `schema`."""
+
+    schema: Schema
+    columns: Columns
+    bad: Flags
+
+    def __len__(self) -> int:
+        return len(self.bad)
+
+    def take(self, rows: Flags | Ints) -> Self:
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        return replace(self, columns=columns, bad=self.bad[rows])
+
+    def outcome_digest(self) -> str:
+        """Recognises the rows that a model was fitted to, without keeping them."""
+        return hashlib.sha256(f"{len(self)}:".encode() + np.packbits(self.bad).tobytes()).hexdigest()[:16]
+
+
+def population_weights(bad: Flags, true_default_rate: float | None) -> Floats:
+    """Row weights, averaging 1, under which the share of bad loans is the true one."""
+    if true_default_rate is None:
+        return np.ones(len(bad))
+    sample_rate = bad.mean()
+    return np.where(bad, true_default_rate / sample_rate, (1 - true_default_rate) / (1 - sample_rate))
+
+
+class Settings(Scale):
+    """What every method can be told. A method's own settings extend these."""
+
+    true_default_rate: float | None = Field(
+        None,
+        gt=0,
+        lt=1,
+        title="True default rate",
+        description="The share of all your loans that go bad, if the file holds more or fewer bad ones.",
+        json_schema_extra={"unit": "percent"},
+    )
+
+
+@dataclass(frozen=True)
+class Scores:
+    """One row an applicant; the tables have one column a characteristic, in the schema's order."""
+
+    score: Floats
+    default_probability: Floats
+    contributions: Floats
+    """Points by characteristic. With the model's `base_points` they sum to the score."""
+    unseen: Flags
+    """True where the value is of a kind that the past loans never showed, and took a cautious value."""
+
+
+class Training(Record):
+    """What a model keeps of the loans it was fitted to. Averages and shares are at the true default rate."""
+
+    rows: int
+    bads: int
+    outcome_digest: str
+    average_contributions: tuple[float, ...]
+    score_edges: tuple[float, ...]
+    score_shares: tuple[float, ...]
+    """The share of applicants from each edge up to the next."""
+
+    @classmethod
+    def summarise(cls, loans: PastLoans, score: Floats, contributions: Floats, settings: Settings) -> Self:
+        weights = population_weights(loans.bad, settings.true_default_rate)
+        width = max(1, round(settings.points_to_double / 4))
+        edges = np.arange(score.min() // width, score.max() // width + 2) * width
+        shares = np.histogram(score, edges, weights=weights)[0] / weights.sum()
+        return cls(
+            rows=len(loans),
+            bads=int(loans.bad.sum()),
+            outcome_digest=loans.outcome_digest(),
+            average_contributions=(weights @ contributions / weights.sum()).round(6).tolist(),
+            score_edges=edges.tolist(),
+            score_shares=shares.round(6).tolist(),
+        )
+
+    def share_below(self, score: float) -> float:
+        """The share of past applicants who scored less."""
+        return float(np.interp(score, self.score_edges, np.cumsum([0, *self.score_shares])))
+
+
+class Model(Record):
+    """A fitted model. Each method subclasses it; its fields are exactly what the model file holds."""
+
+    format: Literal[1] = 1
+    method: str
+    inputs: Schema
+    settings: Settings
+    base_points: float
+    training: Training
+    warnings: tuple[str, ...] = ()
+    """Each names the column, the cause and the next step."""
+
+    @abstractmethod
+    def score(self, applicants: Columns) -> Scores:
+        """Score a batch. `applicants` holds every characteristic; a row's result depends on that row alone."""
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    summary: str
+    settings: type[Settings]
+    model: type[Model]
+    fit: Callable[[PastLoans, Any, Progress], Model]

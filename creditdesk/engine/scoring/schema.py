@@ -1,0 +1,60 @@
+"""What a model takes in: the lender's columns and the role of each."""
+
+from enum import StrEnum
+from typing import Literal
+
+from creditdesk.engine.records import Record
+
+
+class Role(StrEnum):
+    ID = "id"
+    NAME = "name"
+    CONTACT = "contact"
+    AMOUNT = "amount"
+    TERM = "term"
+    RATE = "rate"
+    OUTCOME = "outcome"
+    CASH_RECEIVED = "cash received"
+    DATE = "date"
+    CHARACTERISTIC = "characteristic"
+    GROUP = "group"
+    PROTECTED = "protected"
+    IGNORED = "ignored"
+
+
+class Characteristic(Record):
+    """One scored column."""
+
+    name: str
+    kind: Literal["number", "category"]
+    categories: tuple[str, ...] = ()
+    """Those seen in the past loans, distinct by `match_key`, most frequent first."""
+    lowest: float | None = None
+    highest: float | None = None
+    """The range seen in the past loans."""
+    is_age: bool = False
+    """The applicant's age in years, which lending rules treat specially."""
+
+
+class Schema(Record):
+    characteristics: tuple[Characteristic, ...]
+    """What is scored. The amount and term columns may be among them."""
+    roles: dict[str, Role] = {}
+    """Every column of the file that the model was built from."""
+    bad_outcomes: tuple[str, ...] = ()
+    good_outcomes: tuple[str, ...] = ()
+    """Empty when every other outcome counts as good."""
+    cleared_as_unprotected: tuple[str, ...] = ()
+    """Columns that looked protected, and that the user said are not."""
+    typical_term: int | None = None
+    """The median term of the past loans, in months."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(characteristic.name for characteristic in self.characteristics)
+
+    def columns_with(self, role: Role) -> list[str]:
+        return [name for name, given in self.roles.items() if given is role]
+
+    def column_with(self, role: Role) -> str | None:
+        return next(iter(self.columns_with(role)), None)

@@ -1,0 +1,1 @@
+"""Tables in; model and policy files in and out."""

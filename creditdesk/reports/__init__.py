@@ -1,0 +1,1 @@
+"""Workbooks and other documents for people to read."""

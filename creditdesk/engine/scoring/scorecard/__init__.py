@@ -1,0 +1,17 @@
+"""The default method: an additive table of whole points."""
+
+from creditdesk.engine.scoring.contract import Method
+from creditdesk.engine.scoring.scorecard.fitting import fit_scorecard
+from creditdesk.engine.scoring.scorecard.model import Scorecard
+from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
+from creditdesk.engine.scoring.scorecard.table import PointsRow, Table
+
+__all__ = ["METHOD", "PointsRow", "Scorecard", "ScorecardSettings", "Table"]
+
+METHOD = Method(
+    name="scorecard",
+    summary="A table of whole points for each characteristic, which add up to the score.",
+    settings=ScorecardSettings,
+    model=Scorecard,
+    fit=fit_scorecard,
+)

@@ -1,0 +1,141 @@
+"""Which row of a characteristic's table a value falls in, and how each row reads."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import cached_property
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from creditdesk.engine.arrays import Column, Ints
+from creditdesk.engine.records import Record
+from creditdesk.engine.text import match_key
+
+RowKind = Literal["range", "categories", "special", "missing", "unseen"]
+Trend = Literal["rising", "falling", "free"]
+
+BLANK = "blank"
+ANYTHING_ELSE = "anything else"
+
+
+class NumberBins(Record):
+    """Rows: the ranges from lowest to highest, each special code, then blank."""
+
+    kind: Literal["number"] = "number"
+    edges: tuple[float, ...]
+    """A value on an edge belongs to the range above it."""
+    special_values: tuple[float, ...] = ()
+    trend: Trend = "free"
+    """The way that the points are made to run as the value grows."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        for name, values in (("edges", self.edges), ("special values", self.special_values)):
+            if any(low >= high for low, high in pairwise(values)):
+                raise ValueError(f"the {name} must increase.")
+        return self
+
+    @property
+    def ordinary(self) -> int:
+        """How many rows are ranges."""
+        return len(self.edges) + 1
+
+    @property
+    def size(self) -> int:
+        return self.ordinary + len(self.special_values) + 1
+
+    def locate(self, values: Column) -> Ints:
+        rows = np.searchsorted(self.edges, values, side="right")
+        for row, code in enumerate(self.special_values, self.ordinary):
+            rows[values == code] = row
+        rows[np.isnan(values)] = self.size - 1
+        return rows
+
+    def headings(self) -> list[tuple[str, RowKind]]:
+        edges = [_exact(edge) for edge in self.edges]
+        ranges = ["any other number" if self.special_values else "any number"]
+        if edges:
+            between = [f"{low} to under {high}" for low, high in pairwise(edges)]
+            ranges = [f"under {edges[0]}", *between, f"{edges[-1]} or more"]
+        return [
+            *((label, "range") for label in ranges),
+            *((f"code {_exact(code).replace(',', '')}", "special") for code in self.special_values),
+            (BLANK, "missing"),
+        ]
+
+    def joined(self, runs: Sequence[Sequence[int]]) -> Self:
+        """With each run of neighbouring ranges as one."""
+        return self.changed({"edges": [self.edges[run[0] - 1] for run in runs[1:]]})
+
+
+class CategoryBins(Record):
+    """Rows: the groups of categories, blank, then any category that no group names."""
+
+    kind: Literal["category"] = "category"
+    groups: tuple[tuple[str, ...], ...]
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        if not all(self.groups):
+            raise ValueError("a group must name at least one category.")
+        if len(self._row_by_key) != sum(map(len, self.groups)) + 1:
+            raise ValueError("a category must not be blank, or be named twice.")
+        return self
+
+    @property
+    def ordinary(self) -> int:
+        """How many rows are groups."""
+        return len(self.groups)
+
+    @property
+    def size(self) -> int:
+        return self.ordinary + 2
+
+    @property
+    def _row_by_key(self) -> dict[str, int]:
+        groups, rows = self._look_up
+        # model_copy carries the cache over to a copy that may have other groups.
+        return rows if groups is self.groups else _rows_by_key(self.groups)
+
+    @cached_property
+    def _look_up(self) -> tuple[tuple[tuple[str, ...], ...], dict[str, int]]:
+        return self.groups, _rows_by_key(self.groups)
+
+    def locate(self, values: Column) -> Ints:
+        codes, distinct = pd.factorize(values)
+        known = self._row_by_key
+        rows = [known.get(match_key(text), self.size - 1) for text in distinct]
+        return np.array([*rows, known[""]], dtype=np.int64)[codes]  # a blank's code is -1
+
+    def headings(self) -> list[tuple[str, RowKind]]:
+        return [
+            *((", ".join(map(_unmistakable, group)), "categories") for group in self.groups),
+            (BLANK, "missing"),
+            (ANYTHING_ELSE, "unseen"),
+        ]
+
+    def joined(self, runs: Sequence[Sequence[int]]) -> Self:
+        """With the groups of each run as one."""
+        return self.changed({"groups": [[name for row in run for name in self.groups[row]] for run in runs]})
+
+
+Bins = Annotated[NumberBins | CategoryBins, Field(discriminator="kind")]
+
+
+def _rows_by_key(groups: tuple[tuple[str, ...], ...]) -> dict[str, int]:
+    return {match_key(name): row for row, group in enumerate(groups) for name in group} | {"": len(groups)}
+
+
+def _exact(number: float) -> str:
+    """The shortest decimal that reads back as this very number."""
+    return f"{Decimal(repr(number + 0.0)).normalize():,f}"
+
+
+def _unmistakable(category: str) -> str:
+    """Quoted where it could be read as two categories, or as another row."""
+    if "," in category or '"' in category or match_key(category) in (BLANK, ANYTHING_ELSE):
+        return '"' + category.replace('"', '""') + '"'
+    return category

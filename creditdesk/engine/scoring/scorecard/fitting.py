@@ -1,0 +1,86 @@
+"""From past loans to a scorecard: fit curves, choose bins, fit points, then set the base points."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.progress import Progress, stage
+from creditdesk.engine.scoring.contract import PastLoans, Training
+from creditdesk.engine.scoring.schema import Schema
+from creditdesk.engine.scoring.scorecard.age import age_warning, is_protected
+from creditdesk.engine.scoring.scorecard.coarse_bins import choose_bins
+from creditdesk.engine.scoring.scorecard.curves import fit_curves
+from creditdesk.engine.scoring.scorecard.model import Scorecard, look_up
+from creditdesk.engine.scoring.scorecard.points import fit_points
+from creditdesk.engine.scoring.scorecard.regression import intercept_for
+from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
+from creditdesk.engine.scoring.scorecard.table import Table
+
+
+def fit_scorecard(loans: PastLoans, settings: ScorecardSettings, progress: Progress) -> Scorecard:
+    curves = [curve for curve in fit_curves(loans, settings, stage(progress, 0, 0.6)) if curve.has_signal]
+    bins = [choose_bins(curve, settings) for curve in curves]
+    tables = fit_points(loans, curves, bins, settings, stage(progress, 0.6, 1))
+    useful = [
+        _tidied(table, keep_last=is_protected(curve.characteristic, settings))
+        for curve, table in zip(curves, tables, strict=True)
+        if len(set(table.points)) > 1
+    ]
+    return assemble(loans, useful, settings)
+
+
+def assemble(loans: PastLoans, tables: Sequence[Table], settings: ScorecardSettings) -> Scorecard:
+    """The scorecard with these tables, and the base points that calibrate them to the past loans."""
+    by_name = {characteristic.name: characteristic for characteristic in loans.schema.characteristics}
+    scored = tuple(by_name[table.name] for table in tables)
+    contributions, _ = look_up(tables, loans.columns)
+    points = contributions.sum(axis=1)
+    base_points = _base_points(points, loans.bad, settings)
+    age_warnings = [age_warning(table) for table in tables if by_name[table.name].is_age]
+    return Scorecard(
+        inputs=loans.schema.model_copy(update={"characteristics": scored}),
+        settings=settings,
+        base_points=base_points,
+        tables=tuple(tables),
+        training=Training.summarise(loans, base_points + points, contributions, settings),
+        warnings=tuple(filter(None, [*age_warnings, _left_out_warning(loans.schema, tables)])),
+    )
+
+
+def _tidied(table: Table, keep_last: bool) -> Table:
+    """With neighbouring bins of equal points as one. No applicant's points change."""
+    joinable = table.bins.ordinary - keep_last
+    runs = [list(run) for _, run in groupby(range(joinable), table.points.__getitem__)]
+    runs += [[row] for row in range(joinable, table.bins.size)]
+    others = table.bins.size - table.bins.ordinary
+    return Table(
+        name=table.name,
+        bins=table.bins.joined(runs[:-others]),
+        points=tuple(table.points[run[0]] for run in runs),
+        loans=tuple(sum(table.loans[row] for row in run) for run in runs),
+        bads=tuple(sum(table.bads[row] for row in run) for run in runs),
+    )
+
+
+def _base_points(points: Floats, bad: Flags, settings: ScorecardSettings) -> int:
+    log_odds = intercept_for(points / settings.points_per_log_odds, bad)
+    if (true_rate := settings.true_default_rate) is not None:
+        # Sampling by outcome multiplies everyone's odds by the same factor.
+        log_odds += np.log((1 - true_rate) / true_rate) - np.log((~bad).sum() / bad.sum())
+    return round(settings.score_at_even_odds + settings.points_per_log_odds * log_odds)
+
+
+def _left_out_warning(schema: Schema, tables: Sequence[Table]) -> str:
+    scored = {table.name for table in tables}
+    left_out = ", ".join(f"'{name}'" for name in schema.names if name not in scored)
+    if not tables:
+        return (
+            f"No characteristic ({left_out}) tells good loans from bad, so every applicant gets the base "
+            "points alone. Check the outcome column, or add more loans or other characteristics."
+        )
+    return left_out and (
+        f"Left out of the scorecard: {left_out}. In these loans they do not vary, or add nothing to the "
+        "other characteristics. Applications need not give them."
+    )

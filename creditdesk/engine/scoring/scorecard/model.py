@@ -1,0 +1,51 @@
+"""The fitted scorecard."""
+
+from collections.abc import Sequence
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from creditdesk.engine.arrays import Columns, Flags, Floats
+from creditdesk.engine.scoring.contract import Model, Scores
+from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
+from creditdesk.engine.scoring.scorecard.table import Points, Table
+
+
+class Scorecard(Model):
+    method: Literal["scorecard"] = "scorecard"
+    settings: ScorecardSettings
+    base_points: Points
+    tables: tuple[Table, ...]
+    """One for each characteristic of `inputs`, in the same order."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        expected = [(each.name, each.kind) for each in self.inputs.characteristics]
+        if [(table.name, table.bins.kind) for table in self.tables] != expected:
+            raise ValueError("the tables must match the model's characteristics in name, kind and order.")
+        if len(set(self.inputs.names)) != len(expected):
+            raise ValueError("a characteristic must not be scored twice.")
+        if len(self.training.average_contributions) != len(expected):
+            raise ValueError("there must be one average contribution for each characteristic.")
+        if len(self.training.score_edges) != len(self.training.score_shares) + 1:
+            raise ValueError("there must be one more score edge than score shares.")
+        return self
+
+    def score(self, applicants: Columns) -> Scores:
+        contributions, unseen = look_up(self.tables, applicants)
+        score = self.base_points + contributions.sum(axis=1)
+        return Scores(score, self.settings.default_probability(score), contributions, unseen)
+
+
+def look_up(tables: Sequence[Table], applicants: Columns) -> tuple[Floats, Flags]:
+    """Each applicant's points from each table, and whether they came from a row for unseen values."""
+    # With no tables, any column tells how many applicants there are.
+    count = len(applicants[tables[0].name] if tables else next(iter(applicants.values()), ()))
+    points = np.empty((len(tables), count))
+    unseen = np.empty((len(tables), count), dtype=np.bool_)
+    for place, table in enumerate(tables):
+        rows = table.bins.locate(applicants[table.name])
+        points[place] = np.array(table.points, dtype=np.float64)[rows]
+        unseen[place] = np.array(table.unseen)[rows]
+    return points.T, unseen.T

@@ -1,0 +1,58 @@
+"""One characteristic's points, as they are printed and as they are looked up."""
+
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, NonNegativeInt, model_validator
+
+from creditdesk.engine.records import Record
+from creditdesk.engine.scoring.scorecard.bins import Bins, RowKind
+
+Points = Annotated[int, Field(ge=-1_000_000, le=1_000_000)]
+
+
+@dataclass(frozen=True, slots=True)
+class PointsRow:
+    label: str
+    kind: RowKind
+    points: int
+    loans: int
+    bads: int
+
+
+class Table(Record):
+    """`points`, `loans` and `bads` have one entry for each row of `bins`."""
+
+    name: str
+    bins: Bins
+    points: tuple[Points, ...]
+    loans: tuple[NonNegativeInt, ...]
+    bads: tuple[NonNegativeInt, ...]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if {len(self.points), len(self.loans), len(self.bads)} != {self.bins.size}:
+            raise ValueError(f"'{self.name}' needs points, loans and bads for each of {self.bins.size} rows.")
+        if any(bads > loans for bads, loans in zip(self.bads, self.loans, strict=True)):
+            raise ValueError(f"a row of '{self.name}' has more bad loans than loans.")
+        return self
+
+    def rows(self) -> tuple[PointsRow, ...]:
+        figures = zip(self.bins.headings(), self.points, self.loans, self.bads, strict=True)
+        return tuple(PointsRow(label, kind, *numbers) for (label, kind), *numbers in figures)
+
+    @property
+    def unseen(self) -> list[bool]:
+        """Whether each row is for a kind of value that the past loans never showed."""
+        # An empty range beside filled ones, such as the oldest ages, is still a kind that was seen.
+        ranges = self.bins.ordinary if self.bins.kind == "number" else 0
+        return [not (any(self.loans[:ranges]) if row < ranges else n) for row, n in enumerate(self.loans)]
+
+    @property
+    def information_value(self) -> float:
+        """How well this characteristic alone parts good from bad. Half a loan is added to every count."""
+        loans, bads = np.array(self.loans), np.array(self.bads)
+        counts = np.array([loans - bads, bads])[:, loans > 0] + 0.5
+        good, bad = counts / counts.sum(axis=1, keepdims=True)
+        return float((good - bad) @ np.log(good / bad))

@@ -1,6 +1,8 @@
 """The one reader behind every import."""
 
+from creditdesk.files.tables.numerals import parse_number
 from creditdesk.files.tables.options import Ambiguity, ReadOptions
-from creditdesk.files.tables.simple import Parsed, Table, parse_number, read_table
+from creditdesk.files.tables.reading import read_table
+from creditdesk.files.tables.table import Parsed, Table
 
 __all__ = ["Ambiguity", "Parsed", "ReadOptions", "Table", "parse_number", "read_table"]

@@ -1,0 +1,66 @@
+"""A whole sheet or text file, before the table in it is found."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from creditdesk.engine.arrays import Ints
+from creditdesk.files.tables.cells import Cells, Value
+
+EPOCH_1900 = date(1899, 12, 30)
+EPOCH_1904 = date(1904, 1, 1)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What kind of place the cells came from."""
+
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    delimiter: str | None = None
+    epoch: date = EPOCH_1900
+    """Day 0 of serial dates."""
+    is_frame: bool = False
+
+    @property
+    def row_noun(self) -> str:
+        return "line" if self.sheet is None else "row"
+
+    def place(self, line: int, position: int) -> str:
+        if self.is_frame:
+            return f"row {line}"
+        if self.sheet is None:
+            return f"line {line}, column {letters(position)}"
+        return f"sheet '{self.sheet}', cell {letters(position)}{line}"
+
+    def place_of_row(self, line: int) -> str:
+        return f"line {line}" if self.sheet is None else f"sheet '{self.sheet}', row {line}"
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    columns: list[Cells]
+    lines: Ints
+    """Each row's number in the file, from 1."""
+    origin: Origin
+    field_counts: Ints | None = None
+    """For text: how many values each row was split into."""
+    notes: tuple[str, ...] = ()
+
+    def row(self, index: int) -> list[Value]:
+        return [cells.values[cells.codes[index]] for cells in self.columns]
+
+    @cached_property
+    def filled_rows(self) -> Ints:
+        blank = np.ones(len(self.lines), dtype=bool)
+        for cells in self.columns:
+            blank &= cells.blank[cells.codes]
+        return np.flatnonzero(~blank)
+
+
+def letters(position: int) -> str:
+    """A spreadsheet's name for a column: 0 is A, 26 is AA."""
+    rest, last = divmod(position, 26)
+    return (letters(rest - 1) if rest else "") + chr(ord("A") + last)

@@ -1,0 +1,128 @@
+"""Cutting the table out of a grid, and saying what was left."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from creditdesk.engine.arrays import Flags, Ints
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.files.tables.cells import Cells, Fault, quoted
+from creditdesk.files.tables.footer import Footer
+from creditdesk.files.tables.grid import Grid, Origin, letters
+from creditdesk.files.tables.header import column_names, find_header, is_subheading, repeated_name
+from creditdesk.files.tables.shapes import filled
+
+_SUBTOTAL = Fault("the row looks like a total of other rows")
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    cells: dict[str, Cells]
+    positions: dict[str, int]
+    lines: Ints
+    header_row: int
+    origin: Origin
+    notes: tuple[str, ...] = ()
+
+
+def find_table(grid: Grid, header_row: int | None) -> Layout:
+    if not len(grid.filled_rows):
+        sheet = grid.origin.sheet
+        raise CreditDeskError("it is empty." if sheet is None else f"sheet '{sheet}' is empty.")
+    header = find_header(grid) if header_row is None else _stated_header(grid, header_row)
+    notes = [*grid.notes, *_skipped(grid, grid.filled_rows[grid.filled_rows < header], "above the header")]
+    rows = grid.filled_rows[grid.filled_rows > header]
+    if len(rows) > 1 and is_subheading(grid.row(rows[0])):
+        notes += _skipped(grid, rows[:1], "as part of the header")
+        rows = rows[1:]
+    repeats = _repeats_header(grid, header)[rows]
+    notes += _skipped(grid, rows[repeats], "as a repeat of the header")
+    rows = rows[~repeats]
+    if not len(rows):
+        place = grid.origin.place_of_row(grid.lines[header])
+        raise CreditDeskError(f"there are no rows of data below the header ({place}).")
+
+    positions, column_notes = _choose_columns(grid, header, rows)
+    columns = [grid.columns[position] for position in positions.values()]
+    end = Footer(columns, rows).start()
+    notes += column_notes + _skipped(grid, rows[end:], "as totals or notes below the table")
+    rows = rows[:end]
+    if (
+        blanks := rows[-1]
+        - header
+        - np.count_nonzero((grid.filled_rows > header) & (grid.filled_rows <= rows[-1]))
+    ):
+        notes.append(f"Skipped {blanks:,} blank {grid.origin.row_noun}{'s' if blanks > 1 else ''}.")
+
+    faults = dict.fromkeys(Footer(columns, rows).subtotals(), _SUBTOTAL) | _ragged(grid, header, rows)
+    cells = {name: _cut(grid.columns[position], rows, faults) for name, position in positions.items()}
+    return Layout(cells, positions, grid.lines[rows], int(grid.lines[header]), grid.origin, tuple(notes))
+
+
+def _cut(cells: Cells, rows: Ints, faults: dict[int, Fault]) -> Cells:
+    return cells.spoiled({rows[at]: fault for at, fault in faults.items()}).take(rows)
+
+
+def _stated_header(grid: Grid, line: int) -> int:
+    found = grid.filled_rows[grid.lines[grid.filled_rows] == line]
+    if not len(found):
+        raise CreditDeskError(f"{grid.origin.place_of_row(line)} holds no names of columns.")
+    return int(found[0])
+
+
+def _repeats_header(grid: Grid, header: int) -> Flags:
+    """Such rows are left where exports were joined, or printed in pages."""
+    same = np.full(len(grid.lines), len(filled(grid.row(header))) > 1)
+    for cells in grid.columns:
+        same &= cells.codes == cells.codes[header]
+    return same
+
+
+def _choose_columns(grid: Grid, header: int, rows: Ints) -> tuple[dict[str, int], list[str]]:
+    names, notes = column_names(grid, header), []
+    last_named = max(filled(names), default=-1)
+    for position in (position for position, name in enumerate(names) if not name):
+        cells = grid.columns[position]
+        used = np.count_nonzero(~cells.blank[cells.codes[rows]])
+        if not used or (grid.field_counts is not None and position >= grid.field_counts[header]):
+            continue
+        if position > last_named >= 0 and 2 * used < len(rows):
+            notes.append(f"Skipped column {letters(position)}, which has no name and few values.")
+        else:
+            names[position] = f"Column {letters(position)}"
+            notes.append(f"Column {letters(position)} has no name, so it is called '{names[position]}'.")
+    if repeat := repeated_name(names):
+        raise CreditDeskError(
+            f"columns {letters(repeat[0])} and {letters(repeat[1])} are both named '{names[repeat[1]]}' "
+            f"({grid.origin.place_of_row(grid.lines[header])}). Rename one of them."
+        )
+    if not any(names):
+        raise CreditDeskError(f"{grid.origin.place_of_row(grid.lines[header])} holds no names of columns.")
+    return {name: position for position, name in enumerate(names) if name}, notes
+
+
+def _ragged(grid: Grid, header: int, rows: Ints) -> dict[int, Fault]:
+    """Lines with too few or too many values, any of which may be in the wrong column."""
+    if grid.field_counts is None:
+        return {}
+    counts, expected = grid.field_counts[rows], int(grid.field_counts[header])
+    usual = int(np.bincount(counts).argmax())
+    if np.mean(counts == expected) < 0.1:  # perhaps only the header, or only the data, ends in a separator
+        shorter, longer = sorted((usual, expected))
+        judged = rows[counts == usual] if usual > expected else np.array([header])
+        if all(cells.blank[cells.codes[judged]].all() for cells in grid.columns[shorter:longer]):
+            expected = usual
+    return {
+        at: Fault(f"the line has {counts[at]} value{'s' * int(counts[at] > 1)} where {expected} are expected")
+        for at in np.flatnonzero(counts != expected).tolist()
+    }
+
+
+def _skipped(grid: Grid, rows: Sequence[int] | Ints, reason: str) -> list[str]:
+    if not len(rows):
+        return []
+    first, last, noun = grid.lines[rows[0]], grid.lines[rows[-1]], grid.origin.row_noun
+    which = f"{noun} {first}" if len(rows) == 1 else f"{len(rows)} {noun}s from {first} to {last}"
+    row = grid.row(rows[0])
+    return [f"Skipped {which} {reason}, starting {quoted(row[filled(row)[0]])}."]

@@ -1,0 +1,28 @@
+"""The largest tables that are read. Each limit is checked before the memory is spent."""
+
+from creditdesk.engine.errors import CreditDeskError
+
+MAX_BYTES = 2 * 1024**3
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 2_000
+MAX_CELLS = 100_000_000
+
+
+def check_bytes(size: int) -> None:
+    if size > MAX_BYTES:
+        raise CreditDeskError(
+            f"it holds more than {MAX_BYTES / 1024**3:g} GB of data, which is the limit. Split it into parts."
+        )
+
+
+def check_extent(rows: int, columns: int, what: str = "it") -> None:
+    for count, limit, noun in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, MAX_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise CreditDeskError(
+                f"{what} spans {count:,} {noun}, and the limit is {limit:,}. "
+                "Split it, or delete what lies outside the table."
+            )

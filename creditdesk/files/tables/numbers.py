@@ -1,0 +1,132 @@
+"""A column as numbers: which decimal mark it uses, and whether its units agree."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from creditdesk.engine.arrays import Flags, Texts
+from creditdesk.engine.text import words
+from creditdesk.files.tables.cells import Cells, Cite, Converted, Fault, quoted
+from creditdesk.files.tables.numerals import MISSING_MARKS, PERIODS, read_numeral, wrong_mark
+from creditdesk.files.tables.options import Ambiguity, DecimalMark
+from creditdesk.files.tables.readings import Readings
+
+_MARKS: tuple[DecimalMark, DecimalMark] = (".", ",")
+# Most cells, which need none of the full grammar. It leaves out the doubtful "1.500".
+_PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,30}(\.[0-9]+)?")
+_WITNESS_SHARE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class NumberReadings(Readings):
+    """First with a decimal point, second with a decimal comma."""
+
+    units: dict[int, str]
+
+    @property
+    def percentages(self) -> Flags:
+        flags = np.zeros(len(self.counts), dtype=bool)
+        flags[[i for i, unit in self.units.items() if unit == "%"]] = True
+        return flags
+
+
+def read_numbers(cells: Cells, name: str) -> NumberReadings:
+    units: dict[int, str] = {}
+    strays: dict[int, str] = {}
+    if cells.is_numeric:
+        point = cells.values.astype(np.float64)
+        comma = point.copy()
+    else:
+        point, comma = np.full((2, len(cells.values)), np.nan)
+        for i, value in enumerate(cells.values):
+            if isinstance(value, float | int):
+                point[i] = comma[i] = value
+            elif not isinstance(value, str):
+                if not isinstance(value, Fault):
+                    strays[i] = f"{quoted(value)} is a date, not a number"
+            elif plain := _PLAIN.fullmatch(value):
+                point[i] = float(value)
+                comma[i] = np.nan if plain[1] else point[i]
+            elif numeral := read_numeral(value):
+                point[i], comma[i], units[i] = numeral
+            elif value.lower() not in MISSING_MARKS:
+                strays[i] = f"{quoted(value)} is not a number"
+    strays |= dict.fromkeys(np.flatnonzero(np.isinf(point)).tolist(), "the number is infinite")
+    strays |= _foreign_periods(cells.values, units, name)
+    point[list(strays)] = comma[list(strays)] = np.nan
+    return NumberReadings(point, comma, cells.counts, strays, units)
+
+
+def _foreign_periods(values: Texts, units: dict[int, str], name: str) -> dict[int, str]:
+    """Periods are months unless the column's name says otherwise: a term of "3 years" is not 3."""
+    named = ("years" if word == "age" else PERIODS.get(word) for word in words(name))
+    expected = set(filter(None, named)) or {"months"}
+    return {
+        i: f"{quoted(values[i])} is in {unit}, where {' or '.join(sorted(expected))} are expected"
+        for i, unit in units.items()
+        if unit in PERIODS and unit not in expected
+    }
+
+
+def judge_decimal(
+    column: Readings, others: Iterable[Readings], point_is_usual: bool, cite: Cite
+) -> DecimalMark:
+    """From the column, else from the file's other number columns and its delimiter, else by asking."""
+    if column.is_indifferent:
+        return "."
+    doubtful_cells = column.counts[column.doubtful].sum()
+    own = column.favoured
+    if own is not None and not doubtful_cells:
+        return _MARKS[own]
+    around = {other.favoured for other in others} - {None}
+    if own is None:
+        if doubtful_cells and any(column.votes):
+            raise _which_mark(column, cite)
+        shown = around | ({0} if point_is_usual else set())
+    elif max(column.votes) > 2 and max(column.votes) >= _WITNESS_SHARE * doubtful_cells:
+        shown = {own}
+    else:  # one mistyped "1,5" must not turn every "1,500" into one and a half
+        shown = {own} | (around or ({0} if point_is_usual else set()))
+        if not around and own == 1 and max(column.votes) < _WITNESS_SHARE * doubtful_cells:
+            shown.add(0)
+    if len(shown) != 1:
+        raise _which_mark(column, cite)
+    return "." if shown == {0} else ","
+
+
+def _which_mark(column: Readings, cite: Cite) -> Ambiguity:
+    question = "Does this file write decimals with a point or with a comma?"
+    if column.doubtful.any():
+        cause = f"{cite(column.doubtful)} could have decimals or thousands."
+    else:
+        cause = f"{cite(column.readable & np.isnan(column.first))} has a decimal comma, unlike other cells."
+    choices = {
+        ".": "1,500 is one thousand five hundred, and 1.500 is one and a half",
+        ",": "1,500 is one and a half, and 1.500 is one thousand five hundred",
+    }
+    return Ambiguity(f"{cause} {question}", "decimal", choices)
+
+
+def under_mark(cells: Cells, readings: Readings, decimal: DecimalMark) -> Converted:
+    values = (readings.first if decimal == "." else readings.second).copy()
+    unexplained = np.flatnonzero(readings.readable & np.isnan(values)).tolist()
+    return values, readings.strays | {i: wrong_mark(cells.values[i], decimal) for i in unexplained}
+
+
+def to_numbers(cells: Cells, readings: NumberReadings, decimal: DecimalMark) -> Converted:
+    values, causes = under_mark(cells, readings, decimal)
+    currencies = {i: unit for i, unit in readings.units.items() if unit not in ("", "%", *PERIODS)}
+    tally: Counter[str] = Counter()
+    for i, currency in currencies.items():
+        tally[currency] += int(cells.counts[i])
+    for usual, _ in tally.most_common(1):
+        for i in (i for i, currency in currencies.items() if currency != usual):
+            causes[i] = f"{quoted(cells.values[i])} is not in {usual.upper()}, as other cells are"
+    percentages = readings.percentages
+    if 2 * cells.counts[percentages].sum() > cells.counts[readings.readable].sum():
+        for i in np.flatnonzero(~percentages & (np.abs(values) > 1)).tolist():
+            causes[i] = f"{quoted(cells.values[i])} has no % sign, unlike the rest of the column"
+    return values, causes

@@ -1,0 +1,203 @@
+"""A table that has been found, whose columns are converted when first asked for."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from creditdesk.engine.arrays import Flags, Ints, Texts
+from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
+from creditdesk.files.tables.cells import Cells, Converted, quoted
+from creditdesk.files.tables.dates import DateReadings, read_dates, spelled_date, to_dates
+from creditdesk.files.tables.frames import series_cells
+from creditdesk.files.tables.grid import Origin
+from creditdesk.files.tables.header import column_key, repeated_name
+from creditdesk.files.tables.layout import Layout
+from creditdesk.files.tables.numbers import (
+    NumberReadings,
+    judge_decimal,
+    read_numbers,
+    to_numbers,
+    under_mark,
+)
+from creditdesk.files.tables.options import DecimalMark, ReadOptions
+from creditdesk.files.tables.rates import to_rates, without_thousands
+from creditdesk.files.tables.texts import to_codes, to_texts
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Kind = Literal["number", "date", "text", "empty"]
+_DATE_SAMPLE = 50
+
+
+@dataclass(frozen=True)
+class Parsed:
+    values: NDArray[Any]
+    """One for each row, and the caller's to change. Blank where there is a problem."""
+    problems: tuple[Problem, ...]
+
+
+class Table:
+    """Any method that takes a column takes it in whatever spelling `match` accepts."""
+
+    def __init__(self, name: str, layout: Layout, options: ReadOptions) -> None:
+        self.name = name
+        self.options = options
+        self.sheet = layout.origin.sheet
+        self.sheets = layout.origin.sheets
+        self.header_row = layout.header_row
+        self.columns = tuple(layout.cells)
+        self.notes = layout.notes
+        self._layout = layout
+        self._by_key = {column_key(column): column for column in self.columns}
+        self._numbers: dict[str, NumberReadings] = {}
+        self._dates: dict[str, DateReadings] = {}
+        self._converted: dict[tuple[str, str], tuple[NDArray[Any], tuple[Problem, ...]]] = {}
+
+    @classmethod
+    def from_frame(cls, frame: "pd.DataFrame", name: str = "table") -> "Table":
+        """Every row is data: no header, totals or notes are looked for."""
+        names = [str(label).strip() for label in frame.columns]
+        if repeat := repeated_name(names):
+            raise CreditDeskError(f"{name} has two columns named '{names[repeat[1]]}'. Rename one of them.")
+        layout = Layout(
+            cells={column: series_cells(frame.iloc[:, i]) for i, column in enumerate(names)},
+            positions={column: i for i, column in enumerate(names)},
+            lines=np.arange(1, len(frame) + 1),
+            header_row=1,
+            origin=Origin(is_frame=True),
+        )
+        return cls(name, layout, ReadOptions(decimal="."))
+
+    def with_options(self, options: ReadOptions) -> "Table":
+        """With this decimal mark, rate unit and date order. The other options need a new reading."""
+        settled = replace(
+            self.options, decimal=options.decimal, rate_unit=options.rate_unit, date_order=options.date_order
+        )
+        table = Table(self.name, self._layout, settled)
+        table._numbers, table._dates = self._numbers, self._dates
+        return table
+
+    def __len__(self) -> int:
+        return len(self._layout.lines)
+
+    def match(self, name: str) -> str | None:
+        return self._by_key.get(column_key(name))
+
+    def find(self, name: str) -> str:
+        column = self.match(name)
+        if column is None:
+            where = self.name if self.sheet is None else f"{self.name}, sheet '{self.sheet}',"
+            raise CreditDeskError(f"{where} has no column '{name}'.{suggestion(name, self.columns)}")
+        return column
+
+    def place(self, row: int, column: str) -> str:
+        return self._place(row, self.find(column))
+
+    def kind(self, column: str) -> Kind:
+        column = self.find(column)
+        cells = self._layout.cells[column]
+        if cells.blank.all():
+            return "empty"
+        if self._holds_dates(column):
+            return "date"
+        numbers = self._number_readings(column)
+        return "number" if not numbers.strays or numbers.mostly(numbers.readable) else "text"
+
+    def texts(self, column: str) -> Parsed:
+        """Trimmed, with None for a blank."""
+        return self._parsed(column, self._to_texts, None)
+
+    def numbers(self, column: str) -> Parsed:
+        """Floats, with NaN for a blank or a mark such as "n/a". May raise Ambiguity."""
+        return self._parsed(column, self._to_numbers, np.nan)
+
+    def rates(self, column: str) -> Parsed:
+        """Annual interest rates as fractions. May raise Ambiguity."""
+        return self._parsed(column, self._to_rates, np.nan)
+
+    def dates(self, column: str) -> Parsed:
+        """Days, with NaT for a blank; a month alone gives its first day. May raise Ambiguity."""
+        return self._parsed(column, self._to_dates, np.datetime64("NaT", "D"))
+
+    def codes(self, column: str) -> tuple[Ints, Texts]:
+        """Each row's position among the distinct texts, and those texts. -1 is a blank or a problem."""
+        column = self.find(column)
+        texts, _ = self._convert(column, self._to_texts, None)
+        return to_codes(self._layout.cells[column], texts)
+
+    def _parsed(self, column: str, conversion: Callable[[str], Converted], blank: object) -> Parsed:
+        column = self.find(column)
+        values, problems = self._convert(column, conversion, blank)
+        return Parsed(values[self._layout.cells[column].codes], problems)
+
+    def _convert(
+        self, column: str, conversion: Callable[[str], Converted], blank: object
+    ) -> tuple[NDArray[Any], tuple[Problem, ...]]:
+        key = (column, conversion.__name__)
+        if key not in self._converted:
+            cells = self._layout.cells[column]
+            values, causes = conversion(column)
+            causes = causes | cells.faults
+            values[list(causes)] = blank
+            self._converted[key] = values, self._problems(column, cells, causes)
+        return self._converted[key]
+
+    def _problems(self, column: str, cells: Cells, causes: Mapping[int, str]) -> tuple[Problem, ...]:
+        if not causes:
+            return ()
+        rows = np.flatnonzero(np.isin(cells.codes, list(causes))).tolist()
+        return tuple(Problem(row, column, causes[cells.codes[row]], self._place(row, column)) for row in rows)
+
+    def _to_texts(self, column: str) -> Converted:
+        return to_texts(self._layout.cells[column])
+
+    def _to_numbers(self, column: str) -> Converted:
+        readings = self._number_readings(column)
+        return to_numbers(self._layout.cells[column], readings, self._decimal(column, readings))
+
+    def _to_rates(self, column: str) -> Converted:
+        cells, readings = self._layout.cells[column], without_thousands(self._number_readings(column))
+        numbers = under_mark(cells, readings, self._decimal(column, readings))
+        return to_rates(cells, readings, numbers, self.options.rate_unit, column, partial(self._cite, column))
+
+    def _to_dates(self, column: str) -> Converted:
+        cells, cite = self._layout.cells[column], partial(self._cite, column)
+        return to_dates(cells, self._date_readings(column), self.options.date_order, cite)
+
+    def _decimal(self, column: str, readings: NumberReadings) -> DecimalMark:
+        origin = self._layout.origin
+        if self.options.decimal or origin.is_frame:
+            return self.options.decimal or "."
+        others = (self._number_readings(c) for c in self.columns if c != column and self.kind(c) == "number")
+        return judge_decimal(readings, others, origin.delimiter == ",", partial(self._cite, column))
+
+    def _number_readings(self, column: str) -> NumberReadings:
+        if column not in self._numbers:
+            self._numbers[column] = read_numbers(self._layout.cells[column], column)
+        return self._numbers[column]
+
+    def _date_readings(self, column: str) -> DateReadings:
+        if column not in self._dates:
+            self._dates[column] = read_dates(self._layout.cells[column], self._layout.origin.epoch)
+        return self._dates[column]
+
+    def _holds_dates(self, column: str) -> bool:
+        sample = self._layout.cells[column].values[:_DATE_SAMPLE]
+        if not any(any(spelled_date(value)) for value in sample):
+            return False
+        dates = self._date_readings(column)
+        return dates.mostly(dates.spelled)
+
+    def _place(self, row: int, column: str) -> str:
+        return self._layout.origin.place(int(self._layout.lines[row]), self._layout.positions[column])
+
+    def _cite(self, column: str, flagged: Flags) -> str:
+        cells = self._layout.cells[column]
+        row = int(flagged[cells.codes].argmax())
+        shown = quoted(cells.values.item(cells.codes[row]))
+        return f"{self.name}, {self._place(row, column)} ({column}): {shown}"

@@ -1,0 +1,107 @@
+"""Opening a workbook, and choosing the sheet that holds the table."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from numpy.typing import NDArray
+
+from creditdesk.engine.errors import CreditDeskError, suggestion
+from creditdesk.engine.progress import Progress, stage
+from creditdesk.engine.text import match_key
+from creditdesk.files.tables.cells import Cells
+from creditdesk.files.tables.grid import Grid, Origin
+from creditdesk.files.tables.shapes import Shape, shape
+from creditdesk.files.tables.workbooks.book import Book, Sheet
+
+_WEIGHTS = {Shape.NUMBER: 1.0, Shape.DATE: 1.0, Shape.UNKNOWN: 1.0, Shape.WORDS: 0.2, Shape.BLANK: 0.0}
+_SAMPLE_ROWS = 30
+
+
+def read_workbook(data: bytes, wanted: str | None, progress: Progress) -> Grid:
+    with _damage_refused():
+        book = _open(data)
+    names = _candidates(book, wanted)
+    grids = [
+        _grid(book, name, stage(progress, i / len(names), (i + 1) / len(names)))
+        for i, name in enumerate(names)
+    ]
+    weights = [_weight(grid) for grid in grids]
+    return next(grid for grid, weight in zip(grids, weights, strict=True) if 2 * weight >= max(weights))
+
+
+@contextmanager
+def _damage_refused() -> Iterator[None]:
+    """The parsers fail in many ways on a damaged file, even by a Rust panic, which is no Exception."""
+    try:
+        yield
+    except (CreditDeskError, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        raise CreditDeskError("the workbook is damaged or incomplete. Save or download it again.") from error
+
+
+def _open(data: bytes) -> Book:
+    if data.startswith(b"PK"):
+        from creditdesk.files.tables.workbooks.zipped import ZippedBook
+
+        return ZippedBook(data)
+    from creditdesk.files.tables.workbooks.xls import XlsBook
+
+    return XlsBook(data)
+
+
+def _candidates(book: Book, wanted: str | None) -> list[str]:
+    if not book.sheets:
+        raise CreditDeskError("it has no worksheets.")
+    if wanted is None:
+        return [name for name, is_visible in book.sheets.items() if is_visible] or list(book.sheets)
+    if wanted in book.sheets:
+        return [wanted]
+    if alike := [name for name in book.sheets if match_key(name) == match_key(wanted)]:
+        return alike[:1]
+    hint = suggestion(wanted, book.sheets) or f" Its sheets are {_listed(list(book.sheets))}."
+    raise CreditDeskError(f"it has no sheet '{wanted}'.{hint}")
+
+
+def _grid(book: Book, name: str, progress: Progress) -> Grid:
+    progress(0)
+    with _damage_refused():
+        cells = _corrected(book.load(name))
+    columns = []
+    for position in range(cells.shape[1]):
+        progress(0.7 + 0.3 * position / cells.shape[1])
+        columns.append(Cells.of(np.ascontiguousarray(cells[:, position])))
+    others = [other for other in book.sheets if other != name]
+    notes = (f"Read sheet '{name}', and skipped {_listed(others)}.",) if others else ()
+    origin = Origin(sheet=name, sheets=tuple(book.sheets), epoch=book.epoch)
+    return Grid(columns, np.arange(1, len(cells) + 1), origin, notes=notes)
+
+
+def _corrected(sheet: Sheet) -> NDArray[np.object_]:
+    height, width = len(sheet.rows), len(sheet.rows[0]) if sheet.rows else 0
+    size = np.max([(height - 1, width - 1), *sheet.corrections], axis=0) + 1
+    cells = np.full(size, "", dtype=object)
+    if height and width:
+        cells[:height, :width] = sheet.rows
+    for corner, value in sheet.corrections.items():
+        cells[corner] = value
+    for (top, left), (bottom, right) in sheet.merged:
+        if left == right < size[1]:  # a cell merged downwards holds for each row beside it
+            for row in range(top + 1, min(bottom + 1, len(cells))):
+                if (cells[row] != "").any():
+                    cells[row, left] = cells[top, left]
+    return cells
+
+
+def _weight(grid: Grid) -> float:
+    """Roughly how many cells are filled. Figures count for more than words, which may be a description."""
+    rows = grid.filled_rows
+    sample = rows[:: len(rows) // _SAMPLE_ROWS + 1]
+    sampled = sum(_WEIGHTS[shape(value)] for row in sample for value in grid.row(row))
+    return sampled * len(rows) / max(len(sample), 1)
+
+
+def _listed(names: list[str]) -> str:
+    shown = ", ".join(f"'{name}'" for name in names[:5])
+    return shown if len(names) <= 5 else f"{shown} and {len(names) - 5} more"

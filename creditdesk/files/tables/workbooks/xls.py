@@ -1,0 +1,44 @@
+"""Excel 97–2003 workbooks. xlrd reads them, as calamine hides their errors and can abort on a damaged one."""
+
+import io
+
+import xlrd  # type: ignore[import-untyped]
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.files.tables.cells import Value, error_cell
+from creditdesk.files.tables.grid import EPOCH_1900, EPOCH_1904
+from creditdesk.files.tables.workbooks.book import ENCRYPTED, Corner, Sheet
+
+_CODED_TYPES = {xlrd.XL_CELL_DATE, xlrd.XL_CELL_BOOLEAN, xlrd.XL_CELL_ERROR}
+_LAST_SERIAL = 2_957_003
+
+
+class XlsBook:
+    def __init__(self, data: bytes) -> None:
+        try:
+            self._book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+        except xlrd.XLRDError as error:
+            if "encrypted" in str(error) or "EncryptedPackage".encode("utf-16-le") in data:
+                raise CreditDeskError(ENCRYPTED) from error
+            raise
+        self.sheets = {sheet.name: not sheet.visibility for sheet in self._book.sheets()}
+        self.epoch = EPOCH_1904 if self._book.datemode else EPOCH_1900
+
+    def load(self, name: str) -> Sheet:
+        sheet = self._book.sheet_by_name(name)
+        rows = [sheet.row_values(row) for row in range(sheet.nrows)]
+        corrections: dict[Corner, Value] = {
+            (row, column): self._decoded(kind, rows[row][column])
+            for row in range(sheet.nrows)
+            if not _CODED_TYPES.isdisjoint(kinds := sheet.row_types(row))
+            for column, kind in enumerate(kinds)
+            if kind in _CODED_TYPES
+        }
+        return Sheet(rows, corrections, merged=())
+
+    def _decoded(self, kind: int, value: float) -> Value:
+        if kind == xlrd.XL_CELL_ERROR:
+            return error_cell(int(value))
+        if kind == xlrd.XL_CELL_BOOLEAN:
+            return "TRUE" if value else "FALSE"
+        return xlrd.xldate_as_datetime(value, self._book.datemode) if 0 <= value < _LAST_SERIAL else value

@@ -1,0 +1,123 @@
+"""Searches the XML of an xlsx sheet. Patterns do it, as a parser would take longer than reading the values."""
+
+import posixpath
+import re
+from collections.abc import Iterator
+from typing import IO
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from creditdesk.files.tables.cells import UNSAVED_FORMULA, Value, error_cell
+from creditdesk.files.tables.grid import EPOCH_1900, EPOCH_1904
+from creditdesk.files.tables.workbooks.book import Corner, Survey
+
+_BLOCK_BYTES = 1 << 22
+_PREFIX = re.compile(rb"<(/?)\w+:")
+_ROW = re.compile(rb"<row\b([^>]*)>")
+_ROW_NUMBER = re.compile(rb"""\sr=["'](\d+)""")
+_REFERENCE = re.compile(rb"""\sr=["']([A-Z]+)(\d+)""")
+_FAR_COLUMN = re.compile(rb""" r=["']([A-Z]{2,})\d+["'][^>/]*>(?!</c>)""")
+_CELL = re.compile(rb"<c\b([^>]*?)(?:/>|>(.*?)</c>)", re.DOTALL)
+_TYPE = re.compile(rb"""\st=["'](\w+)""")
+_RESULT = re.compile(rb"<v\b[^>/]*>([^<]+)")
+_LONG_NUMBER = rb"<v>\d{16,}<"
+_SUSPECTS = [re.compile(pattern) for pattern in (rb't="e"', rb"t='e'", rb"<f[ >/]", _LONG_NUMBER)]
+_PLACEHOLDER_WRITER = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
+
+
+class XlsxSurveyor:
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive = archive
+        workbook = archive.read("xl/workbook.xml")
+        root = ElementTree.fromstring(workbook)
+        targets = part_names(archive, "xl/_rels/workbook.xml.rels")
+        self._parts = {
+            sheet.attrib["name"]: targets.get(value, "")
+            for sheet in root.iterfind("{*}sheets/{*}sheet")
+            for key, value in sheet.attrib.items()
+            if key.endswith("}id")
+        }
+        is_1904 = any(tag.get("date1904") in ("1", "true") for tag in root.iterfind("{*}workbookPr"))
+        self.epoch = EPOCH_1904 if is_1904 else EPOCH_1900
+        self._never_calculated = bool(_PLACEHOLDER_WRITER.search(workbook))
+
+    def survey(self, name: str) -> Survey:
+        survey, row_number = Survey(columns=26), 0
+        zeros: list[Corner] = []
+        has_results = False
+        with self._archive.open(self._parts[name]) as part:
+            for block in _whole_rows(part):
+                for letters in set(_FAR_COLUMN.findall(block)):
+                    survey.columns = max(survey.columns, _position(letters) + 1)
+                suspects = [pattern for pattern in _SUSPECTS if pattern.search(block)]
+                _, *pieces = _ROW.split(block)
+                for attributes, row in zip(pieces[::2], pieces[1::2], strict=True):
+                    stated = _ROW_NUMBER.search(attributes)
+                    row_number = int(stated[1]) if stated else row_number + 1
+                    if b"</c>" in row:
+                        survey.rows = max(survey.rows, row_number)
+                    if not (suspects and any(pattern.search(row) for pattern in suspects)):
+                        continue
+                    for column, kind, content in _cells(row):
+                        if correction := _correction(kind, content):
+                            survey.corrections[row_number - 1, column] = correction
+                        elif b"<f" in content and b"<v>0</v>" in content:
+                            zeros.append((row_number - 1, column))
+                        elif b"<f" in content:
+                            has_results = True
+        if self._never_calculated and not has_results:  # such programs save 0 for every formula
+            survey.corrections |= dict.fromkeys(zeros, UNSAVED_FORMULA)
+        return survey
+
+
+def part_names(archive: ZipFile, relationships: str) -> dict[str, str]:
+    """The archive's name for the target of each relationship id."""
+    stored = {name.lower(): name for name in archive.namelist()}
+    return {
+        link.attrib["Id"]: stored.get(
+            posixpath.normpath(posixpath.join("/xl", link.attrib["Target"]))[1:].lower(), ""
+        )
+        for link in ElementTree.fromstring(archive.read(relationships))
+    }
+
+
+def _whole_rows(part: IO[bytes]) -> Iterator[bytes]:
+    """The XML in blocks that end with a row, and without prefixes on its tags."""
+    rest, is_prefixed = b"", False
+    while block := part.read(_BLOCK_BYTES):
+        is_prefixed = is_prefixed or b":sheetData" in block
+        block = rest + block
+        if is_prefixed:
+            block = _PREFIX.sub(rb"<\1", block)
+        rows, end, rest = block.rpartition(b"</row>")
+        yield rows + end
+
+
+def _cells(row: bytes) -> Iterator[tuple[int, bytes, bytes]]:
+    """The column, type and content of each cell that may need correcting."""
+    column = -1
+    for attributes, content in _CELL.findall(row):
+        reference = _REFERENCE.search(attributes)
+        column = _position(reference[1]) if reference else column + 1
+        kind = _TYPE.search(attributes)
+        yield column, kind[1] if kind else b"n", content
+
+
+def _correction(kind: bytes, content: bytes) -> Value | None:
+    found = _RESULT.search(content)
+    result = found[1].decode(errors="replace") if found else ""
+    if kind == b"e":
+        return error_cell(result)
+    if b"<f" in content and not result and b"<is" not in content:
+        gave_empty_text = kind == b"str" and b"<v" in content
+        return None if gave_empty_text else UNSAVED_FORMULA
+    if kind == b"n" and len(result) > 15 and result.isdigit():
+        return result  # a float would round it
+    return None
+
+
+def _position(letters: bytes) -> int:
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number - 1

@@ -1,0 +1,48 @@
+"""xlsx, xlsm, xlsb and ods, whose values calamine reads."""
+
+import io
+from zipfile import ZipFile
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.files.tables.limits import check_bytes, check_extent
+from creditdesk.files.tables.workbooks.book import ENCRYPTED, Sheet, Surveyor
+from creditdesk.files.tables.workbooks.ods import OdsSurveyor
+from creditdesk.files.tables.workbooks.xlsb import XlsbSurveyor
+from creditdesk.files.tables.workbooks.xlsx import XlsxSurveyor
+
+
+class ZippedBook:
+    def __init__(self, data: bytes) -> None:
+        archive = ZipFile(io.BytesIO(data))
+        check_bytes(sum(part.file_size for part in archive.infolist()))
+        self._surveyor = _surveyor(archive)
+        self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        self.epoch = self._surveyor.epoch
+        self.sheets = {
+            sheet.name: sheet.visible == SheetVisibleEnum.Visible
+            for sheet in self._book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
+        }
+
+    def load(self, name: str) -> Sheet:
+        survey = self._surveyor.survey(name)
+        check_extent(survey.rows, survey.columns, f"sheet '{name}'")
+        sheet = self._book.get_sheet_by_name(name)
+        return Sheet(
+            sheet.to_python(skip_empty_area=False), survey.corrections, sheet.merged_cell_ranges or ()
+        )
+
+
+def _surveyor(archive: ZipFile) -> Surveyor:
+    parts = set(archive.namelist())
+    if "xl/workbook.xml" in parts:
+        return XlsxSurveyor(archive)
+    if "xl/workbook.bin" in parts:
+        return XlsbSurveyor(archive)
+    if "META-INF/manifest.xml" in parts and b"encryption-data" in archive.read("META-INF/manifest.xml"):
+        raise CreditDeskError(ENCRYPTED)
+    if "content.xml" in parts:
+        return OdsSurveyor(archive)
+    raise CreditDeskError("it is an archive or a document, not a workbook.")

@@ -1,4 +1,4 @@
-"""The public data sets that scoring methods are measured on, less protected, id and after-the-fact columns."""
+"""The public data that scoring methods are measured on, less protected, id and after-the-fact columns."""
 
 import numpy as np
 import pandas as pd
@@ -60,7 +60,7 @@ def lending_club(folder, leave_out=("loan_id", "total_payment")):
 
 
 def card_applications(folder):
-    """Bad is ever 30 days late. One person has many cards, so only the first is kept: none is in two folds."""
+    """Bad is ever 30 days late. One person has many cards, so one is kept, or they would span folds."""
     history = _csv(folder / "card_payment_history.csv")
     table = _csv(folder / "card_applications.csv")
     table = table.drop_duplicates(table.columns.drop("ID"))

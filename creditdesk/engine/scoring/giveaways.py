@@ -1,5 +1,7 @@
 """Characteristics that cannot have been known on the day of application, or that only name the loan."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
@@ -66,7 +68,7 @@ def _leak(characteristic: Characteristic, loans: PastLoans) -> str:
     if sign := _telltale(_number_cells(values, bad) if is_number else _category_cells(values), bad):
         return f"its value {sign}"
     amount = loans.schema.column_with(Role.AMOUNT)
-    if is_number and amount in loans.columns and loans.columns[amount].dtype.kind == "f":
+    if is_number and amount and amount in loans.columns and loans.columns[amount].dtype.kind == "f":
         with np.errstate(all="ignore"):
             ratio = values / loans.columns[amount]
         if sign := _telltale(_number_cells(ratio, bad), bad):
@@ -90,7 +92,7 @@ def _number_cells(values: Floats, bad: Flags) -> Ints:
         if len(ordered):
             cuts = ordered[np.linspace(0, len(ordered) - 1, pieces + 1).astype(np.int64)]
             common = cuts[1:][cuts[1:] == cuts[:-1]]
-            edges += [*cuts[:-1], *np.nextafter([*common, cuts[-1]], np.inf)]
+            edges += [*cuts[:-1], *(math.nextafter(value, math.inf) for value in [*common, cuts[-1]])]
     return np.where(known, np.searchsorted(np.unique(edges), values, side="right") + 1, 0)
 
 
@@ -110,11 +112,12 @@ def _telltale(cells: Ints, bad: Flags) -> str:
     if auc >= min(_TOO_GOOD_AUC + 0.5 / min(bads.sum(), goods.sum()), 0.995):
         return "alone tells almost every bad loan from the good ones"
 
-    caught = bads[(others >= 2) & (bads - 1 >= 0.9 * others)].sum()
-    mistaken = goods[(others >= 2) & (bads >= 0.9 * others)].sum()
-    share = caught / bads.sum()
-    # Three phantom mistakes: seeing none among few good loans proves little.
-    allowed = min(share * goods.sum() / 100, share * goods.sum() / 25 - 3)
-    if caught >= 8 and share >= 0.15 and mistaken <= allowed:
-        return f"picks out about {share:.0%} of the bad loans and almost no good ones"
+    for purity in (0.9, 0.99):
+        caught = bads[(others >= 2) & (bads - 1 >= purity * others)].sum()
+        mistaken = goods[(others >= 2) & (bads >= purity * others)].sum()
+        share = caught / bads.sum()
+        # Three phantom mistakes: seeing none among few good loans proves little.
+        allowed = min(share * goods.sum() / 100, share * goods.sum() / 25 - 3)
+        if caught >= 8 and share >= 0.15 and mistaken <= allowed:
+            return f"picks out about {share:.0%} of the bad loans and almost no good ones"
     return ""

@@ -25,7 +25,7 @@ class NumberBins(Record):
     """Rows: the ranges from lowest to highest, each special code, then blank."""
 
     kind: Literal["number"] = "number"
-    edges: tuple[float, ...]
+    edges: tuple[float, ...] = Field(max_length=255)
     """A value on an edge belongs to the range above it."""
     special_values: tuple[float, ...] = ()
     trend: Trend = "free"
@@ -48,7 +48,9 @@ class NumberBins(Record):
         return self.ordinary + len(self.special_values) + 1
 
     def locate(self, values: Column) -> Ints:
-        rows = np.searchsorted(self.edges, values, side="right")
+        # With so few edges, counting those passed is several times as fast as a binary search.
+        passed = values >= np.array(self.edges)[:, None]
+        rows: Ints = passed.view(np.uint8).sum(axis=0, dtype=np.uint8).astype(np.int64)
         for row, code in enumerate(self.special_values, self.ordinary):
             rows[values == code] = row
         rows[np.isnan(values)] = self.size - 1

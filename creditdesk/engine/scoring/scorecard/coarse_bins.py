@@ -7,11 +7,12 @@ import numpy as np
 from creditdesk.engine.arrays import Floats, Ints
 from creditdesk.engine.scoring.scorecard.age import is_protected
 from creditdesk.engine.scoring.scorecard.bins import Bins, Trend
-from creditdesk.engine.scoring.scorecard.curves import Curve, T
+from creditdesk.engine.scoring.scorecard.curves import Curve
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
 from creditdesk.engine.scoring.scorecard.trends import following
 
-_FEWEST_LOANS_IN_BIN = 10
+_CLEAR_TURN = 3.0
+"""How far a curve must be from running one way, as a chi-square, to be allowed to turn."""
 
 
 def choose_bins(curve: Curve, settings: ScorecardSettings) -> Bins:
@@ -22,7 +23,8 @@ def choose_bins(curve: Curve, settings: ScorecardSettings) -> Bins:
         return bins
     effects, weights = curve.effects[:free], curve.weights[:free] + 1e-9
     counts = np.bincount(curve.rows, minlength=bins.size)[:free]
-    fewest = max(_FEWEST_LOANS_IN_BIN, T["small"] * len(curve.rows))
+    # Capped, so that a rare but telling value, such as a bankruptcy, keeps its row in a large file.
+    fewest = float(np.clip(0.003 * len(curve.rows), 10, 50))
     if bins.kind == "category":
         order = np.argsort(effects, kind="stable")
         runs = _best_runs(effects[order], weights[order], counts[order], settings.max_bins, fewest)
@@ -36,7 +38,7 @@ def _supported_trend(effects: Floats, weights: Floats) -> Trend:
     """Rising or falling, unless the curve clearly turns."""
     trends: tuple[Trend, ...] = ("rising", "falling")
     misfit, trend = min((weights @ (effects - following(t, effects, weights)) ** 2, t) for t in trends)
-    return trend if misfit < T["mono"] else "free"
+    return trend if misfit < _CLEAR_TURN else "free"
 
 
 def _best_runs(effects: Floats, weights: Floats, counts: Ints, most: int, fewest: float) -> list[list[int]]:
@@ -44,10 +46,12 @@ def _best_runs(effects: Floats, weights: Floats, counts: Ints, most: int, fewest
 
     def over_runs(values: Floats | Ints) -> Floats:
         totals = np.append(0.0, values.cumsum())
-        return totals - totals[:, None]  # [start, end]
+        return np.asarray(totals - totals[:, None])  # [start, end]
 
     explained = over_runs(weights * effects) ** 2 / np.maximum(over_runs(weights), 1e-12)
-    worth = np.where(over_runs(counts) >= fewest, explained - T["pen"], -np.inf)
+    # Each further bin must earn its place, by a little or by a hundredth of all there is to explain.
+    price = min(0.1, 0.01 * (weights @ effects**2 - explained[0, -1]))
+    worth = np.where(over_runs(counts) >= fewest, explained - max(price, 1e-9), -np.inf)
     size = len(effects)
     best, starts = worth[0], [[0] for _ in range(size + 1)]
     for _ in range(most - 1):

@@ -20,7 +20,7 @@ from creditdesk.engine.scoring.scorecard.table import Table
 
 
 def fit_scorecard(loans: PastLoans, settings: ScorecardSettings, progress: Progress) -> Scorecard:
-    curves = [curve for curve in fit_curves(loans, settings, stage(progress, 0, 0.6)) if curve.has_signal]
+    curves = fit_curves(loans, settings, stage(progress, 0, 0.6))
     bins = [choose_bins(curve, settings) for curve in curves]
     tables = fit_points(loans, curves, bins, settings, stage(progress, 0.6, 1))
     useful = [

@@ -26,6 +26,9 @@ class Scorecard(Model):
             raise ValueError("the tables must match the model's characteristics in name, kind and order.")
         if len(set(self.inputs.names)) != len(expected):
             raise ValueError("a characteristic must not be scored twice.")
+        for table in self.tables:
+            if (sum(table.loans), sum(table.bads)) != (self.training.rows, self.training.bads):
+                raise ValueError(f"the rows of '{table.name}' must add up to the past loans.")
         if len(self.training.average_contributions) != len(expected):
             raise ValueError("there must be one average contribution for each characteristic.")
         if len(self.training.score_edges) != len(self.training.score_shares) + 1:
@@ -46,6 +49,7 @@ def look_up(tables: Sequence[Table], applicants: Columns) -> tuple[Floats, Flags
     unseen = np.empty((len(tables), count), dtype=np.bool_)
     for place, table in enumerate(tables):
         rows = table.bins.locate(applicants[table.name])
-        points[place] = np.array(table.points, dtype=np.float64)[rows]
-        unseen[place] = np.array(table.unseen)[rows]
+        # Every row exists, so nothing is clipped; that mode only spares numpy a copy.
+        np.array(table.points, dtype=np.float64).take(rows, out=points[place], mode="clip")
+        np.array(table.unseen).take(rows, out=unseen[place], mode="clip")
     return points.T, unseen.T

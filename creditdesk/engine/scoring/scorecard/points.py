@@ -68,7 +68,7 @@ def _lawful(bins: Bins, effects: Floats, weights: Floats, protected: bool) -> Fl
     """The effects made to follow the bins' trend and, for a protected age, the age rule."""
     if bins.kind == "category":
         return effects
-    effects = effects.copy()
+    effects = np.where(weights > 0, effects, effects[weights > 0].min())  # no loans, so no credit
     younger, older = younger_and_older(bins.edges)
     trending = younger if protected else slice(bins.ordinary)
     effects[trending] = following(bins.trend, effects[trending], weights[trending])

@@ -32,7 +32,8 @@ class Evidence:
 
     def effects(self, prior: Floats) -> Floats:
         """The most probable effects under a prior covariance."""
-        return prior @ np.linalg.solve(np.eye(len(prior)) + self.precision @ prior, self.pull)
+        effects: Floats = prior @ np.linalg.solve(np.eye(len(prior)) + self.precision @ prior, self.pull)
+        return effects
 
 
 Update = Callable[[int, Evidence], Floats]
@@ -66,7 +67,7 @@ class Regression:
         """The evidence on a characteristic, and the step that the intercept wants."""
         rows, effects = self.rows[place], self.effects[place]
         risk = 1 / (1 + self._odds)
-        weights = np.bincount(rows, risk * risk * self._odds, len(effects))
+        weights = np.bincount(rows, risk * risk * self._odds, len(effects)).astype(np.float64)
         slope = np.bincount(rows, risk, len(effects)) - self._bads[place]
         pull = slope + weights * effects
         return Evidence(weights, pull - weights * pull.sum() / weights.sum()), slope.sum() / weights.sum()

@@ -20,4 +20,4 @@ def following(trend: Trend, effects: Floats, weights: Floats) -> Floats:
             mean = (mean * weight + earlier_mean * earlier_weight) / (weight + earlier_weight)
             weight, size = weight + earlier_weight, size + earlier_size
         pools.append((mean, weight, size))
-    return sign * np.array([mean for mean, _, size in pools for _ in range(size)])
+    return np.array([sign * mean for mean, _, size in pools for _ in range(size)])

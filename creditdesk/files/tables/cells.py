@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from functools import cached_property
@@ -56,6 +56,12 @@ def tidy(text: str) -> str | Fault:
     return text
 
 
+def tidy_all(texts: Sequence[str]) -> NDArray[np.object_]:
+    joined = "".join(texts)
+    is_plain = joined.isascii() and not any(mark in joined for mark in ("#", "Err:", '="', "\0"))
+    return objects(map(str.strip if is_plain else tidy, texts))
+
+
 def as_text(value: Value) -> str:
     if isinstance(value, str):
         return value
@@ -96,7 +102,8 @@ class Cells:
         if not {bool, np.bool_}.isdisjoint(map(type, cells)):  # True would be merged with 1
             cells = objects(str(c).upper() if isinstance(c, bool | np.bool_) else c for c in cells)
         codes, distinct = pd.factorize(cells)
-        values = objects([*map(_as_value, distinct), ""])
+        as_they_are = set(map(type, distinct)) == {float}
+        values = np.append(distinct if as_they_are else objects(map(_as_value, distinct)), objects([""]))
         return cls(np.where(codes < 0, len(distinct), codes), values)
 
     @property
@@ -116,14 +123,15 @@ class Cells:
 
     @cached_property
     def faults(self) -> dict[int, str]:
-        if self.is_numeric:
+        if self.is_numeric or Fault not in set(map(type, self.values)):
             return {}
         return {i: value.cause for i, value in enumerate(self.values) if isinstance(value, Fault)}
 
     def take(self, rows: Ints) -> "Cells":
         """These rows, with only the values that they hold."""
         codes = self.codes[rows]
-        used = np.bincount(codes, minlength=len(self.values)) > 0
+        used = np.zeros(len(self.values), dtype=bool)
+        used[codes] = True
         return Cells((np.cumsum(used) - 1)[codes], self.values[used])
 
     def spoiled(self, faults: Mapping[int, Fault]) -> "Cells":

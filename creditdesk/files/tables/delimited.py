@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from creditdesk.engine.arrays import Ints
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, stage, unwatched
-from creditdesk.files.tables.cells import Cells, objects, tidy
+from creditdesk.files.tables.cells import Cells, tidy_all
 from creditdesk.files.tables.decoding import decode
 from creditdesk.files.tables.delimiters import find_delimiter, split
 from creditdesk.files.tables.grid import Grid, Origin
@@ -140,12 +140,13 @@ def _is_full(column: NDArray[Any]) -> bool:
 def _encode(column: NDArray[Any]) -> Cells:
     if column.dtype == object:
         codes, texts = pd.factorize(column)
-        return Cells(codes, objects(map(tidy, texts)))
+        return Cells(codes, tidy_all(texts.tolist()))
     first, *rest = column.view(np.uint64).reshape(len(column), -1).T
-    codes, _ = pd.factorize(first)
-    for word in rest:
-        word_codes, distinct = pd.factorize(word)
-        codes, _ = pd.factorize(codes * len(distinct) + word_codes)
-    packed = np.empty(codes.max() + 1, column.dtype)
+    codes, _ = pd.factorize(first, size_hint=1024)
+    for word in rest:  # values that run on into another word are told apart by it
+        longer = np.flatnonzero(word)
+        word_codes, distinct = pd.factorize(word[longer])
+        codes[longer] = codes.max() + 1 + pd.factorize(codes[longer] * len(distinct) + word_codes)[0]
+    packed = np.zeros(codes.max() + 1, column.dtype)
     packed[codes] = column
-    return Cells(codes, objects(tidy(value.decode()) for value in packed.tolist()))
+    return Cells(codes, tidy_all(b"\0".join(packed.tolist()).decode().split("\0")))

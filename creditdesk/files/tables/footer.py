@@ -47,13 +47,10 @@ class Footer:
     def subtotals(self) -> list[int]:
         """Rows within the data that are labelled as totals and hold only figures, with gaps."""
         first = self._columns[0]
-        labels = [
-            i
-            for i, value in enumerate(first.values)
-            if isinstance(value, str) and "otal" in value.lower() and _SUBTOTAL.fullmatch(value)
-        ]
-        if not labels:
+        texts = list(map(str, first.values))
+        if "total" not in "".join(texts).lower():
             return []
+        labels = [i for i, text in enumerate(texts) if _SUBTOTAL.fullmatch(text)]
         labelled = np.flatnonzero(np.isin(first.codes[self._rows], labels)).tolist()
         return [at for at in labelled if self._has_figures_and_gaps(at)]
 

@@ -56,6 +56,8 @@ class Grid:
     def filled_rows(self) -> Ints:
         blank = np.ones(len(self.lines), dtype=bool)
         for cells in self.columns:
+            if not cells.blank.any():
+                return np.arange(len(self.lines))
             blank &= cells.blank[cells.codes]
         return np.flatnonzero(~blank)
 

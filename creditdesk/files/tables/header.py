@@ -55,6 +55,8 @@ def find_header(grid: Grid) -> int:
     usual_width = np.quantile(widths, 0.75, method="lower")
     best = next(i for i, width in enumerate(widths) if 2 * width > usual_width)
     for later in range(best + 1, len(rows)):
+        if set(shapes[later]) - {Shape.WORDS, Shape.BLANK} or is_subheading(rows[later]):
+            continue
         is_set_apart = indices[later] > indices[later - 1] + 1
         if _is_preamble(shapes, best, later) and _outranks(rows, shapes, best, later, is_set_apart):
             best = later
@@ -82,8 +84,6 @@ def _outranks(
     rows: list[list[Value]], shapes: list[list[Shape]], upper: int, lower: int, is_set_apart: bool
 ) -> bool:
     """In doubt the upper row stays, so that a first applicant with odd values is never taken for names."""
-    if set(shapes[lower]) - {Shape.WORDS, Shape.BLANK} or is_subheading(rows[lower]):
-        return False
     above, below = set(filled(rows[upper])), set(filled(rows[lower]))
     typed = typed_columns(shapes[lower + 1 :])
     names_over_figures = len(below & typed.keys())
@@ -92,10 +92,11 @@ def _outranks(
     if not typed.keys() <= below | above:
         return False
     headings = [as_text(rows[upper][i]) for i in sorted(above)]
+    could_be_names = len(above) > 2 and set(shapes[upper]) <= {Shape.WORDS, Shape.BLANK}
     newly_named = below - above - ({0} if names_over_figures == 1 else set())
     return (
         bool(newly_named)
-        or (is_set_apart and len(below) >= len(above))
+        or (is_set_apart and len(below) >= len(above) and not could_be_names)
         or (repeated_name(headings) is not None and names_over_figures > 1)
         or sum(bool(_CODE_NAME.fullmatch(heading)) for heading in headings) > max(2, 0.7 * len(headings))
     )
@@ -119,11 +120,15 @@ def column_names(grid: Grid, header: int) -> list[str]:
     if len(filled(headings)) < 2:
         return names
     tally = Counter(map(column_key, names))
-    spans = accumulate(headings, lambda previous, heading: heading or previous)
+    spans = accumulate(headings, _carried_on)
     return [
         heading if not name else f"{span} {name}".strip() if tally[column_key(name)] > 1 else name
         for name, heading, span in zip(names, headings, spans, strict=True)
     ]
+
+
+def _carried_on(previous: str, heading: str) -> str:
+    return heading or previous
 
 
 def _one_line(row: Sequence[Value]) -> list[str]:

@@ -31,8 +31,9 @@ def find_table(grid: Grid, header_row: int | None) -> Layout:
         sheet = grid.origin.sheet
         raise CreditDeskError("it is empty." if sheet is None else f"sheet '{sheet}' is empty.")
     header = find_header(grid) if header_row is None else _stated_header(grid, header_row)
-    notes = [*grid.notes, *_skipped(grid, grid.filled_rows[grid.filled_rows < header], "above the header")]
-    rows = grid.filled_rows[grid.filled_rows > header]
+    header_at = np.searchsorted(grid.filled_rows, header)
+    notes = [*grid.notes, *_skipped(grid, grid.filled_rows[:header_at], "above the header")]
+    rows = grid.filled_rows[header_at + 1 :]
     if len(rows) > 1 and is_subheading(grid.row(rows[0])):
         notes += _skipped(grid, rows[:1], "as part of the header")
         rows = rows[1:]
@@ -104,7 +105,7 @@ def _choose_columns(grid: Grid, header: int, rows: Ints) -> tuple[dict[str, int]
 
 def _ragged(grid: Grid, header: int, rows: Ints) -> dict[int, Fault]:
     """Lines with too few or too many values, any of which may be in the wrong column."""
-    if grid.field_counts is None:
+    if grid.field_counts is None or (grid.field_counts[header:] == grid.field_counts[header]).all():
         return {}
     counts, expected = grid.field_counts[rows], int(grid.field_counts[header])
     usual = int(np.bincount(counts).argmax())

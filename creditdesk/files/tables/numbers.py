@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from creditdesk.engine.arrays import Flags, Texts
+from creditdesk.engine.arrays import Flags, Floats, Texts
 from creditdesk.engine.text import words
 from creditdesk.files.tables.cells import Cells, Cite, Converted, Fault, quoted
 from creditdesk.files.tables.numerals import MISSING_MARKS, PERIODS, read_numeral, wrong_mark
@@ -16,7 +16,8 @@ from creditdesk.files.tables.readings import Readings
 
 _MARKS: tuple[DecimalMark, DecimalMark] = (".", ",")
 # Most cells, which need none of the full grammar. It leaves out the doubtful "1.500".
-_PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,30}(\.[0-9]+)?")
+_PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}(?![0-9]))[0-9]{1,30}(?:\.[0-9]+)?")
+_ALL_PLAIN = re.compile(rf"(?:{_PLAIN.pattern}\0)++")
 _WITNESS_SHARE = 0.05
 
 
@@ -39,6 +40,8 @@ def read_numbers(cells: Cells, name: str) -> NumberReadings:
     if cells.is_numeric:
         point = cells.values.astype(np.float64)
         comma = point.copy()
+    elif plain_readings := _read_plain(cells):
+        point, comma = plain_readings
     else:
         point, comma = np.full((2, len(cells.values)), np.nan)
         for i, value in enumerate(cells.values):
@@ -47,9 +50,9 @@ def read_numbers(cells: Cells, name: str) -> NumberReadings:
             elif not isinstance(value, str):
                 if not isinstance(value, Fault):
                     strays[i] = f"{quoted(value)} is a date, not a number"
-            elif plain := _PLAIN.fullmatch(value):
+            elif _PLAIN.fullmatch(value):
                 point[i] = float(value)
-                comma[i] = np.nan if plain[1] else point[i]
+                comma[i] = np.nan if "." in value else point[i]
             elif numeral := read_numeral(value):
                 point[i], comma[i], units[i] = numeral
             elif value.lower() not in MISSING_MARKS:
@@ -58,6 +61,20 @@ def read_numbers(cells: Cells, name: str) -> NumberReadings:
     strays |= _foreign_periods(cells.values, units, name)
     point[list(strays)] = comma[list(strays)] = np.nan
     return NumberReadings(point, comma, cells.counts, strays, units)
+
+
+def _read_plain(cells: Cells) -> tuple[Floats, Floats] | None:
+    """Both readings at once, if every value is a stored number or every value is plain digits."""
+    values = cells.values[~cells.blank]
+    types = set(map(type, values))
+    joined = "\0".join(values) + "\0" if types == {str} else ""
+    if types != {float} and not _ALL_PLAIN.fullmatch(joined):
+        return None
+    point = np.full(len(cells.values), np.nan)
+    point[~cells.blank] = values.astype(np.float64)
+    if "." not in joined:
+        return point, point.copy()
+    return point, np.where(["." in value for value in cells.values], np.nan, point)
 
 
 def _foreign_periods(values: Texts, units: dict[int, str], name: str) -> dict[int, str]:

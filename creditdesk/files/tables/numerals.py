@@ -30,7 +30,7 @@ _NUMERAL = re.compile(
     rf"(?P<last_sign>-?) ?(?P<suffix>%|{CURRENCY}|{'|'.join(PERIODS)})?"
 )
 _BRACKETED = re.compile(r"([^0-9(]*)\( ?([^()]+?) ?\)([^0-9]*)")
-_NO_CENTS = re.compile(r"(?<=[0-9][.,])-$")
+_NO_CENTS = re.compile(r"(?<=[0-9][.,])-(?![0-9])")
 _GROUPED = {
     ".": re.compile(r"[1-9]\d{0,2}([,' ])\d{3}(\1\d{3})*|[1-9]\d?(,\d\d)+,\d{3}"),  # the last is 1,23,456
     ",": re.compile(r"[1-9]\d{0,2}([.' ])\d{3}(\1\d{3})*"),

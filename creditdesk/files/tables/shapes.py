@@ -23,9 +23,13 @@ def shape(value: Value) -> Shape:
         return Shape.BLANK
     if isinstance(value, Fault) or (isinstance(value, str) and value.lower() in MISSING_MARKS):
         return Shape.UNKNOWN
-    if isinstance(value, float | int) or (isinstance(value, str) and read_numeral(value)):
+    if isinstance(value, float | int) or (isinstance(value, str) and _is_numeral(value)):
         return Shape.NUMBER
     return Shape.DATE if any(spelled_date(value)) else Shape.WORDS
+
+
+def _is_numeral(text: str) -> bool:
+    return text.removeprefix("-").isdecimal() or read_numeral(text) is not None
 
 
 def filled(row: Sequence[Value]) -> list[int]:

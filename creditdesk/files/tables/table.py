@@ -103,6 +103,8 @@ class Table:
         cells = self._layout.cells[column]
         if cells.blank.all():
             return "empty"
+        if cells.is_numeric:
+            return "number"
         if self._holds_dates(column):
             return "date"
         numbers = self._number_readings(column)

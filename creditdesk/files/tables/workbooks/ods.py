@@ -42,20 +42,20 @@ def _survey_row(survey: Survey, cells: ElementTree.Element, rows: range) -> None
     columns = range(0)
     for cell in cells:
         columns = range(columns.stop, columns.stop + int(cell.get(f"{_TABLE}number-columns-repeated", 1)))
-        fault = _fault(cell)
-        if fault or _TYPE in cell.attrib:
+        correction = _correction(cell)
+        if correction or _TYPE in cell.attrib:
             survey.rows, survey.columns = rows.stop, max(survey.columns, columns.stop)
             check_extent(survey.rows, survey.columns, "a sheet")
-        if fault:
-            survey.corrections |= dict.fromkeys(product(rows, columns), fault)
+        if correction:
+            survey.corrections |= dict.fromkeys(product(rows, columns), correction)
 
 
-def _fault(cell: ElementTree.Element) -> Fault | None:
+def _correction(cell: ElementTree.Element) -> Fault | str | None:
     if "error" in (cell.get(_TYPE), cell.get(_CALC_TYPE)):
         return error_cell("".join(cell.itertext()).strip())
     if f"{_TABLE}formula" not in cell.attrib:
         return None
     if _TYPE not in cell.attrib and not len(cell):
         return UNSAVED_FORMULA
-    shown = tidy("".join(cell.itertext()))  # some programs store an error as 0 and only show it
-    return shown if isinstance(shown, Fault) else None
+    shown = tidy("".join(cell.itertext()))  # an error or a truth value may be stored as a number
+    return shown if isinstance(shown, Fault) or shown in ("TRUE", "FALSE") else None

@@ -2,11 +2,13 @@
 
 import io
 
+import olefile  # type: ignore[import-untyped]
 import xlrd  # type: ignore[import-untyped]
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.tables.cells import Value, error_cell
 from creditdesk.files.tables.grid import EPOCH_1900, EPOCH_1904
+from creditdesk.files.tables.limits import check_extent
 from creditdesk.files.tables.workbooks.book import ENCRYPTED, Corner, Sheet
 
 _CODED_TYPES = {xlrd.XL_CELL_DATE, xlrd.XL_CELL_BOOLEAN, xlrd.XL_CELL_ERROR}
@@ -16,9 +18,9 @@ _LAST_SERIAL = 2_957_003
 class XlsBook:
     def __init__(self, data: bytes) -> None:
         try:
-            self._book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+            self._book = xlrd.open_workbook(file_contents=_workbook_stream(data), logfile=io.StringIO())
         except xlrd.XLRDError as error:
-            if "encrypted" in str(error) or "EncryptedPackage".encode("utf-16-le") in data:
+            if "encrypted" in str(error):
                 raise CreditDeskError(ENCRYPTED) from error
             raise
         self.sheets = {sheet.name: not sheet.visibility for sheet in self._book.sheets()}
@@ -26,6 +28,7 @@ class XlsBook:
 
     def load(self, name: str) -> Sheet:
         sheet = self._book.sheet_by_name(name)
+        check_extent(sheet.nrows, sheet.ncols, f"sheet '{name}'")
         rows = [sheet.row_values(row) for row in range(sheet.nrows)]
         corrections: dict[Corner, Value] = {
             (row, column): self._decoded(kind, rows[row][column])
@@ -42,3 +45,16 @@ class XlsBook:
         if kind == xlrd.XL_CELL_BOOLEAN:
             return "TRUE" if value else "FALSE"
         return xlrd.xldate_as_datetime(value, self._book.datemode) if 0 <= value < _LAST_SERIAL else value
+
+
+def _workbook_stream(data: bytes) -> bytes:
+    """xlrd can find this itself, but never returns if damage has made a loop of the file's sectors."""
+    with olefile.OleFileIO(io.BytesIO(data)) as container:
+        if container.exists("EncryptedPackage"):  # an encrypted xlsx comes in the same container
+            raise CreditDeskError(ENCRYPTED)
+        name = next(filter(container.exists, ("Workbook", "Book")), None)
+        if name is None:
+            raise CreditDeskError("it is a document of another kind, or a damaged workbook.")
+        if container.get_size(name) > len(data):
+            raise EOFError
+        return bytes(container.openstream(name).read())

@@ -1,4 +1,4 @@
-"""Searches the XML of an xlsx sheet. Patterns do it, as a parser would take longer than reading the values."""
+"""Searches the XML of an xlsx sheet. Patterns do it, as a parser would double the time of a reading."""
 
 import posixpath
 import re

@@ -227,7 +227,7 @@ def test_a_copy_with_other_groups_does_not_use_the_old_ones():
 
 
 def test_columns_of_different_lengths_are_not_scored(model):
-    with pytest.raises(ValueError, match="does not match"):
+    with pytest.raises(ValueError, match="1 values for 5 applicants"):
         model.score({**simulated(5).columns, "arrears": np.zeros(1)})
 
 

@@ -7,7 +7,6 @@ from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 import numpy as np
-import pandas as pd
 from pydantic import Field, model_validator
 
 from creditdesk.engine.arrays import Column, Ints
@@ -25,7 +24,7 @@ class NumberBins(Record):
     """Rows: the ranges from lowest to highest, each special code, then blank."""
 
     kind: Literal["number"] = "number"
-    edges: tuple[float, ...] = Field(max_length=255)
+    edges: tuple[float, ...]
     """A value on an edge belongs to the range above it."""
     special_values: tuple[float, ...] = ()
     trend: Trend = "free"
@@ -48,9 +47,7 @@ class NumberBins(Record):
         return self.ordinary + len(self.special_values) + 1
 
     def locate(self, values: Column) -> Ints:
-        # With so few edges, counting those passed is several times as fast as a binary search.
-        passed = values >= np.array(self.edges)[:, None]
-        rows: Ints = passed.view(np.uint8).sum(axis=0, dtype=np.uint8).astype(np.int64)
+        rows = np.array(self.edges).searchsorted(values, side="right")
         for row, code in enumerate(self.special_values, self.ordinary):
             rows[values == code] = row
         rows[np.isnan(values)] = self.size - 1
@@ -107,10 +104,9 @@ class CategoryBins(Record):
         return self.groups, _rows_by_key(self.groups)
 
     def locate(self, values: Column) -> Ints:
-        codes, distinct = pd.factorize(values)
-        known = self._row_by_key
-        rows = [known.get(match_key(text), self.size - 1) for text in distinct]
-        return np.array([*rows, known[""]], dtype=np.int64)[codes]  # a blank's code is -1
+        texts, known, unseen = values.tolist(), self._row_by_key, self.size - 1
+        rows = {text: known.get(match_key(text or ""), unseen) for text in set(texts)}
+        return np.fromiter(map(rows.__getitem__, texts), np.int64, len(texts))
 
     def headings(self) -> list[tuple[str, RowKind]]:
         return [

@@ -5,7 +5,6 @@ from decimal import Decimal
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
 from creditdesk.engine.arrays import Column, Floats
 from creditdesk.engine.scoring.schema import Characteristic
@@ -82,8 +81,7 @@ def _roundest(low: float, high: float) -> float | None:
 
 def _category_bins(values: Column) -> CategoryBins:
     """A group for each category, except that the rare ones share one."""
-    codes, distinct = pd.factorize(values)
-    spellings = Counter(dict(zip(distinct, np.bincount(codes + 1)[1:].tolist(), strict=True)))
+    spellings = Counter(filter(None, values.tolist()))
     names: dict[str, str] = {}
     counts: Counter[str] = Counter()
     for spelling, count in sorted(spellings.items(), key=_most_frequent_first):

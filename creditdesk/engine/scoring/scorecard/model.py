@@ -49,7 +49,8 @@ def look_up(tables: Sequence[Table], applicants: Columns) -> tuple[Floats, Flags
     unseen = np.empty((len(tables), count), dtype=np.bool_)
     for place, table in enumerate(tables):
         rows = table.bins.locate(applicants[table.name])
-        # Every row exists, so nothing is clipped; that mode only spares numpy a copy.
-        np.array(table.points, dtype=np.float64).take(rows, out=points[place], mode="clip")
-        np.array(table.unseen).take(rows, out=unseen[place], mode="clip")
+        if len(rows) != count:
+            raise ValueError(f"'{table.name}' has {len(rows)} values for {count} applicants.")
+        points_by_row, unseen_by_row = table.arrays()
+        points[place], unseen[place] = points_by_row[rows], unseen_by_row[rows]
     return points.T, unseen.T

@@ -79,6 +79,5 @@ def _lawful(bins: Bins, effects: Floats, weights: Floats, protected: bool) -> Fl
 
 def _cautious(table: Table) -> Table:
     """With the lowest points of the table in every row for values that the past loans never showed."""
-    rows = list(zip(table.points, table.unseen, strict=True))
-    lowest = min(points for points, unseen in rows if not unseen)
-    return table.changed({"points": [lowest if unseen else points for points, unseen in rows]})
+    points, unseen = table.arrays()
+    return table.changed({"points": np.where(unseen, points[~unseen].min(), points).tolist()})

@@ -28,7 +28,8 @@ class Evidence:
     @property
     def precision(self) -> Floats:
         """With the intercept left free, only differences between rows are measured."""
-        return np.diag(self.weights) - np.outer(self.weights, self.weights / self.weights.sum())
+        shares = self.weights / self.weights.sum()
+        return np.asarray(np.diag(self.weights) - np.outer(self.weights, shares))
 
     def effects(self, prior: Floats) -> Floats:
         """The most probable effects under a prior covariance."""

@@ -1,11 +1,13 @@
 """One characteristic's points, as they are printed and as they are looked up."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeInt, model_validator
 
+from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.scorecard.bins import Bins, RowKind
 
@@ -42,12 +44,9 @@ class Table(Record):
         figures = zip(self.bins.headings(), self.points, self.loans, self.bads, strict=True)
         return tuple(PointsRow(label, kind, *numbers) for (label, kind), *numbers in figures)
 
-    @property
-    def unseen(self) -> list[bool]:
-        """Whether each row is for a kind of value that the past loans never showed."""
-        # An empty range beside filled ones, such as the oldest ages, is still a kind that was seen.
-        ranges = self.bins.ordinary if self.bins.kind == "number" else 0
-        return [not (any(self.loans[:ranges]) if row < ranges else n) for row, n in enumerate(self.loans)]
+    def arrays(self) -> tuple[Floats, Flags]:
+        """Each row's points, and whether it is for a kind of value that the past loans never showed."""
+        return _arrays(self.points, self.loans, self.bins.ordinary if self.bins.kind == "number" else 0)
 
     @property
     def information_value(self) -> float:
@@ -56,3 +55,13 @@ class Table(Record):
         counts = np.array([loans - bads, bads])[:, loans > 0] + 0.5
         good, bad = counts / counts.sum(axis=1, keepdims=True)
         return float((good - bad) @ np.log(good / bad))
+
+
+# Cached by value, not on the table, so that copies and comparisons of tables stay right.
+@lru_cache(maxsize=4096)
+def _arrays(points: tuple[int, ...], loans: tuple[int, ...], ranges: int) -> tuple[Floats, Flags]:
+    by_row, unseen = np.array(points, dtype=np.float64), np.array(loans) == 0
+    # An empty range beside filled ones, such as the oldest ages, is still a kind that was seen.
+    unseen[:ranges] = unseen[:ranges].all()
+    by_row.flags.writeable = unseen.flags.writeable = False
+    return by_row, unseen

@@ -82,6 +82,11 @@ def quoted(value: Value) -> str:
     return f"'{text}'" if len(text) <= 60 else f"'{text[:59]}…'"
 
 
+def as_index(rows: Ints) -> Ints | slice:
+    """Ascending rows, as a slice if they have no gaps, which spares a copy."""
+    return slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] + 1 == len(rows) else rows
+
+
 def objects(items: Iterable[object]) -> NDArray[np.object_]:
     return np.fromiter(items, dtype=object)
 
@@ -129,10 +134,10 @@ class Cells:
 
     def take(self, rows: Ints) -> "Cells":
         """These rows, with only the values that they hold."""
-        codes = self.codes[rows]
+        codes = self.codes[as_index(rows)]
         used = np.zeros(len(self.values), dtype=bool)
         used[codes] = True
-        return Cells((np.cumsum(used) - 1)[codes], self.values[used])
+        return Cells((np.cumsum(used) - 1).take(codes), self.values[used])
 
     def spoiled(self, faults: Mapping[int, Fault]) -> "Cells":
         """With a fault in place of what these rows hold."""

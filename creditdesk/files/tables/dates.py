@@ -54,7 +54,7 @@ def spelled_date(value: Value) -> _Pair:
     if isinstance(value, date):
         day = date(value.year, value.month, value.day)
         return day, day
-    if not isinstance(value, str):
+    if not isinstance(value, str) or len(value) < 5 or value.isdecimal():
         return None, None
     text = _WEEKDAY.sub("", _TIME.sub("", " ".join(value.lower().split())))
     if found := _SWAPPABLE.fullmatch(text):

@@ -22,7 +22,7 @@ from creditdesk.files.tables.limits import check_extent
 _SEP_LINE = re.compile(rb'"?sep=([\t -~])"?[,;\t ]*\n', re.IGNORECASE)
 _UNIT_SEPARATOR = "\x1f"  # stands in where there is no delimiter of one character
 _SAMPLE_BYTES = 1 << 17
-_CHUNK_CELLS = 500_000
+_CHUNK_CELLS = 200_000
 _WORD, _WIDEST_PACKED = 8, 32
 
 
@@ -40,10 +40,12 @@ def read_text(data: bytes, encoding: str | None, progress: Progress) -> Grid:
     if delimiter == " ":
         data = _respaced(data)
     last_lines, counts = _measure_quoted(data, separator) if b'"' in data else _measure(data, separator)
-    check_extent(len(counts), int(counts.max()))
+    width = int(counts.max())
+    check_extent(len(counts), width)
     progress(0.1)
-    data = _squared(data, separator, last_lines, counts)
-    columns = _split_columns(data, separator, int(counts.max()), len(counts), stage(progress, 0.1, 1))
+    if counts.min() < width:
+        data = _padded(data, separator, last_lines, width - counts)
+    columns = _split_columns(data, separator, width, len(counts), stage(progress, 0.1, 1))
     first_lines = np.concatenate([[1], last_lines[:-1] + 1])
     return Grid(columns, first_lines, Origin(delimiter=delimiter), counts, notes)
 
@@ -79,11 +81,8 @@ def _measure_quoted(data: bytes, separator: str) -> tuple[Ints, Ints]:
     return np.array(last_lines[1:-1]), np.array(counts[:-1])
 
 
-def _squared(data: bytes, separator: str, last_lines: Ints, counts: Ints) -> bytes:
-    """With short rows padded to the longest."""
-    missing = counts.max() - counts
-    if not missing.any():
-        return data
+def _padded(data: bytes, separator: str, last_lines: Ints, missing: Ints) -> bytes:
+    """With blank values added to short rows."""
     characters = np.frombuffer(data, np.uint8)
     ends = np.flatnonzero(characters == ord("\n"))[last_lines - 1]
     return np.insert(characters, np.repeat(ends, missing), ord(separator)).tobytes()
@@ -105,7 +104,8 @@ def _split_columns(data: bytes, separator: str, width: int, height: int, progres
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
-            chunksize=_CHUNK_CELLS // width,
+            low_memory=False,
+            chunksize=max(_CHUNK_CELLS // width, 2_000),
         ) as chunks:
             for chunk in chunks:
                 for i, column in columns.items():
@@ -124,7 +124,7 @@ def _split_columns(data: bytes, separator: str, width: int, height: int, progres
 
 def _likely_types(data: bytes, separator: str, width: int) -> dict[int, str]:
     longest = [0] * width
-    for line in data[:_SAMPLE_BYTES].split(b"\n", 500)[:500]:
+    for line in data[:_SAMPLE_BYTES].split(b"\n", 200)[:200]:
         for i, value in enumerate(line.split(separator.encode())[:width]):
             longest[i] = max(longest[i], len(value))
     sizes = ((length // _WORD + 1) * _WORD for length in longest)
@@ -144,7 +144,7 @@ def _encode(column: NDArray[Any]) -> Cells:
     first, *rest = column.view(np.uint64).reshape(len(column), -1).T
     codes, _ = pd.factorize(first, size_hint=1024)
     for word in rest:  # values that run on into another word are told apart by it
-        longer = np.flatnonzero(word)
+        longer = np.flatnonzero(word != 0)
         word_codes, distinct = pd.factorize(word[longer])
         codes[longer] = codes.max() + 1 + pd.factorize(codes[longer] * len(distinct) + word_codes)[0]
     packed = np.zeros(codes.max() + 1, column.dtype)

@@ -47,7 +47,8 @@ def _support(sample: str, delimiter: str) -> int:
     # Either a title stands above the table, or there is one column of "1,500" or "Smith, Ann".
     is_one_value = shape(delimiter.join(rows[start])) != Shape.WORDS
     is_table = 2 * support > len(rows) - start and support > 1 and not is_one_value
-    return support if is_table and (has_figures or width > 2 or delimiter != ",") else 0
+    could_be_prose = width == 2 and not has_figures and f"{delimiter} " in sample
+    return support if is_table and not could_be_prose else 0
 
 
 def _is_spaced_table(header: list[str], body: list[list[str]]) -> bool:

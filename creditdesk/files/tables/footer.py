@@ -7,18 +7,19 @@ from functools import cached_property
 import numpy as np
 
 from creditdesk.engine.arrays import Ints
-from creditdesk.files.tables.cells import Cells, Value, as_text
+from creditdesk.files.tables.cells import Cells, Fault, Value, as_text
 from creditdesk.files.tables.numbers import read_numbers
 from creditdesk.files.tables.numerals import read_numeral
 from creditdesk.files.tables.shapes import Shape, filled, shape, typed_columns
 
 _TAIL_ROWS = 30
 _TOTAL = re.compile(r"(?:grand |sub[- ]?)?totals?(?: \(.*\))? ?:?", re.IGNORECASE)
-_SUMMARY = re.compile(
-    r"(?:(?:grand |sub[- ]?)?total[es]?|sum|summe|somme|suma|gesamt\w*|totaal|razem|итого|合计|合計"
-    r"|average|avg|mean|median|count|min|max|minimum|maximum)\b.*|.* total:?",
+_SUM = re.compile(
+    r"(?:grand |sub[- ]?)?total[es]?\b.*|.* total:?"
+    r"|(?:sum|summe|somme|suma|gesamt\w*|totaal|razem|итого|合计|合計):?",
     re.IGNORECASE,
 )
+_STATISTIC = re.compile(r"(?:average|avg|mean|median|count|min|max|minimum|maximum):?", re.IGNORECASE)
 _SUBTOTAL = re.compile(r"(?:sub[- ]?)?total:?|.+ total", re.IGNORECASE)
 _NOTE = re.compile(
     r"(?:notes?|sources?|nb|n\.b\.)\s*(?::|$)|[*†©]|# |```|\(?\d+ (?:rows?|records?)\b|page \d|confidential\b"
@@ -44,22 +45,44 @@ class Footer:
                 start = count
         return start
 
-    def subtotals(self) -> list[int]:
-        """Rows within the data that are labelled as totals and hold only figures, with gaps."""
+    def doubts(self) -> dict[int, Fault]:
+        """Rows that are probably no applicants. They stay in the table, to be set aside in plain sight."""
+        return dict.fromkeys(
+            self._subtotals(), Fault("the row looks like a total of other rows")
+        ) | dict.fromkeys(
+            self._second_table(), Fault("the row seems to belong to a second table, below the first")
+        )
+
+    def _second_table(self) -> range:
+        """It shows as new names over columns of figures, after a gap and perhaps a title."""
+        count = len(self._rows)
+        if self._rows[-1] - self._rows[0] < count:
+            return range(0)
+        for start in (np.flatnonzero(np.diff(self._rows) > 1)[-_TAIL_ROWS:] + 1).tolist():
+            for at in range(start, min(start + 2, count - 1)):
+                shapes = [shape(value) for value in self._row(at)]
+                renamed = sum(shapes[i] == Shape.WORDS for i in self._typed)
+                if renamed > 1 and set(shapes) <= {Shape.WORDS, Shape.BLANK}:
+                    return range(start, count)
+                if len(filled(self._row(at))) > 1:
+                    break
+        return range(0)
+
+    def _subtotals(self) -> list[int]:
         first = self._columns[0]
         texts = list(map(str, first.values))
         if "total" not in "".join(texts).lower():
             return []
         labels = [i for i, text in enumerate(texts) if _SUBTOTAL.fullmatch(text)]
         labelled = np.flatnonzero(np.isin(first.codes[self._rows], labels)).tolist()
-        return [at for at in labelled if self._has_figures_and_gaps(at)]
+        return [at for at in labelled if self._is_subtotal(at)]
 
-    def _has_figures_and_gaps(self, at: int) -> bool:
-        row = self._row(at)
-        shapes = set(map(shape, row[1:]))
+    def _is_subtotal(self, at: int) -> bool:
+        label, *rest = self._row(at)
+        shapes = set(map(shape, rest))
         if Shape.WORDS in shapes or Shape.NUMBER not in shapes:
             return False
-        return Shape.BLANK in shapes or self._adds_up(row, at) > 0
+        return Shape.BLANK in shapes or bool(_TOTAL.fullmatch(as_text(label)))
 
     def _row(self, at: int) -> list[Value]:
         return [cells.values[cells.codes[self._rows[at]]] for cells in self._columns]
@@ -82,15 +105,18 @@ class Footer:
                 return False
             return self._leaves_gap(row, data_rows) and self._adds_up(row, data_rows) == len(figures)
         label = as_text(row[labels[0]])
-        if len(labels) > 1 or not _SUMMARY.fullmatch(label):
-            return False
-        if labels[0] in self._typed and labels[0] == filled(row)[0]:
+        is_out_of_place = labels[0] in self._typed and labels[0] == filled(row)[0]
+        if is_out_of_place and _TOTAL.fullmatch(label):
             return True
+        if len(labels) > 1:
+            return False
+        if _STATISTIC.fullmatch(label):  # Max and Min are also names
+            return is_out_of_place or data_rows < at or label.lower().startswith("av")
         if _TOTAL.fullmatch(label):
             return self._leaves_gap(row, data_rows) or self._adds_up(row, data_rows) > 0
-        if data_rows < at:  # an average below a total
-            return " " not in label
-        return data_rows > 1 and self._adds_up(row, data_rows, or_averages=" " not in label) > 0
+        return bool(_SUM.fullmatch(label)) and (
+            is_out_of_place or (data_rows > 1 and self._adds_up(row, data_rows) > 0)
+        )
 
     def _leaves_gap(self, row: list[Value], data_rows: int) -> bool:
         """Whether the row is blank in a column that every row of data fills."""
@@ -99,7 +125,7 @@ class Footer:
             for value, cells in zip(row, self._columns, strict=True)
         )
 
-    def _adds_up(self, row: list[Value], data_rows: int, or_averages: bool = False) -> int:
+    def _adds_up(self, row: list[Value], data_rows: int) -> int:
         """How many of the row's figures are the sum of their column."""
         matches = 0
         for value, cells in zip(row, self._columns, strict=True):
@@ -110,10 +136,7 @@ class Footer:
             for stated, parts in ((figure.with_point, readings.first), (figure.with_comma, readings.second)):
                 known = np.abs(parts) < 1e100
                 total = float(parts[known] @ above.counts[known])
-                targets = [total]
-                if or_averages and known.sum() > 1:
-                    targets.append(total / above.counts[known].sum())
-                if stated and any(abs(stated - target) <= 0.006 for target in targets):
+                if stated and abs(stated - total) <= 0.006:
                     matches += 1
                     break
         return matches
@@ -132,7 +155,7 @@ class Footer:
             return False
         words = text.split()
         if used[0] in self._typed:
-            return len(words) > 2 or (self._follows_gap(at) and not any(map(str.isdigit, text)))
+            return len(words) > 2 or (len(words) > 1 and self._follows_gap(at))
         is_prose = ": " in text or sum(word.islower() for word in words) > 2
         return is_prose and (self._follows_gap(at) or text.endswith("."))
 

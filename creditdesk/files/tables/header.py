@@ -14,7 +14,7 @@ from creditdesk.files.tables.grid import Grid
 from creditdesk.files.tables.numerals import CURRENCY, PERIODS
 from creditdesk.files.tables.shapes import Shape, filled, shape, typed_columns
 
-_PREVIEW_ROWS = 100
+_PREVIEW_ROWS = 60
 _CODE_NAME = re.compile(r"(?:[a-z]|var|col|column|field)[ _]?\d+", re.IGNORECASE)
 _UNIT = re.compile(
     rf"[(\[].*[)\]]|(?:in )?(?:%(?: ?p\.?a\.?)?|percent|{CURRENCY}|{'|'.join(PERIODS)})|[dmy]+([-/.][dmy]+)+",

@@ -5,15 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from creditdesk.engine.arrays import Flags, Ints
+from creditdesk.engine.arrays import Ints
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.files.tables.cells import Cells, Fault, quoted
+from creditdesk.files.tables.cells import Cells, Fault, as_index, quoted
 from creditdesk.files.tables.footer import Footer
 from creditdesk.files.tables.grid import Grid, Origin, letters
 from creditdesk.files.tables.header import column_names, find_header, is_subheading, repeated_name
 from creditdesk.files.tables.shapes import filled
-
-_SUBTOTAL = Fault("the row looks like a total of other rows")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +35,9 @@ def find_table(grid: Grid, header_row: int | None) -> Layout:
     if len(rows) > 1 and is_subheading(grid.row(rows[0])):
         notes += _skipped(grid, rows[:1], "as part of the header")
         rows = rows[1:]
-    repeats = _repeats_header(grid, header)[rows]
-    notes += _skipped(grid, rows[repeats], "as a repeat of the header")
-    rows = rows[~repeats]
+    if len(repeats := _header_repeats(grid, header)):
+        notes += _skipped(grid, repeats, "as a repeat of the header")
+        rows = np.setdiff1d(rows, repeats, assume_unique=True)
     if not len(rows):
         place = grid.origin.place_of_row(grid.lines[header])
         raise CreditDeskError(f"there are no rows of data below the header ({place}).")
@@ -49,16 +47,14 @@ def find_table(grid: Grid, header_row: int | None) -> Layout:
     end = Footer(columns, rows).start()
     notes += column_notes + _skipped(grid, rows[end:], "as totals or notes below the table")
     rows = rows[:end]
-    if (
-        blanks := rows[-1]
-        - header
-        - np.count_nonzero((grid.filled_rows > header) & (grid.filled_rows <= rows[-1]))
-    ):
+    if blanks := (rows[-1] - header) - (np.searchsorted(grid.filled_rows, rows[-1]) - header_at):
         notes.append(f"Skipped {blanks:,} blank {grid.origin.row_noun}{'s' if blanks > 1 else ''}.")
 
-    faults = dict.fromkeys(Footer(columns, rows).subtotals(), _SUBTOTAL) | _ragged(grid, header, rows)
+    faults = Footer(columns, rows).doubts() | _ragged(grid, header, rows)
     cells = {name: _cut(grid.columns[position], rows, faults) for name, position in positions.items()}
-    return Layout(cells, positions, grid.lines[rows], int(grid.lines[header]), grid.origin, tuple(notes))
+    return Layout(
+        cells, positions, grid.lines[as_index(rows)], int(grid.lines[header]), grid.origin, tuple(notes)
+    )
 
 
 def _cut(cells: Cells, rows: Ints, faults: dict[int, Fault]) -> Cells:
@@ -72,12 +68,15 @@ def _stated_header(grid: Grid, line: int) -> int:
     return int(found[0])
 
 
-def _repeats_header(grid: Grid, header: int) -> Flags:
+def _header_repeats(grid: Grid, header: int) -> Ints:
     """Such rows are left where exports were joined, or printed in pages."""
-    same = np.full(len(grid.lines), len(filled(grid.row(header))) > 1)
-    for cells in grid.columns:
-        same &= cells.codes == cells.codes[header]
-    return same
+    named = [grid.columns[position].codes for position in filled(grid.row(header))]
+    if len(named) < 2:
+        return np.arange(0)
+    rows = header + 1 + np.flatnonzero(named[0][header + 1 :] == named[0][header])
+    for codes in named[1:]:
+        rows = rows[codes[rows] == codes[header]]
+    return rows
 
 
 def _choose_columns(grid: Grid, header: int, rows: Ints) -> tuple[dict[str, int], list[str]]:

@@ -19,6 +19,7 @@ _MARKS: tuple[DecimalMark, DecimalMark] = (".", ",")
 _PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}(?![0-9]))[0-9]{1,30}(?:\.[0-9]+)?")
 _ALL_PLAIN = re.compile(rf"(?:{_PLAIN.pattern}\0)++")
 _WITNESS_SHARE = 0.05
+_SAMPLE_ROWS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,15 @@ def read_numbers(cells: Cells, name: str) -> NumberReadings:
     strays |= _foreign_periods(cells.values, units, name)
     point[list(strays)] = comma[list(strays)] = np.nan
     return NumberReadings(point, comma, cells.counts, strays, units)
+
+
+def is_plainly_text(cells: Cells, name: str) -> bool:
+    """Judged from a sample, to spare reading each of a million names or ids as a number."""
+    if len(cells.values) <= _SAMPLE_ROWS:
+        return False
+    rows = np.random.default_rng(0).choice(len(cells.codes), _SAMPLE_ROWS, replace=False)
+    sample = cells.take(np.sort(rows))
+    return bool(sample.counts[list(read_numbers(sample, name).strays)].sum() > _SAMPLE_ROWS / 4)
 
 
 def _read_plain(cells: Cells) -> tuple[Floats, Floats] | None:

@@ -29,7 +29,7 @@ def shape(value: Value) -> Shape:
 
 
 def _is_numeral(text: str) -> bool:
-    return text.removeprefix("-").isdecimal() or read_numeral(text) is not None
+    return text.removeprefix("-").replace(".", "", 1).isdecimal() or read_numeral(text) is not None
 
 
 def filled(row: Sequence[Value]) -> list[int]:

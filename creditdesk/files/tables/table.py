@@ -18,6 +18,7 @@ from creditdesk.files.tables.header import column_key, repeated_name
 from creditdesk.files.tables.layout import Layout
 from creditdesk.files.tables.numbers import (
     NumberReadings,
+    is_plainly_text,
     judge_decimal,
     read_numbers,
     to_numbers,
@@ -107,6 +108,8 @@ class Table:
             return "number"
         if self._holds_dates(column):
             return "date"
+        if is_plainly_text(cells, column):
+            return "text"
         numbers = self._number_readings(column)
         return "number" if not numbers.strays or numbers.mostly(numbers.readable) else "text"
 
@@ -135,7 +138,7 @@ class Table:
     def _parsed(self, column: str, conversion: Callable[[str], Converted], blank: object) -> Parsed:
         column = self.find(column)
         values, problems = self._convert(column, conversion, blank)
-        return Parsed(values[self._layout.cells[column].codes], problems)
+        return Parsed(values.take(self._layout.cells[column].codes), problems)
 
     def _convert(
         self, column: str, conversion: Callable[[str], Converted], blank: object

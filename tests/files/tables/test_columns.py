@@ -62,6 +62,8 @@ def test_outcomes_match_the_value_named(column):
         (["5"] * 97 + ["a", "b", "c"], "number"),
         (["0", "1", "C", "X", "C"], "text"),
         (["None", "NA"], "text"),
+        ([f"A{i}" for i in range(600)], "text"),
+        ([*range(600), "a", "b"], "number"),
         (["01/02/2024", "Mar 2024", ""], "date"),
         (["45366", "202403"], "number"),
         (["", ""], "empty"),

@@ -51,7 +51,8 @@ def test_a_clean_file_has_no_notes(read):
         "Total,cook,750,72",
         "Total Logistics Ltd,,900,12",
         "Sum,,300,12",
-        "Max,,300,",
+        "Max,,250,",
+        "Min Lee,,750,",
         "Note,cook,5,",
     ],
 )
@@ -70,6 +71,19 @@ def test_a_subtotal_is_set_aside(read):
     assert [(p.row, p.cause) for p in table.numbers("amount").problems] == [
         (3, "the row looks like a total of other rows")
     ]
+
+
+def test_a_total_that_does_not_add_up_is_set_aside(read):
+    assert [p.row for p in read("name,amount\nAnn,5\nBob,6\nTotal,12\n").numbers("amount").problems] == [2]
+
+
+def test_a_second_table_is_set_aside(read):
+    table = read(HEADER + ROWS + "\nBy branch,,,\nbranch,manager,loans,staff\nNorth,Dee,3,9\n")
+    assert [p.row for p in table.numbers("amount").problems] == [3, 4, 5]
+
+
+def test_a_table_of_words_alone_is_found_below_a_title(read):
+    assert read("Staff\nname,job\nAnn,cook\nBob,clerk\n").columns == ("name", "job")
 
 
 def test_one_row_keeps_all_its_columns(read):

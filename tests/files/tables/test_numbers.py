@@ -56,7 +56,7 @@ def test_a_spelling_reads_the_same_typed_or_in_a_cell(column, text, decimal, num
     ],
 )
 def test_what_is_not_plainly_a_number_is_refused(text):
-    with pytest.raises(ValueError, match="is not a number|is in years"):
+    with pytest.raises(ValueError, match=r"is not a number|is in years"):
         parse_number(text, ".")
 
 

@@ -122,7 +122,7 @@ def test_choosing_a_sheet(workbook):
     path = workbook(hide, Blank=[], Old=ROWS + ROWS[1:] * 9, About=[["Loans of March"]], Data=ROWS)
     assert read_table(path).notes == ("Read sheet 'Data', and skipped 'Blank', 'Old', 'About'.",)
     assert len(read_table(path, ReadOptions(sheet="old"))) == 20
-    with pytest.raises(CreditDeskError, match="no sheet 'Dta'. Did you mean 'Data'"):
+    with pytest.raises(CreditDeskError, match=r"no sheet 'Dta'\. Did you mean 'Data'"):
         read_table(path, ReadOptions(sheet="Dta"))
 
 

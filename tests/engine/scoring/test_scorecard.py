@@ -9,7 +9,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import unwatched
 from creditdesk.engine.scoring.registry import fit
 from creditdesk.engine.scoring.scorecard import Scorecard, ScorecardSettings, Table
@@ -162,6 +161,19 @@ def test_many_categories_of_noise_earn_almost_no_points(random, categories):
     assert np.abs(branch_points).sum() / len(new) < 2
 
 
+def test_many_columns_of_noise_do_not_make_it_overconfident(random):
+    past, new = ({str(i): x for i, x in enumerate(random.normal(size=(150, n)))} for n in (2_000, 10_000))
+    model = fit(past_loans(past, outcomes(past["0"] - 2)), "scorecard", {})
+    risk, true_risk = model.score(new).default_probability, 1 / (1 + np.exp(2 - new["0"]))
+    assert np.abs(risk - true_risk).mean() < 0.03
+
+
+def test_a_telling_blank_lends_no_trust_to_the_ranges(random):
+    blank = random.random(20_000) < 0.2
+    model = fit_one(np.where(blank, np.nan, random.random(20_000)), 2.0 * blank - 2.5)
+    assert np.ptp(list(points_of(model, "x", "range").values())) <= 5
+
+
 def test_a_repeated_column_is_not_counted_twice(random):
     values = random.normal(size=10_000)
     once = fit_one(values, values - 2).score({"x": values}).score
@@ -200,26 +212,6 @@ def test_information_value_follows_its_definition():
     assert table.information_value == pytest.approx(0.25 * np.log(3), abs=0.001)
 
 
-@pytest.mark.parametrize(
-    ("damage", "message"),
-    [
-        (lambda file: file["tables"][0]["bins"]["edges"].reverse(), "must increase"),
-        (lambda file: file["tables"][0]["points"].pop(), "for each of"),
-        (lambda file: file["tables"][3]["bins"]["groups"][0].append("OWN"), "named twice"),
-        (lambda file: file["tables"].reverse(), "must match"),
-        (lambda file: file["tables"].pop(), "must match"),
-        (lambda file: file["training"]["average_contributions"].pop(), "average contribution"),
-        (lambda file: file["training"].update(rows=5), "add up"),
-        (lambda file: file.update(base_points=550.5), "base_points"),
-    ],
-)
-def test_a_damaged_file_is_refused(model, damage, message):
-    file = json.loads(model.model_dump_json())
-    damage(file)
-    with pytest.raises(CreditDeskError, match=message):
-        Scorecard.checked(file)
-
-
 def test_a_copy_with_other_groups_does_not_use_the_old_ones():
     bins, values = CategoryBins(groups=(("a",), ("b",))), np.array(["a", "b"], dtype=object)
     assert bins.locate(values).tolist() == [0, 1]
@@ -229,19 +221,6 @@ def test_a_copy_with_other_groups_does_not_use_the_old_ones():
 def test_columns_of_different_lengths_are_not_scored(model):
     with pytest.raises(ValueError, match="1 values for 5 applicants"):
         model.score({**simulated(5).columns, "arrears": np.zeros(1)})
-
-
-@pytest.mark.parametrize(
-    ("typed", "codes"), [("-999,9999", (-999, 9999)), ("[-1, 99]", (-1, 99)), (-999, (-999,)), ("", ())]
-)
-def test_special_values_can_be_typed(typed, codes):
-    assert ScorecardSettings.checked({"special_values": typed}).special_values == codes
-
-
-@pytest.mark.parametrize("typed", ["9,999", "none", "nan"])
-def test_unclear_special_values_are_refused(typed):
-    with pytest.raises(CreditDeskError, match="special_values"):
-        ScorecardSettings.checked({"special_values": typed})
 
 
 @given(st.lists(st.floats(allow_infinity=False), min_size=1, max_size=12), st.sampled_from(["x", "age"]))

@@ -1,8 +1,7 @@
 """How risk runs along each characteristic: a joint fit on fine bins, which learns how far to trust each."""
 
-import math
-from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,9 +13,10 @@ from creditdesk.engine.scoring.scorecard.bins import Bins
 from creditdesk.engine.scoring.scorecard.fine_bins import fine_bins
 from creditdesk.engine.scoring.scorecard.priors import (
     TYPICAL_SCALE,
-    likely_scale,
-    overall_support,
-    prior_shape,
+    beats_chance,
+    likely_prior,
+    prior_shapes,
+    scale_chances,
     support_by_scale,
 )
 from creditdesk.engine.scoring.scorecard.regression import Evidence, Regression
@@ -49,34 +49,30 @@ def fit_curves(loans: PastLoans, settings: ScorecardSettings, progress: Progress
         values = loans.columns[characteristic.name]
         bins.append(fine_bins(characteristic, values, settings))
         rows.append(bins[-1].locate(values))
-        shapes.append(prior_shape(bins[-1], np.bincount(rows[-1], minlength=bins[-1].size)))
-    priors = [TYPICAL_SCALE**2 * shape for shape in shapes]
-    support: dict[int, Floats] = {}
+        shapes.append(prior_shapes(bins[-1], np.bincount(rows[-1], minlength=bins[-1].size)))
+    regression = Regression(rows, [np.zeros(each.size) for each in bins], loans.bad)
+    priors = [TYPICAL_SCALE**2 * np.sum(parts, axis=0) for parts in shapes]
+    support = [support_by_scale(parts, regression.evidence(place)) for place, parts in enumerate(shapes)]
+    convincing_alone = beats_chance(np.vstack(support))
 
     def with_fixed_prior(place: int, evidence: Evidence) -> Floats:
         return evidence.effects(priors[place])
 
-    def with_learned_prior(place: int, evidence: Evidence) -> Floats:
+    def with_learned_prior(chances: Floats, place: int, evidence: Evidence) -> Floats:
         support[place] = support_by_scale(shapes[place], evidence)
-        priors[place] = likely_scale(support[place]) ** 2 * shapes[place]
+        priors[place] = likely_prior(shapes[place], support[place], chances)
         return evidence.effects(priors[place])
 
-    regression = Regression(rows, [np.zeros(each.size) for each in bins], loans.bad)
-    alone = [support_by_scale(shape, regression.evidence(place)) for place, shape in enumerate(shapes)]
     # Like columns share their signal first, or whichever came first would keep it all.
     regression.settle(with_fixed_prior, 6, stage(progress, 0.3, 0.6))
-    regression.settle(with_learned_prior, 4, stage(progress, 0.6, 1))
+    for start, end in ((0.6, 0.8), (0.8, 1.0)):
+        update = partial(with_learned_prior, scale_chances(np.vstack(support)))
+        regression.settle(update, 2, stage(progress, start, end))
 
-    if not (_convincing(alone) or _convincing(support.values())):
+    if not (convincing_alone or beats_chance(np.vstack(support))):
         return []
     return [
         Curve(each, bins[i], rows[i], regression.effects[i], regression.evidence(i).weights, priors[i])
         for i, each in enumerate(characteristics)
         if support[i].max() > _ROUNDING_NOISE
     ]
-
-
-def _convincing(by_characteristic: Iterable[Floats]) -> bool:
-    """Among many columns of noise a few always look useful: all together, or one by far, must beat chance."""
-    support = [overall_support(each) for each in by_characteristic]
-    return bool(support) and max(sum(support), max(support) - math.log(len(support))) > 0

@@ -42,7 +42,7 @@ def population_weights(bad: Flags, true_default_rate: float | None) -> Floats:
     """Row weights, averaging 1, under which the share of bad loans is the true one."""
     if true_default_rate is None:
         return np.ones(len(bad))
-    sample_rate = bad.mean()
+    sample_rate = float(bad.mean())
     return np.where(bad, true_default_rate / sample_rate, (1 - true_default_rate) / (1 - sample_rate))
 
 
@@ -78,6 +78,7 @@ class Training(Record):
     bads: int
     outcome_digest: str
     average_contributions: tuple[float, ...]
+    best_contributions: tuple[float, ...]
     score_edges: tuple[float, ...]
     score_shares: tuple[float, ...]
     """The share of applicants from each edge up to the next."""
@@ -93,6 +94,7 @@ class Training(Record):
             bads=int(loans.bad.sum()),
             outcome_digest=loans.outcome_digest(),
             average_contributions=(weights @ contributions / weights.sum()).round(6).tolist(),
+            best_contributions=contributions.max(axis=0).round(6).tolist(),
             score_edges=edges.tolist(),
             score_shares=shares.round(6).tolist(),
         )
@@ -116,7 +118,7 @@ class Model(Record):
 
     @abstractmethod
     def score(self, applicants: Columns) -> Scores:
-        """Score a batch. `applicants` holds every characteristic; a row's result depends on that row alone."""
+        """Score a batch that holds every characteristic. A row's result depends on that row alone."""
 
 
 @dataclass(frozen=True)

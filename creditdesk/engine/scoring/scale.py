@@ -38,8 +38,8 @@ class Scale(Record):
 
     def default_probability(self, score: Floats) -> Floats:
         log_odds_good = (score - self.score_at_even_odds) / self.points_per_log_odds
-        return 1 / (1 + np.exp(np.minimum(log_odds_good, 700)))
+        return np.asarray(1 / (1 + np.exp(np.minimum(log_odds_good, 700))))
 
     def score(self, default_probability: Floats) -> Floats:
-        log_odds_good = np.log1p(-default_probability) - np.log(default_probability)
+        log_odds_good: Floats = np.log1p(-default_probability) - np.log(default_probability)
         return self.score_at_even_odds + self.points_per_log_odds * log_odds_good

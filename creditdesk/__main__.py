@@ -1,0 +1,3 @@
+from creditdesk.cli.main import main
+
+main()

@@ -1,0 +1,116 @@
+"""The functions that `creditdesk` exports."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.scoring.registry import DEFAULT_METHOD
+from creditdesk.engine.scoring.schema import Role
+from creditdesk.files.documents import read_model, read_policy, write_model
+from creditdesk.files.tables import ReadOptions, Table, read_table
+from creditdesk.workflows import batch, fitting
+from creditdesk.workflows.quote import value_loan
+
+__all__ = ["CreditDeskError", "decide", "fit", "load_model", "load_policy", "save_model", "score", "value"]
+
+FilePath = str | PathLike[str]
+Data = FilePath | pd.DataFrame
+
+
+def value(
+    amount: float,
+    term: int,
+    *,
+    rate: float | None = None,
+    default_probability: float | None = None,
+    repaid_loans: int = 0,
+    policy: Policy | None = None,
+) -> dict[str, float | None]:
+    """What one loan is worth, with the keys of `creditdesk value --json`."""
+    return value_loan(amount, term, rate, default_probability, repaid_loans, policy or Policy())
+
+
+def fit(
+    data: Data,
+    *,
+    outcome: str,
+    bad: object,
+    good: object = (),
+    id: str | None = None,
+    amount: str | None = None,
+    term: str | None = None,
+    rate: str | None = None,
+    use: Sequence[str] = (),
+    ignore: Sequence[str] = (),
+    protected: Sequence[str] = (),
+    method: str = DEFAULT_METHOD,
+    settings: Mapping[str, Any] | None = None,
+    sheet: str | None = None,
+) -> Model:
+    """A model fitted to all usable rows. `bad` and `good` are an outcome or a list of them."""
+    table = _table(data, sheet)
+    named = {
+        Role.OUTCOME: outcome,
+        Role.ID: id,
+        Role.AMOUNT: amount,
+        Role.TERM: term,
+        Role.RATE: rate,
+        Role.CHARACTERISTIC: use,
+        Role.IGNORED: ignore,
+        Role.PROTECTED: protected,
+    }
+    plan = fitting.plan_from_names(
+        table, {role: _texts(names) for role, names in named.items()}, _texts(bad), _texts(good)
+    )
+    model = fitting.fit(fitting.read_sample(table, plan), method, settings or {})
+    for warning in model.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return model
+
+
+def score(data: Data, model: Model, *, sheet: str | None = None) -> pd.DataFrame:
+    """One row for each row of `data`, with the columns of `creditdesk score`."""
+    return _indexed_like(data, batch.score_table(_table(data, sheet), model).results)
+
+
+def decide(
+    data: Data, model: Model, policy: Policy | None = None, *, sheet: str | None = None
+) -> pd.DataFrame:
+    """One row for each row of `data`, with the columns of `creditdesk decide`. Nothing is recorded."""
+    return _indexed_like(data, batch.decide_table(_table(data, sheet), model, policy or Policy()).results)
+
+
+def load_model(path: FilePath) -> Model:
+    return read_model(Path(path))
+
+
+def save_model(model: Model, path: FilePath) -> None:
+    write_model(model, Path(path))
+
+
+def load_policy(path: FilePath | None = None, changes: Mapping[str, Any] | None = None) -> Policy:
+    """A policy file, or the default policy, with `changes` by dotted key: {"loan.rate": 0.12}."""
+    return (Policy() if path is None else read_policy(Path(path))).changed(changes or {})
+
+
+def _table(data: Data, sheet: str | None) -> Table:
+    if isinstance(data, pd.DataFrame):
+        return Table.from_frame(data)
+    return read_table(Path(data), ReadOptions(sheet=sheet))
+
+
+def _indexed_like(data: Data, results: pd.DataFrame) -> pd.DataFrame:
+    return results.set_axis(data.index) if isinstance(data, pd.DataFrame) else results
+
+
+def _texts(given: object) -> list[str]:
+    if given is None:
+        return []
+    return [str(item) for item in given] if isinstance(given, list | tuple | set) else [str(given)]

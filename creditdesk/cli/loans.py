@@ -1,0 +1,103 @@
+"""Commands that value and decide loans."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from creditdesk.cli import shared
+from creditdesk.cli.shared import FILE, ShareType, say
+from creditdesk.engine.errors import CreditDeskError
+
+if TYPE_CHECKING:
+    from creditdesk.files.tables import Table
+
+_VALUE_LINES = {
+    "payment": ("Monthly payment", ",.2f"),
+    "apr": ("APR", ".2%"),
+    "value_if_repaid": ("Value if repaid", ",.2f"),
+    "value_if_default": ("Value if it defaults", ",.2f"),
+    "default_probability": ("Risk of default", ".2%"),
+    "break_even_probability": ("Break-even risk", ".2%"),
+    "delinquency_cost": ("Cost of late payments", ",.2f"),
+    "expected_value": ("Expected value", ",.2f"),
+}
+
+
+@click.command()
+@click.option("--amount", type=float, required=True, help="The amount lent.")
+@click.option("--term", type=int, required=True, help="The term in months.")
+@click.option("--rate", type=ShareType(bare_percent_from=2), help="The yearly rate; the policy's if omitted.")
+@click.option("--pd", "risk", type=ShareType(), help="The risk of default over this term.")
+@click.option("--repaid-loans", type=int, default=0, help="Loans that this customer has already repaid.")
+@shared.policy_option
+@click.option("--valuation", help="Replaces the policy's valuation.")
+@shared.json_option
+def value(
+    amount: float,
+    term: int,
+    rate: float | None,
+    risk: float | None,
+    repaid_loans: int,
+    policy_path: Path | None,
+    valuation: str | None,
+    as_json: bool,
+) -> None:
+    """Value one loan."""
+    from creditdesk.workflows.quote import value_loan
+
+    policy = shared.policy_from(policy_path).changed({"decision.valuation": valuation} if valuation else {})
+    result = value_loan(amount, term, rate, risk, repaid_loans, policy)
+    if as_json:
+        shared.print_json(result)
+    else:
+        lines = _VALUE_LINES.items()
+        shared.print_lines(
+            {label: f"{result[key]:>12{style}}" for key, (label, style) in lines if result[key] is not None}
+        )
+
+
+@click.command()
+@shared.reads_a_table
+@click.option("--model", "model_path", type=FILE, help="A model file; the workspace's active one if omitted.")
+@shared.policy_option
+@click.option("--out", type=FILE, required=True, help="The results, as .csv or .xlsx.")
+@shared.workspace_option(required=False)
+@click.option("--product", help="Whose active model and policy to use, if the workspace has several.")
+@shared.json_option
+def decide(
+    table: "Table",
+    model_path: Path | None,
+    policy_path: Path | None,
+    out: Path,
+    workspace: str | None,
+    product: str | None,
+    as_json: bool,
+) -> None:
+    """Decide every application in FILE, and record the decisions if a workspace is given."""
+    from creditdesk.files.disk import replacing
+    from creditdesk.files.documents import read_model
+    from creditdesk.workflows import batch, batch_record, intake, products
+
+    suffix, policy, active = batch.results_format(out), shared.policy_from(policy_path), None
+    if workspace and Path(workspace).exists() and not (model_path and policy_path):
+        with products.open_workspace(workspace, create=True) as opened:
+            active = batch_record.chosen_product(opened, product)
+    model = read_model(model_path) if model_path else active.model if active else None
+    if model is None:
+        raise CreditDeskError("Give --model, or a --workspace that has an active model.")
+    if active and not policy_path:
+        policy = active.policy
+    decided = batch.decide_table(table, model, policy)
+    say(*intake.assumptions(decided.intake.layout, policy))
+    with replacing(out) as temporary, ExitStack() as stack:
+        batch.write_results(decided, temporary, suffix)
+        if workspace:
+            opened = stack.enter_context(products.open_workspace(workspace, create=True))
+            batch_record.record_batch(opened, decided, stack.enter_context(shared.progress_bar("Recording")))
+    counts = {
+        word: int((decided.results["decision"] == word).sum()) for word in ("approve", "refer", "decline")
+    }
+    say(f"Wrote {out}: " + ", ".join(f"{count:,} {word}" for word, count in counts.items()) + ".")
+    shared.finish_batch(decided, counts, as_json)

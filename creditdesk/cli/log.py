@@ -1,0 +1,77 @@
+"""Commands on the decision log."""
+
+import sys
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import click
+
+from creditdesk.cli import shared
+from creditdesk.cli.shared import FILE, say
+from creditdesk.engine.errors import CreditDeskError
+
+_DAY = click.DateTime(["%Y-%m-%d"])
+
+
+@click.group()
+def log() -> None:
+    """Export or check the decision log."""
+
+
+@log.command()
+@shared.workspace_option(required=True)
+@click.option("--out", type=FILE, required=True, help="The workbook to write (.xlsx).")
+@click.option("--search", default="", help="Only entries with these words in the reference, name or officer.")
+@click.option("--decision", type=click.Choice(["approve", "refer", "decline"]), help="Only these decisions.")
+@click.option("--since", type=_DAY, help="The first day to include.")
+@click.option("--until", type=_DAY, help="The last day to include.")
+@shared.json_option
+def export(
+    workspace: str,
+    out: Path,
+    search: str,
+    decision: str | None,
+    since: datetime | None,
+    until: datetime | None,
+    as_json: bool,
+) -> None:
+    """Write the log to a workbook."""
+    from creditdesk.engine.decision.decide import Verdict
+    from creditdesk.store.log import Filter
+    from creditdesk.workflows import audit, products
+
+    shared.refuse_to_overwrite(out, [workspace])
+    if out.suffix.lower() != ".xlsx":
+        raise CreditDeskError(f"Cannot write {out}: the name must end in .xlsx.")
+    wanted = Filter(
+        search, Verdict(decision) if decision else None, False, since, until and until + timedelta(days=1)
+    )
+    with products.open_workspace(workspace) as opened, shared.progress_bar("Exporting") as progress:
+        count = audit.export(opened, out, wanted, progress)
+    say(f"Wrote {out}: {count:,} decisions.")
+    if as_json:
+        shared.print_json({"decisions": count})
+
+
+@log.command()
+@shared.workspace_option(required=True)
+@shared.json_option
+def verify(workspace: str, as_json: bool) -> None:
+    """Check that no entry was changed, removed or moved. Exits 1 on damage."""
+    from creditdesk.store.verify import Verification
+    from creditdesk.store.workspace import DamagedWorkspace
+    from creditdesk.workflows import audit, products
+
+    try:
+        with products.open_workspace(workspace) as opened, shared.progress_bar("Verifying") as progress:
+            result = audit.verify(opened, progress)
+    except DamagedWorkspace as damage:
+        result = Verification(faults=[str(damage)])
+    say(
+        *result.faults,
+        f"The log is {'intact' if result.ok else 'damaged'}: {result.decisions:,} decisions read.",
+    )
+    if as_json:
+        shared.print_json({"ok": result.ok, **vars(result)})
+    if not result.ok:
+        sys.exit(shared.DAMAGED)

@@ -1,0 +1,66 @@
+"""The `creditdesk` command."""
+
+import io
+import os
+import sys
+from typing import Any
+
+import click
+
+from creditdesk.cli import loans, log, models
+from creditdesk.cli.shared import REFUSED, say
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.version import VERSION
+
+NO_DISPLAY = (
+    "There is no display, so the window cannot open. "
+    "Every job can also be done from the command line: see `creditdesk --help`."
+)
+
+
+class _Refusing(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except CreditDeskError as refusal:
+            say(f"Error: {refusal}")
+            ctx.exit(REFUSED)
+
+
+@click.group(
+    cls=_Refusing, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.option("--workspace", metavar="PATH", help="The workspace to open, created if new.")
+@click.version_option(VERSION, prog_name="CreditDesk")
+@click.pass_context
+def creditdesk(ctx: click.Context, workspace: str | None) -> None:
+    """Whether to lend, on what terms, and why. With no command, opens the window.
+
+    Exit status: 0 done, 2 refused (nothing changed), 3 done with some rows set aside.
+    """
+    if ctx.invoked_subcommand is not None:
+        return
+    has_own_display = sys.platform in ("win32", "darwin")
+    if not has_own_display and not any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
+    ):
+        raise CreditDeskError(NO_DISPLAY)
+    try:
+        from creditdesk.gui.start import run
+    except ImportError as error:
+        raise CreditDeskError(
+            f"The window cannot open, because a library that Qt needs is missing: {error}. "
+            "`python3 packaging/bootstrap.py run` installs these. The command line works without them."
+        ) from error
+    ctx.exit(run(workspace))
+
+
+for command in (loans.value, loans.decide, models.fit, models.score, log.log):
+    creditdesk.add_command(command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a lender's text must not crash a narrow console
+    creditdesk(prog_name="creditdesk")

@@ -1,0 +1,93 @@
+"""Commands that build and use scoring models."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from creditdesk.cli import shared
+from creditdesk.cli.shared import FILE, say
+
+if TYPE_CHECKING:
+    from creditdesk.files.tables import Table
+
+
+def _settings(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    if malformed := [pair for pair in pairs if "=" not in pair]:
+        raise click.BadParameter(f"'{malformed[0]}' is not of the form KEY=VALUE.")
+    return {key.strip(): value.strip() for key, _, value in (pair.partition("=") for pair in pairs)}
+
+
+@click.command()
+@shared.reads_a_table
+@click.option("--outcome", metavar="COLUMN", required=True, help="How each loan ended.")
+@click.option("--bad", metavar="VALUE", multiple=True, required=True, help="An outcome that is bad. Repeats.")
+@click.option("--good", metavar="VALUE", multiple=True, help="A good outcome; others are left out. Repeats.")
+@click.option("--id", metavar="COLUMN", help="Each loan's reference.")
+@click.option("--amount", metavar="COLUMN", help="The amount lent.")
+@click.option("--term", metavar="COLUMN", help="The term in months.")
+@click.option("--rate", metavar="COLUMN", help="The yearly rate.")
+@click.option("--use", "characteristic", metavar="COLUMN", multiple=True, help="Score only these. Repeats.")
+@click.option("--ignore", "ignored", metavar="COLUMN", multiple=True, help="Never score this. Repeats.")
+@click.option("--protected", metavar="COLUMN", multiple=True, help="A protected characteristic. Repeats.")
+@click.option("--group", metavar="COLUMN", multiple=True, help="A grouping, such as the branch. Repeats.")
+@click.option("--method", default="scorecard", show_default=True, help="The scoring method.")
+@click.option("--set", "settings", metavar="KEY=VALUE", multiple=True, callback=_settings, help="Repeats.")
+@click.option("--out", type=FILE, required=True, help="The model file to write.")
+@shared.json_option
+def fit(
+    table: "Table",
+    bad: tuple[str, ...],
+    good: tuple[str, ...],
+    method: str,
+    settings: dict[str, str],
+    out: Path,
+    as_json: bool,
+    **columns: str | tuple[str, ...] | None,
+) -> None:
+    """Fit a model to the past loans in FILE."""
+    from creditdesk.engine.scoring.schema import Role
+    from creditdesk.files.documents import write_model
+    from creditdesk.workflows import fitting
+
+    named = {
+        Role(role): [names] if isinstance(names, str) else names for role, names in columns.items() if names
+    }
+    sample = fitting.read_sample(table, fitting.plan_from_names(table, named, bad, good))
+    with shared.progress_bar("Fitting") as progress:
+        model = fitting.fit(sample, method, settings, progress)
+    write_model(model, out)
+    training = model.training
+    say(*(f"Warning: {warning}" for warning in model.warnings))
+    say(
+        f"Wrote {out}: {len(model.inputs.names)} characteristics, from {training.rows:,} loans ({training.bads:,} bad)."
+    )
+    if as_json:
+        shared.print_json(
+            {
+                "rows": training.rows,
+                "bads": training.bads,
+                "characteristics": model.inputs.names,
+                "warnings": model.warnings,
+            }
+        )
+    shared.exit_if_set_aside(sample.problems)
+
+
+@click.command()
+@shared.reads_a_table
+@click.option("--model", "model_path", type=FILE, required=True, help="A model file.")
+@click.option("--out", type=FILE, required=True, help="The results, as .csv or .xlsx.")
+@shared.json_option
+def score(table: "Table", model_path: Path, out: Path, as_json: bool) -> None:
+    """Score every row of FILE."""
+    from creditdesk.files.disk import replacing
+    from creditdesk.files.documents import read_model
+    from creditdesk.workflows import batch
+
+    suffix = batch.results_format(out)
+    scored = batch.score_table(table, read_model(model_path))
+    with replacing(out) as temporary:
+        batch.write_results(scored, temporary, suffix)
+    say(f"Wrote {out}: {len(table) - scored.set_aside:,} rows scored.")
+    shared.finish_batch(scored, {}, as_json)

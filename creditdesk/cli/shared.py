@@ -1,0 +1,159 @@
+"""What the commands share: options, output and exit statuses.
+
+Commands import their workflows when they run, so that `--help` and the window start without them.
+"""
+
+import functools
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from creditdesk.engine.errors import CreditDeskError, Problem
+from creditdesk.engine.progress import Progress, unwatched
+
+if TYPE_CHECKING:
+    from creditdesk.engine.decision.policy import Policy
+    from creditdesk.files.tables import Table
+    from creditdesk.workflows.batch import Batch
+
+DAMAGED, REFUSED, ROWS_SET_ASIDE = 1, 2, 3
+_MOST_PROBLEMS_SHOWN = 10
+
+Command = Callable[..., Any]
+FILE = click.Path(path_type=Path)
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+policy_option = click.option("--policy", "policy_path", type=FILE, help="A policy file.")
+
+
+class ShareType(click.ParamType[float]):
+    """0.135 or 13.5%. For a yearly rate, 13.5 can only mean the same."""
+
+    name = "rate"
+
+    def __init__(self, *, bare_percent_from: float = float("inf")) -> None:
+        self.bare_percent_from = bare_percent_from
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        text = str(value).strip()
+        try:
+            number = float(text.removesuffix("%"))
+            if text.endswith("%") or number >= self.bare_percent_from:
+                return float(f"{number:.15f}e-2")
+        except ValueError:
+            self.fail(f"'{text}' is not a number such as 0.135 or 13.5%.", param, ctx)
+        if number > 1:
+            self.fail(f"'{text}' is more than 1. For a percentage, write {text}%.", param, ctx)
+        return number
+
+
+def workspace_option(*, required: bool) -> Callable[[Command], Command]:
+    def given_earlier(ctx: click.Context, param: click.Parameter, value: str | None) -> str | None:
+        value = value or ctx.find_root().params.get("workspace")
+        if required and not value:
+            raise click.MissingParameter(ctx=ctx, param=param)
+        return value
+
+    return click.option("--workspace", metavar="PATH", callback=given_earlier, help="The workspace file.")
+
+
+def reads_a_table(command: Command) -> Command:
+    """Adds the FILE argument and the options that settle how it is read; the command receives `table`."""
+    options = {
+        "sheet": click.option("--sheet", help="The sheet to read, if not the one found."),
+        "header_row": click.option("--header-row", type=click.IntRange(1), help="The row of column names."),
+        "encoding": click.option("--encoding", help="The text encoding, such as cp1252."),
+        "decimal": click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+        "rate_unit": click.option(
+            "--rate-unit", type=click.Choice(["fraction", "percent"]), help="0.135 or 13.5."
+        ),
+        "date_order": click.option(
+            "--date-order", type=click.Choice(["day-first", "month-first"]), help="In dates."
+        ),
+    }
+
+    @functools.wraps(command)
+    def with_table(file: Path, **arguments: Any) -> Any:
+        from creditdesk.files.tables import Ambiguity, ReadOptions, read_table
+
+        inputs = [file, arguments.get("model_path"), arguments.get("workspace")]
+        refuse_to_overwrite(arguments.get("out"), inputs)
+        try:
+            with progress_bar("Reading") as progress:
+                table: Table = read_table(
+                    file, ReadOptions(**{name: arguments.pop(name) for name in options}), progress
+                )
+            say(*table.notes)
+            return command(table=table, **arguments)
+        except Ambiguity as question:
+            flag = "--" + question.option.replace("_", "-")
+            answers = "".join(
+                f"\n  {flag} {value}   {meaning}" for value, meaning in question.choices.items()
+            )
+            raise CreditDeskError(f"{question}\nSay which:{answers}") from question
+
+    for option in reversed(options.values()):
+        with_table = option(with_table)
+    return click.argument("file", type=FILE)(with_table)
+
+
+def refuse_to_overwrite(out: Path | None, inputs: Iterable[Path | str | None]) -> None:
+    if out is not None and any(given and Path(given).resolve() == out.resolve() for given in inputs):
+        raise CreditDeskError(
+            f"{out} is also an input, and would be overwritten. Choose another name for --out."
+        )
+
+
+def policy_from(path: Path | None) -> "Policy":
+    from creditdesk.engine.decision.policy import Policy
+    from creditdesk.files.documents import read_policy
+
+    return Policy() if path is None else read_policy(path)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield unwatched
+        return
+    with click.progressbar(length=100, label=label, file=sys.stderr, show_eta=False) as bar:
+        yield lambda share: bar.update(round(100 * share) - bar.pos)
+
+
+def say(*messages: str) -> None:
+    for message in messages:
+        click.echo(message, err=True)
+
+
+def print_json(result: Mapping[str, Any]) -> None:
+    click.echo(json.dumps(result, indent=2, allow_nan=False))
+
+
+def print_lines(lines: Mapping[str, object]) -> None:
+    width = max(map(len, lines))
+    for label, value in lines.items():
+        click.echo(f"{label:<{width}}  {value}")
+
+
+def exit_if_set_aside(problems: Sequence[Problem]) -> None:
+    if problems:
+        say(f"Rows set aside: {len({problem.row for problem in problems}):,}")
+        say(*(f"  {problem}" for problem in problems[:_MOST_PROBLEMS_SHOWN]))
+        if len(problems) > _MOST_PROBLEMS_SHOWN:
+            say(f"  and {len(problems) - _MOST_PROBLEMS_SHOWN:,} more")
+        sys.exit(ROWS_SET_ASIDE)
+
+
+def finish_batch(batch: "Batch", counts: Mapping[str, int], as_json: bool) -> None:
+    if batch.flagged:
+        say(f"Rows scored with a warning in the problem column: {batch.flagged:,}")
+    if as_json:
+        print_json(
+            {"rows": len(batch.results), "set_aside": batch.set_aside, "flagged": batch.flagged, **counts}
+        )
+    exit_if_set_aside(batch.intake.problems)

@@ -1,0 +1,86 @@
+"""What the log keeps of a decision: the entry, which is chained, and the personal data beside it."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from creditdesk.engine.decision.decide import Verdict
+
+Value = float | str | None
+"""A number, a category, or None for unknown. In a draft, text may stand where a number belongs."""
+
+
+@dataclass(frozen=True)
+class Application:
+    """One application. `details` holds the lender's own columns, scored or not."""
+
+    reference: str = ""
+    name: str = ""
+    amount: Value = None
+    term: Value = None
+    rate: Value = None
+    repaid_loans: Value = None
+    details: dict[str, Value] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Figures:
+    amount: float | None
+    term: int
+    rate: float
+    payment: float | None
+    score: float
+    default_probability: float
+    value_if_repaid: float | None
+    value_if_default: float | None
+    delinquency_cost: float | None
+    this_loan: float | None
+    expected_value: float | None
+
+
+@dataclass(frozen=True)
+class Entry:
+    recorded_at: datetime
+    officer: str
+    product: str
+    policy_hash: str
+    model_hash: str
+    engine: str
+    figures: Figures
+    recommendation: Verdict
+    decision: Verdict
+    reasons: tuple[str, ...]
+    """Those of the recommendation."""
+    follows: str | None = None
+    """The hash of the entry that this one settles or corrects."""
+
+    @property
+    def is_override(self) -> bool:
+        """Settling a referral is no override: the policy left it to a person."""
+        return self.recommendation not in (Verdict.REFER, self.decision)
+
+
+@dataclass(frozen=True)
+class Personal:
+    application: Application
+    note: str = ""
+    """The officer's reason for not following the recommendation."""
+
+
+@dataclass(frozen=True)
+class Logged:
+    hash: str
+    number: int
+    """Its place in this workspace's log."""
+    entry: Entry
+    personal: Personal | None
+    """None once erased."""
+
+    @property
+    def reasons_given(self) -> tuple[str, ...]:
+        """What the customer is told. An officer's own decline carries the officer's reason."""
+        entry = self.entry
+        if entry.decision is Verdict.APPROVE:
+            return ()
+        if entry.decision is entry.recommendation:
+            return entry.reasons
+        return (self.personal.note,) if self.personal else ()

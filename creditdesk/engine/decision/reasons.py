@@ -1,0 +1,71 @@
+"""Why an application falls short, in words for the customer (Regulation B, 1002.9(b)(2))."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from creditdesk.engine.arrays import Columns, Flags, Floats, Ints, Texts
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.scoring.contract import Model, Scores
+
+MOST_REASONS = 4
+TERMS_NOT_OFFERED = "The amount, term or rate asked for is not one that we offer"
+_NONE = -1
+
+
+@dataclass(frozen=True)
+class Reasons:
+    """Up to four a row, the weightiest first, as positions in `phrases`; −1 pads the rest."""
+
+    codes: Ints
+    phrases: tuple[str, ...]
+
+    def of(self, row: int) -> list[str]:
+        return [self.phrases[code] for code in self.codes[row] if code != _NONE]
+
+    def column(self, rank: int) -> Texts:
+        return np.array([*self.phrases, None], dtype=object)[self.codes[:, rank]]
+
+    def only(self, rows: Flags) -> Self:
+        return type(self)(np.where(rows[:, None], self.codes, _NONE), self.phrases)
+
+    def led_by(self, phrase: str, rows: Flags) -> Self:
+        """With `phrase` as the first reason of `rows`."""
+        if not rows.any():
+            return self
+        codes = self.codes.copy()
+        codes[rows, 1:] = self.codes[rows, :-1]
+        codes[rows, 0] = len(self.phrases)
+        return type(self)(codes, (*self.phrases, phrase))
+
+
+def shortfalls(scores: Scores, applicants: Columns, model: Model, policy: Policy) -> Reasons:
+    """The characteristics that fall furthest short of the average points of all applicants.
+
+    For someone at or above the average on all of them, those furthest short of their best points.
+    """
+    gaps = np.array(model.training.average_contributions) - scores.contributions
+    above_average = ~(gaps > 0).any(axis=1)
+    gaps[above_average] = np.array(model.training.best_contributions) - scores.contributions[above_average]
+    codes = _largest(gaps)
+
+    names = model.inputs.names
+    for position, name in enumerate(names):
+        blank = np.flatnonzero(pd.isna(applicants[name]))
+        if len(blank):
+            codes[blank] += (codes[blank] == position) * len(names)
+    given = [policy.wording.get(name) or policy.label(name) for name in names]
+    return Reasons(codes, (*given, *(f"{policy.label(name)} was not provided" for name in names)))
+
+
+def _largest(gaps: Floats) -> Ints:
+    """The columns of each row's largest positive gaps. Uses `gaps` up."""
+    codes = np.full((len(gaps), MOST_REASONS), _NONE)
+    rows = np.arange(len(gaps))
+    for rank in range(min(MOST_REASONS, gaps.shape[1])):
+        widest = gaps.argmax(axis=1)
+        codes[:, rank] = np.where(gaps[rows, widest] > 0, widest, _NONE)
+        gaps[rows, widest] = 0
+    return codes

@@ -1,0 +1,77 @@
+"""Model files (JSON) and policy files (TOML)."""
+
+import json
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar
+
+import tomli_w
+
+from creditdesk.engine.decision.policy import POLICY_FORMAT, Policy
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.records import InvalidRecord, Record
+from creditdesk.engine.scoring.contract import MODEL_FORMAT, Model
+from creditdesk.engine.scoring.registry import method_named
+from creditdesk.files.disk import read_text, write_text
+
+R = TypeVar("R", bound=Record)
+
+
+def model_to_text(model: Model) -> str:
+    return model.model_dump_json(indent=1) + "\n"
+
+
+def model_from_text(text: str, source: str) -> Model:
+    try:
+        values = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise CreditDeskError(f"{source} is not a model file, or is damaged: {error}.") from error
+    if not isinstance(values, dict) or not isinstance(values.get("method"), str):
+        raise CreditDeskError(f"{source} is not a model file: it names no method.")
+    _refuse_newer(values, MODEL_FORMAT, source)
+    return _checked(method_named(values["method"]).model, values, source)
+
+
+def policy_to_text(policy: Policy) -> str:
+    """With every setting spelled out, so that it means the same whatever a later release's defaults are."""
+    return tomli_w.dumps(policy.model_dump(mode="json", exclude_none=True))
+
+
+def policy_from_text(text: str, source: str) -> Policy:
+    try:
+        values = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise CreditDeskError(f"{source} is not a valid policy file: {error}.") from error
+    _refuse_newer(values, POLICY_FORMAT, source)
+    return _checked(Policy, values, source)
+
+
+def read_model(path: Path) -> Model:
+    return model_from_text(read_text(path, "model"), str(path))
+
+
+def write_model(model: Model, path: Path) -> None:
+    write_text(path, model_to_text(model))
+
+
+def read_policy(path: Path) -> Policy:
+    return policy_from_text(read_text(path, "policy"), str(path))
+
+
+def write_policy(policy: Policy, path: Path) -> None:
+    write_text(path, policy_to_text(policy))
+
+
+def _refuse_newer(values: dict[str, Any], newest: int, source: str) -> None:
+    found = values.get("format")
+    if isinstance(found, int) and found > newest:
+        raise CreditDeskError(
+            f"{source} is in format {found}, from a newer CreditDesk. This one reads up to format {newest}."
+        )
+
+
+def _checked(record: type[R], values: dict[str, Any], source: str) -> R:
+    try:
+        return record.checked(values)
+    except InvalidRecord as error:
+        raise CreditDeskError(f"{source} cannot be used.\n{error}") from error

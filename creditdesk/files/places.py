@@ -1,0 +1,33 @@
+"""Where this installation keeps its own files."""
+
+import os
+import uuid
+from contextlib import suppress
+from pathlib import Path
+
+import platformdirs
+
+from creditdesk.engine.errors import CreditDeskError
+
+
+def home() -> Path:
+    """The user's data folder, or CREDITDESK_HOME."""
+    folder = Path(os.environ.get("CREDITDESK_HOME") or platformdirs.user_data_dir("CreditDesk", False))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise CreditDeskError(
+            f"Cannot use the folder {folder}: {error.strerror}. Set CREDITDESK_HOME to one that you can write."
+        ) from error
+    return folder
+
+
+def installation_id() -> str:
+    """Tells this installation's log entries from another's. Losing it only starts a new chain."""
+    marker = home() / "installation"
+    with suppress(OSError, ValueError):
+        return uuid.UUID(marker.read_text()).hex
+    identity = uuid.uuid4().hex
+    with suppress(OSError):
+        marker.write_text(identity)
+    return identity

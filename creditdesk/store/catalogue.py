@@ -1,0 +1,113 @@
+"""Products, and the immutable models and policies that decide for them."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+import sqlalchemy as sa
+
+from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
+from creditdesk.engine.decision.book import Book
+from creditdesk.engine.records import content_hash
+from creditdesk.store.encoding import pack_columns, timestamp, unpack_columns
+from creditdesk.store.tables import activations, books, documents, products
+from creditdesk.store.workspace import DamagedWorkspace
+
+_DETAIL = "details/"
+
+
+@dataclass(frozen=True)
+class Activation:
+    version: int
+    policy_hash: str
+    activated_at: datetime
+    activated_by: str
+    note: str
+
+
+def keep_document(db: sa.Connection, kind: Literal["model", "policy"], text: str) -> str:
+    """Store a text once, and return the hash that names it."""
+    name = content_hash(text)
+    if db.scalar(sa.select(documents.c.hash).where(documents.c.hash == name)) is None:
+        db.execute(sa.insert(documents).values(hash=name, kind=kind, body=text))
+    return name
+
+
+def document(db: sa.Connection, name: str) -> str:
+    text = db.scalar(sa.select(documents.c.body).where(documents.c.hash == name))
+    if not isinstance(text, str) or content_hash(text) != name:
+        raise DamagedWorkspace(
+            f"The model or policy {name[:12]} is missing from the workspace, or was changed."
+        )
+    return text
+
+
+def product_names(db: sa.Connection) -> dict[int, str]:
+    return {row.id: row.name for row in db.execute(sa.select(products).order_by(products.c.id))}
+
+
+def add_product(db: sa.Connection, name: str) -> int:
+    return int(db.execute(sa.insert(products).values(name=name).returning(products.c.id)).scalar_one())
+
+
+def activate(
+    db: sa.Connection, product_id: int, name: str, policy_hash: str, at: datetime, by: str, note: str
+) -> None:
+    db.execute(sa.update(products).where(products.c.id == product_id).values(name=name, draft=None))
+    db.execute(
+        sa.insert(activations).values(
+            product_id=product_id,
+            policy_hash=policy_hash,
+            activated_at=timestamp(at),
+            activated_by=by,
+            note=note,
+        )
+    )
+
+
+def history(db: sa.Connection, product_id: int) -> list[Activation]:
+    """Oldest first; the last is the active one."""
+    rows = db.execute(
+        sa.select(activations).where(activations.c.product_id == product_id).order_by(activations.c.id)
+    )
+    return [
+        Activation(
+            version, row.policy_hash, datetime.fromisoformat(row.activated_at), row.activated_by, row.note
+        )
+        for version, row in enumerate(rows, start=1)
+    ]
+
+
+def draft(db: sa.Connection, product_id: int) -> str | None:
+    text: str | None = db.scalar(sa.select(products.c.draft).where(products.c.id == product_id))
+    return text
+
+
+def set_draft(db: sa.Connection, product_id: int, text: str | None) -> None:
+    db.execute(sa.update(products).where(products.c.id == product_id).values(draft=text))
+
+
+def keep_book(db: sa.Connection, model_hash: str, book: Book) -> None:
+    columns = {
+        **{name: getattr(book.applications, name) for name in LOAN_FIELDS},
+        **{_DETAIL + name: values for name, values in book.applications.details.items()},
+        "bad": book.bad,
+        "received": book.received,
+        "score": book.score,
+    }
+    db.execute(sa.delete(books).where(books.c.model_hash == model_hash))
+    db.execute(
+        sa.insert(books).values(model_hash=model_hash, body=pack_columns(columns, {"source": book.source}))
+    )
+
+
+def book(db: sa.Connection, model_hash: str) -> Book | None:
+    packed = db.scalar(sa.select(books.c.body).where(books.c.model_hash == model_hash))
+    if packed is None:
+        return None
+    columns, about = unpack_columns(packed)
+    details = {
+        name.removeprefix(_DETAIL): values for name, values in columns.items() if name.startswith(_DETAIL)
+    }
+    applications = Applications(**{name: columns[name] for name in LOAN_FIELDS}, details=details)
+    return Book(about["source"], applications, columns["bad"], columns["received"], columns["score"])

@@ -1,0 +1,98 @@
+"""The first workspace format."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "1"
+down_revision = None
+
+
+def _texts(*names: str, nullable: bool = False) -> list[sa.Column[str]]:
+    return [sa.Column(name, sa.Text, nullable=nullable) for name in names]
+
+
+def _row_id() -> sa.Column[int]:
+    return sa.Column("id", sa.Integer, primary_key=True)
+
+
+def _product_id() -> sa.Column[int]:
+    return sa.Column("product_id", sa.Integer, sa.ForeignKey("products.id"), nullable=False)
+
+
+def upgrade() -> None:
+    op.create_table("facts", sa.Column("name", sa.Text, primary_key=True), *_texts("value"))
+    _create_products()
+    _create_queue()
+    _create_log()
+
+
+def _create_products() -> None:
+    op.create_table("documents", sa.Column("hash", sa.Text, primary_key=True), *_texts("kind", "body"))
+    op.create_table(
+        "books",
+        sa.Column("model_hash", sa.Text, sa.ForeignKey("documents.hash"), primary_key=True),
+        sa.Column("body", sa.LargeBinary, nullable=False),
+    )
+    op.create_table(
+        "products", _row_id(), *_texts("name"), *_texts("draft", nullable=True), sa.UniqueConstraint("name")
+    )
+    op.create_table(
+        "activations",
+        _row_id(),
+        _product_id(),
+        sa.Column("policy_hash", sa.Text, sa.ForeignKey("documents.hash"), nullable=False),
+        *_texts("activated_at", "activated_by", "note"),
+        sa.Index("ix_activations_product_id", "product_id"),
+    )
+
+
+def _create_queue() -> None:
+    op.create_table(
+        "applications",
+        _row_id(),
+        _product_id(),
+        *_texts("status", "search", "body"),
+        *_texts("fingerprint", "entry_hash", nullable=True),
+        sa.UniqueConstraint("fingerprint"),
+        sa.Index("ix_applications_queue", "product_id", "status", "id"),
+        sqlite_autoincrement=True,
+    )
+
+
+def _create_log() -> None:
+    op.create_table(
+        "entries",
+        _row_id(),
+        *_texts("hash", "chain"),
+        sa.Column("sequence", sa.Integer, nullable=False),
+        *_texts("kind", "body", "recorded_at", "officer"),
+        *_texts("product", "recommendation", "decision", nullable=True),
+        *(
+            sa.Column(name, sa.Double)
+            for name in ("amount", "score", "default_probability", "expected_value")
+        ),
+        sa.UniqueConstraint("hash"),
+        sa.UniqueConstraint("chain", "sequence"),
+        *(
+            sa.Index(f"ix_entries_{name}", name)
+            for name in ("recorded_at", "amount", "score", "expected_value")
+        ),
+    )
+    op.create_table(
+        "heads",
+        sa.Column("chain", sa.Text, primary_key=True),
+        sa.Column("sequence", sa.Integer, nullable=False),
+        *_texts("hash"),
+    )
+    op.create_table(
+        "personal",
+        sa.Column("entry_id", sa.Integer, sa.ForeignKey("entries.id"), primary_key=True, autoincrement=False),
+        *_texts("salt", "body", "reference", "search"),
+        sa.Index("ix_personal_reference", "reference"),
+    )
+    if op.get_bind().dialect.name == "sqlite":
+        for change in ("update", "delete"):
+            op.execute(
+                f"CREATE TRIGGER entries_no_{change} BEFORE {change} ON entries "
+                "BEGIN SELECT RAISE(ABORT, 'The decision log is append-only.'); END"
+            )

@@ -1,0 +1,107 @@
+"""Applications that wait at the Desk, and those that it has decided."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+import sqlalchemy as sa
+
+from creditdesk.engine.decision.entries import Application
+from creditdesk.store.encoding import matches, search_text, to_json
+from creditdesk.store.tables import applications
+
+
+class Status(StrEnum):
+    OPEN = "open"
+    REFERRED = "referred"
+    DECIDED = "decided"
+
+
+@dataclass(frozen=True)
+class Queued:
+    id: int
+    status: Status
+    application: Application
+    entry_hash: str | None
+    """Its latest log entry."""
+
+
+@dataclass(frozen=True)
+class Arrival:
+    application: Application
+    fingerprint: str | None = None
+    """Recognises an imported row when it comes again."""
+    status: Status = Status.OPEN
+    entry_hash: str | None = None
+
+
+def add(db: sa.Connection, product_id: int, arrivals: Sequence[Arrival]) -> list[int]:
+    rows = [
+        {
+            **_content(arrival.application),
+            "product_id": product_id,
+            "status": arrival.status.value,
+            "fingerprint": arrival.fingerprint,
+            "entry_hash": arrival.entry_hash,
+        }
+        for arrival in arrivals
+    ]
+    return sorted(db.scalars(sa.insert(applications).returning(applications.c.id), rows)) if rows else []
+
+
+def known_fingerprints(db: sa.Connection, fingerprints: Sequence[str]) -> set[str]:
+    column = applications.c.fingerprint
+    return set(db.scalars(sa.select(column).where(column.in_(fingerprints))))
+
+
+def save(db: sa.Connection, queued: Iterable[Queued]) -> None:
+    rows = [
+        {
+            **_content(item.application),
+            "status": item.status.value,
+            "entry_hash": item.entry_hash,
+            "key": item.id,
+        }
+        for item in queued
+    ]
+    if rows:
+        db.execute(sa.update(applications).where(applications.c.id == sa.bindparam("key")), rows)
+
+
+def remove(db: sa.Connection, application_id: int) -> None:
+    db.execute(sa.delete(applications).where(applications.c.id == application_id))
+
+
+def get(db: sa.Connection, application_id: int) -> Queued | None:
+    row = db.execute(sa.select(applications).where(applications.c.id == application_id)).first()
+    return _queued(row) if row else None
+
+
+def listed(
+    db: sa.Connection, product_id: int, status: Status | None, search: str, before: int | None, limit: int
+) -> list[Queued]:
+    """Newest first."""
+    query = sa.select(applications).where(
+        applications.c.product_id == product_id, *matches(applications.c.search, search)
+    )
+    if status is not None:
+        query = query.where(applications.c.status == status.value)
+    if before is not None:
+        query = query.where(applications.c.id < before)
+    return [_queued(row) for row in db.execute(query.order_by(applications.c.id.desc()).limit(limit))]
+
+
+def counts(db: sa.Connection, product_id: int) -> dict[Status, int]:
+    status = applications.c.status
+    query = sa.select(status, sa.func.count()).where(applications.c.product_id == product_id).group_by(status)
+    return dict.fromkeys(Status, 0) | {Status(name): number for name, number in db.execute(query)}
+
+
+def _content(application: Application) -> dict[str, str]:
+    return {"body": to_json(vars(application)), "search": search_text(application)}
+
+
+def _queued(row: sa.Row[Any]) -> Queued:
+    return Queued(row.id, Status(row.status), Application(**json.loads(row.body)), row.entry_hash)

@@ -1,0 +1,104 @@
+"""The tables of a workspace, as the latest migration leaves them."""
+
+import sqlalchemy as sa
+
+FORMAT = "1"
+"""The revision of the latest migration."""
+
+metadata = sa.MetaData()
+
+facts = sa.Table(
+    "facts",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("value", sa.Text, nullable=False),
+)
+
+documents = sa.Table(
+    "documents",
+    metadata,
+    sa.Column("hash", sa.Text, primary_key=True),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("body", sa.Text, nullable=False),
+)
+
+books = sa.Table(
+    "books",
+    metadata,
+    sa.Column("model_hash", sa.Text, sa.ForeignKey("documents.hash"), primary_key=True),
+    sa.Column("body", sa.LargeBinary, nullable=False),
+)
+
+products = sa.Table(
+    "products",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("name", sa.Text, nullable=False, unique=True),
+    sa.Column("draft", sa.Text),
+)
+
+activations = sa.Table(
+    "activations",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("product_id", sa.Integer, sa.ForeignKey("products.id"), nullable=False, index=True),
+    sa.Column("policy_hash", sa.Text, sa.ForeignKey("documents.hash"), nullable=False),
+    sa.Column("activated_at", sa.Text, nullable=False),
+    sa.Column("activated_by", sa.Text, nullable=False),
+    sa.Column("note", sa.Text, nullable=False),
+)
+
+applications = sa.Table(
+    "applications",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("product_id", sa.Integer, sa.ForeignKey("products.id"), nullable=False),
+    sa.Column("status", sa.Text, nullable=False),
+    sa.Column("search", sa.Text, nullable=False),
+    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("fingerprint", sa.Text, unique=True),
+    sa.Column("entry_hash", sa.Text),
+    sa.Index("ix_applications_queue", "product_id", "status", "id"),
+    sqlite_autoincrement=True,
+)
+
+# `body` is what is hashed. The other columns repeat parts of it for searching, and are verified against it.
+entries = sa.Table(
+    "entries",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("hash", sa.Text, nullable=False, unique=True),
+    sa.Column("chain", sa.Text, nullable=False),
+    sa.Column("sequence", sa.Integer, nullable=False),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("recorded_at", sa.Text, nullable=False, index=True),
+    sa.Column("officer", sa.Text, nullable=False),
+    sa.Column("product", sa.Text),
+    sa.Column("recommendation", sa.Text),
+    sa.Column("decision", sa.Text),
+    sa.Column("amount", sa.Double, index=True),
+    sa.Column("score", sa.Double, index=True),
+    sa.Column("default_probability", sa.Double),
+    sa.Column("expected_value", sa.Double, index=True),
+    sa.UniqueConstraint("chain", "sequence"),
+)
+
+# Each chain's newest entry: where the next attaches, and how a lost tail shows.
+heads = sa.Table(
+    "heads",
+    metadata,
+    sa.Column("chain", sa.Text, primary_key=True),
+    sa.Column("sequence", sa.Integer, nullable=False),
+    sa.Column("hash", sa.Text, nullable=False),
+)
+
+personal = sa.Table(
+    "personal",
+    metadata,
+    sa.Column("entry_id", sa.Integer, sa.ForeignKey("entries.id"), primary_key=True, autoincrement=False),
+    sa.Column("salt", sa.Text, nullable=False),
+    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("reference", sa.Text, nullable=False, index=True),
+    sa.Column("search", sa.Text, nullable=False),
+)

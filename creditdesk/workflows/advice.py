@@ -1,0 +1,148 @@
+"""The recommendation for one application, with what an officer needs to explain it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from creditdesk.engine.arrays import Column, Columns, Floats
+from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
+from creditdesk.engine.decision.decide import Decisions, Verdict, decide
+from creditdesk.engine.decision.entries import Application, Figures, Value
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import Problem
+from creditdesk.engine.loans.schedule import Schedule, schedule
+from creditdesk.engine.scoring.contract import Model, Scores
+from creditdesk.workflows.intake import detail_names
+from creditdesk.workflows.recording import figures_of
+
+DETAIL = "details."
+"""Prefixes a lender's column in a Problem, since it may share its name with a field of the loan."""
+
+
+@dataclass(frozen=True)
+class Contribution:
+    name: str
+    label: str
+    value: Value
+    points: float
+    average: float
+    unseen: bool
+
+
+@dataclass(frozen=True)
+class Advice:
+    decisions: Decisions
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.decisions.verdict(0)
+
+    @cached_property
+    def figures(self) -> Figures:
+        return next(figures_of(self.decisions))
+
+    @property
+    def reasons(self) -> list[str]:
+        return self.decisions.reasons.of(0)
+
+    @property
+    def break_even_probability(self) -> float | None:
+        risk = float(self.decisions.valuer.break_even_probability[0])
+        return None if np.isnan(risk) else risk
+
+    @property
+    def failed_checks(self) -> list[str]:
+        """The settings behind the verdict."""
+        return [
+            check.key for check in self.decisions.checks if check.failed[0] and check.verdict is self.verdict
+        ]
+
+    @cached_property
+    def schedule(self) -> Schedule | None:
+        figures = self.figures
+        return None if figures.amount is None else schedule(figures.amount, figures.term, figures.rate)
+
+    @cached_property
+    def contributions(self) -> list[Contribution]:
+        decisions = self.decisions
+        model, scores = decisions.model, decisions.scores
+        return [
+            Contribution(
+                name,
+                decisions.policy.label(name),
+                None if pd.isna(value := decisions.applicants[name].tolist()[0]) else value,
+                float(scores.contributions[0, position]),
+                model.training.average_contributions[position],
+                bool(scores.unseen[0, position]),
+            )
+            for position, name in enumerate(model.inputs.names)
+        ]
+
+
+@dataclass(frozen=True)
+class NotReady:
+    """Why an application cannot be decided yet."""
+
+    faults: tuple[Problem, ...]
+    needs_amount: bool
+    needs_details: bool
+
+
+def advise(application: Application, model: Model, policy: Policy) -> Advice | NotReady:
+    batch, faults = as_batch([application], model)
+    names = detail_names(model.inputs)
+    needs_amount = application.amount is None and policy.needs_amount
+    needs_details = bool(names) and all(application.details.get(name) is None for name in names)
+    if faults or needs_amount or needs_details:
+        return NotReady(tuple(faults), needs_amount, needs_details)
+    return Advice(decide(batch, model, policy))
+
+
+def as_batch(applications: Sequence[Application], model: Model) -> tuple[Applications, list[Problem]]:
+    """Text that stands where a number belongs is a problem, never a blank."""
+    problems: list[Problem] = []
+
+    def numbers(key: str, values: Sequence[Value]) -> Floats:
+        problems.extend(
+            Problem(row, key, f"'{value}' is not a number")
+            for row, value in enumerate(values)
+            if isinstance(value, str)
+        )
+        return np.array([None if isinstance(value, str) else value for value in values], dtype=float)
+
+    def detail(name: str, is_number: bool) -> Column:
+        values = [application.details.get(name) for application in applications]
+        return (
+            numbers(DETAIL + name, values) if is_number else np.array([*map(_category, values)], dtype=object)
+        )
+
+    numeric = {item.name for item in model.inputs.characteristics if item.kind == "number"}
+    batch = Applications(
+        **{field: numbers(field, [getattr(item, field) for item in applications]) for field in LOAN_FIELDS},
+        details={name: detail(name, name in numeric) for name in detail_names(model.inputs)},
+    )
+    return batch, problems + batch.impossible_values()
+
+
+def caution(label: str, value: Value) -> str:
+    """The flag on a value that the model has no experience of."""
+    if value is None:
+        return f"{label} is blank, which it never was in the past loans, so it takes cautious points"
+    return f"{label} '{value}' was not seen in the past loans, so it takes cautious points"
+
+
+def cautions(scores: Scores, applicants: Columns, model: Model, policy: Policy) -> dict[int, list[str]]:
+    """Those flags, for the rows of a batch that have any."""
+    flagged: dict[int, list[str]] = {}
+    for row, position in np.argwhere(scores.unseen).tolist():
+        name = model.inputs.names[position]
+        value = applicants[name][row]
+        flagged.setdefault(row, []).append(caution(policy.label(name), None if pd.isna(value) else value))
+    return flagged
+
+
+def _category(value: Value) -> str | None:
+    return f"{value:.15g}" if isinstance(value, float | int) else value

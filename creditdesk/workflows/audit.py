@@ -1,0 +1,115 @@
+"""Reading, checking and exporting the decision log."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from creditdesk.engine.decision.entries import Logged
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.progress import Progress, stage, unwatched
+from creditdesk.engine.version import VERSION
+from creditdesk.files.disk import replacing
+from creditdesk.reports.log import decisions_sheet, inputs_sheet
+from creditdesk.reports.workbook import Sheet, about_sheet, write_workbook
+from creditdesk.store import log
+from creditdesk.store.log import Filter
+from creditdesk.store.verify import Verification
+from creditdesk.store.verify import verify as verify_chains
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows.products import stored_policy
+from creditdesk.workflows.sample import SYNTHETIC_NOTICE, is_sample
+
+_ROWS_A_READ = 2000
+
+
+def entries(
+    workspace: Workspace, wanted: Filter, sort_key: str, descending: bool, offset: int, limit: int
+) -> list[Logged]:
+    with workspace.reading() as db:
+        return log.page(db, wanted, sort_key, descending, offset, limit)
+
+
+def entry(workspace: Workspace, entry_hash: str) -> Logged:
+    with workspace.reading() as db:
+        return log.get(db, entry_hash)
+
+
+def policy_of(workspace: Workspace, logged: Logged) -> Policy:
+    with workspace.reading() as db:
+        return stored_policy(db, logged.entry.policy_hash)
+
+
+def verify(workspace: Workspace, progress: Progress = unwatched) -> Verification:
+    return verify_chains(workspace, progress)
+
+
+def in_order(workspace: Workspace, wanted: Filter, last: int, progress: Progress) -> Iterator[Logged]:
+    """The entries up to number `last`, in short reads, so that the Desk can go on recording meanwhile."""
+    number = 0
+    while number < last:
+        with workspace.reading() as db:
+            found = log.after(db, wanted, number, _ROWS_A_READ)
+        yield from (logged for logged in found if logged.number <= last)
+        number = found[-1].number if found else last
+        progress(min(number / last, 1))
+
+
+@dataclass
+class _Seen:
+    """What an export has passed through, for its last sheets. Dicts serve as ordered sets."""
+
+    count: int = 0
+    times: list[datetime] = field(default_factory=list)
+    columns: dict[str, None] = field(default_factory=dict)
+    documents: dict[tuple[str, str], None] = field(default_factory=dict)
+
+    def note(self, logged: Logged) -> Logged:
+        self.count += 1
+        times = [*self.times, logged.entry.recorded_at]
+        self.times = [min(times), max(times)]
+        self.documents[f"Policy of {logged.entry.product}", logged.entry.policy_hash] = None
+        self.documents["Model", logged.entry.model_hash] = None
+        if logged.personal:
+            self.columns.update(dict.fromkeys(logged.personal.application.details))
+        return logged
+
+
+def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress = unwatched) -> int:
+    """Write the entries that pass the filter to a workbook, and say how many they were."""
+    with workspace.reading() as db:
+        last, latest_hash = log.newest(db)
+    seen = _Seen()
+
+    def sheets() -> Iterator[Sheet]:
+        yield decisions_sheet(map(seen.note, in_order(workspace, wanted, last, stage(progress, 0, 0.5))))
+        yield inputs_sheet(in_order(workspace, wanted, last, stage(progress, 0.5, 0.95)), list(seen.columns))
+        about: list[tuple[str, Any]] = [
+            ("Report", "Decision log"),
+            ("Workspace", workspace.path.name),
+            *([("Data", SYNTHETIC_NOTICE)] if is_sample(workspace) else []),
+            ("Decisions", seen.count),
+            ("Period (UTC)", " to ".join(f"{time:%Y-%m-%d %H:%M}" for time in seen.times)),
+            ("Filter", _in_words(wanted)),
+            *seen.documents,
+            ("Latest hash of the log", latest_hash),
+            ("Exported (UTC)", f"{datetime.now(UTC):%Y-%m-%d %H:%M}"),
+            ("CreditDesk version", VERSION),
+        ]
+        yield about_sheet(about)
+
+    with replacing(path) as temporary:
+        write_workbook(temporary, sheets())
+    return seen.count
+
+
+def _in_words(wanted: Filter) -> str:
+    parts = [
+        wanted.search and f"matching '{wanted.search}'",
+        wanted.decision and f"decision is {wanted.decision}",
+        wanted.overrides_only and "overrides only",
+        wanted.since and f"from {wanted.since:%Y-%m-%d}",
+        wanted.until and f"before {wanted.until:%Y-%m-%d}",
+    ]
+    return "; ".join(part for part in parts if part) or "None: every decision"

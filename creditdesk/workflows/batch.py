@@ -1,0 +1,136 @@
+"""Scoring or deciding every row of a table."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from creditdesk.engine.arrays import Column, Columns
+from creditdesk.engine.decision.decide import Decisions, decide
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.reasons import MOST_REASONS, Reasons, shortfalls
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.records import content_hash
+from creditdesk.engine.scoring.contract import Model, Scores
+from creditdesk.engine.scoring.schema import Role
+from creditdesk.engine.version import VERSION
+from creditdesk.files.csv_out import write_csv
+from creditdesk.files.documents import model_to_text, policy_to_text
+from creditdesk.files.tables import Table
+from creditdesk.reports.results import results_sheets
+from creditdesk.reports.workbook import write_workbook
+from creditdesk.workflows.advice import cautions
+from creditdesk.workflows.intake import Intake, read_applications
+
+
+@dataclass(frozen=True)
+class Batch:
+    intake: Intake
+    model: Model
+    results: pd.DataFrame
+    """One row for each row of the table, in order."""
+    decisions: Decisions | None
+    """Of the usable rows; None when they were only scored."""
+
+    @property
+    def set_aside(self) -> int:
+        return int((~self.intake.usable).sum())
+
+    @property
+    def flagged(self) -> int:
+        return int(self.results["problem"].notna().sum()) - self.set_aside
+
+
+def score_table(table: Table, model: Model) -> Batch:
+    intake = read_applications(table, model.inputs, None)
+    rows = intake.applications.take(intake.usable)
+    own = {Role.AMOUNT: rows.amount, Role.TERM: rows.term}
+    applicants = {
+        **rows.details,
+        **{name: own[role] for name, role in model.inputs.roles.items() if role in own},
+    }
+    scores = model.score(applicants)
+    reasons = shortfalls(scores, applicants, model, Policy())
+    figures = {"default_probability": scores.default_probability, **_reason_columns(reasons)}
+    return Batch(intake, model, _results(intake, scores, applicants, model, Policy(), figures, {}), None)
+
+
+def decide_table(table: Table, model: Model, policy: Policy) -> Batch:
+    policy = policy.changed({"model": content_hash(model_to_text(model))})
+    intake = read_applications(table, model.inputs, policy)
+    decisions = decide(intake.applications.take(intake.usable), model, policy)
+    figures = {
+        "default_probability": decisions.values.default_probability,
+        **_reason_columns(decisions.reasons),
+    }
+    outcome = {"expected_value": decisions.values.expected_value, "decision": decisions.verdicts()}
+    results = _results(intake, decisions.scores, decisions.applicants, model, policy, figures, outcome)
+    return Batch(intake, model, results, decisions)
+
+
+def results_format(path: Path) -> str:
+    if path.suffix.lower() not in (".csv", ".xlsx"):
+        raise CreditDeskError(f"Cannot write {path}: the name must end in .csv or .xlsx.")
+    return path.suffix.lower()
+
+
+def write_results(batch: Batch, path: Path, suffix: str) -> None:
+    if suffix == ".csv":
+        write_csv(batch.results, path)
+        return
+    about: list[tuple[str, Any]] = [
+        ("Applications", batch.intake.table.name),
+        ("Rows", len(batch.results)),
+        ("Rows set aside", batch.set_aside),
+        ("Model", content_hash(model_to_text(batch.model))),
+        ("CreditDesk version", VERSION),
+    ]
+    if batch.decisions:
+        policy = batch.decisions.policy
+        about += [("Product", policy.name), ("Policy", content_hash(policy_to_text(policy)))]
+    write_workbook(path, results_sheets(batch.results, about))
+
+
+def _reason_columns(reasons: Reasons) -> dict[str, Column]:
+    return {f"reason_{rank + 1}": reasons.column(rank) for rank in range(MOST_REASONS)}
+
+
+def _results(
+    intake: Intake,
+    scores: Scores,
+    applicants: Columns,
+    model: Model,
+    policy: Policy,
+    figures: Columns,
+    outcome: Columns,
+) -> pd.DataFrame:
+    size, usable = len(intake.table), np.flatnonzero(intake.usable)
+
+    def for_every_row(values: Column) -> Column:
+        is_text = values.dtype == object
+        whole = np.full(size, None if is_text else np.nan, dtype=object if is_text else float)
+        whole[usable] = values
+        return whole
+
+    said = {int(usable[row]): flags for row, flags in cautions(scores, applicants, model, policy).items()}
+    for problem in intake.problems:
+        said.setdefault(problem.row, []).append(str(problem))
+    problems = np.full(size, None, dtype=object)
+    for row, sentences in said.items():
+        problems[row] = "; ".join(sentences)
+    has_ids = "reference" in intake.layout.fields
+    return pd.DataFrame(
+        {
+            "id": intake.texts("reference") if has_ids else np.arange(1, size + 1),
+            "score": _whole_if_possible(for_every_row(scores.score)),
+            **{name: for_every_row(values) for name, values in figures.items()},
+            "problem": problems,
+            **{name: for_every_row(values) for name, values in outcome.items()},
+        }
+    )
+
+
+def _whole_if_possible(score: Column) -> Column:
+    return score.astype(np.int64) if (score == np.round(score)).all() else score

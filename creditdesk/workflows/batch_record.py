@@ -1,0 +1,64 @@
+"""Recording a decided batch in a workspace."""
+
+from itertools import islice
+
+from creditdesk.engine.decision.decide import Verdict
+from creditdesk.engine.decision.entries import Personal
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import CreditDeskError, suggestion
+from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.files.documents import policy_to_text
+from creditdesk.store import catalogue, log
+from creditdesk.store.queue import Arrival, Status
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import products
+from creditdesk.workflows.batch import Batch
+from creditdesk.workflows.desk import ROWS_AT_A_TIME, enqueue
+from creditdesk.workflows.recording import entries_of
+
+
+def chosen_product(workspace: Workspace, name: str | None) -> products.Product | None:
+    """The product of that name, or the only one; None in an empty workspace."""
+    with workspace.reading() as db:
+        names = catalogue.product_names(db)
+        if not names:
+            return None
+        if name is None and len(names) > 1:
+            raise CreditDeskError(
+                f"The workspace has several products. Name one: {', '.join(names.values())}."
+            )
+        product_id = next(iter(names)) if name is None else products.product_named(db, name)
+        if product_id is None:
+            raise CreditDeskError(
+                f"The workspace has no product '{name}'.{suggestion(name or '', names.values())}"
+            )
+        return products.load_active(db, product_id)
+
+
+def record_batch(workspace: Workspace, batch: Batch, progress: Progress = unwatched) -> None:
+    """Log every decision or none. Referrals also join the queue, for a person to settle.
+
+    A policy for a new product becomes its active one; that of a known product is used for this batch alone.
+    """
+    assert batch.decisions is not None
+    policy: Policy = batch.decisions.policy
+    total, done = len(batch.decisions.scores.score), 0
+    with workspace.writing() as db:
+        products.keep_model(db, batch.model)
+        policy_hash = catalogue.keep_document(db, "policy", policy_to_text(policy))
+        product_id = products.product_named(db, policy.name)
+        if product_id is None:
+            product_id = products.activate_in(db, None, policy, "First used for a batch.").id
+        records = zip(
+            entries_of(batch.decisions, policy_hash), map(Personal, batch.intake.singly()), strict=True
+        )
+        while part := list(islice(records, ROWS_AT_A_TIME)):
+            hashes = log.append(db, workspace.chain, part)
+            referrals = [
+                Arrival(private.application, status=Status.REFERRED, entry_hash=entry_hash)
+                for (entry, private), entry_hash in zip(part, hashes, strict=True)
+                if entry.decision is Verdict.REFER
+            ]
+            enqueue(db, product_id, referrals)
+            done += len(part)
+            progress(done / total)

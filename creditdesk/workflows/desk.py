@@ -1,0 +1,170 @@
+"""The officer's work: keeping a queue of applications, and recording what was decided."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from sqlalchemy import Connection
+
+from creditdesk.engine.decision.decide import Verdict
+from creditdesk.engine.decision.entries import Application, Logged, Personal
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.engine.records import content_hash
+from creditdesk.store import catalogue, log, queue
+from creditdesk.store.encoding import to_json
+from creditdesk.store.queue import Arrival, Queued, Status
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows.advice import NotReady, advise
+from creditdesk.workflows.intake import Intake
+from creditdesk.workflows.products import Product
+from creditdesk.workflows.recording import entries_of
+
+ROWS_AT_A_TIME = 2000
+
+
+class PolicyChanged(CreditDeskError):
+    """The recommendation on the screen came from a policy that is no longer active."""
+
+
+@dataclass(frozen=True)
+class Imported:
+    added: int
+    already_there: int
+
+
+def waiting(
+    workspace: Workspace, product: Product, status: Status | None, search: str, before: int | None, limit: int
+) -> list[Queued]:
+    with workspace.reading() as db:
+        return queue.listed(db, product.id, status, search, before, limit)
+
+
+def queue_sizes(workspace: Workspace, product: Product) -> dict[Status, int]:
+    with workspace.reading() as db:
+        return queue.counts(db, product.id)
+
+
+def save(workspace: Workspace, product: Product, queued: Queued | None, application: Application) -> Queued:
+    """Keep a draft, new if `queued` is None."""
+    with workspace.writing() as db:
+        return _save(db, product, queued, application)
+
+
+def _save(db: Connection, product: Product, queued: Queued | None, application: Application) -> Queued:
+    if queued is None:
+        [new_id] = queue.add(db, product.id, [Arrival(application)])
+        queued = Queued(new_id, Status.OPEN, application, None)
+    else:
+        _refuse_if_decided_meanwhile(db, queued)
+    saved = replace(
+        queued, application=replace(application, reference=application.reference or _reference(queued))
+    )
+    queue.save(db, [saved])
+    return saved
+
+
+def _reference(queued: Queued) -> str:
+    return f"A-{1000 + queued.id}"
+
+
+def discard(workspace: Workspace, queued: Queued) -> None:
+    """Remove an application that was never decided."""
+    if queued.entry_hash is not None:
+        raise CreditDeskError("This application has a decision in the log, so it cannot be removed.")
+    with workspace.writing() as db:
+        _refuse_if_decided_meanwhile(db, queued)
+        queue.remove(db, queued.id)
+
+
+def record(
+    workspace: Workspace,
+    product: Product,
+    queued: Queued | None,
+    application: Application,
+    decision: Verdict,
+    note: str = "",
+) -> Logged:
+    """Log a decision. The figures are worked out afresh from the inputs, never taken from the screen."""
+    advice = advise(application, product.model, product.policy)
+    if isinstance(advice, NotReady):
+        raise CreditDeskError(
+            "This application cannot be decided until its missing or wrong values are mended."
+        )
+    if decision is not advice.verdict and not note.strip():
+        raise CreditDeskError(
+            f"The recommendation is to {advice.verdict}. Give your reason to {decision} instead."
+        )
+    with workspace.writing() as db:
+        refuse_if_superseded(db, product)
+        queued = _save(db, product, queued, application)
+        [entry] = entries_of(advice.decisions, product.policy_hash)
+        entry = replace(entry, decision=decision, follows=queued.entry_hash)
+        [entry_hash] = log.append(db, workspace.chain, [(entry, Personal(queued.application, note.strip()))])
+        queue.save(db, [replace(queued, status=status_after(decision), entry_hash=entry_hash)])
+        return log.get(db, entry_hash)
+
+
+def status_after(decision: Verdict) -> Status:
+    return Status.REFERRED if decision is Verdict.REFER else Status.DECIDED
+
+
+def refuse_if_superseded(db: Connection, product: Product) -> None:
+    if catalogue.history(db, product.id)[-1].policy_hash != product.policy_hash:
+        raise PolicyChanged(
+            "A new policy was activated meanwhile. Check the new recommendation, then record it."
+        )
+
+
+def _refuse_if_decided_meanwhile(db: Connection, queued: Queued) -> None:
+    stored = queue.get(db, queued.id)
+    if stored is None or stored.entry_hash != queued.entry_hash:
+        raise CreditDeskError(
+            f"{queued.application.reference} was decided or removed by someone else meanwhile."
+        )
+
+
+def import_applications(
+    workspace: Workspace, product: Product, intake: Intake, progress: Progress = unwatched
+) -> Imported:
+    """Queue the usable rows, all or none, except those that an earlier import brought."""
+    total, added, seen = int(intake.usable.sum()), 0, 0
+    arrivals = _fingerprinted(intake, product)
+    with workspace.writing() as db:
+        while batch := list(islice(arrivals, ROWS_AT_A_TIME)):
+            known = queue.known_fingerprints(db, [arrival.fingerprint or "" for arrival in batch])
+            added += len(enqueue(db, product.id, [item for item in batch if item.fingerprint not in known]))
+            seen += len(batch)
+            progress(seen / total)
+    return Imported(added, total - added)
+
+
+def enqueue(db: Connection, product_id: int, arrivals: list[Arrival]) -> list[int]:
+    """Add to the queue, giving a reference to each application that has none."""
+    ids = queue.add(db, product_id, arrivals)
+    unnamed = (
+        Queued(new_id, arrival.status, arrival.application, arrival.entry_hash)
+        for new_id, arrival in zip(ids, arrivals, strict=True)
+        if not arrival.application.reference
+    )
+    queue.save(
+        db,
+        (
+            replace(item, application=replace(item.application, reference=_reference(item)))
+            for item in unnamed
+        ),
+    )
+    return ids
+
+
+def _fingerprinted(intake: Intake, product: Product) -> Iterator[Arrival]:
+    """Two identical rows in one file may be two people, so each counts its own occurrence."""
+    occurrences: Counter[str] = Counter()
+    for application in intake.singly():
+        # A reference names the application whatever columns the model of the day reads.
+        identity = [application.reference, application.name, application.amount, application.term]
+        content = to_json(identity if application.reference else vars(application))
+        digest = content_hash(f"{product.id}:{content}")
+        occurrences[digest] += 1
+        yield Arrival(application, f"{digest}:{occurrences[digest]}")

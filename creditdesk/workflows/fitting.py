@@ -1,0 +1,230 @@
+"""Building a model from a lender's past loans."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from creditdesk.engine.arrays import Column, Flags, Floats
+from creditdesk.engine.assessment.holdout import held_out_scores
+from creditdesk.engine.decision.applications import Applications
+from creditdesk.engine.decision.book import Book
+from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
+from creditdesk.engine.progress import Progress, stage, unwatched
+from creditdesk.engine.scoring import registry
+from creditdesk.engine.scoring.contract import Model, PastLoans
+from creditdesk.engine.scoring.protected import is_applicant_age
+from creditdesk.engine.scoring.schema import Characteristic, Role, Schema
+from creditdesk.engine.text import match_key
+from creditdesk.files.tables import Table
+from creditdesk.workflows import roles
+from creditdesk.workflows.intake import FIELD_ROLES, Layout, read_rows
+
+SINGLE_ROLES = (*FIELD_ROLES.values(), Role.OUTCOME, Role.CASH_RECEIVED)
+MAY_BE_SCORED = (Role.CHARACTERISTIC, Role.GROUP, Role.AMOUNT, Role.TERM)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What each column of a file is, and which outcomes are bad."""
+
+    roles: dict[str, Role]
+    bad: tuple[str, ...]
+    good: tuple[str, ...] = ()
+    """Empty when every other outcome is good."""
+    unscored: frozenset[str] = frozenset()
+    """Amount or term columns that serve only to value the loan."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def scored(self) -> list[str]:
+        return [
+            name for name, role in self.roles.items() if role in MAY_BE_SCORED and name not in self.unscored
+        ]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The rows of a file that a model can learn from."""
+
+    source: str
+    loans: PastLoans
+    applications: Applications
+    received: Floats
+    problems: tuple[Problem, ...]
+    warnings: tuple[str, ...] = field(default=())
+
+    def book(self, held_out_score: Floats) -> Book:
+        return Book(self.source, self.applications, self.loans.bad, self.received, held_out_score)
+
+
+def plan_from_names(
+    table: Table,
+    named: Mapping[Role, Sequence[str]],
+    bad: Sequence[str],
+    good: Sequence[str] = (),
+) -> Plan:
+    """The roles that a script named, and proposals for the rest. Naming characteristics leaves out all others."""
+    columns = {role: [table.find(name) for name in names] for role, names in named.items()}
+    use, ignore = columns.get(Role.CHARACTERISTIC, []), columns.get(Role.IGNORED, [])
+    given = _one_role_each(columns)
+    proposals = roles.propose_roles(table, given)
+    for role in (Role.AMOUNT, Role.TERM):
+        # Being told to score or skip "amount" does not stop it from being the amount.
+        others = {name for name in proposals if name not in (*use, *ignore)}
+        is_unfilled = all(proposal.role is not role for proposal in proposals.values())
+        if is_unfilled and (column := roles.named_for(table, role, others)):
+            proposals[column] = roles.Proposal(role, f"looks like the {role.value} column")
+    assigned, warnings = {}, []
+    for name, proposal in proposals.items():
+        left_out = bool(use) and proposal.role is Role.CHARACTERISTIC and name not in use
+        assigned[name] = Role.IGNORED if left_out else proposal.role
+        if proposal.why and proposal.role in MAY_BE_SCORED:
+            warnings.append(f"'{name}' {proposal.why}, and is taken as that.")
+        elif proposal.why and not use:
+            warnings.append(
+                f"'{name}' {proposal.why}, so it is not scored. To score it, name it as one to use."
+            )
+    loan_columns = [name for name, role in assigned.items() if role in (Role.AMOUNT, Role.TERM)]
+    unscored = frozenset(name for name in loan_columns if name in ignore or (use and name not in use))
+    return Plan(assigned, tuple(bad), tuple(good), unscored, tuple(warnings))
+
+
+def _one_role_each(columns: Mapping[Role, Sequence[str]]) -> dict[str, Role]:
+    given: dict[str, Role] = {}
+    for role in Role:
+        for name in columns.get(role, ()):
+            first = given.setdefault(name, role)
+            says_whether_scored = first in (Role.AMOUNT, Role.TERM) and role is Role.CHARACTERISTIC
+            never_scored = role is Role.IGNORED and first not in (Role.CHARACTERISTIC, Role.GROUP)
+            if first is not role and not says_whether_scored and not never_scored:
+                raise CreditDeskError(f"'{name}' cannot be both {first.value} and {role.value}. Choose one.")
+    return given
+
+
+def read_outcomes(table: Table, column: str, bad: Sequence[str], good: Sequence[str]) -> tuple[Flags, Flags]:
+    """Which rows are bad, and which have an outcome that counts at all."""
+    codes, distinct = pd.factorize(table.texts(column).values)
+    keys = [match_key(text) for text in distinct]
+
+    def rows_with(values: Iterable[str]) -> Flags:
+        wanted = {match_key(value) for value in values}
+        return np.array([key in wanted for key in keys] + [False])[codes]
+
+    for value in (*bad, *good):
+        if match_key(value) not in keys:
+            found = ", ".join(f"'{text}'" for text in distinct[: roles.MOST_OUTCOMES]) or "nothing"
+            raise CreditDeskError(
+                f"No row has '{value}' in the column '{column}'.{suggestion(value, distinct)} It holds {found}."
+            )
+    is_bad, is_good = rows_with(bad), rows_with(good)
+    if (is_bad & is_good).any():
+        raise CreditDeskError("The same outcome cannot be both good and bad.")
+    return is_bad, is_bad | is_good if good else codes >= 0
+
+
+def read_sample(table: Table, plan: Plan) -> Sample:
+    _refuse_incomplete(plan)
+    schema = Schema(characteristics=(), roles=plan.roles, bad_outcomes=plan.bad, good_outcomes=plan.good)
+    outcome = schema.columns_with(Role.OUTCOME)[0]
+    bad, known = read_outcomes(table, outcome, plan.bad, plan.good)
+
+    fields = {name: column for name, role in FIELD_ROLES.items() if (column := schema.column_with(role))}
+    details = [name for name in plan.scored if name not in fields.values()]
+    numeric = [
+        name for name in details if table.kind(name) == "number" and plan.roles[name] is not Role.GROUP
+    ]
+    intake = read_rows(table, Layout(fields, {name: name for name in details}), numeric, details)
+    cash = schema.column_with(Role.CASH_RECEIVED)
+    received = table.numbers(cash).values if cash else np.full(len(table), np.nan)
+    problems = (
+        *(problem for problem in intake.problems if known[problem.row]),
+        *table.texts(outcome).problems,
+    )
+
+    rows = known & intake.usable
+    applications = intake.applications.take(rows)
+    own = {fields[name]: getattr(applications, name) for name in ("amount", "term") if name in fields}
+    columns = {**applications.details, **own}
+    terms = applications.term[~np.isnan(applications.term)]
+    schema = schema.model_copy(
+        update={
+            "characteristics": tuple(_describe(name, columns[name]) for name in plan.scored),
+            "cleared_as_unprotected": tuple(name for name in plan.scored if roles.protected_as(table, name)),
+            "typical_term": round(float(np.median(terms))) if len(terms) else None,
+        }
+    )
+    warnings = (*plan.warnings, *_doubts(table, schema, known, problems))
+    return Sample(
+        table.name, PastLoans(schema, columns, bad[rows]), applications, received[rows], problems, warnings
+    )
+
+
+def fit(sample: Sample, method: str, settings: Mapping[str, Any], progress: Progress = unwatched) -> Model:
+    """A model fitted to all of the sample."""
+    model = registry.fit(sample.loans, method, settings, progress)
+    return model.model_copy(update={"warnings": (*model.warnings, *sample.warnings)})
+
+
+def fit_and_check(
+    sample: Sample, method: str, settings: Mapping[str, Any], progress: Progress = unwatched
+) -> tuple[Model, Book]:
+    """That model, and each past loan's score from one built the same way without it."""
+    model = fit(sample, method, settings, stage(progress, 0, 0.2))
+    return model, sample.book(cross_validate(sample.loans, model, stage(progress, 0.2, 1)))
+
+
+def cross_validate(loans: PastLoans, like: Model, progress: Progress) -> Floats:
+    refit = registry.method_named(like.method).fit
+    return held_out_scores(
+        loans, lambda part, report: refit(_redescribed(part), like.settings, report), progress
+    )
+
+
+def _redescribed(loans: PastLoans) -> PastLoans:
+    """With categories and ranges from these rows alone."""
+    described = tuple(_describe(name, loans.columns[name]) for name in loans.schema.names)
+    return replace(loans, schema=loans.schema.model_copy(update={"characteristics": described}))
+
+
+def _refuse_incomplete(plan: Plan) -> None:
+    for role in SINGLE_ROLES:
+        names = [f"'{name}'" for name, given in plan.roles.items() if given is role]
+        if len(names) > 1:
+            raise CreditDeskError(f"Only one column can be the {role.value}, but {' and '.join(names)} are.")
+    if Role.OUTCOME not in plan.roles.values():
+        raise CreditDeskError("Choose the column that says how each loan ended.")
+    if not plan.bad:
+        raise CreditDeskError("Choose at least one outcome that counts as bad.")
+
+
+def _describe(name: str, values: Column) -> Characteristic:
+    if values.dtype == object:
+        spellings: dict[str, str] = {}
+        for text in pd.Series(values, dtype=object).value_counts().index:
+            spellings.setdefault(match_key(text), text)
+        return Characteristic(name=name, kind="category", categories=tuple(spellings.values()))
+    known = values[~np.isnan(values)]
+    if not len(known):
+        return Characteristic(name=name, kind="number")
+    is_age = is_applicant_age(name, float(np.median(known)))
+    return Characteristic(name=name, kind="number", lowest=known.min(), highest=known.max(), is_age=is_age)
+
+
+def _doubts(table: Table, schema: Schema, known: Flags, problems: Sequence[Problem]) -> Iterable[str]:
+    outcome = schema.columns_with(Role.OUTCOME)[0]
+    if left_out := int((~known).sum()):
+        yield f"{left_out:,} rows are left out, because '{outcome}' calls them neither good nor bad."
+    if set_aside := len({problem.row for problem in problems}):
+        yield f"{set_aside:,} rows are set aside for values that cannot be read. The first is {problems[0]}."
+    if not schema.good_outcomes:
+        bad = {match_key(value) for value in schema.bad_outcomes}
+        for value in roles.outcome_counts(table, outcome):
+            if roles.is_still_open(value) and match_key(value) not in bad:
+                yield f"'{value}' counts as good, but may not have ended. Name the good outcomes to leave it out."
+    for name in schema.cleared_as_unprotected:
+        yield f"'{name}' looks protected, and is scored because you chose it. The model records that."
+    if schema.typical_term is not None and schema.typical_term <= 5:
+        yield f"Terms are read as months, and the typical one is {schema.typical_term}. Convert any years to months."

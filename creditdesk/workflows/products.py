@@ -1,0 +1,133 @@
+"""A workspace's products, and activating the policy that decides for each."""
+
+import getpass
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import lru_cache
+from pathlib import Path
+
+from sqlalchemy import Connection
+
+from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.scoring.contract import Model
+from creditdesk.files.documents import model_from_text, model_to_text, policy_from_text, policy_to_text
+from creditdesk.files.places import installation_id
+from creditdesk.store import catalogue
+from creditdesk.store.workspace import Workspace
+
+WORKSPACE_SUFFIX = ".creditdesk"
+
+
+@dataclass(frozen=True)
+class Product:
+    """A product as it is decided now."""
+
+    id: int
+    version: int
+    policy: Policy
+    policy_hash: str
+    model: Model
+
+
+def open_workspace(location: str | Path, *, create: bool = False) -> Workspace:
+    if "://" in str(location):
+        raise CreditDeskError("A workspace is a file. Give its path; database addresses are not supported.")
+    return Workspace(Path(location).expanduser(), installation_id(), create=create)
+
+
+def current_user() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):
+        return "unknown"
+
+
+def product_names(workspace: Workspace) -> dict[int, str]:
+    with workspace.reading() as db:
+        return catalogue.product_names(db)
+
+
+def active(workspace: Workspace, product_id: int) -> Product:
+    with workspace.reading() as db:
+        return load_active(db, product_id)
+
+
+def load_active(db: Connection, product_id: int) -> Product:
+    latest = catalogue.history(db, product_id)[-1]
+    policy = stored_policy(db, latest.policy_hash)
+    return Product(
+        product_id, latest.version, policy, latest.policy_hash, stored_model(db, policy.model or "")
+    )
+
+
+def stored_policy(db: Connection, policy_hash: str) -> Policy:
+    return policy_from_text(catalogue.document(db, policy_hash), f"The policy {policy_hash[:12]}")
+
+
+def stored_model(db: Connection, model_hash: str) -> Model:
+    return _parsed_model(catalogue.document(db, model_hash))
+
+
+@lru_cache(maxsize=8)
+def _parsed_model(text: str) -> Model:
+    return model_from_text(text, "The stored model")
+
+
+def keep_model(db: Connection, model: Model, book: Book | None = None) -> str:
+    model_hash = catalogue.keep_document(db, "model", model_to_text(model))
+    if book is not None:
+        catalogue.keep_book(db, model_hash, book)
+    return model_hash
+
+
+def adopt(workspace: Workspace, policy: Policy, model: Model, book: Book | None, note: str) -> Product:
+    """Start deciding the product that `policy` names, new or not, with `model`."""
+    with workspace.writing() as db:
+        policy = policy.changed({"model": keep_model(db, model, book)})
+        return activate_in(db, product_named(db, policy.name), policy, note)
+
+
+def activate(workspace: Workspace, product: Product, policy: Policy, note: str) -> Product:
+    """Make `policy` the next version of `product`."""
+    with workspace.writing() as db:
+        if catalogue.history(db, product.id)[-1].version != product.version:
+            raise CreditDeskError(
+                "Another version was activated meanwhile. Compare your draft with it first."
+            )
+        return activate_in(db, product.id, policy, note)
+
+
+def activate_in(db: Connection, product_id: int | None, policy: Policy, note: str) -> Product:
+    if product_named(db, policy.name) not in (None, product_id):
+        raise CreditDeskError(f"Another product is already called '{policy.name}'. Choose a different name.")
+    if product_id is None:
+        product_id = catalogue.add_product(db, policy.name)
+    policy_hash = catalogue.keep_document(db, "policy", policy_to_text(policy))
+    catalogue.activate(db, product_id, policy.name, policy_hash, datetime.now(UTC), current_user(), note)
+    return load_active(db, product_id)
+
+
+def product_named(db: Connection, name: str) -> int | None:
+    names = catalogue.product_names(db)
+    return next(
+        (product_id for product_id, known in names.items() if known.casefold() == name.casefold()), None
+    )
+
+
+def draft(workspace: Workspace, product: Product) -> Policy:
+    """The policy being edited, which starts as the active one."""
+    with workspace.reading() as db:
+        text = catalogue.draft(db, product.id)
+    return product.policy if text is None else policy_from_text(text, "The draft policy")
+
+
+def save_draft(workspace: Workspace, product: Product, policy: Policy) -> None:
+    with workspace.writing() as db:
+        catalogue.set_draft(db, product.id, None if policy == product.policy else policy_to_text(policy))
+
+
+def book(workspace: Workspace, model_hash: str | None) -> Book | None:
+    with workspace.reading() as db:
+        return catalogue.book(db, model_hash or "")

@@ -1,0 +1,49 @@
+"""Valuing one loan at a stated risk."""
+
+import numpy as np
+
+from creditdesk.engine.decision.applications import Applications
+from creditdesk.engine.decision.policy import Policy, Valuation
+from creditdesk.engine.decision.valuations import Valuer
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.loans.schedule import schedule
+
+
+def value_loan(
+    amount: float,
+    term: float,
+    rate: float | None,
+    default_probability: float | None,
+    repaid_loans: int,
+    policy: Policy,
+) -> dict[str, float | None]:
+    given = {"amount": amount, "term": term, "rate": rate, "repaid_loans": repaid_loans}
+    for name, value in given.items():
+        if value is not None and not np.isfinite(value):
+            raise CreditDeskError(f"{name}: {value} is not a number")
+    application = Applications(
+        **{name: np.array([value], dtype=float) for name, value in given.items()}, details={}
+    )
+    if problems := application.problems(policy):
+        raise CreditDeskError("\n".join(map(str, problems)))
+    if default_probability is None:
+        raise CreditDeskError("A risk of default is needed.")
+    if not 0 <= default_probability <= 1:
+        raise CreditDeskError(
+            f"The risk of default must be from 0 to 1, or 0% to 100%, not {default_probability}."
+        )
+    loans = application.loans(policy)
+    valuer = Valuer(loans, application.loans_repaid(), policy)
+    values = valuer.for_applicants(np.array([default_probability], dtype=float))
+    plan = schedule(amount, int(term), float(loans.rate[0]))
+    is_valued = policy.decision.valuation is not Valuation.NONE
+    return {
+        "payment": float(plan.payment),
+        "apr": plan.apr,
+        "value_if_repaid": float(valuer.value_if_repaid[0]),
+        "value_if_default": float(valuer.value_if_default[0]),
+        "default_probability": float(values.default_probability[0]),
+        "break_even_probability": float(valuer.break_even_probability[0]) if is_valued else None,
+        "delinquency_cost": float(values.delinquency_cost[0]),
+        "expected_value": float(values.expected_value[0]) if is_valued else None,
+    }

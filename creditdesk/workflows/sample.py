@@ -1,0 +1,66 @@
+"""The sample workspace that a first start opens."""
+
+from pathlib import Path
+
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.scoring.registry import DEFAULT_METHOD
+from creditdesk.engine.scoring.schema import Role
+from creditdesk.files.disk import replacing
+from creditdesk.files.places import home
+from creditdesk.files.tables import Table
+from creditdesk.store.workspace import Workspace, fact, set_fact
+from creditdesk.workflows import desk, fitting, products
+from creditdesk.workflows.intake import read_applications
+from creditdesk.workflows.synthetic import BAD, synthetic_loans
+
+SYNTHETIC_NOTICE = "Sample workspace: synthetic data, not for real decisions."
+_PAST_LOANS, _WAITING = 8000, 24
+
+_WORDING = {
+    "Amount": "Amount of credit requested",
+    "Term": "Length of the loan requested",
+    "Purpose": "Purpose of the loan",
+    "Occupation": "Type of occupation",
+    "Years in job": "Length of employment",
+    "Monthly income": "Income too low for the credit requested",
+    "Housing": "Type of housing",
+    "Years at address": "Length of residence",
+    "Total debt": "Amount of existing debt",
+    "Payments as % of income": "Existing payments too high in relation to income",
+    "Checking account": "No checking account",
+    "Savings account": "No savings account",
+    "Telephone": "No telephone number",
+}
+
+
+def is_sample(workspace: Workspace) -> bool:
+    with workspace.reading() as db:
+        return fact(db, "synthetic") is not None
+
+
+def sample_path() -> Path:
+    return home() / f"Sample{products.WORKSPACE_SUFFIX}"
+
+
+def open_sample() -> Workspace:
+    path = sample_path()
+    if not path.exists():
+        with replacing(path) as temporary, products.open_workspace(temporary, create=True) as workspace:
+            _fill(workspace)
+    return products.open_workspace(path)
+
+
+def _fill(workspace: Workspace) -> None:
+    with workspace.writing() as db:
+        set_fact(db, "synthetic", "yes")
+    past = Table.from_frame(synthetic_loans(_PAST_LOANS, seed=1974), "synthetic loans")
+    named = {Role.OUTCOME: ["Outcome"], Role.ID: ["Reference"], Role.AMOUNT: ["Amount"], Role.TERM: ["Term"]}
+    plan = fitting.plan_from_names(past, {**named, Role.RATE: ["Rate"]}, [BAD])
+    model, book = fitting.fit_and_check(fitting.read_sample(past, plan), DEFAULT_METHOD, {})
+    policy = Policy(currency="$", wording=_WORDING).changed({"decision.approve_above": 15})
+    product = products.adopt(workspace, policy, model, book, "The sample policy.")
+
+    waiting = synthetic_loans(_WAITING, seed=7).drop(columns="Reference")
+    waiting["Name"] = [f"Synthetic applicant {number}" for number in range(1, _WAITING + 1)]
+    intake = read_applications(Table.from_frame(waiting), model.inputs, product.policy)
+    desk.import_applications(workspace, product, intake)

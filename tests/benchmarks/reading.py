@@ -66,7 +66,11 @@ def time_text():
     if not path.exists():
         print(f"CSV: skipped, as there is no {path}")
         return
-    ours, theirs = best_time(lambda: read_and_convert(path), 7), best_time(lambda: pd.read_csv(path), 7)
+    turns = [
+        (best_time(lambda: read_and_convert(path), 1), best_time(lambda: pd.read_csv(path), 1))
+        for _ in range(15)
+    ]
+    ours, theirs = np.min(turns, axis=0)
     print(
         f"{path.name}: {ours:.2f} s against {theirs:.2f} s for read_csv, "
         f"{ours / theirs:.2f} times the cost (target under 2: {'met' if ours < 2 * theirs else 'MISSED'})"

@@ -15,6 +15,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import Problem
 from creditdesk.engine.loans.schedule import Schedule, schedule
 from creditdesk.engine.scoring.contract import Model, Scores
+from creditdesk.engine.scoring.schema import Role
 from creditdesk.workflows.intake import detail_names
 from creditdesk.workflows.recording import figures_of
 
@@ -125,6 +126,24 @@ def as_batch(applications: Sequence[Application], model: Model) -> tuple[Applica
         details={name: detail(name, name in numeric) for name in detail_names(model.inputs)},
     )
     return batch, problems + batch.impossible_values()
+
+
+def field_notes(advice: Advice) -> dict[str, str]:
+    """What to say beside a field whose value the model has no experience of, keyed as a Problem's column."""
+    schema = advice.decisions.model.inputs
+    loan_fields = {Role.AMOUNT: "amount", Role.TERM: "term"}
+    notes = {}
+    for item, characteristic in zip(advice.contributions, schema.characteristics, strict=True):
+        key = loan_fields.get(schema.roles.get(item.name, Role.CHARACTERISTIC), DETAIL + item.name)
+        lowest, highest = characteristic.lowest, characteristic.highest
+        if item.unseen and item.value is not None:
+            notes[key] = "Not seen in the past loans, so it takes cautious points."
+        elif isinstance(item.value, float) and lowest is not None and highest is not None:
+            if not lowest <= item.value <= highest:
+                notes[key] = (
+                    f"{'Lower' if item.value < lowest else 'Higher'} than in any past loan. Please check it."
+                )
+    return notes
 
 
 def caution(label: str, value: Value) -> str:

@@ -46,10 +46,15 @@ def queue_sizes(workspace: Workspace, product: Product) -> dict[Status, int]:
         return queue.counts(db, product.id)
 
 
+def reread(workspace: Workspace, queued: Queued) -> Queued | None:
+    with workspace.reading() as db:
+        return queue.get(db, queued.id)
+
+
 def save(workspace: Workspace, product: Product, queued: Queued | None, application: Application) -> Queued:
-    """Keep a draft, new if `queued` is None."""
+    """Keep a draft. It is a new one if `queued` is None, or was decided or removed meanwhile."""
     with workspace.writing() as db:
-        return _save(db, product, queued, application)
+        return _save(db, product, queued if queued and _is_as_read(db, queued) else None, application)
 
 
 def _save(db: Connection, product: Product, queued: Queued | None, application: Application) -> Queued:
@@ -59,7 +64,10 @@ def _save(db: Connection, product: Product, queued: Queued | None, application: 
     else:
         _refuse_if_decided_meanwhile(db, queued)
     saved = replace(
-        queued, application=replace(application, reference=application.reference or _reference(queued))
+        queued,
+        application=replace(
+            application, reference=application.reference or queued.application.reference or _reference(queued)
+        ),
     )
     queue.save(db, [saved])
     return saved
@@ -117,9 +125,13 @@ def refuse_if_superseded(db: Connection, product: Product) -> None:
         )
 
 
-def _refuse_if_decided_meanwhile(db: Connection, queued: Queued) -> None:
+def _is_as_read(db: Connection, queued: Queued) -> bool:
     stored = queue.get(db, queued.id)
-    if stored is None or stored.entry_hash != queued.entry_hash:
+    return stored is not None and stored.entry_hash == queued.entry_hash
+
+
+def _refuse_if_decided_meanwhile(db: Connection, queued: Queued) -> None:
+    if not _is_as_read(db, queued):
         raise CreditDeskError(
             f"{queued.application.reference} was decided or removed by someone else meanwhile."
         )

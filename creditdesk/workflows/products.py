@@ -12,6 +12,7 @@ from creditdesk.engine.decision.book import Book
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.contract import Model
+from creditdesk.files.disk import replacing
 from creditdesk.files.documents import model_from_text, model_to_text, policy_from_text, policy_to_text
 from creditdesk.files.places import installation_id
 from creditdesk.store import catalogue
@@ -37,6 +38,14 @@ def open_workspace(location: str | Path, *, create: bool = False) -> Workspace:
     return Workspace(Path(location).expanduser(), installation_id(), create=create)
 
 
+def create_workspace(path: Path, policy: Policy, model: Model, book: Book | None) -> None:
+    """A new workspace with its first product, whole or not at all."""
+    if path.exists():
+        raise CreditDeskError(f"{path} already exists, and will not be replaced. Choose a new name.")
+    with replacing(path) as temporary, open_workspace(temporary, create=True) as workspace:
+        adopt(workspace, policy, model, book, "Set up from past loans.")
+
+
 def current_user() -> str:
     try:
         return getpass.getuser()
@@ -47,6 +56,11 @@ def current_user() -> str:
 def product_names(workspace: Workspace) -> dict[int, str]:
     with workspace.reading() as db:
         return catalogue.product_names(db)
+
+
+def find_product(workspace: Workspace, name: str) -> int | None:
+    with workspace.reading() as db:
+        return product_named(db, name)
 
 
 def active(workspace: Workspace, product_id: int) -> Product:
@@ -126,6 +140,17 @@ def draft(workspace: Workspace, product: Product) -> Policy:
 def save_draft(workspace: Workspace, product: Product, policy: Policy) -> None:
     with workspace.writing() as db:
         catalogue.set_draft(db, product.id, None if policy == product.policy else policy_to_text(policy))
+
+
+def store_model(workspace: Workspace, fitted: Model, past_loans: Book | None) -> str:
+    """Keep a model for a draft to name."""
+    with workspace.writing() as db:
+        return keep_model(db, fitted, past_loans)
+
+
+def model(workspace: Workspace, model_hash: str | None) -> Model:
+    with workspace.reading() as db:
+        return stored_model(db, model_hash or "")
 
 
 def book(workspace: Workspace, model_hash: str | None) -> Book | None:

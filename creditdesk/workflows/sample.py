@@ -61,6 +61,6 @@ def _fill(workspace: Workspace) -> None:
     product = products.adopt(workspace, policy, model, book, "The sample policy.")
 
     waiting = synthetic_loans(_WAITING, seed=7).drop(columns="Reference")
-    waiting["Name"] = [f"Synthetic applicant {number}" for number in range(1, _WAITING + 1)]
+    waiting["Name"] = [f"Synthetic {number}" for number in range(1, _WAITING + 1)]
     intake = read_applications(Table.from_frame(waiting), model.inputs, product.policy)
     desk.import_applications(workspace, product, intake)

@@ -1,0 +1,77 @@
+"""Numbers and dates as the user's locale writes them, and typed numbers read back."""
+
+import math
+from datetime import datetime
+from decimal import Decimal
+
+from PySide6.QtCore import QDateTime, QLocale
+
+from creditdesk.engine.decision.entries import Value
+from creditdesk.files.tables import parse_number
+
+NO_FIGURE = "–"
+
+
+def number(value: float | Decimal | None, places: int = 0) -> str:
+    if value is None or math.isnan(value):
+        return NO_FIGURE
+    return QLocale().toString(round(float(value), places) + 0.0, "f", places).replace("-", "−")
+
+
+def signed(value: float, places: int = 0) -> str:
+    return ("+" if round(value, places) > 0 else "") + number(value, places)
+
+
+def money(value: float | Decimal | None, currency: str | None, places: int = 2) -> str:
+    if value is None or math.isnan(value):
+        return NO_FIGURE
+    sign = currency_sign(currency)
+    text = QLocale().toCurrencyString(abs(float(value)), sign, places)
+    if sign[-1:].isalpha() and text.startswith(sign) and text[len(sign)].isdigit():
+        text = f"{sign}\u00a0{text[len(sign) :]}"
+    return f"−{text}" if round(float(value), places) < 0 else text
+
+
+def currency_sign(currency: str | None) -> str:
+    return currency or QLocale().currencySymbol() or "$"
+
+
+def percent(share: float | None, places: int = 1) -> str:
+    if share is None or math.isnan(share):
+        return NO_FIGURE
+    least = 10.0**-places
+    if 0 < share * 100 < least / 2:
+        return f"<{number(least, places)}%"  # a small risk is not no risk
+    return f"{number(share * 100, places)}%"
+
+
+def moment(when: datetime) -> str:
+    local = QDateTime.fromSecsSinceEpoch(int(when.timestamp()))
+    return QLocale().toString(local, QLocale.FormatType.ShortFormat)
+
+
+def exact(value: Value, *, as_percent: bool = False, grouped: bool = True) -> str:
+    """Every digit, so that reading the text back gives the same number."""
+    if value is None or isinstance(value, str):
+        return value or ""
+    digits = Decimal(repr(float(value))).scaleb(2 if as_percent else 0).normalize()
+    locale = QLocale()
+    marks = {ord(","): locale.groupSeparator() if grouped else "", ord("."): _decimal_mark()}
+    return f"{digits:,f}".translate(marks)
+
+
+def shown(value: Value) -> str:
+    """A detail of an application."""
+    return "unknown" if value is None else exact(value if isinstance(value, str) else float(f"{value:.10g}"))
+
+
+def typed(text: str, *, as_percent: bool = False) -> float | None:
+    """None for a blank. Raises ValueError with the cause."""
+    value = parse_number(text, "," if _decimal_mark() == "," else ".")
+    if math.isnan(value):
+        return None
+    return float(Decimal(repr(value)).scaleb(-2)) if as_percent and "%" not in text else value
+
+
+def _decimal_mark() -> str:
+    return "," if QLocale().decimalPoint() == "," else "."

@@ -1,0 +1,86 @@
+"""The menu bar."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from creditdesk.engine.version import VERSION
+from creditdesk.gui import messages, theme
+from creditdesk.gui.pages.stack import PAGES
+from creditdesk.workflows.products import WORKSPACE_SUFFIX
+
+if TYPE_CHECKING:
+    from creditdesk.gui.window import MainWindow
+
+_Key = QKeySequence.StandardKey
+_MOST_RECENT = 8
+
+
+def recent_workspaces() -> list[Path]:
+    stored = str(messages.preferences().value("recent", ""))
+    return [Path(line) for line in stored.splitlines() if line]
+
+
+def remember(path: Path) -> None:
+    paths = dict.fromkeys([path, *recent_workspaces()])
+    messages.preferences().setValue("recent", "\n".join(map(str, list(paths)[:_MOST_RECENT])))
+
+
+def add_menus(window: "MainWindow") -> None:
+    def open_another() -> None:
+        kinds = f"Workspaces (*{WORKSPACE_SUFFIX});;All files (*)"
+        window.open_path(messages.file_to_open(window, "Open a workspace", kinds))
+
+    bar = window.menuBar()
+    file = bar.addMenu("&File")
+    _add(file, "&New application", window.start_application, _Key.New)
+    _add(file, "&Import applications…", window.import_applications, "Ctrl+I")
+    file.addSeparator()
+    _add(file, "&Set up with your own loans…", window.set_up)
+    _add(file, "&Open workspace…", open_another, _Key.Open)
+    recent = file.addMenu("&Recent workspaces")
+    recent.aboutToShow.connect(lambda: _list_recent(recent, window))
+    _add(file, "Open the s&ample", window.open_sample)
+    file.addSeparator()
+    _add(file, "&Quit", window.close, "Ctrl+Q")
+
+    edit = bar.addMenu("&Edit")
+    for action, keys in (
+        (window.undo.createUndoAction(edit, "&Undo"), _Key.Undo),
+        (window.undo.createRedoAction(edit, "&Redo"), _Key.Redo),
+    ):
+        action.setShortcuts(keys)
+        edit.addAction(action)
+    _add(edit, "&Find", window.start_search, _Key.Find)
+
+    view = bar.addMenu("&View")
+    for number, name in enumerate(PAGES, start=1):
+        _add(view, name, partial(window.show_page, name), f"Ctrl+{number}")
+    view.addSeparator()
+    appearances = QActionGroup(view)
+    for appearance in theme.APPEARANCES:
+        action = view.addAction(f"{appearance.title()} colours", partial(window.set_appearance, appearance))
+        action.setCheckable(True)
+        action.setChecked(appearance == messages.preferences().value("appearance", "system"))
+        appearances.addAction(action)
+
+    about = f"CreditDesk {VERSION}\n\nWhether to lend, on what terms, and why. It works offline."
+    _add(bar.addMenu("&Help"), "&About CreditDesk", lambda: messages.tell(window, about))
+
+
+def _add(
+    menu: QMenu, text: str, act: Callable[[], object], keys: str | QKeySequence.StandardKey = ""
+) -> None:
+    action = menu.addAction(text)
+    action.setShortcut(QKeySequence(keys))
+    action.triggered.connect(lambda: act())
+
+
+def _list_recent(menu: QMenu, window: "MainWindow") -> None:
+    menu.clear()
+    for path in recent_workspaces():
+        _add(menu, str(path).replace("&", "&&"), partial(window.open_path, path))

@@ -1,0 +1,56 @@
+"""What the pages share: the open workspace, the product in view and its draft policy."""
+
+from PySide6.QtCore import QObject, Signal
+
+from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.scoring.contract import Model
+from creditdesk.gui import formats
+from creditdesk.gui.draft import Draft
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import products
+from creditdesk.workflows.products import Product
+
+
+class Office(QObject):
+    product_changed = Signal()
+    """Its active policy, or its model, is another."""
+    queue_changed = Signal()
+    log_changed = Signal()
+    announced = Signal(str)
+    page_wanted = Signal(str)
+    set_up_wanted = Signal()
+
+    def __init__(self, parent: QObject, workspace: Workspace, product: Product) -> None:
+        super().__init__(parent)
+        self.workspace, self.product = workspace, product
+        self.draft = Draft(self, products.draft(workspace, product))
+        self.draft.settled.connect(lambda: products.save_draft(workspace, self.product, self.draft.policy))
+
+    def money(self, value: float | None, places: int = 2) -> str:
+        return formats.money(value, self.product.policy.currency, places)
+
+    def draft_model(self) -> Model:
+        model_hash = self.draft.policy.model
+        is_active = model_hash == self.product.policy.model
+        return self.product.model if is_active else products.model(self.workspace, model_hash)
+
+    def propose_model(self, model: Model, book: Book | None, policy: Policy | None = None) -> None:
+        """Put a model into the draft, for a manager to activate."""
+        model_hash = products.store_model(self.workspace, model, book)
+        self.draft.edit((policy or self.draft.policy).changed({"model": model_hash}), "the new model")
+        self.page_wanted.emit("Policy")
+        self.announced.emit("The model is in the draft policy. Activate the draft to decide with it.")
+
+    def activate_draft(self, note: str) -> None:
+        try:
+            self.product = products.activate(self.workspace, self.product, self.draft.policy, note)
+        finally:
+            self.refresh()
+        self.draft.start_from(self.product.policy)
+        self.announced.emit(f"Version {self.product.version} of {self.product.policy.name} is now active.")
+
+    def refresh(self) -> None:
+        """Take up the version that is active now, whoever activated it."""
+        self.product = products.active(self.workspace, self.product.id)
+        self.product_changed.emit()

@@ -1,0 +1,1 @@
+"""The Desk: queue, form and live recommendation."""

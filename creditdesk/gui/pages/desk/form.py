@@ -1,0 +1,130 @@
+"""The application form, generated from the model."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.decision.entries import Application, Value
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.scoring.schema import Characteristic, Role, Schema
+from creditdesk.gui import formats
+from creditdesk.gui.widgets.basics import column, label
+from creditdesk.gui.widgets.fields import CategoryField, Field, NumberField, align_units
+from creditdesk.workflows.advice import DETAIL, Advice, NotReady, field_notes
+from creditdesk.workflows.intake import REPAID_LOANS_HEADER, detail_names
+
+
+class ApplicationForm(QWidget):
+    edited = Signal()
+
+    def __init__(self, schema: Schema, policy: Policy) -> None:
+        super().__init__()
+        self.application = Application()
+        self._unreadable: dict[str, str] = {}
+        asked = [item for item in schema.characteristics if item.name in detail_names(schema)]
+        sections = {
+            "Applicant": _applicant_fields(schema, policy),
+            "Loan": _loan_fields(policy),
+            "Details": {DETAIL + item.name: _detail_field(item, policy) for item in asked},
+        }
+        self.fields = {key: field for fields in sections.values() for key, field in fields.items()}
+        layout = column(gap=4)
+        layout.setContentsMargins(0, 0, 6, 0)
+        for heading, fields in sections.items():
+            layout.addSpacing(6 if layout.count() else 0)
+            layout.addWidget(label(heading if fields else "", "heading"))
+            for key, field in fields.items():
+                layout.addWidget(field)
+                field.edited.connect(lambda key=key: self._edit(key))
+        layout.addStretch()
+        self.setLayout(layout)
+
+    def display(self, application: Application) -> None:
+        self.application = application
+        self._unreadable.clear()
+        for key, field in self.fields.items():
+            value = (
+                application.details.get(key.removeprefix(DETAIL))
+                if DETAIL in key
+                else getattr(application, key)
+            )
+            field.write(value)
+            field.explain("")
+            if isinstance(value, str) and isinstance(field, NumberField):
+                self._take(key)  # text from a draft, which may still be wrong
+
+    def take_reference(self, reference: str) -> None:
+        """Show the reference that saving has given, without typing over the officer."""
+        self.fields["reference"].line.setPlaceholderText(reference)
+
+    def annotate(self, outcome: Advice | NotReady) -> None:
+        faults = (
+            {fault.column: fault.cause for fault in outcome.faults} if isinstance(outcome, NotReady) else {}
+        )
+        notes = field_notes(outcome) if isinstance(outcome, Advice) else {}
+        for key, field in self.fields.items():
+            fault = self._unreadable.get(key) or faults.get(key)
+            field.explain(fault or notes.get(key, ""), is_wrong=bool(fault))
+
+    def _edit(self, key: str) -> None:
+        self._take(key)
+        self.edited.emit()
+
+    def _take(self, key: str) -> None:
+        """Only the edited value is read back, so imported numbers keep every digit."""
+        field = self.fields[key]
+        self._unreadable.pop(key, None)
+        try:
+            value: Value = field.read()
+        except ValueError as fault:
+            value, self._unreadable[key] = field.line.text(), str(fault)
+        change: dict[str, Any] = {key: value or "" if key in ("name", "reference") else value}
+        if key.startswith(DETAIL):
+            change = {"details": {**self.application.details, key.removeprefix(DETAIL): value}}
+        self.application = replace(self.application, **change)
+
+
+def _applicant_fields(schema: Schema, policy: Policy) -> dict[str, Field]:
+    contacts = {DETAIL + name: Field(policy.label(name)) for name in schema.columns_with(Role.CONTACT)}
+    return {
+        "name": Field("Name"),
+        "reference": Field("Reference", tip="Left empty, one is given."),
+        **contacts,
+    }
+
+
+def _loan_fields(policy: Policy) -> dict[str, Field]:
+    usual = policy.loan
+    fields: dict[str, Field] = {
+        "amount": NumberField(
+            "Amount", formats.currency_sign(policy.currency), "What the customer would borrow."
+        ),
+        "term": NumberField("Term", "months", "Left empty, the usual term applies."),
+        "rate": NumberField("Rate", "% a year", "Left empty, the usual rate applies.", as_percent=True),
+        "repaid_loans": NumberField(
+            REPAID_LOANS_HEADER, "loans", "Each loan already repaid to you lowers the risk."
+        ),
+    }
+    hints = (
+        formats.exact(usual.amount),
+        formats.exact(usual.term),
+        formats.exact(usual.rate, as_percent=True),
+        "none",
+    )
+    for field, hint in zip(fields.values(), hints, strict=True):
+        field.line.setPlaceholderText(hint)
+    align_units(fields.values())
+    return fields
+
+
+def _detail_field(characteristic: Characteristic, policy: Policy) -> Field:
+    title = policy.label(characteristic.name)
+    if characteristic.kind == "category":
+        field: Field = CategoryField(title, sorted(characteristic.categories, key=str.casefold))
+    else:
+        seen = f"Past loans ran from {formats.shown(characteristic.lowest)} to {formats.shown(characteristic.highest)}."
+        field = NumberField(title, tip=seen)
+    field.line.setPlaceholderText("unknown")
+    return field

@@ -1,0 +1,49 @@
+"""Asking for the officer's own decision and reason."""
+
+from PySide6.QtWidgets import QDialog, QPlainTextEdit, QRadioButton, QWidget
+
+from creditdesk.engine.decision.decide import Verdict
+from creditdesk.gui.widgets.basics import button, column, label, row
+
+
+class OverrideDialog(QDialog):
+    def __init__(self, parent: QWidget, recommendation: Verdict) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Your decision")
+        self.setMinimumWidth(440)
+        self.options = {
+            verdict: QRadioButton(f"&{verdict.title()}")
+            for verdict in Verdict
+            if verdict is not recommendation
+        }
+        self.options[Verdict.DECLINE if recommendation is Verdict.APPROVE else Verdict.APPROVE].setChecked(
+            True
+        )
+        self.reason = QPlainTextEdit(tabChangesFocus=True)
+        self.reason.setAccessibleName("Your reason")
+        self.reason.setMaximumHeight(90)
+        self.confirm = button("&Record", self.accept, primary=True)
+        self.confirm.setEnabled(False)
+        self.reason.textChanged.connect(lambda: self.confirm.setEnabled(bool(self.note)))
+        self.setLayout(
+            column(
+                label(f"The recommendation is to {recommendation}. You decide to:"),
+                row(*self.options.values(), None),
+                label("Your reason", "heading"),
+                self.reason,
+                label(
+                    "It is kept in the log. If you decline, it is also what the customer is told.", "muted"
+                ),
+                row(None, self.confirm, button("Cancel", self.reject)),
+                margin=18,
+            )
+        )
+        self.reason.setFocus()
+
+    @property
+    def decision(self) -> Verdict:
+        return next(verdict for verdict, option in self.options.items() if option.isChecked())
+
+    @property
+    def note(self) -> str:
+        return self.reason.toPlainText().strip()

@@ -1,0 +1,194 @@
+"""The Desk page."""
+
+from itertools import pairwise
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QStackedWidget
+
+from creditdesk.engine.decision.decide import Verdict
+from creditdesk.engine.decision.entries import Application
+from creditdesk.gui import messages
+from creditdesk.gui.office import Office
+from creditdesk.gui.pages.desk.form import ApplicationForm
+from creditdesk.gui.pages.desk.importing import import_applications
+from creditdesk.gui.pages.desk.override import OverrideDialog
+from creditdesk.gui.pages.desk.queue import QueuePanel
+from creditdesk.gui.pages.desk.recommendation import RecommendationPanel
+from creditdesk.gui.pages.log.entry import EntryView
+from creditdesk.gui.pages.page import Page
+from creditdesk.gui.tasks import shut_down_runners
+from creditdesk.gui.theme import GAP
+from creditdesk.gui.widgets.basics import Scrolling, button, card, label, row
+from creditdesk.gui.widgets.figures import PAST_TENSE
+from creditdesk.store.queue import Queued, Status
+from creditdesk.workflows import audit, desk
+from creditdesk.workflows.advice import advise
+
+_PAUSE_BEFORE_SAVING_MS = 700
+
+
+class DeskPage(Page):
+    form: ApplicationForm
+    panel: RecommendationPanel
+
+    def __init__(self, office: Office) -> None:
+        super().__init__(office)
+        self.queued: Queued | None = None
+        self._is_unsaved = self._was_typed_here = self._is_correcting = False
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_BEFORE_SAVING_MS)
+        self.queue, self._form_area, self._right = QueuePanel(office), Scrolling(), QStackedWidget()
+        self._title = label("", "title")
+        self._remove = button("Remove", self.remove, tip="Take this undecided application out of the queue.")
+        self.entry = EntryView(office, button("Correct this decision", self.correct))
+        self._right.addWidget(self.entry)
+        queue_card = card(self.queue, margin=GAP + 2)
+        queue_card.setFixedWidth(self.fontMetrics().averageCharWidth() * 22 + 90)
+        form_card = card(row((self._title, 1), self._remove), (self._form_area, 1))
+        self.setLayout(row(queue_card, (form_card, 2), (card(self._right), 3)))
+
+        self._pause.timeout.connect(self.flush)
+        self.queue.table.picked.connect(self._pick)
+        self.queue.rows.loaded.connect(self._highlight)
+        self.queue.new_wanted.connect(self.start_new)
+        self.queue.import_wanted.connect(lambda: import_applications(self, office))
+        office.product_changed.connect(self._rebuild)
+        for keys in ("Ctrl+Return", "Ctrl+Enter"):
+            QShortcut(QKeySequence(keys), self, lambda: self.panel.record.click())
+            QShortcut(QKeySequence(keys.replace("+", "+Shift+")), self, lambda: self.panel.override.click())
+        self._build()
+        self.open(self._next_waiting())
+        self.queue.reload()
+
+    def start_new(self) -> None:
+        self.flush()
+        self.open(None)
+        self.form.fields["name"].setFocus()
+
+    def start_search(self) -> None:
+        self.queue.search.setFocus()
+
+    def open(self, queued: Queued | None) -> None:
+        self.queued, self._was_typed_here = queued, queued is None
+        self._is_unsaved = self._is_correcting = False
+        self.form.display(queued.application if queued else Application())
+        self._form_area.verticalScrollBar().setValue(0)
+        self._highlight()
+        self._update()
+
+    def flush(self) -> None:
+        """A correction is kept only by recording it, so that the queue never differs from the log."""
+        self._pause.stop()
+        if self._is_unsaved and not self._is_correcting:
+            self.queued = desk.save(
+                self.office.workspace, self.office.product, self.queued, self.form.application
+            )
+            self._is_unsaved = False
+            self._update_heading()
+            self.office.queue_changed.emit()
+
+    def correct(self) -> None:
+        self._is_correcting = True
+        self._update()
+
+    def remove(self) -> None:
+        self.flush()
+        if self.queued:
+            messages.choose(
+                self, f"Remove {self.queued.application.reference} from the queue?", {"yes": "Remove"}
+            )
+            desk.discard(self.office.workspace, self.queued)
+            self.open(self._next_waiting())
+            self.office.queue_changed.emit()
+
+    def record(self, decision: Verdict, note: str = "") -> None:
+        office = self.office
+        try:
+            logged = desk.record(
+                office.workspace, office.product, self.queued, self.form.application, decision, note
+            )
+        except desk.PolicyChanged:
+            office.refresh()
+            raise
+        assert logged.personal is not None
+        self._is_unsaved = False
+        office.announced.emit(
+            f"{PAST_TENSE[decision]} {logged.personal.application.reference}: entry {logged.number} in the log."
+        )
+        following = None if self._was_typed_here else self._next_waiting()
+        self.open(following)
+        self.form.fields["name"].setFocus()
+        office.queue_changed.emit()
+        office.log_changed.emit()
+
+    def _follow_recommendation(self) -> None:
+        if self.panel.advice:
+            self.record(self.panel.advice.verdict)
+
+    def _override(self) -> None:
+        if self.panel.advice:
+            dialog = OverrideDialog(self, self.panel.advice.verdict)
+            is_confirmed = dialog.exec()
+            dialog.deleteLater()
+            if is_confirmed:
+                self.record(dialog.decision, dialog.note)
+
+    def _next_waiting(self) -> Queued | None:
+        office, before = self.office, self.queued.id if self.queued else None
+        for bound in (before, None):
+            if found := desk.waiting(office.workspace, office.product, Status.OPEN, "", bound, 1):
+                return found[0]
+        return None
+
+    def _pick(self, queued: Queued) -> None:
+        self.flush()
+        self.open(desk.reread(self.office.workspace, queued))
+
+    def _highlight(self) -> None:
+        self.queue.table.highlight(lambda queued: self.queued is not None and queued.id == self.queued.id)
+
+    def _build(self) -> None:
+        product = self.office.product
+        self.form = ApplicationForm(product.model.inputs, product.policy)
+        self.form.edited.connect(self._edited)
+        self._form_area.hold(self.form)
+        self.panel = RecommendationPanel(self.office)
+        self.panel.record_wanted.connect(self._follow_recommendation)
+        self.panel.override_wanted.connect(self._override)
+        self._right.addWidget(self.panel)
+        stops = [self.queue.table, *(field.editor for field in self.form.fields.values()), self.panel.record]
+        for first, second in pairwise([*stops, self.panel.override]):
+            self.setTabOrder(first, second)
+
+    def _rebuild(self) -> None:
+        application = self.form.application
+        shut_down_runners(self.panel)
+        self._right.removeWidget(self.panel)
+        self.panel.deleteLater()
+        self._build()
+        self.form.display(application)
+        self._update()
+
+    def _edited(self) -> None:
+        self._is_unsaved = True
+        self._pause.start()
+        self._update()
+
+    def _update_heading(self) -> None:
+        self._title.setText(self.queued.application.reference if self.queued else "New application")
+        self.form.take_reference(self.queued.application.reference if self.queued else "")
+        self._remove.setHidden(self.queued is None or self.queued.entry_hash is not None)
+
+    def _update(self) -> None:
+        self._update_heading()
+        status, product = self.queued.status if self.queued else Status.OPEN, self.office.product
+        is_closed = status is Status.DECIDED and not self._is_correcting
+        self.form.setEnabled(not is_closed)
+        self.panel.setEnabled(not is_closed)
+        self._right.setCurrentWidget(self.entry if is_closed else self.panel)
+        if is_closed and self.queued and self.queued.entry_hash:
+            self.entry.display(audit.entry(self.office.workspace, self.queued.entry_hash))
+            return
+        outcome = advise(self.form.application, product.model, product.policy)
+        self.form.annotate(outcome)
+        self.panel.display(outcome, is_referred=status is Status.REFERRED)

@@ -1,0 +1,64 @@
+"""The figures of one decision."""
+
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.decision.entries import Figures
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.gui import formats
+from creditdesk.gui.widgets.basics import row
+from creditdesk.gui.widgets.figures import Figure
+from creditdesk.workflows.advice import Advice
+
+
+class Summary(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.value = Figure(
+            "Expected value", "What lending is worth to you today, after costs and the risk of default."
+        )
+        self.risk = Figure(
+            "Risk of default",
+            "The chance that this loan is not repaid. At the break-even risk it is worth nothing.",
+        )
+        self.score = Figure("Score", "The sum of the applicant's points. Higher is safer.")
+        self.payment = Figure(
+            "Monthly payment", "What the customer pays. The APR is the loan's yearly cost to them."
+        )
+        self.setLayout(row((self.value, 5), (self.risk, 4), (self.score, 3), (self.payment, 4)))
+
+    def clear(self) -> None:
+        for figure in (self.value, self.risk, self.score, self.payment):
+            figure.display()
+
+    def display(self, advice: Advice) -> None:
+        figures, policy, plan = advice.figures, advice.decisions.policy, advice.schedule
+        self.value.display(
+            formats.money(figures.expected_value, policy.currency), _value_parts(figures, policy)
+        )
+        self.risk.display(
+            formats.percent(figures.default_probability), _break_even(advice.break_even_probability)
+        )
+        above = advice.decisions.model.training.share_below(figures.score)
+        self.score.display(f"{figures.score:.0f}", f"above {formats.number(100 * above)}% of applicants")
+        if plan:
+            self.payment.display(
+                formats.money(plan.payment, policy.currency), f"APR {formats.percent(plan.apr, 2)}"
+            )
+        else:
+            self.payment.display()
+
+
+def _value_parts(figures: Figures, policy: Policy) -> str:
+    if figures.expected_value is None or figures.this_loan is None:
+        return "not counted by this policy"
+    if not policy.decision.valuation.counts_later_loans:
+        return "this loan only"
+    parts = {
+        "this loan": figures.this_loan,
+        "later": round(figures.expected_value, 2) - round(figures.this_loan, 2),
+    }
+    return "\n".join(f"{name} {formats.money(part, policy.currency)}" for name, part in parts.items())
+
+
+def _break_even(risk: float | None) -> str:
+    return "" if risk is None else f"break-even {formats.percent(risk)}" if risk else "loses even if repaid"

@@ -1,0 +1,56 @@
+"""The Why tab: the reasons, the points, and the applicant's place among others."""
+
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.scoring.contract import Model
+from creditdesk.gui import formats
+from creditdesk.gui.plots.scores import ApplicantAmongOthers
+from creditdesk.gui.theme import colours
+from creditdesk.gui.widgets.basics import column, label, say
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.workflows.advice import Advice, Contribution
+
+
+class WhyTab(QWidget):
+    def __init__(self, model: Model) -> None:
+        super().__init__()
+        self._base = Contribution("", "Base points", "", model.base_points, model.base_points, False)
+        self.reasons = label()
+        self.points = TableView[Contribution](
+            "Points by characteristic",
+            [
+                Col("Characteristic", lambda item: item.label, stretch=True),
+                Col(
+                    "Answer", _answer, stretch=True, ink=lambda item: colours().refer if item.unseen else None
+                ),
+                Col("Points", lambda item: formats.number(item.points), numeric=True),
+                Col(
+                    "Against average",
+                    lambda item: formats.signed(item.points - item.average) if item.name else "",
+                    numeric=True,
+                    tip="These points less the average of all past applicants.",
+                    ink=_ink,
+                ),
+            ],
+        )
+        self.plot = ApplicantAmongOthers(model.training)
+        self.plot.setMaximumHeight(260)
+        layout = column(self.reasons, (self.points, 3), (self.plot, 2), gap=4)
+        layout.setContentsMargins(0, 6, 0, 0)
+        self.setLayout(layout)
+
+    def display(self, advice: Advice) -> None:
+        numbered = "".join(f"\n{rank}. {reason}" for rank, reason in enumerate(advice.reasons, start=1))
+        say(self.reasons, numbered and f"Reasons for the customer:{numbered}")
+        weakest_first = sorted(advice.contributions, key=lambda item: item.points - item.average)
+        self.points.display([*weakest_first, self._base])
+        self.plot.display(advice.figures.score)
+
+
+def _answer(item: Contribution) -> str:
+    return formats.shown(item.value) + (" (cautious points)" if item.unseen else "")
+
+
+def _ink(item: Contribution) -> str:
+    difference = round(item.points - item.average)
+    return colours().decline if difference < 0 else colours().approve if difference else colours().muted

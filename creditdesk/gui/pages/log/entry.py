@@ -1,0 +1,83 @@
+"""One log entry in full."""
+
+from collections.abc import Iterator
+
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.decision.entries import Logged
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.gui import formats
+from creditdesk.gui.office import Office
+from creditdesk.gui.widgets.basics import column, label, row, say
+from creditdesk.gui.widgets.figures import PAST_TENSE, VerdictBanner
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.workflows import audit
+from creditdesk.workflows.intake import REPAID_LOANS_HEADER
+
+Fact = tuple[str, str | None]
+"""A name and its value; a heading has none."""
+
+
+class EntryView(QWidget):
+    def __init__(self, office: Office, *actions: QWidget) -> None:
+        super().__init__()
+        self._office = office
+        self.logged: Logged | None = None
+        self.banner, self.reasons = VerdictBanner(), label()
+        self.facts = TableView[Fact](
+            "The entry",
+            [
+                Col("", lambda fact: fact[0], stretch=True, bold=lambda fact: fact[1] is None),
+                Col("", lambda fact: fact[1] or "", stretch=True),
+            ],
+        )
+        self.facts.horizontalHeader().hide()
+        self.buttons = row(*actions, None)
+        self.setLayout(column(self.banner, self.reasons, (self.facts, 1), self.buttons))
+
+    def display(self, logged: Logged) -> None:
+        self.logged, entry = logged, logged.entry
+        how = f"By {entry.officer} on {formats.moment(entry.recorded_at)}."
+        if entry.decision is not entry.recommendation:
+            how += f" The recommendation was to {entry.recommendation}."
+        self.banner.display(entry.decision, PAST_TENSE[entry.decision], how)
+        said = [f"{rank}. {reason}" for rank, reason in enumerate(entry.reasons, start=1)]
+        if said:
+            said.insert(0, f"Reasons to {entry.recommendation}:")
+        if logged.personal and logged.personal.note:
+            said.insert(0, f"Officer's reason: {logged.personal.note}")
+        say(self.reasons, "\n".join(said))
+        self.facts.display(list(_facts(logged, audit.policy_of(self._office.workspace, logged))))
+
+
+def _facts(logged: Logged, policy: Policy) -> Iterator[Fact]:
+    entry, figures = logged.entry, logged.entry.figures
+
+    def money(value: float | None) -> str:
+        return formats.money(value, policy.currency)
+
+    yield "Loan", None
+    yield "Product", entry.product
+    yield "Amount", money(figures.amount)
+    yield "Term and rate", f"{figures.term} months at {formats.percent(figures.rate, 2)}"
+    yield "Monthly payment", money(figures.payment)
+    yield "Score", f"{figures.score:.0f}"
+    yield "Risk of default", formats.percent(figures.default_probability)
+    yield "Expected value", money(figures.expected_value)
+    yield "Of this loan alone", money(figures.this_loan)
+    yield "Applicant", None
+    if logged.personal is None:
+        yield "Personal data", "erased"
+    else:
+        application = logged.personal.application
+        yield "Reference", application.reference
+        yield "Name", application.name
+        yield REPAID_LOANS_HEADER, formats.shown(application.repaid_loans or 0)
+        yield from ((policy.label(name), formats.shown(value)) for name, value in application.details.items())
+    yield "Record", None
+    yield "Entry", f"{logged.number}, hash {logged.hash[:12]}"
+    if entry.follows:
+        yield "Settles or corrects", entry.follows[:12]
+    yield "Policy", entry.policy_hash[:12]
+    yield "Model", entry.model_hash[:12]
+    yield "CreditDesk version", entry.engine

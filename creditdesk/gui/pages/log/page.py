@@ -1,0 +1,146 @@
+"""The Log page."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+
+from PySide6.QtCore import Qt
+
+from creditdesk.engine.decision.decide import Verdict
+from creditdesk.engine.decision.entries import Logged
+from creditdesk.gui import formats, messages
+from creditdesk.gui.office import Office
+from creditdesk.gui.pages.log.entry import EntryView
+from creditdesk.gui.pages.page import Page
+from creditdesk.gui.tasks import wait_for
+from creditdesk.gui.widgets.basics import Choice, button, card, label, line, row, say
+from creditdesk.gui.widgets.figures import PAST_TENSE, verdict_icon
+from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
+from creditdesk.store.log import Filter
+from creditdesk.workflows import audit
+
+
+def _who(logged: Logged) -> str:
+    if logged.personal is None:
+        return "(erased)"
+    return f"{logged.personal.application.reference}  {logged.personal.application.name}".strip()
+
+
+def _decision(logged: Logged) -> str:
+    return PAST_TENSE[logged.entry.decision] + " *" * logged.entry.is_override
+
+
+# By the key that the database sorts on; the applicant cannot be sorted, being outside the chain.
+_COLUMNS: dict[str, Col[Logged]] = {
+    "recorded_at": Col("When", lambda logged: formats.moment(logged.entry.recorded_at)),
+    "": Col("Applicant", _who, stretch=True),
+    "decision": Col(
+        "Decision",
+        _decision,
+        tip="* marks an override.",
+        icon=lambda logged: verdict_icon(logged.entry.decision),
+    ),
+    "amount": Col("Amount", lambda logged: formats.number(logged.entry.figures.amount), numeric=True),
+    "score": Col("Score", lambda logged: f"{logged.entry.figures.score:.0f}", numeric=True),
+    "default_probability": Col(
+        "Risk", lambda logged: formats.percent(logged.entry.figures.default_probability), True
+    ),
+    "expected_value": Col(
+        "Value", lambda logged: formats.number(logged.entry.figures.expected_value, 2), True
+    ),
+    "officer": Col("Officer", lambda logged: logged.entry.officer),
+}
+
+
+class LogPage(Page):
+    def __init__(self, office: Office) -> None:
+        super().__init__(office)
+        self.search = line("Search the log", placeholder="Search by reference, name or officer…")
+        self.kind = Choice(
+            "Which decisions",
+            [
+                ("All decisions", Filter()),
+                *((PAST_TENSE[verdict], Filter(decision=verdict)) for verdict in Verdict),
+                ("Overrides", Filter(overrides_only=True)),
+            ],
+        ).fitted()
+        self.period = Choice("Period", [(name, name) for name in _periods(date.today())]).fitted()
+        self.rows = PagedRows(self, list(_COLUMNS.values()))
+        self.table = TableView("Decisions", self.rows)
+        self.entry, self._nothing = EntryView(office), label("", "muted")
+        self.tools = row(
+            button("Export to Excel…", self.export, primary=True, tip="The decisions that pass the filter."),
+            button("Verify", self.verify, tip="Check that no entry was changed, removed or moved."),
+            None,
+        )
+        listing = card(
+            row((self.search, 1), self.kind, self.period), self._nothing, (self.table, 1), self.tools
+        )
+        self.setLayout(row((listing, 2), (card(self.entry), 1)))
+
+        header = self.table.horizontalHeader()
+        header.setSortIndicator(0, Qt.SortOrder.DescendingOrder)
+        header.setSortIndicatorShown(True)
+        header.sortIndicatorChanged.connect(self.reload)
+        self.search.textChanged.connect(self.reload)
+        self.kind.on_change(self.reload)
+        self.period.on_change(self.reload)
+        self.table.picked.connect(self.entry.display)
+        self.rows.loaded.connect(self._show_first)
+        office.log_changed.connect(self.reload)
+        self.reload()
+
+    @property
+    def wanted(self) -> Filter:
+        days = _periods(date.today())[self.period.value]
+        since, until = (datetime.combine(day, time.min) if day else None for day in days)
+        chosen: Filter = self.kind.value
+        return replace(chosen, search=self.search.text(), since=since, until=until)
+
+    def start_search(self) -> None:
+        self.search.setFocus()
+
+    def reload(self) -> None:
+        header, workspace, wanted = self.table.horizontalHeader(), self.office.workspace, self.wanted
+        sort_key = list(_COLUMNS)[header.sortIndicatorSection()]
+        if not sort_key:
+            header.setSortIndicator(0, Qt.SortOrder.DescendingOrder)
+            return
+        descending = header.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder
+
+        def fetch(so_far: Sequence[Logged]) -> list[Logged]:
+            return audit.entries(workspace, wanted, sort_key, descending, len(so_far), ROWS_A_PAGE)
+
+        self.rows.query(fetch)
+
+    def export(self) -> None:
+        path, wanted = messages.file_to_save(self, "Export the log", "Decision log.xlsx"), self.wanted
+        count = wait_for(
+            self, "Exporting…", lambda progress: audit.export(self.office.workspace, path, wanted, progress)
+        )
+        self.office.announced.emit(f"Decisions written to {path}: {count:,}.")
+
+    def verify(self) -> None:
+        result = wait_for(self, "Verifying…", lambda progress: audit.verify(self.office.workspace, progress))
+        intact = f"The log is intact. Decisions checked: {result.decisions:,}."
+        damaged = "\n".join(["The log is damaged.", *result.faults[:10]])
+        messages.tell(self, intact if result.ok else damaged, is_warning=not result.ok)
+
+    def _show_first(self) -> None:
+        is_empty = not self.rows.rows
+        nothing = "No decision has been recorded yet." if self.wanted == Filter() else "No decision matches."
+        say(self._nothing, nothing if is_empty else "")
+        self.entry.setHidden(is_empty)
+        self.table.selectRow(0)
+
+
+def _periods(today: date) -> dict[str, tuple[date | None, date | None]]:
+    month = today.replace(day=1)
+    return {
+        "Any time": (None, None),
+        "Today": (today, None),
+        "Last 7 days": (today - timedelta(days=6), None),
+        "This month": (month, None),
+        "Last month": ((month - timedelta(days=1)).replace(day=1), month),
+        "This year": (month.replace(month=1), None),
+    }

@@ -1,0 +1,1 @@
+"""Models: the points and how well they work."""

@@ -1,0 +1,1 @@
+"""The Policy: editing a draft and activating it."""

@@ -1,0 +1,48 @@
+"""Editing what officers and customers read for each characteristic."""
+
+from PySide6.QtWidgets import QAbstractItemView, QWidget
+
+from creditdesk.gui.office import Office
+from creditdesk.gui.widgets.basics import column, label
+from creditdesk.gui.widgets.table import Col, TableView
+
+
+class WordingTab(QWidget):
+    def __init__(self, office: Office) -> None:
+        super().__init__()
+        self._office, draft = office, office.draft
+        self.table = TableView[str](
+            "Wording",
+            [
+                Col(
+                    "Label on the form",
+                    lambda name: draft.policy.label(name),
+                    stretch=True,
+                    edit=lambda name, text: self._edit("labels", name, text),
+                ),
+                Col(
+                    "Reason given to the customer",
+                    lambda name: draft.policy.wording.get(name) or draft.policy.label(name),
+                    stretch=True,
+                    edit=lambda name, text: self._edit("wording", name, text),
+                ),
+            ],
+            lines=2,
+        )
+        self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectItems)
+        hint = label(
+            "Double-click a text to change it. Empty it to return to the column's own name.", "muted"
+        )
+        self.setLayout(column(hint, (self.table, 1), margin=6))
+        draft.changed.connect(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        self.table.display(self._office.draft_model().inputs.names)
+
+    def _edit(self, kind: str, name: str, text: str) -> None:
+        draft = self._office.draft
+        texts = {
+            key: value for key, value in {**getattr(draft.policy, kind), name: text.strip()}.items() if value
+        }
+        draft.edit(draft.policy.changed({kind: texts}), "wording")

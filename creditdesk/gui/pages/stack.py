@@ -1,0 +1,37 @@
+"""The pages of one product, each built when it is first shown."""
+
+from importlib import import_module
+
+from PySide6.QtWidgets import QStackedWidget
+
+from creditdesk.gui.office import Office
+from creditdesk.gui.pages.page import Page
+from creditdesk.gui.tasks import shut_down_runners
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import products
+
+PAGES = ("Desk", "Log", "Policy", "Models")
+
+
+class PageStack(QStackedWidget):
+    def __init__(self, workspace: Workspace, product_id: int) -> None:
+        super().__init__()
+        self.office = Office(self, workspace, products.active(workspace, product_id))
+        self._pages: dict[str, Page] = {}
+
+    def page(self, name: str) -> Page:
+        if name not in self._pages:
+            module = import_module(f"creditdesk.gui.pages.{name.lower()}.page")
+            self._pages[name] = getattr(module, f"{name}Page")(self.office)
+            self.addWidget(self._pages[name])
+        return self._pages[name]
+
+    def flush(self) -> None:
+        self.office.draft.flush()
+        for page in self._pages.values():
+            page.flush()
+
+    def retire(self) -> None:
+        shut_down_runners(self)
+        self.hide()
+        self.deleteLater()

@@ -1,0 +1,128 @@
+"""The plot that all others build on: titled axes, a legend, a hover read-out, copy and save."""
+
+import html
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QContextMenuEvent, QCursor
+from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QToolTip, QWidget
+
+from creditdesk.engine.arrays import Floats
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.gui import formats, messages
+from creditdesk.gui.theme import colours, tint
+from creditdesk.gui.widgets.basics import column, tooltip
+
+Format = Callable[[float], str]
+
+
+def as_percent(share: float) -> str:
+    return f"{formats.exact(round(share, 6), as_percent=True)}%"
+
+
+def as_number(value: float) -> str:
+    return formats.exact(round(value, 6))
+
+
+def offer_as_picture(widget: QWidget, name: str, event: QContextMenuEvent) -> None:
+    def save() -> None:
+        path = messages.file_to_save(widget, "Save picture", f"{name}.png")
+        if not widget.grab().save(str(path)):
+            raise CreditDeskError(f"Cannot write {path}. Choose another folder.")
+
+    menu = QMenu(widget)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    menu.addAction("Copy picture", lambda: QApplication.clipboard().setPixmap(widget.grab()))
+    menu.addAction("Save as PNG…", save)
+    menu.popup(event.globalPos())
+
+
+class Plot(QWidget):
+    def __init__(
+        self, name: str, across: str, up: str, across_as: Format = as_number, up_as: Format = as_number
+    ) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setMinimumSize(160, 120)
+        self._across, self._across_as, self._up_as = across, across_as, up_as
+        self._series: list[tuple[str, Floats, Floats]] = []
+        # pyqtgraph's own menu offers an SVG export that fails.
+        self.view: Any = pg.PlotWidget(background=colours().card, enableMenu=False)
+        self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.view.setMouseEnabled(False, False)
+        self.view.hideButtons()
+        for side, title, style in (("bottom", across, across_as), ("left", up, up_as)):
+            axis = self.view.getAxis(side)
+            axis.enableAutoSIPrefix(False)
+            axis.setPen(colours().line)
+            axis.setTextPen(colours().muted)
+            axis.setLabel(html.escape(title), color=colours().muted)
+            axis.setStyle(maxTickLevel=1, maxTextLevel=1)
+            axis.tickStrings = lambda values, scale, spacing, style=style: [style(value) for value in values]
+        self.legend = self.view.addLegend(
+            offset=(8, 2), labelTextColor=colours().text, verSpacing=-6, brush=tint(colours().card, 0.75)
+        )
+        self.view.scene().sigMouseMoved.connect(self._read_out)
+        self.setLayout(column(self.view))
+
+    def clear(self) -> None:
+        self.view.clear()
+        self._series.clear()
+
+    def put_legend(self, *, right: bool, bottom: bool = False) -> None:
+        self.legend.setOffset((-8 if right else 8, -8 if bottom else 2))
+
+    def line(
+        self, name: str, x: Floats, y: Floats, colour: str, *, dashed: bool = False, dots: bool = False
+    ) -> None:
+        pen = pg.mkPen(colour, width=1.2 if dashed else 2, style=Qt.PenStyle.DashLine if dashed else None)
+        marks = {"symbol": "o", "symbolSize": 6, "symbolBrush": colour, "symbolPen": None} if dots else {}
+        self.view.plot(x, y, pen=pen, name=html.escape(name), antialias=True, connect="finite", **marks)
+        self._series.append((name, x, y))
+
+    def histogram(self, name: str, edges: Floats, heights: Floats, colour: str) -> None:
+        self.view.plot(
+            edges,
+            heights,
+            stepMode="center",
+            fillLevel=0,
+            brush=tint(colour, 0.3),
+            pen=pg.mkPen(colour),
+            name=html.escape(name),
+        )
+        self._series.append((name, (edges[:-1] + edges[1:]) / 2, heights))
+
+    def marker(self, name: str, colour: str, *, dashed: bool = False, height: float = 0.9) -> Any:
+        """A labelled vertical line."""
+        pen = pg.mkPen(colour, width=2, style=Qt.PenStyle.DashLine if dashed else None)
+        caption = {"position": height, "color": colour, "fill": tint(colours().card, 0.75)}
+        line = pg.InfiniteLine(pen=pen, label=name, labelOpts=caption)
+        self.view.addItem(line)
+        return line
+
+    def read_out_at(self, x: float) -> str:
+        nearest = [(name, xs, ys, int(np.abs(xs - x).argmin())) for name, xs, ys in self._series if len(xs)]
+        if not nearest:
+            return ""
+        _, xs, _, at = nearest[0]
+        lines = [
+            f"{name}: {self._up_as(float(f'{ys[i]:.4g}'))}"
+            for name, _, ys, i in nearest
+            if np.isfinite(ys[i])
+        ]
+        return "\n".join([f"{self._across}: {self._across_as(float(f'{xs[at]:.4g}'))}", *lines])
+
+    def _read_out(self, place: QPointF) -> None:
+        box = self.view.getViewBox()
+        is_inside = box.sceneBoundingRect().contains(place)
+        QToolTip.showText(
+            QCursor.pos(), tooltip(self.read_out_at(box.mapSceneToView(place).x()) if is_inside else ""), self
+        )
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        offer_as_picture(self, self.accessibleName(), event)

@@ -1,0 +1,45 @@
+"""Plots of scores."""
+
+import numpy as np
+
+from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.assessment.ranking import RocCurve
+from creditdesk.engine.scoring.contract import Training
+from creditdesk.gui.plots.plot import Plot, as_percent
+from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, colours
+
+
+class ApplicantAmongOthers(Plot):
+    def __init__(self, training: Training) -> None:
+        super().__init__("This applicant's score", "Score", "Share", up_as=as_percent)
+        self._edges = np.array(training.score_edges)
+        self.histogram("Past applicants", self._edges, np.array(training.score_shares), GOOD_SERIES)
+        self._marker = self.marker("This applicant", colours().text, height=0.25)
+
+    def display(self, score: float) -> None:
+        self._marker.setValue(score)
+        self.view.setXRange(min(self._edges[0], score), max(self._edges[-1], score), padding=0.03)
+
+
+class GoodsAndBads(Plot):
+    def __init__(self) -> None:
+        super().__init__("Scores of good and bad loans", "Score", "Share of each kind", up_as=as_percent)
+
+    def display(self, score: Floats, bad: Flags) -> None:
+        self.clear()
+        bins = int(np.clip(np.sqrt(bad.sum()) * 1.5, 10, 40))
+        width = max(1, np.ceil(np.ptp(score) / bins))
+        edges = np.arange(np.floor(score.min()) - 0.5, score.max() + width + 0.5, width)
+        for name, rows, colour in (("Good loans", ~bad, GOOD_SERIES), ("Bad loans", bad, BAD_SERIES)):
+            self.histogram(name, edges, np.histogram(score[rows], edges)[0] / rows.sum(), colour)
+
+
+class RocPlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("ROC curve", "Good loans declined", "Bad loans declined", as_percent, as_percent)
+        self.put_legend(right=True, bottom=True)
+
+    def display(self, curve: RocCurve) -> None:
+        self.clear()
+        self.line("This model", curve.goods_declined, curve.bads_declined, GOOD_SERIES)
+        self.line("Guessing", curve.goods_declined, curve.goods_declined, colours().muted, dashed=True)

@@ -1,0 +1,38 @@
+"""Working on a table whose reading the user may have to settle."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.progress import Progress
+from creditdesk.files.tables import Ambiguity, ReadOptions, Table, read_table
+from creditdesk.gui import messages
+from creditdesk.gui.tasks import wait_for
+
+T = TypeVar("T")
+
+
+def open_table(parent: QWidget, path: Path, options: ReadOptions | None = None) -> Table:
+    chosen = options or ReadOptions()
+    try:
+        return wait_for(parent, f"Reading {path.name}…", lambda progress: read_table(path, chosen, progress))
+    except Ambiguity as question:
+        return open_table(parent, path, _answered(parent, question, chosen))
+
+
+def work_on(
+    parent: QWidget, title: str, table: Table, job: Callable[[Table, Progress], T]
+) -> tuple[Table, T]:
+    """The job's result, and the table with the user's answers."""
+    try:
+        return table, wait_for(parent, title, lambda progress: job(table, progress))
+    except Ambiguity as question:
+        return work_on(parent, title, table.with_options(_answered(parent, question, table.options)), job)
+
+
+def _answered(parent: QWidget, question: Ambiguity, options: ReadOptions) -> ReadOptions:
+    answer: dict[str, Any] = {question.option: messages.choose(parent, str(question), question.choices)}
+    return replace(options, **answer)

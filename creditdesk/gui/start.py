@@ -1,0 +1,60 @@
+"""Starting the window."""
+
+import gc
+import sys
+
+from PySide6.QtCore import QLocale, QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.gui import menus, messages, theme
+from creditdesk.gui.window import MainWindow
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import products, sample
+
+
+def run(location: str | None) -> int:
+    named = products.open_workspace(location, create=True) if location else None
+    app = QApplication(sys.argv[:1])
+    prepare(app)
+    sys.excepthook = messages.report
+    window = MainWindow(named or last_workspace())
+    window.show()
+    return app.exec()
+
+
+def prepare(app: QApplication) -> None:
+    app.setApplicationName("CreditDesk")
+    app.setWindowIcon(QIcon(str(theme.ASSETS / "icon.svg")))
+    app.setStyle("Fusion")
+    if QLocale().language() is QLocale.Language.C:
+        QLocale.setDefault(QLocale("en_US"))
+    theme.apply(app, str(messages.preferences().value("appearance", "system")))
+    _collect_garbage_on_this_thread(app)
+
+
+def last_workspace() -> Workspace:
+    """The one used last, or else the sample."""
+    for path in menus.recent_workspaces()[:1]:
+        try:
+            if path != sample.sample_path():
+                return products.open_workspace(path)
+        except CreditDeskError as refusal:
+            messages.tell(None, f"{refusal}\n\nThe sample opens instead.", is_warning=True)
+    return sample.open_sample()
+
+
+def _collect_garbage_on_this_thread(app: QApplication) -> None:
+    """Python would collect on whichever thread allocates, and Qt objects freed on a worker crash."""
+
+    def collect() -> None:
+        due = [count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
+        if due[0]:
+            gc.collect(sum(due[1:]) if due[1] else 0)
+
+    gc.disable()
+    gc.freeze()
+    timer = QTimer(app, interval=1000)
+    timer.timeout.connect(collect)
+    timer.start()

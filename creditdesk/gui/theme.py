@@ -1,0 +1,161 @@
+"""Every colour and spacing of the window, in light and dark."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from string import Template
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication
+
+ASSETS = Path(__file__).with_name("assets")
+GAP, MARGIN = 8, 14
+APPEARANCES = ("system", "light", "dark")
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+GOOD_SERIES, BAD_SERIES = SERIES[:2]
+
+
+@dataclass(frozen=True)
+class Colours:
+    window: str
+    card: str
+    stripe: str
+    line: str
+    text: str
+    muted: str
+    accent: str
+    on_accent: str
+    selected: str
+    rail: str
+    approve: str
+    approve_fill: str
+    refer: str
+    refer_fill: str
+    decline: str
+    decline_fill: str
+
+
+LIGHT = Colours(
+    window="#F2F4F7",
+    card="#FFFFFF",
+    stripe="#F7F9FB",
+    line="#D5DBE3",
+    text="#18222F",
+    muted="#5A6776",
+    accent="#1B62B5",
+    on_accent="#FFFFFF",
+    selected="#DCEAFB",
+    rail="#1F3A5F",
+    approve="#0B6B47",
+    approve_fill="#DFF3EA",
+    refer="#805200",
+    refer_fill="#FCF0D4",
+    decline="#B02A1E",
+    decline_fill="#FBE5E2",
+)
+DARK = Colours(
+    window="#14181E",
+    card="#1E242C",
+    stripe="#232A33",
+    line="#39424E",
+    text="#E6EAF0",
+    muted="#9CA8B7",
+    accent="#6DB1F7",
+    on_accent="#0C1826",
+    selected="#28415F",
+    rail="#101C2C",
+    approve="#63D6A5",
+    approve_fill="#17372C",
+    refer="#F2C264",
+    refer_fill="#3B3016",
+    decline="#FF9488",
+    decline_fill="#42211F",
+)
+
+_STYLE = Template("""
+QFrame[role=card] { background: $card; border: 1px solid $line; border-radius: 8px; }
+QFrame[tone] { border-radius: 6px; background: $window; }
+QFrame[tone=approve] { background: $approve_fill; }
+QFrame[tone=refer] { background: $refer_fill; }
+QFrame[tone=decline] { background: $decline_fill; }
+QFrame[tone=info] { background: $selected; }
+QLabel[role=title] { font-size: 15pt; font-weight: 600; }
+QLabel[role=figure] { font-size: 14pt; font-weight: 600; }
+QLabel[role=heading] { font-weight: 600; }
+QLabel[role=muted] { color: $muted; }
+QLabel[role=error], QLabel[ink=decline] { color: $decline; }
+QLabel[role=caution], QLabel[ink=refer] { color: $refer; }
+QLabel[ink=approve] { color: $approve; }
+QListWidget#rail { background: $rail; border: none; padding: 10px 6px; outline: none; color: #C9D6E6; }
+QListWidget#rail::item { padding-left: 8px; border: 1px solid transparent; border-radius: 6px; }
+QListWidget#rail::item:hover { background: rgba(255, 255, 255, 20); }
+QListWidget#rail::item:selected { background: rgba(255, 255, 255, 46); color: white; }
+QListWidget#rail::item:selected:focus { border: 1px solid #C9D6E6; }
+QLineEdit, QComboBox, QPlainTextEdit {
+    background: $card; border: 1px solid $line; border-radius: 5px; padding: 3px 6px; }
+QLineEdit:focus, QComboBox:focus, QPlainTextEdit:focus { border-color: $accent; }
+QLineEdit:disabled, QComboBox:disabled { background: $stripe; }
+QLineEdit[wrong=true] { border-color: $decline; }
+QComboBox::drop-down { border: none; width: 20px; }
+QComboBox::down-arrow { image: url("$chevron"); width: 12px; height: 12px; }
+QPushButton { background: $card; border: 1px solid $line; border-radius: 5px; padding: 5px 12px; }
+QPushButton:hover, QPushButton:checked { background: $selected; }
+QPushButton:focus { border-color: $accent; }
+QPushButton[role=primary] { background: $accent; border-color: $accent; color: $on_accent; font-weight: 600; }
+QPushButton[role=primary]:focus { border-color: $text; }
+QPushButton:disabled, QPushButton[role=primary]:disabled { background: $window; border-color: $line; color: $muted; }
+QTabWidget::pane { border: none; border-top: 1px solid $line; top: -1px; }
+QTabBar::tab { padding: 6px 11px; color: $muted; border-bottom: 2px solid transparent; }
+QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
+QTableView { border: none; background: $card; }
+QHeaderView { background: $card; }
+QHeaderView::section { background: $card; color: $muted; border: none; border-bottom: 1px solid $line; padding: 4px; }
+QScrollArea, QScrollArea > QWidget > QWidget#content { border: none; background: transparent; }
+QScrollBar:vertical { background: transparent; width: 10px; }
+QScrollBar:horizontal { background: transparent; height: 10px; }
+QScrollBar::handle { background: $line; border-radius: 3px; margin: 2px; min-height: 28px; min-width: 6px; }
+QScrollBar::add-line, QScrollBar::sub-line { width: 0; height: 0; }
+QScrollBar::add-page, QScrollBar::sub-page { background: transparent; }
+QSplitter::handle { background: transparent; }
+QToolTip { background: $card; color: $text; border: 1px solid $line; padding: 4px; }
+""")
+
+_in_use = LIGHT
+
+
+def colours() -> Colours:
+    return _in_use
+
+
+def apply(app: QApplication, appearance: str) -> None:
+    global _in_use
+    system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    _in_use = DARK if appearance == "dark" or (appearance == "system" and system_is_dark) else LIGHT
+    app.setPalette(_palette(_in_use))
+    app.setStyleSheet(_STYLE.substitute(asdict(_in_use), chevron=(ASSETS / "chevron.svg").as_posix()))
+
+
+def tint(colour: str, opacity: float) -> QColor:
+    tinted = QColor(colour)
+    tinted.setAlphaF(opacity)
+    return tinted
+
+
+def _palette(use: Colours) -> QPalette:
+    palette, role = QPalette(QColor(use.card), QColor(use.window)), QPalette.ColorRole
+    by_colour = {
+        use.text: (role.WindowText, role.Text, role.ButtonText, role.HighlightedText, role.ToolTipText),
+        use.card: (role.Base, role.Button, role.ToolTipBase),
+        use.stripe: (role.AlternateBase,),
+        use.selected: (role.Highlight,),
+        use.accent: (role.Link, role.Accent),
+    }
+    for colour, roles in by_colour.items():
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    palette.setColor(role.PlaceholderText, tint(use.muted, 0.8))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(use.muted))
+    return palette

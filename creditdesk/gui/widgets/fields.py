@@ -1,0 +1,102 @@
+"""Input fields that explain a wrong value beside themselves."""
+
+from collections.abc import Iterable, Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QLineEdit, QSizePolicy, QWidget
+
+from creditdesk.engine.decision.entries import Value
+from creditdesk.gui import formats
+from creditdesk.gui.widgets.basics import Choice, column, holding, label, restyle, row, say, tooltip
+
+
+class Field(QWidget):
+    """An editor with its label, its unit, and room for a message. This one holds free text."""
+
+    edited = Signal()
+
+    def __init__(self, title: str, editor: QWidget | None = None, unit: str = "", tip: str = "") -> None:
+        super().__init__()
+        self.title = title
+        self.editor = editor or QLineEdit()
+        self.editor.setAccessibleName(title)
+        self.setToolTip(tooltip(tip))
+        self.setFocusProxy(self.editor)
+        self.caption, self.message = label(title), label("", "error")
+        self.unit = label(unit, "muted", wrap=False)
+        self.message.hide()
+        inputs = holding(row((self.editor, 1), *([self.unit] if unit else [])))
+        for half in (self.caption, inputs):  # equal halves line the fields of a form up
+            half.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.setLayout(column(row((self.caption, 1), (inputs, 1)), self.message, gap=1))
+        if isinstance(self.editor, QLineEdit):
+            self.editor.textEdited.connect(self.edited)
+
+    @property
+    def line(self) -> QLineEdit:
+        line = self.editor.lineEdit() if isinstance(self.editor, QComboBox) else self.editor
+        assert isinstance(line, QLineEdit)
+        return line
+
+    def read(self) -> Value:
+        """Raises ValueError with the cause."""
+        return self.line.text().strip() or None
+
+    def write(self, value: Value) -> None:
+        self.line.setText(formats.exact(value))
+        self.line.setCursorPosition(0)
+
+    def explain(self, text: str, *, is_wrong: bool = True) -> None:
+        text = text[:1].upper() + text[1:]
+        if text != self.message.text():
+            say(self.message, text)
+            self.editor.setAccessibleDescription(text)
+        restyle(self.message, "role", "error" if is_wrong else "caution")
+        restyle(self.editor, "wrong", bool(text) and is_wrong)
+
+
+class NumberField(Field):
+    def __init__(self, title: str, unit: str = "", tip: str = "", *, as_percent: bool = False) -> None:
+        super().__init__(title, None, unit, tip)
+        self.as_percent = as_percent
+        self.line.setAlignment(Qt.AlignmentFlag.AlignRight)
+
+    def read(self) -> Value:
+        text = self.line.text()
+        value = formats.typed(text, as_percent=self.as_percent)
+        if self.as_percent and value and 0 < value < 0.01 and "%" not in text:
+            meant = formats.exact(round(value * 1e4, 8))
+            raise ValueError(
+                f"this is in percent: type {meant} for {meant}%, or {text.strip()}% if you mean that"
+            )
+        return value
+
+    def write(self, value: Value) -> None:
+        is_tiny_share = self.as_percent and isinstance(value, float) and 0 < value < 0.01
+        self.line.setText(formats.exact(value, as_percent=self.as_percent) + "%" * is_tiny_share)
+        self.line.setCursorPosition(0)
+
+
+class CategoryField(Field):
+    """Offers the known categories, and takes any other."""
+
+    def __init__(self, title: str, categories: Sequence[str], tip: str = "") -> None:
+        choice = Choice(title, [(text, text) for text in ("", *categories)])
+        choice.setEditable(True)
+        choice.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        super().__init__(title, choice, "", tip)
+        self._choice = choice
+        choice.editTextChanged.connect(self.edited)
+
+    def write(self, value: Value) -> None:
+        self._choice.blockSignals(True)
+        self._choice.select(value)
+        super().write(value)
+        self._choice.blockSignals(False)
+
+
+def align_units(fields: Iterable[Field]) -> None:
+    """Give the editors that have a unit one width."""
+    units = [field.unit for field in fields if field.unit.text()]
+    for unit in units:
+        unit.setMinimumWidth(max(each.fontMetrics().horizontalAdvance(each.text()) for each in units))

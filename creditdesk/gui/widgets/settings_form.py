@@ -1,0 +1,192 @@
+"""An editor generated from a record's declared settings."""
+
+from collections.abc import Iterable, Mapping
+from enum import Enum
+from typing import Any, Generic, Literal, TypeVar, get_args, get_origin
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from creditdesk.engine.records import InvalidRecord, Record
+from creditdesk.engine.settings import Setting, settings_of
+from creditdesk.gui import formats
+from creditdesk.gui.widgets.basics import Choice, column, label
+from creditdesk.gui.widgets.fields import Field, NumberField, align_units
+
+R = TypeVar("R", bound=Record)
+
+
+class SettingsForm(QWidget, Generic[R]):
+    changed = Signal(object, str)
+    """The new record, and the title of the setting that was edited."""
+    checked = Signal()
+
+    def __init__(self, record: R, sections: Mapping[str, Iterable[str]], currency: str | None = None) -> None:
+        """`sections` gives each heading's dotted keys; the key of a nested record stands for all of its own."""
+        super().__init__()
+        self.record, self._currency = record, currency
+        self.fields: dict[str, Field] = {}
+        self._settings = settings_of(type(record))
+        self._unsettled: set[str] = set()
+        layout = column(gap=5)
+        self.setLayout(layout)
+        for heading, prefixes in sections.items():
+            if heading:
+                layout.addSpacing(8 if self.fields else 0)
+                layout.addWidget(label(heading, "heading"))
+            for prefix in prefixes:
+                for key in (key for key in self._settings if f"{key}.".startswith(f"{prefix}.")):
+                    self.fields[key] = field = _field(self._settings[key], currency)
+                    field.edited.connect(lambda key=key: self._edit(key))
+                    layout.addWidget(field)
+        align_units(self.fields.values())
+        self._write(self.fields)
+
+    @property
+    def is_valid(self) -> bool:
+        return not self._unsettled
+
+    def display(self, record: R, currency: str | None = None) -> None:
+        """Show a record that changed elsewhere, as by undo."""
+        self._currency = currency
+        for key, field in self.fields.items():
+            field.unit.setText(_unit(self._settings[key], currency))
+        if record is not self.record:
+            self.record = record
+            self._write(self.fields)
+            self.checked.emit()
+
+    def _write(self, keys: Iterable[str]) -> None:
+        self._unsettled.clear()
+        for key in keys:
+            self.fields[key].write(self._settings[key].of(self.record))
+            self.fields[key].explain("")
+
+    def _edit(self, edited: str) -> None:
+        """Fields that disagree stay unsettled until a later edit reconciles them."""
+        self._unsettled.add(edited)
+        values, faults = {}, {}
+        for key in self._unsettled:
+            try:
+                values[key] = _read(self.fields[key], self._settings[key])
+            except ValueError as fault:
+                faults[key] = str(fault)
+        try:
+            record = self.record.changed(values)
+        except InvalidRecord as invalid:
+            faults |= {
+                key if key in values else edited: self._in_words(text) for key, text in invalid.faults.items()
+            }
+            record = self.record
+        else:
+            self._unsettled -= set(values)
+        for key, field in self.fields.items():
+            field.explain(faults.get(key, ""))
+        if record != self.record:
+            self.record = record
+            self.changed.emit(record, self._settings[edited].title)
+        self.checked.emit()
+
+    def _in_words(self, fault: str) -> str:
+        for key, setting in self._settings.items():
+            if "_" in (name := key.rpartition(".")[2]):
+                fault = fault.replace(name, f"“{setting.title}”")
+        return fault
+
+
+class _Switch(Field):
+    def __init__(self, title: str, tip: str) -> None:
+        self._box = QCheckBox()
+        super().__init__(title, self._box, "", tip)
+        self._box.clicked.connect(self.edited)
+
+    def read(self) -> Any:
+        return self._box.isChecked()
+
+    def write(self, value: Any) -> None:
+        self._box.setChecked(value)
+
+
+class _OneOf(Field):
+    def __init__(self, title: str, tip: str, options: Iterable[Any]) -> None:
+        self._choice = Choice(title, [(getattr(option, "label", str(option)), option) for option in options])
+        super().__init__(title, self._choice, "", tip)
+        self._choice.on_change(self.edited.emit)
+
+    def read(self) -> Any:
+        return self._choice.value
+
+    def write(self, value: Any) -> None:
+        self._choice.select(value)
+
+
+class _Numbers(Field):
+    def read(self) -> Any:
+        parts = (formats.typed(part) for part in self.line.text().split(";"))
+        return tuple(part for part in parts if part is not None)
+
+    def write(self, value: Any) -> None:
+        self.line.setText("; ".join(map(formats.exact, value)))
+
+
+def _field(setting: Setting, currency: str | None) -> Field:
+    kind, unit = setting.kind, _unit(setting, currency)
+    tip = f"{setting.explanation} {_range(setting)}".strip()
+    if kind is bool:
+        return _Switch(setting.title, tip)
+    if get_origin(kind) is Literal or (isinstance(kind, type) and issubclass(kind, Enum)):
+        return _OneOf(setting.title, tip, get_args(kind) or kind)
+    if get_origin(kind) is tuple:
+        return _Numbers(setting.title, None, unit, f"{tip} Separate them with semicolons.")
+    is_percent = setting.unit == "percent"
+    field = (
+        Field(setting.title, tip=tip)
+        if kind is str
+        else NumberField(setting.title, unit, tip, as_percent=is_percent)
+    )
+    field.line.setPlaceholderText("none" if setting.is_optional else "")
+    return field
+
+
+def _read(field: Field, setting: Setting) -> Any:
+    value = field.read()
+    if value is None and not setting.is_optional:
+        raise ValueError("a value is needed")
+    if isinstance(value, float) and setting.kind is int and not value.is_integer():
+        raise ValueError("this must be a whole number")
+    if isinstance(value, float) and not setting.allows(value):
+        raise ValueError(_range(setting))
+    return value
+
+
+def _unit(setting: Setting, currency: str | None) -> str:
+    return {"percent": "%", "money": formats.currency_sign(currency), "times": "×"}.get(
+        setting.unit, setting.unit
+    )
+
+
+def _range(setting: Setting) -> str:
+    is_percent = setting.unit == "percent"
+    words = {"ge": "at least", "gt": "more than", "le": "at most", "lt": "less than"}
+    limits = [
+        f"{words[name]} {formats.exact(limit, as_percent=is_percent)}{'%' * is_percent}"
+        for name, limit in setting.limits.items()
+    ]
+    return f"It must be {' and '.join(limits)}." if limits else ""
+
+
+def in_words(setting: Setting, value: Any, currency: str | None) -> str:
+    """A setting's value with its unit."""
+    if value is None or value == ():
+        return "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return "; ".join(in_words(setting, item, currency) for item in value)
+    if isinstance(value, str):
+        return str(getattr(value, "label", value))
+    if setting.unit == "money":
+        return formats.money(value, currency)
+    if setting.unit == "percent":
+        return f"{formats.exact(value, as_percent=True)}%"
+    return f"{formats.exact(value)} {_unit(setting, currency)}".strip()

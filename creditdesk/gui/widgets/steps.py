@@ -1,0 +1,89 @@
+"""A dialog that leads through a few steps."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QDialog, QStackedWidget, QWidget
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Cancelled
+from creditdesk.gui.tasks import shut_down_runners
+from creditdesk.gui.theme import MARGIN
+from creditdesk.gui.widgets.basics import Notice, button, card, column, label, row
+
+
+class Step(QWidget):
+    title = ""
+    lead = ""
+    onward = "Next"
+
+    def enter(self) -> None:
+        """Fill the step from what came before."""
+
+    def leave(self) -> None:
+        """Take in the user's answers. Raises CreditDeskError to stay."""
+
+
+class StepsDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, steps: Sequence[Step]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.resize(980, 660)
+        self.steps, self._stack = steps, QStackedWidget()
+        for step in steps:
+            self._stack.addWidget(step)
+        self._title, self._count, self._lead = (
+            label("", "title"),
+            label("", "muted", wrap=False),
+            label("", "muted"),
+        )
+        self.refusal = Notice("decline")
+        self.back, self.next = button("Back", self._go_back), button("Next", self.advance, primary=True)
+        self.setLayout(
+            column(
+                row((self._title, 1), self._count),
+                self._lead,
+                (card(self._stack), 1),
+                self.refusal,
+                row(button("Cancel", self.reject), None, self.back, self.next),
+                margin=MARGIN,
+            )
+        )
+        self._show(0)
+
+    @property
+    def position(self) -> int:
+        return self._stack.currentIndex()
+
+    def run(self) -> None:
+        """Raises Cancelled unless the last step is completed."""
+        is_completed = self.exec()
+        shut_down_runners(self)
+        self.deleteLater()
+        if not is_completed:
+            raise Cancelled
+
+    def advance(self) -> None:
+        try:
+            self.steps[self.position].leave()
+            if self.position + 1 == len(self.steps):
+                self.accept()
+            else:
+                self.steps[self.position + 1].enter()
+                self._show(self.position + 1)
+        except CreditDeskError as refusal:
+            self.refusal.say(str(refusal))
+        except Cancelled:
+            self.refusal.say("")
+
+    def _go_back(self) -> None:
+        self._show(self.position - 1)
+
+    def _show(self, position: int) -> None:
+        step = self.steps[position]
+        self._stack.setCurrentIndex(position)
+        self._title.setText(step.title)
+        self._lead.setText(step.lead)
+        self._count.setText(f"Step {position + 1} of {len(self.steps)}")
+        self.refusal.say("")
+        self.back.setEnabled(position > 0)
+        self.next.setText(step.onward)

@@ -1,0 +1,204 @@
+"""The main window: the rail of pages, and which workspace and product they show."""
+
+from pathlib import Path
+from typing import cast
+
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QUndoGroup, QUndoStack
+from PySide6.QtWidgets import QApplication, QListWidget, QMainWindow
+
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Cancelled
+from creditdesk.gui import menus, messages, theme
+from creditdesk.gui.pages.desk.importing import import_applications
+from creditdesk.gui.pages.desk.page import DeskPage
+from creditdesk.gui.pages.stack import PAGES, PageStack
+from creditdesk.gui.tasks import wait_for
+from creditdesk.gui.theme import GAP
+from creditdesk.gui.widgets.basics import Choice, Notice, button, card, column, holding, label, row
+from creditdesk.gui.widgets.table_source import dropped_file
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import products, sample
+
+_ANNOUNCEMENT_MS = 12_000
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.setAcceptDrops(True)
+        self.workspace = workspace
+        self.pages: PageStack | None = None
+        self.undo, self._nothing_to_undo = QUndoGroup(self), QUndoStack(self)
+        self.rail = QListWidget()
+        self.rail.setObjectName("rail")
+        self.rail.setAccessibleName("Pages")
+        self.rail.addItems(PAGES)
+        for position in range(len(PAGES)):
+            self.rail.item(position).setSizeHint(QSize(0, self.fontMetrics().height() + 22))
+        self.rail.setCurrentRow(0)
+        self.rail.setFixedWidth(self.fontMetrics().horizontalAdvance("Delinquency") + 46)
+        self.rail.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.product = Choice("Product").fitted()
+        self.sample_notice = Notice("refer", "", button("Set up with your own loans", self.set_up))
+        self.announcement, self._fade = (
+            label("", "heading"),
+            QTimer(self, singleShot=True, interval=_ANNOUNCEMENT_MS),
+        )
+        self._welcome = card(
+            None,
+            label("This workspace is empty", "title"),
+            label("Give CreditDesk a spreadsheet of past loans, and it builds a scorecard to decide with."),
+            row(button("Set up with your own loans", self.set_up, primary=True), None),
+            None,
+            margin=60,
+        )
+        footer = row(self.product, (self.announcement, 1), self.sample_notice)
+        self.sample_notice.label.setWordWrap(False)
+        self._content = column((self._welcome, 1), footer, margin=GAP)
+        self.setCentralWidget(holding(row(self.rail, (self._content, 1), gap=0)))
+        menus.add_menus(self)
+
+        self.rail.currentTextChanged.connect(self.show_page)
+        self.product.on_change(lambda: self.show_product(self.product.value))
+        self._fade.timeout.connect(self.announcement.clear)
+        self.resize(1366, 740)
+        if isinstance(geometry := messages.preferences().value("geometry"), QByteArray):
+            self.restoreGeometry(geometry)
+        self._show_workspace()
+
+    def open_path(self, path: Path) -> None:
+        self._switch_to(products.open_workspace(path))
+
+    def open_sample(self) -> None:
+        self._switch_to(wait_for(self, "Preparing the sample…", lambda _: sample.open_sample()))
+
+    def show_product(self, product_id: int | None) -> None:
+        self._retire_pages()
+        self._welcome.setHidden(product_id is not None)
+        self.rail.setEnabled(product_id is not None)
+        if product_id is not None:
+            self.pages = PageStack(self.workspace, product_id)
+            self._content.insertWidget(0, self.pages, 1)
+            office = self.pages.office
+            office.announced.connect(self._announce)
+            office.page_wanted.connect(self.show_page)
+            office.product_changed.connect(self._list_products)
+            office.set_up_wanted.connect(self.set_up, Qt.ConnectionType.QueuedConnection)
+            self.show_page(PAGES[self.rail.currentRow()])
+        self._list_products()
+
+    def show_page(self, name: str) -> None:
+        if self.pages:
+            self.rail.setCurrentRow(PAGES.index(name))
+            self.pages.setCurrentWidget(self.pages.page(name))
+            self.undo.setActiveStack(
+                self._nothing_to_undo if name in ("Desk", "Log") else self.pages.office.draft.history
+            )
+
+    def start_application(self) -> None:
+        if self.pages:
+            self.show_page("Desk")
+            cast(DeskPage, self.pages.page("Desk")).start_new()
+
+    def start_search(self) -> None:
+        if self.pages:
+            self.pages.page(PAGES[self.rail.currentRow()]).start_search()
+
+    def import_applications(self, path: Path | None = None) -> None:
+        if self.pages is None:
+            raise CreditDeskError(
+                "Set up with your own loans first: applications need a model to be decided."
+            )
+        self.show_page("Desk")
+        import_applications(self, self.pages.office, path)
+
+    def set_up(self, path: Path | None = None) -> None:
+        """Real loans never go into the sample, so from there this makes a new workspace."""
+        from creditdesk.gui.wizard.setup import SetUpWizard
+
+        is_sample = sample.is_sample(self.workspace)
+        office = self.pages.office if self.pages and not is_sample else None
+        wizard = SetUpWizard(
+            self, office.draft.policy if office else Policy(), needs_workspace=is_sample, path=path
+        )
+        wizard.run()
+        answers = wizard.answers
+        if answers.workspace_path:
+            self.open_path(answers.workspace_path)
+        elif (known := products.find_product(self.workspace, answers.policy.name)) is None:
+            self.show_product(
+                products.adopt(
+                    self.workspace, answers.policy, answers.model, answers.book, "Set up from past loans."
+                ).id
+            )
+        else:
+            self.show_product(known)
+            assert self.pages is not None
+            self.pages.office.propose_model(answers.model, answers.book, answers.policy)
+            return
+        self.start_application()
+
+    def set_appearance(self, appearance: str) -> None:
+        messages.preferences().setValue("appearance", appearance)
+        theme.apply(cast(QApplication, QApplication.instance()), appearance)
+        self.show_product(self.product.value)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(dropped_file(event) is not None)
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := dropped_file(event):
+            wants_loans = self.pages is None or PAGES[self.rail.currentRow()] == "Models"
+            act = self.set_up if wants_loans else self.import_applications
+            # Later, so that the program that the file was dragged from is not kept waiting.
+            QTimer.singleShot(
+                0,
+                self,
+                lambda: self.open_path(path) if path.suffix == products.WORKSPACE_SUFFIX else act(path),
+            )
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        try:
+            self._retire_pages()
+        except Cancelled:
+            event.ignore()
+            return
+        messages.preferences().setValue("geometry", self.saveGeometry())
+        self.workspace.close()
+
+    def _switch_to(self, workspace: Workspace) -> None:
+        self._retire_pages()
+        self.workspace.close()
+        self.workspace = workspace
+        self._show_workspace()
+
+    def _show_workspace(self) -> None:
+        menus.remember(self.workspace.path)
+        self.setWindowTitle(f"{self.workspace.path.stem} – CreditDesk")
+        self.sample_notice.say(sample.SYNTHETIC_NOTICE if sample.is_sample(self.workspace) else "")
+        self.show_product(next(iter(products.product_names(self.workspace)), None))
+
+    def _list_products(self) -> None:
+        names = products.product_names(self.workspace)
+        self.product.offer((name, product_id) for product_id, name in names.items())
+        self.product.select(self.pages.office.product.id if self.pages else None)
+        self.product.setHidden(not names)
+
+    def _retire_pages(self) -> None:
+        if self.pages is None:
+            return
+        try:
+            self.pages.flush()
+        except CreditDeskError as refusal:
+            messages.choose(
+                self, f"Your latest typing could not be saved.\n{refusal}", {"on": "Go on without it"}
+            )
+        self.undo.setActiveStack(self._nothing_to_undo)
+        self.pages.retire()
+        self.pages = None
+
+    def _announce(self, text: str) -> None:
+        self.announcement.setText(text)
+        self._fade.start()

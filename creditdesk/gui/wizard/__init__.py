@@ -1,0 +1,1 @@
+"""Setting up with a lender's own loans."""

@@ -1,0 +1,30 @@
+"""What the set-up wizard has gathered so far."""
+
+from pathlib import Path
+
+from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.scoring.contract import Model, Settings
+from creditdesk.engine.scoring.registry import DEFAULT_METHOD, method_named
+from creditdesk.files.tables import Table
+from creditdesk.workflows.fitting import Plan
+from creditdesk.workflows.roles import Proposal
+
+
+class Answers:
+    """Each step sets its own part, which later steps may then rely on."""
+
+    table: Table
+    proposals: dict[str, Proposal]
+    outcome: str
+    bad: tuple[str, ...]
+    good: tuple[str, ...]
+    plan: Plan
+    model: Model
+    book: Book
+
+    def __init__(self, policy: Policy) -> None:
+        self.policy = policy
+        self.method = DEFAULT_METHOD
+        self.settings: Settings = method_named(DEFAULT_METHOD).settings()
+        self.workspace_path: Path | None = None

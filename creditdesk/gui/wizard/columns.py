@@ -1,0 +1,110 @@
+"""Step 3: the role of each column."""
+
+from PySide6.QtWidgets import QCheckBox
+
+from creditdesk.engine.decision.book import Book
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Progress
+from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.scoring.schema import Role
+from creditdesk.engine.settings import settings_of
+from creditdesk.files.tables import Table
+from creditdesk.gui.questions import work_on
+from creditdesk.gui.widgets.basics import Scrolling, column, row
+from creditdesk.gui.widgets.choice_table import ChoiceTable
+from creditdesk.gui.widgets.settings_form import SettingsForm
+from creditdesk.gui.widgets.steps import Step
+from creditdesk.gui.widgets.table import Col
+from creditdesk.gui.wizard.answers import Answers
+from creditdesk.workflows import fitting
+
+_ROLES = {
+    Role.CHARACTERISTIC: "Score it",
+    Role.AMOUNT: "Loan amount",
+    Role.TERM: "Term in months",
+    Role.RATE: "Interest rate",
+    Role.CASH_RECEIVED: "Cash received",
+    Role.ID: "Reference",
+    Role.NAME: "Name",
+    Role.CONTACT: "Contact details",
+    Role.DATE: "Date",
+    Role.GROUP: "Group, such as branch",
+    Role.PROTECTED: "Protected: never scored",
+    Role.IGNORED: "Ignore it",
+}
+
+
+class ColumnsStep(Step):
+    title = "Confirm what each column is"
+    lead = "Score only what you know before lending. Sex, race, religion, origin and marital status are never scored."
+    onward = "Build the scorecard"
+
+    def __init__(self, answers: Answers) -> None:
+        super().__init__()
+        self._answers = answers
+        self._shown: object = None
+        self.roles = ChoiceTable(
+            "Column roles",
+            Col("Column", str),
+            "Use",
+            Col("Examples", self._examples, stretch=True),
+            Col("Why", self._why, stretch=True),
+        )
+        self.score_loan = QCheckBox("Also score the amount and term")
+        self.score_loan.setChecked(True)
+        keys = [key for key in settings_of(type(answers.settings)) if key != "true_default_rate"]
+        self.settings = SettingsForm(answers.settings, {"": keys})
+        advanced, folded = QCheckBox("Show advanced settings"), Scrolling(self.settings)
+        folded.hide()
+        advanced.toggled.connect(folded.setVisible)
+        self.setLayout(column((self.roles, 2), row(self.score_loan, None, advanced), (folded, 1)))
+        self.roles.chosen.connect(self._keep_single)
+
+    def enter(self) -> None:
+        answers = self._answers
+        if self._shown != (shown := (id(answers.proposals), answers.outcome)):
+            self._shown = shown
+            proposed = {
+                name: Role.IGNORED if proposal.role is Role.OUTCOME else proposal.role
+                for name, proposal in answers.proposals.items()
+                if name != answers.outcome
+            }
+            self.roles.ask(proposed, [(text, role) for role, text in _ROLES.items()])
+
+    def leave(self) -> None:
+        answers = self._answers
+        if not self.settings.is_valid:
+            raise CreditDeskError("Correct the marked advanced setting.")
+        roles = {name: self.roles.answers.get(name, Role.OUTCOME) for name in answers.table.columns}
+        loan_columns = frozenset(name for name, role in roles.items() if role in (Role.AMOUNT, Role.TERM))
+        answers.plan = fitting.Plan(
+            roles, answers.bad, answers.good, frozenset() if self.score_loan.isChecked() else loan_columns
+        )
+        settings = self.settings.record.model_dump() | {
+            "true_default_rate": answers.settings.true_default_rate
+        }
+
+        def build(table: Table, progress: Progress) -> tuple[Model, Book]:
+            return fitting.fit_and_check(
+                fitting.read_sample(table, answers.plan), answers.method, settings, progress
+            )
+
+        _, (answers.model, answers.book) = work_on(
+            self, "Building and checking the scorecard…", answers.table, build
+        )
+
+    def _keep_single(self, changed: str) -> None:
+        """Giving a column a role that only one can have takes it from the other."""
+        role = self.roles.choices[changed].value
+        for name, choice in self.roles.choices.items():
+            if name != changed and choice.value is role and role in fitting.SINGLE_ROLES:
+                choice.select(Role.IGNORED)
+
+    def _examples(self, name: str) -> str:
+        table = self._answers.table
+        texts = table.texts(name).values[:200] if name in table.columns else ()
+        return ", ".join(list(dict.fromkeys(filter(None, texts)))[:4])
+
+    def _why(self, name: str) -> str:
+        proposal = self._answers.proposals.get(name)
+        return proposal.why.capitalize() if proposal else ""

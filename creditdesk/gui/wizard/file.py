@@ -1,0 +1,26 @@
+"""Step 1: the file."""
+
+from creditdesk.gui.tasks import wait_for
+from creditdesk.gui.widgets.basics import column
+from creditdesk.gui.widgets.steps import Step
+from creditdesk.gui.widgets.table_source import TableSource
+from creditdesk.gui.wizard.answers import Answers
+from creditdesk.workflows.roles import propose_roles
+
+
+class FileStep(Step):
+    title = "Choose your past loans"
+    lead = "One row for each loan, with what you knew when you lent and how the loan ended. It stays on this computer."
+
+    def __init__(self, answers: Answers) -> None:
+        super().__init__()
+        self._answers, self.source = answers, TableSource()
+        self.setLayout(column(self.source))
+
+    def leave(self) -> None:
+        table = self.source.required()
+        if table is not getattr(self._answers, "table", None):
+            self._answers.proposals = wait_for(
+                self, "Looking at the columns…", lambda _: propose_roles(table, {})
+            )
+            self._answers.table = table

@@ -1,0 +1,30 @@
+"""The set-up wizard: from a file of past loans to a desk that decides."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.gui.widgets.steps import StepsDialog
+from creditdesk.gui.wizard.answers import Answers
+from creditdesk.gui.wizard.columns import ColumnsStep
+from creditdesk.gui.wizard.file import FileStep
+from creditdesk.gui.wizard.outcome import OutcomeStep
+from creditdesk.gui.wizard.results import ResultsStep
+from creditdesk.gui.wizard.start import StartStep
+
+
+class SetUpWizard(StepsDialog):
+    def __init__(
+        self, parent: QWidget, policy: Policy, *, needs_workspace: bool, path: Path | None = None
+    ) -> None:
+        self.answers = answers = Answers(policy)
+        self.file, self.outcome, self.columns = FileStep(answers), OutcomeStep(answers), ColumnsStep(answers)
+        self.results, self.start = ResultsStep(answers), StartStep(answers, needs_workspace)
+        super().__init__(
+            parent,
+            "Set up with your own loans",
+            [self.file, self.outcome, self.columns, self.results, self.start],
+        )
+        if path:
+            self.file.source.load(path)

@@ -1,0 +1,66 @@
+"""Step 5: the few figures that a policy needs, and where to keep it all."""
+
+from itertools import count
+from pathlib import Path
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.files.places import home
+from creditdesk.gui import messages
+from creditdesk.gui.widgets.basics import button, column, label, line, row
+from creditdesk.gui.widgets.settings_form import SettingsForm
+from creditdesk.gui.widgets.steps import Step
+from creditdesk.gui.wizard.answers import Answers
+from creditdesk.workflows.products import WORKSPACE_SUFFIX, create_workspace
+
+_SECTIONS = {
+    "Product": ["name", "currency", "loan.rate", "loan.term"],
+    "Your costs": ["economics.cost_of_capital", "economics.processing_cost", "economics.recovery_cost"],
+}
+
+
+class StartStep(Step):
+    title = "Start deciding"
+    lead = "These turn a risk into money. You can change them, and more, on the Policy page at any time."
+
+    def __init__(self, answers: Answers, needs_workspace: bool) -> None:
+        super().__init__()
+        self._answers, self._needs_workspace = answers, needs_workspace
+        self.onward = "Start deciding" if needs_workspace else "Finish"
+        self.form = SettingsForm(answers.policy, _SECTIONS, answers.policy.currency)
+        self.form.changed.connect(lambda policy: self.form.display(policy, policy.currency))
+        self.location = line("Workspace file", str(_unused_path()))
+        layout = column(self.form)
+        if needs_workspace:
+            layout.addWidget(label("Keep the model, policy and decisions in", "heading"))
+            layout.addLayout(row((self.location, 1), button("Choose…", self._choose)))
+        else:
+            hint = "Under an existing product's name, the model goes into its draft policy. A new name adds a product."
+            layout.addWidget(label(hint, "muted"))
+        layout.addStretch()
+        self.setLayout(row((layout, 2), None))
+
+    def enter(self) -> None:
+        typical_term = self._answers.model.inputs.typical_term
+        if self._needs_workspace and typical_term:
+            self.form.display(
+                self.form.record.changed({"loan.term": typical_term}), self.form.record.currency
+            )
+
+    def leave(self) -> None:
+        if not self.form.is_valid:
+            raise CreditDeskError("Correct the marked setting.")
+        self._answers.policy = self.form.record
+        if self._needs_workspace:
+            path = Path(self.location.text().strip()).expanduser()
+            create_workspace(path, self._answers.policy, self._answers.model, self._answers.book)
+            self._answers.workspace_path = path
+
+    def _choose(self) -> None:
+        self.location.setText(
+            str(messages.file_to_save(self, "Keep the workspace in", f"My loans{WORKSPACE_SUFFIX}"))
+        )
+
+
+def _unused_path() -> Path:
+    names = (f"My loans{f' {number}' if number > 1 else ''}{WORKSPACE_SUFFIX}" for number in count(1))
+    return next(path for name in names if not (path := home() / name).exists())

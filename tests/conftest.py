@@ -4,6 +4,13 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.scoring.schema import Role
+from creditdesk.files.tables import Table
+from creditdesk.workflows import fitting, products
+from creditdesk.workflows.intake import read_applications
+from creditdesk.workflows.synthetic import BAD, synthetic_loans
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
@@ -26,3 +33,44 @@ def real_data():
 def private_home(tmp_path_factory, monkeypatch):
     """Keep tests away from the user's own settings and workspaces."""
     monkeypatch.setenv("CREDITDESK_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+@pytest.fixture(scope="session")
+def past_loans():
+    """Synthetic closed loans."""
+    return synthetic_loans(3000, seed=1)
+
+
+@pytest.fixture(scope="session")
+def fitted(past_loans):
+    """A scorecard of those loans, and the book of their holdout scores."""
+    table = Table.from_frame(past_loans)
+    plan = fitting.plan_from_names(table, {Role.OUTCOME: ["Outcome"]}, [BAD])
+    return fitting.fit_and_check(fitting.read_sample(table, plan), "scorecard", {})
+
+
+@pytest.fixture(scope="session")
+def model(fitted):
+    return fitted[0]
+
+
+@pytest.fixture(scope="session")
+def applicants():
+    """Synthetic applications that the model has not seen."""
+    return synthetic_loans(200, seed=2).drop(columns="Outcome")
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    with products.open_workspace(tmp_path / "branch.creditdesk", create=True) as opened:
+        yield opened
+
+
+@pytest.fixture
+def product(workspace, fitted):
+    return products.adopt(workspace, Policy(currency="$"), *fitted, "First")
+
+
+@pytest.fixture
+def applications(applicants, model):
+    return list(read_applications(Table.from_frame(applicants), model.inputs, Policy()).singly())

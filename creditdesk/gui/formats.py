@@ -62,7 +62,9 @@ def exact(value: Value, *, as_percent: bool = False, grouped: bool = True) -> st
 
 def shown(value: Value) -> str:
     """A detail of an application."""
-    return "unknown" if value is None else exact(value if isinstance(value, str) else float(f"{value:.10g}"))
+    return (
+        "not given" if value is None else exact(value if isinstance(value, str) else float(f"{value:.10g}"))
+    )
 
 
 def typed(text: str, *, as_percent: bool = False) -> float | None:

@@ -44,7 +44,7 @@ def add_menus(window: "MainWindow") -> None:
     _add(file, "&Open workspace…", open_another, _Key.Open)
     recent = file.addMenu("&Recent workspaces")
     recent.aboutToShow.connect(lambda: _list_recent(recent, window))
-    _add(file, "Open the s&ample", window.open_sample)
+    _add(file, "Open the sa&mple", window.open_sample)
     file.addSeparator()
     _add(file, "&Quit", window.close, "Ctrl+Q")
 
@@ -63,7 +63,7 @@ def add_menus(window: "MainWindow") -> None:
     view.addSeparator()
     appearances = QActionGroup(view)
     for appearance in theme.APPEARANCES:
-        action = view.addAction(f"{appearance.title()} colours", partial(window.set_appearance, appearance))
+        action = view.addAction(f"&{appearance.title()} colours", partial(window.set_appearance, appearance))
         action.setCheckable(True)
         action.setChecked(appearance == messages.preferences().value("appearance", "system"))
         appearances.addAction(action)

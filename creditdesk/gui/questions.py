@@ -17,10 +17,7 @@ T = TypeVar("T")
 
 def open_table(parent: QWidget, path: Path, options: ReadOptions | None = None) -> Table:
     chosen = options or ReadOptions()
-    try:
-        return wait_for(parent, f"Reading {path.name}…", lambda progress: read_table(path, chosen, progress))
-    except Ambiguity as question:
-        return open_table(parent, path, _answered(parent, question, chosen))
+    return wait_for(parent, f"Reading {path.name}…", lambda progress: read_table(path, chosen, progress))
 
 
 def work_on(

@@ -110,8 +110,11 @@ QTabWidget::pane { border: none; border-top: 1px solid $line; top: -1px; }
 QTabBar::tab { padding: 6px 11px; color: $muted; border-bottom: 2px solid transparent; }
 QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
 QTableView { border: none; background: $card; }
+QTableView::item { padding: 0 4px; }
+QTableView::item:selected { background: $selected; color: $text; }
 QHeaderView { background: $card; }
-QHeaderView::section { background: $card; color: $muted; border: none; border-bottom: 1px solid $line; padding: 4px; }
+QHeaderView::section {
+    background: $card; color: $muted; border: none; border-bottom: 1px solid $line; padding: 4px 7px; }
 QScrollArea, QScrollArea > QWidget > QWidget#content { border: none; background: transparent; }
 QScrollBar:vertical { background: transparent; width: 10px; }
 QScrollBar:horizontal { background: transparent; height: 10px; }

@@ -138,11 +138,10 @@ def field_notes(advice: Advice) -> dict[str, str]:
         lowest, highest = characteristic.lowest, characteristic.highest
         if item.unseen and item.value is not None:
             notes[key] = "Not seen in the past loans, so it takes cautious points."
-        elif isinstance(item.value, float) and lowest is not None and highest is not None:
-            if not lowest <= item.value <= highest:
-                notes[key] = (
-                    f"{'Lower' if item.value < lowest else 'Higher'} than in any past loan. Please check it."
-                )
+        elif isinstance(item.value, float) and lowest is not None and item.value < lowest:
+            notes[key] = "Lower than in any past loan. Please check it."
+        elif isinstance(item.value, float) and highest is not None and item.value > highest:
+            notes[key] = "Higher than in any past loan. Please check it."
     return notes
 
 

@@ -70,7 +70,7 @@ def synthetic_loans(size: int, seed: int) -> pd.DataFrame:
     checking, savings, phone = happens(0.78), happens(0.35 + 0.25 * owns), happens(0.92)
 
     log_odds = (
-        -2.15
+        -1.28
         + occupation_risk
         + purpose_risk
         - 0.5 * np.log1p(in_job)
@@ -82,7 +82,6 @@ def synthetic_loans(size: int, seed: int) -> pd.DataFrame:
         + 0.7 * ~phone
         + 4.0 * (burden - 0.4)
         + 0.8 * np.log(term / 24)
-        + 0.62
     )
     bad = happens(1 / (1 + np.exp(-log_odds)))
     return pd.DataFrame(

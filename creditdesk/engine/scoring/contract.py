@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field
 
 from creditdesk.engine.arrays import Columns, Flags, Floats, Ints
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.scale import Scale
 from creditdesk.engine.scoring.schema import Schema
+from creditdesk.engine.settings import Share, setting
 
 MODEL_FORMAT = 1
 
@@ -49,13 +49,13 @@ def population_weights(bad: Flags, true_default_rate: float | None) -> Floats:
 class Settings(Scale):
     """What every method can be told. A method's own settings extend these."""
 
-    true_default_rate: float | None = Field(
+    true_default_rate: Share | None = setting(
         None,
+        "True default rate",
+        "percent",
+        "The share of all your loans that go bad, if the file holds more or fewer bad ones.",
         gt=0,
         lt=1,
-        title="True default rate",
-        description="The share of all your loans that go bad, if the file holds more or fewer bad ones.",
-        json_schema_extra={"unit": "percent"},
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QContextMenuEvent, QCursor
-from PySide6.QtWidgets import QApplication, QMenu, QSizePolicy, QToolTip, QWidget
+from PySide6.QtWidgets import QApplication, QLabel, QMenu, QSizePolicy, QToolTip, QWidget
 
 from creditdesk.engine.arrays import Floats
 from creditdesk.engine.errors import CreditDeskError
@@ -62,28 +62,34 @@ class Plot(QWidget):
             axis.setPen(colours().line)
             axis.setTextPen(colours().muted)
             axis.setLabel(html.escape(title), color=colours().muted)
-            axis.setStyle(maxTickLevel=1, maxTextLevel=1)
+            axis.setStyle(maxTickLevel=0, maxTextLevel=0)
+            axis.setTickDensity(1.8)
             axis.tickStrings = lambda values, scale, spacing, style=style: [style(value) for value in values]
-        self.legend = self.view.addLegend(
-            offset=(8, 2), labelTextColor=colours().text, verSpacing=-6, brush=tint(colours().card, 0.75)
-        )
+        # Above the plot rather than on it, where it would cover data.
+        self.legend = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
+        self.legend.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self._keys: list[str] = []
         self.view.scene().sigMouseMoved.connect(self._read_out)
-        self.setLayout(column(self.view))
+        self.setLayout(column(self.legend, (self.view, 1), gap=0))
 
     def clear(self) -> None:
         self.view.clear()
         self._series.clear()
+        self._keys.clear()
 
-    def put_legend(self, *, right: bool, bottom: bool = False) -> None:
-        self.legend.setOffset((-8 if right else 8, -8 if bottom else 2))
+    def add_key(self, name: str, sign: str, colour: str) -> None:
+        text = html.escape(name).replace(" ", "&nbsp;")
+        self._keys.append(f'<span style="color: {colour}">{sign}</span>&nbsp;{text}')
+        self.legend.setText(" &nbsp; ".join(self._keys))
 
     def line(
         self, name: str, x: Floats, y: Floats, colour: str, *, dashed: bool = False, dots: bool = False
     ) -> None:
         pen = pg.mkPen(colour, width=1.2 if dashed else 2, style=Qt.PenStyle.DashLine if dashed else None)
         marks = {"symbol": "o", "symbolSize": 6, "symbolBrush": colour, "symbolPen": None} if dots else {}
-        self.view.plot(x, y, pen=pen, name=html.escape(name), antialias=True, connect="finite", **marks)
+        self.view.plot(x, y, pen=pen, antialias=True, connect="finite", **marks)
         self._series.append((name, x, y))
+        self.add_key(name, "╍" if dashed else "━", colour)
 
     def histogram(self, name: str, edges: Floats, heights: Floats, colour: str) -> None:
         self.view.plot(
@@ -93,9 +99,9 @@ class Plot(QWidget):
             fillLevel=0,
             brush=tint(colour, 0.3),
             pen=pg.mkPen(colour),
-            name=html.escape(name),
         )
         self._series.append((name, (edges[:-1] + edges[1:]) / 2, heights))
+        self.add_key(name, "■", colour)
 
     def marker(self, name: str, colour: str, *, dashed: bool = False, height: float = 0.9) -> Any:
         """A labelled vertical line."""

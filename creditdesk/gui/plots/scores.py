@@ -37,7 +37,6 @@ class GoodsAndBads(Plot):
 class RocPlot(Plot):
     def __init__(self) -> None:
         super().__init__("ROC curve", "Good loans declined", "Bad loans declined", as_percent, as_percent)
-        self.put_legend(right=True, bottom=True)
 
     def display(self, curve: RocCurve) -> None:
         self.clear()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QStackedWidget, QWidget
 
 from creditdesk.engine.errors import CreditDeskError
@@ -15,6 +16,8 @@ class Step(QWidget):
     title = ""
     lead = ""
     onward = "Next"
+    mended = Signal()
+    """What was refused may now be in order."""
 
     def enter(self) -> None:
         """Fill the step from what came before."""
@@ -29,14 +32,15 @@ class StepsDialog(QDialog):
         self.setWindowTitle(title)
         self.resize(980, 660)
         self.steps, self._stack = steps, QStackedWidget()
+        self.refusal = Notice("decline")
         for step in steps:
             self._stack.addWidget(step)
+            step.mended.connect(lambda: self.refusal.say(""))
         self._title, self._count, self._lead = (
             label("", "title"),
             label("", "muted", wrap=False),
             label("", "muted"),
         )
-        self.refusal = Notice("decline")
         self.back, self.next = button("Back", self._go_back), button("Next", self.advance, primary=True)
         self.setLayout(
             column(
@@ -87,3 +91,4 @@ class StepsDialog(QDialog):
         self.refusal.say("")
         self.back.setEnabled(position > 0)
         self.next.setText(step.onward)
+        (step if step.focusProxy() else self.next).setFocus()

@@ -219,4 +219,4 @@ class TableView(QTableView, Generic[T]):
                 22 if column.icon else 0
             )
             title = metrics.size(0, column.title).width() + (14 if header.isSortIndicatorShown() else 0)
-            header.resizeSection(position, min(round(max(cell, title)) + 14, 260))
+            header.resizeSection(position, min(round(max(cell, title)) + 20, 260))

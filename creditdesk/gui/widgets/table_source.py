@@ -42,10 +42,12 @@ class TableSource(QWidget):
         self._settings = holding(
             row(self._sheet_part, label("Column names in row", wrap=False), self.header_row)
         )
+        choose = button("Choose a file…", self._choose)
+        self.setFocusProxy(choose)
         self.preview = TableView[int]("Preview", [])
         self.setLayout(
             column(
-                row(button("Choose a file…", self._choose), (self._name, 1), self._settings),
+                row(choose, (self._name, 1), self._settings),
                 self._notes,
                 (self.preview, 1),
             )

@@ -16,6 +16,8 @@ class FileStep(Step):
         super().__init__()
         self._answers, self.source = answers, TableSource()
         self.setLayout(column(self.source))
+        self.setFocusProxy(self.source)
+        self.source.changed.connect(self.mended)
 
     def leave(self) -> None:
         table = self.source.required()

@@ -126,5 +126,6 @@ def _detail_field(characteristic: Characteristic, policy: Policy) -> Field:
     else:
         seen = f"Past loans ran from {formats.shown(characteristic.lowest)} to {formats.shown(characteristic.highest)}."
         field = NumberField(title, tip=seen)
-    field.line.setPlaceholderText("unknown")
+    is_a_category = "unknown" in map(str.casefold, characteristic.categories)  # which scores unlike a blank
+    field.line.setPlaceholderText("not given" if is_a_category else "unknown")
     return field

@@ -39,7 +39,7 @@ class Summary(QWidget):
             formats.percent(figures.default_probability), _break_even(advice.break_even_probability)
         )
         above = advice.decisions.model.training.share_below(figures.score)
-        self.score.display(f"{figures.score:.0f}", f"above {formats.number(100 * above)}% of applicants")
+        self.score.display(f"{figures.score:.0f}", _standing(above))
         if plan:
             self.payment.display(
                 formats.money(plan.payment, policy.currency), f"APR {formats.percent(plan.apr, 2)}"
@@ -62,3 +62,8 @@ def _value_parts(figures: Figures, policy: Policy) -> str:
 
 def _break_even(risk: float | None) -> str:
     return "" if risk is None else f"break-even {formats.percent(risk)}" if risk else "loses even if repaid"
+
+
+def _standing(share_below: float) -> str:
+    side, share = ("above", share_below) if share_below >= 0.5 else ("below", 1 - share_below)
+    return f"{side} {formats.percent(min(share, 0.99), 0)} of applicants"

@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Builds the wheel and does the main job with it, outside the checkout. Takes the Python of the test environment.
+set -euo pipefail
+python="$1"
+scratch="$(mktemp -d)"
+trap 'rm -rf "$scratch"' EXIT
+
+"$python" -m build --wheel --outdir "$scratch" "$(dirname "$0")/.." >/dev/null
+"$python" -m venv --without-pip "$scratch/env"
+"$python" -m pip --python "$scratch/env/bin/python" install --quiet --no-compile \
+    -c "$(dirname "$0")/constraints.txt" "$scratch"/*.whl
+
+cd "$scratch"
+export CREDITDESK_HOME="$scratch/home" QT_QPA_PLATFORM=offscreen PATH="$scratch/env/bin:$PATH"
+python -c "
+from creditdesk.workflows.synthetic import synthetic_loans
+synthetic_loans(2000, seed=1).to_csv('loans.csv', index=False)"
+creditdesk fit loans.csv --outcome Outcome --bad "Written off" --out model.json 2>/dev/null
+creditdesk decide loans.csv --model model.json --out decisions.xlsx --workspace branch.creditdesk
+creditdesk log export --workspace branch.creditdesk --out log.xlsx
+creditdesk log verify --workspace branch.creditdesk
+python -c "
+from PySide6.QtWidgets import QApplication
+from creditdesk.gui import start
+from creditdesk.gui.pages.stack import PAGES
+start.prepare(app := QApplication())
+window = start.MainWindow(start.last_workspace())
+for name in PAGES:
+    window.show_page(name)
+assert not app.windowIcon().pixmap(16).isNull()
+window.close()"
+echo "The wheel works."

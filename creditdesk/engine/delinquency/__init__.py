@@ -1,0 +1,1 @@
+"""Markov chains of lateness: what they imply, how they are learned, and their tests."""

@@ -1,0 +1,49 @@
+"""Where each arrow's label goes: on or beside it, and never over a state or another label."""
+
+import numpy as np
+
+from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.gui.diagram.layout import Layout
+from creditdesk.gui.diagram.moves import Move
+
+_ALONG = np.linspace(0.1, 0.9, 17)
+_HEAD = 4  # points at the end of a route
+
+
+def place_labels(
+    layout: Layout, routes: dict[Move, Floats], wanted: list[Move], size: Floats, kept: dict[Move, Floats]
+) -> dict[Move, Floats]:
+    """The centres of the `wanted` labels, but for any that find no room. Those in `kept` stay where they are."""
+    placed, half = {move: kept[move] for move in wanted if move in kept}, size / 2
+    for move in sorted((move for move in wanted if move not in kept), key=lambda move: len(routes[move])):
+        spots, costs = _spots(routes[move], half, is_loop=move[0] == move[1])
+        taken = np.array(list(placed.values())).reshape(-1, 2)
+        is_free = ((spots >= half) & (spots <= layout.canvas - half)).all(axis=1)
+        is_free &= ~_near(spots, layout.centres, layout.half + half).any(axis=1)
+        is_free &= ~_near(spots, taken, size + 2).any(axis=1)
+        if not is_free.any():
+            continue
+        spots, costs = spots[is_free], costs[is_free]
+        heads = np.vstack([route[-_HEAD:] for route in routes.values()])
+        others = np.vstack([heads, *(route[::2] for other, route in routes.items() if other != move)])
+        costs += _near(spots, others, half + 3).sum(axis=1) + 2 * _near(spots, heads, half + 2).sum(axis=1)
+        placed[move] = spots[costs.argmin()]
+    return placed
+
+
+def _spots(route: Floats, half: Floats, *, is_loop: bool) -> tuple[Floats, Floats]:
+    """Candidates on the arrow and to either side, and how much less welcome each is than the best."""
+    at = np.clip((_ALONG * len(route)).astype(int), 1, len(route) - 2)
+    aside = (route[at + 1] - route[at - 1])[:, ::-1] * (1, -1)
+    aside /= np.maximum(np.hypot(*aside.T), 1e-9)[:, None]
+    aside *= np.where(aside[:, [1]] > 0, -1, 1) * ((np.abs(aside) @ half)[:, None] + 4)
+    would_hide_it = is_loop or np.hypot(*(route[-1] - route[0])) < 2 * half[0] + 26
+    off_centre = 3 * np.abs(_ALONG - (0.5 if would_hide_it else 0.42))
+    costs = [off_centre + (12 if would_hide_it else 0), off_centre + 2, off_centre + 2.2]
+    spots = np.vstack([route[at], route[at] + aside, route[at] - aside])
+    return spots, np.concatenate(costs) + would_hide_it * _near(spots, route, half).sum(axis=1)
+
+
+def _near(spots: Floats, others: Floats, reach: Floats) -> Flags:
+    across, down = (np.abs(spots[:, None, axis] - others[:, axis]) < reach[axis] for axis in (0, 1))
+    return np.asarray(across & down)

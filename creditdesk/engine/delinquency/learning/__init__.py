@@ -1,0 +1,1 @@
+"""Learning a chain from monthly payment histories, and testing it."""

@@ -1,0 +1,33 @@
+"""Study files (JSON): learned chains, with their counts and tests."""
+
+import json
+from pathlib import Path
+
+from creditdesk.engine.delinquency.learning.study import STUDY_FORMAT, Study
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.files.disk import read_text, write_text
+from creditdesk.files.documents import checked, refuse_newer
+
+
+def study_to_text(study: Study) -> str:
+    return study.model_dump_json(indent=1) + "\n"
+
+
+def study_from_text(text: str, source: str) -> Study:
+    try:
+        values = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise CreditDeskError(f"{source} is not a chain file, or is damaged: {error}.") from error
+    if isinstance(values, dict):
+        refuse_newer(values, STUDY_FORMAT, source)
+    if not isinstance(values, dict) or "chains" not in values:
+        raise CreditDeskError(f"{source} is not a chain file: it holds no chains.")
+    return checked(Study, values, source)
+
+
+def read_study(path: Path) -> Study:
+    return study_from_text(read_text(path, "chain"), str(path))
+
+
+def write_study(study: Study, path: Path) -> None:
+    write_text(path, study_to_text(study))

@@ -1,0 +1,112 @@
+"""What was known of each account's holder on applying: from the history file itself, or a second one."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from creditdesk.engine.arrays import Column, Ints, Texts
+from creditdesk.engine.errors import CreditDeskError, Problem
+from creditdesk.engine.scoring.schema import Role
+from creditdesk.engine.text import match_key, words
+from creditdesk.files.tables import Table
+from creditdesk.workflows import roles
+from creditdesk.workflows.histories import HistoryFile
+from creditdesk.workflows.history_layout import monthly_series
+
+MOST_SEGMENTS = 12
+_AGE = re.compile(
+    r".*\b(?:birth|born|dob)\b.*|(?:(?:applicant|borrower|customer|client|person) )?age(?: in)?(?: years)?"
+)
+_USABLE = (Role.CHARACTERISTIC, Role.AMOUNT, Role.TERM)
+
+
+@dataclass(frozen=True)
+class Details:
+    """With a row for each account."""
+
+    columns: dict[str, Column] = field(default_factory=dict)
+    segments: Texts | None = None
+    notes: tuple[str, ...] = ()
+
+
+def barred(table: Table, column: str) -> str:
+    """Why a column may never be used, or nothing."""
+    if ground := roles.protected_as(table, column):
+        return f"looks protected ({ground})"
+    # The discriminant cannot promise, as the scorecard does, never to count old age against anyone.
+    return "gives the applicant's age" if _AGE.fullmatch(" ".join(words(column))) else ""
+
+
+def propose_details(file: HistoryFile, table: Table) -> dict[str, str]:
+    """For each column that is no part of the history, why to leave it out; nothing if it can be used."""
+    is_own = table is file.table
+    monthly = {column for run in monthly_series(table) for column in run}
+    proposed = {}
+    for column, proposal in roles.propose_roles(table, {}).items():
+        if is_own and column in file.layout.columns:
+            continue
+        if why := barred(table, column):
+            proposed[column] = why
+        elif proposal.role not in _USABLE:
+            proposed[column] = proposal.why or f"looks like the {proposal.role.value}"
+        elif column in monthly or (is_own and file.layout.month):
+            proposed[column] = "may change month by month, so may not be known on applying"
+        else:
+            proposed[column] = ""
+    return proposed
+
+
+def propose_join(file: HistoryFile, table: Table) -> str | None:
+    return table.match(file.layout.id or "") or roles.named_for(table, Role.ID, set())
+
+
+def read_details(
+    file: HistoryFile, table: Table, join: str | None, use: Sequence[str], segment: str | None
+) -> Details:
+    """`join` is the column of account ids, where `table` is a second file."""
+    use, segment = [table.find(name) for name in use], segment and table.find(segment)
+    for column in filter(None, (*use, segment)):
+        if why := barred(table, column):
+            raise CreditDeskError(f"'{column}' {why}, so a chain never uses it.")
+        if table is file.table and column in file.layout.columns:
+            raise CreditDeskError(f"'{column}' is part of the history, so it was not known on applying.")
+    rows = file.first_rows if table is file.table else _joined_rows(file, table, join)
+    problems: list[Problem] = []
+
+    def read(column: str, as_number: bool) -> Column:
+        parsed = table.numbers(column) if as_number else table.texts(column)
+        problems.extend(parsed.problems)
+        return np.append(parsed.values, np.array([np.nan if as_number else None]))[rows]
+
+    columns = {column: read(column, table.kind(column) == "number") for column in use}
+    segments = read(segment, False) if segment else None
+    if segments is not None and (count := len(set(segments))) > MOST_SEGMENTS:
+        raise CreditDeskError(
+            f"'{segment}' has {count:,} different values. Segments can have {MOST_SEGMENTS}."
+        )
+    notes = []
+    if absent := int((rows < 0).sum()):
+        notes.append(f"Accounts with no row in {table.name}, whose details count as blank: {absent:,}.")
+    if problems:
+        notes.append(
+            f"Details that cannot be read count as blank: {len(problems):,}. The first is {problems[0]}."
+        )
+    return Details(columns, segments, tuple(notes))
+
+
+def _joined_rows(file: HistoryFile, table: Table, join: str | None) -> Ints:
+    if not join or not file.layout.id:
+        raise CreditDeskError(f"To join {table.name} to the histories, both need a column of account ids.")
+    ids = pd.Series(table.texts(join).values).dropna().map(match_key)
+    if len(twice := ids.index[ids.duplicated()]):
+        raise CreditDeskError(
+            f"{table.name} has more than one row for an account: see {table.place(int(twice[0]), join)}. "
+            "Keep one row for each."
+        )
+    found = pd.Index(ids).get_indexer(pd.Index([match_key(text) for text in file.ids]))
+    if (found < 0).all():
+        raise CreditDeskError(f"No '{join}' in {table.name} is an account in {file.table.name}.")
+    return np.where(found < 0, -1, ids.index.to_numpy()[found])

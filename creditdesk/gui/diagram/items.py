@@ -44,7 +44,9 @@ def paint_arrow(painter: QPainter, route: Floats, trend: Trend, width: float, co
     if trend in _DASHES:
         pen.setDashPattern([part / width for part in _DASHES[trend]])
     painter.setPen(pen)
-    painter.drawPolyline(_polygon(np.vstack([shaft, route[-1] + 0.7 * back])[::-1]))
+    painter.drawPolyline(
+        _polygon(np.vstack([shaft[:: 1 + len(shaft) // 24], shaft[-1], route[-1] + 0.7 * back])[::-1])
+    )
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(colour)
     notch = base if trend == "worse" else route[-1] + 0.75 * back
@@ -118,7 +120,7 @@ class StateItem(QGraphicsItem):
     def _fitted(self, room: QRectF) -> tuple[str, QFont]:
         """The name in full if it fits, else shortened, else cut."""
         name = " ".join(self.state.name.split())
-        short = words.short_name(name)
+        name, short = words.unbroken(name), words.unbroken(words.short_name(name))
         options = [] if self._brief else [(name, self._size), (name, self._size - 1)]
         options += [(short, self._size), (short, self._size - 1)]
         options += [(f"{short[:end]}…", self._size - 1) for end in range(len(short) - 1, 0, -1)]
@@ -148,7 +150,7 @@ class ArrowItem(QGraphicsItem):
         use, colour = colours(), colour_of(self.trend)
         if self.is_picked:
             painter.setPen(QPen(mix(use.card, colour, 0.25), self.width + 8, c=Qt.PenCapStyle.RoundCap))
-            painter.drawPolyline(_polygon(self.route))
+            painter.drawPolyline(_polygon(self.route[:-1]))
         paint_arrow(painter, self.route, self.trend, self.width, mix(use.card, colour, 0.88))
 
 

@@ -26,7 +26,9 @@ def place_labels(
         spots, costs = spots[is_free], costs[is_free]
         heads = np.vstack([route[-_HEAD:] for route in routes.values()])
         others = np.vstack([heads, *(route[::2] for other, route in routes.items() if other != move)])
-        costs += _near(spots, others, half + 3).sum(axis=1) + 2 * _near(spots, heads, half + 2).sum(axis=1)
+        costs += 0.6 * _near(spots, others, half + 3).sum(axis=1) + 2 * _near(spots, heads, half + 2).sum(
+            axis=1
+        )
         placed[move] = spots[costs.argmin()]
     return placed
 
@@ -36,10 +38,10 @@ def _spots(route: Floats, half: Floats, *, is_loop: bool) -> tuple[Floats, Float
     at = np.clip((_ALONG * len(route)).astype(int), 1, len(route) - 2)
     aside = (route[at + 1] - route[at - 1])[:, ::-1] * (1, -1)
     aside /= np.maximum(np.hypot(*aside.T), 1e-9)[:, None]
-    aside *= np.where(aside[:, [1]] > 0, -1, 1) * ((np.abs(aside) @ half)[:, None] + 4)
+    aside *= (np.abs(aside) @ half)[:, None] + 4
     would_hide_it = is_loop or np.hypot(*(route[-1] - route[0])) < 2 * half[0] + 26
     off_centre = 3 * np.abs(_ALONG - (0.5 if would_hide_it else 0.42))
-    costs = [off_centre + (12 if would_hide_it else 0), off_centre + 2, off_centre + 2.2]
+    costs = [off_centre + (12 if would_hide_it else 0), off_centre + 2, off_centre + 4]
     spots = np.vstack([route[at], route[at] + aside, route[at] - aside])
     return spots, np.concatenate(costs) + would_hide_it * _near(spots, route, half).sum(axis=1)
 

@@ -1,7 +1,9 @@
 """Where the states stand: lateness from left to right, recovery beneath, closed in the corner."""
 
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, product
 from math import ceil
 
 import numpy as np
@@ -29,8 +31,8 @@ class Proportions:
     arrows: int
 
 
-FULL = Proportions((112, 66), (40, 15), (112, 84), 52, (860, 480), 11, 36)
-COMPACT = Proportions((84, 46), (28, 13), (84, 62), 30, (600, 250), 10, 24)
+FULL = Proportions((96, 64), (40, 15), (112, 84), 64, (800, 446), 11, 32)
+COMPACT = Proportions((76, 42), (28, 13), (84, 62), 36, (560, 216), 10, 24)
 
 
 @dataclass(frozen=True)
@@ -51,22 +53,42 @@ def lay_out(chain: Chain, moves: list[Move], size: tuple[float, float], use: Pro
         needed = (cells.max(axis=0) + 1) * use.least_cell + (0, use.rim)
         return min(most, float((view / needed).min()))
 
-    # The flattest grid whose text is about as large as any.
-    grids = [_grid(chain, depth, across) for depth in range(1, 9) for across in range(12, 3, -1)]
-    zooms = [zoom_for(grid) for grid in grids]
-    cells = min(
-        (grid for grid, zoom in zip(grids, zooms, strict=True) if zoom >= 0.94 * max(zooms)),
-        key=lambda grid: grid[:, 1].max(),
-    )
+    cells = _best_grid(chain, zoom_for, most)
     zoom = zoom_for(cells)
     canvas, (columns, rows) = view / zoom, cells.max(axis=0) + 1
-    width = min(use.box[0], (canvas[0] - 12) / columns - use.label[0] * (columns - 1) / columns - 4)
+    width = min(use.box[0], (canvas[0] - 16 - (use.label[0] + 5) * (columns - 1)) / columns)
     height = min(use.box[1], 0.62 * (canvas[1] - use.rim) / rows)
     half = np.array([width, height]) / 2
-    span = canvas - 2 * half - (16, 2 * use.rim * (1.2 if rows <= 2 else 0.7))
-    step = np.minimum(span / np.maximum((columns - 1, rows - 1), 1), (260, 230))
-    centres = canvas / 2 + (cells - cells.max(axis=0) / 2) * step
-    return Layout(_untangled(centres, _recovering(chain), moves), half, canvas, zoom)
+    above = below = use.rim if rows < 3 else use.rim / 2
+    recovering = _recovering(chain)
+    if rows < 3 and not recovering:  # the long arrows then arch over the row as well as under it
+        above, below = 0.3 * canvas[1], 10
+    span = canvas - 2 * half - (16, above + below)
+    step = np.minimum(span / np.maximum((columns - 1, rows - 1), 1), (240, 240))
+    middle = (canvas + np.array([0, above - below if rows > 1 else 0])) / 2
+    centres = middle + (cells - cells.max(axis=0) / 2) * step
+    for free in (recovering, *_stacked_alike(chain, cells)):
+        centres = _untangled(centres, free, moves)
+    return Layout(centres, half, canvas, zoom)
+
+
+def _best_grid(chain: Chain, zoom_for: Callable[[Floats], float], most: float) -> Floats:
+    """The flattest grid whose text is about as large as any."""
+    grids = []
+    for depth, across in product((1, 2, 3, 4, 6, 8), (12, 9, 7, 6, 5)):
+        grids.append(_grid(chain, depth, across))
+        if zoom_for(grids[-1]) == most:
+            break
+    large = 0.94 * max(map(zoom_for, grids))
+    return min((grid for grid in grids if zoom_for(grid) >= large), key=lambda grid: grid[:, 1].max())
+
+
+def _stacked_alike(chain: Chain, cells: Floats) -> list[list[int]]:
+    stacks = defaultdict(list)
+    for state, late in enumerate(chain.months_late):
+        if late:
+            stacks[late, cells[state, 0]].append(state)
+    return list(stacks.values())
 
 
 def _recovering(chain: Chain) -> list[int]:
@@ -77,10 +99,16 @@ def _grid(chain: Chain, depth: int, across: int) -> Floats:
     """Each state's column and row, with equally late states up to `depth` deep and `across` in a row beneath."""
     late = chain.months_late
     behind = sorted(np.flatnonzero(late).tolist(), key=lambda i: late[i])
-    groups = [[0], *(list(same) for _, same in groupby(behind, key=lambda i: late[i]))]
-    groups.append(np.flatnonzero(chain.of_kind("default")).tolist())
-    stacks = [stack for group in groups for stack in _split(group, depth)]
-    beneath = _split(_recovering(chain)[::-1] + np.flatnonzero(chain.of_kind("closed")).tolist(), across)
+    stacks = [[0]]
+    for _, same in groupby(behind, key=lambda i: late[i]):
+        for stack in _split(list(same), depth):
+            # Where states stand deep anyway, lone ones share a column and leave more room between columns.
+            if len(stacks) > 1 and len(stack) == 1 and len(stacks[-1]) + 1 < depth:
+                stacks[-1] += stack
+            else:
+                stacks.append(stack)
+    stacks += _split(np.flatnonzero(chain.of_kind("default")).tolist(), depth)
+    beneath = _split(_recovering(chain) + np.flatnonzero(chain.of_kind("closed")).tolist(), across)
     deepest, last = max(map(len, stacks)), max(len(stacks), *map(len, beneath), 1) - 1
     cells = np.zeros((len(late), 2))
     for column, stack in zip(np.linspace(0, last, len(stacks)), stacks, strict=True):
@@ -91,7 +119,7 @@ def _grid(chain: Chain, depth: int, across: int) -> Floats:
         others = [state for state in states if state not in closed]
         cells[others, 0] = np.arange(len(others)) + min(0.5, (last + 1 - len(states)) / 2)
         cells[closed, 0] = last - np.arange(len(closed))
-        cells[states, 1] = deepest + 0.25 + row
+        cells[states, 1] = deepest + row
     return cells
 
 
@@ -102,7 +130,7 @@ def _split(states: list[int], most: int) -> list[list[int]]:
 def _untangled(centres: Floats, free: list[int], moves: list[Move]) -> Floats:
     """Reorders the `free` states among their places for as long as that makes the arrows tidier."""
     ends = np.array([move for move in moves if move[0] != move[1]])
-    if not len(ends) or len(free) > _MOST_TO_UNTANGLE:
+    if not (0 < len(ends) <= 60 and 1 < len(free) <= _MOST_TO_UNTANGLE):
         return centres
 
     def placed(order: list[int]) -> Floats:
@@ -114,19 +142,21 @@ def _untangled(centres: Floats, free: list[int], moves: list[Move]) -> Floats:
         rest = [other for other in order if other != state]
         return [*rest[:to], state, *rest[to:]]
 
-    order = free[::-1]
+    order = free
     for _ in range(3):
-        options = [order, *(shifted(order, state, to) for state in free for to in range(len(free)))]
-        best = min(options, key=lambda option: _tangle(placed(option)[ends]))
+        options = [order, order[::-1]]
+        options += [shifted(order, state, to) for state in free for to in range(len(free))]
+        best = options[_tangle(np.array([placed(option)[ends] for option in options])).argmin()]
         if best == order:
             break
         order = best
     return placed(order)
 
 
-def _tangle(lines: Floats) -> float:
-    """Crossings, and a little for length, if every arrow were straight."""
-    start, end = lines[:, 0] @ (1, 1j), lines[:, 1] @ (1, 1j)
-    along = (end - start).conj()[:, None]
-    straddles = (along * (start - start[:, None])).imag * (along * (end - start[:, None])).imag < -1
-    return float((straddles & straddles.T).sum() / 2 + np.abs(along).sum() / 400)
+def _tangle(lines: Floats) -> Floats:
+    """For each arrangement: the crossings, and a little for length, if every arrow were straight."""
+    start, end = np.moveaxis(lines[..., 0] + 1j * lines[..., 1], -1, 0)
+    along, origin = (end - start).conj()[..., None], start[..., None]
+    straddles = (along * (start[:, None] - origin)).imag * (along * (end[:, None] - origin)).imag < -1
+    crossings = (straddles & straddles.swapaxes(1, 2)).sum(axis=(1, 2)) / 2
+    return np.asarray(crossings + np.abs(along).sum(axis=(1, 2)) / 400).round(6)

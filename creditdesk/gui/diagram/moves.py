@@ -30,19 +30,27 @@ def possible(chain: Chain, matrix: Floats) -> Flags:
 def worth_drawing(chain: Chain, matrix: Floats, room: int) -> tuple[list[Move], float]:
     """The moves to draw, likeliest first, and the chance under which a move counts as negligible.
 
-    That chance rises until about `room` arrows are left. The way to default stays however unlikely:
-    every move into it, and each state's likeliest step further into arrears.
+    That chance rises until about `room` arrows are left. Some stay however unlikely: every move into
+    default, and each state's likeliest step into arrears, way in and way out.
     """
     can_happen = possible(chain, matrix)
-    worsening = np.where(chain.worsening, matrix, 0)
-    to_default = chain.of_kind("default") | (worsening == worsening.max(axis=1, keepdims=True)) & (
-        worsening > 0
+    onward = np.where(can_happen & ~np.eye(len(matrix), dtype=bool), matrix, 0)
+    essential = (
+        chain.of_kind("default")
+        | _largest(onward * chain.worsening)
+        | _largest(onward)
+        | _largest(onward.T).T
     )
     for threshold in _THRESHOLDS:
-        drawn = can_happen & ((matrix >= threshold) | to_default)
+        drawn = can_happen & ((matrix >= threshold) | essential)
         if (drawn & (matrix >= _THRESHOLDS[0])).sum() <= room:
             break
     return likeliest_first(drawn, matrix), threshold
+
+
+def _largest(chances: Floats) -> Flags:
+    """One in each row, unless it is all zero."""
+    return np.asarray((np.arange(len(chances)) == chances.argmax(axis=1)[:, None]) & (chances > 0))
 
 
 def likeliest_first(chosen: Flags, matrix: Floats) -> list[Move]:

@@ -9,12 +9,26 @@ from creditdesk.gui.diagram.layout import Layout
 from creditdesk.gui.diagram.moves import Move
 
 _CELL = 3  # pixels to a cell of the maps
-_CLEARANCE, _TIP_GAP = 6, 2
+_CLEARANCE, _TIP_GAP, _LANE = 6, 2, 13
 _EMPTY, _OUTSIDE = -1, -2
 _BLOCKED = 1e4
-_BENDS = [(bend * side,) * 2 for bend in (0.07, 0.14, 0.22, 0.32, 0.45, 0.6) for side in (1, -1)]
-_BENDS += [(a * side, b * side) for a, b in ((0.3, 0), (0, 0.3), (0.2, -0.2)) for side in (1, -1)]
-_PORTS = (0, -0.6, 0.6)
+_SIDES, _PORTS = (1, -1), (0, -0.6, 0.6)
+# An arc's bend at either end, where it starts and ends across the states' width, and how far to the side.
+_ARCS: list[tuple[float, ...]] = [
+    (first * side, second * side, start, end, 0)
+    for first, second in [
+        *((bend, bend) for bend in (0.07, 0.15, 0.26, 0.42)),
+        (0.3, 0),
+        (0, 0.3),
+        (0.2, -0.2),
+    ]
+    for side, start, end in product(_SIDES, _PORTS, _PORTS)
+]
+_ARCS += [
+    (bend * side, bend * side, port, -port, side)
+    for bend, side, port in product((0.07, 0.11, 0.15, 0.2, 0.27, 0.36), _SIDES, _PORTS)
+]
+_ARCS += [(0.07 * side, 0.07 * side, 0, 0, 0.25 * side) for side in _SIDES]
 
 
 def _weights(count: int) -> Floats:
@@ -23,8 +37,10 @@ def _weights(count: int) -> Floats:
     return np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
 
 
-_COARSE, _FINE = _weights(56), _weights(500)
-_SHAPES = np.array([(*bends, *ports) for bends in _BENDS for ports in product(_PORTS, repeat=2)])
+_COARSE, _FINE = _weights(56).T, _weights(400)
+_SHAPES = np.array(_ARCS)
+_FUSSINESS = np.abs(_SHAPES) @ (55, 55, 14, 14, 20) + 90 * np.abs(_SHAPES[:, 0] - _SHAPES[:, 1])
+_FUSSINESS += 14 * (_SHAPES[:, 0] < 0)  # other things equal, all bend the same way
 _NEAR = np.array([(x, y) for x in range(-3, 4) for y in range(-3, 4) if x * x + y * y <= 10])
 
 
@@ -35,21 +51,20 @@ class Router:
         self._layout = layout
         self._routes: dict[Move, Floats] = {}
         self._owner = np.full(np.ceil(layout.canvas / _CELL).astype(int), _OUTSIDE)
-        self._owner[2:-2, 3:-3] = _EMPTY
-        reach = layout.half + _CLEARANCE
-        for state, centre in enumerate(layout.centres):
-            (left, top), (right, bottom) = self._cells(np.array([centre - reach, centre + reach]))
-            self._owner[left : right + 1, top : bottom + 1] = state
-        self._ink = np.zeros(self._owner.shape)
+        self._owner[1:-1, 1:-1] = _EMPTY
+        self._curves: dict[Move, Floats] = {}
+        self._ink, self._solid = np.zeros(self._owner.shape), np.zeros(self._owner.shape)
+        for state in range(len(layout.centres)):
+            self._ink[self._around(state, 15)] = 0.7  # so that arrows meet a state squarely, not grazing it
+            self._ink[self._around(state, -1)] = 0
+            self._owner[self._around(state, _CLEARANCE)] = state
+            self._solid[self._around(state, 0)] = 1
 
     def plan(self, moves: list[Move]) -> None:
-        """Short arrows have the least choice, so they choose first; then each thinks again."""
+        """Loops and short arrows have the least choice, so they choose first."""
         centres = self._layout.centres
-        ordered = sorted(moves, key=lambda move: np.hypot(*(centres[move[0]] - centres[move[1]])) or 200)
+        ordered = sorted(moves, key=lambda move: np.hypot(*(centres[move[0]] - centres[move[1]])))
         for move in ordered:
-            self.route(move)
-        for move in ordered if len(moves) < 40 else ():
-            self._mark(self._routes.pop(move), -1)
             self.route(move)
 
     def route(self, move: Move) -> Floats:
@@ -57,57 +72,82 @@ class Router:
         if move not in self._routes:
             curves, costs = self._loops(move[0]) if move[0] == move[1] else self._arcs(move)
             costs = costs + self._costs(curves, move)
+            curve = curves[costs.argmin()]
             if costs.min() >= _BLOCKED and move[0] != move[1]:
-                curves = self._detours(move)
-                costs = self._costs(curves, move)
-            self._routes[move] = self._trimmed(_FINE @ curves[costs.argmin()], move)
-            self._mark(self._routes[move], 1)
+                curve = self._detour(move)
+            self._curves[move], self._routes[move] = curve, self._trimmed(_FINE @ curve, move)
+            self._mark(self._routes[move])
         return self._routes[move]
 
     def _arcs(self, move: Move) -> tuple[Floats, Floats]:
         source, target = self._layout.centres[list(move)]
+        if self._are_side_by_side(move):
+            # A lane each way, so that a move and its return never meet.
+            lane = 0.25 * self._layout.half[1] * np.sign(source[0] - target[0])
+            return np.linspace(source, target, 4)[None] + (0, lane), np.zeros(1)
         port = np.array([self._layout.half[0], 0])
         start, end = source + _SHAPES[:, [2]] * port, target + _SHAPES[:, [3]] * port
+        aside = (end - start)[:, ::-1] * (1, -1)
+        shift = _SHAPES[:, [4]] * 0.9 * self._layout.half * aside / np.maximum(np.hypot(*aside.T), 1)[:, None]
+        inside = 0.88 * self._layout.half
+        start = (start + shift).clip(source - inside, source + inside)
+        end = (end + shift).clip(target - inside, target + inside)
         along = end - start
-        aside = along[:, ::-1] * (1, -1)
-        first, second = start + along / 4 + _SHAPES[:, [0]] * aside, end - along / 4 + _SHAPES[:, [1]] * aside
-        plainness = 70 * np.abs(_SHAPES[:, :2]).sum(axis=1) + 90 * np.abs(_SHAPES[:, 0] - _SHAPES[:, 1])
-        costs = plainness + 14 * np.abs(_SHAPES[:, 2:]).sum(axis=1)
-        return np.stack([start, first, second, end], axis=1), costs
+        first, second = start + along / 5 + _SHAPES[:, [0]] * aside, end - along / 5 + _SHAPES[:, [1]] * aside
+        arcs = np.stack([start, first, second, end], axis=1)
+        if move[::-1] not in self._curves:
+            return arcs, _FUSSINESS
+        # A move is tidiest running beside its return.
+        beside = (
+            self._curves[move[::-1]][::-1]
+            + np.outer((1, -1), _LANE * aside[0] / np.hypot(*aside[0]))[:, None]
+        )
+        beside = beside[(np.abs(beside[:, [0, 3]] - (source, target)) < inside).all(axis=(1, 2))]
+        return np.vstack([arcs, beside]), np.r_[_FUSSINESS, np.full(len(beside), -150)]
 
-    def _detours(self, move: Move) -> Floats:
-        """When no plain arc gets through: many freer curves, the same ones every time."""
-        ends = self._layout.centres[list(move)]
-        scatter = np.random.default_rng(0).uniform(-1, 1, (900, 4, 2))
+    def _are_side_by_side(self, move: Move) -> bool:
+        source, target = self._layout.centres[list(move)]
+        return bool(source[1] == target[1] and abs(source[0] - target[0]) < 4 * self._layout.half[0])
+
+    def _detour(self, move: Move) -> Floats:
+        """When no plain arc gets through: a seeded search among freer curves, narrowing on the best."""
+        ends, inside = self._layout.centres[list(move)], 0.85 * self._layout.half
         pull = np.full(2, 60 + 0.55 * np.hypot(*(ends[1] - ends[0])))
-        inside = 0.8 * self._layout.half
-        straight = np.linspace(ends[0], ends[1], 4)
-        return np.asarray(straight + scatter * np.array([inside, pull, pull, inside]))
+        straight, reach = np.linspace(ends[0], ends[1], 4), np.array([inside, pull, pull, inside])
+        rng, best = np.random.default_rng(0), np.zeros((1, 4, 2))
+        for spread in (1, 0.4, 0.15, 1, 0.4, 0.15):
+            tried = best[rng.integers(len(best), size=250)] + rng.uniform(-spread, spread, (250, 4, 2))
+            tried = np.vstack([best, tried.clip(-1, 1)])
+            costs = self._costs(straight + tried * reach, move)
+            best = tried[costs.argsort()[:8]]
+            if costs.min() < _BLOCKED:
+                break
+        return np.asarray(straight + best[0] * reach)
 
     def _loops(self, state: int) -> tuple[Floats, Floats]:
         centre, half = self._layout.centres[state], self._layout.half
         outwards = -1 if centre[1] <= self._layout.canvas[1] / 2 else 1
         sides = [((0, side * outwards), shift) for side in (1, -1) for shift in (0, -0.5, 0.5)]
         sides += [((side, 0), 0) for side in (-1, 1)]
-        curves, size = [], min(half[1], 30) / 30
+        curves, size = [], min(half[1], 30) / 32
         for direction, shift in sides:
             out, across = np.array(direction), np.array([-direction[1], direction[0]])
             foot = centre + half * (out + shift * across)
             outline = np.array([(-9, 0), (-32, 40), (32, 40), (9, 0)]) * size
             curves.append(foot + outline @ (across, out))
-        return np.array(curves), np.array([0, 8, 8, 25, 30, 30, 35, 35.0])
+        return np.array(curves), np.array([0, 10, 10, 30, 35, 35, 90, 90.0])
 
     def _costs(self, curves: Floats, move: Move) -> Floats:
-        points = _COARSE @ curves
-        x, y = np.moveaxis(self._cells(points), -1, 0)
-        owner = self._owner[x, y]
-        steps = np.abs(np.diff(points[..., 0] + 1j * points[..., 1], axis=1))
+        across, down = (curves[..., axis] @ _COARSE for axis in (0, 1))
+        cells = self._cells(across, down)
+        owner, steps = self._owner.take(cells), np.sqrt(np.diff(across) ** 2 + np.diff(down) ** 2)
         blocked = (owner != _EMPTY) & (owner != move[0]) & (owner != move[1])
         # A curve that leaves its state, or reaches the next, only to do so again.
         doubles_back = ((owner[:, 1:] != owner[:, :-1]).sum(axis=1) > 2) & (move[0] != move[1])
-        ink = self._ink[x, y] * np.where(owner == _EMPTY, 1, 3)  # above all, keep arrowheads apart
+        ink = self._ink.take(cells) * np.where(owner == _EMPTY, 1, 2)  # above all, keep arrowheads apart
+        trespass = (blocked * (1 + 20 * self._solid.take(cells) + 50 * (owner == _OUTSIDE))).sum(axis=1)
         length_and_ink = (steps * (0.25 + ink[:, 1:])).sum(axis=1)
-        return np.asarray(length_and_ink + _BLOCKED * (blocked.sum(axis=1) + doubles_back))
+        return np.asarray(length_and_ink + _BLOCKED * (trespass + 5 * doubles_back))
 
     def _trimmed(self, points: Floats, move: Move) -> Floats:
         layout, keep = self._layout, np.ones(len(points), dtype=bool)
@@ -120,12 +160,18 @@ class Router:
         even = np.linspace(0, travelled[-1], max(12, int(travelled[-1] / _CELL)))
         return np.column_stack([np.interp(even, travelled, axis) for axis in points.T])
 
-    def _mark(self, route: Floats, amount: int) -> None:
-        x, y = self._cells((route[:, None] + _NEAR * _CELL).reshape(-1, 2)).T
-        self._ink[x, y] += amount
+    def _mark(self, route: Floats) -> None:
+        self._ink.flat[self._cells(*(route[:, None] + _NEAR * _CELL).reshape(-1, 2).T)] += 1
 
-    def _cells(self, points: Floats) -> Ints:
-        cells = (points / _CELL).astype(int)
-        for axis, count in enumerate(self._owner.shape):
-            cells[..., axis] = cells[..., axis].clip(0, count - 1)
-        return cells
+    def _around(self, state: int, margin: float) -> tuple[slice, slice]:
+        centre, reach = self._layout.centres[state], self._layout.half + margin
+        (left, top), (right, bottom) = (
+            (np.array([centre - reach, centre + reach]) // _CELL).astype(int).clip(0)
+        )
+        return slice(left, right + 1), slice(top, bottom + 1)
+
+    def _cells(self, across: Floats, down: Floats) -> Ints:
+        """Positions in the flattened maps."""
+        columns, rows = self._owner.shape
+        x, y = (across / _CELL).clip(0, columns - 1), (down / _CELL).clip(0, rows - 1)
+        return np.asarray(x.astype(int) * rows + y.astype(int))

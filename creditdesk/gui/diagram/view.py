@@ -88,7 +88,7 @@ class ChainDiagram(QGraphicsView):
             and possible(self._chain, self._matrix).sum() > len(self.picture.drawn)
         ):
             least = formats.percent(self.picture.threshold, 0)
-            return f"Chances a month. Moves under {least} show when you point at a state; those towards default stay."
+            return f"Chances in a month. Most moves under {least} are left out: point at a state to see them."
         return "Each arrow gives the chance of that move in a month."
 
     def tip_at(self, point: QPoint) -> str:

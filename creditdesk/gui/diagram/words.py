@@ -12,7 +12,7 @@ _SHORTER = (
     (r"(\d\+?) months? late", r"\1 late"),
     (r" months? or more", "+ mo"),
     (r"\bmonths?\b", "mo"),
-    (r"first time", "1st time"),
+    (r"first time", "1st\u00a0time"),
     (r"^Just caught", "Caught"),
 )
 
@@ -21,6 +21,11 @@ def short_name(name: str) -> str:
     for long, short in _SHORTER:
         name = re.sub(long, short, name)
     return name
+
+
+def unbroken(name: str) -> str:
+    """Keeps a number on the same line as its unit."""
+    return re.sub(r"(\d\+?) ", "\\1\u00a0", name)
 
 
 def chance(share: float, *, brief: bool = False) -> str:

@@ -12,7 +12,7 @@ from creditdesk.engine.delinquency.learning.estimation import THIN_BELOW, chance
 from creditdesk.engine.delinquency.learning.expansion import expand, first_order_test
 from creditdesk.engine.delinquency.learning.histories import Histories, periods
 from creditdesk.engine.delinquency.learning.holdout import held_out
-from creditdesk.engine.delinquency.learning.memory import Memory
+from creditdesk.engine.delinquency.learning.memory import Memory, months_late
 from creditdesk.engine.delinquency.learning.moves import Meaning, Moves, counted_moves
 from creditdesk.engine.delinquency.learning.settings import LearningSettings
 from creditdesk.engine.delinquency.learning.study import (
@@ -92,7 +92,7 @@ def learn(
         if tailoring:
             chains[TAILORED] = chains[EXPANDED].model_copy(update={"tailoring": tailoring})
             tallies[TAILORED], recommended = tallies[EXPANDED], TAILORED
-    notes = [*_doubts(moves, chains[EXPANDED], dropped), *_tailoring_notes(chains[recommended], applicants)]
+    notes = [*_remarks(chains[EXPANDED], dropped), *_tailoring_notes(chains[recommended], applicants)]
     if (rate := settings.true_default_rate) is not None:
         adjusted = variants.adjusted_for_screening(chains[recommended], rate, settings.true_default_term)
         chains[ADJUSTED] = _named(adjusted, f"{name}, adjusted to all applicants")
@@ -116,6 +116,7 @@ def learn(
         stopped=stopped,
         stayer_share=stayer_share,
         held_out=unseen,
+        warnings=tuple(_warnings(moves)),
         notes=tuple(notes),
     )
 
@@ -138,22 +139,35 @@ def _tailoring_notes(chain: Chain, applicants: Columns | None) -> Iterator[str]:
         yield "The characteristics did not help to foretell the moves of held-out accounts, so none is used."
 
 
-def _doubts(moves: Moves, chain: Chain, dropped: Mapping[str, int]) -> Iterator[str]:
-    defaults = int((moves.outcome == moves.default_at).sum())
-    if defaults < _FEW_DEFAULTS:
-        yield (
-            f"Moves into default: {defaults or 'none'}. That is too few for the chain's risk of default to be "
-            f"trusted. Check what the statuses mean, and that default begins at {moves.default_at} months late."
-        )
+def _remarks(chain: Chain, dropped: Mapping[str, int]) -> Iterator[str]:
     for cause, count in dropped.items():
         if count:
             yield f"Moves not counted {cause}: {count:,}."
-    if uncounted := int(moves.mix(Memory(moves.default_at))[moves.default_at]) - defaults:
-        yield (
-            f"Accounts first seen in default, at the start or after a gap: {uncounted:,}, beside {defaults:,} "
-            "seen moving into it. Only the latter count, so the chain may understate the risk."
-        )
     if thin := [f"'{state.name}'" for state in chain.states if state.thin]:
         yield f"Fewer than {THIN_BELOW} moves were seen from {', '.join(thin)}, so their chances are smoothed."
     if chain.names[0] == "Never late":
         yield "'Never late' means not late since the account's history in the file began."
+
+
+def _warnings(moves: Moves) -> Iterator[str]:
+    plain, default_at = Memory(moves.default_at), moves.default_at
+    counts = moves.counts(plain)
+    defaults = int(counts[:, default_at].sum())
+    if defaults < _FEW_DEFAULTS:
+        yield (
+            f"Moves into default: {defaults or 'none'}. That is too few for the chain's risk of default to be "
+            f"trusted. Check what the statuses mean, and that default begins at {default_at} months late."
+        )
+    if (uncounted := int(moves.mix(plain)[default_at]) - defaults) > defaults / 10:
+        yield (
+            f"Accounts first seen in default, at the start or after a gap: {uncounted:,}, beside {defaults:,} "
+            "seen moving into it. Only the latter count, so the chain may understate the risk."
+        )
+    for late in range(1, default_at):
+        entered, left = counts[:, late].sum(), counts[late].sum()
+        if entered >= THIN_BELOW and left < entered / 10:
+            yield (
+                f"Accounts became {months_late(late)} {entered:,} times, but the file shows what came next only "
+                f"{left:,} times. Forecasts through that state are unreliable: check that its status means the "
+                "same in every month."
+            )

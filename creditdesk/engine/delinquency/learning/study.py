@@ -95,6 +95,8 @@ class Study(Record):
     """Why no further state was added."""
     stayer_share: float | None = None
     held_out: HeldOut | None = None
+    warnings: tuple[str, ...] = ()
+    """Reasons to doubt the chain's risk of default."""
     notes: tuple[str, ...] = ()
 
     @model_validator(mode="after")

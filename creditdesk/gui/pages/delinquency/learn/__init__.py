@@ -1,0 +1,1 @@
+"""The wizard that learns a chain from payment histories."""

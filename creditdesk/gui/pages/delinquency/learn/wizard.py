@@ -1,0 +1,115 @@
+"""From a file of payment histories to a chain."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.delinquency.learning.settings import LearningSettings
+from creditdesk.engine.delinquency.learning.study import Study
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.gui.pages.delinquency.evidence import EvidenceView
+from creditdesk.gui.pages.delinquency.learn.answers import Answers
+from creditdesk.gui.pages.delinquency.learn.details import DetailsStep
+from creditdesk.gui.pages.delinquency.learn.layout import LayoutStep
+from creditdesk.gui.pages.delinquency.learn.statuses import StatusesStep
+from creditdesk.gui.tasks import wait_for
+from creditdesk.gui.widgets.basics import column
+from creditdesk.gui.widgets.settings_form import SettingsForm
+from creditdesk.gui.widgets.steps import Step, StepsDialog
+from creditdesk.gui.widgets.table_source import TableSource
+from creditdesk.workflows.chains import learn_study
+from creditdesk.workflows.history_layout import propose_history_layout
+
+
+class FileStep(Step):
+    title = "Choose your payment histories"
+    lead = "How late each account was, month by month. The file stays on this computer."
+
+    def __init__(self, answers: Answers) -> None:
+        super().__init__()
+        self._answers, self.source = answers, TableSource()
+        self.setLayout(column(self.source))
+        self.setFocusProxy(self.source)
+        self.source.changed.connect(self.mended)
+
+    def leave(self) -> None:
+        table = self.source.required()
+        if table is not getattr(self._answers, "table", None):
+            self._answers.proposed_layout = wait_for(
+                self, "Looking at the columns…", lambda _: propose_history_layout(table)
+            )
+            self._answers.table = table
+
+
+class SettingsStep(Step):
+    title = "Choose what to learn"
+    lead = "The settings shown suit most lenders."
+    onward = "Learn the chain"
+
+    def __init__(self, answers: Answers) -> None:
+        super().__init__()
+        self._answers = answers
+        self.form = SettingsForm(
+            LearningSettings(),
+            {
+                "Default": ["default_months_late"],
+                "Characteristics": ["over_specification"],
+                "Further chains to compare": ["by_period", "mover_stayer"],
+                "If those you turned down would have done worse": ["true_default_rate", "true_default_term"],
+            },
+        )
+        self.form.fields["true_default_rate"].line.setPlaceholderText("as in the file")
+        self.form.setMaximumWidth(720)
+        self.setLayout(column(self.form, None))
+        self.form.checked.connect(self.mended)
+
+    def leave(self) -> None:
+        if not self.form.is_valid:
+            raise CreditDeskError("Correct the marked setting.")
+        answers, settings = self._answers, self.form.record
+        answers.study = wait_for(
+            self,
+            "Learning and testing the chain…",
+            lambda progress: learn_study(answers.file, answers.meanings, settings, answers.details, progress),
+        )
+
+
+class ResultsStep(Step):
+    title = "See what was learned"
+    lead = "Decisions do not change until you put the chain in a policy and activate it."
+    onward = "Show the chain"
+
+    def __init__(self, answers: Answers) -> None:
+        super().__init__()
+        self._answers, self.evidence = answers, EvidenceView()
+        self.setLayout(column(self.evidence))
+
+    def enter(self) -> None:
+        self.evidence.display(self._answers.study)
+
+
+class LearnWizard(StepsDialog):
+    def __init__(self, parent: QWidget) -> None:
+        self.answers = answers = Answers()
+        self.file, self.columns, self.statuses = FileStep(answers), LayoutStep(answers), StatusesStep(answers)
+        self.details, self.settings, self.results = (
+            DetailsStep(answers),
+            SettingsStep(answers),
+            ResultsStep(answers),
+        )
+        steps = [self.file, self.columns, self.statuses, self.details, self.settings, self.results]
+        super().__init__(parent, "Learn a chain from your payment histories", steps)
+        self.resize(1120, self.height())
+
+
+def learn_chain(parent: QWidget, path: Path | None = None) -> Study:
+    """Raises Cancelled unless the user completes it."""
+    wizard = LearnWizard(parent)
+    try:
+        if path:
+            wizard.file.source.load(path)
+    except Exception:
+        wizard.deleteLater()
+        raise
+    wizard.run()
+    return wizard.answers.study

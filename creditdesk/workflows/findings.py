@@ -1,0 +1,68 @@
+"""A chain's tests in plain words."""
+
+from typing import NamedTuple
+
+from creditdesk.engine.delinquency.learning.study import ChainTest, ChiSquare, Question
+
+
+class Wording(NamedTuple):
+    question: str
+    explanation: str
+    if_passed: str
+    if_rejected: str
+
+
+WORDING: dict[Question, Wording] = {
+    "first_order": Wording(
+        "Is this month's state enough?",
+        "The first-order test asks whether the next move depends only on an account's state now, "
+        "or also on its state the month before.",
+        "Yes: the month before adds nothing",
+        "No: the month before matters too",
+    ),
+    "stationarity": Wording(
+        "Are the chances steady over time?",
+        "The stationarity test asks whether the chances of each move were the same in up to five "
+        "periods of the file; if not, forecasts rest on their average.",
+        "Yes: no change was found",
+        "No: they changed",
+    ),
+    "given_matrix": Wording(
+        "Does it match the given matrix?",
+        "This test asks whether your accounts move as a given matrix says they should; a single move "
+        "that the matrix rules out refutes it.",
+        "Yes: no difference was found",
+        "No: your accounts differ",
+    ),
+    "periods": Wording(
+        "Does one chain suit all periods?",
+        "This likelihood-ratio test asks whether a chain for each period fits better than one for all, "
+        "by more than chance would.",
+        "Yes: one is enough",
+        "No: the periods differ",
+    ),
+    "segments": Wording(
+        "Does one chain suit all segments?",
+        "This likelihood-ratio test asks whether a chain for each segment fits better than one for all, "
+        "by more than chance would.",
+        "Yes: one is enough",
+        "No: the segments differ",
+    ),
+    "mover_stayer": Wording(
+        "Could any account fall behind?",
+        "This likelihood-ratio test asks whether more accounts keep a spotless record than one chain "
+        "explains, as if some (the stayers) will never be late.",
+        "Yes: no stayers were found",
+        "No: some seem never to be late",
+    ),
+}
+
+
+def verdict(test: ChainTest, result: ChiSquare) -> str:
+    """Of the whole test, or of one of its rows."""
+    if not result.is_testable:
+        return "Cannot tell: too little to compare"
+    if result.impossible:
+        return f"No: it rules out {result.impossible:,} of the moves"
+    wording = WORDING[test.question]
+    return wording.if_rejected if result.rejects else wording.if_passed

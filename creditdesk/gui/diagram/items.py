@@ -45,7 +45,7 @@ def paint_arrow(painter: QPainter, route: Floats, trend: Trend, width: float, co
         pen.setDashPattern([part / width for part in _DASHES[trend]])
     painter.setPen(pen)
     painter.drawPolyline(
-        _polygon(np.vstack([shaft[:: 1 + len(shaft) // 24], shaft[-1], route[-1] + 0.7 * back])[::-1])
+        _polygon(np.vstack([shaft[:: 1 + len(shaft) // 40], shaft[-1], route[-1] + 0.7 * back])[::-1])
     )
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(colour)

@@ -47,7 +47,7 @@ class Layout:
 
 def lay_out(chain: Chain, moves: list[Move], size: tuple[float, float], use: Proportions) -> Layout:
     view = np.maximum(size, 50.0)
-    most = float(np.clip((view / use.natural).min(), 1, 1.6))
+    most = float(np.clip((view / use.natural).min(), 1, 1.35))
 
     def zoom_for(cells: Floats) -> float:
         needed = (cells.max(axis=0) + 1) * use.least_cell + (0, use.rim)
@@ -64,7 +64,7 @@ def lay_out(chain: Chain, moves: list[Move], size: tuple[float, float], use: Pro
     if rows < 3 and not recovering:  # the long arrows then arch over the row as well as under it
         above, below = 0.3 * canvas[1], 10
     span = canvas - 2 * half - (16, above + below)
-    step = np.minimum(span / np.maximum((columns - 1, rows - 1), 1), (240, 240))
+    step = np.minimum(span / np.maximum((columns - 1, rows - 1), 1), (240, 280))
     middle = (canvas + np.array([0, above - below if rows > 1 else 0])) / 2
     centres = middle + (cells - cells.max(axis=0) / 2) * step
     for free in (recovering, *_stacked_alike(chain, cells)):
@@ -75,11 +75,11 @@ def lay_out(chain: Chain, moves: list[Move], size: tuple[float, float], use: Pro
 def _best_grid(chain: Chain, zoom_for: Callable[[Floats], float], most: float) -> Floats:
     """The flattest grid whose text is about as large as any."""
     grids = []
-    for depth, across in product((1, 2, 3, 4, 6, 8), (12, 9, 7, 6, 5)):
+    for depth, across in product((1, 2, 3, 4, 6, 8), (12, 8, 7, 6, 5)):
         grids.append(_grid(chain, depth, across))
         if zoom_for(grids[-1]) == most:
             break
-    large = 0.94 * max(map(zoom_for, grids))
+    large = 0.88 * max(map(zoom_for, grids))
     return min((grid for grid in grids if zoom_for(grid) >= large), key=lambda grid: grid[:, 1].max())
 
 
@@ -154,9 +154,12 @@ def _untangled(centres: Floats, free: list[int], moves: list[Move]) -> Floats:
 
 
 def _tangle(lines: Floats) -> Floats:
-    """For each arrangement: the crossings, and a little for length, if every arrow were straight."""
+    """For each arrangement: the crossings and leaps, and a little for length, if every arrow were straight."""
     start, end = np.moveaxis(lines[..., 0] + 1j * lines[..., 1], -1, 0)
     along, origin = (end - start).conj()[..., None], start[..., None]
     straddles = (along * (start[:, None] - origin)).imag * (along * (end[:, None] - origin)).imag < -1
     crossings = (straddles & straddles.swapaxes(1, 2)).sum(axis=(1, 2)) / 2
-    return np.asarray(crossings + np.abs(along).sum(axis=(1, 2)) / 400).round(6)
+    length, is_level = np.abs(end - start), start.imag == end.imag
+    shortest = np.where(is_level, length, np.inf).min(axis=1, keepdims=True)
+    leaps = is_level & (length > 1.5 * shortest)  # over a neighbour in the same row
+    return np.asarray(crossings + (3 * leaps + length / 400).sum(axis=1)).round(6)

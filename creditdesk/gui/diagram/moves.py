@@ -11,7 +11,8 @@ Move = tuple[int, int]
 """From and to, as positions among the chain's states."""
 Trend = Literal["worse", "better", "level", "closed"]
 
-_THRESHOLDS = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.25)
+NEGLIGIBLE = 0.01
+_THRESHOLDS = (NEGLIGIBLE, 0.02, 0.05, 0.1, 0.15, 0.2, 0.25)
 
 
 def trend(chain: Chain, move: Move) -> Trend:
@@ -41,9 +42,11 @@ def worth_drawing(chain: Chain, matrix: Floats, room: int) -> tuple[list[Move], 
         | _largest(onward)
         | _largest(onward.T).T
     )
+    counted = can_happen & (matrix >= NEGLIGIBLE)
+    spare = max(room - (counted & essential).sum(), room // 4)
     for threshold in _THRESHOLDS:
         drawn = can_happen & ((matrix >= threshold) | essential)
-        if (drawn & (matrix >= _THRESHOLDS[0])).sum() <= room:
+        if (drawn & ~essential).sum() <= spare:
             break
     return likeliest_first(drawn, matrix), threshold
 

@@ -9,7 +9,7 @@ from creditdesk.gui.diagram.layout import Layout
 from creditdesk.gui.diagram.moves import Move
 
 _CELL = 3  # pixels to a cell of the maps
-_CLEARANCE, _TIP_GAP, _LANE = 6, 2, 13
+_CLEARANCE, _TIP_GAP, _LANE = 6, 2, 6.5
 _EMPTY, _OUTSIDE = -1, -2
 _BLOCKED = 1e4
 _SIDES, _PORTS = (1, -1), (0, -0.6, 0.6)
@@ -28,7 +28,10 @@ _ARCS += [
     (bend * side, bend * side, port, -port, side)
     for bend, side, port in product((0.07, 0.11, 0.15, 0.2, 0.27, 0.36), _SIDES, _PORTS)
 ]
-_ARCS += [(0.07 * side, 0.07 * side, 0, 0, 0.25 * side) for side in _SIDES]
+_ARCS += [
+    (0.04 * side, 0.04 * side, start, end, 0.4 * shift)
+    for side, shift, start, end in product(_SIDES, _SIDES, _PORTS, _PORTS)
+]
 
 
 def _weights(count: int) -> Floats:
@@ -39,7 +42,7 @@ def _weights(count: int) -> Floats:
 
 _COARSE, _FINE = _weights(56).T, _weights(400)
 _SHAPES = np.array(_ARCS)
-_FUSSINESS = np.abs(_SHAPES) @ (55, 55, 14, 14, 20) + 90 * np.abs(_SHAPES[:, 0] - _SHAPES[:, 1])
+_FUSSINESS = np.abs(_SHAPES) @ (55, 55, 14, 14, 20) + 160 * np.abs(_SHAPES[:, 0] - _SHAPES[:, 1])
 _FUSSINESS += 14 * (_SHAPES[:, 0] < 0)  # other things equal, all bend the same way
 _NEAR = np.array([(x, y) for x in range(-3, 4) for y in range(-3, 4) if x * x + y * y <= 10])
 
@@ -52,7 +55,6 @@ class Router:
         self._routes: dict[Move, Floats] = {}
         self._owner = np.full(np.ceil(layout.canvas / _CELL).astype(int), _OUTSIDE)
         self._owner[1:-1, 1:-1] = _EMPTY
-        self._curves: dict[Move, Floats] = {}
         self._ink, self._solid = np.zeros(self._owner.shape), np.zeros(self._owner.shape)
         for state in range(len(layout.centres)):
             self._ink[self._around(state, 15)] = 0.7  # so that arrows meet a state squarely, not grazing it
@@ -61,9 +63,14 @@ class Router:
             self._solid[self._around(state, 0)] = 1
 
     def plan(self, moves: list[Move]) -> None:
-        """Loops and short arrows have the least choice, so they choose first."""
+        """Loops, two-way pairs and short arrows have the least choice, so they choose first."""
         centres = self._layout.centres
         ordered = sorted(moves, key=lambda move: np.hypot(*(centres[move[0]] - centres[move[1]])))
+        for move in ordered:
+            if move[0] == move[1] or self._are_side_by_side(move):
+                self.route(move)
+            elif move[::-1] in moves and move not in self._routes:
+                self._pair(move)
         for move in ordered:
             self.route(move)
 
@@ -75,9 +82,29 @@ class Router:
             curve = curves[costs.argmin()]
             if costs.min() >= _BLOCKED and move[0] != move[1]:
                 curve = self._detour(move)
-            self._curves[move], self._routes[move] = curve, self._trimmed(_FINE @ curve, move)
-            self._mark(self._routes[move])
+            self._keep(move, curve)
         return self._routes[move]
+
+    def _pair(self, move: Move) -> None:
+        """A move and its return run side by side, if there is a way wide enough."""
+        curves, costs = self._arcs(move)
+        ends = self._layout.centres[list(move)]
+        aside = (ends[1] - ends[0])[::-1] * (1, -1)
+        lane = _LANE * aside / np.hypot(*aside)
+        there, back = curves + lane, (curves - lane)[:, ::-1]
+        starts_outside = (np.abs(curves[:, [0, 3]] - ends) + np.abs(lane) > self._layout.half).any(
+            axis=(1, 2)
+        )
+        costs = 4 * costs + self._costs(there, move) + self._costs(back, move) + _BLOCKED * starts_outside
+        if costs.min() < _BLOCKED:
+            self._keep(move, there[costs.argmin()])
+            self._keep(move[::-1], back[costs.argmin()])
+
+    def _keep(self, move: Move, curve: Floats) -> None:
+        route = self._routes[move] = self._trimmed(_FINE @ curve, move)
+        self._ink.flat[self._cells(*(route[:, None] + _NEAR * _CELL).reshape(-1, 2).T)] += 1.5
+        # Heavier at the head, which another arrow would make hard to read.
+        self._ink.flat[self._cells(*(route[-1] + _NEAR * _CELL).T)] += 1.5
 
     def _arcs(self, move: Move) -> tuple[Floats, Floats]:
         source, target = self._layout.centres[list(move)]
@@ -94,16 +121,7 @@ class Router:
         end = (end + shift).clip(target - inside, target + inside)
         along = end - start
         first, second = start + along / 5 + _SHAPES[:, [0]] * aside, end - along / 5 + _SHAPES[:, [1]] * aside
-        arcs = np.stack([start, first, second, end], axis=1)
-        if move[::-1] not in self._curves:
-            return arcs, _FUSSINESS
-        # A move is tidiest running beside its return.
-        beside = (
-            self._curves[move[::-1]][::-1]
-            + np.outer((1, -1), _LANE * aside[0] / np.hypot(*aside[0]))[:, None]
-        )
-        beside = beside[(np.abs(beside[:, [0, 3]] - (source, target)) < inside).all(axis=(1, 2))]
-        return np.vstack([arcs, beside]), np.r_[_FUSSINESS, np.full(len(beside), -150)]
+        return np.stack([start, first, second, end], axis=1), _FUSSINESS
 
     def _are_side_by_side(self, move: Move) -> bool:
         source, target = self._layout.centres[list(move)]
@@ -159,9 +177,6 @@ class Router:
         travelled = np.r_[0, np.hypot(*np.diff(points, axis=0).T).cumsum()]
         even = np.linspace(0, travelled[-1], max(12, int(travelled[-1] / _CELL)))
         return np.column_stack([np.interp(even, travelled, axis) for axis in points.T])
-
-    def _mark(self, route: Floats) -> None:
-        self._ink.flat[self._cells(*(route[:, None] + _NEAR * _CELL).reshape(-1, 2).T)] += 1
 
     def _around(self, state: int, margin: float) -> tuple[slice, slice]:
         centre, reach = self._layout.centres[state], self._layout.half + margin

@@ -10,13 +10,13 @@ from creditdesk.gui.diagram import words
 from creditdesk.gui.diagram.items import ArrowItem, LabelItem, StateItem
 from creditdesk.gui.diagram.labels import place_labels
 from creditdesk.gui.diagram.layout import COMPACT, FULL, lay_out
-from creditdesk.gui.diagram.moves import Move, likeliest_first, possible, trend, worth_drawing
+from creditdesk.gui.diagram.moves import NEGLIGIBLE, Move, likeliest_first, possible, trend, worth_drawing
 from creditdesk.gui.diagram.routes import Router
 
-_DIMMED, _FADED = 0.1, 0.4
+_DIMMED, _FADED = 0.12, 0.4
 _REACH = 7  # pixels from an arrow that still count as on it
 _MOST_ON_HOVER = 40
-_LEAST_LABELLED = 0.001
+_LEAST_LABELLED, _LEAST_LABELLED_IN_A_CROWD = 0.001, 0.1
 
 
 class ChainScene(QGraphicsScene):
@@ -24,9 +24,11 @@ class ChainScene(QGraphicsScene):
         super().__init__()
         self._chain, self._compact, self._use = chain, compact, COMPACT if compact else FULL
         self.drawn, self.threshold = worth_drawing(chain, chain.matrix, self._use.arrows)
-        self.layout = lay_out(chain, self.drawn, size, self._use)
+        matrix = chain.matrix
+        likely = [move for move in self.drawn if matrix[move] >= NEGLIGIBLE]
+        self.layout = lay_out(chain, likely, size, self._use)
         self._router = Router(self.layout)
-        self._router.plan(self.drawn)
+        self._router.plan(likely)
         self._spots: dict[Move, Floats] = {}
         self._labelled: set[Move] = set()
         self.arrows: dict[Move, ArrowItem] = {}
@@ -45,6 +47,8 @@ class ChainScene(QGraphicsScene):
         self.drawn, self.threshold = worth_drawing(self._chain, matrix, self._use.arrows)
         can_happen = possible(self._chain, matrix)
         labelled = [move for move in self.drawn if matrix[move] >= _LEAST_LABELLED]
+        if self._compact and len(labelled) > self._use.arrows:
+            labelled = [move for move in labelled if matrix[move] >= _LEAST_LABELLED_IN_A_CROWD]
         if set(labelled) != self._labelled:
             self._labelled, self._spots = set(labelled), self._placed(self.drawn, labelled)
         chosen = [picked] if picked and picked[0] < len(matrix) and self.states[picked[0]].state.moves else []
@@ -66,7 +70,7 @@ class ChainScene(QGraphicsScene):
             label.setVisible(move in spots)
             arrow.chance = float(matrix[move])
             arrow.is_picked = label.is_picked = move == picked
-            is_faint = hovered is None and move != picked and arrow.chance < min(self.threshold, 0.01)
+            is_faint = hovered is None and move != picked and arrow.chance < NEGLIGIBLE
             arrow.setOpacity(_DIMMED if move not in front else _FADED if is_faint else 1)
             arrow.setZValue(2 if move == picked else arrow.chance)
             if move in spots:
@@ -74,7 +78,7 @@ class ChainScene(QGraphicsScene):
                 label.setPos(*spots[move].tolist())
         involved = {hovered, *(end for move in front for end in move)}
         for index, item in enumerate(self.states):
-            item.setOpacity(1 if hovered is None or index in involved else 0.3)
+            item.setOpacity(1 if hovered is None or index in involved else 0.4)
         self.update()
 
     def shade(self, chances: Floats | None) -> None:

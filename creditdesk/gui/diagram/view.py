@@ -88,7 +88,9 @@ class ChainDiagram(QGraphicsView):
             and possible(self._chain, self._matrix).sum() > len(self.picture.drawn)
         ):
             least = formats.percent(self.picture.threshold, 0)
-            return f"Chances in a month. Most moves under {least} are left out: point at a state to see them."
+            return (
+                f"Chances in a month. Moves under {least} may be faded or left out: point at a state for all."
+            )
         return "Each arrow gives the chance of that move in a month."
 
     def tip_at(self, point: QPoint) -> str:
@@ -150,7 +152,7 @@ class ChainDiagram(QGraphicsView):
             painter.save()
             painter.resetTransform()
             area = QRectF(0, self._room().height(), self.width(), _KEY_HEIGHT)
-            key.paint_key(painter, area, trends, self.note, 10 if self._compact else 11, thin=thin)
+            key.paint_key(painter, area, trends, self.note, 10 if self._compact else 12, thin=thin)
             painter.restore()
 
     def viewportEvent(self, event: QEvent) -> bool:

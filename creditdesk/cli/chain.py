@@ -85,7 +85,8 @@ def chain(
         raise CreditDeskError("Give one --state with --month, or several without it for a wide file.")
     file = read_histories(table, HistoryLayout(account, month, state, newest_first))
     histories, study = file.histories, None
-    tests = histories.tests(chains.given_matrix(read_table(against), histories.statuses) if against else None)
+    given = read_table(against).with_options(table.options) if against else None
+    tests = histories.tests(None if given is None else chains.given_matrix(given, histories.statuses))
     details = _details(file, applicants, use, segment)
     try:
         meanings = _meanings(file, unit, stated)
@@ -110,7 +111,7 @@ def _details(file: "HistoryFile", path: Path | None, use: tuple[str, ...], segme
     from creditdesk.files.tables import read_table
     from creditdesk.workflows import account_details
 
-    table = read_table(path) if path else file.table
+    table = read_table(path).with_options(file.table.options) if path else file.table
     if path and not use:
         proposed = account_details.propose_details(file, table)
         say(*(f"'{column}' {why}, so it is not used." for column, why in proposed.items() if why))

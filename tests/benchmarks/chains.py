@@ -50,6 +50,7 @@ def report_fit(path, applicants=None):
     print(f"\n{path.name}: {unseen.moves:,} held-out moves of {unseen.accounts:,} accounts")
     for label, fit in unseen.log_likelihood.items():
         print(f"  {label:<34}{fit:.5f}{'  (recommended)' * (label == study.recommended)}")
+    print(f"  Standard error of the last gain   {unseen.tailoring_error or np.nan:.5f}")
     first, last = study.steps[0], study.steps[-1]
     print(f"  Chi-square {first.first_order.statistic:,.0f} with {first.states} states,", end=" ")
     print(f"{last.first_order.statistic:,.0f} with {last.states}. {study.stopped}")

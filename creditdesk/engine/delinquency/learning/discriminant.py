@@ -40,12 +40,13 @@ def fit_tailoring(
     statuses = np.arange(memory.default_at + 2)
     worsens = (statuses > states.status[:, None]) & (statuses <= memory.default_at)
     usual = (chances(moves, memory) * worsens).sum(axis=1)[state]
-    excess = np.bincount(moves.account, worsens[state, moves.outcome] - usual)
-    expected, seen = np.bincount(moves.account, usual), np.flatnonzero(np.bincount(moves.account))
+    seen = np.flatnonzero(np.bincount(moves.account))
+    expected = np.bincount(moves.account, usual)[seen].astype(float)
+    excess = np.bincount(moves.account, worsens[state, moves.outcome])[seen] - expected
     found = []
     for done, (name, column) in enumerate(applicants.items()):
         progress(done / len(applicants))
-        if feature := _feature(name, column[seen], excess[seen], expected[seen]):
+        if feature := _feature(name, column[seen], excess, expected):
             found.append(feature)
     found = sorted(found, key=lambda feature: -feature.strength)[:_MOST_CHARACTERISTICS]
     if not found:

@@ -12,13 +12,13 @@ from creditdesk.engine.delinquency.learning.study import EXPANDED, PLAIN, TAILOR
 from creditdesk.engine.delinquency.tailoring import Tailoring
 from creditdesk.engine.progress import Progress
 
-_HELD_OUT_SHARE, _FEWEST_MOVES = 0.25, 100
+_HELD_OUT_SHARE, _FEWEST_MOVES, _SEED = 0.25, 100, 1974
 
 
 def held_out(
     moves: Moves, applicants: Columns, over_specification: float, progress: Progress
 ) -> HeldOut | None:
-    is_held = np.random.default_rng(0).random(len(moves.today)) < _HELD_OUT_SHARE
+    is_held = np.random.default_rng(_SEED).random(len(moves.today)) < _HELD_OUT_SHARE
     training, held = moves.of_accounts(~is_held), moves.of_accounts(is_held)
     if min(len(training), len(held)) < _FEWEST_MOVES:
         return None
@@ -33,11 +33,18 @@ def held_out(
         prior = by_next_state(chances(training, memory), memory)
         foreseen[TAILORED] = _tailored_chances(held, memory, prior, tailoring, applicants)
     least = 0.5 / len(training)  # for a move that training never saw
+    fit = {label: np.log(np.maximum(each, least)) for label, each in foreseen.items()}
     return HeldOut(
         accounts=np.count_nonzero(np.bincount(held.account)),
         moves=len(held),
-        log_likelihood={label: np.log(np.maximum(each, least)).mean() for label, each in foreseen.items()},
+        log_likelihood={label: each.mean() for label, each in fit.items()},
+        tailoring_error=_standard_error(fit[TAILORED] - fit[EXPANDED], held) if TAILORED in fit else None,
     )
+
+
+def _standard_error(gain: Floats, held: Moves) -> float:
+    """Of the mean, with each account as one piece of evidence."""
+    return float(np.linalg.norm(np.bincount(held.account, gain - gain.mean())) / len(held))
 
 
 def _tailored_chances(

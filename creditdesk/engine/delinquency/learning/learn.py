@@ -21,7 +21,6 @@ from creditdesk.engine.delinquency.learning.study import (
     MOVERS,
     PLAIN,
     TAILORED,
-    HeldOut,
     Study,
 )
 from creditdesk.engine.errors import CreditDeskError
@@ -87,7 +86,7 @@ def learn(
 
     recommended, factor = EXPANDED, settings.over_specification
     unseen = held_out(moves, applicants or {}, factor, stage(progress, 0.2, 0.6))
-    if applicants and _tailoring_helps(unseen):
+    if applicants and unseen and unseen.tailoring_helps:
         tailoring = fit_tailoring(moves, memory, applicants, factor, stage(progress, 0.6, 1))
         if tailoring:
             chains[TAILORED] = chains[EXPANDED].model_copy(update={"tailoring": tailoring})
@@ -125,18 +124,12 @@ def _named(chain: Chain, name: str) -> Chain:
     return chain.model_copy(update={"name": name[:200]})
 
 
-def _tailoring_helps(unseen: HeldOut | None) -> bool:
-    return (
-        unseen is not None and unseen.log_likelihood.get(TAILORED, -np.inf) > unseen.log_likelihood[EXPANDED]
-    )
-
-
 def _tailoring_notes(chain: Chain, applicants: Columns | None) -> Iterator[str]:
     if chain.tailoring:
         used = ", ".join(characteristic.name for characteristic in chain.tailoring.characteristics)
         yield f"Each applicant's moves depend on: {used}."
     elif applicants:
-        yield "The characteristics did not help to foretell the moves of held-out accounts, so none is used."
+        yield "The characteristics did not clearly help to foretell the moves of held-out accounts, so none is used."
 
 
 def _remarks(chain: Chain, dropped: Mapping[str, int]) -> Iterator[str]:

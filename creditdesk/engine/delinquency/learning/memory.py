@@ -105,10 +105,10 @@ def states_of(memory: Memory) -> States:
             if examples.setdefault(memory.state_of(following), following) is following:
                 waiting.append(following)
 
-    def place(name: str) -> tuple[bool, bool, bool, int]:
+    def place(name: str) -> tuple[bool, bool, bool, int, int]:
         """A new loan, then ever later, then recovering, then the ends."""
         past = examples[name]
-        return past is not NEW_LOAN, past.status >= memory.default_at, past.status == 0, past.status
+        return past is not NEW_LOAN, past.status >= memory.default_at, past.status == 0, past.status, past.run
 
     names = sorted(examples, key=place)
     leads_to = [[names.index(memory.state_of(examples[name].then(s))) for s in statuses] for name in names]

@@ -125,5 +125,5 @@ def _changes(values: Ints) -> Flags:
 
 
 def _running_total(values: Ints | Flags, restarts: Flags) -> Ints:
-    total, starts = np.cumsum(values), np.flatnonzero(restarts)
+    total, starts = np.cumsum(values, dtype=np.int64), np.flatnonzero(restarts)
     return np.asarray(total - np.repeat(total[starts] - values[starts], np.diff(starts, append=len(values))))

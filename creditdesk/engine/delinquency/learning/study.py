@@ -59,6 +59,14 @@ class HeldOut(Record):
     moves: int
     log_likelihood: dict[str, float]
     """Per move, by label."""
+    tailoring_error: float | None = None
+    """The standard error of what the characteristics add to it."""
+
+    @property
+    def tailoring_helps(self) -> bool:
+        """By more than luck would explain, since each characteristic is one more question to ask."""
+        fit = self.log_likelihood
+        return TAILORED in fit and fit[TAILORED] - fit[EXPANDED] > _Z * (self.tailoring_error or 0)
 
 
 class Tally(Record):

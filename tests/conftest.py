@@ -9,7 +9,7 @@ from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.workflows import fitting, products
 from creditdesk.workflows.intake import read_applications
-from creditdesk.workflows.synthetic import BAD, synthetic_loans
+from creditdesk.workflows.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -57,7 +57,7 @@ def model(fitted):
 @pytest.fixture(scope="session")
 def applicants():
     """Synthetic applications that the model has not seen."""
-    return synthetic_loans(200, seed=2).drop(columns="Outcome")
+    return synthetic_loans(200, seed=2).drop(columns=KNOWN_AFTERWARDS)
 
 
 @pytest.fixture

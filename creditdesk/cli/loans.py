@@ -29,9 +29,12 @@ _VALUE_LINES = {
 @click.option("--amount", type=float, required=True, help="The amount lent.")
 @click.option("--term", type=int, required=True, help="The term in months.")
 @click.option("--rate", type=ShareType(bare_percent_from=2), help="The yearly rate; the policy's if omitted.")
-@click.option("--pd", "risk", type=ShareType(), help="The risk of default over this term.")
+@click.option(
+    "--pd", "risk", type=ShareType(), help="The risk of default over this term; the chain's own if omitted."
+)
 @click.option("--repaid-loans", type=int, default=0, help="Loans that this customer has already repaid.")
 @shared.policy_option
+@shared.chain_option
 @click.option("--valuation", help="Replaces the policy's valuation.")
 @shared.json_option
 def value(
@@ -41,6 +44,7 @@ def value(
     risk: float | None,
     repaid_loans: int,
     policy_path: Path | None,
+    chain_path: Path | None,
     valuation: str | None,
     as_json: bool,
 ) -> None:
@@ -48,7 +52,7 @@ def value(
     from creditdesk.workflows.quote import value_loan
 
     policy = shared.policy_from(policy_path).changed({"decision.valuation": valuation} if valuation else {})
-    result = value_loan(amount, term, rate, risk, repaid_loans, policy)
+    result = value_loan(amount, term, rate, risk, repaid_loans, shared.with_chain(policy, chain_path))
     if as_json:
         shared.print_json(result)
     else:
@@ -62,17 +66,21 @@ def value(
 @shared.reads_a_table
 @click.option("--model", "model_path", type=FILE, help="A model file; the workspace's active one if omitted.")
 @shared.policy_option
+@shared.chain_option
 @click.option("--out", type=FILE, required=True, help="The results, as .csv or .xlsx.")
 @shared.workspace_option(required=False)
 @click.option("--product", help="Whose active model and policy to use, if the workspace has several.")
+@click.option("--budget", type=float, help="Capital to lend: adds a `funded` column.")
 @shared.json_option
 def decide(
     table: "Table",
     model_path: Path | None,
     policy_path: Path | None,
+    chain_path: Path | None,
     out: Path,
     workspace: str | None,
     product: str | None,
+    budget: float | None,
     as_json: bool,
 ) -> None:
     """Decide every application in FILE, and record the decisions if a workspace is given."""
@@ -89,7 +97,7 @@ def decide(
         raise CreditDeskError("Give --model, or a --workspace that has an active model.")
     if active and not policy_path:
         policy = active.policy
-    decided = batch.decide_table(table, model, policy)
+    decided = batch.decide_table(table, model, shared.with_chain(policy, chain_path), budget)
     say(*intake.assumptions(decided.intake.layout, policy))
     with replacing(out) as temporary, ExitStack() as stack:
         batch.write_results(decided, temporary, suffix)

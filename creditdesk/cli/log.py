@@ -36,7 +36,7 @@ def export(
     as_json: bool,
 ) -> None:
     """Write the log to a workbook."""
-    from creditdesk.engine.decision.decide import Verdict
+    from creditdesk.engine.decision.checks import Verdict
     from creditdesk.store.log import Filter
     from creditdesk.workflows import audit, products
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from creditdesk.cli import loans, log, models
+from creditdesk.cli import chain, economics, loans, log, models
 from creditdesk.cli.shared import REFUSED, say
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.version import VERSION
@@ -55,7 +55,16 @@ def creditdesk(ctx: click.Context, workspace: str | None) -> None:
     ctx.exit(run(workspace))
 
 
-for command in (loans.value, loans.decide, models.fit, models.score, log.log):
+for command in (
+    loans.value,
+    loans.decide,
+    models.fit,
+    models.score,
+    economics.economics,
+    economics.backtest,
+    chain.chain,
+    log.log,
+):
     creditdesk.add_command(command)
 
 

@@ -29,6 +29,9 @@ FILE = click.Path(path_type=Path)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 policy_option = click.option("--policy", "policy_path", type=FILE, help="A policy file.")
+chain_option = click.option(
+    "--chain", "chain_path", type=FILE, help="A file from `chain`, in place of the policy's."
+)
 
 
 class ShareType(click.ParamType[float]):
@@ -157,3 +160,9 @@ def finish_batch(batch: "Batch", counts: Mapping[str, int], as_json: bool) -> No
             {"rows": len(batch.results), "set_aside": batch.set_aside, "flagged": batch.flagged, **counts}
         )
     exit_if_set_aside(batch.intake.problems)
+
+
+def with_chain(policy: "Policy", path: Path | None) -> "Policy":
+    from creditdesk.files.chains import read_study
+
+    return policy if path is None else policy.with_chain(read_study(path).chain)

@@ -1,12 +1,11 @@
 """Study files (JSON): learned chains, with their counts and tests."""
 
-import json
 from pathlib import Path
 
 from creditdesk.engine.delinquency.learning.study import STUDY_FORMAT, Study
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.disk import read_text, write_text
-from creditdesk.files.documents import checked, refuse_newer
+from creditdesk.files.documents import checked, json_document
 
 
 def study_to_text(study: Study) -> str:
@@ -14,13 +13,8 @@ def study_to_text(study: Study) -> str:
 
 
 def study_from_text(text: str, source: str) -> Study:
-    try:
-        values = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise CreditDeskError(f"{source} is not a chain file, or is damaged: {error}.") from error
-    if isinstance(values, dict):
-        refuse_newer(values, STUDY_FORMAT, source)
-    if not isinstance(values, dict) or "chains" not in values:
+    values = json_document(text, source, "chain", STUDY_FORMAT)
+    if "chains" not in values:
         raise CreditDeskError(f"{source} is not a chain file: it holds no chains.")
     return checked(Study, values, source)
 

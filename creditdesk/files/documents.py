@@ -22,14 +22,20 @@ def model_to_text(model: Model) -> str:
 
 
 def model_from_text(text: str, source: str) -> Model:
+    values = json_document(text, source, "model", MODEL_FORMAT)
+    if not isinstance(values.get("method"), str):
+        raise CreditDeskError(f"{source} is not a model file: it names no method.")
+    return checked(method_named(values["method"]).model, values, source)
+
+
+def json_document(text: str, source: str, kind: str, newest_format: int) -> dict[str, Any]:
     try:
         values = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise CreditDeskError(f"{source} is not a model file, or is damaged: {error}.") from error
-    if not isinstance(values, dict) or not isinstance(values.get("method"), str):
-        raise CreditDeskError(f"{source} is not a model file: it names no method.")
-    _refuse_newer(values, MODEL_FORMAT, source)
-    return _checked(method_named(values["method"]).model, values, source)
+        raise CreditDeskError(f"{source} is not a {kind} file, or is damaged: {error}.") from error
+    values = values if isinstance(values, dict) else {}
+    refuse_newer(values, newest_format, source)
+    return values
 
 
 def policy_to_text(policy: Policy) -> str:
@@ -42,8 +48,8 @@ def policy_from_text(text: str, source: str) -> Policy:
         values = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise CreditDeskError(f"{source} is not a valid policy file: {error}.") from error
-    _refuse_newer(values, POLICY_FORMAT, source)
-    return _checked(Policy, values, source)
+    refuse_newer(values, POLICY_FORMAT, source)
+    return checked(Policy, values, source)
 
 
 def read_model(path: Path) -> Model:
@@ -62,7 +68,7 @@ def write_policy(policy: Policy, path: Path) -> None:
     write_text(path, policy_to_text(policy))
 
 
-def _refuse_newer(values: dict[str, Any], newest: int, source: str) -> None:
+def refuse_newer(values: dict[str, Any], newest: int, source: str) -> None:
     found = values.get("format")
     if isinstance(found, int) and found > newest:
         raise CreditDeskError(
@@ -70,7 +76,7 @@ def _refuse_newer(values: dict[str, Any], newest: int, source: str) -> None:
         )
 
 
-def _checked(record: type[R], values: dict[str, Any], source: str) -> R:
+def checked(record: type[R], values: dict[str, Any], source: str) -> R:
     try:
         return record.checked(values)
     except InvalidRecord as error:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from PySide6.QtCore import QDateTime, QLocale
 
 from creditdesk.engine.decision.entries import Value
+from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.tables import parse_number
 
 NO_FIGURE = "–"
@@ -73,6 +74,14 @@ def typed(text: str, *, as_percent: bool = False) -> float | None:
     if math.isnan(value):
         return None
     return float(Decimal(repr(value)).scaleb(-2)) if as_percent and "%" not in text else value
+
+
+def typed_in_cell(text: str, *, as_percent: bool = False) -> float:
+    """For a table's editor, which has no room to explain a fault beside itself. A blank is zero."""
+    try:
+        return typed(text, as_percent=as_percent) or 0
+    except ValueError as fault:
+        raise CreditDeskError(f"{fault}.") from fault
 
 
 def _decimal_mark() -> str:

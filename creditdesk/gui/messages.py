@@ -9,7 +9,7 @@ from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QSettings, Qt
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
@@ -41,6 +41,18 @@ def choose(parent: QWidget, question: str, answers: Mapping[str, str]) -> str:
         if answer is box.clickedButton():
             return key
     raise Cancelled
+
+
+def ask_text(parent: QWidget, question: str, proposal: str = "") -> str:
+    dialog = QInputDialog(parent)
+    dialog.setWindowTitle("CreditDesk")
+    dialog.setLabelText(question)
+    dialog.setTextValue(proposal)
+    is_answered = dialog.exec()
+    dialog.deleteLater()
+    if not is_answered:
+        raise Cancelled
+    return dialog.textValue().strip()
 
 
 def file_to_open(parent: QWidget, title: str, kinds: str) -> Path:

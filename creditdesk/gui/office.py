@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject, Signal
 
 from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.gui import formats
@@ -19,6 +20,7 @@ class Office(QObject):
     log_changed = Signal()
     announced = Signal(str)
     page_wanted = Signal(str)
+    product_wanted = Signal(int)
     set_up_wanted = Signal()
 
     def __init__(self, parent: QObject, workspace: Workspace, product: Product) -> None:
@@ -38,7 +40,9 @@ class Office(QObject):
     def propose_model(self, model: Model, book: Book | None, policy: Policy | None = None) -> None:
         """Put a model into the draft, for a manager to activate."""
         model_hash = products.store_model(self.workspace, model, book)
-        self.draft.edit((policy or self.draft.policy).changed({"model": model_hash}), "the new model")
+        proposed = (policy or self.draft.policy).changed({"model": model_hash})
+        inputs_of(model.inputs, proposed)  # refuses a rule that does not fit the new model's columns
+        self.draft.edit(proposed, "the new model")
         self.page_wanted.emit("Policy")
         self.announced.emit("The model is in the draft policy. Activate the draft to decide with it.")
 

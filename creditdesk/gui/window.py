@@ -85,6 +85,7 @@ class MainWindow(QMainWindow):
             office.announced.connect(self._announce)
             office.page_wanted.connect(self.show_page)
             office.product_changed.connect(self._list_products)
+            office.product_wanted.connect(self.show_product, Qt.ConnectionType.QueuedConnection)
             office.set_up_wanted.connect(self.set_up, Qt.ConnectionType.QueuedConnection)
             self.show_page(PAGES[self.rail.currentRow()])
         self._list_products()
@@ -150,14 +151,16 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         if path := dropped_file(event):
-            wants_loans = self.pages is None or PAGES[self.rail.currentRow()] == "Models"
-            act = self.set_up if wants_loans else self.import_applications
             # Later, so that the program that the file was dragged from is not kept waiting.
-            QTimer.singleShot(
-                0,
-                self,
-                lambda: self.open_path(path) if path.suffix == products.WORKSPACE_SUFFIX else act(path),
-            )
+            QTimer.singleShot(0, self, lambda: self.take_file(path))
+
+    def take_file(self, path: Path) -> None:
+        if path.suffix == products.WORKSPACE_SUFFIX:
+            self.open_path(path)
+        elif self.pages is None or PAGES[self.rail.currentRow()] == "Models":
+            self.set_up(path)
+        elif not self.pages.page(PAGES[self.rail.currentRow()]).take_file(path):
+            self.import_applications(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         try:

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
 from creditdesk.engine.decision.book import Book
+from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.records import content_hash
 from creditdesk.store.encoding import pack_columns, timestamp, unpack_columns
 from creditdesk.store.tables import activations, books, documents, products
@@ -25,12 +26,19 @@ class Activation:
     note: str
 
 
-def keep_document(db: sa.Connection, kind: Literal["model", "policy"], text: str) -> str:
+def keep_document(db: sa.Connection, kind: Literal["model", "policy", "study"], text: str) -> str:
     """Store a text once, and return the hash that names it."""
     name = content_hash(text)
-    if db.scalar(sa.select(documents.c.hash).where(documents.c.hash == name)) is None:
+    if not has_document(db, kind, name):
         db.execute(sa.insert(documents).values(hash=name, kind=kind, body=text))
     return name
+
+
+def has_document(db: sa.Connection, kind: str, name: str) -> bool:
+    return (
+        db.scalar(sa.select(documents.c.hash).where(documents.c.hash == name, documents.c.kind == kind))
+        is not None
+    )
 
 
 def document(db: sa.Connection, name: str) -> str:
@@ -78,6 +86,15 @@ def history(db: sa.Connection, product_id: int) -> list[Activation]:
     ]
 
 
+def latest_study(db: sa.Connection, product_id: int) -> str | None:
+    name: str | None = db.scalar(sa.select(products.c.study_hash).where(products.c.id == product_id))
+    return name
+
+
+def set_latest_study(db: sa.Connection, product_id: int, name: str) -> None:
+    db.execute(sa.update(products).where(products.c.id == product_id).values(study_hash=name))
+
+
 def draft(db: sa.Connection, product_id: int) -> str | None:
     text: str | None = db.scalar(sa.select(products.c.draft).where(products.c.id == product_id))
     return text
@@ -92,7 +109,7 @@ def keep_book(db: sa.Connection, model_hash: str, book: Book) -> None:
         **{name: getattr(book.applications, name) for name in LOAN_FIELDS},
         **{_DETAIL + name: values for name, values in book.applications.details.items()},
         "bad": book.bad,
-        "received": book.received,
+        **vars(book.cash),
         "score": book.score,
     }
     db.execute(sa.delete(books).where(books.c.model_hash == model_hash))
@@ -110,4 +127,5 @@ def book(db: sa.Connection, model_hash: str) -> Book | None:
         name.removeprefix(_DETAIL): values for name, values in columns.items() if name.startswith(_DETAIL)
     }
     applications = Applications(**{name: columns[name] for name in LOAN_FIELDS}, details=details)
-    return Book(about["source"], applications, columns["bad"], columns["received"], columns["score"])
+    cash = Cash(columns["received"], columns["recovered"], columns["months"])
+    return Book(about["source"], applications, columns["bad"], cash, columns["score"])

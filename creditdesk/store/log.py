@@ -9,7 +9,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from creditdesk.engine.decision.decide import Verdict
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Entry, Figures, Logged, Personal
 from creditdesk.engine.records import content_hash
 from creditdesk.store.encoding import matches, search_text, timestamp, to_json
@@ -141,6 +141,7 @@ def _logged(row: sa.Row[*tuple[Any, ...]]) -> Logged:
         recommendation=Verdict(content["recommendation"]),
         decision=Verdict(content["decision"]),
         reasons=tuple(content["reasons"]),
+        rules_fired=tuple(content["rules_fired"]),
         **{
             name: content[name]
             for name in ("officer", "product", "policy_hash", "model_hash", "engine", "follows")

@@ -35,6 +35,7 @@ products = sa.Table(
     sa.Column("id", sa.Integer, primary_key=True),
     sa.Column("name", sa.Text, nullable=False, unique=True),
     sa.Column("draft", sa.Text),
+    sa.Column("study_hash", sa.Text),
 )
 
 activations = sa.Table(

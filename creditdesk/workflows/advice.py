@@ -3,19 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from creditdesk.engine.arrays import Column, Columns, Floats
 from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
-from creditdesk.engine.decision.decide import Decisions, Verdict, decide
+from creditdesk.engine.decision.checks import Check, Verdict
+from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.entries import Application, Figures, Value
+from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.delinquency.shift import shift_for, shifted
 from creditdesk.engine.errors import Problem
 from creditdesk.engine.loans.schedule import Schedule, schedule
 from creditdesk.engine.scoring.contract import Model, Scores
-from creditdesk.engine.scoring.schema import Role
+from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.workflows.intake import detail_names
 from creditdesk.workflows.recording import figures_of
 
@@ -33,8 +37,17 @@ class Contribution:
     unseen: bool
 
 
+class LoanInTurn(NamedTuple):
+    number: int
+    chance_reached: float
+    risk: float
+    value: float | None
+
+
 @dataclass(frozen=True)
 class Advice:
+    application: Applications
+    """A batch of one."""
     decisions: Decisions
 
     @property
@@ -55,16 +68,47 @@ class Advice:
         return None if np.isnan(risk) else risk
 
     @property
-    def failed_checks(self) -> list[str]:
-        """The settings behind the verdict."""
+    def failed_checks(self) -> list[Check]:
+        """The tests behind the verdict, and every rule that applied."""
+        failed = (check for check in self.decisions.checks if check.failed[0])
         return [
-            check.key for check in self.decisions.checks if check.failed[0] and check.verdict is self.verdict
+            check for check in failed if check.verdict is self.verdict or check.on in ("rule", "open rule")
         ]
+
+    @property
+    def is_unusual(self) -> bool:
+        """Whether the applicant is unlike those that the model was built on."""
+        model = self.decisions.model
+        together = model.familiarity.is_unusual(model.inputs, self.decisions.applicants)
+        return bool(field_notes(self)) or (together is not None and bool(together[0]))
 
     @cached_property
     def schedule(self) -> Schedule | None:
         figures = self.figures
         return None if figures.amount is None else schedule(figures.amount, figures.term, figures.rate)
+
+    @property
+    def matrix(self) -> Floats:
+        """This applicant's chances of each move in the policy's chain."""
+        decisions, policy = self.decisions, self.decisions.policy
+        if decisions.own_chains:
+            return np.asarray(decisions.own_chains.matrices(np.array([0]))[0])
+        risk, chain = decisions.values.default_probability, policy.chain_in_use
+        return np.asarray(
+            shifted(chain, shift_for(chain, risk, self.figures.term, policy.economics.run_off))[0]
+        )
+
+    @property
+    def loans_in_turn(self) -> list[LoanInTurn]:
+        """This loan, and the later ones that the policy counts."""
+        decisions, values = self.decisions, self.decisions.values
+        if not decisions.valuer.valuation.counts_later_loans:
+            return [LoanInTurn(1, 1, self.figures.default_probability, self.figures.this_loan)]
+        turns = decisions.valuer.loans_in_turn(values.default_probability, values.delinquency_cost)
+        return [
+            LoanInTurn(number, *(float(part[0]) for part in loan))
+            for number, loan in enumerate(turns, start=1)
+        ]
 
     @cached_property
     def contributions(self) -> list[Contribution]:
@@ -93,16 +137,21 @@ class NotReady:
 
 
 def advise(application: Application, model: Model, policy: Policy) -> Advice | NotReady:
-    batch, faults = as_batch([application], model)
-    names = detail_names(model.inputs)
+    inputs = inputs_of(model.inputs, policy)
+    batch, faults = as_batch([application], inputs)
     needs_amount = application.amount is None and policy.needs_amount
-    needs_details = bool(names) and all(application.details.get(name) is None for name in names)
+    needs_details = lacks_details(application, inputs)
     if faults or needs_amount or needs_details:
         return NotReady(tuple(faults), needs_amount, needs_details)
-    return Advice(decide(batch, model, policy))
+    return Advice(batch, decide(batch, model, policy))
 
 
-def as_batch(applications: Sequence[Application], model: Model) -> tuple[Applications, list[Problem]]:
+def lacks_details(application: Application, inputs: Schema) -> bool:
+    names = detail_names(inputs)
+    return bool(names) and all(application.details.get(name) is None for name in names)
+
+
+def as_batch(applications: Sequence[Application], inputs: Schema) -> tuple[Applications, list[Problem]]:
     """Text that stands where a number belongs is a problem, never a blank."""
     problems: list[Problem] = []
 
@@ -120,10 +169,10 @@ def as_batch(applications: Sequence[Application], model: Model) -> tuple[Applica
             numbers(DETAIL + name, values) if is_number else np.array([*map(_category, values)], dtype=object)
         )
 
-    numeric = {item.name for item in model.inputs.characteristics if item.kind == "number"}
+    numeric = {item.name for item in inputs.characteristics if item.kind == "number"}
     batch = Applications(
         **{field: numbers(field, [getattr(item, field) for item in applications]) for field in LOAN_FIELDS},
-        details={name: detail(name, name in numeric) for name in detail_names(model.inputs)},
+        details={name: detail(name, name in numeric) for name in detail_names(inputs)},
     )
     return batch, problems + batch.impossible_values()
 

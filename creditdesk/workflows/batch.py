@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from creditdesk.engine.arrays import Column, Columns
+from creditdesk.engine.decision.budget import funded
 from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.reasons import MOST_REASONS, Reasons, shortfalls
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import content_hash
 from creditdesk.engine.scoring.contract import Model, Scores
-from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.version import VERSION
 from creditdesk.files.csv_out import write_csv
 from creditdesk.files.documents import model_to_text, policy_to_text
@@ -45,19 +45,14 @@ class Batch:
 
 def score_table(table: Table, model: Model) -> Batch:
     intake = read_applications(table, model.inputs, None)
-    rows = intake.applications.take(intake.usable)
-    own = {Role.AMOUNT: rows.amount, Role.TERM: rows.term}
-    applicants = {
-        **rows.details,
-        **{name: own[role] for name, role in model.inputs.roles.items() if role in own},
-    }
+    applicants = intake.applications.take(intake.usable).as_given(model.inputs)
     scores = model.score(applicants)
     reasons = shortfalls(scores, applicants, model, Policy())
     figures = {"default_probability": scores.default_probability, **_reason_columns(reasons)}
     return Batch(intake, model, _results(intake, scores, applicants, model, Policy(), figures, {}), None)
 
 
-def decide_table(table: Table, model: Model, policy: Policy) -> Batch:
+def decide_table(table: Table, model: Model, policy: Policy, budget: float | None = None) -> Batch:
     policy = policy.changed({"model": content_hash(model_to_text(model))})
     intake = read_applications(table, model.inputs, policy)
     decisions = decide(intake.applications.take(intake.usable), model, policy)
@@ -66,6 +61,8 @@ def decide_table(table: Table, model: Model, policy: Policy) -> Batch:
         **_reason_columns(decisions.reasons),
     }
     outcome = {"expected_value": decisions.values.expected_value, "decision": decisions.verdicts()}
+    if budget is not None:
+        outcome["funded"] = np.where(funded(decisions, budget), "yes", "no").astype(object)
     results = _results(intake, decisions.scores, decisions.applicants, model, policy, figures, outcome)
     return Batch(intake, model, results, decisions)
 

@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from creditdesk.engine.decision.decide import Verdict
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Personal
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError, suggestion

@@ -1,22 +1,28 @@
 """The officer's work: keeping a queue of applications, and recording what was decided."""
 
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
+import numpy as np
 from sqlalchemy import Connection
 
-from creditdesk.engine.decision.decide import Verdict
+from creditdesk.engine.decision.applications import Applications
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Logged, Personal
+from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.records import content_hash
+from creditdesk.engine.scoring.contract import Model
 from creditdesk.store import catalogue, log, queue
 from creditdesk.store.encoding import to_json
 from creditdesk.store.queue import Arrival, Queued, Status
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows.advice import NotReady, advise
+from creditdesk.workflows.advice import NotReady, advise, as_batch, lacks_details
 from creditdesk.workflows.intake import Intake
 from creditdesk.workflows.products import Product
 from creditdesk.workflows.recording import entries_of
@@ -39,6 +45,22 @@ def waiting(
 ) -> list[Queued]:
     with workspace.reading() as db:
         return queue.listed(db, product.id, status, search, before, limit)
+
+
+def ready_to_decide(
+    workspace: Workspace, product: Product, model: Model, policy: Policy
+) -> tuple[list[Queued], Applications]:
+    """The open applications that the form would give a recommendation for, oldest first."""
+    inputs = inputs_of(model.inputs, policy)
+    found = waiting(workspace, product, Status.OPEN, "", None, sys.maxsize)[::-1]
+    batch, faults = as_batch([item.application for item in found], inputs)
+    unready = {problem.row for problem in faults + batch.problems(policy)}
+    rows = [
+        row
+        for row, item in enumerate(found)
+        if row not in unready and not lacks_details(item.application, inputs)
+    ]
+    return [found[row] for row in rows], batch.take(np.array(rows, dtype=np.int64))
 
 
 def queue_sizes(workspace: Workspace, product: Product) -> dict[Status, int]:

@@ -7,19 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from creditdesk.engine.arrays import Column, Flags, Floats
+from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.assessment.holdout import held_out_scores
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.book import Book
 from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
+from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring import registry
 from creditdesk.engine.scoring.contract import Model, PastLoans
-from creditdesk.engine.scoring.protected import is_applicant_age
-from creditdesk.engine.scoring.schema import Characteristic, Role, Schema
+from creditdesk.engine.scoring.describe import describe
+from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.engine.text import match_key
 from creditdesk.files.tables import Table
 from creditdesk.workflows import roles
+from creditdesk.workflows.cash import CashColumns, propose_cash_columns, read_cash
 from creditdesk.workflows.intake import FIELD_ROLES, Layout, read_rows
 
 SINGLE_ROLES = (*FIELD_ROLES.values(), Role.OUTCOME, Role.CASH_RECEIVED)
@@ -52,12 +54,12 @@ class Sample:
     source: str
     loans: PastLoans
     applications: Applications
-    received: Floats
+    cash: Cash
     problems: tuple[Problem, ...]
     warnings: tuple[str, ...] = field(default=())
 
     def book(self, held_out_score: Floats) -> Book:
-        return Book(self.source, self.applications, self.loans.bad, self.received, held_out_score)
+        return Book(self.source, self.applications, self.loans.bad, self.cash, held_out_score)
 
 
 def plan_from_names(
@@ -104,7 +106,9 @@ def _one_role_each(columns: Mapping[Role, Sequence[str]]) -> dict[str, Role]:
     return given
 
 
-def read_outcomes(table: Table, column: str, bad: Sequence[str], good: Sequence[str]) -> tuple[Flags, Flags]:
+def read_outcomes(
+    table: Table, column: str, bad: Sequence[str], good: Sequence[str], *, must_occur: bool = True
+) -> tuple[Flags, Flags]:
     """Which rows are bad, and which have an outcome that counts at all."""
     codes, distinct = pd.factorize(table.texts(column).values)
     keys = [match_key(text) for text in distinct]
@@ -114,7 +118,7 @@ def read_outcomes(table: Table, column: str, bad: Sequence[str], good: Sequence[
         return np.array([key in wanted for key in keys] + [False])[codes]
 
     for value in (*bad, *good):
-        if match_key(value) not in keys:
+        if must_occur and match_key(value) not in keys:
             found = ", ".join(f"'{text}'" for text in distinct[: roles.MOST_OUTCOMES]) or "nothing"
             raise CreditDeskError(
                 f"No row has '{value}' in the column '{column}'.{suggestion(value, distinct)} It holds {found}."
@@ -137,8 +141,11 @@ def read_sample(table: Table, plan: Plan) -> Sample:
         name for name in details if table.kind(name) == "number" and plan.roles[name] is not Role.GROUP
     ]
     intake = read_rows(table, Layout(fields, {name: name for name in details}), numeric, details)
-    cash = schema.column_with(Role.CASH_RECEIVED)
-    received = table.numbers(cash).values if cash else np.full(len(table), np.nan)
+    received = schema.column_with(Role.CASH_RECEIVED)
+    cash, cash_problems = read_cash(
+        table, propose_cash_columns(table, received) if received else CashColumns()
+    )
+    cash = cash.without([problem.row for problem in cash_problems])  # such a row still teaches the model
     problems = (
         *(problem for problem in intake.problems if known[problem.row]),
         *table.texts(outcome).problems,
@@ -146,19 +153,17 @@ def read_sample(table: Table, plan: Plan) -> Sample:
 
     rows = known & intake.usable
     applications = intake.applications.take(rows)
-    own = {fields[name]: getattr(applications, name) for name in ("amount", "term") if name in fields}
-    columns = {**applications.details, **own}
-    terms = applications.term[~np.isnan(applications.term)]
+    columns = applications.as_given(schema)
     schema = schema.model_copy(
         update={
-            "characteristics": tuple(_describe(name, columns[name]) for name in plan.scored),
+            "characteristics": tuple(describe(name, columns[name]) for name in plan.scored),
             "cleared_as_unprotected": tuple(name for name in plan.scored if roles.protected_as(table, name)),
-            "typical_term": round(float(np.median(terms))) if len(terms) else None,
+            **_loans_made(applications),
         }
     )
     warnings = (*plan.warnings, *_doubts(table, schema, known, problems))
     return Sample(
-        table.name, PastLoans(schema, columns, bad[rows]), applications, received[rows], problems, warnings
+        table.name, PastLoans(schema, columns, bad[rows]), applications, cash.take(rows), problems, warnings
     )
 
 
@@ -185,7 +190,7 @@ def cross_validate(loans: PastLoans, like: Model, progress: Progress) -> Floats:
 
 def _redescribed(loans: PastLoans) -> PastLoans:
     """With categories and ranges from these rows alone."""
-    described = tuple(_describe(name, loans.columns[name]) for name in loans.schema.names)
+    described = tuple(describe(name, loans.columns[name]) for name in loans.schema.names)
     return replace(loans, schema=loans.schema.model_copy(update={"characteristics": described}))
 
 
@@ -200,17 +205,15 @@ def _refuse_incomplete(plan: Plan) -> None:
         raise CreditDeskError("Choose at least one outcome that counts as bad.")
 
 
-def _describe(name: str, values: Column) -> Characteristic:
-    if values.dtype == object:
-        spellings: dict[str, str] = {}
-        for text in pd.Series(values, dtype=object).value_counts().index:
-            spellings.setdefault(match_key(text), text)
-        return Characteristic(name=name, kind="category", categories=tuple(spellings.values()))
-    known = values[~np.isnan(values)]
-    if not len(known):
-        return Characteristic(name=name, kind="number")
-    is_age = is_applicant_age(name, float(np.median(known)))
-    return Characteristic(name=name, kind="number", lowest=known.min(), highest=known.max(), is_age=is_age)
+def _loans_made(applications: Applications) -> dict[str, Any]:
+    """What the schema keeps of the past amounts and terms."""
+    amounts, terms = (values[~np.isnan(values)] for values in (applications.amount, applications.term))
+    distinct, counts = np.unique(terms.astype(int), return_counts=True)
+    return {
+        "typical_term": round(float(np.median(terms))) if len(terms) else None,
+        "usual_terms": tuple(distinct[counts >= len(terms) / 50].tolist()),
+        "amount_range": (float(amounts.min()), float(amounts.max())) if len(amounts) else None,
+    }
 
 
 def _doubts(table: Table, schema: Schema, known: Flags, problems: Sequence[Problem]) -> Iterable[str]:

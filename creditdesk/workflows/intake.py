@@ -9,6 +9,7 @@ import numpy as np
 from creditdesk.engine.arrays import Column, Flags, Floats, Texts
 from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
 from creditdesk.engine.decision.entries import Application, Value
+from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
 from creditdesk.engine.scoring.schema import Role, Schema
@@ -119,6 +120,7 @@ def read_applications(
     table: Table, schema: Schema, policy: Policy | None, layout: Layout | None = None
 ) -> Intake:
     """With no policy the rows are only to be scored, so terms that are not scored are not read."""
+    schema = inputs_of(schema, policy) if policy else schema
     layout = layout or propose_layout(table, schema, policy or Policy())
     if missing := missing_columns(layout, schema, policy):
         spare = set(table.columns) - set(layout.details.values()) - set(layout.fields.values())

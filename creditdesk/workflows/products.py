@@ -9,6 +9,7 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.contract import Model
@@ -16,6 +17,7 @@ from creditdesk.files.disk import replacing
 from creditdesk.files.documents import model_from_text, model_to_text, policy_from_text, policy_to_text
 from creditdesk.files.places import installation_id
 from creditdesk.store import catalogue
+from creditdesk.store.catalogue import Activation
 from creditdesk.store.workspace import Workspace
 
 WORKSPACE_SUFFIX = ".creditdesk"
@@ -116,6 +118,9 @@ def activate(workspace: Workspace, product: Product, policy: Policy, note: str) 
 def activate_in(db: Connection, product_id: int | None, policy: Policy, note: str) -> Product:
     if product_named(db, policy.name) not in (None, product_id):
         raise CreditDeskError(f"Another product is already called '{policy.name}'. Choose a different name.")
+    inputs_of(
+        stored_model(db, policy.model or "").inputs, policy
+    )  # refuses a policy that reads a protected column
     if product_id is None:
         product_id = catalogue.add_product(db, policy.name)
     policy_hash = catalogue.keep_document(db, "policy", policy_to_text(policy))
@@ -156,3 +161,25 @@ def model(workspace: Workspace, model_hash: str | None) -> Model:
 def book(workspace: Workspace, model_hash: str | None) -> Book | None:
     with workspace.reading() as db:
         return catalogue.book(db, model_hash or "")
+
+
+def versions(workspace: Workspace, product: Product) -> list[tuple[Activation, Policy]]:
+    """Oldest first."""
+    with workspace.reading() as db:
+        return [(item, stored_policy(db, item.policy_hash)) for item in catalogue.history(db, product.id)]
+
+
+def add_product(workspace: Workspace, policy: Policy, name: str) -> Product:
+    """A new product that starts as a copy of `policy`."""
+    with workspace.writing() as db:
+        return activate_in(db, None, policy.changed({"name": name}), f"Copied from {policy.name}.")
+
+
+def has_model(workspace: Workspace, model_hash: str | None) -> bool:
+    with workspace.reading() as db:
+        return catalogue.has_document(db, "model", model_hash or "")
+
+
+def replace_book(workspace: Workspace, model_hash: str, past_loans: Book) -> None:
+    with workspace.writing() as db:
+        catalogue.keep_book(db, model_hash, past_loans)

@@ -5,6 +5,7 @@ import numpy as np
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.decision.valuations import Valuer
+from creditdesk.engine.delinquency.lateness import lateness_of_own
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.schedule import schedule
 
@@ -17,6 +18,7 @@ def value_loan(
     repaid_loans: int,
     policy: Policy,
 ) -> dict[str, float | None]:
+    """With no risk stated, the loan follows the policy's chain as it stands."""
     given = {"amount": amount, "term": term, "rate": rate, "repaid_loans": repaid_loans}
     for name, value in given.items():
         if value is not None and not np.isfinite(value):
@@ -26,15 +28,18 @@ def value_loan(
     )
     if problems := application.problems(policy):
         raise CreditDeskError("\n".join(map(str, problems)))
-    if default_probability is None:
-        raise CreditDeskError("A risk of default is needed.")
-    if not 0 <= default_probability <= 1:
+    if default_probability is not None and not 0 <= default_probability <= 1:
         raise CreditDeskError(
             f"The risk of default must be from 0 to 1, or 0% to 100%, not {default_probability}."
         )
-    loans = application.loans(policy)
+    loans, chain, own = application.loans(policy), policy.chain_in_use, None
+    if default_probability is None:
+        unshifted = lateness_of_own(chain, lambda rows: chain.matrix[None], loans, policy.economics)
+        default_probability, own = float(unshifted.risk[0]), None if repaid_loans else unshifted
     valuer = Valuer(loans, application.loans_repaid(), policy)
-    values = valuer.for_applicants(np.array([default_probability], dtype=float))
+    values = Valuer(loans, valuer.repaid_loans, policy, own).for_applicants(
+        np.array([default_probability], dtype=float)
+    )
     plan = schedule(amount, int(term), float(loans.rate[0]))
     is_valued = policy.decision.valuation is not Valuation.NONE
     return {

@@ -45,6 +45,7 @@ def entries_of(decisions: Decisions, policy_hash: str) -> Iterator[Entry]:
             recommendation=decisions.verdict(row),
             decision=decisions.verdict(row),
             reasons=tuple(decisions.reasons.of(row)),
+            rules_fired=tuple(decisions.rules_fired(row)),
         )
 
 

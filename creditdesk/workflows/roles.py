@@ -1,16 +1,15 @@
 """Proposing what each column of a lender's file is. The user confirms or corrects it."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
+from creditdesk.engine.scoring.describe import spellings
 from creditdesk.engine.scoring.protected import protected_ground
 from creditdesk.engine.scoring.schema import Role
-from creditdesk.engine.text import match_key, words
+from creditdesk.engine.text import words
 from creditdesk.files.tables import Table
 
 MOST_OUTCOMES = 20
@@ -79,11 +78,7 @@ def propose_roles(table: Table, given: dict[str, Role]) -> dict[str, Proposal]:
 
 def outcome_counts(table: Table, column: str) -> dict[str, int]:
     """How often each outcome occurs, most frequent first, under its commonest spelling."""
-    spellings: dict[str, str] = {}
-    counts: Counter[str] = Counter()
-    for text, count in pd.Series(table.texts(column).values).value_counts().items():
-        counts[spellings.setdefault(match_key(str(text)), str(text))] += count
-    return dict(counts.most_common())
+    return dict(spellings(table.texts(column).values))
 
 
 def propose_outcomes(counts: dict[str, int]) -> dict[str, bool | None]:

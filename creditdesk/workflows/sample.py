@@ -9,13 +9,28 @@ from creditdesk.files.disk import replacing
 from creditdesk.files.places import home
 from creditdesk.files.tables import Table
 from creditdesk.store.workspace import Workspace, fact, set_fact
-from creditdesk.workflows import desk, fitting, products
+from creditdesk.workflows import books, chains, desk, fitting, products, studies
 from creditdesk.workflows.intake import read_applications
-from creditdesk.workflows.synthetic import BAD, synthetic_loans
+from creditdesk.workflows.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 
 SYNTHETIC_NOTICE = "Sample workspace: synthetic data, not for real decisions."
-_PAST_LOANS, _WAITING = 8000, 24
+_PAST_LOANS, _WITH_HISTORY, _WAITING = 8000, 4000, 24
 
+_SETTINGS = {
+    "decision.approve_above": 15,
+    "economics.early_repayment": "lump sum",
+    "limits": {"min_amount": 500, "max_amount": 25_000, "min_term": 6, "max_term": 60, "max_rate": 0.24},
+    "rules": [
+        {
+            "name": "Payment above 15% of income",
+            "action": "refer",
+            "wording": "Income too low for the payment requested",
+            "conditions": [
+                {"field": "loan.payment", "divided_by": "Monthly income", "comparison": ">", "value": 0.15}
+            ],
+        }
+    ],
+}
 _WORDING = {
     "Amount": "Amount of credit requested",
     "Term": "Length of the loan requested",
@@ -53,14 +68,24 @@ def open_sample() -> Workspace:
 def _fill(workspace: Workspace) -> None:
     with workspace.writing() as db:
         set_fact(db, "synthetic", "yes")
-    past = Table.from_frame(synthetic_loans(_PAST_LOANS, seed=1974), "synthetic loans")
+    loans = synthetic_loans(_PAST_LOANS, seed=1974)
+    past = Table.from_frame(loans, "synthetic loans")
     named = {Role.OUTCOME: ["Outcome"], Role.ID: ["Reference"], Role.AMOUNT: ["Amount"], Role.TERM: ["Term"]}
     plan = fitting.plan_from_names(past, {**named, Role.RATE: ["Rate"]}, [BAD])
     model, book = fitting.fit_and_check(fitting.read_sample(past, plan), DEFAULT_METHOD, {})
-    policy = Policy(currency="$", wording=_WORDING).changed({"decision.approve_above": 15})
+    policy = Policy(currency="$", wording=_WORDING).changed(_SETTINGS)
+    policy = books.learn(book, model, policy).policy
     product = products.adopt(workspace, policy, model, book, "The sample policy.")
 
-    waiting = synthetic_loans(_WAITING, seed=7).drop(columns="Reference")
+    studies.keep(
+        workspace,
+        product,
+        chains.sample_study(
+            loans[:_WITH_HISTORY], model.settings.default_probability(book.score[:_WITH_HISTORY])
+        ),
+    )
+
+    waiting = synthetic_loans(_WAITING, seed=7).drop(columns=["Reference", *KNOWN_AFTERWARDS])
     waiting["Name"] = [f"Synthetic {number}" for number in range(1, _WAITING + 1)]
     intake = read_applications(Table.from_frame(waiting), model.inputs, product.policy)
     desk.import_applications(workspace, product, intake)

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from creditdesk.engine.arrays import Column, Floats
-from creditdesk.engine.loans.payments import payment
+from creditdesk.engine.loans.payments import annuity, payment
 
 BAD, GOOD = "Written off", "Repaid"
+KNOWN_AFTERWARDS = ["Outcome", "Cash received", "Recoveries"]
 
 # Each category's share of applicants and its effect on the log-odds of default.
 _OCCUPATIONS = {
@@ -84,6 +85,11 @@ def synthetic_loans(size: int, seed: int) -> pd.DataFrame:
         + 0.8 * np.log(term / 24)
     )
     bad = happens(1 / (1 + np.exp(-log_odds)))
+    # Defaulters pay some instalments and a little is recovered; a third of the others settle early.
+    instalment, ends_after = payment(amount, term, rate), np.floor(term * random.beta(1.3, 1.7, size))
+    recovered = np.round(bad * (term - ends_after) * instalment * random.beta(2, 4, size), 2)
+    months = np.where(bad | happens(0.33), ends_after + ~bad, term)
+    received = instalment * (months + ~bad * annuity(rate, term - months)) + recovered
     return pd.DataFrame(
         {
             "Reference": [f"SYN-{number:05d}" for number in range(1, size + 1)],
@@ -110,5 +116,7 @@ def synthetic_loans(size: int, seed: int) -> pd.DataFrame:
             "Telephone": np.where(phone, "Yes", "No"),
             "Car": np.where(happens(0.7), "Yes", "No"),
             "Outcome": np.where(bad, BAD, GOOD),
+            "Cash received": np.round(received, 2),
+            "Recoveries": recovered,
         }
     )

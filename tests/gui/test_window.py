@@ -69,11 +69,11 @@ def test_cancel_stops_the_work(user, window):
 
 def test_a_policy_is_edited_undone_kept_and_activated(user, window, workspace):
     page = user.visit(window, "Policy")
-    user.type(page.form.fields["loan.rate"], "15")
-    user.type(page.form.fields["relationship.horizon"], "3")
+    user.type(page.settings.form.fields["loan.rate"], "15")
+    user.type(page.costs.form.fields["relationship.horizon"], "3")
     window.undo.undo()
-    assert page.form.fields["relationship.horizon"].line.text() == "5"
-    assert page.changes.source.rows == [("Usual rate", "13.5%", "15%")]
+    assert page.costs.form.fields["relationship.horizon"].line.text() == "5"
+    assert page.backtest.changes.source.rows == [("Usual rate", "13.5%", "15%")]
     window.close()
 
     window = user.open(products.open_workspace(workspace.path))
@@ -85,16 +85,16 @@ def test_a_policy_is_edited_undone_kept_and_activated(user, window, workspace):
 
 def test_settings_that_disagree_block_activation_until_reconciled(user, window):
     page = user.visit(window, "Policy")
-    user.type(page.form.fields["economics.cost_of_capital"], "250")
+    user.type(page.costs.form.fields["economics.cost_of_capital"], "250")
     assert (
-        page.form.fields["economics.cost_of_capital"].message.text()
+        page.costs.form.fields["economics.cost_of_capital"].message.text()
         == "It must be at least 0% and at most 100%."
     )
-    user.type(page.form.fields["economics.cost_of_capital"], "4")
-    user.type(page.form.fields["decision.decline_below"], "20")
-    assert "Approve above" in page.form.fields["decision.decline_below"].message.text()
+    user.type(page.costs.form.fields["economics.cost_of_capital"], "4")
+    user.type(page.settings.form.fields["decision.decline_below"], "20")
+    assert "Approve above" in page.settings.form.fields["decision.decline_below"].message.text()
     assert not page.activate.isEnabled()
-    user.type(page.form.fields["decision.approve_above"], "50")
+    user.type(page.settings.form.fields["decision.approve_above"], "50")
     page.activate.click()
     cutoffs = window.pages.office.product.policy.decision
     assert (cutoffs.decline_below, cutoffs.approve_above) == (20, 50)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from creditdesk import CreditDeskError
-from creditdesk.engine.decision.decide import Verdict
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.store.log import Filter
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import audit, desk

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from creditdesk import CreditDeskError
-from creditdesk.engine.decision.decide import Verdict
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.progress import Cancelled
 from creditdesk.files.tables import Table
 from creditdesk.store.queue import Status

@@ -67,10 +67,16 @@ class Applications:
         return _filled(self.repaid_loans, 0)
 
     def as_scored(self, loans: Loans, schema: Schema) -> Columns:
-        """The details, with the loan's own amount and term under the lender's names for them."""
-        by_role = {Role.AMOUNT: loans.amount, Role.TERM: loans.term.astype(float)}
-        own = {name: by_role[role] for name, role in schema.roles.items() if role in by_role}
-        return {**self.details, **own}
+        """The details, with the amount and term of the loan as it would be made."""
+        return replace(self, amount=loans.amount, term=loans.term.astype(float)).as_given(schema)
+
+    def as_given(self, schema: Schema) -> Columns:
+        """The details, with the amount and term under the lender's names for them."""
+        by_role = {Role.AMOUNT: self.amount, Role.TERM: self.term}
+        return {
+            **self.details,
+            **{name: by_role[role] for name, role in schema.roles.items() if role in by_role},
+        }
 
 
 def _filled(values: Floats, usual: float) -> Floats:

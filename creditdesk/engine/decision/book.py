@@ -1,21 +1,51 @@
-"""The lender's past loans, kept to show how a model and a policy would have done."""
+"""The lender's past applicants, kept to show how a model and a policy would have done."""
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.decision.applications import Applications
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.loans.realised import Cash
 
 
 @dataclass(frozen=True)
 class Book:
+    """Loans that were made and have ended."""
+
     source: str
     """The name of the file that they came from."""
     applications: Applications
     bad: Flags
-    received: Floats
-    """All the cash that each loan brought in; NaN where unknown."""
+    cash: Cash
     score: Floats
     """From a model that was not fitted to that row."""
 
     def __len__(self) -> int:
         return len(self.bad)
+
+    @property
+    def has_cash(self) -> bool:
+        return not np.isnan(self.cash.received).all()
+
+
+@dataclass(frozen=True)
+class Rejected:
+    """Applicants who were turned away, so that their outcome is unknown."""
+
+    applications: Applications
+    score: Floats
+    share_of_applicants: float | None = None
+    """None if these and the book are all the applicants of one period."""
+    population_default_rate: float | None = None
+    """If everyone had been lent to. None trusts the model on the rejected."""
+
+    def __post_init__(self) -> None:
+        if self.share_of_applicants is not None and not 0 < self.share_of_applicants < 1:
+            raise CreditDeskError(
+                "The share of applicants turned away must be more than 0% and less than 100%."
+            )
+
+    def __len__(self) -> int:
+        return len(self.score)

@@ -1,40 +1,23 @@
 """The one decision path. The form, a batch, a back-test and a replay all come through here."""
 
 from dataclasses import dataclass
-from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
 
 from creditdesk.engine.arrays import Columns, Flags, Ints, Texts
 from creditdesk.engine.decision.applications import Applications
+from creditdesk.engine.decision.checks import Check, Verdict, checks_of
+from creditdesk.engine.decision.own_chains import OwnChains
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED, Reasons, shortfalls
+from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED, Reasons, shortfalls, widest_gaps
 from creditdesk.engine.decision.valuations import Valuer, Values
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.scoring.contract import Model, Scores
-
-
-class Verdict(StrEnum):
-    """From the mildest to the gravest."""
-
-    APPROVE = "approve"
-    REFER = "refer"
-    DECLINE = "decline"
-
+from creditdesk.engine.scoring.schema import Role, Schema
 
 _VERDICTS = tuple(Verdict)
-
-
-@dataclass(frozen=True)
-class Check:
-    """One test of the policy, and the rows that fail it."""
-
-    key: str
-    """The setting that it comes from."""
-    verdict: Verdict
-    failed: Flags
 
 
 @dataclass(frozen=True)
@@ -47,6 +30,10 @@ class Decisions:
     valuer: Valuer
     values: Values
     checks: tuple[Check, ...]
+    own_chains: OwnChains | None
+
+    def __len__(self) -> int:
+        return len(self.scores.score)
 
     @property
     def loans(self) -> Loans:
@@ -54,9 +41,10 @@ class Decisions:
 
     @cached_property
     def _gravity(self) -> Ints:
-        gravity = np.zeros(len(self.scores.score), dtype=np.int64)
-        for check in self.checks:
-            gravity = np.maximum(gravity, check.failed * _VERDICTS.index(check.verdict))
+        """The gravest result stands."""
+        gravity = np.zeros(len(self), dtype=np.int64)
+        for check in sorted(self.checks, key=lambda check: _VERDICTS.index(check.verdict)):
+            gravity[check.failed] = _VERDICTS.index(check.verdict)
         return gravity
 
     def given(self, verdict: Verdict) -> Flags:
@@ -68,54 +56,74 @@ class Decisions:
     def verdicts(self) -> Texts:
         return np.array([verdict.value for verdict in Verdict], dtype=object)[self._gravity]
 
+    def rules_fired(self, row: int) -> list[str]:
+        return [
+            check.name for check in self.checks if check.on in ("rule", "open rule") and check.failed[row]
+        ]
+
     @cached_property
     def reasons(self) -> Reasons:
-        """For every application that is not approved."""
-        on_value = self._failed("approve_above", "decline_below")
-        on_risk = self._failed("min_score", "refer_below_score", "max_default_probability")
-        riskless = self.valuer.at(np.zeros(len(on_value))).expected_value
-        cannot_pay = on_value & (riskless <= self.policy.decision.approve_above)
+        """For every application that is not approved: rules, then the loan's terms, then weak characteristics."""
+        on_value, on_score, on_risk = (
+            self._decided_on("value"),
+            self._decided_on("score"),
+            self._decided_on("risk"),
+        )
+        cannot_pay = on_value & (self.valuer.if_riskless <= self.policy.decision.approve_above)
         sound = self.scores.score >= self.model.base_points + sum(self.model.training.average_contributions)
         weaknesses = shortfalls(self.scores, self.applicants, self.model, self.policy)
-        return weaknesses.only(on_risk | (on_value & ~cannot_pay)).led_by(
-            TERMS_NOT_OFFERED, cannot_pay | (on_value & sound & ~on_risk)
+        if self.own_chains and self.valuer.own:
+            excess = self.own_chains.excess_risks(self.valuer.own.risk)
+            sound = np.where(on_score, sound, excess.sum(axis=1) <= 0)
+            weaknesses = weaknesses.replaced(
+                ~on_score, widest_gaps(excess, self.own_chains.names, self.applicants, self.policy)
+            )
+        reasons = weaknesses.only(on_score | on_risk | (on_value & ~cannot_pay))
+        # With no weak characteristic to name, only other terms could have passed.
+        unexplained = (on_value | on_score | on_risk) & reasons.is_empty
+        on_terms = (
+            cannot_pay | (on_value & sound & ~on_score & ~on_risk) | unexplained | self._decided_on("limit")
         )
+        reasons = reasons.led_by(TERMS_NOT_OFFERED, on_terms)
+        for check in reversed(self.checks):
+            if check.on in ("rule", "open rule"):
+                reasons = reasons.led_by(check.wording, check.failed & self.given(check.verdict))
+        return reasons
 
-    def _failed(self, *keys: str) -> Flags:
-        failed = np.zeros(len(self.scores.score), dtype=bool)
+    def _decided_on(self, ground: str) -> Flags:
+        """A test that would only refer is no reason for a decline."""
+        failed = np.zeros(len(self), dtype=bool)
         for check in self.checks:
-            if check.key in keys:
-                failed |= check.failed
+            if check.on == ground:
+                failed |= check.failed & self.given(check.verdict)
         return failed
 
 
-def decide(applications: Applications, model: Model, policy: Policy) -> Decisions:
-    """Decide a batch; one applicant is a batch of one. Rows with `problems` must be set aside first."""
+def decide(
+    applications: Applications, model: Model, policy: Policy, held_out: Scores | None = None
+) -> Decisions:
+    """Decide a batch; one applicant is a batch of one. Rows with `problems` must be set aside first.
+
+    A back-test passes `held_out` scores, since the model itself has seen the past loans.
+    """
     if problems := applications.problems(policy):
         raise CreditDeskError(str(problems[0]))
     loans = applications.loans(policy)
     applicants = applications.as_scored(loans, model.inputs)
-    scores = model.score(applicants)
-    valuer = Valuer(loans, applications.loans_repaid(), policy)
-    values = valuer.for_applicants(scores.default_probability)
-    return Decisions(model, policy, applicants, scores, valuer, values, _cutoffs(scores, values, policy))
+    scores = held_out or model.score(applicants)
+    own_chains, own = None, None
+    if policy.tailoring:
+        own_chains = OwnChains(policy.chain_in_use, policy.tailoring, applicants, loans, policy.economics)
+        own = own_chains.lateness()
+        risk, known_term = own.risk, None
+    else:
+        risk, known_term = scores.default_probability, reference_term(model.inputs, policy)
+    valuer = Valuer(loans, applications.loans_repaid(), policy, own)
+    values = valuer.for_applicants(risk, known_term)
+    checks = checks_of(applicants, scores.score, valuer, values, policy)
+    return Decisions(model, policy, applicants, scores, valuer, values, checks, own_chains)
 
 
-def _cutoffs(scores: Scores, values: Values, policy: Policy) -> tuple[Check, ...]:
-    cutoffs, value = policy.decision, values.expected_value
-    not_enough = value <= cutoffs.approve_above
-    no_refer_band = cutoffs.decline_below == cutoffs.approve_above
-    checks = [
-        Check("approve_above", Verdict.REFER, not_enough),
-        Check(
-            "decline_below", Verdict.DECLINE, not_enough if no_refer_band else value < cutoffs.decline_below
-        ),
-    ]
-    if cutoffs.min_score is not None:
-        checks.append(Check("min_score", Verdict.DECLINE, scores.score < cutoffs.min_score))
-    if cutoffs.refer_below_score is not None:
-        checks.append(Check("refer_below_score", Verdict.REFER, scores.score < cutoffs.refer_below_score))
-    if cutoffs.max_default_probability is not None:
-        too_risky = values.default_probability > cutoffs.max_default_probability
-        checks.append(Check("max_default_probability", Verdict.DECLINE, too_risky))
-    return tuple(checks)
+def reference_term(scored: Schema, policy: Policy) -> int | None:
+    """The term that a model's risk holds for: None, meaning each loan's own, if the term is scored."""
+    return None if scored.column_with(Role.TERM) in scored.names else scored.typical_term or policy.loan.term

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from creditdesk.engine.decision.decide import Verdict
+from creditdesk.engine.decision.checks import Verdict
 
 Value = float | str | None
 """A number, a category, or None for unknown. In a draft, text may stand where a number belongs."""
@@ -50,6 +50,7 @@ class Entry:
     decision: Verdict
     reasons: tuple[str, ...]
     """Those of the recommendation."""
+    rules_fired: tuple[str, ...] = ()
     follows: str | None = None
     """The hash of the entry that this one settles or corrects."""
 

@@ -1,23 +1,31 @@
 """The policy: every choice that a lender makes about one product."""
 
 from enum import StrEnum
-from typing import Literal, Self
+from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
+from creditdesk.engine.decision.rules import LOAN_FIGURES, Rule
+from creditdesk.engine.delinquency.chain import Chain
+from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
+from creditdesk.engine.delinquency.tailoring import Tailoring
 from creditdesk.engine.loans.economics import Economics
 from creditdesk.engine.loans.relationship import Relationship
 from creditdesk.engine.loans.terms import AMOUNT, LONGEST_TERM
 from creditdesk.engine.records import Record
+from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.settings import Share, setting
 from creditdesk.engine.text import readable
 
 POLICY_FORMAT = 1
+R = TypeVar("R", bound=Record)
 
 
 class Valuation(StrEnum):
     SINGLE_LOAN = "single-loan"
     REPEAT_LOANS = "repeat-loans"
+    DELINQUENCY = "delinquency"
+    COMBINED = "combined"
     NONE = "none"
 
     @property
@@ -26,12 +34,18 @@ class Valuation(StrEnum):
 
     @property
     def counts_later_loans(self) -> bool:
-        return self is Valuation.REPEAT_LOANS
+        return self in (Valuation.REPEAT_LOANS, Valuation.COMBINED)
+
+    @property
+    def follows_lateness(self) -> bool:
+        return self in (Valuation.DELINQUENCY, Valuation.COMBINED)
 
 
 _VALUATION_LABELS = {
     Valuation.SINGLE_LOAN: "This loan only",
     Valuation.REPEAT_LOANS: "This and future loans",
+    Valuation.DELINQUENCY: "This loan, with lateness",
+    Valuation.COMBINED: "All loans, with lateness",
     Valuation.NONE: "No value: cutoffs only",
 }
 
@@ -55,9 +69,58 @@ class UsualLoan(Record):
     )
 
 
+class Limits(Record):
+    """What the product offers. Anything else is declined."""
+
+    min_amount: float | None = setting(
+        None,
+        "Smallest amount",
+        "money",
+        "A smaller loan is not offered.",
+        ge=AMOUNT.lowest,
+        le=AMOUNT.highest,
+    )
+    max_amount: float | None = setting(
+        None, "Largest amount", "money", "A larger loan is not offered.", ge=AMOUNT.lowest, le=AMOUNT.highest
+    )
+    min_term: int | None = setting(
+        None, "Shortest term", "months", "A shorter loan is not offered.", ge=1, le=LONGEST_TERM
+    )
+    max_term: int | None = setting(
+        None, "Longest term", "months", "A longer loan is not offered.", ge=1, le=LONGEST_TERM
+    )
+    terms: tuple[Annotated[int, Field(ge=1, le=LONGEST_TERM)], ...] = setting(
+        (), "Only these terms", "months", "Leave it empty to offer any term between the two above."
+    )
+    max_rate: Share | None = setting(
+        None, "Highest rate", "percent", "No loan or offer goes above this rate.", ge=0, le=2
+    )
+
+    @model_validator(mode="after")
+    def _ends_are_in_order(self) -> Self:
+        return _in_order(self, ("min_amount", "max_amount"), ("min_term", "max_term"))
+
+
+def _in_order(record: R, *pairs: tuple[str, str]) -> R:
+    for lower, upper in pairs:
+        low, high = getattr(record, lower), getattr(record, upper)
+        if low is not None and high is not None and low > high:
+            raise ValueError(f"{lower} ({low:g}) must not be more than {upper} ({high:g}).")
+    return record
+
+
 class Cutoffs(Record):
     valuation: Valuation = setting(
-        Valuation.REPEAT_LOANS, "Value to count", "", "What the expected value of an application includes."
+        Valuation.COMBINED,
+        "Value to count",
+        "",
+        "Whether the expected value includes the customer's future loans, and the cost of late payments.",
+    )
+    risk_from: Literal["scorecard", "chain"] = setting(
+        "scorecard",
+        "Take the risk from the",
+        "",
+        "The scorecard's risk shifts the chain. A chain learned with characteristics can give the risk itself.",
     )
     approve_above: float = setting(
         0, "Approve above a value of", "money", "An application worth more than this is approved."
@@ -82,18 +145,23 @@ class Cutoffs(Record):
         ge=0,
         le=1,
     )
+    refer_above_probability: Share | None = setting(
+        None,
+        "Refer above a risk of",
+        "percent",
+        "A higher risk goes to a person, unless it is declined.",
+        ge=0,
+        le=1,
+    )
 
     @model_validator(mode="after")
     def _bands_are_in_order(self) -> Self:
-        if self.decline_below > self.approve_above:
-            raise ValueError(
-                f"decline_below ({self.decline_below:g}) must not be more than "
-                f"approve_above ({self.approve_above:g})."
-            )
-        decline, refer = self.min_score, self.refer_below_score
-        if decline is not None and refer is not None and decline > refer:
-            raise ValueError(f"min_score ({decline:g}) must not be more than refer_below_score ({refer:g}).")
-        return self
+        return _in_order(
+            self,
+            ("decline_below", "approve_above"),
+            ("min_score", "refer_below_score"),
+            ("refer_above_probability", "max_default_probability"),
+        )
 
 
 class Policy(Record):
@@ -107,17 +175,62 @@ class Policy(Record):
     model: str | None = Field(None, pattern="^[0-9a-f]{64}$")
     """The content hash of the model that this policy decides with, once it is in a workspace."""
     loan: UsualLoan = Field(UsualLoan(), title="Loan")
+    limits: Limits = Field(Limits(), title="Limits")
     decision: Cutoffs = Field(Cutoffs(), title="Decision")
     economics: Economics = Field(Economics(), title="Costs")
     relationship: Relationship = Field(Relationship(), title="Future loans")
+    rules: tuple[Rule, ...] = Field((), max_length=200)
     labels: dict[str, str] = {}
     """What the officer reads for a column."""
     wording: dict[str, str] = {}
     """What the customer is told when a column is a reason."""
+    chain: Chain | None = None
+    """The lender's own chain of lateness."""
+
+    @model_validator(mode="after")
+    def _chain_can_value(self) -> Self:
+        if self.chain and (fault := self.chain.unfit_to_value()):
+            raise ValueError(f"chain: {fault}")
+        if self.decision.risk_from == "chain" and self.tailoring is None:
+            raise ValueError(
+                "the risk can come from the chain only if it was learned with characteristics, "
+                "and the value counts lateness."
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _rules_have_their_own_names(self) -> Self:
+        if len({rule.name for rule in self.rules}) < len(self.rules):
+            raise ValueError("two rules have the same name.")
+        return self
+
+    @property
+    def chain_in_use(self) -> Chain:
+        return self.chain or REFERENCE_CHAIN
+
+    @property
+    def tailoring(self) -> Tailoring | None:
+        """What gives each applicant's matrix, if not the scorecard."""
+        is_wanted = self.decision.risk_from == "chain" and self.decision.valuation.follows_lateness
+        return self.chain_in_use.tailoring if is_wanted else None
+
+    @property
+    def characteristics(self) -> tuple[Characteristic, ...]:
+        """What the policy itself reads of an applicant."""
+        of_rules = (item for rule in self.rules for item in rule.characteristics())
+        return (*(self.tailoring.characteristics if self.tailoring else ()), *of_rules)
+
+    def with_chain(self, chain: Chain) -> Self:
+        """A chain without characteristics leaves the risk to the scorecard."""
+        risk_from = self.decision.risk_from if chain.tailoring else "scorecard"
+        return self.changed(
+            {"chain": None if chain == REFERENCE_CHAIN else chain, "decision.risk_from": risk_from}
+        )
 
     def label(self, column: str) -> str:
-        return self.labels.get(column) or readable(column)
+        return self.labels.get(column) or LOAN_FIGURES.get(column) or readable(column)
 
     @property
     def needs_amount(self) -> bool:
-        return self.loan.amount is None and self.decision.valuation is not Valuation.NONE
+        is_limited = (self.limits.min_amount, self.limits.max_amount) != (None, None)
+        return self.loan.amount is None and (is_limited or self.decision.valuation is not Valuation.NONE)

@@ -1,5 +1,6 @@
 """Why an application falls short, in words for the customer (Regulation B, 1002.9(b)(2))."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -28,8 +29,17 @@ class Reasons:
     def column(self, rank: int) -> Texts:
         return np.array([*self.phrases, None], dtype=object)[self.codes[:, rank]]
 
+    @property
+    def is_empty(self) -> Flags:
+        return np.equal(self.codes[:, 0], _NONE)
+
     def only(self, rows: Flags) -> Self:
         return type(self)(np.where(rows[:, None], self.codes, _NONE), self.phrases)
+
+    def replaced(self, rows: Flags, others: Self) -> Self:
+        """With the reasons of `others` in `rows`."""
+        theirs = np.where(others.codes == _NONE, _NONE, others.codes + len(self.phrases))
+        return type(self)(np.where(rows[:, None], theirs, self.codes), self.phrases + others.phrases)
 
     def led_by(self, phrase: str, rows: Flags) -> Self:
         """With `phrase` as the first reason of `rows`."""
@@ -49,9 +59,12 @@ def shortfalls(scores: Scores, applicants: Columns, model: Model, policy: Policy
     gaps = np.array(model.training.average_contributions) - scores.contributions
     above_average = ~(gaps > 0).any(axis=1)
     gaps[above_average] = np.array(model.training.best_contributions) - scores.contributions[above_average]
-    codes = _largest(gaps)
+    return widest_gaps(gaps, model.inputs.names, applicants, policy)
 
-    names = model.inputs.names
+
+def widest_gaps(gaps: Floats, names: Sequence[str], applicants: Columns, policy: Policy) -> Reasons:
+    """`gaps` has a column for each of `names`, positive where it counts against the applicant."""
+    codes = _largest(gaps)
     for position, name in enumerate(names):
         blank = np.flatnonzero(pd.isna(applicants[name]))
         if len(blank):

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from creditdesk.engine.arrays import Flags, Floats, Ints
 from creditdesk.engine.delinquency.tailoring import Tailoring
-from creditdesk.engine.errors import suggestion
+from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.records import Record
 
 MOST_STATES = 60
@@ -24,6 +24,9 @@ class State(Record):
     thin: bool = False
     """So few moves were seen from here that they were smoothed."""
 
+    def __hash__(self) -> int:
+        return hash((self.name, *self.moves.values()))
+
 
 class Chain(Record):
     name: str = Field(max_length=200)
@@ -32,8 +35,6 @@ class Chain(Record):
     """A new loan starts in the first."""
     tailoring: Tailoring | None = None
     """How an applicant's characteristics change the moves, if that was learned."""
-    study: str | None = Field(None, pattern="^[0-9a-f]{64}$")
-    """The content hash of the counts and tests that it was learned with, if a workspace holds them."""
 
     @model_validator(mode="after")
     def _is_a_chain(self) -> Self:
@@ -99,3 +100,31 @@ class Chain(Record):
             for state, row in zip(self.states, matrix.tolist(), strict=True)
         )
         return self.model_copy(update={"states": states})
+
+    def with_chance(self, origin: int, target: int, chance: float) -> Self:
+        """With one move's chance set. The other moves from that state make up the rest, in proportion."""
+        matrix = self.matrix
+        others = np.delete(matrix[origin], target).sum()
+        if not 0 <= chance <= 1:
+            raise CreditDeskError("A chance must be from 0% to 100%.")
+        if self.states[origin].kind != "open":
+            raise CreditDeskError(f"An account never leaves '{self.names[origin]}'.")
+        if not others and chance < 1:
+            raise CreditDeskError(
+                f"This is the only move from '{self.names[origin]}'. Give another a chance first."
+            )
+        matrix[origin] *= (1 - chance) / (others or 1)
+        matrix[origin, target] = chance
+        return self.with_matrix(matrix)
+
+    def unfit_to_value(self) -> str | None:
+        """Why loans cannot be valued with this chain, if they cannot."""
+        reaches = np.linalg.matrix_power(
+            (self.matrix > 0) | np.eye(len(self.states), dtype=bool), len(self.states)
+        )
+        if not reaches[0, self.of_kind("default")].any():
+            return "no path leads from the first state to a default, so the chain can show no risk."
+        for name, reached in zip(self.names, reaches, strict=True):
+            if not reached[self.months_late == 0].any():
+                return f"an account in '{name}' could never catch up, close or default."
+        return None

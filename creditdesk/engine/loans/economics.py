@@ -1,9 +1,27 @@
 """What lending costs the lender. The defaults are Boyle's (1974) figures for one Boston bank."""
 
-from pydantic import NonNegativeFloat
+from typing import Literal, NamedTuple, Self
 
+from pydantic import Field, NonNegativeFloat, model_validator
+
+from creditdesk.engine.loans.terms import LONGEST_TERM
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
+
+
+class Experience(NamedTuple):
+    """How loans of one term behave."""
+
+    default_timing: float
+    recovery_share: float
+    interest_lost: float
+
+
+class ForTerm(Record):
+    term: int = Field(ge=1, le=LONGEST_TERM)
+    default_timing: Share = Field(ge=0.01, le=0.99)
+    recovery_share: Share = Field(ge=0, le=1)
+    interest_lost: Share = Field(ge=0, le=1)
 
 
 class Economics(Record):
@@ -17,6 +35,14 @@ class Economics(Record):
     )
     processing_cost: float = setting(
         10, "Cost to set up a loan", "money", "What booking and running one loan costs you.", ge=0, le=1e9
+    )
+    default_timing: Share = setting(
+        0.5,
+        "Paid before default",
+        "percent",
+        "How far through their instalments defaulters get, on average. At 50%, every month is as likely.",
+        ge=0.01,
+        le=0.99,
     )
     recovery_share: Share = setting(
         0.37,
@@ -51,6 +77,53 @@ class Economics(Record):
         "",
         "Follow an account that is late when its term ends until it catches up or defaults.",
     )
+    interest_lost: Share = setting(
+        0,
+        "Interest lost to early repayment",
+        "percent",
+        "The share of a good loan's interest that is never paid.",
+        ge=0,
+        le=1,
+    )
+    early_repayment: Literal["instalments", "lump sum"] = setting(
+        "instalments",
+        "Early repayment comes as",
+        "",
+        "Instalments that stop early are the cautious view. A lump sum returns your money sooner, and is worth more.",
+    )
+    cross_sell_value: float = setting(
+        0,
+        "Other business won",
+        "money",
+        "What lending adds in other services: the extra chance of each, times its value to you.",
+        ge=-1e9,
+        le=1e9,
+    )
+    stress_factor: float = setting(
+        1,
+        "Stress on the odds of default",
+        "times",
+        "At 1.5, decisions assume odds half as bad again.",
+        ge=0.01,
+        le=100,
+    )
+    by_term: tuple[ForTerm, ...] = ()
+    """For these terms, in place of the figures above."""
+
+    @model_validator(mode="after")
+    def _terms_are_distinct(self) -> Self:
+        if len({row.term for row in self.by_term}) < len(self.by_term):
+            raise ValueError("by_term lists a term twice.")
+        return self
+
+    def experience(self, term: int) -> Experience:
+        source = next((row for row in self.by_term if row.term == term), self)
+        return Experience(source.default_timing, source.recovery_share, source.interest_lost)
+
+    @property
+    def without_experience(self) -> Self:
+        """As a chain sees loans: with its own timing of defaults, and no other early repayment."""
+        return self.model_copy(update={"default_timing": 0.5, "interest_lost": 0, "by_term": ()})
 
     @property
     def monthly_discount(self) -> float:

@@ -6,7 +6,7 @@ from creditdesk.engine.arrays import Floats, Ints
 from creditdesk.engine.roots import find_root
 
 
-def annuity(annual_rate: Floats | float, months: Ints) -> Floats:
+def annuity(annual_rate: Floats | float, months: Ints | Floats) -> Floats:
     """What 1 a month is worth today, the first due in a month."""
     monthly = np.asarray(annual_rate, dtype=float) / 12
     free = monthly < 1e-15
@@ -17,6 +17,13 @@ def annuity(annual_rate: Floats | float, months: Ints) -> Floats:
 def payment(amount: Floats, term: Ints, rate: Floats) -> Floats:
     """The level monthly payment, unrounded."""
     return amount / annuity(rate, term)
+
+
+def worth_as_instalments(cash: Floats, instalment: Floats, annual_rate: float) -> Floats:
+    """What `cash` is worth today if it comes as level instalments, and the remainder a month after the last."""
+    whole = np.floor(cash / instalment)
+    remainder = (cash - whole * instalment) * np.exp(-(whole + 1) * np.log1p(annual_rate / 12))
+    return np.asarray(instalment * annuity(annual_rate, whole) + remainder)
 
 
 def apr(amount: Floats, instalments: Floats) -> Floats:

@@ -17,13 +17,18 @@ class Loans:
     term: Ints
     rate: Floats
 
+    def take(self, rows: Flags | Ints) -> "Loans":
+        return Loans(self.amount[rows], self.term[rows], self.rate[rows])
+
     @cached_property
     def payment(self) -> Floats:
         return payment(self.amount, self.term, self.rate)
 
     @cached_property
-    def distinct_terms(self) -> list[int]:
-        return [int(term) for term in np.flatnonzero(np.bincount(self.term))]
+    def by_term(self) -> dict[int, Ints]:
+        """The rows of each term."""
+        terms = np.flatnonzero(np.bincount(self.term)).tolist()
+        return {term: np.flatnonzero(self.term == term) for term in terms}
 
 
 @dataclass(frozen=True)

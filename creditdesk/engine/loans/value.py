@@ -7,37 +7,61 @@ import numpy as np
 
 from creditdesk.engine.arrays import Floats
 from creditdesk.engine.loans.economics import Economics
-from creditdesk.engine.loans.payments import annuity
+from creditdesk.engine.loans.payments import annuity, worth_as_instalments
 from creditdesk.engine.loans.terms import Loans
 
 
 class _Factors(NamedTuple):
-    """Present values for one term: the first two per unit of payment, the last in money."""
+    """For one term. The present values are per unit of payment, except the recovery cost."""
 
     if_repaid: float
     if_default: float
     recovery_cost: float
+    interest_lost: float
 
 
 def outcome_values(loans: Loans, economics: Economics) -> tuple[Floats, Floats]:
     """The value if repaid and the value if defaulted, both before the cost of late payments."""
-    by_term = np.zeros((3, loans.term.max(initial=0) + 1))
-    for term in loans.distinct_terms:
+    by_term = np.zeros((len(_Factors._fields), loans.term.max(initial=0) + 1))
+    for term in loans.by_term:
         by_term[:, term] = _factors(term, economics)
-    if_repaid, if_default, recovery_cost = by_term[:, loans.term]
+    if_repaid, if_default, recovery_cost = (factor[loans.term] for factor in by_term[:3])
+    repaid = loans.payment * if_repaid
+    if by_term[3].any():
+        repaid = _after_early_repayment(loans, repaid, by_term[3][loans.term], economics)
     outlay = loans.amount + economics.processing_cost
-    return loans.payment * if_repaid - outlay, loans.payment * if_default - recovery_cost - outlay
+    return repaid - outlay, loans.payment * if_default - recovery_cost - outlay
+
+
+def _after_early_repayment(
+    loans: Loans, on_schedule: Floats, interest_lost: Floats, economics: Economics
+) -> Floats:
+    if economics.early_repayment == "lump sum":
+        # The margin over the cost of capital is earned on the same balances as the interest.
+        return on_schedule - interest_lost * (on_schedule - loans.amount)
+    cash = loans.amount + (1 - interest_lost) * (loans.payment * loans.term - loans.amount)
+    shortened = worth_as_instalments(cash, loans.payment, economics.cost_of_capital)
+    return np.where(interest_lost > 0, shortened, on_schedule)
 
 
 @lru_cache(maxsize=4096)
 def _factors(term: int, economics: Economics) -> _Factors:
-    """A defaulter pays 0 to T − 1 instalments with equal chance; a share of the rest is recovered later."""
-    paid = np.arange(term)
-    chance = np.full(term, 1 / term)
+    """A defaulter pays 0 to T − 1 instalments; a share of the rest is recovered later."""
+    paid, experience = np.arange(term), economics.experience(term)
+    chance = _chance_of_paying(term, experience.default_timing)
     at_recovery = economics.monthly_discount ** (paid + 1 + economics.recovery_delay_months)
-    recovered = economics.recovery_share * (term - paid) * at_recovery
+    recovered = experience.recovery_share * (term - paid) * at_recovery
     return _Factors(
         if_repaid=float(annuity(economics.cost_of_capital, np.array(term))),
         if_default=float(chance @ (annuity(economics.cost_of_capital, paid) + recovered)),
         recovery_cost=float(chance @ at_recovery) * economics.recovery_cost,
+        interest_lost=experience.interest_lost,
     )
+
+
+def _chance_of_paying(term: int, timing: float) -> Floats:
+    """Beta-binomial with mean `timing` × (T − 1). At one half, it is Boyle's equal chances."""
+    early, late, paid = 2 * timing, 2 * (1 - timing), np.arange(term - 1)
+    ratios = (term - 1 - paid) * (paid + early) / ((paid + 1) * (term - 2 - paid + late))
+    odds = np.concatenate([[1], np.cumprod(ratios)])
+    return np.asarray(odds / odds.sum())

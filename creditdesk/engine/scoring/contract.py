@@ -1,6 +1,5 @@
 """The model contract: a method takes past loans and frozen settings, and returns a frozen model."""
 
-import hashlib
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ import numpy as np
 from creditdesk.engine.arrays import Columns, Flags, Floats, Ints
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import Record
+from creditdesk.engine.scoring.familiarity import Familiarity
 from creditdesk.engine.scoring.scale import Scale
 from creditdesk.engine.scoring.schema import Schema
 from creditdesk.engine.settings import Share, setting
@@ -32,10 +32,6 @@ class PastLoans:
     def take(self, rows: Flags | Ints) -> Self:
         columns = {name: values[rows] for name, values in self.columns.items()}
         return replace(self, columns=columns, bad=self.bad[rows])
-
-    def outcome_digest(self) -> str:
-        """Recognises the rows that a model was fitted to, without keeping them."""
-        return hashlib.sha256(f"{len(self)}:".encode() + np.packbits(self.bad).tobytes()).hexdigest()[:16]
 
 
 def population_weights(bad: Flags, true_default_rate: float | None) -> Floats:
@@ -76,7 +72,6 @@ class Training(Record):
 
     rows: int
     bads: int
-    outcome_digest: str
     average_contributions: tuple[float, ...]
     best_contributions: tuple[float, ...]
     score_edges: tuple[float, ...]
@@ -92,7 +87,6 @@ class Training(Record):
         return cls(
             rows=len(loans),
             bads=int(loans.bad.sum()),
-            outcome_digest=loans.outcome_digest(),
             average_contributions=(weights @ contributions / weights.sum()).round(6).tolist(),
             best_contributions=contributions.max(axis=0).round(6).tolist(),
             score_edges=edges.tolist(),
@@ -113,6 +107,7 @@ class Model(Record):
     settings: Settings
     base_points: float
     training: Training
+    familiarity: Familiarity = Familiarity()
     warnings: tuple[str, ...] = ()
     """Each names the column, the cause and the next step."""
 

@@ -7,6 +7,7 @@ from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring import scorecard
 from creditdesk.engine.scoring.contract import Method, Model, PastLoans
+from creditdesk.engine.scoring.familiarity import Familiarity
 from creditdesk.engine.scoring.giveaways import giveaways
 
 METHODS: dict[str, Method] = {method.name: method for method in (scorecard.METHOD,)}
@@ -32,7 +33,8 @@ def fit(loans: PastLoans, method: str, settings: Mapping[str, Any], progress: Pr
     warnings = (*giveaways(loans).values(), *_few_loans_warnings(loans))
     model = chosen.fit(loans, checked, stage(progress, 0.1, 1))
     progress(1)
-    return model.model_copy(update={"warnings": (*warnings, *model.warnings)})
+    familiarity = Familiarity.of(model.inputs, loans.columns, loans.bad)
+    return model.model_copy(update={"warnings": (*warnings, *model.warnings), "familiarity": familiarity})
 
 
 def _outcome_counts(loans: PastLoans) -> dict[str, int]:

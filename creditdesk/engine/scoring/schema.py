@@ -29,9 +29,13 @@ class Characteristic(Record):
     kind: Literal["number", "category"]
     categories: tuple[str, ...] = ()
     """Those seen in the past loans, distinct by `match_key`, most frequent first."""
+    shares: tuple[float, ...] = ()
+    """Of each category, among the known values."""
     lowest: float | None = None
     highest: float | None = None
     """The range seen in the past loans."""
+    quantiles: tuple[float, ...] = ()
+    """Equally likely values."""
     is_age: bool = False
     """The applicant's age in years, which lending rules treat specially."""
 
@@ -48,6 +52,8 @@ class Schema(Record):
     """Columns that looked protected, and that the user said are not."""
     typical_term: int | None = None
     """The median term of the past loans, in months."""
+    usual_terms: tuple[int, ...] = ()
+    amount_range: tuple[float, float] | None = None
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -1,5 +1,7 @@
 """What the window asks of every page."""
 
+from pathlib import Path
+
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.gui.office import Office
@@ -15,3 +17,7 @@ class Page(QWidget):
 
     def start_search(self) -> None:
         """Move to the page's search box, if it has one."""
+
+    def take_file(self, path: Path) -> bool:
+        """Use a file that was dropped on the page, if the page has a use of its own for one."""
+        return False

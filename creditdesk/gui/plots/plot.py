@@ -103,6 +103,9 @@ class Plot(QWidget):
         self._series.append((name, (edges[:-1] + edges[1:]) / 2, heights))
         self.add_key(name, "■", colour)
 
+    def intervals(self, x: Floats, y: Floats, margin: Floats, colour: str) -> None:
+        self.view.addItem(pg.ErrorBarItem(x=x, y=y, height=2 * margin, pen=pg.mkPen(colour)))
+
     def marker(self, name: str, colour: str, *, dashed: bool = False, height: float = 0.9) -> Any:
         """A labelled vertical line."""
         pen = pg.mkPen(colour, width=2, style=Qt.PenStyle.DashLine if dashed else None)
@@ -110,6 +113,22 @@ class Plot(QWidget):
         line = pg.InfiniteLine(pen=pen, label=name, labelOpts=caption)
         self.view.addItem(line)
         return line
+
+    def handle(self, name: str, colour: str, height: float, dragged: Callable[[float], None]) -> Any:
+        """A marker that the user can drag."""
+        line = self.marker(name, colour, height=height)
+        line.setMovable(True)
+        line.setHoverPen(pg.mkPen(colour, width=5))
+        line.setCursor(Qt.CursorShape.SizeHorCursor)
+        line.addMarker("<|>", height - 0.06, 14)
+        line.setZValue(10)
+        line.sigDragged.connect(lambda: dragged(float(line.value())))
+        return line
+
+    def retitle(self, across: str, across_as: Format) -> None:
+        self._across, self._across_as, axis = across, across_as, self.view.getAxis("bottom")
+        axis.setLabel(html.escape(across), color=colours().muted)
+        axis.tickStrings = lambda values, scale, spacing: [across_as(value) for value in values]
 
     def read_out_at(self, x: float) -> str:
         nearest = [(name, xs, ys, int(np.abs(xs - x).argmin())) for name, xs, ys in self._series if len(xs)]

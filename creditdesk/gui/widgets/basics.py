@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QLineEdit,
+    QMenu,
     QPushButton,
     QScrollArea,
     QTabWidget,
@@ -58,6 +59,16 @@ def button(text: str, clicked: Callable[[], object], *, primary: bool = False, t
     made.setProperty("role", "primary" if primary else "")
     made.setToolTip(tooltip(tip))
     made.clicked.connect(lambda: clicked())
+    return made
+
+
+def menu_button(text: str, actions: dict[str, Callable[[], object]]) -> QPushButton:
+    made = QPushButton(text, autoDefault=False)
+    made.setProperty("role", "menu")
+    menu = QMenu(made)
+    for title, act in actions.items():
+        menu.addAction(title).triggered.connect(lambda _=False, act=act: act())
+    made.setMenu(menu)
     return made
 
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QFrame, QLabel, QWidget
 
-from creditdesk.engine.decision.decide import Verdict
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui.formats import NO_FIGURE
 from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.basics import column, label, restyle, row, say, tooltip

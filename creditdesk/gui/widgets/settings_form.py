@@ -189,4 +189,5 @@ def in_words(setting: Setting, value: Any, currency: str | None) -> str:
         return formats.money(value, currency)
     if setting.unit == "percent":
         return f"{formats.exact(value, as_percent=True)}%"
-    return f"{formats.exact(value)} {_unit(setting, currency)}".strip()
+    unit = _unit(setting, currency)
+    return f"{formats.exact(value)} {unit.removesuffix('s') if value == 1 else unit}".strip()

@@ -9,7 +9,8 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.gui.tasks import shut_down_runners
 from creditdesk.gui.theme import MARGIN
-from creditdesk.gui.widgets.basics import Notice, button, card, column, label, row
+from creditdesk.gui.widgets.basics import Notice, Part, button, card, column, label, row
+from creditdesk.gui.widgets.table_source import TableSource
 
 
 class Step(QWidget):
@@ -87,8 +88,19 @@ class StepsDialog(QDialog):
         self._stack.setCurrentIndex(position)
         self._title.setText(step.title)
         self._lead.setText(step.lead)
-        self._count.setText(f"Step {position + 1} of {len(self.steps)}")
+        self._count.setText(f"Step {position + 1} of {len(self.steps)}" * (len(self.steps) > 1))
         self.refusal.say("")
         self.back.setEnabled(position > 0)
         self.next.setText(step.onward)
         (step if step.focusProxy() else self.next).setFocus()
+
+
+class FileStep(Step):
+    """A step that starts by choosing a table."""
+
+    def __init__(self, *below: Part) -> None:
+        super().__init__()
+        self.source = TableSource()
+        self.setLayout(column((self.source, 1), *below))
+        self.setFocusProxy(self.source)
+        self.source.changed.connect(self.mended)

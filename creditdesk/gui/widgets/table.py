@@ -191,6 +191,12 @@ class TableView(QTableView, Generic[T]):
             self.source.columns = columns
             self.source.reset(rows)
 
+    def fit_height(self, rows: int) -> None:
+        header = self.horizontalHeader().sizeHint().height()
+        self.setFixedHeight(
+            rows * self.verticalHeader().defaultSectionSize() + max(header, self.fontMetrics().height() + 10)
+        )
+
     def highlight(self, is_wanted: Callable[[T], bool]) -> None:
         """Select a row without it counting as the user's pick."""
         self._is_selecting = True

@@ -1,23 +1,18 @@
 """Step 1: the file."""
 
 from creditdesk.gui.tasks import wait_for
-from creditdesk.gui.widgets.basics import column
-from creditdesk.gui.widgets.steps import Step
-from creditdesk.gui.widgets.table_source import TableSource
+from creditdesk.gui.widgets.steps import FileStep
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.workflows.roles import propose_roles
 
 
-class FileStep(Step):
+class LoansFileStep(FileStep):
     title = "Choose your past loans"
     lead = "One row for each loan, with what you knew when you lent and how the loan ended. It stays on this computer."
 
     def __init__(self, answers: Answers) -> None:
         super().__init__()
-        self._answers, self.source = answers, TableSource()
-        self.setLayout(column(self.source))
-        self.setFocusProxy(self.source)
-        self.source.changed.connect(self.mended)
+        self._answers = answers
 
     def leave(self) -> None:
         table = self.source.required()

@@ -8,7 +8,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.gui.widgets.steps import StepsDialog
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.gui.wizard.columns import ColumnsStep
-from creditdesk.gui.wizard.file import FileStep
+from creditdesk.gui.wizard.file import LoansFileStep
 from creditdesk.gui.wizard.outcome import OutcomeStep
 from creditdesk.gui.wizard.results import ResultsStep
 from creditdesk.gui.wizard.start import StartStep
@@ -19,7 +19,11 @@ class SetUpWizard(StepsDialog):
         self, parent: QWidget, policy: Policy, *, needs_workspace: bool, path: Path | None = None
     ) -> None:
         self.answers = answers = Answers(policy)
-        self.file, self.outcome, self.columns = FileStep(answers), OutcomeStep(answers), ColumnsStep(answers)
+        self.file, self.outcome, self.columns = (
+            LoansFileStep(answers),
+            OutcomeStep(answers),
+            ColumnsStep(answers),
+        )
         self.results, self.start = ResultsStep(answers), StartStep(answers, needs_workspace)
         super().__init__(
             parent,

@@ -3,15 +3,24 @@
 from itertools import count
 from pathlib import Path
 
+from PySide6.QtWidgets import QCheckBox
+
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.places import home
 from creditdesk.gui import messages
-from creditdesk.gui.widgets.basics import button, column, label, line, row
+from creditdesk.gui.pages.policy.learned import LearnedView
+from creditdesk.gui.tasks import Runner, wait_for
+from creditdesk.gui.widgets.basics import button, column, label, line, row, say
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.wizard.answers import Answers
+from creditdesk.workflows import books
 from creditdesk.workflows.products import WORKSPACE_SUFFIX, create_workspace
 
+_NO_CASH = (
+    "Your file does not give the amount and the cash received on each loan, so reference figures from 1974 stand in "
+    "for when loans default and what is recovered. You can learn your own later, on the Policy page."
+)
 _SECTIONS = {
     "Product": ["name", "currency", "loan.rate", "loan.term"],
     "Your costs": ["economics.cost_of_capital", "economics.processing_cost", "economics.recovery_cost"],
@@ -37,7 +46,19 @@ class StartStep(Step):
             hint = "Under an existing product's name, the model goes into its draft policy. A new name adds a product."
             layout.addWidget(label(hint, "muted"))
         layout.addStretch()
-        self.setLayout(row((layout, 2), None))
+        self.learn, self.learned = QCheckBox("Use what my own loans show (recommended)"), LearnedView()
+        self.learn.setChecked(True)
+        self._no_cash = label("", "muted")
+        side = column(
+            label("Defaults and early repayment", "heading"),
+            self._no_cash,
+            self.learn,
+            (self.learned, 100),
+            None,
+        )
+        self.setLayout(row((layout, 1), (side, 1), gap=24))
+        self._runner = Runner(self)
+        self.form.changed.connect(self._preview)
 
     def enter(self) -> None:
         typical_term = self._answers.model.inputs.typical_term
@@ -45,11 +66,24 @@ class StartStep(Step):
             self.form.display(
                 self.form.record.changed({"loan.term": typical_term}), self.form.record.currency
             )
+        self._preview()
+
+    def _preview(self) -> None:
+        book, model, policy = self._answers.book, self._answers.model, self.form.record
+        can_learn = books.can_learn_from(book)
+        say(self._no_cash, "" if can_learn else _NO_CASH)
+        self.learn.setHidden(not can_learn)
+        self.learned.setHidden(not can_learn)
+        if can_learn:
+            self._runner.start(lambda _: books.learn(book, model, policy), self.learned.display)
 
     def leave(self) -> None:
         if not self.form.is_valid:
             raise CreditDeskError("Correct the marked setting.")
-        self._answers.policy = self.form.record
+        book, model, policy = self._answers.book, self._answers.model, self.form.record
+        if books.can_learn_from(book) and self.learn.isChecked():
+            policy = wait_for(self, "Learning…", lambda _: books.learn(book, model, self.form.record)).policy
+        self._answers.policy = policy
         if self._needs_workspace:
             path = Path(self.location.text().strip()).expanduser()
             create_workspace(path, self._answers.policy, self._answers.model, self._answers.book)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import creditdesk
-from creditdesk.engine.decision.decide import Verdict, decide
+from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.decision.decide import decide
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED
 from creditdesk.engine.errors import CreditDeskError
@@ -15,7 +16,7 @@ VALUED = [valuation for valuation in Valuation if valuation is not Valuation.NON
 
 @pytest.fixture
 def batch(applications, model):
-    return as_batch(applications, model)[0]
+    return as_batch(applications, model.inputs)[0]
 
 
 def policy(**cutoffs):

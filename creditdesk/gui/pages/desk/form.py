@@ -7,6 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.entries import Application, Value
+from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.schema import Characteristic, Role, Schema
 from creditdesk.gui import formats
@@ -58,6 +59,10 @@ class ApplicationForm(QWidget):
     def take_reference(self, reference: str) -> None:
         """Show the reference that saving has given, without typing over the officer."""
         self.fields["reference"].line.setPlaceholderText(reference)
+
+    def take_terms(self, offer: Offer) -> None:
+        self.display(replace(self.application, amount=offer.amount, term=float(offer.term), rate=offer.rate))
+        self.edited.emit()
 
     def annotate(self, outcome: Advice | NotReady) -> None:
         faults = (
@@ -125,7 +130,7 @@ def _detail_field(characteristic: Characteristic, policy: Policy) -> Field:
         field: Field = CategoryField(title, sorted(characteristic.categories, key=str.casefold))
     else:
         seen = f"Past loans ran from {formats.shown(characteristic.lowest)} to {formats.shown(characteristic.highest)}."
-        field = NumberField(title, tip=seen)
+        field = NumberField(title, tip="" if characteristic.lowest is None else seen)
     is_a_category = "unknown" in map(str.casefold, characteristic.categories)  # which scores unlike a blank
     field.line.setPlaceholderText("not given" if is_a_category else "unknown")
     return field

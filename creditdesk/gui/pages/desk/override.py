@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QRadioButton, QWidget
 
-from creditdesk.engine.decision.decide import Verdict
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui.widgets.basics import button, column, label, row
 
 

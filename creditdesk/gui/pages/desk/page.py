@@ -6,8 +6,9 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QStackedWidget
 
-from creditdesk.engine.decision.decide import Verdict
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application
+from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.gui import messages
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.desk.form import ApplicationForm
@@ -149,12 +150,13 @@ class DeskPage(Page):
 
     def _build(self) -> None:
         product = self.office.product
-        self.form = ApplicationForm(product.model.inputs, product.policy)
+        self.form = ApplicationForm(inputs_of(product.model.inputs, product.policy), product.policy)
         self.form.edited.connect(self._edited)
         self._form_area.hold(self.form)
         self.panel = RecommendationPanel(self.office)
         self.panel.record_wanted.connect(self._follow_recommendation)
         self.panel.override_wanted.connect(self._override)
+        self.panel.offers.taken.connect(self.form.take_terms)
         self._right.addWidget(self.panel)
         stops = [self.queue.table, *(field.editor for field in self.form.fields.values()), self.panel.record]
         for first, second in pairwise([*stops, self.panel.override]):

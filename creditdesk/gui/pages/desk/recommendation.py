@@ -5,14 +5,18 @@ from typing import Protocol, cast
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from creditdesk.engine.decision.decide import Verdict
-from creditdesk.gui import formats
+from creditdesk.engine.decision.checks import Check, Verdict
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.settings import settings_of
 from creditdesk.gui.office import Office
+from creditdesk.gui.pages.desk.offers import OffersTab
+from creditdesk.gui.pages.desk.outlook import OutlookTab
 from creditdesk.gui.pages.desk.plan import PlanTab
 from creditdesk.gui.pages.desk.summary import Summary
 from creditdesk.gui.pages.desk.why import WhyTab
 from creditdesk.gui.widgets.basics import button, column, row, tabs
 from creditdesk.gui.widgets.figures import VerdictBanner
+from creditdesk.gui.widgets.settings_form import in_words
 from creditdesk.workflows.advice import Advice, NotReady
 
 _RECORD = {
@@ -34,8 +38,9 @@ class RecommendationPanel(QWidget):
         super().__init__()
         self.advice: Advice | None = None
         self.banner, self.summary = VerdictBanner(), Summary()
-        self.why, self.plan = WhyTab(office.product.model), PlanTab()
-        self.tabs = tabs({"Why": self.why, "Plan": self.plan})
+        self.why, self.outlook, self.plan = WhyTab(office.product.model), OutlookTab(), PlanTab()
+        self.offers = OffersTab()
+        self.tabs = tabs({"Why": self.why, "Offers": self.offers, "Outlook": self.outlook, "Plan": self.plan})
         keeps_its_room = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         keeps_its_room.setRetainSizeWhenHidden(True)
         self.tabs.setSizePolicy(keeps_its_room)
@@ -53,6 +58,7 @@ class RecommendationPanel(QWidget):
     def display(self, outcome: Advice | NotReady, *, is_referred: bool) -> None:
         self.advice = advice = outcome if isinstance(outcome, Advice) else None
         is_to_settle = advice is not None and advice.verdict is Verdict.REFER
+        self.offers.withdraw()
         self.tabs.setHidden(advice is None)
         self.record.setEnabled(advice is not None and not (is_referred and is_to_settle))
         self.record.setText(_RECORD[advice.verdict] if advice else "Record")
@@ -79,18 +85,33 @@ def _still_needed(outcome: NotReady) -> str:
 
 
 def _because(advice: Advice) -> str:
-    policy = advice.decisions.policy
-    cutoffs = policy.decision
-    causes = {
-        "approve_above": f"Approval needs a value above {formats.money(cutoffs.approve_above, policy.currency)}.",
-        "decline_below": f"Worth less than {formats.money(cutoffs.decline_below, policy.currency)}."
-        if cutoffs.decline_below
-        else "The loan is expected to lose money.",
-        "min_score": f"The score is below {formats.exact(cutoffs.min_score)}.",
-        "refer_below_score": f"The score is below {formats.exact(cutoffs.refer_below_score)}.",
-        "max_default_probability": f"The risk is above {formats.percent(cutoffs.max_default_probability)}.",
-    }
-    said = [causes[key] for key in advice.failed_checks] or ["It passes every test of the policy."]
+    said = [_cause(check, advice.decisions.policy) for check in advice.failed_checks] or [
+        "It passes every test of the policy."
+    ]
     if unknown := sum(item.value is None for item in advice.contributions):
         said.append("1 detail is unknown." if unknown == 1 else f"{unknown} details are unknown.")
+    if advice.is_unusual:
+        said.append("This applicant is unlike your past ones, so the risk is less sure.")
     return " ".join(said)
+
+
+def _cause(check: Check, policy: Policy) -> str:
+    if check.on == "rule":
+        return f"The rule “{check.name}” applies."
+    if check.on == "open rule":
+        return f"The rule “{check.name}” needs a detail that is blank."
+    if check.name == "decline_below" and not policy.decision.decline_below:
+        return "The loan is expected to lose money."
+    setting = settings_of(Policy)[f"{'limits' if check.on == 'limit' else 'decision'}.{check.name}"]
+    value = in_words(setting, setting.of(policy), policy.currency)
+    if check.on == "value":
+        return (
+            f"Approval needs a value above {value}."
+            if check.verdict is Verdict.REFER
+            else f"Worth less than {value}."
+        )
+    return {
+        "score": f"The score is below {value}.",
+        "risk": f"The risk is above {value}.",
+        "limit": f"Not offered. {setting.title}: {value}.",
+    }[check.on]

@@ -65,6 +65,9 @@ def _facts(logged: Logged, policy: Policy) -> Iterator[Fact]:
     yield "Risk of default", formats.percent(figures.default_probability)
     yield "Expected value", money(figures.expected_value)
     yield "Of this loan alone", money(figures.this_loan)
+    if figures.delinquency_cost:
+        yield "Cost of late payments", money(figures.delinquency_cost)
+    yield from (("Rule that applied", name) for name in entry.rules_fired)
     yield "Applicant", None
     if logged.personal is None:
         yield "Personal data", "erased"

@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 
 from PySide6.QtCore import Qt
 
-from creditdesk.engine.decision.decide import Verdict
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
 from creditdesk.gui import formats, messages
 from creditdesk.gui.office import Office

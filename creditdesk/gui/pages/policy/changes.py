@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.loans.economics import Experience
 from creditdesk.engine.settings import settings_of
+from creditdesk.gui.pages.policy.rule_words import rule_in_words
 from creditdesk.gui.widgets.settings_form import in_words
 from creditdesk.gui.widgets.table import Col, TableView
 
@@ -19,6 +21,7 @@ class ChangesTable(TableView[Change]):
                 Col(before, lambda change: change[1], stretch=True),
                 Col(after, lambda change: change[2], stretch=True, bold=lambda _: True),
             ],
+            lines=2,
         )
 
     def compare(self, before: Policy, after: Policy) -> None:
@@ -28,6 +31,13 @@ class ChangesTable(TableView[Change]):
 def changes(before: Policy, after: Policy) -> Iterator[Change]:
     if before.model != after.model:
         yield "Model", (before.model or "none")[:12], (after.model or "none")[:12]
+    if before.chain != after.chain:
+        is_edit = before.chain_in_use.name == after.chain_in_use.name
+        yield (
+            "Chain of lateness",
+            before.chain_in_use.name,
+            "other chances" if is_edit else after.chain_in_use.name,
+        )
     for setting in settings_of(Policy).values():
         old, new = setting.of(before), setting.of(after)
         if old != new:
@@ -36,6 +46,23 @@ def changes(before: Policy, after: Policy) -> Iterator[Change]:
                 in_words(setting, old, before.currency),
                 in_words(setting, new, after.currency),
             )
+    old_terms, new_terms = ({row.term: row for row in policy.economics.by_term} for policy in (before, after))
+    for term in sorted(old_terms | new_terms):
+        for name in Experience._fields:
+            setting = settings_of(Policy)[f"economics.{name}"]
+            old, new = (getattr(rows.get(term), name, None) for rows in (old_terms, new_terms))
+            if old != new:
+                yield (
+                    f"{setting.title}, {term} months",
+                    in_words(setting, old, None),
+                    in_words(setting, new, None),
+                )
+    old_rules, new_rules = (
+        {rule.name: rule_in_words(rule, policy) for rule in policy.rules} for policy in (before, after)
+    )
+    for name in old_rules | new_rules:
+        if old_rules.get(name) != new_rules.get(name):
+            yield f"Rule “{name}”", old_rules.get(name, "none"), new_rules.get(name, "none")
     for kind, old, new in (("Label", before.labels, after.labels), ("Reason", before.wording, after.wording)):
         for name in old | new:
             if old.get(name) != new.get(name):

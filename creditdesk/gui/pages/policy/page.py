@@ -1,79 +1,129 @@
 """The Policy page."""
 
-from creditdesk.engine.decision.policy import Policy
+from pathlib import Path
+
+from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.files.documents import read_policy, write_policy
+from creditdesk.gui import messages
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.page import Page
-from creditdesk.gui.pages.policy.changes import ChangesTable
+from creditdesk.gui.pages.policy.backtest.panel import BacktestPanel
+from creditdesk.gui.pages.policy.history import HistoryTab
+from creditdesk.gui.pages.policy.learn import learn_from_a_file
+from creditdesk.gui.pages.policy.rules import RulesTab
+from creditdesk.gui.pages.policy.settings import CostsTab, SettingsTab, reference_notice
 from creditdesk.gui.pages.policy.wording import WordingTab
-from creditdesk.gui.widgets.basics import Scrolling, button, card, column, holding, label, line, row, tabs
-from creditdesk.gui.widgets.settings_form import SettingsForm
+from creditdesk.gui.tasks import wait_for
+from creditdesk.gui.widgets.basics import button, card, label, line, menu_button, row, say, tabs
+from creditdesk.workflows import books, products
 
-_SECTIONS = {
-    "Product": ["name", "currency", "loan"],
-    "Decision": ["decision"],
-    "Costs": ["economics"],
-    "Future loans": ["relationship"],
-}
+_SECTIONS = {"Decision": ["decision"], "Limits": ["limits"], "Product": ["name", "currency", "loan"]}
 
 
 class PolicyPage(Page):
     def __init__(self, office: Office) -> None:
         super().__init__(office)
         draft = office.draft
-        self.form = SettingsForm(draft.policy, _SECTIONS, draft.policy.currency)
-        self.wording, self.changes = WordingTab(office), ChangesTable("Active", "Draft")
-        self._state, self.note = (
-            label("", "muted"),
-            line("Note", placeholder="Why this change? (kept in the history)"),
-        )
+        self.settings, self.costs = SettingsTab(office, _SECTIONS), CostsTab(office, self.learn)
+        self.rules, self.wording, self.history = RulesTab(office), WordingTab(office), HistoryTab(office)
+        self.backtest = BacktestPanel(office)
+        self._state, self._reference = label("", "muted"), label("", "caution")
+        self.note = line("Note", placeholder="Why this change? (kept in the history)")
         self.activate = button(
             "Activate", self._activate, primary=True, tip="Decide with this draft from now on."
         )
         self._discard = button(
             "Discard changes", lambda: draft.edit(office.product.policy, "discarding the changes")
         )
-        editor = tabs(
-            {"Settings": Scrolling(holding(column(self.form, None, margin=8))), "Wording": self.wording}
+        self.editor = tabs(
+            {
+                "Settings": self.settings,
+                "Costs": self.costs,
+                "Rules": self.rules,
+                "Wording": self.wording,
+                "History": self.history,
+            }
         )
-        self.setLayout(
-            row(
-                (card(label("Draft policy", "title"), (editor, 1)), 2),
-                (
-                    card(
-                        label("Changes", "title"),
-                        self._state,
-                        (self.changes, 1),
-                        row((self.note, 1), self._discard, self.activate),
-                    ),
-                    3,
-                ),
-            )
+        more = menu_button(
+            "More",
+            {
+                "Learn from past loans…": self.learn,
+                "Import a policy…": self.import_file,
+                "Export this draft…": self.export,
+                "Copy as a new product…": self.copy,
+            },
         )
-        self.form.changed.connect(self._edit)
-        self.form.checked.connect(self._show_state)
-        draft.changed.connect(self._show)
-        office.product_changed.connect(self._show)
-        self._show()
+        left = card(row((label("Draft policy", "title"), 1), more), self._reference, (self.editor, 1))
+        activation = row((self.note, 1), self._discard, self.activate)
+        right = card(label("On your past loans", "title"), (self.backtest, 1), self._state, activation)
+        self.setLayout(row((left, 2), (right, 3)))
+        for signal in (
+            self.settings.form.checked,
+            self.costs.form.checked,
+            draft.changed,
+            office.product_changed,
+        ):
+            signal.connect(self._show_state)
+        self._show_state()
 
-    def _edit(self, policy: Policy, title: str) -> None:
-        self.office.draft.edit(policy, title, is_typing=True)
+    def learn(self) -> None:
+        """From the loans already in the workspace if they have cash, or from a file."""
+        office, policy = self.office, self.office.draft.policy
+        book, model = products.book(office.workspace, policy.model), office.draft_model()
+        if book and books.can_learn_from(book):
+            answers = {"kept": f"Those from {book.source}", "file": "Another file…"}
+            if messages.choose(self, "Which loans should the economics be learned from?", answers) == "kept":
+                learned = wait_for(self, "Learning…", lambda _: books.learn(book, model, policy))
+                office.draft.edit(learned.policy, "the learned economics")
+                office.announced.emit(" ".join(learned.notes))
+                return
+        learn_from_a_file(self, office)
+
+    def import_file(self, path: Path | None = None) -> None:
+        """The product keeps its name, and its model unless the file names one that is in this workspace."""
+        office, draft = self.office, self.office.draft
+        policy = read_policy(path or messages.file_to_open(self, "Import a policy", "Policies (*.toml)"))
+        has_its_model = products.has_model(office.workspace, policy.model)
+        policy = policy.changed(
+            {"name": draft.policy.name, "model": policy.model if has_its_model else draft.policy.model}
+        )
+        inputs_of(products.model(office.workspace, policy.model).inputs, policy)  # refuses a protected column
+        draft.edit(policy, "the import")
+        office.announced.emit(
+            "The policy is in the draft" + ("." if has_its_model else ", with this product's own model.")
+        )
+
+    def take_file(self, path: Path) -> bool:
+        if is_policy := path.suffix.lower() == ".toml":
+            self.import_file(path)
+        return is_policy
+
+    def export(self) -> None:
+        policy = self.office.draft.policy
+        path = messages.file_to_save(self, "Export the draft", f"{policy.name}.toml")
+        write_policy(policy, path)
+        self.office.announced.emit(f"The draft was written to {path}.")
+
+    def copy(self) -> None:
+        name = messages.ask_text(self, "The name of the new product:")
+        self.office.product_wanted.emit(
+            products.add_product(self.office.workspace, self.office.draft.policy, name).id
+        )
 
     def _activate(self) -> None:
         self.office.activate_draft(self.note.text().strip())
         self.note.clear()
 
-    def _show(self) -> None:
-        policy = self.office.draft.policy
-        self.form.display(policy, policy.currency)
-        self.changes.compare(self.office.product.policy, policy)
-        self._show_state()
-
     def _show_state(self) -> None:
-        product = self.office.product
-        differs = self.office.draft.policy != product.policy
-        self.activate.setEnabled(differs and self.form.is_valid)
+        product, draft = self.office.product, self.office.draft.policy
+        differs, is_valid = draft != product.policy, self.settings.form.is_valid and self.costs.form.is_valid
+        self.activate.setEnabled(differs and is_valid)
         self._discard.setEnabled(differs)
-        if not self.form.is_valid:
+        say(
+            self._reference,
+            "Some costs are still 1974 reference figures. See Costs." * bool(reference_notice(draft)),
+        )
+        if not is_valid:
             self._state.setText("Correct the marked setting before activating.")
         elif differs:
             self._state.setText(f"The Desk keeps deciding with version {product.version} until you activate.")

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
+from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.gui.office import Office
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.table import Col, TableView
@@ -38,7 +39,7 @@ class WordingTab(QWidget):
         self._show()
 
     def _show(self) -> None:
-        self.table.display(self._office.draft_model().inputs.names)
+        self.table.display(inputs_of(self._office.draft_model().inputs, self._office.draft.policy).names)
 
     def _edit(self, kind: str, name: str, text: str) -> None:
         draft = self._office.draft

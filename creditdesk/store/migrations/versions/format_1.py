@@ -34,7 +34,11 @@ def _create_products() -> None:
         sa.Column("body", sa.LargeBinary, nullable=False),
     )
     op.create_table(
-        "products", _row_id(), *_texts("name"), *_texts("draft", nullable=True), sa.UniqueConstraint("name")
+        "products",
+        _row_id(),
+        *_texts("name"),
+        *_texts("draft", "study_hash", nullable=True),
+        sa.UniqueConstraint("name"),
     )
     op.create_table(
         "activations",

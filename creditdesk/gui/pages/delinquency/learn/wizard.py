@@ -15,22 +15,18 @@ from creditdesk.gui.pages.delinquency.learn.statuses import StatusesStep
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import column
 from creditdesk.gui.widgets.settings_form import SettingsForm
-from creditdesk.gui.widgets.steps import Step, StepsDialog
-from creditdesk.gui.widgets.table_source import TableSource
+from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
 from creditdesk.workflows.chains import learn_study
 from creditdesk.workflows.history_layout import propose_history_layout
 
 
-class FileStep(Step):
+class HistoryFileStep(FileStep):
     title = "Choose your payment histories"
     lead = "How late each account was, month by month. The file stays on this computer."
 
     def __init__(self, answers: Answers) -> None:
         super().__init__()
-        self._answers, self.source = answers, TableSource()
-        self.setLayout(column(self.source))
-        self.setFocusProxy(self.source)
-        self.source.changed.connect(self.mended)
+        self._answers = answers
 
     def leave(self) -> None:
         table = self.source.required()
@@ -91,7 +87,11 @@ class ResultsStep(Step):
 class LearnWizard(StepsDialog):
     def __init__(self, parent: QWidget) -> None:
         self.answers = answers = Answers()
-        self.file, self.columns, self.statuses = FileStep(answers), LayoutStep(answers), StatusesStep(answers)
+        self.file, self.columns, self.statuses = (
+            HistoryFileStep(answers),
+            LayoutStep(answers),
+            StatusesStep(answers),
+        )
         self.details, self.settings, self.results = (
             DetailsStep(answers),
             SettingsStep(answers),

@@ -1,0 +1,109 @@
+"""The tests that a policy puts an application to: cutoffs, limits and rules."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal
+
+import numpy as np
+
+from creditdesk.engine.arrays import Columns, Flags, Floats
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED
+from creditdesk.engine.decision.rules import LOAN_FIGURES, Rule
+from creditdesk.engine.decision.valuations import Valuer, Values
+from creditdesk.engine.loans.terms import Loans
+
+
+class Verdict(StrEnum):
+    """From the mildest to the gravest."""
+
+    APPROVE = "approve"
+    REFER = "refer"
+    DECLINE = "decline"
+
+
+@dataclass(frozen=True)
+class Check:
+    """One test, and the rows that fail it."""
+
+    on: Literal["value", "score", "risk", "limit", "rule", "open rule"]
+    name: str
+    """The key of the setting, or the name of the rule."""
+    verdict: Verdict
+    failed: Flags
+    wording: str = ""
+    """The reason to give, if it is not the applicant's weakest characteristics."""
+
+
+def checks_of(
+    applicants: Columns, score: Floats, valuer: Valuer, values: Values, policy: Policy
+) -> tuple[Check, ...]:
+    loans = valuer.loans
+    own = (
+        loans.amount,
+        loans.term,
+        loans.rate,
+        loans.payment,
+        score,
+        values.default_probability,
+        valuer.repaid_loans,
+    )
+    figures = {**applicants, **dict(zip(LOAN_FIGURES, own, strict=True))}
+    rules = (check for rule in policy.rules for check in _rule(rule, figures, policy))
+    return (*rules, *_limits(loans, policy), *_cutoffs(score, values, policy))
+
+
+def _cutoffs(score: Floats, values: Values, policy: Policy) -> Iterator[Check]:
+    cutoffs, value, risk = policy.decision, values.expected_value, values.default_probability
+    not_enough = value <= cutoffs.approve_above
+    no_refer_band = cutoffs.decline_below == cutoffs.approve_above
+    yield Check("value", "approve_above", Verdict.REFER, not_enough)
+    yield Check(
+        "value",
+        "decline_below",
+        Verdict.DECLINE,
+        not_enough if no_refer_band else value < cutoffs.decline_below,
+    )
+    for name, verdict in (("min_score", Verdict.DECLINE), ("refer_below_score", Verdict.REFER)):
+        if (cutoff := getattr(cutoffs, name)) is not None:
+            yield Check("score", name, verdict, score < cutoff)
+    for name, verdict in (
+        ("max_default_probability", Verdict.DECLINE),
+        ("refer_above_probability", Verdict.REFER),
+    ):
+        if (cutoff := getattr(cutoffs, name)) is not None:
+            yield Check("risk", name, verdict, risk > cutoff)
+
+
+def _limits(loans: Loans, policy: Policy) -> Iterator[Check]:
+    for name, limit in policy.limits:
+        if name == "terms" and limit:
+            yield Check("limit", name, Verdict.DECLINE, ~np.isin(loans.term, limit), TERMS_NOT_OFFERED)
+        elif name != "terms" and limit is not None:
+            side, figure = name.split("_")
+            asked = getattr(loans, figure)
+            yield Check(
+                "limit",
+                name,
+                Verdict.DECLINE,
+                asked < limit if side == "min" else asked > limit,
+                TERMS_NOT_OFFERED,
+            )
+
+
+def _rule(rule: Rule, figures: Columns, policy: Policy) -> Iterator[Check]:
+    applies, is_open = rule.test(figures)
+    yield Check("rule", rule.name, Verdict(rule.action), applies, rule.wording)
+    if rule.if_unknown != "pass":
+        needed = (
+            " and ".join(dict.fromkeys(policy.label(item.name) for item in rule.characteristics()))
+            or "the amount"
+        )
+        yield Check(
+            "open rule",
+            rule.name,
+            Verdict(rule.if_unknown),
+            is_open,
+            f"Application incomplete: we need {needed}",
+        )

@@ -1,0 +1,33 @@
+"""Everything that an application is asked for: what the model scores, and what the policy reads besides."""
+
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.scoring.protected import protected_ground
+from creditdesk.engine.scoring.schema import Role, Schema
+from creditdesk.engine.text import match_key
+
+
+def inputs_of(scored: Schema, policy: Policy) -> Schema:
+    if not policy.characteristics:
+        return scored
+    asked = {characteristic.name: characteristic for characteristic in scored.characteristics}
+    # A file's columns are matched loosely, so another spelling must not slip past.
+    roles = {match_key(name.replace("_", " ")): role for name, role in scored.roles.items()}
+    for wanted in policy.characteristics:
+        role = roles.get(match_key(wanted.name.replace("_", " ")))
+        looks_protected = protected_ground(wanted.name, wanted.categories)
+        if role is Role.PROTECTED or (looks_protected and wanted.name not in scored.cleared_as_unprotected):
+            raise CreditDeskError(
+                f"The policy uses '{wanted.name}', which is protected and may not decide a loan."
+            )
+        if role in (Role.OUTCOME, Role.CASH_RECEIVED):
+            raise CreditDeskError(f"The policy uses '{wanted.name}', which is known only after lending.")
+        if role is Role.RATE:
+            raise CreditDeskError(
+                f"The policy uses '{wanted.name}', the rate. In a rule, that is 'loan.rate'."
+            )
+        if asked.setdefault(wanted.name, wanted).kind != wanted.kind:
+            raise CreditDeskError(
+                f"The policy takes '{wanted.name}' as a {wanted.kind}, but it is a {asked[wanted.name].kind}."
+            )
+    return scored.model_copy(update={"characteristics": tuple(asked.values())})

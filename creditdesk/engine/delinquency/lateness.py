@@ -1,0 +1,82 @@
+"""What lateness does to each loan of a batch."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from creditdesk.engine.arrays import Floats, Ints
+from creditdesk.engine.delinquency.chain import Chain
+from creditdesk.engine.delinquency.paths import Course, Paths
+from creditdesk.engine.delinquency.shift import SHIFTS, course_by_shift, shift_for
+from creditdesk.engine.loans.economics import Economics
+from creditdesk.engine.loans.payments import annuity
+from creditdesk.engine.loans.terms import Loans
+
+_CELLS_AT_A_TIME = 2_000_000
+
+
+@dataclass(frozen=True)
+class Lateness:
+    risk: Floats
+    """The chain's own."""
+    cost: Floats
+    """Boyle's D: collection, and interest lost on late instalments."""
+    value: Floats
+    """Model 3: all the cash that the chain brings, less the amount and the costs."""
+
+
+def lateness_at_risk(
+    chain: Chain, risk: Floats, loans: Loans, economics: Economics, *, with_value: bool
+) -> Lateness:
+    """Each loan follows `chain` shifted to its own risk. Without `with_value`, only the cost is worked out."""
+    result = Lateness(*np.full((3, len(risk)), np.nan))
+    for term, rows in loans.by_term.items():
+        shift = shift_for(chain, risk[rows], term, economics.run_off)
+        course = course_by_shift(chain.states, term, economics)
+        _fill(result, rows, term, course, _interpolation_at(shift), loans, economics, with_value)
+    return result
+
+
+def lateness_of_own(
+    chain: Chain, matrices: Callable[[Ints], Floats], loans: Loans, economics: Economics
+) -> Lateness:
+    """Each loan follows its own matrix, which `matrices` gives for a few rows at a time."""
+    result, states = Lateness(*np.full((3, len(loans.term)), np.nan)), len(chain.states)
+    for term, rows in loans.by_term.items():
+        for part in np.array_split(rows, 1 + len(rows) * states * max(states, term) // _CELLS_AT_A_TIME):
+            course = Paths.of(chain, matrices(part), term).course(term, economics)
+            _fill(result, part, term, course, lambda own: own, loans, economics, True)
+    return result
+
+
+def _interpolation_at(shift: Floats) -> Callable[[Floats], Floats]:
+    """Finds each shift's place in the table once, for all the columns."""
+    below = np.clip(np.searchsorted(SHIFTS, shift) - 1, 0, len(SHIFTS) - 2)
+    beyond = (shift - SHIFTS[below]) / np.diff(SHIFTS)[below]
+    return lambda table: table[below] + beyond * np.diff(table)[below]
+
+
+def _fill(
+    result: Lateness,
+    rows: Ints,
+    term: int,
+    course: Course,
+    for_rows: Callable[[Floats], Floats],
+    loans: Loans,
+    economics: Economics,
+    with_value: bool,
+) -> None:
+    payment, collection = loans.payment[rows], for_rows(course.collection_cost)
+    result.cost[rows] = collection + for_rows(course.instalment_months_late) * payment * (
+        economics.cost_of_capital / 12
+    )
+    if not with_value:
+        return
+    instalments = for_rows(course.instalments)
+    for month in np.flatnonzero(course.settlements.any(axis=0)):
+        balance = annuity(loans.rate[rows], np.array(term - 1 - month))
+        instalments = instalments + for_rows(course.settlements[:, month]) * balance
+    costs = economics.processing_cost + collection + for_rows(course.recovery_cost)
+    result.risk[rows] = for_rows(course.risk)
+    result.value[rows] = payment * instalments - loans.amount[rows] - costs

@@ -1,0 +1,1 @@
+"""Delinquency: the chain of lateness, its tests and what it implies."""

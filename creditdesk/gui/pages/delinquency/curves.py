@@ -1,0 +1,49 @@
+"""One loan month by month: default, cost, and the time spent in each state."""
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.delinquency.outlook import cost_by_month, months_in_each_state, spread
+from creditdesk.gui import formats
+from creditdesk.gui.pages.delinquency.bench import Bench
+from creditdesk.gui.plots.plot import Plot, as_percent
+from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, colours
+from creditdesk.gui.widgets.basics import column, row
+from creditdesk.gui.widgets.table import Col, TableView
+
+
+class CurvesTab(QWidget):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench = bench
+        self.defaults = Plot("Defaults by month", "Month", "Defaulted so far", up_as=as_percent)
+        self.costs = Plot("Cost of late payments by month", "Month", "Cost of lateness so far")
+        self.months = TableView[tuple[str, float]](
+            "Expected months in each state",
+            [
+                Col("State", lambda item: item[0], stretch=True),
+                Col(
+                    "Months",
+                    lambda item: formats.number(item[1], 2),
+                    True,
+                    tip="Expected, of the loan's term.",
+                ),
+            ],
+        )
+        self.setLayout(row((column((self.defaults, 1), (self.costs, 1)), 3), (self.months, 2), margin=6))
+
+    def refresh(self) -> None:
+        bench, loan = self._bench, self._bench.loan
+        months, is_edited = np.arange(loan.term + 1.0), bench.edited != bench.original
+        self.defaults.clear()
+        self.costs.clear()
+        for scenario in [bench.original] * is_edited + [bench.edited]:
+            is_former = scenario is not bench.edited
+            name = "Before your edits" if is_former else "With your edits" if is_edited else "This chain"
+            chain, grey = scenario.chain, colours().muted
+            defaulted = spread(chain.matrix, loan.term)[:, chain.of_kind("default")].sum(axis=1)
+            cost = cost_by_month(chain, loan.amount, loan.term, loan.rate, scenario.economics)
+            self.defaults.line(name, months, defaulted, grey if is_former else BAD_SERIES, dashed=is_former)
+            self.costs.line(name, months, cost, grey if is_former else GOOD_SERIES, dashed=is_former)
+        expected = months_in_each_state(bench.chain.matrix, loan.term)
+        self.months.display(list(zip(bench.chain.names, expected.tolist(), strict=True)))

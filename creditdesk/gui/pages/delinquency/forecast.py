@@ -1,0 +1,101 @@
+"""The book's arrears and bad debt, from today's mix of accounts."""
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.delinquency.outlook import forecast
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.records import Record
+from creditdesk.engine.settings import setting
+from creditdesk.gui import formats
+from creditdesk.gui.office import Office
+from creditdesk.gui.pages.delinquency.bench import Bench
+from creditdesk.gui.plots.plot import Plot
+from creditdesk.gui.theme import SERIES
+from creditdesk.gui.widgets.basics import column, label, row
+from creditdesk.gui.widgets.figures import Figure
+from creditdesk.gui.widgets.settings_form import SettingsForm
+from creditdesk.gui.widgets.table import Col, TableView
+
+_NEW_LOANS = 1000
+
+
+class _Assumptions(Record):
+    balance: float = setting(
+        1000, "Average balance", "money", "What an account is taken to owe throughout.", ge=0, le=1e11
+    )
+    months: int = setting(12, "Look ahead", "months", "How far to forecast.", ge=1, le=120)
+
+
+class ForecastTab(QWidget):
+    def __init__(self, bench: Bench, office: Office) -> None:
+        super().__init__()
+        self._bench, self._office = bench, office
+        self._mix_of: object = None
+        self.accounts = np.zeros(0)
+        self.assumptions = SettingsForm(
+            _Assumptions(), {"": ["balance", "months"]}, office.product.policy.currency
+        )
+        self.mix = TableView[int](
+            "Accounts today",
+            [
+                Col("State", lambda state: bench.chain.names[state], stretch=True),
+                Col(
+                    "Accounts today",
+                    lambda state: formats.number(self.accounts[state]),
+                    True,
+                    edit=self._edit,
+                ),
+            ],
+        )
+        self._source = label("", "muted")
+        self.arrears = Figure(
+            "In arrears by then", "The balances of accounts that are late but have not defaulted."
+        )
+        self.bad_debt = Figure(
+            "Bad debt by then", "The balances that default from today, less what is recovered."
+        )
+        self.plot = Plot("Forecast of the book", "Months from today", "Accounts")
+        left = column(self._source, (self.mix, 1), self.assumptions)
+        right = column(row((self.arrears, 1), (self.bad_debt, 1)), (self.plot, 1))
+        self.setLayout(row((left, 2), (right, 3), margin=6, gap=16))
+        self.assumptions.changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        bench, assumed = self._bench, self.assumptions.record
+        if self._mix_of is not bench.original:
+            self._start_from_todays_mix()
+        ahead = forecast(bench.chain, self.accounts, assumed.months, assumed.balance, bench.edited.economics)
+        self.arrears.display(
+            self._office.money(ahead.arrears[-1], 0), f"{self._office.money(ahead.arrears[0], 0)} today"
+        )
+        self.bad_debt.display(
+            self._office.money(ahead.bad_debt[-1], 0),
+            f"{formats.number(ahead.new_defaults[-1])} new defaults",
+        )
+        months = np.arange(assumed.months + 1.0)
+        self.plot.clear()
+        for position, (late, accounts) in enumerate(ahead.late.items()):
+            colour = (SERIES[0], *SERIES[2:])[position % 5]
+            self.plot.line(f"{late} month{'s' * (late > 1)} late", months, accounts, colour)
+        self.plot.line("Defaulted since today", months, ahead.new_defaults, SERIES[1])
+
+    def _start_from_todays_mix(self) -> None:
+        bench = self._bench
+        self._mix_of, is_open = bench.original, bench.chain.of_kind("open")
+        self.mix.display([])
+        self.accounts = (
+            np.array(bench.evidence.mix, float) if bench.evidence else _NEW_LOANS * np.eye(len(is_open))[0]
+        )
+        self.mix.display(np.flatnonzero(is_open).tolist())
+        source = (
+            "The mix in the last month of your histories" if bench.evidence else f"{_NEW_LOANS:,} new loans"
+        )
+        self._source.setText(f"{source}, with no further lending. Double-click a number to change it.")
+
+    def _edit(self, state: int, text: str) -> None:
+        accounts = formats.typed_in_cell(text)
+        if accounts < 0:
+            raise CreditDeskError("A number of accounts cannot be negative.")
+        self.accounts[state] = accounts
+        self.refresh()

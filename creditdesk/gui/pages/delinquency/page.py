@@ -1,0 +1,127 @@
+"""The Delinquency page."""
+
+from pathlib import Path
+
+from creditdesk.engine.delinquency.chain import Chain
+from creditdesk.engine.delinquency.learning.study import Evidence, Study
+from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
+from creditdesk.files.chains import read_study, write_study
+from creditdesk.gui import messages
+from creditdesk.gui.office import Office
+from creditdesk.gui.pages.delinquency.bench import Bench, ExampleLoan, Scenario
+from creditdesk.gui.pages.delinquency.curves import CurvesTab
+from creditdesk.gui.pages.delinquency.evidence import EvidenceView
+from creditdesk.gui.pages.delinquency.forecast import ForecastTab
+from creditdesk.gui.pages.delinquency.learn.wizard import learn_chain
+from creditdesk.gui.pages.delinquency.matrix import MatrixTab
+from creditdesk.gui.pages.delinquency.picture import PictureTab
+from creditdesk.gui.pages.delinquency.what_if import WhatIfPanel
+from creditdesk.gui.pages.page import Page
+from creditdesk.gui.widgets.basics import Choice, Notice, button, card, menu_button, row, tabs
+from creditdesk.workflows import studies
+
+_DRAFT, _REFERENCE, _RECOMMENDED = (
+    "The draft policy's chain",
+    "The 1974 reference chain",
+    "Learned: recommended",
+)
+
+
+class DelinquencyPage(Page):
+    def __init__(self, office: Office) -> None:
+        super().__init__(office)
+        policy = office.draft.policy
+        self.study = studies.latest(office.workspace, office.product)
+        loan = ExampleLoan(term=min(policy.loan.term, 120), rate=policy.loan.rate)
+        self.bench = bench = Bench(self, Scenario(policy.chain_in_use, policy.economics), loan)
+        self.shown, self.notice = Choice("Chain shown").fitted(), Notice("refer")
+        self.picture, self.matrix, self.evidence = PictureTab(bench), MatrixTab(bench), EvidenceView()
+        self.curves, self.forecast = CurvesTab(bench), ForecastTab(bench, office)
+        self.tabs = tabs(
+            {
+                "Diagram": self.picture,
+                "Matrix": self.matrix,
+                "Curves": self.curves,
+                "Forecast": self.forecast,
+                "Tests": self.evidence,
+            }
+        )
+        self.what_if = WhatIfPanel(bench, office)
+        self._side = card(self.what_if)
+        self._side.setFixedWidth(self.fontMetrics().averageCharWidth() * 36 + 100)
+        files = menu_button(
+            "File", {"Import a learned chain…": self._import, "Export the learned chain…": self._export}
+        )
+        heading = row(self.shown, None, button("Learn from payment histories…", self.learn), files)
+        self.setLayout(row((card(heading, self.notice, (self.tabs, 1)), 1), self._side))
+
+        self.shown.on_change(self._show_chosen)
+        self.tabs.currentChanged.connect(self._refresh)
+        bench.changed.connect(self._refresh)
+        office.draft.changed.connect(lambda: self._list_chains(_DRAFT))
+        office.product_changed.connect(self._refresh)
+        self._show_study(_DRAFT)
+
+    def learn(self, path: Path | None = None) -> None:
+        self._keep(learn_chain(self, path))
+
+    def take_file(self, path: Path) -> bool:
+        self.learn(path)
+        return True
+
+    def _import(self) -> None:
+        self._keep(read_study(messages.file_to_open(self, "Import a learned chain", "Chains (*.json)")))
+
+    def _export(self) -> None:
+        if self.study is None:
+            messages.tell(self, "No chain has been learned yet.")
+        else:
+            write_study(self.study, messages.file_to_save(self, "Export the learned chain", "Chain.json"))
+
+    def _keep(self, study: Study) -> None:
+        studies.keep(self.office.workspace, self.office.product, study)
+        self.study = study
+        self._show_study(_RECOMMENDED)
+
+    def _show_study(self, shown: str) -> None:
+        self.tabs.setTabVisible(self.tabs.indexOf(self.evidence), self.study is not None)
+        if self.study:
+            self.evidence.display(self.study)
+        self._list_chains(shown)
+
+    def _chains(self) -> dict[str, Chain]:
+        chains = {_DRAFT: self.office.draft.policy.chain_in_use, _REFERENCE: REFERENCE_CHAIN}
+        if self.study:
+            chains[_RECOMMENDED] = self.study.chain
+            chains |= {f"Learned: {name}": chain for name, chain in self.study.chains.items()}
+        return chains
+
+    def _list_chains(self, shown: str) -> None:
+        self.shown.offer((name, name) for name in self._chains())
+        self.shown.select(shown)
+        self._show_chosen()
+
+    def _show_chosen(self) -> None:
+        chain = self._chains()[self.shown.value]
+        self.bench.start_from(Scenario(chain, self.office.draft.policy.economics), self._evidence_for(chain))
+
+    def _evidence_for(self, chain: Chain) -> Evidence | None:
+        """An edited chain still has the counts of the learned one with its name and states."""
+        if self.study is None:
+            return None
+        alike = [name for name, learned in self.study.chains.items() if learned.names == chain.names]
+        named = [name for name in alike if self.study.chains[name].name == chain.name]
+        is_recommended = chain.name == self.study.chain.name
+        return next(map(self.study.evidence, named or alike * is_recommended), None)
+
+    def _refresh(self) -> None:
+        tab = self.tabs.currentWidget()
+        self._side.setHidden(tab is self.evidence)
+        said: list[str] = []
+        if self.study and self.bench.evidence and tab is not self.evidence:
+            said += self.study.warnings
+        if self.office.product.policy.chain is None:
+            said.append("The Desk uses the 1974 reference chain, not one learned from your own histories.")
+        self.notice.say("\n".join(said))
+        if isinstance(tab, PictureTab | MatrixTab | CurvesTab | ForecastTab):
+            tab.refresh()

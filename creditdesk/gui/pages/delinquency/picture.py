@@ -1,0 +1,44 @@
+"""The diagram, with its month slider."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSlider, QWidget
+
+from creditdesk.engine.delinquency.outlook import spread
+from creditdesk.gui import formats
+from creditdesk.gui.diagram.view import ChainDiagram
+from creditdesk.gui.pages.delinquency.bench import Bench
+from creditdesk.gui.widgets.basics import column, label, row
+
+
+class PictureTab(QWidget):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench, self.diagram = bench, ChainDiagram()
+        self.month = QSlider(Qt.Orientation.Horizontal)
+        self.month.setValue(6)
+        self.month.setAccessibleName("Month of the loan")
+        self.caption = label()
+        self.setLayout(
+            column(
+                (self.diagram, 1), row(label("Month", wrap=False), (self.month, 1), (self.caption, 1), gap=14)
+            )
+        )
+        self.month.valueChanged.connect(self._shade)
+        self.diagram.move_picked.connect(lambda origin, target: bench.choose_move((origin, target)))
+        bench.move_chosen.connect(lambda: self.diagram.highlight(bench.move))
+
+    def refresh(self) -> None:
+        self.diagram.display(self._bench.chain)
+        self.diagram.highlight(self._bench.move)
+        self.month.setMaximum(self._bench.loan.term)
+        self._shade()
+
+    def _shade(self) -> None:
+        chain, month = self._bench.chain, self.month.value()
+        chances = spread(chain.matrix, month)[month]
+        self.diagram.shade(chances)
+        late, lost = (
+            formats.percent(chances[states].sum())
+            for states in (chain.months_late > 0, chain.of_kind("default"))
+        )
+        self.caption.setText(f"After month {month}, {late} of loans are late and {lost} have defaulted.")

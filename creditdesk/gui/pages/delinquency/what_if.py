@@ -1,0 +1,156 @@
+"""Editing a chance or a collection cost, and seeing what it is worth (Boyle 1974, 17.1)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.decision.policy import Policy, Valuation
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.gui import formats
+from creditdesk.gui.office import Office
+from creditdesk.gui.pages.delinquency.bench import Bench, Scenario
+from creditdesk.gui.widgets.basics import Choice, button, column, label, row, say
+from creditdesk.gui.widgets.fields import NumberField
+from creditdesk.gui.widgets.settings_form import SettingsForm
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.workflows.quote import value_loan
+
+_EDITED = ", edited"
+_EFFECTS = {"default_probability": "Risk", "delinquency_cost": "Late cost", "expected_value": "Value"}
+
+
+class Effect(NamedTuple):
+    name: str
+    before: str
+    after: str
+
+
+class WhatIfPanel(QWidget):
+    def __init__(self, bench: Bench, office: Office) -> None:
+        super().__init__()
+        self._bench, self._office = bench, office
+        self._before_typing = bench.chain
+        currency = office.product.policy.currency
+        self.origin, self.target = Choice("From state"), Choice("To state")
+        self.chance = NumberField(
+            "Monthly chance", "%", "The other moves from that state make up the rest.", as_percent=True
+        )
+        self.costs = SettingsForm(bench.edited.economics, {"": ["collection_costs"]}, currency)
+        self.loan = SettingsForm(bench.loan, {"On a loan of": ["amount", "term", "rate"]}, currency)
+        self.effects = TableView[Effect](
+            "Effect on one loan",
+            [
+                Col("", lambda effect: effect.name, stretch=True),
+                Col("Before", lambda effect: effect.before, numeric=True),
+                Col(
+                    "Edited",
+                    lambda effect: effect.after,
+                    numeric=True,
+                    bold=lambda effect: effect.after != effect.before,
+                ),
+            ],
+        )
+        self.effects.fit_height(len(_EFFECTS))
+        self._fault, self._note = label("", "error"), label("", "muted")
+        self.save = button("Save to draft policy", self._save, primary=True)
+        self._reset = button("Reset", lambda: bench.start_from(bench.original, bench.evidence))
+        self.setLayout(
+            column(
+                label("What if…", "title"),
+                label("Click an arrow, or choose a move:", "muted"),
+                self.origin,
+                row(label("to", wrap=False), (self.target, 1)),
+                self.chance,
+                self.costs,
+                self.loan,
+                self.effects,
+                self._fault,
+                self._note,
+                None,
+                row(self.save, self._reset, None),
+                gap=6,
+            )
+        )
+        self.origin.on_change(self._choose_worst_move)
+        self.target.on_change(lambda: bench.choose_move((self.origin.value, self.target.value)))
+        self.chance.edited.connect(self._edit_chance)
+        self.costs.changed.connect(bench.set_economics)
+        self.loan.changed.connect(bench.set_loan)
+        bench.move_chosen.connect(self._show_move)
+        bench.changed.connect(self._show_effects)
+
+    def _choose_worst_move(self) -> None:
+        chain, origin = self._bench.chain, self.origin.value
+        self._bench.choose_move((origin, _likeliest_worsening(chain.matrix[origin], chain.worsening[origin])))
+
+    def _show_move(self) -> None:
+        self._before_typing = chain = self._bench.chain
+        origin, target = self._bench.move or (0, _likeliest_worsening(chain.matrix[0], chain.worsening[0]))
+        self.origin.offer(
+            (state.name, number) for number, state in enumerate(chain.states) if state.kind == "open"
+        )
+        self.target.offer((name, number) for number, name in enumerate(chain.names))
+        self.origin.select(origin)
+        self.target.select(target)
+        self.chance.write(round(float(chain.matrix[origin, target]), 5))
+        self.chance.explain("")
+
+    def _edit_chance(self) -> None:
+        """From the row as it was before typing, so that passing through 0 or 100 loses no other move."""
+        try:
+            chance = self.chance.read()
+            if not isinstance(chance, float):
+                raise ValueError("a chance is needed")
+            self._bench.set_chance(self.origin.value, self.target.value, chance, self._before_typing)
+            self.chance.explain("")
+        except (ValueError, CreditDeskError) as fault:
+            self.chance.explain(str(fault))
+
+    def _show_effects(self) -> None:
+        bench = self._bench
+        if not self.chance.editor.hasFocus():
+            self._show_move()
+        self.costs.display(bench.edited.economics, self._office.product.policy.currency)
+        fault = bench.chain.unfit_to_value()
+        say(self._fault, f"This chain cannot value loans: {fault}" if fault else "")
+        before, after = self._figures(bench.original), self._figures(bench.edited)
+        self.effects.display([Effect(*cells) for cells in zip(_EFFECTS.values(), before, after, strict=True)])
+        draft = self._office.draft.policy
+        self.save.setEnabled(not fault and bench.edited != Scenario(draft.chain_in_use, draft.economics))
+        self._reset.setEnabled(bench.edited != bench.original)
+        self._note.setText(
+            "For a loan that follows this chain as it stands. At the Desk, the chain is shifted to each applicant's "
+            "own risk, so an edit changes the cost of lateness and the effect of the term."
+            if draft.tailoring is None
+            else "For a loan that follows this chain as it stands."
+        )
+
+    def _figures(self, scenario: Scenario) -> list[str]:
+        if scenario.chain.unfit_to_value():
+            return [formats.NO_FIGURE] * len(_EFFECTS)
+        policy, loan = self._in_policy(scenario), self._bench.loan
+        if not policy.decision.valuation.follows_lateness:
+            policy = policy.changed({"decision.valuation": Valuation.COMBINED})
+        result = value_loan(loan.amount, loan.term, loan.rate, None, 0, policy)
+        risk, *sums = (result[key] for key in _EFFECTS)
+        return [formats.percent(risk, 2), *map(self._office.money, sums)]
+
+    def _in_policy(self, scenario: Scenario) -> Policy:
+        chain = scenario.chain
+        if chain != self._bench.original.chain and not chain.name.endswith(_EDITED):
+            chain = chain.model_copy(update={"name": chain.name[:190] + _EDITED})
+        return self._office.draft.policy.with_chain(chain).changed(
+            {"economics.collection_costs": scenario.economics.collection_costs}
+        )
+
+    def _save(self) -> None:
+        self._office.draft.edit(self._in_policy(self._bench.edited), "the chain")
+        self._office.announced.emit(
+            "Saved to the draft policy. Activate it on the Policy page to decide with it."
+        )
+
+
+def _likeliest_worsening(chances: Floats, worsening: Flags) -> int:
+    return int(np.argmax(chances * worsening))

@@ -1,0 +1,67 @@
+"""The Outlook tab: how this applicant is likely to pay, and the loans that may follow."""
+
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.delinquency.outlook import spread
+from creditdesk.gui import formats
+from creditdesk.gui.diagram.view import ChainDiagram
+from creditdesk.gui.widgets.basics import column, label
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.workflows.advice import Advice, LoanInTurn
+
+
+class OutlookTab(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.diagram, self.summary = ChainDiagram(compact=True), label()
+        self.loans = TableView[LoanInTurn](
+            "This and future loans",
+            [
+                Col(
+                    "Loan",
+                    lambda loan: "This one" if loan.number == 1 else f"Number {loan.number}",
+                    stretch=True,
+                ),
+                Col(
+                    "Chance it is made",
+                    lambda loan: formats.percent(loan.chance_reached, 0),
+                    numeric=True,
+                    tip="That the customer has repaid every earlier loan and comes back.",
+                ),
+                Col(
+                    "Its risk",
+                    lambda loan: formats.percent(loan.risk),
+                    True,
+                    tip="Each repaid loan lowers it.",
+                ),
+                Col(
+                    "Value today",
+                    lambda loan: formats.number(loan.value, 2),
+                    True,
+                    tip="Its part of the expected value.",
+                ),
+            ],
+        )
+        self.loans.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 3)
+        self.loans.fit_height(5)
+        layout = column(self.summary, (self.diagram, 1), self.loans, gap=2)
+        layout.setContentsMargins(0, 6, 0, 0)
+        self.setLayout(layout)
+
+    def display(self, advice: Advice) -> None:
+        policy, figures, matrix = advice.decisions.policy, advice.figures, advice.matrix
+        chain = policy.chain_in_use
+        self.diagram.display(chain, matrix)
+        self.loans.display(advice.loans_in_turn)
+        months_late = spread(matrix, figures.term)[1:, chain.months_late > 0].sum()
+        cost = f"which costs {formats.money(figures.delinquency_cost, policy.currency)}"
+        source = (
+            f"your own chain ({chain.name})"
+            if policy.chain
+            else "the 1974 reference chain, not your own histories"
+        )
+        self.summary.setText(
+            f"Expect {formats.number(months_late, 1)} late months in {figures.term}, "
+            f"{cost if policy.decision.valuation.follows_lateness else 'which this policy does not count'}. "
+            f"From {source}."
+        )

@@ -1,0 +1,1 @@
+"""The right half of the Policy page: what the draft would have done."""

@@ -1,0 +1,121 @@
+"""Cutoffs that are dragged on the distribution of past loans."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.arrays import Floats
+from creditdesk.engine.decision.decide import Decisions
+from creditdesk.gui import formats
+from creditdesk.gui.draft import Draft
+from creditdesk.gui.plots.plot import Format, Plot, as_number, as_percent
+from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, colours
+from creditdesk.gui.widgets.basics import Choice, column, label, row
+from creditdesk.workflows.trials import Effect
+
+
+@dataclass(frozen=True)
+class Measure:
+    title: str
+    of: Callable[[Decisions], Floats]
+    decline: str
+    refer: str
+    places: int
+    style: Format = as_number
+    higher_is_worse: bool = False
+    can_be_off: bool = True
+
+
+MEASURES = (
+    Measure("Score", lambda decided: decided.scores.score, "min_score", "refer_below_score", 0),
+    Measure(
+        "Risk of default",
+        lambda decided: decided.values.default_probability,
+        "max_default_probability",
+        "refer_above_probability",
+        3,
+        as_percent,
+        higher_is_worse=True,
+    ),
+    Measure(
+        "Expected value",
+        lambda decided: decided.values.expected_value,
+        "decline_below",
+        "approve_above",
+        0,
+        can_be_off=False,
+    ),
+)
+
+
+class CutoffsTab(QWidget):
+    def __init__(self, draft: Draft) -> None:
+        super().__init__()
+        self._draft = draft
+        self._effect: Effect | None = None
+        self._ends = (0.0, 1.0)
+        self.measure = Choice("Cutoff on", [(measure.title, measure) for measure in MEASURES]).fitted()
+        self.plot, self.result = Plot("Cutoffs", "Score", "Share of each kind", up_as=as_percent), label()
+        self.lines = {
+            "decline": self.plot.handle("Decline", colours().decline, 0.9, partial(self._drag, "decline")),
+            "refer": self.plot.handle("Refer", colours().refer, 0.78, partial(self._drag, "refer")),
+        }
+        hint = label(
+            "Drag a line. Between the two, applications are referred. At the edge, a cutoff is off.", "muted"
+        )
+        self.setLayout(column(row(self.measure, (hint, 1)), (self.plot, 1), self.result, margin=6))
+        self.measure.on_change(lambda: self.display(self._effect) if self._effect else None)
+
+    def display(self, effect: Effect) -> None:
+        self._effect, trial = effect, effect.trial
+        measure: Measure = self.measure.value
+        values, outcome = measure.of(trial.decisions), trial.outcome
+        self.result.setText(
+            f"The draft approves {formats.percent(outcome.accept_rate)} "
+            f"and refers {formats.percent(trial.refer_rate)}. "
+            f"Of those approved, {formats.percent(outcome.bad_rate_among_accepts)} went bad. "
+            f"Profit per applicant: {formats.money(outcome.profit_per_applicant, trial.policy.currency)}."
+        )
+        if any(line.moving for line in self.lines.values()):
+            return
+        self.plot.clear()
+        self.plot.retitle(measure.title, measure.style)
+        if np.isnan(values).all():
+            return
+        cutoffs = {kind: getattr(self._draft.policy.decision, getattr(measure, kind)) for kind in self.lines}
+        spanned = [
+            *np.quantile(values, [0.005, 0.995]),
+            *(cutoff for cutoff in cutoffs.values() if cutoff is not None),
+        ]
+        width = max(np.ptp(spanned) / 40, 10.0**-measure.places)
+        width = np.ceil(width) if measure.places == 0 else width
+        edges = np.arange(min(spanned) // width - 1, max(spanned) // width + 3) * width
+        self._ends = (float(edges[0]), float(edges[-1]))
+        for name, rows, colour in (
+            ("Good loans", ~trial.book.bad, GOOD_SERIES),
+            ("Bad loans", trial.book.bad, BAD_SERIES),
+        ):
+            self.plot.histogram(name, edges, np.histogram(values[rows], edges)[0] / rows.sum(), colour)
+        for kind, line in self.lines.items():
+            line.setBounds(self._ends)
+            line.setValue(self._ends[measure.higher_is_worse] if cutoffs[kind] is None else cutoffs[kind])
+            self.plot.view.addItem(line)
+
+    def _drag(self, kind: str, position: float) -> None:
+        """One line pushes the other along rather than cross it."""
+        measure: Measure = self.measure.value
+        is_off = measure.can_be_off and position == self._ends[measure.higher_is_worse]
+        cutoff = round(
+            float(np.clip(position, 0, 1) if measure.higher_is_worse else position), measure.places
+        )
+        changes = {f"decision.{getattr(measure, kind)}": None if is_off else cutoff}
+        other_kind = "refer" if kind == "decline" else "decline"
+        other = getattr(self._draft.policy.decision, getattr(measure, other_kind))
+        must_be_below = (kind == "decline") != measure.higher_is_worse
+        if not is_off and other is not None and (cutoff > other if must_be_below else cutoff < other):
+            changes[f"decision.{getattr(measure, other_kind)}"] = cutoff
+            self.lines[other_kind].setValue(cutoff)
+        self._draft.edit(self._draft.policy.changed(changes), f"dragging the {kind} cutoff", is_typing=True)

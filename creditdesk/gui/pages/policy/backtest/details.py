@@ -1,0 +1,81 @@
+"""Whether predicted values came true, and which settings matter."""
+
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.decision.backtest.breakdowns import Sensitivity, sensitivities, value_bands
+from creditdesk.gui import formats
+from creditdesk.gui.pages.policy.learned import BandsPlot
+from creditdesk.gui.tasks import Runner
+from creditdesk.gui.widgets.basics import column, label
+from creditdesk.gui.widgets.settings_form import in_words
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.workflows.trials import Effect
+
+
+class ValueCheckTab(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._runner, self.plot, self._lead = Runner(self), BandsPlot(), label("", "muted")
+        self.setLayout(column(self._lead, (self.plot, 1), margin=6))
+
+    def display(self, effect: Effect) -> None:
+        trial = effect.trial
+        self._lead.setText(
+            "What the draft expects of a loan, against the cash that came. Below the dashed line, it earned less."
+            if trial.book.has_cash
+            else "These loans have no cash on file, so this checks the risks only, not your costs."
+        )
+        self._runner.start(lambda _: value_bands(trial), self.plot.display)
+
+
+class SensitivityTab(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._runner = Runner(self)
+        self._currency: str | None = None
+        self.table = TableView[Sensitivity](
+            "Sensitivity",
+            [
+                Col("Raising", lambda item: item.setting.title, stretch=True),
+                Col("By", lambda item: in_words(item.setting, item.step, self._currency), numeric=True),
+                Col(
+                    "Typical\nloan",
+                    lambda item: _change(item.this_loan),
+                    True,
+                    tip="The change in its expected value.",
+                ),
+                Col(
+                    "With later\nloans",
+                    lambda item: _change(item.all_loans),
+                    True,
+                    tip="The same, with all that the policy counts.",
+                ),
+                Col(
+                    "Approved",
+                    lambda item: _change(100 * item.accept_rate, 1),
+                    True,
+                    tip="In percentage points of past applicants.",
+                ),
+                Col(
+                    "Profit per\napplicant",
+                    lambda item: _change(item.profit_per_applicant),
+                    True,
+                    tip="On the past loans.",
+                ),
+            ],
+        )
+        lead = "One setting at a time. The typical loan has the median amount, the average risk and the usual terms."
+        self.setLayout(column(label(lead, "muted"), (self.table, 1), margin=6))
+
+    def display(self, effect: Effect) -> None:
+        self._currency = effect.trial.policy.currency
+        self.table.setEnabled(False)
+        self._runner.start(lambda progress: list(sensitivities(effect.trial, progress)), self._show)
+
+    def _show(self, rows: list[Sensitivity]) -> None:
+        self.table.display(rows)
+        self.table.setEnabled(True)
+
+
+def _change(difference: float, places: int = 2) -> str:
+    return formats.signed(difference, places) if round(difference, places) else formats.NO_FIGURE

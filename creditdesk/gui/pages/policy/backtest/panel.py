@@ -1,0 +1,82 @@
+"""Keeps the back-test up to date as the draft changes."""
+
+from concurrent.futures import Future
+from typing import Protocol, cast
+
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.decision.book import Rejected
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.gui.office import Office
+from creditdesk.gui.pages.policy.backtest.cutoffs import CutoffsTab
+from creditdesk.gui.pages.policy.backtest.details import SensitivityTab, ValueCheckTab
+from creditdesk.gui.pages.policy.backtest.effect import EffectTab
+from creditdesk.gui.pages.policy.backtest.planning import BudgetTab, MixTab
+from creditdesk.gui.pages.policy.backtest.rejected import ask_for_rejected
+from creditdesk.gui.pages.policy.changes import ChangesTable
+from creditdesk.gui.tasks import Runner
+from creditdesk.gui.widgets.basics import Notice, column, tabs
+from creditdesk.workflows.trials import Backtester, Effect
+
+
+class _Tab(Protocol):
+    def display(self, effect: Effect) -> None: ...
+
+
+class BacktestPanel(QWidget):
+    def __init__(self, office: Office) -> None:
+        super().__init__()
+        self._office, self._runner = office, Runner(self)
+        self._backtester = Backtester(office.workspace, office.product)
+        self.effect: Effect | None = None
+        self.refusal, self.changes = Notice("info"), ChangesTable("Active", "Draft")
+        self.summary, self.cutoffs = EffectTab(self._add_rejected), CutoffsTab(office.draft)
+        self.value_check, self.sensitivity = ValueCheckTab(), SensitivityTab()
+        self.mix, self.budget = MixTab(), BudgetTab(office)
+        self._on_past_loans: dict[str, QWidget] = {
+            "Effect": self.summary,
+            "Cutoffs": self.cutoffs,
+            "Value check": self.value_check,
+            "Sensitivity": self.sensitivity,
+            "Mix": self.mix,
+        }
+        self.tabs = tabs({**self._on_past_loans, "Budget": self.budget, "Changes": self.changes})
+        self.setLayout(column(self.refusal, (self.tabs, 1)))
+        self.tabs.currentChanged.connect(self._fill_tab)
+        office.draft.changed.connect(self.refresh)
+        office.product_changed.connect(lambda: self._start_over(self._backtester.rejected))
+        self.refresh()
+
+    def refresh(self) -> None:
+        draft, backtester = self._office.draft.policy, self._backtester
+        self.changes.compare(self._office.product.policy, draft)
+        count = len(self.changes.source.rows)
+        self.tabs.setTabText(self.tabs.indexOf(self.changes), f"Changes ({count})" if count else "Changes")
+        self._runner.submit(lambda _: backtester.effect_of(draft), self._arrive)
+
+    def _start_over(self, rejected: Rejected | None) -> None:
+        self._backtester = Backtester(self._office.workspace, self._office.product, rejected)
+        self.refresh()
+
+    def _add_rejected(self) -> None:
+        self._start_over(None if self._backtester.rejected else ask_for_rejected(self, self._office))
+
+    def _arrive(self, ended: Future[Effect]) -> None:
+        try:
+            self.effect = ended.result()
+            self.refusal.say("")
+        except CreditDeskError as refusal:
+            self.effect = None
+            self.refusal.say(str(refusal))
+            if self._backtester.rejected:
+                self._backtester = Backtester(self._office.workspace, self._office.product)
+        for tab in self._on_past_loans.values():  # figures of an earlier draft must not stay in view
+            self.tabs.setTabVisible(self.tabs.indexOf(tab), self.effect is not None)
+        self._fill_tab()
+
+    def _fill_tab(self) -> None:
+        tab = self.tabs.currentWidget()
+        if tab is self.budget:
+            self.budget.refresh()
+        elif self.effect and tab is not self.changes:
+            cast(_Tab, tab).display(self.effect)

@@ -1,0 +1,154 @@
+"""A changed mix of applicants, and a limited budget (Boyle 1974, 17.2)."""
+
+from concurrent.futures import Future
+
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.decision.backtest.breakdowns import Group, gain_from_mix, groups
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.gui import formats
+from creditdesk.gui.office import Office
+from creditdesk.gui.tasks import Runner
+from creditdesk.gui.widgets.basics import Choice, column, label, row
+from creditdesk.gui.widgets.fields import NumberField
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.workflows import trials
+from creditdesk.workflows.trials import Effect, Funding
+
+
+class MixTab(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._effect: Effect | None = None
+        self._growth: dict[str, float] = {}
+        self.by, self.result = Choice("Group applicants by").fitted(), label()
+        self.table = TableView[Group](
+            "Applicant mix",
+            [
+                Col("Group", lambda group: group.name, stretch=True),
+                Col("Applicants", lambda group: formats.number(group.applicants), numeric=True),
+                Col("Approved", lambda group: formats.percent(group.accept_rate), numeric=True),
+                Col(
+                    "Profit each",
+                    lambda group: formats.number(group.profit_per_applicant, 2),
+                    True,
+                    tip="Per applicant, under the draft.",
+                ),
+                Col(
+                    "Change in number",
+                    self._growth_of,
+                    numeric=True,
+                    bold=lambda group: True,
+                    edit=self._edit,
+                ),
+            ],
+        )
+        hint = label("Double-click a change to try more, or fewer, applicants of one kind.", "muted")
+        self.setLayout(column(row(self.by, (hint, 1)), (self.table, 1), self.result, margin=6))
+        self.by.on_change(self._regroup)
+
+    def display(self, effect: Effect) -> None:
+        self._effect, trial, chosen = effect, effect.trial, self.by.value
+        self.by.offer((trial.policy.label(name), name) for name in trial.decisions.applicants)
+        if chosen in trial.decisions.applicants:
+            self.by.select(chosen)
+        self._show()
+
+    def _regroup(self) -> None:
+        self._growth.clear()
+        self._show()
+
+    def _show(self) -> None:
+        if self._effect and self.by.value:
+            by_group, currency = groups(self._effect.trial, self.by.value), self._effect.trial.policy.currency
+            self.table.display(by_group)
+            before, gain = (
+                sum(group.applicants * group.profit_per_applicant for group in by_group),
+                gain_from_mix(by_group, self._growth),
+            )
+            now, then = (formats.money(total, currency, 0) for total in (before, before + gain))
+            change = (
+                f" With this mix: {then}, a change of {formats.money(gain, currency, 0)}."
+                if any(self._growth.values())
+                else ""
+            )
+            self.result.setText(f"Total profit on the past applicants: {now}.{change}")
+
+    def _growth_of(self, group: Group) -> str:
+        return f"{formats.exact(self._growth.get(group.name, 0), as_percent=True)}%"
+
+    def _edit(self, group: Group, text: str) -> None:
+        growth = formats.typed_in_cell(text, as_percent=True)
+        if growth < -1:
+            raise CreditDeskError("A group cannot shrink by more than 100%.")
+        self._growth[group.name] = growth
+        self._show()
+
+
+class BudgetTab(QWidget):
+    def __init__(self, office: Office) -> None:
+        super().__init__()
+        self._office, self._runner = office, Runner(self)
+        self.budget = NumberField(
+            "Capital to lend to the open applications", formats.currency_sign(office.draft.policy.currency)
+        )
+        self.table = TableView[Funding](
+            "Applications to fund",
+            [
+                Col(
+                    "Application",
+                    lambda item: f"{item.queued.application.reference}  {item.queued.application.name}",
+                    stretch=True,
+                ),
+                Col("Amount", lambda item: formats.number(item.amount), numeric=True),
+                Col("Expected value", lambda item: formats.number(item.expected_value, 2), numeric=True),
+                Col(
+                    "Per 100 lent",
+                    lambda item: formats.number(100 * item.expected_value / item.amount, 2),
+                    numeric=True,
+                ),
+                Col("Fund", lambda item: "Yes" if item.is_funded else "No", bold=lambda item: item.is_funded),
+            ],
+        )
+        self.result = label()
+        self.setLayout(column(self.budget, (self.table, 1), self.result, margin=6))
+        self.budget.edited.connect(self.refresh)
+
+    def refresh(self) -> None:
+        office = self._office
+        try:
+            typed = self.budget.read()
+        except ValueError as fault:
+            self._refuse(str(fault))
+            return
+        budget, model, policy = (
+            typed if isinstance(typed, float) else float("inf"),
+            office.draft_model(),
+            office.draft.policy,
+        )
+        self._runner.submit(
+            lambda _: trials.fund_queue(office.workspace, office.product, model, policy, budget), self._show
+        )
+
+    def _refuse(self, cause: str) -> None:
+        self._runner.cancel()
+        self.budget.explain(cause)
+        self.table.display([])
+        self.result.clear()
+
+    def _show(self, ended: Future[list[Funding]]) -> None:
+        try:
+            found = ended.result()
+        except CreditDeskError as refusal:
+            self._refuse(str(refusal))
+            return
+        self.budget.explain("")
+        self.table.display(found)
+        chosen = [item for item in found if item.is_funded]
+        lent, worth = (
+            self._office.money(sum(getattr(item, name) for item in chosen), 0)
+            for name in ("amount", "expected_value")
+        )
+        self.result.setText(
+            f"Fund {len(chosen):,} of the {len(found):,} that the draft approves: {lent} lent, worth {worth}."
+        )

@@ -1,0 +1,68 @@
+"""Asking for the applications that were turned away (Boyle 1974, chapter 15)."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.decision.book import Rejected
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.records import Record
+from creditdesk.engine.settings import Share, setting
+from creditdesk.gui.office import Office
+from creditdesk.gui.questions import work_on
+from creditdesk.gui.widgets.settings_form import SettingsForm
+from creditdesk.gui.widgets.steps import FileStep, StepsDialog
+from creditdesk.workflows import books
+
+
+class _Screening(Record):
+    share_of_applicants: Share | None = setting(
+        None,
+        "Share of applicants turned away",
+        "percent",
+        "Left empty, it is counted from the two files.",
+        gt=0,
+        lt=1,
+    )
+    population_default_rate: Share | None = setting(
+        None,
+        "Default rate had you lent to everyone",
+        "percent",
+        "Left empty, the model's risks are trusted.",
+        gt=0,
+        lt=1,
+    )
+
+
+class RejectedStep(FileStep):
+    title = "Choose applications that you turned away"
+    lead = "Nobody knows how they would have ended, so they share one risk. They are used here and are not stored."
+    onward = "Add them"
+    rejected: Rejected
+
+    def __init__(self, office: Office) -> None:
+        screening = SettingsForm(_Screening(), {"": list(_Screening.model_fields)})
+        super().__init__(screening)
+        self._office, self.screening = office, screening
+
+    def leave(self) -> None:
+        if not self.screening.is_valid:
+            raise CreditDeskError("Correct the marked setting.")
+        model, policy = self._office.draft_model(), self._office.draft.policy
+        _, (rejected, problems) = work_on(
+            self,
+            "Scoring…",
+            self.source.required(),
+            lambda table, _: books.read_rejected(table, model, policy),
+        )
+        self.rejected = replace(rejected, **self.screening.record.model_dump())
+        if problems:
+            self._office.announced.emit(
+                f"Rows set aside: {len({problem.row for problem in problems}):,}. The first is {problems[0]}."
+            )
+
+
+def ask_for_rejected(parent: QWidget, office: Office) -> Rejected:
+    step = RejectedStep(office)
+    StepsDialog(parent, "Rejected applications", [step]).run()
+    return step.rejected

@@ -1,0 +1,93 @@
+"""The steps that add closed loans to a workspace and learn economics from them."""
+
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.decision.book import Book
+from creditdesk.engine.progress import Progress
+from creditdesk.engine.scoring.schema import Role
+from creditdesk.files.tables import Table
+from creditdesk.gui.office import Office
+from creditdesk.gui.pages.policy.learned import LearnedView
+from creditdesk.gui.questions import work_on
+from creditdesk.gui.tasks import wait_for
+from creditdesk.gui.widgets.basics import Choice, Notice, column, label, row
+from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
+from creditdesk.workflows import books, products
+from creditdesk.workflows.cash import CashColumns, propose_cash_columns
+
+_QUESTIONS = {
+    "received": "All cash received",
+    "recovered": "Of that, recovered after default",
+    "start_date": "Date lent",
+    "last_payment_date": "Date of the last payment",
+}
+
+
+class LoansStep(FileStep):
+    title = "Choose your closed loans"
+    lead = (
+        "The columns that the model scores, how each loan ended, and if you can, the cash that it brought in."
+    )
+    read: books.ReadBook
+    learned: books.Learned | None
+
+    def __init__(self, office: Office) -> None:
+        pickers = {key: Choice(title) for key, title in _QUESTIONS.items()}
+        super().__init__(
+            row(*((column(label(title), pickers[key], gap=2), 1) for key, title in _QUESTIONS.items()))
+        )
+        self._model, self._policy, self.columns = office.draft_model(), office.draft.policy, pickers
+        self.source.changed.connect(self._propose)
+
+    def leave(self) -> None:
+        columns = CashColumns(**{key: choice.value for key, choice in self.columns.items()})
+
+        def read(table: Table, progress: Progress) -> tuple[books.ReadBook, books.Learned | None]:
+            found = books.read_book(table, self._model, self._policy, columns, progress)
+            return found, books.learn(found.book, self._model, self._policy) if columns.received else None
+
+        _, (self.read, self.learned) = work_on(self, "Scoring the loans…", self.source.required(), read)
+
+    def _propose(self) -> None:
+        table, known = self.source.required(), self._model.inputs.column_with(Role.CASH_RECEIVED)
+        proposed = propose_cash_columns(table, table.match(known) if known else None)
+        for key, choice in self.columns.items():
+            choice.offer([("not in the file", None), *((name, name) for name in table.columns)])
+            choice.select(getattr(proposed, key))
+
+
+class ResultStep(Step):
+    title = "What your loans show"
+    lead = "These loans will be used to try policies on. The figures go into the draft, where you can change them."
+    onward = "Use them"
+
+    def __init__(self, loans: LoansStep) -> None:
+        super().__init__()
+        self._loans, self.view, self.notes = loans, LearnedView(), Notice("refer")
+        self.setLayout(column((self.view, 100), self.notes, None))
+
+    def enter(self) -> None:
+        read, learned = self._loans.read, self._loans.learned
+        self.view.setHidden(learned is None)
+        if learned:
+            self.view.display(learned)
+        said = [*read.notes, *["With no cash received, the economics stay as they are."] * (learned is None)]
+        if read.problems:
+            said.append(
+                f"Rows set aside: {len({problem.row for problem in read.problems}):,}. The first is {read.problems[0]}."
+            )
+        self.notes.say("\n".join(said))
+
+
+def learn_from_a_file(parent: QWidget, office: Office) -> None:
+    loans = LoansStep(office)
+    StepsDialog(parent, "Learn from past loans", [loans, ResultStep(loans)]).run()
+    _keep(parent, office, loans.read.book)
+    if loans.learned:
+        office.draft.edit(loans.learned.policy, "the learned economics")
+
+
+def _keep(parent: QWidget, office: Office, book: Book) -> None:
+    model_hash = office.draft.policy.model or ""
+    wait_for(parent, "Saving…", lambda _: products.replace_book(office.workspace, model_hash, book))
+    office.refresh()

@@ -1,0 +1,62 @@
+"""Economics learned from closed loans, and the check of predicted against realised value."""
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.decision.backtest.breakdowns import Band
+from creditdesk.engine.loans.economics import Economics, Experience
+from creditdesk.gui import formats
+from creditdesk.gui.plots.plot import Plot
+from creditdesk.gui.theme import GOOD_SERIES, colours
+from creditdesk.gui.widgets.basics import column, label
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.workflows.books import Learned
+
+EXPERIENCE_TITLES = {
+    "default_timing": "Paid before\ndefault",
+    "recovery_share": "Recovered\nafterwards",
+    "interest_lost": "Interest\nlost",
+}
+
+
+class BandsPlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("Predicted against realised value", "Predicted value of a loan", "Realised value")
+
+    def display(self, bands: list[Band]) -> None:
+        predicted, realised, margin = np.array(
+            [(band.predicted, band.realised, band.margin_of_error) for band in bands]
+        ).T
+        self.clear()
+        self.line(
+            "Each tenth of the loans, with its 95% interval", predicted, realised, GOOD_SERIES, dots=True
+        )
+        self.intervals(predicted, realised, margin, GOOD_SERIES)
+        self.line("As predicted", predicted, predicted, colours().muted, dashed=True)
+
+
+class LearnedView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        shares = [_share(name, title) for name, title in EXPERIENCE_TITLES.items()]
+        self.table = TableView(
+            "Learned economics", [Col("Term", lambda item: item[0], stretch=True), *shares]
+        )
+        self.plot, self._notes = BandsPlot(), label("", "muted")
+        self.setLayout(column(self.table, (self.plot, 1), self._notes))
+
+    def display(self, learned: Learned) -> None:
+        economics = learned.policy.economics
+        rows = [
+            ("Any", economics.experience(0)),
+            *((f"{row.term} months", economics.experience(row.term)) for row in economics.by_term),
+        ]
+        self.table.display(rows)
+        self.table.fit_height(min(len(rows), 5))
+        self.plot.display(learned.bands)
+        self._notes.setText(" ".join(learned.notes))
+
+
+def _share(name: str, title: str) -> Col[tuple[str, Experience]]:
+    tip = Economics.model_fields[name].description or ""
+    return Col(title, lambda item: formats.percent(getattr(item[1], name)), numeric=True, tip=tip)

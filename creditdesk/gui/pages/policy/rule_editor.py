@@ -1,0 +1,151 @@
+"""Building one rule from fields, comparisons and values."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide6.QtWidgets import QDialog, QWidget
+
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.rules import BETWEEN_CATEGORIES, LOAN_FIGURES, Condition, Rule
+from creditdesk.engine.errors import CreditDeskError, suggestion
+from creditdesk.engine.scoring.schema import Characteristic
+from creditdesk.engine.text import match_key
+from creditdesk.gui import formats
+from creditdesk.gui.pages.policy.rule_words import COMPARISONS, IF_UNKNOWN, SHARES, value_in_words
+from creditdesk.gui.widgets.basics import Choice, Notice, button, column, holding, label, line, row, tooltip
+
+
+class ConditionRow(QWidget):
+    def __init__(
+        self, policy: Policy, columns: Sequence[Characteristic], condition: Condition | None
+    ) -> None:
+        super().__init__()
+        self._columns = {item.name: item for item in columns}
+        names = [*LOAN_FIGURES, *self._columns]
+        self.times, self.value = line("Times", "1"), line("Value")
+        self.times.setFixedWidth(44)
+        self.times.setToolTip(tooltip("Use 12 to compare a monthly payment with a yearly income."))
+        self.field = Choice("Field", [(policy.label(name), name) for name in names])
+        numbers = [(policy.label(name), name) for name in names if not self._categories(name)]
+        self.divisor, self.comparison = (
+            Choice("Divided by", [("nothing", None), *numbers]),
+            Choice("Comparison"),
+        )
+        self._factor = holding(row(self.times, label("×", wrap=False)))
+        self._over = holding(row(label("÷", wrap=False), (self.divisor, 1)))
+        remove = button("Remove", self.hide)
+        self.setLayout(
+            row(self._factor, (self.field, 3), (self._over, 3), (self.comparison, 2), (self.value, 2), remove)
+        )
+        self.field.on_change(self._fit_field)
+        self.field.select(condition.field if condition else "loan.payment")
+        self._fit_field()
+        if condition:
+            self.times.setText(formats.exact(condition.times))
+            self.divisor.select(condition.divided_by)
+            self.comparison.select(condition.comparison)
+            self.value.setText(value_in_words(condition))
+
+    def read(self) -> dict[str, Any]:
+        name, text = self.field.value, self.value.text()
+        chosen = {"field": name, "comparison": self.comparison.value}
+        if known := self._categories(name):
+            listed = tuple(part.strip() for part in text.split(";") if part.strip())
+            for category in listed:
+                if match_key(category) not in map(match_key, known):
+                    raise CreditDeskError(f"'{category}' is not a known answer.{suggestion(category, known)}")
+            return chosen | {"value": listed}
+        if not text.strip():
+            raise CreditDeskError(f"Give the value to compare {self.field.currentText()} with.")
+        if name in SHARES and "%" not in text:
+            raise CreditDeskError(f"Write {self.field.currentText()} with a percent sign, such as 15%.")
+        value, times = (float(formats.typed_in_cell(each)) for each in (text, self.times.text()))
+        return chosen | {"value": value, "times": times or 1, "divided_by": self.divisor.value}
+
+    def _categories(self, name: str) -> tuple[str, ...]:
+        return self._columns[name].categories if name in self._columns else ()
+
+    def _fit_field(self) -> None:
+        known = self._categories(self.field.value)
+        self._factor.setHidden(bool(known))
+        self._over.setHidden(bool(known))
+        self.comparison.offer(
+            (text, key) for key, text in COMPARISONS.items() if (key in BETWEEN_CATEGORIES) == bool(known)
+        )
+        self.value.setPlaceholderText("; ".join(known[:2]) or "40% or 2,500")
+        self.value.setToolTip(
+            tooltip(f"Separate answers with semicolons: {'; '.join(known[:40])}" if known else "")
+        )
+
+
+class RuleDialog(QDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        policy: Policy,
+        columns: Sequence[Characteristic],
+        rule: Rule | None,
+        keep: Callable[[Rule], None],
+    ) -> None:
+        """`keep` takes the finished rule, or refuses it."""
+        super().__init__(parent)
+        self.setWindowTitle("Rule")
+        self.setMinimumWidth(860)
+        self._policy, self._columns, self._keep = policy, columns, keep
+        self.name = line("Name", rule.name if rule else "", "What officers see when it applies")
+        self.wording = line(
+            "Reason for the customer", rule.wording if rule else "", "Such as: Income too low for the payment"
+        )
+        self.action = Choice("Action", [("Refer", "refer"), ("Decline", "decline")]).fitted()
+        self.join = Choice("Join", [("all of these hold", "all"), ("any of these holds", "any")]).fitted()
+        self.if_unknown = Choice("If unknown", [(text, key) for key, text in IF_UNKNOWN.items()]).fitted()
+        self.rows: list[ConditionRow] = []
+        self._conditions, self.refusal = column(), Notice("decline")
+        self.setLayout(
+            column(
+                label("Name", "heading"),
+                self.name,
+                row(self.action, label("an application if", wrap=False), self.join, None),
+                self._conditions,
+                row(button("Add a condition", self.add_condition), None),
+                row(
+                    label("If a blank leaves it open whether the rule applies,", wrap=False),
+                    self.if_unknown,
+                    None,
+                ),
+                label("Reason given to the customer", "heading"),
+                self.wording,
+                self.refusal,
+                None,
+                row(None, button("Save", self.save, primary=True), button("Cancel", self.reject)),
+                margin=18,
+            )
+        )
+        for condition in rule.conditions if rule else [None]:
+            self.add_condition(condition)
+        if rule:
+            self.action.select(rule.action)
+            self.join.select(rule.join)
+            self.if_unknown.select(rule.if_unknown)
+
+    def add_condition(self, condition: Condition | None = None) -> None:
+        self.rows.append(ConditionRow(self._policy, self._columns, condition))
+        self._conditions.addWidget(self.rows[-1])
+
+    def save(self) -> None:
+        try:
+            self._keep(self._read())
+        except CreditDeskError as refusal:
+            self.refusal.say(str(refusal))
+        else:
+            self.accept()
+
+    def _read(self) -> Rule:
+        conditions = [each.read() for each in self.rows if not each.isHidden()]
+        name, wording = self.name.text().strip(), self.wording.text().strip()
+        if not (conditions and name and wording):
+            raise CreditDeskError(
+                "A rule needs a name, at least one condition, and a reason for the customer."
+            )
+        choices = {key: getattr(self, key).value for key in ("action", "join", "if_unknown")}
+        return Rule.checked({"name": name, "wording": wording, "conditions": conditions, **choices})

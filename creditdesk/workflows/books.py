@@ -1,0 +1,97 @@
+"""Reading past applicants for a model that already exists, and learning economics from them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from creditdesk.engine.decision.backtest.breakdowns import Band, value_bands
+from creditdesk.engine.decision.backtest.trial import Trial
+from creditdesk.engine.decision.book import Book, Rejected
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import CreditDeskError, Problem
+from creditdesk.engine.loans.realised import FEWEST_LOANS, learn_economics
+from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.engine.scoring.contract import Model, PastLoans
+from creditdesk.engine.scoring.schema import Role
+from creditdesk.files.tables import Table
+from creditdesk.workflows.cash import CashColumns, read_cash
+from creditdesk.workflows.fitting import cross_validate, read_outcomes
+from creditdesk.workflows.intake import assumptions, read_applications
+
+
+@dataclass(frozen=True)
+class ReadBook:
+    book: Book
+    problems: tuple[Problem, ...]
+    notes: tuple[str, ...]
+
+
+def read_book(
+    table: Table, model: Model, policy: Policy, columns: CashColumns, progress: Progress = unwatched
+) -> ReadBook:
+    """Loans that the model was built on are scored by models refitted without them."""
+    inputs = model.inputs
+    intake = read_applications(table, inputs, policy)
+    outcome = table.find(inputs.column_with(Role.OUTCOME) or "outcome")
+    bad, known = read_outcomes(table, outcome, inputs.bad_outcomes, inputs.good_outcomes, must_occur=False)
+    cash, cash_problems = read_cash(table, columns)
+    intake = intake.with_problems(cash_problems)
+    rows = known & intake.usable
+    if not bad[rows].any() or bad[rows].all():
+        raise CreditDeskError(
+            f"{table.name} needs both good and bad loans in '{outcome}', with usable values."
+        )
+    applications = intake.applications.take(rows)
+    loans = PastLoans(inputs, applications.as_given(inputs), bad[rows])
+    notes = assumptions(intake.layout, policy)
+    if model.familiarity.has_seen(inputs, loans.columns, loans.bad):
+        score = cross_validate(loans, model, progress)
+        notes.append("The model was built on these loans, so each is scored by one refitted without it.")
+    else:
+        score = model.score(loans.columns).score
+    book = Book(table.name, applications, loans.bad, cash.take(rows), score)
+    return ReadBook(book, tuple(problem for problem in intake.problems if known[problem.row]), tuple(notes))
+
+
+def read_rejected(table: Table, model: Model, policy: Policy) -> tuple[Rejected, tuple[Problem, ...]]:
+    intake = read_applications(table, model.inputs, policy)
+    applications = intake.applications.take(intake.usable)
+    if not len(applications):
+        raise CreditDeskError(f"No row of {table.name} can be used. The first fault is {intake.problems[0]}.")
+    return Rejected(applications, model.score(applications.as_given(model.inputs)).score), intake.problems
+
+
+@dataclass(frozen=True)
+class Learned:
+    policy: Policy
+    bands: list[Band]
+    notes: list[str]
+
+
+def can_learn_from(book: Book) -> bool:
+    known = ~np.isnan(book.cash.received)
+    has_amounts = not np.isnan(book.applications.amount).any()
+    return has_amounts and bool(min((known & book.bad).sum(), (known & ~book.bad).sum()) >= FEWEST_LOANS)
+
+
+def learn(book: Book, model: Model, policy: Policy) -> Learned:
+    """`policy` with the economics of the book."""
+    loans = Trial(book, model, policy).decisions.loans
+    economics = learn_economics(loans, book.bad, book.cash, policy.economics)
+    learned = policy.changed({"economics": economics})
+    with_cash = ~np.isnan(book.cash.received)
+    can_hold_out = min((with_cash & book.bad).sum(), (with_cash & ~book.bad).sum()) >= 2 * FEWEST_LOANS
+    bands = value_bands(Trial(book, model, learned), relearn=can_hold_out)
+    notes = [f"Learned from the cash received on {with_cash.sum():,} loans."]
+    if np.isnan(book.cash.recovered).all() and np.isnan(book.cash.months).all():
+        notes.append(
+            "With no recoveries or dates on file, whatever was recovered counts as instalments paid."
+        )
+    repaid = with_cash & ~book.bad
+    if (book.cash.received[repaid] < loans.amount[repaid]).mean() > 0.2:
+        notes.append(
+            "Many good loans brought in less than was lent. Check the cash column, and that they have ended."
+        )
+    if np.isnan(book.applications.rate).any():
+        notes.append("Loans with no rate on file are taken to have had the usual one.")
+    return Learned(learned, bands, notes)

@@ -1,0 +1,18 @@
+"""Keeping what was learned from payment histories in a workspace."""
+
+from creditdesk.engine.delinquency.learning.study import Study
+from creditdesk.files.chains import study_from_text, study_to_text
+from creditdesk.store import catalogue
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows.products import Product
+
+
+def keep(workspace: Workspace, product: Product, study: Study) -> None:
+    with workspace.writing() as db:
+        catalogue.set_latest_study(db, product.id, catalogue.keep_document(db, "study", study_to_text(study)))
+
+
+def latest(workspace: Workspace, product: Product) -> Study | None:
+    with workspace.reading() as db:
+        name = catalogue.latest_study(db, product.id)
+        return None if name is None else study_from_text(catalogue.document(db, name), "The stored chain")

@@ -1,8 +1,11 @@
 """Workbooks that can be forwarded as they are, written row by row in constant memory."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cache
 from itertools import chain, count, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,7 +14,8 @@ from typing import Any, Literal
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-ROWS_A_SHEET = 1_048_575
+ROWS_A_SHEET = 1_048_573
+"""Leaves room for the header and a note."""
 
 Kind = Literal["text", "whole", "score", "number", "money", "percent", "date", "time"]
 _NUMBER_FORMATS: dict[Kind, str] = {
@@ -24,15 +28,40 @@ _NUMBER_FORMATS: dict[Kind, str] = {
     "date": "yyyy-mm-dd",
     "time": "yyyy-mm-dd hh:mm",
 }
+_AXIS_FORMATS = _NUMBER_FORMATS | {"money": "#,##0", "percent": "0%", "number": "General"}
 _NOT_IN_XML = re.compile("[\ud800-\udfff]")
+_NAVY, _RULE = "#1F3A5F", "#D9DEE5"
+_SERIES_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
+_CHART_WIDTH, _CHART_HEIGHT, _GAP = 560, 320, 12  # pixels
+_MOST_ROWS_ABOVE_CHARTS = 26
+_WIDEST_PORTRAIT, _WIDEST_PAGE = 105, 210  # characters
 
 
 @dataclass(frozen=True)
 class Heading:
     title: str
     kind: Kind | None = "text"
-    """None keeps each value as the text or number that it is."""
+    """None keeps each value as the text, number or date that it is."""
     width: int = 14
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A cell with a format of its own, for a column that mixes kinds."""
+
+    value: Any
+    kind: Kind
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A native Excel chart. `across` and `series` are heading titles of its sheet."""
+
+    title: str
+    kind: Literal["line", "column", "scatter"]
+    across: str
+    series: Sequence[str]
+    up: str = ""
 
 
 @dataclass(frozen=True)
@@ -40,6 +69,10 @@ class Sheet:
     name: str
     headings: Sequence[Heading]
     rows: Iterable[Sequence[Any]]
+    charts: Sequence[Chart] = ()
+    note: str = ""
+    """Shown below the table."""
+    hidden: bool = False
 
 
 def about_sheet(facts: Iterable[tuple[str, Any]]) -> Sheet:
@@ -48,11 +81,12 @@ def about_sheet(facts: Iterable[tuple[str, Any]]) -> Sheet:
 
 def write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        book = xlsxwriter.Workbook(str(path), {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
+        options = {"constant_memory": True, "tmpdir": scratch, "use_zip64": True, "nan_inf_to_errors": True}
+        book = xlsxwriter.Workbook(str(path), options)
         try:
             for sheet in sheets:
                 for name, rows in _pages(sheet):
-                    _write_page(book, name, sheet.headings, rows)
+                    _write_page(book, book.add_worksheet(name), sheet, rows)
         finally:
             _close(book)
 
@@ -74,37 +108,70 @@ def _pages(sheet: Sheet) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]:
         yield f"{sheet.name} {number}", chain([first], islice(rows, ROWS_A_SHEET - 1))
 
 
-def _write_page(book: Any, name: str, headings: Sequence[Heading], rows: Iterable[Sequence[Any]]) -> None:
-    page = book.add_worksheet(name)
-    style = {"bold": True, "font_color": "white", "bg_color": "#1F3A5F", "text_wrap": True, "valign": "top"}
-    page.set_row(0, 32)
-    for column, heading in enumerate(headings):
-        page.set_column(column, column, heading.width)
-        _write_text(page, 0, column, heading.title, book.add_format(style))
+def _write_page(book: Any, page: Any, sheet: Sheet, rows: Iterable[Sequence[Any]]) -> None:
+    headings = sheet.headings
+    _write_header(book, page, headings)
     writers = [_cell_writer(book, page, column, heading.kind) for column, heading in enumerate(headings)]
     last = 0
     for last, row in enumerate(rows, start=1):
         for write, value in zip(writers, row, strict=True):
-            if value is not None and value == value:
-                write(last, value)
+            write(last, value)
     page.freeze_panes(1, 1)
     page.autofilter(0, 0, last, len(headings) - 1)
-    page.set_landscape()
-    page.set_paper(9)
-    page.repeat_rows(0)
-    page.fit_to_pages(1 + sum(heading.width for heading in headings) // 200, 0)
-    page.set_footer("&L&A&RPage &P of &N")
+    page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    page.hide_gridlines(2)
+    if sheet.note:
+        _write_note(book, page, sheet, last + 2)
+    _lay_out(book, page, sheet, last)
+    if sheet.hidden:
+        page.hide()
+
+
+def _width(heading: Heading) -> int:
+    """No word of a title is broken."""
+    return max(heading.width, min(max(map(len, heading.title.split()), default=0) + 3, 40))
+
+
+def _alignment(kind: Kind | None) -> dict[str, Any]:
+    is_left = kind in ("text", "date", "time", None)
+    return {"align": "left" if is_left else "right", "indent": 1}
+
+
+def _write_header(book: Any, page: Any, headings: Sequence[Heading]) -> None:
+    style = {"bold": True, "font_color": "white", "bg_color": _NAVY, "text_wrap": True, "valign": "top"}
+    lines = max(math.ceil(len(heading.title) / (_width(heading) * 0.75)) for heading in headings)
+    page.set_row(0, 15 * min(lines, 5) + 16)  # the last line is the filter button's
+    for column, heading in enumerate(headings):
+        page.set_column(column, column, _width(heading) + 1)
+        _write_text(page, 0, column, heading.title, book.add_format(style | _alignment(heading.kind)))
 
 
 def _cell_writer(book: Any, page: Any, column: int, kind: Kind | None) -> Callable[[int, Any], None]:
-    style = book.add_format({"num_format": _NUMBER_FORMATS[kind]} if kind else {"align": "left"})
-    write_other = page.write_datetime if kind in ("date", "time") else page.write_number
+    @cache
+    def style_of(shown_as: Kind | None) -> Any:
+        # Wrapped text is General: Excel shows a long cell of the Text format as ####.
+        form = (
+            {"text_wrap": True} if shown_as in ("text", None) else {"num_format": _NUMBER_FORMATS[shown_as]}
+        )
+        return book.add_format(
+            _alignment(kind) | form | {"valign": "top", "bottom": 1, "bottom_color": _RULE}
+        )
 
-    def write(row: int, value: Any) -> None:
+    usual, words = style_of(kind), style_of("text")
+
+    def write(row: int, value: Any, style: Any = usual) -> None:
         if isinstance(value, str):
-            _write_text(page, row, column, value, style)
+            _write_text(page, row, column, value, words)
+        elif value is None or value != value:
+            page.write_blank(row, column, None, style)
+        elif isinstance(value, Figure):
+            write(row, value.value, style_of(value.kind))
+        elif isinstance(value, date):
+            if kind is None and style is usual:
+                style = style_of("time" if isinstance(value, datetime) else "date")
+            page.write_datetime(row, column, value, style)
         else:
-            write_other(row, column, value, style)
+            page.write_number(row, column, value, style)
 
     return write
 
@@ -117,3 +184,87 @@ def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None
         page.write_rich_string(row, column, text[0], text[1], text[2:], style)
     elif text:
         page.write_string(row, column, text, style)
+    else:
+        page.write_blank(row, column, None, style)
+
+
+def _write_note(book: Any, page: Any, sheet: Sheet, row: int) -> None:
+    style = book.add_format({"italic": True, "font_color": "#555555", "text_wrap": True, "valign": "top"})
+    widths = [_width(heading) for heading in sheet.headings[:8]]
+    lines = sum(math.ceil(len(line) / sum(widths)) or 1 for line in sheet.note.splitlines())
+    page.set_row(row, min(15 * lines + 6, 409))  # merged cells do not fit their own height
+    if len(widths) > 1:
+        page.merge_range(row, 0, row, len(widths) - 1, "", style)
+    _write_text(page, row, 0, sheet.note, style)
+
+
+def _lay_out(book: Any, page: Any, sheet: Sheet, last: int) -> None:
+    """Charts go below a short table, on its one page, and beside the top of a long one."""
+    charts = [_chart(book, page, sheet, chart, last) for chart in sheet.charts] if last else []
+    width = sum(map(_width, sheet.headings))
+    are_below = last <= _MOST_ROWS_ABOVE_CHARTS
+    abreast = 2 if are_below and width > _WIDEST_PORTRAIT else 1
+    corner = (last + (4 if sheet.note else 2), 0) if are_below else (1, len(sheet.headings))
+    for number, chart in enumerate(charts):
+        down, across = divmod(number, abreast)
+        offsets = {
+            "x_offset": _GAP + across * (_CHART_WIDTH + _GAP),
+            "y_offset": down * (_CHART_HEIGHT + _GAP),
+        }
+        page.insert_chart(*corner, chart, offsets | {"object_position": 3})
+    if width > _WIDEST_PORTRAIT:
+        page.set_landscape()
+    page.set_paper(9)
+    page.set_margins(0.5, 0.5, 0.6, 0.7)
+    page.repeat_rows(0)
+    if (pages_across := math.ceil(width / _WIDEST_PAGE)) > 1:
+        page.repeat_columns(0)
+    page.fit_to_pages(pages_across, 1 if charts and are_below else 0)
+    page.set_footer("&L&F: &A&RPage &P of &N")
+
+
+def _chart(book: Any, page: Any, sheet: Sheet, wanted: Chart, last: int) -> Any:
+    titles = [heading.title for heading in sheet.headings]
+
+    def cells(title: str) -> list[Any]:
+        return [page.name, 1, titles.index(title), last, titles.index(title)]
+
+    def axis(name: str, title: str) -> dict[str, Any]:
+        kind = sheet.headings[titles.index(title)].kind
+        return {
+            "name": _plain(name),
+            "name_font": {"bold": False},
+            "num_format": _AXIS_FORMATS[kind] if kind and kind != "text" else "General",
+            "label_position": "low",
+            "line": {"color": "#999999"},
+        }
+
+    chart = book.add_chart(
+        {"type": wanted.kind} | ({"subtype": "straight"} if wanted.kind == "scatter" else {})
+    )
+    for number, title in enumerate(wanted.series):
+        colour = _SERIES_COLOURS[number % len(_SERIES_COLOURS)]
+        look: dict[str, Any] = {"line": {"color": colour, "width": 2}}
+        if wanted.kind == "column":
+            look = {"fill": {"color": colour}, "gap": 60}
+        elif wanted.kind == "line":  # a lone point has no line to show it
+            look["marker"] = {
+                "type": "circle",
+                "size": 5,
+                "fill": {"color": colour},
+                "border": {"none": True},
+            }
+        name = [page.name, 0, titles.index(title)]
+        chart.add_series({"name": name, "categories": cells(wanted.across), "values": cells(title), **look})
+    chart.set_title({"name": _plain(wanted.title), "name_font": {"size": 12, "color": _NAVY}})
+    chart.set_x_axis(axis(wanted.across, wanted.across))
+    grid = {"major_gridlines": {"visible": True, "line": {"color": _RULE}}}
+    chart.set_y_axis(axis(wanted.up, wanted.series[0]) | grid)
+    chart.set_legend({"position": "bottom", "none": len(wanted.series) == 1})
+    chart.set_size({"width": _CHART_WIDTH, "height": _CHART_HEIGHT})
+    return chart
+
+
+def _plain(title: str) -> str:
+    """XlsxWriter takes a title like Sheet!A1 for a formula, and leaves control characters in it."""
+    return "".join(filter(str.isprintable, title)).replace("!", "! ").strip()

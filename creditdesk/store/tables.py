@@ -103,3 +103,13 @@ personal = sa.Table(
     sa.Column("reference", sa.Text, nullable=False, index=True),
     sa.Column("search", sa.Text, nullable=False),
 )
+
+# How a loan turned out. It is learned later and may be updated, so it stays outside the chain.
+outcomes = sa.Table(
+    "outcomes",
+    metadata,
+    sa.Column("entry_id", sa.Integer, sa.ForeignKey("entries.id"), primary_key=True, autoincrement=False),
+    sa.Column("state", sa.Text, nullable=False),
+    sa.Column("received", sa.Double),
+    sa.Column("recovered", sa.Double),
+)

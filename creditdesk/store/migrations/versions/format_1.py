@@ -24,6 +24,7 @@ def upgrade() -> None:
     _create_products()
     _create_queue()
     _create_log()
+    _create_outcomes()
 
 
 def _create_products() -> None:
@@ -100,3 +101,13 @@ def _create_log() -> None:
                 f"CREATE TRIGGER entries_no_{change} BEFORE {change} ON entries "
                 "BEGIN SELECT RAISE(ABORT, 'The decision log is append-only.'); END"
             )
+
+
+def _create_outcomes() -> None:
+    op.create_table(
+        "outcomes",
+        sa.Column("entry_id", sa.Integer, sa.ForeignKey("entries.id"), primary_key=True, autoincrement=False),
+        *_texts("state"),
+        sa.Column("received", sa.Double),
+        sa.Column("recovered", sa.Double),
+    )

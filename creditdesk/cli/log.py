@@ -1,6 +1,7 @@
 """Commands on the decision log."""
 
 import sys
+from dataclasses import asdict
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -15,7 +16,7 @@ _DAY = click.DateTime(["%Y-%m-%d"])
 
 @click.group()
 def log() -> None:
-    """Export or check the decision log."""
+    """Export, import, check or replay the decision log."""
 
 
 @log.command()
@@ -75,3 +76,47 @@ def verify(workspace: str, as_json: bool) -> None:
         shared.print_json({"ok": result.ok, **vars(result)})
     if not result.ok:
         sys.exit(shared.DAMAGED)
+
+
+@log.command()
+@shared.workspace_option(required=True)
+@click.option("--search", default="", help="Only entries with these words in the reference, name or officer.")
+@shared.json_option
+def replay(workspace: str, search: str, as_json: bool) -> None:
+    """Decide the logged applications again, and compare. Exits 1 on a difference."""
+    from creditdesk.store.log import Filter
+    from creditdesk.workflows import products
+    from creditdesk.workflows.replay import replay_log
+
+    with products.open_workspace(workspace) as opened, shared.progress_bar("Replaying") as progress:
+        result = replay_log(opened, Filter(search), progress)
+    say(
+        *(
+            f"Entry {item.entry}: {item.name} was {item.recorded}, and is now {item.replayed}."
+            for item in result.differences
+        )
+    )
+    say(f"Of {result.decisions:,} decisions, {result.matched:,} match and {result.erased:,} are erased.")
+    if as_json:
+        shared.print_json({"ok": result.ok, **asdict(result)})
+    if not result.ok:
+        sys.exit(shared.DAMAGED)
+
+
+@log.command("import")
+@click.argument("file", type=FILE)
+@shared.workspace_option(required=True)
+@shared.json_option
+def import_(file: Path, workspace: str, as_json: bool) -> None:
+    """Add the entries of an exported log, checked against their hashes. The workspace is created if new."""
+    from creditdesk.workflows import log_import, products
+
+    exported = log_import.read_export(file)
+    with (
+        products.open_workspace(workspace, create=True) as opened,
+        shared.progress_bar("Importing") as progress,
+    ):
+        merged = log_import.import_log(opened, exported, progress)
+    say(f"Decisions added: {merged.added:,}. Already there: {merged.already_there:,}.")
+    if as_json:
+        shared.print_json(asdict(merged))

@@ -1,12 +1,17 @@
 """The decision log as a workbook."""
 
-from collections.abc import Iterable, Sequence
+import base64
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.decision.reasons import MOST_REASONS
-from creditdesk.reports.workbook import Heading, Sheet
+from creditdesk.reports.workbook import Chart, Heading, Sheet
 
+DECISIONS, RECORDS = "Decisions", "Records"
+DIGEST = "Digest of the records"
+_CHARACTERS_A_CELL = 30_000
 _HEADINGS = (
     Heading("Reference"),
     Heading("Name", width=22),
@@ -33,7 +38,51 @@ _HEADINGS = (
 
 
 def decisions_sheet(entries: Iterable[Logged]) -> Sheet:
-    return Sheet("Decisions", _HEADINGS, map(_decision_row, entries))
+    return Sheet(DECISIONS, _HEADINGS, map(_decision_row, entries))
+
+
+def decision_cells(logged: Logged) -> dict[str, Any]:
+    return {heading.title: value for heading, value in zip(_HEADINGS, _decision_row(logged), strict=True)}
+
+
+def records_sheet(records: Iterable[tuple[str, str, str]]) -> Sheet:
+    """Each hash, part and exact text, for another workspace to import. Base64 survives any spreadsheet's tidying."""
+
+    def rows() -> Iterator[tuple[str, str, str]]:
+        for name, part, text in records:
+            packed = base64.b64encode(text.encode()).decode()
+            for start in range(0, len(packed), _CHARACTERS_A_CELL):
+                yield name, part, packed[start : start + _CHARACTERS_A_CELL]
+
+    return Sheet(RECORDS, [Heading("Hash"), Heading("Part"), Heading("Text")], rows(), hidden=True)
+
+
+def read_records(rows: Iterable[Mapping[str, Any]]) -> dict[str, dict[str, str]]:
+    """By hash and part. Text that is no longer Base64 comes back wrong, and so fails its hash."""
+    packed: dict[str, dict[str, str]] = {}
+    for row in rows:
+        parts, part = packed.setdefault(str(row.get("Hash")), {}), str(row.get("Part"))
+        parts[part] = parts.get(part, "") + str(row.get("Text"))
+    return {name: {part: _unpacked(text) for part, text in parts.items()} for name, parts in packed.items()}
+
+
+def _unpacked(text: str) -> str:
+    try:
+        return base64.b64decode(text, validate=True).decode()
+    except ValueError:
+        return text
+
+
+def months_sheet(counts: Mapping[tuple[str, Verdict], int]) -> Sheet:
+    titles = [verdict.title() for verdict in Verdict]
+    rows = [
+        (month, *(counts.get((month, verdict), 0) for verdict in Verdict))
+        for month in sorted({month for month, _ in counts})
+    ]
+    chart = Chart("Decisions by month", "column", "Month", titles, "Decisions")
+    return Sheet(
+        "By month", [Heading("Month"), *(Heading(title, "whole") for title in titles)], rows, charts=[chart]
+    )
 
 
 def inputs_sheet(entries: Iterable[Logged], columns: Sequence[str]) -> Sheet:

@@ -1,4 +1,4 @@
-"""The append-only decision log. Each installation chains its own entries by hash."""
+"""Decisions in the log: writing them, and finding them again."""
 
 import json
 import secrets
@@ -11,13 +11,10 @@ import sqlalchemy as sa
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Entry, Figures, Logged, Personal
-from creditdesk.engine.records import content_hash
-from creditdesk.store.encoding import matches, search_text, timestamp, to_json
-from creditdesk.store.tables import entries, heads, personal
+from creditdesk.store.chains import DECISION, Sealed, extend
+from creditdesk.store.encoding import timestamp, to_json
+from creditdesk.store.tables import entries, personal
 from creditdesk.store.workspace import DamagedWorkspace
-
-DECISION = "decision"
-SORT_KEYS = ("recorded_at", "amount", "score", "default_probability", "expected_value", "decision", "officer")
 
 WITH_PERSONAL = sa.select(
     entries, personal.c.salt, personal.c.body.label("personal"), personal.c.reference, personal.c.search
@@ -36,76 +33,46 @@ class Filter:
 
 
 def append(db: sa.Connection, chain: str, records: Sequence[tuple[Entry, Personal]]) -> list[str]:
-    """Add entries to the end of `chain`, inside a writing transaction, and return their hashes."""
-    if not records:
-        return []
-    head = db.execute(sa.select(heads).where(heads.c.chain == chain)).first()
-    sequence, previous = (head.sequence, head.hash) if head else (0, "")
-    last_id = db.scalar(sa.select(sa.func.max(entries.c.id))) or 0
-    entry_rows, personal_rows = [], []
-    for number, (entry, private) in enumerate(records, start=last_id + 1):
-        sequence += 1
-        salt = secrets.token_hex(16)
-        private_text = to_json({"application": vars(private.application), "note": private.note})
-        content = {
-            **vars(entry),
-            "recorded_at": timestamp(entry.recorded_at),
-            "figures": vars(entry.figures),
-            "kind": DECISION,
-            "chain": chain,
-            "sequence": sequence,
-            "previous": previous,
-            "personal": content_hash(salt + private_text),
-        }
-        body = to_json(content)
-        previous = content_hash(body)
-        entry_rows.append({**searchable(content), "id": number, "hash": previous, "body": body})
-        personal_rows.append(
+    """Add decisions to the end of `chain`, inside a writing transaction, and return their hashes."""
+    additions = (
+        (
             {
-                **searchable_personal(private.application),
-                "entry_id": number,
-                "salt": salt,
-                "body": private_text,
-            }
+                **vars(entry),
+                "recorded_at": timestamp(entry.recorded_at),
+                "figures": vars(entry.figures),
+                "kind": DECISION,
+            },
+            secrets.token_hex(16),
+            to_json({"application": vars(private.application), "note": private.note}),
         )
-    db.execute(sa.insert(entries), entry_rows)
-    db.execute(sa.insert(personal), personal_rows)
-    db.execute(sa.delete(heads).where(heads.c.chain == chain))
-    db.execute(sa.insert(heads).values(chain=chain, sequence=sequence, hash=previous))
-    return [row["hash"] for row in entry_rows]
-
-
-def searchable(content: dict[str, Any]) -> dict[str, Any]:
-    """The columns that repeat parts of an entry's body."""
-    words = ("chain", "sequence", "kind", "recorded_at", "officer", "product", "recommendation", "decision")
-    numbers = ("amount", "score", "default_probability", "expected_value")
-    return {name: content[name] for name in words} | {name: content["figures"][name] for name in numbers}
-
-
-def searchable_personal(application: Application) -> dict[str, str]:
-    return {"reference": application.reference, "search": search_text(application)}
+        for entry, private in records
+    )
+    return extend(db, chain, additions)
 
 
 def page(
     db: sa.Connection, wanted: Filter, sort_key: str, descending: bool, offset: int, limit: int
 ) -> list[Logged]:
+    """The numbers are found first, from indexes, so that only the rows shown are read."""
     order = [column.desc() if descending else column.asc() for column in (entries.c[sort_key], entries.c.id)]
-    return [
-        _logged(row) for row in db.execute(_filtered(wanted).order_by(*order).offset(offset).limit(limit))
-    ]
+    numbers = sa.select(entries.c.id).where(*_tests(db, wanted)).order_by(*order).offset(offset).limit(limit)
+    rows = db.execute(WITH_PERSONAL.where(entries.c.id.in_(db.scalars(numbers).all())).order_by(*order))
+    return [opened(sealed(row), row.id) for row in rows]
 
 
-def after(db: sa.Connection, wanted: Filter, number: int, limit: int) -> list[Logged]:
-    """The next entries in the order of recording."""
-    query = _filtered(wanted).where(entries.c.id > number).order_by(entries.c.id).limit(limit)
-    return [_logged(row) for row in db.execute(query)]
+def after(
+    db: sa.Connection, wanted: Filter, number: int, limit: int, *, with_events: bool = False
+) -> dict[int, Sealed]:
+    """The next entries in the order of recording, by number."""
+    query = WITH_PERSONAL.where(entries.c.id > number, *_tests(db, wanted, with_events, number))
+    return {row.id: sealed(row) for row in db.execute(query.order_by(entries.c.id).limit(limit))}
 
 
 def get(db: sa.Connection, entry_hash: str) -> Logged:
     row = db.execute(WITH_PERSONAL.where(entries.c.hash == entry_hash)).first()
     if row is None:
         raise DamagedWorkspace(f"The log has no entry {entry_hash[:12]}.")
-    return _logged(row)
+    return opened(sealed(row), row.id)
 
 
 def newest(db: sa.Connection) -> tuple[int, str]:
@@ -114,27 +81,44 @@ def newest(db: sa.Connection) -> tuple[int, str]:
     return (row.id, row.hash) if row else (0, "")
 
 
-def _filtered(wanted: Filter) -> sa.Select[*tuple[Any, ...]]:
-    text = sa.func.coalesce(personal.c.search, "").concat("\n").concat(sa.func.lower(entries.c.officer))
-    query = WITH_PERSONAL.where(entries.c.kind == DECISION, *matches(text, wanted.search))
+def _tests(
+    db: sa.Connection, wanted: Filter, with_events: bool = False, beyond: int = 0
+) -> list[sa.ColumnElement[bool]]:
+    tests: list[sa.ColumnElement[bool]] = [] if with_events else [entries.c.kind == DECISION]
+    words = wanted.search.casefold().split()
+    officers: Sequence[str] = db.scalars(sa.select(entries.c.officer).distinct()).all() if words else ()
+    for word in words:
+        named = sa.select(personal.c.entry_id).where(personal.c.search.contains(word, autoescape=True))
+        theirs = [officer for officer in officers if word in officer.casefold()]
+        test = (
+            personal.c.search.contains(word, autoescape=True)
+            if beyond
+            else entries.c.id.in_(named.correlate(None))
+        )
+        tests.append(test | entries.c.officer.in_(theirs) if theirs else test)
     if wanted.decision:
-        query = query.where(entries.c.decision == wanted.decision.value)
+        tests.append(entries.c.decision == wanted.decision.value)
     if wanted.overrides_only:
-        recommendation = entries.c.recommendation
-        query = query.where(recommendation != entries.c.decision, recommendation != Verdict.REFER.value)
+        tests += [
+            entries.c.recommendation != entries.c.decision,
+            entries.c.recommendation != Verdict.REFER.value,
+        ]
     if wanted.since:
-        query = query.where(entries.c.recorded_at >= timestamp(wanted.since))
+        tests.append(entries.c.recorded_at >= timestamp(wanted.since))
     if wanted.until:
-        query = query.where(entries.c.recorded_at < timestamp(wanted.until))
-    return query
+        tests.append(entries.c.recorded_at < timestamp(wanted.until))
+    return tests
 
 
-def _logged(row: sa.Row[*tuple[Any, ...]]) -> Logged:
+def sealed(row: Any) -> Sealed:
+    return Sealed(row.hash, row.body, row.salt, row.personal)
+
+
+def opened(item: Sealed, number: int) -> Logged:
     """Nothing is shown or exported that does not match its hash."""
-    damaged = DamagedWorkspace(f"Log entry {row.id} was changed after it was recorded. Verify the log.")
-    if content_hash(row.body) != row.hash:
-        raise damaged
-    content = json.loads(row.body)
+    if item.fault():
+        raise DamagedWorkspace(f"Log entry {number} was changed after it was recorded. Verify the log.")
+    content = item.content()
     entry = Entry(
         recorded_at=datetime.fromisoformat(content["recorded_at"]),
         figures=Figures(**content["figures"]),
@@ -147,9 +131,7 @@ def _logged(row: sa.Row[*tuple[Any, ...]]) -> Logged:
             for name in ("officer", "product", "policy_hash", "model_hash", "engine", "follows")
         },
     )
-    if row.personal is None:
-        return Logged(row.hash, row.id, entry, None)
-    if content_hash(row.salt + row.personal) != content["personal"]:
-        raise damaged
-    private = json.loads(row.personal)
-    return Logged(row.hash, row.id, entry, Personal(Application(**private["application"]), private["note"]))
+    if item.personal is None:
+        return Logged(item.hash, number, entry, None)
+    private = json.loads(item.personal)
+    return Logged(item.hash, number, entry, Personal(Application(**private["application"]), private["note"]))

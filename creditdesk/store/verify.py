@@ -1,16 +1,16 @@
 """Checking that the log is as it was recorded."""
 
-import json
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 import sqlalchemy as sa
 
-from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import content_hash
-from creditdesk.store import log
+from creditdesk.store import chains, log
+from creditdesk.store.chains import DECISION, IMPORT
 from creditdesk.store.tables import documents, entries, heads
 from creditdesk.store.workspace import DamagedWorkspace, Workspace
 
@@ -45,57 +45,68 @@ def verify(workspace: Workspace, progress: Progress) -> Verification:
 def _faults(workspace: Workspace, result: Verification, progress: Progress) -> Iterator[str]:
     with workspace.reading() as db:
         last, result.latest_hash = log.newest(db)
-        recorded_ends = {row.chain: (row.sequence, row.hash) for row in db.execute(sa.select(heads))}
+        ends = {row.chain: (row.sequence, row.hash) for row in db.execute(sa.select(heads))}
         sound = {
             row.hash for row in db.execute(sa.select(documents)) if content_hash(str(row.body)) == row.hash
         }
-    ends: dict[str, tuple[int, str]] = {}
+    latest: dict[str, Any] = {}
+    present: dict[str, set[int]] = defaultdict(set)
+    imported: dict[str, set[int]] = defaultdict(set)
     for row in _rows(workspace, last, progress):
-        result.decisions += 1
-        result.erased += row.personal is None
-        fault = _fault_in(row, ends.get(row.chain, (0, "")), sound)
-        if fault:
+        result.decisions += row.kind == DECISION
+        result.erased += row.kind == DECISION and row.personal is None
+        if fault := _fault_in(row, sound) or _break_before(row, latest.get(row.chain), row.chain in ends):
             yield f"Entry {row.id} {fault}."
-        ends[row.chain] = (row.sequence, row.hash)
-    for chain in recorded_ends.keys() | ends.keys():
-        if recorded_ends.get(chain) != ends.get(chain):
+        elif row.kind == IMPORT and row.chain in ends:
+            for chain, first, final in log.sealed(row).content()["facts"]["stretches"]:
+                imported[chain].update(range(first, final + 1))
+        latest[row.chain] = row
+        present[row.chain].add(row.sequence)
+    for chain, end in ends.items():
+        if chain not in latest or (latest[chain].sequence, latest[chain].hash) != end:
             yield f"The chain {chain} does not end where it was left: its last entries are missing or changed."
+    for chain in (present.keys() | imported.keys()) - ends.keys():
+        if present[chain] != imported[chain]:
+            yield f"The entries of the chain {chain} are not those that were imported: some were removed or added."
 
 
 def _rows(workspace: Workspace, last: int, progress: Progress) -> Iterator[Any]:
-    """In short reads, so that the Desk can go on recording meanwhile."""
-    unread = log.WITH_PERSONAL.where(entries.c.id <= last).order_by(entries.c.id).limit(_ROWS_A_READ)
-    query = unread
+    """Chain by chain, in short reads, so that the Desk can go on recording meanwhile."""
+    place = (entries.c.chain, entries.c.sequence)
+    # "+ 0" keeps the database on the index of chains.
+    query = unread = log.WITH_PERSONAL.where(entries.c.id + 0 <= last).order_by(*place).limit(_ROWS_A_READ)
+    done = 0
     while True:
         with workspace.reading() as db:
             rows = db.execute(query).all()
         if not rows:
             return
         yield from rows
-        progress(rows[-1].id / max(last, 1))
-        query = unread.where(entries.c.id > rows[-1].id)
+        done += len(rows)
+        progress(min(done / max(last, 1), 1))
+        query = unread.where(sa.tuple_(*place) > (rows[-1].chain, rows[-1].sequence))
 
 
-def _fault_in(row: Any, end: tuple[int, str], sound_documents: set[str]) -> str | None:
-    if content_hash(str(row.body)) != row.hash:
+def _fault_in(row: Any, sound_documents: set[str]) -> str | None:
+    item = log.sealed(row)
+    if fault := item.fault():
+        return fault
+    content = item.content()
+    if any(getattr(row, name) != value for name, value in chains.searchable(content).items()):
         return "was changed after it was recorded"
-    try:
-        content = json.loads(row.body)
-        if any(getattr(row, name) != value for name, value in log.searchable(content).items()):
-            return "was changed after it was recorded"
-        if (content["sequence"] - 1, content["previous"]) != end:
-            return "does not follow the one before it: an entry was removed, replaced or moved"
-        if not {content["policy_hash"], content["model_hash"]} <= sound_documents:
-            return "was decided by a policy or model that is now missing or changed"
-        if row.personal is not None and not _personal_data_matches(row, content["personal"]):
-            return "has personal data that was changed after it was recorded"
-    except (ValueError, KeyError, TypeError):
-        return "cannot be read"
+    if row.kind == DECISION and not {content["policy_hash"], content["model_hash"]} <= sound_documents:
+        return "was decided by a policy or model that is now missing or changed"
+    repeated = {} if item.personal is None else chains.searchable_personal(item.personal)
+    if any(getattr(row, name) != value for name, value in repeated.items()):
+        return "has personal data that was changed after it was recorded"
     return None
 
 
-def _personal_data_matches(row: Any, digest: str) -> bool:
-    if content_hash(row.salt + row.personal) != digest:
-        return False
-    repeated = log.searchable_personal(Application(**json.loads(row.personal)["application"]))
-    return all(getattr(row, name) == value for name, value in repeated.items())
+def _break_before(row: Any, before: Any, is_written_here: bool) -> str | None:
+    """A chain written here is whole and in order. An imported one may have gaps."""
+    is_adjacent = row.sequence == (before.sequence if before else 0) + 1
+    is_linked = is_adjacent and log.sealed(row).content()["previous"] == (before.hash if before else "")
+    is_in_order = before is None or before.id < row.id
+    if (is_linked and is_in_order) if is_written_here else (is_linked or not is_adjacent):
+        return None
+    return "does not follow the one before it: an entry was removed, replaced or moved"

@@ -1,19 +1,23 @@
 """Reading, checking and exporting the decision log."""
 
+import hashlib
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.version import VERSION
 from creditdesk.files.disk import replacing
-from creditdesk.reports.log import decisions_sheet, inputs_sheet
+from creditdesk.reports.log import DIGEST, decisions_sheet, inputs_sheet, months_sheet, records_sheet
 from creditdesk.reports.workbook import Sheet, about_sheet, write_workbook
-from creditdesk.store import log
+from creditdesk.store import catalogue, log
+from creditdesk.store.chains import Sealed
 from creditdesk.store.log import Filter
 from creditdesk.store.verify import Verification
 from creditdesk.store.verify import verify as verify_chains
@@ -46,14 +50,21 @@ def verify(workspace: Workspace, progress: Progress = unwatched) -> Verification
 
 
 def in_order(workspace: Workspace, wanted: Filter, last: int, progress: Progress) -> Iterator[Logged]:
-    """The entries up to number `last`, in short reads, so that the Desk can go on recording meanwhile."""
-    number = 0
-    while number < last:
+    """The decisions up to number `last`."""
+    return (log.opened(item, number) for number, item in _sealed(workspace, wanted, last, progress))
+
+
+def _sealed(
+    workspace: Workspace, wanted: Filter, last: int, progress: Progress, *, with_events: bool = False
+) -> Iterator[tuple[int, Sealed]]:
+    """In short reads, so that the Desk can go on recording meanwhile."""
+    reached = 0
+    while reached < last:
         with workspace.reading() as db:
-            found = log.after(db, wanted, number, _ROWS_A_READ)
-        yield from (logged for logged in found if logged.number <= last)
-        number = found[-1].number if found else last
-        progress(min(number / last, 1))
+            found = log.after(db, wanted, reached, _ROWS_A_READ, with_events=with_events)
+        yield from ((number, item) for number, item in found.items() if number <= last)
+        reached = max(found, default=last)
+        progress(min(reached / last, 1))
 
 
 @dataclass
@@ -64,9 +75,11 @@ class _Seen:
     times: list[datetime] = field(default_factory=list)
     columns: dict[str, None] = field(default_factory=dict)
     documents: dict[tuple[str, str], None] = field(default_factory=dict)
+    by_month: Counter[tuple[str, Verdict]] = field(default_factory=Counter)
 
     def note(self, logged: Logged) -> Logged:
         self.count += 1
+        self.by_month[f"{logged.entry.recorded_at:%Y-%m}", logged.entry.decision] += 1
         times = [*self.times, logged.entry.recorded_at]
         self.times = [min(times), max(times)]
         self.documents[f"Policy of {logged.entry.product}", logged.entry.policy_hash] = None
@@ -82,9 +95,27 @@ def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress 
         last, latest_hash = log.newest(db)
     seen = _Seen()
 
+    digest = hashlib.sha256()
+
+    def records() -> Iterator[tuple[str, str, str]]:
+        for title, name in {name: (title, name) for title, name in seen.documents}.values():
+            with workspace.reading() as db:
+                text = catalogue.document(db, name)
+            digest.update(name.encode())
+            yield name, "model" if title == "Model" else "policy", text
+        # Events come too, so that an unfiltered export holds its chains whole.
+        for _, item in _sealed(
+            workspace, wanted, last, stage(progress, 0.65, 0.95), with_events=not wanted.search
+        ):
+            digest.update(item.hash.encode())
+            parts = {"entry": item.body, "salt": item.salt, "personal": item.personal}
+            yield from ((item.hash, part, text) for part, text in parts.items() if text)
+
     def sheets() -> Iterator[Sheet]:
-        yield decisions_sheet(map(seen.note, in_order(workspace, wanted, last, stage(progress, 0, 0.5))))
-        yield inputs_sheet(in_order(workspace, wanted, last, stage(progress, 0.5, 0.95)), list(seen.columns))
+        yield decisions_sheet(map(seen.note, in_order(workspace, wanted, last, stage(progress, 0, 0.35))))
+        yield months_sheet(seen.by_month)
+        yield inputs_sheet(in_order(workspace, wanted, last, stage(progress, 0.35, 0.65)), list(seen.columns))
+        yield records_sheet(records())
         about: list[tuple[str, Any]] = [
             ("Report", "Decision log"),
             ("Workspace", workspace.path.name),
@@ -94,6 +125,7 @@ def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress 
             ("Filter", _in_words(wanted)),
             *seen.documents,
             ("Latest hash of the log", latest_hash),
+            (DIGEST, digest.hexdigest()),
             ("Exported (UTC)", f"{datetime.now(UTC):%Y-%m-%d %H:%M}"),
             ("CreditDesk version", VERSION),
         ]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
+from pathlib import Path
 
 from PySide6.QtCore import Qt
 
@@ -11,13 +12,15 @@ from creditdesk.engine.decision.entries import Logged
 from creditdesk.gui import formats, messages
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.log.entry import EntryView
+from creditdesk.gui.pages.log.replay import ReplayDialog
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, button, card, label, line, row, say
 from creditdesk.gui.widgets.figures import PAST_TENSE, verdict_icon
 from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.store.log import Filter
-from creditdesk.workflows import audit
+from creditdesk.workflows import audit, log_import
+from creditdesk.workflows.replay import replay_entry
 
 
 def _who(logged: Logged) -> str:
@@ -67,9 +70,15 @@ class LogPage(Page):
         self.period = Choice("Period", [(name, name) for name in _periods(date.today())]).fitted()
         self.rows = PagedRows(self, list(_COLUMNS.values()))
         self.table = TableView("Decisions", self.rows)
-        self.entry, self._nothing = EntryView(office), label("", "muted")
+        self.entry, self._nothing = (
+            EntryView(office, button("Replay", self.replay, tip="Decide it again, and compare.")),
+            label("", "muted"),
+        )
         self.tools = row(
             button("Export to Excel…", self.export, primary=True, tip="The decisions that pass the filter."),
+            button(
+                "Import a log…", self.import_log, tip="Add the decisions that another workspace exported."
+            ),
             button("Verify", self.verify, tip="Check that no entry was changed, removed or moved."),
             None,
         )
@@ -119,6 +128,32 @@ class LogPage(Page):
             self, "Exporting…", lambda progress: audit.export(self.office.workspace, path, wanted, progress)
         )
         self.office.announced.emit(f"Decisions written to {path}: {count:,}.")
+
+    def replay(self) -> None:
+        if logged := self.entry.logged:
+            compared = wait_for(self, "Replaying…", lambda _: replay_entry(self.office.workspace, logged))
+            dialog = ReplayDialog(self, logged, compared)
+            dialog.exec()
+            dialog.deleteLater()
+
+    def import_log(self, path: Path | None = None) -> None:
+        chosen = path or messages.file_to_open(self, "Import an exported log", "Workbooks (*.xlsx)")
+        export = wait_for(
+            self, "Checking the hashes…", lambda progress: log_import.read_export(chosen, progress)
+        )
+        merged = wait_for(
+            self,
+            "Importing…",
+            lambda progress: log_import.import_log(self.office.workspace, export, progress),
+        )
+        self.office.log_changed.emit()
+        messages.tell(
+            self, f"Decisions added: {merged.added:,}. Already in the log: {merged.already_there:,}."
+        )
+
+    def take_file(self, path: Path) -> bool:
+        self.import_log(path)
+        return True
 
     def verify(self) -> None:
         result = wait_for(self, "Verifying…", lambda progress: audit.verify(self.office.workspace, progress))

@@ -1,0 +1,31 @@
+"""Reading the sheets of a log that CreditDesk exported. Cells are taken exactly, with none of a table's tidying."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from creditdesk.engine.errors import CreditDeskError
+
+
+def read_sheets(path: Path, names: tuple[str, ...]) -> dict[str, list[dict[str, Any]]]:
+    """Each sheet's rows by heading, with those of the sheets that continue it."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    found: dict[str, list[dict[str, Any]]] = {}
+    try:
+        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
+            for title in book.sheet_names:
+                if (name := re.sub(r" \d+$", "", title)) in names:
+                    headings, *rows = book.get_sheet_by_name(title).to_python() or [[]]
+                    found.setdefault(name, []).extend(
+                        dict(zip(map(str, headings), row, strict=True)) for row in rows
+                    )
+    except OSError as error:
+        raise CreditDeskError(f"Cannot read {path}: {error.strerror}.") from error
+    except CalamineError as error:
+        raise CreditDeskError(f"{path} is not a workbook, or is damaged.") from error
+    if missing := [name for name in names if name not in found]:
+        raise CreditDeskError(
+            f"{path} is not a log that CreditDesk exported: it has no sheet '{missing[0]}'."
+        )
+    return found

@@ -5,14 +5,46 @@ from typing import Any
 
 import pandas as pd
 
-from creditdesk.reports.workbook import Heading, Kind, Sheet, about_sheet
+from creditdesk.reports.workbook import Chart, Heading, Kind, Sheet, about_sheet
 
 _NUMBERS: dict[str, Kind] = {"score": "score", "default_probability": "percent", "expected_value": "money"}
+_SET_ASIDE = "set aside"
 
 
 def results_sheets(results: pd.DataFrame, about: Iterable[tuple[str, Any]]) -> list[Sheet]:
+    """The first sheet holds the results alone, under their own names, so that programs can read it."""
     headings = [
-        Heading(name, _NUMBERS.get(name, "text"), 34 if name.startswith(("reason", "problem")) else 20)
+        Heading(name, _NUMBERS.get(name, "text"), 26 if name.startswith(("reason", "problem")) else 11)
         for name in results.columns
     ]
-    return [Sheet("Results", headings, results.itertuples(index=False, name=None)), about_sheet(about)]
+    summaries = [_by_decision(results)] if "decision" in results else []
+    rows = results.itertuples(index=False, name=None)
+    return [Sheet("Results", headings, rows), *summaries, about_sheet(about)]
+
+
+def _by_decision(results: pd.DataFrame) -> Sheet:
+    decisions = results["decision"].fillna(_SET_ASIDE)
+    parts = ((word, results[decisions == word]) for word in ("approve", "refer", "decline", _SET_ASIDE))
+    rows = [
+        (
+            word.capitalize(),
+            len(part),
+            len(part) / max(len(results), 1),
+            part["score"].mean(),
+            part["default_probability"].mean(),
+            part["expected_value"].sum(min_count=1),
+        )
+        for word, part in parts
+    ]
+    headings = [
+        Heading("Decision"),
+        Heading("Applications", "whole"),
+        Heading("Share", "percent"),
+        Heading("Average score", "score"),
+        Heading("Average risk of default", "percent"),
+        Heading("Total expected value", "money", 16),
+    ]
+    chart = Chart("Applications by decision", "column", "Decision", ["Applications"], "Applications")
+    return Sheet(
+        "Summary", headings, rows, [chart], "The expected value is that of lending to all in the row."
+    )

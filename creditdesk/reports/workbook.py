@@ -62,6 +62,8 @@ class Chart:
     across: str
     series: Sequence[str]
     up: str = ""
+    highest: float | None = None
+    """Where the axes of values end."""
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,7 @@ def _width(heading: Heading) -> int:
 
 def _alignment(kind: Kind | None) -> dict[str, Any]:
     is_left = kind in ("text", "date", "time", None)
-    return {"align": "left" if is_left else "right", "indent": 1}
+    return {"align": "left"} if is_left else {"align": "right", "indent": 1}
 
 
 def _write_header(book: Any, page: Any, headings: Sequence[Heading]) -> None:
@@ -235,6 +237,7 @@ def _chart(book: Any, page: Any, sheet: Sheet, wanted: Chart, last: int) -> Any:
             "name": _plain(name),
             "name_font": {"bold": False},
             "num_format": _AXIS_FORMATS[kind] if kind and kind != "text" else "General",
+            "max": wanted.highest,
             "label_position": "low",
             "line": {"color": "#999999"},
         }

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,14 +14,15 @@ from creditdesk.engine.decision.reasons import MOST_REASONS, Reasons, shortfalls
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import content_hash
 from creditdesk.engine.scoring.contract import Model, Scores
-from creditdesk.engine.version import VERSION
 from creditdesk.files.csv_out import write_csv
 from creditdesk.files.documents import model_to_text, policy_to_text
 from creditdesk.files.tables import Table
 from creditdesk.reports.results import results_sheets
 from creditdesk.reports.workbook import write_workbook
+from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.advice import cautions
 from creditdesk.workflows.intake import Intake, read_applications
+from creditdesk.workflows.workbooks import Fact, about
 
 
 @dataclass(frozen=True)
@@ -73,21 +73,22 @@ def results_format(path: Path) -> str:
     return path.suffix.lower()
 
 
-def write_results(batch: Batch, path: Path, suffix: str) -> None:
+def write_results(batch: Batch, path: Path, suffix: str, workspace: Workspace | None = None) -> None:
+    """`workspace` is where the batch was recorded."""
     if suffix == ".csv":
         write_csv(batch.results, path)
         return
-    about: list[tuple[str, Any]] = [
+    facts: list[Fact] = [
         ("Applications", batch.intake.table.name),
+        ("Period", "Every row of that file"),
         ("Rows", len(batch.results)),
         ("Rows set aside", batch.set_aside),
         ("Model", content_hash(model_to_text(batch.model))),
-        ("CreditDesk version", VERSION),
     ]
     if batch.decisions:
         policy = batch.decisions.policy
-        about += [("Product", policy.name), ("Policy", content_hash(policy_to_text(policy)))]
-    write_workbook(path, results_sheets(batch.results, about))
+        facts += [("Product", policy.name), ("Policy", content_hash(policy_to_text(policy)))]
+    write_workbook(path, results_sheets(batch.results, about("Batch results", facts, workspace)))
 
 
 def _reason_columns(reasons: Reasons) -> dict[str, Column]:

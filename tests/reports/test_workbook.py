@@ -1,9 +1,11 @@
+from datetime import datetime
+
 import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
 from creditdesk.reports import workbook
-from creditdesk.reports.workbook import Heading, Sheet, write_workbook
+from creditdesk.reports.workbook import Chart, Figure, Heading, Sheet, write_workbook
 
 
 @pytest.mark.parametrize(
@@ -31,3 +33,23 @@ def test_rows_beyond_a_sheet_continue_on_the_next(tmp_path, monkeypatch, size, s
     assert [row[0] for sheet in book for row in sheet.iter_rows(min_row=2, values_only=True)] == list(
         range(size)
     )
+
+
+@pytest.mark.parametrize("kind", ["line", "column", "scatter"])
+def test_a_chart_reads_its_columns_and_the_note_stays_out_of_the_table(tmp_path, kind):
+    headings = [Heading("x", "whole"), Heading("skipped"), Heading("y", "money")]
+    chart = Chart("A!B1\x01", kind, "x", ["y"])
+    shown = Sheet("It's", headings, [(1, "a", 2.5), (2, None, 3)], [chart], "=note")
+    write_workbook(tmp_path / "book.xlsx", [shown, Sheet("Empty", headings, [], [chart], hidden=True)])
+    page, empty = openpyxl.load_workbook(tmp_path / "book.xlsx")
+    [series] = page._charts[0].series
+    assert (series.yVal if kind == "scatter" else series.val).numRef.f == "'It''s'!$C$2:$C$3"
+    assert (page.auto_filter.ref, page["A5"].value, page["A5"].data_type) == ("A1:C3", "=note", "s")
+    assert (empty.sheet_state, empty._charts) == ("hidden", [])
+
+
+def test_a_mixed_column_keeps_numbers_and_dates(tmp_path):
+    rows = [(Figure(0.25, "percent"),), (datetime(2020, 1, 2, 3, 4),)]
+    write_workbook(tmp_path / "book.xlsx", [Sheet("Data", [Heading("Any", None)], rows)])
+    page = openpyxl.load_workbook(tmp_path / "book.xlsx").active
+    assert (page["A2"].value, page["A2"].number_format, page["A3"].value) == (0.25, "0.00%", rows[1][0])

@@ -7,11 +7,16 @@ from PySide6.QtWidgets import QWidget
 from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.gui import formats
+from creditdesk.gui.documents.notice import NoticeDialog
+from creditdesk.gui.documents.pages import LOCAL
+from creditdesk.gui.documents.preview import Preview
+from creditdesk.gui.documents.template import edit_template
 from creditdesk.gui.office import Office
-from creditdesk.gui.widgets.basics import column, label, row, say
+from creditdesk.gui.tasks import wait_for
+from creditdesk.gui.widgets.basics import column, label, menu_button, row, say
 from creditdesk.gui.widgets.figures import PAST_TENSE, VerdictBanner
 from creditdesk.gui.widgets.table import Col, TableView
-from creditdesk.workflows import audit
+from creditdesk.workflows import audit, paperwork
 from creditdesk.workflows.intake import REPAID_LOANS_HEADER
 
 Fact = tuple[str, str | None]
@@ -32,7 +37,16 @@ class EntryView(QWidget):
             ],
         )
         self.facts.horizontalHeader().hide()
-        self.buttons = row(*actions, None)
+        self.papers = menu_button(
+            "Print",
+            {
+                "Decision sheet…": self.show_sheet,
+                "Decline notice…": self.show_notice,
+                "Counter-offer…": lambda: self.show_notice(counter_offer=True),
+                "Edit the notice template…": lambda: edit_template(self, office.workspace),
+            },
+        )
+        self.buttons = row(*actions, self.papers, None)
         self.setLayout(column(self.banner, self.reasons, (self.facts, 1), self.buttons))
 
     def display(self, logged: Logged) -> None:
@@ -48,6 +62,26 @@ class EntryView(QWidget):
             said.insert(0, f"Officer's reason: {logged.personal.note}")
         say(self.reasons, "\n".join(said))
         self.facts.display(list(_facts(logged, audit.policy_of(self._office.workspace, logged))))
+
+    def show_sheet(self) -> None:
+        if (logged := self.logged) is None:
+            return
+        workspace = self._office.workspace
+        sheet = wait_for(self, "Preparing…", lambda _: paperwork.sheet_for(workspace, logged.hash, LOCAL))
+        preview = Preview(self, "Decision sheet")
+        preview.display(sheet)
+        preview.run()
+
+    def show_notice(self, *, counter_offer: bool = False) -> None:
+        if (logged := self.logged) is None:
+            return
+        workspace = self._office.workspace
+        notice = wait_for(
+            self,
+            "Preparing…",
+            lambda _: paperwork.notice_for(workspace, logged.hash, counter_offer=counter_offer),
+        )
+        NoticeDialog(self, workspace, notice).run()
 
 
 def _facts(logged: Logged, policy: Policy) -> Iterator[Fact]:

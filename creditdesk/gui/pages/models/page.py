@@ -9,9 +9,19 @@ from creditdesk.gui.office import Office
 from creditdesk.gui.pages.models.holdout import HoldoutView
 from creditdesk.gui.pages.models.points import PointsTable
 from creditdesk.gui.pages.page import Page
-from creditdesk.gui.tasks import Runner
-from creditdesk.gui.widgets.basics import Notice, Scrolling, button, card, column, holding, label, row
-from creditdesk.workflows import products
+from creditdesk.gui.tasks import Runner, wait_for
+from creditdesk.gui.widgets.basics import (
+    Notice,
+    Scrolling,
+    button,
+    card,
+    column,
+    holding,
+    label,
+    menu_button,
+    row,
+)
+from creditdesk.workflows import products, workbooks
 
 
 class ModelsPage(Page):
@@ -23,11 +33,7 @@ class ModelsPage(Page):
         self.tools = row(
             button("Build a new model…", office.set_up_wanted.emit, primary=True),
             button("Import…", self._import, tip="Put a model file into the draft policy."),
-            button(
-                "Export…",
-                self._export,
-                tip="Save the model as a file, for the command line or another workspace.",
-            ),
+            menu_button("Export", {"Report to Excel…": self.report, "Model file…": self._export}),
             None,
         )
         notes = Scrolling(holding(column(self._notes, None)))
@@ -69,6 +75,16 @@ class ModelsPage(Page):
         )
         if book:
             self.holdout.display(book)
+
+    def report(self) -> None:
+        workspace, product = self.office.workspace, self.office.product
+        path = messages.file_to_save(self, "Save the model report", f"{product.policy.name} model.xlsx")
+        wait_for(
+            self,
+            "Writing the report…",
+            lambda progress: workbooks.export_model(workspace, product, path, progress),
+        )
+        self.office.announced.emit(f"The model report was written to {path}.")
 
     def _export(self) -> None:
         product = self.office.product

@@ -15,7 +15,7 @@ from creditdesk.gui.pages.policy.settings import CostsTab, SettingsTab, referenc
 from creditdesk.gui.pages.policy.wording import WordingTab
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import button, card, label, line, menu_button, row, say, tabs
-from creditdesk.workflows import books, products
+from creditdesk.workflows import books, products, workbooks
 
 _SECTIONS = {"Decision": ["decision"], "Limits": ["limits"], "Product": ["name", "currency", "loan"]}
 
@@ -50,6 +50,7 @@ class PolicyPage(Page):
                 "Learn from past loans…": self.learn,
                 "Import a policy…": self.import_file,
                 "Export this draft…": self.export,
+                "Report to Excel…": self.report,
                 "Copy as a new product…": self.copy,
             },
         )
@@ -103,6 +104,24 @@ class PolicyPage(Page):
         path = messages.file_to_save(self, "Export the draft", f"{policy.name}.toml")
         write_policy(policy, path)
         self.office.announced.emit(f"The draft was written to {path}.")
+
+    def report(self) -> None:
+        """The draft with its back-test."""
+        office, effect = self.office, self.backtest.effect
+        product, policy, rejected = (
+            office.product,
+            office.draft.policy,
+            effect.trial.rejected if effect else None,
+        )
+        path = messages.file_to_save(self, "Save the policy report", f"{policy.name} policy.xlsx")
+        wait_for(
+            self,
+            "Writing the report…",
+            lambda progress: workbooks.export_policy(
+                office.workspace, product, policy, path, rejected, progress
+            ),
+        )
+        office.announced.emit(f"The policy and its back-test were written to {path}.")
 
     def copy(self) -> None:
         name = messages.ask_text(self, "The name of the new product:")

@@ -1,0 +1,1 @@
+"""Previewing, printing and saving the documents of `reports`."""

@@ -1,0 +1,128 @@
+"""A document laid out once, so that the preview, the printer and the PDF show the same pages."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QDate, QLocale, QMarginsF, QRectF, QSizeF, Qt
+from PySide6.QtGui import (
+    QAbstractTextDocumentLayout,
+    QColor,
+    QFont,
+    QFontMetrics,
+    QPagedPaintDevice,
+    QPageSize,
+    QPainter,
+    QPalette,
+    QPdfWriter,
+    QPixmap,
+    QTextDocument,
+)
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.files.disk import replacing
+from creditdesk.gui import formats
+from creditdesk.reports.document import STYLE_SHEET, SYNTHETIC, Document, Formats, printable
+
+LOCAL = Formats(
+    formats.number,
+    formats.money,
+    formats.percent,
+    lambda day: QLocale().toString(QDate(day.year, day.month, day.day), QLocale.FormatType.LongFormat),
+)
+_DOTS_AN_INCH, _MARGIN, _LINE = 96, 60, 20
+
+
+class Pages:
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        is_letter = QLocale().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
+        self.paper = QPageSize(QPageSize.PageSizeId.Letter if is_letter else QPageSize.PageSizeId.A4)
+        self._size = QSizeF(self.paper.sizePixels(_DOTS_AN_INCH))
+        self._body = QRectF(0, 0, self._size.width(), self._size.height()) - QMarginsF(*[_MARGIN] * 4)
+        self._text = QTextDocument(useDesignMetrics=True, documentMargin=0)
+        self._text.setDefaultFont(_font(12 if document.one_page else 13))
+        self._text.setDefaultStyleSheet(STYLE_SHEET)
+        self._text.setHtml(document.html)
+        self._scale = 1.0
+        self._text.setPageSize(self._body.size())
+        while document.one_page and self.count > 1:
+            self._scale *= 0.96
+            self._text.setPageSize(self._body.size() / self._scale)
+
+    @property
+    def count(self) -> int:
+        return self._text.pageCount()
+
+    def picture(self, page: int, width: int, sharpness: float) -> QPixmap:
+        made = QPixmap((self._size * (width * sharpness / self._size.width())).toSize())
+        made.fill(Qt.GlobalColor.white)
+        with QPainter(made) as painter:
+            self._paint(painter, page, made.width() / self._size.width())
+        made.setDevicePixelRatio(sharpness)
+        return made
+
+    def print_on(self, device: QPagedPaintDevice) -> None:
+        zoom = min(device.width() / self._size.width(), device.height() / self._size.height())
+        with QPainter() as painter:
+            if not painter.begin(device):
+                raise CreditDeskError("Printing could not start. Check the printer, or save as PDF.")
+            for page in range(self.count):
+                if page:
+                    device.newPage()
+                self._paint(painter, page, zoom)
+
+    def save(self, path: Path) -> None:
+        with replacing(path) as temporary:
+            # Qt does not report a failed write, so the file is written from here.
+            buffer = QBuffer()
+            buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+            writer = QPdfWriter(buffer)
+            writer.setTitle(printable(self.document.title))
+            writer.setCreator("CreditDesk")
+            writer.setPageSize(self.paper)
+            writer.setPageMargins(QMarginsF())
+            self.print_on(writer)
+            temporary.write_bytes(buffer.data().data())
+
+    def _paint(self, painter: QPainter, page: int, zoom: float) -> None:
+        painter.save()
+        painter.scale(zoom, zoom)
+        self._paint_margins(painter, page)
+        painter.translate(self._body.topLeft())
+        painter.scale(self._scale, self._scale)
+        size = self._text.pageSize()
+        context = QAbstractTextDocumentLayout.PaintContext()
+        shown = QRectF(0, page * size.height(), size.width(), size.height())
+        context.clip, context.palette = shown, QPalette(QColor("white"))  # type: ignore[attr-defined]
+        painter.translate(0, -shown.top())
+        painter.setClipRect(shown)
+        self._text.documentLayout().draw(painter, context)
+        painter.restore()
+
+    def _paint_margins(self, painter: QPainter, page: int) -> None:
+        body, align = self._body, Qt.AlignmentFlag
+        foot = QRectF(body.left(), body.bottom() + _LINE / 2, body.width(), _LINE)
+        painter.setFont(_font(10))
+        painter.setPen(QColor("#555555"))
+        footer = " ".join(printable(self.document.footer).split())
+        room = int(body.width()) - 90
+        painter.drawText(
+            foot,
+            align.AlignLeft,
+            QFontMetrics(_font(10)).elidedText(footer, Qt.TextElideMode.ElideRight, room),
+        )
+        painter.drawText(foot, align.AlignRight, f"Page {page + 1} of {self.count}")
+        if self.document.is_synthetic:
+            painter.setFont(_font(14))
+            painter.setPen(QColor("#B3261E"))
+            painter.drawText(
+                QRectF(body.left(), body.top() - 1.5 * _LINE, body.width(), _LINE),
+                align.AlignCenter,
+                SYNTHETIC,
+            )
+
+
+def _font(pixels: int) -> QFont:
+    font = QFont()
+    font.setPixelSize(pixels)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    return font

@@ -1,0 +1,61 @@
+"""A document's pages on screen, with Print and Save."""
+
+from PySide6.QtWidgets import QDialog, QLabel, QWidget
+
+from creditdesk.gui import messages
+from creditdesk.gui.documents.pages import Pages
+from creditdesk.gui.widgets.basics import Notice, Part, Scrolling, button, column, holding, label, row
+from creditdesk.reports.document import Document
+
+_PAGE_WIDTH = 720
+
+
+class Preview(QDialog):
+    def __init__(self, parent: QWidget, title: str, *side: Part) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.pages: Pages | None = None
+        self.refusal, self._paper, self._done = Notice("caution"), Scrolling(), label("", "muted")
+        self._paper.setFixedWidth(_PAGE_WIDTH + 24)
+        self.save = button("&Save as PDF…", self._save, primary=True)
+        self.print = button("&Print…", self._print)
+        actions = row((self._done, 1), self.save, self.print, button("Close", self.reject))
+        self.setLayout(column(self.refusal, (row(*side, self._paper, gap=14), 1), actions, margin=14))
+        self.resize(self.sizeHint().width(), min(900, self.screen().availableGeometry().height() - 80))
+
+    def display(self, document: Document | None, refusal: str = "") -> None:
+        self.pages = pages = Pages(document) if document else None
+        self.refusal.say(refusal)
+        self._done.clear()
+        self.save.setEnabled(pages is not None)
+        self.print.setEnabled(pages is not None)
+        pictures = (
+            [pages.picture(page, _PAGE_WIDTH, self.devicePixelRatio()) for page in range(pages.count)]
+            if pages
+            else []
+        )
+        self._paper.hold(holding(column(*(QLabel(pixmap=picture) for picture in pictures), None)))
+
+    def run(self) -> None:
+        self.exec()
+        self.deleteLater()
+
+    def _save(self) -> None:
+        assert self.pages
+        path = messages.file_to_save(self, "Save as PDF", f"{self.pages.document.title}.pdf")
+        self.pages.save(path)
+        self._done.setText(f"Saved as {path.name}.")
+
+    def _print(self) -> None:
+        from PySide6.QtPrintSupport import QPrintDialog, QPrinter  # looks for printers, which can be slow
+
+        assert self.pages
+        printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+        printer.setPageSize(self.pages.paper)
+        printer.setFullPage(True)
+        dialog = QPrintDialog(printer, self)
+        dialog.setOption(QPrintDialog.PrintDialogOption.PrintPageRange, False)
+        if dialog.exec():
+            self.pages.print_on(printer)
+            self._done.setText("Sent to the printer.")
+        dialog.deleteLater()

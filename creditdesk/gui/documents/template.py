@@ -1,0 +1,63 @@
+"""Editing the lender's notice template."""
+
+from PySide6.QtWidgets import QDialog, QFormLayout, QPlainTextEdit, QWidget
+
+from creditdesk.engine.settings import settings_of
+from creditdesk.gui.widgets.basics import button, column, label, row, say, tooltip
+from creditdesk.reports.notice_template import PLACEHOLDERS, NoticeTemplate
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import paperwork
+
+_LINES = {"lender": 1, "address": 2, "agency": 2}
+
+
+class TemplateDialog(QDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Notice template")
+        self.setMinimumWidth(760)
+        self._workspace, self.faults = workspace, label("", "caution")
+        self.fields: dict[str, QPlainTextEdit] = {}
+        stored, form = paperwork.template(workspace), QFormLayout()
+        for key, part in settings_of(NoticeTemplate).items():
+            self.fields[key] = field = QPlainTextEdit(tabChangesFocus=True)
+            field.setPlainText(part.of(stored))
+            field.setPlaceholderText(part.explanation)
+            field.setToolTip(tooltip(part.explanation))
+            field.setAccessibleName(part.title)
+            field.setFixedHeight(field.fontMetrics().lineSpacing() * _LINES.get(key, 4) + 22)
+            field.textChanged.connect(self._check)
+            form.addRow(label(part.title, wrap=False), field)
+        known = ", ".join(f"{{{name}}}" for name in PLACEHOLDERS)
+        self.save = button("&Save", self._save, primary=True)
+        self.setLayout(
+            column(
+                form,
+                label(
+                    f"The two texts may use {known}. The reasons and any offer are added for you.", "muted"
+                ),
+                self.faults,
+                None,
+                row(None, self.save, button("Cancel", self.reject)),
+                margin=18,
+            )
+        )
+        self._check()
+
+    def _edited(self) -> NoticeTemplate:
+        return NoticeTemplate.checked(
+            {key: field.toPlainText().strip() for key, field in self.fields.items()}
+        )
+
+    def _check(self) -> None:
+        say(self.faults, " ".join(self._edited().faults()[:4]))
+
+    def _save(self) -> None:
+        paperwork.save_template(self._workspace, self._edited())
+        self.accept()
+
+
+def edit_template(parent: QWidget, workspace: Workspace) -> None:
+    dialog = TemplateDialog(parent, workspace)
+    dialog.exec()
+    dialog.deleteLater()

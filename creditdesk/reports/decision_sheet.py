@@ -1,0 +1,109 @@
+"""One decision on one page, for the lender's file."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.decision.entries import Logged
+from creditdesk.engine.loans.schedule import Schedule, schedule
+from creditdesk.reports.document import Document, Formats, facts, figures, numbered, side_by_side, text
+
+_MOST_MONTHS_LISTED, _MOST_ROWS_IN_ONE_COLUMN = 72, 12
+_LONGEST_TEXT = 400
+_DONE = {Verdict.APPROVE: "Approved", Verdict.REFER: "Referred", Verdict.DECLINE: "Declined"}
+
+
+def decision_sheet(
+    logged: Logged, currency: str | None, formats: Formats, *, is_synthetic: bool, is_superseded: bool
+) -> Document:
+    entry, loan, personal = logged.entry, logged.entry.figures, logged.personal
+    plan = None if loan.amount is None else schedule(loan.amount, loan.term, loan.rate)
+    who = [("Applicant", "Personal data erased")]
+    if personal:
+        who = [("Applicant", personal.application.name), ("Reference", personal.application.reference)]
+    decided = [
+        *who,
+        ("Decided by", entry.officer),
+        ("Decided on", formats.day(entry.recorded_at.astimezone().date())),
+        ("Recommendation", entry.recommendation.capitalize() + " (overridden)" * entry.is_override),
+        ("Score", formats.number(loan.score, 0)),
+        ("Risk of default", formats.percent(loan.default_probability, 1)),
+        ("Expected value", formats.money(loan.expected_value, currency)),
+    ]
+    terms = [("Product", entry.product), *loan_terms(plan, loan.term, loan.rate, currency, formats)]
+    parts = [
+        text(f"Decision sheet: {_DONE[entry.decision]}", "h1"),
+        text("For the lender's file. It holds internal figures and is not a notice.", style="quiet"),
+        text("A later entry settles or corrects this one.", "h3") * is_superseded,
+        side_by_side(
+            text("Decision", "h3") + facts((name, _short(value)) for name, value in decided),
+            text("Loan", "h3") + facts(terms),
+        ),
+        *_reasons(logged),
+        text("Repayment plan" + ", had the loan been made" * (entry.decision is Verdict.DECLINE), "h3"),
+        _plan(plan, formats) if plan else text("No amount was given, so there is no plan."),
+    ]
+    footer = (
+        f"Entry {logged.number}, hash {logged.hash[:12]} · policy {entry.policy_hash[:12]} · "
+        f"model {entry.model_hash[:12]} · CreditDesk {entry.engine}"
+    )
+    return Document(f"Decision sheet {logged.number}", "".join(parts), footer, is_synthetic, one_page=True)
+
+
+def loan_terms(
+    plan: Schedule | None, term: int, rate: float, currency: str | None, formats: Formats
+) -> list[tuple[str, str]]:
+    length = [("Term", f"{term} month{'s' * (term != 1)}"), ("Yearly rate", formats.percent(rate, 2))]
+    if plan is None:
+        return length
+    sums = {
+        "Monthly payment": plan.payment,
+        "Last payment": plan.instalments[-1].payment,
+        "Total interest": plan.total_interest,
+        "Total to repay": plan.total_repaid,
+    }
+    return [
+        ("Amount", formats.money(plan.amount, currency)),
+        *length,
+        ("APR", formats.percent(plan.apr, 2)),
+        *((name, formats.money(value, currency)) for name, value in sums.items()),
+    ]
+
+
+def _reasons(logged: Logged) -> Iterator[str]:
+    entry = logged.entry
+    if entry.reasons:
+        yield text(f"Reasons to {entry.recommendation}", "h3") + numbered(map(_short, entry.reasons))
+    if entry.rules_fired:
+        yield text(_short(f"Rules that applied: {'; '.join(entry.rules_fired)}"))
+    if logged.personal and logged.personal.note:
+        yield text("Officer's reason", "h3") + text(_short(logged.personal.note))
+
+
+def _short(words: str) -> str:
+    words = " ".join(words.split())
+    return words if len(words) <= _LONGEST_TEXT else f"{words[:_LONGEST_TEXT]}… (in full in the log)"
+
+
+def plan_rows(plan: Schedule) -> list[tuple[str, Decimal, Decimal, Decimal, Decimal]]:
+    """Months, paid, interest, principal and balance: by month or, where that would not fit a page, by year."""
+    step = 1 if len(plan.instalments) <= _MOST_MONTHS_LISTED else 12
+    rows = []
+    for start in range(0, len(plan.instalments), step):
+        part = plan.instalments[start : start + step]
+        paid = sum((each.payment for each in part), Decimal(0))
+        interest = sum((each.interest for each in part), Decimal(0))
+        months = f"{part[0].month}–{part[-1].month}" if len(part) > 1 else str(part[0].month)
+        rows.append((months, paid, interest, paid - interest, part[-1].balance))
+    return rows
+
+
+def _plan(plan: Schedule, formats: Formats) -> str:
+    rows = [(months, *(formats.number(each, 2) for each in sums)) for months, *sums in plan_rows(plan)]
+    by_year = len(rows) < len(plan.instalments)
+    titles = ("Months" if by_year else "Month", "Paid", "Interest", "Principal", "Balance")
+    note = text("Payments are monthly. Each row sums a year of them.", style="quiet") * by_year
+    if len(rows) <= _MOST_ROWS_IN_ONE_COLUMN or (by_year and len(rows) <= 30):
+        return note + figures(titles, rows)
+    half = (len(rows) + 1) // 2
+    return note + side_by_side(figures(titles, rows[:half]), figures(titles, rows[half:]))

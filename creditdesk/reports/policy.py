@@ -1,0 +1,153 @@
+"""A policy and its back-test as sheets."""
+
+from collections.abc import Iterator
+from dataclasses import astuple
+
+from creditdesk.engine.decision.backtest.breakdowns import value_bands
+from creditdesk.engine.decision.backtest.ledger import Outcome
+from creditdesk.engine.decision.backtest.trial import Swap, Trial
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.rules import Condition, Rule
+from creditdesk.reports.settings import settings_sheet
+from creditdesk.reports.workbook import Chart, Heading, Sheet
+
+_THIS, _PROFIT = "This policy", "Profit per applicant"
+_MOST_CUTOFFS = 60
+_BASELINES = {
+    "approve_all": "Approving everyone",
+    "best_cutoff": "Best score cutoff ({:.0f})",
+    "analytic_cutoff": "Cutoff by formula ({:.0f})",
+    "perfect_information": "Knowing every outcome",
+}
+_GIVE_OR_TAKE = "“Give or take” is half the 95% interval."
+
+
+def policy_sheets(policy: Policy) -> Iterator[Sheet]:
+    yield settings_sheet(policy, policy.currency)
+    if by_term := policy.economics.by_term:
+        yield Sheet(
+            "Costs by term",
+            [
+                Heading("Term (months)", "whole"),
+                Heading("Timing of default", "percent", 20),
+                Heading("Share recovered", "percent", 20),
+                Heading("Interest lost", "percent", 20),
+            ],
+            [(row.term, row.default_timing, row.recovery_share, row.interest_lost) for row in by_term],
+            note="For these terms, in place of the figures under Settings.",
+        )
+    yield Sheet(
+        "Rules",
+        [
+            Heading("Rule", width=28),
+            Heading("Applies if", width=46),
+            Heading("Action", width=10),
+            Heading("If it cannot be known"),
+            Heading("The customer is told", width=40),
+        ],
+        [
+            (rule.name, _test(rule, policy), rule.action, rule.if_unknown, rule.wording)
+            for rule in policy.rules
+        ],
+        note="" if policy.rules else "This policy has no rules.",
+    )
+
+
+def _test(rule: Rule, policy: Policy) -> str:
+    def one(condition: Condition) -> str:
+        value = condition.value
+        parts = (
+            condition.times != 1 and f"{condition.times:,.15g} ×",
+            policy.label(condition.field),
+            condition.divided_by and f"÷ {policy.label(condition.divided_by)}",
+            condition.comparison,
+            "; ".join(value) if isinstance(value, tuple) else f"{value:,.15g}",
+        )
+        return " ".join(part for part in parts if part)
+
+    return ("\nand " if rule.join == "all" else "\nor ").join(map(one, rule.conditions))
+
+
+def baselines_sheet(trial: Trial, active: Outcome | None) -> Sheet:
+    lines = {_THIS: trial.outcome} | ({"The active policy": active} if active else {})
+    lines |= {_BASELINES[key].format(trial.cutoffs.get(key)): each for key, each in trial.baselines.items()}
+    return Sheet(
+        "Back-test",
+        [
+            Heading("Deciding by", width=28),
+            Heading("Approved", "percent"),
+            Heading("Of those, went bad", "percent"),
+            Heading(_PROFIT, "money"),
+            Heading("Give or take", "money"),
+        ],
+        [(name, *astuple(outcome)) for name, outcome in lines.items()],
+        [Chart("Profit on past loans", "column", "Deciding by", [_PROFIT], _PROFIT)],
+        f"This policy refers {trial.refer_rate:.1%} of applicants. {_GIVE_OR_TAKE} See also the Assumptions sheet.",
+    )
+
+
+def swaps_sheet(against: dict[str, tuple[Swap, Swap]]) -> Sheet:
+    return Sheet(
+        "Swap set",
+        [
+            Heading("Compared with", width=26),
+            Heading("Approved by", width=22),
+            Heading("Share of applicants", "percent"),
+            Heading("Of those, went bad", "percent"),
+            Heading(_PROFIT, "money"),
+        ],
+        [
+            (name, who, *astuple(swap))
+            for name, swaps in against.items()
+            for who, swap in zip(("This policy only", "The other only"), swaps, strict=True)
+        ],
+        note="The applicants on whom two policies differ. Their profit is spread over all applicants.",
+    )
+
+
+def breakdown_sheets(trial: Trial) -> Iterator[Sheet]:
+    cutoffs, profits = trial.ledger.profit_by_cutoff
+    step = len(cutoffs) // _MOST_CUTOFFS + 1
+    shown = slice(int(profits.argmax()) % step, None, step)  # the best cutoff is among them
+    own = trial.outcome.profit_per_applicant
+    yield Sheet(
+        "Profit curve",
+        [
+            Heading("Lowest score approved", "score"),
+            Heading("A plain cutoff", "money"),
+            Heading(_THIS, "money"),
+        ],
+        [(cutoff, profit, own) for cutoff, profit in zip(cutoffs[shown], profits[shown], strict=True)],
+        [
+            Chart(
+                "Profit against score cutoff",
+                "scatter",
+                "Lowest score approved",
+                ["A plain cutoff", _THIS],
+                _PROFIT,
+            )
+        ],
+        "Profit per applicant.",
+    )
+    no_cash = " These loans have no cash on file, so this checks the risks only, not the costs."
+    yield Sheet(
+        "Value bands",
+        [
+            Heading("Band", "score"),
+            Heading("Loans", "whole"),
+            *(Heading(title, "money", 18) for title in ("Predicted", "Realised", "Give or take")),
+        ],
+        [(number, *astuple(band)) for number, band in enumerate(value_bands(trial), start=1)],
+        [
+            Chart(
+                "Predicted and realised value", "column", "Band", ["Predicted", "Realised"], "Value per loan"
+            )
+        ],
+        f"Value per loan, from the lowest prediction to the highest. {_GIVE_OR_TAKE}"
+        + no_cash * (not trial.book.has_cash),
+    )
+    yield Sheet(
+        "Assumptions",
+        [Heading("The back-test assumes", width=80)],
+        [(said,) for said in trial.assumptions()],
+    )

@@ -39,6 +39,8 @@ def add_menus(window: "MainWindow") -> None:
     file = bar.addMenu("&File")
     _add(file, "&New application", window.start_application, _Key.New)
     _add(file, "&Import applications…", window.import_applications, "Ctrl+I")
+    _add(file, "Save a blank &template…", lambda: window.show_desk().save_template())
+    _add(file, "&Decide all open applications…", lambda: window.show_desk().decide_all())
     file.addSeparator()
     _add(file, "&Set up with your own loans…", window.set_up)
     _add(file, "&Open workspace…", open_another, _Key.Open)

@@ -11,7 +11,6 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.gui import menus, messages, theme
-from creditdesk.gui.pages.desk.importing import import_applications
 from creditdesk.gui.pages.desk.page import DeskPage
 from creditdesk.gui.pages.stack import PAGES, PageStack
 from creditdesk.gui.tasks import wait_for
@@ -108,12 +107,15 @@ class MainWindow(QMainWindow):
             self.pages.page(PAGES[self.rail.currentRow()]).start_search()
 
     def import_applications(self, path: Path | None = None) -> None:
+        self.show_desk().import_file(path)
+
+    def show_desk(self) -> DeskPage:
         if self.pages is None:
             raise CreditDeskError(
                 "Set up with your own loans first: applications need a model to be decided."
             )
         self.show_page("Desk")
-        import_applications(self, self.pages.office, path)
+        return cast(DeskPage, self.pages.page("Desk"))
 
     def set_up(self, path: Path | None = None) -> None:
         """Real loans never go into the sample, so from there this makes a new workspace."""

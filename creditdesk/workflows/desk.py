@@ -1,10 +1,7 @@
 """The officer's work: keeping a queue of applications, and recording what was decided."""
 
 import sys
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
 
 import numpy as np
 from sqlalchemy import Connection
@@ -15,14 +12,13 @@ from creditdesk.engine.decision.entries import Application, Logged, Personal
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.progress import Progress, unwatched
-from creditdesk.engine.records import content_hash
+from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.store import catalogue, log, queue
-from creditdesk.store.encoding import to_json
 from creditdesk.store.queue import Arrival, Queued, Status
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.advice import NotReady, advise, as_batch, lacks_details
+from creditdesk.workflows.arrivals import sort_arrivals
 from creditdesk.workflows.intake import Intake
 from creditdesk.workflows.products import Product
 from creditdesk.workflows.recording import entries_of
@@ -38,6 +34,9 @@ class PolicyChanged(CreditDeskError):
 class Imported:
     added: int
     already_there: int
+    updated: int = 0
+    clashing: int = 0
+    """Left out, because their reference belongs to an application with other details."""
 
 
 def waiting(
@@ -160,18 +159,24 @@ def _refuse_if_decided_meanwhile(db: Connection, queued: Queued) -> None:
 
 
 def import_applications(
-    workspace: Workspace, product: Product, intake: Intake, progress: Progress = unwatched
+    workspace: Workspace,
+    product: Product,
+    intake: Intake,
+    progress: Progress = unwatched,
+    *,
+    updating: bool = False,
 ) -> Imported:
-    """Queue the usable rows, all or none, except those that an earlier import brought."""
-    total, added, seen = int(intake.usable.sum()), 0, 0
-    arrivals = _fingerprinted(intake, product)
+    """Queue the new rows, all or none. With `updating`, open applications take the file's changed details."""
     with workspace.writing() as db:
-        while batch := list(islice(arrivals, ROWS_AT_A_TIME)):
-            known = queue.known_fingerprints(db, [arrival.fingerprint or "" for arrival in batch])
-            added += len(enqueue(db, product.id, [item for item in batch if item.fingerprint not in known]))
-            seen += len(batch)
-            progress(seen / total)
-    return Imported(added, total - added)
+        found = sort_arrivals(db, product.id, intake, stage(progress, 0, 0.5))
+        updates = found.updates if updating else []
+        queue.save(db, updates)
+        for start in range(0, len(found.new), ROWS_AT_A_TIME):
+            enqueue(db, product.id, found.new[start : start + ROWS_AT_A_TIME])
+            progress(0.5 + 0.5 * start / len(found.new))
+        progress(1)
+    left_out = int(intake.usable.sum()) - len(found.new) - found.already_there - len(updates)
+    return Imported(len(found.new), found.already_there, len(updates), left_out)
 
 
 def enqueue(db: Connection, product_id: int, arrivals: list[Arrival]) -> list[int]:
@@ -190,15 +195,3 @@ def enqueue(db: Connection, product_id: int, arrivals: list[Arrival]) -> list[in
         ),
     )
     return ids
-
-
-def _fingerprinted(intake: Intake, product: Product) -> Iterator[Arrival]:
-    """Two identical rows in one file may be two people, so each counts its own occurrence."""
-    occurrences: Counter[str] = Counter()
-    for application in intake.singly():
-        # A reference names the application whatever columns the model of the day reads.
-        identity = [application.reference, application.name, application.amount, application.term]
-        content = to_json(identity if application.reference else vars(application))
-        digest = content_hash(f"{product.id}:{content}")
-        occurrences[digest] += 1
-        yield Arrival(application, f"{digest}:{occurrences[digest]}")

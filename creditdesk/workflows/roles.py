@@ -11,6 +11,7 @@ from creditdesk.engine.scoring.protected import protected_ground
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.text import words
 from creditdesk.files.tables import Table
+from creditdesk.workflows.hindsight import arising_later
 
 MOST_OUTCOMES = 20
 _MOST_CATEGORIES = 60
@@ -41,7 +42,10 @@ _OUTCOME_NAMES = (
 _CONTACT = re.compile(
     r"\b(?:e ?mail|(?:tele)?phone|mobile|address|street|zip|zipcode|post ?code|ssn|passport)\b"
 )
-_AFTER_THE_LOAN = re.compile(r"\b(?:recover(?:y|ies|ed)|last (?:payment|pymnt)|total rec|out prncp)\b")
+_AFTER_THE_LOAN = re.compile(
+    r"\b(?:recover(?:y|ies|ed)|(?:last|next) (?:payment|pymnt)|total (?:rec|pymnt)|out prncp|last fico"
+    r"|(?:months|payments|instal+ments) (?:paid|made)|(?:at|to|of) default|debt settlement|hardship)\b"
+)
 _BAD = re.compile(r"\b(?:bad|default(?:ed)?|charged? ?off|writ(?:ten|e) ?off|high|late|delinquent|loss)\b")
 _STILL_OPEN = re.compile(r"\b(?:current|open|active|running|ongoing|grace|issued|pending|unknown)\b")
 _NEGATED = re.compile(r"^(?:no|not|non|never)\b")
@@ -73,7 +77,14 @@ def propose_roles(table: Table, given: dict[str, Role]) -> dict[str, Proposal]:
     for role in _NAMES:
         if role not in given.values() and (column := named_for(table, role, set(proposals))):
             proposals[column] = Proposal(role, f"looks like the {role.value} column")
-    return {column: proposals.get(column) or _by_content(table, column) for column in table.columns}
+    named = {proposal.role: column for column, proposal in proposals.items()}
+    proposals = {column: proposals.get(column) or _by_content(table, column) for column in table.columns}
+    scored = [
+        name for name in table.columns if name not in given and proposals[name].role is Role.CHARACTERISTIC
+    ]
+    for column, why in arising_later(table, scored, named).items():
+        proposals[column] = Proposal(Role.IGNORED, why)
+    return proposals
 
 
 def outcome_counts(table: Table, column: str) -> dict[str, int]:

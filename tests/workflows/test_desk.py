@@ -71,7 +71,9 @@ def test_a_draft_keeps_wrong_text_but_cannot_be_recorded(workspace, product, sou
 def test_importing_again_adds_only_what_is_new(workspace, product, applicants, dropped):
     frame = applicants.drop(columns=dropped)
     twins = pd.concat([frame[:10], frame[:1]])
-    assert desk.import_applications(workspace, product, intake_of(twins, product)) == desk.Imported(11, 0)
+    # Twins with no reference may be two people; one reference is one application.
+    first = desk.Imported(11, 0) if dropped else desk.Imported(10, 0, clashing=1)
+    assert desk.import_applications(workspace, product, intake_of(twins, product)) == first
     assert desk.import_applications(workspace, product, intake_of(frame[:15], product)) == desk.Imported(
         5, 10
     )

@@ -83,6 +83,12 @@ class Table:
         table._numbers, table._dates = self._numbers, self._dates
         return table
 
+    def only(self, wanted: Flags) -> "Table":
+        """These rows, which keep their places in the file."""
+        rows, layout = np.flatnonzero(wanted), self._layout
+        cells = {name: column.take(rows) for name, column in layout.cells.items()}
+        return Table(self.name, replace(layout, cells=cells, lines=layout.lines[rows]), self.options)
+
     def __len__(self) -> int:
         return len(self._layout.lines)
 

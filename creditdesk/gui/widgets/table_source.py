@@ -63,8 +63,11 @@ class TableSource(QWidget):
         return self.table
 
     def load(self, path: Path, options: ReadOptions | None = None) -> None:
-        self.path, self.table = path, open_table(self, path, options)
-        self._display(self.table)
+        self.show_table(path, open_table(self, path, options))
+
+    def show_table(self, path: Path, table: Table) -> None:
+        self.path, self.table = path, table
+        self._display(table)
         self.changed.emit()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

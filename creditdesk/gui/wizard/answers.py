@@ -15,6 +15,10 @@ class Answers:
     """Each step sets its own part, which later steps may then rely on."""
 
     table: Table
+    advice: str
+    """Why the file does not look like past loans; empty if it does."""
+    loans: Table
+    """Its rows that were lent to."""
     proposals: dict[str, Proposal]
     outcome: str
     bad: tuple[str, ...]

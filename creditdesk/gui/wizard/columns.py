@@ -90,7 +90,7 @@ class ColumnsStep(Step):
             )
 
         _, (answers.model, answers.book) = work_on(
-            self, "Building and checking the scorecard…", answers.table, build
+            self, "Building and checking the scorecard…", answers.loans, build
         )
 
     def _keep_single(self, changed: str) -> None:
@@ -107,4 +107,4 @@ class ColumnsStep(Step):
 
     def _why(self, name: str) -> str:
         proposal = self._answers.proposals.get(name)
-        return proposal.why.capitalize() if proposal else ""
+        return proposal.why[:1].upper() + proposal.why[1:] if proposal else ""

@@ -3,7 +3,7 @@
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.steps import FileStep
 from creditdesk.gui.wizard.answers import Answers
-from creditdesk.workflows.roles import propose_roles
+from creditdesk.workflows.first_look import first_look
 
 
 class LoansFileStep(FileStep):
@@ -17,7 +17,7 @@ class LoansFileStep(FileStep):
     def leave(self) -> None:
         table = self.source.required()
         if table is not getattr(self._answers, "table", None):
-            self._answers.proposals = wait_for(
-                self, "Looking at the columns…", lambda _: propose_roles(table, {})
+            self._answers.proposals, self._answers.advice = wait_for(
+                self, "Looking at the columns…", lambda _: first_look(table)
             )
             self._answers.table = table

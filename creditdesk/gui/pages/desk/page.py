@@ -1,6 +1,7 @@
 """The Desk page."""
 
 from itertools import pairwise
+from pathlib import Path
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
@@ -11,8 +12,9 @@ from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.gui import messages
 from creditdesk.gui.office import Office
+from creditdesk.gui.pages.desk.deciding import decide_all, offer_results
 from creditdesk.gui.pages.desk.form import ApplicationForm
-from creditdesk.gui.pages.desk.importing import import_applications
+from creditdesk.gui.pages.desk.importing import import_applications, save_template
 from creditdesk.gui.pages.desk.override import OverrideDialog
 from creditdesk.gui.pages.desk.queue import QueuePanel
 from creditdesk.gui.pages.desk.recommendation import RecommendationPanel
@@ -52,7 +54,9 @@ class DeskPage(Page):
         self.queue.table.picked.connect(self._pick)
         self.queue.rows.loaded.connect(self._highlight)
         self.queue.new_wanted.connect(self.start_new)
-        self.queue.import_wanted.connect(lambda: import_applications(self, office))
+        self.queue.import_wanted.connect(self.import_file)
+        self.queue.template_wanted.connect(self.save_template)
+        self.queue.decide_all_wanted.connect(self.decide_all)
         office.product_changed.connect(self._rebuild)
         for keys in ("Ctrl+Return", "Ctrl+Enter"):
             QShortcut(QKeySequence(keys), self, lambda: self.panel.record.click())
@@ -68,6 +72,23 @@ class DeskPage(Page):
 
     def start_search(self) -> None:
         self.queue.search.setFocus()
+
+    def import_file(self, path: Path | None = None) -> None:
+        self.flush()
+        import_applications(self, self.office, path)
+        if self.queued and self.queued.status is Status.OPEN:  # the file may have updated it
+            self.open(desk.reread(self.office.workspace, self.queued))
+        elif self.queued is None:
+            self.open(self._next_waiting())
+
+    def save_template(self) -> None:
+        save_template(self, self.office)
+
+    def decide_all(self) -> None:
+        self.flush()
+        batch = decide_all(self, self.office)
+        self.open(self._next_waiting())
+        offer_results(self, self.office, batch)
 
     def open(self, queued: Queued | None) -> None:
         self.queued, self._was_typed_here = queued, queued is None

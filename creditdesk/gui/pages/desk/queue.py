@@ -16,6 +16,8 @@ from creditdesk.workflows import desk
 class QueuePanel(QWidget):
     new_wanted = Signal()
     import_wanted = Signal()
+    template_wanted = Signal()
+    decide_all_wanted = Signal()
 
     def __init__(self, office: Office) -> None:
         super().__init__()
@@ -29,7 +31,15 @@ class QueuePanel(QWidget):
         self.table.horizontalHeader().hide()
         self._nothing = label("", "muted")
         self.actions_area = column(
-            button("Import…", self.import_wanted.emit, tip="Add a workbook of applications.")
+            row(
+                button("Import…", self.import_wanted.emit, tip="Add a workbook of applications."),
+                button("Template…", self.template_wanted.emit, tip="Save a blank workbook to fill in."),
+            ),
+            button(
+                "Decide all open…",
+                self.decide_all_wanted.emit,
+                tip="See the counts, then record the recommendation for every open application.",
+            ),
         )
         new = button("+ New", self.new_wanted.emit, tip="Start a blank application (Ctrl+N).")
         self.setLayout(

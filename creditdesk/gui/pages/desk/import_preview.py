@@ -1,0 +1,197 @@
+"""What an import would do, shown while it can still be corrected."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QCheckBox
+
+from creditdesk.engine.errors import CreditDeskError, Problem
+from creditdesk.engine.progress import Cancelled
+from creditdesk.files.tables import ReadOptions, Table
+from creditdesk.gui import messages
+from creditdesk.gui.office import Office
+from creditdesk.gui.questions import open_table, work_on
+from creditdesk.gui.tasks import wait_for
+from creditdesk.gui.widgets.basics import button, column, holding, label, row, say, tabs
+from creditdesk.gui.widgets.choice_table import ChoiceTable
+from creditdesk.gui.widgets.steps import Step
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.gui.widgets.table_source import TableSource
+from creditdesk.workflows import desk, import_preview
+from creditdesk.workflows.import_preview import Preview
+from creditdesk.workflows.intake import assumptions
+
+
+class RememberingSource(TableSource):
+    """Opens a file at the sheet and row that were chosen for the last one like it."""
+
+    found: Table
+    """As the reader took it unaided."""
+
+    def __init__(self, office: Office) -> None:
+        super().__init__()
+        self._office = office
+
+    def load(self, path: Path, options: ReadOptions | None = None) -> None:
+        table, office = open_table(self, path, options), self._office
+        if options is None:
+            found = table
+            table = wait_for(
+                self,
+                f"Reading {path.name}…",
+                lambda progress: import_preview.as_last_time(
+                    office.workspace, office.product, path, found, progress
+                ),
+            )
+            self.found = found
+        self.show_table(path, table)
+
+
+class ImportStep(Step):
+    title = "Check the import"
+    lead = "Nothing is added until you press Import. Your corrections are remembered for files with these headings."
+    onward = "Import"
+
+    def __init__(self, office: Office) -> None:
+        super().__init__()
+        self._office, self._labels = office, import_preview.wanted_columns(office.product)
+        self._table: Table | None = None
+        self._preview: Preview | None = None
+        self._recalled: list[str] = []
+        self.source = RememberingSource(office)
+        self.matches = ChoiceTable(
+            "Columns",
+            Col("CreditDesk asks for", self._labels.__getitem__),
+            "Column in your file",
+            Col("Examples", self._examples, stretch=True),
+        )
+        self.problems = TableView[Problem](
+            "Problems",
+            [
+                Col("Where", lambda problem: problem.place),
+                Col("Column", lambda problem: problem.column),
+                Col("Problem", lambda problem: problem.cause, stretch=True),
+            ],
+            lines=2,
+        )
+        self.summary, self._notes, self.updating = label("", "heading"), label("", "muted"), QCheckBox()
+        self.save = button(
+            "Save rows to mend…", self._save, tip="A workbook of the rows with problems, to mend and import."
+        )
+        self.tabs = tabs({"Columns": self.matches, "Problems": self.problems, "File": self.source.preview})
+        outcome = holding(row((column(self.summary, self._notes, self.updating), 1), self.save))
+        self.setLayout(column(self.source, (self.tabs, 1), outcome))
+        self.source.changed.connect(self._propose)
+        self.matches.chosen.connect(self._choose)
+        self.updating.toggled.connect(self._summarise)
+
+    def leave(self) -> None:
+        office, updating = self._office, self.updating.isChecked()
+        if self._preview is None:
+            self._preview = self._previewed()
+            self._summarise()
+            raise CreditDeskError("The file is now checked. Look at the counts, then press Import.")
+        intake = self._preview.intake
+        import_preview.remember(
+            office.workspace, office.product, self.source.found, intake.table, self.matches.answers
+        )
+        imported = wait_for(
+            self,
+            "Importing…",
+            lambda progress: desk.import_applications(
+                office.workspace, office.product, intake, progress, updating=updating
+            ),
+        )
+        office.queue_changed.emit()
+        left_out = imported.clashing + int((~intake.usable).sum())
+        office.announced.emit(
+            _counted("Added", imported.added, imported.already_there, imported.updated, left_out)
+        )
+
+    def _propose(self) -> None:
+        self._table = table = self.source.required()
+        matches, is_recalled = import_preview.propose_matches(
+            self._office.workspace, self._office.product, table
+        )
+        self._recalled = ["The columns are matched as you chose last time."] * is_recalled
+        self.matches.ask(matches, [("(not in the file)", None), *((name, name) for name in table.columns)])
+        self.updating.setChecked(False)
+        self._check()
+
+    def _choose(self, key: str) -> None:
+        """A column that is given a job gives up its other one."""
+        chosen = self.matches.choices[key].value
+        for other, choice in self.matches.choices.items():
+            if other != key and choice.value == chosen:
+                choice.select(None)
+        self.matches.viewport().update()
+        self._check()
+
+    def _check(self) -> None:
+        self._preview, refusal = None, "The file has not been checked yet."
+        try:
+            self._preview = self._previewed()
+        except CreditDeskError as error:
+            refusal = str(error)
+        except Cancelled:
+            pass
+        self.summary.setText(refusal)
+        self._summarise()
+        self.mended.emit()
+
+    def _previewed(self) -> Preview:
+        office, matches = self._office, self.matches.answers
+        self._table, preview = work_on(
+            self,
+            "Checking…",
+            self._table or self.source.required(),
+            lambda table, progress: import_preview.preview(
+                office.workspace, office.product, table, matches, progress
+            ),
+        )
+        return preview
+
+    def _summarise(self) -> None:
+        preview, updating = self._preview, self.updating.isChecked()
+        problems = preview.problems(updating=updating) if preview else []
+        changed = len(preview.arrivals.updates) if preview else 0
+        self.problems.display(problems)
+        self.tabs.setTabText(1, f"Problems ({len(problems):,})")
+        self.save.setHidden(not problems)
+        self.updating.setHidden(not changed)
+        self.updating.setText(f"Update the open applications whose details differ in this file ({changed:,})")
+        notes = assumptions(preview.intake.layout, self._office.product.policy) if preview else []
+        say(self._notes, " ".join([*self._recalled, *notes]))
+        if preview:
+            found, left_out = preview.arrivals, len({problem.row for problem in problems})
+            self.summary.setText(
+                _counted("To add", len(found.new), found.already_there, changed * updating, left_out)
+            )
+
+    def _save(self) -> None:
+        assert self._preview is not None
+        intake, problems = self._preview.intake, self._preview.problems(updating=self.updating.isChecked())
+        path = messages.file_to_save(
+            self, "Save the rows to mend", f"{Path(intake.table.name).stem} to mend.xlsx"
+        )
+        if self.source.path and path.resolve() == self.source.path.resolve():
+            raise CreditDeskError(f"{path.name} is the file being imported. Choose another name.")
+        wait_for(self, "Saving…", lambda _: import_preview.save_rows_to_mend(path, intake, problems))
+        say(self._notes, f"Saved {path.name}. Mend its rows, then import it.")
+
+    def _examples(self, key: str) -> str:
+        choice = self.matches.choices.get(key)
+        if self._table is None or choice is None or choice.value not in self._table.columns:
+            return ""
+        texts = self._table.texts(choice.value).values[:200]
+        return ", ".join(list(dict.fromkeys(filter(None, texts)))[:4])
+
+
+def _counted(verb: str, added: int, already_there: int, updated: int, left_out: int) -> str:
+    others = {
+        "Already in the queue": already_there,
+        "Updated from the file": updated,
+        "Left out for problems": left_out,
+    }
+    return " ".join(
+        [f"{verb}: {added:,}.", *(f"{what}: {count:,}." for what, count in others.items() if count)]
+    )

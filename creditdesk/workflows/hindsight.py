@@ -67,14 +67,15 @@ def arising_later(table: Table, columns: Sequence[str], named: Mapping[Role, str
 
 
 def _stands_still(table: Table, column: str, unlent: Flags) -> bool:
-    """Blank, or stuck at a level that is unusual among borrowers, for those who were not lent to."""
+    """For those not lent to it is blank, constant, or stuck at a level that is unusual among borrowers."""
     values = table.numbers(column).values
     without, lent = (values[rows & ~np.isnan(values)] for rows in (unlent, ~unlent))
     if not len(lent) or not len(without):
         return bool(len(lent))
     low, high = np.quantile(lent, [0.25, 0.75])
     first, middle, last = np.quantile(without, [0.25, 0.5, 0.75])
-    return bool(last - first < (high - low) / 20 and not low <= middle <= high)
+    is_stuck = last - first < (high - low) / 20 and not low <= middle <= high
+    return bool(is_stuck or (high > low and np.ptp(without) == 0))
 
 
 def _instalments(table: Table, columns: Sequence[str], named: Mapping[Role, str]) -> Iterator[str]:

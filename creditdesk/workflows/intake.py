@@ -177,5 +177,19 @@ def assumptions(layout: Layout, policy: Policy) -> list[str]:
     ]
 
 
+def blanks_filled(intake: Intake) -> list[str]:
+    """Where the file has a loan column, but the policy's usual value stands in for some of its cells."""
+    blanks = {
+        field: int(np.isnan(getattr(intake.applications, field)[intake.usable]).sum())
+        for field in ("amount", "term", "rate")
+        if field in intake.layout.fields
+    }
+    return [
+        f"Rows with a blank {field}, which take the policy's usual one: {count:,}."
+        for field, count in blanks.items()
+        if count
+    ]
+
+
 def _values(column: Column) -> list[Value]:
     return [value if value == value else None for value in column.tolist()]

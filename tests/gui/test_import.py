@@ -1,5 +1,9 @@
 import pandas as pd
 
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.gui.wizard.setup import SetUpWizard
+from creditdesk.workflows.synthetic import BAD
+
 
 def importing(user, window, path, act=lambda step: None):
     """The summary that was shown before Import was pressed."""
@@ -26,7 +30,7 @@ def test_an_import_is_previewed_and_its_problems_can_be_saved(user, window, appl
     frame.to_excel(path := tmp_path / "new.xlsx", index=False)
     assert importing(user, window, path, save_problems) == "To add: 4. Left out for problems: 1."
     assert "Already in the queue: 4" in importing(user, window, path)
-    assert pd.read_excel(tmp_path / "mend.xlsx")["Amount"].tolist() == ["lots"]
+    assert pd.read_excel(tmp_path / "mend.xlsx", engine="calamine")["Amount"].tolist() == ["lots"]
     assert len(user.visit(window, "Desk").queue.rows.rows) == 4
 
 
@@ -48,7 +52,20 @@ def test_the_queue_is_decided_after_the_counts_are_shown(user, window, applicant
     user.answers.extend(["Record them all", "Save the results"])
     user.files.append(tmp_path / "results.xlsx")
     window.show_desk().queue.decide_all_wanted.emit()
-    results = pd.read_excel(tmp_path / "results.xlsx")
+    results = pd.read_excel(tmp_path / "results.xlsx", engine="calamine")
     assert results["id"].tolist() == applicants["Reference"][:20].tolist()
     assert f"Approve: {(results['decision'] == 'approve').sum()}\n" in user.told[0]
     assert user.visit(window, "Desk").queue.rows.rows == []
+
+
+def test_the_wizard_leaves_out_rejects_that_are_recorded_as_good(user, window, past_loans, tmp_path):
+    loans = past_loans[["Amount", "Monthly income", "Outcome"]]
+    rejects = loans[loans["Outcome"] != BAD][:900]
+    pd.concat([loans.assign(Approved="yes"), rejects.assign(Approved="no")]).to_csv(
+        tmp_path / "all.csv", index=False
+    )
+    wizard = SetUpWizard(window, Policy(), needs_workspace=False, path=tmp_path / "all.csv")
+    for _ in range(3):
+        wizard.advance()
+    assert wizard.answers.model.training.rows == len(loans)
+    assert "900 rows are left out" in " ".join(wizard.answers.model.warnings)

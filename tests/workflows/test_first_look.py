@@ -23,8 +23,7 @@ def test_rejects_recorded_as_good_are_found_with_what_only_borrowers_have(past_l
 @pytest.mark.parametrize(
     ("name", "said", "ignored"),
     [
-        ("amex_applications.csv", "", {"CARDHLDR", "EXP_INC", "EXPRATIO"}),
-        ("lending_club.csv", "", {"installment"}),
+        ("german_credit.csv", "", set()),
         ("card_payment_history.csv", "payment history", {"STATUS"}),
         ("workbooks/Bank_Personal_Loan_Modelling.xlsx", "No column seems", set()),
     ],

@@ -12,6 +12,7 @@ from creditdesk.files.tables import ReadOptions, Table, read_table
 from creditdesk.store.queue import Status
 from creditdesk.workflows import desk, import_preview, whole_queue
 from creditdesk.workflows.advice import advise
+from creditdesk.workflows.intake import blanks_filled
 from creditdesk.workflows.template import save_template
 
 
@@ -137,3 +138,8 @@ def test_a_cancelled_or_stale_batch_records_nothing(workspace, product, applican
     with pytest.raises(CreditDeskError, match="changed or decided meanwhile"):
         whole_queue.record_all(workspace, batch)
     assert len(queued(Status.OPEN)) == 5
+
+
+def test_a_blank_rate_is_said_to_take_the_usual_one(applicants, look):
+    intake = look(Table.from_frame(applicants[:3].assign(Rate=[0.1, None, None]))).intake
+    assert blanks_filled(intake) == ["Rows with a blank rate, which take the policy's usual one: 2."]

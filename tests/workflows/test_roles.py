@@ -58,11 +58,15 @@ def test_outcomes_are_proposed(counts, expected):
             | dict.fromkeys(["personal_status", "foreign_worker"], "protected"),
         ),
         ("hmeq.csv", {"BAD": "outcome", "LOAN": "amount"}),
-        ("amex_applications.csv", {"DEFAULT": "outcome", "PCTBLACK": "protected", "PCTSPAN": "protected"}),
+        (
+            "amex_applications.csv",
+            {"DEFAULT": "outcome", "PCTBLACK": "protected", "PCTSPAN": "protected"}
+            | dict.fromkeys(["CARDHLDR", "EXP_INC", "EXPRATIO"], "ignored"),
+        ),
         (
             "lending_club.csv",
             {"loan_id": "id", "loan_status": "outcome", "term": "term", "int_rate": "rate"}
-            | {"loan_amount": "amount", "total_payment": "cash received"},
+            | {"loan_amount": "amount", "total_payment": "cash received", "installment": "ignored"},
         ),
     ],
 )

@@ -68,7 +68,7 @@ FORMS = {
     "rate as 13.5": spelled("Rate", lambda rate: f"{rate * 100:g}"),
     "rate as 13.5%": spelled("Rate", lambda rate: f"{rate * 100:g}%"),
     "n/a": text(
-        lambda frame: frame.fillna({name: -7 for name in frame.select_dtypes("number")}).replace(-7, "n/a")
+        lambda frame: frame.fillna(dict.fromkeys(frame.select_dtypes("number"), -7)).replace(-7, "n/a")
     ),
     "workbook": sheet(),
     "numbers stored as text": sheet(lambda frame: frame.map(str, na_action="ignore")),

@@ -22,6 +22,11 @@ def dropped_file(event: QDropEvent) -> Path | None:
     return Path(urls[0].toLocalFile()) if len(urls) == 1 and urls[0].isLocalFile() else None
 
 
+def examples(table: Table, column: str) -> str:
+    texts = table.texts(column).values[:200]
+    return ", ".join(list(dict.fromkeys(filter(None, texts)))[:4])
+
+
 class TableSource(QWidget):
     changed = Signal()
 

@@ -15,6 +15,7 @@ from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
+from creditdesk.gui.widgets.table_source import examples
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.workflows import fitting
 
@@ -77,8 +78,14 @@ class ColumnsStep(Step):
             raise CreditDeskError("Correct the marked advanced setting.")
         roles = {name: self.roles.answers.get(name, Role.OUTCOME) for name in answers.table.columns}
         loan_columns = frozenset(name for name, role in roles.items() if role in (Role.AMOUNT, Role.TERM))
+        unlent = len(answers.table) - len(answers.loans)
+        notes = (f"{unlent:,} rows are left out, because they were never lent to.",) if unlent else ()
         answers.plan = fitting.Plan(
-            roles, answers.bad, answers.good, frozenset() if self.score_loan.isChecked() else loan_columns
+            roles,
+            answers.bad,
+            answers.good,
+            frozenset() if self.score_loan.isChecked() else loan_columns,
+            notes,
         )
         settings = self.settings.record.model_dump() | {
             "true_default_rate": answers.settings.true_default_rate
@@ -102,8 +109,7 @@ class ColumnsStep(Step):
 
     def _examples(self, name: str) -> str:
         table = self._answers.table
-        texts = table.texts(name).values[:200] if name in table.columns else ()
-        return ", ".join(list(dict.fromkeys(filter(None, texts)))[:4])
+        return examples(table, name) if name in table.columns else ""
 
     def _why(self, name: str) -> str:
         proposal = self._answers.proposals.get(name)

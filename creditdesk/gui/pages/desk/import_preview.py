@@ -15,10 +15,10 @@ from creditdesk.gui.widgets.basics import button, column, holding, label, row, s
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col, TableView
-from creditdesk.gui.widgets.table_source import TableSource
+from creditdesk.gui.widgets.table_source import TableSource, examples
 from creditdesk.workflows import desk, import_preview
 from creditdesk.workflows.import_preview import Preview
-from creditdesk.workflows.intake import assumptions
+from creditdesk.workflows.intake import assumptions, blanks_filled
 
 
 class RememberingSource(TableSource):
@@ -159,7 +159,11 @@ class ImportStep(Step):
         self.save.setHidden(not problems)
         self.updating.setHidden(not changed)
         self.updating.setText(f"Update the open applications whose details differ in this file ({changed:,})")
-        notes = assumptions(preview.intake.layout, self._office.product.policy) if preview else []
+        notes = (
+            assumptions(preview.intake.layout, self._office.product.policy) + blanks_filled(preview.intake)
+            if preview
+            else []
+        )
         say(self._notes, " ".join([*self._recalled, *notes]))
         if preview:
             found, left_out = preview.arrivals, len({problem.row for problem in problems})
@@ -182,8 +186,7 @@ class ImportStep(Step):
         choice = self.matches.choices.get(key)
         if self._table is None or choice is None or choice.value not in self._table.columns:
             return ""
-        texts = self._table.texts(choice.value).values[:200]
-        return ", ".join(list(dict.fromkeys(filter(None, texts)))[:4])
+        return examples(self._table, choice.value)
 
 
 def _counted(verb: str, added: int, already_there: int, updated: int, left_out: int) -> str:

@@ -11,6 +11,7 @@ from creditdesk.files.tables import Table
 from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows import books, chains, desk, fitting, products, studies
 from creditdesk.workflows.intake import read_applications
+from creditdesk.workflows.sample_past import add_past, with_sex
 from creditdesk.workflows.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 
 SYNTHETIC_NOTICE = "Sample workspace: synthetic data, not for real decisions."
@@ -68,7 +69,7 @@ def open_sample() -> Workspace:
 def _fill(workspace: Workspace) -> None:
     with workspace.writing() as db:
         set_fact(db, "synthetic", "yes")
-    loans = synthetic_loans(_PAST_LOANS, seed=1974)
+    loans = with_sex(synthetic_loans(_PAST_LOANS, seed=1974))
     past = Table.from_frame(loans, "synthetic loans")
     named = {Role.OUTCOME: ["Outcome"], Role.ID: ["Reference"], Role.AMOUNT: ["Amount"], Role.TERM: ["Term"]}
     plan = fitting.plan_from_names(past, {**named, Role.RATE: ["Rate"]}, [BAD])
@@ -85,7 +86,9 @@ def _fill(workspace: Workspace) -> None:
         ),
     )
 
-    waiting = synthetic_loans(_WAITING, seed=7).drop(columns=["Reference", *KNOWN_AFTERWARDS])
+    add_past(workspace, product)
+
+    waiting = with_sex(synthetic_loans(_WAITING, seed=7)).drop(columns=["Reference", *KNOWN_AFTERWARDS])
     waiting["Name"] = [f"Synthetic {number}" for number in range(1, _WAITING + 1)]
     intake = read_applications(Table.from_frame(waiting), model.inputs, product.policy)
     desk.import_applications(workspace, product, intake)

@@ -1,0 +1,136 @@
+"""The monitor command."""
+
+from dataclasses import asdict, replace
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from creditdesk.cli import shared
+from creditdesk.cli.shared import FILE, say
+from creditdesk.engine.errors import CreditDeskError
+
+if TYPE_CHECKING:
+    from creditdesk.engine.monitoring.review import Review
+    from creditdesk.engine.scoring.schema import Schema
+    from creditdesk.workflows.outcomes import OutcomeFile
+
+_DAY = click.DateTime(["%Y-%m-%d"])
+
+
+@click.command()
+@shared.workspace_option(required=True)
+@click.option(
+    "--outcomes", "files", type=FILE, multiple=True, help="Later outcomes to import first. Repeats."
+)
+@click.option("--id", metavar="COLUMN", help="Each loan's reference, if not the column found.")
+@click.option("--outcome", metavar="COLUMN", help="How each loan stands, if not the column found.")
+@click.option("--received", metavar="COLUMN", help="The cash received, if not the column found.")
+@click.option("--bad", metavar="VALUE", multiple=True, help="An outcome that is bad. Repeats.")
+@click.option("--good", metavar="VALUE", multiple=True, help="An outcome that is good. Repeats.")
+@click.option("--open", metavar="VALUE", multiple=True, help="The outcome of a running loan. Repeats.")
+@click.option("--sheet", help="The sheet to read, if not the one found.")
+@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark.")
+@click.option("--product", help="Only this product.")
+@click.option("--since", type=_DAY, help="The first day to include.")
+@click.option("--until", type=_DAY, help="The last day to include.")
+@click.option("--out", type=FILE, help="The monitoring workbook to write (.xlsx).")
+@click.option("--summary", type=FILE, help="The summary by officer and product to write (.xlsx).")
+@shared.json_option
+def monitor(
+    workspace: str,
+    files: tuple[Path, ...],
+    product: str | None,
+    since: datetime | None,
+    until: datetime | None,
+    out: Path | None,
+    summary: Path | None,
+    as_json: bool,
+    **told: Any,
+) -> None:
+    """Report volumes, outcomes, drift, overrides and protected groups."""
+    from creditdesk.workflows import cases, monitoring, outcomes, products
+
+    for path, other in ((out, summary), (summary, out)):
+        if path:
+            shared.refuse_to_overwrite(path, [workspace, other, *files])
+            monitoring.require_workbook(path)
+    period = (since.date() if since else None, until.date() if until else None)
+    monitoring.require_period(*period)
+    imported = None
+    with products.open_workspace(workspace) as opened:
+        if files:
+            schemas = cases.schemas(opened, product)
+            read = [_read(path, schemas, told) for path in files]
+            with shared.progress_bar("Importing") as progress:
+                imported = outcomes.import_outcomes(opened, read, product, progress)
+            say(str(imported))
+        with shared.progress_bar("Reading the log") as progress:
+            monitored = monitoring.monitor(opened, product, *period, progress)
+    for path in filter(None, (out, summary)):
+        monitoring.export(monitored, path, summary=path is summary)
+        say(f"Wrote {path}.")
+    if as_json:
+        counts = {**vars(imported), "problems": list(map(str, imported.problems))} if imported else None
+        shared.print_json(
+            {**asdict(monitored.review), "imported": counts, "latest_hash": monitored.latest_hash}
+        )
+    else:
+        _print(monitored.review)
+    shared.exit_if_set_aside(imported.problems if imported else ())
+
+
+def _read(path: Path, schemas: "list[Schema]", told: dict[str, Any]) -> "OutcomeFile":
+    from creditdesk.engine.monitoring.cases import State
+    from creditdesk.files.tables import Ambiguity, ReadOptions, read_table
+    from creditdesk.workflows import outcomes
+
+    table = read_table(path, ReadOptions(sheet=told["sheet"], decimal=told["decimal"]))
+    found = outcomes.propose_columns(table, schemas)
+    reference, outcome = told["id"] or found.reference, told["outcome"] or found.outcome
+    if not reference or not outcome:
+        raise CreditDeskError(f"Name the columns of {table.name} with --id and --outcome.")
+    given = {value: state for state in State for value in told[state.value]}
+    if len(given) < sum(len(set(told[state.value])) for state in State):
+        raise CreditDeskError("Give each outcome to only one of --good, --bad and --open.")
+    meanings = outcomes.propose_meanings(table, outcome, schemas, given)
+    if unclear := [f"'{value}'" for value, state in meanings.items() if state is None]:
+        raise CreditDeskError(
+            f"{table.name}, column '{outcome}': say with --good, --bad or --open what is meant by "
+            f"{', '.join(unclear)}."
+        )
+    received = told["received"] or found.received
+    try:
+        if received:
+            table.numbers(received)
+    except Ambiguity as question:
+        raise CreditDeskError(f"{question}\nSay which with --decimal.") from question
+    taken = ", ".join(f"'{value}' is {state}" for value, state in meanings.items())
+    say(*table.notes, f"{table.name}: {taken}. Cash received: {received or 'not given'}.")
+    return replace(found, reference=reference, outcome=outcome, received=received, meanings=meanings)
+
+
+def _print(review: "Review") -> None:
+    total = review.total
+    if not total.applications:
+        click.echo("No decision was recorded in this period.")
+        return
+    click.echo("\n".join(f"Alert: {alert}" for alert in review.alerts) or "No alerts.")
+    line = "{:<8}{:>13}{:>10}{:>8}{:>18}{:>11}{:>13}{:>13}".format
+    click.echo(
+        line("Month", "Applications", "Accepted", "Judged", "Bad rate", "Predicted", "Expected", "Realised")
+    )
+    for month, item in (*review.months.items(), ("All", total)):
+        values = (item.expected_value, item.realised_value)
+        click.echo(
+            line(
+                month,
+                f"{item.applications:,}",
+                f"{item.accept_rate:.1%}",
+                f"{item.judged:,}",
+                f"{item.bad_rate.rate:.1%}" if item.bad_rate else item.standing.value,
+                f"{item.predicted_bad_rate:.1%}" if item.bad_rate else "",
+                *("" if value is None else f"{value:,.0f}" for value in values),
+            ).rstrip()
+        )

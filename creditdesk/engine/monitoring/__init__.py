@@ -1,0 +1,1 @@
+"""How decisions turned out, and whether the applicants have changed."""

@@ -1,0 +1,121 @@
+"""The figures of any set of applications: a month's, an officer's or a product's."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from creditdesk.engine.arrays import Floats
+from creditdesk.engine.monitoring.cases import Cases
+from creditdesk.engine.monitoring.maturity import Standing, standing_of
+
+_Z_95 = 1.959964
+
+
+@dataclass(frozen=True)
+class Rate:
+    """With its 95% interval."""
+
+    rate: float
+    low: float
+    high: float
+
+
+def rate_of(count: int, total: int) -> Rate | None:
+    """Wilson's interval, which stays honest with few loans and with no defaults."""
+    if not total:
+        return None
+    centre = count + _Z_95**2 / 2
+    margin = _Z_95 * math.sqrt(count * (total - count) / total + _Z_95**2 / 4)
+    low, high = ((centre + side) / (total + _Z_95**2) for side in (-margin, margin))
+    return Rate(count / total, max(low, 0), min(high, 1))
+
+
+@dataclass(frozen=True)
+class Results:
+    """None is a figure that cannot be given yet."""
+
+    applications: int
+    approved: int
+    declined: int
+    referred: int
+    """Still waiting for a person."""
+    accept_rate: float | None
+    lent: float | None
+    expected_of_approved: float | None
+    standing: Standing
+    judged: int
+    bads: int
+    bad_rate: Rate | None
+    """Among the judged loans: Hand's (2005) M1."""
+    predicted_bad_rate: float | None
+    expected_value: float | None
+    realised_value: float | None
+    """This and the expected value are totals over the same judged loans."""
+    realised_margin: float | None
+    """Half the width of the total's 95% interval."""
+    valued_without_cash: int
+    not_judged: int
+    early_defaults: int
+    """Among the loans not judged."""
+    defaults_predicted: float
+    """For the loans not judged, over their whole life."""
+
+
+def results_of(cases: Cases) -> Results:
+    judged, approved = cases.judged, cases.approved
+    waiting = approved & ~judged
+    valued = judged & ~np.isnan(cases.expected) & ~np.isnan(cases.realised)
+    surprise = (cases.realised - cases.expected)[valued]
+    bads = int(cases.bad[judged].sum())
+    return Results(
+        applications=len(cases),
+        approved=int(approved.sum()),
+        declined=int(cases.declined.sum()),
+        referred=int((~approved & ~cases.declined).sum()),
+        accept_rate=float(approved.mean()) if len(cases) else None,
+        lent=_total(cases.amount[approved]),
+        expected_of_approved=_total(cases.expected[approved]),
+        standing=standing_of(cases.due[approved], judged[approved]),
+        judged=int(judged.sum()),
+        bads=bads,
+        bad_rate=rate_of(bads, int(judged.sum())),
+        predicted_bad_rate=float(cases.risk[judged].mean()) if judged.any() else None,
+        expected_value=_total(cases.expected[valued]),
+        realised_value=_total(cases.realised[valued]),
+        realised_margin=_Z_95 * math.sqrt(surprise.var(ddof=1) * len(surprise)) if valued.sum() > 1 else None,
+        valued_without_cash=int((valued & ~cases.from_cash).sum()),
+        not_judged=int(waiting.sum()),
+        early_defaults=int(cases.bad[waiting].sum()),
+        defaults_predicted=float(cases.risk[waiting].sum()),
+    )
+
+
+def _total(money: Floats) -> float | None:
+    return None if np.isnan(money).all() else float(np.nansum(money))
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """How much an officer leans on their own judgement, and what it was worth (Boyle 1974, 17.1)."""
+
+    officer: str
+    decisions: int
+    referrals_settled: int
+    overrides: int
+    to_approve: int
+    to_decline: int
+    approved: Results
+    """Of the loans approved against the recommendation."""
+
+
+def overrides_of(officer: str, cases: Cases) -> Overrides:
+    return Overrides(
+        officer,
+        len(cases),
+        int((cases.was_referral & (cases.approved | cases.declined)).sum()),
+        int(cases.override.sum()),
+        int((cases.override & cases.approved).sum()),
+        int((cases.override & cases.declined).sum()),
+        results_of(cases.take(cases.override & cases.approved)),
+    )

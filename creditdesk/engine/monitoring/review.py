@@ -1,0 +1,54 @@
+"""Everything that monitoring finds in a period."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from creditdesk.engine.decision.book import Book
+from creditdesk.engine.monitoring import alerts
+from creditdesk.engine.monitoring.cases import Cases, rows_by
+from creditdesk.engine.monitoring.drift import Drift, drifts_of
+from creditdesk.engine.monitoring.groups import Group, groups_of
+from creditdesk.engine.monitoring.results import Overrides, Results, overrides_of, results_of
+from creditdesk.engine.progress import Progress
+from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.scoring.schema import Role
+
+
+@dataclass(frozen=True)
+class Review:
+    alerts: list[str]
+    total: Results
+    months: dict[str, Results]
+    products: dict[str, Results]
+    officers: dict[str, dict[str, Results]]
+    """By officer, then by product."""
+    overrides: list[Overrides]
+    stability: list[Drift]
+    groups: list[Group]
+
+
+def review(cases: Cases, models: Mapping[str, tuple[Model, Book | None]], progress: Progress) -> Review:
+    """`cases` are in the order of recording."""
+    total, months = results_of(cases), _by(cases, "month")
+    by_officer = {name: cases.take(rows) for name, rows in rows_by(cases.officer).items()}
+    overrides = [overrides_of(name, own) for name, own in by_officer.items()]
+    latest = dict(zip(cases.product, cases.model, strict=True))
+    drifts: list[Drift] = []
+    by_model = rows_by(cases.product, cases.model)
+    for done, ((product, model), rows) in enumerate(sorted(by_model.items(), key=lambda item: -item[1][-1])):
+        progress(done / len(by_model))
+        drifts += drifts_of(cases.take(rows, with_details=True), *models[model], latest[product] == model)
+    protected = {name for model, _ in models.values() for name in model.inputs.columns_with(Role.PROTECTED)}
+    groups = [group for name in sorted(protected) for group in groups_of(cases, name)]
+    found = [
+        *alerts.outcome_alerts(total, months),
+        *alerts.drift_alerts(drifts),
+        *alerts.group_alerts(groups),
+        *alerts.override_alerts(overrides),
+    ]
+    officers = {name: _by(own, "product") for name, own in by_officer.items()}
+    return Review(found, total, months, _by(cases, "product"), officers, overrides, drifts, groups)
+
+
+def _by(cases: Cases, field: str) -> dict[str, Results]:
+    return {key: results_of(cases.take(rows)) for key, rows in rows_by(getattr(cases, field)).items()}

@@ -1,0 +1,115 @@
+"""Importing later outcomes."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.monitoring.cases import State
+from creditdesk.files.tables import Table
+from creditdesk.gui import formats
+from creditdesk.gui.office import Office
+from creditdesk.gui.questions import work_on
+from creditdesk.gui.tasks import wait_for
+from creditdesk.gui.widgets.basics import Choice, column, label, row
+from creditdesk.gui.widgets.choice_table import ChoiceTable
+from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.workflows import cases, outcomes, roles
+from creditdesk.workflows.outcomes import OutcomeFile
+
+_MEANINGS = [
+    ("Choose…", None),
+    ("Good: it was repaid", State.GOOD),
+    ("Bad: it defaulted", State.BAD),
+    ("Still open", State.OPEN),
+]
+
+
+class OutcomesFileStep(FileStep):
+    title = "Choose the file of outcomes"
+    lead = "One row a loan, with its reference, how it stands and, if you have it, the cash received."
+
+    def leave(self) -> None:
+        self.source.required()
+
+
+class MeaningStep(Step):
+    title = "Say what the file holds"
+    lead = "Check this with care. A later file updates what an earlier one said."
+    onward = "Import"
+
+    def __init__(self, office: Office, product: str | None, file: FileStep) -> None:
+        super().__init__()
+        self._office, self._product, self._file = office, product, file
+        self._schemas = cases.schemas(office.workspace, product)
+        self._counts: dict[str, int] = {}
+        self.imported: outcomes.Imported | None = None
+        self.reference, self.outcome, self.received = choices = [
+            Choice(name) for name in ("Reference", "Outcome", "Cash received")
+        ]
+        loans = Col[str]("Rows", lambda value: formats.number(self._counts.get(value)), numeric=True)
+        self.values = ChoiceTable("Outcomes", Col("Value", str, stretch=True), "Means", loans)
+        questions = ((column(label(choice.accessibleName()), choice), 1) for choice in choices)
+        self.setLayout(column(row(*questions), (self.values, 1)))
+        self.outcome.on_change(self._list_values)
+        self.values.chosen.connect(self.mended)
+
+    def enter(self) -> None:
+        table = self._file.source.required()
+        found = wait_for(self, "Reading…", lambda _: outcomes.propose_columns(table, self._schemas))
+        for choice, name, blank in (
+            (self.reference, found.reference, "Choose…"),
+            (self.outcome, found.outcome, "Choose…"),
+            (self.received, found.received, "Not in this file"),
+        ):
+            choice.offer([(blank, None), *((name, name) for name in table.columns)])
+            choice.select(name)
+        if found.outcome and len(roles.outcome_counts(table, found.outcome)) > roles.MOST_OUTCOMES:
+            self.outcome.select(None)
+        self._list_values()
+
+    def leave(self) -> None:
+        workspace, product = self._office.workspace, self._product
+        answers = (self.reference.value, self.outcome.value, self.received.value, self.values.answers)
+
+        def files(table: Table) -> list[OutcomeFile]:
+            return [OutcomeFile(table, *answers)]
+
+        _, self.imported = work_on(
+            self,
+            "Importing…",
+            self._file.source.required(),
+            lambda table, progress: outcomes.import_outcomes(workspace, files(table), product, progress),
+        )
+
+    def _list_values(self) -> None:
+        table, name = self._file.source.required(), self.outcome.value
+        self.values.ask({}, _MEANINGS)
+        if name:
+            self._counts = roles.outcome_counts(table, name)
+            self.values.ask(outcomes.propose_meanings(table, name, self._schemas), _MEANINGS)
+
+
+class SetAsideStep(Step):
+    title = "Some rows were set aside"
+    onward = "Close"
+
+    def __init__(self, imported: outcomes.Imported) -> None:
+        super().__init__()
+        self.lead = f"{imported} Mend these cells and import the file again."
+        self.problems = TableView[str]("Rows set aside", [Col("Problem", str, stretch=True)])
+        self.problems.display(list(map(str, imported.problems)))
+        self.setLayout(column(self.problems))
+
+
+def import_outcomes(
+    parent: QWidget, office: Office, product: str | None, path: Path | None
+) -> outcomes.Imported:
+    file = OutcomesFileStep()
+    meaning = MeaningStep(office, product, file)
+    dialog = StepsDialog(parent, "Import outcomes", [file, meaning])
+    if path:
+        file.source.load(path)
+    dialog.run()
+    assert meaning.imported
+    return meaning.imported

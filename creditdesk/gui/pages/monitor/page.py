@@ -1,0 +1,171 @@
+"""The Monitor page."""
+
+from concurrent.futures import Future
+from contextlib import suppress
+from datetime import date, timedelta
+from pathlib import Path
+
+from PySide6.QtCore import Slot
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QProgressBar
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Cancelled
+from creditdesk.gui import formats, messages
+from creditdesk.gui.office import Office
+from creditdesk.gui.pages.monitor import importing, views
+from creditdesk.gui.pages.monitor.headline import Headline
+from creditdesk.gui.pages.page import Page
+from creditdesk.gui.tasks import Runner, wait_for
+from creditdesk.gui.widgets.basics import Choice, button, card, column, holding, label, menu_button, row, tabs
+from creditdesk.gui.widgets.steps import StepsDialog
+from creditdesk.workflows import monitoring
+from creditdesk.workflows.monitoring import Monitored
+
+_NOTHING_YET = (
+    "No decision has been recorded yet. Once you record some on the Desk, this page shows how many are approved "
+    "and whether the applicants change. Import outcomes later, to see whether the loans did as predicted."
+)
+
+
+class MonitorPage(Page):
+    def __init__(self, office: Office) -> None:
+        super().__init__(office)
+        self.monitored: Monitored | None = None
+        self._is_stale = True
+        self.runner = Runner(self)
+        self.scope = Choice("Product", [("This product", False), ("All products", True)]).fitted()
+        self.period = Choice("Period", _periods(date.today()).items()).fitted()
+        self._bar = QProgressBar(textVisible=False, maximum=1000)
+        self._working = holding(row((self._bar, 1), button("Cancel", self.runner.ask_to_stop)))
+        self.exports = menu_button(
+            "Export to Excel",
+            {
+                "Monitoring…": lambda: self.export(summary=False),
+                "Summary by officer and product…": lambda: self.export(summary=True),
+            },
+        )
+        self.headline = Headline(self._money)
+        self.outcomes, self.volume = views.OutcomesView(self._money), views.VolumeView(self._money)
+        self.stability, self.overrides = views.StabilityView(self._money), views.OverridesView(self._money)
+        self.groups = views.GroupsView(self._money)
+        self.tabs = tabs(
+            {
+                "Outcomes": self.outcomes,
+                "Volume": self.volume,
+                "Stability": self.stability,
+                "Overrides": self.overrides,
+                "Protected groups": self.groups,
+            }
+        )
+        self.message = label("", "muted")
+        self._nothing = card(self.message, None)
+        self._found = holding(column(self.headline, (self.tabs, 1)))
+        tools = row(
+            self.scope,
+            self.period,
+            button("Refresh", self.reload, tip="Read the log again."),
+            self._working,
+            None,
+            button("Import outcomes…", self.import_outcomes, primary=True, tip="How loans have turned out."),
+            self.exports,
+        )
+        self.setLayout(column(tools, (self._found, 1), (self._nothing, 1)))
+        self.scope.on_change(self.reload)
+        self.period.on_change(self.reload)
+        self.runner.progressed.connect(self._show_share)
+        office.log_changed.connect(self._mark_stale)
+        office.product_changed.connect(self._mark_stale)
+
+    @property
+    def product(self) -> str | None:
+        return None if self.scope.value else self.office.product.policy.name
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._is_stale:
+            self.reload()
+
+    def reload(self) -> None:
+        workspace, product, (since, until) = self.office.workspace, self.product, self.period.value
+        self._is_stale = False
+        self._show_only("Reading the log…")
+        self._bar.setValue(0)
+        self._working.show()
+        self.runner.submit(
+            lambda progress: monitoring.monitor(workspace, product, since, until, progress), self._display
+        )
+
+    def take_file(self, path: Path) -> bool:
+        self.import_outcomes(path)
+        return True
+
+    def import_outcomes(self, path: Path | None = None) -> None:
+        imported = importing.import_outcomes(self, self.office, self.product, path)
+        self.reload()
+        self.office.announced.emit(str(imported))
+        if imported.problems:
+            with suppress(Cancelled):
+                StepsDialog(self, "Import outcomes", [importing.SetAsideStep(imported)]).run()
+
+    def export(self, *, summary: bool) -> None:
+        if monitored := self.monitored:
+            name = "Period summary" if summary else "Monitoring"
+            path = messages.file_to_save(self, f"Export: {name}", f"{name}.xlsx")
+            wait_for(
+                self,
+                "Exporting…",
+                lambda progress: monitoring.export(monitored, path, summary=summary, progress=progress),
+            )
+            self.office.announced.emit(f"Wrote {path}.")
+
+    def _mark_stale(self) -> None:
+        """Reading the whole log waits until someone looks."""
+        self._is_stale = True
+        if self.isVisible():
+            self.reload()
+
+    @Slot(float)
+    def _show_share(self, share: float) -> None:
+        self._bar.setValue(round(1000 * share))
+
+    def _money(self, value: float | None) -> str:
+        return formats.money(value, self.monitored.currency if self.monitored else None, 0)
+
+    def _show_only(self, message: str) -> None:
+        self.monitored = None
+        self.message.setText(message)
+        self._found.hide()
+        self._nothing.show()
+        self.exports.setEnabled(False)
+
+    def _display(self, ended: Future[Monitored]) -> None:
+        self._working.hide()
+        try:
+            monitored = ended.result()
+        except (Cancelled, CreditDeskError) as refusal:
+            self._show_only(str(refusal) or "Stopped. Press Refresh to read the log.")
+            return
+        if not monitored.review.total.applications:
+            self._show_only(
+                "No decision was recorded in this period." if any(self.period.value) else _NOTHING_YET
+            )
+            return
+        self.monitored = monitored
+        for view in (self.headline, self.outcomes, self.volume, self.stability, self.overrides, self.groups):
+            view.display(monitored.review)
+        self._nothing.hide()
+        self._found.show()
+        self.exports.setEnabled(True)
+
+
+def _periods(today: date) -> dict[str, tuple[date | None, date | None]]:
+    month = today.replace(day=1)
+    last = month - timedelta(days=1)
+    years = range(today.year, today.year - 6, -1)
+    return {
+        "Any time": (None, None),
+        "This month": (month, None),
+        "Last month": (last.replace(day=1), last),
+        "Past year": (month.replace(year=month.year - 1), None),
+        **{str(year): (date(year, 1, 1), date(year, 12, 31)) for year in years},
+    }

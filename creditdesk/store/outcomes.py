@@ -1,0 +1,26 @@
+"""How the logged loans turned out."""
+
+from collections.abc import Mapping
+
+import sqlalchemy as sa
+
+from creditdesk.engine.monitoring.cases import Outcome, State
+from creditdesk.store.tables import outcomes
+
+
+def by_entry(db: sa.Connection) -> dict[int, Outcome]:
+    return {
+        row.entry_id: Outcome(State(row.state), row.received, row.recovered)
+        for row in db.execute(sa.select(outcomes))
+    }
+
+
+def keep(db: sa.Connection, found: Mapping[int, Outcome]) -> None:
+    """By the number of the entry, in place of what was known."""
+    if found:
+        rows = [
+            {**vars(item), "entry_id": number, "state": item.state.value} for number, item in found.items()
+        ]
+        former = sa.delete(outcomes).where(outcomes.c.entry_id == sa.bindparam("number"))
+        db.execute(former, [{"number": number} for number in found])
+        db.execute(sa.insert(outcomes), rows)

@@ -8,11 +8,13 @@ from typing import Literal
 import numpy as np
 
 from creditdesk.engine.arrays import Columns, Flags, Floats
-from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED
 from creditdesk.engine.decision.rules import LOAN_FIGURES, Rule
 from creditdesk.engine.decision.valuations import Valuer, Values
 from creditdesk.engine.loans.terms import Loans
+
+LIKELY_TO_DEFAULT = "likely to default"
 
 
 class Verdict(StrEnum):
@@ -74,6 +76,10 @@ def _cutoffs(score: Floats, values: Values, policy: Policy) -> Iterator[Check]:
     ):
         if (cutoff := getattr(cutoffs, name)) is not None:
             yield Check("risk", name, verdict, risk > cutoff)
+    has_no_risk_cutoff = cutoffs.max_default_probability is None and cutoffs.refer_above_probability is None
+    if has_no_risk_cutoff and cutoffs.valuation is not Valuation.NONE:
+        # A long loan at a high rate can seem to pay even if it defaults. No machine should approve that alone.
+        yield Check("risk", LIKELY_TO_DEFAULT, Verdict.REFER, risk > 0.5)
 
 
 def _limits(loans: Loans, policy: Policy) -> Iterator[Check]:

@@ -5,7 +5,7 @@ from typing import Protocol, cast
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from creditdesk.engine.decision.checks import Check, Verdict
+from creditdesk.engine.decision.checks import LIKELY_TO_DEFAULT, Check, Verdict
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.settings import settings_of
 from creditdesk.gui.office import Office
@@ -100,6 +100,8 @@ def _cause(check: Check, policy: Policy) -> str:
         return f"The rule “{check.name}” applies."
     if check.on == "open rule":
         return f"The rule “{check.name}” needs a detail that is blank."
+    if check.name == LIKELY_TO_DEFAULT:
+        return "It is more likely than not to default."
     if check.name == "decline_below" and not policy.decision.decline_below:
         return "The loan is expected to lose money."
     setting = settings_of(Policy)[f"{'limits' if check.on == 'limit' else 'decision'}.{check.name}"]

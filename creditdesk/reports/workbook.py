@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -34,6 +35,7 @@ _NAVY, _RULE = "#1F3A5F", "#D9DEE5"
 _SERIES_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 _CHART_WIDTH, _CHART_HEIGHT, _GAP = 560, 320, 12  # pixels
 _MOST_ROWS_ABOVE_CHARTS = 26
+_MOST_ROWS_FITTED = 2000  # each height is held in memory; Excel fits the later rows itself
 _WIDEST_PORTRAIT, _WIDEST_PAGE = 105, 210  # characters
 
 
@@ -114,8 +116,10 @@ def _write_page(book: Any, page: Any, sheet: Sheet, rows: Iterable[Sequence[Any]
     headings = sheet.headings
     _write_header(book, page, headings)
     writers = [_cell_writer(book, page, column, heading.kind) for column, heading in enumerate(headings)]
-    last = 0
+    last, widths = 0, [*map(_width, headings)]
     for last, row in enumerate(rows, start=1):
+        if last <= _MOST_ROWS_FITTED and (lines := max(map(_lines, row, widths))) > 1:
+            page.set_row(last, _height(lines))  # LibreOffice would let wrapped text overlap
         for write, value in zip(writers, row, strict=True):
             write(last, value)
     page.freeze_panes(1, 1)
@@ -134,9 +138,19 @@ def _width(heading: Heading) -> int:
     return max(heading.width, min(max(map(len, heading.title.split()), default=0) + 3, 40))
 
 
+def _lines(value: Any, width: int) -> int:
+    if not isinstance(value, str) or (len(value) <= width and "\n" not in value):
+        return 1
+    return sum(len(textwrap.wrap(line, width)) or 1 for line in value[:4000].splitlines())
+
+
+def _height(lines: int) -> int:
+    return min(15 * lines + 2, 409)
+
+
 def _alignment(kind: Kind | None) -> dict[str, Any]:
     is_left = kind in ("text", "date", "time", None)
-    return {"align": "left"} if is_left else {"align": "right", "indent": 1}
+    return {"align": "left", "indent": 1} if is_left else {"align": "right"}
 
 
 def _write_header(book: Any, page: Any, headings: Sequence[Heading]) -> None:
@@ -193,8 +207,7 @@ def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None
 def _write_note(book: Any, page: Any, sheet: Sheet, row: int) -> None:
     style = book.add_format({"italic": True, "font_color": "#555555", "text_wrap": True, "valign": "top"})
     widths = [_width(heading) for heading in sheet.headings[:8]]
-    lines = sum(math.ceil(len(line) / sum(widths)) or 1 for line in sheet.note.splitlines())
-    page.set_row(row, min(15 * lines + 6, 409))  # merged cells do not fit their own height
+    page.set_row(row, _height(_lines(sheet.note, sum(widths))))  # merged cells do not fit their own height
     if len(widths) > 1:
         page.merge_range(row, 0, row, len(widths) - 1, "", style)
     _write_text(page, row, 0, sheet.note, style)
@@ -214,7 +227,7 @@ def _lay_out(book: Any, page: Any, sheet: Sheet, last: int) -> None:
             "y_offset": down * (_CHART_HEIGHT + _GAP),
         }
         page.insert_chart(*corner, chart, offsets | {"object_position": 3})
-    if width > _WIDEST_PORTRAIT:
+    if width > _WIDEST_PORTRAIT or len(sheet.headings) == 1:  # a lone column is not shrunk to fit
         page.set_landscape()
     page.set_paper(9)
     page.set_margins(0.5, 0.5, 0.6, 0.7)

@@ -92,7 +92,7 @@ class Pages:
         size = self._text.pageSize()
         context = QAbstractTextDocumentLayout.PaintContext()
         shown = QRectF(0, page * size.height(), size.width(), size.height())
-        context.clip, context.palette = shown, QPalette(QColor("white"))  # type: ignore[attr-defined]
+        context.clip, context.palette = shown, QPalette(QColor("white"))
         painter.translate(0, -shown.top())
         painter.setClipRect(shown)
         self._text.documentLayout().draw(painter, context)

@@ -1,8 +1,11 @@
 """The monitoring workbook, and the period summary by officer and product."""
 
-from collections.abc import Iterable, Sequence
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
+from creditdesk.engine.monitoring.drift import Drift
 from creditdesk.engine.monitoring.results import Results
 from creditdesk.engine.monitoring.review import Review
 from creditdesk.reports import monitoring_tables as tables
@@ -25,25 +28,15 @@ def monitoring_sheets(review: Review) -> list[Sheet]:
     ]
     recent = Field("Months", "text", lambda drift: " to ".join(drift.recent_months))
     stability = [*tables.STABILITY, Field("Applicants", "whole", "recent.applicants"), recent, *_MODEL]
-    by_month = labelled(
-        ["Month", "Characteristic", "Product", "Model"],
-        [
-            Field("Finding", "text", tables.finding),
-            Field("PSI", "number", "psi"),
-            Field("Chance limit", "number", "chance_limit"),
-        ],
-    )
-    shifts = (
-        (month, tables.name_of(drift), drift.product, drift.model[:12], shift)
-        for drift in review.stability
-        for month, shift in drift.by_month.items()
-    )
     return [
-        _overview(review.total, review.alerts or ["None."]),
+        Sheet(
+            "Alerts", [Heading("What needs attention", width=100)], _lines(review.alerts or ["No alerts."])
+        ),
+        _overview(review.total),
         _sheet("Volume", labelled(["Month"], tables.VOLUME), months, charts=volume),
         _sheet("Outcomes", labelled(["Month"], _OUTCOMES), months, tables.OUTCOMES_NOTE, outcomes),
         _sheet("Stability", stability, review.stability, tables.STABILITY_NOTE),
-        _sheet("Stability by month", by_month, shifts),
+        *_psi_sheets(review.stability),
         _sheet("Overrides", tables.OVERRIDES, review.overrides, tables.OVERRIDES_NOTE),
         _sheet(
             "Groups", tables.GROUPS, review.groups, tables.GROUPS_NOTE if review.groups else tables.NO_GROUPS
@@ -60,7 +53,7 @@ def summary_sheets(review: Review) -> list[Sheet]:
     )
     overrides = Chart("Overrides by officer", "column", "Officer", ["To approve", "To decline"], "Overrides")
     return [
-        _overview(review.total, []),
+        _overview(review.total),
         _sheet("Products", labelled(["Product"], tables.VOLUME), review.products.items(), charts=[chart]),
         _sheet(
             "Product outcomes",
@@ -74,13 +67,40 @@ def summary_sheets(review: Review) -> list[Sheet]:
     ]
 
 
-def _overview(total: Results, alerts: Sequence[str]) -> Sheet:
+def _lines(alerts: Sequence[str]) -> list[list[str]]:
+    """Short rows, since a cell does not wrap."""
+    return [
+        [line]
+        for alert in alerts
+        for line in textwrap.wrap(alert, 100, initial_indent="• ", subsequent_indent="   ")
+    ]
+
+
+def _overview(total: Results) -> Sheet:
     figures = [
         (field.title, Figure(field.of(total), field.kind), field.meaning)
         for field in (*tables.VOLUME, *tables.OUTCOMES)
     ]
     headings = [Heading("Item", width=20), Heading("Whole period", None, 18), Heading("Meaning", width=64)]
-    return Sheet("Overview", headings, figures, note="\n".join(f"Alert: {alert}" for alert in alerts))
+    return Sheet("Overview", headings, figures)
+
+
+def _psi_sheets(drifts: Sequence[Drift]) -> Iterator[Sheet]:
+    """One for each model, with a column for each characteristic."""
+    by_model = groupby(drifts, lambda drift: (drift.product, drift.model))
+    for number, ((product, model), (score, *others)) in enumerate(by_model, start=1):
+        columns = [score, *others]
+        headings = [Heading("Month", width=9), *(Heading(tables.name_of(d), "number", 11) for d in columns)]
+        rows = [
+            [month, *(shift.psi if (shift := drift.by_month[month]) else None for drift in columns)]
+            for month, of_score in score.by_month.items()
+            if of_score
+        ]
+        note = (
+            f"{product}, model {model[:12]}. Months with too few applicants are left out. "
+            "A small month has a high PSI by chance alone: the Stability sheet says which changes count."
+        )
+        yield Sheet(f"PSI by month {number}", headings, rows, note=note)
 
 
 def _sheet(

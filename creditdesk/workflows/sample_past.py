@@ -18,8 +18,10 @@ from creditdesk.workflows.products import Product
 from creditdesk.workflows.recording import entries_of
 from creditdesk.workflows.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 
-_APPLICATIONS, _DRIFTED, _DAYS = 1800, 240, 1460
-_OVERRIDE_RATES = (0.02, 0.04, 0.3)
+_APPLICATIONS, _DRIFTED = 1000, 240
+_GROWTH = ((0, 1460), (360, 1000), (620, 330), (_APPLICATIONS - 1, 1))
+"""How many days ago the application of each number came."""
+_OVERRIDE_RATES = (0.15, 0.25, 0.6)
 """Of each officer, for a recommended decline."""
 
 
@@ -35,7 +37,7 @@ def add_past(workspace: Workspace, product: Product) -> None:
     intake = read_applications(table, product.model.inputs, product.policy)
     entries = entries_of(decide(intake.applications, product.model, product.policy), product.policy_hash)
     endings = zip(loans["Outcome"] == BAD, loans["Cash received"], loans["Recoveries"], strict=True)
-    days_ago = np.linspace(_DAYS, 1, len(loans)).tolist()
+    days_ago = np.interp(np.arange(len(loans)), *np.transpose(_GROWTH)).tolist()
     records, ended = [], {}
     for entry, application, (bad, cash, recovered), days in zip(
         entries, intake.singly(), endings, days_ago, strict=True

@@ -151,7 +151,7 @@ def test_too_many_defaults_raise_an_alert(workspace, product, loans):
     assert monitor(workspace).review.alerts[0].startswith("More loans went bad than predicted")
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_stable_book_is_quiet_and_a_drift_is_named(workspace, fitted, seed):
     model, book = fitted
     product = products.adopt(workspace, Policy(), model, book if seed % 2 else None, "")

@@ -1,6 +1,7 @@
 """The tabs of the Monitor page."""
 
 from collections.abc import Callable, Sequence
+from itertools import dropwhile
 from typing import Any
 
 import numpy as np
@@ -155,8 +156,9 @@ class StabilityView(QWidget):
             self._draw(own[0])
 
     def _draw(self, drift: Drift) -> None:
-        shifts = drift.by_month.values()
-        self.plot.start(list(drift.by_month))
+        months = list(dropwhile(lambda month: drift.by_month[month] is None, drift.by_month))
+        shifts = [drift.by_month[month] for month in months]
+        self.plot.start(months)
         self.plot.draw(tables.name_of(drift), [shift.psi if shift else None for shift in shifts], 0)
         self.plot.draw("Chance limit", [s.chance_limit if s else None for s in shifts], 1, dashed=True)
 

@@ -98,7 +98,8 @@ def decide(
     if active and not policy_path:
         policy = active.policy
     decided = batch.decide_table(table, model, shared.with_chain(policy, chain_path), budget)
-    say(*intake.assumptions(decided.intake.layout, policy))
+    say(*intake.assumptions(decided.intake.layout, policy), *intake.blanks_filled(decided.intake))
+    say(*decided.decisions.idle_rules() if decided.decisions else ())
     with replacing(out) as temporary, ExitStack() as stack:
         batch.write_results(decided, temporary, suffix)
         if workspace:

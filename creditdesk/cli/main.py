@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from creditdesk.cli import chain, economics, loans, log, models
+from creditdesk.cli import chain, economics, loans, log, models, template
 from creditdesk.cli.shared import REFUSED, say
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.version import VERSION
@@ -63,6 +63,7 @@ for command in (
     economics.economics,
     economics.backtest,
     chain.chain,
+    template.template,
     log.log,
 ):
     creditdesk.add_command(command)

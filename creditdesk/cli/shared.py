@@ -50,8 +50,8 @@ class ShareType(click.ParamType[float]):
                 return float(f"{number:.15f}e-2")
         except ValueError:
             self.fail(f"'{text}' is not a number such as 0.135 or 13.5%.", param, ctx)
-        if number > 1:
-            self.fail(f"'{text}' is more than 1. For a percentage, write {text}%.", param, ctx)
+        if number > 1 or (number == 1 and self.bare_percent_from < float("inf")):
+            self.fail(f"'{text}' would be {number:.0%}. For a percentage, write {text}%.", param, ctx)
         return number
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import cast
 
-from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
+from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QUndoGroup, QUndoStack
 from PySide6.QtWidgets import QApplication, QListWidget, QMainWindow
 
@@ -145,8 +145,11 @@ class MainWindow(QMainWindow):
 
     def set_appearance(self, appearance: str) -> None:
         messages.preferences().setValue("appearance", appearance)
+        product_id = self.product.value
+        self._retire_pages()  # first, as restyling every widget takes longer than building a page anew
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         theme.apply(cast(QApplication, QApplication.instance()), appearance)
-        self.show_product(self.product.value)
+        self.show_product(product_id)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(dropped_file(event) is not None)

@@ -23,6 +23,7 @@ from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.workflows.intake import detail_names
 from creditdesk.workflows.recording import figures_of
 
+UNTRIED_TERM = "No past loan had a term like this, so its risk and value are a guess."
 DETAIL = "details."
 """Prefixes a lender's column in a Problem, since it may share its name with a field of the loan."""
 
@@ -71,9 +72,10 @@ class Advice:
     def failed_checks(self) -> list[Check]:
         """The tests behind the verdict, and every rule that applied."""
         failed = (check for check in self.decisions.checks if check.failed[0])
-        return [
+        shown = [
             check for check in failed if check.verdict is self.verdict or check.on in ("rule", "open rule")
         ]
+        return sorted(shown, key=lambda check: check.verdict is not self.verdict)
 
     @property
     def is_unusual(self) -> bool:
@@ -191,6 +193,8 @@ def field_notes(advice: Advice) -> dict[str, str]:
             notes[key] = "Lower than in any past loan. Please check it."
         elif isinstance(item.value, float) and highest is not None and item.value > highest:
             notes[key] = "Higher than in any past loan. Please check it."
+    if schema.knows_no_such_term(advice.decisions.loans.term)[0]:
+        notes["term"] = UNTRIED_TERM
     return notes
 
 

@@ -44,6 +44,10 @@ def read_book(
     applications = intake.applications.take(rows)
     loans = PastLoans(inputs, applications.as_given(inputs), bad[rows])
     notes = assumptions(intake.layout, policy)
+    if columns.received is None and (
+        known_as := table.match(inputs.column_with(Role.CASH_RECEIVED) or "cash received")
+    ):
+        notes.append(f"The cash in '{known_as}' is not used, since it was not named as the cash received.")
     if model.familiarity.has_seen(inputs, loans.columns, loans.bad):
         score = cross_validate(loans, model, progress)
         notes.append("The model was built on these loans, so each is scored by one refitted without it.")
@@ -82,7 +86,12 @@ def learn(book: Book, model: Model, policy: Policy) -> Learned:
     with_cash = ~np.isnan(book.cash.received)
     can_hold_out = min((with_cash & book.bad).sum(), (with_cash & ~book.bad).sum()) >= 2 * FEWEST_LOANS
     bands = value_bands(Trial(book, model, learned), relearn=can_hold_out)
-    notes = [f"Learned from the cash received on {with_cash.sum():,} loans."]
+    approved = Trial(book, model, learned).outcome.accept_rate
+    notes = [
+        f"Learned from the cash received on {with_cash.sum():,} loans. This policy would approve {approved:.0%}."
+    ]
+    if approved < 0.25:
+        notes.append(f"That is few: check your cost of capital, now {economics.cost_of_capital:.1%}.")
     if np.isnan(book.cash.recovered).all() and np.isnan(book.cash.months).all():
         notes.append(
             "With no recoveries or dates on file, whatever was recovered counts as instalments paid."

@@ -212,6 +212,7 @@ def _loans_made(applications: Applications) -> dict[str, Any]:
     return {
         "typical_term": round(float(np.median(terms))) if len(terms) else None,
         "usual_terms": tuple(distinct[counts >= len(terms) / 50].tolist()),
+        "terms_made": tuple(distinct.tolist()),
         "amount_range": (float(amounts.min()), float(amounts.max())) if len(amounts) else None,
     }
 

@@ -19,7 +19,7 @@ def test_an_edit_shows_its_effect_beside_the_active_policy(user, page, fitted):
         <= (fitted[1].score >= 600).mean()
         < lines["The active policy"].accept_rate
     )
-    assert "newly approves nobody" in page.backtest.summary.verdict.text()
+    assert "It no longer approves" in page.backtest.summary.verdict.text()
 
 
 def test_every_tab_fills(user, page):

@@ -57,9 +57,13 @@ class Decisions:
         return np.array([verdict.value for verdict in Verdict], dtype=object)[self._gravity]
 
     def rules_fired(self, row: int) -> list[str]:
-        return [
-            check.name for check in self.checks if check.on in ("rule", "open rule") and check.failed[row]
-        ]
+        how = {"rule": "", "open rule": " (a detail that it needs was blank)"}
+        return [check.name + how[check.on] for check in self.checks if check.on in how and check.failed[row]]
+
+    def idle_rules(self) -> list[str]:
+        """A sentence on each rule that applies to nobody, which may be a slip in its value."""
+        idle = (check.name for check in self.checks if check.on == "rule" and not check.failed.any())
+        return [f"The rule '{name}' applies to none of these {len(self):,} applications." for name in idle]
 
     @cached_property
     def reasons(self) -> Reasons:

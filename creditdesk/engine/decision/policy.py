@@ -57,7 +57,12 @@ class UsualLoan(Record):
         0.135, "Usual rate", "percent", "The yearly rate when an application gives none.", ge=0, le=2
     )
     term: int = setting(
-        24, "Usual term", "months", "The term when an application gives none.", ge=1, le=LONGEST_TERM
+        24,
+        "Usual term",
+        "months",
+        "The term when an application gives none. Past loans with no term on file are taken to have had it.",
+        ge=1,
+        le=LONGEST_TERM,
     )
     amount: float | None = setting(
         None,

@@ -25,6 +25,7 @@ LOAN_FIGURES = {
 }
 """What a rule can read besides the lender's own columns."""
 
+SHARES = ("loan.rate", "loan.risk")
 Comparison = Literal[">", ">=", "<", "<=", "=", "!=", "is one of", "is not one of"]
 BETWEEN_CATEGORIES = ("is one of", "is not one of")
 _BETWEEN_NUMBERS = {
@@ -54,6 +55,10 @@ class Condition(Record):
         if self.comparison not in BETWEEN_CATEGORIES:
             if isinstance(self.value, tuple):
                 raise ValueError(f"'{self.comparison}' needs a number.")
+            if self.field in SHARES and not self.divided_by and self.value > self.times:
+                raise ValueError(
+                    f"{self.field} is a share, such as 0.2 for 20%, so {self.value:g} cannot be meant."
+                )
         elif (
             not (isinstance(self.value, tuple) and self.value)
             or self.divided_by

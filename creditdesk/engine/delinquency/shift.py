@@ -31,8 +31,8 @@ def risk_over(chain: Chain, risk: Floats, known_term: int, term: int, run_off: b
     known, wanted = (_log_odds_by_shift(chain.states, months, run_off) for months in (known_term, term))
     if term == known_term or known is None:
         return risk
-    if wanted is None:
-        return np.zeros(len(risk))
+    if wanted is None:  # too short to default within its term, which does not make an applicant safe
+        return risk if run_off else risk_over(chain, risk, known_term, term, run_off=True)
     odds_ratio = np.exp(np.interp(_log_odds(risk), known, wanted - known))
     return np.asarray(risk * odds_ratio / (1 - risk + risk * odds_ratio))
 

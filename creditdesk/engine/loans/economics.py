@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple, Self
 
+import numpy as np
 from pydantic import Field, NonNegativeFloat, model_validator
 
 from creditdesk.engine.loans.terms import LONGEST_TERM
@@ -108,7 +109,7 @@ class Economics(Record):
         le=100,
     )
     by_term: tuple[ForTerm, ...] = ()
-    """For these terms, in place of the figures above."""
+    """If given, in place of those three figures above."""
 
     @model_validator(mode="after")
     def _terms_are_distinct(self) -> Self:
@@ -117,8 +118,17 @@ class Economics(Record):
         return self
 
     def experience(self, term: int) -> Experience:
-        source = next((row for row in self.by_term if row.term == term), self)
-        return Experience(source.default_timing, source.recovery_share, source.interest_lost)
+        """Between two listed terms it is interpolated, and beyond them it is that of the nearest."""
+        if not self.by_term:
+            return Experience(self.default_timing, self.recovery_share, self.interest_lost)
+        rows = sorted(self.by_term, key=lambda row: row.term)
+        terms = [row.term for row in rows]
+        return Experience(
+            *(
+                float(np.interp(term, terms, [getattr(row, name) for row in rows]))
+                for name in Experience._fields
+            )
+        )
 
     @property
     def without_experience(self) -> Self:

@@ -82,7 +82,7 @@ def learn_economics(loans: Loans, bad: Flags, cash: Cash, economics: Economics) 
         for term, rows in loans.by_term.items()
         if len(loans.by_term) > 1 and min(bad[rows].sum(), (~bad[rows]).sum()) >= FEWEST_FOR_A_TERM
     ]
-    learned = {**_experience(loans, bad, cash)._asdict(), "by_term": by_term}
+    learned = {**_experience(loans, bad, cash)._asdict(), "by_term": by_term if len(by_term) > 1 else []}
     if not np.isnan(cash.months[~bad]).all():
         learned["early_repayment"] = "lump sum"
     return economics.changed(learned)

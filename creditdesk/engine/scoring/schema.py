@@ -3,7 +3,12 @@
 from enum import StrEnum
 from typing import Literal
 
+import numpy as np
+
+from creditdesk.engine.arrays import Flags, Ints
 from creditdesk.engine.records import Record
+
+FEW_TERMS = 4
 
 
 class Role(StrEnum):
@@ -53,7 +58,18 @@ class Schema(Record):
     typical_term: int | None = None
     """The median term of the past loans, in months."""
     usual_terms: tuple[int, ...] = ()
+    terms_made: tuple[int, ...] = ()
     amount_range: tuple[float, float] | None = None
+
+    def knows_no_such_term(self, term: Ints) -> Flags:
+        """A term unlike any of a few fixed ones, or far longer than the longest."""
+        if not self.terms_made:
+            return np.zeros(len(term), dtype=bool)
+        return (
+            ~np.isin(term, self.terms_made)
+            if len(self.terms_made) <= FEW_TERMS
+            else term > 1.5 * max(self.terms_made)
+        )
 
     @property
     def names(self) -> tuple[str, ...]:

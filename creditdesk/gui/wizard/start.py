@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QCheckBox
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.scoring.schema import FEW_TERMS
 from creditdesk.files.places import home
 from creditdesk.gui import messages
 from creditdesk.gui.pages.policy.learned import LearnedView
@@ -22,8 +23,12 @@ _NO_CASH = (
     "for when loans default and what is recovered. You can learn your own later, on the Policy page."
 )
 _SECTIONS = {
-    "Product": ["name", "currency", "loan.rate", "loan.term"],
-    "Your costs": ["economics.cost_of_capital", "economics.processing_cost", "economics.recovery_cost"],
+    "Product": ["name", "currency", "loan.rate", "loan.term", "limits.terms"],
+    "Your costs (replace these figures from 1974)": [
+        "economics.cost_of_capital",
+        "economics.processing_cost",
+        "economics.recovery_cost",
+    ],
 }
 
 
@@ -63,9 +68,12 @@ class StartStep(Step):
     def enter(self) -> None:
         typical_term = self._answers.model.inputs.typical_term
         if self._needs_workspace and typical_term:
-            self.form.display(
-                self.form.record.changed({"loan.term": typical_term}), self.form.record.currency
-            )
+            made = self._answers.model.inputs.terms_made
+            terms = {
+                "loan.term": min(made, key=lambda term: abs(term - typical_term)),
+                "limits.terms": made * (len(made) <= FEW_TERMS),
+            }
+            self.form.display(self.form.record.changed(terms), self.form.record.currency)
         self._preview()
 
     def _preview(self) -> None:

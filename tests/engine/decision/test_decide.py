@@ -9,7 +9,7 @@ from creditdesk.engine.decision.decide import decide
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.workflows.advice import advise, as_batch
+from creditdesk.workflows.advice import advise, as_batch, field_notes
 
 VALUED = [valuation for valuation in Valuation if valuation is not Valuation.NONE]
 
@@ -140,3 +140,17 @@ def test_impossible_terms_are_never_valued(batch, model, field, value):
 def test_an_empty_batch_gives_no_decisions(batch, model):
     decisions = decide(batch.take(slice(0)), model, Policy())
     assert len(decisions.verdicts()) == len(decisions.reasons.column(0)) == 0
+
+
+def test_a_likely_defaulter_is_not_approved_because_the_rate_is_high(applications, model):
+    stressed = Policy().changed({"economics.stress_factor": 100})
+    advice = advise(replace(applications[0], amount=20_000.0, term=60.0, rate=0.3), model, stressed)
+    assert advice.figures.default_probability > 0.5
+    assert advice.figures.expected_value > 0
+    assert (advice.verdict, bool(advice.reasons)) == (Verdict.REFER, True)
+
+
+def test_a_term_that_was_never_made_is_flagged(applications, model):
+    assert "term" in field_notes(advise(replace(applications[0], term=120.0), model, Policy()))
+    fixed = model.inputs.model_copy(update={"terms_made": (36, 60)})
+    assert fixed.knows_no_such_term(np.array([36, 59, 60])).tolist() == [False, True, False]

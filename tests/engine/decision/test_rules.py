@@ -102,6 +102,7 @@ def test_limits(applications, model, limits, passes):
         (("cash_received", ">", 0), "only after lending"),
         (("Occupation", ">", 0), "it is a category"),
         (("loan.paymnt", ">", 0), "Did you mean 'loan.payment'"),
+        (("loan.risk", ">", 20), "0.2 for 20%"),
         (("Age", ">", "__import__('os')"), "value"),
     ],
 )

@@ -122,6 +122,10 @@ def test_a_longer_loan_carries_more_risk_where_the_term_is_not_scored(past_loans
         < usual.figures.default_probability
         < long.figures.default_probability
     )
+    no_run_off = advise(
+        replace(applications[0], term=2.0), model, policy_with(REFERENCE_CHAIN, run_off=False)
+    )
+    assert 0 < no_run_off.figures.default_probability < short.figures.default_probability
     own_chain = policy_with(REFERENCE_CHAIN.with_matrix(usual.matrix))
     assert long.figures.default_probability == pytest.approx(
         creditdesk.value(900, 60, policy=own_chain)["default_probability"], rel=2e-3

@@ -110,7 +110,7 @@ class Trial:
             else "Applicants who were turned away are missing, so a looser policy will look better than it is.",
             "The best cutoff is chosen with hindsight, on these same loans.",
             (economics.by_term or economics.interest_lost)
-            and "Economics learned from these loans flatter the policy slightly.",
+            and "If its economics were learned from these loans, they flatter the policy slightly.",
             self.policy.tailoring and "The chain may have been learned from these same customers.",
             economics.stress_factor != 1
             and "The stress factor changes who is approved, not how the loans ended.",
@@ -118,6 +118,7 @@ class Trial:
                 f"The past loans lack '{name}', so it is unknown for all."
                 for name in self._lacking(book.applications)
             ),
+            *self.decisions.idle_rules(),
         ]
         return [sentence for sentence in said if isinstance(sentence, str)]
 

@@ -47,10 +47,8 @@ class LearnedView(QWidget):
 
     def display(self, learned: Learned) -> None:
         economics = learned.policy.economics
-        rows = [
-            ("Any", economics.experience(0)),
-            *((f"{row.term} months", economics.experience(row.term)) for row in economics.by_term),
-        ]
+        by_term = [(f"{row.term} months", economics.experience(row.term)) for row in economics.by_term]
+        rows = by_term or [("Any", economics.experience(0))]
         self.table.display(rows)
         self.table.fit_height(min(len(rows), 5))
         self.plot.display(learned.bands)

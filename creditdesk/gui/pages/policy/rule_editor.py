@@ -6,12 +6,12 @@ from typing import Any
 from PySide6.QtWidgets import QDialog, QWidget
 
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.decision.rules import BETWEEN_CATEGORIES, LOAN_FIGURES, Condition, Rule
+from creditdesk.engine.decision.rules import BETWEEN_CATEGORIES, LOAN_FIGURES, SHARES, Condition, Rule
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.text import match_key
 from creditdesk.gui import formats
-from creditdesk.gui.pages.policy.rule_words import COMPARISONS, IF_UNKNOWN, SHARES, value_in_words
+from creditdesk.gui.pages.policy.rule_words import COMPARISONS, IF_UNKNOWN, value_in_words
 from creditdesk.gui.widgets.basics import Choice, Notice, button, column, holding, label, line, row, tooltip
 
 
@@ -57,8 +57,10 @@ class ConditionRow(QWidget):
             return chosen | {"value": listed}
         if not text.strip():
             raise CreditDeskError(f"Give the value to compare {self.field.currentText()} with.")
-        if name in SHARES and "%" not in text:
-            raise CreditDeskError(f"Write {self.field.currentText()} with a percent sign, such as 15%.")
+        if (name in SHARES or self.divisor.value) and "%" not in text:
+            raise CreditDeskError(
+                "Write a rate, a risk or a ratio with a percent sign: 15%, or 300% for three times."
+            )
         value, times = (float(formats.typed_in_cell(each)) for each in (text, self.times.text()))
         return chosen | {"value": value, "times": times or 1, "divided_by": self.divisor.value}
 

@@ -1,7 +1,7 @@
 """Rules as sentences."""
 
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.decision.rules import Condition, Rule
+from creditdesk.engine.decision.rules import SHARES, Condition, Rule
 from creditdesk.gui import formats
 
 COMPARISONS = {
@@ -15,13 +15,12 @@ COMPARISONS = {
     "is not one of": "is not one of",
 }
 IF_UNKNOWN = {"refer": "refer it", "pass": "skip the rule", "decline": "decline it"}
-SHARES = ("loan.rate", "loan.risk")
 
 
 def value_in_words(condition: Condition) -> str:
     if isinstance(condition.value, tuple):
         return "; ".join(condition.value)
-    is_share = condition.field in SHARES or (condition.divided_by is not None and condition.value < 1)
+    is_share = condition.field in SHARES or condition.divided_by is not None
     return formats.exact(condition.value, as_percent=is_share) + "%" * is_share
 
 

@@ -46,7 +46,7 @@ class CostsTab(SettingsTab):
         term = Col[ForTerm]("Term", lambda item: f"{item.term} months", stretch=True)
         self.by_term = TableView("Economics by term", [term, *map(self._share, EXPERIENCE_TITLES)])
         heading = row(
-            (label("By term, in place of the figures below", "heading"), 1),
+            (label("By term", "heading"), 1),
             button("Remove", self._forget_terms),
         )
         self._terms: QWidget = holding(column(heading, self.by_term, gap=2))
@@ -60,6 +60,8 @@ class CostsTab(SettingsTab):
         economics = self._draft.policy.economics
         self.notice.say(reference_notice(self._draft.policy))
         self._terms.setHidden(not economics.by_term)
+        for name in EXPERIENCE_TITLES:
+            self.form.fields[f"economics.{name}"].setHidden(bool(economics.by_term))
         self.by_term.display(economics.by_term)
         self.by_term.fit_height(min(len(economics.by_term), 6))
 

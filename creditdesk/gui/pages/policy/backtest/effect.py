@@ -108,14 +108,11 @@ def _verdict(effect: Effect) -> str:
     return (
         f"The draft earns {gain} {'more' if comparison.gain > 0 else 'less'} per applicant than the active policy, "
         f"give or take {margin}{', which could be chance' * is_noise}. "
-        f"It newly approves {_swap(comparison.newly_approved)}, "
-        f"and no longer approves {_swap(comparison.no_longer_approved)}.{referred}"
+        f"{_swap('It newly approves', comparison.newly_approved)}"
+        f"{_swap('It no longer approves', comparison.no_longer_approved)}{referred.strip()}"
     )
 
 
-def _swap(swap: Swap) -> str:
-    return (
-        f"{formats.percent(swap.share)} of applicants ({formats.percent(swap.bad_rate)} of them bad)"
-        if swap.share
-        else "nobody"
-    )
+def _swap(verb: str, swap: Swap) -> str:
+    share, bad_rate = formats.percent(swap.share), formats.percent(swap.bad_rate)
+    return f"{verb} {share} of applicants, of whom {bad_rate} went bad. " if swap.share else ""

@@ -52,7 +52,7 @@ def read_book(
         score = cross_validate(loans, model, progress)
         notes.append("The model was built on these loans, so each is scored by one refitted without it.")
     else:
-        score = model.score(loans.columns).score
+        score = model.score_alone(loans.columns)
     book = Book(table.name, applications, loans.bad, cash.take(rows), score)
     return ReadBook(book, tuple(problem for problem in intake.problems if known[problem.row]), tuple(notes))
 

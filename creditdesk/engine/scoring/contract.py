@@ -115,6 +115,10 @@ class Model(Record):
     def score(self, applicants: Columns) -> Scores:
         """Score a batch that holds every characteristic. A row's result depends on that row alone."""
 
+    def score_alone(self, applicants: Columns) -> Floats:
+        """Without the contributions, which cost some methods far more than the score."""
+        return self.score(applicants).score
+
 
 @dataclass(frozen=True)
 class Method:

@@ -11,6 +11,7 @@ from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.scoring.scorecard.age import OLDER_FROM, is_protected
 from creditdesk.engine.scoring.scorecard.bins import Bins, CategoryBins, NumberBins
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
+from creditdesk.engine.scoring.special import evident_codes
 from creditdesk.engine.text import match_key
 
 # Closer together in the tails, where risk often changes fastest.
@@ -21,7 +22,6 @@ _FEWEST_LOANS_IN_CATEGORY = 5
 _MOST_CATEGORIES = 200
 
 _NINES = [10**digits - below for digits in range(2, 11) for below in (1, 2, 3, 4)]
-_USUAL_CODES = np.array([*_NINES, *(-code for code in _NINES), -7, -8, -9, 365243], dtype=np.float64)
 
 
 def fine_bins(characteristic: Characteristic, values: Column, settings: ScorecardSettings) -> Bins:
@@ -30,25 +30,11 @@ def fine_bins(characteristic: Characteristic, values: Column, settings: Scorecar
     ordered = np.sort(values[np.isfinite(values)]).astype(np.float64)
     codes = set(settings.special_values)
     if settings.detect_special_values:
-        codes |= _evident_codes(np.unique(ordered), codes)
+        codes |= evident_codes(np.unique(ordered), codes)
     edges = _round_edges(ordered[~np.isin(ordered, list(codes))] if codes else ordered)
     if is_protected(characteristic, settings):
         edges = [*(edge for edge in edges if edge < OLDER_FROM), OLDER_FROM]
     return NumberBins(edges=tuple(edges), special_values=tuple(sorted(codes)))
-
-
-def _evident_codes(distinct: Floats, declared: set[float]) -> set[float]:
-    """Usual codes that lie far outside the other values, or are the only negative ones."""
-    distinct = distinct[~np.isin(distinct, list(declared))]
-    usual = np.isin(distinct, _USUAL_CODES)
-    if usual.all():
-        return set()
-    lowest, highest = float(distinct[~usual][0]), float(distinct[~usual][-1])
-    return {
-        code
-        for code in distinct[usual].tolist()
-        if code < 0 <= lowest or max(lowest - code, code - highest) > max(highest - lowest, abs(code) / 2)
-    }
 
 
 def _round_edges(ordered: Floats) -> list[float]:

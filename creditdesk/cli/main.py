@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from creditdesk.cli import chain, economics, loans, log, models, template
+from creditdesk.cli import chain, economics, loans, log, models, monitor, template
 from creditdesk.cli.shared import REFUSED, say
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.version import VERSION
@@ -64,6 +64,7 @@ for command in (
     economics.backtest,
     chain.chain,
     template.template,
+    monitor.monitor,
     log.log,
 ):
     creditdesk.add_command(command)

@@ -69,6 +69,7 @@ def fit(
                 "bads": training.bads,
                 "characteristics": model.inputs.names,
                 "warnings": model.warnings,
+                **model.fit_results(),
             }
         )
     shared.exit_if_set_aside(sample.problems)

@@ -14,7 +14,7 @@ from creditdesk.store.encoding import pack_columns, timestamp, unpack_columns
 from creditdesk.store.tables import activations, books, documents, products
 from creditdesk.store.workspace import DamagedWorkspace
 
-_DETAIL = "details/"
+_DETAIL, _OTHER = "details/", "others/"
 
 
 @dataclass(frozen=True)
@@ -108,6 +108,7 @@ def keep_book(db: sa.Connection, model_hash: str, book: Book) -> None:
     columns = {
         **{name: getattr(book.applications, name) for name in LOAN_FIELDS},
         **{_DETAIL + name: values for name, values in book.applications.details.items()},
+        **{_OTHER + name: values for name, values in book.others.items()},
         "bad": book.bad,
         **vars(book.cash),
         "score": book.score,
@@ -123,9 +124,10 @@ def book(db: sa.Connection, model_hash: str) -> Book | None:
     if packed is None:
         return None
     columns, about = unpack_columns(packed)
-    details = {
-        name.removeprefix(_DETAIL): values for name, values in columns.items() if name.startswith(_DETAIL)
-    }
+    details, others = (
+        {name.removeprefix(kind): values for name, values in columns.items() if name.startswith(kind)}
+        for kind in (_DETAIL, _OTHER)
+    )
     applications = Applications(**{name: columns[name] for name in LOAN_FIELDS}, details=details)
     cash = Cash(columns["received"], columns["recovered"], columns["months"])
-    return Book(about["source"], applications, columns["bad"], cash, columns["score"])
+    return Book(about["source"], applications, columns["bad"], cash, columns["score"], others)

@@ -74,15 +74,16 @@ entries = sa.Table(
     sa.Column("kind", sa.Text, nullable=False),
     sa.Column("body", sa.Text, nullable=False),
     sa.Column("recorded_at", sa.Text, nullable=False, index=True),
-    sa.Column("officer", sa.Text, nullable=False),
+    sa.Column("officer", sa.Text, nullable=False, index=True),
     sa.Column("product", sa.Text),
     sa.Column("recommendation", sa.Text),
     sa.Column("decision", sa.Text),
     sa.Column("amount", sa.Double, index=True),
     sa.Column("score", sa.Double, index=True),
-    sa.Column("default_probability", sa.Double),
+    sa.Column("default_probability", sa.Double, index=True),
     sa.Column("expected_value", sa.Double, index=True),
     sa.UniqueConstraint("chain", "sequence"),
+    sa.Index("ix_entries_decision", "decision", "recorded_at"),
 )
 
 # Each chain's newest entry: where the next attaches, and how a lost tail shows.
@@ -101,7 +102,7 @@ personal = sa.Table(
     sa.Column("salt", sa.Text, nullable=False),
     sa.Column("body", sa.Text, nullable=False),
     sa.Column("reference", sa.Text, nullable=False, index=True),
-    sa.Column("search", sa.Text, nullable=False),
+    sa.Column("search", sa.Text, nullable=False, index=True),  # scanning it is far quicker than the table
 )
 
 # How a loan turned out. It is learned later and may be updated, so it stays outside the chain.

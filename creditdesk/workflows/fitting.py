@@ -1,13 +1,14 @@
 """Building a model from a lender's past loans."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.arrays import Column, Flags, Floats
 from creditdesk.engine.assessment.holdout import held_out_scores
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.book import Book
@@ -19,7 +20,7 @@ from creditdesk.engine.scoring.contract import Model, PastLoans
 from creditdesk.engine.scoring.describe import describe
 from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.engine.text import match_key
-from creditdesk.files.tables import Table
+from creditdesk.files.tables import Ambiguity, Table
 from creditdesk.workflows import roles
 from creditdesk.workflows.cash import CashColumns, propose_cash_columns, read_cash
 from creditdesk.workflows.intake import FIELD_ROLES, Layout, read_rows
@@ -59,7 +60,13 @@ class Sample:
     warnings: tuple[str, ...] = field(default=())
 
     def book(self, held_out_score: Floats) -> Book:
-        return Book(self.source, self.applications, self.loans.bad, self.cash, held_out_score)
+        roles = self.loans.schema.roles
+        others = {
+            name: values
+            for name, values in self.loans.columns.items()
+            if roles[name] in (Role.OUTCOME, Role.DATE)
+        }
+        return Book(self.source, self.applications, self.loans.bad, self.cash, held_out_score, others)
 
 
 def plan_from_names(
@@ -153,10 +160,12 @@ def read_sample(table: Table, plan: Plan) -> Sample:
 
     rows = known & intake.usable
     applications = intake.applications.take(rows)
-    columns = applications.as_given(schema)
+    others = {outcome: table.texts(outcome).values, **_dates(table, schema)}
+    columns = {**applications.as_given(schema), **{name: values[rows] for name, values in others.items()}}
     schema = schema.model_copy(
         update={
             "characteristics": tuple(describe(name, columns[name]) for name in plan.scored),
+            "offered": tuple(plan.scored),
             "cleared_as_unprotected": tuple(name for name in plan.scored if roles.protected_as(table, name)),
             **_loans_made(applications),
         }
@@ -182,16 +191,10 @@ def fit_and_check(
 
 
 def cross_validate(loans: PastLoans, like: Model, progress: Progress) -> Floats:
-    refit = registry.method_named(like.method).fit
+    method = registry.method_named(like.method)
     return held_out_scores(
-        loans, lambda part, report: refit(_redescribed(part), like.settings, report), progress
+        loans, lambda part, report: registry.build(part.described(), method, like.settings, report), progress
     )
-
-
-def _redescribed(loans: PastLoans) -> PastLoans:
-    """With categories and ranges from these rows alone."""
-    described = tuple(describe(name, loans.columns[name]) for name in loans.schema.names)
-    return replace(loans, schema=loans.schema.model_copy(update={"characteristics": described}))
 
 
 def _refuse_incomplete(plan: Plan) -> None:
@@ -203,6 +206,15 @@ def _refuse_incomplete(plan: Plan) -> None:
         raise CreditDeskError("Choose the column that says how each loan ended.")
     if not plan.bad:
         raise CreditDeskError("Choose at least one outcome that counts as bad.")
+
+
+def _dates(table: Table, schema: Schema) -> dict[str, Column]:
+    """As days since 1970. They are not scored, so one that is unclear is left out rather than asked about."""
+    days = {}
+    for name in schema.columns_with(Role.DATE):
+        with suppress(Ambiguity):
+            days[name] = (table.dates(name).values - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
+    return days
 
 
 def _loans_made(applications: Applications) -> dict[str, Any]:

@@ -1,13 +1,15 @@
 """The lender's past applicants, kept to show how a model and a policy would have done."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.arrays import Columns, Flags, Floats
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.realised import Cash
+from creditdesk.engine.scoring.contract import PastLoans
+from creditdesk.engine.scoring.schema import Schema
 
 
 @dataclass(frozen=True)
@@ -21,9 +23,17 @@ class Book:
     cash: Cash
     score: Floats
     """From a model that was not fitted to that row."""
+    others: Columns = field(default_factory=dict)
+    """The outcome as text, and dates as days since 1970."""
 
     def __len__(self) -> int:
         return len(self.bad)
+
+    def past_loans(self, inputs: Schema) -> PastLoans:
+        """For building another model: every column that `inputs` could have scored, used or not."""
+        columns = {**self.applications.as_given(inputs), **self.others}
+        offered = inputs.offered or inputs.names
+        return PastLoans(inputs, columns, self.bad).described([name for name in offered if name in columns])
 
     @property
     def has_cash(self) -> bool:

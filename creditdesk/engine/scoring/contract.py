@@ -1,7 +1,7 @@
 """The model contract: a method takes past loans and frozen settings, and returns a frozen model."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
@@ -10,6 +10,7 @@ import numpy as np
 from creditdesk.engine.arrays import Columns, Flags, Floats, Ints
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import Record
+from creditdesk.engine.scoring.describe import describe
 from creditdesk.engine.scoring.familiarity import Familiarity
 from creditdesk.engine.scoring.scale import Scale
 from creditdesk.engine.scoring.schema import Schema
@@ -20,7 +21,10 @@ MODEL_FORMAT = 1
 
 @dataclass(frozen=True)
 class PastLoans:
-    """Loans whose outcome is known. `columns` holds at least every characteristic of `schema`."""
+    """Loans whose outcome is known. `columns` holds every characteristic of `schema`.
+
+    It may also hold, under the lender's names, the outcome as text, and dates as days since 1970.
+    """
 
     schema: Schema
     columns: Columns
@@ -32,6 +36,13 @@ class PastLoans:
     def take(self, rows: Flags | Ints) -> Self:
         columns = {name: values[rows] for name, values in self.columns.items()}
         return replace(self, columns=columns, bad=self.bad[rows])
+
+    def described(self, names: Sequence[str] | None = None) -> Self:
+        """With these characteristics, or the same ones, and their categories and ranges from these rows alone."""
+        characteristics = tuple(
+            describe(name, self.columns[name]) for name in (self.schema.names if names is None else names)
+        )
+        return replace(self, schema=self.schema.model_copy(update={"characteristics": characteristics}))
 
 
 def population_weights(bad: Flags, true_default_rate: float | None) -> Floats:
@@ -52,6 +63,22 @@ class Settings(Scale):
         "The share of all your loans that go bad, if the file holds more or fewer bad ones.",
         gt=0,
         lt=1,
+    )
+    choose_by: Literal[
+        "all", "information", "joint-information", "t-statistic", "information-value", "aic", "bic"
+    ] = setting(
+        "all", "Choose characteristics by", "", "How to pick the characteristics that the method is given."
+    )
+    most_characteristics: int | None = setting(
+        None,
+        "Most characteristics",
+        "",
+        "How many to pick at most. Empty is 10, or as many as AIC or BIC want.",
+        ge=1,
+        le=1000,
+    )
+    segment_by: str | None = setting(
+        None, "Separate models by", "", "A column of categories, each of which gets a model of its own."
     )
 
 
@@ -98,6 +125,16 @@ class Training(Record):
         return float(np.interp(score, self.score_edges, np.cumsum([0, *self.score_shares])))
 
 
+@dataclass(frozen=True)
+class Detail:
+    """A small table. A cell is text, a number or None."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str | float | None]]
+    note: str = ""
+
+
 class Model(Record):
     """A fitted model. Each method subclasses it; its fields are exactly what the model file holds."""
 
@@ -118,6 +155,23 @@ class Model(Record):
     def score_alone(self, applicants: Columns) -> Floats:
         """Without the contributions, which cost some methods far more than the score."""
         return self.score(applicants).score
+
+    def details(self) -> list[Detail]:
+        """What an analyst is shown of the fit, in the window and in the model report."""
+        return []
+
+    def fit_results(self) -> dict[str, Any]:
+        """For `fit --json`: where they exist, `log_likelihood`, `coefficients` and `group_sd`."""
+        return {}
+
+    def further_results(self, applicants: Columns) -> Columns:
+        """Anything else that it says of each applicant, by plain title."""
+        return {}
+
+    @property
+    def keeps_past_rows(self) -> bool:
+        """If so, its file holds customers' data, and exporting it must say so."""
+        return False
 
 
 @dataclass(frozen=True)

@@ -121,7 +121,7 @@ class Encoding(Record):
         return np.clip(features, centre - reach, centre + reach), unseen
 
     def standardised(self, features: Floats) -> Floats:
-        return (features - np.array(self.centre)) / np.array(self.spread)
+        return np.asarray((features - np.array(self.centre)) / np.array(self.spread))
 
 
 def _stacked(codings: tuple[Coding, ...], applicants: Columns) -> tuple[Floats, Flags]:

@@ -6,7 +6,7 @@ from typing import Any
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring import scorecard
-from creditdesk.engine.scoring.contract import Method, Model, PastLoans
+from creditdesk.engine.scoring.contract import Method, Model, PastLoans, Settings
 from creditdesk.engine.scoring.familiarity import Familiarity
 from creditdesk.engine.scoring.giveaways import giveaways
 
@@ -31,10 +31,15 @@ def fit(loans: PastLoans, method: str, settings: Mapping[str, Any], progress: Pr
     checked = chosen.settings.checked(settings)
     _refuse_too_little(loans)
     warnings = (*giveaways(loans).values(), *_few_loans_warnings(loans))
-    model = chosen.fit(loans, checked, stage(progress, 0.1, 1))
+    model = build(loans, chosen, checked, stage(progress, 0.1, 1))
     progress(1)
     familiarity = Familiarity.of(model.inputs, loans.columns, loans.bad)
     return model.model_copy(update={"warnings": (*warnings, *model.warnings), "familiarity": familiarity})
+
+
+def build(loans: PastLoans, method: Method, settings: Settings, progress: Progress = unwatched) -> Model:
+    """The fit alone, from these rows alone, as each fold of a resampling needs it."""
+    return method.fit(loans, settings, progress)
 
 
 def _outcome_counts(loans: PastLoans) -> dict[str, int]:

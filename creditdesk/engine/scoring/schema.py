@@ -48,6 +48,8 @@ class Characteristic(Record):
 class Schema(Record):
     characteristics: tuple[Characteristic, ...]
     """What is scored. The amount and term columns may be among them."""
+    offered: tuple[str, ...] = ()
+    """Those that the method could choose from."""
     roles: dict[str, Role] = {}
     """Every column of the file that the model was built from."""
     bad_outcomes: tuple[str, ...] = ()

@@ -4,6 +4,7 @@ import numpy as np
 
 from creditdesk.engine.arrays import Floats
 
+_NINES = [10**digits - below for digits in range(2, 11) for below in (1, 2, 3, 4)]
 _USUAL_CODES = np.array([*_NINES, *(-code for code in _NINES), -7, -8, -9, 365243], dtype=np.float64)
 
 

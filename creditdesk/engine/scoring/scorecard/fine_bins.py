@@ -21,8 +21,6 @@ _MOST_DIGITS = 10
 _FEWEST_LOANS_IN_CATEGORY = 5
 _MOST_CATEGORIES = 200
 
-_NINES = [10**digits - below for digits in range(2, 11) for below in (1, 2, 3, 4)]
-
 
 def fine_bins(characteristic: Characteristic, values: Column, settings: ScorecardSettings) -> Bins:
     if characteristic.kind == "category":

@@ -78,9 +78,10 @@ def _create_log() -> None:
         ),
         sa.UniqueConstraint("hash"),
         sa.UniqueConstraint("chain", "sequence"),
+        sa.Index("ix_entries_decision", "decision", "recorded_at"),
         *(
             sa.Index(f"ix_entries_{name}", name)
-            for name in ("recorded_at", "amount", "score", "expected_value")
+            for name in ("recorded_at", "officer", "amount", "score", "default_probability", "expected_value")
         ),
     )
     op.create_table(
@@ -94,6 +95,7 @@ def _create_log() -> None:
         sa.Column("entry_id", sa.Integer, sa.ForeignKey("entries.id"), primary_key=True, autoincrement=False),
         *_texts("salt", "body", "reference", "search"),
         sa.Index("ix_personal_reference", "reference"),
+        sa.Index("ix_personal_search", "search"),
     )
     if op.get_bind().dialect.name == "sqlite":
         for change in ("update", "delete"):

@@ -57,6 +57,8 @@ def fit(
     with shared.progress_bar("Fitting") as progress:
         model = fitting.fit(sample, method, settings, progress)
     write_model(model, out)
+    if model.keeps_past_rows:
+        say(f"Warning: {out} holds the details of past customers. Guard it as you would their files.")
     training = model.training
     say(*(f"Warning: {warning}" for warning in model.warnings))
     say(

@@ -11,7 +11,7 @@ from creditdesk.engine.decision.policy import POLICY_FORMAT, Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import InvalidRecord, Record
 from creditdesk.engine.scoring.contract import MODEL_FORMAT, Model
-from creditdesk.engine.scoring.registry import method_named
+from creditdesk.engine.scoring.registry import model_class
 from creditdesk.files.disk import read_text, write_text
 
 R = TypeVar("R", bound=Record)
@@ -25,7 +25,7 @@ def model_from_text(text: str, source: str) -> Model:
     values = json_document(text, source, "model", MODEL_FORMAT)
     if not isinstance(values.get("method"), str):
         raise CreditDeskError(f"{source} is not a model file: it names no method.")
-    return checked(method_named(values["method"]).model, values, source)
+    return checked(model_class(values), values, source)
 
 
 def json_document(text: str, source: str, kind: str, newest_format: int) -> dict[str, Any]:

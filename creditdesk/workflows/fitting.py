@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring import registry
-from creditdesk.engine.scoring.contract import Model, PastLoans
+from creditdesk.engine.scoring.contract import Model, PastLoans, Settings
 from creditdesk.engine.scoring.describe import describe
 from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.engine.text import match_key
@@ -188,6 +188,14 @@ def fit_and_check(
     """That model, and each past loan's score from one built the same way without it."""
     model = fit(sample, method, settings, stage(progress, 0, 0.2))
     return model, sample.book(cross_validate(sample.loans, model, stage(progress, 0.2, 1)))
+
+
+def refit(
+    loans: PastLoans, book: Book, method: str, settings: Settings, progress: Progress
+) -> tuple[Model, Book]:
+    """Another model of a workspace's own past loans, and their holdout scores under it."""
+    model = registry.fit(loans, method, settings.model_dump(), stage(progress, 0, 0.2))
+    return model, replace(book, score=cross_validate(loans, model, stage(progress, 0.2, 1)))
 
 
 def cross_validate(loans: PastLoans, like: Model, progress: Progress) -> Floats:

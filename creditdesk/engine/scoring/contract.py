@@ -120,6 +120,22 @@ class Training(Record):
             score_shares=shares.round(6).tolist(),
         )
 
+    @classmethod
+    def of_a_sample(cls, loans: PastLoans, model: "Model", most: int = 4000) -> Self:
+        """From about `most` evenly spaced loans of both outcomes, since explaining them all may be slow."""
+        step = max(1, len(loans) // most)
+        some = loans.take(
+            np.sort(np.concatenate([np.flatnonzero(rows)[::step] for rows in (loans.bad, ~loans.bad)]))
+        )
+        scores, rate = model.score(some.columns), model.settings.true_default_rate or float(loans.bad.mean())
+        summary = cls.summarise(
+            some,
+            scores.score,
+            scores.contributions,
+            model.settings.model_copy(update={"true_default_rate": rate}),
+        )
+        return summary.model_copy(update={"rows": len(loans), "bads": int(loans.bad.sum())})
+
     def share_below(self, score: float) -> float:
         """The share of past applicants who scored less."""
         return float(np.interp(score, self.score_edges, np.cumsum([0, *self.score_shares])))

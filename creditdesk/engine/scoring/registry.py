@@ -1,14 +1,17 @@
 """Every scoring method by name, and the one way to fit any of them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring import scorecard
+from creditdesk.engine.scoring.choosing import chosen
 from creditdesk.engine.scoring.contract import Method, Model, PastLoans, Settings
 from creditdesk.engine.scoring.familiarity import Familiarity
 from creditdesk.engine.scoring.giveaways import giveaways
+from creditdesk.engine.scoring.segments import Segmented, fit_segments
 
 METHODS: dict[str, Method] = {method.name: method for method in (scorecard.METHOD,)}
 DEFAULT_METHOD = "scorecard"
@@ -27,11 +30,11 @@ def method_named(name: str) -> Method:
 
 def fit(loans: PastLoans, method: str, settings: Mapping[str, Any], progress: Progress = unwatched) -> Model:
     """Fit a model, with the refusals and warnings that hold whatever the method."""
-    chosen = method_named(method)
-    checked = chosen.settings.checked(settings)
+    wanted = method_named(method)
+    checked = wanted.settings.checked(settings)
     _refuse_too_little(loans)
     warnings = (*giveaways(loans).values(), *_few_loans_warnings(loans))
-    model = build(loans, chosen, checked, stage(progress, 0.1, 1))
+    model = build(loans, wanted, checked, stage(progress, 0.1, 1))
     progress(1)
     familiarity = Familiarity.of(model.inputs, loans.columns, loans.bad)
     return model.model_copy(update={"warnings": (*warnings, *model.warnings), "familiarity": familiarity})
@@ -39,7 +42,24 @@ def fit(loans: PastLoans, method: str, settings: Mapping[str, Any], progress: Pr
 
 def build(loans: PastLoans, method: Method, settings: Settings, progress: Progress = unwatched) -> Model:
     """The fit alone, from these rows alone, as each fold of a resampling needs it."""
+    if settings.segment_by:
+        return fit_segments(
+            loans, settings, lambda part, plain, report: build(part, method, plain, report), progress
+        )
+    if settings.choose_by != "all" or settings.most_characteristics:
+        picked = chosen(loans, settings, stage(progress, 0, 0.3))
+        kept = tuple(item for item in loans.schema.characteristics if item.name in picked)
+        loans, progress = (
+            replace(loans, schema=loans.schema.model_copy(update={"characteristics": kept})),
+            stage(progress, 0.3, 1),
+        )
     return method.fit(loans, settings, progress)
+
+
+def model_class(values: Mapping[str, Any]) -> type[Model]:
+    """The class that a model file's contents belong to."""
+    method = method_named(values["method"])
+    return Segmented if "segments" in values else method.model
 
 
 def _outcome_counts(loans: PastLoans) -> dict[str, int]:

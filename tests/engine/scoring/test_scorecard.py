@@ -9,9 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from creditdesk import CreditDeskError
 from creditdesk.engine.progress import unwatched
 from creditdesk.engine.scoring.registry import fit
-from creditdesk.engine.scoring.scorecard import Scorecard, ScorecardSettings, Table
+from creditdesk.engine.scoring.scorecard import Scorecard, ScorecardSettings, Table, editing
 from creditdesk.engine.scoring.scorecard.bins import CategoryBins, NumberBins
 from creditdesk.engine.scoring.scorecard.curves import fit_curves
 from creditdesk.engine.scoring.scorecard.points import fit_points
@@ -234,3 +235,13 @@ def test_any_numbers_can_be_fitted(distinct, name):
 def test_slow_libraries_are_not_imported():
     code = "import sys, creditdesk.engine.scoring.registry; assert not {'scipy', 'sklearn'} & {*sys.modules}"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_edits_to_bins():
+    numbers, groups = NumberBins(edges=(1, 5)), CategoryBins(groups=(("a", "b"), ("c",)))
+    assert editing.move_upper_edge(numbers, 0, 4.5).edges == (4.5, 5)
+    assert editing.merge_with_next(numbers, 1).edges == (1,)
+    assert editing.regroup(groups, "c", 0).groups == (("a", "b", "c"),)
+    assert editing.regroup(groups, "a", None).groups == (("b",), ("c",), ("a",))
+    with pytest.raises(CreditDeskError, match="cannot pass its neighbours"):
+        editing.move_upper_edge(numbers, 0, 5)

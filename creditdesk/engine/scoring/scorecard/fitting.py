@@ -9,9 +9,10 @@ from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import PastLoans, Training
 from creditdesk.engine.scoring.schema import Schema
-from creditdesk.engine.scoring.scorecard.age import age_warning, is_protected
+from creditdesk.engine.scoring.scorecard.age import OLDER_FROM, age_warning, is_protected
+from creditdesk.engine.scoring.scorecard.bins import Bins
 from creditdesk.engine.scoring.scorecard.coarse_bins import choose_bins
-from creditdesk.engine.scoring.scorecard.curves import fit_curves
+from creditdesk.engine.scoring.scorecard.curves import Curve, fit_curves
 from creditdesk.engine.scoring.scorecard.model import Scorecard, look_up
 from creditdesk.engine.scoring.scorecard.points import fit_points
 from creditdesk.engine.scoring.scorecard.regression import intercept_for
@@ -21,14 +22,26 @@ from creditdesk.engine.scoring.scorecard.table import Table
 
 def fit_scorecard(loans: PastLoans, settings: ScorecardSettings, progress: Progress) -> Scorecard:
     curves = fit_curves(loans, settings, stage(progress, 0, 0.6))
-    bins = [choose_bins(curve, settings) for curve in curves]
+    bins = [_edited_bins(curve, settings) or choose_bins(curve, settings) for curve in curves]
     tables = fit_points(loans, curves, bins, settings, stage(progress, 0.6, 1))
     useful = [
-        _tidied(table, keep_last=is_protected(curve.characteristic, settings))
+        table
+        if table.name in settings.fixed_bins
+        else _tidied(table, keep_last=is_protected(curve.characteristic, settings))
         for curve, table in zip(curves, tables, strict=True)
-        if len(set(table.points)) > 1
+        if len(set(table.points)) > 1 or table.name in settings.fixed_bins
     ]
     return assemble(loans, useful, settings)
+
+
+def _edited_bins(curve: Curve, settings: ScorecardSettings) -> Bins | None:
+    characteristic = curve.characteristic
+    bins = settings.fixed_bins.get(characteristic.name)
+    if bins is None or bins.kind != characteristic.kind:
+        return None
+    if bins.kind == "number" and is_protected(characteristic, settings):
+        return bins.changed({"edges": sorted({*bins.edges, OLDER_FROM})})
+    return bins
 
 
 def assemble(loans: PastLoans, tables: Sequence[Table], settings: ScorecardSettings) -> Scorecard:

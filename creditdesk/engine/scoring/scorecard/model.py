@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from creditdesk.engine.arrays import Columns, Flags, Floats
-from creditdesk.engine.scoring.contract import Model, Scores
+from creditdesk.engine.scoring.contract import Detail, Model, Scores
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
 from creditdesk.engine.scoring.scorecard.table import Points, Table
 
@@ -34,6 +34,15 @@ class Scorecard(Model):
         if len(self.training.score_edges) != len(self.training.score_shares) + 1:
             raise ValueError("there must be one more score edge than score shares.")
         return self
+
+    def details(self) -> list[Detail]:
+        rows = [
+            (table.name, row.label, row.points, row.loans, row.bads)
+            for table in self.tables
+            for row in table.rows()
+        ]
+        base = ("Base points", "", self.base_points, self.training.rows, self.training.bads)
+        return [Detail("Points", ["Characteristic", "Answer", "Points", "Loans", "Bad"], [base, *rows])]
 
     def score(self, applicants: Columns) -> Scores:
         contributions, unseen = look_up(self.tables, applicants)

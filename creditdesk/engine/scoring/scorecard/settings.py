@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from creditdesk.engine.scoring.contract import Settings
+from creditdesk.engine.scoring.scorecard.bins import Bins
 
 _LOOKS_LIKE_THOUSANDS = re.compile(r"\d,\d{3}(?!\d)")
 
@@ -34,6 +35,8 @@ class ScorecardSettings(Settings):
         title="Protect older applicants",
         description="Give applicants of 62 or more at least the age points of the best younger group.",
     )
+    fixed_bins: dict[str, Bins] = {}
+    """Bins that an analyst has edited, by characteristic."""
 
     @field_validator("special_values", mode="before")
     @classmethod

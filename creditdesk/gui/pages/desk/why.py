@@ -15,7 +15,7 @@ class WhyTab(QWidget):
     def __init__(self, model: Model) -> None:
         super().__init__()
         self._base = Contribution("", "Base points", "", model.base_points, model.base_points, False)
-        self.reasons = label()
+        self.reasons, self.further = label(), label("", "muted")
         self.points = TableView[Contribution](
             "Points by characteristic",
             [
@@ -35,13 +35,15 @@ class WhyTab(QWidget):
         )
         self.plot = ApplicantAmongOthers(model.training)
         self.plot.setMaximumHeight(260)
-        layout = column(self.reasons, (self.points, 3), (self.plot, 2), gap=4)
+        layout = column(self.reasons, self.further, (self.points, 3), (self.plot, 2), gap=4)
         layout.setContentsMargins(0, 6, 0, 0)
         self.setLayout(layout)
 
     def display(self, advice: Advice) -> None:
         numbered = "".join(f"\n{rank}. {reason}" for rank, reason in enumerate(advice.reasons, start=1))
         say(self.reasons, numbered and f"Reasons for the customer:{numbered}")
+        further = advice.decisions.model.further_results(advice.decisions.applicants)
+        say(self.further, "; ".join(f"{title}: {_brief(values[0])}" for title, values in further.items()))
         weakest_first = sorted(advice.contributions, key=lambda item: item.points - item.average)
         self.points.display([*weakest_first, self._base])
         self.plot.display(advice.figures.score)
@@ -54,3 +56,7 @@ def _answer(item: Contribution) -> str:
 def _ink(item: Contribution) -> str:
     difference = round(item.points - item.average)
     return colours().decline if difference < 0 else colours().approve if difference else colours().muted
+
+
+def _brief(result: float | str | None) -> str:
+    return result if isinstance(result, str) else formats.number(result, 2)

@@ -1,0 +1,197 @@
+"""Separate models by segment, on one scale. Each is calibrated on its own loans, so their scores compare."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import SerializeAsAny, model_validator
+
+from creditdesk.engine.arrays import Column, Columns, Floats, Ints
+from creditdesk.engine.errors import CreditDeskError, suggestion
+from creditdesk.engine.progress import Progress, stage
+from creditdesk.engine.scoring.contract import Detail, Model, PastLoans, Scores, Settings, Training
+from creditdesk.engine.text import match_key
+
+FEWEST_OF_EACH_OUTCOME, _MOST_SEGMENTS = 50, 20
+_OTHERS, _BLANK = "All others", "(blank)"
+
+
+class Segmented(Model):
+    settings: SerializeAsAny[Settings]
+    column: str
+    segments: dict[str, SerializeAsAny[Model]]
+    others: SerializeAsAny[Model]
+    """Fitted to all the loans, for segments that were too small or never seen."""
+    correction: float
+    """Points added to every part, for the true default rate."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_the_methods_own_classes(cls, values: Any) -> Any:
+        from creditdesk.engine.scoring.registry import METHODS
+
+        method = METHODS.get(values.get("method", "")) if isinstance(values, dict) else None
+        if method is None or not isinstance(values.get("segments"), dict):
+            return values
+        return values | {
+            "settings": method.settings.model_validate(values.get("settings")),
+            "others": method.model.model_validate(values.get("others")),
+            "segments": {
+                name: method.model.model_validate(part) for name, part in values["segments"].items()
+            },
+        }
+
+    @model_validator(mode="after")
+    def _asks_for_all_it_reads(self) -> Self:
+        if not {self.column, *(name for part in self._parts for name in part.inputs.names)} <= set(
+            self.inputs.names
+        ):
+            raise ValueError("a segment's model reads a column that is not among the inputs.")
+        return self
+
+    @property
+    def _parts(self) -> list[Model]:
+        return [*self.segments.values(), self.others]
+
+    def _places(self, applicants: Columns) -> Ints:
+        codes, names = _segment_names(applicants[self.column])
+        places = {match_key(name): place for place, name in enumerate(self.segments)}
+        return np.array([places.get(match_key(name), len(places)) for name in names])[codes]
+
+    def score_alone(self, applicants: Columns) -> Floats:
+        places = self._places(applicants)
+        score = np.empty(len(places))
+        for place in np.unique(places):
+            rows = places == place
+            score[rows] = self._parts[place].score_alone(_take(applicants, rows)) + self.correction
+        return score
+
+    def score(self, applicants: Columns) -> Scores:
+        """The segment itself earns what its average applicant does; the rest is measured within it."""
+        places, names = self._places(applicants), self.inputs.names
+        score, contributions = np.empty(len(places)), np.zeros((len(places), len(names)))
+        unseen, own = np.zeros(contributions.shape, dtype=bool), names.index(self.column)
+        for place in np.unique(places):
+            part, rows = self._parts[place], places == place
+            scores, cells = (
+                part.score(_take(applicants, rows)),
+                np.ix_(rows, [names.index(name) for name in part.inputs.names]),
+            )
+            score[rows] = scores.score + self.correction
+            contributions[cells] = scores.contributions - np.array(part.training.average_contributions)
+            contributions[rows, own] += _average_score(part) + self.correction - self.base_points
+            unseen[cells] = scores.unseen
+        return Scores(score, self.settings.default_probability(score), contributions, unseen)
+
+    @property
+    def keeps_past_rows(self) -> bool:
+        return any(part.keeps_past_rows for part in self._parts)
+
+    def details(self) -> list[Detail]:
+        named = {**self.segments, _OTHERS: self.others}
+        rows = [
+            (name, part.training.rows, part.training.bads, _average_score(part) + self.correction)
+            for name, part in named.items()
+        ]
+        note = (
+            f"“{_OTHERS}” is built from all the loans."
+            + f" Every score also gets {self.correction:g} points." * bool(self.correction)
+        )
+        parts = (
+            replace(detail, title=f"{name}: {detail.title}")
+            for name, part in named.items()
+            for detail in part.details()
+        )
+        return [
+            Detail(f"Segments by {self.column}", ["Segment", "Loans", "Bad", "Average score"], rows, note),
+            *parts,
+        ]
+
+
+def fit_segments(
+    loans: PastLoans,
+    settings: Settings,
+    build: Callable[[PastLoans, Settings, Progress], Model],
+    progress: Progress,
+) -> Segmented:
+    column = _segment_column(loans, settings.segment_by or "")
+    codes, names = _segment_names(loans.columns[column])
+    keys = np.array([match_key(name) for name in names], dtype=object)[codes]
+    members = {
+        name: keys == match_key(name) for name in {match_key(name): name for name in names[::-1]}.values()
+    }
+    large = {
+        name: rows
+        for name, rows in sorted(members.items())
+        if min(loans.bad[rows].sum(), (~loans.bad[rows]).sum()) >= FEWEST_OF_EACH_OUTCOME
+    }
+    plain = settings.model_copy(update={"segment_by": None, "true_default_rate": None})
+    rest = [name for name in loans.schema.names if name != column]
+    samples = [*(loans.take(rows).described(rest) for rows in large.values()), loans]
+    *parts, others = (
+        build(sample, plain, stage(progress, n / len(samples), (n + 1) / len(samples)))
+        for n, sample in enumerate(samples)
+    )
+
+    rate, sample_rate = settings.true_default_rate, float(loans.bad.mean())
+    log_odds_ratio = 0 if rate is None else np.log((1 - rate) / rate * sample_rate / (1 - sample_rate))
+    correction = round(settings.points_per_log_odds * log_odds_ratio)
+    read = {column, *(name for part in (*parts, others) for name in part.inputs.names)}
+    small = [name for name, rows in members.items() if name not in large and rows.any()]
+    model = Segmented(
+        method=others.method,
+        inputs=loans.schema.model_copy(
+            update={
+                "characteristics": tuple(item for item in loans.schema.characteristics if item.name in read)
+            }
+        ),
+        settings=settings,
+        base_points=round(_average_score(others)) + correction,
+        training=others.training,
+        column=column,
+        segments=dict(zip(large, parts, strict=True)),
+        others=others,
+        correction=correction,
+        warnings=(
+            *(
+                f"In the segment '{name}': {warning}"
+                for name, part in zip(large, parts, strict=True)
+                for warning in part.warnings
+            ),
+            *[f"With too few good or bad loans for models of their own, these share one: {', '.join(small)}."]
+            * bool(small),
+        ),
+    )
+    return model.model_copy(update={"training": Training.of_a_sample(loans, model)})
+
+
+def _segment_column(loans: PastLoans, wanted: str) -> str:
+    names = loans.schema.names
+    column = next((name for name in names if match_key(name) == match_key(wanted)), None)
+    if column is None:
+        raise CreditDeskError(
+            f"segment_by: '{wanted}' is not one of the scored columns.{suggestion(wanted, names)}"
+        )
+    if len(names) < 2 or pd.Series(loans.columns[column]).nunique() > _MOST_SEGMENTS:
+        raise CreditDeskError(
+            f"segment_by: '{column}' must have at most {_MOST_SEGMENTS} values, and other columns must be scored."
+        )
+    return column
+
+
+def _segment_names(values: Column) -> tuple[Ints, list[str]]:
+    codes, distinct = pd.factorize(values)
+    return codes.astype(np.int64), [
+        *(value if isinstance(value, str) else f"{value:.15g}" for value in distinct),
+        _BLANK,
+    ]
+
+
+def _average_score(model: Model) -> float:
+    return model.base_points + sum(model.training.average_contributions)
+
+
+def _take(applicants: Columns, rows: Column) -> Columns:
+    return {name: values[rows] for name, values in applicants.items()}

@@ -1,0 +1,1 @@
+"""Editing a scorecard's bins by hand."""

@@ -1,0 +1,243 @@
+"""The dialog in which bins are edited, refitted and undone."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+
+import numpy as np
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
+
+from creditdesk.engine.assessment.ranking import roc_curve
+from creditdesk.engine.decision.book import Book
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.scoring.scorecard import Scorecard, ScorecardSettings, editing
+from creditdesk.engine.scoring.scorecard.bins import Bins, CategoryBins, NumberBins
+from creditdesk.engine.scoring.scorecard.table import PointsRow
+from creditdesk.gui import formats
+from creditdesk.gui.office import Office
+from creditdesk.gui.plots.plot import Plot
+from creditdesk.gui.tasks import Runner, shut_down_runners, wait_for
+from creditdesk.gui.theme import GOOD_SERIES
+from creditdesk.gui.widgets.basics import Choice, Notice, button, card, column, holding, label, line, row
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.workflows import fitting, products
+
+_TRENDS = [
+    ("Points may go either way", "free"),
+    ("Points must rise", "rising"),
+    ("Points must fall", "falling"),
+]
+
+
+class BinEditor(QDialog):
+    def __init__(self, parent: QWidget, model: Scorecard, book: Book, title_of: Callable[[str], str]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Edit bins")
+        self.resize(1040, 620)
+        self._runner, self._first, self._loans = Runner(self), (model, book), book.past_loans(model.inputs)
+        self.steps: list[tuple[Scorecard, Book]] = [self._first]
+        self._undone: list[tuple[Scorecard, Book]] = []
+        self.names = TableView[str]("Characteristics", [Col("Characteristic", title_of, stretch=True)])
+        self.rows = TableView[PointsRow](
+            "Bins",
+            [
+                Col("Answer", lambda item: item.label, stretch=True),
+                Col("Points", lambda item: formats.number(item.points), numeric=True),
+                Col("Loans", lambda item: formats.number(item.loans), numeric=True),
+                Col(
+                    "Went bad",
+                    lambda item: formats.percent(item.bads / item.loans) if item.loans else "",
+                    numeric=True,
+                ),
+            ],
+        )
+        self.plot = Plot("Points by bin", "Range or group, in the order above", "Points")
+        self.value, self.category, self.trend = (
+            line("Value", placeholder="value"),
+            Choice("Category"),
+            Choice("Direction", _TRENDS).fitted(),
+        )
+        self._for_numbers = holding(
+            row(
+                (self.value, 1),
+                button("Split at", self.split),
+                button("Move upper edge to", self.move_edge),
+                self.trend,
+            )
+        )
+        self._for_categories = holding(
+            row(
+                (self.category, 1),
+                button("Move into this group", self.regroup),
+                button("Give it its own", lambda: self.regroup(alone=True)),
+            )
+        )
+        self.age = QCheckBox("Applicants of 62 or more get at least the points of the best younger group")
+        self.refusal, self.state = Notice("decline"), label()
+        self._undo, self._redo = button("Undo", self.undo), button("Redo", self.redo)
+        self.use = button("Put in the draft policy", self.accept, primary=True)
+        self._tools = holding(
+            column(
+                row(
+                    button("Merge with the next", self.merge),
+                    (self._for_numbers, 1),
+                    (self._for_categories, 1),
+                ),
+                self.age,
+            )
+        )
+        right = card((self.rows, 3), self._tools, self.refusal, (self.plot, 2))
+        footer = row(self._undo, self._redo, (self.state, 1), button("Cancel", self.reject), self.use)
+        self.setLayout(column((row((card(self.names), 1), (right, 3)), 1), footer, margin=14))
+        self.names.picked.connect(self._show)
+        self.trend.on_change(lambda: self._edit(lambda: self._bins.changed({"trend": self.trend.value})))
+        self.age.clicked.connect(
+            lambda: self._refit(
+                self.model.settings.changed({"protect_older_applicants": self.age.isChecked()})
+            )
+        )
+        QShortcut(QKeySequence.StandardKey.Undo, self, self.undo)
+        QShortcut(QKeySequence.StandardKey.Redo, self, self.redo)
+        self._list()
+
+    @property
+    def model(self) -> Scorecard:
+        return self.steps[-1][0]
+
+    @property
+    def _place(self) -> int:
+        return self.model.inputs.names.index(self.names.current or "")
+
+    @property
+    def _bins(self) -> Bins:
+        return self.model.tables[self._place].bins
+
+    @property
+    def _row(self) -> int:
+        return self.rows.currentIndex().row()
+
+    def split(self) -> None:
+        if isinstance(bins := self._bins, NumberBins):
+            self._edit(lambda: editing.split(bins, self._typed()))
+
+    def move_edge(self) -> None:
+        if isinstance(bins := self._bins, NumberBins):
+            self._edit(lambda: editing.move_upper_edge(bins, self._row, self._typed()))
+
+    def merge(self) -> None:
+        self._edit(lambda: editing.merge_with_next(self._bins, self._row))
+
+    def regroup(self, alone: bool = False) -> None:
+        if isinstance(bins := self._bins, CategoryBins):
+            self._edit(lambda: editing.regroup(bins, self.category.value, None if alone else self._row))
+
+    def undo(self) -> None:
+        self._step(self.steps, self._undone, keep=1)
+
+    def redo(self) -> None:
+        self._step(self._undone, self.steps, keep=0)
+
+    def _step(
+        self, source: list[tuple[Scorecard, Book]], target: list[tuple[Scorecard, Book]], keep: int
+    ) -> None:
+        if len(source) > keep and not self._runner.is_busy:
+            target.append(source.pop())
+            self._list()
+
+    def _typed(self) -> float:
+        if not self.value.text().strip():
+            raise CreditDeskError("Type a value first.")
+        return formats.typed_in_cell(self.value.text())
+
+    def _edit(self, change: Callable[[], Bins]) -> None:
+        settings = self.model.settings
+        try:
+            self._refit(
+                settings.changed({"fixed_bins": {**settings.fixed_bins, self.names.current: change()}})
+            )
+        except CreditDeskError as refusal:
+            self.refusal.say(str(refusal))
+
+    def _refit(self, settings: ScorecardSettings) -> None:
+        self.refusal.say("")
+        self.state.setText("Fitting again…")
+        self._tools.setEnabled(False)
+        self.use.setEnabled(False)
+        self._runner.submit(
+            lambda progress: fitting.refit(self._loans, self._first[1], "scorecard", settings, progress),
+            self._arrive,
+        )
+
+    def _arrive(self, ended: Future[tuple[Model, Book]]) -> None:
+        try:
+            model, book = ended.result()
+            assert isinstance(model, Scorecard)
+            self.steps.append((model, book))
+            self._undone.clear()
+        except CreditDeskError as refusal:
+            self.refusal.say(str(refusal))
+        finally:
+            self._tools.setEnabled(True)
+            self._list()
+
+    def _list(self) -> None:
+        names, chosen = self.model.inputs.names, self.names.current
+        self.names.source.reset(names)
+        self.names.selectRow(names.index(chosen) if chosen in names else 0)
+        before, now = (
+            formats.number(roc_curve(book.score, book.bad).auc, 3)
+            for _, book in (self._first, self.steps[-1])
+        )
+        self.state.setText(
+            f"Holdout AUC {now}, against {before} before your edits. Edges chosen by eye flatter it a little."
+            if len(self.steps) > 1
+            else f"Holdout AUC {now}. Choose a row, then change it."
+        )
+        for control, is_usable in (
+            (self._undo, len(self.steps) > 1),
+            (self.use, len(self.steps) > 1),
+            (self._redo, self._undone),
+        ):
+            control.setEnabled(bool(is_usable))
+
+    def _show(self) -> None:
+        table, bins = self.model.tables[self._place], self._bins
+        self.rows.source.reset(table.rows())
+        self.rows.selectRow(0)
+        self._for_numbers.setVisible(isinstance(bins, NumberBins))
+        self._for_categories.setVisible(isinstance(bins, CategoryBins))
+        self.age.setVisible(self.model.inputs.characteristics[self._place].is_age)
+        self.age.setChecked(self.model.settings.protect_older_applicants)
+        if isinstance(bins, NumberBins):
+            self.trend.select(bins.trend)
+        else:
+            self.category.offer((name, name) for group in bins.groups for name in group)
+        self.plot.clear()
+        self.plot.line(
+            "Points",
+            np.arange(1.0, bins.ordinary + 1),
+            np.array(table.points[: bins.ordinary], float),
+            GOOD_SERIES,
+            dots=True,
+        )
+
+
+def edit_bins(parent: QWidget, office: Office) -> None:
+    """Edits the draft policy's model, so that several rounds of editing add up."""
+    model, model_hash = office.draft_model(), office.draft.policy.model
+    book = wait_for(parent, "Loading the past loans…", lambda _: products.book(office.workspace, model_hash))
+    if not isinstance(model, Scorecard) or not model.tables:
+        raise CreditDeskError(
+            "Only a single scorecard has bins to edit, and the draft policy's model is not one."
+        )
+    if book is None:
+        raise CreditDeskError(
+            "Editing bins needs past loans. Add them on the Policy page, with “Learn from past loans…”."
+        )
+    editor = BinEditor(parent, model, book, office.draft.policy.label)
+    is_accepted = editor.exec()
+    shut_down_runners(editor)
+    editor.deleteLater()
+    if is_accepted:
+        office.propose_model(*editor.steps[-1])

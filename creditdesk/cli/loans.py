@@ -1,6 +1,6 @@
 """Commands that value and decide loans."""
 
-from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -100,11 +100,20 @@ def decide(
     decided = batch.decide_table(table, model, shared.with_chain(policy, chain_path), budget)
     say(*intake.assumptions(decided.intake.layout, policy), *intake.blanks_filled(decided.intake))
     say(*decided.decisions.idle_rules() if decided.decisions else ())
-    with replacing(out) as temporary, ExitStack() as stack:
-        batch.write_results(decided, temporary, suffix)
+    with replacing(out) as temporary:
         if workspace:
-            opened = stack.enter_context(products.open_workspace(workspace, create=True))
-            batch_record.record_batch(opened, decided, stack.enter_context(shared.progress_bar("Recording")))
+            with (
+                products.open_workspace(workspace, create=True) as opened,
+                shared.progress_bar("Recording") as progress,
+            ):
+                batch_record.record_batch(
+                    opened,
+                    decided,
+                    progress,
+                    partial(batch.write_results, decided, temporary, suffix, opened),
+                )
+        else:
+            batch.write_results(decided, temporary, suffix)
     counts = {
         word: int((decided.results["decision"] == word).sum()) for word in ("approve", "refer", "decline")
     }

@@ -14,7 +14,11 @@ _SET_ASIDE = "set aside"
 def results_sheets(results: pd.DataFrame, about: Iterable[tuple[str, Any]]) -> list[Sheet]:
     """The first sheet holds the results alone, under their own names, so that programs can read it."""
     headings = [
-        Heading(name, _NUMBERS.get(name, "text"), 26 if name.startswith(("reason", "problem")) else 11)
+        Heading(
+            name,
+            _NUMBERS.get(name, "number" if results[name].dtype == float else "text"),
+            26 if name.startswith(("reason", "problem")) else 11,
+        )
         for name in results.columns
     ]
     summaries = [_by_decision(results)] if "decision" in results else []

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from sqlalchemy import Connection
 
 from creditdesk.engine.arrays import Column, Columns
 from creditdesk.engine.decision.budget import funded
@@ -20,7 +21,7 @@ from creditdesk.files.tables import Table
 from creditdesk.reports.results import results_sheets
 from creditdesk.reports.workbook import write_workbook
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows.advice import cautions
+from creditdesk.workflows.advice import UNTRIED_TERM, cautions
 from creditdesk.workflows.intake import Intake, read_applications
 from creditdesk.workflows.workbooks import Fact, about
 
@@ -73,8 +74,10 @@ def results_format(path: Path) -> str:
     return path.suffix.lower()
 
 
-def write_results(batch: Batch, path: Path, suffix: str, workspace: Workspace | None = None) -> None:
-    """`workspace` is where the batch was recorded."""
+def write_results(
+    batch: Batch, path: Path, suffix: str, workspace: Workspace | None = None, db: Connection | None = None
+) -> None:
+    """`workspace` is where the batch was recorded, and `db` the transaction if it is not yet committed."""
     if suffix == ".csv":
         write_csv(batch.results, path)
         return
@@ -88,7 +91,7 @@ def write_results(batch: Batch, path: Path, suffix: str, workspace: Workspace | 
     if batch.decisions:
         policy = batch.decisions.policy
         facts += [("Product", policy.name), ("Policy", content_hash(policy_to_text(policy)))]
-    write_workbook(path, results_sheets(batch.results, about("Batch results", facts, workspace)))
+    write_workbook(path, results_sheets(batch.results, about("Batch results", facts, workspace, db)))
 
 
 def _reason_columns(reasons: Reasons) -> dict[str, Column]:
@@ -113,6 +116,9 @@ def _results(
         return whole
 
     said = {int(usable[row]): flags for row, flags in cautions(scores, applicants, model, policy).items()}
+    terms = np.nan_to_num(intake.applications.term[usable]).astype(np.int64)
+    for row in usable[(terms > 0) & model.inputs.knows_no_such_term(terms)].tolist():
+        said.setdefault(row, []).append(UNTRIED_TERM)
     for problem in intake.problems:
         said.setdefault(problem.row, []).append(str(problem))
     problems = np.full(size, None, dtype=object)
@@ -126,6 +132,7 @@ def _results(
             **{name: for_every_row(values) for name, values in figures.items()},
             "problem": problems,
             **{name: for_every_row(values) for name, values in outcome.items()},
+            **{name: for_every_row(values) for name, values in model.further_results(applicants).items()},
         }
     )
 

@@ -1,6 +1,9 @@
 """Recording a decided batch in a workspace."""
 
+from collections.abc import Callable
 from itertools import islice
+
+from sqlalchemy import Connection
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Personal
@@ -35,10 +38,16 @@ def chosen_product(workspace: Workspace, name: str | None) -> products.Product |
         return products.load_active(db, product_id)
 
 
-def record_batch(workspace: Workspace, batch: Batch, progress: Progress = unwatched) -> None:
+def record_batch(
+    workspace: Workspace,
+    batch: Batch,
+    progress: Progress = unwatched,
+    then: Callable[[Connection], None] | None = None,
+) -> None:
     """Log every decision or none. Referrals also join the queue, for a person to settle.
 
     A policy for a new product becomes its active one; that of a known product is used for this batch alone.
+    `then` runs before the commit, so that if it fails nothing is recorded.
     """
     assert batch.decisions is not None
     policy: Policy = batch.decisions.policy
@@ -62,3 +71,5 @@ def record_batch(workspace: Workspace, batch: Batch, progress: Progress = unwatc
             enqueue(db, product_id, referrals)
             done += len(part)
             progress(done / total)
+        if then:
+            then(db)

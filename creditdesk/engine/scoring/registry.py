@@ -1,19 +1,40 @@
 """Every scoring method by name, and the one way to fit any of them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.progress import Progress, stage, unwatched
-from creditdesk.engine.scoring import scorecard
 from creditdesk.engine.scoring.choosing import chosen
 from creditdesk.engine.scoring.contract import Method, Model, PastLoans, Settings
 from creditdesk.engine.scoring.familiarity import Familiarity
 from creditdesk.engine.scoring.giveaways import giveaways
 from creditdesk.engine.scoring.segments import Segmented, fit_segments
 
-METHODS: dict[str, Method] = {method.name: method for method in (scorecard.METHOD,)}
+# Each method, and the module that exports it as METHOD or among its METHODS.
+_MODULES = {
+    "scorecard": "scorecard",
+}
+
+
+class _Methods(Mapping[str, Method]):
+    """A method is imported when it is first used, so that opening the Desk loads only its own."""
+
+    def __getitem__(self, name: str) -> Method:
+        module = import_module(f"creditdesk.engine.scoring.{_MODULES[name]}")
+        exported: Iterable[Method] = getattr(module, "METHODS", None) or [module.METHOD]
+        return next(method for method in exported if method.name == name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_MODULES)
+
+    def __len__(self) -> int:
+        return len(_MODULES)
+
+
+METHODS = _Methods()
 DEFAULT_METHOD = "scorecard"
 
 FEWEST_OF_EACH_OUTCOME = 10

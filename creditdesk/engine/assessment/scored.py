@@ -1,0 +1,48 @@
+"""Loans with a score and a known outcome: what every assessment starts from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.errors import CreditDeskError
+
+
+@dataclass(frozen=True)
+class Scored:
+    score: Floats
+    """High is good."""
+    bad: Flags
+    rows: str
+    """A sentence that says which rows these are."""
+    weights: Floats | None = None
+    """How many applicants each sampled row stands for."""
+    risk: Floats | None = None
+    """Default probabilities, if the score has them."""
+    profit: Floats | None = None
+    """Each loan's realised value; NaN where it is unknown."""
+    approved: Flags | None = None
+    """Whom the active policy approves with this score."""
+    currency: str | None = None
+
+    def __post_init__(self) -> None:
+        if not np.isfinite(self.score).all():
+            raise CreditDeskError("Every loan that is assessed needs a score.")
+        for kind, rows in (("bad", self.bad), ("good", ~self.bad)):
+            if not self.weight[rows].sum() > 0:
+                raise CreditDeskError(
+                    f"None of the {len(rows):,} usable rows is a {kind} loan. A score is assessed on both kinds."
+                )
+
+    @property
+    def weight(self) -> Floats:
+        return np.ones(len(self.score)) if self.weights is None else self.weights
+
+    def profit_from(self, accepted: Flags | Floats | None) -> float:
+        """Per applicant whose cash is known; NaN if there is none."""
+        if self.profit is None or accepted is None:
+            return np.nan
+        known = np.isfinite(self.profit) & (self.weight > 0)
+        if not known.any():
+            return np.nan
+        return float(np.average((self.profit * accepted)[known], weights=self.weight[known]))

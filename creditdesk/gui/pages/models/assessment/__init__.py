@@ -1,0 +1,1 @@
+"""How well one score does, at a cutoff that the user moves."""

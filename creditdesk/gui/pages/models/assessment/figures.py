@@ -1,0 +1,87 @@
+"""The figures of an assessment: the few that lead, the confusion matrix and the table of the rest."""
+
+import math
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from creditdesk.engine.assessment.accepts import Triangle
+from creditdesk.engine.assessment.cutoffs import Confusion
+from creditdesk.engine.assessment.glossary import LEADING, OTHERS
+from creditdesk.engine.assessment.scored import Scored
+from creditdesk.gui import formats
+from creditdesk.gui.widgets.basics import label, row
+from creditdesk.gui.widgets.figures import Figure
+from creditdesk.gui.widgets.table import Col, TableView
+
+
+def score_text(score: float) -> str:
+    return formats.exact(float(f"{score:.4g}") if abs(score) < 1000 else round(score))
+
+
+class Headline(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.figures = {key: Figure(measure.name, measure.meaning) for key, measure in LEADING.items()}
+        self.policy = Figure(
+            "Profit under the policy",
+            "What the loans that the active policy approves really earned, per applicant.",
+        )
+        self.profit = Figure("Profit at this cutoff", "What the accepted loans really earned, per applicant.")
+        self.setLayout(row(*((one, 1) for one in (*self.figures.values(), self.profit, self.policy))))
+
+    def display(self, scored: Scored, cutoff: float, triangle: Triangle, values: dict[str, float]) -> None:
+        percent, rate = formats.percent, "bad_rate_among_accepts"
+        likely = f"likely {percent(values[f'{rate}_low'])} to {percent(values[f'{rate}_high'])}"
+        self.figures["accept_rate"].display(percent(values["accept_rate"]), "of these loans")
+        self.figures[rate].display(
+            percent(values[rate]), likely if values["accept_rate"] else "nobody is accepted"
+        )
+        self.figures["m2"].display(formats.number(100 * values["m2"], 1), "bad loans' worth per 100")
+        self.figures["triangular_cost"].display(
+            formats.number(100 * values["triangular_cost"], 1),
+            f"per 100, from {score_text(triangle[0])} to {score_text(triangle[2])}",
+        )
+        for figure, accepted in ((self.profit, scored.score >= cutoff), (self.policy, scored.approved)):
+            profit = scored.profit_from(accepted)
+            figure.setHidden(math.isnan(profit))
+            figure.display(formats.money(profit, scored.currency), "per applicant")
+
+
+class ConfusionMatrix(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        grid, self.cells = QGridLayout(self), {}
+        grid.setContentsMargins(0, 0, 0, 0)
+        for across, kind in enumerate(("good", "bad"), 1):
+            grid.addWidget(label(f"{kind.title()} loans", "muted"), 0, across, Qt.AlignmentFlag.AlignRight)
+            grid.setColumnStretch(across, 1)
+            for down, action in enumerate(("accepted", "declined"), 1):
+                cell = label("", "figure", wrap=False, tip=f"The {kind} loans {action} at this cutoff.")
+                cell.setAccessibleName(f"{kind.title()} loans {action}")
+                grid.addWidget(cell, down, across, Qt.AlignmentFlag.AlignRight)
+                self.cells[f"{kind}s_{action}"] = cell
+        for down, action in enumerate(("Accepted", "Declined"), 1):
+            grid.addWidget(label(action, "muted"), down, 0)
+
+    def display(self, counts: Confusion) -> None:
+        for key, cell in self.cells.items():
+            cell.setText(formats.number(getattr(counts, key), 0 if counts.total >= 10 else 2))
+
+
+class OtherMeasures(TableView[tuple[str, str]]):
+    def __init__(self) -> None:
+        super().__init__(
+            "Other measures",
+            [
+                Col("Measure", lambda line: OTHERS[line[0]].name),
+                Col("Value", lambda line: line[1], numeric=True),
+                Col("What it means", lambda line: OTHERS[line[0]].meaning, stretch=True),
+            ],
+        )
+
+    def show_values(self, values: dict[str, float]) -> None:
+        def text(key: str) -> str:
+            return formats.percent(values[key]) if OTHERS[key].is_share else formats.number(values[key], 3)
+
+        self.display([(key, text(key)) for key in OTHERS if math.isfinite(values[key])])

@@ -1,0 +1,169 @@
+"""One cutoff, moved together on the ROC curve, the score distribution and the confusion matrix."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QDoubleSpinBox, QWidget
+
+from creditdesk.engine.arrays import Floats
+from creditdesk.engine.assessment.accepts import triangle_around
+from creditdesk.engine.assessment.cutoffs import Costs, Tally
+from creditdesk.engine.assessment.measures import Assessment
+from creditdesk.engine.assessment.ranking import roc_band
+from creditdesk.engine.assessment.scored import Scored
+from creditdesk.gui import formats
+from creditdesk.gui.pages.models.assessment.figures import ConfusionMatrix, Headline, OtherMeasures
+from creditdesk.gui.plots.assessment import CalibrationPlot, RocWithCutoff, ScoresWithCutoff
+from creditdesk.gui.tasks import Runner
+from creditdesk.gui.theme import GAP
+from creditdesk.gui.widgets.basics import Notice, button, column, holding, label, row, tabs, tooltip
+
+_Prepared = tuple[Assessment, tuple[Floats, Floats, Floats]]
+_MOST_ROWS_AT_ONCE = 20_000
+_ASSUMED_COSTS = Costs(1, 5)
+
+
+def _prepared(scored: Scored) -> _Prepared:
+    return Assessment(scored), roc_band(scored.score, scored.bad, scored.weights)
+
+
+def _spin_box(name: str, tip: str) -> QDoubleSpinBox:
+    made = QDoubleSpinBox()
+    made.setKeyboardTracking(False)
+    made.setAccessibleName(name)
+    made.setToolTip(tooltip(tip))
+    made.setFixedWidth(110)
+    return made
+
+
+class AssessmentView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.assessment: Assessment | None = None
+        self.cutoff, self._runner = 0.0, Runner(self)
+        self.headline, self.matrix, self.others = Headline(), ConfusionMatrix(), OtherMeasures()
+        self.roc, self.scores = RocWithCutoff(self.move_cutoff), ScoresWithCutoff(self._dragged)
+        self.calibration, self._fit = CalibrationPlot(), label()
+        self.warning, self.rows = Notice("refer"), label("", "muted")
+        self.typed = _spin_box(
+            "Cutoff", "The lowest score accepted. Moving it here does not change the policy."
+        )
+        self.typed.valueChanged.connect(self.move_cutoff)
+        self.cost = _spin_box(
+            "Cost of a bad loan", "How many good loans it takes to earn what one bad loan loses."
+        )
+        self.cost.setRange(0.1, 9999)
+        self.cost.setDecimals(1)
+        self._cost_source = label("", "muted")
+        self.tabs = tabs(
+            {
+                "Cutoff": holding(
+                    row((self.roc, 1), (self.scores, 1), self._controls(), margin=GAP, gap=2 * GAP)
+                ),
+                "Predicted and real risk": holding(column(self._fit, (self.calibration, 1), margin=GAP)),
+                "Other measures": self.others,
+            }
+        )
+        self.setLayout(column(self.warning, self.headline, (self.tabs, 1), self.rows))
+        self.setEnabled(False)
+
+    def display(self, scored: Scored) -> None:
+        self._runner.cancel()
+        if len(scored.score) <= _MOST_ROWS_AT_ONCE:
+            self._show(_prepared(scored))
+        else:
+            self.setEnabled(False)
+            self.rows.setText("Measuring…")
+            self._runner.start(lambda _: _prepared(scored), self._show)
+
+    def move_cutoff(self, cutoff: float) -> None:
+        if not (assessment := self.assessment):
+            return
+        self.cutoff, triangle = cutoff, triangle_around(assessment.tally, cutoff)
+        values = assessment.overall | assessment.at(cutoff, triangle)
+        self.headline.display(assessment.scored, cutoff, triangle, values)
+        self.matrix.display(assessment.tally.at(cutoff))
+        self.others.show_values(values)
+        self.roc.show_cutoff(cutoff)
+        self.scores.cutoff.setValue(cutoff)
+        self.typed.blockSignals(True)
+        self.typed.setValue(cutoff)
+        self.typed.blockSignals(False)
+
+    def _controls(self) -> QWidget:
+        finders: dict[str, tuple[Callable[[Tally], float], str]] = {
+            "Lowest cost": (
+                lambda tally: tally.cost_optimal(Costs(1, self.cost.value())),
+                "The cutoff that loses least on these loans, at the cost of a bad loan given here.",
+            ),
+            "Best agreement (kappa)": (
+                Tally.kappa_optimal,
+                "The cutoff whose decisions agree best with outcomes.",
+            ),
+            "Equal errors": (
+                Tally.equal_error,
+                "The cutoff that is wrong about the same share of each kind.",
+            ),
+        }
+        self.buttons = {
+            name: button(name, partial(self._find, find), tip=tip) for name, (find, tip) in finders.items()
+        }
+        controls = holding(
+            column(
+                row((label("Accept from a score of"), 1), self.typed),
+                self.matrix,
+                None,
+                row((label("Good loans to pay for one bad"), 1), self.cost),
+                self._cost_source,
+                *self.buttons.values(),
+                gap=GAP // 2,
+            )
+        )
+        controls.setFixedWidth(310)
+        return controls
+
+    def _find(self, find: Callable[[Tally], float]) -> None:
+        if self.assessment:
+            self.move_cutoff(find(self.assessment.tally))
+
+    def _dragged(self, score: float) -> None:
+        self.move_cutoff(
+            round(float(np.clip(score, self.typed.minimum(), self.typed.maximum())), self.typed.decimals())
+        )
+
+    def _show(self, prepared: _Prepared) -> None:
+        assessment, band = prepared
+        scored, cutoffs = assessment.scored, assessment.tally.cutoffs
+        self.assessment = None  # a new range moves the box, which must not move the cutoff
+        digits = int(np.floor(np.log10(cutoffs[-1] - cutoffs[0])))
+        self.typed.setDecimals(0 if (scored.score % 1 == 0).all() else max(2, 4 - digits))
+        self.typed.setSingleStep(max(10.0 ** (digits - 2), 10.0 ** -self.typed.decimals()))
+        self.typed.setRange(cutoffs[0] - self.typed.singleStep(), cutoffs[-1] + self.typed.singleStep())
+        self.assessment, realised = assessment, assessment.realised_costs()
+        costs = realised or _ASSUMED_COSTS
+        self.cost.setValue(costs.bad_accepted / costs.good_declined)
+        self._cost_source.setText(
+            "At first, as these loans paid." if realised else "5 is a guess: enter your own."
+        )
+        self.roc.display(assessment, band)
+        self.scores.display(assessment)
+        self._show_calibration(assessment)
+        self.warning.say(" ".join(assessment.warnings))
+        auc, low, high = (
+            formats.number(assessment.overall[key], 3) for key in ("auc", "auc_low", "auc_high")
+        )
+        self.rows.setText(f"{scored.rows} Ranking (AUC) {auc}, likely {low} to {high}.")
+        self.setEnabled(True)
+        self.move_cutoff(assessment.usual_cutoff)
+
+    def _show_calibration(self, assessment: Assessment) -> None:
+        fit = assessment.calibration
+        self.tabs.setTabVisible(1, fit is not None)
+        if fit:
+            self.calibration.display(fit)
+            self._fit.setText(
+                "Bad rates differ from the predicted risks by more than chance. The plot shows where, and how much."
+                if fit.p_value < 0.05
+                else "Bad rates are as near to the predicted risks as chance allows."
+            )

@@ -1,0 +1,91 @@
+"""Plots of an assessed score, two of them with a cutoff to drag."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+
+from creditdesk.engine.arrays import Floats
+from creditdesk.engine.assessment.calibration import Calibration
+from creditdesk.engine.assessment.measures import Assessment
+from creditdesk.gui.plots.plot import Plot, as_percent
+from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, colours, tint
+
+Dragged = Callable[[float], None]
+_MOST_POINTS = 1500
+
+
+class RocWithCutoff(Plot):
+    def __init__(self, dragged: Dragged) -> None:
+        super().__init__("ROC curve", "Good loans declined", "Bad loans declined", as_percent, as_percent)
+        self._dragged = dragged
+        self.point = pg.TargetItem(
+            size=15, symbol="o", pen=pg.mkPen(colours().card, width=2), brush=colours().text
+        )
+        self.point.setCursor(Qt.CursorShape.SizeAllCursor)
+        self.point.setZValue(10)
+        self.point.sigPositionChanged.connect(self._follow)
+        self._is_placing = False
+
+    def display(self, assessment: Assessment, band: tuple[Floats, Floats, Floats]) -> None:
+        self._curve, self._tally = curve, _ = assessment.curve, assessment.tally
+        self.clear()
+        across, low, high = band
+        edges = (pg.PlotCurveItem(across, limit) for limit in (low, high))
+        self.view.addItem(pg.FillBetweenItem(*edges, brush=tint(GOOD_SERIES, 0.22)))
+        some = np.unique(np.linspace(0, len(curve.cutoffs) - 1, _MOST_POINTS).astype(int))
+        self.line("This score", curve.goods_declined[some], curve.bads_declined[some], GOOD_SERIES)
+        self.add_key("95% band", "░", GOOD_SERIES)
+        self.line("Guessing", across, across, colours().muted, dashed=True)
+        self.add_key("Cutoff", "●", colours().text)
+        self.view.addItem(self.point)
+        self.view.setRange(xRange=(0, 1.02), yRange=(0, 1), padding=0.04)
+
+    def show_cutoff(self, cutoff: float) -> None:
+        place, self._is_placing = self._tally.place(cutoff), True
+        self.point.setPos(self._curve.goods_declined[place], self._curve.bads_declined[place])
+        self._is_placing = False
+
+    def _follow(self) -> None:
+        if not self._is_placing:
+            at, curve = self.point.pos(), self._curve
+            nearest = np.hypot(curve.goods_declined - at.x(), curve.bads_declined - at.y()).argmin()
+            self._dragged(float(self._tally.cutoffs[nearest]))
+
+
+class ScoresWithCutoff(Plot):
+    def __init__(self, dragged: Dragged) -> None:
+        super().__init__("Scores of good and bad loans", "Score", "Share of each kind", up_as=as_percent)
+        self.cutoff = self.handle("Cutoff", colours().text, 0.92, dragged)
+
+    def display(self, assessment: Assessment) -> None:
+        self.clear()
+        scored, tally = assessment.scored, assessment.tally
+        low, high = float(tally.cutoffs[0]), float(tally.cutoffs[-1])
+        width = (high - low) / int(np.clip(np.sqrt(scored.bad.sum()) * 1.5, 10, 40))
+        if (tally.scores % 1 == 0).all():
+            width = np.ceil(width)  # or some bars would hold more whole scores than others
+        edges = low + width * np.arange(np.ceil((high - low) / width) + 1)
+        for name, rows, colour in (
+            ("Good loans", ~scored.bad, GOOD_SERIES),
+            ("Bad loans", scored.bad, BAD_SERIES),
+        ):
+            heights = np.histogram(scored.score[rows], edges, weights=scored.weight[rows])[0]
+            self.histogram(name, edges, heights / scored.weight[rows].sum(), colour)
+        self.view.addItem(self.cutoff)
+        self.view.setXRange(edges[0], edges[-1], padding=0.04)
+
+
+class CalibrationPlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("Calibration", "Predicted risk of default", "Went bad", as_percent, as_percent)
+
+    def display(self, fit: Calibration) -> None:
+        self.clear()
+        self.intervals(fit.predicted, (fit.low + fit.high) / 2, (fit.high - fit.low) / 2, GOOD_SERIES)
+        self.line(
+            "Tenths of the loans, with 95% intervals", fit.predicted, fit.observed, GOOD_SERIES, dots=True
+        )
+        ideal = np.append(0, fit.predicted)
+        self.line("As predicted", ideal, ideal, colours().muted, dashed=True)

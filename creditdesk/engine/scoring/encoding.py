@@ -99,10 +99,12 @@ class Encoding(Record):
         features, _ = _stacked(codings, loans.columns)
         is_indicator = ((features == 0) | (features == 1)).all(axis=0)
         spread = np.maximum(features.std(axis=0), _LEAST_INDICATOR_SPREAD * is_indicator)
+        # Rounding can leave a constant column a tiny spread.
+        varies = (np.ptp(features, axis=0) > 0) & (spread > 0)
         return cls(
             codings=codings,
             centre=features.mean(axis=0).tolist(),
-            spread=np.where(spread > 0, spread, 1).tolist(),
+            spread=np.where(varies, spread, 1).tolist(),
         )
 
     @property
@@ -119,6 +121,11 @@ class Encoding(Record):
         features, unseen = _stacked(self.codings, applicants)
         centre, reach = np.array(self.centre), _FARTHEST * np.array(self.spread)
         return np.clip(features, centre - reach, centre + reach), unseen
+
+    def by_characteristic(self, parts: Floats) -> Floats:
+        """A table with a column a feature, summed to one with a column a characteristic."""
+        owners = self.owners
+        return parts @ (owners[:, None] == np.arange(len(self.codings))).astype(float)
 
     def standardised(self, features: Floats) -> Floats:
         return np.asarray((features - np.array(self.centre)) / np.array(self.spread))

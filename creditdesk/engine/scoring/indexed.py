@@ -74,7 +74,10 @@ class IndexedModel(Model):
         return np.column_stack([score - points for points in at_average])
 
     def points(self, features: Floats) -> Floats:
-        log_odds = self.calibration.intercept + self.calibration.slope * self.index(features)
+        return self.points_at(self.index(features))
+
+    def points_at(self, index: Floats) -> Floats:
+        log_odds = self.calibration.intercept + self.calibration.slope * index
         scale = self.settings
         return (
             scale.score_at_even_odds

@@ -1,0 +1,1 @@
+"""The scoring methods other than the scorecard, one module each."""

@@ -1,0 +1,177 @@
+"""Logistic, probit, tobit and linear regression of the outcome on the characteristics."""
+
+import math
+from functools import partial
+from typing import Any, Literal, Self, get_args
+
+import numpy as np
+from pydantic import model_validator
+
+from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.progress import Progress, stage
+from creditdesk.engine.scoring.contract import Detail, Method, PastLoans, Settings, population_weights
+from creditdesk.engine.scoring.encoding import Encoding
+from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
+from creditdesk.engine.scoring.methods import likelihood
+from creditdesk.engine.scoring.methods.curve import Curve
+
+Kind = Literal["logistic", "probit", "tobit", "linear"]
+
+
+def term_names(encoding: Encoding) -> list[str]:
+    return ["intercept", *(f"{name} (column)" if name == "intercept" else name for name in encoding.features)]
+
+
+class Regression(IndexedModel):
+    method: Kind
+    coefficients: tuple[float, ...]
+    """The intercept and then each feature's, in raw units, towards bad, at the file's own default rate."""
+    standard_errors: tuple[float | None, ...]
+    """None for a feature that was left out because it repeats others."""
+    log_likelihood: float
+    noise: float | None = None
+    curve: Curve | None = None
+    """For tobit and linear, whose own values are not probabilities."""
+    marginal_effects: tuple[float, ...] = ()
+    """Of each feature: the average slope of the default probability."""
+
+    @model_validator(mode="after")
+    def _has_a_coefficient_a_feature(self) -> Self:
+        width = len(self.encoding.centre)
+        sizes = {len(self.coefficients), len(self.standard_errors)}
+        if sizes != {width + 1} or len(self.marginal_effects) not in (0, width):
+            raise ValueError("the coefficients do not match the characteristics.")
+        if (self.curve is None) != (self.method in ("logistic", "probit")):
+            raise ValueError("the calibration curve does not match the method.")
+        return self
+
+    def total(self, features: Floats) -> Floats:
+        return np.asarray(self.coefficients[0] + (features * self.coefficients[1:]).sum(axis=1))
+
+    def log_odds(self, total: Floats) -> Floats:
+        if self.method == "probit":
+            from scipy.special import log_ndtr
+
+            return np.asarray(log_ndtr(total) - log_ndtr(-total))
+        return self.curve(total) if self.curve else total
+
+    def index(self, features: Floats) -> Floats:
+        return self.log_odds(self.total(features))
+
+    def effects(self, features: Floats, score: Floats) -> Floats:
+        parts = self.encoding.by_characteristic((features - self.encoding.centre) * self.coefficients[1:])
+        return score[:, None] - self.points_at(self.log_odds(self.total(features)[:, None] - parts))
+
+    def fit_results(self) -> dict[str, Any]:
+        names = term_names(self.encoding)
+        coefficients = dict(zip(names, self.coefficients, strict=True))
+        if self.method == "logistic":
+            coefficients["intercept"] += self.calibration.intercept
+        parameters = sum(error is not None for error in self.standard_errors) + (self.method == "tobit")
+        return {
+            "log_likelihood": self.log_likelihood,
+            "coefficients": coefficients,
+            "standard_errors": dict(zip(names, self.standard_errors, strict=True)),
+            "marginal_effects": dict(zip(names[1:], self.marginal_effects, strict=False)),
+            "aic": 2 * parameters - 2 * self.log_likelihood,
+            "bic": math.log(self.training.rows) * parameters - 2 * self.log_likelihood,
+            **({} if self.noise is None else {"error_sd": self.noise}),
+        }
+
+    def details(self) -> list[Detail]:
+        results = self.fit_results()
+        terms: list[list[str | float | None]] = []
+        for (name, value), error in zip(results["coefficients"].items(), self.standard_errors, strict=True):
+            test = [value / error, math.erfc(abs(value / error) / math.sqrt(2))] if error else [None, None]
+            terms.append([name, value, error, *test, results["marginal_effects"].get(name)])
+        note = (
+            "A positive coefficient raises the risk. The marginal effect is the average change in the default "
+            "probability for one more unit. A term with no standard error is constant or repeats others."
+        )
+        if self.settings.true_default_rate and self.method != "logistic":
+            note += " The coefficients describe the file; the true default rate is applied after them."
+        titles = {
+            "log_likelihood": "Log likelihood",
+            "aic": "AIC",
+            "bic": "BIC",
+            "error_sd": "SD of the error",
+        }
+        return [
+            Detail(
+                "Coefficients",
+                ["Term", "Coefficient", "Standard error", "z", "p-value", "Marginal effect"],
+                terms,
+                note,
+            ),
+            Detail(
+                "Fit",
+                ["Measure", "Value"],
+                [[title, results[key]] for key, title in titles.items() if key in results],
+                "Measured on the loans that it was fitted to. A lower AIC or BIC is better, for the same loans; "
+                "across methods, only logistic and probit can be compared.",
+            ),
+        ]
+
+
+def _fit(kind: Kind, loans: PastLoans, settings: Settings, progress: Progress) -> Regression:
+    progress(0)
+    encoding = Encoding.of(loans)
+    features, _ = encoding.encode(loans.columns)
+    design = np.column_stack([np.ones(len(loans)), encoding.standardised(features)])
+    kept = likelihood.independent(design)
+    estimate = _KINDS[kind][0](design[:, kept], loans.bad, stage(progress, 0.1, 0.9))
+    progress(0.9)
+    to_raw = np.diag(1 / np.array([1, *encoding.spread]))
+    to_raw[0, 1:] = -np.array(encoding.centre) / encoding.spread
+    to_raw = to_raw[:, kept]
+    errors = np.sqrt(np.abs((to_raw @ estimate.covariance * to_raw).sum(axis=1)))
+    model = finished(
+        Regression,
+        loans,
+        settings,
+        encoding,
+        Calibration(),
+        method=kind,
+        coefficients=(to_raw @ estimate.weights).tolist(),
+        standard_errors=np.where(kept, errors, np.array(None)).tolist(),
+        log_likelihood=estimate.log_likelihood,
+        noise=estimate.noise,
+        curve=None if estimate.noise is None else Curve.of(estimate.left_out_index, loans.bad),
+        warnings=_separation_warnings(np.array(term_names(encoding))[kept][estimate.restrained].tolist()),
+    )
+    return model.model_copy(update={"marginal_effects": _marginal_effects(model, features, loans.bad)})
+
+
+def _marginal_effects(model: Regression, features: Floats, bad: Flags) -> tuple[float, ...]:
+    total, step = model.total(features), 1e-3
+    below, above = (
+        model.settings.default_probability(model.points_at(model.log_odds(total + move)))
+        for move in (-step, step)
+    )
+    slope = np.average(above - below, weights=population_weights(bad, model.settings.true_default_rate))
+    return tuple(float(slope / (2 * step) * value) for value in model.coefficients[1:])
+
+
+def _separation_warnings(names: list[str]) -> tuple[str, ...]:
+    if not names:
+        return ()
+    listed = ", ".join(f"'{name}'" for name in names[:5]) + (f" and {len(names) - 5} more" * (len(names) > 5))
+    return (
+        f"Separation: the loans picked out by {listed} are all good or all bad, so no coefficient is large "
+        "enough. Those coefficients were held to a moderate size, and their standard errors are rough. "
+        "Check that the values are known when applying, or group the rare ones.",
+    )
+
+
+_KINDS = {
+    "logistic": (
+        likelihood.logistic,
+        "Logistic regression: each characteristic adds to the log-odds of default.",
+    ),
+    "probit": (likelihood.probit, "Probit regression: like logistic, with the normal curve."),
+    "tobit": (likelihood.tobit, "Tobit regression: a straight line that is cut off at no risk."),
+    "linear": (likelihood.linear, "Linear regression: a least-squares line through good and bad."),
+}
+METHODS = tuple(
+    Method(kind, _KINDS[kind][1], Settings, Regression, partial(_fit, kind)) for kind in get_args(Kind)
+)

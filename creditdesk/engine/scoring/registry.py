@@ -16,6 +16,12 @@ from creditdesk.engine.scoring.segments import Segmented, fit_segments
 # Each method, and the module that exports it as METHOD or among its METHODS.
 _MODULES = {
     "scorecard": "scorecard",
+    **dict.fromkeys(("logistic", "probit", "tobit", "linear"), "methods.regression"),
+    **dict.fromkeys(("lda", "qda"), "methods.discriminant"),
+    **{
+        name: f"methods.{name}"
+        for name in ("neighbours", "clusters", "tree", "lp", "integer", "network", "genetic", "multiclass")
+    },
 }
 
 

@@ -5,7 +5,6 @@ from pathlib import Path
 from creditdesk.engine.decision.book import Book
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.contract import Model, Settings
-from creditdesk.engine.scoring.registry import DEFAULT_METHOD, method_named
 from creditdesk.files.tables import Table
 from creditdesk.workflows.fitting import Plan
 from creditdesk.workflows.roles import Proposal
@@ -29,6 +28,5 @@ class Answers:
 
     def __init__(self, policy: Policy) -> None:
         self.policy = policy
-        self.method = DEFAULT_METHOD
-        self.settings: Settings = method_named(DEFAULT_METHOD).settings()
+        self.settings = Settings()
         self.workspace_path: Path | None = None

@@ -3,16 +3,14 @@
 from PySide6.QtWidgets import QCheckBox
 
 from creditdesk.engine.decision.book import Book
-from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.schema import Role
-from creditdesk.engine.settings import settings_of
 from creditdesk.files.tables import Table
+from creditdesk.gui.pages.models.methods import MethodSettings
 from creditdesk.gui.questions import work_on
 from creditdesk.gui.widgets.basics import Scrolling, column, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
-from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.widgets.table_source import examples
@@ -38,7 +36,7 @@ _ROLES = {
 class ColumnsStep(Step):
     title = "Confirm what each column is"
     lead = "Score only what you know before lending. Sex, race, religion, origin and marital status are never scored."
-    onward = "Build the scorecard"
+    onward = "Build the model"
 
     def __init__(self, answers: Answers) -> None:
         super().__init__()
@@ -53,12 +51,11 @@ class ColumnsStep(Step):
         )
         self.score_loan = QCheckBox("Also score the amount and term")
         self.score_loan.setChecked(True)
-        keys = [key for key in settings_of(type(answers.settings)) if key != "true_default_rate"]
-        self.settings = SettingsForm(answers.settings, {"": keys})
-        advanced, folded = QCheckBox("Show advanced settings"), Scrolling(self.settings)
+        self.methods = MethodSettings("Method", hidden=["true_default_rate"])
+        self.advanced, folded = QCheckBox("Show advanced settings"), Scrolling(self.methods)
         folded.hide()
-        advanced.toggled.connect(folded.setVisible)
-        self.setLayout(column((self.roles, 2), row(self.score_loan, None, advanced), (folded, 1)))
+        self.advanced.toggled.connect(folded.setVisible)
+        self.setLayout(column((self.roles, 1), row(self.score_loan, None, self.advanced), (folded, 1)))
         self.roles.chosen.connect(self._keep_single)
 
     def enter(self) -> None:
@@ -74,8 +71,10 @@ class ColumnsStep(Step):
 
     def leave(self) -> None:
         answers = self._answers
-        if not self.settings.is_valid:
-            raise CreditDeskError("Correct the marked advanced setting.")
+        method = self.methods.method.value
+        settings = self.methods.settings(method).model_dump() | {
+            "true_default_rate": answers.settings.true_default_rate
+        }
         roles = {name: self.roles.answers.get(name, Role.OUTCOME) for name in answers.table.columns}
         loan_columns = frozenset(name for name, role in roles.items() if role in (Role.AMOUNT, Role.TERM))
         unlent = len(answers.table) - len(answers.loans)
@@ -87,17 +86,12 @@ class ColumnsStep(Step):
             frozenset() if self.score_loan.isChecked() else loan_columns,
             notes,
         )
-        settings = self.settings.record.model_dump() | {
-            "true_default_rate": answers.settings.true_default_rate
-        }
 
         def build(table: Table, progress: Progress) -> tuple[Model, Book]:
-            return fitting.fit_and_check(
-                fitting.read_sample(table, answers.plan), answers.method, settings, progress
-            )
+            return fitting.fit_and_check(fitting.read_sample(table, answers.plan), method, settings, progress)
 
         _, (answers.model, answers.book) = work_on(
-            self, "Building and checking the scorecard…", answers.loans, build
+            self, "Building and checking the model…", answers.loans, build
         )
 
     def _keep_single(self, changed: str) -> None:

@@ -1,83 +1,171 @@
 """The Models page."""
 
+from dataclasses import replace
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.assessment.scored import Scored
 from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.contract import Model
-from creditdesk.engine.scoring.scorecard import Scorecard
 from creditdesk.files.documents import read_model, write_model
-from creditdesk.gui import formats, messages
+from creditdesk.gui import messages
 from creditdesk.gui.office import Office
-from creditdesk.gui.pages.models.holdout import HoldoutView
-from creditdesk.gui.pages.models.points import PointsTable
+from creditdesk.gui.pages.models.assessment.imported import assess_a_file
+from creditdesk.gui.pages.models.assessment.view import AssessmentView
+from creditdesk.gui.pages.models.bins.editor import edit_bins
+from creditdesk.gui.pages.models.compare import CompareView
+from creditdesk.gui.pages.models.overview import NO_LOANS, Overview
+from creditdesk.gui.pages.models.ranking import CharacteristicsView
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.widgets.basics import (
+    Choice,
     Notice,
     Scrolling,
     button,
-    card,
     column,
     holding,
-    label,
     menu_button,
     row,
+    tabs,
 )
-from creditdesk.workflows import products, workbooks
+from creditdesk.workflows import comparing, products, workbooks
+
+_KEEPS_ROWS = (
+    "This model keeps the details and outcomes of your past customers, and its file will hold them. "
+    "Share it only with those who may see that data."
+)
+
+
+class _NeedsLoans(QWidget):
+    """A view of the past loans, or why there are none."""
+
+    def __init__(self, view: QWidget) -> None:
+        super().__init__()
+        self.view, self.notice = view, Notice("info")
+        self.setLayout(column(self.notice, (view, 1000), None, margin=6))
+        view.hide()
+
+    def set_ready(self, is_ready: bool) -> None:
+        self.view.setVisible(is_ready)
+        self.notice.say("" if is_ready else NO_LOANS)
 
 
 class ModelsPage(Page):
     def __init__(self, office: Office) -> None:
         super().__init__(office)
-        self._runner = Runner(self)
-        self._about, self._notes = label("", "muted"), label()
-        self.points, self.holdout, self._unchecked = PointsTable(), HoldoutView(), Notice("info")
-        self.tools = row(
+        self._loader, self._assessor = Runner(self), Runner(self)
+        self._model, self._policy = office.product.model, office.product.policy
+        self._book: Book | None = None
+        self._stale: set[QWidget] = set()
+        self.which = Choice("Model shown", [("Active model", False), ("Draft model", True)]).fitted()
+        self.overview, self.assessment = Overview(lambda: edit_bins(self, office)), AssessmentView()
+        self.holdout = self.overview.holdout
+        self.compare, self.characteristics = CompareView(office), CharacteristicsView()
+        self._assessed, self._compared, self._ranked = (
+            _NeedsLoans(view) for view in (Scrolling(self.assessment), self.compare, self.characteristics)
+        )
+        self.tabs = tabs(
+            {
+                "Model": holding(column(self.overview, margin=6)),
+                "How well it works": self._assessed,
+                "Compare": self._compared,
+                "Characteristics": self._ranked,
+            }
+        )
+        tools = row(
+            self.which,
             button("Build a new model…", office.set_up_wanted.emit, primary=True),
-            button("Import…", self._import, tip="Put a model file into the draft policy."),
-            menu_button("Export", {"Report to Excel…": self.report, "Model file…": self._export}),
-            None,
+            menu_button("Import", {"Model file…": self._import, "Scores to assess…": self.assess_file}),
+            menu_button("Export", {"Report to Excel…": self.report, "Model file…": self.export}),
         )
-        notes = Scrolling(holding(column(self._notes, None)))
-        self.setLayout(
-            row(
-                (card(label("Points", "title"), self._about, (self.points, 1), self.tools), 2),
-                (
-                    column(
-                        (
-                            card(
-                                label("How well it works", "title"),
-                                self._unchecked,
-                                (self.holdout, 100),
-                                None,
-                            ),
-                            3,
-                        ),
-                        (card(label("Notes on this model", "heading"), (notes, 1)), 1),
-                    ),
-                    3,
-                ),
-            )
-        )
-        office.product_changed.connect(self._show)
-        self._show()
+        self.tabs.setCornerWidget(holding(tools))
+        self._imported = Notice("info", "", button("Back to the model", self._load))
+        self.setLayout(column(self._imported, (self.tabs, 1)))
+        self.tabs.currentChanged.connect(self._fill_tab)
+        self.which.on_change(self._load)
+        office.product_changed.connect(self._follow_product)
+        office.draft.changed.connect(self._follow_draft)
+        self._active, self._draft_model = office.product.policy, office.product.policy.model
+        self.which.hide()
+        self._follow_draft()
 
-    def _show(self) -> None:
-        workspace, product = self.office.workspace, self.office.product
-        self._about.setText(_about(product.model))
-        self._notes.setText("\n".join(f"• {warning}" for warning in product.model.warnings) or "None.")
-        if isinstance(product.model, Scorecard):
-            self.points.show_scorecard(product.model, product.policy)
-        self._runner.start(lambda _: products.book(workspace, product.policy.model), self._show_holdout)
+    def showEvent(self, event: QShowEvent) -> None:
+        """Past loans may have been added on another page."""
+        super().showEvent(event)
+        if not event.spontaneous():
+            self._load()
 
-    def _show_holdout(self, book: Book | None) -> None:
-        self.holdout.setHidden(book is None)
-        self._unchecked.say(
-            "" if book else "This model came from a file, so its past loans are not in this workspace."
+    def _follow_product(self) -> None:
+        if self._active != self.office.product.policy:
+            self._active = self.office.product.policy
+            self.compare.forget()  # its profits were under the former policy
+        self._offer_draft()
+
+    def _follow_draft(self) -> None:
+        if self._draft_model != self.office.draft.policy.model:
+            self._offer_draft()
+
+    def _offer_draft(self) -> None:
+        self._draft_model = self.office.draft.policy.model
+        differs = self._draft_model != self.office.product.policy.model
+        self.which.setVisible(differs)
+        self.which.select(differs)
+        if self.isVisible():
+            self._load()
+
+    def _load(self) -> None:
+        workspace = self.office.workspace
+        policy = self.office.draft.policy if self.which.value else self.office.product.policy
+        self._loader.start(
+            lambda _: (products.model(workspace, policy.model), products.book(workspace, policy.model)),
+            lambda loaded: self._show(*loaded, policy),
         )
-        if book:
-            self.holdout.display(book)
+
+    def _show(self, model: Model, book: Book | None, policy: Policy) -> None:
+        self._model, self._book, self._policy = model, book, policy
+        self._assessor.cancel()
+        self._imported.say("")
+        self.overview.display(
+            model, book, policy, is_draft=self.which.value, can_edit=policy.model == self._draft_model
+        )
+        for tab in (self._assessed, self._compared, self._ranked):
+            tab.set_ready(book is not None)
+        if book is not None:
+            self.compare.use(model, book)
+            self._assessed.view.hide()  # until it shows this model's figures
+        self._stale = {self._assessed, self._ranked}
+        self._fill_tab()
+
+    def _fill_tab(self) -> None:
+        """Each is worked out when it is first looked at."""
+        tab, model, book, policy = self.tabs.currentWidget(), self._model, self._book, self._policy
+        if book is None or tab not in self._stale:
+            return
+        self._stale.remove(tab)
+        if tab is self._assessed:
+            self._assessor.start(lambda _: comparing.scored_book(book, model, policy), self._assess)
+        else:
+            loans = wait_for(self, "Reading the past loans…", lambda _: book.past_loans(model.inputs))
+            self.characteristics.display(loans, policy)
+
+    def _assess(self, scored: Scored) -> None:
+        self.assessment.display(scored)
+        self._assessed.set_ready(True)
+
+    def assess_file(self) -> None:
+        scored = assess_a_file(self)
+        self._assessor.cancel()
+        self._stale.discard(self._assessed)
+        self._assess(scored)
+        self._imported.say("“How well it works” now shows the scores in your file.")
+        self.tabs.setCurrentWidget(self._assessed)
 
     def report(self) -> None:
-        workspace, product = self.office.workspace, self.office.product
+        workspace = self.office.workspace
+        product = replace(self.office.product, model=self._model, policy=self._policy)
         path = messages.file_to_save(self, "Save the model report", f"{product.policy.name} model.xlsx")
         wait_for(
             self,
@@ -86,27 +174,14 @@ class ModelsPage(Page):
         )
         self.office.announced.emit(f"The model report was written to {path}.")
 
-    def _export(self) -> None:
-        product = self.office.product
-        path = messages.file_to_save(self, "Export the model", f"{product.policy.name} model.json")
-        write_model(product.model, path)
+    def export(self) -> None:
+        if self._model.keeps_past_rows:
+            messages.choose(self, _KEEPS_ROWS, {"export": "Export it"})
+        path = messages.file_to_save(self, "Export the model", f"{self._policy.name} model.json")
+        write_model(self._model, path)
         self.office.announced.emit(f"The model was written to {path}.")
 
     def _import(self) -> None:
         self.office.propose_model(
             read_model(messages.file_to_open(self, "Import a model", "Models (*.json)")), None
         )
-
-
-def _about(model: Model) -> str:
-    settings = model.settings
-    about = (
-        f"Built from {formats.number(model.training.rows)} loans. A score of {settings.base_score} means odds of "
-        f"{formats.exact(settings.base_odds)} to 1 of being repaid; {formats.exact(settings.points_to_double)} "
-        "more points double them."
-    )
-    if settings.true_default_rate:
-        about += (
-            f" Risks are corrected to a true default rate of {formats.percent(settings.true_default_rate)}."
-        )
-    return about

@@ -1,0 +1,97 @@
+"""Building a model on each split, and what its scores say of loans that it has not seen."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.assessment.ranking import roc_curve
+from creditdesk.engine.assessment.splits import Design, Scheme
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Progress, stage
+from creditdesk.engine.scoring.contract import Model, PastLoans
+
+Fit = Callable[[PastLoans, Progress], Model]
+_CHANCE_OF_BEING_DRAWN = 0.632
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Of a model built on all the loans."""
+
+    name: str
+    rows: str
+    auc: float
+    error_rate: float
+    """The mean of the shares of bad loans accepted and of good ones declined, at the average risk."""
+
+
+@dataclass(frozen=True)
+class Resampled:
+    score: Floats
+    """For the design's rows, each from one model that had not seen it: an average would flatter the unstable."""
+    model: Model
+    """One of those built."""
+    seconds_a_fit: float
+    estimates: list[Estimate]
+    """From the bootstrap and the jackknife only."""
+
+
+def resample(loans: PastLoans, fit: Fit, design: Design, progress: Progress) -> Resampled:
+    corrects_bias = design.scheme in (Scheme.BOOTSTRAP, Scheme.JACKKNIFE)
+    steps = len(design.splits) + corrects_bias
+    held_out, seconds, measured = np.full(len(loans), np.nan), [], []
+    for number, split in enumerate(design.splits):
+        progress(number / steps)
+        started = perf_counter()
+        model = fit(loans.take(split.built_on), stage(progress, number / steps, (number + 1) / steps))
+        seconds.append(perf_counter() - started)
+        if corrects_bias:
+            everyone = _score(model, loans)
+            parts = (np.arange(len(loans)), split.built_on, split.tested_on)
+            measured.append([_measure(model, everyone[rows], loans.bad[rows], loans.bad) for rows in parts])
+            score = everyone[split.tested_on]
+        else:
+            score = _score(model, loans.take(split.tested_on))
+        is_new = np.isnan(held_out[split.tested_on])
+        held_out[split.tested_on[is_new]] = score[is_new]
+    estimates = []
+    if corrects_bias:
+        model = fit(loans, stage(progress, 1 - 1 / steps, 1))
+        apparent = _measure(model, _score(model, loans), loans.bad, loans.bad)
+        estimates = _corrected(design.scheme, apparent, np.array(measured))
+    return Resampled(held_out[design.rows], model, float(np.median(seconds)), estimates)
+
+
+def _score(model: Model, loans: PastLoans) -> Floats:
+    score = model.score_alone(loans.columns)
+    if not np.isfinite(score).all():
+        raise CreditDeskError(f"It gave no score to {int((~np.isfinite(score)).sum()):,} loans.")
+    return score
+
+
+def _measure(model: Model, score: Floats, bad: Flags, all_bad: Flags) -> Floats:
+    if bad.all() or not bad.any():
+        return np.full(2, np.nan)
+    average_risk = model.settings.true_default_rate or all_bad.mean()
+    declined = model.settings.default_probability(score) > average_risk
+    return np.array([roc_curve(score, bad).auc, (declined[~bad].mean() + 1 - declined[bad].mean()) / 2])
+
+
+def _corrected(scheme: Scheme, apparent: Floats, measured: Floats) -> list[Estimate]:
+    """Thomas 7.8, 7.9 and 7.11, with means for the printed sums. `measured` is by split, rows and measure."""
+    optimism = (measured[:, 0] - measured[:, 1]).mean(axis=0)
+    found = [("Apparent", "The loans that built it, so it flatters", apparent)]
+    if scheme is Scheme.JACKKNIFE:
+        rows = "All loans, less the flattery found by leaving some out"
+        found.append(("Jackknife", rows, apparent + (len(measured) - 1) * optimism))
+    else:
+        missed = np.nanmean(measured[:, 2], axis=0)
+        blend = (1 - _CHANCE_OF_BEING_DRAWN) * apparent + _CHANCE_OF_BEING_DRAWN * missed
+        found += [
+            ("Bootstrap", "All loans, less the flattery found in the samples", apparent + optimism),
+            (".632", "36.8% the loans that built it, 63.2% those that each sample missed", blend),
+        ]
+    return [Estimate(name, rows, *np.clip(figures, 0, 1).tolist()) for name, rows, figures in found]

@@ -1,0 +1,163 @@
+"""Ways of dividing past loans into those that build a model and those that test it (Thomas 7.2-7.4, Boyle 4.3)."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from creditdesk.engine.arrays import Flags, Ints
+from creditdesk.engine.assessment.holdout import FOLDS, folds_by_outcome
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.records import Record
+from creditdesk.engine.scoring.contract import PastLoans
+from creditdesk.engine.scoring.schema import Role
+from creditdesk.engine.settings import Share, setting
+
+FEWEST_OF_EACH_OUTCOME = 5
+
+
+class Scheme(StrEnum):
+    K_FOLD = "k-fold"
+    HOLDOUT = "holdout"
+    OUT_OF_TIME = "out-of-time"
+    CRISS_CROSS = "criss-cross"
+    LEAVE_ONE_OUT = "leave-one-out"
+    BOOTSTRAP = "bootstrap"
+    JACKKNIFE = "jackknife"
+
+
+class Resampling(Record):
+    scheme: Scheme = setting(
+        Scheme.K_FOLD, "Test by", "", "How loans are kept from a model, so that they can test it."
+    )
+    folds: int = setting(FOLDS, "Folds", "", "For k-fold: each part is held out in turn.", ge=2, le=20)
+    held_out: Share = setting(
+        0.3, "Share held out", "percent", "For holdout and out-of-time: the loans that test.", ge=0.05, le=0.9
+    )
+    date_column: str | None = setting(
+        None,
+        "Date column",
+        "",
+        "For out-of-time: when each loan was made. Needed if there are several dates.",
+    )
+    rounds: int = setting(25, "Bootstrap samples", "", "How many samples the bootstrap draws.", ge=5, le=500)
+    most_fits: int = setting(
+        100,
+        "Most fits",
+        "",
+        "For leave-one-out and the jackknife: with more loans than this, they are left out in this many groups.",
+        ge=10,
+        le=2000,
+    )
+
+
+@dataclass(frozen=True)
+class Split:
+    built_on: Ints
+    """A bootstrap sample repeats some rows."""
+    tested_on: Ints
+
+
+@dataclass(frozen=True)
+class Design:
+    scheme: Scheme
+    splits: list[Split]
+    rows: Ints
+    """Every row that some split tests, in order."""
+    description: str
+    """Those rows, and what scored them."""
+
+
+def design(loans: PastLoans, resampling: Resampling) -> Design:
+    """Seeded, so that every method meets the same splits."""
+    splits, how = _splits(loans, resampling)
+    rows = np.unique(np.concatenate([split.tested_on for split in splits]))
+    _refuse_too_few(loans.bad[rows], "test")
+    for split in splits:
+        _refuse_too_few(loans.bad[split.built_on], "build")
+    which = f"all {len(loans):,}" if len(rows) == len(loans) else f"{len(rows):,} of the {len(loans):,}"
+    return Design(resampling.scheme, splits, rows, f"Measured on {which} past loans, {how}.")
+
+
+def _splits(loans: PastLoans, resampling: Resampling) -> tuple[list[Split], str]:
+    bad = loans.bad
+    match resampling.scheme:
+        case Scheme.K_FOLD:
+            how = f"each scored by a model built without it ({resampling.folds} folds)"
+            return _in_turn(bad, resampling.folds), how
+        case Scheme.CRISS_CROSS:
+            return _in_turn(bad, 2), "each half scored by a model built on the other (criss-cross)"
+        case Scheme.HOLDOUT:
+            return [_holdout(bad, resampling.held_out)], "held out at random from a model built on the rest"
+        case Scheme.OUT_OF_TIME:
+            return _out_of_time(loans, resampling)
+        case Scheme.BOOTSTRAP:
+            how = f"each scored by a model of the first of {resampling.rounds} bootstrap samples to miss it"
+            return _bootstrap(bad, resampling.rounds), how
+        case Scheme.LEAVE_ONE_OUT | Scheme.JACKKNIFE:
+            groups = min(len(bad), resampling.most_fits)
+            how = "one at a time" if groups == len(bad) else f"in {groups:,} groups, the most fits allowed"
+            return _in_turn(bad, groups), f"each scored by a model built without it (left out {how})"
+
+
+def _in_turn(bad: Flags, parts: int) -> list[Split]:
+    fold = folds_by_outcome(bad, parts)
+    return [Split(np.flatnonzero(fold != part), np.flatnonzero(fold == part)) for part in np.unique(fold)]
+
+
+def _kinds(bad: Flags) -> tuple[Ints, Ints]:
+    return np.flatnonzero(bad), np.flatnonzero(~bad)
+
+
+def _holdout(bad: Flags, share: float) -> Split:
+    random, held = np.random.default_rng(0), np.zeros(len(bad), dtype=bool)
+    for rows in _kinds(bad):
+        held[random.choice(rows, round(share * len(rows)), replace=False)] = True
+    return Split(np.flatnonzero(~held), np.flatnonzero(held))
+
+
+def _bootstrap(bad: Flags, rounds: int) -> list[Split]:
+    """Good and bad loans are drawn apart, so that no sample runs out of either."""
+    random = np.random.default_rng(0)
+    samples = (
+        np.sort(np.concatenate([random.choice(rows, len(rows)) for rows in _kinds(bad)]))
+        for _ in range(rounds)
+    )
+    return [Split(drawn, np.setdiff1d(np.arange(len(bad)), drawn)) for drawn in samples]
+
+
+def _out_of_time(loans: PastLoans, resampling: Resampling) -> tuple[list[Split], str]:
+    name = _date_column(loans, resampling.date_column)
+    days = np.floor(np.asarray(loans.columns[name], dtype=float))
+    distinct, counts = np.unique(days[~np.isnan(days)], return_counts=True)
+    if len(distinct) < 2:
+        raise CreditDeskError(f"'{name}' holds fewer than two dates, so no loans are later than others.")
+    share_after = 1 - counts.cumsum()[:-1] / counts.sum()
+    first = distinct[1 + np.abs(share_after - resampling.held_out).argmin()]  # a day is never divided
+    how = (
+        f"those with '{name}' from {np.datetime64(int(first), 'D')} on, scored by a model of the earlier ones"
+    )
+    if undated := int(np.isnan(days).sum()):
+        how += f" ({undated:,} without a date are left out)"
+    return [Split(np.flatnonzero(days < first), np.flatnonzero(days >= first))], how
+
+
+def _date_column(loans: PastLoans, wanted: str | None) -> str:
+    dates = [name for name in loans.schema.columns_with(Role.DATE) if name in loans.columns]
+    if not dates:
+        raise CreditDeskError(
+            "An out-of-time test needs the date of each loan, and these have none. "
+            "Build a new model with a column marked as a date, or test another way."
+        )
+    if wanted in dates or (wanted is None and len(dates) == 1):
+        return wanted or dates[0]
+    raise CreditDeskError(f"Under “Date column”, name the date when each loan was made: {', '.join(dates)}.")
+
+
+def _refuse_too_few(bad: Flags, purpose: str) -> None:
+    for outcome, rows in zip(("bad", "good"), _kinds(bad), strict=True):
+        if len(rows) < FEWEST_OF_EACH_OUTCOME:
+            raise CreditDeskError(
+                f"This way of testing leaves {len(rows)} {outcome} loans to {purpose} a model, where at least "
+                f"{FEWEST_OF_EACH_OUTCOME} are needed. Test another way, or add more loans."
+            )

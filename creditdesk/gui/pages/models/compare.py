@@ -1,0 +1,123 @@
+"""Comparing methods in the background."""
+
+from concurrent.futures import Future
+
+from PySide6.QtCore import Slot
+from PySide6.QtGui import QEnterEvent
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QProgressBar, QWidget
+
+from creditdesk.engine.decision.book import Book
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Cancelled
+from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.scoring.registry import METHODS
+from creditdesk.engine.settings import settings_of
+from creditdesk.gui.office import Office
+from creditdesk.gui.pages.models.methods import MethodSettings, title_of
+from creditdesk.gui.pages.models.standings import StandingsView
+from creditdesk.gui.tasks import Runner, wait_for
+from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, row, tooltip
+from creditdesk.gui.widgets.settings_form import SettingsForm
+from creditdesk.workflows import comparing
+from creditdesk.workflows.comparing import Comparison, Contest, Entry
+
+_QUICK = ("scorecard", "logistic", "lda", "tree")
+_TICKS_A_ROW = 6
+_INVITATION = "Each ticked method is built from your past loans, and tested on loans that it has not seen."
+
+
+class _Tick(QCheckBox):
+    def __init__(self, method: str) -> None:
+        super().__init__(title_of(method))
+        self._method = method
+
+    def enterEvent(self, event: QEnterEvent) -> None:
+        """Reading a summary imports the method, so it waits until someone may want it."""
+        self.setToolTip(tooltip(METHODS[self._method].summary))
+        super().enterEvent(event)
+
+
+class CompareView(QWidget):
+    def __init__(self, office: Office) -> None:
+        super().__init__()
+        self._office = office
+        self._subject: tuple[Model, Book] | None = None
+        self.runner = Runner(self)
+        self.ticks, grid = {name: _Tick(name) for name in METHODS}, QGridLayout()
+        for place, (name, tick) in enumerate(self.ticks.items()):
+            tick.setChecked(name in _QUICK)
+            grid.addWidget(tick, *divmod(place, _TICKS_A_ROW))
+        self.start = button("Compare", self._start, primary=True)
+        self.cancel, self._bar = button("Cancel", self._stop), QProgressBar(textVisible=False, maximum=1000)
+        self.status, self.advanced = label(_INVITATION, "muted"), QCheckBox("Show advanced settings")
+        self.contest = SettingsForm(Contest(), {"": ["accept_rate", *list(settings_of(Contest))[:-1]]})
+        self.methods = MethodSettings("Settings of", comparing.SHARED_SETTINGS)
+        folded = holding(row((column(self.contest, None), 1), (self.methods, 1), gap=24))
+        self.standings = StandingsView()
+        controls = row(self.start, self.cancel, self._bar, (self.status, 1), self.advanced)
+        content = holding(column(grid, controls, folded, self.standings, None))
+        self.setLayout(column(Scrolling(content)))
+        folded.hide()
+        self.standings.hide()
+        self.advanced.toggled.connect(folded.setVisible)
+        self.runner.progressed.connect(self._show_share)
+        self.standings.adoption_wanted.connect(self._adopt)
+        self._say(_INVITATION)
+
+    def use(self, model: Model, book: Book) -> None:
+        """Results stay while the loans are the same, so that adopting one method does not lose the others."""
+        former, self._subject = self._subject, (model, book)
+        self.methods.start_from(model.method, model.settings)
+        if model.method in self.ticks:
+            self.ticks[model.method].setChecked(True)
+        if former and not comparing.same_ground(former, self._subject):
+            self.forget()
+
+    def forget(self) -> None:
+        self.runner.cancel()
+        self.standings.hide()
+        self._say(_INVITATION)
+
+    def _start(self) -> None:
+        if self._subject is None:
+            return
+        if not self.contest.is_valid:
+            raise CreditDeskError("Correct the marked advanced setting.")
+        (model, book), policy, contest = self._subject, self._office.product.policy, self.contest.record
+        chosen = {name: self.methods.settings(name) for name, tick in self.ticks.items() if tick.isChecked()}
+        self.runner.submit(
+            lambda progress: comparing.compare(book, model, policy, chosen, contest, progress), self._finish
+        )
+        self._bar.setValue(0)
+        self._say("Comparing… You can use the other pages meanwhile.")
+
+    def _stop(self) -> None:
+        self.runner.ask_to_stop()
+        self.status.setText("Stopping…")
+
+    def _finish(self, ended: Future[Comparison]) -> None:
+        self._say("Stopped." if isinstance(ended.exception(), Cancelled) else _INVITATION)
+        self.standings.display(ended.result())
+        self.standings.show()
+        self.advanced.setChecked(False)
+        self._office.announced.emit("The comparison of methods is ready on the Models page.")
+
+    def _say(self, status: str) -> None:
+        self.status.setText(status)
+        self.start.setHidden(self.runner.is_busy)
+        for widget in (self.cancel, self._bar):
+            widget.setVisible(self.runner.is_busy)
+
+    @Slot(float)
+    def _show_share(self, share: float) -> None:
+        self._bar.setValue(round(1000 * share))
+
+    def _adopt(self, comparison: Comparison, entry: Entry | None) -> None:
+        if entry is None:
+            raise CreditDeskError("Select the method to adopt.")
+        model, book = wait_for(
+            self,
+            "Building it from all the loans…",
+            lambda progress: comparing.adopt(comparison, entry, progress),
+        )
+        self._office.propose_model(model, book)

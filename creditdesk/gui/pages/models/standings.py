@@ -1,0 +1,145 @@
+"""A finished comparison: the ranked table, its curves, and the selected method in full."""
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.assessment.ranking import Z95, roc_curve
+from creditdesk.engine.assessment.resampling import Estimate
+from creditdesk.gui import formats
+from creditdesk.gui.pages.models import verdict
+from creditdesk.gui.pages.models.assessment.view import AssessmentView
+from creditdesk.gui.pages.models.methods import title_of
+from creditdesk.gui.plots.scores import RocPlot
+from creditdesk.gui.theme import SERIES, colours
+from creditdesk.gui.widgets.basics import Notice, button, column, holding, label, row
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.workflows.comparing import Comparison, Entry
+
+_ESTIMATES = [
+    Col[Estimate]("Estimate", lambda estimate: estimate.name),
+    Col[Estimate]("Measured on", lambda estimate: estimate.rows, stretch=True),
+    Col[Estimate](
+        "AUC",
+        lambda estimate: formats.number(estimate.auc, 3),
+        numeric=True,
+        tip="How often a good loan outscores a bad one, for a model built on all the loans.",
+    ),
+    Col[Estimate](
+        "Error rate",
+        lambda estimate: formats.percent(estimate.error_rate),
+        numeric=True,
+        tip="Halfway between the shares of bad loans accepted and good ones declined, cutting at the average risk.",
+    ),
+]
+
+
+class StandingsView(QWidget):
+    adoption_wanted = Signal(object, object)
+    """The comparison, and the entry."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.comparison: Comparison | None = None
+        self.verdict, self.cautions = label("", "heading"), Notice("refer")
+        self.table, self.curves = TableView[Entry]("Methods compared", []), RocPlot()
+        self.estimates, self.assessment = TableView("Estimates", _ESTIMATES), AssessmentView()
+        self._rows, self._title = label("", "muted"), label("", "title")
+        self.adopt = button(
+            "Adopt this method",
+            lambda: self.adoption_wanted.emit(self.comparison, self.table.current),
+            tip="Build it from all the past loans, and put it into the draft policy.",
+        )
+        self.curves.setMinimumHeight(250)
+        self.assessment.setMinimumHeight(560)
+        self._found = holding(
+            column(
+                row((column(self.table, self._rows, None), 7), (self.curves, 3)),
+                row((self._title, 1), self.adopt),
+                self.estimates,
+                self.assessment,
+            )
+        )
+        self.setLayout(column(self.verdict, self.cautions, self._found))
+        self.table.picked.connect(self._show_entry)
+
+    def display(self, comparison: Comparison) -> None:
+        self.comparison = comparison
+        self.verdict.setText(verdict.verdict(comparison))
+        self.cautions.say("\n".join(verdict.cautions(comparison)))
+        self._rows.setText(verdict.measured_on(comparison))
+        self._found.setVisible(bool(comparison.entries))
+        self.table.display(comparison.entries, _columns(comparison))
+        self.table.fit_height(min(len(comparison.entries), 8))
+        self.table.selectRow(0)
+
+    def _show_entry(self, entry: Entry) -> None:
+        self._title.setText(f"{title_of(entry.method)} in full")
+        estimates = entry.resampled.estimates
+        self.estimates.display(estimates)
+        self.estimates.fit_height(len(estimates))
+        self.estimates.setVisible(bool(estimates))
+        self.assessment.display(entry.scored)
+        self._draw(entry)
+
+    def _draw(self, selected: Entry) -> None:
+        """As many of the leaders as there are colours that can be told apart, and the selected one."""
+        drawn = self.comparison.entries[: len(SERIES)] if self.comparison else []
+        if not any(entry is selected for entry in drawn):
+            drawn[-1:] = [selected]
+        across = np.linspace(0, 1, 201)
+        self.curves.clear()
+        for entry, colour in zip(drawn, SERIES, strict=False):
+            curve = roc_curve(entry.scored.score, entry.scored.bad, entry.scored.weights)
+            caught = np.interp(across, curve.goods_declined, curve.bads_declined)
+            self.curves.line(title_of(entry.method), across, caught, colour)
+        self.curves.line("Guessing", across, across, colours().muted, dashed=True)
+
+
+def _columns(comparison: Comparison) -> list[Col[Entry]]:
+    accepted = f"{formats.exact(comparison.contest.accept_rate, as_percent=True)}%"
+    return [
+        Col("Method", lambda entry: title_of(entry.method)),
+        Col(
+            f"Bad rate, accepting {accepted}",
+            _bad_rate,
+            numeric=True,
+            tip=f"The share that went bad among the {accepted} of loans that it scores highest.",
+        ),
+        Col(
+            "Profit an applicant",
+            _profit,
+            numeric=True,
+            tip="What the active policy would have earned on the first loan, deciding with these scores.",
+        ),
+        Col(
+            "AUC",
+            lambda entry: f"{formats.number(entry.auc[0], 3)} ± {formats.number(Z95 * entry.auc[1], 3)}",
+            numeric=True,
+            tip="How often a good loan outscores a bad one; Gini is twice this, less one.",
+        ),
+        Col(
+            "Fit time",
+            lambda entry: f"{formats.number(entry.resampled.seconds_a_fit, 2)} s",
+            numeric=True,
+            tip="How long one model took to build on this computer.",
+        ),
+        Col(
+            "Against the first",
+            lambda entry: "" if entry is comparison.entries[0] else verdict.standing(entry),
+            stretch=True,
+            tip="Where it differs by more than chance, in paired tests that allow for the number of methods.",
+        ),
+    ]
+
+
+def _bad_rate(entry: Entry) -> str:
+    rate, low, high = entry.bad_rate
+    return f"{formats.percent(rate, 2)} ({formats.number(100 * low, 1)}–{formats.percent(high)})"
+
+
+def _profit(entry: Entry) -> str:
+    if entry.outcome is None:
+        return formats.NO_FIGURE
+    figures = entry.outcome.profit_per_applicant, entry.outcome.margin_of_error
+    return " ± ".join(formats.money(figure, entry.scored.currency) for figure in figures)

@@ -74,10 +74,12 @@ def read_scores(table: Table, columns: ScoreColumns) -> ScoreFile:
     if weights is not None:
         left_out += int((weights[rows] == 0).sum())
         rows &= weights > 0
-    sentence = f"Measured on {rows.sum():,} of the {len(table):,} rows of {table.name}, scored by '{table.find(columns.score)}'."
-    scored = Scored(
-        score[rows], bad[rows], sentence, *(None if v is None else v[rows] for v in (weights, risk))
+    sentence = (
+        f"Measured on {rows.sum():,} of the {len(table):,} rows of {table.name}, "
+        f"scored by '{table.find(columns.score)}'."
     )
+    weights, risk = (None if values is None else values[rows] for values in (weights, risk))
+    scored = Scored(score[rows], bad[rows], sentence, weights, risk)
     return ScoreFile(
         scored,
         None if other is None else replace(scored, score=other[rows], risk=None),

@@ -29,9 +29,8 @@ def bad_rate_among_accepts(
     accepted = weights * shares
     if not accepted.sum() > 0:
         return math.nan, math.nan, math.nan
-    return bad_rate_interval(
-        accepted @ ~bad, accepted @ bad, *((accepted * weights) @ k for k in (~bad, bad))
-    )
+    sums = (float(values[rows].sum()) for values in (accepted, accepted * weights) for rows in (~bad, bad))
+    return bad_rate_interval(*sums)
 
 
 def bad_rate_interval(goods: float, bads: float, *squares: float) -> tuple[float, float, float]:

@@ -41,7 +41,7 @@ def calibration(risk: Floats, bad: Flags, weights: Floats | None = None) -> Cali
     sums = [np.bincount(group, weights**power * rows) for power in (1, 2) for rows in (~bad, bad)]
     observed, low, high = np.array([bad_rate_interval(*one) for one in zip(*sums, strict=True)]).T
     loans = sums[0] + sums[1]
-    predicted = np.bincount(group, weights * risk) / loans
+    predicted = (np.bincount(group, weights * risk) / loans).clip(0, 1)
     # With each kind's own typical weight, the variance holds where bad loans were oversampled.
     per_good, per_bad = (
         np.divide(squares, total, out=np.full(len(total), squares.sum() / total.sum()), where=total > 0)

@@ -122,7 +122,8 @@ def accepted_shares(score: Floats, accept_rate: float, weights: Floats | None = 
     position = np.unique(-score, return_inverse=True)[1]
     tied = np.bincount(position, weights).astype(float)
     left = accept_rate * tied.sum() - (tied.cumsum() - tied)
-    return np.divide(left, tied, out=np.zeros(len(tied)), where=tied > 0).clip(0, 1)[position]
+    shares: Floats = np.divide(left, tied, out=np.zeros(len(tied)), where=tied > 0).clip(0, 1)
+    return shares[position]
 
 
 @dataclass(frozen=True)

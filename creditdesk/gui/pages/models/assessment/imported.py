@@ -11,7 +11,7 @@ from creditdesk.engine.text import words
 from creditdesk.gui import formats
 from creditdesk.gui.questions import work_on
 from creditdesk.gui.tasks import wait_for
-from creditdesk.gui.widgets.basics import Choice, column, label, row
+from creditdesk.gui.widgets.basics import Choice, Notice, column, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
 from creditdesk.gui.widgets.table import Col, TableView
@@ -44,7 +44,8 @@ class ScoreColumnsStep(Step):
         count = Col[str]("Loans", lambda value: formats.number(self._counts.get(value)), numeric=True)
         self.values = ChoiceTable("Outcomes", Col("Outcome", str, stretch=True), "Counts as", count)
         asked = [(column(label(name), one), 1) for name, one in zip(names, self._choices, strict=True)]
-        self.setLayout(column(row(*asked), (self.values, 1)))
+        self._doubt = Notice("refer")
+        self.setLayout(column(row(*asked), self._doubt, (self.values, 1)))
         self.outcome.on_change(self._list_outcomes)
         self.values.chosen.connect(self.mended)
 
@@ -81,9 +82,8 @@ class ScoreColumnsStep(Step):
         counts = roles.outcome_counts(self._file.source.required(), name) if name else {}
         self._counts = counts if len(counts) <= roles.MOST_OUTCOMES else {}
         self.values.ask(roles.propose_outcomes(self._counts), _MEANINGS)
-        self.values.setToolTip(
-            "" if self._counts or not counts else "Too many different values for an outcome."
-        )
+        too_many = f"'{name}' has {len(counts):,} different values, too many for an outcome."
+        self._doubt.say(too_many if counts and not self._counts else "")
 
 
 class UnusableRowsStep(Step):

@@ -22,6 +22,7 @@ from creditdesk.gui.widgets.basics import Notice, button, column, holding, label
 _Prepared = tuple[Assessment, tuple[Floats, Floats, Floats]]
 _MOST_ROWS_AT_ONCE = 20_000
 _ASSUMED_COSTS = Costs(1, 5)
+_CAUTION = "The two costs above compare scores, not cutoffs: each cutoff implies its own costs."
 
 
 def _prepared(scored: Scored) -> _Prepared:
@@ -113,9 +114,11 @@ class AssessmentView(QWidget):
             column(
                 row((label("Accept from a score of"), 1), self.typed),
                 self.matrix,
+                label(_CAUTION, "muted"),
                 None,
                 row((label("Good loans to pay for one bad"), 1), self.cost),
                 self._cost_source,
+                label("Move the cutoff to what was best here:"),
                 *self.buttons.values(),
                 gap=GAP // 2,
             )
@@ -144,7 +147,7 @@ class AssessmentView(QWidget):
         costs = realised or _ASSUMED_COSTS
         self.cost.setValue(costs.bad_accepted / costs.good_declined)
         self._cost_source.setText(
-            "At first, as these loans paid." if realised else "5 is a guess: enter your own."
+            "Proposed from what these loans paid." if realised else "5 is a guess: enter your own."
         )
         self.roc.display(assessment, band)
         self.scores.display(assessment)

@@ -20,9 +20,9 @@ from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Notice, button, column, holding, label, row, tabs, tooltip
 
 _Prepared = tuple[Assessment, tuple[Floats, Floats, Floats]]
-_MOST_ROWS_AT_ONCE = 20_000
+_MOST_ROWS_AT_ONCE = 5_000
 _ASSUMED_COSTS = Costs(1, 5)
-_CAUTION = "The two costs above compare scores, not cutoffs: each cutoff implies its own costs."
+_CAUTION = "M2 and the cost over nearby cutoffs compare scores. Do not choose a cutoff by them."
 
 
 def _prepared(scored: Scored) -> _Prepared:

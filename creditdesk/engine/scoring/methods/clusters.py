@@ -5,13 +5,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
-from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.arrays import Floats, Ints
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Detail, Method, PastLoans, Settings
 from creditdesk.engine.scoring.encoding import Encoding
 from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
-from creditdesk.engine.scoring.methods.curve import Curve, held_out_index
+from creditdesk.engine.scoring.methods.curve import Curve
 from creditdesk.engine.settings import setting
 
 _LOANS_TO_GROW_FROM, _BATCH = 2000, 500
@@ -82,8 +82,8 @@ class _Growth:
         return place
 
 
-def grow(rows: Floats, settings: ClusterSettings, progress: Progress) -> tuple[Cluster, ...]:
-    """The clusters of one outcome, largest first."""
+def grow(rows: Floats, settings: ClusterSettings, progress: Progress) -> Ints:
+    """The cluster of each loan of one outcome, numbered from the largest."""
     growth, home = _Growth(rows.shape[1], settings), np.full(len(rows), -1)
     order = np.random.default_rng(0).permutation(len(rows))[:_LOANS_TO_GROW_FROM]
     for start in range(0, len(order), _BATCH):
@@ -92,44 +92,62 @@ def grow(rows: Floats, settings: ClusterSettings, progress: Progress) -> tuple[C
         for row in (*order[start : start + _BATCH], *order[max(0, start - _BATCH) : start]):
             if home[row] < 0:
                 home[row] = growth.place(rows[row])
-    places = np.arange(growth.size)
     for fewest in (1, settings.smallest_cluster):
         counts = np.bincount(home[home >= 0], minlength=growth.size)
         places = np.flatnonzero(counts >= min(fewest, counts.max()))
         loose = ~np.isin(home, places)
         distances = _squared_distances(rows[loose], growth.centres[places], growth.variances[places])
         home[loose] = places[distances.argmin(axis=1)]
+    return np.argsort(np.argsort(-np.bincount(home), kind="stable"))[home]
+
+
+def _summarised(rows: Floats, home: Ints, least_variance: float) -> tuple[Cluster, ...]:
     return tuple(
         Cluster(
             loans=len(members),
             centre=members.mean(axis=0).tolist(),
-            variance=np.maximum(members.var(axis=0), settings.least_spread**2).tolist(),
+            variance=np.maximum(members.var(axis=0), least_variance).tolist(),
         )
-        for members in sorted((rows[home == place] for place in places), key=len, reverse=True)
+        for members in (rows[home == place] for place in range(home.max() + 1))
     )
 
 
-def _log_density(clusters: tuple[Cluster, ...], rows: Floats) -> Floats:
+def _log_parts(clusters: tuple[Cluster, ...], rows: Floats) -> Floats:
+    """Each cluster's part of the density of loans at each row."""
     centres, variances = np.array([c.centre for c in clusters]), np.array([c.variance for c in clusters])
     heights = np.log([c.loans for c in clusters]) - np.log(variances).sum(axis=1) / 2
-    logs = heights - _squared_distances(rows, centres, variances) / 2
+    return np.asarray(heights - _squared_distances(rows, centres, variances) / 2)
+
+
+def _log_sum(logs: Floats) -> Floats:
     highest = logs.max(axis=1)
     return np.asarray(highest + np.log(np.exp(logs - highest[:, None]).sum(axis=1)))
+
+
+def _left_out_density(
+    clusters: tuple[Cluster, ...], rows: Floats, home: Ints, least_variance: float
+) -> Floats:
+    """With each loan taken out of its cluster. Folds would not do: each grows quite different clusters."""
+    logs = _log_parts(clusters, rows)
+    for place, cluster in enumerate(clusters):
+        others, squares = cluster.loans - 1, (rows[home == place] - cluster.centre) ** 2
+        if not others:
+            logs[home == place, place] = -np.inf
+            continue
+        stretch = cluster.loans / others
+        variance = np.maximum((squares.sum(axis=0) - stretch * squares) / others, least_variance)
+        logs[home == place, place] = (
+            np.log(others) - (np.log(variance) + stretch**2 * squares / variance).sum(axis=1) / 2
+        )
+    return _log_sum(logs)
 
 
 class Mixtures(Record):
     good: tuple[Cluster, ...] = Field(min_length=1)
     bad: tuple[Cluster, ...] = Field(min_length=1)
 
-    @classmethod
-    def of(cls, standardised: Floats, bad: Flags, settings: ClusterSettings, progress: Progress) -> Self:
-        return cls(
-            good=grow(standardised[~bad], settings, stage(progress, 0, 0.5)),
-            bad=grow(standardised[bad], settings, stage(progress, 0.5, 1)),
-        )
-
     def __call__(self, standardised: Floats) -> Floats:
-        return _log_density(self.bad, standardised) - _log_density(self.good, standardised)
+        return _log_sum(_log_parts(self.bad, standardised)) - _log_sum(_log_parts(self.good, standardised))
 
 
 class Clusters(IndexedModel):
@@ -172,14 +190,15 @@ class Clusters(IndexedModel):
 def _fit(loans: PastLoans, settings: ClusterSettings, progress: Progress) -> Clusters:
     encoding = Encoding.of(loans)
     standardised = encoding.standardised(encoding.encode(loans.columns)[0])
-    held_out = held_out_index(
-        lambda rows, bad, within: Mixtures.of(rows, bad, settings, within),
-        standardised,
-        loans.bad,
-        stage(progress, 0, 0.75),
-    )
-    mixtures = Mixtures.of(standardised, loans.bad, settings, stage(progress, 0.75, 0.9))
-    curve = Curve.of(held_out, loans.bad)
+    sides, left_out, least_variance = [], np.zeros(len(loans)), settings.least_spread**2
+    for step, (sign, own) in enumerate(((-1, ~loans.bad), (1, loans.bad))):
+        home = grow(standardised[own], settings, stage(progress, 0.4 * step, 0.4 * step + 0.4))
+        clusters = _summarised(standardised[own], home, least_variance)
+        left_out[own] += sign * _left_out_density(clusters, standardised[own], home, least_variance)
+        left_out[~own] += sign * _log_sum(_log_parts(clusters, standardised[~own]))
+        sides.append(clusters)
+    progress(0.8)
+    mixtures, curve = Mixtures(good=sides[0], bad=sides[1]), Curve.of(left_out, loans.bad)
     return finished(Clusters, loans, settings, encoding, Calibration(), mixtures=mixtures, curve=curve)
 
 

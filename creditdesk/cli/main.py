@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from creditdesk.cli import chain, economics, loans, log, models, monitor, template
+from creditdesk.cli import assess, chain, economics, loans, log, models, monitor, template
 from creditdesk.cli.shared import REFUSED, say
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.version import VERSION
@@ -63,6 +63,7 @@ for command in (
     economics.economics,
     economics.backtest,
     chain.chain,
+    assess.assess,
     template.template,
     monitor.monitor,
     log.log,

@@ -13,7 +13,7 @@ from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.describe import describe
 from creditdesk.engine.scoring.familiarity import Familiarity
 from creditdesk.engine.scoring.scale import Scale
-from creditdesk.engine.scoring.schema import Schema
+from creditdesk.engine.scoring.schema import Characteristic, Schema
 from creditdesk.engine.settings import Share, setting
 
 MODEL_FORMAT = 1
@@ -149,6 +149,8 @@ class Detail:
     headings: Sequence[str]
     rows: Sequence[Sequence[str | float | None]]
     note: str = ""
+    drawn_as: Literal["table", "lines", "points", "intervals"] = "table"
+    """Lines and points plot the other columns against the first. Intervals are rows of name, value, low, high."""
 
 
 class Model(Record):
@@ -183,6 +185,16 @@ class Model(Record):
     def further_results(self, applicants: Columns) -> Columns:
         """Anything else that it says of each applicant, by plain title."""
         return {}
+
+    @property
+    def optional_inputs(self) -> tuple[Characteristic, ...]:
+        """Asked for at the Desk and read from a file that has them, but never required."""
+        return ()
+
+    @property
+    def unsound(self) -> str:
+        """Why its numbers cannot be trusted, such as a fit that did not converge. Activating it must be confirmed."""
+        return ""
 
     @property
     def keeps_past_rows(self) -> bool:

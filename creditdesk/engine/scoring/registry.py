@@ -64,7 +64,12 @@ def fit(loans: PastLoans, method: str, settings: Mapping[str, Any], progress: Pr
     model = build(loans, wanted, checked, stage(progress, 0.1, 1))
     progress(1)
     familiarity = Familiarity.of(model.inputs, loans.columns, loans.bad)
-    return model.model_copy(update={"warnings": (*warnings, *model.warnings), "familiarity": familiarity})
+    return model.model_copy(
+        update={
+            "warnings": tuple(dict.fromkeys(filter(None, (model.unsound, *warnings, *model.warnings)))),
+            "familiarity": familiarity,
+        }
+    )
 
 
 def build(loans: PastLoans, method: Method, settings: Settings, progress: Progress = unwatched) -> Model:

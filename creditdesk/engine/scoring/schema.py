@@ -23,6 +23,8 @@ class Role(StrEnum):
     DATE = "date"
     CHARACTERISTIC = "characteristic"
     GROUP = "group"
+    ACCEPTED = "accepted"
+    BEHAVIOUR = "behaviour"
     PROTECTED = "protected"
     IGNORED = "ignored"
 

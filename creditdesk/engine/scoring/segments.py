@@ -89,6 +89,10 @@ class Segmented(Model):
     def keeps_past_rows(self) -> bool:
         return any(part.keeps_past_rows for part in self._parts)
 
+    @property
+    def unsound(self) -> str:
+        return next(filter(None, (part.unsound for part in self._parts)), "")
+
     def details(self) -> list[Detail]:
         named = {**self.segments, _OTHERS: self.others}
         rows = [

@@ -113,7 +113,7 @@ def least_cost(program: Program, start: Floats, in_doubt: int, limits: Limits) -
 
 def best_few(program: Program, owners: Ints, count: int, limits: Limits) -> tuple[Flags, Stage]:
     """Programs 5.9 and 5.10: which features belong to the `count` characteristics of least total deviation."""
-    from scipy.sparse import eye_array, hstack
+    from scipy.sparse import eye_array
 
     loans, width = program.sides.shape
     member = np.equal.outer(owners, np.arange(owners.max() + 1)).astype(float)
@@ -132,7 +132,7 @@ def best_few(program: Program, owners: Ints, count: int, limits: Limits) -> tupl
             np.append(np.full(width, np.inf), np.where(is_switch, 1, np.inf)),
         ),
         [
-            _rows(program.sides, hstack([np.zeros((loans, groups)), eye_array(loans)]), program.margin),
+            _rows(program.sides, eye_array(loans, groups + loans, k=groups), program.margin),
             *(_rows(sign * np.eye(width - 1, width), switches, 0) for sign in (1, -1)),
             _rows((1, width), is_switch[None] * 1.0, count, count),
             *_standing_rows(program, groups + loans, 1, 1),

@@ -147,7 +147,7 @@ class WeightedModel(AdditiveModel):
         return self
 
     def terms(self, features: Floats) -> Floats:
-        return self.encoding.standardised(features) * np.array(self.weights)
+        return np.asarray(self.encoding.standardised(features) * np.array(self.weights))
 
     @property
     def coefficients(self) -> dict[str, float]:

@@ -153,9 +153,7 @@ class TreeView(QGraphicsView):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange) and getattr(
-            self, "_path", ()
-        ):
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange) and self.scene():
             self._open(self._path)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:

@@ -97,6 +97,8 @@ class Tree(SearchedModel):
 
     @model_validator(mode="after")
     def _asks_of_its_inputs(self) -> Self:
+        if not 0 < self.root.bads < self.root.loans:
+            raise ValueError("a tree needs both good and bad loans.")
         for question in filter(None, (node.question for node in self.root.walk())):
             if question.characteristic not in range(len(self.encoding.codings)):
                 raise ValueError("a question is about no characteristic.")
@@ -142,10 +144,20 @@ class Tree(SearchedModel):
                     )
                 words = ", ".join(names[kind] for kind in sorted(kinds))
                 parts.append(self._group(branch, coding.name, words, possible | {asked: kinds}))
-        log_odds = self.calibration.intercept + self.calibration.slope * node.log_odds
-        score = self.settings.score_at_even_odds - self.settings.points_per_log_odds * log_odds
-        risk = float(self.settings.default_probability(np.array(score)))
-        return Group(column, answer, node.loans, node.bads, score, risk, tuple(parts))
+        if parts:
+            sizes = [self._population(branch) for branch in node.branches]
+            risk = np.array(np.average([part.default_probability for part in parts], weights=sizes))
+            score = self.settings.score(risk)
+        else:
+            score = self.points_at(np.array(node.log_odds))
+            risk = self.settings.default_probability(score)
+        return Group(column, answer, node.loans, node.bads, float(score), float(risk), tuple(parts))
+
+    def _population(self, node: Node) -> float:
+        """Its share of applicants, at the true default rate."""
+        root = self.root
+        rate = self.settings.true_default_rate or root.bads / root.loans
+        return rate * node.bads / root.bads + (1 - rate) * (node.loans - node.bads) / (root.loans - root.bads)
 
     def details(self) -> list[Detail]:
         rows = [

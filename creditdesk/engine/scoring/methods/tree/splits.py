@@ -41,7 +41,7 @@ def answers_of(encoding: Encoding, features: Floats) -> Answers:
     owners = encoding.owners
     for place, coding in enumerate(encoding.codings):
         own, is_number = features[:, owners == place], coding.mean is not None
-        flags = own[:, int(is_number) :] > 0.5
+        flags = (own[:, int(is_number) :] > 0.5).astype(np.int64)
         answers.append((flags @ np.arange(1, flags.shape[1] + 1), own[:, 0] if is_number else None))
     return answers
 
@@ -72,10 +72,8 @@ def best_question(
             allowed = np.flatnonzero((loans >= fewest) & (len(rows) - loans >= fewest))
             if not len(allowed):
                 continue
-            goods = (loans - bads)[allowed] * 1.0
-            gains = worth(
-                rule, goods, bad_weight * bads[allowed], len(rows) - all_bads, bad_weight * all_bads
-            )
+            goods, weighed = (loans - bads)[allowed].astype(float), np.asarray(bad_weight * bads[allowed])
+            gains = worth(rule, goods, weighed, len(rows) - all_bads, bad_weight * all_bads)
             if gains.max() > most:
                 most, at = gains.max(), allowed[gains.argmax()]
                 below = None if edges is None else _round_between(*edges[at])

@@ -98,7 +98,7 @@ def grow(rows: Floats, settings: ClusterSettings, progress: Progress) -> Ints:
         loose = ~np.isin(home, places)
         distances = _squared_distances(rows[loose], growth.centres[places], growth.variances[places])
         home[loose] = places[distances.argmin(axis=1)]
-    return np.argsort(np.argsort(-np.bincount(home), kind="stable"))[home]
+    return np.asarray(np.argsort(np.argsort(-np.bincount(home), kind="stable"))[home])
 
 
 def _summarised(rows: Floats, home: Ints, least_variance: float) -> tuple[Cluster, ...]:

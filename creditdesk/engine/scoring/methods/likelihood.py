@@ -127,7 +127,7 @@ def _newton(
     for count in range(_MOST_STEPS):
         progress(count / _MOST_STEPS)
         information = (design.T * curvature) @ design + np.diag(penalty + 1e-12)
-        covariance = np.linalg.pinv(information, 1e-15, hermitian=True)
+        covariance = np.asarray(np.linalg.pinv(information, 1e-15, hermitian=True), dtype=float)
         gradient = slope @ design - penalty * weights
         step = covariance @ gradient
         height = value.sum() - penalty @ weights**2 / 2

@@ -196,7 +196,7 @@ def _maximise(design: Floats, classes: Ints, progress: Progress) -> tuple[Floats
         gradient = design.T @ (np.exp(logs) - observed) + slopes
         return float((slopes**2).sum() / 2 - (observed * logs).sum()), gradient.ravel()
 
-    options = {"maxfun": _MOST_STEPS, "ftol": 1e-12, "maxcor": 30}
+    options: Any = {"maxfun": _MOST_STEPS, "ftol": 1e-12, "maxcor": 30}
     weights = minimize(loss, np.zeros(shape).ravel(), jac=True, method="L-BFGS-B", options=options).x.reshape(
         shape
     )

@@ -97,7 +97,7 @@ class KeptLoans(Record):
         applicants = self._placed(on_grid(standardised))
         lengths = (kept**2).sum(axis=1)
         longest = max(lengths.max(), (applicants**2).sum(axis=1).max(initial=0))
-        exact = np.float32 if 3 * longest < 2**24 else np.float64
+        exact: type[np.floating] = np.float32 if 3 * longest < 2**24 else np.float64
         # The applicant's own length adds the same to every distance, so it is left out.
         others = np.vstack([-2 * kept.T, lengths]).astype(exact)
         applicants = np.column_stack([applicants, np.ones(len(applicants))]).astype(exact)

@@ -67,8 +67,8 @@ class CompareView(QWidget):
     def use(self, model: Model, book: Book) -> None:
         """Results stay while the loans are the same, so that adopting one method does not lose the others."""
         former, self._subject = self._subject, (model, book)
-        self.methods.start_from(model.method, model.settings)
-        if model.method in self.ticks:
+        if former is None or former[0] != model:
+            self.methods.start_from(model.method, model.settings)
             self.ticks[model.method].setChecked(True)
         if former and not comparing.same_ground(former, self._subject):
             self.forget()

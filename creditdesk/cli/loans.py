@@ -95,6 +95,8 @@ def decide(
     model = read_model(model_path) if model_path else active.model if active else None
     if model is None:
         raise CreditDeskError("Give --model, or a --workspace that has an active model.")
+    if model.unsound:
+        say(f"Warning: {model.unsound}")
     if active and not policy_path:
         policy = active.policy
     decided = batch.decide_table(table, model, shared.with_chain(policy, chain_path), budget)

@@ -43,6 +43,13 @@ def choose(parent: QWidget, question: str, answers: Mapping[str, str]) -> str:
     raise Cancelled
 
 
+def accepts_doubt(parent: QWidget, doubt: str) -> bool:
+    """Whether there was a doubt about a model to accept. Raises Cancelled if the user does not accept it."""
+    return bool(
+        doubt and choose(parent, f"This model may be wrong.\n\n{doubt}", {"yes": "Decide with it anyway"})
+    )
+
+
 def ask_text(parent: QWidget, question: str, proposal: str = "") -> str:
     dialog = QInputDialog(parent)
     dialog.setWindowTitle("CreditDesk")

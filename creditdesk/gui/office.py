@@ -46,9 +46,11 @@ class Office(QObject):
         self.page_wanted.emit("Policy")
         self.announced.emit("The model is in the draft policy. Activate the draft to decide with it.")
 
-    def activate_draft(self, note: str) -> None:
+    def activate_draft(self, note: str, *, knowingly: bool = False) -> None:
         try:
-            self.product = products.activate(self.workspace, self.product, self.draft.policy, note)
+            self.product = products.activate(
+                self.workspace, self.product, self.draft.policy, note, knowingly=knowingly
+            )
         finally:
             self.refresh()
         self.draft.start_from(self.product.policy)

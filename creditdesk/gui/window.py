@@ -133,7 +133,12 @@ class MainWindow(QMainWindow):
         elif (known := products.find_product(self.workspace, answers.policy.name)) is None:
             self.show_product(
                 products.adopt(
-                    self.workspace, answers.policy, answers.model, answers.book, "Set up from past loans."
+                    self.workspace,
+                    answers.policy,
+                    answers.model,
+                    answers.book,
+                    "Set up from past loans.",
+                    knowingly=messages.accepts_doubt(self, answers.model.unsound),
                 ).id
             )
         else:

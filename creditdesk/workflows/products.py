@@ -40,12 +40,14 @@ def open_workspace(location: str | Path, *, create: bool = False) -> Workspace:
     return Workspace(Path(location).expanduser(), installation_id(), create=create)
 
 
-def create_workspace(path: Path, policy: Policy, model: Model, book: Book | None) -> None:
+def create_workspace(
+    path: Path, policy: Policy, model: Model, book: Book | None, *, knowingly: bool = False
+) -> None:
     """A new workspace with its first product, whole or not at all."""
     if path.exists():
         raise CreditDeskError(f"{path} already exists, and will not be replaced. Choose a new name.")
     with replacing(path) as temporary, open_workspace(temporary, create=True) as workspace:
-        adopt(workspace, policy, model, book, "Set up from past loans.")
+        adopt(workspace, policy, model, book, "Set up from past loans.", knowingly=knowingly)
 
 
 def current_user() -> str:
@@ -98,24 +100,43 @@ def keep_model(db: Connection, model: Model, book: Book | None = None) -> str:
     return model_hash
 
 
-def adopt(workspace: Workspace, policy: Policy, model: Model, book: Book | None, note: str) -> Product:
+def adopt(
+    workspace: Workspace,
+    policy: Policy,
+    model: Model,
+    book: Book | None,
+    note: str,
+    *,
+    knowingly: bool = False,
+) -> Product:
     """Start deciding the product that `policy` names, new or not, with `model`."""
     with workspace.writing() as db:
         policy = policy.changed({"model": keep_model(db, model, book)})
-        return activate_in(db, product_named(db, policy.name), policy, note)
+        return activate_in(db, product_named(db, policy.name), policy, note, knowingly=knowingly)
 
 
-def activate(workspace: Workspace, product: Product, policy: Policy, note: str) -> Product:
+def activate(
+    workspace: Workspace, product: Product, policy: Policy, note: str, *, knowingly: bool = False
+) -> Product:
     """Make `policy` the next version of `product`."""
     with workspace.writing() as db:
         if catalogue.history(db, product.id)[-1].version != product.version:
             raise CreditDeskError(
                 "Another version was activated meanwhile. Compare your draft with it first."
             )
-        return activate_in(db, product.id, policy, note)
+        return activate_in(db, product.id, policy, note, knowingly=knowingly)
 
 
-def activate_in(db: Connection, product_id: int | None, policy: Policy, note: str) -> Product:
+def activate_in(
+    db: Connection, product_id: int | None, policy: Policy, note: str, *, knowingly: bool = False
+) -> Product:
+    """A model that is unsound is activated only `knowingly`, and the history says so."""
+    if doubt := stored_model(db, policy.model or "").unsound:
+        if not knowingly:
+            raise CreditDeskError(
+                f"{doubt}\nSuch a model is activated only in the window, by confirming this warning."
+            )
+        note = f"{note} Activated despite this warning: {doubt}".strip()
     if product_named(db, policy.name) not in (None, product_id):
         raise CreditDeskError(f"Another product is already called '{policy.name}'. Choose a different name.")
     inputs_of(

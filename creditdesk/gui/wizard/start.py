@@ -94,7 +94,7 @@ class StartStep(Step):
         self._answers.policy = policy
         if self._needs_workspace:
             path = Path(self.location.text().strip()).expanduser()
-            create_workspace(path, self._answers.policy, self._answers.model, self._answers.book)
+            create_workspace(path, policy, model, book, knowingly=messages.accepts_doubt(self, model.unsound))
             self._answers.workspace_path = path
 
     def _choose(self) -> None:

@@ -12,6 +12,7 @@ from creditdesk.engine.scoring.scorecard import Scorecard
 from creditdesk.gui import formats
 from creditdesk.gui.pages.models.points import PointsTable
 from creditdesk.gui.pages.models.tree import TreeView
+from creditdesk.gui.plots.detail import DetailPlot
 from creditdesk.gui.widgets.basics import Choice, column, label, say
 from creditdesk.gui.widgets.table import Col, TableView
 
@@ -24,9 +25,18 @@ class ModelView(QWidget):
         self.part = Choice("Part of the model")
         self.points, self.tree = PointsTable(), TreeView()
         self.table = TableView[Sequence[Cell]]("Details of the model", [])
+        self.plot = DetailPlot()
         self._note = label("", "muted")
         self.setLayout(
-            column(self.part, (self.points, 100), (self.tree, 100), (self.table, 100), self._note, None)
+            column(
+                self.part,
+                (self.points, 100),
+                (self.tree, 100),
+                (self.plot, 150),
+                (self.table, 100),
+                self._note,
+                None,
+            )
         )
         self.part.on_change(self._show)
         self._show()
@@ -49,7 +59,11 @@ class ModelView(QWidget):
         is_table = isinstance(part, Detail)
         for view in (self.points, self.tree):
             view.setVisible(view is part)
-        self.table.setVisible(is_table)
+        drawn_as = part.drawn_as if is_table and part.rows else "table"
+        self.table.setVisible(is_table and drawn_as in ("table", "intervals"))
+        self.plot.setVisible(drawn_as != "table")
+        if drawn_as != "table":
+            self.plot.display(part)
         say(self._note, part.note if is_table else "" if part else "This method has no tables to show.")
         if is_table:
             self.table.display(part.rows, [_column(part, place) for place in range(len(part.headings))])

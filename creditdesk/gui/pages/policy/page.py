@@ -130,7 +130,8 @@ class PolicyPage(Page):
         )
 
     def _activate(self) -> None:
-        self.office.activate_draft(self.note.text().strip())
+        knowingly = messages.accepts_doubt(self, self.office.draft_model().unsound)
+        self.office.activate_draft(self.note.text().strip(), knowingly=knowingly)
         self.note.clear()
 
     def _show_state(self) -> None:

@@ -50,11 +50,14 @@ def fit(
     use: Sequence[str] = (),
     ignore: Sequence[str] = (),
     protected: Sequence[str] = (),
+    behaviour: Sequence[str] = (),
+    accepted: str | None = None,
+    accepted_value: object = (),
     method: str = DEFAULT_METHOD,
     settings: Mapping[str, Any] | None = None,
     sheet: str | None = None,
 ) -> Model:
-    """A model fitted to all usable rows. `bad` and `good` are an outcome or a list of them."""
+    """A model fitted to all usable rows. `bad`, `good` and `accepted_value` are a value or a list of them."""
     table = _table(data, sheet)
     named = {
         Role.OUTCOME: outcome,
@@ -65,9 +68,15 @@ def fit(
         Role.CHARACTERISTIC: use,
         Role.IGNORED: ignore,
         Role.PROTECTED: protected,
+        Role.BEHAVIOUR: behaviour,
+        Role.ACCEPTED: accepted,
     }
     plan = fitting.plan_from_names(
-        table, {role: _texts(names) for role, names in named.items()}, _texts(bad), _texts(good)
+        table,
+        {role: _texts(names) for role, names in named.items()},
+        _texts(bad),
+        _texts(good),
+        _texts(accepted_value),
     )
     model = fitting.fit(fitting.read_sample(table, plan), method, settings or {})
     for warning in model.warnings:

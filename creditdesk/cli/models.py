@@ -31,6 +31,9 @@ def _settings(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]
 @click.option("--ignore", "ignored", metavar="COLUMN", multiple=True, help="Never score this. Repeats.")
 @click.option("--protected", metavar="COLUMN", multiple=True, help="A protected characteristic. Repeats.")
 @click.option("--group", metavar="COLUMN", multiple=True, help="A grouping, such as the branch. Repeats.")
+@click.option("--behaviour", metavar="COLUMN", multiple=True, help="A number known after lending. Repeats.")
+@click.option("--accepted", metavar="COLUMN", help="Says who was lent to, if the file holds rejects too.")
+@click.option("--accepted-value", metavar="VALUE", multiple=True, help="Its value for a loan made. Repeats.")
 @click.option("--method", default="scorecard", show_default=True, help="The scoring method.")
 @click.option("--set", "settings", metavar="KEY=VALUE", multiple=True, callback=_settings, help="Repeats.")
 @click.option("--out", type=FILE, required=True, help="The model file to write.")
@@ -39,6 +42,7 @@ def fit(
     table: "Table",
     bad: tuple[str, ...],
     good: tuple[str, ...],
+    accepted_value: tuple[str, ...],
     method: str,
     settings: dict[str, str],
     out: Path,
@@ -53,7 +57,7 @@ def fit(
     named = {
         Role(role): [names] if isinstance(names, str) else names for role, names in columns.items() if names
     }
-    sample = fitting.read_sample(table, fitting.plan_from_names(table, named, bad, good))
+    sample = fitting.read_sample(table, fitting.plan_from_names(table, named, bad, good, accepted_value))
     with shared.progress_bar("Fitting") as progress:
         model = fitting.fit(sample, method, settings, progress)
     write_model(model, out)

@@ -14,7 +14,7 @@ from creditdesk.store.encoding import pack_columns, timestamp, unpack_columns
 from creditdesk.store.tables import activations, books, documents, products
 from creditdesk.store.workspace import DamagedWorkspace
 
-_DETAIL, _OTHER = "details/", "others/"
+_DETAIL, _OTHER, _REJECT = "details/", "others/", "rejects/"
 
 
 @dataclass(frozen=True)
@@ -109,6 +109,7 @@ def keep_book(db: sa.Connection, model_hash: str, book: Book) -> None:
         **{name: getattr(book.applications, name) for name in LOAN_FIELDS},
         **{_DETAIL + name: values for name, values in book.applications.details.items()},
         **{_OTHER + name: values for name, values in book.others.items()},
+        **{_REJECT + name: values for name, values in book.rejects.items()},
         "bad": book.bad,
         **vars(book.cash),
         "score": book.score,
@@ -124,10 +125,10 @@ def book(db: sa.Connection, model_hash: str) -> Book | None:
     if packed is None:
         return None
     columns, about = unpack_columns(packed)
-    details, others = (
+    details, others, rejects = (
         {name.removeprefix(kind): values for name, values in columns.items() if name.startswith(kind)}
-        for kind in (_DETAIL, _OTHER)
+        for kind in (_DETAIL, _OTHER, _REJECT)
     )
     applications = Applications(**{name: columns[name] for name in LOAN_FIELDS}, details=details)
     cash = Cash(columns["received"], columns["recovered"], columns["months"])
-    return Book(about["source"], applications, columns["bad"], cash, columns["score"], others)
+    return Book(about["source"], applications, columns["bad"], cash, columns["score"], others, rejects)

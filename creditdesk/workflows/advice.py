@@ -139,7 +139,7 @@ class NotReady:
 
 
 def advise(application: Application, model: Model, policy: Policy) -> Advice | NotReady:
-    inputs = inputs_of(model.inputs, policy)
+    inputs = inputs_of(model.asked, policy)
     batch, faults = as_batch([application], inputs)
     needs_amount = application.amount is None and policy.needs_amount
     needs_details = lacks_details(application, inputs)
@@ -171,10 +171,11 @@ def as_batch(applications: Sequence[Application], inputs: Schema) -> tuple[Appli
             numbers(DETAIL + name, values) if is_number else np.array([*map(_category, values)], dtype=object)
         )
 
-    numeric = {item.name for item in inputs.characteristics if item.kind == "number"}
+    numeric = {item.name for item in (*inputs.characteristics, *inputs.optional) if item.kind == "number"}
+    names = (*detail_names(inputs), *(item.name for item in inputs.optional))
     batch = Applications(
         **{field: numbers(field, [getattr(item, field) for item in applications]) for field in LOAN_FIELDS},
-        details={name: detail(name, name in numeric) for name in detail_names(inputs)},
+        details={name: detail(name, name in numeric) for name in names},
     )
     return batch, problems + batch.impossible_values()
 

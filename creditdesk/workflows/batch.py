@@ -45,7 +45,7 @@ class Batch:
 
 
 def score_table(table: Table, model: Model) -> Batch:
-    intake = read_applications(table, model.inputs, None)
+    intake = read_applications(table, model.asked, None)
     applicants = intake.applications.take(intake.usable).as_given(model.inputs)
     scores = model.score(applicants)
     reasons = shortfalls(scores, applicants, model, Policy())
@@ -55,7 +55,7 @@ def score_table(table: Table, model: Model) -> Batch:
 
 def decide_table(table: Table, model: Model, policy: Policy, budget: float | None = None) -> Batch:
     policy = policy.changed({"model": content_hash(model_to_text(model))})
-    intake = read_applications(table, model.inputs, policy)
+    intake = read_applications(table, model.asked, policy)
     decisions = decide(intake.applications.take(intake.usable), model, policy)
     figures = {
         "default_probability": decisions.values.default_probability,

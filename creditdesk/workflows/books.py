@@ -12,10 +12,13 @@ from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.engine.loans.realised import FEWEST_LOANS, learn_economics
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.scoring.contract import Model, PastLoans
-from creditdesk.engine.scoring.schema import Role
+from creditdesk.engine.scoring.rejects import Rejects
+from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.files.tables import Table
+from creditdesk.workflows.acceptance import Acceptance, read_acceptance, read_rejects
 from creditdesk.workflows.cash import CashColumns, read_cash
-from creditdesk.workflows.fitting import cross_validate, read_outcomes
+from creditdesk.workflows.fitting import cross_validate, read_behaviour, read_outcomes
+from creditdesk.workflows.hindsight import never_lent
 from creditdesk.workflows.intake import assumptions, read_applications
 
 
@@ -36,14 +39,18 @@ def read_book(
     bad, known = read_outcomes(table, outcome, inputs.bad_outcomes, inputs.good_outcomes, must_occur=False)
     cash, cash_problems = read_cash(table, columns)
     intake = intake.with_problems(cash_problems)
+    acceptance = _acceptance(table, inputs, outcome)
+    known = known & acceptance.lent
     rows = known & intake.usable
     if not bad[rows].any() or bad[rows].all():
         raise CreditDeskError(
             f"{table.name} needs both good and bad loans in '{outcome}', with usable values."
         )
     applications = intake.applications.take(rows)
-    loans = PastLoans(inputs, applications.as_given(inputs), bad[rows])
-    notes = assumptions(intake.layout, policy)
+    given = {**applications.as_given(inputs), **read_behaviour(table, inputs, rows)}
+    turned_down = read_rejects(intake, acceptance, inputs)
+    loans = PastLoans(inputs, given, bad[rows], Rejects.among(turned_down, given, inputs))
+    notes = [*assumptions(intake.layout, policy), *acceptance.notes(bad)]
     if columns.received is None and (
         known_as := table.match(inputs.column_with(Role.CASH_RECEIVED) or "cash received")
     ):
@@ -52,9 +59,19 @@ def read_book(
         score = cross_validate(loans, model, progress)
         notes.append("The model was built on these loans, so each is scored by one refitted without it.")
     else:
-        score = model.score_alone(loans.columns)
+        score = model.score_alone(loans.applicants)
     book = Book(table.name, applications, loans.bad, cash.take(rows), score)
     return ReadBook(book, tuple(problem for problem in intake.problems if known[problem.row]), tuple(notes))
+
+
+def _acceptance(table: Table, inputs: Schema, outcome: str) -> Acceptance:
+    """By the model's own column, or else by one that evidently marks rejects."""
+    if column := table.match(inputs.column_with(Role.ACCEPTED) or ""):
+        return read_acceptance(table, column, inputs.accepted_values)
+    found = never_lent(table, outcome)
+    return (
+        read_acceptance(table, found.column, [found.accepted]) if found else read_acceptance(table, None, ())
+    )
 
 
 def read_rejected(table: Table, model: Model, policy: Policy) -> tuple[Rejected, tuple[Problem, ...]]:
@@ -62,7 +79,8 @@ def read_rejected(table: Table, model: Model, policy: Policy) -> tuple[Rejected,
     applications = intake.applications.take(intake.usable)
     if not len(applications):
         raise CreditDeskError(f"No row of {table.name} can be used. The first fault is {intake.problems[0]}.")
-    return Rejected(applications, model.score(applications.as_given(model.inputs)).score), intake.problems
+    applicants = model.inputs.without_behaviour(applications.as_given(model.inputs))
+    return Rejected(applications, model.score(applicants).score), intake.problems
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ def ready_to_decide(
     workspace: Workspace, product: Product, model: Model, policy: Policy
 ) -> tuple[list[Queued], Applications]:
     """The open applications that the form would give a recommendation for, oldest first."""
-    inputs = inputs_of(model.inputs, policy)
+    inputs = inputs_of(model.asked, policy)
     found = waiting(workspace, product, Status.OPEN, "", None, sys.maxsize)[::-1]
     batch, faults = as_batch([item.application for item in found], inputs)
     unready = {problem.row for problem in faults + batch.problems(policy)}

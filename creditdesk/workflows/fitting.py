@@ -17,15 +17,17 @@ from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring import registry
 from creditdesk.engine.scoring.contract import Model, PastLoans, Settings
-from creditdesk.engine.scoring.describe import describe
+from creditdesk.engine.scoring.describe import describe, spellings
+from creditdesk.engine.scoring.rejects import Rejects
 from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.engine.text import match_key
 from creditdesk.files.tables import Ambiguity, Table
 from creditdesk.workflows import roles
+from creditdesk.workflows.acceptance import checked_acceptance, read_rejects, readable_rejects
 from creditdesk.workflows.cash import CashColumns, propose_cash_columns, read_cash
 from creditdesk.workflows.intake import FIELD_ROLES, Layout, read_rows
 
-SINGLE_ROLES = (*FIELD_ROLES.values(), Role.OUTCOME, Role.CASH_RECEIVED)
+SINGLE_ROLES = (*FIELD_ROLES.values(), Role.OUTCOME, Role.CASH_RECEIVED, Role.ACCEPTED)
 MAY_BE_SCORED = (Role.CHARACTERISTIC, Role.GROUP, Role.AMOUNT, Role.TERM)
 
 
@@ -40,6 +42,8 @@ class Plan:
     unscored: frozenset[str] = frozenset()
     """Amount or term columns that serve only to value the loan."""
     warnings: tuple[str, ...] = ()
+    accepted: tuple[str, ...] = ()
+    """The values of the acceptance column that mean lent to. Empty to tell it from the outcomes."""
 
     @property
     def scored(self) -> list[str]:
@@ -64,9 +68,12 @@ class Sample:
         others = {
             name: values
             for name, values in self.loans.columns.items()
-            if roles[name] in (Role.OUTCOME, Role.DATE)
+            if roles[name] in (Role.OUTCOME, Role.DATE, Role.BEHAVIOUR)
         }
-        return Book(self.source, self.applications, self.loans.bad, self.cash, held_out_score, others)
+        rejects = self.loans.rejects.columns if self.loans.rejects else {}
+        return Book(
+            self.source, self.applications, self.loans.bad, self.cash, held_out_score, others, rejects
+        )
 
 
 def plan_from_names(
@@ -74,6 +81,7 @@ def plan_from_names(
     named: Mapping[Role, Sequence[str]],
     bad: Sequence[str],
     good: Sequence[str] = (),
+    accepted: Sequence[str] = (),
 ) -> Plan:
     """The roles that a script named, and proposals for the rest. Naming characteristics leaves out all others."""
     columns = {role: [table.find(name) for name in names] for role, names in named.items()}
@@ -92,13 +100,13 @@ def plan_from_names(
         assigned[name] = Role.IGNORED if left_out else proposal.role
         if proposal.why and proposal.role in MAY_BE_SCORED:
             warnings.append(f"'{name}' {proposal.why}, and is taken as that.")
-        elif proposal.why and not use:
+        elif proposal.why and not use and proposal.role is not Role.ACCEPTED:
             warnings.append(
                 f"'{name}' {proposal.why}, so it is not scored. To score it, name it as one to use."
             )
     loan_columns = [name for name, role in assigned.items() if role in (Role.AMOUNT, Role.TERM)]
     unscored = frozenset(name for name in loan_columns if name in ignore or (use and name not in use))
-    return Plan(assigned, tuple(bad), tuple(good), unscored, tuple(warnings))
+    return Plan(assigned, tuple(bad), tuple(good), unscored, tuple(warnings), tuple(accepted))
 
 
 def _one_role_each(columns: Mapping[Role, Sequence[str]]) -> dict[str, Role]:
@@ -141,6 +149,8 @@ def read_sample(table: Table, plan: Plan) -> Sample:
     schema = Schema(characteristics=(), roles=plan.roles, bad_outcomes=plan.bad, good_outcomes=plan.good)
     outcome = schema.columns_with(Role.OUTCOME)[0]
     bad, known = read_outcomes(table, outcome, plan.bad, plan.good)
+    acceptance = checked_acceptance(table, schema.column_with(Role.ACCEPTED), plan.accepted, bad)
+    unended, known = acceptance.lent & ~known, acceptance.lent & known
 
     fields = {name: column for name, role in FIELD_ROLES.items() if (column := schema.column_with(role))}
     details = [name for name in plan.scored if name not in fields.values()]
@@ -153,27 +163,55 @@ def read_sample(table: Table, plan: Plan) -> Sample:
         table, propose_cash_columns(table, received) if received else CashColumns()
     )
     cash = cash.without([problem.row for problem in cash_problems])  # such a row still teaches the model
+    intake = intake.with_problems(_behaviour_problems(table, schema))
     problems = (
         *(problem for problem in intake.problems if known[problem.row]),
-        *table.texts(outcome).problems,
+        *(problem for problem in table.texts(outcome).problems if acceptance.lent[problem.row]),
     )
 
     rows = known & intake.usable
     applications = intake.applications.take(rows)
-    others = {outcome: table.texts(outcome).values, **_dates(table, schema)}
+    dates = _dates(table, schema)
+    others = {outcome: table.texts(outcome).values, **dates}
     columns = {**applications.as_given(schema), **{name: values[rows] for name, values in others.items()}}
+    columns |= read_behaviour(table, schema, rows)
+    readable = readable_rejects(intake, acceptance)
+    if rejects := read_rejects(intake, acceptance, schema):
+        rejects = {**rejects, **{name: days[readable] for name, days in dates.items()}}
+    read = (*plan.scored, *schema.columns_with(Role.BEHAVIOUR))
     schema = schema.model_copy(
         update={
             "characteristics": tuple(describe(name, columns[name]) for name in plan.scored),
             "offered": tuple(plan.scored),
-            "cleared_as_unprotected": tuple(name for name in plan.scored if roles.protected_as(table, name)),
+            "cleared_as_unprotected": tuple(name for name in read if roles.protected_as(table, name)),
+            "accepted_values": acceptance.values,
             **_loans_made(applications),
         }
     )
-    warnings = (*plan.warnings, *_doubts(table, schema, known, problems))
-    return Sample(
-        table.name, PastLoans(schema, columns, bad[rows]), applications, cash.take(rows), problems, warnings
-    )
+    warnings = [
+        *plan.warnings,
+        *acceptance.notes(bad),
+        *_doubts(table, schema, acceptance.lent, unended, problems),
+    ]
+    if unreadable := int((acceptance.rejected & ~readable).sum()):
+        warnings.append(f"{unreadable:,} rejected applicants are left out, for values that cannot be read.")
+    loans = PastLoans(schema, columns, bad[rows], Rejects.among(rejects, columns, schema))
+    return Sample(table.name, loans, applications, cash.take(rows), problems, tuple(warnings))
+
+
+def read_behaviour(table: Table, schema: Schema, rows: Flags) -> dict[str, Column]:
+    """The behaviour columns that the file has, for fitting alone."""
+    names = schema.columns_with(Role.BEHAVIOUR)
+    return {name: table.numbers(name).values[rows] for name in names if table.match(name)}
+
+
+def _behaviour_problems(table: Table, schema: Schema) -> Iterable[Problem]:
+    for name in schema.columns_with(Role.BEHAVIOUR):
+        if table.kind(name) != "number":
+            raise CreditDeskError(
+                f"'{name}' must hold numbers to serve as behaviour. Write yes as 1, and no as 0."
+            )
+        yield from table.numbers(name).problems
 
 
 def fit(sample: Sample, method: str, settings: Mapping[str, Any], progress: Progress = unwatched) -> Model:
@@ -237,15 +275,17 @@ def _loans_made(applications: Applications) -> dict[str, Any]:
     }
 
 
-def _doubts(table: Table, schema: Schema, known: Flags, problems: Sequence[Problem]) -> Iterable[str]:
+def _doubts(
+    table: Table, schema: Schema, lent: Flags, unended: Flags, problems: Sequence[Problem]
+) -> Iterable[str]:
     outcome = schema.columns_with(Role.OUTCOME)[0]
-    if left_out := int((~known).sum()):
+    if left_out := int(unended.sum()):
         yield f"{left_out:,} rows are left out, because '{outcome}' calls them neither good nor bad."
     if set_aside := len({problem.row for problem in problems}):
         yield f"{set_aside:,} rows are set aside for values that cannot be read. The first is {problems[0]}."
     if not schema.good_outcomes:
         bad = {match_key(value) for value in schema.bad_outcomes}
-        for value in roles.outcome_counts(table, outcome):
+        for value in spellings(table.texts(outcome).values[lent]):
             if roles.is_still_open(value) and match_key(value) not in bad:
                 yield f"'{value}' counts as good, but may not have ended. Name the good outcomes to leave it out."
     for name in schema.cleared_as_unprotected:

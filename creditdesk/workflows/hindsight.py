@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from creditdesk.engine.arrays import Flags
+from creditdesk.engine.arrays import Flags, Ints
 from creditdesk.engine.loans.payments import payment
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.text import words
@@ -25,26 +25,36 @@ class NeverLent:
     column: str
     value: str
     rows: Flags
+    accepted: str
+    """The column's other value."""
 
 
-def never_lent(table: Table, outcome: str) -> NeverLent | None:
-    """Rejected applications that the file records as good.
+def never_lent(table: Table, outcome: str, named: str | None = None) -> NeverLent | None:
+    """Rejected applications, which the file records as good, as something of their own, or not at all.
 
-    The column's name must say so too: "was ever late" also marks rows with no bad loan, and they are true goods.
+    Unless the column is `named`, its name must say so too: "was ever late" also marks rows with no bad loan,
+    and they are true goods.
     """
     outcomes = table.codes(outcome)[0]
-    for column in table.columns:
-        if column == outcome or not _ACCEPTANCE.search(" ".join(words(column))):
+    for column in [named] if named else table.columns:
+        if column == outcome or not (named or _ACCEPTANCE.search(" ".join(words(column)))):
             continue
         codes, values = table.codes(column)
         for code, value in enumerate(values if len(values) == 2 else ()):
             rows = codes == code
             within, others = outcomes[rows & (outcomes >= 0)], outcomes[~rows & (outcomes >= 0)]
-            if len(others) and len(set(within.tolist())) == 1:
-                differing = np.mean(others != within[0])
-                if differing < 0.5 and differing * len(within) >= _BEYOND_CHANCE:
-                    return NeverLent(column, value, rows)
+            if _had_no_outcome(within, others):
+                return NeverLent(column, value, rows, values[1 - code])
     return None
+
+
+def _had_no_outcome(within: Ints, others: Ints) -> bool:
+    if len(np.unique(within)) > 1 or len(np.unique(others)) < 2:
+        return False
+    if not len(within) or within[0] not in others:
+        return True
+    differing = np.mean(others != within[0])
+    return bool(differing < 0.5 and differing * len(within) >= _BEYOND_CHANCE)
 
 
 def arising_later(table: Table, columns: Sequence[str], named: Mapping[Role, str]) -> dict[str, str]:
@@ -52,11 +62,9 @@ def arising_later(table: Table, columns: Sequence[str], named: Mapping[Role, str
     numeric = [column for column in columns if table.kind(column) == "number"]
     why: dict[str, str] = {}
     with suppress(Ambiguity):  # asked when the model is built
-        if Role.OUTCOME in named and (unlent := never_lent(table, named[Role.OUTCOME])):
-            if unlent.column in columns:
-                why[unlent.column] = (
-                    f"says who was lent to (rows with {unlent.value} never went bad, and should be left out)"
-                )
+        if Role.OUTCOME in named and (
+            unlent := never_lent(table, named[Role.OUTCOME], named.get(Role.ACCEPTED))
+        ):
             for column in numeric:
                 if _stands_still(table, column, unlent.rows):
                     why.setdefault(column, "seems to be known only after lending")

@@ -59,6 +59,7 @@ def wanted_columns(product: Product) -> dict[str, str]:
     inputs = _inputs(product)
     details = (
         *detail_names(inputs),
+        *(item.name for item in inputs.optional),
         *inputs.columns_with(Role.CONTACT),
         *inputs.columns_with(Role.PROTECTED),
     )
@@ -113,7 +114,7 @@ def preview(
     if missing := missing_columns(layout, _inputs(product), product.policy):
         labels = ", ".join(map(product.policy.label, missing))
         raise CreditDeskError(f"Choose the column that holds: {labels}.")
-    intake = read_applications(table, product.model.inputs, product.policy, layout)
+    intake = read_applications(table, product.model.asked, product.policy, layout)
     with workspace.reading() as db:
         return Preview(intake, sort_arrivals(db, product.id, intake, progress))
 
@@ -142,7 +143,7 @@ def _as_written(table: Table, column: str) -> Texts:
 
 
 def _inputs(product: Product) -> Schema:
-    return inputs_of(product.model.inputs, product.policy)
+    return inputs_of(product.model.asked, product.policy)
 
 
 def _by_name(product: Product, table: Table) -> Matches:

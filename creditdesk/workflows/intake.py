@@ -92,6 +92,7 @@ def propose_layout(table: Table, schema: Schema, policy: Policy) -> Layout:
         return (table.match(name) or table.match(policy.label(name))) if name else None
 
     kept = [name for name, role in schema.roles.items() if role in _KEPT_UNSCORED]
+    kept += [item.name for item in schema.optional]
     details = {name: column for name in (*detail_names(schema), *kept) if (column := column_for(name))}
     known = {column for name in schema.roles if (column := table.match(name))} | set(details.values())
     fields = {
@@ -134,10 +135,9 @@ def read_applications(
         layout = replace(
             layout, fields={f: c for f, c in layout.fields.items() if f in {"reference", *scored}}
         )
-    numeric = [
-        characteristic.name for characteristic in schema.characteristics if characteristic.kind == "number"
-    ]
-    intake = read_rows(table, layout, numeric, schema.names)
+    read = (*schema.characteristics, *schema.optional)
+    numeric = [item.name for item in read if item.kind == "number"]
+    intake = read_rows(table, layout, numeric, [item.name for item in read])
     return intake.with_problems(intake.applications.problems(policy)) if policy else intake
 
 

@@ -83,7 +83,7 @@ def _compare(workspace: Workspace, entries: Sequence[Logged]) -> Iterator[list[C
     first = entries[0].entry
     policy, model = audit.policy_of(workspace, entries[0]), products.model(workspace, first.model_hash)
     applications = [logged.personal.application for logged in entries if logged.personal]
-    batch, _ = as_batch(applications, inputs_of(model.inputs, policy))
+    batch, _ = as_batch(applications, inputs_of(model.asked, policy))
     for logged, again in zip(
         entries, entries_of(decide(batch, model, policy), first.policy_hash), strict=True
     ):

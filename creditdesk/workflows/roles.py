@@ -11,7 +11,7 @@ from creditdesk.engine.scoring.protected import protected_ground
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.text import words
 from creditdesk.files.tables import Table
-from creditdesk.workflows.hindsight import arising_later
+from creditdesk.workflows.hindsight import arising_later, never_lent
 
 MOST_OUTCOMES = 20
 _MOST_CATEGORIES = 60
@@ -47,7 +47,9 @@ _AFTER_THE_LOAN = re.compile(
     r"|(?:months|payments|instal+ments) (?:paid|made)|(?:at|to|of) default|debt settlement|hardship)\b"
 )
 _BAD = re.compile(r"\b(?:bad|default(?:ed)?|charged? ?off|writ(?:ten|e) ?off|high|late|delinquent|loss)\b")
-_STILL_OPEN = re.compile(r"\b(?:current|open|active|running|ongoing|grace|issued|pending|unknown)\b")
+_STILL_OPEN = re.compile(
+    r"\b(?:current|open|active|running|ongoing|grace|issued|pending|unknown|declined|rejected)\b"
+)
 _NEGATED = re.compile(r"^(?:no|not|non|never)\b")
 
 
@@ -78,6 +80,11 @@ def propose_roles(table: Table, given: dict[str, Role]) -> dict[str, Proposal]:
         if role not in given.values() and (column := named_for(table, role, set(proposals))):
             proposals[column] = Proposal(role, f"looks like the {role.value} column")
     named = {proposal.role: column for column, proposal in proposals.items()}
+    if Role.OUTCOME in named and Role.ACCEPTED not in named:
+        found = never_lent(table, named[Role.OUTCOME])
+        # Being told not to score the column does not make its rejects good loans.
+        if found and given.get(found.column, Role.IGNORED) is Role.IGNORED:
+            proposals[found.column] = Proposal(Role.ACCEPTED, "says who was lent to")
     proposals = {column: proposals.get(column) or _by_content(table, column) for column in table.columns}
     scored = [
         name for name in table.columns if name not in given and proposals[name].role is Role.CHARACTERISTIC

@@ -35,7 +35,7 @@ def save_template(path: Path, model: Model, policy: Policy) -> None:
         "Fill in one row for each application on the first sheet, then import the file on the Desk.",
         "Leave a cell empty if you do not know: a blank is unknown, never zero. Keep the headings as they are.",
     ]
-    content = template_workbook(list(_questions(inputs_of(model.inputs, policy), policy)), guide)
+    content = template_workbook(list(_questions(inputs_of(model.asked, policy), policy)), guide)
     with replacing(path) as temporary:
         temporary.write_bytes(content)
 
@@ -56,6 +56,8 @@ def _questions(inputs: Schema, policy: Policy) -> Iterator[Question]:
     for characteristic in inputs.characteristics:
         if characteristic.name in detail_names(inputs):
             yield _detail_question(header(characteristic.name), characteristic)
+    for characteristic in inputs.optional:
+        yield _detail_question(header(characteristic.name), characteristic)
     for name in inputs.columns_with(Role.CONTACT):
         yield Question(header(name), "Optional, and never scored.")
     for name in inputs.columns_with(Role.PROTECTED):

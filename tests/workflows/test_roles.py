@@ -61,7 +61,8 @@ def test_outcomes_are_proposed(counts, expected):
         (
             "amex_applications.csv",
             {"DEFAULT": "outcome", "PCTBLACK": "protected", "PCTSPAN": "protected"}
-            | dict.fromkeys(["CARDHLDR", "EXP_INC", "EXPRATIO"], "ignored"),
+            | dict.fromkeys(["EXP_INC", "EXPRATIO"], "ignored")
+            | {"CARDHLDR": "accepted"},
         ),
         (
             "lending_club.csv",

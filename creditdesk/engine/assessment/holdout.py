@@ -27,5 +27,5 @@ def held_out_scores(
     score = np.empty(len(loans))
     for number in range(FOLDS):
         model = fit(loans.take(fold != number), stage(progress, number / FOLDS, (number + 1) / FOLDS))
-        score[fold == number] = model.score_alone(loans.take(fold == number).columns)
+        score[fold == number] = model.score_alone(loans.take(fold == number).applicants)
     return score

@@ -66,7 +66,7 @@ def resample(loans: PastLoans, fit: Fit, design: Design, progress: Progress) -> 
 
 
 def _score(model: Model, loans: PastLoans) -> Floats:
-    score = model.score_alone(loans.columns)
+    score = model.score_alone(loans.applicants)
     if not np.isfinite(score).all():
         raise CreditDeskError(f"It gave no score to {int((~np.isfinite(score)).sum()):,} loans.")
     return score

@@ -9,6 +9,7 @@ from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.scoring.contract import PastLoans
+from creditdesk.engine.scoring.rejects import Rejects
 from creditdesk.engine.scoring.schema import Schema
 
 
@@ -24,7 +25,9 @@ class Book:
     score: Floats
     """From a model that was not fitted to that row."""
     others: Columns = field(default_factory=dict)
-    """The outcome as text, and dates as days since 1970."""
+    """The outcome as text, behaviour, and dates as days since 1970."""
+    rejects: Columns = field(default_factory=dict)
+    """The characteristics and dates of the applicants in that file who were turned down."""
 
     def __len__(self) -> int:
         return len(self.bad)
@@ -33,7 +36,8 @@ class Book:
         """For building another model: every column that `inputs` could have scored, used or not."""
         columns = {**self.applications.as_given(inputs), **self.others}
         offered = inputs.offered or inputs.names
-        return PastLoans(inputs, columns, self.bad).described([name for name in offered if name in columns])
+        loans = PastLoans(inputs, columns, self.bad, Rejects.among(self.rejects, columns, inputs))
+        return loans.described([name for name in offered if name in columns])
 
     @property
     def has_cash(self) -> bool:

@@ -20,14 +20,17 @@ def inputs_of(scored: Schema, policy: Policy) -> Schema:
             raise CreditDeskError(
                 f"The policy uses '{wanted.name}', which is protected and may not decide a loan."
             )
-        if role in (Role.OUTCOME, Role.CASH_RECEIVED):
+        if role in (Role.OUTCOME, Role.CASH_RECEIVED, Role.ACCEPTED):
             raise CreditDeskError(f"The policy uses '{wanted.name}', which is known only after lending.")
         if role is Role.RATE:
             raise CreditDeskError(
                 f"The policy uses '{wanted.name}', the rate. In a rule, that is 'loan.rate'."
             )
+        if role is Role.BEHAVIOUR and wanted.kind != "number":
+            raise CreditDeskError(f"The policy takes '{wanted.name}' as a {wanted.kind}, but it is a number.")
         if asked.setdefault(wanted.name, wanted).kind != wanted.kind:
             raise CreditDeskError(
                 f"The policy takes '{wanted.name}' as a {wanted.kind}, but it is a {asked[wanted.name].kind}."
             )
-    return scored.model_copy(update={"characteristics": tuple(asked.values())})
+    optional = tuple(item for item in scored.optional if item.name not in asked)
+    return scored.model_copy(update={"characteristics": tuple(asked.values()), "optional": optional})

@@ -12,6 +12,7 @@ from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.describe import describe
 from creditdesk.engine.scoring.familiarity import Familiarity
+from creditdesk.engine.scoring.rejects import Rejects
 from creditdesk.engine.scoring.scale import Scale
 from creditdesk.engine.scoring.schema import Characteristic, Schema
 from creditdesk.engine.settings import Share, setting
@@ -23,19 +24,26 @@ MODEL_FORMAT = 1
 class PastLoans:
     """Loans whose outcome is known. `columns` holds every characteristic of `schema`.
 
-    It may also hold, under the lender's names, the outcome as text, and dates as days since 1970.
+    It may also hold, under the lender's names, the outcome as text, behaviour, and dates as days since 1970.
     """
 
     schema: Schema
     columns: Columns
     bad: Flags
+    rejects: Rejects | None = None
 
     def __len__(self) -> int:
         return len(self.bad)
 
     def take(self, rows: Flags | Ints) -> Self:
         columns = {name: values[rows] for name, values in self.columns.items()}
-        return replace(self, columns=columns, bad=self.bad[rows])
+        rejects = self.rejects.following(np.arange(len(self))[rows]) if self.rejects else None
+        return replace(self, columns=columns, bad=self.bad[rows], rejects=rejects)
+
+    @property
+    def applicants(self) -> Columns:
+        """What a model is given to score these loans."""
+        return self.schema.without_behaviour(self.columns)
 
     def described(self, names: Sequence[str] | None = None) -> Self:
         """With these characteristics, or the same ones, and their categories and ranges from these rows alone."""
@@ -127,7 +135,10 @@ class Training(Record):
         some = loans.take(
             np.sort(np.concatenate([np.flatnonzero(rows)[::step] for rows in (loans.bad, ~loans.bad)]))
         )
-        scores, rate = model.score(some.columns), model.settings.true_default_rate or float(loans.bad.mean())
+        scores, rate = (
+            model.score(some.applicants),
+            model.settings.true_default_rate or float(loans.bad.mean()),
+        )
         summary = cls.summarise(
             some,
             scores.score,
@@ -188,8 +199,13 @@ class Model(Record):
 
     @property
     def optional_inputs(self) -> tuple[Characteristic, ...]:
-        """Asked for at the Desk and read from a file that has them, but never required."""
+        """Asked for at the Desk and read from a file that has them, but never required: they may be absent."""
         return ()
+
+    @property
+    def asked(self) -> Schema:
+        """What a new application is asked for: `inputs`, with the optional ones."""
+        return self.inputs.model_copy(update={"optional": self.optional_inputs})
 
     @property
     def unsound(self) -> str:

@@ -137,7 +137,7 @@ def finished(
     model = model.model_copy(
         update={"encoding": encoding.model_copy(update={"codings": codings}), "base_points": base_points}
     )
-    scores = model.score(some.columns)
+    scores = model.score(some.applicants)
     at_own_rate = settings.model_copy(update={"true_default_rate": true_rate or float(loans.bad.mean())})
     training = Training.summarise(some, scores.score, scores.contributions, at_own_rate)
     return model.model_copy(
@@ -163,5 +163,7 @@ def _with_cautious_value(
         return coding
     copies = probes.take(np.tile(np.arange(len(probes)), len(answers)))
     tried = np.repeat(np.array(answers, dtype=object if coding.levels else float), len(probes))
-    average = model.score_alone({**copies.columns, coding.name: tried}).reshape(len(answers), -1).mean(axis=1)
+    average = (
+        model.score_alone({**copies.applicants, coding.name: tried}).reshape(len(answers), -1).mean(axis=1)
+    )
     return coding.model_copy(update={"cautious": answers[int(average.argmin())]})

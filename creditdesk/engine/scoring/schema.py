@@ -4,8 +4,9 @@ from enum import StrEnum
 from typing import Literal
 
 import numpy as np
+from pydantic import Field
 
-from creditdesk.engine.arrays import Flags, Ints
+from creditdesk.engine.arrays import Columns, Flags, Ints
 from creditdesk.engine.records import Record
 
 FEW_TERMS = 4
@@ -50,6 +51,8 @@ class Characteristic(Record):
 class Schema(Record):
     characteristics: tuple[Characteristic, ...]
     """What is scored. The amount and term columns may be among them."""
+    optional: tuple[Characteristic, ...] = Field((), exclude=True)
+    """Asked for besides, and never required. Only `Model.asked` fills it."""
     offered: tuple[str, ...] = ()
     """Those that the method could choose from."""
     roles: dict[str, Role] = {}
@@ -57,6 +60,8 @@ class Schema(Record):
     bad_outcomes: tuple[str, ...] = ()
     good_outcomes: tuple[str, ...] = ()
     """Empty when every other outcome counts as good."""
+    accepted_values: tuple[str, ...] = ()
+    """Those of the acceptance column that mean that the loan was made."""
     cleared_as_unprotected: tuple[str, ...] = ()
     """Columns that looked protected, and that the user said are not."""
     typical_term: int | None = None
@@ -78,6 +83,12 @@ class Schema(Record):
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(characteristic.name for characteristic in self.characteristics)
+
+    def without_behaviour(self, columns: Columns) -> Columns:
+        """A past loan's behaviour came after lending, and would give its outcome away."""
+        return {
+            name: values for name, values in columns.items() if self.roles.get(name) is not Role.BEHAVIOUR
+        }
 
     def columns_with(self, role: Role) -> list[str]:
         return [name for name, given in self.roles.items() if given is role]

@@ -12,6 +12,7 @@ from creditdesk.engine.arrays import Column, Columns, Floats, Ints
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import Detail, Model, PastLoans, Scores, Settings, Training
+from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.text import match_key
 
 FEWEST_OF_EACH_OUTCOME, _MOST_SEGMENTS = 50, 20
@@ -84,6 +85,10 @@ class Segmented(Model):
             contributions[rows, own] += _average_score(part) + self.correction - self.base_points
             unseen[cells] = scores.unseen
         return Scores(score, self.settings.default_probability(score), contributions, unseen)
+
+    @property
+    def optional_inputs(self) -> tuple[Characteristic, ...]:
+        return self.others.optional_inputs
 
     @property
     def keeps_past_rows(self) -> bool:

@@ -30,6 +30,10 @@ class ApplicationForm(QWidget):
             "Loan": _loan_fields(policy),
             "Details": {DETAIL + item.name: _detail_field(item, policy) for item in asked},
         }
+        if schema.optional:
+            sections["Past behaviour, if known"] = {
+                DETAIL + item.name: _detail_field(item, policy) for item in schema.optional
+            }
         self.fields = {key: field for fields in sections.values() for key, field in fields.items()}
         layout = column(gap=4)
         layout.setContentsMargins(0, 0, 6, 0)

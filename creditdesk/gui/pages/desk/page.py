@@ -171,7 +171,7 @@ class DeskPage(Page):
 
     def _build(self) -> None:
         product = self.office.product
-        self.form = ApplicationForm(inputs_of(product.model.inputs, product.policy), product.policy)
+        self.form = ApplicationForm(inputs_of(product.model.asked, product.policy), product.policy)
         self.form.edited.connect(self._edited)
         self._form_area.hold(self.form)
         self.panel = RecommendationPanel(self.office)

@@ -1,0 +1,1 @@
+"""Models in which applicants belong to groups, each with an effect of its own."""

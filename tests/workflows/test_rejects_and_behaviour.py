@@ -41,7 +41,9 @@ def frame():
 
 def sample_of(frame, values=(), **named):
     table = Table.from_frame(frame)
-    roles = {Role.OUTCOME: ["Outcome"], Role.BEHAVIOUR: ["Late"]} | {Role(role): [name] for role, name in named.items()}
+    roles = {Role.OUTCOME: ["Outcome"], Role.BEHAVIOUR: ["Late"]} | {
+        Role(role): [name] for role, name in named.items()
+    }
     return fitting.read_sample(table, fitting.plan_from_names(table, roles, ["bad"], accepted=values))
 
 
@@ -72,7 +74,9 @@ def test_folds_and_samples_hold_their_share_of_rejects_from_their_own_time(frame
     assert before.columns["Made"].max() < after.columns["Made"].min()
     undated = sample_of(frame.drop(columns="Made")).loans
     assert len(undated.take(np.tile(np.arange(len(undated)), 2)).rejects) == 2 * len(undated.rejects)
-    assert len(undated.take(np.arange(len(undated)) % 5 > 0).rejects) == pytest.approx(0.8 * len(undated.rejects), rel=0.08)
+    assert len(undated.take(np.arange(len(undated)) % 5 > 0).rejects) == pytest.approx(
+        0.8 * len(undated.rejects), rel=0.08
+    )
 
 
 def test_the_stored_book_gives_back_rejects_and_behaviour(frame, workspace):
@@ -101,7 +105,9 @@ def test_behaviour_reaches_a_model_from_a_new_applicant_but_never_from_a_past_lo
     monkeypatch.setattr(type(model), "optional_inputs", (late,))
     for name in ("score", "score_alone"):
         plain = getattr(type(model), name)
-        monkeypatch.setattr(type(model), name, lambda self, rows, plain=plain: given.append(rows) or plain(self, rows))
+        monkeypatch.setattr(
+            type(model), name, lambda self, rows, plain=plain: given.append(rows) or plain(self, rows)
+        )
 
     held_out_scores(sample.loans, lambda part, report: model, unwatched)
     read_book(Table.from_frame(frame), model, POLICY, CashColumns())

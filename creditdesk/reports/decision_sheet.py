@@ -17,7 +17,9 @@ def decision_sheet(
     logged: Logged, currency: str | None, formats: Formats, *, is_synthetic: bool, is_superseded: bool
 ) -> Document:
     entry, loan, personal = logged.entry, logged.entry.figures, logged.personal
-    plan = None if loan.amount is None else schedule(loan.amount, loan.term, loan.rate)
+    plan = (
+        None if loan.amount is None or loan.payment is None else schedule(loan.amount, loan.term, loan.rate)
+    )
     who = [("Applicant", "Personal data erased")]
     if personal:
         who = [("Applicant", personal.application.name), ("Reference", personal.application.reference)]
@@ -31,6 +33,9 @@ def decision_sheet(
         ("Expected value", formats.money(loan.expected_value, currency)),
     ]
     terms = [("Product", entry.product), *loan_terms(plan, loan.term, loan.rate, currency, formats)]
+    if is_line := loan.amount is not None and loan.payment is None:
+        terms[1] = ("Credit limit", formats.money(loan.amount, currency))
+    no_plan = "A credit line has no fixed plan." if is_line else "No amount was given, so there is no plan."
     parts = [
         text(f"Decision sheet: {_DONE[entry.decision]}", "h1"),
         text("For the lender's file. It holds internal figures and is not a notice.", style="quiet"),
@@ -41,7 +46,7 @@ def decision_sheet(
         ),
         *_reasons(logged),
         text("Repayment plan" + ", had the loan been made" * (entry.decision is Verdict.DECLINE), "h3"),
-        _plan(plan, formats) if plan else text("No amount was given, so there is no plan."),
+        _plan(plan, formats) if plan else text(no_plan),
     ]
     footer = (
         f"Entry {logged.number}, hash {logged.hash[:12]} · policy {entry.policy_hash[:12]} · "

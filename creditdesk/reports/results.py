@@ -7,7 +7,13 @@ import pandas as pd
 
 from creditdesk.reports.workbook import Chart, Heading, Kind, Sheet, about_sheet
 
-_NUMBERS: dict[str, Kind] = {"score": "score", "default_probability": "percent", "expected_value": "money"}
+_NUMBERS: dict[str, Kind] = {
+    "score": "score",
+    "default_probability": "percent",
+    "expected_value": "money",
+    "limit": "money",
+    "review_after_months": "whole",
+}
 _SET_ASIDE = "set aside"
 
 

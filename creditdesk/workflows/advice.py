@@ -87,7 +87,11 @@ class Advice:
     @cached_property
     def schedule(self) -> Schedule | None:
         figures = self.figures
-        return None if figures.amount is None else schedule(figures.amount, figures.term, figures.rate)
+        return (
+            None
+            if figures.amount is None or figures.payment is None
+            else schedule(figures.amount, figures.term, figures.rate)
+        )
 
     @property
     def matrix(self) -> Floats:
@@ -104,7 +108,7 @@ class Advice:
     def loans_in_turn(self) -> list[LoanInTurn]:
         """This loan, and the later ones that the policy counts."""
         decisions, values = self.decisions, self.decisions.values
-        if not decisions.valuer.valuation.counts_later_loans:
+        if not decisions.policy.counts_later_loans:
             return [LoanInTurn(1, 1, self.figures.default_probability, self.figures.this_loan)]
         turns = decisions.valuer.loans_in_turn(values.default_probability, values.delinquency_cost)
         return [
@@ -194,7 +198,7 @@ def field_notes(advice: Advice) -> dict[str, str]:
             notes[key] = "Lower than in any past loan. Please check it."
         elif isinstance(item.value, float) and highest is not None and item.value > highest:
             notes[key] = "Higher than in any past loan. Please check it."
-    if schema.knows_no_such_term(advice.decisions.loans.term)[0]:
+    if not advice.decisions.policy.line and schema.knows_no_such_term(advice.decisions.loans.term)[0]:
         notes["term"] = UNTRIED_TERM
     return notes
 

@@ -9,11 +9,14 @@ from sqlalchemy import Connection
 
 from creditdesk.engine.arrays import Column, Columns
 from creditdesk.engine.decision.budget import funded
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.reasons import MOST_REASONS, Reasons, shortfalls
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import content_hash
+from creditdesk.engine.revolving.next_review import next_reviews
+from creditdesk.engine.revolving.value import LineValuer
 from creditdesk.engine.scoring.contract import Model, Scores
 from creditdesk.files.csv_out import write_csv
 from creditdesk.files.documents import model_to_text, policy_to_text
@@ -62,6 +65,11 @@ def decide_table(table: Table, model: Model, policy: Policy, budget: float | Non
         **_reason_columns(decisions.reasons),
     }
     outcome = {"expected_value": decisions.values.expected_value, "decision": decisions.verdicts()}
+    if isinstance(decisions.valuer, LineValuer):
+        month = next_reviews(decisions.valuer, decisions.values.default_probability).month
+        declined = decisions.given(Verdict.DECLINE)
+        outcome["limit"] = np.where(declined, np.nan, decisions.loans.amount)
+        outcome["review_after_months"] = np.where(declined | (month == 0), np.nan, month)
     if budget is not None:
         outcome["funded"] = np.where(funded(decisions, budget), "yes", "no").astype(object)
     results = _results(intake, decisions.scores, decisions.applicants, model, policy, figures, outcome)

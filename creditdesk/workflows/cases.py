@@ -139,7 +139,7 @@ def read_cases(reading: Reading, since: date | None, until: date | None, progres
     for policy_hash, own in rows_by(column("policy", object)).items():
         with reading.workspace.reading() as db:
             policy = policies[policy_hash] = products.stored_policy(db, policy_hash)
-        if len(paid := own[from_cash[own]]):
+        if not policy.line and len(paid := own[from_cash[own]]):  # a line's cash is no run of instalments
             realised[paid] = realised_values(loans.take(paid), bad[paid], cash.take(paid), policy.economics)
     due = column("age") >= loans.term + MONTHS_OF_GRACE
     cases = Cases(

@@ -32,6 +32,10 @@ def value_loan(
         raise CreditDeskError(
             f"The risk of default must be from 0 to 1, or 0% to 100%, not {default_probability}."
         )
+    if policy.line:
+        raise CreditDeskError(
+            "This policy is for a credit line. `decide` values those, at each applicant's best limit."
+        )
     loans, chain, own = application.loans(policy), policy.chain_in_use, None
     if default_probability is None:
         unshifted = lateness_of_own(chain, lambda rows: chain.matrix[None], loans, policy.economics)

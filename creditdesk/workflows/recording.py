@@ -17,7 +17,7 @@ def figures_of(decisions: Decisions) -> Iterator[Figures]:
         _known(loans.amount),
         loans.term.tolist(),
         loans.rate.tolist(),
-        _known(loans.payment),
+        [None] * len(decisions) if decisions.policy.line else _known(loans.payment),
         decisions.scores.score.astype(float).tolist(),
         values.default_probability.tolist(),
         _known(valuer.value_if_repaid),

@@ -14,7 +14,7 @@ from creditdesk.engine.decision.rules import LOAN_FIGURES, Rule
 from creditdesk.engine.decision.valuations import Valuer, Values
 from creditdesk.engine.loans.terms import Loans
 
-LIKELY_TO_DEFAULT = "likely to default"
+LIKELY_TO_DEFAULT, OUTSIDE_THE_LINE = "likely to default", "outside the line"
 
 
 class Verdict(StrEnum):
@@ -83,7 +83,12 @@ def _cutoffs(score: Floats, values: Values, policy: Policy) -> Iterator[Check]:
 
 
 def _limits(loans: Loans, policy: Policy) -> Iterator[Check]:
+    if line := policy.line:
+        outside = (loans.amount < line.lowest_limit) | (loans.amount > line.highest_limit)
+        yield Check("limit", OUTSIDE_THE_LINE, Verdict.DECLINE, outside, TERMS_NOT_OFFERED)
     for name, limit in policy.limits:
+        if line and name != "max_rate":
+            continue
         if name == "terms" and limit:
             yield Check("limit", name, Verdict.DECLINE, ~np.isin(loans.term, limit), TERMS_NOT_OFFERED)
         elif name != "terms" and limit is not None:

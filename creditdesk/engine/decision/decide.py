@@ -1,11 +1,11 @@
 """The one decision path. The form, a batch, a back-test and a replay all come through here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from creditdesk.engine.arrays import Columns, Flags, Ints, Texts
+from creditdesk.engine.arrays import Columns, Flags, Floats, Ints, Texts
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.checks import Check, Verdict, checks_of
 from creditdesk.engine.decision.own_chains import OwnChains
@@ -14,10 +14,13 @@ from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED, Reasons, short
 from creditdesk.engine.decision.valuations import Valuer, Values
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.terms import Loans
+from creditdesk.engine.revolving.line import CreditLine
+from creditdesk.engine.revolving.value import LineValuer
 from creditdesk.engine.scoring.contract import Model, Scores
 from creditdesk.engine.scoring.schema import Role, Schema
 
 _VERDICTS = tuple(Verdict)
+_CELLS_AT_A_TIME = 100_000
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Decisions:
         return self.valuer.loans
 
     @cached_property
-    def _gravity(self) -> Ints:
+    def gravity(self) -> Ints:
         """The gravest result stands."""
         gravity = np.zeros(len(self), dtype=np.int64)
         for check in sorted(self.checks, key=lambda check: _VERDICTS.index(check.verdict)):
@@ -48,13 +51,13 @@ class Decisions:
         return gravity
 
     def given(self, verdict: Verdict) -> Flags:
-        return np.equal(self._gravity, _VERDICTS.index(verdict))
+        return np.equal(self.gravity, _VERDICTS.index(verdict))
 
     def verdict(self, row: int) -> Verdict:
-        return _VERDICTS[int(self._gravity[row])]
+        return _VERDICTS[int(self.gravity[row])]
 
     def verdicts(self) -> Texts:
-        return np.array([verdict.value for verdict in Verdict], dtype=object)[self._gravity]
+        return np.array([verdict.value for verdict in Verdict], dtype=object)[self.gravity]
 
     def rules_fired(self, row: int) -> list[str]:
         how = {"rule": "", "open rule": " (a detail that it needs was blank)"}
@@ -112,6 +115,8 @@ def decide(
     """
     if problems := applications.problems(policy):
         raise CreditDeskError(str(problems[0]))
+    if policy.line:
+        return _decide_lines(applications, model, policy, policy.line, held_out)
     loans = applications.loans(policy)
     applicants = applications.as_scored(loans, model.inputs)
     scores = held_out or model.score(applicants)
@@ -126,6 +131,72 @@ def decide(
     values = valuer.for_applicants(risk, known_term)
     checks = checks_of(applicants, scores.score, valuer, values, policy)
     return Decisions(model, policy, applicants, scores, valuer, values, checks, own_chains)
+
+
+def _decide_lines(
+    applications: Applications, model: Model, policy: Policy, line: CreditLine, held_out: Scores | None
+) -> Decisions:
+    """Each at its best limit up to the one asked for: the mildest verdict first, then the most value."""
+    scores = held_out or model.score(_as_a_typical_line(applications, model, policy, line))
+    asked = np.nan_to_num(applications.amount, nan=line.highest_limit)
+    limits, best = line.limits()[::-1], np.empty(len(asked))
+    for rows in np.array_split(np.arange(len(asked)), 1 + len(asked) * len(limits) // _CELLS_AT_A_TIME):
+        each = np.repeat(rows, len(limits))
+        candidates = np.minimum(asked[rows, None], limits)
+        tried = _at_limits(applications.take(each), candidates.ravel(), model, policy, _rows_of(scores, each))
+        gravity, value = (
+            part.reshape(candidates.shape)
+            for part in (tried.gravity, np.nan_to_num(tried.values.expected_value))
+        )
+        mildest = gravity == gravity.min(axis=1, keepdims=True)
+        best[rows] = candidates[np.arange(len(rows)), np.where(mildest, value, -np.inf).argmax(axis=1)]
+    return _at_limits(applications, best, model, policy, scores)
+
+
+def _rows_of(scores: Scores, rows: Ints) -> Scores:
+    return Scores(*(part[rows] for part in vars(scores).values()))
+
+
+def at_every_limit(application: Applications, model: Model, policy: Policy, scores: Scores) -> Decisions:
+    """One application for a line, as a row for each limit that is offered."""
+    assert policy.line is not None
+    limits = policy.line.limits()
+    same = np.zeros(len(limits), dtype=np.int64)
+    return _at_limits(application.take(same), limits, model, policy, _rows_of(scores, same))
+
+
+def _at_limits(
+    applications: Applications, limit: Floats, model: Model, policy: Policy, scores: Scores
+) -> Decisions:
+    assert policy.line is not None
+    line = policy.line
+    loans = replace(applications, amount=limit, term=np.full(len(limit), float(line.horizon_months))).loans(
+        policy
+    )
+    valuer = LineValuer(loans, applications.loans_repaid(), policy, line, line.balance(scores.score, limit))
+    values = valuer.for_applicants(scores.default_probability, model.inputs.typical_term or policy.loan.term)
+    checks = checks_of(applications.as_scored(loans, model.inputs), scores.score, valuer, values, policy)
+    return Decisions(
+        model,
+        policy,
+        _as_a_typical_line(applications, model, policy, line),
+        scores,
+        valuer,
+        values,
+        checks,
+        None,
+    )
+
+
+def _as_a_typical_line(applications: Applications, model: Model, policy: Policy, line: CreditLine) -> Columns:
+    """Past high limits went to safe customers, so a scored limit would make more credit look safer."""
+    same = np.ones(len(applications))
+    typical = replace(
+        applications,
+        amount=same * line.typical_limit,
+        term=same * (model.inputs.typical_term or policy.loan.term),
+    )
+    return typical.as_given(model.inputs)
 
 
 def reference_term(scored: Schema, policy: Policy) -> int | None:

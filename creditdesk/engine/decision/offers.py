@@ -47,7 +47,7 @@ class Offer:
 def offers_for(application: Applications, model: Model, policy: Policy) -> list[Offer]:
     """For one application: the nearest terms that pass or, if it passes, how far they could go."""
     search = _Search(application, model, policy)
-    if math.isnan(search.amount):
+    if policy.line or math.isnan(search.amount):  # a line is already decided at its best limit
         return []
     passes = search.first("other term", [search.asked]) is not None
     found = [offer for offer in (search.best_terms() if passes else search.nearest_terms()) if offer]

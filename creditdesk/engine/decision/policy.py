@@ -13,6 +13,7 @@ from creditdesk.engine.loans.economics import Economics
 from creditdesk.engine.loans.relationship import Relationship
 from creditdesk.engine.loans.terms import AMOUNT, LONGEST_TERM
 from creditdesk.engine.records import Record
+from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.settings import Share, setting
 from creditdesk.engine.text import readable
@@ -189,6 +190,8 @@ class Policy(Record):
     """What the officer reads for a column."""
     wording: dict[str, str] = {}
     """What the customer is told when a column is a reason."""
+    line: CreditLine | None = None
+    """Makes the product a credit line, at the rate of `loan`."""
     chain: Chain | None = None
     """The lender's own chain of lateness."""
 
@@ -216,7 +219,9 @@ class Policy(Record):
     @property
     def tailoring(self) -> Tailoring | None:
         """What gives each applicant's matrix, if not the scorecard."""
-        is_wanted = self.decision.risk_from == "chain" and self.decision.valuation.follows_lateness
+        is_wanted = (
+            self.decision.risk_from == "chain" and not self.line and self.decision.valuation.follows_lateness
+        )
         return self.chain_in_use.tailoring if is_wanted else None
 
     @property
@@ -236,6 +241,14 @@ class Policy(Record):
         return self.labels.get(column) or LOAN_FIGURES.get(column) or readable(column)
 
     @property
+    def counts_later_loans(self) -> bool:
+        return self.decision.valuation.counts_later_loans and not self.line
+
+    @property
     def needs_amount(self) -> bool:
         is_limited = (self.limits.min_amount, self.limits.max_amount) != (None, None)
-        return self.loan.amount is None and (is_limited or self.decision.valuation is not Valuation.NONE)
+        return (
+            not self.line
+            and self.loan.amount is None
+            and (is_limited or self.decision.valuation is not Valuation.NONE)
+        )

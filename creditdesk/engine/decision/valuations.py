@@ -39,14 +39,18 @@ class Valuer:
 
     def for_applicants(self, risk: Floats, known_term: int | None = None) -> Values:
         """From a newcomer's risk over `known_term`, or over each loan's own term if that is None."""
-        if (stress := self.policy.economics.stress_factor) != 1:
-            risk = risk * stress / (1 - risk + risk * stress)
-        risk = self.policy.relationship.risk_after(risk, self.repaid_loans)
+        risk = self.adjusted(risk)
         if known_term is not None and self.valuation.follows_lateness:
             chain, run_off = self.policy.chain_in_use, self.policy.economics.run_off
             for term, rows in self.loans.by_term.items():
                 risk[rows] = risk_over(chain, risk[rows], known_term, term, run_off)
         return self.at(risk)
+
+    def adjusted(self, risk: Floats) -> Floats:
+        """Stressed, then lowered by the loans already repaid."""
+        if (stress := self.policy.economics.stress_factor) != 1:
+            risk = risk * stress / (1 - risk + risk * stress)
+        return self.policy.relationship.risk_after(risk, self.repaid_loans)
 
     def at(self, risk: Floats) -> Values:
         """At a risk that holds for these very loans."""

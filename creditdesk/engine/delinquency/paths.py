@@ -112,8 +112,7 @@ class Paths:
     def _monthly_costs(self, economics: Economics) -> tuple[Floats, Floats]:
         """From each state: the expected collection cost, and the summed ages of the instalments then paid."""
         late = self.months_late
-        costs = np.array([0, *economics.collection_costs])
-        chased = costs[np.minimum(late, len(costs) - 1)]
+        chased = economics.collection_cost(late)
         all_ages = late * (late + 1) / 2
         ages_paid = np.maximum(all_ages[:, None] - late * (late - 1) / 2, 0)
         return (self.stays_open * chased).sum(axis=2), (self.stays_open * ages_paid).sum(

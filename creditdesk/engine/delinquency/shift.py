@@ -39,16 +39,16 @@ def risk_over(chain: Chain, risk: Floats, known_term: int, term: int, run_off: b
 
 @lru_cache(maxsize=1024)
 def course_by_shift(states: tuple[State, ...], term: int, economics: Economics) -> Course:
-    return _paths(states, term).course(term, economics)
+    return paths_by_shift(states, term).course(term, economics)
 
 
 @lru_cache(maxsize=1024)
 def _log_odds_by_shift(states: tuple[State, ...], term: int, run_off: bool) -> Floats | None:
-    risks = _paths(states, term).risk(term, run_off)
+    risks = paths_by_shift(states, term).risk(term, run_off)
     return np.maximum.accumulate(_log_odds(risks)) if risks.any() else None
 
 
-def _paths(states: tuple[State, ...], term: int) -> Paths:
+def paths_by_shift(states: tuple[State, ...], term: int) -> Paths:
     return _paths_up_to(states, -(-term // _MONTHS_AT_A_TIME) * _MONTHS_AT_A_TIME)
 
 

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, NonNegativeFloat, model_validator
 
+from creditdesk.engine.arrays import Floats, Ints
 from creditdesk.engine.loans.terms import LONGEST_TERM
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
@@ -116,6 +117,10 @@ class Economics(Record):
         if len({row.term for row in self.by_term}) < len(self.by_term):
             raise ValueError("by_term lists a term twice.")
         return self
+
+    def collection_cost(self, months_late: Ints) -> Floats:
+        """For a month that ends so late."""
+        return np.array([0, *self.collection_costs])[np.minimum(months_late, len(self.collection_costs))]
 
     def experience(self, term: int) -> Experience:
         """Between two listed terms it is interpolated, and beyond them it is that of the nearest."""

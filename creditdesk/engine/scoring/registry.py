@@ -22,6 +22,10 @@ _MODULES = {
         name: f"methods.{name}"
         for name in ("neighbours", "clusters", "tree", "lp", "integer", "network", "genetic", "multiclass")
     },
+    "multilevel": "methods.groups.multilevel",
+    "cross-classified": "methods.groups.cross_classified",
+    "selection-probit": "methods.selection",
+    "latent-quality": "methods.latent",
 }
 
 
@@ -63,6 +67,10 @@ def fit(loans: PastLoans, method: str, settings: Mapping[str, Any], progress: Pr
     warnings = (*giveaways(loans).values(), *_few_loans_warnings(loans))
     model = build(loans, wanted, checked, stage(progress, 0.1, 1))
     progress(1)
+    if len(model.training.score_shares) <= 1 and model.inputs.characteristics:
+        warnings += (
+            "This model gives nearly everyone the same score. Try another method, or add more loans.",
+        )
     familiarity = Familiarity.of(model.inputs, loans.columns, loans.bad)
     return model.model_copy(
         update={

@@ -17,6 +17,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.realised import learn_economics
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.progress import Progress
+from creditdesk.engine.revolving.value import LineValuer
 from creditdesk.engine.scoring.describe import spellings
 from creditdesk.engine.settings import Setting, settings_of
 from creditdesk.engine.text import match_key
@@ -106,6 +107,14 @@ def sensitivities(trial: Trial, progress: Progress) -> Iterator[Sensitivity]:
     )
 
     def typical_values(policy: Policy) -> Floats:
+        if line := policy.line:
+            limit = np.array([line.typical_limit])
+            loans = Loans(limit, np.array([line.horizon_months]), np.array([policy.loan.rate]))
+            balance = line.balance(trial.book.score.mean(keepdims=True), limit)
+            values = LineValuer(loans, np.zeros(1), policy, line, balance).for_applicants(
+                risk, policy.loan.term
+            )
+            return np.concatenate([values.this_loan, values.expected_value])
         valuer = Valuer(
             Loans(amount, np.array([policy.loan.term]), np.array([policy.loan.rate])), np.zeros(1), policy
         )

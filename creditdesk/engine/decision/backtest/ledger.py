@@ -43,7 +43,7 @@ class Ledger:
         """From the cash where it is known, and else from the outcome and the policy's economics."""
         valuer = decisions.valuer
         profit = np.where(book.bad, valuer.value_if_default, valuer.value_if_repaid)
-        if book.has_cash:
+        if book.has_cash and not decisions.policy.line:
             realised = realised_values(decisions.loans, book.bad, book.cash, decisions.policy.economics)
             profit = np.where(np.isnan(realised), profit, realised)
         weight = population_weights(book.bad, decisions.model.settings.true_default_rate) / len(book)

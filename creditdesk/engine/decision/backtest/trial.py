@@ -93,7 +93,7 @@ class Trial:
 
     def assumptions(self) -> list[str]:
         book, economics, true_rate = self.book, self.policy.economics, self.model.settings.true_default_rate
-        with_cash = int((~np.isnan(book.cash.received)).sum())
+        with_cash = 0 if self.policy.line else int((~np.isnan(book.cash.received)).sum())
         timing = "as level instalments until its total is reached"
         if economics.early_repayment == "lump sum":
             timing = "as instalments, with an early repayment in one sum"
@@ -108,6 +108,8 @@ class Trial:
             f"{len(self.rejected):,} rejected applicants are included, all at a risk of {self.ledger.bad[-1]:.1%}."
             if self.rejected
             else "Applicants who were turned away are missing, so a looser policy will look better than it is.",
+            self.policy.line
+            and "Each line is taken at the limit that this policy would give, with the same outcome.",
             "The best cutoff is chosen with hindsight, on these same loans.",
             (economics.by_term or economics.interest_lost)
             and "If its economics were learned from these loans, they flatter the policy slightly.",
@@ -131,7 +133,11 @@ class Trial:
         }
 
     def _decide(self, applications: Applications, score: Floats) -> Decisions:
-        if self.policy.loan.amount is None and (blank := int(np.isnan(applications.amount).sum())):
+        if (
+            not self.policy.line
+            and self.policy.loan.amount is None
+            and (blank := int(np.isnan(applications.amount).sum()))
+        ):
             raise CreditDeskError(
                 f"{blank:,} past loans have no amount. Give the policy a usual amount to try it on them."
             )

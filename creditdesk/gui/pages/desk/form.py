@@ -27,7 +27,7 @@ class ApplicationForm(QWidget):
         asked = [item for item in schema.characteristics if item.name in detail_names(schema)]
         sections = {
             "Applicant": _applicant_fields(schema, policy),
-            "Loan": _loan_fields(policy),
+            "Credit line" if policy.line else "Loan": _loan_fields(policy),
             "Details": {DETAIL + item.name: _detail_field(item, policy) for item in asked},
         }
         if schema.optional:
@@ -125,6 +125,10 @@ def _loan_fields(policy: Policy) -> dict[str, Field]:
     for field, hint in zip(fields.values(), hints, strict=True):
         field.line.setPlaceholderText(hint)
     align_units(fields.values())
+    if policy.line:
+        del fields["term"]
+        fields["amount"].caption.setText("Limit asked for")
+        fields["amount"].line.setPlaceholderText("any")
     return fields
 
 

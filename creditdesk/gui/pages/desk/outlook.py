@@ -54,14 +54,17 @@ class OutlookTab(QWidget):
         self.diagram.display(chain, matrix)
         self.loans.display(advice.loans_in_turn)
         months_late = spread(matrix, figures.term)[1:, chain.months_late > 0].sum()
-        cost = f"which costs {formats.money(figures.delinquency_cost, policy.currency)}"
+        net = figures.delinquency_cost or 0  # on a line, late charges may outweigh collection
+        cost = f"which {'costs' if net >= 0 else 'earns'} {formats.money(abs(net), policy.currency)}"
         source = (
             f"your own chain ({chain.name})"
             if policy.chain
             else "the 1974 reference chain, not your own histories"
         )
+        is_counted = policy.decision.valuation.follows_lateness or policy.line
+        self.loans.setHidden(policy.line is not None)
         self.summary.setText(
             f"Expect {formats.number(months_late, 1)} late months in {figures.term}, "
-            f"{cost if policy.decision.valuation.follows_lateness else 'which this policy does not count'}. "
+            f"{cost if is_counted else 'which this policy does not count'}. "
             f"From {source}."
         )

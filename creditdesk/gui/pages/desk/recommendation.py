@@ -5,10 +5,11 @@ from typing import Protocol, cast
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from creditdesk.engine.decision.checks import LIKELY_TO_DEFAULT, Check, Verdict
+from creditdesk.engine.decision.checks import LIKELY_TO_DEFAULT, OUTSIDE_THE_LINE, Check, Verdict
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.settings import settings_of
 from creditdesk.gui.office import Office
+from creditdesk.gui.pages.desk.limit import LimitTab
 from creditdesk.gui.pages.desk.offers import OffersTab
 from creditdesk.gui.pages.desk.outlook import OutlookTab
 from creditdesk.gui.pages.desk.plan import PlanTab
@@ -37,10 +38,23 @@ class RecommendationPanel(QWidget):
     def __init__(self, office: Office) -> None:
         super().__init__()
         self.advice: Advice | None = None
-        self.banner, self.summary = VerdictBanner(), Summary()
+        self.banner, self.summary = (
+            VerdictBanner(),
+            Summary(is_line := office.product.policy.line is not None),
+        )
         self.why, self.outlook, self.plan = WhyTab(office.product.model), OutlookTab(), PlanTab()
         self.offers = OffersTab()
-        self.tabs = tabs({"Why": self.why, "Offers": self.offers, "Outlook": self.outlook, "Plan": self.plan})
+        self.limit = LimitTab()
+        every = {
+            "Limit": self.limit,
+            "Why": self.why,
+            "Offers": self.offers,
+            "Outlook": self.outlook,
+            "Plan": self.plan,
+        }
+        self.tabs = tabs(every)
+        for name in ("Offers", "Plan") if is_line else ("Limit",):
+            self.tabs.setTabVisible(list(every).index(name), False)
         keeps_its_room = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         keeps_its_room.setRetainSizeWhenHidden(True)
         self.tabs.setSizePolicy(keeps_its_room)
@@ -88,6 +102,12 @@ def _because(advice: Advice) -> str:
     said = [_cause(check, advice.decisions.policy) for check in advice.failed_checks] or [
         "It passes every test of the policy."
     ]
+    if (
+        advice.decisions.policy.line
+        and advice.verdict is Verdict.APPROVE
+        and advice.application.amount[0] > advice.decisions.loans.amount[0]
+    ):
+        said.append("The limit is lower than the one asked for.")
     if unknown := sum(item.value is None for item in advice.contributions):
         said.append("1 detail is unknown." if unknown == 1 else f"{unknown} details are unknown.")
     if advice.is_unusual:
@@ -100,6 +120,8 @@ def _cause(check: Check, policy: Policy) -> str:
         return f"The rule “{check.name}” applies."
     if check.on == "open rule":
         return f"The rule “{check.name}” needs a detail that is blank."
+    if check.name == OUTSIDE_THE_LINE:
+        return "The limit asked for is below the lowest that is offered."
     if check.name == LIKELY_TO_DEFAULT:
         return "It is more likely than not to default."
     if check.name == "decline_below" and not policy.decision.decline_below:

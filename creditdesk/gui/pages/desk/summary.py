@@ -11,7 +11,7 @@ from creditdesk.workflows.advice import Advice
 
 
 class Summary(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, is_line: bool) -> None:
         super().__init__()
         self.value = Figure(
             "Expected value", "What lending is worth to you today, after costs and the risk of default."
@@ -24,6 +24,8 @@ class Summary(QWidget):
         self.payment = Figure(
             "Monthly payment", "What the customer pays. The APR is the loan's yearly cost to them."
         )
+        if is_line:
+            self.payment = Figure("Best limit", "The limit that is worth most, up to any that was asked for.")
         self.setLayout(row((self.value, 5), (self.risk, 4), (self.score, 3), (self.payment, 4)))
 
     def clear(self) -> None:
@@ -40,7 +42,11 @@ class Summary(QWidget):
         )
         above = advice.decisions.model.training.share_below(figures.score)
         self.score.display(f"{figures.score:.0f}", _standing(above))
-        if plan:
+        if policy.line:
+            self.payment.display(
+                formats.money(figures.amount, policy.currency, 0), f"at {formats.percent(figures.rate, 2)}"
+            )
+        elif plan:
             self.payment.display(
                 formats.money(plan.payment, policy.currency), f"APR {formats.percent(plan.apr, 2)}"
             )
@@ -51,8 +57,10 @@ class Summary(QWidget):
 def _value_parts(figures: Figures, policy: Policy) -> str:
     if figures.expected_value is None or figures.this_loan is None:
         return "not counted by this policy"
-    if not policy.decision.valuation.counts_later_loans:
-        return "this loan only"
+    if policy.line:
+        return f"over {policy.line.horizon_months} months"
+    if not policy.counts_later_loans:
+        return "with other business" if policy.economics.cross_sell_value else "this loan only"
     parts = {
         "this loan": figures.this_loan,
         "later": round(figures.expected_value, 2) - round(figures.this_loan, 2),

@@ -92,9 +92,12 @@ def _facts(logged: Logged, policy: Policy) -> Iterator[Fact]:
 
     yield "Loan", None
     yield "Product", entry.product
-    yield "Amount", money(figures.amount)
-    yield "Term and rate", f"{figures.term} months at {formats.percent(figures.rate, 2)}"
-    yield "Monthly payment", money(figures.payment)
+    if policy.line:
+        yield "Credit limit", f"{money(figures.amount)} at {formats.percent(figures.rate, 2)}"
+    else:
+        yield "Amount", money(figures.amount)
+        yield "Term and rate", f"{figures.term} months at {formats.percent(figures.rate, 2)}"
+        yield "Monthly payment", money(figures.payment)
     yield "Score", f"{figures.score:.0f}"
     yield "Risk of default", formats.percent(figures.default_probability)
     yield "Expected value", money(figures.expected_value)

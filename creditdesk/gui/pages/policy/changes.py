@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.loans.economics import Experience
+from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.engine.settings import settings_of
 from creditdesk.gui.pages.policy.rule_words import rule_in_words
 from creditdesk.gui.widgets.settings_form import in_words
@@ -38,6 +39,7 @@ def changes(before: Policy, after: Policy) -> Iterator[Change]:
             before.chain_in_use.name,
             "other chances" if is_edit else after.chain_in_use.name,
         )
+    yield from _line_changes(before, after)
     for setting in settings_of(Policy).values():
         old, new = setting.of(before), setting.of(after)
         if old != new:
@@ -67,3 +69,19 @@ def changes(before: Policy, after: Policy) -> Iterator[Change]:
         for name in old | new:
             if old.get(name) != new.get(name):
                 yield f"{kind} for {name}", old.get(name, "none"), new.get(name, "none")
+
+
+def _line_changes(before: Policy, after: Policy) -> Iterator[Change]:
+    old, new = _line_in_words(before), _line_in_words(after)
+    return ((title, old[title], new[title]) for title in old if title in new and old[title] != new[title])
+
+
+def _line_in_words(policy: Policy) -> dict[str, str]:
+    if (line := policy.line) is None:
+        return {"Kind of product": "instalment loan"}
+    settings = {
+        item.title: in_words(item, item.of(line), policy.currency)
+        for item in settings_of(CreditLine).values()
+    }
+    by_score = "; ".join(f"{row.usage:.0%}" for row in line.usage_by_score) or "none"
+    return {"Kind of product": "credit line", **settings, "Usage by score": by_score}

@@ -11,20 +11,18 @@ from creditdesk.gui.pages.policy.backtest.panel import BacktestPanel
 from creditdesk.gui.pages.policy.history import HistoryTab
 from creditdesk.gui.pages.policy.learn import learn_from_a_file
 from creditdesk.gui.pages.policy.rules import RulesTab
-from creditdesk.gui.pages.policy.settings import CostsTab, SettingsTab, reference_notice
+from creditdesk.gui.pages.policy.settings import CostsTab, ProductTab, reference_notice
 from creditdesk.gui.pages.policy.wording import WordingTab
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import button, card, label, line, menu_button, row, say, tabs
 from creditdesk.workflows import books, products, workbooks
-
-_SECTIONS = {"Decision": ["decision"], "Limits": ["limits"], "Product": ["name", "currency", "loan"]}
 
 
 class PolicyPage(Page):
     def __init__(self, office: Office) -> None:
         super().__init__(office)
         draft = office.draft
-        self.settings, self.costs = SettingsTab(office, _SECTIONS), CostsTab(office, self.learn)
+        self.settings, self.costs = ProductTab(office), CostsTab(office, self.learn)
         self.rules, self.wording, self.history = RulesTab(office), WordingTab(office), HistoryTab(office)
         self.backtest = BacktestPanel(office)
         self._state, self._reference = label("", "muted"), label("", "caution")
@@ -60,6 +58,7 @@ class PolicyPage(Page):
         self.setLayout(row((left, 2), (right, 3)))
         for signal in (
             self.settings.form.checked,
+            self.settings.line.checked,
             self.costs.form.checked,
             draft.changed,
             office.product_changed,
@@ -136,7 +135,10 @@ class PolicyPage(Page):
 
     def _show_state(self) -> None:
         product, draft = self.office.product, self.office.draft.policy
-        differs, is_valid = draft != product.policy, self.settings.form.is_valid and self.costs.form.is_valid
+        differs, is_valid = (
+            draft != product.policy,
+            self.settings.form.is_valid and self.settings.line.is_valid and self.costs.form.is_valid,
+        )
         self.activate.setEnabled(differs and is_valid)
         self._discard.setEnabled(differs)
         say(

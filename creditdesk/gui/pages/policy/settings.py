@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.loans.economics import Economics, ForTerm
+from creditdesk.engine.revolving.line import CreditLine
+from creditdesk.engine.settings import settings_of
 from creditdesk.gui import formats
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.policy.learned import EXPERIENCE_TITLES
@@ -14,6 +16,11 @@ from creditdesk.gui.widgets.basics import Notice, Scrolling, button, column, hol
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
 
+_FOR_LOANS_ONLY = (
+    "decision.risk_from",
+    "loan.amount",
+    *(f"limits.{name}" for name in ("min_amount", "max_amount", "min_term", "max_term", "terms")),
+)
 _FROM_1974 = (
     "cost_of_capital",
     "processing_cost",
@@ -80,6 +87,50 @@ class CostsTab(SettingsTab):
 
     def _forget_terms(self) -> None:
         self._draft.edit(self._draft.policy.changed({"economics.by_term": ()}), "the economics by term")
+
+
+class ProductTab(SettingsTab):
+    """The cutoffs and limits, and whether the product is a loan or a credit line."""
+
+    def __init__(self, office: Office) -> None:
+        super().__init__(
+            office, {"Decision": ["decision"], "Limits": ["limits"], "Product": ["name", "currency", "loan"]}
+        )
+        self.is_line = QCheckBox("This product is a credit line, such as a card or an overdraft")
+        self.line = SettingsForm(
+            self._draft.policy.line or CreditLine(),
+            {"": list(settings_of(CreditLine))},
+            self._draft.policy.currency,
+        )
+        self._learned = Notice(
+            "info",
+            "",
+            button("Forget it", lambda: self._set_line(self.line.record.changed({"usage_by_score": ()}))),
+        )
+        for part in (self.line, self._learned, self.is_line):
+            self.body.insertWidget(0, part)
+        self.is_line.clicked.connect(
+            lambda: self._set_line(self.line.record if self.is_line.isChecked() else None)
+        )
+        self.line.changed.connect(self._set_line)
+        self.show_draft()
+
+    def show_draft(self) -> None:
+        super().show_draft()
+        line = self._draft.policy.line
+        self.is_line.setChecked(line is not None)
+        self.line.setHidden(line is None)
+        if line and line != self.line.record:
+            self.line.display(line, self._draft.policy.currency)
+        self._learned.say(
+            "Usage is learned from your accounts, by score." * bool(line and line.usage_by_score)
+        )
+        self.line.fields["usage"].setHidden(bool(line and line.usage_by_score))
+        for key, field in self.form.fields.items():
+            field.setHidden(line is not None and key in _FOR_LOANS_ONLY)
+
+    def _set_line(self, line: CreditLine | None, title: str = "the credit line") -> None:
+        self._draft.edit(self._draft.policy.changed({"line": line}), title, is_typing=True)
 
 
 def reference_notice(policy: Policy) -> str:

@@ -17,7 +17,7 @@ from creditdesk.engine.scoring.methods.latent.posterior import Posterior, poster
 MOST_STEPS = 60
 _LEAST_NOISE = 0.1  # of the column's own spread
 _STEEPEST = {"binary": 4.0, "count": 2.5}  # beyond which the quadrature loses accuracy
-_RESTRAINT = 4.0  # the precision of the prior on a weight that the loans do not settle
+_RESTRAINT = 16.0  # the precision of the prior on a weight that the loans do not settle
 
 
 @dataclass(frozen=True)

@@ -25,10 +25,7 @@ def fit(loans: PastLoans, settings: LatentSettings, progress: Progress) -> Laten
     progress(0)
     indicators, left_out = indicators_of(loans, settings)
     behaviour = tuple(describe(item.name, loans.columns[item.name]) for item in indicators)
-    primary = tuple(
-        item for item in loans.schema.characteristics if item.name not in {b.name for b in behaviour}
-    )
-    encoding = Encoding.of(_with(loans, primary))
+    encoding = Encoding.of(loans)
     features = encoding.standardised(encoding.encode(loans.columns)[0])
     readings = np.column_stack([item.read(loans.columns[item.name]) for item in indicators])
     counts = population_weights(loans.bad, settings.true_default_rate)
@@ -48,10 +45,13 @@ def fit(loans: PastLoans, settings: LatentSettings, progress: Progress) -> Laten
     columns = list(zip(indicators, readings.T, ~np.isnan(readings.T), strict=True))
     codings = tuple(
         _cautious(coding, item, weights[encoding.owners == place])
-        for place, (coding, item) in enumerate(zip(encoding.codings, primary, strict=True))
+        for place, (coding, item) in enumerate(
+            zip(encoding.codings, loans.schema.characteristics, strict=True)
+        )
     )
     model = LatentQuality(
-        inputs=_with(loans, primary + behaviour).schema,
+        inputs=loans.schema,
+        behaviour=behaviour,
         settings=settings,
         base_points=0,
         training=Training(
@@ -69,13 +69,10 @@ def fit(loans: PastLoans, settings: LatentSettings, progress: Progress) -> Laten
         converged=estimate.converged,
     )
     vague = np.array(encoding.features)[kept][estimate.vague[: len(found)]].tolist()
-    warnings = (*giveaways(_with(loans, behaviour)).values(), *left_out, *_warnings(model, vague))
+    as_if_scored = replace(loans, schema=loans.schema.model_copy(update={"characteristics": behaviour}))
+    warnings = (*giveaways(as_if_scored).values(), *left_out, *_warnings(model, vague))
     progress(0.95)
     return _summarised(model.model_copy(update={"warnings": warnings}), loans)
-
-
-def _with(loans: PastLoans, characteristics: tuple[Characteristic, ...]) -> PastLoans:
-    return replace(loans, schema=loans.schema.model_copy(update={"characteristics": characteristics}))
 
 
 def _or_none(values: Floats) -> Any:
@@ -106,12 +103,7 @@ def _cautious(coding: Coding, item: Characteristic, weights: Floats) -> Coding:
 def _summarised(model: LatentQuality, loans: PastLoans) -> LatentQuality:
     base_points = float(model.points(np.zeros(1), np.empty((1, 0)), [])[0])
     model = model.model_copy(update={"base_points": base_points})
-    training, size = Training.of_a_sample(loans, model), len(model.indicators)
-    # Behaviour is judged against not knowing it, so that leaving it blank is no shortfall.
-    averages = (*training.average_contributions[:-size], *[0.0] * size)
-    return model.model_copy(
-        update={"training": training.model_copy(update={"average_contributions": averages})}
-    )
+    return model.model_copy(update={"training": Training.of_a_sample(loans, model)})
 
 
 def _warnings(model: LatentQuality, vague: list[str]) -> list[str]:

@@ -27,7 +27,7 @@ class Indicator(Record):
     kind: Kind
     lowest: float
     highest: float
-    """Values beyond count as these. They are a binary column's two values; `highest` is a censored one's limit."""
+    """Amounts beyond count as these. They are a binary column's two values; `highest` is a censored one's limit."""
     codes: tuple[float, ...] = ()
     """Special codes, such as -999, which count as blank."""
     knee: float | None = Field(None, gt=0)
@@ -48,19 +48,14 @@ class Indicator(Record):
     def has_noise(self) -> bool:
         return self.kind in ("normal", "censored")
 
-    def unseen(self, values: Floats) -> Flags:
-        """Values that a column of its kind cannot hold."""
-        given = ~np.isnan(values) & ~np.isin(values, self.codes)
-        if self.kind == "binary":
-            return given & ~np.isin(values, (self.lowest, self.highest))
-        return given & (values < 0) & (self.kind == "count")
-
     def read(self, values: Floats) -> Floats:
-        """On the model's scale, with NaN where nothing is known."""
-        values = np.where(self.unseen(values), self.lowest if self.loading > 0 else self.highest, values)
-        values = np.where(np.isin(values, self.codes), np.nan, np.clip(values, self.lowest, self.highest))
+        """On the model's scale, with NaN where nothing is known. A value its kind cannot hold is not known."""
         if self.kind == "binary":
-            return (values - self.lowest) / (self.highest - self.lowest)
+            # More than the higher value, such as 3 where there were only 0 and 1, is still a yes.
+            is_yes = (values >= self.highest) & ~np.isin(values, self.codes)
+            return np.select([is_yes, values == self.lowest], [1.0, 0.0], np.nan)
+        unknown = np.isin(values, self.codes) | ((values < 0) & (self.kind == "count"))
+        values = np.where(unknown, np.nan, np.clip(values, self.lowest, self.highest))
         return ((np.arcsinh(values / self.knee) if self.knee else values) - self.centre) / self.spread
 
     def at_limit(self, readings: Floats) -> Flags:

@@ -67,6 +67,8 @@ def indicators_of(loans: PastLoans, settings: LatentSettings) -> tuple[list[Indi
         raise CreditDeskError(
             f"Customer quality is measured from past behaviour, such as late payments, so {_HOW_TO_GIVE} (two or more)."
         )
+    if both := [name for name in names if name in loans.schema.names]:
+        raise CreditDeskError(f"'{both[0]}' is both a characteristic and behaviour. Give it one role.")
     for name in told:
         if name not in names:
             raise CreditDeskError(

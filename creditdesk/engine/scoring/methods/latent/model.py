@@ -1,6 +1,7 @@
 """The fitted model: scoring, explaining and reporting."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -23,15 +24,20 @@ _PARAMETERS = ("intercept", "loading", "noise")
 Error = float | None
 
 
-class LatentQuality(Model):
-    """`inputs` lists the characteristics and then the behaviour, so that each has points and reasons of its own."""
+@dataclass(frozen=True)
+class ScoresWithBehaviour(Scores):
+    optional_contributions: Floats
+    """Points by optional input, 0 where it is not known. They complete the sum of `contributions`."""
 
+
+class LatentQuality(Model):
     method: Literal["latent-quality"] = "latent-quality"
     settings: LatentSettings
     encoding: Encoding
     weights: tuple[float, ...]
     """The quality that one more unit of each feature brings. The average applicant's quality is 0."""
     weight_errors: tuple[Error, ...]
+    behaviour: tuple[Characteristic, ...]
     indicators: tuple[Indicator, ...]
     indicator_errors: tuple[tuple[Error, Error, Error], ...]
     risk: Risk
@@ -42,17 +48,20 @@ class LatentQuality(Model):
     @model_validator(mode="after")
     def _parts_match(self) -> Self:
         encoding = self.encoding
-        names = (*(coding.name for coding in encoding.codings), *(item.name for item in self.indicators))
+        names = tuple(coding.name for coding in encoding.codings)
         by_feature = (encoding.features, encoding.centre, encoding.spread, self.weights, self.weight_errors)
         if names != self.inputs.names or len(set(map(len, by_feature))) > 1:
             raise ValueError("the weights do not match the characteristics.")
-        if not 2 <= len(self.indicators) == len(self.indicator_errors) == len(self.residuals):
+        is_described = [item.name for item in self.behaviour] == [item.name for item in self.indicators]
+        if not (
+            is_described and 2 <= len(self.indicators) == len(self.indicator_errors) == len(self.residuals)
+        ):
             raise ValueError("the behaviour columns do not match their results.")
         return self
 
     @property
     def optional_inputs(self) -> tuple[Characteristic, ...]:
-        return self.inputs.characteristics[-len(self.indicators) :]
+        return self.behaviour
 
     @property
     def unsound(self) -> str:
@@ -74,7 +83,7 @@ class LatentQuality(Model):
         expected = self._expected(applicants)
         return self.points(expected, self._readings(applicants, len(expected)), self.indicators).round(6)
 
-    def score(self, applicants: Columns) -> Scores:
+    def score(self, applicants: Columns) -> ScoresWithBehaviour:
         """Behaviour earns what it would for an average applicant, and the characteristics what they add to that."""
         features, unseen = self.encoding.encode(applicants)
         parts = self.encoding.by_characteristic((features - self.encoding.centre) * self.weights)
@@ -84,15 +93,12 @@ class LatentQuality(Model):
         apart = np.where(np.abs(expected) < _NEAR_AVERAGE, _NEAR_AVERAGE, expected)
         per_quality = (self.points(apart, readings, self.indicators) - if_average) / apart
         score = (if_average + per_quality * expected).round(6)
-        contributions = np.hstack(
-            [parts * per_quality[:, None], self._behaviour_points(readings, if_average)]
-        )
-        strange = [item.unseen(_values(applicants, item, size)) for item in self.indicators]
-        return Scores(
+        return ScoresWithBehaviour(
             score,
             self.settings.default_probability(score),
-            contributions,
-            np.column_stack([unseen, *strange]),
+            parts * per_quality[:, None],
+            unseen,
+            self._behaviour_points(readings, if_average),
         )
 
     def _behaviour_points(self, readings: Floats, together: Floats) -> Floats:

@@ -84,7 +84,7 @@ def amex(folder):
     named = {Role.OUTCOME: ["DEFAULT"], Role.ACCEPTED: ["CARDHLDR"]}
     loans = fitting.read_sample(table, fitting.plan_from_names(table, named, ["1"])).loans
     print(
-        f"{len(loans)} accepts ({loans.bad.mean():.1%} bad), {len(loans.rejects)} rejects, {len(loans.schema.names)} columns"
+        f"{len(loans)} accepts, {len(loans.rejects)} rejects, {len(loans.schema.names)} columns"
     )
     for method, settings in [(METHODS["logistic"], {}), (METHOD, {}), (METHOD, {"acceptance_only": THESIS_ONLY})]:
         measured = []

@@ -68,4 +68,4 @@ def test_the_wizard_leaves_out_rejects_that_are_recorded_as_good(user, window, p
     for _ in range(3):
         wizard.advance()
     assert wizard.answers.model.training.rows == len(loans)
-    assert "900 rows are left out" in " ".join(wizard.answers.model.warnings)
+    assert "900 rows count as neither good nor bad" in " ".join(wizard.answers.model.warnings)

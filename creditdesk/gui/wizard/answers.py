@@ -16,10 +16,11 @@ class Answers:
     table: Table
     advice: str
     """Why the file does not look like past loans; empty if it does."""
-    loans: Table
-    """Its rows that were lent to."""
     proposals: dict[str, Proposal]
     outcome: str
+    acceptance: str | None
+    """The column that says who was lent to, if the file holds rejects too."""
+    accepted: tuple[str, ...]
     bad: tuple[str, ...]
     good: tuple[str, ...]
     plan: Plan

@@ -28,6 +28,7 @@ _ROLES = {
     Role.CONTACT: "Contact details",
     Role.DATE: "Date",
     Role.GROUP: "Group, such as branch",
+    Role.BEHAVIOUR: "Behaviour after lending",
     Role.PROTECTED: "Protected: never scored",
     Role.IGNORED: "Ignore it",
 }
@@ -60,12 +61,12 @@ class ColumnsStep(Step):
 
     def enter(self) -> None:
         answers = self._answers
-        if self._shown != (shown := (id(answers.proposals), answers.outcome)):
+        if self._shown != (shown := (id(answers.proposals), answers.outcome, answers.acceptance)):
             self._shown = shown
             proposed = {
-                name: Role.IGNORED if proposal.role is Role.OUTCOME else proposal.role
+                name: Role.IGNORED if proposal.role not in _ROLES else proposal.role
                 for name, proposal in answers.proposals.items()
-                if name != answers.outcome
+                if name not in (answers.outcome, answers.acceptance)
             }
             self.roles.ask(proposed, [(text, role) for role, text in _ROLES.items()])
 
@@ -76,22 +77,22 @@ class ColumnsStep(Step):
             "true_default_rate": answers.settings.true_default_rate
         }
         roles = {name: self.roles.answers.get(name, Role.OUTCOME) for name in answers.table.columns}
+        if answers.acceptance:
+            roles[answers.acceptance] = Role.ACCEPTED
         loan_columns = frozenset(name for name, role in roles.items() if role in (Role.AMOUNT, Role.TERM))
-        unlent = len(answers.table) - len(answers.loans)
-        notes = (f"{unlent:,} rows are left out, because they were never lent to.",) if unlent else ()
         answers.plan = fitting.Plan(
             roles,
             answers.bad,
             answers.good,
             frozenset() if self.score_loan.isChecked() else loan_columns,
-            notes,
+            accepted=answers.accepted,
         )
 
         def build(table: Table, progress: Progress) -> tuple[Model, Book]:
             return fitting.fit_and_check(fitting.read_sample(table, answers.plan), method, settings, progress)
 
         _, (answers.model, answers.book) = work_on(
-            self, "Building and checking the model…", answers.loans, build
+            self, "Building and checking the model…", answers.table, build
         )
 
     def _keep_single(self, changed: str) -> None:

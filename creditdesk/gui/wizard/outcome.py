@@ -1,18 +1,18 @@
 """Step 2: which loans went bad."""
 
-from PySide6.QtWidgets import QCheckBox
-
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.gui import formats
-from creditdesk.gui.widgets.basics import Choice, Notice, column, label, row
+from creditdesk.gui.tasks import wait_for
+from creditdesk.gui.widgets.basics import Choice, Notice, column, holding, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.workflows import roles
+from creditdesk.workflows.acceptance import read_acceptance
 from creditdesk.workflows.hindsight import NeverLent, never_lent
 
 _MEANINGS = [("Good: it was repaid", False), ("Bad: it defaulted", True), ("Leave out: not ended yet", None)]
@@ -27,23 +27,22 @@ class OutcomeStep(Step):
         super().__init__()
         self._answers = answers
         self._table: Table | None = None
+        self._found: NeverLent | None = None
         self._counts: dict[str, int] = {}
         self.outcome = Choice("Outcome column")
         loans = Col[str]("Loans", lambda value: formats.number(self._counts.get(value)), numeric=True)
         self.values = ChoiceTable("Outcomes", Col("Value", str, stretch=True), "Means", loans)
         self.summary, self.advice, self._doubt = label(), Notice("refer"), Notice("refer")
-        self._never_lent: NeverLent | None = None
-        self.only_lent = QCheckBox("Leave out the applications that were never lent to")
-        self.only_lent.setChecked(True)
+        self.acceptance, self.accepted = Choice("Acceptance column"), Choice("Value that means accepted")
+        self._value_question = holding(row((label("The value that means accepted"), 1), (self.accepted, 1)))
         self.rate = SettingsForm(answers.settings, {"": ["true_default_rate"]})
         self.rate.fields["true_default_rate"].line.setPlaceholderText("as in the file")
         question = row((label("The column that says how each loan ended"), 1), (self.outcome, 1))
-        self.setLayout(
-            column(
-                self.advice, question, (self.values, 1), self._doubt, self.only_lent, self.summary, self.rate
-            )
-        )
-        self.only_lent.toggled.connect(self._count)
+        lent_to = row((label("The column that says who was accepted"), 1), (self.acceptance, 1))
+        questions = column(question, lent_to, self._value_question)
+        self.setLayout(column(self.advice, questions, self._doubt, (self.values, 1), self.summary, self.rate))
+        self.acceptance.on_change(self._list_acceptance)
+        self.accepted.on_change(self._count)
         self.outcome.on_change(self._list_values)
         self.values.chosen.connect(self._summarise)
 
@@ -52,6 +51,9 @@ class OutcomeStep(Step):
             self._table, proposals = self._answers.table, self._answers.proposals
             self.advice.say(self._answers.advice)
             self.outcome.offer((name, name) for name in proposals)
+            self.acceptance.offer(
+                [("None: every row is a loan", None), *((name, name) for name in proposals)]
+            )
             self.outcome.select(
                 next((name for name in proposals if proposals[name].role is Role.OUTCOME), None)
             )
@@ -61,33 +63,58 @@ class OutcomeStep(Step):
         answers, meanings = self._answers, self.values.answers
         if self.outcome.value is None:
             raise CreditDeskError("Choose the column that says how each loan ended.")
+        if self.acceptance.value == self.outcome.value:
+            raise CreditDeskError("Acceptance needs a column of its own. Here, mark rejects as left out.")
+        if self.acceptance.value and self.accepted.value is None:
+            raise CreditDeskError(f"Choose the value of '{self.acceptance.value}' that means accepted.")
         if not {True, False} <= set(meanings.values()):
             raise CreditDeskError("Mark at least one value as good and one as bad.")
         if not self.rate.is_valid:
             raise CreditDeskError("Correct the true default rate, or leave it empty.")
-        answers.outcome = self.outcome.value
+        answers.outcome, answers.acceptance = self.outcome.value, self.acceptance.value
+        answers.accepted = (self.accepted.value,) if answers.acceptance else ()
+        if answers.acceptance and answers.proposals[answers.acceptance].role is not Role.ACCEPTED:
+            # Knowing the rejects shows which other columns only borrowers have.
+            given = {answers.outcome: Role.OUTCOME, answers.acceptance: Role.ACCEPTED}
+            answers.proposals = wait_for(
+                self, "Reading…", lambda _: roles.propose_roles(answers.table, given)
+            )
         answers.bad = tuple(value for value, is_bad in meanings.items() if is_bad)
         answers.good = tuple(value for value, is_bad in meanings.items() if is_bad is False)
         answers.settings = answers.settings.changed({"true_default_rate": self.rate.record.true_default_rate})
 
     def _list_values(self) -> None:
-        answers, name = self._answers, self.outcome.value
-        found = self._never_lent = never_lent(answers.table, name) if name else None
-        self._doubt.say(
-            f"None of the {found.rows.sum():,} rows where '{found.column}' is {found.value} went bad. They look "
-            "like applications that were turned down. Counted as good loans, they would make every risk too low."
-            if found
-            else ""
-        )
-        self.only_lent.setHidden(found is None)
+        name = self.outcome.value
+        self._found = never_lent(self._answers.table, name) if name else None
+        self.acceptance.select(self._found and self._found.column)
+        self._list_acceptance()
+
+    def _list_acceptance(self) -> None:
+        table, name, outcome = self._answers.table, self.acceptance.value, self.outcome.value
+        values = list(roles.outcome_counts(table, name))[: roles.MOST_OUTCOMES] if name else []
+        found = never_lent(table, outcome, name) if name and outcome else None
+        self.accepted.offer((value, value) for value in values)
+        self.accepted.select(found and found.accepted)
+        self._value_question.setHidden(name is None)
         self._count()
 
     def _count(self) -> None:
-        answers, name, found = self._answers, self.outcome.value, self._never_lent
-        answers.loans = (
-            answers.table.only(~found.rows) if found and self.only_lent.isChecked() else answers.table
-        )
-        counts = roles.outcome_counts(answers.loans, name) if name else {}
+        table, name, found = self._answers.table, self.outcome.value, self._found
+        if (value := self.accepted.value) is not None:
+            acceptance = read_acceptance(table, self.acceptance.value, [value])
+            table = table.only(acceptance.lent)
+            self._doubt.say(
+                f"The {acceptance.rejected.sum():,} rows where '{acceptance.column}' is not {value} are taken as "
+                "applications that were turned down. They count as neither good nor bad."
+            )
+        else:
+            self._doubt.say(
+                f"None of the {found.rows.sum():,} rows where '{found.column}' is {found.value} went bad. They look "
+                "like applications that were turned down. Counted as good loans, they would make every risk too low."
+                if found
+                else ""
+            )
+        counts = roles.outcome_counts(table, name) if name else {}
         self._counts = counts if len(counts) <= roles.MOST_OUTCOMES else {}
         self.values.ask(roles.propose_outcomes(self._counts), _MEANINGS)
         self._summarise()

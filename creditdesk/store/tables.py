@@ -114,3 +114,11 @@ outcomes = sa.Table(
     sa.Column("received", sa.Double),
     sa.Column("recovered", sa.Double),
 )
+
+# A product's existing accounts, as last imported. They are personal data.
+portfolios = sa.Table(
+    "portfolios",
+    metadata,
+    sa.Column("product_id", sa.Integer, sa.ForeignKey("products.id"), primary_key=True, autoincrement=False),
+    sa.Column("body", sa.LargeBinary, nullable=False),
+)

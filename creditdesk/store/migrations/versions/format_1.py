@@ -25,6 +25,7 @@ def upgrade() -> None:
     _create_queue()
     _create_log()
     _create_outcomes()
+    _create_portfolios()
 
 
 def _create_products() -> None:
@@ -112,4 +113,14 @@ def _create_outcomes() -> None:
         *_texts("state"),
         sa.Column("received", sa.Double),
         sa.Column("recovered", sa.Double),
+    )
+
+
+def _create_portfolios() -> None:
+    op.create_table(
+        "portfolios",
+        sa.Column(
+            "product_id", sa.Integer, sa.ForeignKey("products.id"), primary_key=True, autoincrement=False
+        ),
+        sa.Column("body", sa.LargeBinary, nullable=False),
     )

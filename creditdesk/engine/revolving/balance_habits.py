@@ -1,0 +1,110 @@
+"""How accounts in each state pay and spend, estimated from their histories."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.revolving.accounts import Accounts
+from creditdesk.engine.revolving.balance_states import (
+    MOST,
+    PAID_PART,
+    level_of,
+    monthly_flows,
+    round_levels,
+    shared_between,
+    standings,
+)
+from creditdesk.engine.revolving.limit_settings import LimitSettings
+
+THIN, _FEWEST_MONTHS = 30, 100
+_SHARE_EDGES = np.array([0, 0.03, 0.05, 0.1, 0.2, MOST, 0.95, 1])
+_BORROWED_MONTHS, _FADING, _AT_THE_LIMIT = 20, 0.25, 0.95
+
+
+@dataclass(frozen=True)
+class Habits:
+    """The tables run over level of balance, then standing."""
+
+    levels: Floats
+    shares: Floats
+    """Of the balance, that a payment can be. The first is 0: a missed payment."""
+    pays: Floats
+    """The chance of each share."""
+    spends: Floats
+    """The chance of wanting to spend each level in a month."""
+    months_seen: Floats
+    limits_seen: Floats
+    """The low end, the median and the high end; NaN where none was seen."""
+
+
+def learn_habits(accounts: Accounts, settings: LimitSettings) -> Habits:
+    owed, unpaid, spent = monthly_flows(accounts, settings.rate)
+    standing, kinds = standings(accounts)[:, :-1], PAID_PART + settings.missed_to_default
+    limit = np.broadcast_to(accounts.limit[:, None], owed.shape)
+    usable = np.isfinite(spent) & (standing >= 0) & (standing < kinds)
+    usable &= ~(accounts.is_closed[:, None] & (owed == 0))  # a closed account cannot choose to spend
+    if (found := int((usable & (owed > 0)).sum())) < _FEWEST_MONTHS:
+        raise CreditDeskError(
+            f"Setting limits needs {_FEWEST_MONTHS} months in which an account owed something, with its payment "
+            f"and its next balance known. {accounts.source} has {found}."
+        )
+    is_capped = (accounts.balance[:, 1:] >= _AT_THE_LIMIT * limit)[usable]
+    owed, unpaid, spent, standing, limit = (table[usable] for table in (owed, unpaid, spent, standing, limit))
+    levels = _levels(owed, limit, settings.highest_limit)
+    level, share = level_of(levels, owed), 1 - np.divide(unpaid, owed, np.zeros_like(owed), where=owed > 0)
+    size = np.where(share > 0, np.digitize(share, _SHARE_EDGES[:-1]), 0)
+    # One payment in the middle of each class keeps an empty class defined.
+    middles = np.append(0, (_SHARE_EDGES[1:] + _SHARE_EDGES[:-1]) / 2)
+    sums, counts = (np.bincount(size[owed > 0], each, len(middles)) for each in (share[owed > 0], None))
+
+    shape = (len(levels), kinds)
+    paid, wanted = np.zeros((*shape, len(middles))), np.zeros((*shape, len(levels)))
+    limits_seen = np.full((*shape, 3), np.nan)
+    for cell in np.ndindex(shape):
+        rows = np.flatnonzero((level == cell[0]) & (standing == cell[1]))
+        paid[cell] = np.bincount(size[rows], minlength=len(middles))
+        wanted[cell] = uncapped_weights(spent[rows], is_capped[rows]) @ shared_between(levels, spent[rows])
+        if len(given := limit[rows][limit[rows] > 0]):
+            limits_seen[cell] = np.quantile(given, [0.01, 0.5, 0.99], method="nearest")
+    pays = np.concatenate([np.eye(len(middles))[np.full((1, kinds), -1)], _smoothed(paid[1:])])
+    spends = _smoothed(wanted)
+    spends[0], limits_seen[0] = spends[0, 0], limits_seen[0, 0]  # who owes nothing has only one standing
+    return Habits(levels, (sums + middles) / (counts + 1), pays, spends, paid.sum(axis=2), limits_seen)
+
+
+def uncapped_weights(spent: Floats, is_capped: Flags) -> Floats:
+    """Kaplan–Meier: a month that ended at the limit passes its weight to the months that spent more."""
+    order = np.lexsort((is_capped, spent))
+    stops = ~is_capped[order] / np.arange(len(spent), 0, -1)
+    stops[-1:] = 1  # nothing is assumed beyond the most that was seen
+    weights = np.empty(len(spent))
+    weights[order] = stops * np.append(1, np.cumprod(1 - stops))[:-1] * len(spent)
+    return weights
+
+
+def _levels(owed: Floats, limit: Floats, highest: float | None) -> Floats:
+    usual = max(np.quantile(each[each > 0], 0.995) for each in (owed, limit) if (each > 0).any())
+    levels = round_levels(float(usual))
+    if highest is None:
+        return levels
+    # The levels must still span the balances, however low or high the limits go.
+    return np.unique(
+        [*levels, *(each for each in round_levels(highest, exactly=True) if each > levels[-1]), highest]
+    )
+
+
+def _smoothed(counts: Floats) -> Floats:
+    """A thin state borrows from nearby balances of its standing, and they from the standing before."""
+    steps = np.arange(len(counts))
+    nearby = np.einsum("ab,bkx->akx", _FADING ** np.abs(steps[:, None] - steps), counts)
+    prior, result = counts.sum(axis=(0, 1)) / counts.sum(), np.empty_like(counts)
+    for standing in range(counts.shape[1]):
+        prior = _chances(nearby[:, standing] + prior)
+        result[:, standing] = _chances(counts[:, standing] + _BORROWED_MONTHS * prior)
+    return result
+
+
+def _chances(counts: Floats) -> Floats:
+    return np.asarray(counts / counts.sum(axis=-1, keepdims=True))

@@ -1,0 +1,114 @@
+"""The two arms of a trial compared, on the months after its start."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.assessment.accepts import bad_rate_interval
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.revolving.accounts import Accounts
+from creditdesk.engine.revolving.balance_states import PAID_PART, monthly_flows, standings
+from creditdesk.engine.revolving.challenger import Trial
+
+_FEWEST_ACCOUNTS, _MONTHS_TO_TRUST = 30, 12
+LATE_BAD_DEBT = (
+    "Higher limits lift spending and profit at once, but the bad debt that they cause takes 6 to 12 months "
+    f"to show. Keep a trial going for at least {_MONTHS_TO_TRUST} months."
+)
+
+
+@dataclass(frozen=True)
+class Difference:
+    name: str
+    is_share: bool
+    champion: float
+    challenger: float
+    low: float
+    high: float
+    """The ends of the 95% interval for the challenger less the champion."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    months: int
+    champions: int
+    challengers: int
+    missing: int
+    """At least this many accounts of the start are not in the file."""
+    profit: Difference
+    defaults: Difference
+    others: tuple[Difference, ...]
+
+    @property
+    def verdict(self) -> str:
+        leader = "challenger" if self.profit.low > 0 else "champion" if self.profit.high < 0 else ""
+        text = f"The {leader} has earned more." if leader else "Neither has clearly earned more."
+        if self.defaults.low > 0:
+            text += " More of the challenger's accounts have defaulted."
+        if self.months < _MONTHS_TO_TRUST:
+            text += f" It is too early to decide: {self.months} of {_MONTHS_TO_TRUST} months have passed."
+        if self.missing:
+            text += f" The file has {self.missing:,} fewer accounts than at the start, which may hide losses."
+        return text
+
+
+def compare_arms(trial: Trial, accounts: Accounts, first_month: int) -> Comparison:
+    """Every account that was not in default before `first_month` counts in its arm, whatever limit it was given."""
+    later, settings = trial.later_months(accounts), trial.settings
+    if first_month not in later:
+        raise CreditDeskError(f"That month of {accounts.source} is not within the trial.")
+    is_bad = (standings(accounts) - PAID_PART >= settings.missed_to_default) | (
+        accounts.late >= settings.missed_to_default
+    )
+    counts = ~is_bad[:, first_month - 1] & np.isfinite(accounts.balance[:, first_month - 1])
+    arm = trial.is_challenger(accounts.ids[counts])
+    if (fewest := min(arm.sum(), (~arm).sum())) < _FEWEST_ACCOUNTS:
+        raise CreditDeskError(
+            f"A comparison needs {_FEWEST_ACCOUNTS} accounts in each arm; one has {fewest}."
+        )
+
+    months = slice(first_month, later.stop)
+    owed, unpaid, spent = (
+        flow[counts, first_month - 1 : later.stop - 1] for flow in monthly_flows(accounts, settings.rate)
+    )
+    if not np.isfinite(spent).any():
+        raise CreditDeskError(f"{accounts.source} has no balances and payments for the months of the trial.")
+    bad, balance = is_bad[counts, months], np.maximum(accounts.balance[counts, months], 0)
+    is_live = bad.cumsum(axis=1) - bad == 0  # up to and including the month of default
+    at_default = np.nansum(np.where(np.isnan(balance), owed, balance) * (bad & is_live), axis=1)
+    profit = np.nansum(settings.earned(owed, unpaid, spent) * is_live, axis=1)
+    profit -= at_default * (1 - settings.recovery_share)
+    count = bad.shape[1]
+    return Comparison(
+        count,
+        int((~arm).sum()),
+        int(arm.sum()),
+        max(trial.accounts - len(accounts), 0),
+        _means("Profit a month, after losses", profit / count, arm),
+        _shares("Defaulted", np.asarray(bad.any(axis=1)), arm),
+        (
+            _shares("Late at some time", np.asarray((accounts.late[counts, months] > 0).any(axis=1)), arm),
+            _means("Spending a month", np.nansum(spent, axis=1) / count, arm),
+            _means("Average balance", np.nansum(balance, axis=1) / count, arm),
+        ),
+    )
+
+
+def _means(name: str, values: Floats, arm: Flags) -> Difference:
+    """Student's t on the smaller arm's degrees of freedom, which is a little wider than Welch's."""
+    from scipy.special import stdtrit
+
+    old, new = values[~arm], values[arm]
+    error = math.sqrt(old.var(ddof=1) / len(old) + new.var(ddof=1) / len(new))
+    gap, margin = float(new.mean() - old.mean()), float(stdtrit(min(len(old), len(new)) - 1, 0.975)) * error
+    return Difference(name, False, float(old.mean()), float(new.mean()), gap - margin, gap + margin)
+
+
+def _shares(name: str, happened: Flags, arm: Flags) -> Difference:
+    """Newcombe's interval, which holds for rare events."""
+    tallies = ((float((~each).sum()), float(each.sum())) for each in (happened[~arm], happened[arm]))
+    (old, old_low, old_high), (new, new_low, new_high) = (bad_rate_interval(*each, *each) for each in tallies)
+    below, above = math.hypot(new - new_low, old_high - old), math.hypot(new_high - new, old - old_low)
+    return Difference(name, True, old, new, new - old - below, new - old + above)

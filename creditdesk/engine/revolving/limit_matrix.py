@@ -1,0 +1,128 @@
+"""A limit for each balance and standing, the best such matrix, and what any is worth."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from pydantic import NonNegativeFloat
+
+from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.engine.records import Record
+from creditdesk.engine.revolving import limit_process
+from creditdesk.engine.revolving.accounts import Accounts
+from creditdesk.engine.revolving.balance_habits import THIN, Habits, learn_habits
+from creditdesk.engine.revolving.balance_states import UNKNOWN, level_of, standing_names, standings
+from creditdesk.engine.revolving.limit_settings import LimitSettings
+
+_FEWEST_DEFAULTS = 10
+EXTRAPOLATION = (
+    "Extrapolation: accounts in this state were not seen with such a limit. Try it on a few first."
+)
+
+
+class LimitMatrix(Record):
+    balances: tuple[NonNegativeFloat, ...]
+    limits: tuple[tuple[NonNegativeFloat, ...], ...]
+    """By balance, then standing. 0 allows no more spending."""
+
+    @classmethod
+    def of(cls, balances: Floats, limits: Floats) -> Self:
+        return cls(balances=balances.tolist(), limits=limits.tolist())
+
+    def on(self, habits: Habits) -> Floats:
+        """Read at the levels and standings of other accounts. A standing that it lacks is frozen."""
+        kinds = habits.months_seen.shape[1]
+        rows = np.array(self.limits)[level_of(np.array(self.balances), habits.levels)]
+        return np.pad(rows, ((0, 0), (0, kinds)))[:, :kinds]
+
+    def for_accounts(self, accounts: Accounts) -> Floats:
+        """0 if closed, in default or as many months late; NaN if the last month is unknown."""
+        limits, standing = np.array(self.limits), standings(accounts)[:, -1]
+        kinds = limits.shape[1]
+        found = limits[
+            level_of(np.array(self.balances), accounts.balance[:, -1]), standing.clip(0, kinds - 1)
+        ]
+        is_stopped = accounts.is_closed | (standing >= kinds) | (accounts.late[:, -1] >= kinds - 1)
+        return np.where(is_stopped, 0, np.where(standing == UNKNOWN, np.nan, found))
+
+
+@dataclass(frozen=True)
+class LimitStudy:
+    """The tables run over level of balance, then standing."""
+
+    source: str
+    settings: LimitSettings
+    habits: Habits
+    accounts_now: Floats
+    risk: Floats
+    tolerated_limits: Floats
+    """By standing."""
+    best: Floats
+    best_value: float
+    """For the average open account."""
+
+    @property
+    def standings(self) -> list[str]:
+        return standing_names(self.settings.missed_to_default)
+
+    @property
+    def highest_limit(self) -> float:
+        return self.settings.highest_limit or float(self.habits.levels[-1])
+
+    @property
+    def tolerated(self) -> Floats:
+        return np.tile(self.tolerated_limits, (len(self.habits.levels), 1))
+
+    @property
+    def is_thin(self) -> Flags:
+        return self.habits.months_seen < THIN
+
+    def value(self, limits: Floats) -> float:
+        """Of keeping to a matrix, for the average open account."""
+        settings = self.settings
+        moves, rewards, _ = limit_process.month_under(self.habits, settings, limits)
+        values = limit_process.value_of(moves, rewards, settings.discount, settings.horizon_months)
+        return float(np.average(values, weights=self.accounts_now.ravel()))
+
+    def is_extrapolated(self, limits: Floats) -> Flags:
+        seen = self.habits.limits_seen
+        return (limits > 0) & ~((limits >= seen[..., 0]) & (limits <= seen[..., 2]))
+
+    def warnings(self) -> list[str]:
+        defaults = float((self.habits.months_seen * self.habits.pays[..., 0])[:, -1].sum())
+        if defaults >= _FEWEST_DEFAULTS:
+            return []
+        return [
+            f"Fewer than {_FEWEST_DEFAULTS} accounts were seen to default in this sense, so the risks are guesses "
+            "and the limits may be far too high. Import more months, with the accounts that were written off."
+        ]
+
+
+def study_limits(accounts: Accounts, settings: LimitSettings, progress: Progress = unwatched) -> LimitStudy:
+    habits = learn_habits(accounts, settings)
+    levels, standing, now = habits.levels, standings(accounts)[:, -1], np.zeros(habits.months_seen.shape)
+    is_open = ~accounts.is_closed & (standing != UNKNOWN) & (standing < now.shape[1])
+    if not is_open.any():
+        raise CreditDeskError(f"{accounts.source} has no open account with a balance for its last month.")
+    np.add.at(now, (level_of(levels, accounts.balance[is_open, -1]), standing[is_open]), 1)
+
+    offered, months = levels[levels <= (settings.highest_limit or np.inf)], []
+    for done, limit in enumerate(offered):
+        progress(done / len(offered))
+        months.append(limit_process.month_under(habits, settings, np.full(now.shape, limit)))
+    moves, rewards, _ = map(np.array, zip(*months, strict=True))
+    best, values = limit_process.best_actions(moves, rewards, settings.discount, settings.horizon_months)
+    risk = limit_process.default_risk(habits, settings)
+    tolerated = np.floor(limit_process.limits_for_risk(levels, risk, settings.tolerated_risk))
+    return LimitStudy(
+        accounts.source,
+        settings,
+        habits,
+        now,
+        risk,
+        np.minimum(tolerated, offered[-1]),
+        offered[best].reshape(now.shape),
+        float(np.average(values, weights=now.ravel())),
+    )

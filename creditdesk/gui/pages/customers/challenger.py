@@ -1,0 +1,171 @@
+"""Champion and challenger: trying other limits on a share of the accounts."""
+
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Progress
+from creditdesk.engine.revolving.accounts import Accounts
+from creditdesk.engine.revolving.challenger_results import LATE_BAD_DEBT, Comparison, Difference, compare_arms
+from creditdesk.gui import formats, messages
+from creditdesk.gui.office import Office
+from creditdesk.gui.tasks import Runner, wait_for
+from creditdesk.gui.widgets.basics import Choice, Notice, button, column, holding, label, row, say
+from creditdesk.gui.widgets.fields import NumberField
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.workflows import challenger
+
+
+class ChallengerTab(QWidget):
+    def __init__(self, office: Office) -> None:
+        super().__init__()
+        self._office, self._runner = office, Runner(self)
+        self._accounts: Accounts | None = None
+        self.state, self.verdict, self.counted = label(), label("", "heading"), label("", "muted")
+        self.policy = Choice(
+            "Challenger", [(name.capitalize(), name) for name in (challenger.MATRIX, challenger.TOLERATED)]
+        ).fitted()
+        self.share = NumberField(
+            "Share of accounts", "%", "How many get the challenger's limits.", as_percent=True
+        )
+        self.share.write(0.1)
+        self.share.setFixedWidth(260)
+        self.start = button("Start the trial", self._start, primary=True)
+        self.export = button("Export arms and limits…", self._export, tip="The limit to set on each account.")
+        self.end = button("End the trial", self._end)
+        self.first_month = Choice("First month of the trial").fitted()
+        self.first_month.setPlaceholderText("Choose…")
+        self.first_month.on_change(self._compare)
+        self._starting = holding(
+            row(label("Challenger", wrap=False), self.policy, self.share, self.start, None)
+        )
+        self._choosing = holding(
+            row(label("First whole month under the trial's limits", wrap=False), self.first_month, None)
+        )
+        self.results = TableView[Difference](
+            "The arms compared",
+            [
+                Col("For an account", lambda found: found.name, stretch=True),
+                Col("Champion", lambda found: self._figure(found, found.champion), numeric=True),
+                Col("Challenger", lambda found: self._figure(found, found.challenger), numeric=True),
+                Col(
+                    "Difference",
+                    lambda found: self._gap(found, found.challenger - found.champion),
+                    numeric=True,
+                    tip="The challenger less the champion; bold where chance is an unlikely cause.",
+                    bold=lambda found: found.low > 0 or found.high < 0,
+                ),
+                Col(
+                    "95% interval",
+                    lambda found: f"{self._gap(found, found.low)} to {self._gap(found, found.high)}",
+                    numeric=True,
+                    tip="Where the true difference plausibly lies.",
+                ),
+            ],
+        )
+        self.results.fit_height(5)
+        parts = (self._starting, row(self.export, self.end, None), self._choosing, self.verdict, self.results)
+        self.setLayout(
+            column(self.state, *parts, self.counted, Notice("info", LATE_BAD_DEBT), None, margin=12, gap=12)
+        )
+        self._refresh()
+
+    def display(self, accounts: Accounts) -> None:
+        self._accounts = accounts
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.trial = trial = challenger.latest_trial(self._office.workspace, self._office.product)
+        accounts, is_running = self._accounts, trial is not None and not trial.ended
+        self._starting.setHidden(is_running)
+        self.start.setEnabled(accounts is not None)
+        self.end.setVisible(is_running)
+        self.export.setVisible(trial is not None and accounts is not None)
+        self.state.setText(
+            f"{f'From {trial.started} to {trial.ended}' if trial.ended else f'Since {trial.started}'}: "
+            f"{formats.percent(trial.share)} of accounts on {trial.policy} (the challenger), and the rest on their "
+            "own limits (the champion). Export each month's limits to set them in your account system."
+            if trial
+            else "Try other limits (the challenger) on a random share of the accounts, while the rest keep theirs "
+            "(the champion). An account stays in its arm in every later import."
+        )
+        self.first_month.offer([])
+        if trial and accounts is not None:
+            self.first_month.offer((accounts.months[month], month) for month in trial.later_months(accounts))
+            self.first_month.select(trial.first_month(accounts))
+        self._choosing.setVisible(self.first_month.count() > 0)
+        self._compare()
+
+    def _compare(self) -> None:
+        self._runner.cancel()
+        trial, accounts, month = self.trial, self._accounts, self.first_month.value
+        if trial is None or accounts is None:
+            return self._show("")
+        if month is None:
+            return self._show(
+                "Choose the month in which the trial's limits took effect. Earlier months must not count."
+                if self.first_month.count()
+                else "These accounts have no month after the start. Import a later file to compare the arms."
+            )
+
+        def job(_: Progress) -> Comparison | str:
+            try:
+                return compare_arms(trial, accounts, month)
+            except CreditDeskError as refusal:
+                return str(refusal)
+
+        self._show("Comparing…")
+        self._runner.start(job, self._show)
+
+    def _show(self, found: Comparison | str) -> None:
+        self.results.setHidden(isinstance(found, str))
+        if isinstance(found, str):
+            say(self.verdict, found)
+            say(self.counted, "")
+            return
+        say(self.verdict, found.verdict)
+        self.results.display([found.profit, found.defaults, *found.others])
+        say(
+            self.counted,
+            f"{formats.number(found.champions)} champion and {formats.number(found.challengers)} challenger "
+            "accounts that were open and not in default at the start.",
+        )
+
+    def _figure(self, found: Difference, value: float) -> str:
+        return formats.percent(value, 2) if found.is_share else self._office.money(value)
+
+    def _gap(self, found: Difference, value: float) -> str:
+        return f"{formats.signed(100 * value, 2)} points" if found.is_share else self._office.money(value)
+
+    def _start(self) -> None:
+        office, accounts, policy = self._office, self._accounts, self.policy.value
+        try:
+            share = float(self.share.read() or 0)
+        except ValueError as fault:
+            return self.share.explain(str(fault))
+        self.share.explain("")
+        if accounts is not None:
+            wait_for(
+                self,
+                "Starting the trial…",
+                lambda progress: challenger.start_trial(
+                    office.workspace, office.product, accounts, policy, share, progress
+                ),
+            )
+            self._logged("The trial has started. Export the limits to put them into effect.")
+
+    def _end(self) -> None:
+        messages.choose(self, "End the trial? It cannot be taken up again.", {"end": "End the trial"})
+        challenger.end_trial(self._office.workspace, self._office.product)
+        self._logged("The trial has ended.")
+
+    def _logged(self, news: str) -> None:
+        self._office.log_changed.emit()
+        self._office.announced.emit(news)
+        self._refresh()
+
+    def _export(self) -> None:
+        trial, accounts = self.trial, self._accounts
+        if trial and accounts is not None:
+            path = messages.file_to_save(self, "Export arms and limits", "Trial limits.xlsx")
+            wait_for(self, "Writing the limits…", lambda _: challenger.export_arms(trial, accounts, path))
+            self._office.announced.emit(f"Each account's arm and limit are in {path.name}.")

@@ -1,0 +1,247 @@
+"""The limit matrix, and the risk behind it."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QAbstractItemView, QWidget
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Progress
+from creditdesk.engine.revolving.accounts import Accounts
+from creditdesk.engine.revolving.limit_matrix import LimitMatrix, LimitStudy, study_limits
+from creditdesk.engine.revolving.limit_settings import LimitSettings
+from creditdesk.gui import formats, messages
+from creditdesk.gui.office import Office
+from creditdesk.gui.tasks import Runner, wait_for
+from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, tint
+from creditdesk.gui.widgets.basics import Notice, Scrolling, button, column, holding, label, row, tabs
+from creditdesk.gui.widgets.figures import Figure
+from creditdesk.gui.widgets.settings_form import SettingsForm
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.reports.limits import RISK_MEANING
+from creditdesk.workflows.limits import LimitPlan, export_limits, keep_plan, kept_plan
+
+_FROZEN, _MARK = "Freeze", "* "
+
+
+class LimitsTab(QWidget):
+    def __init__(self, office: Office) -> None:
+        super().__init__()
+        self._office, self._runner = office, Runner(self)
+        self._accounts: Accounts | None = None
+        self.study: LimitStudy | None = None
+        self._plan = kept_plan(office.workspace, office.product)
+        self._earlier: list[LimitMatrix | None] = []
+        self._undone: list[LimitMatrix | None] = []
+        self._limits, self._is_extrapolated = np.zeros((0, 0)), np.zeros((0, 0), bool)
+
+        self.form = SettingsForm(
+            self._plan.settings(office.product),
+            {"Assumptions": LimitSettings.model_fields},
+            office.product.policy.currency,
+        )
+        self.form.changed.connect(self._assume)
+        self.notice = Notice("refer")
+        self.value = Figure(
+            "This matrix", "What the average open account is expected to earn under these limits."
+        )
+        self.best = Figure("Best limits", "The same under the best round limits, chosen afresh each month.")
+        self.gap = Figure(
+            "Difference", "What this matrix gains or loses against the best, over all open accounts."
+        )
+        self.matrix, self.risks = TableView[int]("Limit matrix", []), TableView[int]("Risk of default", [])
+        self.matrix.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectItems)
+        self.tolerated = label()
+        self.undo = button("Undo", lambda: self._step(self._earlier, self._undone))
+        self.redo = button("Redo", lambda: self._step(self._undone, self._earlier))
+        self.use_best = button("Use best", lambda: self._change(None), tip="Drop your changes to the matrix.")
+        self.use_tolerated = button(
+            "Use tolerated risk",
+            self._use_tolerated,
+            tip="Fill the matrix with the limits for the tolerated risk.",
+        )
+        self.export = button("Export…", self._export)
+        key = label(
+            "Double-click a limit to change it; 0 freezes spending. Changes are bold. "
+            "* Extrapolation: accounts like these were not seen with such a limit.",
+            "muted",
+        )
+        tools = row(self.undo, self.redo, self.use_best, self.use_tolerated, None, self.export)
+        meaning = label(f"{RISK_MEANING} * Few months were seen, so it is smoothed.", "muted")
+        self.views = tabs(
+            {
+                "Limit matrix": holding(column((self.matrix, 1), key, tools, margin=6, gap=4)),
+                "Risk of default": holding(column((self.risks, 1), self.tolerated, meaning, margin=6, gap=4)),
+            }
+        )
+        side = Scrolling(holding(column(row(self.value, self.best), self.gap, self.form, None, margin=6)))
+        side.setFixedWidth(340)
+        self.setLayout(row(side, (column(self.notice, (self.views, 1)), 1), margin=6))
+        office.product_changed.connect(self._learn)
+        self._clear("")
+
+    def display(self, accounts: Accounts) -> None:
+        self._accounts = accounts
+        self._learn()
+
+    def _assume(self, settings: LimitSettings) -> None:
+        usual = LimitSettings.of(self._office.product.policy)
+        self._keep(assumptions={name: value for name, value in settings if value != getattr(usual, name)})
+        self._learn()
+
+    def _learn(self) -> None:
+        accounts, product = self._accounts, self._office.product
+        settings = self._plan.settings(product)
+        self.form.display(
+            self.form.record if settings == self.form.record else settings, product.policy.currency
+        )
+        if accounts is None:
+            return
+
+        def job(progress: Progress) -> LimitStudy | str:
+            try:
+                return study_limits(accounts, settings, progress)
+            except CreditDeskError as refusal:
+                return str(refusal)
+
+        self.views.setEnabled(False)
+        self._runner.start(
+            job, lambda found: self._clear(found) if isinstance(found, str) else self._show(found)
+        )
+
+    def _clear(self, why: str) -> None:
+        self.study = None
+        self.notice.say(why)
+        self.views.setEnabled(False)
+        self.tolerated.clear()
+        for table in (self.matrix, self.risks):
+            table.display([], [])
+        for figure in (self.value, self.best, self.gap):
+            figure.display()
+
+    def _show(self, study: LimitStudy) -> None:
+        self.study, money = study, partial(self._office.money, places=_places(study))
+        self.notice.say(" ".join(study.warnings()))
+        self.views.setEnabled(True)
+        self._revalue(study)
+        levels, names = study.habits.levels, list(enumerate(study.standings))
+        balance = Col[int](
+            "Balance",
+            lambda level: money(levels[level]),
+            numeric=True,
+            tip="An account takes the nearest row.",
+        )
+        limits = [
+            Col[int](
+                name,
+                partial(self._limit_text, study, standing),
+                numeric=True,
+                stretch=True,
+                tip="The limit, by how much of the balance was last paid or how many months running were missed.",
+                fill=partial(self._limit_fill, study, standing),
+                bold=partial(self._is_changed, study, standing),
+                edit=partial(self._edit, study, standing),
+            )
+            for standing, name in names
+        ]
+        risks = [
+            Col[int](
+                name,
+                partial(_risk_text, study, standing),
+                numeric=True,
+                stretch=True,
+                tip=RISK_MEANING,
+                fill=partial(_risk_fill, study, standing),
+            )
+            for standing, name in names
+        ]
+        self.matrix.display(range(len(levels)), [balance, *limits])
+        self.risks.display(range(1, len(levels)), [balance, *risks])
+        marks = study.is_extrapolated(study.tolerated).all(axis=0)
+        found = (
+            f"{name.lower()}, {money(limit) if limit else 'freeze'}{' (extrapolation)' * bool(mark)}"
+            for name, limit, mark in zip(study.standings, study.tolerated_limits, marks, strict=True)
+        )
+        risk = formats.percent(study.settings.tolerated_risk)
+        self.tolerated.setText(f"Limits for a risk of {risk}: {'; '.join(found)}.")
+
+    def _revalue(self, study: LimitStudy) -> None:
+        self._limits, money = self._plan.limits(study), self._office.money
+        self._is_extrapolated = study.is_extrapolated(self._limits)
+        value, count = study.value(self._limits), study.accounts_now.sum()
+        self.value.display(money(value, _places(study)), "an account")
+        self.best.display(money(study.best_value, _places(study)), "an account")
+        self.gap.display(
+            money((value - study.best_value) * count, 0), f"over {formats.number(count)} accounts"
+        )
+        self.undo.setEnabled(bool(self._earlier))
+        self.redo.setEnabled(bool(self._undone))
+        self.use_best.setEnabled(self._plan.matrix is not None)
+        self.matrix.viewport().update()
+
+    def _limit_text(self, study: LimitStudy, standing: int, level: int) -> str:
+        if standing and not level:
+            return ""
+        limit = self._limits[level, standing]
+        mark = _MARK * bool(self._is_extrapolated[level, standing])
+        return mark + self._office.money(limit, _places(study)) if limit else _FROZEN
+
+    def _limit_fill(self, study: LimitStudy, standing: int, level: int) -> QColor | None:
+        share = self._limits[level, standing] / study.highest_limit
+        return None if standing and not level else tint(GOOD_SERIES, 0.3 * share**0.5)
+
+    def _is_changed(self, study: LimitStudy, standing: int, level: int) -> bool:
+        return bool(self._limits[level, standing] != study.best[level, standing])
+
+    def _edit(self, study: LimitStudy, standing: int, level: int, text: str) -> None:
+        if (standing and not level) or not text.strip() or text == self._limit_text(study, standing, level):
+            return
+        sign = formats.currency_sign(self._office.product.policy.currency)
+        typed = text.replace(sign, "").strip(_MARK + "\u00a0")
+        limit = 0 if typed.casefold() == _FROZEN.casefold() else formats.typed_in_cell(typed)
+        if not 0 <= limit <= study.highest_limit:
+            highest = self._office.money(study.highest_limit, 0)
+            raise CreditDeskError(f"A limit must be from 0 to {highest}. For more, raise “Highest limit”.")
+        limits = self._limits.copy()
+        limits[level, standing if level else slice(None)] = limit
+        self._change(LimitMatrix.of(study.habits.levels, limits))
+
+    def _use_tolerated(self) -> None:
+        if self.study:
+            self._change(LimitMatrix.of(self.study.habits.levels, self.study.tolerated))
+
+    def _change(self, matrix: LimitMatrix | None) -> None:
+        self._undone.clear()
+        self._step([matrix], self._earlier)
+
+    def _step(self, source: list[LimitMatrix | None], left_behind: list[LimitMatrix | None]) -> None:
+        if self.study and source:
+            former = self._plan.matrix
+            self._keep(matrix=source[-1])
+            source.pop()
+            left_behind.append(former)
+            self._revalue(self.study)
+
+    def _keep(self, **changes: object) -> None:
+        plan: LimitPlan = self._plan.changed(changes)
+        keep_plan(self._office.workspace, self._office.product, plan)
+        self._plan = plan
+
+    def _export(self) -> None:
+        if study := self.study:
+            path, limits = messages.file_to_save(self, "Export the limits", "Limit matrix.xlsx"), self._limits
+            wait_for(self, "Writing the limits…", lambda _: export_limits(study, limits, path))
+            self._office.announced.emit(f"The limits are in {path.name}.")
+
+
+def _places(study: LimitStudy) -> int:
+    return 0 if study.habits.levels[1] >= 1 else 2
+
+
+def _risk_text(study: LimitStudy, standing: int, level: int) -> str:
+    return _MARK * bool(study.is_thin[level, standing]) + formats.percent(study.risk[level, standing])
+
+
+def _risk_fill(study: LimitStudy, standing: int, level: int) -> QColor | None:
+    return tint(BAD_SERIES, 0.2) if study.risk[level, standing] > study.settings.tolerated_risk else None

@@ -1,0 +1,50 @@
+"""The tables of a study of limits."""
+
+import numpy as np
+import pandas as pd
+
+from creditdesk.engine.arrays import Floats
+from creditdesk.engine.revolving.limit_matrix import EXTRAPOLATION, LimitStudy
+from creditdesk.reports.workbook import Heading, Kind, Sheet
+
+RISK_MEANING = "The chance of default before the balance is cleared, if nothing more is spent."
+
+
+def states_table(study: LimitStudy, limits: Floats) -> pd.DataFrame:
+    """A row for each state that an account can be in."""
+    levels, names = study.habits.levels, study.standings
+    columns = {
+        "balance": np.repeat(levels, len(names)),
+        "standing": np.tile(names, len(levels)),
+        "limit": limits,
+        "extrapolated": np.where(study.is_extrapolated(limits), "yes", "no"),
+        "best_limit": study.best,
+        "tolerated_limit": study.tolerated,
+        "default_probability": study.risk,
+        "months_seen": study.habits.months_seen.astype(int),
+        "accounts": study.accounts_now.astype(int),
+    }
+    table = pd.DataFrame({name: np.ravel(values) for name, values in columns.items()})
+    return table.drop(index=list(range(1, len(names))))
+
+
+def limit_sheets(study: LimitStudy, limits: Floats) -> list[Sheet]:
+    def by_state(name: str, table: Floats, kind: Kind | None, note: str) -> Sheet:
+        headings = [Heading("Balance", "money"), *(Heading(title, kind) for title in study.standings)]
+        rows = [[level, *cells] for level, cells in zip(study.habits.levels, table.tolist(), strict=True)]
+        rows[0][2:] = [None] * (len(headings) - 2)
+        return Sheet(name, headings, rows, note=note)
+
+    return [
+        by_state("Limit matrix", limits, "money", "Use the nearest balance. 0 allows no more spending."),
+        by_state(
+            "Extrapolation", np.where(study.is_extrapolated(limits), "yes", "no"), "text", EXTRAPOLATION
+        ),
+        by_state("Risk of default", study.risk, "percent", RISK_MEANING),
+        by_state("Months seen", study.habits.months_seen, "whole", "States with few months are smoothed."),
+        Sheet(
+            "Limits for the tolerated risk",
+            [Heading("Last payment", width=22), Heading("Limit", "money")],
+            zip(study.standings, study.tolerated_limits, strict=True),
+        ),
+    ]

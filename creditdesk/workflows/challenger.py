@@ -1,0 +1,101 @@
+"""Starting and ending a trial of limits, and listing each account's arm."""
+
+import secrets
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.engine.revolving.accounts import Accounts
+from creditdesk.engine.revolving.challenger import Trial, fingerprints
+from creditdesk.engine.revolving.limit_matrix import LimitMatrix, study_limits
+from creditdesk.reports.workbook import Heading, Sheet
+from creditdesk.store.chains import note_event
+from creditdesk.store.workspace import Workspace, fact, set_fact
+from creditdesk.workflows.limits import kept_plan, write_either
+from creditdesk.workflows.products import Product, current_user
+
+MATRIX, TOLERATED = "the limit matrix", "the limits for the tolerated risk"
+
+
+def latest_trial(workspace: Workspace, product: Product) -> Trial | None:
+    with workspace.reading() as db:
+        return _latest(db, product)
+
+
+def start_trial(
+    workspace: Workspace,
+    product: Product,
+    accounts: Accounts,
+    policy: str,
+    share: float,
+    progress: Progress = unwatched,
+) -> Trial:
+    """The challenger's limits are copied, so later edits to the matrix do not change a running trial."""
+    if not 0 < share < 1:
+        raise CreditDeskError(
+            "The challenger's share of the accounts must be more than 0% and less than 100%."
+        )
+    plan = kept_plan(workspace, product)
+    study = study_limits(accounts, plan.settings(product), progress)
+    trial = Trial(
+        policy=policy,
+        matrix=LimitMatrix.of(
+            study.habits.levels, plan.limits(study) if policy == MATRIX else study.tolerated
+        ),
+        settings=study.settings,
+        share=share,
+        salt=secrets.token_hex(16),
+        started=date.today(),
+        last_month=accounts.months[-1],
+        months_seen=fingerprints(accounts),
+        accounts=len(accounts),
+    )
+    with workspace.writing() as db:
+        if (running := _latest(db, product)) and not running.ended:
+            raise CreditDeskError(f"A trial has been running since {running.started}. End it first.")
+        _record(db, workspace.chain, product, trial, "trial started")
+    return trial
+
+
+def end_trial(workspace: Workspace, product: Product) -> Trial:
+    with workspace.writing() as db:
+        if (running := _latest(db, product)) is None or running.ended:
+            raise CreditDeskError("No trial is running.")
+        trial = running.changed({"ended": date.today()})
+        _record(db, workspace.chain, product, trial, "trial ended")
+    return trial
+
+
+def export_arms(trial: Trial, accounts: Accounts, path: Path) -> None:
+    table = pd.DataFrame(
+        {
+            "id": accounts.ids,
+            "arm": np.where(trial.is_challenger(accounts.ids), "challenger", "champion"),
+            "current_limit": accounts.limit,
+            "limit": accounts.limit if trial.ended else trial.limits(accounts),
+        }
+    )
+    headings = [
+        Heading("Account"),
+        Heading("Arm"),
+        Heading("Limit now", "money"),
+        Heading("Limit to set", "money"),
+    ]
+    note = f"Trial of {trial.policy}, started on {trial.started}. A limit of 0 allows no more spending."
+    write_either(path, table, [Sheet("Arms", headings, table.itertuples(index=False), note=note)])
+
+
+def _latest(db: Connection, product: Product) -> Trial | None:
+    kept = fact(db, f"trial:{product.id}")
+    return Trial.model_validate_json(kept) if kept else None
+
+
+def _record(db: Connection, chain: str, product: Product, trial: Trial, event: str) -> None:
+    set_fact(db, f"trial:{product.id}", trial.model_dump_json())
+    facts = trial.model_dump(mode="json", exclude={"months_seen"})
+    note_event(db, chain, event, current_user(), {"product": product.policy.name, **facts})

@@ -1,0 +1,67 @@
+"""Keeping a product's limit matrix, and writing it out."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from creditdesk.engine.arrays import Floats
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.records import Record
+from creditdesk.engine.revolving.limit_matrix import LimitMatrix, LimitStudy
+from creditdesk.engine.revolving.limit_settings import LimitSettings
+from creditdesk.engine.settings import settings_of
+from creditdesk.files.csv_out import write_csv
+from creditdesk.files.disk import replacing
+from creditdesk.reports.limits import limit_sheets, states_table
+from creditdesk.reports.workbook import Figure, Sheet, about_sheet, write_workbook
+from creditdesk.store.workspace import Workspace, fact, set_fact
+from creditdesk.workflows.products import Product
+
+
+class LimitPlan(Record):
+    """What the lender has changed. Whatever is not changed follows the policy and the accounts."""
+
+    assumptions: dict[str, int | float | None] = {}
+    matrix: LimitMatrix | None = None
+
+    def settings(self, product: Product) -> LimitSettings:
+        return LimitSettings.of(product.policy).changed(self.assumptions)
+
+    def limits(self, study: LimitStudy) -> Floats:
+        return self.matrix.on(study.habits).clip(0, study.highest_limit) if self.matrix else study.best.copy()
+
+
+def kept_plan(workspace: Workspace, product: Product) -> LimitPlan:
+    with workspace.reading() as db:
+        return LimitPlan.model_validate_json(fact(db, f"limits:{product.id}") or "{}")
+
+
+def keep_plan(workspace: Workspace, product: Product, plan: LimitPlan) -> None:
+    with workspace.writing() as db:
+        set_fact(db, f"limits:{product.id}", plan.model_dump_json())
+
+
+def export_limits(study: LimitStudy, limits: Floats, path: Path) -> None:
+    facts = [
+        ("Accounts", study.source),
+        ("Value of the matrix, for an account", Figure(study.value(limits), "money")),
+        ("Best value, for an account", Figure(study.best_value, "money")),
+        *(
+            (each.title, Figure(each.of(study.settings), "percent" if each.unit == "percent" else "whole"))
+            for each in settings_of(LimitSettings).values()
+            if each.of(study.settings) is not None
+        ),
+        *(("Warning", warning) for warning in study.warnings()),
+    ]
+    write_either(path, states_table(study, limits), [*limit_sheets(study, limits), about_sheet(facts)])
+
+
+def write_either(path: Path, table: pd.DataFrame, sheets: Iterable[Sheet]) -> None:
+    if path.suffix.lower() not in (".csv", ".xlsx"):
+        raise CreditDeskError(f"Cannot write {path}: its name must end in .xlsx or .csv.")
+    with replacing(path) as temporary:
+        if path.suffix.lower() == ".csv":
+            write_csv(table, temporary)
+        else:
+            write_workbook(temporary, sheets)

@@ -40,8 +40,14 @@ def with_behaviour(loans, names):
 def customers(size, seed=0, blank=0.2):
     """Synthetic loans with one indicator of each kind, and their true quality."""
     random = np.random.default_rng(seed)
-    table = {"income": random.normal(size=size), "debt": random.normal(size=size), "owner": random.integers(2, size=size)}
-    quality = sum(weight * (table[name] - table[name].mean()) for name, weight in WEIGHTS.items()) + random.normal(size=size)
+    table = {
+        "income": random.normal(size=size),
+        "debt": random.normal(size=size),
+        "owner": random.integers(2, size=size),
+    }
+    quality = sum(
+        weight * (table[name] - table[name].mean()) for name, weight in WEIGHTS.items()
+    ) + random.normal(size=size)
     index = {name: true["intercept"] + true["loading"] * quality for name, true in BEHAVIOUR.items()}
     behaviour = {
         "balance": random.normal(index["balance"], BEHAVIOUR["balance"]["noise"]),
@@ -49,7 +55,9 @@ def customers(size, seed=0, blank=0.2):
         "late": random.poisson(np.exp(index["late"])),
         "months": np.minimum(random.normal(index["months"], BEHAVIOUR["months"]["noise"]), 60),
     }
-    table |= {name: np.where(random.random(size) < blank, np.nan, values) for name, values in behaviour.items()}
+    table |= {
+        name: np.where(random.random(size) < blank, np.nan, values) for name, values in behaviour.items()
+    }
     return with_behaviour(past_loans(table, random.logistic(-2 - 1.2 * quality) > 0), BEHAVIOUR), quality
 
 
@@ -60,10 +68,15 @@ def fitted(loans, progress=unwatched, **settings):
 def estimates(model):
     """Each parameter's true value, estimate and standard error."""
     results = model.fit_results()
-    rows = [(name, true, results["coefficients"][name], results["standard_errors"][name]) for name, true in WEIGHTS.items()]
+    rows = [
+        (name, true, results["coefficients"][name], results["standard_errors"][name])
+        for name, true in WEIGHTS.items()
+    ]
     for name, parameters in BEHAVIOUR.items():
         found = results["behaviour"][name]
-        rows += [(f"{name} {key}", true, found[key], found[f"{key}_error"]) for key, true in parameters.items()]
+        rows += [
+            (f"{name} {key}", true, found[key], found[f"{key}_error"]) for key, true in parameters.items()
+        ]
     table = pd.DataFrame(rows, columns=["parameter", "true", "estimate", "error"])
     return table.assign(covered=(table.estimate - table.true).abs() < 1.96 * table.error)
 
@@ -74,14 +87,18 @@ def recovery(rows, repeats):
         model = fitted(customers(rows, seed)[0])
         new, quality = customers(1000, repeats + seed)
         results = model.further_results(new.columns)
-        covered.append(np.abs(results["Quality after behaviour"] - quality) < 1.96 * results["Uncertainty after"])
+        covered.append(
+            np.abs(results["Quality after behaviour"] - quality) < 1.96 * results["Uncertainty after"]
+        )
         tables.append(estimates(model))
         unsound += bool(model.unsound)
     table = pd.concat(tables)
     by_parameter = table.groupby("parameter", sort=False)
     print(f"{repeats} synthetic histories of {rows} loans; {unsound} did not converge")
     print(by_parameter.mean().assign(actual_sd=by_parameter.estimate.std()).round(3))
-    print(f"95% intervals cover {table.covered.mean():.1%} of parameters and {np.mean(covered):.1%} of new customers' quality")
+    print(
+        f"95% intervals cover {table.covered.mean():.1%} of parameters, {np.mean(covered):.1%} of new qualities"
+    )
 
 
 def out_of_sample(folder):
@@ -99,7 +116,12 @@ def out_of_sample(folder):
         for name, (model, columns) in cases.items():
             risk = model.settings.default_probability(model.score_alone(columns))
             thirds = np.array_split(np.argsort(risk), 3)
-            row = {"model": name, "AUC": auc(risk, new.bad), "Brier": np.mean((risk - new.bad) ** 2), "unsound": bool(model.unsound)}
+            row = {
+                "model": name,
+                "AUC": auc(risk, new.bad),
+                "Brier": np.mean((risk - new.bad) ** 2),
+                "unsound": bool(model.unsound),
+            }
             for title, third in zip(("safe", "middle", "risky"), thirds, strict=True):
                 row |= {f"{title} said": risk[third].mean(), f"{title} was": new.bad[third].mean()}
             rows.append(row)

@@ -35,7 +35,10 @@ def changed(loans, **columns):
 
 
 def expected_quality(model, loans):
-    return sum(weight * (loans.columns[name] - loans.columns[name].mean()) for name, weight in model.fit_results()["coefficients"].items())
+    return sum(
+        weight * (loans.columns[name] - loans.columns[name].mean())
+        for name, weight in model.fit_results()["coefficients"].items()
+    )
 
 
 def test_likelihood_quality_and_risk_match_a_fine_grid():
@@ -51,38 +54,68 @@ def test_likelihood_quality_and_risk_match_a_fine_grid():
         "late": stats.poisson.pmf(seen["late"], np.exp(index["late"])),
         "months": np.where(seen["months"] == 60, months.sf(60), months.pdf(seen["months"])),
     }
-    joint = stats.norm.pdf(grid, expected) * np.prod([np.where(np.isnan(seen[name]), 1, each) for name, each in densities.items()], axis=0)
+    joint = stats.norm.pdf(grid, expected) * np.prod(
+        [np.where(np.isnan(seen[name]), 1, each) for name, each in densities.items()], axis=0
+    )
     assert model.log_likelihood == pytest.approx(np.log(np.trapezoid(joint, grid)).sum(), abs=1e-4)
-    chances, results, line = joint / joint.sum(axis=1, keepdims=True), model.further_results(loans.columns), model.risk
+    chances, results, line = (
+        joint / joint.sum(axis=1, keepdims=True),
+        model.further_results(loans.columns),
+        model.risk,
+    )
     np.testing.assert_allclose(results["Quality after behaviour"], chances @ grid, atol=1e-4)
-    np.testing.assert_allclose(results["Uncertainty after"], np.sqrt(chances @ grid**2 - (chances @ grid) ** 2), atol=1e-4)
-    risk = special.expit(line.intercept - line.expected_slope * expected - line.further_slope * (grid - expected))
-    np.testing.assert_allclose(model.score(loans.columns).default_probability, (chances * risk).sum(axis=1), atol=1e-6)
+    np.testing.assert_allclose(
+        results["Uncertainty after"], np.sqrt(chances @ grid**2 - (chances @ grid) ** 2), atol=1e-4
+    )
+    risk = special.expit(
+        line.intercept - line.expected_slope * expected - line.further_slope * (grid - expected)
+    )
+    np.testing.assert_allclose(
+        model.score(loans.columns).default_probability, (chances * risk).sum(axis=1), atol=1e-6
+    )
 
 
 def test_normal_behaviour_matches_the_closed_form():
     loans, quality = customers(500)
     values = quality[:, None] * [1, -2, 0.5] + np.random.default_rng(5).normal(size=(500, 3)) * [0.4, 2, 1]
-    loans = with_behaviour(past_loans(only(loans, []) | dict(zip("abc", values.T, strict=True)), loans.bad), list("abc"))
+    loans = with_behaviour(
+        past_loans(only(loans, []) | dict(zip("abc", values.T, strict=True)), loans.bad), list("abc")
+    )
     model = fitted(loans)
-    alpha, beta, sigma = (np.array([each[key] for each in model.fit_results()["behaviour"].values()]) for key in ("intercept", "loading", "noise"))
-    gaps, covariance = values - alpha - np.outer(expected_quality(model, loans), beta), np.outer(beta, beta) + np.diag(sigma**2)
-    assert model.log_likelihood == pytest.approx(stats.multivariate_normal(cov=covariance).logpdf(gaps).sum(), abs=1e-6)
+    alpha, beta, sigma = (
+        np.array([each[key] for each in model.fit_results()["behaviour"].values()])
+        for key in ("intercept", "loading", "noise")
+    )
+    gaps, covariance = (
+        values - alpha - np.outer(expected_quality(model, loans), beta),
+        np.outer(beta, beta) + np.diag(sigma**2),
+    )
+    assert model.log_likelihood == pytest.approx(
+        stats.multivariate_normal(cov=covariance).logpdf(gaps).sum(), abs=1e-6
+    )
     pull = gaps @ np.linalg.solve(covariance, beta)
     np.testing.assert_allclose([pull @ loans.columns[name] for name in WEIGHTS], 0, atol=0.02)
-    np.testing.assert_allclose(model.further_results(loans.columns)["Quality after behaviour"], expected_quality(model, loans) + pull, atol=1e-4)
+    np.testing.assert_allclose(
+        model.further_results(loans.columns)["Quality after behaviour"],
+        expected_quality(model, loans) + pull,
+        atol=1e-4,
+    )
 
 
 def test_gradient_and_information_match_differences(model):
     loans, _ = customers(100)
     readings = np.column_stack([item.read(loans.columns[item.name]) for item in model.indicators])
-    likelihood = estimation.Likelihood(loans.columns["income"][:, None], model.indicators, readings, np.linspace(0.5, 2, 100))
+    likelihood = estimation.Likelihood(
+        loans.columns["income"][:, None], model.indicators, readings, np.linspace(0.5, 2, 100)
+    )
     point = likelihood.start()
     here = likelihood.at(point, unwatched)
     for place, move in enumerate(1e-5 * np.eye(len(point))):
         above, below = likelihood.at(point + move, unwatched), likelihood.at(point - move, unwatched)
         assert here.gradient[place] == pytest.approx((above.value - below.value) / 2e-5, abs=1e-4)
-        np.testing.assert_allclose(here.information[place], (below.gradient - above.gradient) / 2e-5, atol=1e-3)
+        np.testing.assert_allclose(
+            here.information[place], (below.gradient - above.gradient) / 2e-5, atol=1e-3
+        )
 
 
 def test_parameters_are_recovered_and_intervals_cover(model, new):
@@ -91,7 +124,9 @@ def test_parameters_are_recovered_and_intervals_cover(model, new):
     assert 0.9 < np.mean([estimates(fitted(customers(400, seed)[0])).covered for seed in range(10)]) < 0.99
     results = model.further_results(new[0].columns)
     for when in ("before", "after"):
-        covered = np.abs(results[f"Quality {when} behaviour"] - new[1]) < 1.96 * results[f"Uncertainty {when}"]
+        covered = (
+            np.abs(results[f"Quality {when} behaviour"] - new[1]) < 1.96 * results[f"Uncertainty {when}"]
+        )
         assert covered.mean() == pytest.approx(0.95, abs=0.01)
     assert (model.unsound, model.warnings) == ("", ())
 
@@ -116,23 +151,38 @@ def test_higher_is_better_whichever_way_behaviour_points():
 def test_behaviour_has_points_of_its_own_and_a_blank_has_none(model, new):
     some = new[0].take(np.arange(300))
     scores = model.score(some.columns)
-    np.testing.assert_allclose(model.base_points + scores.contributions.sum(axis=1) + scores.optional_contributions.sum(axis=1), scores.score)
+    np.testing.assert_allclose(
+        model.base_points + scores.contributions.sum(axis=1) + scores.optional_contributions.sum(axis=1),
+        scores.score,
+    )
     np.testing.assert_allclose(model.score_alone(some.columns), scores.score, rtol=0, atol=1e-5)
     late, points = some.columns["late"], scores.optional_contributions[:, 2]
     assert (points[np.isnan(late)] == 0).all()
     assert points[late >= 2].max() < 0 < points[late == 0].min()
-    assert (np.sign(scores.contributions[:, 0]) == np.sign(some.columns["income"] - model.encoding.centre[0])).all()
-    absent, blank = model.score(only(some, [])), model.score(some.columns | dict.fromkeys(BEHAVIOUR, np.full(300, np.nan)))
+    assert (
+        np.sign(scores.contributions[:, 0]) == np.sign(some.columns["income"] - model.encoding.centre[0])
+    ).all()
+    absent, blank = (
+        model.score(only(some, [])),
+        model.score(some.columns | dict.fromkeys(BEHAVIOUR, np.full(300, np.nan))),
+    )
     np.testing.assert_array_equal(absent.score, blank.score)
     np.testing.assert_allclose(model.base_points + absent.contributions.sum(axis=1), absent.score)
     assert [item.name for item in model.optional_inputs] == list(BEHAVIOUR)
 
 
 def test_a_row_scores_the_same_alone_and_after_saving(model, new):
-    loaded, batch = METHOD.model.checked(json.loads(model.model_dump_json())), model.score(new[0].take(np.arange(1200)).columns)
+    loaded, batch = (
+        METHOD.model.checked(json.loads(model.model_dump_json())),
+        model.score(new[0].take(np.arange(1200)).columns),
+    )
     assert loaded == model
     for rows in (np.arange(0), [3], [1100]):
-        np.testing.assert_allclose(loaded.score(new[0].take(np.array(rows)).columns).contributions, batch.contributions[rows], atol=1e-6)
+        np.testing.assert_allclose(
+            loaded.score(new[0].take(np.array(rows)).columns).contributions,
+            batch.contributions[rows],
+            atol=1e-6,
+        )
     for part in ("weights", "indicators", "behaviour", "residuals"):
         with pytest.raises(CreditDeskError, match="do not match"):
             METHOD.model.checked(model.model_dump() | {part: model.model_dump()[part][1:]})
@@ -147,14 +197,18 @@ def test_wild_values_stay_finite_and_unseen_ones_are_cautious(model, new):
     assert blank.unseen[:, 0].all()
     assert blank.score.mean() < model.score_alone(some).mean()
     impossible = some | {"late": np.full(50, -1.0), "overdrawn": np.full(50, 0.5)}
-    np.testing.assert_array_equal(model.score_alone(impossible), model.score_alone(only(changed(new[0], **some), ["balance", "months"])))
+    np.testing.assert_array_equal(
+        model.score_alone(impossible), model.score_alone(only(changed(new[0], **some), ["balance", "months"]))
+    )
 
 
 def test_the_true_default_rate_undoes_oversampling(new):
     loans, _ = customers(8000, seed=3)
     model = fitted(loans.take(loans.bad | (np.arange(8000) % 5 == 0)), true_default_rate=loans.bad.mean())
     for known in ([], BEHAVIOUR):
-        assert model.settings.default_probability(model.score_alone(only(new[0], known))).mean() == pytest.approx(new[0].bad.mean(), rel=0.08)
+        assert model.settings.default_probability(
+            model.score_alone(only(new[0], known))
+        ).mean() == pytest.approx(new[0].bad.mean(), rel=0.08)
 
 
 def test_kinds_are_judged_from_the_values_or_set(model):
@@ -195,20 +249,29 @@ def test_residuals_of_a_true_model_lie_on_the_line(model):
 def test_refusals_say_what_to_do(behaviour, kinds, message):
     loans, _ = customers(200)
     with pytest.raises(CreditDeskError, match=message):
-        fitted(with_behaviour(past_loans(only(loans, behaviour), loans.bad), behaviour), behaviour_kinds=kinds)
+        fitted(
+            with_behaviour(past_loans(only(loans, behaviour), loans.bad), behaviour), behaviour_kinds=kinds
+        )
 
 
 def test_doubtful_behaviour_is_warned_of():
     loans, _ = customers(500)
     twin = 2 * loans.columns["balance"]
-    for columns, message in (({"late": np.zeros(500)}, "'late' was left out"), ({"overdrawn": 1.0 * loans.bad}, "give away the outcome"), ({"months": twin}, "nearly repeats")):
+    for columns, message in (
+        ({"late": np.zeros(500)}, "'late' was left out"),
+        ({"overdrawn": 1.0 * loans.bad}, "give away the outcome"),
+        ({"months": twin}, "nearly repeats"),
+    ):
         assert message in " ".join(fitted(changed(loans, **columns)).warnings)
 
 
 def test_a_group_that_never_misbehaves_is_not_taken_as_perfect():
     loans, _ = customers(600)
     rare = np.arange(600) < 8
-    spotless = {name: np.where(rare, np.nan if name in ("balance", "months") else 0, loans.columns[name]) for name in BEHAVIOUR}
+    spotless = {
+        name: np.where(rare, np.nan if name in ("balance", "months") else 0, loans.columns[name])
+        for name in BEHAVIOUR
+    }
     model = fitted(changed(loans, owner=1.0 * rare, **spotless))
     assert 0 < model.fit_results()["coefficients"]["owner"] < 3
     assert "does not settle the effect of 'owner'" in model.warnings[0]

@@ -98,7 +98,7 @@ class Likelihood:
         standard = np.nan_to_num((self.readings - means) / np.maximum(np.nanstd(self.readings, axis=0), 1e-9))
         direction = np.linalg.eigh(standard.T @ standard)[1][:, -1]
         component = standard @ direction
-        own = []
+        own: list[float] = []
         for item, mean, share in zip(self.indicators, means, direction, strict=True):
             odds = mean / (1 - mean) if item.kind == "binary" else mean
             own += [0, share, -0.2] if item.has_noise else [math.log(odds), share, 0]
@@ -132,7 +132,7 @@ def maximise(likelihood: Likelihood, progress: Progress) -> Estimate:
     estimate = _newton(likelihood, start, np.zeros(len(start)), stage(progress, 0, 0.7))
     if not estimate.vague.any():
         return estimate
-    return _newton(likelihood, start, _RESTRAINT * estimate.vague, stage(progress, 0.7, 1))
+    return _newton(likelihood, start, np.where(estimate.vague, _RESTRAINT, 0.0), stage(progress, 0.7, 1))
 
 
 def _newton(likelihood: Likelihood, point: Floats, penalty: Floats, progress: Progress) -> Estimate:

@@ -59,7 +59,7 @@ class Indicator(Record):
         return ((np.arcsinh(values / self.knee) if self.knee else values) - self.centre) / self.spread
 
     def at_limit(self, readings: Floats) -> Flags:
-        return (readings >= self.read(np.array([self.highest]))[0] - 1e-12) & (self.kind == "censored")
+        return (readings >= float(self.read(np.array([self.highest]))[0]) - 1e-12) & (self.kind == "censored")
 
     def index(self, quality: Floats) -> Floats:
         return self.intercept + self.loading * quality
@@ -99,4 +99,4 @@ def logistic(log_odds: Floats) -> Floats:
 def _log_upper_tail(gap: Floats) -> Floats:
     far = np.maximum(gap, 30)  # where erfc is about to underflow
     series = -(far**2) / 2 - LOG_ROOT_TWO_PI - np.log(far) + np.log1p(3 / far**4 - 1 / far**2)
-    return np.where(gap > 30, series, np.log(_erfc(np.minimum(gap, 30) / math.sqrt(2)) / 2))
+    return np.asarray(np.where(gap > 30, series, np.log(_erfc(np.minimum(gap, 30) / math.sqrt(2)) / 2)))

@@ -22,6 +22,8 @@ _VALUE_LINES = {
     "break_even_probability": ("Break-even risk", ".2%"),
     "delinquency_cost": ("Cost of late payments", ",.2f"),
     "expected_value": ("Expected value", ",.2f"),
+    "standard_error": ("Its standard error", ",.2f"),
+    "combined_value": ("Value under combined", ",.2f"),
 }
 
 
@@ -58,7 +60,11 @@ def value(
     else:
         lines = _VALUE_LINES.items()
         shared.print_lines(
-            {label: f"{result[key]:>12{style}}" for key, (label, style) in lines if result[key] is not None}
+            {
+                label: f"{result[key]:>12{style}}"
+                for key, (label, style) in lines
+                if result.get(key) is not None
+            }
         )
 
 

@@ -15,6 +15,7 @@ from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.entries import Application, Figures, Value
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.valuations import Simulation
 from creditdesk.engine.delinquency.shift import shift_for, shifted
 from creditdesk.engine.errors import Problem
 from creditdesk.engine.loans.schedule import Schedule, schedule
@@ -68,6 +69,12 @@ class Advice:
         risk = float(self.decisions.valuer.break_even_probability[0])
         return None if np.isnan(risk) else risk
 
+    @cached_property
+    def simulation(self) -> Simulation | None:
+        decisions = self.decisions
+        risk = decisions.values.default_probability
+        return decisions.valuer.simulation(risk) if decisions.policy.is_simulated else None
+
     @property
     def failed_checks(self) -> list[Check]:
         """The tests behind the verdict, and every rule that applied."""
@@ -120,6 +127,9 @@ class Advice:
     def contributions(self) -> list[Contribution]:
         decisions = self.decisions
         model, scores = decisions.model, decisions.scores
+        known_points = (
+            [] if scores.optional_contributions is None else scores.optional_contributions[0].tolist()
+        )
         return [
             Contribution(
                 name,
@@ -130,6 +140,11 @@ class Advice:
                 bool(scores.unseen[0, position]),
             )
             for position, name in enumerate(model.inputs.names)
+        ] + [
+            Contribution(item.name, decisions.policy.label(item.name), value, float(points), 0, False)
+            for item, points in zip(model.optional_inputs, known_points, strict=True)
+            if item.name in decisions.applicants
+            and not pd.isna(value := decisions.applicants[item.name].tolist()[0])
         ]
 
 
@@ -189,7 +204,7 @@ def field_notes(advice: Advice) -> dict[str, str]:
     schema = advice.decisions.model.inputs
     loan_fields = {Role.AMOUNT: "amount", Role.TERM: "term"}
     notes = {}
-    for item, characteristic in zip(advice.contributions, schema.characteristics, strict=True):
+    for item, characteristic in zip(advice.contributions, schema.characteristics, strict=False):
         key = loan_fields.get(schema.roles.get(item.name, Role.CHARACTERISTIC), DETAIL + item.name)
         lowest, highest = characteristic.lowest, characteristic.highest
         if item.unseen and item.value is not None:

@@ -41,9 +41,9 @@ def value_loan(
         unshifted = lateness_of_own(chain, lambda rows: chain.matrix[None], loans, policy.economics)
         default_probability, own = float(unshifted.risk[0]), None if repaid_loans else unshifted
     valuer = Valuer(loans, application.loans_repaid(), policy)
-    values = Valuer(loans, valuer.repaid_loans, policy, own).for_applicants(
-        np.array([default_probability], dtype=float)
-    )
+    of_this_loan = Valuer(loans, valuer.repaid_loans, policy, own)
+    values = of_this_loan.for_applicants(np.array([default_probability], dtype=float))
+    beside = of_this_loan.simulation(values.default_probability)._asdict() if policy.is_simulated else {}
     plan = schedule(amount, int(term), float(loans.rate[0]))
     is_valued = policy.decision.valuation is not Valuation.NONE
     return {
@@ -55,4 +55,5 @@ def value_loan(
         "break_even_probability": float(valuer.break_even_probability[0]) if is_valued else None,
         "delinquency_cost": float(values.delinquency_cost[0]),
         "expected_value": float(values.expected_value[0]) if is_valued else None,
+        **{key: float(figure[0]) for key, figure in beside.items()},
     }

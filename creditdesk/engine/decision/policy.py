@@ -27,6 +27,7 @@ class Valuation(StrEnum):
     REPEAT_LOANS = "repeat-loans"
     DELINQUENCY = "delinquency"
     COMBINED = "combined"
+    ADAPTIVE = "adaptive"
     NONE = "none"
 
     @property
@@ -35,11 +36,11 @@ class Valuation(StrEnum):
 
     @property
     def counts_later_loans(self) -> bool:
-        return self in (Valuation.REPEAT_LOANS, Valuation.COMBINED)
+        return self in (Valuation.REPEAT_LOANS, Valuation.COMBINED, Valuation.ADAPTIVE)
 
     @property
     def follows_lateness(self) -> bool:
-        return self in (Valuation.DELINQUENCY, Valuation.COMBINED)
+        return self in (Valuation.DELINQUENCY, Valuation.COMBINED, Valuation.ADAPTIVE)
 
 
 _VALUATION_LABELS = {
@@ -47,6 +48,7 @@ _VALUATION_LABELS = {
     Valuation.REPEAT_LOANS: "This and future loans",
     Valuation.DELINQUENCY: "This loan, with lateness",
     Valuation.COMBINED: "All loans, with lateness",
+    Valuation.ADAPTIVE: "All loans, deciding again",
     Valuation.NONE: "No value: cutoffs only",
 }
 
@@ -243,6 +245,11 @@ class Policy(Record):
     @property
     def counts_later_loans(self) -> bool:
         return self.decision.valuation.counts_later_loans and not self.line
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether the value has a standard error, and may take a moment the first time."""
+        return self.decision.valuation is Valuation.ADAPTIVE and not self.line
 
     @property
     def needs_amount(self) -> bool:

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from creditdesk.engine.arrays import Floats
 from creditdesk.engine.decision.policy import Policy, Valuation
+from creditdesk.engine.delinquency.adaptive.value import Adaptive
 from creditdesk.engine.delinquency.lateness import Lateness, lateness_at_risk
 from creditdesk.engine.delinquency.shift import risk_over
 from creditdesk.engine.loans.relationship import FutureLoan, loans_in_turn
@@ -24,6 +26,13 @@ class Values:
     this_loan: Floats
     expected_value: Floats
     """This loan and any later ones that count, with other business won. NaN under the valuation `none`."""
+
+
+class Simulation(NamedTuple):
+    """What is shown beside a simulated value."""
+
+    standard_error: Floats
+    combined_value: Floats
 
 
 class Valuer:
@@ -57,20 +66,47 @@ class Valuer:
         cost = np.zeros(len(risk))
         if self.valuation is Valuation.NONE:
             return Values(risk, cost, cost + np.nan, cost + np.nan)
+        if self.valuation in (Valuation.DELINQUENCY, Valuation.ADAPTIVE):
+            return self._by_cash(risk)
         if self.valuation.follows_lateness:
-            follows_cash = self.valuation is Valuation.DELINQUENCY
-            chain, economics = self.policy.chain_in_use, self.policy.economics
-            lateness = self.own or lateness_at_risk(
-                chain, risk, self.loans, economics, with_value=follows_cash
-            )
-            cost = lateness.cost
-            if follows_cash:
-                value = lateness.value + self._beyond_the_chain(risk, lateness.risk)
-                return Values(risk, cost, value, value + economics.cross_sell_value)
+            cost = (self.own or self._shifted(risk, with_value=False)).cost
         turns = (loan.value for loan in self.loans_in_turn(risk, cost))
         this_loan = next(turns)
         later = sum(turns) if self.valuation.counts_later_loans else 0
         return Values(risk, cost, this_loan, this_loan + later + self.policy.economics.cross_sell_value)
+
+    def simulation(self, risk: Floats) -> Simulation:
+        """Under `adaptive`, at a risk that holds for these very loans."""
+        policy = self.policy.changed({"decision.valuation": Valuation.COMBINED})
+        combined = Valuer(self.loans, self.repaid_loans, policy, self.own).at(risk)
+        return Simulation(self._adaptive.standard_error(risk, self._own_gain(risk)), combined.expected_value)
+
+    def _by_cash(self, risk: Floats) -> Values:
+        """Model 3, and for Model 4 what the simulation adds to it."""
+        lateness = self.own or self._shifted(risk)
+        cost, value, later = lateness.cost, self._model_3(risk, lateness), np.zeros(len(risk))
+        if self.valuation is Valuation.ADAPTIVE:
+            adapted = self._adaptive.at(risk, self._own_gain(risk))
+            cost, value = cost + adapted.extra_cost, value + adapted.extra_value
+            later = sum((loan.value for loan in adapted.later), later)
+        return Values(risk, cost, value, value + later + self.policy.economics.cross_sell_value)
+
+    @cached_property
+    def _adaptive(self) -> Adaptive:
+        return Adaptive(self.policy.chain_in_use, self.loans, self.policy.economics, self.policy.relationship)
+
+    def _own_gain(self, risk: Floats) -> Floats:
+        """What a loan on the applicant's own matrix is worth beyond one on the chain shifted to the same risk."""
+        if self.own is None:
+            return np.zeros(len(risk))
+        return self._model_3(risk, self.own) - self._model_3(risk, self._shifted(risk))
+
+    def _shifted(self, risk: Floats, *, with_value: bool = True) -> Lateness:
+        chain, economics = self.policy.chain_in_use, self.policy.economics
+        return lateness_at_risk(chain, risk, self.loans, economics, with_value=with_value)
+
+    def _model_3(self, risk: Floats, lateness: Lateness) -> Floats:
+        return lateness.value + self._beyond_the_chain(risk, lateness.risk)
 
     def _beyond_the_chain(self, risk: Floats, chain_risk: Floats) -> Floats:
         """What Model 3 would miss: learned economics, and risk that the chain cannot show, as on a very short loan."""
@@ -79,6 +115,9 @@ class Valuer:
         return risk * self.value_if_default + (1 - risk) * self.value_if_repaid - as_the_chain_sees
 
     def loans_in_turn(self, risk: Floats, delinquency_cost: Floats) -> Iterator[FutureLoan]:
+        if self.valuation is Valuation.ADAPTIVE:
+            first = FutureLoan(np.ones(len(risk)), risk, self.at(risk).this_loan)
+            return iter([first, *self._adaptive.at(risk, self._own_gain(risk)).later])
         return loans_in_turn(
             risk,
             self.value_if_repaid - delinquency_cost,

@@ -120,18 +120,20 @@ class WhatIfPanel(QWidget):
         draft = self._office.draft.policy
         self.save.setEnabled(not fault and bench.edited != Scenario(draft.chain_in_use, draft.economics))
         self._reset.setEnabled(bench.edited != bench.original)
-        self._note.setText(
+        note = (
             "For a loan that follows this chain as it stands. At the Desk, the chain is shifted to each applicant's "
             "own risk, so an edit changes the cost of lateness and the effect of the term."
             if draft.tailoring is None
             else "For a loan that follows this chain as it stands."
         )
+        self._note.setText(note + f" Valued as “{Valuation.COMBINED.label}”." * draft.is_simulated)
 
     def _figures(self, scenario: Scenario) -> list[str]:
         if scenario.chain.unfit_to_value():
             return [formats.NO_FIGURE] * len(_EFFECTS)
         policy, loan = self._in_policy(scenario), self._bench.loan
-        if not policy.decision.valuation.follows_lateness:
+        # Each edit is a new chain, and simulating one is too slow to follow typing.
+        if policy.is_simulated or not policy.decision.valuation.follows_lateness:
             policy = policy.changed({"decision.valuation": Valuation.COMBINED})
         result = value_loan(loan.amount, loan.term, loan.rate, None, 0, policy)
         risk, *sums = (result[key] for key in _EFFECTS)

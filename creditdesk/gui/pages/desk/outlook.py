@@ -26,13 +26,13 @@ class OutlookTab(QWidget):
                     "Chance it is made",
                     lambda loan: formats.percent(loan.chance_reached, 0),
                     numeric=True,
-                    tip="That the customer has repaid every earlier loan and comes back.",
+                    tip="That the customer has repaid every earlier loan, comes back and is lent to.",
                 ),
                 Col(
                     "Its risk",
-                    lambda loan: formats.percent(loan.risk),
+                    lambda loan: formats.percent(loan.risk) if loan.chance_reached else formats.NO_FIGURE,
                     True,
-                    tip="Each repaid loan lowers it.",
+                    tip="The risk among the customers who get this far.",
                 ),
                 Col(
                     "Value today",

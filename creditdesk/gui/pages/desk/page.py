@@ -1,5 +1,7 @@
 """The Desk page."""
 
+from concurrent.futures import wait
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -10,6 +12,7 @@ from PySide6.QtWidgets import QStackedWidget
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.progress import Progress
 from creditdesk.gui import messages
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.desk.deciding import decide_all, offer_results
@@ -20,15 +23,17 @@ from creditdesk.gui.pages.desk.queue import QueuePanel
 from creditdesk.gui.pages.desk.recommendation import RecommendationPanel
 from creditdesk.gui.pages.log.entry import EntryView
 from creditdesk.gui.pages.page import Page
-from creditdesk.gui.tasks import shut_down_runners
+from creditdesk.gui.tasks import Runner, shut_down_runners
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Scrolling, button, card, label, row
 from creditdesk.gui.widgets.figures import PAST_TENSE
 from creditdesk.store.queue import Queued, Status
 from creditdesk.workflows import audit, desk
-from creditdesk.workflows.advice import advise
+from creditdesk.workflows.advice import Advice, NotReady, advise
+from creditdesk.workflows.products import Product
 
 _PAUSE_BEFORE_SAVING_MS = 700
+_SECONDS_BEFORE_SAYING_SO = 0.04
 
 
 class DeskPage(Page):
@@ -175,6 +180,7 @@ class DeskPage(Page):
         self.form.edited.connect(self._edited)
         self._form_area.hold(self.form)
         self.panel = RecommendationPanel(self.office)
+        self._adviser = Runner(self.panel)
         self.panel.record_wanted.connect(self._follow_recommendation)
         self.panel.override_wanted.connect(self._override)
         self.panel.offers.taken.connect(self.form.take_terms)
@@ -203,6 +209,7 @@ class DeskPage(Page):
         self._remove.setHidden(self.queued is None or self.queued.entry_hash is not None)
 
     def _update(self) -> None:
+        self._adviser.cancel()
         self._update_heading()
         status, product = self.queued.status if self.queued else Status.OPEN, self.office.product
         is_closed = status is Status.DECIDED and not self._is_correcting
@@ -212,6 +219,29 @@ class DeskPage(Page):
         if is_closed and self.queued and self.queued.entry_hash:
             self.entry.display(audit.entry(self.office.workspace, self.queued.entry_hash))
             return
-        outcome = advise(self.form.application, product.model, product.policy)
-        self.form.annotate(outcome)
-        self.panel.display(outcome, is_referred=status is Status.REFERRED)
+        if not product.policy.is_simulated:
+            self._show(advise(self.form.application, product.model, product.policy))
+            return
+        job = partial(_advise_in_full, self.form.application, product)
+        future = self._adviser.submit(job, lambda ended: self._show(ended.result()))
+        self._show(None)
+        if wait([future], _SECONDS_BEFORE_SAYING_SO).done:  # before any repaint, so nothing flickers
+            self._adviser.cancel()
+            self._show(future.result())
+
+    def _show(self, outcome: Advice | NotReady | None) -> None:
+        if outcome is not None:
+            self.form.annotate(outcome)
+        is_referred = self.queued is not None and self.queued.status is Status.REFERRED
+        self.panel.display(outcome, is_referred=is_referred)
+
+
+def _advise_in_full(application: Application, product: Product, progress: Progress) -> Advice | NotReady:
+    """With every figure that may need a simulation, so that showing or recording it needs none."""
+    outcome = advise(application, product.model, product.policy)
+    if isinstance(outcome, Advice):
+        figures = ("simulation", "reasons", "break_even_probability", "figures")
+        for done, figure in enumerate(figures):
+            progress(done / len(figures))
+            getattr(outcome, figure)
+    return outcome

@@ -69,7 +69,8 @@ class RecommendationPanel(QWidget):
         )
         self.tabs.currentChanged.connect(self._fill_tab)
 
-    def display(self, outcome: Advice | NotReady, *, is_referred: bool) -> None:
+    def display(self, outcome: Advice | NotReady | None, *, is_referred: bool) -> None:
+        """None while the outcome is being worked out."""
         self.advice = advice = outcome if isinstance(outcome, Advice) else None
         is_to_settle = advice is not None and advice.verdict is Verdict.REFER
         self.offers.withdraw()
@@ -78,7 +79,12 @@ class RecommendationPanel(QWidget):
         self.record.setText(_RECORD[advice.verdict] if advice else "Record")
         self.override.setEnabled(advice is not None)
         self.override.setText("Approve or decline…" if is_to_settle else "Override…")
-        if isinstance(outcome, NotReady):
+        if outcome is None:
+            self.banner.display(
+                None, "Working…", "Simulating this applicant's future loans. You can keep typing."
+            )
+            self.summary.clear()
+        elif isinstance(outcome, NotReady):
             self.banner.display(None, "No recommendation yet", _still_needed(outcome))
             self.summary.clear()
         else:

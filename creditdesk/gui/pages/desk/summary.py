@@ -3,9 +3,9 @@
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.entries import Figures
-from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.gui import formats
-from creditdesk.gui.widgets.basics import row
+from creditdesk.gui.widgets.basics import column, label, row, say, tooltip
 from creditdesk.gui.widgets.figures import Figure
 from creditdesk.workflows.advice import Advice
 
@@ -26,17 +26,28 @@ class Summary(QWidget):
         )
         if is_line:
             self.payment = Figure("Best limit", "The limit that is worth most, up to any that was asked for.")
-        self.setLayout(row((self.value, 5), (self.risk, 4), (self.score, 3), (self.payment, 4)))
+        self.simulation = label("", "muted")
+        self.simulation.setToolTip(
+            tooltip(
+                "The value is simulated and is usually within two standard errors of the exact one; "
+                "the other figure is the quick approximation, which lends again to everyone who repays."
+            )
+        )
+        self.simulation.hide()
+        figures = row((self.value, 5), (self.risk, 4), (self.score, 3), (self.payment, 4))
+        self.setLayout(column(figures, self.simulation, gap=2))
 
     def clear(self) -> None:
         for figure in (self.value, self.risk, self.score, self.payment):
             figure.display()
+        say(self.simulation, "")
 
     def display(self, advice: Advice) -> None:
         figures, policy, plan = advice.figures, advice.decisions.policy, advice.schedule
         self.value.display(
             formats.money(figures.expected_value, policy.currency), _value_parts(figures, policy)
         )
+        say(self.simulation, _beside_the_value(advice))
         self.risk.display(
             formats.percent(figures.default_probability), _break_even(advice.break_even_probability)
         )
@@ -66,6 +77,13 @@ def _value_parts(figures: Figures, policy: Policy) -> str:
         "later": round(figures.expected_value, 2) - round(figures.this_loan, 2),
     }
     return "\n".join(f"{name} {formats.money(part, policy.currency)}" for name, part in parts.items())
+
+
+def _beside_the_value(advice: Advice) -> str:
+    if advice.simulation is None:
+        return ""
+    error, combined = (formats.money(part[0], advice.decisions.policy.currency) for part in advice.simulation)
+    return f"Standard error {error}. As “{Valuation.COMBINED.label}” it is worth {combined}."
 
 
 def _break_even(risk: float | None) -> str:

@@ -48,7 +48,6 @@ class SettingsTab(Scrolling):
 class CostsTab(SettingsTab):
     def __init__(self, office: Office, learn: Callable[[], None]) -> None:
         super().__init__(office, {"": ["economics"], "Future loans": ["relationship"]})
-        self.form.fields["relationship.transition_prior_weight"].hide()  # no valuation here uses it
         self.notice = Notice("refer")
         term = Col[ForTerm]("Term", lambda item: f"{item.term} months", stretch=True)
         self.by_term = TableView("Economics by term", [term, *map(self._share, EXPERIENCE_TITLES)])
@@ -66,6 +65,9 @@ class CostsTab(SettingsTab):
         super().show_draft()
         economics = self._draft.policy.economics
         self.notice.say(reference_notice(self._draft.policy))
+        self.form.fields["relationship.transition_prior_weight"].setHidden(
+            not self._draft.policy.is_simulated
+        )
         self._terms.setHidden(not economics.by_term)
         for name in EXPERIENCE_TITLES:
             self.form.fields[f"economics.{name}"].setHidden(bool(economics.by_term))

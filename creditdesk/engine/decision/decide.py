@@ -154,7 +154,7 @@ def _decide_lines(
 
 
 def _rows_of(scores: Scores, rows: Ints) -> Scores:
-    return Scores(*(part[rows] for part in vars(scores).values()))
+    return Scores(*(part[rows] for part in vars(scores).values() if part is not None))
 
 
 def at_every_limit(application: Applications, model: Model, policy: Policy, scores: Scores) -> Decisions:

@@ -57,16 +57,19 @@ def shortfalls(scores: Scores, applicants: Columns, model: Model, policy: Policy
     For someone at or above the average on all of them, those furthest short of their best points.
     """
     gaps = np.array(model.training.average_contributions) - scores.contributions
-    above_average = ~(gaps > 0).any(axis=1)
+    # Behaviour falls short only where it is known, and costs points.
+    lost = gaps[:, :0] if scores.optional_contributions is None else -scores.optional_contributions
+    above_average = ~((gaps > 0).any(axis=1) | (lost > 0).any(axis=1))
     gaps[above_average] = np.array(model.training.best_contributions) - scores.contributions[above_average]
-    return widest_gaps(gaps, model.inputs.names, applicants, policy)
+    names = (*model.inputs.names, *(item.name for item in model.optional_inputs))
+    return widest_gaps(np.hstack([gaps, lost]), names, applicants, policy)
 
 
 def widest_gaps(gaps: Floats, names: Sequence[str], applicants: Columns, policy: Policy) -> Reasons:
     """`gaps` has a column for each of `names`, positive where it counts against the applicant."""
     codes = _largest(gaps)
     for position, name in enumerate(names):
-        blank = np.flatnonzero(pd.isna(applicants[name]))
+        blank = np.flatnonzero(pd.isna(applicants.get(name, gaps[:0, 0])))
         if len(blank):
             codes[blank] += (codes[blank] == position) * len(names)
     given = [policy.wording.get(name) or policy.label(name) for name in names]

@@ -100,6 +100,8 @@ class Scores:
     """Points by characteristic. With the model's `base_points` they sum to the score."""
     unseen: Flags
     """True where the value is of a kind that the past loans never showed, and took a cautious value."""
+    optional_contributions: Floats | None = None
+    """Points by optional input, 0 where it is not known. They complete the sum of `contributions`."""
 
 
 class Training(Record):

@@ -74,6 +74,8 @@ class Segmented(Model):
         places, names = self._places(applicants), self.inputs.names
         score, contributions = np.empty(len(places)), np.zeros((len(places), len(names)))
         unseen, own = np.zeros(contributions.shape, dtype=bool), names.index(self.column)
+        optional = [item.name for item in self.optional_inputs]
+        further = np.zeros((len(places), len(optional)))
         for place in np.unique(places):
             part, rows = self._parts[place], places == place
             scores, cells = (
@@ -84,7 +86,10 @@ class Segmented(Model):
             contributions[cells] = scores.contributions - np.array(part.training.average_contributions)
             contributions[rows, own] += _average_score(part) + self.correction - self.base_points
             unseen[cells] = scores.unseen
-        return Scores(score, self.settings.default_probability(score), contributions, unseen)
+            if scores.optional_contributions is not None:
+                columns = [optional.index(item.name) for item in part.optional_inputs]
+                further[np.ix_(rows, columns)] = scores.optional_contributions
+        return Scores(score, self.settings.default_probability(score), contributions, unseen, further)
 
     @property
     def optional_inputs(self) -> tuple[Characteristic, ...]:

@@ -1,7 +1,6 @@
 """The fitted model: scoring, explaining and reporting."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -22,12 +21,6 @@ _NEAR_AVERAGE = 1e-5
 _PARAMETERS = ("intercept", "loading", "noise")
 
 Error = float | None
-
-
-@dataclass(frozen=True)
-class ScoresWithBehaviour(Scores):
-    optional_contributions: Floats
-    """Points by optional input, 0 where it is not known. They complete the sum of `contributions`."""
 
 
 class LatentQuality(Model):
@@ -83,7 +76,7 @@ class LatentQuality(Model):
         expected = self._expected(applicants)
         return self.points(expected, self._readings(applicants, len(expected)), self.indicators).round(6)
 
-    def score(self, applicants: Columns) -> ScoresWithBehaviour:
+    def score(self, applicants: Columns) -> Scores:
         """Behaviour earns what it would for an average applicant, and the characteristics what they add to that."""
         features, unseen = self.encoding.encode(applicants)
         parts = self.encoding.by_characteristic((features - self.encoding.centre) * self.weights)
@@ -93,7 +86,7 @@ class LatentQuality(Model):
         apart = np.where(np.abs(expected) < _NEAR_AVERAGE, _NEAR_AVERAGE, expected)
         per_quality = (self.points(apart, readings, self.indicators) - if_average) / apart
         score = (if_average + per_quality * expected).round(6)
-        return ScoresWithBehaviour(
+        return Scores(
             score,
             self.settings.default_probability(score),
             parts * per_quality[:, None],

@@ -152,7 +152,7 @@ def _doubts(model: SelectionProbit, only: Sequence[str]) -> Iterator[str]:
         )
     elif scored > actual * _NOTABLE_RATIO:
         yield (
-            f"It gives past borrowers a risk of {scored:.1%}, though {actual:.1%} went bad, because they were "
+            f"It gives past borrowers a risk of {scored:.1%}, though {actual:.1%} went bad, as if they had been "
             "picked on more than these columns. If you still pick that way, its risks are too high."
         )
 

@@ -25,9 +25,8 @@ def test_nothing_stale_is_shown_or_recorded_while_it_works_off_the_gui_thread(us
     panel = desk.panel
     user.type(desk.form.fields["term"], "5")
     assert (panel.banner.word.text(), panel.advice) == ("Working…", None)
-    assert not (
-        panel.record.isEnabled() or panel.override.isEnabled() or panel.summary.simulation.isVisible()
-    )
+    assert not any(button.isEnabled() for button in (panel.record, panel.override))
+    assert panel.summary.simulation.isHidden()
     user.type(desk.form.fields["term"], "7")
     may_finish.set()
     user.wait(desk)

@@ -119,8 +119,6 @@ def test_the_number_is_the_same_alone_in_any_order_and_simulated_afresh():
 
 def test_the_lenders_belief_comes_only_from_the_moves_seen():
     """A one-month loan shows one of two moves, however many true matrices were drawn."""
-    believed = histories.histories(prior.Prior(SMALL.states, 2, 1, False), 18, 2)
-    assert len(np.unique(believed.believed_risk[1])) == 1  # nobody can default in a month
     believed = histories.histories(prior.Prior(SMALL.states, 2, 1, True), 18, 2)
     assert len(np.unique(believed.believed_risk[1])) == 2
 

@@ -53,7 +53,8 @@ def limit(
         export_limits(study, study.best, out)
     say(*study.warnings())
     if not as_json:
-        return _print_tables(study)
+        _print_tables(study)
+        return
     print_json(
         {
             "settings": settings.model_dump(),
@@ -83,7 +84,7 @@ def _print_tables(study: "LimitStudy") -> None:
     for balance, risks in zip(levels[1:], study.risk[1:], strict=True):
         line(f"{balance:,.12g}", (f"{risk:.2%}" for risk in risks))
     click.echo(f"\nLimits for a risk of {settings.tolerated_risk * 100:g}%")
-    line("", marked(study.tolerated_limits, study.is_extrapolated(study.tolerated).all(axis=0)))
+    line("", marked(study.tolerated_limits, study.tolerated_is_extrapolated))
     click.echo(
         f"\nBest limits at {settings.rate * 100:g}% interest, worth {study.best_value:,.2f} an account"
     )

@@ -1,12 +1,14 @@
 """An account's state: a level of balance, and how it last paid (Thomas, Example 6.2)."""
 
+from typing import Any
+
 import numpy as np
 
-from creditdesk.engine.arrays import Floats, Ints
+from creditdesk.engine.arrays import Flags, Floats, Ints
 from creditdesk.engine.revolving.accounts import Accounts
 
 PAID_MOST, PAID_PART, UNKNOWN = 0, 1, -1
-"""Standings. With n payments missed in a row, the standing is PAID_PART + n."""
+"""Standings. With n payments missed, the standing is PAID_PART + n."""
 MOST = 0.5
 _ROUND, _LEVELS = (1, 2, 3, 5, 7), 14
 
@@ -34,25 +36,28 @@ def shared_between(levels: Floats, amounts: Floats) -> Floats:
     return np.stack([np.interp(amounts, levels, one) for one in np.eye(len(levels))], axis=-1)
 
 
-def standings(accounts: Accounts) -> Ints:
-    """At the end of each month. Where the payments cannot tell, the months late stand in."""
+def standings(accounts: Accounts, missed_to_default: int) -> Ints:
+    """At the end of each month. The one after the last named standing is default.
+
+    Payments missed are the months late or the months running with no payment, whichever is more.
+    """
     result = np.full(accounts.balance.shape, UNKNOWN)
-    owed, before = np.full(len(accounts), np.nan), np.full(len(accounts), UNKNOWN)
+    owed, run = np.full(len(accounts), np.nan), np.zeros(len(accounts))
     for month in range(len(accounts.months)):
         paid, balance, late = (
             table[:, month] for table in (accounts.payment, accounts.balance, accounts.late)
         )
-        cases = [
-            ((balance <= 0) | (owed <= 0), PAID_MOST),
-            ((paid > 0) & (paid >= MOST * np.where(np.isnan(owed), balance, owed)), PAID_MOST),
-            (paid > 0, PAID_PART),
-            ((paid <= 0) & (owed > 0) & (before != UNKNOWN), np.maximum(before, PAID_PART) + 1),
-            ((paid <= 0) & (owed > 0), PAID_PART + np.fmax(late, 1)),
-            (np.isfinite(late), PAID_PART + np.maximum(late, 0)),
+        run = np.where((paid <= 0) & (owed > 0), run + 1, 0)
+        missed = np.fmax(run, late)
+        cases: list[tuple[Flags, Any]] = [
+            (missed >= missed_to_default, PAID_PART + missed_to_default),  # a write-off may show no balance
+            (np.isnan(balance), UNKNOWN),
+            (balance <= 0, PAID_MOST),
+            (missed > 0, PAID_PART + missed),
+            ((owed <= 0) | (paid >= MOST * np.where(np.isnan(owed), balance, owed)), PAID_MOST),
         ]
-        found = np.select([case for case, _ in cases], [value for _, value in cases], UNKNOWN)
-        result[:, month] = np.where(np.isnan(balance), UNKNOWN, found)
-        owed, before = balance, result[:, month]
+        result[:, month] = np.select([case for case, _ in cases], [value for _, value in cases], PAID_PART)
+        owed = balance
     return result
 
 

@@ -89,7 +89,7 @@ def belief_of(
     record, limit = _payment_record(late, balance, payment), settings.missed_to_default
     prior = prior_chance(prior_risk, limit)
     paid, seen = prior * _PRIOR_MONTHS + float(record.sum()), float(_PRIOR_MONTHS + len(record))
-    missed = 0 if balance[-1] <= 0 else int(np.cumprod(~record[::-1]).sum())
+    missed = 0 if balance[-1] <= 0 else int(np.fmax(np.cumprod(~record[::-1]).sum(), min(late[-1], limit)))
     is_in_default = bool(missed >= limit or late[-1] >= limit)
 
     made, owing = payment > 0, balance[balance > 0]
@@ -141,7 +141,7 @@ def prior_chance(risk: float, limit: int) -> float:
     if math.isnan(risk):
         return 0.5
     low, high = 0.0, 1.0
-    for _ in range(20):
+    for _ in range(16):
         middle = (low + high) / 2
         found = default_probability(_PRIOR_PAYMENTS, 0, middle * _PRIOR_MONTHS, _PRIOR_MONTHS, limit)
         low, high = (middle, high) if found > risk else (low, middle)

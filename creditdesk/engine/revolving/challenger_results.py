@@ -59,9 +59,7 @@ def compare_arms(trial: Trial, accounts: Accounts, first_month: int) -> Comparis
     later, settings = trial.later_months(accounts), trial.settings
     if first_month not in later:
         raise CreditDeskError(f"That month of {accounts.source} is not within the trial.")
-    is_bad = (standings(accounts) - PAID_PART >= settings.missed_to_default) | (
-        accounts.late >= settings.missed_to_default
-    )
+    is_bad = standings(accounts, settings.missed_to_default) == PAID_PART + settings.missed_to_default
     counts = ~is_bad[:, first_month - 1] & np.isfinite(accounts.balance[:, first_month - 1])
     arm = trial.is_challenger(accounts.ids[counts])
     if (fewest := min(arm.sum(), (~arm).sum())) < _FEWEST_ACCOUNTS:
@@ -77,7 +75,8 @@ def compare_arms(trial: Trial, accounts: Accounts, first_month: int) -> Comparis
         raise CreditDeskError(f"{accounts.source} has no balances and payments for the months of the trial.")
     bad, balance = is_bad[counts, months], np.maximum(accounts.balance[counts, months], 0)
     is_live = bad.cumsum(axis=1) - bad == 0  # up to and including the month of default
-    at_default = np.nansum(np.where(np.isnan(balance), owed, balance) * (bad & is_live), axis=1)
+    exposed = np.fmax(balance, np.where(np.isnan(unpaid), owed, unpaid))  # a write-off may show no balance
+    at_default = np.nansum(exposed * (bad & is_live), axis=1)
     profit = np.nansum(settings.earned(owed, unpaid, spent) * is_live, axis=1)
     profit -= at_default * (1 - settings.recovery_share)
     count = bad.shape[1]

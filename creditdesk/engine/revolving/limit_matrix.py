@@ -13,7 +13,7 @@ from creditdesk.engine.records import Record
 from creditdesk.engine.revolving import limit_process
 from creditdesk.engine.revolving.accounts import Accounts
 from creditdesk.engine.revolving.balance_habits import THIN, Habits, learn_habits
-from creditdesk.engine.revolving.balance_states import UNKNOWN, level_of, standing_names, standings
+from creditdesk.engine.revolving.balance_states import PAID_PART, UNKNOWN, level_of, standing_names, standings
 from creditdesk.engine.revolving.limit_settings import LimitSettings
 
 _FEWEST_DEFAULTS = 10
@@ -38,13 +38,13 @@ class LimitMatrix(Record):
         return np.pad(rows, ((0, 0), (0, kinds)))[:, :kinds]
 
     def for_accounts(self, accounts: Accounts) -> Floats:
-        """0 if closed, in default or as many months late; NaN if the last month is unknown."""
-        limits, standing = np.array(self.limits), standings(accounts)[:, -1]
-        kinds = limits.shape[1]
+        """0 if closed or in default; NaN if the last month is unknown."""
+        limits, kinds = np.array(self.limits), len(self.limits[0])
+        standing = standings(accounts, kinds - PAID_PART)[:, -1]
         found = limits[
             level_of(np.array(self.balances), accounts.balance[:, -1]), standing.clip(0, kinds - 1)
         ]
-        is_stopped = accounts.is_closed | (standing >= kinds) | (accounts.late[:, -1] >= kinds - 1)
+        is_stopped = accounts.is_closed | (standing >= kinds)
         return np.where(is_stopped, 0, np.where(standing == UNKNOWN, np.nan, found))
 
 
@@ -76,6 +76,11 @@ class LimitStudy:
         return np.tile(self.tolerated_limits, (len(self.habits.levels), 1))
 
     @property
+    def tolerated_is_extrapolated(self) -> Flags:
+        """By standing."""
+        return np.asarray(self.is_extrapolated(self.tolerated).all(axis=0))
+
+    @property
     def is_thin(self) -> Flags:
         return self.habits.months_seen < THIN
 
@@ -91,8 +96,7 @@ class LimitStudy:
         return (limits > 0) & ~((limits >= seen[..., 0]) & (limits <= seen[..., 2]))
 
     def warnings(self) -> list[str]:
-        defaults = float((self.habits.months_seen * self.habits.pays[..., 0])[:, -1].sum())
-        if defaults >= _FEWEST_DEFAULTS:
+        if self.habits.defaults_seen >= _FEWEST_DEFAULTS:
             return []
         return [
             f"Fewer than {_FEWEST_DEFAULTS} accounts were seen to default in this sense, so the risks are guesses "
@@ -102,8 +106,11 @@ class LimitStudy:
 
 def study_limits(accounts: Accounts, settings: LimitSettings, progress: Progress = unwatched) -> LimitStudy:
     habits = learn_habits(accounts, settings)
-    levels, standing, now = habits.levels, standings(accounts)[:, -1], np.zeros(habits.months_seen.shape)
-    is_open = ~accounts.is_closed & (standing != UNKNOWN) & (standing < now.shape[1])
+    levels, now = habits.levels, np.zeros(habits.months_seen.shape)
+    standing = standings(accounts, settings.missed_to_default)[:, -1]
+    is_open = (
+        ~accounts.is_closed & (standing != UNKNOWN) & (standing < PAID_PART + settings.missed_to_default)
+    )
     if not is_open.any():
         raise CreditDeskError(f"{accounts.source} has no open account with a balance for its last month.")
     np.add.at(now, (level_of(levels, accounts.balance[is_open, -1]), standing[is_open]), 1)

@@ -4,7 +4,7 @@ import numpy as np
 
 from creditdesk.engine.arrays import Floats, Ints
 from creditdesk.engine.revolving.balance_habits import Habits
-from creditdesk.engine.revolving.balance_states import MOST, PAID_MOST, PAID_PART, shared_between
+from creditdesk.engine.revolving.balance_states import PAID_PART, shared_between
 from creditdesk.engine.revolving.limit_settings import LimitSettings
 
 
@@ -13,32 +13,32 @@ def month_under(habits: Habits, settings: LimitSettings, limits: Floats) -> tupl
 
     States are flattened. A month's spending is many purchases, so it stops at the limit, where 6.15 refuses it whole.
     """
-    levels, kinds = habits.levels, limits.shape[1]
+    levels = habits.levels
     # Axes: level, standing, share paid, level of spending.
     owed = levels[:, None, None, None]
     unpaid = owed * (1 - habits.shares[:, None])
     carried = unpaid * (1 + settings.rate / 12)
     spent = np.clip(np.minimum(limits, levels[-1])[..., None, None] - carried, 0, levels)
-    chance = _pays_under(habits, settings.risk_growth, limits)[..., None] * habits.spends[:, :, None]
+    pays, spends = _pays_under(habits, settings.risk_growth, limits), habits.spends[:, :, None]
 
-    standing = np.tile(np.where(habits.shares >= MOST, PAID_MOST, PAID_PART), (kinds, 1))
-    standing[:, 0] = np.maximum(np.arange(kinds), PAID_PART) + 1
-    defaults = (standing == kinds)[..., None]
-    loss = defaults * (carried + spent) * (1 - settings.recovery_share)
-    landing = np.einsum("bkae,bkaec->bkac", chance, shared_between(levels, carried + spent))
-    moves = np.einsum("bkac,kaj->bkcj", landing, np.eye(kinds + 1)[standing, :kinds])
+    landing = np.einsum("bke,bkaec->bkac", habits.spends, shared_between(levels, carried + spent))
+    moves = np.einsum("bkac,bkaj->bkcj", landing, pays[..., :-1])
+    earned = pays.sum(axis=-1, keepdims=True) * settings.earned(owed, unpaid, spent)
+    lost = pays[..., -1:] * (carried + spent) * (1 - settings.recovery_share)
     return (
         moves.reshape(limits.size, limits.size),
-        (chance * (settings.earned(owed, unpaid, spent) - loss)).sum(axis=(2, 3)).ravel(),
-        (chance * defaults).sum(axis=(2, 3)).ravel(),
+        (spends * (earned - lost)).sum(axis=(2, 3)).ravel(),
+        pays[..., -1].sum(axis=2).ravel(),
     )
 
 
 def _pays_under(habits: Habits, risk_growth: float, limits: Floats) -> Floats:
-    """A limit above the usual makes a miss likelier. A lower one is given no credit for the opposite."""
-    pays = habits.pays.copy()
-    pays[..., 0] *= (1 + risk_growth) ** np.log2(np.fmax(limits / habits.limits_seen[..., 1], 1))
-    return np.asarray(pays / pays.sum(axis=-1, keepdims=True))
+    """A limit above the usual makes falling behind likelier. A lower one gets no credit for the opposite."""
+    standing = np.arange(limits.shape[1] + 1)
+    is_worse = standing > np.maximum(standing[:-1, None, None], PAID_PART)
+    odds = (1 + risk_growth) ** np.log2(np.fmax(limits / habits.limits_seen[..., 1], 1))
+    pays = habits.pays * np.where(is_worse, odds[..., None, None], 1)
+    return np.asarray(pays / pays.sum(axis=(2, 3), keepdims=True))
 
 
 def default_risk(habits: Habits, settings: LimitSettings) -> Floats:

@@ -16,7 +16,7 @@ class LimitSettings(Record):
         0.05, "Tolerated risk", "percent", "The highest risk of default that you accept.", gt=0, lt=1
     )
     missed_to_default: int = setting(
-        3, "Default after missing", "months", "This many months running with no payment.", ge=1, le=6
+        3, "Default after missing", "months", "This many months late, or running with no payment.", ge=1, le=6
     )
     horizon_months: int | None = setting(
         None, "Look ahead", "months", "How far earnings count. Leave it empty for no end.", ge=1, le=600

@@ -99,13 +99,15 @@ class ChallengerTab(QWidget):
         self._runner.cancel()
         trial, accounts, month = self.trial, self._accounts, self.first_month.value
         if trial is None or accounts is None:
-            return self._show("")
+            self._show("")
+            return
         if month is None:
-            return self._show(
+            self._show(
                 "Choose the month in which the trial's limits took effect. Earlier months must not count."
                 if self.first_month.count()
                 else "These accounts have no month after the start. Import a later file to compare the arms."
             )
+            return
 
         def job(_: Progress) -> Comparison | str:
             try:
@@ -141,7 +143,8 @@ class ChallengerTab(QWidget):
         try:
             share = float(self.share.read() or 0)
         except ValueError as fault:
-            return self.share.explain(str(fault))
+            self.share.explain(str(fault))
+            return
         self.share.explain("")
         if accounts is not None:
             wait_for(

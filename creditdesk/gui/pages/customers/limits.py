@@ -138,7 +138,7 @@ class LimitsTab(QWidget):
                 partial(self._limit_text, study, standing),
                 numeric=True,
                 stretch=True,
-                tip="The limit, by how much of the balance was last paid or how many months running were missed.",
+                tip="The limit, by how much of the balance was last paid or how many payments are missed.",
                 fill=partial(self._limit_fill, study, standing),
                 bold=partial(self._is_changed, study, standing),
                 edit=partial(self._edit, study, standing),
@@ -158,7 +158,7 @@ class LimitsTab(QWidget):
         ]
         self.matrix.display(range(len(levels)), [balance, *limits])
         self.risks.display(range(1, len(levels)), [balance, *risks])
-        marks = study.is_extrapolated(study.tolerated).all(axis=0)
+        marks = study.tolerated_is_extrapolated
         found = (
             f"{name.lower()}, {money(limit) if limit else 'freeze'}{' (extrapolation)' * bool(mark)}"
             for name, limit, mark in zip(study.standings, study.tolerated_limits, marks, strict=True)

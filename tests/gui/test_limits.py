@@ -1,0 +1,74 @@
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from creditdesk import CreditDeskError
+from creditdesk.gui.office import Office
+from creditdesk.gui.pages.customers.challenger import ChallengerTab
+from creditdesk.gui.pages.customers.limits import LimitsTab
+from creditdesk.gui.tasks import shut_down_runners
+from tests.engine.revolving.limit_samples import synthetic_accounts
+
+
+@pytest.fixture
+def show(user, workspace, product):
+    made = []
+
+    def show(kind, accounts):
+        office = Office(None, workspace, product)
+        made.append(tab := kind(office))
+        office.setParent(tab)
+        user.windows.append(tab)
+        tab.display(accounts)
+        user.wait(tab)
+        return tab
+
+    yield show
+    for tab in made:
+        shut_down_runners(tab)
+
+
+def test_an_edit_is_valued_kept_exported_and_undone(show, user, tmp_path):
+    tab = show(LimitsTab, synthetic_accounts())
+    cells, best = tab.matrix.source, tab.best.value.text()
+    cell = cells.index(len(cells.rows) - 3, 2)
+    assert tab.value.value.text() == best
+    with pytest.raises(CreditDeskError, match="must be from 0"):
+        cells.setData(cell, "-5")
+    cells.setData(cell, "$4,321")
+    assert tab.gap.value.text().startswith("−")
+    assert show(LimitsTab, synthetic_accounts()).matrix.source.index(cell.row(), 2).data() == "$4,321"
+    user.files.append(tmp_path / "limits.xlsx")
+    tab.export.click()
+    assert pd.read_excel(tmp_path / "limits.xlsx", engine="calamine")["Paid less"][cell.row()] == 4321
+    tab.undo.click()
+    assert tab.value.value.text() == best
+    tab.redo.click()
+    user.type(tab.form.fields["missed_to_default"], "4")
+    user.wait(tab)
+    assert cells.index(cell.row(), 2).data() == "$4,321"
+    assert cells.index(cell.row(), 5).data() == "Freeze"
+
+
+def test_accounts_that_cannot_give_limits_say_why(show):
+    tab = show(LimitsTab, synthetic_accounts(5))
+    assert "needs 100 months" in tab.notice.label.text()
+
+
+def test_a_trial_from_start_to_end(show, user, tmp_path):
+    accounts = synthetic_accounts()
+    tab = show(ChallengerTab, accounts)
+    tab.start.click()
+    assert "no month after the start" in tab.verdict.text()
+    user.files.append(tmp_path / "arms.xlsx")
+    tab.export.click()
+    assert {"champion", "challenger"} < set(pd.read_excel(tmp_path / "arms.xlsx", engine="calamine")["Arm"])
+    tab.display(replace(accounts, balance=accounts.balance + 1))
+    user.pick(tab.first_month, 4)
+    user.wait(tab)
+    assert "3 of 12 months" in tab.verdict.text()
+    user.answers.append("End")
+    tab.end.click()
+    user.wait(tab)
+    assert tab.trial.ended

@@ -21,6 +21,8 @@ class Office(QObject):
     announced = Signal(str)
     page_wanted = Signal(str)
     product_wanted = Signal(int)
+    application_wanted = Signal(object)
+    """A queued application, to be opened on the Desk."""
     set_up_wanted = Signal()
 
     def __init__(self, parent: QObject, workspace: Workspace, product: Product) -> None:

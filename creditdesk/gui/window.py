@@ -17,6 +17,7 @@ from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Choice, Notice, button, card, column, holding, label, row
 from creditdesk.gui.widgets.table_source import dropped_file
+from creditdesk.store.queue import Queued
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products, sample
 
@@ -83,6 +84,7 @@ class MainWindow(QMainWindow):
             office = self.pages.office
             office.announced.connect(self._announce)
             office.page_wanted.connect(self.show_page)
+            office.application_wanted.connect(self.open_application)
             office.product_changed.connect(self._list_products)
             office.product_wanted.connect(self.show_product, Qt.ConnectionType.QueuedConnection)
             office.set_up_wanted.connect(self.set_up, Qt.ConnectionType.QueuedConnection)
@@ -101,6 +103,12 @@ class MainWindow(QMainWindow):
         if self.pages:
             self.show_page("Desk")
             cast(DeskPage, self.pages.page("Desk")).start_new()
+
+    def open_application(self, queued: Queued) -> None:
+        desk = self.show_desk()
+        desk.flush()
+        desk.office.queue_changed.emit()
+        desk.open(queued)
 
     def start_search(self) -> None:
         if self.pages:

@@ -1,10 +1,14 @@
 """Each product's existing accounts."""
 
+import json
+from collections.abc import Collection
+
 import sqlalchemy as sa
 
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.revolving.portfolio import Portfolio
 from creditdesk.store.encoding import pack_columns, unpack_columns
-from creditdesk.store.tables import portfolios
+from creditdesk.store.tables import entries, personal, portfolios
 
 _ARRAYS = ("ids", "late", "balance", "payment", "limit", "is_closed", "outcome")
 _FACTS = ("source", "months", "outcome_months", "outcome_is_default", "notes")
@@ -35,3 +39,17 @@ def get(db: sa.Connection, product_id: int) -> Portfolio | None:
 
 def products_with_accounts(db: sa.Connection) -> list[int]:
     return list(db.scalars(sa.select(portfolios.c.product_id).order_by(portfolios.c.product_id)))
+
+
+def logged_risks(
+    db: sa.Connection, product: str, references: Collection[str]
+) -> dict[str, tuple[float, int]]:
+    """The risk and term of each reference's latest approval."""
+    approvals = (
+        sa.select(personal.c.reference, entries.c.body)
+        .join_from(personal, entries)
+        .where(entries.c.product == product, entries.c.decision == Verdict.APPROVE.value)
+        .order_by(entries.c.recorded_at, entries.c.id)
+    )
+    figures = {ref: json.loads(body)["figures"] for ref, body in db.execute(approvals) if ref in references}
+    return {reference: (found["default_probability"], found["term"]) for reference, found in figures.items()}

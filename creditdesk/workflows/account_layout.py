@@ -49,7 +49,7 @@ class AccountLayout:
 
     @property
     def columns(self) -> list[str]:
-        single = (self.limit, self.name, self.outcome and self.outcome.column)
+        single = (self.limit, self.name, self.outcome.column if self.outcome else None)
         return [*self.history.columns, *self.balances, *self.payments, *filter(None, single), *self.details]
 
     def check(self, table: Table) -> None:

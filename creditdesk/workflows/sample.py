@@ -3,19 +3,22 @@
 from pathlib import Path
 
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.engine.scoring.registry import DEFAULT_METHOD
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.disk import replacing
 from creditdesk.files.places import home
 from creditdesk.files.tables import Table
+from creditdesk.store import accounts
 from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows import books, chains, desk, fitting, products, studies
 from creditdesk.workflows.intake import read_applications
 from creditdesk.workflows.sample_past import add_past, with_sex
 from creditdesk.workflows.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
+from creditdesk.workflows.synthetic_accounts import synthetic_accounts
 
 SYNTHETIC_NOTICE = "Sample workspace: synthetic data, not for real decisions."
-_PAST_LOANS, _WITH_HISTORY, _WAITING = 8000, 4000, 24
+_PAST_LOANS, _WITH_HISTORY, _WAITING, _ACCOUNTS = 8000, 4000, 24, 2000
 
 _SETTINGS = {
     "decision.approve_above": 15,
@@ -92,3 +95,10 @@ def _fill(workspace: Workspace) -> None:
     waiting["Name"] = [f"Synthetic {number}" for number in range(1, _WAITING + 1)]
     intake = read_applications(Table.from_frame(waiting), model.inputs, product.policy)
     desk.import_applications(workspace, product, intake)
+
+    cards = Policy(name="Credit cards", currency="$", wording=_WORDING, line=CreditLine()).changed(
+        {"loan.rate": 0.2}
+    )
+    cards_id = products.adopt(workspace, cards, model, None, "The sample credit line.").id
+    with workspace.writing() as db:
+        accounts.keep(db, cards_id, synthetic_accounts(_ACCOUNTS, seed=16))

@@ -10,7 +10,7 @@ from creditdesk.gui.tasks import shut_down_runners
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 
-PAGES = ("Desk", "Log", "Policy", "Models", "Delinquency", "Monitor")
+PAGES = ("Desk", "Log", "Policy", "Models", "Delinquency", "Customers", "Monitor")
 
 
 class PageStack(QStackedWidget):

@@ -1,0 +1,146 @@
+"""What to do with each existing account (Thomas 6.3, Boyle 16)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from creditdesk.engine.arrays import Columns, Flags, Floats, Ints, Texts
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.progress import Progress, stage, unwatched
+from creditdesk.engine.revolving.account_risk import Basis, Logged, Risks, as_applicants, risks_of
+from creditdesk.engine.revolving.account_value import RAISE_STEPS, AccountValues, line_policy, values_of
+from creditdesk.engine.revolving.portfolio import DEFAULT_MONTHS_LATE, Portfolio
+from creditdesk.engine.scoring.contract import Model
+
+_CLEAN_MONTHS, _TIMES_THE_AVERAGE = 6, 2
+
+
+class Action(StrEnum):
+    FREEZE = "freeze"
+    REVIEW = "review"
+    RAISE = "raise"
+    KEEP = "keep"
+
+
+class _Case(NamedTuple):
+    applies: Flags
+    action: Action
+    reason: str
+
+
+@dataclass(frozen=True)
+class Review:
+    accounts: Portfolio
+    policy: Policy
+    """The one that valued them, which always has a line."""
+    risks: Risks
+    values: AccountValues
+    action: Texts
+    reason: Texts
+    new_limit: Floats
+    """NaN unless the action is to raise."""
+    worth: Floats
+    """What the action gains over leaving the account alone."""
+    quality: Columns
+    notes: tuple[str, ...]
+
+    @property
+    def work_order(self) -> Ints:
+        """The most pressing action first, and within it the one worth most."""
+        rank = np.select([self.action == action.value for action in Action], list(range(len(Action))))
+        return np.lexsort((-np.nan_to_num(self.worth), rank))
+
+    def count(self, action: Action) -> int:
+        return int((self.action == action.value).sum())
+
+    def action_in_words(self, row: int, money: Callable[[float], str]) -> str:
+        action = str(self.action[row])
+        return f"Raise to {money(self.new_limit[row])}" if action == Action.RAISE else action.capitalize()
+
+
+def review_accounts(
+    accounts: Portfolio,
+    policy: Policy,
+    model: Model | None = None,
+    logged: Logged | None = None,
+    progress: Progress = unwatched,
+) -> Review:
+    risks = risks_of(accounts, model, policy.loan.term, logged or {}, stage(progress, 0, 0.85))
+    policy, assumed = line_policy(accounts, policy)
+    assert policy.line is not None
+    values = values_of(accounts, risks.yearly_default, policy)
+    progress(0.95)
+    cases = _cases(accounts, risks, values, policy.line.review_cost)
+    first = np.array([case.applies for case in cases]).argmax(axis=0)
+    action = np.array([case.action.value for case in cases], dtype=object)[first]
+    worth = np.select(
+        [action == wanted.value for wanted in (Action.FREEZE, Action.REVIEW, Action.RAISE)],
+        [values.freezing_gain, np.maximum(values.freezing_gain, values.review_gain), values.raising_gain],
+    )
+    applicants = as_applicants(accounts, model) if model else None
+    rule = (
+        f"A limit is raised by {RAISE_STEPS[-1]:.0%} at most, and only after {_CLEAN_MONTHS} months running on time. "
+        f"Values cover {policy.line.horizon_months} months. The policy's rules for applications are not applied."
+    )
+    return Review(
+        accounts,
+        policy,
+        risks,
+        values,
+        action,
+        np.array([case.reason for case in cases], dtype=object)[first],
+        np.where(action == Action.RAISE.value, values.raised_limit, np.nan),
+        worth,
+        model.further_results(applicants) if model and applicants else {},
+        (*accounts.notes, *risks.notes, *assumed, rule),
+    )
+
+
+def _cases(accounts: Portfolio, risks: Risks, values: AccountValues, review_cost: float) -> list[_Case]:
+    """The first that applies decides."""
+    late, went_bad, yearly = accounts.late[:, -1], np.asarray(accounts.outcome == 1), risks.yearly_default
+    freezing_pays, raising_pays = values.freezing_gain > review_cost, values.raising_gain > review_cost
+    is_risky = yearly > _TIMES_THE_AVERAGE * risks.usual_default
+    is_clean = (accounts.late[:, -_CLEAN_MONTHS:] == 0).sum(axis=1) == _CLEAN_MONTHS
+    ever_defaulted = (accounts.late >= DEFAULT_MONTHS_LATE).any(axis=1)
+    is_beyond = values.raised_limit > np.nan_to_num(accounts.limit).max()
+    freeze, review, raise_, keep = Action
+    earns = "On time, and the extra balance should earn more than the extra risk costs."
+    return [
+        _Case(late >= DEFAULT_MONTHS_LATE, freeze, f"In default: {DEFAULT_MONTHS_LATE} or more months late."),
+        _Case(went_bad & accounts.outcome_is_default, freeze, "The file says that it has since defaulted."),
+        _Case(accounts.is_closed, keep, "Closed: there is nothing to do."),
+        _Case(
+            (late > 1) & freezing_pays,
+            freeze,
+            "2 months late, and more credit should lose more than it earns.",
+        ),
+        _Case(late > 0, review, "Behind with payments: speak to the customer."),
+        _Case(went_bad, review, "The file says that it has since missed a payment."),
+        _Case(np.isnan(late), review, "The file has no status for the latest month."),
+        _Case(accounts.balance[:, -1] > accounts.limit, review, "The balance is over the limit."),
+        _Case(np.isnan(yearly), review, "Too little is known to give a risk."),
+        _Case(
+            is_risky & (freezing_pays | np.isnan(values.value)),
+            review,
+            "On time, but over twice as risky as the average account.",
+        ),
+        _Case(np.isnan(values.value), keep, "On time. It has no value to judge a change by."),
+        _Case(
+            risks.basis != Basis.BEHAVIOUR.name, keep, "On time, with too thin a history to judge a raise."
+        ),
+        _Case(ever_defaulted, keep, "On time now, but it has been in default."),
+        _Case(~is_clean, keep, f"On time, but not yet for {_CLEAN_MONTHS} months running."),
+        _Case(
+            raising_pays & is_beyond,
+            raise_,
+            f"{earns} This is extrapolation: no account has so high a limit.",
+        ),
+        _Case(raising_pays, raise_, earns),
+        _Case(
+            np.ones(len(accounts), dtype=bool), keep, "On time. No higher limit that is allowed would pay."
+        ),
+    ]

@@ -1,0 +1,93 @@
+"""One account: what to do and why, and its history."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.revolving import returning
+from creditdesk.engine.revolving.account_risk import Basis
+from creditdesk.engine.revolving.beliefs import belief_of
+from creditdesk.engine.revolving.review import Action, Review
+from creditdesk.gui import formats
+from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, say
+from creditdesk.gui.widgets.figures import VerdictBanner
+from creditdesk.gui.widgets.table import Col, TableView
+
+_VERDICTS: dict[str, Verdict] = {
+    Action.FREEZE: Verdict.DECLINE,
+    Action.REVIEW: Verdict.REFER,
+    Action.RAISE: Verdict.APPROVE,
+}
+
+
+class AccountView(QWidget):
+    def __init__(self, money: Callable[[float], str], apply: Callable[[], object]) -> None:
+        super().__init__()
+        self._money = money
+        self.title, self.banner = label("", "heading"), VerdictBanner()
+        self.facts, self.summary, self.beliefs = label(), label(), label("", "muted")
+        self.history = TableView[int]("History", [])
+        self.apply = button("New application for this customer", apply, tip=returning.RULE)
+        parts = column(
+            self.banner,
+            self.facts,
+            label("History", "heading"),
+            self.summary,
+            self.history,
+            self.beliefs,
+            None,
+        )
+        self._body = Scrolling(holding(parts))
+        self.setLayout(column(self.title, (self._body, 1), self.apply))
+
+    def display(self, review: Review, row: int | None) -> None:
+        self._body.setHidden(row is None)
+        self.apply.setHidden(row is None)
+        if row is None:
+            self.title.setText("No account matches.")
+            return
+        accounts, money = review.accounts, self._money
+        self.title.setText(f"Account {accounts.ids[row]}  {accounts.name(row)}")
+        self.banner.display(
+            _VERDICTS.get(review.action[row]), review.action_in_words(row, money), review.reason[row]
+        )
+        self.facts.setText("\n".join(self._facts(review, row)))
+        counted = "Counts as one repaid loan." if returning.loans_repaid(accounts, row) else ""
+        self.summary.setText(f"{returning.history_in_words(accounts, row)} {counted}")
+        # The prior is the average account's: this one's own risk would count its history twice.
+        belief = belief_of(accounts, row, review.risks.usual_default)
+        said = ["From its own payments alone, at the usual assumptions:", *belief.in_words(money)]
+        say(self.beliefs, "" if accounts.is_closed[row] else "\n".join(said))
+        late, balance, payment = accounts.late[row], accounts.balance[row], accounts.payment[row]
+        months = np.flatnonzero(~(np.isnan(late) & np.isnan(balance)))[::-1].tolist()
+        columns: list[Col[int]] = [
+            Col("Month", lambda month: accounts.months[month], tip="The latest is first."),
+            Col("Status", lambda month: returning.lateness_in_words(late[month]).capitalize(), stretch=True),
+            Col("Balance", lambda month: money(balance[month]), numeric=True, tip="Owed at the month's end."),
+            Col("Paid", lambda month: money(payment[month]), numeric=True, tip="Received during the month."),
+        ]
+        self.history.display(months, columns)
+        self.history.fit_height(len(months))
+
+    def _facts(self, review: Review, row: int) -> list[str]:
+        risks, values, line = review.risks, review.values, review.policy.line
+        assert line is not None
+        facts = [
+            f"Risk of {risks.in_words}: {formats.percent(risks.risk[row])}, from {Basis[risks.basis[row]]}."
+        ]
+        if risks.weakest[row] and review.action[row] != Action.RAISE:
+            facts.append(f"Weakest point: {risks.weakest[row]}.")
+        if not np.isnan(values.value[row]):
+            facts.append(
+                f"Value over {line.horizon_months} months as it stands: {self._money(values.value[row])}."
+            )
+        if review.worth[row] > 0:
+            facts.append(f"The action is worth {self._money(review.worth[row])}.")
+        if review.action[row] in (Action.KEEP, Action.RAISE) and (month := int(values.review_month[row])):
+            facts.append(f"Look again in {month} month{'s' * (month > 1)}.")
+        for title, results in review.quality.items():
+            shown = results[row] if results.dtype == object else formats.number(results[row], 2)
+            facts.append(f"{title}: {shown}.")
+        return facts

@@ -1,0 +1,227 @@
+"""The Customers page."""
+
+from concurrent.futures import Future
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import Slot
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QProgressBar
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Cancelled
+from creditdesk.engine.revolving import returning
+from creditdesk.engine.revolving.review import Action, Review
+from creditdesk.gui import formats, messages
+from creditdesk.gui.office import Office
+from creditdesk.gui.pages.customers import importing
+from creditdesk.gui.pages.customers.account import AccountView
+from creditdesk.gui.pages.customers.challenger import ChallengerTab
+from creditdesk.gui.pages.customers.limits import LimitsTab
+from creditdesk.gui.pages.customers.work_list import WorkList
+from creditdesk.gui.pages.page import Page
+from creditdesk.gui.tasks import Runner, wait_for
+from creditdesk.gui.theme import GAP, MARGIN
+from creditdesk.gui.widgets.basics import (
+    Choice,
+    Notice,
+    Scrolling,
+    button,
+    card,
+    column,
+    holding,
+    label,
+    line,
+    row,
+    tabs,
+)
+from creditdesk.workflows import customers
+
+_NOTHING_YET = (
+    "This product has no accounts yet. Import a file with each account's monthly status, balance and payments, "
+    "and this page says which to keep, raise, freeze or review."
+)
+
+
+class CustomersPage(Page):
+    def __init__(self, office: Office) -> None:
+        super().__init__(office)
+        self.review: Review | None = None
+        self._is_stale, self._elsewhere = True, 0
+        self.runner, self._bar = Runner(self), QProgressBar(textVisible=False, maximum=1000)
+        self._working = holding(row((self._bar, 1), button("Cancel", self.runner.ask_to_stop)))
+        self.source, self.message, self.notes = label("", "muted"), label("", "muted"), label()
+        self.search, self.action = (
+            line("Search", placeholder="Search by account or name"),
+            Choice("Action").fitted(),
+        )
+        self.list, self.account = WorkList(self._money), AccountView(self._money, self.start_application)
+        self.account.setFixedWidth(self.fontMetrics().averageCharWidth() * 34 + 170)
+        self.caution = Notice("refer")
+        self.exporting = button("Export to Excel…", self.export, tip="The list as it is filtered and sorted.")
+        self.usage = button(
+            "Put learned usage in the draft policy",
+            self.learn_usage,
+            tip="How much of a limit these accounts use, for the Desk to value new credit lines with.",
+        )
+        listing = column(row((self.search, 1), self.action, self.exporting), (self.list, 1), self.caution)
+        self.limits, self.challenger = LimitsTab(office), ChallengerTab(office)
+        self._behind: list[LimitsTab | ChallengerTab] = []
+        self.tabs = tabs(
+            {
+                "Work list": holding(row((listing, 1), self.account, margin=GAP, gap=MARGIN)),
+                "Limit matrix": self.limits,
+                "Challenger": self.challenger,
+                "How it is worked out": Scrolling(
+                    holding(column(self.notes, row(self.usage, None), None, margin=MARGIN))
+                ),
+            }
+        )
+        self.other = button("", lambda: office.product_wanted.emit(self._elsewhere))
+        self._again = button("Review again", self.reload)
+        self._nothing = card(self.message, row(self.other, self._again, None), None)
+        tools = row(
+            (self.source, 1), self._working, button("Import accounts…", self.import_accounts, primary=True)
+        )
+        self.setLayout(column(tools, (self.tabs, 1), (self._nothing, 1)))
+        self.tabs.currentChanged.connect(self._fill_tab)
+        self.list.picked.connect(self._show_account)
+        self.search.textChanged.connect(self._narrow)
+        self.action.on_change(self._narrow)
+        self.runner.progressed.connect(self._show_share)
+        office.product_changed.connect(self._mark_stale)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._is_stale:
+            self.reload()
+
+    def start_search(self) -> None:
+        self.search.setFocus()
+
+    def take_file(self, path: Path) -> bool:
+        self.import_accounts(path)
+        return True
+
+    def reload(self) -> None:
+        workspace, product, self._is_stale = self.office.workspace, self.office.product, False
+        self._show_only("Reviewing the accounts…")
+        self._bar.reset()
+        self._working.show()
+        self.runner.submit(
+            lambda progress: customers.review_product(workspace, product, progress), self._display
+        )
+
+    def import_accounts(self, path: Path | None = None) -> None:
+        accounts, office = importing.import_accounts(self, path), self.office
+        wait_for(
+            self,
+            "Keeping the accounts…",
+            lambda _: customers.keep_accounts(office.workspace, office.product, accounts),
+        )
+        self.reload()
+
+    def export(self) -> None:
+        if review := self.review:
+            path = messages.file_to_save(self, "Export the work list", "Work list.xlsx")
+            rows, workspace = self.list.shown, self.office.workspace
+            wait_for(
+                self, "Exporting…", lambda progress: customers.export(review, rows, path, workspace, progress)
+            )
+            self.office.announced.emit(f"Wrote {path}.")
+
+    def learn_usage(self) -> None:
+        if review := self.review:
+            draft, model = self.office.draft.policy, self.office.draft_model()
+            learned = wait_for(
+                self, "Learning usage…", lambda _: customers.with_usage_of(review.accounts, draft, model)
+            )
+            self.office.draft.edit(learned, "the learned usage")
+            self.office.page_wanted.emit("Policy")
+            self.office.announced.emit(
+                "The learned usage is in the draft policy. Activate the draft to use it."
+            )
+
+    def start_application(self) -> None:
+        if self.review and (chosen := self.list.current) is not None:
+            office, accounts = self.office, self.review.accounts
+            office.application_wanted.emit(
+                customers.start_application(office.workspace, office.product, accounts, chosen)
+            )
+            counted = "one repaid loan" if returning.loans_repaid(accounts, chosen) else "no repaid loan"
+            office.announced.emit(f"{returning.history_in_words(accounts, chosen)} It counts as {counted}.")
+
+    def _money(self, value: float) -> str:
+        return self.office.money(None if np.isnan(value) else value, 0)
+
+    def _mark_stale(self) -> None:
+        self._is_stale = True
+        if self.isVisible():
+            self.reload()
+
+    def _narrow(self) -> None:
+        self.list.narrow(self.action.value, self.search.text())
+
+    def _show_account(self, chosen: int | None) -> None:
+        if self.review:
+            self.account.display(self.review, chosen)
+
+    @Slot(float)
+    def _show_share(self, share: float) -> None:
+        self._bar.setValue(round(1000 * share))
+
+    def _show_only(self, message: str) -> None:
+        self.review = None
+        self.message.setText(message)
+        self.source.clear()
+        for widget in (self.tabs, self.other, self._again):
+            widget.hide()
+        self._nothing.show()
+
+    def _display(self, ended: Future[Review | None]) -> None:
+        self._working.hide()
+        try:
+            self.review = review = ended.result()
+        except (Cancelled, CreditDeskError) as refusal:
+            self._show_only(str(refusal) or "Stopped.")
+            self._again.show()
+            return
+        if review is None:
+            self._show_only(_NOTHING_YET)
+            if others := customers.products_with_accounts(self.office.workspace):
+                self._elsewhere, name = next(iter(others.items()))
+                self.other.setText(f"Show the accounts of {name.replace('&', '&&')}")
+                self.other.show()
+            return
+        self._describe(review)
+        self._nothing.hide()
+        self.tabs.show()
+        self.list.list_accounts(review)
+        self._narrow()
+        self._behind = [self.limits, self.challenger]
+        self._fill_tab()
+
+    def _fill_tab(self) -> None:
+        """A tab's own work waits until someone looks."""
+        for tab in self._behind:
+            if self.review and tab is self.tabs.currentWidget():
+                self._behind.remove(tab)
+                tab.display(self.review.accounts)
+
+    def _describe(self, review: Review) -> None:
+        accounts, risks = review.accounts, review.risks
+        self.source.setText(
+            f"{formats.number(len(accounts))} accounts from {accounts.source}, with {len(accounts.months)} months of "
+            f"history. The risk is that of {risks.in_words}."
+        )
+        counts = [
+            (f"{action.capitalize()} ({formats.number(review.count(action))})", action) for action in Action
+        ]
+        self.action.offer([("Every action", None), *counts])
+        ranking = f"A bad account gets a higher risk than a good one {formats.percent(risks.auc)} of the time (AUC)."
+        self.notes.setText("\n\n".join([*review.notes, *([ranking] if risks.auc else []), returning.RULE]))
+        cautions = [note for note in accounts.notes if note.startswith(importing.SKIPPED)]
+        if review.policy != self.office.product.policy:
+            cautions.append(
+                "No credit line in the policy fits, so values are assumed: see “How it is worked out”."
+            )
+        self.caution.say(" ".join(cautions))

@@ -1,0 +1,98 @@
+"""The sortable list of accounts."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from PySide6.QtCore import Qt
+
+from creditdesk.engine.arrays import Column, Floats, Ints
+from creditdesk.engine.revolving.portfolio import NAME
+from creditdesk.engine.revolving.returning import lateness_in_words
+from creditdesk.engine.revolving.review import Action, Review
+from creditdesk.gui import formats
+from creditdesk.gui.theme import colours
+from creditdesk.gui.widgets.table import Col, TableView
+
+_ACTION_COLUMN = 1
+_TONES: dict[str, str] = {
+    Action.FREEZE: "decline",
+    Action.REVIEW: "refer",
+    Action.RAISE: "approve",
+    Action.KEEP: "text",
+}
+
+
+class WorkList(TableView[int]):
+    """A record is an account's row in the review."""
+
+    def __init__(self, money: Callable[[float], str]) -> None:
+        super().__init__("Work list", [])
+        self._money, self._keys = money, list[Column]()
+        self._searched, self._actions = pd.Series([], dtype=str), np.empty(0, dtype=object)
+        self._wanted: tuple[Action | None, str] = (None, "")
+        self.shown: Ints = np.empty(0, dtype=np.int64)
+        header = self.horizontalHeader()
+        header.setSectionsClickable(True)
+        header.setSortIndicatorShown(True)
+        header.setSortIndicator(_ACTION_COLUMN, Qt.SortOrder.AscendingOrder)
+        header.sortIndicatorChanged.connect(self._arrange)
+
+    def list_accounts(self, review: Review) -> None:
+        accounts, risks, late = review.accounts, review.risks, review.accounts.late[:, -1]
+
+        def amounts(title: str, values: Floats, tip: str) -> tuple[Col[int], Column]:
+            return Col(title, lambda row: self._money(values[row]), numeric=True, tip=tip), values
+
+        def status(row: int) -> str:
+            return "Closed" if accounts.is_closed[row] else lateness_in_words(late[row]).capitalize()
+
+        ids = pd.Series(accounts.ids, dtype=str)
+        action = Col[int](
+            "Action",
+            lambda row: review.action_in_words(row, self._money),
+            stretch=True,
+            tip="What is recommended; sorted by it, the most pressing comes first.",
+            ink=lambda row: getattr(colours(), _TONES[review.action[row]]),
+        )
+        risk = Col[int](
+            "Risk",
+            lambda row: formats.percent(risks.risk[row]),
+            numeric=True,
+            tip=f"The chance of {risks.in_words}.",
+        )
+        columns: list[tuple[Col[int], Column]] = [
+            (Col("Account", lambda row: accounts.ids[row]), ids.str.zfill(20).rank().to_numpy()),
+            (action, np.argsort(review.work_order)),
+            amounts("Worth", review.worth, "What the action gains over leaving the account alone."),
+            (Col("Status", status, tip="In the latest month."), late),
+            (risk, risks.risk),
+            amounts("Balance", accounts.balance[:, -1], "Owed in the latest month."),
+            amounts("Limit", accounts.limit, "Today's limit."),
+            amounts("Value", review.values.value, "What the account should earn as it stands, after losses."),
+        ]
+        names = pd.Series(accounts.details.get(NAME, ""), index=ids.index).fillna("").astype(str)
+        self._searched, self._actions = (ids + " " + names).str.casefold(), review.action
+        self._keys = [key for _, key in columns]
+        self.display([], [column for column, _ in columns])
+        self._arrange()
+
+    def narrow(self, action: Action | None, search: str) -> None:
+        self._wanted = (action, search)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        if not self._keys:
+            return
+        header, (action, search) = self.horizontalHeader(), self._wanted
+        sign = 1 if header.sortIndicatorOrder() is Qt.SortOrder.AscendingOrder else -1
+        order = np.argsort(sign * self._keys[header.sortIndicatorSection()], kind="stable")
+        wanted = self._actions == action.value if action else np.ones(len(order), dtype=bool)
+        for word in search.casefold().split():
+            wanted &= self._searched.str.contains(word, regex=False).to_numpy()
+        self.shown = order[wanted[order]]
+        self.source.reset(self.shown.tolist())
+        if len(self.shown):
+            self.selectRow(0)
+        else:
+            self.picked.emit(None)

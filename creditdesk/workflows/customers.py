@@ -1,0 +1,126 @@
+"""Existing customers: keeping their accounts, reviewing them, and taking their next application."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from creditdesk.engine.arrays import Ints
+from creditdesk.engine.decision.entries import Application
+from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.engine.revolving import returning
+from creditdesk.engine.revolving.account_risk import as_applicants, known_details
+from creditdesk.engine.revolving.account_value import with_learned_usage
+from creditdesk.engine.revolving.portfolio import Portfolio
+from creditdesk.engine.revolving.review import Review, review_accounts
+from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.scoring.schema import Role
+from creditdesk.files.csv_out import write_csv
+from creditdesk.files.disk import replacing
+from creditdesk.reports.work_list import work_list, work_list_sheets
+from creditdesk.reports.workbook import write_workbook
+from creditdesk.store import accounts as stored
+from creditdesk.store import catalogue
+from creditdesk.store.queue import Queued
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import desk
+from creditdesk.workflows.batch import results_format
+from creditdesk.workflows.products import Product
+from creditdesk.workflows.workbooks import about
+
+HISTORY = "History with us"
+"""The unscored detail of an application that summarises the customer's account."""
+
+
+def keep_accounts(workspace: Workspace, product: Product, accounts: Portfolio) -> None:
+    with workspace.writing() as db:
+        stored.keep(db, product.id, accounts)
+
+
+def remove_accounts(workspace: Workspace, ids: Collection[str]) -> int:
+    """Erase these accounts from every product, and say how many there were."""
+    removed, wanted = 0, set(ids)
+    with workspace.writing() as db:
+        for product_id in stored.products_with_accounts(db):
+            accounts = stored.get(db, product_id)
+            if accounts and (erased := np.array([text in wanted for text in accounts.ids])).any():
+                stored.keep(db, product_id, accounts.take(~erased))
+                removed += int(erased.sum())
+    return removed
+
+
+def products_with_accounts(workspace: Workspace) -> dict[int, str]:
+    with workspace.reading() as db:
+        names = catalogue.product_names(db)
+        return {product_id: names[product_id] for product_id in stored.products_with_accounts(db)}
+
+
+def review_product(workspace: Workspace, product: Product, progress: Progress = unwatched) -> Review | None:
+    """None until accounts are imported."""
+    with workspace.reading() as db:
+        if (accounts := stored.get(db, product.id)) is None:
+            return None
+        logged = stored.logged_risks(db, product.policy.name, set(accounts.ids))
+    return review_accounts(accounts, product.policy, product.model, logged, progress)
+
+
+def export(
+    review: Review, rows: Ints, path: Path, workspace: Workspace | None = None, progress: Progress = unwatched
+) -> None:
+    """As CSV or a workbook, by the extension."""
+    suffix = results_format(path)
+    facts: list[tuple[str, Any]] = [
+        ("Accounts", review.accounts.source),
+        ("Period", f"{review.accounts.months[0]} to {review.accounts.months[-1]}"),
+        ("Rows", f"{len(rows):,} of {len(review.accounts):,} accounts"),
+        ("Product", review.policy.name),
+        *(("Note", note) for note in review.notes),
+    ]
+    with replacing(path) as temporary:
+        if suffix == ".csv":
+            write_csv(work_list(review, rows), temporary)
+            return
+        first, *others = work_list_sheets(review, rows, about("Work list", facts, workspace))
+
+        def watched() -> Iterator[Any]:
+            for number, cells in enumerate(first.rows):
+                if number % 500 == 0:
+                    progress(number / len(rows))
+                yield cells
+
+        write_workbook(temporary, [replace(first, rows=watched()), *others])
+
+
+def with_usage_of(accounts: Portfolio, policy: Policy, model: Model) -> Policy:
+    if policy.line is None:
+        raise CreditDeskError(
+            "Usage belongs to a credit line. First tick “This product is a credit line” in Policy."
+        )
+    applicants = as_applicants(accounts, model)
+    line = with_learned_usage(policy.line, accounts, model.score_alone(applicants) if applicants else None)
+    if not line.lowest_limit <= line.typical_limit <= line.highest_limit:
+        raise CreditDeskError(
+            f"The accounts' typical limit of {line.typical_limit:,.0f} is outside the draft's {line.lowest_limit:,.0f} "
+            f"to {line.highest_limit:,.0f}. First change its lowest and highest limits in Policy."
+        )
+    return policy.changed({"line": line})
+
+
+def start_application(workspace: Workspace, product: Product, accounts: Portfolio, row: int) -> Queued:
+    schema = inputs_of(product.model.asked, product.policy)
+    asked = (*schema.characteristics, *schema.optional)
+    wanted = tuple(item for item in asked if schema.roles.get(item.name) not in (Role.AMOUNT, Role.TERM))
+    known = {name: values[[row]].tolist()[0] for name, values in known_details(accounts, wanted).items()}
+    details = {name: value for name, value in known.items() if value is not None and value == value}
+    application = Application(
+        accounts.ids[row],
+        accounts.name(row),
+        repaid_loans=float(returning.loans_repaid(accounts, row)),
+        details={**details, HISTORY: returning.history_in_words(accounts, row)},
+    )
+    return desk.save(workspace, product, None, application)

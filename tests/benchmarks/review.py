@@ -1,0 +1,60 @@
+"""Reviewing the Taiwan card accounts: held-out AUC with and without behaviour, and the time taken.
+
+python tests/benchmarks/review.py FOLDER_OF_DATA
+"""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.metrics import roc_auc_score
+from sklearn.model_selection import cross_val_predict
+
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.revolving import behaviour
+from creditdesk.engine.revolving.review import review_accounts
+from creditdesk.files.tables import read_table
+from creditdesk.workflows.account_layout import AccountLayout, propose_account_layout
+from creditdesk.workflows.account_reading import read_accounts
+from creditdesk.workflows.histories import read_histories
+from creditdesk.workflows.history_layout import propose_history_layout
+from creditdesk.workflows.statuses import propose_meanings
+
+
+def timed(job):
+    start = time.process_time()
+    return job(), time.process_time() - start
+
+
+def read(path):
+    table = read_table(path)
+    file = read_histories(table, propose_history_layout(table))
+    layout = propose_account_layout(table, AccountLayout(file.layout))
+    return read_accounts(file, propose_meanings(file.histories.statuses, False), layout)[0]
+
+
+def boosted_risk(accounts):
+    raw = np.column_stack([accounts.late, accounts.balance, accounts.payment, accounts.limit])
+    trees = HistGradientBoostingClassifier(random_state=0)
+    return cross_val_predict(trees, raw, accounts.outcome, cv=4, method="predict_proba")[:, 1]
+
+
+def main(folder):
+    accounts, reading = timed(lambda: read(folder / "taiwan_cards.xls"))
+    review, reviewing = timed(lambda: review_accounts(accounts, Policy()))
+    peer, boosting = timed(lambda: boosted_risk(accounts))
+    details = behaviour.application_details(accounts)
+    plain = behaviour.held_out(accounts.ids, details, details, accounts.outcome).risk
+    risks = {f"Without behaviour ({', '.join(details)})": plain, "With behaviour": review.risks.risk}
+    for title, risk in {**risks, "Boosted trees": peer}.items():
+        print(f"{title}: AUC {roc_auc_score(accounts.outcome, risk):.4f}")
+    print(
+        f"Processor seconds: reading {reading:.1f}, reviewing {reviewing:.1f}, boosted trees {boosting:.1f}"
+    )
+    print(f"The review takes {reviewing / boosting:.2f} times as long as the trees.")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

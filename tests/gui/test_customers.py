@@ -1,0 +1,51 @@
+import numpy as np
+import pandas as pd
+from PySide6.QtCore import Qt
+
+from creditdesk.engine.revolving.review import Action
+from creditdesk.workflows import customers
+from creditdesk.workflows.synthetic_accounts import synthetic_accounts
+
+
+def accept_every_proposal(wizard):
+    for _ in wizard.steps:
+        wizard.advance()
+        assert not wizard.refusal.label.text()
+
+
+def test_from_a_file_to_a_sorted_and_exported_work_list(user, window, tmp_path):
+    made = synthetic_accounts(800, seed=5)
+    columns = {"Account": made.ids, "Limit": made.limit}
+    for title, table in (("Status", made.late), ("Balance", made.balance), ("Payment", made.payment)):
+        columns |= {f"{title} {month}": table[:, number] for number, month in enumerate(made.months)}
+    pd.DataFrame(columns).to_csv(tmp_path / "cards.csv", index=False)
+    page = user.visit(window, "Customers")
+    user.dialogs.append(accept_every_proposal)
+    window.take_file(tmp_path / "cards.csv")
+    user.wait(window)
+    np.testing.assert_equal(page.review.accounts.payment, made.payment)
+    assert page.account.banner.word.text() == "Freeze"
+    assert "assumed" in page.caution.label.text()
+
+    user.pick(page.action, Action.RAISE)
+    page.list.horizontalHeader().setSortIndicator(5, Qt.SortOrder.DescendingOrder)
+    user.files.append(tmp_path / "list.xlsx")
+    page.export()
+    exported = pd.read_excel(tmp_path / "list.xlsx", engine="calamine")
+    assert len(exported) == page.review.count(Action.RAISE) > 0
+    assert exported["Balance"].is_monotonic_decreasing
+
+
+def test_a_customers_record_carries_into_the_desk(user, window):
+    office, accounts = window.pages.office, synthetic_accounts(3, seed=5)
+    accounts.late[1] = 0
+    customers.keep_accounts(office.workspace, office.product, accounts)
+    page = user.visit(window, "Customers")
+    user.type(page.search, "customer 2 c-0002")
+    page.account.apply.click()
+    user.wait(window)
+    application = window.pages.currentWidget().form.application
+    assert (application.reference, application.name) == ("C-0002", "Synthetic customer 2")
+    assert application.repaid_loans == 1
+    assert application.details["Housing"] == accounts.details["Housing"][1]
+    assert application.details[customers.HISTORY] == "Late in 0 of 24 months. Now on time."

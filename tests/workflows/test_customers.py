@@ -1,0 +1,84 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from creditdesk import CreditDeskError
+from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.revolving.line import CreditLine
+from creditdesk.files.tables import Table
+from creditdesk.workflows import customers, desk
+from creditdesk.workflows.account_layout import AccountLayout, propose_account_layout
+from creditdesk.workflows.account_reading import read_accounts
+from creditdesk.workflows.histories import read_histories
+from creditdesk.workflows.history_layout import propose_history_layout
+from creditdesk.workflows.statuses import propose_meanings
+from creditdesk.workflows.synthetic_accounts import synthetic_accounts
+
+NAN = np.nan
+
+
+def read(frame):
+    table = Table.from_frame(frame)
+    file = read_histories(table, propose_history_layout(table))
+    layout = propose_account_layout(table, AccountLayout(file.layout))
+    return read_accounts(file, propose_meanings(file.histories.statuses, False), layout)
+
+
+def test_a_long_file_in_any_order_with_gaps_closures_and_defaults():
+    rows = [
+        ("a", "2025-03", "1", 30, 3, 900),
+        ("a", "2025-01", "0", 10, 1, 500),
+        ("b", "2025-01", "0", 40, 4, 700),
+        ("b", "2025-02", "closed", 0, 40, 700),
+        ("c", "2025-01", "0", 50, 5, 600),
+        ("c", "2025-02", "written off", 60, 0, 600),
+    ]
+    frame = pd.DataFrame(rows, columns=["Account", "Month", "Status", "Balance", "Payment", "Credit limit"])
+    accounts, problems = read(frame.assign(Gender="F"))
+    assert (accounts.months, problems, accounts.details) == (("2025-01", "2025-02", "2025-03"), [], {})
+    np.testing.assert_equal(accounts.late, [[0, NAN, 1], [0, NAN, NAN], [0, 24, 24]])
+    np.testing.assert_equal(accounts.balance, [[10, NAN, 30], [40, 0, NAN], [50, 60, NAN]])
+    assert list(accounts.limit) == [900, 700, 600]
+    assert list(accounts.is_closed) == [False, True, False]
+
+
+def test_a_wide_file_that_runs_back_in_time():
+    columns = ["ID", "LIMIT_BAL", "PAY_0", "PAY_2", "PAY_3"]
+    columns += [f"{stem}{n}" for stem in ("BILL_AMT", "PAY_AMT") for n in (1, 2, 3)]
+    rows = [[n, 900, 2, 1, -1, 30, 20, 10, 3, 2, 1, int(n > 0)] for n in range(3)]
+    accounts, _ = read(pd.DataFrame(rows, columns=[*columns, "default payment next month"]))
+    np.testing.assert_equal(
+        [accounts.late[0], accounts.balance[0], accounts.payment[0]], [[0, 1, 2], [10, 20, 30], [1, 2, 3]]
+    )
+    assert list(accounts.outcome) == [0, 1, 1]  # 1 is bad, though it is not the rarer
+    assert (accounts.outcome_months, accounts.outcome_is_default) == (1, False)
+
+
+def test_accounts_are_kept_and_can_be_erased(workspace, product):
+    accounts = synthetic_accounts(5, seed=1)
+    customers.keep_accounts(workspace, product, accounts)
+    assert customers.remove_accounts(workspace, ["C-0002", "nobody"]) == 1
+    kept = customers.review_product(workspace, product).accounts
+    np.testing.assert_equal(vars(kept), vars(accounts.take(accounts.ids != "C-0002")))
+    assert customers.remove_accounts(workspace, accounts.ids) == 4
+    assert customers.review_product(workspace, product) is None
+
+
+def test_a_new_account_takes_its_logged_risk(workspace, product, applications):
+    logged = desk.record(workspace, product, None, applications[0], Verdict.APPROVE, "Known to us")
+    accounts, figures = synthetic_accounts(2, seed=1), logged.entry.figures
+    accounts.ids[0] = applications[0].reference
+    customers.keep_accounts(workspace, product, accounts)
+    risk = customers.review_product(workspace, product).risks.risk[0]
+    assert (1 - risk) ** (figures.term / 12) == pytest.approx(1 - figures.default_probability)
+
+
+def test_usage_is_learned_only_into_a_line_that_fits(model):
+    accounts = synthetic_accounts(300, seed=1)
+    learned = customers.with_usage_of(accounts, Policy(line=CreditLine()), model).line
+    assert learned.typical_limit == np.median(accounts.limit)
+    assert len(learned.usage_by_score) > 1
+    for policy in (Policy(), Policy(line=CreditLine(highest_limit=600))):
+        with pytest.raises(CreditDeskError, match="in Policy"):
+            customers.with_usage_of(accounts, policy, model)

@@ -64,7 +64,7 @@ class Grouping(Record):
 def group_sums(places: Ints, values: Floats, groups: int) -> Floats:
     """The rows of `values`, of any shape, summed by group."""
     columns = values.reshape(len(places), -1).T
-    sums = np.array([np.bincount(places, column, groups) for column in columns])
+    sums = np.array([np.bincount(places, column, groups) for column in columns], dtype=float)
     return sums.T.reshape(groups, *values.shape[1:])
 
 

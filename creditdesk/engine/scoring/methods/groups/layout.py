@@ -126,9 +126,9 @@ def lay_out(
     places = [grouping.places(loans.columns, standardised) for grouping in groupings]
 
     terms, titles = [], encoding.features
-    for which, (grouping, place) in enumerate(zip(groupings, places, strict=True)):
+    for which, (grouping, members) in enumerate(zip(groupings, places, strict=True)):
         size = len(grouping.labels)
-        means = group_sums(place, centred, size) / np.bincount(place, minlength=size).clip(1)[:, None]
+        means = group_sums(members, centred, size) / np.bincount(members, minlength=size).clip(1)[:, None]
         title = [f"average {name} in {grouping.name}" for name in titles]
         wanted = [*averaged[which], *(shared for _, shared in pairs[which])]
         terms += [

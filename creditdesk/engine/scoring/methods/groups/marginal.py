@@ -100,7 +100,7 @@ class Marginal:
                     break
                 step[worse] /= 2
             self.modes, height = self.modes + step, reached
-        return risk, inverse
+        return risk, np.asarray(inverse, dtype=float)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ with it. Every move is accepted or refused by the exact posterior, so the approx
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -64,11 +64,12 @@ class _Quadratic:
             sparse.csr_array((np.sqrt(weights), (rows, places)), shape=(len(rows), size))
             for places, size in zip(posterior.places, posterior.sizes, strict=True)
         ]
-        groups, fixed = sparse.hstack(blocks).tocsr(), posterior.design * np.sqrt(weights)[:, None]
+        groups: Any = sparse.hstack(blocks, format="csr")
+        fixed = posterior.design * np.sqrt(weights)[:, None]
         mixed = sparse.csr_array(groups.T @ fixed)
-        whole = sparse.bmat(
-            [[groups.T @ groups, mixed], [mixed.T, sparse.csr_array(fixed.T @ fixed)]]
-        ).tocsr()
+        whole: Any = sparse.bmat(
+            [[groups.T @ groups, mixed], [mixed.T, sparse.csr_array(fixed.T @ fixed)]], format="csr"
+        )
         self.apart = sum(posterior.sizes[:largest]) + np.arange(posterior.sizes[largest])
         self.rest = np.delete(np.arange(len(point)), self.apart)
         self.diagonal = whole.diagonal()[self.apart]
@@ -169,7 +170,7 @@ class _Chain:
         for leap in range(leaps):
             place, speed = cos * place + sin * speed, cos * speed - sin * place
             speed += angle / (2 if leap == leaps - 1 else 1) * kick(place)
-        return self._consider(_State(posterior, normal, place), (first @ first - speed @ speed) / 2)
+        return self._consider(_State(posterior, normal, place), float(first @ first - speed @ speed) / 2)
 
     def _move_sd(self, which: int) -> float:
         sds = self.state.normal.sds.copy()
@@ -185,7 +186,7 @@ class _Chain:
         return self._consider(moved, math.log(math.cosh(after) / math.cosh(before)))
 
     def _consider(self, proposed: _State, correction: float) -> float:
-        gain = proposed.height - self.state.height + correction
+        gain = float(proposed.height - self.state.height) + correction
         acceptance = math.exp(min(gain, 0)) if math.isfinite(gain) else 0
         if self.random.random() < acceptance:
             self.state = proposed

@@ -67,9 +67,8 @@ class _Quadratic:
         groups: Any = sparse.hstack(blocks, format="csr")
         fixed = posterior.design * np.sqrt(weights)[:, None]
         mixed = sparse.csr_array(groups.T @ fixed)
-        whole: Any = sparse.bmat(
-            [[groups.T @ groups, mixed], [mixed.T, sparse.csr_array(fixed.T @ fixed)]], format="csr"
-        )
+        corners: Any = [[groups.T @ groups, mixed], [mixed.T, sparse.csr_array(fixed.T @ fixed)]]
+        whole: Any = sparse.bmat(corners, format="csr")
         self.apart = sum(posterior.sizes[:largest]) + np.arange(posterior.sizes[largest])
         self.rest = np.delete(np.arange(len(point)), self.apart)
         self.diagonal = whole.diagonal()[self.apart]

@@ -58,7 +58,8 @@ def learn_habits(accounts: Accounts, settings: LimitSettings) -> Habits:
         )
     # Of a month that ends near the limit, only the spending that took it there is known to have been free.
     excess, after = np.fmax(accounts.balance[:, 1:] - _AT_THE_LIMIT * limit, 0)[usable], after[usable]
-    owed, unpaid, spent, standing, limit = (table[usable] for table in (owed, unpaid, spent, standing, limit))
+    owed, unpaid, spent, limit = (table[usable] for table in (owed, unpaid, spent, limit))
+    standing = standing[usable]
     levels, free = _levels(owed, limit, settings.highest_limit), spent - excess
     level, share = level_of(levels, owed), 1 - np.divide(unpaid, owed, np.zeros_like(owed), where=owed > 0)
     size = np.where(share > 0, np.digitize(share, _SHARE_EDGES[:-1]), 0)

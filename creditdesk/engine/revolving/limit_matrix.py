@@ -96,12 +96,18 @@ class LimitStudy:
         return (limits > 0) & ~((limits >= seen[..., 0]) & (limits <= seen[..., 2]))
 
     def warnings(self) -> list[str]:
-        if self.habits.defaults_seen >= _FEWEST_DEFAULTS:
-            return []
-        return [
-            f"Fewer than {_FEWEST_DEFAULTS} accounts were seen to default in this sense, so the risks are guesses "
-            "and the limits may be far too high. Import more months, with the accounts that were written off."
-        ]
+        found = []
+        if self.habits.defaults_seen < _FEWEST_DEFAULTS:
+            found.append(
+                f"Fewer than {_FEWEST_DEFAULTS} defaults were seen, so the risks are guesses and the limits may "
+                "be far too high. Import more months, with the accounts that were written off."
+            )
+        if self.best_value < 0:
+            found.append(
+                f"At {self.settings.rate * 100:g}% interest these accounts lose money under any limits, so even "
+                "good payers may be frozen. Check the rate and costs first."
+            )
+        return found
 
 
 def study_limits(accounts: Accounts, settings: LimitSettings, progress: Progress = unwatched) -> LimitStudy:

@@ -186,10 +186,11 @@ def test_paying_a_little_or_vanishing_does_not_hide_a_default(accounts):
     np.testing.assert_equal(matrix.for_accounts(few), [0, 0, 0, np.nan])
 
 
-def test_too_little_is_refused_or_warned_of(accounts, study):
+def test_too_little_is_refused_or_warned_of(accounts):
     with pytest.raises(CreditDeskError, match="Synthetic accounts has 0"):
         study_limits(
             replace(accounts, payment=accounts.payment * np.nan, late=accounts.late * 0), NO_INTEREST
         )
-    assert study_limits(accounts.take(accounts.late.max(axis=1) < 2), NO_INTEREST).warnings()
-    assert not study.warnings()
+    assert "guesses" in study_limits(accounts.take(accounts.late.max(axis=1) < 2), NO_INTEREST).warnings()[0]
+    assert not study_limits(accounts, NO_INTEREST.changed({"recovery_share": 1})).warnings()
+    assert "lose money" in study_limits(accounts, NO_INTEREST.changed({"spending_margin": 0})).warnings()[0]

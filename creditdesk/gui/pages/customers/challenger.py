@@ -129,7 +129,7 @@ class ChallengerTab(QWidget):
         say(
             self.counted,
             f"{formats.number(found.champions)} champion and {formats.number(found.challengers)} challenger "
-            "accounts that were open and not in default at the start.",
+            "accounts that were on file and not in default at the start.",
         )
 
     def _figure(self, found: Difference, value: float) -> str:

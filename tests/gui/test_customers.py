@@ -14,7 +14,7 @@ def accept_every_proposal(wizard):
 
 
 def test_from_a_file_to_a_sorted_and_exported_work_list(user, window, tmp_path):
-    made = synthetic_accounts(800, seed=5)
+    made = synthetic_accounts(1200, seed=3)
     columns = {"Account": made.ids, "Limit": made.limit}
     for title, table in (("Status", made.late), ("Balance", made.balance), ("Payment", made.payment)):
         columns |= {f"{title} {month}": table[:, number] for number, month in enumerate(made.months)}

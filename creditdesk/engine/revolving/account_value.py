@@ -12,7 +12,7 @@ from creditdesk.engine.loans.terms import AMOUNT, Loans
 from creditdesk.engine.revolving.behaviour import average
 from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.engine.revolving.next_review import next_reviews
-from creditdesk.engine.revolving.portfolio import DEFAULT_MONTHS_LATE, WRITTEN_OFF, Portfolio
+from creditdesk.engine.revolving.portfolio import DEFAULT_MONTHS_LATE, Portfolio
 from creditdesk.engine.revolving.value import LineValuer
 
 RAISE_STEPS = (0.1, 0.25)
@@ -61,7 +61,7 @@ def line_policy(accounts: Portfolio, policy: Policy) -> tuple[Policy, list[str]]
         ]
     line = line.changed({"lowest_limit": float(limits.min()), "highest_limit": float(limits.max())})
     try:
-        line, growth = with_learned_usage(line, accounts, None), "learned from them"
+        line, growth = with_learned_usage(line, accounts, None), "learned from them, and an upper bound"
     except CreditDeskError:
         growth = "assumed"
     rate, costs = policy.loan.rate if policy.line else _ASSUMED_RATE, policy.economics
@@ -103,9 +103,8 @@ def values_of(accounts: Portfolio, yearly_default: Floats, policy: Policy) -> Ac
     valuer, kept = valued(np.ones(size))
     idle = line.changed({"drawn_before_default": 0, "monthly_cost": 0})
     frozen = valued(np.ones(size), idle, policy.economics.cost_of_capital)[1].this_loan
-    value = np.where(in_default, -valuer.loss, kept.this_loan)
-    frozen = np.where(in_default, -valuer.loss_if_frozen, frozen)
-    value = np.where(accounts.late[:, -1] == WRITTEN_OFF, frozen, value)  # nothing more can be drawn
+    # Drawing comes before a default, so an account that is there already loses only what it owes.
+    value, frozen = (np.where(in_default, -valuer.loss_if_frozen, each) for each in (kept.this_loan, frozen))
 
     cutoffs = (policy.decision.max_default_probability, policy.decision.refer_above_probability, 1.0)
     most_risk = min(cutoff for cutoff in cutoffs if cutoff is not None)

@@ -11,11 +11,17 @@ from creditdesk.engine.arrays import Columns, Flags, Floats, Ints, Texts
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.revolving.account_risk import Basis, Logged, Risks, as_applicants, risks_of
-from creditdesk.engine.revolving.account_value import RAISE_STEPS, AccountValues, line_policy, values_of
+from creditdesk.engine.revolving.account_value import (
+    RAISE_STEPS,
+    AccountValues,
+    line_policy,
+    usual_balance,
+    values_of,
+)
 from creditdesk.engine.revolving.portfolio import DEFAULT_MONTHS_LATE, Portfolio
 from creditdesk.engine.scoring.contract import Model
 
-_CLEAN_MONTHS, _TIMES_THE_AVERAGE = 6, 2
+_CLEAN_MONTHS, _TIMES_THE_AVERAGE, _LEAST_USAGE = 6, 2, 0.5
 
 
 class Action(StrEnum):
@@ -105,7 +111,8 @@ def _cases(accounts: Portfolio, risks: Risks, values: AccountValues, review_cost
     freezing_pays, raising_pays = values.freezing_gain > review_cost, values.raising_gain > review_cost
     is_risky = yearly > _TIMES_THE_AVERAGE * risks.usual_default
     is_clean = (accounts.late[:, -_CLEAN_MONTHS:] == 0).sum(axis=1) == _CLEAN_MONTHS
-    ever_defaulted = (accounts.late >= DEFAULT_MONTHS_LATE).any(axis=1)
+    ever_defaulted = np.asarray((accounts.late >= DEFAULT_MONTHS_LATE).any(axis=1))
+    has_room = usual_balance(accounts) < _LEAST_USAGE * accounts.limit
     is_beyond = values.raised_limit > np.nan_to_num(accounts.limit).max()
     freeze, review, raise_, keep = Action
     earns = "On time, and the extra balance should earn more than the extra risk costs."
@@ -134,6 +141,7 @@ def _cases(accounts: Portfolio, risks: Risks, values: AccountValues, review_cost
         ),
         _Case(ever_defaulted, keep, "On time now, but it has been in default."),
         _Case(~is_clean, keep, f"On time, but not yet for {_CLEAN_MONTHS} months running."),
+        _Case(has_room, keep, f"On time, and uses under {_LEAST_USAGE:.0%} of the limit."),
         _Case(
             raising_pays & is_beyond,
             raise_,

@@ -102,3 +102,12 @@ def test_only_a_clean_year_counts_as_a_repaid_loan(accounts, month, late, outcom
     one = replace(accounts.take(np.array([1])), late=np.zeros((1, 24)), outcome=np.array([outcome]))
     one.late[0, month] = late
     assert loans_repaid(one, 0) == counted
+
+
+def test_quality_is_given_where_the_model_has_it(accounts, model, monkeypatch):
+    monkeypatch.setattr(type(model), "further_results", lambda _, given: {"Quality": given["Monthly income"]})
+    few = accounts.take(np.arange(3))
+    np.testing.assert_equal(
+        review_accounts(few, POLICY, model).quality, {"Quality": few.details["Monthly income"]}
+    )
+    assert review_accounts(replace(few, details={}), POLICY, model).quality == {}

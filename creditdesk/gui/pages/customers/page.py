@@ -210,7 +210,7 @@ class CustomersPage(Page):
     def _describe(self, review: Review) -> None:
         accounts, risks = review.accounts, review.risks
         self.source.setText(
-            f"{formats.number(len(accounts))} accounts from {accounts.source}, with {len(accounts.months)} months of "
+            f"{formats.number(len(accounts))} accounts ({accounts.source}), with {len(accounts.months)} months of "
             f"history. The risk is that of {risks.in_words}."
         )
         counts = [

@@ -47,10 +47,11 @@ class WorkList(TableView[int]):
         def status(row: int) -> str:
             return "Closed" if accounts.is_closed[row] else lateness_in_words(late[row]).capitalize()
 
+        is_beyond = review.new_limit > np.nan_to_num(accounts.limit).max()
         ids = pd.Series(accounts.ids, dtype=str)
         action = Col[int](
             "Action",
-            lambda row: review.action_in_words(row, self._money),
+            lambda row: review.action_in_words(row, self._money) + " (extrapolation)" * bool(is_beyond[row]),
             stretch=True,
             tip="What is recommended; sorted by it, the most pressing comes first.",
             ink=lambda row: getattr(colours(), _TONES[review.action[row]]),

@@ -2,7 +2,8 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from os import PathLike
+from contextlib import ExitStack
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from creditdesk.engine.scoring.registry import DEFAULT_METHOD
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.documents import read_model, read_policy, write_model
 from creditdesk.files.tables import ReadOptions, Table, read_table
-from creditdesk.workflows import batch, fitting
+from creditdesk.workflows import batch, batch_record, fitting, people, products
 from creditdesk.workflows.quote import value_loan
 
 __all__ = ["CreditDeskError", "decide", "fit", "load_model", "load_policy", "save_model", "score", "value"]
@@ -90,10 +91,37 @@ def score(data: Data, model: Model, *, sheet: str | None = None) -> pd.DataFrame
 
 
 def decide(
-    data: Data, model: Model, policy: Policy | None = None, *, sheet: str | None = None
+    data: Data,
+    model: Model | None = None,
+    policy: Policy | None = None,
+    *,
+    sheet: str | None = None,
+    workspace: FilePath | None = None,
+    product: str | None = None,
+    user: str | None = None,
+    password: str = "",
 ) -> pd.DataFrame:
-    """One row for each row of `data`, with the columns of `creditdesk decide`. Nothing is recorded."""
-    return _indexed_like(data, batch.decide_table(_table(data, sheet), model, policy or Policy()).results)
+    """One row for each row of `data`, with the columns of `creditdesk decide`.
+
+    With a `workspace` they are recorded, as `user` if it has accounts, and its active model and policy are the defaults.
+    """
+    with ExitStack() as stack:
+        opened = (
+            None
+            if workspace is None
+            else stack.enter_context(products.open_workspace(fspath(workspace), create=model is not None))
+        )
+        if opened and people.has_accounts(opened):
+            people.sign_in(opened, user or "", password)
+        active = batch_record.chosen_product(opened, product) if opened and not (model and policy) else None
+        if (model := model or (active.model if active else None)) is None:
+            raise CreditDeskError("Give a model, or a workspace that has an active one.")
+        decided = batch.decide_table(
+            _table(data, sheet), model, policy or (active.policy if active else Policy())
+        )
+        if opened:
+            batch_record.record_batch(opened, decided)
+    return _indexed_like(data, decided.results)
 
 
 def load_model(path: FilePath) -> Model:

@@ -5,9 +5,10 @@ import pytest
 from hypothesis import settings
 
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.people import User
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
-from creditdesk.workflows import fitting, products
+from creditdesk.workflows import fitting, people, products
 from creditdesk.workflows.intake import read_applications
 from creditdesk.workflows.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 
@@ -74,3 +75,19 @@ def product(workspace, fitted):
 @pytest.fixture
 def applications(applicants, model):
     return list(read_applications(Table.from_frame(applicants), model.inputs, Policy()).singly())
+
+
+PASSWORD, ROLES = "correct horse", ("manager", "officer", "analyst", "auditor")
+
+
+@pytest.fixture
+def quick_passwords(monkeypatch):
+    monkeypatch.setattr(people, "ARGON2", people.ARGON2 | {"iterations": 1, "lanes": 1, "memory_cost": 64})
+
+
+@pytest.fixture
+def staffed(workspace, product, quick_passwords):
+    """The workspace with one user in each role, named after it, and the manager signed in."""
+    for role in ROLES:
+        people.add_user(workspace, User(name=role, role=role), PASSWORD)
+    return workspace

@@ -39,7 +39,7 @@ def export(
     """Write the log to a workbook."""
     from creditdesk.engine.decision.checks import Verdict
     from creditdesk.store.log import Filter
-    from creditdesk.workflows import audit, products
+    from creditdesk.workflows import audit
 
     shared.refuse_to_overwrite(out, [workspace])
     if out.suffix.lower() != ".xlsx":
@@ -47,7 +47,7 @@ def export(
     wanted = Filter(
         search, Verdict(decision) if decision else None, False, since, until and until + timedelta(days=1)
     )
-    with products.open_workspace(workspace) as opened, shared.progress_bar("Exporting") as progress:
+    with shared.signed_in(workspace) as opened, shared.progress_bar("Exporting") as progress:
         count = audit.export(opened, out, wanted, progress)
     say(f"Wrote {out}: {count:,} decisions.")
     if as_json:
@@ -61,10 +61,10 @@ def verify(workspace: str, as_json: bool) -> None:
     """Check that no entry was changed, removed or moved. Exits 1 on damage."""
     from creditdesk.store.verify import Verification
     from creditdesk.store.workspace import DamagedWorkspace
-    from creditdesk.workflows import audit, products
+    from creditdesk.workflows import audit
 
     try:
-        with products.open_workspace(workspace) as opened, shared.progress_bar("Verifying") as progress:
+        with shared.signed_in(workspace) as opened, shared.progress_bar("Verifying") as progress:
             result = audit.verify(opened, progress)
     except DamagedWorkspace as damage:
         result = Verification(faults=[str(damage)])
@@ -85,10 +85,9 @@ def verify(workspace: str, as_json: bool) -> None:
 def replay(workspace: str, search: str, as_json: bool) -> None:
     """Decide the logged applications again, and compare. Exits 1 on a difference."""
     from creditdesk.store.log import Filter
-    from creditdesk.workflows import products
     from creditdesk.workflows.replay import replay_log
 
-    with products.open_workspace(workspace) as opened, shared.progress_bar("Replaying") as progress:
+    with shared.signed_in(workspace) as opened, shared.progress_bar("Replaying") as progress:
         result = replay_log(opened, Filter(search), progress)
     say(
         *(
@@ -109,11 +108,11 @@ def replay(workspace: str, search: str, as_json: bool) -> None:
 @shared.json_option
 def import_(file: Path, workspace: str, as_json: bool) -> None:
     """Add the entries of an exported log, checked against their hashes. The workspace is created if new."""
-    from creditdesk.workflows import log_import, products
+    from creditdesk.workflows import log_import
 
     exported = log_import.read_export(file)
     with (
-        products.open_workspace(workspace, create=True) as opened,
+        shared.signed_in(workspace, create=True) as opened,
         shared.progress_bar("Importing") as progress,
     ):
         merged = log_import.import_log(opened, exported, progress)

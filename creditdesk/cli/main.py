@@ -7,7 +7,19 @@ from typing import Any
 
 import click
 
-from creditdesk.cli import assess, chain, economics, loans, log, models, monitor, template
+from creditdesk.cli import (
+    assess,
+    chain,
+    economics,
+    limit,
+    loans,
+    log,
+    models,
+    monitor,
+    review,
+    template,
+    users,
+)
 from creditdesk.cli.shared import REFUSED, say
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.version import VERSION
@@ -31,9 +43,10 @@ class _Refusing(click.Group):
     cls=_Refusing, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]}
 )
 @click.option("--workspace", metavar="PATH", help="The workspace to open, created if new.")
+@click.option("--user", envvar="CREDITDESK_USER", help="Who you are, in a workspace with accounts.")
 @click.version_option(VERSION, prog_name="CreditDesk")
 @click.pass_context
-def creditdesk(ctx: click.Context, workspace: str | None) -> None:
+def creditdesk(ctx: click.Context, workspace: str | None, user: str | None) -> None:
     """Whether to lend, on what terms, and why. With no command, opens the window.
 
     Exit status: 0 done, 2 refused (nothing changed), 3 done with some rows set aside.
@@ -66,6 +79,9 @@ for command in (
     assess.assess,
     template.template,
     monitor.monitor,
+    review.review,
+    limit.limit,
+    users.users,
     log.log,
 ):
     creditdesk.add_command(command)

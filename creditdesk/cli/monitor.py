@@ -50,7 +50,7 @@ def monitor(
     **told: Any,
 ) -> None:
     """Report volumes, outcomes, drift, overrides and protected groups."""
-    from creditdesk.workflows import cases, monitoring, outcomes, products
+    from creditdesk.workflows import cases, monitoring, outcomes
 
     for path, other in ((out, summary), (summary, out)):
         if path:
@@ -59,7 +59,7 @@ def monitor(
     period = (since.date() if since else None, until.date() if until else None)
     monitoring.require_period(*period)
     imported = None
-    with products.open_workspace(workspace) as opened:
+    with shared.signed_in(workspace) as opened:
         if files:
             schemas = cases.schemas(opened, product)
             read = [_read(path, schemas, told) for path in files]

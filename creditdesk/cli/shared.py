@@ -5,6 +5,7 @@ Commands import their workflows when they run, so that `--help` and the window s
 
 import functools
 import json
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -19,6 +20,7 @@ from creditdesk.engine.progress import Progress, unwatched
 if TYPE_CHECKING:
     from creditdesk.engine.decision.policy import Policy
     from creditdesk.files.tables import Table
+    from creditdesk.store.workspace import Workspace
     from creditdesk.workflows.batch import Batch
 
 DAMAGED, REFUSED, ROWS_SET_ASIDE = 1, 2, 3
@@ -166,3 +168,31 @@ def with_chain(policy: "Policy", path: Path | None) -> "Policy":
     from creditdesk.files.chains import read_study
 
     return policy if path is None else policy.with_chain(read_study(path).chain)
+
+
+def secret(variable: str, question: str, *, confirm: bool = False) -> str:
+    """From the environment or the keyboard, never from an argument, which other users of a computer can see."""
+    if given := os.environ.get(variable):
+        return given
+    if not sys.stdin.isatty():
+        raise CreditDeskError(f"{question} is needed. Set {variable}, or run this in a terminal.")
+    return str(click.prompt(question, hide_input=True, confirmation_prompt=confirm, err=True))
+
+
+def signed_in(location: str, *, create: bool = False) -> "Workspace":
+    """The workspace, as the user whom `--user` or CREDITDESK_USER names if it has accounts."""
+    from creditdesk.workflows import people, products
+
+    workspace = products.open_workspace(location, create=create)
+    try:
+        if people.has_accounts(workspace):
+            name = click.get_current_context().find_root().params.get("user")
+            if not name:
+                raise CreditDeskError(
+                    "This workspace has accounts. Put --user NAME before the command, or set CREDITDESK_USER."
+                )
+            people.sign_in(workspace, name, secret("CREDITDESK_PASSWORD", f"The password of {name}"))
+    except BaseException:
+        workspace.close()
+        raise
+    return workspace

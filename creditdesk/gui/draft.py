@@ -1,5 +1,7 @@
 """The policy being edited, with undo."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
@@ -13,9 +15,9 @@ class Draft(QObject):
     settled = Signal()
     """The user has paused: time to save."""
 
-    def __init__(self, parent: QObject, policy: Policy) -> None:
+    def __init__(self, parent: QObject, policy: Policy, check_allowed: Callable[[], object]) -> None:
         super().__init__(parent)
-        self.policy = policy
+        self.policy, self._check_allowed = policy, check_allowed
         self.history = QUndoStack(self)
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_BEFORE_SAVING_MS)
         self._pause.timeout.connect(self.settled)
@@ -23,11 +25,14 @@ class Draft(QObject):
     def edit(self, policy: Policy, what: str, *, is_typing: bool = False) -> None:
         """Typing that goes on in one field undoes as one step."""
         if policy != self.policy:
+            self._check_allowed()
             self.history.push(_Edit(self, policy, what, is_typing))
 
     def start_from(self, policy: Policy) -> None:
         self.history.clear()
-        self.show(policy)
+        self._pause.stop()
+        self.policy = policy
+        self.changed.emit()
 
     def show(self, policy: Policy) -> None:
         self.policy = policy

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QActionGroup, QKeySequence
@@ -18,16 +18,24 @@ if TYPE_CHECKING:
 
 _Key = QKeySequence.StandardKey
 _MOST_RECENT = 8
+# Each item's module in gui/admin, and its function of the window and the workspace.
+_ADMINISTRATION = (
+    {
+        "&People…": ("people", "manage_people"),
+        "Change my pass&word…": ("people", "change_own_password"),
+        "&Events in the log…": ("people", "show_events"),
+    },
+)
 
 
-def recent_workspaces() -> list[Path]:
-    stored = str(messages.preferences().value("recent", ""))
-    return [Path(line) for line in stored.splitlines() if line]
+def recent_workspaces() -> list[str]:
+    return str(messages.preferences().value("recent", "")).splitlines()
 
 
-def remember(path: Path) -> None:
-    paths = dict.fromkeys([path, *recent_workspaces()])
-    messages.preferences().setValue("recent", "\n".join(map(str, list(paths)[:_MOST_RECENT])))
+def remember(location: str) -> None:
+    messages.preferences().setValue(
+        "recent", "\n".join(list(dict.fromkeys([location, *recent_workspaces()]))[:_MOST_RECENT])
+    )
 
 
 def add_menus(window: "MainWindow") -> None:
@@ -59,6 +67,8 @@ def add_menus(window: "MainWindow") -> None:
         edit.addAction(action)
     _add(edit, "&Find", window.start_search, _Key.Find)
 
+    _add_workspace_menu(window)
+
     view = bar.addMenu("&View")
     for number, name in enumerate(PAGES, start=1):
         _add(view, name, partial(window.show_page, name), f"Ctrl+{number}")
@@ -72,6 +82,22 @@ def add_menus(window: "MainWindow") -> None:
 
     about = f"CreditDesk {VERSION}\n\nWhether to lend, on what terms, and why. It works offline."
     _add(bar.addMenu("&Help"), "&About CreditDesk", lambda: messages.tell(window, about))
+
+
+def _add_workspace_menu(window: "MainWindow") -> None:
+    def run(module: str, function: str) -> None:
+        """Imported on first use, since most days need none of these."""
+        try:
+            getattr(import_module(f"creditdesk.gui.admin.{module}"), function)(window, window.workspace)
+        finally:
+            window.show_who()
+
+    menu = window.menuBar().addMenu("&Workspace")
+    for group in _ADMINISTRATION:
+        for text, (module, function) in group.items():
+            _add(menu, text, partial(run, module, function))
+        menu.addSeparator()
+    _add(menu, "&Lock", window.lock, "Ctrl+L")
 
 
 def _add(

@@ -5,11 +5,12 @@ from PySide6.QtCore import QObject, Signal
 from creditdesk.engine.decision.book import Book
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.people import Action
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.gui import formats
 from creditdesk.gui.draft import Draft
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import products
+from creditdesk.workflows import access, products
 from creditdesk.workflows.products import Product
 
 
@@ -28,8 +29,13 @@ class Office(QObject):
     def __init__(self, parent: QObject, workspace: Workspace, product: Product) -> None:
         super().__init__(parent)
         self.workspace, self.product = workspace, product
-        self.draft = Draft(self, products.draft(workspace, product))
+        self.draft = Draft(
+            self, products.draft(workspace, product), lambda: access.check(workspace, Action.BUILD)
+        )
         self.draft.settled.connect(lambda: products.save_draft(workspace, self.product, self.draft.policy))
+
+    def may(self, action: Action) -> bool:
+        return access.may(self.workspace, action)
 
     def money(self, value: float | None, places: int = 2) -> str:
         return formats.money(value, self.product.policy.currency, places)
@@ -49,6 +55,7 @@ class Office(QObject):
         self.announced.emit("The model is in the draft policy. Activate the draft to decide with it.")
 
     def activate_draft(self, note: str, *, knowingly: bool = False) -> None:
+        self.draft.flush()
         try:
             self.product = products.activate(
                 self.workspace, self.product, self.draft.policy, note, knowingly=knowingly

@@ -8,7 +8,9 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Cancelled
 from creditdesk.gui import menus, messages, theme
+from creditdesk.gui.admin.sign_in import signed_in
 from creditdesk.gui.window import MainWindow
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products, sample
@@ -19,7 +21,10 @@ def run(location: str | None) -> int:
     app = QApplication(sys.argv[:1])
     prepare(app)
     sys.excepthook = messages.report
-    window = MainWindow(named or last_workspace())
+    try:
+        window = MainWindow(signed_in(None, named or last_workspace()))
+    except Cancelled:
+        return 0
     window.show()
     return app.exec()
 
@@ -38,7 +43,7 @@ def last_workspace() -> Workspace:
     """The one used last, or else the sample."""
     for path in menus.recent_workspaces()[:1]:
         try:
-            if path != sample.sample_path():
+            if path != str(sample.sample_path()):
                 return products.open_workspace(path)
         except CreditDeskError as refusal:
             messages.tell(None, f"{refusal}\n\nThe sample opens instead.", is_warning=True)

@@ -1,5 +1,6 @@
 """The main window: the rail of pages, and which workspace and product they show."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import cast
 
@@ -9,8 +10,10 @@ from PySide6.QtWidgets import QApplication, QListWidget, QMainWindow
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Cancelled
 from creditdesk.gui import menus, messages, theme
+from creditdesk.gui.admin.sign_in import IdleWatch, ScreenLock, signed_in
 from creditdesk.gui.pages.desk.page import DeskPage
 from creditdesk.gui.pages.stack import PAGES, PageStack
 from creditdesk.gui.tasks import wait_for
@@ -19,7 +22,7 @@ from creditdesk.gui.widgets.basics import Choice, Notice, button, card, column, 
 from creditdesk.gui.widgets.table_source import dropped_file
 from creditdesk.store.queue import Queued
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import products, sample
+from creditdesk.workflows import access, people, products, sample
 
 _ANNOUNCEMENT_MS = 12_000
 
@@ -58,6 +61,9 @@ class MainWindow(QMainWindow):
         self.sample_notice.label.setWordWrap(False)
         self._content = column((self._welcome, 1), footer, margin=GAP)
         self.setCentralWidget(holding(row(self.rail, (self._content, 1), gap=0)))
+        self.idle, self.screen_lock = IdleWatch(self), ScreenLock(self)
+        self.idle.expired.connect(self.lock)
+        self.screen_lock.released.connect(self._resume, Qt.ConnectionType.QueuedConnection)
         menus.add_menus(self)
 
         self.rail.currentTextChanged.connect(self.show_page)
@@ -68,11 +74,11 @@ class MainWindow(QMainWindow):
             self.restoreGeometry(geometry)
         self._show_workspace()
 
-    def open_path(self, path: Path) -> None:
-        self._switch_to(products.open_workspace(path))
+    def open_path(self, path: Path | str) -> None:
+        self.switch_to(signed_in(self, products.open_workspace(path)))
 
     def open_sample(self) -> None:
-        self._switch_to(wait_for(self, "Preparing the sample…", lambda _: sample.open_sample()))
+        self.switch_to(wait_for(self, "Preparing the sample…", lambda _: sample.open_sample()))
 
     def show_product(self, product_id: int | None) -> None:
         self._retire_pages()
@@ -129,6 +135,7 @@ class MainWindow(QMainWindow):
         """Real loans never go into the sample, so from there this makes a new workspace."""
         from creditdesk.gui.wizard.setup import SetUpWizard
 
+        access.check(self.workspace, Action.BUILD)
         is_sample = sample.is_sample(self.workspace)
         office = self.pages.office if self.pages and not is_sample else None
         wizard = SetUpWizard(
@@ -155,6 +162,24 @@ class MainWindow(QMainWindow):
             self.pages.office.propose_model(answers.model, answers.book, answers.policy)
             return
         self.start_application()
+
+    def show_who(self) -> None:
+        name = self.workspace.signed_in
+        self.setWindowTitle(f"{self.workspace.name}{f' ({name})' if name else ''} – CreditDesk")
+        self.idle.watch(people.safeguards(self.workspace).idle_minutes if name else None)
+
+    def lock(self) -> None:
+        if self.workspace.signed_in:
+            with suppress(CreditDeskError):  # what could not be saved stays in the form
+                if self.pages:
+                    self.pages.flush()
+            self.idle.watch(None)
+            self.screen_lock.engage(self.workspace)
+
+    def _resume(self, is_same_person: bool) -> None:
+        self.show_who()
+        if not is_same_person and QApplication.activeModalWidget() is None:
+            self.show_product(self.product.value)
 
     def set_appearance(self, appearance: str) -> None:
         messages.preferences().setValue("appearance", appearance)
@@ -186,18 +211,19 @@ class MainWindow(QMainWindow):
         except Cancelled:
             event.ignore()
             return
+        self.idle.watch(None)
         messages.preferences().setValue("geometry", self.saveGeometry())
         self.workspace.close()
 
-    def _switch_to(self, workspace: Workspace) -> None:
+    def switch_to(self, workspace: Workspace) -> None:
         self._retire_pages()
         self.workspace.close()
         self.workspace = workspace
         self._show_workspace()
 
     def _show_workspace(self) -> None:
-        menus.remember(self.workspace.path)
-        self.setWindowTitle(f"{self.workspace.path.stem} – CreditDesk")
+        menus.remember(self.workspace.location)
+        self.show_who()
         self.sample_notice.say(sample.SYNTHETIC_NOTICE if sample.is_sample(self.workspace) else "")
         self.show_product(next(iter(products.product_names(self.workspace)), None))
 

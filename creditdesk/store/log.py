@@ -3,7 +3,7 @@
 import json
 import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -32,6 +32,28 @@ class Filter:
     """Exclusive."""
 
 
+@dataclass(frozen=True)
+class Event:
+    """An entry that is not a decision."""
+
+    kind: str
+    recorded_at: datetime
+    officer: str
+    facts: dict[str, Any]
+
+
+def events(db: sa.Connection, offset: int, limit: int) -> list[Event]:
+    """Newest first."""
+    query = WITH_PERSONAL.where(entries.c.decision.is_(None)).order_by(
+        entries.c.recorded_at.desc(), entries.c.id.desc()
+    )
+    contents = (_sound(sealed(row), row.id) for row in db.execute(query.offset(offset).limit(limit)))
+    return [
+        Event(item["kind"], datetime.fromisoformat(item["recorded_at"]), item["officer"], item["facts"])
+        for item in contents
+    ]
+
+
 def append(db: sa.Connection, chain: str, records: Sequence[tuple[Entry, Personal]]) -> list[str]:
     """Add decisions to the end of `chain`, inside a writing transaction, and return their hashes."""
     additions = (
@@ -55,7 +77,14 @@ def page(
 ) -> list[Logged]:
     """The numbers are found first, from indexes, so that only the rows shown are read."""
     order = [column.desc() if descending else column.asc() for column in (entries.c[sort_key], entries.c.id)]
-    numbers = sa.select(entries.c.id).where(*_tests(db, wanted)).order_by(*order).offset(offset).limit(limit)
+    tests = _tests(db, wanted)
+    if wanted.decision and sort_key not in ("recorded_at", "decision"):
+        # Written so that the database walks the index of the order, instead of sorting every match.
+        tests = [
+            *_tests(db, replace(wanted, decision=None)),
+            entries.c.decision.concat("") == wanted.decision.value,
+        ]
+    numbers = sa.select(entries.c.id).where(*tests).order_by(*order).offset(offset).limit(limit)
     rows = db.execute(WITH_PERSONAL.where(entries.c.id.in_(db.scalars(numbers).all())).order_by(*order))
     return [opened(sealed(row), row.id) for row in rows]
 
@@ -114,11 +143,15 @@ def sealed(row: Any) -> Sealed:
     return Sealed(row.hash, row.body, row.salt, row.personal)
 
 
-def opened(item: Sealed, number: int) -> Logged:
+def _sound(item: Sealed, number: int) -> dict[str, Any]:
     """Nothing is shown or exported that does not match its hash."""
     if item.fault():
         raise DamagedWorkspace(f"Log entry {number} was changed after it was recorded. Verify the log.")
-    content = item.content()
+    return item.content()
+
+
+def opened(item: Sealed, number: int) -> Logged:
+    content = _sound(item, number)
     entry = Entry(
         recorded_at=datetime.fromisoformat(content["recorded_at"]),
         figures=Figures(**content["figures"]),

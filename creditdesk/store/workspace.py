@@ -29,11 +29,18 @@ class DamagedWorkspace(CreditDeskError):
     """What is stored is not what was written."""
 
 
+class ReadOnlyWorkspace(CreditDeskError):
+    """It can be read but not changed."""
+
+
 class Workspace:
     """One SQLite file. It may be used from several threads."""
 
     def __init__(self, path: Path, installation: str, *, create: bool = False) -> None:
         self.path = path.absolute()
+        self.location, self.name = str(self.path), self.path.stem
+        """What opens it again, never with a password; and what to call it."""
+        self.signed_in: str | None = None
         if not create and not self.path.is_file():
             raise CreditDeskError(f"There is no workspace at {self.path}.")
         self._engine = sa.create_engine(
@@ -73,7 +80,8 @@ class Workspace:
                 yield db
         except sa.exc.DBAPIError as error:
             code = getattr(error.orig, "sqlite_errorcode", 0) & 0xFF
-            refusal = DamagedWorkspace if code == sqlite3.SQLITE_CORRUPT else CreditDeskError
+            kinds = {sqlite3.SQLITE_CORRUPT: DamagedWorkspace, sqlite3.SQLITE_READONLY: ReadOnlyWorkspace}
+            refusal = kinds.get(code, CreditDeskError)
             raise refusal(
                 f"Cannot use the workspace {self.path}: {_CAUSES.get(code, error.orig)}."
             ) from error

@@ -13,7 +13,6 @@ from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.version import VERSION
-from creditdesk.files.disk import replacing
 from creditdesk.reports.log import DIGEST, decisions_sheet, inputs_sheet, months_sheet, records_sheet
 from creditdesk.reports.workbook import Sheet, about_sheet, write_workbook
 from creditdesk.store import catalogue, log
@@ -22,6 +21,7 @@ from creditdesk.store.log import Filter
 from creditdesk.store.verify import Verification
 from creditdesk.store.verify import verify as verify_chains
 from creditdesk.store.workspace import Workspace
+from creditdesk.workflows.access import exporting
 from creditdesk.workflows.products import stored_policy
 from creditdesk.workflows.sample import SYNTHETIC_NOTICE, is_sample
 
@@ -118,7 +118,7 @@ def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress 
         yield records_sheet(records())
         about: list[tuple[str, Any]] = [
             ("Report", "Decision log"),
-            ("Workspace", workspace.path.name),
+            ("Workspace", workspace.name),
             *([("Data", SYNTHETIC_NOTICE)] if is_sample(workspace) else []),
             ("Decisions", seen.count),
             ("Period (UTC)", " to ".join(f"{time:%Y-%m-%d %H:%M}" for time in seen.times)),
@@ -131,7 +131,7 @@ def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress 
         ]
         yield about_sheet(about)
 
-    with replacing(path) as temporary:
+    with exporting(workspace, path, "Decision log") as temporary:
         write_workbook(temporary, sheets())
     return seen.count
 

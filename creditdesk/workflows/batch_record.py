@@ -9,12 +9,14 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Personal
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError, suggestion
+from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.files.documents import policy_to_text
 from creditdesk.store import catalogue, log
 from creditdesk.store.queue import Arrival, Status
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import products
+from creditdesk.workflows import access, products
+from creditdesk.workflows.access import acting
 from creditdesk.workflows.batch import Batch
 from creditdesk.workflows.desk import ROWS_AT_A_TIME, enqueue
 from creditdesk.workflows.recording import entries_of
@@ -52,16 +54,28 @@ def record_batch(
     assert batch.decisions is not None
     policy: Policy = batch.decisions.policy
     total, done = len(batch.decisions.scores.score), 0
-    with workspace.writing() as db:
+    with acting(workspace, Action.DECIDE) as db:
         products.keep_model(db, batch.model)
         policy_hash = catalogue.keep_document(db, "policy", policy_to_text(policy))
         product_id = products.product_named(db, policy.name)
         if product_id is None:
-            product_id = products.activate_in(db, None, policy, "First used for a batch.").id
+            product_id = products.activate_in(workspace, db, None, policy, "First used for a batch.").id
+        elif products.load_active(db, product_id).policy != policy:
+            access.require(
+                workspace, db, Action.ACTIVATE
+            )  # deciding by another policy is as grave as activating it
+            if access.safeguards(db).second_person:
+                raise access.NotAllowed(
+                    "Policies need a second person here, so only the active one may decide."
+                )
+        user = access.require(workspace, db, Action.DECIDE)
         records = zip(
-            entries_of(batch.decisions, policy_hash), map(Personal, batch.intake.singly()), strict=True
+            entries_of(batch.decisions, policy_hash, access.who(workspace)),
+            map(Personal, batch.intake.singly()),
+            strict=True,
         )
         while part := list(islice(records, ROWS_AT_A_TIME)):
+            access.refuse_beyond_limits(user, (entry for entry, _ in part))
             hashes = log.append(db, workspace.chain, part)
             referrals = [
                 Arrival(private.application, status=Status.REFERRED, entry_hash=entry_hash)

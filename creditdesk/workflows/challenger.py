@@ -9,15 +9,16 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.revolving.accounts import Accounts
 from creditdesk.engine.revolving.challenger import Trial, fingerprints
 from creditdesk.engine.revolving.limit_matrix import LimitMatrix, study_limits
 from creditdesk.reports.workbook import Heading, Sheet
-from creditdesk.store.chains import note_event
 from creditdesk.store.workspace import Workspace, fact, set_fact
+from creditdesk.workflows.access import acting, note
 from creditdesk.workflows.limits import kept_plan, write_either
-from creditdesk.workflows.products import Product, current_user
+from creditdesk.workflows.products import Product
 
 MATRIX, TOLERATED = "the limit matrix", "the limits for the tolerated risk"
 
@@ -55,19 +56,19 @@ def start_trial(
         months_seen=fingerprints(accounts),
         accounts=len(accounts),
     )
-    with workspace.writing() as db:
+    with acting(workspace, Action.ACTIVATE) as db:
         if (running := _latest(db, product)) and not running.ended:
             raise CreditDeskError(f"A trial has been running since {running.started}. End it first.")
-        _record(db, workspace.chain, product, trial, "trial started")
+        _record(db, workspace, product, trial, "trial started")
     return trial
 
 
 def end_trial(workspace: Workspace, product: Product) -> Trial:
-    with workspace.writing() as db:
+    with acting(workspace, Action.ACTIVATE) as db:
         if (running := _latest(db, product)) is None or running.ended:
             raise CreditDeskError("No trial is running.")
         trial = running.changed({"ended": date.today()})
-        _record(db, workspace.chain, product, trial, "trial ended")
+        _record(db, workspace, product, trial, "trial ended")
     return trial
 
 
@@ -95,7 +96,7 @@ def _latest(db: Connection, product: Product) -> Trial | None:
     return Trial.model_validate_json(kept) if kept else None
 
 
-def _record(db: Connection, chain: str, product: Product, trial: Trial, event: str) -> None:
+def _record(db: Connection, workspace: Workspace, product: Product, trial: Trial, event: str) -> None:
     set_fact(db, f"trial:{product.id}", trial.model_dump_json())
     facts = trial.model_dump(mode="json", exclude={"months_seen"})
-    note_event(db, chain, event, current_user(), {"product": product.policy.name, **facts})
+    note(workspace, db, event, {"product": product.policy.name, **facts})

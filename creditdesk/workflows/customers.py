@@ -12,6 +12,7 @@ from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.revolving import returning
 from creditdesk.engine.revolving.account_risk import as_applicants, known_details
@@ -21,7 +22,6 @@ from creditdesk.engine.revolving.review import Review, review_accounts
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.csv_out import write_csv
-from creditdesk.files.disk import replacing
 from creditdesk.reports.work_list import work_list, work_list_sheets
 from creditdesk.reports.workbook import write_workbook
 from creditdesk.store import accounts as stored
@@ -29,6 +29,7 @@ from creditdesk.store import catalogue
 from creditdesk.store.queue import Queued
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import desk
+from creditdesk.workflows.access import acting, exporting
 from creditdesk.workflows.batch import results_format
 from creditdesk.workflows.products import Product
 from creditdesk.workflows.workbooks import about
@@ -38,14 +39,14 @@ HISTORY = "History with us"
 
 
 def keep_accounts(workspace: Workspace, product: Product, accounts: Portfolio) -> None:
-    with workspace.writing() as db:
+    with acting(workspace, Action.BUILD) as db:
         stored.keep(db, product.id, accounts)
 
 
 def remove_accounts(workspace: Workspace, ids: Collection[str]) -> int:
     """Erase these accounts from every product, and say how many there were."""
     removed, wanted = 0, set(ids)
-    with workspace.writing() as db:
+    with acting(workspace, Action.ADMINISTER) as db:
         for product_id in stored.products_with_accounts(db):
             accounts = stored.get(db, product_id)
             if accounts and (erased := np.array([text in wanted for text in accounts.ids])).any():
@@ -81,7 +82,7 @@ def export(
         ("Product", review.policy.name),
         *(("Note", note) for note in review.notes),
     ]
-    with replacing(path) as temporary:
+    with exporting(workspace, path, "Work list of accounts") as temporary:
         if suffix == ".csv":
             write_csv(work_list(review, rows), temporary)
             return

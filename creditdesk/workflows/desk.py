@@ -12,11 +12,14 @@ from creditdesk.engine.decision.entries import Application, Logged, Personal
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.store import catalogue, log, queue
 from creditdesk.store.queue import Arrival, Queued, Status
 from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import access
+from creditdesk.workflows.access import acting
 from creditdesk.workflows.advice import NotReady, advise, as_batch, lacks_details
 from creditdesk.workflows.arrivals import sort_arrivals
 from creditdesk.workflows.intake import Intake
@@ -74,7 +77,7 @@ def reread(workspace: Workspace, queued: Queued) -> Queued | None:
 
 def save(workspace: Workspace, product: Product, queued: Queued | None, application: Application) -> Queued:
     """Keep a draft. It is a new one if `queued` is None, or was decided or removed meanwhile."""
-    with workspace.writing() as db:
+    with acting(workspace, Action.DECIDE) as db:
         return _save(db, product, queued if queued and _is_as_read(db, queued) else None, application)
 
 
@@ -102,7 +105,7 @@ def discard(workspace: Workspace, queued: Queued) -> None:
     """Remove an application that was never decided."""
     if queued.entry_hash is not None:
         raise CreditDeskError("This application has a decision in the log, so it cannot be removed.")
-    with workspace.writing() as db:
+    with acting(workspace, Action.DECIDE) as db:
         _refuse_if_decided_meanwhile(db, queued)
         queue.remove(db, queued.id)
 
@@ -125,14 +128,26 @@ def record(
         raise CreditDeskError(
             f"The recommendation is to {advice.verdict}. Give your reason to {decision} instead."
         )
-    with workspace.writing() as db:
+    with acting(workspace, Action.DECIDE) as db:
         refuse_if_superseded(db, product)
         queued = _save(db, product, queued, application)
-        [entry] = entries_of(advice.decisions, product.policy_hash)
+        [entry] = entries_of(advice.decisions, product.policy_hash, access.who(workspace))
         entry = replace(entry, decision=decision, follows=queued.entry_hash)
+        user = access.require(workspace, db, Action.DECIDE)
+        access.refuse_beyond_limits(user, [entry], was_referred=_was_ever_referred(db, queued.entry_hash))
         [entry_hash] = log.append(db, workspace.chain, [(entry, Personal(queued.application, note.strip()))])
         queue.save(db, [replace(queued, status=status_after(decision), entry_hash=entry_hash)])
         return log.get(db, entry_hash)
+
+
+def _was_ever_referred(db: Connection, entry_hash: str | None) -> bool:
+    """If so it is a manager's, and an officer cannot take it back by correcting it."""
+    while entry_hash:
+        entry = log.get(db, entry_hash).entry
+        if Verdict.REFER in (entry.decision, entry.recommendation):
+            return True
+        entry_hash = entry.follows
+    return False
 
 
 def status_after(decision: Verdict) -> Status:
@@ -167,7 +182,7 @@ def import_applications(
     updating: bool = False,
 ) -> Imported:
     """Queue the new rows, all or none. With `updating`, open applications take the file's changed details."""
-    with workspace.writing() as db:
+    with acting(workspace, Action.DECIDE) as db:
         found = sort_arrivals(db, product.id, intake, stage(progress, 0, 0.5))
         updates = found.updates if updating else []
         queue.save(db, updates)

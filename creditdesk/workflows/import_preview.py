@@ -9,6 +9,7 @@ from typing import Any
 from creditdesk.engine.arrays import Texts
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.errors import CreditDeskError, Problem
+from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.records import content_hash
 from creditdesk.engine.scoring.schema import Role, Schema
@@ -18,6 +19,7 @@ from creditdesk.files.tables.header import column_key
 from creditdesk.reports.mending import WHAT_TO_MEND, mending_sheet
 from creditdesk.reports.workbook import write_workbook
 from creditdesk.store.workspace import Workspace, fact, set_fact
+from creditdesk.workflows.access import acting
 from creditdesk.workflows.advice import DETAIL
 from creditdesk.workflows.arrivals import Arrivals, sort_arrivals
 from creditdesk.workflows.intake import (
@@ -95,7 +97,7 @@ def remember(workspace: Workspace, product: Product, found: Table, chosen: Table
     proposed = _by_name(product, chosen)
     corrections = {key: column for key, column in matches.items() if column != proposed[key]}
     place = {"sheet": chosen.sheet, "header_row": chosen.header_row, "headers": _headers(chosen)}
-    with workspace.writing() as db:
+    with acting(workspace, Action.DECIDE) as db:
         set_fact(db, _fact_name("columns", product, chosen), json.dumps(corrections))
         set_fact(db, _fact_name("place", product, found), json.dumps(place))
 

@@ -173,7 +173,7 @@ def assumptions(layout: Layout, policy: Policy) -> list[str]:
     return [
         f"The file has no {field} column, so the policy's usual {field} of {value} is used."
         for field, value in stand_ins.items()
-        if field not in layout.fields
+        if field not in layout.fields and (field == "rate" or not policy.line)
     ]
 
 

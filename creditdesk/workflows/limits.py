@@ -7,6 +7,7 @@ import pandas as pd
 
 from creditdesk.engine.arrays import Floats
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.people import Action
 from creditdesk.engine.records import Record
 from creditdesk.engine.revolving.limit_matrix import LimitMatrix, LimitStudy
 from creditdesk.engine.revolving.limit_settings import LimitSettings
@@ -16,6 +17,7 @@ from creditdesk.files.disk import replacing
 from creditdesk.reports.limits import limit_sheets, states_table
 from creditdesk.reports.workbook import Figure, Sheet, about_sheet, write_workbook
 from creditdesk.store.workspace import Workspace, fact, set_fact
+from creditdesk.workflows.access import acting
 from creditdesk.workflows.products import Product
 
 
@@ -38,7 +40,7 @@ def kept_plan(workspace: Workspace, product: Product) -> LimitPlan:
 
 
 def keep_plan(workspace: Workspace, product: Product, plan: LimitPlan) -> None:
-    with workspace.writing() as db:
+    with acting(workspace, Action.BUILD) as db:
         set_fact(db, f"limits:{product.id}", plan.model_dump_json())
 
 

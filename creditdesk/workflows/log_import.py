@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.records import content_hash
 from creditdesk.files.exported_log import read_sheets
@@ -15,7 +16,7 @@ from creditdesk.store import catalogue, log
 from creditdesk.store.chains import DECISION, Sealed
 from creditdesk.store.merge import merge
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows.products import current_user
+from creditdesk.workflows.access import acting, who
 from creditdesk.workflows.sample import SYNTHETIC_NOTICE, is_sample
 
 
@@ -58,10 +59,10 @@ def import_log(workspace: Workspace, export: Export, progress: Progress = unwatc
     """All or nothing. The counts are of decisions."""
     if export.is_synthetic != is_sample(workspace):
         raise CreditDeskError("Synthetic and real decisions cannot go into the same log.")
-    with workspace.writing() as db:
+    with acting(workspace, Action.ADMINISTER) as db:
         for kind, text in export.documents.values():
             catalogue.keep_document(db, "model" if kind == "model" else "policy", text)
-        added = merge(db, workspace.chain, current_user(), export.entries, progress)
+        added = merge(db, workspace.chain, who(workspace), export.entries, progress)
     new = sum(item.content()["kind"] == DECISION for item in added)
     return Merged(new, export.decisions - new)
 

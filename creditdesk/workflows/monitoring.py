@@ -9,17 +9,18 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.monitoring.review import Review, review
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.version import VERSION
-from creditdesk.files.disk import replacing
 from creditdesk.reports.monitoring import monitoring_sheets, summary_sheets
 from creditdesk.reports.workbook import about_sheet, write_workbook
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
+from creditdesk.workflows.access import exporting
 from creditdesk.workflows.cases import Reading, read_cases
 from creditdesk.workflows.sample import SYNTHETIC_NOTICE, is_sample
 
 
 @dataclass(frozen=True)
 class Monitored:
+    workspace: Workspace
     review: Review
     currency: str | None
     latest_hash: str
@@ -45,7 +46,7 @@ def monitor(
     found = review(read.cases, models, stage(progress, 0.9, 1))
     months = list(found.months)
     about: list[tuple[str, Any]] = [
-        ("Workspace", workspace.path.name),
+        ("Workspace", workspace.name),
         *([("Data", SYNTHETIC_NOTICE)] if is_sample(workspace) else []),
         ("Product", reading.product or "All products"),
         ("Period", f"{since or 'The first decision'} to {until or date.today()}"),
@@ -55,7 +56,7 @@ def monitor(
         *(("Model", key) for key in models),
         ("Latest hash of the log", reading.latest_hash),
     ]
-    return Monitored(found, min(currencies, default=None), reading.latest_hash, about)
+    return Monitored(workspace, found, min(currencies, default=None), reading.latest_hash, about)
 
 
 def export(
@@ -70,7 +71,7 @@ def export(
         ("CreditDesk version", VERSION),
     ]
     sheets = (summary_sheets if summary else monitoring_sheets)(monitored.review)
-    with replacing(path) as temporary:
+    with exporting(monitored.workspace, path, "Period summary" if summary else "Monitoring") as temporary:
         write_workbook(temporary, [*sheets, about_sheet(about)])
         progress(1)
 

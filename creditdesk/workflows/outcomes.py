@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
 from creditdesk.engine.monitoring.cases import Outcome, State
+from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.engine.text import match_key
@@ -16,6 +17,7 @@ from creditdesk.files.tables import Table
 from creditdesk.store import outcomes
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import roles
+from creditdesk.workflows.access import acting
 from creditdesk.workflows.cases import Reading
 from creditdesk.workflows.cash import CashColumns, propose_cash_columns, read_cash
 
@@ -98,7 +100,7 @@ def import_outcomes(
     loans = _Loans(Reading(workspace, product), stage(progress, 0, 0.7))
     read = [_read(file, loans) for file in files]
     progress(0.8)
-    with workspace.writing() as db:
+    with acting(workspace, Action.BUILD) as db:
         before = outcomes.by_entry(db)
         latest: dict[int, Outcome] = {}
         for found, _, _ in read:

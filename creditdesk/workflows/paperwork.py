@@ -8,6 +8,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.decision.offers import offers_for
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.people import Action
 from creditdesk.reports.decision_sheet import decision_sheet
 from creditdesk.reports.document import Document, Formats
 from creditdesk.reports.notice import Notice, declined_application
@@ -17,6 +18,7 @@ from creditdesk.store.encoding import to_json
 from creditdesk.store.tables import entries
 from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows import products
+from creditdesk.workflows.access import acting
 from creditdesk.workflows.advice import NotReady, advise
 from creditdesk.workflows.products import Product
 from creditdesk.workflows.sample import is_sample
@@ -40,7 +42,7 @@ def template(workspace: Workspace) -> NoticeTemplate:
 
 def save_template(workspace: Workspace, edited: NoticeTemplate) -> None:
     """An unfinished template is kept too. No notice is written from it."""
-    with workspace.writing() as db:
+    with acting(workspace, Action.ADMINISTER) as db:
         set_fact(db, _TEMPLATE, json.dumps(edited.model_dump()))
 
 

@@ -1,6 +1,6 @@
 """A workspace's products, and activating the policy that decides for each."""
 
-import getpass
+import json
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import lru_cache
@@ -12,13 +12,16 @@ from creditdesk.engine.decision.book import Book
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.people import Action
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.files.disk import replacing
 from creditdesk.files.documents import model_from_text, model_to_text, policy_from_text, policy_to_text
 from creditdesk.files.places import installation_id
 from creditdesk.store import catalogue
 from creditdesk.store.catalogue import Activation
-from creditdesk.store.workspace import Workspace
+from creditdesk.store.workspace import Workspace, fact, set_fact
+from creditdesk.workflows import access
+from creditdesk.workflows.access import NotAllowed, acting
 
 WORKSPACE_SUFFIX = ".creditdesk"
 
@@ -48,13 +51,6 @@ def create_workspace(
         raise CreditDeskError(f"{path} already exists, and will not be replaced. Choose a new name.")
     with replacing(path) as temporary, open_workspace(temporary, create=True) as workspace:
         adopt(workspace, policy, model, book, "Set up from past loans.", knowingly=knowingly)
-
-
-def current_user() -> str:
-    try:
-        return getpass.getuser()
-    except (OSError, KeyError):
-        return "unknown"
 
 
 def product_names(workspace: Workspace) -> dict[int, str]:
@@ -110,27 +106,40 @@ def adopt(
     knowingly: bool = False,
 ) -> Product:
     """Start deciding the product that `policy` names, new or not, with `model`."""
-    with workspace.writing() as db:
+    with acting(workspace, Action.ACTIVATE) as db:
         policy = policy.changed({"model": keep_model(db, model, book)})
-        return activate_in(db, product_named(db, policy.name), policy, note, knowingly=knowingly)
+        return activate_in(workspace, db, product_named(db, policy.name), policy, note, knowingly=knowingly)
 
 
 def activate(
     workspace: Workspace, product: Product, policy: Policy, note: str, *, knowingly: bool = False
 ) -> Product:
     """Make `policy` the next version of `product`."""
-    with workspace.writing() as db:
+    with acting(workspace, Action.ACTIVATE) as db:
         if catalogue.history(db, product.id)[-1].version != product.version:
             raise CreditDeskError(
                 "Another version was activated meanwhile. Compare your draft with it first."
             )
-        return activate_in(db, product.id, policy, note, knowingly=knowingly)
+        return activate_in(workspace, db, product.id, policy, note, knowingly=knowingly)
 
 
 def activate_in(
-    db: Connection, product_id: int | None, policy: Policy, note: str, *, knowingly: bool = False
+    workspace: Workspace,
+    db: Connection,
+    product_id: int | None,
+    policy: Policy,
+    note: str,
+    *,
+    knowingly: bool = False,
+    already_seconded: bool = False,
 ) -> Product:
-    """A model that is unsound is activated only `knowingly`, and the history says so."""
+    """A model that is unsound is activated only `knowingly`, and the history says so.
+
+    `already_seconded` is for a policy that others have approved, such as a signed pack's.
+    """
+    access.require(workspace, db, Action.ACTIVATE)
+    if not already_seconded:
+        _refuse_without_a_second_person(workspace, db, product_id, policy)
     if doubt := stored_model(db, policy.model or "").unsound:
         if not knowingly:
             raise CreditDeskError(
@@ -145,8 +154,38 @@ def activate_in(
     if product_id is None:
         product_id = catalogue.add_product(db, policy.name)
     policy_hash = catalogue.keep_document(db, "policy", policy_to_text(policy))
-    catalogue.activate(db, product_id, policy.name, policy_hash, datetime.now(UTC), current_user(), note)
+    catalogue.activate(
+        db, product_id, policy.name, policy_hash, datetime.now(UTC), access.who(workspace), note
+    )
+    set_fact(db, _authors_key(product_id), "[]")
+    access.note(workspace, db, "activation", {"product": policy.name, "policy": policy_hash, "note": note})
     return load_active(db, product_id)
+
+
+def _refuse_without_a_second_person(
+    workspace: Workspace, db: Connection, product_id: int | None, policy: Policy
+) -> None:
+    if not access.safeguards(db).second_person or not catalogue.product_names(db):
+        return
+    if product_id is None:
+        actives = (load_active(db, known).policy for known in catalogue.product_names(db))
+        if policy not in (active.changed({"name": policy.name}) for active in actives):
+            raise NotAllowed(
+                "A second person must approve a policy. Copy an active one unchanged, then edit its draft."
+            )
+    elif catalogue.draft(db, product_id) != policy_to_text(policy) or workspace.signed_in in _authors(
+        db, product_id
+    ):
+        raise NotAllowed("A second person must activate this draft: a manager who has not edited it.")
+
+
+def _authors_key(product_id: int) -> str:
+    return f"draft authors/{product_id}"
+
+
+def _authors(db: Connection, product_id: int) -> list[str]:
+    names: list[str] = json.loads(fact(db, _authors_key(product_id)) or "[]")
+    return names
 
 
 def product_named(db: Connection, name: str) -> int | None:
@@ -164,13 +203,17 @@ def draft(workspace: Workspace, product: Product) -> Policy:
 
 
 def save_draft(workspace: Workspace, product: Product, policy: Policy) -> None:
-    with workspace.writing() as db:
-        catalogue.set_draft(db, product.id, None if policy == product.policy else policy_to_text(policy))
+    with acting(workspace, Action.BUILD) as db:
+        text = None if policy == product.policy else policy_to_text(policy)
+        if text != catalogue.draft(db, product.id):
+            catalogue.set_draft(db, product.id, text)
+            authors = [] if text is None else sorted({*_authors(db, product.id), access.who(workspace)})
+            set_fact(db, _authors_key(product.id), json.dumps(authors))
 
 
 def store_model(workspace: Workspace, fitted: Model, past_loans: Book | None) -> str:
     """Keep a model for a draft to name."""
-    with workspace.writing() as db:
+    with acting(workspace, Action.BUILD) as db:
         return keep_model(db, fitted, past_loans)
 
 
@@ -192,8 +235,8 @@ def versions(workspace: Workspace, product: Product) -> list[tuple[Activation, P
 
 def add_product(workspace: Workspace, policy: Policy, name: str) -> Product:
     """A new product that starts as a copy of `policy`."""
-    with workspace.writing() as db:
-        return activate_in(db, None, policy.changed({"name": name}), f"Copied from {policy.name}.")
+    with acting(workspace, Action.ACTIVATE) as db:
+        return activate_in(workspace, db, None, policy.changed({"name": name}), f"Copied from {policy.name}.")
 
 
 def has_model(workspace: Workspace, model_hash: str | None) -> bool:
@@ -202,5 +245,5 @@ def has_model(workspace: Workspace, model_hash: str | None) -> bool:
 
 
 def replace_book(workspace: Workspace, model_hash: str, past_loans: Book) -> None:
-    with workspace.writing() as db:
+    with acting(workspace, Action.BUILD) as db:
         catalogue.keep_book(db, model_hash, past_loans)

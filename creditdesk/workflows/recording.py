@@ -8,7 +8,6 @@ from creditdesk.engine.arrays import Floats
 from creditdesk.engine.decision.decide import Decisions
 from creditdesk.engine.decision.entries import Entry, Figures
 from creditdesk.engine.version import VERSION
-from creditdesk.workflows.products import current_user
 
 
 def figures_of(decisions: Decisions) -> Iterator[Figures]:
@@ -30,9 +29,9 @@ def figures_of(decisions: Decisions) -> Iterator[Figures]:
         yield Figures(*row)
 
 
-def entries_of(decisions: Decisions, policy_hash: str) -> Iterator[Entry]:
+def entries_of(decisions: Decisions, policy_hash: str, officer: str = "") -> Iterator[Entry]:
     """Entries that follow the recommendation."""
-    now, officer, policy = datetime.now(UTC), current_user(), decisions.policy
+    now, policy = datetime.now(UTC), decisions.policy
     for row, figures in enumerate(figures_of(decisions)):
         yield Entry(
             recorded_at=now,

@@ -1,14 +1,16 @@
 """Keeping what was learned from payment histories in a workspace."""
 
 from creditdesk.engine.delinquency.learning.study import Study
+from creditdesk.engine.people import Action
 from creditdesk.files.chains import study_from_text, study_to_text
 from creditdesk.store import catalogue
 from creditdesk.store.workspace import Workspace
+from creditdesk.workflows.access import acting
 from creditdesk.workflows.products import Product
 
 
 def keep(workspace: Workspace, product: Product, study: Study) -> None:
-    with workspace.writing() as db:
+    with acting(workspace, Action.BUILD) as db:
         catalogue.set_latest_study(db, product.id, catalogue.keep_document(db, "study", study_to_text(study)))
 
 

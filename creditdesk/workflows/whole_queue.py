@@ -13,15 +13,16 @@ from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.entries import Personal
 from creditdesk.engine.decision.reasons import MOST_REASONS
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.version import VERSION
-from creditdesk.files.disk import replacing
 from creditdesk.reports.results import results_sheets
 from creditdesk.reports.workbook import write_workbook
 from creditdesk.store import log, queue
 from creditdesk.store.queue import Queued, Status
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import desk
+from creditdesk.workflows import access, desk
+from creditdesk.workflows.access import acting
 from creditdesk.workflows.advice import cautions
 from creditdesk.workflows.products import Product
 from creditdesk.workflows.recording import entries_of
@@ -61,7 +62,7 @@ def recommend_all(workspace: Workspace, product: Product, progress: Progress = u
 def record_all(workspace: Workspace, batch: QueueBatch, progress: Progress = unwatched) -> None:
     """Log every recommendation or none. Referrals then wait for a person."""
     product, done = batch.product, 0
-    with workspace.writing() as db:
+    with acting(workspace, Action.DECIDE) as db:
         desk.refuse_if_superseded(db, product)
         still_open = {
             item.id: item for item in queue.listed(db, product.id, Status.OPEN, "", None, sys.maxsize)
@@ -70,8 +71,12 @@ def record_all(workspace: Workspace, batch: QueueBatch, progress: Progress = unw
             raise CreditDeskError(
                 f"{stale.application.reference} was changed or decided meanwhile, so nothing was recorded. Try again."
             )
-        pairs = zip(batch.queued, entries_of(batch.decisions, product.policy_hash), strict=True)
+        pairs = zip(
+            batch.queued, entries_of(batch.decisions, product.policy_hash, access.who(workspace)), strict=True
+        )
+        user = access.require(workspace, db, Action.DECIDE)
         while part := list(islice(pairs, desk.ROWS_AT_A_TIME)):
+            access.refuse_beyond_limits(user, (entry for _, entry in part))
             hashes = log.append(
                 db, workspace.chain, [(entry, Personal(item.application)) for item, entry in part]
             )
@@ -86,7 +91,7 @@ def record_all(workspace: Workspace, batch: QueueBatch, progress: Progress = unw
             progress(done / len(batch.queued))
 
 
-def save_results(batch: QueueBatch, path: Path) -> None:
+def save_results(workspace: Workspace, batch: QueueBatch, path: Path) -> None:
     decisions, product = batch.decisions, batch.product
     results = pd.DataFrame(
         {
@@ -108,5 +113,5 @@ def save_results(batch: QueueBatch, path: Path) -> None:
         ("Policy", product.policy_hash),
         ("CreditDesk version", VERSION),
     ]
-    with replacing(path) as temporary:
+    with access.exporting(workspace, path, "Results of the queue") as temporary:
         write_workbook(temporary, results_sheets(results, about))

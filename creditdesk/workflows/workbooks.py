@@ -15,7 +15,6 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.records import content_hash
 from creditdesk.engine.version import VERSION
-from creditdesk.files.disk import replacing
 from creditdesk.files.documents import policy_to_text
 from creditdesk.reports.model import model_sheets
 from creditdesk.reports.policy import baselines_sheet, breakdown_sheets, policy_sheets, swaps_sheet
@@ -23,6 +22,7 @@ from creditdesk.reports.workbook import Sheet, about_sheet, write_workbook
 from creditdesk.store import log
 from creditdesk.store.workspace import Workspace, fact
 from creditdesk.workflows import products
+from creditdesk.workflows.access import exporting
 from creditdesk.workflows.products import Product
 from creditdesk.workflows.sample import SYNTHETIC_NOTICE
 from creditdesk.workflows.trials import Backtester, Effect
@@ -39,7 +39,7 @@ def about(
         with nullcontext(db) if db else workspace.reading() as reading:
             marks = [("Data", SYNTHETIC_NOTICE)] if fact(reading, "synthetic") else []
             latest_hash = log.newest(reading)[1] or "None: the log is empty"
-        source = [("Workspace", workspace.path.name), ("Latest hash of the log", latest_hash)]
+        source = [("Workspace", workspace.name), ("Latest hash of the log", latest_hash)]
     made = [("Exported (UTC)", datetime.now(UTC).replace(tzinfo=None)), ("CreditDesk version", VERSION)]
     return [("Report", report), *marks, *facts, *source, *made]
 
@@ -72,7 +72,7 @@ def export_policy(
         tried = list(_backtest(effect, is_active))
         facts += [_period(effect.trial.book), ("Currency", policy.currency or "Not stated")]
     front = about_sheet(about("Policy and back-test", facts, workspace))
-    _write(path, [front, *policy_sheets(policy), *tried], progress)
+    _write(workspace, "Policy report", path, [front, *policy_sheets(policy), *tried], progress)
 
 
 def export_model(workspace: Workspace, product: Product, path: Path, progress: Progress = unwatched) -> None:
@@ -84,7 +84,7 @@ def export_model(workspace: Workspace, product: Product, path: Path, progress: P
         _period(book),
     ]
     front = about_sheet(about("Model report", facts, workspace))
-    _write(path, [front, *model_sheets(model, product.policy, book)], progress)
+    _write(workspace, "Model report", path, [front, *model_sheets(model, product.policy, book)], progress)
 
 
 def _backtest(effect: Effect, is_active: bool) -> Iterator[Sheet]:
@@ -113,7 +113,7 @@ def _period(book: Book | None) -> Fact:
     return "Period", f"All {len(book):,} past loans of {book.source}" if book else "No past loans were used"
 
 
-def _write(path: Path, sheets: Sequence[Sheet], progress: Progress) -> None:
-    with replacing(path) as temporary:
+def _write(workspace: Workspace, what: str, path: Path, sheets: Sequence[Sheet], progress: Progress) -> None:
+    with exporting(workspace, path, what) as temporary:
         write_workbook(temporary, sheets)
         progress(1)

@@ -43,7 +43,7 @@ def test_starting_and_ending_are_logged_without_customers(workspace, product, tr
     challenger.end_trial(workspace, product)
     with workspace.reading() as db:
         logged = db.execute(sa.select(entries.c.kind, entries.c.body)).all()
-    assert [kind for kind, _ in logged] == ["trial started", "trial ended"]
+    assert [kind for kind, _ in logged[-2:]] == ["trial started", "trial ended"]
     assert "ACC-" not in str(logged)
 
 

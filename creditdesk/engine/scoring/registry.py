@@ -5,6 +5,8 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
+import numpy as np
+
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring.choosing import chosen
@@ -71,6 +73,8 @@ def fit(loans: PastLoans, method: str, settings: Mapping[str, Any], progress: Pr
         warnings += (
             "This model gives nearly everyone the same score. Try another method, or add more loans.",
         )
+    if wanted.name != DEFAULT_METHOD or checked.segment_by:  # a plain scorecard checks its own table
+        warnings += tuple(_age_warnings(model, loans))
     familiarity = Familiarity.of(model.inputs, loans.columns, loans.bad)
     return model.model_copy(
         update={
@@ -125,3 +129,22 @@ def _few_loans_warnings(loans: PastLoans) -> list[str]:
         for outcome, count in _outcome_counts(loans).items()
         if count < ENOUGH_OF_EACH_OUTCOME
     ]
+
+
+def _age_warnings(model: Model, loans: PastLoans) -> Iterator[str]:
+    """Regulation B allows scoring age only if those of 62 or more do as well as the best younger group."""
+    some = loans.take(np.arange(0, len(loans), max(1, len(loans) // 100))).columns
+    for name in (item.name for item in model.inputs.characteristics if item.is_age):
+        given = {key: some[key] for key in model.inputs.names}
+        by_age = {
+            age: model.score_alone(given | {name: np.full(len(given[name]), float(age))}).mean()
+            for age in (20, 30, 40, 50, 61, 62, 70, 80)
+        }
+        younger, older = (
+            [score for age, score in by_age.items() if (age >= 62) is is_older] for is_older in (False, True)
+        )
+        if (shortfall := max(younger) - min(older)) > 0.5:
+            yield (
+                f"'{name}' gives applicants of 62 or more up to {shortfall:.0f} points fewer than the best younger age, "
+                "which lending rules can forbid. Ignore the column, or use the scorecard, which can prevent that."
+            )

@@ -1,5 +1,6 @@
 """A document's pages on screen, with Print and Save."""
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QLabel, QWidget
 
 from creditdesk.gui import messages
@@ -11,6 +12,9 @@ _PAGE_WIDTH = 720
 
 
 class Preview(QDialog):
+    issued = Signal()
+    """It was printed or saved."""
+
     def __init__(self, parent: QWidget, title: str, *side: Part) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
@@ -44,6 +48,7 @@ class Preview(QDialog):
         assert self.pages
         path = messages.file_to_save(self, "Save as PDF", f"{self.pages.document.title}.pdf")
         self.pages.save(path)
+        self.issued.emit()
         self._done.setText(f"Saved as {path.name}.")
 
     def _print(self) -> None:
@@ -57,5 +62,6 @@ class Preview(QDialog):
         dialog.setOption(QPrintDialog.PrintDialogOption.PrintPageRange, False)
         if dialog.exec():
             self.pages.print_on(printer)
+            self.issued.emit()
             self._done.setText("Sent to the printer.")
         dialog.deleteLater()

@@ -137,7 +137,7 @@ def _fit(kind: Kind, loans: PastLoans, settings: Settings, progress: Progress) -
         log_likelihood=estimate.log_likelihood,
         noise=estimate.noise,
         curve=None if estimate.noise is None else Curve.of(estimate.left_out_index, loans.bad),
-        warnings=_separation_warnings(np.array(term_names(encoding))[kept][estimate.restrained].tolist()),
+        warnings=separation_warnings(np.array(term_names(encoding))[kept][estimate.restrained].tolist()),
     )
     return model.model_copy(update={"marginal_effects": _marginal_effects(model, features, loans.bad)})
 
@@ -152,7 +152,7 @@ def _marginal_effects(model: Regression, features: Floats, bad: Flags) -> tuple[
     return tuple(float(slope / (2 * step) * value) for value in model.coefficients[1:])
 
 
-def _separation_warnings(names: list[str]) -> tuple[str, ...]:
+def separation_warnings(names: list[str]) -> tuple[str, ...]:
     if not names:
         return ()
     listed = ", ".join(f"'{name}'" for name in names[:5]) + (f" and {len(names) - 5} more" * (len(names) > 5))

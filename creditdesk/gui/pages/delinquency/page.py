@@ -19,6 +19,7 @@ from creditdesk.gui.pages.delinquency.what_if import WhatIfPanel
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.widgets.basics import Choice, Notice, button, card, menu_button, row, tabs
 from creditdesk.workflows import studies
+from creditdesk.workflows.access import note_export
 
 _DRAFT, _REFERENCE, _RECOMMENDED = (
     "The draft policy's chain",
@@ -77,6 +78,7 @@ class DelinquencyPage(Page):
             messages.tell(self, "No chain has been learned yet.")
         else:
             write_study(self.study, messages.file_to_save(self, "Export the learned chain", "Chain.json"))
+            note_export(self.office.workspace, "Chain file")
 
     def _keep(self, study: Study) -> None:
         studies.keep(self.office.workspace, self.office.product, study)

@@ -34,7 +34,7 @@ def offer_results(parent: QWidget, office: Office, batch: QueueBatch) -> None:
         {"save": "Save the results…"},
     )
     path = messages.file_to_save(parent, "Save the results", f"{office.product.policy.name} results.xlsx")
-    wait_for(parent, "Saving…", lambda _: whole_queue.save_results(batch, path))
+    wait_for(parent, "Saving…", lambda _: whole_queue.save_results(office.workspace, batch, path))
     office.announced.emit(f"Saved {path.name}.")
 
 

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QStackedWidget
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress
 from creditdesk.gui import messages
 from creditdesk.gui.office import Office
@@ -43,6 +44,7 @@ class DeskPage(Page):
     def __init__(self, office: Office) -> None:
         super().__init__(office)
         self.queued: Queued | None = None
+        self._may_decide = office.may(Action.DECIDE)
         self._is_unsaved = self._was_typed_here = self._is_correcting = False
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_BEFORE_SAVING_MS)
         self.queue, self._form_area, self._right = QueuePanel(office), Scrolling(), QStackedWidget()
@@ -213,7 +215,7 @@ class DeskPage(Page):
         self._update_heading()
         status, product = self.queued.status if self.queued else Status.OPEN, self.office.product
         is_closed = status is Status.DECIDED and not self._is_correcting
-        self.form.setEnabled(not is_closed)
+        self.form.setEnabled(not is_closed and self._may_decide)
         self.panel.setEnabled(not is_closed)
         self._right.setCurrentWidget(self.entry if is_closed else self.panel)
         if is_closed and self.queued and self.queued.entry_hash:

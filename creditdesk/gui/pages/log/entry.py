@@ -17,6 +17,7 @@ from creditdesk.gui.widgets.basics import column, label, menu_button, row, say
 from creditdesk.gui.widgets.figures import PAST_TENSE, VerdictBanner
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.workflows import audit, paperwork
+from creditdesk.workflows.access import note_export
 from creditdesk.workflows.intake import REPAID_LOANS_HEADER
 
 Fact = tuple[str, str | None]
@@ -70,6 +71,7 @@ class EntryView(QWidget):
         sheet = wait_for(self, "Preparing…", lambda _: paperwork.sheet_for(workspace, logged.hash, LOCAL))
         preview = Preview(self, "Decision sheet")
         preview.display(sheet)
+        preview.issued.connect(lambda: note_export(workspace, f"Decision sheet of entry {logged.number}"))
         preview.run()
 
     def show_notice(self, *, counter_offer: bool = False) -> None:
@@ -81,7 +83,9 @@ class EntryView(QWidget):
             "Preparing…",
             lambda _: paperwork.notice_for(workspace, logged.hash, counter_offer=counter_offer),
         )
-        NoticeDialog(self, workspace, notice).run()
+        dialog = NoticeDialog(self, workspace, notice)
+        dialog.issued.connect(lambda: note_export(workspace, f"Notice for entry {logged.number}"))
+        dialog.run()
 
 
 def _facts(logged: Logged, policy: Policy) -> Iterator[Fact]:

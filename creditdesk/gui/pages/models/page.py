@@ -32,6 +32,7 @@ from creditdesk.gui.widgets.basics import (
     tabs,
 )
 from creditdesk.workflows import comparing, products, workbooks
+from creditdesk.workflows.access import note_export
 
 _KEEPS_ROWS = (
     "This model keeps the details and outcomes of your past customers, and its file will hold them. "
@@ -179,6 +180,7 @@ class ModelsPage(Page):
             messages.choose(self, _KEEPS_ROWS, {"export": "Export it"})
         path = messages.file_to_save(self, "Export the model", f"{self._policy.name} model.json")
         write_model(self._model, path)
+        note_export(self.office.workspace, "Model file")
         self.office.announced.emit(f"The model was written to {path}.")
 
     def _import(self) -> None:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.people import Action
 from creditdesk.files.documents import read_policy, write_policy
 from creditdesk.gui import messages
 from creditdesk.gui.office import Office
@@ -16,6 +17,7 @@ from creditdesk.gui.pages.policy.wording import WordingTab
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import button, card, label, line, menu_button, row, say, tabs
 from creditdesk.workflows import books, products, workbooks
+from creditdesk.workflows.access import note_export
 
 
 class PolicyPage(Page):
@@ -55,6 +57,10 @@ class PolicyPage(Page):
         left = card(row((label("Draft policy", "title"), 1), more), self._reference, (self.editor, 1))
         activation = row((self.note, 1), self._discard, self.activate)
         right = card(label("On your past loans", "title"), (self.backtest, 1), self._state, activation)
+        for tab in (self.settings.widget(), self.costs.widget(), self.rules, self.wording.table):
+            if tab and not office.may(Action.BUILD):
+                tab.setEnabled(False)
+        self._may_activate = office.may(Action.ACTIVATE)
         self.setLayout(row((left, 2), (right, 3)))
         for signal in (
             self.settings.form.checked,
@@ -102,6 +108,7 @@ class PolicyPage(Page):
         policy = self.office.draft.policy
         path = messages.file_to_save(self, "Export the draft", f"{policy.name}.toml")
         write_policy(policy, path)
+        note_export(self.office.workspace, f"Policy file of {policy.name}")
         self.office.announced.emit(f"The draft was written to {path}.")
 
     def report(self) -> None:
@@ -139,7 +146,7 @@ class PolicyPage(Page):
             draft != product.policy,
             self.settings.form.is_valid and self.settings.line.is_valid and self.costs.form.is_valid,
         )
-        self.activate.setEnabled(differs and is_valid)
+        self.activate.setEnabled(differs and is_valid and self._may_activate)
         self._discard.setEnabled(differs)
         say(
             self._reference,
@@ -148,6 +155,8 @@ class PolicyPage(Page):
         if not is_valid:
             self._state.setText("Correct the marked setting before activating.")
         elif differs:
-            self._state.setText(f"The Desk keeps deciding with version {product.version} until you activate.")
+            self._state.setText(
+                f"The Desk keeps deciding with version {product.version} until a manager activates."
+            )
         else:
             self._state.setText(f"The draft is the same as version {product.version}, which is active.")

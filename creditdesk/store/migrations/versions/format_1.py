@@ -21,11 +21,22 @@ def _product_id() -> sa.Column[int]:
 
 def upgrade() -> None:
     op.create_table("facts", sa.Column("name", sa.Text, primary_key=True), *_texts("value"))
+    _create_users()
     _create_products()
     _create_queue()
     _create_log()
     _create_outcomes()
     _create_portfolios()
+
+
+def _create_users() -> None:
+    op.create_table(
+        "users",
+        sa.Column("key", sa.Text, primary_key=True),
+        *_texts("body", "password_hash"),
+        sa.Column("failures", sa.Integer, nullable=False),
+        sa.Column("refused_until", sa.Double, nullable=False),
+    )
 
 
 def _create_products() -> None:

@@ -12,7 +12,7 @@ from creditdesk.engine.scoring.contract import Detail, Scores, Settings
 from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
 from creditdesk.engine.scoring.methods.groups.grouping import UNSEEN, Grouping
 from creditdesk.engine.scoring.methods.groups.layout import Layout
-from creditdesk.engine.scoring.methods.regression import _separation_warnings
+from creditdesk.engine.scoring.methods.regression import separation_warnings
 
 _FEW_GROUPS, _MOST_DRAWN = 5, 100
 Interval = tuple[float, float, float]
@@ -194,7 +194,7 @@ def assembled(
         for grouping in layout.groupings
         if len(grouping.labels) < _FEW_GROUPS
     ]
-    separated = _separation_warnings(np.array(layout.names)[layout.kept][layout.plain.restrained].tolist())
+    separated = separation_warnings(np.array(layout.names)[layout.kept][layout.plain.restrained].tolist())
     return finished(
         kind,
         layout.loans,

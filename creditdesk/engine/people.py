@@ -1,0 +1,75 @@
+"""Who may do what, once a workspace has accounts."""
+
+from enum import StrEnum
+
+from creditdesk.engine.records import Record
+from creditdesk.engine.settings import setting
+
+
+class Action(StrEnum):
+    """Each value completes "You may not …"."""
+
+    READ = "read or export this workspace"
+    DECIDE = "enter or decide applications"
+    SETTLE = "settle referrals"
+    BUILD = "change models, drafts or imported data"
+    ACTIVATE = "activate a policy"
+    ADMINISTER = "manage users, packs, backups or erasure"
+
+
+class Job(StrEnum):
+    OFFICER = "officer"
+    ANALYST = "analyst"
+    MANAGER = "manager"
+    AUDITOR = "auditor"
+
+    @property
+    def label(self) -> str:
+        return self.title()
+
+    def may(self, action: Action) -> bool:
+        own = {Job.OFFICER: Action.DECIDE, Job.ANALYST: Action.BUILD}.get(self)
+        return self is Job.MANAGER or action in (Action.READ, own)
+
+
+class User(Record):
+    name: str = setting(
+        ..., "Name", "", "What they sign in with, and what the log shows.", min_length=1, max_length=60
+    )
+    role: Job = setting(
+        Job.OFFICER,
+        "Role",
+        "",
+        "Officers decide, analysts build models and drafts, auditors read, and managers do all.",
+    )
+    approval_limit: float | None = setting(
+        None,
+        "May approve up to",
+        "money",
+        "A larger loan must be referred. Empty is no limit.",
+        ge=0,
+        le=1e12,
+    )
+    override_limit: float | None = setting(
+        0,
+        "May override a decline up to",
+        "money",
+        "The largest loan to approve against advice. Empty is no limit.",
+        ge=0,
+        le=1e12,
+    )
+    is_active: bool = setting(
+        True, "May sign in", "", "Turn this off when someone leaves. Their entries stay in the log."
+    )
+
+
+class Safeguards(Record):
+    second_person: bool = setting(
+        False,
+        "A second person activates",
+        "",
+        "Nobody may activate a draft that they have edited themselves.",
+    )
+    idle_minutes: int = setting(
+        10, "Lock after idle minutes", "", "The window then asks for a password again.", ge=1, le=480
+    )

@@ -1,0 +1,1 @@
+"""Running a workspace: people, connections, packs, backups and erasure."""

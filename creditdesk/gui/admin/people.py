@@ -1,0 +1,164 @@
+"""Managing users and safeguards, and reading what was done besides deciding."""
+
+import json
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QDialog, QWidget
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.people import Action, Job, Safeguards, User
+from creditdesk.gui import formats
+from creditdesk.gui.admin.sign_in import FormDialog, password_line
+from creditdesk.gui.tasks import shut_down_runners
+from creditdesk.gui.widgets.basics import button, column, label, line, row
+from creditdesk.gui.widgets.settings_form import SettingsForm
+from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
+from creditdesk.store.log import Event
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import access, people
+
+_FIRST = (
+    "With accounts on, everyone signs in, and you become the first manager. They cannot be turned off again, "
+    "and only another manager can reset a forgotten password."
+)
+
+
+class UserDialog(FormDialog):
+    def __init__(
+        self, parent: QWidget, workspace: Workspace, user: User | None, *, only_password: bool = False
+    ) -> None:
+        is_first = not people.has_accounts(workspace)
+        name = line("Name", user.name if user else "", "Name")
+        name.setEnabled(user is None)
+        form = SettingsForm(
+            user or User(name="?"), {"": ["role", "approval_limit", "override_limit", "is_active"]}
+        )
+        passwords = password_line("New password"), password_line("The same again")
+
+        def submit() -> None:
+            password, again = (each.text() for each in passwords)
+            if password != again or not form.is_valid or not name.text().strip():
+                raise CreditDeskError(
+                    "The two passwords differ."
+                    if password != again
+                    else "Give a name, and correct what is marked."
+                )
+            if user is None:
+                people.add_user(workspace, form.record.changed({"name": name.text().strip()}), password)
+                return
+            if password or only_password:
+                people.set_password(workspace, user.name, password)
+            if form.record != user:
+                people.change_user(workspace, form.record)
+
+        lead = (
+            _FIRST if is_first else "Leave the password empty to keep it." * bool(user and not only_password)
+        )
+        super().__init__(parent, "User", "Save", submit, label(lead, "muted"), name, form, *passwords)
+        form.setHidden(is_first or only_password)
+        self.name, self.form, self.passwords = name, form, passwords
+
+
+class PeopleDialog(QDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("People")
+        self.resize(680, 460)
+        self._workspace = workspace
+        self.users = TableView[User](
+            "Users",
+            [
+                Col("Name", lambda user: user.name, stretch=True),
+                Col("Role", lambda user: user.role.label + " (turned off)" * (not user.is_active)),
+                Col("Approves up to", lambda user: _limit(user, user.approval_limit), numeric=True),
+                Col("Overrides up to", lambda user: _limit(user, user.override_limit), numeric=True),
+            ],
+        )
+        tools = row(
+            button("Add…", self.edit),
+            button("Edit…", lambda: self.edit(self.users.current)),
+            button("Safeguards…", self.edit_safeguards),
+            None,
+            button("Close", self.accept, primary=True),
+        )
+        self.setLayout(column((self.users, 1), tools, margin=14))
+        self._list()
+
+    def edit(self, user: User | None = None) -> None:
+        UserDialog(self, self._workspace, user).run()
+        self._list()
+
+    def edit_safeguards(self) -> None:
+        form = SettingsForm(people.safeguards(self._workspace), {"": list(Safeguards.model_fields)})
+
+        def submit() -> None:
+            if not form.is_valid:
+                raise CreditDeskError("Correct the marked setting.")
+            people.set_safeguards(self._workspace, form.record)
+
+        FormDialog(self, "Safeguards", "Save", submit, form).run()
+
+    def _list(self) -> None:
+        self.users.source.reset(people.listed(self._workspace))
+        self.users.selectRow(0)
+
+
+def _limit(user: User, limit: float | None) -> str:
+    return (
+        ""
+        if not user.role.may(Action.DECIDE)
+        else "any"
+        if limit is None or user.role is Job.MANAGER
+        else formats.number(limit)
+    )
+
+
+def manage_people(parent: QWidget, workspace: Workspace) -> None:
+    access.check(workspace, Action.ADMINISTER)
+    if not people.has_accounts(workspace):
+        UserDialog(parent, workspace, None).run()
+    dialog = PeopleDialog(parent, workspace)
+    dialog.exec()
+    dialog.deleteLater()
+
+
+def change_own_password(parent: QWidget, workspace: Workspace) -> None:
+    user = access.check(workspace, Action.READ)
+    if user is None:
+        raise CreditDeskError("This workspace has no accounts. Turn them on under Workspace, People.")
+    UserDialog(parent, workspace, user, only_password=True).run()
+
+
+def show_events(parent: QWidget, workspace: Workspace) -> None:
+    def fetch(so_far: Sequence[Event]) -> list[Event]:
+        return people.events(workspace, len(so_far), ROWS_A_PAGE)
+
+    dialog = QDialog(parent)
+    dialog.setWindowTitle("Activations, exports and other events in the log")
+    dialog.resize(940, 520)
+    rows = PagedRows[Event](
+        dialog,
+        [
+            Col("When", lambda event: formats.moment(event.recorded_at)),
+            Col("Who", lambda event: event.officer),
+            Col("What", lambda event: event.kind.capitalize()),
+            Col("Details", _details, stretch=True),
+        ],
+    )
+    dialog.setLayout(
+        column(
+            (TableView("Events", rows), 1), row(None, button("Close", dialog.accept, primary=True)), margin=14
+        )
+    )
+    rows.query(fetch)
+    dialog.exec()
+    shut_down_runners(dialog)
+    dialog.deleteLater()
+
+
+def _details(event: Event) -> str:
+    shown = {
+        name: value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        for name, value in event.facts.items()
+    }
+    return "; ".join(f"{name}: {text}" for name, text in shown.items() if text)

@@ -1,0 +1,114 @@
+"""The check that every change to a workspace passes, whichever interface asks for it."""
+
+import getpass
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import Connection
+
+from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.decision.entries import Entry
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.people import Action, Job, Safeguards, User
+from creditdesk.files.disk import replacing
+from creditdesk.store import users
+from creditdesk.store.chains import note_event
+from creditdesk.store.workspace import ReadOnlyWorkspace, Workspace, fact
+
+SAFEGUARDS = "safeguards"
+
+
+class NotAllowed(CreditDeskError):
+    """The user's role or limits do not cover it."""
+
+
+def who(workspace: Workspace) -> str:
+    """The name for the log: the account's, or without accounts the computer's login."""
+    with suppress(OSError, KeyError):
+        return workspace.signed_in or getpass.getuser()
+    return "unknown"
+
+
+def require(workspace: Workspace, db: Connection, action: Action) -> User | None:
+    """Who is acting; None if the workspace has no accounts. Read afresh, so that a change of role holds at once."""
+    account = users.get(db, workspace.signed_in) if workspace.signed_in else None
+    if account is None and not users.any_exist(db):
+        return None
+    if account is None or not account.user.is_active:
+        raise NotAllowed("This workspace has accounts. Sign in with one that is active.")
+    if not account.user.role.may(action):
+        raise NotAllowed(f"{account.user.name} is an {account.user.role}, and may not {action}.")
+    return account.user
+
+
+def check(workspace: Workspace, action: Action) -> User | None:
+    """For refusing before long work. The change itself is checked again."""
+    with workspace.reading() as db:
+        return require(workspace, db, action)
+
+
+def may(workspace: Workspace, action: Action) -> bool:
+    try:
+        check(workspace, action)
+    except NotAllowed:
+        return False
+    return True
+
+
+@contextmanager
+def acting(workspace: Workspace, action: Action) -> Iterator[Connection]:
+    """A writing transaction, for someone who may."""
+    with workspace.writing() as db:
+        require(workspace, db, action)
+        yield db
+
+
+def note(workspace: Workspace, db: Connection, kind: str, facts: dict[str, Any]) -> None:
+    """Put an event in the chained log. `facts` must hold no customer's data."""
+    note_event(db, workspace.chain, kind, who(workspace), facts)
+
+
+@contextmanager
+def exporting(workspace: Workspace | None, path: Path, what: str) -> Iterator[Path]:
+    """A file that is kept only if its export could be logged, or the workspace is a read-only copy."""
+    if workspace and workspace.path and path.resolve() == workspace.path.resolve():
+        raise CreditDeskError(f"{path} is the workspace itself. Choose another name.")
+    with replacing(path) as temporary:
+        yield temporary
+        if workspace:
+            note_export(workspace, what)
+
+
+def note_export(workspace: Workspace, what: str) -> None:
+    with suppress(ReadOnlyWorkspace), acting(workspace, Action.READ) as db:
+        note(workspace, db, "export", {"what": what})
+
+
+def safeguards(db: Connection) -> Safeguards:
+    return Safeguards.model_validate_json(fact(db, SAFEGUARDS) or "{}")
+
+
+def refuse_beyond_limits(user: User | None, entries: Iterable[Entry], *, was_referred: bool = False) -> None:
+    """Managers have no limits. A loan of unknown size is beyond any limit."""
+    if user is None or user.role is Job.MANAGER:
+        return
+    for entry in entries:
+        if entry.decision is not Verdict.REFER and (was_referred or entry.recommendation is Verdict.REFER):
+            raise NotAllowed(
+                f"{user.name} is an {user.role}, and may not {Action.SETTLE}. Refer it to a manager."
+            )
+        limits = {
+            "approve": user.approval_limit,
+            "override": user.override_limit if entry.is_override else None,
+        }
+        for verb, limit in limits.items():
+            if (
+                entry.decision is Verdict.APPROVE
+                and limit is not None
+                and not (entry.figures.amount or float("inf")) <= limit
+            ):
+                raise NotAllowed(
+                    f"{user.name} may {verb} loans of up to {limit:,.0f}. Refer a larger one to a manager."
+                )

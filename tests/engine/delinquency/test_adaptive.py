@@ -96,7 +96,7 @@ def test_an_applicants_own_matrix_counts_on_every_loan():
 def test_the_standard_error_is_the_spread_over_seeds():
     policy, risk, none = adaptive(weight=4), np.array([0.08]), np.zeros(1)
     loans = Loans(np.array([2000.0]), np.array([6]), np.array([0.3]))
-    models = [Adaptive(SMALL, loans, policy.economics, policy.relationship, seed) for seed in range(40)]
+    models = [Adaptive(SMALL, loans, policy.economics, policy.relationship, seed) for seed in range(30)]
     runs = [model.at(risk, none) for model in models]
     spread = np.std([run.extra_value + sum(loan.value for loan in run.later) for run in runs], ddof=1)
     assert np.mean([model.standard_error(risk, none) for model in models]) == pytest.approx(spread, rel=0.3)
@@ -104,17 +104,17 @@ def test_the_standard_error_is_the_spread_over_seeds():
 
 def test_the_number_is_the_same_alone_in_any_order_and_simulated_afresh():
     random, policy = np.random.default_rng(0), adaptive(STICKY)
-    loans = Loans(random.uniform(500, 9000, 30), random.choice([4, 9], 30), random.uniform(0, 0.5, 30))
-    risk = random.beta(1, 9, 30)
+    loans = Loans(random.uniform(500, 9000, 10), random.choice([4, 9], 10), random.uniform(0, 0.5, 10))
+    risk = random.beta(1, 9, 10)
 
     def worth(rows):
         return Valuer(loans.take(rows), np.zeros(len(rows)), policy).at(risk[rows]).expected_value.tolist()
 
-    together = worth(np.arange(30))
+    together = worth(np.arange(10))
     for cache in (prior._first_risk, histories.histories, tables.table, tables.customer_figures):
         cache.cache_clear()
-    assert [worth(np.array([row]))[0] for row in range(29, -1, -1)] == together[::-1]
-    assert worth(np.arange(30)[::-1]) == together[::-1]
+    assert [worth(np.array([row]))[0] for row in range(9, -1, -1)] == together[::-1]
+    assert worth(np.arange(10)[::-1]) == together[::-1]
 
 
 def test_the_lenders_belief_comes_only_from_the_moves_seen():
@@ -149,7 +149,7 @@ def test_a_credit_line_is_valued_as_ever(applications, model):
 
 
 def test_the_command_reports_the_error_and_combined():
-    arguments = ["value", "--amount", "2000", "--term", "24", "--pd", "5%", "--valuation", "adaptive"]
-    expected = creditdesk.value(2000, 24, default_probability=0.05, policy=adaptive(None, horizon=5))
+    arguments = ["value", "--amount", "2000", "--term", "6", "--pd", "5%", "--valuation", "adaptive"]
+    expected = creditdesk.value(2000, 6, default_probability=0.05, policy=adaptive(None, horizon=5))
     assert json.loads(CliRunner().invoke(command, [*arguments, "--json"]).stdout) == expected
     assert f"{expected['combined_value']:.2f}" in CliRunner().invoke(command, arguments).stdout

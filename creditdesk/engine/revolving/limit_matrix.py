@@ -104,10 +104,20 @@ class LimitStudy:
             )
         if self.best_value < 0:
             found.append(
-                f"At {self.settings.rate * 100:g}% interest these accounts lose money under any limits, so even "
-                "good payers may be frozen. Check the rate and costs first."
+                f"At {self.settings.rate * 100:g}% interest these accounts lose money even under the best "
+                "limits, so good payers may be cut back. Check the rate and costs first."
             )
         return found
+
+
+def _least_limits(habits: Habits, is_tolerated: Flags, offered: Floats) -> Floats:
+    """Safe payers keep the lowest limit that their like have.
+
+    The process would otherwise freeze them just to move them to a state whose customers spend more.
+    """
+    lowest = np.searchsorted(offered, np.nan_to_num(habits.limits_seen[..., 0])).clip(0, len(offered) - 1)
+    is_paying = (np.arange(lowest.shape[1]) <= PAID_PART) | (habits.levels == 0)[:, None]
+    return np.where(is_tolerated & is_paying, offered[lowest], 0)
 
 
 def study_limits(accounts: Accounts, settings: LimitSettings, progress: Progress = unwatched) -> LimitStudy:
@@ -122,12 +132,13 @@ def study_limits(accounts: Accounts, settings: LimitSettings, progress: Progress
     np.add.at(now, (level_of(levels, accounts.balance[is_open, -1]), standing[is_open]), 1)
 
     offered, months = levels[levels <= (settings.highest_limit or np.inf)], []
+    risk = limit_process.default_risk(habits, settings)
+    least = _least_limits(habits, risk <= settings.tolerated_risk, offered)
     for done, limit in enumerate(offered):
         progress(done / len(offered))
-        months.append(limit_process.month_under(habits, settings, np.full(now.shape, limit)))
+        months.append(limit_process.month_under(habits, settings, np.maximum(least, limit)))
     moves, rewards, _ = map(np.array, zip(*months, strict=True))
     best, values = limit_process.best_actions(moves, rewards, settings.discount, settings.horizon_months)
-    risk = limit_process.default_risk(habits, settings)
     tolerated = np.floor(limit_process.limits_for_risk(levels, risk, settings.tolerated_risk))
     return LimitStudy(
         accounts.source,
@@ -136,6 +147,6 @@ def study_limits(accounts: Accounts, settings: LimitSettings, progress: Progress
         now,
         risk,
         np.minimum(tolerated, offered[-1]),
-        offered[best].reshape(now.shape),
+        np.maximum(least, offered[best].reshape(now.shape)),
         float(np.average(values, weights=now.ravel())),
     )

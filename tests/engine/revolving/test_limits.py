@@ -159,6 +159,12 @@ def test_no_edit_beats_the_best_matrix(study):
         )
 
 
+def test_safe_payers_are_never_frozen(accounts):
+    study = study_limits(accounts, NO_INTEREST.changed({"spending_margin": 0, "tolerated_risk": 0.5}))
+    assert (study.best[:, :2][~study.is_thin[:, :2]] >= 1000).all()
+    assert not study.best[1:, -1].any()
+
+
 def test_the_currency_changes_nothing(accounts, study):
     scaled = replace(
         accounts, **{name: getattr(accounts, name) * 1000 for name in ("balance", "payment", "limit")}

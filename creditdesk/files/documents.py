@@ -12,6 +12,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import InvalidRecord, Record
 from creditdesk.engine.scoring.contract import MODEL_FORMAT, Model
 from creditdesk.engine.scoring.registry import model_class
+from creditdesk.engine.scoring.rehearsal import fault_in
 from creditdesk.files.disk import read_text, write_text
 
 R = TypeVar("R", bound=Record)
@@ -25,12 +26,26 @@ def model_from_text(text: str, source: str) -> Model:
     values = json_document(text, source, "model", MODEL_FORMAT)
     if not isinstance(values.get("method"), str):
         raise CreditDeskError(f"{source} is not a model file: it names no method.")
-    return checked(model_class(values), values, source)
+    try:
+        kind = model_class(values)
+    except CreditDeskError as error:
+        raise CreditDeskError(f"{source} cannot be used.\n{error}") from error
+    return checked(kind, values, source)
+
+
+def tried_model(text: str, source: str) -> Model:
+    """For a model from outside the workspace, which anything may have happened to."""
+    model = model_from_text(text, source)
+    if fault := fault_in(model):
+        raise CreditDeskError(f"{source} is damaged: {fault}. Get a fresh copy, or fit the model again.")
+    return model
 
 
 def json_document(text: str, source: str, kind: str, newest_format: int) -> dict[str, Any]:
     try:
         values = json.loads(text)
+        if "\\ud" in text.lower():  # JSON can spell half a character, which could never be stored or shown
+            json.dumps(values, ensure_ascii=False).encode()
     except (ValueError, RecursionError) as error:
         raise CreditDeskError(f"{source} is not a {kind} file, or is damaged: {error}.") from error
     values = values if isinstance(values, dict) else {}
@@ -53,7 +68,7 @@ def policy_from_text(text: str, source: str) -> Policy:
 
 
 def read_model(path: Path) -> Model:
-    return model_from_text(read_text(path, "model"), str(path))
+    return tried_model(read_text(path, "model"), str(path))
 
 
 def write_model(model: Model, path: Path) -> None:

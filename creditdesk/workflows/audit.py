@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from creditdesk.store.log import Filter
 from creditdesk.store.verify import Verification
 from creditdesk.store.verify import verify as verify_chains
 from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import branch_names
 from creditdesk.workflows.access import exporting
 from creditdesk.workflows.products import stored_policy
 from creditdesk.workflows.sample import SYNTHETIC_NOTICE, is_sample
@@ -91,8 +93,10 @@ class _Seen:
 
 def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress = unwatched) -> int:
     """Write the entries that pass the filter to a workbook, and say how many they were."""
+    branch_names.announce(workspace)
     with workspace.reading() as db:
         last, latest_hash = log.newest(db)
+        namings, branch = branch_names.namings(db), branch_names.own_name(db)
     seen = _Seen()
 
     digest = hashlib.sha256()
@@ -103,10 +107,9 @@ def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress 
                 text = catalogue.document(db, name)
             digest.update(name.encode())
             yield name, "model" if title == "Model" else "policy", text
-        # Events come too, so that an unfiltered export holds its chains whole.
-        for _, item in _sealed(
-            workspace, wanted, last, stage(progress, 0.65, 0.95), with_events=not wanted.search
-        ):
+        # Events come too, so that an unfiltered export holds its chains whole. Branches' names always come.
+        passing = _sealed(workspace, wanted, last, stage(progress, 0.65, 0.95), with_events=not wanted.search)
+        for item in chain(namings.values(), (item for number, item in passing if number not in namings)):
             digest.update(item.hash.encode())
             parts = {"entry": item.body, "salt": item.salt, "personal": item.personal}
             yield from ((item.hash, part, text) for part, text in parts.items() if text)
@@ -119,6 +122,7 @@ def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress 
         about: list[tuple[str, Any]] = [
             ("Report", "Decision log"),
             ("Workspace", workspace.name),
+            *([("Branch", branch)] if branch else []),
             *([("Data", SYNTHETIC_NOTICE)] if is_sample(workspace) else []),
             ("Decisions", seen.count),
             ("Period (UTC)", " to ".join(f"{time:%Y-%m-%d %H:%M}" for time in seen.times)),

@@ -13,7 +13,9 @@ def test_the_log_pages_filters_replays_and_imports(user, window, workspace, prod
     assert len(page.rows.rows) == ROWS_A_PAGE
     page.table.scrollToBottom()
     user.wait(page)
-    assert [logged.number for logged in page.rows.rows] == list(range(ROWS_A_PAGE + 30, 0, -1))
+    assert [logged.number for logged in page.rows.rows] == list(
+        range(ROWS_A_PAGE + 31, 1, -1)
+    )  # 1 is the activation
 
     page.kind.setCurrentIndex(1 + list(Verdict).index(Verdict.DECLINE))
     page.reload()

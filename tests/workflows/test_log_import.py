@@ -136,7 +136,8 @@ def test_replay_uses_the_policy_of_the_day_and_shows_a_difference(workspace, pro
     wrong = replace(logged[0].entry, figures=replace(logged[0].entry.figures, expected_value=1.0))
     with workspace.writing() as db:
         log.append(db, workspace.chain, [(wrong, Personal(logged[0].personal.application))])
-        db.exec_driver_sql("DELETE FROM personal WHERE entry_id = 2")
+        db.exec_driver_sql(f"DELETE FROM personal WHERE entry_id = {logged[1].number}")
+        last = log.newest(db)[0]
     result = replay_log(workspace, Filter())
     assert (result.ok, result.decisions, result.matched, result.erased) == (False, 6, 4, 1)
-    assert [(item.entry, item.name) for item in result.differences] == [(6, "expected_value")]
+    assert [(item.entry, item.name) for item in result.differences] == [(last, "expected_value")]

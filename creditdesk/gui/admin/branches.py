@@ -1,0 +1,118 @@
+"""The report by branch."""
+
+from datetime import date
+
+from PySide6.QtCore import QDate
+from PySide6.QtWidgets import QDateEdit, QDialog, QWidget
+
+from creditdesk.engine.branches import BranchRow
+from creditdesk.gui import formats, messages
+from creditdesk.gui.tasks import wait_for
+from creditdesk.gui.widgets.basics import Notice, button, column, label, row, tooltip
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.reports.branches import NOTE
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import branches
+
+_COLUMNS: list[Col[BranchRow]] = [
+    Col("Branch", lambda item: item.branch, stretch=True, tip="The name that the branch gave itself."),
+    Col("Product", lambda item: item.product, stretch=True, tip="The kind of loan."),
+    Col(
+        "Decisions",
+        lambda item: formats.number(item.totals.decisions),
+        numeric=True,
+        tip="Applications whose last entry is in the period, with those still referred.",
+    ),
+    Col(
+        "Accept rate",
+        lambda item: formats.percent(item.totals.accept_rate),
+        numeric=True,
+        tip="The share of those decisions that were approvals.",
+    ),
+    Col(
+        "Amount",
+        lambda item: formats.money(item.totals.amount, item.currency, 0),
+        numeric=True,
+        tip="The sum of the approved loans.",
+    ),
+    Col(
+        "Expected value",
+        lambda item: formats.money(item.totals.expected_value, item.currency, 0),
+        numeric=True,
+        tip="What the approved loans were expected to earn.",
+    ),
+    Col(
+        "Overrides",
+        lambda item: formats.number(item.totals.overrides),
+        numeric=True,
+        tip="Decisions that went against the recommendation.",
+    ),
+    Col(
+        "Deciding with",
+        lambda item: item.policy,
+        bold=lambda item: not item.is_current,
+        tip="The policy of its last decision or activation, by this workspace's version numbers.",
+    ),
+    Col("Latest entry", lambda item: formats.moment(item.latest_entry), tip="The newest that has arrived."),
+    Col(
+        "Missing",
+        lambda item: formats.number(item.missing),
+        numeric=True,
+        bold=lambda item: item.missing > 0,
+        tip="Entries before the branch's latest that have not arrived.",
+    ),
+]
+
+
+def day_field(name: str, day: date, tip: str) -> QDateEdit:
+    made = QDateEdit(QDate(day.year, day.month, day.day))
+    made.setCalendarPopup(True)
+    made.setDisplayFormat("yyyy-MM-dd")
+    made.setAccessibleName(name)
+    made.setToolTip(tooltip(tip))
+    return made
+
+
+def day_of(field: QDateEdit) -> date:
+    return date(field.date().year(), field.date().month(), field.date().day())
+
+
+class BranchesDialog(QDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Branches")
+        self.resize(1180, 520)
+        self._workspace, today = workspace, date.today()
+        self.first = day_field("From", today.replace(year=today.year - 1, day=1), "The first day to count.")
+        self.last = day_field("To", today, "The last day to count.")
+        self.table, self.gaps, self._shown = (
+            TableView("Branches", _COLUMNS),
+            Notice("refer"),
+            label(role="muted"),
+        )
+        period = label("From", wrap=False), self.first, label("to", wrap=False), self.last
+        self.setLayout(
+            column(
+                row(*period, button("Show", self.reload, primary=True), (self._shown, 1)),
+                self.gaps,
+                (self.table, 1),
+                row((label(NOTE, "muted"), 1), button("Export…", self.export), button("Close", self.reject)),
+                margin=18,
+            )
+        )
+
+    def reload(self) -> None:
+        first, last = day_of(self.first), day_of(self.last)
+        rows = wait_for(
+            self, "Reading the log…", lambda progress: branches.report(self._workspace, first, last, progress)
+        )
+        self.table.display(rows)
+        self._shown.setText(f"Showing {first} to {last}.")
+        gaps = ", ".join(dict.fromkeys(item.branch for item in rows if item.missing))
+        self.gaps.say(gaps and f"Entries are missing from: {gaps}.")
+
+    def export(self) -> None:
+        self.reload()
+        rows, first, last = list(self.table.source.rows), day_of(self.first), day_of(self.last)
+        path = messages.file_to_save(self, "Export the report", f"Branches {first} to {last}.xlsx")
+        wait_for(self, "Exporting…", lambda _: branches.export(self._workspace, rows, first, last, path))

@@ -1,0 +1,126 @@
+"""Exporting and importing policy packs, and naming and reporting on branches."""
+
+from datetime import date
+from pathlib import Path
+from typing import Protocol, cast
+
+from PySide6.QtWidgets import QWidget
+
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.people import Action
+from creditdesk.files.packs import PACK_SUFFIX, Pack, read_pack
+from creditdesk.gui import messages
+from creditdesk.gui.admin.branches import BranchesDialog, day_field, day_of
+from creditdesk.gui.admin.sign_in import FormDialog
+from creditdesk.gui.pages.policy.changes import ChangesTable
+from creditdesk.gui.tasks import wait_for
+from creditdesk.gui.widgets.basics import Choice, Notice, label, row
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import access, branch_names, packs, products
+
+
+class _ShowsProducts(Protocol):
+    def show_product(self, product_id: int | None) -> None: ...
+
+
+class ExportDialog(FormDialog):
+    def __init__(self, parent: QWidget, names: dict[int, str]) -> None:
+        product = Choice("Product", [(name, key) for key, name in names.items()])
+        effective = day_field("Effective from", date.today(), "A branch cannot activate it before this day.")
+        super().__init__(
+            parent,
+            "Export a policy pack",
+            "Export…",
+            lambda: None,
+            label("A pack holds the active policy and its model, signed with this computer's key.", "muted"),
+            row(label("Product", wrap=False), (product, 1), label("Effective from", wrap=False), effective),
+        )
+        self.product, self.effective = product, effective
+
+
+class ImportDialog(FormDialog):
+    def __init__(self, parent: QWidget, pack: Pack, review: packs.Review) -> None:
+        issue, changes = pack.contents.issue, ChangesTable("Active here", "In the pack")
+        if review.active is None:
+            lead = "This product is new here. These settings differ from CreditDesk's defaults."
+            changes = ChangesTable("Default", "In the pack")
+        else:
+            lead = "Its policy is the same as the active one." * (review.active == pack.policy)
+        changes.compare(review.active or Policy(), pack.policy)
+        super().__init__(
+            parent,
+            "Import a policy pack",
+            "Activate",
+            lambda: None,
+            label(f"{pack.policy.name}: {issue}", "title"),
+            label(f"Issued by {issue.issued_by}, effective from {issue.effective}. {lead}", "muted"),
+            Notice("refer", "\n".join(review.warnings)),
+            (changes, 100),
+        )
+        self.changes = changes
+        self.resize(760, 520)
+
+
+def export_pack(window: QWidget, workspace: Workspace) -> None:
+    access.check(workspace, Action.ADMINISTER)
+    if not (names := products.product_names(workspace)):
+        raise CreditDeskError("This workspace has no policy to export yet.")
+    dialog = ExportDialog(window, names)
+    dialog.run()
+    product_id, effective = dialog.product.value, day_of(dialog.effective)
+    product = wait_for(window, "Reading the policy…", lambda _: products.active(workspace, product_id))
+    if with_rows := product.model.keeps_past_rows:
+        messages.choose(window, packs.HOLDS_ROWS, {"yes": "Export it anyway"})
+    path = messages.file_to_save(
+        window, "Export a policy pack", f"{names[product_id]} {effective}{PACK_SUFFIX}"
+    )
+    issue = wait_for(
+        window,
+        "Signing…",
+        lambda _: packs.export(workspace, product_id, path, effective, with_customer_rows=with_rows),
+    )
+    messages.tell(
+        window,
+        f"Pack {issue.serial} is in {path.name}.\n\nThe first time, a branch must compare this fingerprint. "
+        f"Give it by telephone or in person, not with the file:\n\n{packs.own_fingerprint()}",
+    )
+
+
+def import_pack(window: QWidget, workspace: Workspace, path: Path | None = None) -> None:
+    access.check(workspace, Action.ADMINISTER)
+    file = path or messages.file_to_open(
+        window, "Import a policy pack", f"Policy packs (*{PACK_SUFFIX});;All files (*)"
+    )
+    pack = wait_for(window, f"Checking {file.name}…", lambda _: read_pack(file))
+    try:
+        review = packs.review(workspace, pack)
+    except packs.Untrusted as doubt:
+        question = (
+            f"{doubt}\n\nAsk head office for its fingerprint, by telephone or in person, and compare every "
+            f"character with this one:\n\n{pack.fingerprint}"
+        )
+        messages.choose(window, question, {"yes": "They match: trust this key"})
+        packs.trust(workspace, pack, pack.fingerprint)
+        review = packs.review(workspace, pack)
+    ImportDialog(window, pack, review).run()
+    knowingly = messages.accepts_doubt(window, pack.model.unsound)
+    product = wait_for(
+        window, "Activating…", lambda _: packs.activate(workspace, pack, review.warnings, knowingly=knowingly)
+    )
+    cast(_ShowsProducts, window).show_product(product.id)
+
+
+def name_branch(window: QWidget, workspace: Workspace) -> None:
+    access.check(workspace, Action.ADMINISTER)
+    question = "The name under which head office reports this workspace's decisions:"
+    branch_names.set_name(workspace, messages.ask_text(window, question, branch_names.name_of(workspace)))
+
+
+def show_branches(window: QWidget, workspace: Workspace) -> None:
+    dialog = BranchesDialog(window, workspace)
+    try:
+        dialog.reload()
+        dialog.exec()
+    finally:
+        dialog.deleteLater()

@@ -1,0 +1,36 @@
+import pytest
+
+from creditdesk.cli import packs
+from creditdesk.cli.main import creditdesk
+from tests.conftest import PASSWORD, ROLES
+
+
+@pytest.fixture(autouse=True)
+def commands(monkeypatch):
+    for command in (packs.pack, packs.branches, packs.name_branch):
+        monkeypatch.setitem(creditdesk.commands, command.name, command)
+
+
+def test_a_pack_goes_to_a_new_branch(run, workspace, product):
+    sent = run(f"pack export --workspace {workspace.path.name} --out p.cdpack --json")
+    assert "not signed by" in run("pack trust p.cdpack --workspace north --fingerprint 1234", 2)
+    assert "not trusted" in run("pack import p.cdpack --workspace north", 2)
+    run(f"pack trust p.cdpack --workspace north --fingerprint {sent['fingerprint']}")
+    assert run("pack show p.cdpack --workspace north --json")["changes"] == {"product": "new"}
+    assert "Activated pack 1" in run("pack import p.cdpack --workspace north")
+    run("name-branch North --workspace north")
+    assert run("branches --workspace north --out b.xlsx --json")["branches"][0]["branch"] == "North"
+
+
+def test_every_role_but_a_manager_is_refused(run, staffed, monkeypatch):
+    monkeypatch.setenv("CREDITDESK_PASSWORD", PASSWORD)
+    here, export = f"--workspace {staffed.path.name}", "pack export --out p.cdpack"
+    run(f"--user manager {export} {here}")
+    for role in ROLES[1:]:
+        for command in (
+            export,
+            "pack trust p.cdpack --fingerprint 1",
+            "pack import p.cdpack",
+            "name-branch N",
+        ):
+            assert "may not" in run(f"--user {role} {command} {here}", 2)

@@ -47,8 +47,8 @@ def policy_of(workspace: Workspace, logged: Logged) -> Policy:
         return stored_policy(db, logged.entry.policy_hash)
 
 
-def verify(workspace: Workspace, progress: Progress = unwatched) -> Verification:
-    return verify_chains(workspace, progress)
+def verify(workspace: Workspace, progress: Progress = unwatched, expected: str | None = None) -> Verification:
+    return verify_chains(workspace, progress, expected)
 
 
 def in_order(workspace: Workspace, wanted: Filter, last: int, progress: Progress) -> Iterator[Logged]:

@@ -46,28 +46,30 @@ def export(
     workspace: Workspace, product_id: int, path: Path, effective: date, *, with_customer_rows: bool = False
 ) -> Issue:
     """Sign the product's active policy. A serial whose file could not be written is not used again."""
-    with access.exporting(workspace, path, "Policy pack") as temporary:
-        with access.acting(workspace, Action.ADMINISTER) as db:
-            product = products.load_active(db, product_id)
-            if product.model.keeps_past_rows and not with_customer_rows:
-                raise CreditDeskError(f"{HOLDS_ROWS} Confirm that it may leave this office.")
-            issue = Issue(
-                serial=int(fact(db, _SERIAL) or 0) + 1,
-                effective=effective,
-                issued_at=datetime.now(UTC),
-                issued_by=access.who(workspace),
-                office=branch_names.own_name(db) or workspace.name,
-            )
-            contents = Contents(
-                issue=issue,
-                synthetic=fact(db, "synthetic") is not None,
-                policy=catalogue.document(db, product.policy_hash),
-                model=catalogue.document(db, product.policy.model or ""),
-            )
-            temporary.write_bytes(signed_text(contents.model_dump_json(), signing.own_key()).encode())
-            set_fact(db, _SERIAL, str(issue.serial))
-            facts = {"serial": issue.serial, "policy": product.policy_hash, "key": own_fingerprint()}
-            access.note(workspace, db, "pack issued", facts | {"effective": str(effective)})
+    with (
+        access.exporting(workspace, path, "Policy pack") as temporary,
+        access.acting(workspace, Action.ADMINISTER) as db,
+    ):
+        product = products.load_active(db, product_id)
+        if product.model.keeps_past_rows and not with_customer_rows:
+            raise CreditDeskError(f"{HOLDS_ROWS} Confirm that it may leave this office.")
+        issue = Issue(
+            serial=int(fact(db, _SERIAL) or 0) + 1,
+            effective=effective,
+            issued_at=datetime.now(UTC),
+            issued_by=access.who(workspace),
+            office=branch_names.own_name(db) or workspace.name,
+        )
+        contents = Contents(
+            issue=issue,
+            synthetic=fact(db, "synthetic") is not None,
+            policy=catalogue.document(db, product.policy_hash),
+            model=catalogue.document(db, product.policy.model or ""),
+        )
+        temporary.write_bytes(signed_text(contents.model_dump_json(), signing.own_key()).encode())
+        set_fact(db, _SERIAL, str(issue.serial))
+        facts = {"serial": issue.serial, "policy": product.policy_hash, "key": own_fingerprint()}
+        access.note(workspace, db, "pack issued", facts | {"effective": str(effective)})
     return issue
 
 

@@ -1,4 +1,6 @@
 import os
+import uuid
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -8,6 +10,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.people import User
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
+from creditdesk.store.address import Address
 from creditdesk.workflows import fitting, people, products
 from creditdesk.workflows.intake import read_applications
 from creditdesk.workflows.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
@@ -61,9 +64,39 @@ def applicants():
     return synthetic_loans(200, seed=2).drop(columns=KNOWN_AFTERWARDS)
 
 
+@pytest.fixture(scope="session")
+def server():
+    """A connection to the PostgreSQL server that was started for the tests."""
+    if not (address := os.environ.get("CREDITDESK_TEST_POSTGRES")):
+        reason = "no PostgreSQL server: set CREDITDESK_TEST_POSTGRES, as .ci/run does"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    import psycopg
+
+    with psycopg.connect(address, autocommit=True) as connection:
+        yield connection
+
+
 @pytest.fixture
-def workspace(tmp_path):
-    with products.open_workspace(tmp_path / "branch.creditdesk", create=True) as opened:
+def database(server, monkeypatch):
+    """The address of a new, empty database. Its password is in PGPASSWORD."""
+    name = f"test_{uuid.uuid4().hex[:12]}"
+    address = Address.parse(os.environ["CREDITDESK_TEST_POSTGRES"])
+    monkeypatch.setenv("PGPASSWORD", address.password)
+    server.execute(f"CREATE DATABASE {name}")
+    yield str(replace(address, database=name))
+    server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def engine():
+    """Override or parametrize it to put `workspace` on "postgresql"."""
+    return "sqlite"
+
+
+@pytest.fixture
+def workspace(tmp_path, engine, request):
+    location = tmp_path / "branch.creditdesk" if engine == "sqlite" else request.getfixturevalue("database")
+    with products.open_workspace(location, create=True) as opened:
         yield opened
 
 

@@ -92,10 +92,11 @@ def decide(
     """Decide every application in FILE, and record the decisions if a workspace is given."""
     from creditdesk.files.disk import replacing
     from creditdesk.files.documents import read_model
+    from creditdesk.store.address import is_address
     from creditdesk.workflows import batch, batch_record, intake
 
     suffix, policy, active = batch.results_format(out), shared.policy_from(policy_path), None
-    if workspace and Path(workspace).exists() and not (model_path and policy_path):
+    if workspace and (is_address(workspace) or Path(workspace).exists()) and not (model_path and policy_path):
         with shared.signed_in(workspace, create=True) as opened:
             active = batch_record.chosen_product(opened, product)
     model = read_model(model_path) if model_path else active.model if active else None

@@ -9,6 +9,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -64,7 +65,12 @@ def workspace_option(*, required: bool) -> Callable[[Command], Command]:
             raise click.MissingParameter(ctx=ctx, param=param)
         return value
 
-    return click.option("--workspace", metavar="PATH", callback=given_earlier, help="The workspace file.")
+    return click.option(
+        "--workspace",
+        metavar="PATH",
+        callback=given_earlier,
+        help="The workspace: a file, or a postgresql:// address.",
+    )
 
 
 def reads_a_table(command: Command) -> Command:
@@ -179,11 +185,34 @@ def secret(variable: str, question: str, *, confirm: bool = False) -> str:
     return str(click.prompt(question, hide_input=True, confirmation_prompt=confirm, err=True))
 
 
+def opened(location: str, *, create: bool = False) -> "Workspace":
+    """Asks for a server's password if it wants one. A command is asked and warned once, however often it opens."""
+    from creditdesk.store import network_drive
+    from creditdesk.store.address import Address
+    from creditdesk.store.refusals import PasswordNeeded
+    from creditdesk.workflows.products import open_workspace
+
+    known = click.get_current_context().meta.setdefault("creditdesk.opened", {})
+    place = known.get(location, location)
+    try:
+        workspace = open_workspace(place, create=create)
+    except PasswordNeeded:
+        address = Address.parse(location)
+        if address.password:
+            raise
+        place = replace(address, password=secret("PGPASSWORD", f"The database password of {address.user}"))
+        workspace = open_workspace(place, create=create)
+    if location not in known and (warning := network_drive.warning(workspace.path)):
+        say(f"Warning: {warning}")
+    known[location] = place
+    return workspace
+
+
 def signed_in(location: str, *, create: bool = False) -> "Workspace":
     """The workspace, as the user whom `--user` or CREDITDESK_USER names if it has accounts."""
-    from creditdesk.workflows import people, products
+    from creditdesk.workflows import people
 
-    workspace = products.open_workspace(location, create=create)
+    workspace = opened(location, create=create)
     try:
         if people.has_accounts(workspace):
             name = click.get_current_context().find_root().params.get("user")

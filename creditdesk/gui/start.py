@@ -10,18 +10,22 @@ from PySide6.QtWidgets import QApplication
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.gui import menus, messages, theme
+from creditdesk.gui.admin import connect
 from creditdesk.gui.admin.sign_in import signed_in
 from creditdesk.gui.window import MainWindow
+from creditdesk.store.address import is_address
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products, sample
 
 
 def run(location: str | None) -> int:
-    named = products.open_workspace(location, create=True) if location else None
+    named = products.open_workspace(location, create=True) if location and not is_address(location) else None
     app = QApplication(sys.argv[:1])
     prepare(app)
     sys.excepthook = messages.report
     try:
+        if location and not named:
+            named = connect.open_named(location)
         window = MainWindow(signed_in(None, named or last_workspace()))
     except Cancelled:
         return 0
@@ -43,8 +47,12 @@ def last_workspace() -> Workspace:
     """The one used last, or else the sample."""
     for path in menus.recent_workspaces()[:1]:
         try:
+            if is_address(path):
+                return connect.reconnect(None, path)
             if path != str(sample.sample_path()):
                 return products.open_workspace(path)
+        except Cancelled:
+            break
         except CreditDeskError as refusal:
             messages.tell(None, f"{refusal}\n\nThe sample opens instead.", is_warning=True)
     return sample.open_sample()

@@ -13,6 +13,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Cancelled
 from creditdesk.gui import menus, messages, theme
+from creditdesk.gui.admin import connect
 from creditdesk.gui.admin.sign_in import IdleWatch, ScreenLock, signed_in
 from creditdesk.gui.pages.desk.page import DeskPage
 from creditdesk.gui.pages.stack import PAGES, PageStack
@@ -20,6 +21,8 @@ from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Choice, Notice, button, card, column, holding, label, row
 from creditdesk.gui.widgets.table_source import dropped_file
+from creditdesk.store import network_drive
+from creditdesk.store.address import is_address
 from creditdesk.store.queue import Queued
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, people, products, sample
@@ -45,6 +48,7 @@ class MainWindow(QMainWindow):
         self.rail.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.product = Choice("Product").fitted()
         self.sample_notice = Notice("refer", "", button("Set up with your own loans", self.set_up))
+        self.drive_notice = Notice("refer")
         self.announcement, self._fade = (
             label("", "heading"),
             QTimer(self, singleShot=True, interval=_ANNOUNCEMENT_MS),
@@ -59,7 +63,7 @@ class MainWindow(QMainWindow):
         )
         footer = row(self.product, (self.announcement, 1), self.sample_notice)
         self.sample_notice.label.setWordWrap(False)
-        self._content = column((self._welcome, 1), footer, margin=GAP)
+        self._content = column((self._welcome, 1), self.drive_notice, footer, margin=GAP)
         self.setCentralWidget(holding(row(self.rail, (self._content, 1), gap=0)))
         self.idle, self.screen_lock = IdleWatch(self), ScreenLock(self)
         self.idle.expired.connect(self.lock)
@@ -75,7 +79,8 @@ class MainWindow(QMainWindow):
         self._show_workspace()
 
     def open_path(self, path: Path | str) -> None:
-        self.switch_to(signed_in(self, products.open_workspace(path)))
+        opened = connect.reconnect(self, str(path)) if is_address(path) else products.open_workspace(path)
+        self.switch_to(signed_in(self, opened))
 
     def open_sample(self) -> None:
         self.switch_to(wait_for(self, "Preparing the sample…", lambda _: sample.open_sample()))
@@ -224,6 +229,7 @@ class MainWindow(QMainWindow):
     def _show_workspace(self) -> None:
         menus.remember(self.workspace.location)
         self.show_who()
+        self.drive_notice.say(network_drive.warning(self.workspace.path))
         self.sample_notice.say(sample.SYNTHETIC_NOTICE if sample.is_sample(self.workspace) else "")
         self.show_product(next(iter(products.product_names(self.workspace)), None))
 

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.records import content_hash
-from creditdesk.store.encoding import search_text, timestamp, to_json
+from creditdesk.store.encoding import search_text, storable, timestamp, to_json
 from creditdesk.store.tables import entries, heads, personal
 
 DECISION, IMPORT = "decision", "import"
@@ -60,14 +60,14 @@ class Sealed:
 def searchable(content: dict[str, Any]) -> dict[str, Any]:
     """The columns that repeat parts of an entry's body. An event has no decision and no figures."""
     figures = content.get("figures", {})
-    return {name: content.get(name) for name in _REPEATED_WORDS} | {
-        name: figures.get(name) for name in _REPEATED_FIGURES
-    }
+    words = {name: content.get(name) for name in _REPEATED_WORDS}
+    words |= {name: storable(word) for name, word in words.items() if isinstance(word, str)}
+    return words | {name: figures.get(name) for name in _REPEATED_FIGURES}
 
 
 def searchable_personal(text: str) -> dict[str, str]:
     application = Application(**json.loads(text)["application"])
-    return {"reference": application.reference, "search": search_text(application)}
+    return {"reference": storable(application.reference), "search": search_text(application)}
 
 
 def end_of(db: sa.Connection, chain: str) -> tuple[int, str] | None:

@@ -21,8 +21,13 @@ def timestamp(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="seconds")
 
 
+def storable(text: str) -> str:
+    """PostgreSQL cannot hold NUL. Hashed texts are JSON, which escapes it, so they keep it."""
+    return text.replace("\0", "\N{REPLACEMENT CHARACTER}")
+
+
 def search_text(application: Application) -> str:
-    return f"{application.reference}\n{application.name}".casefold()
+    return storable(f"{application.reference}\n{application.name}".casefold())
 
 
 def matches(column: ColumnElement[str], search: str) -> list[ColumnElement[bool]]:

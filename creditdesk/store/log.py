@@ -77,6 +77,8 @@ def page(
 ) -> list[Logged]:
     """The numbers are found first, from indexes, so that only the rows shown are read."""
     order = [column.desc() if descending else column.asc() for column in (entries.c[sort_key], entries.c.id)]
+    if entries.c[sort_key].nullable:  # the engines differ on where a blank goes
+        order[0] = order[0].nulls_last() if descending else order[0].nulls_first()
     tests = _tests(db, wanted)
     if wanted.decision and sort_key not in ("recorded_at", "decision"):
         # Written so that the database walks the index of the order, instead of sorting every match.

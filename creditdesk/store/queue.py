@@ -12,6 +12,8 @@ from creditdesk.engine.decision.entries import Application
 from creditdesk.store.encoding import matches, search_text, to_json
 from creditdesk.store.tables import applications
 
+_LARGEST_INTEGER = 2**31 - 1
+
 
 class Status(StrEnum):
     OPEN = "open"
@@ -90,7 +92,8 @@ def listed(
         query = query.where(applications.c.status == status.value)
     if before is not None:
         query = query.where(applications.c.id < before)
-    return [_queued(row) for row in db.execute(query.order_by(applications.c.id.desc()).limit(limit))]
+    query = query.order_by(applications.c.id.desc()).limit(min(limit, _LARGEST_INTEGER))
+    return [_queued(row) for row in db.execute(query)]
 
 
 def counts(db: sa.Connection, product_id: int) -> dict[Status, int]:

@@ -2,30 +2,45 @@
 
 import sqlalchemy as sa
 
+from creditdesk.store.encoding import storable
+
 FORMAT = "1"
 """The revision of the latest migration."""
 
 metadata = sa.MetaData()
 
+
+class _Text(sa.TypeDecorator[str]):
+    """Text that both engines can hold. They also sort it alike."""
+
+    impl, cache_ok = sa.Text, True
+
+    def load_dialect_impl(self, dialect: sa.Dialect) -> sa.types.TypeEngine[str]:
+        return sa.Text(collation="C" if dialect.name == "postgresql" else None)
+
+    def process_bind_param(self, value: str | None, dialect: sa.Dialect) -> str | None:
+        return storable(value) if isinstance(value, str) else value
+
+
 facts = sa.Table(
     "facts",
     metadata,
-    sa.Column("name", sa.Text, primary_key=True),
-    sa.Column("value", sa.Text, nullable=False),
+    sa.Column("name", _Text, primary_key=True),
+    sa.Column("value", _Text, nullable=False),
 )
 
 documents = sa.Table(
     "documents",
     metadata,
-    sa.Column("hash", sa.Text, primary_key=True),
-    sa.Column("kind", sa.Text, nullable=False),
-    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("hash", _Text, primary_key=True),
+    sa.Column("kind", _Text, nullable=False),
+    sa.Column("body", _Text, nullable=False),
 )
 
 books = sa.Table(
     "books",
     metadata,
-    sa.Column("model_hash", sa.Text, sa.ForeignKey("documents.hash"), primary_key=True),
+    sa.Column("model_hash", _Text, sa.ForeignKey("documents.hash"), primary_key=True),
     sa.Column("body", sa.LargeBinary, nullable=False),
 )
 
@@ -33,9 +48,9 @@ products = sa.Table(
     "products",
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
-    sa.Column("name", sa.Text, nullable=False, unique=True),
-    sa.Column("draft", sa.Text),
-    sa.Column("study_hash", sa.Text),
+    sa.Column("name", _Text, nullable=False, unique=True),
+    sa.Column("draft", _Text),
+    sa.Column("study_hash", _Text),
 )
 
 activations = sa.Table(
@@ -43,10 +58,10 @@ activations = sa.Table(
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
     sa.Column("product_id", sa.Integer, sa.ForeignKey("products.id"), nullable=False, index=True),
-    sa.Column("policy_hash", sa.Text, sa.ForeignKey("documents.hash"), nullable=False),
-    sa.Column("activated_at", sa.Text, nullable=False),
-    sa.Column("activated_by", sa.Text, nullable=False),
-    sa.Column("note", sa.Text, nullable=False),
+    sa.Column("policy_hash", _Text, sa.ForeignKey("documents.hash"), nullable=False),
+    sa.Column("activated_at", _Text, nullable=False),
+    sa.Column("activated_by", _Text, nullable=False),
+    sa.Column("note", _Text, nullable=False),
 )
 
 applications = sa.Table(
@@ -54,11 +69,11 @@ applications = sa.Table(
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
     sa.Column("product_id", sa.Integer, sa.ForeignKey("products.id"), nullable=False),
-    sa.Column("status", sa.Text, nullable=False),
-    sa.Column("search", sa.Text, nullable=False),
-    sa.Column("body", sa.Text, nullable=False),
-    sa.Column("fingerprint", sa.Text, unique=True),
-    sa.Column("entry_hash", sa.Text),
+    sa.Column("status", _Text, nullable=False),
+    sa.Column("search", _Text, nullable=False),
+    sa.Column("body", _Text, nullable=False),
+    sa.Column("fingerprint", _Text, unique=True),
+    sa.Column("entry_hash", _Text),
     sa.Index("ix_applications_queue", "product_id", "status", "id"),
     sqlite_autoincrement=True,
 )
@@ -68,16 +83,16 @@ entries = sa.Table(
     "entries",
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
-    sa.Column("hash", sa.Text, nullable=False, unique=True),
-    sa.Column("chain", sa.Text, nullable=False),
+    sa.Column("hash", _Text, nullable=False, unique=True),
+    sa.Column("chain", _Text, nullable=False),
     sa.Column("sequence", sa.Integer, nullable=False),
-    sa.Column("kind", sa.Text, nullable=False),
-    sa.Column("body", sa.Text, nullable=False),
-    sa.Column("recorded_at", sa.Text, nullable=False, index=True),
-    sa.Column("officer", sa.Text, nullable=False, index=True),
-    sa.Column("product", sa.Text),
-    sa.Column("recommendation", sa.Text),
-    sa.Column("decision", sa.Text),
+    sa.Column("kind", _Text, nullable=False),
+    sa.Column("body", _Text, nullable=False),
+    sa.Column("recorded_at", _Text, nullable=False, index=True),
+    sa.Column("officer", _Text, nullable=False, index=True),
+    sa.Column("product", _Text),
+    sa.Column("recommendation", _Text),
+    sa.Column("decision", _Text),
     sa.Column("amount", sa.Double, index=True),
     sa.Column("score", sa.Double, index=True),
     sa.Column("default_probability", sa.Double, index=True),
@@ -90,19 +105,19 @@ entries = sa.Table(
 heads = sa.Table(
     "heads",
     metadata,
-    sa.Column("chain", sa.Text, primary_key=True),
+    sa.Column("chain", _Text, primary_key=True),
     sa.Column("sequence", sa.Integer, nullable=False),
-    sa.Column("hash", sa.Text, nullable=False),
+    sa.Column("hash", _Text, nullable=False),
 )
 
 personal = sa.Table(
     "personal",
     metadata,
     sa.Column("entry_id", sa.Integer, sa.ForeignKey("entries.id"), primary_key=True, autoincrement=False),
-    sa.Column("salt", sa.Text, nullable=False),
-    sa.Column("body", sa.Text, nullable=False),
-    sa.Column("reference", sa.Text, nullable=False, index=True),
-    sa.Column("search", sa.Text, nullable=False, index=True),  # scanning it is far quicker than the table
+    sa.Column("salt", _Text, nullable=False),
+    sa.Column("body", _Text, nullable=False),
+    sa.Column("reference", _Text, nullable=False, index=True),
+    sa.Column("search", _Text, nullable=False, index=True),  # scanning it is far quicker than the table
 )
 
 # How a loan turned out. It is learned later and may be updated, so it stays outside the chain.
@@ -110,7 +125,7 @@ outcomes = sa.Table(
     "outcomes",
     metadata,
     sa.Column("entry_id", sa.Integer, sa.ForeignKey("entries.id"), primary_key=True, autoincrement=False),
-    sa.Column("state", sa.Text, nullable=False),
+    sa.Column("state", _Text, nullable=False),
     sa.Column("received", sa.Double),
     sa.Column("recovered", sa.Double),
 )
@@ -126,9 +141,9 @@ portfolios = sa.Table(
 users = sa.Table(
     "users",
     metadata,
-    sa.Column("key", sa.Text, primary_key=True),
-    sa.Column("body", sa.Text, nullable=False),
-    sa.Column("password_hash", sa.Text, nullable=False),
+    sa.Column("key", _Text, primary_key=True),
+    sa.Column("body", _Text, nullable=False),
+    sa.Column("password_hash", _Text, nullable=False),
     sa.Column("failures", sa.Integer, nullable=False),
     sa.Column("refused_until", sa.Double, nullable=False),
 )

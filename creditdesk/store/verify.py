@@ -1,5 +1,6 @@
 """Checking that the log is as it was recorded."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -7,6 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import content_hash
 from creditdesk.store import chains, log
@@ -31,15 +33,30 @@ class Verification:
         return not self.faults
 
 
-def verify(workspace: Workspace, progress: Progress) -> Verification:
+def verify(workspace: Workspace, progress: Progress, expected: str | None = None) -> Verification:
+    """`expected` is a hash from an earlier export, or its first 12 or more characters. It must be in the log."""
     result = Verification()
     try:
+        if expected is not None and not _holds(workspace, expected.strip().lower()):
+            result.faults.append(
+                f"The log has no entry {expected.strip()}: its tail was cut off or rewritten since that export, "
+                "or the hash is from another workspace."
+            )
         for fault in _faults(workspace, result, progress):
             if len(result.faults) < _MOST_FAULTS:
                 result.faults.append(fault)
     except DamagedWorkspace as damage:
         result.faults.append(str(damage))
     return result
+
+
+def _holds(workspace: Workspace, start: str) -> bool:
+    if not re.fullmatch("[0-9a-f]{12,64}", start):
+        raise CreditDeskError("Give the hash as it was exported, or at least its first 12 characters.")
+    with workspace.reading() as db:
+        return (
+            db.scalar(sa.select(entries.c.id).where(entries.c.hash.between(start, f"{start}g"))) is not None
+        )
 
 
 def _faults(workspace: Workspace, result: Verification, progress: Progress) -> Iterator[str]:

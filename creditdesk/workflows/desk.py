@@ -33,6 +33,14 @@ class PolicyChanged(CreditDeskError):
     """The recommendation on the screen came from a policy that is no longer active."""
 
 
+class ChangedMeanwhile(CreditDeskError):
+    """Someone else decided, removed or edited the application after it was read."""
+
+
+class EditedMeanwhile(ChangedMeanwhile):
+    """It is still undecided, so either version may be kept."""
+
+
 @dataclass(frozen=True)
 class Imported:
     added: int
@@ -76,9 +84,16 @@ def reread(workspace: Workspace, queued: Queued) -> Queued | None:
 
 
 def save(workspace: Workspace, product: Product, queued: Queued | None, application: Application) -> Queued:
-    """Keep a draft. It is a new one if `queued` is None, or was decided or removed meanwhile."""
+    """Keep a draft. It is a new one if `queued` is None, or was removed meanwhile."""
     with acting(workspace, Action.DECIDE) as db:
-        return _save(db, product, queued if queued and _is_as_read(db, queued) else None, application)
+        return _save(db, product, queued if queued and queue.get(db, queued.id) else None, application)
+
+
+def save_over(workspace: Workspace, product: Product, queued: Queued, application: Application) -> Queued:
+    """Knowingly replace someone else's typing, though never their decision."""
+    with acting(workspace, Action.DECIDE) as db:
+        stored = queue.get(db, queued.id)
+        return _save(db, product, stored and replace(queued, application=stored.application), application)
 
 
 def _save(db: Connection, product: Product, queued: Queued | None, application: Application) -> Queued:
@@ -86,7 +101,7 @@ def _save(db: Connection, product: Product, queued: Queued | None, application: 
         [new_id] = queue.add(db, product.id, [Arrival(application)])
         queued = Queued(new_id, Status.OPEN, application, None)
     else:
-        _refuse_if_decided_meanwhile(db, queued)
+        _refuse_if_changed_meanwhile(db, queued)
     saved = replace(
         queued,
         application=replace(
@@ -106,7 +121,7 @@ def discard(workspace: Workspace, queued: Queued) -> None:
     if queued.entry_hash is not None:
         raise CreditDeskError("This application has a decision in the log, so it cannot be removed.")
     with acting(workspace, Action.DECIDE) as db:
-        _refuse_if_decided_meanwhile(db, queued)
+        _refuse_if_changed_meanwhile(db, queued)
         queue.remove(db, queued.id)
 
 
@@ -155,22 +170,45 @@ def status_after(decision: Verdict) -> Status:
 
 
 def refuse_if_superseded(db: Connection, product: Product) -> None:
-    if catalogue.history(db, product.id)[-1].policy_hash != product.policy_hash:
+    if _is_superseded(db, product):
         raise PolicyChanged(
             "A new policy was activated meanwhile. Check the new recommendation, then record it."
         )
 
 
-def _is_as_read(db: Connection, queued: Queued) -> bool:
-    stored = queue.get(db, queued.id)
-    return stored is not None and stored.entry_hash == queued.entry_hash
+def is_superseded(workspace: Workspace, product: Product) -> bool:
+    with workspace.reading() as db:
+        return _is_superseded(db, product)
 
 
-def _refuse_if_decided_meanwhile(db: Connection, queued: Queued) -> None:
-    if not _is_as_read(db, queued):
-        raise CreditDeskError(
-            f"{queued.application.reference} was decided or removed by someone else meanwhile."
+def _is_superseded(db: Connection, product: Product) -> bool:
+    return catalogue.history(db, product.id)[-1].policy_hash != product.policy_hash
+
+
+def change_to(workspace: Workspace, queued: Queued) -> ChangedMeanwhile | None:
+    """What someone else has done to an application since it was read."""
+    with workspace.reading() as db:
+        return _change_to(db, queued)
+
+
+def _change_to(db: Connection, queued: Queued) -> ChangedMeanwhile | None:
+    stored, reference = queue.get(db, queued.id), queued.application.reference
+    if stored is None:
+        return ChangedMeanwhile(f"{reference} was removed by someone else meanwhile.")
+    if stored.entry_hash and stored.entry_hash != queued.entry_hash:
+        logged = log.get(db, stored.entry_hash)
+        return ChangedMeanwhile(
+            f"{reference} was decided by someone else meanwhile, or at an earlier try: "
+            f"{logged.entry.officer} chose to {logged.entry.decision} (entry {logged.number} in the log)."
         )
+    if stored.application != queued.application:
+        return EditedMeanwhile(f"{reference} was edited by someone else meanwhile. Choose which to keep.")
+    return None
+
+
+def _refuse_if_changed_meanwhile(db: Connection, queued: Queued) -> None:
+    if change := _change_to(db, queued):
+        raise change
 
 
 def import_applications(

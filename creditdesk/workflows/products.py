@@ -18,6 +18,7 @@ from creditdesk.files.disk import replacing
 from creditdesk.files.documents import model_from_text, model_to_text, policy_from_text, policy_to_text
 from creditdesk.files.places import installation_id
 from creditdesk.store import catalogue
+from creditdesk.store.address import Address, is_address
 from creditdesk.store.catalogue import Activation
 from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows import access
@@ -37,10 +38,11 @@ class Product:
     model: Model
 
 
-def open_workspace(location: str | Path, *, create: bool = False) -> Workspace:
-    if "://" in str(location):
-        raise CreditDeskError("A workspace is a file. Give its path; database addresses are not supported.")
-    return Workspace(Path(location).expanduser(), installation_id(), create=create)
+def open_workspace(location: str | Path | Address, *, create: bool = False) -> Workspace:
+    """A file, or a postgresql:// address. On a server, `create` fills an empty database that already exists."""
+    if not isinstance(location, Address):
+        location = Address.parse(str(location)) if is_address(location) else Path(location).expanduser()
+    return Workspace(location, installation_id(), create=create)
 
 
 def create_workspace(

@@ -1,10 +1,15 @@
+import random
 from dataclasses import replace
 
 import pytest
 
 from creditdesk import CreditDeskError
 from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.progress import unwatched
+from creditdesk.store import log
+from creditdesk.store.address import Address
 from creditdesk.store.log import Filter
+from creditdesk.store.verify import verify
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import audit, desk
 
@@ -13,13 +18,19 @@ NAMES = ["Zoë 100%", "b_c", "Third", "Fourth", "Fifth"]
 
 @pytest.fixture
 def logged(workspace, product, applications):
+    """Entries 2 to 6: the first is the activation."""
     named = [replace(item, name=name) for item, name in zip(applications, NAMES, strict=False)]
     return [desk.record(workspace, product, None, item, Verdict.DECLINE, "A private note") for item in named]
 
 
 def tamper(workspace, *statements):
     with workspace.writing() as db:
-        for statement in ("DROP TRIGGER entries_no_update", "DROP TRIGGER entries_no_delete", *statements):
+        on = " ON entries" if workspace.path is None else ""
+        for statement in (
+            f"DROP TRIGGER entries_no_update{on}",
+            f"DROP TRIGGER entries_no_delete{on}",
+            *statements,
+        ):
             db.exec_driver_sql(statement)
 
 
@@ -42,25 +53,25 @@ def test_the_log_is_append_only(workspace, logged, statement):
     ("statements", "fault"),
     [
         (
-            ["UPDATE entries SET body = replace(body, 'decline', 'approve') WHERE id = 2"],
-            "Entry 2 was changed",
+            ["UPDATE entries SET body = replace(body, 'decline', 'approve') WHERE id = 3"],
+            "Entry 3 was changed",
         ),
-        (["UPDATE entries SET decision = 'approve' WHERE id = 2"], "Entry 2 was changed"),
-        (["UPDATE entries SET amount = amount + 1 WHERE id = 4"], "Entry 4 was changed"),
+        (["UPDATE entries SET decision = 'approve' WHERE id = 3"], "Entry 3 was changed"),
+        (["UPDATE entries SET amount = amount + 1 WHERE id = 5"], "Entry 5 was changed"),
         (
             ["UPDATE personal SET body = replace(body, 'Third', 'Other')"],
-            "Entry 3 has personal data that was changed",
+            "Entry 4 has personal data that was changed",
         ),
-        (["UPDATE personal SET search = 'hidden' WHERE entry_id = 1"], "Entry 1 has personal data"),
+        (["UPDATE personal SET search = 'hidden' WHERE entry_id = 2"], "Entry 2 has personal data"),
         (
-            ["DELETE FROM personal WHERE entry_id = 2", "DELETE FROM entries WHERE id = 2"],
-            "Entry 3 does not follow",
+            ["DELETE FROM personal WHERE entry_id = 3", "DELETE FROM entries WHERE id = 3"],
+            "Entry 4 does not follow",
         ),
         (
-            ["DELETE FROM personal WHERE entry_id = 5", "DELETE FROM entries WHERE id = 5"],
+            ["DELETE FROM personal WHERE entry_id = 6", "DELETE FROM entries WHERE id = 6"],
             "last entries are missing",
         ),
-        (["DELETE FROM personal", "UPDATE entries SET id = 9 WHERE id = 2"], "does not follow"),
+        (["DELETE FROM personal", "UPDATE entries SET id = 9 WHERE id = 3"], "does not follow"),
         (
             ["UPDATE documents SET body = body || ' ' WHERE kind = 'policy'"],
             "policy or model that is now missing",
@@ -73,15 +84,15 @@ def test_damage_is_found_and_placed(workspace, logged, statements, fault):
 
 
 def test_a_changed_entry_is_not_shown_as_if_it_were_sound(workspace, logged):
-    tamper(workspace, "UPDATE entries SET body = replace(body, 'decline', 'approve') WHERE id = 2")
-    with pytest.raises(CreditDeskError, match="entry 2 was changed"):
+    tamper(workspace, "UPDATE entries SET body = replace(body, 'decline', 'approve') WHERE id = 3")
+    with pytest.raises(CreditDeskError, match="entry 3 was changed"):
         listed(workspace)
 
 
 def test_the_chain_holds_no_personal_data_and_survives_erasure(workspace, logged):
     with workspace.writing() as db:
         chained = str(db.exec_driver_sql("SELECT * FROM entries").all())
-        db.exec_driver_sql("DELETE FROM personal WHERE entry_id = 3")
+        db.exec_driver_sql("DELETE FROM personal WHERE entry_id = 4")
     assert not any(text in chained for text in ("Third", "SYN-00003", "private note", 'Mortgage or rent":'))
     result = audit.verify(workspace)
     assert (result.ok, result.erased) == (True, 1)
@@ -89,25 +100,18 @@ def test_the_chain_holds_no_personal_data_and_survives_erasure(workspace, logged
 
 
 def test_each_installation_keeps_its_own_chain(workspace, product, logged, applications):
-    with Workspace(workspace.path, "another computer") as elsewhere:
+    with Workspace(workspace.path or Address.parse(workspace.location), "another computer") as elsewhere:
         desk.record(elsewhere, product, None, applications[9], Verdict.REFER, "Why")
     desk.record(workspace, product, None, applications[10], Verdict.REFER, "Why")
     with workspace.reading() as db:
-        assert db.exec_driver_sql("SELECT sequence FROM entries ORDER BY id").scalars().all() == [
-            1,
-            2,
-            3,
-            4,
-            5,
-            1,
-            6,
-        ]
+        sequences = db.exec_driver_sql("SELECT sequence FROM entries ORDER BY id").scalars().all()
+    assert sequences == [1, 2, 3, 4, 5, 6, 1, 7]
     assert audit.verify(workspace).ok
 
 
 @pytest.mark.parametrize(
     ("search", "found"),
-    [("ZOË", [1]), ("%", [1]), ("b_", [2]), ("syn-00003 third", [3]), ("' OR 1=1 --", [])],
+    [("ZOË", [2]), ("%", [2]), ("b_", [3]), ("syn-00003 third", [4]), ("\0", []), ("' OR 1=1 --", [])],
 )
 def test_search_takes_text_literally(workspace, logged, search, found):
     assert [item.number for item in listed(workspace, Filter(search))] == found
@@ -123,3 +127,38 @@ def test_the_database_sorts_and_filters(workspace, logged):
     )
     assert listed(workspace, Filter(until=logged[0].entry.recorded_at)) == []
     assert listed(workspace, Filter(since=logged[0].entry.recorded_at, decision=Verdict.DECLINE)) == logged
+
+
+def test_a_tail_cut_with_its_head_is_found_by_an_earlier_hash(workspace, logged):
+    tamper(
+        workspace,
+        "DELETE FROM personal WHERE entry_id = 6",
+        "DELETE FROM entries WHERE id = 6",
+        f"UPDATE heads SET sequence = 5, hash = '{logged[-2].hash}'",
+    )
+    for kept in (None, logged[-2].hash, logged[0].hash[:12].upper()):
+        assert verify(workspace, unwatched, kept).ok
+    assert "cut off or rewritten" in verify(workspace, unwatched, logged[-1].hash[:12]).faults[0]
+    with pytest.raises(CreditDeskError, match="first 12"):
+        verify(workspace, unwatched, logged[0].hash[:11])
+
+
+def test_any_text_is_kept_exactly(workspace, product, applications):
+    long = random.Random(1).randbytes(5000).hex()
+    odd = replace(applications[0], reference=f"A\0{long}", name=f"Nul\0l {long}")
+    desk.record(workspace, product, None, odd, Verdict.REFER, "Wh\0y")
+    [found] = listed(workspace, Filter("nul\0l"))
+    assert (found.personal.application, found.personal.note) == (odd, "Wh\0y")
+    assert audit.verify(workspace).ok
+
+
+def test_blanks_sort_lowest_and_text_by_its_bytes(workspace, product, logged):
+    entry, private = logged[0].entry, logged[0].personal
+    blank = replace(entry, figures=replace(entry.figures, amount=None))
+    with workspace.writing() as db:
+        log.append(db, "other", [(replace(blank, officer=name), private) for name in ("é", "Z", "a")])
+    amounts = [item.entry.figures.amount for item in listed(workspace, sort_key="amount")]
+    assert amounts[:3] == [None] * 3
+    assert audit.entries(workspace, Filter(), "amount", True, 0, 1)[0].entry.figures.amount == amounts[-1]
+    officers = [item.entry.officer for item in listed(workspace, sort_key="officer")]
+    assert officers == sorted(officers)

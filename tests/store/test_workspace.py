@@ -17,6 +17,7 @@ def test_migrations_build_the_declared_tables(workspace):
         assert compare_metadata(context, tables.metadata) == []
 
 
+@pytest.mark.parametrize("engine", ["sqlite"])
 def test_the_file_has_a_rollback_journal_and_full_sync(workspace):
     with workspace.reading() as db:
         assert [
@@ -28,7 +29,7 @@ def test_a_newer_format_is_refused_by_name(workspace):
     with workspace.writing() as db:
         db.exec_driver_sql("UPDATE alembic_version SET version_num = '99'")
     with pytest.raises(CreditDeskError, match="format 99, from a newer CreditDesk"):
-        open_workspace(workspace.path)
+        open_workspace(workspace.location)
 
 
 def test_other_files_are_refused_and_left_alone(tmp_path):

@@ -45,7 +45,7 @@ def test_an_override_needs_a_reason_which_the_customer_is_given(workspace, produ
 def test_a_correction_is_a_new_entry_and_a_stale_one_is_refused(workspace, product, sound):
     queued = desk.save(workspace, product, None, sound)
     first = desk.record(workspace, product, queued, sound, Verdict.APPROVE)
-    with pytest.raises(CreditDeskError, match="decided or removed by someone else"):
+    with pytest.raises(CreditDeskError, match="decided by someone else"):
         desk.record(workspace, product, queued, sound, Verdict.APPROVE)
     second = desk.record(
         workspace, product, desk.reread(workspace, queued), sound, Verdict.DECLINE, "Wrong person"

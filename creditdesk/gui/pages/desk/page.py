@@ -1,6 +1,7 @@
 """The Desk page."""
 
 from concurrent.futures import wait
+from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import QStackedWidget
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress
 from creditdesk.gui import messages
@@ -22,13 +24,15 @@ from creditdesk.gui.pages.desk.importing import import_applications, save_templa
 from creditdesk.gui.pages.desk.override import OverrideDialog
 from creditdesk.gui.pages.desk.queue import QueuePanel
 from creditdesk.gui.pages.desk.recommendation import RecommendationPanel
+from creditdesk.gui.pages.desk.sharing import SharingNotices
 from creditdesk.gui.pages.log.entry import EntryView
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.tasks import Runner, shut_down_runners
 from creditdesk.gui.theme import GAP
-from creditdesk.gui.widgets.basics import Scrolling, button, card, label, row
+from creditdesk.gui.widgets.basics import Scrolling, button, card, column, label, row
 from creditdesk.gui.widgets.figures import PAST_TENSE
 from creditdesk.store.queue import Queued, Status
+from creditdesk.store.refusals import Unreachable
 from creditdesk.workflows import audit, desk
 from creditdesk.workflows.advice import Advice, NotReady, advise
 from creditdesk.workflows.products import Product
@@ -55,9 +59,14 @@ class DeskPage(Page):
         queue_card = card(self.queue, margin=GAP + 2)
         queue_card.setFixedWidth(self.fontMetrics().averageCharWidth() * 22 + 90)
         form_card = card(row((self._title, 1), self._remove), (self._form_area, 1))
-        self.setLayout(row(queue_card, (form_card, 2), (card(self._right), 3)))
+        self.notices = SharingNotices(office, lambda: self.queued)
+        self.setLayout(column(self.notices, (row(queue_card, (form_card, 2), (card(self._right), 3)), 1)))
 
-        self._pause.timeout.connect(self.flush)
+        self._pause.timeout.connect(self._save_quietly)
+        self.notices.looked.connect(self._catch_up)
+        self.notices.mine_wanted.connect(self._keep_mine)
+        self.notices.theirs_wanted.connect(self._show_theirs)
+        self.queue.server_lost.connect(self.notices.say_offline)
         self.queue.table.picked.connect(self._pick)
         self.queue.rows.loaded.connect(self._highlight)
         self.queue.new_wanted.connect(self.start_new)
@@ -100,6 +109,7 @@ class DeskPage(Page):
     def open(self, queued: Queued | None) -> None:
         self.queued, self._was_typed_here = queued, queued is None
         self._is_unsaved = self._is_correcting = False
+        self.notices.say_clash(None)
         self.form.display(queued.application if queued else Application())
         self._form_area.verticalScrollBar().setValue(0)
         self._highlight()
@@ -109,12 +119,37 @@ class DeskPage(Page):
         """A correction is kept only by recording it, so that the queue never differs from the log."""
         self._pause.stop()
         if self._is_unsaved and not self._is_correcting:
-            self.queued = desk.save(
-                self.office.workspace, self.office.product, self.queued, self.form.application
-            )
+            with self.notices.watching():
+                self.queued = desk.save(
+                    self.office.workspace, self.office.product, self.queued, self.form.application
+                )
             self._is_unsaved = False
             self._update_heading()
             self.office.queue_changed.emit()
+
+    def _save_quietly(self) -> None:
+        """The notices say what stands in the way. While the server is away, typing does not wait for it."""
+        if not self.notices.is_offline:
+            with suppress(Unreachable, desk.ChangedMeanwhile):
+                self.flush()
+
+    def _catch_up(self) -> None:
+        if not self._pause.isActive() and self.notices.clash.isHidden():
+            with suppress(CreditDeskError):  # a refusal was shown when typing paused, and must not repeat
+                self.flush()
+        self.queue.refresh()
+
+    def _keep_mine(self) -> None:
+        if self.queued:
+            office = self.office
+            with self.notices.watching():
+                kept = desk.save_over(office.workspace, office.product, self.queued, self.form.application)
+            self.open(kept)
+            office.queue_changed.emit()
+
+    def _show_theirs(self) -> None:
+        self.open(self.queued and desk.reread(self.office.workspace, self.queued))
+        self.office.queue_changed.emit()
 
     def correct(self) -> None:
         self._is_correcting = True
@@ -132,10 +167,13 @@ class DeskPage(Page):
 
     def record(self, decision: Verdict, note: str = "") -> None:
         office = self.office
+        if self.queued is None and office.workspace.path is None:
+            self.flush()  # if the server's answer is lost, a second try then finds the first
         try:
-            logged = desk.record(
-                office.workspace, office.product, self.queued, self.form.application, decision, note
-            )
+            with self.notices.watching():
+                logged = desk.record(
+                    office.workspace, office.product, self.queued, self.form.application, decision, note
+                )
         except desk.PolicyChanged:
             office.refresh()
             raise

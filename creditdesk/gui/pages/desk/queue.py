@@ -1,15 +1,20 @@
 """The list of applications."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from creditdesk.engine.progress import Progress
 from creditdesk.gui import formats
 from creditdesk.gui.office import Office
+from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import Choice, button, column, label, line, row, say
 from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.store.queue import Queued, Status
+from creditdesk.store.refusals import Unreachable
 from creditdesk.workflows import desk
 
 
@@ -18,10 +23,12 @@ class QueuePanel(QWidget):
     import_wanted = Signal()
     template_wanted = Signal()
     decide_all_wanted = Signal()
+    server_lost = Signal(object)
+    _counted = Signal(object)
 
     def __init__(self, office: Office) -> None:
         super().__init__()
-        self._office = office
+        self._office, self._refresher = office, Runner(self)
         self.search = line("Search the queue", placeholder="Search…")
         self.status = Choice("Which applications", [(status.title(), status) for status in Status])
         self.rows = PagedRows[Queued](
@@ -48,22 +55,59 @@ class QueuePanel(QWidget):
         self.search.textChanged.connect(self.reload)
         self.status.on_change(self.reload)
         self.rows.loaded.connect(self._say_if_empty)
+        self._counted.connect(self._show_sizes)
         office.queue_changed.connect(self.reload)
 
     def reload(self) -> None:
         workspace, product = self._office.workspace, self._office.product
-        status, search = self.status.value, self.search.text()
+        listed, shown = self._listing(), list(self.rows.rows)
 
         def fetch(so_far: Sequence[Queued]) -> list[Queued]:
             before = so_far[-1].id if so_far else None
-            # A search looks through every application, decided or not.
-            return desk.waiting(
-                workspace, product, None if search.strip() else status, search, before, ROWS_A_PAGE
-            )
+            try:
+                self._counted.emit(desk.queue_sizes(workspace, product))
+                return listed(before, ROWS_A_PAGE)
+            except Unreachable as refusal:
+                self.server_lost.emit(refusal)
+                return [] if so_far else shown
 
         self.rows.query(fetch)
-        self.status.setEnabled(not search.strip())
-        for position, (each, size) in enumerate(desk.queue_sizes(workspace, product).items()):
+        self.status.setEnabled(not self.search.text().strip())
+
+    def refresh(self) -> None:
+        """Take up what colleagues have done, leaving the list where it is scrolled to."""
+        workspace, product = self._office.workspace, self._office.product
+        listed, shown = self._listing(), self.rows.rows
+
+        def fetch(_: Progress) -> list[Queued] | None:
+            with suppress(Unreachable):
+                self._counted.emit(desk.queue_sizes(workspace, product))
+                return listed(None, max(len(shown), ROWS_A_PAGE))
+            return None
+
+        def show(found: list[Queued] | None) -> None:
+            if found is None or found == shown or self.rows.rows is not shown or self.rows.runner.is_busy:
+                return
+            if len(shown) < ROWS_A_PAGE == len(found):  # there are now more pages to fetch
+                self.reload()
+                return
+            bar = self.table.verticalScrollBar()
+            position = bar.value()
+            self.rows.reset(found)
+            self.rows.loaded.emit()
+            bar.setValue(position)
+
+        if not self._refresher.is_busy:
+            self._refresher.start(fetch, show)
+
+    def _listing(self) -> Callable[[int | None, int], list[Queued]]:
+        """A search looks through every application, decided or not."""
+        office, search = self._office, self.search.text()
+        status = None if search.strip() else self.status.value
+        return partial(desk.waiting, office.workspace, office.product, status, search)
+
+    def _show_sizes(self, sizes: dict[Status, int]) -> None:
+        for position, (each, size) in enumerate(sizes.items()):
             self.status.setItemText(position, f"{each.title()} ({formats.number(size)})")
 
     def _say_if_empty(self) -> None:

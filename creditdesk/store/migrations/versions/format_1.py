@@ -6,9 +6,13 @@ from alembic import op
 revision = "1"
 down_revision = None
 
+# Sorted by its bytes, as in SQLite, whatever the server's language.
+_TEXT = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
+_APPEND_ONLY = "The decision log is append-only."
+
 
 def _texts(*names: str, nullable: bool = False) -> list[sa.Column[str]]:
-    return [sa.Column(name, sa.Text, nullable=nullable) for name in names]
+    return [sa.Column(name, _TEXT, nullable=nullable) for name in names]
 
 
 def _row_id() -> sa.Column[int]:
@@ -20,7 +24,7 @@ def _product_id() -> sa.Column[int]:
 
 
 def upgrade() -> None:
-    op.create_table("facts", sa.Column("name", sa.Text, primary_key=True), *_texts("value"))
+    op.create_table("facts", sa.Column("name", _TEXT, primary_key=True), *_texts("value"))
     _create_users()
     _create_products()
     _create_queue()
@@ -32,7 +36,7 @@ def upgrade() -> None:
 def _create_users() -> None:
     op.create_table(
         "users",
-        sa.Column("key", sa.Text, primary_key=True),
+        sa.Column("key", _TEXT, primary_key=True),
         *_texts("body", "password_hash"),
         sa.Column("failures", sa.Integer, nullable=False),
         sa.Column("refused_until", sa.Double, nullable=False),
@@ -40,10 +44,10 @@ def _create_users() -> None:
 
 
 def _create_products() -> None:
-    op.create_table("documents", sa.Column("hash", sa.Text, primary_key=True), *_texts("kind", "body"))
+    op.create_table("documents", sa.Column("hash", _TEXT, primary_key=True), *_texts("kind", "body"))
     op.create_table(
         "books",
-        sa.Column("model_hash", sa.Text, sa.ForeignKey("documents.hash"), primary_key=True),
+        sa.Column("model_hash", _TEXT, sa.ForeignKey("documents.hash"), primary_key=True),
         sa.Column("body", sa.LargeBinary, nullable=False),
     )
     op.create_table(
@@ -57,7 +61,7 @@ def _create_products() -> None:
         "activations",
         _row_id(),
         _product_id(),
-        sa.Column("policy_hash", sa.Text, sa.ForeignKey("documents.hash"), nullable=False),
+        sa.Column("policy_hash", _TEXT, sa.ForeignKey("documents.hash"), nullable=False),
         *_texts("activated_at", "activated_by", "note"),
         sa.Index("ix_activations_product_id", "product_id"),
     )
@@ -98,7 +102,7 @@ def _create_log() -> None:
     )
     op.create_table(
         "heads",
-        sa.Column("chain", sa.Text, primary_key=True),
+        sa.Column("chain", _TEXT, primary_key=True),
         sa.Column("sequence", sa.Integer, nullable=False),
         *_texts("hash"),
     )
@@ -106,15 +110,24 @@ def _create_log() -> None:
         "personal",
         sa.Column("entry_id", sa.Integer, sa.ForeignKey("entries.id"), primary_key=True, autoincrement=False),
         *_texts("salt", "body", "reference", "search"),
-        sa.Index("ix_personal_reference", "reference"),
-        sa.Index("ix_personal_search", "search"),
+        # PostgreSQL's usual index refuses a long text.
+        sa.Index("ix_personal_reference", "reference", postgresql_using="hash"),
+        sa.Index("ix_personal_search", "search", postgresql_using="hash"),
     )
+    _keep_log_append_only()
+
+
+def _keep_log_append_only() -> None:
     if op.get_bind().dialect.name == "sqlite":
-        for change in ("update", "delete"):
-            op.execute(
-                f"CREATE TRIGGER entries_no_{change} BEFORE {change} ON entries "
-                "BEGIN SELECT RAISE(ABORT, 'The decision log is append-only.'); END"
-            )
+        changes, refusal = ["update", "delete"], f"BEGIN SELECT RAISE(ABORT, '{_APPEND_ONLY}'); END"
+    else:
+        changes, refusal = ["update", "delete", "truncate"], "EXECUTE FUNCTION refuse_change()"
+        op.execute(
+            "CREATE OR REPLACE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql "
+            f"AS $$ BEGIN RAISE EXCEPTION '{_APPEND_ONLY}'; END $$"
+        )
+    for change in changes:
+        op.execute(f"CREATE TRIGGER entries_no_{change} BEFORE {change} ON entries {refusal}")
 
 
 def _create_outcomes() -> None:

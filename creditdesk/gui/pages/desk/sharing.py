@@ -1,0 +1,104 @@
+"""Keeping the Desk in step with colleagues, and with a server that may come and go."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QApplication, QWidget
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Progress
+from creditdesk.gui.office import Office
+from creditdesk.gui.tasks import Runner
+from creditdesk.gui.widgets.basics import Notice, button, column
+from creditdesk.store.queue import Queued
+from creditdesk.store.refusals import Unreachable
+from creditdesk.workflows import desk
+
+_MS_BETWEEN_LOOKS = 3000
+_News = tuple[bool, desk.ChangedMeanwhile | None]
+
+
+class SharingNotices(QWidget):
+    """Notes above the form. Unlike a dialog, they neither interrupt typing nor repeat themselves."""
+
+    looked = Signal()
+    """The server has answered, and no dialog is open."""
+    mine_wanted = Signal()
+    theirs_wanted = Signal()
+
+    def __init__(self, office: Office, on_form: Callable[[], Queued | None]) -> None:
+        super().__init__()
+        self._office, self._on_form, self._runner = office, on_form, Runner(self)
+        self.keep_mine = button("Keep mine", self.mine_wanted.emit, tip="Save this form over their changes.")
+        self.show_theirs = button("Show theirs", self.theirs_wanted.emit, tip="Drop what you typed here.")
+        self.offline = Notice("decline")
+        self.clash = Notice("refer", "", self.keep_mine, self.show_theirs)
+        self.policy = Notice("refer", "", button("Use it", office.refresh, tip="Work this form out anew."))
+        self.setLayout(column(self.offline, self.clash, self.policy))
+        self.hide()
+        office.product_changed.connect(self._forget_policy)
+        self._timer = QTimer(self, interval=_MS_BETWEEN_LOOKS)
+        self._timer.timeout.connect(self._look_if_shown)
+        if office.workspace.path is None:
+            self._timer.start()
+
+    @property
+    def is_offline(self) -> bool:
+        return not self.offline.isHidden()
+
+    def look(self) -> None:
+        workspace, product, queued = self._office.workspace, self._office.product, self._on_form()
+
+        def ask(_: Progress) -> _News:
+            return desk.is_superseded(workspace, product), desk.change_to(
+                workspace, queued
+            ) if queued else None
+
+        def take(ended: Future[_News]) -> None:
+            try:
+                is_superseded, clash = ended.result()
+            except CreditDeskError as refusal:
+                self.say_offline(refusal)
+                return
+            self._say(self.offline, "")
+            if is_superseded and product is self._office.product:
+                self._say(self.policy, "A new policy was activated. The figures here are from the old one.")
+            if queued is self._on_form():
+                self.say_clash(clash)
+            if QApplication.activeModalWidget() is None:
+                self.looked.emit()
+
+        if not self._runner.is_busy:
+            self._runner.submit(ask, take)
+
+    def _look_if_shown(self) -> None:
+        if (page := self.parentWidget()) and page.isVisible():
+            self.look()
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Note a clash or a lost server on its way past."""
+        try:
+            yield
+        except Unreachable as refusal:
+            self.say_offline(refusal)
+            raise
+        except desk.ChangedMeanwhile as clash:
+            self.say_clash(clash)
+            raise
+
+    def say_offline(self, refusal: CreditDeskError) -> None:
+        self._say(self.offline, f"{refusal} Your typing stays here, and is saved when the server is back.")
+
+    def say_clash(self, clash: desk.ChangedMeanwhile | None) -> None:
+        self.keep_mine.setVisible(isinstance(clash, desk.EditedMeanwhile))
+        self._say(self.clash, str(clash or ""))
+
+    def _forget_policy(self) -> None:
+        self._say(self.policy, "")
+
+    def _say(self, notice: Notice, text: str) -> None:
+        notice.say(text)
+        self.setHidden(all(each.isHidden() for each in (self.offline, self.clash, self.policy)))

@@ -1,0 +1,49 @@
+"""A workspace in one SQLite file."""
+
+import sqlite3
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.store.refusals import DamagedWorkspace, ReadOnlyWorkspace
+
+_SECONDS_TO_WAIT_FOR_A_LOCK = 30
+_CAUSES = {
+    sqlite3.SQLITE_NOTADB: "it is not a CreditDesk workspace, or it is damaged",
+    sqlite3.SQLITE_CORRUPT: "the file is damaged. Restore it from a backup",
+    sqlite3.SQLITE_FULL: "the disk is full. Free some space and try again",
+    sqlite3.SQLITE_IOERR: "the disk reported an error, or is full",
+    sqlite3.SQLITE_READONLY: "the file or its folder is read-only",
+    sqlite3.SQLITE_CANTOPEN: "its folder does not exist or cannot be written",
+    sqlite3.SQLITE_BUSY: "another program is using it. Try again in a moment",
+}
+_KINDS = {sqlite3.SQLITE_CORRUPT: DamagedWorkspace, sqlite3.SQLITE_READONLY: ReadOnlyWorkspace}
+
+
+class OnDisk:
+    begin_reading, begin_writing = "BEGIN", "BEGIN IMMEDIATE"
+
+    def __init__(self, path: Path) -> None:
+        self.location, self.name = str(path), path.stem
+        self.engine = sa.create_engine(
+            "sqlite://", creator=self._connect, poolclass=sa.QueuePool, hide_parameters=True
+        )
+
+    def refusal(self, error: sa.exc.DBAPIError) -> CreditDeskError:
+        code = getattr(error.orig, "sqlite_errorcode", 0) & 0xFF
+        return _KINDS.get(code, CreditDeskError)(
+            f"Cannot use the workspace {self.location}: {_CAUSES.get(code, error.orig)}."
+        )
+
+    def _connect(self) -> sqlite3.Connection:
+        connection = sqlite3.connect(
+            self.location, _SECONDS_TO_WAIT_FOR_A_LOCK, isolation_level=None, check_same_thread=False
+        )
+        try:
+            for pragma in ("synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
+                connection.execute(f"PRAGMA {pragma}")
+        except sqlite3.Error:
+            connection.close()
+            raise
+        return connection

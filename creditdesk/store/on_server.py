@@ -1,0 +1,125 @@
+"""A workspace in a PostgreSQL database."""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.store.address import Address
+from creditdesk.store.refusals import DamagedWorkspace, PasswordNeeded, ReadOnlyWorkspace, Unreachable
+
+_WRITERS_LOCK = int.from_bytes(b"CredDesk")
+_SESSION = {
+    "synchronous_commit": "on",
+    "lock_timeout": "30s",
+    # So that the server soon frees the lock of a writer whose computer has vanished.
+    "tcp_keepalives_idle": 10,
+    "tcp_keepalives_interval": 2,
+    "tcp_keepalives_count": 5,
+}
+_CONNECTION = {
+    "application_name": "CreditDesk",
+    "client_encoding": "utf8",
+    "options": " ".join(f"-c {name}={value}" for name, value in _SESSION.items()),
+    # A silent network is given up within seconds, not the system's quarter of an hour.
+    "connect_timeout": 4,
+    "keepalives_idle": 2,
+    "keepalives_interval": 1,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 5000,
+    # Nothing in the environment may lead to another computer than the one named.
+    "hostaddr": "",
+    "gssencmode": "disable",
+}
+_ASK = "Ask whoever runs the server to"
+_Cause = tuple[type[CreditDeskError], str]
+_BY_STATE: dict[str, _Cause] = {
+    "25006": (ReadOnlyWorkspace, "it is read-only. Connect to the main server, not to a standby"),
+    "42501": (ReadOnlyWorkspace, f"this database user lacks a right. {_ASK} make it the database's owner"),
+    "3F000": (CreditDeskError, f"it has no schema for the tables. {_ASK} create the schema 'public'"),
+    "53100": (CreditDeskError, f"the server's disk is full. {_ASK} free some space"),
+    "55P03": (CreditDeskError, "someone else is making a long change. Try again in a moment"),
+    "XX001": (DamagedWorkspace, f"the database is damaged. {_ASK} restore it from a backup"),
+}
+# A failure to connect has no code, only words. The first that is found counts.
+_BY_WORDS: dict[str, _Cause] = {
+    "no password supplied": (PasswordNeeded, "the server wants a password. Give the database user's"),
+    "authentication failed": (PasswordNeeded, "the user or password was refused. Check both and try again"),
+    "pg_hba.conf": (CreditDeskError, f"this computer is not let in. {_ASK} allow it in pg_hba.conf"),
+    'role "': (CreditDeskError, f"this user cannot sign in. Check its name. {_ASK} create it if it is new"),
+    "not currently accepting": (Unreachable, "the database is closed for now. Try again later"),
+    "permission denied for": (CreditDeskError, f"this user is not let in. {_ASK} grant it CONNECT"),
+    'database "': (CreditDeskError, f"there is no such database. Check its name. {_ASK} create it if new"),
+    "too many": (Unreachable, f"the server is full. Try again. {_ASK} raise max_connections if it lasts"),
+    "certificate": (CreditDeskError, "a certificate is missing or not trusted. Check the ssl options"),
+    "sslmode": (CreditDeskError, "sslmode is not understood. Use require or verify-full"),
+    "support ssl": (CreditDeskError, f"the server offers no encryption. {_ASK} turn on ssl"),
+    "resolve host": (Unreachable, "no server has that name. Check its spelling, and your network"),
+}
+_SILENT: _Cause = (
+    Unreachable,
+    "the server does not answer. Check its name and port, your network and that it is running, then try again",
+)
+_LOST: _Cause = (
+    Unreachable,
+    "the connection was lost. Check your network, see whether your last change was kept, then try again",
+)
+
+
+class OnServer:
+    begin_reading = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
+    # Read committed, so that a writer who has waited for the lock sees what the one before has written.
+    begin_writing = f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})"
+
+    def __init__(self, address: Address) -> None:
+        self._address = address
+        self.location, self.name = str(address), f"{address.database} on {address.host}"
+        try:
+            self.engine = sa.create_engine(
+                "postgresql+psycopg://",
+                creator=self._connect,
+                isolation_level="READ COMMITTED",
+                pool_pre_ping=True,
+                hide_parameters=True,
+            )
+        except ImportError as error:
+            raise CreditDeskError(
+                "A workspace on PostgreSQL needs the extra 'postgres'. "
+                "Install it with: pip install 'creditdesk[postgres]'"
+            ) from error
+
+    def refusal(self, error: sa.exc.DBAPIError) -> CreditDeskError:
+        if error.connection_invalidated:
+            return self._refusal(*_LOST)
+        first_line = str(error.orig).partition("\n")[0].rstrip(".")  # the details may quote a customer's data
+        state = getattr(error.orig, "sqlstate", None) or ""
+        return self._refusal(*_BY_STATE.get(state, (CreditDeskError, first_line)))
+
+    def _refusal(self, kind: type[CreditDeskError], cause: str) -> CreditDeskError:
+        return kind(f"Cannot use the workspace {self.name}: {cause}.")
+
+    def _connect(self) -> Any:
+        import psycopg
+
+        address = self._address
+        settings: dict[str, Any] = {
+            **_CONNECTION,
+            **address.options,
+            "host": address.host,
+            "port": address.port,
+            "dbname": address.database,
+            "user": address.user,
+            "password": address.password or None,
+        }
+        try:
+            connection = psycopg.connect(**settings)
+        except (psycopg.Error, UnicodeError) as error:
+            said = str(error).lower()
+            cause = next((cause for words, cause in _BY_WORDS.items() if words in said), _SILENT)
+            raise self._refusal(*cause) from None  # the driver's error holds the password
+        if connection.info.parameter_status("server_encoding") != "UTF8":
+            connection.close()
+            raise self._refusal(
+                CreditDeskError, f"it cannot hold every name. {_ASK} create it with ENCODING 'UTF8'"
+            )
+        return connection

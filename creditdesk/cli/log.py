@@ -56,16 +56,19 @@ def export(
 
 @log.command()
 @shared.workspace_option(required=True)
+@click.option("--expect", metavar="HASH", help="The latest hash of an earlier export, to show a cut tail.")
 @shared.json_option
-def verify(workspace: str, as_json: bool) -> None:
+def verify(workspace: str, expect: str | None, as_json: bool) -> None:
     """Check that no entry was changed, removed or moved. Exits 1 on damage."""
     from creditdesk.store.verify import Verification
     from creditdesk.store.workspace import DamagedWorkspace
     from creditdesk.workflows import audit
 
+    if expect is not None and not expect.strip():
+        raise CreditDeskError("--expect is empty. Give the latest hash of an earlier export.")
     try:
         with shared.signed_in(workspace) as opened, shared.progress_bar("Verifying") as progress:
-            result = audit.verify(opened, progress)
+            result = audit.verify(opened, progress, expected=expect)
     except DamagedWorkspace as damage:
         result = Verification(faults=[str(damage)])
     say(

@@ -1,0 +1,228 @@
+"""Backups in the window: the daily one, the list, and restoring."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.people import Action
+from creditdesk.engine.progress import Cancelled, Progress
+from creditdesk.gui import formats, messages
+from creditdesk.gui.admin.sign_in import FormDialog, signed_in
+from creditdesk.gui.tasks import Runner, wait_for
+from creditdesk.gui.widgets.basics import button, column, label, row
+from creditdesk.gui.widgets.settings_form import SettingsForm
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.store.address import is_address
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import access, backups, products, restoring
+from creditdesk.workflows.backups import Backup
+from creditdesk.workflows.restoring import Lacking, Restoration
+
+if TYPE_CHECKING:
+    from creditdesk.gui.window import MainWindow
+
+T = TypeVar("T")
+FIRST_LOOK_MS, _LATER_LOOKS_MS = 5_000, 3_600_000
+
+
+class _Automatic(QTimer):
+    """Waits until starting is over, then looks hourly, since a window may stay open for days."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window, self._last_failure, self.runner = window, "", Runner(self)
+        self.timeout.connect(self._look)
+
+    def _look(self) -> None:
+        self.setInterval(_LATER_LOOKS_MS)
+        workspace = self._window.workspace
+        if self._window.isVisible():
+            self.runner.submit(lambda progress: backups.back_up_if_due(workspace, progress), self._report)
+
+    def _report(self, ended: Future[Path | None]) -> None:
+        try:
+            ended.result()
+            self._last_failure = ""
+        except CreditDeskError as refusal:
+            if str(refusal) != self._last_failure:
+                self._last_failure = str(refusal)
+                messages.tell(self._window, f"Today's backup failed.\n\n{refusal}", is_warning=True)
+
+
+def start_automatic(window: "MainWindow") -> None:
+    stop_automatic(window)
+    (window.findChild(_Automatic) or _Automatic(window)).start(FIRST_LOOK_MS)
+
+
+def stop_automatic(window: "MainWindow") -> None:
+    """For before the workspace closes. Waits for a backup under way to stop."""
+    for timer in window.findChildren(_Automatic):
+        timer.stop()
+        timer.runner.shut_down()
+        timer.runner.deleteLater()
+        timer.runner = Runner(timer)
+
+
+class BackupsDialog(QDialog):
+    """Is accepted once a backup is `chosen` to restore."""
+
+    def __init__(self, parent: QWidget | None, lead: str, found: list[Backup], *tools: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Backups")
+        self.resize(760, 440)
+        self.lead, self.chosen = label(lead), Path()
+        self.backups = TableView[Backup](
+            "Backups",
+            [
+                Col("Made", lambda backup: formats.moment(backup.made_at), stretch=True),
+                Col("Size", lambda backup: f"{formats.number(backup.size / 1e6, 1)} MB", numeric=True),
+            ],
+        )
+        buttons = row(
+            *tools,
+            None,
+            button("Restore…", self.restore),
+            button("Restore from a file…", self.restore_file),
+            button("Close", self.reject, primary=True),
+        )
+        self.setLayout(column(self.lead, (self.backups, 1), buttons, margin=14))
+        self.display(found)
+
+    def display(self, found: list[Backup]) -> None:
+        self.backups.source.reset(found)
+        self.backups.selectRow(0)
+
+    def restore(self) -> None:
+        if self.backups.current is None:
+            raise CreditDeskError("There is no backup in the list to restore.")
+        self.chosen = self.backups.current.path
+        self.accept()
+
+    def restore_file(self) -> None:
+        self.chosen = messages.file_to_open(self, "Restore from a file", "Backups (*.backup);;All files (*)")
+        self.accept()
+
+    def run(self) -> Path | None:
+        is_chosen = self.exec()
+        self.deleteLater()
+        return self.chosen if is_chosen else None
+
+
+class ManagingDialog(BackupsDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace) -> None:
+        tools = {"Back up now": self.back_up, "Move…": self.move_folder, "Number kept…": self.edit_number}
+        super().__init__(parent, "", [], *(button(text, act) for text, act in tools.items()))
+        self._workspace = workspace
+        self._list()
+
+    def back_up(self) -> None:
+        wait_for(self, "Backing up…", lambda progress: backups.back_up(self._workspace, progress))
+        self._list()
+
+    def move_folder(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self, "Keep backups in"):
+            wanted = backups.schedule(self._workspace).changed({"folder": folder})
+            try:
+                wait_for(
+                    self, "Moving…", lambda progress: backups.set_schedule(self._workspace, wanted, progress)
+                )
+            finally:
+                self._list()
+
+    def edit_number(self) -> None:
+        form = SettingsForm(backups.schedule(self._workspace), {"": ["keep"]})
+
+        def submit() -> None:
+            if not form.is_valid:
+                raise CreditDeskError("Correct the number.")
+            backups.set_schedule(self._workspace, form.record)
+
+        FormDialog(self, "Backups", "Save", submit, form).run()
+        self._list()
+
+    def _list(self) -> None:
+        planned, folder = backups.schedule(self._workspace), backups.folder_of(self._workspace)
+        self.lead.setText(
+            f"A backup is made each day of use, and the newest {planned.keep:,} are kept in\n{folder}"
+            + "\nThat is beside the workspace. Move them to another disk, in case this one fails."
+            * (not planned.folder)
+        )
+        self.display(backups.listed(folder))
+
+
+def manage_backups(window: "MainWindow", workspace: Workspace) -> None:
+    access.check(workspace, Action.ADMINISTER)
+    path = backups.file_of(workspace)
+    if (backup := ManagingDialog(window, workspace).run()) is None:
+        return
+    product_id = window.product.value
+    window.show_product(None)  # saves what was being typed, into the file that is kept
+    stop_automatic(window)
+    try:
+        outcome = _restore(window, workspace, backup)
+    except BaseException:
+        window.show_product(product_id)
+        start_automatic(window)
+        raise
+    restored = products.open_workspace(path)
+    restored.signed_in = workspace.signed_in
+    window.switch_to(restored)
+    messages.tell(window, outcome)
+
+
+def offer_restore(parent: QWidget | None, path: Path | str) -> bool:
+    """Whether a backup now stands in for a workspace that would not open. Asks nothing unless it is damaged."""
+    file = Path(path).expanduser()
+    try:
+        if is_address(path) or not _waiting(parent, "Checking…", lambda _: restoring.needs_restoring(file)):
+            return False
+    except CreditDeskError:
+        return False
+    found = backups.listed(*backups.folders_for(file))
+    if not found and not file.exists():
+        return False
+    lead = f"{file.name} is damaged or missing. A manager can put a backup in its place."
+    while backup := BackupsDialog(parent, lead, found).run():
+        try:
+            messages.tell(parent, _restore(parent, file, backup))
+        except Cancelled:
+            continue
+        except CreditDeskError as refusal:
+            messages.tell(parent, str(refusal), is_warning=True)
+        else:
+            return True
+    return False
+
+
+def _restore(parent: QWidget | None, target: Workspace | Path, backup: Path) -> str:
+    with _waiting(
+        parent, "Checking the backup…", lambda progress: Restoration(target, backup, progress)
+    ) as ready:
+        signed_in(parent, ready.copy)
+        lacking, notes = _waiting(parent, "Comparing…", lambda _: ready.compare())
+        table = TableView[Lacking](
+            "Decisions that the backup lacks",
+            [
+                Col("Not in the backup", lambda item: item.reference, stretch=True),
+                Col("When", lambda item: formats.moment(item.recorded_at)),
+                Col("Decision", lambda item: item.decision.capitalize()),
+                Col("Officer", lambda item: item.officer),
+            ],
+        )
+        table.display(lacking)
+        dialog = FormDialog(parent, "Restore", "Restore", lambda: None, label("\n\n".join(notes)), (table, 9))
+        dialog.setMinimumWidth(600)
+        table.setHidden(not lacking)
+        dialog.run()
+        return restoring.in_words(_waiting(parent, "Restoring…", lambda _: ready.finish()))
+
+
+def _waiting(parent: QWidget | None, title: str, job: Callable[[Progress], T]) -> T:
+    """At starting there is no window yet."""
+    owner = parent or QWidget()
+    return wait_for(owner, title, job)

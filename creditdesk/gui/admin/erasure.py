@@ -1,0 +1,103 @@
+"""Erasing personal data, and checking the log against a hash from an earlier export."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QAbstractItemView
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.people import Action
+from creditdesk.gui import formats, messages
+from creditdesk.gui.admin.sign_in import FormDialog
+from creditdesk.gui.tasks import wait_for
+from creditdesk.gui.widgets.basics import label
+from creditdesk.gui.widgets.settings_form import SettingsForm
+from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.store.erasure import Who
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import access, audit, erasure
+
+if TYPE_CHECKING:
+    from creditdesk.gui.window import MainWindow
+
+
+def erase_person(window: "MainWindow", workspace: Workspace) -> None:
+    access.check(workspace, Action.ADMINISTER)
+    if window.pages:
+        window.pages.flush()
+    words = messages.ask_text(window, "The reference or name of the person to erase:")
+    found = wait_for(window, "Looking…", lambda _: erasure.find(workspace, words))
+    if not found:
+        raise CreditDeskError(f"Nobody in the log, the queue or the accounts matches '{words}'.")
+    table = TableView[Who](
+        "People found",
+        [
+            Col("Reference", lambda who: who[0]),
+            Col("Name", lambda who: who[1], stretch=True),
+            Col("Decisions", lambda who: formats.number(len(found[who].entries)), numeric=True),
+            Col("In the queue", lambda who: formats.number(len(found[who].applications)), numeric=True),
+            Col("Accounts", lambda who: formats.number(len(found[who].accounts)), numeric=True),
+        ],
+    )
+    table.setSelectionMode(QAbstractItemView.SelectionMode.MultiSelection)
+    table.display(list(found))
+    chosen: set[Who] = set()
+
+    def submit() -> None:
+        chosen.update(table.source.rows[index.row()] for index in table.selectionModel().selectedRows())
+        if not chosen:
+            raise CreditDeskError("Click at least one row.")
+
+    lead = label("Click every row that is this person. Two people can share a name.")
+    dialog = FormDialog(window, "Erase a person", "Continue…", submit, lead, (table, 9))
+    dialog.resize(680, 420)
+    dialog.run()
+    _erase(
+        window,
+        workspace,
+        wait_for(window, "Looking…", lambda _: erasure.plan_person(workspace, words, chosen)),
+    )
+
+
+def erase_expired(window: "MainWindow", workspace: Workspace) -> None:
+    access.check(workspace, Action.ADMINISTER)
+    form = SettingsForm(erasure.retention(workspace), {"": ["months"]})
+
+    def submit() -> None:
+        if not form.is_valid:
+            raise CreditDeskError("Correct the number of months.")
+
+    lead = label(
+        "Older applications lose their reference, name and details. Import outcomes first: they are matched by "
+        "reference, so a loan that is still running can no longer be followed."
+    )
+    FormDialog(window, "Erase expired records", "Continue…", submit, lead, form).run()
+    period = form.record
+    _erase(window, workspace, wait_for(window, "Looking…", lambda _: erasure.plan_expired(workspace, period)))
+
+
+def _erase(window: "MainWindow", workspace: Workspace, plan: erasure.Plan) -> None:
+    question = "\n\n".join(
+        filter(None, ("Erase for good? This cannot be undone.", plan.summary, plan.warning))
+    )
+    messages.choose(window, question, {"erase": "Erase anyway" if plan.warning else "Erase"})
+    product_id = window.product.value
+    window.show_product(None)  # or the Desk would save the application on its screen again
+    try:
+        notes = wait_for(window, "Erasing…", lambda _: erasure.erase(workspace, plan, knowingly=True))
+    finally:
+        window.show_product(product_id)
+    messages.tell(window, "\n\n".join([f"Erased. {plan.summary}", *notes]))
+
+
+def verify_against_hash(window: "MainWindow", workspace: Workspace) -> None:
+    access.check(workspace, Action.READ)
+    expected = messages.ask_text(
+        window, "Paste “Latest hash of the log” from an earlier export's About sheet:"
+    )
+    if not expected:
+        raise CreditDeskError("No hash was given, so nothing was checked.")
+    result = wait_for(
+        window, "Verifying…", lambda progress: audit.verify(workspace, progress, expected=expected)
+    )
+    intact = f"The log is intact, and holds the entry with that hash. Decisions read: {result.decisions:,}."
+    messages.tell(window, "\n".join(result.faults[:10]) or intact, is_warning=not result.ok)

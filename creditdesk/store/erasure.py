@@ -1,0 +1,186 @@
+"""Finding every row that holds a person, and removing it. The chain holds only a salted hash, so it stays valid."""
+
+import json
+import uuid
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import sqlalchemy as sa
+
+from creditdesk.store import accounts
+from creditdesk.store.chains import Sealed
+from creditdesk.store.encoding import matches, timestamp, to_json
+from creditdesk.store.tables import applications, entries, facts, personal, portfolios
+from creditdesk.store.workspace import set_fact
+
+RECEIPT = "erasure:"
+"""Begins the facts that say which rows were erased, by number and hash alone."""
+_LAYOUTS = "import columns:"
+_KEYS_AT_A_TIME = 2000
+
+Who = tuple[str, str]
+"""A reference and a name."""
+
+
+@dataclass(frozen=True)
+class Held:
+    entries: set[str] = field(default_factory=set)
+    applications: set[int] = field(default_factory=set)
+    accounts: set[tuple[int, str]] = field(default_factory=set)
+    """Each is a product and an account of it."""
+
+
+def search(db: sa.Connection, words: str) -> dict[Who, Held]:
+    found: dict[Who, Held] = defaultdict(Held)
+    logged = sa.select(entries.c.hash, personal.c.body).join_from(personal, entries)
+    for entry_hash, body in db.execute(logged.where(*matches(personal.c.search, words))):
+        found[_who(json.loads(body)["application"])].entries.add(entry_hash)
+    queued = sa.select(applications.c.id, applications.c.body)
+    for number, body in db.execute(queued.where(*matches(applications.c.search, words))):
+        found[_who(json.loads(body))].applications.add(number)
+    wanted = words.casefold().split()
+    for product_id, who, _ in _accounts(db):
+        if all(word in "\n".join(who).casefold() for word in wanted):
+            found[who].accounts.add((product_id, who[0]))
+    return dict(found)
+
+
+def whole(db: sa.Connection, parts: Collection[Held]) -> Held:
+    """With the referrals and corrections of the same applications, where the name may be spelt otherwise."""
+    numbers = {number for part in parts for number in part.applications}
+    hashes = {name for part in parts for name in part.entries}
+    latest = _latest_entries(db)
+    hashes = _linked(db, hashes | {latest[number] for number in numbers & latest.keys()})
+    return Held(
+        hashes & _unerased(db),
+        numbers | {number for number, name in latest.items() if name in hashes},
+        {account for part in parts for account in part.accounts},
+    )
+
+
+def older_than(db: sa.Connection, cutoff: datetime) -> Held:
+    """An application's age is that of its latest decision."""
+    is_old = entries.c.recorded_at < timestamp(cutoff)
+    young = _linked(db, set(db.scalars(sa.select(entries.c.hash).where(~is_old))))
+    old = set(db.scalars(sa.select(entries.c.hash).where(is_old))) - young
+    numbers = {number for number, name in _latest_entries(db).items() if name in old}
+    # A draft has no date, but it arrived before every application with a higher number.
+    drafts = applications.c.entry_hash.is_(None) & (applications.c.id < max(numbers, default=0))
+    numbers |= set(db.scalars(sa.select(applications.c.id).where(drafts)))
+    references = db.execute(
+        sa.select(personal.c.reference, entries.c.hash).join_from(personal, entries)
+    ).all()
+    expired = {text for text, name in references if name in old}
+    expired -= {text for text, name in references if name not in old}
+    closed = {
+        (product, who[0]) for product, who, is_closed in _accounts(db) if is_closed and who[0] in expired
+    }
+    return Held(old & {name for _, name in references}, numbers, closed)
+
+
+def count_since(db: sa.Connection, hashes: set[str], moment: datetime) -> int:
+    recent = sa.select(entries.c.hash).where(entries.c.recorded_at >= timestamp(moment))
+    return len(hashes.intersection(db.scalars(recent)))
+
+
+def erase(db: sa.Connection, held: Held) -> None:
+    _remove_rows(db, held.entries, held.applications)
+    products = sorted({product_id for product_id, _ in held.accounts})
+    for product_id in products:
+        if kept := accounts.get(db, product_id):
+            stays = np.array([(product_id, text) not in held.accounts for text in kept.ids])
+            accounts.keep(db, product_id, kept.take(stays))
+    receipt = {
+        "entries": sorted(held.entries),
+        "applications": sorted(held.applications),
+        "products": products,
+    }
+    set_fact(db, RECEIPT + uuid.uuid4().hex, to_json(receipt))
+
+
+def receipts(db: sa.Connection) -> dict[str, str]:
+    return {
+        row.name: row.value for row in db.execute(sa.select(facts).where(facts.c.name.startswith(RECEIPT)))
+    }
+
+
+def erase_again(db: sa.Connection, name: str, text: str) -> None:
+    """In an older copy. A receipt does not say whose account went, so that product's imported accounts all go."""
+    receipt = json.loads(text)
+    held = whole(db, [Held(set(receipt["entries"]), set(receipt["applications"]))])
+    _remove_rows(db, held.entries, held.applications)
+    db.execute(sa.delete(portfolios).where(portfolios.c.product_id.in_(receipt["products"])))
+    set_fact(db, name, text)
+
+
+def without_erased(db: sa.Connection, arriving: Sequence[Sealed]) -> list[Sealed]:
+    """A restored workspace may lack an entry that was erased, and an old export would bring it back whole."""
+    erased = {name for text in receipts(db).values() for name in json.loads(text)["entries"]}
+    return [replace(item, salt=None, personal=None) if item.hash in erased else item for item in arriving]
+
+
+def _remove_rows(db: sa.Connection, hashes: set[str], numbers: set[int]) -> None:
+    texts: set[str] = set()
+    for part in _parts(hashes):
+        theirs = personal.c.entry_id.in_(sa.select(entries.c.id).where(entries.c.hash.in_(part)))
+        texts.update(db.scalars(sa.delete(personal).where(theirs).returning(personal.c.search)))
+    for part in _parts(numbers):
+        queued = sa.delete(applications).where(applications.c.id.in_(part))
+        texts.update(db.scalars(queued.returning(applications.c.search)))
+    # A remembered import keeps some headings of its file, and a customer's row can be mistaken for those.
+    labels = {label for text in texts for label in text.split("\n") if label}
+    for row in db.execute(sa.select(facts).where(facts.c.name.startswith(_LAYOUTS))).all():
+        if not labels.isdisjoint(_texts(json.loads(row.value))):
+            db.execute(sa.delete(facts).where(facts.c.name == row.name))
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
+    elif isinstance(value, str):
+        yield value.casefold()
+
+
+def _parts(keys: Iterable[Any]) -> Iterator[list[Any]]:
+    ordered = sorted(keys)
+    return (ordered[start : start + _KEYS_AT_A_TIME] for start in range(0, len(ordered), _KEYS_AT_A_TIME))
+
+
+def _who(application: dict[str, Any]) -> Who:
+    return application["reference"], application["name"]
+
+
+def _accounts(db: sa.Connection) -> Iterator[tuple[int, Who, bool]]:
+    for product_id in accounts.products_with_accounts(db):
+        if kept := accounts.get(db, product_id):
+            for row, text in enumerate(kept.ids):
+                yield product_id, (text, kept.name(row)), bool(kept.is_closed[row])
+
+
+def _unerased(db: sa.Connection) -> set[str]:
+    return set(db.scalars(sa.select(entries.c.hash).join_from(personal, entries)))
+
+
+def _latest_entries(db: sa.Connection) -> dict[int, str]:
+    decided = sa.select(applications.c.id, applications.c.entry_hash).where(
+        applications.c.entry_hash.is_not(None)
+    )
+    return {row.id: row.entry_hash for row in db.execute(decided)}
+
+
+def _linked(db: sa.Connection, hashes: set[str]) -> set[str]:
+    neighbours = defaultdict(list)
+    followers = sa.select(entries.c.hash, entries.c.body).where(entries.c.body.contains('"follows":"'))
+    for name, body in db.execute(followers):
+        if earlier := json.loads(body).get("follows"):
+            neighbours[name].append(earlier)
+            neighbours[earlier].append(name)
+    reached, edge = set(hashes), hashes
+    while edge := {other for name in edge for other in neighbours.get(name, ())} - reached:
+        reached |= edge
+    return reached

@@ -135,7 +135,7 @@ def _everything(workspace: Workspace, progress: Progress) -> Iterator[Sealed]:
 
 def _versions(db: sa.Connection) -> dict[str, tuple[str, bool]]:
     """This workspace's policies in words, by hash, and whether each is active."""
-    found = {}
+    found: dict[str, tuple[str, bool]] = {}
     for product_id in catalogue.product_names(db):
         *earlier, active = catalogue.history(db, product_id)
         found |= {item.policy_hash: (f"Version {item.version}, outdated", False) for item in earlier}

@@ -104,7 +104,14 @@ def test_a_model_that_is_read_scores_everyone(method, settings):
             assert ((risk >= 0) & (risk <= 1)).all()
 
 
-@pytest.mark.parametrize("kind", [{"chain": REFERENCE_CHAIN}, {"line": {}}])
+CONDITIONS = [
+    {"field": "loan.payment", "divided_by": "loan.amount", "comparison": ">", "value": 0.05},
+    {"field": "Housing", "comparison": "is one of", "value": ["Rent"]},
+]
+RULE = {"name": "Stretched", "action": "refer", "wording": "Payments too high", "conditions": CONDITIONS}
+
+
+@pytest.mark.parametrize("kind", [{"chain": REFERENCE_CHAIN}, {"line": {}}, {"rules": [RULE]}])
 def test_a_policy_that_is_read_decides_or_refuses(model, applicants, kind):
     text, table = policy_to_text(Policy().changed(kind)), Table.from_frame(applicants[:3])
     for policy in survivors(policy_from_text, damaged(text, tomllib.loads, tomli_w.dumps)):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from creditdesk.cli import shared
-from creditdesk.cli.chain import _meanings, _pairs
+from creditdesk.cli.chain import as_pairs, status_meanings
 from creditdesk.cli.shared import Command, say
 from creditdesk.engine.errors import CreditDeskError
 
@@ -49,7 +49,7 @@ _OPTIONS = (
         "column_map",
         metavar="STATUS=MEANING",
         multiple=True,
-        callback=_pairs,
+        callback=as_pairs,
         help="The meaning is months late, default, closed or unknown. Repeats.",
     ),
 )
@@ -67,7 +67,7 @@ def reads_accounts(command: Command) -> Command:
         said = {key.removeprefix("column_"): arguments.pop(key) for key in keys}
         file = read_histories(table, _history_layout(table, said))
         layout = _account_layout(table, file.layout, said)
-        accounts, problems = read_accounts(file, _meanings(file, said["unit"], said["map"]), layout)
+        accounts, problems = read_accounts(file, status_meanings(file, said["unit"], said["map"]), layout)
         used = {"Status": layout.history.statuses, "Balance": layout.balances, "Payment": layout.payments}
         used |= {"Limit": (layout.limit,) if layout.limit else (), "Other details": layout.details}
         say(*(f"{what}: {', '.join(columns) or 'no column'}." for what, columns in used.items()))

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _MOST_SHOWN = 20
 
 
-def _pairs(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+def as_pairs(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
     if malformed := [pair for pair in pairs if "=" not in pair]:
         raise click.BadParameter(f"'{malformed[0]}' is not of the form {param.metavar}.")
     return {key.strip(): value.strip() for key, _, value in (pair.rpartition("=") for pair in pairs)}
@@ -44,14 +44,14 @@ def _pairs(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -
     "stated",
     metavar="STATUS=MEANING",
     multiple=True,
-    callback=_pairs,
+    callback=as_pairs,
     help="The meaning is months late, default, closed or unknown. Repeats.",
 )
 @click.option("--applicants", type=FILE, help="The accounts' characteristics, joined by id.")
 @click.option("--use", metavar="COLUMN", multiple=True, help="A characteristic to try. Repeats.")
 @click.option("--segment", metavar="COLUMN", help="Also learn a chain for each value of this column.")
 @click.option("--against", type=FILE, help="A matrix to test against, with statuses down and across.")
-@click.option("--set", "settings", metavar="KEY=VALUE", multiple=True, callback=_pairs, help="Repeats.")
+@click.option("--set", "settings", metavar="KEY=VALUE", multiple=True, callback=as_pairs, help="Repeats.")
 @click.option("--out", type=FILE, help="The chain file to write.")
 @shared.json_option
 def chain(
@@ -89,7 +89,7 @@ def chain(
     tests = histories.tests(None if given is None else chains.given_matrix(given, histories.statuses))
     details = _details(file, applicants, use, segment)
     try:
-        meanings = _meanings(file, unit, stated)
+        meanings = status_meanings(file, unit, stated)
         with shared.progress_bar("Learning") as progress:
             study = chains.learn_study(file, meanings, chosen, details, progress)
         say(*study.notes, *(f"Warning: {warning}" for warning in study.warnings))
@@ -119,7 +119,7 @@ def _details(file: "HistoryFile", path: Path | None, use: tuple[str, ...], segme
     return account_details.read_details(file, table, account_details.propose_join(file, table), use, segment)
 
 
-def _meanings(file: "HistoryFile", unit: str | None, stated: dict[str, str]) -> "dict[str, Meaning]":
+def status_meanings(file: "HistoryFile", unit: str | None, stated: dict[str, str]) -> "dict[str, Meaning]":
     from creditdesk.engine.delinquency.learning.learn import NothingToLearn
     from creditdesk.workflows import statuses
 
@@ -128,7 +128,7 @@ def _meanings(file: "HistoryFile", unit: str | None, stated: dict[str, str]) -> 
     proposed = {**statuses.propose_meanings(values, in_days), **statuses.stated_meanings(values, stated)}
     if unknown := [value for value, meaning in proposed.items() if meaning is None]:
         raise NothingToLearn(
-            f"To learn a chain for decisions, say what {', '.join(map(repr, unknown[:_MOST_SHOWN]))} means, as in "
+            f"Say what {', '.join(map(repr, unknown[:_MOST_SHOWN]))} means, as in "
             f'--map "{unknown[0]}=1". A meaning is a number of months late, default, closed or unknown.'
         )
     meanings = {value: meaning for value, meaning in proposed.items() if meaning is not None}

@@ -11,7 +11,7 @@ from creditdesk.engine.errors import Problem
 from creditdesk.engine.revolving.portfolio import NAME, WRITTEN_OFF, Portfolio
 from creditdesk.engine.text import match_key
 from creditdesk.workflows.account_layout import AccountLayout, Outcome
-from creditdesk.workflows.histories import HistoryFile, _months_in_column, _months_in_names
+from creditdesk.workflows.histories import HistoryFile, months_in_column, months_in_names
 
 _MOST_MONTHS = 120
 _AS_MONTHS_LATE: dict[Meaning, float] = {"default": WRITTEN_OFF, "closed": np.nan, "unknown": np.nan}
@@ -30,14 +30,14 @@ class _Grid:
             np.maximum.at(self._last, histories.account, histories.month)
         self.width = min(int((self._last[histories.account] - histories.month).max()) + 1, _MOST_MONTHS)
         if layout.month:
-            month = _months_in_column(table, layout.month, layout.newest_first).numbers
+            month = months_in_column(table, layout.month, layout.newest_first).numbers
             set_aside = {problem.row for problem in file.problems}
             usable = (account >= 0) & ~np.isnan(month) & ~np.isin(np.arange(len(table)), list(set_aside))
             rows = np.flatnonzero(usable)[np.argsort(month[usable], kind="stable")]
             self._cells = [(rows, account[rows], month[rows].astype(np.int64))]
         else:
             step = -1 if layout.newest_first else 1
-            months = _months_in_names(layout.statuses[::step]).numbers[::step]
+            months = months_in_names(layout.statuses[::step]).numbers[::step]
             rows = np.flatnonzero((account >= 0) & ~pd.Series(account).duplicated().to_numpy())
             self._cells = [(rows, account[rows], np.full(len(rows), int(month))) for month in months]
         self.latest_rows = np.full(histories.accounts, -1)

@@ -72,7 +72,7 @@ def end_trial(workspace: Workspace, product: Product) -> Trial:
     return trial
 
 
-def export_arms(trial: Trial, accounts: Accounts, path: Path) -> None:
+def export_arms(trial: Trial, accounts: Accounts, path: Path, workspace: Workspace | None = None) -> None:
     table = pd.DataFrame(
         {
             "id": accounts.ids,
@@ -88,7 +88,13 @@ def export_arms(trial: Trial, accounts: Accounts, path: Path) -> None:
         Heading("Limit to set", "money"),
     ]
     note = f"Trial of {trial.policy}, started on {trial.started}. A limit of 0 allows no more spending."
-    write_either(path, table, [Sheet("Arms", headings, table.itertuples(index=False), note=note)])
+    write_either(
+        workspace,
+        path,
+        "Arms of a trial",
+        table,
+        [Sheet("Arms", headings, table.itertuples(index=False), note=note)],
+    )
 
 
 def _latest(db: Connection, product: Product) -> Trial | None:

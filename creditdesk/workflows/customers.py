@@ -31,10 +31,10 @@ from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import desk
 from creditdesk.workflows.access import acting, exporting
 from creditdesk.workflows.batch import results_format
+from creditdesk.workflows.intake import HISTORY
 from creditdesk.workflows.products import Product
 from creditdesk.workflows.workbooks import about
 
-HISTORY = "History with us"
 """The unscored detail of an application that summarises the customer's account."""
 
 

@@ -30,7 +30,7 @@ class HistoryFile:
 
 
 @dataclass(frozen=True)
-class _Months:
+class Months:
     numbers: Floats
     name: Callable[[int], str]
     share_a_calendar: bool = True
@@ -46,13 +46,13 @@ def read_histories(table: Table, layout: HistoryLayout) -> HistoryFile:
     problems = _blanks(table, layout.id, account < 0) if layout.id else []
     problems += [problem for column in layout.statuses for problem in table.texts(column).problems]
     if layout.month:
-        months = _months_in_column(table, layout.month, layout.newest_first)
+        months = months_in_column(table, layout.month, layout.newest_first)
         unread = np.isnan(months.numbers)
         unread[[problem.row for problem in months.problems]] = False
         problems += [*months.problems, *_blanks(table, layout.month, unread)]
         month = months.numbers
     else:
-        months = _months_in_names(layout.statuses[::-1] if layout.newest_first else layout.statuses)
+        months = months_in_names(layout.statuses[::-1] if layout.newest_first else layout.statuses)
         month = np.repeat(months.numbers[::-1] if layout.newest_first else months.numbers, len(table))
         account, rows = np.tile(account, len(layout.statuses)), np.tile(rows, len(layout.statuses))
 
@@ -123,7 +123,7 @@ def _statuses(table: Table, columns: tuple[str, ...]) -> tuple[Ints, tuple[str, 
     return np.concatenate(codes), tuple(statuses)
 
 
-def _months_in_column(table: Table, column: str, counts_back: bool) -> _Months:
+def months_in_column(table: Table, column: str, counts_back: bool) -> Months:
     if table.kind(column) == "number":
         parsed = table.numbers(column)
         numbers, sample = parsed.values, parsed.values[:: max(1, len(table) // 1000)]
@@ -135,23 +135,23 @@ def _months_in_column(table: Table, column: str, counts_back: bool) -> _Months:
             numbers[odd] = np.nan
             sign = -1 if counts_back else 1
             is_calendar = counts_back or not (numbers > 0).any()
-            return _Months(
+            return Months(
                 sign * numbers, lambda n: f"month {sign * n}", is_calendar, (*parsed.problems, *wrong)
             )
     dates = table.dates(column)
     months = dates.values.astype("datetime64[M]").astype(np.int64)
-    return _Months(np.where(np.isnat(dates.values), np.nan, months), _calendar_month, problems=dates.problems)
+    return Months(np.where(np.isnat(dates.values), np.nan, months), _calendar_month, problems=dates.problems)
 
 
-def _months_in_names(columns: tuple[str, ...]) -> _Months:
+def months_in_names(columns: tuple[str, ...]) -> Months:
     """Columns are a month apart, unless their names are dates that say otherwise."""
     dated = [month for column in columns if (month := month_in_name(column)) is not None]
     if len(dated) < len(columns):
-        return _Months(np.arange(len(columns), dtype=float), lambda month: columns[month])
+        return Months(np.arange(len(columns), dtype=float), lambda month: columns[month])
     for (earlier, month), (later, following) in pairwise(zip(columns, dated, strict=True)):
         if following <= month:
             raise CreditDeskError(f"'{later}' is not a later month than '{earlier}'. Check the time order.")
-    return _Months(np.array(dated, dtype=float), _calendar_month)
+    return Months(np.array(dated, dtype=float), _calendar_month)
 
 
 def _calendar_month(month: int) -> str:

@@ -23,6 +23,7 @@ FIELD_ROLES = {
     "term": Role.TERM,
     "rate": Role.RATE,
 }
+HISTORY = "History with us"
 REPAID_LOANS_HEADER = "Loans repaid with us"
 _KEPT_UNSCORED = (Role.CONTACT, Role.PROTECTED)
 

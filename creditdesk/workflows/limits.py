@@ -13,11 +13,10 @@ from creditdesk.engine.revolving.limit_matrix import LimitMatrix, LimitStudy
 from creditdesk.engine.revolving.limit_settings import LimitSettings
 from creditdesk.engine.settings import settings_of
 from creditdesk.files.csv_out import write_csv
-from creditdesk.files.disk import replacing
 from creditdesk.reports.limits import limit_sheets, states_table
 from creditdesk.reports.workbook import Figure, Sheet, about_sheet, write_workbook
 from creditdesk.store.workspace import Workspace, fact, set_fact
-from creditdesk.workflows.access import acting
+from creditdesk.workflows.access import acting, exporting
 from creditdesk.workflows.products import Product
 
 
@@ -44,7 +43,7 @@ def keep_plan(workspace: Workspace, product: Product, plan: LimitPlan) -> None:
         set_fact(db, f"limits:{product.id}", plan.model_dump_json())
 
 
-def export_limits(study: LimitStudy, limits: Floats, path: Path) -> None:
+def export_limits(study: LimitStudy, limits: Floats, path: Path, workspace: Workspace | None = None) -> None:
     facts = [
         ("Accounts", study.source),
         ("Value of the matrix, for an account", Figure(study.value(limits), "money")),
@@ -56,13 +55,16 @@ def export_limits(study: LimitStudy, limits: Floats, path: Path) -> None:
         ),
         *(("Warning", warning) for warning in study.warnings()),
     ]
-    write_either(path, states_table(study, limits), [*limit_sheets(study, limits), about_sheet(facts)])
+    sheets = [*limit_sheets(study, limits), about_sheet(facts)]
+    write_either(workspace, path, "Limit matrix", states_table(study, limits), sheets)
 
 
-def write_either(path: Path, table: pd.DataFrame, sheets: Iterable[Sheet]) -> None:
+def write_either(
+    workspace: Workspace | None, path: Path, what: str, table: pd.DataFrame, sheets: Iterable[Sheet]
+) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise CreditDeskError(f"Cannot write {path}: its name must end in .xlsx or .csv.")
-    with replacing(path) as temporary:
+    with exporting(workspace, path, what) as temporary:
         if path.suffix.lower() == ".csv":
             write_csv(table, temporary)
         else:

@@ -24,7 +24,7 @@ def test_the_command_gives_the_engines_limits(tmp_path):
     pd.DataFrame({name: np.ravel(values) for name, values in columns.items()}).to_csv(file, index=False)
     options = ["--horizon", "24", "--risk", "20%", "--json", "--out", str(out)]
     found = json.loads(CliRunner().invoke(limit, [file, *options], catch_exceptions=False).stdout)
-    study = study_limits(accounts, LimitSettings(rate=0.135, horizon_months=24, tolerated_risk=0.2))
+    study = study_limits(accounts, LimitSettings(horizon_months=24, tolerated_risk=0.2))
     assert found["limits"] == study.best.tolist()
     assert found["value"] == pytest.approx(study.best_value)
     assert found["tolerated_limits"] == pytest.approx(study.tolerated_limits)

@@ -48,4 +48,6 @@ def test_a_customers_record_carries_into_the_desk(user, window):
     assert (application.reference, application.name) == ("C-0002", "Synthetic customer 2")
     assert application.repaid_loans == 1
     assert application.details["Housing"] == accounts.details["Housing"][1]
-    assert application.details[customers.HISTORY] == "Late in 0 of 24 months. Now on time."
+    history = window.pages.currentWidget().form.history
+    assert history.isVisible()
+    assert history.text() == "History with us: Late in 0 of 24 months. Now on time."

@@ -47,7 +47,7 @@ class Relationship(Record):
         12,
         "Weight against monthly payments",
         "months",
-        "How many months of payments the application is worth as evidence.",
+        "How many months of payments, in each state of lateness, the application is worth as evidence.",
         gt=0,
         le=1e9,
     )

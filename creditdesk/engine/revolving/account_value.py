@@ -10,13 +10,15 @@ from creditdesk.engine.decision.valuations import Values
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.terms import AMOUNT, Loans
 from creditdesk.engine.revolving.behaviour import average
+from creditdesk.engine.revolving.limit_settings import LimitSettings
 from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.engine.revolving.next_review import next_reviews
 from creditdesk.engine.revolving.portfolio import DEFAULT_MONTHS_LATE, Portfolio
 from creditdesk.engine.revolving.value import LineValuer
 
 RAISE_STEPS = (0.1, 0.25)
-_ASSUMED_RATE, _RECENT_MONTHS, _FITTING_SHARE = 0.2, 6, 0.9
+_RECENT_MONTHS, _FITTING_SHARE = 6, 0.9
+_ASSUMED_RATE = LimitSettings().rate
 
 
 @dataclass(frozen=True)

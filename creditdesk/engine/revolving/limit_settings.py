@@ -60,9 +60,9 @@ class LimitSettings(Record):
     @classmethod
     def of(cls, policy: Policy) -> Self:
         costs, line = policy.economics, policy.line
-        values = {"rate": policy.loan.rate} | costs.model_dump(include={"cost_of_capital", "recovery_share"})
-        if line:
-            values |= line.model_dump(include={"attrition", "risk_growth"})
+        values = costs.model_dump(include={"cost_of_capital", "recovery_share"})
+        if line:  # an instalment loan's rate says nothing of a card's
+            values |= {"rate": policy.loan.rate} | line.model_dump(include={"attrition", "risk_growth"})
             if not (line.attrition or costs.cost_of_capital):
                 values["horizon_months"] = line.horizon_months
         return cls.checked(values)

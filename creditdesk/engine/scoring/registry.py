@@ -145,6 +145,6 @@ def _age_warnings(model: Model, loans: PastLoans) -> Iterator[str]:
         )
         if (shortfall := max(younger) - min(older)) > 0.5:
             yield (
-                f"'{name}' gives applicants of 62 or more up to {shortfall:.0f} points fewer than the best younger age, "
-                "which lending rules can forbid. Ignore the column, or use the scorecard, which can prevent that."
+                f"'{name}' gives applicants of 62 or more up to {shortfall:.0f} points fewer than the best younger "
+                "age, which lending rules can forbid. Ignore the column, or use the scorecard, which can prevent that."
             )

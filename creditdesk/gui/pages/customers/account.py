@@ -9,6 +9,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.revolving import returning
 from creditdesk.engine.revolving.account_risk import Basis
 from creditdesk.engine.revolving.beliefs import belief_of
+from creditdesk.engine.revolving.limit_settings import LimitSettings
 from creditdesk.engine.revolving.review import Action, Review
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, say
@@ -42,7 +43,7 @@ class AccountView(QWidget):
         self._body = Scrolling(holding(parts))
         self.setLayout(column(self.title, (self._body, 1), self.apply))
 
-    def display(self, review: Review, row: int | None) -> None:
+    def display(self, review: Review, row: int | None, settings: LimitSettings) -> None:
         self._body.setHidden(row is None)
         self.apply.setHidden(row is None)
         if row is None:
@@ -57,8 +58,8 @@ class AccountView(QWidget):
         counted = "Counts as one repaid loan." if returning.loans_repaid(accounts, row) else ""
         self.summary.setText(f"{returning.history_in_words(accounts, row)} {counted}")
         # The prior is the average account's: this one's own risk would count its history twice.
-        belief = belief_of(accounts, row, review.risks.usual_default)
-        said = ["From its own payments alone, at the usual assumptions:", *belief.in_words(money)]
+        belief = belief_of(accounts, row, review.risks.usual_default, settings)
+        said = ["From its own payments alone, on the limit matrix's assumptions:", *belief.in_words(money)]
         say(self.beliefs, "" if accounts.is_closed[row] else "\n".join(said))
         late, balance, payment = accounts.late[row], accounts.balance[row], accounts.payment[row]
         months = np.flatnonzero(~(np.isnan(late) & np.isnan(balance)))[::-1].tolist()

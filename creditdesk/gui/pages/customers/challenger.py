@@ -170,5 +170,9 @@ class ChallengerTab(QWidget):
         trial, accounts = self.trial, self._accounts
         if trial and accounts is not None:
             path = messages.file_to_save(self, "Export arms and limits", "Trial limits.xlsx")
-            wait_for(self, "Writing the limits…", lambda _: challenger.export_arms(trial, accounts, path))
+            wait_for(
+                self,
+                "Writing the limits…",
+                lambda _: challenger.export_arms(trial, accounts, path, self._office.workspace),
+            )
             self._office.announced.emit(f"Each account's arm and limit are in {path.name}.")

@@ -231,7 +231,11 @@ class LimitsTab(QWidget):
     def _export(self) -> None:
         if study := self.study:
             path, limits = messages.file_to_save(self, "Export the limits", "Limit matrix.xlsx"), self._limits
-            wait_for(self, "Writing the limits…", lambda _: export_limits(study, limits, path))
+            wait_for(
+                self,
+                "Writing the limits…",
+                lambda _: export_limits(study, limits, path, self._office.workspace),
+            )
             self._office.announced.emit(f"The limits are in {path.name}.")
 
 

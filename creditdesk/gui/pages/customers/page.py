@@ -36,6 +36,7 @@ from creditdesk.gui.widgets.basics import (
     tabs,
 )
 from creditdesk.workflows import customers
+from creditdesk.workflows.limits import kept_plan
 
 _NOTHING_YET = (
     "This product has no accounts yet. Import a file with each account's monthly status, balance and payments, "
@@ -163,7 +164,8 @@ class CustomersPage(Page):
 
     def _show_account(self, chosen: int | None) -> None:
         if self.review:
-            self.account.display(self.review, chosen)
+            workspace, product = self.office.workspace, self.office.product
+            self.account.display(self.review, chosen, kept_plan(workspace, product).settings(product))
 
     @Slot(float)
     def _show_share(self, share: float) -> None:

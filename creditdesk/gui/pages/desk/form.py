@@ -11,10 +11,10 @@ from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.schema import Characteristic, Role, Schema
 from creditdesk.gui import formats
-from creditdesk.gui.widgets.basics import column, label
+from creditdesk.gui.widgets.basics import column, label, say
 from creditdesk.gui.widgets.fields import CategoryField, Field, NumberField, align_units
 from creditdesk.workflows.advice import DETAIL, Advice, NotReady, field_notes
-from creditdesk.workflows.intake import REPAID_LOANS_HEADER, detail_names
+from creditdesk.workflows.intake import HISTORY, REPAID_LOANS_HEADER, detail_names
 
 
 class ApplicationForm(QWidget):
@@ -37,18 +37,23 @@ class ApplicationForm(QWidget):
         self.fields = {key: field for fields in sections.values() for key, field in fields.items()}
         layout = column(gap=4)
         layout.setContentsMargins(0, 0, 6, 0)
+        self.history = label("", "muted")
         for heading, fields in sections.items():
             layout.addSpacing(6 if layout.count() else 0)
             layout.addWidget(label(heading if fields else "", "heading"))
             for key, field in fields.items():
                 layout.addWidget(field)
                 field.edited.connect(lambda key=key: self._edit(key))
+            if heading == "Applicant":
+                layout.addWidget(self.history)
         layout.addStretch()
         self.setLayout(layout)
 
     def display(self, application: Application) -> None:
         self.application = application
         self._unreadable.clear()
+        history = application.details.get(HISTORY)
+        say(self.history, f"{HISTORY}: {history}" if history else "")
         for key, field in self.fields.items():
             value = (
                 application.details.get(key.removeprefix(DETAIL))

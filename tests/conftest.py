@@ -76,15 +76,22 @@ def server():
         yield connection
 
 
-@pytest.fixture
-def database(server, monkeypatch):
-    """The address of a new, empty database. Its password is in PGPASSWORD."""
+@pytest.fixture(scope="session")
+def own_database(server):
     name = f"test_{uuid.uuid4().hex[:12]}"
-    address = Address.parse(os.environ["CREDITDESK_TEST_POSTGRES"])
-    monkeypatch.setenv("PGPASSWORD", address.password)
     server.execute(f"CREATE DATABASE {name}")
-    yield str(replace(address, database=name))
+    yield replace(Address.parse(os.environ["CREDITDESK_TEST_POSTGRES"]), database=name)
     server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def database(server, own_database, monkeypatch):
+    """The address of an empty database. Its password is in PGPASSWORD."""
+    monkeypatch.setenv("PGPASSWORD", own_database.password)
+    server.execute(f"ALTER DATABASE {own_database.database} ALLOW_CONNECTIONS true")
+    with server.connect(str(own_database)) as connection:
+        connection.execute("DROP SCHEMA public CASCADE; CREATE SCHEMA public")
+    return str(own_database)
 
 
 @pytest.fixture

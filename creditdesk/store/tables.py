@@ -11,12 +11,9 @@ metadata = sa.MetaData()
 
 
 class _Text(sa.TypeDecorator[str]):
-    """Text that both engines can hold. They also sort it alike."""
+    """Text that both engines can hold. The migrations also make them sort it alike."""
 
     impl, cache_ok = sa.Text, True
-
-    def load_dialect_impl(self, dialect: sa.Dialect) -> sa.types.TypeEngine[str]:
-        return sa.Text(collation="C" if dialect.name == "postgresql" else None)
 
     def process_bind_param(self, value: str | None, dialect: sa.Dialect) -> str | None:
         return storable(value) if isinstance(value, str) else value

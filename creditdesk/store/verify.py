@@ -90,8 +90,9 @@ def _faults(workspace: Workspace, result: Verification, progress: Progress) -> I
 def _rows(workspace: Workspace, last: int, progress: Progress) -> Iterator[Any]:
     """Chain by chain, in short reads, so that the Desk can go on recording meanwhile."""
     place = (entries.c.chain, entries.c.sequence)
-    # "+ 0" keeps the database on the index of chains.
-    query = unread = log.WITH_PERSONAL.where(entries.c.id + 0 <= last).order_by(*place).limit(_ROWS_A_READ)
+    # "+ 0" keeps SQLite on the index of chains, and would lead PostgreSQL off it.
+    number = entries.c.id + 0 if workspace.path else entries.c.id
+    query = unread = log.WITH_PERSONAL.where(number <= last).order_by(*place).limit(_ROWS_A_READ)
     done = 0
     while True:
         with workspace.reading() as db:

@@ -47,9 +47,11 @@ def test_colleagues_work_shows_and_is_not_overwritten(user, page, workspace, pro
     products.activate(workspace, product, product.policy.changed({"loan.rate": 0.2}), "")
     look(user, page)
     assert "chose to decline" in page.notices.clash.label.text()
-    assert page.notices.policy.isVisible() and not page.notices.keep_mine.isVisible()
+    assert page.notices.policy.isVisible()
+    assert not page.notices.keep_mine.isVisible()
     page.notices.show_theirs.click()
-    assert page.entry.isVisible() and user.told == []
+    assert page.entry.isVisible()
+    assert user.told == []
 
 
 @on_server

@@ -89,10 +89,14 @@ def test_a_failed_connection_says_what_to_do(database, monkeypatch):
 
 @pytest.mark.parametrize("engine", ["postgresql"])
 def test_a_connection_lost_in_a_change_keeps_none_of_it_and_recovers(workspace, server):
+    def change():
+        with workspace.writing() as db:
+            db.execute(sa.delete(tables.facts))
+            server.execute("SELECT pg_terminate_backend(%s, 5000)", [db.scalar(sa.func.pg_backend_pid())])
+
     before = contents(workspace)
-    with pytest.raises(Unreachable, match="connection was lost"), workspace.writing() as db:
-        db.execute(sa.delete(tables.facts))
-        server.execute("SELECT pg_terminate_backend(%s, 5000)", [db.scalar(sa.func.pg_backend_pid())])
+    with pytest.raises(Unreachable, match="connection was lost"):
+        change()
     assert contents(workspace) == before
 
 

@@ -1,5 +1,6 @@
 """Copying, checking and rewriting SQLite files, and reading what can still be read of a damaged one."""
 
+import os
 import shutil
 import sqlite3
 import uuid
@@ -10,7 +11,6 @@ from typing import Any
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled, Progress, unwatched
-from creditdesk.files.disk import replacing
 
 ORIGIN = "origin"
 """The fact that keeps the first identity of a workspace that was copied."""
@@ -31,7 +31,7 @@ def copy(source: Path, target: Path, progress: Progress = unwatched) -> None:
 
     The copy has a new identity, and so a new chain: head office may come to hold later entries of the old one.
     """
-    with _explained(f"Cannot copy {source} to {target.parent}"), replacing(target) as temporary:
+    with _explained(f"Cannot copy {source} to {target.parent}"), _becoming(target) as temporary:
         with _opened(source) as original, _opened(temporary) as written:
             with suppress(OSError):  # not every disk has permissions
                 shutil.copymode(source, temporary)
@@ -121,6 +121,20 @@ def _salvaged(path: Path, query: str) -> list[Any] | None:
             return None
 
 
+@contextmanager
+def _becoming(target: Path) -> Iterator[Path]:
+    temporary = target.with_name(f".{uuid.uuid4().hex[:12]}.part")
+    try:
+        temporary.touch()
+        yield temporary
+        with temporary.open("rb+") as written:
+            os.fsync(written.fileno())
+        temporary.replace(target)
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
 def _opened(path: Path) -> closing[sqlite3.Connection]:
     """Never creates the file."""
     address = path.absolute().as_uri().removeprefix("file://")
@@ -139,3 +153,6 @@ def _explained(lead: str) -> Iterator[None]:
         yield
     except sqlite3.Error as error:
         raise CreditDeskError(f"{lead}: {_CAUSES.get(_code(error), error)}.") from error
+    except OSError as error:
+        cause = "the folder is read-only" if isinstance(error, PermissionError) else error.strerror
+        raise CreditDeskError(f"{lead}: {cause}.") from error

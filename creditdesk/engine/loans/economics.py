@@ -1,6 +1,6 @@
 """What lending costs the lender. The defaults are Boyle's (1974) figures for one Boston bank."""
 
-from typing import Literal, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, model_validator
@@ -65,7 +65,7 @@ class Economics(Record):
         ge=0,
         le=240,
     )
-    collection_costs: tuple[NonNegativeFloat, ...] = setting(
+    collection_costs: tuple[Annotated[NonNegativeFloat, Field(le=1e9)], ...] = setting(
         (2.40, 3.30, 7.50),
         "Collection costs",
         "money",

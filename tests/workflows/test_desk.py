@@ -38,7 +38,7 @@ def test_an_override_needs_a_reason_which_the_customer_is_given(workspace, produ
     with pytest.raises(CreditDeskError, match="Give your reason"):
         desk.record(workspace, product, None, sound, Verdict.DECLINE, "  ")
     logged = desk.record(workspace, product, None, sound, Verdict.DECLINE, "Income could not be verified")
-    assert (logged.number, logged.entry.is_override) == (1, True)
+    assert (logged.number, logged.entry.is_override) == (2, True)
     assert logged.reasons_given == ("Income could not be verified",)
 
 

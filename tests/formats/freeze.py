@@ -1,0 +1,85 @@
+"""Write one of everything that CreditDesk stores, from synthetic data, with what each must still give.
+
+    python -m tests.formats.freeze tests/formats/2
+
+Run it once for each new format. Never rewrite a folder that was released.
+"""
+
+import gzip
+import json
+import os
+import sqlite3
+import sys
+import tempfile
+from contextlib import closing
+from datetime import date
+from pathlib import Path
+from unittest.mock import patch
+
+from creditdesk.engine.people import User
+from creditdesk.engine.scoring.registry import METHODS
+from creditdesk.files.chains import write_study
+from creditdesk.files.documents import model_to_text, write_model, write_policy
+from creditdesk.store.log import Filter
+from creditdesk.workflows import audit, packs, people, products, sample, sample_past, studies
+from tests.engine.scoring.samples import simulated
+from tests.engine.scoring.test_methods import fitted
+
+PASSWORD = "format fixture"
+
+
+def row_counts(path):
+    with closing(sqlite3.connect(path)) as db:
+        tables = [name for (name,) in db.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
+        return {name: db.execute(f'SELECT count(*) FROM "{name}"').fetchone()[0] for name in tables}
+
+
+def small_sample():
+    with (
+        patch.multiple(sample, _PAST_LOANS=2000, _WITH_HISTORY=1000, _WAITING=3, _ACCOUNTS=40),
+        patch.multiple(sample_past, _APPLICATIONS=30, _DRIFTED=5),
+    ):
+        return sample.open_sample()
+
+
+def freeze_workspace(folder):
+    with small_sample() as workspace:
+        with patch.object(people, "fact", return_value=None):  # the sample refuses accounts
+            for role in ("manager", "officer"):
+                people.add_user(workspace, User(name=role, role=role), PASSWORD)
+        product = products.active(workspace, 1)
+        write_model(product.model, folder / "model.json")
+        write_policy(product.policy, folder / "policy.toml")
+        write_study(studies.latest(workspace, product), folder / "chain.json")
+        packs.export(workspace, product.id, folder / "pack.cdpack", date(2026, 1, 1))
+        audit.export(workspace, folder / "log.xlsx", Filter())
+        found = audit.verify(workspace)
+    (folder / "workspace.gz").write_bytes(gzip.compress(workspace.path.read_bytes()))
+    return {
+        "decisions": found.decisions,
+        "latest_hash": found.latest_hash,
+        "fingerprint": packs.own_fingerprint(),
+        "rows": row_counts(workspace.path),
+    }
+
+
+def freeze_methods(folder):
+    new, frozen = simulated(12, seed=2).columns, {}
+    for method in METHODS:
+        model = fitted(simulated(600, seed=1), method)
+        frozen[method] = {
+            "text": model_to_text(model),
+            "risks": model.score(new).default_probability.tolist(),
+        }
+    applicants = {name: values.tolist() for name, values in new.items()}
+    text = json.dumps({"applicants": applicants, "models": frozen})
+    (folder / "methods.json.gz").write_bytes(gzip.compress(text.encode()))
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1])
+    folder.mkdir()
+    with tempfile.TemporaryDirectory() as home:
+        os.environ.update(CREDITDESK_HOME=home, LOGNAME="synthetic")
+        (folder / "expected.json").write_text(json.dumps(freeze_workspace(folder), indent=1) + "\n")
+    freeze_methods(folder)

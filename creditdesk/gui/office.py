@@ -29,6 +29,7 @@ class Office(QObject):
     def __init__(self, parent: QObject, workspace: Workspace, product: Product) -> None:
         super().__init__(parent)
         self.workspace, self.product = workspace, product
+        self._compared_with = product  # the version that the draft's author has seen
         self.draft = Draft(
             self, products.draft(workspace, product), lambda: access.check(workspace, Action.BUILD)
         )
@@ -58,14 +59,19 @@ class Office(QObject):
         self.draft.flush()
         try:
             self.product = products.activate(
-                self.workspace, self.product, self.draft.policy, note, knowingly=knowingly
+                self.workspace, self._compared_with, self.draft.policy, note, knowingly=knowingly
             )
         finally:
             self.refresh()
+            self._compared_with = self.product
         self.draft.start_from(self.product.policy)
         self.announced.emit(f"Version {self.product.version} of {self.product.policy.name} is now active.")
 
     def refresh(self) -> None:
         """Take up the version that is active now, whoever activated it."""
-        self.product = products.active(self.workspace, self.product.id)
+        is_untouched = self.draft.policy == self.product.policy
+        before, self.product = self.product, products.active(self.workspace, self.product.id)
+        if is_untouched and before.version != self.product.version:
+            self._compared_with = self.product
+            self.draft.start_from(self.product.policy)
         self.product_changed.emit()

@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtWidgets import QPushButton
 
+from creditdesk import CreditDeskError
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.workflows import products
 
@@ -124,3 +125,17 @@ def test_history_export_import_and_a_second_product(user, window, page, product,
     user.wait(window)
     assert window.product.currentText() == window.pages.office.product.policy.name == "Car loans"
     assert list(products.product_names(window.workspace).values()) == ["Personal loans", "Car loans"]
+
+
+def test_a_colleagues_version_is_not_undone_by_a_stale_draft(window, workspace, product):
+    office = window.pages.office
+    second = products.activate(workspace, product, product.policy.changed({"loan.rate": 0.2}), "")
+    office.refresh()
+    assert office.draft.policy == second.policy
+    office.draft.edit(second.policy.changed({"loan.term": 36}), "the term")
+    products.activate(workspace, second, second.policy.changed({"loan.rate": 0.21}), "")
+    office.refresh()
+    with pytest.raises(CreditDeskError, match="meanwhile"):
+        office.activate_draft("")
+    office.activate_draft("After comparing")
+    assert office.product.version == 4

@@ -9,6 +9,7 @@ import click
 
 from creditdesk.cli import (
     assess,
+    care,
     chain,
     economics,
     limit,
@@ -16,9 +17,11 @@ from creditdesk.cli import (
     log,
     models,
     monitor,
+    packs,
     review,
     template,
     users,
+    workspace_copy,
 )
 from creditdesk.cli.shared import REFUSED, say
 from creditdesk.engine.errors import CreditDeskError
@@ -42,7 +45,9 @@ class _Refusing(click.Group):
 @click.group(
     cls=_Refusing, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]}
 )
-@click.option("--workspace", metavar="PATH", help="The workspace to open, created if new.")
+@click.option(
+    "--workspace", metavar="PATH", help="The file or postgresql:// address to open, created if new."
+)
 @click.option("--user", envvar="CREDITDESK_USER", help="Who you are, in a workspace with accounts.")
 @click.version_option(VERSION, prog_name="CreditDesk")
 @click.pass_context
@@ -68,6 +73,12 @@ def creditdesk(ctx: click.Context, workspace: str | None, user: str | None) -> N
     ctx.exit(run(workspace))
 
 
+workspace_commands = click.Group(
+    "workspace",
+    [care.backup, care.restore, care.erase, workspace_copy.copy, packs.name_branch, packs.branches],
+    help="Back up, restore, erase from or copy a workspace, and report by branch.",
+)
+
 for command in (
     loans.value,
     loans.decide,
@@ -83,6 +94,8 @@ for command in (
     limit.limit,
     users.users,
     log.log,
+    packs.pack,
+    workspace_commands,
 ):
     creditdesk.add_command(command)
 

@@ -24,6 +24,22 @@ _ADMINISTRATION = (
         "&People…": ("people", "manage_people"),
         "Change my pass&word…": ("people", "change_own_password"),
         "&Events in the log…": ("people", "show_events"),
+        "Chec&k the log against a hash…": ("erasure", "verify_against_hash"),
+    },
+    {
+        "&Connect to a shared database…": ("connect", "connect"),
+        "C&opy to a shared database…": ("connect", "copy_to_server"),
+    },
+    {
+        "E&xport a policy pack…": ("packs", "export_pack"),
+        "&Import a policy pack…": ("packs", "import_pack"),
+        "&Name this branch…": ("packs", "name_branch"),
+        "&Report by branch…": ("packs", "show_branches"),
+    },
+    {
+        "&Backups…": ("backups", "manage_backups"),
+        "Er&ase a person…": ("erasure", "erase_person"),
+        "Erase ol&d records…": ("erasure", "erase_expired"),
     },
 )
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.gui import menus, messages, theme
-from creditdesk.gui.admin import connect
+from creditdesk.gui.admin import backups, connect
 from creditdesk.gui.admin.sign_in import signed_in
 from creditdesk.gui.window import MainWindow
 from creditdesk.store.address import is_address
@@ -50,7 +50,7 @@ def last_workspace() -> Workspace:
             if is_address(path):
                 return connect.reconnect(None, path)
             if path != str(sample.sample_path()):
-                return products.open_workspace(path)
+                return backups.open_or_restore(None, path)
         except Cancelled:
             break
         except CreditDeskError as refusal:

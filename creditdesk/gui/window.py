@@ -12,8 +12,9 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Cancelled
+from creditdesk.files.packs import PACK_SUFFIX
 from creditdesk.gui import menus, messages, theme
-from creditdesk.gui.admin import connect
+from creditdesk.gui.admin import backups, connect
 from creditdesk.gui.admin.sign_in import IdleWatch, ScreenLock, signed_in
 from creditdesk.gui.pages.desk.page import DeskPage
 from creditdesk.gui.pages.stack import PAGES, PageStack
@@ -79,7 +80,9 @@ class MainWindow(QMainWindow):
         self._show_workspace()
 
     def open_path(self, path: Path | str) -> None:
-        opened = connect.reconnect(self, str(path)) if is_address(path) else products.open_workspace(path)
+        opened = (
+            connect.reconnect(self, str(path)) if is_address(path) else backups.open_or_restore(self, path)
+        )
         self.switch_to(signed_in(self, opened))
 
     def open_sample(self) -> None:
@@ -205,6 +208,10 @@ class MainWindow(QMainWindow):
     def take_file(self, path: Path) -> None:
         if path.suffix == products.WORKSPACE_SUFFIX:
             self.open_path(path)
+        elif path.suffix == PACK_SUFFIX:
+            from creditdesk.gui.admin.packs import import_pack
+
+            import_pack(self, self.workspace, path)
         elif self.pages is None or PAGES[self.rail.currentRow()] == "Models":
             self.set_up(path)
         elif not self.pages.page(PAGES[self.rail.currentRow()]).take_file(path):
@@ -217,11 +224,13 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         self.idle.watch(None)
+        backups.stop_automatic(self)
         messages.preferences().setValue("geometry", self.saveGeometry())
         self.workspace.close()
 
     def switch_to(self, workspace: Workspace) -> None:
         self._retire_pages()
+        backups.stop_automatic(self)
         self.workspace.close()
         self.workspace = workspace
         self._show_workspace()
@@ -229,6 +238,7 @@ class MainWindow(QMainWindow):
     def _show_workspace(self) -> None:
         menus.remember(self.workspace.location)
         self.show_who()
+        backups.start_automatic(self)
         self.drive_notice.say(network_drive.warning(self.workspace.path))
         self.sample_notice.say(sample.SYNTHETIC_NOTICE if sample.is_sample(self.workspace) else "")
         self.show_product(next(iter(products.product_names(self.workspace)), None))

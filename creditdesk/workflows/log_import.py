@@ -12,7 +12,7 @@ from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.records import content_hash
 from creditdesk.files.exported_log import read_sheets
 from creditdesk.reports import log as sheets
-from creditdesk.store import catalogue, log
+from creditdesk.store import catalogue, erasure, log
 from creditdesk.store.chains import DECISION, Sealed
 from creditdesk.store.merge import merge
 from creditdesk.store.workspace import Workspace
@@ -62,7 +62,9 @@ def import_log(workspace: Workspace, export: Export, progress: Progress = unwatc
     with acting(workspace, Action.ADMINISTER) as db:
         for kind, text in export.documents.values():
             catalogue.keep_document(db, "model" if kind == "model" else "policy", text)
-        added = merge(db, workspace.chain, who(workspace), export.entries, progress)
+        added = merge(
+            db, workspace.chain, who(workspace), erasure.without_erased(db, export.entries), progress
+        )
     new = sum(item.content()["kind"] == DECISION for item in added)
     return Merged(new, export.decisions - new)
 

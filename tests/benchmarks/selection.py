@@ -67,7 +67,11 @@ def estimates(size, rho, repeats):
 
 
 def recovery(size, repeats):
-    names = [*(f"default {name}" for name in DEFAULT), *(f"acceptance {name}" for name in ACCEPTANCE), "correlation"]
+    names = [
+        *(f"default {name}" for name in DEFAULT),
+        *(f"acceptance {name}" for name in ACCEPTANCE),
+        "correlation",
+    ]
     for rho in (-0.6, 0, 0.5):
         errors, covers, rejects = estimates(size, rho, repeats)
         print(f"correlation {rho}: {repeats} x {size} applicants; the test rejects 0 in {rejects.mean():.1%}")
@@ -76,17 +80,21 @@ def recovery(size, repeats):
         loans, (_, new, truth) = applicants(size, rho, 0)[0], applicants(50_000, rho, 10**6)
         for model in (fitted(loans, acceptance_only="quota"), fitted(loans, METHODS["logistic"])):
             risk = model.settings.default_probability(model.score_alone(new))
-            print(f"  {model.method}: mean risk of new applicants {risk.mean():.1%}, truly {truth.mean():.1%}")
+            print(
+                f"  {model.method}: mean risk of new applicants {risk.mean():.1%}, truly {truth.mean():.1%}"
+            )
 
 
 def amex(folder):
     table = read_table(folder / "amex_applications.csv")
     named = {Role.OUTCOME: ["DEFAULT"], Role.ACCEPTED: ["CARDHLDR"]}
     loans = fitting.read_sample(table, fitting.plan_from_names(table, named, ["1"])).loans
-    print(
-        f"{len(loans)} accepts, {len(loans.rejects)} rejects, {len(loans.schema.names)} columns"
-    )
-    for method, settings in [(METHODS["logistic"], {}), (METHOD, {}), (METHOD, {"acceptance_only": THESIS_ONLY})]:
+    print(f"{len(loans)} accepts, {len(loans.rejects)} rejects, {len(loans.schema.names)} columns")
+    for method, settings in [
+        (METHODS["logistic"], {}),
+        (METHOD, {}),
+        (METHOD, {"acceptance_only": THESIS_ONLY}),
+    ]:
         measured = []
         for built_on, tested_on in folds(loans):
             model = fitted(built_on.described(), method, **settings)
@@ -106,7 +114,9 @@ def amex(folder):
                 *np.mean(measured, axis=0)
             )
         )
-        print(" ", {key: value for key, value in found.items() if key.startswith("correlation")}, whole.unsound)
+        print(
+            " ", {key: value for key, value in found.items() if key.startswith("correlation")}, whole.unsound
+        )
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@ from dataclasses import replace
 import pytest
 from click.testing import CliRunner
 
-from creditdesk.cli import care
 from creditdesk.cli.main import creditdesk
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.workflows import backups, desk
@@ -12,15 +11,14 @@ PASSWORD = "correct horse"
 
 
 @pytest.fixture
-def run(workspace, product, applications, monkeypatch):
-    for command in (care.backup, care.restore, care.erase):
-        monkeypatch.setitem(creditdesk.commands, command.name, command)
+def run(workspace, product, applications):
     for reference in ("R-1", "R-2"):
         application = replace(applications[0], reference=reference, name="Jo")
         desk.record(workspace, product, None, application, Verdict.DECLINE, "Why")
 
     def run(command, status=0, user="manager"):
         workspace.close()
+        command = command if command.startswith("log") else f"workspace {command}"
         arguments = ["--user", user, *command.split(), "--workspace", str(workspace.path)]
         result = CliRunner().invoke(
             creditdesk, arguments, env={"CREDITDESK_PASSWORD": PASSWORD}, catch_exceptions=False

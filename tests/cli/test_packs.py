@@ -1,14 +1,4 @@
-import pytest
-
-from creditdesk.cli import packs
-from creditdesk.cli.main import creditdesk
 from tests.conftest import PASSWORD, ROLES
-
-
-@pytest.fixture(autouse=True)
-def commands(monkeypatch):
-    for command in (packs.pack, packs.branches, packs.name_branch):
-        monkeypatch.setitem(creditdesk.commands, command.name, command)
 
 
 def test_a_pack_goes_to_a_new_branch(run, workspace, product):
@@ -18,8 +8,8 @@ def test_a_pack_goes_to_a_new_branch(run, workspace, product):
     run(f"pack trust p.cdpack --workspace north --fingerprint {sent['fingerprint']}")
     assert run("pack show p.cdpack --workspace north --json")["changes"] == {"product": "new"}
     assert "Activated pack 1" in run("pack import p.cdpack --workspace north")
-    run("name-branch North --workspace north")
-    assert run("branches --workspace north --out b.xlsx --json")["branches"][0]["branch"] == "North"
+    run("workspace name-branch North --workspace north")
+    assert run("workspace branches --workspace north --out b.xlsx --json")["branches"][0]["branch"] == "North"
 
 
 def test_every_role_but_a_manager_is_refused(run, staffed, monkeypatch):
@@ -31,6 +21,6 @@ def test_every_role_but_a_manager_is_refused(run, staffed, monkeypatch):
             export,
             "pack trust p.cdpack --fingerprint 1",
             "pack import p.cdpack",
-            "name-branch N",
+            "workspace name-branch N",
         ):
             assert "may not" in run(f"--user {role} {command} {here}", 2)

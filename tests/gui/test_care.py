@@ -29,10 +29,10 @@ def typing(text):
 
 
 def test_the_daily_backup_runs_by_itself_and_says_when_it_fails(
-    user, window, workspace, monkeypatch, tmp_path
+    user, workspace, product, monkeypatch, tmp_path
 ):
     monkeypatch.setattr(backups_ui, "FIRST_LOOK_MS", 0)
-    backups_ui.start_automatic(window)
+    window = user.open(open_workspace(workspace.path))
     user.qtbot.waitUntil(lambda: bool(backups.listed(backups.folder_of(workspace))))
     user.wait(window)
     (tmp_path / "disk").mkdir()

@@ -194,3 +194,17 @@ def test_only_a_manager_backs_up_restores_or_erases(staffed, role):
             act()
     backup.unlink()
     assert backups.back_up_if_due(staffed).exists()
+
+
+def test_an_old_export_does_not_bring_back_someone_erased(workspace, record, tmp_path):
+    backup = backups.back_up(workspace)
+    record(workspace, "Zyxwv-1")
+    audit.export(workspace, tmp_path / "log.xlsx", Filter())
+    erase(workspace, "Zyxwv-1")
+    with Restoration(workspace, backup) as ready:
+        ready.compare()
+        ready.finish()
+    with open_workspace(workspace.path) as restored:
+        assert log_import.import_log(restored, log_import.read_export(tmp_path / "log.xlsx")).added == 1
+        assert audit.verify(restored).ok
+    assert b"zyxwv" not in workspace.path.read_bytes().lower()

@@ -169,7 +169,8 @@ def test_erased_entries_keep_their_figures_and_cause_no_drift(workspace, product
     bring(workspace, loans)
     before = monitor(workspace).review
     with workspace.writing() as db:
-        db.execute(sa.delete(tables.personal).where(tables.personal.c.entry_id <= 60))
+        oldest = sa.select(tables.personal.c.entry_id).order_by(tables.personal.c.entry_id).limit(60)
+        db.execute(sa.delete(tables.personal).where(tables.personal.c.entry_id.in_(oldest)))
     after = monitor(workspace).review
     assert (after.total, after.alerts) == (before.total, before.alerts)
     assert [drift.recent.applicants for drift in after.stability[:2]] == [120, 60]

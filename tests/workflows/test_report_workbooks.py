@@ -67,4 +67,4 @@ def test_batch_results_keep_their_columns_and_sum_up(tmp_path, workspace, model,
     book = read(tmp_path / "b.xlsx")
     assert next(openpyxl.load_workbook(tmp_path / "b.xlsx").active.values) == tuple(decided.results.columns)
     assert sum(row[1] for row in book["Summary"][:4]) == len(book["Results"]) == len(applicants)
-    assert dict(book["About"])["Workspace"] == workspace.path.name
+    assert dict(book["About"])["Workspace"] == workspace.name

@@ -175,6 +175,15 @@ def manage_backups(window: "MainWindow", workspace: Workspace) -> None:
     messages.tell(window, outcome)
 
 
+def open_or_restore(parent: QWidget | None, path: Path | str) -> Workspace:
+    try:
+        return products.open_workspace(path)
+    except CreditDeskError:
+        if not offer_restore(parent, path):
+            raise
+    return products.open_workspace(path)
+
+
 def offer_restore(parent: QWidget | None, path: Path | str) -> bool:
     """Whether a backup now stands in for a workspace that would not open. Asks nothing unless it is damaged."""
     file = Path(path).expanduser()

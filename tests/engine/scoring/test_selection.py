@@ -32,7 +32,9 @@ def test_the_distribution_function_matches_integration_far_into_the_tails(rho):
             return stats.norm.logpdf(t) + log_ndtr((high - rho * t) / np.sqrt(1 - rho**2))
 
         top = log_density(low)
-        area = integrate.quad(lambda t, top=top: np.exp(log_density(t) - top), low - 12, low, points=[low - 0.05])[0]
+        area = integrate.quad(
+            lambda t, top=top: np.exp(log_density(t) - top), low - 12, low, points=[low - 0.05]
+        )[0]
         assert bivariate.log_both_below(np.array([a]), np.array([b]), rho)[0] == pytest.approx(
             top + np.log(area), abs=1e-4
         )
@@ -41,12 +43,17 @@ def test_the_distribution_function_matches_integration_far_into_the_tails(rho):
 def test_the_gradient_and_information_match_finite_differences():
     random = np.random.default_rng(0)
     rows = bivariate.Applicants(
-        random.normal(size=(60, 2)), random.random(60) < 0.3, random.normal(size=(60, 3)), random.normal(size=(30, 3))
+        random.normal(size=(60, 2)),
+        random.random(60) < 0.3,
+        random.normal(size=(60, 3)),
+        random.normal(size=(30, 3)),
     )
     at = random.normal(0, 0.5, 6)
     gradient, information = rows.derivatives(at)
     np.testing.assert_allclose(gradient, optimize.approx_fprime(at, rows.log_likelihood), atol=1e-4)
-    np.testing.assert_allclose(-information, optimize.approx_fprime(at, lambda x: rows.derivatives(x)[0]), atol=1e-4)
+    np.testing.assert_allclose(
+        -information, optimize.approx_fprime(at, lambda x: rows.derivatives(x)[0]), atol=1e-4
+    )
 
 
 def test_parameters_are_recovered_and_intervals_cover():
@@ -57,20 +64,27 @@ def test_parameters_are_recovered_and_intervals_cover():
 
 
 def test_it_gives_the_risk_of_all_applicants_where_a_probit_of_accepts_is_too_low(model):
-    risk, plain = (one.score(EVERYONE).default_probability for one in (model, fitted(LOANS, METHODS["probit"])))
+    risk, plain = (
+        one.score(EVERYONE).default_probability for one in (model, fitted(LOANS, METHODS["probit"]))
+    )
     assert np.abs(risk - TRUE_RISK).mean() < 0.02
     assert plain.mean() < TRUE_RISK.mean() - 0.05
     assert np.abs(model.score(EVERYONE).contributions[:, 2]).max() < 1e-6
     new = applicants(30_000, -0.6, seed=2)[0]
     further = model.further_results(new.columns)
-    assert further["Chance of default if accepted as in the past"].mean() == pytest.approx(new.bad.mean(), abs=0.012)
+    assert further["Chance of default if accepted as in the past"].mean() == pytest.approx(
+        new.bad.mean(), abs=0.012
+    )
     assert model.further_results(EVERYONE)["Chance of acceptance in the past"].mean() == pytest.approx(
         len(LOANS) / 8000, abs=0.005
     )
 
 
 def test_with_no_correlation_it_is_the_plain_probit():
-    results, plain = fitted(LOANS, correlation=0).fit_results(), fitted(LOANS, METHODS["probit"]).fit_results()
+    results, plain = (
+        fitted(LOANS, correlation=0).fit_results(),
+        fitted(LOANS, METHODS["probit"]).fit_results(),
+    )
     for key in ("coefficients", "standard_errors"):
         assert results[key] == pytest.approx(plain[key], rel=1e-4)
     assert results["correlation_p_value"] is None
@@ -112,7 +126,9 @@ def test_refusals(loans, settings, said):
 
 def test_it_is_repeatable_and_checked_on_loading(model):
     assert (
-        METHOD.model.model_validate_json(model.model_dump_json()) == model == fitted(LOANS, acceptance_only="Quota")
+        METHOD.model.model_validate_json(model.model_dump_json())
+        == model
+        == fitted(LOANS, acceptance_only="Quota")
     )
     assert all(len(row) == len(detail.headings) for detail in model.details() for row in detail.rows)
     saved = json.loads(model.model_dump_json())

@@ -10,7 +10,7 @@ import pandas as pd
 
 from creditdesk.engine.arrays import Column, Columns, Floats
 from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
-from creditdesk.engine.decision.checks import Check, Verdict
+from creditdesk.engine.decision.checks import ARREARS, Check, Verdict
 from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.entries import Application, Figures, Value
 from creditdesk.engine.decision.inputs import inputs_of
@@ -192,6 +192,8 @@ def as_batch(applications: Sequence[Application], inputs: Schema) -> tuple[Appli
 
     numeric = {item.name for item in (*inputs.characteristics, *inputs.optional) if item.kind == "number"}
     names = (*detail_names(inputs), *(item.name for item in inputs.optional))
+    if any(ARREARS in application.details for application in applications):
+        names = (*names, ARREARS)
     batch = Applications(
         **{field: numbers(field, [getattr(item, field) for item in applications]) for field in LOAN_FIELDS},
         details={name: detail(name, name in numeric) for name in names},

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from creditdesk.engine.arrays import Ints
+from creditdesk.engine.decision.checks import ARREARS
 from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
@@ -118,6 +119,8 @@ def start_application(workspace: Workspace, product: Product, accounts: Portfoli
     wanted = tuple(item for item in asked if schema.roles.get(item.name) not in (Role.AMOUNT, Role.TERM))
     known = {name: values[[row]].tolist()[0] for name, values in known_details(accounts, wanted).items()}
     details = {name: value for name, value in known.items() if value is not None and value == value}
+    if returning.has_arrears(accounts, row):
+        details[ARREARS] = "Yes"
     application = Application(
         accounts.ids[row],
         accounts.name(row),

@@ -26,6 +26,7 @@ def test_the_command_gives_the_engines_limits(tmp_path):
     found = json.loads(CliRunner().invoke(limit, [file, *options], catch_exceptions=False).stdout)
     study = study_limits(accounts, LimitSettings(horizon_months=24, tolerated_risk=0.2))
     assert found["limits"] == study.best.tolist()
+    assert (study.best[1:, 2:] <= study.habits.levels[1:, None]).all()  # none in arrears may owe more
     assert found["value"] == pytest.approx(study.best_value)
     assert found["tolerated_limits"] == pytest.approx(study.tolerated_limits)
     assert pd.read_csv(out)["limit"].tolist()[1:] == study.best[1:].ravel().tolist()

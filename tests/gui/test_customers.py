@@ -3,7 +3,8 @@ import pandas as pd
 from PySide6.QtCore import Qt
 
 from creditdesk.engine.revolving.review import Action
-from creditdesk.workflows import customers
+from creditdesk.store.log import Filter
+from creditdesk.workflows import customers, replay
 from creditdesk.workflows.synthetic_accounts import synthetic_accounts
 
 
@@ -51,3 +52,21 @@ def test_a_customers_record_carries_into_the_desk(user, window):
     history = window.pages.currentWidget().form.history
     assert history.isVisible()
     assert history.text() == "History with us: Late in 0 of 24 months. Now on time."
+
+
+def test_a_customer_in_arrears_is_not_approved_on_their_application_alone(user, window):
+    office, accounts = window.pages.office, synthetic_accounts(3, seed=5)
+    accounts.late[1] = 0
+    verdicts = []
+    for months_late in (0, 2):
+        accounts.late[1, -1] = months_late
+        office.application_wanted.emit(
+            customers.start_application(office.workspace, office.product, accounts, 1)
+        )
+        page = user.visit(window, "Desk")
+        user.type(page.form.fields["amount"], "3000")
+        verdicts.append(page.panel.banner.word.text())
+    assert verdicts == ["APPROVE", "REFER"]
+    assert page.panel.advice.reasons == ["Late payments on an account with us"]
+    page.panel.record.click()
+    assert replay.replay_log(office.workspace, Filter()).matched == 1

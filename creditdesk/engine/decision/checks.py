@@ -15,6 +15,8 @@ from creditdesk.engine.decision.valuations import Valuer, Values
 from creditdesk.engine.loans.terms import Loans
 
 LIKELY_TO_DEFAULT, OUTSIDE_THE_LINE = "likely to default", "outside the line"
+ARREARS = "Arrears with us"
+"""A detail that is filled for a returning customer who is late now, or has defaulted."""
 
 
 class Verdict(StrEnum):
@@ -29,7 +31,7 @@ class Verdict(StrEnum):
 class Check:
     """One test, and the rows that fail it."""
 
-    on: Literal["value", "score", "risk", "limit", "rule", "open rule"]
+    on: Literal["value", "score", "risk", "limit", "rule", "open rule", "history"]
     name: str
     """The key of the setting, or the name of the rule."""
     verdict: Verdict
@@ -53,7 +55,14 @@ def checks_of(
     )
     figures = {**applicants, **dict(zip(LOAN_FIGURES, own, strict=True))}
     rules = (check for rule in policy.rules for check in _rule(rule, figures, policy))
-    return (*rules, *_limits(loans, policy), *_cutoffs(score, values, policy))
+    return (*rules, *_history(applicants), *_limits(loans, policy), *_cutoffs(score, values, policy))
+
+
+def _history(applicants: Columns) -> Iterator[Check]:
+    """An application's score knows nothing of the customer's own account, so it cannot clear them alone."""
+    if ARREARS in applicants:
+        has_arrears = applicants[ARREARS].astype(bool)
+        yield Check("history", ARREARS, Verdict.REFER, has_arrears, "Late payments on an account with us")
 
 
 def _cutoffs(score: Floats, values: Values, policy: Policy) -> Iterator[Check]:

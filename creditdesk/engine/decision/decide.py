@@ -93,7 +93,7 @@ class Decisions:
         )
         reasons = reasons.led_by(TERMS_NOT_OFFERED, on_terms)
         for check in reversed(self.checks):
-            if check.on in ("rule", "open rule"):
+            if check.on in ("rule", "open rule", "history"):
                 reasons = reasons.led_by(check.wording, check.failed & self.given(check.verdict))
         return reasons
 

@@ -116,8 +116,11 @@ def _least_limits(habits: Habits, is_tolerated: Flags, offered: Floats) -> Float
     The process would otherwise freeze them just to move them to a state whose customers spend more.
     """
     lowest = np.searchsorted(offered, np.nan_to_num(habits.limits_seen[..., 0])).clip(0, len(offered) - 1)
-    is_paying = (np.arange(lowest.shape[1]) <= PAID_PART) | (habits.levels == 0)[:, None]
-    return np.where(is_tolerated & is_paying, offered[lowest], 0)
+    return np.where(is_tolerated & _is_paying(habits), offered[lowest], 0)
+
+
+def _is_paying(habits: Habits) -> Flags:
+    return np.asarray((np.arange(habits.months_seen.shape[1]) <= PAID_PART) | (habits.levels == 0)[:, None])
 
 
 def study_limits(accounts: Accounts, settings: LimitSettings, progress: Progress = unwatched) -> LimitStudy:
@@ -134,9 +137,10 @@ def study_limits(accounts: Accounts, settings: LimitSettings, progress: Progress
     offered, months = levels[levels <= (settings.highest_limit or np.inf)], []
     risk = limit_process.default_risk(habits, settings)
     least = _least_limits(habits, risk <= settings.tolerated_risk, offered)
+    most = np.where(_is_paying(habits), np.inf, levels[:, None])  # no room to owe more while in arrears
     for done, limit in enumerate(offered):
         progress(done / len(offered))
-        months.append(limit_process.month_under(habits, settings, np.maximum(least, limit)))
+        months.append(limit_process.month_under(habits, settings, np.clip(limit, least, most)))
     moves, rewards, _ = map(np.array, zip(*months, strict=True))
     best, values = limit_process.best_actions(moves, rewards, settings.discount, settings.horizon_months)
     tolerated = np.floor(limit_process.limits_for_risk(levels, risk, settings.tolerated_risk))
@@ -147,6 +151,6 @@ def study_limits(accounts: Accounts, settings: LimitSettings, progress: Progress
         now,
         risk,
         np.minimum(tolerated, offered[-1]),
-        np.maximum(least, offered[best].reshape(now.shape)),
+        np.clip(offered[best].reshape(now.shape), least, most),
         float(np.average(values, weights=now.ravel())),
     )

@@ -27,7 +27,8 @@ class LimitTab(QWidget):
         limits, values, passes = tried.loans.amount, tried.values.expected_value, tried.given(Verdict.APPROVE)
         self.plot.clear()
         self.plot.line("Would not pass", limits, values, colours().muted, dashed=True)
-        self.plot.line("Would pass", limits, np.where(passes, values, np.nan), GOOD_SERIES, dots=True)
+        if passes.any():
+            self.plot.line("Would pass", limits, np.where(passes, values, np.nan), GOOD_SERIES, dots=True)
         self.plot.marker("Best limit", colours().text, height=0.15).setValue(decisions.loans.amount[0])
 
         def money(value: float, places: int = 0) -> str:

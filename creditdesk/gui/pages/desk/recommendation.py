@@ -128,6 +128,8 @@ def _cause(check: Check, policy: Policy) -> str:
         return f"The rule “{check.name}” needs a detail that is blank."
     if check.name == OUTSIDE_THE_LINE:
         return "The limit asked for is below the lowest that is offered."
+    if check.on == "history":
+        return "Their account with us is late or has defaulted, which this score and risk do not allow for."
     if check.name == LIKELY_TO_DEFAULT:
         return "It is more likely than not to default."
     if check.name == "decline_below" and not policy.decision.decline_below:

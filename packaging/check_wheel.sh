@@ -21,12 +21,13 @@ creditdesk log export --workspace branch.creditdesk --out log.xlsx
 creditdesk log verify --workspace branch.creditdesk
 python -c "
 from PySide6.QtWidgets import QApplication
-from creditdesk.gui import start
+from creditdesk.gui import help, start
 from creditdesk.gui.pages.stack import PAGES
 start.prepare(app := QApplication())
 window = start.MainWindow(start.last_workspace())
 for name in PAGES:
     window.show_page(name)
 assert not app.windowIcon().pixmap(16).isNull()
+assert (help.MANUAL / 'officer.md').exists()
 window.close()"
 echo "The wheel works."

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu
 
 from creditdesk.engine.version import VERSION
 from creditdesk.gui import messages, theme
+from creditdesk.gui.help import show_help
 from creditdesk.gui.pages.stack import PAGES
 from creditdesk.workflows.products import WORKSPACE_SUFFIX
 
@@ -97,7 +98,9 @@ def add_menus(window: "MainWindow") -> None:
         appearances.addAction(action)
 
     about = f"CreditDesk {VERSION}\n\nWhether to lend, on what terms, and why. It works offline."
-    _add(bar.addMenu("&Help"), "&About CreditDesk", lambda: messages.tell(window, about))
+    help_menu = bar.addMenu("&Help")
+    _add(help_menu, "&Officer's guide", lambda: show_help(window), "F1")
+    _add(help_menu, "&About CreditDesk", lambda: messages.tell(window, about))
 
 
 def _add_workspace_menu(window: "MainWindow") -> None:

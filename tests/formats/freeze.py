@@ -21,7 +21,7 @@ from creditdesk.engine.scoring.registry import METHODS
 from creditdesk.files.chains import write_study
 from creditdesk.files.documents import model_to_text, write_model, write_policy
 from creditdesk.store.log import Filter
-from creditdesk.workflows import audit, packs, people, products, sample, sample_past, studies
+from creditdesk.workflows import audit, packs, people, products, sample, sample_contents, sample_past, studies
 from tests.engine.scoring.samples import simulated
 from tests.engine.scoring.test_methods import fitted
 
@@ -36,7 +36,7 @@ def row_counts(path):
 
 def small_sample():
     with (
-        patch.multiple(sample, _PAST_LOANS=2000, _WITH_HISTORY=1000, _WAITING=3, _ACCOUNTS=40),
+        patch.multiple(sample_contents, _PAST_LOANS=2000, _WITH_HISTORY=1000, _WAITING=3, _ACCOUNTS=40),
         patch.multiple(sample_past, _APPLICATIONS=30, _DRIFTED=5),
     ):
         return sample.open_sample()

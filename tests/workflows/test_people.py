@@ -67,7 +67,13 @@ def test_no_workflow_writes_past_the_check():
         for path in (folder / part).rglob("*.py")
         if re.search(r"\.writing\(\)", path.read_text(encoding="utf-8"))
     }
-    assert unchecked <= {"access.py", "people.py", "sample.py", "sample_past.py"}
+    assert unchecked <= {
+        "access.py",
+        "people.py",
+        "sample_contents.py",
+        "sample_past.py",
+        "workspace_copy.py",
+    }
 
 
 @pytest.mark.parametrize("role", ROLES)

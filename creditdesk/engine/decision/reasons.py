@@ -13,7 +13,7 @@ from creditdesk.engine.scoring.contract import Model, Scores
 
 MOST_REASONS = 4
 TERMS_NOT_OFFERED = "The amount, term or rate asked for is not one that we offer"
-_NONE = -1
+_NONE, _ROWS_IN_CACHE = -1, 8192
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def shortfalls(scores: Scores, applicants: Columns, model: Model, policy: Policy
     above_average = ~((gaps > 0).any(axis=1) | (lost > 0).any(axis=1))
     gaps[above_average] = np.array(model.training.best_contributions) - scores.contributions[above_average]
     names = (*model.inputs.names, *(item.name for item in model.optional_inputs))
-    return widest_gaps(np.hstack([gaps, lost]), names, applicants, policy)
+    return widest_gaps(np.hstack([gaps, lost]) if lost.size else gaps, names, applicants, policy)
 
 
 def widest_gaps(gaps: Floats, names: Sequence[str], applicants: Columns, policy: Policy) -> Reasons:
@@ -77,11 +77,13 @@ def widest_gaps(gaps: Floats, names: Sequence[str], applicants: Columns, policy:
 
 
 def _largest(gaps: Floats) -> Ints:
-    """The columns of each row's largest positive gaps. Uses `gaps` up."""
+    """The columns of each row's largest positive gaps."""
     codes = np.full((len(gaps), MOST_REASONS), _NONE)
-    rows = np.arange(len(gaps))
-    for rank in range(min(MOST_REASONS, gaps.shape[1])):
-        widest = gaps.argmax(axis=1)
-        codes[:, rank] = np.where(gaps[rows, widest] > 0, widest, _NONE)
-        gaps[rows, widest] = 0
+    for first in range(0, len(gaps), _ROWS_IN_CACHE):
+        block, found = gaps[first : first + _ROWS_IN_CACHE].copy(), codes[first : first + _ROWS_IN_CACHE]
+        cells, row_starts = block.reshape(-1), np.arange(len(block)) * gaps.shape[1]
+        for rank in range(min(MOST_REASONS, gaps.shape[1])):
+            widest = block.argmax(axis=1)
+            found[:, rank] = np.where(cells[row_starts + widest] > 0, widest, _NONE)
+            cells[row_starts + widest] = 0
     return codes

@@ -18,9 +18,7 @@ from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress
 from creditdesk.gui import messages
 from creditdesk.gui.office import Office
-from creditdesk.gui.pages.desk.deciding import decide_all, offer_results
 from creditdesk.gui.pages.desk.form import ApplicationForm
-from creditdesk.gui.pages.desk.importing import import_applications, save_template
 from creditdesk.gui.pages.desk.override import OverrideDialog
 from creditdesk.gui.pages.desk.queue import QueuePanel
 from creditdesk.gui.pages.desk.recommendation import RecommendationPanel
@@ -90,6 +88,8 @@ class DeskPage(Page):
         self.queue.search.setFocus()
 
     def import_file(self, path: Path | None = None) -> None:
+        from creditdesk.gui.pages.desk.importing import import_applications
+
         self.flush()
         import_applications(self, self.office, path)
         if self.queued and self.queued.status is Status.OPEN:  # the file may have updated it
@@ -98,9 +98,13 @@ class DeskPage(Page):
             self.open(self._next_waiting())
 
     def save_template(self) -> None:
+        from creditdesk.gui.pages.desk.importing import save_template
+
         save_template(self, self.office)
 
     def decide_all(self) -> None:
+        from creditdesk.gui.pages.desk.deciding import decide_all, offer_results
+
         self.flush()
         batch = decide_all(self, self.office)
         self.open(self._next_waiting())

@@ -98,6 +98,11 @@ QLineEdit, QComboBox, QPlainTextEdit {
 QLineEdit:focus, QComboBox:focus, QPlainTextEdit:focus { border-color: $accent; }
 QLineEdit:disabled, QComboBox:disabled { background: $stripe; }
 QLineEdit[wrong=true] { border-color: $decline; }
+QCheckBox::indicator { width: 13px; height: 13px; background: $card; border: 1px solid $muted; border-radius: 3px; }
+QCheckBox::indicator:checked { background: $tick_fill; border-color: $tick_fill; image: url("$tick"); }
+QCheckBox::indicator:disabled { border-color: $line; }
+QCheckBox::indicator:checked:disabled { background: $muted; }
+QCheckBox:focus { color: $accent; }
 QComboBox::drop-down { border: none; width: 20px; }
 QComboBox::down-arrow { image: url("$chevron"); width: 12px; height: 12px; }
 QPushButton { background: $card; border: 1px solid $line; border-radius: 5px; padding: 5px 12px; }
@@ -139,7 +144,8 @@ def apply(app: QApplication, appearance: str) -> None:
     system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     _in_use = DARK if appearance == "dark" or (appearance == "system" and system_is_dark) else LIGHT
     app.setPalette(_palette(_in_use))
-    app.setStyleSheet(_STYLE.substitute(asdict(_in_use), chevron=(ASSETS / "chevron.svg").as_posix()))
+    images = {name: (ASSETS / f"{name}.svg").as_posix() for name in ("chevron", "tick")}
+    app.setStyleSheet(_STYLE.substitute(asdict(_in_use), tick_fill=LIGHT.accent, **images))
 
 
 def tint(colour: str, opacity: float) -> QColor:

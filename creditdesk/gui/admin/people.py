@@ -1,6 +1,6 @@
 """Managing users and safeguards, and reading what was done besides deciding."""
 
-import json
+import re
 from collections.abc import Sequence
 
 from PySide6.QtWidgets import QDialog, QWidget
@@ -142,7 +142,7 @@ def show_events(parent: QWidget, workspace: Workspace) -> None:
             Col("When", lambda event: formats.moment(event.recorded_at)),
             Col("Who", lambda event: event.officer),
             Col("What", lambda event: event.kind.capitalize()),
-            Col("Details", _details, stretch=True),
+            Col("Details", lambda event: _in_words(event.facts), stretch=True),
         ],
     )
     dialog.setLayout(
@@ -156,9 +156,17 @@ def show_events(parent: QWidget, workspace: Workspace) -> None:
     dialog.deleteLater()
 
 
-def _details(event: Event) -> str:
-    shown = {
-        name: value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-        for name, value in event.facts.items()
-    }
-    return "; ".join(f"{name}: {text}" for name, text in shown.items() if text)
+def _in_words(fact: object) -> str:
+    if isinstance(fact, dict):
+        return "; ".join(
+            f"{name.replace('_', ' ')}: {_in_words(value)}"
+            for name, value in sorted(
+                fact.items(), key=lambda item: item[0] not in ("name", "product", "role")
+            )
+            if value not in (None, "")
+        )
+    if isinstance(fact, bool):
+        return "yes" if fact else "no"
+    if isinstance(fact, float):
+        return formats.shown(fact)
+    return re.sub(r"\b([0-9a-f]{12})[0-9a-f]{52}\b", r"\1…", str(fact))  # a hash is known by its start

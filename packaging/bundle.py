@@ -1,0 +1,114 @@
+"""Build dist/creditdesk, a folder that runs with no Python installed, and on Debian a package of it.
+
+pip install -c packaging/constraints.txt '.[bundle]'
+python packaging/bundle.py
+"""
+
+import ast
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from collections.abc import Iterator
+from importlib import metadata
+from pathlib import Path
+
+from PySide6.QtGui import QImage
+
+from creditdesk.engine.version import VERSION
+
+PACKAGING = Path(__file__).resolve().parent
+BUILD, DIST = PACKAGING.parent / "build", PACKAGING.parent / "dist"
+FOLDER, ICON = DIST / "creditdesk", PACKAGING.parent / "creditdesk" / "gui" / "assets" / "icon.svg"
+NOTICE_WORDS = ("licen", "copying", "notice", "copyright")
+# Qt's wheel names its licences but does not carry their text.
+QT_LICENCES = [Path("/usr/share/common-licenses") / name for name in ("LGPL-3", "GPL-3")]
+
+
+def main() -> None:
+    BUILD.mkdir(exist_ok=True)
+    if not QImage(str(ICON)).save(str(BUILD / "creditdesk.ico")):
+        sys.exit(f"Qt could not make an icon from {ICON}.")
+    places = ["--workpath", str(BUILD), "--distpath", str(DIST)]
+    recipe = str(PACKAGING / "creditdesk.spec")
+    subprocess.run(
+        [sys.executable, "-m", "PyInstaller", "-y", "--log-level", "WARN", *places, recipe], check=True
+    )
+    (FOLDER / "NOTICES.txt").write_text(f"\n\n{'=' * 79}\n".join(notices(bundled())), encoding="utf-8")
+    if shutil.which("dpkg-deb"):
+        build_debian_package()
+
+
+def bundled() -> set[Path]:
+    """Every file that PyInstaller took, by its own lists."""
+    lists = [
+        ast.literal_eval((BUILD / "creditdesk" / f"{name}-00.toc").read_text()) for name in ("PYZ", "COLLECT")
+    ]
+    return {Path(source) for each in lists for _, source, _ in each[-1] if source}
+
+
+def notices(sources: set[Path]) -> Iterator[str]:
+    yield "CreditDesk carries the following software. Its libraries are separate files, which you may replace."
+    yield f"Python {sys.version.split()[0]}\n\n{python_licence()}"
+    for package in sorted(metadata.distributions(), key=lambda package: package.name.lower()):
+        files = [Path(str(file.locate())) for file in package.files or ()]
+        if package.name == "pyinstaller" or not sources.isdisjoint(files):  # its loader starts the program
+            named = (
+                package.metadata.get_all("License-Expression") or package.metadata.get_all("License") or []
+            )
+            texts = [text_of(file) for file in files if is_notice(file)]
+            yield "\n\n".join([f"{package.name} {package.version}", *named, *texts])
+    for licence in QT_LICENCES:
+        if licence.exists():
+            yield f"Qt and PySide, used under the LGPL version 3: {licence.name}\n\n{text_of(licence)}"
+        else:
+            print(
+                f"Add the text of {licence.name} to NOTICES.txt before passing the folder on.",
+                file=sys.stderr,
+            )
+    yield from system_notices(sources)
+
+
+def python_licence() -> str:
+    places = (Path(sysconfig.get_path("stdlib")) / "LICENSE.txt", Path(sys.base_prefix) / "LICENSE.txt")
+    return text_of(next(place for place in places if place.exists()))
+
+
+def system_notices(sources: set[Path]) -> Iterator[str]:
+    """For the libraries that came from Debian's packages."""
+    names = [f"*/{source.name}" for source in sources if str(source).startswith(("/lib/", "/usr/lib/"))]
+    if names and shutil.which("dpkg-query"):
+        found = subprocess.run(
+            ["dpkg-query", "-S", *names], capture_output=True, text=True, check=False
+        ).stdout
+        for package in sorted({line.split(":")[0] for line in found.splitlines()}):
+            if (notice := Path("/usr/share/doc") / package / "copyright").exists():
+                yield f"{package}\n\n{text_of(notice)}"
+
+
+def is_notice(file: Path) -> bool:
+    return file.suffix not in (".py", ".pyc", ".pyi") and file.name.lower().startswith(NOTICE_WORDS)
+
+
+def text_of(file: Path) -> str:
+    return file.read_text(encoding="utf-8", errors="replace")
+
+
+def build_debian_package() -> None:
+    architecture = subprocess.check_output(["dpkg", "--print-architecture"], text=True).strip()
+    control = text_of(PACKAGING / "linux" / "control").format(version=VERSION, architecture=architecture)
+    with tempfile.TemporaryDirectory() as scratch:
+        root = Path(scratch) / "package"
+        shutil.copytree(FOLDER, root / "opt" / "creditdesk", symlinks=True)
+        for place in ("DEBIAN", "usr/bin", "usr/share/applications", "usr/share/icons/hicolor/scalable/apps"):
+            (root / place).mkdir(parents=True)
+        (root / "DEBIAN" / "control").write_text(control)
+        (root / "usr/bin/creditdesk").symlink_to("/opt/creditdesk/creditdesk")
+        shutil.copy(PACKAGING / "linux" / "creditdesk.desktop", root / "usr/share/applications")
+        shutil.copy(ICON, root / "usr/share/icons/hicolor/scalable/apps/creditdesk.svg")
+        subprocess.run(["dpkg-deb", "--root-owner-group", "-Zgzip", "-z3", "--build", root, DIST], check=True)
+
+
+if __name__ == "__main__":
+    main()

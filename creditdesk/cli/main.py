@@ -1,5 +1,6 @@
 """The `creditdesk` command."""
 
+import gc
 import io
 import os
 import sys
@@ -63,6 +64,7 @@ def creditdesk(ctx: click.Context, workspace: str | None, user: str | None) -> N
         map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
     ):
         raise CreditDeskError(NO_DISPLAY)
+    gc.disable()  # importing makes no garbage, and the window collects on a timer of its own
     try:
         from creditdesk.gui.start import run
     except ImportError as error:

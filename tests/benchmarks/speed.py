@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.speed DATA_FOLDER [fit decide typing start scaling log]
 
-Needs the `bench` extra and an otherwise idle computer. Without a display, the window is drawn off screen.
+Needs the `bench` extra. Without a display, the window is drawn off screen.
 """
 
 import os
@@ -54,13 +54,10 @@ def best(work, repeat=3):
 
 
 def report(work, ours, theirs, peer, most):
-    """`most` is the highest ratio that meets the target."""
+    """`most` is the highest ratio that meets the target, if there is one."""
     ratio = ours / theirs
-    times = f"{shown(ours)} | {shown(theirs)} ({peer})"
-    print(
-        f"| {work} | {times} | {ratio:.2f} | {most:g} | {'Met' if ratio <= most else '**Missed**'} |",
-        flush=True,
-    )
+    target = f"{most:g} | {'Met' if ratio <= most else '**Missed**'}" if most else " | "
+    print(f"| {work} | {shown(ours)} | {shown(theirs)} ({peer}) | {ratio:.2f} | {target} |", flush=True)
 
 
 def shown(seconds):
@@ -174,7 +171,7 @@ def browsing(data, scratch):
             long[name],
             short[name],
             "a thousand",
-            2 if name == "open" else np.inf,
+            2 if name == "open" else None,
         )
 
 

@@ -1,14 +1,13 @@
 #!/usr/bin/env bash
-# Builds the wheel and does the main job with it, outside the checkout. Takes the Python of the test environment.
+# Builds the wheel and does the main job with it, outside the checkout.
 set -euo pipefail
-python="$1"
 scratch="$(mktemp -d)"
 trap 'rm -rf "$scratch"' EXIT
 
-"$python" -m build --wheel --outdir "$scratch" "$(dirname "$0")/.." >/dev/null
-"$python" -m venv --without-pip "$scratch/env"
-"$python" -m pip --python "$scratch/env/bin/python" install --quiet --no-compile \
-    -c "$(dirname "$0")/constraints.txt" "$scratch"/*.whl
+python3 -m venv "$scratch/env"
+pip=("$scratch/env/bin/python" -m pip --quiet --disable-pip-version-check)
+"${pip[@]}" wheel --no-deps --wheel-dir "$scratch" "$(dirname "$0")/.."
+"${pip[@]}" install --no-compile -c "$(dirname "$0")/constraints.txt" "$scratch"/*.whl
 
 cd "$scratch"
 export CREDITDESK_HOME="$scratch/home" QT_QPA_PLATFORM=offscreen PATH="$scratch/env/bin:$PATH"

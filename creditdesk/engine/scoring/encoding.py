@@ -125,7 +125,7 @@ class Encoding(Record):
     def by_characteristic(self, parts: Floats) -> Floats:
         """A table with a column a feature, summed to one with a column a characteristic."""
         owners = self.owners
-        return parts @ (owners[:, None] == np.arange(len(self.codings))).astype(float)
+        return np.asarray(parts @ (owners[:, None] == np.arange(len(self.codings))).astype(float))
 
     def standardised(self, features: Floats) -> Floats:
         return np.asarray((features - np.array(self.centre)) / np.array(self.spread))

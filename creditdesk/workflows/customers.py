@@ -1,11 +1,9 @@
 """Existing customers: keeping their accounts, reviewing them, and taking their next application."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from creditdesk.engine.arrays import Ints
 from creditdesk.engine.decision.checks import ARREARS
@@ -42,18 +40,6 @@ from creditdesk.workflows.workbooks import about
 def keep_accounts(workspace: Workspace, product: Product, accounts: Portfolio) -> None:
     with acting(workspace, Action.BUILD) as db:
         stored.keep(db, product.id, accounts)
-
-
-def remove_accounts(workspace: Workspace, ids: Collection[str]) -> int:
-    """Erase these accounts from every product, and say how many there were."""
-    removed, wanted = 0, set(ids)
-    with acting(workspace, Action.ADMINISTER) as db:
-        for product_id in stored.products_with_accounts(db):
-            accounts = stored.get(db, product_id)
-            if accounts and (erased := np.array([text in wanted for text in accounts.ids])).any():
-                stored.keep(db, product_id, accounts.take(~erased))
-                removed += int(erased.sum())
-    return removed
 
 
 def products_with_accounts(workspace: Workspace) -> dict[int, str]:

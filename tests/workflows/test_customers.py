@@ -7,13 +7,14 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.files.tables import Table
-from creditdesk.workflows import customers, desk
+from creditdesk.workflows import customers, desk, erasure
 from creditdesk.workflows.account_layout import AccountLayout, propose_account_layout
 from creditdesk.workflows.account_reading import read_accounts
 from creditdesk.workflows.histories import read_histories
 from creditdesk.workflows.history_layout import propose_history_layout
 from creditdesk.workflows.statuses import propose_meanings
 from creditdesk.workflows.synthetic_accounts import synthetic_accounts
+from tests.workflows.test_erasure import plan_for
 
 NAN = np.nan
 
@@ -55,13 +56,20 @@ def test_a_wide_file_that_runs_back_in_time():
     assert (accounts.outcome_months, accounts.outcome_is_default) == (1, False)
 
 
+def erased_accounts(workspace, words):
+    plan = plan_for(workspace, words)
+    erasure.erase(workspace, plan)
+    return plan.counts["accounts"]
+
+
 def test_accounts_are_kept_and_can_be_erased(workspace, product):
     accounts = synthetic_accounts(5, seed=1)
     customers.keep_accounts(workspace, product, accounts)
-    assert customers.remove_accounts(workspace, ["C-0002", "nobody"]) == 1
+    assert erased_accounts(workspace, "C-0002") == 1
+    assert erasure.find(workspace, "nobody") == {}
     kept = customers.review_product(workspace, product).accounts
     np.testing.assert_equal(vars(kept), vars(accounts.take(accounts.ids != "C-0002")))
-    assert customers.remove_accounts(workspace, accounts.ids) == 4
+    assert erased_accounts(workspace, "Synthetic customer") == 4
     assert customers.review_product(workspace, product) is None
 
 

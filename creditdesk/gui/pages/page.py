@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.gui.office import Office
@@ -21,3 +22,23 @@ class Page(QWidget):
     def take_file(self, path: Path) -> bool:
         """Use a file that was dropped on the page, if the page has a use of its own for one."""
         return False
+
+
+class CostlyPage(Page):
+    """Its reading waits until someone looks."""
+
+    def __init__(self, office: Office) -> None:
+        super().__init__(office)
+        self._is_stale = True
+
+    def reload(self) -> None:
+        self._is_stale = False
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._is_stale:
+            self.reload()
+
+    def mark_stale(self) -> None:
+        self._is_stale = True
+        if self.isVisible():
+            self.reload()

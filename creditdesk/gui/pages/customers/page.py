@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import Slot
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QProgressBar
 
 from creditdesk.engine.errors import CreditDeskError
@@ -19,7 +18,7 @@ from creditdesk.gui.pages.customers.account import AccountView
 from creditdesk.gui.pages.customers.challenger import ChallengerTab
 from creditdesk.gui.pages.customers.limits import LimitsTab
 from creditdesk.gui.pages.customers.work_list import WorkList
-from creditdesk.gui.pages.page import Page
+from creditdesk.gui.pages.page import CostlyPage
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.theme import GAP, MARGIN
 from creditdesk.gui.widgets.basics import (
@@ -44,11 +43,11 @@ _NOTHING_YET = (
 )
 
 
-class CustomersPage(Page):
+class CustomersPage(CostlyPage):
     def __init__(self, office: Office) -> None:
         super().__init__(office)
         self.review: Review | None = None
-        self._is_stale, self._elsewhere = True, 0
+        self._elsewhere = 0
         self.runner, self._bar = Runner(self), QProgressBar(textVisible=False, maximum=1000)
         self._working = holding(row((self._bar, 1), button("Cancel", self.runner.ask_to_stop)))
         self.source, self.message, self.notes = label("", "muted"), label("", "muted"), label()
@@ -90,11 +89,7 @@ class CustomersPage(Page):
         self.search.textChanged.connect(self._narrow)
         self.action.on_change(self._narrow)
         self.runner.progressed.connect(self._show_share)
-        office.product_changed.connect(self._mark_stale)
-
-    def showEvent(self, event: QShowEvent) -> None:
-        if self._is_stale:
-            self.reload()
+        office.product_changed.connect(self.mark_stale)
 
     def start_search(self) -> None:
         self.search.setFocus()
@@ -104,7 +99,8 @@ class CustomersPage(Page):
         return True
 
     def reload(self) -> None:
-        workspace, product, self._is_stale = self.office.workspace, self.office.product, False
+        super().reload()
+        workspace, product = self.office.workspace, self.office.product
         self._show_only("Reviewing the accounts…")
         self._bar.reset()
         self._working.show()
@@ -153,11 +149,6 @@ class CustomersPage(Page):
 
     def _money(self, value: float) -> str:
         return self.office.money(None if np.isnan(value) else value, 0)
-
-    def _mark_stale(self) -> None:
-        self._is_stale = True
-        if self.isVisible():
-            self.reload()
 
     def _narrow(self) -> None:
         self.list.narrow(self.action.value, self.search.text())

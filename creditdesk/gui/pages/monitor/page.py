@@ -6,7 +6,6 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from PySide6.QtCore import Slot
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QProgressBar
 
 from creditdesk.engine.errors import CreditDeskError
@@ -15,7 +14,7 @@ from creditdesk.gui import formats, messages
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.monitor import importing, views
 from creditdesk.gui.pages.monitor.headline import Headline
-from creditdesk.gui.pages.page import Page
+from creditdesk.gui.pages.page import CostlyPage
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.widgets.basics import Choice, button, card, column, holding, label, menu_button, row, tabs
 from creditdesk.gui.widgets.steps import StepsDialog
@@ -28,11 +27,10 @@ _NOTHING_YET = (
 )
 
 
-class MonitorPage(Page):
+class MonitorPage(CostlyPage):
     def __init__(self, office: Office) -> None:
         super().__init__(office)
         self.monitored: Monitored | None = None
-        self._is_stale = True
         self.runner = Runner(self)
         self.scope = Choice("Product", [("This product", False), ("All products", True)]).fitted()
         self.period = Choice("Period", _periods(date.today()).items()).fitted()
@@ -74,20 +72,16 @@ class MonitorPage(Page):
         self.scope.on_change(self.reload)
         self.period.on_change(self.reload)
         self.runner.progressed.connect(self._show_share)
-        office.log_changed.connect(self._mark_stale)
-        office.product_changed.connect(self._mark_stale)
+        office.log_changed.connect(self.mark_stale)
+        office.product_changed.connect(self.mark_stale)
 
     @property
     def product(self) -> str | None:
         return None if self.scope.value else self.office.product.policy.name
 
-    def showEvent(self, event: QShowEvent) -> None:
-        if self._is_stale:
-            self.reload()
-
     def reload(self) -> None:
         workspace, product, (since, until) = self.office.workspace, self.product, self.period.value
-        self._is_stale = False
+        super().reload()
         self._show_only("Reading the log…")
         self._bar.setValue(0)
         self._working.show()
@@ -117,12 +111,6 @@ class MonitorPage(Page):
                 lambda progress: monitoring.export(monitored, path, summary=summary, progress=progress),
             )
             self.office.announced.emit(f"Wrote {path}.")
-
-    def _mark_stale(self) -> None:
-        """Reading the whole log waits until someone looks."""
-        self._is_stale = True
-        if self.isVisible():
-            self.reload()
 
     @Slot(float)
     def _show_share(self, share: float) -> None:

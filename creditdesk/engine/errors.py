@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from creditdesk.language import tr
+
 
 class CreditDeskError(Exception):
     """A refusal. The message names the cause and the place, and nothing was changed."""
@@ -30,4 +32,4 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, with a leading space; empty if none is near."""
     by_lower = {candidate.lower(): candidate for candidate in known}
     nearest = get_close_matches(name.lower(), by_lower, n=1, cutoff=0.5)
-    return f" Did you mean '{by_lower[nearest[0]]}'?" if nearest else ""
+    return tr(" Did you mean '{by_lower}'?", by_lower=by_lower[nearest[0]]) if nearest else ""

@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import setting
+from creditdesk.language import tr
 
 
 class Action(StrEnum):
@@ -34,42 +35,47 @@ class Job(StrEnum):
 
 class User(Record):
     name: str = setting(
-        ..., "Name", "", "What they sign in with, and what the log shows.", min_length=1, max_length=60
+        ...,
+        tr("Name"),
+        "",
+        tr("What they sign in with, and what the log shows."),
+        min_length=1,
+        max_length=60,
     )
     role: Job = setting(
         Job.OFFICER,
-        "Role",
+        tr("Role"),
         "",
-        "Officers decide, analysts build models and drafts, auditors read, and managers do all.",
+        tr("Officers decide, analysts build models and drafts, auditors read, and managers do all."),
     )
     approval_limit: float | None = setting(
         None,
-        "May approve up to",
+        tr("May approve up to"),
         "money",
-        "A larger loan must be referred. Empty is no limit.",
+        tr("A larger loan must be referred. Empty is no limit."),
         ge=0,
         le=1e12,
     )
     override_limit: float | None = setting(
         0,
-        "May override a decline up to",
+        tr("May override a decline up to"),
         "money",
-        "The largest loan to approve against advice. Empty is no limit.",
+        tr("The largest loan to approve against advice. Empty is no limit."),
         ge=0,
         le=1e12,
     )
     is_active: bool = setting(
-        True, "May sign in", "", "Turn this off when someone leaves. Their entries stay in the log."
+        True, tr("May sign in"), "", tr("Turn this off when someone leaves. Their entries stay in the log.")
     )
 
 
 class Safeguards(Record):
     second_person: bool = setting(
         False,
-        "A second person activates",
+        tr("A second person activates"),
         "",
-        "Nobody may activate a draft that they have edited themselves.",
+        tr("Nobody may activate a draft that they have edited themselves."),
     )
     idle_minutes: int = setting(
-        10, "Lock after idle minutes", "", "The window then asks for a password again.", ge=1, le=480
+        10, tr("Lock after idle minutes"), "", tr("The window then asks for a password again."), ge=1, le=480
     )

@@ -6,6 +6,7 @@ from creditdesk.engine.delinquency.learning.study import STUDY_FORMAT, Study
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.disk import read_text, write_text
 from creditdesk.files.documents import checked, json_document
+from creditdesk.language import tr
 
 
 def study_to_text(study: Study) -> str:
@@ -15,7 +16,7 @@ def study_to_text(study: Study) -> str:
 def study_from_text(text: str, source: str) -> Study:
     values = json_document(text, source, "chain", STUDY_FORMAT)
     if "chains" not in values:
-        raise CreditDeskError(f"{source} is not a chain file: it holds no chains.")
+        raise CreditDeskError(tr("{source} is not a chain file: it holds no chains.", source=source))
     return checked(Study, values, source)
 
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.language import tr
 
 _LARGEST_DOCUMENT = 256 * 2**20
 
@@ -16,7 +17,7 @@ _LARGEST_DOCUMENT = 256 * 2**20
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary file that takes the place of `path` only if the block finishes."""
     if path.is_dir():
-        raise CreditDeskError(f"Cannot write {path}: it is a folder. Give a file name.")
+        raise CreditDeskError(tr("Cannot write {path}: it is a folder. Give a file name.", path=path))
     temporary = path.with_name(f".{uuid.uuid4().hex[:12]}.part")
     try:
         temporary.touch()
@@ -25,7 +26,9 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(written.fileno())
         temporary.replace(path)
     except OSError as error:
-        raise CreditDeskError(f"Cannot write {path}: {_why_not_written(error)}") from error
+        raise CreditDeskError(
+            tr("Cannot write {path}: {why_not_written}", path=path, why_not_written=_why_not_written(error))
+        ) from error
     finally:
         with suppress(OSError):
             temporary.unlink(missing_ok=True)
@@ -50,10 +53,19 @@ def read_text(path: Path, kind: str) -> str:
     """A model or policy file, as any editor may have saved it."""
     try:
         if path.stat().st_size > _LARGEST_DOCUMENT:
-            raise CreditDeskError(f"{path} is too large to be a {kind} file.")
+            raise CreditDeskError(tr("{path} is too large to be a {kind} file.", path=path, kind=kind))
         content = path.read_bytes()
         return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except OSError as error:
-        raise CreditDeskError(f"Cannot read the {kind} file {path}: {error.strerror}.") from error
+        raise CreditDeskError(
+            tr(
+                "Cannot read the {kind} file {path}: {strerror}.",
+                kind=kind,
+                path=path,
+                strerror=error.strerror,
+            )
+        ) from error
     except UnicodeError as error:
-        raise CreditDeskError(f"{path} is not a {kind} file, or is not saved as UTF-8 text.") from error
+        raise CreditDeskError(
+            tr("{path} is not a {kind} file, or is not saved as UTF-8 text.", path=path, kind=kind)
+        ) from error

@@ -14,6 +14,7 @@ from creditdesk.engine.scoring.contract import MODEL_FORMAT, Model
 from creditdesk.engine.scoring.registry import model_class
 from creditdesk.engine.scoring.rehearsal import fault_in
 from creditdesk.files.disk import read_text, write_text
+from creditdesk.language import tr
 
 R = TypeVar("R", bound=Record)
 
@@ -25,11 +26,11 @@ def model_to_text(model: Model) -> str:
 def model_from_text(text: str, source: str) -> Model:
     values = json_document(text, source, "model", MODEL_FORMAT)
     if not isinstance(values.get("method"), str):
-        raise CreditDeskError(f"{source} is not a model file: it names no method.")
+        raise CreditDeskError(tr("{source} is not a model file: it names no method.", source=source))
     try:
         kind = model_class(values)
     except CreditDeskError as error:
-        raise CreditDeskError(f"{source} cannot be used.\n{error}") from error
+        raise CreditDeskError(tr("{source} cannot be used.\n{error}", source=source, error=error)) from error
     return checked(kind, values, source)
 
 
@@ -37,7 +38,13 @@ def tried_model(text: str, source: str) -> Model:
     """For a model from outside the workspace, which anything may have happened to."""
     model = model_from_text(text, source)
     if fault := fault_in(model):
-        raise CreditDeskError(f"{source} is damaged: {fault}. Get a fresh copy, or fit the model again.")
+        raise CreditDeskError(
+            tr(
+                "{source} is damaged: {fault}. Get a fresh copy, or fit the model again.",
+                source=source,
+                fault=fault,
+            )
+        )
     return model
 
 
@@ -47,7 +54,14 @@ def json_document(text: str, source: str, kind: str, newest_format: int) -> dict
         if "\\ud" in text.lower():  # JSON can spell half a character, which could never be stored or shown
             json.dumps(values, ensure_ascii=False).encode()
     except (ValueError, RecursionError) as error:
-        raise CreditDeskError(f"{source} is not a {kind} file, or is damaged: {error}.") from error
+        raise CreditDeskError(
+            tr(
+                "{source} is not a {kind} file, or is damaged: {error}.",
+                source=source,
+                kind=kind,
+                error=error,
+            )
+        ) from error
     values = values if isinstance(values, dict) else {}
     refuse_newer(values, newest_format, source)
     return values
@@ -62,7 +76,9 @@ def policy_from_text(text: str, source: str) -> Policy:
     try:
         values = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise CreditDeskError(f"{source} is not a valid policy file: {error}.") from error
+        raise CreditDeskError(
+            tr("{source} is not a valid policy file: {error}.", source=source, error=error)
+        ) from error
     refuse_newer(values, POLICY_FORMAT, source)
     return checked(Policy, values, source)
 
@@ -87,7 +103,12 @@ def refuse_newer(values: dict[str, Any], newest: int, source: str) -> None:
     found = values.get("format")
     if isinstance(found, int) and found > newest:
         raise CreditDeskError(
-            f"{source} is in format {found}, from a newer CreditDesk. This one reads up to format {newest}."
+            tr(
+                "{source} is in format {found}, from a newer CreditDesk. This one reads up to format {newest}.",
+                source=source,
+                found=found,
+                newest=newest,
+            )
         )
 
 
@@ -95,4 +116,4 @@ def checked(record: type[R], values: dict[str, Any], source: str) -> R:
     try:
         return record.checked(values)
     except InvalidRecord as error:
-        raise CreditDeskError(f"{source} cannot be used.\n{error}") from error
+        raise CreditDeskError(tr("{source} cannot be used.\n{error}", source=source, error=error)) from error

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.language import tr
 
 
 def read_sheets(path: Path, names: tuple[str, ...]) -> dict[str, list[dict[str, Any]]]:
@@ -21,11 +22,17 @@ def read_sheets(path: Path, names: tuple[str, ...]) -> dict[str, list[dict[str, 
                         dict(zip(map(str, headings), row, strict=True)) for row in rows
                     )
     except OSError as error:
-        raise CreditDeskError(f"Cannot read {path}: {error.strerror}.") from error
+        raise CreditDeskError(
+            tr("Cannot read {path}: {strerror}.", path=path, strerror=error.strerror)
+        ) from error
     except CalamineError as error:
-        raise CreditDeskError(f"{path} is not a workbook, or is damaged.") from error
+        raise CreditDeskError(tr("{path} is not a workbook, or is damaged.", path=path)) from error
     if missing := [name for name in names if name not in found]:
         raise CreditDeskError(
-            f"{path} is not a log that CreditDesk exported: it has no sheet '{missing[0]}'."
+            tr(
+                "{path} is not a log that CreditDesk exported: it has no sheet '{missing}'.",
+                path=path,
+                missing=missing[0],
+            )
         )
     return found

@@ -15,6 +15,7 @@ from creditdesk.engine.scoring.contract import Model
 from creditdesk.files import signing
 from creditdesk.files.disk import read_text
 from creditdesk.files.documents import checked, json_document, policy_from_text, tried_model
+from creditdesk.language import tr
 
 PACK_SUFFIX = ".cdpack"
 _KIND = "CreditDesk policy pack"
@@ -53,7 +54,10 @@ def pack_from_text(text: str, source: str) -> Pack:
     model = tried_model(contents.model, f"The model in {source}")
     if policy.model != content_hash(contents.model):
         raise CreditDeskError(
-            f"{source} cannot be used: its policy names another model than the one it holds."
+            tr(
+                "{source} cannot be used: its policy names another model than the one it holds.",
+                source=source,
+            )
         )
     return Pack(source, key, contents, policy, model)
 
@@ -65,10 +69,14 @@ def read_pack(path: Path) -> Pack:
 def _verified(envelope: dict[str, Any], source: str) -> tuple[bytes, str]:
     """The key and the contents, none of which is read before this."""
     if envelope.get("kind") != _KIND or not isinstance(contents := envelope.get("contents"), str):
-        raise CreditDeskError(f"{source} is not a policy pack.")
+        raise CreditDeskError(tr("{source} is not a policy pack.", source=source))
     if not envelope.get("signature") or not envelope.get("key"):
-        raise CreditDeskError(f"{source} is not signed. Ask head office to export it again.")
-    changed = CreditDeskError(f"{source} was changed after it was signed. Ask head office to send it again.")
+        raise CreditDeskError(
+            tr("{source} is not signed. Ask head office to export it again.", source=source)
+        )
+    changed = CreditDeskError(
+        tr("{source} was changed after it was signed. Ask head office to send it again.", source=source)
+    )
     try:
         key, signature = bytes.fromhex(envelope["key"]), bytes.fromhex(envelope["signature"])
         message = contents.encode()

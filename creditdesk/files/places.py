@@ -8,6 +8,7 @@ from pathlib import Path
 import platformdirs
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.language import tr
 
 
 def home() -> Path:
@@ -17,7 +18,11 @@ def home() -> Path:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise CreditDeskError(
-            f"Cannot use the folder {folder}: {error.strerror}. Set CREDITDESK_HOME to one that you can write."
+            tr(
+                "Cannot use the folder {folder}: {strerror}. Set CREDITDESK_HOME to one that you can write.",
+                folder=folder,
+                strerror=error.strerror,
+            )
         ) from error
     return folder
 

@@ -10,6 +10,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey,
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.places import home
+from creditdesk.language import tr
 
 _OWNER_ONLY = 0o600
 
@@ -28,10 +29,15 @@ def own_key() -> Ed25519PrivateKey:
             path.chmod(_OWNER_ONLY)
         return Ed25519PrivateKey.from_private_bytes(bytes.fromhex(path.read_text("ascii")))
     except OSError as error:
-        raise CreditDeskError(f"Cannot use the signing key {path}: {error.strerror}.") from error
+        raise CreditDeskError(
+            tr("Cannot use the signing key {path}: {strerror}.", path=path, strerror=error.strerror)
+        ) from error
     except ValueError:
         raise CreditDeskError(
-            f"The signing key {path} is damaged. Restore it, or delete it and have the branches trust a new one."
+            tr(
+                "The signing key {path} is damaged. Restore it, or delete it and have the branches trust a new one.",
+                path=path,
+            )
         ) from None
 
 

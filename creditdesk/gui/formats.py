@@ -9,6 +9,7 @@ from PySide6.QtCore import QDateTime, QLocale
 from creditdesk.engine.decision.entries import Value
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.tables import parse_number
+from creditdesk.language import tr
 
 NO_FIGURE = "–"
 
@@ -64,7 +65,9 @@ def exact(value: Value, *, as_percent: bool = False, grouped: bool = True) -> st
 def shown(value: Value) -> str:
     """A detail of an application."""
     return (
-        "not given" if value is None else exact(value if isinstance(value, str) else float(f"{value:.10g}"))
+        tr("not given")
+        if value is None
+        else exact(value if isinstance(value, str) else float(f"{value:.10g}"))
     )
 
 

@@ -7,6 +7,7 @@ from PySide6.QtGui import QTextDocument
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from creditdesk.gui.widgets.basics import button, column, row
+from creditdesk.language import tr
 
 _PACKAGE = Path(__file__).parents[1]
 # The wheel carries the docs as `manual`; a checkout has them beside the package.
@@ -16,17 +17,17 @@ MANUAL = _PACKAGE / "manual" if (_PACKAGE / "manual").is_dir() else _PACKAGE.par
 class HelpWindow(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
-        self.setWindowTitle("CreditDesk manual")
+        self.setWindowTitle(tr("CreditDesk manual"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(860, 660)
         self.text = QTextBrowser(openLinks=False)
-        self.text.setAccessibleName("Manual")
+        self.text.setAccessibleName(tr("Manual"))
         self.text.document().setDocumentMargin(18)
         self.text.anchorClicked.connect(self.follow)
-        back = button("Back", self.text.backward)
+        back = button(tr("Back"), self.text.backward)
         back.setEnabled(False)
         self.text.backwardAvailable.connect(back.setEnabled)
-        self.setLayout(column((self.text, 1), row(back, None, button("Close", self.close)), margin=10))
+        self.setLayout(column((self.text, 1), row(back, None, button(tr("Close"), self.close)), margin=10))
         self.follow(QUrl("officer.md"))
 
     def follow(self, link: QUrl) -> None:

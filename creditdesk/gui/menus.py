@@ -12,6 +12,7 @@ from creditdesk.engine.version import VERSION
 from creditdesk.gui import messages, theme
 from creditdesk.gui.help import show_help
 from creditdesk.gui.pages.stack import PAGES
+from creditdesk.language import tr
 from creditdesk.workflows.products import WORKSPACE_SUFFIX
 
 if TYPE_CHECKING:
@@ -22,25 +23,25 @@ _MOST_RECENT = 8
 # Each item's module in gui/admin, and its function of the window and the workspace.
 _ADMINISTRATION = (
     {
-        "&People…": ("people", "manage_people"),
-        "Change my pass&word…": ("people", "change_own_password"),
-        "&Events in the log…": ("people", "show_events"),
-        "Chec&k the log against a hash…": ("erasure", "verify_against_hash"),
+        tr("&People…"): ("people", "manage_people"),
+        tr("Change my pass&word…"): ("people", "change_own_password"),
+        tr("&Events in the log…"): ("people", "show_events"),
+        tr("Chec&k the log against a hash…"): ("erasure", "verify_against_hash"),
     },
     {
-        "&Connect to a shared database…": ("connect", "connect"),
-        "C&opy to a shared database…": ("connect", "copy_to_server"),
+        tr("&Connect to a shared database…"): ("connect", "connect"),
+        tr("C&opy to a shared database…"): ("connect", "copy_to_server"),
     },
     {
-        "E&xport a policy pack…": ("packs", "export_pack"),
-        "&Import a policy pack…": ("packs", "import_pack"),
-        "&Name this branch…": ("packs", "name_branch"),
-        "&Report by branch…": ("packs", "show_branches"),
+        tr("E&xport a policy pack…"): ("packs", "export_pack"),
+        tr("&Import a policy pack…"): ("packs", "import_pack"),
+        tr("&Name this branch…"): ("packs", "name_branch"),
+        tr("&Report by branch…"): ("packs", "show_branches"),
     },
     {
-        "&Backups…": ("backups", "manage_backups"),
-        "Er&ase a person…": ("erasure", "erase_person"),
-        "Erase ol&d records…": ("erasure", "erase_expired"),
+        tr("&Backups…"): ("backups", "manage_backups"),
+        tr("Er&ase a person…"): ("erasure", "erase_person"),
+        tr("Erase ol&d records…"): ("erasure", "erase_expired"),
     },
 )
 
@@ -57,50 +58,55 @@ def remember(location: str) -> None:
 
 def add_menus(window: "MainWindow") -> None:
     def open_another() -> None:
-        kinds = f"Workspaces (*{WORKSPACE_SUFFIX});;All files (*)"
-        window.open_path(messages.file_to_open(window, "Open a workspace", kinds))
+        kinds = tr("Workspaces (*{workspace_suffix});;All files (*)", workspace_suffix=WORKSPACE_SUFFIX)
+        window.open_path(messages.file_to_open(window, tr("Open a workspace"), kinds))
 
     bar = window.menuBar()
-    file = bar.addMenu("&File")
-    _add(file, "&New application", window.start_application, _Key.New)
-    _add(file, "&Import applications…", window.import_applications, "Ctrl+I")
-    _add(file, "Save a blank &template…", lambda: window.show_desk().save_template())
-    _add(file, "&Decide all open applications…", lambda: window.show_desk().decide_all())
+    file = bar.addMenu(tr("&File"))
+    _add(file, tr("&New application"), window.start_application, _Key.New)
+    _add(file, tr("&Import applications…"), window.import_applications, "Ctrl+I")
+    _add(file, tr("Save a blank &template…"), lambda: window.show_desk().save_template())
+    _add(file, tr("&Decide all open applications…"), lambda: window.show_desk().decide_all())
     file.addSeparator()
-    _add(file, "&Set up with your own loans…", window.set_up)
-    _add(file, "&Open workspace…", open_another, _Key.Open)
-    recent = file.addMenu("&Recent workspaces")
+    _add(file, tr("&Set up with your own loans…"), window.set_up)
+    _add(file, tr("&Open workspace…"), open_another, _Key.Open)
+    recent = file.addMenu(tr("&Recent workspaces"))
     recent.aboutToShow.connect(lambda: _list_recent(recent, window))
-    _add(file, "Open the sa&mple", window.open_sample)
+    _add(file, tr("Open the sa&mple"), window.open_sample)
     file.addSeparator()
-    _add(file, "&Quit", window.close, "Ctrl+Q")
+    _add(file, tr("&Quit"), window.close, "Ctrl+Q")
 
-    edit = bar.addMenu("&Edit")
+    edit = bar.addMenu(tr("&Edit"))
     for action, keys in (
-        (window.undo.createUndoAction(edit, "&Undo"), _Key.Undo),
-        (window.undo.createRedoAction(edit, "&Redo"), _Key.Redo),
+        (window.undo.createUndoAction(edit, tr("&Undo")), _Key.Undo),
+        (window.undo.createRedoAction(edit, tr("&Redo")), _Key.Redo),
     ):
         action.setShortcuts(keys)
         edit.addAction(action)
-    _add(edit, "&Find", window.start_search, _Key.Find)
+    _add(edit, tr("&Find"), window.start_search, _Key.Find)
 
     _add_workspace_menu(window)
 
-    view = bar.addMenu("&View")
+    view = bar.addMenu(tr("&View"))
     for number, name in enumerate(PAGES, start=1):
         _add(view, name, partial(window.show_page, name), f"Ctrl+{number}")
     view.addSeparator()
     appearances = QActionGroup(view)
     for appearance in theme.APPEARANCES:
-        action = view.addAction(f"&{appearance.title()} colours", partial(window.set_appearance, appearance))
+        action = view.addAction(
+            tr("&{appearance} colours", appearance=appearance.title()),
+            partial(window.set_appearance, appearance),
+        )
         action.setCheckable(True)
         action.setChecked(appearance == messages.preferences().value("appearance", "system"))
         appearances.addAction(action)
 
-    about = f"CreditDesk {VERSION}\n\nWhether to lend, on what terms, and why. It works offline."
-    help_menu = bar.addMenu("&Help")
-    _add(help_menu, "&Officer's guide", lambda: show_help(window), "F1")
-    _add(help_menu, "&About CreditDesk", lambda: messages.tell(window, about))
+    about = tr(
+        "CreditDesk {version}\n\nWhether to lend, on what terms, and why. It works offline.", version=VERSION
+    )
+    help_menu = bar.addMenu(tr("&Help"))
+    _add(help_menu, tr("&Officer's guide"), lambda: show_help(window), "F1")
+    _add(help_menu, tr("&About CreditDesk"), lambda: messages.tell(window, about))
 
 
 def _add_workspace_menu(window: "MainWindow") -> None:
@@ -111,12 +117,12 @@ def _add_workspace_menu(window: "MainWindow") -> None:
         finally:
             window.show_who()
 
-    menu = window.menuBar().addMenu("&Workspace")
+    menu = window.menuBar().addMenu(tr("&Workspace"))
     for group in _ADMINISTRATION:
         for text, (module, function) in group.items():
             _add(menu, text, partial(run, module, function))
         menu.addSeparator()
-    _add(menu, "&Lock", window.lock, "Ctrl+L")
+    _add(menu, tr("&Lock"), window.lock, "Ctrl+L")
 
 
 def _add(

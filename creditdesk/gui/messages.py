@@ -15,8 +15,9 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.engine.version import VERSION
 from creditdesk.files.places import home
+from creditdesk.language import tr
 
-TABLES = "Tables (*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt);;All files (*)"
+TABLES = tr("Tables (*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt);;All files (*)")
 
 
 def preferences() -> QSettings:
@@ -46,7 +47,12 @@ def choose(parent: QWidget, question: str, answers: Mapping[str, str]) -> str:
 def accepts_doubt(parent: QWidget, doubt: str) -> bool:
     """Whether there was a doubt about a model to accept. Raises Cancelled if the user does not accept it."""
     return bool(
-        doubt and choose(parent, f"This model may be wrong.\n\n{doubt}", {"yes": "Decide with it anyway"})
+        doubt
+        and choose(
+            parent,
+            tr("This model may be wrong.\n\n{doubt}", doubt=doubt),
+            {"yes": tr("Decide with it anyway")},
+        )
     )
 
 
@@ -76,7 +82,7 @@ def file_to_save(parent: QWidget, title: str, name: str) -> Path:
     if path.suffix.lower() != suffix:
         path = path.with_name(path.name + suffix)
         if path.exists():
-            choose(parent, f"{path.name} already exists.", {"replace": "Replace it"})
+            choose(parent, tr("{name} already exists.", name=path.name), {"replace": tr("Replace it")})
     return path
 
 
@@ -94,17 +100,22 @@ def report(kind: type[BaseException], error: BaseException, trace: TracebackType
 def _log_unexpected(kind: type[BaseException], trace: TracebackType | None) -> str:
     """The error's own message is left out, because it may quote an applicant's data."""
     frames = "".join(
-        f"  {'/'.join(Path(frame.filename).parts[-3:])}:{frame.lineno} in {frame.name}\n"
+        tr(
+            "  {listed}:{lineno} in {name}\n",
+            listed="/".join(Path(frame.filename).parts[-3:]),
+            lineno=frame.lineno,
+            name=frame.name,
+        )
         for frame in traceback.extract_tb(trace)
     )
-    text = f"Something unexpected went wrong ({kind.__name__}). What was recorded is safe."
+    text = tr("Something unexpected went wrong ({name}). What was recorded is safe.", name=kind.__name__)
     with suppress(OSError, CreditDeskError):
         path = home() / "errors.log"
         with path.open("a", encoding="utf-8") as log:
             log.write(
                 f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} {VERSION} {sys.platform} {kind.__name__}\n{frames}"
             )
-        text += f"\n\nThe details, without personal data, are in {path}"
+        text += tr("\n\nThe details, without personal data, are in {path}", path=path)
     return text
 
 

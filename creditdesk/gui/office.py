@@ -9,6 +9,7 @@ from creditdesk.engine.people import Action
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.gui import formats
 from creditdesk.gui.draft import Draft
+from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, products
 from creditdesk.workflows.products import Product
@@ -51,9 +52,9 @@ class Office(QObject):
         model_hash = products.store_model(self.workspace, model, book)
         proposed = (policy or self.draft.policy).changed({"model": model_hash})
         inputs_of(model.inputs, proposed)  # refuses a rule that does not fit the new model's columns
-        self.draft.edit(proposed, "the new model")
-        self.page_wanted.emit("Policy")
-        self.announced.emit("The model is in the draft policy. Activate the draft to decide with it.")
+        self.draft.edit(proposed, tr("the new model"))
+        self.page_wanted.emit(tr("Policy"))
+        self.announced.emit(tr("The model is in the draft policy. Activate the draft to decide with it."))
 
     def activate_draft(self, note: str, *, knowingly: bool = False) -> None:
         self.draft.flush()
@@ -65,7 +66,13 @@ class Office(QObject):
             self.refresh()
             self._compared_with = self.product
         self.draft.start_from(self.product.policy)
-        self.announced.emit(f"Version {self.product.version} of {self.product.policy.name} is now active.")
+        self.announced.emit(
+            tr(
+                "Version {version} of {name} is now active.",
+                version=self.product.version,
+                name=self.product.policy.name,
+            )
+        )
 
     def refresh(self) -> None:
         """Take up the version that is active now, whoever activated it."""

@@ -11,13 +11,16 @@ from creditdesk.engine.progress import Progress
 from creditdesk.files.tables import Ambiguity, ReadOptions, Table, read_table
 from creditdesk.gui import messages
 from creditdesk.gui.tasks import wait_for
+from creditdesk.language import tr
 
 T = TypeVar("T")
 
 
 def open_table(parent: QWidget, path: Path, options: ReadOptions | None = None) -> Table:
     chosen = options or ReadOptions()
-    return wait_for(parent, f"Reading {path.name}…", lambda progress: read_table(path, chosen, progress))
+    return wait_for(
+        parent, tr("Reading {name}…", name=path.name), lambda progress: read_table(path, chosen, progress)
+    )
 
 
 def work_on(

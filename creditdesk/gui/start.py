@@ -13,6 +13,7 @@ from creditdesk.gui import menus, messages, theme
 from creditdesk.gui.admin import backups, connect
 from creditdesk.gui.admin.sign_in import signed_in
 from creditdesk.gui.window import MainWindow
+from creditdesk.language import tr
 from creditdesk.store.address import is_address
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products, sample
@@ -36,7 +37,7 @@ def run(location: str | None) -> int:
 def prepare(app: QApplication) -> None:
     app.setApplicationName("CreditDesk")
     app.setWindowIcon(QIcon(str(theme.ASSETS / "icon.svg")))
-    app.setStyle("Fusion")
+    app.setStyle(tr("Fusion"))
     if QLocale().language() is QLocale.Language.C:
         QLocale.setDefault(QLocale("en_US"))
     theme.apply(app, str(messages.preferences().value("appearance", "system")))
@@ -54,7 +55,9 @@ def last_workspace() -> Workspace:
         except Cancelled:
             break
         except CreditDeskError as refusal:
-            messages.tell(None, f"{refusal}\n\nThe sample opens instead.", is_warning=True)
+            messages.tell(
+                None, tr("{refusal}\n\nThe sample opens instead.", refusal=refusal), is_warning=True
+            )
     return sample.open_sample()
 
 

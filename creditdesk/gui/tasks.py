@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from creditdesk.engine.progress import Cancelled, Progress
 from creditdesk.gui.widgets.basics import button, column, label, row
+from creditdesk.language import tr
 
 T = TypeVar("T")
 _SECONDS_BEFORE_A_DIALOG = 0.08
@@ -92,7 +93,7 @@ class _ProgressDialog(QDialog):
         self.runner = Runner(self)
         self._title = label(title)
         self._bar = QProgressBar(textVisible=False, maximum=0)
-        self._cancel = button("Cancel", self.reject)
+        self._cancel = button(tr("Cancel"), self.reject)
         self.setLayout(column(self._title, self._bar, row(None, self._cancel), margin=18))
         self.runner.progressed.connect(self._show_share)
 
@@ -103,7 +104,7 @@ class _ProgressDialog(QDialog):
 
     def reject(self) -> None:
         self.runner.ask_to_stop()
-        self._title.setText("Stopping…")
+        self._title.setText(tr("Stopping…"))
         self._cancel.setEnabled(False)
 
     def closeEvent(self, event: QCloseEvent) -> None:

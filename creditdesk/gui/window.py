@@ -22,6 +22,7 @@ from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Choice, Notice, button, card, column, holding, label, row
 from creditdesk.gui.widgets.table_source import dropped_file
+from creditdesk.language import tr
 from creditdesk.store import network_drive
 from creditdesk.store.address import is_address
 from creditdesk.store.queue import Queued
@@ -40,15 +41,15 @@ class MainWindow(QMainWindow):
         self.undo, self._nothing_to_undo = QUndoGroup(self), QUndoStack(self)
         self.rail = QListWidget()
         self.rail.setObjectName("rail")
-        self.rail.setAccessibleName("Pages")
+        self.rail.setAccessibleName(tr("Pages"))
         self.rail.addItems(PAGES)
         for position in range(len(PAGES)):
             self.rail.item(position).setSizeHint(QSize(0, self.fontMetrics().height() + 22))
         self.rail.setCurrentRow(0)
         self.rail.setFixedWidth(self.fontMetrics().horizontalAdvance("Delinquency") + 46)
         self.rail.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.product = Choice("Product").fitted()
-        self.sample_notice = Notice("refer", "", button("Set up with your own loans", self.set_up))
+        self.product = Choice(tr("Product")).fitted()
+        self.sample_notice = Notice("refer", "", button(tr("Set up with your own loans"), self.set_up))
         self.drive_notice = Notice("refer")
         self.announcement, self._fade = (
             label("", "heading"),
@@ -56,9 +57,11 @@ class MainWindow(QMainWindow):
         )
         self._welcome = card(
             None,
-            label("This workspace is empty", "title"),
-            label("Give CreditDesk a spreadsheet of past loans, and it builds a scorecard to decide with."),
-            row(button("Set up with your own loans", self.set_up, primary=True), None),
+            label(tr("This workspace is empty"), "title"),
+            label(
+                tr("Give CreditDesk a spreadsheet of past loans, and it builds a scorecard to decide with.")
+            ),
+            row(button(tr("Set up with your own loans"), self.set_up, primary=True), None),
             None,
             margin=60,
         )
@@ -86,7 +89,7 @@ class MainWindow(QMainWindow):
         self.switch_to(signed_in(self, opened))
 
     def open_sample(self) -> None:
-        self.switch_to(wait_for(self, "Preparing the sample…", lambda _: sample.open_sample()))
+        self.switch_to(wait_for(self, tr("Preparing the sample…"), lambda _: sample.open_sample()))
 
     def show_product(self, product_id: int | None) -> None:
         self._retire_pages()
@@ -134,7 +137,7 @@ class MainWindow(QMainWindow):
     def show_desk(self) -> DeskPage:
         if self.pages is None:
             raise CreditDeskError(
-                "Set up with your own loans first: applications need a model to be decided."
+                tr("Set up with your own loans first: applications need a model to be decided.")
             )
         self.show_page("Desk")
         return cast(DeskPage, self.pages.page("Desk"))
@@ -160,7 +163,7 @@ class MainWindow(QMainWindow):
                     answers.policy,
                     answers.model,
                     answers.book,
-                    "Set up from past loans.",
+                    tr("Set up from past loans."),
                     knowingly=messages.accepts_doubt(self, answers.model.unsound),
                 ).id
             )
@@ -173,7 +176,9 @@ class MainWindow(QMainWindow):
 
     def show_who(self) -> None:
         name = self.workspace.signed_in
-        self.setWindowTitle(f"{self.workspace.name}{f' ({name})' if name else ''} – CreditDesk")
+        self.setWindowTitle(
+            tr("{name}{which} – CreditDesk", name=self.workspace.name, which=f" ({name})" if name else "")
+        )
         self.idle.watch(people.safeguards(self.workspace).idle_minutes if name else None)
 
     def lock(self) -> None:
@@ -256,7 +261,9 @@ class MainWindow(QMainWindow):
             self.pages.flush()
         except CreditDeskError as refusal:
             messages.choose(
-                self, f"Your latest typing could not be saved.\n{refusal}", {"on": "Go on without it"}
+                self,
+                tr("Your latest typing could not be saved.\n{refusal}", refusal=refusal),
+                {"on": tr("Go on without it")},
             )
         self.undo.setActiveStack(self._nothing_to_undo)
         self.pages.retire()

@@ -6,12 +6,14 @@ from typing import Self
 from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.language import tr
 
 USUAL_PORT = 5432
 _OPTIONS = ("sslmode", "sslrootcert", "sslcert", "sslkey")
-_FORM = (
+_FORM = tr(
     "Write a server's address as postgresql://USER@SERVER:PORT/DATABASE, without the password. "
-    f"Its only options are {', '.join(_OPTIONS)}."
+    "Its only options are {options}.",
+    options=", ".join(_OPTIONS),
 )
 
 
@@ -31,11 +33,13 @@ class Address:
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[\w.-]+|[0-9a-fA-F.]*(:[0-9a-fA-F.]*){2,}", self.host):
-            raise CreditDeskError("Give the name or number of one server, such as db.example.org.")
+            raise CreditDeskError(tr("Give the name or number of one server, such as db.example.org."))
         if not (self.database and self.user):
-            raise CreditDeskError("Give both the name of the database and its user.")
+            raise CreditDeskError(tr("Give both the name of the database and its user."))
         if not 0 < self.port < 2**16:
-            raise CreditDeskError(f"A port is a number from 1 to 65535, usually {USUAL_PORT}.")
+            raise CreditDeskError(
+                tr("A port is a number from 1 to 65535, usually {usual_port}.", usual_port=USUAL_PORT)
+            )
 
     @classmethod
     def parse(cls, text: str) -> Self:

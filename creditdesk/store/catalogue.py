@@ -10,6 +10,7 @@ from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
 from creditdesk.engine.decision.book import Book
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.records import content_hash
+from creditdesk.language import tr
 from creditdesk.store.encoding import pack_columns, timestamp, unpack_columns
 from creditdesk.store.tables import activations, books, documents, products
 from creditdesk.store.workspace import DamagedWorkspace
@@ -45,7 +46,7 @@ def document(db: sa.Connection, name: str) -> str:
     text = db.scalar(sa.select(documents.c.body).where(documents.c.hash == name))
     if not isinstance(text, str) or content_hash(text) != name:
         raise DamagedWorkspace(
-            f"The model or policy {name[:12]} is missing from the workspace, or was changed."
+            tr("The model or policy {name} is missing from the workspace, or was changed.", name=name[:12])
         )
     return text
 

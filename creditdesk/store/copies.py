@@ -11,6 +11,7 @@ from typing import Any
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled, Progress, unwatched
+from creditdesk.language import tr
 
 ORIGIN = "origin"
 """The fact that keeps the first identity of a workspace that was copied."""
@@ -47,7 +48,9 @@ def copy(source: Path, target: Path, progress: Progress = unwatched) -> None:
                 written.execute(first, (ORIGIN,))
                 written.execute("UPDATE facts SET value = ? WHERE name = 'identity'", (uuid.uuid4().hex,))
         if is_damaged(temporary, lambda _: progress(0.75)):
-            raise CreditDeskError(f"{source} is damaged, so it was not copied. Restore an earlier backup.")
+            raise CreditDeskError(
+                tr("{source} is damaged, so it was not copied. Restore an earlier backup.", source=source)
+            )
 
 
 def is_damaged(path: Path, progress: Progress = unwatched) -> bool:

@@ -6,6 +6,7 @@ import sqlalchemy as sa
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress
+from creditdesk.language import tr
 from creditdesk.store.tables import facts, metadata
 
 _ROWS_AT_A_TIME = 2000
@@ -32,7 +33,10 @@ def copy_tables(source: sa.Connection, target: sa.Connection, progress: Progress
             for part, copied in zip_longest(rows.partitions(), copies.partitions(), fillvalue=()):
                 if part != copied:
                     raise CreditDeskError(
-                        f"The copy of the table '{table.name}' differs from the original, so nothing was kept."
+                        tr(
+                            "The copy of the table '{name}' differs from the original, so nothing was kept.",
+                            name=table.name,
+                        )
                     )
                 progress((done := done + len(part)) / steps)
         _continue_numbering(source, target, table)

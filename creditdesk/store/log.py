@@ -11,6 +11,7 @@ import sqlalchemy as sa
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Entry, Figures, Logged, Personal
+from creditdesk.language import tr
 from creditdesk.store.chains import DECISION, Sealed, extend
 from creditdesk.store.encoding import timestamp, to_json
 from creditdesk.store.tables import entries, personal
@@ -102,7 +103,7 @@ def after(
 def get(db: sa.Connection, entry_hash: str) -> Logged:
     row = db.execute(WITH_PERSONAL.where(entries.c.hash == entry_hash)).first()
     if row is None:
-        raise DamagedWorkspace(f"The log has no entry {entry_hash[:12]}.")
+        raise DamagedWorkspace(tr("The log has no entry {entry_hash}.", entry_hash=entry_hash[:12]))
     return opened(sealed(row), row.id)
 
 
@@ -148,7 +149,9 @@ def sealed(row: Any) -> Sealed:
 def _sound(item: Sealed, number: int) -> dict[str, Any]:
     """Nothing is shown or exported that does not match its hash."""
     if item.fault():
-        raise DamagedWorkspace(f"Log entry {number} was changed after it was recorded. Verify the log.")
+        raise DamagedWorkspace(
+            tr("Log entry {number} was changed after it was recorded. Verify the log.", number=number)
+        )
     return item.content()
 
 

@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress
+from creditdesk.language import tr
 from creditdesk.store import chains
 from creditdesk.store.chains import IMPORT, Sealed
 from creditdesk.store.tables import entries
@@ -62,7 +63,7 @@ def _new_numbers(db: sa.Connection, chain: str, offered: dict[int, tuple[Sealed,
     ):  # this workspace was restored from a backup, and is catching up
         if numbers != list(range(end[0] + 1, end[0] + 1 + len(numbers))):
             raise CreditDeskError(
-                "These entries continue this workspace's own log, with gaps. Import an unfiltered export."
+                tr("These entries continue this workspace's own log, with gaps. Import an unfiltered export.")
             )
         chains.move_end(db, chain, numbers[-1], hashes[numbers[-1]])
     return numbers
@@ -70,6 +71,9 @@ def _new_numbers(db: sa.Connection, chain: str, offered: dict[int, tuple[Sealed,
 
 def _conflict(item: Sealed) -> CreditDeskError:
     return CreditDeskError(
-        f"The entry {item.hash[:12]} does not fit the entries of the same log around it. One of the two copies was "
-        "rewritten, or both were added to after being copied. Nothing was imported."
+        tr(
+            "The entry {hash} does not fit the entries of the same log around it. "
+            "One of the two copies was rewritten, or both were added to after being copied. Nothing was imported.",
+            hash=item.hash[:12],
+        )
     )

@@ -7,6 +7,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path, PurePath
 
+from creditdesk.language import tr
+
 _REMOTE_KINDS = re.compile(
     r"nfs\d?|cifs|smb.*|afpfs|afs|9p|ceph|webdav|davfs|fuse\.(sshfs|rclone|glusterfs|gvfsd-fuse|s3fs)"
 )
@@ -17,7 +19,7 @@ def warning(path: Path | None) -> str:
     """Empty unless there is something to warn of."""
     if path is None or not _is_remote(path.resolve()):
         return ""
-    return (
+    return tr(
         "This workspace is on a network drive, where a dropped connection or a second user can damage it. "
         "Move it to this computer's own disk or, to share it, copy it to a PostgreSQL server."
     )

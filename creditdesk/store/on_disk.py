@@ -6,6 +6,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.language import tr
 from creditdesk.store.refusals import DamagedWorkspace, ReadOnlyWorkspace
 
 _SECONDS_TO_WAIT_FOR_A_LOCK = 30
@@ -33,7 +34,11 @@ class OnDisk:
     def refusal(self, error: sa.exc.DBAPIError) -> CreditDeskError:
         code = getattr(error.orig, "sqlite_errorcode", 0) & 0xFF
         return _KINDS.get(code, CreditDeskError)(
-            f"Cannot use the workspace {self.location}: {_CAUSES.get(code, error.orig)}."
+            tr(
+                "Cannot use the workspace {location}: {causes}.",
+                location=self.location,
+                causes=_CAUSES.get(code, error.orig),
+            )
         )
 
     def _connect(self) -> sqlite3.Connection:

@@ -5,6 +5,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.language import tr
 from creditdesk.store.address import Address
 from creditdesk.store.refusals import DamagedWorkspace, PasswordNeeded, ReadOnlyWorkspace, Unreachable
 
@@ -84,8 +85,10 @@ class OnServer:
             )
         except ImportError as error:
             raise CreditDeskError(
-                "A workspace on PostgreSQL needs the extra 'postgres'. "
-                "Install it with: pip install 'creditdesk[postgres]'"
+                tr(
+                    "A workspace on PostgreSQL needs the extra 'postgres'. Install it with: "
+                    "pip install 'creditdesk[postgres]'"
+                )
             ) from error
 
     def refusal(self, error: sa.exc.DBAPIError) -> CreditDeskError:
@@ -96,7 +99,7 @@ class OnServer:
         return self._refusal(*_BY_STATE.get(state, (CreditDeskError, first_line)))
 
     def _refusal(self, kind: type[CreditDeskError], cause: str) -> CreditDeskError:
-        return kind(f"Cannot use the workspace {self.name}: {cause}.")
+        return kind(tr("Cannot use the workspace {name}: {cause}.", name=self.name, cause=cause))
 
     def _connect(self) -> Any:
         import psycopg
@@ -120,6 +123,7 @@ class OnServer:
         if connection.info.parameter_status("server_encoding") != "UTF8":
             connection.close()
             raise self._refusal(
-                CreditDeskError, f"it cannot hold every name. {_ASK} create it with ENCODING 'UTF8'"
+                CreditDeskError,
+                tr("it cannot hold every name. {ask} create it with ENCODING 'UTF8'", ask=_ASK),
             )
         return connection

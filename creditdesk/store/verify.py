@@ -11,6 +11,7 @@ import sqlalchemy as sa
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import content_hash
+from creditdesk.language import tr
 from creditdesk.store import chains, log
 from creditdesk.store.chains import DECISION, IMPORT
 from creditdesk.store.tables import documents, entries, heads
@@ -39,8 +40,11 @@ def verify(workspace: Workspace, progress: Progress, expected: str | None = None
     try:
         if expected is not None and not _holds(workspace, expected.strip().lower()):
             result.faults.append(
-                f"The log has no entry {expected.strip()}: its tail was cut off or rewritten since that export, "
-                "or the hash is from another workspace."
+                tr(
+                    "The log has no entry {expected}: its tail was cut off or rewritten since that export, or "
+                    "the hash is from another workspace.",
+                    expected=expected.strip(),
+                )
             )
         for fault in _faults(workspace, result, progress):
             if len(result.faults) < _MOST_FAULTS:
@@ -52,7 +56,7 @@ def verify(workspace: Workspace, progress: Progress, expected: str | None = None
 
 def _holds(workspace: Workspace, start: str) -> bool:
     if not re.fullmatch("[0-9a-f]{12,64}", start):
-        raise CreditDeskError("Give the hash as it was exported, or at least its first 12 characters.")
+        raise CreditDeskError(tr("Give the hash as it was exported, or at least its first 12 characters."))
     with workspace.reading() as db:
         return (
             db.scalar(sa.select(entries.c.id).where(entries.c.hash.between(start, f"{start}g"))) is not None
@@ -81,10 +85,16 @@ def _faults(workspace: Workspace, result: Verification, progress: Progress) -> I
         present[row.chain].add(row.sequence)
     for chain, end in ends.items():
         if chain not in latest or (latest[chain].sequence, latest[chain].hash) != end:
-            yield f"The chain {chain} does not end where it was left: its last entries are missing or changed."
+            yield tr(
+                "The chain {chain} does not end where it was left: its last entries are missing or changed.",
+                chain=chain,
+            )
     for chain in (present.keys() | imported.keys()) - ends.keys():
         if present[chain] != imported[chain]:
-            yield f"The entries of the chain {chain} are not those that were imported: some were removed or added."
+            yield tr(
+                "The entries of the chain {chain} are not those that were imported: some were removed or added.",
+                chain=chain,
+            )
 
 
 def _rows(workspace: Workspace, last: int, progress: Progress) -> Iterator[Any]:

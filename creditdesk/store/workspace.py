@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import content_hash
+from creditdesk.language import tr
 from creditdesk.store import tables
 from creditdesk.store.address import Address
 from creditdesk.store.on_disk import OnDisk
@@ -26,7 +27,7 @@ class Workspace:
         self.path = place.absolute() if isinstance(place, Path) else None
         """None on a server."""
         if self.path and not create and not self.path.is_file():
-            raise CreditDeskError(f"There is no workspace at {self.path}.")
+            raise CreditDeskError(tr("There is no workspace at {path}.", path=self.path))
         self._database = OnDisk(place.absolute()) if isinstance(place, Path) else OnServer(place)
         self.location, self.name = self._database.location, self._database.name
         """What opens it again, never with a password; and what to call it."""
@@ -86,15 +87,22 @@ class Workspace:
             return None
         if not names and self.path is None:
             raise CreditDeskError(
-                f"{self.location} holds no workspace yet. Copy one there, or check the name."
+                tr(
+                    "{location} holds no workspace yet. Copy one there, or check the name.",
+                    location=self.location,
+                )
             )
         if not names >= {"alembic_version", "facts"}:
-            raise CreditDeskError(f"{self.location} is not a CreditDesk workspace.")
+            raise CreditDeskError(tr("{location} is not a CreditDesk workspace.", location=self.location))
         found = str(db.exec_driver_sql("SELECT version_num FROM alembic_version").scalar())
         if not found.isdecimal() or int(found) > int(tables.FORMAT):
             raise CreditDeskError(
-                f"{self.location} is in format {found}, from a newer CreditDesk. "
-                f"This one reads up to format {tables.FORMAT}."
+                tr(
+                    "{location} is in format {found}, from a newer CreditDesk. This one reads up to format {format}.",
+                    location=self.location,
+                    found=found,
+                    format=tables.FORMAT,
+                )
             )
         return found
 

@@ -11,6 +11,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.schema import Schema
 from creditdesk.engine.text import match_key
 from creditdesk.files.tables import Table
+from creditdesk.language import tr
 from creditdesk.workflows.intake import Intake
 
 
@@ -27,13 +28,26 @@ class Acceptance:
     def notes(self, bad: Flags) -> Iterator[str]:
         if rejected := int(self.rejected.sum()):
             yield (
-                f"{rejected:,} rows count as neither good nor bad: they were never lent to, "
-                f"since '{self.column}' is not {' or '.join(self.values)}."
+                tr(
+                    "{rejected:,} rows count as neither good nor bad: "
+                    "they were never lent to, since '{column}' is not {values}.",
+                    rejected=rejected,
+                    column=self.column,
+                    values=" or ".join(self.values),
+                )
             )
         if contradictory := int((self.rejected & bad).sum()):
-            yield f"{contradictory:,} of those have a bad outcome all the same. Check '{self.column}'."
+            yield tr(
+                "{contradictory:,} of those have a bad outcome all the same. Check '{column}'.",
+                contradictory=contradictory,
+                column=self.column,
+            )
         if blank := int((~self.lent & ~self.rejected).sum()):
-            yield f"{blank:,} rows are left out, because '{self.column}' does not say whether they were lent to."
+            yield tr(
+                "{blank:,} rows are left out, because '{column}' does not say whether they were lent to.",
+                blank=blank,
+                column=self.column,
+            )
 
 
 def read_acceptance(table: Table, column: str | None, values: Sequence[str]) -> Acceptance:
@@ -49,7 +63,7 @@ def checked_acceptance(table: Table, column: str | None, values: Sequence[str], 
     """With no `values`, accepted is the one of two under which loans went bad."""
     if column is None:
         if values:
-            raise CreditDeskError("Name the column that says who was accepted, as well as its value.")
+            raise CreditDeskError(tr("Name the column that says who was accepted, as well as its value."))
         return read_acceptance(table, None, ())
     codes, distinct = table.codes(column)
     found = ", ".join(f"'{text}'" for text in distinct[:20]) or "nothing"
@@ -59,14 +73,32 @@ def checked_acceptance(table: Table, column: str | None, values: Sequence[str], 
             {match_key(text): text for text in distinct[np.unique(codes[bad & (codes >= 0)])]}.values()
         )
         if len(values) != 1 or len(keys) > 2:
-            raise CreditDeskError(f"Say which value of '{column}' means accepted. It holds {found}.")
+            raise CreditDeskError(
+                tr(
+                    "Say which value of '{column}' means accepted. It holds {found}.",
+                    column=column,
+                    found=found,
+                )
+            )
     if absent := [value for value in values if match_key(value) not in keys]:
-        raise CreditDeskError(f"No row has '{absent[0]}' in the column '{column}'. It holds {found}.")
+        raise CreditDeskError(
+            tr(
+                "No row has '{absent}' in the column '{column}'. It holds {found}.",
+                absent=absent[0],
+                column=column,
+                found=found,
+            )
+        )
     acceptance = read_acceptance(table, column, values)
     if (acceptance.rejected & bad).any() and not (acceptance.lent & bad).any():
         raise CreditDeskError(
-            f"Every bad loan is in a row where '{column}' is not {' or '.join(values)}, so those were lent to. "
-            f"Check which value means accepted. It holds {found}."
+            tr(
+                "Every bad loan is in a row where '{column}' is not {values}, so those were lent to. "
+                "Check which value means accepted. It holds {found}.",
+                column=column,
+                values=" or ".join(values),
+                found=found,
+            )
         )
     return acceptance
 

@@ -13,6 +13,7 @@ from creditdesk.engine.decision.entries import Entry
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action, Job, Safeguards, User
 from creditdesk.files.disk import replacing
+from creditdesk.language import tr
 from creditdesk.store import users
 from creditdesk.store.chains import note_event
 from creditdesk.store.workspace import ReadOnlyWorkspace, Workspace, fact
@@ -37,9 +38,16 @@ def require(workspace: Workspace, db: Connection, action: Action) -> User | None
     if account is None and not users.any_exist(db):
         return None
     if account is None or not account.user.is_active:
-        raise NotAllowed("This workspace has accounts. Sign in with one that is active.")
+        raise NotAllowed(tr("This workspace has accounts. Sign in with one that is active."))
     if not account.user.role.may(action):
-        raise NotAllowed(f"{account.user.name} is an {account.user.role}, and may not {action}.")
+        raise NotAllowed(
+            tr(
+                "{name} is an {role}, and may not {action}.",
+                name=account.user.name,
+                role=account.user.role,
+                action=action,
+            )
+        )
     return account.user
 
 
@@ -74,7 +82,7 @@ def note(workspace: Workspace, db: Connection, kind: str, facts: dict[str, Any])
 def exporting(workspace: Workspace | None, path: Path, what: str) -> Iterator[Path]:
     """A file that is kept only if its export could be logged, or the workspace is a read-only copy."""
     if workspace and workspace.path and path.resolve() == workspace.path.resolve():
-        raise CreditDeskError(f"{path} is the workspace itself. Choose another name.")
+        raise CreditDeskError(tr("{path} is the workspace itself. Choose another name.", path=path))
     with replacing(path) as temporary:
         yield temporary
         if workspace:
@@ -97,7 +105,12 @@ def refuse_beyond_limits(user: User | None, entries: Iterable[Entry], *, was_ref
     for entry in entries:
         if entry.decision is not Verdict.REFER and (was_referred or entry.recommendation is Verdict.REFER):
             raise NotAllowed(
-                f"{user.name} is an {user.role}, and may not {Action.SETTLE}. Refer it to a manager."
+                tr(
+                    "{name} is an {role}, and may not {settle}. Refer it to a manager.",
+                    name=user.name,
+                    role=user.role,
+                    settle=Action.SETTLE,
+                )
             )
         limits = {
             "approve": user.approval_limit,
@@ -110,5 +123,10 @@ def refuse_beyond_limits(user: User | None, entries: Iterable[Entry], *, was_ref
                 and not (entry.figures.amount or float("inf")) <= limit
             ):
                 raise NotAllowed(
-                    f"{user.name} may {verb} loans of up to {limit:,.0f}. Refer a larger one to a manager."
+                    tr(
+                        "{name} may {verb} loans of up to {limit:,.0f}. Refer a larger one to a manager.",
+                        name=user.name,
+                        verb=verb,
+                        limit=limit,
+                    )
                 )

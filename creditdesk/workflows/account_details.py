@@ -12,6 +12,7 @@ from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.text import match_key, words
 from creditdesk.files.tables import Table
+from creditdesk.language import tr
 from creditdesk.workflows import roles
 from creditdesk.workflows.histories import HistoryFile
 from creditdesk.workflows.history_layout import monthly_series
@@ -70,9 +71,11 @@ def read_details(
     use, segment = [table.find(name) for name in use], segment and table.find(segment)
     for column in filter(None, (*use, segment)):
         if why := barred(table, column):
-            raise CreditDeskError(f"'{column}' {why}, so a chain never uses it.")
+            raise CreditDeskError(tr("'{column}' {why}, so a chain never uses it.", column=column, why=why))
         if table is file.table and column in file.layout.columns:
-            raise CreditDeskError(f"'{column}' is part of the history, so it was not known on applying.")
+            raise CreditDeskError(
+                tr("'{column}' is part of the history, so it was not known on applying.", column=column)
+            )
     rows = file.first_rows if table is file.table else _joined_rows(file, table, join)
     problems: list[Problem] = []
 
@@ -85,28 +88,55 @@ def read_details(
     segments = read(segment, False) if segment else None
     if segments is not None and (count := len(set(segments))) > MOST_SEGMENTS:
         raise CreditDeskError(
-            f"'{segment}' has {count:,} different values. Segments can have {MOST_SEGMENTS}."
+            tr(
+                "'{segment}' has {count:,} different values. Segments can have {most_segments}.",
+                segment=segment,
+                count=count,
+                most_segments=MOST_SEGMENTS,
+            )
         )
     notes = []
     if absent := int((rows < 0).sum()):
-        notes.append(f"Accounts with no row in {table.name}, whose details count as blank: {absent:,}.")
+        notes.append(
+            tr(
+                "Accounts with no row in {name}, whose details count as blank: {absent:,}.",
+                name=table.name,
+                absent=absent,
+            )
+        )
     if problems:
         notes.append(
-            f"Details that cannot be read count as blank: {len(problems):,}. The first is {problems[0]}."
+            tr(
+                "Details that cannot be read count as blank: {count:,}. The first is {problems}.",
+                count=len(problems),
+                problems=problems[0],
+            )
         )
     return Details(columns, segments, tuple(notes))
 
 
 def _joined_rows(file: HistoryFile, table: Table, join: str | None) -> Ints:
     if not join or not file.layout.id:
-        raise CreditDeskError(f"To join {table.name} to the histories, both need a column of account ids.")
+        raise CreditDeskError(
+            tr("To join {name} to the histories, both need a column of account ids.", name=table.name)
+        )
     ids = pd.Series(table.texts(join).values).dropna().map(match_key)
     if len(twice := ids.index[ids.duplicated()]):
         raise CreditDeskError(
-            f"{table.name} has more than one row for an account: see {table.place(int(twice[0]), join)}. "
-            "Keep one row for each."
+            tr(
+                "{name} has more than one row for an account: see {place}. Keep one row for each.",
+                name=table.name,
+                place=table.place(int(twice[0]), join),
+            )
         )
     found = pd.Index(ids).get_indexer(pd.Index([match_key(text) for text in file.ids]))
     if (found < 0).all():
-        raise CreditDeskError(f"No '{join}' in {table.name} is an account in {file.table.name}.")
+        raise CreditDeskError(
+            tr(
+                "No '{join}' in {name} is an account in {name_2}.",
+                join=join,
+                name=table.name,
+                name_2=file.table.name,
+            )
+        )
     return np.where(found < 0, -1, ids.index.to_numpy()[found])

@@ -7,6 +7,7 @@ from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.text import match_key, words
 from creditdesk.files.tables import Table
+from creditdesk.language import tr
 from creditdesk.workflows import roles
 from creditdesk.workflows.history_layout import HistoryLayout, month_in_name, monthly_series
 
@@ -31,8 +32,12 @@ class Outcome:
     def in_words(self) -> str:
         bad = ", ".join(f"'{value}'" for value, is_bad in self.meanings.items() if is_bad)
         event = "a default" if self.is_default else "a missed payment"
-        return (
-            f"In '{self.column}', {bad} is read as {event} within {self.months} month(s) after the history."
+        return tr(
+            "In '{column}', {bad} is read as {event} within {months} month(s) after the history.",
+            column=self.column,
+            bad=bad,
+            event=event,
+            months=self.months,
         )
 
 
@@ -54,19 +59,37 @@ class AccountLayout:
 
     def check(self, table: Table) -> None:
         if twice := [column for column in self.columns if self.columns.count(column) > 1]:
-            raise CreditDeskError(f"The column '{twice[0]}' is chosen twice. Give each column one job.")
+            raise CreditDeskError(
+                tr("The column '{twice}' is chosen twice. Give each column one job.", twice=twice[0])
+            )
         for what, columns in (("balance", self.balances), ("payment", self.payments)):
             if columns and len(columns) != len(self.history.statuses):
                 raise CreditDeskError(
-                    f"There are {len(self.history.statuses)} status columns but {len(columns)} for the {what}. "
-                    "Choose one for each, or none."
+                    tr(
+                        "There are {count} status columns but {count_2} for the {what}. Choose one for each, or none.",
+                        count=len(self.history.statuses),
+                        count_2=len(columns),
+                        what=what,
+                    )
                 )
             for column, status in zip(columns, self.history.statuses, strict=False):
                 if len({month_in_name(column), month_in_name(status)} - {None}) > 1:
-                    raise CreditDeskError(f"'{column}' and '{status}' are not the same month. Reorder them.")
+                    raise CreditDeskError(
+                        tr(
+                            "'{column}' and '{status}' are not the same month. Reorder them.",
+                            column=column,
+                            status=status,
+                        )
+                    )
         for column in self.details:
             if ground := roles.protected_as(table, column):
-                raise CreditDeskError(f"'{column}' looks protected ({ground}), so it is not kept or scored.")
+                raise CreditDeskError(
+                    tr(
+                        "'{column}' looks protected ({ground}), so it is not kept or scored.",
+                        column=column,
+                        ground=ground,
+                    )
+                )
 
 
 def propose_account_layout(
@@ -117,14 +140,27 @@ def propose_account_layout(
 def propose_outcome(table: Table, column: str, bad: tuple[str, ...] = ()) -> Outcome:
     counts, name = roles.outcome_counts(table, column), " ".join(words(column))
     if len(counts) > roles.MOST_OUTCOMES:
-        raise CreditDeskError(f"'{column}' has {len(counts):,} different values, too many for an outcome.")
+        raise CreditDeskError(
+            tr(
+                "'{column}' has {count:,} different values, too many for an outcome.",
+                column=column,
+                count=len(counts),
+            )
+        )
     span = re.search(r"\b(\d{1,2}) ?m(?:onths?)?\b", name)
     months = 1 if "next month" in name else max(1, int(span[1])) if span else 12
     is_default = not re.search(r"\b(?:payment|late|miss(?:ed)?)\b", name)
     outcome = Outcome(column, roles.propose_outcomes(counts), months, is_default)
     keys = {match_key(value) for value in counts}
     if absent := [value for value in bad if match_key(value) not in keys]:
-        raise CreditDeskError(f"No row has '{absent[0]}' in '{column}'.{suggestion(absent[0], counts)}")
+        raise CreditDeskError(
+            tr(
+                "No row has '{absent}' in '{column}'.{suggestion}",
+                absent=absent[0],
+                column=column,
+                suggestion=suggestion(absent[0], counts),
+            )
+        )
     is_flag = keys <= {"0", "1", "yes", "no", "true", "false"} and re.search(r"default|bad|off", name)
     if wanted := {match_key(value) for value in bad} or (is_flag and {"1", "yes", "true"}):
         return replace(outcome, meanings={value: match_key(value) in wanted for value in counts})

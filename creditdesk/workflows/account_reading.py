@@ -10,6 +10,7 @@ from creditdesk.engine.delinquency.learning.moves import Meaning
 from creditdesk.engine.errors import Problem
 from creditdesk.engine.revolving.portfolio import NAME, WRITTEN_OFF, Portfolio
 from creditdesk.engine.text import match_key
+from creditdesk.language import tr
 from creditdesk.workflows.account_layout import AccountLayout, Outcome
 from creditdesk.workflows.histories import HistoryFile, months_in_column, months_in_names
 
@@ -97,7 +98,7 @@ def read_accounts(
     payment, notes = grid.monthly([numbers(column) for column in layout.payments]), []
     if (payment < 0).sum() > (payment > 0).sum():
         payment = -payment
-        notes.append("Payments are written as negative amounts, and were read as money received.")
+        notes.append(tr("Payments are written as negative amounts, and were read as money received."))
     outcome = layout.outcome
     accounts = Portfolio(
         table.name,

@@ -21,10 +21,11 @@ from creditdesk.engine.errors import Problem
 from creditdesk.engine.loans.schedule import Schedule, schedule
 from creditdesk.engine.scoring.contract import Model, Scores
 from creditdesk.engine.scoring.schema import Role, Schema
+from creditdesk.language import tr
 from creditdesk.workflows.intake import detail_names
 from creditdesk.workflows.recording import figures_of
 
-UNTRIED_TERM = "No past loan had a term like this, so its risk and value are a guess."
+UNTRIED_TERM = tr("No past loan had a term like this, so its risk and value are a guess.")
 DETAIL = "details."
 """Prefixes a lender's column in a Problem, since it may share its name with a field of the loan."""
 
@@ -178,7 +179,7 @@ def as_batch(applications: Sequence[Application], inputs: Schema) -> tuple[Appli
 
     def numbers(key: str, values: Sequence[Value]) -> Floats:
         problems.extend(
-            Problem(row, key, f"'{value}' is not a number")
+            Problem(row, key, tr("'{value}' is not a number", value=value))
             for row, value in enumerate(values)
             if isinstance(value, str)
         )
@@ -210,11 +211,11 @@ def field_notes(advice: Advice) -> dict[str, str]:
         key = loan_fields.get(schema.roles.get(item.name, Role.CHARACTERISTIC), DETAIL + item.name)
         lowest, highest = characteristic.lowest, characteristic.highest
         if item.unseen and item.value is not None:
-            notes[key] = "Not seen in the past loans, so it takes cautious points."
+            notes[key] = tr("Not seen in the past loans, so it takes cautious points.")
         elif isinstance(item.value, float) and lowest is not None and item.value < lowest:
-            notes[key] = "Lower than in any past loan. Please check it."
+            notes[key] = tr("Lower than in any past loan. Please check it.")
         elif isinstance(item.value, float) and highest is not None and item.value > highest:
-            notes[key] = "Higher than in any past loan. Please check it."
+            notes[key] = tr("Higher than in any past loan. Please check it.")
     if not advice.decisions.policy.line and schema.knows_no_such_term(advice.decisions.loans.term)[0]:
         notes["term"] = UNTRIED_TERM
     return notes

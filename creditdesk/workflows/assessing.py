@@ -15,6 +15,7 @@ from creditdesk.engine.assessment.scored import Scored
 from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.engine.text import match_key
 from creditdesk.files.tables import Table
+from creditdesk.language import tr
 from creditdesk.workflows import roles
 from creditdesk.workflows.fitting import read_outcomes
 
@@ -46,7 +47,7 @@ class ScoreFile:
 def read_scores(table: Table, columns: ScoreColumns) -> ScoreFile:
     outcome = table.find(columns.outcome)
     if table.find(columns.score) == outcome:
-        raise CreditDeskError(f"'{outcome}' cannot be both the score and the outcome.")
+        raise CreditDeskError(tr("'{outcome}' cannot be both the score and the outcome.", outcome=outcome))
     bad, known = read_outcomes(table, outcome, columns.bad, columns.good)
     problems = list(table.texts(outcome).problems)
     left_out = int((~known).sum()) - len(problems)
@@ -70,13 +71,22 @@ def read_scores(table: Table, columns: ScoreColumns) -> ScoreFile:
     rows = known.copy()
     rows[set_aside] = False
     if not rows.any():
-        raise CreditDeskError(f"No row of {table.name} can be assessed. The first problem is {problems[0]}.")
+        raise CreditDeskError(
+            tr(
+                "No row of {name} can be assessed. The first problem is {problems}.",
+                name=table.name,
+                problems=problems[0],
+            )
+        )
     if weights is not None:
         left_out += int((weights[rows] == 0).sum())
         rows &= weights > 0
-    sentence = (
-        f"Measured on {rows.sum():,} of the {len(table):,} rows of {table.name}, "
-        f"scored by '{table.find(columns.score)}'."
+    sentence = tr(
+        "Measured on {rows:,} of the {count:,} rows of {name}, scored by '{find}'.",
+        rows=rows.sum(),
+        count=len(table),
+        name=table.name,
+        find=table.find(columns.score),
     )
     weights, risk = (None if values is None else values[rows] for values in (weights, risk))
     scored = Scored(score[rows], bad[rows], sentence, weights, risk)
@@ -108,11 +118,18 @@ def _numbers(
 
 def _doubts(table: Table, columns: ScoreColumns, left_out: int) -> tuple[str, ...]:
     why = "are neither good nor bad" + (", or weigh nothing" if columns.weight else "")
-    doubts = [f"Rows left out because they {why}: {left_out:,}."] if left_out else []
+    doubts = (
+        [tr("Rows left out because they {why}: {left_out:,}.", why=why, left_out=left_out)]
+        if left_out
+        else []
+    )
     if not columns.good:
         bad = set(map(match_key, columns.bad))
         doubts += [
-            f"'{value}' counts as good, but may not have ended. Name the good outcomes to leave it out."
+            tr(
+                "'{value}' counts as good, but may not have ended. Name the good outcomes to leave it out.",
+                value=value,
+            )
             for value in list(roles.outcome_counts(table, columns.outcome))[: roles.MOST_OUTCOMES]
             if roles.is_still_open(value) and match_key(value) not in bad
         ]
@@ -138,8 +155,13 @@ def assess(
     triangle, counts = triangle or accepts.triangle_around(tally, cutoff), tally.at(cutoff)
     if not tally.scores[0] <= cutoff <= tally.scores[-1]:
         warnings.append(
-            f"The cutoff {cutoff:g} accepts {'everyone' if counts.accept_rate else 'nobody'}: "
-            f"the scores run from {tally.scores[0]:g} to {tally.scores[-1]:g}."
+            tr(
+                "The cutoff {cutoff:g} accepts {which}: the scores run from {scores:g} to {scores_2:g}.",
+                cutoff=cutoff,
+                which="everyone" if counts.accept_rate else "nobody",
+                scores=tally.scores[0],
+                scores_2=tally.scores[-1],
+            )
         )
     comparison = None
     if file.other:
@@ -185,7 +207,10 @@ def _compared(first: Scored, second: Scored, accept_rate: float) -> tuple[dict[s
     doubts = []
     if curve.auc < 0.5:
         doubts.append(
-            f"The second score looks reversed: bad loans tend to score higher (AUC {curve.auc:.3f})."
+            tr(
+                "The second score looks reversed: bad loans tend to score higher (AUC {auc:.3f}).",
+                auc=curve.auc,
+            )
         )
     for words, pair in (
         ("first score to the second", (first, second)),

@@ -18,6 +18,7 @@ from creditdesk.engine.records import Record, content_hash
 from creditdesk.engine.settings import setting
 from creditdesk.files.disk import write_text
 from creditdesk.files.places import home
+from creditdesk.language import tr
 from creditdesk.store import copies, erasure
 from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows import access
@@ -26,7 +27,7 @@ from creditdesk.workflows.sample import is_sample
 
 SCHEDULE = "backups"
 RECEIPTS = "erasures.json"
-ON_A_SERVER = (
+ON_A_SERVER = tr(
     "This workspace is on a database server, so backing it up and restoring it are the server's job."
 )
 _STAMP = "%Y-%m-%d %H%M%S.%f UTC.backup"
@@ -35,7 +36,12 @@ _SECONDS_A_DAY = 86_400
 
 class Schedule(Record):
     keep: int = setting(
-        14, "Backups to keep", "", "The oldest is deleted once a newer one has been checked.", ge=1, le=1000
+        14,
+        tr("Backups to keep"),
+        "",
+        tr("The oldest is deleted once a newer one has been checked."),
+        ge=1,
+        le=1000,
     )
     folder: str = Field(default="")
     """Empty for the workspace's own."""
@@ -159,8 +165,10 @@ def _using(folder: Path) -> Iterator[None]:
         yield
     except FileNotFoundError as error:
         raise CreditDeskError(
-            f"Cannot back up: {folder.parent} is not there. Is its disk plugged in?"
+            tr("Cannot back up: {parent} is not there. Is its disk plugged in?", parent=folder.parent)
         ) from error
     except OSError as error:
         cause = "the folder is read-only" if isinstance(error, PermissionError) else error.strerror
-        raise CreditDeskError(f"Cannot keep backups in {folder}: {cause}.") from error
+        raise CreditDeskError(
+            tr("Cannot keep backups in {folder}: {cause}.", folder=folder, cause=cause)
+        ) from error

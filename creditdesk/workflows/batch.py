@@ -21,6 +21,7 @@ from creditdesk.engine.scoring.contract import Model, Scores
 from creditdesk.files.csv_out import write_csv
 from creditdesk.files.documents import model_to_text, policy_to_text
 from creditdesk.files.tables import Table
+from creditdesk.language import tr
 from creditdesk.reports.results import results_sheets
 from creditdesk.reports.workbook import write_workbook
 from creditdesk.store.workspace import Workspace
@@ -78,7 +79,7 @@ def decide_table(table: Table, model: Model, policy: Policy, budget: float | Non
 
 def results_format(path: Path) -> str:
     if path.suffix.lower() not in (".csv", ".xlsx"):
-        raise CreditDeskError(f"Cannot write {path}: the name must end in .csv or .xlsx.")
+        raise CreditDeskError(tr("Cannot write {path}: the name must end in .csv or .xlsx.", path=path))
     return path.suffix.lower()
 
 

@@ -12,6 +12,7 @@ from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.files.documents import policy_to_text
+from creditdesk.language import tr
 from creditdesk.store import catalogue, log
 from creditdesk.store.queue import Arrival, Status
 from creditdesk.store.workspace import Workspace
@@ -30,12 +31,19 @@ def chosen_product(workspace: Workspace, name: str | None) -> products.Product |
             return None
         if name is None and len(names) > 1:
             raise CreditDeskError(
-                f"The workspace has several products. Name one: {', '.join(names.values())}."
+                tr(
+                    "The workspace has several products. Name one: {listed}.",
+                    listed=", ".join(names.values()),
+                )
             )
         product_id = next(iter(names)) if name is None else products.product_named(db, name)
         if product_id is None:
             raise CreditDeskError(
-                f"The workspace has no product '{name}'.{suggestion(name or '', names.values())}"
+                tr(
+                    "The workspace has no product '{name}'.{suggestion}",
+                    name=name,
+                    suggestion=suggestion(name or "", names.values()),
+                )
             )
         return products.load_active(db, product_id)
 
@@ -59,14 +67,14 @@ def record_batch(
         policy_hash = catalogue.keep_document(db, "policy", policy_to_text(policy))
         product_id = products.product_named(db, policy.name)
         if product_id is None:
-            product_id = products.activate_in(workspace, db, None, policy, "First used for a batch.").id
+            product_id = products.activate_in(workspace, db, None, policy, tr("First used for a batch.")).id
         elif products.load_active(db, product_id).policy != policy:
             access.require(
                 workspace, db, Action.ACTIVATE
             )  # deciding by another policy is as grave as activating it
             if access.safeguards(db).second_person:
                 raise access.NotAllowed(
-                    "Policies need a second person here, so only the active one may decide."
+                    tr("Policies need a second person here, so only the active one may decide.")
                 )
         user = access.require(workspace, db, Action.DECIDE)
         records = zip(

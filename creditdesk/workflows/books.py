@@ -15,6 +15,7 @@ from creditdesk.engine.scoring.contract import Model, PastLoans
 from creditdesk.engine.scoring.rejects import Rejects
 from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.files.tables import Table
+from creditdesk.language import tr
 from creditdesk.workflows.acceptance import Acceptance, read_acceptance, read_rejects
 from creditdesk.workflows.cash import CashColumns, read_cash
 from creditdesk.workflows.fitting import cross_validate, read_behaviour, read_outcomes
@@ -44,7 +45,11 @@ def read_book(
     rows = known & intake.usable
     if not bad[rows].any() or bad[rows].all():
         raise CreditDeskError(
-            f"{table.name} needs both good and bad loans in '{outcome}', with usable values."
+            tr(
+                "{name} needs both good and bad loans in '{outcome}', with usable values.",
+                name=table.name,
+                outcome=outcome,
+            )
         )
     applications = intake.applications.take(rows)
     given = {**applications.as_given(inputs), **read_behaviour(table, inputs, rows)}
@@ -54,10 +59,15 @@ def read_book(
     if columns.received is None and (
         known_as := table.match(inputs.column_with(Role.CASH_RECEIVED) or "cash received")
     ):
-        notes.append(f"The cash in '{known_as}' is not used, since it was not named as the cash received.")
+        notes.append(
+            tr(
+                "The cash in '{known_as}' is not used, since it was not named as the cash received.",
+                known_as=known_as,
+            )
+        )
     if model.familiarity.has_seen(inputs, loans.columns, loans.bad):
         score = cross_validate(loans, model, progress)
-        notes.append("The model was built on these loans, so each is scored by one refitted without it.")
+        notes.append(tr("The model was built on these loans, so each is scored by one refitted without it."))
     else:
         score = model.score_alone(loans.applicants)
     book = Book(table.name, applications, loans.bad, cash.take(rows), score)
@@ -78,7 +88,13 @@ def read_rejected(table: Table, model: Model, policy: Policy) -> tuple[Rejected,
     intake = read_applications(table, model.inputs, policy)
     applications = intake.applications.take(intake.usable)
     if not len(applications):
-        raise CreditDeskError(f"No row of {table.name} can be used. The first fault is {intake.problems[0]}.")
+        raise CreditDeskError(
+            tr(
+                "No row of {name} can be used. The first fault is {problems}.",
+                name=table.name,
+                problems=intake.problems[0],
+            )
+        )
     applicants = model.inputs.without_behaviour(applications.as_given(model.inputs))
     return Rejected(applications, model.score(applicants).score), intake.problems
 
@@ -106,19 +122,30 @@ def learn(book: Book, model: Model, policy: Policy) -> Learned:
     bands = value_bands(Trial(book, model, learned), relearn=can_hold_out)
     approved = Trial(book, model, learned).outcome.accept_rate
     notes = [
-        f"Learned from the cash received on {with_cash.sum():,} loans. This policy would approve {approved:.0%}."
+        tr(
+            "Learned from the cash received on {with_cash:,} loans. This policy would approve {approved:.0%}.",
+            with_cash=with_cash.sum(),
+            approved=approved,
+        )
     ]
     if approved < 0.25:
-        notes.append(f"That is few: check your cost of capital, now {economics.cost_of_capital:.1%}.")
+        notes.append(
+            tr(
+                "That is few: check your cost of capital, now {cost_of_capital:.1%}.",
+                cost_of_capital=economics.cost_of_capital,
+            )
+        )
     if np.isnan(book.cash.recovered).all() and np.isnan(book.cash.months).all():
         notes.append(
-            "With no recoveries or dates on file, whatever was recovered counts as instalments paid."
+            tr("With no recoveries or dates on file, whatever was recovered counts as instalments paid.")
         )
     repaid = with_cash & ~book.bad
     if (book.cash.received[repaid] < loans.amount[repaid]).mean() > 0.2:
         notes.append(
-            "Many good loans brought in less than was lent. Check the cash column, and that they have ended."
+            tr(
+                "Many good loans brought in less than was lent. Check the cash column, and that they have ended."
+            )
         )
     if np.isnan(book.applications.rate).any():
-        notes.append("Loans with no rate on file are taken to have had the usual one.")
+        notes.append(tr("Loans with no rate on file are taken to have had the usual one."))
     return Learned(learned, bands, notes)

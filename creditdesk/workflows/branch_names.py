@@ -6,6 +6,7 @@ import sqlalchemy as sa
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
+from creditdesk.language import tr
 from creditdesk.store import log
 from creditdesk.store.chains import Sealed
 from creditdesk.store.tables import entries, heads
@@ -29,7 +30,9 @@ def set_name(workspace: Workspace, name: str) -> None:
     name = " ".join(name.split())
     with access.acting(workspace, Action.ADMINISTER) as db:
         if not 0 < len(name) <= _LONGEST or not name.isprintable():
-            raise CreditDeskError(f"A branch's name needs 1 to {_LONGEST} printable characters.")
+            raise CreditDeskError(
+                tr("A branch's name needs 1 to {longest} printable characters.", longest=_LONGEST)
+            )
         set_fact(db, _BRANCH, name)
         _note(workspace, db, name)
 
@@ -61,7 +64,9 @@ def _logged_names(db: sa.Connection) -> dict[str, str]:
     own, claimed = {}, {}
     for number, item in namings(db).items():
         if fault := item.fault():
-            raise DamagedWorkspace(f"Log entry {number} {fault}. Verify the log.")
+            raise DamagedWorkspace(
+                tr("Log entry {number} {fault}. Verify the log.", number=number, fault=fault)
+            )
         content = item.content()
         own[content["chain"]] = name = content["facts"]["name"]
         claimed.update(dict.fromkeys(content["facts"]["chains"], name))

@@ -13,6 +13,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.language import tr
 from creditdesk.reports.branches import branch_sheets
 from creditdesk.reports.workbook import about_sheet, write_workbook
 from creditdesk.store import catalogue, log
@@ -75,7 +76,9 @@ def report(
     """An application counts once, on the day of its last entry. Days are this computer's, and both are included."""
     access.check(workspace, Action.READ)
     if first and last and first > last:
-        raise CreditDeskError(f"The period starts on {first}, after its end on {last}.")
+        raise CreditDeskError(
+            tr("The period starts on {first}, after its end on {last}.", first=first, last=last)
+        )
     with workspace.reading() as db:
         received = _Received(branch_names.by_chain(workspace, db))
     for item in _everything(workspace, progress):
@@ -128,7 +131,7 @@ def _everything(workspace: Workspace, progress: Progress) -> Iterator[Sealed]:
             ).all()
         for row in rows:
             if fault := (item := Sealed(row.hash, row.body)).fault():
-                raise DamagedWorkspace(f"Log entry {row.id} {fault}. Verify the log.")
+                raise DamagedWorkspace(tr("Log entry {id} {fault}. Verify the log.", id=row.id, fault=fault))
             yield item
         progress(min((start + _ROWS_A_READ) / last, 1))
 

@@ -19,6 +19,7 @@ from creditdesk.engine.monitoring.maturity import MONTHS_OF_GRACE, judged_loans
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.schema import Role, Schema
+from creditdesk.language import tr
 from creditdesk.store import catalogue, log, outcomes
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import audit, products
@@ -46,7 +47,13 @@ class Reading:
             } | {name.casefold(): name for name in names.values()}
         self.product = self._by_name.get(product.casefold()) if product else None
         if product and not self.product:
-            raise CreditDeskError(f"There is no product '{product}'.{suggestion(product, names.values())}")
+            raise CreditDeskError(
+                tr(
+                    "There is no product '{product}'.{suggestion}",
+                    product=product,
+                    suggestion=suggestion(product, names.values()),
+                )
+            )
 
     def product_of(self, logged: Logged) -> str:
         entry = logged.entry

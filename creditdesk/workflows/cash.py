@@ -11,6 +11,7 @@ from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.text import words
 from creditdesk.files.tables import Table
+from creditdesk.language import tr
 from creditdesk.workflows.roles import named_for
 
 _DAYS_A_MONTH = 365.25 / 12
@@ -66,7 +67,7 @@ def read_cash(table: Table, columns: CashColumns) -> tuple[Cash, list[Problem]]:
     if columns.recovered:
         refuse(columns.recovered, recovered > received + 1, "more was recovered than was received in all")
     if (columns.start_date is None) != (columns.last_payment_date is None):
-        raise CreditDeskError("Give both the start date and the date of the last payment, or neither.")
+        raise CreditDeskError(tr("Give both the start date and the date of the last payment, or neither."))
     if columns.start_date and columns.last_payment_date:
         start, last = (
             table.dates(table.find(name)) for name in (columns.start_date, columns.last_payment_date)

@@ -16,6 +16,7 @@ from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.text import match_key
 from creditdesk.files.tables import Table
+from creditdesk.language import tr
 from creditdesk.workflows.account_details import Details
 from creditdesk.workflows.histories import HistoryFile
 
@@ -59,7 +60,12 @@ def given_matrix(table: Table, statuses: tuple[str, ...]) -> dict[str, Floats]:
     def status_of(text: str | None) -> str:
         if match_key(text or "") not in known:
             raise CreditDeskError(
-                f"{table.name} names the status '{text or ''}', which no history has.{suggestion(text or '', statuses)}"
+                tr(
+                    "{name} names the status '{text}', which no history has.{suggestion}",
+                    name=table.name,
+                    text=text or "",
+                    suggestion=suggestion(text or "", statuses),
+                )
             )
         return known[match_key(text or "")]
 
@@ -72,10 +78,15 @@ def given_matrix(table: Table, statuses: tuple[str, ...]) -> dict[str, Floats]:
     rows: dict[str, Floats] = {}
     for status, row in zip(map(status_of, table.texts(table.columns[0]).values), matrix, strict=True):
         if status in rows:
-            raise CreditDeskError(f"{table.name} has two rows for '{status}'.")
+            raise CreditDeskError(tr("{name} has two rows for '{status}'.", name=table.name, status=status))
         if abs(row.sum() - 1) > _ROUNDING or row.min() < 0:
             raise CreditDeskError(
-                f"In {table.name}, the chances from '{status}' must be from 0 to 1 and sum to 1, not {row.sum():g}."
+                tr(
+                    "In {name}, the chances from '{status}' must be from 0 to 1 and sum to 1, not {row:g}.",
+                    name=table.name,
+                    status=status,
+                    row=row.sum(),
+                )
             )
         rows[status] = row
     return rows

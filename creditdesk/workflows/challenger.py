@@ -14,6 +14,7 @@ from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.revolving.accounts import Accounts
 from creditdesk.engine.revolving.challenger import Trial, fingerprints
 from creditdesk.engine.revolving.limit_matrix import LimitMatrix, study_limits
+from creditdesk.language import tr
 from creditdesk.reports.workbook import Heading, Sheet
 from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows.access import acting, note
@@ -39,7 +40,7 @@ def start_trial(
     """The challenger's limits are copied, so later edits to the matrix do not change a running trial."""
     if not 0 < share < 1:
         raise CreditDeskError(
-            "The challenger's share of the accounts must be more than 0% and less than 100%."
+            tr("The challenger's share of the accounts must be more than 0% and less than 100%.")
         )
     plan = kept_plan(workspace, product)
     study = study_limits(accounts, plan.settings(product), progress)
@@ -58,7 +59,9 @@ def start_trial(
     )
     with acting(workspace, Action.ACTIVATE) as db:
         if (running := _latest(db, product)) and not running.ended:
-            raise CreditDeskError(f"A trial has been running since {running.started}. End it first.")
+            raise CreditDeskError(
+                tr("A trial has been running since {started}. End it first.", started=running.started)
+            )
         _record(db, workspace, product, trial, "trial started")
     return trial
 
@@ -66,7 +69,7 @@ def start_trial(
 def end_trial(workspace: Workspace, product: Product) -> Trial:
     with acting(workspace, Action.ACTIVATE) as db:
         if (running := _latest(db, product)) is None or running.ended:
-            raise CreditDeskError("No trial is running.")
+            raise CreditDeskError(tr("No trial is running."))
         trial = running.changed({"ended": date.today()})
         _record(db, workspace, product, trial, "trial ended")
     return trial
@@ -87,7 +90,11 @@ def export_arms(trial: Trial, accounts: Accounts, path: Path, workspace: Workspa
         Heading("Limit now", "money"),
         Heading("Limit to set", "money"),
     ]
-    note = f"Trial of {trial.policy}, started on {trial.started}. A limit of 0 allows no more spending."
+    note = tr(
+        "Trial of {policy}, started on {started}. A limit of 0 allows no more spending.",
+        policy=trial.policy,
+        started=trial.started,
+    )
     write_either(
         workspace,
         path,

@@ -30,6 +30,7 @@ from creditdesk.engine.scoring import registry
 from creditdesk.engine.scoring.contract import Model, PastLoans, Settings, population_weights
 from creditdesk.engine.scoring.scale import Scale
 from creditdesk.engine.settings import Share, setting
+from creditdesk.language import tr
 from creditdesk.workflows import fitting
 
 SHARED_SETTINGS = (*Scale.model_fields, "true_default_rate")
@@ -39,9 +40,9 @@ SHARED_SETTINGS = (*Scale.model_fields, "true_default_rate")
 class Contest(Resampling):
     accept_rate: Share = setting(
         USUAL_ACCEPT_RATE,
-        "Accept rate",
+        tr("Accept rate"),
         "percent",
-        "Every method accepts this share, for its bad rate.",
+        tr("Every method accepts this share, for its bad rate."),
         ge=0.05,
         le=0.99,
     )
@@ -85,8 +86,10 @@ class Comparison:
 
 def scored_book(book: Book, model: Model, policy: Policy) -> Scored:
     """A model's own past loans, as the assessment needs them."""
-    rows = (
-        f"Measured on all {len(book):,} past loans, each scored by a model built without it ({FOLDS} folds)."
+    rows = tr(
+        "Measured on all {count:,} past loans, each scored by a model built without it ({folds} folds).",
+        count=len(book),
+        folds=FOLDS,
     )
     return _tried(book, model, policy, rows)[0]
 
@@ -101,7 +104,7 @@ def compare(
 ) -> Comparison:
     """Every method meets the same splits of the loans that `present` was built on."""
     if not methods:
-        raise CreditDeskError("Tick at least one method to compare.")
+        raise CreditDeskError(tr("Tick at least one method to compare."))
     loans = book.past_loans(present.inputs)
     planned = design(loans, contest)
     tested = _part(book, planned.rows)
@@ -115,7 +118,7 @@ def compare(
             refusals[name] = str(refusal)
             continue
         except (ArithmeticError, MemoryError, np.linalg.LinAlgError) as error:
-            refusals[name] = f"Its arithmetic failed on these loans ({type(error).__name__})."
+            refusals[name] = tr("Its arithmetic failed on these loans ({name}).", name=type(error).__name__)
             continue
         score = resampled.score
         scored, outcome, why = _tried(

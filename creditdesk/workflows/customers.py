@@ -21,6 +21,7 @@ from creditdesk.engine.revolving.review import Review, review_accounts
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.csv_out import write_csv
+from creditdesk.language import tr
 from creditdesk.reports.work_list import work_list, work_list_sheets
 from creditdesk.reports.workbook import write_workbook
 from creditdesk.store import accounts as stored
@@ -87,14 +88,19 @@ def export(
 def with_usage_of(accounts: Portfolio, policy: Policy, model: Model) -> Policy:
     if policy.line is None:
         raise CreditDeskError(
-            "Usage belongs to a credit line. First tick “This product is a credit line” in Policy."
+            tr("Usage belongs to a credit line. First tick “This product is a credit line” in Policy.")
         )
     applicants = as_applicants(accounts, model)
     line = with_learned_usage(policy.line, accounts, model.score_alone(applicants) if applicants else None)
     if not line.lowest_limit <= line.typical_limit <= line.highest_limit:
         raise CreditDeskError(
-            f"The accounts' typical limit of {line.typical_limit:,.0f} is outside the draft's {line.lowest_limit:,.0f} "
-            f"to {line.highest_limit:,.0f}. First change its lowest and highest limits in Policy."
+            tr(
+                "The accounts' typical limit of {typical_limit:,.0f} is outside the draft's {lowest_limit:,.0f} "
+                "to {highest_limit:,.0f}. First change its lowest and highest limits in Policy.",
+                typical_limit=line.typical_limit,
+                lowest_limit=line.lowest_limit,
+                highest_limit=line.highest_limit,
+            )
         )
     return policy.changed({"line": line})
 

@@ -15,6 +15,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring.contract import Model
+from creditdesk.language import tr
 from creditdesk.store import catalogue, log, queue
 from creditdesk.store.queue import Arrival, Queued, Status
 from creditdesk.store.workspace import Workspace
@@ -119,7 +120,7 @@ def _reference(queued: Queued) -> str:
 def discard(workspace: Workspace, queued: Queued) -> None:
     """Remove an application that was never decided."""
     if queued.entry_hash is not None:
-        raise CreditDeskError("This application has a decision in the log, so it cannot be removed.")
+        raise CreditDeskError(tr("This application has a decision in the log, so it cannot be removed."))
     with acting(workspace, Action.DECIDE) as db:
         _refuse_if_changed_meanwhile(db, queued)
         queue.remove(db, queued.id)
@@ -137,11 +138,15 @@ def record(
     advice = advise(application, product.model, product.policy)
     if isinstance(advice, NotReady):
         raise CreditDeskError(
-            "This application cannot be decided until its missing or wrong values are mended."
+            tr("This application cannot be decided until its missing or wrong values are mended.")
         )
     if decision is not advice.verdict and not note.strip():
         raise CreditDeskError(
-            f"The recommendation is to {advice.verdict}. Give your reason to {decision} instead."
+            tr(
+                "The recommendation is to {verdict}. Give your reason to {decision} instead.",
+                verdict=advice.verdict,
+                decision=decision,
+            )
         )
     with acting(workspace, Action.DECIDE) as db:
         refuse_if_superseded(db, product)
@@ -172,7 +177,7 @@ def status_after(decision: Verdict) -> Status:
 def refuse_if_superseded(db: Connection, product: Product) -> None:
     if _is_superseded(db, product):
         raise PolicyChanged(
-            "A new policy was activated meanwhile. Check the new recommendation, then record it."
+            tr("A new policy was activated meanwhile. Check the new recommendation, then record it.")
         )
 
 
@@ -194,15 +199,23 @@ def change_to(workspace: Workspace, queued: Queued) -> ChangedMeanwhile | None:
 def _change_to(db: Connection, queued: Queued) -> ChangedMeanwhile | None:
     stored, reference = queue.get(db, queued.id), queued.application.reference
     if stored is None:
-        return ChangedMeanwhile(f"{reference} was removed by someone else meanwhile.")
+        return ChangedMeanwhile(tr("{reference} was removed by someone else meanwhile.", reference=reference))
     if stored.entry_hash and stored.entry_hash != queued.entry_hash:
         logged = log.get(db, stored.entry_hash)
         return ChangedMeanwhile(
-            f"{reference} was decided by someone else meanwhile, or at an earlier try: "
-            f"{logged.entry.officer} chose to {logged.entry.decision} (entry {logged.number} in the log)."
+            tr(
+                "{reference} was decided by someone else meanwhile, or at an earlier try: "
+                "{officer} chose to {decision} (entry {number} in the log).",
+                reference=reference,
+                officer=logged.entry.officer,
+                decision=logged.entry.decision,
+                number=logged.number,
+            )
         )
     if stored.application != queued.application:
-        return EditedMeanwhile(f"{reference} was edited by someone else meanwhile. Choose which to keep.")
+        return EditedMeanwhile(
+            tr("{reference} was edited by someone else meanwhile. Choose which to keep.", reference=reference)
+        )
     return None
 
 

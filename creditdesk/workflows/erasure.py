@@ -11,6 +11,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import setting
+from creditdesk.language import tr
 from creditdesk.store import copies, erasure
 from creditdesk.store.erasure import Held, Who
 from creditdesk.store.workspace import Workspace, fact, set_fact
@@ -20,22 +21,22 @@ from creditdesk.workflows.access import acting, note
 USUAL_MONTHS = 25
 """What US Regulation B asks for (12 CFR 1002.12)."""
 _RETENTION = "retention"
-_ELSEWHERE = (
-    "Not erased: exports and notices, head office's copy of the log, the files that were imported, and the "
-    "past loans kept with a model or inside it. The log keeps each decision's figures and reasons."
+_ELSEWHERE = tr(
+    "Not erased: exports and notices, head office's copy of the log, the files that were imported, and the past "
+    "loans kept with a model or inside it. The log keeps each decision's figures and reasons."
 )
-_ON_A_SERVER = (
-    "The server keeps deleted rows in its files until its administrator runs VACUUM FULL, and in its "
-    "write-ahead log and its own backups until those expire."
+_ON_A_SERVER = tr(
+    "The server keeps deleted rows in its files until its administrator runs VACUUM FULL, and in its write-ahead "
+    "log and its own backups until those expire."
 )
 
 
 class Retention(Record):
     months: int = setting(
         USUAL_MONTHS,
-        "Keep personal data for",
+        tr("Keep personal data for"),
         "months",
-        "Counted from an application's latest decision.",
+        tr("Counted from an application's latest decision."),
         ge=1,
         le=1200,
     )
@@ -79,7 +80,7 @@ def find(workspace: Workspace, words: str) -> dict[Who, Held]:
     with workspace.reading() as db:
         access.require(workspace, db, Action.ADMINISTER)
         if not words.strip():
-            raise CreditDeskError("Give a reference or a name to look for.")
+            raise CreditDeskError(tr("Give a reference or a name to look for."))
         return dict(sorted(erasure.search(db, words).items()))
 
 
@@ -102,9 +103,9 @@ def erase(workspace: Workspace, plan: Plan, *, knowingly: bool = False) -> list[
     """Returns what to tell the user of the copies that remain. `knowingly` accepts the plan's warning."""
     with acting(workspace, Action.ADMINISTER) as db:
         if plan.warning and not knowingly:
-            raise CreditDeskError(f"{plan.warning} Nothing was erased.")
+            raise CreditDeskError(tr("{warning} Nothing was erased.", warning=plan.warning))
         if plan.select(db) != plan.held:
-            raise CreditDeskError("These records changed meanwhile, so nothing was erased. Look again.")
+            raise CreditDeskError(tr("These records changed meanwhile, so nothing was erased. Look again."))
         if plan.retention:
             set_fact(db, _RETENTION, plan.retention.model_dump_json())
         if any(plan.counts.values()):
@@ -122,19 +123,33 @@ def _clear_up(workspace: Workspace) -> list[str]:
         if folder.is_dir() or backups.schedule(workspace).folder:
             backups.share_receipts(workspace, folder)
     except CreditDeskError as refusal:
-        notes.append(f"The backups could not be told of this erasure until the next one is made. {refusal}")
+        notes.append(
+            tr(
+                "The backups could not be told of this erasure until the next one is made. {refusal}",
+                refusal=refusal,
+            )
+        )
     try:
         copies.rewrite(workspace.path)
     except CreditDeskError as refusal:
-        notes.append(f"Fragments may remain in the file. {refusal} Erasing expired records rewrites it.")
+        notes.append(
+            tr(
+                "Fragments may remain in the file. {refusal} Erasing expired records rewrites it.",
+                refusal=refusal,
+            )
+        )
     notes.append(
-        f"Backups in {folder} still hold the data until {backups.schedule(workspace).keep:,} newer ones "
-        "replace them. Restoring one erases it again."
+        tr(
+            "Backups in {folder} still hold the data until {keep:,} newer ones replace them. "
+            "Restoring one erases it again.",
+            folder=folder,
+            keep=backups.schedule(workspace).keep,
+        )
     )
     stem = workspace.path.stem
     beside = (f"{stem} replaced ", f"{workspace.path.name}.format-")
     if kept := sorted(each.name for each in workspace.path.parent.iterdir() if each.name.startswith(beside)):
-        notes.append(f"These older copies hold it until you delete them: {', '.join(kept)}.")
+        notes.append(tr("These older copies hold it until you delete them: {kept}.", kept=", ".join(kept)))
     return notes
 
 
@@ -144,9 +159,11 @@ def _plan(workspace: Workspace, select: Callable[[Connection], Held], period: Re
         access.require(workspace, db, Action.ADMINISTER)
         held = select(db)
         young = erasure.count_since(db, held.entries, _months_ago(months))
-    warning = (
-        f"Decisions less than {months} months old: {young:,}. Lending rules may oblige you to keep their "
-        "applications, and once erased they cannot be replayed or given a notice."
+    warning = tr(
+        "Decisions less than {months} months old: {young:,}. Lending rules may oblige you to keep their "
+        "applications, and once erased they cannot be replayed or given a notice.",
+        months=months,
+        young=young,
     )
     return Plan(held, warning if young else "", select, period)
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from creditdesk.engine.delinquency.learning.study import ChainTest, ChiSquare, Question
+from creditdesk.language import tr
 
 
 class Wording(NamedTuple):
@@ -14,44 +15,56 @@ class Wording(NamedTuple):
 
 WORDING: dict[Question, Wording] = {
     "first_order": Wording(
-        "Is this month's state enough?",
-        "The first-order test asks whether the next move depends only on an account's state now, "
-        "or also on its state the month before.",
+        tr("Is this month's state enough?"),
+        tr(
+            "The first-order test asks whether the next move depends only on an account's state now, or also on "
+            "its state the month before."
+        ),
         "Yes: the month before adds nothing",
         "No: the month before matters too",
     ),
     "stationarity": Wording(
-        "Are the chances steady over time?",
-        "The stationarity test asks whether the chances of each move were the same in up to five "
-        "periods of the file; if not, forecasts rest on their average.",
+        tr("Are the chances steady over time?"),
+        tr(
+            "The stationarity test asks whether the chances of each move were the same in up to five periods of "
+            "the file; if not, forecasts rest on their average."
+        ),
         "Yes: no change was found",
         "No: they changed",
     ),
     "given_matrix": Wording(
-        "Does it match the given matrix?",
-        "This test asks whether your accounts move as a given matrix says they should; a single move "
-        "that the matrix rules out refutes it.",
+        tr("Does it match the given matrix?"),
+        tr(
+            "This test asks whether your accounts move as a given matrix says they should; "
+            "a single move that the matrix rules out refutes it."
+        ),
         "Yes: no difference was found",
         "No: your accounts differ",
     ),
     "periods": Wording(
-        "Does one chain suit all periods?",
-        "This likelihood-ratio test asks whether a chain for each period fits better than one for all, "
-        "by more than chance would.",
+        tr("Does one chain suit all periods?"),
+        tr(
+            "This likelihood-ratio test asks whether a chain for each period fits better than one for all, by "
+            "more than chance would."
+        ),
         "Yes: one is enough",
         "No: the periods differ",
     ),
     "segments": Wording(
-        "Does one chain suit all segments?",
-        "This likelihood-ratio test asks whether a chain for each segment fits better than one for all, "
-        "by more than chance would.",
+        tr("Does one chain suit all segments?"),
+        tr(
+            "This likelihood-ratio test asks whether a chain for each segment fits better than one for all, by "
+            "more than chance would."
+        ),
         "Yes: one is enough",
         "No: the segments differ",
     ),
     "mover_stayer": Wording(
-        "Could any account fall behind?",
-        "This likelihood-ratio test asks whether more accounts keep a spotless record than one chain "
-        "explains, as if some (the stayers) will never be late.",
+        tr("Could any account fall behind?"),
+        tr(
+            "This likelihood-ratio test asks whether more accounts keep a spotless record than one chain "
+            "explains, as if some (the stayers) will never be late."
+        ),
         "Yes: no stayers were found",
         "No: some seem never to be late",
     ),

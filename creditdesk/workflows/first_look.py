@@ -3,17 +3,18 @@
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.text import words
 from creditdesk.files.tables import Table
+from creditdesk.language import tr
 from creditdesk.workflows.history_layout import propose_history_layout
 from creditdesk.workflows.roles import Proposal, named_for, propose_roles
 
 _PERIOD_WORDS = {"month", "months", "period", "mob", "yyyymm", "snapshot", "cycle"}
-_HISTORY = (
-    "This looks like a payment history, with a row for each account and month. A scorecard needs one row for each "
-    "loan. To learn how your borrowers fall behind and catch up, use this file on the Delinquency page."
+_HISTORY = tr(
+    "This looks like a payment history, with a row for each account and month. A scorecard needs one row for "
+    "each loan. To learn how your borrowers fall behind and catch up, use this file on the Delinquency page."
 )
-_NO_OUTCOME = (
-    "No column seems to say how each loan ended. If one does, choose it below. If not, add one, such as 'Outcome' "
-    "with 'repaid' or 'defaulted'. If these are new applications to decide, import them on the Desk instead."
+_NO_OUTCOME = tr(
+    "No column seems to say how each loan ended. If one does, choose it below. If not, add one, such as "
+    "'Outcome' with 'repaid' or 'defaulted'. If these are new applications to decide, import them on the Desk instead."
 )
 
 

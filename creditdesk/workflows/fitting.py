@@ -22,6 +22,7 @@ from creditdesk.engine.scoring.rejects import Rejects
 from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.engine.text import match_key
 from creditdesk.files.tables import Ambiguity, Table
+from creditdesk.language import tr
 from creditdesk.workflows import roles
 from creditdesk.workflows.acceptance import checked_acceptance, read_rejects, readable_rejects
 from creditdesk.workflows.cash import CashColumns, propose_cash_columns, read_cash
@@ -99,10 +100,14 @@ def plan_from_names(
         left_out = bool(use) and proposal.role is Role.CHARACTERISTIC and name not in use
         assigned[name] = Role.IGNORED if left_out else proposal.role
         if proposal.why and proposal.role in MAY_BE_SCORED:
-            warnings.append(f"'{name}' {proposal.why}, and is taken as that.")
+            warnings.append(tr("'{name}' {why}, and is taken as that.", name=name, why=proposal.why))
         elif proposal.why and not use and proposal.role is not Role.ACCEPTED:
             warnings.append(
-                f"'{name}' {proposal.why}, so it is not scored. To score it, name it as one to use."
+                tr(
+                    "'{name}' {why}, so it is not scored. To score it, name it as one to use.",
+                    name=name,
+                    why=proposal.why,
+                )
             )
     loan_columns = [name for name, role in assigned.items() if role in (Role.AMOUNT, Role.TERM)]
     unscored = frozenset(name for name in loan_columns if name in ignore or (use and name not in use))
@@ -117,7 +122,14 @@ def _one_role_each(columns: Mapping[Role, Sequence[str]]) -> dict[str, Role]:
             says_whether_scored = first in (Role.AMOUNT, Role.TERM) and role is Role.CHARACTERISTIC
             never_scored = role is Role.IGNORED and first not in (Role.CHARACTERISTIC, Role.GROUP)
             if first is not role and not says_whether_scored and not never_scored:
-                raise CreditDeskError(f"'{name}' cannot be both {first.value} and {role.value}. Choose one.")
+                raise CreditDeskError(
+                    tr(
+                        "'{name}' cannot be both {first} and {role}. Choose one.",
+                        name=name,
+                        first=first.value,
+                        role=role.value,
+                    )
+                )
     return given
 
 
@@ -136,11 +148,17 @@ def read_outcomes(
         if must_occur and match_key(value) not in keys:
             found = ", ".join(f"'{text}'" for text in distinct[: roles.MOST_OUTCOMES]) or "nothing"
             raise CreditDeskError(
-                f"No row has '{value}' in the column '{column}'.{suggestion(value, distinct)} It holds {found}."
+                tr(
+                    "No row has '{value}' in the column '{column}'.{suggestion} It holds {found}.",
+                    value=value,
+                    column=column,
+                    suggestion=suggestion(value, distinct),
+                    found=found,
+                )
             )
     is_bad, is_good = rows_with(bad), rows_with(good)
     if (is_bad & is_good).any():
-        raise CreditDeskError("The same outcome cannot be both good and bad.")
+        raise CreditDeskError(tr("The same outcome cannot be both good and bad."))
     return is_bad, is_bad | is_good if good else codes >= 0
 
 
@@ -194,7 +212,12 @@ def read_sample(table: Table, plan: Plan) -> Sample:
         *_doubts(table, schema, acceptance.lent, unended, problems),
     ]
     if unreadable := int((acceptance.rejected & ~readable).sum()):
-        warnings.append(f"{unreadable:,} rejected applicants are left out, for values that cannot be read.")
+        warnings.append(
+            tr(
+                "{unreadable:,} rejected applicants are left out, for values that cannot be read.",
+                unreadable=unreadable,
+            )
+        )
     loans = PastLoans(schema, columns, bad[rows], Rejects.among(rejects, columns, schema))
     return Sample(table.name, loans, applications, cash.take(rows), problems, tuple(warnings))
 
@@ -209,7 +232,10 @@ def _behaviour_problems(table: Table, schema: Schema) -> Iterable[Problem]:
     for name in schema.columns_with(Role.BEHAVIOUR):
         if table.kind(name) != "number":
             raise CreditDeskError(
-                f"'{name}' must hold numbers to serve as behaviour. Write yes as 1, and no as 0."
+                tr(
+                    "'{name}' must hold numbers to serve as behaviour. Write yes as 1, and no as 0.",
+                    name=name,
+                )
             )
         yield from table.numbers(name).problems
 
@@ -247,11 +273,17 @@ def _refuse_incomplete(plan: Plan) -> None:
     for role in SINGLE_ROLES:
         names = [f"'{name}'" for name, given in plan.roles.items() if given is role]
         if len(names) > 1:
-            raise CreditDeskError(f"Only one column can be the {role.value}, but {' and '.join(names)} are.")
+            raise CreditDeskError(
+                tr(
+                    "Only one column can be the {role}, but {names} are.",
+                    role=role.value,
+                    names=" and ".join(names),
+                )
+            )
     if Role.OUTCOME not in plan.roles.values():
-        raise CreditDeskError("Choose the column that says how each loan ended.")
+        raise CreditDeskError(tr("Choose the column that says how each loan ended."))
     if not plan.bad:
-        raise CreditDeskError("Choose at least one outcome that counts as bad.")
+        raise CreditDeskError(tr("Choose at least one outcome that counts as bad."))
 
 
 def _dates(table: Table, schema: Schema) -> dict[str, Column]:
@@ -280,15 +312,31 @@ def _doubts(
 ) -> Iterable[str]:
     outcome = schema.columns_with(Role.OUTCOME)[0]
     if left_out := int(unended.sum()):
-        yield f"{left_out:,} rows are left out, because '{outcome}' calls them neither good nor bad."
+        yield tr(
+            "{left_out:,} rows are left out, because '{outcome}' calls them neither good nor bad.",
+            left_out=left_out,
+            outcome=outcome,
+        )
     if set_aside := len({problem.row for problem in problems}):
-        yield f"{set_aside:,} rows are set aside for values that cannot be read. The first is {problems[0]}."
+        yield tr(
+            "{set_aside:,} rows are set aside for values that cannot be read. The first is {problems}.",
+            set_aside=set_aside,
+            problems=problems[0],
+        )
     if not schema.good_outcomes:
         bad = {match_key(value) for value in schema.bad_outcomes}
         for value in spellings(table.texts(outcome).values[lent]):
             if roles.is_still_open(value) and match_key(value) not in bad:
-                yield f"'{value}' counts as good, but may not have ended. Name the good outcomes to leave it out."
+                yield tr(
+                    "'{value}' counts as good, but may not have ended. Name the good outcomes to leave it out.",
+                    value=value,
+                )
     for name in schema.cleared_as_unprotected:
-        yield f"'{name}' looks protected, and is scored because you chose it. The model records that."
+        yield tr(
+            "'{name}' looks protected, and is scored because you chose it. The model records that.", name=name
+        )
     if schema.typical_term is not None and schema.typical_term <= 5:
-        yield f"Terms are read as months, and the typical one is {schema.typical_term}. Convert any years to months."
+        yield tr(
+            "Terms are read as months, and the typical one is {typical_term}. Convert any years to months.",
+            typical_term=schema.typical_term,
+        )

@@ -10,6 +10,7 @@ from creditdesk.engine.arrays import Flags, Floats, Ints, Texts
 from creditdesk.engine.delinquency.learning.histories import Histories
 from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.files.tables import Table
+from creditdesk.language import tr
 from creditdesk.workflows.history_layout import HistoryLayout, month_in_name
 
 _MOST_STATUSES = 2_000
@@ -79,14 +80,29 @@ def read_histories(table: Table, layout: HistoryLayout) -> HistoryFile:
     problems.sort(key=lambda problem: problem.row)
     if not histories.follows.any():
         raise CreditDeskError(
-            f"No account in {table.name} has a status in two months running. Check the account and month columns."
-            + (f" The first row set aside is {problems[0]}." if problems else "")
+            tr(
+                "No account in {name} has a status in two months running. Check the account and month columns.",
+                name=table.name,
+            )
+            + (tr(" The first row set aside is {problems}.", problems=problems[0]) if problems else "")
         )
     first_rows, opens = np.full(accounts, -1), kept[np.diff(histories.account, prepend=-1) != 0]
     first_rows[account[opens]] = rows[opens]
-    notes = [f"The histories run from {months.name(int(when.min()))} to {months.name(int(when.max()))}."]
+    notes = [
+        tr(
+            "The histories run from {name} to {name_2}.",
+            name=months.name(int(when.min())),
+            name_2=months.name(int(when.max())),
+        )
+    ]
     if problems:
-        notes.append(f"Rows set aside: {len({p.row for p in problems}):,}. The first is {problems[0]}.")
+        notes.append(
+            tr(
+                "Rows set aside: {count:,}. The first is {problems}.",
+                count=len({p.row for p in problems}),
+                problems=problems[0],
+            )
+        )
     return HistoryFile(table, layout, histories, ids, first_rows, tuple(problems), tuple(notes))
 
 
@@ -104,7 +120,7 @@ def _without_repeats(cells: Ints, key: Ints, status: Ints) -> tuple[Ints, dict[s
 
 def _blanks(table: Table, column: str, is_blank: Flags) -> list[Problem]:
     rows = np.flatnonzero(is_blank).tolist()
-    return [Problem(row, column, "is blank or cannot be read", table.place(row, column)) for row in rows]
+    return [Problem(row, column, tr("is blank or cannot be read"), table.place(row, column)) for row in rows]
 
 
 def _statuses(table: Table, columns: tuple[str, ...]) -> tuple[Ints, tuple[str, ...]]:
@@ -113,7 +129,11 @@ def _statuses(table: Table, columns: tuple[str, ...]) -> tuple[Ints, tuple[str, 
     distinct = {text for _, texts in coded for text in texts}
     if len(distinct) > _MOST_STATUSES:
         raise CreditDeskError(
-            f"'{columns[0]}' has {len(distinct):,} different values, too many for a status."
+            tr(
+                "'{columns}' has {count:,} different values, too many for a status.",
+                columns=columns[0],
+                count=len(distinct),
+            )
         )
     statuses = sorted(
         distinct, key=lambda t: (0, int(t), t) if t.removeprefix("-").isdecimal() else (1, 0, t)
@@ -130,7 +150,10 @@ def months_in_column(table: Table, column: str, counts_back: bool) -> Months:
         if (np.abs(sample) <= _LARGEST_OFFSET).sum() > (np.abs(sample) > _LARGEST_OFFSET).sum():
             odd = np.flatnonzero((np.abs(numbers) > _LARGEST_OFFSET) | (numbers > np.floor(numbers))).tolist()
             wrong = [
-                Problem(r, column, f"{numbers[r]:g} is not a month", table.place(r, column)) for r in odd
+                Problem(
+                    r, column, tr("{numbers:g} is not a month", numbers=numbers[r]), table.place(r, column)
+                )
+                for r in odd
             ]
             numbers[odd] = np.nan
             sign = -1 if counts_back else 1
@@ -150,7 +173,13 @@ def months_in_names(columns: tuple[str, ...]) -> Months:
         return Months(np.arange(len(columns), dtype=float), lambda month: columns[month])
     for (earlier, month), (later, following) in pairwise(zip(columns, dated, strict=True)):
         if following <= month:
-            raise CreditDeskError(f"'{later}' is not a later month than '{earlier}'. Check the time order.")
+            raise CreditDeskError(
+                tr(
+                    "'{later}' is not a later month than '{earlier}'. Check the time order.",
+                    later=later,
+                    earlier=earlier,
+                )
+            )
     return Months(np.array(dated, dtype=float), _calendar_month)
 
 

@@ -9,6 +9,7 @@ from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.text import words
 from creditdesk.files.tables import Table
 from creditdesk.files.tables.dates import spelled_date
+from creditdesk.language import tr
 from creditdesk.workflows.roles import named_for
 
 _MONTH = re.compile(r"\b(?:months?|period|date|mob|yyyymm|snapshot|cycle)\b")
@@ -36,7 +37,9 @@ class HistoryLayout:
         """With the columns as the table spells them."""
         if not self.statuses or (self.month and not self.id) or (not self.month and len(self.statuses) < 2):
             raise CreditDeskError(
-                "Choose the account, month and status columns, or else a status column for each of several months."
+                tr(
+                    "Choose the account, month and status columns, or else a status column for each of several months."
+                )
             )
         found = HistoryLayout(
             self.id and table.find(self.id),
@@ -45,7 +48,9 @@ class HistoryLayout:
             self.newest_first,
         )
         if twice := [column for column in found.columns if found.columns.count(column) > 1]:
-            raise CreditDeskError(f"The column '{twice[0]}' is chosen twice. Give each column one job.")
+            raise CreditDeskError(
+                tr("The column '{twice}' is chosen twice. Give each column one job.", twice=twice[0])
+            )
         return found
 
     @property

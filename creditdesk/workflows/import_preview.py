@@ -16,6 +16,7 @@ from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.files.disk import replacing
 from creditdesk.files.tables import ReadOptions, Table, read_table
 from creditdesk.files.tables.header import column_key
+from creditdesk.language import tr
 from creditdesk.reports.mending import WHAT_TO_MEND, mending_sheet
 from creditdesk.reports.workbook import write_workbook
 from creditdesk.store.workspace import Workspace, fact, set_fact
@@ -108,14 +109,16 @@ def preview(
     chosen = {key: column for key, column in matches.items() if column}
     columns = list(chosen.values())
     if twice := next((column for column in columns if columns.count(column) > 1), None):
-        raise CreditDeskError(f"The column '{twice}' is chosen twice. Give each column one job.")
+        raise CreditDeskError(
+            tr("The column '{twice}' is chosen twice. Give each column one job.", twice=twice)
+        )
     layout = Layout(
         {key: column for key, column in chosen.items() if key in _FIELD_LABELS},
         {key.removeprefix(DETAIL): column for key, column in chosen.items() if key not in _FIELD_LABELS},
     )
     if missing := missing_columns(layout, _inputs(product), product.policy):
         labels = ", ".join(map(product.policy.label, missing))
-        raise CreditDeskError(f"Choose the column that holds: {labels}.")
+        raise CreditDeskError(tr("Choose the column that holds: {labels}.", labels=labels))
     intake = read_applications(table, product.model.asked, product.policy, layout)
     with workspace.reading() as db:
         return Preview(intake, sort_arrivals(db, product.id, intake, progress))

@@ -14,6 +14,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
 from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.files.tables import Parsed, Table
+from creditdesk.language import tr
 from creditdesk.workflows.roles import named_for
 
 FIELD_ROLES = {
@@ -127,7 +128,15 @@ def read_applications(
     if missing := missing_columns(layout, schema, policy):
         spare = set(table.columns) - set(layout.details.values()) - set(layout.fields.values())
         raise CreditDeskError(
-            "\n".join(f"{table.name} has no column '{name}'.{suggestion(name, spare)}" for name in missing)
+            "\n".join(
+                tr(
+                    "{name} has no column '{name_2}'.{suggestion}",
+                    name=table.name,
+                    name_2=name,
+                    suggestion=suggestion(name, spare),
+                )
+                for name in missing
+            )
         )
     if policy is None:
         scored = {
@@ -172,7 +181,11 @@ def assumptions(layout: Layout, policy: Policy) -> list[str]:
     if usual.amount is not None:
         stand_ins["amount"] = f"{usual.amount:,.2f}"
     return [
-        f"The file has no {field} column, so the policy's usual {field} of {value} is used."
+        tr(
+            "The file has no {field} column, so the policy's usual {field} of {value} is used.",
+            field=field,
+            value=value,
+        )
         for field, value in stand_ins.items()
         if field not in layout.fields and (field == "rate" or not policy.line)
     ]
@@ -186,7 +199,11 @@ def blanks_filled(intake: Intake) -> list[str]:
         if field in intake.layout.fields
     }
     return [
-        f"Rows with a blank {field}, which take the policy's usual one: {count:,}."
+        tr(
+            "Rows with a blank {field}, which take the policy's usual one: {count:,}.",
+            field=field,
+            count=count,
+        )
         for field, count in blanks.items()
         if count
     ]

@@ -13,6 +13,7 @@ from creditdesk.engine.revolving.limit_matrix import LimitMatrix, LimitStudy
 from creditdesk.engine.revolving.limit_settings import LimitSettings
 from creditdesk.engine.settings import settings_of
 from creditdesk.files.csv_out import write_csv
+from creditdesk.language import tr
 from creditdesk.reports.limits import limit_sheets, states_table
 from creditdesk.reports.workbook import Figure, Sheet, about_sheet, write_workbook
 from creditdesk.store.workspace import Workspace, fact, set_fact
@@ -63,7 +64,7 @@ def write_either(
     workspace: Workspace | None, path: Path, what: str, table: pd.DataFrame, sheets: Iterable[Sheet]
 ) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx"):
-        raise CreditDeskError(f"Cannot write {path}: its name must end in .xlsx or .csv.")
+        raise CreditDeskError(tr("Cannot write {path}: its name must end in .xlsx or .csv.", path=path))
     with exporting(workspace, path, what) as temporary:
         if path.suffix.lower() == ".csv":
             write_csv(table, temporary)

@@ -11,6 +11,7 @@ from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.records import content_hash
 from creditdesk.files.exported_log import read_sheets
+from creditdesk.language import tr
 from creditdesk.reports import log as sheets
 from creditdesk.store import catalogue, erasure, log
 from creditdesk.store.chains import DECISION, Sealed
@@ -47,10 +48,10 @@ def read_export(path: Path, progress: Progress = unwatched) -> Export:
     ]
     documents = {name: next(iter(texts.items())) for name, texts in parts.items() if "entry" not in texts}
     if content_hash("".join(parts)) != about.get(sheets.DIGEST):
-        raise _changed(path, "records were added or removed")
+        raise _changed(path, tr("records were added or removed"))
     for name, (_, text) in documents.items():
         if content_hash(text) != name:
-            raise _changed(path, f"the model or policy {name[:12]} does not match its hash")
+            raise _changed(path, tr("the model or policy {name} does not match its hash", name=name[:12]))
     count = _check_entries(path, arriving, set(documents), book[sheets.DECISIONS], progress)
     return Export(arriving, documents, count, SYNTHETIC_NOTICE in about.values())
 
@@ -58,7 +59,7 @@ def read_export(path: Path, progress: Progress = unwatched) -> Export:
 def import_log(workspace: Workspace, export: Export, progress: Progress = unwatched) -> Merged:
     """All or nothing. The counts are of decisions."""
     if export.is_synthetic != is_sample(workspace):
-        raise CreditDeskError("Synthetic and real decisions cannot go into the same log.")
+        raise CreditDeskError(tr("Synthetic and real decisions cannot go into the same log."))
     with acting(workspace, Action.ADMINISTER) as db:
         for kind, text in export.documents.values():
             catalogue.keep_document(db, "model" if kind == "model" else "policy", text)
@@ -81,28 +82,41 @@ def _check_entries(
         if done % 2000 == 0:
             progress(done / len(arriving))
         if fault := item.fault():
-            raise _changed(path, f"the entry {item.hash[:12]} {fault}")
+            raise _changed(path, tr("the entry {hash} {fault}", hash=item.hash[:12], fault=fault))
         if item.content()["kind"] != DECISION:
             continue
         try:
             logged = log.opened(item, 0)
         except (KeyError, TypeError, ValueError) as error:
             raise CreditDeskError(
-                f"{path.name} holds an entry that this CreditDesk cannot read: {item.hash[:12]}."
+                tr(
+                    "{name} holds an entry that this CreditDesk cannot read: {hash}.",
+                    name=path.name,
+                    hash=item.hash[:12],
+                )
             ) from error
         if not {logged.entry.policy_hash, logged.entry.model_hash} <= documents or item.hash not in unmatched:
-            raise _changed(path, f"part of the entry {item.hash[:12]} is missing")
+            raise _changed(path, tr("part of the entry {hash} is missing", hash=item.hash[:12]))
         number, row = unmatched.pop(item.hash)
         for title, value in sheets.decision_cells(logged).items():
             if title in row and title != "Entry" and not _shows(row[title], value):
                 raise _changed(
                     path,
-                    f"'{title}' in row {number} of the sheet '{sheets.DECISIONS}' is not what was recorded",
+                    tr(
+                        "'{title}' in row {number} of the sheet '{decisions}' is not what was recorded",
+                        title=title,
+                        number=number,
+                        decisions=sheets.DECISIONS,
+                    ),
                 )
     if unmatched:
         raise _changed(
             path,
-            f"row {min(number for number, _ in unmatched.values())} of '{sheets.DECISIONS}' has no record",
+            tr(
+                "row {min} of '{decisions}' has no record",
+                min=min((number for number, _ in unmatched.values())),
+                decisions=sheets.DECISIONS,
+            ),
         )
     return decisions
 
@@ -120,4 +134,6 @@ def _shows(cell: Any, value: Any) -> bool:
 
 
 def _changed(path: Path, how: str) -> CreditDeskError:
-    return CreditDeskError(f"{path.name} was changed after it was exported: {how}. Nothing was imported.")
+    return CreditDeskError(
+        tr("{name} was changed after it was exported: {how}. Nothing was imported.", name=path.name, how=how)
+    )

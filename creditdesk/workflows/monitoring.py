@@ -9,6 +9,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.monitoring.review import Review, review
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.version import VERSION
+from creditdesk.language import tr
 from creditdesk.reports.monitoring import monitoring_sheets, summary_sheets
 from creditdesk.reports.workbook import about_sheet, write_workbook
 from creditdesk.store.workspace import Workspace
@@ -40,7 +41,10 @@ def monitor(
     currencies = {policy.currency for policy in read.policies.values() if policy.currency}
     if len(currencies) > 1 and len(set(read.cases.product)) > 1:
         raise CreditDeskError(
-            f"Money in {' and '.join(sorted(currencies))} cannot be added up. Choose one product."
+            tr(
+                "Money in {listed} cannot be added up. Choose one product.",
+                listed=" and ".join(sorted(currencies)),
+            )
         )
     models = {key: (model, products.book(workspace, key)) for key, model in read.models.items()}
     found = review(read.cases, models, stage(progress, 0.9, 1))
@@ -78,9 +82,11 @@ def export(
 
 def require_period(since: date | None, until: date | None) -> None:
     if since and until and since > until:
-        raise CreditDeskError(f"The period starts on {since}, after it ends on {until}.")
+        raise CreditDeskError(
+            tr("The period starts on {since}, after it ends on {until}.", since=since, until=until)
+        )
 
 
 def require_workbook(path: Path) -> None:
     if path.suffix.lower() != ".xlsx":
-        raise CreditDeskError(f"Cannot write {path}: the name must end in .xlsx.")
+        raise CreditDeskError(tr("Cannot write {path}: the name must end in .xlsx.", path=path))

@@ -14,6 +14,7 @@ from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.engine.text import match_key
 from creditdesk.files.tables import Table
+from creditdesk.language import tr
 from creditdesk.store import outcomes
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import roles
@@ -45,8 +46,15 @@ class Imported:
     problems: tuple[Problem, ...]
 
     def __str__(self) -> str:
-        said = f"Outcomes: {self.added:,} new, {self.updated:,} updated, {self.unchanged:,} already known."
-        return said + f" Rows with a blank outcome, passed over: {self.blank:,}." * bool(self.blank)
+        said = tr(
+            "Outcomes: {added:,} new, {updated:,} updated, {unchanged:,} already known.",
+            added=self.added,
+            updated=self.updated,
+            unchanged=self.unchanged,
+        )
+        return said + tr(" Rows with a blank outcome, passed over: {blank:,}.", blank=self.blank) * bool(
+            self.blank
+        )
 
 
 def propose_columns(table: Table, schemas: Sequence[Schema]) -> OutcomeFile:
@@ -72,7 +80,13 @@ def propose_meanings(
     """None where neither the user, the models nor the word itself says what a value means."""
     counts = roles.outcome_counts(table, column)
     if len(counts) > roles.MOST_OUTCOMES:
-        raise CreditDeskError(f"'{column}' has {len(counts):,} different values, too many for an outcome.")
+        raise CreditDeskError(
+            tr(
+                "'{column}' has {count:,} different values, too many for an outcome.",
+                column=column,
+                count=len(counts),
+            )
+        )
     known: dict[str, State] = {}
     for schema in schemas:
         # A 1 in another column may mean the opposite.
@@ -153,10 +167,21 @@ def _read(file: OutcomeFile, loans: _Loans) -> tuple[dict[int, Outcome], int, li
     if not file.reference or not file.outcome:
         wanted = "outcomes" if file.reference else "references"
         hint = suggestion(wanted, table.columns)
-        raise CreditDeskError(f"Say which column of {table.name} holds the {wanted}.{hint}")
+        raise CreditDeskError(
+            tr(
+                "Say which column of {name} holds the {wanted}.{hint}",
+                name=table.name,
+                wanted=wanted,
+                hint=hint,
+            )
+        )
     if unclear := [f"'{value}'" for value, state in file.meanings.items() if state is None]:
         raise CreditDeskError(
-            f"{table.name}: say whether {', '.join(unclear)} means good, bad or still open."
+            tr(
+                "{name}: say whether {unclear} means good, bad or still open.",
+                name=table.name,
+                unclear=", ".join(unclear),
+            )
         )
     states = {match_key(value): state for value, state in file.meanings.items() if state}
     reference = table.find(file.reference)

@@ -14,12 +14,13 @@ from creditdesk.engine.packs import Contents, Issue
 from creditdesk.engine.people import Action
 from creditdesk.files import signing
 from creditdesk.files.packs import Pack, signed_text
+from creditdesk.language import tr
 from creditdesk.store import catalogue
 from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows import access, branch_names, products
 from creditdesk.workflows.products import Product
 
-HOLDS_ROWS = (
+HOLDS_ROWS = tr(
     "This model keeps rows of past customers' data, so the pack holds them too. It is signed, not encrypted."
 )
 _SERIAL, _TRUSTED = "pack serial", "trusted pack keys"
@@ -52,7 +53,9 @@ def export(
     ):
         product = products.load_active(db, product_id)
         if product.model.keeps_past_rows and not with_customer_rows:
-            raise CreditDeskError(f"{HOLDS_ROWS} Confirm that it may leave this office.")
+            raise CreditDeskError(
+                tr("{holds_rows} Confirm that it may leave this office.", holds_rows=HOLDS_ROWS)
+            )
         issue = Issue(
             serial=int(fact(db, _SERIAL) or 0) + 1,
             effective=effective,
@@ -78,7 +81,10 @@ def trust(workspace: Workspace, pack: Pack, fingerprint: str) -> None:
     with access.acting(workspace, Action.ADMINISTER) as db:
         if _bare(fingerprint) != _bare(pack.fingerprint):
             raise CreditDeskError(
-                f"{pack.source} was not signed by the key with that fingerprint. Check it with head office."
+                tr(
+                    "{source} was not signed by the key with that fingerprint. Check it with head office.",
+                    source=pack.source,
+                )
             )
         if pack.key.hex() not in (keys := _trusted(db)):
             set_fact(db, _TRUSTED, json.dumps([*keys, pack.key.hex()]))
@@ -91,7 +97,7 @@ def withdraw_trust(workspace: Workspace, fingerprint: str) -> None:
         keys = _trusted(db)
         kept = [key for key in keys if _bare(signing.fingerprint(bytes.fromhex(key))) != _bare(fingerprint)]
         if kept == keys:
-            raise CreditDeskError("No key with that fingerprint is trusted here.")
+            raise CreditDeskError(tr("No key with that fingerprint is trusted here."))
         set_fact(db, _TRUSTED, json.dumps(kept))
         access.note(workspace, db, "key withdrawn", {"key": fingerprint})
 
@@ -110,14 +116,21 @@ def activate(
     issue = pack.contents.issue
     with access.acting(workspace, Action.ADMINISTER) as db:
         if unseen := [warning for warning in _review(db, pack).warnings if warning not in accepted]:
-            raise CreditDeskError("\n".join([*unseen, "Nothing was activated. Accept the warning to go on."]))
+            raise CreditDeskError(
+                "\n".join([*unseen, tr("Nothing was activated. Accept the warning to go on.")])
+            )
         catalogue.keep_document(db, "model", pack.contents.model)
         product = products.activate_in(
             workspace,
             db,
             products.product_named(db, pack.policy.name),
             pack.policy,
-            f"From {issue}, issued by {issue.issued_by} with the key {pack.fingerprint}.",
+            tr(
+                "From {issue}, issued by {issued_by} with the key {fingerprint}.",
+                issue=issue,
+                issued_by=issue.issued_by,
+                fingerprint=pack.fingerprint,
+            ),
             knowingly=knowingly,
             already_seconded=True,
         )
@@ -129,10 +142,13 @@ def _review(db: Connection, pack: Pack) -> Review:
     issue = pack.contents.issue
     if pack.contents.synthetic and fact(db, "synthetic") is None:
         raise CreditDeskError(
-            f"{pack.source} is from the sample, whose data is synthetic. It cannot decide real loans."
+            tr(
+                "{source} is from the sample, whose data is synthetic. It cannot decide real loans.",
+                source=pack.source,
+            )
         )
     if pack.key.hex() not in _trusted(db):
-        raise Untrusted(f"{pack.source} is signed with a key that is not trusted here.")
+        raise Untrusted(tr("{source} is signed with a key that is not trusted here.", source=pack.source))
     product_id = products.product_named(db, pack.policy.name)
     active, warnings = None, []
     if product_id is not None:
@@ -140,10 +156,14 @@ def _review(db: Connection, pack: Pack) -> Review:
         if text := fact(db, _latest_key(product_id)):
             warnings += _against(Issue.model_validate_json(text), pack, active)
         if catalogue.draft(db, product_id) is not None:
-            warnings.append(f"Activating it discards this workspace's draft of {active.name}.")
+            warnings.append(tr("Activating it discards this workspace's draft of {name}.", name=active.name))
     if issue.effective > date.today():
         raise CreditDeskError(
-            f"{pack.source} is not effective until {issue.effective}. Import it again on or after that day."
+            tr(
+                "{source} is not effective until {effective}. Import it again on or after that day.",
+                source=pack.source,
+                effective=issue.effective,
+            )
         )
     return Review(active, (*warnings, *([HOLDS_ROWS] if pack.model.keeps_past_rows else [])))
 
@@ -153,16 +173,22 @@ def _against(latest: Issue, pack: Pack, active: Policy) -> list[str]:
     issue = pack.contents.issue
     if issue == latest:
         if pack.policy == active:
-            raise CreditDeskError(f"{pack.source} is {issue}, which is already active.")
-        return [f"This is {issue} again. It undoes what was changed here since."]
+            raise CreditDeskError(
+                tr("{source} is {issue}, which is already active.", source=pack.source, issue=issue)
+            )
+        return [tr("This is {issue} again. It undoes what was changed here since.", issue=issue)]
     signs_of_age = (issue.serial <= latest.serial, issue.issued_at < latest.issued_at)
     both = (
         f"it is {issue}, of {issue.issued_at:%Y-%m-%d}, and {latest}, of {latest.issued_at:%Y-%m-%d}, "
         "was activated here."
     )
     if all(signs_of_age):
-        raise CreditDeskError(f"{pack.source} is older than the last pack: {both}")
-    return [f"{pack.source} may be older than the last pack: {both} Ask head office."] * any(signs_of_age)
+        raise CreditDeskError(
+            tr("{source} is older than the last pack: {both}", source=pack.source, both=both)
+        )
+    return [
+        tr("{source} may be older than the last pack: {both} Ask head office.", source=pack.source, both=both)
+    ] * any(signs_of_age)
 
 
 def _latest_key(product_id: int) -> str:

@@ -9,6 +9,7 @@ from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.decision.offers import offers_for
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
+from creditdesk.language import tr
 from creditdesk.reports.decision_sheet import decision_sheet
 from creditdesk.reports.document import Document, Formats
 from creditdesk.reports.notice import Notice, declined_application
@@ -27,8 +28,8 @@ _TEMPLATE = "notice template"
 _SAMPLE_TEMPLATE = NoticeTemplate(
     lender="Sample lender",
     address="Your address goes here",
-    statement="Your equal-credit statement goes here.",
-    agency="Your supervising agency's name and address go here.",
+    statement=tr("Your equal-credit statement goes here."),
+    agency=tr("Your supervising agency's name and address go here."),
 )
 
 
@@ -58,7 +59,7 @@ def notice_for(workspace: Workspace, entry_hash: str, *, counter_offer: bool = F
     application = declined_application(logged)
     if is_superseded:
         raise CreditDeskError(
-            "This decision was corrected afterwards. Write the notice from the later entry."
+            tr("This decision was corrected afterwards. Write the notice from the later entry.")
         )
     if not counter_offer:
         return Notice(logged, currency, is_sample(workspace))
@@ -66,15 +67,15 @@ def notice_for(workspace: Workspace, entry_hash: str, *, counter_offer: bool = F
     advice = advise(application, product.model, product.policy)
     if isinstance(advice, NotReady):
         raise CreditDeskError(
-            "The active policy needs details that this application lacks, so it offers no terms."
+            tr("The active policy needs details that this application lacks, so it offers no terms.")
         )
     if advice.verdict is Verdict.APPROVE:
         raise CreditDeskError(
-            "The active policy would approve this application as it is, so it has no counter-offer."
+            tr("The active policy would approve this application as it is, so it has no counter-offer.")
         )
     if not (offers := offers_for(advice.application, product.model, product.policy)):
         raise CreditDeskError(
-            "No other amount, term or rate passes the active policy. Write a decline notice."
+            tr("No other amount, term or rate passes the active policy. Write a decline notice.")
         )
     return Notice(logged, product.policy.currency, is_sample(workspace), tuple(offers))
 
@@ -99,6 +100,9 @@ def _product_of(workspace: Workspace, logged: Logged) -> Product:
         product_id = next(owners, None) or products.product_named(db, logged.entry.product)
         if product_id is None:
             raise CreditDeskError(
-                f"This workspace has no product '{logged.entry.product}' to make an offer from."
+                tr(
+                    "This workspace has no product '{product}' to make an offer from.",
+                    product=logged.entry.product,
+                )
             )
         return products.load_active(db, product_id)

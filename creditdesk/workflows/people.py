@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action, Job, Safeguards, User
+from creditdesk.language import tr
 from creditdesk.store import log, users
 from creditdesk.store.users import Account
 from creditdesk.store.workspace import Workspace, fact, set_fact
@@ -40,7 +41,9 @@ def sign_in(workspace: Workspace, name: str, password: str) -> None:
     ):  # the try is counted before it is judged, so that parallel guesses gain nothing
         account = users.get(db, name)
         if account and (wait := account.refused_until - time.time()) > 0:
-            raise NotAllowed(f"Too many wrong passwords. Try again in {math.ceil(wait)} seconds.")
+            raise NotAllowed(
+                tr("Too many wrong passwords. Try again in {ceil} seconds.", ceil=math.ceil(wait))
+            )
         if account:
             failures = account.failures + 1
             delay = (
@@ -53,7 +56,7 @@ def sign_in(workspace: Workspace, name: str, password: str) -> None:
             )
     is_right = _matches(password, account.password_hash if account else _hashed(secrets.token_hex()))
     if account is None or not is_right or not account.user.is_active:
-        raise NotAllowed("The name or the password is wrong, or the account is turned off.")
+        raise NotAllowed(tr("The name or the password is wrong, or the account is turned off."))
     with workspace.writing() as db:
         users.put(db, replace(users.get(db, name) or account, failures=0, refused_until=0))
     workspace.signed_in = account.user.name
@@ -65,11 +68,11 @@ def add_user(workspace: Workspace, user: User, password: str) -> None:
     with acting(workspace, Action.ADMINISTER) as db:
         if fact(db, "synthetic"):
             raise CreditDeskError(
-                "The sample has no accounts, so that it always opens. Set up with your own loans first."
+                tr("The sample has no accounts, so that it always opens. Set up with your own loans first.")
             )
         if users.get(db, user.name) or user.name != user.name.strip():
             raise CreditDeskError(
-                f"The name '{user.name}' is taken, or has a space at its end. Choose another."
+                tr("The name '{name}' is taken, or has a space at its end. Choose another.", name=user.name)
             )
         if is_first := not users.any_exist(db):
             user = user.changed({"role": Job.MANAGER, "is_active": True})
@@ -107,7 +110,7 @@ def set_safeguards(workspace: Workspace, wanted: Safeguards) -> None:
             each for each in users.listed(db) if each.user.is_active and each.user.role.may(Action.BUILD)
         ]
         if wanted.second_person and len(builders) < 2:
-            raise CreditDeskError("A second person needs a second manager or an analyst. Add one first.")
+            raise CreditDeskError(tr("A second person needs a second manager or an analyst. Add one first."))
         set_fact(db, access.SAFEGUARDS, wanted.model_dump_json())
         note(workspace, db, "safeguards", wanted.model_dump())
 
@@ -121,20 +124,25 @@ def events(workspace: Workspace, offset: int, limit: int) -> list[log.Event]:
 
 def _account(db: Connection, name: str) -> Account:
     if (account := users.get(db, name)) is None:
-        raise CreditDeskError(f"There is no user '{name}'.")
+        raise CreditDeskError(tr("There is no user '{name}'.", name=name))
     return account
 
 
 def _refuse_too_few_managers(db: Connection) -> None:
     if not any(each.user.is_active and each.user.role is Job.MANAGER for each in users.listed(db)):
-        raise CreditDeskError("That would leave no manager. Make someone else a manager first.")
+        raise CreditDeskError(tr("That would leave no manager. Make someone else a manager first."))
 
 
 def _hashed(password: str) -> str:
     from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
 
     if len(password) < SHORTEST_PASSWORD:
-        raise CreditDeskError(f"A password needs at least {SHORTEST_PASSWORD} characters.")
+        raise CreditDeskError(
+            tr(
+                "A password needs at least {shortest_password} characters.",
+                shortest_password=SHORTEST_PASSWORD,
+            )
+        )
     return Argon2id(salt=secrets.token_bytes(16), **ARGON2).derive_phc_encoded(_as_bytes(password))  # type: ignore[arg-type]
 
 

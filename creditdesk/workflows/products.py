@@ -17,6 +17,7 @@ from creditdesk.engine.scoring.contract import Model
 from creditdesk.files.disk import replacing
 from creditdesk.files.documents import model_from_text, model_to_text, policy_from_text, policy_to_text
 from creditdesk.files.places import installation_id
+from creditdesk.language import tr
 from creditdesk.store import catalogue
 from creditdesk.store.address import Address, is_address
 from creditdesk.store.catalogue import Activation
@@ -50,9 +51,11 @@ def create_workspace(
 ) -> None:
     """A new workspace with its first product, whole or not at all."""
     if path.exists():
-        raise CreditDeskError(f"{path} already exists, and will not be replaced. Choose a new name.")
+        raise CreditDeskError(
+            tr("{path} already exists, and will not be replaced. Choose a new name.", path=path)
+        )
     with replacing(path) as temporary, open_workspace(temporary, create=True) as workspace:
-        adopt(workspace, policy, model, book, "Set up from past loans.", knowingly=knowingly)
+        adopt(workspace, policy, model, book, tr("Set up from past loans."), knowingly=knowingly)
 
 
 def product_names(workspace: Workspace) -> dict[int, str]:
@@ -120,7 +123,7 @@ def activate(
     with acting(workspace, Action.ACTIVATE) as db:
         if catalogue.history(db, product.id)[-1].version != product.version:
             raise CreditDeskError(
-                "Another version was activated meanwhile. Compare your draft with it first."
+                tr("Another version was activated meanwhile. Compare your draft with it first.")
             )
         return activate_in(workspace, db, product.id, policy, note, knowingly=knowingly)
 
@@ -145,11 +148,16 @@ def activate_in(
     if doubt := stored_model(db, policy.model or "").unsound:
         if not knowingly:
             raise CreditDeskError(
-                f"{doubt}\nSuch a model is activated only in the window, by confirming this warning."
+                tr(
+                    "{doubt}\nSuch a model is activated only in the window, by confirming this warning.",
+                    doubt=doubt,
+                )
             )
         note = f"{note} Activated despite this warning: {doubt}".strip()
     if product_named(db, policy.name) not in (None, product_id):
-        raise CreditDeskError(f"Another product is already called '{policy.name}'. Choose a different name.")
+        raise CreditDeskError(
+            tr("Another product is already called '{name}'. Choose a different name.", name=policy.name)
+        )
     inputs_of(
         stored_model(db, policy.model or "").inputs, policy
     )  # refuses a policy that reads a protected column
@@ -173,12 +181,14 @@ def _refuse_without_a_second_person(
         actives = (load_active(db, known).policy for known in catalogue.product_names(db))
         if policy not in (active.changed({"name": policy.name}) for active in actives):
             raise NotAllowed(
-                "A second person must approve a policy. Copy an active one unchanged, then edit its draft."
+                tr(
+                    "A second person must approve a policy. Copy an active one unchanged, then edit its draft."
+                )
             )
     elif catalogue.draft(db, product_id) != policy_to_text(policy) or workspace.signed_in in _authors(
         db, product_id
     ):
-        raise NotAllowed("A second person must activate this draft: a manager who has not edited it.")
+        raise NotAllowed(tr("A second person must activate this draft: a manager who has not edited it."))
 
 
 def _authors_key(product_id: int) -> str:
@@ -238,7 +248,9 @@ def versions(workspace: Workspace, product: Product) -> list[tuple[Activation, P
 def add_product(workspace: Workspace, policy: Policy, name: str) -> Product:
     """A new product that starts as a copy of `policy`."""
     with acting(workspace, Action.ACTIVATE) as db:
-        return activate_in(workspace, db, None, policy.changed({"name": name}), f"Copied from {policy.name}.")
+        return activate_in(
+            workspace, db, None, policy.changed({"name": name}), tr("Copied from {name}.", name=policy.name)
+        )
 
 
 def has_model(workspace: Workspace, model_hash: str | None) -> bool:

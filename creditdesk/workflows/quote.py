@@ -8,6 +8,7 @@ from creditdesk.engine.decision.valuations import Valuer
 from creditdesk.engine.delinquency.lateness import lateness_of_own
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.schedule import schedule
+from creditdesk.language import tr
 
 
 def value_loan(
@@ -22,7 +23,7 @@ def value_loan(
     given = {"amount": amount, "term": term, "rate": rate, "repaid_loans": repaid_loans}
     for name, value in given.items():
         if value is not None and not np.isfinite(value):
-            raise CreditDeskError(f"{name}: {value} is not a number")
+            raise CreditDeskError(tr("{name}: {value} is not a number", name=name, value=value))
     application = Applications(
         **{name: np.array([value], dtype=float) for name, value in given.items()}, details={}
     )
@@ -30,11 +31,14 @@ def value_loan(
         raise CreditDeskError("\n".join(map(str, problems)))
     if default_probability is not None and not 0 <= default_probability <= 1:
         raise CreditDeskError(
-            f"The risk of default must be from 0 to 1, or 0% to 100%, not {default_probability}."
+            tr(
+                "The risk of default must be from 0 to 1, or 0% to 100%, not {default_probability}.",
+                default_probability=default_probability,
+            )
         )
     if policy.line:
         raise CreditDeskError(
-            "This policy is for a credit line. `decide` values those, at each applicant's best limit."
+            tr("This policy is for a credit line. `decide` values those, at each applicant's best limit.")
         )
     loans, chain, own = application.loans(policy), policy.chain_in_use, None
     if default_probability is None:

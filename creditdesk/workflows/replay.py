@@ -11,6 +11,7 @@ from creditdesk.engine.decision.entries import Entry, Logged
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.language import tr
 from creditdesk.store import log
 from creditdesk.store.log import Filter
 from creditdesk.store.workspace import Workspace
@@ -55,7 +56,7 @@ class Replayed:
 
 def replay_entry(workspace: Workspace, logged: Logged) -> list[Compared]:
     if logged.personal is None:
-        raise CreditDeskError("This applicant's data was erased, so the decision cannot be replayed.")
+        raise CreditDeskError(tr("This applicant's data was erased, so the decision cannot be replayed."))
     return next(_compare(workspace, [logged]))
 
 

@@ -12,6 +12,7 @@ from typing import Self
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.language import tr
 from creditdesk.store import copies, erasure
 from creditdesk.store.workspace import Workspace, set_fact
 from creditdesk.workflows import access, backups
@@ -47,7 +48,9 @@ class Restoration:
         if isinstance(target, Path):
             self._live, self.path, folders = None, target.resolve(), backups.folders_for(target)
             if not needs_restoring(target):
-                raise CreditDeskError(f"{target} is not damaged. Open it, and restore from there.")
+                raise CreditDeskError(
+                    tr("{target} is not damaged. Open it, and restore from there.", target=target)
+                )
         else:
             access.check(target, Action.ADMINISTER)
             self._live, self.path = target, backups.file_of(target).resolve()
@@ -55,9 +58,11 @@ class Restoration:
         self._backup = backup
         origin = _origin(copies.facts(backup))
         if origin is None or backup.resolve() == self.path:
-            raise CreditDeskError(f"{backup} is not a backup of a workspace, or is damaged. Choose another.")
+            raise CreditDeskError(
+                tr("{backup} is not a backup of a workspace, or is damaged. Choose another.", backup=backup)
+            )
         if _origin(copies.facts(self.path)) not in (None, origin):
-            raise CreditDeskError(f"{backup} is a backup of another workspace.")
+            raise CreditDeskError(tr("{backup} is a backup of another workspace.", backup=backup))
         others = [each.path for each in backups.listed(*{*folders, backup.parent})]
         self._witnesses = [
             self.path,
@@ -92,19 +97,35 @@ class Restoration:
             for name, (when, *rest) in known.items()
             if name not in has
         ]
-        notes = [f"Decisions in the backup: {len(has):,}. Later ones that it lacks: {len(lacking):,}."]
+        notes = [
+            tr(
+                "Decisions in the backup: {count:,}. Later ones that it lacks: {count_2:,}.",
+                count=len(has),
+                count_2=len(lacking),
+            )
+        ]
         if now is None:
             last = max((each[0] for each in has.values()), default="")[:16].replace("T", " ")
-            notes[0] = f"Decisions in the backup: {len(has):,}{f', the last at {last} UTC' if last else ''}."
-            notes.append(
-                "The damaged file cannot say what came later: any later decision will be missing. "
-                "Check that people erased lately are still erased."
+            notes[0] = tr(
+                "Decisions in the backup: {count:,}{which}.",
+                count=len(has),
+                which=f", the last at {last} UTC" if last else "",
             )
-        notes.append("Applications, policies and imports go back to how they were. Users stay as last known.")
+            notes.append(
+                tr(
+                    "The damaged file cannot say what came later: any later decision will be missing. "
+                    "Check that people erased lately are still erased."
+                )
+            )
+        notes.append(
+            tr("Applications, policies and imports go back to how they were. Users stay as last known.")
+        )
         if pending := self._pending_erasures():
-            notes.append(f"Erasures since the backup, which will be done again: {len(pending):,}.")
+            notes.append(
+                tr("Erasures since the backup, which will be done again: {count:,}.", count=len(pending))
+            )
         if any(json.loads(text)["products"] for text in pending.values()):
-            notes.append("They included accounts, so those products' accounts must be imported again.")
+            notes.append(tr("They included accounts, so those products' accounts must be imported again."))
         return lacking, notes
 
     def finish(self) -> Path | None:
@@ -164,7 +185,11 @@ class Restoration:
             with suppress(OSError):
                 kept.unlink()
             raise CreditDeskError(
-                f"Cannot replace {path}: {error.strerror}. Close it in every other window. Nothing was changed."
+                tr(
+                    "Cannot replace {path}: {strerror}. Close it in every other window. Nothing was changed.",
+                    path=path,
+                    strerror=error.strerror,
+                )
             ) from error
         return kept if exists else None
 
@@ -174,9 +199,12 @@ class Restoration:
 
 
 def in_words(kept: Path | None) -> str:
-    return "The backup is restored." + (
-        f" The file that it replaced is kept as {kept}. If that opens, export its log and import it here "
-        "to get the later decisions back."
+    return tr("The backup is restored.") + (
+        tr(
+            " The file that it replaced is kept as {kept}. "
+            "If that opens, export its log and import it here to get the later decisions back.",
+            kept=kept,
+        )
         if kept
         else ""
     )

@@ -4,10 +4,11 @@ from pathlib import Path
 
 from creditdesk.files.disk import replacing
 from creditdesk.files.places import home
+from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace, fact
 from creditdesk.workflows import products
 
-SYNTHETIC_NOTICE = "Sample workspace: synthetic data, not for real decisions."
+SYNTHETIC_NOTICE = tr("Sample workspace: synthetic data, not for real decisions.")
 
 
 def is_sample(workspace: Workspace) -> bool:

@@ -7,6 +7,7 @@ from creditdesk.engine.delinquency.learning.memory import months_late
 from creditdesk.engine.delinquency.learning.moves import Meaning
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.text import match_key, words
+from creditdesk.language import tr
 
 MOST_MONTHS_LATE = 24
 _DAYS_A_MONTH = 30
@@ -44,11 +45,22 @@ def stated_meanings(statuses: Sequence[str], stated: Mapping[str, str]) -> dict[
     for value, text in stated.items():
         spellings = [status for status in statuses if match_key(status) == match_key(value)]
         if not spellings:
-            raise CreditDeskError(f"No row has the status '{value}'.{suggestion(value, statuses)}")
+            raise CreditDeskError(
+                tr(
+                    "No row has the status '{value}'.{suggestion}",
+                    value=value,
+                    suggestion=suggestion(value, statuses),
+                )
+            )
         if match_key(text) not in allowed:
             raise CreditDeskError(
-                f"'{value}' cannot mean '{text}'. Give months late from 0 to {MOST_MONTHS_LATE}, "
-                "default, closed or unknown."
+                tr(
+                    "'{value}' cannot mean '{text}'. Give months late from 0 to {most_months_late}, default, "
+                    "closed or unknown.",
+                    value=value,
+                    text=text,
+                    most_months_late=MOST_MONTHS_LATE,
+                )
             )
         meanings |= dict.fromkeys([value] if value in statuses else spellings, allowed[match_key(text)])
     return meanings

@@ -17,6 +17,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.describe import describe
 from creditdesk.engine.scoring.schema import Characteristic
+from creditdesk.language import tr
 from creditdesk.store.queue import Queued
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import desk, products
@@ -72,13 +73,15 @@ class Backtester:
         model, book = self._load(policy.model)
         if book is None:
             raise CreditDeskError(
-                "This workspace has no past loans for this model. Add them with “Learn from past loans…”."
+                tr("This workspace has no past loans for this model. Add them with “Learn from past loans…”.")
             )
         rejected = self.rejected
         if rejected:
             given = rejected.applications.as_given(model.inputs)
             if lacking := [name for name in model.inputs.names if name not in given]:
-                raise CreditDeskError(f"The rejected applications lack '{lacking[0]}'. Add them again.")
+                raise CreditDeskError(
+                    tr("The rejected applications lack '{lacking}'. Add them again.", lacking=lacking[0])
+                )
             rejected = replace(rejected, score=model.score(given).score)
         return Trial(book, model, policy, rejected)
 

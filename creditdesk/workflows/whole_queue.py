@@ -16,6 +16,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.version import VERSION
+from creditdesk.language import tr
 from creditdesk.reports.results import results_sheets
 from creditdesk.reports.workbook import write_workbook
 from creditdesk.store import log, queue
@@ -47,9 +48,9 @@ def recommend_all(workspace: Workspace, product: Product, progress: Progress = u
     incomplete = max(desk.queue_sizes(workspace, product)[Status.OPEN] - len(queued), 0)
     if not queued:
         raise CreditDeskError(
-            "Every open application has a missing or wrong value. Open each one to mend it."
+            tr("Every open application has a missing or wrong value. Open each one to mend it.")
             if incomplete
-            else "There are no open applications."
+            else tr("There are no open applications.")
         )
     progress(0.5)
     decisions = decide(applications, model, policy)
@@ -69,7 +70,10 @@ def record_all(workspace: Workspace, batch: QueueBatch, progress: Progress = unw
         }
         if stale := next((item for item in batch.queued if still_open.get(item.id) != item), None):
             raise CreditDeskError(
-                f"{stale.application.reference} was changed or decided meanwhile, so nothing was recorded. Try again."
+                tr(
+                    "{reference} was changed or decided meanwhile, so nothing was recorded. Try again.",
+                    reference=stale.application.reference,
+                )
             )
         pairs = zip(
             batch.queued, entries_of(batch.decisions, product.policy_hash, access.who(workspace)), strict=True

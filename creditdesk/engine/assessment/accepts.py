@@ -11,6 +11,7 @@ from creditdesk.engine.assessment.odds import OddsLine, fit_odds
 from creditdesk.engine.assessment.ranking import Z95, roc_curve
 from creditdesk.engine.assessment.scored import Scored
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.language import tr
 
 Triangle = tuple[float, float, float]
 """The lowest, the likeliest and the highest cutoff."""
@@ -92,7 +93,9 @@ def _spread_over(triangle: Triangle) -> Floats:
     """Equally likely cutoffs."""
     low, likeliest, high = triangle
     if not low <= likeliest <= high:
-        raise CreditDeskError("Give the range of cutoffs in order: the lowest, the likeliest, the highest.")
+        raise CreditDeskError(
+            tr("Give the range of cutoffs in order: the lowest, the likeliest, the highest.")
+        )
     rising = low + np.sqrt(_SLICES * (high - low) * (likeliest - low))
     falling = high - np.sqrt((1 - _SLICES) * (high - low) * (high - likeliest))
     return np.where(_SLICES * (high - low) < likeliest - low, rising, falling)
@@ -128,9 +131,14 @@ def gini_misleads(
         return ""
     listed = " and ".join(filter(None, [", ".join(worse[:-1]), worse[-1]]))
     where = f"with {accept_rate:.0%} accepted" if cutoff is None else f"at a cutoff of {cutoff:g}"
-    return (
-        f"{name} improves from {was:.3f} to {now:.3f}, but {where} {listed} "
-        f"{'get' if len(worse) > 1 else 'gets'} worse: do not choose by Gini alone."
+    return tr(
+        "{name} improves from {was:.3f} to {now:.3f}, but {where} {listed} {which} worse: do not choose by Gini alone.",
+        name=name,
+        was=was,
+        now=now,
+        where=where,
+        listed=listed,
+        which="get" if len(worse) > 1 else "gets",
     )
 
 

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from creditdesk.language import tr
+
 
 class Measure(NamedTuple):
     name: str
@@ -10,74 +12,79 @@ class Measure(NamedTuple):
 
 
 LEADING = {
-    "accept_rate": Measure("Accepted", "The share of loans that score at or above the cutoff.", True),
+    "accept_rate": Measure("Accepted", tr("The share of loans that score at or above the cutoff."), True),
     "bad_rate_among_accepts": Measure(
-        "Bad rate among accepts", "The share of the accepted loans that went bad; lower is better.", True
+        "Bad rate among accepts", tr("The share of the accepted loans that went bad; lower is better."), True
     ),
     "m2": Measure(
         "Cost of wrong decisions (M2)",
-        "Bad loans accepted plus good ones declined, each good one at the worth that this cutoff implies.",
+        tr(
+            "Bad loans accepted plus good ones declined, each good one at the worth that this cutoff implies."
+        ),
     ),
     "triangular_cost": Measure(
         "Cost over nearby cutoffs",
-        "The cost of wrong decisions averaged over a range of cutoffs, with the two costs adding up to 1.",
+        tr(
+            "The cost of wrong decisions averaged over a range of cutoffs, with the two costs adding up to 1."
+        ),
     ),
 }
 OTHERS = {
     "auc": Measure(
-        "Ranking (AUC)", "How often a good loan outscores a bad one: 0.5 is guessing, 1 is perfect."
+        "Ranking (AUC)", tr("How often a good loan outscores a bad one: 0.5 is guessing, 1 is perfect.")
     ),
     "auc_standard_error": Measure(
-        "Standard error of AUC", "Chance alone can move the AUC by about twice this."
+        "Standard error of AUC", tr("Chance alone can move the AUC by about twice this.")
     ),
     "partial_auc": Measure(
         "Partial AUC",
-        "The mean share of bad loans caught while declining up to 20% of good ones; guessing gives 0.1.",
+        tr("The mean share of bad loans caught while declining up to 20% of good ones; guessing gives 0.1."),
     ),
-    "gini": Measure("Gini", "The AUC on a scale where guessing is 0 and perfect is 1."),
-    "gini_among_accepts": Measure("Gini among accepts", "The Gini of the accepted loans alone."),
+    "gini": Measure("Gini", tr("The AUC on a scale where guessing is 0 and perfect is 1.")),
+    "gini_among_accepts": Measure("Gini among accepts", tr("The Gini of the accepted loans alone.")),
     "accuracy_ratio": Measure(
-        "Accuracy ratio", "How near the ranking is to a perfect one; it equals the Gini."
+        "Accuracy ratio", tr("How near the ranking is to a perfect one; it equals the Gini.")
     ),
     "ks": Measure(
-        "KS", "The widest gap, at any cutoff, between the shares of bad and of good loans declined."
+        "KS", tr("The widest gap, at any cutoff, between the shares of bad and of good loans declined.")
     ),
     "mahalanobis": Measure(
         "Mahalanobis distance",
-        "How many standard deviations the mean good score lies above the mean bad one.",
+        tr("How many standard deviations the mean good score lies above the mean bad one."),
     ),
     "divergence": Measure(
-        "Divergence", "The squared gap between those means, over the two kinds' mean variance."
+        "Divergence", tr("The squared gap between those means, over the two kinds' mean variance.")
     ),
     "information_value": Measure(
-        "Information value", "How differently good and bad loans spread over ten score bands; 0 is alike."
+        "Information value", tr("How differently good and bad loans spread over ten score bands; 0 is alike.")
     ),
-    "bad_rate": Measure("Bad rate of all loans", "The share that went bad, with no cutoff at all.", True),
-    "sensitivity": Measure("Bad loans declined", "The share of bad loans that this cutoff stops.", True),
+    "bad_rate": Measure("Bad rate of all loans", tr("The share that went bad, with no cutoff at all."), True),
+    "sensitivity": Measure("Bad loans declined", tr("The share of bad loans that this cutoff stops."), True),
     "specificity": Measure(
-        "Good loans accepted", "The share of good loans that this cutoff lets through.", True
+        "Good loans accepted", tr("The share of good loans that this cutoff lets through."), True
     ),
     "error_rate": Measure(
-        "Wrong decisions", "Bad loans accepted and good ones declined, as a share of all.", True
+        "Wrong decisions", tr("Bad loans accepted and good ones declined, as a share of all."), True
     ),
     "kappa": Measure(
-        "Kappa", "How well decisions at this cutoff agree with outcomes: 0 is chance, 1 is perfect."
+        "Kappa", tr("How well decisions at this cutoff agree with outcomes: 0 is chance, 1 is perfect.")
     ),
     "implied_cost_ratio": Measure(
         "Implied cost of a bad loan",
-        "This cutoff is the best if one bad loan loses what this many good ones earn.",
+        tr("This cutoff is the best if one bad loan loses what this many good ones earn."),
     ),
-    "brier": Measure("Brier score", "The mean squared error of the predicted risks; lower is better."),
+    "brier": Measure("Brier score", tr("The mean squared error of the predicted risks; lower is better.")),
     "logarithmic_score": Measure(
-        "Logarithmic score", "The mean logarithm of the chance given to what happened; nearer 0 is better."
+        "Logarithmic score",
+        tr("The mean logarithm of the chance given to what happened; nearer 0 is better."),
     ),
     "spherical_score": Measure(
-        "Spherical score", "A reward for risks that are sure and right; 1 is perfect."
+        "Spherical score", tr("A reward for risks that are sure and right; 1 is perfect.")
     ),
     "hosmer_lemeshow": Measure(
-        "Hosmer–Lemeshow", "How far bad rates lie from predicted risks in ten groups; about 10 is usual."
+        "Hosmer–Lemeshow", tr("How far bad rates lie from predicted risks in ten groups; about 10 is usual.")
     ),
     "hosmer_lemeshow_p_value": Measure(
-        "Hosmer–Lemeshow p-value", "Below 0.05, the predicted risks are off by more than chance explains."
+        "Hosmer–Lemeshow p-value", tr("Below 0.05, the predicted risks are off by more than chance explains.")
     ),
 }

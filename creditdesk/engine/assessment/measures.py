@@ -13,6 +13,7 @@ from creditdesk.engine.assessment.ranking import Z95, auc_interval, roc_curve
 from creditdesk.engine.assessment.scored import Scored
 from creditdesk.engine.assessment.separation import separation
 from creditdesk.engine.scoring.special import evident_codes
+from creditdesk.language import tr
 
 _FEW_LOANS, _PARTIAL_REACH = 30, 0.2
 
@@ -85,20 +86,31 @@ class Assessment:
     def _doubts(self) -> Iterator[str]:
         auc, scored = self.overall["auc"], self.scored
         if len(self.tally.scores) == 1:
-            yield "Every loan has the same score, so it ranks nothing."
+            yield tr("Every loan has the same score, so it ranks nothing.")
         elif auc < 0.5 - 1e-9:
             verdict = "looks" if self.overall["auc_high"] < 0.5 else "is no better than guessing, or is"
             yield (
-                f"The score {verdict} reversed: bad loans tend to score higher (AUC {auc:.3f}). "
-                "Every figure takes high as good. Check the score's direction and which outcomes are bad."
+                tr(
+                    "The score {verdict} reversed: bad loans tend to score higher (AUC {auc:.3f}). "
+                    "Every figure takes high as good. Check the score's direction and which outcomes are bad.",
+                    verdict=verdict,
+                    auc=auc,
+                )
             )
         for kind, rows in (("bad", scored.bad), ("good", ~scored.bad)):
             if (count := int(rows.sum())) < _FEW_LOANS:
-                yield f"With so few {kind} loans ({count}), the figures and their intervals are rough."
+                yield tr(
+                    "With so few {kind} loans ({count}), the figures and their intervals are rough.",
+                    kind=kind,
+                    count=count,
+                )
         for code in sorted(evident_codes(self.tally.scores, set())):
             if not -10 < code < 0:  # an ordinary value on a scale of log-odds
-                yield f"The score {code:.0f} may be a code for 'no score'. It is taken as a real score."
+                yield tr(
+                    "The score {code:.0f} may be a code for 'no score'. It is taken as a real score.",
+                    code=code,
+                )
         if scored.risk is not None and roc_curve(-scored.risk, scored.bad, scored.weights).auc < 0.5 < auc:
-            yield "The probabilities are higher for good loans. They should be the risk of default."
+            yield tr("The probabilities are higher for good loans. They should be the risk of default.")
         if self.calibration and math.isinf(self.calibration.logarithmic):
-            yield "A probability of exactly 0 or 1 proved wrong, so the logarithmic score has no value."
+            yield tr("A probability of exactly 0 or 1 proved wrong, so the logarithmic score has no value.")

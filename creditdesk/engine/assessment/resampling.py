@@ -12,6 +12,7 @@ from creditdesk.engine.assessment.splits import Design, Scheme
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import Model, PastLoans
+from creditdesk.language import tr
 
 Fit = Callable[[PastLoans, Progress], Model]
 _CHANCE_OF_BEING_DRAWN = 0.632
@@ -68,7 +69,9 @@ def resample(loans: PastLoans, fit: Fit, design: Design, progress: Progress) -> 
 def _score(model: Model, loans: PastLoans) -> Floats:
     score = model.score_alone(loans.applicants)
     if not np.isfinite(score).all():
-        raise CreditDeskError(f"It gave no score to {int((~np.isfinite(score)).sum()):,} loans.")
+        raise CreditDeskError(
+            tr("It gave no score to {isfinite:,} loans.", isfinite=int((~np.isfinite(score)).sum()))
+        )
     return score
 
 

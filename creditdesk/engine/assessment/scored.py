@@ -6,6 +6,7 @@ import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.language import tr
 
 
 @dataclass(frozen=True)
@@ -27,11 +28,15 @@ class Scored:
 
     def __post_init__(self) -> None:
         if not np.isfinite(self.score).all():
-            raise CreditDeskError("Every loan that is assessed needs a score.")
+            raise CreditDeskError(tr("Every loan that is assessed needs a score."))
         for kind, rows in (("bad", self.bad), ("good", ~self.bad)):
             if not self.weight[rows].sum() > 0:
                 raise CreditDeskError(
-                    f"None of the {len(rows):,} usable rows is a {kind} loan. A score is assessed on both kinds."
+                    tr(
+                        "None of the {count:,} usable rows is a {kind} loan. A score is assessed on both kinds.",
+                        count=len(rows),
+                        kind=kind,
+                    )
                 )
 
     @property

@@ -12,6 +12,7 @@ from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import PastLoans
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.settings import Share, setting
+from creditdesk.language import tr
 
 FEWEST_OF_EACH_OUTCOME = 5
 
@@ -28,24 +29,35 @@ class Scheme(StrEnum):
 
 class Resampling(Record):
     scheme: Scheme = setting(
-        Scheme.K_FOLD, "Test by", "", "How loans are kept from a model, so that they can test it."
+        Scheme.K_FOLD, tr("Test by"), "", tr("How loans are kept from a model, so that they can test it.")
     )
-    folds: int = setting(FOLDS, "Folds", "", "For k-fold: each part is held out in turn.", ge=2, le=20)
+    folds: int = setting(
+        FOLDS, tr("Folds"), "", tr("For k-fold: each part is held out in turn."), ge=2, le=20
+    )
     held_out: Share = setting(
-        0.3, "Share held out", "percent", "For holdout and out-of-time: the loans that test.", ge=0.05, le=0.9
+        0.3,
+        tr("Share held out"),
+        "percent",
+        tr("For holdout and out-of-time: the loans that test."),
+        ge=0.05,
+        le=0.9,
     )
     date_column: str | None = setting(
         None,
-        "Date column",
+        tr("Date column"),
         "",
-        "For out-of-time: when each loan was made. Needed if there are several dates.",
+        tr("For out-of-time: when each loan was made. Needed if there are several dates."),
     )
-    rounds: int = setting(25, "Bootstrap samples", "", "How many samples the bootstrap draws.", ge=5, le=500)
+    rounds: int = setting(
+        25, tr("Bootstrap samples"), "", tr("How many samples the bootstrap draws."), ge=5, le=500
+    )
     most_fits: int = setting(
         100,
-        "Most fits",
+        tr("Most fits"),
         "",
-        "For leave-one-out and the jackknife: with more loans than this, they are left out in this many groups.",
+        tr(
+            "For leave-one-out and the jackknife: with more loans than this, they are left out in this many groups."
+        ),
         ge=10,
         le=2000,
     )
@@ -76,7 +88,9 @@ def design(loans: PastLoans, resampling: Resampling) -> Design:
     for split in splits:
         _refuse_too_few(loans.bad[split.built_on], "build")
     which = f"all {len(loans):,}" if len(rows) == len(loans) else f"{len(rows):,} of the {len(loans):,}"
-    return Design(resampling.scheme, splits, rows, f"Measured on {which} past loans, {how}.")
+    return Design(
+        resampling.scheme, splits, rows, tr("Measured on {which} past loans, {how}.", which=which, how=how)
+    )
 
 
 def _splits(loans: PastLoans, resampling: Resampling) -> tuple[list[Split], str]:
@@ -131,7 +145,9 @@ def _out_of_time(loans: PastLoans, resampling: Resampling) -> tuple[list[Split],
     days = np.floor(np.asarray(loans.columns[name], dtype=float))
     distinct, counts = np.unique(days[~np.isnan(days)], return_counts=True)
     if len(distinct) < 2:
-        raise CreditDeskError(f"'{name}' holds fewer than two dates, so no loans are later than others.")
+        raise CreditDeskError(
+            tr("'{name}' holds fewer than two dates, so no loans are later than others.", name=name)
+        )
     share_after = 1 - counts.cumsum()[:-1] / counts.sum()
     first = distinct[1 + np.abs(share_after - resampling.held_out).argmin()]  # a day is never divided
     how = (
@@ -146,18 +162,28 @@ def _date_column(loans: PastLoans, wanted: str | None) -> str:
     dates = [name for name in loans.schema.columns_with(Role.DATE) if name in loans.columns]
     if not dates:
         raise CreditDeskError(
-            "An out-of-time test needs the date of each loan, and these have none. "
-            "Build a new model with a column marked as a date, or test another way."
+            tr(
+                "An out-of-time test needs the date of each loan, and these have none. "
+                "Build a new model with a column marked as a date, or test another way."
+            )
         )
     if wanted in dates or (wanted is None and len(dates) == 1):
         return wanted or dates[0]
-    raise CreditDeskError(f"Under “Date column”, name the date when each loan was made: {', '.join(dates)}.")
+    raise CreditDeskError(
+        tr("Under “Date column”, name the date when each loan was made: {dates}.", dates=", ".join(dates))
+    )
 
 
 def _refuse_too_few(bad: Flags, purpose: str) -> None:
     for outcome, rows in zip(("bad", "good"), _kinds(bad), strict=True):
         if len(rows) < FEWEST_OF_EACH_OUTCOME:
             raise CreditDeskError(
-                f"This way of testing leaves {len(rows)} {outcome} loans to {purpose} a model, where at least "
-                f"{FEWEST_OF_EACH_OUTCOME} are needed. Test another way, or add more loans."
+                tr(
+                    "This way of testing leaves {count} {outcome} loans to {purpose} a model, where at least "
+                    "{fewest_of_each_outcome} are needed. Test another way, or add more loans.",
+                    count=len(rows),
+                    outcome=outcome,
+                    purpose=purpose,
+                    fewest_of_each_outcome=FEWEST_OF_EACH_OUTCOME,
+                )
             )

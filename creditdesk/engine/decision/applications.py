@@ -11,6 +11,7 @@ from creditdesk.engine.errors import Problem
 from creditdesk.engine.loans import terms
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.scoring.schema import Role, Schema
+from creditdesk.language import tr
 
 LOAN_FIELDS = {
     "amount": terms.AMOUNT,
@@ -44,14 +45,20 @@ class Applications:
             values = getattr(self, name)
             for row in np.flatnonzero(allowed.refuses(values)):
                 given = f"{values[row] * 100:,.10g}%" if name == "rate" else f"{values[row]:,.12g}"
-                problems.append(Problem(int(row), name, f"{given} is not {allowed.in_words}"))
+                problems.append(
+                    Problem(
+                        int(row),
+                        name,
+                        tr("{given} is not {in_words}", given=given, in_words=allowed.in_words),
+                    )
+                )
         return problems
 
     def problems(self, policy: Policy) -> list[Problem]:
         """Everything that keeps a row from being decided under `policy`."""
         blank = np.flatnonzero(np.isnan(self.amount) & policy.needs_amount)
         return self.impossible_values() + [
-            Problem(int(row), "amount", "an amount is needed") for row in blank
+            Problem(int(row), "amount", tr("an amount is needed")) for row in blank
         ]
 
     def loans(self, policy: Policy) -> Loans:

@@ -11,6 +11,7 @@ from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.scoring.contract import PastLoans
 from creditdesk.engine.scoring.rejects import Rejects
 from creditdesk.engine.scoring.schema import Schema
+from creditdesk.language import tr
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Rejected:
     def __post_init__(self) -> None:
         if self.share_of_applicants is not None and not 0 < self.share_of_applicants < 1:
             raise CreditDeskError(
-                "The share of applicants turned away must be more than 0% and less than 100%."
+                tr("The share of applicants turned away must be more than 0% and less than 100%.")
             )
 
     def __len__(self) -> int:

@@ -6,15 +6,16 @@ from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.language import tr
 
 _AROUND_THE_MARGIN = 100
 
 
 def funded(decisions: Decisions, budget: float) -> Flags:
     if not budget >= 0:
-        raise CreditDeskError(f"The budget must be zero or more, not {budget:g}.")
+        raise CreditDeskError(tr("The budget must be zero or more, not {budget:g}.", budget=budget))
     if np.isnan(decisions.values.expected_value).any():
-        raise CreditDeskError("A budget needs a policy that counts value.")
+        raise CreditDeskError(tr("A budget needs a policy that counts value."))
     chosen = decisions.given(Verdict.APPROVE)
     chosen[chosen] = most_valuable(
         decisions.loans.amount[chosen], decisions.values.expected_value[chosen], budget

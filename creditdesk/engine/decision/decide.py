@@ -18,6 +18,7 @@ from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.engine.revolving.value import LineValuer
 from creditdesk.engine.scoring.contract import Model, Scores
 from creditdesk.engine.scoring.schema import Role, Schema
+from creditdesk.language import tr
 
 _VERDICTS = tuple(Verdict)
 _CELLS_AT_A_TIME = 100_000
@@ -66,7 +67,14 @@ class Decisions:
     def idle_rules(self) -> list[str]:
         """A sentence on each rule that applies to nobody, which may be a slip in its value."""
         idle = (check.name for check in self.checks if check.on == "rule" and not check.failed.any())
-        return [f"The rule '{name}' applies to none of these {len(self):,} applications." for name in idle]
+        return [
+            tr(
+                "The rule '{name}' applies to none of these {count:,} applications.",
+                name=name,
+                count=len(self),
+            )
+            for name in idle
+        ]
 
     @cached_property
     def reasons(self) -> Reasons:

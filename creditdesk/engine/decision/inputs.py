@@ -5,6 +5,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.protected import protected_ground
 from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.engine.text import match_key
+from creditdesk.language import tr
 
 
 def inputs_of(scored: Schema, policy: Policy) -> Schema:
@@ -18,19 +19,35 @@ def inputs_of(scored: Schema, policy: Policy) -> Schema:
         looks_protected = protected_ground(wanted.name, wanted.categories)
         if role is Role.PROTECTED or (looks_protected and wanted.name not in scored.cleared_as_unprotected):
             raise CreditDeskError(
-                f"The policy uses '{wanted.name}', which is protected and may not decide a loan."
+                tr(
+                    "The policy uses '{name}', which is protected and may not decide a loan.",
+                    name=wanted.name,
+                )
             )
         if role in (Role.OUTCOME, Role.CASH_RECEIVED, Role.ACCEPTED):
-            raise CreditDeskError(f"The policy uses '{wanted.name}', which is known only after lending.")
+            raise CreditDeskError(
+                tr("The policy uses '{name}', which is known only after lending.", name=wanted.name)
+            )
         if role is Role.RATE:
             raise CreditDeskError(
-                f"The policy uses '{wanted.name}', the rate. In a rule, that is 'loan.rate'."
+                tr("The policy uses '{name}', the rate. In a rule, that is 'loan.rate'.", name=wanted.name)
             )
         if role is Role.BEHAVIOUR and wanted.kind != "number":
-            raise CreditDeskError(f"The policy takes '{wanted.name}' as a {wanted.kind}, but it is a number.")
+            raise CreditDeskError(
+                tr(
+                    "The policy takes '{name}' as a {kind}, but it is a number.",
+                    name=wanted.name,
+                    kind=wanted.kind,
+                )
+            )
         if asked.setdefault(wanted.name, wanted).kind != wanted.kind:
             raise CreditDeskError(
-                f"The policy takes '{wanted.name}' as a {wanted.kind}, but it is a {asked[wanted.name].kind}."
+                tr(
+                    "The policy takes '{name}' as a {kind}, but it is a {kind_2}.",
+                    name=wanted.name,
+                    kind=wanted.kind,
+                    kind_2=asked[wanted.name].kind,
+                )
             )
     optional = tuple(item for item in scored.optional if item.name not in asked)
     return scored.model_copy(update={"characteristics": tuple(asked.values()), "optional": optional})

@@ -17,6 +17,7 @@ from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.settings import Share, setting
 from creditdesk.engine.text import readable
+from creditdesk.language import tr
 
 POLICY_FORMAT = 1
 R = TypeVar("R", bound=Record)
@@ -57,21 +58,23 @@ class UsualLoan(Record):
     """For an application that leaves these blank."""
 
     rate: Share = setting(
-        0.135, "Usual rate", "percent", "The yearly rate when an application gives none.", ge=0, le=2
+        0.135, tr("Usual rate"), "percent", tr("The yearly rate when an application gives none."), ge=0, le=2
     )
     term: int = setting(
         24,
-        "Usual term",
+        tr("Usual term"),
         "months",
-        "The term when an application gives none. Past loans with no term on file are taken to have had it.",
+        tr(
+            "The term when an application gives none. Past loans with no term on file are taken to have had it."
+        ),
         ge=1,
         le=LONGEST_TERM,
     )
     amount: float | None = setting(
         None,
-        "Usual amount",
+        tr("Usual amount"),
         "money",
-        "The amount when an application gives none. Leave it empty to make the amount required.",
+        tr("The amount when an application gives none. Leave it empty to make the amount required."),
         ge=AMOUNT.lowest,
         le=AMOUNT.highest,
     )
@@ -82,26 +85,31 @@ class Limits(Record):
 
     min_amount: float | None = setting(
         None,
-        "Smallest amount",
+        tr("Smallest amount"),
         "money",
-        "A smaller loan is not offered.",
+        tr("A smaller loan is not offered."),
         ge=AMOUNT.lowest,
         le=AMOUNT.highest,
     )
     max_amount: float | None = setting(
-        None, "Largest amount", "money", "A larger loan is not offered.", ge=AMOUNT.lowest, le=AMOUNT.highest
+        None,
+        tr("Largest amount"),
+        "money",
+        tr("A larger loan is not offered."),
+        ge=AMOUNT.lowest,
+        le=AMOUNT.highest,
     )
     min_term: int | None = setting(
-        None, "Shortest term", "months", "A shorter loan is not offered.", ge=1, le=LONGEST_TERM
+        None, tr("Shortest term"), "months", tr("A shorter loan is not offered."), ge=1, le=LONGEST_TERM
     )
     max_term: int | None = setting(
-        None, "Longest term", "months", "A longer loan is not offered.", ge=1, le=LONGEST_TERM
+        None, tr("Longest term"), "months", tr("A longer loan is not offered."), ge=1, le=LONGEST_TERM
     )
     terms: tuple[Annotated[int, Field(ge=1, le=LONGEST_TERM)], ...] = setting(
-        (), "Only these terms", "months", "Leave it empty to offer any term between the two above."
+        (), tr("Only these terms"), "months", tr("Leave it empty to offer any term between the two above.")
     )
     max_rate: Share | None = setting(
-        None, "Highest rate", "percent", "No loan or offer goes above this rate.", ge=0, le=2
+        None, tr("Highest rate"), "percent", tr("No loan or offer goes above this rate."), ge=0, le=2
     )
 
     @model_validator(mode="after")
@@ -113,51 +121,67 @@ def _in_order(record: R, *pairs: tuple[str, str]) -> R:
     for lower, upper in pairs:
         low, high = getattr(record, lower), getattr(record, upper)
         if low is not None and high is not None and low > high:
-            raise ValueError(f"{lower} ({low:g}) must not be more than {upper} ({high:g}).")
+            raise ValueError(
+                tr(
+                    "{lower} ({low:g}) must not be more than {upper} ({high:g}).",
+                    lower=lower,
+                    low=low,
+                    upper=upper,
+                    high=high,
+                )
+            )
     return record
 
 
 class Cutoffs(Record):
     valuation: Valuation = setting(
         Valuation.COMBINED,
-        "Value to count",
+        tr("Value to count"),
         "",
-        "Whether the expected value includes the customer's future loans, and the cost of late payments.",
+        tr("Whether the expected value includes the customer's future loans, and the cost of late payments."),
     )
     risk_from: Literal["scorecard", "chain"] = setting(
         "scorecard",
-        "Take the risk from the",
+        tr("Take the risk from the"),
         "",
-        "The scorecard's risk shifts the chain. A chain learned with characteristics can give the risk itself.",
+        tr(
+            "The scorecard's risk shifts the chain. A chain learned with characteristics can give the risk itself."
+        ),
     )
     approve_above: float = setting(
-        0, "Approve above a value of", "money", "An application worth more than this is approved."
+        0, tr("Approve above a value of"), "money", tr("An application worth more than this is approved.")
     )
     decline_below: float = setting(
         0,
-        "Decline below a value of",
+        tr("Decline below a value of"),
         "money",
-        "An application worth less than this is declined. Between the two it is referred.",
+        tr("An application worth less than this is declined. Between the two it is referred."),
     )
     min_score: float | None = setting(
-        None, "Decline below a score of", "points", "A lower score is declined, whatever the loan is worth."
+        None,
+        tr("Decline below a score of"),
+        "points",
+        tr("A lower score is declined, whatever the loan is worth."),
     )
     refer_below_score: float | None = setting(
-        None, "Refer below a score of", "points", "A lower score goes to a person, unless it is declined."
+        None,
+        tr("Refer below a score of"),
+        "points",
+        tr("A lower score goes to a person, unless it is declined."),
     )
     max_default_probability: Share | None = setting(
         None,
-        "Decline above a risk of",
+        tr("Decline above a risk of"),
         "percent",
-        "A higher risk of default is declined, whatever the loan is worth.",
+        tr("A higher risk of default is declined, whatever the loan is worth."),
         ge=0,
         le=1,
     )
     refer_above_probability: Share | None = setting(
         None,
-        "Refer above a risk of",
+        tr("Refer above a risk of"),
         "percent",
-        "A higher risk goes to a person, unless it is declined.",
+        tr("A higher risk goes to a person, unless it is declined."),
         ge=0,
         le=1,
     )
@@ -175,18 +199,22 @@ class Cutoffs(Record):
 class Policy(Record):
     format: Literal[1] = 1
     name: str = setting(
-        "Personal loans", "Product", "", "The name of this kind of loan.", min_length=1, max_length=80
+        "Personal loans", tr("Product"), "", tr("The name of this kind of loan."), min_length=1, max_length=80
     )
     currency: str | None = setting(
-        None, "Currency", "", "The sign or code shown with money. Empty follows this computer.", max_length=8
+        None,
+        tr("Currency"),
+        "",
+        tr("The sign or code shown with money. Empty follows this computer."),
+        max_length=8,
     )
     model: str | None = Field(None, pattern="^[0-9a-f]{64}$")
     """The content hash of the model that this policy decides with, once it is in a workspace."""
-    loan: UsualLoan = Field(UsualLoan(), title="Loan")
-    limits: Limits = Field(Limits(), title="Limits")
-    decision: Cutoffs = Field(Cutoffs(), title="Decision")
-    economics: Economics = Field(Economics(), title="Costs")
-    relationship: Relationship = Field(Relationship(), title="Future loans")
+    loan: UsualLoan = Field(UsualLoan(), title=tr("Loan"))
+    limits: Limits = Field(Limits(), title=tr("Limits"))
+    decision: Cutoffs = Field(Cutoffs(), title=tr("Decision"))
+    economics: Economics = Field(Economics(), title=tr("Costs"))
+    relationship: Relationship = Field(Relationship(), title=tr("Future loans"))
     rules: tuple[Rule, ...] = Field((), max_length=200)
     labels: dict[str, str] = {}
     """What the officer reads for a column."""
@@ -203,15 +231,17 @@ class Policy(Record):
             raise ValueError(f"chain: {fault}")
         if self.decision.risk_from == "chain" and self.tailoring is None:
             raise ValueError(
-                "the risk can come from the chain only if it was learned with characteristics, "
-                "and the value counts lateness."
+                tr(
+                    "the risk can come from the chain only if it was learned with characteristics, and the value "
+                    "counts lateness."
+                )
             )
         return self
 
     @model_validator(mode="after")
     def _rules_have_their_own_names(self) -> Self:
         if len({rule.name for rule in self.rules}) < len(self.rules):
-            raise ValueError("two rules have the same name.")
+            raise ValueError(tr("two rules have the same name."))
         return self
 
     @property

@@ -13,6 +13,7 @@ from creditdesk.engine.errors import suggestion
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.text import match_key
+from creditdesk.language import tr
 
 LOAN_FIGURES = {
     "loan.amount": "Amount",
@@ -51,20 +52,35 @@ class Condition(Record):
     def _compares_like_with_like(self) -> Self:
         for name in self.fields:
             if name.startswith("loan.") and name not in LOAN_FIGURES:
-                raise ValueError(f"there is no figure '{name}'.{suggestion(name, LOAN_FIGURES)}")
+                raise ValueError(
+                    tr(
+                        "there is no figure '{name}'.{suggestion}",
+                        name=name,
+                        suggestion=suggestion(name, LOAN_FIGURES),
+                    )
+                )
         if self.comparison not in BETWEEN_CATEGORIES:
             if isinstance(self.value, tuple):
-                raise ValueError(f"'{self.comparison}' needs a number.")
+                raise ValueError(tr("'{comparison}' needs a number.", comparison=self.comparison))
             if self.field in SHARES and not self.divided_by and self.value > self.times:
                 raise ValueError(
-                    f"{self.field} is a share, such as 0.2 for 20%, so {self.value:g} cannot be meant."
+                    tr(
+                        "{field} is a share, such as 0.2 for 20%, so {value:g} cannot be meant.",
+                        field=self.field,
+                        value=self.value,
+                    )
                 )
         elif (
             not (isinstance(self.value, tuple) and self.value)
             or self.divided_by
             or self.field in LOAN_FIGURES
         ):
-            raise ValueError(f"'{self.comparison}' needs a column of categories and a list of them.")
+            raise ValueError(
+                tr(
+                    "'{comparison}' needs a column of categories and a list of them.",
+                    comparison=self.comparison,
+                )
+            )
         return self
 
     @property

@@ -9,6 +9,7 @@ from creditdesk.engine.arrays import Flags, Floats, Ints
 from creditdesk.engine.delinquency.tailoring import Tailoring
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.records import Record
+from creditdesk.language import tr
 
 MOST_STATES = 60
 _ROUNDING = 0.002  # rows typed to three decimals may miss 1 by this much
@@ -40,23 +41,41 @@ class Chain(Record):
     def _is_a_chain(self) -> Self:
         names = self.names
         if len(set(names)) < len(names):
-            raise ValueError("two states have the same name.")
+            raise ValueError(tr("two states have the same name."))
         if self.states[0].kind != "open" or self.states[0].months_late:
             raise ValueError(
-                f"the first state, '{names[0]}', is where loans start: it must be open and on time."
+                tr(
+                    "the first state, '{names}', is where loans start: it must be open and on time.",
+                    names=names[0],
+                )
             )
         for state in self.states:
             if unknown := [name for name in state.moves if name not in names]:
                 raise ValueError(
-                    f"'{state.name}' moves to '{unknown[0]}', which is no state.{suggestion(unknown[0], names)}"
+                    tr(
+                        "'{name}' moves to '{unknown}', which is no state.{suggestion}",
+                        name=state.name,
+                        unknown=unknown[0],
+                        suggestion=suggestion(unknown[0], names),
+                    )
                 )
             total, chances = sum(state.moves.values()), state.moves.values()
             if state.kind == "open" and (abs(total - 1) > _ROUNDING or min(chances) < 0):
                 raise ValueError(
-                    f"the moves from '{state.name}' must be from 0 to 1 and sum to 1, not {total:g}."
+                    tr(
+                        "the moves from '{name}' must be from 0 to 1 and sum to 1, not {total:g}.",
+                        name=state.name,
+                        total=total,
+                    )
                 )
             if state.kind != "open" and state.moves:
-                raise ValueError(f"'{state.name}' is a {state.kind} state, so it can have no moves.")
+                raise ValueError(
+                    tr(
+                        "'{name}' is a {kind} state, so it can have no moves.",
+                        name=state.name,
+                        kind=state.kind,
+                    )
+                )
         return self
 
     @property
@@ -106,12 +125,15 @@ class Chain(Record):
         matrix = self.matrix
         others = np.delete(matrix[origin], target).sum()
         if not 0 <= chance <= 1:
-            raise CreditDeskError("A chance must be from 0% to 100%.")
+            raise CreditDeskError(tr("A chance must be from 0% to 100%."))
         if self.states[origin].kind != "open":
-            raise CreditDeskError(f"An account never leaves '{self.names[origin]}'.")
+            raise CreditDeskError(tr("An account never leaves '{names}'.", names=self.names[origin]))
         if not others and chance < 1:
             raise CreditDeskError(
-                f"This is the only move from '{self.names[origin]}'. Give another a chance first."
+                tr(
+                    "This is the only move from '{names}'. Give another a chance first.",
+                    names=self.names[origin],
+                )
             )
         matrix[origin] *= (1 - chance) / (others or 1)
         matrix[origin, target] = chance

@@ -11,6 +11,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.text import match_key
+from creditdesk.language import tr
 
 _LARGEST_LOG_RATIO = 4.0  # a normal curve's tails are not to be trusted further
 
@@ -50,17 +51,30 @@ class Tailoring(Record):
     def _fits_together(self) -> Self:
         count = len(self.characteristics)
         if len(self.bands) != count or len({each.name for each in self.characteristics}) != count:
-            raise ValueError("each characteristic must appear once, with one set of bands.")
+            raise ValueError(tr("each characteristic must appear once, with one set of bands."))
         for characteristic, bands in zip(self.characteristics, self.bands, strict=True):
             is_number = characteristic.kind == "number"
             needed = len(bands.edges) + 1 if is_number else len(characteristic.categories)
             if len(bands.values) != needed:
-                raise ValueError(f"'{characteristic.name}' needs {needed} values, not {len(bands.values)}.")
+                raise ValueError(
+                    tr(
+                        "'{name}' needs {needed} values, not {count}.",
+                        name=characteristic.name,
+                        needed=needed,
+                        count=len(bands.values),
+                    )
+                )
             if any(low >= high for low, high in pairwise(bands.edges)):
-                raise ValueError(f"the edges of '{characteristic.name}' must rise.")
+                raise ValueError(tr("the edges of '{name}' must rise.", name=characteristic.name))
         for state, moves in self.discriminants.items():
             if any(not 1 <= len(weights) <= count + 1 for weights in moves.values()):
-                raise ValueError(f"each move from '{state}' takes a constant and at most {count} weights.")
+                raise ValueError(
+                    tr(
+                        "each move from '{state}' takes a constant and at most {count} weights.",
+                        state=state,
+                        count=count,
+                    )
+                )
         return self
 
     def states_named(self) -> set[str]:
@@ -69,7 +83,9 @@ class Tailoring(Record):
     def features(self, applicants: Columns, at_average: str | None = None) -> Floats:
         """A row for each characteristic, a column for each applicant."""
         if missing := [each.name for each in self.characteristics if each.name not in applicants]:
-            raise CreditDeskError(f"The chain uses '{missing[0]}', which the applications do not have.")
+            raise CreditDeskError(
+                tr("The chain uses '{missing}', which the applications do not have.", missing=missing[0])
+            )
         return np.array(
             [
                 bands.of(each, applicants[each.name]) * (each.name != at_average)

@@ -9,6 +9,7 @@ from creditdesk.engine.arrays import Floats, Ints
 from creditdesk.engine.loans.terms import LONGEST_TERM
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
+from creditdesk.language import tr
 
 
 class Experience(NamedTuple):
@@ -29,83 +30,98 @@ class ForTerm(Record):
 class Economics(Record):
     cost_of_capital: Share = setting(
         0.10,
-        "Cost of capital",
+        tr("Cost of capital"),
         "percent",
-        "What the money that you lend costs you a year. Later cash is discounted at this rate.",
+        tr("What the money that you lend costs you a year. Later cash is discounted at this rate."),
         ge=0,
         le=1,
     )
     processing_cost: float = setting(
-        10, "Cost to set up a loan", "money", "What booking and running one loan costs you.", ge=0, le=1e9
+        10,
+        tr("Cost to set up a loan"),
+        "money",
+        tr("What booking and running one loan costs you."),
+        ge=0,
+        le=1e9,
     )
     default_timing: Share = setting(
         0.5,
-        "Paid before default",
+        tr("Paid before default"),
         "percent",
-        "How far through their instalments defaulters get, on average. At 50%, every month is as likely.",
+        tr("How far through their instalments defaulters get, on average. At 50%, every month is as likely."),
         ge=0.01,
         le=0.99,
     )
     recovery_share: Share = setting(
         0.37,
-        "Recovered after default",
+        tr("Recovered after default"),
         "percent",
-        "The share of the unpaid instalments that you get back after a default.",
+        tr("The share of the unpaid instalments that you get back after a default."),
         ge=0,
         le=1,
     )
     recovery_cost: float = setting(
-        106, "Cost of a recovery", "money", "What pursuing one defaulted loan costs you.", ge=0, le=1e9
+        106,
+        tr("Cost of a recovery"),
+        "money",
+        tr("What pursuing one defaulted loan costs you."),
+        ge=0,
+        le=1e9,
     )
     recovery_delay_months: float = setting(
         3.6,
-        "Delay to recovery",
+        tr("Delay to recovery"),
         "months",
-        "The time from the first missed instalment to the recovery.",
+        tr("The time from the first missed instalment to the recovery."),
         ge=0,
         le=240,
     )
     collection_costs: tuple[Annotated[NonNegativeFloat, Field(le=1e9)], ...] = setting(
         (2.40, 3.30, 7.50),
-        "Collection costs",
+        tr("Collection costs"),
         "money",
-        "What chasing an account costs for a month when it is 1, 2, 3… months late. The last applies beyond.",
+        tr(
+            "What chasing an account costs for a month when it is 1, 2, 3… months late. The last applies beyond."
+        ),
         min_length=1,
         max_length=24,
     )
     run_off: bool = setting(
         True,
-        "Follow arrears past the term",
+        tr("Follow arrears past the term"),
         "",
-        "Follow an account that is late when its term ends until it catches up or defaults.",
+        tr("Follow an account that is late when its term ends until it catches up or defaults."),
     )
     interest_lost: Share = setting(
         0,
-        "Interest lost to early repayment",
+        tr("Interest lost to early repayment"),
         "percent",
-        "The share of a good loan's interest that is never paid.",
+        tr("The share of a good loan's interest that is never paid."),
         ge=0,
         le=1,
     )
     early_repayment: Literal["instalments", "lump sum"] = setting(
         "instalments",
-        "Early repayment comes as",
+        tr("Early repayment comes as"),
         "",
-        "Instalments that stop early are the cautious view. A lump sum returns your money sooner, and is worth more.",
+        tr(
+            "Instalments that stop early are the cautious view. "
+            "A lump sum returns your money sooner, and is worth more."
+        ),
     )
     cross_sell_value: float = setting(
         0,
-        "Other business won",
+        tr("Other business won"),
         "money",
-        "What lending adds in other services: the extra chance of each, times its value to you.",
+        tr("What lending adds in other services: the extra chance of each, times its value to you."),
         ge=-1e9,
         le=1e9,
     )
     stress_factor: float = setting(
         1,
-        "Stress on the odds of default",
+        tr("Stress on the odds of default"),
         "times",
-        "At 1.5, decisions assume odds half as bad again.",
+        tr("At 1.5, decisions assume odds half as bad again."),
         ge=0.01,
         le=100,
     )
@@ -115,7 +131,7 @@ class Economics(Record):
     @model_validator(mode="after")
     def _terms_are_distinct(self) -> Self:
         if len({row.term for row in self.by_term}) < len(self.by_term):
-            raise ValueError("by_term lists a term twice.")
+            raise ValueError(tr("by_term lists a term twice."))
         return self
 
     def collection_cost(self, months_late: Ints) -> Floats:

@@ -11,6 +11,7 @@ from creditdesk.engine.loans.economics import Economics, Experience
 from creditdesk.engine.loans.payments import annuity, worth_as_instalments
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.roots import find_root
+from creditdesk.language import tr
 
 FEWEST_LOANS, FEWEST_FOR_A_TERM = 10, 50
 """Of each outcome."""
@@ -74,8 +75,13 @@ def learn_economics(loans: Loans, bad: Flags, cash: Cash, economics: Economics) 
     loans, bad, cash = loans.take(known), bad[known], cash.take(known)
     if min(bad.sum(), (~bad).sum()) < FEWEST_LOANS:
         raise CreditDeskError(
-            f"Learning needs the cash received on at least {FEWEST_LOANS} good and {FEWEST_LOANS} bad loans. "
-            f"It is known for {(~bad).sum():,} and {bad.sum():,}."
+            tr(
+                "Learning needs the cash received on at least {fewest_loans} good and {fewest_loans} bad loans. "
+                "It is known for {bad:,} and {bad_2:,}.",
+                fewest_loans=FEWEST_LOANS,
+                bad=(~bad).sum(),
+                bad_2=bad.sum(),
+            )
         )
     by_term = [
         {"term": term, **_experience(loans.take(rows), bad[rows], cash.take(rows))._asdict()}

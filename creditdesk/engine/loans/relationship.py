@@ -8,46 +8,49 @@ import numpy as np
 from creditdesk.engine.arrays import Floats
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
+from creditdesk.language import tr
 
 
 class Relationship(Record):
     horizon: int = setting(
         5,
-        "Loans considered",
+        tr("Loans considered"),
         "loans",
-        "This loan and the later ones that count towards its value.",
+        tr("This loan and the later ones that count towards its value."),
         ge=1,
         le=50,
     )
     reapply_probability: Share = setting(
         0.7,
-        "Customers who come back",
+        tr("Customers who come back"),
         "percent",
-        "The chance that someone who repaid borrows again.",
+        tr("The chance that someone who repaid borrows again."),
         ge=0,
         le=1,
     )
     years_between_loans: float = setting(
         2,
-        "Time between loans",
+        tr("Time between loans"),
         "years",
-        "The usual time from the start of one loan to the next.",
+        tr("The usual time from the start of one loan to the next."),
         ge=0,
         le=50,
     )
     prior_weight: float = setting(
         0.5,
-        "Weight of the application",
+        tr("Weight of the application"),
         "loans",
-        "How many repaid loans the application is worth as evidence. At 0.5, one cuts the risk to a third.",
+        tr(
+            "How many repaid loans the application is worth as evidence. At 0.5, one cuts the risk to a third."
+        ),
         gt=0,
         le=1e9,
     )
     transition_prior_weight: float = setting(
         12,
-        "Weight against monthly payments",
+        tr("Weight against monthly payments"),
         "months",
-        "How many months of payments, in each state of lateness, the application is worth as evidence.",
+        tr("How many months of payments, in each state of lateness, the application is worth as evidence."),
         gt=0,
         le=1e9,
     )

@@ -10,6 +10,7 @@ from creditdesk.engine.monitoring.groups import NOT_GIVEN, POOLED, Group
 from creditdesk.engine.monitoring.maturity import Standing
 from creditdesk.engine.monitoring.results import Overrides, Results
 from creditdesk.engine.text import readable
+from creditdesk.language import tr
 
 _FEWEST_LOANS = 30
 _FOUR_FIFTHS = 0.8
@@ -19,28 +20,43 @@ _UNLIKELY, _UNLIKELY_AMONG_MANY = 0.01, 0.001
 def outcome_alerts(total: Results, months: Mapping[str, Results]) -> Iterator[str]:
     if total.bad_rate and _too_many(total, _UNLIKELY):
         yield (
-            f"More loans went bad than predicted: {total.bad_rate.rate:.1%} of {total.judged:,}, against "
-            f"{total.predicted_bad_rate:.1%}. Rebuild the model on newer loans, or tighten the policy."
+            tr(
+                "More loans went bad than predicted: {rate:.1%} of {judged:,}, against {predicted_bad_rate:.1%}. "
+                "Rebuild the model on newer loans, or tighten the policy.",
+                rate=total.bad_rate.rate,
+                judged=total.judged,
+                predicted_bad_rate=total.predicted_bad_rate,
+            )
         )
     elif worse := [month for month, results in months.items() if _too_many(results, _UNLIKELY_AMONG_MANY)]:
-        yield f"Far more of the loans made in {_listed(worse)} went bad than predicted."
+        yield tr("Far more of the loans made in {listed} went bad than predicted.", listed=_listed(worse))
     if early := [
         month
         for month, results in months.items()
         if _beyond(results.early_defaults, results.defaults_predicted, _UNLIKELY_AMONG_MANY)
     ]:
         yield (
-            f"The loans of {_listed(early)} cannot be judged yet, but more have already defaulted "
-            "than were predicted for their whole life."
+            tr(
+                "The loans of {listed} cannot be judged yet, but more have already defaulted than were predicted "
+                "for their whole life.",
+                listed=_listed(early),
+            )
         )
     shortfall = (total.expected_value or 0) - (total.realised_value or 0)
     if total.judged >= _FEWEST_LOANS and total.realised_margin and shortfall > max(total.realised_margin, 1):
         yield (
-            f"The judged loans earned {total.realised_value:,.0f} where {total.expected_value:,.0f} was "
-            "expected, a wider gap than chance explains. Check the policy's economics."
+            tr(
+                "The judged loans earned {realised_value:,.0f} where {expected_value:,.0f} was expected, a wider "
+                "gap than chance explains. Check the policy's economics.",
+                realised_value=total.realised_value,
+                expected_value=total.expected_value,
+            )
         )
     if missing := [month for month, item in months.items() if item.standing is Standing.OUTCOMES_MISSING]:
-        yield f"Most loans of {_listed(missing)} should have ended, but outcomes are missing. Import them."
+        yield tr(
+            "Most loans of {listed} should have ended, but outcomes are missing. Import them.",
+            listed=_listed(missing),
+        )
 
 
 def drift_alerts(drifts: Sequence[Drift]) -> Iterator[str]:
@@ -56,10 +72,19 @@ def drift_alerts(drifts: Sequence[Drift]) -> Iterator[str]:
         names = [readable(drift.characteristic or "score") for drift, _ in moved]
         drift, shift = moved[0]
         yield (
-            f"Applicants for {product} since {drift.recent_months[0]} differ "
-            f"{'greatly ' * (shift.psi > MOVED_FAR)}from the loans that the model learned from, in "
-            f"{_listed(names)}. {names[0]} is {shift.band} for {shift.share_now:.0%} of them, against "
-            f"{shift.share_before:.0%} then. Find out why: the model's risks may no longer hold."
+            tr(
+                "Applicants for {product} since {recent_months} differ {value}from the loans that the model "
+                "learned from, in {listed}. {names} is {band} for {share_now:.0%} of them, against "
+                "{share_before:.0%} then. Find out why: the model's risks may no longer hold.",
+                product=product,
+                recent_months=drift.recent_months[0],
+                value="greatly " * (shift.psi > MOVED_FAR),
+                listed=_listed(names),
+                names=names[0],
+                band=shift.band,
+                share_now=shift.share_now,
+                share_before=shift.share_before,
+            )
         )
 
 
@@ -72,8 +97,13 @@ def override_alerts(officers: Sequence[Overrides]) -> Iterator[str]:
             and (loans.realised_value or 0) < -loans.realised_margin
         ):
             yield (
-                f"The {loans.judged:,} judged loans that {item.officer} approved against the recommendation "
-                f"lost {-(loans.realised_value or 0):,.0f}."
+                tr(
+                    "The {judged:,} judged loans that {officer} approved against the recommendation lost "
+                    "{realised_value:,.0f}.",
+                    judged=loans.judged,
+                    officer=item.officer,
+                    realised_value=-(loans.realised_value or 0),
+                )
             )
 
 
@@ -88,8 +118,15 @@ def group_alerts(groups: Sequence[Group]) -> Iterator[str]:
         for group, rate in rates.items():
             if rate.rate < _FOUR_FIFTHS * rates[best].rate and rate.high < rates[best].low:
                 yield (
-                    f"{readable(name)}: {rate.rate:.0%} of '{group}' were approved, against "
-                    f"{rates[best].rate:.0%} of '{best}'. Find out what causes the gap."
+                    tr(
+                        "{name}: {rate:.0%} of '{group}' were approved, against {rate_2:.0%} of '{best}'. "
+                        "Find out what causes the gap.",
+                        name=readable(name),
+                        rate=rate.rate,
+                        group=group,
+                        rate_2=rates[best].rate,
+                        best=best,
+                    )
                 )
 
 

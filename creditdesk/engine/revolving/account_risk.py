@@ -15,6 +15,7 @@ from creditdesk.engine.revolving.portfolio import DEFAULT_MONTHS_LATE, Portfolio
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.schema import Characteristic, Role
 from creditdesk.engine.text import match_key
+from creditdesk.language import tr
 
 Logged = Mapping[str, tuple[float, int]]
 """By reference, the risk that was logged with an application and the months that it held for."""
@@ -96,7 +97,9 @@ def risks_of(
             fill(Basis.DETAILS, everyone, _repeated(plain.risk, pace))
     for source in (Basis.LOGGED, Basis.MODEL, Basis.DETAILS, Basis.NONE):
         if count := int((basis == source.name).sum()):
-            notes.append(f"Accounts whose risk comes from {source}: {count:,}.")
+            notes.append(
+                tr("Accounts whose risk comes from {source}: {count:,}.", source=source, count=count)
+            )
     auc = roc_curve(-scored.checked, scored.bad).auc if scored else None
     event = "default" if is_default else "a missed payment"
     return Risks(risk, yearly, basis, weakest, months, event, auc, tuple(notes))
@@ -110,8 +113,14 @@ def _repeated(risk: Floats, times: float | Floats) -> Floats:
 def _explained(windows: Windows | None, scored: HeldOut | None) -> list[str]:
     if not windows or not scored:
         return [
-            f"There is no behavioural score. It needs {FEWEST_OF_EACH} bad and {FEWEST_OF_EACH} good accounts with "
-            f"{FEWEST_MONTHS} months of history, and after that an outcome column or {DEFAULT_MONTHS_LATE} more months."
+            tr(
+                "There is no behavioural score. It needs {fewest_of_each} bad and {fewest_of_each} good accounts "
+                "with {fewest_months} months of history, and after that an outcome column or "
+                "{default_months_late} more months.",
+                fewest_of_each=FEWEST_OF_EACH,
+                fewest_months=FEWEST_MONTHS,
+                default_months_late=DEFAULT_MONTHS_LATE,
+            )
         ]
     outcome = (
         f"who fell {DEFAULT_MONTHS_LATE} months behind in the {windows.outcome_months} months after them"
@@ -119,13 +128,21 @@ def _explained(windows: Windows | None, scored: HeldOut | None) -> list[str]:
         else "the file's later outcome"
     )
     notes = [
-        f"The score was learned from {windows.months} months of behaviour and {outcome}: {len(scored.bad):,} accounts, "
-        f"{scored.bad.sum():,} of them bad. Each account is scored by a scorecard that was not fitted to it."
+        tr(
+            "The score was learned from {months} months of behaviour and {outcome}: {count:,} accounts, {bad:,} "
+            "of them bad. Each account is scored by a scorecard that was not fitted to it.",
+            months=windows.months,
+            outcome=outcome,
+            count=len(scored.bad),
+            bad=scored.bad.sum(),
+        )
     ]
     if windows.is_default and windows.outcome_months < _SHORT_OUTCOME:
         notes.append(
-            "Few accounts that are on time can default so soon, so their risk over a year is understated. "
-            "A longer history would mend that."
+            tr(
+                "Few accounts that are on time can default so soon, so their risk over a year is understated. "
+                "A longer history would mend that."
+            )
         )
     return notes
 
@@ -136,13 +153,19 @@ def _pace_of_default(accounts: Portfolio, windows: Windows, scored: HeldOut | No
     exposed = ~has_defaulted[:, :-1] & ~np.isnan(accounts.late[:, :-1] + accounts.late[:, 1:])
     defaults = int((exposed & has_defaulted[:, 1:]).sum())
     if defaults < FEWEST_OF_EACH or not scored:
-        note = "The history shows too few defaults to say how many missed payments end in one, so all are taken to."
+        note = tr(
+            "The history shows too few defaults to say how many missed payments end in one, so all are taken to."
+        )
         return 12 / windows.outcome_months, note
     hazard = 12 * defaults / float(exposed.sum())
     return hazard / float(-np.log1p(-scored.checked).mean()), (
-        f"A missed payment is not a loss. For values, the risks are scaled to the {-np.expm1(-hazard):.1%} a year of "
-        f"accounts that fell {DEFAULT_MONTHS_LATE} months behind in the history. That is too low if the file leaves "
-        "out accounts that were written off."
+        tr(
+            "A missed payment is not a loss. For values, the risks are scaled to the {expm1:.1%} a year of "
+            "accounts that fell {default_months_late} months behind in the history. "
+            "That is too low if the file leaves out accounts that were written off.",
+            expm1=-np.expm1(-hazard),
+            default_months_late=DEFAULT_MONTHS_LATE,
+        )
     )
 
 

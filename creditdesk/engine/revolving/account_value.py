@@ -15,6 +15,7 @@ from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.engine.revolving.next_review import next_reviews
 from creditdesk.engine.revolving.portfolio import DEFAULT_MONTHS_LATE, Portfolio
 from creditdesk.engine.revolving.value import LineValuer
+from creditdesk.language import tr
 
 RAISE_STEPS = (0.1, 0.25)
 _RECENT_MONTHS, _FITTING_SHARE = 6, 0.9
@@ -52,14 +53,14 @@ def line_policy(accounts: Portfolio, policy: Policy) -> tuple[Policy, list[str]]
     limits = np.clip(accounts.limit[~np.isnan(accounts.limit)], AMOUNT.lowest, AMOUNT.highest)
     line = policy.line or CreditLine()
     if not len(limits) or np.isnan(accounts.balance).all():
-        note = "The file gives no limits or no balances, so accounts have no value and none is raised."
+        note = tr("The file gives no limits or no balances, so accounts have no value and none is raised.")
         return policy.changed({"line": line}), [note]
     if (
         policy.line
         and ((limits >= line.lowest_limit) & (limits <= line.highest_limit)).mean() >= _FITTING_SHARE
     ):
         return policy, [
-            "Values use the policy's credit line, rate and costs, with each account's own balance."
+            tr("Values use the policy's credit line, rate and costs, with each account's own balance.")
         ]
     line = line.changed({"lowest_limit": float(limits.min()), "highest_limit": float(limits.max())})
     try:
@@ -71,14 +72,33 @@ def line_policy(accounts: Portfolio, policy: Policy) -> tuple[Policy, list[str]]
         "The policy's limits do not fit these accounts" if policy.line else "The policy is not a credit line"
     )
     return policy.changed({"line": line, "loan.rate": rate}), [
-        f"{why}, so values use the accounts' own limits, {limits.min():,.0f} to {limits.max():,.0f}, and balances. "
-        f"Twice the limit brings {line.usage_growth:.0%} more balance ({growth}).",
-        f"These are assumptions, not measurements: a rate of {rate:.1%} on the whole balance, a cost of capital of "
-        f"{costs.cost_of_capital:.1%}, {costs.recovery_share:.0%} recovered at a cost of {costs.recovery_cost:,.0f}, "
-        f"{line.drawn_before_default:.0%} of the unused limit drawn before default, {line.risk_growth:.0%} higher odds "
-        f"of default at twice the limit, {line.attrition:.0%} leaving a year, a late charge of {line.late_charge:,g}, "
-        f"a monthly cost of {line.monthly_cost:,g}, a review cost of {line.review_cost:,g}, and the policy's "
-        "collection costs. Set your own in a credit-line policy.",
+        tr(
+            "{why}, so values use the accounts' own limits, {limits:,.0f} to {limits_2:,.0f}, and balances. "
+            "Twice the limit brings {usage_growth:.0%} more balance ({growth}).",
+            why=why,
+            limits=limits.min(),
+            limits_2=limits.max(),
+            usage_growth=line.usage_growth,
+            growth=growth,
+        ),
+        tr(
+            "These are assumptions, not measurements: a rate of {rate:.1%} on the whole balance, a cost of "
+            "capital of {cost_of_capital:.1%}, {recovery_share:.0%} recovered at a cost of {recovery_cost:,.0f}, "
+            "{drawn_before_default:.0%} of the unused limit drawn before default, {risk_growth:.0%} higher odds "
+            "of default at twice the limit, {attrition:.0%} leaving a year, a late charge of {late_charge:,g}, a "
+            "monthly cost of {monthly_cost:,g}, a review cost of {review_cost:,g}, and the policy's collection "
+            "costs. Set your own in a credit-line policy.",
+            rate=rate,
+            cost_of_capital=costs.cost_of_capital,
+            recovery_share=costs.recovery_share,
+            recovery_cost=costs.recovery_cost,
+            drawn_before_default=line.drawn_before_default,
+            risk_growth=line.risk_growth,
+            attrition=line.attrition,
+            late_charge=line.late_charge,
+            monthly_cost=line.monthly_cost,
+            review_cost=line.review_cost,
+        ),
     ]
 
 

@@ -19,6 +19,7 @@ from creditdesk.engine.revolving.balance_states import (
     standings,
 )
 from creditdesk.engine.revolving.limit_settings import LimitSettings
+from creditdesk.language import tr
 
 THIN, _FEWEST_MONTHS = 30, 100
 _SHARE_EDGES = np.array([0, 0.03, 0.05, 0.1, 0.2, MOST, 0.95, 1])
@@ -53,8 +54,13 @@ def learn_habits(accounts: Accounts, settings: LimitSettings) -> Habits:
     usable &= ~(accounts.is_closed[:, None] & (owed == 0))  # a closed account cannot choose to spend
     if (found := int((usable & (owed > 0)).sum())) < _FEWEST_MONTHS:
         raise CreditDeskError(
-            f"Setting limits needs {_FEWEST_MONTHS} months in which an account owed something, with its payment "
-            f"and its next balance known. {accounts.source} has {found}."
+            tr(
+                "Setting limits needs {fewest_months} months in which an account owed something, with its "
+                "payment and its next balance known. {source} has {found}.",
+                fewest_months=_FEWEST_MONTHS,
+                source=accounts.source,
+                found=found,
+            )
         )
     # Of a month that ends near the limit, only the spending that took it there is known to have been free.
     excess, after = np.fmax(accounts.balance[:, 1:] - _AT_THE_LIMIT * limit, 0)[usable], after[usable]

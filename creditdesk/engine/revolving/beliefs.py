@@ -10,6 +10,7 @@ from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.revolving.accounts import Accounts
 from creditdesk.engine.revolving.bierman_hausman import Stakes, best_amount, value_of_granting
 from creditdesk.engine.revolving.limit_settings import LimitSettings
+from creditdesk.language import tr
 
 _PRIOR_MONTHS, _PRIOR_PAYMENTS, _MOST_PAYMENTS, _MONTHS_AHEAD = 12, 12, 120, 36
 _LEVELS, _LEVEL_WEIGHT = 20, 2
@@ -42,14 +43,29 @@ class Belief:
     def in_words(self, money: Callable[[float], str]) -> list[str]:
         before, now = _percent(self.prior_chance), _percent(self.chance_of_paying)
         lines = [
-            f"Paid in {self.months_paid} of {self.months_due} months with something due, which takes the chance "
-            f"of a payment next month from {before} to {now}."
+            tr(
+                "Paid in {months_paid} of {months_due} months with something due, which takes the chance of a "
+                "payment next month from {before} to {now}.",
+                months_paid=self.months_paid,
+                months_due=self.months_due,
+                before=before,
+                now=now,
+            )
             if self.months_due
-            else f"No payment has been seen to fall due, so the chance of paying in a month stays at {now}."
+            else tr(
+                "No payment has been seen to fall due, so the chance of paying in a month stays at {now}.",
+                now=now,
+            )
         ]
         if self.is_in_default:
             months = self.settings.missed_to_default
-            return [*lines, f"{months} or more payments behind, which counts as default: grant nothing more."]
+            return [
+                *lines,
+                tr(
+                    "{months} or more payments behind, which counts as default: grant nothing more.",
+                    months=months,
+                ),
+            ]
         if self.balance > 0 and not math.isnan(self.default_probability):
             is_capped = self.balance > self.instalment * _MOST_PAYMENTS
             until = (
@@ -58,14 +74,22 @@ class Belief:
                 else f"before {money(self.balance)} is cleared"
             )
             lines.append(
-                f"At the usual {money(self.instalment)} a month, with no more spending or interest, the risk of "
-                f"default {until} is {_percent(self.default_probability)}."
+                tr(
+                    "At the usual {instalment} a month, with no more spending or interest, the risk of default "
+                    "{until} is {percent}.",
+                    instalment=money(self.instalment),
+                    until=until,
+                    percent=_percent(self.default_probability),
+                )
             )
         if not math.isnan(self.usual_balance):
             lines.append(self._granting(money))
         if not math.isnan(self.affordable):
             lines.append(
-                f"The payments so far suggest that about {money(self.affordable)} a month is affordable."
+                tr(
+                    "The payments so far suggest that about {affordable} a month is affordable.",
+                    affordable=money(self.affordable),
+                )
             )
         return lines
 
@@ -77,7 +101,12 @@ class Belief:
             else "is not worth the risk"
         )
         amount = money(self.amount_to_grant) if self.amount_to_grant else "nothing"
-        return f"{usual} {worth}. If one missed payment ended the credit, it would be best to lend {amount}."
+        return tr(
+            "{usual} {worth}. If one missed payment ended the credit, it would be best to lend {amount}.",
+            usual=usual,
+            worth=worth,
+            amount=amount,
+        )
 
 
 def belief_of(

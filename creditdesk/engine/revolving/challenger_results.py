@@ -11,11 +11,13 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.revolving.accounts import Accounts
 from creditdesk.engine.revolving.balance_states import PAID_PART, monthly_flows, standings
 from creditdesk.engine.revolving.challenger import Trial
+from creditdesk.language import tr
 
 _FEWEST_ACCOUNTS, _MONTHS_TO_TRUST = 30, 12
-LATE_BAD_DEBT = (
-    "Higher limits lift spending and profit at once, but the bad debt that they cause takes 6 to 12 months "
-    f"to show. Keep a trial going for at least {_MONTHS_TO_TRUST} months."
+LATE_BAD_DEBT = tr(
+    "Higher limits lift spending and profit at once, but the bad debt that they cause takes 6 to 12 months to "
+    "show. Keep a trial going for at least {months_to_trust} months.",
+    months_to_trust=_MONTHS_TO_TRUST,
 )
 
 
@@ -44,13 +46,24 @@ class Comparison:
     @property
     def verdict(self) -> str:
         leader = "challenger" if self.profit.low > 0 else "champion" if self.profit.high < 0 else ""
-        text = f"The {leader} has earned more." if leader else "Neither has clearly earned more."
+        text = (
+            tr("The {leader} has earned more.", leader=leader)
+            if leader
+            else tr("Neither has clearly earned more.")
+        )
         if self.defaults.low > 0:
-            text += " More of the challenger's accounts have defaulted."
+            text += tr(" More of the challenger's accounts have defaulted.")
         if self.months < _MONTHS_TO_TRUST:
-            text += f" It is too early to decide: {self.months} of {_MONTHS_TO_TRUST} months have passed."
+            text += tr(
+                " It is too early to decide: {months} of {months_to_trust} months have passed.",
+                months=self.months,
+                months_to_trust=_MONTHS_TO_TRUST,
+            )
         if self.missing:
-            text += f" The file has {self.missing:,} fewer accounts than at the start, which may hide losses."
+            text += tr(
+                " The file has {missing:,} fewer accounts than at the start, which may hide losses.",
+                missing=self.missing,
+            )
         return text
 
 
@@ -58,13 +71,17 @@ def compare_arms(trial: Trial, accounts: Accounts, first_month: int) -> Comparis
     """Every account that was not in default before `first_month` counts in its arm, whatever limit it was given."""
     later, settings = trial.later_months(accounts), trial.settings
     if first_month not in later:
-        raise CreditDeskError(f"That month of {accounts.source} is not within the trial.")
+        raise CreditDeskError(tr("That month of {source} is not within the trial.", source=accounts.source))
     is_bad = standings(accounts, settings.missed_to_default) == PAID_PART + settings.missed_to_default
     counts = ~is_bad[:, first_month - 1] & np.isfinite(accounts.balance[:, first_month - 1])
     arm = trial.is_challenger(accounts.ids[counts])
     if (fewest := min(arm.sum(), (~arm).sum())) < _FEWEST_ACCOUNTS:
         raise CreditDeskError(
-            f"A comparison needs {_FEWEST_ACCOUNTS} accounts in each arm; one has {fewest}."
+            tr(
+                "A comparison needs {fewest_accounts} accounts in each arm; one has {fewest}.",
+                fewest_accounts=_FEWEST_ACCOUNTS,
+                fewest=fewest,
+            )
         )
 
     months = slice(first_month, later.stop)
@@ -72,7 +89,9 @@ def compare_arms(trial: Trial, accounts: Accounts, first_month: int) -> Comparis
         flow[counts, first_month - 1 : later.stop - 1] for flow in monthly_flows(accounts, settings.rate)
     )
     if not np.isfinite(spent).any():
-        raise CreditDeskError(f"{accounts.source} has no balances and payments for the months of the trial.")
+        raise CreditDeskError(
+            tr("{source} has no balances and payments for the months of the trial.", source=accounts.source)
+        )
     bad, balance = is_bad[counts, months], np.maximum(accounts.balance[counts, months], 0)
     is_live = bad.cumsum(axis=1) - bad == 0  # up to and including the month of default
     exposed = np.fmax(balance, np.where(np.isnan(unpaid), owed, unpaid))  # a write-off may show no balance

@@ -15,9 +15,10 @@ from creditdesk.engine.revolving.accounts import Accounts
 from creditdesk.engine.revolving.balance_habits import THIN, Habits, learn_habits
 from creditdesk.engine.revolving.balance_states import PAID_PART, UNKNOWN, level_of, standing_names, standings
 from creditdesk.engine.revolving.limit_settings import LimitSettings
+from creditdesk.language import tr
 
 _FEWEST_DEFAULTS = 10
-EXTRAPOLATION = (
+EXTRAPOLATION = tr(
     "Extrapolation: accounts in this state were not seen with such a limit. Try it on a few first."
 )
 
@@ -99,13 +100,19 @@ class LimitStudy:
         found = []
         if self.habits.defaults_seen < _FEWEST_DEFAULTS:
             found.append(
-                f"Fewer than {_FEWEST_DEFAULTS} defaults were seen, so the risks are guesses and the limits may "
-                "be far too high. Import more months, with the accounts that were written off."
+                tr(
+                    "Fewer than {fewest_defaults} defaults were seen, so the risks are guesses and the limits "
+                    "may be far too high. Import more months, with the accounts that were written off.",
+                    fewest_defaults=_FEWEST_DEFAULTS,
+                )
             )
         if self.best_value < 0:
             found.append(
-                f"At {self.settings.rate * 100:g}% interest these accounts lose money even under the best "
-                "limits, so good payers may be cut back. Check the rate and costs first."
+                tr(
+                    "At {rate:g}% interest these accounts lose money even under the best limits, so good payers "
+                    "may be cut back. Check the rate and costs first.",
+                    rate=self.settings.rate * 100,
+                )
             )
         return found
 
@@ -131,7 +138,9 @@ def study_limits(accounts: Accounts, settings: LimitSettings, progress: Progress
         ~accounts.is_closed & (standing != UNKNOWN) & (standing < PAID_PART + settings.missed_to_default)
     )
     if not is_open.any():
-        raise CreditDeskError(f"{accounts.source} has no open account with a balance for its last month.")
+        raise CreditDeskError(
+            tr("{source} has no open account with a balance for its last month.", source=accounts.source)
+        )
     np.add.at(now, (level_of(levels, accounts.balance[is_open, -1]), standing[is_open]), 1)
 
     offered, months = levels[levels <= (settings.highest_limit or np.inf)], []

@@ -9,44 +9,69 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.loans.terms import AMOUNT
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
+from creditdesk.language import tr
 
 
 class LimitSettings(Record):
     tolerated_risk: Share = setting(
-        0.05, "Tolerated risk", "percent", "The highest risk of default that you accept.", gt=0, lt=1
+        0.05, tr("Tolerated risk"), "percent", tr("The highest risk of default that you accept."), gt=0, lt=1
     )
     missed_to_default: int = setting(
-        3, "Default after missing", "months", "This many months late, or running with no payment.", ge=1, le=6
+        3,
+        tr("Default after missing"),
+        "months",
+        tr("This many months late, or running with no payment."),
+        ge=1,
+        le=6,
     )
     horizon_months: int | None = setting(
-        None, "Look ahead", "months", "How far earnings count. Leave it empty for no end.", ge=1, le=600
+        None,
+        tr("Look ahead"),
+        "months",
+        tr("How far earnings count. Leave it empty for no end."),
+        ge=1,
+        le=600,
     )
     highest_limit: float | None = setting(
         None,
-        "Highest limit",
+        tr("Highest limit"),
         "money",
-        "Leave it empty to follow the limits in your accounts.",
+        tr("Leave it empty to follow the limits in your accounts."),
         ge=AMOUNT.lowest,
         le=AMOUNT.highest,
     )
-    rate: Share = setting(0.2, "Interest rate", "percent", "A year, on the balance left unpaid.", ge=0, le=2)
+    rate: Share = setting(
+        0.2, tr("Interest rate"), "percent", tr("A year, on the balance left unpaid."), ge=0, le=2
+    )
     spending_margin: Share = setting(
-        0.01, "Earned on spending", "percent", "Your fee or margin on what is spent.", ge=0, le=1
+        0.01, tr("Earned on spending"), "percent", tr("Your fee or margin on what is spent."), ge=0, le=1
     )
     cost_of_capital: Share = setting(
-        0.1, "Cost of capital", "percent", "What the money that you lend costs you a year.", ge=0, le=1
+        0.1,
+        tr("Cost of capital"),
+        "percent",
+        tr("What the money that you lend costs you a year."),
+        ge=0,
+        le=1,
     )
     recovery_share: Share = setting(
-        0.37, "Recovered", "percent", "The share of a defaulted balance that you get back.", ge=0, le=1
+        0.37,
+        tr("Recovered"),
+        "percent",
+        tr("The share of a defaulted balance that you get back."),
+        ge=0,
+        le=1,
     )
     attrition: Share = setting(
-        0.15, "Closed a year", "percent", "The share of customers who leave each year.", ge=0, lt=1
+        0.15, tr("Closed a year"), "percent", tr("The share of customers who leave each year."), ge=0, lt=1
     )
     risk_growth: Share = setting(
         0.15,
-        "Risk of a double limit",
+        tr("Risk of a double limit"),
         "percent",
-        "How much the odds of missing a payment rise with twice the limit that such accounts usually have.",
+        tr(
+            "How much the odds of missing a payment rise with twice the limit that such accounts usually have."
+        ),
         ge=0,
         le=5,
     )
@@ -54,7 +79,7 @@ class LimitSettings(Record):
     @model_validator(mode="after")
     def _the_future_fades(self) -> Self:
         if self.horizon_months is None and self.discount > 1 - 1e-6:
-            raise ValueError("with no cost_of_capital and nobody leaving, horizon_months is needed.")
+            raise ValueError(tr("with no cost_of_capital and nobody leaving, horizon_months is needed."))
         return self
 
     @classmethod

@@ -10,6 +10,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.terms import AMOUNT
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
+from creditdesk.language import tr
 
 _MOST_LIMITS, _BANDS, _FEWEST_ACCOUNTS = 60, 5, 100
 
@@ -21,60 +22,85 @@ class UsageAt(Record):
 
 class CreditLine(Record):
     lowest_limit: float = setting(
-        500, "Lowest limit", "money", "No smaller line is opened.", ge=AMOUNT.lowest, le=AMOUNT.highest
+        500,
+        tr("Lowest limit"),
+        "money",
+        tr("No smaller line is opened."),
+        ge=AMOUNT.lowest,
+        le=AMOUNT.highest,
     )
     highest_limit: float = setting(
-        10_000, "Highest limit", "money", "No larger line is opened.", ge=AMOUNT.lowest, le=AMOUNT.highest
+        10_000,
+        tr("Highest limit"),
+        "money",
+        tr("No larger line is opened."),
+        ge=AMOUNT.lowest,
+        le=AMOUNT.highest,
     )
     typical_limit: float = setting(
         3000,
-        "Typical limit",
+        tr("Typical limit"),
         "money",
-        "The limit at which the scorecard's risk and the usage hold.",
+        tr("The limit at which the scorecard's risk and the usage hold."),
         ge=AMOUNT.lowest,
         le=AMOUNT.highest,
     )
     horizon_months: int = setting(
-        36, "Value it over", "months", "How far ahead a line's earnings and risk count.", ge=1, le=240
+        36, tr("Value it over"), "months", tr("How far ahead a line's earnings and risk count."), ge=1, le=240
     )
     usage: Share = setting(
-        0.4, "Usage", "percent", "The average balance, as a share of a typical limit.", ge=0, le=1
+        0.4, tr("Usage"), "percent", tr("The average balance, as a share of a typical limit."), ge=0, le=1
     )
     usage_growth: Share = setting(
         0.4,
-        "More balance if the limit doubles",
+        tr("More balance if the limit doubles"),
         "percent",
-        "At 100% the balance doubles too; at 0% it stays the same.",
+        tr("At 100% the balance doubles too; at 0% it stays the same."),
         ge=0,
         le=1,
     )
     risk_growth: Share = setting(
         0.15,
-        "More risk if the limit doubles",
+        tr("More risk if the limit doubles"),
         "percent",
-        "How much the odds of default rise with twice the limit.",
+        tr("How much the odds of default rise with twice the limit."),
         ge=0,
         le=5,
     )
     drawn_before_default: Share = setting(
         0.8,
-        "Drawn before default",
+        tr("Drawn before default"),
         "percent",
-        "The share of the unused limit that a defaulter spends first.",
+        tr("The share of the unused limit that a defaulter spends first."),
         ge=0,
         le=1,
     )
     attrition: Share = setting(
-        0.15, "Accounts closed a year", "percent", "The share of customers who leave each year.", ge=0, lt=1
+        0.15,
+        tr("Accounts closed a year"),
+        "percent",
+        tr("The share of customers who leave each year."),
+        ge=0,
+        lt=1,
     )
     late_charge: float = setting(
-        5, "Late charge", "money", "What you collect for each month that an account is late.", ge=0, le=1e9
+        5,
+        tr("Late charge"),
+        "money",
+        tr("What you collect for each month that an account is late."),
+        ge=0,
+        le=1e9,
     )
     monthly_cost: float = setting(
-        1, "Cost of an account a month", "money", "Statements and service, less any fee.", ge=-1e9, le=1e9
+        1,
+        tr("Cost of an account a month"),
+        "money",
+        tr("Statements and service, less any fee."),
+        ge=-1e9,
+        le=1e9,
     )
     review_cost: float = setting(
-        1, "Cost of a review", "money", "What looking at one account again costs you.", ge=0, le=1e9
+        1, tr("Cost of a review"), "money", tr("What looking at one account again costs you."), ge=0, le=1e9
     )
     usage_by_score: tuple[UsageAt, ...] = ()
     """Learned from accounts. If given, it is interpolated in place of `usage`."""
@@ -83,7 +109,11 @@ class CreditLine(Record):
     def _bounds_are_in_order(self) -> Self:
         if self.lowest_limit > self.highest_limit:
             raise ValueError(
-                f"lowest_limit ({self.lowest_limit:g}) must not be more than highest_limit ({self.highest_limit:g})."
+                tr(
+                    "lowest_limit ({lowest_limit:g}) must not be more than highest_limit ({highest_limit:g}).",
+                    lowest_limit=self.lowest_limit,
+                    highest_limit=self.highest_limit,
+                )
             )
         return self
 
@@ -122,7 +152,10 @@ class CreditLine(Record):
         score, limit, balance = score[known], limit[known], np.clip(balance[known], 0, limit[known])
         if len(score) < _FEWEST_ACCOUNTS or not balance.any():
             raise CreditDeskError(
-                f"Learning usage needs {_FEWEST_ACCOUNTS} accounts with a limit and a balance."
+                tr(
+                    "Learning usage needs {fewest_accounts} accounts with a limit and a balance.",
+                    fewest_accounts=_FEWEST_ACCOUNTS,
+                )
             )
         typical, band = (
             float(np.median(limit)),

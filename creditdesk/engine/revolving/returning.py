@@ -3,11 +3,15 @@
 import numpy as np
 
 from creditdesk.engine.revolving.portfolio import DEFAULT_MONTHS_LATE, WRITTEN_OFF, Portfolio
+from creditdesk.language import tr
 
 _GOOD_MONTHS, _MONTHS_OWING = 12, 6
-RULE = (
-    f"An account counts as one repaid loan, never more, if its latest {_GOOD_MONTHS} months were all on time, money "
-    f"was owed in {_MONTHS_OWING} of them, and it was never 2 months late, is not over its limit and has not gone bad."
+RULE = tr(
+    "An account counts as one repaid loan, never more, if its latest {good_months} months were all on time, "
+    "money was owed in {months_owing} of them, and it was never 2 months late, is not over its limit and has not "
+    "gone bad.",
+    good_months=_GOOD_MONTHS,
+    months_owing=_MONTHS_OWING,
 )
 
 
@@ -40,10 +44,10 @@ def lateness_in_words(late: float) -> str:
 def history_in_words(accounts: Portfolio, row: int) -> str:
     late = accounts.late[row][~np.isnan(accounts.late[row])]
     if not len(late):
-        return "No payment history."
+        return tr("No payment history.")
     now = "closed" if accounts.is_closed[row] else lateness_in_words(accounts.late[row, -1])
     worst = f", at worst {lateness_in_words(late.max())}" * bool(late.any())
-    default = " Has been in default." * bool(late.max() >= DEFAULT_MONTHS_LATE)
+    default = tr(" Has been in default.") * bool(late.max() >= DEFAULT_MONTHS_LATE)
     since = "defaulted" if accounts.outcome_is_default else "missed a payment"
-    later = f" Has since {since}." * bool(accounts.outcome[row] == 1)
+    later = tr(" Has since {since}.", since=since) * bool(accounts.outcome[row] == 1)
     return f"Late in {(late > 0).sum()} of {len(late)} months{worst}. Now {now}.{default}{later}"

@@ -20,6 +20,7 @@ from creditdesk.engine.revolving.account_value import (
 )
 from creditdesk.engine.revolving.portfolio import DEFAULT_MONTHS_LATE, Portfolio
 from creditdesk.engine.scoring.contract import Model
+from creditdesk.language import tr
 
 _CLEAN_MONTHS, _TIMES_THE_AVERAGE, _LEAST_USAGE = 6, 2, 0.5
 
@@ -87,9 +88,12 @@ def review_accounts(
         [values.freezing_gain, np.maximum(values.freezing_gain, values.review_gain), values.raising_gain],
     )
     applicants = as_applicants(accounts, model) if model else None
-    rule = (
-        f"A limit is raised by {RAISE_STEPS[-1]:.0%} at most, and only after {_CLEAN_MONTHS} months running on time. "
-        f"Values cover {policy.line.horizon_months} months. The policy's rules for applications are not applied."
+    rule = tr(
+        "A limit is raised by {raise_steps:.0%} at most, and only after {clean_months} months running on time. "
+        "Values cover {horizon_months} months. The policy's rules for applications are not applied.",
+        raise_steps=RAISE_STEPS[-1],
+        clean_months=_CLEAN_MONTHS,
+        horizon_months=policy.line.horizon_months,
     )
     return Review(
         accounts,
@@ -115,40 +119,61 @@ def _cases(accounts: Portfolio, risks: Risks, values: AccountValues, review_cost
     has_room = usual_balance(accounts) < _LEAST_USAGE * accounts.limit
     is_beyond = values.raised_limit > np.nan_to_num(accounts.limit).max()
     freeze, review, raise_, keep = Action
-    earns = "On time, and the extra balance should earn more than the extra risk costs."
+    earns = tr("On time, and the extra balance should earn more than the extra risk costs.")
     return [
-        _Case(late >= DEFAULT_MONTHS_LATE, freeze, f"In default: {DEFAULT_MONTHS_LATE} or more months late."),
-        _Case(went_bad & accounts.outcome_is_default, freeze, "The file says that it has since defaulted."),
-        _Case(accounts.is_closed, keep, "Closed: there is nothing to do."),
+        _Case(
+            late >= DEFAULT_MONTHS_LATE,
+            freeze,
+            tr(
+                "In default: {default_months_late} or more months late.",
+                default_months_late=DEFAULT_MONTHS_LATE,
+            ),
+        ),
+        _Case(
+            went_bad & accounts.outcome_is_default, freeze, tr("The file says that it has since defaulted.")
+        ),
+        _Case(accounts.is_closed, keep, tr("Closed: there is nothing to do.")),
         _Case(
             (late > 1) & freezing_pays,
             freeze,
             "2 months late, and more credit should lose more than it earns.",
         ),
-        _Case(late > 0, review, "Behind with payments: speak to the customer."),
-        _Case(went_bad, review, "The file says that it has since missed a payment."),
-        _Case(np.isnan(late), review, "The file has no status for the latest month."),
-        _Case(accounts.balance[:, -1] > accounts.limit, review, "The balance is over the limit."),
-        _Case(np.isnan(yearly), review, "Too little is known to give a risk."),
+        _Case(late > 0, review, tr("Behind with payments: speak to the customer.")),
+        _Case(went_bad, review, tr("The file says that it has since missed a payment.")),
+        _Case(np.isnan(late), review, tr("The file has no status for the latest month.")),
+        _Case(accounts.balance[:, -1] > accounts.limit, review, tr("The balance is over the limit.")),
+        _Case(np.isnan(yearly), review, tr("Too little is known to give a risk.")),
         _Case(
             is_risky & (freezing_pays | np.isnan(values.value)),
             review,
-            "On time, but over twice as risky as the average account.",
+            tr("On time, but over twice as risky as the average account."),
         ),
-        _Case(np.isnan(values.value), keep, "On time. It has no value to judge a change by."),
+        _Case(np.isnan(values.value), keep, tr("On time. It has no value to judge a change by.")),
         _Case(
-            risks.basis != Basis.BEHAVIOUR.name, keep, "On time, with too thin a history to judge a raise."
+            risks.basis != Basis.BEHAVIOUR.name,
+            keep,
+            tr("On time, with too thin a history to judge a raise."),
         ),
-        _Case(ever_defaulted, keep, "On time now, but it has been in default."),
-        _Case(~is_clean, keep, f"On time, but not yet for {_CLEAN_MONTHS} months running."),
-        _Case(has_room, keep, f"On time, and uses under {_LEAST_USAGE:.0%} of the limit."),
+        _Case(ever_defaulted, keep, tr("On time now, but it has been in default.")),
+        _Case(
+            ~is_clean,
+            keep,
+            tr("On time, but not yet for {clean_months} months running.", clean_months=_CLEAN_MONTHS),
+        ),
+        _Case(
+            has_room,
+            keep,
+            tr("On time, and uses under {least_usage:.0%} of the limit.", least_usage=_LEAST_USAGE),
+        ),
         _Case(
             raising_pays & is_beyond,
             raise_,
-            f"{earns} This is extrapolation: no account has so high a limit.",
+            tr("{earns} This is extrapolation: no account has so high a limit.", earns=earns),
         ),
         _Case(raising_pays, raise_, earns),
         _Case(
-            np.ones(len(accounts), dtype=bool), keep, "On time. No higher limit that is allowed would pay."
+            np.ones(len(accounts), dtype=bool),
+            keep,
+            tr("On time. No higher limit that is allowed would pay."),
         ),
     ]

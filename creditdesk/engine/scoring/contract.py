@@ -16,6 +16,7 @@ from creditdesk.engine.scoring.rejects import Rejects
 from creditdesk.engine.scoring.scale import Scale
 from creditdesk.engine.scoring.schema import Characteristic, Schema
 from creditdesk.engine.settings import Share, setting
+from creditdesk.language import tr
 
 MODEL_FORMAT = 1
 
@@ -66,27 +67,33 @@ class Settings(Scale):
 
     true_default_rate: Share | None = setting(
         None,
-        "True default rate",
+        tr("True default rate"),
         "percent",
-        "The share of all your loans that go bad, if the file holds more or fewer bad ones.",
+        tr("The share of all your loans that go bad, if the file holds more or fewer bad ones."),
         gt=0,
         lt=1,
     )
     choose_by: Literal[
         "all", "information", "joint-information", "t-statistic", "information-value", "aic", "bic"
     ] = setting(
-        "all", "Choose characteristics by", "", "How to pick the characteristics that the method is given."
+        "all",
+        tr("Choose characteristics by"),
+        "",
+        tr("How to pick the characteristics that the method is given."),
     )
     most_characteristics: int | None = setting(
         None,
-        "Most characteristics",
+        tr("Most characteristics"),
         "",
-        "How many to pick at most. Empty is 10, or as many as AIC or BIC want.",
+        tr("How many to pick at most. Empty is 10, or as many as AIC or BIC want."),
         ge=1,
         le=1000,
     )
     segment_by: str | None = setting(
-        None, "Separate models by", "", "A column of categories, each of which gets a model of its own."
+        None,
+        tr("Separate models by"),
+        "",
+        tr("A column of categories, each of which gets a model of its own."),
     )
 
 

@@ -9,6 +9,7 @@ from creditdesk.engine.arrays import Column, Flags, Floats, Ints
 from creditdesk.engine.scoring.contract import PastLoans
 from creditdesk.engine.scoring.schema import Characteristic, Role
 from creditdesk.engine.text import match_key, words
+from creditdesk.language import tr
 
 _MOST_OF_EACH_OUTCOME = 5_000
 _TOO_GOOD_AUC = 0.96
@@ -24,14 +25,17 @@ def giveaways(loans: PastLoans) -> dict[str, str]:
     for characteristic in loans.schema.characteristics:
         name = characteristic.name
         if _looks_like_id(characteristic, loans.columns[name]):
-            warnings[name] = (
-                f"'{name}' looks like an id: nearly every loan has its own value, which says nothing about "
-                "a new applicant. Mark it as the id or ignore it, and fit again."
+            warnings[name] = tr(
+                "'{name}' looks like an id: nearly every loan has its own value, which says nothing about a new "
+                "applicant. Mark it as the id or ignore it, and fit again.",
+                name=name,
             )
         elif cause := _leak(characteristic, sample):
-            warnings[name] = (
-                f"'{name}' seems to give away the outcome: {cause}. If it was not known when the loan was "
-                "applied for, ignore it and fit again."
+            warnings[name] = tr(
+                "'{name}' seems to give away the outcome: {cause}. "
+                "If it was not known when the loan was applied for, ignore it and fit again.",
+                name=name,
+                cause=cause,
             )
     return warnings
 

@@ -14,6 +14,7 @@ from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Model, PastLoans, Scores, Settings, Training
 from creditdesk.engine.scoring.encoding import Coding, Encoding
 from creditdesk.engine.scoring.schema import Characteristic
+from creditdesk.language import tr
 
 _SUREST_LOG_ODDS = 20
 _ROWS_TO_SUMMARISE, _ROWS_TO_PROBE = 2000, 40
@@ -57,7 +58,7 @@ class IndexedModel(Model):
         encoding = self.encoding
         sizes = {len(encoding.features), len(encoding.centre), len(encoding.spread)}
         if tuple(coding.name for coding in encoding.codings) != self.inputs.names or len(sizes) > 1:
-            raise ValueError("the encoding does not match the characteristics.")
+            raise ValueError(tr("the encoding does not match the characteristics."))
         return self
 
     @abstractmethod

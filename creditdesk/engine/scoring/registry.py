@@ -14,6 +14,7 @@ from creditdesk.engine.scoring.contract import Method, Model, PastLoans, Setting
 from creditdesk.engine.scoring.familiarity import Familiarity
 from creditdesk.engine.scoring.giveaways import giveaways
 from creditdesk.engine.scoring.segments import Segmented, fit_segments
+from creditdesk.language import tr
 
 # Each method, and the module that exports it as METHOD or among its METHODS.
 _MODULES = {
@@ -56,7 +57,12 @@ ENOUGH_OF_EACH_OUTCOME = 100
 def method_named(name: str) -> Method:
     if name not in METHODS:
         raise CreditDeskError(
-            f"There is no method '{name}'.{suggestion(name, METHODS)} The methods are: {', '.join(METHODS)}."
+            tr(
+                "There is no method '{name}'.{suggestion} The methods are: {methods}.",
+                name=name,
+                suggestion=suggestion(name, METHODS),
+                methods=", ".join(METHODS),
+            )
         )
     return METHODS[name]
 
@@ -71,7 +77,7 @@ def fit(loans: PastLoans, method: str, settings: Mapping[str, Any], progress: Pr
     progress(1)
     if len(model.training.score_shares) <= 1 and model.inputs.characteristics:
         warnings += (
-            "This model gives nearly everyone the same score. Try another method, or add more loans.",
+            tr("This model gives nearly everyone the same score. Try another method, or add more loans."),
         )
     if wanted.name != DEFAULT_METHOD or checked.segment_by:  # a plain scorecard checks its own table
         warnings += tuple(_age_warnings(model, loans))
@@ -113,19 +119,33 @@ def _outcome_counts(loans: PastLoans) -> dict[str, int]:
 
 def _refuse_too_little(loans: PastLoans) -> None:
     if not loans.schema.characteristics:
-        raise CreditDeskError("There is nothing to score on. Choose at least one column as a characteristic.")
+        raise CreditDeskError(
+            tr("There is nothing to score on. Choose at least one column as a characteristic.")
+        )
     for outcome, count in _outcome_counts(loans).items():
         if count < FEWEST_OF_EACH_OUTCOME:
             raise CreditDeskError(
-                f"There are too few {outcome} loans to learn from: {count} of {len(loans):,}, where at least "
-                f"{FEWEST_OF_EACH_OUTCOME} are needed. Check which outcomes count as bad, or add more loans."
+                tr(
+                    "There are too few {outcome} loans to learn from: {count} of {count_2:,}, where at least "
+                    "{fewest_of_each_outcome} are needed. Check which outcomes count as bad, or add more loans.",
+                    outcome=outcome,
+                    count=count,
+                    count_2=len(loans),
+                    fewest_of_each_outcome=FEWEST_OF_EACH_OUTCOME,
+                )
             )
 
 
 def _few_loans_warnings(loans: PastLoans) -> list[str]:
     return [
-        f"Only {count} of the {len(loans):,} past loans are {outcome}, so the scores are rough. "
-        f"Fit again when you have at least {ENOUGH_OF_EACH_OUTCOME} {outcome} loans."
+        tr(
+            "Only {count} of the {count_2:,} past loans are {outcome}, so the scores are rough. "
+            "Fit again when you have at least {enough_of_each_outcome} {outcome} loans.",
+            count=count,
+            count_2=len(loans),
+            outcome=outcome,
+            enough_of_each_outcome=ENOUGH_OF_EACH_OUTCOME,
+        )
         for outcome, count in _outcome_counts(loans).items()
         if count < ENOUGH_OF_EACH_OUTCOME
     ]
@@ -145,6 +165,11 @@ def _age_warnings(model: Model, loans: PastLoans) -> Iterator[str]:
         )
         if (shortfall := max(younger) - min(older)) > 0.5:
             yield (
-                f"'{name}' gives applicants of 62 or more up to {shortfall:.0f} points fewer than the best younger "
-                "age, which lending rules can forbid. Ignore the column, or use the scorecard, which can prevent that."
+                tr(
+                    "'{name}' gives applicants of 62 or more up to {shortfall:.0f} points fewer than the best "
+                    "younger age, which lending rules can forbid. "
+                    "Ignore the column, or use the scorecard, which can prevent that.",
+                    name=name,
+                    shortfall=shortfall,
+                )
             )

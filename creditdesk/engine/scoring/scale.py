@@ -7,25 +7,30 @@ from pydantic import Field
 
 from creditdesk.engine.arrays import Floats
 from creditdesk.engine.records import Record
+from creditdesk.language import tr
 
 
 class Scale(Record):
     base_score: int = Field(
-        600, ge=-10_000, le=10_000, title="Base score", description="The score given at the base odds."
+        600,
+        ge=-10_000,
+        le=10_000,
+        title=tr("Base score"),
+        description=tr("The score given at the base odds."),
     )
     base_odds: float = Field(
         50,
         ge=0.001,
         le=100_000,
-        title="Base odds",
-        description="Good loans to each bad one at the base score.",
+        title=tr("Base odds"),
+        description=tr("Good loans to each bad one at the base score."),
     )
     points_to_double: float = Field(
         20,
         ge=5,
         le=1000,
-        title="Points to double the odds",
-        description="How many more points make a loan twice as likely to be good as before, in odds.",
+        title=tr("Points to double the odds"),
+        description=tr("How many more points make a loan twice as likely to be good as before, in odds."),
     )
 
     @property

@@ -14,6 +14,7 @@ from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import Detail, Model, PastLoans, Scores, Settings, Training
 from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.text import match_key
+from creditdesk.language import tr
 
 FEWEST_OF_EACH_OUTCOME, _MOST_SEGMENTS = 50, 20
 _OTHERS, _BLANK = "All others", "(blank)"
@@ -49,7 +50,7 @@ class Segmented(Model):
         if not {self.column, *(name for part in self._parts for name in part.inputs.names)} <= set(
             self.inputs.names
         ):
-            raise ValueError("a segment's model reads a column that is not among the inputs.")
+            raise ValueError(tr("a segment's model reads a column that is not among the inputs."))
         return self
 
     @property
@@ -109,10 +110,9 @@ class Segmented(Model):
             (name, part.training.rows, part.training.bads, _average_score(part) + self.correction)
             for name, part in named.items()
         ]
-        note = (
-            f"“{_OTHERS}” is built from all the loans."
-            + f" Every score also gets {self.correction:g} points." * bool(self.correction)
-        )
+        note = tr("“{others}” is built from all the loans.", others=_OTHERS) + tr(
+            " Every score also gets {correction:g} points.", correction=self.correction
+        ) * bool(self.correction)
         parts = (
             replace(detail, title=f"{name}: {detail.title}")
             for name, part in named.items()
@@ -174,7 +174,12 @@ def fit_segments(
                 for name, part in zip(large, parts, strict=True)
                 for warning in part.warnings
             ),
-            *[f"With too few good or bad loans for models of their own, these share one: {', '.join(small)}."]
+            *[
+                tr(
+                    "With too few good or bad loans for models of their own, these share one: {small}.",
+                    small=", ".join(small),
+                )
+            ]
             * bool(small),
         ),
     )
@@ -186,11 +191,19 @@ def _segment_column(loans: PastLoans, wanted: str) -> str:
     column = next((name for name in names if match_key(name) == match_key(wanted)), None)
     if column is None:
         raise CreditDeskError(
-            f"segment_by: '{wanted}' is not one of the scored columns.{suggestion(wanted, names)}"
+            tr(
+                "segment_by: '{wanted}' is not one of the scored columns.{suggestion}",
+                wanted=wanted,
+                suggestion=suggestion(wanted, names),
+            )
         )
     if len(names) < 2 or pd.Series(loans.columns[column]).nunique() > _MOST_SEGMENTS:
         raise CreditDeskError(
-            f"segment_by: '{column}' must have at most {_MOST_SEGMENTS} values, and other columns must be scored."
+            tr(
+                "segment_by: '{column}' must have at most {most_segments} values, and other columns must be scored.",
+                column=column,
+                most_segments=_MOST_SEGMENTS,
+            )
         )
     return column
 

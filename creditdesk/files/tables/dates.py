@@ -11,6 +11,7 @@ from creditdesk.files.tables.cells import Cells, Cite, Converted, Fault, Value, 
 from creditdesk.files.tables.numerals import MISSING_MARKS
 from creditdesk.files.tables.options import Ambiguity, DateOrder
 from creditdesk.files.tables.readings import Readings
+from creditdesk.language import tr
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {
@@ -112,11 +113,14 @@ def to_dates(cells: Cells, readings: Readings, order: DateOrder | None, cite: Ci
 
 def _which_order(readings: Readings, cite: Cite) -> Ambiguity:
     if readings.doubtful.any():
-        cause = f"{cite(readings.doubtful)} could be either of two dates."
+        cause = tr("{cite} could be either of two dates.", cite=cite(readings.doubtful))
     else:
-        cause = f"{cite(readings.readable & np.isnat(readings.first))} starts with the month, unlike others."
+        cause = tr(
+            "{cite} starts with the month, unlike others.",
+            cite=cite(readings.readable & np.isnat(readings.first)),
+        )
     return Ambiguity(
-        f"{cause} Which comes first, the day or the month?",
+        tr("{cause} Which comes first, the day or the month?", cause=cause),
         "date_order",
         {"day-first": "03/04/2024 is 3 April", "month-first": "03/04/2024 is March 4"},
     )

@@ -5,6 +5,7 @@ import re
 from itertools import islice
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.language import tr
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -40,9 +41,11 @@ def decode(data: bytes, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:
 def _require_text(data: bytes) -> None:
     sample = data[:_SAMPLE_BYTES]
     if sample.startswith(b"%PDF") or len(_CONTROL.findall(sample)) > 1 + len(sample) / 100:
-        raise CreditDeskError("it is neither a workbook nor text in columns.")
+        raise CreditDeskError(tr("it is neither a workbook nor text in columns."))
     if re.match(rb"(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)", sample, re.IGNORECASE):
-        raise CreditDeskError("it is a web page or XML. Open it in a spreadsheet and save it as xlsx or CSV.")
+        raise CreditDeskError(
+            tr("it is a web page or XML. Open it in a spreadsheet and save it as xlsx or CSV.")
+        )
 
 
 def _evident_encoding(data: bytes) -> str | None:
@@ -60,10 +63,12 @@ def _transcode(data: bytes, encoding: str) -> bytes:
     try:
         return data.decode(encoding).encode()
     except LookupError:
-        raise CreditDeskError(f"'{encoding}' is not a known text encoding.") from None
+        raise CreditDeskError(tr("'{encoding}' is not a known text encoding.", encoding=encoding)) from None
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise CreditDeskError(f"line {line} is damaged, or is not {encoding} text.") from None
+        raise CreditDeskError(
+            tr("line {line} is damaged, or is not {encoding} text.", line=line, encoding=encoding)
+        ) from None
 
 
 def _decode_unmarked(data: bytes) -> tuple[bytes, tuple[str, ...]]:
@@ -74,9 +79,12 @@ def _decode_unmarked(data: bytes) -> tuple[bytes, tuple[str, ...]]:
     decoded = len(text) - len(text.encode("ascii", "ignore")) - undecoded
     if decoded >= undecoded and (decoded > 3 * undecoded or not re.search("[\u0250-\u1fff]", text)):
         mended = _UNDECODED.sub(lambda bad: bytes([ord(bad[0]) - 0xDC00]).decode("cp1252", "replace"), text)
-        return mended.encode(), ("The text is UTF-8 with stray bytes, which were read as cp1252.",)
+        return mended.encode(), (tr("The text is UTF-8 with stray bytes, which were read as cp1252."),)
     encoding = _code_page(data)
-    note = f"The file does not state its encoding, so {encoding} was assumed. Check any accented letters."
+    note = tr(
+        "The file does not state its encoding, so {encoding} was assumed. Check any accented letters.",
+        encoding=encoding,
+    )
     return data.decode(encoding, "replace").encode(), (note,)
 
 

@@ -18,6 +18,7 @@ from creditdesk.files.tables.decoding import decode
 from creditdesk.files.tables.delimiters import find_delimiter, split
 from creditdesk.files.tables.grid import Grid, Origin
 from creditdesk.files.tables.limits import check_extent
+from creditdesk.language import tr
 
 _SEP_LINE = re.compile(rb'"?sep=([\t -~])"?[,;\t ]*\n', re.IGNORECASE)
 _UNIT_SEPARATOR = "\x1f"  # stands in where there is no delimiter of one character
@@ -77,7 +78,9 @@ def _measure_quoted(data: bytes, separator: str) -> tuple[Ints, Ints]:
             last_lines.append(reader.line_num)
             counts.append(len(row) or 1)
     except csv.Error:
-        raise CreditDeskError(f"a quotation mark on line {last_lines[-1] + 1} is never closed.") from None
+        raise CreditDeskError(
+            tr("a quotation mark on line {last_lines} is never closed.", last_lines=last_lines[-1] + 1)
+        ) from None
     return np.array(last_lines[1:-1]), np.array(counts[:-1])
 
 
@@ -113,7 +116,7 @@ def _split_columns(data: bytes, separator: str, width: int, height: int, progres
                 done += len(chunk)
                 progress(done / height)
         if done != height:
-            raise CreditDeskError("its quotation marks do not pair up.")
+            raise CreditDeskError(tr("its quotation marks do not pair up."))
         return columns
 
     columns = read(_likely_types(data, separator, width), progress)

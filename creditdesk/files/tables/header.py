@@ -13,6 +13,7 @@ from creditdesk.files.tables.cells import Value, as_text
 from creditdesk.files.tables.grid import Grid
 from creditdesk.files.tables.numerals import CURRENCY, PERIODS
 from creditdesk.files.tables.shapes import Shape, filled, shape, typed_columns
+from creditdesk.language import tr
 
 _PREVIEW_ROWS = 60
 _CODE_NAME = re.compile(r"(?:[a-z]|var|col|column|field)[ _]?\d+", re.IGNORECASE)
@@ -62,8 +63,10 @@ def find_header(grid: Grid) -> int:
             best = later
     if _is_data(rows[best], shapes[best], shapes[best + 1 :]):
         raise CreditDeskError(
-            f"{grid.origin.place_of_row(grid.lines[indices[best]])} holds data where the names of the "
-            "columns are expected. Add a row of names above it."
+            tr(
+                "{place_of_row} holds data where the names of the columns are expected. Add a row of names above it.",
+                place_of_row=grid.origin.place_of_row(grid.lines[indices[best]]),
+            )
         )
     return int(indices[best])
 

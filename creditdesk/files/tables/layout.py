@@ -12,6 +12,7 @@ from creditdesk.files.tables.footer import Footer
 from creditdesk.files.tables.grid import Grid, Origin, letters
 from creditdesk.files.tables.header import column_names, find_header, is_subheading, repeated_name
 from creditdesk.files.tables.shapes import filled
+from creditdesk.language import tr
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,9 @@ class Layout:
 def find_table(grid: Grid, header_row: int | None) -> Layout:
     if not len(grid.filled_rows):
         sheet = grid.origin.sheet
-        raise CreditDeskError("it is empty." if sheet is None else f"sheet '{sheet}' is empty.")
+        raise CreditDeskError(
+            tr("it is empty.") if sheet is None else tr("sheet '{sheet}' is empty.", sheet=sheet)
+        )
     header = find_header(grid) if header_row is None else _stated_header(grid, header_row)
     header_at = np.searchsorted(grid.filled_rows, header)
     notes = [*grid.notes, *_skipped(grid, grid.filled_rows[:header_at], "above the header")]
@@ -40,7 +43,7 @@ def find_table(grid: Grid, header_row: int | None) -> Layout:
         rows = np.setdiff1d(rows, repeats, assume_unique=True)
     if not len(rows):
         place = grid.origin.place_of_row(grid.lines[header])
-        raise CreditDeskError(f"there are no rows of data below the header ({place}).")
+        raise CreditDeskError(tr("there are no rows of data below the header ({place}).", place=place))
 
     positions, column_notes = _choose_columns(grid, header, rows)
     columns = [grid.columns[position] for position in positions.values()]
@@ -64,7 +67,9 @@ def _cut(cells: Cells, rows: Ints, faults: dict[int, Fault]) -> Cells:
 def _stated_header(grid: Grid, line: int) -> int:
     found = grid.filled_rows[grid.lines[grid.filled_rows] == line]
     if not len(found):
-        raise CreditDeskError(f"{grid.origin.place_of_row(line)} holds no names of columns.")
+        raise CreditDeskError(
+            tr("{place_of_row} holds no names of columns.", place_of_row=grid.origin.place_of_row(line))
+        )
     return int(found[0])
 
 
@@ -88,17 +93,35 @@ def _choose_columns(grid: Grid, header: int, rows: Ints) -> tuple[dict[str, int]
         if not used or (grid.field_counts is not None and position >= grid.field_counts[header]):
             continue
         if position > last_named >= 0 and 2 * used < len(rows):
-            notes.append(f"Skipped column {letters(position)}, which has no name and few values.")
+            notes.append(
+                tr("Skipped column {letters}, which has no name and few values.", letters=letters(position))
+            )
         else:
             names[position] = f"Column {letters(position)}"
-            notes.append(f"Column {letters(position)} has no name, so it is called '{names[position]}'.")
+            notes.append(
+                tr(
+                    "Column {letters} has no name, so it is called '{names}'.",
+                    letters=letters(position),
+                    names=names[position],
+                )
+            )
     if repeat := repeated_name(names):
         raise CreditDeskError(
-            f"columns {letters(repeat[0])} and {letters(repeat[1])} are both named '{names[repeat[1]]}' "
-            f"({grid.origin.place_of_row(grid.lines[header])}). Rename one of them."
+            tr(
+                "columns {letters} and {letters_2} are both named '{names}' ({place_of_row}). Rename one of them.",
+                letters=letters(repeat[0]),
+                letters_2=letters(repeat[1]),
+                names=names[repeat[1]],
+                place_of_row=grid.origin.place_of_row(grid.lines[header]),
+            )
         )
     if not any(names):
-        raise CreditDeskError(f"{grid.origin.place_of_row(grid.lines[header])} holds no names of columns.")
+        raise CreditDeskError(
+            tr(
+                "{place_of_row} holds no names of columns.",
+                place_of_row=grid.origin.place_of_row(grid.lines[header]),
+            )
+        )
     return {name: position for position, name in enumerate(names) if name}, notes
 
 

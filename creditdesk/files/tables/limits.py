@@ -1,6 +1,7 @@
 """The largest tables that are read. Each limit is checked before the memory is spent."""
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.language import tr
 
 MAX_BYTES = 2 * 1024**3
 MAX_ROWS = 5_000_000
@@ -11,7 +12,10 @@ MAX_CELLS = 100_000_000
 def check_bytes(size: int) -> None:
     if size > MAX_BYTES:
         raise CreditDeskError(
-            f"it holds more than {MAX_BYTES / 1024**3:g} GB of data, which is the limit. Split it into parts."
+            tr(
+                "it holds more than {max_bytes:g} GB of data, which is the limit. Split it into parts.",
+                max_bytes=MAX_BYTES / 1024**3,
+            )
         )
 
 
@@ -23,6 +27,12 @@ def check_extent(rows: int, columns: int, what: str = "it") -> None:
     ):
         if count > limit:
             raise CreditDeskError(
-                f"{what} spans {count:,} {noun}, and the limit is {limit:,}. "
-                "Split it, or delete what lies outside the table."
+                tr(
+                    "{what} spans {count:,} {noun}, and the limit is {limit:,}. "
+                    "Split it, or delete what lies outside the table.",
+                    what=what,
+                    count=count,
+                    noun=noun,
+                    limit=limit,
+                )
             )

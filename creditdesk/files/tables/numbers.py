@@ -13,6 +13,7 @@ from creditdesk.files.tables.cells import Cells, Cite, Converted, Fault, quoted
 from creditdesk.files.tables.numerals import MISSING_MARKS, PERIODS, read_numeral, wrong_mark
 from creditdesk.files.tables.options import Ambiguity, DecimalMark
 from creditdesk.files.tables.readings import Readings
+from creditdesk.language import tr
 
 _MARKS: tuple[DecimalMark, DecimalMark] = (".", ",")
 # Most cells, which need none of the full grammar. It leaves out the doubtful "1.500".
@@ -125,11 +126,14 @@ def judge_decimal(
 
 
 def _which_mark(column: Readings, cite: Cite) -> Ambiguity:
-    question = "Does this file write decimals with a point or with a comma?"
+    question = tr("Does this file write decimals with a point or with a comma?")
     if column.doubtful.any():
-        cause = f"{cite(column.doubtful)} could have decimals or thousands."
+        cause = tr("{cite} could have decimals or thousands.", cite=cite(column.doubtful))
     else:
-        cause = f"{cite(column.readable & np.isnan(column.first))} has a decimal comma, unlike other cells."
+        cause = tr(
+            "{cite} has a decimal comma, unlike other cells.",
+            cite=cite(column.readable & np.isnan(column.first)),
+        )
     choices = {
         ".": "1,500 is one thousand five hundred, and 1.500 is one and a half",
         ",": "1,500 is one and a half, and 1.500 is one thousand five hundred",

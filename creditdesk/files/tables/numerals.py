@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from creditdesk.files.tables.cells import quoted
 from creditdesk.files.tables.options import DecimalMark
+from creditdesk.language import tr
 
 MISSING_MARKS = frozenset({"", "na", "n/a", "n.a.", "nan", "<na>", "null", "-", "--", "–", "—", "?", "."})
 
@@ -86,9 +87,11 @@ def parse_number(text: str, decimal: DecimalMark) -> float:
         return math.nan
     numeral = read_numeral(text)
     if numeral is None:
-        raise ValueError(f"{quoted(text)} is not a number")
+        raise ValueError(tr("{quoted} is not a number", quoted=quoted(text)))
     if numeral.unit in PERIODS and numeral.unit != "months":  # a term of "3 years" must not become 3
-        raise ValueError(f"{quoted(text)} is in {numeral.unit}; give a plain number")
+        raise ValueError(
+            tr("{quoted} is in {unit}; give a plain number", quoted=quoted(text), unit=numeral.unit)
+        )
     value = numeral.with_point if decimal == "." else numeral.with_comma
     if math.isnan(value):
         raise ValueError(wrong_mark(text, decimal))

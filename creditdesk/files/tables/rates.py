@@ -8,6 +8,7 @@ from creditdesk.engine.arrays import Floats
 from creditdesk.files.tables.cells import Cells, Cite, Converted, quoted
 from creditdesk.files.tables.numbers import NumberReadings
 from creditdesk.files.tables.options import Ambiguity, RateUnit
+from creditdesk.language import tr
 
 _SURELY_FRACTION = 0.5
 """Below this, a percentage would be too low for a loan."""
@@ -61,7 +62,15 @@ def _judge_unit(cells: Cells, sizes: Floats, name: str, cite: Cite) -> RateUnit:
         return "percent"
     size = sizes[cells.codes[between[cells.codes].argmax()]]
     raise Ambiguity(
-        f"{cite(between)} could be a rate of {size * 100:g}% or of {size:g}% a year. Which is it?",
+        tr(
+            "{cite} could be a rate of {size:g}% or of {size_2:g}% a year. Which is it?",
+            cite=cite(between),
+            size=size * 100,
+            size_2=size,
+        ),
         "rate_unit",
-        {"fraction": f"{size:g} is {size * 100:g}% a year", "percent": f"{size:g} is {size:g}% a year"},
+        {
+            "fraction": tr("{size:g} is {size_2:g}% a year", size=size, size_2=size * 100),
+            "percent": tr("{size:g} is {size:g}% a year", size=size),
+        },
     )

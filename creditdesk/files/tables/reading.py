@@ -10,6 +10,7 @@ from creditdesk.files.tables.limits import check_bytes
 from creditdesk.files.tables.options import ReadOptions
 from creditdesk.files.tables.table import Table
 from creditdesk.files.tables.workbooks.sheets import read_workbook
+from creditdesk.language import tr
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 _JUDGE_ALL = ReadOptions()
@@ -22,9 +23,11 @@ def read_table(path: Path, options: ReadOptions = _JUDGE_ALL, progress: Progress
         grid = _read_grid(_read_bytes(path), options, stage(progress, 0, 0.9))
         layout = find_table(grid, options.header_row)
     except CreditDeskError as error:
-        raise CreditDeskError(f"{path.name} cannot be read: {error}") from error
+        raise CreditDeskError(tr("{name} cannot be read: {error}", name=path.name, error=error)) from error
     except MemoryError:
-        raise CreditDeskError(f"{path.name} does not fit in memory. Split it into parts.") from None
+        raise CreditDeskError(
+            tr("{name} does not fit in memory. Split it into parts.", name=path.name)
+        ) from None
     progress(1)
     return Table(path.name, layout, options)
 
@@ -32,14 +35,16 @@ def read_table(path: Path, options: ReadOptions = _JUDGE_ALL, progress: Progress
 def _read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
-            raise CreditDeskError("it is a folder.")
+            raise CreditDeskError(tr("it is a folder."))
         check_bytes(path.stat().st_size)
         return path.read_bytes()
     except FileNotFoundError:
-        raise CreditDeskError(f"there is no such file in {path.absolute().parent}.") from None
+        raise CreditDeskError(
+            tr("there is no such file in {parent}.", parent=path.absolute().parent)
+        ) from None
     except PermissionError:
         raise CreditDeskError(
-            "it is locked by another program, or you may not open it. Close it there and try again."
+            tr("it is locked by another program, or you may not open it. Close it there and try again.")
         ) from None
     except OSError as error:
         raise CreditDeskError(f"{error.strerror or error}.") from error

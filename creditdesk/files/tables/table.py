@@ -27,6 +27,7 @@ from creditdesk.files.tables.numbers import (
 from creditdesk.files.tables.options import DecimalMark, ReadOptions
 from creditdesk.files.tables.rates import to_rates, without_thousands
 from creditdesk.files.tables.texts import to_codes, to_texts
+from creditdesk.language import tr
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,7 +65,13 @@ class Table:
         """Every row is data: no header, totals or notes are looked for."""
         names = [str(label).strip() for label in frame.columns]
         if repeat := repeated_name(names):
-            raise CreditDeskError(f"{name} has two columns named '{names[repeat[1]]}'. Rename one of them.")
+            raise CreditDeskError(
+                tr(
+                    "{name} has two columns named '{names}'. Rename one of them.",
+                    name=name,
+                    names=names[repeat[1]],
+                )
+            )
         layout = Layout(
             cells={column: series_cells(frame.iloc[:, i]) for i, column in enumerate(names)},
             positions={column: i for i, column in enumerate(names)},
@@ -99,7 +106,14 @@ class Table:
         column = self.match(name)
         if column is None:
             where = self.name if self.sheet is None else f"{self.name}, sheet '{self.sheet}',"
-            raise CreditDeskError(f"{where} has no column '{name}'.{suggestion(name, self.columns)}")
+            raise CreditDeskError(
+                tr(
+                    "{where} has no column '{name}'.{suggestion}",
+                    where=where,
+                    name=name,
+                    suggestion=suggestion(name, self.columns),
+                )
+            )
         return column
 
     def place(self, row: int, column: str) -> str:

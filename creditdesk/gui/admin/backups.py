@@ -17,6 +17,7 @@ from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.widgets.basics import button, column, label, row
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.store.address import is_address
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, backups, products, restoring
@@ -51,7 +52,9 @@ class _Automatic(QTimer):
         except CreditDeskError as refusal:
             if str(refusal) != self._last_failure:
                 self._last_failure = str(refusal)
-                messages.tell(self._window, f"Today's backup failed.\n\n{refusal}", is_warning=True)
+                messages.tell(
+                    self._window, tr("Today's backup failed.\n\n{refusal}", refusal=refusal), is_warning=True
+                )
 
 
 def start_automatic(window: "MainWindow") -> None:
@@ -73,22 +76,22 @@ class BackupsDialog(QDialog):
 
     def __init__(self, parent: QWidget | None, lead: str, found: list[Backup], *tools: QWidget) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Backups")
+        self.setWindowTitle(tr("Backups"))
         self.resize(760, 440)
         self.lead, self.chosen = label(lead), Path()
         self.backups = TableView[Backup](
-            "Backups",
+            tr("Backups"),
             [
-                Col("Made", lambda backup: formats.moment(backup.made_at), stretch=True),
-                Col("Size", lambda backup: f"{formats.number(backup.size / 1e6, 1)} MB", numeric=True),
+                Col(tr("Made"), lambda backup: formats.moment(backup.made_at), stretch=True),
+                Col(tr("Size"), lambda backup: f"{formats.number(backup.size / 1e6, 1)} MB", numeric=True),
             ],
         )
         buttons = row(
             *tools,
             None,
-            button("Restore…", self.restore),
-            button("Restore from a file…", self.restore_file),
-            button("Close", self.reject, primary=True),
+            button(tr("Restore…"), self.restore),
+            button(tr("Restore from a file…"), self.restore_file),
+            button(tr("Close"), self.reject, primary=True),
         )
         self.setLayout(column(self.lead, (self.backups, 1), buttons, margin=14))
         self.display(found)
@@ -99,12 +102,14 @@ class BackupsDialog(QDialog):
 
     def restore(self) -> None:
         if self.backups.current is None:
-            raise CreditDeskError("There is no backup in the list to restore.")
+            raise CreditDeskError(tr("There is no backup in the list to restore."))
         self.chosen = self.backups.current.path
         self.accept()
 
     def restore_file(self) -> None:
-        self.chosen = messages.file_to_open(self, "Restore from a file", "Backups (*.backup);;All files (*)")
+        self.chosen = messages.file_to_open(
+            self, tr("Restore from a file"), tr("Backups (*.backup);;All files (*)")
+        )
         self.accept()
 
     def run(self) -> Path | None:
@@ -115,21 +120,27 @@ class BackupsDialog(QDialog):
 
 class ManagingDialog(BackupsDialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
-        tools = {"Back up now": self.back_up, "Move…": self.move_folder, "Number kept…": self.edit_number}
+        tools = {
+            tr("Back up now"): self.back_up,
+            tr("Move…"): self.move_folder,
+            tr("Number kept…"): self.edit_number,
+        }
         super().__init__(parent, "", [], *(button(text, act) for text, act in tools.items()))
         self._workspace = workspace
         self._list()
 
     def back_up(self) -> None:
-        wait_for(self, "Backing up…", lambda progress: backups.back_up(self._workspace, progress))
+        wait_for(self, tr("Backing up…"), lambda progress: backups.back_up(self._workspace, progress))
         self._list()
 
     def move_folder(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self, "Keep backups in"):
+        if folder := QFileDialog.getExistingDirectory(self, tr("Keep backups in")):
             wanted = backups.schedule(self._workspace).changed({"folder": folder})
             try:
                 wait_for(
-                    self, "Moving…", lambda progress: backups.set_schedule(self._workspace, wanted, progress)
+                    self,
+                    tr("Moving…"),
+                    lambda progress: backups.set_schedule(self._workspace, wanted, progress),
                 )
             finally:
                 self._list()
@@ -139,17 +150,21 @@ class ManagingDialog(BackupsDialog):
 
         def submit() -> None:
             if not form.is_valid:
-                raise CreditDeskError("Correct the number.")
+                raise CreditDeskError(tr("Correct the number."))
             backups.set_schedule(self._workspace, form.record)
 
-        FormDialog(self, "Backups", "Save", submit, form).run()
+        FormDialog(self, tr("Backups"), tr("Save"), submit, form).run()
         self._list()
 
     def _list(self) -> None:
         planned, folder = backups.schedule(self._workspace), backups.folder_of(self._workspace)
         self.lead.setText(
-            f"A backup is made each day of use, and the newest {planned.keep:,} are kept in\n{folder}"
-            + "\nThat is beside the workspace. Move them to another disk, in case this one fails."
+            tr(
+                "A backup is made each day of use, and the newest {keep:,} are kept in\n{folder}",
+                keep=planned.keep,
+                folder=folder,
+            )
+            + tr("\nThat is beside the workspace. Move them to another disk, in case this one fails.")
             * (not planned.folder)
         )
         self.display(backups.listed(folder))
@@ -188,14 +203,16 @@ def offer_restore(parent: QWidget | None, path: Path | str) -> bool:
     """Whether a backup now stands in for a workspace that would not open. Asks nothing unless it is damaged."""
     file = Path(path).expanduser()
     try:
-        if is_address(path) or not _waiting(parent, "Checking…", lambda _: restoring.needs_restoring(file)):
+        if is_address(path) or not _waiting(
+            parent, tr("Checking…"), lambda _: restoring.needs_restoring(file)
+        ):
             return False
     except CreditDeskError:
         return False
     found = backups.listed(*backups.folders_for(file))
     if not found and not file.exists():
         return False
-    lead = f"{file.name} is damaged or missing. A manager can put a backup in its place."
+    lead = tr("{name} is damaged or missing. A manager can put a backup in its place.", name=file.name)
     while backup := BackupsDialog(parent, lead, found).run():
         try:
             messages.tell(parent, _restore(parent, file, backup))
@@ -210,25 +227,27 @@ def offer_restore(parent: QWidget | None, path: Path | str) -> bool:
 
 def _restore(parent: QWidget | None, target: Workspace | Path, backup: Path) -> str:
     with _waiting(
-        parent, "Checking the backup…", lambda progress: Restoration(target, backup, progress)
+        parent, tr("Checking the backup…"), lambda progress: Restoration(target, backup, progress)
     ) as ready:
         signed_in(parent, ready.copy)
-        lacking, notes = _waiting(parent, "Comparing…", lambda _: ready.compare())
+        lacking, notes = _waiting(parent, tr("Comparing…"), lambda _: ready.compare())
         table = TableView[Lacking](
-            "Decisions that the backup lacks",
+            tr("Decisions that the backup lacks"),
             [
-                Col("Not in the backup", lambda item: item.reference, stretch=True),
-                Col("When", lambda item: formats.moment(item.recorded_at)),
-                Col("Decision", lambda item: item.decision.capitalize()),
-                Col("Officer", lambda item: item.officer),
+                Col(tr("Not in the backup"), lambda item: item.reference, stretch=True),
+                Col(tr("When"), lambda item: formats.moment(item.recorded_at)),
+                Col(tr("Decision"), lambda item: item.decision.capitalize()),
+                Col(tr("Officer"), lambda item: item.officer),
             ],
         )
         table.display(lacking)
-        dialog = FormDialog(parent, "Restore", "Restore", lambda: None, label("\n\n".join(notes)), (table, 9))
+        dialog = FormDialog(
+            parent, tr("Restore"), tr("Restore"), lambda: None, label("\n\n".join(notes)), (table, 9)
+        )
         dialog.setMinimumWidth(600)
         table.setHidden(not lacking)
         dialog.run()
-        return restoring.in_words(_waiting(parent, "Restoring…", lambda _: ready.finish()))
+        return restoring.in_words(_waiting(parent, tr("Restoring…"), lambda _: ready.finish()))
 
 
 def _waiting(parent: QWidget | None, title: str, job: Callable[[Progress], T]) -> T:

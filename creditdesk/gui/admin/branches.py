@@ -10,56 +10,63 @@ from creditdesk.gui import formats, messages
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Notice, button, column, label, row, tooltip
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.reports.branches import NOTE
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import branches
 
 _COLUMNS: list[Col[BranchRow]] = [
-    Col("Branch", lambda item: item.branch, stretch=True, tip="The name that the branch gave itself."),
-    Col("Product", lambda item: item.product, stretch=True, tip="The kind of loan."),
     Col(
-        "Decisions",
+        tr("Branch"), lambda item: item.branch, stretch=True, tip=tr("The name that the branch gave itself.")
+    ),
+    Col(tr("Product"), lambda item: item.product, stretch=True, tip=tr("The kind of loan.")),
+    Col(
+        tr("Decisions"),
         lambda item: formats.number(item.totals.decisions),
         numeric=True,
-        tip="Applications whose last entry is in the period, with those still referred.",
+        tip=tr("Applications whose last entry is in the period, with those still referred."),
     ),
     Col(
-        "Accept rate",
+        tr("Accept rate"),
         lambda item: formats.percent(item.totals.accept_rate),
         numeric=True,
-        tip="The share of those decisions that were approvals.",
+        tip=tr("The share of those decisions that were approvals."),
     ),
     Col(
-        "Amount",
+        tr("Amount"),
         lambda item: formats.money(item.totals.amount, item.currency, 0),
         numeric=True,
-        tip="The sum of the approved loans.",
+        tip=tr("The sum of the approved loans."),
     ),
     Col(
-        "Expected value",
+        tr("Expected value"),
         lambda item: formats.money(item.totals.expected_value, item.currency, 0),
         numeric=True,
-        tip="What the approved loans were expected to earn.",
+        tip=tr("What the approved loans were expected to earn."),
     ),
     Col(
-        "Overrides",
+        tr("Overrides"),
         lambda item: formats.number(item.totals.overrides),
         numeric=True,
-        tip="Decisions that went against the recommendation.",
+        tip=tr("Decisions that went against the recommendation."),
     ),
     Col(
-        "Deciding with",
+        tr("Deciding with"),
         lambda item: item.policy,
         bold=lambda item: not item.is_current,
-        tip="The policy of its last decision or activation, by this workspace's version numbers.",
+        tip=tr("The policy of its last decision or activation, by this workspace's version numbers."),
     ),
-    Col("Latest entry", lambda item: formats.moment(item.latest_entry), tip="The newest that has arrived."),
     Col(
-        "Missing",
+        tr("Latest entry"),
+        lambda item: formats.moment(item.latest_entry),
+        tip=tr("The newest that has arrived."),
+    ),
+    Col(
+        tr("Missing"),
         lambda item: formats.number(item.missing),
         numeric=True,
         bold=lambda item: item.missing > 0,
-        tip="Entries before the branch's latest that have not arrived.",
+        tip=tr("Entries before the branch's latest that have not arrived."),
     ),
 ]
 
@@ -80,23 +87,29 @@ def day_of(field: QDateEdit) -> date:
 class BranchesDialog(QDialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Branches")
+        self.setWindowTitle(tr("Branches"))
         self.resize(1180, 520)
         self._workspace, today = workspace, date.today()
-        self.first = day_field("From", today.replace(year=today.year - 1, day=1), "The first day to count.")
-        self.last = day_field("To", today, "The last day to count.")
+        self.first = day_field(
+            tr("From"), today.replace(year=today.year - 1, day=1), tr("The first day to count.")
+        )
+        self.last = day_field(tr("To"), today, tr("The last day to count."))
         self.table, self.gaps, self._shown = (
-            TableView("Branches", _COLUMNS),
+            TableView(tr("Branches"), _COLUMNS),
             Notice("refer"),
             label(role="muted"),
         )
-        period = label("From", wrap=False), self.first, label("to", wrap=False), self.last
+        period = label(tr("From"), wrap=False), self.first, label("to", wrap=False), self.last
         self.setLayout(
             column(
-                row(*period, button("Show", self.reload, primary=True), (self._shown, 1)),
+                row(*period, button(tr("Show"), self.reload, primary=True), (self._shown, 1)),
                 self.gaps,
                 (self.table, 1),
-                row((label(NOTE, "muted"), 1), button("Export…", self.export), button("Close", self.reject)),
+                row(
+                    (label(NOTE, "muted"), 1),
+                    button(tr("Export…"), self.export),
+                    button(tr("Close"), self.reject),
+                ),
                 margin=18,
             )
         )
@@ -104,15 +117,19 @@ class BranchesDialog(QDialog):
     def reload(self) -> None:
         first, last = day_of(self.first), day_of(self.last)
         rows = wait_for(
-            self, "Reading the log…", lambda progress: branches.report(self._workspace, first, last, progress)
+            self,
+            tr("Reading the log…"),
+            lambda progress: branches.report(self._workspace, first, last, progress),
         )
         self.table.display(rows)
-        self._shown.setText(f"Showing {first} to {last}.")
+        self._shown.setText(tr("Showing {first} to {last}.", first=first, last=last))
         gaps = ", ".join(dict.fromkeys(item.branch for item in rows if item.missing))
-        self.gaps.say(gaps and f"Entries are missing from: {gaps}.")
+        self.gaps.say(gaps and tr("Entries are missing from: {gaps}.", gaps=gaps))
 
     def export(self) -> None:
         self.reload()
         rows, first, last = list(self.table.source.rows), day_of(self.first), day_of(self.last)
-        path = messages.file_to_save(self, "Export the report", f"Branches {first} to {last}.xlsx")
-        wait_for(self, "Exporting…", lambda _: branches.export(self._workspace, rows, first, last, path))
+        path = messages.file_to_save(
+            self, tr("Export the report"), tr("Branches {first} to {last}.xlsx", first=first, last=last)
+        )
+        wait_for(self, tr("Exporting…"), lambda _: branches.export(self._workspace, rows, first, last, path))

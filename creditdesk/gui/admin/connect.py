@@ -11,6 +11,7 @@ from creditdesk.gui import menus, messages
 from creditdesk.gui.admin.sign_in import FormDialog, password_line, signed_in
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import holding, label, line
+from creditdesk.language import tr
 from creditdesk.store.address import USUAL_PORT, Address, is_address
 from creditdesk.store.refusals import PasswordNeeded
 from creditdesk.store.workspace import Workspace
@@ -35,13 +36,13 @@ class ServerDialog(FormDialog):
         job: Callable[[Address, Progress], Workspace],
         known: Address | None = None,
     ) -> None:
-        host = line("Server", known.host if known else "", "db.example.org")
-        port = line("Port", str(known.port if known else USUAL_PORT))
-        database = line("Database", known.database if known else "")
-        user = line("Database user", known.user if known else "")
-        password, options = password_line("Database password"), known.options if known else {}
+        host = line(tr("Server"), known.host if known else "", "db.example.org")
+        port = line(tr("Port"), str(known.port if known else USUAL_PORT))
+        database = line(tr("Database"), known.database if known else "")
+        user = line(tr("Database user"), known.user if known else "")
+        password, options = password_line(tr("Database password")), known.options if known else {}
         was_encrypted = options.get("sslmode") in _ENCRYPTING
-        encrypted = QCheckBox("Refuse a connection that is not encrypted")
+        encrypted = QCheckBox(tr("Refuse a connection that is not encrypted"))
         encrypted.setChecked(was_encrypted)
         fields = QFormLayout()
         fields.setContentsMargins(0, 0, 0, 0)
@@ -59,10 +60,14 @@ class ServerDialog(FormDialog):
                 password.text(),
                 options if encrypted.isChecked() == was_encrypted else options | mode,
             )
-            self.opened = wait_for(self, "Working with the server…", lambda progress: job(address, progress))
+            self.opened = wait_for(
+                self, tr("Working with the server…"), lambda progress: job(address, progress)
+            )
 
-        hint = label("Whoever runs the server can give you these. The password is never stored.", "muted")
-        super().__init__(parent, "Shared workspace", verb, submit, label(explanation), holding(fields), hint)
+        hint = label(tr("Whoever runs the server can give you these. The password is never stored."), "muted")
+        super().__init__(
+            parent, tr("Shared workspace"), verb, submit, label(explanation), holding(fields), hint
+        )
         self.host, self.port, self.database, self.user, self.password = host, port, database, user, password
         (password if known else host).setFocus()
 
@@ -74,8 +79,8 @@ class ServerDialog(FormDialog):
 def connect(window: "MainWindow", workspace: Workspace) -> None:
     dialog = ServerDialog(
         window,
-        "Connect",
-        "Open a workspace on a PostgreSQL server. An empty database becomes a new workspace.",
+        tr("Connect"),
+        tr("Open a workspace on a PostgreSQL server. An empty database becomes a new workspace."),
         lambda address, _: products.open_workspace(address, create=True),
         next(map(Address.parse, filter(is_address, menus.recent_workspaces())), None),
     )
@@ -86,8 +91,8 @@ def reconnect(parent: QWidget | None, location: str, *, create: bool = False) ->
     """Ask for the password of a server whose address is known."""
     return ServerDialog(
         parent,
-        "Connect",
-        "Give the database password to open this shared workspace.",
+        tr("Connect"),
+        tr("Give the database password to open this shared workspace."),
         lambda address, _: products.open_workspace(address, create=create),
         Address.parse(location),
     ).workspace()
@@ -109,8 +114,17 @@ def copy_to_server(window: "MainWindow", workspace: Workspace) -> None:
     workspace_copy.check_source(workspace)
     if window.pages:
         window.pages.flush()
-    explanation = "Copy this whole workspace into an empty PostgreSQL database, so that others can share it."
-    copied = ServerDialog(window, "Copy", explanation, copy).workspace()
+    explanation = tr(
+        "Copy this whole workspace into an empty PostgreSQL database, so that others can share it."
+    )
+    copied = ServerDialog(window, tr("Copy"), explanation, copy).workspace()
     copied.signed_in = workspace.signed_in  # the accounts came along
     window.switch_to(copied)
-    messages.tell(window, f"The workspace is now {copied.name}.\n\n{workspace_copy.AFTERWARDS}")
+    messages.tell(
+        window,
+        tr(
+            "The workspace is now {name}.\n\n{afterwards}",
+            name=copied.name,
+            afterwards=workspace_copy.AFTERWARDS,
+        ),
+    )

@@ -12,6 +12,7 @@ from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import label
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.store.erasure import Who
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, audit, erasure
@@ -24,18 +25,20 @@ def erase_person(window: "MainWindow", workspace: Workspace) -> None:
     access.check(workspace, Action.ADMINISTER)
     if window.pages:
         window.pages.flush()
-    words = messages.ask_text(window, "The reference or name of the person to erase:")
-    found = wait_for(window, "Looking…", lambda _: erasure.find(workspace, words))
+    words = messages.ask_text(window, tr("The reference or name of the person to erase:"))
+    found = wait_for(window, tr("Looking…"), lambda _: erasure.find(workspace, words))
     if not found:
-        raise CreditDeskError(f"Nobody in the log, the queue or the accounts matches '{words}'.")
+        raise CreditDeskError(
+            tr("Nobody in the log, the queue or the accounts matches '{words}'.", words=words)
+        )
     table = TableView[Who](
-        "People found",
+        tr("People found"),
         [
-            Col("Reference", lambda who: who[0]),
-            Col("Name", lambda who: who[1], stretch=True),
-            Col("Decisions", lambda who: formats.number(len(found[who].entries)), numeric=True),
-            Col("In the queue", lambda who: formats.number(len(found[who].applications)), numeric=True),
-            Col("Accounts", lambda who: formats.number(len(found[who].accounts)), numeric=True),
+            Col(tr("Reference"), lambda who: who[0]),
+            Col(tr("Name"), lambda who: who[1], stretch=True),
+            Col(tr("Decisions"), lambda who: formats.number(len(found[who].entries)), numeric=True),
+            Col(tr("In the queue"), lambda who: formats.number(len(found[who].applications)), numeric=True),
+            Col(tr("Accounts"), lambda who: formats.number(len(found[who].accounts)), numeric=True),
         ],
     )
     table.setSelectionMode(QAbstractItemView.SelectionMode.MultiSelection)
@@ -45,16 +48,16 @@ def erase_person(window: "MainWindow", workspace: Workspace) -> None:
     def submit() -> None:
         chosen.update(table.source.rows[index.row()] for index in table.selectionModel().selectedRows())
         if not chosen:
-            raise CreditDeskError("Click at least one row.")
+            raise CreditDeskError(tr("Click at least one row."))
 
-    lead = label("Click every row that is this person. Two people can share a name.")
-    dialog = FormDialog(window, "Erase a person", "Continue…", submit, lead, (table, 9))
+    lead = label(tr("Click every row that is this person. Two people can share a name."))
+    dialog = FormDialog(window, tr("Erase a person"), tr("Continue…"), submit, lead, (table, 9))
     dialog.resize(680, 420)
     dialog.run()
     _erase(
         window,
         workspace,
-        wait_for(window, "Looking…", lambda _: erasure.plan_person(workspace, words, chosen)),
+        wait_for(window, tr("Looking…"), lambda _: erasure.plan_person(workspace, words, chosen)),
     )
 
 
@@ -64,40 +67,47 @@ def erase_expired(window: "MainWindow", workspace: Workspace) -> None:
 
     def submit() -> None:
         if not form.is_valid:
-            raise CreditDeskError("Correct the number of months.")
+            raise CreditDeskError(tr("Correct the number of months."))
 
     lead = label(
-        "Older applications lose their reference, name and details. Import outcomes first: they are matched by "
-        "reference, so a loan that is still running can no longer be followed."
+        tr(
+            "Older applications lose their reference, name and details. Import outcomes first: "
+            "they are matched by reference, so a loan that is still running can no longer be followed."
+        )
     )
-    FormDialog(window, "Erase expired records", "Continue…", submit, lead, form).run()
+    FormDialog(window, tr("Erase expired records"), tr("Continue…"), submit, lead, form).run()
     period = form.record
-    _erase(window, workspace, wait_for(window, "Looking…", lambda _: erasure.plan_expired(workspace, period)))
+    _erase(
+        window, workspace, wait_for(window, tr("Looking…"), lambda _: erasure.plan_expired(workspace, period))
+    )
 
 
 def _erase(window: "MainWindow", workspace: Workspace, plan: erasure.Plan) -> None:
     question = "\n\n".join(
-        filter(None, ("Erase for good? This cannot be undone.", plan.summary, plan.warning))
+        filter(None, (tr("Erase for good? This cannot be undone."), plan.summary, plan.warning))
     )
-    messages.choose(window, question, {"erase": "Erase anyway" if plan.warning else "Erase"})
+    messages.choose(window, question, {"erase": tr("Erase anyway") if plan.warning else tr("Erase")})
     product_id = window.product.value
     window.show_product(None)  # or the Desk would save the application on its screen again
     try:
-        notes = wait_for(window, "Erasing…", lambda _: erasure.erase(workspace, plan, knowingly=True))
+        notes = wait_for(window, tr("Erasing…"), lambda _: erasure.erase(workspace, plan, knowingly=True))
     finally:
         window.show_product(product_id)
-    messages.tell(window, "\n\n".join([f"Erased. {plan.summary}", *notes]))
+    messages.tell(window, "\n\n".join([tr("Erased. {summary}", summary=plan.summary), *notes]))
 
 
 def verify_against_hash(window: "MainWindow", workspace: Workspace) -> None:
     access.check(workspace, Action.READ)
     expected = messages.ask_text(
-        window, "Paste “Latest hash of the log” from an earlier export's About sheet:"
+        window, tr("Paste “Latest hash of the log” from an earlier export's About sheet:")
     )
     if not expected:
-        raise CreditDeskError("No hash was given, so nothing was checked.")
+        raise CreditDeskError(tr("No hash was given, so nothing was checked."))
     result = wait_for(
-        window, "Verifying…", lambda progress: audit.verify(workspace, progress, expected=expected)
+        window, tr("Verifying…"), lambda progress: audit.verify(workspace, progress, expected=expected)
     )
-    intact = f"The log is intact, and holds the entry with that hash. Decisions read: {result.decisions:,}."
+    intact = tr(
+        "The log is intact, and holds the entry with that hash. Decisions read: {decisions:,}.",
+        decisions=result.decisions,
+    )
     messages.tell(window, "\n".join(result.faults[:10]) or intact, is_warning=not result.ok)

@@ -16,6 +16,7 @@ from creditdesk.gui.admin.sign_in import FormDialog
 from creditdesk.gui.pages.policy.changes import ChangesTable
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, Notice, label, row
+from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, branch_names, packs, products
 
@@ -26,35 +27,52 @@ class _ShowsProducts(Protocol):
 
 class ExportDialog(FormDialog):
     def __init__(self, parent: QWidget, names: dict[int, str]) -> None:
-        product = Choice("Product", [(name, key) for key, name in names.items()])
-        effective = day_field("Effective from", date.today(), "A branch cannot activate it before this day.")
+        product = Choice(tr("Product"), [(name, key) for key, name in names.items()])
+        effective = day_field(
+            tr("Effective from"), date.today(), tr("A branch cannot activate it before this day.")
+        )
         super().__init__(
             parent,
-            "Export a policy pack",
-            "Export…",
+            tr("Export a policy pack"),
+            tr("Export…"),
             lambda: None,
-            label("A pack holds the active policy and its model, signed with this computer's key.", "muted"),
-            row(label("Product", wrap=False), (product, 1), label("Effective from", wrap=False), effective),
+            label(
+                tr("A pack holds the active policy and its model, signed with this computer's key."), "muted"
+            ),
+            row(
+                label(tr("Product"), wrap=False),
+                (product, 1),
+                label(tr("Effective from"), wrap=False),
+                effective,
+            ),
         )
         self.product, self.effective = product, effective
 
 
 class ImportDialog(FormDialog):
     def __init__(self, parent: QWidget, pack: Pack, review: packs.Review) -> None:
-        issue, changes = pack.contents.issue, ChangesTable("Active here", "In the pack")
+        issue, changes = pack.contents.issue, ChangesTable(tr("Active here"), tr("In the pack"))
         if review.active is None:
-            lead = "This product is new here. These settings differ from CreditDesk's defaults."
-            changes = ChangesTable("Default", "In the pack")
+            lead = tr("This product is new here. These settings differ from CreditDesk's defaults.")
+            changes = ChangesTable(tr("Default"), tr("In the pack"))
         else:
-            lead = "Its policy is the same as the active one." * (review.active == pack.policy)
+            lead = tr("Its policy is the same as the active one.") * (review.active == pack.policy)
         changes.compare(review.active or Policy(), pack.policy)
         super().__init__(
             parent,
-            "Import a policy pack",
-            "Activate",
+            tr("Import a policy pack"),
+            tr("Activate"),
             lambda: None,
             label(f"{pack.policy.name}: {issue}", "title"),
-            label(f"Issued by {issue.issued_by}, effective from {issue.effective}. {lead}", "muted"),
+            label(
+                tr(
+                    "Issued by {issued_by}, effective from {effective}. {lead}",
+                    issued_by=issue.issued_by,
+                    effective=issue.effective,
+                    lead=lead,
+                ),
+                "muted",
+            ),
             Notice("refer", "\n".join(review.warnings)),
             (changes, 100),
         )
@@ -65,55 +83,66 @@ class ImportDialog(FormDialog):
 def export_pack(window: QWidget, workspace: Workspace) -> None:
     access.check(workspace, Action.ADMINISTER)
     if not (names := products.product_names(workspace)):
-        raise CreditDeskError("This workspace has no policy to export yet.")
+        raise CreditDeskError(tr("This workspace has no policy to export yet."))
     dialog = ExportDialog(window, names)
     dialog.run()
     product_id, effective = dialog.product.value, day_of(dialog.effective)
-    product = wait_for(window, "Reading the policy…", lambda _: products.active(workspace, product_id))
+    product = wait_for(window, tr("Reading the policy…"), lambda _: products.active(workspace, product_id))
     if with_rows := product.model.keeps_past_rows:
-        messages.choose(window, packs.HOLDS_ROWS, {"yes": "Export it anyway"})
+        messages.choose(window, packs.HOLDS_ROWS, {"yes": tr("Export it anyway")})
     path = messages.file_to_save(
-        window, "Export a policy pack", f"{names[product_id]} {effective}{PACK_SUFFIX}"
+        window, tr("Export a policy pack"), f"{names[product_id]} {effective}{PACK_SUFFIX}"
     )
     issue = wait_for(
         window,
-        "Signing…",
+        tr("Signing…"),
         lambda _: packs.export(workspace, product_id, path, effective, with_customer_rows=with_rows),
     )
     messages.tell(
         window,
-        f"Pack {issue.serial} is in {path.name}.\n\nThe first time, a branch must compare this fingerprint. "
-        f"Give it by telephone or in person, not with the file:\n\n{packs.own_fingerprint()}",
+        tr(
+            "Pack {serial} is in {name}.\n\nThe first time, a branch must compare this fingerprint. "
+            "Give it by telephone or in person, not with the file:\n\n{own_fingerprint}",
+            serial=issue.serial,
+            name=path.name,
+            own_fingerprint=packs.own_fingerprint(),
+        ),
     )
 
 
 def import_pack(window: QWidget, workspace: Workspace, path: Path | None = None) -> None:
     access.check(workspace, Action.ADMINISTER)
     file = path or messages.file_to_open(
-        window, "Import a policy pack", f"Policy packs (*{PACK_SUFFIX});;All files (*)"
+        window,
+        tr("Import a policy pack"),
+        tr("Policy packs (*{pack_suffix});;All files (*)", pack_suffix=PACK_SUFFIX),
     )
-    pack = wait_for(window, f"Checking {file.name}…", lambda _: read_pack(file))
+    pack = wait_for(window, tr("Checking {name}…", name=file.name), lambda _: read_pack(file))
     try:
         review = packs.review(workspace, pack)
     except packs.Untrusted as doubt:
-        question = (
-            f"{doubt}\n\nAsk head office for its fingerprint, by telephone or in person, and compare every "
-            f"character with this one:\n\n{pack.fingerprint}"
+        question = tr(
+            "{doubt}\n\nAsk head office for its fingerprint, by telephone or in person, and compare every "
+            "character with this one:\n\n{fingerprint}",
+            doubt=doubt,
+            fingerprint=pack.fingerprint,
         )
-        messages.choose(window, question, {"yes": "They match: trust this key"})
+        messages.choose(window, question, {"yes": tr("They match: trust this key")})
         packs.trust(workspace, pack, pack.fingerprint)
         review = packs.review(workspace, pack)
     ImportDialog(window, pack, review).run()
     knowingly = messages.accepts_doubt(window, pack.model.unsound)
     product = wait_for(
-        window, "Activating…", lambda _: packs.activate(workspace, pack, review.warnings, knowingly=knowingly)
+        window,
+        tr("Activating…"),
+        lambda _: packs.activate(workspace, pack, review.warnings, knowingly=knowingly),
     )
     cast(_ShowsProducts, window).show_product(product.id)
 
 
 def name_branch(window: QWidget, workspace: Workspace) -> None:
     access.check(workspace, Action.ADMINISTER)
-    question = "The name under which head office reports this workspace's decisions:"
+    question = tr("The name under which head office reports this workspace's decisions:")
     branch_names.set_name(workspace, messages.ask_text(window, question, branch_names.name_of(workspace)))
 
 

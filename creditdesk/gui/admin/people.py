@@ -13,13 +13,14 @@ from creditdesk.gui.tasks import shut_down_runners
 from creditdesk.gui.widgets.basics import button, column, label, line, row
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
+from creditdesk.language import tr
 from creditdesk.store.log import Event
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, people
 
-_FIRST = (
-    "With accounts on, everyone signs in, and you become the first manager. They cannot be turned off again, "
-    "and only another manager can reset a forgotten password."
+_FIRST = tr(
+    "With accounts on, everyone signs in, and you become the first manager. "
+    "They cannot be turned off again, and only another manager can reset a forgotten password."
 )
 
 
@@ -28,20 +29,20 @@ class UserDialog(FormDialog):
         self, parent: QWidget, workspace: Workspace, user: User | None, *, only_password: bool = False
     ) -> None:
         is_first = not people.has_accounts(workspace)
-        name = line("Name", user.name if user else "", "Name")
+        name = line(tr("Name"), user.name if user else "", tr("Name"))
         name.setEnabled(user is None)
         form = SettingsForm(
             user or User(name="?"), {"": ["role", "approval_limit", "override_limit", "is_active"]}
         )
-        passwords = password_line("New password"), password_line("The same again")
+        passwords = password_line(tr("New password")), password_line(tr("The same again"))
 
         def submit() -> None:
             password, again = (each.text() for each in passwords)
             if password != again or not form.is_valid or not name.text().strip():
                 raise CreditDeskError(
-                    "The two passwords differ."
+                    tr("The two passwords differ.")
                     if password != again
-                    else "Give a name, and correct what is marked."
+                    else tr("Give a name, and correct what is marked.")
                 )
             if user is None:
                 people.add_user(workspace, form.record.changed({"name": name.text().strip()}), password)
@@ -52,9 +53,11 @@ class UserDialog(FormDialog):
                 people.change_user(workspace, form.record)
 
         lead = (
-            _FIRST if is_first else "Leave the password empty to keep it." * bool(user and not only_password)
+            _FIRST
+            if is_first
+            else tr("Leave the password empty to keep it.") * bool(user and not only_password)
         )
-        super().__init__(parent, "User", "Save", submit, label(lead, "muted"), name, form, *passwords)
+        super().__init__(parent, tr("User"), tr("Save"), submit, label(lead, "muted"), name, form, *passwords)
         form.setHidden(is_first or only_password)
         self.name, self.form, self.passwords = name, form, passwords
 
@@ -62,24 +65,24 @@ class UserDialog(FormDialog):
 class PeopleDialog(QDialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
         super().__init__(parent)
-        self.setWindowTitle("People")
+        self.setWindowTitle(tr("People"))
         self.resize(680, 460)
         self._workspace = workspace
         self.users = TableView[User](
-            "Users",
+            tr("Users"),
             [
-                Col("Name", lambda user: user.name, stretch=True),
-                Col("Role", lambda user: user.role.label + " (turned off)" * (not user.is_active)),
-                Col("Approves up to", lambda user: _limit(user, user.approval_limit), numeric=True),
-                Col("Overrides up to", lambda user: _limit(user, user.override_limit), numeric=True),
+                Col(tr("Name"), lambda user: user.name, stretch=True),
+                Col(tr("Role"), lambda user: user.role.label + tr(" (turned off)") * (not user.is_active)),
+                Col(tr("Approves up to"), lambda user: _limit(user, user.approval_limit), numeric=True),
+                Col(tr("Overrides up to"), lambda user: _limit(user, user.override_limit), numeric=True),
             ],
         )
         tools = row(
-            button("Add…", self.edit),
-            button("Edit…", lambda: self.edit(self.users.current)),
-            button("Safeguards…", self.edit_safeguards),
+            button(tr("Add…"), self.edit),
+            button(tr("Edit…"), lambda: self.edit(self.users.current)),
+            button(tr("Safeguards…"), self.edit_safeguards),
             None,
-            button("Close", self.accept, primary=True),
+            button(tr("Close"), self.accept, primary=True),
         )
         self.setLayout(column((self.users, 1), tools, margin=14))
         self._list()
@@ -93,10 +96,10 @@ class PeopleDialog(QDialog):
 
         def submit() -> None:
             if not form.is_valid:
-                raise CreditDeskError("Correct the marked setting.")
+                raise CreditDeskError(tr("Correct the marked setting."))
             people.set_safeguards(self._workspace, form.record)
 
-        FormDialog(self, "Safeguards", "Save", submit, form).run()
+        FormDialog(self, tr("Safeguards"), tr("Save"), submit, form).run()
 
     def _list(self) -> None:
         self.users.source.reset(people.listed(self._workspace))
@@ -125,7 +128,7 @@ def manage_people(parent: QWidget, workspace: Workspace) -> None:
 def change_own_password(parent: QWidget, workspace: Workspace) -> None:
     user = access.check(workspace, Action.READ)
     if user is None:
-        raise CreditDeskError("This workspace has no accounts. Turn them on under Workspace, People.")
+        raise CreditDeskError(tr("This workspace has no accounts. Turn them on under Workspace, People."))
     UserDialog(parent, workspace, user, only_password=True).run()
 
 
@@ -134,20 +137,22 @@ def show_events(parent: QWidget, workspace: Workspace) -> None:
         return people.events(workspace, len(so_far), ROWS_A_PAGE)
 
     dialog = QDialog(parent)
-    dialog.setWindowTitle("Activations, exports and other events in the log")
+    dialog.setWindowTitle(tr("Activations, exports and other events in the log"))
     dialog.resize(940, 520)
     rows = PagedRows[Event](
         dialog,
         [
-            Col("When", lambda event: formats.moment(event.recorded_at)),
-            Col("Who", lambda event: event.officer),
-            Col("What", lambda event: event.kind.capitalize()),
-            Col("Details", lambda event: _in_words(event.facts), stretch=True),
+            Col(tr("When"), lambda event: formats.moment(event.recorded_at)),
+            Col(tr("Who"), lambda event: event.officer),
+            Col(tr("What"), lambda event: event.kind.capitalize()),
+            Col(tr("Details"), lambda event: _in_words(event.facts), stretch=True),
         ],
     )
     dialog.setLayout(
         column(
-            (TableView("Events", rows), 1), row(None, button("Close", dialog.accept, primary=True)), margin=14
+            (TableView(tr("Events"), rows), 1),
+            row(None, button(tr("Close"), dialog.accept, primary=True)),
+            margin=14,
         )
     )
     rows.query(fetch)

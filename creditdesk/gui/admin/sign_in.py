@@ -11,6 +11,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Notice, Part, button, card, column, label, line, row
+from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import people
 
@@ -33,7 +34,7 @@ class FormDialog(QDialog):
         self.setWindowTitle(title)
         self.setMinimumWidth(460)
         self._submit, self.refusal = submit, Notice("decline")
-        buttons = row(None, button(verb, self.submit, primary=True), button("Cancel", self.reject))
+        buttons = row(None, button(verb, self.submit, primary=True), button(tr("Cancel"), self.reject))
         self.setLayout(column(*parts, self.refusal, None, buttons, margin=18))
 
     def submit(self) -> None:
@@ -54,14 +55,16 @@ class FormDialog(QDialog):
 
 class SignInDialog(FormDialog):
     def __init__(self, parent: QWidget | None, workspace: Workspace, proposed: str = "") -> None:
-        name, password = line("Name", proposed, "Name"), password_line("Password")
+        name, password = line(tr("Name"), proposed, tr("Name")), password_line(tr("Password"))
 
         def submit() -> None:
             typed = name.text(), password.text()
             password.clear()
-            wait_for(self, "Signing in…", lambda _: people.sign_in(workspace, *typed))
+            wait_for(self, tr("Signing in…"), lambda _: people.sign_in(workspace, *typed))
 
-        super().__init__(parent, "Sign in", "Sign in", submit, label(workspace.name, "title"), name, password)
+        super().__init__(
+            parent, tr("Sign in"), tr("Sign in"), submit, label(workspace.name, "title"), name, password
+        )
         self.name, self.password = name, password
         (password if name.text() else name).setFocus()
 
@@ -120,10 +123,10 @@ class ScreenLock(QObject):
                 for part in window.children()
                 if isinstance(part, QWidget) and not part.isWindow() and part.isEnabled()
             ]
-            unlock = button("Sign in", partial(self._unlock, window, workspace, former), primary=True)
+            unlock = button(tr("Sign in"), partial(self._unlock, window, workspace, former), primary=True)
             cover = card(
                 None,
-                row(None, label("CreditDesk is locked", "title", wrap=False), None),
+                row(None, label(tr("CreditDesk is locked"), "title", wrap=False), None),
                 row(None, unlock, None),
                 None,
             )

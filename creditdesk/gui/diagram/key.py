@@ -7,14 +7,15 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 from creditdesk.gui.diagram.items import colour_of, font, paint_arrow, paint_thin_mark
 from creditdesk.gui.diagram.moves import Trend
 from creditdesk.gui.theme import colours
+from creditdesk.language import tr
 
 LINE = 17
 _SIGN, _GAP = 32, 14
 _TRENDS: dict[Trend, str] = {
-    "worse": "Falls behind",
-    "better": "Catches up or keeps up",
-    "level": "Stays as late",
-    "closed": "Repaid",
+    "worse": tr("Falls behind"),
+    "better": tr("Catches up or keeps up"),
+    "level": tr("Stays as late"),
+    "closed": tr("Repaid"),
 }
 
 
@@ -25,7 +26,7 @@ def paint_key(
     face = font(size)
     entries: list[tuple[Trend | None, str]] = [entry for entry in _TRENDS.items() if entry[0] in trends]
     if thin:
-        entries.append((None, "Little data"))
+        entries.append((None, tr("Little data")))
     widths = [
         (_SIGN if trend else _SIGN / 2) + QFontMetricsF(face).horizontalAdvance(text) + _GAP
         for trend, text in entries

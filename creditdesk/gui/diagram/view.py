@@ -24,6 +24,7 @@ from creditdesk.gui.diagram.scene import ChainScene
 from creditdesk.gui.plots.plot import offer_as_picture
 from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.basics import tooltip
+from creditdesk.language import tr
 
 _KEY_HEIGHT = 2 * key.LINE
 _SETTLE_MS = 120
@@ -45,7 +46,7 @@ class ChainDiagram(QGraphicsView):
         # While the window is dragged the picture only scales; it is laid out again once that stops.
         self._settled = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settled.timeout.connect(self._lay_out)
-        self.setAccessibleName("Diagram of moves between states")
+        self.setAccessibleName(tr("Diagram of moves between states"))
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -59,7 +60,13 @@ class ChainDiagram(QGraphicsView):
     def display(self, chain: Chain, matrix: Floats | None = None) -> None:
         """`matrix` holds other chances for the same states. Other states clear the shading and highlight."""
         if matrix is not None and matrix.shape != (len(chain.states),) * 2:
-            raise ValueError(f"A matrix of {matrix.shape} does not fit {len(chain.states)} states.")
+            raise ValueError(
+                tr(
+                    "A matrix of {shape} does not fit {count} states.",
+                    shape=matrix.shape,
+                    count=len(chain.states),
+                )
+            )
         is_new = self._chain is None or _outline(chain) != _outline(self._chain)
         self._chain, self._matrix = chain, chain.matrix if matrix is None else matrix
         self.setAccessibleDescription(words.about_chain(chain))
@@ -88,10 +95,11 @@ class ChainDiagram(QGraphicsView):
             and possible(self._chain, self._matrix).sum() > len(self.picture.drawn)
         ):
             least = formats.percent(self.picture.threshold, 0)
-            return (
-                f"Chances in a month. Moves under {least} may be faded or left out: point at a state for all."
+            return tr(
+                "Chances in a month. Moves under {least} may be faded or left out: point at a state for all.",
+                least=least,
             )
-        return "Each arrow gives the chance of that move in a month."
+        return tr("Each arrow gives the chance of that move in a month.")
 
     def tip_at(self, point: QPoint) -> str:
         if not (self._chain and self.picture):

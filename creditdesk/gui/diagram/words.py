@@ -6,14 +6,15 @@ from creditdesk.engine.arrays import Floats
 from creditdesk.engine.delinquency.chain import Chain
 from creditdesk.gui import formats
 from creditdesk.gui.diagram.moves import Move, likeliest_first, possible
+from creditdesk.language import tr
 
 _MOST_LISTED = 12
 _SHORTER = (
     (r"(\d\+?) months? late", r"\1 late"),
-    (r" months? or more", "+ mo"),
+    (tr(" months? or more"), "+ mo"),
     (r"\bmonths?\b", "mo"),
-    (r"first time", "1st\u00a0time"),
-    (r"^Just caught", "Caught"),
+    (tr("first time"), "1st\u00a0time"),
+    (tr("^Just caught"), tr("Caught")),
 )
 
 
@@ -39,21 +40,26 @@ def chance(share: float, *, brief: bool = False) -> str:
 
 def about_move(chain: Chain, matrix: Floats, move: Move) -> str:
     source, target = (chain.states[end].name for end in move)
-    outcome = "are still there" if source == target else f"are in “{target}”"
-    return f"{chance(matrix[move])} of accounts in “{source}” {outcome} a month later."
+    outcome = tr("are still there") if source == target else tr("are in “{target}”", target=target)
+    return tr(
+        "{chance} of accounts in “{source}” {outcome} a month later.",
+        chance=chance(matrix[move]),
+        source=source,
+        outcome=outcome,
+    )
 
 
 def about_state(chain: Chain, matrix: Floats, index: int, share: float | None) -> str:
     state = chain.states[index]
     lines = [state.name]
     if share is not None:
-        lines.append(f"Chance of being here in the chosen month: {chance(share)}")
+        lines.append(tr("Chance of being here in the chosen month: {chance}", chance=chance(share)))
     if state.thin:
-        lines.append("Few moves were seen from here, so its chances are rough.")
+        lines.append(tr("Few moves were seen from here, so its chances are rough."))
     if state.kind != "open":
-        return "\n".join([*lines, "An account never leaves this state."])
+        return "\n".join([*lines, tr("An account never leaves this state.")])
     moves = [move for move in likeliest_first(possible(chain, matrix), matrix) if move[0] == index]
-    lines += ["", "A month later:"]
+    lines += ["", tr("A month later:")]
     lines += [f"{chance(matrix[move])}  {chain.states[move[1]].name}" for move in moves[:_MOST_LISTED]]
     if rest := moves[_MOST_LISTED:]:
         lines.append(f"{chance(sum(matrix[move] for move in rest))}  elsewhere")
@@ -61,7 +67,10 @@ def about_state(chain: Chain, matrix: Floats, index: int, share: float | None) -
 
 
 def about_chain(chain: Chain) -> str:
-    return (
-        f"{chain.name}: {len(chain.states)} states, from on time at the left to the latest at the right, "
-        f"with arrows for the chance of each monthly move. The states are: {'; '.join(chain.names)}."
+    return tr(
+        "{name}: {count} states, from on time at the left to the latest at the right, with arrows for the chance "
+        "of each monthly move. The states are: {names}.",
+        name=chain.name,
+        count=len(chain.states),
+        names="; ".join(chain.names),
     )

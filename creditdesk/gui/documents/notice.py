@@ -9,6 +9,7 @@ from creditdesk.gui.documents.pages import LOCAL
 from creditdesk.gui.documents.preview import Preview
 from creditdesk.gui.documents.template import edit_template
 from creditdesk.gui.widgets.basics import button, column, holding, label, line
+from creditdesk.language import tr
 from creditdesk.reports.notice import Notice, declined_application
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import paperwork
@@ -17,18 +18,18 @@ from creditdesk.workflows import paperwork
 class NoticeDialog(Preview):
     def __init__(self, parent: QWidget, workspace: Workspace, notice: Notice) -> None:
         name, address = (
-            line("Name", declined_application(notice.logged).name),
+            line(tr("Name"), declined_application(notice.logged).name),
             QPlainTextEdit(tabChangesFocus=True),
         )
-        address.setAccessibleName("Address")
-        address.setPlaceholderText("Address, if it is to be posted")
+        address.setAccessibleName(tr("Address"))
+        address.setPlaceholderText(tr("Address, if it is to be posted"))
         address.setMaximumHeight(100)
         options = {offer: QRadioButton(_in_words(offer, notice.currency)) for offer in notice.offers}
-        edit = button("Edit the &template…", lambda: self._edit_template())
-        offers = [label("Terms to offer", "heading"), *options.values()] if options else []
-        side = holding(column(label("To", "heading"), name, address, *offers, None, edit))
+        edit = button(tr("Edit the &template…"), lambda: self._edit_template())
+        offers = [label(tr("Terms to offer"), "heading"), *options.values()] if options else []
+        side = holding(column(label(tr("To"), "heading"), name, address, *offers, None, edit))
         side.setMinimumWidth(260)
-        super().__init__(parent, "Counter-offer" if options else "Decline notice", (side, 1))
+        super().__init__(parent, tr("Counter-offer") if options else tr("Decline notice"), (side, 1))
         self._workspace, self._notice, self._template = workspace, notice, paperwork.template(workspace)
         self.name, self.address, self.options, self.edit = name, address, options, edit
         for signal in (
@@ -44,7 +45,7 @@ class NoticeDialog(Preview):
         offer = next((offer for offer, option in self.options.items() if option.isChecked()), None)
         name, address = self.name.text().strip(), self.address.toPlainText().strip()
         if self.options and offer is None:
-            self.display(None, "Choose the terms to offer.")
+            self.display(None, tr("Choose the terms to offer."))
             return
         try:
             self.display(self._notice.document(self._template, LOCAL, name, address, offer))
@@ -59,4 +60,10 @@ class NoticeDialog(Preview):
 
 def _in_words(offer: Offer, currency: str | None) -> str:
     amount = formats.money(offer.amount, currency).replace("&", "&&")
-    return f"{offer.kind.capitalize()}\n{amount}, {offer.term} months, {formats.percent(offer.rate, 2)}"
+    return tr(
+        "{kind}\n{amount}, {term} months, {rate}",
+        kind=offer.kind.capitalize(),
+        amount=amount,
+        term=offer.term,
+        rate=formats.percent(offer.rate, 2),
+    )

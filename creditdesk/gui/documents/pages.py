@@ -20,6 +20,7 @@ from PySide6.QtGui import (
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.disk import replacing
 from creditdesk.gui import formats
+from creditdesk.language import tr
 from creditdesk.reports.document import STYLE_SHEET, SYNTHETIC, Document, Formats, printable
 
 LOCAL = Formats(
@@ -64,7 +65,7 @@ class Pages:
         zoom = min(device.width() / self._size.width(), device.height() / self._size.height())
         with QPainter() as painter:
             if not painter.begin(device):
-                raise CreditDeskError("Printing could not start. Check the printer, or save as PDF.")
+                raise CreditDeskError(tr("Printing could not start. Check the printer, or save as PDF."))
             for page in range(self.count):
                 if page:
                     device.newPage()
@@ -110,7 +111,9 @@ class Pages:
             align.AlignLeft,
             QFontMetrics(_font(10)).elidedText(footer, Qt.TextElideMode.ElideRight, room),
         )
-        painter.drawText(foot, align.AlignRight, f"Page {page + 1} of {self.count}")
+        painter.drawText(
+            foot, align.AlignRight, tr("Page {page} of {count}", page=page + 1, count=self.count)
+        )
         if self.document.is_synthetic:
             painter.setFont(_font(14))
             painter.setPen(QColor("#B3261E"))

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QDialog, QLabel, QWidget
 from creditdesk.gui import messages
 from creditdesk.gui.documents.pages import Pages
 from creditdesk.gui.widgets.basics import Notice, Part, Scrolling, button, column, holding, label, row
+from creditdesk.language import tr
 from creditdesk.reports.document import Document
 
 _PAGE_WIDTH = 720
@@ -21,9 +22,9 @@ class Preview(QDialog):
         self.pages: Pages | None = None
         self.refusal, self._paper, self._done = Notice("caution"), Scrolling(), label("", "muted")
         self._paper.setFixedWidth(_PAGE_WIDTH + 24)
-        self.save = button("&Save as PDF…", self._save, primary=True)
-        self.print = button("&Print…", self._print)
-        actions = row((self._done, 1), self.save, self.print, button("Close", self.reject))
+        self.save = button(tr("&Save as PDF…"), self._save, primary=True)
+        self.print = button(tr("&Print…"), self._print)
+        actions = row((self._done, 1), self.save, self.print, button(tr("Close"), self.reject))
         self.setLayout(column(self.refusal, (row(*side, self._paper, gap=14), 1), actions, margin=14))
         self.resize(self.sizeHint().width(), min(900, self.screen().availableGeometry().height() - 80))
 
@@ -46,10 +47,10 @@ class Preview(QDialog):
 
     def _save(self) -> None:
         assert self.pages
-        path = messages.file_to_save(self, "Save as PDF", f"{self.pages.document.title}.pdf")
+        path = messages.file_to_save(self, tr("Save as PDF"), f"{self.pages.document.title}.pdf")
         self.pages.save(path)
         self.issued.emit()
-        self._done.setText(f"Saved as {path.name}.")
+        self._done.setText(tr("Saved as {name}.", name=path.name))
 
     def _print(self) -> None:
         from PySide6.QtPrintSupport import QPrintDialog, QPrinter  # looks for printers, which can be slow
@@ -63,5 +64,5 @@ class Preview(QDialog):
         if dialog.exec():
             self.pages.print_on(printer)
             self.issued.emit()
-            self._done.setText("Sent to the printer.")
+            self._done.setText(tr("Sent to the printer."))
         dialog.deleteLater()

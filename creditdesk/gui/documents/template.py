@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QPlainTextEdit, QWidget
 
 from creditdesk.engine.settings import settings_of
 from creditdesk.gui.widgets.basics import button, column, label, row, say, tooltip
+from creditdesk.language import tr
 from creditdesk.reports.notice_template import PLACEHOLDERS, NoticeTemplate
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import paperwork
@@ -14,7 +15,7 @@ _LINES = {"lender": 1, "address": 2, "agency": 2}
 class TemplateDialog(QDialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Notice template")
+        self.setWindowTitle(tr("Notice template"))
         self.setMinimumWidth(760)
         self._workspace, self.faults = workspace, label("", "caution")
         self.fields: dict[str, QPlainTextEdit] = {}
@@ -29,16 +30,20 @@ class TemplateDialog(QDialog):
             field.textChanged.connect(self._check)
             form.addRow(label(part.title, wrap=False), field)
         known = ", ".join(f"{{{name}}}" for name in PLACEHOLDERS)
-        self.save = button("&Save", self._save, primary=True)
+        self.save = button(tr("&Save"), self._save, primary=True)
         self.setLayout(
             column(
                 form,
                 label(
-                    f"The two texts may use {known}. The reasons and any offer are added for you.", "muted"
+                    tr(
+                        "The two texts may use {known}. The reasons and any offer are added for you.",
+                        known=known,
+                    ),
+                    "muted",
                 ),
                 self.faults,
                 None,
-                row(None, self.save, button("Cancel", self.reject)),
+                row(None, self.save, button(tr("Cancel"), self.reject)),
                 margin=18,
             )
         )

@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QStackedWidget
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.tasks import shut_down_runners
+from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 
-PAGES = ("Desk", "Log", "Policy", "Models", "Delinquency", "Customers", "Monitor")
+PAGES = (tr("Desk"), tr("Log"), tr("Policy"), tr("Models"), tr("Delinquency"), tr("Customers"), tr("Monitor"))
 
 
 class PageStack(QStackedWidget):

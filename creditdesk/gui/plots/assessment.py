@@ -11,6 +11,7 @@ from creditdesk.engine.assessment.calibration import Calibration
 from creditdesk.engine.assessment.measures import Assessment
 from creditdesk.gui.plots.plot import Plot, as_percent
 from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, colours, tint
+from creditdesk.language import tr
 
 Dragged = Callable[[float], None]
 _MOST_POINTS = 1500
@@ -18,7 +19,9 @@ _MOST_POINTS = 1500
 
 class RocWithCutoff(Plot):
     def __init__(self, dragged: Dragged) -> None:
-        super().__init__("ROC curve", "Good loans declined", "Bad loans declined", as_percent, as_percent)
+        super().__init__(
+            "ROC curve", tr("Good loans declined"), tr("Bad loans declined"), as_percent, as_percent
+        )
         self._dragged = dragged
         self.point = pg.TargetItem(
             size=15, symbol="o", pen=pg.mkPen(colours().card, width=2), brush=colours().text
@@ -35,10 +38,10 @@ class RocWithCutoff(Plot):
         edges = (pg.PlotCurveItem(across, limit) for limit in (low, high))
         self.view.addItem(pg.FillBetweenItem(*edges, brush=tint(GOOD_SERIES, 0.22)))
         some = np.unique(np.linspace(0, len(curve.cutoffs) - 1, _MOST_POINTS).astype(int))
-        self.line("This score", curve.goods_declined[some], curve.bads_declined[some], GOOD_SERIES)
+        self.line(tr("This score"), curve.goods_declined[some], curve.bads_declined[some], GOOD_SERIES)
         self.add_key("95% band", "░", GOOD_SERIES)
-        self.line("Guessing", across, across, colours().muted, dashed=True)
-        self.add_key("Cutoff", "●", colours().text)
+        self.line(tr("Guessing"), across, across, colours().muted, dashed=True)
+        self.add_key(tr("Cutoff"), "●", colours().text)
         self.view.addItem(self.point)
         self.view.setRange(xRange=(0, 1.02), yRange=(0, 1), padding=0.04)
 
@@ -56,8 +59,10 @@ class RocWithCutoff(Plot):
 
 class ScoresWithCutoff(Plot):
     def __init__(self, dragged: Dragged) -> None:
-        super().__init__("Scores of good and bad loans", "Score", "Share of each kind", up_as=as_percent)
-        self.cutoff = self.handle("Cutoff", colours().text, 0.92, dragged)
+        super().__init__(
+            tr("Scores of good and bad loans"), tr("Score"), tr("Share of each kind"), up_as=as_percent
+        )
+        self.cutoff = self.handle(tr("Cutoff"), colours().text, 0.92, dragged)
 
     def display(self, assessment: Assessment) -> None:
         self.clear()
@@ -68,8 +73,8 @@ class ScoresWithCutoff(Plot):
             width = np.ceil(width)  # or some bars would hold more whole scores than others
         edges = low + width * np.arange(np.ceil((high - low) / width) + 1)
         for name, rows, colour in (
-            ("Good loans", ~scored.bad, GOOD_SERIES),
-            ("Bad loans", scored.bad, BAD_SERIES),
+            (tr("Good loans"), ~scored.bad, GOOD_SERIES),
+            (tr("Bad loans"), scored.bad, BAD_SERIES),
         ):
             heights = np.histogram(scored.score[rows], edges, weights=scored.weight[rows])[0]
             self.histogram(name, edges, heights / scored.weight[rows].sum(), colour)
@@ -79,13 +84,15 @@ class ScoresWithCutoff(Plot):
 
 class CalibrationPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("Calibration", "Predicted risk of default", "Went bad", as_percent, as_percent)
+        super().__init__(
+            tr("Calibration"), tr("Predicted risk of default"), tr("Went bad"), as_percent, as_percent
+        )
 
     def display(self, fit: Calibration) -> None:
         self.clear()
         self.intervals(fit.predicted, (fit.low + fit.high) / 2, (fit.high - fit.low) / 2, GOOD_SERIES)
         self.line(
-            "Tenths of the loans, with 95% intervals", fit.predicted, fit.observed, GOOD_SERIES, dots=True
+            tr("Tenths of the loans, with 95% intervals"), fit.predicted, fit.observed, GOOD_SERIES, dots=True
         )
         ideal = np.append(0, fit.predicted)
-        self.line("As predicted", ideal, ideal, colours().muted, dashed=True)
+        self.line(tr("As predicted"), ideal, ideal, colours().muted, dashed=True)

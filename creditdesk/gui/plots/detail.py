@@ -7,11 +7,12 @@ import numpy as np
 from creditdesk.engine.scoring.contract import Detail
 from creditdesk.gui.plots.plot import Plot, as_number
 from creditdesk.gui.theme import SERIES, colours, tint
+from creditdesk.language import tr
 
 
 class DetailPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("Detail of the model", "", "")
+        super().__init__(tr("Detail of the model"), "", "")
 
     def display(self, detail: Detail) -> None:
         self.clear()
@@ -22,7 +23,7 @@ class DetailPlot(Plot):
         if detail.drawn_as == "intervals":
             value, low, high = numbers[np.argsort(numbers[:, 1]), 1:4].T
             across, others, place = (
-                f"{across}, from lowest to highest",
+                tr("{across}, from lowest to highest", across=across),
                 others[:1],
                 np.arange(1.0, len(value) + 1),
             )
@@ -46,5 +47,5 @@ class DetailPlot(Plot):
                 self.add_key(name, "●", colour)
         self.retitle(across, as_number)
         self.view.getAxis("left").setLabel(
-            html.escape(others[0] if len(others) == 1 else "Value"), color=colours().muted
+            html.escape(others[0] if len(others) == 1 else tr("Value")), color=colours().muted
         )

@@ -15,6 +15,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui import formats, messages
 from creditdesk.gui.theme import colours, tint
 from creditdesk.gui.widgets.basics import column, tooltip
+from creditdesk.language import tr
 
 Format = Callable[[float], str]
 
@@ -29,14 +30,14 @@ def as_number(value: float) -> str:
 
 def offer_as_picture(widget: QWidget, name: str, event: QContextMenuEvent) -> None:
     def save() -> None:
-        path = messages.file_to_save(widget, "Save picture", f"{name}.png")
+        path = messages.file_to_save(widget, tr("Save picture"), f"{name}.png")
         if not widget.grab().save(str(path)):
-            raise CreditDeskError(f"Cannot write {path}. Choose another folder.")
+            raise CreditDeskError(tr("Cannot write {path}. Choose another folder.", path=path))
 
     menu = QMenu(widget)
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    menu.addAction("Copy picture", lambda: QApplication.clipboard().setPixmap(widget.grab()))
-    menu.addAction("Save as PNG…", save)
+    menu.addAction(tr("Copy picture"), lambda: QApplication.clipboard().setPixmap(widget.grab()))
+    menu.addAction(tr("Save as PNG…"), save)
     menu.popup(event.globalPos())
 
 

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QSizePolicy, QWidget
 from creditdesk.engine.decision.entries import Value
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import Choice, column, holding, label, restyle, row, say, tooltip
+from creditdesk.language import tr
 
 
 class Field(QWidget):
@@ -67,7 +68,11 @@ class NumberField(Field):
         if self.as_percent and value and 0 < value < 0.01 and "%" not in text:
             meant = formats.exact(round(value * 1e4, 8))
             raise ValueError(
-                f"this is in percent: type {meant} for {meant}%, or {text.strip()}% if you mean that"
+                tr(
+                    "this is in percent: type {meant} for {meant}%, or {text}% if you mean that",
+                    meant=meant,
+                    text=text.strip(),
+                )
             )
         return value
 

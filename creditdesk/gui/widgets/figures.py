@@ -10,8 +10,9 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui.formats import NO_FIGURE
 from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.basics import column, label, restyle, row, say, tooltip
+from creditdesk.language import tr
 
-PAST_TENSE = {Verdict.APPROVE: "Approved", Verdict.REFER: "Referred", Verdict.DECLINE: "Declined"}
+PAST_TENSE = {Verdict.APPROVE: tr("Approved"), Verdict.REFER: tr("Referred"), Verdict.DECLINE: tr("Declined")}
 
 # Strokes on a 100 × 100 disc: a tick, an arrow, a cross, and a dash for "no verdict yet".
 _STROKES = {
@@ -43,7 +44,7 @@ class VerdictBanner(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self._icon, self.word, self.because = QLabel(), label("", "title"), label()
-        self.word.setAccessibleName("Recommendation")
+        self.word.setAccessibleName(tr("Recommendation"))
         self.setLayout(row(self._icon, (column(self.word, self.because, gap=0), 1), margin=10, gap=12))
 
     def display(self, verdict: Verdict | None, word: str, because: str) -> None:

@@ -12,6 +12,7 @@ from creditdesk.engine.settings import Setting, settings_of
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import Choice, column, label
 from creditdesk.gui.widgets.fields import Field, NumberField, align_units
+from creditdesk.language import tr
 
 R = TypeVar("R", bound=Record)
 
@@ -137,7 +138,7 @@ def _field(setting: Setting, currency: str | None) -> Field:
     if get_origin(kind) is Literal or (isinstance(kind, type) and issubclass(kind, Enum)):
         return _OneOf(setting.title, tip, get_args(kind) or kind)
     if get_origin(kind) is tuple:
-        return _Numbers(setting.title, None, unit, f"{tip} Separate them with semicolons.")
+        return _Numbers(setting.title, None, unit, tr("{tip} Separate them with semicolons.", tip=tip))
     is_percent = setting.unit == "percent"
     field = (
         Field(setting.title, tip=tip)
@@ -151,9 +152,9 @@ def _field(setting: Setting, currency: str | None) -> Field:
 def _read(field: Field, setting: Setting) -> Any:
     value = field.read()
     if value is None and not setting.is_optional:
-        raise ValueError("a value is needed")
+        raise ValueError(tr("a value is needed"))
     if isinstance(value, float) and setting.kind is int and not value.is_integer():
-        raise ValueError("this must be a whole number")
+        raise ValueError(tr("this must be a whole number"))
     if isinstance(value, float) and not setting.allows(value):
         raise ValueError(_range(setting))
     return value
@@ -167,12 +168,12 @@ def _unit(setting: Setting, currency: str | None) -> str:
 
 def _range(setting: Setting) -> str:
     is_percent = setting.unit == "percent"
-    words = {"ge": "at least", "gt": "more than", "le": "at most", "lt": "less than"}
+    words = {"ge": tr("at least"), "gt": tr("more than"), "le": tr("at most"), "lt": tr("less than")}
     limits = [
         f"{words[name]} {formats.exact(limit, as_percent=is_percent)}{'%' * is_percent}"
         for name, limit in setting.limits.items()
     ]
-    return f"It must be {' and '.join(limits)}." if limits else ""
+    return tr("It must be {limits}.", limits=" and ".join(limits)) if limits else ""
 
 
 def in_words(setting: Setting, value: Any, currency: str | None) -> str:

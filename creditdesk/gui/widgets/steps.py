@@ -11,12 +11,13 @@ from creditdesk.gui.tasks import shut_down_runners
 from creditdesk.gui.theme import MARGIN
 from creditdesk.gui.widgets.basics import Notice, Part, button, card, column, label, row
 from creditdesk.gui.widgets.table_source import TableSource
+from creditdesk.language import tr
 
 
 class Step(QWidget):
     title = ""
     lead = ""
-    onward = "Next"
+    onward = tr("Next")
     mended = Signal()
     """What was refused may now be in order."""
 
@@ -42,14 +43,17 @@ class StepsDialog(QDialog):
             label("", "muted", wrap=False),
             label("", "muted"),
         )
-        self.back, self.next = button("Back", self._go_back), button("Next", self.advance, primary=True)
+        self.back, self.next = (
+            button(tr("Back"), self._go_back),
+            button(tr("Next"), self.advance, primary=True),
+        )
         self.setLayout(
             column(
                 row((self._title, 1), self._count),
                 self._lead,
                 (card(self._stack), 1),
                 self.refusal,
-                row(button("Cancel", self.reject), None, self.back, self.next),
+                row(button(tr("Cancel"), self.reject), None, self.back, self.next),
                 margin=MARGIN,
             )
         )
@@ -88,7 +92,10 @@ class StepsDialog(QDialog):
         self._stack.setCurrentIndex(position)
         self._title.setText(step.title)
         self._lead.setText(step.lead)
-        self._count.setText(f"Step {position + 1} of {len(self.steps)}" * (len(self.steps) > 1))
+        self._count.setText(
+            tr("Step {position} of {count}", position=position + 1, count=len(self.steps))
+            * (len(self.steps) > 1)
+        )
         self.refusal.say("")
         self.back.setEnabled(position > 0)
         self.next.setText(step.onward)

@@ -13,6 +13,7 @@ from creditdesk.gui import formats, messages
 from creditdesk.gui.questions import open_table
 from creditdesk.gui.widgets.basics import Choice, button, column, holding, label, row, say
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 80
 
@@ -36,20 +37,20 @@ class TableSource(QWidget):
         self.path: Path | None = None
         self.table: Table | None = None
         self._name, self._notes = (
-            label("Excel, OpenDocument or CSV. You can also drop it here.", "muted"),
+            label(tr("Excel, OpenDocument or CSV. You can also drop it here."), "muted"),
             label("", "caution"),
         )
-        self.sheet = Choice("Sheet").fitted()
+        self.sheet = Choice(tr("Sheet")).fitted()
         self.header_row = QSpinBox(minimum=1, maximum=9999)
         self.header_row.setKeyboardTracking(False)
-        self.header_row.setAccessibleName("Row of column names")
-        self._sheet_part = holding(row(label("Sheet"), self.sheet))
+        self.header_row.setAccessibleName(tr("Row of column names"))
+        self._sheet_part = holding(row(label(tr("Sheet")), self.sheet))
         self._settings = holding(
-            row(self._sheet_part, label("Column names in row", wrap=False), self.header_row)
+            row(self._sheet_part, label(tr("Column names in row"), wrap=False), self.header_row)
         )
-        choose = button("Choose a file…", self._choose)
+        choose = button(tr("Choose a file…"), self._choose)
         self.setFocusProxy(choose)
-        self.preview = TableView[int]("Preview", [])
+        self.preview = TableView[int](tr("Preview"), [])
         self.setLayout(
             column(
                 row(choose, (self._name, 1), self._settings),
@@ -64,7 +65,7 @@ class TableSource(QWidget):
 
     def required(self) -> Table:
         if self.table is None:
-            raise CreditDeskError("Choose a file first.")
+            raise CreditDeskError(tr("Choose a file first."))
         return self.table
 
     def load(self, path: Path, options: ReadOptions | None = None) -> None:
@@ -83,7 +84,7 @@ class TableSource(QWidget):
             self.load(path)
 
     def _choose(self) -> None:
-        self.load(messages.file_to_open(self, "Choose a file", messages.TABLES))
+        self.load(messages.file_to_open(self, tr("Choose a file"), messages.TABLES))
 
     def _move_header(self, header_row: int) -> None:
         if self.table and header_row != self.table.header_row:
@@ -97,7 +98,14 @@ class TableSource(QWidget):
             self._display(self.required())  # after a refusal, the controls return to what was really read
 
     def _display(self, table: Table) -> None:
-        self._name.setText(f"{table.name}: {formats.number(len(table))} rows, {len(table.columns)} columns")
+        self._name.setText(
+            tr(
+                "{name}: {count} rows, {count_2} columns",
+                name=table.name,
+                count=formats.number(len(table)),
+                count_2=len(table.columns),
+            )
+        )
         say(self._notes, " ".join(table.notes))
         self.sheet.offer((name, name) for name in table.sheets)
         self.sheet.select(table.sheet)

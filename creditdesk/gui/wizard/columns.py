@@ -15,45 +15,48 @@ from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.widgets.table_source import examples
 from creditdesk.gui.wizard.answers import Answers
+from creditdesk.language import tr
 from creditdesk.workflows import fitting
 
 _ROLES = {
-    Role.CHARACTERISTIC: "Score it",
-    Role.AMOUNT: "Loan amount",
-    Role.TERM: "Term in months",
-    Role.RATE: "Interest rate",
-    Role.CASH_RECEIVED: "Cash received",
-    Role.ID: "Reference",
-    Role.NAME: "Name",
-    Role.CONTACT: "Contact details",
-    Role.DATE: "Date",
-    Role.GROUP: "Group, such as branch",
-    Role.BEHAVIOUR: "Behaviour after lending",
-    Role.PROTECTED: "Protected: never scored",
-    Role.IGNORED: "Ignore it",
+    Role.CHARACTERISTIC: tr("Score it"),
+    Role.AMOUNT: tr("Loan amount"),
+    Role.TERM: tr("Term in months"),
+    Role.RATE: tr("Interest rate"),
+    Role.CASH_RECEIVED: tr("Cash received"),
+    Role.ID: tr("Reference"),
+    Role.NAME: tr("Name"),
+    Role.CONTACT: tr("Contact details"),
+    Role.DATE: tr("Date"),
+    Role.GROUP: tr("Group, such as branch"),
+    Role.BEHAVIOUR: tr("Behaviour after lending"),
+    Role.PROTECTED: tr("Protected: never scored"),
+    Role.IGNORED: tr("Ignore it"),
 }
 
 
 class ColumnsStep(Step):
-    title = "Confirm what each column is"
-    lead = "Score only what you know before lending. Sex, race, religion, origin and marital status are never scored."
-    onward = "Build the model"
+    title = tr("Confirm what each column is")
+    lead = tr(
+        "Score only what you know before lending. Sex, race, religion, origin and marital status are never scored."
+    )
+    onward = tr("Build the model")
 
     def __init__(self, answers: Answers) -> None:
         super().__init__()
         self._answers = answers
         self._shown: object = None
         self.roles = ChoiceTable(
-            "Column roles",
-            Col("Column", str),
-            "Use",
-            Col("Examples", self._examples, stretch=True),
-            Col("Why", self._why, stretch=True),
+            tr("Column roles"),
+            Col(tr("Column"), str),
+            tr("Use"),
+            Col(tr("Examples"), self._examples, stretch=True),
+            Col(tr("Why"), self._why, stretch=True),
         )
-        self.score_loan = QCheckBox("Also score the amount and term")
+        self.score_loan = QCheckBox(tr("Also score the amount and term"))
         self.score_loan.setChecked(True)
-        self.methods = MethodSettings("Method", hidden=["true_default_rate"])
-        self.advanced, folded = QCheckBox("Show advanced settings"), Scrolling(self.methods)
+        self.methods = MethodSettings(tr("Method"), hidden=["true_default_rate"])
+        self.advanced, folded = QCheckBox(tr("Show advanced settings")), Scrolling(self.methods)
         folded.hide()
         self.advanced.toggled.connect(folded.setVisible)
         self.setLayout(column((self.roles, 1), row(self.score_loan, None, self.advanced), (folded, 1)))
@@ -92,7 +95,7 @@ class ColumnsStep(Step):
             return fitting.fit_and_check(fitting.read_sample(table, answers.plan), method, settings, progress)
 
         _, (answers.model, answers.book) = work_on(
-            self, "Building and checking the model…", answers.table, build
+            self, tr("Building and checking the model…"), answers.table, build
         )
 
     def _keep_single(self, changed: str) -> None:

@@ -3,12 +3,15 @@
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.steps import FileStep
 from creditdesk.gui.wizard.answers import Answers
+from creditdesk.language import tr
 from creditdesk.workflows.first_look import first_look
 
 
 class LoansFileStep(FileStep):
-    title = "Choose your past loans"
-    lead = "One row for each loan, with what you knew when you lent and how the loan ended. It stays on this computer."
+    title = tr("Choose your past loans")
+    lead = tr(
+        "One row for each loan, with what you knew when you lent and how the loan ended. It stays on this computer."
+    )
 
     def __init__(self, answers: Answers) -> None:
         super().__init__()
@@ -18,6 +21,6 @@ class LoansFileStep(FileStep):
         table = self.source.required()
         if table is not getattr(self._answers, "table", None):
             self._answers.proposals, self._answers.advice = wait_for(
-                self, "Looking at the columns…", lambda _: first_look(table)
+                self, tr("Looking at the columns…"), lambda _: first_look(table)
             )
             self._answers.table = table

@@ -11,17 +11,22 @@ from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.wizard.answers import Answers
+from creditdesk.language import tr
 from creditdesk.workflows import roles
 from creditdesk.workflows.acceptance import read_acceptance
 from creditdesk.workflows.hindsight import NeverLent, never_lent
 
-_MEANINGS = [("Good: it was repaid", False), ("Bad: it defaulted", True), ("Leave out: not ended yet", None)]
+_MEANINGS = [
+    (tr("Good: it was repaid"), False),
+    (tr("Bad: it defaulted"), True),
+    (tr("Leave out: not ended yet"), None),
+]
 _UNUSUAL_BAD_SHARE = 0.2
 
 
 class OutcomeStep(Step):
-    title = "Say which loans went bad"
-    lead = "Check this with care: everything else is learned from it."
+    title = tr("Say which loans went bad")
+    lead = tr("Check this with care: everything else is learned from it.")
 
     def __init__(self, answers: Answers) -> None:
         super().__init__()
@@ -29,16 +34,21 @@ class OutcomeStep(Step):
         self._table: Table | None = None
         self._found: NeverLent | None = None
         self._counts: dict[str, int] = {}
-        self.outcome = Choice("Outcome column")
-        loans = Col[str]("Loans", lambda value: formats.number(self._counts.get(value)), numeric=True)
-        self.values = ChoiceTable("Outcomes", Col("Value", str, stretch=True), "Means", loans)
+        self.outcome = Choice(tr("Outcome column"))
+        loans = Col[str](tr("Loans"), lambda value: formats.number(self._counts.get(value)), numeric=True)
+        self.values = ChoiceTable(tr("Outcomes"), Col(tr("Value"), str, stretch=True), tr("Means"), loans)
         self.summary, self.advice, self._doubt = label(), Notice("refer"), Notice("refer")
-        self.acceptance, self.accepted = Choice("Acceptance column"), Choice("Value that means accepted")
-        self._value_question = holding(row((label("The value that means accepted"), 1), (self.accepted, 1)))
+        self.acceptance, self.accepted = (
+            Choice(tr("Acceptance column")),
+            Choice(tr("Value that means accepted")),
+        )
+        self._value_question = holding(
+            row((label(tr("The value that means accepted")), 1), (self.accepted, 1))
+        )
         self.rate = SettingsForm(answers.settings, {"": ["true_default_rate"]})
-        self.rate.fields["true_default_rate"].line.setPlaceholderText("as in the file")
-        question = row((label("The column that says how each loan ended"), 1), (self.outcome, 1))
-        lent_to = row((label("The column that says who was accepted"), 1), (self.acceptance, 1))
+        self.rate.fields["true_default_rate"].line.setPlaceholderText(tr("as in the file"))
+        question = row((label(tr("The column that says how each loan ended")), 1), (self.outcome, 1))
+        lent_to = row((label(tr("The column that says who was accepted")), 1), (self.acceptance, 1))
         questions = column(question, lent_to, self._value_question)
         self.setLayout(column(self.advice, questions, self._doubt, (self.values, 1), self.summary, self.rate))
         self.acceptance.on_change(self._list_acceptance)
@@ -52,7 +62,7 @@ class OutcomeStep(Step):
             self.advice.say(self._answers.advice)
             self.outcome.offer((name, name) for name in proposals)
             self.acceptance.offer(
-                [("None: every row is a loan", None), *((name, name) for name in proposals)]
+                [(tr("None: every row is a loan"), None), *((name, name) for name in proposals)]
             )
             self.outcome.select(
                 next((name for name in proposals if proposals[name].role is Role.OUTCOME), None)
@@ -62,22 +72,27 @@ class OutcomeStep(Step):
     def leave(self) -> None:
         answers, meanings = self._answers, self.values.answers
         if self.outcome.value is None:
-            raise CreditDeskError("Choose the column that says how each loan ended.")
+            raise CreditDeskError(tr("Choose the column that says how each loan ended."))
         if self.acceptance.value == self.outcome.value:
-            raise CreditDeskError("Acceptance needs a column of its own. Here, mark rejects as left out.")
+            raise CreditDeskError(tr("Acceptance needs a column of its own. Here, mark rejects as left out."))
         if self.acceptance.value and self.accepted.value is None:
-            raise CreditDeskError(f"Choose the value of '{self.acceptance.value}' that means accepted.")
+            raise CreditDeskError(
+                tr(
+                    "Choose the value of '{acceptance}' that means accepted.",
+                    acceptance=self.acceptance.value,
+                )
+            )
         if not {True, False} <= set(meanings.values()):
-            raise CreditDeskError("Mark at least one value as good and one as bad.")
+            raise CreditDeskError(tr("Mark at least one value as good and one as bad."))
         if not self.rate.is_valid:
-            raise CreditDeskError("Correct the true default rate, or leave it empty.")
+            raise CreditDeskError(tr("Correct the true default rate, or leave it empty."))
         answers.outcome, answers.acceptance = self.outcome.value, self.acceptance.value
         answers.accepted = (self.accepted.value,) if answers.acceptance else ()
         if answers.acceptance and answers.proposals[answers.acceptance].role is not Role.ACCEPTED:
             # Knowing the rejects shows which other columns only borrowers have.
             given = {answers.outcome: Role.OUTCOME, answers.acceptance: Role.ACCEPTED}
             answers.proposals = wait_for(
-                self, "Reading…", lambda _: roles.propose_roles(answers.table, given)
+                self, tr("Reading…"), lambda _: roles.propose_roles(answers.table, given)
             )
         answers.bad = tuple(value for value, is_bad in meanings.items() if is_bad)
         answers.good = tuple(value for value, is_bad in meanings.items() if is_bad is False)
@@ -104,13 +119,23 @@ class OutcomeStep(Step):
             acceptance = read_acceptance(table, self.acceptance.value, [value])
             table = table.only(acceptance.lent)
             self._doubt.say(
-                f"The {acceptance.rejected.sum():,} rows where '{acceptance.column}' is not {value} are taken as "
-                "applications that were turned down. They count as neither good nor bad."
+                tr(
+                    "The {rejected:,} rows where '{column}' is not {value} are taken as applications that were "
+                    "turned down. They count as neither good nor bad.",
+                    rejected=acceptance.rejected.sum(),
+                    column=acceptance.column,
+                    value=value,
+                )
             )
         else:
             self._doubt.say(
-                f"None of the {found.rows.sum():,} rows where '{found.column}' is {found.value} went bad. They look "
-                "like applications that were turned down. Counted as good loans, they would make every risk too low."
+                tr(
+                    "None of the {rows:,} rows where '{column}' is {found} went bad. They look like applications "
+                    "that were turned down. Counted as good loans, they would make every risk too low.",
+                    rows=found.rows.sum(),
+                    column=found.column,
+                    found=found.value,
+                )
                 if found
                 else ""
             )
@@ -119,7 +144,13 @@ class OutcomeStep(Step):
         self.values.ask(roles.propose_outcomes(self._counts), _MEANINGS)
         self._summarise()
         if counts and not self._counts:
-            self.summary.setText(f"'{name}' has {len(counts):,} different values, too many for an outcome.")
+            self.summary.setText(
+                tr(
+                    "'{name}' has {count:,} different values, too many for an outcome.",
+                    name=name,
+                    count=len(counts),
+                )
+            )
 
     def _summarise(self) -> None:
         meanings = self.values.answers
@@ -127,10 +158,17 @@ class OutcomeStep(Step):
             sum(n for value, n in self._counts.items() if meanings[value] is kind) for kind in (False, True)
         )
         text = (
-            f"{bad:,} of {good + bad:,} loans went bad ({formats.percent(bad / (good + bad))})."
+            tr(
+                "{bad:,} of {good:,} loans went bad ({bad_2}).",
+                bad=bad,
+                good=good + bad,
+                bad_2=formats.percent(bad / (good + bad)),
+            )
             if good + bad
             else ""
         )
         if bad > _UNUSUAL_BAD_SHARE * (good + bad):
-            text += " That is many. If the file holds more than its share of bad loans, give your true rate below."
+            text += tr(
+                " That is many. If the file holds more than its share of bad loans, give your true rate below."
+            )
         self.summary.setText(text)

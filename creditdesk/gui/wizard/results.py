@@ -5,11 +5,12 @@ from creditdesk.gui.pages.models.holdout import HoldoutView
 from creditdesk.gui.widgets.basics import Notice, Scrolling, column, holding, tabs
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.wizard.answers import Answers
+from creditdesk.language import tr
 
 
 class ResultsStep(Step):
-    title = "See how well it works"
-    lead = "If a note below names a column that should not be scored, go back and ignore it."
+    title = tr("See how well it works")
+    lead = tr("If a note below names a column that should not be scored, go back and ignore it.")
 
     def __init__(self, answers: Answers) -> None:
         super().__init__()
@@ -19,8 +20,8 @@ class ResultsStep(Step):
         self._notes_area.setMaximumHeight(self.fontMetrics().height() * 6)
         views = tabs(
             {
-                "Results": holding(column(self.holdout, margin=6)),
-                "The model": holding(column(self.inside, margin=6)),
+                tr("Results"): holding(column(self.holdout, margin=6)),
+                tr("The model"): holding(column(self.inside, margin=6)),
             }
         )
         self.setLayout(column((views, 1), self._notes_area))

@@ -12,6 +12,7 @@ from creditdesk.gui.wizard.file import LoansFileStep
 from creditdesk.gui.wizard.outcome import OutcomeStep
 from creditdesk.gui.wizard.results import ResultsStep
 from creditdesk.gui.wizard.start import StartStep
+from creditdesk.language import tr
 
 
 class SetUpWizard(StepsDialog):
@@ -27,7 +28,7 @@ class SetUpWizard(StepsDialog):
         self.results, self.start = ResultsStep(answers), StartStep(answers, needs_workspace)
         super().__init__(
             parent,
-            "Set up with your own loans",
+            tr("Set up with your own loans"),
             [self.file, self.outcome, self.columns, self.results, self.start],
         )
         if path:

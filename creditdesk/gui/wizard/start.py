@@ -15,16 +15,17 @@ from creditdesk.gui.widgets.basics import button, column, label, line, row, say
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.wizard.answers import Answers
+from creditdesk.language import tr
 from creditdesk.workflows import books
 from creditdesk.workflows.products import WORKSPACE_SUFFIX, create_workspace
 
-_NO_CASH = (
-    "Your file does not give the amount and the cash received on each loan, so reference figures from 1974 stand in "
-    "for when loans default and what is recovered. You can learn your own later, on the Policy page."
+_NO_CASH = tr(
+    "Your file does not give the amount and the cash received on each loan, so reference figures from 1974 stand "
+    "in for when loans default and what is recovered. You can learn your own later, on the Policy page."
 )
 _SECTIONS = {
-    "Product": ["name", "currency", "loan.rate", "loan.term", "limits.terms"],
-    "Your costs (replace these figures from 1974)": [
+    tr("Product"): ["name", "currency", "loan.rate", "loan.term", "limits.terms"],
+    tr("Your costs (replace these figures from 1974)"): [
         "economics.cost_of_capital",
         "economics.processing_cost",
         "economics.recovery_cost",
@@ -33,29 +34,31 @@ _SECTIONS = {
 
 
 class StartStep(Step):
-    title = "Start deciding"
-    lead = "These turn a risk into money. You can change them, and more, on the Policy page at any time."
+    title = tr("Start deciding")
+    lead = tr("These turn a risk into money. You can change them, and more, on the Policy page at any time.")
 
     def __init__(self, answers: Answers, needs_workspace: bool) -> None:
         super().__init__()
         self._answers, self._needs_workspace = answers, needs_workspace
-        self.onward = "Start deciding" if needs_workspace else "Finish"
+        self.onward = tr("Start deciding") if needs_workspace else tr("Finish")
         self.form = SettingsForm(answers.policy, _SECTIONS, answers.policy.currency)
         self.form.changed.connect(lambda policy: self.form.display(policy, policy.currency))
-        self.location = line("Workspace file", str(_unused_path()))
+        self.location = line(tr("Workspace file"), str(_unused_path()))
         layout = column(self.form)
         if needs_workspace:
-            layout.addWidget(label("Keep the model, policy and decisions in", "heading"))
-            layout.addLayout(row((self.location, 1), button("Choose…", self._choose)))
+            layout.addWidget(label(tr("Keep the model, policy and decisions in"), "heading"))
+            layout.addLayout(row((self.location, 1), button(tr("Choose…"), self._choose)))
         else:
-            hint = "Under an existing product's name, the model goes into its draft policy. A new name adds a product."
+            hint = tr(
+                "Under an existing product's name, the model goes into its draft policy. A new name adds a product."
+            )
             layout.addWidget(label(hint, "muted"))
         layout.addStretch()
-        self.learn, self.learned = QCheckBox("Use what my own loans show (recommended)"), LearnedView()
+        self.learn, self.learned = QCheckBox(tr("Use what my own loans show (recommended)")), LearnedView()
         self.learn.setChecked(True)
         self._no_cash = label("", "muted")
         side = column(
-            label("Defaults and early repayment", "heading"),
+            label(tr("Defaults and early repayment"), "heading"),
             self._no_cash,
             self.learn,
             (self.learned, 100),
@@ -87,10 +90,12 @@ class StartStep(Step):
 
     def leave(self) -> None:
         if not self.form.is_valid:
-            raise CreditDeskError("Correct the marked setting.")
+            raise CreditDeskError(tr("Correct the marked setting."))
         book, model, policy = self._answers.book, self._answers.model, self.form.record
         if books.can_learn_from(book) and self.learn.isChecked():
-            policy = wait_for(self, "Learning…", lambda _: books.learn(book, model, self.form.record)).policy
+            policy = wait_for(
+                self, tr("Learning…"), lambda _: books.learn(book, model, self.form.record)
+            ).policy
         self._answers.policy = policy
         if self._needs_workspace:
             path = Path(self.location.text().strip()).expanduser()
@@ -99,10 +104,23 @@ class StartStep(Step):
 
     def _choose(self) -> None:
         self.location.setText(
-            str(messages.file_to_save(self, "Keep the workspace in", f"My loans{WORKSPACE_SUFFIX}"))
+            str(
+                messages.file_to_save(
+                    self,
+                    tr("Keep the workspace in"),
+                    tr("My loans{workspace_suffix}", workspace_suffix=WORKSPACE_SUFFIX),
+                )
+            )
         )
 
 
 def _unused_path() -> Path:
-    names = (f"My loans{f' {number}' if number > 1 else ''}{WORKSPACE_SUFFIX}" for number in count(1))
+    names = (
+        tr(
+            "My loans{which}{workspace_suffix}",
+            which=f" {number}" if number > 1 else "",
+            workspace_suffix=WORKSPACE_SUFFIX,
+        )
+        for number in count(1)
+    )
     return next(path for name in names if not (path := home() / name).exists())

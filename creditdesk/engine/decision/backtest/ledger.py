@@ -12,6 +12,7 @@ from creditdesk.engine.decision.decide import Decisions
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.realised import realised_values
 from creditdesk.engine.scoring.contract import population_weights
+from creditdesk.language import tr
 
 _Z_95 = 1.96
 
@@ -57,8 +58,13 @@ class Ledger:
             risk = float(decisions.scores.default_probability.mean())  # as in section 9.1
         elif not 0 <= (risk := (rejected.population_default_rate - of_accepted) / share) <= 1:
             raise CreditDeskError(
-                f"With {share:.1%} of applicants turned away, the default rate of all applicants "
-                f"must be from {of_accepted:.2%} to {of_accepted + share:.2%}."
+                tr(
+                    "With {share:.1%} of applicants turned away, the default rate of all applicants must be from "
+                    "{of_accepted:.2%} to {of_accepted_2:.2%}.",
+                    share=share,
+                    of_accepted=of_accepted,
+                    of_accepted_2=of_accepted + share,
+                )
             )
         repaid, lost, same = (
             decisions.valuer.value_if_repaid,

@@ -15,6 +15,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.contract import Model, Scores
 from creditdesk.engine.scoring.schema import Role
+from creditdesk.language import tr
 
 
 @dataclass(frozen=True)
@@ -98,26 +99,48 @@ class Trial:
         if economics.early_repayment == "lump sum":
             timing = "as instalments, with an early repayment in one sum"
         said = [
-            f"{len(book):,} past loans from {book.source}, each scored by a model that had not seen it.",
-            f"Profit is on the first loan only, at a cost of capital of {economics.cost_of_capital:.1%}, "
-            "before collection costs. A referral counts as not approved.",
-            with_cash and f"Cash received is known for {with_cash:,} loans, and is taken {timing}.",
+            tr(
+                "{count:,} past loans from {source}, each scored by a model that had not seen it.",
+                count=len(book),
+                source=book.source,
+            ),
+            tr(
+                "Profit is on the first loan only, at a cost of capital of {cost_of_capital:.1%}, before "
+                "collection costs. A referral counts as not approved.",
+                cost_of_capital=economics.cost_of_capital,
+            ),
+            with_cash
+            and tr(
+                "Cash received is known for {with_cash:,} loans, and is taken {timing}.",
+                with_cash=with_cash,
+                timing=timing,
+            ),
             with_cash < len(book)
-            and f"{len(book) - with_cash:,} loans are valued from their outcome by this policy's costs.",
-            true_rate and f"Loans are weighted to a true default rate of {true_rate:.1%}.",
-            f"{len(self.rejected):,} rejected applicants are included, all at a risk of {self.ledger.bad[-1]:.1%}."
+            and tr(
+                "{count:,} loans are valued from their outcome by this policy's costs.",
+                count=len(book) - with_cash,
+            ),
+            true_rate
+            and tr("Loans are weighted to a true default rate of {true_rate:.1%}.", true_rate=true_rate),
+            tr(
+                "{count:,} rejected applicants are included, all at a risk of {bad:.1%}.",
+                count=len(self.rejected),
+                bad=self.ledger.bad[-1],
+            )
             if self.rejected
-            else "Applicants who were turned away are missing, so a looser policy will look better than it is.",
+            else tr(
+                "Applicants who were turned away are missing, so a looser policy will look better than it is."
+            ),
             self.policy.line
-            and "Each line is taken at the limit that this policy would give, with the same outcome.",
-            "The best cutoff is chosen with hindsight, on these same loans.",
+            and tr("Each line is taken at the limit that this policy would give, with the same outcome."),
+            tr("The best cutoff is chosen with hindsight, on these same loans."),
             (economics.by_term or economics.interest_lost)
-            and "If its economics were learned from these loans, they flatter the policy slightly.",
-            self.policy.tailoring and "The chain may have been learned from these same customers.",
+            and tr("If its economics were learned from these loans, they flatter the policy slightly."),
+            self.policy.tailoring and tr("The chain may have been learned from these same customers."),
             economics.stress_factor != 1
-            and "The stress factor changes who is approved, not how the loans ended.",
+            and tr("The stress factor changes who is approved, not how the loans ended."),
             *(
-                f"The past loans lack '{name}', so it is unknown for all."
+                tr("The past loans lack '{name}', so it is unknown for all.", name=name)
                 for name in self._lacking(book.applications)
             ),
             *self.decisions.idle_rules(),
@@ -139,7 +162,10 @@ class Trial:
             and (blank := int(np.isnan(applications.amount).sum()))
         ):
             raise CreditDeskError(
-                f"{blank:,} past loans have no amount. Give the policy a usual amount to try it on them."
+                tr(
+                    "{blank:,} past loans have no amount. Give the policy a usual amount to try it on them.",
+                    blank=blank,
+                )
             )
         blanks = {
             name: np.full(len(score), np.nan) if kind == "number" else np.full(len(score), None, dtype=object)

@@ -7,6 +7,7 @@ from creditdesk.engine.delinquency.learning.estimation import THIN_BELOW
 from creditdesk.engine.delinquency.learning.memory import Memory, states_of
 from creditdesk.engine.delinquency.learning.moves import Moves
 from creditdesk.engine.delinquency.learning.study import EXPANDED, ChainTest, ExpansionStep
+from creditdesk.language import tr
 
 MOST_STATES = 16
 _SPLIT_SIGNIFICANCE = 0.01  # stricter than usual, as the best of several splits is taken
@@ -25,14 +26,14 @@ def expand(moves: Moves) -> tuple[Memory, tuple[ExpansionStep, ...], str]:
         test, size = first_order_test(moves, memory).overall, len(states_of(memory).names) - never_closes
         steps.append(ExpansionStep(added=added, states=size, first_order=test))
         if not test.is_testable:
-            return memory, tuple(steps), "There are too few moves to look for memory."
+            return memory, tuple(steps), tr("There are too few moves to look for memory.")
         if not test.rejects:
-            return memory, tuple(steps), "The chain passes as first order."
+            return memory, tuple(steps), tr("The chain passes as first order.")
         if size >= MOST_STATES:
             return (
                 memory,
                 tuple(steps),
-                f"Some memory remains, but {size} states are as many as stay readable.",
+                tr("Some memory remains, but {size} states are as many as stay readable.", size=size),
             )
         gains = [(_gain(moves, memory, finer), name, finer) for name, finer in memory.splits()]
         gain, added, finer = max(gains, key=lambda each: each[0], default=(0, "", memory))
@@ -40,7 +41,7 @@ def expand(moves: Moves) -> tuple[Memory, tuple[ExpansionStep, ...], str]:
             return (
                 memory,
                 tuple(steps),
-                "Some memory remains, but no further state has the moves to capture it.",
+                tr("Some memory remains, but no further state has the moves to capture it."),
             )
         memory = finer
 

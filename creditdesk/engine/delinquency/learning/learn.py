@@ -25,6 +25,7 @@ from creditdesk.engine.delinquency.learning.study import (
 )
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, stage, unwatched
+from creditdesk.language import tr
 
 _FEW_DEFAULTS = 30
 
@@ -46,8 +47,10 @@ def learn(
     moves, dropped = counted_moves(histories, meanings, settings.default_months_late)
     if not len(moves):
         raise NothingToLearn(
-            "No open account has a known status in two months running, so there is no chain to learn. "
-            "Check the time order, and what each status means."
+            tr(
+                "No open account has a known status in two months running, so there is no chain to learn. "
+                "Check the time order, and what each status means."
+            )
         )
     progress(0.1)
     plain, (memory, steps, stopped) = Memory(moves.default_at), expand(moves)
@@ -97,8 +100,12 @@ def learn(
         chains[ADJUSTED] = _named(adjusted, f"{name}, adjusted to all applicants")
         tallies[ADJUSTED], recommended = tallies[EXPANDED], ADJUSTED
         notes.append(
-            f"The first state was adjusted so that {rate:.2%} of new loans default within "
-            f"{settings.true_default_term} months. Its counts and intervals are those before the adjustment."
+            tr(
+                "The first state was adjusted so that {rate:.2%} of new loans default within {true_default_term} "
+                "months. Its counts and intervals are those before the adjustment.",
+                rate=rate,
+                true_default_term=settings.true_default_term,
+            )
         )
     progress(1)
     return Study(
@@ -127,17 +134,23 @@ def _named(chain: Chain, name: str) -> Chain:
 def _tailoring_notes(chain: Chain, applicants: Columns | None) -> Iterator[str]:
     if chain.tailoring:
         used = ", ".join(characteristic.name for characteristic in chain.tailoring.characteristics)
-        yield f"Each applicant's moves depend on: {used}."
+        yield tr("Each applicant's moves depend on: {used}.", used=used)
     elif applicants:
-        yield "The characteristics did not clearly help to foretell the moves of held-out accounts, so none is used."
+        yield tr(
+            "The characteristics did not clearly help to foretell the moves of held-out accounts, so none is used."
+        )
 
 
 def _remarks(chain: Chain, dropped: Mapping[str, int]) -> Iterator[str]:
     for cause, count in dropped.items():
         if count:
-            yield f"Moves not counted {cause}: {count:,}."
+            yield tr("Moves not counted {cause}: {count:,}.", cause=cause, count=count)
     if thin := [f"'{state.name}'" for state in chain.states if state.thin]:
-        yield f"Fewer than {THIN_BELOW} moves were seen from {', '.join(thin)}, so their chances are smoothed."
+        yield tr(
+            "Fewer than {thin_below} moves were seen from {thin}, so their chances are smoothed.",
+            thin_below=THIN_BELOW,
+            thin=", ".join(thin),
+        )
     if chain.names[0] == "Never late":
         yield "'Never late' means not late since the account's history in the file began."
 
@@ -148,19 +161,32 @@ def _warnings(moves: Moves) -> Iterator[str]:
     defaults = int(counts[:, default_at].sum())
     if defaults < _FEW_DEFAULTS:
         yield (
-            f"Moves into default: {defaults or 'none'}. That is too few for the chain's risk of default to be "
-            f"trusted. Check what the statuses mean, and that default begins at {default_at} months late."
+            tr(
+                "Moves into default: {defaults}. That is too few for the chain's risk of default to be trusted. "
+                "Check what the statuses mean, and that default begins at {default_at} months late.",
+                defaults=defaults or "none",
+                default_at=default_at,
+            )
         )
     if (uncounted := int(moves.mix(plain)[default_at]) - defaults) > defaults / 10:
         yield (
-            f"Accounts first seen in default, at the start or after a gap: {uncounted:,}, beside {defaults:,} "
-            "seen moving into it. Only the latter count, so the chain may understate the risk."
+            tr(
+                "Accounts first seen in default, at the start or after a gap: {uncounted:,}, beside {defaults:,} "
+                "seen moving into it. Only the latter count, so the chain may understate the risk.",
+                uncounted=uncounted,
+                defaults=defaults,
+            )
         )
     for late in range(1, default_at):
         entered, left = counts[:, late].sum(), counts[late].sum()
         if entered >= THIN_BELOW and left < entered / 10:
             yield (
-                f"Accounts became {months_late(late)} {entered:,} times, but the file shows what came next only "
-                f"{left:,} times. Forecasts through that state are unreliable: check that its status means the "
-                "same in every month."
+                tr(
+                    "Accounts became {months_late} {entered:,} times, but the file shows what came next only "
+                    "{left:,} times. Forecasts through that state are unreliable: "
+                    "check that its status means the same in every month.",
+                    months_late=months_late(late),
+                    entered=entered,
+                    left=left,
+                )
             )

@@ -2,37 +2,52 @@
 
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
+from creditdesk.language import tr
 
 
 class LearningSettings(Record):
     default_months_late: int = setting(
-        4, "Default begins at", "months", "An account this many months late has defaulted.", ge=2, le=12
+        4,
+        tr("Default begins at"),
+        "months",
+        tr("An account this many months late has defaulted."),
+        ge=2,
+        le=12,
     )
     over_specification: float = setting(
         10.0,
-        "Moves needed for each estimate",
+        tr("Moves needed for each estimate"),
         "times",
-        "The over-specification factor: a higher one uses fewer characteristics in states with few moves.",
+        tr(
+            "The over-specification factor: a higher one uses fewer characteristics in states with few moves."
+        ),
         ge=1,
         le=10_000,
     )
     by_period: bool = setting(
-        False, "Also a chain for each period", "", "Shows how payment behaviour changed over time."
+        False, tr("Also a chain for each period"), "", tr("Shows how payment behaviour changed over time.")
     )
     mover_stayer: bool = setting(
         False,
-        "Also look for customers who are never late",
+        tr("Also look for customers who are never late"),
         "",
-        "The mover–stayer model: some accounts will never be late, and the rest follow a chain.",
+        tr("The mover–stayer model: some accounts will never be late, and the rest follow a chain."),
     )
     true_default_rate: Share | None = setting(
         None,
-        "Default rate of all applicants",
+        tr("Default rate of all applicants"),
         "percent",
-        "Your histories hold only those you accepted; give this to adjust the chain to everyone who applies.",
+        tr(
+            "Your histories hold only those you accepted; give this to adjust the chain to everyone who applies."
+        ),
         gt=0,
         lt=1,
     )
     true_default_term: int = setting(
-        24, "That rate is over", "months", "The months within which that share defaults.", ge=1, le=480
+        24,
+        tr("That rate is over"),
+        "months",
+        tr("The months within which that share defaults."),
+        ge=1,
+        le=480,
     )

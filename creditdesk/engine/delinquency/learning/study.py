@@ -10,6 +10,7 @@ from creditdesk.engine.arrays import Floats, Ints
 from creditdesk.engine.delinquency.chain import Chain
 from creditdesk.engine.delinquency.learning.settings import LearningSettings
 from creditdesk.engine.records import Record
+from creditdesk.language import tr
 
 STUDY_FORMAT = 1
 SIGNIFICANCE = 0.05
@@ -110,12 +111,14 @@ class Study(Record):
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         if unknown := {self.recommended, *self.tallies} - set(self.chains):
-            raise ValueError(f"there is no chain '{min(unknown)}'.")
+            raise ValueError(tr("there is no chain '{unknown}'.", unknown=min(unknown)))
         for label, tally in self.tallies.items():
             size = len(self.chains[label].states)
             sizes = set(map(len, (tally.mix, tally.leads_to, tally.counts, *tally.counts)))
             if sizes != {size} or any(max(row, default=0) >= size for row in tally.leads_to):
-                raise ValueError(f"the counts of '{label}' do not match its {size} states.")
+                raise ValueError(
+                    tr("the counts of '{label}' do not match its {size} states.", label=label, size=size)
+                )
         return self
 
     @property

@@ -12,6 +12,7 @@ from creditdesk.engine.delinquency.learning.study import EXPANDED, PLAIN, ChainT
 from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.roots import find_root
+from creditdesk.language import tr
 
 
 def groups_test(question: Question, moves: Moves, memory: Memory, group: Ints) -> ChainTest:
@@ -87,7 +88,7 @@ def adjusted_for_screening(chain: Chain, default_rate: float, term: int) -> Chai
     """Boyle 11.3: move only the first state, until `default_rate` of new loans default within `term` months."""
     if not chain.matrix[0, chain.worsening[0]].any():
         raise CreditDeskError(
-            "No account ever fell behind, so the chain cannot be adjusted to a default rate."
+            tr("No account ever fell behind, so the chain cannot be adjusted to a default rate.")
         )
 
     def defaults(misses: Floats) -> Floats:
@@ -97,8 +98,14 @@ def adjusted_for_screening(chain: Chain, default_rate: float, term: int) -> Chai
     miss = find_root(lambda misses: defaults(misses) - default_rate, np.zeros(1), np.ones(1), 1e-12)[0]
     if np.isnan(miss):
         raise CreditDeskError(
-            f"A default rate of {default_rate:.2%} within {term} months is out of reach. The adjustment changes "
-            f"only how often accounts that are '{chain.names[0]}' miss a payment, and even if all of them did, "
-            f"{defaults(np.ones(1))[0]:.2%} would default. Give a lower rate or a longer term, or none."
+            tr(
+                "A default rate of {default_rate:.2%} within {term} months is out of reach. The adjustment "
+                "changes only how often accounts that are '{names}' miss a payment, and even if all of them did, "
+                "{defaults:.2%} would default. Give a lower rate or a longer term, or none.",
+                default_rate=default_rate,
+                term=term,
+                names=chain.names[0],
+                defaults=defaults(np.ones(1))[0],
+            )
         )
     return with_first_miss(chain, float(miss))

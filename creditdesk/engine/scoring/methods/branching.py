@@ -10,6 +10,7 @@ from typing import Any
 
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.language import tr
 
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -48,7 +49,9 @@ class Limits:
                 options=options,
             )
         if result.status == 3:
-            raise CreditDeskError(f"The solver gave up ({result.message}). Try the method 'lp'.")
+            raise CreditDeskError(
+                tr("The solver gave up ({message}). Try the method 'lp'.", message=result.message)
+            )
         is_late = time.monotonic() >= self.deadline
         stopped_by = "proof" if result.status in (0, 2) else "time limit" if is_late else "branch limit"
         return result.x, max(0.0, result.mip_dual_bound or 0.0), stopped_by

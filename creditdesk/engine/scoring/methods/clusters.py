@@ -13,6 +13,7 @@ from creditdesk.engine.scoring.encoding import Encoding
 from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
 from creditdesk.engine.scoring.methods.curve import Curve
 from creditdesk.engine.settings import setting
+from creditdesk.language import tr
 
 _LOANS_TO_GROW_FROM, _BATCH = 2000, 500
 _FEWEST_TO_HIDE_IN = 5  # the centre of a smaller cluster says too much about its members
@@ -21,26 +22,38 @@ _FEWEST_TO_HIDE_IN = 5  # the centre of a smaller cluster says too much about it
 class ClusterSettings(Settings):
     least_spread: float = setting(
         1,
-        "Least spread",
+        tr("Least spread"),
         "times",
-        "A new cluster's width, in standard deviations of each characteristic. Smaller gives more clusters.",
+        tr(
+            "A new cluster's width, in standard deviations of each characteristic. Smaller gives more clusters."
+        ),
         ge=0.01,
         le=100,
     )
     join_within: float = setting(
-        0.8, "Join within", "times", "A loan within this many widths of a cluster joins it.", gt=0, le=100
+        0.8,
+        tr("Join within"),
+        "times",
+        tr("A loan within this many widths of a cluster joins it."),
+        gt=0,
+        le=100,
     )
     guard_zone: float = setting(
         1.3,
-        "Guard zone",
+        tr("Guard zone"),
         "times",
-        "A loan this many times too far to join starts a new cluster; a nearer one waits.",
+        tr("A loan this many times too far to join starts a new cluster; a nearer one waits."),
         ge=1,
         le=100,
     )
-    most_clusters: int = setting(50, "Most clusters", "", "The limit for each outcome.", ge=1, le=500)
+    most_clusters: int = setting(50, tr("Most clusters"), "", tr("The limit for each outcome."), ge=1, le=500)
     smallest_cluster: int = setting(
-        10, "Smallest cluster", "loans", "Smaller clusters are merged into those nearby.", ge=1, le=100_000
+        10,
+        tr("Smallest cluster"),
+        "loans",
+        tr("Smaller clusters are merged into those nearby."),
+        ge=1,
+        le=100_000,
     )
 
 
@@ -160,7 +173,7 @@ class Clusters(IndexedModel):
     def _has_every_feature(self) -> Self:
         clusters = self.mixtures.good + self.mixtures.bad
         if {len(part) for c in clusters for part in (c.centre, c.variance)} != {len(self.encoding.centre)}:
-            raise ValueError("the clusters do not match the characteristics.")
+            raise ValueError(tr("the clusters do not match the characteristics."))
         return self
 
     @property
@@ -176,7 +189,7 @@ class Clusters(IndexedModel):
             for outcome, clusters in (("Good", self.mixtures.good), ("Bad", self.mixtures.bad))
             for cluster in clusters
         ]
-        note = "Each is described by up to three terms in which it is furthest from the average loan."
+        note = tr("Each is described by up to three terms in which it is furthest from the average loan.")
         return [Detail("Clusters", ["Outcome", "Loans", "Stands out by"], rows, note)]
 
     def _what_marks(self, cluster: Cluster) -> str:
@@ -204,7 +217,7 @@ def _fit(loans: PastLoans, settings: ClusterSettings, progress: Progress) -> Clu
 
 METHOD = Method(
     "clusters",
-    "Clusters: how near an applicant is to groups of good and of bad loans.",
+    tr("Clusters: how near an applicant is to groups of good and of bad loans."),
     ClusterSettings,
     Clusters,
     _fit,

@@ -11,6 +11,7 @@ from creditdesk.engine.arrays import Floats
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.scoring.encoding import Encoding
 from creditdesk.engine.text import match_key
+from creditdesk.language import tr
 
 Terms = list[tuple[float, str]]
 """Multiples of named weights, whose sum may not be negative."""
@@ -20,7 +21,7 @@ _COMPARISON = re.compile(r"(>=|<=|==|≥|≤|\s=\s)")
 _SIGN = re.compile(r"(?:^|\s)([+-])\s|^(-)")
 _TERM = re.compile(r"(?:(\d{1,15}(?:\.\d+)?)\s*\*)?([^*]+)")
 _PLACEHOLDER = re.compile("\0(\\d+)\0")
-_EXAMPLE = "Write it like: income <= 0; home=Rent >= home=Own. Put a name with signs in double quotes."
+_EXAMPLE = tr("Write it like: income <= 0; home=Rent >= home=Own. Put a name with signs in double quotes.")
 
 
 def parsed(text: str) -> list[Terms]:
@@ -46,11 +47,11 @@ def parsed(text: str) -> list[Terms]:
 def _inequalities(line: str) -> list[Terms]:
     parts = _COMPARISON.split(line)
     if len(parts) != 3:
-        raise ValueError("needs exactly one of >=, <= and ==")
+        raise ValueError(tr("needs exactly one of >=, <= and =="))
     left, comparison, right = parts
     excess = _side(left) + _negated(_side(right))
     if not excess:
-        raise ValueError("names no weight")
+        raise ValueError(tr("names no weight"))
     return [excess] * (comparison not in ("<=", "≤")) + [_negated(excess)] * (comparison not in (">=", "≥"))
 
 
@@ -64,11 +65,11 @@ def _side(text: str) -> Terms:
     terms = []
     for spaced, leading, piece in zip(pieces[::3], pieces[1::3], pieces[2::3], strict=True):
         if not (term := _TERM.fullmatch(piece.strip())):
-            raise ValueError("has a part that is not a name, or a number times a name")
+            raise ValueError(tr("has a part that is not a name, or a number times a name"))
         if not re.fullmatch(r"[\d.]+", name := term[2].strip()):
             terms.append((float(term[1] or 1) * (-1 if "-" in (spaced, leading) else 1), name))
         elif name.strip("0."):
-            raise ValueError("compares with a number other than 0, but weights have no fixed scale")
+            raise ValueError(tr("compares with a number other than 0, but weights have no fixed scale"))
     return terms
 
 
@@ -85,8 +86,12 @@ def constraint_rows(text: str | None, encoding: Encoding) -> Floats:
         for times, name in terms:
             if match_key(name) not in by_key:
                 raise CreditDeskError(
-                    f"The constraints name '{name}', which has no weight.{suggestion(name, places)} "
-                    "Name a column of numbers, or a category as column=answer."
+                    tr(
+                        "The constraints name '{name}', which has no weight.{suggestion} Name a column of "
+                        "numbers, or a category as column=answer.",
+                        name=name,
+                        suggestion=suggestion(name, places),
+                    )
                 )
             if (place := places.get(name, by_key[match_key(name)])) is not None:
                 row[place] += times / encoding.spread[place]

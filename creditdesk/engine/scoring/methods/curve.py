@@ -9,6 +9,7 @@ from pydantic import model_validator
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.records import Record
+from creditdesk.language import tr
 
 _FOLDS = 5
 # Half a standard deviation apart, were the index normal.
@@ -26,7 +27,7 @@ class Curve(Record):
     @model_validator(mode="after")
     def _rises(self) -> Self:
         if not 0 < len(self.knots) == len(self.log_odds) or (np.diff([self.knots, self.log_odds]) < 0).any():
-            raise ValueError("the calibration curve must rise, with one value at each knot.")
+            raise ValueError(tr("the calibration curve must rise, with one value at each knot."))
         return self
 
     def __call__(self, index: Floats) -> Floats:

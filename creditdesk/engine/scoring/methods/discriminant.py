@@ -15,6 +15,7 @@ from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finishe
 from creditdesk.engine.scoring.methods.curve import Curve, held_out_index
 from creditdesk.engine.scoring.methods.regression import term_names
 from creditdesk.engine.settings import Share, setting
+from creditdesk.language import tr
 
 _LEAST_VARIANCE = 1e-8  # keeps the covariance of constant and collinear features invertible
 
@@ -22,9 +23,9 @@ _LEAST_VARIANCE = 1e-8  # keeps the covariance of constant and collinear feature
 class QuadraticSettings(Settings):
     pooling: Share = setting(
         0.5,
-        "Pooling",
+        tr("Pooling"),
         "percent",
-        "How far each outcome's covariance is drawn towards the shared one. 0% is the textbook method.",
+        tr("How far each outcome's covariance is drawn towards the shared one. 0% is the textbook method."),
         ge=0,
         le=1,
     )
@@ -74,7 +75,7 @@ class Discriminant(IndexedModel):
         parts = [self.boundary.weights, self.good_means, self.bad_means, *squares]
         width = len(self.encoding.centre)
         if {len(part) for part in parts} != {width} or len(squares) not in (0, width):
-            raise ValueError("the weights do not match the characteristics.")
+            raise ValueError(tr("the weights do not match the characteristics."))
         return self
 
     def index(self, features: Floats) -> Floats:
@@ -93,7 +94,7 @@ class Discriminant(IndexedModel):
         means = list(zip(self.encoding.features, self.good_means, self.bad_means, strict=True))
         tables = [Detail("Averages", ["Term", "Good loans", "Bad loans"], means)]
         if results := self.fit_results():
-            note = "A positive coefficient raises the risk. The sum is then calibrated on held-out loans."
+            note = tr("A positive coefficient raises the risk. The sum is then calibrated on held-out loans.")
             rows = list(results["coefficients"].items())
             tables.insert(0, Detail("Discriminant function", ["Term", "Coefficient"], rows, note))
         return tables
@@ -132,14 +133,14 @@ def _fit(name: str, loans: PastLoans, settings: Settings, progress: Progress) ->
 METHODS = (
     Method(
         "lda",
-        "Linear discriminant: the straight line that best parts good loans from bad.",
+        tr("Linear discriminant: the straight line that best parts good loans from bad."),
         Settings,
         Discriminant,
         partial(_fit, "lda"),
     ),
     Method(
         "qda",
-        "Quadratic discriminant: good and bad loans may each vary in their own way.",
+        tr("Quadratic discriminant: good and bad loans may each vary in their own way."),
         QuadraticSettings,
         QuadraticDiscriminant,
         partial(_fit, "qda"),

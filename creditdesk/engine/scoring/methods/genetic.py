@@ -12,6 +12,7 @@ from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Detail, Method, PastLoans
 from creditdesk.engine.scoring.methods.searching import AdditiveModel, CostSettings, Search
 from creditdesk.engine.settings import Share, setting
+from creditdesk.language import tr
 
 _WEIGHT_BITS, _POWER_BITS = 6, 2
 _WEIGHTS = np.linspace(-1, 1, 2**_WEIGHT_BITS, endpoint=False)
@@ -21,16 +22,25 @@ _SURVIVORS, _LEAST_SPREAD = 2, 0.1
 
 class GeneticSettings(CostSettings):
     fitness: Literal["ranking", "cost"] = setting(
-        "ranking", "Breed for", "", "Ranking bad loans below good ones, or the least cost at the best cutoff."
+        "ranking",
+        tr("Breed for"),
+        "",
+        tr("Ranking bad loans below good ones, or the least cost at the best cutoff."),
     )
-    population: int = setting(60, "Population", "", "Candidate scores in a generation.", ge=4, le=1000)
-    generations: int = setting(120, "Generations", "", "How many times they are bred.", ge=1, le=100_000)
+    population: int = setting(
+        60, tr("Population"), "", tr("Candidate scores in a generation."), ge=4, le=1000
+    )
+    generations: int = setting(
+        120, tr("Generations"), "", tr("How many times they are bred."), ge=1, le=100_000
+    )
     crossover: Share = setting(
-        0.75, "Crossover", "percent", "The chance that a pair swaps tails.", ge=0, le=1
+        0.75, tr("Crossover"), "percent", tr("The chance that a pair swaps tails."), ge=0, le=1
     )
-    mutation: Share = setting(0.01, "Mutation", "percent", "The chance that each bit flips.", ge=0, le=0.5)
+    mutation: Share = setting(
+        0.01, tr("Mutation"), "percent", tr("The chance that each bit flips."), ge=0, le=0.5
+    )
     most_rows: int = setting(
-        10_000, "Most loans to breed on", "loans", "A larger file is sampled, to save time.", ge=50
+        10_000, tr("Most loans to breed on"), "loans", tr("A larger file is sampled, to save time."), ge=50
     )
 
 
@@ -53,7 +63,7 @@ class Genetic(AdditiveModel):
     @model_validator(mode="after")
     def _has_a_gene_for_each_feature(self) -> Self:
         if len(self.genes) != len(self.encoding.features):
-            raise ValueError("the genes do not match the characteristics.")
+            raise ValueError(tr("the genes do not match the characteristics."))
         return self
 
     def terms(self, features: Floats) -> Floats:
@@ -79,13 +89,15 @@ class Genetic(AdditiveModel):
                 "Terms",
                 ("Characteristic", "From", "To", "Points gained", "Power"),
                 terms,
-                "Points gained over that range. A power of 1 is a straight line; below 1, they come early.",
+                tr(
+                    "Points gained over that range. A power of 1 is a straight line; below 1, they come early."
+                ),
             ),
             Detail(
                 "Evolution",
                 ("Generation", "Best fitness"),
                 history,
-                "Measured on the loans it was bred on, so new loans will show less.",
+                tr("Measured on the loans it was bred on, so new loans will show less."),
             ),
             self.rows_used.detail(),
         ]
@@ -173,7 +185,7 @@ def fit(loans: PastLoans, settings: GeneticSettings, progress: Progress) -> Gene
 
 METHOD = Method(
     "genetic",
-    "A genetic algorithm: breeds a score with a curve for each number.",
+    tr("A genetic algorithm: breeds a score with a curve for each number."),
     GeneticSettings,
     Genetic,
     fit,

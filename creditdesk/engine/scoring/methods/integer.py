@@ -21,6 +21,7 @@ from creditdesk.engine.scoring.methods.lp import (
 )
 from creditdesk.engine.scoring.methods.searching import Search, divided
 from creditdesk.engine.settings import setting
+from creditdesk.language import tr
 
 _CLEAR = 1e-4  # a loan on the cutoff is a mistake; this also rules out weights that are all zero
 _WHOLE_REACH = 2.0  # from weights within ±1, this reaches every direction
@@ -29,23 +30,39 @@ _ROOM = 3  # a chosen weight may be this many times the largest in the starting 
 
 class IntegerSettings(ProgramSettings):
     objective: Literal["cost", "deviation"] = setting(
-        "cost", "What to minimise", "", "The cost of loans on the wrong side, or their total deviation."
+        "cost",
+        tr("What to minimise"),
+        "",
+        tr("The cost of loans on the wrong side, or their total deviation."),
     )
     best_characteristics: int | None = setting(
-        None, "Best characteristics", "", "Use only this many, chosen together. Empty uses all.", ge=1
+        None, tr("Best characteristics"), "", tr("Use only this many, chosen together. Empty uses all."), ge=1
     )
     rows_to_choose: int = setting(
-        500, "Loans to choose them on", "loans", "The sample that the best characteristics come from.", ge=50
+        500,
+        tr("Loans to choose them on"),
+        "loans",
+        tr("The sample that the best characteristics come from."),
+        ge=50,
     )
     loans_in_doubt: int = setting(
-        40, "Loans in doubt", "loans", "How many loans near the cutoff may change sides in a round.", ge=5
+        40,
+        tr("Loans in doubt"),
+        "loans",
+        tr("How many loans near the cutoff may change sides in a round."),
+        ge=5,
     )
-    rounds: int = setting(3, "Rounds", "", "Each starts from the best weights so far.", ge=1, le=1000)
+    rounds: int = setting(3, tr("Rounds"), "", tr("Each starts from the best weights so far."), ge=1, le=1000)
     most_nodes: int = setting(
-        200, "Most branches", "", "Where each search stops, the same on every computer.", ge=1, le=10**9
+        200,
+        tr("Most branches"),
+        "",
+        tr("Where each search stops, the same on every computer."),
+        ge=1,
+        le=10**9,
     )
     time_limit: float = setting(
-        30, "Time limit in seconds", "", "Stops the search early, with a warning.", gt=0, le=3600
+        30, tr("Time limit in seconds"), "", tr("Stops the search early, with a warning."), gt=0, le=3600
     )
 
 
@@ -177,9 +194,9 @@ class IntegerModel(WeightedModel):
             (each.task, each.loans, each.found, each.bound, f"{each.gap:.1%}", each.stopped_by)
             for each in self.stages
         ]
-        note = (
-            "The gap is how much better an answer to that search might still be. A search near the cutoff "
-            "tries only nearby weights, and proves nothing about others."
+        note = tr(
+            "The gap is how much better an answer to that search might still be. "
+            "A search near the cutoff tries only nearby weights, and proves nothing about others."
         )
         return [*super().details(), Detail("Integer searches", headings, rows, note)]
 
@@ -208,8 +225,11 @@ def fit(loans: PastLoans, settings: IntegerSettings, progress: Progress) -> Inte
         if np.array_equal(solution, start) or stage.stopped_by == "time limit":
             break
     late = (
-        f"The search reached its time limit of {settings.time_limit:g} seconds, so fitting again may give other "
-        "weights. Raise the limit, or search on fewer loans.",
+        tr(
+            "The search reached its time limit of {time_limit:g} seconds, so fitting again may give other "
+            "weights. Raise the limit, or search on fewer loans.",
+            time_limit=settings.time_limit,
+        ),
     )
     warnings = late * any(stage.stopped_by == "time limit" for stage in stages)
     return search.model(IntegerModel, warnings, weights=solution[:-1].tolist(), stages=stages)
@@ -217,7 +237,7 @@ def fit(loans: PastLoans, settings: IntegerSettings, progress: Progress) -> Inte
 
 METHOD = Method(
     "integer",
-    "Integer programming: the least costly mistakes, or the best few characteristics.",
+    tr("Integer programming: the least costly mistakes, or the best few characteristics."),
     IntegerSettings,
     IntegerModel,
     fit,

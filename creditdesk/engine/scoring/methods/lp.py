@@ -13,6 +13,7 @@ from creditdesk.engine.scoring.contract import Detail, Method, PastLoans
 from creditdesk.engine.scoring.methods.constraints import constraint_rows, parsed
 from creditdesk.engine.scoring.methods.searching import AdditiveModel, CostSettings, Search
 from creditdesk.engine.settings import setting
+from creditdesk.language import tr
 
 _MOST_SECONDS = 120
 _INFEASIBLE, _UNBOUNDED = 2, 3
@@ -21,21 +22,23 @@ _INFEASIBLE, _UNBOUNDED = 2, 3
 class ProgramSettings(CostSettings):
     constraints: str | None = setting(
         None,
-        "Constraints on weights",
+        tr("Constraints on weights"),
         "",
-        "Such as: income <= 0; home=Rent >= home=Own. A higher weight means more risk.",
+        tr("Such as: income <= 0; home=Rent >= home=Own. A higher weight means more risk."),
         max_length=10_000,
     )
     margin: float = setting(
         1.0,
-        "Margin",
+        tr("Margin"),
         "",
-        "How far beyond the cutoff a loan must be to count as clear, in standard deviations of the score.",
+        tr(
+            "How far beyond the cutoff a loan must be to count as clear, in standard deviations of the score."
+        ),
         ge=0,
         le=10,
     )
     most_rows: int = setting(
-        10_000, "Most loans to search on", "loans", "A larger file is sampled, to save time.", ge=50
+        10_000, tr("Most loans to search on"), "loans", tr("A larger file is sampled, to save time."), ge=50
     )
 
     @field_validator("constraints")
@@ -48,18 +51,33 @@ class ProgramSettings(CostSettings):
 class LpSettings(ProgramSettings):
     objective: Literal["total", "maximum", "hybrid"] = setting(
         "total",
-        "Deviation to minimise",
+        tr("Deviation to minimise"),
         "",
-        "That of all loans, that of the worst, or Freed and Glover's mix.",
+        tr("That of all loans, that of the worst, or Freed and Glover's mix."),
     )
     maximum_penalty: float = setting(
-        0.7, "Hybrid: worst deviation", "times", "Its penalty, against 1 for the average one.", gt=0, le=100
+        0.7,
+        tr("Hybrid: worst deviation"),
+        "times",
+        tr("Its penalty, against 1 for the average one."),
+        gt=0,
+        le=100,
     )
     inside_reward: float = setting(
-        0.1, "Hybrid: average clearance", "times", "The reward for loans on the right side.", ge=0, lt=1
+        0.1,
+        tr("Hybrid: average clearance"),
+        "times",
+        tr("The reward for loans on the right side."),
+        ge=0,
+        lt=1,
     )
     least_inside_reward: float = setting(
-        0.1, "Hybrid: least clearance", "times", "The reward for a clearance that all loans have.", ge=0, lt=1
+        0.1,
+        tr("Hybrid: least clearance"),
+        "times",
+        tr("The reward for a clearance that all loans have."),
+        ge=0,
+        lt=1,
     )
 
 
@@ -119,13 +137,20 @@ def least_deviation(program: Program, settings: LpSettings | None = None) -> Flo
     )
     if result.status != 0:
         causes = {
-            _UNBOUNDED: "No weights that meet the constraints make bad loans look riskier than good ones. "
-            "Remove a constraint, or check its direction: a higher weight means more risk.",
-            _INFEASIBLE: "The hybrid's rewards outweigh its penalties, so it has no best answer. "
-            "Lower the rewards for clearance, or raise the penalty on the worst deviation.",
+            _UNBOUNDED: tr(
+                "No weights that meet the constraints make bad loans look riskier than good ones. "
+                "Remove a constraint, or check its direction: a higher weight means more risk."
+            ),
+            _INFEASIBLE: tr(
+                "The hybrid's rewards outweigh its penalties, so it has no best answer. "
+                "Lower the rewards for clearance, or raise the penalty on the worst deviation."
+            ),
         }
         raise CreditDeskError(
-            causes.get(result.status, f"The solver gave up ({result.message}). Search on fewer loans.")
+            causes.get(
+                result.status,
+                tr("The solver gave up ({message}). Search on fewer loans.", message=result.message),
+            )
         )
     return without_dust(-np.asarray(result.eqlin.marginals))
 
@@ -143,7 +168,7 @@ class WeightedModel(AdditiveModel):
     @model_validator(mode="after")
     def _weighs_each_feature(self) -> Self:
         if len(self.weights) != len(self.encoding.features):
-            raise ValueError("the weights do not match the characteristics.")
+            raise ValueError(tr("the weights do not match the characteristics."))
         return self
 
     def terms(self, features: Floats) -> Floats:
@@ -162,7 +187,7 @@ class WeightedModel(AdditiveModel):
             (name, coefficient, self.points_per_unit * weight + 0.0)
             for (name, coefficient), weight in zip(self.coefficients.items(), self.weights, strict=True)
         ]
-        note = (
+        note = tr(
             "A weight is the log-odds of default that one unit adds; a category's is against the commonest."
         )
         if self.settings.constraints:
@@ -179,7 +204,7 @@ class LpModel(WeightedModel):
 
     def details(self) -> list[Detail]:
         rows = [("Average, weighted by cost", self.average_deviation), ("Worst", self.maximum_deviation)]
-        note = "On the loans that built the score, where the average good and bad loan are 1 apart."
+        note = tr("On the loans that built the score, where the average good and bad loan are 1 apart.")
         return [*super().details(), Detail("Deviations", ("Deviation", "Size"), rows, note)]
 
 
@@ -202,4 +227,6 @@ def fit(loans: PastLoans, settings: LpSettings, progress: Progress) -> LpModel:
     )
 
 
-METHOD = Method("lp", "Linear programming: weights that obey your own constraints.", LpSettings, LpModel, fit)
+METHOD = Method(
+    "lp", tr("Linear programming: weights that obey your own constraints."), LpSettings, LpModel, fit
+)

@@ -19,6 +19,7 @@ from creditdesk.engine.scoring.methods.regression import term_names
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.settings import setting
 from creditdesk.engine.text import match_key
+from creditdesk.language import tr
 
 _MOST_CLASSES, _FEWEST_FOR_A_CLASS = 12, 10
 _MOST_STEPS = 1000
@@ -31,7 +32,10 @@ def _read_costs(text: str) -> list[tuple[str, str, float]]:
     for entry in filter(None, map(str.strip, text.split(";"))):
         if not (found := _COST.fullmatch(entry)) or not math.isfinite(float(found[3])):
             raise ValueError(
-                f"'{entry}' is not a cost. Write them like: Default as Paid = 5; Paid as Default = 1"
+                tr(
+                    "'{entry}' is not a cost. Write them like: Default as Paid = 5; Paid as Default = 1",
+                    entry=entry,
+                )
             )
         costs.append((found[1], found[2], float(found[3])))
     return costs
@@ -40,10 +44,12 @@ def _read_costs(text: str) -> list[tuple[str, str, float]]:
 class MulticlassSettings(Settings):
     costs: str = setting(
         "",
-        "Costs of mistakes",
+        tr("Costs of mistakes"),
         "",
-        "What it costs to treat one outcome as another, like 'Default as Paid = 5; Unused as Paid = 2'. "
-        "Any other mistake costs 1.",
+        tr(
+            "What it costs to treat one outcome as another, like 'Default as Paid = 5; Unused as Paid = 2'. "
+            "Any other mistake costs 1."
+        ),
     )
 
     @field_validator("costs")
@@ -74,9 +80,9 @@ class Multiclass(IndexedModel):
     def _is_whole(self) -> Self:
         shapes = {(len(outcome.weights), len(outcome.costs)) for outcome in self.outcomes}
         if shapes != {(len(self.encoding.centre) + 1, len(self.outcomes))}:
-            raise ValueError("the weights and costs do not match the characteristics and outcomes.")
+            raise ValueError(tr("the weights and costs do not match the characteristics and outcomes."))
         if len({outcome.is_bad for outcome in self.outcomes}) < 2:
-            raise ValueError("there must be both a good and a bad outcome.")
+            raise ValueError(tr("there must be both a good and a bad outcome."))
         return self
 
     def _totals(self, features: Floats) -> Floats:
@@ -132,13 +138,16 @@ class Multiclass(IndexedModel):
                     [item.name, "Bad" if item.is_bad else "Good", item.loans, *item.costs]
                     for item in self.outcomes
                 ],
-                "The costs choose the least-cost class. They do not change the score or the decision.",
+                tr("The costs choose the least-cost class. They do not change the score or the decision."),
             ),
             Detail(
                 "Coefficients",
                 ["Term", *names[1:]],
                 list(zip(term_names(self.encoding), *self._coefficients().tolist(), strict=True)),
-                f"A positive coefficient makes the outcome likelier, compared with {names[0]}.",
+                tr(
+                    "A positive coefficient makes the outcome likelier, compared with {names}.",
+                    names=names[0],
+                ),
             ),
         ]
 
@@ -174,8 +183,12 @@ def _cost_matrix(text: str, names: list[str], pooled: list[str]) -> Floats:
         for name in (true, assumed):
             if match_key(name) not in (*places, *map(match_key, pooled)):
                 raise CreditDeskError(
-                    f"costs: there is no outcome '{name}'.{suggestion(name, names)} "
-                    f"The outcomes are: {', '.join(names)}."
+                    tr(
+                        "costs: there is no outcome '{name}'.{suggestion} The outcomes are: {names}.",
+                        name=name,
+                        suggestion=suggestion(name, names),
+                        names=", ".join(names),
+                    )
                 )
         if match_key(true) in places and match_key(assumed) in places:
             costs[places[match_key(true)], places[match_key(assumed)]] = cost
@@ -219,10 +232,11 @@ def _fit(loans: PastLoans, settings: MulticlassSettings, progress: Progress) -> 
         )
         for place, (name, bad) in enumerate(classes)
     )
-    warning = (
-        f"Some outcomes are too rare to learn alone ({', '.join(pooled[:5])}{', …' * (len(pooled) > 5)}). They are "
-        "pooled as 'Other good' or 'Other bad', and costs under their own names are not used. "
-        "Add more such loans, or rename them in the file."
+    warning = tr(
+        "Some outcomes are too rare to learn alone ({listed}{value}). They are pooled as 'Other good' or 'Other "
+        "bad', and costs under their own names are not used. Add more such loans, or rename them in the file.",
+        listed=", ".join(pooled[:5]),
+        value=", …" * (len(pooled) > 5),
     )
     return finished(
         Multiclass,
@@ -238,7 +252,7 @@ def _fit(loans: PastLoans, settings: MulticlassSettings, progress: Progress) -> 
 
 METHOD = Method(
     "multiclass",
-    "Several outcomes: the chance of each, and the one that costs least to assume.",
+    tr("Several outcomes: the chance of each, and the one that costs least to assume."),
     MulticlassSettings,
     Multiclass,
     _fit,

@@ -15,6 +15,7 @@ from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finishe
 from creditdesk.engine.scoring.methods.curve import Curve, held_out_index
 from creditdesk.engine.scoring.methods.discriminant import Boundary
 from creditdesk.engine.settings import setting
+from creditdesk.language import tr
 
 # Features lie on a grid of whole steps: one byte each in the file, and distances that are exact in any batch.
 STEPS_PER_SPREAD, _MOST_STEPS = 24, 127
@@ -25,28 +26,28 @@ _STRETCHES = ((-5, -1), (-1, 0), (0, 1), (1, 5))  # of a standardised feature, e
 class NeighbourSettings(Settings):
     neighbours: int | None = setting(
         None,
-        "Neighbours",
+        tr("Neighbours"),
         "loans",
-        "How many similar past loans to look at. Empty is twice the square root of the number kept.",
+        tr("How many similar past loans to look at. Empty is twice the square root of the number kept."),
         ge=1,
         le=100_000,
     )
     metric: Literal["henley-hand", "standardised"] = setting(
         "henley-hand",
-        "Distance",
+        tr("Distance"),
         "",
-        "Standardised treats all characteristics alike; Henley–Hand stresses what parts good from bad.",
+        tr("Standardised treats all characteristics alike; Henley–Hand stresses what parts good from bad."),
     )
     emphasis: float = setting(
         10,
-        "Emphasis",
+        tr("Emphasis"),
         "times",
-        "The extra weight that Henley–Hand gives to the direction of risk.",
+        tr("The extra weight that Henley–Hand gives to the direction of risk."),
         ge=0,
         le=1000,
     )
     most_loans: int = setting(
-        4000, "Most loans kept", "loans", "More make the model larger and slower.", ge=20, le=100_000
+        4000, tr("Most loans kept"), "loans", tr("More make the model larger and slower."), ge=20, le=100_000
     )
 
 
@@ -67,7 +68,7 @@ class KeptLoans(Record):
     def _is_whole(self) -> Self:
         count = self.bads + self.goods
         if len(base64.b64decode(self.grid)) != count * len(self.direction) or self.neighbours > count:
-            raise ValueError("the kept loans are incomplete.")
+            raise ValueError(tr("the kept loans are incomplete."))
         return self
 
     @classmethod
@@ -131,7 +132,7 @@ class Neighbours(IndexedModel):
     def _has_every_feature(self) -> Self:
         widths = {len(part) for part in (self.kept.direction, *self.slopes)}
         if widths != {len(self.encoding.centre)} or len(self.slopes) != len(_STRETCHES):
-            raise ValueError("the kept loans do not match the characteristics.")
+            raise ValueError(tr("the kept loans do not match the characteristics."))
         return self
 
     @property
@@ -155,7 +156,7 @@ class Neighbours(IndexedModel):
             ("Bad loans kept", self.kept.bads),
             ("Variation in score that the reasons follow", f"{self.likeness:.0%}"),
         ]
-        note = (
+        note = tr(
             "The model holds the characteristics and outcomes of the kept loans. Its reasons are approximate."
         )
         return [Detail("Nearest neighbours", ["Measure", "Value"], rows, note)]
@@ -197,7 +198,7 @@ def _fit(loans: PastLoans, settings: NeighbourSettings, progress: Progress) -> N
 
 METHOD = Method(
     "neighbours",
-    "Nearest neighbours: how the most similar past loans turned out.",
+    tr("Nearest neighbours: how the most similar past loans turned out."),
     NeighbourSettings,
     Neighbours,
     _fit,

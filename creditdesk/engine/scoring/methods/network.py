@@ -11,22 +11,28 @@ from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Detail, Method, PastLoans
 from creditdesk.engine.scoring.methods.searching import Search, SearchedModel, SearchSettings, divided
 from creditdesk.engine.settings import setting
+from creditdesk.language import tr
 
 _FARTHEST = 5  # standard deviations; a network says nothing sensible beyond what it saw
 _CHECK_SHARE, _PATIENCE, _BATCHES = 0.15, 12, 16
 
 
 class NetworkSettings(SearchSettings):
-    layers: int = setting(1, "Hidden layers", "", "Two are enough for any pattern.", ge=1, le=3)
+    layers: int = setting(1, tr("Hidden layers"), "", tr("Two are enough for any pattern."), ge=1, le=3)
     neurons: int = setting(
-        16, "Neurons in a layer", "", "More can learn more, and need more loans.", ge=1, le=256
+        16, tr("Neurons in a layer"), "", tr("More can learn more, and need more loans."), ge=1, le=256
     )
     weight_decay: float = setting(
-        5, "Weight decay", "", "Higher keeps the weights small and the score smooth.", ge=0, le=10_000
+        5, tr("Weight decay"), "", tr("Higher keeps the weights small and the score smooth."), ge=0, le=10_000
     )
-    training_rate: float = setting(0.01, "Training rate", "", "The size of each step.", gt=0, le=1)
+    training_rate: float = setting(0.01, tr("Training rate"), "", tr("The size of each step."), gt=0, le=1)
     most_epochs: int = setting(
-        150, "Most passes", "", "Training ends sooner once unseen loans stop gaining.", ge=1, le=10_000
+        150,
+        tr("Most passes"),
+        "",
+        tr("Training ends sooner once unseen loans stop gaining."),
+        ge=1,
+        le=10_000,
     )
 
 
@@ -56,10 +62,10 @@ class Network(SearchedModel):
         width = len(self.encoding.features)
         for layer in self.layers:
             if len(layer.weights) != len(layer.biases) or {len(row) for row in layer.weights} != {width}:
-                raise ValueError("the layers do not match each other or the characteristics.")
+                raise ValueError(tr("the layers do not match each other or the characteristics."))
             width = len(layer.biases)
         if not self.layers or width != 1:
-            raise ValueError("the last layer must have one neuron.")
+            raise ValueError(tr("the last layer must have one neuron."))
         return self
 
     def index(self, features: Floats) -> Floats:
@@ -72,8 +78,9 @@ class Network(SearchedModel):
             ("Passes through the loans", self.epochs),
             ("The pass that was kept", self.best_epoch),
         ]
-        note = (
-            f"It did best on the {_CHECK_SHARE:.0%} of the building loans that were set aside to choose it."
+        note = tr(
+            "It did best on the {check_share:.0%} of the building loans that were set aside to choose it.",
+            check_share=_CHECK_SHARE,
         )
         return [Detail("Network", ("Part", "Number"), rows, note), self.rows_used.detail()]
 
@@ -125,7 +132,7 @@ def fit(loans: PastLoans, settings: NetworkSettings, progress: Progress) -> Netw
 
 METHOD = Method(
     "network",
-    "A neural network: finds curves and combinations, given many loans.",
+    tr("A neural network: finds curves and combinations, given many loans."),
     NetworkSettings,
     Network,
     fit,

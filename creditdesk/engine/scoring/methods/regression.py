@@ -14,6 +14,7 @@ from creditdesk.engine.scoring.encoding import Encoding
 from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
 from creditdesk.engine.scoring.methods import likelihood
 from creditdesk.engine.scoring.methods.curve import Curve
+from creditdesk.language import tr
 
 Kind = Literal["logistic", "probit", "tobit", "linear"]
 
@@ -40,9 +41,9 @@ class Regression(IndexedModel):
         width = len(self.encoding.centre)
         sizes = {len(self.coefficients), len(self.standard_errors)}
         if sizes != {width + 1} or len(self.marginal_effects) not in (0, width):
-            raise ValueError("the coefficients do not match the characteristics.")
+            raise ValueError(tr("the coefficients do not match the characteristics."))
         if (self.curve is None) != (self.method in ("logistic", "probit")):
-            raise ValueError("the calibration curve does not match the method.")
+            raise ValueError(tr("the calibration curve does not match the method."))
         return self
 
     def total(self, features: Floats) -> Floats:
@@ -84,12 +85,12 @@ class Regression(IndexedModel):
         for (name, value), error in zip(results["coefficients"].items(), self.standard_errors, strict=True):
             test = [value / error, math.erfc(abs(value / error) / math.sqrt(2))] if error else [None, None]
             terms.append([name, value, error, *test, results["marginal_effects"].get(name)])
-        note = (
+        note = tr(
             "A positive coefficient raises the risk. The marginal effect is the average change in the default "
             "probability for one more unit. A term with no standard error is constant or repeats others."
         )
         if self.settings.true_default_rate and self.method != "logistic":
-            note += " The coefficients describe the file; the true default rate is applied after them."
+            note += tr(" The coefficients describe the file; the true default rate is applied after them.")
         titles = {
             "log_likelihood": "Log likelihood",
             "aic": "AIC",
@@ -107,8 +108,10 @@ class Regression(IndexedModel):
                 "Fit",
                 ["Measure", "Value"],
                 [[title, results[key]] for key, title in titles.items() if key in results],
-                "Measured on the loans that it was fitted to. A lower AIC or BIC is better, for the same loans; "
-                "across methods, only logistic and probit can be compared.",
+                tr(
+                    "Measured on the loans that it was fitted to. A lower AIC or BIC is better, for the same "
+                    "loans; across methods, only logistic and probit can be compared."
+                ),
             ),
         ]
 
@@ -157,20 +160,23 @@ def separation_warnings(names: list[str]) -> tuple[str, ...]:
         return ()
     listed = ", ".join(f"'{name}'" for name in names[:5]) + (f" and {len(names) - 5} more" * (len(names) > 5))
     return (
-        f"Separation: the loans picked out by {listed} are all good or all bad, so no coefficient is large "
-        "enough. Those coefficients were held to a moderate size, and their standard errors are rough. "
-        "Check that the values are known when applying, or group the rare ones.",
+        tr(
+            "Separation: the loans picked out by {listed} are all good or all bad, so no coefficient is large "
+            "enough. Those coefficients were held to a moderate size, and their standard errors are rough. "
+            "Check that the values are known when applying, or group the rare ones.",
+            listed=listed,
+        ),
     )
 
 
 _KINDS = {
     "logistic": (
         likelihood.logistic,
-        "Logistic regression: each characteristic adds to the log-odds of default.",
+        tr("Logistic regression: each characteristic adds to the log-odds of default."),
     ),
-    "probit": (likelihood.probit, "Probit regression: like logistic, with the normal curve."),
-    "tobit": (likelihood.tobit, "Tobit regression: a straight line that is cut off at no risk."),
-    "linear": (likelihood.linear, "Linear regression: a least-squares line through good and bad."),
+    "probit": (likelihood.probit, tr("Probit regression: like logistic, with the normal curve.")),
+    "tobit": (likelihood.tobit, tr("Tobit regression: a straight line that is cut off at no risk.")),
+    "linear": (likelihood.linear, tr("Linear regression: a least-squares line through good and bad.")),
 }
 METHODS = tuple(
     Method(kind, _KINDS[kind][1], Settings, Regression, partial(_fit, kind)) for kind in get_args(Kind)

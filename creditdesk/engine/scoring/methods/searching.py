@@ -13,6 +13,7 @@ from creditdesk.engine.scoring.contract import Detail, PastLoans, Settings, popu
 from creditdesk.engine.scoring.encoding import Encoding
 from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
 from creditdesk.engine.settings import Share, setting
+from creditdesk.language import tr
 
 _FEWEST_TO_DIVIDE = 3  # of each outcome: one to search on, one to check on and one to calibrate on
 _MOSTLY_ALIKE = 0.9
@@ -21,21 +22,25 @@ _MOSTLY_ALIKE = 0.9
 class SearchSettings(Settings):
     calibration_share: Share = setting(
         0.25,
-        "Loans held back",
+        tr("Loans held back"),
         "percent",
-        "The share of past loans kept out of the search, to turn its scores into probabilities.",
+        tr("The share of past loans kept out of the search, to turn its scores into probabilities."),
         ge=0.05,
         le=0.5,
     )
-    seed: int = setting(0, "Seed", "", "The same seed and loans give the same model.", ge=0, le=2**32 - 1)
+    seed: int = setting(
+        0, tr("Seed"), "", tr("The same seed and loans give the same model."), ge=0, le=2**32 - 1
+    )
 
 
 class CostSettings(SearchSettings):
     cost_ratio: float | None = setting(
         None,
-        "Cost of a bad loan",
+        tr("Cost of a bad loan"),
         "times",
-        "How many good loans' profit one bad loan loses. Empty weighs all the bad ones as much as all the good.",
+        tr(
+            "How many good loans' profit one bad loan loses. Empty weighs all the bad ones as much as all the good."
+        ),
         ge=0.01,
         le=1000,
     )
@@ -70,7 +75,7 @@ class RowsUsed(Record):
             "Loans used",
             ("Use", "Loans"),
             [("To build the score", self.searched), ("To turn it into probabilities", self.calibrated)],
-            "To save time, the score was built on a random sample of the past loans." * self.is_sample,
+            tr("To save time, the score was built on a random sample of the past loans.") * self.is_sample,
         )
 
 
@@ -117,11 +122,15 @@ class Search:
     @classmethod
     def of(cls, loans: PastLoans, settings: SearchSettings, most_rows: int | None = None) -> Self:
         if min(loans.bad.sum(), (~loans.bad).sum()) < _FEWEST_TO_DIVIDE:
-            raise CreditDeskError("There are too few good or bad loans to hold some back. Add more loans.")
+            raise CreditDeskError(
+                tr("There are too few good or bad loans to hold some back. Add more loans.")
+            )
         encoding = Encoding.of(loans)
         features = encoding.encode(loans.columns)[0]
         if not features.size:
-            raise CreditDeskError("No characteristic differs between the past loans. Choose other columns.")
+            raise CreditDeskError(
+                tr("No characteristic differs between the past loans. Choose other columns.")
+            )
         own, held = divided(loans.bad, settings.calibration_share, settings.seed, most_rows)
         return cls(loans, settings, encoding, features[own], loans.bad[own], features[held], loans.bad[held])
 
@@ -145,7 +154,9 @@ class Search:
         alike = np.unique(index.round(6), return_counts=True)[1].max() / len(index)
         if calibration.slope == 0 or alike > _MOSTLY_ALIKE:
             warnings += (
-                "Nearly everyone gets the same score, as the search found little that held on the loans "
-                "kept back. Try other settings, other characteristics or another method.",
+                tr(
+                    "Nearly everyone gets the same score, as the search found little that held on the loans kept "
+                    "back. Try other settings, other characteristics or another method."
+                ),
             )
         return finished(kind, self.loans, self.settings, self.encoding, calibration, warnings=warnings, **own)

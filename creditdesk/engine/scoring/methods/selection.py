@@ -17,6 +17,7 @@ from creditdesk.engine.scoring.methods import bivariate, likelihood
 from creditdesk.engine.scoring.methods.regression import term_names
 from creditdesk.engine.scoring.methods.selection_model import Equation, SelectionProbit, SelectionSettings
 from creditdesk.engine.text import match_key
+from creditdesk.language import tr
 
 FEWEST_REJECTS = 10
 _WIDE_INTERVAL, _NOTABLE_RATIO = 0.8, 1.1
@@ -101,9 +102,13 @@ def _fit(loans: PastLoans, settings: SelectionSettings, progress: Progress) -> S
 def _rejects(loans: PastLoans) -> Columns:
     if not loans.rejects or len(loans.rejects) < FEWEST_REJECTS:
         raise CreditDeskError(
-            f"The selection probit needs at least {FEWEST_REJECTS} rejected applicants, and these loans come with "
-            f"{len(loans.rejects or ()) or 'none'}. Use a file that holds rejects too, and say which column marks "
-            "acceptance; or choose another method."
+            tr(
+                "The selection probit needs at least {fewest_rejects} rejected applicants, and these loans come "
+                "with {count}. Use a file that holds rejects too, and say which column marks acceptance; "
+                "or choose another method.",
+                fewest_rejects=FEWEST_REJECTS,
+                count=len(loans.rejects or ()) or "none",
+            )
         )
     return loans.rejects.columns
 
@@ -117,60 +122,89 @@ def _acceptance_only(loans: PastLoans, settings: SelectionSettings) -> list[str]
     for name in wanted:
         if match_key(name) not in by_key:
             raise CreditDeskError(
-                f"acceptance_only: '{name}' is not one of the scored columns.{suggestion(name, offered)}"
+                tr(
+                    "acceptance_only: '{name}' is not one of the scored columns.{suggestion}",
+                    name=name,
+                    suggestion=suggestion(name, offered),
+                )
             )
     only = list(dict.fromkeys(by_key[match_key(name)] for name in wanted))
     if set(loans.schema.names) <= set(only):
-        raise CreditDeskError("acceptance_only: leave at least one column to predict default.")
+        raise CreditDeskError(tr("acceptance_only: leave at least one column to predict default."))
     return only
 
 
 def _doubts(model: SelectionProbit, only: Sequence[str]) -> Iterator[str]:
     yield (
-        "Holdout results and back-tests are of accepted applicants only. The risk given is for any applicant, "
-        "and nothing can check it for those who were turned down."
+        tr(
+            "Holdout results and back-tests are of accepted applicants only. "
+            "The risk given is for any applicant, and nothing can check it for those who were turned down."
+        )
     )
     settings, interval = model.settings, model.correlation_interval
     if not only and settings.correlation is None:
         yield (
-            "No column is acceptance-only, so the correlation rests on the shape of the normal curve alone. "
-            "Name one that swayed acceptance but has no bearing on default."
+            tr(
+                "No column is acceptance-only, so the correlation rests on the shape of the normal curve alone. "
+                "Name one that swayed acceptance but has no bearing on default."
+            )
         )
     if interval and interval[1] - interval[0] > _WIDE_INTERVAL:
         yield (
-            f"The correlation could be anywhere from {interval[0]:.2f} to {interval[1]:.2f}, so the level of the "
-            "risks is rough. Add applicants, or an acceptance-only column that swayed acceptance more."
+            tr(
+                "The correlation could be anywhere from {interval:.2f} to {interval_2:.2f}, so the level of the "
+                "risks is rough. Add applicants, or an acceptance-only column that swayed acceptance more.",
+                interval=interval[0],
+                interval_2=interval[1],
+            )
         )
     if settings.true_default_rate:
-        yield "The true default rate is applied after the fit. The correlation describes the file alone."
+        yield tr("The true default rate is applied after the fit. The correlation describes the file alone.")
         return
     scored, actual = model.average_risks[0], model.training.bads / model.training.rows
     if scored * _NOTABLE_RATIO < actual:
         yield (
-            f"It gives past borrowers a risk of {scored:.1%}, though {actual:.1%} went bad, because it finds those "
-            "turned down safer than they look. That is unusual: trust it only if you know why, or use 'probit'."
+            tr(
+                "It gives past borrowers a risk of {scored:.1%}, though {actual:.1%} went bad, because it finds "
+                "those turned down safer than they look. That is unusual: "
+                "trust it only if you know why, or use 'probit'.",
+                scored=scored,
+                actual=actual,
+            )
         )
     elif scored > actual * _NOTABLE_RATIO:
         yield (
-            f"It gives past borrowers a risk of {scored:.1%}, though {actual:.1%} went bad, as if they had been "
-            "picked on more than these columns. If you still pick that way, its risks are too high."
+            tr(
+                "It gives past borrowers a risk of {scored:.1%}, though {actual:.1%} went bad, as if they had "
+                "been picked on more than these columns. If you still pick that way, its risks are too high.",
+                scored=scored,
+                actual=actual,
+            )
         )
 
 
 def _column_warnings(unrecorded: Sequence[str], held: Sequence[str]) -> Iterator[str]:
     for name in unrecorded:
-        yield f"'{name}' is blank for nearly all rejects, so it is left out of the acceptance equation."
+        yield tr(
+            "'{name}' is blank for nearly all rejects, so it is left out of the acceptance equation.",
+            name=name,
+        )
     if held:
         listed = ", ".join(f"'{name}'" for name in held[:5]) + f" and {len(held) - 5} more" * (len(held) > 5)
         yield (
-            f"Separation: the applicants picked out by {listed} were all decided alike, or all ended alike. Those "
-            "coefficients were held to a moderate size. Check that the values are known when applying."
+            tr(
+                "Separation: the applicants picked out by {listed} were all decided alike, or all ended alike. "
+                "Those coefficients were held to a moderate size. Check that the values are known when applying.",
+                listed=listed,
+            )
         )
 
 
 METHOD = Method(
     "selection-probit",
-    "Probit with selection: also learns from rejected applicants, to give the risk of anyone who applies.",
+    tr(
+        "Probit with selection: also learns from rejected applicants, to give the risk of anyone who applies."
+    ),
     SelectionSettings,
     SelectionProbit,
     _fit,

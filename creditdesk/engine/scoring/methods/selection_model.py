@@ -14,6 +14,7 @@ from creditdesk.engine.scoring.indexed import IndexedModel
 from creditdesk.engine.scoring.methods.bivariate import BOUND, log_both_below
 from creditdesk.engine.scoring.methods.regression import term_names
 from creditdesk.engine.settings import setting
+from creditdesk.language import tr
 
 _Z_95, _FARTHEST_INDEX = 1.959964, 30
 
@@ -21,15 +22,15 @@ _Z_95, _FARTHEST_INDEX = 1.959964, 30
 class SelectionSettings(Settings):
     acceptance_only: str | None = setting(
         None,
-        "Acceptance-only columns",
+        tr("Acceptance-only columns"),
         "",
-        "Columns, with commas between, that swayed who was accepted but have no bearing on default.",
+        tr("Columns, with commas between, that swayed who was accepted but have no bearing on default."),
     )
     correlation: float | None = setting(
         None,
-        "Fixed correlation",
+        tr("Fixed correlation"),
         "",
-        "Empty estimates it. Below 0, those turned down were riskier than their details show.",
+        tr("Empty estimates it. Below 0, those turned down were riskier than their details show."),
         ge=-0.95,
         le=0.95,
     )
@@ -38,7 +39,7 @@ class SelectionSettings(Settings):
     def _is_one_model(self) -> Self:
         if self.segment_by:
             raise ValueError(
-                "the selection probit cannot be split into separate models. Leave segment_by empty."
+                tr("the selection probit cannot be split into separate models. Leave segment_by empty.")
             )
         return self
 
@@ -90,9 +91,9 @@ class SelectionProbit(IndexedModel):
             if widths | {len(equation.coefficients) - 1, len(equation.standard_errors) - 1} != {
                 len(encoding.centre)
             }:
-                raise ValueError("the coefficients do not match the characteristics.")
+                raise ValueError(tr("the coefficients do not match the characteristics."))
         if not {coding.name for coding in self.acceptance_encoding.codings} <= set(self.inputs.names):
-            raise ValueError("the acceptance equation reads a column that is not among the inputs.")
+            raise ValueError(tr("the acceptance equation reads a column that is not among the inputs."))
         return self
 
     def index(self, features: Floats) -> Floats:
@@ -131,13 +132,19 @@ class SelectionProbit(IndexedModel):
 
     @property
     def unsound(self) -> str:
-        remedy = "Name acceptance-only columns, fix the correlation, or use another method."
+        remedy = tr("Name acceptance-only columns, fix the correlation, or use another method.")
         if abs(self.correlation) >= BOUND - 1e-6:
-            return (
-                f"The correlation between acceptance and default ran to its bound of {self.correlation:.2f}, "
-                f"so the risks cannot be trusted. {remedy}"
+            return tr(
+                "The correlation between acceptance and default ran to its bound of {correlation:.2f}, so the "
+                "risks cannot be trusted. {remedy}",
+                correlation=self.correlation,
+                remedy=remedy,
             )
-        return "" if self.converged else f"The fit did not converge, so the risks cannot be trusted. {remedy}"
+        return (
+            ""
+            if self.converged
+            else tr("The fit did not converge, so the risks cannot be trusted. {remedy}", remedy=remedy)
+        )
 
     def fit_results(self) -> dict[str, Any]:
         results: dict[str, Any] = {"log_likelihood": self.log_likelihood}
@@ -167,13 +174,17 @@ class SelectionProbit(IndexedModel):
                 "Default equation",
                 headings,
                 self.default.terms(self.encoding),
-                "A positive coefficient raises the risk of an applicant, whether accepted in the past or not.",
+                tr(
+                    "A positive coefficient raises the risk of an applicant, whether accepted in the past or not."
+                ),
             ),
             Detail(
                 "Acceptance equation",
                 headings,
                 self.acceptance.terms(self.acceptance_encoding),
-                "A positive coefficient raised the chance of being accepted. This equation earns no points.",
+                tr(
+                    "A positive coefficient raised the chance of being accepted. This equation earns no points."
+                ),
             ),
             Detail(
                 "Correlation",
@@ -187,8 +198,10 @@ class SelectionProbit(IndexedModel):
                     ["p-value", results["correlation_p_value"]],
                     ["Log likelihood", self.log_likelihood],
                 ],
-                "Below 0, those turned down were riskier than their details show; above 0, safer. "
-                "With a p-value over 0.05, the file shows no need to correct for them.",
+                tr(
+                    "Below 0, those turned down were riskier than their details show; above 0, safer. "
+                    "With a p-value over 0.05, the file shows no need to correct for them."
+                ),
             ),
             Detail(
                 "Applicants",
@@ -202,7 +215,9 @@ class SelectionProbit(IndexedModel):
                     ],
                     ["Rejected", self.rejects, None, 100 * self.average_risks[1]],
                 ],
-                "Holdout results and back-tests are of accepted applicants only. The risk of rejects is untested.",
+                tr(
+                    "Holdout results and back-tests are of accepted applicants only. The risk of rejects is untested."
+                ),
             ),
         ]
 

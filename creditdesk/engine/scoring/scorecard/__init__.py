@@ -5,12 +5,13 @@ from creditdesk.engine.scoring.scorecard.fitting import fit_scorecard
 from creditdesk.engine.scoring.scorecard.model import Scorecard
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
 from creditdesk.engine.scoring.scorecard.table import PointsRow, Table
+from creditdesk.language import tr
 
 __all__ = ["METHOD", "PointsRow", "Scorecard", "ScorecardSettings", "Table"]
 
 METHOD = Method(
     name="scorecard",
-    summary="A table of whole points for each characteristic, which add up to the score.",
+    summary=tr("A table of whole points for each characteristic, which add up to the score."),
     settings=ScorecardSettings,
     model=Scorecard,
     fit=fit_scorecard,

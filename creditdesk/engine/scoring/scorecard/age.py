@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
 from creditdesk.engine.scoring.scorecard.table import Table
+from creditdesk.language import tr
 
 OLDER_FROM = 62.0
 
@@ -21,15 +22,18 @@ def younger_and_older(edges: tuple[float, ...]) -> tuple[slice, slice]:
 def age_warning(table: Table) -> str:
     """Empty where the rule holds."""
     if table.bins.kind == "category":
-        return (
-            f"'{table.name}' is an age given as categories, so applicants of 62 or more may get fewer points "
-            "than younger ones, which lending rules can forbid. Give the age in years, or ignore the column."
+        return tr(
+            "'{name}' is an age given as categories, so applicants of 62 or more may get fewer points than "
+            "younger ones, which lending rules can forbid. Give the age in years, or ignore the column.",
+            name=table.name,
         )
     younger, older = younger_and_older(table.bins.edges)
     shortfall = max(table.points[younger]) - min(table.points[older])
     if shortfall <= 0:
         return ""
-    return (
-        f"'{table.name}' gives applicants of 62 or more up to {shortfall} points fewer than the best younger "
-        "group, which lending rules can forbid. Turn on 'Protect older applicants' and fit again."
+    return tr(
+        "'{name}' gives applicants of 62 or more up to {shortfall} points fewer than the best younger group, "
+        "which lending rules can forbid. Turn on 'Protect older applicants' and fit again.",
+        name=table.name,
+        shortfall=shortfall,
     )

@@ -12,6 +12,7 @@ from pydantic import Field, model_validator
 from creditdesk.engine.arrays import Column, Ints
 from creditdesk.engine.records import Record
 from creditdesk.engine.text import match_key
+from creditdesk.language import tr
 
 RowKind = Literal["range", "categories", "special", "missing", "unseen"]
 Trend = Literal["rising", "falling", "free"]
@@ -34,7 +35,7 @@ class NumberBins(Record):
     def _in_order(self) -> Self:
         for name, values in (("edges", self.edges), ("special values", self.special_values)):
             if any(low >= high for low, high in pairwise(values)):
-                raise ValueError(f"the {name} must increase.")
+                raise ValueError(tr("the {name} must increase.", name=name))
         return self
 
     @property
@@ -79,9 +80,9 @@ class CategoryBins(Record):
     @model_validator(mode="after")
     def _distinct(self) -> Self:
         if not all(self.groups):
-            raise ValueError("a group must name at least one category.")
+            raise ValueError(tr("a group must name at least one category."))
         if len(self._row_by_key) != sum(map(len, self.groups)) + 1:
-            raise ValueError("a category must not be blank, or be named twice.")
+            raise ValueError(tr("a category must not be blank, or be named twice."))
         return self
 
     @property

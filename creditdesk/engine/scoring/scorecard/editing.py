@@ -2,6 +2,7 @@
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.scorecard.bins import Bins, CategoryBins, NumberBins
+from creditdesk.language import tr
 
 MOST_BINS = 30
 
@@ -9,14 +10,16 @@ MOST_BINS = 30
 def split(bins: NumberBins, at: float) -> NumberBins:
     if at in bins.edges or bins.ordinary >= MOST_BINS:
         raise CreditDeskError(
-            f"There is already an edge at {at:,.12g}." if at in bins.edges else "There are enough ranges."
+            tr("There is already an edge at {at:,.12g}.", at=at)
+            if at in bins.edges
+            else tr("There are enough ranges.")
         )
     return bins.changed({"edges": sorted([*bins.edges, at])})
 
 
 def merge_with_next(bins: Bins, row: int) -> Bins:
     if not 0 <= row < bins.ordinary - 1:
-        raise CreditDeskError("Choose a range or group that has another below it.")
+        raise CreditDeskError(tr("Choose a range or group that has another below it."))
     return bins.joined(
         [[row, row + 1] if each == row else [each] for each in range(bins.ordinary) if each != row + 1]
     )
@@ -24,10 +27,10 @@ def merge_with_next(bins: Bins, row: int) -> Bins:
 
 def move_upper_edge(bins: NumberBins, row: int, to: float) -> NumberBins:
     if not 0 <= row < len(bins.edges):
-        raise CreditDeskError("Choose a range that has an upper edge.")
+        raise CreditDeskError(tr("Choose a range that has an upper edge."))
     below, above = bins.edges[:row], bins.edges[row + 1 :]
     if any(edge >= to for edge in below) or any(edge <= to for edge in above):
-        raise CreditDeskError("An edge cannot pass its neighbours. Merge those ranges first.")
+        raise CreditDeskError(tr("An edge cannot pass its neighbours. Merge those ranges first."))
     return bins.changed({"edges": [*below, to, *above]})
 
 

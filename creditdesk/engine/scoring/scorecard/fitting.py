@@ -18,6 +18,7 @@ from creditdesk.engine.scoring.scorecard.points import fit_points
 from creditdesk.engine.scoring.scorecard.regression import intercept_for
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
 from creditdesk.engine.scoring.scorecard.table import Table
+from creditdesk.language import tr
 
 
 def fit_scorecard(loans: PastLoans, settings: ScorecardSettings, progress: Progress) -> Scorecard:
@@ -89,11 +90,15 @@ def _left_out_warning(schema: Schema, tables: Sequence[Table]) -> str:
     scored = {table.name for table in tables}
     left_out = ", ".join(f"'{name}'" for name in schema.names if name not in scored)
     if not tables:
-        return (
-            f"No characteristic ({left_out}) tells good loans from bad, so every applicant gets the base "
-            "points alone. Check the outcome column, or add more loans or other characteristics."
+        return tr(
+            "No characteristic ({left_out}) tells good loans from bad, so every applicant gets the base points "
+            "alone. Check the outcome column, or add more loans or other characteristics.",
+            left_out=left_out,
         )
     return left_out and (
-        f"Left out of the scorecard: {left_out}. In these loans they do not vary, or add nothing to the "
-        "other characteristics. Applications need not give them."
+        tr(
+            "Left out of the scorecard: {left_out}. In these loans they do not vary, or add nothing to the other "
+            "characteristics. Applications need not give them.",
+            left_out=left_out,
+        )
     )

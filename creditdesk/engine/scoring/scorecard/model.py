@@ -10,6 +10,7 @@ from creditdesk.engine.arrays import Columns, Flags, Floats
 from creditdesk.engine.scoring.contract import Detail, Model, Scores
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
 from creditdesk.engine.scoring.scorecard.table import Points, Table
+from creditdesk.language import tr
 
 
 class Scorecard(Model):
@@ -23,16 +24,16 @@ class Scorecard(Model):
     def _consistent(self) -> Self:
         expected = [(each.name, each.kind) for each in self.inputs.characteristics]
         if [(table.name, table.bins.kind) for table in self.tables] != expected:
-            raise ValueError("the tables must match the model's characteristics in name, kind and order.")
+            raise ValueError(tr("the tables must match the model's characteristics in name, kind and order."))
         if len(set(self.inputs.names)) != len(expected):
-            raise ValueError("a characteristic must not be scored twice.")
+            raise ValueError(tr("a characteristic must not be scored twice."))
         for table in self.tables:
             if (sum(table.loans), sum(table.bads)) != (self.training.rows, self.training.bads):
-                raise ValueError(f"the rows of '{table.name}' must add up to the past loans.")
+                raise ValueError(tr("the rows of '{name}' must add up to the past loans.", name=table.name))
         if len(self.training.average_contributions) != len(expected):
-            raise ValueError("there must be one average contribution for each characteristic.")
+            raise ValueError(tr("there must be one average contribution for each characteristic."))
         if len(self.training.score_edges) != len(self.training.score_shares) + 1:
-            raise ValueError("there must be one more score edge than score shares.")
+            raise ValueError(tr("there must be one more score edge than score shares."))
         return self
 
     def details(self) -> list[Detail]:
@@ -59,7 +60,14 @@ def look_up(tables: Sequence[Table], applicants: Columns) -> tuple[Floats, Flags
     for place, table in enumerate(tables):
         rows = table.bins.locate(applicants[table.name])
         if len(rows) != count:
-            raise ValueError(f"'{table.name}' has {len(rows)} values for {count} applicants.")
+            raise ValueError(
+                tr(
+                    "'{name}' has {count} values for {count_2} applicants.",
+                    name=table.name,
+                    count=len(rows),
+                    count_2=count,
+                )
+            )
         points_by_row, unseen_by_row = table.arrays()
         points[place], unseen[place] = points_by_row[rows], unseen_by_row[rows]
     return points.T, unseen.T

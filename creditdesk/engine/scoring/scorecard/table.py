@@ -10,6 +10,7 @@ from pydantic import Field, NonNegativeInt, model_validator
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.scorecard.bins import Bins, RowKind
+from creditdesk.language import tr
 
 Points = Annotated[int, Field(ge=-1_000_000, le=1_000_000)]
 
@@ -35,9 +36,15 @@ class Table(Record):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if {len(self.points), len(self.loans), len(self.bads)} != {self.bins.size}:
-            raise ValueError(f"'{self.name}' needs points, loans and bads for each of {self.bins.size} rows.")
+            raise ValueError(
+                tr(
+                    "'{name}' needs points, loans and bads for each of {bins} rows.",
+                    name=self.name,
+                    bins=self.bins.size,
+                )
+            )
         if any(bads > loans for bads, loans in zip(self.bads, self.loans, strict=True)):
-            raise ValueError(f"a row of '{self.name}' has more bad loans than loans.")
+            raise ValueError(tr("a row of '{name}' has more bad loans than loans.", name=self.name))
         return self
 
     def rows(self) -> tuple[PointsRow, ...]:

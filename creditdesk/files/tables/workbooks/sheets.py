@@ -13,6 +13,7 @@ from creditdesk.files.tables.cells import Cells
 from creditdesk.files.tables.grid import Grid, Origin
 from creditdesk.files.tables.shapes import Shape, shape
 from creditdesk.files.tables.workbooks.book import Book, Sheet
+from creditdesk.language import tr
 
 _WEIGHTS = {Shape.NUMBER: 1.0, Shape.DATE: 1.0, Shape.UNKNOWN: 1.0, Shape.WORDS: 0.2, Shape.BLANK: 0.0}
 _SAMPLE_ROWS = 30
@@ -38,7 +39,9 @@ def _damage_refused() -> Iterator[None]:
     except (CreditDeskError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
-        raise CreditDeskError("the workbook is damaged or incomplete. Save or download it again.") from error
+        raise CreditDeskError(
+            tr("the workbook is damaged or incomplete. Save or download it again.")
+        ) from error
 
 
 def _open(data: bytes) -> Book:
@@ -53,15 +56,17 @@ def _open(data: bytes) -> Book:
 
 def _candidates(book: Book, wanted: str | None) -> list[str]:
     if not book.sheets:
-        raise CreditDeskError("it has no worksheets.")
+        raise CreditDeskError(tr("it has no worksheets."))
     if wanted is None:
         return [name for name, is_visible in book.sheets.items() if is_visible] or list(book.sheets)
     if wanted in book.sheets:
         return [wanted]
     if alike := [name for name in book.sheets if match_key(name) == match_key(wanted)]:
         return alike[:1]
-    hint = suggestion(wanted, book.sheets) or f" Its sheets are {_listed(list(book.sheets))}."
-    raise CreditDeskError(f"it has no sheet '{wanted}'.{hint}")
+    hint = suggestion(wanted, book.sheets) or tr(
+        " Its sheets are {listed}.", listed=_listed(list(book.sheets))
+    )
+    raise CreditDeskError(tr("it has no sheet '{wanted}'.{hint}", wanted=wanted, hint=hint))
 
 
 def _grid(book: Book, name: str, progress: Progress) -> Grid:
@@ -73,7 +78,11 @@ def _grid(book: Book, name: str, progress: Progress) -> Grid:
         progress(0.7 + 0.3 * position / cells.shape[1])
         columns.append(Cells.of(np.ascontiguousarray(cells[:, position])))
     others = [other for other in book.sheets if other != name]
-    notes = (f"Read sheet '{name}', and skipped {_listed(others)}.",) if others else ()
+    notes = (
+        (tr("Read sheet '{name}', and skipped {listed}.", name=name, listed=_listed(others)),)
+        if others
+        else ()
+    )
     origin = Origin(sheet=name, sheets=tuple(book.sheets), epoch=book.epoch)
     return Grid(columns, np.arange(1, len(cells) + 1), origin, notes=notes)
 

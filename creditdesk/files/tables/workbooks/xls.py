@@ -10,6 +10,7 @@ from creditdesk.files.tables.cells import Value, error_cell
 from creditdesk.files.tables.grid import EPOCH_1900, EPOCH_1904
 from creditdesk.files.tables.limits import check_extent
 from creditdesk.files.tables.workbooks.book import ENCRYPTED, Corner, Sheet
+from creditdesk.language import tr
 
 _CODED_TYPES = {xlrd.XL_CELL_DATE, xlrd.XL_CELL_BOOLEAN, xlrd.XL_CELL_ERROR}
 _LAST_SERIAL = 2_957_003
@@ -54,7 +55,7 @@ def _workbook_stream(data: bytes) -> bytes:
             raise CreditDeskError(ENCRYPTED)
         name = next(filter(container.exists, ("Workbook", "Book")), None)
         if name is None:
-            raise CreditDeskError("it is a document of another kind, or a damaged workbook.")
+            raise CreditDeskError(tr("it is a document of another kind, or a damaged workbook."))
         if container.get_size(name) > len(data):
             raise EOFError
         return bytes(container.openstream(name).read())

@@ -11,6 +11,7 @@ from creditdesk.files.tables.workbooks.book import ENCRYPTED, Sheet, Surveyor
 from creditdesk.files.tables.workbooks.ods import OdsSurveyor
 from creditdesk.files.tables.workbooks.xlsb import XlsbSurveyor
 from creditdesk.files.tables.workbooks.xlsx import XlsxSurveyor
+from creditdesk.language import tr
 
 
 class ZippedBook:
@@ -45,4 +46,4 @@ def _surveyor(archive: ZipFile) -> Surveyor:
         raise CreditDeskError(ENCRYPTED)
     if "content.xml" in parts:
         return OdsSurveyor(archive)
-    raise CreditDeskError("it is an archive or a document, not a workbook.")
+    raise CreditDeskError(tr("it is an archive or a document, not a workbook."))

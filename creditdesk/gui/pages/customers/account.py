@@ -15,6 +15,7 @@ from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, say
 from creditdesk.gui.widgets.figures import VerdictBanner
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 
 _VERDICTS: dict[str, Verdict] = {
     Action.FREEZE: Verdict.DECLINE,
@@ -29,12 +30,12 @@ class AccountView(QWidget):
         self._money = money
         self.title, self.banner = label("", "heading"), VerdictBanner()
         self.facts, self.summary, self.beliefs = label(), label(), label("", "muted")
-        self.history = TableView[int]("History", [])
-        self.apply = button("New application for this customer", apply, tip=returning.RULE)
+        self.history = TableView[int](tr("History"), [])
+        self.apply = button(tr("New application for this customer"), apply, tip=returning.RULE)
         parts = column(
             self.banner,
             self.facts,
-            label("History", "heading"),
+            label(tr("History"), "heading"),
             self.summary,
             self.history,
             self.beliefs,
@@ -47,27 +48,44 @@ class AccountView(QWidget):
         self._body.setHidden(row is None)
         self.apply.setHidden(row is None)
         if row is None:
-            self.title.setText("No account matches.")
+            self.title.setText(tr("No account matches."))
             return
         accounts, money = review.accounts, self._money
-        self.title.setText(f"Account {accounts.ids[row]}  {accounts.name(row)}")
+        self.title.setText(tr("Account {ids}  {name}", ids=accounts.ids[row], name=accounts.name(row)))
         self.banner.display(
             _VERDICTS.get(review.action[row]), review.action_in_words(row, money), review.reason[row]
         )
         self.facts.setText("\n".join(self._facts(review, row)))
-        counted = "Counts as one repaid loan." if returning.loans_repaid(accounts, row) else ""
+        counted = tr("Counts as one repaid loan.") if returning.loans_repaid(accounts, row) else ""
         self.summary.setText(f"{returning.history_in_words(accounts, row)} {counted}")
         # The prior is the average account's: this one's own risk would count its history twice.
         belief = belief_of(accounts, row, review.risks.usual_default, settings)
-        said = ["From its own payments alone, on the limit matrix's assumptions:", *belief.in_words(money)]
+        said = [
+            tr("From its own payments alone, on the limit matrix's assumptions:"),
+            *belief.in_words(money),
+        ]
         say(self.beliefs, "" if accounts.is_closed[row] else "\n".join(said))
         late, balance, payment = accounts.late[row], accounts.balance[row], accounts.payment[row]
         months = np.flatnonzero(~(np.isnan(late) & np.isnan(balance)))[::-1].tolist()
         columns: list[Col[int]] = [
-            Col("Month", lambda month: accounts.months[month], tip="The latest is first."),
-            Col("Status", lambda month: returning.lateness_in_words(late[month]).capitalize(), stretch=True),
-            Col("Balance", lambda month: money(balance[month]), numeric=True, tip="Owed at the month's end."),
-            Col("Paid", lambda month: money(payment[month]), numeric=True, tip="Received during the month."),
+            Col(tr("Month"), lambda month: accounts.months[month], tip=tr("The latest is first.")),
+            Col(
+                tr("Status"),
+                lambda month: returning.lateness_in_words(late[month]).capitalize(),
+                stretch=True,
+            ),
+            Col(
+                tr("Balance"),
+                lambda month: money(balance[month]),
+                numeric=True,
+                tip=tr("Owed at the month's end."),
+            ),
+            Col(
+                tr("Paid"),
+                lambda month: money(payment[month]),
+                numeric=True,
+                tip=tr("Received during the month."),
+            ),
         ]
         self.history.display(months, columns)
         self.history.fit_height(len(months))
@@ -76,18 +94,27 @@ class AccountView(QWidget):
         risks, values, line = review.risks, review.values, review.policy.line
         assert line is not None
         facts = [
-            f"Risk of {risks.in_words}: {formats.percent(risks.risk[row])}, from {Basis[risks.basis[row]]}."
+            tr(
+                "Risk of {in_words}: {risk}, from {basis}.",
+                in_words=risks.in_words,
+                risk=formats.percent(risks.risk[row]),
+                basis=Basis[risks.basis[row]],
+            )
         ]
         if risks.weakest[row] and review.action[row] != Action.RAISE:
-            facts.append(f"Weakest point: {risks.weakest[row]}.")
+            facts.append(tr("Weakest point: {weakest}.", weakest=risks.weakest[row]))
         if not np.isnan(values.value[row]):
             facts.append(
-                f"Value over {line.horizon_months} months as it stands: {self._money(values.value[row])}."
+                tr(
+                    "Value over {horizon_months} months as it stands: {values}.",
+                    horizon_months=line.horizon_months,
+                    values=self._money(values.value[row]),
+                )
             )
         if review.worth[row] > 0:
-            facts.append(f"The action is worth {self._money(review.worth[row])}.")
+            facts.append(tr("The action is worth {worth}.", worth=self._money(review.worth[row])))
         if review.action[row] in (Action.KEEP, Action.RAISE) and (month := int(values.review_month[row])):
-            facts.append(f"Look again in {month} month{'s' * (month > 1)}.")
+            facts.append(tr("Look again in {month} month{value}.", month=month, value="s" * (month > 1)))
         for title, results in review.quality.items():
             shown = results[row] if results.dtype == object else formats.number(results[row], 2)
             facts.append(f"{title}: {shown}.")

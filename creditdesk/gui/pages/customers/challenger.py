@@ -12,6 +12,7 @@ from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.widgets.basics import Choice, Notice, button, column, holding, label, row, say
 from creditdesk.gui.widgets.fields import NumberField
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.workflows import challenger
 
 
@@ -22,43 +23,50 @@ class ChallengerTab(QWidget):
         self._accounts: Accounts | None = None
         self.state, self.verdict, self.counted = label(), label("", "heading"), label("", "muted")
         self.policy = Choice(
-            "Challenger", [(name.capitalize(), name) for name in (challenger.MATRIX, challenger.TOLERATED)]
+            tr("Challenger"),
+            [(name.capitalize(), name) for name in (challenger.MATRIX, challenger.TOLERATED)],
         ).fitted()
         self.share = NumberField(
-            "Share of accounts", "%", "How many get the challenger's limits.", as_percent=True
+            tr("Share of accounts"), "%", tr("How many get the challenger's limits."), as_percent=True
         )
         self.share.write(0.1)
         self.share.setFixedWidth(260)
-        self.start = button("Start the trial", self._start, primary=True)
-        self.export = button("Export arms and limits…", self._export, tip="The limit to set on each account.")
-        self.end = button("End the trial", self._end)
-        self.first_month = Choice("First month of the trial").fitted()
-        self.first_month.setPlaceholderText("Choose…")
+        self.start = button(tr("Start the trial"), self._start, primary=True)
+        self.export = button(
+            tr("Export arms and limits…"), self._export, tip=tr("The limit to set on each account.")
+        )
+        self.end = button(tr("End the trial"), self._end)
+        self.first_month = Choice(tr("First month of the trial")).fitted()
+        self.first_month.setPlaceholderText(tr("Choose…"))
         self.first_month.on_change(self._compare)
         self._starting = holding(
-            row(label("Challenger", wrap=False), self.policy, self.share, self.start, None)
+            row(label(tr("Challenger"), wrap=False), self.policy, self.share, self.start, None)
         )
         self._choosing = holding(
-            row(label("First whole month under the trial's limits", wrap=False), self.first_month, None)
+            row(label(tr("First whole month under the trial's limits"), wrap=False), self.first_month, None)
         )
         self.results = TableView[Difference](
-            "The arms compared",
+            tr("The arms compared"),
             [
-                Col("For an account", lambda found: found.name, stretch=True),
-                Col("Champion", lambda found: self._figure(found, found.champion), numeric=True),
-                Col("Challenger", lambda found: self._figure(found, found.challenger), numeric=True),
+                Col(tr("For an account"), lambda found: found.name, stretch=True),
+                Col(tr("Champion"), lambda found: self._figure(found, found.champion), numeric=True),
+                Col(tr("Challenger"), lambda found: self._figure(found, found.challenger), numeric=True),
                 Col(
-                    "Difference",
+                    tr("Difference"),
                     lambda found: self._gap(found, found.challenger - found.champion),
                     numeric=True,
-                    tip="The challenger less the champion; bold where chance is an unlikely cause.",
+                    tip=tr("The challenger less the champion; bold where chance is an unlikely cause."),
                     bold=lambda found: found.low > 0 or found.high < 0,
                 ),
                 Col(
                     "95% interval",
-                    lambda found: f"{self._gap(found, found.low)} to {self._gap(found, found.high)}",
+                    lambda found: tr(
+                        "{gap} to {gap_2}",
+                        gap=self._gap(found, found.low),
+                        gap_2=self._gap(found, found.high),
+                    ),
                     numeric=True,
-                    tip="Where the true difference plausibly lies.",
+                    tip=tr("Where the true difference plausibly lies."),
                 ),
             ],
         )
@@ -81,12 +89,20 @@ class ChallengerTab(QWidget):
         self.end.setVisible(is_running)
         self.export.setVisible(trial is not None and accounts is not None)
         self.state.setText(
-            f"{f'From {trial.started} to {trial.ended}' if trial.ended else f'Since {trial.started}'}: "
-            f"{formats.percent(trial.share)} of accounts on {trial.policy} (the challenger), and the rest on their "
-            "own limits (the champion). Export each month's limits to set them in your account system."
+            tr(
+                "{which}: {share} of accounts on {policy} (the challenger), and the rest on their own limits "
+                "(the champion). Export each month's limits to set them in your account system.",
+                which=tr("From {started} to {ended}", started=trial.started, ended=trial.ended)
+                if trial.ended
+                else tr("Since {started}", started=trial.started),
+                share=formats.percent(trial.share),
+                policy=trial.policy,
+            )
             if trial
-            else "Try other limits (the challenger) on a random share of the accounts, while the rest keep theirs "
-            "(the champion). An account stays in its arm in every later import."
+            else tr(
+                "Try other limits (the challenger) on a random share of the accounts, while the rest keep theirs "
+                "(the champion). An account stays in its arm in every later import."
+            )
         )
         self.first_month.offer([])
         if trial and accounts is not None:
@@ -103,9 +119,11 @@ class ChallengerTab(QWidget):
             return
         if month is None:
             self._show(
-                "Choose the month in which the trial's limits took effect. Earlier months must not count."
+                tr("Choose the month in which the trial's limits took effect. Earlier months must not count.")
                 if self.first_month.count()
-                else "These accounts have no month after the start. Import a later file to compare the arms."
+                else tr(
+                    "These accounts have no month after the start. Import a later file to compare the arms."
+                )
             )
             return
 
@@ -115,7 +133,7 @@ class ChallengerTab(QWidget):
             except CreditDeskError as refusal:
                 return str(refusal)
 
-        self._show("Comparing…")
+        self._show(tr("Comparing…"))
         self._runner.start(job, self._show)
 
     def _show(self, found: Comparison | str) -> None:
@@ -128,15 +146,23 @@ class ChallengerTab(QWidget):
         self.results.display([found.profit, found.defaults, *found.others])
         say(
             self.counted,
-            f"{formats.number(found.champions)} champion and {formats.number(found.challengers)} challenger "
-            "accounts that were on file and not in default at the start.",
+            tr(
+                "{champions} champion and {challengers} challenger accounts that were on file and not in default "
+                "at the start.",
+                champions=formats.number(found.champions),
+                challengers=formats.number(found.challengers),
+            ),
         )
 
     def _figure(self, found: Difference, value: float) -> str:
         return formats.percent(value, 2) if found.is_share else self._office.money(value)
 
     def _gap(self, found: Difference, value: float) -> str:
-        return f"{formats.signed(100 * value, 2)} points" if found.is_share else self._office.money(value)
+        return (
+            tr("{value} points", value=formats.signed(100 * value, 2))
+            if found.is_share
+            else self._office.money(value)
+        )
 
     def _start(self) -> None:
         office, accounts, policy = self._office, self._accounts, self.policy.value
@@ -149,17 +175,17 @@ class ChallengerTab(QWidget):
         if accounts is not None:
             wait_for(
                 self,
-                "Starting the trial…",
+                tr("Starting the trial…"),
                 lambda progress: challenger.start_trial(
                     office.workspace, office.product, accounts, policy, share, progress
                 ),
             )
-            self._logged("The trial has started. Export the limits to put them into effect.")
+            self._logged(tr("The trial has started. Export the limits to put them into effect."))
 
     def _end(self) -> None:
-        messages.choose(self, "End the trial? It cannot be taken up again.", {"end": "End the trial"})
+        messages.choose(self, tr("End the trial? It cannot be taken up again."), {"end": tr("End the trial")})
         challenger.end_trial(self._office.workspace, self._office.product)
-        self._logged("The trial has ended.")
+        self._logged(tr("The trial has ended."))
 
     def _logged(self, news: str) -> None:
         self._office.log_changed.emit()
@@ -169,10 +195,10 @@ class ChallengerTab(QWidget):
     def _export(self) -> None:
         trial, accounts = self.trial, self._accounts
         if trial and accounts is not None:
-            path = messages.file_to_save(self, "Export arms and limits", "Trial limits.xlsx")
+            path = messages.file_to_save(self, tr("Export arms and limits"), tr("Trial limits.xlsx"))
             wait_for(
                 self,
-                "Writing the limits…",
+                tr("Writing the limits…"),
                 lambda _: challenger.export_arms(trial, accounts, path, self._office.workspace),
             )
-            self._office.announced.emit(f"Each account's arm and limit are in {path.name}.")
+            self._office.announced.emit(tr("Each account's arm and limit are in {name}.", name=path.name))

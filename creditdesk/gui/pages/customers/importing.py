@@ -17,6 +17,7 @@ from creditdesk.gui.widgets.basics import Choice, column, holding, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import Step, StepsDialog
 from creditdesk.gui.widgets.table import Col
+from creditdesk.language import tr
 from creditdesk.workflows import roles
 from creditdesk.workflows.account_layout import (
     AccountLayout,
@@ -27,23 +28,33 @@ from creditdesk.workflows.account_layout import (
 from creditdesk.workflows.account_reading import read_accounts
 from creditdesk.workflows.histories import HistoryFile
 
-SKIPPED = "Rows or cells that could not be used, and count as unknown"
-_USES = ("Balance", "Payment", "Limit", "Name", "Later outcome", "Detail of the customer", "Leave out")
+SKIPPED = tr("Rows or cells that could not be used, and count as unknown")
+_USES = (
+    tr("Balance"),
+    tr("Payment"),
+    tr("Limit"),
+    tr("Name"),
+    tr("Later outcome"),
+    tr("Detail of the customer"),
+    tr("Leave out"),
+)
 _BALANCE, _PAYMENT, _LIMIT, _NAME, _OUTCOME, _DETAIL, _UNUSED = _USES
 
 
 class AccountsFileStep(HistoryFileStep):
-    title = "Choose your accounts"
-    lead = (
+    title = tr("Choose your accounts")
+    lead = tr(
         "Each account's status, balance and payment, month by month, and its limit. "
         "They replace any accounts that this product has."
     )
 
 
 class MoneyStep(Step):
-    title = "Confirm the balances, payments and limit"
-    lead = "Columns for several months must run in the same order as the status columns. Protected ones are not kept."
-    onward = "Review the accounts"
+    title = tr("Confirm the balances, payments and limit")
+    lead = tr(
+        "Columns for several months must run in the same order as the status columns. Protected ones are not kept."
+    )
+    onward = tr("Review the accounts")
 
     def __init__(self, answers: Answers) -> None:
         super().__init__()
@@ -52,15 +63,17 @@ class MoneyStep(Step):
         self._shown: HistoryFile | None = None
         self._outcome: Outcome | None = None
         self._examples: dict[str, str] = {}
-        examples = Col[str]("Examples", lambda name: self._examples.get(name, ""), stretch=True)
-        self.uses = ChoiceTable("Columns", Col("Column", str), "Holds", examples)
-        self.bad = Choice("Bad outcome").fitted()
-        self.meaning = Choice("What it means", [("a default", True), ("a missed payment", False)]).fitted()
+        examples = Col[str](tr("Examples"), lambda name: self._examples.get(name, ""), stretch=True)
+        self.uses = ChoiceTable(tr("Columns"), Col(tr("Column"), str), tr("Holds"), examples)
+        self.bad = Choice(tr("Bad outcome")).fitted()
+        self.meaning = Choice(
+            tr("What it means"), [("a default", True), (tr("a missed payment"), False)]
+        ).fitted()
         self.months = QSpinBox(minimum=1, maximum=120)
-        self.months.setAccessibleName("Months that the outcome covers")
+        self.months.setAccessibleName(tr("Months that the outcome covers"))
         words = [
             label(text, wrap=False)
-            for text in ("The outcome", "means", "within", "months after the history.")
+            for text in (tr("The outcome"), "means", "within", tr("months after the history."))
         ]
         self._asking = holding(
             row(words[0], self.bad, words[1], self.meaning, words[2], self.months, words[3], None)
@@ -75,14 +88,16 @@ class MoneyStep(Step):
         table, others = file.table, [name for name in file.table.columns if name not in file.layout.columns]
         layout, protected, self._examples = wait_for(
             self,
-            "Looking at the columns…",
+            tr("Looking at the columns…"),
             lambda _: (
                 propose_account_layout(table, AccountLayout(file.layout)),
                 {name: ground for name in others if (ground := roles.protected_as(table, name))},
                 {name: examples_of(table, name) for name in others},
             ),
         )
-        self._examples |= {name: f"Looks protected ({ground})" for name, ground in protected.items()}
+        self._examples |= {
+            name: tr("Looks protected ({ground})", ground=ground) for name, ground in protected.items()
+        }
         given = {layout.limit: _LIMIT, layout.name: _NAME, layout.outcome and layout.outcome.column: _OUTCOME}
         for use, names in (
             (_BALANCE, layout.balances),
@@ -99,7 +114,7 @@ class MoneyStep(Step):
     def leave(self) -> None:
         file, meanings, outcome = self._answers.file, self._answers.meanings, self._outcome
         if self._holding(_OUTCOME) != ((outcome.column,) if outcome else ()):
-            raise CreditDeskError("Choose one column at most for the later outcome.")
+            raise CreditDeskError(tr("Choose one column at most for the later outcome."))
         if outcome:
             outcome = replace(
                 outcome, meanings=self.bad.value, months=self.months.value(), is_default=self.meaning.value
@@ -110,13 +125,18 @@ class MoneyStep(Step):
         )
         _, (accounts, problems) = work_on(
             self,
-            "Reading the accounts…",
+            tr("Reading the accounts…"),
             file.table,
             lambda table, _: read_accounts(replace(file, table=table), meanings, layout),
         )
         self.accounts = accounts
         if problems:
-            note = f"{SKIPPED}: {len(problems):,}. The first is at {problems[0].place}."
+            note = tr(
+                "{skipped}: {count:,}. The first is at {place}.",
+                skipped=SKIPPED,
+                count=len(problems),
+                place=problems[0].place,
+            )
             self.accounts = replace(accounts, notes=(note, *accounts.notes))
 
     def _holding(self, use: str) -> tuple[str, ...]:
@@ -124,7 +144,7 @@ class MoneyStep(Step):
 
     def _one(self, use: str) -> str | None:
         if len(found := self._holding(use)) > 1:
-            raise CreditDeskError(f"Choose one column at most for the {use.lower()}.")
+            raise CreditDeskError(tr("Choose one column at most for the {use}.", use=use.lower()))
         return next(iter(found), None)
 
     def _choose(self) -> None:
@@ -134,7 +154,7 @@ class MoneyStep(Step):
             self._ask_about(None)
             if name:
                 self._ask_about(
-                    wait_for(self, "Reading the outcomes…", lambda _: propose_outcome(table, name))
+                    wait_for(self, tr("Reading the outcomes…"), lambda _: propose_outcome(table, name))
                 )
 
     def _ask_about(self, outcome: Outcome | None) -> None:
@@ -157,7 +177,9 @@ def import_accounts(parent: QWidget, path: Path | None = None) -> Portfolio:
     """Raises Cancelled unless the user completes it."""
     answers = Answers()
     file, money = AccountsFileStep(answers), MoneyStep(answers)
-    wizard = StepsDialog(parent, "Import accounts", [file, LayoutStep(answers), StatusesStep(answers), money])
+    wizard = StepsDialog(
+        parent, tr("Import accounts"), [file, LayoutStep(answers), StatusesStep(answers), money]
+    )
     try:
         if path:
             file.source.load(path)

@@ -19,10 +19,11 @@ from creditdesk.gui.widgets.basics import Notice, Scrolling, button, column, hol
 from creditdesk.gui.widgets.figures import Figure
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.reports.limits import RISK_MEANING
 from creditdesk.workflows.limits import LimitPlan, export_limits, keep_plan, kept_plan
 
-_FROZEN, _MARK = "Freeze", "* "
+_FROZEN, _MARK = tr("Freeze"), "* "
 
 
 class LimitsTab(QWidget):
@@ -38,41 +39,55 @@ class LimitsTab(QWidget):
 
         self.form = SettingsForm(
             self._plan.settings(office.product),
-            {"Assumptions": LimitSettings.model_fields},
+            {tr("Assumptions"): LimitSettings.model_fields},
             office.product.policy.currency,
         )
         self.form.changed.connect(self._assume)
         self.notice = Notice("refer")
         self.value = Figure(
-            "This matrix", "What the average open account is expected to earn under these limits."
+            tr("This matrix"), tr("What the average open account is expected to earn under these limits.")
         )
-        self.best = Figure("Best limits", "The same under the best round limits, chosen afresh each month.")
+        self.best = Figure(
+            tr("Best limits"), tr("The same under the best round limits, chosen afresh each month.")
+        )
         self.gap = Figure(
-            "Difference", "What this matrix gains or loses against the best, over all open accounts."
+            tr("Difference"), tr("What this matrix gains or loses against the best, over all open accounts.")
         )
-        self.matrix, self.risks = TableView[int]("Limit matrix", []), TableView[int]("Risk of default", [])
+        self.matrix, self.risks = (
+            TableView[int](tr("Limit matrix"), []),
+            TableView[int](tr("Risk of default"), []),
+        )
         self.matrix.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectItems)
         self.tolerated = label()
-        self.undo = button("Undo", lambda: self._step(self._earlier, self._undone))
-        self.redo = button("Redo", lambda: self._step(self._undone, self._earlier))
-        self.use_best = button("Use best", lambda: self._change(None), tip="Drop your changes to the matrix.")
-        self.use_tolerated = button(
-            "Use tolerated risk",
-            self._use_tolerated,
-            tip="Fill the matrix with the limits for the tolerated risk.",
+        self.undo = button(tr("Undo"), lambda: self._step(self._earlier, self._undone))
+        self.redo = button(tr("Redo"), lambda: self._step(self._undone, self._earlier))
+        self.use_best = button(
+            tr("Use best"), lambda: self._change(None), tip=tr("Drop your changes to the matrix.")
         )
-        self.export = button("Export…", self._export)
+        self.use_tolerated = button(
+            tr("Use tolerated risk"),
+            self._use_tolerated,
+            tip=tr("Fill the matrix with the limits for the tolerated risk."),
+        )
+        self.export = button(tr("Export…"), self._export)
         key = label(
-            "Double-click a limit to change it; 0 freezes spending. Changes are bold. "
-            "* Extrapolation: accounts like these were not seen with such a limit.",
+            tr(
+                "Double-click a limit to change it; 0 freezes spending. Changes are bold. * Extrapolation: "
+                "accounts like these were not seen with such a limit."
+            ),
             "muted",
         )
         tools = row(self.undo, self.redo, self.use_best, self.use_tolerated, None, self.export)
-        meaning = label(f"{RISK_MEANING} * Few months were seen, so it is smoothed.", "muted")
+        meaning = label(
+            tr("{risk_meaning} * Few months were seen, so it is smoothed.", risk_meaning=RISK_MEANING),
+            "muted",
+        )
         self.views = tabs(
             {
-                "Limit matrix": holding(column((self.matrix, 1), key, tools, margin=6, gap=4)),
-                "Risk of default": holding(column((self.risks, 1), self.tolerated, meaning, margin=6, gap=4)),
+                tr("Limit matrix"): holding(column((self.matrix, 1), key, tools, margin=6, gap=4)),
+                tr("Risk of default"): holding(
+                    column((self.risks, 1), self.tolerated, meaning, margin=6, gap=4)
+                ),
             }
         )
         side = Scrolling(holding(column(row(self.value, self.best), self.gap, self.form, None, margin=6)))
@@ -127,10 +142,10 @@ class LimitsTab(QWidget):
         self._revalue(study)
         levels, names = study.habits.levels, list(enumerate(study.standings))
         balance = Col[int](
-            "Balance",
+            tr("Balance"),
             lambda level: money(levels[level]),
             numeric=True,
-            tip="An account takes the nearest row.",
+            tip=tr("An account takes the nearest row."),
         )
         limits = [
             Col[int](
@@ -138,7 +153,9 @@ class LimitsTab(QWidget):
                 partial(self._limit_text, study, standing),
                 numeric=True,
                 stretch=True,
-                tip="The limit, by how much of the balance was last paid or how many payments are missed.",
+                tip=tr(
+                    "The limit, by how much of the balance was last paid or how many payments are missed."
+                ),
                 fill=partial(self._limit_fill, study, standing),
                 bold=partial(self._is_changed, study, standing),
                 edit=partial(self._edit, study, standing),
@@ -164,16 +181,17 @@ class LimitsTab(QWidget):
             for name, limit, mark in zip(study.standings, study.tolerated_limits, marks, strict=True)
         )
         risk = formats.percent(study.settings.tolerated_risk)
-        self.tolerated.setText(f"Limits for a risk of {risk}: {'; '.join(found)}.")
+        self.tolerated.setText(tr("Limits for a risk of {risk}: {found}.", risk=risk, found="; ".join(found)))
 
     def _revalue(self, study: LimitStudy) -> None:
         self._limits, money = self._plan.limits(study), self._office.money
         self._is_extrapolated = study.is_extrapolated(self._limits)
         value, count = study.value(self._limits), study.accounts_now.sum()
-        self.value.display(money(value, _places(study)), "an account")
-        self.best.display(money(study.best_value, _places(study)), "an account")
+        self.value.display(money(value, _places(study)), tr("an account"))
+        self.best.display(money(study.best_value, _places(study)), tr("an account"))
         self.gap.display(
-            money((value - study.best_value) * count, 0), f"over {formats.number(count)} accounts"
+            money((value - study.best_value) * count, 0),
+            tr("over {count} accounts", count=formats.number(count)),
         )
         self.undo.setEnabled(bool(self._earlier))
         self.redo.setEnabled(bool(self._undone))
@@ -202,7 +220,9 @@ class LimitsTab(QWidget):
         limit = 0 if typed.casefold() == _FROZEN.casefold() else formats.typed_in_cell(typed)
         if not 0 <= limit <= study.highest_limit:
             highest = self._office.money(study.highest_limit, 0)
-            raise CreditDeskError(f"A limit must be from 0 to {highest}. For more, raise “Highest limit”.")
+            raise CreditDeskError(
+                tr("A limit must be from 0 to {highest}. For more, raise “Highest limit”.", highest=highest)
+            )
         limits = self._limits.copy()
         limits[level, standing if level else slice(None)] = limit
         self._change(LimitMatrix.of(study.habits.levels, limits))
@@ -230,13 +250,16 @@ class LimitsTab(QWidget):
 
     def _export(self) -> None:
         if study := self.study:
-            path, limits = messages.file_to_save(self, "Export the limits", "Limit matrix.xlsx"), self._limits
+            path, limits = (
+                messages.file_to_save(self, tr("Export the limits"), tr("Limit matrix.xlsx")),
+                self._limits,
+            )
             wait_for(
                 self,
-                "Writing the limits…",
+                tr("Writing the limits…"),
                 lambda _: export_limits(study, limits, path, self._office.workspace),
             )
-            self._office.announced.emit(f"The limits are in {path.name}.")
+            self._office.announced.emit(tr("The limits are in {name}.", name=path.name))
 
 
 def _places(study: LimitStudy) -> int:

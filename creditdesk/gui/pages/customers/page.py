@@ -34,10 +34,11 @@ from creditdesk.gui.widgets.basics import (
     row,
     tabs,
 )
+from creditdesk.language import tr
 from creditdesk.workflows import customers
 from creditdesk.workflows.limits import kept_plan
 
-_NOTHING_YET = (
+_NOTHING_YET = tr(
     "This product has no accounts yet. Import a file with each account's monthly status, balance and payments, "
     "and this page says which to keep, raise, freeze or review."
 )
@@ -49,39 +50,43 @@ class CustomersPage(CostlyPage):
         self.review: Review | None = None
         self._elsewhere = 0
         self.runner, self._bar = Runner(self), QProgressBar(textVisible=False, maximum=1000)
-        self._working = holding(row((self._bar, 1), button("Cancel", self.runner.ask_to_stop)))
+        self._working = holding(row((self._bar, 1), button(tr("Cancel"), self.runner.ask_to_stop)))
         self.source, self.message, self.notes = label("", "muted"), label("", "muted"), label()
         self.search, self.action = (
-            line("Search", placeholder="Search by account or name"),
-            Choice("Action").fitted(),
+            line(tr("Search"), placeholder=tr("Search by account or name")),
+            Choice(tr("Action")).fitted(),
         )
         self.list, self.account = WorkList(self._money), AccountView(self._money, self.start_application)
         self.account.setFixedWidth(self.fontMetrics().averageCharWidth() * 34 + 170)
         self.caution = Notice("refer")
-        self.exporting = button("Export to Excel…", self.export, tip="The list as it is filtered and sorted.")
+        self.exporting = button(
+            tr("Export to Excel…"), self.export, tip=tr("The list as it is filtered and sorted.")
+        )
         self.usage = button(
-            "Put learned usage in the draft policy",
+            tr("Put learned usage in the draft policy"),
             self.learn_usage,
-            tip="How much of a limit these accounts use, for the Desk to value new credit lines with.",
+            tip=tr("How much of a limit these accounts use, for the Desk to value new credit lines with."),
         )
         listing = column(row((self.search, 1), self.action, self.exporting), (self.list, 1), self.caution)
         self.limits, self.challenger = LimitsTab(office), ChallengerTab(office)
         self._behind: list[LimitsTab | ChallengerTab] = []
         self.tabs = tabs(
             {
-                "Work list": holding(row((listing, 1), self.account, margin=GAP, gap=MARGIN)),
-                "Limit matrix": self.limits,
-                "Challenger": self.challenger,
-                "How it is worked out": Scrolling(
+                tr("Work list"): holding(row((listing, 1), self.account, margin=GAP, gap=MARGIN)),
+                tr("Limit matrix"): self.limits,
+                tr("Challenger"): self.challenger,
+                tr("How it is worked out"): Scrolling(
                     holding(column(self.notes, row(self.usage, None), None, margin=MARGIN))
                 ),
             }
         )
         self.other = button("", lambda: office.product_wanted.emit(self._elsewhere))
-        self._again = button("Review again", self.reload)
+        self._again = button(tr("Review again"), self.reload)
         self._nothing = card(self.message, row(self.other, self._again, None), None)
         tools = row(
-            (self.source, 1), self._working, button("Import accounts…", self.import_accounts, primary=True)
+            (self.source, 1),
+            self._working,
+            button(tr("Import accounts…"), self.import_accounts, primary=True),
         )
         self.setLayout(column(tools, (self.tabs, 1), (self._nothing, 1)))
         self.tabs.currentChanged.connect(self._fill_tab)
@@ -101,7 +106,7 @@ class CustomersPage(CostlyPage):
     def reload(self) -> None:
         super().reload()
         workspace, product = self.office.workspace, self.office.product
-        self._show_only("Reviewing the accounts…")
+        self._show_only(tr("Reviewing the accounts…"))
         self._bar.reset()
         self._working.show()
         self.runner.submit(
@@ -112,30 +117,32 @@ class CustomersPage(CostlyPage):
         accounts, office = importing.import_accounts(self, path), self.office
         wait_for(
             self,
-            "Keeping the accounts…",
+            tr("Keeping the accounts…"),
             lambda _: customers.keep_accounts(office.workspace, office.product, accounts),
         )
         self.reload()
 
     def export(self) -> None:
         if review := self.review:
-            path = messages.file_to_save(self, "Export the work list", "Work list.xlsx")
+            path = messages.file_to_save(self, tr("Export the work list"), tr("Work list.xlsx"))
             rows, workspace = self.list.shown, self.office.workspace
             wait_for(
-                self, "Exporting…", lambda progress: customers.export(review, rows, path, workspace, progress)
+                self,
+                tr("Exporting…"),
+                lambda progress: customers.export(review, rows, path, workspace, progress),
             )
-            self.office.announced.emit(f"Wrote {path}.")
+            self.office.announced.emit(tr("Wrote {path}.", path=path))
 
     def learn_usage(self) -> None:
         if review := self.review:
             draft, model = self.office.draft.policy, self.office.draft_model()
             learned = wait_for(
-                self, "Learning usage…", lambda _: customers.with_usage_of(review.accounts, draft, model)
+                self, tr("Learning usage…"), lambda _: customers.with_usage_of(review.accounts, draft, model)
             )
-            self.office.draft.edit(learned, "the learned usage")
-            self.office.page_wanted.emit("Policy")
+            self.office.draft.edit(learned, tr("the learned usage"))
+            self.office.page_wanted.emit(tr("Policy"))
             self.office.announced.emit(
-                "The learned usage is in the draft policy. Activate the draft to use it."
+                tr("The learned usage is in the draft policy. Activate the draft to use it.")
             )
 
     def start_application(self) -> None:
@@ -144,8 +151,16 @@ class CustomersPage(CostlyPage):
             office.application_wanted.emit(
                 customers.start_application(office.workspace, office.product, accounts, chosen)
             )
-            counted = "one repaid loan" if returning.loans_repaid(accounts, chosen) else "no repaid loan"
-            office.announced.emit(f"{returning.history_in_words(accounts, chosen)} It counts as {counted}.")
+            counted = (
+                tr("one repaid loan") if returning.loans_repaid(accounts, chosen) else tr("no repaid loan")
+            )
+            office.announced.emit(
+                tr(
+                    "{history_in_words} It counts as {counted}.",
+                    history_in_words=returning.history_in_words(accounts, chosen),
+                    counted=counted,
+                )
+            )
 
     def _money(self, value: float) -> str:
         return self.office.money(None if np.isnan(value) else value, 0)
@@ -175,14 +190,14 @@ class CustomersPage(CostlyPage):
         try:
             self.review = review = ended.result()
         except (Cancelled, CreditDeskError) as refusal:
-            self._show_only(str(refusal) or "Stopped.")
+            self._show_only(str(refusal) or tr("Stopped."))
             self._again.show()
             return
         if review is None:
             self._show_only(_NOTHING_YET)
             if others := customers.products_with_accounts(self.office.workspace):
                 self._elsewhere, name = next(iter(others.items()))
-                self.other.setText(f"Show the accounts of {name.replace('&', '&&')}")
+                self.other.setText(tr("Show the accounts of {name}", name=name.replace("&", "&&")))
                 self.other.show()
             return
         self._describe(review)
@@ -203,18 +218,26 @@ class CustomersPage(CostlyPage):
     def _describe(self, review: Review) -> None:
         accounts, risks = review.accounts, review.risks
         self.source.setText(
-            f"{formats.number(len(accounts))} accounts ({accounts.source}), with {len(accounts.months)} months of "
-            f"history. The risk is that of {risks.in_words}."
+            tr(
+                "{count} accounts ({source}), with {count_2} months of history. The risk is that of {in_words}.",
+                count=formats.number(len(accounts)),
+                source=accounts.source,
+                count_2=len(accounts.months),
+                in_words=risks.in_words,
+            )
         )
         counts = [
             (f"{action.capitalize()} ({formats.number(review.count(action))})", action) for action in Action
         ]
-        self.action.offer([("Every action", None), *counts])
-        ranking = f"A bad account gets a higher risk than a good one {formats.percent(risks.auc)} of the time (AUC)."
+        self.action.offer([(tr("Every action"), None), *counts])
+        ranking = tr(
+            "A bad account gets a higher risk than a good one {auc} of the time (AUC).",
+            auc=formats.percent(risks.auc),
+        )
         self.notes.setText("\n\n".join([*review.notes, *([ranking] if risks.auc else []), returning.RULE]))
         cautions = [note for note in accounts.notes if note.startswith(importing.SKIPPED)]
         if review.policy != self.office.product.policy:
             cautions.append(
-                "No credit line in the policy fits, so values are assumed: see “How it is worked out”."
+                tr("No credit line in the policy fits, so values are assumed: see “How it is worked out”.")
             )
         self.caution.say(" ".join(cautions))

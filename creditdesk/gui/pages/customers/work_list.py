@@ -13,6 +13,7 @@ from creditdesk.engine.revolving.review import Action, Review
 from creditdesk.gui import formats
 from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 
 _ACTION_COLUMN = 1
 _TONES: dict[str, str] = {
@@ -27,7 +28,7 @@ class WorkList(TableView[int]):
     """A record is an account's row in the review."""
 
     def __init__(self, money: Callable[[float], str]) -> None:
-        super().__init__("Work list", [])
+        super().__init__(tr("Work list"), [])
         self._money, self._keys = money, list[Column]()
         self._searched, self._actions = pd.Series([], dtype=str), np.empty(0, dtype=object)
         self._wanted: tuple[Action | None, str] = (None, "")
@@ -45,32 +46,36 @@ class WorkList(TableView[int]):
             return Col(title, lambda row: self._money(values[row]), numeric=True, tip=tip), values
 
         def status(row: int) -> str:
-            return "Closed" if accounts.is_closed[row] else lateness_in_words(late[row]).capitalize()
+            return tr("Closed") if accounts.is_closed[row] else lateness_in_words(late[row]).capitalize()
 
         is_beyond = review.new_limit > np.nan_to_num(accounts.limit).max()
         ids = pd.Series(accounts.ids, dtype=str)
         action = Col[int](
-            "Action",
+            tr("Action"),
             lambda row: review.action_in_words(row, self._money) + " (extrapolation)" * bool(is_beyond[row]),
             stretch=True,
-            tip="What is recommended; sorted by it, the most pressing comes first.",
+            tip=tr("What is recommended; sorted by it, the most pressing comes first."),
             ink=lambda row: getattr(colours(), _TONES[review.action[row]]),
         )
         risk = Col[int](
-            "Risk",
+            tr("Risk"),
             lambda row: formats.percent(risks.risk[row]),
             numeric=True,
-            tip=f"The chance of {risks.in_words}.",
+            tip=tr("The chance of {in_words}.", in_words=risks.in_words),
         )
         columns: list[tuple[Col[int], Column]] = [
-            (Col("Account", lambda row: accounts.ids[row]), ids.str.zfill(20).rank().to_numpy()),
+            (Col(tr("Account"), lambda row: accounts.ids[row]), ids.str.zfill(20).rank().to_numpy()),
             (action, np.argsort(review.work_order)),
-            amounts("Worth", review.worth, "What the action gains over leaving the account alone."),
-            (Col("Status", status, tip="In the latest month."), late),
+            amounts(tr("Worth"), review.worth, tr("What the action gains over leaving the account alone.")),
+            (Col(tr("Status"), status, tip=tr("In the latest month.")), late),
             (risk, risks.risk),
-            amounts("Balance", accounts.balance[:, -1], "Owed in the latest month."),
-            amounts("Limit", accounts.limit, "Today's limit."),
-            amounts("Value", review.values.value, "What the account should earn as it stands, after losses."),
+            amounts(tr("Balance"), accounts.balance[:, -1], tr("Owed in the latest month.")),
+            amounts(tr("Limit"), accounts.limit, tr("Today's limit.")),
+            amounts(
+                tr("Value"),
+                review.values.value,
+                tr("What the account should earn as it stands, after losses."),
+            ),
         ]
         names = pd.Series(accounts.details.get(NAME, ""), index=ids.index).fillna("").astype(str)
         self._searched, self._actions = (ids + " " + names).str.casefold(), review.action

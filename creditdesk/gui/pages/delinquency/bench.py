@@ -10,14 +10,20 @@ from creditdesk.engine.loans.economics import Economics
 from creditdesk.engine.loans.terms import AMOUNT
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
+from creditdesk.language import tr
 
 
 class ExampleLoan(Record):
     amount: float = setting(
-        2000, "Amount", "money", "Of the loan that is valued here.", ge=AMOUNT.lowest, le=AMOUNT.highest
+        2000,
+        tr("Amount"),
+        "money",
+        tr("Of the loan that is valued here."),
+        ge=AMOUNT.lowest,
+        le=AMOUNT.highest,
     )
-    term: int = setting(24, "Term", "months", "Of the loan that is valued here.", ge=1, le=120)
-    rate: Share = setting(0.135, "Rate", "percent", "Of the loan that is valued here.", ge=0, le=2)
+    term: int = setting(24, tr("Term"), "months", tr("Of the loan that is valued here."), ge=1, le=120)
+    rate: Share = setting(0.135, tr("Rate"), "percent", tr("Of the loan that is valued here."), ge=0, le=2)
 
 
 @dataclass(frozen=True)

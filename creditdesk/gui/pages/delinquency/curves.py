@@ -10,23 +10,24 @@ from creditdesk.gui.plots.plot import Plot, as_percent
 from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, colours
 from creditdesk.gui.widgets.basics import column, row
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 
 
 class CurvesTab(QWidget):
     def __init__(self, bench: Bench) -> None:
         super().__init__()
         self._bench = bench
-        self.defaults = Plot("Defaults by month", "Month", "Defaulted so far", up_as=as_percent)
-        self.costs = Plot("Cost of late payments by month", "Month", "Cost of lateness so far")
+        self.defaults = Plot(tr("Defaults by month"), tr("Month"), tr("Defaulted so far"), up_as=as_percent)
+        self.costs = Plot(tr("Cost of late payments by month"), tr("Month"), tr("Cost of lateness so far"))
         self.months = TableView[tuple[str, float]](
-            "Expected months in each state",
+            tr("Expected months in each state"),
             [
-                Col("State", lambda item: item[0], stretch=True),
+                Col(tr("State"), lambda item: item[0], stretch=True),
                 Col(
-                    "Months",
+                    tr("Months"),
                     lambda item: formats.number(item[1], 2),
                     True,
-                    tip="Expected, of the loan's term.",
+                    tip=tr("Expected, of the loan's term."),
                 ),
             ],
         )
@@ -39,7 +40,13 @@ class CurvesTab(QWidget):
         self.costs.clear()
         for scenario in [bench.original] * is_edited + [bench.edited]:
             is_former = scenario is not bench.edited
-            name = "Before your edits" if is_former else "With your edits" if is_edited else "This chain"
+            name = (
+                tr("Before your edits")
+                if is_former
+                else tr("With your edits")
+                if is_edited
+                else tr("This chain")
+            )
             chain, grey = scenario.chain, colours().muted
             defaulted = spread(chain.matrix, loan.term)[:, chain.of_kind("default")].sum(axis=1)
             cost = cost_by_month(chain, loan.amount, loan.term, loan.rate, scenario.economics)

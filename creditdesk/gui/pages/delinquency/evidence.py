@@ -9,6 +9,7 @@ from creditdesk.engine.delinquency.learning.study import ChainTest, ChiSquare, E
 from creditdesk.gui import formats, theme
 from creditdesk.gui.widgets.basics import Notice, Scrolling, column, holding, label, row, tabs
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.workflows.findings import WORDING, verdict
 
 T = TypeVar("T")
@@ -22,55 +23,62 @@ class EvidenceView(QWidget):
         self.summary, self.explanation = label(), label("", "muted")
         self.stopped, self.held_out_lead, self.notes = label("", "muted"), label("", "muted"), label()
         self.tests = TableView[ChainTest](
-            "Tests",
+            tr("Tests"),
             [
-                Col("Question", _question, stretch=True),
-                Col("Chain", lambda test: test.chain),
+                Col(tr("Question"), _question, stretch=True),
+                Col(tr("Chain"), lambda test: test.chain),
                 _answer(lambda test: (test, test.overall)),
                 *_figures(lambda test: test.overall),
             ],
         )
         self.rows = TableView[tuple[ChainTest, str]](
-            "The test by state",
+            tr("The test by state"),
             [
-                Col("From state", lambda each: each[1], stretch=True),
+                Col(tr("From state"), lambda each: each[1], stretch=True),
                 Col(
-                    "Moves",
+                    tr("Moves"),
                     lambda each: formats.number(_row(each).moves),
                     numeric=True,
-                    tip="How many moves from this state the test could use.",
+                    tip=tr("How many moves from this state the test could use."),
                 ),
                 _answer(lambda each: (each[0], _row(each))),
                 *_figures(_row),
             ],
         )
         self.steps = TableView[ExpansionStep](
-            "States added",
+            tr("States added"),
             [
-                Col("State added", lambda step: step.added, stretch=True),
-                Col("States", lambda step: str(step.states), numeric=True, tip="The states after this step."),
+                Col(tr("State added"), lambda step: step.added, stretch=True),
+                Col(
+                    tr("States"),
+                    lambda step: str(step.states),
+                    numeric=True,
+                    tip=tr("The states after this step."),
+                ),
                 *_figures(lambda step: step.first_order),
             ],
         )
         self.held_out = TableView[tuple[str, float]](
-            "Held-out accounts",
+            tr("Held-out accounts"),
             [
-                Col("Chain", lambda each: each[0], stretch=True),
+                Col(tr("Chain"), lambda each: each[0], stretch=True),
                 Col(
-                    "Log-likelihood\nper move",
+                    tr("Log-likelihood\nper move"),
                     lambda each: formats.number(each[1], 4),
                     numeric=True,
-                    tip="The average logarithm of the chance given to what happened: nearer 0 is better.",
+                    tip=tr("The average logarithm of the chance given to what happened: nearer 0 is better."),
                 ),
             ],
         )
-        growth = column(label("How the states were found", "heading"), self.stopped, (self.steps, 1))
-        fit = column(label("How well each chain predicts", "heading"), self.held_out_lead, (self.held_out, 1))
+        growth = column(label(tr("How the states were found"), "heading"), self.stopped, (self.steps, 1))
+        fit = column(
+            label(tr("How well each chain predicts"), "heading"), self.held_out_lead, (self.held_out, 1)
+        )
         self.parts = tabs(
             {
-                "Tests": holding(column(self.tests, self.explanation, (self.rows, 1), margin=theme.GAP)),
-                "States and fit": holding(row((growth, 3), (fit, 2), margin=theme.GAP, gap=theme.MARGIN)),
-                "Notes": Scrolling(holding(column(self.notes, None, margin=theme.GAP))),
+                tr("Tests"): holding(column(self.tests, self.explanation, (self.rows, 1), margin=theme.GAP)),
+                tr("States and fit"): holding(row((growth, 3), (fit, 2), margin=theme.GAP, gap=theme.MARGIN)),
+                tr("Notes"): Scrolling(holding(column(self.notes, None, margin=theme.GAP))),
             }
         )
         self.warnings = Notice("refer")
@@ -80,8 +88,15 @@ class EvidenceView(QWidget):
     def display(self, study: Study) -> None:
         self._study = study
         self.summary.setText(
-            f"{study.name}: {formats.number(study.moves)} monthly moves of {formats.number(study.accounts)} "
-            f"accounts. Best for decisions: “{study.recommended}”, with {len(study.chain.states)} states."
+            tr(
+                "{name}: {moves} monthly moves of {accounts} accounts. Best for decisions: "
+                "“{recommended}”, with {count} states.",
+                name=study.name,
+                moves=formats.number(study.moves),
+                accounts=formats.number(study.accounts),
+                recommended=study.recommended,
+                count=len(study.chain.states),
+            )
         )
         self.tests.display(study.tests)
         rows_height = self.tests.verticalHeader().defaultSectionSize() * len(study.tests)
@@ -91,32 +106,41 @@ class EvidenceView(QWidget):
             self._show_test(study.tests[0])
         self.steps.display(study.steps)
         self.stopped.setText(
-            f"Each step adds the state that remembers most, then tests again. {study.stopped}"
+            tr(
+                "Each step adds the state that remembers most, then tests again. {stopped}",
+                stopped=study.stopped,
+            )
         )
         unseen = study.held_out
         self.held_out.display(list(unseen.log_likelihood.items()) if unseen else [])
         self.held_out_lead.setText(
-            f"On {formats.number(unseen.moves)} moves of {formats.number(unseen.accounts)} held-out accounts, "
-            "by chains learned without them. Nearer 0 is better."
+            tr(
+                "On {moves} moves of {accounts} held-out accounts, by chains learned without them. Nearer 0 is better.",
+                moves=formats.number(unseen.moves),
+                accounts=formats.number(unseen.accounts),
+            )
             if unseen
-            else "There are too few accounts to hold some out."
+            else tr("There are too few accounts to hold some out.")
         )
         self.notes.setText("\n\n".join(f"• {note}" for note in study.notes))
-        self.parts.setTabText(2, f"Notes ({len(study.notes)})")
+        self.parts.setTabText(2, tr("Notes ({count})", count=len(study.notes)))
         self.warnings.say("\n".join(study.warnings))
 
     def _show_test(self, test: ChainTest) -> None:
         text = WORDING[test.question].explanation
         if test.question == "given_matrix":
-            text += " Here it is the 1974 reference chain, seen as months late."
+            text += tr(" Here it is the 1974 reference chain, seen as months late.")
         if test.question == "mover_stayer" and self._study:
-            text += f" Their estimated share is {formats.percent(self._study.stayer_share)}."
+            text += tr(
+                " Their estimated share is {stayer_share}.",
+                stayer_share=formats.percent(self._study.stayer_share),
+            )
         self.explanation.setText(text)
         self.rows.display([(test, state) for state in test.rows])
 
 
 def _question(test: ChainTest) -> str:
-    return WORDING[test.question].question.replace("given matrix", "reference chain")
+    return WORDING[test.question].question.replace(tr("given matrix"), tr("reference chain"))
 
 
 def _row(each: tuple[ChainTest, str]) -> ChiSquare:
@@ -128,8 +152,8 @@ def _answer(parts: Callable[[T], tuple[ChainTest, ChiSquare]]) -> Col[T]:
         result, colours = parts(each)[1], theme.colours()
         return colours.refer if result.rejects else colours.approve if result.is_testable else colours.muted
 
-    tip = "The answer is no when luck alone would give such a difference less than 5% of the time."
-    return Col("Answer", lambda each: verdict(*parts(each)), stretch=True, ink=ink, tip=tip)
+    tip = tr("The answer is no when luck alone would give such a difference less than 5% of the time.")
+    return Col(tr("Answer"), lambda each: verdict(*parts(each)), stretch=True, ink=ink, tip=tip)
 
 
 def _figures(result: Callable[[T], ChiSquare]) -> list[Col[T]]:
@@ -143,17 +167,19 @@ def _figures(result: Callable[[T], ChiSquare]) -> list[Col[T]]:
 
     return [
         figure(
-            "Chi-square",
+            tr("Chi-square"),
             lambda found: formats.number(found.statistic, 1),
-            "How far the counts are from what a yes would lead you to expect.",
+            tr("How far the counts are from what a yes would lead you to expect."),
         ),
         figure(
-            "Degrees of freedom",
+            tr("Degrees of freedom"),
             lambda found: formats.number(found.degrees_of_freedom),
-            "About how large chi-square would be by luck alone.",
+            tr("About how large chi-square would be by luck alone."),
         ),
         figure(
-            "Chance if luck", _chance, "The p-value: how often luck alone would give a difference this large."
+            tr("Chance if luck"),
+            _chance,
+            tr("The p-value: how often luck alone would give a difference this large."),
         ),
     ]
 

@@ -16,15 +16,16 @@ from creditdesk.gui.widgets.basics import column, label, row
 from creditdesk.gui.widgets.figures import Figure
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 
 _NEW_LOANS = 1000
 
 
 class _Assumptions(Record):
     balance: float = setting(
-        1000, "Average balance", "money", "What an account is taken to owe throughout.", ge=0, le=1e11
+        1000, tr("Average balance"), "money", tr("What an account is taken to owe throughout."), ge=0, le=1e11
     )
-    months: int = setting(12, "Look ahead", "months", "How far to forecast.", ge=1, le=120)
+    months: int = setting(12, tr("Look ahead"), "months", tr("How far to forecast."), ge=1, le=120)
 
 
 class ForecastTab(QWidget):
@@ -37,11 +38,11 @@ class ForecastTab(QWidget):
             _Assumptions(), {"": ["balance", "months"]}, office.product.policy.currency
         )
         self.mix = TableView[int](
-            "Accounts today",
+            tr("Accounts today"),
             [
-                Col("State", lambda state: bench.chain.names[state], stretch=True),
+                Col(tr("State"), lambda state: bench.chain.names[state], stretch=True),
                 Col(
-                    "Accounts today",
+                    tr("Accounts today"),
                     lambda state: formats.number(self.accounts[state]),
                     True,
                     edit=self._edit,
@@ -50,12 +51,12 @@ class ForecastTab(QWidget):
         )
         self._source = label("", "muted")
         self.arrears = Figure(
-            "In arrears by then", "The balances of accounts that are late but have not defaulted."
+            tr("In arrears by then"), tr("The balances of accounts that are late but have not defaulted.")
         )
         self.bad_debt = Figure(
-            "Bad debt by then", "The balances that default from today, less what is recovered."
+            tr("Bad debt by then"), tr("The balances that default from today, less what is recovered.")
         )
-        self.plot = Plot("Forecast of the book", "Months from today", "Accounts")
+        self.plot = Plot(tr("Forecast of the book"), tr("Months from today"), tr("Accounts"))
         left = column(self._source, (self.mix, 1), self.assumptions)
         right = column(row((self.arrears, 1), (self.bad_debt, 1)), (self.plot, 1))
         self.setLayout(row((left, 2), (right, 3), margin=6, gap=16))
@@ -67,18 +68,21 @@ class ForecastTab(QWidget):
             self._start_from_todays_mix()
         ahead = forecast(bench.chain, self.accounts, assumed.months, assumed.balance, bench.edited.economics)
         self.arrears.display(
-            self._office.money(ahead.arrears[-1], 0), f"{self._office.money(ahead.arrears[0], 0)} today"
+            self._office.money(ahead.arrears[-1], 0),
+            tr("{arrears} today", arrears=self._office.money(ahead.arrears[0], 0)),
         )
         self.bad_debt.display(
             self._office.money(ahead.bad_debt[-1], 0),
-            f"{formats.number(ahead.new_defaults[-1])} new defaults",
+            tr("{new_defaults} new defaults", new_defaults=formats.number(ahead.new_defaults[-1])),
         )
         months = np.arange(assumed.months + 1.0)
         self.plot.clear()
         for position, (late, accounts) in enumerate(ahead.late.items()):
             colour = (SERIES[0], *SERIES[2:])[position % 5]
-            self.plot.line(f"{late} month{'s' * (late > 1)} late", months, accounts, colour)
-        self.plot.line("Defaulted since today", months, ahead.new_defaults, SERIES[1])
+            self.plot.line(
+                tr("{late} month{value} late", late=late, value="s" * (late > 1)), months, accounts, colour
+            )
+        self.plot.line(tr("Defaulted since today"), months, ahead.new_defaults, SERIES[1])
 
     def _start_from_todays_mix(self) -> None:
         bench = self._bench
@@ -89,13 +93,17 @@ class ForecastTab(QWidget):
         )
         self.mix.display(np.flatnonzero(is_open).tolist())
         source = (
-            "The mix in the last month of your histories" if bench.evidence else f"{_NEW_LOANS:,} new loans"
+            tr("The mix in the last month of your histories")
+            if bench.evidence
+            else tr("{new_loans:,} new loans", new_loans=_NEW_LOANS)
         )
-        self._source.setText(f"{source}, with no further lending. Double-click a number to change it.")
+        self._source.setText(
+            tr("{source}, with no further lending. Double-click a number to change it.", source=source)
+        )
 
     def _edit(self, state: int, text: str) -> None:
         accounts = formats.typed_in_cell(text)
         if accounts < 0:
-            raise CreditDeskError("A number of accounts cannot be negative.")
+            raise CreditDeskError(tr("A number of accounts cannot be negative."))
         self.accounts[state] = accounts
         self.refresh()

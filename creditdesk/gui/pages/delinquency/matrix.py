@@ -12,6 +12,7 @@ from creditdesk.gui.pages.delinquency.bench import Bench
 from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, tint
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 
 
 class MatrixTab(QWidget):
@@ -20,7 +21,7 @@ class MatrixTab(QWidget):
         self._bench = bench
         self._names: list[str] = []
         self._matrix, self._worsening = bench.chain.matrix, bench.chain.worsening
-        self.matrix = TableView[int]("Chances of each move", [])
+        self.matrix = TableView[int](tr("Chances of each move"), [])
         self.matrix.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectItems)
         self.matrix.setStyleSheet(
             "QTableView::item, QHeaderView::section { padding-left: 0; padding-right: 1px; }"
@@ -28,22 +29,27 @@ class MatrixTab(QWidget):
         self.matrix.horizontalHeader().setMinimumSectionSize(12)
         self._from = label("", "heading")
         self.moves = TableView[int](
-            "Moves from the chosen state",
+            tr("Moves from the chosen state"),
             [
-                Col("To", lambda target: self._names[target], stretch=True),
+                Col(tr("To"), lambda target: self._names[target], stretch=True),
                 Col(
-                    "Chance",
+                    tr("Chance"),
                     lambda target: formats.percent(self._matrix[self._origin, target], 2),
                     numeric=True,
                 ),
-                Col("Times seen", self._count, numeric=True),
+                Col(tr("Times seen"), self._count, numeric=True),
                 Col(
-                    "95% interval", self._interval, numeric=True, tip="Where the true chance plausibly lies."
+                    "95% interval",
+                    self._interval,
+                    numeric=True,
+                    tip=tr("Where the true chance plausibly lies."),
                 ),
             ],
         )
         hint = label(
-            "The monthly chance, in percent, of moving from a row to a column. Double-click one to change it.",
+            tr(
+                "The monthly chance, in percent, of moving from a row to a column. Double-click one to change it."
+            ),
             "muted",
         )
         self.setLayout(column(hint, (self.matrix, 5), self._from, (self.moves, 2), margin=6))
@@ -71,7 +77,7 @@ class MatrixTab(QWidget):
                 for target, name in enumerate(self._names)
             ]
             self.moves.display([])
-            self.matrix.display(range(len(self._names)), [Col("From", self._row_name), *columns])
+            self.matrix.display(range(len(self._names)), [Col(tr("From"), self._row_name), *columns])
             self.matrix.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Fixed)
         self.matrix.viewport().update()
         self._show_moves()
@@ -107,7 +113,8 @@ class MatrixTab(QWidget):
     def _show_moves(self) -> None:
         state = self._bench.chain.states[self._origin]
         self._from.setText(
-            f"From “{state.name}”" + ": few moves were seen, so they are smoothed" * state.thin
+            tr("From “{name}”", name=state.name)
+            + tr(": few moves were seen, so they are smoothed") * state.thin
         )
         self.moves.display(np.flatnonzero(self._matrix[self._origin]).tolist())
 

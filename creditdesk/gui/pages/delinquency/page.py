@@ -18,13 +18,14 @@ from creditdesk.gui.pages.delinquency.picture import PictureTab
 from creditdesk.gui.pages.delinquency.what_if import WhatIfPanel
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.widgets.basics import Choice, Notice, button, card, menu_button, row, tabs
+from creditdesk.language import tr
 from creditdesk.workflows import studies
 from creditdesk.workflows.access import note_export
 
 _DRAFT, _REFERENCE, _RECOMMENDED = (
-    "The draft policy's chain",
-    "The 1974 reference chain",
-    "Learned: recommended",
+    tr("The draft policy's chain"),
+    tr("The 1974 reference chain"),
+    tr("Learned: recommended"),
 )
 
 
@@ -35,25 +36,26 @@ class DelinquencyPage(Page):
         self.study = studies.latest(office.workspace, office.product)
         loan = ExampleLoan(term=min(policy.loan.term, 120), rate=policy.loan.rate)
         self.bench = bench = Bench(self, Scenario(policy.chain_in_use, policy.economics), loan)
-        self.shown, self.notice = Choice("Chain shown").fitted(), Notice("refer")
+        self.shown, self.notice = Choice(tr("Chain shown")).fitted(), Notice("refer")
         self.picture, self.matrix, self.evidence = PictureTab(bench), MatrixTab(bench), EvidenceView()
         self.curves, self.forecast = CurvesTab(bench), ForecastTab(bench, office)
         self.tabs = tabs(
             {
-                "Diagram": self.picture,
-                "Matrix": self.matrix,
-                "Curves": self.curves,
-                "Forecast": self.forecast,
-                "Tests": self.evidence,
+                tr("Diagram"): self.picture,
+                tr("Matrix"): self.matrix,
+                tr("Curves"): self.curves,
+                tr("Forecast"): self.forecast,
+                tr("Tests"): self.evidence,
             }
         )
         self.what_if = WhatIfPanel(bench, office)
         self._side = card(self.what_if)
         self._side.setFixedWidth(self.fontMetrics().averageCharWidth() * 36 + 100)
         files = menu_button(
-            "File", {"Import a learned chain…": self._import, "Export the learned chain…": self._export}
+            tr("File"),
+            {tr("Import a learned chain…"): self._import, tr("Export the learned chain…"): self._export},
         )
-        heading = row(self.shown, None, button("Learn from payment histories…", self.learn), files)
+        heading = row(self.shown, None, button(tr("Learn from payment histories…"), self.learn), files)
         self.setLayout(row((card(heading, self.notice, (self.tabs, 1)), 1), self._side))
 
         self.shown.on_change(self._show_chosen)
@@ -71,14 +73,18 @@ class DelinquencyPage(Page):
         return True
 
     def _import(self) -> None:
-        self._keep(read_study(messages.file_to_open(self, "Import a learned chain", "Chains (*.json)")))
+        self._keep(
+            read_study(messages.file_to_open(self, tr("Import a learned chain"), tr("Chains (*.json)")))
+        )
 
     def _export(self) -> None:
         if self.study is None:
-            messages.tell(self, "No chain has been learned yet.")
+            messages.tell(self, tr("No chain has been learned yet."))
         else:
-            write_study(self.study, messages.file_to_save(self, "Export the learned chain", "Chain.json"))
-            note_export(self.office.workspace, "Chain file")
+            write_study(
+                self.study, messages.file_to_save(self, tr("Export the learned chain"), tr("Chain.json"))
+            )
+            note_export(self.office.workspace, tr("Chain file"))
 
     def _keep(self, study: Study) -> None:
         studies.keep(self.office.workspace, self.office.product, study)
@@ -95,7 +101,7 @@ class DelinquencyPage(Page):
         chains = {_DRAFT: self.office.draft.policy.chain_in_use, _REFERENCE: REFERENCE_CHAIN}
         if self.study:
             chains[_RECOMMENDED] = self.study.chain
-            chains |= {f"Learned: {name}": chain for name, chain in self.study.chains.items()}
+            chains |= {tr("Learned: {name}", name=name): chain for name, chain in self.study.chains.items()}
         return chains
 
     def _list_chains(self, shown: str) -> None:
@@ -123,7 +129,9 @@ class DelinquencyPage(Page):
         if self.study and self.bench.evidence and tab is not self.evidence:
             said += self.study.warnings
         if self.office.product.policy.chain is None:
-            said.append("The Desk uses the 1974 reference chain, not one learned from your own histories.")
+            said.append(
+                tr("The Desk uses the 1974 reference chain, not one learned from your own histories.")
+            )
         self.notice.say("\n".join(said))
         if isinstance(tab, PictureTab | MatrixTab | CurvesTab | ForecastTab):
             tab.refresh()

@@ -8,6 +8,7 @@ from creditdesk.gui import formats
 from creditdesk.gui.diagram.view import ChainDiagram
 from creditdesk.gui.pages.delinquency.bench import Bench
 from creditdesk.gui.widgets.basics import column, label, row
+from creditdesk.language import tr
 
 
 class PictureTab(QWidget):
@@ -16,11 +17,12 @@ class PictureTab(QWidget):
         self._bench, self.diagram = bench, ChainDiagram()
         self.month = QSlider(Qt.Orientation.Horizontal)
         self.month.setValue(6)
-        self.month.setAccessibleName("Month of the loan")
+        self.month.setAccessibleName(tr("Month of the loan"))
         self.caption = label()
         self.setLayout(
             column(
-                (self.diagram, 1), row(label("Month", wrap=False), (self.month, 1), (self.caption, 1), gap=14)
+                (self.diagram, 1),
+                row(label(tr("Month"), wrap=False), (self.month, 1), (self.caption, 1), gap=14),
             )
         )
         self.month.valueChanged.connect(self._shade)
@@ -41,4 +43,11 @@ class PictureTab(QWidget):
             formats.percent(chances[states].sum())
             for states in (chain.months_late > 0, chain.of_kind("default"))
         )
-        self.caption.setText(f"After month {month}, {late} of loans are late and {lost} have defaulted.")
+        self.caption.setText(
+            tr(
+                "After month {month}, {late} of loans are late and {lost} have defaulted.",
+                month=month,
+                late=late,
+                lost=lost,
+            )
+        )

@@ -15,10 +15,15 @@ from creditdesk.gui.widgets.basics import Choice, button, column, label, row, sa
 from creditdesk.gui.widgets.fields import NumberField
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.workflows.quote import value_loan
 
 _EDITED = ", edited"
-_EFFECTS = {"default_probability": "Risk", "delinquency_cost": "Late cost", "expected_value": "Value"}
+_EFFECTS = {
+    "default_probability": tr("Risk"),
+    "delinquency_cost": tr("Late cost"),
+    "expected_value": tr("Value"),
+}
 
 
 class Effect(NamedTuple):
@@ -33,19 +38,22 @@ class WhatIfPanel(QWidget):
         self._bench, self._office = bench, office
         self._before_typing = bench.chain
         currency = office.product.policy.currency
-        self.origin, self.target = Choice("From state"), Choice("To state")
+        self.origin, self.target = Choice(tr("From state")), Choice(tr("To state"))
         self.chance = NumberField(
-            "Monthly chance", "%", "The other moves from that state make up the rest.", as_percent=True
+            tr("Monthly chance"),
+            "%",
+            tr("The other moves from that state make up the rest."),
+            as_percent=True,
         )
         self.costs = SettingsForm(bench.edited.economics, {"": ["collection_costs"]}, currency)
-        self.loan = SettingsForm(bench.loan, {"On a loan of": ["amount", "term", "rate"]}, currency)
+        self.loan = SettingsForm(bench.loan, {tr("On a loan of"): ["amount", "term", "rate"]}, currency)
         self.effects = TableView[Effect](
-            "Effect on one loan",
+            tr("Effect on one loan"),
             [
                 Col("", lambda effect: effect.name, stretch=True),
-                Col("Before", lambda effect: effect.before, numeric=True),
+                Col(tr("Before"), lambda effect: effect.before, numeric=True),
                 Col(
-                    "Edited",
+                    tr("Edited"),
                     lambda effect: effect.after,
                     numeric=True,
                     bold=lambda effect: effect.after != effect.before,
@@ -54,12 +62,12 @@ class WhatIfPanel(QWidget):
         )
         self.effects.fit_height(len(_EFFECTS))
         self._fault, self._note = label("", "error"), label("", "muted")
-        self.save = button("Save to draft policy", self._save, primary=True)
-        self._reset = button("Reset", lambda: bench.start_from(bench.original, bench.evidence))
+        self.save = button(tr("Save to draft policy"), self._save, primary=True)
+        self._reset = button(tr("Reset"), lambda: bench.start_from(bench.original, bench.evidence))
         self.setLayout(
             column(
-                label("What if…", "title"),
-                label("Click an arrow, or choose a move:", "muted"),
+                label(tr("What if…"), "title"),
+                label(tr("Click an arrow, or choose a move:"), "muted"),
                 self.origin,
                 row(label("to", wrap=False), (self.target, 1)),
                 self.chance,
@@ -102,7 +110,7 @@ class WhatIfPanel(QWidget):
         try:
             chance = self.chance.read()
             if not isinstance(chance, float):
-                raise ValueError("a chance is needed")
+                raise ValueError(tr("a chance is needed"))
             self._bench.set_chance(self.origin.value, self.target.value, chance, self._before_typing)
             self.chance.explain("")
         except (ValueError, CreditDeskError) as fault:
@@ -114,19 +122,23 @@ class WhatIfPanel(QWidget):
             self._show_move()
         self.costs.display(bench.edited.economics, self._office.product.policy.currency)
         fault = bench.chain.unfit_to_value()
-        say(self._fault, f"This chain cannot value loans: {fault}" if fault else "")
+        say(self._fault, tr("This chain cannot value loans: {fault}", fault=fault) if fault else "")
         before, after = self._figures(bench.original), self._figures(bench.edited)
         self.effects.display([Effect(*cells) for cells in zip(_EFFECTS.values(), before, after, strict=True)])
         draft = self._office.draft.policy
         self.save.setEnabled(not fault and bench.edited != Scenario(draft.chain_in_use, draft.economics))
         self._reset.setEnabled(bench.edited != bench.original)
         note = (
-            "For a loan that follows this chain as it stands. At the Desk, the chain is shifted to each applicant's "
-            "own risk, so an edit changes the cost of lateness and the effect of the term."
+            tr(
+                "For a loan that follows this chain as it stands. At the Desk, the chain is shifted to each "
+                "applicant's own risk, so an edit changes the cost of lateness and the effect of the term."
+            )
             if draft.tailoring is None
-            else "For a loan that follows this chain as it stands."
+            else tr("For a loan that follows this chain as it stands.")
         )
-        self._note.setText(note + f" Valued as “{Valuation.COMBINED.label}”." * draft.is_simulated)
+        self._note.setText(
+            note + tr(" Valued as “{label}”.", label=Valuation.COMBINED.label) * draft.is_simulated
+        )
 
     def _figures(self, scenario: Scenario) -> list[str]:
         if scenario.chain.unfit_to_value():
@@ -148,9 +160,9 @@ class WhatIfPanel(QWidget):
         )
 
     def _save(self) -> None:
-        self._office.draft.edit(self._in_policy(self._bench.edited), "the chain")
+        self._office.draft.edit(self._in_policy(self._bench.edited), tr("the chain"))
         self._office.announced.emit(
-            "Saved to the draft policy. Activate it on the Policy page to decide with it."
+            tr("Saved to the draft policy. Activate it on the Policy page to decide with it.")
         )
 
 

@@ -6,6 +6,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui import messages
 from creditdesk.gui.office import Office
 from creditdesk.gui.tasks import wait_for
+from creditdesk.language import tr
 from creditdesk.workflows import desk, whole_queue
 from creditdesk.workflows.whole_queue import QueueBatch
 
@@ -13,40 +14,46 @@ from creditdesk.workflows.whole_queue import QueueBatch
 def decide_all(parent: QWidget, office: Office) -> QueueBatch:
     workspace, product = office.workspace, office.product
     batch = wait_for(
-        parent, "Deciding…", lambda progress: whole_queue.recommend_all(workspace, product, progress)
+        parent, tr("Deciding…"), lambda progress: whole_queue.recommend_all(workspace, product, progress)
     )
-    messages.choose(parent, _question(batch), {"record": "Record them all"})
+    messages.choose(parent, _question(batch), {"record": tr("Record them all")})
     try:
-        wait_for(parent, "Recording…", lambda progress: whole_queue.record_all(workspace, batch, progress))
+        wait_for(
+            parent, tr("Recording…"), lambda progress: whole_queue.record_all(workspace, batch, progress)
+        )
     except desk.PolicyChanged:
         office.refresh()
         raise
     office.queue_changed.emit()
     office.log_changed.emit()
-    office.announced.emit(f"Decisions recorded in the log: {len(batch.queued):,}.")
+    office.announced.emit(tr("Decisions recorded in the log: {count:,}.", count=len(batch.queued)))
     return batch
 
 
 def offer_results(parent: QWidget, office: Office, batch: QueueBatch) -> None:
     messages.choose(
         parent,
-        "The decisions are recorded, whatever you choose here. Save them as a workbook too?",
-        {"save": "Save the results…"},
+        tr("The decisions are recorded, whatever you choose here. Save them as a workbook too?"),
+        {"save": tr("Save the results…")},
     )
-    path = messages.file_to_save(parent, "Save the results", f"{office.product.policy.name} results.xlsx")
-    wait_for(parent, "Saving…", lambda _: whole_queue.save_results(office.workspace, batch, path))
-    office.announced.emit(f"Saved {path.name}.")
+    path = messages.file_to_save(
+        parent, tr("Save the results"), tr("{name} results.xlsx", name=office.product.policy.name)
+    )
+    wait_for(parent, tr("Saving…"), lambda _: whole_queue.save_results(office.workspace, batch, path))
+    office.announced.emit(tr("Saved {name}.", name=path.name))
 
 
 def _question(batch: QueueBatch) -> str:
     lines = [
-        f"Record these recommendations for {batch.product.policy.name} as your decisions?\n",
-        f"Approve: {batch.counts[Verdict.APPROVE]:,}",
-        f"Decline: {batch.counts[Verdict.DECLINE]:,}",
-        f"Refer, to wait for a person: {batch.counts[Verdict.REFER]:,}",
+        tr("Record these recommendations for {name} as your decisions?\n", name=batch.product.policy.name),
+        tr("Approve: {approve:,}", approve=batch.counts[Verdict.APPROVE]),
+        tr("Decline: {decline:,}", decline=batch.counts[Verdict.DECLINE]),
+        tr("Refer, to wait for a person: {refer:,}", refer=batch.counts[Verdict.REFER]),
     ]
     if batch.cautions:
-        lines.append(f"Of all these, with a value that no past loan had: {len(batch.cautions):,}")
+        lines.append(
+            tr("Of all these, with a value that no past loan had: {count:,}", count=len(batch.cautions))
+        )
     if batch.incomplete:
-        lines.append(f"\nIncomplete, and staying open: {batch.incomplete:,}")
+        lines.append(tr("\nIncomplete, and staying open: {incomplete:,}", incomplete=batch.incomplete))
     return "\n".join(lines)

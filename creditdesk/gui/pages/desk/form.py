@@ -13,6 +13,7 @@ from creditdesk.engine.scoring.schema import Characteristic, Role, Schema
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import column, label, say
 from creditdesk.gui.widgets.fields import CategoryField, Field, NumberField, align_units
+from creditdesk.language import tr
 from creditdesk.workflows.advice import DETAIL, Advice, NotReady, field_notes
 from creditdesk.workflows.intake import HISTORY, REPAID_LOANS_HEADER, detail_names
 
@@ -26,9 +27,9 @@ class ApplicationForm(QWidget):
         self._unreadable: dict[str, str] = {}
         asked = [item for item in schema.characteristics if item.name in detail_names(schema)]
         sections = {
-            "Applicant": _applicant_fields(schema, policy),
-            "Credit line" if policy.line else "Loan": _loan_fields(policy),
-            "Details": {DETAIL + item.name: _detail_field(item, policy) for item in asked},
+            tr("Applicant"): _applicant_fields(schema, policy),
+            tr("Credit line") if policy.line else tr("Loan"): _loan_fields(policy),
+            tr("Details"): {DETAIL + item.name: _detail_field(item, policy) for item in asked},
         }
         if schema.optional:
             sections["Past behaviour, if known"] = {
@@ -103,8 +104,8 @@ class ApplicationForm(QWidget):
 def _applicant_fields(schema: Schema, policy: Policy) -> dict[str, Field]:
     contacts = {DETAIL + name: Field(policy.label(name)) for name in schema.columns_with(Role.CONTACT)}
     return {
-        "name": Field("Name"),
-        "reference": Field("Reference", tip="Left empty, one is given."),
+        "name": Field(tr("Name")),
+        "reference": Field(tr("Reference"), tip=tr("Left empty, one is given.")),
         **contacts,
     }
 
@@ -113,12 +114,14 @@ def _loan_fields(policy: Policy) -> dict[str, Field]:
     usual = policy.loan
     fields: dict[str, Field] = {
         "amount": NumberField(
-            "Amount", formats.currency_sign(policy.currency), "What the customer would borrow."
+            tr("Amount"), formats.currency_sign(policy.currency), tr("What the customer would borrow.")
         ),
-        "term": NumberField("Term", "months", "Left empty, the usual term applies."),
-        "rate": NumberField("Rate", "% a year", "Left empty, the usual rate applies.", as_percent=True),
+        "term": NumberField(tr("Term"), "months", tr("Left empty, the usual term applies.")),
+        "rate": NumberField(
+            tr("Rate"), "% a year", tr("Left empty, the usual rate applies."), as_percent=True
+        ),
         "repaid_loans": NumberField(
-            REPAID_LOANS_HEADER, "loans", "Each loan already repaid to you lowers the risk."
+            REPAID_LOANS_HEADER, "loans", tr("Each loan already repaid to you lowers the risk.")
         ),
     }
     hints = (
@@ -132,7 +135,7 @@ def _loan_fields(policy: Policy) -> dict[str, Field]:
     align_units(fields.values())
     if policy.line:
         del fields["term"]
-        fields["amount"].caption.setText("Limit asked for")
+        fields["amount"].caption.setText(tr("Limit asked for"))
         fields["amount"].line.setPlaceholderText("any")
     return fields
 
@@ -142,8 +145,12 @@ def _detail_field(characteristic: Characteristic, policy: Policy) -> Field:
     if characteristic.kind == "category":
         field: Field = CategoryField(title, sorted(characteristic.categories, key=str.casefold))
     else:
-        seen = f"Past loans ran from {formats.shown(characteristic.lowest)} to {formats.shown(characteristic.highest)}."
+        seen = tr(
+            "Past loans ran from {lowest} to {highest}.",
+            lowest=formats.shown(characteristic.lowest),
+            highest=formats.shown(characteristic.highest),
+        )
         field = NumberField(title, tip="" if characteristic.lowest is None else seen)
     is_a_category = "unknown" in map(str.casefold, characteristic.categories)  # which scores unlike a blank
-    field.line.setPlaceholderText("not given" if is_a_category else "unknown")
+    field.line.setPlaceholderText(tr("not given") if is_a_category else "unknown")
     return field

@@ -16,6 +16,7 @@ from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.gui.widgets.table_source import TableSource, examples
+from creditdesk.language import tr
 from creditdesk.workflows import desk, import_preview
 from creditdesk.workflows.import_preview import Preview
 from creditdesk.workflows.intake import assumptions, blanks_filled
@@ -37,7 +38,7 @@ class RememberingSource(TableSource):
             found = table
             table = wait_for(
                 self,
-                f"Reading {path.name}…",
+                tr("Reading {name}…", name=path.name),
                 lambda progress: import_preview.as_last_time(
                     office.workspace, office.product, path, found, progress
                 ),
@@ -47,9 +48,11 @@ class RememberingSource(TableSource):
 
 
 class ImportStep(Step):
-    title = "Check the import"
-    lead = "Nothing is added until you press Import. Your corrections are remembered for files with these headings."
-    onward = "Import"
+    title = tr("Check the import")
+    lead = tr(
+        "Nothing is added until you press Import. Your corrections are remembered for files with these headings."
+    )
+    onward = tr("Import")
 
     def __init__(self, office: Office) -> None:
         super().__init__()
@@ -59,25 +62,29 @@ class ImportStep(Step):
         self._recalled: list[str] = []
         self.source = RememberingSource(office)
         self.matches = ChoiceTable(
-            "Columns",
-            Col("CreditDesk asks for", self._labels.__getitem__),
-            "Column in your file",
-            Col("Examples", self._examples, stretch=True),
+            tr("Columns"),
+            Col(tr("CreditDesk asks for"), self._labels.__getitem__),
+            tr("Column in your file"),
+            Col(tr("Examples"), self._examples, stretch=True),
         )
         self.problems = TableView[Problem](
-            "Problems",
+            tr("Problems"),
             [
-                Col("Where", lambda problem: problem.place),
-                Col("Column", lambda problem: problem.column),
-                Col("Problem", lambda problem: problem.cause, stretch=True),
+                Col(tr("Where"), lambda problem: problem.place),
+                Col(tr("Column"), lambda problem: problem.column),
+                Col(tr("Problem"), lambda problem: problem.cause, stretch=True),
             ],
             lines=2,
         )
         self.summary, self._notes, self.updating = label("", "heading"), label("", "muted"), QCheckBox()
         self.save = button(
-            "Save rows to mend…", self._save, tip="A workbook of the rows with problems, to mend and import."
+            tr("Save rows to mend…"),
+            self._save,
+            tip=tr("A workbook of the rows with problems, to mend and import."),
         )
-        self.tabs = tabs({"Columns": self.matches, "Problems": self.problems, "File": self.source.preview})
+        self.tabs = tabs(
+            {tr("Columns"): self.matches, tr("Problems"): self.problems, tr("File"): self.source.preview}
+        )
         outcome = holding(row((column(self.summary, self._notes, self.updating), 1), self.save))
         self.setLayout(column(self.source, (self.tabs, 1), outcome))
         self.source.changed.connect(self._propose)
@@ -89,14 +96,14 @@ class ImportStep(Step):
         if self._preview is None:
             self._preview = self._previewed()
             self._summarise()
-            raise CreditDeskError("The file is now checked. Look at the counts, then press Import.")
+            raise CreditDeskError(tr("The file is now checked. Look at the counts, then press Import."))
         intake = self._preview.intake
         import_preview.remember(
             office.workspace, office.product, self.source.found, intake.table, self.matches.answers
         )
         imported = wait_for(
             self,
-            "Importing…",
+            tr("Importing…"),
             lambda progress: desk.import_applications(
                 office.workspace, office.product, intake, progress, updating=updating
             ),
@@ -104,7 +111,7 @@ class ImportStep(Step):
         office.queue_changed.emit()
         left_out = imported.clashing + int((~intake.usable).sum())
         office.announced.emit(
-            _counted("Added", imported.added, imported.already_there, imported.updated, left_out)
+            _counted(tr("Added"), imported.added, imported.already_there, imported.updated, left_out)
         )
 
     def _propose(self) -> None:
@@ -112,8 +119,10 @@ class ImportStep(Step):
         matches, is_recalled = import_preview.propose_matches(
             self._office.workspace, self._office.product, table
         )
-        self._recalled = ["The columns are matched as you chose last time."] * is_recalled
-        self.matches.ask(matches, [("(not in the file)", None), *((name, name) for name in table.columns)])
+        self._recalled = [tr("The columns are matched as you chose last time.")] * is_recalled
+        self.matches.ask(
+            matches, [(tr("(not in the file)"), None), *((name, name) for name in table.columns)]
+        )
         self.updating.setChecked(False)
         self._check()
 
@@ -127,7 +136,7 @@ class ImportStep(Step):
         self._check()
 
     def _check(self) -> None:
-        self._preview, refusal = None, "The file has not been checked yet."
+        self._preview, refusal = None, tr("The file has not been checked yet.")
         try:
             self._preview = self._previewed()
         except CreditDeskError as error:
@@ -142,7 +151,7 @@ class ImportStep(Step):
         office, matches = self._office, self.matches.answers
         self._table, preview = work_on(
             self,
-            "Checking…",
+            tr("Checking…"),
             self._table or self.source.required(),
             lambda table, progress: import_preview.preview(
                 office.workspace, office.product, table, matches, progress
@@ -155,10 +164,15 @@ class ImportStep(Step):
         problems = preview.problems(updating=updating) if preview else []
         changed = len(preview.arrivals.updates) if preview else 0
         self.problems.display(problems)
-        self.tabs.setTabText(1, f"Problems ({len(problems):,})")
+        self.tabs.setTabText(1, tr("Problems ({count:,})", count=len(problems)))
         self.save.setHidden(not problems)
         self.updating.setHidden(not changed)
-        self.updating.setText(f"Update the open applications whose details differ in this file ({changed:,})")
+        self.updating.setText(
+            tr(
+                "Update the open applications whose details differ in this file ({changed:,})",
+                changed=changed,
+            )
+        )
         notes = (
             assumptions(preview.intake.layout, self._office.product.policy) + blanks_filled(preview.intake)
             if preview
@@ -168,19 +182,21 @@ class ImportStep(Step):
         if preview:
             found, left_out = preview.arrivals, len({problem.row for problem in problems})
             self.summary.setText(
-                _counted("To add", len(found.new), found.already_there, changed * updating, left_out)
+                _counted(tr("To add"), len(found.new), found.already_there, changed * updating, left_out)
             )
 
     def _save(self) -> None:
         assert self._preview is not None
         intake, problems = self._preview.intake, self._preview.problems(updating=self.updating.isChecked())
         path = messages.file_to_save(
-            self, "Save the rows to mend", f"{Path(intake.table.name).stem} to mend.xlsx"
+            self, tr("Save the rows to mend"), tr("{stem} to mend.xlsx", stem=Path(intake.table.name).stem)
         )
         if self.source.path and path.resolve() == self.source.path.resolve():
-            raise CreditDeskError(f"{path.name} is the file being imported. Choose another name.")
-        wait_for(self, "Saving…", lambda _: import_preview.save_rows_to_mend(path, intake, problems))
-        say(self._notes, f"Saved {path.name}. Mend its rows, then import it.")
+            raise CreditDeskError(
+                tr("{name} is the file being imported. Choose another name.", name=path.name)
+            )
+        wait_for(self, tr("Saving…"), lambda _: import_preview.save_rows_to_mend(path, intake, problems))
+        say(self._notes, tr("Saved {name}. Mend its rows, then import it.", name=path.name))
 
     def _examples(self, key: str) -> str:
         choice = self.matches.choices.get(key)
@@ -191,9 +207,9 @@ class ImportStep(Step):
 
 def _counted(verb: str, added: int, already_there: int, updated: int, left_out: int) -> str:
     others = {
-        "Already in the queue": already_there,
-        "Updated from the file": updated,
-        "Left out for problems": left_out,
+        tr("Already in the queue"): already_there,
+        tr("Updated from the file"): updated,
+        tr("Left out for problems"): left_out,
     }
     return " ".join(
         [f"{verb}: {added:,}.", *(f"{what}: {count:,}." for what, count in others.items() if count)]

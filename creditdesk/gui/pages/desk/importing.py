@@ -9,18 +9,19 @@ from creditdesk.gui.office import Office
 from creditdesk.gui.pages.desk.import_preview import ImportStep
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.steps import StepsDialog
+from creditdesk.language import tr
 from creditdesk.workflows import template
 
 
 class ImportDialog(StepsDialog):
     def __init__(self, parent: QWidget, office: Office) -> None:
         self.step = ImportStep(office)
-        super().__init__(parent, "Import applications", [self.step])
+        super().__init__(parent, tr("Import applications"), [self.step])
         self.back.hide()
 
 
 def import_applications(parent: QWidget, office: Office, path: Path | None = None) -> None:
-    path = path or messages.file_to_open(parent, "Import applications", messages.TABLES)
+    path = path or messages.file_to_open(parent, tr("Import applications"), messages.TABLES)
     dialog = ImportDialog(parent, office)
     try:
         dialog.step.source.load(path)
@@ -32,6 +33,8 @@ def import_applications(parent: QWidget, office: Office, path: Path | None = Non
 
 def save_template(parent: QWidget, office: Office) -> None:
     product = office.product
-    path = messages.file_to_save(parent, "Save a blank template", f"{product.policy.name} applications.xlsx")
-    wait_for(parent, "Saving…", lambda _: template.save_template(path, product.model, product.policy))
-    office.announced.emit(f"Saved {path.name}. Fill it in, then import it.")
+    path = messages.file_to_save(
+        parent, tr("Save a blank template"), tr("{name} applications.xlsx", name=product.policy.name)
+    )
+    wait_for(parent, tr("Saving…"), lambda _: template.save_template(path, product.model, product.policy))
+    office.announced.emit(tr("Saved {name}. Fill it in, then import it.", name=path.name))

@@ -11,13 +11,14 @@ from creditdesk.gui import formats
 from creditdesk.gui.plots.plot import Plot
 from creditdesk.gui.theme import GOOD_SERIES, colours
 from creditdesk.gui.widgets.basics import column, label
+from creditdesk.language import tr
 from creditdesk.workflows.advice import Advice
 
 
 class LimitTab(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.summary, self.plot = label(), Plot("Value against limit", "Limit", "Expected value")
+        self.summary, self.plot = label(), Plot(tr("Value against limit"), tr("Limit"), tr("Expected value"))
         self.setLayout(column(self.summary, (self.plot, 1), margin=4))
 
     def display(self, advice: Advice) -> None:
@@ -26,23 +27,34 @@ class LimitTab(QWidget):
         tried = at_every_limit(advice.application, decisions.model, policy, decisions.scores)
         limits, values, passes = tried.loans.amount, tried.values.expected_value, tried.given(Verdict.APPROVE)
         self.plot.clear()
-        self.plot.line("Would not pass", limits, values, colours().muted, dashed=True)
+        self.plot.line(tr("Would not pass"), limits, values, colours().muted, dashed=True)
         if passes.any():
-            self.plot.line("Would pass", limits, np.where(passes, values, np.nan), GOOD_SERIES, dots=True)
-        self.plot.marker("Best limit", colours().text, height=0.15).setValue(decisions.loans.amount[0])
+            self.plot.line(tr("Would pass"), limits, np.where(passes, values, np.nan), GOOD_SERIES, dots=True)
+        self.plot.marker(tr("Best limit"), colours().text, height=0.15).setValue(decisions.loans.amount[0])
 
         def money(value: float, places: int = 0) -> str:
             return formats.money(value, policy.currency, places)
 
         review = next_reviews(valuer, decisions.values.default_probability)
         when = (
-            f"Review it after month {review.month[0]}: that gains {money(review.gain[0], 2)} after its cost."
+            tr(
+                "Review it after month {month}: that gains {gain} after its cost.",
+                month=review.month[0],
+                gain=money(review.gain[0], 2),
+            )
             if review.month[0]
-            else f"No review within {valuer.line.horizon_months} months would pay for itself."
+            else tr(
+                "No review within {horizon_months} months would pay for itself.",
+                horizon_months=valuer.line.horizon_months,
+            )
         )
         self.summary.setText(
-            f"At {money(decisions.loans.amount[0])}, expect a balance of {money(valuer.balance[0])}, and a loss of "
-            f"{money(valuer.loss[0])} if it defaults. A higher limit earns more, but adds risk and more to lose. "
-            + when
-            * (advice.verdict is not Verdict.DECLINE)
+            tr(
+                "At {amount}, expect a balance of {balance}, and a loss of {loss} if it defaults. "
+                "A higher limit earns more, but adds risk and more to lose. ",
+                amount=money(decisions.loans.amount[0]),
+                balance=money(valuer.balance[0]),
+                loss=money(valuer.loss[0]),
+            )
+            + when * (advice.verdict is not Verdict.DECLINE)
         )

@@ -13,6 +13,7 @@ from creditdesk.engine.progress import Progress
 from creditdesk.gui import formats
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, row
+from creditdesk.language import tr
 from creditdesk.workflows.advice import Advice
 
 
@@ -45,33 +46,47 @@ class OffersTab(Scrolling):
         self.offers, self.questions, policy = offers, questions, advice.decisions.policy
         passes = advice.verdict is Verdict.APPROVE
         if offers:
-            heading = "It would still pass on these terms" if passes else "These terms would pass"
+            heading = tr("It would still pass on these terms") if passes else tr("These terms would pass")
         else:
             heading = (
-                "No larger amount or lower rate would pass"
+                tr("No larger amount or lower rate would pass")
                 if passes
-                else "No other amount, term or rate would pass"
+                else tr("No other amount, term or rate would pass")
             )
         parts: list[QWidget] = [label(heading, "heading"), *(self._card(offer, policy) for offer in offers)]
         if policy.limits.max_rate is None and not passes:
             parts.append(
                 label(
-                    f"The policy sets no highest rate, so offers stop at {HIGHEST_RATE_WITHOUT_A_LIMIT:.0%}.",
+                    tr(
+                        "The policy sets no highest rate, so offers stop at {highest_rate_without_a_limit:.0%}.",
+                        highest_rate_without_a_limit=HIGHEST_RATE_WITHOUT_A_LIMIT,
+                    ),
                     "muted",
                 )
             )
         if questions:
-            parts += [label("Worth finding out?", "heading"), label(_advice_on(questions, policy))]
+            parts += [label(tr("Worth finding out?"), "heading"), label(_advice_on(questions, policy))]
         self.hold(holding(column(*parts, None, margin=4, gap=6)))
 
     def _card(self, offer: Offer, policy: Policy) -> QFrame:
         money = partial(formats.money, currency=policy.currency)
         amount = money(offer.amount, places=0 if offer.amount.is_integer() else 2)
-        terms = f"{offer.kind.capitalize()}: {amount} over {offer.term} months at {formats.percent(offer.rate, 2)}"
+        terms = tr(
+            "{kind}: {amount} over {term} months at {rate}",
+            kind=offer.kind.capitalize(),
+            amount=amount,
+            term=offer.term,
+            rate=formats.percent(offer.rate, 2),
+        )
         risk = formats.percent(offer.default_probability)
-        figures = f"{money(offer.payment)} a month, risk {risk}, worth {money(offer.expected_value)}"
-        use = button("Use", lambda: self.taken.emit(offer), tip="Put these terms into the form.")
-        use.setAccessibleName(f"Use: {terms}")
+        figures = tr(
+            "{payment} a month, risk {risk}, worth {expected_value}",
+            payment=money(offer.payment),
+            risk=risk,
+            expected_value=money(offer.expected_value),
+        )
+        use = button(tr("Use"), lambda: self.taken.emit(offer), tip=tr("Put these terms into the form."))
+        use.setAccessibleName(tr("Use: {terms}", terms=terms))
         frame = QFrame()
         frame.setProperty("tone", "none")
         frame.setLayout(row((column(label(terms), label(figures, "muted"), gap=0), 1), use, margin=7))
@@ -81,21 +96,27 @@ class OffersTab(Scrolling):
 def _advice_on(questions: list[Question], policy: Policy) -> str:
     said = []
     for question in (question for question in questions if question.could_change):
-        text = f"{policy.label(question.name)} could change the decision"
+        text = tr("{label} could change the decision", label=policy.label(question.name))
         if question.chance_of_change:
-            text += f" ({formats.percent(question.chance_of_change, 0)} likely)"
+            text += tr(
+                " ({chance_of_change} likely)", chance_of_change=formats.percent(question.chance_of_change, 0)
+            )
         elif question.chance_of_change == 0:
-            text += ", but that is unlikely"
+            text += tr(", but that is unlikely")
         said.append(
             f"{text}."
             + (
-                f" Knowing is worth {formats.money(question.worth, policy.currency)}."
+                tr(" Knowing is worth {worth}.", worth=formats.money(question.worth, policy.currency))
                 if question.worth
                 else ""
             )
         )
     if idle := [policy.label(question.name) for question in questions if not question.could_change]:
         said.append(
-            f"{'No answer' if len(idle) == 1 else 'No single answer'} would change it for: {', '.join(idle)}."
+            tr(
+                "{which} would change it for: {idle}.",
+                which=tr("No answer") if len(idle) == 1 else tr("No single answer"),
+                idle=", ".join(idle),
+            )
         )
     return "\n".join(said)

@@ -7,6 +7,7 @@ from creditdesk.gui import formats
 from creditdesk.gui.diagram.view import ChainDiagram
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.workflows.advice import Advice, LoanInTurn
 
 
@@ -15,30 +16,32 @@ class OutlookTab(QWidget):
         super().__init__()
         self.diagram, self.summary = ChainDiagram(compact=True), label()
         self.loans = TableView[LoanInTurn](
-            "This and future loans",
+            tr("This and future loans"),
             [
                 Col(
-                    "Loan",
-                    lambda loan: "This one" if loan.number == 1 else f"Number {loan.number}",
+                    tr("Loan"),
+                    lambda loan: (
+                        tr("This one") if loan.number == 1 else tr("Number {number}", number=loan.number)
+                    ),
                     stretch=True,
                 ),
                 Col(
-                    "Chance it is made",
+                    tr("Chance it is made"),
                     lambda loan: formats.percent(loan.chance_reached, 0),
                     numeric=True,
-                    tip="That the customer has repaid every earlier loan, comes back and is lent to.",
+                    tip=tr("That the customer has repaid every earlier loan, comes back and is lent to."),
                 ),
                 Col(
-                    "Its risk",
+                    tr("Its risk"),
                     lambda loan: formats.percent(loan.risk) if loan.chance_reached else formats.NO_FIGURE,
                     True,
-                    tip="The risk among the customers who get this far.",
+                    tip=tr("The risk among the customers who get this far."),
                 ),
                 Col(
-                    "Value today",
+                    tr("Value today"),
                     lambda loan: formats.number(loan.value, 2),
                     True,
-                    tip="Its part of the expected value.",
+                    tip=tr("Its part of the expected value."),
                 ),
             ],
         )
@@ -55,16 +58,24 @@ class OutlookTab(QWidget):
         self.loans.display(advice.loans_in_turn)
         months_late = spread(matrix, figures.term)[1:, chain.months_late > 0].sum()
         net = figures.delinquency_cost or 0  # on a line, late charges may outweigh collection
-        cost = f"which {'costs' if net >= 0 else 'earns'} {formats.money(abs(net), policy.currency)}"
+        cost = tr(
+            "which {which} {net}",
+            which="costs" if net >= 0 else "earns",
+            net=formats.money(abs(net), policy.currency),
+        )
         source = (
-            f"your own chain ({chain.name})"
+            tr("your own chain ({name})", name=chain.name)
             if policy.chain
-            else "the 1974 reference chain, not your own histories"
+            else tr("the 1974 reference chain, not your own histories")
         )
         is_counted = policy.decision.valuation.follows_lateness or policy.line
         self.loans.setHidden(policy.line is not None)
         self.summary.setText(
-            f"Expect {formats.number(months_late, 1)} late months in {figures.term}, "
-            f"{cost if is_counted else 'which this policy does not count'}. "
-            f"From {source}."
+            tr(
+                "Expect {months_late} late months in {term}, {cost}. From {source}.",
+                months_late=formats.number(months_late, 1),
+                term=figures.term,
+                cost=cost if is_counted else tr("which this policy does not count"),
+                source=source,
+            )
         )

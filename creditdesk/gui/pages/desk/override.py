@@ -4,12 +4,13 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit, QRadioButton, QWidget
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui.widgets.basics import button, column, label, row
+from creditdesk.language import tr
 
 
 class OverrideDialog(QDialog):
     def __init__(self, parent: QWidget, recommendation: Verdict) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Your decision")
+        self.setWindowTitle(tr("Your decision"))
         self.setMinimumWidth(440)
         self.options = {
             verdict: QRadioButton(f"&{verdict.title()}")
@@ -20,21 +21,27 @@ class OverrideDialog(QDialog):
             True
         )
         self.reason = QPlainTextEdit(tabChangesFocus=True)
-        self.reason.setAccessibleName("Your reason")
+        self.reason.setAccessibleName(tr("Your reason"))
         self.reason.setMaximumHeight(90)
-        self.confirm = button("&Record", self.accept, primary=True)
+        self.confirm = button(tr("&Record"), self.accept, primary=True)
         self.confirm.setEnabled(False)
         self.reason.textChanged.connect(lambda: self.confirm.setEnabled(bool(self.note)))
         self.setLayout(
             column(
-                label(f"The recommendation is to {recommendation}. You decide to:"),
+                label(
+                    tr(
+                        "The recommendation is to {recommendation}. You decide to:",
+                        recommendation=recommendation,
+                    )
+                ),
                 row(*self.options.values(), None),
-                label("Your reason", "heading"),
+                label(tr("Your reason"), "heading"),
                 self.reason,
                 label(
-                    "It is kept in the log. If you decline, it is also what the customer is told.", "muted"
+                    tr("It is kept in the log. If you decline, it is also what the customer is told."),
+                    "muted",
                 ),
-                row(None, self.confirm, button("Cancel", self.reject)),
+                row(None, self.confirm, button(tr("Cancel"), self.reject)),
                 margin=18,
             )
         )

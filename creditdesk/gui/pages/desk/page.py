@@ -29,6 +29,7 @@ from creditdesk.gui.tasks import Runner, shut_down_runners
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Scrolling, button, card, column, label, row
 from creditdesk.gui.widgets.figures import PAST_TENSE
+from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
 from creditdesk.store.refusals import Unreachable
 from creditdesk.workflows import audit, desk
@@ -51,8 +52,10 @@ class DeskPage(Page):
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_BEFORE_SAVING_MS)
         self.queue, self._form_area, self._right = QueuePanel(office), Scrolling(), QStackedWidget()
         self._title = label("", "title")
-        self._remove = button("Remove", self.remove, tip="Take this undecided application out of the queue.")
-        self.entry = EntryView(office, button("Correct this decision", self.correct))
+        self._remove = button(
+            tr("Remove"), self.remove, tip=tr("Take this undecided application out of the queue.")
+        )
+        self.entry = EntryView(office, button(tr("Correct this decision"), self.correct))
         self._right.addWidget(self.entry)
         queue_card = card(self.queue, margin=GAP + 2)
         queue_card.setFixedWidth(self.fontMetrics().averageCharWidth() * 22 + 90)
@@ -163,7 +166,9 @@ class DeskPage(Page):
         self.flush()
         if self.queued:
             messages.choose(
-                self, f"Remove {self.queued.application.reference} from the queue?", {"yes": "Remove"}
+                self,
+                tr("Remove {reference} from the queue?", reference=self.queued.application.reference),
+                {"yes": tr("Remove")},
             )
             desk.discard(self.office.workspace, self.queued)
             self.open(self._next_waiting())
@@ -184,7 +189,12 @@ class DeskPage(Page):
         assert logged.personal is not None
         self._is_unsaved = False
         office.announced.emit(
-            f"{PAST_TENSE[decision]} {logged.personal.application.reference}: entry {logged.number} in the log."
+            tr(
+                "{past_tense} {reference}: entry {number} in the log.",
+                past_tense=PAST_TENSE[decision],
+                reference=logged.personal.application.reference,
+                number=logged.number,
+            )
         )
         following = None if self._was_typed_here else self._next_waiting()
         self.open(following)
@@ -248,7 +258,7 @@ class DeskPage(Page):
         self._update()
 
     def _update_heading(self) -> None:
-        self._title.setText(self.queued.application.reference if self.queued else "New application")
+        self._title.setText(self.queued.application.reference if self.queued else tr("New application"))
         self.form.take_reference(self.queued.application.reference if self.queued else "")
         self._remove.setHidden(self.queued is None or self.queued.entry_hash is not None)
 

@@ -6,6 +6,7 @@ from creditdesk.engine.loans.schedule import Instalment
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.workflows.advice import Advice
 
 
@@ -13,9 +14,9 @@ class PlanTab(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.totals = label()
-        month = Col[Instalment]("Month", lambda instalment: str(instalment.month), numeric=True)
+        month = Col[Instalment](tr("Month"), lambda instalment: str(instalment.month), numeric=True)
         self.table = TableView(
-            "Repayment plan", [month, *map(_money, ("payment", "interest", "principal", "balance"))]
+            tr("Repayment plan"), [month, *map(_money, ("payment", "interest", "principal", "balance"))]
         )
         layout = column(self.totals, (self.table, 1))
         layout.setContentsMargins(0, 6, 0, 0)
@@ -25,13 +26,18 @@ class PlanTab(QWidget):
         plan, currency = advice.schedule, advice.decisions.policy.currency
         self.table.display(plan.instalments if plan else ())
         if plan is None:
-            self.totals.setText("Give an amount to see the repayment plan.")
+            self.totals.setText(tr("Give an amount to see the repayment plan."))
             return
         repaid, interest = (
             formats.money(total, currency) for total in (plan.total_repaid, plan.total_interest)
         )
         self.totals.setText(
-            f"{len(plan.instalments)} payments come to {repaid}, of which {interest} is interest."
+            tr(
+                "{count} payments come to {repaid}, of which {interest} is interest.",
+                count=len(plan.instalments),
+                repaid=repaid,
+                interest=interest,
+            )
         )
 
 

@@ -13,6 +13,7 @@ from creditdesk.gui.office import Office
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import Choice, button, column, label, line, row, say
 from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
+from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
 from creditdesk.store.refusals import Unreachable
 from creditdesk.workflows import desk
@@ -29,26 +30,28 @@ class QueuePanel(QWidget):
     def __init__(self, office: Office) -> None:
         super().__init__()
         self._office, self._refresher = office, Runner(self)
-        self.search = line("Search the queue", placeholder="Search…")
-        self.status = Choice("Which applications", [(status.title(), status) for status in Status])
+        self.search = line(tr("Search the queue"), placeholder=tr("Search…"))
+        self.status = Choice(tr("Which applications"), [(status.title(), status) for status in Status])
         self.rows = PagedRows[Queued](
-            self, [Col("Application", _who, stretch=True), Col("Amount", _amount, numeric=True)]
+            self, [Col(tr("Application"), _who, stretch=True), Col(tr("Amount"), _amount, numeric=True)]
         )
-        self.table = TableView("Queue", self.rows, lines=2)
+        self.table = TableView(tr("Queue"), self.rows, lines=2)
         self.table.horizontalHeader().hide()
         self._nothing = label("", "muted")
         self.actions_area = column(
             row(
-                button("Import…", self.import_wanted.emit, tip="Add a workbook of applications."),
-                button("Template…", self.template_wanted.emit, tip="Save a blank workbook to fill in."),
+                button(tr("Import…"), self.import_wanted.emit, tip=tr("Add a workbook of applications.")),
+                button(
+                    tr("Template…"), self.template_wanted.emit, tip=tr("Save a blank workbook to fill in.")
+                ),
             ),
             button(
-                "Decide all open…",
+                tr("Decide all open…"),
                 self.decide_all_wanted.emit,
-                tip="See the counts, then record the recommendation for every open application.",
+                tip=tr("See the counts, then record the recommendation for every open application."),
             ),
         )
-        new = button("+ New", self.new_wanted.emit, tip="Start a blank application (Ctrl+N).")
+        new = button(tr("+ New"), self.new_wanted.emit, tip=tr("Start a blank application (Ctrl+N)."))
         self.setLayout(
             column(self.search, row((self.status, 1), new), self._nothing, (self.table, 1), self.actions_area)
         )
@@ -112,7 +115,9 @@ class QueuePanel(QWidget):
 
     def _say_if_empty(self) -> None:
         nothing = (
-            "Nothing matches." if self.search.text() else "Nothing here. Type an application, or import some."
+            tr("Nothing matches.")
+            if self.search.text()
+            else tr("Nothing here. Type an application, or import some.")
         )
         say(self._nothing, "" if self.rows.rows else nothing)
 

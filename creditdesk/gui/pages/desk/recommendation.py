@@ -18,12 +18,13 @@ from creditdesk.gui.pages.desk.why import WhyTab
 from creditdesk.gui.widgets.basics import button, column, row, tabs
 from creditdesk.gui.widgets.figures import VerdictBanner
 from creditdesk.gui.widgets.settings_form import in_words
+from creditdesk.language import tr
 from creditdesk.workflows.advice import Advice, NotReady
 
 _RECORD = {
-    Verdict.APPROVE: "Record approval",
-    Verdict.REFER: "Record referral",
-    Verdict.DECLINE: "Record decline",
+    Verdict.APPROVE: tr("Record approval"),
+    Verdict.REFER: tr("Record referral"),
+    Verdict.DECLINE: tr("Record decline"),
 }
 
 
@@ -46,23 +47,23 @@ class RecommendationPanel(QWidget):
         self.offers = OffersTab()
         self.limit = LimitTab()
         every = {
-            "Limit": self.limit,
-            "Why": self.why,
-            "Offers": self.offers,
-            "Outlook": self.outlook,
-            "Plan": self.plan,
+            tr("Limit"): self.limit,
+            tr("Why"): self.why,
+            tr("Offers"): self.offers,
+            tr("Outlook"): self.outlook,
+            tr("Plan"): self.plan,
         }
         self.tabs = tabs(every)
-        for name in ("Offers", "Plan") if is_line else ("Limit",):
+        for name in (tr("Offers"), tr("Plan")) if is_line else (tr("Limit"),):
             self.tabs.setTabVisible(list(every).index(name), False)
         keeps_its_room = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         keeps_its_room.setRetainSizeWhenHidden(True)
         self.tabs.setSizePolicy(keeps_its_room)
         self.record = button(
-            "Record", self.record_wanted.emit, primary=True, tip="Log this decision (Ctrl+Enter)."
+            tr("Record"), self.record_wanted.emit, primary=True, tip=tr("Log this decision (Ctrl+Enter).")
         )
         self.override = button(
-            "Override…", self.override_wanted.emit, tip="Decide otherwise, and give your reason."
+            tr("Override…"), self.override_wanted.emit, tip=tr("Decide otherwise, and give your reason.")
         )
         self.setLayout(
             column(self.banner, self.summary, (self.tabs, 1), row(self.record, self.override, None))
@@ -76,16 +77,16 @@ class RecommendationPanel(QWidget):
         self.offers.withdraw()
         self.tabs.setHidden(advice is None)
         self.record.setEnabled(advice is not None and not (is_referred and is_to_settle))
-        self.record.setText(_RECORD[advice.verdict] if advice else "Record")
+        self.record.setText(_RECORD[advice.verdict] if advice else tr("Record"))
         self.override.setEnabled(advice is not None)
-        self.override.setText("Approve or decline…" if is_to_settle else "Override…")
+        self.override.setText(tr("Approve or decline…") if is_to_settle else tr("Override…"))
         if outcome is None:
             self.banner.display(
-                None, "Working…", "Simulating this applicant's future loans. You can keep typing."
+                None, tr("Working…"), tr("Simulating this applicant's future loans. You can keep typing.")
             )
             self.summary.clear()
         elif isinstance(outcome, NotReady):
-            self.banner.display(None, "No recommendation yet", _still_needed(outcome))
+            self.banner.display(None, tr("No recommendation yet"), _still_needed(outcome))
             self.summary.clear()
         else:
             self.banner.display(outcome.verdict, outcome.verdict.upper(), _because(outcome))
@@ -99,51 +100,59 @@ class RecommendationPanel(QWidget):
 
 def _still_needed(outcome: NotReady) -> str:
     if outcome.faults:
-        return "Correct the value marked in the form."
-    needed = ["the amount"] * outcome.needs_amount + ["the applicant's details"] * outcome.needs_details
-    return f"Still needed: {' and '.join(needed)}."
+        return tr("Correct the value marked in the form.")
+    needed = [tr("the amount")] * outcome.needs_amount + [
+        tr("the applicant's details")
+    ] * outcome.needs_details
+    return tr("Still needed: {needed}.", needed=" and ".join(needed))
 
 
 def _because(advice: Advice) -> str:
     said = [_cause(check, advice.decisions.policy) for check in advice.failed_checks] or [
-        "It passes every test of the policy."
+        tr("It passes every test of the policy.")
     ]
     if (
         advice.decisions.policy.line
         and advice.verdict is Verdict.APPROVE
         and advice.application.amount[0] > advice.decisions.loans.amount[0]
     ):
-        said.append("The limit is lower than the one asked for.")
+        said.append(tr("The limit is lower than the one asked for."))
     if unknown := sum(item.value is None for item in advice.contributions):
-        said.append("1 detail is unknown." if unknown == 1 else f"{unknown} details are unknown.")
+        said.append(
+            tr("1 detail is unknown.")
+            if unknown == 1
+            else tr("{unknown} details are unknown.", unknown=unknown)
+        )
     if advice.is_unusual:
-        said.append("This applicant is unlike your past ones, so the risk is less sure.")
+        said.append(tr("This applicant is unlike your past ones, so the risk is less sure."))
     return " ".join(said)
 
 
 def _cause(check: Check, policy: Policy) -> str:
     if check.on == "rule":
-        return f"The rule “{check.name}” applies."
+        return tr("The rule “{name}” applies.", name=check.name)
     if check.on == "open rule":
-        return f"The rule “{check.name}” needs a detail that is blank."
+        return tr("The rule “{name}” needs a detail that is blank.", name=check.name)
     if check.name == OUTSIDE_THE_LINE:
-        return "The limit asked for is below the lowest that is offered."
+        return tr("The limit asked for is below the lowest that is offered.")
     if check.on == "history":
-        return "Their account with us is late or has defaulted, which this score and risk do not allow for."
+        return tr(
+            "Their account with us is late or has defaulted, which this score and risk do not allow for."
+        )
     if check.name == LIKELY_TO_DEFAULT:
-        return "It is more likely than not to default."
+        return tr("It is more likely than not to default.")
     if check.name == "decline_below" and not policy.decision.decline_below:
-        return "The loan is expected to lose money."
+        return tr("The loan is expected to lose money.")
     setting = settings_of(Policy)[f"{'limits' if check.on == 'limit' else 'decision'}.{check.name}"]
     value = in_words(setting, setting.of(policy), policy.currency)
     if check.on == "value":
         return (
-            f"Approval needs a value above {value}."
+            tr("Approval needs a value above {value}.", value=value)
             if check.verdict is Verdict.REFER
-            else f"Worth less than {value}."
+            else tr("Worth less than {value}.", value=value)
         )
     return {
-        "score": f"The score is below {value}.",
-        "risk": f"The risk is above {value}.",
-        "limit": f"Not offered. {setting.title}: {value}.",
+        "score": tr("The score is below {value}.", value=value),
+        "risk": tr("The risk is above {value}.", value=value),
+        "limit": tr("Not offered. {title}: {value}.", title=setting.title, value=value),
     }[check.on]

@@ -12,6 +12,7 @@ from creditdesk.engine.progress import Progress
 from creditdesk.gui.office import Office
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import Notice, button, column
+from creditdesk.language import tr
 from creditdesk.store.queue import Queued
 from creditdesk.store.refusals import Unreachable
 from creditdesk.workflows import desk
@@ -31,11 +32,17 @@ class SharingNotices(QWidget):
     def __init__(self, office: Office, on_form: Callable[[], Queued | None]) -> None:
         super().__init__()
         self._office, self._on_form, self._runner = office, on_form, Runner(self)
-        self.keep_mine = button("Keep mine", self.mine_wanted.emit, tip="Save this form over their changes.")
-        self.show_theirs = button("Show theirs", self.theirs_wanted.emit, tip="Drop what you typed here.")
+        self.keep_mine = button(
+            tr("Keep mine"), self.mine_wanted.emit, tip=tr("Save this form over their changes.")
+        )
+        self.show_theirs = button(
+            tr("Show theirs"), self.theirs_wanted.emit, tip=tr("Drop what you typed here.")
+        )
         self.offline = Notice("decline")
         self.clash = Notice("refer", "", self.keep_mine, self.show_theirs)
-        self.policy = Notice("refer", "", button("Use it", office.refresh, tip="Work this form out anew."))
+        self.policy = Notice(
+            "refer", "", button(tr("Use it"), office.refresh, tip=tr("Work this form out anew."))
+        )
         self.setLayout(column(self.offline, self.clash, self.policy))
         self.hide()
         office.product_changed.connect(self._forget_policy)
@@ -64,7 +71,9 @@ class SharingNotices(QWidget):
                 return
             self._say(self.offline, "")
             if is_superseded and product is self._office.product:
-                self._say(self.policy, "A new policy was activated. The figures here are from the old one.")
+                self._say(
+                    self.policy, tr("A new policy was activated. The figures here are from the old one.")
+                )
             if queued is self._on_form():
                 self.say_clash(clash)
             if QApplication.activeModalWidget() is None:
@@ -90,7 +99,10 @@ class SharingNotices(QWidget):
             raise
 
     def say_offline(self, refusal: CreditDeskError) -> None:
-        self._say(self.offline, f"{refusal} Your typing stays here, and is saved when the server is back.")
+        self._say(
+            self.offline,
+            tr("{refusal} Your typing stays here, and is saved when the server is back.", refusal=refusal),
+        )
 
     def say_clash(self, clash: desk.ChangedMeanwhile | None) -> None:
         self.keep_mine.setVisible(isinstance(clash, desk.EditedMeanwhile))

@@ -7,6 +7,7 @@ from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import column, label, row, say, tooltip
 from creditdesk.gui.widgets.figures import Figure
+from creditdesk.language import tr
 from creditdesk.workflows.advice import Advice
 
 
@@ -14,23 +15,28 @@ class Summary(QWidget):
     def __init__(self, is_line: bool) -> None:
         super().__init__()
         self.value = Figure(
-            "Expected value", "What lending is worth to you today, after costs and the risk of default."
+            tr("Expected value"),
+            tr("What lending is worth to you today, after costs and the risk of default."),
         )
         self.risk = Figure(
-            "Risk of default",
-            "The chance that this loan is not repaid. At the break-even risk it is worth nothing.",
+            tr("Risk of default"),
+            tr("The chance that this loan is not repaid. At the break-even risk it is worth nothing."),
         )
-        self.score = Figure("Score", "The sum of the applicant's points. Higher is safer.")
+        self.score = Figure(tr("Score"), tr("The sum of the applicant's points. Higher is safer."))
         self.payment = Figure(
-            "Monthly payment", "What the customer pays. The APR is the loan's yearly cost to them."
+            tr("Monthly payment"), tr("What the customer pays. The APR is the loan's yearly cost to them.")
         )
         if is_line:
-            self.payment = Figure("Best limit", "The limit that is worth most, up to any that was asked for.")
+            self.payment = Figure(
+                tr("Best limit"), tr("The limit that is worth most, up to any that was asked for.")
+            )
         self.simulation = label("", "muted")
         self.simulation.setToolTip(
             tooltip(
-                "The value is simulated and is usually within two standard errors of the exact one; "
-                "the other figure is the quick approximation, which lends again to everyone who repays."
+                tr(
+                    "The value is simulated and is usually within two standard errors of the exact one; "
+                    "the other figure is the quick approximation, which lends again to everyone who repays."
+                )
             )
         )
         self.simulation.hide()
@@ -55,7 +61,8 @@ class Summary(QWidget):
         self.score.display(f"{figures.score:.0f}", _standing(above))
         if policy.line:
             self.payment.display(
-                formats.money(figures.amount, policy.currency, 0), f"at {formats.percent(figures.rate, 2)}"
+                formats.money(figures.amount, policy.currency, 0),
+                tr("at {rate}", rate=formats.percent(figures.rate, 2)),
             )
         elif plan:
             self.payment.display(
@@ -67,13 +74,13 @@ class Summary(QWidget):
 
 def _value_parts(figures: Figures, policy: Policy) -> str:
     if figures.expected_value is None or figures.this_loan is None:
-        return "not counted by this policy"
+        return tr("not counted by this policy")
     if policy.line:
-        return f"over {policy.line.horizon_months} months"
+        return tr("over {horizon_months} months", horizon_months=policy.line.horizon_months)
     if not policy.counts_later_loans:
-        return "with other business" if policy.economics.cross_sell_value else "this loan only"
+        return tr("with other business") if policy.economics.cross_sell_value else tr("this loan only")
     parts = {
-        "this loan": figures.this_loan,
+        tr("this loan"): figures.this_loan,
         "later": round(figures.expected_value, 2) - round(figures.this_loan, 2),
     }
     return "\n".join(f"{name} {formats.money(part, policy.currency)}" for name, part in parts.items())
@@ -83,13 +90,24 @@ def _beside_the_value(advice: Advice) -> str:
     if advice.simulation is None:
         return ""
     error, combined = (formats.money(part[0], advice.decisions.policy.currency) for part in advice.simulation)
-    return f"Standard error {error}. As “{Valuation.COMBINED.label}” it is worth {combined}."
+    return tr(
+        "Standard error {error}. As “{label}” it is worth {combined}.",
+        error=error,
+        label=Valuation.COMBINED.label,
+        combined=combined,
+    )
 
 
 def _break_even(risk: float | None) -> str:
-    return "" if risk is None else f"break-even {formats.percent(risk)}" if risk else "loses even if repaid"
+    return (
+        ""
+        if risk is None
+        else tr("break-even {risk}", risk=formats.percent(risk))
+        if risk
+        else tr("loses even if repaid")
+    )
 
 
 def _standing(share_below: float) -> str:
     side, share = ("above", share_below) if share_below >= 0.5 else ("below", 1 - share_below)
-    return f"{side} {formats.percent(min(share, 0.99), 0)} of applicants"
+    return tr("{side} {share} of applicants", side=side, share=formats.percent(min(share, 0.99), 0))

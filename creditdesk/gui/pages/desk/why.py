@@ -8,27 +8,31 @@ from creditdesk.gui.plots.scores import ApplicantAmongOthers
 from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.basics import column, label, say
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.workflows.advice import Advice, Contribution
 
 
 class WhyTab(QWidget):
     def __init__(self, model: Model) -> None:
         super().__init__()
-        self._base = Contribution("", "Base points", "", model.base_points, model.base_points, False)
+        self._base = Contribution("", tr("Base points"), "", model.base_points, model.base_points, False)
         self.reasons, self.further = label(), label("", "muted")
         self.points = TableView[Contribution](
-            "Points by characteristic",
+            tr("Points by characteristic"),
             [
-                Col("Characteristic", lambda item: item.label, stretch=True),
+                Col(tr("Characteristic"), lambda item: item.label, stretch=True),
                 Col(
-                    "Answer", _answer, stretch=True, ink=lambda item: colours().refer if item.unseen else None
+                    tr("Answer"),
+                    _answer,
+                    stretch=True,
+                    ink=lambda item: colours().refer if item.unseen else None,
                 ),
-                Col("Points", lambda item: formats.number(item.points), numeric=True),
+                Col(tr("Points"), lambda item: formats.number(item.points), numeric=True),
                 Col(
-                    "Against average",
+                    tr("Against average"),
                     lambda item: formats.signed(item.points - item.average) if item.name else "",
                     numeric=True,
-                    tip="These points less the average of all past applicants.",
+                    tip=tr("These points less the average of all past applicants."),
                     ink=_ink,
                 ),
             ],
@@ -41,7 +45,7 @@ class WhyTab(QWidget):
 
     def display(self, advice: Advice) -> None:
         numbered = "".join(f"\n{rank}. {reason}" for rank, reason in enumerate(advice.reasons, start=1))
-        say(self.reasons, numbered and f"Reasons for the customer:{numbered}")
+        say(self.reasons, numbered and tr("Reasons for the customer:{numbered}", numbered=numbered))
         further = advice.decisions.model.further_results(advice.decisions.applicants)
         say(self.further, "; ".join(f"{title}: {_brief(values[0])}" for title, values in further.items()))
         weakest_first = sorted(advice.contributions, key=lambda item: item.points - item.average)
@@ -50,7 +54,7 @@ class WhyTab(QWidget):
 
 
 def _answer(item: Contribution) -> str:
-    return formats.shown(item.value) + (" (cautious points)" if item.unseen else "")
+    return formats.shown(item.value) + (tr(" (cautious points)") if item.unseen else "")
 
 
 def _ink(item: Contribution) -> str:

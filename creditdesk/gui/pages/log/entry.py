@@ -16,6 +16,7 @@ from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import column, label, menu_button, row, say
 from creditdesk.gui.widgets.figures import PAST_TENSE, VerdictBanner
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.workflows import audit, paperwork
 from creditdesk.workflows.access import note_export
 from creditdesk.workflows.intake import REPAID_LOANS_HEADER
@@ -31,7 +32,7 @@ class EntryView(QWidget):
         self.logged: Logged | None = None
         self.banner, self.reasons = VerdictBanner(), label()
         self.facts = TableView[Fact](
-            "The entry",
+            tr("The entry"),
             [
                 Col("", lambda fact: fact[0], stretch=True, bold=lambda fact: fact[1] is None),
                 Col("", lambda fact: fact[1] or "", stretch=True),
@@ -39,12 +40,12 @@ class EntryView(QWidget):
         )
         self.facts.horizontalHeader().hide()
         self.papers = menu_button(
-            "Print",
+            tr("Print"),
             {
-                "Decision sheet…": self.show_sheet,
-                "Decline notice…": self.show_notice,
-                "Counter-offer…": lambda: self.show_notice(counter_offer=True),
-                "Edit the notice template…": lambda: edit_template(self, office.workspace),
+                tr("Decision sheet…"): self.show_sheet,
+                tr("Decline notice…"): self.show_notice,
+                tr("Counter-offer…"): lambda: self.show_notice(counter_offer=True),
+                tr("Edit the notice template…"): lambda: edit_template(self, office.workspace),
             },
         )
         self.buttons = row(*actions, self.papers, None)
@@ -52,15 +53,19 @@ class EntryView(QWidget):
 
     def display(self, logged: Logged) -> None:
         self.logged, entry = logged, logged.entry
-        how = f"By {entry.officer} on {formats.moment(entry.recorded_at)}."
+        how = tr(
+            "By {officer} on {recorded_at}.",
+            officer=entry.officer,
+            recorded_at=formats.moment(entry.recorded_at),
+        )
         if entry.decision is not entry.recommendation:
-            how += f" The recommendation was to {entry.recommendation}."
+            how += tr(" The recommendation was to {recommendation}.", recommendation=entry.recommendation)
         self.banner.display(entry.decision, PAST_TENSE[entry.decision], how)
         said = [f"{rank}. {reason}" for rank, reason in enumerate(entry.reasons, start=1)]
         if said:
-            said.insert(0, f"Reasons to {entry.recommendation}:")
+            said.insert(0, tr("Reasons to {recommendation}:", recommendation=entry.recommendation))
         if logged.personal and logged.personal.note:
-            said.insert(0, f"Officer's reason: {logged.personal.note}")
+            said.insert(0, tr("Officer's reason: {note}", note=logged.personal.note))
         say(self.reasons, "\n".join(said))
         self.facts.display(list(_facts(logged, audit.policy_of(self._office.workspace, logged))))
 
@@ -68,10 +73,12 @@ class EntryView(QWidget):
         if (logged := self.logged) is None:
             return
         workspace = self._office.workspace
-        sheet = wait_for(self, "Preparing…", lambda _: paperwork.sheet_for(workspace, logged.hash, LOCAL))
-        preview = Preview(self, "Decision sheet")
+        sheet = wait_for(self, tr("Preparing…"), lambda _: paperwork.sheet_for(workspace, logged.hash, LOCAL))
+        preview = Preview(self, tr("Decision sheet"))
         preview.display(sheet)
-        preview.issued.connect(lambda: note_export(workspace, f"Decision sheet of entry {logged.number}"))
+        preview.issued.connect(
+            lambda: note_export(workspace, tr("Decision sheet of entry {number}", number=logged.number))
+        )
         preview.run()
 
     def show_notice(self, *, counter_offer: bool = False) -> None:
@@ -80,11 +87,13 @@ class EntryView(QWidget):
         workspace = self._office.workspace
         notice = wait_for(
             self,
-            "Preparing…",
+            tr("Preparing…"),
             lambda _: paperwork.notice_for(workspace, logged.hash, counter_offer=counter_offer),
         )
         dialog = NoticeDialog(self, workspace, notice)
-        dialog.issued.connect(lambda: note_export(workspace, f"Notice for entry {logged.number}"))
+        dialog.issued.connect(
+            lambda: note_export(workspace, tr("Notice for entry {number}", number=logged.number))
+        )
         dialog.run()
 
 
@@ -94,34 +103,40 @@ def _facts(logged: Logged, policy: Policy) -> Iterator[Fact]:
     def money(value: float | None) -> str:
         return formats.money(value, policy.currency)
 
-    yield "Loan", None
-    yield "Product", entry.product
+    yield tr("Loan"), None
+    yield tr("Product"), entry.product
     if policy.line:
-        yield "Credit limit", f"{money(figures.amount)} at {formats.percent(figures.rate, 2)}"
+        yield (
+            tr("Credit limit"),
+            tr("{amount} at {rate}", amount=money(figures.amount), rate=formats.percent(figures.rate, 2)),
+        )
     else:
-        yield "Amount", money(figures.amount)
-        yield "Term and rate", f"{figures.term} months at {formats.percent(figures.rate, 2)}"
-        yield "Monthly payment", money(figures.payment)
-    yield "Score", f"{figures.score:.0f}"
-    yield "Risk of default", formats.percent(figures.default_probability)
-    yield "Expected value", money(figures.expected_value)
-    yield "Of this loan alone", money(figures.this_loan)
+        yield tr("Amount"), money(figures.amount)
+        yield (
+            tr("Term and rate"),
+            tr("{term} months at {rate}", term=figures.term, rate=formats.percent(figures.rate, 2)),
+        )
+        yield tr("Monthly payment"), money(figures.payment)
+    yield tr("Score"), f"{figures.score:.0f}"
+    yield tr("Risk of default"), formats.percent(figures.default_probability)
+    yield tr("Expected value"), money(figures.expected_value)
+    yield tr("Of this loan alone"), money(figures.this_loan)
     if figures.delinquency_cost:
-        yield "Cost of late payments", money(figures.delinquency_cost)
-    yield from (("Rule that applied", name) for name in entry.rules_fired)
-    yield "Applicant", None
+        yield tr("Cost of late payments"), money(figures.delinquency_cost)
+    yield from ((tr("Rule that applied"), name) for name in entry.rules_fired)
+    yield tr("Applicant"), None
     if logged.personal is None:
-        yield "Personal data", "erased"
+        yield tr("Personal data"), "erased"
     else:
         application = logged.personal.application
-        yield "Reference", application.reference
-        yield "Name", application.name
+        yield tr("Reference"), application.reference
+        yield tr("Name"), application.name
         yield REPAID_LOANS_HEADER, formats.shown(application.repaid_loans or 0)
         yield from ((policy.label(name), formats.shown(value)) for name, value in application.details.items())
-    yield "Record", None
-    yield "Entry", f"{logged.number}, hash {logged.hash[:12]}"
+    yield tr("Record"), None
+    yield tr("Entry"), tr("{number}, hash {hash}", number=logged.number, hash=logged.hash[:12])
     if entry.follows:
-        yield "Settles or corrects", entry.follows[:12]
-    yield "Policy", entry.policy_hash[:12]
-    yield "Model", entry.model_hash[:12]
-    yield "CreditDesk version", entry.engine
+        yield tr("Settles or corrects"), entry.follows[:12]
+    yield tr("Policy"), entry.policy_hash[:12]
+    yield tr("Model"), entry.model_hash[:12]
+    yield tr("CreditDesk version"), entry.engine

@@ -18,6 +18,7 @@ from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, button, card, label, line, row, say
 from creditdesk.gui.widgets.figures import PAST_TENSE, verdict_icon
 from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
+from creditdesk.language import tr
 from creditdesk.store.log import Filter
 from creditdesk.workflows import audit, log_import
 from creditdesk.workflows.replay import replay_entry
@@ -35,51 +36,58 @@ def _decision(logged: Logged) -> str:
 
 # By the key that the database sorts on; the applicant cannot be sorted, being outside the chain.
 _COLUMNS: dict[str, Col[Logged]] = {
-    "recorded_at": Col("When", lambda logged: formats.moment(logged.entry.recorded_at)),
-    "": Col("Applicant", _who, stretch=True),
+    "recorded_at": Col(tr("When"), lambda logged: formats.moment(logged.entry.recorded_at)),
+    "": Col(tr("Applicant"), _who, stretch=True),
     "decision": Col(
-        "Decision",
+        tr("Decision"),
         _decision,
-        tip="* marks an override.",
+        tip=tr("* marks an override."),
         icon=lambda logged: verdict_icon(logged.entry.decision),
     ),
-    "amount": Col("Amount", lambda logged: formats.number(logged.entry.figures.amount), numeric=True),
-    "score": Col("Score", lambda logged: f"{logged.entry.figures.score:.0f}", numeric=True),
+    "amount": Col(tr("Amount"), lambda logged: formats.number(logged.entry.figures.amount), numeric=True),
+    "score": Col(tr("Score"), lambda logged: f"{logged.entry.figures.score:.0f}", numeric=True),
     "default_probability": Col(
-        "Risk", lambda logged: formats.percent(logged.entry.figures.default_probability), True
+        tr("Risk"), lambda logged: formats.percent(logged.entry.figures.default_probability), True
     ),
     "expected_value": Col(
-        "Value", lambda logged: formats.number(logged.entry.figures.expected_value, 2), True
+        tr("Value"), lambda logged: formats.number(logged.entry.figures.expected_value, 2), True
     ),
-    "officer": Col("Officer", lambda logged: logged.entry.officer),
+    "officer": Col(tr("Officer"), lambda logged: logged.entry.officer),
 }
 
 
 class LogPage(Page):
     def __init__(self, office: Office) -> None:
         super().__init__(office)
-        self.search = line("Search the log", placeholder="Search by reference, name or officer…")
+        self.search = line(tr("Search the log"), placeholder=tr("Search by reference, name or officer…"))
         self.kind = Choice(
-            "Which decisions",
+            tr("Which decisions"),
             [
-                ("All decisions", Filter()),
+                (tr("All decisions"), Filter()),
                 *((PAST_TENSE[verdict], Filter(decision=verdict)) for verdict in Verdict),
-                ("Overrides", Filter(overrides_only=True)),
+                (tr("Overrides"), Filter(overrides_only=True)),
             ],
         ).fitted()
-        self.period = Choice("Period", [(name, name) for name in _periods(date.today())]).fitted()
+        self.period = Choice(tr("Period"), [(name, name) for name in _periods(date.today())]).fitted()
         self.rows = PagedRows(self, list(_COLUMNS.values()))
-        self.table = TableView("Decisions", self.rows)
+        self.table = TableView(tr("Decisions"), self.rows)
         self.entry, self._nothing = (
-            EntryView(office, button("Replay", self.replay, tip="Decide it again, and compare.")),
+            EntryView(office, button(tr("Replay"), self.replay, tip=tr("Decide it again, and compare."))),
             label("", "muted"),
         )
         self.tools = row(
-            button("Export to Excel…", self.export, primary=True, tip="The decisions that pass the filter."),
             button(
-                "Import a log…", self.import_log, tip="Add the decisions that another workspace exported."
+                tr("Export to Excel…"),
+                self.export,
+                primary=True,
+                tip=tr("The decisions that pass the filter."),
             ),
-            button("Verify", self.verify, tip="Check that no entry was changed, removed or moved."),
+            button(
+                tr("Import a log…"),
+                self.import_log,
+                tip=tr("Add the decisions that another workspace exported."),
+            ),
+            button(tr("Verify"), self.verify, tip=tr("Check that no entry was changed, removed or moved.")),
             None,
         )
         listing = card(
@@ -123,32 +131,39 @@ class LogPage(Page):
         self.rows.query(fetch)
 
     def export(self) -> None:
-        path, wanted = messages.file_to_save(self, "Export the log", "Decision log.xlsx"), self.wanted
+        path, wanted = messages.file_to_save(self, tr("Export the log"), tr("Decision log.xlsx")), self.wanted
         count = wait_for(
-            self, "Exporting…", lambda progress: audit.export(self.office.workspace, path, wanted, progress)
+            self,
+            tr("Exporting…"),
+            lambda progress: audit.export(self.office.workspace, path, wanted, progress),
         )
-        self.office.announced.emit(f"Decisions written to {path}: {count:,}.")
+        self.office.announced.emit(tr("Decisions written to {path}: {count:,}.", path=path, count=count))
 
     def replay(self) -> None:
         if logged := self.entry.logged:
-            compared = wait_for(self, "Replaying…", lambda _: replay_entry(self.office.workspace, logged))
+            compared = wait_for(self, tr("Replaying…"), lambda _: replay_entry(self.office.workspace, logged))
             dialog = ReplayDialog(self, logged, compared)
             dialog.exec()
             dialog.deleteLater()
 
     def import_log(self, path: Path | None = None) -> None:
-        chosen = path or messages.file_to_open(self, "Import an exported log", "Workbooks (*.xlsx)")
+        chosen = path or messages.file_to_open(self, tr("Import an exported log"), tr("Workbooks (*.xlsx)"))
         export = wait_for(
-            self, "Checking the hashes…", lambda progress: log_import.read_export(chosen, progress)
+            self, tr("Checking the hashes…"), lambda progress: log_import.read_export(chosen, progress)
         )
         merged = wait_for(
             self,
-            "Importing…",
+            tr("Importing…"),
             lambda progress: log_import.import_log(self.office.workspace, export, progress),
         )
         self.office.log_changed.emit()
         messages.tell(
-            self, f"Decisions added: {merged.added:,}. Already in the log: {merged.already_there:,}."
+            self,
+            tr(
+                "Decisions added: {added:,}. Already in the log: {already_there:,}.",
+                added=merged.added,
+                already_there=merged.already_there,
+            ),
         )
 
     def take_file(self, path: Path) -> bool:
@@ -156,14 +171,20 @@ class LogPage(Page):
         return True
 
     def verify(self) -> None:
-        result = wait_for(self, "Verifying…", lambda progress: audit.verify(self.office.workspace, progress))
-        intact = f"The log is intact. Decisions checked: {result.decisions:,}."
-        damaged = "\n".join(["The log is damaged.", *result.faults[:10]])
+        result = wait_for(
+            self, tr("Verifying…"), lambda progress: audit.verify(self.office.workspace, progress)
+        )
+        intact = tr("The log is intact. Decisions checked: {decisions:,}.", decisions=result.decisions)
+        damaged = "\n".join([tr("The log is damaged."), *result.faults[:10]])
         messages.tell(self, intact if result.ok else damaged, is_warning=not result.ok)
 
     def _show_first(self) -> None:
         is_empty = not self.rows.rows
-        nothing = "No decision has been recorded yet." if self.wanted == Filter() else "No decision matches."
+        nothing = (
+            tr("No decision has been recorded yet.")
+            if self.wanted == Filter()
+            else tr("No decision matches.")
+        )
         say(self._nothing, nothing if is_empty else "")
         self.entry.setHidden(is_empty)
         self.table.selectRow(0)
@@ -172,10 +193,10 @@ class LogPage(Page):
 def _periods(today: date) -> dict[str, tuple[date | None, date | None]]:
     month = today.replace(day=1)
     return {
-        "Any time": (None, None),
-        "Today": (today, None),
-        "Last 7 days": (today - timedelta(days=6), None),
-        "This month": (month, None),
-        "Last month": ((month - timedelta(days=1)).replace(day=1), month),
-        "This year": (month.replace(month=1), None),
+        tr("Any time"): (None, None),
+        tr("Today"): (today, None),
+        tr("Last 7 days"): (today - timedelta(days=6), None),
+        tr("This month"): (month, None),
+        tr("Last month"): ((month - timedelta(days=1)).replace(day=1), month),
+        tr("This year"): (month.replace(month=1), None),
     }

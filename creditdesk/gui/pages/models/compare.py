@@ -18,12 +18,15 @@ from creditdesk.gui.pages.models.standings import StandingsView
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, row, tooltip
 from creditdesk.gui.widgets.settings_form import SettingsForm
+from creditdesk.language import tr
 from creditdesk.workflows import comparing
 from creditdesk.workflows.comparing import Comparison, Contest, Entry
 
 _QUICK = ("scorecard", "logistic", "lda", "tree")
 _TICKS_A_ROW = 6
-_INVITATION = "Each ticked method is built from your past loans, and tested on loans that it has not seen."
+_INVITATION = tr(
+    "Each ticked method is built from your past loans, and tested on loans that it has not seen."
+)
 
 
 class _Tick(QCheckBox):
@@ -47,11 +50,14 @@ class CompareView(QWidget):
         for place, (name, tick) in enumerate(self.ticks.items()):
             tick.setChecked(name in _QUICK)
             grid.addWidget(tick, *divmod(place, _TICKS_A_ROW))
-        self.start = button("Compare", self._start, primary=True)
-        self.cancel, self._bar = button("Cancel", self._stop), QProgressBar(textVisible=False, maximum=1000)
-        self.status, self.advanced = label(_INVITATION, "muted"), QCheckBox("Show advanced settings")
+        self.start = button(tr("Compare"), self._start, primary=True)
+        self.cancel, self._bar = (
+            button(tr("Cancel"), self._stop),
+            QProgressBar(textVisible=False, maximum=1000),
+        )
+        self.status, self.advanced = label(_INVITATION, "muted"), QCheckBox(tr("Show advanced settings"))
         self.contest = SettingsForm(Contest(), {"": ["accept_rate", *list(settings_of(Contest))[:-1]]})
-        self.methods = MethodSettings("Settings of", comparing.SHARED_SETTINGS)
+        self.methods = MethodSettings(tr("Settings of"), comparing.SHARED_SETTINGS)
         folded = holding(row((column(self.contest, None), 1), (self.methods, 1), gap=24))
         self.standings = StandingsView()
         controls = row(self.start, self.cancel, self._bar, (self.status, 1), self.advanced)
@@ -82,25 +88,25 @@ class CompareView(QWidget):
         if self._subject is None:
             return
         if not self.contest.is_valid:
-            raise CreditDeskError("Correct the marked advanced setting.")
+            raise CreditDeskError(tr("Correct the marked advanced setting."))
         (model, book), policy, contest = self._subject, self._office.product.policy, self.contest.record
         chosen = {name: self.methods.settings(name) for name, tick in self.ticks.items() if tick.isChecked()}
         self.runner.submit(
             lambda progress: comparing.compare(book, model, policy, chosen, contest, progress), self._finish
         )
         self._bar.setValue(0)
-        self._say("Comparing… You can use the other pages meanwhile.")
+        self._say(tr("Comparing… You can use the other pages meanwhile."))
 
     def _stop(self) -> None:
         self.runner.ask_to_stop()
-        self.status.setText("Stopping…")
+        self.status.setText(tr("Stopping…"))
 
     def _finish(self, ended: Future[Comparison]) -> None:
-        self._say("Stopped." if isinstance(ended.exception(), Cancelled) else _INVITATION)
+        self._say(tr("Stopped.") if isinstance(ended.exception(), Cancelled) else _INVITATION)
         self.standings.display(ended.result())
         self.standings.show()
         self.advanced.setChecked(False)
-        self._office.announced.emit("The comparison of methods is ready on the Models page.")
+        self._office.announced.emit(tr("The comparison of methods is ready on the Models page."))
 
     def _say(self, status: str) -> None:
         self.status.setText(status)
@@ -114,10 +120,10 @@ class CompareView(QWidget):
 
     def _adopt(self, comparison: Comparison, entry: Entry | None) -> None:
         if entry is None:
-            raise CreditDeskError("Select the method to adopt.")
+            raise CreditDeskError(tr("Select the method to adopt."))
         model, book = wait_for(
             self,
-            "Building it from all the loans…",
+            tr("Building it from all the loans…"),
             lambda progress: comparing.adopt(comparison, entry, progress),
         )
         self._office.propose_model(model, book)

@@ -15,6 +15,7 @@ from creditdesk.gui.pages.models.tree import TreeView
 from creditdesk.gui.plots.detail import DetailPlot
 from creditdesk.gui.widgets.basics import Choice, column, label, say
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 
 Cell = str | float | None
 
@@ -22,9 +23,9 @@ Cell = str | float | None
 class ModelView(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.part = Choice("Part of the model")
+        self.part = Choice(tr("Part of the model"))
         self.points, self.tree = PointsTable(), TreeView()
-        self.table = TableView[Sequence[Cell]]("Details of the model", [])
+        self.table = TableView[Sequence[Cell]](tr("Details of the model"), [])
         self.plot = DetailPlot()
         self._note = label("", "muted")
         self.setLayout(
@@ -45,10 +46,10 @@ class ModelView(QWidget):
         parts: list[tuple[str, QWidget | Detail]] = []
         if isinstance(model, Scorecard):
             self.points.show_scorecard(model, policy)
-            parts.append(("Points", self.points))
+            parts.append((tr("Points"), self.points))
         elif isinstance(model, Tree):
             self.tree.display(model, policy)
-            parts.append(("The tree", self.tree))
+            parts.append((tr("The tree"), self.tree))
         parts += [(detail.title, detail) for detail in model.details()]
         self.part.offer(parts)
         self.part.setHidden(all(isinstance(part, QWidget) for _, part in parts))
@@ -64,7 +65,7 @@ class ModelView(QWidget):
         self.plot.setVisible(drawn_as != "table")
         if drawn_as != "table":
             self.plot.display(part)
-        say(self._note, part.note if is_table else "" if part else "This method has no tables to show.")
+        say(self._note, part.note if is_table else "" if part else tr("This method has no tables to show."))
         if is_table:
             self.table.display(part.rows, [_column(part, place) for place in range(len(part.headings))])
 

@@ -11,15 +11,16 @@ from creditdesk.engine.settings import settings_of
 from creditdesk.gui.widgets.basics import Choice, column, label
 from creditdesk.gui.widgets.fields import Field
 from creditdesk.gui.widgets.settings_form import SettingsForm
+from creditdesk.language import tr
 
 _TITLES = {
-    "lda": "Linear discriminant",
-    "qda": "Quadratic discriminant",
-    "lp": "Linear program",
-    "integer": "Integer program",
-    "network": "Neural network",
-    "multiclass": "Several outcomes",
-    "neighbours": "Nearest neighbours",
+    "lda": tr("Linear discriminant"),
+    "qda": tr("Quadratic discriminant"),
+    "lp": tr("Linear program"),
+    "integer": tr("Integer program"),
+    "network": tr("Neural network"),
+    "multiclass": tr("Several outcomes"),
+    "neighbours": tr("Nearest neighbours"),
 }
 
 
@@ -48,7 +49,9 @@ class MethodSettings(QWidget):
     def settings(self, method: str) -> Settings:
         form = self.forms.get(method)
         if form and not form.is_valid:
-            raise CreditDeskError(f"Correct the marked advanced setting of “{title_of(method)}”.")
+            raise CreditDeskError(
+                tr("Correct the marked advanced setting of “{title_of}”.", title_of=title_of(method))
+            )
         return form.record if form else METHODS[method].settings()
 
     def _form(self, method: str) -> SettingsForm[Settings]:

@@ -13,10 +13,11 @@ from creditdesk.gui.pages.models.details import ModelView
 from creditdesk.gui.pages.models.holdout import HoldoutView
 from creditdesk.gui.pages.models.methods import title_of
 from creditdesk.gui.widgets.basics import Notice, Scrolling, button, card, column, holding, label, row
+from creditdesk.language import tr
 
-NO_LOANS = (
-    "This model's past loans are not in this workspace, so it cannot be tested or compared. Add them with "
-    "“Learn from past loans…” on the Policy page, or build a new model."
+NO_LOANS = tr(
+    "This model's past loans are not in this workspace, so it cannot be tested or compared. "
+    "Add them with “Learn from past loans…” on the Policy page, or build a new model."
 )
 
 
@@ -26,11 +27,13 @@ class Overview(QWidget):
         self.title, self._about, self._notes = label("", "title"), label("", "muted"), label()
         self.inside, self.holdout, self._unchecked = ModelView(), HoldoutView(), Notice("info")
         self.edit_bins = button(
-            "Edit bins…", edit_bins, tip="Split, merge or regroup the rows of this table."
+            tr("Edit bins…"), edit_bins, tip=tr("Split, merge or regroup the rows of this table.")
         )
-        self._results = card(label("How well it works", "title"), self._unchecked, (self.holdout, 100), None)
+        self._results = card(
+            label(tr("How well it works"), "title"), self._unchecked, (self.holdout, 100), None
+        )
         notes = card(
-            label("Notes on this model", "heading"), (Scrolling(holding(column(self._notes, None))), 1)
+            label(tr("Notes on this model"), "heading"), (Scrolling(holding(column(self._notes, None))), 1)
         )
         inside = card(row((self.title, 1), self.edit_bins), self._about, (self.inside, 1))
         self._halves = row((inside, 2), (column((self._results, 3), (notes, 1)), 3))
@@ -40,9 +43,9 @@ class Overview(QWidget):
         self, model: Model, book: Book | None, policy: Policy, *, is_draft: bool, can_edit: bool
     ) -> None:
         is_scorecard = isinstance(model, Scorecard)
-        self.title.setText(title_of(model.method) + " (draft, not yet deciding)" * is_draft)
+        self.title.setText(title_of(model.method) + tr(" (draft, not yet deciding)") * is_draft)
         self._about.setText(_about(model))
-        self._notes.setText("\n".join(f"• {warning}" for warning in model.warnings) or "None.")
+        self._notes.setText("\n".join(f"• {warning}" for warning in model.warnings) or tr("None."))
         self.inside.display(model, policy)
         self.edit_bins.setVisible(is_scorecard and can_edit and book is not None)
         # Other methods' tables and drawings need the width, and their results have a tab of their own.
@@ -56,13 +59,17 @@ class Overview(QWidget):
 
 def _about(model: Model) -> str:
     settings = model.settings
-    about = (
-        f"Built from {formats.number(model.training.rows)} loans. A score of {settings.base_score} means odds of "
-        f"{formats.exact(settings.base_odds)} to 1 of being repaid; {formats.exact(settings.points_to_double)} "
-        "more points double them."
+    about = tr(
+        "Built from {rows} loans. A score of {base_score} means odds of {base_odds} to 1 of being repaid; "
+        "{points_to_double} more points double them.",
+        rows=formats.number(model.training.rows),
+        base_score=settings.base_score,
+        base_odds=formats.exact(settings.base_odds),
+        points_to_double=formats.exact(settings.points_to_double),
     )
     if settings.true_default_rate:
-        about += (
-            f" Risks are corrected to a true default rate of {formats.percent(settings.true_default_rate)}."
+        about += tr(
+            " Risks are corrected to a true default rate of {true_default_rate}.",
+            true_default_rate=formats.percent(settings.true_default_rate),
         )
     return about

@@ -31,10 +31,11 @@ from creditdesk.gui.widgets.basics import (
     row,
     tabs,
 )
+from creditdesk.language import tr
 from creditdesk.workflows import comparing, products, workbooks
 from creditdesk.workflows.access import note_export
 
-_KEEPS_ROWS = (
+_KEEPS_ROWS = tr(
     "This model keeps the details and outcomes of your past customers, and its file will hold them. "
     "Share it only with those who may see that data."
 )
@@ -61,7 +62,9 @@ class ModelsPage(Page):
         self._model, self._policy = office.product.model, office.product.policy
         self._book: Book | None = None
         self._stale: set[QWidget] = set()
-        self.which = Choice("Model shown", [("Active model", False), ("Draft model", True)]).fitted()
+        self.which = Choice(
+            tr("Model shown"), [(tr("Active model"), False), (tr("Draft model"), True)]
+        ).fitted()
         self.overview, self.assessment = Overview(lambda: edit_bins(self, office)), AssessmentView()
         self.holdout = self.overview.holdout
         self.compare, self.characteristics = CompareView(office), CharacteristicsView()
@@ -70,20 +73,22 @@ class ModelsPage(Page):
         )
         self.tabs = tabs(
             {
-                "Model": holding(column(self.overview, margin=6)),
-                "How well it works": self._assessed,
-                "Compare": self._compared,
-                "Characteristics": self._ranked,
+                tr("Model"): holding(column(self.overview, margin=6)),
+                tr("How well it works"): self._assessed,
+                tr("Compare"): self._compared,
+                tr("Characteristics"): self._ranked,
             }
         )
         tools = row(
             self.which,
-            button("Build a new model…", office.set_up_wanted.emit, primary=True),
-            menu_button("Import", {"Model file…": self._import, "Scores to assess…": self.assess_file}),
-            menu_button("Export", {"Report to Excel…": self.report, "Model file…": self.export}),
+            button(tr("Build a new model…"), office.set_up_wanted.emit, primary=True),
+            menu_button(
+                tr("Import"), {tr("Model file…"): self._import, tr("Scores to assess…"): self.assess_file}
+            ),
+            menu_button(tr("Export"), {tr("Report to Excel…"): self.report, tr("Model file…"): self.export}),
         )
         self.tabs.setCornerWidget(holding(tools))
-        self._imported = Notice("info", "", button("Back to the model", self._load))
+        self._imported = Notice("info", "", button(tr("Back to the model"), self._load))
         self.setLayout(column(self._imported, (self.tabs, 1)))
         self.tabs.currentChanged.connect(self._fill_tab)
         self.which.on_change(self._load)
@@ -149,7 +154,7 @@ class ModelsPage(Page):
         if tab is self._assessed:
             self._assessor.start(lambda _: comparing.scored_book(book, model, policy), self._assess)
         else:
-            loans = wait_for(self, "Reading the past loans…", lambda _: book.past_loans(model.inputs))
+            loans = wait_for(self, tr("Reading the past loans…"), lambda _: book.past_loans(model.inputs))
             self.characteristics.display(loans, policy)
 
     def _assess(self, scored: Scored) -> None:
@@ -161,29 +166,33 @@ class ModelsPage(Page):
         self._assessor.cancel()
         self._stale.discard(self._assessed)
         self._assess(scored)
-        self._imported.say("“How well it works” now shows the scores in your file.")
+        self._imported.say(tr("“How well it works” now shows the scores in your file."))
         self.tabs.setCurrentWidget(self._assessed)
 
     def report(self) -> None:
         workspace = self.office.workspace
         product = replace(self.office.product, model=self._model, policy=self._policy)
-        path = messages.file_to_save(self, "Save the model report", f"{product.policy.name} model.xlsx")
+        path = messages.file_to_save(
+            self, tr("Save the model report"), tr("{name} model.xlsx", name=product.policy.name)
+        )
         wait_for(
             self,
-            "Writing the report…",
+            tr("Writing the report…"),
             lambda progress: workbooks.export_model(workspace, product, path, progress),
         )
-        self.office.announced.emit(f"The model report was written to {path}.")
+        self.office.announced.emit(tr("The model report was written to {path}.", path=path))
 
     def export(self) -> None:
         if self._model.keeps_past_rows:
-            messages.choose(self, _KEEPS_ROWS, {"export": "Export it"})
-        path = messages.file_to_save(self, "Export the model", f"{self._policy.name} model.json")
+            messages.choose(self, _KEEPS_ROWS, {"export": tr("Export it")})
+        path = messages.file_to_save(
+            self, tr("Export the model"), tr("{name} model.json", name=self._policy.name)
+        )
         write_model(self._model, path)
-        note_export(self.office.workspace, "Model file")
-        self.office.announced.emit(f"The model was written to {path}.")
+        note_export(self.office.workspace, tr("Model file"))
+        self.office.announced.emit(tr("The model was written to {path}.", path=path))
 
     def _import(self) -> None:
         self.office.propose_model(
-            read_model(messages.file_to_open(self, "Import a model", "Models (*.json)")), None
+            read_model(messages.file_to_open(self, tr("Import a model"), tr("Models (*.json)"))), None
         )

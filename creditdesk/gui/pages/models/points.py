@@ -7,6 +7,7 @@ from creditdesk.engine.scoring.scorecard import Scorecard
 from creditdesk.gui import formats
 from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 
 
 @dataclass(frozen=True)
@@ -21,37 +22,37 @@ class _Line:
 class PointsTable(TableView[_Line]):
     def __init__(self) -> None:
         super().__init__(
-            "Points table",
+            tr("Points table"),
             [
                 Col(
-                    "Characteristic and answer",
+                    tr("Characteristic and answer"),
                     lambda line: line.text,
                     stretch=True,
                     bold=lambda line: line.is_heading,
                 ),
                 Col(
-                    "Points",
+                    tr("Points"),
                     lambda line: "" if line.points is None else formats.number(line.points),
                     numeric=True,
-                    tip="A score is the base points plus one row of each characteristic.",
+                    tip=tr("A score is the base points plus one row of each characteristic."),
                     ink=lambda line: colours().decline if (line.points or 0) < 0 else None,
                 ),
                 Col(
-                    "Loans",
+                    tr("Loans"),
                     lambda line: "" if line.loans is None else formats.number(line.loans),
                     numeric=True,
                 ),
                 Col(
-                    "Went bad",
+                    tr("Went bad"),
                     lambda line: formats.percent(line.bads / line.loans) if line.loans else "",
                     numeric=True,
-                    tip="Among the past loans with this answer.",
+                    tip=tr("Among the past loans with this answer."),
                 ),
             ],
         )
 
     def show_scorecard(self, model: Scorecard, policy: Policy) -> None:
-        lines = [_Line("Base points", True, model.base_points)]
+        lines = [_Line(tr("Base points"), True, model.base_points)]
         for table in sorted(model.tables, key=lambda table: -table.information_value):
             lines.append(_Line(policy.label(table.name), True))
             lines += [

@@ -13,6 +13,7 @@ from creditdesk.gui import formats
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 
 
 @dataclass(frozen=True)
@@ -33,44 +34,46 @@ class CharacteristicsView(QWidget):
             label("", "muted"),
         )
         self.table = TableView[Merit](
-            "Characteristics",
+            tr("Characteristics"),
             [
-                Col("Characteristic", lambda merit: self._policy.label(merit.name), stretch=True),
+                Col(tr("Characteristic"), lambda merit: self._policy.label(merit.name), stretch=True),
                 Col(
-                    "Information",
+                    tr("Information"),
                     lambda merit: formats.number(merit.information, 4),
                     True,
-                    tip="What it alone says of the outcome, in nats.",
+                    tip=tr("What it alone says of the outcome, in nats."),
                 ),
                 Col(
-                    "Adds",
+                    tr("Adds"),
                     lambda merit: formats.number(self._ranked.adds.get(merit.name), 4),
                     True,
-                    tip="What it adds beside the stronger one that is most like it.",
+                    tip=tr("What it adds beside the stronger one that is most like it."),
                 ),
                 Col(
-                    "Information value",
+                    tr("Information value"),
                     lambda merit: formats.number(merit.information_value, 3),
                     True,
-                    tip="Under 0.02 is useless; over 0.3 is strong.",
+                    tip=tr("Under 0.02 is useless; over 0.3 is strong."),
                 ),
                 Col(
                     "t-statistic",
                     lambda merit: formats.number(merit.t_statistic, 1),
                     True,
-                    tip="How far apart good and bad loans' averages are. Beyond ±2 is unlikely to be chance.",
+                    tip=tr(
+                        "How far apart good and bad loans' averages are. Beyond ±2 is unlikely to be chance."
+                    ),
                 ),
                 Col(
-                    "Picked by AIC",
+                    tr("Picked by AIC"),
                     lambda merit: _turn(merit, self._ranked.by_aic),
                     True,
-                    tip="Its turn in forward selection, if it has one.",
+                    tip=tr("Its turn in forward selection, if it has one."),
                 ),
                 Col(
-                    "Picked by BIC",
+                    tr("Picked by BIC"),
                     lambda merit: _turn(merit, self._ranked.by_bic),
                     True,
-                    tip="The same, with a stricter test.",
+                    tip=tr("The same, with a stricter test."),
                 ),
             ],
         )
@@ -89,11 +92,14 @@ class CharacteristicsView(QWidget):
             self._ranked, self._policy = ranked, policy
             self.table.display(ranked.merits)
             self._lead.setText(
-                f"Measured on all {len(loans):,} past loans. To build a model on the best of them, "
-                "set “Choose characteristics by” in a method's settings."
+                tr(
+                    "Measured on all {count:,} past loans. To build a model on the best of them, set “Choose "
+                    "characteristics by” in a method's settings.",
+                    count=len(loans),
+                )
             )
 
-        self._lead.setText("Ranking the characteristics…")
+        self._lead.setText(tr("Ranking the characteristics…"))
         self.table.display([])
         self._runner.start(rank, show)
 

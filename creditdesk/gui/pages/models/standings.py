@@ -14,22 +14,25 @@ from creditdesk.gui.plots.scores import RocPlot
 from creditdesk.gui.theme import SERIES, colours
 from creditdesk.gui.widgets.basics import Notice, button, column, holding, label, row
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.workflows.comparing import Comparison, Entry
 
 _ESTIMATES = [
-    Col[Estimate]("Estimate", lambda estimate: estimate.name),
-    Col[Estimate]("Measured on", lambda estimate: estimate.rows, stretch=True),
+    Col[Estimate](tr("Estimate"), lambda estimate: estimate.name),
+    Col[Estimate](tr("Measured on"), lambda estimate: estimate.rows, stretch=True),
     Col[Estimate](
         "AUC",
         lambda estimate: formats.number(estimate.auc, 3),
         numeric=True,
-        tip="How often a good loan outscores a bad one, for a model built on all the loans.",
+        tip=tr("How often a good loan outscores a bad one, for a model built on all the loans."),
     ),
     Col[Estimate](
-        "Error rate",
+        tr("Error rate"),
         lambda estimate: formats.percent(estimate.error_rate),
         numeric=True,
-        tip="Halfway between the shares of bad loans accepted and good ones declined, cutting at the average risk.",
+        tip=tr(
+            "Halfway between the shares of bad loans accepted and good ones declined, cutting at the average risk."
+        ),
     ),
 ]
 
@@ -42,13 +45,13 @@ class StandingsView(QWidget):
         super().__init__()
         self.comparison: Comparison | None = None
         self.verdict, self.cautions = label("", "heading"), Notice("refer")
-        self.table, self.curves = TableView[Entry]("Methods compared", []), RocPlot()
-        self.estimates, self.assessment = TableView("Estimates", _ESTIMATES), AssessmentView()
+        self.table, self.curves = TableView[Entry](tr("Methods compared"), []), RocPlot()
+        self.estimates, self.assessment = TableView(tr("Estimates"), _ESTIMATES), AssessmentView()
         self._rows, self._title = label("", "muted"), label("", "title")
         self.adopt = button(
-            "Adopt this method",
+            tr("Adopt this method"),
             lambda: self.adoption_wanted.emit(self.comparison, self.table.current),
-            tip="Build it from all the past loans, and put it into the draft policy.",
+            tip=tr("Build it from all the past loans, and put it into the draft policy."),
         )
         self.curves.setMinimumHeight(250)
         self.assessment.setMinimumHeight(560)
@@ -74,7 +77,7 @@ class StandingsView(QWidget):
         self.table.selectRow(0)
 
     def _show_entry(self, entry: Entry) -> None:
-        self._title.setText(f"{title_of(entry.method)} in full")
+        self._title.setText(tr("{title_of} in full", title_of=title_of(entry.method)))
         estimates = entry.resampled.estimates
         self.estimates.display(estimates)
         self.estimates.fit_height(len(estimates))
@@ -93,42 +96,47 @@ class StandingsView(QWidget):
             curve = roc_curve(entry.scored.score, entry.scored.bad, entry.scored.weights)
             caught = np.interp(across, curve.goods_declined, curve.bads_declined)
             self.curves.line(title_of(entry.method), across, caught, colour)
-        self.curves.line("Guessing", across, across, colours().muted, dashed=True)
+        self.curves.line(tr("Guessing"), across, across, colours().muted, dashed=True)
 
 
 def _columns(comparison: Comparison) -> list[Col[Entry]]:
     accepted = f"{formats.exact(comparison.contest.accept_rate, as_percent=True)}%"
     return [
-        Col("Method", lambda entry: title_of(entry.method)),
+        Col(tr("Method"), lambda entry: title_of(entry.method)),
         Col(
-            f"Bad rate, accepting {accepted}",
+            tr("Bad rate, accepting {accepted}", accepted=accepted),
             _bad_rate,
             numeric=True,
-            tip=f"The share that went bad among the {accepted} of loans that it scores highest.",
+            tip=tr(
+                "The share that went bad among the {accepted} of loans that it scores highest.",
+                accepted=accepted,
+            ),
         ),
         Col(
-            "Profit an applicant",
+            tr("Profit an applicant"),
             _profit,
             numeric=True,
-            tip="What the active policy would have earned on the first loan, deciding with these scores.",
+            tip=tr("What the active policy would have earned on the first loan, deciding with these scores."),
         ),
         Col(
             "AUC",
             lambda entry: f"{formats.number(entry.auc[0], 3)} ± {formats.number(Z95 * entry.auc[1], 3)}",
             numeric=True,
-            tip="How often a good loan outscores a bad one; Gini is twice this, less one.",
+            tip=tr("How often a good loan outscores a bad one; Gini is twice this, less one."),
         ),
         Col(
-            "Fit time",
+            tr("Fit time"),
             lambda entry: f"{formats.number(entry.resampled.seconds_a_fit, 2)} s",
             numeric=True,
-            tip="How long one model took to build on this computer.",
+            tip=tr("How long one model took to build on this computer."),
         ),
         Col(
-            "Against the first",
+            tr("Against the first"),
             lambda entry: "" if entry is comparison.entries[0] else verdict.standing(entry),
             stretch=True,
-            tip="Where it differs by more than chance, in paired tests that allow for the number of methods.",
+            tip=tr(
+                "Where it differs by more than chance, in paired tests that allow for the number of methods."
+            ),
         ),
     ]
 

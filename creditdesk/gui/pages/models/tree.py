@@ -21,6 +21,7 @@ from creditdesk.gui import formats
 from creditdesk.gui.plots.plot import offer_as_picture
 from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.basics import tooltip
+from creditdesk.language import tr
 
 _GAP, _PAD, _NARROWEST, _WIDEST = 16, 5, 140, 240
 Path = tuple[Group, ...]
@@ -36,7 +37,7 @@ class TreeView(QGraphicsView):
         self._policy = Policy()
         self._picture = QGraphicsScene(self)
         self.setScene(self._picture)
-        self.setAccessibleName("Classification tree")
+        self.setAccessibleName(tr("Classification tree"))
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -61,8 +62,10 @@ class TreeView(QGraphicsView):
             depth -= 1
         size = QRectF(_PAD, 0, min(_WIDEST, (width - 2 * _PAD - depth * _GAP) / (depth + 1)), box_height)
         self._branch(path, depth, size, 2, room / _ends(path[-1], depth))
-        where = self._route(path) + ". Click the leftmost group to go back." if path[1:] else ""
-        key = "Each group shows its chance of default: red is above average. Click one marked + to open it."
+        where = self._route(path) + tr(". Click the leftmost group to go back.") if path[1:] else ""
+        key = tr(
+            "Each group shows its chance of default: red is above average. Click one marked + to open it."
+        )
         self._text(where, QPointF(_PAD, height - 2 * line), width - 2 * _PAD, colours().text)
         self._text(key, QPointF(_PAD, height - line), width - 2 * _PAD, colours().muted)
 
@@ -94,14 +97,21 @@ class TreeView(QGraphicsView):
         chance, loans = formats.percent(group.default_probability), formats.number(group.loans)
         self._picture.addPath(outline, QPen(QColor(use.line)), QColor(fill)).setToolTip(
             tooltip(
-                f"{self._route(path)}\nChance of default {chance}, score {formats.number(group.score)} points.\n"
-                f"{formats.number(group.bads)} of the {loans} loans that built this group went bad."
+                tr(
+                    "{route}\nChance of default {chance}, score {score} points.\n{bads} of the {loans} loans "
+                    "that built this group went bad.",
+                    route=self._route(path),
+                    chance=chance,
+                    score=formats.number(group.score),
+                    bads=formats.number(group.bads),
+                    loans=loans,
+                )
             )
         )
         lines = [
-            (self._policy.label(group.column) if group.column else "All applicants", use.muted),
+            (self._policy.label(group.column) if group.column else tr("All applicants"), use.muted),
             (group.answer, use.text),
-            (f"{chance} · {loans} loans", ink),
+            (tr("{chance} · {loans} loans", chance=chance, loans=loans), ink),
         ]
         for row, (text, colour) in enumerate(lines):
             place = box.topLeft() + QPointF(_PAD, _PAD / 2 + row * (box.height() - _PAD) / 3)
@@ -112,7 +122,7 @@ class TreeView(QGraphicsView):
 
     def _route(self, path: Path) -> str:
         steps = (f"{self._policy.label(group.column)}: {group.answer}" for group in path[1:])
-        return " › ".join(steps) or "All applicants"
+        return " › ".join(steps) or tr("All applicants")
 
     def _font(self) -> QFont:
         font = QFont(self.font())
@@ -157,7 +167,7 @@ class TreeView(QGraphicsView):
             self._open(self._path)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        offer_as_picture(self, "Classification tree", event)
+        offer_as_picture(self, tr("Classification tree"), event)
 
 
 def _depth(group: Group) -> int:

@@ -14,29 +14,30 @@ from creditdesk.gui.widgets.basics import Choice, column, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.workflows import cases, outcomes, roles
 from creditdesk.workflows.outcomes import OutcomeFile
 
 _MEANINGS = [
-    ("Choose…", None),
-    ("Good: it was repaid", State.GOOD),
-    ("Bad: it defaulted", State.BAD),
-    ("Still open", State.OPEN),
+    (tr("Choose…"), None),
+    (tr("Good: it was repaid"), State.GOOD),
+    (tr("Bad: it defaulted"), State.BAD),
+    (tr("Still open"), State.OPEN),
 ]
 
 
 class OutcomesFileStep(FileStep):
-    title = "Choose the file of outcomes"
-    lead = "One row a loan, with its reference, how it stands and, if you have it, the cash received."
+    title = tr("Choose the file of outcomes")
+    lead = tr("One row a loan, with its reference, how it stands and, if you have it, the cash received.")
 
     def leave(self) -> None:
         self.source.required()
 
 
 class MeaningStep(Step):
-    title = "Say what the file holds"
-    lead = "Check this with care. A later file updates what an earlier one said."
-    onward = "Import"
+    title = tr("Say what the file holds")
+    lead = tr("Check this with care. A later file updates what an earlier one said.")
+    onward = tr("Import")
 
     def __init__(self, office: Office, product: str | None, file: FileStep) -> None:
         super().__init__()
@@ -45,10 +46,10 @@ class MeaningStep(Step):
         self._counts: dict[str, int] = {}
         self.imported: outcomes.Imported | None = None
         self.reference, self.outcome, self.received = choices = [
-            Choice(name) for name in ("Reference", "Outcome", "Cash received")
+            Choice(name) for name in (tr("Reference"), tr("Outcome"), tr("Cash received"))
         ]
-        loans = Col[str]("Rows", lambda value: formats.number(self._counts.get(value)), numeric=True)
-        self.values = ChoiceTable("Outcomes", Col("Value", str, stretch=True), "Means", loans)
+        loans = Col[str](tr("Rows"), lambda value: formats.number(self._counts.get(value)), numeric=True)
+        self.values = ChoiceTable(tr("Outcomes"), Col(tr("Value"), str, stretch=True), tr("Means"), loans)
         questions = ((column(label(choice.accessibleName()), choice), 1) for choice in choices)
         self.setLayout(column(row(*questions), (self.values, 1)))
         self.outcome.on_change(self._list_values)
@@ -56,11 +57,11 @@ class MeaningStep(Step):
 
     def enter(self) -> None:
         table = self._file.source.required()
-        found = wait_for(self, "Reading…", lambda _: outcomes.propose_columns(table, self._schemas))
+        found = wait_for(self, tr("Reading…"), lambda _: outcomes.propose_columns(table, self._schemas))
         for choice, name, blank in (
-            (self.reference, found.reference, "Choose…"),
-            (self.outcome, found.outcome, "Choose…"),
-            (self.received, found.received, "Not in this file"),
+            (self.reference, found.reference, tr("Choose…")),
+            (self.outcome, found.outcome, tr("Choose…")),
+            (self.received, found.received, tr("Not in this file")),
         ):
             choice.offer([(blank, None), *((name, name) for name in table.columns)])
             choice.select(name)
@@ -77,7 +78,7 @@ class MeaningStep(Step):
 
         _, self.imported = work_on(
             self,
-            "Importing…",
+            tr("Importing…"),
             self._file.source.required(),
             lambda table, progress: outcomes.import_outcomes(workspace, files(table), product, progress),
         )
@@ -91,13 +92,13 @@ class MeaningStep(Step):
 
 
 class SetAsideStep(Step):
-    title = "Some rows were set aside"
-    onward = "Close"
+    title = tr("Some rows were set aside")
+    onward = tr("Close")
 
     def __init__(self, imported: outcomes.Imported) -> None:
         super().__init__()
-        self.lead = f"{imported} Mend these cells and import the file again."
-        self.problems = TableView[str]("Rows set aside", [Col("Problem", str, stretch=True)])
+        self.lead = tr("{imported} Mend these cells and import the file again.", imported=imported)
+        self.problems = TableView[str](tr("Rows set aside"), [Col(tr("Problem"), str, stretch=True)])
         self.problems.display(list(map(str, imported.problems)))
         self.setLayout(column(self.problems))
 
@@ -107,7 +108,7 @@ def import_outcomes(
 ) -> outcomes.Imported:
     file = OutcomesFileStep()
     meaning = MeaningStep(office, product, file)
-    dialog = StepsDialog(parent, "Import outcomes", [file, meaning])
+    dialog = StepsDialog(parent, tr("Import outcomes"), [file, meaning])
     if path:
         file.source.load(path)
     dialog.run()

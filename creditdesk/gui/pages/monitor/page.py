@@ -18,10 +18,11 @@ from creditdesk.gui.pages.page import CostlyPage
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.widgets.basics import Choice, button, card, column, holding, label, menu_button, row, tabs
 from creditdesk.gui.widgets.steps import StepsDialog
+from creditdesk.language import tr
 from creditdesk.workflows import monitoring
 from creditdesk.workflows.monitoring import Monitored
 
-_NOTHING_YET = (
+_NOTHING_YET = tr(
     "No decision has been recorded yet. Once you record some on the Desk, this page shows how many are approved "
     "and whether the applicants change. Import outcomes later, to see whether the loans did as predicted."
 )
@@ -32,15 +33,15 @@ class MonitorPage(CostlyPage):
         super().__init__(office)
         self.monitored: Monitored | None = None
         self.runner = Runner(self)
-        self.scope = Choice("Product", [("This product", False), ("All products", True)]).fitted()
-        self.period = Choice("Period", _periods(date.today()).items()).fitted()
+        self.scope = Choice(tr("Product"), [(tr("This product"), False), (tr("All products"), True)]).fitted()
+        self.period = Choice(tr("Period"), _periods(date.today()).items()).fitted()
         self._bar = QProgressBar(textVisible=False, maximum=1000)
-        self._working = holding(row((self._bar, 1), button("Cancel", self.runner.ask_to_stop)))
+        self._working = holding(row((self._bar, 1), button(tr("Cancel"), self.runner.ask_to_stop)))
         self.exports = menu_button(
-            "Export to Excel",
+            tr("Export to Excel"),
             {
-                "Monitoring…": lambda: self.export(summary=False),
-                "Summary by officer and product…": lambda: self.export(summary=True),
+                tr("Monitoring…"): lambda: self.export(summary=False),
+                tr("Summary by officer and product…"): lambda: self.export(summary=True),
             },
         )
         self.headline = Headline(self._money)
@@ -49,11 +50,11 @@ class MonitorPage(CostlyPage):
         self.groups = views.GroupsView(self._money)
         self.tabs = tabs(
             {
-                "Outcomes": self.outcomes,
-                "Volume": self.volume,
-                "Stability": self.stability,
-                "Overrides": self.overrides,
-                "Protected groups": self.groups,
+                tr("Outcomes"): self.outcomes,
+                tr("Volume"): self.volume,
+                tr("Stability"): self.stability,
+                tr("Overrides"): self.overrides,
+                tr("Protected groups"): self.groups,
             }
         )
         self.message = label("", "muted")
@@ -62,10 +63,15 @@ class MonitorPage(CostlyPage):
         tools = row(
             self.scope,
             self.period,
-            button("Refresh", self.reload, tip="Read the log again."),
+            button(tr("Refresh"), self.reload, tip=tr("Read the log again.")),
             self._working,
             None,
-            button("Import outcomes…", self.import_outcomes, primary=True, tip="How loans have turned out."),
+            button(
+                tr("Import outcomes…"),
+                self.import_outcomes,
+                primary=True,
+                tip=tr("How loans have turned out."),
+            ),
             self.exports,
         )
         self.setLayout(column(tools, (self._found, 1), (self._nothing, 1)))
@@ -82,7 +88,7 @@ class MonitorPage(CostlyPage):
     def reload(self) -> None:
         workspace, product, (since, until) = self.office.workspace, self.product, self.period.value
         super().reload()
-        self._show_only("Reading the log…")
+        self._show_only(tr("Reading the log…"))
         self._bar.setValue(0)
         self._working.show()
         self.runner.submit(
@@ -99,18 +105,18 @@ class MonitorPage(CostlyPage):
         self.office.announced.emit(str(imported))
         if imported.problems:
             with suppress(Cancelled):
-                StepsDialog(self, "Import outcomes", [importing.SetAsideStep(imported)]).run()
+                StepsDialog(self, tr("Import outcomes"), [importing.SetAsideStep(imported)]).run()
 
     def export(self, *, summary: bool) -> None:
         if monitored := self.monitored:
-            name = "Period summary" if summary else "Monitoring"
-            path = messages.file_to_save(self, f"Export: {name}", f"{name}.xlsx")
+            name = tr("Period summary") if summary else tr("Monitoring")
+            path = messages.file_to_save(self, tr("Export: {name}", name=name), f"{name}.xlsx")
             wait_for(
                 self,
-                "Exporting…",
+                tr("Exporting…"),
                 lambda progress: monitoring.export(monitored, path, summary=summary, progress=progress),
             )
-            self.office.announced.emit(f"Wrote {path}.")
+            self.office.announced.emit(tr("Wrote {path}.", path=path))
 
     @Slot(float)
     def _show_share(self, share: float) -> None:
@@ -131,11 +137,11 @@ class MonitorPage(CostlyPage):
         try:
             monitored = ended.result()
         except (Cancelled, CreditDeskError) as refusal:
-            self._show_only(str(refusal) or "Stopped. Press Refresh to read the log.")
+            self._show_only(str(refusal) or tr("Stopped. Press Refresh to read the log."))
             return
         if not monitored.review.total.applications:
             self._show_only(
-                "No decision was recorded in this period." if any(self.period.value) else _NOTHING_YET
+                tr("No decision was recorded in this period.") if any(self.period.value) else _NOTHING_YET
             )
             return
         self.monitored = monitored
@@ -151,9 +157,9 @@ def _periods(today: date) -> dict[str, tuple[date | None, date | None]]:
     last = month - timedelta(days=1)
     years = range(today.year, today.year - 6, -1)
     return {
-        "Any time": (None, None),
-        "This month": (month, None),
-        "Last month": (last.replace(day=1), last),
-        "Past year": (month.replace(year=month.year - 1), None),
+        tr("Any time"): (None, None),
+        tr("This month"): (month, None),
+        tr("Last month"): (last.replace(day=1), last),
+        tr("Past year"): (month.replace(year=month.year - 1), None),
         **{str(year): (date(year, 1, 1), date(year, 12, 31)) for year in years},
     }

@@ -15,6 +15,7 @@ from creditdesk.gui.plots.plot import Format, Plot, as_number, as_percent
 from creditdesk.gui.theme import GAP, SERIES, colours
 from creditdesk.gui.widgets.basics import Choice, column, label, row
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.reports import monitoring_tables as tables
 from creditdesk.reports.monitoring_tables import Field, labelled
 
@@ -42,7 +43,7 @@ class FieldTable(TableView[Any]):
 
 class MonthPlot(Plot):
     def __init__(self, name: str, up: str, up_as: Format = as_number) -> None:
-        super().__init__(name, "Month of the decision", up, _month, up_as)
+        super().__init__(name, tr("Month of the decision"), up, _month, up_as)
         self._x = np.empty(0)
 
     def start(self, months: Sequence[str]) -> None:
@@ -84,27 +85,29 @@ def _month(number: float) -> str:
 class VolumeView(QWidget):
     def __init__(self, money: Money) -> None:
         super().__init__()
-        self.counts = MonthPlot("Applications by month", "Applications")
-        self.rates = MonthPlot("Accept rate by month", "Accept rate", as_percent)
-        self.table = FieldTable("Volume by month", labelled(["Month"], tables.VOLUME), money, evenly=True)
+        self.counts = MonthPlot(tr("Applications by month"), tr("Applications"))
+        self.rates = MonthPlot(tr("Accept rate by month"), tr("Accept rate"), as_percent)
+        self.table = FieldTable(
+            tr("Volume by month"), labelled([tr("Month")], tables.VOLUME), money, evenly=True
+        )
         self.setLayout(column((row(self.counts, self.rates), 1), (self.table, 1), margin=GAP))
 
     def display(self, review: Review) -> None:
         months = review.months.values()
         for plot in (self.counts, self.rates):
             plot.start(list(review.months))
-        self.counts.draw("Applications", [item.applications for item in months], 0)
-        self.counts.draw("Approved", [item.approved for item in months], 2)
-        self.rates.draw("Accept rate", [item.accept_rate for item in months], 0)
+        self.counts.draw(tr("Applications"), [item.applications for item in months], 0)
+        self.counts.draw(tr("Approved"), [item.approved for item in months], 2)
+        self.rates.draw(tr("Accept rate"), [item.accept_rate for item in months], 0)
         self.table.display(list(review.months.items())[::-1])
 
 
 class OutcomesView(QWidget):
     def __init__(self, money: Money) -> None:
         super().__init__()
-        self.rates = MonthPlot("Bad rate among accepts", "Bad rate", as_percent)
-        self.values = MonthPlot("Value of the judged loans", "Value", money)
-        self.table = FieldTable("Outcomes by month", labelled(["Month"], tables.OUTCOMES), money)
+        self.rates = MonthPlot(tr("Bad rate among accepts"), tr("Bad rate"), as_percent)
+        self.values = MonthPlot(tr("Value of the judged loans"), tr("Value"), money)
+        self.table = FieldTable(tr("Outcomes by month"), labelled([tr("Month")], tables.OUTCOMES), money)
         note = label(tables.OUTCOMES_NOTE, "muted")
         self.setLayout(column((row(self.rates, self.values), 1), (self.table, 1), note, margin=GAP))
 
@@ -117,20 +120,20 @@ class OutcomesView(QWidget):
             plot.start(span)
             plot.setVisible(bool(judged))
         self.rates.ranges([r.low if r else None for r in rates], [r.high if r else None for r in rates])
-        self.rates.draw("Bad rate", [rate.rate if rate else None for rate in rates], 0)
-        self.rates.draw("Predicted", [item.predicted_bad_rate for item in months], 1, dashed=True)
-        self.values.draw("Realised", [item.realised_value for item in months], 0)
-        self.values.draw("Expected", [item.expected_value for item in months], 1, dashed=True)
-        self.table.display([("All", review.total), *review.months.items()])
+        self.rates.draw(tr("Bad rate"), [rate.rate if rate else None for rate in rates], 0)
+        self.rates.draw(tr("Predicted"), [item.predicted_bad_rate for item in months], 1, dashed=True)
+        self.values.draw(tr("Realised"), [item.realised_value for item in months], 0)
+        self.values.draw(tr("Expected"), [item.expected_value for item in months], 1, dashed=True)
+        self.table.display([(tr("All"), review.total), *review.months.items()])
 
 
 class StabilityView(QWidget):
     def __init__(self, money: Money) -> None:
         super().__init__()
         self._drifts: list[Drift] = []
-        self.model, self._window = Choice("Model").fitted(), label("", "muted")
-        self.table = FieldTable("Stability", tables.STABILITY, money)
-        self.plot = MonthPlot("Stability by month", "PSI of each month alone")
+        self.model, self._window = Choice(tr("Model")).fitted(), label("", "muted")
+        self.table = FieldTable(tr("Stability"), tables.STABILITY, money)
+        self.plot = MonthPlot(tr("Stability by month"), tr("PSI of each month alone"))
         parts = row((self.table, 3), (self.plot, 2))
         note = label(tables.STABILITY_NOTE, "muted")
         self.setLayout(column(row(self.model, (self._window, 1)), (parts, 1), note, margin=GAP))
@@ -140,7 +143,10 @@ class StabilityView(QWidget):
     def display(self, review: Review) -> None:
         self._drifts = review.stability
         models = dict.fromkeys((drift.product, drift.model) for drift in self._drifts)
-        self.model.offer((f"{product}, model {model[:8]}", (product, model)) for product, model in models)
+        self.model.offer(
+            (tr("{product}, model {model}", product=product, model=model[:8]), (product, model))
+            for product, model in models
+        )
         self._list()
 
     def _list(self) -> None:
@@ -151,7 +157,7 @@ class StabilityView(QWidget):
         )
         self.table.display(own)
         if own:
-            self._window.setText("Applicants of " + " to ".join(dict.fromkeys(own[0].recent_months)))
+            self._window.setText(tr("Applicants of ") + " to ".join(dict.fromkeys(own[0].recent_months)))
             self.table.highlight(lambda drift: drift is own[0])
             self._draw(own[0])
 
@@ -160,13 +166,13 @@ class StabilityView(QWidget):
         shifts = [drift.by_month[month] for month in months]
         self.plot.start(months)
         self.plot.draw(tables.name_of(drift), [shift.psi if shift else None for shift in shifts], 0)
-        self.plot.draw("Chance limit", [s.chance_limit if s else None for s in shifts], 1, dashed=True)
+        self.plot.draw(tr("Chance limit"), [s.chance_limit if s else None for s in shifts], 1, dashed=True)
 
 
 class OverridesView(QWidget):
     def __init__(self, money: Money) -> None:
         super().__init__()
-        self.table = FieldTable("Overrides by officer", tables.OVERRIDES, money)
+        self.table = FieldTable(tr("Overrides by officer"), tables.OVERRIDES, money)
         self.setLayout(column((self.table, 1), label(tables.OVERRIDES_NOTE, "muted"), margin=GAP))
 
     def display(self, review: Review) -> None:
@@ -176,7 +182,7 @@ class OverridesView(QWidget):
 class GroupsView(QWidget):
     def __init__(self, money: Money) -> None:
         super().__init__()
-        self.table, self.note = FieldTable("Protected groups", tables.GROUPS, money), label("", "muted")
+        self.table, self.note = FieldTable(tr("Protected groups"), tables.GROUPS, money), label("", "muted")
         self.setLayout(column(self.note, (self.table, 1), margin=GAP))
 
     def display(self, review: Review) -> None:

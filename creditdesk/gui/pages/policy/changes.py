@@ -9,6 +9,7 @@ from creditdesk.engine.settings import settings_of
 from creditdesk.gui.pages.policy.rule_words import rule_in_words
 from creditdesk.gui.widgets.settings_form import in_words
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 
 Change = tuple[str, str, str]
 
@@ -16,9 +17,9 @@ Change = tuple[str, str, str]
 class ChangesTable(TableView[Change]):
     def __init__(self, before: str, after: str) -> None:
         super().__init__(
-            "Changes",
+            tr("Changes"),
             [
-                Col("Setting", lambda change: change[0], stretch=True),
+                Col(tr("Setting"), lambda change: change[0], stretch=True),
                 Col(before, lambda change: change[1], stretch=True),
                 Col(after, lambda change: change[2], stretch=True, bold=lambda _: True),
             ],
@@ -31,13 +32,13 @@ class ChangesTable(TableView[Change]):
 
 def changes(before: Policy, after: Policy) -> Iterator[Change]:
     if before.model != after.model:
-        yield "Model", (before.model or "none")[:12], (after.model or "none")[:12]
+        yield tr("Model"), (before.model or "none")[:12], (after.model or "none")[:12]
     if before.chain != after.chain:
         is_edit = before.chain_in_use.name == after.chain_in_use.name
         yield (
-            "Chain of lateness",
+            tr("Chain of lateness"),
             before.chain_in_use.name,
-            "other chances" if is_edit else after.chain_in_use.name,
+            tr("other chances") if is_edit else after.chain_in_use.name,
         )
     yield from _line_changes(before, after)
     for setting in settings_of(Policy).values():
@@ -55,7 +56,7 @@ def changes(before: Policy, after: Policy) -> Iterator[Change]:
             old, new = (getattr(rows.get(term), name, None) for rows in (old_terms, new_terms))
             if old != new:
                 yield (
-                    f"{setting.title}, {term} months",
+                    tr("{title}, {term} months", title=setting.title, term=term),
                     in_words(setting, old, None),
                     in_words(setting, new, None),
                 )
@@ -64,11 +65,18 @@ def changes(before: Policy, after: Policy) -> Iterator[Change]:
     )
     for name in old_rules | new_rules:
         if old_rules.get(name) != new_rules.get(name):
-            yield f"Rule “{name}”", old_rules.get(name, "none"), new_rules.get(name, "none")
-    for kind, old, new in (("Label", before.labels, after.labels), ("Reason", before.wording, after.wording)):
+            yield tr("Rule “{name}”", name=name), old_rules.get(name, "none"), new_rules.get(name, "none")
+    for kind, old, new in (
+        (tr("Label"), before.labels, after.labels),
+        (tr("Reason"), before.wording, after.wording),
+    ):
         for name in old | new:
             if old.get(name) != new.get(name):
-                yield f"{kind} for {name}", old.get(name, "none"), new.get(name, "none")
+                yield (
+                    tr("{kind} for {name}", kind=kind, name=name),
+                    old.get(name, "none"),
+                    new.get(name, "none"),
+                )
 
 
 def _line_changes(before: Policy, after: Policy) -> Iterator[Change]:
@@ -78,10 +86,10 @@ def _line_changes(before: Policy, after: Policy) -> Iterator[Change]:
 
 def _line_in_words(policy: Policy) -> dict[str, str]:
     if (line := policy.line) is None:
-        return {"Kind of product": "instalment loan"}
+        return {tr("Kind of product"): tr("instalment loan")}
     settings = {
         item.title: in_words(item, item.of(line), policy.currency)
         for item in settings_of(CreditLine).values()
     }
     by_score = "; ".join(f"{row.usage:.0%}" for row in line.usage_by_score) or "none"
-    return {"Kind of product": "credit line", **settings, "Usage by score": by_score}
+    return {tr("Kind of product"): tr("credit line"), **settings, tr("Usage by score"): by_score}

@@ -8,6 +8,7 @@ from creditdesk.gui.office import Office
 from creditdesk.gui.pages.policy.changes import ChangesTable
 from creditdesk.gui.widgets.basics import button, column, label, row
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.store.catalogue import Activation
 from creditdesk.workflows import products
 
@@ -19,17 +20,17 @@ class HistoryTab(QWidget):
         super().__init__()
         self._office = office
         self.versions = TableView[Version](
-            "Versions",
+            tr("Versions"),
             [
-                Col("Version", lambda version: str(version[0].version), numeric=True),
-                Col("Activated", lambda version: formats.moment(version[0].activated_at)),
-                Col("By", lambda version: version[0].activated_by),
-                Col("Note", lambda version: version[0].note, stretch=True),
+                Col(tr("Version"), lambda version: str(version[0].version), numeric=True),
+                Col(tr("Activated"), lambda version: formats.moment(version[0].activated_at)),
+                Col(tr("By"), lambda version: version[0].activated_by),
+                Col(tr("Note"), lambda version: version[0].note, stretch=True),
             ],
         )
-        self.changes, self._heading = ChangesTable("Before", "After"), label("", "heading")
+        self.changes, self._heading = ChangesTable(tr("Before"), tr("After")), label("", "heading")
         self.restore = button(
-            "Return to this version", self._restore, tip="Put it in the draft, to be activated again."
+            tr("Return to this version"), self._restore, tip=tr("Put it in the draft, to be activated again.")
         )
         self.setLayout(
             column((self.versions, 2), row((self._heading, 1), self.restore), (self.changes, 3), margin=6)
@@ -53,13 +54,19 @@ class HistoryTab(QWidget):
             None,
         )
         self._heading.setText(
-            f"What version {activation.version} changed" + " from the defaults" * (before is None)
+            tr("What version {version} changed", version=activation.version)
+            + tr(" from the defaults") * (before is None)
         )
         self.changes.compare(before or Policy(), policy)
 
     def _restore(self) -> None:
         if version := self.versions.current:
-            self._office.draft.edit(version[1], f"the return to version {version[0].version}")
+            self._office.draft.edit(
+                version[1], tr("the return to version {version}", version=version[0].version)
+            )
             self._office.announced.emit(
-                f"Version {version[0].version} is in the draft. Activate it to decide with it."
+                tr(
+                    "Version {version} is in the draft. Activate it to decide with it.",
+                    version=version[0].version,
+                )
             )

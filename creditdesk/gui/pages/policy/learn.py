@@ -12,20 +12,21 @@ from creditdesk.gui.questions import work_on
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, Notice, column, label, row
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
+from creditdesk.language import tr
 from creditdesk.workflows import books, products
 from creditdesk.workflows.cash import CashColumns, propose_cash_columns
 
 _QUESTIONS = {
-    "received": "All cash received",
-    "recovered": "Of that, recovered after default",
-    "start_date": "Date lent",
-    "last_payment_date": "Date of the last payment",
+    "received": tr("All cash received"),
+    "recovered": tr("Of that, recovered after default"),
+    "start_date": tr("Date lent"),
+    "last_payment_date": tr("Date of the last payment"),
 }
 
 
 class LoansStep(FileStep):
-    title = "Choose your closed loans"
-    lead = (
+    title = tr("Choose your closed loans")
+    lead = tr(
         "The columns that the model scores, how each loan ended, and if you can, the cash that it brought in."
     )
     read: books.ReadBook
@@ -46,20 +47,22 @@ class LoansStep(FileStep):
             found = books.read_book(table, self._model, self._policy, columns, progress)
             return found, books.learn(found.book, self._model, self._policy) if columns.received else None
 
-        _, (self.read, self.learned) = work_on(self, "Scoring the loans…", self.source.required(), read)
+        _, (self.read, self.learned) = work_on(self, tr("Scoring the loans…"), self.source.required(), read)
 
     def _propose(self) -> None:
         table, known = self.source.required(), self._model.inputs.column_with(Role.CASH_RECEIVED)
         proposed = propose_cash_columns(table, table.match(known) if known else None)
         for key, choice in self.columns.items():
-            choice.offer([("not in the file", None), *((name, name) for name in table.columns)])
+            choice.offer([(tr("not in the file"), None), *((name, name) for name in table.columns)])
             choice.select(getattr(proposed, key))
 
 
 class ResultStep(Step):
-    title = "What your loans show"
-    lead = "These loans will be used to try policies on. The figures go into the draft, where you can change them."
-    onward = "Use them"
+    title = tr("What your loans show")
+    lead = tr(
+        "These loans will be used to try policies on. The figures go into the draft, where you can change them."
+    )
+    onward = tr("Use them")
 
     def __init__(self, loans: LoansStep) -> None:
         super().__init__()
@@ -71,23 +74,30 @@ class ResultStep(Step):
         self.view.setHidden(learned is None)
         if learned:
             self.view.display(learned)
-        said = [*read.notes, *["With no cash received, the economics stay as they are."] * (learned is None)]
+        said = [
+            *read.notes,
+            *[tr("With no cash received, the economics stay as they are.")] * (learned is None),
+        ]
         if read.problems:
             said.append(
-                f"Rows set aside: {len({problem.row for problem in read.problems}):,}. The first is {read.problems[0]}."
+                tr(
+                    "Rows set aside: {count:,}. The first is {problems}.",
+                    count=len({problem.row for problem in read.problems}),
+                    problems=read.problems[0],
+                )
             )
         self.notes.say("\n".join(said))
 
 
 def learn_from_a_file(parent: QWidget, office: Office) -> None:
     loans = LoansStep(office)
-    StepsDialog(parent, "Learn from past loans", [loans, ResultStep(loans)]).run()
+    StepsDialog(parent, tr("Learn from past loans"), [loans, ResultStep(loans)]).run()
     _keep(parent, office, loans.read.book)
     if loans.learned:
-        office.draft.edit(loans.learned.policy, "the learned economics")
+        office.draft.edit(loans.learned.policy, tr("the learned economics"))
 
 
 def _keep(parent: QWidget, office: Office, book: Book) -> None:
     model_hash = office.draft.policy.model or ""
-    wait_for(parent, "Saving…", lambda _: products.replace_book(office.workspace, model_hash, book))
+    wait_for(parent, tr("Saving…"), lambda _: products.replace_book(office.workspace, model_hash, book))
     office.refresh()

@@ -10,18 +10,21 @@ from creditdesk.gui.plots.plot import Plot
 from creditdesk.gui.theme import GOOD_SERIES, colours
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.workflows.books import Learned
 
 EXPERIENCE_TITLES = {
-    "default_timing": "Paid before\ndefault",
-    "recovery_share": "Recovered\nafterwards",
-    "interest_lost": "Interest\nlost",
+    "default_timing": tr("Paid before\ndefault"),
+    "recovery_share": tr("Recovered\nafterwards"),
+    "interest_lost": tr("Interest\nlost"),
 }
 
 
 class BandsPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("Predicted against realised value", "Predicted value of a loan", "Realised value")
+        super().__init__(
+            tr("Predicted against realised value"), tr("Predicted value of a loan"), tr("Realised value")
+        )
 
     def display(self, bands: list[Band]) -> None:
         predicted, realised, margin = np.array(
@@ -29,10 +32,10 @@ class BandsPlot(Plot):
         ).T
         self.clear()
         self.line(
-            "Each tenth of the loans, with its 95% interval", predicted, realised, GOOD_SERIES, dots=True
+            tr("Each tenth of the loans, with its 95% interval"), predicted, realised, GOOD_SERIES, dots=True
         )
         self.intervals(predicted, realised, margin, GOOD_SERIES)
-        self.line("As predicted", predicted, predicted, colours().muted, dashed=True)
+        self.line(tr("As predicted"), predicted, predicted, colours().muted, dashed=True)
 
 
 class LearnedView(QWidget):
@@ -40,15 +43,17 @@ class LearnedView(QWidget):
         super().__init__()
         shares = [_share(name, title) for name, title in EXPERIENCE_TITLES.items()]
         self.table = TableView(
-            "Learned economics", [Col("Term", lambda item: item[0], stretch=True), *shares]
+            tr("Learned economics"), [Col(tr("Term"), lambda item: item[0], stretch=True), *shares]
         )
         self.plot, self._notes = BandsPlot(), label("", "muted")
         self.setLayout(column(self.table, (self.plot, 1), self._notes))
 
     def display(self, learned: Learned) -> None:
         economics = learned.policy.economics
-        by_term = [(f"{row.term} months", economics.experience(row.term)) for row in economics.by_term]
-        rows = by_term or [("Any", economics.experience(0))]
+        by_term = [
+            (tr("{term} months", term=row.term), economics.experience(row.term)) for row in economics.by_term
+        ]
+        rows = by_term or [(tr("Any"), economics.experience(0))]
         self.table.display(rows)
         self.table.fit_height(min(len(rows), 5))
         self.plot.display(learned.bands)

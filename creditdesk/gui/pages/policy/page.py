@@ -16,6 +16,7 @@ from creditdesk.gui.pages.policy.settings import CostsTab, ProductTab, reference
 from creditdesk.gui.pages.policy.wording import WordingTab
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import button, card, label, line, menu_button, row, say, tabs
+from creditdesk.language import tr
 from creditdesk.workflows import books, products, workbooks
 from creditdesk.workflows.access import note_export
 
@@ -28,35 +29,35 @@ class PolicyPage(Page):
         self.rules, self.wording, self.history = RulesTab(office), WordingTab(office), HistoryTab(office)
         self.backtest = BacktestPanel(office)
         self._state, self._reference = label("", "muted"), label("", "caution")
-        self.note = line("Note", placeholder="Why this change? (kept in the history)")
+        self.note = line(tr("Note"), placeholder=tr("Why this change? (kept in the history)"))
         self.activate = button(
-            "Activate", self._activate, primary=True, tip="Decide with this draft from now on."
+            tr("Activate"), self._activate, primary=True, tip=tr("Decide with this draft from now on.")
         )
         self._discard = button(
-            "Discard changes", lambda: draft.edit(office.product.policy, "discarding the changes")
+            tr("Discard changes"), lambda: draft.edit(office.product.policy, tr("discarding the changes"))
         )
         self.editor = tabs(
             {
-                "Settings": self.settings,
-                "Costs": self.costs,
-                "Rules": self.rules,
-                "Wording": self.wording,
-                "History": self.history,
+                tr("Settings"): self.settings,
+                tr("Costs"): self.costs,
+                tr("Rules"): self.rules,
+                tr("Wording"): self.wording,
+                tr("History"): self.history,
             }
         )
         more = menu_button(
-            "More",
+            tr("More"),
             {
-                "Learn from past loans…": self.learn,
-                "Import a policy…": self.import_file,
-                "Export this draft…": self.export,
-                "Report to Excel…": self.report,
-                "Copy as a new product…": self.copy,
+                tr("Learn from past loans…"): self.learn,
+                tr("Import a policy…"): self.import_file,
+                tr("Export this draft…"): self.export,
+                tr("Report to Excel…"): self.report,
+                tr("Copy as a new product…"): self.copy,
             },
         )
-        left = card(row((label("Draft policy", "title"), 1), more), self._reference, (self.editor, 1))
+        left = card(row((label(tr("Draft policy"), "title"), 1), more), self._reference, (self.editor, 1))
         activation = row((self.note, 1), self._discard, self.activate)
-        right = card(label("On your past loans", "title"), (self.backtest, 1), self._state, activation)
+        right = card(label(tr("On your past loans"), "title"), (self.backtest, 1), self._state, activation)
         for tab in (self.settings.widget(), self.costs.widget(), self.rules, self.wording.table):
             if tab and not office.may(Action.BUILD):
                 tab.setEnabled(False)
@@ -77,10 +78,13 @@ class PolicyPage(Page):
         office, policy = self.office, self.office.draft.policy
         book, model = products.book(office.workspace, policy.model), office.draft_model()
         if book and books.can_learn_from(book):
-            answers = {"kept": f"Those from {book.source}", "file": "Another file…"}
-            if messages.choose(self, "Which loans should the economics be learned from?", answers) == "kept":
-                learned = wait_for(self, "Learning…", lambda _: books.learn(book, model, policy))
-                office.draft.edit(learned.policy, "the learned economics")
+            answers = {"kept": tr("Those from {source}", source=book.source), "file": tr("Another file…")}
+            if (
+                messages.choose(self, tr("Which loans should the economics be learned from?"), answers)
+                == "kept"
+            ):
+                learned = wait_for(self, tr("Learning…"), lambda _: books.learn(book, model, policy))
+                office.draft.edit(learned.policy, tr("the learned economics"))
                 office.announced.emit(" ".join(learned.notes))
                 return
         learn_from_a_file(self, office)
@@ -88,15 +92,18 @@ class PolicyPage(Page):
     def import_file(self, path: Path | None = None) -> None:
         """The product keeps its name, and its model unless the file names one that is in this workspace."""
         office, draft = self.office, self.office.draft
-        policy = read_policy(path or messages.file_to_open(self, "Import a policy", "Policies (*.toml)"))
+        policy = read_policy(
+            path or messages.file_to_open(self, tr("Import a policy"), tr("Policies (*.toml)"))
+        )
         has_its_model = products.has_model(office.workspace, policy.model)
         policy = policy.changed(
             {"name": draft.policy.name, "model": policy.model if has_its_model else draft.policy.model}
         )
         inputs_of(products.model(office.workspace, policy.model).inputs, policy)  # refuses a protected column
-        draft.edit(policy, "the import")
+        draft.edit(policy, tr("the import"))
         office.announced.emit(
-            "The policy is in the draft" + ("." if has_its_model else ", with this product's own model.")
+            tr("The policy is in the draft")
+            + ("." if has_its_model else tr(", with this product's own model."))
         )
 
     def take_file(self, path: Path) -> bool:
@@ -106,10 +113,10 @@ class PolicyPage(Page):
 
     def export(self) -> None:
         policy = self.office.draft.policy
-        path = messages.file_to_save(self, "Export the draft", f"{policy.name}.toml")
+        path = messages.file_to_save(self, tr("Export the draft"), f"{policy.name}.toml")
         write_policy(policy, path)
-        note_export(self.office.workspace, f"Policy file of {policy.name}")
-        self.office.announced.emit(f"The draft was written to {path}.")
+        note_export(self.office.workspace, tr("Policy file of {name}", name=policy.name))
+        self.office.announced.emit(tr("The draft was written to {path}.", path=path))
 
     def report(self) -> None:
         """The draft with its back-test."""
@@ -119,18 +126,20 @@ class PolicyPage(Page):
             office.draft.policy,
             effect.trial.rejected if effect else None,
         )
-        path = messages.file_to_save(self, "Save the policy report", f"{policy.name} policy.xlsx")
+        path = messages.file_to_save(
+            self, tr("Save the policy report"), tr("{name} policy.xlsx", name=policy.name)
+        )
         wait_for(
             self,
-            "Writing the report…",
+            tr("Writing the report…"),
             lambda progress: workbooks.export_policy(
                 office.workspace, product, policy, path, rejected, progress
             ),
         )
-        office.announced.emit(f"The policy and its back-test were written to {path}.")
+        office.announced.emit(tr("The policy and its back-test were written to {path}.", path=path))
 
     def copy(self) -> None:
-        name = messages.ask_text(self, "The name of the new product:")
+        name = messages.ask_text(self, tr("The name of the new product:"))
         self.office.product_wanted.emit(
             products.add_product(self.office.workspace, self.office.draft.policy, name).id
         )
@@ -150,13 +159,18 @@ class PolicyPage(Page):
         self._discard.setEnabled(differs)
         say(
             self._reference,
-            "Some costs are still 1974 reference figures. See Costs." * bool(reference_notice(draft)),
+            tr("Some costs are still 1974 reference figures. See Costs.") * bool(reference_notice(draft)),
         )
         if not is_valid:
-            self._state.setText("Correct the marked setting before activating.")
+            self._state.setText(tr("Correct the marked setting before activating."))
         elif differs:
             self._state.setText(
-                f"The Desk keeps deciding with version {product.version} until a manager activates."
+                tr(
+                    "The Desk keeps deciding with version {version} until a manager activates.",
+                    version=product.version,
+                )
             )
         else:
-            self._state.setText(f"The draft is the same as version {product.version}, which is active.")
+            self._state.setText(
+                tr("The draft is the same as version {version}, which is active.", version=product.version)
+            )

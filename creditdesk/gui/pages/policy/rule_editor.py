@@ -13,6 +13,7 @@ from creditdesk.engine.text import match_key
 from creditdesk.gui import formats
 from creditdesk.gui.pages.policy.rule_words import COMPARISONS, IF_UNKNOWN, value_in_words
 from creditdesk.gui.widgets.basics import Choice, Notice, button, column, holding, label, line, row, tooltip
+from creditdesk.language import tr
 
 
 class ConditionRow(QWidget):
@@ -22,18 +23,18 @@ class ConditionRow(QWidget):
         super().__init__()
         self._columns = {item.name: item for item in columns}
         names = [*LOAN_FIGURES, *self._columns]
-        self.times, self.value = line("Times", "1"), line("Value")
+        self.times, self.value = line(tr("Times"), "1"), line(tr("Value"))
         self.times.setFixedWidth(44)
-        self.times.setToolTip(tooltip("Use 12 to compare a monthly payment with a yearly income."))
-        self.field = Choice("Field", [(policy.label(name), name) for name in names])
+        self.times.setToolTip(tooltip(tr("Use 12 to compare a monthly payment with a yearly income.")))
+        self.field = Choice(tr("Field"), [(policy.label(name), name) for name in names])
         numbers = [(policy.label(name), name) for name in names if not self._categories(name)]
         self.divisor, self.comparison = (
-            Choice("Divided by", [("nothing", None), *numbers]),
-            Choice("Comparison"),
+            Choice(tr("Divided by"), [("nothing", None), *numbers]),
+            Choice(tr("Comparison")),
         )
         self._factor = holding(row(self.times, label("×", wrap=False)))
         self._over = holding(row(label("÷", wrap=False), (self.divisor, 1)))
-        remove = button("Remove", self.hide)
+        remove = button(tr("Remove"), self.hide)
         self.setLayout(
             row(self._factor, (self.field, 3), (self._over, 3), (self.comparison, 2), (self.value, 2), remove)
         )
@@ -53,13 +54,21 @@ class ConditionRow(QWidget):
             listed = tuple(part.strip() for part in text.split(";") if part.strip())
             for category in listed:
                 if match_key(category) not in map(match_key, known):
-                    raise CreditDeskError(f"'{category}' is not a known answer.{suggestion(category, known)}")
+                    raise CreditDeskError(
+                        tr(
+                            "'{category}' is not a known answer.{suggestion}",
+                            category=category,
+                            suggestion=suggestion(category, known),
+                        )
+                    )
             return chosen | {"value": listed}
         if not text.strip():
-            raise CreditDeskError(f"Give the value to compare {self.field.currentText()} with.")
+            raise CreditDeskError(
+                tr("Give the value to compare {currenttext} with.", currenttext=self.field.currentText())
+            )
         if (name in SHARES or self.divisor.value) and "%" not in text:
             raise CreditDeskError(
-                "Write a rate, a risk or a ratio with a percent sign: 15%, or 300% for three times."
+                tr("Write a rate, a risk or a ratio with a percent sign: 15%, or 300% for three times.")
             )
         value, times = (float(formats.typed_in_cell(each)) for each in (text, self.times.text()))
         return chosen | {"value": value, "times": times or 1, "divided_by": self.divisor.value}
@@ -74,9 +83,13 @@ class ConditionRow(QWidget):
         self.comparison.offer(
             (text, key) for key, text in COMPARISONS.items() if (key in BETWEEN_CATEGORIES) == bool(known)
         )
-        self.value.setPlaceholderText("; ".join(known[:2]) or "40% or 2,500")
+        self.value.setPlaceholderText("; ".join(known[:2]) or tr("40% or 2,500"))
         self.value.setToolTip(
-            tooltip(f"Separate answers with semicolons: {'; '.join(known[:40])}" if known else "")
+            tooltip(
+                tr("Separate answers with semicolons: {listed}", listed="; ".join(known[:40]))
+                if known
+                else ""
+            )
         )
 
 
@@ -91,35 +104,39 @@ class RuleDialog(QDialog):
     ) -> None:
         """`keep` takes the finished rule, or refuses it."""
         super().__init__(parent)
-        self.setWindowTitle("Rule")
+        self.setWindowTitle(tr("Rule"))
         self.setMinimumWidth(860)
         self._policy, self._columns, self._keep = policy, columns, keep
-        self.name = line("Name", rule.name if rule else "", "What officers see when it applies")
+        self.name = line(tr("Name"), rule.name if rule else "", tr("What officers see when it applies"))
         self.wording = line(
-            "Reason for the customer", rule.wording if rule else "", "Such as: Income too low for the payment"
+            tr("Reason for the customer"),
+            rule.wording if rule else "",
+            tr("Such as: Income too low for the payment"),
         )
-        self.action = Choice("Action", [("Refer", "refer"), ("Decline", "decline")]).fitted()
-        self.join = Choice("Join", [("all of these hold", "all"), ("any of these holds", "any")]).fitted()
-        self.if_unknown = Choice("If unknown", [(text, key) for key, text in IF_UNKNOWN.items()]).fitted()
+        self.action = Choice(tr("Action"), [(tr("Refer"), "refer"), (tr("Decline"), "decline")]).fitted()
+        self.join = Choice(
+            tr("Join"), [(tr("all of these hold"), "all"), (tr("any of these holds"), "any")]
+        ).fitted()
+        self.if_unknown = Choice(tr("If unknown"), [(text, key) for key, text in IF_UNKNOWN.items()]).fitted()
         self.rows: list[ConditionRow] = []
         self._conditions, self.refusal = column(), Notice("decline")
         self.setLayout(
             column(
-                label("Name", "heading"),
+                label(tr("Name"), "heading"),
                 self.name,
-                row(self.action, label("an application if", wrap=False), self.join, None),
+                row(self.action, label(tr("an application if"), wrap=False), self.join, None),
                 self._conditions,
-                row(button("Add a condition", self.add_condition), None),
+                row(button(tr("Add a condition"), self.add_condition), None),
                 row(
-                    label("If a blank leaves it open whether the rule applies,", wrap=False),
+                    label(tr("If a blank leaves it open whether the rule applies,"), wrap=False),
                     self.if_unknown,
                     None,
                 ),
-                label("Reason given to the customer", "heading"),
+                label(tr("Reason given to the customer"), "heading"),
                 self.wording,
                 self.refusal,
                 None,
-                row(None, button("Save", self.save, primary=True), button("Cancel", self.reject)),
+                row(None, button(tr("Save"), self.save, primary=True), button(tr("Cancel"), self.reject)),
                 margin=18,
             )
         )
@@ -147,7 +164,7 @@ class RuleDialog(QDialog):
         name, wording = self.name.text().strip(), self.wording.text().strip()
         if not (conditions and name and wording):
             raise CreditDeskError(
-                "A rule needs a name, at least one condition, and a reason for the customer."
+                tr("A rule needs a name, at least one condition, and a reason for the customer.")
             )
         choices = {key: getattr(self, key).value for key in ("action", "join", "if_unknown")}
         return Rule.checked({"name": name, "wording": wording, "conditions": conditions, **choices})

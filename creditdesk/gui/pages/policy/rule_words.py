@@ -3,18 +3,19 @@
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.rules import SHARES, Condition, Rule
 from creditdesk.gui import formats
+from creditdesk.language import tr
 
 COMPARISONS = {
-    ">": "is more than",
-    ">=": "is at least",
-    "<": "is less than",
-    "<=": "is at most",
+    ">": tr("is more than"),
+    ">=": tr("is at least"),
+    "<": tr("is less than"),
+    "<=": tr("is at most"),
     "=": "equals",
-    "!=": "does not equal",
-    "is one of": "is one of",
-    "is not one of": "is not one of",
+    "!=": tr("does not equal"),
+    tr("is one of"): tr("is one of"),
+    tr("is not one of"): tr("is not one of"),
 }
-IF_UNKNOWN = {"refer": "refer it", "pass": "skip the rule", "decline": "decline it"}
+IF_UNKNOWN = {"refer": tr("refer it"), "pass": tr("skip the rule"), "decline": tr("decline it")}
 
 
 def value_in_words(condition: Condition) -> str:
@@ -32,8 +33,15 @@ def _effect(rule: Rule, policy: Policy) -> str:
         return f"{subject} {COMPARISONS[condition.comparison]} {value_in_words(condition)}"
 
     joined = (" and " if rule.join == "all" else " or ").join(map(one, rule.conditions))
-    return f"{rule.action.capitalize()} if {joined}. If that cannot be known, {IF_UNKNOWN[rule.if_unknown]}."
+    return tr(
+        "{action} if {joined}. If that cannot be known, {if_unknown}.",
+        action=rule.action.capitalize(),
+        joined=joined,
+        if_unknown=IF_UNKNOWN[rule.if_unknown],
+    )
 
 
 def rule_in_words(rule: Rule, policy: Policy) -> str:
-    return f"{_effect(rule, policy)} The customer is told: “{rule.wording}”"
+    return tr(
+        "{effect} The customer is told: “{wording}”", effect=_effect(rule, policy), wording=rule.wording
+    )

@@ -10,6 +10,7 @@ from creditdesk.gui.office import Office
 from creditdesk.gui.pages.policy.rule_editor import RuleDialog
 from creditdesk.gui.pages.policy.rule_words import rule_in_words
 from creditdesk.gui.widgets.basics import Scrolling, button, card, column, holding, label, row
+from creditdesk.language import tr
 from creditdesk.workflows import trials
 
 
@@ -17,8 +18,10 @@ class RulesTab(QWidget):
     def __init__(self, office: Office) -> None:
         super().__init__()
         self._office, self._list = office, Scrolling()
-        hint = label("A rule refers or declines an application whatever it is worth.", "muted")
-        self.setLayout(column(row((hint, 1), button("Add a rule…", self.edit)), (self._list, 1), margin=6))
+        hint = label(tr("A rule refers or declines an application whatever it is worth."), "muted")
+        self.setLayout(
+            column(row((hint, 1), button(tr("Add a rule…"), self.edit)), (self._list, 1), margin=6)
+        )
         self._shown: object = None
         office.draft.changed.connect(self._show)
         self._show()
@@ -35,7 +38,7 @@ class RulesTab(QWidget):
         rules = [new if rule == old else rule for rule in draft.policy.rules] + [new] * (old is None)
         policy = draft.policy.changed({"rules": [rule for rule in rules if rule]})
         inputs_of(self._office.draft_model().inputs, policy)  # refuses a protected column
-        draft.edit(policy, "the rules")
+        draft.edit(policy, tr("the rules"))
 
     def _show(self) -> None:
         policy = self._office.draft.policy
@@ -45,8 +48,8 @@ class RulesTab(QWidget):
                 card(
                     row(
                         (label(rule.name, "heading"), 1),
-                        button("Edit…", partial(self.edit, rule)),
-                        button("Remove", partial(self._replace, rule, None)),
+                        button(tr("Edit…"), partial(self.edit, rule)),
+                        button(tr("Remove"), partial(self._replace, rule, None)),
                     ),
                     label(rule_in_words(rule, policy)),
                     margin=8,

@@ -15,6 +15,7 @@ from creditdesk.gui.pages.policy.learned import EXPERIENCE_TITLES
 from creditdesk.gui.widgets.basics import Notice, Scrolling, button, column, holding, label, row
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 
 _FOR_LOANS_ONLY = (
     "decision.risk_from",
@@ -47,17 +48,17 @@ class SettingsTab(Scrolling):
 
 class CostsTab(SettingsTab):
     def __init__(self, office: Office, learn: Callable[[], None]) -> None:
-        super().__init__(office, {"": ["economics"], "Future loans": ["relationship"]})
+        super().__init__(office, {"": ["economics"], tr("Future loans"): ["relationship"]})
         self.notice = Notice("refer")
-        term = Col[ForTerm]("Term", lambda item: f"{item.term} months", stretch=True)
-        self.by_term = TableView("Economics by term", [term, *map(self._share, EXPERIENCE_TITLES)])
+        term = Col[ForTerm](tr("Term"), lambda item: tr("{term} months", term=item.term), stretch=True)
+        self.by_term = TableView(tr("Economics by term"), [term, *map(self._share, EXPERIENCE_TITLES)])
         heading = row(
-            (label("By term", "heading"), 1),
-            button("Remove", self._forget_terms),
+            (label(tr("By term"), "heading"), 1),
+            button(tr("Remove"), self._forget_terms),
         )
         self._terms: QWidget = holding(column(heading, self.by_term, gap=2))
         self.body.insertWidget(0, self._terms)
-        self.body.insertLayout(0, row(button("Learn from past loans…", learn), None))
+        self.body.insertLayout(0, row(button(tr("Learn from past loans…"), learn), None))
         self.body.insertWidget(0, self.notice)
         self.show_draft()
 
@@ -79,16 +80,20 @@ class CostsTab(SettingsTab):
             return f"{formats.exact(getattr(item, name), as_percent=True)}%"
 
         return Col(
-            EXPERIENCE_TITLES[name], text, True, tip="Double-click to change.", edit=partial(self._edit, name)
+            EXPERIENCE_TITLES[name],
+            text,
+            True,
+            tip=tr("Double-click to change."),
+            edit=partial(self._edit, name),
         )
 
     def _edit(self, name: str, edited: ForTerm, text: str) -> None:
         new, policy = edited.changed({name: formats.typed_in_cell(text, as_percent=True)}), self._draft.policy
         rows = [new if item.term == edited.term else item for item in policy.economics.by_term]
-        self._draft.edit(policy.changed({"economics.by_term": rows}), "the economics by term")
+        self._draft.edit(policy.changed({"economics.by_term": rows}), tr("the economics by term"))
 
     def _forget_terms(self) -> None:
-        self._draft.edit(self._draft.policy.changed({"economics.by_term": ()}), "the economics by term")
+        self._draft.edit(self._draft.policy.changed({"economics.by_term": ()}), tr("the economics by term"))
 
 
 class ProductTab(SettingsTab):
@@ -96,9 +101,14 @@ class ProductTab(SettingsTab):
 
     def __init__(self, office: Office) -> None:
         super().__init__(
-            office, {"Decision": ["decision"], "Limits": ["limits"], "Product": ["name", "currency", "loan"]}
+            office,
+            {
+                tr("Decision"): ["decision"],
+                tr("Limits"): ["limits"],
+                tr("Product"): ["name", "currency", "loan"],
+            },
         )
-        self.is_line = QCheckBox("This product is a credit line, such as a card or an overdraft")
+        self.is_line = QCheckBox(tr("This product is a credit line, such as a card or an overdraft"))
         self.line = SettingsForm(
             self._draft.policy.line or CreditLine(),
             {"": list(settings_of(CreditLine))},
@@ -107,7 +117,7 @@ class ProductTab(SettingsTab):
         self._learned = Notice(
             "info",
             "",
-            button("Forget it", lambda: self._set_line(self.line.record.changed({"usage_by_score": ()}))),
+            button(tr("Forget it"), lambda: self._set_line(self.line.record.changed({"usage_by_score": ()}))),
         )
         for part in (self.line, self._learned, self.is_line):
             self.body.insertWidget(0, part)
@@ -125,13 +135,13 @@ class ProductTab(SettingsTab):
         if line and line != self.line.record:
             self.line.display(line, self._draft.policy.currency)
         self._learned.say(
-            "Usage is learned from your accounts, by score." * bool(line and line.usage_by_score)
+            tr("Usage is learned from your accounts, by score.") * bool(line and line.usage_by_score)
         )
         self.line.fields["usage"].setHidden(bool(line and line.usage_by_score))
         for key, field in self.form.fields.items():
             field.setHidden(line is not None and key in _FOR_LOANS_ONLY)
 
-    def _set_line(self, line: CreditLine | None, title: str = "the credit line") -> None:
+    def _set_line(self, line: CreditLine | None, title: str = tr("the credit line")) -> None:
         self._draft.edit(self._draft.policy.changed({"line": line}), title, is_typing=True)
 
 
@@ -142,4 +152,8 @@ def reference_notice(policy: Policy) -> str:
         for name in _FROM_1974
         if getattr(policy.economics, name) == fields[name].default
     ]
-    return f"Still at reference figures from 1974, not your own: {', '.join(unset)}." if unset else ""
+    return (
+        tr("Still at reference figures from 1974, not your own: {unset}.", unset=", ".join(unset))
+        if unset
+        else ""
+    )

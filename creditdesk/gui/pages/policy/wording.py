@@ -6,6 +6,7 @@ from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.gui.office import Office
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 
 
 class WordingTab(QWidget):
@@ -13,16 +14,16 @@ class WordingTab(QWidget):
         super().__init__()
         self._office, draft = office, office.draft
         self.table = TableView[str](
-            "Wording",
+            tr("Wording"),
             [
                 Col(
-                    "Label on the form",
+                    tr("Label on the form"),
                     lambda name: draft.policy.label(name),
                     stretch=True,
                     edit=lambda name, text: self._edit("labels", name, text),
                 ),
                 Col(
-                    "Reason given to the customer",
+                    tr("Reason given to the customer"),
                     lambda name: draft.policy.wording.get(name) or draft.policy.label(name),
                     stretch=True,
                     edit=lambda name, text: self._edit("wording", name, text),
@@ -32,7 +33,7 @@ class WordingTab(QWidget):
         )
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectItems)
         hint = label(
-            "Double-click a text to change it. Empty it to return to the column's own name.", "muted"
+            tr("Double-click a text to change it. Empty it to return to the column's own name."), "muted"
         )
         self.setLayout(column(hint, (self.table, 1), margin=6))
         draft.changed.connect(self._show)

@@ -15,6 +15,7 @@ from creditdesk.engine.scoring.methods.groups.marginal import row_likelihoods
 from creditdesk.engine.scoring.methods.groups.model import GroupModel, Parameter, assembled
 from creditdesk.engine.scoring.methods.groups.sampler import Posterior, sample
 from creditdesk.engine.settings import setting
+from creditdesk.language import tr
 
 _HIGHEST_R_HAT, _FEWEST_EFFECTIVE, _ENOUGH_EFFECTIVE = 1.05, 100, 400
 _WEIGHT_SD, _INTERCEPT_SD = 2.5, 10  # of the priors, for standardised terms
@@ -23,19 +24,32 @@ _TRACE_POINTS, _MOST_OTHER_GROUPS, _ENDS = 100, 1500, (0.025, 0.975)
 
 class CrossClassifiedSettings(GroupSettings):
     prior: Literal["half-cauchy", "uniform"] = setting(
-        "half-cauchy", "Prior", "", "What is assumed, before seeing the loans, of how much groups vary."
+        "half-cauchy",
+        tr("Prior"),
+        "",
+        tr("What is assumed, before seeing the loans, of how much groups vary."),
     )
     prior_scale: float = setting(
-        5, "Prior scale", "", "The half-Cauchy's median or the uniform's limit, in log-odds.", ge=0.1, le=100
+        5,
+        tr("Prior scale"),
+        "",
+        tr("The half-Cauchy's median or the uniform's limit, in log-odds."),
+        ge=0.1,
+        le=100,
     )
-    chains: int = setting(4, "Chains", "", "How many separate runs to make and compare.", ge=2, le=8)
+    chains: int = setting(4, tr("Chains"), "", tr("How many separate runs to make and compare."), ge=2, le=8)
     warm_up: int = setting(
-        200, "Warm-up draws", "", "Draws thrown away while each chain settles.", ge=20, le=10_000
+        200, tr("Warm-up draws"), "", tr("Draws thrown away while each chain settles."), ge=20, le=10_000
     )
     draws: int = setting(
-        500, "Draws", "", "Draws kept from each chain; more are slower and more exact.", ge=20, le=10_000
+        500,
+        tr("Draws"),
+        "",
+        tr("Draws kept from each chain; more are slower and more exact."),
+        ge=20,
+        le=10_000,
     )
-    seed: int = setting(0, "Seed", "", "The same seed and loans always give the same model.", ge=0)
+    seed: int = setting(0, tr("Seed"), "", tr("The same seed and loans always give the same model."), ge=0)
 
 
 class CrossClassified(GroupModel):
@@ -53,7 +67,7 @@ class CrossClassified(GroupModel):
         estimated = sum(term.error is not None for term in (*self.fixed, *self.spreads))
         widths = {len(row) for trace in self.traces.values() for row in trace}
         if not 0 < len(self.mixing) == estimated or widths != {self.settings.chains + 1}:
-            raise ValueError("the diagnostics do not match the terms and chains.")
+            raise ValueError(tr("the diagnostics do not match the terms and chains."))
         return self
 
     @property
@@ -66,7 +80,9 @@ class CrossClassified(GroupModel):
             cause = f"'{slowest.name}' rests on only {int(slowest.effective_size)} effective draws"
         else:
             return ""
-        return f"The fit has not converged: {cause}. Fit again with more draws and a longer warm-up."
+        return tr(
+            "The fit has not converged: {cause}. Fit again with more draws and a longer warm-up.", cause=cause
+        )
 
     def fit_results(self) -> dict[str, Any]:
         return super().fit_results() | {
@@ -88,8 +104,12 @@ class CrossClassified(GroupModel):
                     [own.name, own.r_hat, round(own.effective_size), own.monte_carlo_error]
                     for own in self.mixing
                 ],
-                f"R-hat should be under {_HIGHEST_R_HAT}, and the effective size {_ENOUGH_EFFECTIVE} or more. "
-                "The Monte Carlo error is about how far another seed would move the estimate.",
+                tr(
+                    "R-hat should be under {highest_r_hat}, and the effective size {enough_effective} or more. "
+                    "The Monte Carlo error is about how far another seed would move the estimate.",
+                    highest_r_hat=_HIGHEST_R_HAT,
+                    enough_effective=_ENOUGH_EFFECTIVE,
+                ),
             ),
             Detail(
                 "Fit",
@@ -99,14 +119,14 @@ class CrossClassified(GroupModel):
                     ["Mean deviance", self.mean_deviance],
                     ["Effective number of parameters", results["effective_parameters"]],
                 ],
-                "Measured on the loans that it was fitted to. A lower DIC is better, for the same loans.",
+                tr("Measured on the loans that it was fitted to. A lower DIC is better, for the same loans."),
             ),
             *(
                 Detail(
                     f"Trace: {name}",
                     ["Draw", *chains],
                     rows,
-                    "The chains should overlap and not drift.",
+                    tr("The chains should overlap and not drift."),
                     "lines",
                 )
                 for name, rows in self.traces.items()
@@ -162,8 +182,12 @@ def _posterior(layout: Layout, settings: CrossClassifiedSettings) -> Posterior:
     sizes = [len(grouping.labels) for grouping in layout.groupings]
     if (others := sum(sizes) - max(sizes)) > _MOST_OTHER_GROUPS:
         raise CreditDeskError(
-            f"Apart from the largest grouping there are {others:,} groups, and at most {_MOST_OTHER_GROUPS:,} "
-            "can be fitted. Use broader groups, or fewer groupings."
+            tr(
+                "Apart from the largest grouping there are {others:,} groups, and at most {most_other_groups:,} "
+                "can be fitted. Use broader groups, or fewer groupings.",
+                others=others,
+                most_other_groups=_MOST_OTHER_GROUPS,
+            )
         )
     precisions = np.where(layout.plain.restrained, 1, _WEIGHT_SD**-2)
     precisions[0] = _INTERCEPT_SD**-2
@@ -194,21 +218,31 @@ def _thinned(chains: Floats) -> Floats:
 
 def _warnings(slowest: Mixing, spreads: list[Parameter], settings: CrossClassifiedSettings) -> list[str]:
     found = [
-        f"The SD of '{spread.name}' presses against the uniform prior's limit. Raise 'Prior scale'."
+        tr(
+            "The SD of '{name}' presses against the uniform prior's limit. Raise 'Prior scale'.",
+            name=spread.name,
+        )
         for spread in spreads
         if settings.prior == "uniform" and (spread.high or 0) > 0.95 * settings.prior_scale
     ]
     if _FEWEST_EFFECTIVE <= slowest.effective_size < _ENOUGH_EFFECTIVE:
         found.append(
-            f"'{slowest.name}' rests on {int(slowest.effective_size)} effective draws, so its interval is rough. "
-            f"Fit again with more draws to reach {_ENOUGH_EFFECTIVE}."
+            tr(
+                "'{name}' rests on {effective_size} effective draws, so its interval is rough. "
+                "Fit again with more draws to reach {enough_effective}.",
+                name=slowest.name,
+                effective_size=int(slowest.effective_size),
+                enough_effective=_ENOUGH_EFFECTIVE,
+            )
         )
     return found
 
 
 METHOD = Method(
     "cross-classified",
-    "Cross-classified logistic regression: risk by several groupings at once, such as area and occupation.",
+    tr(
+        "Cross-classified logistic regression: risk by several groupings at once, such as area and occupation."
+    ),
     CrossClassifiedSettings,
     CrossClassified,
     _fit,

@@ -11,6 +11,7 @@ from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.describe import spellings
 from creditdesk.engine.text import match_key
+from creditdesk.language import tr
 
 UNSEEN = -1
 _MOST_ROUNDS = 100
@@ -28,7 +29,7 @@ class Grouping(Record):
     def _has_a_centre_a_cluster(self) -> Self:
         wanted = [len(self.features)] * len(self.labels) if self.features else []
         if not self.labels or [len(centre) for centre in self.centres] != wanted:
-            raise ValueError("the centres do not match the clusters.")
+            raise ValueError(tr("the centres do not match the clusters."))
         return self
 
     @classmethod

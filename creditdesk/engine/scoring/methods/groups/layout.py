@@ -17,35 +17,51 @@ from creditdesk.engine.scoring.methods.groups.naming import named_columns, named
 from creditdesk.engine.scoring.methods.regression import term_names
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.settings import setting
+from creditdesk.language import tr
 
 
 class GroupSettings(Settings):
     clusters: str | None = setting(
         None,
-        "Cluster by",
+        tr("Cluster by"),
         "",
-        "The characteristics that describe an area, as a list 'A, B' or a range 'A..F'; applicants with "
-        "like values form a group, and a semicolon starts another clustering.",
+        tr(
+            "The characteristics that describe an area, as a list 'A, B' or a range 'A..F'; "
+            "applicants with like values form a group, and a semicolon starts another clustering."
+        ),
     )
     cluster_count: int = setting(
-        70, "Clusters", "", "How many clusters to start from, before small ones are merged.", ge=2, le=500
+        70,
+        tr("Clusters"),
+        "",
+        tr("How many clusters to start from, before small ones are merged."),
+        ge=2,
+        le=500,
     )
     smallest_cluster: int = setting(
-        30, "Smallest cluster", "loans", "A smaller cluster is merged with its nearest neighbour.", ge=5
+        30,
+        tr("Smallest cluster"),
+        "loans",
+        tr("A smaller cluster is merged with its nearest neighbour."),
+        ge=5,
     )
     group_averages: str | None = setting(
         None,
-        "Group averages of",
+        tr("Group averages of"),
         "",
-        "Characteristics whose average over a group helps to predict its risk, as one list for all "
-        "groupings, or one for each with semicolons between.",
+        tr(
+            "Characteristics whose average over a group helps to predict its risk, as one list for all "
+            "groupings, or one for each with semicolons between."
+        ),
     )
     interactions: str | None = setting(
         None,
-        "Cross-level interactions",
+        tr("Cross-level interactions"),
         "",
-        "Pairs such as 'arrears*income', where the weight of the applicant's own arrears depends on the "
-        "group's average income.",
+        tr(
+            "Pairs such as 'arrears*income', where the weight of the applicant's own arrears depends on the "
+            "group's average income."
+        ),
     )
 
 
@@ -92,8 +108,10 @@ def lay_out(
     count = len(columns) + len(areas)
     if not count:
         raise CreditDeskError(
-            "This method needs groups: give a column such as branch the role Group (--group COLUMN), or name "
-            "the area characteristics in the setting 'Cluster by' (--set clusters=FIRST..LAST)."
+            tr(
+                "This method needs groups: give a column such as branch the role Group (--group COLUMN), or name "
+                "the area characteristics in the setting 'Cluster by' (--set clusters=FIRST..LAST)."
+            )
         )
     averaged = [
         named_columns(text, schema, "group_averages") for text in _each(settings.group_averages, count)
@@ -162,8 +180,13 @@ def _each(text: str | None, groupings: int) -> list[str]:
     parts = (text or "").split(";")
     if len(parts) not in (1, groupings):
         raise CreditDeskError(
-            f"'{text}' has {len(parts)} parts between semicolons, but the number of groupings is {groupings}. "
-            "Give one part for all, or one for each: group columns first, then clusterings."
+            tr(
+                "'{text}' has {count} parts between semicolons, but the number of groupings is {groupings}. "
+                "Give one part for all, or one for each: group columns first, then clusterings.",
+                text=text,
+                count=len(parts),
+                groupings=groupings,
+            )
         )
     return parts * (groupings // len(parts))
 
@@ -172,7 +195,9 @@ def _encoding_without(loans: PastLoans, groups: list[str]) -> Encoding:
     """A group column keeps its place among the characteristics, but has no features."""
     for item in loans.schema.characteristics:
         if item.name in groups and item.kind != "category":
-            raise CreditDeskError(f"The group column '{item.name}' must be read as categories, not numbers.")
+            raise CreditDeskError(
+                tr("The group column '{name}' must be read as categories, not numbers.", name=item.name)
+            )
     alike = dict.fromkeys(groups, np.full(len(loans), "all", dtype=object))
     encoding = Encoding.of(replace(loans, columns={**loans.columns, **alike}))
     codings = (Coding(name=coding.name) if coding.name in groups else coding for coding in encoding.codings)
@@ -188,7 +213,10 @@ def _features_of(names: Sequence[str], encoding: Encoding, standardised: Floats)
             found += [int(at) for at in own if np.ptp(standardised[:, at]) > 0]
     if names and not found:
         raise CreditDeskError(
-            f"'{names[0]}' is the same for all these loans, so it cannot describe a group. Name another column."
+            tr(
+                "'{names}' is the same for all these loans, so it cannot describe a group. Name another column.",
+                names=names[0],
+            )
         )
     return found
 
@@ -199,7 +227,11 @@ def _refuse_useless(groupings: list[Grouping]) -> None:
         if len(grouping.labels) < 2:
             step = "Lower 'Smallest cluster'" if grouping.features else "Choose another group column"
             raise CreditDeskError(
-                f"All the loans fall in one group of '{grouping.name}'. {step}, or use the method logistic."
+                tr(
+                    "All the loans fall in one group of '{name}'. {step}, or use the method logistic.",
+                    name=grouping.name,
+                    step=step,
+                )
             )
         if names.count(grouping.name) > 1:
-            raise CreditDeskError(f"'{grouping.name}' is given twice. Give each grouping once.")
+            raise CreditDeskError(tr("'{name}' is given twice. Give each grouping once.", name=grouping.name))

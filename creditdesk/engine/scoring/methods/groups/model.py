@@ -13,6 +13,7 @@ from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finishe
 from creditdesk.engine.scoring.methods.groups.grouping import UNSEEN, Grouping
 from creditdesk.engine.scoring.methods.groups.layout import Layout
 from creditdesk.engine.scoring.methods.regression import separation_warnings
+from creditdesk.language import tr
 
 _FEW_GROUPS, _MOST_DRAWN = 5, 100
 Interval = tuple[float, float, float]
@@ -49,15 +50,19 @@ class GroupEffects(Record):
         counts = {len(self.grouping.labels), len(self.sizes), len(self.shifts), *map(len, self.effects)}
         widths = {len(self.varying) + 1, *map(len, self.shifts)}
         if len(counts) > 1 or len(widths) > 1 or not 0 < len(self.spreads) == len(self.effects):
-            raise ValueError("the effects do not match the groups.")
+            raise ValueError(tr("the effects do not match the groups."))
         return self
 
     def charts(self) -> list[Detail]:
         shown = np.argsort(-np.array(self.sizes), kind="stable")[:_MOST_DRAWN]
         note = (
-            "Log-odds of default against a typical group, with 95% intervals, beyond what the group's averages "
-            "explain. Above zero is riskier. Small groups are drawn towards zero."
-        ) + f" These are the {_MOST_DRAWN} largest groups." * (len(self.sizes) > _MOST_DRAWN)
+            tr(
+                "Log-odds of default against a typical group, with 95% intervals, beyond what the group's "
+                "averages explain. Above zero is riskier. Small groups are drawn towards zero."
+            )
+        ) + tr(" These are the {most_drawn} largest groups.", most_drawn=_MOST_DRAWN) * (
+            len(self.sizes) > _MOST_DRAWN
+        )
         return [
             Detail(
                 f"Group effects: {spread.name}",
@@ -84,9 +89,9 @@ class GroupModel(IndexedModel):
         read = [at for own in self.groups for at in (*own.varying, *own.grouping.features)]
         columns = {own.grouping.name for own in self.groups if not own.grouping.features}
         if len(self.fixed) <= width or not self.groups:
-            raise ValueError("the coefficients do not match the characteristics.")
+            raise ValueError(tr("the coefficients do not match the characteristics."))
         if not all(0 <= at < width for at in read) or not columns <= set(self.inputs.names):
-            raise ValueError("the groups do not match the characteristics.")
+            raise ValueError(tr("the groups do not match the characteristics."))
         return self
 
     @property
@@ -161,14 +166,18 @@ class GroupModel(IndexedModel):
                 "Fixed effects",
                 ["Term", "Coefficient", *ends],
                 [self.fixed[0].cells(self.calibration.intercept), *(term.cells() for term in self.fixed[1:])],
-                "A positive coefficient raises the risk. Group averages and interactions are measured from the "
-                "average of all the loans. A term with no standard error is constant or repeats others.",
+                tr(
+                    "A positive coefficient raises the risk. Group averages and interactions are measured from "
+                    "the average of all the loans. A term with no standard error is constant or repeats others."
+                ),
             ),
             Detail(
                 "Variation between groups",
                 ["Effect", "SD", *ends, "Variance", "Groups"],
                 [[*sd.cells(), sd.value**2, len(own.sizes)] for own in self.groups for sd in own.spreads],
-                "In log-odds of default. Zero means that the groups differ no more than chance would make them.",
+                tr(
+                    "In log-odds of default. Zero means that the groups differ no more than chance would make them."
+                ),
             ),
             *(chart for own in self.groups for chart in own.charts()),
         ]
@@ -189,8 +198,12 @@ def assembled(
     """`random` holds each grouping's SDs, and its effects in raw units by effect, group and end of the interval."""
     groups = tuple(_effects(layout, which, fixed, *part) for which, part in enumerate(random))
     few = [
-        f"'{grouping.name}' has only {len(grouping.labels)} groups, too few to tell how much groups vary. "
-        "Its SD is rough; an ordinary characteristic would serve as well."
+        tr(
+            "'{name}' has only {count} groups, too few to tell how much groups vary. Its SD is rough; "
+            "an ordinary characteristic would serve as well.",
+            name=grouping.name,
+            count=len(grouping.labels),
+        )
         for grouping in layout.groupings
         if len(grouping.labels) < _FEW_GROUPS
     ]

@@ -14,6 +14,7 @@ from creditdesk.engine.scoring.methods.groups.layout import GroupSettings, Layou
 from creditdesk.engine.scoring.methods.groups.marginal import Marginal, Maximum, maximise
 from creditdesk.engine.scoring.methods.groups.model import GroupModel, Parameter, assembled
 from creditdesk.engine.settings import setting
+from creditdesk.language import tr
 
 _NODES, _MOST_SLOPES, _Z = 15, 8, 1.959964
 
@@ -21,18 +22,21 @@ _NODES, _MOST_SLOPES, _Z = 15, 8, 1.959964
 class MultilevelSettings(GroupSettings):
     random_slopes: str | None = setting(
         None,
-        "Weights that vary by group",
+        tr("Weights that vary by group"),
         "",
-        "Characteristics that may matter more in some groups, as 'A, B'.",
+        tr("Characteristics that may matter more in some groups, as 'A, B'."),
     )
     covariance: Literal["independent", "correlated"] = setting(
         "independent",
-        "A group's effects are",
+        tr("A group's effects are"),
         "",
-        "Whether a group's level of risk and its weights go together.",
+        tr("Whether a group's level of risk and its weights go together."),
     )
     integration: Literal["quadrature", "laplace"] = setting(
-        "quadrature", "Integration", "", "Quadrature is more exact, but weights that vary always use Laplace."
+        "quadrature",
+        tr("Integration"),
+        "",
+        tr("Quadrature is more exact, but weights that vary always use Laplace."),
     )
 
 
@@ -49,7 +53,7 @@ class Multilevel(GroupModel):
     def unsound(self) -> str:
         if self.converged:
             return ""
-        return (
+        return tr(
             "The fit did not converge, so its weights and errors cannot be trusted. "
             "Let fewer weights vary by group, or make the group's effects independent."
         )
@@ -77,7 +81,7 @@ class Multilevel(GroupModel):
         if len(self.spreads) == 1:  # halved, since a variance cannot be below zero
             rows.append(["Its p-value", math.erfc(math.sqrt(gain)) / 2 if self.spreads[0].value else 1])
         rows += [[f"Correlation of {pair.name}", pair.value] for pair in self.correlations]
-        note = (
+        note = tr(
             "Measured on the loans that it was fitted to. A lower AIC or BIC is better, for the same loans."
         )
         return [*super().details(), Detail("Fit", ["Measure", "Value"], rows, note)]
@@ -106,8 +110,11 @@ def _fit(loans: PastLoans, settings: MultilevelSettings, progress: Progress) -> 
     spreads = [_spread(name, row, units[row], marginal, best) for row, name in enumerate(names)]
     effects = (best.effects / units).T[:, :, None] + (best.effect_errors / units).T[:, :, None] * [0, -_Z, _Z]
     warnings = [
-        f"The variance of '{spread.name}' is zero: the groups differ no more than chance would make them, "
-        "so this effect adds nothing to the score and can be left out."
+        tr(
+            "The variance of '{name}' is zero: the groups differ no more than chance would make them, so this "
+            "effect adds nothing to the score and can be left out.",
+            name=spread.name,
+        )
         for spread in spreads
         if not spread.value
     ]
@@ -129,12 +136,19 @@ def _refuse_too_much(layout: Layout) -> None:
     if len(layout.groupings) > 1:
         listed = " and ".join(f"'{grouping.name}'" for grouping in layout.groupings)
         raise CreditDeskError(
-            f"The method multilevel takes one grouping, but was given {listed}. Keep one, or use cross-classified."
+            tr(
+                "The method multilevel takes one grouping, but was given {listed}. Keep one, or use cross-classified.",
+                listed=listed,
+            )
         )
     if len(layout.slopes) > _MOST_SLOPES:
         raise CreditDeskError(
-            f"The setting 'random_slopes' comes to {len(layout.slopes)} weights, counting one for each category, "
-            f"but at most {_MOST_SLOPES} can vary by group. Name fewer columns."
+            tr(
+                "The setting 'random_slopes' comes to {count} weights, counting one for each category, but at "
+                "most {most_slopes} can vary by group. Name fewer columns.",
+                count=len(layout.slopes),
+                most_slopes=_MOST_SLOPES,
+            )
         )
 
 
@@ -167,7 +181,7 @@ def _correlations(names: list[str], root: Floats) -> tuple[Parameter, ...]:
 
 METHOD = Method(
     "multilevel",
-    "Multilevel logistic regression: each branch, region or kind of area has a risk of its own.",
+    tr("Multilevel logistic regression: each branch, region or kind of area has a risk of its own."),
     MultilevelSettings,
     Multilevel,
     _fit,

@@ -3,6 +3,7 @@
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.engine.text import match_key
+from creditdesk.language import tr
 
 
 def pieces(text: str | None, separator: str) -> list[str]:
@@ -25,7 +26,14 @@ def named_columns(text: str | None, schema: Schema, setting: str) -> list[str]:
             if key in roles
             else f"there is no such characteristic.{suggestion(name, scored)}"
         )
-        raise CreditDeskError(f"The setting '{setting}' names '{name.strip()}', but {cause}")
+        raise CreditDeskError(
+            tr(
+                "The setting '{setting}' names '{name}', but {cause}",
+                setting=setting,
+                name=name.strip(),
+                cause=cause,
+            )
+        )
 
     if text and match_key(text) in places:  # a name may hold a comma
         return [scored[place_of(text)]]
@@ -43,7 +51,11 @@ def named_pairs(text: str | None, schema: Schema, setting: str) -> list[tuple[st
         sides = [named_columns(side, schema, setting) for side in piece.split("*")]
         if [len(side) for side in sides] != [1, 1]:
             raise CreditDeskError(
-                f"The setting '{setting}' takes pairs of columns, such as 'arrears*income', not '{piece}'."
+                tr(
+                    "The setting '{setting}' takes pairs of columns, such as 'arrears*income', not '{piece}'.",
+                    setting=setting,
+                    piece=piece,
+                )
             )
         pairs.append((sides[0][0], sides[1][0]))
     return list(dict.fromkeys(pairs))

@@ -4,10 +4,11 @@ from creditdesk.engine.scoring.contract import Method
 from creditdesk.engine.scoring.methods.latent.fitting import fit
 from creditdesk.engine.scoring.methods.latent.judging import LatentSettings
 from creditdesk.engine.scoring.methods.latent.model import LatentQuality
+from creditdesk.language import tr
 
 METHOD = Method(
     "latent-quality",
-    "Customer quality: judged from the characteristics, and then from whatever past behaviour is known.",
+    tr("Customer quality: judged from the characteristics, and then from whatever past behaviour is known."),
     LatentSettings,
     LatentQuality,
     fit,

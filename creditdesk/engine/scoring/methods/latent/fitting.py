@@ -19,6 +19,7 @@ from creditdesk.engine.scoring.methods.latent.residuals import residual_plot
 from creditdesk.engine.scoring.methods.latent.risk import Risk
 from creditdesk.engine.scoring.methods.likelihood import independent
 from creditdesk.engine.scoring.schema import Characteristic
+from creditdesk.language import tr
 
 
 def fit(loans: PastLoans, settings: LatentSettings, progress: Progress) -> LatentQuality:
@@ -108,26 +109,37 @@ def _summarised(model: LatentQuality, loans: PastLoans) -> LatentQuality:
 
 def _warnings(model: LatentQuality, vague: list[str]) -> list[str]:
     warnings = [
-        f"Quality is little more than '{item.name}', whose effect had to be limited, so the uncertainty shown "
-        "may be too small. If another behaviour column nearly repeats it, leave one out; otherwise add more."
+        tr(
+            "Quality is little more than '{name}', whose effect had to be limited, so the uncertainty shown may "
+            "be too small. If another behaviour column nearly repeats it, leave one out; otherwise add more.",
+            name=item.name,
+        )
         for item, (_, loading, noise) in zip(model.indicators, model.indicator_errors, strict=True)
         if loading is None or (item.has_noise and noise is None)
     ]
     if vague:
         listed = ", ".join(f"'{name}'" for name in vague[:5]) + " and others" * (len(vague) > 5)
         warnings.append(
-            f"The past behaviour does not settle the effect of {listed}, so it was held to a moderate size. "
-            "Group rare values, or leave out columns that nearly repeat others."
+            tr(
+                "The past behaviour does not settle the effect of {listed}, so it was held to a moderate size. "
+                "Group rare values, or leave out columns that nearly repeat others.",
+                listed=listed,
+            )
         )
     if len(model.indicators) == 2:
         warnings.append(
-            "With only two behaviour columns, quality is well measured only if the characteristics predict both. "
-            "Add a third if you can."
+            tr(
+                "With only two behaviour columns, quality is well measured only if the characteristics predict "
+                "both. Add a third if you can."
+            )
         )
     slopes = {"the characteristics": model.risk.expected_slope, "past behaviour": model.risk.further_slope}
     return warnings + [
-        f"The quality suggested by {source} says almost nothing about default in these loans. "
-        "Compare this model with a scorecard before using it, or choose other behaviour columns."
+        tr(
+            "The quality suggested by {source} says almost nothing about default in these loans. "
+            "Compare this model with a scorecard before using it, or choose other behaviour columns.",
+            source=source,
+        )
         for source, slope in slopes.items()
         if slope < 0.05
     ]

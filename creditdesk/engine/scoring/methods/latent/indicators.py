@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.records import Record
+from creditdesk.language import tr
 
 Kind = Literal["normal", "binary", "count", "censored"]
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
@@ -41,7 +42,7 @@ class Indicator(Record):
     @model_validator(mode="after")
     def _has_a_range(self) -> Self:
         if self.lowest >= self.highest or (self.kind == "count" and self.lowest < 0):
-            raise ValueError(f"the range of '{self.name}' is impossible.")
+            raise ValueError(tr("the range of '{name}' is impossible.", name=self.name))
         return self
 
     @property

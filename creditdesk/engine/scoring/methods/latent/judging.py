@@ -15,6 +15,7 @@ from creditdesk.engine.scoring.methods.latent.indicators import Indicator, Kind
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.scoring.special import evident_codes
 from creditdesk.engine.settings import setting
+from creditdesk.language import tr
 
 FEWEST_KNOWN = 20
 _EXAMPLE = "late payments: count; months open: censored at 60"
@@ -30,9 +31,12 @@ Told = tuple[Kind | None, float | None]
 class LatentSettings(Settings):
     behaviour_kinds: str | None = setting(
         None,
-        "Kinds of behaviour",
+        tr("Kinds of behaviour"),
         "",
-        f"Normal, binary, count or censored, as in '{_EXAMPLE}'; other columns are judged from their values.",
+        tr(
+            "Normal, binary, count or censored, as in '{example}'; other columns are judged from their values.",
+            example=_EXAMPLE,
+        ),
     )
 
     @field_validator("behaviour_kinds")
@@ -53,7 +57,11 @@ def _kinds(text: str | None) -> dict[str, Told]:
             limit = math.nan
         if not entry or not math.isfinite(limit or 0):
             raise ValueError(
-                f"'{rest}' is not a column and then normal, binary, count or censored. Write it like '{_EXAMPLE}'."
+                tr(
+                    "'{rest}' is not a column and then normal, binary, count or censored. Write it like '{example}'.",
+                    rest=rest,
+                    example=_EXAMPLE,
+                )
             )
         kinds[entry[1]] = (cast(Kind, (entry[2] or "censored").lower()), limit)
         rest = rest[entry.end() :]
@@ -65,28 +73,44 @@ def indicators_of(loans: PastLoans, settings: LatentSettings) -> tuple[list[Indi
     names, told = loans.schema.columns_with(Role.BEHAVIOUR), _kinds(settings.behaviour_kinds)
     if not names:
         raise CreditDeskError(
-            f"Customer quality is measured from past behaviour, such as late payments, so {_HOW_TO_GIVE} (two or more)."
+            tr(
+                "Customer quality is measured from past behaviour, such as late payments, so {how_to_give} (two "
+                "or more).",
+                how_to_give=_HOW_TO_GIVE,
+            )
         )
     if both := [name for name in names if name in loans.schema.names]:
-        raise CreditDeskError(f"'{both[0]}' is both a characteristic and behaviour. Give it one role.")
+        raise CreditDeskError(
+            tr("'{both}' is both a characteristic and behaviour. Give it one role.", both=both[0])
+        )
     for name in told:
         if name not in names:
             raise CreditDeskError(
-                f"'{name}' is given a kind of behaviour, but is not a behaviour column.{suggestion(name, names)}"
+                tr(
+                    "'{name}' is given a kind of behaviour, but is not a behaviour column.{suggestion}",
+                    name=name,
+                    suggestion=suggestion(name, names),
+                )
             )
     judged = {name: judge(name, loans.columns.get(name), *told.get(name, (None, None))) for name in names}
     warnings = [
-        f"'{name}' was left out: it never varies, or is known for fewer than {FEWEST_KNOWN} loans. "
-        "Fit again when more of it is recorded."
+        tr(
+            "'{name}' was left out: it never varies, or is known for fewer than {fewest_known} loans. "
+            "Fit again when more of it is recorded.",
+            name=name,
+            fewest_known=FEWEST_KNOWN,
+        )
         for name, indicator in judged.items()
         if indicator is None
     ]
     indicators = [indicator for indicator in judged.values() if indicator]
     known = sum((~np.isnan(item.read(loans.columns[item.name])) for item in indicators), np.zeros(len(loans)))
     if (known >= 2).sum() < FEWEST_KNOWN:
-        reason = (
-            "Quality is what different kinds of behaviour have in common, so at least two behaviour columns "
-            f"must be known together for {FEWEST_KNOWN} loans or more. To add some, {_HOW_TO_GIVE}."
+        reason = tr(
+            "Quality is what different kinds of behaviour have in common, so at least two behaviour columns must "
+            "be known together for {fewest_known} loans or more. To add some, {how_to_give}.",
+            fewest_known=FEWEST_KNOWN,
+            how_to_give=_HOW_TO_GIVE,
         )
         raise CreditDeskError(" ".join([reason, *warnings]))
     return indicators, warnings
@@ -95,7 +119,9 @@ def indicators_of(loans: PastLoans, settings: LatentSettings) -> tuple[list[Indi
 def judge(name: str, values: Column | None, kind: Kind | None, limit: float | None) -> Indicator | None:
     """With no parameters yet. None if there is too little in it."""
     if values is None or values.dtype == object:
-        raise CreditDeskError(f"The behaviour column '{name}' must be in the past loans, and hold numbers.")
+        raise CreditDeskError(
+            tr("The behaviour column '{name}' must be in the past loans, and hold numbers.", name=name)
+        )
     known = values[np.isfinite(values)]
     if len(known) < FEWEST_KNOWN:
         return None
@@ -103,7 +129,11 @@ def judge(name: str, values: Column | None, kind: Kind | None, limit: float | No
     known = known[~np.isin(known, codes)]
     if limit is not None and not (known < limit).any():
         raise CreditDeskError(
-            f"'{name}' is censored at {limit:g}, but has no value below that. Check the limit."
+            tr(
+                "'{name}' is censored at {limit:g}, but has no value below that. Check the limit.",
+                name=name,
+                limit=limit,
+            )
         )
     distinct, counts = np.unique(known, return_counts=True)
     if len(distinct) < 2 or len(known) < FEWEST_KNOWN:
@@ -111,7 +141,14 @@ def judge(name: str, values: Column | None, kind: Kind | None, limit: float | No
     is_whole = bool(distinct[0] >= 0 and (distinct % 1 == 0).all())
     if (kind == "binary" and len(distinct) > 2) or (kind == "count" and not is_whole):
         needs = "only two different values" if kind == "binary" else "only whole numbers from 0 up"
-        raise CreditDeskError(f"'{name}' is set as {kind}, which allows {needs}. Choose another kind for it.")
+        raise CreditDeskError(
+            tr(
+                "'{name}' is set as {kind}, which allows {needs}. Choose another kind for it.",
+                name=name,
+                kind=kind,
+                needs=needs,
+            )
+        )
     kind = kind or _evident_kind(known, counts, is_whole)
     if kind == "binary":
         return Indicator(name=name, kind=kind, lowest=distinct[0], highest=distinct[1], codes=tuple(codes))

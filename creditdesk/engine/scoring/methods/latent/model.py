@@ -15,6 +15,7 @@ from creditdesk.engine.scoring.methods.latent.posterior import moments, posterio
 from creditdesk.engine.scoring.methods.latent.residuals import ResidualPlot
 from creditdesk.engine.scoring.methods.latent.risk import Risk
 from creditdesk.engine.scoring.schema import Characteristic
+from creditdesk.language import tr
 
 FARTHEST_QUALITY = 30
 _NEAR_AVERAGE = 1e-5
@@ -44,12 +45,12 @@ class LatentQuality(Model):
         names = tuple(coding.name for coding in encoding.codings)
         by_feature = (encoding.features, encoding.centre, encoding.spread, self.weights, self.weight_errors)
         if names != self.inputs.names or len(set(map(len, by_feature))) > 1:
-            raise ValueError("the weights do not match the characteristics.")
+            raise ValueError(tr("the weights do not match the characteristics."))
         is_described = [item.name for item in self.behaviour] == [item.name for item in self.indicators]
         if not (
             is_described and 2 <= len(self.indicators) == len(self.indicator_errors) == len(self.residuals)
         ):
-            raise ValueError("the behaviour columns do not match their results.")
+            raise ValueError(tr("the behaviour columns do not match their results."))
         return self
 
     @property
@@ -60,7 +61,7 @@ class LatentQuality(Model):
     def unsound(self) -> str:
         if self.converged:
             return ""
-        return (
+        return tr(
             "The fit did not converge: these loans do not settle how quality shows in behaviour. "
             "Use three or more behaviour columns that go together, or more loans, and fit again."
         )
@@ -146,8 +147,10 @@ class LatentQuality(Model):
                 "What shapes quality",
                 ["Term", "Coefficient", "Standard error"],
                 list(zip(self.encoding.features, self.weights, self.weight_errors, strict=True)),
-                "A positive coefficient raises quality, and higher quality is better. "
-                "A term with no standard error is constant or repeats others.",
+                tr(
+                    "A positive coefficient raises quality, and higher quality is better. "
+                    "A term with no standard error is constant or repeats others."
+                ),
             ),
             Detail(
                 "How quality shows in behaviour",
@@ -156,9 +159,11 @@ class LatentQuality(Model):
                     [item.name, _kind(item), *map(behaviour[item.name].get, figures)]
                     for item in self.indicators
                 ],
-                "A positive loading means that better customers have higher values. It is the change for one "
-                "unit of quality: in log-odds if binary, and in the log of the average if a count. "
-                "The errors are standard errors.",
+                tr(
+                    "A positive loading means that better customers have higher values. It is the change for one "
+                    "unit of quality: in log-odds if binary, and in the log of the average if a count. "
+                    "The errors are standard errors."
+                ),
             ),
             Detail(
                 "Fit",
@@ -169,7 +174,9 @@ class LatentQuality(Model):
                     ["Their fall for a unit of quality from characteristics", self.risk.expected_slope],
                     ["Their fall for a further unit of quality", self.risk.further_slope],
                 ],
-                "The log likelihood is of behaviour, not of default, so it cannot be compared with other methods.",
+                tr(
+                    "The log likelihood is of behaviour, not of default, so it cannot be compared with other methods."
+                ),
             ),
             *(plot.detail(item) for plot, item in zip(self.residuals, self.indicators, strict=True)),
         ]

@@ -9,6 +9,7 @@ from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Detail
 from creditdesk.engine.scoring.methods.latent.indicators import Indicator, logistic
 from creditdesk.engine.scoring.methods.latent.posterior import NODES, WEIGHTS
+from creditdesk.language import tr
 
 _MOST_POINTS, _LOANS_A_POINT = 40, 50
 
@@ -21,12 +22,12 @@ class ResidualPlot(Record):
     def detail(self, item: Indicator) -> Detail:
         if item.has_noise:
             headings = ["Normal quantile", "Standardised residual"]
-            note = "Each point is a quantile of the residuals."
+            note = tr("Each point is a quantile of the residuals.")
         else:
             measure = "average" if item.kind == "count" else f"share that are {item.highest:g}"
             headings = [f"Predicted {measure}", f"Actual {measure}"]
-            note = "Each point is a group of loans with like characteristics."
-        note += " Where the model fits, the two figures are about equal and the points lie on a line."
+            note = tr("Each point is a group of loans with like characteristics.")
+        note += tr(" Where the model fits, the two figures are about equal and the points lie on a line.")
         return Detail(f"Residuals: {item.name}", headings, self.points, note, "points")
 
 

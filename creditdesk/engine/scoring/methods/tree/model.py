@@ -14,25 +14,40 @@ from creditdesk.engine.scoring.encoding import Coding
 from creditdesk.engine.scoring.methods.searching import CostSettings, SearchedModel
 from creditdesk.engine.scoring.methods.tree.splits import Answers, Question, Rule, answers_of
 from creditdesk.engine.settings import Share, setting
+from creditdesk.language import tr
 
 
 class TreeSettings(CostSettings):
-    rule: Rule = setting("gini", "Splitting rule", "", "How the best question is chosen at each step.")
-    most_depth: int = setting(8, "Most questions", "", "The most that one applicant is asked.", ge=1, le=20)
+    rule: Rule = setting(
+        "gini", tr("Splitting rule"), "", tr("How the best question is chosen at each step.")
+    )
+    most_depth: int = setting(
+        8, tr("Most questions"), "", tr("The most that one applicant is asked."), ge=1, le=20
+    )
     fewest_loans: int = setting(
-        30, "Smallest group", "loans", "No question may leave fewer loans on either side.", ge=1
+        30, tr("Smallest group"), "loans", tr("No question may leave fewer loans on either side."), ge=1
     )
     prune_by: Literal["probability", "cost", "none"] = setting(
         "probability",
-        "Prune by",
+        tr("Prune by"),
         "",
-        "Keep a branch if, on loans set aside, it improves the probabilities, or the cost of mistakes.",
+        tr("Keep a branch if, on loans set aside, it improves the probabilities, or the cost of mistakes."),
     )
     pruning_share: Share = setting(
-        0.3, "Loans to prune on", "percent", "The share of the building loans set aside.", ge=0.05, le=0.5
+        0.3,
+        tr("Loans to prune on"),
+        "percent",
+        tr("The share of the building loans set aside."),
+        ge=0.05,
+        le=0.5,
     )
     node_penalty: float = setting(
-        0, "Penalty for each group", "", "The average loss that a group must save to be kept.", ge=0, le=1
+        0,
+        tr("Penalty for each group"),
+        "",
+        tr("The average loss that a group must save to be kept."),
+        ge=0,
+        le=1,
     )
 
 
@@ -47,7 +62,7 @@ class Node(Record):
     @model_validator(mode="after")
     def _has_a_branch_for_each_reply(self) -> Self:
         if len(self.branches) != (2 if self.question else 0):
-            raise ValueError("a question needs two branches, and a final group none.")
+            raise ValueError(tr("a question needs two branches, and a final group none."))
         return self
 
     def walk(self) -> Iterator["Node"]:
@@ -98,14 +113,14 @@ class Tree(SearchedModel):
     @model_validator(mode="after")
     def _asks_of_its_inputs(self) -> Self:
         if not 0 < self.root.bads < self.root.loans:
-            raise ValueError("a tree needs both good and bad loans.")
+            raise ValueError(tr("a tree needs both good and bad loans."))
         for question in filter(None, (node.question for node in self.root.walk())):
             if question.characteristic not in range(len(self.encoding.codings)):
-                raise ValueError("a question is about no characteristic.")
+                raise ValueError(tr("a question is about no characteristic."))
             coding = self.encoding.codings[question.characteristic]
             is_cut_category = question.below is not None and coding.mean is None
             if is_cut_category or not set(question.kinds) <= set(range(len(_kinds(coding)))):
-                raise ValueError(f"a question does not match the answers to '{coding.name}'.")
+                raise ValueError(tr("a question does not match the answers to '{name}'.", name=coding.name))
         return self
 
     def _steps(self, features: Floats) -> Iterator[tuple[int, Ints, Node, Node]]:
@@ -165,7 +180,9 @@ class Tree(SearchedModel):
             for path, group in sorted(self.outline().ends(), key=lambda end: end[1].score)
         ]
         headings = ("Group", "Loans", "Went bad", "Chance of default", "Score")
-        note = (
-            f"Of {self.groups_grown} groups grown, {len(rows)} were kept. Counts are of the building loans."
+        note = tr(
+            "Of {groups_grown} groups grown, {count} were kept. Counts are of the building loans.",
+            groups_grown=self.groups_grown,
+            count=len(rows),
         )
         return [Detail("Groups", headings, rows, note), self.rows_used.detail()]

@@ -12,13 +12,14 @@ from creditdesk.gui.widgets.basics import Choice, button, column, holding, label
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
+from creditdesk.language import tr
 from creditdesk.workflows import account_details
 from creditdesk.workflows.histories import HistoryFile
 
 
 class DetailsStep(Step):
-    title = "Add what you knew of each applicant"
-    lead = (
+    title = tr("Add what you knew of each applicant")
+    lead = tr(
         "Optional. Each applicant then gets their own chain, if that predicts better. "
         "Use only what your application form asks."
     )
@@ -31,26 +32,26 @@ class DetailsStep(Step):
         self._why: dict[str, str] = {}
         self._examples: dict[str, str] = {}
         self.source = label("", "muted")
-        self.join, self.segment = Choice("Account column").fitted(), Choice("Segment").fitted()
-        self._joining = holding(row(label("Account column", wrap=False), self.join))
-        self._forget = button("Remove it", lambda: self._offer(answers.file.table))
+        self.join, self.segment = Choice(tr("Account column")).fitted(), Choice(tr("Segment")).fitted()
+        self._joining = holding(row(label(tr("Account column"), wrap=False), self.join))
+        self._forget = button(tr("Remove it"), lambda: self._offer(answers.file.table))
         self.uses = ChoiceTable(
-            "Characteristics",
-            Col("Column", str),
-            "Use",
-            Col("Examples", lambda name: self._examples.get(name, ""), stretch=True),
-            Col("Why not", lambda name: self._why.get(name, "").capitalize(), stretch=True),
+            tr("Characteristics"),
+            Col(tr("Column"), str),
+            tr("Use"),
+            Col(tr("Examples"), lambda name: self._examples.get(name, ""), stretch=True),
+            Col(tr("Why not"), lambda name: self._why.get(name, "").capitalize(), stretch=True),
         )
         self.setLayout(
             column(
                 row(
-                    button("Choose a file of applicants…", self._choose),
+                    button(tr("Choose a file of applicants…"), self._choose),
                     self._forget,
                     (self.source, 1),
                     self._joining,
                 ),
                 (self.uses, 1),
-                row(label("Also learn a chain for each value of", wrap=False), self.segment, None),
+                row(label(tr("Also learn a chain for each value of"), wrap=False), self.segment, None),
             )
         )
 
@@ -67,13 +68,13 @@ class DetailsStep(Step):
         use = [name for name, is_used in self.uses.answers.items() if is_used]
         _, self._answers.details = work_on(
             self,
-            "Reading the characteristics…",
+            tr("Reading the characteristics…"),
             self._table,
             lambda table, _: account_details.read_details(file, table, join, use, segment),
         )
 
     def _choose(self) -> None:
-        self.load(messages.file_to_open(self, "Choose a file of applicants", messages.TABLES))
+        self.load(messages.file_to_open(self, tr("Choose a file of applicants"), messages.TABLES))
 
     def _offer(self, table: Table) -> None:
         file = self._answers.file
@@ -84,17 +85,22 @@ class DetailsStep(Step):
             few = [name for name in why if 2 <= len(table.codes(name)[1]) <= account_details.MOST_SEGMENTS]
             return why, {name: examples_of(table, name) for name in why}, barred, few
 
-        self._why, self._examples, barred, few = wait_for(self, "Looking at the columns…", lambda _: look())
+        self._why, self._examples, barred, few = wait_for(
+            self, tr("Looking at the columns…"), lambda _: look()
+        )
         self._table, is_own = table, table is file.table
         self.uses.ask(
-            {name: not why for name, why in self._why.items()}, [("Try it", True), ("Leave out", False)]
+            {name: not why for name, why in self._why.items()},
+            [(tr("Try it"), True), (tr("Leave out"), False)],
         )
         for name in barred:
             self.uses.choices[name].setEnabled(False)
-        self.segment.offer([("No column", None), *((name, name) for name in few if name not in barred)])
+        self.segment.offer([(tr("No column"), None), *((name, name) for name in few if name not in barred)])
         self.join.offer((name, name) for name in table.columns)
         self.join.select(account_details.propose_join(file, table))
-        self.source.setText(f"From {table.name}" if self._why else "The history file has no other columns.")
+        self.source.setText(
+            tr("From {name}", name=table.name) if self._why else tr("The history file has no other columns.")
+        )
         self._joining.setHidden(is_own)
         self._forget.setHidden(is_own)
         self.mended.emit()

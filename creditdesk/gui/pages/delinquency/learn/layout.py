@@ -10,22 +10,26 @@ from creditdesk.gui.widgets.basics import Choice, column, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
+from creditdesk.language import tr
 from creditdesk.workflows.histories import read_histories
 from creditdesk.workflows.history_layout import HistoryLayout
 
-_ACCOUNT, _MONTH, _STATUS, _OTHER = "Account", "Month", "Status", "Something else"
+_ACCOUNT, _MONTH, _STATUS, _OTHER = tr("Account"), tr("Month"), tr("Status"), tr("Something else")
 _ORDERS = {
     False: [
-        ("A later date, or a higher number, is a later month", False),
-        ("The number counts months ago", True),
+        (tr("A later date, or a higher number, is a later month"), False),
+        (tr("The number counts months ago"), True),
     ],
-    True: [("The first status column is the oldest", False), ("The first status column is the latest", True)],
+    True: [
+        (tr("The first status column is the oldest"), False),
+        (tr("The first status column is the latest"), True),
+    ],
 }
 
 
 class LayoutStep(Step):
-    title = "Confirm where the histories are"
-    lead = "Check the time order with care: read backwards, falling behind looks like catching up."
+    title = tr("Confirm where the histories are")
+    lead = tr("Check the time order with care: read backwards, falling behind looks like catching up.")
 
     def __init__(self, answers: Answers) -> None:
         super().__init__()
@@ -34,16 +38,19 @@ class LayoutStep(Step):
         self._examples: dict[str, str] = {}
         self._read: tuple[Table, HistoryLayout] | None = None
         self.is_wide = Choice(
-            "Layout",
-            [("A row for each account and month", False), ("A row an account, a column a month", True)],
+            tr("Layout"),
+            [
+                (tr("A row for each account and month"), False),
+                (tr("A row an account, a column a month"), True),
+            ],
         )
-        self.newest_first = Choice("Time order")
-        examples = Col[str]("Examples", lambda name: self._examples.get(name, ""), stretch=True)
-        self.roles = ChoiceTable("Columns", Col("Column", str), "Holds", examples)
+        self.newest_first = Choice(tr("Time order"))
+        examples = Col[str](tr("Examples"), lambda name: self._examples.get(name, ""), stretch=True)
+        self.roles = ChoiceTable(tr("Columns"), Col(tr("Column"), str), tr("Holds"), examples)
         questions: list[tuple[QWidget, int]] = [
-            (label("Layout", wrap=False), 0),
+            (label(tr("Layout"), wrap=False), 0),
             (self.is_wide, 1),
-            (label("Time order", wrap=False), 0),
+            (label(tr("Time order"), wrap=False), 0),
             (self.newest_first, 1),
         ]
         self.setLayout(column(row(*questions), (self.roles, 1)))
@@ -66,13 +73,13 @@ class LayoutStep(Step):
 
         account, month, statuses = holding(_ACCOUNT), holding(_MONTH), holding(_STATUS)
         if not self.is_wide.value and not len(account) == len(month) == len(statuses) == 1:
-            raise CreditDeskError("Choose one column each for the account, the month and the status.")
+            raise CreditDeskError(tr("Choose one column each for the account, the month and the status."))
         layout = HistoryLayout(
             next(iter(account), None), next(iter(month), None), tuple(statuses), self.newest_first.value
         )
         if self._read != (wanted := (self._answers.table, layout)):
             _, self._answers.file = work_on(
-                self, "Reading the histories…", wanted[0], lambda table, _: read_histories(table, layout)
+                self, tr("Reading the histories…"), wanted[0], lambda table, _: read_histories(table, layout)
             )
             self._read = wanted
 

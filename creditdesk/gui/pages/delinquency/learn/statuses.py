@@ -10,6 +10,7 @@ from creditdesk.gui.widgets.basics import Choice, Notice, column, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
+from creditdesk.language import tr
 from creditdesk.workflows import statuses
 from creditdesk.workflows.histories import HistoryFile
 
@@ -18,8 +19,8 @@ _MOST_LISTED = 60
 
 
 class StatusesStep(Step):
-    title = "Say what each status means"
-    lead = "A month with no information is a gap: no move is counted into it or out of it."
+    title = tr("Say what each status means")
+    lead = tr("A month with no information is a gap: no move is counted into it or out of it.")
 
     def __init__(self, answers: Answers) -> None:
         super().__init__()
@@ -27,14 +28,16 @@ class StatusesStep(Step):
         self._shown: HistoryFile | None = None
         self._months: dict[str, int] = {}
         self._proposed: dict[str, Meaning | None] = {}
-        self.in_days = Choice("Numbers count", [("Months late", False), ("Days past due", True)]).fitted()
+        self.in_days = Choice(
+            tr("Numbers count"), [(tr("Months late"), False), (tr("Days past due"), True)]
+        ).fitted()
         months = Col[str](
-            "Months in the file", lambda text: formats.number(self._months.get(text)), numeric=True
+            tr("Months in the file"), lambda text: formats.number(self._months.get(text)), numeric=True
         )
-        self.meanings = ChoiceTable("Statuses", Col("Status", str, stretch=True), "Means", months)
+        self.meanings = ChoiceTable(tr("Statuses"), Col(tr("Status"), str, stretch=True), tr("Means"), months)
         self.unlisted, self.notes = label("", "muted"), Notice("info")
         question = row(
-            label("A status that is a number counts", wrap=False), self.in_days, (self.unlisted, 1)
+            label(tr("A status that is a number counts"), wrap=False), self.in_days, (self.unlisted, 1)
         )
         self.setLayout(column(question, (self.meanings, 1), self.notes))
         self.in_days.on_change(self._propose)
@@ -55,9 +58,13 @@ class StatusesStep(Step):
         if unanswered := [text for text, meaning in meanings.items() if meaning is None]:
             is_listed = unanswered[0] in self.meanings.choices
             advice = (
-                "" if is_listed else " With so many statuses, check the column, and what its numbers count."
+                ""
+                if is_listed
+                else tr(" With so many statuses, check the column, and what its numbers count.")
             )
-            raise CreditDeskError(f"Say what '{unanswered[0]}' means.{advice}")
+            raise CreditDeskError(
+                tr("Say what '{unanswered}' means.{advice}", unanswered=unanswered[0], advice=advice)
+            )
         self._answers.meanings = {text: meaning for text, meaning in meanings.items() if meaning is not None}
 
     def _propose(self) -> None:
@@ -66,7 +73,7 @@ class StatusesStep(Step):
             asked = [text for text, meaning in listed.items() if meaning is None or not text.isdecimal()]
             listed = {text: listed[text] for text in asked[:_MOST_LISTED]}
         self.meanings.ask(listed, [(statuses.in_words(meaning), meaning) for meaning in _MEANINGS])
-        days = "Each full 30 days is a month late. " * self.in_days.value
+        days = tr("Each full 30 days is a month late. ") * self.in_days.value
         self.unlisted.setText(
-            days + "There are too many numbers to list." * (len(listed) < len(self._proposed))
+            days + tr("There are too many numbers to list.") * (len(listed) < len(self._proposed))
         )

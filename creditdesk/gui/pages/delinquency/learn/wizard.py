@@ -16,13 +16,14 @@ from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import column
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
+from creditdesk.language import tr
 from creditdesk.workflows.chains import learn_study
 from creditdesk.workflows.history_layout import propose_history_layout
 
 
 class HistoryFileStep(FileStep):
-    title = "Choose your payment histories"
-    lead = "How late each account was, month by month. The file stays on this computer."
+    title = tr("Choose your payment histories")
+    lead = tr("How late each account was, month by month. The file stays on this computer.")
 
     def __init__(self, answers: Answers) -> None:
         super().__init__()
@@ -32,15 +33,15 @@ class HistoryFileStep(FileStep):
         table = self.source.required()
         if table is not getattr(self._answers, "table", None):
             self._answers.proposed_layout = wait_for(
-                self, "Looking at the columns…", lambda _: propose_history_layout(table)
+                self, tr("Looking at the columns…"), lambda _: propose_history_layout(table)
             )
             self._answers.table = table
 
 
 class SettingsStep(Step):
-    title = "Choose what to learn"
-    lead = "The settings shown suit most lenders."
-    onward = "Learn the chain"
+    title = tr("Choose what to learn")
+    lead = tr("The settings shown suit most lenders.")
+    onward = tr("Learn the chain")
 
     def __init__(self, answers: Answers) -> None:
         super().__init__()
@@ -48,32 +49,35 @@ class SettingsStep(Step):
         self.form = SettingsForm(
             LearningSettings(),
             {
-                "Default": ["default_months_late"],
-                "Characteristics": ["over_specification"],
-                "Further chains to compare": ["by_period", "mover_stayer"],
-                "If those you turned down would have done worse": ["true_default_rate", "true_default_term"],
+                tr("Default"): ["default_months_late"],
+                tr("Characteristics"): ["over_specification"],
+                tr("Further chains to compare"): ["by_period", "mover_stayer"],
+                tr("If those you turned down would have done worse"): [
+                    "true_default_rate",
+                    "true_default_term",
+                ],
             },
         )
-        self.form.fields["true_default_rate"].line.setPlaceholderText("as in the file")
+        self.form.fields["true_default_rate"].line.setPlaceholderText(tr("as in the file"))
         self.form.setMaximumWidth(720)
         self.setLayout(column(self.form, None))
         self.form.checked.connect(self.mended)
 
     def leave(self) -> None:
         if not self.form.is_valid:
-            raise CreditDeskError("Correct the marked setting.")
+            raise CreditDeskError(tr("Correct the marked setting."))
         answers, settings = self._answers, self.form.record
         answers.study = wait_for(
             self,
-            "Learning and testing the chain…",
+            tr("Learning and testing the chain…"),
             lambda progress: learn_study(answers.file, answers.meanings, settings, answers.details, progress),
         )
 
 
 class ResultsStep(Step):
-    title = "See what was learned"
-    lead = "Decisions do not change until you put the chain in a policy and activate it."
-    onward = "Show the chain"
+    title = tr("See what was learned")
+    lead = tr("Decisions do not change until you put the chain in a policy and activate it.")
+    onward = tr("Show the chain")
 
     def __init__(self, answers: Answers) -> None:
         super().__init__()
@@ -98,7 +102,7 @@ class LearnWizard(StepsDialog):
             ResultsStep(answers),
         )
         steps = [self.file, self.columns, self.statuses, self.details, self.settings, self.results]
-        super().__init__(parent, "Learn a chain from your payment histories", steps)
+        super().__init__(parent, tr("Learn a chain from your payment histories"), steps)
         self.resize(1120, self.height())
 
 

@@ -13,6 +13,7 @@ from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import label, row
 from creditdesk.gui.widgets.figures import Figure
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 
 
 def score_text(score: float) -> str:
@@ -24,28 +25,38 @@ class Headline(QWidget):
         super().__init__()
         self.figures = {key: Figure(measure.name, measure.meaning) for key, measure in LEADING.items()}
         self.policy = Figure(
-            "Profit under the policy",
-            "What the loans that the active policy approves really earned, per applicant.",
+            tr("Profit under the policy"),
+            tr("What the loans that the active policy approves really earned, per applicant."),
         )
-        self.profit = Figure("Profit at this cutoff", "What the accepted loans really earned, per applicant.")
+        self.profit = Figure(
+            tr("Profit at this cutoff"), tr("What the accepted loans really earned, per applicant.")
+        )
         self.setLayout(row(*((one, 1) for one in (*self.figures.values(), self.profit, self.policy))))
 
     def display(self, scored: Scored, cutoff: float, triangle: Triangle, values: dict[str, float]) -> None:
         percent, rate = formats.percent, "bad_rate_among_accepts"
-        likely = f"likely {percent(values[f'{rate}_low'])} to {percent(values[f'{rate}_high'])}"
-        self.figures["accept_rate"].display(percent(values["accept_rate"]), "of these loans")
-        self.figures[rate].display(
-            percent(values[rate]), likely if values["accept_rate"] else "nobody is accepted"
+        likely = tr(
+            "likely {values} to {values_2}",
+            values=percent(values[f"{rate}_low"]),
+            values_2=percent(values[f"{rate}_high"]),
         )
-        self.figures["m2"].display(formats.number(100 * values["m2"], 1), "bad loans' worth per 100")
+        self.figures["accept_rate"].display(percent(values["accept_rate"]), tr("of these loans"))
+        self.figures[rate].display(
+            percent(values[rate]), likely if values["accept_rate"] else tr("nobody is accepted")
+        )
+        self.figures["m2"].display(formats.number(100 * values["m2"], 1), tr("bad loans' worth per 100"))
         self.figures["triangular_cost"].display(
             formats.number(100 * values["triangular_cost"], 1),
-            f"per 100, from {score_text(triangle[0])} to {score_text(triangle[2])}",
+            tr(
+                "per 100, from {score_text} to {score_text_2}",
+                score_text=score_text(triangle[0]),
+                score_text_2=score_text(triangle[2]),
+            ),
         )
         for figure, accepted in ((self.profit, scored.score >= cutoff), (self.policy, scored.approved)):
             profit = scored.profit_from(accepted)
             figure.setHidden(math.isnan(profit))
-            figure.display(formats.money(profit, scored.currency), "per applicant")
+            figure.display(formats.money(profit, scored.currency), tr("per applicant"))
 
 
 class ConfusionMatrix(QWidget):
@@ -54,14 +65,21 @@ class ConfusionMatrix(QWidget):
         grid, self.cells = QGridLayout(self), {}
         grid.setContentsMargins(0, 0, 0, 0)
         for across, kind in enumerate(("good", "bad"), 1):
-            grid.addWidget(label(f"{kind.title()} loans", "muted"), 0, across, Qt.AlignmentFlag.AlignRight)
+            grid.addWidget(
+                label(tr("{kind} loans", kind=kind.title()), "muted"), 0, across, Qt.AlignmentFlag.AlignRight
+            )
             grid.setColumnStretch(across, 1)
             for down, action in enumerate(("accepted", "declined"), 1):
-                cell = label("", "figure", wrap=False, tip=f"The {kind} loans {action} at this cutoff.")
-                cell.setAccessibleName(f"{kind.title()} loans {action}")
+                cell = label(
+                    "",
+                    "figure",
+                    wrap=False,
+                    tip=tr("The {kind} loans {action} at this cutoff.", kind=kind, action=action),
+                )
+                cell.setAccessibleName(tr("{kind} loans {action}", kind=kind.title(), action=action))
                 grid.addWidget(cell, down, across, Qt.AlignmentFlag.AlignRight)
                 self.cells[f"{kind}s_{action}"] = cell
-        for down, action in enumerate(("Accepted", "Declined"), 1):
+        for down, action in enumerate((tr("Accepted"), tr("Declined")), 1):
             grid.addWidget(label(action, "muted"), down, 0)
 
     def display(self, counts: Confusion) -> None:
@@ -72,11 +90,11 @@ class ConfusionMatrix(QWidget):
 class OtherMeasures(TableView[tuple[str, str]]):
     def __init__(self) -> None:
         super().__init__(
-            "Other measures",
+            tr("Other measures"),
             [
-                Col("Measure", lambda line: OTHERS[line[0]].name),
-                Col("Value", lambda line: line[1], numeric=True),
-                Col("What it means", lambda line: OTHERS[line[0]].meaning, stretch=True),
+                Col(tr("Measure"), lambda line: OTHERS[line[0]].name),
+                Col(tr("Value"), lambda line: line[1], numeric=True),
+                Col(tr("What it means"), lambda line: OTHERS[line[0]].meaning, stretch=True),
             ],
         )
 

@@ -15,34 +15,37 @@ from creditdesk.gui.widgets.basics import Choice, Notice, column, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.workflows import roles
 from creditdesk.workflows.assessing import ScoreColumns, ScoreFile, read_scores
 
-_MEANINGS = [("Good", False), ("Bad", True), ("Leave out", None)]
+_MEANINGS = [(tr("Good"), False), (tr("Bad"), True), (tr("Leave out"), None)]
 
 
 class ScoresFileStep(FileStep):
-    title = "Choose the file of scores"
-    lead = "One row a loan, with its score and how it ended. Use loans that the score was not built from."
+    title = tr("Choose the file of scores")
+    lead = tr("One row a loan, with its score and how it ended. Use loans that the score was not built from.")
 
     def leave(self) -> None:
         self.source.required()
 
 
 class ScoreColumnsStep(Step):
-    title = "Say which columns to use"
-    lead = "A high score must mean a good loan."
-    onward = "Assess"
+    title = tr("Say which columns to use")
+    lead = tr("A high score must mean a good loan.")
+    onward = tr("Assess")
 
     def __init__(self, file: FileStep) -> None:
         super().__init__()
         self._file = file
         self._counts: dict[str, int] = {}
         self.read: ScoreFile | None = None
-        names = ("Score", "Outcome", "Predicted risk (optional)", "Weight (optional)")
+        names = (tr("Score"), tr("Outcome"), tr("Predicted risk (optional)"), tr("Weight (optional)"))
         self.score, self.outcome, self.risk, self.weight = self._choices = [Choice(name) for name in names]
-        count = Col[str]("Loans", lambda value: formats.number(self._counts.get(value)), numeric=True)
-        self.values = ChoiceTable("Outcomes", Col("Outcome", str, stretch=True), "Counts as", count)
+        count = Col[str](tr("Loans"), lambda value: formats.number(self._counts.get(value)), numeric=True)
+        self.values = ChoiceTable(
+            tr("Outcomes"), Col(tr("Outcome"), str, stretch=True), tr("Counts as"), count
+        )
         asked = [(column(label(name), one), 1) for name, one in zip(names, self._choices, strict=True)]
         self._doubt = Notice("refer")
         self.setLayout(column(row(*asked), self._doubt, (self.values, 1)))
@@ -51,9 +54,9 @@ class ScoreColumnsStep(Step):
 
     def enter(self) -> None:
         table = self._file.source.required()
-        proposals = wait_for(self, "Reading…", lambda _: roles.propose_roles(table, {}))
+        proposals = wait_for(self, tr("Reading…"), lambda _: roles.propose_roles(table, {}))
         for choice in self._choices:
-            blank = "Choose…" if choice in (self.score, self.outcome) else "None"
+            blank = tr("Choose…") if choice in (self.score, self.outcome) else tr("None")
             choice.offer([(blank, None), *((name, name) for name in table.columns)])
         self.score.select(next((name for name in table.columns if "score" in words(name)), None))
         self.outcome.select(next((name for name, one in proposals.items() if one.role is Role.OUTCOME), None))
@@ -61,18 +64,18 @@ class ScoreColumnsStep(Step):
 
     def leave(self) -> None:
         if not (self.score.value and self.outcome.value):
-            raise CreditDeskError("Choose the score column and the outcome column.")
+            raise CreditDeskError(tr("Choose the score column and the outcome column."))
         bad, good = (
             [text for text, one in self.values.answers.items() if one is kind] for kind in (True, False)
         )
         if not (bad and good):
-            raise CreditDeskError("Mark at least one outcome as good and one as bad.")
+            raise CreditDeskError(tr("Mark at least one outcome as good and one as bad."))
         columns = ScoreColumns(
             self.score.value, self.outcome.value, bad, good, self.weight.value, self.risk.value
         )
         _, self.read = work_on(
             self,
-            "Reading the scores…",
+            tr("Reading the scores…"),
             self._file.source.required(),
             lambda table, _: read_scores(table, columns),
         )
@@ -82,25 +85,27 @@ class ScoreColumnsStep(Step):
         counts = roles.outcome_counts(self._file.source.required(), name) if name else {}
         self._counts = counts if len(counts) <= roles.MOST_OUTCOMES else {}
         self.values.ask(roles.propose_outcomes(self._counts), _MEANINGS)
-        too_many = f"'{name}' has {len(counts):,} different values, too many for an outcome."
+        too_many = tr(
+            "'{name}' has {count:,} different values, too many for an outcome.", name=name, count=len(counts)
+        )
         self._doubt.say(too_many if counts and not self._counts else "")
 
 
 class UnusableRowsStep(Step):
-    title = "Some rows cannot be assessed"
-    lead = "The figures will leave out the rows of these cells."
-    onward = "Go on without them"
+    title = tr("Some rows cannot be assessed")
+    lead = tr("The figures will leave out the rows of these cells.")
+    onward = tr("Go on without them")
 
     def __init__(self, read: ScoreFile) -> None:
         super().__init__()
-        self.cells = TableView[object]("Cells that cannot be used", [Col("Cell", str, stretch=True)])
+        self.cells = TableView[object](tr("Cells that cannot be used"), [Col(tr("Cell"), str, stretch=True)])
         self.cells.display(read.problems)
         self.setLayout(column(self.cells))
 
 
 def assess_a_file(parent: QWidget) -> Scored:
     """Raises Cancelled."""
-    file, title = ScoresFileStep(), "Assess a score"
+    file, title = ScoresFileStep(), tr("Assess a score")
     columns = ScoreColumnsStep(file)
     StepsDialog(parent, title, [file, columns]).run()
     read = columns.read

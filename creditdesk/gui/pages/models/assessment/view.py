@@ -18,11 +18,12 @@ from creditdesk.gui.plots.assessment import CalibrationPlot, RocWithCutoff, Scor
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Notice, button, column, holding, label, row, tabs, tooltip
+from creditdesk.language import tr
 
 _Prepared = tuple[Assessment, tuple[Floats, Floats, Floats]]
 _MOST_ROWS_AT_ONCE = 5_000
 _ASSUMED_COSTS = Costs(1, 5)
-_CAUTION = "M2 and the cost over nearby cutoffs compare scores. Do not choose a cutoff by them."
+_CAUTION = tr("M2 and the cost over nearby cutoffs compare scores. Do not choose a cutoff by them.")
 
 
 def _prepared(scored: Scored) -> _Prepared:
@@ -48,22 +49,22 @@ class AssessmentView(QWidget):
         self.calibration, self._fit = CalibrationPlot(), label()
         self.warning, self.rows = Notice("refer"), label("", "muted")
         self.typed = _spin_box(
-            "Cutoff", "The lowest score accepted. Moving it here does not change the policy."
+            tr("Cutoff"), tr("The lowest score accepted. Moving it here does not change the policy.")
         )
         self.typed.valueChanged.connect(self.move_cutoff)
         self.cost = _spin_box(
-            "Cost of a bad loan", "How many good loans it takes to earn what one bad loan loses."
+            tr("Cost of a bad loan"), tr("How many good loans it takes to earn what one bad loan loses.")
         )
         self.cost.setRange(0.1, 9999)
         self.cost.setDecimals(1)
         self._cost_source = label("", "muted")
         self.tabs = tabs(
             {
-                "Cutoff": holding(
+                tr("Cutoff"): holding(
                     row((self.roc, 1), (self.scores, 1), self._controls(), margin=GAP, gap=2 * GAP)
                 ),
-                "Predicted and real risk": holding(column(self._fit, (self.calibration, 1), margin=GAP)),
-                "Other measures": self.others,
+                tr("Predicted and real risk"): holding(column(self._fit, (self.calibration, 1), margin=GAP)),
+                tr("Other measures"): self.others,
             }
         )
         self.setLayout(column(self.warning, self.headline, (self.tabs, 1), self.rows))
@@ -75,7 +76,7 @@ class AssessmentView(QWidget):
             self._show(_prepared(scored))
         else:
             self.setEnabled(False)
-            self.rows.setText("Measuring…")
+            self.rows.setText(tr("Measuring…"))
             self._runner.start(lambda _: _prepared(scored), self._show)
 
     def move_cutoff(self, cutoff: float) -> None:
@@ -94,17 +95,17 @@ class AssessmentView(QWidget):
 
     def _controls(self) -> QWidget:
         finders: dict[str, tuple[Callable[[Tally], float], str]] = {
-            "Lowest cost": (
+            tr("Lowest cost"): (
                 lambda tally: tally.cost_optimal(Costs(1, self.cost.value())),
-                "The cutoff that loses least on these loans, at the cost of a bad loan given here.",
+                tr("The cutoff that loses least on these loans, at the cost of a bad loan given here."),
             ),
-            "Best agreement (kappa)": (
+            tr("Best agreement (kappa)"): (
                 Tally.kappa_optimal,
-                "The cutoff whose decisions agree best with outcomes.",
+                tr("The cutoff whose decisions agree best with outcomes."),
             ),
-            "Equal errors": (
+            tr("Equal errors"): (
                 Tally.equal_error,
-                "The cutoff that is wrong about the same share of each kind.",
+                tr("The cutoff that is wrong about the same share of each kind."),
             ),
         }
         self.buttons = {
@@ -112,13 +113,13 @@ class AssessmentView(QWidget):
         }
         controls = holding(
             column(
-                row((label("Accept from a score of"), 1), self.typed),
+                row((label(tr("Accept from a score of")), 1), self.typed),
                 self.matrix,
                 label(_CAUTION, "muted"),
                 None,
-                row((label("Good loans to pay for one bad"), 1), self.cost),
+                row((label(tr("Good loans to pay for one bad")), 1), self.cost),
                 self._cost_source,
-                label("Move the cutoff to what was best here:"),
+                label(tr("Move the cutoff to what was best here:")),
                 *self.buttons.values(),
                 gap=GAP // 2,
             )
@@ -147,7 +148,7 @@ class AssessmentView(QWidget):
         costs = realised or _ASSUMED_COSTS
         self.cost.setValue(costs.bad_accepted / costs.good_declined)
         self._cost_source.setText(
-            "Proposed from what these loans paid." if realised else "5 is a guess: enter your own."
+            tr("Proposed from what these loans paid.") if realised else tr("5 is a guess: enter your own.")
         )
         self.roc.display(assessment, band)
         self.scores.display(assessment)
@@ -156,7 +157,15 @@ class AssessmentView(QWidget):
         auc, low, high = (
             formats.number(assessment.overall[key], 3) for key in ("auc", "auc_low", "auc_high")
         )
-        self.rows.setText(f"{scored.rows} Ranking (AUC) {auc}, likely {low} to {high}.")
+        self.rows.setText(
+            tr(
+                "{rows} Ranking (AUC) {auc}, likely {low} to {high}.",
+                rows=scored.rows,
+                auc=auc,
+                low=low,
+                high=high,
+            )
+        )
         self.setEnabled(True)
         self.move_cutoff(assessment.usual_cutoff)
 
@@ -166,7 +175,9 @@ class AssessmentView(QWidget):
         if fit:
             self.calibration.display(fit)
             self._fit.setText(
-                "Bad rates differ from the predicted risks by more than chance. The plot shows where, and how much."
+                tr(
+                    "Bad rates differ from the predicted risks by more than chance. The plot shows where, and how much."
+                )
                 if fit.p_value < 0.05
-                else "Bad rates are as near to the predicted risks as chance allows."
+                else tr("Bad rates are as near to the predicted risks as chance allows.")
             )

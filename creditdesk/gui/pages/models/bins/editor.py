@@ -21,66 +21,69 @@ from creditdesk.gui.tasks import Runner, shut_down_runners, wait_for
 from creditdesk.gui.theme import GOOD_SERIES
 from creditdesk.gui.widgets.basics import Choice, Notice, button, card, column, holding, label, line, row
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.workflows import fitting, products
 
 _TRENDS = [
-    ("Points may go either way", "free"),
-    ("Points must rise", "rising"),
-    ("Points must fall", "falling"),
+    (tr("Points may go either way"), "free"),
+    (tr("Points must rise"), "rising"),
+    (tr("Points must fall"), "falling"),
 ]
 
 
 class BinEditor(QDialog):
     def __init__(self, parent: QWidget, model: Scorecard, book: Book, title_of: Callable[[str], str]) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Edit bins")
+        self.setWindowTitle(tr("Edit bins"))
         self.resize(1040, 620)
         self._runner, self._first, self._loans = Runner(self), (model, book), book.past_loans(model.inputs)
         self.steps: list[tuple[Scorecard, Book]] = [self._first]
         self._undone: list[tuple[Scorecard, Book]] = []
-        self.names = TableView[str]("Characteristics", [Col("Characteristic", title_of, stretch=True)])
+        self.names = TableView[str](
+            tr("Characteristics"), [Col(tr("Characteristic"), title_of, stretch=True)]
+        )
         self.rows = TableView[PointsRow](
-            "Bins",
+            tr("Bins"),
             [
-                Col("Answer", lambda item: item.label, stretch=True),
-                Col("Points", lambda item: formats.number(item.points), numeric=True),
-                Col("Loans", lambda item: formats.number(item.loans), numeric=True),
+                Col(tr("Answer"), lambda item: item.label, stretch=True),
+                Col(tr("Points"), lambda item: formats.number(item.points), numeric=True),
+                Col(tr("Loans"), lambda item: formats.number(item.loans), numeric=True),
                 Col(
-                    "Went bad",
+                    tr("Went bad"),
                     lambda item: formats.percent(item.bads / item.loans) if item.loans else "",
                     numeric=True,
                 ),
             ],
         )
-        self.plot = Plot("Points by bin", "Range or group, in the order above", "Points")
+        self.plot = Plot(tr("Points by bin"), tr("Range or group, in the order above"), tr("Points"))
         self.value, self.category, self.trend = (
-            line("Value", placeholder="value"),
-            Choice("Category"),
-            Choice("Direction", _TRENDS).fitted(),
+            line(tr("Value"), placeholder="value"),
+            Choice(tr("Category")),
+            Choice(tr("Direction"), _TRENDS).fitted(),
         )
         self._for_numbers = holding(
             row(
                 (self.value, 1),
-                button("Split at", self.split),
-                button("Move upper edge to", self.move_edge),
+                button(tr("Split at"), self.split),
+                button(tr("Move upper edge to"), self.move_edge),
                 self.trend,
             )
         )
         self._for_categories = holding(
             row(
                 (self.category, 1),
-                button("Move into this group", self.regroup),
-                button("Give it its own", lambda: self.regroup(alone=True)),
+                button(tr("Move into this group"), self.regroup),
+                button(tr("Give it its own"), lambda: self.regroup(alone=True)),
             )
         )
-        self.age = QCheckBox("Applicants of 62 or more get at least the points of the best younger group")
+        self.age = QCheckBox(tr("Applicants of 62 or more get at least the points of the best younger group"))
         self.refusal, self.state = Notice("decline"), label()
-        self._undo, self._redo = button("Undo", self.undo), button("Redo", self.redo)
-        self.use = button("Put in the draft policy", self.accept, primary=True)
+        self._undo, self._redo = button(tr("Undo"), self.undo), button(tr("Redo"), self.redo)
+        self.use = button(tr("Put in the draft policy"), self.accept, primary=True)
         self._tools = holding(
             column(
                 row(
-                    button("Merge with the next", self.merge),
+                    button(tr("Merge with the next"), self.merge),
                     (self._for_numbers, 1),
                     (self._for_categories, 1),
                 ),
@@ -88,7 +91,7 @@ class BinEditor(QDialog):
             )
         )
         right = card((self.rows, 3), self._tools, self.refusal, (self.plot, 2))
-        footer = row(self._undo, self._redo, (self.state, 1), button("Cancel", self.reject), self.use)
+        footer = row(self._undo, self._redo, (self.state, 1), button(tr("Cancel"), self.reject), self.use)
         self.setLayout(column((row((card(self.names), 1), (right, 3)), 1), footer, margin=14))
         self.names.picked.connect(self._show)
         self.trend.on_change(lambda: self._edit(lambda: self._bins.changed({"trend": self.trend.value})))
@@ -147,7 +150,7 @@ class BinEditor(QDialog):
 
     def _typed(self) -> float:
         if not self.value.text().strip():
-            raise CreditDeskError("Type a value first.")
+            raise CreditDeskError(tr("Type a value first."))
         return formats.typed_in_cell(self.value.text())
 
     def _edit(self, change: Callable[[], Bins]) -> None:
@@ -161,7 +164,7 @@ class BinEditor(QDialog):
 
     def _refit(self, settings: ScorecardSettings) -> None:
         self.refusal.say("")
-        self.state.setText("Fitting again…")
+        self.state.setText(tr("Fitting again…"))
         self._tools.setEnabled(False)
         self.use.setEnabled(False)
         self._runner.submit(
@@ -190,9 +193,13 @@ class BinEditor(QDialog):
             for _, book in (self._first, self.steps[-1])
         )
         self.state.setText(
-            f"Holdout AUC {now}, against {before} before your edits. Edges chosen by eye flatter it a little."
+            tr(
+                "Holdout AUC {now}, against {before} before your edits. Edges chosen by eye flatter it a little.",
+                now=now,
+                before=before,
+            )
             if len(self.steps) > 1
-            else f"Holdout AUC {now}. Choose a row, then change it."
+            else tr("Holdout AUC {now}. Choose a row, then change it.", now=now)
         )
         for control, is_usable in (
             (self._undo, len(self.steps) > 1),
@@ -215,7 +222,7 @@ class BinEditor(QDialog):
             self.category.offer((name, name) for group in bins.groups for name in group)
         self.plot.clear()
         self.plot.line(
-            "Points",
+            tr("Points"),
             np.arange(1.0, bins.ordinary + 1),
             np.array(table.points[: bins.ordinary], float),
             GOOD_SERIES,
@@ -226,14 +233,16 @@ class BinEditor(QDialog):
 def edit_bins(parent: QWidget, office: Office) -> None:
     """Edits the draft policy's model, so that several rounds of editing add up."""
     model, model_hash = office.draft_model(), office.draft.policy.model
-    book = wait_for(parent, "Loading the past loans…", lambda _: products.book(office.workspace, model_hash))
+    book = wait_for(
+        parent, tr("Loading the past loans…"), lambda _: products.book(office.workspace, model_hash)
+    )
     if not isinstance(model, Scorecard) or not model.tables:
         raise CreditDeskError(
-            "Only a single scorecard has bins to edit, and the draft policy's model is not one."
+            tr("Only a single scorecard has bins to edit, and the draft policy's model is not one.")
         )
     if book is None:
         raise CreditDeskError(
-            "Editing bins needs past loans. Add them on the Policy page, with “Learn from past loans…”."
+            tr("Editing bins needs past loans. Add them on the Policy page, with “Learn from past loans…”.")
         )
     editor = BinEditor(parent, model, book, office.draft.policy.label)
     is_accepted = editor.exec()

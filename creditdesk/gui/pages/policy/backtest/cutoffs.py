@@ -14,6 +14,7 @@ from creditdesk.gui.draft import Draft
 from creditdesk.gui.plots.plot import Format, Plot, as_number, as_percent
 from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, colours
 from creditdesk.gui.widgets.basics import Choice, column, label, row
+from creditdesk.language import tr
 from creditdesk.workflows.trials import Effect
 
 
@@ -30,9 +31,9 @@ class Measure:
 
 
 MEASURES = (
-    Measure("Score", lambda decided: decided.scores.score, "min_score", "refer_below_score", 0),
+    Measure(tr("Score"), lambda decided: decided.scores.score, "min_score", "refer_below_score", 0),
     Measure(
-        "Risk of default",
+        tr("Risk of default"),
         lambda decided: decided.values.default_probability,
         "max_default_probability",
         "refer_above_probability",
@@ -41,7 +42,7 @@ MEASURES = (
         higher_is_worse=True,
     ),
     Measure(
-        "Expected value",
+        tr("Expected value"),
         lambda decided: decided.values.expected_value,
         "decline_below",
         "approve_above",
@@ -57,14 +58,20 @@ class CutoffsTab(QWidget):
         self._draft = draft
         self._effect: Effect | None = None
         self._ends = (0.0, 1.0)
-        self.measure = Choice("Cutoff on", [(measure.title, measure) for measure in MEASURES]).fitted()
-        self.plot, self.result = Plot("Cutoffs", "Score", "Share of each kind", up_as=as_percent), label()
+        self.measure = Choice(tr("Cutoff on"), [(measure.title, measure) for measure in MEASURES]).fitted()
+        self.plot, self.result = (
+            Plot(tr("Cutoffs"), tr("Score"), tr("Share of each kind"), up_as=as_percent),
+            label(),
+        )
         self.lines = {
-            "decline": self.plot.handle("Decline", colours().decline, 0.9, partial(self._drag, "decline")),
-            "refer": self.plot.handle("Refer", colours().refer, 0.78, partial(self._drag, "refer")),
+            "decline": self.plot.handle(
+                tr("Decline"), colours().decline, 0.9, partial(self._drag, "decline")
+            ),
+            "refer": self.plot.handle(tr("Refer"), colours().refer, 0.78, partial(self._drag, "refer")),
         }
         hint = label(
-            "Drag a line. Between the two, applications are referred. At the edge, a cutoff is off.", "muted"
+            tr("Drag a line. Between the two, applications are referred. At the edge, a cutoff is off."),
+            "muted",
         )
         self.setLayout(column(row(self.measure, (hint, 1)), (self.plot, 1), self.result, margin=6))
         self.measure.on_change(lambda: self.display(self._effect) if self._effect else None)
@@ -74,10 +81,14 @@ class CutoffsTab(QWidget):
         measure: Measure = self.measure.value
         values, outcome = measure.of(trial.decisions), trial.outcome
         self.result.setText(
-            f"The draft approves {formats.percent(outcome.accept_rate)} "
-            f"and refers {formats.percent(trial.refer_rate)}. "
-            f"Of those approved, {formats.percent(outcome.bad_rate_among_accepts)} went bad. "
-            f"Profit per applicant: {formats.money(outcome.profit_per_applicant, trial.policy.currency)}."
+            tr(
+                "The draft approves {accept_rate} and refers {refer_rate}. Of those approved, "
+                "{bad_rate_among_accepts} went bad. Profit per applicant: {profit_per_applicant}.",
+                accept_rate=formats.percent(outcome.accept_rate),
+                refer_rate=formats.percent(trial.refer_rate),
+                bad_rate_among_accepts=formats.percent(outcome.bad_rate_among_accepts),
+                profit_per_applicant=formats.money(outcome.profit_per_applicant, trial.policy.currency),
+            )
         )
         if any(line.moving for line in self.lines.values()):
             return
@@ -95,8 +106,8 @@ class CutoffsTab(QWidget):
         edges = np.arange(min(spanned) // width - 1, max(spanned) // width + 3) * width
         self._ends = (float(edges[0]), float(edges[-1]))
         for name, rows, colour in (
-            ("Good loans", ~trial.book.bad, GOOD_SERIES),
-            ("Bad loans", trial.book.bad, BAD_SERIES),
+            (tr("Good loans"), ~trial.book.bad, GOOD_SERIES),
+            (tr("Bad loans"), trial.book.bad, BAD_SERIES),
         ):
             self.plot.histogram(name, edges, np.histogram(values[rows], edges)[0] / rows.sum(), colour)
         for kind, line in self.lines.items():
@@ -118,4 +129,6 @@ class CutoffsTab(QWidget):
         if not is_off and other is not None and (cutoff > other if must_be_below else cutoff < other):
             changes[f"decision.{getattr(measure, other_kind)}"] = cutoff
             self.lines[other_kind].setValue(cutoff)
-        self._draft.edit(self._draft.policy.changed(changes), f"dragging the {kind} cutoff", is_typing=True)
+        self._draft.edit(
+            self._draft.policy.changed(changes), tr("dragging the {kind} cutoff", kind=kind), is_typing=True
+        )

@@ -9,6 +9,7 @@ from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.settings_form import in_words
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.workflows.trials import Effect
 
 
@@ -21,9 +22,11 @@ class ValueCheckTab(QWidget):
     def display(self, effect: Effect) -> None:
         trial = effect.trial
         self._lead.setText(
-            "What the draft expects of a loan, against the cash that came. Below the dashed line, it earned less."
+            tr(
+                "What the draft expects of a loan, against the cash that came. Below the dashed line, it earned less."
+            )
             if trial.book.has_cash
-            else "These loans have no cash on file, so this checks the risks only, not your costs."
+            else tr("These loans have no cash on file, so this checks the risks only, not your costs.")
         )
         self._runner.start(lambda _: value_bands(trial), self.plot.display)
 
@@ -34,37 +37,39 @@ class SensitivityTab(QWidget):
         self._runner = Runner(self)
         self._currency: str | None = None
         self.table = TableView[Sensitivity](
-            "Sensitivity",
+            tr("Sensitivity"),
             [
-                Col("Raising", lambda item: item.setting.title, stretch=True),
-                Col("By", lambda item: in_words(item.setting, item.step, self._currency), numeric=True),
+                Col(tr("Raising"), lambda item: item.setting.title, stretch=True),
+                Col(tr("By"), lambda item: in_words(item.setting, item.step, self._currency), numeric=True),
                 Col(
-                    "Typical\nloan",
+                    tr("Typical\nloan"),
                     lambda item: _change(item.this_loan),
                     True,
-                    tip="The change in its expected value.",
+                    tip=tr("The change in its expected value."),
                 ),
                 Col(
-                    "With later\nloans",
+                    tr("With later\nloans"),
                     lambda item: _change(item.all_loans),
                     True,
-                    tip="The same, with all that the policy counts.",
+                    tip=tr("The same, with all that the policy counts."),
                 ),
                 Col(
-                    "Approved",
+                    tr("Approved"),
                     lambda item: _change(100 * item.accept_rate, 1),
                     True,
-                    tip="In percentage points of past applicants.",
+                    tip=tr("In percentage points of past applicants."),
                 ),
                 Col(
-                    "Profit per\napplicant",
+                    tr("Profit per\napplicant"),
                     lambda item: _change(item.profit_per_applicant),
                     True,
-                    tip="On the past loans.",
+                    tip=tr("On the past loans."),
                 ),
             ],
         )
-        lead = "One setting at a time. The typical loan has the median amount, the average risk and the usual terms."
+        lead = tr(
+            "One setting at a time. The typical loan has the median amount, the average risk and the usual terms."
+        )
         self.setLayout(column(label(lead, "muted"), (self.table, 1), margin=6))
 
     def display(self, effect: Effect) -> None:

@@ -16,6 +16,7 @@ from creditdesk.gui.pages.policy.backtest.rejected import ask_for_rejected
 from creditdesk.gui.pages.policy.changes import ChangesTable
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import Notice, column, tabs
+from creditdesk.language import tr
 from creditdesk.workflows.trials import Backtester, Effect
 
 
@@ -29,18 +30,18 @@ class BacktestPanel(QWidget):
         self._office, self._runner = office, Runner(self)
         self._backtester = Backtester(office.workspace, office.product)
         self.effect: Effect | None = None
-        self.refusal, self.changes = Notice("info"), ChangesTable("Active", "Draft")
+        self.refusal, self.changes = Notice("info"), ChangesTable(tr("Active"), tr("Draft"))
         self.summary, self.cutoffs = EffectTab(self._add_rejected), CutoffsTab(office.draft)
         self.value_check, self.sensitivity = ValueCheckTab(), SensitivityTab()
         self.mix, self.budget = MixTab(), BudgetTab(office)
         self._on_past_loans: dict[str, QWidget] = {
-            "Effect": self.summary,
-            "Cutoffs": self.cutoffs,
-            "Value check": self.value_check,
-            "Sensitivity": self.sensitivity,
-            "Mix": self.mix,
+            tr("Effect"): self.summary,
+            tr("Cutoffs"): self.cutoffs,
+            tr("Value check"): self.value_check,
+            tr("Sensitivity"): self.sensitivity,
+            tr("Mix"): self.mix,
         }
-        self.tabs = tabs({**self._on_past_loans, "Budget": self.budget, "Changes": self.changes})
+        self.tabs = tabs({**self._on_past_loans, tr("Budget"): self.budget, tr("Changes"): self.changes})
         self.setLayout(column(self.refusal, (self.tabs, 1)))
         self.tabs.currentChanged.connect(self._fill_tab)
         office.draft.changed.connect(self.refresh)
@@ -51,7 +52,9 @@ class BacktestPanel(QWidget):
         draft, backtester = self._office.draft.policy, self._backtester
         self.changes.compare(self._office.product.policy, draft)
         count = len(self.changes.source.rows)
-        self.tabs.setTabText(self.tabs.indexOf(self.changes), f"Changes ({count})" if count else "Changes")
+        self.tabs.setTabText(
+            self.tabs.indexOf(self.changes), tr("Changes ({count})", count=count) if count else tr("Changes")
+        )
         self._runner.submit(lambda _: backtester.effect_of(draft), self._arrive)
 
     def _start_over(self, rejected: Rejected | None) -> None:

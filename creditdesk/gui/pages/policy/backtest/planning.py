@@ -12,6 +12,7 @@ from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import Choice, column, label, row
 from creditdesk.gui.widgets.fields import NumberField
 from creditdesk.gui.widgets.table import Col, TableView
+from creditdesk.language import tr
 from creditdesk.workflows import trials
 from creditdesk.workflows.trials import Effect, Funding
 
@@ -21,21 +22,21 @@ class MixTab(QWidget):
         super().__init__()
         self._effect: Effect | None = None
         self._growth: dict[str, float] = {}
-        self.by, self.result = Choice("Group applicants by").fitted(), label()
+        self.by, self.result = Choice(tr("Group applicants by")).fitted(), label()
         self.table = TableView[Group](
-            "Applicant mix",
+            tr("Applicant mix"),
             [
-                Col("Group", lambda group: group.name, stretch=True),
-                Col("Applicants", lambda group: formats.number(group.applicants), numeric=True),
-                Col("Approved", lambda group: formats.percent(group.accept_rate), numeric=True),
+                Col(tr("Group"), lambda group: group.name, stretch=True),
+                Col(tr("Applicants"), lambda group: formats.number(group.applicants), numeric=True),
+                Col(tr("Approved"), lambda group: formats.percent(group.accept_rate), numeric=True),
                 Col(
-                    "Profit each",
+                    tr("Profit each"),
                     lambda group: formats.number(group.profit_per_applicant, 2),
                     True,
-                    tip="Per applicant, under the draft.",
+                    tip=tr("Per applicant, under the draft."),
                 ),
                 Col(
-                    "Change in number",
+                    tr("Change in number"),
                     self._growth_of,
                     numeric=True,
                     bold=lambda group: True,
@@ -43,7 +44,7 @@ class MixTab(QWidget):
                 ),
             ],
         )
-        hint = label("Double-click a change to try more, or fewer, applicants of one kind.", "muted")
+        hint = label(tr("Double-click a change to try more, or fewer, applicants of one kind."), "muted")
         self.setLayout(column(row(self.by, (hint, 1)), (self.table, 1), self.result, margin=6))
         self.by.on_change(self._regroup)
 
@@ -68,11 +69,17 @@ class MixTab(QWidget):
             )
             now, then = (formats.money(total, currency, 0) for total in (before, before + gain))
             change = (
-                f" With this mix: {then}, a change of {formats.money(gain, currency, 0)}."
+                tr(
+                    " With this mix: {then}, a change of {gain}.",
+                    then=then,
+                    gain=formats.money(gain, currency, 0),
+                )
                 if any(self._growth.values())
                 else ""
             )
-            self.result.setText(f"Total profit on the past applicants: {now}.{change}")
+            self.result.setText(
+                tr("Total profit on the past applicants: {now}.{change}", now=now, change=change)
+            )
 
     def _growth_of(self, group: Group) -> str:
         return f"{formats.exact(self._growth.get(group.name, 0), as_percent=True)}%"
@@ -80,7 +87,7 @@ class MixTab(QWidget):
     def _edit(self, group: Group, text: str) -> None:
         growth = formats.typed_in_cell(text, as_percent=True)
         if growth < -1:
-            raise CreditDeskError("A group cannot shrink by more than 100%.")
+            raise CreditDeskError(tr("A group cannot shrink by more than 100%."))
         self._growth[group.name] = growth
         self._show()
 
@@ -90,24 +97,29 @@ class BudgetTab(QWidget):
         super().__init__()
         self._office, self._runner = office, Runner(self)
         self.budget = NumberField(
-            "Capital to lend to the open applications", formats.currency_sign(office.draft.policy.currency)
+            tr("Capital to lend to the open applications"),
+            formats.currency_sign(office.draft.policy.currency),
         )
         self.table = TableView[Funding](
-            "Applications to fund",
+            tr("Applications to fund"),
             [
                 Col(
-                    "Application",
+                    tr("Application"),
                     lambda item: f"{item.queued.application.reference}  {item.queued.application.name}",
                     stretch=True,
                 ),
-                Col("Amount", lambda item: formats.number(item.amount), numeric=True),
-                Col("Expected value", lambda item: formats.number(item.expected_value, 2), numeric=True),
+                Col(tr("Amount"), lambda item: formats.number(item.amount), numeric=True),
+                Col(tr("Expected value"), lambda item: formats.number(item.expected_value, 2), numeric=True),
                 Col(
-                    "Per 100 lent",
+                    tr("Per 100 lent"),
                     lambda item: formats.number(100 * item.expected_value / item.amount, 2),
                     numeric=True,
                 ),
-                Col("Fund", lambda item: "Yes" if item.is_funded else "No", bold=lambda item: item.is_funded),
+                Col(
+                    tr("Fund"),
+                    lambda item: tr("Yes") if item.is_funded else tr("No"),
+                    bold=lambda item: item.is_funded,
+                ),
             ],
         )
         self.result = label()
@@ -150,5 +162,11 @@ class BudgetTab(QWidget):
             for name in ("amount", "expected_value")
         )
         self.result.setText(
-            f"Fund {len(chosen):,} of the {len(found):,} that the draft approves: {lent} lent, worth {worth}."
+            tr(
+                "Fund {count:,} of the {count_2:,} that the draft approves: {lent} lent, worth {worth}.",
+                count=len(chosen),
+                count_2=len(found),
+                lent=lent,
+                worth=worth,
+            )
         )

@@ -12,32 +12,35 @@ from creditdesk.gui.office import Office
 from creditdesk.gui.questions import work_on
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import FileStep, StepsDialog
+from creditdesk.language import tr
 from creditdesk.workflows import books
 
 
 class _Screening(Record):
     share_of_applicants: Share | None = setting(
         None,
-        "Share of applicants turned away",
+        tr("Share of applicants turned away"),
         "percent",
-        "Left empty, it is counted from the two files.",
+        tr("Left empty, it is counted from the two files."),
         gt=0,
         lt=1,
     )
     population_default_rate: Share | None = setting(
         None,
-        "Default rate had you lent to everyone",
+        tr("Default rate had you lent to everyone"),
         "percent",
-        "Left empty, the model's risks are trusted.",
+        tr("Left empty, the model's risks are trusted."),
         gt=0,
         lt=1,
     )
 
 
 class RejectedStep(FileStep):
-    title = "Choose applications that you turned away"
-    lead = "Nobody knows how they would have ended, so they share one risk. They are used here and are not stored."
-    onward = "Add them"
+    title = tr("Choose applications that you turned away")
+    lead = tr(
+        "Nobody knows how they would have ended, so they share one risk. They are used here and are not stored."
+    )
+    onward = tr("Add them")
     rejected: Rejected
 
     def __init__(self, office: Office) -> None:
@@ -47,22 +50,26 @@ class RejectedStep(FileStep):
 
     def leave(self) -> None:
         if not self.screening.is_valid:
-            raise CreditDeskError("Correct the marked setting.")
+            raise CreditDeskError(tr("Correct the marked setting."))
         model, policy = self._office.draft_model(), self._office.draft.policy
         _, (rejected, problems) = work_on(
             self,
-            "Scoring…",
+            tr("Scoring…"),
             self.source.required(),
             lambda table, _: books.read_rejected(table, model, policy),
         )
         self.rejected = replace(rejected, **self.screening.record.model_dump())
         if problems:
             self._office.announced.emit(
-                f"Rows set aside: {len({problem.row for problem in problems}):,}. The first is {problems[0]}."
+                tr(
+                    "Rows set aside: {count:,}. The first is {problems}.",
+                    count=len({problem.row for problem in problems}),
+                    problems=problems[0],
+                )
             )
 
 
 def ask_for_rejected(parent: QWidget, office: Office) -> Rejected:
     step = RejectedStep(office)
-    StepsDialog(parent, "Rejected applications", [step]).run()
+    StepsDialog(parent, tr("Rejected applications"), [step]).run()
     return step.rejected

@@ -47,6 +47,10 @@ def percent(share: float | None, places: int = 1) -> str:
     return f"{number(share * 100, places)}%"
 
 
+def span(low: str, high: str) -> str:
+    return tr("{low} to {high}", low=low, high=high)
+
+
 def moment(when: datetime) -> str:
     local = QDateTime.fromSecsSinceEpoch(int(when.timestamp()))
     return QLocale().toString(local, QLocale.FormatType.ShortFormat)

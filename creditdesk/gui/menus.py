@@ -9,9 +9,9 @@ from PySide6.QtGui import QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from creditdesk.engine.version import VERSION
-from creditdesk.gui import messages, theme
+from creditdesk.gui import messages
 from creditdesk.gui.help import show_help
-from creditdesk.gui.pages.stack import PAGES
+from creditdesk.gui.pages.stack import TITLES
 from creditdesk.language import tr
 from creditdesk.workflows.products import WORKSPACE_SUFFIX
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _Key = QKeySequence.StandardKey
 _MOST_RECENT = 8
+_APPEARANCES = {"system": tr("&System colours"), "light": tr("&Light colours"), "dark": tr("&Dark colours")}
 # Each item's module in gui/admin, and its function of the window and the workspace.
 _ADMINISTRATION = (
     {
@@ -88,13 +89,13 @@ def add_menus(window: "MainWindow") -> None:
     _add_workspace_menu(window)
 
     view = bar.addMenu(tr("&View"))
-    for number, name in enumerate(PAGES, start=1):
-        _add(view, name, partial(window.show_page, name), f"Ctrl+{number}")
+    for number, (name, title) in enumerate(TITLES.items(), start=1):
+        _add(view, title, partial(window.show_page, name), f"Ctrl+{number}")
     view.addSeparator()
     appearances = QActionGroup(view)
-    for appearance in theme.APPEARANCES:
+    for appearance, title in _APPEARANCES.items():
         action = view.addAction(
-            tr("&{appearance} colours", appearance=appearance.title()),
+            title,
             partial(window.set_appearance, appearance),
         )
         action.setCheckable(True)

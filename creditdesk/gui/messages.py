@@ -9,12 +9,14 @@ from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QSettings, Qt
-from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.engine.version import VERSION
 from creditdesk.files.places import home
+from creditdesk.gui.widgets.basics import label, line
+from creditdesk.gui.widgets.dialogs import FormDialog
 from creditdesk.language import tr
 
 TABLES = tr("Tables (*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt);;All files (*)")
@@ -56,16 +58,12 @@ def accepts_doubt(parent: QWidget, doubt: str) -> bool:
     )
 
 
-def ask_text(parent: QWidget, question: str, proposal: str = "") -> str:
-    dialog = QInputDialog(parent)
-    dialog.setWindowTitle("CreditDesk")
-    dialog.setLabelText(question)
-    dialog.setTextValue(proposal)
-    is_answered = dialog.exec()
-    dialog.deleteLater()
-    if not is_answered:
-        raise Cancelled
-    return dialog.textValue().strip()
+def ask_text(parent: QWidget, title: str, question: str, proposal: str = "") -> str:
+    answer = line(question, proposal)
+    dialog = FormDialog(parent, title, tr("OK"), lambda: None, label(question), answer)
+    answer.setFocus()
+    dialog.run()
+    return answer.text().strip()
 
 
 def file_to_open(parent: QWidget, title: str, kinds: str) -> Path:
@@ -100,12 +98,7 @@ def report(kind: type[BaseException], error: BaseException, trace: TracebackType
 def _log_unexpected(kind: type[BaseException], trace: TracebackType | None) -> str:
     """The error's own message is left out, because it may quote an applicant's data."""
     frames = "".join(
-        tr(
-            "  {listed}:{lineno} in {name}\n",
-            listed="/".join(Path(frame.filename).parts[-3:]),
-            lineno=frame.lineno,
-            name=frame.name,
-        )
+        f"  {'/'.join(Path(frame.filename).parts[-3:])}:{frame.lineno} in {frame.name}\n"
         for frame in traceback.extract_tb(trace)
     )
     text = tr("Something unexpected went wrong ({name}). What was recorded is safe.", name=kind.__name__)
@@ -115,7 +108,7 @@ def _log_unexpected(kind: type[BaseException], trace: TracebackType | None) -> s
             log.write(
                 f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} {VERSION} {sys.platform} {kind.__name__}\n{frames}"
             )
-        text += tr("\n\nThe details, without personal data, are in {path}", path=path)
+        text += "\n\n" + tr("The details, without personal data, are in {path}", path=path)
     return text
 
 

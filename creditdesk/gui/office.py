@@ -53,7 +53,7 @@ class Office(QObject):
         proposed = (policy or self.draft.policy).changed({"model": model_hash})
         inputs_of(model.inputs, proposed)  # refuses a rule that does not fit the new model's columns
         self.draft.edit(proposed, tr("the new model"))
-        self.page_wanted.emit(tr("Policy"))
+        self.page_wanted.emit("Policy")
         self.announced.emit(tr("The model is in the draft policy. Activate the draft to decide with it."))
 
     def activate_draft(self, note: str, *, knowingly: bool = False) -> None:

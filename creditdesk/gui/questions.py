@@ -1,12 +1,13 @@
 """Working on a table whose reading the user may have to settle."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from PySide6.QtWidgets import QWidget
 
+from creditdesk.engine.errors import Problem
 from creditdesk.engine.progress import Progress
 from creditdesk.files.tables import Ambiguity, ReadOptions, Table, read_table
 from creditdesk.gui import messages
@@ -31,6 +32,11 @@ def work_on(
         return table, wait_for(parent, title, lambda progress: job(table, progress))
     except Ambiguity as question:
         return work_on(parent, title, table.with_options(_answered(parent, question, table.options)), job)
+
+
+def set_aside(problems: Sequence[Problem]) -> str:
+    rows = len({problem.row for problem in problems})
+    return tr("Rows set aside: {rows:,}. The first is {problem}.", rows=rows, problem=problems[0])
 
 
 def _answered(parent: QWidget, question: Ambiguity, options: ReadOptions) -> ReadOptions:

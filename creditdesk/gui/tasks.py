@@ -82,6 +82,35 @@ def shut_down_runners(owner: QObject) -> None:
         runner.shut_down()
 
 
+class Working(QWidget):
+    """How far a runner's job has come, and a Cancel that stops it."""
+
+    def __init__(self, runner: Runner) -> None:
+        super().__init__()
+        self._runner, self._bar = runner, QProgressBar(textVisible=False, maximum=0)
+        self.cancel = button(tr("Cancel"), self.stop)
+        self.setLayout(row((self._bar, 1), self.cancel))
+        runner.progressed.connect(self._show_share)
+
+    def stop(self) -> None:
+        self._runner.ask_to_stop()
+        self.cancel.setText(tr("Stopping…"))
+        self.cancel.setEnabled(False)
+
+    def setVisible(self, visible: bool) -> None:
+        """Hidden, it is made ready for the next job."""
+        super().setVisible(visible)
+        if not visible:
+            self._bar.setMaximum(0)
+            self.cancel.setText(tr("Cancel"))
+            self.cancel.setEnabled(True)
+
+    @Slot(float)
+    def _show_share(self, share: float) -> None:
+        self._bar.setMaximum(1000)
+        self._bar.setValue(round(1000 * share))
+
+
 class _ProgressDialog(QDialog):
     """Stays until the work has really stopped, so what it says of the outcome is true."""
 
@@ -91,21 +120,11 @@ class _ProgressDialog(QDialog):
         self.setModal(True)
         self.setMinimumWidth(380)
         self.runner = Runner(self)
-        self._title = label(title)
-        self._bar = QProgressBar(textVisible=False, maximum=0)
-        self._cancel = button(tr("Cancel"), self.reject)
-        self.setLayout(column(self._title, self._bar, row(None, self._cancel), margin=18))
-        self.runner.progressed.connect(self._show_share)
-
-    @Slot(float)
-    def _show_share(self, share: float) -> None:
-        self._bar.setMaximum(1000)
-        self._bar.setValue(round(1000 * share))
+        self._working = Working(self.runner)
+        self.setLayout(column(label(title), self._working, margin=18))
 
     def reject(self) -> None:
-        self.runner.ask_to_stop()
-        self._title.setText(tr("Stopping…"))
-        self._cancel.setEnabled(False)
+        self._working.stop()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.reject()

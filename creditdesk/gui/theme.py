@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 ASSETS = Path(__file__).with_name("assets")
 GAP, MARGIN = 8, 14
-APPEARANCES = ("system", "light", "dark")
+
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")

@@ -12,12 +12,11 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Cancelled
-from creditdesk.files.packs import PACK_SUFFIX
 from creditdesk.gui import menus, messages, theme
 from creditdesk.gui.admin import backups, connect
 from creditdesk.gui.admin.sign_in import IdleWatch, ScreenLock, signed_in
 from creditdesk.gui.pages.desk.page import DeskPage
-from creditdesk.gui.pages.stack import PAGES, PageStack
+from creditdesk.gui.pages.stack import PAGES, TITLES, PageStack
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Choice, Notice, button, card, column, holding, label, row
@@ -42,11 +41,11 @@ class MainWindow(QMainWindow):
         self.rail = QListWidget()
         self.rail.setObjectName("rail")
         self.rail.setAccessibleName(tr("Pages"))
-        self.rail.addItems(PAGES)
+        self.rail.addItems(list(TITLES.values()))
         for position in range(len(PAGES)):
             self.rail.item(position).setSizeHint(QSize(0, self.fontMetrics().height() + 22))
         self.rail.setCurrentRow(0)
-        self.rail.setFixedWidth(self.fontMetrics().horizontalAdvance("Delinquency") + 46)
+        self.rail.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, TITLES.values())) + 46)
         self.rail.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.product = Choice(tr("Product")).fitted()
         self.sample_notice = Notice("refer", "", button(tr("Set up with your own loans"), self.set_up))
@@ -74,7 +73,7 @@ class MainWindow(QMainWindow):
         self.screen_lock.released.connect(self._resume, Qt.ConnectionType.QueuedConnection)
         menus.add_menus(self)
 
-        self.rail.currentTextChanged.connect(self.show_page)
+        self.rail.currentRowChanged.connect(lambda position: self.show_page(PAGES[position]))
         self.product.on_change(lambda: self.show_product(self.product.value))
         self._fade.timeout.connect(self.announcement.clear)
         self.resize(1366, 740)
@@ -98,6 +97,7 @@ class MainWindow(QMainWindow):
         if product_id is not None:
             self.pages = PageStack(self.workspace, product_id)
             self._content.insertWidget(0, self.pages, 1)
+            self.pages.undo_moved.connect(self._follow_undo)
             office = self.pages.office
             office.announced.connect(self._announce)
             office.page_wanted.connect(self.show_page)
@@ -112,9 +112,12 @@ class MainWindow(QMainWindow):
         if self.pages:
             self.rail.setCurrentRow(PAGES.index(name))
             self.pages.setCurrentWidget(self.pages.page(name))
-            self.undo.setActiveStack(
-                self._nothing_to_undo if name in ("Desk", "Log") else self.pages.office.draft.history
-            )
+            self._follow_undo()
+
+    def _follow_undo(self) -> None:
+        if self.pages:
+            stack = self.pages.page(PAGES[self.rail.currentRow()]).undo_stack()
+            self.undo.setActiveStack(self._nothing_to_undo if stack is None else stack)
 
     def start_application(self) -> None:
         if self.pages:
@@ -176,9 +179,7 @@ class MainWindow(QMainWindow):
 
     def show_who(self) -> None:
         name = self.workspace.signed_in
-        self.setWindowTitle(
-            tr("{name}{which} – CreditDesk", name=self.workspace.name, which=f" ({name})" if name else "")
-        )
+        self.setWindowTitle(f"{self.workspace.name}{f' ({name})' if name else ''} – CreditDesk")
         self.idle.watch(people.safeguards(self.workspace).idle_minutes if name else None)
 
     def lock(self) -> None:
@@ -213,7 +214,7 @@ class MainWindow(QMainWindow):
     def take_file(self, path: Path) -> None:
         if path.suffix == products.WORKSPACE_SUFFIX:
             self.open_path(path)
-        elif path.suffix == PACK_SUFFIX:
+        elif path.suffix == products.PACK_SUFFIX:
             from creditdesk.gui.admin.packs import import_pack
 
             import_pack(self, self.workspace, path)

@@ -1,4 +1,4 @@
-from creditdesk.gui.pages.models.bins.editor import edit_bins
+from creditdesk.gui.pages.models.bins import edit_bins
 from creditdesk.gui.pages.models.ranking import CharacteristicsView
 
 

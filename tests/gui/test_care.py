@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from PySide6.QtWidgets import QTableView
+from PySide6.QtWidgets import QLineEdit, QTableView
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui.admin import backups as backups_ui
@@ -25,7 +25,7 @@ def submit(dialog):
 
 
 def typing(text):
-    return lambda dialog: (dialog.setTextValue(text), dialog.accept())
+    return lambda dialog: (dialog.findChild(QLineEdit).setText(text), dialog.accept())
 
 
 def test_the_daily_backup_runs_by_itself_and_says_when_it_fails(

@@ -8,7 +8,7 @@ from PySide6.QtCore import QLocale, Qt
 import creditdesk
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.store.log import Filter
-from creditdesk.workflows import audit, products
+from creditdesk.workflows import log_reading, products
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def desk(user, window, type_application, applicants):
 
 
 def entries(desk):
-    return audit.entries(desk.office.workspace, Filter(), "recorded_at", False, 0, 10)
+    return log_reading.entries(desk.office.workspace, Filter(), "recorded_at", False, 0, 10)
 
 
 def printed_points(rows, value):

@@ -5,7 +5,7 @@ import pytest
 from creditdesk.engine.delinquency.adaptive.prior import Prior
 from creditdesk.gui.pages.desk import page
 from creditdesk.store.log import Filter
-from creditdesk.workflows import audit, products
+from creditdesk.workflows import log_reading, products
 
 
 @pytest.fixture
@@ -35,7 +35,7 @@ def test_nothing_stale_is_shown_or_recorded_while_it_works_off_the_gui_thread(us
     assert f"{abs(panel.advice.simulation.combined_value[0]):,.2f}" in panel.summary.simulation.text()
     panel.tabs.setCurrentWidget(panel.outlook)
     panel.record.click()
-    [logged] = audit.entries(desk.office.workspace, Filter(), "recorded_at", False, 0, 10)
+    [logged] = log_reading.entries(desk.office.workspace, Filter(), "recorded_at", False, 0, 10)
     assert logged.entry.figures == shown
     assert threads
     assert threading.main_thread() not in threads

@@ -1,4 +1,5 @@
 import pytest
+from PySide6.QtWidgets import QLineEdit
 
 from creditdesk.gui.admin import packs
 from creditdesk.workflows import people, products
@@ -22,7 +23,7 @@ def test_a_branch_trusts_once_sees_the_differences_and_activates(user, workspace
     assert [change[0] for change in seen[1]] == ["Usual term"]
     assert window.pages.office.product.policy == product.policy
 
-    user.dialogs.append(lambda dialog: (dialog.setTextValue("North"), dialog.accept()))
+    user.dialogs.append(lambda dialog: (dialog.findChild(QLineEdit).setText("North"), dialog.accept()))
     packs.name_branch(window, north)
     user.dialogs.append(lambda dialog: seen.append(dialog.table.source.rows))
     packs.show_branches(window, north)

@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtWidgets import QLineEdit, QPushButton
 
 from creditdesk import CreditDeskError
 from creditdesk.engine.decision.checks import Verdict
@@ -120,7 +120,7 @@ def test_history_export_import_and_a_second_product(user, window, page, product,
     window.take_file(tmp_path / "policy.toml")
     assert page.office.draft.policy.loan.term == 36
 
-    user.dialogs.append(lambda dialog: (dialog.setTextValue("Car loans"), dialog.accept()))
+    user.dialogs.append(lambda dialog: (dialog.findChild(QLineEdit).setText("Car loans"), dialog.accept()))
     page.copy()
     user.wait(window)
     assert window.product.currentText() == window.pages.office.product.policy.name == "Car loans"

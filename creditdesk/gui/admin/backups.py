@@ -6,15 +6,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Cancelled, Progress
 from creditdesk.gui import formats, messages
-from creditdesk.gui.admin.sign_in import FormDialog, signed_in
+from creditdesk.gui.admin.sign_in import signed_in
 from creditdesk.gui.tasks import Runner, wait_for
-from creditdesk.gui.widgets.basics import button, column, label, row
+from creditdesk.gui.widgets.basics import button, label, row
+from creditdesk.gui.widgets.dialogs import Dialog, FormDialog
+from creditdesk.gui.widgets.figures import PAST_TENSE
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
@@ -71,12 +74,11 @@ def stop_automatic(window: "MainWindow") -> None:
         timer.runner = Runner(timer)
 
 
-class BackupsDialog(QDialog):
+class BackupsDialog(Dialog):
     """Is accepted once a backup is `chosen` to restore."""
 
     def __init__(self, parent: QWidget | None, lead: str, found: list[Backup], *tools: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(tr("Backups"))
+        super().__init__(parent, tr("Backups"))
         self.resize(760, 440)
         self.lead, self.chosen = label(lead), Path()
         self.backups = TableView[Backup](
@@ -93,7 +95,7 @@ class BackupsDialog(QDialog):
             button(tr("Restore from a file…"), self.restore_file),
             button(tr("Close"), self.reject, primary=True),
         )
-        self.setLayout(column(self.lead, (self.backups, 1), buttons, margin=14))
+        self.lay_out(self.lead, (self.backups, 1), buttons)
         self.display(found)
 
     def display(self, found: list[Backup]) -> None:
@@ -112,10 +114,8 @@ class BackupsDialog(QDialog):
         )
         self.accept()
 
-    def run(self) -> Path | None:
-        is_chosen = self.exec()
-        self.deleteLater()
-        return self.chosen if is_chosen else None
+    def choose(self) -> Path | None:
+        return self.chosen if self.ask() else None
 
 
 class ManagingDialog(BackupsDialog):
@@ -148,12 +148,13 @@ class ManagingDialog(BackupsDialog):
     def edit_number(self) -> None:
         form = SettingsForm(backups.schedule(self._workspace), {"": ["keep"]})
 
-        def submit() -> None:
-            if not form.is_valid:
-                raise CreditDeskError(tr("Correct the number."))
-            backups.set_schedule(self._workspace, form.record)
-
-        FormDialog(self, tr("Backups"), tr("Save"), submit, form).run()
+        FormDialog(
+            self,
+            tr("Backups"),
+            tr("Save"),
+            lambda: backups.set_schedule(self._workspace, form.required()),
+            form,
+        ).run()
         self._list()
 
     def _list(self) -> None:
@@ -164,7 +165,8 @@ class ManagingDialog(BackupsDialog):
                 keep=planned.keep,
                 folder=folder,
             )
-            + tr("\nThat is beside the workspace. Move them to another disk, in case this one fails.")
+            + "\n" * (not planned.folder)
+            + tr("That is beside the workspace. Move them to another disk, in case this one fails.")
             * (not planned.folder)
         )
         self.display(backups.listed(folder))
@@ -173,7 +175,7 @@ class ManagingDialog(BackupsDialog):
 def manage_backups(window: "MainWindow", workspace: Workspace) -> None:
     access.check(workspace, Action.ADMINISTER)
     path = backups.file_of(workspace)
-    if (backup := ManagingDialog(window, workspace).run()) is None:
+    if (backup := ManagingDialog(window, workspace).choose()) is None:
         return
     product_id = window.product.value
     window.show_product(None)  # saves what was being typed, into the file that is kept
@@ -213,7 +215,7 @@ def offer_restore(parent: QWidget | None, path: Path | str) -> bool:
     if not found and not file.exists():
         return False
     lead = tr("{name} is damaged or missing. A manager can put a backup in its place.", name=file.name)
-    while backup := BackupsDialog(parent, lead, found).run():
+    while backup := BackupsDialog(parent, lead, found).choose():
         try:
             messages.tell(parent, _restore(parent, file, backup))
         except Cancelled:
@@ -236,7 +238,7 @@ def _restore(parent: QWidget | None, target: Workspace | Path, backup: Path) -> 
             [
                 Col(tr("Not in the backup"), lambda item: item.reference, stretch=True),
                 Col(tr("When"), lambda item: formats.moment(item.recorded_at)),
-                Col(tr("Decision"), lambda item: item.decision.capitalize()),
+                Col(tr("Decision"), lambda item: PAST_TENSE[Verdict(item.decision)]),
                 Col(tr("Officer"), lambda item: item.officer),
             ],
         )

@@ -2,13 +2,14 @@
 
 from datetime import date
 
-from PySide6.QtCore import QDate
-from PySide6.QtWidgets import QDateEdit, QDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.branches import BranchRow
 from creditdesk.gui import formats, messages
 from creditdesk.gui.tasks import wait_for
-from creditdesk.gui.widgets.basics import Notice, button, column, label, row, tooltip
+from creditdesk.gui.widgets.basics import Notice, button, label, row
+from creditdesk.gui.widgets.dialogs import Dialog
+from creditdesk.gui.widgets.fields import DayEdit
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.reports.branches import NOTE
@@ -71,51 +72,34 @@ _COLUMNS: list[Col[BranchRow]] = [
 ]
 
 
-def day_field(name: str, day: date, tip: str) -> QDateEdit:
-    made = QDateEdit(QDate(day.year, day.month, day.day))
-    made.setCalendarPopup(True)
-    made.setDisplayFormat("yyyy-MM-dd")
-    made.setAccessibleName(name)
-    made.setToolTip(tooltip(tip))
-    return made
-
-
-def day_of(field: QDateEdit) -> date:
-    return date(field.date().year(), field.date().month(), field.date().day())
-
-
-class BranchesDialog(QDialog):
+class BranchesDialog(Dialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(tr("Branches"))
+        super().__init__(parent, tr("Report by branch"))
         self.resize(1180, 520)
         self._workspace, today = workspace, date.today()
-        self.first = day_field(
+        self.first = DayEdit(
             tr("From"), today.replace(year=today.year - 1, day=1), tr("The first day to count.")
         )
-        self.last = day_field(tr("To"), today, tr("The last day to count."))
+        self.last = DayEdit(tr("To"), today, tr("The last day to count."))
         self.table, self.gaps, self._shown = (
             TableView(tr("Branches"), _COLUMNS),
             Notice("refer"),
             label(role="muted"),
         )
-        period = label(tr("From"), wrap=False), self.first, label("to", wrap=False), self.last
-        self.setLayout(
-            column(
-                row(*period, button(tr("Show"), self.reload, primary=True), (self._shown, 1)),
-                self.gaps,
-                (self.table, 1),
-                row(
-                    (label(NOTE, "muted"), 1),
-                    button(tr("Export…"), self.export),
-                    button(tr("Close"), self.reject),
-                ),
-                margin=18,
-            )
+        period = label(tr("From"), wrap=False), self.first, label(tr("to"), wrap=False), self.last
+        self.lay_out(
+            row(*period, button(tr("Show"), self.reload, primary=True), (self._shown, 1)),
+            self.gaps,
+            (self.table, 1),
+            row(
+                (label(NOTE, "muted"), 1),
+                button(tr("Export…"), self.export),
+                button(tr("Close"), self.reject),
+            ),
         )
 
     def reload(self) -> None:
-        first, last = day_of(self.first), day_of(self.last)
+        first, last = self.first.day, self.last.day
         rows = wait_for(
             self,
             tr("Reading the log…"),
@@ -124,11 +108,11 @@ class BranchesDialog(QDialog):
         self.table.display(rows)
         self._shown.setText(tr("Showing {first} to {last}.", first=first, last=last))
         gaps = ", ".join(dict.fromkeys(item.branch for item in rows if item.missing))
-        self.gaps.say(gaps and tr("Entries are missing from: {gaps}.", gaps=gaps))
+        self.gaps.say(gaps and tr("Entries are missing from: {branches}.", branches=gaps))
 
     def export(self) -> None:
         self.reload()
-        rows, first, last = list(self.table.source.rows), day_of(self.first), day_of(self.last)
+        rows, first, last = list(self.table.source.rows), self.first.day, self.last.day
         path = messages.file_to_save(
             self, tr("Export the report"), tr("Branches {first} to {last}.xlsx", first=first, last=last)
         )

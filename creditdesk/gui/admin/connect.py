@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from creditdesk.engine.progress import Progress
 from creditdesk.gui import menus, messages
-from creditdesk.gui.admin.sign_in import FormDialog, password_line, signed_in
+from creditdesk.gui.admin.sign_in import password_line, signed_in
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import holding, label, line
+from creditdesk.gui.widgets.dialogs import FormDialog
 from creditdesk.language import tr
 from creditdesk.store.address import USUAL_PORT, Address, is_address
 from creditdesk.store.refusals import PasswordNeeded

@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QAbstractItemView
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.gui import formats, messages
-from creditdesk.gui.admin.sign_in import FormDialog
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import label
+from creditdesk.gui.widgets.dialogs import FormDialog
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
@@ -25,7 +25,9 @@ def erase_person(window: "MainWindow", workspace: Workspace) -> None:
     access.check(workspace, Action.ADMINISTER)
     if window.pages:
         window.pages.flush()
-    words = messages.ask_text(window, tr("The reference or name of the person to erase:"))
+    words = messages.ask_text(
+        window, tr("Erase a person"), tr("The reference or name of the person to erase:")
+    )
     found = wait_for(window, tr("Looking…"), lambda _: erasure.find(workspace, words))
     if not found:
         raise CreditDeskError(
@@ -65,17 +67,13 @@ def erase_expired(window: "MainWindow", workspace: Workspace) -> None:
     access.check(workspace, Action.ADMINISTER)
     form = SettingsForm(erasure.retention(workspace), {"": ["months"]})
 
-    def submit() -> None:
-        if not form.is_valid:
-            raise CreditDeskError(tr("Correct the number of months."))
-
     lead = label(
         tr(
             "Older applications lose their reference, name and details. Import outcomes first: "
             "they are matched by reference, so a loan that is still running can no longer be followed."
         )
     )
-    FormDialog(window, tr("Erase expired records"), tr("Continue…"), submit, lead, form).run()
+    FormDialog(window, tr("Erase expired records"), tr("Continue…"), form.required, lead, form).run()
     period = form.record
     _erase(
         window, workspace, wait_for(window, tr("Looking…"), lambda _: erasure.plan_expired(workspace, period))
@@ -99,7 +97,9 @@ def _erase(window: "MainWindow", workspace: Workspace, plan: erasure.Plan) -> No
 def verify_against_hash(window: "MainWindow", workspace: Workspace) -> None:
     access.check(workspace, Action.READ)
     expected = messages.ask_text(
-        window, tr("Paste “Latest hash of the log” from an earlier export's About sheet:")
+        window,
+        tr("Check the log against a hash"),
+        tr("Paste “Latest hash of the log” from an earlier export's About sheet:"),
     )
     if not expected:
         raise CreditDeskError(tr("No hash was given, so nothing was checked."))

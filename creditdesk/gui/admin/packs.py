@@ -9,16 +9,18 @@ from PySide6.QtWidgets import QWidget
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
-from creditdesk.files.packs import PACK_SUFFIX, Pack, read_pack
+from creditdesk.files.packs import Pack, read_pack
 from creditdesk.gui import messages
-from creditdesk.gui.admin.branches import BranchesDialog, day_field, day_of
-from creditdesk.gui.admin.sign_in import FormDialog
+from creditdesk.gui.admin.branches import BranchesDialog
 from creditdesk.gui.pages.policy.changes import ChangesTable
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, Notice, label, row
+from creditdesk.gui.widgets.dialogs import FormDialog
+from creditdesk.gui.widgets.fields import DayEdit
 from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, branch_names, packs, products
+from creditdesk.workflows.products import PACK_SUFFIX
 
 
 class _ShowsProducts(Protocol):
@@ -28,7 +30,7 @@ class _ShowsProducts(Protocol):
 class ExportDialog(FormDialog):
     def __init__(self, parent: QWidget, names: dict[int, str]) -> None:
         product = Choice(tr("Product"), [(name, key) for key, name in names.items()])
-        effective = day_field(
+        effective = DayEdit(
             tr("Effective from"), date.today(), tr("A branch cannot activate it before this day.")
         )
         super().__init__(
@@ -63,7 +65,7 @@ class ImportDialog(FormDialog):
             tr("Import a policy pack"),
             tr("Activate"),
             lambda: None,
-            label(f"{pack.policy.name}: {issue}", "title"),
+            label(f"{pack.policy.name}: {issue}", "heading"),
             label(
                 tr(
                     "Issued by {issued_by}, effective from {effective}. {lead}",
@@ -86,7 +88,7 @@ def export_pack(window: QWidget, workspace: Workspace) -> None:
         raise CreditDeskError(tr("This workspace has no policy to export yet."))
     dialog = ExportDialog(window, names)
     dialog.run()
-    product_id, effective = dialog.product.value, day_of(dialog.effective)
+    product_id, effective = dialog.product.value, dialog.effective.day
     product = wait_for(window, tr("Reading the policy…"), lambda _: products.active(workspace, product_id))
     if with_rows := product.model.keeps_past_rows:
         messages.choose(window, packs.HOLDS_ROWS, {"yes": tr("Export it anyway")})
@@ -102,10 +104,10 @@ def export_pack(window: QWidget, workspace: Workspace) -> None:
         window,
         tr(
             "Pack {serial} is in {name}.\n\nThe first time, a branch must compare this fingerprint. "
-            "Give it by telephone or in person, not with the file:\n\n{own_fingerprint}",
+            "Give it by telephone or in person, not with the file:\n\n{fingerprint}",
             serial=issue.serial,
             name=path.name,
-            own_fingerprint=packs.own_fingerprint(),
+            fingerprint=packs.own_fingerprint(),
         ),
     )
 
@@ -143,13 +145,17 @@ def import_pack(window: QWidget, workspace: Workspace, path: Path | None = None)
 def name_branch(window: QWidget, workspace: Workspace) -> None:
     access.check(workspace, Action.ADMINISTER)
     question = tr("The name under which head office reports this workspace's decisions:")
-    branch_names.set_name(workspace, messages.ask_text(window, question, branch_names.name_of(workspace)))
+    branch_names.set_name(
+        workspace,
+        messages.ask_text(window, tr("Name this branch"), question, branch_names.name_of(workspace)),
+    )
 
 
 def show_branches(window: QWidget, workspace: Workspace) -> None:
     dialog = BranchesDialog(window, workspace)
     try:
         dialog.reload()
-        dialog.exec()
-    finally:
-        dialog.deleteLater()
+    except BaseException:
+        dialog.discard()
+        raise
+    dialog.ask()

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Sequence
 
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action, Job, Safeguards, User
 from creditdesk.gui import formats
-from creditdesk.gui.admin.sign_in import FormDialog, password_line
-from creditdesk.gui.tasks import shut_down_runners
-from creditdesk.gui.widgets.basics import button, column, label, line, row
+from creditdesk.gui.admin.sign_in import password_line
+from creditdesk.gui.widgets.basics import button, label, line, row
+from creditdesk.gui.widgets.dialogs import Dialog, FormDialog
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.language import tr
@@ -62,17 +62,21 @@ class UserDialog(FormDialog):
         self.name, self.form, self.passwords = name, form, passwords
 
 
-class PeopleDialog(QDialog):
+class PeopleDialog(Dialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(tr("People"))
+        super().__init__(parent, tr("People"))
         self.resize(680, 460)
         self._workspace = workspace
         self.users = TableView[User](
             tr("Users"),
             [
                 Col(tr("Name"), lambda user: user.name, stretch=True),
-                Col(tr("Role"), lambda user: user.role.label + tr(" (turned off)") * (not user.is_active)),
+                Col(
+                    tr("Role"),
+                    lambda user: (
+                        user.role.label if user.is_active else tr("{role} (turned off)", role=user.role.label)
+                    ),
+                ),
                 Col(tr("Approves up to"), lambda user: _limit(user, user.approval_limit), numeric=True),
                 Col(tr("Overrides up to"), lambda user: _limit(user, user.override_limit), numeric=True),
             ],
@@ -84,7 +88,7 @@ class PeopleDialog(QDialog):
             None,
             button(tr("Close"), self.accept, primary=True),
         )
-        self.setLayout(column((self.users, 1), tools, margin=14))
+        self.lay_out((self.users, 1), tools)
         self._list()
 
     def edit(self, user: User | None = None) -> None:
@@ -94,12 +98,13 @@ class PeopleDialog(QDialog):
     def edit_safeguards(self) -> None:
         form = SettingsForm(people.safeguards(self._workspace), {"": list(Safeguards.model_fields)})
 
-        def submit() -> None:
-            if not form.is_valid:
-                raise CreditDeskError(tr("Correct the marked setting."))
-            people.set_safeguards(self._workspace, form.record)
-
-        FormDialog(self, tr("Safeguards"), tr("Save"), submit, form).run()
+        FormDialog(
+            self,
+            tr("Safeguards"),
+            tr("Save"),
+            lambda: people.set_safeguards(self._workspace, form.required()),
+            form,
+        ).run()
 
     def _list(self) -> None:
         self.users.source.reset(people.listed(self._workspace))
@@ -107,22 +112,16 @@ class PeopleDialog(QDialog):
 
 
 def _limit(user: User, limit: float | None) -> str:
-    return (
-        ""
-        if not user.role.may(Action.DECIDE)
-        else "any"
-        if limit is None or user.role is Job.MANAGER
-        else formats.number(limit)
-    )
+    if not user.role.may(Action.DECIDE):
+        return ""
+    return tr("any") if limit is None or user.role is Job.MANAGER else formats.number(limit)
 
 
 def manage_people(parent: QWidget, workspace: Workspace) -> None:
     access.check(workspace, Action.ADMINISTER)
     if not people.has_accounts(workspace):
         UserDialog(parent, workspace, None).run()
-    dialog = PeopleDialog(parent, workspace)
-    dialog.exec()
-    dialog.deleteLater()
+    PeopleDialog(parent, workspace).ask()
 
 
 def change_own_password(parent: QWidget, workspace: Workspace) -> None:
@@ -136,8 +135,7 @@ def show_events(parent: QWidget, workspace: Workspace) -> None:
     def fetch(so_far: Sequence[Event]) -> list[Event]:
         return people.events(workspace, len(so_far), ROWS_A_PAGE)
 
-    dialog = QDialog(parent)
-    dialog.setWindowTitle(tr("Activations, exports and other events in the log"))
+    dialog = Dialog(parent, tr("Activations, exports and other events in the log"))
     dialog.resize(940, 520)
     rows = PagedRows[Event](
         dialog,
@@ -148,17 +146,12 @@ def show_events(parent: QWidget, workspace: Workspace) -> None:
             Col(tr("Details"), lambda event: _in_words(event.facts), stretch=True),
         ],
     )
-    dialog.setLayout(
-        column(
-            (TableView(tr("Events"), rows), 1),
-            row(None, button(tr("Close"), dialog.accept, primary=True)),
-            margin=14,
-        )
+    dialog.lay_out(
+        (TableView(tr("Events"), rows, lines=2), 1),
+        row(None, button(tr("Close"), dialog.accept, primary=True)),
     )
     rows.query(fetch)
-    dialog.exec()
-    shut_down_runners(dialog)
-    dialog.deleteLater()
+    dialog.ask()
 
 
 def _in_words(fact: object) -> str:
@@ -171,7 +164,7 @@ def _in_words(fact: object) -> str:
             if value not in (None, "")
         )
     if isinstance(fact, bool):
-        return "yes" if fact else "no"
+        return tr("yes") if fact else tr("no")
     if isinstance(fact, float):
         return formats.shown(fact)
     return re.sub(r"\b([0-9a-f]{12})[0-9a-f]{52}\b", r"\1…", str(fact))  # a hash is known by its start

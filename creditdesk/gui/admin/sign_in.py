@@ -1,16 +1,14 @@
 """Asking who is there, and locking the window when nobody is."""
 
-from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QTimer, Signal
-from PySide6.QtWidgets import QApplication, QDialog, QLineEdit, QWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 from shiboken6 import isValid
 
-from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.progress import Cancelled
 from creditdesk.gui.tasks import wait_for
-from creditdesk.gui.widgets.basics import Notice, Part, button, card, column, label, line, row
+from creditdesk.gui.widgets.basics import button, card, label, line, row
+from creditdesk.gui.widgets.dialogs import FormDialog
 from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import people
@@ -24,35 +22,6 @@ def password_line(name: str) -> QLineEdit:
     return made
 
 
-class FormDialog(QDialog):
-    """Stays open, with the cause, while `submit` refuses."""
-
-    def __init__(
-        self, parent: QWidget | None, title: str, verb: str, submit: Callable[[], object], *parts: Part
-    ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
-        self.setMinimumWidth(460)
-        self._submit, self.refusal = submit, Notice("decline")
-        buttons = row(None, button(verb, self.submit, primary=True), button(tr("Cancel"), self.reject))
-        self.setLayout(column(*parts, self.refusal, None, buttons, margin=18))
-
-    def submit(self) -> None:
-        try:
-            self._submit()
-        except CreditDeskError as refusal:
-            self.refusal.say(str(refusal))
-        else:
-            self.accept()
-
-    def run(self) -> None:
-        """Raises Cancelled unless it is submitted."""
-        is_submitted = self.exec()
-        self.deleteLater()
-        if not is_submitted:
-            raise Cancelled
-
-
 class SignInDialog(FormDialog):
     def __init__(self, parent: QWidget | None, workspace: Workspace, proposed: str = "") -> None:
         name, password = line(tr("Name"), proposed, tr("Name")), password_line(tr("Password"))
@@ -62,9 +31,7 @@ class SignInDialog(FormDialog):
             password.clear()
             wait_for(self, tr("Signing in…"), lambda _: people.sign_in(workspace, *typed))
 
-        super().__init__(
-            parent, tr("Sign in"), tr("Sign in"), submit, label(workspace.name, "title"), name, password
-        )
+        super().__init__(parent, tr("Sign in"), tr("Sign in"), submit, label(workspace.name), name, password)
         self.name, self.password = name, password
         (password if name.text() else name).setFocus()
 

@@ -60,13 +60,7 @@ class ChainDiagram(QGraphicsView):
     def display(self, chain: Chain, matrix: Floats | None = None) -> None:
         """`matrix` holds other chances for the same states. Other states clear the shading and highlight."""
         if matrix is not None and matrix.shape != (len(chain.states),) * 2:
-            raise ValueError(
-                tr(
-                    "A matrix of {shape} does not fit {count} states.",
-                    shape=matrix.shape,
-                    count=len(chain.states),
-                )
-            )
+            raise ValueError(f"A matrix of {matrix.shape} does not fit {len(chain.states)} states.")
         is_new = self._chain is None or _outline(chain) != _outline(self._chain)
         self._chain, self._matrix = chain, chain.matrix if matrix is None else matrix
         self.setAccessibleDescription(words.about_chain(chain))

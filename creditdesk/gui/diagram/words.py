@@ -11,10 +11,10 @@ from creditdesk.language import tr
 _MOST_LISTED = 12
 _SHORTER = (
     (r"(\d\+?) months? late", r"\1 late"),
-    (tr(" months? or more"), "+ mo"),
+    (" months? or more", "+ mo"),
     (r"\bmonths?\b", "mo"),
-    (tr("first time"), "1st\u00a0time"),
-    (tr("^Just caught"), tr("Caught")),
+    ("first time", "1st\u00a0time"),
+    ("^Just caught", "Caught"),
 )
 
 
@@ -40,12 +40,16 @@ def chance(share: float, *, brief: bool = False) -> str:
 
 def about_move(chain: Chain, matrix: Floats, move: Move) -> str:
     source, target = (chain.states[end].name for end in move)
-    outcome = tr("are still there") if source == target else tr("are in “{target}”", target=target)
+    share = chance(matrix[move])
+    if source == target:
+        return tr(
+            "{share} of accounts in “{source}” are still there a month later.", share=share, source=source
+        )
     return tr(
-        "{chance} of accounts in “{source}” {outcome} a month later.",
-        chance=chance(matrix[move]),
+        "{share} of accounts in “{source}” are in “{target}” a month later.",
+        share=share,
         source=source,
-        outcome=outcome,
+        target=target,
     )
 
 
@@ -62,7 +66,7 @@ def about_state(chain: Chain, matrix: Floats, index: int, share: float | None) -
     lines += ["", tr("A month later:")]
     lines += [f"{chance(matrix[move])}  {chain.states[move[1]].name}" for move in moves[:_MOST_LISTED]]
     if rest := moves[_MOST_LISTED:]:
-        lines.append(f"{chance(sum(matrix[move] for move in rest))}  elsewhere")
+        lines.append(f"{chance(sum(matrix[move] for move in rest))}  {tr('elsewhere')}")
     return "\n".join(lines)
 
 

@@ -9,6 +9,7 @@ from creditdesk.gui.documents.pages import LOCAL
 from creditdesk.gui.documents.preview import Preview
 from creditdesk.gui.documents.template import edit_template
 from creditdesk.gui.widgets.basics import button, column, holding, label, line
+from creditdesk.gui.widgets.figures import OFFER_KINDS
 from creditdesk.language import tr
 from creditdesk.reports.notice import Notice, declined_application
 from creditdesk.store.workspace import Workspace
@@ -62,7 +63,7 @@ def _in_words(offer: Offer, currency: str | None) -> str:
     amount = formats.money(offer.amount, currency).replace("&", "&&")
     return tr(
         "{kind}\n{amount}, {term} months, {rate}",
-        kind=offer.kind.capitalize(),
+        kind=OFFER_KINDS[offer.kind],
         amount=amount,
         term=offer.term,
         rate=formats.percent(offer.rate, 2),

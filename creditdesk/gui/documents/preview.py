@@ -1,26 +1,26 @@
 """A document's pages on screen, with Print and Save."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDialog, QLabel, QWidget
+from PySide6.QtWidgets import QLabel, QWidget
 
 from creditdesk.gui import messages
 from creditdesk.gui.documents.pages import Pages
 from creditdesk.gui.widgets.basics import Notice, Part, Scrolling, button, column, holding, label, row
+from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.language import tr
 from creditdesk.reports.document import Document
 
 _PAGE_WIDTH = 720
 
 
-class Preview(QDialog):
+class Preview(Dialog):
     issued = Signal()
     """It was printed or saved."""
 
     def __init__(self, parent: QWidget, title: str, *side: Part) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
+        super().__init__(parent, title)
         self.pages: Pages | None = None
-        self.refusal, self._paper, self._done = Notice("caution"), Scrolling(), label("", "muted")
+        self.refusal, self._paper, self._done = Notice("refer"), Scrolling(), label("", "muted")
         self._paper.setFixedWidth(_PAGE_WIDTH + 24)
         self.save = button(tr("&Save as PDF…"), self._save, primary=True)
         self.print = button(tr("&Print…"), self._print)
@@ -40,10 +40,6 @@ class Preview(QDialog):
             else []
         )
         self._paper.hold(holding(column(*(QLabel(pixmap=picture) for picture in pictures), None)))
-
-    def run(self) -> None:
-        self.exec()
-        self.deleteLater()
 
     def _save(self) -> None:
         assert self.pages

@@ -1,9 +1,10 @@
 """Editing the lender's notice template."""
 
-from PySide6.QtWidgets import QDialog, QFormLayout, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QWidget
 
 from creditdesk.engine.settings import settings_of
-from creditdesk.gui.widgets.basics import button, column, label, row, say, tooltip
+from creditdesk.gui.widgets.basics import button, label, row, say, tooltip
+from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.language import tr
 from creditdesk.reports.notice_template import PLACEHOLDERS, NoticeTemplate
 from creditdesk.store.workspace import Workspace
@@ -12,10 +13,9 @@ from creditdesk.workflows import paperwork
 _LINES = {"lender": 1, "address": 2, "agency": 2}
 
 
-class TemplateDialog(QDialog):
+class TemplateDialog(Dialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(tr("Notice template"))
+        super().__init__(parent, tr("Notice template"))
         self.setMinimumWidth(760)
         self._workspace, self.faults = workspace, label("", "caution")
         self.fields: dict[str, QPlainTextEdit] = {}
@@ -31,21 +31,18 @@ class TemplateDialog(QDialog):
             form.addRow(label(part.title, wrap=False), field)
         known = ", ".join(f"{{{name}}}" for name in PLACEHOLDERS)
         self.save = button(tr("&Save"), self._save, primary=True)
-        self.setLayout(
-            column(
-                form,
-                label(
-                    tr(
-                        "The two texts may use {known}. The reasons and any offer are added for you.",
-                        known=known,
-                    ),
-                    "muted",
+        self.lay_out(
+            form,
+            label(
+                tr(
+                    "The two texts may use {known}. The reasons and any offer are added for you.",
+                    known=known,
                 ),
-                self.faults,
-                None,
-                row(None, self.save, button(tr("Cancel"), self.reject)),
-                margin=18,
-            )
+                "muted",
+            ),
+            self.faults,
+            None,
+            row(None, self.save, button(tr("Cancel"), self.reject)),
         )
         self._check()
 
@@ -63,6 +60,4 @@ class TemplateDialog(QDialog):
 
 
 def edit_template(parent: QWidget, workspace: Workspace) -> None:
-    dialog = TemplateDialog(parent, workspace)
-    dialog.exec()
-    dialog.deleteLater()
+    TemplateDialog(parent, workspace).ask()

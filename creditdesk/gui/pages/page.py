@@ -2,16 +2,25 @@
 
 from pathlib import Path
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent, QUndoStack
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.gui.office import Office
+from creditdesk.gui.tasks import Runner, Working
 
 
 class Page(QWidget):
+    undo_moved = Signal()
+    """`undo_stack` now gives another."""
+
     def __init__(self, office: Office) -> None:
         super().__init__()
         self.office = office
+
+    def undo_stack(self) -> QUndoStack | None:
+        """What Undo works on while this page is shown. Never something that the user cannot see."""
+        return None
 
     def flush(self) -> None:
         """Save whatever is typed and not yet saved."""
@@ -30,9 +39,12 @@ class CostlyPage(Page):
     def __init__(self, office: Office) -> None:
         super().__init__(office)
         self._is_stale = True
+        self.runner = Runner(self)
+        self.working = Working(self.runner)
 
     def reload(self) -> None:
         self._is_stale = False
+        self.working.show()
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._is_stale:

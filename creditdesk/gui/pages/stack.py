@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget
 
 from creditdesk.gui.office import Office
@@ -11,10 +12,22 @@ from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 
-PAGES = (tr("Desk"), tr("Log"), tr("Policy"), tr("Models"), tr("Delinquency"), tr("Customers"), tr("Monitor"))
+# By the name of each one's class and package.
+TITLES = {
+    "Desk": tr("Desk"),
+    "Log": tr("Log"),
+    "Policy": tr("Policy"),
+    "Models": tr("Models"),
+    "Delinquency": tr("Delinquency"),
+    "Customers": tr("Customers"),
+    "Monitor": tr("Monitor"),
+}
+PAGES = tuple(TITLES)
 
 
 class PageStack(QStackedWidget):
+    undo_moved = Signal()
+
     def __init__(self, workspace: Workspace, product_id: int) -> None:
         super().__init__()
         self.office = Office(self, workspace, products.active(workspace, product_id))
@@ -24,6 +37,7 @@ class PageStack(QStackedWidget):
         if name not in self._pages:
             module = import_module(f"creditdesk.gui.pages.{name.lower()}.page")
             self._pages[name] = getattr(module, f"{name}Page")(self.office)
+            self._pages[name].undo_moved.connect(self.undo_moved)
             self.addWidget(self._pages[name])
         return self._pages[name]
 

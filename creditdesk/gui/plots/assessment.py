@@ -10,7 +10,7 @@ from creditdesk.engine.arrays import Floats
 from creditdesk.engine.assessment.calibration import Calibration
 from creditdesk.engine.assessment.measures import Assessment
 from creditdesk.gui.plots.plot import Plot, as_percent
-from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, colours, tint
+from creditdesk.gui.theme import GOOD_SERIES, colours, tint
 from creditdesk.language import tr
 
 Dragged = Callable[[float], None]
@@ -20,7 +20,7 @@ _MOST_POINTS = 1500
 class RocWithCutoff(Plot):
     def __init__(self, dragged: Dragged) -> None:
         super().__init__(
-            "ROC curve", tr("Good loans declined"), tr("Bad loans declined"), as_percent, as_percent
+            tr("ROC curve"), tr("Good loans declined"), tr("Bad loans declined"), as_percent, as_percent
         )
         self._dragged = dragged
         self.point = pg.TargetItem(
@@ -39,7 +39,7 @@ class RocWithCutoff(Plot):
         self.view.addItem(pg.FillBetweenItem(*edges, brush=tint(GOOD_SERIES, 0.22)))
         some = np.unique(np.linspace(0, len(curve.cutoffs) - 1, _MOST_POINTS).astype(int))
         self.line(tr("This score"), curve.goods_declined[some], curve.bads_declined[some], GOOD_SERIES)
-        self.add_key("95% band", "░", GOOD_SERIES)
+        self.add_key(tr("95% band"), "░", GOOD_SERIES)
         self.line(tr("Guessing"), across, across, colours().muted, dashed=True)
         self.add_key(tr("Cutoff"), "●", colours().text)
         self.view.addItem(self.point)
@@ -72,12 +72,7 @@ class ScoresWithCutoff(Plot):
         if (tally.scores % 1 == 0).all():
             width = np.ceil(width)  # or some bars would hold more whole scores than others
         edges = low + width * np.arange(np.ceil((high - low) / width) + 1)
-        for name, rows, colour in (
-            (tr("Good loans"), ~scored.bad, GOOD_SERIES),
-            (tr("Bad loans"), scored.bad, BAD_SERIES),
-        ):
-            heights = np.histogram(scored.score[rows], edges, weights=scored.weight[rows])[0]
-            self.histogram(name, edges, heights / scored.weight[rows].sum(), colour)
+        self.goods_and_bads(scored.score, scored.bad, edges, scored.weight)
         self.view.addItem(self.cutoff)
         self.view.setXRange(edges[0], edges[-1], padding=0.04)
 

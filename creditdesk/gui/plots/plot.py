@@ -10,10 +10,10 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QContextMenuEvent, QCursor
 from PySide6.QtWidgets import QApplication, QLabel, QMenu, QSizePolicy, QToolTip, QWidget
 
-from creditdesk.engine.arrays import Floats
+from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui import formats, messages
-from creditdesk.gui.theme import colours, tint
+from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, colours, tint
 from creditdesk.gui.widgets.basics import column, tooltip
 from creditdesk.language import tr
 
@@ -103,6 +103,15 @@ class Plot(QWidget):
         )
         self._series.append((name, (edges[:-1] + edges[1:]) / 2, heights))
         self.add_key(name, "■", colour)
+
+    def goods_and_bads(
+        self, values: Floats, bad: Flags, edges: Floats, weights: Floats | None = None
+    ) -> None:
+        """Each kind's share by bar."""
+        weights = np.ones(len(values)) if weights is None else weights
+        for name, rows, colour in ((tr("Good loans"), ~bad, GOOD_SERIES), (tr("Bad loans"), bad, BAD_SERIES)):
+            heights = np.histogram(values[rows], edges, weights=weights[rows])[0]
+            self.histogram(name, edges, heights / weights[rows].sum(), colour)
 
     def intervals(self, x: Floats, y: Floats, margin: Floats, colour: str) -> None:
         self.view.addItem(pg.ErrorBarItem(x=x, y=y, height=2 * margin, pen=pg.mkPen(colour)))

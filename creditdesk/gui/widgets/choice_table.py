@@ -31,3 +31,9 @@ class ChoiceTable(TableView[str]):
             choice.select(proposed[key])
             choice.activated.connect(lambda _, key=key: self.chosen.emit(key))
             self.setIndexWidget(self.source.index(position, 1), choice)
+
+    def take_from_others(self, key: str, instead: Any) -> None:
+        """For an answer that only one row may have."""
+        for other, choice in self.choices.items():
+            if other != key and choice.value == self.choices[key].value:
+                choice.select(instead)

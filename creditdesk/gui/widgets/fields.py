@@ -1,9 +1,10 @@
 """Input fields that explain a wrong value beside themselves."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QLineEdit, QSizePolicy, QWidget
+from PySide6.QtCore import QDate, Qt, Signal
+from PySide6.QtWidgets import QComboBox, QDateEdit, QLineEdit, QSizePolicy, QWidget
 
 from creditdesk.engine.decision.entries import Value
 from creditdesk.gui import formats
@@ -98,6 +99,19 @@ class CategoryField(Field):
         self._choice.select(value)
         super().write(value)
         self._choice.blockSignals(False)
+
+
+class DayEdit(QDateEdit):
+    def __init__(self, name: str, day: date, tip: str) -> None:
+        super().__init__(QDate(day.year, day.month, day.day))
+        self.setCalendarPopup(True)
+        self.setDisplayFormat("yyyy-MM-dd")
+        self.setAccessibleName(name)
+        self.setToolTip(tooltip(tip))
+
+    @property
+    def day(self) -> date:
+        return date(self.date().year(), self.date().month(), self.date().day())
 
 
 def align_units(fields: Iterable[Field]) -> None:

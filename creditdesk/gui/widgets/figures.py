@@ -12,6 +12,17 @@ from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.basics import column, label, restyle, row, say, tooltip
 from creditdesk.language import tr
 
+OFFER_KINDS = {
+    "smaller amount": tr("Smaller amount"),
+    "larger amount": tr("Larger amount"),
+    "other term": tr("Other term"),
+    "higher rate": tr("Higher rate"),
+    "lower rate": tr("Lower rate"),
+    "largest amount": tr("Largest amount"),
+    "lowest rate": tr("Lowest rate"),
+    "several changes": tr("Several changes"),
+}
+VERBS = {Verdict.APPROVE: tr("Approve"), Verdict.REFER: tr("Refer"), Verdict.DECLINE: tr("Decline")}
 PAST_TENSE = {Verdict.APPROVE: tr("Approved"), Verdict.REFER: tr("Referred"), Verdict.DECLINE: tr("Declined")}
 
 # Strokes on a 100 × 100 disc: a tick, an arrow, a cross, and a dash for "no verdict yet".
@@ -49,9 +60,10 @@ class VerdictBanner(QFrame):
 
     def display(self, verdict: Verdict | None, word: str, because: str) -> None:
         tone = verdict.value if verdict else "none"
-        restyle(self, "tone", tone)
-        restyle(self.word, "ink", tone)
-        self._icon.setPixmap(verdict_icon(verdict).pixmap(36))
+        if self.property("tone") != tone:
+            restyle(self, "tone", tone)
+            restyle(self.word, "ink", tone)
+            self._icon.setPixmap(verdict_icon(verdict).pixmap(36))
         self.word.setText(word)
         say(self.because, because)
 

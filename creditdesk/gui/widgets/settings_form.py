@@ -7,14 +7,17 @@ from typing import Any, Generic, Literal, TypeVar, get_args, get_origin
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
+from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import InvalidRecord, Record
 from creditdesk.engine.settings import Setting, settings_of
+from creditdesk.engine.text import listed
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import Choice, column, label
 from creditdesk.gui.widgets.fields import Field, NumberField, align_units
 from creditdesk.language import tr
 
 R = TypeVar("R", bound=Record)
+_ONE = {"months": tr("1 month"), "years": tr("1 year"), "loans": tr("1 loan"), "points": tr("1 point")}
 
 
 class SettingsForm(QWidget, Generic[R]):
@@ -46,6 +49,12 @@ class SettingsForm(QWidget, Generic[R]):
     @property
     def is_valid(self) -> bool:
         return not self._unsettled
+
+    def required(self) -> R:
+        """The record, unless a field is still marked as wrong."""
+        if wrong := [field.title for key, field in self.fields.items() if key in self._unsettled]:
+            raise CreditDeskError(tr("Correct the marked setting “{title}”.", title=wrong[0]))
+        return self.record
 
     def display(self, record: R, currency: str | None = None) -> None:
         """Show a record that changed elsewhere, as by undo."""
@@ -110,7 +119,7 @@ class _Switch(Field):
 
 class _OneOf(Field):
     def __init__(self, title: str, tip: str, options: Iterable[Any]) -> None:
-        self._choice = Choice(title, [(getattr(option, "label", str(option)), option) for option in options])
+        self._choice = Choice(title, [(_name_of(option), option) for option in options])
         super().__init__(title, self._choice, "", tip)
         self._choice.on_change(self.edited.emit)
 
@@ -119,6 +128,11 @@ class _OneOf(Field):
 
     def write(self, value: Any) -> None:
         self._choice.select(value)
+
+
+def _name_of(option: object) -> str:
+    text = str(getattr(option, "label", option))
+    return text[:1].upper() + text[1:]
 
 
 class _Numbers(Field):
@@ -145,7 +159,7 @@ def _field(setting: Setting, currency: str | None) -> Field:
         if kind is str
         else NumberField(setting.title, unit, tip, as_percent=is_percent)
     )
-    field.line.setPlaceholderText("none" if setting.is_optional else "")
+    field.line.setPlaceholderText(tr("none") if setting.is_optional else "")
     return field
 
 
@@ -161,9 +175,9 @@ def _read(field: Field, setting: Setting) -> Any:
 
 
 def _unit(setting: Setting, currency: str | None) -> str:
-    return {"percent": "%", "money": formats.currency_sign(currency), "times": "×"}.get(
-        setting.unit, setting.unit
-    )
+    signs = {"percent": "%", "money": formats.currency_sign(currency), "times": "×"}
+    words = {"months": tr("months"), "years": tr("years"), "loans": tr("loans"), "points": tr("points")}
+    return (signs | words).get(setting.unit, "")
 
 
 def _range(setting: Setting) -> str:
@@ -173,22 +187,23 @@ def _range(setting: Setting) -> str:
         f"{words[name]} {formats.exact(limit, as_percent=is_percent)}{'%' * is_percent}"
         for name, limit in setting.limits.items()
     ]
-    return tr("It must be {limits}.", limits=" and ".join(limits)) if limits else ""
+    return tr("It must be {limits}.", limits=listed(limits)) if limits else ""
 
 
 def in_words(setting: Setting, value: Any, currency: str | None) -> str:
     """A setting's value with its unit."""
     if value is None or value == ():
-        return "none"
+        return tr("none")
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return tr("yes") if value else tr("no")
     if isinstance(value, tuple):
         return "; ".join(in_words(setting, item, currency) for item in value)
     if isinstance(value, str):
-        return str(getattr(value, "label", value))
+        return value if setting.kind is str else _name_of(value)
     if setting.unit == "money":
         return formats.money(value, currency)
     if setting.unit == "percent":
         return f"{formats.exact(value, as_percent=True)}%"
-    unit = _unit(setting, currency)
-    return f"{formats.exact(value)} {unit.removesuffix('s') if value == 1 else unit}".strip()
+    if value == 1 and setting.unit in _ONE:
+        return _ONE[setting.unit]
+    return f"{formats.exact(value)} {_unit(setting, currency)}".strip()

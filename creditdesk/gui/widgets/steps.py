@@ -1,15 +1,16 @@
 """A dialog that leads through a few steps."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDialog, QStackedWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
-from creditdesk.gui.tasks import shut_down_runners
 from creditdesk.gui.theme import MARGIN
 from creditdesk.gui.widgets.basics import Notice, Part, button, card, column, label, row
+from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.gui.widgets.table_source import TableSource
 from creditdesk.language import tr
 
@@ -28,10 +29,9 @@ class Step(QWidget):
         """Take in the user's answers. Raises CreditDeskError to stay."""
 
 
-class StepsDialog(QDialog):
+class StepsDialog(Dialog):
     def __init__(self, parent: QWidget, title: str, steps: Sequence[Step]) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
+        super().__init__(parent, title)
         self.resize(980, 660)
         self.steps, self._stack = steps, QStackedWidget()
         self.refusal = Notice("decline")
@@ -63,13 +63,14 @@ class StepsDialog(QDialog):
     def position(self) -> int:
         return self._stack.currentIndex()
 
-    def run(self) -> None:
-        """Raises Cancelled unless the last step is completed."""
-        is_completed = self.exec()
-        shut_down_runners(self)
-        self.deleteLater()
-        if not is_completed:
-            raise Cancelled
+    def start_with(self, source: TableSource, path: Path | None) -> None:
+        """With a file that was dropped or chosen already. If it is refused, the dialog is never shown."""
+        try:
+            if path:
+                source.load(path)
+        except BaseException:
+            self.discard()
+            raise
 
     def advance(self) -> None:
         try:
@@ -111,3 +112,6 @@ class FileStep(Step):
         self.setLayout(column((self.source, 1), *below))
         self.setFocusProxy(self.source)
         self.source.changed.connect(self.mended)
+
+    def leave(self) -> None:
+        self.source.required()

@@ -15,6 +15,11 @@ T = TypeVar("T")
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _TOP = QModelIndex()
+# Combined once, since Qt asks for them for every cell that it paints.
+_READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemNeverHasChildren
+_EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 ROWS_A_PAGE = 200
 
 
@@ -48,6 +53,13 @@ class Rows(QAbstractTableModel, Generic[T]):
         else:
             self.reset(rows)
 
+    def amend(self, rows: Sequence[T]) -> None:
+        """Repaints only the rows that differ, so each cell must depend on its record alone."""
+        former, self.rows = self.rows, rows
+        for number, (old, new) in enumerate(zip(former, rows, strict=True)):
+            if old != new:
+                self.dataChanged.emit(self.index(number, 0), self.index(number, len(self.columns) - 1))
+
     def reset(self, rows: Sequence[T]) -> None:
         self.beginResetModel()
         self.rows = rows
@@ -69,17 +81,14 @@ class Rows(QAbstractTableModel, Generic[T]):
         column = self.columns[section]
         if role == _Role.TextAlignmentRole:
             return _alignment(column, None)
-        return (
-            column.title
-            if role == _Role.DisplayRole
-            else tooltip(column.tip)
-            if role == _Role.ToolTipRole
-            else None
-        )
+        if role == _Role.ToolTipRole:
+            return tooltip(column.tip)
+        return column.title if role == _Role.DisplayRole else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        is_editable = index.isValid() and self.columns[index.column()].edit
-        return super().flags(index) | (Qt.ItemFlag.ItemIsEditable if is_editable else Qt.ItemFlag.NoItemFlags)
+        if not index.isValid():
+            return Qt.ItemFlag.NoItemFlags
+        return _EDITABLE if self.columns[index.column()].edit else _READ_ONLY
 
     def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
         edit = self.columns[index.column()].edit
@@ -89,8 +98,7 @@ class Rows(QAbstractTableModel, Generic[T]):
 
 
 def _alignment(column: Col[Any], row: object) -> Qt.AlignmentFlag:
-    side = Qt.AlignmentFlag.AlignRight if column.numeric else Qt.AlignmentFlag.AlignLeft
-    return side | Qt.AlignmentFlag.AlignVCenter
+    return _RIGHT if column.numeric else _LEFT
 
 
 def _font(column: Col[T], row: T) -> QFont | None:

@@ -23,7 +23,7 @@ def dropped_file(event: QDropEvent) -> Path | None:
     return Path(urls[0].toLocalFile()) if len(urls) == 1 and urls[0].isLocalFile() else None
 
 
-def examples(table: Table, column: str) -> str:
+def first_values(table: Table, column: str) -> str:
     texts = table.texts(column).values[:200]
     return ", ".join(list(dict.fromkeys(filter(None, texts)))[:4])
 
@@ -100,10 +100,10 @@ class TableSource(QWidget):
     def _display(self, table: Table) -> None:
         self._name.setText(
             tr(
-                "{name}: {count} rows, {count_2} columns",
+                "{name}: {count} rows, {columns} columns",
                 name=table.name,
                 count=formats.number(len(table)),
-                count_2=len(table.columns),
+                columns=len(table.columns),
             )
         )
         say(self._notes, " ".join(table.notes))

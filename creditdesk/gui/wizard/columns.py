@@ -13,7 +13,7 @@ from creditdesk.gui.widgets.basics import Scrolling, column, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
-from creditdesk.gui.widgets.table_source import examples
+from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.language import tr
 from creditdesk.workflows import fitting
@@ -100,14 +100,12 @@ class ColumnsStep(Step):
 
     def _keep_single(self, changed: str) -> None:
         """Giving a column a role that only one can have takes it from the other."""
-        role = self.roles.choices[changed].value
-        for name, choice in self.roles.choices.items():
-            if name != changed and choice.value is role and role in fitting.SINGLE_ROLES:
-                choice.select(Role.IGNORED)
+        if self.roles.choices[changed].value in fitting.SINGLE_ROLES:
+            self.roles.take_from_others(changed, Role.IGNORED)
 
     def _examples(self, name: str) -> str:
         table = self._answers.table
-        return examples(table, name) if name in table.columns else ""
+        return first_values(table, name) if name in table.columns else ""
 
     def _why(self, name: str) -> str:
         proposal = self._answers.proposals.get(name)

@@ -159,16 +159,16 @@ class OutcomeStep(Step):
         )
         text = (
             tr(
-                "{bad:,} of {good:,} loans went bad ({bad_2}).",
+                "{bad:,} of {loans:,} loans went bad ({share}).",
                 bad=bad,
-                good=good + bad,
-                bad_2=formats.percent(bad / (good + bad)),
+                loans=good + bad,
+                share=formats.percent(bad / (good + bad)),
             )
             if good + bad
             else ""
         )
         if bad > _UNUSUAL_BAD_SHARE * (good + bad):
-            text += tr(
-                " That is many. If the file holds more than its share of bad loans, give your true rate below."
+            text += " " + tr(
+                "That is many. If the file holds more than its share of bad loans, give your true rate below."
             )
         self.summary.setText(text)

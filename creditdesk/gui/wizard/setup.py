@@ -31,5 +31,4 @@ class SetUpWizard(StepsDialog):
             tr("Set up with your own loans"),
             [self.file, self.outcome, self.columns, self.results, self.start],
         )
-        if path:
-            self.file.source.load(path)
+        self.start_with(self.file.source, path)

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox
 
-from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.schema import FEW_TERMS
 from creditdesk.files.places import home
 from creditdesk.gui import messages
@@ -23,6 +22,7 @@ _NO_CASH = tr(
     "Your file does not give the amount and the cash received on each loan, so reference figures from 1974 stand "
     "in for when loans default and what is recovered. You can learn your own later, on the Policy page."
 )
+_NAME = tr("My loans")
 _SECTIONS = {
     tr("Product"): ["name", "currency", "loan.rate", "loan.term", "limits.terms"],
     tr("Your costs (replace these figures from 1974)"): [
@@ -89,9 +89,7 @@ class StartStep(Step):
             self._runner.start(lambda _: books.learn(book, model, policy), self.learned.display)
 
     def leave(self) -> None:
-        if not self.form.is_valid:
-            raise CreditDeskError(tr("Correct the marked setting."))
-        book, model, policy = self._answers.book, self._answers.model, self.form.record
+        book, model, policy = self._answers.book, self._answers.model, self.form.required()
         if books.can_learn_from(book) and self.learn.isChecked():
             policy = wait_for(
                 self, tr("Learning…"), lambda _: books.learn(book, model, self.form.record)
@@ -108,19 +106,12 @@ class StartStep(Step):
                 messages.file_to_save(
                     self,
                     tr("Keep the workspace in"),
-                    tr("My loans{workspace_suffix}", workspace_suffix=WORKSPACE_SUFFIX),
+                    _NAME + WORKSPACE_SUFFIX,
                 )
             )
         )
 
 
 def _unused_path() -> Path:
-    names = (
-        tr(
-            "My loans{which}{workspace_suffix}",
-            which=f" {number}" if number > 1 else "",
-            workspace_suffix=WORKSPACE_SUFFIX,
-        )
-        for number in count(1)
-    )
+    names = (_NAME + f" {number}" * (number > 1) + WORKSPACE_SUFFIX for number in count(1))
     return next(path for name in names if not (path := home() / name).exists())

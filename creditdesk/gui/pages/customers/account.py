@@ -15,7 +15,7 @@ from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, say
 from creditdesk.gui.widgets.figures import VerdictBanner
 from creditdesk.gui.widgets.table import Col, TableView
-from creditdesk.language import tr
+from creditdesk.language import tr, trn
 
 _VERDICTS: dict[str, Verdict] = {
     Action.FREEZE: Verdict.DECLINE,
@@ -51,7 +51,9 @@ class AccountView(QWidget):
             self.title.setText(tr("No account matches."))
             return
         accounts, money = review.accounts, self._money
-        self.title.setText(tr("Account {ids}  {name}", ids=accounts.ids[row], name=accounts.name(row)))
+        self.title.setText(
+            tr("Account {account}  {name}", account=accounts.ids[row], name=accounts.name(row))
+        )
         self.banner.display(
             _VERDICTS.get(review.action[row]), review.action_in_words(row, money), review.reason[row]
         )
@@ -95,8 +97,8 @@ class AccountView(QWidget):
         assert line is not None
         facts = [
             tr(
-                "Risk of {in_words}: {risk}, from {basis}.",
-                in_words=risks.in_words,
+                "Risk of {event}: {risk}, from {basis}.",
+                event=risks.in_words,
                 risk=formats.percent(risks.risk[row]),
                 basis=Basis[risks.basis[row]],
             )
@@ -106,15 +108,15 @@ class AccountView(QWidget):
         if not np.isnan(values.value[row]):
             facts.append(
                 tr(
-                    "Value over {horizon_months} months as it stands: {values}.",
-                    horizon_months=line.horizon_months,
-                    values=self._money(values.value[row]),
+                    "Value over {months} months as it stands: {value}.",
+                    months=line.horizon_months,
+                    value=self._money(values.value[row]),
                 )
             )
         if review.worth[row] > 0:
             facts.append(tr("The action is worth {worth}.", worth=self._money(review.worth[row])))
         if review.action[row] in (Action.KEEP, Action.RAISE) and (month := int(values.review_month[row])):
-            facts.append(tr("Look again in {month} month{value}.", month=month, value="s" * (month > 1)))
+            facts.append(trn("Look again in {count} month.", "Look again in {count} months.", month))
         for title, results in review.quality.items():
             shown = results[row] if results.dtype == object else formats.number(results[row], 2)
             facts.append(f"{title}: {shown}.")

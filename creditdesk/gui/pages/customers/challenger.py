@@ -24,7 +24,10 @@ class ChallengerTab(QWidget):
         self.state, self.verdict, self.counted = label(), label("", "heading"), label("", "muted")
         self.policy = Choice(
             tr("Challenger"),
-            [(name.capitalize(), name) for name in (challenger.MATRIX, challenger.TOLERATED)],
+            [
+                (tr("The limit matrix"), challenger.MATRIX),
+                (tr("The limits for the tolerated risk"), challenger.TOLERATED),
+            ],
         ).fitted()
         self.share = NumberField(
             tr("Share of accounts"), "%", tr("How many get the challenger's limits."), as_percent=True
@@ -59,11 +62,10 @@ class ChallengerTab(QWidget):
                     bold=lambda found: found.low > 0 or found.high < 0,
                 ),
                 Col(
-                    "95% interval",
-                    lambda found: tr(
-                        "{gap} to {gap_2}",
-                        gap=self._gap(found, found.low),
-                        gap_2=self._gap(found, found.high),
+                    tr("95% interval"),
+                    lambda found: formats.span(
+                        self._gap(found, found.low),
+                        self._gap(found, found.high),
                     ),
                     numeric=True,
                     tip=tr("Where the true difference plausibly lies."),
@@ -90,9 +92,9 @@ class ChallengerTab(QWidget):
         self.export.setVisible(trial is not None and accounts is not None)
         self.state.setText(
             tr(
-                "{which}: {share} of accounts on {policy} (the challenger), and the rest on their own limits "
+                "{period}: {share} of accounts on {policy} (the challenger), and the rest on their own limits "
                 "(the champion). Export each month's limits to set them in your account system.",
-                which=tr("From {started} to {ended}", started=trial.started, ended=trial.ended)
+                period=tr("From {started} to {ended}", started=trial.started, ended=trial.ended)
                 if trial.ended
                 else tr("Since {started}", started=trial.started),
                 share=formats.percent(trial.share),

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QSpinBox, QWidget
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.revolving.portfolio import Portfolio
 from creditdesk.gui.pages.delinquency.learn.answers import Answers
-from creditdesk.gui.pages.delinquency.learn.layout import LayoutStep, examples_of
+from creditdesk.gui.pages.delinquency.learn.layout import LayoutStep
 from creditdesk.gui.pages.delinquency.learn.statuses import StatusesStep
 from creditdesk.gui.pages.delinquency.learn.wizard import HistoryFileStep
 from creditdesk.gui.questions import work_on
@@ -17,6 +17,7 @@ from creditdesk.gui.widgets.basics import Choice, column, holding, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import Step, StepsDialog
 from creditdesk.gui.widgets.table import Col
+from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.language import tr
 from creditdesk.workflows import roles
 from creditdesk.workflows.account_layout import (
@@ -67,13 +68,13 @@ class MoneyStep(Step):
         self.uses = ChoiceTable(tr("Columns"), Col(tr("Column"), str), tr("Holds"), examples)
         self.bad = Choice(tr("Bad outcome")).fitted()
         self.meaning = Choice(
-            tr("What it means"), [("a default", True), (tr("a missed payment"), False)]
+            tr("What it means"), [(tr("a default"), True), (tr("a missed payment"), False)]
         ).fitted()
         self.months = QSpinBox(minimum=1, maximum=120)
         self.months.setAccessibleName(tr("Months that the outcome covers"))
         words = [
             label(text, wrap=False)
-            for text in (tr("The outcome"), "means", "within", tr("months after the history."))
+            for text in (tr("The outcome"), tr("means"), tr("within"), tr("months after the history."))
         ]
         self._asking = holding(
             row(words[0], self.bad, words[1], self.meaning, words[2], self.months, words[3], None)
@@ -92,7 +93,7 @@ class MoneyStep(Step):
             lambda _: (
                 propose_account_layout(table, AccountLayout(file.layout)),
                 {name: ground for name in others if (ground := roles.protected_as(table, name))},
-                {name: examples_of(table, name) for name in others},
+                {name: first_values(table, name) for name in others},
             ),
         )
         self._examples |= {
@@ -162,7 +163,7 @@ class MoneyStep(Step):
         self._asking.setHidden(outcome is None)
         if outcome:
             proposed = outcome.meanings
-            options = {" or ".join(value for value in proposed if proposed[value]): proposed}
+            options = {f" {tr('or')} ".join(value for value in proposed if proposed[value]): proposed}
             for bad in proposed:
                 alone = {
                     value: value == bad or (None if was is None else False) for value, was in proposed.items()
@@ -180,11 +181,6 @@ def import_accounts(parent: QWidget, path: Path | None = None) -> Portfolio:
     wizard = StepsDialog(
         parent, tr("Import accounts"), [file, LayoutStep(answers), StatusesStep(answers), money]
     )
-    try:
-        if path:
-            file.source.load(path)
-    except Exception:
-        wizard.deleteLater()
-        raise
+    wizard.start_with(file.source, path)
     wizard.run()
     return money.accounts

@@ -1,9 +1,10 @@
 """The limit matrix, and the risk behind it."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QUndoCommand, QUndoStack
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from creditdesk.engine.errors import CreditDeskError
@@ -33,8 +34,7 @@ class LimitsTab(QWidget):
         self._accounts: Accounts | None = None
         self.study: LimitStudy | None = None
         self._plan = kept_plan(office.workspace, office.product)
-        self._earlier: list[LimitMatrix | None] = []
-        self._undone: list[LimitMatrix | None] = []
+        self.history = QUndoStack(self)
         self._limits, self._is_extrapolated = np.zeros((0, 0)), np.zeros((0, 0), bool)
 
         self.form = SettingsForm(
@@ -59,8 +59,8 @@ class LimitsTab(QWidget):
         )
         self.matrix.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectItems)
         self.tolerated = label()
-        self.undo = button(tr("Undo"), lambda: self._step(self._earlier, self._undone))
-        self.redo = button(tr("Redo"), lambda: self._step(self._undone, self._earlier))
+        self.undo = button(tr("Undo"), self.history.undo)
+        self.redo = button(tr("Redo"), self.history.redo)
         self.use_best = button(
             tr("Use best"), lambda: self._change(None), tip=tr("Drop your changes to the matrix.")
         )
@@ -94,7 +94,17 @@ class LimitsTab(QWidget):
         side.setFixedWidth(340)
         self.setLayout(row(side, (column(self.notice, (self.views, 1)), 1), margin=6))
         office.product_changed.connect(self._learn)
+        for control, is_possible in (
+            (self.undo, self.history.canUndoChanged),
+            (self.redo, self.history.canRedoChanged),
+        ):
+            control.setEnabled(False)
+            is_possible.connect(control.setEnabled)
         self._clear("")
+
+    @property
+    def settings(self) -> LimitSettings:
+        return self._plan.settings(self._office.product)
 
     def display(self, accounts: Accounts) -> None:
         self._accounts = accounts
@@ -106,8 +116,7 @@ class LimitsTab(QWidget):
         self._learn()
 
     def _learn(self) -> None:
-        accounts, product = self._accounts, self._office.product
-        settings = self._plan.settings(product)
+        accounts, product, settings = self._accounts, self._office.product, self.settings
         self.form.display(
             self.form.record if settings == self.form.record else settings, product.policy.currency
         )
@@ -177,11 +186,14 @@ class LimitsTab(QWidget):
         self.risks.display(range(1, len(levels)), [balance, *risks])
         marks = study.tolerated_is_extrapolated
         found = (
-            f"{name.lower()}, {money(limit) if limit else 'freeze'}{' (extrapolation)' * bool(mark)}"
+            f"{name.lower()}, {money(limit) if limit else _FROZEN.lower()}"
+            + f" {tr('(extrapolation)')}" * bool(mark)
             for name, limit, mark in zip(study.standings, study.tolerated_limits, marks, strict=True)
         )
         risk = formats.percent(study.settings.tolerated_risk)
-        self.tolerated.setText(tr("Limits for a risk of {risk}: {found}.", risk=risk, found="; ".join(found)))
+        self.tolerated.setText(
+            tr("Limits for a risk of {risk}: {limits}.", risk=risk, limits="; ".join(found))
+        )
 
     def _revalue(self, study: LimitStudy) -> None:
         self._limits, money = self._plan.limits(study), self._office.money
@@ -193,8 +205,7 @@ class LimitsTab(QWidget):
             money((value - study.best_value) * count, 0),
             tr("over {count} accounts", count=formats.number(count)),
         )
-        self.undo.setEnabled(bool(self._earlier))
-        self.redo.setEnabled(bool(self._undone))
+
         self.use_best.setEnabled(self._plan.matrix is not None)
         self.matrix.viewport().update()
 
@@ -232,15 +243,14 @@ class LimitsTab(QWidget):
             self._change(LimitMatrix.of(self.study.habits.levels, self.study.tolerated))
 
     def _change(self, matrix: LimitMatrix | None) -> None:
-        self._undone.clear()
-        self._step([matrix], self._earlier)
+        former = self._plan.matrix
+        self._put(matrix)  # first, so that a refused change is not there to be undone
+        self.history.push(_Change(self._put, former, matrix))
 
-    def _step(self, source: list[LimitMatrix | None], left_behind: list[LimitMatrix | None]) -> None:
-        if self.study and source:
-            former = self._plan.matrix
-            self._keep(matrix=source[-1])
-            source.pop()
-            left_behind.append(former)
+    def _put(self, matrix: LimitMatrix | None) -> None:
+        if matrix != self._plan.matrix:
+            self._keep(matrix=matrix)
+        if self.study:
             self._revalue(self.study)
 
     def _keep(self, **changes: object) -> None:
@@ -260,6 +270,20 @@ class LimitsTab(QWidget):
                 lambda _: export_limits(study, limits, path, self._office.workspace),
             )
             self._office.announced.emit(tr("The limits are in {name}.", name=path.name))
+
+
+class _Change(QUndoCommand):
+    def __init__(
+        self, put: Callable[[LimitMatrix | None], None], *before_and_after: LimitMatrix | None
+    ) -> None:
+        super().__init__(tr("the change of limits"))
+        self._put, (self._before, self._after) = put, before_and_after
+
+    def redo(self) -> None:
+        self._put(self._after)
+
+    def undo(self) -> None:
+        self._put(self._before)
 
 
 def _places(study: LimitStudy) -> int:

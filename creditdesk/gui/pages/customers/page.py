@@ -4,8 +4,7 @@ from concurrent.futures import Future
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import Slot
-from PySide6.QtWidgets import QProgressBar
+from PySide6.QtGui import QUndoStack
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
@@ -19,7 +18,7 @@ from creditdesk.gui.pages.customers.challenger import ChallengerTab
 from creditdesk.gui.pages.customers.limits import LimitsTab
 from creditdesk.gui.pages.customers.work_list import WorkList
 from creditdesk.gui.pages.page import CostlyPage
-from creditdesk.gui.tasks import Runner, wait_for
+from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.theme import GAP, MARGIN
 from creditdesk.gui.widgets.basics import (
     Choice,
@@ -36,7 +35,6 @@ from creditdesk.gui.widgets.basics import (
 )
 from creditdesk.language import tr
 from creditdesk.workflows import customers
-from creditdesk.workflows.limits import kept_plan
 
 _NOTHING_YET = tr(
     "This product has no accounts yet. Import a file with each account's monthly status, balance and payments, "
@@ -49,8 +47,7 @@ class CustomersPage(CostlyPage):
         super().__init__(office)
         self.review: Review | None = None
         self._elsewhere = 0
-        self.runner, self._bar = Runner(self), QProgressBar(textVisible=False, maximum=1000)
-        self._working = holding(row((self._bar, 1), button(tr("Cancel"), self.runner.ask_to_stop)))
+
         self.source, self.message, self.notes = label("", "muted"), label("", "muted"), label()
         self.search, self.action = (
             line(tr("Search"), placeholder=tr("Search by account or name")),
@@ -85,16 +82,20 @@ class CustomersPage(CostlyPage):
         self._nothing = card(self.message, row(self.other, self._again, None), None)
         tools = row(
             (self.source, 1),
-            self._working,
+            self.working,
             button(tr("Import accounts…"), self.import_accounts, primary=True),
         )
         self.setLayout(column(tools, (self.tabs, 1), (self._nothing, 1)))
         self.tabs.currentChanged.connect(self._fill_tab)
+        self.tabs.currentChanged.connect(self.undo_moved)
         self.list.picked.connect(self._show_account)
         self.search.textChanged.connect(self._narrow)
         self.action.on_change(self._narrow)
-        self.runner.progressed.connect(self._show_share)
+
         office.product_changed.connect(self.mark_stale)
+
+    def undo_stack(self) -> QUndoStack | None:
+        return self.limits.history if self.tabs.currentWidget() is self.limits else None
 
     def start_search(self) -> None:
         self.search.setFocus()
@@ -107,8 +108,7 @@ class CustomersPage(CostlyPage):
         super().reload()
         workspace, product = self.office.workspace, self.office.product
         self._show_only(tr("Reviewing the accounts…"))
-        self._bar.reset()
-        self._working.show()
+
         self.runner.submit(
             lambda progress: customers.review_product(workspace, product, progress), self._display
         )
@@ -140,7 +140,7 @@ class CustomersPage(CostlyPage):
                 self, tr("Learning usage…"), lambda _: customers.with_usage_of(review.accounts, draft, model)
             )
             self.office.draft.edit(learned, tr("the learned usage"))
-            self.office.page_wanted.emit(tr("Policy"))
+            self.office.page_wanted.emit("Policy")
             self.office.announced.emit(
                 tr("The learned usage is in the draft policy. Activate the draft to use it.")
             )
@@ -151,16 +151,11 @@ class CustomersPage(CostlyPage):
             office.application_wanted.emit(
                 customers.start_application(office.workspace, office.product, accounts, chosen)
             )
+            is_counted = returning.loans_repaid(accounts, chosen)
             counted = (
-                tr("one repaid loan") if returning.loans_repaid(accounts, chosen) else tr("no repaid loan")
+                tr("It counts as one repaid loan.") if is_counted else tr("It counts as no repaid loan.")
             )
-            office.announced.emit(
-                tr(
-                    "{history_in_words} It counts as {counted}.",
-                    history_in_words=returning.history_in_words(accounts, chosen),
-                    counted=counted,
-                )
-            )
+            office.announced.emit(f"{returning.history_in_words(accounts, chosen)} {counted}")
 
     def _money(self, value: float) -> str:
         return self.office.money(None if np.isnan(value) else value, 0)
@@ -170,12 +165,7 @@ class CustomersPage(CostlyPage):
 
     def _show_account(self, chosen: int | None) -> None:
         if self.review:
-            workspace, product = self.office.workspace, self.office.product
-            self.account.display(self.review, chosen, kept_plan(workspace, product).settings(product))
-
-    @Slot(float)
-    def _show_share(self, share: float) -> None:
-        self._bar.setValue(round(1000 * share))
+            self.account.display(self.review, chosen, self.limits.settings)
 
     def _show_only(self, message: str) -> None:
         self.review = None
@@ -186,7 +176,7 @@ class CustomersPage(CostlyPage):
         self._nothing.show()
 
     def _display(self, ended: Future[Review | None]) -> None:
-        self._working.hide()
+        self.working.hide()
         try:
             self.review = review = ended.result()
         except (Cancelled, CreditDeskError) as refusal:
@@ -219,11 +209,11 @@ class CustomersPage(CostlyPage):
         accounts, risks = review.accounts, review.risks
         self.source.setText(
             tr(
-                "{count} accounts ({source}), with {count_2} months of history. The risk is that of {in_words}.",
+                "{count} accounts ({source}), with {months} months of history. The risk is that of {event}.",
                 count=formats.number(len(accounts)),
                 source=accounts.source,
-                count_2=len(accounts.months),
-                in_words=risks.in_words,
+                months=len(accounts.months),
+                event=risks.in_words,
             )
         )
         counts = [

@@ -52,7 +52,9 @@ class WorkList(TableView[int]):
         ids = pd.Series(accounts.ids, dtype=str)
         action = Col[int](
             tr("Action"),
-            lambda row: review.action_in_words(row, self._money) + " (extrapolation)" * bool(is_beyond[row]),
+            lambda row: (
+                review.action_in_words(row, self._money) + f" {tr('(extrapolation)')}" * bool(is_beyond[row])
+            ),
             stretch=True,
             tip=tr("What is recommended; sorted by it, the most pressing comes first."),
             ink=lambda row: getattr(colours(), _TONES[review.action[row]]),
@@ -61,7 +63,7 @@ class WorkList(TableView[int]):
             tr("Risk"),
             lambda row: formats.percent(risks.risk[row]),
             numeric=True,
-            tip=tr("The chance of {in_words}.", in_words=risks.in_words),
+            tip=tr("The chance of {event}.", event=risks.in_words),
         )
         columns: list[tuple[Col[int], Column]] = [
             (Col(tr("Account"), lambda row: accounts.ids[row]), ids.str.zfill(20).rank().to_numpy()),

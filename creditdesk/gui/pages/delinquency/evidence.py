@@ -99,8 +99,7 @@ class EvidenceView(QWidget):
             )
         )
         self.tests.display(study.tests)
-        rows_height = self.tests.verticalHeader().defaultSectionSize() * len(study.tests)
-        self.tests.setFixedHeight(rows_height + self.tests.horizontalHeader().sizeHint().height() + 4)
+        self.tests.fit_height(len(study.tests))
         if study.tests:
             self.tests.highlight(lambda test: test is study.tests[0])
             self._show_test(study.tests[0])
@@ -129,18 +128,18 @@ class EvidenceView(QWidget):
     def _show_test(self, test: ChainTest) -> None:
         text = WORDING[test.question].explanation
         if test.question == "given_matrix":
-            text += tr(" Here it is the 1974 reference chain, seen as months late.")
+            text += " " + tr("Here it is the 1974 reference chain, seen as months late.")
         if test.question == "mover_stayer" and self._study:
-            text += tr(
-                " Their estimated share is {stayer_share}.",
-                stayer_share=formats.percent(self._study.stayer_share),
+            text += " " + tr(
+                "Their estimated share is {share}.",
+                share=formats.percent(self._study.stayer_share),
             )
         self.explanation.setText(text)
         self.rows.display([(test, state) for state in test.rows])
 
 
 def _question(test: ChainTest) -> str:
-    return WORDING[test.question].question.replace(tr("given matrix"), tr("reference chain"))
+    return WORDING[test.question].question.replace("given matrix", "reference chain")
 
 
 def _row(each: tuple[ChainTest, str]) -> ChiSquare:

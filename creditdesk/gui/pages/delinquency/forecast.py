@@ -16,7 +16,7 @@ from creditdesk.gui.widgets.basics import column, label, row
 from creditdesk.gui.widgets.figures import Figure
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
-from creditdesk.language import tr
+from creditdesk.language import tr, trn
 
 _NEW_LOANS = 1000
 
@@ -79,9 +79,7 @@ class ForecastTab(QWidget):
         self.plot.clear()
         for position, (late, accounts) in enumerate(ahead.late.items()):
             colour = (SERIES[0], *SERIES[2:])[position % 5]
-            self.plot.line(
-                tr("{late} month{value} late", late=late, value="s" * (late > 1)), months, accounts, colour
-            )
+            self.plot.line(trn("{count} month late", "{count} months late", late), months, accounts, colour)
         self.plot.line(tr("Defaulted since today"), months, ahead.new_defaults, SERIES[1])
 
     def _start_from_todays_mix(self) -> None:

@@ -39,7 +39,7 @@ class MatrixTab(QWidget):
                 ),
                 Col(tr("Times seen"), self._count, numeric=True),
                 Col(
-                    "95% interval",
+                    tr("95% interval"),
                     self._interval,
                     numeric=True,
                     tip=tr("Where the true chance plausibly lies."),
@@ -83,7 +83,8 @@ class MatrixTab(QWidget):
         self._show_moves()
 
     def _row_name(self, origin: int) -> str:
-        return f"{origin + 1}. {self._names[origin]}{' (thin)' * self._bench.chain.states[origin].thin}"
+        name = f"{origin + 1}. {self._names[origin]}"
+        return tr("{state} (thin)", state=name) if self._bench.chain.states[origin].thin else name
 
     def _chance(self, target: int, origin: int) -> str:
         chance = 100 * self._matrix[origin, target]
@@ -113,8 +114,9 @@ class MatrixTab(QWidget):
     def _show_moves(self) -> None:
         state = self._bench.chain.states[self._origin]
         self._from.setText(
-            tr("From “{name}”", name=state.name)
-            + tr(": few moves were seen, so they are smoothed") * state.thin
+            tr("From “{state}”: few moves were seen, so they are smoothed", state=state.name)
+            if state.thin
+            else tr("From “{state}”", state=state.name)
         )
         self.moves.display(np.flatnonzero(self._matrix[self._origin]).tolist())
 
@@ -126,6 +128,6 @@ class MatrixTab(QWidget):
         evidence = self._bench.evidence
         if evidence is None or self._bench.chain.states[self._origin].kind != "open":
             return formats.NO_FIGURE
-        return " to ".join(
-            formats.percent(end[self._origin][target], 2) for end in (evidence.low, evidence.high)
+        return formats.span(
+            *(formats.percent(end[self._origin][target], 2) for end in (evidence.low, evidence.high))
         )

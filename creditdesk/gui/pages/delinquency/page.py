@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from PySide6.QtGui import QUndoStack
+
 from creditdesk.engine.delinquency.chain import Chain
 from creditdesk.engine.delinquency.learning.study import Evidence, Study
 from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
@@ -65,6 +67,9 @@ class DelinquencyPage(Page):
         office.product_changed.connect(self._refresh)
         self._show_study(_DRAFT)
 
+    def undo_stack(self) -> QUndoStack:
+        return self.office.draft.history
+
     def learn(self, path: Path | None = None) -> None:
         self._keep(learn_chain(self, path))
 
@@ -84,7 +89,7 @@ class DelinquencyPage(Page):
             write_study(
                 self.study, messages.file_to_save(self, tr("Export the learned chain"), tr("Chain.json"))
             )
-            note_export(self.office.workspace, tr("Chain file"))
+            note_export(self.office.workspace, "Chain file")
 
     def _keep(self, study: Study) -> None:
         studies.keep(self.office.workspace, self.office.product, study)

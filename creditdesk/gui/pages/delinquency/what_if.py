@@ -69,7 +69,7 @@ class WhatIfPanel(QWidget):
                 label(tr("What if…"), "title"),
                 label(tr("Click an arrow, or choose a move:"), "muted"),
                 self.origin,
-                row(label("to", wrap=False), (self.target, 1)),
+                row(label(tr("to"), wrap=False), (self.target, 1)),
                 self.chance,
                 self.costs,
                 self.loan,
@@ -137,7 +137,9 @@ class WhatIfPanel(QWidget):
             else tr("For a loan that follows this chain as it stands.")
         )
         self._note.setText(
-            note + tr(" Valued as “{label}”.", label=Valuation.COMBINED.label) * draft.is_simulated
+            f"{note} " + tr("Valued as “{label}”.", label=Valuation.COMBINED.label)
+            if draft.is_simulated
+            else note
         )
 
     def _figures(self, scenario: Scenario) -> list[str]:

@@ -45,7 +45,8 @@ def offer_results(parent: QWidget, office: Office, batch: QueueBatch) -> None:
 
 def _question(batch: QueueBatch) -> str:
     lines = [
-        tr("Record these recommendations for {name} as your decisions?\n", name=batch.product.policy.name),
+        tr("Record these recommendations for {name} as your decisions?", name=batch.product.policy.name)
+        + "\n",
         tr("Approve: {approve:,}", approve=batch.counts[Verdict.APPROVE]),
         tr("Decline: {decline:,}", decline=batch.counts[Verdict.DECLINE]),
         tr("Refer, to wait for a person: {refer:,}", refer=batch.counts[Verdict.REFER]),
@@ -55,5 +56,5 @@ def _question(batch: QueueBatch) -> str:
             tr("Of all these, with a value that no past loan had: {count:,}", count=len(batch.cautions))
         )
     if batch.incomplete:
-        lines.append(tr("\nIncomplete, and staying open: {incomplete:,}", incomplete=batch.incomplete))
+        lines.append("\n" + tr("Incomplete, and staying open: {incomplete:,}", incomplete=batch.incomplete))
     return "\n".join(lines)

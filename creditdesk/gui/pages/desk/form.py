@@ -15,7 +15,7 @@ from creditdesk.gui.widgets.basics import column, label, say
 from creditdesk.gui.widgets.fields import CategoryField, Field, NumberField, align_units
 from creditdesk.language import tr
 from creditdesk.workflows.advice import DETAIL, Advice, NotReady, field_notes
-from creditdesk.workflows.intake import HISTORY, REPAID_LOANS_HEADER, detail_names
+from creditdesk.workflows.intake import HISTORY, detail_names
 
 
 class ApplicationForm(QWidget):
@@ -32,7 +32,7 @@ class ApplicationForm(QWidget):
             tr("Details"): {DETAIL + item.name: _detail_field(item, policy) for item in asked},
         }
         if schema.optional:
-            sections["Past behaviour, if known"] = {
+            sections[tr("Past behaviour, if known")] = {
                 DETAIL + item.name: _detail_field(item, policy) for item in schema.optional
             }
         self.fields = {key: field for fields in sections.values() for key, field in fields.items()}
@@ -45,7 +45,7 @@ class ApplicationForm(QWidget):
             for key, field in fields.items():
                 layout.addWidget(field)
                 field.edited.connect(lambda key=key: self._edit(key))
-            if heading == "Applicant":
+            if "name" in fields:
                 layout.addWidget(self.history)
         layout.addStretch()
         self.setLayout(layout)
@@ -116,19 +116,19 @@ def _loan_fields(policy: Policy) -> dict[str, Field]:
         "amount": NumberField(
             tr("Amount"), formats.currency_sign(policy.currency), tr("What the customer would borrow.")
         ),
-        "term": NumberField(tr("Term"), "months", tr("Left empty, the usual term applies.")),
+        "term": NumberField(tr("Term"), tr("months"), tr("Left empty, the usual term applies.")),
         "rate": NumberField(
             tr("Rate"), "% a year", tr("Left empty, the usual rate applies."), as_percent=True
         ),
         "repaid_loans": NumberField(
-            REPAID_LOANS_HEADER, "loans", tr("Each loan already repaid to you lowers the risk.")
+            tr("Loans repaid with us"), tr("loans"), tr("Each loan already repaid to you lowers the risk.")
         ),
     }
     hints = (
         formats.exact(usual.amount),
         formats.exact(usual.term),
         formats.exact(usual.rate, as_percent=True),
-        "none",
+        tr("none"),
     )
     for field, hint in zip(fields.values(), hints, strict=True):
         field.line.setPlaceholderText(hint)
@@ -136,7 +136,7 @@ def _loan_fields(policy: Policy) -> dict[str, Field]:
     if policy.line:
         del fields["term"]
         fields["amount"].caption.setText(tr("Limit asked for"))
-        fields["amount"].line.setPlaceholderText("any")
+        fields["amount"].line.setPlaceholderText(tr("any"))
     return fields
 
 
@@ -152,5 +152,5 @@ def _detail_field(characteristic: Characteristic, policy: Policy) -> Field:
         )
         field = NumberField(title, tip="" if characteristic.lowest is None else seen)
     is_a_category = "unknown" in map(str.casefold, characteristic.categories)  # which scores unlike a blank
-    field.line.setPlaceholderText(tr("not given") if is_a_category else "unknown")
+    field.line.setPlaceholderText(tr("not given") if is_a_category else tr("unknown"))
     return field

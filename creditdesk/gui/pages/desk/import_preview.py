@@ -15,7 +15,7 @@ from creditdesk.gui.widgets.basics import button, column, holding, label, row, s
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col, TableView
-from creditdesk.gui.widgets.table_source import TableSource, examples
+from creditdesk.gui.widgets.table_source import TableSource, first_values
 from creditdesk.language import tr
 from creditdesk.workflows import desk, import_preview
 from creditdesk.workflows.import_preview import Preview
@@ -128,10 +128,7 @@ class ImportStep(Step):
 
     def _choose(self, key: str) -> None:
         """A column that is given a job gives up its other one."""
-        chosen = self.matches.choices[key].value
-        for other, choice in self.matches.choices.items():
-            if other != key and choice.value == chosen:
-                choice.select(None)
+        self.matches.take_from_others(key, None)
         self.matches.viewport().update()
         self._check()
 
@@ -202,7 +199,7 @@ class ImportStep(Step):
         choice = self.matches.choices.get(key)
         if self._table is None or choice is None or choice.value not in self._table.columns:
             return ""
-        return examples(self._table, choice.value)
+        return first_values(self._table, choice.value)
 
 
 def _counted(verb: str, added: int, already_there: int, updated: int, left_out: int) -> str:

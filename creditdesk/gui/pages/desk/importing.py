@@ -23,11 +23,7 @@ class ImportDialog(StepsDialog):
 def import_applications(parent: QWidget, office: Office, path: Path | None = None) -> None:
     path = path or messages.file_to_open(parent, tr("Import applications"), messages.TABLES)
     dialog = ImportDialog(parent, office)
-    try:
-        dialog.step.source.load(path)
-    except BaseException:
-        dialog.deleteLater()
-        raise
+    dialog.start_with(dialog.step.source, path)
     dialog.run()
 
 

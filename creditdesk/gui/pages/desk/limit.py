@@ -44,17 +44,17 @@ class LimitTab(QWidget):
             )
             if review.month[0]
             else tr(
-                "No review within {horizon_months} months would pay for itself.",
-                horizon_months=valuer.line.horizon_months,
+                "No review within {months} months would pay for itself.",
+                months=valuer.line.horizon_months,
             )
         )
         self.summary.setText(
             tr(
                 "At {amount}, expect a balance of {balance}, and a loss of {loss} if it defaults. "
-                "A higher limit earns more, but adds risk and more to lose. ",
+                "A higher limit earns more, but adds risk and more to lose.",
                 amount=money(decisions.loans.amount[0]),
                 balance=money(valuer.balance[0]),
                 loss=money(valuer.loss[0]),
             )
-            + when * (advice.verdict is not Verdict.DECLINE)
+            + f" {when}" * (advice.verdict is not Verdict.DECLINE)
         )

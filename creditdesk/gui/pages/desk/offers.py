@@ -13,7 +13,8 @@ from creditdesk.engine.progress import Progress
 from creditdesk.gui import formats
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, row
-from creditdesk.language import tr
+from creditdesk.gui.widgets.figures import OFFER_KINDS
+from creditdesk.language import tr, trn
 from creditdesk.workflows.advice import Advice
 
 
@@ -58,8 +59,8 @@ class OffersTab(Scrolling):
             parts.append(
                 label(
                     tr(
-                        "The policy sets no highest rate, so offers stop at {highest_rate_without_a_limit:.0%}.",
-                        highest_rate_without_a_limit=HIGHEST_RATE_WITHOUT_A_LIMIT,
+                        "The policy sets no highest rate, so offers stop at {rate:.0%}.",
+                        rate=HIGHEST_RATE_WITHOUT_A_LIMIT,
                     ),
                     "muted",
                 )
@@ -73,7 +74,7 @@ class OffersTab(Scrolling):
         amount = money(offer.amount, places=0 if offer.amount.is_integer() else 2)
         terms = tr(
             "{kind}: {amount} over {term} months at {rate}",
-            kind=offer.kind.capitalize(),
+            kind=OFFER_KINDS[offer.kind],
             amount=amount,
             term=offer.term,
             rate=formats.percent(offer.rate, 2),
@@ -96,27 +97,26 @@ class OffersTab(Scrolling):
 def _advice_on(questions: list[Question], policy: Policy) -> str:
     said = []
     for question in (question for question in questions if question.could_change):
-        text = tr("{label} could change the decision", label=policy.label(question.name))
+        name = policy.label(question.name)
         if question.chance_of_change:
-            text += tr(
-                " ({chance_of_change} likely)", chance_of_change=formats.percent(question.chance_of_change, 0)
-            )
+            chance = formats.percent(question.chance_of_change, 0)
+            text = tr("{detail} could change the decision ({chance} likely).", detail=name, chance=chance)
         elif question.chance_of_change == 0:
-            text += tr(", but that is unlikely")
-        said.append(
-            f"{text}."
-            + (
-                tr(" Knowing is worth {worth}.", worth=formats.money(question.worth, policy.currency))
-                if question.worth
-                else ""
+            text = tr("{detail} could change the decision, but that is unlikely.", detail=name)
+        else:
+            text = tr("{detail} could change the decision.", detail=name)
+        if question.worth:
+            text += " " + tr(
+                "Knowing is worth {worth}.", worth=formats.money(question.worth, policy.currency)
             )
-        )
+        said.append(text)
     if idle := [policy.label(question.name) for question in questions if not question.could_change]:
         said.append(
-            tr(
-                "{which} would change it for: {idle}.",
-                which=tr("No answer") if len(idle) == 1 else tr("No single answer"),
-                idle=", ".join(idle),
+            trn(
+                "No answer would change it for: {details}.",
+                "No single answer would change it for: {details}.",
+                len(idle),
+                details=", ".join(idle),
             )
         )
     return "\n".join(said)

@@ -58,11 +58,8 @@ class OutlookTab(QWidget):
         self.loans.display(advice.loans_in_turn)
         months_late = spread(matrix, figures.term)[1:, chain.months_late > 0].sum()
         net = figures.delinquency_cost or 0  # on a line, late charges may outweigh collection
-        cost = tr(
-            "which {which} {net}",
-            which="costs" if net >= 0 else "earns",
-            net=formats.money(abs(net), policy.currency),
-        )
+        money = formats.money(abs(net), policy.currency)
+        cost = tr("which costs {money}", money=money) if net >= 0 else tr("which earns {money}", money=money)
         source = (
             tr("your own chain ({name})", name=chain.name)
             if policy.chain

@@ -1,19 +1,20 @@
 """Asking for the officer's own decision and reason."""
 
-from PySide6.QtWidgets import QDialog, QPlainTextEdit, QRadioButton, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QRadioButton, QWidget
 
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.gui.widgets.basics import button, column, label, row
+from creditdesk.gui.widgets.basics import button, label, row
+from creditdesk.gui.widgets.dialogs import Dialog
+from creditdesk.gui.widgets.figures import VERBS
 from creditdesk.language import tr
 
 
-class OverrideDialog(QDialog):
+class OverrideDialog(Dialog):
     def __init__(self, parent: QWidget, recommendation: Verdict) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(tr("Your decision"))
+        super().__init__(parent, tr("Your decision"))
         self.setMinimumWidth(440)
         self.options = {
-            verdict: QRadioButton(f"&{verdict.title()}")
+            verdict: QRadioButton(f"&{VERBS[verdict]}")
             for verdict in Verdict
             if verdict is not recommendation
         }
@@ -26,24 +27,21 @@ class OverrideDialog(QDialog):
         self.confirm = button(tr("&Record"), self.accept, primary=True)
         self.confirm.setEnabled(False)
         self.reason.textChanged.connect(lambda: self.confirm.setEnabled(bool(self.note)))
-        self.setLayout(
-            column(
-                label(
-                    tr(
-                        "The recommendation is to {recommendation}. You decide to:",
-                        recommendation=recommendation,
-                    )
-                ),
-                row(*self.options.values(), None),
-                label(tr("Your reason"), "heading"),
-                self.reason,
-                label(
-                    tr("It is kept in the log. If you decline, it is also what the customer is told."),
-                    "muted",
-                ),
-                row(None, self.confirm, button(tr("Cancel"), self.reject)),
-                margin=18,
-            )
+        self.lay_out(
+            label(
+                tr(
+                    "The recommendation is to {verdict}. You decide to:",
+                    verdict=VERBS[recommendation].lower(),
+                )
+            ),
+            row(*self.options.values(), None),
+            label(tr("Your reason"), "heading"),
+            self.reason,
+            label(
+                tr("It is kept in the log. If you decline, it is also what the customer is told."),
+                "muted",
+            ),
+            row(None, self.confirm, button(tr("Cancel"), self.reject)),
         )
         self.reason.setFocus()
 

@@ -32,7 +32,7 @@ from creditdesk.gui.widgets.figures import PAST_TENSE
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
 from creditdesk.store.refusals import Unreachable
-from creditdesk.workflows import audit, desk
+from creditdesk.workflows import desk, log_reading
 from creditdesk.workflows.advice import Advice, NotReady, advise
 from creditdesk.workflows.products import Product
 
@@ -209,9 +209,7 @@ class DeskPage(Page):
     def _override(self) -> None:
         if self.panel.advice:
             dialog = OverrideDialog(self, self.panel.advice.verdict)
-            is_confirmed = dialog.exec()
-            dialog.deleteLater()
-            if is_confirmed:
+            if dialog.ask():
                 self.record(dialog.decision, dialog.note)
 
     def _next_waiting(self) -> Queued | None:
@@ -271,7 +269,7 @@ class DeskPage(Page):
         self.panel.setEnabled(not is_closed)
         self._right.setCurrentWidget(self.entry if is_closed else self.panel)
         if is_closed and self.queued and self.queued.entry_hash:
-            self.entry.display(audit.entry(self.office.workspace, self.queued.entry_hash))
+            self.entry.display(log_reading.entry(self.office.workspace, self.queued.entry_hash))
             return
         if not product.policy.is_simulated:
             self._show(advise(self.form.application, product.model, product.policy))

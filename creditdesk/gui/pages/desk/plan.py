@@ -9,15 +9,20 @@ from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows.advice import Advice
 
+_SUMS = {
+    "payment": tr("Payment"),
+    "interest": tr("Interest"),
+    "principal": tr("Principal"),
+    "balance": tr("Balance"),
+}
+
 
 class PlanTab(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.totals = label()
         month = Col[Instalment](tr("Month"), lambda instalment: str(instalment.month), numeric=True)
-        self.table = TableView(
-            tr("Repayment plan"), [month, *map(_money, ("payment", "interest", "principal", "balance"))]
-        )
+        self.table = TableView(tr("Repayment plan"), [month, *map(_money, _SUMS)])
         layout = column(self.totals, (self.table, 1))
         layout.setContentsMargins(0, 6, 0, 0)
         self.setLayout(layout)
@@ -42,4 +47,4 @@ class PlanTab(QWidget):
 
 
 def _money(name: str) -> Col[Instalment]:
-    return Col(name.title(), lambda instalment: formats.number(getattr(instalment, name), 2), True, True)
+    return Col(_SUMS[name], lambda instalment: formats.number(getattr(instalment, name), 2), True, True)

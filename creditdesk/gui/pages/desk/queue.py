@@ -18,6 +18,8 @@ from creditdesk.store.queue import Queued, Status
 from creditdesk.store.refusals import Unreachable
 from creditdesk.workflows import desk
 
+_STATUSES = {Status.OPEN: tr("Open"), Status.REFERRED: tr("Referred"), Status.DECIDED: tr("Decided")}
+
 
 class QueuePanel(QWidget):
     new_wanted = Signal()
@@ -31,7 +33,7 @@ class QueuePanel(QWidget):
         super().__init__()
         self._office, self._refresher = office, Runner(self)
         self.search = line(tr("Search the queue"), placeholder=tr("Search…"))
-        self.status = Choice(tr("Which applications"), [(status.title(), status) for status in Status])
+        self.status = Choice(tr("Which applications"), [(_STATUSES[status], status) for status in Status])
         self.rows = PagedRows[Queued](
             self, [Col(tr("Application"), _who, stretch=True), Col(tr("Amount"), _amount, numeric=True)]
         )
@@ -111,7 +113,7 @@ class QueuePanel(QWidget):
 
     def _show_sizes(self, sizes: dict[Status, int]) -> None:
         for position, (each, size) in enumerate(sizes.items()):
-            self.status.setItemText(position, f"{each.title()} ({formats.number(size)})")
+            self.status.setItemText(position, f"{_STATUSES[each]} ({formats.number(size)})")
 
     def _say_if_empty(self) -> None:
         nothing = (

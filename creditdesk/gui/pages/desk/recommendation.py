@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from creditdesk.engine.decision.checks import LIKELY_TO_DEFAULT, OUTSIDE_THE_LINE, Check, Verdict
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.settings import settings_of
+from creditdesk.engine.text import listed
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.desk.limit import LimitTab
 from creditdesk.gui.pages.desk.offers import OffersTab
@@ -16,9 +17,9 @@ from creditdesk.gui.pages.desk.plan import PlanTab
 from creditdesk.gui.pages.desk.summary import Summary
 from creditdesk.gui.pages.desk.why import WhyTab
 from creditdesk.gui.widgets.basics import button, column, row, tabs
-from creditdesk.gui.widgets.figures import VerdictBanner
+from creditdesk.gui.widgets.figures import VERBS, VerdictBanner
 from creditdesk.gui.widgets.settings_form import in_words
-from creditdesk.language import tr
+from creditdesk.language import tr, trn
 from creditdesk.workflows.advice import Advice, NotReady
 
 _RECORD = {
@@ -54,8 +55,8 @@ class RecommendationPanel(QWidget):
             tr("Plan"): self.plan,
         }
         self.tabs = tabs(every)
-        for name in (tr("Offers"), tr("Plan")) if is_line else (tr("Limit"),):
-            self.tabs.setTabVisible(list(every).index(name), False)
+        for tab in (self.offers, self.plan) if is_line else (self.limit,):
+            self.tabs.setTabVisible(self.tabs.indexOf(tab), False)
         keeps_its_room = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         keeps_its_room.setRetainSizeWhenHidden(True)
         self.tabs.setSizePolicy(keeps_its_room)
@@ -89,7 +90,7 @@ class RecommendationPanel(QWidget):
             self.banner.display(None, tr("No recommendation yet"), _still_needed(outcome))
             self.summary.clear()
         else:
-            self.banner.display(outcome.verdict, outcome.verdict.upper(), _because(outcome))
+            self.banner.display(outcome.verdict, VERBS[outcome.verdict].upper(), _because(outcome))
             self.summary.display(outcome)
             self._fill_tab()
 
@@ -101,10 +102,8 @@ class RecommendationPanel(QWidget):
 def _still_needed(outcome: NotReady) -> str:
     if outcome.faults:
         return tr("Correct the value marked in the form.")
-    needed = [tr("the amount")] * outcome.needs_amount + [
-        tr("the applicant's details")
-    ] * outcome.needs_details
-    return tr("Still needed: {needed}.", needed=" and ".join(needed))
+    needs = {tr("the amount"): outcome.needs_amount, tr("the applicant's details"): outcome.needs_details}
+    return tr("Still needed: {needed}.", needed=listed([need for need in needs if needs[need]]))
 
 
 def _because(advice: Advice) -> str:
@@ -118,11 +117,7 @@ def _because(advice: Advice) -> str:
     ):
         said.append(tr("The limit is lower than the one asked for."))
     if unknown := sum(item.value is None for item in advice.contributions):
-        said.append(
-            tr("1 detail is unknown.")
-            if unknown == 1
-            else tr("{unknown} details are unknown.", unknown=unknown)
-        )
+        said.append(trn("{count} detail is unknown.", "{count} details are unknown.", unknown))
     if advice.is_unusual:
         said.append(tr("This applicant is unlike your past ones, so the risk is less sure."))
     return " ".join(said)

@@ -66,7 +66,8 @@ class Summary(QWidget):
             )
         elif plan:
             self.payment.display(
-                formats.money(plan.payment, policy.currency), f"APR {formats.percent(plan.apr, 2)}"
+                formats.money(plan.payment, policy.currency),
+                tr("APR {apr}", apr=formats.percent(plan.apr, 2)),
             )
         else:
             self.payment.display()
@@ -76,12 +77,12 @@ def _value_parts(figures: Figures, policy: Policy) -> str:
     if figures.expected_value is None or figures.this_loan is None:
         return tr("not counted by this policy")
     if policy.line:
-        return tr("over {horizon_months} months", horizon_months=policy.line.horizon_months)
+        return tr("over {months} months", months=policy.line.horizon_months)
     if not policy.counts_later_loans:
         return tr("with other business") if policy.economics.cross_sell_value else tr("this loan only")
     parts = {
         tr("this loan"): figures.this_loan,
-        "later": round(figures.expected_value, 2) - round(figures.this_loan, 2),
+        tr("later"): round(figures.expected_value, 2) - round(figures.this_loan, 2),
     }
     return "\n".join(f"{name} {formats.money(part, policy.currency)}" for name, part in parts.items())
 
@@ -99,15 +100,13 @@ def _beside_the_value(advice: Advice) -> str:
 
 
 def _break_even(risk: float | None) -> str:
-    return (
-        ""
-        if risk is None
-        else tr("break-even {risk}", risk=formats.percent(risk))
-        if risk
-        else tr("loses even if repaid")
-    )
+    if risk is None:
+        return ""
+    return tr("break-even {risk}", risk=formats.percent(risk)) if risk else tr("loses even if repaid")
 
 
 def _standing(share_below: float) -> str:
-    side, share = ("above", share_below) if share_below >= 0.5 else ("below", 1 - share_below)
-    return tr("{side} {share} of applicants", side=side, share=formats.percent(min(share, 0.99), 0))
+    share = formats.percent(min(max(share_below, 1 - share_below), 0.99), 0)
+    if share_below >= 0.5:
+        return tr("above {share} of applicants", share=share)
+    return tr("below {share} of applicants", share=share)

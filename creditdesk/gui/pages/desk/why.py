@@ -45,16 +45,21 @@ class WhyTab(QWidget):
 
     def display(self, advice: Advice) -> None:
         numbered = "".join(f"\n{rank}. {reason}" for rank, reason in enumerate(advice.reasons, start=1))
-        say(self.reasons, numbered and tr("Reasons for the customer:{numbered}", numbered=numbered))
+        say(self.reasons, numbered and tr("Reasons for the customer:") + numbered)
         further = advice.decisions.model.further_results(advice.decisions.applicants)
         say(self.further, "; ".join(f"{title}: {_brief(values[0])}" for title, values in further.items()))
         weakest_first = sorted(advice.contributions, key=lambda item: item.points - item.average)
-        self.points.display([*weakest_first, self._base])
+        lines = [*weakest_first, self._base]
+        if len(lines) == len(self.points.source.rows):
+            self.points.source.amend(lines)
+        else:
+            self.points.display(lines)
         self.plot.display(advice.figures.score)
 
 
 def _answer(item: Contribution) -> str:
-    return formats.shown(item.value) + (tr(" (cautious points)") if item.unseen else "")
+    answer = formats.shown(item.value)
+    return tr("{answer} (cautious points)", answer=answer) if item.unseen else answer
 
 
 def _ink(item: Contribution) -> str:

@@ -14,12 +14,11 @@ from creditdesk.gui.documents.template import edit_template
 from creditdesk.gui.office import Office
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import column, label, menu_button, row, say
-from creditdesk.gui.widgets.figures import PAST_TENSE, VerdictBanner
+from creditdesk.gui.widgets.figures import PAST_TENSE, VERBS, VerdictBanner
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows import audit, paperwork
+from creditdesk.workflows import log_reading, paperwork
 from creditdesk.workflows.access import note_export
-from creditdesk.workflows.intake import REPAID_LOANS_HEADER
 
 Fact = tuple[str, str | None]
 """A name and its value; a heading has none."""
@@ -59,15 +58,17 @@ class EntryView(QWidget):
             recorded_at=formats.moment(entry.recorded_at),
         )
         if entry.decision is not entry.recommendation:
-            how += tr(" The recommendation was to {recommendation}.", recommendation=entry.recommendation)
+            how += " " + tr(
+                "The recommendation was to {verdict}.", verdict=VERBS[entry.recommendation].lower()
+            )
         self.banner.display(entry.decision, PAST_TENSE[entry.decision], how)
         said = [f"{rank}. {reason}" for rank, reason in enumerate(entry.reasons, start=1)]
         if said:
-            said.insert(0, tr("Reasons to {recommendation}:", recommendation=entry.recommendation))
+            said.insert(0, tr("Reasons to {verdict}:", verdict=VERBS[entry.recommendation].lower()))
         if logged.personal and logged.personal.note:
             said.insert(0, tr("Officer's reason: {note}", note=logged.personal.note))
         say(self.reasons, "\n".join(said))
-        self.facts.display(list(_facts(logged, audit.policy_of(self._office.workspace, logged))))
+        self.facts.display(list(_facts(logged, log_reading.policy_of(self._office.workspace, logged))))
 
     def show_sheet(self) -> None:
         if (logged := self.logged) is None:
@@ -76,10 +77,8 @@ class EntryView(QWidget):
         sheet = wait_for(self, tr("Preparing…"), lambda _: paperwork.sheet_for(workspace, logged.hash, LOCAL))
         preview = Preview(self, tr("Decision sheet"))
         preview.display(sheet)
-        preview.issued.connect(
-            lambda: note_export(workspace, tr("Decision sheet of entry {number}", number=logged.number))
-        )
-        preview.run()
+        preview.issued.connect(lambda: note_export(workspace, f"Decision sheet of entry {logged.number}"))
+        preview.ask()
 
     def show_notice(self, *, counter_offer: bool = False) -> None:
         if (logged := self.logged) is None:
@@ -91,10 +90,8 @@ class EntryView(QWidget):
             lambda _: paperwork.notice_for(workspace, logged.hash, counter_offer=counter_offer),
         )
         dialog = NoticeDialog(self, workspace, notice)
-        dialog.issued.connect(
-            lambda: note_export(workspace, tr("Notice for entry {number}", number=logged.number))
-        )
-        dialog.run()
+        dialog.issued.connect(lambda: note_export(workspace, f"Notice for entry {logged.number}"))
+        dialog.ask()
 
 
 def _facts(logged: Logged, policy: Policy) -> Iterator[Fact]:
@@ -126,12 +123,12 @@ def _facts(logged: Logged, policy: Policy) -> Iterator[Fact]:
     yield from ((tr("Rule that applied"), name) for name in entry.rules_fired)
     yield tr("Applicant"), None
     if logged.personal is None:
-        yield tr("Personal data"), "erased"
+        yield tr("Personal data"), tr("erased")
     else:
         application = logged.personal.application
         yield tr("Reference"), application.reference
         yield tr("Name"), application.name
-        yield REPAID_LOANS_HEADER, formats.shown(application.repaid_loans or 0)
+        yield tr("Loans repaid with us"), formats.shown(application.repaid_loans or 0)
         yield from ((policy.label(name), formats.shown(value)) for name, value in application.details.items())
     yield tr("Record"), None
     yield tr("Entry"), tr("{number}, hash {hash}", number=logged.number, hash=logged.hash[:12])

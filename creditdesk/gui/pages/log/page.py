@@ -20,13 +20,13 @@ from creditdesk.gui.widgets.figures import PAST_TENSE, verdict_icon
 from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.language import tr
 from creditdesk.store.log import Filter
-from creditdesk.workflows import audit, log_import
+from creditdesk.workflows import audit, log_import, log_reading
 from creditdesk.workflows.replay import replay_entry
 
 
 def _who(logged: Logged) -> str:
     if logged.personal is None:
-        return "(erased)"
+        return tr("(erased)")
     return f"{logged.personal.application.reference}  {logged.personal.application.name}".strip()
 
 
@@ -126,7 +126,7 @@ class LogPage(Page):
         descending = header.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder
 
         def fetch(so_far: Sequence[Logged]) -> list[Logged]:
-            return audit.entries(workspace, wanted, sort_key, descending, len(so_far), ROWS_A_PAGE)
+            return log_reading.entries(workspace, wanted, sort_key, descending, len(so_far), ROWS_A_PAGE)
 
         self.rows.query(fetch)
 
@@ -142,9 +142,7 @@ class LogPage(Page):
     def replay(self) -> None:
         if logged := self.entry.logged:
             compared = wait_for(self, tr("Replaying…"), lambda _: replay_entry(self.office.workspace, logged))
-            dialog = ReplayDialog(self, logged, compared)
-            dialog.exec()
-            dialog.deleteLater()
+            ReplayDialog(self, logged, compared).ask()
 
     def import_log(self, path: Path | None = None) -> None:
         chosen = path or messages.file_to_open(self, tr("Import an exported log"), tr("Workbooks (*.xlsx)"))

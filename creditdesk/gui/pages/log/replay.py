@@ -1,13 +1,14 @@
 """Showing an old decision beside its replay."""
 
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.text import readable
 from creditdesk.engine.version import VERSION
 from creditdesk.gui import formats
 from creditdesk.gui.theme import colours
-from creditdesk.gui.widgets.basics import Notice, button, column, row
+from creditdesk.gui.widgets.basics import Notice, button, row
+from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows.replay import Compared
@@ -19,28 +20,26 @@ _TITLES = {
 }
 
 
-class ReplayDialog(QDialog):
+class ReplayDialog(Dialog):
     def __init__(self, parent: QWidget, logged: Logged, compared: list[Compared]) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(tr("Replay of entry {number}", number=logged.number))
+        super().__init__(parent, tr("Replay of entry {number}", number=logged.number))
         self.resize(820, 520)
-        how = tr("Decided again from its stored inputs, model and policy")
         if all(item.matches for item in compared):
             self.verdict = Notice(
-                "approve", tr("It matches. {how}, it gives the same in every figure.", how=how)
+                "approve",
+                tr(
+                    "It matches. Decided again from its stored inputs, model and policy, it gives the same in "
+                    "every figure."
+                ),
             )
         else:
-            versions = tr(
-                "It was recorded by version {engine}, and this is {version}.",
-                engine=logged.entry.engine,
-                version=VERSION,
-            )
             self.verdict = Notice(
                 "decline",
                 tr(
-                    "It does not match. {how}, it differs where marked. {versions}",
-                    how=how,
-                    versions=versions,
+                    "It does not match. Decided again from its stored inputs, model and policy, it differs where "
+                    "marked. It was recorded by version {then}, and this is {now}.",
+                    then=logged.entry.engine,
+                    now=VERSION,
                 ),
             )
         table = TableView[Compared](
@@ -51,17 +50,13 @@ class ReplayDialog(QDialog):
                 Col(tr("Replayed"), lambda item: _in_words(item.name, item.replayed), stretch=True),
                 Col(
                     tr("Same"),
-                    lambda item: "yes" if item.matches else "NO",
+                    lambda item: tr("yes") if item.matches else tr("NO"),
                     ink=lambda item: None if item.matches else colours().decline,
                 ),
             ],
         )
         table.display(compared)
-        self.setLayout(
-            column(
-                self.verdict, (table, 1), row(None, button(tr("Close"), self.accept, primary=True)), margin=14
-            )
-        )
+        self.lay_out(self.verdict, (table, 1), row(None, button(tr("Close"), self.accept, primary=True)))
 
 
 def _in_words(name: str, value: object) -> str:
@@ -71,10 +66,6 @@ def _in_words(name: str, value: object) -> str:
             if name in ("rate", "default_probability")
             else formats.number(value, 2 * (name != "score"))
         )
-    return (
-        "; ".join(value) or "none"
-        if isinstance(value, tuple)
-        else formats.NO_FIGURE
-        if value is None
-        else str(value)
-    )
+    if isinstance(value, tuple):
+        return "; ".join(value) or tr("none")
+    return formats.NO_FIGURE if value is None else str(value)

@@ -2,9 +2,8 @@
 
 from concurrent.futures import Future
 
-from PySide6.QtCore import Slot
 from PySide6.QtGui import QEnterEvent
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QProgressBar, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from creditdesk.engine.decision.book import Book
 from creditdesk.engine.errors import CreditDeskError
@@ -15,7 +14,7 @@ from creditdesk.engine.settings import settings_of
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.models.methods import MethodSettings, title_of
 from creditdesk.gui.pages.models.standings import StandingsView
-from creditdesk.gui.tasks import Runner, wait_for
+from creditdesk.gui.tasks import Runner, Working, wait_for
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, row, tooltip
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.language import tr
@@ -51,22 +50,19 @@ class CompareView(QWidget):
             tick.setChecked(name in _QUICK)
             grid.addWidget(tick, *divmod(place, _TICKS_A_ROW))
         self.start = button(tr("Compare"), self._start, primary=True)
-        self.cancel, self._bar = (
-            button(tr("Cancel"), self._stop),
-            QProgressBar(textVisible=False, maximum=1000),
-        )
+        self.working = Working(self.runner)
         self.status, self.advanced = label(_INVITATION, "muted"), QCheckBox(tr("Show advanced settings"))
         self.contest = SettingsForm(Contest(), {"": ["accept_rate", *list(settings_of(Contest))[:-1]]})
         self.methods = MethodSettings(tr("Settings of"), comparing.SHARED_SETTINGS)
         folded = holding(row((column(self.contest, None), 1), (self.methods, 1), gap=24))
         self.standings = StandingsView()
-        controls = row(self.start, self.cancel, self._bar, (self.status, 1), self.advanced)
+        controls = row(self.start, self.working, (self.status, 1), self.advanced)
         content = holding(column(grid, controls, folded, self.standings, None))
         self.setLayout(column(Scrolling(content)))
         folded.hide()
         self.standings.hide()
         self.advanced.toggled.connect(folded.setVisible)
-        self.runner.progressed.connect(self._show_share)
+
         self.standings.adoption_wanted.connect(self._adopt)
         self._say(_INVITATION)
 
@@ -87,19 +83,14 @@ class CompareView(QWidget):
     def _start(self) -> None:
         if self._subject is None:
             return
-        if not self.contest.is_valid:
-            raise CreditDeskError(tr("Correct the marked advanced setting."))
-        (model, book), policy, contest = self._subject, self._office.product.policy, self.contest.record
+
+        (model, book), policy, contest = self._subject, self._office.product.policy, self.contest.required()
         chosen = {name: self.methods.settings(name) for name, tick in self.ticks.items() if tick.isChecked()}
         self.runner.submit(
             lambda progress: comparing.compare(book, model, policy, chosen, contest, progress), self._finish
         )
-        self._bar.setValue(0)
-        self._say(tr("Comparing… You can use the other pages meanwhile."))
 
-    def _stop(self) -> None:
-        self.runner.ask_to_stop()
-        self.status.setText(tr("Stopping…"))
+        self._say(tr("Comparing… You can use the other pages meanwhile."))
 
     def _finish(self, ended: Future[Comparison]) -> None:
         self._say(tr("Stopped.") if isinstance(ended.exception(), Cancelled) else _INVITATION)
@@ -111,12 +102,7 @@ class CompareView(QWidget):
     def _say(self, status: str) -> None:
         self.status.setText(status)
         self.start.setHidden(self.runner.is_busy)
-        for widget in (self.cancel, self._bar):
-            widget.setVisible(self.runner.is_busy)
-
-    @Slot(float)
-    def _show_share(self, share: float) -> None:
-        self._bar.setValue(round(1000 * share))
+        self.working.setVisible(self.runner.is_busy)
 
     def _adopt(self, comparison: Comparison, entry: Entry | None) -> None:
         if entry is None:

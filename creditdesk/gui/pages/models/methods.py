@@ -21,6 +21,18 @@ _TITLES = {
     "network": tr("Neural network"),
     "multiclass": tr("Several outcomes"),
     "neighbours": tr("Nearest neighbours"),
+    "scorecard": tr("Scorecard"),
+    "logistic": tr("Logistic"),
+    "probit": tr("Probit"),
+    "tobit": tr("Tobit"),
+    "linear": tr("Linear"),
+    "clusters": tr("Clusters"),
+    "tree": tr("Tree"),
+    "genetic": tr("Genetic"),
+    "multilevel": tr("Multilevel"),
+    "cross-classified": tr("Cross classified"),
+    "selection-probit": tr("Selection probit"),
+    "latent-quality": tr("Latent quality"),
 }
 
 
@@ -50,7 +62,7 @@ class MethodSettings(QWidget):
         form = self.forms.get(method)
         if form and not form.is_valid:
             raise CreditDeskError(
-                tr("Correct the marked advanced setting of “{title_of}”.", title_of=title_of(method))
+                tr("Correct the marked advanced setting of “{method}”.", method=title_of(method))
             )
         return form.record if form else METHODS[method].settings()
 

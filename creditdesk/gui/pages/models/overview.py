@@ -42,8 +42,8 @@ class Overview(QWidget):
     def display(
         self, model: Model, book: Book | None, policy: Policy, *, is_draft: bool, can_edit: bool
     ) -> None:
-        is_scorecard = isinstance(model, Scorecard)
-        self.title.setText(title_of(model.method) + tr(" (draft, not yet deciding)") * is_draft)
+        is_scorecard, method = isinstance(model, Scorecard), title_of(model.method)
+        self.title.setText(tr("{method} (draft, not yet deciding)", method=method) if is_draft else method)
         self._about.setText(_about(model))
         self._notes.setText("\n".join(f"• {warning}" for warning in model.warnings) or tr("None."))
         self.inside.display(model, policy)
@@ -68,8 +68,8 @@ def _about(model: Model) -> str:
         points_to_double=formats.exact(settings.points_to_double),
     )
     if settings.true_default_rate:
-        about += tr(
-            " Risks are corrected to a true default rate of {true_default_rate}.",
-            true_default_rate=formats.percent(settings.true_default_rate),
+        about += " " + tr(
+            "Risks are corrected to a true default rate of {rate}.",
+            rate=formats.percent(settings.true_default_rate),
         )
     return about

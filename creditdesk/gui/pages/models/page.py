@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QShowEvent, QUndoStack
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.assessment.scored import Scored
@@ -14,7 +14,7 @@ from creditdesk.gui import messages
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.models.assessment.imported import assess_a_file
 from creditdesk.gui.pages.models.assessment.view import AssessmentView
-from creditdesk.gui.pages.models.bins.editor import edit_bins
+from creditdesk.gui.pages.models.bins import edit_bins
 from creditdesk.gui.pages.models.compare import CompareView
 from creditdesk.gui.pages.models.overview import NO_LOANS, Overview
 from creditdesk.gui.pages.models.ranking import CharacteristicsView
@@ -97,6 +97,9 @@ class ModelsPage(Page):
         self._active, self._draft_model = office.product.policy, office.product.policy.model
         self.which.hide()
         self._follow_draft()
+
+    def undo_stack(self) -> QUndoStack:
+        return self.office.draft.history
 
     def showEvent(self, event: QShowEvent) -> None:
         """Past loans may have been added on another page."""
@@ -189,7 +192,7 @@ class ModelsPage(Page):
             self, tr("Export the model"), tr("{name} model.json", name=self._policy.name)
         )
         write_model(self._model, path)
-        note_export(self.office.workspace, tr("Model file"))
+        note_export(self.office.workspace, "Model file")
         self.office.announced.emit(tr("The model was written to {path}.", path=path))
 
     def _import(self) -> None:

@@ -56,7 +56,7 @@ class CharacteristicsView(QWidget):
                     tip=tr("Under 0.02 is useless; over 0.3 is strong."),
                 ),
                 Col(
-                    "t-statistic",
+                    tr("t-statistic"),
                     lambda merit: formats.number(merit.t_statistic, 1),
                     True,
                     tip=tr(

@@ -4,8 +4,9 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.assessment.ranking import Z95, roc_curve
+from creditdesk.engine.assessment.ranking import roc_curve
 from creditdesk.engine.assessment.resampling import Estimate
+from creditdesk.engine.chances import Z95
 from creditdesk.gui import formats
 from creditdesk.gui.pages.models import verdict
 from creditdesk.gui.pages.models.assessment.view import AssessmentView
@@ -77,7 +78,7 @@ class StandingsView(QWidget):
         self.table.selectRow(0)
 
     def _show_entry(self, entry: Entry) -> None:
-        self._title.setText(tr("{title_of} in full", title_of=title_of(entry.method)))
+        self._title.setText(tr("{method} in full", method=title_of(entry.method)))
         estimates = entry.resampled.estimates
         self.estimates.display(estimates)
         self.estimates.fit_height(len(estimates))

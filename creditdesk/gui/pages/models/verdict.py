@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from creditdesk.engine.assessment.comparison import SIGNIFICANCE
+from creditdesk.engine.text import listed
 from creditdesk.gui import formats
 from creditdesk.gui.pages.models.methods import title_of
 from creditdesk.language import tr
@@ -29,9 +30,9 @@ def verdict(comparison: Comparison) -> str:
         said.append(tr("{names} did clearly worse on at least one measure.", names=_names(behind)))
     said += [
         tr(
-            "{title_of} did clearly better on {listed}.",
-            title_of=title_of(entry.method),
-            listed=_listed(entry.standing.better),
+            "{method} did clearly better on {measures}.",
+            method=title_of(entry.method),
+            measures=listed(entry.standing.better),
         )
         for entry in others
         if entry.standing.better
@@ -49,19 +50,19 @@ def cautions(comparison: Comparison) -> list[str]:
     return [
         *(
             tr(
-                "From {title_of} to {title_of_2}, {warning}",
-                title_of=title_of(other),
-                title_of_2=title_of(highest),
+                "From {one} to {other}, {warning}",
+                one=title_of(other),
+                other=title_of(highest),
                 warning=warning,
             )
             for other, highest, warning in comparison.gini_warnings[:1]
         ),
         *(
-            tr("{title_of} was left out. {cause}", title_of=title_of(method), cause=cause)
+            tr("{method} was left out. {cause}", method=title_of(method), cause=cause)
             for method, cause in comparison.refusals.items()
         ),
         *dict.fromkeys(
-            tr("Profit is unknown. {why_no_profit}", why_no_profit=entry.why_no_profit)
+            tr("Profit is unknown. {cause}", cause=entry.why_no_profit)
             for entry in entries
             if entry.why_no_profit
         ),
@@ -75,9 +76,9 @@ def measured_on(comparison: Comparison) -> str:
     )
     if test := comparison.f_test:
         freedom = test.degrees_of_freedom
-        finding = "a difference" if test.p < SIGNIFICANCE else tr("no clear difference")
-        text += tr(
-            " The two halves show {finding} in bad rates: F({freedom}, {freedom}) = {statistic}, p = {p}.",
+        finding = tr("a difference") if test.p < SIGNIFICANCE else tr("no clear difference")
+        text += " " + tr(
+            "The two halves show {finding} in bad rates: F({freedom}, {freedom}) = {statistic}, p = {p}.",
             finding=finding,
             freedom=freedom,
             statistic=formats.number(test.statistic, 2),
@@ -87,9 +88,4 @@ def measured_on(comparison: Comparison) -> str:
 
 
 def _names(entries: Iterable[Entry]) -> str:
-    return _listed(title_of(entry.method) for entry in entries)
-
-
-def _listed(words: Iterable[str]) -> str:
-    *most, last = words
-    return tr("{most} and {last}", most=", ".join(most), last=last) if most else last
+    return listed([title_of(entry.method) for entry in entries])

@@ -44,7 +44,7 @@ class Headline(QWidget):
         ]
         self.calm.say("" if review.alerts else " ".join([tr("No alerts."), *filter(None, unknown)]))
         if rate := total.bad_rate:
-            between = tr("{low} to {high}", low=percent(rate.low), high=percent(rate.high))
+            between = formats.span(percent(rate.low), percent(rate.high))
             self.bad_rate.display(
                 percent(rate.rate),
                 tr(
@@ -59,9 +59,9 @@ class Headline(QWidget):
         expected = tr("{expected_value} expected", expected_value=self._money(total.expected_value)) * (
             total.expected_value is not None
         )
-        estimated = tr(
-            "; {valued_without_cash} loans estimated", valued_without_cash=number(total.valued_without_cash)
-        ) * bool(total.valued_without_cash)
+        estimated = ("; " + tr("{count} loans estimated", count=number(total.valued_without_cash))) * bool(
+            total.valued_without_cash
+        )
         self.value.display(self._money(total.realised_value), expected + estimated)
         self.accept_rate.display(
             percent(total.accept_rate),

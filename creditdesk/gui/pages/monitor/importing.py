@@ -30,9 +30,6 @@ class OutcomesFileStep(FileStep):
     title = tr("Choose the file of outcomes")
     lead = tr("One row a loan, with its reference, how it stands and, if you have it, the cash received.")
 
-    def leave(self) -> None:
-        self.source.required()
-
 
 class MeaningStep(Step):
     title = tr("Say what the file holds")
@@ -109,8 +106,7 @@ def import_outcomes(
     file = OutcomesFileStep()
     meaning = MeaningStep(office, product, file)
     dialog = StepsDialog(parent, tr("Import outcomes"), [file, meaning])
-    if path:
-        file.source.load(path)
+    dialog.start_with(file.source, path)
     dialog.run()
     assert meaning.imported
     return meaning.imported

@@ -1,12 +1,8 @@
 """The Monitor page."""
 
 from concurrent.futures import Future
-from contextlib import suppress
 from datetime import date, timedelta
 from pathlib import Path
-
-from PySide6.QtCore import Slot
-from PySide6.QtWidgets import QProgressBar
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
@@ -15,7 +11,7 @@ from creditdesk.gui.office import Office
 from creditdesk.gui.pages.monitor import importing, views
 from creditdesk.gui.pages.monitor.headline import Headline
 from creditdesk.gui.pages.page import CostlyPage
-from creditdesk.gui.tasks import Runner, wait_for
+from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, button, card, column, holding, label, menu_button, row, tabs
 from creditdesk.gui.widgets.steps import StepsDialog
 from creditdesk.language import tr
@@ -32,11 +28,10 @@ class MonitorPage(CostlyPage):
     def __init__(self, office: Office) -> None:
         super().__init__(office)
         self.monitored: Monitored | None = None
-        self.runner = Runner(self)
+
         self.scope = Choice(tr("Product"), [(tr("This product"), False), (tr("All products"), True)]).fitted()
         self.period = Choice(tr("Period"), _periods(date.today()).items()).fitted()
-        self._bar = QProgressBar(textVisible=False, maximum=1000)
-        self._working = holding(row((self._bar, 1), button(tr("Cancel"), self.runner.ask_to_stop)))
+
         self.exports = menu_button(
             tr("Export to Excel"),
             {
@@ -64,7 +59,7 @@ class MonitorPage(CostlyPage):
             self.scope,
             self.period,
             button(tr("Refresh"), self.reload, tip=tr("Read the log again.")),
-            self._working,
+            self.working,
             None,
             button(
                 tr("Import outcomes…"),
@@ -77,7 +72,7 @@ class MonitorPage(CostlyPage):
         self.setLayout(column(tools, (self._found, 1), (self._nothing, 1)))
         self.scope.on_change(self.reload)
         self.period.on_change(self.reload)
-        self.runner.progressed.connect(self._show_share)
+
         office.log_changed.connect(self.mark_stale)
         office.product_changed.connect(self.mark_stale)
 
@@ -89,8 +84,7 @@ class MonitorPage(CostlyPage):
         workspace, product, (since, until) = self.office.workspace, self.product, self.period.value
         super().reload()
         self._show_only(tr("Reading the log…"))
-        self._bar.setValue(0)
-        self._working.show()
+
         self.runner.submit(
             lambda progress: monitoring.monitor(workspace, product, since, until, progress), self._display
         )
@@ -104,8 +98,7 @@ class MonitorPage(CostlyPage):
         self.reload()
         self.office.announced.emit(str(imported))
         if imported.problems:
-            with suppress(Cancelled):
-                StepsDialog(self, tr("Import outcomes"), [importing.SetAsideStep(imported)]).run()
+            StepsDialog(self, tr("Import outcomes"), [importing.SetAsideStep(imported)]).ask()
 
     def export(self, *, summary: bool) -> None:
         if monitored := self.monitored:
@@ -118,10 +111,6 @@ class MonitorPage(CostlyPage):
             )
             self.office.announced.emit(tr("Wrote {path}.", path=path))
 
-    @Slot(float)
-    def _show_share(self, share: float) -> None:
-        self._bar.setValue(round(1000 * share))
-
     def _money(self, value: float | None) -> str:
         return formats.money(value, self.monitored.currency if self.monitored else None, 0)
 
@@ -133,7 +122,7 @@ class MonitorPage(CostlyPage):
         self.exports.setEnabled(False)
 
     def _display(self, ended: Future[Monitored]) -> None:
-        self._working.hide()
+        self.working.hide()
         try:
             monitored = ended.result()
         except (Cancelled, CreditDeskError) as refusal:

@@ -71,7 +71,7 @@ class MonthPlot(Plot):
             self.intervals(
                 self._x[known], (top + bottom)[known] / 2, (top - bottom)[known] / 2, colours().muted
             )
-            self.add_key("95% interval", "│", colours().muted)
+            self.add_key(tr("95% interval"), "│", colours().muted)
 
 
 def _floats(values: Sequence[float | None]) -> Floats:
@@ -157,7 +157,10 @@ class StabilityView(QWidget):
         )
         self.table.display(own)
         if own:
-            self._window.setText(tr("Applicants of ") + " to ".join(dict.fromkeys(own[0].recent_months)))
+            first, last = own[0].recent_months
+            self._window.setText(
+                tr("Applicants of {months}", months=first if first == last else formats.span(first, last))
+            )
             self.table.highlight(lambda drift: drift is own[0])
             self._draw(own[0])
 

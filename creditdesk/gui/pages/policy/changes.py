@@ -12,6 +12,7 @@ from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 
 Change = tuple[str, str, str]
+_NONE = tr("none")
 
 
 class ChangesTable(TableView[Change]):
@@ -32,7 +33,7 @@ class ChangesTable(TableView[Change]):
 
 def changes(before: Policy, after: Policy) -> Iterator[Change]:
     if before.model != after.model:
-        yield tr("Model"), (before.model or "none")[:12], (after.model or "none")[:12]
+        yield tr("Model"), (before.model or _NONE)[:12], (after.model or _NONE)[:12]
     if before.chain != after.chain:
         is_edit = before.chain_in_use.name == after.chain_in_use.name
         yield (
@@ -65,7 +66,7 @@ def changes(before: Policy, after: Policy) -> Iterator[Change]:
     )
     for name in old_rules | new_rules:
         if old_rules.get(name) != new_rules.get(name):
-            yield tr("Rule “{name}”", name=name), old_rules.get(name, "none"), new_rules.get(name, "none")
+            yield tr("Rule “{name}”", name=name), old_rules.get(name, _NONE), new_rules.get(name, _NONE)
     for kind, old, new in (
         (tr("Label"), before.labels, after.labels),
         (tr("Reason"), before.wording, after.wording),
@@ -74,8 +75,8 @@ def changes(before: Policy, after: Policy) -> Iterator[Change]:
             if old.get(name) != new.get(name):
                 yield (
                     tr("{kind} for {name}", kind=kind, name=name),
-                    old.get(name, "none"),
-                    new.get(name, "none"),
+                    old.get(name, _NONE),
+                    new.get(name, _NONE),
                 )
 
 
@@ -91,5 +92,5 @@ def _line_in_words(policy: Policy) -> dict[str, str]:
         item.title: in_words(item, item.of(line), policy.currency)
         for item in settings_of(CreditLine).values()
     }
-    by_score = "; ".join(f"{row.usage:.0%}" for row in line.usage_by_score) or "none"
+    by_score = "; ".join(f"{row.usage:.0%}" for row in line.usage_by_score) or _NONE
     return {tr("Kind of product"): tr("credit line"), **settings, tr("Usage by score"): by_score}

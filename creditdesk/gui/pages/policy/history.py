@@ -54,8 +54,9 @@ class HistoryTab(QWidget):
             None,
         )
         self._heading.setText(
-            tr("What version {version} changed", version=activation.version)
-            + tr(" from the defaults") * (before is None)
+            tr("What version {version} changed from the defaults", version=activation.version)
+            if before is None
+            else tr("What version {version} changed", version=activation.version)
         )
         self.changes.compare(before or Policy(), policy)
 

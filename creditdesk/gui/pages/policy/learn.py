@@ -8,7 +8,7 @@ from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.policy.learned import LearnedView
-from creditdesk.gui.questions import work_on
+from creditdesk.gui.questions import set_aside, work_on
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, Notice, column, label, row
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
@@ -79,13 +79,7 @@ class ResultStep(Step):
             *[tr("With no cash received, the economics stay as they are.")] * (learned is None),
         ]
         if read.problems:
-            said.append(
-                tr(
-                    "Rows set aside: {count:,}. The first is {problems}.",
-                    count=len({problem.row for problem in read.problems}),
-                    problems=read.problems[0],
-                )
-            )
+            said.append(set_aside(read.problems))
         self.notes.say("\n".join(said))
 
 

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from PySide6.QtGui import QUndoStack
+
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.people import Action
 from creditdesk.files.documents import read_policy, write_policy
@@ -73,6 +75,9 @@ class PolicyPage(Page):
             signal.connect(self._show_state)
         self._show_state()
 
+    def undo_stack(self) -> QUndoStack:
+        return self.office.draft.history
+
     def learn(self) -> None:
         """From the loans already in the workspace if they have cash, or from a file."""
         office, policy = self.office, self.office.draft.policy
@@ -102,8 +107,9 @@ class PolicyPage(Page):
         inputs_of(products.model(office.workspace, policy.model).inputs, policy)  # refuses a protected column
         draft.edit(policy, tr("the import"))
         office.announced.emit(
-            tr("The policy is in the draft")
-            + ("." if has_its_model else tr(", with this product's own model."))
+            tr("The policy is in the draft.")
+            if has_its_model
+            else tr("The policy is in the draft, with this product's own model.")
         )
 
     def take_file(self, path: Path) -> bool:
@@ -115,7 +121,7 @@ class PolicyPage(Page):
         policy = self.office.draft.policy
         path = messages.file_to_save(self, tr("Export the draft"), f"{policy.name}.toml")
         write_policy(policy, path)
-        note_export(self.office.workspace, tr("Policy file of {name}", name=policy.name))
+        note_export(self.office.workspace, f"Policy file of {policy.name}")
         self.office.announced.emit(tr("The draft was written to {path}.", path=path))
 
     def report(self) -> None:
@@ -139,7 +145,7 @@ class PolicyPage(Page):
         office.announced.emit(tr("The policy and its back-test were written to {path}.", path=path))
 
     def copy(self) -> None:
-        name = messages.ask_text(self, tr("The name of the new product:"))
+        name = messages.ask_text(self, tr("Copy as a new product"), tr("The name of the new product:"))
         self.office.product_wanted.emit(
             products.add_product(self.office.workspace, self.office.draft.policy, name).id
         )

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.rules import BETWEEN_CATEGORIES, LOAN_FIGURES, SHARES, Condition, Rule
@@ -13,6 +13,7 @@ from creditdesk.engine.text import match_key
 from creditdesk.gui import formats
 from creditdesk.gui.pages.policy.rule_words import COMPARISONS, IF_UNKNOWN, value_in_words
 from creditdesk.gui.widgets.basics import Choice, Notice, button, column, holding, label, line, row, tooltip
+from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.language import tr
 
 
@@ -29,7 +30,7 @@ class ConditionRow(QWidget):
         self.field = Choice(tr("Field"), [(policy.label(name), name) for name in names])
         numbers = [(policy.label(name), name) for name in names if not self._categories(name)]
         self.divisor, self.comparison = (
-            Choice(tr("Divided by"), [("nothing", None), *numbers]),
+            Choice(tr("Divided by"), [(tr("nothing"), None), *numbers]),
             Choice(tr("Comparison")),
         )
         self._factor = holding(row(self.times, label("×", wrap=False)))
@@ -64,7 +65,7 @@ class ConditionRow(QWidget):
             return chosen | {"value": listed}
         if not text.strip():
             raise CreditDeskError(
-                tr("Give the value to compare {currenttext} with.", currenttext=self.field.currentText())
+                tr("Give the value to compare {field} with.", field=self.field.currentText())
             )
         if (name in SHARES or self.divisor.value) and "%" not in text:
             raise CreditDeskError(
@@ -86,14 +87,14 @@ class ConditionRow(QWidget):
         self.value.setPlaceholderText("; ".join(known[:2]) or tr("40% or 2,500"))
         self.value.setToolTip(
             tooltip(
-                tr("Separate answers with semicolons: {listed}", listed="; ".join(known[:40]))
+                tr("Separate answers with semicolons: {answers}", answers="; ".join(known[:40]))
                 if known
                 else ""
             )
         )
 
 
-class RuleDialog(QDialog):
+class RuleDialog(Dialog):
     def __init__(
         self,
         parent: QWidget,
@@ -103,8 +104,7 @@ class RuleDialog(QDialog):
         keep: Callable[[Rule], None],
     ) -> None:
         """`keep` takes the finished rule, or refuses it."""
-        super().__init__(parent)
-        self.setWindowTitle(tr("Rule"))
+        super().__init__(parent, tr("Rule"))
         self.setMinimumWidth(860)
         self._policy, self._columns, self._keep = policy, columns, keep
         self.name = line(tr("Name"), rule.name if rule else "", tr("What officers see when it applies"))
@@ -120,25 +120,22 @@ class RuleDialog(QDialog):
         self.if_unknown = Choice(tr("If unknown"), [(text, key) for key, text in IF_UNKNOWN.items()]).fitted()
         self.rows: list[ConditionRow] = []
         self._conditions, self.refusal = column(), Notice("decline")
-        self.setLayout(
-            column(
-                label(tr("Name"), "heading"),
-                self.name,
-                row(self.action, label(tr("an application if"), wrap=False), self.join, None),
-                self._conditions,
-                row(button(tr("Add a condition"), self.add_condition), None),
-                row(
-                    label(tr("If a blank leaves it open whether the rule applies,"), wrap=False),
-                    self.if_unknown,
-                    None,
-                ),
-                label(tr("Reason given to the customer"), "heading"),
-                self.wording,
-                self.refusal,
+        self.lay_out(
+            label(tr("Name"), "heading"),
+            self.name,
+            row(self.action, label(tr("an application if"), wrap=False), self.join, None),
+            self._conditions,
+            row(button(tr("Add a condition"), self.add_condition), None),
+            row(
+                label(tr("If a blank leaves it open whether the rule applies,"), wrap=False),
+                self.if_unknown,
                 None,
-                row(None, button(tr("Save"), self.save, primary=True), button(tr("Cancel"), self.reject)),
-                margin=18,
-            )
+            ),
+            label(tr("Reason given to the customer"), "heading"),
+            self.wording,
+            self.refusal,
+            None,
+            row(None, button(tr("Save"), self.save, primary=True), button(tr("Cancel"), self.reject)),
         )
         for condition in rule.conditions if rule else [None]:
             self.add_condition(condition)

@@ -1,8 +1,10 @@
 """Rules as sentences."""
 
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.rules import SHARES, Condition, Rule
 from creditdesk.gui import formats
+from creditdesk.gui.widgets.figures import VERBS
 from creditdesk.language import tr
 
 COMPARISONS = {
@@ -10,10 +12,10 @@ COMPARISONS = {
     ">=": tr("is at least"),
     "<": tr("is less than"),
     "<=": tr("is at most"),
-    "=": "equals",
+    "=": tr("equals"),
     "!=": tr("does not equal"),
-    tr("is one of"): tr("is one of"),
-    tr("is not one of"): tr("is not one of"),
+    "is one of": tr("is one of"),
+    "is not one of": tr("is not one of"),
 }
 IF_UNKNOWN = {"refer": tr("refer it"), "pass": tr("skip the rule"), "decline": tr("decline it")}
 
@@ -32,11 +34,11 @@ def _effect(rule: Rule, policy: Policy) -> str:
         subject = f"{times}{policy.label(condition.field)}{over}"
         return f"{subject} {COMPARISONS[condition.comparison]} {value_in_words(condition)}"
 
-    joined = (" and " if rule.join == "all" else " or ").join(map(one, rule.conditions))
+    joined = f" {tr('and') if rule.join == 'all' else tr('or')} ".join(map(one, rule.conditions))
     return tr(
-        "{action} if {joined}. If that cannot be known, {if_unknown}.",
-        action=rule.action.capitalize(),
-        joined=joined,
+        "{action} if {conditions}. If that cannot be known, {if_unknown}.",
+        action=VERBS[Verdict(rule.action)],
+        conditions=joined,
         if_unknown=IF_UNKNOWN[rule.if_unknown],
     )
 

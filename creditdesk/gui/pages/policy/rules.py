@@ -29,9 +29,7 @@ class RulesTab(QWidget):
     def edit(self, rule: Rule | None = None) -> None:
         office = self._office
         columns = trials.columns_for_rules(office.workspace, office.draft_model(), office.draft.policy)
-        dialog = RuleDialog(self, office.draft.policy, columns, rule, partial(self._replace, rule))
-        dialog.exec()
-        dialog.deleteLater()
+        RuleDialog(self, office.draft.policy, columns, rule, partial(self._replace, rule)).ask()
 
     def _replace(self, old: Rule | None, new: Rule | None) -> None:
         draft = self._office.draft

@@ -47,4 +47,4 @@ class WordingTab(QWidget):
         texts = {
             key: value for key, value in {**getattr(draft.policy, kind), name: text.strip()}.items() if value
         }
-        draft.edit(draft.policy.changed({kind: texts}), "wording")
+        draft.edit(draft.policy.changed({kind: texts}), tr("the wording"))

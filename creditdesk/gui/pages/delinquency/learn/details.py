@@ -5,13 +5,13 @@ from pathlib import Path
 from creditdesk.files.tables import Table
 from creditdesk.gui import messages
 from creditdesk.gui.pages.delinquency.learn.answers import Answers
-from creditdesk.gui.pages.delinquency.learn.layout import examples_of
 from creditdesk.gui.questions import open_table, work_on
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, button, column, holding, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
+from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.language import tr
 from creditdesk.workflows import account_details
 from creditdesk.workflows.histories import HistoryFile
@@ -83,7 +83,7 @@ class DetailsStep(Step):
             why = account_details.propose_details(file, table)
             barred = {name for name in why if account_details.barred(table, name)}
             few = [name for name in why if 2 <= len(table.codes(name)[1]) <= account_details.MOST_SEGMENTS]
-            return why, {name: examples_of(table, name) for name in why}, barred, few
+            return why, {name: first_values(table, name) for name in why}, barred, few
 
         self._why, self._examples, barred, few = wait_for(
             self, tr("Looking at the columns…"), lambda _: look()

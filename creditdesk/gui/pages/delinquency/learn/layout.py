@@ -10,6 +10,7 @@ from creditdesk.gui.widgets.basics import Choice, column, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
+from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.language import tr
 from creditdesk.workflows.histories import read_histories
 from creditdesk.workflows.history_layout import HistoryLayout
@@ -60,7 +61,7 @@ class LayoutStep(Step):
     def enter(self) -> None:
         table, layout = self._answers.table, self._answers.proposed_layout
         if self._shown is not table:
-            self._shown, self._examples = table, {name: examples_of(table, name) for name in table.columns}
+            self._shown, self._examples = table, {name: first_values(table, name) for name in table.columns}
             given = {layout.id: _ACCOUNT, layout.month: _MONTH} | dict.fromkeys(layout.statuses, _STATUS)
             self.is_wide.select(layout.month is None)
             self._ask(
@@ -92,13 +93,6 @@ class LayoutStep(Step):
         self.newest_first.select(newest_first)
 
     def _keep_single(self, changed: str) -> None:
-        role = self.roles.choices[changed].value
-        if not (self.is_wide.value and role == _STATUS):
-            for name, choice in self.roles.choices.items():
-                if name != changed and choice.value == role:
-                    choice.select(_OTHER)
+        if not (self.is_wide.value and self.roles.choices[changed].value == _STATUS):
+            self.roles.take_from_others(changed, _OTHER)
         self.mended.emit()
-
-
-def examples_of(table: Table, name: str) -> str:
-    return ", ".join(list(dict.fromkeys(filter(None, table.texts(name).values[:200])))[:5])

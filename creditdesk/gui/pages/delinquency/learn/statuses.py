@@ -57,14 +57,9 @@ class StatusesStep(Step):
         meanings = self._proposed | self.meanings.answers
         if unanswered := [text for text, meaning in meanings.items() if meaning is None]:
             is_listed = unanswered[0] in self.meanings.choices
-            advice = (
-                ""
-                if is_listed
-                else tr(" With so many statuses, check the column, and what its numbers count.")
-            )
-            raise CreditDeskError(
-                tr("Say what '{unanswered}' means.{advice}", unanswered=unanswered[0], advice=advice)
-            )
+            asked = tr("Say what '{status}' means.", status=unanswered[0])
+            advice = tr("With so many statuses, check the column, and what its numbers count.")
+            raise CreditDeskError(asked if is_listed else f"{asked} {advice}")
         self._answers.meanings = {text: meaning for text, meaning in meanings.items() if meaning is not None}
 
     def _propose(self) -> None:
@@ -73,7 +68,7 @@ class StatusesStep(Step):
             asked = [text for text, meaning in listed.items() if meaning is None or not text.isdecimal()]
             listed = {text: listed[text] for text in asked[:_MOST_LISTED]}
         self.meanings.ask(listed, [(statuses.in_words(meaning), meaning) for meaning in _MEANINGS])
-        days = tr("Each full 30 days is a month late. ") * self.in_days.value
+        days = (tr("Each full 30 days is a month late.") + " ") * self.in_days.value
         self.unlisted.setText(
             days + tr("There are too many numbers to list.") * (len(listed) < len(self._proposed))
         )

@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.delinquency.learning.settings import LearningSettings
 from creditdesk.engine.delinquency.learning.study import Study
-from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui.pages.delinquency.evidence import EvidenceView
 from creditdesk.gui.pages.delinquency.learn.answers import Answers
 from creditdesk.gui.pages.delinquency.learn.details import DetailsStep
@@ -64,9 +63,7 @@ class SettingsStep(Step):
         self.form.checked.connect(self.mended)
 
     def leave(self) -> None:
-        if not self.form.is_valid:
-            raise CreditDeskError(tr("Correct the marked setting."))
-        answers, settings = self._answers, self.form.record
+        answers, settings = self._answers, self.form.required()
         answers.study = wait_for(
             self,
             tr("Learning and testing the chain…"),
@@ -109,11 +106,6 @@ class LearnWizard(StepsDialog):
 def learn_chain(parent: QWidget, path: Path | None = None) -> Study:
     """Raises Cancelled unless the user completes it."""
     wizard = LearnWizard(parent)
-    try:
-        if path:
-            wizard.file.source.load(path)
-    except Exception:
-        wizard.deleteLater()
-        raise
+    wizard.start_with(wizard.file.source, path)
     wizard.run()
     return wizard.answers.study

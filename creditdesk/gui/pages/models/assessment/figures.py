@@ -36,9 +36,9 @@ class Headline(QWidget):
     def display(self, scored: Scored, cutoff: float, triangle: Triangle, values: dict[str, float]) -> None:
         percent, rate = formats.percent, "bad_rate_among_accepts"
         likely = tr(
-            "likely {values} to {values_2}",
-            values=percent(values[f"{rate}_low"]),
-            values_2=percent(values[f"{rate}_high"]),
+            "likely {low} to {high}",
+            low=percent(values[f"{rate}_low"]),
+            high=percent(values[f"{rate}_high"]),
         )
         self.figures["accept_rate"].display(percent(values["accept_rate"]), tr("of these loans"))
         self.figures[rate].display(
@@ -48,9 +48,9 @@ class Headline(QWidget):
         self.figures["triangular_cost"].display(
             formats.number(100 * values["triangular_cost"], 1),
             tr(
-                "per 100, from {score_text} to {score_text_2}",
-                score_text=score_text(triangle[0]),
-                score_text_2=score_text(triangle[2]),
+                "per 100, from {low} to {high}",
+                low=score_text(triangle[0]),
+                high=score_text(triangle[2]),
             ),
         )
         for figure, accepted in ((self.profit, scored.score >= cutoff), (self.policy, scored.approved)):
@@ -64,23 +64,23 @@ class ConfusionMatrix(QWidget):
         super().__init__()
         grid, self.cells = QGridLayout(self), {}
         grid.setContentsMargins(0, 0, 0, 0)
-        for across, kind in enumerate(("good", "bad"), 1):
-            grid.addWidget(
-                label(tr("{kind} loans", kind=kind.title()), "muted"), 0, across, Qt.AlignmentFlag.AlignRight
-            )
+        for across, kind in enumerate((tr("Good loans"), tr("Bad loans")), 1):
+            grid.addWidget(label(kind, "muted"), 0, across, Qt.AlignmentFlag.AlignRight)
             grid.setColumnStretch(across, 1)
-            for down, action in enumerate(("accepted", "declined"), 1):
-                cell = label(
-                    "",
-                    "figure",
-                    wrap=False,
-                    tip=tr("The {kind} loans {action} at this cutoff.", kind=kind, action=action),
-                )
-                cell.setAccessibleName(tr("{kind} loans {action}", kind=kind.title(), action=action))
-                grid.addWidget(cell, down, across, Qt.AlignmentFlag.AlignRight)
-                self.cells[f"{kind}s_{action}"] = cell
         for down, action in enumerate((tr("Accepted"), tr("Declined")), 1):
             grid.addWidget(label(action, "muted"), down, 0)
+        names = {
+            "goods_accepted": tr("Good loans accepted"),
+            "bads_accepted": tr("Bad loans accepted"),
+            "goods_declined": tr("Good loans declined"),
+            "bads_declined": tr("Bad loans declined"),
+        }
+        for place, (key, name) in enumerate(names.items()):
+            self.cells[key] = cell = label(
+                "", "figure", wrap=False, tip=tr("{loans} at this cutoff.", loans=name)
+            )
+            cell.setAccessibleName(name)
+            grid.addWidget(cell, 1 + place // 2, 1 + place % 2, Qt.AlignmentFlag.AlignRight)
 
     def display(self, counts: Confusion) -> None:
         for key, cell in self.cells.items():

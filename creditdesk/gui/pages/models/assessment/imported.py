@@ -26,9 +26,6 @@ class ScoresFileStep(FileStep):
     title = tr("Choose the file of scores")
     lead = tr("One row a loan, with its score and how it ended. Use loans that the score was not built from.")
 
-    def leave(self) -> None:
-        self.source.required()
-
 
 class ScoreColumnsStep(Step):
     title = tr("Say which columns to use")

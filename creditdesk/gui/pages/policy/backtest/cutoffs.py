@@ -12,7 +12,7 @@ from creditdesk.engine.decision.decide import Decisions
 from creditdesk.gui import formats
 from creditdesk.gui.draft import Draft
 from creditdesk.gui.plots.plot import Format, Plot, as_number, as_percent
-from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, colours
+from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.basics import Choice, column, label, row
 from creditdesk.language import tr
 from creditdesk.workflows.trials import Effect
@@ -105,11 +105,7 @@ class CutoffsTab(QWidget):
         width = np.ceil(width) if measure.places == 0 else width
         edges = np.arange(min(spanned) // width - 1, max(spanned) // width + 3) * width
         self._ends = (float(edges[0]), float(edges[-1]))
-        for name, rows, colour in (
-            (tr("Good loans"), ~trial.book.bad, GOOD_SERIES),
-            (tr("Bad loans"), trial.book.bad, BAD_SERIES),
-        ):
-            self.plot.histogram(name, edges, np.histogram(values[rows], edges)[0] / rows.sum(), colour)
+        self.plot.goods_and_bads(values, trial.book.bad, edges)
         for kind, line in self.lines.items():
             line.setBounds(self._ends)
             line.setValue(self._ends[measure.higher_is_worse] if cutoffs[kind] is None else cutoffs[kind])
@@ -130,5 +126,7 @@ class CutoffsTab(QWidget):
             changes[f"decision.{getattr(measure, other_kind)}"] = cutoff
             self.lines[other_kind].setValue(cutoff)
         self._draft.edit(
-            self._draft.policy.changed(changes), tr("dragging the {kind} cutoff", kind=kind), is_typing=True
+            self._draft.policy.changed(changes),
+            tr("dragging the refer cutoff") if kind == "refer" else tr("dragging the decline cutoff"),
+            is_typing=True,
         )

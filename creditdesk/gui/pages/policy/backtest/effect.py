@@ -12,14 +12,14 @@ from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, row
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.trials import Effect
+from creditdesk.workflows.trials import Comparison, Effect
 
 Line = tuple[str, Outcome]
 DRAFT = tr("This draft")
 _BASELINES = {
     "approve_all": tr("Approving everyone"),
-    "best_cutoff": tr("Best score cutoff ({:.0f})"),
-    "analytic_cutoff": tr("Cutoff by formula ({:.0f})"),
+    "best_cutoff": tr("Best score cutoff"),
+    "analytic_cutoff": tr("Cutoff by formula"),
     "perfect_information": tr("Knowing every outcome"),
 }
 
@@ -81,7 +81,7 @@ class EffectTab(QWidget):
             *([(tr("The active policy"), comparison.active)] if comparison else []),
         ]
         lines += [
-            (_BASELINES[key].format(trial.cutoffs.get(key)), outcome)
+            (_BASELINES[key] + (f" ({trial.cutoffs[key]:.0f})" if key in trial.cutoffs else ""), outcome)
             for key, outcome in trial.baselines.items()
         ]
         self.table.display(lines)
@@ -104,41 +104,44 @@ def _is_draft(line: Line) -> bool:
 
 def _verdict(effect: Effect) -> str:
     trial, comparison = effect.trial, effect.comparison
-    referred = (
-        tr(" It refers {refer_rate}.", refer_rate=formats.percent(trial.refer_rate))
-        if trial.refer_rate
-        else ""
-    )
     if comparison is None:
-        return tr("The active policy cannot be tried on these same loans.{referred}", referred=referred)
-    if not comparison.newly_approved.share and not comparison.no_longer_approved.share:
-        return tr("The draft approves the same applicants as the active policy.{referred}", referred=referred)
-    gain, margin = (
-        formats.money(abs(each), trial.policy.currency) for each in (comparison.gain, comparison.gain_margin)
-    )
-    is_noise = abs(comparison.gain) <= comparison.gain_margin
-    return tr(
-        "The draft earns {gain} {which} per applicant than the active policy, give or take {margin}{is_noise}. "
-        "{swap}{swap_2}{referred}",
-        gain=gain,
-        which="more" if comparison.gain > 0 else "less",
-        margin=margin,
-        is_noise=tr(", which could be chance") * is_noise,
-        swap=_swap(tr("It newly approves"), comparison.newly_approved),
-        swap_2=_swap(tr("It no longer approves"), comparison.no_longer_approved),
-        referred=referred.strip(),
-    )
+        said = [tr("The active policy cannot be tried on these same loans.")]
+    elif comparison.newly_approved.share or comparison.no_longer_approved.share:
+        said = [_gain(comparison, trial.policy.currency)]
+        if (swap := comparison.newly_approved).share:
+            said.append(
+                tr("It newly approves {share} of applicants, of whom {bad_rate} went bad.", **_shares(swap))
+            )
+        if (swap := comparison.no_longer_approved).share:
+            said.append(
+                tr(
+                    "It no longer approves {share} of applicants, of whom {bad_rate} went bad.",
+                    **_shares(swap),
+                )
+            )
+    else:
+        said = [tr("The draft approves the same applicants as the active policy.")]
+    if trial.refer_rate:
+        said.append(tr("It refers {share}.", share=formats.percent(trial.refer_rate)))
+    return " ".join(said)
 
 
-def _swap(verb: str, swap: Swap) -> str:
-    share, bad_rate = formats.percent(swap.share), formats.percent(swap.bad_rate)
-    return (
-        tr(
-            "{verb} {share} of applicants, of whom {bad_rate} went bad. ",
-            verb=verb,
-            share=share,
-            bad_rate=bad_rate,
+def _gain(comparison: Comparison, currency: str | None) -> str:
+    gain, margin = (formats.money(abs(each), currency) for each in (comparison.gain, comparison.gain_margin))
+    if abs(comparison.gain) <= comparison.gain_margin:
+        margin = tr("{margin}, which could be chance", margin=margin)
+    if comparison.gain > 0:
+        return tr(
+            "The draft earns {gain} more per applicant than the active policy, give or take {margin}.",
+            gain=gain,
+            margin=margin,
         )
-        if swap.share
-        else ""
+    return tr(
+        "The draft earns {gain} less per applicant than the active policy, give or take {margin}.",
+        gain=gain,
+        margin=margin,
     )
+
+
+def _shares(swap: Swap) -> dict[str, str]:
+    return {"share": formats.percent(swap.share), "bad_rate": formats.percent(swap.bad_rate)}

@@ -68,18 +68,16 @@ class MixTab(QWidget):
                 gain_from_mix(by_group, self._growth),
             )
             now, then = (formats.money(total, currency, 0) for total in (before, before + gain))
-            change = (
-                tr(
-                    " With this mix: {then}, a change of {gain}.",
-                    then=then,
-                    gain=formats.money(gain, currency, 0),
+            said = [tr("Total profit on the past applicants: {now}.", now=now)]
+            if any(self._growth.values()):
+                said.append(
+                    tr(
+                        "With this mix: {then}, a change of {gain}.",
+                        then=then,
+                        gain=formats.money(gain, currency, 0),
+                    )
                 )
-                if any(self._growth.values())
-                else ""
-            )
-            self.result.setText(
-                tr("Total profit on the past applicants: {now}.{change}", now=now, change=change)
-            )
+            self.result.setText(" ".join(said))
 
     def _growth_of(self, group: Group) -> str:
         return f"{formats.exact(self._growth.get(group.name, 0), as_percent=True)}%"
@@ -163,9 +161,9 @@ class BudgetTab(QWidget):
         )
         self.result.setText(
             tr(
-                "Fund {count:,} of the {count_2:,} that the draft approves: {lent} lent, worth {worth}.",
+                "Fund {count:,} of the {approved:,} that the draft approves: {lent} lent, worth {worth}.",
                 count=len(chosen),
-                count_2=len(found),
+                approved=len(found),
                 lent=lent,
                 worth=worth,
             )

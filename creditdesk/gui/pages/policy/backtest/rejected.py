@@ -5,11 +5,10 @@ from dataclasses import replace
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.book import Rejected
-from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
 from creditdesk.gui.office import Office
-from creditdesk.gui.questions import work_on
+from creditdesk.gui.questions import set_aside, work_on
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import FileStep, StepsDialog
 from creditdesk.language import tr
@@ -49,8 +48,7 @@ class RejectedStep(FileStep):
         self._office, self.screening = office, screening
 
     def leave(self) -> None:
-        if not self.screening.is_valid:
-            raise CreditDeskError(tr("Correct the marked setting."))
+        screening = self.screening.required()
         model, policy = self._office.draft_model(), self._office.draft.policy
         _, (rejected, problems) = work_on(
             self,
@@ -58,15 +56,9 @@ class RejectedStep(FileStep):
             self.source.required(),
             lambda table, _: books.read_rejected(table, model, policy),
         )
-        self.rejected = replace(rejected, **self.screening.record.model_dump())
+        self.rejected = replace(rejected, **screening.model_dump())
         if problems:
-            self._office.announced.emit(
-                tr(
-                    "Rows set aside: {count:,}. The first is {problems}.",
-                    count=len({problem.row for problem in problems}),
-                    problems=problems[0],
-                )
-            )
+            self._office.announced.emit(set_aside(problems))
 
 
 def ask_for_rejected(parent: QWidget, office: Office) -> Rejected:

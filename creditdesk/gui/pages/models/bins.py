@@ -5,7 +5,7 @@ from concurrent.futures import Future
 
 import numpy as np
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from creditdesk.engine.assessment.ranking import roc_curve
 from creditdesk.engine.decision.book import Book
@@ -17,9 +17,10 @@ from creditdesk.engine.scoring.scorecard.table import PointsRow
 from creditdesk.gui import formats
 from creditdesk.gui.office import Office
 from creditdesk.gui.plots.plot import Plot
-from creditdesk.gui.tasks import Runner, shut_down_runners, wait_for
+from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.theme import GOOD_SERIES
 from creditdesk.gui.widgets.basics import Choice, Notice, button, card, column, holding, label, line, row
+from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows import fitting, products
@@ -31,10 +32,9 @@ _TRENDS = [
 ]
 
 
-class BinEditor(QDialog):
+class BinEditor(Dialog):
     def __init__(self, parent: QWidget, model: Scorecard, book: Book, title_of: Callable[[str], str]) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(tr("Edit bins"))
+        super().__init__(parent, tr("Edit bins"))
         self.resize(1040, 620)
         self._runner, self._first, self._loans = Runner(self), (model, book), book.past_loans(model.inputs)
         self.steps: list[tuple[Scorecard, Book]] = [self._first]
@@ -57,7 +57,7 @@ class BinEditor(QDialog):
         )
         self.plot = Plot(tr("Points by bin"), tr("Range or group, in the order above"), tr("Points"))
         self.value, self.category, self.trend = (
-            line(tr("Value"), placeholder="value"),
+            line(tr("Value"), placeholder=tr("value")),
             Choice(tr("Category")),
             Choice(tr("Direction"), _TRENDS).fitted(),
         )
@@ -245,8 +245,5 @@ def edit_bins(parent: QWidget, office: Office) -> None:
             tr("Editing bins needs past loans. Add them on the Policy page, with “Learn from past loans…”.")
         )
     editor = BinEditor(parent, model, book, office.draft.policy.label)
-    is_accepted = editor.exec()
-    shut_down_runners(editor)
-    editor.deleteLater()
-    if is_accepted:
+    if editor.ask():
         office.propose_model(*editor.steps[-1])

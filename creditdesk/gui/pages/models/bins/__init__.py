@@ -1,1 +1,0 @@
-"""Editing a scorecard's bins by hand."""

@@ -49,7 +49,7 @@ class Applications:
                     Problem(
                         int(row),
                         name,
-                        tr("{given} is not {in_words}", given=given, in_words=allowed.in_words),
+                        tr("{given} is not {allowed}", given=given, allowed=allowed.in_words),
                     )
                 )
         return problems

@@ -137,5 +137,7 @@ class Valuer:
         safe, sure = np.zeros(len(self.repaid_loans)), np.ones(len(self.repaid_loans))
         if self.valuation is Valuation.NONE:
             return safe + np.nan
-        root = find_root(lambda risk: self.at(risk).expected_value, safe, sure, 1e-8)
-        return np.where(self.if_riskless <= 0, 0, np.nan_to_num(root, nan=1))
+        root = find_root(
+            lambda risk: self.at(risk).expected_value if risk.any() else self.if_riskless, safe, sure, 1e-8
+        )
+        return np.where(self.if_riskless <= 0, 0, np.where(np.isnan(root), 1, root))

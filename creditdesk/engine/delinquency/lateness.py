@@ -14,6 +14,7 @@ from creditdesk.engine.loans.payments import annuity
 from creditdesk.engine.loans.terms import Loans
 
 _CELLS_AT_A_TIME = 2_000_000
+_INNER_SHIFTS, _STEPS = SHIFTS[1:-1], np.diff(SHIFTS)
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,9 @@ def lateness_of_own(
 
 def _interpolation_at(shift: Floats) -> Callable[[Floats], Floats]:
     """Finds each shift's place in the table once, for all the columns."""
-    below = np.clip(np.searchsorted(SHIFTS, shift) - 1, 0, len(SHIFTS) - 2)
-    beyond = (shift - SHIFTS[below]) / np.diff(SHIFTS)[below]
-    return lambda table: table[below] + beyond * np.diff(table)[below]
+    below = _INNER_SHIFTS.searchsorted(shift)
+    beyond = (shift - SHIFTS[below]) / _STEPS[below]
+    return lambda table: table[below] + beyond * (table[1:] - table[:-1])[below]
 
 
 def _fill(

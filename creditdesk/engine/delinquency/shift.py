@@ -59,5 +59,5 @@ def _paths_up_to(states: tuple[State, ...], months: int) -> Paths:
 
 
 def _log_odds(risk: Floats) -> Floats:
-    bounded = np.clip(risk, 1e-300, 1 - 1e-12)
+    bounded = np.minimum(np.maximum(risk, 1e-300), 1 - 1e-12)  # far quicker than clip on one row
     return np.asarray(np.log(bounded / (1 - bounded)))

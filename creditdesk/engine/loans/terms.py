@@ -7,6 +7,7 @@ import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats, Ints
 from creditdesk.engine.loans.payments import payment
+from creditdesk.language import tr
 
 LONGEST_TERM = 600
 
@@ -45,7 +46,7 @@ class Allowed:
         return (values < self.lowest) | (values > self.highest) | fractional
 
 
-AMOUNT = Allowed(1, 1e11, False, "an amount from 1 to 100,000,000,000")
-TERM = Allowed(1, LONGEST_TERM, True, f"a whole number of months from 1 to {LONGEST_TERM}")
-RATE = Allowed(0, 10, False, "a yearly rate from 0% to 1,000%")
-REPAID_LOANS = Allowed(0, 100, True, "a whole number of loans from 0 to 100")
+AMOUNT = Allowed(1, 1e11, False, tr("an amount from 1 to 100,000,000,000"))
+TERM = Allowed(1, LONGEST_TERM, True, tr("a whole number of months from 1 to {most}", most=LONGEST_TERM))
+RATE = Allowed(0, 10, False, tr("a yearly rate from 0% to 1,000%"))
+REPAID_LOANS = Allowed(0, 100, True, tr("a whole number of loans from 0 to 100"))

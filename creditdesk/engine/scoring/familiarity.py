@@ -1,6 +1,7 @@
 """Recognising the loans that a model was built on, and applicants who are unlike them, without keeping any."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from statistics import NormalDist
 from typing import Self
 
@@ -60,13 +61,14 @@ def _numbers(inputs: Schema) -> list[Characteristic]:
 
 
 def _normal_scores(numbers: Sequence[Characteristic], columns: Columns) -> Floats:
-    def scores(item: Characteristic) -> Floats:
-        distinct, position = np.unique(item.quantiles, return_inverse=True)
-        return np.interp(
-            columns[item.name], distinct, np.bincount(position, _NORMAL_SCORES) / np.bincount(position)
-        )
+    return np.column_stack([np.interp(columns[item.name], *_ladder(item.quantiles)) for item in numbers])
 
-    return np.column_stack([scores(item) for item in numbers])
+
+@lru_cache(maxsize=256)
+def _ladder(quantiles: tuple[float, ...]) -> tuple[Floats, Floats]:
+    """The distinct quantiles, and the normal score of each."""
+    distinct, position = np.unique(quantiles, return_inverse=True)
+    return distinct, np.bincount(position, _NORMAL_SCORES) / np.bincount(position)
 
 
 def _distances(scores: Floats, centre: Floats, precision: Floats) -> Floats:

@@ -60,14 +60,7 @@ def look_up(tables: Sequence[Table], applicants: Columns) -> tuple[Floats, Flags
     for place, table in enumerate(tables):
         rows = table.bins.locate(applicants[table.name])
         if len(rows) != count:
-            raise ValueError(
-                tr(
-                    "'{name}' has {count} values for {count_2} applicants.",
-                    name=table.name,
-                    count=len(rows),
-                    count_2=count,
-                )
-            )
+            raise ValueError(f"'{table.name}' has {len(rows)} values for {count} applicants.")
         points_by_row, unseen_by_row = table.arrays()
         points[place], unseen[place] = points_by_row[rows], unseen_by_row[rows]
     return points.T, unseen.T

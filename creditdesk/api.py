@@ -113,7 +113,7 @@ def decide(
         )
         if opened and people.has_accounts(opened):
             people.sign_in(opened, user or "", password)
-        active = batch_record.chosen_product(opened, product) if opened and not (model and policy) else None
+        active = products.chosen_product(opened, product) if opened and not (model and policy) else None
         if (model := model or (active.model if active else None)) is None:
             raise CreditDeskError("Give a model, or a workspace that has an active one.")
         decided = batch.decide_table(

@@ -153,7 +153,7 @@ def _as_json(histories: "Histories", tests: "list[ChainTest]", study: "Study | N
 def _print(histories: "Histories", tests: "list[ChainTest]", study: "Study | None") -> None:
     import pandas as pd
 
-    from creditdesk.workflows.findings import WORDING, verdict
+    from creditdesk.workflows.findings import WORDING, against_reference, verdict
 
     shares = pd.DataFrame(histories.matrix, index=list(histories.statuses), columns=list(histories.statuses))
     shares.insert(len(shares), "Moves", histories.counts.sum(axis=1), allow_duplicates=True)
@@ -161,9 +161,9 @@ def _print(histories: "Histories", tests: "list[ChainTest]", study: "Study | Non
     click.echo(shares.to_string(float_format="{:.4f}".format, max_rows=_MOST_SHOWN, max_cols=_MOST_SHOWN))
     for test in (*tests, *(study.tests if study else ())):
         result = test.overall
-        question = WORDING[test.question].question
+        question = WORDING[test.question].question if test in tests else against_reference(test)
         click.echo(
-            f"{test.chain}. {question if test in tests else question.replace('given matrix', 'reference chain')} "
+            f"{test.chain}. {question} "
             f"{verdict(test, result)} (chi-square {result.statistic:,.1f}, "
             f"{result.degrees_of_freedom} degrees of freedom, p = {result.p_value:.3g})."
         )

@@ -126,7 +126,10 @@ def backtest(
     else:
         click.echo(f"{'':<20}{'Accepted':>10}{'Bad':>8}  Profit per applicant")
         for name, outcome in {"this policy": trial.outcome, **trial.baselines}.items():
-            rates = f"{outcome.accept_rate:>10.1%}{outcome.bad_rate_among_accepts or 0:>8.1%}"
+            bad = (
+                "none" if outcome.bad_rate_among_accepts is None else f"{outcome.bad_rate_among_accepts:.1%}"
+            )
+            rates = f"{outcome.accept_rate:>10.1%}{bad:>8}"
             profit = f"{outcome.profit_per_applicant:>12,.2f} ± {outcome.margin_of_error:,.2f}"
             click.echo(f"{name.replace('_', ' ').capitalize():<20}{rates}{profit}")
     shared.exit_if_set_aside(problems)

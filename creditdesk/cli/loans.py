@@ -93,12 +93,12 @@ def decide(
     from creditdesk.files.disk import replacing
     from creditdesk.files.documents import read_model
     from creditdesk.store.address import is_address
-    from creditdesk.workflows import batch, batch_record, intake
+    from creditdesk.workflows import batch, batch_record, exports, intake, products
 
-    suffix, policy, active = batch.results_format(out), shared.policy_from(policy_path), None
+    suffix, policy, active = exports.table_format(out), shared.policy_from(policy_path), None
     if workspace and (is_address(workspace) or Path(workspace).exists()) and not (model_path and policy_path):
         with shared.signed_in(workspace, create=True) as opened:
-            active = batch_record.chosen_product(opened, product)
+            active = products.chosen_product(opened, product)
     model = read_model(model_path) if model_path else active.model if active else None
     if model is None:
         raise CreditDeskError("Give --model, or a --workspace that has an active model.")

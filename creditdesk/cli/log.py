@@ -8,10 +8,8 @@ from pathlib import Path
 import click
 
 from creditdesk.cli import shared
-from creditdesk.cli.shared import FILE, say
+from creditdesk.cli.shared import DAY, FILE, say
 from creditdesk.engine.errors import CreditDeskError
-
-_DAY = click.DateTime(["%Y-%m-%d"])
 
 
 @click.group()
@@ -24,8 +22,8 @@ def log() -> None:
 @click.option("--out", type=FILE, required=True, help="The workbook to write (.xlsx).")
 @click.option("--search", default="", help="Only entries with these words in the reference, name or officer.")
 @click.option("--decision", type=click.Choice(["approve", "refer", "decline"]), help="Only these decisions.")
-@click.option("--since", type=_DAY, help="The first day to include.")
-@click.option("--until", type=_DAY, help="The last day to include.")
+@click.option("--since", type=DAY, help="The first day to include.")
+@click.option("--until", type=DAY, help="The last day to include.")
 @shared.json_option
 def export(
     workspace: str,
@@ -39,11 +37,10 @@ def export(
     """Write the log to a workbook."""
     from creditdesk.engine.decision.checks import Verdict
     from creditdesk.store.log import Filter
-    from creditdesk.workflows import audit
+    from creditdesk.workflows import audit, exports
 
     shared.refuse_to_overwrite(out, [workspace])
-    if out.suffix.lower() != ".xlsx":
-        raise CreditDeskError(f"Cannot write {out}: the name must end in .xlsx.")
+    exports.require_workbook(out)
     wanted = Filter(
         search, Verdict(decision) if decision else None, False, since, until and until + timedelta(days=1)
     )

@@ -90,9 +90,9 @@ def score(table: "Table", model_path: Path, out: Path, as_json: bool) -> None:
     """Score every row of FILE."""
     from creditdesk.files.disk import replacing
     from creditdesk.files.documents import read_model
-    from creditdesk.workflows import batch
+    from creditdesk.workflows import batch, exports
 
-    suffix = batch.results_format(out)
+    suffix = exports.table_format(out)
     scored = batch.score_table(table, read_model(model_path))
     with replacing(out) as temporary:
         batch.write_results(scored, temporary, suffix)

@@ -8,15 +8,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from creditdesk.cli import shared
-from creditdesk.cli.shared import FILE, say
+from creditdesk.cli.shared import DAY, FILE, say
 from creditdesk.engine.errors import CreditDeskError
 
 if TYPE_CHECKING:
     from creditdesk.engine.monitoring.review import Review
     from creditdesk.engine.scoring.schema import Schema
     from creditdesk.workflows.outcomes import OutcomeFile
-
-_DAY = click.DateTime(["%Y-%m-%d"])
 
 
 @click.command()
@@ -33,8 +31,8 @@ _DAY = click.DateTime(["%Y-%m-%d"])
 @click.option("--sheet", help="The sheet to read, if not the one found.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark.")
 @click.option("--product", help="Only this product.")
-@click.option("--since", type=_DAY, help="The first day to include.")
-@click.option("--until", type=_DAY, help="The last day to include.")
+@click.option("--since", type=DAY, help="The first day to include.")
+@click.option("--until", type=DAY, help="The last day to include.")
 @click.option("--out", type=FILE, help="The monitoring workbook to write (.xlsx).")
 @click.option("--summary", type=FILE, help="The summary by officer and product to write (.xlsx).")
 @shared.json_option
@@ -50,14 +48,14 @@ def monitor(
     **told: Any,
 ) -> None:
     """Report volumes, outcomes, drift, overrides and protected groups."""
-    from creditdesk.workflows import cases, monitoring, outcomes
+    from creditdesk.workflows import cases, exports, log_reading, monitoring, outcomes
 
     for path, other in ((out, summary), (summary, out)):
         if path:
             shared.refuse_to_overwrite(path, [workspace, other, *files])
-            monitoring.require_workbook(path)
+            exports.require_workbook(path)
     period = (since.date() if since else None, until.date() if until else None)
-    monitoring.require_period(*period)
+    log_reading.require_period(*period)
     imported = None
     with shared.signed_in(workspace) as opened:
         if files:
@@ -68,9 +66,9 @@ def monitor(
             say(str(imported))
         with shared.progress_bar("Reading the log") as progress:
             monitored = monitoring.monitor(opened, product, *period, progress)
-    for path in filter(None, (out, summary)):
-        monitoring.export(monitored, path, summary=path is summary)
-        say(f"Wrote {path}.")
+        for path in filter(None, (out, summary)):
+            monitoring.export(monitored, path, summary=path is summary)
+            say(f"Wrote {path}.")
     if as_json:
         counts = {**vars(imported), "problems": list(map(str, imported.problems))} if imported else None
         shared.print_json(

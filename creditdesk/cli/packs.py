@@ -9,10 +9,8 @@ from typing import Any
 import click
 
 from creditdesk.cli import shared
-from creditdesk.cli.shared import FILE, say
+from creditdesk.cli.shared import DAY, FILE, say
 from creditdesk.engine.errors import CreditDeskError
-
-_DAY = click.DateTime(["%Y-%m-%d"])
 
 
 @click.group()
@@ -24,9 +22,7 @@ def pack() -> None:
 @shared.workspace_option(required=True)
 @click.option("--out", type=FILE, required=True, help="The pack to write (.cdpack).")
 @click.option("--product", help="Which product, if there are several.")
-@click.option(
-    "--effective", type=_DAY, help="The first day on which it can be activated. Today if not given."
-)
+@click.option("--effective", type=DAY, help="The first day on which it can be activated. Today if not given.")
 @click.option("--with-customer-rows", is_flag=True, help="Allow a model that keeps past customers' data.")
 @shared.json_option
 def export(
@@ -147,8 +143,8 @@ def name_branch(name: str, workspace: str) -> None:
 
 @click.command()
 @shared.workspace_option(required=True)
-@click.option("--since", type=_DAY, help="The first day to include.")
-@click.option("--until", type=_DAY, help="The last day to include.")
+@click.option("--since", type=DAY, help="The first day to include.")
+@click.option("--until", type=DAY, help="The last day to include.")
 @click.option("--out", type=FILE, help="A workbook to write (.xlsx).")
 @shared.json_option
 def branches(
@@ -156,9 +152,10 @@ def branches(
 ) -> None:
     """Report the merged logs by branch."""
     from creditdesk.workflows import branches as by_branch
+    from creditdesk.workflows.exports import require_workbook
 
-    if out and out.suffix.lower() != ".xlsx":
-        raise CreditDeskError(f"Cannot write {out}: the name must end in .xlsx.")
+    if out:
+        require_workbook(out)
     first, last = (day.date() if day else None for day in (since, until))
     with shared.signed_in(workspace) as opened, shared.progress_bar("Reading") as progress:
         rows = by_branch.report(opened, first, last, progress)

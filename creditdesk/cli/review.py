@@ -27,9 +27,9 @@ def review(
     """Say whether to keep, raise, freeze or review each account in FILE."""
     from creditdesk.engine.revolving.review import Action, review_accounts
     from creditdesk.files.documents import read_model
-    from creditdesk.workflows import batch, customers
+    from creditdesk.workflows import customers, exports
 
-    batch.results_format(out)
+    exports.table_format(out)
     policy, model = shared.policy_from(policy_path), read_model(model_path) if model_path else None
     with shared.progress_bar("Reviewing") as progress:
         found = review_accounts(accounts, policy, model, progress=progress)

@@ -29,6 +29,7 @@ _MOST_PROBLEMS_SHOWN = 10
 
 Command = Callable[..., Any]
 FILE = click.Path(path_type=Path)
+DAY = click.DateTime(["%Y-%m-%d"])
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 policy_option = click.option("--policy", "policy_path", type=FILE, help="A policy file.")

@@ -20,14 +20,14 @@ def template(
 ) -> None:
     """Write a blank workbook of applications, with drop-downs and help."""
     from creditdesk.files.documents import read_model
-    from creditdesk.workflows import batch_record
+    from creditdesk.workflows import products
     from creditdesk.workflows.template import save_template
 
     shared.refuse_to_overwrite(out, [model_path, policy_path, workspace])
     active = None
     if workspace:
         with shared.signed_in(workspace) as opened:
-            active = batch_record.chosen_product(opened, product)
+            active = products.chosen_product(opened, product)
     model = read_model(model_path) if model_path else active.model if active else None
     if model is None:
         raise CreditDeskError("Give --model, or a --workspace that has an active model.")

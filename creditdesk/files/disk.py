@@ -27,7 +27,7 @@ def replacing(path: Path) -> Iterator[Path]:
         temporary.replace(path)
     except OSError as error:
         raise CreditDeskError(
-            tr("Cannot write {path}: {why_not_written}", path=path, why_not_written=_why_not_written(error))
+            tr("Cannot write {path}: {cause}", path=path, cause=_why_not_written(error))
         ) from error
     finally:
         with suppress(OSError):
@@ -36,11 +36,11 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def _why_not_written(error: OSError) -> str:
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return "the disk is full. Free some space or choose another folder."
+        return tr("the disk is full. Free some space or choose another folder.")
     if isinstance(error, FileNotFoundError | NotADirectoryError):
-        return "its folder does not exist."
+        return tr("its folder does not exist.")
     if isinstance(error, PermissionError) or error.errno == errno.EROFS:
-        return "it is open in another program, such as Excel, or the folder is read-only."
+        return tr("it is open in another program, such as Excel, or the folder is read-only.")
     return f"{error.strerror or error}."
 
 
@@ -58,12 +58,7 @@ def read_text(path: Path, kind: str) -> str:
         return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except OSError as error:
         raise CreditDeskError(
-            tr(
-                "Cannot read the {kind} file {path}: {strerror}.",
-                kind=kind,
-                path=path,
-                strerror=error.strerror,
-            )
+            tr("Cannot read the {kind} file {path}: {cause}.", kind=kind, path=path, cause=error.strerror)
         ) from error
     except UnicodeError as error:
         raise CreditDeskError(

@@ -30,7 +30,7 @@ def model_from_text(text: str, source: str) -> Model:
     try:
         kind = model_class(values)
     except CreditDeskError as error:
-        raise CreditDeskError(tr("{source} cannot be used.\n{error}", source=source, error=error)) from error
+        raise CreditDeskError(tr("{source} cannot be used.\n{cause}", source=source, cause=error)) from error
     return checked(kind, values, source)
 
 
@@ -56,10 +56,10 @@ def json_document(text: str, source: str, kind: str, newest_format: int) -> dict
     except (ValueError, RecursionError) as error:
         raise CreditDeskError(
             tr(
-                "{source} is not a {kind} file, or is damaged: {error}.",
+                "{source} is not a {kind} file, or is damaged: {cause}.",
                 source=source,
                 kind=kind,
-                error=error,
+                cause=error,
             )
         ) from error
     values = values if isinstance(values, dict) else {}
@@ -77,7 +77,7 @@ def policy_from_text(text: str, source: str) -> Policy:
         values = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise CreditDeskError(
-            tr("{source} is not a valid policy file: {error}.", source=source, error=error)
+            tr("{source} is not a valid policy file: {cause}.", source=source, cause=error)
         ) from error
     refuse_newer(values, POLICY_FORMAT, source)
     return checked(Policy, values, source)
@@ -116,4 +116,4 @@ def checked(record: type[R], values: dict[str, Any], source: str) -> R:
     try:
         return record.checked(values)
     except InvalidRecord as error:
-        raise CreditDeskError(tr("{source} cannot be used.\n{error}", source=source, error=error)) from error
+        raise CreditDeskError(tr("{source} cannot be used.\n{cause}", source=source, cause=error)) from error

@@ -22,17 +22,15 @@ def read_sheets(path: Path, names: tuple[str, ...]) -> dict[str, list[dict[str, 
                         dict(zip(map(str, headings), row, strict=True)) for row in rows
                     )
     except OSError as error:
-        raise CreditDeskError(
-            tr("Cannot read {path}: {strerror}.", path=path, strerror=error.strerror)
-        ) from error
+        raise CreditDeskError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
     except CalamineError as error:
         raise CreditDeskError(tr("{path} is not a workbook, or is damaged.", path=path)) from error
     if missing := [name for name in names if name not in found]:
         raise CreditDeskError(
             tr(
-                "{path} is not a log that CreditDesk exported: it has no sheet '{missing}'.",
+                "{path} is not a log that CreditDesk exported: it has no sheet '{sheet}'.",
                 path=path,
-                missing=missing[0],
+                sheet=missing[0],
             )
         )
     return found

@@ -17,7 +17,6 @@ from creditdesk.files.disk import read_text
 from creditdesk.files.documents import checked, json_document, policy_from_text, tried_model
 from creditdesk.language import tr
 
-PACK_SUFFIX = ".cdpack"
 _KIND = "CreditDesk policy pack"
 
 
@@ -50,8 +49,8 @@ def signed_text(contents: str, key: Ed25519PrivateKey) -> str:
 def pack_from_text(text: str, source: str) -> Pack:
     key, signed = _verified(json_document(text, source, "pack", PACK_FORMAT), source)
     contents = checked(Contents, json_document(signed, source, "pack", PACK_FORMAT), source)
-    policy = policy_from_text(contents.policy, f"The policy in {source}")
-    model = tried_model(contents.model, f"The model in {source}")
+    policy = policy_from_text(contents.policy, tr("The policy in {source}", source=source))
+    model = tried_model(contents.model, tr("The model in {source}", source=source))
     if policy.model != content_hash(contents.model):
         raise CreditDeskError(
             tr(

@@ -19,9 +19,9 @@ def home() -> Path:
     except OSError as error:
         raise CreditDeskError(
             tr(
-                "Cannot use the folder {folder}: {strerror}. Set CREDITDESK_HOME to one that you can write.",
+                "Cannot use the folder {folder}: {cause}. Set CREDITDESK_HOME to one that you can write.",
                 folder=folder,
-                strerror=error.strerror,
+                cause=error.strerror,
             )
         ) from error
     return folder

@@ -30,7 +30,7 @@ def own_key() -> Ed25519PrivateKey:
         return Ed25519PrivateKey.from_private_bytes(bytes.fromhex(path.read_text("ascii")))
     except OSError as error:
         raise CreditDeskError(
-            tr("Cannot use the signing key {path}: {strerror}.", path=path, strerror=error.strerror)
+            tr("Cannot use the signing key {path}: {cause}.", path=path, cause=error.strerror)
         ) from error
     except ValueError:
         raise CreditDeskError(

@@ -9,6 +9,7 @@ from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.schedule import schedule
+from creditdesk.language import tr
 from creditdesk.reports.decision_sheet import loan_terms
 from creditdesk.reports.document import Document, Formats, facts, numbered, text
 from creditdesk.reports.notice_template import NoticeTemplate, filled, is_blank
@@ -23,21 +24,28 @@ _INTERNAL = re.compile(
 def declined_application(logged: Logged) -> Application:
     """The application that a notice would answer, or the reason why none can be written."""
     if logged.personal is None:
-        raise CreditDeskError("This applicant's personal data was erased, so no notice can be written.")
+        raise CreditDeskError(tr("This applicant's personal data was erased, so no notice can be written."))
     if logged.entry.decision is Verdict.APPROVE:
-        raise CreditDeskError("This application was approved. A notice is only for one that was declined.")
+        raise CreditDeskError(
+            tr("This application was approved. A notice is only for one that was declined.")
+        )
     if logged.entry.decision is Verdict.REFER:
         raise CreditDeskError(
-            "This application was referred. Record a decision on it before writing a notice."
+            tr("This application was referred. Record a decision on it before writing a notice.")
         )
     if not logged.reasons_given or any(map(is_blank, logged.reasons_given)):
-        raise CreditDeskError("A notice must give reasons, and this entry has none. Correct the decision.")
+        raise CreditDeskError(
+            tr("A notice must give reasons, and this entry has none. Correct the decision.")
+        )
     own_score = re.compile(rf"\bscor\w*\D{{0,20}}\b{logged.entry.figures.score:.0f}\b", re.IGNORECASE)
     for reason in logged.reasons_given:
         if found := _INTERNAL.search(reason) or own_score.search(reason):
             raise CreditDeskError(
-                f"A reason says “{found[0]}”, which is internal and tells the applicant nothing. "
-                "Correct the decision, with a reason about the application itself."
+                tr(
+                    "A reason says “{phrase}”, which is internal and tells the applicant nothing. Correct the "
+                    "decision, with a reason about the application itself.",
+                    phrase=found[0],
+                )
             )
     return logged.personal.application
 
@@ -63,9 +71,9 @@ class Notice:
         application, entry = declined_application(self.logged), self.logged.entry
         template.refuse_if_unfit()
         if is_blank(name):
-            raise CreditDeskError("Give the applicant's name.")
+            raise CreditDeskError(tr("Give the applicant's name."))
         if offer and offer not in self.offers:
-            raise CreditDeskError("The active policy does not offer these terms for this application.")
+            raise CreditDeskError(tr("The active policy does not offer these terms for this application."))
         amount = entry.figures.amount
         values = {
             "applicant": name,

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import setting, settings_of
+from creditdesk.language import tr
 from creditdesk.reports.document import printable
 
 PLACEHOLDERS = ("applicant", "reference", "product", "amount", "term", "decided_on", "lender")
@@ -14,24 +15,26 @@ _OPENING = "Dear {applicant},\n\nThank you for your application {reference} for 
 
 
 class NoticeTemplate(Record):
-    lender: str = setting("", "Lender's name", "", "As it is to appear at the head of a notice.")
-    address: str = setting("", "Lender's address", "", "Where the applicant can write to you.")
-    statement: str = setting("", "Equal-credit statement", "", "The wording that your regulator requires.")
+    lender: str = setting("", tr("Lender's name"), "", tr("As it is to appear at the head of a notice."))
+    address: str = setting("", tr("Lender's address"), "", tr("Where the applicant can write to you."))
+    statement: str = setting(
+        "", tr("Equal-credit statement"), "", tr("The wording that your regulator requires.")
+    )
     agency: str = setting(
-        "", "Supervising agency", "", "The name and address of the agency that supervises you."
+        "", tr("Supervising agency"), "", tr("The name and address of the agency that supervises you.")
     )
     decline: str = setting(
         _OPENING + "We are sorry that we cannot grant it.",
-        "Text of a decline",
+        tr("Text of a decline"),
         "",
-        "The reasons follow it.",
+        tr("The reasons follow it."),
     )
     counter_offer: str = setting(
         _OPENING + "We cannot lend on those terms, but we can offer you the loan below. "
         "Please contact us if you would like to take it.",
-        "Text of a counter-offer",
+        tr("Text of a counter-offer"),
         "",
-        "The terms offered and the reasons follow it.",
+        tr("The terms offered and the reasons follow it."),
     )
 
     def faults(self) -> list[str]:
@@ -40,22 +43,23 @@ class NoticeTemplate(Record):
         for key, part in settings_of(NoticeTemplate).items():
             words = getattr(self, key)
             if is_blank(words):
-                found.append(f"{part.title} is blank.")
+                found.append(tr("{part} is blank.", part=part.title))
             elif key in ("decline", "counter_offer"):
                 found += [
-                    f"{part.title}: {{{name}}} is not a placeholder.{suggestion(name, PLACEHOLDERS)}"
+                    tr("{part}: {typed} is not a placeholder.", part=part.title, typed=f"{{{name}}}")
+                    + suggestion(name, PLACEHOLDERS)
                     for name in _PLACEHOLDER.findall(words)
                     if name not in PLACEHOLDERS
                 ]
                 if {"{", "}"} & set(_PLACEHOLDER.sub("", words)):
-                    found.append(f"{part.title}: a curly bracket has no partner.")
+                    found.append(tr("{part}: a curly bracket has no partner.", part=part.title))
             elif _PLACEHOLDER.search(words):
-                found.append(f"{part.title}: placeholders work only in the two texts.")
+                found.append(tr("{part}: placeholders work only in the two texts.", part=part.title))
         return found
 
     def refuse_if_unfit(self) -> None:
         if faults := self.faults():
-            raise CreditDeskError("\n".join(["The notice template is not ready.", *faults]))
+            raise CreditDeskError("\n".join([tr("The notice template is not ready."), *faults]))
 
 
 def is_blank(words: str) -> bool:

@@ -12,9 +12,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
 
-import xlsxwriter
-from xlsxwriter.exceptions import FileCreateError
-
 ROWS_A_SHEET = 1_048_573
 """Leaves room for the header and a note."""
 
@@ -84,6 +81,8 @@ def about_sheet(facts: Iterable[tuple[str, Any]]) -> Sheet:
 
 
 def write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
+    import xlsxwriter  # a page that only describes sheets should not wait for it
+
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         options = {"constant_memory": True, "tmpdir": scratch, "use_zip64": True, "nan_inf_to_errors": True}
         book = xlsxwriter.Workbook(str(path), options)
@@ -96,6 +95,8 @@ def write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
 
 
 def _close(book: Any) -> None:
+    from xlsxwriter.exceptions import FileCreateError
+
     try:
         book.close()
     except FileCreateError as error:

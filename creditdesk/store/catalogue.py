@@ -46,7 +46,7 @@ def document(db: sa.Connection, name: str) -> str:
     text = db.scalar(sa.select(documents.c.body).where(documents.c.hash == name))
     if not isinstance(text, str) or content_hash(text) != name:
         raise DamagedWorkspace(
-            tr("The model or policy {name} is missing from the workspace, or was changed.", name=name[:12])
+            tr("The model or policy {hash} is missing from the workspace, or was changed.", hash=name[:12])
         )
     return text
 

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.records import content_hash
+from creditdesk.language import tr
 from creditdesk.store.encoding import search_text, storable, timestamp, to_json
 from creditdesk.store.tables import entries, heads, personal
 
@@ -43,7 +44,7 @@ class Sealed:
     def fault(self) -> str | None:
         """As the rest of a sentence about the entry."""
         if content_hash(str(self.body)) != self.hash:
-            return "was changed after it was recorded"
+            return tr("was changed after it was recorded")
         try:
             content = self.content()
             searchable(content)
@@ -51,9 +52,9 @@ class Sealed:
                 self.personal is not None
                 and content_hash(f"{self.salt}{self.personal}") != content["personal"]
             ):
-                return "has personal data that was changed after it was recorded"
+                return tr("has personal data that was changed after it was recorded")
         except (ValueError, KeyError, TypeError, AttributeError):
-            return "cannot be read"
+            return tr("cannot be read")
         return None
 
 

@@ -19,11 +19,13 @@ _PAGES_A_STEP = 2048
 _STEPS_BETWEEN_LOOKS = 100_000
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 _CAUSES = {
-    **dict.fromkeys(_DAMAGE, "the file is damaged"),
-    **dict.fromkeys((sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR), "the disk is full, or reported an error"),
-    sqlite3.SQLITE_READONLY: "the file or its folder is read-only",
-    sqlite3.SQLITE_CANTOPEN: "the file is missing, or may not be read",
-    sqlite3.SQLITE_BUSY: "another program is using it. Try again in a moment",
+    **dict.fromkeys(_DAMAGE, tr("the file is damaged")),
+    **dict.fromkeys(
+        (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR), tr("the disk is full, or reported an error")
+    ),
+    sqlite3.SQLITE_READONLY: tr("the file or its folder is read-only"),
+    sqlite3.SQLITE_CANTOPEN: tr("the file is missing, or may not be read"),
+    sqlite3.SQLITE_BUSY: tr("another program is using it. Try again in a moment"),
 }
 
 
@@ -32,7 +34,10 @@ def copy(source: Path, target: Path, progress: Progress = unwatched) -> None:
 
     The copy has a new identity, and so a new chain: head office may come to hold later entries of the old one.
     """
-    with _explained(f"Cannot copy {source} to {target.parent}"), _becoming(target) as temporary:
+    with (
+        _explained(tr("Cannot copy {source} to {folder}", source=source, folder=target.parent)),
+        _becoming(target) as temporary,
+    ):
         with _opened(source) as original, _opened(temporary) as written:
             with suppress(OSError):  # not every disk has permissions
                 shutil.copymode(source, temporary)
@@ -57,7 +62,7 @@ def is_damaged(path: Path, progress: Progress = unwatched) -> bool:
     """Reads every page. A file that is missing or was emptied counts as damaged."""
     if not path.is_file() or not path.stat().st_size:
         return True
-    with _explained(f"Cannot check {path}"), _opened(path) as db:
+    with _explained(tr("Cannot check {path}", path=path)), _opened(path) as db:
         db.set_progress_handler(lambda: progress(0), _STEPS_BETWEEN_LOOKS)
         try:
             return bool(db.execute("PRAGMA integrity_check(1)").fetchone() != ("ok",))
@@ -71,7 +76,7 @@ def is_damaged(path: Path, progress: Progress = unwatched) -> bool:
 
 def rewrite(path: Path) -> None:
     """Build the file anew from its rows: moving rows between pages leaves copies that deleting does not reach."""
-    with _explained(f"Cannot rewrite {path}"), _opened(path) as db:
+    with _explained(tr("Cannot rewrite {path}", path=path)), _opened(path) as db:
         db.execute("PRAGMA secure_delete = ON")
         db.execute("VACUUM")
 
@@ -97,7 +102,7 @@ def last_application(path: Path) -> int | None:
 
 def skip_applications(path: Path, last: int) -> None:
     """Number new applications from beyond `last`."""
-    with _explained(f"Cannot write {path}"), _opened(path) as db, db:
+    with _explained(tr("Cannot write {path}", path=path)), _opened(path) as db, db:
         db.execute("DELETE FROM sqlite_sequence WHERE name = 'applications'")
         db.execute("INSERT INTO sqlite_sequence VALUES ('applications', ?)", (last,))
 
@@ -107,14 +112,14 @@ def carry_users(source: Path, target: Path) -> bool:
     columns = "key, body, password_hash, failures, refused_until"
     if (rows := _salvaged(source, f"SELECT {columns} FROM users")) is None:
         return False
-    with _explained(f"Cannot write {target}"), _opened(target) as db, db:
+    with _explained(tr("Cannot write {path}", path=target)), _opened(target) as db, db:
         db.execute("DELETE FROM users")
         db.executemany(f"INSERT INTO users ({columns}) VALUES (?, ?, ?, ?, ?)", rows)
     return True
 
 
 def _salvaged(path: Path, query: str) -> list[Any] | None:
-    with _explained(f"Cannot read {path}"):
+    with _explained(tr("Cannot read {path}", path=path)):
         try:
             with _opened(path) as db:
                 return db.execute(query).fetchall()
@@ -157,5 +162,5 @@ def _explained(lead: str) -> Iterator[None]:
     except sqlite3.Error as error:
         raise CreditDeskError(f"{lead}: {_CAUSES.get(_code(error), error)}.") from error
     except OSError as error:
-        cause = "the folder is read-only" if isinstance(error, PermissionError) else error.strerror
+        cause = tr("the folder is read-only") if isinstance(error, PermissionError) else error.strerror
         raise CreditDeskError(f"{lead}: {cause}.") from error

@@ -58,9 +58,8 @@ def _new_numbers(db: sa.Connection, chain: str, offered: dict[int, tuple[Sealed,
     for number, (item, previous) in sorted(offered.items()):
         if hashes.setdefault(number, item.hash) != item.hash or hashes.get(number - 1, previous) != previous:
             raise _conflict(item)
-    if numbers and (
-        end := chains.end_of(db, chain)
-    ):  # this workspace was restored from a backup, and is catching up
+    if numbers and (end := chains.end_of(db, chain)):
+        # This workspace was restored from a backup, and is catching up.
         if numbers != list(range(end[0] + 1, end[0] + 1 + len(numbers))):
             raise CreditDeskError(
                 tr("These entries continue this workspace's own log, with gaps. Import an unfiltered export.")

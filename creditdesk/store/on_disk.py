@@ -11,13 +11,13 @@ from creditdesk.store.refusals import DamagedWorkspace, ReadOnlyWorkspace
 
 _SECONDS_TO_WAIT_FOR_A_LOCK = 30
 _CAUSES = {
-    sqlite3.SQLITE_NOTADB: "it is not a CreditDesk workspace, or it is damaged",
-    sqlite3.SQLITE_CORRUPT: "the file is damaged. Restore it from a backup",
-    sqlite3.SQLITE_FULL: "the disk is full. Free some space and try again",
-    sqlite3.SQLITE_IOERR: "the disk reported an error, or is full",
-    sqlite3.SQLITE_READONLY: "the file or its folder is read-only",
-    sqlite3.SQLITE_CANTOPEN: "its folder does not exist or cannot be written",
-    sqlite3.SQLITE_BUSY: "another program is using it. Try again in a moment",
+    sqlite3.SQLITE_NOTADB: tr("it is not a CreditDesk workspace, or it is damaged"),
+    sqlite3.SQLITE_CORRUPT: tr("the file is damaged. Restore it from a backup"),
+    sqlite3.SQLITE_FULL: tr("the disk is full. Free some space and try again"),
+    sqlite3.SQLITE_IOERR: tr("the disk reported an error, or is full"),
+    sqlite3.SQLITE_READONLY: tr("the file or its folder is read-only"),
+    sqlite3.SQLITE_CANTOPEN: tr("its folder does not exist or cannot be written"),
+    sqlite3.SQLITE_BUSY: tr("another program is using it. Try again in a moment"),
 }
 _KINDS = {sqlite3.SQLITE_CORRUPT: DamagedWorkspace, sqlite3.SQLITE_READONLY: ReadOnlyWorkspace}
 
@@ -35,9 +35,9 @@ class OnDisk:
         code = getattr(error.orig, "sqlite_errorcode", 0) & 0xFF
         return _KINDS.get(code, CreditDeskError)(
             tr(
-                "Cannot use the workspace {location}: {causes}.",
+                "Cannot use the workspace {location}: {cause}.",
                 location=self.location,
-                causes=_CAUSES.get(code, error.orig),
+                cause=_CAUSES.get(code, error.orig),
             )
         )
 

@@ -32,38 +32,74 @@ _CONNECTION = {
     "hostaddr": "",
     "gssencmode": "disable",
 }
-_ASK = "Ask whoever runs the server to"
+
 _Cause = tuple[type[CreditDeskError], str]
 _BY_STATE: dict[str, _Cause] = {
-    "25006": (ReadOnlyWorkspace, "it is read-only. Connect to the main server, not to a standby"),
-    "42501": (ReadOnlyWorkspace, f"this database user lacks a right. {_ASK} make it the database's owner"),
-    "3F000": (CreditDeskError, f"it has no schema for the tables. {_ASK} create the schema 'public'"),
-    "53100": (CreditDeskError, f"the server's disk is full. {_ASK} free some space"),
-    "55P03": (CreditDeskError, "someone else is making a long change. Try again in a moment"),
-    "XX001": (DamagedWorkspace, f"the database is damaged. {_ASK} restore it from a backup"),
+    "25006": (ReadOnlyWorkspace, tr("it is read-only. Connect to the main server, not to a standby")),
+    "42501": (
+        ReadOnlyWorkspace,
+        tr("this database user lacks a right. Ask whoever runs the server to make it the database's owner"),
+    ),
+    "3F000": (
+        CreditDeskError,
+        tr("it has no schema for the tables. Ask whoever runs the server to create the schema 'public'"),
+    ),
+    "53100": (
+        CreditDeskError,
+        tr("the server's disk is full. Ask whoever runs the server to free some space"),
+    ),
+    "55P03": (CreditDeskError, tr("someone else is making a long change. Try again in a moment")),
+    "XX001": (
+        DamagedWorkspace,
+        tr("the database is damaged. Ask whoever runs the server to restore it from a backup"),
+    ),
 }
 # A failure to connect has no code, only words. The first that is found counts.
 _BY_WORDS: dict[str, _Cause] = {
-    "no password supplied": (PasswordNeeded, "the server wants a password. Give the database user's"),
-    "authentication failed": (PasswordNeeded, "the user or password was refused. Check both and try again"),
-    "pg_hba.conf": (CreditDeskError, f"this computer is not let in. {_ASK} allow it in pg_hba.conf"),
-    'role "': (CreditDeskError, f"this user cannot sign in. Check its name. {_ASK} create it if it is new"),
-    "not currently accepting": (Unreachable, "the database is closed for now. Try again later"),
-    "permission denied for": (CreditDeskError, f"this user is not let in. {_ASK} grant it CONNECT"),
-    'database "': (CreditDeskError, f"there is no such database. Check its name. {_ASK} create it if new"),
-    "too many": (Unreachable, f"the server is full. Try again. {_ASK} raise max_connections if it lasts"),
-    "certificate": (CreditDeskError, "a certificate is missing or not trusted. Check the ssl options"),
-    "sslmode": (CreditDeskError, "sslmode is not understood. Use require or verify-full"),
-    "support ssl": (CreditDeskError, f"the server offers no encryption. {_ASK} turn on ssl"),
-    "resolve host": (Unreachable, "no server has that name. Check its spelling, and your network"),
+    "no password supplied": (PasswordNeeded, tr("the server wants a password. Give the database user's")),
+    "authentication failed": (
+        PasswordNeeded,
+        tr("the user or password was refused. Check both and try again"),
+    ),
+    "pg_hba.conf": (
+        CreditDeskError,
+        tr("this computer is not let in. Ask whoever runs the server to allow it in pg_hba.conf"),
+    ),
+    'role "': (
+        CreditDeskError,
+        tr("this user cannot sign in. Check its name. Ask whoever runs the server to create it if it is new"),
+    ),
+    "not currently accepting": (Unreachable, tr("the database is closed for now. Try again later")),
+    "permission denied for": (
+        CreditDeskError,
+        tr("this user is not let in. Ask whoever runs the server to grant it CONNECT"),
+    ),
+    'database "': (
+        CreditDeskError,
+        tr("there is no such database. Check its name. Ask whoever runs the server to create it if new"),
+    ),
+    "too many": (
+        Unreachable,
+        tr("the server is full. Try again. Ask whoever runs the server to raise max_connections if it lasts"),
+    ),
+    "certificate": (CreditDeskError, tr("a certificate is missing or not trusted. Check the ssl options")),
+    "sslmode": (CreditDeskError, tr("sslmode is not understood. Use require or verify-full")),
+    "support ssl": (
+        CreditDeskError,
+        tr("the server offers no encryption. Ask whoever runs the server to turn on ssl"),
+    ),
+    "resolve host": (Unreachable, tr("no server has that name. Check its spelling, and your network")),
 }
 _SILENT: _Cause = (
     Unreachable,
-    "the server does not answer. Check its name and port, your network and that it is running, then try again",
+    tr(
+        "the server does not answer. Check its name and port, your network and that it is running, "
+        "then try again"
+    ),
 )
 _LOST: _Cause = (
     Unreachable,
-    "the connection was lost. Check your network, see whether your last change was kept, then try again",
+    tr("the connection was lost. Check your network, see whether your last change was kept, then try again"),
 )
 
 
@@ -124,6 +160,8 @@ class OnServer:
             connection.close()
             raise self._refusal(
                 CreditDeskError,
-                tr("it cannot hold every name. {ask} create it with ENCODING 'UTF8'", ask=_ASK),
+                tr(
+                    "it cannot hold every name. Ask whoever runs the server to create it with ENCODING 'UTF8'"
+                ),
             )
         return connection

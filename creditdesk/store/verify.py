@@ -77,7 +77,7 @@ def _faults(workspace: Workspace, result: Verification, progress: Progress) -> I
         result.decisions += row.kind == DECISION
         result.erased += row.kind == DECISION and row.personal is None
         if fault := _fault_in(row, sound) or _break_before(row, latest.get(row.chain), row.chain in ends):
-            yield f"Entry {row.id} {fault}."
+            yield tr("Entry {number} {fault}.", number=row.id, fault=fault)
         elif row.kind == IMPORT and row.chain in ends:
             for chain, first, final in log.sealed(row).content()["facts"]["stretches"]:
                 imported[chain].update(range(first, final + 1))
@@ -121,12 +121,12 @@ def _fault_in(row: Any, sound_documents: set[str]) -> str | None:
         return fault
     content = item.content()
     if any(getattr(row, name) != value for name, value in chains.searchable(content).items()):
-        return "was changed after it was recorded"
+        return tr("was changed after it was recorded")
     if row.kind == DECISION and not {content["policy_hash"], content["model_hash"]} <= sound_documents:
-        return "was decided by a policy or model that is now missing or changed"
+        return tr("was decided by a policy or model that is now missing or changed")
     repeated = {} if item.personal is None else chains.searchable_personal(item.personal)
     if any(getattr(row, name) != value for name, value in repeated.items()):
-        return "has personal data that was changed after it was recorded"
+        return tr("has personal data that was changed after it was recorded")
     return None
 
 
@@ -137,4 +137,4 @@ def _break_before(row: Any, before: Any, is_written_here: bool) -> str | None:
     is_in_order = before is None or before.id < row.id
     if (is_linked and is_in_order) if is_written_here else (is_linked or not is_adjacent):
         return None
-    return "does not follow the one before it: an entry was removed, replaced or moved"
+    return tr("does not follow the one before it: an entry was removed, replaced or moved")

@@ -17,7 +17,7 @@ from creditdesk.store.on_disk import OnDisk
 from creditdesk.store.on_server import OnServer
 from creditdesk.store.refusals import DamagedWorkspace, ReadOnlyWorkspace
 
-__all__ = ["DamagedWorkspace", "ReadOnlyWorkspace", "Workspace", "fact", "set_fact"]
+__all__ = ["DamagedWorkspace", "ReadOnlyWorkspace", "Workspace", "fact", "is_synthetic", "set_fact"]
 
 
 class Workspace:
@@ -98,10 +98,10 @@ class Workspace:
         if not found.isdecimal() or int(found) > int(tables.FORMAT):
             raise CreditDeskError(
                 tr(
-                    "{location} is in format {found}, from a newer CreditDesk. This one reads up to format {format}.",
+                    "{location} is in format {found}, from a newer CreditDesk. This one reads up to format {newest}.",
                     location=self.location,
                     found=found,
-                    format=tables.FORMAT,
+                    newest=tables.FORMAT,
                 )
             )
         return found
@@ -115,3 +115,8 @@ def fact(db: sa.Connection, name: str) -> str | None:
 def set_fact(db: sa.Connection, name: str, value: str) -> None:
     db.execute(sa.delete(tables.facts).where(tables.facts.c.name == name))
     db.execute(sa.insert(tables.facts).values(name=name, value=value))
+
+
+def is_synthetic(db: sa.Connection) -> bool:
+    """Whether this is the sample workspace."""
+    return fact(db, "synthetic") is not None

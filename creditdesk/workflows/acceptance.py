@@ -11,7 +11,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.schema import Schema
 from creditdesk.engine.text import match_key
 from creditdesk.files.tables import Table
-from creditdesk.language import tr
+from creditdesk.language import tr, trn
 from creditdesk.workflows.intake import Intake
 
 
@@ -28,24 +28,28 @@ class Acceptance:
     def notes(self, bad: Flags) -> Iterator[str]:
         if rejected := int(self.rejected.sum()):
             yield (
-                tr(
-                    "{rejected:,} rows count as neither good nor bad: "
-                    "they were never lent to, since '{column}' is not {values}.",
-                    rejected=rejected,
+                trn(
+                    "{count:,} row counts as neither good nor bad: it was never lent to, since '{column}' is not "
+                    "{values}.",
+                    "{count:,} rows count as neither good nor bad: they were never lent to, since '{column}' is "
+                    "not {values}.",
+                    rejected,
                     column=self.column,
                     values=" or ".join(self.values),
                 )
             )
         if contradictory := int((self.rejected & bad).sum()):
-            yield tr(
-                "{contradictory:,} of those have a bad outcome all the same. Check '{column}'.",
-                contradictory=contradictory,
+            yield trn(
+                "{count:,} of those has a bad outcome all the same. Check '{column}'.",
+                "{count:,} of those have a bad outcome all the same. Check '{column}'.",
+                contradictory,
                 column=self.column,
             )
         if blank := int((~self.lent & ~self.rejected).sum()):
-            yield tr(
-                "{blank:,} rows are left out, because '{column}' does not say whether they were lent to.",
-                blank=blank,
+            yield trn(
+                "{count:,} row is left out, because '{column}' does not say whether it was lent to.",
+                "{count:,} rows are left out, because '{column}' does not say whether they were lent to.",
+                blank,
                 column=self.column,
             )
 
@@ -66,7 +70,7 @@ def checked_acceptance(table: Table, column: str | None, values: Sequence[str], 
             raise CreditDeskError(tr("Name the column that says who was accepted, as well as its value."))
         return read_acceptance(table, None, ())
     codes, distinct = table.codes(column)
-    found = ", ".join(f"'{text}'" for text in distinct[:20]) or "nothing"
+    found = ", ".join(f"'{text}'" for text in distinct[:20]) or tr("nothing")
     keys = {match_key(text) for text in distinct}
     if not values:
         values = list(
@@ -83,8 +87,8 @@ def checked_acceptance(table: Table, column: str | None, values: Sequence[str], 
     if absent := [value for value in values if match_key(value) not in keys]:
         raise CreditDeskError(
             tr(
-                "No row has '{absent}' in the column '{column}'. It holds {found}.",
-                absent=absent[0],
+                "No row has '{value}' in the column '{column}'. It holds {found}.",
+                value=absent[0],
                 column=column,
                 found=found,
             )

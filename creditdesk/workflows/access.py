@@ -106,27 +106,31 @@ def refuse_beyond_limits(user: User | None, entries: Iterable[Entry], *, was_ref
         if entry.decision is not Verdict.REFER and (was_referred or entry.recommendation is Verdict.REFER):
             raise NotAllowed(
                 tr(
-                    "{name} is an {role}, and may not {settle}. Refer it to a manager.",
+                    "{name} is an {role}, and may not {action}. Refer it to a manager.",
                     name=user.name,
                     role=user.role,
-                    settle=Action.SETTLE,
+                    action=Action.SETTLE,
                 )
             )
-        limits = {
-            "approve": user.approval_limit,
-            "override": user.override_limit if entry.is_override else None,
-        }
-        for verb, limit in limits.items():
-            if (
-                entry.decision is Verdict.APPROVE
-                and limit is not None
-                and not (entry.figures.amount or float("inf")) <= limit
-            ):
-                raise NotAllowed(
-                    tr(
-                        "{name} may {verb} loans of up to {limit:,.0f}. Refer a larger one to a manager.",
-                        name=user.name,
-                        verb=verb,
-                        limit=limit,
-                    )
-                )
+        if entry.decision is Verdict.APPROVE:
+            _refuse_large_loan(user, entry)
+
+
+def _refuse_large_loan(user: User, entry: Entry) -> None:
+    amount, name = entry.figures.amount or float("inf"), user.name
+    if (limit := user.approval_limit) is not None and not amount <= limit:
+        raise NotAllowed(
+            tr(
+                "{name} may approve loans of up to {limit:,.0f}. Refer a larger one to a manager.",
+                name=name,
+                limit=limit,
+            )
+        )
+    if entry.is_override and (limit := user.override_limit) is not None and not amount <= limit:
+        raise NotAllowed(
+            tr(
+                "{name} may override loans of up to {limit:,.0f}. Refer a larger one to a manager.",
+                name=name,
+                limit=limit,
+            )
+        )

@@ -36,9 +36,9 @@ class Details:
 def barred(table: Table, column: str) -> str:
     """Why a column may never be used, or nothing."""
     if ground := roles.protected_as(table, column):
-        return f"looks protected ({ground})"
+        return tr("looks protected ({ground})", ground=ground)
     # The discriminant cannot promise, as the scorecard does, never to count old age against anyone.
-    return "gives the applicant's age" if _AGE.fullmatch(" ".join(words(column))) else ""
+    return tr("gives the applicant's age") if _AGE.fullmatch(" ".join(words(column))) else ""
 
 
 def propose_details(file: HistoryFile, table: Table) -> dict[str, str]:
@@ -52,9 +52,9 @@ def propose_details(file: HistoryFile, table: Table) -> dict[str, str]:
         if why := barred(table, column):
             proposed[column] = why
         elif proposal.role not in _USABLE:
-            proposed[column] = proposal.why or f"looks like the {proposal.role.value}"
+            proposed[column] = proposal.why or tr("looks like the {role}", role=proposal.role.value)
         elif column in monthly or (is_own and file.layout.month):
-            proposed[column] = "may change month by month, so may not be known on applying"
+            proposed[column] = tr("may change month by month, so may not be known on applying")
         else:
             proposed[column] = ""
     return proposed
@@ -89,8 +89,8 @@ def read_details(
     if segments is not None and (count := len(set(segments))) > MOST_SEGMENTS:
         raise CreditDeskError(
             tr(
-                "'{segment}' has {count:,} different values. Segments can have {most_segments}.",
-                segment=segment,
+                "'{column}' has {count:,} different values. Segments can have {most_segments}.",
+                column=segment,
                 count=count,
                 most_segments=MOST_SEGMENTS,
             )
@@ -99,17 +99,17 @@ def read_details(
     if absent := int((rows < 0).sum()):
         notes.append(
             tr(
-                "Accounts with no row in {name}, whose details count as blank: {absent:,}.",
-                name=table.name,
-                absent=absent,
+                "Accounts with no row in {file}, whose details count as blank: {count:,}.",
+                file=table.name,
+                count=absent,
             )
         )
     if problems:
         notes.append(
             tr(
-                "Details that cannot be read count as blank: {count:,}. The first is {problems}.",
+                "Details that cannot be read count as blank: {count:,}. The first is {problem}.",
                 count=len(problems),
-                problems=problems[0],
+                problem=problems[0],
             )
         )
     return Details(columns, segments, tuple(notes))
@@ -118,14 +118,14 @@ def read_details(
 def _joined_rows(file: HistoryFile, table: Table, join: str | None) -> Ints:
     if not join or not file.layout.id:
         raise CreditDeskError(
-            tr("To join {name} to the histories, both need a column of account ids.", name=table.name)
+            tr("To join {file} to the histories, both need a column of account ids.", file=table.name)
         )
     ids = pd.Series(table.texts(join).values).dropna().map(match_key)
     if len(twice := ids.index[ids.duplicated()]):
         raise CreditDeskError(
             tr(
-                "{name} has more than one row for an account: see {place}. Keep one row for each.",
-                name=table.name,
+                "{file} has more than one row for an account: see {place}. Keep one row for each.",
+                file=table.name,
                 place=table.place(int(twice[0]), join),
             )
         )
@@ -133,10 +133,10 @@ def _joined_rows(file: HistoryFile, table: Table, join: str | None) -> Ints:
     if (found < 0).all():
         raise CreditDeskError(
             tr(
-                "No '{join}' in {name} is an account in {name_2}.",
-                join=join,
-                name=table.name,
-                name_2=file.table.name,
+                "No '{column}' in {file} is an account in {history_file}.",
+                column=join,
+                file=table.name,
+                history_file=file.table.name,
             )
         )
     return np.where(found < 0, -1, ids.index.to_numpy()[found])

@@ -7,7 +7,7 @@ from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.text import match_key, words
 from creditdesk.files.tables import Table
-from creditdesk.language import tr
+from creditdesk.language import tr, trn
 from creditdesk.workflows import roles
 from creditdesk.workflows.history_layout import HistoryLayout, month_in_name, monthly_series
 
@@ -31,13 +31,20 @@ class Outcome:
 
     def in_words(self) -> str:
         bad = ", ".join(f"'{value}'" for value, is_bad in self.meanings.items() if is_bad)
-        event = "a default" if self.is_default else "a missed payment"
-        return tr(
-            "In '{column}', {bad} is read as {event} within {months} month(s) after the history.",
+        if self.is_default:
+            return trn(
+                "In '{column}', {bad} is read as a default within {count} month after the history.",
+                "In '{column}', {bad} is read as a default within {count} months after the history.",
+                self.months,
+                column=self.column,
+                bad=bad,
+            )
+        return trn(
+            "In '{column}', {bad} is read as a missed payment within {count} month after the history.",
+            "In '{column}', {bad} is read as a missed payment within {count} months after the history.",
+            self.months,
             column=self.column,
             bad=bad,
-            event=event,
-            months=self.months,
         )
 
 
@@ -58,18 +65,15 @@ class AccountLayout:
         return [*self.history.columns, *self.balances, *self.payments, *filter(None, single), *self.details]
 
     def check(self, table: Table) -> None:
-        if twice := [column for column in self.columns if self.columns.count(column) > 1]:
-            raise CreditDeskError(
-                tr("The column '{twice}' is chosen twice. Give each column one job.", twice=twice[0])
-            )
-        for what, columns in (("balance", self.balances), ("payment", self.payments)):
+        roles.refuse_repeats(self.columns)
+        for what, columns in ((tr("balance"), self.balances), (tr("payment"), self.payments)):
             if columns and len(columns) != len(self.history.statuses):
                 raise CreditDeskError(
                     tr(
-                        "There are {count} status columns but {count_2} for the {what}. Choose one for each, or none.",
-                        count=len(self.history.statuses),
-                        count_2=len(columns),
-                        what=what,
+                        "There are {statuses} status columns but {chosen} for the {use}. Choose one for each, or none.",
+                        statuses=len(self.history.statuses),
+                        chosen=len(columns),
+                        use=what,
                     )
                 )
             for column, status in zip(columns, self.history.statuses, strict=False):
@@ -138,15 +142,7 @@ def propose_account_layout(
 
 
 def propose_outcome(table: Table, column: str, bad: tuple[str, ...] = ()) -> Outcome:
-    counts, name = roles.outcome_counts(table, column), " ".join(words(column))
-    if len(counts) > roles.MOST_OUTCOMES:
-        raise CreditDeskError(
-            tr(
-                "'{column}' has {count:,} different values, too many for an outcome.",
-                column=column,
-                count=len(counts),
-            )
-        )
+    counts, name = roles.few_outcomes(table, column), " ".join(words(column))
     span = re.search(r"\b(\d{1,2}) ?m(?:onths?)?\b", name)
     months = 1 if "next month" in name else max(1, int(span[1])) if span else 12
     is_default = not re.search(r"\b(?:payment|late|miss(?:ed)?)\b", name)
@@ -155,8 +151,8 @@ def propose_outcome(table: Table, column: str, bad: tuple[str, ...] = ()) -> Out
     if absent := [value for value in bad if match_key(value) not in keys]:
         raise CreditDeskError(
             tr(
-                "No row has '{absent}' in '{column}'.{suggestion}",
-                absent=absent[0],
+                "No row has '{value}' in '{column}'.{suggestion}",
+                value=absent[0],
                 column=column,
                 suggestion=suggestion(absent[0], counts),
             )

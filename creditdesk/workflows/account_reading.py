@@ -8,6 +8,7 @@ import pandas as pd
 from creditdesk.engine.arrays import Floats, Ints
 from creditdesk.engine.delinquency.learning.moves import Meaning
 from creditdesk.engine.errors import Problem
+from creditdesk.engine.revolving.accounts import Accounts
 from creditdesk.engine.revolving.portfolio import NAME, WRITTEN_OFF, Portfolio
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
@@ -15,6 +16,8 @@ from creditdesk.workflows.account_layout import AccountLayout, Outcome
 from creditdesk.workflows.histories import HistoryFile, months_in_column, months_in_names
 
 _MOST_MONTHS = 120
+_NUMBERED_BY_ROW = "The file has no column of account ids, so its accounts are numbered by row."
+"""Never translated: it is kept with the accounts, and `has_ids` looks for it."""
 _AS_MONTHS_LATE: dict[Meaning, float] = {"default": WRITTEN_OFF, "closed": np.nan, "unknown": np.nan}
 
 
@@ -99,6 +102,8 @@ def read_accounts(
     if (payment < 0).sum() > (payment > 0).sum():
         payment = -payment
         notes.append(tr("Payments are written as negative amounts, and were read as money received."))
+    if not layout.history.id:
+        notes.append(_NUMBERED_BY_ROW)
     outcome = layout.outcome
     accounts = Portfolio(
         table.name,
@@ -116,6 +121,11 @@ def read_accounts(
         (*notes, *([outcome.in_words()] if outcome else [])),
     )
     return accounts.take(rows >= 0), sorted(problems, key=lambda problem: problem.row)
+
+
+def has_ids(accounts: Accounts) -> bool:
+    """A row's number names nobody outside its own file."""
+    return not (isinstance(accounts, Portfolio) and _NUMBERED_BY_ROW in accounts.notes)
 
 
 def _outcomes(file: HistoryFile, outcome: Outcome) -> Floats:

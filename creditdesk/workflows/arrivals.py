@@ -13,6 +13,7 @@ from creditdesk.engine.errors import Problem
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.records import content_hash
 from creditdesk.engine.text import match_key
+from creditdesk.language import tr
 from creditdesk.store import queue
 from creditdesk.store.encoding import to_json
 from creditdesk.store.queue import Arrival, Queued, Status
@@ -55,8 +56,12 @@ def sort_arrivals(db: Connection, product_id: int, intake: Intake, progress: Pro
         given, reference = arrival.application, arrival.application.reference
         if reference and first_rows.setdefault(reference, row) != row:
             column = layout.fields["reference"]
-            cause = f"{reference} is also in {table.place(first_rows[reference], column)}"
-            found.clashes.append(problem(row, column, f"{cause}; each application needs its own reference"))
+            cause = tr(
+                "{reference} is also in {place}; each application needs its own reference",
+                reference=reference,
+                place=table.place(first_rows[reference], column),
+            )
+            found.clashes.append(problem(row, column, cause))
         elif (queued := stored.get(reference)) is None and arrival.fingerprint not in known:
             found.new.append(arrival)
         elif queued is None or not (differences := _differences(queued, given, layout)):
@@ -64,7 +69,17 @@ def sort_arrivals(db: Connection, product_id: int, intake: Intake, progress: Pro
         else:
             obstacle = _why_not_updated(queued, given)
             (found.clashes if obstacle else found.changes).extend(
-                problem(row, column, f"{reference} has {before} in the queue and {now} here{obstacle}")
+                problem(
+                    row,
+                    column,
+                    tr(
+                        "{reference} has {before} in the queue and {now} here{obstacle}",
+                        reference=reference,
+                        before=before,
+                        now=now,
+                        obstacle=obstacle,
+                    ),
+                )
                 for column, (before, now) in differences.items()
             )
             if not obstacle:
@@ -127,14 +142,16 @@ def _key(value: Value) -> str:
 def _said(value: Value, is_rate: bool) -> str:
     if isinstance(value, float | int):
         return f"{value * 100:.10g}%" if is_rate else f"{value:,.14g}"
-    return f"'{value}'" if value else "a blank"
+    return f"'{value}'" if value else tr("a blank")
 
 
 def _why_not_updated(queued: Queued, given: Application) -> str:
     if queued.application.name and given.name and not _same(queued.application.name, given.name):
-        return "; the names differ, so mend it at the Desk or give this row a new reference"
-    if queued.status is not Status.OPEN:
-        return f"; it was {queued.status}, so correct it at the Desk or give this row a new reference"
+        return tr("; the names differ, so mend it at the Desk or give this row a new reference")
+    if queued.status is Status.REFERRED:
+        return tr("; it was referred, so correct it at the Desk or give this row a new reference")
+    if queued.status is Status.DECIDED:
+        return tr("; it was decided, so correct it at the Desk or give this row a new reference")
     return ""
 
 

@@ -1,6 +1,6 @@
 """Assessing a score that was made elsewhere."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -13,11 +13,9 @@ from creditdesk.engine.assessment.measures import Assessment
 from creditdesk.engine.assessment.ranking import paired_auc_test, roc_curve
 from creditdesk.engine.assessment.scored import Scored
 from creditdesk.engine.errors import CreditDeskError, Problem
-from creditdesk.engine.text import match_key
 from creditdesk.files.tables import Table
 from creditdesk.language import tr
-from creditdesk.workflows import roles
-from creditdesk.workflows.fitting import read_outcomes
+from creditdesk.workflows.endings import open_notes, read_outcomes
 
 _LARGEST = 1e30
 
@@ -58,35 +56,35 @@ def read_scores(table: Table, columns: ScoreColumns) -> ScoreFile:
         return values
 
     def scores(name: str) -> Floats:
-        return read(name, lambda values: np.abs(values) < _LARGEST, "a score")
+        return read(name, lambda values: np.abs(values) < _LARGEST, tr("a score"))
 
     score, other, weights, risk = scores(columns.score), None, None, None
     if columns.compare:
         other = scores(columns.compare)
     if columns.weight:
-        weights = read(columns.weight, lambda w: (w >= 0) & (w < _LARGEST), "a weight of 0 or more")
+        weights = read(columns.weight, lambda w: (w >= 0) & (w < _LARGEST), tr("a weight of 0 or more"))
     if columns.probability:
-        risk = read(columns.probability, lambda p: (p >= 0) & (p <= 1), "a probability from 0 to 1")
+        risk = read(columns.probability, lambda p: (p >= 0) & (p <= 1), tr("a probability from 0 to 1"))
     set_aside = list({problem.row for problem in problems})
     rows = known.copy()
     rows[set_aside] = False
     if not rows.any():
         raise CreditDeskError(
             tr(
-                "No row of {name} can be assessed. The first problem is {problems}.",
-                name=table.name,
-                problems=problems[0],
+                "No row of {file} can be assessed. The first problem is {problem}.",
+                file=table.name,
+                problem=problems[0],
             )
         )
     if weights is not None:
         left_out += int((weights[rows] == 0).sum())
         rows &= weights > 0
     sentence = tr(
-        "Measured on {rows:,} of the {count:,} rows of {name}, scored by '{find}'.",
+        "Measured on {rows:,} of the {count:,} rows of {file}, scored by '{column}'.",
         rows=rows.sum(),
         count=len(table),
-        name=table.name,
-        find=table.find(columns.score),
+        file=table.name,
+        column=table.find(columns.score),
     )
     weights, risk = (None if values is None else values[rows] for values in (weights, risk))
     scored = Scored(score[rows], bad[rows], sentence, weights, risk)
@@ -95,7 +93,7 @@ def read_scores(table: Table, columns: ScoreColumns) -> ScoreFile:
         None if other is None else replace(scored, score=other[rows], risk=None),
         tuple(sorted(problems, key=lambda problem: problem.row)),
         left_out,
-        _doubts(table, columns, left_out),
+        tuple(_doubts(table, columns, left_out)),
     )
 
 
@@ -108,32 +106,23 @@ def _numbers(
     for row in np.flatnonzero(wanted & ~is_allowed(parsed.values)).tolist():
         value = parsed.values[row]
         cause = (
-            f"no value is given, and {allowed} is needed"
+            tr("no value is given, and {allowed} is needed", allowed=allowed)
             if np.isnan(value)
-            else f"{value:g} is not {allowed}"
+            else tr("{number:g} is not {allowed}", number=value, allowed=allowed)
         )
         problems.append(faults.get(row) or Problem(row, name, cause, table.place(row, name)))
     return parsed.values, problems
 
 
-def _doubts(table: Table, columns: ScoreColumns, left_out: int) -> tuple[str, ...]:
-    why = "are neither good nor bad" + (", or weigh nothing" if columns.weight else "")
-    doubts = (
-        [tr("Rows left out because they {why}: {left_out:,}.", why=why, left_out=left_out)]
-        if left_out
-        else []
-    )
-    if not columns.good:
-        bad = set(map(match_key, columns.bad))
-        doubts += [
-            tr(
-                "'{value}' counts as good, but may not have ended. Name the good outcomes to leave it out.",
-                value=value,
-            )
-            for value in list(roles.outcome_counts(table, columns.outcome))[: roles.MOST_OUTCOMES]
-            if roles.is_still_open(value) and match_key(value) not in bad
-        ]
-    return tuple(doubts)
+def _doubts(table: Table, columns: ScoreColumns, left_out: int) -> Iterator[str]:
+    if left_out and columns.weight:
+        yield tr(
+            "Rows left out because they are neither good nor bad, or weigh nothing: {count:,}.",
+            count=left_out,
+        )
+    elif left_out:
+        yield tr("Rows left out because they are neither good nor bad: {count:,}.", count=left_out)
+    yield from open_notes(table.texts(columns.outcome).values, columns.bad, columns.good)
 
 
 def assess(
@@ -154,15 +143,7 @@ def assess(
         )
     triangle, counts = triangle or accepts.triangle_around(tally, cutoff), tally.at(cutoff)
     if not tally.scores[0] <= cutoff <= tally.scores[-1]:
-        warnings.append(
-            tr(
-                "The cutoff {cutoff:g} accepts {which}: the scores run from {scores:g} to {scores_2:g}.",
-                cutoff=cutoff,
-                which="everyone" if counts.accept_rate else "nobody",
-                scores=tally.scores[0],
-                scores_2=tally.scores[-1],
-            )
-        )
+        warnings.append(_beyond_the_scores(cutoff, tally.scores[0], tally.scores[-1]))
     comparison = None
     if file.other:
         comparison, doubts = _compared(scored, file.other, counts.accept_rate)
@@ -189,6 +170,18 @@ def assess(
     return _finite(result)
 
 
+def _beyond_the_scores(cutoff: float, lowest: float, highest: float) -> str:
+    figures = {"cutoff": cutoff, "lowest": lowest, "highest": highest}
+    if cutoff < lowest:
+        return tr(
+            "The cutoff {cutoff:g} accepts everyone: the scores run from {lowest:g} to {highest:g}.",
+            **figures,
+        )
+    return tr(
+        "The cutoff {cutoff:g} accepts nobody: the scores run from {lowest:g} to {highest:g}.", **figures
+    )
+
+
 def _compared(first: Scored, second: Scored, accept_rate: float) -> tuple[dict[str, Any], list[str]]:
     """At the same accept rate, as two scores need not share a scale."""
     bad, weights = first.bad, first.weights
@@ -212,12 +205,10 @@ def _compared(first: Scored, second: Scored, accept_rate: float) -> tuple[dict[s
                 auc=curve.auc,
             )
         )
-    for words, pair in (
-        ("first score to the second", (first, second)),
-        ("second score to the first", (second, first)),
-    ):
-        if warning := accepts.gini_misleads(*pair, accept_rate):
-            doubts.append(f"From the {words}, {warning}")
+    if warning := accepts.gini_misleads(first, second, accept_rate):
+        doubts.append(tr("From the first score to the second, {warning}", warning=warning))
+    if warning := accepts.gini_misleads(second, first, accept_rate):
+        doubts.append(tr("From the second score to the first, {warning}", warning=warning))
     return figures, doubts
 
 

@@ -1,4 +1,4 @@
-"""Reading, checking and exporting the decision log."""
+"""The decision log for an auditor: checking it, and exporting it."""
 
 import hashlib
 from collections import Counter
@@ -7,66 +7,27 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from itertools import chain
 from pathlib import Path
-from typing import Any
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
-from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.version import VERSION
 from creditdesk.reports.log import DIGEST, decisions_sheet, inputs_sheet, months_sheet, records_sheet
 from creditdesk.reports.workbook import Sheet, about_sheet, write_workbook
 from creditdesk.store import catalogue, log
-from creditdesk.store.chains import Sealed
 from creditdesk.store.log import Filter
 from creditdesk.store.verify import Verification
 from creditdesk.store.verify import verify as verify_chains
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import branch_names
 from creditdesk.workflows.access import exporting
-from creditdesk.workflows.products import stored_policy
-from creditdesk.workflows.sample import SYNTHETIC_NOTICE, is_sample
-
-_ROWS_A_READ = 2000
-
-
-def entries(
-    workspace: Workspace, wanted: Filter, sort_key: str, descending: bool, offset: int, limit: int
-) -> list[Logged]:
-    with workspace.reading() as db:
-        return log.page(db, wanted, sort_key, descending, offset, limit)
-
-
-def entry(workspace: Workspace, entry_hash: str) -> Logged:
-    with workspace.reading() as db:
-        return log.get(db, entry_hash)
-
-
-def policy_of(workspace: Workspace, logged: Logged) -> Policy:
-    with workspace.reading() as db:
-        return stored_policy(db, logged.entry.policy_hash)
+from creditdesk.workflows.exports import SYNTHETIC, Fact
+from creditdesk.workflows.log_reading import in_order, sealed_in_order
+from creditdesk.workflows.sample import is_sample
 
 
 def verify(workspace: Workspace, progress: Progress = unwatched, expected: str | None = None) -> Verification:
     return verify_chains(workspace, progress, expected)
-
-
-def in_order(workspace: Workspace, wanted: Filter, last: int, progress: Progress) -> Iterator[Logged]:
-    """The decisions up to number `last`."""
-    return (log.opened(item, number) for number, item in _sealed(workspace, wanted, last, progress))
-
-
-def _sealed(
-    workspace: Workspace, wanted: Filter, last: int, progress: Progress, *, with_events: bool = False
-) -> Iterator[tuple[int, Sealed]]:
-    """In short reads, so that the Desk can go on recording meanwhile."""
-    reached = 0
-    while reached < last:
-        with workspace.reading() as db:
-            found = log.after(db, wanted, reached, _ROWS_A_READ, with_events=with_events)
-        yield from ((number, item) for number, item in found.items() if number <= last)
-        reached = max(found, default=last)
-        progress(min(reached / last, 1))
 
 
 @dataclass
@@ -108,7 +69,9 @@ def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress 
             digest.update(name.encode())
             yield name, "model" if title == "Model" else "policy", text
         # Events come too, so that an unfiltered export holds its chains whole. Branches' names always come.
-        passing = _sealed(workspace, wanted, last, stage(progress, 0.65, 0.95), with_events=not wanted.search)
+        passing = sealed_in_order(
+            workspace, wanted, last, stage(progress, 0.65, 0.95), with_events=not wanted.search
+        )
         for item in chain(namings.values(), (item for number, item in passing if number not in namings)):
             digest.update(item.hash.encode())
             parts = {"entry": item.body, "salt": item.salt, "personal": item.personal}
@@ -119,11 +82,11 @@ def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress 
         yield months_sheet(seen.by_month)
         yield inputs_sheet(in_order(workspace, wanted, last, stage(progress, 0.35, 0.65)), list(seen.columns))
         yield records_sheet(records())
-        about: list[tuple[str, Any]] = [
+        about: list[Fact] = [
             ("Report", "Decision log"),
             ("Workspace", workspace.name),
             *([("Branch", branch)] if branch else []),
-            *([("Data", SYNTHETIC_NOTICE)] if is_sample(workspace) else []),
+            *([SYNTHETIC] if is_sample(workspace) else []),
             ("Decisions", seen.count),
             ("Period (UTC)", " to ".join(f"{time:%Y-%m-%d %H:%M}" for time in seen.times)),
             ("Filter", _in_words(wanted)),

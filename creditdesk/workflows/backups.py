@@ -165,10 +165,10 @@ def _using(folder: Path) -> Iterator[None]:
         yield
     except FileNotFoundError as error:
         raise CreditDeskError(
-            tr("Cannot back up: {parent} is not there. Is its disk plugged in?", parent=folder.parent)
+            tr("Cannot back up: {folder} is not there. Is its disk plugged in?", folder=folder.parent)
         ) from error
     except OSError as error:
-        cause = "the folder is read-only" if isinstance(error, PermissionError) else error.strerror
+        cause = tr("the folder is read-only") if isinstance(error, PermissionError) else error.strerror
         raise CreditDeskError(
             tr("Cannot keep backups in {folder}: {cause}.", folder=folder, cause=cause)
         ) from error

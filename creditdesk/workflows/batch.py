@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
-from creditdesk.engine.arrays import Column, Columns
+from creditdesk.engine.arrays import Column, Columns, Floats
 from creditdesk.engine.decision.budget import funded
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.reasons import MOST_REASONS, Reasons, shortfalls
-from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import content_hash
 from creditdesk.engine.revolving.next_review import next_reviews
 from creditdesk.engine.revolving.value import LineValuer
@@ -21,13 +20,12 @@ from creditdesk.engine.scoring.contract import Model, Scores
 from creditdesk.files.csv_out import write_csv
 from creditdesk.files.documents import model_to_text, policy_to_text
 from creditdesk.files.tables import Table
-from creditdesk.language import tr
 from creditdesk.reports.results import results_sheets
 from creditdesk.reports.workbook import write_workbook
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.advice import UNTRIED_TERM, cautions
+from creditdesk.workflows.exports import Fact, about
 from creditdesk.workflows.intake import Intake, read_applications
-from creditdesk.workflows.workbooks import Fact, about
 
 
 @dataclass(frozen=True)
@@ -53,7 +51,7 @@ def score_table(table: Table, model: Model) -> Batch:
     applicants = intake.applications.take(intake.usable).as_given(model.inputs)
     scores = model.score(applicants)
     reasons = shortfalls(scores, applicants, model, Policy())
-    figures = {"default_probability": scores.default_probability, **_reason_columns(reasons)}
+    figures = {"default_probability": scores.default_probability, **reason_columns(reasons)}
     return Batch(intake, model, _results(intake, scores, applicants, model, Policy(), figures, {}), None)
 
 
@@ -63,7 +61,7 @@ def decide_table(table: Table, model: Model, policy: Policy, budget: float | Non
     decisions = decide(intake.applications.take(intake.usable), model, policy)
     figures = {
         "default_probability": decisions.values.default_probability,
-        **_reason_columns(decisions.reasons),
+        **reason_columns(decisions.reasons),
     }
     outcome = {"expected_value": decisions.values.expected_value, "decision": decisions.verdicts()}
     if isinstance(decisions.valuer, LineValuer):
@@ -75,12 +73,6 @@ def decide_table(table: Table, model: Model, policy: Policy, budget: float | Non
         outcome["funded"] = np.where(funded(decisions, budget), "yes", "no").astype(object)
     results = _results(intake, decisions.scores, decisions.applicants, model, policy, figures, outcome)
     return Batch(intake, model, results, decisions)
-
-
-def results_format(path: Path) -> str:
-    if path.suffix.lower() not in (".csv", ".xlsx"):
-        raise CreditDeskError(tr("Cannot write {path}: the name must end in .csv or .xlsx.", path=path))
-    return path.suffix.lower()
 
 
 def write_results(
@@ -103,7 +95,18 @@ def write_results(
     write_workbook(path, results_sheets(batch.results, about("Batch results", facts, workspace, db)))
 
 
-def _reason_columns(reasons: Reasons) -> dict[str, Column]:
+def unfamiliar(
+    scores: Scores, applicants: Columns, terms: Floats, model: Model, policy: Policy
+) -> dict[int, list[str]]:
+    """By row: the values and terms that the model has no experience of. A credit line has no term."""
+    flagged, months = cautions(scores, applicants, model, policy), np.nan_to_num(terms).astype(np.int64)
+    if not policy.line:
+        for row in np.flatnonzero((months > 0) & model.inputs.knows_no_such_term(months)).tolist():
+            flagged.setdefault(row, []).append(UNTRIED_TERM)
+    return flagged
+
+
+def reason_columns(reasons: Reasons) -> dict[str, Column]:
     return {f"reason_{rank + 1}": reasons.column(rank) for rank in range(MOST_REASONS)}
 
 
@@ -124,10 +127,8 @@ def _results(
         whole[usable] = values
         return whole
 
-    said = {int(usable[row]): flags for row, flags in cautions(scores, applicants, model, policy).items()}
-    terms = np.nan_to_num(intake.applications.term[usable]).astype(np.int64)
-    for row in usable[(terms > 0) & model.inputs.knows_no_such_term(terms)].tolist():
-        said.setdefault(row, []).append(UNTRIED_TERM)
+    flagged = unfamiliar(scores, applicants, intake.applications.term[usable], model, policy)
+    said = {int(usable[row]): flags for row, flags in flagged.items()}
     for problem in intake.problems:
         said.setdefault(problem.row, []).append(str(problem))
     problems = np.full(size, None, dtype=object)

@@ -8,7 +8,6 @@ from sqlalchemy import Connection
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Personal
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.files.documents import policy_to_text
@@ -21,31 +20,6 @@ from creditdesk.workflows.access import acting
 from creditdesk.workflows.batch import Batch
 from creditdesk.workflows.desk import ROWS_AT_A_TIME, enqueue
 from creditdesk.workflows.recording import entries_of
-
-
-def chosen_product(workspace: Workspace, name: str | None) -> products.Product | None:
-    """The product of that name, or the only one; None in an empty workspace."""
-    with workspace.reading() as db:
-        names = catalogue.product_names(db)
-        if not names:
-            return None
-        if name is None and len(names) > 1:
-            raise CreditDeskError(
-                tr(
-                    "The workspace has several products. Name one: {listed}.",
-                    listed=", ".join(names.values()),
-                )
-            )
-        product_id = next(iter(names)) if name is None else products.product_named(db, name)
-        if product_id is None:
-            raise CreditDeskError(
-                tr(
-                    "The workspace has no product '{name}'.{suggestion}",
-                    name=name,
-                    suggestion=suggestion(name or "", names.values()),
-                )
-            )
-        return products.load_active(db, product_id)
 
 
 def record_batch(
@@ -67,11 +41,10 @@ def record_batch(
         policy_hash = catalogue.keep_document(db, "policy", policy_to_text(policy))
         product_id = products.product_named(db, policy.name)
         if product_id is None:
-            product_id = products.activate_in(workspace, db, None, policy, tr("First used for a batch.")).id
+            product_id = products.activate_in(workspace, db, None, policy, "First used for a batch.").id
         elif products.load_active(db, product_id).policy != policy:
-            access.require(
-                workspace, db, Action.ACTIVATE
-            )  # deciding by another policy is as grave as activating it
+            # Deciding by another policy is as grave as activating it.
+            access.require(workspace, db, Action.ACTIVATE)
             if access.safeguards(db).second_person:
                 raise access.NotAllowed(
                     tr("Policies need a second person here, so only the active one may decide.")

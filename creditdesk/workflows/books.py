@@ -18,7 +18,8 @@ from creditdesk.files.tables import Table
 from creditdesk.language import tr
 from creditdesk.workflows.acceptance import Acceptance, read_acceptance, read_rejects
 from creditdesk.workflows.cash import CashColumns, read_cash
-from creditdesk.workflows.fitting import cross_validate, read_behaviour, read_outcomes
+from creditdesk.workflows.endings import good_but_open, left_out_notes, read_outcomes
+from creditdesk.workflows.fitting import cross_validate, read_behaviour
 from creditdesk.workflows.hindsight import never_lent
 from creditdesk.workflows.intake import assumptions, read_applications
 
@@ -41,13 +42,15 @@ def read_book(
     cash, cash_problems = read_cash(table, columns)
     intake = intake.with_problems(cash_problems)
     acceptance = _acceptance(table, inputs, outcome)
-    known = known & acceptance.lent
+    written, unended, known = table.texts(outcome), acceptance.lent & ~known, acceptance.lent & known
+    unreadable = [problem for problem in written.problems if acceptance.lent[problem.row]]
+    unended[[problem.row for problem in unreadable]] = False
     rows = known & intake.usable
     if not bad[rows].any() or bad[rows].all():
         raise CreditDeskError(
             tr(
-                "{name} needs both good and bad loans in '{outcome}', with usable values.",
-                name=table.name,
+                "{file} needs both good and bad loans in '{outcome}', with usable values.",
+                file=table.name,
                 outcome=outcome,
             )
         )
@@ -55,14 +58,21 @@ def read_book(
     given = {**applications.as_given(inputs), **read_behaviour(table, inputs, rows)}
     turned_down = read_rejects(intake, acceptance, inputs)
     loans = PastLoans(inputs, given, bad[rows], Rejects.among(turned_down, given, inputs))
-    notes = [*assumptions(intake.layout, policy), *acceptance.notes(bad)]
+    notes = [*assumptions(intake.layout, policy), *acceptance.notes(bad), *left_out_notes(outcome, unended)]
+    notes += [
+        tr(
+            "'{outcome}' counts as good, but may not have ended. Take such loans out of the file.",
+            outcome=value,
+        )
+        for value in good_but_open(written.values[rows], inputs.bad_outcomes, inputs.good_outcomes)
+    ]
     if columns.received is None and (
         known_as := table.match(inputs.column_with(Role.CASH_RECEIVED) or "cash received")
     ):
         notes.append(
             tr(
-                "The cash in '{known_as}' is not used, since it was not named as the cash received.",
-                known_as=known_as,
+                "The cash in '{column}' is not used, since it was not named as the cash received.",
+                column=known_as,
             )
         )
     if model.familiarity.has_seen(inputs, loans.columns, loans.bad):
@@ -71,7 +81,8 @@ def read_book(
     else:
         score = model.score_alone(loans.applicants)
     book = Book(table.name, applications, loans.bad, cash.take(rows), score)
-    return ReadBook(book, tuple(problem for problem in intake.problems if known[problem.row]), tuple(notes))
+    problems = (*(problem for problem in intake.problems if known[problem.row]), *unreadable)
+    return ReadBook(book, problems, tuple(notes))
 
 
 def _acceptance(table: Table, inputs: Schema, outcome: str) -> Acceptance:
@@ -90,9 +101,9 @@ def read_rejected(table: Table, model: Model, policy: Policy) -> tuple[Rejected,
     if not len(applications):
         raise CreditDeskError(
             tr(
-                "No row of {name} can be used. The first fault is {problems}.",
-                name=table.name,
-                problems=intake.problems[0],
+                "No row of {file} can be used. The first fault is {problem}.",
+                file=table.name,
+                problem=intake.problems[0],
             )
         )
     applicants = model.inputs.without_behaviour(applications.as_given(model.inputs))
@@ -123,8 +134,8 @@ def learn(book: Book, model: Model, policy: Policy) -> Learned:
     approved = Trial(book, model, learned).outcome.accept_rate
     notes = [
         tr(
-            "Learned from the cash received on {with_cash:,} loans. This policy would approve {approved:.0%}.",
-            with_cash=with_cash.sum(),
+            "Learned from the cash received on {count:,} loans. This policy would approve {approved:.0%}.",
+            count=with_cash.sum(),
             approved=approved,
         )
     ]

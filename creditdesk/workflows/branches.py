@@ -10,7 +10,6 @@ import sqlalchemy as sa
 
 from creditdesk.engine.branches import BranchRow, Decided, Totals
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.language import tr
@@ -21,7 +20,8 @@ from creditdesk.store.chains import DECISION, Sealed
 from creditdesk.store.tables import entries
 from creditdesk.store.workspace import DamagedWorkspace, Workspace
 from creditdesk.workflows import access, branch_names, products
-from creditdesk.workflows.workbooks import about
+from creditdesk.workflows.exports import about
+from creditdesk.workflows.log_reading import require_period
 
 _ROWS_A_READ = 2000
 
@@ -75,10 +75,7 @@ def report(
 ) -> list[BranchRow]:
     """An application counts once, on the day of its last entry. Days are this computer's, and both are included."""
     access.check(workspace, Action.READ)
-    if first and last and first > last:
-        raise CreditDeskError(
-            tr("The period starts on {first}, after its end on {last}.", first=first, last=last)
-        )
+    require_period(first, last)
     with workspace.reading() as db:
         received = _Received(branch_names.by_chain(workspace, db))
     for item in _everything(workspace, progress):
@@ -131,7 +128,9 @@ def _everything(workspace: Workspace, progress: Progress) -> Iterator[Sealed]:
             ).all()
         for row in rows:
             if fault := (item := Sealed(row.hash, row.body)).fault():
-                raise DamagedWorkspace(tr("Log entry {id} {fault}. Verify the log.", id=row.id, fault=fault))
+                raise DamagedWorkspace(
+                    tr("Log entry {number} {fault}. Verify the log.", number=row.id, fault=fault)
+                )
             yield item
         progress(min((start + _ROWS_A_READ) / last, 1))
 

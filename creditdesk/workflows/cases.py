@@ -22,7 +22,7 @@ from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.language import tr
 from creditdesk.store import catalogue, log, outcomes
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import audit, products
+from creditdesk.workflows import log_reading, products
 
 T = TypeVar("T")
 _DAYS_A_MONTH = 365.25 / 12
@@ -66,7 +66,7 @@ class Reading:
         found: dict[str, T] = {}
         known: dict[str | None, Outcome] = {}
         superseded = set()
-        for logged in audit.in_order(self.workspace, log.Filter(), self.last, progress):
+        for logged in log_reading.in_order(self.workspace, log.Filter(), self.last, progress):
             superseded.add(logged.entry.follows)
             if outcome := self._outcomes.get(logged.number) or known.get(logged.entry.follows):
                 known[logged.hash] = outcome

@@ -59,13 +59,13 @@ def read_cash(table: Table, columns: CashColumns) -> tuple[Cash, list[Problem]]:
         refuse(
             name,
             (parsed.values < 0) | (parsed.values > _MOST_CASH),
-            "cash must be zero or more, and of a real size",
+            tr("cash must be zero or more, and of a real size"),
         )
         return parsed.values
 
     received, recovered, months = money(columns.received), money(columns.recovered), money(None)
     if columns.recovered:
-        refuse(columns.recovered, recovered > received + 1, "more was recovered than was received in all")
+        refuse(columns.recovered, recovered > received + 1, tr("more was recovered than was received in all"))
     if (columns.start_date is None) != (columns.last_payment_date is None):
         raise CreditDeskError(tr("Give both the start date and the date of the last payment, or neither."))
     if columns.start_date and columns.last_payment_date:
@@ -74,5 +74,5 @@ def read_cash(table: Table, columns: CashColumns) -> tuple[Cash, list[Problem]]:
         )
         problems.extend(start.problems + last.problems)
         months = np.round((last.values - start.values) / np.timedelta64(1, "D") / _DAYS_A_MONTH)
-        refuse(columns.last_payment_date, months < 0, "the last payment is before the start")
+        refuse(columns.last_payment_date, months < 0, tr("the last payment is before the start"))
     return Cash(received, recovered, months), problems

@@ -61,9 +61,9 @@ def given_matrix(table: Table, statuses: tuple[str, ...]) -> dict[str, Floats]:
         if match_key(text or "") not in known:
             raise CreditDeskError(
                 tr(
-                    "{name} names the status '{text}', which no history has.{suggestion}",
-                    name=table.name,
-                    text=text or "",
+                    "{file} names the status '{status}', which no history has.{suggestion}",
+                    file=table.name,
+                    status=text or "",
                     suggestion=suggestion(text or "", statuses),
                 )
             )
@@ -78,14 +78,14 @@ def given_matrix(table: Table, statuses: tuple[str, ...]) -> dict[str, Floats]:
     rows: dict[str, Floats] = {}
     for status, row in zip(map(status_of, table.texts(table.columns[0]).values), matrix, strict=True):
         if status in rows:
-            raise CreditDeskError(tr("{name} has two rows for '{status}'.", name=table.name, status=status))
+            raise CreditDeskError(tr("{file} has two rows for '{status}'.", file=table.name, status=status))
         if abs(row.sum() - 1) > _ROUNDING or row.min() < 0:
             raise CreditDeskError(
                 tr(
-                    "In {name}, the chances from '{status}' must be from 0 to 1 and sum to 1, not {row:g}.",
-                    name=table.name,
+                    "In {file}, the chances from '{status}' must be from 0 to 1 and sum to 1, not {total:g}.",
+                    file=table.name,
                     status=status,
-                    row=row.sum(),
+                    total=row.sum(),
                 )
             )
         rows[status] = row

@@ -15,10 +15,12 @@ from creditdesk.engine.revolving.accounts import Accounts
 from creditdesk.engine.revolving.challenger import Trial, fingerprints
 from creditdesk.engine.revolving.limit_matrix import LimitMatrix, study_limits
 from creditdesk.language import tr
-from creditdesk.reports.workbook import Heading, Sheet
+from creditdesk.reports.workbook import Heading, Sheet, about_sheet
 from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows.access import acting, note
-from creditdesk.workflows.limits import kept_plan, write_either
+from creditdesk.workflows.account_reading import has_ids
+from creditdesk.workflows.exports import about, write_either
+from creditdesk.workflows.limits import kept_plan
 from creditdesk.workflows.products import Product
 
 MATRIX, TOLERATED = "the limit matrix", "the limits for the tolerated risk"
@@ -27,6 +29,22 @@ MATRIX, TOLERATED = "the limit matrix", "the limits for the tolerated risk"
 def latest_trial(workspace: Workspace, product: Product) -> Trial | None:
     with workspace.reading() as db:
         return _latest(db, product)
+
+
+def require_ids(accounts: Accounts) -> None:
+    if not has_ids(accounts):
+        raise CreditDeskError(
+            tr(
+                "A trial needs account ids, and {file} was read without them: sorting its rows would move accounts "
+                "between the arms. Import it again with a column of ids.",
+                file=accounts.source,
+            )
+        )
+
+
+def refuse_unfit_for_running_trial(db: Connection, product: Product, accounts: Accounts) -> None:
+    if (trial := _latest(db, product)) and not trial.ended:
+        require_ids(accounts)
 
 
 def start_trial(
@@ -42,6 +60,7 @@ def start_trial(
         raise CreditDeskError(
             tr("The challenger's share of the accounts must be more than 0% and less than 100%.")
         )
+    require_ids(accounts)
     plan = kept_plan(workspace, product)
     study = study_limits(accounts, plan.settings(product), progress)
     trial = Trial(
@@ -76,6 +95,7 @@ def end_trial(workspace: Workspace, product: Product) -> Trial:
 
 
 def export_arms(trial: Trial, accounts: Accounts, path: Path, workspace: Workspace | None = None) -> None:
+    require_ids(accounts)
     table = pd.DataFrame(
         {
             "id": accounts.ids,
@@ -90,18 +110,12 @@ def export_arms(trial: Trial, accounts: Accounts, path: Path, workspace: Workspa
         Heading("Limit now", "money"),
         Heading("Limit to set", "money"),
     ]
-    note = tr(
-        "Trial of {policy}, started on {started}. A limit of 0 allows no more spending.",
-        policy=trial.policy,
-        started=trial.started,
-    )
-    write_either(
-        workspace,
-        path,
-        "Arms of a trial",
-        table,
-        [Sheet("Arms", headings, table.itertuples(index=False), note=note)],
-    )
+    remark = f"Trial of {trial.policy}, started on {trial.started}. A limit of 0 allows no more spending."
+    sheets = [
+        Sheet("Arms", headings, table.itertuples(index=False), note=remark),
+        about_sheet(about("Arms of a trial", [("Accounts", accounts.source)], workspace)),
+    ]
+    write_either(workspace, path, "Arms of a trial", table, sheets)
 
 
 def _latest(db: Connection, product: Product) -> Trial | None:

@@ -118,7 +118,7 @@ def compare(
             refusals[name] = str(refusal)
             continue
         except (ArithmeticError, MemoryError, np.linalg.LinAlgError) as error:
-            refusals[name] = tr("Its arithmetic failed on these loans ({name}).", name=type(error).__name__)
+            refusals[name] = tr("Its arithmetic failed on these loans ({error}).", error=type(error).__name__)
             continue
         score = resampled.score
         scored, outcome, why = _tried(

@@ -28,18 +28,31 @@ from creditdesk.store import accounts as stored
 from creditdesk.store import catalogue
 from creditdesk.store.queue import Queued
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import desk
+from creditdesk.workflows import access, challenger, desk
 from creditdesk.workflows.access import acting, exporting
-from creditdesk.workflows.batch import results_format
+from creditdesk.workflows.account_reading import has_ids
+from creditdesk.workflows.exports import Fact, about, table_format
 from creditdesk.workflows.intake import HISTORY
 from creditdesk.workflows.products import Product
-from creditdesk.workflows.workbooks import about
+from creditdesk.workflows.sample import is_sample
 
-"""The unscored detail of an application that summarises the customer's account."""
+
+def check_importing(workspace: Workspace) -> None:
+    """For refusing before a file is read. Whatever the sample exports is marked synthetic."""
+    access.check(workspace, Action.BUILD)
+    if is_sample(workspace):
+        raise CreditDeskError(
+            tr(
+                "The sample holds only synthetic data, so accounts cannot be imported into it. "
+                "Set up with your own loans first, and import them there."
+            )
+        )
 
 
 def keep_accounts(workspace: Workspace, product: Product, accounts: Portfolio) -> None:
+    check_importing(workspace)
     with acting(workspace, Action.BUILD) as db:
+        challenger.refuse_unfit_for_running_trial(db, product, accounts)
         stored.keep(db, product.id, accounts)
 
 
@@ -54,7 +67,7 @@ def review_product(workspace: Workspace, product: Product, progress: Progress = 
     with workspace.reading() as db:
         if (accounts := stored.get(db, product.id)) is None:
             return None
-        logged = stored.logged_risks(db, product.policy.name, set(accounts.ids))
+        logged = stored.logged_risks(db, product.policy.name, set(accounts.ids) if has_ids(accounts) else ())
     return review_accounts(accounts, product.policy, product.model, logged, progress)
 
 
@@ -62,8 +75,8 @@ def export(
     review: Review, rows: Ints, path: Path, workspace: Workspace | None = None, progress: Progress = unwatched
 ) -> None:
     """As CSV or a workbook, by the extension."""
-    suffix = results_format(path)
-    facts: list[tuple[str, Any]] = [
+    suffix = table_format(path)
+    facts: list[Fact] = [
         ("Accounts", review.accounts.source),
         ("Period", f"{review.accounts.months[0]} to {review.accounts.months[-1]}"),
         ("Rows", f"{len(rows):,} of {len(review.accounts):,} accounts"),
@@ -114,7 +127,7 @@ def start_application(workspace: Workspace, product: Product, accounts: Portfoli
     if returning.has_arrears(accounts, row):
         details[ARREARS] = "Yes"
     application = Application(
-        accounts.ids[row],
+        accounts.ids[row] if has_ids(accounts) else "",
         accounts.name(row),
         repaid_loans=float(returning.loans_repaid(accounts, row)),
         details={**details, HISTORY: returning.history_in_words(accounts, row)},

@@ -63,10 +63,9 @@ class Plan:
 
     @property
     def summary(self) -> str:
-        return (
-            "Logged decisions: {decisions:,}. In the queue: {applications:,}. Accounts: {accounts:,}.".format(
-                **self.counts
-            )
+        return tr(
+            "Logged decisions: {decisions:,}. In the queue: {applications:,}. Accounts: {accounts:,}.",
+            **self.counts,
         )
 
 
@@ -140,16 +139,16 @@ def _clear_up(workspace: Workspace) -> list[str]:
         )
     notes.append(
         tr(
-            "Backups in {folder} still hold the data until {keep:,} newer ones replace them. "
-            "Restoring one erases it again.",
+            "Backups in {folder} still hold the data until {count:,} newer ones replace them. Restoring "
+            "one erases it again.",
             folder=folder,
-            keep=backups.schedule(workspace).keep,
+            count=backups.schedule(workspace).keep,
         )
     )
     stem = workspace.path.stem
     beside = (f"{stem} replaced ", f"{workspace.path.name}.format-")
     if kept := sorted(each.name for each in workspace.path.parent.iterdir() if each.name.startswith(beside)):
-        notes.append(tr("These older copies hold it until you delete them: {kept}.", kept=", ".join(kept)))
+        notes.append(tr("These older copies hold it until you delete them: {files}.", files=", ".join(kept)))
     return notes
 
 
@@ -160,10 +159,10 @@ def _plan(workspace: Workspace, select: Callable[[Connection], Held], period: Re
         held = select(db)
         young = erasure.count_since(db, held.entries, _months_ago(months))
     warning = tr(
-        "Decisions less than {months} months old: {young:,}. Lending rules may oblige you to keep their "
-        "applications, and once erased they cannot be replayed or given a notice.",
+        "Decisions less than {months} months old: {count:,}. Lending rules may oblige you to keep "
+        "their applications, and once erased they cannot be replayed or given a notice.",
         months=months,
-        young=young,
+        count=young,
     )
     return Plan(held, warning if young else "", select, period)
 

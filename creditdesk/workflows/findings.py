@@ -20,8 +20,8 @@ WORDING: dict[Question, Wording] = {
             "The first-order test asks whether the next move depends only on an account's state now, or also on "
             "its state the month before."
         ),
-        "Yes: the month before adds nothing",
-        "No: the month before matters too",
+        tr("Yes: the month before adds nothing"),
+        tr("No: the month before matters too"),
     ),
     "stationarity": Wording(
         tr("Are the chances steady over time?"),
@@ -29,8 +29,8 @@ WORDING: dict[Question, Wording] = {
             "The stationarity test asks whether the chances of each move were the same in up to five periods of "
             "the file; if not, forecasts rest on their average."
         ),
-        "Yes: no change was found",
-        "No: they changed",
+        tr("Yes: no change was found"),
+        tr("No: they changed"),
     ),
     "given_matrix": Wording(
         tr("Does it match the given matrix?"),
@@ -38,8 +38,8 @@ WORDING: dict[Question, Wording] = {
             "This test asks whether your accounts move as a given matrix says they should; "
             "a single move that the matrix rules out refutes it."
         ),
-        "Yes: no difference was found",
-        "No: your accounts differ",
+        tr("Yes: no difference was found"),
+        tr("No: your accounts differ"),
     ),
     "periods": Wording(
         tr("Does one chain suit all periods?"),
@@ -47,8 +47,8 @@ WORDING: dict[Question, Wording] = {
             "This likelihood-ratio test asks whether a chain for each period fits better than one for all, by "
             "more than chance would."
         ),
-        "Yes: one is enough",
-        "No: the periods differ",
+        tr("Yes: one is enough"),
+        tr("No: the periods differ"),
     ),
     "segments": Wording(
         tr("Does one chain suit all segments?"),
@@ -56,8 +56,8 @@ WORDING: dict[Question, Wording] = {
             "This likelihood-ratio test asks whether a chain for each segment fits better than one for all, by "
             "more than chance would."
         ),
-        "Yes: one is enough",
-        "No: the segments differ",
+        tr("Yes: one is enough"),
+        tr("No: the segments differ"),
     ),
     "mover_stayer": Wording(
         tr("Could any account fall behind?"),
@@ -65,17 +65,24 @@ WORDING: dict[Question, Wording] = {
             "This likelihood-ratio test asks whether more accounts keep a spotless record than one chain "
             "explains, as if some (the stayers) will never be late."
         ),
-        "Yes: no stayers were found",
-        "No: some seem never to be late",
+        tr("Yes: no stayers were found"),
+        tr("No: some seem never to be late"),
     ),
 }
+
+
+def against_reference(test: ChainTest) -> str:
+    """The question of a learned chain's test, whose given matrix is the reference chain."""
+    if test.question == "given_matrix":
+        return tr("Does it match the reference chain?")
+    return WORDING[test.question].question
 
 
 def verdict(test: ChainTest, result: ChiSquare) -> str:
     """Of the whole test, or of one of its rows."""
     if not result.is_testable:
-        return "Cannot tell: too little to compare"
+        return tr("Cannot tell: too little to compare")
     if result.impossible:
-        return f"No: it rules out {result.impossible:,} of the moves"
+        return tr("No: it rules out {count:,} of the moves", count=result.impossible)
     wording = WORDING[test.question]
     return wording.if_rejected if result.rejects else wording.if_passed

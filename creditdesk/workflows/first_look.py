@@ -24,7 +24,7 @@ def first_look(table: Table) -> tuple[dict[str, Proposal], str]:
     by_role = {proposal.role: name for name, proposal in proposals.items()}
     if Role.ID in by_role and _is_history(table, by_role[Role.ID]):
         if Role.OUTCOME in by_role:  # a month's status is not how the loan ended
-            proposals[by_role[Role.OUTCOME]] = Proposal(Role.IGNORED, "is a monthly status")
+            proposals[by_role[Role.OUTCOME]] = Proposal(Role.IGNORED, tr("is a monthly status"))
         return proposals, _HISTORY
     return proposals, "" if Role.OUTCOME in by_role else _NO_OUTCOME
 

@@ -6,26 +6,25 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from creditdesk.engine.arrays import Column, Flags, Floats
 from creditdesk.engine.assessment.holdout import held_out_scores
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.book import Book
-from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
+from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring import registry
 from creditdesk.engine.scoring.contract import Model, PastLoans, Settings
-from creditdesk.engine.scoring.describe import describe, spellings
+from creditdesk.engine.scoring.describe import describe
 from creditdesk.engine.scoring.rejects import Rejects
 from creditdesk.engine.scoring.schema import Role, Schema
-from creditdesk.engine.text import match_key
 from creditdesk.files.tables import Ambiguity, Table
-from creditdesk.language import tr
+from creditdesk.language import tr, trn
 from creditdesk.workflows import roles
 from creditdesk.workflows.acceptance import checked_acceptance, read_rejects, readable_rejects
 from creditdesk.workflows.cash import CashColumns, propose_cash_columns, read_cash
+from creditdesk.workflows.endings import left_out_notes, open_notes, read_outcomes
 from creditdesk.workflows.intake import FIELD_ROLES, Layout, read_rows
 
 SINGLE_ROLES = (*FIELD_ROLES.values(), Role.OUTCOME, Role.CASH_RECEIVED, Role.ACCEPTED)
@@ -94,18 +93,18 @@ def plan_from_names(
         others = {name for name in proposals if name not in (*use, *ignore)}
         is_unfilled = all(proposal.role is not role for proposal in proposals.values())
         if is_unfilled and (column := roles.named_for(table, role, others)):
-            proposals[column] = roles.Proposal(role, f"looks like the {role.value} column")
+            proposals[column] = roles.Proposal(role, tr("looks like the {role} column", role=role.value))
     assigned, warnings = {}, []
     for name, proposal in proposals.items():
         left_out = bool(use) and proposal.role is Role.CHARACTERISTIC and name not in use
         assigned[name] = Role.IGNORED if left_out else proposal.role
         if proposal.why and proposal.role in MAY_BE_SCORED:
-            warnings.append(tr("'{name}' {why}, and is taken as that.", name=name, why=proposal.why))
+            warnings.append(tr("'{column}' {why}, and is taken as that.", column=name, why=proposal.why))
         elif proposal.why and not use and proposal.role is not Role.ACCEPTED:
             warnings.append(
                 tr(
-                    "'{name}' {why}, so it is not scored. To score it, name it as one to use.",
-                    name=name,
+                    "'{column}' {why}, so it is not scored. To score it, name it as one to use.",
+                    column=name,
                     why=proposal.why,
                 )
             )
@@ -124,42 +123,13 @@ def _one_role_each(columns: Mapping[Role, Sequence[str]]) -> dict[str, Role]:
             if first is not role and not says_whether_scored and not never_scored:
                 raise CreditDeskError(
                     tr(
-                        "'{name}' cannot be both {first} and {role}. Choose one.",
-                        name=name,
-                        first=first.value,
+                        "'{column}' cannot be both {first_role} and {role}. Choose one.",
+                        column=name,
+                        first_role=first.value,
                         role=role.value,
                     )
                 )
     return given
-
-
-def read_outcomes(
-    table: Table, column: str, bad: Sequence[str], good: Sequence[str], *, must_occur: bool = True
-) -> tuple[Flags, Flags]:
-    """Which rows are bad, and which have an outcome that counts at all."""
-    codes, distinct = pd.factorize(table.texts(column).values)
-    keys = [match_key(text) for text in distinct]
-
-    def rows_with(values: Iterable[str]) -> Flags:
-        wanted = {match_key(value) for value in values}
-        return np.array([key in wanted for key in keys] + [False])[codes]
-
-    for value in (*bad, *good):
-        if must_occur and match_key(value) not in keys:
-            found = ", ".join(f"'{text}'" for text in distinct[: roles.MOST_OUTCOMES]) or "nothing"
-            raise CreditDeskError(
-                tr(
-                    "No row has '{value}' in the column '{column}'.{suggestion} It holds {found}.",
-                    value=value,
-                    column=column,
-                    suggestion=suggestion(value, distinct),
-                    found=found,
-                )
-            )
-    is_bad, is_good = rows_with(bad), rows_with(good)
-    if (is_bad & is_good).any():
-        raise CreditDeskError(tr("The same outcome cannot be both good and bad."))
-    return is_bad, is_bad | is_good if good else codes >= 0
 
 
 def read_sample(table: Table, plan: Plan) -> Sample:
@@ -213,9 +183,10 @@ def read_sample(table: Table, plan: Plan) -> Sample:
     ]
     if unreadable := int((acceptance.rejected & ~readable).sum()):
         warnings.append(
-            tr(
-                "{unreadable:,} rejected applicants are left out, for values that cannot be read.",
-                unreadable=unreadable,
+            trn(
+                "{count:,} rejected applicant is left out, for values that cannot be read.",
+                "{count:,} rejected applicants are left out, for values that cannot be read.",
+                unreadable,
             )
         )
     loans = PastLoans(schema, columns, bad[rows], Rejects.among(rejects, columns, schema))
@@ -233,8 +204,8 @@ def _behaviour_problems(table: Table, schema: Schema) -> Iterable[Problem]:
         if table.kind(name) != "number":
             raise CreditDeskError(
                 tr(
-                    "'{name}' must hold numbers to serve as behaviour. Write yes as 1, and no as 0.",
-                    name=name,
+                    "'{column}' must hold numbers to serve as behaviour. Write yes as 1, and no as 0.",
+                    column=name,
                 )
             )
         yield from table.numbers(name).problems
@@ -275,9 +246,9 @@ def _refuse_incomplete(plan: Plan) -> None:
         if len(names) > 1:
             raise CreditDeskError(
                 tr(
-                    "Only one column can be the {role}, but {names} are.",
+                    "Only one column can be the {role}, but {columns} are.",
                     role=role.value,
-                    names=" and ".join(names),
+                    columns=" and ".join(names),
                 )
             )
     if Role.OUTCOME not in plan.roles.values():
@@ -311,29 +282,19 @@ def _doubts(
     table: Table, schema: Schema, lent: Flags, unended: Flags, problems: Sequence[Problem]
 ) -> Iterable[str]:
     outcome = schema.columns_with(Role.OUTCOME)[0]
-    if left_out := int(unended.sum()):
-        yield tr(
-            "{left_out:,} rows are left out, because '{outcome}' calls them neither good nor bad.",
-            left_out=left_out,
-            outcome=outcome,
-        )
+    yield from left_out_notes(outcome, unended)
     if set_aside := len({problem.row for problem in problems}):
-        yield tr(
-            "{set_aside:,} rows are set aside for values that cannot be read. The first is {problems}.",
-            set_aside=set_aside,
-            problems=problems[0],
+        yield trn(
+            "{count:,} row is set aside for values that cannot be read. The first is {problem}.",
+            "{count:,} rows are set aside for values that cannot be read. The first is {problem}.",
+            set_aside,
+            problem=problems[0],
         )
-    if not schema.good_outcomes:
-        bad = {match_key(value) for value in schema.bad_outcomes}
-        for value in spellings(table.texts(outcome).values[lent]):
-            if roles.is_still_open(value) and match_key(value) not in bad:
-                yield tr(
-                    "'{value}' counts as good, but may not have ended. Name the good outcomes to leave it out.",
-                    value=value,
-                )
+    yield from open_notes(table.texts(outcome).values[lent], schema.bad_outcomes, schema.good_outcomes)
     for name in schema.cleared_as_unprotected:
         yield tr(
-            "'{name}' looks protected, and is scored because you chose it. The model records that.", name=name
+            "'{column}' looks protected, and is scored because you chose it. The model records that.",
+            column=name,
         )
     if schema.typical_term is not None and schema.typical_term <= 5:
         yield tr(

@@ -12,6 +12,7 @@ from creditdesk.engine.loans.payments import payment
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.text import words
 from creditdesk.files.tables import Ambiguity, Table
+from creditdesk.language import tr
 
 _ACCEPTANCE = re.compile(
     r"\b(?:approv\w+|accept\w*|granted|booked|funded|lent|disbursed|declined?|reject\w*|decision|card ?h\w*ld\w*r)\b"
@@ -67,10 +68,10 @@ def arising_later(table: Table, columns: Sequence[str], named: Mapping[Role, str
         ):
             for column in numeric:
                 if _stands_still(table, column, unlent.rows):
-                    why.setdefault(column, "seems to be known only after lending")
+                    why.setdefault(column, tr("seems to be known only after lending"))
     with suppress(Ambiguity):
         for column in _instalments(table, numeric, named):
-            why[column] = "is the payment, which follows from the rate given"
+            why[column] = tr("is the payment, which follows from the rate given")
     return why
 
 

@@ -81,26 +81,26 @@ def read_histories(table: Table, layout: HistoryLayout) -> HistoryFile:
     if not histories.follows.any():
         raise CreditDeskError(
             tr(
-                "No account in {name} has a status in two months running. Check the account and month columns.",
-                name=table.name,
+                "No account in {file} has a status in two months running. Check the account and month columns.",
+                file=table.name,
             )
-            + (tr(" The first row set aside is {problems}.", problems=problems[0]) if problems else "")
+            + (tr(" The first row set aside is {problem}.", problem=problems[0]) if problems else "")
         )
     first_rows, opens = np.full(accounts, -1), kept[np.diff(histories.account, prepend=-1) != 0]
     first_rows[account[opens]] = rows[opens]
     notes = [
         tr(
-            "The histories run from {name} to {name_2}.",
-            name=months.name(int(when.min())),
-            name_2=months.name(int(when.max())),
+            "The histories run from {first} to {last}.",
+            first=months.name(int(when.min())),
+            last=months.name(int(when.max())),
         )
     ]
     if problems:
         notes.append(
             tr(
-                "Rows set aside: {count:,}. The first is {problems}.",
+                "Rows set aside: {count:,}. The first is {problem}.",
                 count=len({p.row for p in problems}),
-                problems=problems[0],
+                problem=problems[0],
             )
         )
     return HistoryFile(table, layout, histories, ids, first_rows, tuple(problems), tuple(notes))
@@ -113,8 +113,8 @@ def _without_repeats(cells: Ints, key: Ints, status: Ints) -> tuple[Ints, dict[s
         return cells, {}
     disputed = np.isin(key, key[is_repeat & (status[cells] != np.roll(status[cells], 1))])
     return cells[~disputed & ~is_repeat], {
-        "the account has different statuses for the same month, so none of them is used": cells[disputed],
-        "repeats an earlier row for the same account and month": cells[is_repeat & ~disputed],
+        tr("the account has different statuses for the same month, so none of them is used"): cells[disputed],
+        tr("repeats an earlier row for the same account and month"): cells[is_repeat & ~disputed],
     }
 
 
@@ -130,8 +130,8 @@ def _statuses(table: Table, columns: tuple[str, ...]) -> tuple[Ints, tuple[str, 
     if len(distinct) > _MOST_STATUSES:
         raise CreditDeskError(
             tr(
-                "'{columns}' has {count:,} different values, too many for a status.",
-                columns=columns[0],
+                "'{column}' has {count:,} different values, too many for a status.",
+                column=columns[0],
                 count=len(distinct),
             )
         )
@@ -150,9 +150,7 @@ def months_in_column(table: Table, column: str, counts_back: bool) -> Months:
         if (np.abs(sample) <= _LARGEST_OFFSET).sum() > (np.abs(sample) > _LARGEST_OFFSET).sum():
             odd = np.flatnonzero((np.abs(numbers) > _LARGEST_OFFSET) | (numbers > np.floor(numbers))).tolist()
             wrong = [
-                Problem(
-                    r, column, tr("{numbers:g} is not a month", numbers=numbers[r]), table.place(r, column)
-                )
+                Problem(r, column, tr("{number:g} is not a month", number=numbers[r]), table.place(r, column))
                 for r in odd
             ]
             numbers[odd] = np.nan

@@ -10,7 +10,7 @@ from creditdesk.engine.text import words
 from creditdesk.files.tables import Table
 from creditdesk.files.tables.dates import spelled_date
 from creditdesk.language import tr
-from creditdesk.workflows.roles import named_for
+from creditdesk.workflows.roles import named_for, refuse_repeats
 
 _MONTH = re.compile(r"\b(?:months?|period|date|mob|yyyymm|snapshot|cycle)\b")
 _STATUS = re.compile(r"\b(?:status|state|dpd|past due|late|arrears|delinquen\w+|bucket|overdue)\b")
@@ -47,10 +47,7 @@ class HistoryLayout:
             tuple(map(table.find, self.statuses)),
             self.newest_first,
         )
-        if twice := [column for column in found.columns if found.columns.count(column) > 1]:
-            raise CreditDeskError(
-                tr("The column '{twice}' is chosen twice. Give each column one job.", twice=twice[0])
-            )
+        refuse_repeats(found.columns)
         return found
 
     @property

@@ -33,16 +33,17 @@ from creditdesk.workflows.intake import (
     read_applications,
 )
 from creditdesk.workflows.products import Product
+from creditdesk.workflows.roles import refuse_repeats
 
 Matches = dict[str, str | None]
 """The file's column, if any, for each field of an application and each DETAIL + name."""
 
 _FIELD_LABELS = {
-    "reference": "Reference",
-    "name": "Name",
-    "amount": "Amount",
-    "term": "Term",
-    "rate": "Rate",
+    "reference": tr("Reference"),
+    "name": tr("Name"),
+    "amount": tr("Amount"),
+    "term": tr("Term"),
+    "rate": tr("Rate"),
     "repaid_loans": REPAID_LOANS_HEADER,
 }
 
@@ -107,11 +108,7 @@ def preview(
     workspace: Workspace, product: Product, table: Table, matches: Matches, progress: Progress = unwatched
 ) -> Preview:
     chosen = {key: column for key, column in matches.items() if column}
-    columns = list(chosen.values())
-    if twice := next((column for column in columns if columns.count(column) > 1), None):
-        raise CreditDeskError(
-            tr("The column '{twice}' is chosen twice. Give each column one job.", twice=twice)
-        )
+    refuse_repeats(list(chosen.values()))
     layout = Layout(
         {key: column for key, column in chosen.items() if key in _FIELD_LABELS},
         {key.removeprefix(DETAIL): column for key, column in chosen.items() if key not in _FIELD_LABELS},

@@ -1,23 +1,18 @@
 """Keeping a product's limit matrix, and writing it out."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
-import pandas as pd
-
 from creditdesk.engine.arrays import Floats
-from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.engine.records import Record
 from creditdesk.engine.revolving.limit_matrix import LimitMatrix, LimitStudy
 from creditdesk.engine.revolving.limit_settings import LimitSettings
 from creditdesk.engine.settings import settings_of
-from creditdesk.files.csv_out import write_csv
-from creditdesk.language import tr
 from creditdesk.reports.limits import limit_sheets, states_table
-from creditdesk.reports.workbook import Figure, Sheet, about_sheet, write_workbook
+from creditdesk.reports.workbook import Figure, about_sheet
 from creditdesk.store.workspace import Workspace, fact, set_fact
-from creditdesk.workflows.access import acting, exporting
+from creditdesk.workflows.access import acting
+from creditdesk.workflows.exports import Fact, about, write_either
 from creditdesk.workflows.products import Product
 
 
@@ -45,7 +40,7 @@ def keep_plan(workspace: Workspace, product: Product, plan: LimitPlan) -> None:
 
 
 def export_limits(study: LimitStudy, limits: Floats, path: Path, workspace: Workspace | None = None) -> None:
-    facts = [
+    facts: list[Fact] = [
         ("Accounts", study.source),
         ("Value of the matrix, for an account", Figure(study.value(limits), "money")),
         ("Best value, for an account", Figure(study.best_value, "money")),
@@ -56,17 +51,5 @@ def export_limits(study: LimitStudy, limits: Floats, path: Path, workspace: Work
         ),
         *(("Warning", warning) for warning in study.warnings()),
     ]
-    sheets = [*limit_sheets(study, limits), about_sheet(facts)]
+    sheets = [*limit_sheets(study, limits), about_sheet(about("Limit matrix", facts, workspace))]
     write_either(workspace, path, "Limit matrix", states_table(study, limits), sheets)
-
-
-def write_either(
-    workspace: Workspace | None, path: Path, what: str, table: pd.DataFrame, sheets: Iterable[Sheet]
-) -> None:
-    if path.suffix.lower() not in (".csv", ".xlsx"):
-        raise CreditDeskError(tr("Cannot write {path}: its name must end in .xlsx or .csv.", path=path))
-    with exporting(workspace, path, what) as temporary:
-        if path.suffix.lower() == ".csv":
-            write_csv(table, temporary)
-        else:
-            write_workbook(temporary, sheets)

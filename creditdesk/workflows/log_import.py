@@ -18,7 +18,8 @@ from creditdesk.store.chains import DECISION, Sealed
 from creditdesk.store.merge import merge
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.access import acting, who
-from creditdesk.workflows.sample import SYNTHETIC_NOTICE, is_sample
+from creditdesk.workflows.exports import SYNTHETIC
+from creditdesk.workflows.sample import is_sample
 
 
 @dataclass(frozen=True)
@@ -51,9 +52,9 @@ def read_export(path: Path, progress: Progress = unwatched) -> Export:
         raise _changed(path, tr("records were added or removed"))
     for name, (_, text) in documents.items():
         if content_hash(text) != name:
-            raise _changed(path, tr("the model or policy {name} does not match its hash", name=name[:12]))
+            raise _changed(path, tr("the model or policy {hash} does not match its hash", hash=name[:12]))
     count = _check_entries(path, arriving, set(documents), book[sheets.DECISIONS], progress)
-    return Export(arriving, documents, count, SYNTHETIC_NOTICE in about.values())
+    return Export(arriving, documents, count, SYNTHETIC in about.items())
 
 
 def import_log(workspace: Workspace, export: Export, progress: Progress = unwatched) -> Merged:
@@ -90,8 +91,8 @@ def _check_entries(
         except (KeyError, TypeError, ValueError) as error:
             raise CreditDeskError(
                 tr(
-                    "{name} holds an entry that this CreditDesk cannot read: {hash}.",
-                    name=path.name,
+                    "{file} holds an entry that this CreditDesk cannot read: {hash}.",
+                    file=path.name,
                     hash=item.hash[:12],
                 )
             ) from error
@@ -103,19 +104,19 @@ def _check_entries(
                 raise _changed(
                     path,
                     tr(
-                        "'{title}' in row {number} of the sheet '{decisions}' is not what was recorded",
-                        title=title,
-                        number=number,
-                        decisions=sheets.DECISIONS,
+                        "'{column}' in row {row} of the sheet '{sheet}' is not what was recorded",
+                        column=title,
+                        row=number,
+                        sheet=sheets.DECISIONS,
                     ),
                 )
     if unmatched:
         raise _changed(
             path,
             tr(
-                "row {min} of '{decisions}' has no record",
-                min=min((number for number, _ in unmatched.values())),
-                decisions=sheets.DECISIONS,
+                "row {row} of '{sheet}' has no record",
+                row=min((number for number, _ in unmatched.values())),
+                sheet=sheets.DECISIONS,
             ),
         )
     return decisions
@@ -135,5 +136,9 @@ def _shows(cell: Any, value: Any) -> bool:
 
 def _changed(path: Path, how: str) -> CreditDeskError:
     return CreditDeskError(
-        tr("{name} was changed after it was exported: {how}. Nothing was imported.", name=path.name, how=how)
+        tr(
+            "{file} was changed after it was exported: {change}. Nothing was imported.",
+            file=path.name,
+            change=how,
+        )
     )

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import Any
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.monitoring.review import Review, review
@@ -16,7 +15,9 @@ from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.access import exporting
 from creditdesk.workflows.cases import Reading, read_cases
-from creditdesk.workflows.sample import SYNTHETIC_NOTICE, is_sample
+from creditdesk.workflows.exports import SYNTHETIC, Fact, require_workbook
+from creditdesk.workflows.log_reading import require_period
+from creditdesk.workflows.sample import is_sample
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Monitored:
     review: Review
     currency: str | None
     latest_hash: str
-    about: list[tuple[str, Any]]
+    about: list[Fact]
 
 
 def monitor(
@@ -42,16 +43,16 @@ def monitor(
     if len(currencies) > 1 and len(set(read.cases.product)) > 1:
         raise CreditDeskError(
             tr(
-                "Money in {listed} cannot be added up. Choose one product.",
-                listed=" and ".join(sorted(currencies)),
+                "Money in {currencies} cannot be added up. Choose one product.",
+                currencies=" and ".join(sorted(currencies)),
             )
         )
     models = {key: (model, products.book(workspace, key)) for key, model in read.models.items()}
     found = review(read.cases, models, stage(progress, 0.9, 1))
     months = list(found.months)
-    about: list[tuple[str, Any]] = [
+    about: list[Fact] = [
         ("Workspace", workspace.name),
-        *([("Data", SYNTHETIC_NOTICE)] if is_sample(workspace) else []),
+        *([SYNTHETIC] if is_sample(workspace) else []),
         ("Product", reading.product or "All products"),
         ("Period", f"{since or 'The first decision'} to {until or date.today()}"),
         ("Months with decisions", f"{months[0]} to {months[-1]}" if months else "None"),
@@ -78,15 +79,3 @@ def export(
     with exporting(monitored.workspace, path, "Period summary" if summary else "Monitoring") as temporary:
         write_workbook(temporary, [*sheets, about_sheet(about)])
         progress(1)
-
-
-def require_period(since: date | None, until: date | None) -> None:
-    if since and until and since > until:
-        raise CreditDeskError(
-            tr("The period starts on {since}, after it ends on {until}.", since=since, until=until)
-        )
-
-
-def require_workbook(path: Path) -> None:
-    if path.suffix.lower() != ".xlsx":
-        raise CreditDeskError(tr("Cannot write {path}: the name must end in .xlsx.", path=path))

@@ -52,9 +52,9 @@ class Imported:
             updated=self.updated,
             unchanged=self.unchanged,
         )
-        return said + tr(" Rows with a blank outcome, passed over: {blank:,}.", blank=self.blank) * bool(
-            self.blank
-        )
+        if self.blank:
+            said += " " + tr("Rows with a blank outcome, passed over: {count:,}.", count=self.blank)
+        return said
 
 
 def propose_columns(table: Table, schemas: Sequence[Schema]) -> OutcomeFile:
@@ -78,15 +78,7 @@ def propose_meanings(
     table: Table, column: str, schemas: Sequence[Schema], given: Mapping[str, State] | None = None
 ) -> dict[str, State | None]:
     """None where neither the user, the models nor the word itself says what a value means."""
-    counts = roles.outcome_counts(table, column)
-    if len(counts) > roles.MOST_OUTCOMES:
-        raise CreditDeskError(
-            tr(
-                "'{column}' has {count:,} different values, too many for an outcome.",
-                column=column,
-                count=len(counts),
-            )
-        )
+    counts = roles.few_outcomes(table, column)
     known: dict[str, State] = {}
     for schema in schemas:
         # A 1 in another column may mean the opposite.
@@ -143,7 +135,7 @@ class _Loans:
             ),
             progress,
         )
-        self._scope = f" of {reading.product}" if reading.product else ""
+        self._product = reading.product
         self._numbers: dict[str, list[int]] = {}
         for key, number in current:
             self._numbers.setdefault(key, []).extend([number] if number else [])
@@ -151,36 +143,44 @@ class _Loans:
     def find(self, reference: str | None) -> int | str:
         """The number of the entry, or why there is none."""
         if not reference:
-            return "a reference is needed"
+            return tr("a reference is needed")
         numbers = self._numbers.get(match_key(reference))
+        if numbers is None and self._product:
+            return tr(
+                "no decision of {product} has the reference '{reference}'",
+                product=self._product,
+                reference=reference,
+            )
         if numbers is None:
-            return f"no decision{self._scope} has the reference '{reference}'"
+            return tr("no decision has the reference '{reference}'", reference=reference)
         if not numbers:
-            return f"'{reference}' was not approved, so it has no loan"
+            return tr("'{reference}' was not approved, so it has no loan", reference=reference)
         return (
-            numbers[0] if len(numbers) == 1 else f"'{reference}' names {len(numbers)} approved applications"
+            numbers[0]
+            if len(numbers) == 1
+            else tr(
+                "'{reference}' names {count} approved applications", reference=reference, count=len(numbers)
+            )
         )
 
 
 def _read(file: OutcomeFile, loans: _Loans) -> tuple[dict[int, Outcome], int, list[Problem]]:
     table = file.table
     if not file.reference or not file.outcome:
-        wanted = "outcomes" if file.reference else "references"
-        hint = suggestion(wanted, table.columns)
+        question = (
+            tr("Say which column of {file} holds the outcomes.", file=table.name)
+            if file.reference
+            else tr("Say which column of {file} holds the references.", file=table.name)
+        )
         raise CreditDeskError(
-            tr(
-                "Say which column of {name} holds the {wanted}.{hint}",
-                name=table.name,
-                wanted=wanted,
-                hint=hint,
-            )
+            question + suggestion("outcomes" if file.reference else "references", table.columns)
         )
     if unclear := [f"'{value}'" for value, state in file.meanings.items() if state is None]:
         raise CreditDeskError(
             tr(
-                "{name}: say whether {unclear} means good, bad or still open.",
-                name=table.name,
-                unclear=", ".join(unclear),
+                "{file}: say whether {outcomes} means good, bad or still open.",
+                file=table.name,
+                outcomes=", ".join(unclear),
             )
         )
     states = {match_key(value): state for value, state in file.meanings.items() if state}
@@ -214,6 +214,13 @@ def _read(file: OutcomeFile, loans: _Loans) -> tuple[dict[int, Outcome], int, li
             found[number] = next(iter(said.values()))
         else:
             for row in said:
-                refuse(row, f"'{references.values[row]}' is on {len(said)} rows that disagree")
+                refuse(
+                    row,
+                    tr(
+                        "'{reference}' is on {count} rows that disagree",
+                        reference=references.values[row],
+                        count=len(said),
+                    ),
+                )
     problems.sort(key=lambda problem: problem.row)
     return found, blank, [replace(item, place=f"{table.name}, {item.place}") for item in problems]

@@ -16,7 +16,7 @@ from creditdesk.files import signing
 from creditdesk.files.packs import Pack, signed_text
 from creditdesk.language import tr
 from creditdesk.store import catalogue
-from creditdesk.store.workspace import Workspace, fact, set_fact
+from creditdesk.store.workspace import Workspace, fact, is_synthetic, set_fact
 from creditdesk.workflows import access, branch_names, products
 from creditdesk.workflows.products import Product
 
@@ -53,9 +53,7 @@ def export(
     ):
         product = products.load_active(db, product_id)
         if product.model.keeps_past_rows and not with_customer_rows:
-            raise CreditDeskError(
-                tr("{holds_rows} Confirm that it may leave this office.", holds_rows=HOLDS_ROWS)
-            )
+            raise CreditDeskError(HOLDS_ROWS + " " + tr("Confirm that it may leave this office."))
         issue = Issue(
             serial=int(fact(db, _SERIAL) or 0) + 1,
             effective=effective,
@@ -65,7 +63,7 @@ def export(
         )
         contents = Contents(
             issue=issue,
-            synthetic=fact(db, "synthetic") is not None,
+            synthetic=is_synthetic(db),
             policy=catalogue.document(db, product.policy_hash),
             model=catalogue.document(db, product.policy.model or ""),
         )
@@ -125,12 +123,7 @@ def activate(
             db,
             products.product_named(db, pack.policy.name),
             pack.policy,
-            tr(
-                "From {issue}, issued by {issued_by} with the key {fingerprint}.",
-                issue=issue,
-                issued_by=issue.issued_by,
-                fingerprint=pack.fingerprint,
-            ),
+            f"From {issue}, issued by {issue.issued_by} with the key {pack.fingerprint}.",
             knowingly=knowingly,
             already_seconded=True,
         )
@@ -140,7 +133,7 @@ def activate(
 
 def _review(db: Connection, pack: Pack) -> Review:
     issue = pack.contents.issue
-    if pack.contents.synthetic and fact(db, "synthetic") is None:
+    if pack.contents.synthetic and not is_synthetic(db):
         raise CreditDeskError(
             tr(
                 "{source} is from the sample, whose data is synthetic. It cannot decide real loans.",
@@ -156,7 +149,9 @@ def _review(db: Connection, pack: Pack) -> Review:
         if text := fact(db, _latest_key(product_id)):
             warnings += _against(Issue.model_validate_json(text), pack, active)
         if catalogue.draft(db, product_id) is not None:
-            warnings.append(tr("Activating it discards this workspace's draft of {name}.", name=active.name))
+            warnings.append(
+                tr("Activating it discards this workspace's draft of {product}.", product=active.name)
+            )
     if issue.effective > date.today():
         raise CreditDeskError(
             tr(
@@ -178,16 +173,23 @@ def _against(latest: Issue, pack: Pack, active: Policy) -> list[str]:
             )
         return [tr("This is {issue} again. It undoes what was changed here since.", issue=issue)]
     signs_of_age = (issue.serial <= latest.serial, issue.issued_at < latest.issued_at)
-    both = (
-        f"it is {issue}, of {issue.issued_at:%Y-%m-%d}, and {latest}, of {latest.issued_at:%Y-%m-%d}, "
-        "was activated here."
+    both = tr(
+        "it is {pack}, of {issued:%Y-%m-%d}, and {last_pack}, of {last_issued:%Y-%m-%d}, was activated here.",
+        pack=issue,
+        issued=issue.issued_at,
+        last_pack=latest,
+        last_issued=latest.issued_at,
     )
     if all(signs_of_age):
         raise CreditDeskError(
-            tr("{source} is older than the last pack: {both}", source=pack.source, both=both)
+            tr("{source} is older than the last pack: {comparison}", source=pack.source, comparison=both)
         )
     return [
-        tr("{source} may be older than the last pack: {both} Ask head office.", source=pack.source, both=both)
+        tr(
+            "{source} may be older than the last pack: {comparison} Ask head office.",
+            source=pack.source,
+            comparison=both,
+        )
     ] * any(signs_of_age)
 
 

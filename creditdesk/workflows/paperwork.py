@@ -28,8 +28,8 @@ _TEMPLATE = "notice template"
 _SAMPLE_TEMPLATE = NoticeTemplate(
     lender="Sample lender",
     address="Your address goes here",
-    statement=tr("Your equal-credit statement goes here."),
-    agency=tr("Your supervising agency's name and address go here."),
+    statement="Your equal-credit statement goes here.",
+    agency="Your supervising agency's name and address go here.",
 )
 
 

@@ -13,7 +13,7 @@ from creditdesk.engine.people import Action, Job, Safeguards, User
 from creditdesk.language import tr
 from creditdesk.store import log, users
 from creditdesk.store.users import Account
-from creditdesk.store.workspace import Workspace, fact, set_fact
+from creditdesk.store.workspace import Workspace, is_synthetic, set_fact
 from creditdesk.workflows import access
 from creditdesk.workflows.access import NotAllowed, acting, note
 
@@ -36,13 +36,12 @@ def listed(workspace: Workspace) -> list[User]:
 
 def sign_in(workspace: Workspace, name: str, password: str) -> None:
     """After three failures, an account refuses even the right password for a time that doubles with each."""
-    with (
-        workspace.writing() as db
-    ):  # the try is counted before it is judged, so that parallel guesses gain nothing
+    # The try is counted before it is judged, so that parallel guesses gain nothing.
+    with workspace.writing() as db:
         account = users.get(db, name)
         if account and (wait := account.refused_until - time.time()) > 0:
             raise NotAllowed(
-                tr("Too many wrong passwords. Try again in {ceil} seconds.", ceil=math.ceil(wait))
+                tr("Too many wrong passwords. Try again in {seconds} seconds.", seconds=math.ceil(wait))
             )
         if account:
             failures = account.failures + 1
@@ -66,7 +65,7 @@ def add_user(workspace: Workspace, user: User, password: str) -> None:
     """The first user turns accounts on, and is a manager."""
     password_hash = _hashed(password)
     with acting(workspace, Action.ADMINISTER) as db:
-        if fact(db, "synthetic"):
+        if is_synthetic(db):
             raise CreditDeskError(
                 tr("The sample has no accounts, so that it always opens. Set up with your own loans first.")
             )
@@ -137,12 +136,7 @@ def _hashed(password: str) -> str:
     from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
 
     if len(password) < SHORTEST_PASSWORD:
-        raise CreditDeskError(
-            tr(
-                "A password needs at least {shortest_password} characters.",
-                shortest_password=SHORTEST_PASSWORD,
-            )
-        )
+        raise CreditDeskError(tr("A password needs at least {count} characters.", count=SHORTEST_PASSWORD))
     return Argon2id(salt=secrets.token_bytes(16), **ARGON2).derive_phc_encoded(_as_bytes(password))  # type: ignore[arg-type]
 
 

@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from creditdesk.engine.decision.book import Book
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.people import Action
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.files.disk import replacing
@@ -25,7 +25,7 @@ from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows import access
 from creditdesk.workflows.access import NotAllowed, acting
 
-WORKSPACE_SUFFIX = ".creditdesk"
+WORKSPACE_SUFFIX, PACK_SUFFIX = ".creditdesk", ".cdpack"
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def create_workspace(
             tr("{path} already exists, and will not be replaced. Choose a new name.", path=path)
         )
     with replacing(path) as temporary, open_workspace(temporary, create=True) as workspace:
-        adopt(workspace, policy, model, book, tr("Set up from past loans."), knowingly=knowingly)
+        adopt(workspace, policy, model, book, "Set up from past loans.", knowingly=knowingly)
 
 
 def product_names(workspace: Workspace) -> dict[int, str]:
@@ -82,7 +82,9 @@ def load_active(db: Connection, product_id: int) -> Product:
 
 
 def stored_policy(db: Connection, policy_hash: str) -> Policy:
-    return policy_from_text(catalogue.document(db, policy_hash), f"The policy {policy_hash[:12]}")
+    return policy_from_text(
+        catalogue.document(db, policy_hash), tr("The policy {hash}", hash=policy_hash[:12])
+    )
 
 
 def stored_model(db: Connection, model_hash: str) -> Model:
@@ -91,7 +93,7 @@ def stored_model(db: Connection, model_hash: str) -> Model:
 
 @lru_cache(maxsize=8)
 def _parsed_model(text: str) -> Model:
-    return model_from_text(text, "The stored model")
+    return model_from_text(text, tr("The stored model"))
 
 
 def keep_model(db: Connection, model: Model, book: Book | None = None) -> str:
@@ -145,7 +147,8 @@ def activate_in(
     access.require(workspace, db, Action.ACTIVATE)
     if not already_seconded:
         _refuse_without_a_second_person(workspace, db, product_id, policy)
-    if doubt := stored_model(db, policy.model or "").unsound:
+    fitted = stored_model(db, policy.model or "")
+    if doubt := fitted.unsound:
         if not knowingly:
             raise CreditDeskError(
                 tr(
@@ -158,9 +161,7 @@ def activate_in(
         raise CreditDeskError(
             tr("Another product is already called '{name}'. Choose a different name.", name=policy.name)
         )
-    inputs_of(
-        stored_model(db, policy.model or "").inputs, policy
-    )  # refuses a policy that reads a protected column
+    inputs_of(fitted.inputs, policy)  # refuses a policy that reads a protected column
     if product_id is None:
         product_id = catalogue.add_product(db, policy.name)
     policy_hash = catalogue.keep_document(db, "policy", policy_to_text(policy))
@@ -211,7 +212,7 @@ def draft(workspace: Workspace, product: Product) -> Policy:
     """The policy being edited, which starts as the active one."""
     with workspace.reading() as db:
         text = catalogue.draft(db, product.id)
-    return product.policy if text is None else policy_from_text(text, "The draft policy")
+    return product.policy if text is None else policy_from_text(text, tr("The draft policy"))
 
 
 def save_draft(workspace: Workspace, product: Product, policy: Policy) -> None:
@@ -245,12 +246,19 @@ def versions(workspace: Workspace, product: Product) -> list[tuple[Activation, P
         return [(item, stored_policy(db, item.policy_hash)) for item in catalogue.history(db, product.id)]
 
 
+def version_of(workspace: Workspace, product: Product, policy_hash: str) -> int | None:
+    """None for another product's policy, or one that was active more than once."""
+    with workspace.reading() as db:
+        found = [
+            item.version for item in catalogue.history(db, product.id) if item.policy_hash == policy_hash
+        ]
+    return found[0] if len(found) == 1 else None
+
+
 def add_product(workspace: Workspace, policy: Policy, name: str) -> Product:
     """A new product that starts as a copy of `policy`."""
     with acting(workspace, Action.ACTIVATE) as db:
-        return activate_in(
-            workspace, db, None, policy.changed({"name": name}), tr("Copied from {name}.", name=policy.name)
-        )
+        return activate_in(workspace, db, None, policy.changed({"name": name}), f"Copied from {policy.name}.")
 
 
 def has_model(workspace: Workspace, model_hash: str | None) -> bool:
@@ -261,3 +269,28 @@ def has_model(workspace: Workspace, model_hash: str | None) -> bool:
 def replace_book(workspace: Workspace, model_hash: str, past_loans: Book) -> None:
     with acting(workspace, Action.BUILD) as db:
         catalogue.keep_book(db, model_hash, past_loans)
+
+
+def chosen_product(workspace: Workspace, name: str | None) -> Product | None:
+    """The product of that name, or the only one; None in an empty workspace."""
+    with workspace.reading() as db:
+        names = catalogue.product_names(db)
+        if not names:
+            return None
+        if name is None and len(names) > 1:
+            raise CreditDeskError(
+                tr(
+                    "The workspace has several products. Name one: {products}.",
+                    products=", ".join(names.values()),
+                )
+            )
+        product_id = next(iter(names)) if name is None else product_named(db, name)
+        if product_id is None:
+            raise CreditDeskError(
+                tr(
+                    "The workspace has no product '{name}'.{suggestion}",
+                    name=name,
+                    suggestion=suggestion(name or "", names.values()),
+                )
+            )
+        return load_active(db, product_id)

@@ -15,7 +15,7 @@ from creditdesk.language import tr
 from creditdesk.store import log
 from creditdesk.store.log import Filter
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import audit, products
+from creditdesk.workflows import log_reading, products
 from creditdesk.workflows.advice import as_batch
 from creditdesk.workflows.recording import entries_of
 
@@ -63,7 +63,7 @@ def replay_entry(workspace: Workspace, logged: Logged) -> list[Compared]:
 def replay_log(workspace: Workspace, wanted: Filter, progress: Progress = unwatched) -> Replayed:
     with workspace.reading() as db:
         last, _ = log.newest(db)
-    result, found = Replayed(), audit.in_order(workspace, wanted, last, progress)
+    result, found = Replayed(), log_reading.in_order(workspace, wanted, last, progress)
     while part := list(islice(found, _ROWS_AT_A_TIME)):
         whole = sorted((logged for logged in part if logged.personal), key=_policy_hash)
         result.decisions += len(part)
@@ -82,7 +82,7 @@ def _policy_hash(logged: Logged) -> str:
 
 def _compare(workspace: Workspace, entries: Sequence[Logged]) -> Iterator[list[Compared]]:
     first = entries[0].entry
-    policy, model = audit.policy_of(workspace, entries[0]), products.model(workspace, first.model_hash)
+    policy, model = log_reading.policy_of(workspace, entries[0]), products.model(workspace, first.model_hash)
     applications = [logged.personal.application for logged in entries if logged.personal]
     batch, _ = as_batch(applications, inputs_of(model.asked, policy))
     for logged, again in zip(

@@ -99,17 +99,17 @@ class Restoration:
         ]
         notes = [
             tr(
-                "Decisions in the backup: {count:,}. Later ones that it lacks: {count_2:,}.",
+                "Decisions in the backup: {count:,}. Later ones that it lacks: {lacking:,}.",
                 count=len(has),
-                count_2=len(lacking),
+                lacking=len(lacking),
             )
         ]
         if now is None:
             last = max((each[0] for each in has.values()), default="")[:16].replace("T", " ")
-            notes[0] = tr(
-                "Decisions in the backup: {count:,}{which}.",
-                count=len(has),
-                which=f", the last at {last} UTC" if last else "",
+            notes[0] = (
+                tr("Decisions in the backup: {count:,}, the last at {time} UTC.", count=len(has), time=last)
+                if last
+                else tr("Decisions in the backup: {count:,}.", count=len(has))
             )
             notes.append(
                 tr(
@@ -186,9 +186,9 @@ class Restoration:
                 kept.unlink()
             raise CreditDeskError(
                 tr(
-                    "Cannot replace {path}: {strerror}. Close it in every other window. Nothing was changed.",
+                    "Cannot replace {path}: {cause}. Close it in every other window. Nothing was changed.",
                     path=path,
-                    strerror=error.strerror,
+                    cause=error.strerror,
                 )
             ) from error
         return kept if exists else None
@@ -201,9 +201,9 @@ class Restoration:
 def in_words(kept: Path | None) -> str:
     return tr("The backup is restored.") + (
         tr(
-            " The file that it replaced is kept as {kept}. "
-            "If that opens, export its log and import it here to get the later decisions back.",
-            kept=kept,
+            " The file that it replaced is kept as {path}. If that opens, export its log and import it "
+            "here to get the later decisions back.",
+            path=kept,
         )
         if kept
         else ""

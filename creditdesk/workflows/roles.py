@@ -1,16 +1,19 @@
 """Proposing what each column of a lender's file is. The user confirms or corrects it."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.describe import spellings
 from creditdesk.engine.scoring.protected import protected_ground
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.text import words
 from creditdesk.files.tables import Table
+from creditdesk.language import tr
 from creditdesk.workflows.hindsight import arising_later, never_lent
 
 MOST_OUTCOMES = 20
@@ -78,13 +81,13 @@ def propose_roles(table: Table, given: dict[str, Role]) -> dict[str, Proposal]:
         proposals[outcome] = Proposal(Role.OUTCOME)
     for role in _NAMES:
         if role not in given.values() and (column := named_for(table, role, set(proposals))):
-            proposals[column] = Proposal(role, f"looks like the {role.value} column")
+            proposals[column] = Proposal(role, tr("looks like the {role} column", role=role.value))
     named = {proposal.role: column for column, proposal in proposals.items()}
     if Role.OUTCOME in named and Role.ACCEPTED not in named:
         found = never_lent(table, named[Role.OUTCOME])
         # Being told not to score the column does not make its rejects good loans.
         if found and given.get(found.column, Role.IGNORED) is Role.IGNORED:
-            proposals[found.column] = Proposal(Role.ACCEPTED, "says who was lent to")
+            proposals[found.column] = Proposal(Role.ACCEPTED, tr("says who was lent to"))
     proposals = {column: proposals.get(column) or _by_content(table, column) for column in table.columns}
     scored = [
         name for name in table.columns if name not in given and proposals[name].role is Role.CHARACTERISTIC
@@ -94,9 +97,30 @@ def propose_roles(table: Table, given: dict[str, Role]) -> dict[str, Proposal]:
     return proposals
 
 
+def refuse_repeats(columns: Sequence[str]) -> None:
+    if twice := [column for column in columns if columns.count(column) > 1]:
+        raise CreditDeskError(
+            tr("The column '{column}' is chosen twice. Give each column one job.", column=twice[0])
+        )
+
+
 def outcome_counts(table: Table, column: str) -> dict[str, int]:
     """How often each outcome occurs, most frequent first, under its commonest spelling."""
     return dict(spellings(table.texts(column).values))
+
+
+def few_outcomes(table: Table, column: str) -> dict[str, int]:
+    """Those counts, for a column that the user says is the outcome."""
+    counts = outcome_counts(table, column)
+    if len(counts) > MOST_OUTCOMES:
+        raise CreditDeskError(
+            tr(
+                "'{column}' has {count:,} different values, too many for an outcome.",
+                column=column,
+                count=len(counts),
+            )
+        )
+    return counts
 
 
 def propose_outcomes(counts: dict[str, int]) -> dict[str, bool | None]:
@@ -168,17 +192,17 @@ class _Content:
 def _by_content(table: Table, column: str) -> Proposal:
     kind, name, content = table.kind(column), _spaced(column), _Content(table, column)
     if ground := content.protected_ground:
-        return Proposal(Role.PROTECTED, f"looks protected ({ground})")
+        return Proposal(Role.PROTECTED, tr("looks protected ({ground})", ground=ground))
     if kind == "empty":
-        return Proposal(Role.IGNORED, "is empty")
+        return Proposal(Role.IGNORED, tr("is empty"))
     if kind == "date":
-        return Proposal(Role.DATE, "holds dates")
+        return Proposal(Role.DATE, tr("holds dates"))
     if _AFTER_THE_LOAN.search(name):
-        return Proposal(Role.IGNORED, "seems to be known only after lending")
+        return Proposal(Role.IGNORED, tr("seems to be known only after lending"))
     if _CONTACT.search(name) and content.is_varied and not re.search(r"\b(?:years?|months?|time|at)\b", name):
-        return Proposal(Role.CONTACT, "looks like contact details")
+        return Proposal(Role.CONTACT, tr("looks like contact details"))
     if kind == "text" and content.differs_by_row:
-        return Proposal(Role.IGNORED, "has different text in most rows")
+        return Proposal(Role.IGNORED, tr("has different text in most rows"))
     if kind == "number" and ((name.endswith(" id") and content.is_varied) or content.numbers_the_rows):
-        return Proposal(Role.IGNORED, "looks like an id")
+        return Proposal(Role.IGNORED, tr("looks like an id"))
     return Proposal(Role.CHARACTERISTIC)

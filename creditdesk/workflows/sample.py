@@ -5,7 +5,7 @@ from pathlib import Path
 from creditdesk.files.disk import replacing
 from creditdesk.files.places import home
 from creditdesk.language import tr
-from creditdesk.store.workspace import Workspace, fact
+from creditdesk.store.workspace import Workspace, is_synthetic
 from creditdesk.workflows import products
 
 SYNTHETIC_NOTICE = tr("Sample workspace: synthetic data, not for real decisions.")
@@ -13,7 +13,7 @@ SYNTHETIC_NOTICE = tr("Sample workspace: synthetic data, not for real decisions.
 
 def is_sample(workspace: Workspace) -> bool:
     with workspace.reading() as db:
-        return fact(db, "synthetic") is not None
+        return is_synthetic(db)
 
 
 def sample_path() -> Path:

@@ -47,18 +47,18 @@ def stated_meanings(statuses: Sequence[str], stated: Mapping[str, str]) -> dict[
         if not spellings:
             raise CreditDeskError(
                 tr(
-                    "No row has the status '{value}'.{suggestion}",
-                    value=value,
+                    "No row has the status '{status}'.{suggestion}",
+                    status=value,
                     suggestion=suggestion(value, statuses),
                 )
             )
         if match_key(text) not in allowed:
             raise CreditDeskError(
                 tr(
-                    "'{value}' cannot mean '{text}'. Give months late from 0 to {most_months_late}, default, "
+                    "'{status}' cannot mean '{meaning}'. Give months late from 0 to {most_months_late}, default, "
                     "closed or unknown.",
-                    value=value,
-                    text=text,
+                    status=value,
+                    meaning=text,
                     most_months_late=MOST_MONTHS_LATE,
                 )
             )
@@ -68,10 +68,12 @@ def stated_meanings(statuses: Sequence[str], stated: Mapping[str, str]) -> dict[
 
 def in_words(meaning: Meaning) -> str:
     if isinstance(meaning, str):
-        return {"default": "Defaulted", "closed": "Closed: repaid in full", "unknown": "No information"}[
-            meaning
-        ]
-    return months_late(meaning) if meaning else "On time"
+        return {
+            "default": tr("Defaulted"),
+            "closed": tr("Closed: repaid in full"),
+            "unknown": tr("No information"),
+        }[meaning]
+    return months_late(meaning) if meaning else tr("On time")
 
 
 def _meaning(key: str, in_days: bool) -> Meaning | None:

@@ -3,6 +3,7 @@
 from creditdesk.engine.delinquency.learning.study import Study
 from creditdesk.engine.people import Action
 from creditdesk.files.chains import study_from_text, study_to_text
+from creditdesk.language import tr
 from creditdesk.store import catalogue
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.access import acting
@@ -17,4 +18,4 @@ def keep(workspace: Workspace, product: Product, study: Study) -> None:
 def latest(workspace: Workspace, product: Product) -> Study | None:
     with workspace.reading() as db:
         name = catalogue.latest_study(db, product.id)
-        return None if name is None else study_from_text(catalogue.document(db, name), "The stored chain")
+        return None if name is None else study_from_text(catalogue.document(db, name), tr("The stored chain"))

@@ -8,13 +8,12 @@ from pathlib import Path
 from creditdesk.engine.decision.applications import LOAN_FIELDS
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.schema import Characteristic, Role, Schema
 from creditdesk.files.disk import replacing
 from creditdesk.files.tables.header import column_key
-from creditdesk.language import tr
 from creditdesk.reports.template import Kind, Question, template_workbook
+from creditdesk.workflows.exports import require_workbook
 from creditdesk.workflows.intake import FIELD_ROLES, REPAID_LOANS_HEADER, detail_names
 
 # Names that an import knows, for a field that the past loans had no column for.
@@ -29,14 +28,12 @@ _USUAL_HEADERS = {
 
 
 def save_template(path: Path, model: Model, policy: Policy) -> None:
-    if path.suffix.lower() != ".xlsx":
-        raise CreditDeskError(tr("Cannot write {path}: the name must end in .xlsx.", path=path))
+    require_workbook(path)
     guide = [
         f"Applications for {policy.name}",
-        tr("Fill in one row for each application on the first sheet, then import the file on the Desk."),
-        tr(
-            "Leave a cell empty if you do not know: a blank is unknown, never zero. Keep the headings as they are."
-        ),
+        "Fill in one row for each application on the first sheet, then import the file on the Desk.",
+        "Leave a cell empty if you do not know: a blank is unknown, never zero. Keep the headings as "
+        "they are.",
     ]
     content = template_workbook(list(_questions(inputs_of(model.asked, policy), policy)), guide)
     with replacing(path) as temporary:
@@ -62,10 +59,10 @@ def _questions(inputs: Schema, policy: Policy) -> Iterator[Question]:
     for characteristic in inputs.optional:
         yield _detail_question(header(characteristic.name), characteristic)
     for name in inputs.columns_with(Role.CONTACT):
-        yield Question(header(name), tr("Optional, and never scored."))
+        yield Question(header(name), "Optional, and never scored.")
     for name in inputs.columns_with(Role.PROTECTED):
         yield Question(
-            header(name), tr("Optional, and never scored. It serves only to check that lending is fair.")
+            header(name), "Optional, and never scored. It serves only to check that lending is fair."
         )
 
 
@@ -79,33 +76,25 @@ def _loan_questions(policy: Policy) -> dict[str, Question]:
 
     return {
         "reference": Question(
-            "", tr("Your own reference, different for each application. Left empty, one is given.")
+            "", "Your own reference, different for each application. Left empty, one is given."
         ),
-        "name": Question("", tr("The applicant's name.")),
+        "name": Question("", "The applicant's name."),
         "amount": number(
             "amount",
             "money",
-            tr("Left empty, it is {amount:,.2f}.", amount=usual.amount) if usual.amount else "",
+            f"Left empty, it is {usual.amount:,.2f}." if usual.amount else "",
         ),
-        "term": number("term", "whole", tr("Left empty, it is {term}.", term=usual.term)),
-        "rate": number(
-            "rate", "percent", tr("Type it as 13.5%. Left empty, it is {rate:.2%}.", rate=usual.rate)
-        ),
-        "repaid_loans": number("repaid_loans", "whole", tr("Leave it empty for a new customer.")),
+        "term": number("term", "whole", f"Left empty, it is {usual.term}."),
+        "rate": number("rate", "percent", f"Type it as 13.5%. Left empty, it is {usual.rate:.2%}."),
+        "repaid_loans": number("repaid_loans", "whole", "Leave it empty for a new customer."),
     }
 
 
 def _detail_question(header: str, item: Characteristic) -> Question:
     if item.kind == "category":
-        text = (
-            tr("Choose from the list, or leave it empty if unknown.") if item.categories else tr("Any text.")
-        )
+        text = "Choose from the list, or leave it empty if unknown." if item.categories else "Any text."
         return Question(header, text, choices=sorted(item.categories, key=str.casefold))
     if item.lowest is None or item.highest is None:
-        return Question(header, tr("A number, or empty if unknown."), "number")
-    text = tr(
-        "A number, or empty if unknown. Past loans ran from {lowest:,.10g} to {highest:,.10g}.",
-        lowest=item.lowest,
-        highest=item.highest,
-    )
+        return Question(header, "A number, or empty if unknown.", "number")
+    text = f"A number, or empty if unknown. Past loans ran from {item.lowest:,.10g} to {item.highest:,.10g}."
     return Question(header, text, "number", between=(item.lowest, item.highest))

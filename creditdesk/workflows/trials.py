@@ -80,7 +80,7 @@ class Backtester:
             given = rejected.applications.as_given(model.inputs)
             if lacking := [name for name in model.inputs.names if name not in given]:
                 raise CreditDeskError(
-                    tr("The rejected applications lack '{lacking}'. Add them again.", lacking=lacking[0])
+                    tr("The rejected applications lack '{column}'. Add them again.", column=lacking[0])
                 )
             rejected = replace(rejected, score=model.score(given).score)
         return Trial(book, model, policy, rejected)

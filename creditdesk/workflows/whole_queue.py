@@ -11,11 +11,9 @@ import pandas as pd
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.entries import Personal
-from creditdesk.engine.decision.reasons import MOST_REASONS
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, unwatched
-from creditdesk.engine.version import VERSION
 from creditdesk.language import tr
 from creditdesk.reports.results import results_sheets
 from creditdesk.reports.workbook import write_workbook
@@ -24,7 +22,8 @@ from creditdesk.store.queue import Queued, Status
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, desk
 from creditdesk.workflows.access import acting
-from creditdesk.workflows.advice import cautions
+from creditdesk.workflows.batch import reason_columns, unfamiliar
+from creditdesk.workflows.exports import Fact, about
 from creditdesk.workflows.products import Product
 from creditdesk.workflows.recording import entries_of
 
@@ -56,7 +55,7 @@ def recommend_all(workspace: Workspace, product: Product, progress: Progress = u
     decisions = decide(applications, model, policy)
     progress(0.9)
     counts = Counter(map(decisions.verdict, range(len(queued))))
-    flags = cautions(decisions.scores, decisions.applicants, model, policy)
+    flags = unfamiliar(decisions.scores, decisions.applicants, applications.term, model, policy)
     return QueueBatch(product, queued, decisions, counts, flags, incomplete)
 
 
@@ -105,17 +104,16 @@ def save_results(workspace: Workspace, batch: QueueBatch, path: Path) -> None:
             "score": decisions.scores.score.astype(float),
             "default_probability": decisions.values.default_probability,
             "expected_value": decisions.values.expected_value,
-            **{f"reason_{rank + 1}": decisions.reasons.column(rank) for rank in range(MOST_REASONS)},
+            **reason_columns(decisions.reasons),
             "problem": ["; ".join(batch.cautions.get(row, ())) for row in range(len(batch.queued))],
         }
     )
-    about = [
+    facts: list[Fact] = [
         ("Product", product.policy.name),
         ("Applications", len(batch.queued)),
         ("Incomplete, and left open", batch.incomplete),
         ("Model", product.policy.model),
         ("Policy", product.policy_hash),
-        ("CreditDesk version", VERSION),
     ]
     with access.exporting(workspace, path, "Results of the queue") as temporary:
-        write_workbook(temporary, results_sheets(results, about))
+        write_workbook(temporary, results_sheets(results, about("Results of the queue", facts, workspace)))

@@ -1,47 +1,25 @@
 """Exporting a policy with its back-test, and a model report."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
-from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection
 
 from creditdesk.engine.decision.book import Book, Rejected
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.records import content_hash
-from creditdesk.engine.version import VERSION
 from creditdesk.files.documents import policy_to_text
 from creditdesk.reports.model import model_sheets
 from creditdesk.reports.policy import baselines_sheet, breakdown_sheets, policy_sheets, swaps_sheet
 from creditdesk.reports.workbook import Sheet, about_sheet, write_workbook
-from creditdesk.store import log
-from creditdesk.store.workspace import Workspace, fact
+from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.access import exporting
+from creditdesk.workflows.exports import Fact, about
 from creditdesk.workflows.products import Product
-from creditdesk.workflows.sample import SYNTHETIC_NOTICE
 from creditdesk.workflows.trials import Backtester, Effect
-
-Fact = tuple[str, Any]
-
-
-def about(
-    report: str, facts: Sequence[Fact], workspace: Workspace | None, db: Connection | None = None
-) -> list[Fact]:
-    """A report's own facts, among those that every report states. `db` is a transaction that is still open."""
-    marks, source = [], []
-    if workspace:
-        with nullcontext(db) if db else workspace.reading() as reading:
-            marks = [("Data", SYNTHETIC_NOTICE)] if fact(reading, "synthetic") else []
-            latest_hash = log.newest(reading)[1] or "None: the log is empty"
-        source = [("Workspace", workspace.name), ("Latest hash of the log", latest_hash)]
-    made = [("Exported (UTC)", datetime.now(UTC).replace(tzinfo=None)), ("CreditDesk version", VERSION)]
-    return [("Report", report), *marks, *facts, *source, *made]
 
 
 def export_policy(

@@ -6,7 +6,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.language import tr
-from creditdesk.store import copying
+from creditdesk.store import server_copy
 from creditdesk.store.verify import verify
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access
@@ -33,17 +33,17 @@ def copy_workspace(source: Workspace, target: Workspace, progress: Progress = un
         if faults := verify(source, stage(progress, 0, 0.3)).faults:
             raise CreditDeskError(
                 tr(
-                    "The log is damaged, so nothing was copied. {faults} Restore the workspace from a backup.",
-                    faults=faults[0],
+                    "The log is damaged, so nothing was copied. {fault} Restore the workspace from a backup.",
+                    fault=faults[0],
                 )
             )
         access.note_export(source, f"The whole workspace, to {target.name}")
         with source.reading() as original:
-            return copying.copy_tables(original, copy, stage(progress, 0.3, 1))
+            return server_copy.copy_tables(original, copy, stage(progress, 0.3, 1))
 
 
 def _refuse_unless_empty(target: Workspace, db: Connection) -> None:
-    if not copying.is_empty(db):
+    if not server_copy.is_empty(db):
         raise CreditDeskError(
-            tr("{name} is not empty, so nothing was copied. Name a new database.", name=target.name)
+            tr("{database} is not empty, so nothing was copied. Name a new database.", database=target.name)
         )

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from creditdesk.engine.arrays import Flags, Ints
+from creditdesk.language import tr
 
 _SPREADSHEET_ERROR = re.compile(
     r"#(N/A|N/D|NV|(REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC|ERROR|BEZUG|WERT|ZAHL|VALEUR)!|NAME\?|#{3,})|Err:\d{3}"
@@ -27,7 +28,7 @@ class Fault:
     cause: str
 
 
-UNSAVED_FORMULA = Fault("the formula has no saved result; open the workbook in a spreadsheet and save it")
+UNSAVED_FORMULA = Fault(tr("the formula has no saved result; open the workbook in a spreadsheet and save it"))
 
 Value = str | float | date | Fault
 """A blank is the empty text."""
@@ -42,7 +43,9 @@ Cite = Callable[[Flags], str]
 def error_cell(error: str | int) -> Fault:
     """The fault for a spreadsheet error, given as text or as its code in a binary workbook."""
     shown = _ERROR_CODES.get(error, "") if isinstance(error, int) else error
-    return Fault(f"the cell holds the error {shown}" if shown else "the cell holds an error")
+    return Fault(
+        tr("the cell holds the error {error}", error=shown) if shown else tr("the cell holds an error")
+    )
 
 
 def tidy(text: str) -> str | Fault:

@@ -95,7 +95,7 @@ def read_dates(cells: Cells, epoch: date) -> DateReadings:
         elif numbered := _numbered_date(as_text(value), epoch):
             day_first[i] = month_first[i] = numbered
         else:
-            strays[i] = f"{quoted(value)} is not a date"
+            strays[i] = tr("{cell} is not a date", cell=quoted(value))
     return DateReadings(day_first, month_first, cells.counts, strays, spelled)
 
 
@@ -106,21 +106,25 @@ def to_dates(cells: Cells, readings: Readings, order: DateOrder | None, cite: Ci
         order = "month-first" if readings.favoured == 1 else "day-first"
     values = (readings.first if order == "day-first" else readings.second).copy()
     unexplained = np.flatnonzero(readings.readable & np.isnat(values)).tolist()
-    return values, readings.strays | {
-        i: f"{quoted(cells.values[i])} is not a {order} date" for i in unexplained
-    }
+    return values, readings.strays | {i: _wrong_order(quoted(cells.values[i]), order) for i in unexplained}
+
+
+def _wrong_order(cell: str, order: DateOrder) -> str:
+    if order == "day-first":
+        return tr("{cell} is not a day-first date", cell=cell)
+    return tr("{cell} is not a month-first date", cell=cell)
 
 
 def _which_order(readings: Readings, cite: Cite) -> Ambiguity:
     if readings.doubtful.any():
-        cause = tr("{cite} could be either of two dates.", cite=cite(readings.doubtful))
+        cause = tr("{cell} could be either of two dates.", cell=cite(readings.doubtful))
     else:
         cause = tr(
-            "{cite} starts with the month, unlike others.",
-            cite=cite(readings.readable & np.isnat(readings.first)),
+            "{cell} starts with the month, unlike others.",
+            cell=cite(readings.readable & np.isnat(readings.first)),
         )
     return Ambiguity(
         tr("{cause} Which comes first, the day or the month?", cause=cause),
         "date_order",
-        {"day-first": "03/04/2024 is 3 April", "month-first": "03/04/2024 is March 4"},
+        {"day-first": tr("03/04/2024 is 3 April"), "month-first": tr("03/04/2024 is March 4")},
     )

@@ -79,7 +79,7 @@ def _measure_quoted(data: bytes, separator: str) -> tuple[Ints, Ints]:
             counts.append(len(row) or 1)
     except csv.Error:
         raise CreditDeskError(
-            tr("a quotation mark on line {last_lines} is never closed.", last_lines=last_lines[-1] + 1)
+            tr("a quotation mark on line {line} is never closed.", line=last_lines[-1] + 1)
         ) from None
     return np.array(last_lines[1:-1]), np.array(counts[:-1])
 

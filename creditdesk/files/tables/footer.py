@@ -11,6 +11,7 @@ from creditdesk.files.tables.cells import Cells, Fault, Value, as_text
 from creditdesk.files.tables.numbers import read_numbers
 from creditdesk.files.tables.numerals import read_numeral
 from creditdesk.files.tables.shapes import Shape, filled, shape, typed_columns
+from creditdesk.language import tr
 
 _TAIL_ROWS = 30
 _TOTAL = re.compile(r"(?:grand |sub[- ]?)?totals?(?: \(.*\))? ?:?", re.IGNORECASE)
@@ -48,9 +49,9 @@ class Footer:
     def doubts(self) -> dict[int, Fault]:
         """Rows that are probably no applicants. They stay in the table, to be set aside in plain sight."""
         return dict.fromkeys(
-            self._subtotals(), Fault("the row looks like a total of other rows")
+            self._subtotals(), Fault(tr("the row looks like a total of other rows"))
         ) | dict.fromkeys(
-            self._second_table(), Fault("the row seems to belong to a second table, below the first")
+            self._second_table(), Fault(tr("the row seems to belong to a second table, below the first"))
         )
 
     def _second_table(self) -> range:

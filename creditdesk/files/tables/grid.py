@@ -8,6 +8,7 @@ import numpy as np
 
 from creditdesk.engine.arrays import Ints
 from creditdesk.files.tables.cells import Cells, Value
+from creditdesk.language import tr
 
 EPOCH_1900 = date(1899, 12, 30)
 EPOCH_1904 = date(1904, 1, 1)
@@ -24,19 +25,27 @@ class Origin:
     """Day 0 of serial dates."""
     is_frame: bool = False
 
-    @property
-    def row_noun(self) -> str:
-        return "line" if self.sheet is None else "row"
+    def span(self, count: int, first: int, last: int) -> str:
+        """Some rows, which a text file calls lines."""
+        if count == 1:
+            return tr("line {line}", line=first) if self.sheet is None else tr("row {row}", row=first)
+        if self.sheet is None:
+            return tr("{count} lines from {first} to {last}", count=count, first=first, last=last)
+        return tr("{count} rows from {first} to {last}", count=count, first=first, last=last)
 
     def place(self, line: int, position: int) -> str:
         if self.is_frame:
-            return f"row {line}"
+            return tr("row {row}", row=line)
         if self.sheet is None:
-            return f"line {line}, column {letters(position)}"
-        return f"sheet '{self.sheet}', cell {letters(position)}{line}"
+            return tr("line {line}, column {column}", line=line, column=letters(position))
+        return tr("sheet '{sheet}', cell {column}{row}", sheet=self.sheet, column=letters(position), row=line)
 
     def place_of_row(self, line: int) -> str:
-        return f"line {line}" if self.sheet is None else f"sheet '{self.sheet}', row {line}"
+        return (
+            tr("line {line}", line=line)
+            if self.sheet is None
+            else tr("sheet '{sheet}', row {row}", sheet=self.sheet, row=line)
+        )
 
 
 @dataclass(frozen=True, eq=False)

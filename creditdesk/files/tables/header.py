@@ -64,8 +64,8 @@ def find_header(grid: Grid) -> int:
     if _is_data(rows[best], shapes[best], shapes[best + 1 :]):
         raise CreditDeskError(
             tr(
-                "{place_of_row} holds data where the names of the columns are expected. Add a row of names above it.",
-                place_of_row=grid.origin.place_of_row(grid.lines[indices[best]]),
+                "{place} holds data where the names of the columns are expected. Add a row of names above it.",
+                place=grid.origin.place_of_row(grid.lines[indices[best]]),
             )
         )
     return int(indices[best])

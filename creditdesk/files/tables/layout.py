@@ -12,7 +12,7 @@ from creditdesk.files.tables.footer import Footer
 from creditdesk.files.tables.grid import Grid, Origin, letters
 from creditdesk.files.tables.header import column_names, find_header, is_subheading, repeated_name
 from creditdesk.files.tables.shapes import filled
-from creditdesk.language import tr
+from creditdesk.language import tr, trn
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +33,13 @@ def find_table(grid: Grid, header_row: int | None) -> Layout:
         )
     header = find_header(grid) if header_row is None else _stated_header(grid, header_row)
     header_at = np.searchsorted(grid.filled_rows, header)
-    notes = [*grid.notes, *_skipped(grid, grid.filled_rows[:header_at], "above the header")]
+    notes = [*grid.notes, *_skipped(grid, grid.filled_rows[:header_at], tr("above the header"))]
     rows = grid.filled_rows[header_at + 1 :]
     if len(rows) > 1 and is_subheading(grid.row(rows[0])):
-        notes += _skipped(grid, rows[:1], "as part of the header")
+        notes += _skipped(grid, rows[:1], tr("as part of the header"))
         rows = rows[1:]
     if len(repeats := _header_repeats(grid, header)):
-        notes += _skipped(grid, repeats, "as a repeat of the header")
+        notes += _skipped(grid, repeats, tr("as a repeat of the header"))
         rows = np.setdiff1d(rows, repeats, assume_unique=True)
     if not len(rows):
         place = grid.origin.place_of_row(grid.lines[header])
@@ -48,10 +48,10 @@ def find_table(grid: Grid, header_row: int | None) -> Layout:
     positions, column_notes = _choose_columns(grid, header, rows)
     columns = [grid.columns[position] for position in positions.values()]
     end = Footer(columns, rows).start()
-    notes += column_notes + _skipped(grid, rows[end:], "as totals or notes below the table")
+    notes += column_notes + _skipped(grid, rows[end:], tr("as totals or notes below the table"))
     rows = rows[:end]
     if blanks := (rows[-1] - header) - (np.searchsorted(grid.filled_rows, rows[-1]) - header_at):
-        notes.append(f"Skipped {blanks:,} blank {grid.origin.row_noun}{'s' if blanks > 1 else ''}.")
+        notes.append(_blanks_skipped(grid.origin, int(blanks)))
 
     faults = Footer(columns, rows).doubts() | _ragged(grid, header, rows)
     cells = {name: _cut(grid.columns[position], rows, faults) for name, position in positions.items()}
@@ -67,9 +67,7 @@ def _cut(cells: Cells, rows: Ints, faults: dict[int, Fault]) -> Cells:
 def _stated_header(grid: Grid, line: int) -> int:
     found = grid.filled_rows[grid.lines[grid.filled_rows] == line]
     if not len(found):
-        raise CreditDeskError(
-            tr("{place_of_row} holds no names of columns.", place_of_row=grid.origin.place_of_row(line))
-        )
+        raise CreditDeskError(tr("{place} holds no names of columns.", place=grid.origin.place_of_row(line)))
     return int(found[0])
 
 
@@ -94,33 +92,30 @@ def _choose_columns(grid: Grid, header: int, rows: Ints) -> tuple[dict[str, int]
             continue
         if position > last_named >= 0 and 2 * used < len(rows):
             notes.append(
-                tr("Skipped column {letters}, which has no name and few values.", letters=letters(position))
+                tr("Skipped column {column}, which has no name and few values.", column=letters(position))
             )
         else:
             names[position] = f"Column {letters(position)}"
             notes.append(
                 tr(
-                    "Column {letters} has no name, so it is called '{names}'.",
-                    letters=letters(position),
-                    names=names[position],
+                    "Column {column} has no name, so it is called '{name}'.",
+                    column=letters(position),
+                    name=names[position],
                 )
             )
     if repeat := repeated_name(names):
         raise CreditDeskError(
             tr(
-                "columns {letters} and {letters_2} are both named '{names}' ({place_of_row}). Rename one of them.",
-                letters=letters(repeat[0]),
-                letters_2=letters(repeat[1]),
-                names=names[repeat[1]],
-                place_of_row=grid.origin.place_of_row(grid.lines[header]),
+                "columns {first} and {second} are both named '{name}' ({place}). Rename one of them.",
+                first=letters(repeat[0]),
+                second=letters(repeat[1]),
+                name=names[repeat[1]],
+                place=grid.origin.place_of_row(grid.lines[header]),
             )
         )
     if not any(names):
         raise CreditDeskError(
-            tr(
-                "{place_of_row} holds no names of columns.",
-                place_of_row=grid.origin.place_of_row(grid.lines[header]),
-            )
+            tr("{place} holds no names of columns.", place=grid.origin.place_of_row(grid.lines[header]))
         )
     return {name: position for position, name in enumerate(names) if name}, notes
 
@@ -137,7 +132,14 @@ def _ragged(grid: Grid, header: int, rows: Ints) -> dict[int, Fault]:
         if all(cells.blank[cells.codes[judged]].all() for cells in grid.columns[shorter:longer]):
             expected = usual
     return {
-        at: Fault(f"the line has {counts[at]} value{'s' * int(counts[at] > 1)} where {expected} are expected")
+        at: Fault(
+            trn(
+                "the line has {count} value where {expected} are expected",
+                "the line has {count} values where {expected} are expected",
+                int(counts[at]),
+                expected=expected,
+            )
+        )
         for at in np.flatnonzero(counts != expected).tolist()
     }
 
@@ -145,7 +147,19 @@ def _ragged(grid: Grid, header: int, rows: Ints) -> dict[int, Fault]:
 def _skipped(grid: Grid, rows: Sequence[int] | Ints, reason: str) -> list[str]:
     if not len(rows):
         return []
-    first, last, noun = grid.lines[rows[0]], grid.lines[rows[-1]], grid.origin.row_noun
-    which = f"{noun} {first}" if len(rows) == 1 else f"{len(rows)} {noun}s from {first} to {last}"
+    span = grid.origin.span(len(rows), grid.lines[rows[0]], grid.lines[rows[-1]])
     row = grid.row(rows[0])
-    return [f"Skipped {which} {reason}, starting {quoted(row[filled(row)[0]])}."]
+    return [
+        tr(
+            "Skipped {rows} {reason}, starting {cell}.",
+            rows=span,
+            reason=reason,
+            cell=quoted(row[filled(row)[0]]),
+        )
+    ]
+
+
+def _blanks_skipped(origin: Origin, count: int) -> str:
+    if origin.sheet is None:
+        return trn("Skipped {count:,} blank line.", "Skipped {count:,} blank lines.", count)
+    return trn("Skipped {count:,} blank row.", "Skipped {count:,} blank rows.", count)

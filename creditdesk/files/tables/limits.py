@@ -13,26 +13,26 @@ def check_bytes(size: int) -> None:
     if size > MAX_BYTES:
         raise CreditDeskError(
             tr(
-                "it holds more than {max_bytes:g} GB of data, which is the limit. Split it into parts.",
-                max_bytes=MAX_BYTES / 1024**3,
+                "it holds more than {gigabytes:g} GB of data, which is the limit. Split it into parts.",
+                gigabytes=MAX_BYTES / 1024**3,
             )
         )
 
 
-def check_extent(rows: int, columns: int, what: str = "it") -> None:
+def check_extent(rows: int, columns: int, what: str = "") -> None:
     for count, limit, noun in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
+        (rows, MAX_ROWS, tr("rows")),
+        (columns, MAX_COLUMNS, tr("columns")),
+        (rows * columns, MAX_CELLS, tr("cells")),
     ):
         if count > limit:
             raise CreditDeskError(
                 tr(
-                    "{what} spans {count:,} {noun}, and the limit is {limit:,}. "
-                    "Split it, or delete what lies outside the table.",
-                    what=what,
+                    "{table} spans {count:,} {unit}, and the limit is {limit:,}. Split it, or delete what lies "
+                    "outside the table.",
+                    table=what or tr("it"),
                     count=count,
-                    noun=noun,
+                    unit=noun,
                     limit=limit,
                 )
             )

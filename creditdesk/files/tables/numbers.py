@@ -51,15 +51,15 @@ def read_numbers(cells: Cells, name: str) -> NumberReadings:
                 point[i] = comma[i] = value
             elif not isinstance(value, str):
                 if not isinstance(value, Fault):
-                    strays[i] = f"{quoted(value)} is a date, not a number"
+                    strays[i] = tr("{cell} is a date, not a number", cell=quoted(value))
             elif _PLAIN.fullmatch(value):
                 point[i] = float(value)
                 comma[i] = np.nan if "." in value else point[i]
             elif numeral := read_numeral(value):
                 point[i], comma[i], units[i] = numeral
             elif value.lower() not in MISSING_MARKS:
-                strays[i] = f"{quoted(value)} is not a number"
-    strays |= dict.fromkeys(np.flatnonzero(np.isinf(point)).tolist(), "the number is infinite")
+                strays[i] = tr("{cell} is not a number", cell=quoted(value))
+    strays |= dict.fromkeys(np.flatnonzero(np.isinf(point)).tolist(), tr("the number is infinite"))
     strays |= _foreign_periods(cells.values, units, name)
     point[list(strays)] = comma[list(strays)] = np.nan
     return NumberReadings(point, comma, cells.counts, strays, units)
@@ -93,7 +93,12 @@ def _foreign_periods(values: Texts, units: dict[int, str], name: str) -> dict[in
     named = ("years" if word == "age" else PERIODS.get(word) for word in words(name))
     expected = set(filter(None, named)) or {"months"}
     return {
-        i: f"{quoted(values[i])} is in {unit}, where {' or '.join(sorted(expected))} are expected"
+        i: tr(
+            "{cell} is in {unit}, where {expected} are expected",
+            cell=quoted(values[i]),
+            unit=unit,
+            expected=" or ".join(sorted(expected)),
+        )
         for i, unit in units.items()
         if unit in PERIODS and unit not in expected
     }
@@ -128,15 +133,15 @@ def judge_decimal(
 def _which_mark(column: Readings, cite: Cite) -> Ambiguity:
     question = tr("Does this file write decimals with a point or with a comma?")
     if column.doubtful.any():
-        cause = tr("{cite} could have decimals or thousands.", cite=cite(column.doubtful))
+        cause = tr("{cell} could have decimals or thousands.", cell=cite(column.doubtful))
     else:
         cause = tr(
-            "{cite} has a decimal comma, unlike other cells.",
-            cite=cite(column.readable & np.isnan(column.first)),
+            "{cell} has a decimal comma, unlike other cells.",
+            cell=cite(column.readable & np.isnan(column.first)),
         )
     choices = {
-        ".": "1,500 is one thousand five hundred, and 1.500 is one and a half",
-        ",": "1,500 is one and a half, and 1.500 is one thousand five hundred",
+        ".": tr("1,500 is one thousand five hundred, and 1.500 is one and a half"),
+        ",": tr("1,500 is one and a half, and 1.500 is one thousand five hundred"),
     }
     return Ambiguity(f"{cause} {question}", "decimal", choices)
 
@@ -155,9 +160,15 @@ def to_numbers(cells: Cells, readings: NumberReadings, decimal: DecimalMark) -> 
         tally[currency] += int(cells.counts[i])
     for usual, _ in tally.most_common(1):
         for i in (i for i, currency in currencies.items() if currency != usual):
-            causes[i] = f"{quoted(cells.values[i])} is not in {usual.upper()}, as other cells are"
+            causes[i] = tr(
+                "{cell} is not in {currency}, as other cells are",
+                cell=quoted(cells.values[i]),
+                currency=usual.upper(),
+            )
     percentages = readings.percentages
     if 2 * cells.counts[percentages].sum() > cells.counts[readings.readable].sum():
         for i in np.flatnonzero(~percentages & (np.abs(values) > 1)).tolist():
-            causes[i] = f"{quoted(cells.values[i])} has no % sign, unlike the rest of the column"
+            causes[i] = tr(
+                "{cell} has no % sign, unlike the rest of the column", cell=quoted(cells.values[i])
+            )
     return values, causes

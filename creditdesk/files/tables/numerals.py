@@ -78,7 +78,9 @@ def _value(sign: str, digits: str, exponent: int, mark: str, may_group: bool) ->
 
 
 def wrong_mark(text: str, decimal: DecimalMark) -> str:
-    return f"{quoted(text)} is not a number with a decimal {'point' if decimal == '.' else 'comma'}"
+    if decimal == ".":
+        return tr("{text} is not a number with a decimal point", text=quoted(text))
+    return tr("{text} is not a number with a decimal comma", text=quoted(text))
 
 
 def parse_number(text: str, decimal: DecimalMark) -> float:
@@ -87,11 +89,9 @@ def parse_number(text: str, decimal: DecimalMark) -> float:
         return math.nan
     numeral = read_numeral(text)
     if numeral is None:
-        raise ValueError(tr("{quoted} is not a number", quoted=quoted(text)))
+        raise ValueError(tr("{text} is not a number", text=quoted(text)))
     if numeral.unit in PERIODS and numeral.unit != "months":  # a term of "3 years" must not become 3
-        raise ValueError(
-            tr("{quoted} is in {unit}; give a plain number", quoted=quoted(text), unit=numeral.unit)
-        )
+        raise ValueError(tr("{text} is in {unit}; give a plain number", text=quoted(text), unit=numeral.unit))
     value = numeral.with_point if decimal == "." else numeral.with_comma
     if math.isnan(value):
         raise ValueError(wrong_mark(text, decimal))

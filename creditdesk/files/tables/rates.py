@@ -32,21 +32,26 @@ def to_rates(
     values, causes = numbers
     for i, written_unit in readings.units.items():
         if written_unit not in ("", "%"):
-            values[i], causes[i] = np.nan, f"{quoted(cells.values[i])} is not a rate"
+            values[i], causes[i] = np.nan, tr("{cell} is not a rate", cell=quoted(cells.values[i]))
     bare = ~readings.percentages
     if unit is None:
         sizes = np.where(bare & (values != 0), np.abs(values), np.nan)
         unit = _judge_unit(cells, sizes, name, cite)
         if (sizes > _SURELY_PERCENT).any():
             odd = sizes < _SURELY_FRACTION if unit == "percent" else sizes >= _SURELY_FRACTION
-            usual = "percentages, such as 13.5" if unit == "percent" else "fractions, such as 0.135"
             for i in np.flatnonzero(odd).tolist():
-                causes[i] = f"{quoted(cells.values[i])} is out of scale with a column of {usual}"
+                causes[i] = _out_of_scale(quoted(cells.values[i]), unit)
     if unit == "percent":
         ordinary = bare & (np.abs(values) < 1e6)
         values[bare] /= 100
         values[ordinary] = values[ordinary].round(14)  # the very float that "0.135" gives
     return values, causes
+
+
+def _out_of_scale(cell: str, unit: RateUnit) -> str:
+    if unit == "percent":
+        return tr("{cell} is out of scale with a column of percentages, such as 13.5", cell=cell)
+    return tr("{cell} is out of scale with a column of fractions, such as 0.135", cell=cell)
 
 
 def _judge_unit(cells: Cells, sizes: Floats, name: str, cite: Cite) -> RateUnit:
@@ -63,14 +68,14 @@ def _judge_unit(cells: Cells, sizes: Floats, name: str, cite: Cite) -> RateUnit:
     size = sizes[cells.codes[between[cells.codes].argmax()]]
     raise Ambiguity(
         tr(
-            "{cite} could be a rate of {size:g}% or of {size_2:g}% a year. Which is it?",
-            cite=cite(between),
-            size=size * 100,
-            size_2=size,
+            "{cell} could be a rate of {as_fraction:g}% or of {as_percent:g}% a year. Which is it?",
+            cell=cite(between),
+            as_fraction=size * 100,
+            as_percent=size,
         ),
         "rate_unit",
         {
-            "fraction": tr("{size:g} is {size_2:g}% a year", size=size, size_2=size * 100),
-            "percent": tr("{size:g} is {size:g}% a year", size=size),
+            "fraction": tr("{written:g} is {rate:g}% a year", written=size, rate=size * 100),
+            "percent": tr("{written:g} is {written:g}% a year", written=size),
         },
     )

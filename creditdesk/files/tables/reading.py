@@ -23,10 +23,10 @@ def read_table(path: Path, options: ReadOptions = _JUDGE_ALL, progress: Progress
         grid = _read_grid(_read_bytes(path), options, stage(progress, 0, 0.9))
         layout = find_table(grid, options.header_row)
     except CreditDeskError as error:
-        raise CreditDeskError(tr("{name} cannot be read: {error}", name=path.name, error=error)) from error
+        raise CreditDeskError(tr("{file} cannot be read: {cause}", file=path.name, cause=error)) from error
     except MemoryError:
         raise CreditDeskError(
-            tr("{name} does not fit in memory. Split it into parts.", name=path.name)
+            tr("{file} does not fit in memory. Split it into parts.", file=path.name)
         ) from None
     progress(1)
     return Table(path.name, layout, options)
@@ -40,7 +40,7 @@ def _read_bytes(path: Path) -> bytes:
         return path.read_bytes()
     except FileNotFoundError:
         raise CreditDeskError(
-            tr("there is no such file in {parent}.", parent=path.absolute().parent)
+            tr("there is no such file in {folder}.", folder=path.absolute().parent)
         ) from None
     except PermissionError:
         raise CreditDeskError(

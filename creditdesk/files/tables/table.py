@@ -67,9 +67,9 @@ class Table:
         if repeat := repeated_name(names):
             raise CreditDeskError(
                 tr(
-                    "{name} has two columns named '{names}'. Rename one of them.",
-                    name=name,
-                    names=names[repeat[1]],
+                    "{file} has two columns named '{column}'. Rename one of them.",
+                    file=name,
+                    column=names[repeat[1]],
                 )
             )
         layout = Layout(
@@ -105,12 +105,16 @@ class Table:
     def find(self, name: str) -> str:
         column = self.match(name)
         if column is None:
-            where = self.name if self.sheet is None else f"{self.name}, sheet '{self.sheet}',"
+            where = (
+                self.name
+                if self.sheet is None
+                else tr("{file}, sheet '{sheet}',", file=self.name, sheet=self.sheet)
+            )
             raise CreditDeskError(
                 tr(
-                    "{where} has no column '{name}'.{suggestion}",
-                    where=where,
-                    name=name,
+                    "{file} has no column '{column}'.{suggestion}",
+                    file=where,
+                    column=name,
                     suggestion=suggestion(name, self.columns),
                 )
             )
@@ -140,6 +144,11 @@ class Table:
     def numbers(self, column: str) -> Parsed:
         """Floats, with NaN for a blank or a mark such as "n/a". May raise Ambiguity."""
         return self._parsed(column, self._to_numbers, np.nan)
+
+    def percentages(self, column: str) -> Flags:
+        """The cells written with a % sign, which `numbers` gives as fractions."""
+        column = self.find(column)
+        return self._number_readings(column).percentages[self._layout.cells[column].codes]
 
     def rates(self, column: str) -> Parsed:
         """Annual interest rates as fractions. May raise Ambiguity."""

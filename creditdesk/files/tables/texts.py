@@ -4,6 +4,7 @@ import numpy as np
 
 from creditdesk.engine.arrays import Ints, Texts
 from creditdesk.files.tables.cells import Cells, Converted, as_text, objects
+from creditdesk.language import tr
 
 _LAST_EXACT_FLOAT = 2.0**53
 
@@ -13,7 +14,10 @@ def to_texts(cells: Cells) -> Converted:
     texts = objects(as_text(value) or None for value in values)
     texts[cells.blank] = None
     return texts, {
-        i: f"{value:.15g} was stored as a number, which has lost its last digits; store it as text"
+        i: tr(
+            "{number:.15g} was stored as a number, which has lost its last digits; store it as text",
+            number=value,
+        )
         for i, value in enumerate(values)
         if isinstance(value, float) and _LAST_EXACT_FLOAT <= abs(value) < np.inf
     }

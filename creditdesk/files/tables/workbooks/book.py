@@ -6,8 +6,9 @@ from datetime import date
 from typing import Protocol
 
 from creditdesk.files.tables.cells import Value
+from creditdesk.language import tr
 
-ENCRYPTED = "it is protected by a password. Save a copy without one."
+ENCRYPTED = tr("it is protected by a password. Save a copy without one.")
 
 Corner = tuple[int, int]
 """A row and a column, from 0."""

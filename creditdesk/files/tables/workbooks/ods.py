@@ -8,6 +8,7 @@ from creditdesk.files.tables.cells import UNSAVED_FORMULA, Fault, error_cell, ti
 from creditdesk.files.tables.grid import EPOCH_1900, EPOCH_1904
 from creditdesk.files.tables.limits import check_extent
 from creditdesk.files.tables.workbooks.book import Survey
+from creditdesk.language import tr
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
@@ -45,7 +46,7 @@ def _survey_row(survey: Survey, cells: ElementTree.Element, rows: range) -> None
         correction = _correction(cell)
         if correction or _TYPE in cell.attrib:
             survey.rows, survey.columns = rows.stop, max(survey.columns, columns.stop)
-            check_extent(survey.rows, survey.columns, "a sheet")
+            check_extent(survey.rows, survey.columns, tr("a sheet"))
         if correction:
             survey.corrections |= dict.fromkeys(product(rows, columns), correction)
 

@@ -64,9 +64,9 @@ def _candidates(book: Book, wanted: str | None) -> list[str]:
     if alike := [name for name in book.sheets if match_key(name) == match_key(wanted)]:
         return alike[:1]
     hint = suggestion(wanted, book.sheets) or tr(
-        " Its sheets are {listed}.", listed=_listed(list(book.sheets))
+        " Its sheets are {sheets}.", sheets=_listed(list(book.sheets))
     )
-    raise CreditDeskError(tr("it has no sheet '{wanted}'.{hint}", wanted=wanted, hint=hint))
+    raise CreditDeskError(tr("it has no sheet '{sheet}'.{suggestion}", sheet=wanted, suggestion=hint))
 
 
 def _grid(book: Book, name: str, progress: Progress) -> Grid:
@@ -79,7 +79,7 @@ def _grid(book: Book, name: str, progress: Progress) -> Grid:
         columns.append(Cells.of(np.ascontiguousarray(cells[:, position])))
     others = [other for other in book.sheets if other != name]
     notes = (
-        (tr("Read sheet '{name}', and skipped {listed}.", name=name, listed=_listed(others)),)
+        (tr("Read sheet '{sheet}', and skipped {others}.", sheet=name, others=_listed(others)),)
         if others
         else ()
     )
@@ -113,4 +113,4 @@ def _weight(grid: Grid) -> float:
 
 def _listed(names: list[str]) -> str:
     shown = ", ".join(f"'{name}'" for name in names[:5])
-    return shown if len(names) <= 5 else f"{shown} and {len(names) - 5} more"
+    return shown if len(names) <= 5 else tr("{names} and {count} more", names=shown, count=len(names) - 5)

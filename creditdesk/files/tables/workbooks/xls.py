@@ -29,7 +29,7 @@ class XlsBook:
 
     def load(self, name: str) -> Sheet:
         sheet = self._book.sheet_by_name(name)
-        check_extent(sheet.nrows, sheet.ncols, f"sheet '{name}'")
+        check_extent(sheet.nrows, sheet.ncols, tr("sheet '{sheet}'", sheet=name))
         rows = [sheet.row_values(row) for row in range(sheet.nrows)]
         corrections: dict[Corner, Value] = {
             (row, column): self._decoded(kind, rows[row][column])

@@ -29,7 +29,7 @@ class ZippedBook:
 
     def load(self, name: str) -> Sheet:
         survey = self._surveyor.survey(name)
-        check_extent(survey.rows, survey.columns, f"sheet '{name}'")
+        check_extent(survey.rows, survey.columns, tr("sheet '{sheet}'", sheet=name))
         sheet = self._book.get_sheet_by_name(name)
         return Sheet(
             sheet.to_python(skip_empty_area=False), survey.corrections, sheet.merged_cell_ranges or ()

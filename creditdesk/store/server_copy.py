@@ -34,8 +34,8 @@ def copy_tables(source: sa.Connection, target: sa.Connection, progress: Progress
                 if part != copied:
                     raise CreditDeskError(
                         tr(
-                            "The copy of the table '{name}' differs from the original, so nothing was kept.",
-                            name=table.name,
+                            "The copy of the table '{table}' differs from the original, so nothing was kept.",
+                            table=table.name,
                         )
                     )
                 progress((done := done + len(part)) / steps)

@@ -1,6 +1,9 @@
+import gc
 import os
+import shutil
 import uuid
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -9,9 +12,10 @@ from hypothesis import settings
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.people import User
 from creditdesk.engine.scoring.schema import Role
-from creditdesk.files.tables import Table
+from creditdesk.files.tables import Table, read_table
 from creditdesk.store.address import Address
-from creditdesk.workflows import fitting, people, products
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import fitting, people, products, sample
 from creditdesk.workflows.intake import read_applications
 from creditdesk.workflows.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 
@@ -19,6 +23,12 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """What was imported stays for good, so no later collection of garbage need walk it."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
@@ -31,6 +41,12 @@ def real_data():
             pytest.fail(reason)
         pytest.skip(reason)
     return folder
+
+
+@pytest.fixture(scope="session")
+def real_table(real_data):
+    """Reads each of those files once."""
+    return cache(lambda name: read_table(real_data / name))
 
 
 @pytest.fixture(autouse=True)
@@ -100,9 +116,29 @@ def engine():
     return "sqlite"
 
 
+@pytest.fixture(scope="session")
+def empty_file(tmp_path_factory):
+    """A new workspace, which is quicker to copy than to migrate."""
+    path = tmp_path_factory.mktemp("empty") / "empty.creditdesk"
+    Workspace(path, "tests", create=True).close()
+    return path
+
+
+@pytest.fixture(scope="session")
+def sample_file(tmp_path_factory):
+    """The sample workspace, built once. Copy it before changing it."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CREDITDESK_HOME", str(tmp_path_factory.mktemp("sample")))
+        with sample.open_sample() as opened:
+            return opened.path
+
+
 @pytest.fixture
 def workspace(tmp_path, engine, request):
-    location = tmp_path / "branch.creditdesk" if engine == "sqlite" else request.getfixturevalue("database")
+    if engine == "sqlite":
+        location = shutil.copy(request.getfixturevalue("empty_file"), tmp_path / "branch.creditdesk")
+    else:
+        location = request.getfixturevalue("database")
     with products.open_workspace(location, create=True) as opened:
         yield opened
 
@@ -112,9 +148,14 @@ def product(workspace, fitted):
     return products.adopt(workspace, Policy(currency="$"), *fitted, "First")
 
 
-@pytest.fixture
-def applications(applicants, model):
+@pytest.fixture(scope="session")
+def unchanging_applications(applicants, model):
     return list(read_applications(Table.from_frame(applicants), model.inputs, Policy()).singly())
+
+
+@pytest.fixture
+def applications(unchanging_applications):
+    return [replace(item, details=dict(item.details)) for item in unchanging_applications]
 
 
 PASSWORD, ROLES = "correct horse", ("manager", "officer", "analyst", "auditor")

@@ -35,6 +35,7 @@ def test_slow_libraries_stay_off_the_path_to_a_decision(workspace, product):
     script = (
         "import sys, creditdesk.gui.start; from creditdesk.workflows import products; import creditdesk;"
         "products.active(products.open_workspace(sys.argv[1]), 1); creditdesk.value(900, 12, default_probability=0.1);"
-        "print(*{'sklearn', 'scipy.stats', 'scipy.optimize', 'alembic'} & set(sys.modules))"
+        "slow = {'sklearn', 'scipy.stats', 'scipy.optimize', 'alembic', 'xlsxwriter', 'cryptography'};"
+        "print(*slow & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, workspace.path], text=True).strip() == ""

@@ -1,5 +1,6 @@
 import json
 import shlex
+import shutil
 
 import pytest
 from click.testing import CliRunner
@@ -8,13 +9,19 @@ import creditdesk as package
 from creditdesk.cli.main import creditdesk
 
 
+@pytest.fixture(scope="session")
+def inputs(tmp_path_factory, model, past_loans, applicants):
+    folder = tmp_path_factory.mktemp("inputs")
+    past_loans.to_csv(folder / "loans.csv", index=False)
+    applicants.to_csv(folder / "new.csv", index=False)
+    package.save_model(model, folder / "model.json")
+    return folder
+
+
 @pytest.fixture
-def run(tmp_path, monkeypatch, model, past_loans, applicants):
+def run(tmp_path, monkeypatch, inputs):
     """Runs a command in a folder that holds loans.csv, new.csv and model.json."""
-    monkeypatch.chdir(tmp_path)
-    past_loans.to_csv("loans.csv", index=False)
-    applicants.to_csv("new.csv", index=False)
-    package.save_model(model, "model.json")
+    monkeypatch.chdir(shutil.copytree(inputs, tmp_path, dirs_exist_ok=True))
 
     def run(command, status=0):
         result = CliRunner().invoke(creditdesk, shlex.split(command), catch_exceptions=False)

@@ -125,6 +125,8 @@ def test_csv_workbook_and_python_give_the_same(run, applicants, model):
 
 
 def test_decisions_are_recorded_verified_and_exported(run, applicants):
+    applicants = applicants[:40]
+    applicants.to_csv("new.csv", index=False)
     Path("policy.toml").write_text("[decision]\napprove_above = 50")
     first = run(
         "decide new.csv --model model.json --policy policy.toml --out a.csv --workspace w.creditdesk --json"

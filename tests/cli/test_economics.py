@@ -7,6 +7,7 @@ from tests.benchmarks import profit
 
 
 def test_economics_writes_a_policy_that_backtest_reads(run):
+    synthetic_loans(3000, seed=9).to_csv("loans.csv", index=False)  # unseen, so that nothing is refitted
     learned = run(
         "economics loans.csv --model model.json --received 'cash received' --recovered Recoveries --out p.toml --json"
     )
@@ -45,6 +46,16 @@ def test_impossible_cash_is_set_aside_and_rejects_are_counted(run):
     )
     assert "line 5" in said
     assert "200 rejected applicants" in said
+
+
+def test_a_back_test_says_which_outcomes_it_could_not_use(run):
+    loans = synthetic_loans(400, seed=9)
+    loans.loc[:4, "Outcome"] = ["#REF!", None, None, "Current", "Current"]
+    loans.to_csv("other.csv", index=False)
+    said = run("backtest other.csv --model model.json", status=3)
+    assert "line 2, column X): the cell holds the error #REF!" in said
+    assert "2 rows are left out" in said
+    assert "'Current' counts as good, but may not have ended" in said
 
 
 def test_a_budget_funds_only_approved_applications(run, applicants):

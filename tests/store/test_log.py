@@ -5,15 +5,22 @@ import pytest
 
 from creditdesk import CreditDeskError
 from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.progress import unwatched
 from creditdesk.store import log
 from creditdesk.store.address import Address
 from creditdesk.store.log import Filter
 from creditdesk.store.verify import verify
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import audit, desk
+from creditdesk.workflows import audit, desk, log_reading, products
 
 NAMES = ["Zoë 100%", "b_c", "Third", "Fourth", "Fifth"]
+
+
+@pytest.fixture
+def product(workspace, model):
+    """Without its past loans, which the log does not need."""
+    return products.adopt(workspace, Policy(), model, None, "First")
 
 
 @pytest.fixture
@@ -35,7 +42,7 @@ def tamper(workspace, *statements):
 
 
 def listed(workspace, wanted=Filter(), sort_key="recorded_at"):  # noqa: B008
-    return audit.entries(workspace, wanted, sort_key, False, 0, 100)
+    return log_reading.entries(workspace, wanted, sort_key, False, 0, 100)
 
 
 def test_an_untouched_log_verifies(workspace, logged):
@@ -159,6 +166,8 @@ def test_blanks_sort_lowest_and_text_by_its_bytes(workspace, product, logged):
         log.append(db, "other", [(replace(blank, officer=name), private) for name in ("é", "Z", "a")])
     amounts = [item.entry.figures.amount for item in listed(workspace, sort_key="amount")]
     assert amounts[:3] == [None] * 3
-    assert audit.entries(workspace, Filter(), "amount", True, 0, 1)[0].entry.figures.amount == amounts[-1]
+    assert (
+        log_reading.entries(workspace, Filter(), "amount", True, 0, 1)[0].entry.figures.amount == amounts[-1]
+    )
     officers = [item.entry.officer for item in listed(workspace, sort_key="officer")]
     assert officers == sorted(officers)

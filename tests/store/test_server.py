@@ -13,7 +13,7 @@ from creditdesk.cli.main import creditdesk
 from creditdesk.cli.workspace_copy import copy
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.progress import Cancelled
-from creditdesk.store import copying, network_drive, tables
+from creditdesk.store import network_drive, server_copy, tables
 from creditdesk.store.address import Address
 from creditdesk.store.refusals import Unreachable
 from creditdesk.workflows import audit, desk, people
@@ -130,7 +130,7 @@ def test_a_refused_or_cancelled_copy_leaves_nothing(staffed, database):
             with pytest.raises(NotAllowed):
                 copy_workspace(staffed, target)
         with target.reading() as db:
-            assert copying.is_empty(db)
+            assert server_copy.is_empty(db)
 
 
 @pytest.mark.parametrize("engine", ["postgresql"])

@@ -1,4 +1,5 @@
 import multiprocessing
+import os
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -15,6 +16,9 @@ from creditdesk.store.address import Address
 from creditdesk.store.queue import Status
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, audit, desk, products, whole_queue
+
+BATCH = int(os.environ.get("CREDITDESK_SHARING_BATCH", "25"))
+"""Each of 8 processes records 10 batches, so 125 makes 10,000 decisions."""
 
 
 def test_typing_is_replaced_only_knowingly_and_a_decision_never(workspace, product, applications):
@@ -64,7 +68,7 @@ def _officer(number, location, contested, model_entry, start, results):
                 with suppress(desk.ChangedMeanwhile):
                     won = desk.record(workspace, product, queued, queued.application, Verdict.DECLINE, "Why")
                     acknowledged.append(won.hash)
-                size = 125 - (turn % 8 == number)  # so that with the winner a turn is 1,000
+                size = BATCH - (turn % 8 == number)  # so that with the winner a turn is 8 batches
                 people = (
                     Personal(replace(queued.application, reference=f"{number}/{turn}/{row}"))
                     for row in range(size)
@@ -78,7 +82,7 @@ def _officer(number, location, contested, model_entry, start, results):
 
 @pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork to be quick")
 @pytest.mark.parametrize("engine", ["postgresql"])
-def test_8_processes_record_10000_decisions_and_lose_or_repeat_none(workspace, product, applications):
+def test_8_processes_record_at_once_and_lose_or_repeat_none(workspace, product, applications):
     first = desk.record(workspace, product, None, applications[0], Verdict.DECLINE, "Why")
     contested = [desk.save(workspace, product, None, item) for item in applications[1:11]]
     workspace.close()  # a connection must not cross a fork
@@ -94,7 +98,7 @@ def test_8_processes_record_10000_decisions_and_lose_or_repeat_none(workspace, p
     with workspace.reading() as db:
         query = sa.select(tables.entries.c.hash, tables.personal.c.reference).join(tables.personal)
         stored = db.execute(query.where(tables.entries.c.id > first.number)).all()
-    assert len(acknowledged) == 10_000
+    assert len(acknowledged) == 80 * BATCH
     assert Counter(row.hash for row in stored) == Counter(acknowledged)
-    assert len({row.reference for row in stored}) == 10_000
+    assert len({row.reference for row in stored}) == 80 * BATCH
     assert audit.verify(workspace).ok

@@ -10,8 +10,9 @@ from statsmodels.stats.proportion import confint_proportions_2indep
 from creditdesk import CreditDeskError
 from creditdesk.engine.revolving.challenger_results import compare_arms
 from creditdesk.store.tables import entries
-from creditdesk.workflows import challenger
+from creditdesk.workflows import challenger, customers
 from tests.engine.revolving.limit_samples import synthetic_accounts
+from tests.workflows.test_customers import without_ids
 
 
 def first_months(accounts, count):
@@ -85,3 +86,16 @@ def test_the_export_changes_only_the_challengers_limits(trial, later, tmp_path):
     is_challenger = table["arm"] == "challenger"
     assert (table["limit"] == table["current_limit"])[~is_challenger].all()
     assert (table["limit"] == trial.matrix.for_accounts(later))[is_challenger].all()
+
+
+def test_accounts_known_only_by_their_rows_stay_out_of_a_trial(workspace, product, trial, later, tmp_path):
+    numbered = without_ids(later.take(np.arange(300)))
+    with pytest.raises(CreditDeskError, match="account ids"):
+        customers.keep_accounts(workspace, product, numbered)
+    challenger.end_trial(workspace, product)
+    customers.keep_accounts(workspace, product, numbered)
+    kept = customers.review_product(workspace, product).accounts
+    with pytest.raises(CreditDeskError, match="account ids"):
+        challenger.start_trial(workspace, product, kept, challenger.MATRIX, 0.3)
+    with pytest.raises(CreditDeskError, match="account ids"):
+        challenger.export_arms(trial, kept, tmp_path / "arms.csv")

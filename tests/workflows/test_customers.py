@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.files.tables import Table
+from creditdesk.store.workspace import set_fact
 from creditdesk.workflows import customers, desk, erasure
 from creditdesk.workflows.account_layout import AccountLayout, propose_account_layout
 from creditdesk.workflows.account_reading import read_accounts
@@ -71,6 +74,32 @@ def test_accounts_are_kept_and_can_be_erased(workspace, product):
     np.testing.assert_equal(vars(kept), vars(accounts.take(accounts.ids != "C-0002")))
     assert erased_accounts(workspace, "Synthetic customer") == 4
     assert customers.review_product(workspace, product) is None
+
+
+def test_no_accounts_are_imported_into_the_sample(workspace, product):
+    with workspace.writing() as db:
+        set_fact(db, "synthetic", "yes")
+    with pytest.raises(CreditDeskError, match="your own loans"):
+        customers.keep_accounts(workspace, product, synthetic_accounts(2, seed=1))
+    assert customers.products_with_accounts(workspace) == {}
+
+
+def without_ids(made):
+    """As read from a wide file that has no column of ids."""
+    tables = {"Status": made.late, "Balance": made.balance, "Payment": made.payment}
+    columns = {
+        f"{title} {month}": table[:, at]
+        for title, table in tables.items()
+        for at, month in enumerate(made.months)
+    }
+    return read(pd.DataFrame(columns))[0]
+
+
+def test_a_row_number_is_not_taken_for_a_logged_reference(workspace, product, applications):
+    customers.keep_accounts(workspace, product, without_ids(synthetic_accounts(40, seed=1, months=6)))
+    before = customers.review_product(workspace, product).risks.risk
+    desk.record(workspace, product, None, replace(applications[0], reference="1"), Verdict.APPROVE, "Known")
+    np.testing.assert_equal(customers.review_product(workspace, product).risks.risk, before)
 
 
 def test_a_new_account_takes_its_logged_risk(workspace, product, applications):

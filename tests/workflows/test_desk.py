@@ -8,7 +8,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.progress import Cancelled
 from creditdesk.files.tables import Table
 from creditdesk.store.queue import Status
-from creditdesk.workflows import audit, desk, products, sample
+from creditdesk.workflows import desk, log_reading, products, sample
 from creditdesk.workflows.advice import advise
 from creditdesk.workflows.intake import read_applications
 
@@ -51,7 +51,7 @@ def test_a_correction_is_a_new_entry_and_a_stale_one_is_refused(workspace, produ
         workspace, product, desk.reread(workspace, queued), sound, Verdict.DECLINE, "Wrong person"
     )
     assert second.entry.follows == first.hash
-    assert audit.entry(workspace, first.hash) == first
+    assert log_reading.entry(workspace, first.hash) == first
 
 
 def test_a_policy_activated_meanwhile_is_noticed(workspace, product, sound):
@@ -90,8 +90,8 @@ def test_a_cancelled_import_leaves_nothing(workspace, product, applicants, monke
     assert desk.queue_sizes(workspace, product)[Status.OPEN] == 0
 
 
-def test_the_sample_is_marked_plausible_and_ready():
-    with sample.open_sample() as opened:
+def test_the_sample_is_marked_plausible_and_ready(sample_file):
+    with products.open_workspace(sample_file) as opened:
         product = products.active(opened, 1)
         waiting = desk.waiting(opened, product, Status.OPEN, "", None, 100)
         assert sample.is_sample(opened)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from creditdesk.engine.scoring.schema import Role
-from creditdesk.files.tables import Table, read_table
+from creditdesk.files.tables import Table
 from creditdesk.workflows.first_look import first_look
 from creditdesk.workflows.hindsight import never_lent
 from creditdesk.workflows.synthetic import BAD
@@ -28,7 +28,7 @@ def test_rejects_recorded_as_good_are_found_with_what_only_borrowers_have(past_l
         ("workbooks/Bank_Personal_Loan_Modelling.xlsx", "No column seems", set()),
     ],
 )
-def test_real_files(real_data, name, said, ignored):
-    proposals, advice = first_look(read_table(real_data / name))
+def test_real_files(real_table, name, said, ignored):
+    proposals, advice = first_look(real_table(name))
     assert said in advice if said else not advice
     assert {column for column, proposal in proposals.items() if proposal.role is Role.IGNORED} == ignored

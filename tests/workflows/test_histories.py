@@ -4,7 +4,7 @@ import pytest
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.chains import study_from_text, study_to_text
-from creditdesk.files.tables import Table, read_table
+from creditdesk.files.tables import Table
 from creditdesk.workflows import account_details, statuses
 from creditdesk.workflows.chains import sample_study
 from creditdesk.workflows.histories import read_histories
@@ -108,8 +108,8 @@ def test_the_sample_is_seeded_synthetic_and_survives_its_file(past_loans):
             study_from_text(damaged, "it")
 
 
-def test_card_counts_equal_a_pandas_crosstab(real_data):
-    table = read_table(real_data / "card_payment_history.csv")
+def test_card_counts_equal_a_pandas_crosstab(real_data, real_table):
+    table = real_table("card_payment_history.csv")
     layout = propose_history_layout(table)
     assert layout == HistoryLayout("ID", "MONTHS_BALANCE", ("STATUS",))
     now = pd.read_csv(real_data / table.name)
@@ -122,8 +122,8 @@ def test_card_counts_equal_a_pandas_crosstab(real_data):
     assert (histories.counts == oracle.to_numpy()).all()
 
 
-def test_taiwan_is_read_newest_first_and_is_not_stationary(real_data):
-    table = read_table(real_data / "taiwan_cards.xls")
+def test_taiwan_is_read_newest_first_and_is_not_stationary(real_table):
+    table = real_table("taiwan_cards.xls")
     file = read_histories(table, propose_history_layout(table))
     wide = np.column_stack([table.numbers(f"PAY_{ago}").values for ago in (0, 2, 3, 4, 5, 6)])
     assert (file.histories.counts == pd.crosstab(wide[:, 1:].ravel(), wide[:, :-1].ravel()).to_numpy()).all()

@@ -11,7 +11,7 @@ from creditdesk.engine.progress import Cancelled
 from creditdesk.files.tables import ReadOptions, Table, read_table
 from creditdesk.store.queue import Status
 from creditdesk.workflows import desk, import_preview, whole_queue
-from creditdesk.workflows.advice import advise
+from creditdesk.workflows.advice import UNTRIED_TERM, advise
 from creditdesk.workflows.intake import blanks_filled
 from creditdesk.workflows.template import save_template
 
@@ -143,3 +143,9 @@ def test_a_cancelled_or_stale_batch_records_nothing(workspace, product, applican
 def test_a_blank_rate_is_said_to_take_the_usual_one(applicants, look):
     intake = look(Table.from_frame(applicants[:3].assign(Rate=[0.1, None, None]))).intake
     assert blanks_filled(intake) == ["Rows with a blank rate, which take the policy's usual one: 2."]
+
+
+def test_the_queue_flags_a_term_that_no_past_loan_had(workspace, product, applications):
+    for term in (24, 120):
+        desk.save(workspace, product, None, replace(applications[0], term=term))
+    assert whole_queue.recommend_all(workspace, product).cautions == {1: [UNTRIED_TERM]}

@@ -7,9 +7,11 @@ import pytest
 from creditdesk import CreditDeskError
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Personal
+from creditdesk.engine.decision.policy import Policy
 from creditdesk.store import log
 from creditdesk.store.log import Filter
-from creditdesk.workflows import audit, desk, products
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import audit, desk, log_reading, products
 from creditdesk.workflows.log_import import Merged, import_log, read_export
 from creditdesk.workflows.replay import replay_entry, replay_log
 
@@ -39,7 +41,7 @@ def exported(workspace, folder, wanted=None):
 def contents(workspace):
     return {
         item.hash: (item.entry, item.personal)
-        for item in audit.entries(workspace, Filter(), "recorded_at", False, 0, 99)
+        for item in log_reading.entries(workspace, Filter(), "recorded_at", False, 0, 99)
     }
 
 
@@ -80,6 +82,18 @@ def test_removing_an_imported_entry_is_found(workspace, logged, head_office, tmp
     assert "not those that were imported" in audit.verify(head_office).faults[0]
 
 
+@pytest.fixture(scope="module")
+def workbook(tmp_path_factory, model, unchanging_applications):
+    """An export of four decisions."""
+    folder = tmp_path_factory.mktemp("exported")
+    with Workspace(folder / "branch.creditdesk", "tests", create=True) as workspace:
+        product = products.adopt(workspace, Policy(), model, None, "First")
+        for item in unchanging_applications[:4]:
+            desk.record(workspace, product, None, item, Verdict.DECLINE, "Why")
+        audit.export(workspace, folder / "log.xlsx", Filter())
+    return folder / "log.xlsx"
+
+
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
@@ -96,13 +110,8 @@ def test_removing_an_imported_entry_is_found(workspace, logged, head_office, tmp
         (lambda book: book.remove(book["Records"]), "no sheet 'Records'"),
     ],
 )
-def test_a_workbook_may_be_saved_again_but_not_edited(
-    workspace, product, applications, tmp_path, edit, message
-):
-    for item in applications[:4]:
-        desk.record(workspace, product, None, item, Verdict.DECLINE, "Why")
-    exported(workspace, tmp_path)
-    book = openpyxl.load_workbook(tmp_path / "log.xlsx")
+def test_a_workbook_may_be_saved_again_but_not_edited(workbook, tmp_path, edit, message):
+    book = openpyxl.load_workbook(workbook)
     edit(book)
     book.save(tmp_path / "log.xlsx")
     if message is None:

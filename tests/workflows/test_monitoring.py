@@ -19,7 +19,7 @@ from creditdesk.engine.progress import Cancelled
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.store import log, tables
-from creditdesk.workflows import audit, outcomes, products, sample
+from creditdesk.workflows import log_reading, outcomes, products
 from creditdesk.workflows.intake import read_applications
 from creditdesk.workflows.monitoring import export, monitor
 from creditdesk.workflows.recording import entries_of
@@ -124,7 +124,7 @@ def test_value_is_that_of_the_cash_under_the_policy_that_decided(workspace, prod
     [officer] = monitor(workspace, "New").review.overrides
     assert (officer.to_approve, officer.to_decline) == (1, 0)
     assert officer.approved.realised_value == pytest.approx(-npf.pv(0.1 / 12, 24, payment) - 2010, abs=0.01)
-    figures = audit.entry(workspace, key).entry.figures
+    figures = log_reading.entry(workspace, key).entry.figures
     risk = figures.default_probability
     assert officer.approved.expected_value == pytest.approx(
         risk * figures.value_if_default + (1 - risk) * figures.value_if_repaid
@@ -208,8 +208,8 @@ def test_products_in_different_currencies_are_not_added_up(workspace, product, l
         monitor(workspace)
 
 
-def test_the_sample_has_something_to_show():
-    with sample.open_sample() as opened:
+def test_the_sample_has_something_to_show(sample_file):
+    with products.open_workspace(sample_file) as opened:
         found = monitor(opened).review
     assert any("Debt consolidation" in alert for alert in found.alerts)
     assert found.total.bads

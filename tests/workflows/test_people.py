@@ -12,7 +12,7 @@ from creditdesk.cli.main import creditdesk as command
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.people import Safeguards, User
 from creditdesk.store.log import Filter
-from creditdesk.workflows import audit, desk, people, products
+from creditdesk.workflows import audit, desk, log_reading, people, products
 from creditdesk.workflows.access import NotAllowed
 from creditdesk.workflows.advice import advise
 from tests.conftest import PASSWORD, ROLES
@@ -103,7 +103,7 @@ def test_the_command_line_and_python_obey_roles(staffed, applicants, tmp_path, m
         creditdesk.decide(applicants[:1], workspace=staffed.location)
     if decides:
         creditdesk.decide(applicants[:1], workspace=staffed.location, user=role, password=PASSWORD)
-        assert audit.entries(staffed, Filter(), "recorded_at", True, 0, 1)[0].entry.officer == role
+        assert log_reading.entries(staffed, Filter(), "recorded_at", True, 0, 1)[0].entry.officer == role
     else:
         with pytest.raises(CreditDeskError, match="may not"):
             creditdesk.decide(applicants[:1], workspace=staffed.location, user=role, password=PASSWORD)

@@ -5,11 +5,13 @@ from sklearn.metrics import roc_auc_score
 from creditdesk.engine.decision.backtest.trial import Trial
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.revolving.limit_matrix import study_limits
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.files.tables import Table
 from creditdesk.reports.model import model_sheets
 from creditdesk.store.workspace import set_fact
-from creditdesk.workflows import batch, desk, products, workbooks
+from creditdesk.workflows import batch, challenger, desk, limits, products, whole_queue, workbooks
+from tests.engine.revolving.limit_samples import synthetic_accounts
 
 
 def read(path):
@@ -48,6 +50,22 @@ def test_a_model_report_has_holdout_figures_and_marks_synthetic_data(tmp_path, w
     assert "synthetic" in dict(book["About"])["Data"]
     assert book["Holdout"][0][1] == pytest.approx(roc_auc_score(~loans.bad, loans.score))
     assert sum(row[1] * (row[5] or 0) for row in book["Scores"][:-2]) == pytest.approx(loans.bad.sum())
+
+
+def test_the_samples_results_and_limits_are_marked_synthetic(tmp_path, workspace, product, applications):
+    with workspace.writing() as db:
+        set_fact(db, "synthetic", "yes")
+    desk.save(workspace, product, None, applications[0])
+    whole_queue.save_results(
+        workspace, whole_queue.recommend_all(workspace, product), tmp_path / "queue.xlsx"
+    )
+    accounts = synthetic_accounts(300, months=4)
+    study = study_limits(accounts, limits.LimitPlan().settings(product))
+    limits.export_limits(study, study.best, tmp_path / "limits.xlsx", workspace)
+    trial = challenger.start_trial(workspace, product, accounts, challenger.MATRIX, 0.3)
+    challenger.export_arms(trial, accounts, tmp_path / "arms.xlsx", workspace)
+    for name in ("queue", "limits", "arms"):
+        assert "synthetic" in dict(read(tmp_path / f"{name}.xlsx")["About"])["Data"]
 
 
 def test_another_method_has_every_sheet_but_the_points(fitted):

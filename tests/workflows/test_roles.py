@@ -4,8 +4,9 @@ import pytest
 from creditdesk import CreditDeskError
 from creditdesk.engine.scoring.protected import is_applicant_age, protected_ground
 from creditdesk.engine.scoring.schema import Role
-from creditdesk.files.tables import Table, read_table
+from creditdesk.files.tables import Table
 from creditdesk.workflows import fitting, roles
+from creditdesk.workflows.endings import read_outcomes
 
 
 @pytest.mark.parametrize(
@@ -71,8 +72,8 @@ def test_outcomes_are_proposed(counts, expected):
         ),
     ],
 )
-def test_roles_proposed_for_real_files(real_data, file, expected):
-    proposals = roles.propose_roles(read_table(real_data / file), {})
+def test_roles_proposed_for_real_files(real_table, file, expected):
+    proposals = roles.propose_roles(real_table(file), {})
     assert {name: p.role for name, p in proposals.items() if p.role is not Role.CHARACTERISTIC} == expected
 
 
@@ -113,8 +114,8 @@ def test_conflicting_roles_are_refused(table, named):
 
 def test_blank_and_unnamed_outcomes_are_never_counted_as_good():
     table = Table.from_frame(pd.DataFrame({"y": ["1.0", "0", None, "open", "1"], "x": range(5)}))
-    assert [flags.tolist() for flags in fitting.read_outcomes(table, "y", ["1"], ["0"])] == [
+    assert [flags.tolist() for flags in read_outcomes(table, "y", ["1"], ["0"])] == [
         [True, False, False, False, True],
         [True, True, False, False, True],
     ]
-    assert fitting.read_outcomes(table, "y", ["1"], [])[1].tolist() == [True, True, False, True, True]
+    assert read_outcomes(table, "y", ["1"], [])[1].tolist() == [True, True, False, True, True]

@@ -2,8 +2,6 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from creditdesk.files.tables import read_table
-
 
 @pytest.mark.parametrize(
     "name",
@@ -17,9 +15,9 @@ from creditdesk.files.tables import read_table
         "lending_club",
     ],
 )
-def test_text_files_agree_with_pandas(real_data, name):
+def test_text_files_agree_with_pandas(real_data, real_table, name):
     path = real_data / f"{name}.csv"
-    table, frame = read_table(path), pd.read_csv(path, low_memory=False)
+    table, frame = real_table(path.name), pd.read_csv(path, low_memory=False)
     assert (table.columns, len(table), table.notes) == (tuple(frame.columns), len(frame), ())
     for column in frame.select_dtypes("number"):
         assert table.kind(column) == "number"
@@ -35,7 +33,7 @@ def test_text_files_agree_with_pandas(real_data, name):
         ("workbooks/Bank_Personal_Loan_Modelling.xlsx", "Data", 5_000, "ID", "CreditCard"),
     ],
 )
-def test_workbooks_open_with_no_options(real_data, name, sheet, rows, first, last):
-    table = read_table(real_data / name)
+def test_workbooks_open_with_no_options(real_table, name, sheet, rows, first, last):
+    table = real_table(name)
     assert (table.sheet, len(table), table.columns[0], table.columns[-1]) == (sheet, rows, first, last)
     assert not any(table.texts(column).problems for column in table.columns)

@@ -32,4 +32,4 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, with a leading space; empty if none is near."""
     by_lower = {candidate.lower(): candidate for candidate in known}
     nearest = get_close_matches(name.lower(), by_lower, n=1, cutoff=0.5)
-    return tr(" Did you mean '{by_lower}'?", by_lower=by_lower[nearest[0]]) if nearest else ""
+    return tr(" Did you mean '{nearest}'?", nearest=by_lower[nearest[0]]) if nearest else ""

@@ -26,7 +26,12 @@ class Job(StrEnum):
 
     @property
     def label(self) -> str:
-        return self.title()
+        return {
+            Job.OFFICER: tr("Officer"),
+            Job.ANALYST: tr("Analyst"),
+            Job.MANAGER: tr("Manager"),
+            Job.AUDITOR: tr("Auditor"),
+        }[self]
 
     def may(self, action: Action) -> bool:
         own = {Job.OFFICER: Action.DECIDE, Job.ANALYST: Action.BUILD}.get(self)

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from creditdesk.engine.errors import CreditDeskError, suggestion
+from creditdesk.language import tr
 
 
 class InvalidRecord(CreditDeskError):
@@ -53,9 +54,9 @@ def content_hash(text: str) -> str:
 
 def _explain(record: type[BaseModel], error: ErrorDetails) -> str:
     if error["type"] == "extra_forbidden":
-        return "unknown key." + suggestion(str(error["loc"][-1]), _keys_at(record, error["loc"][:-1]))
+        return tr("unknown key.") + suggestion(str(error["loc"][-1]), _keys_at(record, error["loc"][:-1]))
     if error["type"] == "missing":
-        return "a value is required."
+        return tr("a value is required.")
     if error["type"] == "value_error":
         return str(error["ctx"]["error"])
     allowed = error["msg"].replace("Input should", "must").split(", unable to")[0]

@@ -1,7 +1,10 @@
-"""When two pieces of a user's text mean the same, and how a column name reads."""
+"""When two pieces of a user's text mean the same, and how names read in a sentence."""
 
 import re
 import unicodedata
+from collections.abc import Sequence
+
+from creditdesk.language import tr
 
 _WHOLE_NUMBER = re.compile(r"([+-]?\d+)[.,]0{1,2}")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
@@ -27,3 +30,17 @@ def readable(name: str) -> str:
     if spaced.isupper() or " " not in name:
         spaced = spaced.lower()
     return spaced[:1].upper() + spaced[1:] or name
+
+
+def listed(names: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    *most, last = names
+    return tr("{most} and {last}", most=", ".join(most), last=last) if most else last
+
+
+def first_few(names: Sequence[str], most: int = 5) -> str:
+    """In quotes, with a count of the rest."""
+    shown = ", ".join(f"'{name}'" for name in names[:most])
+    return (
+        tr("{names} and {count} more", names=shown, count=len(names) - most) if len(names) > most else shown
+    )

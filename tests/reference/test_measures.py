@@ -39,7 +39,7 @@ def test_hands_bad_rate_and_gini_among_accepts(share, bads, cutoff, published):
 @pytest.mark.parametrize(("good", "bad", "m2", "ks"), [(1, -0.5, 0.0539, 0.5467), (2, 0, 0.0668, 0.6827)])
 def test_hands_m2_with_the_misprint_corrected(good, bad, m2, ks):
     loans = population(0.1, (good, 1), (bad, 1))
-    assert accepts.m2(loans.score, loans.bad, 0, loans.weights) == pytest.approx(m2, abs=1e-4)
+    assert Assessment(loans).at(0)["m2"] == pytest.approx(m2, abs=1e-4)
     assert Assessment(loans).overall["ks"] == pytest.approx(ks, abs=1e-4)
 
 

@@ -8,10 +8,12 @@ import numpy as np
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.assessment.cutoffs import USUAL_ACCEPT_RATE, Tally, accepted_shares, ratio
 from creditdesk.engine.assessment.odds import OddsLine, fit_odds
-from creditdesk.engine.assessment.ranking import Z95, roc_curve
+from creditdesk.engine.assessment.ranking import roc_curve
 from creditdesk.engine.assessment.scored import Scored
+from creditdesk.engine.chances import wilson_interval
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.language import tr
+from creditdesk.engine.text import listed
+from creditdesk.language import tr, trn
 
 Triangle = tuple[float, float, float]
 """The lowest, the likeliest and the highest cutoff."""
@@ -44,13 +46,7 @@ def bad_rate_interval(goods: float, bads: float, *squares: float) -> tuple[float
     size = total**2 / (
         rate * squares[0] / (1 - rate) + (1 - rate) * squares[1] / rate if 0 < rate < 1 else sum(squares)
     )
-    pull = Z95**2 / size
-    middle, margin = rate + pull / 2, math.sqrt(pull * rate * (1 - rate) + pull**2 / 4)
-    return (
-        rate,
-        max(0.0, float((middle - margin) / (1 + pull))),
-        min(1.0, float((middle + margin) / (1 + pull))),
-    )
+    return rate, *wilson_interval(rate, size)
 
 
 def gini_among_accepts(tally: Tally, cutoff: float) -> float:
@@ -59,24 +55,14 @@ def gini_among_accepts(tally: Tally, cutoff: float) -> float:
     return float(2 * np.trapezoid(bads - bads[0], goods) / pairs - 1) if pairs > 0 else math.nan
 
 
-def m2(score: Floats, bad: Flags, cutoff: float, weights: Floats | None = None) -> float:
+def m2(tally: Tally, odds: OddsLine, cutoff: float) -> float:
     """Bads accepted, plus goods declined times the odds of bad at the cutoff, per applicant (equation 6)."""
-    tally = Tally(score, bad, weights)
-    return m2_of(tally, fit_odds(tally), cutoff)
-
-
-def m2_of(tally: Tally, odds: OddsLine, cutoff: float) -> float:
     counts = tally.at(cutoff)
     return (counts.bads_accepted + counts.goods_declined * float(odds.bad_odds(cutoff))) / counts.total
 
 
-def triangular_cost(score: Floats, bad: Flags, triangle: Triangle, weights: Floats | None = None) -> float:
+def triangular_cost(tally: Tally, odds: OddsLine, triangle: Triangle) -> float:
     """The cost per applicant, averaged over a triangle of cutoffs, with two costs that sum to 1 (equation 14)."""
-    tally = Tally(score, bad, weights)
-    return triangular_cost_of(tally, fit_odds(tally), triangle)
-
-
-def triangular_cost_of(tally: Tally, odds: OddsLine, triangle: Triangle) -> float:
     cutoffs = _spread_over(triangle)
     places, bad_odds = np.searchsorted(tally.scores, cutoffs), odds.bad_odds(cutoffs)
     costs = (tally.bads_above[places] + tally.goods_below[places] * bad_odds) / (1 + bad_odds)
@@ -108,11 +94,11 @@ def gini_misleads(
 
     Two scores are compared at the same accept rate and costs. For one score at two times, give `cutoff`.
     """
-    name, both = "Gini", (before, after)
+    name, both = tr("Gini"), (before, after)
     was, now = (roc_curve(one.score, one.bad, one.weights).gini for one in both)
     tallies = [Tally(one.score, one.bad, one.weights) for one in both]
     if cutoff is not None and now <= was:
-        name, (was, now) = "Gini among accepts", (gini_among_accepts(tally, cutoff) for tally in tallies)
+        name, (was, now) = tr("Gini among accepts"), (gini_among_accepts(tally, cutoff) for tally in tallies)
     if not now > was + 1e-9:
         return ""
     losses = _at_rate(tallies, accept_rate) if cutoff is None else _at_cutoff(tallies, cutoff)
@@ -124,21 +110,31 @@ def gini_misleads(
         return accepted_shares(one.score, accept_rate, one.weights) if cutoff is None else one.score >= cutoff
 
     profits = [-one.profit_from(accepted(one)) for one in both]
-    names = ("the bad rate among accepts", "the cost of wrong decisions (M2)", "the cost over nearby cutoffs")
-    pairs = zip((*names, "profit"), (*zip(*losses, strict=True), profits), strict=True)
+    names = (
+        tr("the bad rate among accepts"),
+        tr("the cost of wrong decisions (M2)"),
+        tr("the cost over nearby cutoffs"),
+    )
+    pairs = zip((*names, tr("profit")), (*zip(*losses, strict=True), profits), strict=True)
     worse = [measure for measure, (old, new) in pairs if new - old > _NOTICEABLE * abs(old) + 1e-12]
     if not worse:
         return ""
-    listed = " and ".join(filter(None, [", ".join(worse[:-1]), worse[-1]]))
-    where = f"with {accept_rate:.0%} accepted" if cutoff is None else f"at a cutoff of {cutoff:g}"
-    return tr(
-        "{name} improves from {was:.3f} to {now:.3f}, but {where} {listed} {which} worse: do not choose by Gini alone.",
-        name=name,
+    where = (
+        tr("with {accept_rate:.0%} accepted", accept_rate=accept_rate)
+        if cutoff is None
+        else tr("at a cutoff of {cutoff:g}", cutoff=cutoff)
+    )
+    return trn(
+        "{gini} improves from {was:.3f} to {now:.3f}, but {at_the_cutoff} {measures} gets worse: "
+        "do not choose by Gini alone.",
+        "{gini} improves from {was:.3f} to {now:.3f}, but {at_the_cutoff} {measures} get worse: "
+        "do not choose by Gini alone.",
+        len(worse),
+        gini=name,
         was=was,
         now=now,
-        where=where,
-        listed=listed,
-        which="get" if len(worse) > 1 else "gets",
+        at_the_cutoff=where,
+        measures=listed(worse),
     )
 
 
@@ -146,7 +142,7 @@ def _at_cutoff(tallies: list[Tally], cutoff: float) -> Iterator[tuple[float, flo
     triangle = triangle_around(tallies[0], cutoff)
     for tally in tallies:
         odds, rate = fit_odds(tally), tally.at(cutoff).bad_rate_among_accepts
-        yield rate, m2_of(tally, odds, cutoff), triangular_cost_of(tally, odds, triangle)
+        yield rate, m2(tally, odds, cutoff), triangular_cost(tally, odds, triangle)
 
 
 def _at_rate(tallies: list[Tally], accept_rate: float) -> Iterator[tuple[float, float, float]]:

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import comb, erfc, sqrt
+from math import comb
 
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.assessment.cutoffs import accepted_shares
 from creditdesk.engine.assessment.ranking import paired_auc_test
+from creditdesk.engine.chances import two_sided_p
+from creditdesk.language import tr
 
 SIGNIFICANCE = 0.05
 
@@ -43,10 +45,10 @@ def against_first(
     first, standings = ranked[0], [Standing()]
     for other in ranked[1:]:
         auc_gain, _, auc_p = paired_auc_test(other.score, first.score, bad, weights)
-        gains = {"bad rate": paired_bad_rate_test(first.score, other.score, bad, weights, accept_rate)}
+        gains = {tr("bad rate"): paired_bad_rate_test(first.score, other.score, bad, weights, accept_rate)}
         if other.earned is not None and first.earned is not None:
-            gains["profit"] = paired_mean_test(other.earned - first.earned, weights)
-        gains["AUC"] = (auc_gain, auc_p)
+            gains[tr("profit")] = paired_mean_test(other.earned - first.earned, weights)
+        gains[tr("AUC")] = (auc_gain, auc_p)
         level = SIGNIFICANCE / (comb(len(ranked), 2) * len(gains))
         clear = {measure: gain for measure, (gain, p) in gains.items() if p < level}
         standings.append(
@@ -63,7 +65,7 @@ def paired_mean_test(difference: Floats, weights: Floats) -> tuple[float, float]
     share = weights / weights.sum()
     mean = float(share @ difference)
     error = float(np.linalg.norm(share * (difference - mean)))
-    return mean, erfc(abs(mean) / error / sqrt(2)) if error else float(mean == 0)
+    return mean, two_sided_p(mean / error) if error else float(mean == 0)
 
 
 def paired_bad_rate_test(

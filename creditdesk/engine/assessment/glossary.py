@@ -12,18 +12,20 @@ class Measure(NamedTuple):
 
 
 LEADING = {
-    "accept_rate": Measure("Accepted", tr("The share of loans that score at or above the cutoff."), True),
+    "accept_rate": Measure(tr("Accepted"), tr("The share of loans that score at or above the cutoff."), True),
     "bad_rate_among_accepts": Measure(
-        "Bad rate among accepts", tr("The share of the accepted loans that went bad; lower is better."), True
+        tr("Bad rate among accepts"),
+        tr("The share of the accepted loans that went bad; lower is better."),
+        True,
     ),
     "m2": Measure(
-        "Cost of wrong decisions (M2)",
+        tr("Cost of wrong decisions (M2)"),
         tr(
             "Bad loans accepted plus good ones declined, each good one at the worth that this cutoff implies."
         ),
     ),
     "triangular_cost": Measure(
-        "Cost over nearby cutoffs",
+        tr("Cost over nearby cutoffs"),
         tr(
             "The cost of wrong decisions averaged over a range of cutoffs, with the two costs adding up to 1."
         ),
@@ -31,60 +33,69 @@ LEADING = {
 }
 OTHERS = {
     "auc": Measure(
-        "Ranking (AUC)", tr("How often a good loan outscores a bad one: 0.5 is guessing, 1 is perfect.")
+        tr("Ranking (AUC)"), tr("How often a good loan outscores a bad one: 0.5 is guessing, 1 is perfect.")
     ),
     "auc_standard_error": Measure(
-        "Standard error of AUC", tr("Chance alone can move the AUC by about twice this.")
+        tr("Standard error of AUC"), tr("Chance alone can move the AUC by about twice this.")
     ),
     "partial_auc": Measure(
-        "Partial AUC",
+        tr("Partial AUC"),
         tr("The mean share of bad loans caught while declining up to 20% of good ones; guessing gives 0.1."),
     ),
-    "gini": Measure("Gini", tr("The AUC on a scale where guessing is 0 and perfect is 1.")),
-    "gini_among_accepts": Measure("Gini among accepts", tr("The Gini of the accepted loans alone.")),
+    "gini": Measure(tr("Gini"), tr("The AUC on a scale where guessing is 0 and perfect is 1.")),
+    "gini_among_accepts": Measure(tr("Gini among accepts"), tr("The Gini of the accepted loans alone.")),
     "accuracy_ratio": Measure(
-        "Accuracy ratio", tr("How near the ranking is to a perfect one; it equals the Gini.")
+        tr("Accuracy ratio"), tr("How near the ranking is to a perfect one; it equals the Gini.")
     ),
     "ks": Measure(
-        "KS", tr("The widest gap, at any cutoff, between the shares of bad and of good loans declined.")
+        tr("KS"), tr("The widest gap, at any cutoff, between the shares of bad and of good loans declined.")
     ),
     "mahalanobis": Measure(
-        "Mahalanobis distance",
+        tr("Mahalanobis distance"),
         tr("How many standard deviations the mean good score lies above the mean bad one."),
     ),
     "divergence": Measure(
-        "Divergence", tr("The squared gap between those means, over the two kinds' mean variance.")
+        tr("Divergence"), tr("The squared gap between those means, over the two kinds' mean variance.")
     ),
     "information_value": Measure(
-        "Information value", tr("How differently good and bad loans spread over ten score bands; 0 is alike.")
+        tr("Information value"),
+        tr("How differently good and bad loans spread over ten score bands; 0 is alike."),
     ),
-    "bad_rate": Measure("Bad rate of all loans", tr("The share that went bad, with no cutoff at all."), True),
-    "sensitivity": Measure("Bad loans declined", tr("The share of bad loans that this cutoff stops."), True),
+    "bad_rate": Measure(
+        tr("Bad rate of all loans"), tr("The share that went bad, with no cutoff at all."), True
+    ),
+    "sensitivity": Measure(
+        tr("Bad loans declined"), tr("The share of bad loans that this cutoff stops."), True
+    ),
     "specificity": Measure(
-        "Good loans accepted", tr("The share of good loans that this cutoff lets through."), True
+        tr("Good loans accepted"), tr("The share of good loans that this cutoff lets through."), True
     ),
     "error_rate": Measure(
-        "Wrong decisions", tr("Bad loans accepted and good ones declined, as a share of all."), True
+        tr("Wrong decisions"), tr("Bad loans accepted and good ones declined, as a share of all."), True
     ),
     "kappa": Measure(
-        "Kappa", tr("How well decisions at this cutoff agree with outcomes: 0 is chance, 1 is perfect.")
+        tr("Kappa"), tr("How well decisions at this cutoff agree with outcomes: 0 is chance, 1 is perfect.")
     ),
     "implied_cost_ratio": Measure(
-        "Implied cost of a bad loan",
+        tr("Implied cost of a bad loan"),
         tr("This cutoff is the best if one bad loan loses what this many good ones earn."),
     ),
-    "brier": Measure("Brier score", tr("The mean squared error of the predicted risks; lower is better.")),
+    "brier": Measure(
+        tr("Brier score"), tr("The mean squared error of the predicted risks; lower is better.")
+    ),
     "logarithmic_score": Measure(
-        "Logarithmic score",
+        tr("Logarithmic score"),
         tr("The mean logarithm of the chance given to what happened; nearer 0 is better."),
     ),
     "spherical_score": Measure(
-        "Spherical score", tr("A reward for risks that are sure and right; 1 is perfect.")
+        tr("Spherical score"), tr("A reward for risks that are sure and right; 1 is perfect.")
     ),
     "hosmer_lemeshow": Measure(
-        "Hosmer–Lemeshow", tr("How far bad rates lie from predicted risks in ten groups; about 10 is usual.")
+        tr("Hosmer–Lemeshow"),
+        tr("How far bad rates lie from predicted risks in ten groups; about 10 is usual."),
     ),
     "hosmer_lemeshow_p_value": Measure(
-        "Hosmer–Lemeshow p-value", tr("Below 0.05, the predicted risks are off by more than chance explains.")
+        tr("Hosmer–Lemeshow p-value"),
+        tr("Below 0.05, the predicted risks are off by more than chance explains."),
     ),
 }

@@ -9,6 +9,7 @@ from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import Model, PastLoans
 
 FOLDS = 5
+Fit = Callable[[PastLoans, Progress], Model]
 
 
 def folds_by_outcome(bad: Flags, folds: int = FOLDS) -> Ints:
@@ -19,9 +20,7 @@ def folds_by_outcome(bad: Flags, folds: int = FOLDS) -> Ints:
     return fold
 
 
-def held_out_scores(
-    loans: PastLoans, fit: Callable[[PastLoans, Progress], Model], progress: Progress
-) -> Floats:
+def held_out_scores(loans: PastLoans, fit: Fit, progress: Progress) -> Floats:
     """Binning, selection and fitting all happen inside each fold."""
     fold = folds_by_outcome(loans.bad)
     score = np.empty(len(loans))

@@ -9,9 +9,10 @@ from creditdesk.engine.assessment import accepts
 from creditdesk.engine.assessment.calibration import calibration
 from creditdesk.engine.assessment.cutoffs import USUAL_ACCEPT_RATE, Costs, Tally, ratio
 from creditdesk.engine.assessment.odds import fit_odds
-from creditdesk.engine.assessment.ranking import Z95, auc_interval, roc_curve
+from creditdesk.engine.assessment.ranking import auc_interval, roc_curve
 from creditdesk.engine.assessment.scored import Scored
 from creditdesk.engine.assessment.separation import separation
+from creditdesk.engine.chances import Z95
 from creditdesk.engine.scoring.special import evident_codes
 from creditdesk.language import tr
 
@@ -41,8 +42,8 @@ class Assessment:
             "bad_rate_among_accepts": rate,
             "bad_rate_among_accepts_low": low,
             "bad_rate_among_accepts_high": high,
-            "m2": accepts.m2_of(tally, self._odds, cutoff),
-            "triangular_cost": accepts.triangular_cost_of(tally, self._odds, triangle),
+            "m2": accepts.m2(tally, self._odds, cutoff),
+            "triangular_cost": accepts.triangular_cost(tally, self._odds, triangle),
             "implied_cost_ratio": ratio(1, float(self._odds.bad_odds(cutoff))),
             "sensitivity": counts.sensitivity,
             "specificity": counts.specificity,
@@ -88,22 +89,28 @@ class Assessment:
         if len(self.tally.scores) == 1:
             yield tr("Every loan has the same score, so it ranks nothing.")
         elif auc < 0.5 - 1e-9:
-            verdict = "looks" if self.overall["auc_high"] < 0.5 else "is no better than guessing, or is"
             yield (
                 tr(
-                    "The score {verdict} reversed: bad loans tend to score higher (AUC {auc:.3f}). "
+                    "The score looks reversed: bad loans tend to score higher (AUC {auc:.3f}). "
                     "Every figure takes high as good. Check the score's direction and which outcomes are bad.",
-                    verdict=verdict,
+                    auc=auc,
+                )
+                if self.overall["auc_high"] < 0.5
+                else tr(
+                    "The score is no better than guessing, or is reversed: bad loans tend to score higher "
+                    "(AUC {auc:.3f}). Every figure takes high as good. Check the score's direction and which "
+                    "outcomes are bad.",
                     auc=auc,
                 )
             )
-        for kind, rows in (("bad", scored.bad), ("good", ~scored.bad)):
-            if (count := int(rows.sum())) < _FEW_LOANS:
-                yield tr(
-                    "With so few {kind} loans ({count}), the figures and their intervals are rough.",
-                    kind=kind,
-                    count=count,
-                )
+        if (bads := int(scored.bad.sum())) < _FEW_LOANS:
+            yield tr(
+                "With so few bad loans ({count}), the figures and their intervals are rough.", count=bads
+            )
+        if (goods := len(scored.bad) - bads) < _FEW_LOANS:
+            yield tr(
+                "With so few good loans ({count}), the figures and their intervals are rough.", count=goods
+            )
         for code in sorted(evident_codes(self.tally.scores, set())):
             if not -10 < code < 0:  # an ordinary value on a scale of log-odds
                 yield tr(

@@ -6,6 +6,7 @@ import numpy as np
 
 from creditdesk.engine.arrays import Floats
 from creditdesk.engine.assessment.cutoffs import Tally
+from creditdesk.engine.chances import chance
 
 _MOST_STEPS, _WIDEST_LOG_ODDS = 60, 30
 
@@ -36,7 +37,7 @@ def fit_odds(tally: Tally) -> OddsLine:
     line = np.array([np.log(bads.sum() / goods.sum()), 0])
     least = misfit(line)
     for _ in range(_MOST_STEPS):
-        risk = (1 + np.tanh(line @ design / 2)) / 2
+        risk = chance(line @ design)
         gradient = design @ (bads - loans * risk)
         step = np.linalg.lstsq(design * (loans * risk * (1 - risk)) @ design.T, gradient)[0]
         if step @ gradient < 1e-15:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.chances import two_sided_p
 
-Z95 = 1.959964
 _BAND_DRAWS, _BAND_GROUPS = 400, 500
 
 
@@ -69,7 +69,7 @@ def paired_auc_test(
     difference, error = _mean_and_error(gaps, bad, weights)
     if error < 1e-12:
         return difference, 0.0, float(abs(difference) < 1e-12)
-    return difference, error, math.erfc(abs(difference) / error / math.sqrt(2))
+    return difference, error, two_sided_p(difference / error)
 
 
 def roc_band(score: Floats, bad: Flags, weights: Floats | None = None) -> tuple[Floats, Floats, Floats]:

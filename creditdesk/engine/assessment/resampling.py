@@ -1,12 +1,12 @@
 """Building a model on each split, and what its scores say of loans that it has not seen."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from time import perf_counter
 
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.assessment.holdout import Fit
 from creditdesk.engine.assessment.ranking import roc_curve
 from creditdesk.engine.assessment.splits import Design, Scheme
 from creditdesk.engine.errors import CreditDeskError
@@ -14,7 +14,6 @@ from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import Model, PastLoans
 from creditdesk.language import tr
 
-Fit = Callable[[PastLoans, Progress], Model]
 _CHANCE_OF_BEING_DRAWN = 0.632
 
 
@@ -70,7 +69,7 @@ def _score(model: Model, loans: PastLoans) -> Floats:
     score = model.score_alone(loans.applicants)
     if not np.isfinite(score).all():
         raise CreditDeskError(
-            tr("It gave no score to {isfinite:,} loans.", isfinite=int((~np.isfinite(score)).sum()))
+            tr("It gave no score to {count:,} loans.", count=int((~np.isfinite(score)).sum()))
         )
     return score
 
@@ -86,15 +85,15 @@ def _measure(model: Model, score: Floats, bad: Flags, all_bad: Flags) -> Floats:
 def _corrected(scheme: Scheme, apparent: Floats, measured: Floats) -> list[Estimate]:
     """Thomas 7.8, 7.9 and 7.11, with means for the printed sums. `measured` is by split, rows and measure."""
     optimism = (measured[:, 0] - measured[:, 1]).mean(axis=0)
-    found = [("Apparent", "The loans that built it, so it flatters", apparent)]
+    found = [(tr("Apparent"), tr("The loans that built it, so it flatters"), apparent)]
     if scheme is Scheme.JACKKNIFE:
-        rows = "All loans, less the flattery found by leaving some out"
-        found.append(("Jackknife", rows, apparent + (len(measured) - 1) * optimism))
+        rows = tr("All loans, less the flattery found by leaving some out")
+        found.append((tr("Jackknife"), rows, apparent + (len(measured) - 1) * optimism))
     else:
         missed = np.nanmean(measured[:, 2], axis=0)
         blend = (1 - _CHANCE_OF_BEING_DRAWN) * apparent + _CHANCE_OF_BEING_DRAWN * missed
         found += [
-            ("Bootstrap", "All loans, less the flattery found in the samples", apparent + optimism),
-            (".632", "36.8% the loans that built it, 63.2% those that each sample missed", blend),
+            (tr("Bootstrap"), tr("All loans, less the flattery found in the samples"), apparent + optimism),
+            (".632", tr("36.8% the loans that built it, 63.2% those that each sample missed"), blend),
         ]
     return [Estimate(name, rows, *np.clip(figures, 0, 1).tolist()) for name, rows, figures in found]

@@ -29,15 +29,21 @@ class Scored:
     def __post_init__(self) -> None:
         if not np.isfinite(self.score).all():
             raise CreditDeskError(tr("Every loan that is assessed needs a score."))
-        for kind, rows in (("bad", self.bad), ("good", ~self.bad)):
-            if not self.weight[rows].sum() > 0:
-                raise CreditDeskError(
-                    tr(
-                        "None of the {count:,} usable rows is a {kind} loan. A score is assessed on both kinds.",
-                        count=len(rows),
-                        kind=kind,
-                    )
+        count = len(self.bad)
+        if not self.weight[self.bad].sum() > 0:
+            raise CreditDeskError(
+                tr(
+                    "None of the {count:,} usable rows is a bad loan. A score is assessed on both kinds.",
+                    count=count,
                 )
+            )
+        if not self.weight[~self.bad].sum() > 0:
+            raise CreditDeskError(
+                tr(
+                    "None of the {count:,} usable rows is a good loan. A score is assessed on both kinds.",
+                    count=count,
+                )
+            )
 
     @property
     def weight(self) -> Floats:

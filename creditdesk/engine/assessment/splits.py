@@ -84,34 +84,52 @@ def design(loans: PastLoans, resampling: Resampling) -> Design:
     """Seeded, so that every method meets the same splits."""
     splits, how = _splits(loans, resampling)
     rows = np.unique(np.concatenate([split.tested_on for split in splits]))
-    _refuse_too_few(loans.bad[rows], "test")
+    _refuse_too_few(loans.bad[rows], tr("to test a model"))
     for split in splits:
-        _refuse_too_few(loans.bad[split.built_on], "build")
-    which = f"all {len(loans):,}" if len(rows) == len(loans) else f"{len(rows):,} of the {len(loans):,}"
-    return Design(
-        resampling.scheme, splits, rows, tr("Measured on {which} past loans, {how}.", which=which, how=how)
+        _refuse_too_few(loans.bad[split.built_on], tr("to build a model"))
+    description = (
+        tr("Measured on all {total:,} past loans, {how_scored}.", total=len(loans), how_scored=how)
+        if len(rows) == len(loans)
+        else tr(
+            "Measured on {count:,} of the {total:,} past loans, {how_scored}.",
+            count=len(rows),
+            total=len(loans),
+            how_scored=how,
+        )
     )
+    return Design(resampling.scheme, splits, rows, description)
 
 
 def _splits(loans: PastLoans, resampling: Resampling) -> tuple[list[Split], str]:
     bad = loans.bad
     match resampling.scheme:
         case Scheme.K_FOLD:
-            how = f"each scored by a model built without it ({resampling.folds} folds)"
+            how = tr("each scored by a model built without it ({folds} folds)", folds=resampling.folds)
             return _in_turn(bad, resampling.folds), how
         case Scheme.CRISS_CROSS:
-            return _in_turn(bad, 2), "each half scored by a model built on the other (criss-cross)"
+            return _in_turn(bad, 2), tr("each half scored by a model built on the other (criss-cross)")
         case Scheme.HOLDOUT:
-            return [_holdout(bad, resampling.held_out)], "held out at random from a model built on the rest"
+            how = tr("held out at random from a model built on the rest")
+            return [_holdout(bad, resampling.held_out)], how
         case Scheme.OUT_OF_TIME:
             return _out_of_time(loans, resampling)
         case Scheme.BOOTSTRAP:
-            how = f"each scored by a model of the first of {resampling.rounds} bootstrap samples to miss it"
+            how = tr(
+                "each scored by a model of the first of {rounds} bootstrap samples to miss it",
+                rounds=resampling.rounds,
+            )
             return _bootstrap(bad, resampling.rounds), how
         case Scheme.LEAVE_ONE_OUT | Scheme.JACKKNIFE:
             groups = min(len(bad), resampling.most_fits)
-            how = "one at a time" if groups == len(bad) else f"in {groups:,} groups, the most fits allowed"
-            return _in_turn(bad, groups), f"each scored by a model built without it (left out {how})"
+            how = (
+                tr("each scored by a model built without it (left out one at a time)")
+                if groups == len(bad)
+                else tr(
+                    "each scored by a model built without it (left out in {groups:,} groups, the most fits allowed)",
+                    groups=groups,
+                )
+            )
+            return _in_turn(bad, groups), how
 
 
 def _in_turn(bad: Flags, parts: int) -> list[Split]:
@@ -150,11 +168,13 @@ def _out_of_time(loans: PastLoans, resampling: Resampling) -> tuple[list[Split],
         )
     share_after = 1 - counts.cumsum()[:-1] / counts.sum()
     first = distinct[1 + np.abs(share_after - resampling.held_out).argmin()]  # a day is never divided
-    how = (
-        f"those with '{name}' from {np.datetime64(int(first), 'D')} on, scored by a model of the earlier ones"
+    how = tr(
+        "those with '{column}' from {date} on, scored by a model of the earlier ones",
+        column=name,
+        date=np.datetime64(int(first), "D"),
     )
     if undated := int(np.isnan(days).sum()):
-        how += f" ({undated:,} without a date are left out)"
+        how += tr(" ({count:,} without a date are left out)", count=undated)
     return [Split(np.flatnonzero(days < first), np.flatnonzero(days >= first))], how
 
 
@@ -175,15 +195,19 @@ def _date_column(loans: PastLoans, wanted: str | None) -> str:
 
 
 def _refuse_too_few(bad: Flags, purpose: str) -> None:
-    for outcome, rows in zip(("bad", "good"), _kinds(bad), strict=True):
-        if len(rows) < FEWEST_OF_EACH_OUTCOME:
-            raise CreditDeskError(
-                tr(
-                    "This way of testing leaves {count} {outcome} loans to {purpose} a model, where at least "
-                    "{fewest_of_each_outcome} are needed. Test another way, or add more loans.",
-                    count=len(rows),
-                    outcome=outcome,
-                    purpose=purpose,
-                    fewest_of_each_outcome=FEWEST_OF_EACH_OUTCOME,
-                )
+    bads, goods = map(len, _kinds(bad))
+    if min(bads, goods) < FEWEST_OF_EACH_OUTCOME:
+        too_few = (
+            tr("{count} bad loans", count=bads)
+            if bads < FEWEST_OF_EACH_OUTCOME
+            else tr("{count} good loans", count=goods)
+        )
+        raise CreditDeskError(
+            tr(
+                "This way of testing leaves {loans} {purpose}, where at least {fewest} are needed. "
+                "Test another way, or add more loans.",
+                loans=too_few,
+                purpose=purpose,
+                fewest=FEWEST_OF_EACH_OUTCOME,
             )
+        )

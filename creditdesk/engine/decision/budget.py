@@ -6,6 +6,7 @@ from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.solver import output_kept_clean
 from creditdesk.language import tr
 
 _AROUND_THE_MARGIN = 100
@@ -36,13 +37,14 @@ def most_valuable(amounts: Floats, values: Floats, budget: float) -> Flags:
     doubtful = order[max(0, fitting - _AROUND_THE_MARGIN) : fitting + _AROUND_THE_MARGIN]
     left = budget - amounts[chosen].sum() + amounts[doubtful] @ chosen[doubtful]
     within = LinearConstraint(amounts[doubtful], ub=left)
-    best = milp(
-        -values[doubtful],
-        integrality=np.ones(len(doubtful), dtype=int),
-        bounds=Bounds(0, 1),
-        constraints=within,
-        options={"node_limit": 20_000},
-    )
+    with output_kept_clean():
+        best = milp(
+            -values[doubtful],
+            integrality=np.ones(len(doubtful), dtype=int),
+            bounds=Bounds(0, 1),
+            constraints=within,
+            options={"node_limit": 20_000},
+        )
     if best.x is not None and amounts[doubtful] @ (best.x > 0.5) <= left:
         chosen[doubtful] = best.x > 0.5
     return chosen

@@ -34,20 +34,13 @@ def inputs_of(scored: Schema, policy: Policy) -> Schema:
             )
         if role is Role.BEHAVIOUR and wanted.kind != "number":
             raise CreditDeskError(
-                tr(
-                    "The policy takes '{name}' as a {kind}, but it is a number.",
-                    name=wanted.name,
-                    kind=wanted.kind,
-                )
+                tr("The policy takes '{name}' as a category, but it is a number.", name=wanted.name)
             )
         if asked.setdefault(wanted.name, wanted).kind != wanted.kind:
             raise CreditDeskError(
-                tr(
-                    "The policy takes '{name}' as a {kind}, but it is a {kind_2}.",
-                    name=wanted.name,
-                    kind=wanted.kind,
-                    kind_2=asked[wanted.name].kind,
-                )
+                tr("The policy takes '{name}' as a category, but it is a number.", name=wanted.name)
+                if wanted.kind == "category"
+                else tr("The policy takes '{name}' as a number, but it is a category.", name=wanted.name)
             )
     optional = tuple(item for item in scored.optional if item.name not in asked)
     return scored.model_copy(update={"characteristics": tuple(asked.values()), "optional": optional})

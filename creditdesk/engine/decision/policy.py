@@ -45,12 +45,12 @@ class Valuation(StrEnum):
 
 
 _VALUATION_LABELS = {
-    Valuation.SINGLE_LOAN: "This loan only",
-    Valuation.REPEAT_LOANS: "This and future loans",
-    Valuation.DELINQUENCY: "This loan, with lateness",
-    Valuation.COMBINED: "All loans, with lateness",
-    Valuation.ADAPTIVE: "All loans, deciding again",
-    Valuation.NONE: "No value: cutoffs only",
+    Valuation.SINGLE_LOAN: tr("This loan only"),
+    Valuation.REPEAT_LOANS: tr("This and future loans"),
+    Valuation.DELINQUENCY: tr("This loan, with lateness"),
+    Valuation.COMBINED: tr("All loans, with lateness"),
+    Valuation.ADAPTIVE: tr("All loans, deciding again"),
+    Valuation.NONE: tr("No value: cutoffs only"),
 }
 
 
@@ -123,10 +123,10 @@ def _in_order(record: R, *pairs: tuple[str, str]) -> R:
         if low is not None and high is not None and low > high:
             raise ValueError(
                 tr(
-                    "{lower} ({low:g}) must not be more than {upper} ({high:g}).",
-                    lower=lower,
+                    "{lower_key} ({low:g}) must not be more than {upper_key} ({high:g}).",
+                    lower_key=lower,
                     low=low,
-                    upper=upper,
+                    upper_key=upper,
                     high=high,
                 )
             )
@@ -235,6 +235,10 @@ class Policy(Record):
                     "the risk can come from the chain only if it was learned with characteristics, and the value "
                     "counts lateness."
                 )
+            )
+        if self.tailoring and (unknown := self.tailoring.states_named() - set(self.chain_in_use.names)):
+            raise ValueError(
+                tr("the chain's discriminants name '{state}', which is no state.", state=min(unknown))
             )
         return self
 

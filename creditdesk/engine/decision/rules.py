@@ -24,7 +24,7 @@ LOAN_FIGURES = {
     "loan.risk": "Risk of default",
     "loan.repaid_loans": "Loans repaid with us",
 }
-"""What a rule can read besides the lender's own columns."""
+"""What a rule can read besides the lender's own columns. The labels may end up in a logged reason."""
 
 SHARES = ("loan.rate", "loan.risk")
 Comparison = Literal[">", ">=", "<", "<=", "=", "!=", "is one of", "is not one of"]

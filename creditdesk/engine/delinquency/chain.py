@@ -45,17 +45,17 @@ class Chain(Record):
         if self.states[0].kind != "open" or self.states[0].months_late:
             raise ValueError(
                 tr(
-                    "the first state, '{names}', is where loans start: it must be open and on time.",
-                    names=names[0],
+                    "the first state, '{state}', is where loans start: it must be open and on time.",
+                    state=names[0],
                 )
             )
         for state in self.states:
             if unknown := [name for name in state.moves if name not in names]:
                 raise ValueError(
                     tr(
-                        "'{name}' moves to '{unknown}', which is no state.{suggestion}",
-                        name=state.name,
-                        unknown=unknown[0],
+                        "'{state}' moves to '{next_state}', which is no state.{suggestion}",
+                        state=state.name,
+                        next_state=unknown[0],
                         suggestion=suggestion(unknown[0], names),
                     )
                 )
@@ -127,12 +127,12 @@ class Chain(Record):
         if not 0 <= chance <= 1:
             raise CreditDeskError(tr("A chance must be from 0% to 100%."))
         if self.states[origin].kind != "open":
-            raise CreditDeskError(tr("An account never leaves '{names}'.", names=self.names[origin]))
+            raise CreditDeskError(tr("An account never leaves '{state}'.", state=self.names[origin]))
         if not others and chance < 1:
             raise CreditDeskError(
                 tr(
-                    "This is the only move from '{names}'. Give another a chance first.",
-                    names=self.names[origin],
+                    "This is the only move from '{state}'. Give another a chance first.",
+                    state=self.names[origin],
                 )
             )
         matrix[origin] *= (1 - chance) / (others or 1)
@@ -145,8 +145,8 @@ class Chain(Record):
             (self.matrix > 0) | np.eye(len(self.states), dtype=bool), len(self.states)
         )
         if not reaches[0, self.of_kind("default")].any():
-            return "no path leads from the first state to a default, so the chain can show no risk."
+            return tr("no path leads from the first state to a default, so the chain can show no risk.")
         for name, reached in zip(self.names, reaches, strict=True):
             if not reached[self.months_late == 0].any():
-                return f"an account in '{name}' could never catch up, close or default."
+                return tr("an account in '{state}' could never catch up, close or default.", state=name)
         return None

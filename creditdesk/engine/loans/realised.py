@@ -76,11 +76,11 @@ def learn_economics(loans: Loans, bad: Flags, cash: Cash, economics: Economics) 
     if min(bad.sum(), (~bad).sum()) < FEWEST_LOANS:
         raise CreditDeskError(
             tr(
-                "Learning needs the cash received on at least {fewest_loans} good and {fewest_loans} bad loans. "
-                "It is known for {bad:,} and {bad_2:,}.",
-                fewest_loans=FEWEST_LOANS,
-                bad=(~bad).sum(),
-                bad_2=bad.sum(),
+                "Learning needs the cash received on at least {fewest} good and {fewest} bad loans. "
+                "It is known for {goods:,} and {bads:,}.",
+                fewest=FEWEST_LOANS,
+                goods=(~bad).sum(),
+                bads=bad.sum(),
             )
         )
     by_term = [

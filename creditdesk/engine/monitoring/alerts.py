@@ -9,7 +9,7 @@ from creditdesk.engine.monitoring.drift import Drift
 from creditdesk.engine.monitoring.groups import NOT_GIVEN, POOLED, Group
 from creditdesk.engine.monitoring.maturity import Standing
 from creditdesk.engine.monitoring.results import Overrides, Results
-from creditdesk.engine.text import readable
+from creditdesk.engine.text import listed, readable
 from creditdesk.language import tr
 
 _FEWEST_LOANS = 30
@@ -19,43 +19,37 @@ _UNLIKELY, _UNLIKELY_AMONG_MANY = 0.01, 0.001
 
 def outcome_alerts(total: Results, months: Mapping[str, Results]) -> Iterator[str]:
     if total.bad_rate and _too_many(total, _UNLIKELY):
-        yield (
-            tr(
-                "More loans went bad than predicted: {rate:.1%} of {judged:,}, against {predicted_bad_rate:.1%}. "
-                "Rebuild the model on newer loans, or tighten the policy.",
-                rate=total.bad_rate.rate,
-                judged=total.judged,
-                predicted_bad_rate=total.predicted_bad_rate,
-            )
+        yield tr(
+            "More loans went bad than predicted: {rate:.1%} of {judged:,}, against {predicted_bad_rate:.1%}. "
+            "Rebuild the model on newer loans, or tighten the policy.",
+            rate=total.bad_rate.rate,
+            judged=total.judged,
+            predicted_bad_rate=total.predicted_bad_rate,
         )
     elif worse := [month for month, results in months.items() if _too_many(results, _UNLIKELY_AMONG_MANY)]:
-        yield tr("Far more of the loans made in {listed} went bad than predicted.", listed=_listed(worse))
+        yield tr("Far more of the loans made in {months} went bad than predicted.", months=_listed(worse))
     if early := [
         month
         for month, results in months.items()
         if _beyond(results.early_defaults, results.defaults_predicted, _UNLIKELY_AMONG_MANY)
     ]:
-        yield (
-            tr(
-                "The loans of {listed} cannot be judged yet, but more have already defaulted than were predicted "
-                "for their whole life.",
-                listed=_listed(early),
-            )
+        yield tr(
+            "The loans of {months} cannot be judged yet, but more have already defaulted than were predicted "
+            "for their whole life.",
+            months=_listed(early),
         )
     shortfall = (total.expected_value or 0) - (total.realised_value or 0)
     if total.judged >= _FEWEST_LOANS and total.realised_margin and shortfall > max(total.realised_margin, 1):
-        yield (
-            tr(
-                "The judged loans earned {realised_value:,.0f} where {expected_value:,.0f} was expected, a wider "
-                "gap than chance explains. Check the policy's economics.",
-                realised_value=total.realised_value,
-                expected_value=total.expected_value,
-            )
+        yield tr(
+            "The judged loans earned {realised_value:,.0f} where {expected_value:,.0f} was expected, a wider "
+            "gap than chance explains. Check the policy's economics.",
+            realised_value=total.realised_value,
+            expected_value=total.expected_value,
         )
     if missing := [month for month, item in months.items() if item.standing is Standing.OUTCOMES_MISSING]:
         yield tr(
-            "Most loans of {listed} should have ended, but outcomes are missing. Import them.",
-            listed=_listed(missing),
+            "Most loans of {months} should have ended, but outcomes are missing. Import them.",
+            months=_listed(missing),
         )
 
 
@@ -69,22 +63,32 @@ def drift_alerts(drifts: Sequence[Drift]) -> Iterator[str]:
         if not moved:
             continue
         moved.sort(key=lambda pair: -pair[1].psi)
-        names = [readable(drift.characteristic or "score") for drift, _ in moved]
+        names = [
+            readable(drift.characteristic) if drift.characteristic else tr("Score") for drift, _ in moved
+        ]
         drift, shift = moved[0]
-        yield (
+        facts = {"product": product, "month": drift.recent_months[0], "characteristics": _listed(names)}
+        change = (
             tr(
-                "Applicants for {product} since {recent_months} differ {value}from the loans that the model "
-                "learned from, in {listed}. {names} is {band} for {share_now:.0%} of them, against "
-                "{share_before:.0%} then. Find out why: the model's risks may no longer hold.",
-                product=product,
-                recent_months=drift.recent_months[0],
-                value="greatly " * (shift.psi > MOVED_FAR),
-                listed=_listed(names),
-                names=names[0],
-                band=shift.band,
-                share_now=shift.share_now,
-                share_before=shift.share_before,
+                "Applicants for {product} since {month} differ greatly from the loans that the model learned "
+                "from, in {characteristics}.",
+                **facts,
             )
+            if shift.psi > MOVED_FAR
+            else tr(
+                "Applicants for {product} since {month} differ from the loans that the model learned from, "
+                "in {characteristics}.",
+                **facts,
+            )
+        )
+        yield tr(
+            "{change} {characteristic} is {band} for {share_now:.0%} of them, against {share_before:.0%} then. "
+            "Find out why: the model's risks may no longer hold.",
+            change=change,
+            characteristic=names[0],
+            band=shift.band,
+            share_now=shift.share_now,
+            share_before=shift.share_before,
         )
 
 
@@ -96,14 +100,12 @@ def override_alerts(officers: Sequence[Overrides]) -> Iterator[str]:
             and loans.realised_margin
             and (loans.realised_value or 0) < -loans.realised_margin
         ):
-            yield (
-                tr(
-                    "The {judged:,} judged loans that {officer} approved against the recommendation lost "
-                    "{realised_value:,.0f}.",
-                    judged=loans.judged,
-                    officer=item.officer,
-                    realised_value=-(loans.realised_value or 0),
-                )
+            yield tr(
+                "The {judged:,} judged loans that {officer} approved against the recommendation lost "
+                "{loss:,.0f}.",
+                judged=loans.judged,
+                officer=item.officer,
+                loss=-(loans.realised_value or 0),
             )
 
 
@@ -117,16 +119,14 @@ def group_alerts(groups: Sequence[Group]) -> Iterator[str]:
         best = max(rates, key=lambda group: rates[group].low, default="")
         for group, rate in rates.items():
             if rate.rate < _FOUR_FIFTHS * rates[best].rate and rate.high < rates[best].low:
-                yield (
-                    tr(
-                        "{name}: {rate:.0%} of '{group}' were approved, against {rate_2:.0%} of '{best}'. "
-                        "Find out what causes the gap.",
-                        name=readable(name),
-                        rate=rate.rate,
-                        group=group,
-                        rate_2=rates[best].rate,
-                        best=best,
-                    )
+                yield tr(
+                    "{characteristic}: {rate:.0%} of '{group}' were approved, against {best_rate:.0%} of "
+                    "'{best_group}'. Find out what causes the gap.",
+                    characteristic=readable(name),
+                    rate=rate.rate,
+                    group=group,
+                    best_rate=rates[best].rate,
+                    best_group=best,
                 )
 
 
@@ -140,5 +140,4 @@ def _beyond(defaults: int, predicted: float, chance: float) -> bool:
 
 
 def _listed(names: Sequence[str]) -> str:
-    shown = list(names) if len(names) <= 4 else [*names[:3], f"{len(names) - 3} more"]
-    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+    return listed(names if len(names) <= 4 else [*names[:3], tr("{count} more", count=len(names) - 3)])

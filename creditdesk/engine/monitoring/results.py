@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from creditdesk.engine.arrays import Floats
+from creditdesk.engine.chances import Z95, wilson_interval
 from creditdesk.engine.monitoring.cases import Cases
 from creditdesk.engine.monitoring.maturity import Standing, standing_of
-
-_Z_95 = 1.959964
 
 
 @dataclass(frozen=True)
@@ -22,13 +21,7 @@ class Rate:
 
 
 def rate_of(count: int, total: int) -> Rate | None:
-    """Wilson's interval, which stays honest with few loans and with no defaults."""
-    if not total:
-        return None
-    centre = count + _Z_95**2 / 2
-    margin = _Z_95 * math.sqrt(count * (total - count) / total + _Z_95**2 / 4)
-    low, high = ((centre + side) / (total + _Z_95**2) for side in (-margin, margin))
-    return Rate(count / total, max(low, 0), min(high, 1))
+    return Rate(count / total, *wilson_interval(count / total, total)) if total else None
 
 
 @dataclass(frozen=True)
@@ -83,7 +76,7 @@ def results_of(cases: Cases) -> Results:
         predicted_bad_rate=float(cases.risk[judged].mean()) if judged.any() else None,
         expected_value=_total(cases.expected[valued]),
         realised_value=_total(cases.realised[valued]),
-        realised_margin=_Z_95 * math.sqrt(surprise.var(ddof=1) * len(surprise)) if valued.sum() > 1 else None,
+        realised_margin=Z95 * math.sqrt(surprise.var(ddof=1) * len(surprise)) if valued.sum() > 1 else None,
         valued_without_cash=int((valued & ~cases.from_cash).sum()),
         not_judged=int(waiting.sum()),
         early_defaults=int(cases.bad[waiting].sum()),
@@ -92,7 +85,8 @@ def results_of(cases: Cases) -> Results:
 
 
 def _total(money: Floats) -> float | None:
-    return None if np.isnan(money).all() else float(np.nansum(money))
+    """None if any loan lacks the figure, since part of a sum would mislead."""
+    return float(money.sum()) if len(money) and not np.isnan(money).any() else None
 
 
 @dataclass(frozen=True)

@@ -123,18 +123,22 @@ def _explained(windows: Windows | None, scored: HeldOut | None) -> list[str]:
             )
         ]
     outcome = (
-        f"who fell {DEFAULT_MONTHS_LATE} months behind in the {windows.outcome_months} months after them"
+        tr(
+            "who fell {months_late} months behind in the {months} months after them",
+            months_late=DEFAULT_MONTHS_LATE,
+            months=windows.outcome_months,
+        )
         if windows.is_from_history
-        else "the file's later outcome"
+        else tr("the file's later outcome")
     )
     notes = [
         tr(
-            "The score was learned from {months} months of behaviour and {outcome}: {count:,} accounts, {bad:,} "
+            "The score was learned from {months} months of behaviour and {outcome}: {count:,} accounts, {bads:,} "
             "of them bad. Each account is scored by a scorecard that was not fitted to it.",
             months=windows.months,
             outcome=outcome,
             count=len(scored.bad),
-            bad=scored.bad.sum(),
+            bads=scored.bad.sum(),
         )
     ]
     if windows.is_default and windows.outcome_months < _SHORT_OUTCOME:
@@ -160,10 +164,10 @@ def _pace_of_default(accounts: Portfolio, windows: Windows, scored: HeldOut | No
     hazard = 12 * defaults / float(exposed.sum())
     return hazard / float(-np.log1p(-scored.checked).mean()), (
         tr(
-            "A missed payment is not a loss. For values, the risks are scaled to the {expm1:.1%} a year of "
+            "A missed payment is not a loss. For values, the risks are scaled to the {yearly_rate:.1%} a year of "
             "accounts that fell {default_months_late} months behind in the history. "
             "That is too low if the file leaves out accounts that were written off.",
-            expm1=-np.expm1(-hazard),
+            yearly_rate=-np.expm1(-hazard),
             default_months_late=DEFAULT_MONTHS_LATE,
         )
     )

@@ -64,22 +64,24 @@ def line_policy(accounts: Portfolio, policy: Policy) -> tuple[Policy, list[str]]
         ]
     line = line.changed({"lowest_limit": float(limits.min()), "highest_limit": float(limits.max())})
     try:
-        line, growth = with_learned_usage(line, accounts, None), "learned from them, and an upper bound"
+        line, growth = with_learned_usage(line, accounts, None), tr("learned from them, and an upper bound")
     except CreditDeskError:
-        growth = "assumed"
+        growth = tr("assumed")
     rate, costs = policy.loan.rate if policy.line else _ASSUMED_RATE, policy.economics
     why = (
-        "The policy's limits do not fit these accounts" if policy.line else "The policy is not a credit line"
+        tr("The policy's limits do not fit these accounts")
+        if policy.line
+        else tr("The policy is not a credit line")
     )
     return policy.changed({"line": line, "loan.rate": rate}), [
         tr(
-            "{why}, so values use the accounts' own limits, {limits:,.0f} to {limits_2:,.0f}, and balances. "
-            "Twice the limit brings {usage_growth:.0%} more balance ({growth}).",
-            why=why,
-            limits=limits.min(),
-            limits_2=limits.max(),
+            "{cause}, so values use the accounts' own limits, {lowest:,.0f} to {highest:,.0f}, and balances. "
+            "Twice the limit brings {usage_growth:.0%} more balance ({source}).",
+            cause=why,
+            lowest=limits.min(),
+            highest=limits.max(),
             usage_growth=line.usage_growth,
-            growth=growth,
+            source=growth,
         ),
         tr(
             "These are assumptions, not measurements: a rate of {rate:.1%} on the whole balance, a cost of "

@@ -67,21 +67,7 @@ class Belief:
                 ),
             ]
         if self.balance > 0 and not math.isnan(self.default_probability):
-            is_capped = self.balance > self.instalment * _MOST_PAYMENTS
-            until = (
-                f"within {_MOST_PAYMENTS} payments"
-                if is_capped
-                else f"before {money(self.balance)} is cleared"
-            )
-            lines.append(
-                tr(
-                    "At the usual {instalment} a month, with no more spending or interest, the risk of default "
-                    "{until} is {percent}.",
-                    instalment=money(self.instalment),
-                    until=until,
-                    percent=_percent(self.default_probability),
-                )
-            )
+            lines.append(self._risk(money))
         if not math.isnan(self.usual_balance):
             lines.append(self._granting(money))
         if not math.isnan(self.affordable):
@@ -93,20 +79,43 @@ class Belief:
             )
         return lines
 
-    def _granting(self, money: Callable[[float], str]) -> str:
-        usual = f"At {self.settings.rate * 100:g}% interest, lending the usual {money(self.usual_balance)}"
-        worth = (
-            f"is worth {money(self.value_of_granting)} over {_MONTHS_AHEAD} months"
-            if self.value_of_granting > 0
-            else "is not worth the risk"
-        )
-        amount = money(self.amount_to_grant) if self.amount_to_grant else "nothing"
+    def _risk(self, money: Callable[[float], str]) -> str:
+        figures = {"instalment": money(self.instalment), "risk": _percent(self.default_probability)}
+        if self.balance > self.instalment * _MOST_PAYMENTS:
+            return tr(
+                "At the usual {instalment} a month, with no more spending or interest, the risk of default "
+                "within {payments} payments is {risk}.",
+                payments=_MOST_PAYMENTS,
+                **figures,
+            )
         return tr(
-            "{usual} {worth}. If one missed payment ended the credit, it would be best to lend {amount}.",
-            usual=usual,
-            worth=worth,
-            amount=amount,
+            "At the usual {instalment} a month, with no more spending or interest, the risk of default "
+            "before {balance} is cleared is {risk}.",
+            balance=money(self.balance),
+            **figures,
         )
+
+    def _granting(self, money: Callable[[float], str]) -> str:
+        terms = {"rate": self.settings.rate * 100, "balance": money(self.usual_balance)}
+        worth = (
+            tr(
+                "At {rate:g}% interest, lending the usual {balance} is worth {value} over {months} months.",
+                value=money(self.value_of_granting),
+                months=_MONTHS_AHEAD,
+                **terms,
+            )
+            if self.value_of_granting > 0
+            else tr("At {rate:g}% interest, lending the usual {balance} is not worth the risk.", **terms)
+        )
+        best = (
+            tr(
+                "If one missed payment ended the credit, it would be best to lend {amount}.",
+                amount=money(self.amount_to_grant),
+            )
+            if self.amount_to_grant
+            else tr("If one missed payment ended the credit, it would be best to lend nothing.")
+        )
+        return f"{worth} {best}"
 
 
 def belief_of(
@@ -199,4 +208,4 @@ def _payment_record(late: Floats, balance: Floats, payment: Floats) -> Flags:
 
 
 def _percent(share: float) -> str:
-    return "under 0.1%" if share < 0.001 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
+    return tr("under 0.1%") if share < 0.001 else tr("over 99.9%") if share > 0.999 else f"{share:.1%}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
-from creditdesk.engine.assessment.accepts import bad_rate_interval
+from creditdesk.engine.chances import wilson_interval
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.revolving.accounts import Accounts
 from creditdesk.engine.revolving.balance_states import PAID_PART, monthly_flows, standings
@@ -45,12 +45,12 @@ class Comparison:
 
     @property
     def verdict(self) -> str:
-        leader = "challenger" if self.profit.low > 0 else "champion" if self.profit.high < 0 else ""
-        text = (
-            tr("The {leader} has earned more.", leader=leader)
-            if leader
-            else tr("Neither has clearly earned more.")
-        )
+        if self.profit.low > 0:
+            text = tr("The challenger has earned more.")
+        elif self.profit.high < 0:
+            text = tr("The champion has earned more.")
+        else:
+            text = tr("Neither has clearly earned more.")
         if self.defaults.low > 0:
             text += tr(" More of the challenger's accounts have defaulted.")
         if self.months < _MONTHS_TO_TRUST:
@@ -104,12 +104,14 @@ def compare_arms(trial: Trial, accounts: Accounts, first_month: int) -> Comparis
         int((~arm).sum()),
         int(arm.sum()),
         max(trial.accounts - len(accounts), 0),
-        _means("Profit a month, after losses", profit / count, arm),
-        _shares("Defaulted", np.asarray(bad.any(axis=1)), arm),
+        _means(tr("Profit a month, after losses"), profit / count, arm),
+        _shares(tr("Defaulted"), np.asarray(bad.any(axis=1)), arm),
         (
-            _shares("Late at some time", np.asarray((accounts.late[counts, months] > 0).any(axis=1)), arm),
-            _means("Spending a month", np.nansum(spent, axis=1) / count, arm),
-            _means("Average balance", np.nansum(balance, axis=1) / count, arm),
+            _shares(
+                tr("Late at some time"), np.asarray((accounts.late[counts, months] > 0).any(axis=1)), arm
+            ),
+            _means(tr("Spending a month"), np.nansum(spent, axis=1) / count, arm),
+            _means(tr("Average balance"), np.nansum(balance, axis=1) / count, arm),
         ),
     )
 
@@ -126,7 +128,8 @@ def _means(name: str, values: Floats, arm: Flags) -> Difference:
 
 def _shares(name: str, happened: Flags, arm: Flags) -> Difference:
     """Newcombe's interval, which holds for rare events."""
-    tallies = ((float((~each).sum()), float(each.sum())) for each in (happened[~arm], happened[arm]))
-    (old, old_low, old_high), (new, new_low, new_high) = (bad_rate_interval(*each, *each) for each in tallies)
+    old, new = float(happened[~arm].mean()), float(happened[arm].mean())
+    old_low, old_high = wilson_interval(old, int((~arm).sum()))
+    new_low, new_high = wilson_interval(new, int(arm.sum()))
     below, above = math.hypot(new - new_low, old_high - old), math.hypot(new_high - new, old - old_low)
     return Difference(name, True, old, new, new - old - below, new - old + above)

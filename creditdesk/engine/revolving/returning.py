@@ -3,7 +3,7 @@
 import numpy as np
 
 from creditdesk.engine.revolving.portfolio import DEFAULT_MONTHS_LATE, WRITTEN_OFF, Portfolio
-from creditdesk.language import tr
+from creditdesk.language import tr, trn
 
 _GOOD_MONTHS, _MONTHS_OWING = 12, 6
 RULE = tr(
@@ -35,19 +35,32 @@ def has_arrears(accounts: Portfolio, row: int) -> bool:
 
 def lateness_in_words(late: float) -> str:
     if np.isnan(late):
-        return "unknown"
+        return tr("unknown")
     if late == WRITTEN_OFF:
-        return "defaulted"
-    return f"{late:.0f} month{'s' * int(late > 1)} late" if late else "on time"
+        return tr("defaulted")
+    return trn("{count} month late", "{count} months late", round(late)) if late else tr("on time")
 
 
 def history_in_words(accounts: Portfolio, row: int) -> str:
     late = accounts.late[row][~np.isnan(accounts.late[row])]
     if not len(late):
         return tr("No payment history.")
-    now = "closed" if accounts.is_closed[row] else lateness_in_words(accounts.late[row, -1])
-    worst = f", at worst {lateness_in_words(late.max())}" * bool(late.any())
-    default = tr(" Has been in default.") * bool(late.max() >= DEFAULT_MONTHS_LATE)
-    since = "defaulted" if accounts.outcome_is_default else "missed a payment"
-    later = tr(" Has since {since}.", since=since) * bool(accounts.outcome[row] == 1)
-    return f"Late in {(late > 0).sum()} of {len(late)} months{worst}. Now {now}.{default}{later}"
+    now = tr("closed") if accounts.is_closed[row] else lateness_in_words(accounts.late[row, -1])
+    months = {"late": (late > 0).sum(), "months": len(late)}
+    said = [
+        tr(
+            "Late in {late} of {months} months, at worst {worst}.",
+            worst=lateness_in_words(late.max()),
+            **months,
+        )
+        if late.any()
+        else tr("Late in {late} of {months} months.", **months),
+        tr("Now {status}.", status=now),
+    ]
+    if late.max() >= DEFAULT_MONTHS_LATE:
+        said.append(tr("Has been in default."))
+    if accounts.outcome[row] == 1:
+        said.append(
+            tr("Has since defaulted.") if accounts.outcome_is_default else tr("Has since missed a payment.")
+        )
+    return " ".join(said)

@@ -1,4 +1,7 @@
-"""What to do with each existing account (Thomas 6.3, Boyle 16)."""
+"""What to do with each existing account, by its risk and its value as a credit line (Boyle 1974, chapter 16).
+
+A behavioural score assumes the limits that it was learned under (Thomas 6.3), which is why raises here are small.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -64,8 +67,10 @@ class Review:
         return int((self.action == action.value).sum())
 
     def action_in_words(self, row: int, money: Callable[[float], str]) -> str:
-        action = str(self.action[row])
-        return f"Raise to {money(self.new_limit[row])}" if action == Action.RAISE else action.capitalize()
+        if self.action[row] == Action.RAISE:
+            return tr("Raise to {limit}", limit=money(self.new_limit[row]))
+        plain = {Action.FREEZE: tr("Freeze"), Action.REVIEW: tr("Review"), Action.KEEP: tr("Keep")}
+        return plain[self.action[row]]
 
 
 def review_accounts(
@@ -89,9 +94,9 @@ def review_accounts(
     )
     applicants = as_applicants(accounts, model) if model else None
     rule = tr(
-        "A limit is raised by {raise_steps:.0%} at most, and only after {clean_months} months running on time. "
+        "A limit is raised by {largest_raise:.0%} at most, and only after {clean_months} months running on time. "
         "Values cover {horizon_months} months. The policy's rules for applications are not applied.",
-        raise_steps=RAISE_STEPS[-1],
+        largest_raise=RAISE_STEPS[-1],
         clean_months=_CLEAN_MONTHS,
         horizon_months=policy.line.horizon_months,
     )
@@ -136,7 +141,7 @@ def _cases(accounts: Portfolio, risks: Risks, values: AccountValues, review_cost
         _Case(
             (late > 1) & freezing_pays,
             freeze,
-            "2 months late, and more credit should lose more than it earns.",
+            tr("2 months late, and more credit should lose more than it earns."),
         ),
         _Case(late > 0, review, tr("Behind with payments: speak to the customer.")),
         _Case(went_bad, review, tr("The file says that it has since missed a payment.")),
@@ -168,7 +173,7 @@ def _cases(accounts: Portfolio, risks: Risks, values: AccountValues, review_cost
         _Case(
             raising_pays & is_beyond,
             raise_,
-            tr("{earns} This is extrapolation: no account has so high a limit.", earns=earns),
+            f"{earns} " + tr("This is extrapolation: no account has so high a limit."),
         ),
         _Case(raising_pays, raise_, earns),
         _Case(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from creditdesk.engine.arrays import Column, Flags, Floats, Ints
+from creditdesk.engine.chances import chance
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.scoring.contract import PastLoans, Settings
 from creditdesk.engine.scoring.describe import spellings
@@ -107,7 +108,7 @@ def forward_selection(
     deviance, weights = _logistic(design, loans.bad, np.zeros(0))
     while blocks and len(picked) < (most or len(names)):
         progress(len(picked) / (most or len(names)))
-        risk = 0.5 + 0.5 * np.tanh(design @ weights / 2)
+        risk = chance(design @ weights)
         promise = {
             name: _score_test(design, block, risk, loans.bad) - penalty * block.shape[1]
             for name, block in blocks.items()
@@ -133,7 +134,7 @@ def _logistic(design: Floats, bad: Flags, start: Floats) -> tuple[float, Floats]
     """The deviance and the weights, by damped Newton steps from those of a smaller model."""
     weights = np.pad(start, (0, design.shape[1] - len(start)))
     for _ in range(30):
-        risk = 0.5 + 0.5 * np.tanh(design @ weights / 2)
+        risk = chance(design @ weights)
         step = _solve((design * (risk * (1 - risk))[:, None]).T @ design, design.T @ (bad - risk))
         weights = weights + step / max(1, np.abs(step).max())
         if np.abs(step).max() < 1e-5:

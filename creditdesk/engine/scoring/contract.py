@@ -41,6 +41,13 @@ class PastLoans:
         rejects = self.rejects.following(np.arange(len(self))[rows]) if self.rejects else None
         return replace(self, columns=columns, bad=self.bad[rows], rejects=rejects)
 
+    def thinned(self, most: int) -> Self:
+        """About `most` loans, evenly spaced, with both outcomes among them."""
+        step = max(1, len(self) // most)
+        return self.take(
+            np.sort(np.concatenate([np.flatnonzero(rows)[::step] for rows in (self.bad, ~self.bad)]))
+        )
+
     @property
     def applicants(self) -> Columns:
         """What a model is given to score these loans."""
@@ -123,6 +130,13 @@ class Training(Record):
     """The share of applicants from each edge up to the next."""
 
     @classmethod
+    def pending(cls) -> Self:
+        """Stands in until the model is whole enough to score its own loans."""
+        return cls(
+            rows=0, bads=0, average_contributions=(), best_contributions=(), score_edges=(), score_shares=()
+        )
+
+    @classmethod
     def summarise(cls, loans: PastLoans, score: Floats, contributions: Floats, settings: Settings) -> Self:
         weights = population_weights(loans.bad, settings.true_default_rate)
         width = max(1, round(settings.points_to_double / 4))
@@ -139,15 +153,10 @@ class Training(Record):
 
     @classmethod
     def of_a_sample(cls, loans: PastLoans, model: "Model", most: int = 4000) -> Self:
-        """From about `most` evenly spaced loans of both outcomes, since explaining them all may be slow."""
-        step = max(1, len(loans) // most)
-        some = loans.take(
-            np.sort(np.concatenate([np.flatnonzero(rows)[::step] for rows in (loans.bad, ~loans.bad)]))
-        )
-        scores, rate = (
-            model.score(some.applicants),
-            model.settings.true_default_rate or float(loans.bad.mean()),
-        )
+        """From about `most` of the loans, since explaining them all may be slow."""
+        some = loans.thinned(most)
+        scores = model.score(some.applicants)
+        rate = model.settings.true_default_rate or float(loans.bad.mean())
         summary = cls.summarise(
             some,
             scores.score,

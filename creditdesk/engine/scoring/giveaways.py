@@ -67,16 +67,16 @@ def _leak(characteristic: Characteristic, loans: PastLoans) -> str:
     """How the characteristic tells the outcome; empty if it does not."""
     values, bad = loans.columns[characteristic.name], loans.bad
     if sign := _telltale(pd.isna(values).astype(np.int64), bad):
-        return f"whether it is blank {sign}"
+        return tr("whether it is blank {tells}", tells=sign)
     is_number = characteristic.kind == "number"
     if sign := _telltale(_number_cells(values, bad) if is_number else _category_cells(values), bad):
-        return f"its value {sign}"
+        return tr("its value {tells}", tells=sign)
     amount = loans.schema.column_with(Role.AMOUNT)
     if is_number and amount and amount in loans.columns and loans.columns[amount].dtype.kind == "f":
         with np.errstate(all="ignore"):
             ratio = values / loans.columns[amount]
         if sign := _telltale(_number_cells(ratio, bad), bad):
-            return f"its ratio to '{amount}' {sign}"
+            return tr("its ratio to '{column}' {tells}", column=amount, tells=sign)
     return ""
 
 
@@ -114,7 +114,7 @@ def _telltale(cells: Ints, bad: Flags) -> str:
     auc = bads @ goods_below / (bads.sum() * goods.sum())
     # The margin keeps a strong honest column from passing by luck among few loans.
     if auc >= min(_TOO_GOOD_AUC + 0.5 / min(bads.sum(), goods.sum()), 0.995):
-        return "alone tells almost every bad loan from the good ones"
+        return tr("alone tells almost every bad loan from the good ones")
 
     for purity in (0.9, 0.99):
         caught = bads[(others >= 2) & (bads - 1 >= purity * others)].sum()
@@ -123,5 +123,5 @@ def _telltale(cells: Ints, bad: Flags) -> str:
         # Three phantom mistakes: seeing none among few good loans proves little.
         allowed = min(share * goods.sum() / 100, share * goods.sum() / 25 - 3)
         if caught >= 8 and share >= 0.15 and mistaken <= allowed:
-            return f"picks out about {share:.0%} of the bad loans and almost no good ones"
+            return tr("picks out about {share:.0%} of the bad loans and almost no good ones", share=share)
     return ""

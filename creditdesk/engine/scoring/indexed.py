@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import model_validator
 
 from creditdesk.engine.arrays import Columns, Flags, Floats
+from creditdesk.engine.chances import chance
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Model, PastLoans, Scores, Settings, Training
 from creditdesk.engine.scoring.encoding import Coding, Encoding
@@ -39,7 +40,7 @@ class Calibration(Record):
 
         def loss(line: Floats) -> tuple[float, Floats]:
             log_odds = line[0] + line[1] * index
-            error = 0.5 + 0.5 * np.tanh(log_odds / 2) - target
+            error = chance(log_odds) - target
             return float((np.logaddexp(0, log_odds) - target * log_odds).mean()), np.array(
                 [error.mean(), (error * index).mean()]
             )
@@ -116,20 +117,17 @@ def finished(
         calibration = Calibration(
             intercept=calibration.intercept + np.log(odds_ratio), slope=calibration.slope
         )
-    empty = Training(
-        rows=0, bads=0, average_contributions=(), best_contributions=(), score_edges=(), score_shares=()
-    )
+
     model = kind(
         inputs=loans.schema,
         settings=settings,
         encoding=encoding,
         calibration=calibration,
         base_points=0,
-        training=empty,
+        training=Training.pending(),
         **own,
     )
-    some = loans.take(_spread_over(loans.bad, _ROWS_TO_SUMMARISE))
-    probes = loans.take(_spread_over(loans.bad, _ROWS_TO_PROBE))
+    probes = loans.thinned(_ROWS_TO_PROBE)
     codings = tuple(
         _with_cautious_value(model, coding, item, probes)
         for coding, item in zip(encoding.codings, loans.schema.characteristics, strict=True)
@@ -138,20 +136,7 @@ def finished(
     model = model.model_copy(
         update={"encoding": encoding.model_copy(update={"codings": codings}), "base_points": base_points}
     )
-    scores = model.score(some.applicants)
-    at_own_rate = settings.model_copy(update={"true_default_rate": true_rate or float(loans.bad.mean())})
-    training = Training.summarise(some, scores.score, scores.contributions, at_own_rate)
-    return model.model_copy(
-        update={"training": training.model_copy(update={"rows": len(loans), "bads": int(loans.bad.sum())})}
-    )
-
-
-def _spread_over(bad: Flags, most: int) -> Flags:
-    """About `most` rows, evenly spaced, with both outcomes among them."""
-    chosen = np.zeros(len(bad), dtype=bool)
-    for rows in (np.flatnonzero(bad), np.flatnonzero(~bad)):
-        chosen[rows[:: max(1, len(bad) // most)]] = True
-    return chosen
+    return model.model_copy(update={"training": Training.of_a_sample(loans, model, _ROWS_TO_SUMMARISE)})
 
 
 def _with_cautious_value(

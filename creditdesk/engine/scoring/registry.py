@@ -112,43 +112,49 @@ def model_class(values: Mapping[str, Any]) -> type[Model]:
     return Segmented if "segments" in values else method.model
 
 
-def _outcome_counts(loans: PastLoans) -> dict[str, int]:
-    bads = int(loans.bad.sum())
-    return {"bad": bads, "good": len(loans) - bads}
-
-
 def _refuse_too_little(loans: PastLoans) -> None:
     if not loans.schema.characteristics:
         raise CreditDeskError(
             tr("There is nothing to score on. Choose at least one column as a characteristic.")
         )
-    for outcome, count in _outcome_counts(loans).items():
-        if count < FEWEST_OF_EACH_OUTCOME:
-            raise CreditDeskError(
-                tr(
-                    "There are too few {outcome} loans to learn from: {count} of {count_2:,}, where at least "
-                    "{fewest_of_each_outcome} are needed. Check which outcomes count as bad, or add more loans.",
-                    outcome=outcome,
-                    count=count,
-                    count_2=len(loans),
-                    fewest_of_each_outcome=FEWEST_OF_EACH_OUTCOME,
-                )
+    bads, goods = int(loans.bad.sum()), int((~loans.bad).sum())
+    counts = {"total": len(loans), "fewest": FEWEST_OF_EACH_OUTCOME}
+    if bads < FEWEST_OF_EACH_OUTCOME:
+        raise CreditDeskError(
+            tr(
+                "There are too few bad loans to learn from: {count} of {total:,}, where at least "
+                "{fewest} are needed. Check which outcomes count as bad, or add more loans.",
+                count=bads,
+                **counts,
             )
-
-
-def _few_loans_warnings(loans: PastLoans) -> list[str]:
-    return [
-        tr(
-            "Only {count} of the {count_2:,} past loans are {outcome}, so the scores are rough. "
-            "Fit again when you have at least {enough_of_each_outcome} {outcome} loans.",
-            count=count,
-            count_2=len(loans),
-            outcome=outcome,
-            enough_of_each_outcome=ENOUGH_OF_EACH_OUTCOME,
         )
-        for outcome, count in _outcome_counts(loans).items()
-        if count < ENOUGH_OF_EACH_OUTCOME
-    ]
+    if goods < FEWEST_OF_EACH_OUTCOME:
+        raise CreditDeskError(
+            tr(
+                "There are too few good loans to learn from: {count} of {total:,}, where at least "
+                "{fewest} are needed. Check which outcomes count as bad, or add more loans.",
+                count=goods,
+                **counts,
+            )
+        )
+
+
+def _few_loans_warnings(loans: PastLoans) -> Iterator[str]:
+    counts = {"total": len(loans), "enough": ENOUGH_OF_EACH_OUTCOME}
+    if (bads := int(loans.bad.sum())) < ENOUGH_OF_EACH_OUTCOME:
+        yield tr(
+            "Only {count} of the {total:,} past loans are bad, so the scores are rough. "
+            "Fit again when you have at least {enough} bad loans.",
+            count=bads,
+            **counts,
+        )
+    if (goods := len(loans) - bads) < ENOUGH_OF_EACH_OUTCOME:
+        yield tr(
+            "Only {count} of the {total:,} past loans are good, so the scores are rough. "
+            "Fit again when you have at least {enough} good loans.",
+            count=goods,
+            **counts,
+        )
 
 
 def _age_warnings(model: Model, loans: PastLoans) -> Iterator[str]:
@@ -164,12 +170,10 @@ def _age_warnings(model: Model, loans: PastLoans) -> Iterator[str]:
             [score for age, score in by_age.items() if (age >= 62) is is_older] for is_older in (False, True)
         )
         if (shortfall := max(younger) - min(older)) > 0.5:
-            yield (
-                tr(
-                    "'{name}' gives applicants of 62 or more up to {shortfall:.0f} points fewer than the best "
-                    "younger age, which lending rules can forbid. "
-                    "Ignore the column, or use the scorecard, which can prevent that.",
-                    name=name,
-                    shortfall=shortfall,
-                )
+            yield tr(
+                "'{name}' gives applicants of 62 or more up to {shortfall:.0f} points fewer than the best "
+                "younger age, which lending rules can forbid. "
+                "Ignore the column, or use the scorecard, which can prevent that.",
+                name=name,
+                shortfall=shortfall,
             )

@@ -5,6 +5,7 @@ import numpy as np
 from creditdesk.engine.arrays import Column
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.schema import Characteristic
+from creditdesk.language import tr
 
 _APPLICANTS = 24
 
@@ -13,9 +14,9 @@ def fault_in(model: Model) -> str | None:
     """As the rest of a sentence about the model."""
     try:
         with np.errstate(all="ignore"):
-            return None if _scores_soundly(model) else "its figures do not give every applicant a score"
+            return None if _scores_soundly(model) else tr("its figures do not give every applicant a score")
     except (ArithmeticError, AssertionError, LookupError, TypeError, ValueError):
-        return "its parts do not fit together"
+        return tr("its parts do not fit together")
 
 
 def _scores_soundly(model: Model) -> bool:

@@ -170,14 +170,14 @@ def fit_segments(
         correction=correction,
         warnings=(
             *(
-                f"In the segment '{name}': {warning}"
+                tr("In the segment '{name}': {warning}", name=name, warning=warning)
                 for name, part in zip(large, parts, strict=True)
                 for warning in part.warnings
             ),
             *[
                 tr(
-                    "With too few good or bad loans for models of their own, these share one: {small}.",
-                    small=", ".join(small),
+                    "With too few good or bad loans for models of their own, these share one: {segments}.",
+                    segments=", ".join(small),
                 )
             ]
             * bool(small),

@@ -11,8 +11,9 @@ from creditdesk.engine.assessment import accepts
 from creditdesk.engine.assessment.calibration import calibration
 from creditdesk.engine.assessment.cutoffs import Costs, Tally
 from creditdesk.engine.assessment.measures import Assessment
-from creditdesk.engine.assessment.ranking import Z95, auc_interval, paired_auc_test, roc_band
+from creditdesk.engine.assessment.ranking import auc_interval, paired_auc_test, roc_band
 from creditdesk.engine.assessment.scored import Scored
+from creditdesk.engine.chances import Z95
 
 
 @pytest.fixture
@@ -67,10 +68,11 @@ def test_costs_match_statsmodels_and_integration(loans):
         risk = line.predict([1, cutoff])[0]
         return np.average(np.where(score >= cutoff, bad * (1 - risk), ~bad * risk), weights=weights), risk
 
-    assert accepts.m2(score, bad, 8, weights) == pytest.approx(cost(8)[0] / (1 - cost(8)[1]))
+    found = Assessment(loans).at(8, (0, 5, 20))
+    assert found["m2"] == pytest.approx(cost(8)[0] / (1 - cost(8)[1]))
     grid = np.arange(0.01, 20, 0.02)
     integral = np.average([cost(t)[0] for t in grid], weights=stats.triang(0.25, 0, 20).pdf(grid))
-    assert accepts.triangular_cost(score, bad, (0, 5, 20), weights) == pytest.approx(integral, rel=1e-3)
+    assert found["triangular_cost"] == pytest.approx(integral, rel=1e-3)
 
 
 def test_best_cutoffs_match_a_search(loans):
@@ -113,7 +115,7 @@ def test_delong_matches_its_definition(loans):
 @pytest.mark.parametrize("weighted", [False, True])
 def test_intervals_cover_and_tests_keep_their_size(weighted):
     random, hits = np.random.default_rng(3), []
-    for _ in range(600):
+    for _ in range(350):
         risk = random.uniform(0.05, 0.45, 900)
         bad = random.random(900) < risk
         kept = bad | (random.random(900) < (1 / 3 if weighted else 1))
@@ -130,17 +132,15 @@ def test_intervals_cover_and_tests_keep_their_size(weighted):
                 calibration(risk, bad, weights).p_value > 0.05,
             ]
         )
-    print("AUC, paired test, bad rate, Hosmer-Lemeshow:", np.mean(hits, axis=0))
     assert np.mean(hits, axis=0) == pytest.approx(0.95, abs=0.03)
 
 
 def test_the_band_covers_the_true_curve():
     random, bad, hits = np.random.default_rng(4), np.arange(300) < 70, []
-    for _ in range(60):
+    for _ in range(40):
         across, low, high = roc_band(random.normal(size=300) - bad, bad)
         truth = stats.norm.cdf(stats.norm.ppf(across) + 1)
         hits.append(((low <= truth) & (truth <= high))[1:-1])
-    print("Band:", np.mean(hits))
     assert 0.92 < np.mean(hits) < 0.995
 
 

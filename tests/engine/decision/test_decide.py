@@ -24,7 +24,12 @@ def policy(**cutoffs):
 
 
 @pytest.mark.parametrize("valuation", VALUED)
-def test_one_applicant_is_decided_as_in_a_batch(applications, batch, model, valuation):
+def test_one_applicant_is_decided_as_in_a_batch(applications, model, valuation):
+    if valuation is Valuation.ADAPTIVE:  # every term is simulated afresh, so two must do
+        applications = [
+            replace(each, term=24.0 if row % 3 else 12.0) for row, each in enumerate(applications)
+        ]
+    batch = as_batch(applications, model.inputs)[0]
     together = decide(batch, model, policy(valuation=valuation))
     for row in range(0, len(batch), 20):
         alone = advise(applications[row], model, policy(valuation=valuation))

@@ -10,6 +10,7 @@ from creditdesk.cli.main import creditdesk as command
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.delinquency.learning.simulation import simulate
 from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
+from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.chains import read_study
 from creditdesk.files.documents import policy_from_text, policy_to_text
 from creditdesk.workflows.advice import advise
@@ -65,3 +66,10 @@ def test_the_applicants_own_matrix_gives_the_risk_and_the_reasons(policy, applic
     assert creditdesk.decide(batch, model, strict).expected_value[0] == pytest.approx(
         cash.figures.expected_value, rel=1e-12
     )
+
+
+def test_a_state_that_was_renamed_by_hand_does_not_lose_its_characteristics_unnoticed(policy):
+    discriminants = dict(policy.chain.tailoring.discriminants)
+    discriminants["Never been late"] = discriminants.pop(policy.chain.names[0])
+    with pytest.raises(CreditDeskError, match="'Never been late', which is no state"):
+        policy.changed({"chain.tailoring.discriminants": discriminants})

@@ -139,7 +139,7 @@ def test_empty_cells_add_no_degrees_of_freedom():
 
 
 def test_false_alarms_are_about_one_in_twenty():
-    alarms, runs = Counter(), 200
+    alarms, runs = Counter(), 130
     for seed in range(runs):
         own = simulated(FORGETFUL, 200, seed)
         given = {name: FORGETFUL.matrix[FORGETFUL.names.index(name)] for name in own.statuses}

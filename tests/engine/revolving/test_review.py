@@ -38,6 +38,7 @@ def test_scrambling_what_came_later_changes_no_characteristic(accounts):
 
 
 def test_an_accounts_own_outcome_never_moves_its_risk(accounts):
+    accounts = replace(accounts.take(np.arange(500)), details={})
     outcome = (accounts.late[:, -6:] > 0).any(axis=1).astype(float)
     risks = []
     for own in (0, 1):

@@ -1,5 +1,7 @@
 """Simulated loans, and a measure that owes nothing to the code under test."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -31,3 +33,9 @@ def simulated(size, seed=0):
 def auc(risk, bad):
     ranks = pd.Series(risk).rank().to_numpy()
     return (ranks[bad].mean() - (bad.sum() + 1) / 2) / (~bad).sum()
+
+
+@cache
+def loaded(load, folder):
+    """A public data set, read once: the largest takes seconds."""
+    return load(folder)

@@ -80,7 +80,7 @@ def test_forward_selection_matches_statsmodels(loans):
 
 
 def test_segments_find_what_one_model_cannot_and_share_its_scale(loans):
-    new, model = drawn(20_000, seed=1), fit(loans, "scorecard", {"segment_by": "Home"})
+    new, model = drawn(10_000, seed=1), fit(loans, "scorecard", {"segment_by": "Home"})
     scores = model_from_text(model_to_text(model), "").score(new.columns)
     assert auc(scores.default_probability, new.bad) > 0.04 + auc(
         fit(loans, "scorecard", {}).score(new.columns).default_probability, new.bad

@@ -3,6 +3,7 @@ import pytest
 
 from creditdesk.engine.scoring.giveaways import giveaways
 from tests.benchmarks.datasets import OTHER_SETS, hmeq, lending_club, past_loans, taiwan
+from tests.engine.scoring.samples import loaded
 
 LEAKS = {
     "by value": lambda bad, chance: bad * 90 + chance * 30,
@@ -57,6 +58,6 @@ def test_cash_received_leaks_through_its_ratio_to_the_amount(real_data):
 
 @pytest.mark.parametrize("load", [hmeq, taiwan, OTHER_SETS["Bank workbook"]])
 def test_strong_honest_columns_raise_nothing(real_data, load):
-    loans = load(real_data)
+    loans = loaded(load, real_data)
     for step in (1, 7, 20):
         assert giveaways(loans.take(np.arange(0, len(loans), step))) == {}

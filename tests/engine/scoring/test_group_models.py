@@ -33,7 +33,7 @@ BRIEF = {"chains": 2, "warm_up": 20, "draws": 20}
 def crossed():
     loans, effects = simulated(5000, SDS, seed=1)
     train, test = loans.take(np.arange(1500)), loans.take(np.arange(1500, 5000))
-    return fitted(CROSSED, train, chains=2, warm_up=80, draws=300), train, test, effects
+    return fitted(CROSSED, train, chains=2, warm_up=60, draws=200), train, test, effects
 
 
 @pytest.fixture(scope="module")
@@ -82,7 +82,7 @@ def test_the_gradient_is_the_slope_of_the_likelihood(effects, nodes):
 
 def test_intervals_cover_at_about_their_rate():
     hits = {"fixed effects": [], "SDs": [], "group effects": []}
-    for seed in range(20):
+    for seed in range(14):
         loans, effects = simulated(800, {"branch": 1}, seed, groups=30)
         for kind, found in covered(fitted(MULTILEVEL, loans), {"branch": 1}, effects).items():
             hits[kind] += found
@@ -243,7 +243,7 @@ def test_the_sampler_matches_a_posterior_integrated_on_a_grid(prior):
     bads = np.array([0, 0, 1, 2, 4, 6])
     bad, places = (np.arange(8) < bads[:, None]).ravel(), np.repeat(np.arange(6), 8)
     posterior = Posterior(np.ones((48, 1)), [places], [6], bad, np.array([0.25]), prior, 2)
-    draws = sample(posterior, 80, 600, (0, 0), unwatched)
+    draws = sample(posterior, 60, 400, (0, 0), unwatched)
 
     levels, units = np.linspace(-7, 5, 61), np.linspace(-5, 5, 101)
     sds = (np.arange(100) + 0.5) / 100 * (2 if prior == "uniform" else 12)

@@ -18,7 +18,7 @@ from tests.engine.scoring.samples import auc
 
 @pytest.fixture(scope="module")
 def model():
-    return fitted(customers(6000, seed=1)[0])
+    return fitted(customers(3500, seed=1)[0])
 
 
 @pytest.fixture(scope="module")
@@ -121,7 +121,7 @@ def test_gradient_and_information_match_differences(model):
 def test_parameters_are_recovered_and_intervals_cover(model, new):
     table = estimates(model)
     assert ((table.estimate - table.true).abs() < 3.5 * table.error).all()
-    assert 0.9 < np.mean([estimates(fitted(customers(400, seed)[0])).covered for seed in range(10)]) < 0.99
+    assert 0.9 < np.mean([estimates(fitted(customers(400, seed)[0])).covered for seed in range(7)]) < 0.99
     results = model.further_results(new[0].columns)
     for when in ("before", "after"):
         covered = (

@@ -24,9 +24,12 @@ SETTINGS = {
         "cluster_count": 10,
         "chains": 2,
         "warm_up": 20,
-        "draws": 30,
+        "draws": 20,
     },
     "selection-probit": {"correlation": 0},
+    "genetic": {"population": 30, "generations": 20},
+    "integer": {"rounds": 1, "loans_in_doubt": 20, "most_nodes": 10},
+    "network": {"most_epochs": 25},
 }
 
 

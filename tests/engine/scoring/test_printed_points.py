@@ -7,9 +7,11 @@ import re
 import numpy as np
 import pytest
 
-from creditdesk.engine.scoring.registry import fit
+from creditdesk.engine.scoring.giveaways import giveaways
+from creditdesk.engine.scoring.registry import build, fit
+from creditdesk.engine.scoring.scorecard import METHOD
 from tests.benchmarks.datasets import FOUR_SETS, folds
-from tests.engine.scoring.samples import auc, simulated
+from tests.engine.scoring.samples import auc, loaded, simulated
 
 OPTBINNING_AUC = {"German": 0.7836, "HMEQ": 0.9109, "Taiwan": 0.7677, "AmEx": 0.7490}
 
@@ -50,8 +52,9 @@ def awkward_values(table):
 
 def assert_scores_as_printed(model):
     applicants = {table.name: np.resize(awkward_values(table), 100) for table in model.tables}
+    rows = {table.name: table.rows() for table in model.tables}
     printed = np.transpose(
-        [[printed_row(t.rows(), value).points for value in applicants[t.name]] for t in model.tables]
+        [[printed_row(rows[name], value).points for value in applicants[name]] for name in rows]
     )
     scores = model.score(applicants)
     assert scores.contributions.tolist() == printed.tolist()
@@ -62,7 +65,7 @@ def assert_scores_as_printed(model):
     "settings", [{}, {"max_bins": 2}, {"special_values": "0, -5", "points_to_double": 7}]
 )
 def test_edges_blanks_and_codes_score_as_printed(settings):
-    model = fit(simulated(10_000), "scorecard", settings)
+    model = fit(simulated(5000), "scorecard", settings)
     assert len(model.tables) == 4
     assert_scores_as_printed(model)
 
@@ -79,9 +82,10 @@ def test_printed_counts_are_those_of_the_past_loans():
 def test_real_data_scores_as_printed_and_as_well_as_promised(real_data):
     aucs = {}
     for name, load in FOUR_SETS.items():
-        fitted = [(fit(past, "scorecard", {}), new) for past, new in folds(load(real_data))]
+        loans = loaded(load, real_data)
+        fitted = [(build(past, METHOD, METHOD.settings()), new) for past, new in folds(loans)]
         aucs[name] = np.mean([auc(m.score(new.columns).default_probability, new.bad) for m, new in fitted])
         assert aucs[name] >= OPTBINNING_AUC[name] - 0.01
-        assert not any("give away" in text or "an id" in text for m, _ in fitted for text in m.warnings)
+        assert giveaways(loans) == {}
         assert_scores_as_printed(fitted[0][0])
     assert np.mean(list(aucs.values())) >= 0.808

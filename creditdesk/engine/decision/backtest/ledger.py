@@ -60,10 +60,10 @@ class Ledger:
             raise CreditDeskError(
                 tr(
                     "With {share:.1%} of applicants turned away, the default rate of all applicants must be from "
-                    "{of_accepted:.2%} to {of_accepted_2:.2%}.",
+                    "{lowest:.2%} to {highest:.2%}.",
                     share=share,
-                    of_accepted=of_accepted,
-                    of_accepted_2=of_accepted + share,
+                    lowest=of_accepted,
+                    highest=of_accepted + share,
                 )
             )
         repaid, lost, same = (

@@ -95,9 +95,19 @@ class Trial:
     def assumptions(self) -> list[str]:
         book, economics, true_rate = self.book, self.policy.economics, self.model.settings.true_default_rate
         with_cash = 0 if self.policy.line else int((~np.isnan(book.cash.received)).sum())
-        timing = "as level instalments until its total is reached"
-        if economics.early_repayment == "lump sum":
-            timing = "as instalments, with an early repayment in one sum"
+        cash = (
+            tr(
+                "Cash received is known for {count:,} loans, and is taken as instalments, with an early "
+                "repayment in one sum.",
+                count=with_cash,
+            )
+            if economics.early_repayment == "lump sum"
+            else tr(
+                "Cash received is known for {count:,} loans, and is taken as level instalments until its "
+                "total is reached.",
+                count=with_cash,
+            )
+        )
         said = [
             tr(
                 "{count:,} past loans from {source}, each scored by a model that had not seen it.",
@@ -109,12 +119,7 @@ class Trial:
                 "collection costs. A referral counts as not approved.",
                 cost_of_capital=economics.cost_of_capital,
             ),
-            with_cash
-            and tr(
-                "Cash received is known for {with_cash:,} loans, and is taken {timing}.",
-                with_cash=with_cash,
-                timing=timing,
-            ),
+            with_cash and cash,
             with_cash < len(book)
             and tr(
                 "{count:,} loans are valued from their outcome by this policy's costs.",
@@ -123,9 +128,9 @@ class Trial:
             true_rate
             and tr("Loans are weighted to a true default rate of {true_rate:.1%}.", true_rate=true_rate),
             tr(
-                "{count:,} rejected applicants are included, all at a risk of {bad:.1%}.",
+                "{count:,} rejected applicants are included, all at a risk of {risk:.1%}.",
                 count=len(self.rejected),
-                bad=self.ledger.bad[-1],
+                risk=self.ledger.bad[-1],
             )
             if self.rejected
             else tr(

@@ -13,7 +13,13 @@ from creditdesk.engine.delinquency.learning.expansion import expand, first_order
 from creditdesk.engine.delinquency.learning.histories import Histories, periods
 from creditdesk.engine.delinquency.learning.holdout import held_out
 from creditdesk.engine.delinquency.learning.memory import Memory, months_late
-from creditdesk.engine.delinquency.learning.moves import Meaning, Moves, counted_moves
+from creditdesk.engine.delinquency.learning.moves import (
+    ACROSS_A_GAP,
+    AFTER_THE_END,
+    Meaning,
+    Moves,
+    counted_moves,
+)
 from creditdesk.engine.delinquency.learning.settings import LearningSettings
 from creditdesk.engine.delinquency.learning.study import (
     ADJUSTED,
@@ -134,7 +140,7 @@ def _named(chain: Chain, name: str) -> Chain:
 def _tailoring_notes(chain: Chain, applicants: Columns | None) -> Iterator[str]:
     if chain.tailoring:
         used = ", ".join(characteristic.name for characteristic in chain.tailoring.characteristics)
-        yield tr("Each applicant's moves depend on: {used}.", used=used)
+        yield tr("Each applicant's moves depend on: {characteristics}.", characteristics=used)
     elif applicants:
         yield tr(
             "The characteristics did not clearly help to foretell the moves of held-out accounts, so none is used."
@@ -142,17 +148,18 @@ def _tailoring_notes(chain: Chain, applicants: Columns | None) -> Iterator[str]:
 
 
 def _remarks(chain: Chain, dropped: Mapping[str, int]) -> Iterator[str]:
-    for cause, count in dropped.items():
-        if count:
-            yield tr("Moves not counted {cause}: {count:,}.", cause=cause, count=count)
+    if count := dropped[AFTER_THE_END]:
+        yield tr("Moves not counted after default or closing: {count:,}.", count=count)
+    if count := dropped[ACROSS_A_GAP]:
+        yield tr("Moves not counted across a missing or unknown month: {count:,}.", count=count)
     if thin := [f"'{state.name}'" for state in chain.states if state.thin]:
         yield tr(
-            "Fewer than {thin_below} moves were seen from {thin}, so their chances are smoothed.",
-            thin_below=THIN_BELOW,
-            thin=", ".join(thin),
+            "Fewer than {fewest} moves were seen from {states}, so their chances are smoothed.",
+            fewest=THIN_BELOW,
+            states=", ".join(thin),
         )
     if chain.names[0] == "Never late":
-        yield "'Never late' means not late since the account's history in the file began."
+        yield tr("'Never late' means not late since the account's history in the file began.")
 
 
 def _warnings(moves: Moves) -> Iterator[str]:
@@ -160,33 +167,27 @@ def _warnings(moves: Moves) -> Iterator[str]:
     counts = moves.counts(plain)
     defaults = int(counts[:, default_at].sum())
     if defaults < _FEW_DEFAULTS:
-        yield (
-            tr(
-                "Moves into default: {defaults}. That is too few for the chain's risk of default to be trusted. "
-                "Check what the statuses mean, and that default begins at {default_at} months late.",
-                defaults=defaults or "none",
-                default_at=default_at,
-            )
+        yield tr(
+            "Moves into default: {defaults}. That is too few for the chain's risk of default to be trusted. "
+            "Check what the statuses mean, and that default begins at {default_at} months late.",
+            defaults=defaults or tr("none"),
+            default_at=default_at,
         )
     if (uncounted := int(moves.mix(plain)[default_at]) - defaults) > defaults / 10:
-        yield (
-            tr(
-                "Accounts first seen in default, at the start or after a gap: {uncounted:,}, beside {defaults:,} "
-                "seen moving into it. Only the latter count, so the chain may understate the risk.",
-                uncounted=uncounted,
-                defaults=defaults,
-            )
+        yield tr(
+            "Accounts first seen in default, at the start or after a gap: {uncounted:,}, beside {defaults:,} "
+            "seen moving into it. Only the latter count, so the chain may understate the risk.",
+            uncounted=uncounted,
+            defaults=defaults,
         )
     for late in range(1, default_at):
         entered, left = counts[:, late].sum(), counts[late].sum()
         if entered >= THIN_BELOW and left < entered / 10:
-            yield (
-                tr(
-                    "Accounts became {months_late} {entered:,} times, but the file shows what came next only "
-                    "{left:,} times. Forecasts through that state are unreliable: "
-                    "check that its status means the same in every month.",
-                    months_late=months_late(late),
-                    entered=entered,
-                    left=left,
-                )
+            yield tr(
+                "Accounts became {state} {entered:,} times, but the file shows what came next only "
+                "{left:,} times. Forecasts through that state are unreliable: "
+                "check that its status means the same in every month.",
+                state=months_late(late),
+                entered=entered,
+                left=left,
             )

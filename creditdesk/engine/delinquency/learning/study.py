@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, NonNegativeInt, model_validator
 
 from creditdesk.engine.arrays import Floats, Ints
+from creditdesk.engine.chances import Z95
 from creditdesk.engine.delinquency.chain import Chain
 from creditdesk.engine.delinquency.learning.settings import LearningSettings
 from creditdesk.engine.records import Record
@@ -16,7 +17,6 @@ STUDY_FORMAT = 1
 SIGNIFICANCE = 0.05
 PLAIN, EXPANDED, TAILORED = "By months late", "With memory", "With memory and characteristics"
 MOVERS, ADJUSTED = "Movers only", "Adjusted to all applicants"
-_Z = 1.959964
 
 
 class ChiSquare(Record):
@@ -67,7 +67,7 @@ class HeldOut(Record):
     def tailoring_helps(self) -> bool:
         """By more than luck would explain, since each characteristic is one more question to ask."""
         fit = self.log_likelihood
-        return TAILORED in fit and fit[TAILORED] - fit[EXPANDED] > _Z * (self.tailoring_error or 0)
+        return TAILORED in fit and fit[TAILORED] - fit[EXPANDED] > Z95 * (self.tailoring_error or 0)
 
 
 class Tally(Record):
@@ -111,7 +111,7 @@ class Study(Record):
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         if unknown := {self.recommended, *self.tallies} - set(self.chains):
-            raise ValueError(tr("there is no chain '{unknown}'.", unknown=min(unknown)))
+            raise ValueError(tr("there is no chain '{label}'.", label=min(unknown)))
         for label, tally in self.tallies.items():
             size = len(self.chains[label].states)
             sizes = set(map(len, (tally.mix, tally.leads_to, tally.counts, *tally.counts)))
@@ -131,8 +131,10 @@ class Study(Record):
             return None
         counts = np.array(tally.counts)
         total = counts.sum(axis=1, keepdims=True)
-        centre = (counts + _Z**2 / 2) / (total + _Z**2)
-        spread = _Z * np.sqrt(counts * (total - counts) / np.maximum(total, 1) + _Z**2 / 4) / (total + _Z**2)
+        centre = (counts + Z95**2 / 2) / (total + Z95**2)
+        spread = (
+            Z95 * np.sqrt(counts * (total - counts) / np.maximum(total, 1) + Z95**2 / 4) / (total + Z95**2)
+        )
         possible = np.array([np.isin(np.arange(len(counts)), row) for row in tally.leads_to])
         certain = np.diag(~self.chains[label].of_kind("open"))
         low, high = (np.clip(centre + side * spread, 0, 1).round(12) * possible + certain for side in (-1, 1))

@@ -100,12 +100,12 @@ def adjusted_for_screening(chain: Chain, default_rate: float, term: int) -> Chai
         raise CreditDeskError(
             tr(
                 "A default rate of {default_rate:.2%} within {term} months is out of reach. The adjustment "
-                "changes only how often accounts that are '{names}' miss a payment, and even if all of them did, "
-                "{defaults:.2%} would default. Give a lower rate or a longer term, or none.",
+                "changes only how often accounts that are '{state}' miss a payment, and even if all of them did, "
+                "{highest_rate:.2%} would default. Give a lower rate or a longer term, or none.",
                 default_rate=default_rate,
                 term=term,
-                names=chain.names[0],
-                defaults=defaults(np.ones(1))[0],
+                state=chain.names[0],
+                highest_rate=defaults(np.ones(1))[0],
             )
         )
     return with_first_miss(chain, float(miss))

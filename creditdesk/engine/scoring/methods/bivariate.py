@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.chances import LOG_ROOT_TWO_PI
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.methods import likelihood
 
@@ -12,7 +13,6 @@ BOUND = 0.99
 """Of the correlation."""
 _STARTS = (0.0, -0.6, 0.6)  # the likelihood can have more than one peak in the correlation
 _MOST_STEPS, _PRIOR_PRECISION = 60, 3
-_LOG_ROOT_TWO_PI = 0.5 * float(np.log(2 * np.pi))
 
 
 def log_both_below(a: Floats, b: Floats, rho: Floats | float) -> Floats:
@@ -60,7 +60,7 @@ class Applicants:
         distance = (a**2 - 2 * r * a * b + b**2) / s2
         by_a = np.exp(_log_density(a) + log_ndtr((b - r * a) / np.sqrt(s2)) - log_chance)
         by_b = np.exp(_log_density(b) + log_ndtr((a - r * b) / np.sqrt(s2)) - log_chance)
-        by_r = np.exp(-distance / 2 - 2 * _LOG_ROOT_TWO_PI - np.log(s2) / 2 - log_chance)
+        by_r = np.exp(-distance / 2 - 2 * LOG_ROOT_TWO_PI - np.log(s2) / 2 - log_chance)
         hazard = np.exp(_log_density(turned_down) - log_ndtr(-turned_down))
         x, v, w = self.default, self.accepted, self.rejected
 
@@ -153,4 +153,4 @@ class _Climb:
 
 
 def _log_density(z: Floats) -> Floats:
-    return -(z**2) / 2 - _LOG_ROOT_TWO_PI
+    return -(z**2) / 2 - LOG_ROOT_TWO_PI

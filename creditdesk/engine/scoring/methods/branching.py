@@ -1,30 +1,13 @@
 """HiGHS's branch and bound, within limits."""
 
-import os
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.solver import output_kept_clean
 from creditdesk.language import tr
-
-_ONE_AT_A_TIME = threading.Lock()
-
-
-@contextmanager
-def _output_kept_clean() -> Iterator[None]:
-    """HiGHS prints a debugging line that no option silences, and which would spoil `--json`."""
-    with _ONE_AT_A_TIME, ExitStack() as undo:
-        with suppress(OSError):  # a window may have no standard output
-            output = os.dup(1)
-            undo.callback(os.close, output)
-            undo.callback(os.dup2, output, 1)
-            os.dup2(2, 1)
-        yield
 
 
 @dataclass(frozen=True)
@@ -40,7 +23,7 @@ class Limits:
 
         seconds = max(self.deadline - time.monotonic(), 0)
         options: Any = {"node_limit": self.nodes, "time_limit": seconds, "mip_rel_gap": 0, "presolve": False}
-        with _output_kept_clean():
+        with output_kept_clean():
             result = milp(
                 costs,
                 integrality=is_whole.astype(int),

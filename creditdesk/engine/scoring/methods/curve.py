@@ -7,11 +7,12 @@ import numpy as np
 from pydantic import model_validator
 
 from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.assessment.holdout import FOLDS, folds_by_outcome
+from creditdesk.engine.chances import chance
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.records import Record
 from creditdesk.language import tr
 
-_FOLDS = 5
 # Half a standard deviation apart, were the index normal.
 _KNOT_SHARES = (0, 0.006, 0.023, 0.067, 0.159, 0.309, 0.5, 0.691, 0.841, 0.933, 0.977, 0.994, 1)
 _STIFFNESS = 25  # neighbouring rises are expected to differ by about 0.2 in log-odds
@@ -49,7 +50,7 @@ class Curve(Record):
         def loss(line: Floats) -> tuple[float, Floats]:
             log_odds = design @ line
             misfit = (np.logaddexp(0, log_odds) - target * log_odds).sum() + line @ penalty @ line / 2
-            return float(misfit), (0.5 + 0.5 * np.tanh(log_odds / 2) - target) @ design + penalty @ line
+            return float(misfit), (chance(log_odds) - target) @ design + penalty @ line
 
         start = np.array([np.log(bads / goods), *[0.1] * (len(knots) - 1)])
         bounds = [(None, None), *[(_LEAST_RISE, None)] * (len(knots) - 1)]
@@ -64,13 +65,10 @@ Learner = Callable[[Floats, Flags, Progress], Callable[[Floats], Floats]]
 
 def held_out_index(learn: Learner, features: Floats, bad: Flags, progress: Progress) -> Floats:
     """Each row's index from a fit to the other folds. Every fold has its share of each outcome."""
-    shuffled = np.random.default_rng(0).permutation(len(bad))
-    fold = np.empty(len(bad), dtype=int)
-    fold[shuffled[np.argsort(bad[shuffled], kind="stable")]] = np.arange(len(bad)) % _FOLDS
-    index = np.zeros(len(bad))
-    for number in range(_FOLDS):
-        progress(number / _FOLDS)
+    fold, index = folds_by_outcome(bad), np.zeros(len(bad))
+    for number in range(FOLDS):
+        progress(number / FOLDS)
         held = fold == number
-        within = stage(progress, number / _FOLDS, (number + 0.9) / _FOLDS)
+        within = stage(progress, number / FOLDS, (number + 0.9) / FOLDS)
         index[held] = learn(features[~held], bad[~held], within)(features[held])
     return index

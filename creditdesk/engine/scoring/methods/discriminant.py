@@ -13,7 +13,7 @@ from creditdesk.engine.scoring.contract import Detail, Method, PastLoans, Settin
 from creditdesk.engine.scoring.encoding import Encoding
 from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
 from creditdesk.engine.scoring.methods.curve import Curve, held_out_index
-from creditdesk.engine.scoring.methods.regression import term_names
+from creditdesk.engine.scoring.methods.equations import term_names
 from creditdesk.engine.settings import Share, setting
 from creditdesk.language import tr
 

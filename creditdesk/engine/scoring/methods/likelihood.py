@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.chances import LOG_ROOT_TWO_PI
 from creditdesk.engine.progress import Progress, stage
 
 _MOST_STEPS = 60
-_LOG_ROOT_TWO_PI = 0.5 * float(np.log(2 * np.pi))
+
 
 RowTerms = Callable[[Floats], tuple[Floats, Floats, Floats]]
 """From each row's index: its log likelihood, the slope of that, and minus its curvature."""
@@ -62,7 +63,7 @@ def tobit(design: Floats, bad: Flags, progress: Progress) -> Estimate:
         index, precision = index[:-1], max(index[-1], 1e-100)
         value, slope, weight = _normal_terms(index, bad)
         return (
-            np.append(np.where(bad, -(index**2) / 2 - _LOG_ROOT_TWO_PI, value), bads * np.log(precision)),
+            np.append(np.where(bad, -(index**2) / 2 - LOG_ROOT_TWO_PI, value), bads * np.log(precision)),
             np.append(np.where(bad, -index, slope), bads / precision),
             np.append(np.where(bad, 1, weight), bads / precision**2),
         )
@@ -89,7 +90,7 @@ def linear(design: Floats, bad: Flags, progress: Progress) -> Estimate:
     leverage = (design @ inverse * design).sum(axis=1)
     # A row that alone decides a weight says nothing when left out.
     left_out = np.where(leverage < 1 - 1e-6, bad - error / np.maximum(1 - leverage, 1e-6), bad.mean())
-    log_likelihood = -rows * (_LOG_ROOT_TWO_PI + (np.log(squares / rows) + 1) / 2)
+    log_likelihood = -rows * (LOG_ROOT_TWO_PI + (np.log(squares / rows) + 1) / 2)
     return Estimate(
         weights, variance * inverse, log_likelihood, left_out, np.zeros(width, bool), variance**0.5
     )
@@ -100,7 +101,7 @@ def _normal_terms(index: Floats, bad: Flags) -> tuple[Floats, Floats, Floats]:
 
     sign = np.where(bad, 1, -1)
     value = log_ndtr(sign * index)
-    slope = sign * np.exp(np.minimum(-(index**2) / 2 - _LOG_ROOT_TWO_PI - value, 50))
+    slope = sign * np.exp(np.minimum(-(index**2) / 2 - LOG_ROOT_TWO_PI - value, 50))
     return value, slope, slope * (slope + index)
 
 

@@ -191,7 +191,7 @@ class WeightedModel(AdditiveModel):
             "A weight is the log-odds of default that one unit adds; a category's is against the commonest."
         )
         if self.settings.constraints:
-            note += f" Constraints: {self.settings.constraints}"
+            note += tr(" Constraints: {constraints}", constraints=self.settings.constraints)
         headings = ("Characteristic", "Weight", "Points per standard deviation")
         return [Detail("Weights", headings, rows, note), self.rows_used.detail()]
 

@@ -15,7 +15,7 @@ from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Detail, Method, PastLoans, Settings
 from creditdesk.engine.scoring.encoding import Encoding
 from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
-from creditdesk.engine.scoring.methods.regression import term_names
+from creditdesk.engine.scoring.methods.equations import term_names
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.settings import setting
 from creditdesk.engine.text import match_key
@@ -145,8 +145,8 @@ class Multiclass(IndexedModel):
                 ["Term", *names[1:]],
                 list(zip(term_names(self.encoding), *self._coefficients().tolist(), strict=True)),
                 tr(
-                    "A positive coefficient makes the outcome likelier, compared with {names}.",
-                    names=names[0],
+                    "A positive coefficient makes the outcome likelier, compared with {outcome}.",
+                    outcome=names[0],
                 ),
             ),
         ]
@@ -233,10 +233,9 @@ def _fit(loans: PastLoans, settings: MulticlassSettings, progress: Progress) -> 
         for place, (name, bad) in enumerate(classes)
     )
     warning = tr(
-        "Some outcomes are too rare to learn alone ({listed}{value}). They are pooled as 'Other good' or 'Other "
+        "Some outcomes are too rare to learn alone ({outcomes}). They are pooled as 'Other good' or 'Other "
         "bad', and costs under their own names are not used. Add more such loans, or rename them in the file.",
-        listed=", ".join(pooled[:5]),
-        value=", …" * (len(pooled) > 5),
+        outcomes=", ".join(pooled[:5]) + ", …" * (len(pooled) > 5),
     )
     return finished(
         Multiclass,

@@ -8,19 +8,24 @@ import numpy as np
 from pydantic import model_validator
 
 from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.chances import probit_log_odds, two_sided_p
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import Detail, Method, PastLoans, Settings, population_weights
 from creditdesk.engine.scoring.encoding import Encoding
 from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
 from creditdesk.engine.scoring.methods import likelihood
 from creditdesk.engine.scoring.methods.curve import Curve
+from creditdesk.engine.scoring.methods.equations import (
+    errors_of,
+    separation_warnings,
+    term_names,
+    to_raw_units,
+    total_of,
+    totals_at_average,
+)
 from creditdesk.language import tr
 
 Kind = Literal["logistic", "probit", "tobit", "linear"]
-
-
-def term_names(encoding: Encoding) -> list[str]:
-    return ["intercept", *(f"{name} (column)" if name == "intercept" else name for name in encoding.features)]
 
 
 class Regression(IndexedModel):
@@ -46,22 +51,17 @@ class Regression(IndexedModel):
             raise ValueError(tr("the calibration curve does not match the method."))
         return self
 
-    def total(self, features: Floats) -> Floats:
-        return np.asarray(self.coefficients[0] + (features * self.coefficients[1:]).sum(axis=1))
-
     def log_odds(self, total: Floats) -> Floats:
         if self.method == "probit":
-            from scipy.special import log_ndtr
-
-            return np.asarray(log_ndtr(total) - log_ndtr(-total))
+            return probit_log_odds(total)
         return self.curve(total) if self.curve else total
 
     def index(self, features: Floats) -> Floats:
-        return self.log_odds(self.total(features))
+        return self.log_odds(total_of(self.coefficients, features))
 
     def effects(self, features: Floats, score: Floats) -> Floats:
-        parts = self.encoding.by_characteristic((features - self.encoding.centre) * self.coefficients[1:])
-        return score[:, None] - self.points_at(self.log_odds(self.total(features)[:, None] - parts))
+        totals = totals_at_average(self.coefficients, features, self.encoding)
+        return score[:, None] - self.points_at(self.log_odds(totals))
 
     def fit_results(self) -> dict[str, Any]:
         names = term_names(self.encoding)
@@ -83,7 +83,7 @@ class Regression(IndexedModel):
         results = self.fit_results()
         terms: list[list[str | float | None]] = []
         for (name, value), error in zip(results["coefficients"].items(), self.standard_errors, strict=True):
-            test = [value / error, math.erfc(abs(value / error) / math.sqrt(2))] if error else [None, None]
+            test = [value / error, two_sided_p(value / error)] if error else [None, None]
             terms.append([name, value, error, *test, results["marginal_effects"].get(name)])
         note = tr(
             "A positive coefficient raises the risk. The marginal effect is the average change in the default "
@@ -124,10 +124,8 @@ def _fit(kind: Kind, loans: PastLoans, settings: Settings, progress: Progress) -
     kept = likelihood.independent(design)
     estimate = _KINDS[kind][0](design[:, kept], loans.bad, stage(progress, 0.1, 0.9))
     progress(0.9)
-    to_raw = np.diag(1 / np.array([1, *encoding.spread]))
-    to_raw[0, 1:] = -np.array(encoding.centre) / encoding.spread
-    to_raw = to_raw[:, kept]
-    errors = np.sqrt(np.abs((to_raw @ estimate.covariance * to_raw).sum(axis=1)))
+    to_raw = to_raw_units(encoding)[:, kept]
+    errors = errors_of(to_raw, estimate.covariance)
     model = finished(
         Regression,
         loans,
@@ -146,27 +144,13 @@ def _fit(kind: Kind, loans: PastLoans, settings: Settings, progress: Progress) -
 
 
 def _marginal_effects(model: Regression, features: Floats, bad: Flags) -> tuple[float, ...]:
-    total, step = model.total(features), 1e-3
+    total, step = total_of(model.coefficients, features), 1e-3
     below, above = (
         model.settings.default_probability(model.points_at(model.log_odds(total + move)))
         for move in (-step, step)
     )
     slope = np.average(above - below, weights=population_weights(bad, model.settings.true_default_rate))
     return tuple(float(slope / (2 * step) * value) for value in model.coefficients[1:])
-
-
-def separation_warnings(names: list[str]) -> tuple[str, ...]:
-    if not names:
-        return ()
-    listed = ", ".join(f"'{name}'" for name in names[:5]) + (f" and {len(names) - 5} more" * (len(names) > 5))
-    return (
-        tr(
-            "Separation: the loans picked out by {listed} are all good or all bad, so no coefficient is large "
-            "enough. Those coefficients were held to a moderate size, and their standard errors are rough. "
-            "Check that the values are known when applying, or group the rare ones.",
-            listed=listed,
-        ),
-    )
 
 
 _KINDS = {

@@ -14,9 +14,9 @@ from creditdesk.engine.scoring.contract import Method, PastLoans
 from creditdesk.engine.scoring.encoding import Encoding
 from creditdesk.engine.scoring.indexed import Calibration, finished
 from creditdesk.engine.scoring.methods import bivariate, likelihood
-from creditdesk.engine.scoring.methods.regression import term_names
+from creditdesk.engine.scoring.methods.equations import errors_of, term_names, to_raw_units
 from creditdesk.engine.scoring.methods.selection_model import Equation, SelectionProbit, SelectionSettings
-from creditdesk.engine.text import match_key
+from creditdesk.engine.text import first_few, match_key
 from creditdesk.language import tr
 
 FEWEST_REJECTS = 10
@@ -43,9 +43,8 @@ class _Design:
         return [name for name, kept in zip(term_names(self.encoding), self.kept, strict=True) if kept]
 
     def equation(self, estimate: bivariate.Estimate, part: slice) -> Equation:
-        scale = 1 / np.array([1, *self.encoding.spread])
-        to_raw = np.vstack([scale * [1, *-np.array(self.encoding.centre)], np.diag(scale)[1:]])[:, self.kept]
-        errors = np.sqrt(np.abs((to_raw @ estimate.covariance[part, part] * to_raw).sum(axis=1)))
+        to_raw = to_raw_units(self.encoding)[:, self.kept]
+        errors = errors_of(to_raw, estimate.covariance[part, part])
         return Equation(
             coefficients=(to_raw @ estimate.parameters[part]).tolist(),
             standard_errors=np.where(self.kept, errors, np.array(None)).tolist(),
@@ -107,7 +106,7 @@ def _rejects(loans: PastLoans) -> Columns:
                 "with {count}. Use a file that holds rejects too, and say which column marks acceptance; "
                 "or choose another method.",
                 fewest_rejects=FEWEST_REJECTS,
-                count=len(loans.rejects or ()) or "none",
+                count=len(loans.rejects or ()) or tr("none"),
             )
         )
     return loans.rejects.columns
@@ -135,51 +134,41 @@ def _acceptance_only(loans: PastLoans, settings: SelectionSettings) -> list[str]
 
 
 def _doubts(model: SelectionProbit, only: Sequence[str]) -> Iterator[str]:
-    yield (
-        tr(
-            "Holdout results and back-tests are of accepted applicants only. "
-            "The risk given is for any applicant, and nothing can check it for those who were turned down."
-        )
+    yield tr(
+        "Holdout results and back-tests are of accepted applicants only. "
+        "The risk given is for any applicant, and nothing can check it for those who were turned down."
     )
     settings, interval = model.settings, model.correlation_interval
     if not only and settings.correlation is None:
-        yield (
-            tr(
-                "No column is acceptance-only, so the correlation rests on the shape of the normal curve alone. "
-                "Name one that swayed acceptance but has no bearing on default."
-            )
+        yield tr(
+            "No column is acceptance-only, so the correlation rests on the shape of the normal curve alone. "
+            "Name one that swayed acceptance but has no bearing on default."
         )
     if interval and interval[1] - interval[0] > _WIDE_INTERVAL:
-        yield (
-            tr(
-                "The correlation could be anywhere from {interval:.2f} to {interval_2:.2f}, so the level of the "
-                "risks is rough. Add applicants, or an acceptance-only column that swayed acceptance more.",
-                interval=interval[0],
-                interval_2=interval[1],
-            )
+        yield tr(
+            "The correlation could be anywhere from {low:.2f} to {high:.2f}, so the level of the "
+            "risks is rough. Add applicants, or an acceptance-only column that swayed acceptance more.",
+            low=interval[0],
+            high=interval[1],
         )
     if settings.true_default_rate:
         yield tr("The true default rate is applied after the fit. The correlation describes the file alone.")
         return
     scored, actual = model.average_risks[0], model.training.bads / model.training.rows
     if scored * _NOTABLE_RATIO < actual:
-        yield (
-            tr(
-                "It gives past borrowers a risk of {scored:.1%}, though {actual:.1%} went bad, because it finds "
-                "those turned down safer than they look. That is unusual: "
-                "trust it only if you know why, or use 'probit'.",
-                scored=scored,
-                actual=actual,
-            )
+        yield tr(
+            "It gives past borrowers a risk of {scored:.1%}, though {actual:.1%} went bad, because it finds "
+            "those turned down safer than they look. That is unusual: "
+            "trust it only if you know why, or use 'probit'.",
+            scored=scored,
+            actual=actual,
         )
     elif scored > actual * _NOTABLE_RATIO:
-        yield (
-            tr(
-                "It gives past borrowers a risk of {scored:.1%}, though {actual:.1%} went bad, as if they had "
-                "been picked on more than these columns. If you still pick that way, its risks are too high.",
-                scored=scored,
-                actual=actual,
-            )
+        yield tr(
+            "It gives past borrowers a risk of {scored:.1%}, though {actual:.1%} went bad, as if they had "
+            "been picked on more than these columns. If you still pick that way, its risks are too high.",
+            scored=scored,
+            actual=actual,
         )
 
 
@@ -190,13 +179,10 @@ def _column_warnings(unrecorded: Sequence[str], held: Sequence[str]) -> Iterator
             name=name,
         )
     if held:
-        listed = ", ".join(f"'{name}'" for name in held[:5]) + f" and {len(held) - 5} more" * (len(held) > 5)
-        yield (
-            tr(
-                "Separation: the applicants picked out by {listed} were all decided alike, or all ended alike. "
-                "Those coefficients were held to a moderate size. Check that the values are known when applying.",
-                listed=listed,
-            )
+        yield tr(
+            "Separation: the applicants picked out by {terms} were all decided alike, or all ended alike. "
+            "Those coefficients were held to a moderate size. Check that the values are known when applying.",
+            terms=first_few(held),
         )
 
 

@@ -7,16 +7,17 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from creditdesk.engine.arrays import Columns, Floats
+from creditdesk.engine.chances import Z95, probit_log_odds, two_sided_p
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Detail, Settings
 from creditdesk.engine.scoring.encoding import Encoding
 from creditdesk.engine.scoring.indexed import IndexedModel
 from creditdesk.engine.scoring.methods.bivariate import BOUND, log_both_below
-from creditdesk.engine.scoring.methods.regression import term_names
+from creditdesk.engine.scoring.methods.equations import term_names, total_of, totals_at_average
 from creditdesk.engine.settings import setting
 from creditdesk.language import tr
 
-_Z_95, _FARTHEST_INDEX = 1.959964, 30
+_FARTHEST_INDEX = 30
 
 
 class SelectionSettings(Settings):
@@ -50,12 +51,9 @@ class Equation(Record):
     standard_errors: tuple[float | None, ...]
     """None for a feature that is not in this equation, or repeats others."""
 
-    def total(self, features: Floats) -> Floats:
-        return np.asarray(self.coefficients[0] + (features * self.coefficients[1:]).sum(axis=1))
-
     def terms(self, encoding: Encoding) -> list[list[str | float | None]]:
         return [
-            [name, value, error, value / error, math.erfc(abs(value / error) / math.sqrt(2))]
+            [name, value, error, value / error, two_sided_p(value / error)]
             for name, value, error in zip(
                 term_names(encoding), self.coefficients, self.standard_errors, strict=True
             )
@@ -97,19 +95,21 @@ class SelectionProbit(IndexedModel):
         return self
 
     def index(self, features: Floats) -> Floats:
-        return _log_odds(self.default.total(features))
+        return probit_log_odds(total_of(self.default.coefficients, features))
 
     def effects(self, features: Floats, score: Floats) -> Floats:
-        parts = self.encoding.by_characteristic(
-            (features - self.encoding.centre) * self.default.coefficients[1:]
-        )
-        return score[:, None] - self.points_at(_log_odds(self.default.total(features)[:, None] - parts))
+        totals = totals_at_average(self.default.coefficients, features, self.encoding)
+        return score[:, None] - self.points_at(probit_log_odds(totals))
 
     def further_results(self, applicants: Columns) -> Columns:
         from scipy.special import log_ndtr
 
         default, acceptance = (
-            np.clip(equation.total(encoding.encode(applicants)[0]), -_FARTHEST_INDEX, _FARTHEST_INDEX)
+            np.clip(
+                total_of(equation.coefficients, encoding.encode(applicants)[0]),
+                -_FARTHEST_INDEX,
+                _FARTHEST_INDEX,
+            )
             for equation, encoding in (
                 (self.default, self.encoding),
                 (self.acceptance, self.acceptance_encoding),
@@ -127,7 +127,7 @@ class SelectionProbit(IndexedModel):
     def correlation_interval(self) -> tuple[float, float] | None:
         if self.artanh_error is None:
             return None
-        centre, reach = math.atanh(self.correlation), _Z_95 * self.artanh_error
+        centre, reach = math.atanh(self.correlation), Z95 * self.artanh_error
         return math.tanh(centre - reach), math.tanh(centre + reach)
 
     @property
@@ -220,9 +220,3 @@ class SelectionProbit(IndexedModel):
                 ),
             ),
         ]
-
-
-def _log_odds(total: Floats) -> Floats:
-    from scipy.special import log_ndtr
-
-    return np.asarray(log_ndtr(total) - log_ndtr(-total))

@@ -32,7 +32,7 @@ def fit_scorecard(loans: PastLoans, settings: ScorecardSettings, progress: Progr
         for curve, table in zip(curves, tables, strict=True)
         if len(set(table.points)) > 1 or table.name in settings.fixed_bins
     ]
-    return assemble(loans, useful, settings)
+    return _assembled(loans, useful, settings)
 
 
 def _edited_bins(curve: Curve, settings: ScorecardSettings) -> Bins | None:
@@ -45,7 +45,7 @@ def _edited_bins(curve: Curve, settings: ScorecardSettings) -> Bins | None:
     return bins
 
 
-def assemble(loans: PastLoans, tables: Sequence[Table], settings: ScorecardSettings) -> Scorecard:
+def _assembled(loans: PastLoans, tables: Sequence[Table], settings: ScorecardSettings) -> Scorecard:
     """The scorecard with these tables, and the base points that calibrate them to the past loans."""
     by_name = {characteristic.name: characteristic for characteristic in loans.schema.characteristics}
     scored = tuple(by_name[table.name] for table in tables)

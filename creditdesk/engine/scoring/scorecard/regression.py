@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats, Ints
+from creditdesk.engine.chances import chance
 from creditdesk.engine.progress import Progress
 
 _LONGEST_STEP = 1.5
@@ -47,7 +48,7 @@ class Regression:
     def __init__(self, rows: Sequence[Ints], effects: Sequence[Floats], bad: Flags) -> None:
         self.rows = rows
         self.effects = list(effects)
-        self._bad = bad
+
         self._bads = [np.bincount(r[bad], minlength=len(e)) for r, e in zip(rows, effects, strict=True)]
         total = sum((e[r] for r, e in zip(rows, effects, strict=True)), np.zeros(len(bad)))
         self._odds = np.exp(total + intercept_for(total, bad))
@@ -89,7 +90,7 @@ def intercept_for(log_odds: Floats, bad: Flags) -> float:
     """What to add to each loan's log odds for the expected number of bad loans to be the real one."""
     intercept = float(np.log((~bad).sum() / bad.sum()) - log_odds.mean())
     for _ in range(100):
-        risk = 0.5 - 0.5 * np.tanh((log_odds + intercept) / 2)
+        risk = chance(-(log_odds + intercept))
         step = float(np.clip((risk.sum() - bad.sum()) / max(risk @ (1 - risk), 1e-9), -1, 1))
         intercept += step
         if abs(step) < 1e-8:

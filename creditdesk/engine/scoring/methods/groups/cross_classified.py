@@ -75,9 +75,18 @@ class CrossClassified(GroupModel):
         worst = max(self.mixing, key=lambda own: own.r_hat)
         slowest = min(self.mixing, key=lambda own: own.effective_size)
         if worst.r_hat >= _HIGHEST_R_HAT:
-            cause = f"the chains disagree on '{worst.name}' (R-hat {worst.r_hat:.2f}; under {_HIGHEST_R_HAT} is needed)"
+            cause = tr(
+                "the chains disagree on '{term}' (R-hat {r_hat:.2f}; under {highest} is needed)",
+                term=worst.name,
+                r_hat=worst.r_hat,
+                highest=_HIGHEST_R_HAT,
+            )
         elif slowest.effective_size < _FEWEST_EFFECTIVE:
-            cause = f"'{slowest.name}' rests on only {int(slowest.effective_size)} effective draws"
+            cause = tr(
+                "'{term}' rests on only {count} effective draws",
+                term=slowest.name,
+                count=int(slowest.effective_size),
+            )
         else:
             return ""
         return tr(

@@ -12,9 +12,9 @@ from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import PastLoans, Settings
 from creditdesk.engine.scoring.encoding import Coding, Encoding
 from creditdesk.engine.scoring.methods import likelihood
+from creditdesk.engine.scoring.methods.equations import term_names, to_raw_units
 from creditdesk.engine.scoring.methods.groups.grouping import Grouping, group_sums
 from creditdesk.engine.scoring.methods.groups.naming import named_columns, named_pairs, pieces
-from creditdesk.engine.scoring.methods.regression import term_names
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.settings import setting
 from creditdesk.language import tr
@@ -166,8 +166,7 @@ def lay_out(
     spreads = [float(column.std()) if column.std() > 1e-9 else 1.0 for column in extra]
     design = np.column_stack([np.ones(len(loans)), standardised, *map(np.divide, extra, spreads)])
     kept = likelihood.independent(design)
-    to_raw = np.diag(1 / np.array([1, *encoding.spread, *spreads]))
-    to_raw[0, 1 : len(titles) + 1] = -np.array(encoding.centre) / encoding.spread
+    to_raw = to_raw_units(encoding, spreads)
     design = np.ascontiguousarray(design[:, kept])
     plain = likelihood.logistic(design, loans.bad, stage(progress, 0.6, 1))
     varying = _features_of(sloped, encoding, standardised)
@@ -214,8 +213,8 @@ def _features_of(names: Sequence[str], encoding: Encoding, standardised: Floats)
     if names and not found:
         raise CreditDeskError(
             tr(
-                "'{names}' is the same for all these loans, so it cannot describe a group. Name another column.",
-                names=names[0],
+                "'{column}' is the same for all these loans, so it cannot describe a group. Name another column.",
+                column=names[0],
             )
         )
     return found
@@ -225,12 +224,17 @@ def _refuse_useless(groupings: list[Grouping]) -> None:
     names = [grouping.name for grouping in groupings]
     for grouping in groupings:
         if len(grouping.labels) < 2:
-            step = "Lower 'Smallest cluster'" if grouping.features else "Choose another group column"
             raise CreditDeskError(
                 tr(
-                    "All the loans fall in one group of '{name}'. {step}, or use the method logistic.",
+                    "All the loans fall in one group of '{name}'. Lower 'Smallest cluster', or use the method "
+                    "logistic.",
                     name=grouping.name,
-                    step=step,
+                )
+                if grouping.features
+                else tr(
+                    "All the loans fall in one group of '{name}'. Choose another group column, or use the "
+                    "method logistic.",
+                    name=grouping.name,
                 )
             )
         if names.count(grouping.name) > 1:

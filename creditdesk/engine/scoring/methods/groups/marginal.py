@@ -8,15 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats, Ints
+from creditdesk.engine.chances import chance
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.scoring.methods.groups.grouping import group_sums
 from creditdesk.engine.scoring.methods.likelihood import Estimate
 
 _MOST_STEPS, _NUDGE, _FIRST_SD = 400, 1e-4, 0.4
-
-
-def chance(log_odds: Floats) -> Floats:
-    return np.asarray(0.5 + 0.5 * np.tanh(log_odds / 2))
 
 
 def row_likelihoods(log_odds: Floats, bad: Flags) -> Floats:

@@ -10,9 +10,9 @@ from creditdesk.engine.arrays import Columns, Flags, Floats
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Detail, Scores, Settings
 from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
+from creditdesk.engine.scoring.methods.equations import separation_warnings
 from creditdesk.engine.scoring.methods.groups.grouping import UNSEEN, Grouping
 from creditdesk.engine.scoring.methods.groups.layout import Layout
-from creditdesk.engine.scoring.methods.regression import separation_warnings
 from creditdesk.language import tr
 
 _FEW_GROUPS, _MOST_DRAWN = 5, 100

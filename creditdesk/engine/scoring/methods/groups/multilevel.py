@@ -7,16 +7,18 @@ from typing import Any, Literal
 import numpy as np
 
 from creditdesk.engine.arrays import Floats
+from creditdesk.engine.chances import Z95
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import Detail, Method, PastLoans
+from creditdesk.engine.scoring.methods.equations import errors_of
 from creditdesk.engine.scoring.methods.groups.layout import GroupSettings, Layout, lay_out
 from creditdesk.engine.scoring.methods.groups.marginal import Marginal, Maximum, maximise
 from creditdesk.engine.scoring.methods.groups.model import GroupModel, Parameter, assembled
 from creditdesk.engine.settings import setting
 from creditdesk.language import tr
 
-_NODES, _MOST_SLOPES, _Z = 15, 8, 1.959964
+_NODES, _MOST_SLOPES = 15, 8
 
 
 class MultilevelSettings(GroupSettings):
@@ -97,7 +99,7 @@ def _fit(loans: PastLoans, settings: MultilevelSettings, progress: Progress) -> 
     marginal = Marginal(layout.design, random, layout.places[0], loans.bad, free, nodes)
     best = maximise(marginal, layout.plain, stage(progress, 0.2, 0.95))
 
-    errors = np.sqrt((layout.to_raw @ best.covariance[:width, :width] * layout.to_raw).sum(axis=1))
+    errors = errors_of(layout.to_raw, best.covariance[:width, :width])
     fixed = [
         _with_interval(name, value, error) if kept else Parameter(name=name, value=0)
         for name, value, error, kept in zip(
@@ -108,7 +110,11 @@ def _fit(loans: PastLoans, settings: MultilevelSettings, progress: Progress) -> 
     names = [group, *(f"{layout.encoding.features[at]} by {group}" for at in layout.slopes)]
     units = np.array([1, *(layout.encoding.spread[at] for at in layout.slopes)])
     spreads = [_spread(name, row, units[row], marginal, best) for row, name in enumerate(names)]
-    effects = (best.effects / units).T[:, :, None] + (best.effect_errors / units).T[:, :, None] * [0, -_Z, _Z]
+    effects = (best.effects / units).T[:, :, None] + (best.effect_errors / units).T[:, :, None] * [
+        0,
+        -Z95,
+        Z95,
+    ]
     warnings = [
         tr(
             "The variance of '{name}' is zero: the groups differ no more than chance would make them, so this "
@@ -134,11 +140,12 @@ def _fit(loans: PastLoans, settings: MultilevelSettings, progress: Progress) -> 
 
 def _refuse_too_much(layout: Layout) -> None:
     if len(layout.groupings) > 1:
-        listed = " and ".join(f"'{grouping.name}'" for grouping in layout.groupings)
+        given = tr(" and ").join(f"'{grouping.name}'" for grouping in layout.groupings)
         raise CreditDeskError(
             tr(
-                "The method multilevel takes one grouping, but was given {listed}. Keep one, or use cross-classified.",
-                listed=listed,
+                "The method multilevel takes one grouping, but was given {groupings}. "
+                "Keep one, or use cross-classified.",
+                groupings=given,
             )
         )
     if len(layout.slopes) > _MOST_SLOPES:
@@ -153,7 +160,7 @@ def _refuse_too_much(layout: Layout) -> None:
 
 
 def _with_interval(name: str, value: float, error: float) -> Parameter:
-    return Parameter(name=name, value=value, error=error, low=value - _Z * error, high=value + _Z * error)
+    return Parameter(name=name, value=value, error=error, low=value - Z95 * error, high=value + Z95 * error)
 
 
 def _spread(name: str, row: int, unit: float, marginal: Marginal, best: Maximum) -> Parameter:
@@ -165,7 +172,7 @@ def _spread(name: str, row: int, unit: float, marginal: Marginal, best: Maximum)
     slope = (root / sd * (np.arange(len(root)) == row)[:, None])[marginal.free]
     error = math.sqrt(slope @ best.covariance[width:, width:] @ slope)
     # An estimated SD is skewed; on the scale of its square root it is close to normal.
-    low, high = (max(0, 1 + side * _Z * error / (2 * sd)) ** 2 * sd / unit for side in (-1, 1))
+    low, high = (max(0, 1 + side * Z95 * error / (2 * sd)) ** 2 * sd / unit for side in (-1, 1))
     return Parameter(name=name, value=sd / unit, error=error / unit, low=low, high=high)
 
 

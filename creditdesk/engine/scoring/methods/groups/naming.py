@@ -21,17 +21,20 @@ def named_columns(text: str | None, schema: Schema, setting: str) -> list[str]:
         key = match_key(name)
         if key in places:
             return places[key]
-        cause = (
-            f"its role is '{roles[key]}', and only characteristics can be used."
-            if key in roles
-            else f"there is no such characteristic.{suggestion(name, scored)}"
-        )
         raise CreditDeskError(
             tr(
-                "The setting '{setting}' names '{name}', but {cause}",
+                "The setting '{setting}' names '{name}', but its role is '{role}', and only characteristics "
+                "can be used.",
                 setting=setting,
                 name=name.strip(),
-                cause=cause,
+                role=roles[key],
+            )
+            if key in roles
+            else tr(
+                "The setting '{setting}' names '{name}', but there is no such characteristic.{suggestion}",
+                setting=setting,
+                name=name.strip(),
+                suggestion=suggestion(name, scored),
             )
         )
 

@@ -12,8 +12,9 @@ from typing import Any, Literal
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats, Ints
+from creditdesk.engine.chances import chance
 from creditdesk.engine.progress import Progress
-from creditdesk.engine.scoring.methods.groups.marginal import chance, row_likelihoods
+from creditdesk.engine.scoring.methods.groups.marginal import row_likelihoods
 
 _KNEE = 0.3  # an SD walks evenly below this, and by ratios above it
 _SWEEPS, _MOST_LEAPS = 2, 24

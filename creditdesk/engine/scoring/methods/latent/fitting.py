@@ -55,9 +55,7 @@ def fit(loans: PastLoans, settings: LatentSettings, progress: Progress) -> Laten
         behaviour=behaviour,
         settings=settings,
         base_points=0,
-        training=Training(
-            rows=0, bads=0, average_contributions=(), best_contributions=(), score_edges=(), score_shares=()
-        ),
+        training=Training.pending(),
         encoding=encoding.model_copy(update={"codings": codings}),
         weights=weights.tolist(),
         weight_errors=_or_none(errors),
@@ -118,12 +116,12 @@ def _warnings(model: LatentQuality, vague: list[str]) -> list[str]:
         if loading is None or (item.has_noise and noise is None)
     ]
     if vague:
-        listed = ", ".join(f"'{name}'" for name in vague[:5]) + " and others" * (len(vague) > 5)
+        listed = ", ".join(f"'{name}'" for name in vague[:5]) + tr(" and others") * (len(vague) > 5)
         warnings.append(
             tr(
-                "The past behaviour does not settle the effect of {listed}, so it was held to a moderate size. "
+                "The past behaviour does not settle the effect of {terms}, so it was held to a moderate size. "
                 "Group rare values, or leave out columns that nearly repeat others.",
-                listed=listed,
+                terms=listed,
             )
         )
     if len(model.indicators) == 2:
@@ -133,7 +131,10 @@ def _warnings(model: LatentQuality, vague: list[str]) -> list[str]:
                 "both. Add a third if you can."
             )
         )
-    slopes = {"the characteristics": model.risk.expected_slope, "past behaviour": model.risk.further_slope}
+    slopes = {
+        tr("the characteristics"): model.risk.expected_slope,
+        tr("past behaviour"): model.risk.further_slope,
+    }
     return warnings + [
         tr(
             "The quality suggested by {source} says almost nothing about default in these loans. "

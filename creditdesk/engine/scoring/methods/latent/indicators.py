@@ -7,11 +7,12 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.chances import LOG_ROOT_TWO_PI
 from creditdesk.engine.records import Record
 from creditdesk.language import tr
 
 Kind = Literal["normal", "binary", "count", "censored"]
-LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+
 _erfc = np.vectorize(math.erfc, otypes=[float])
 
 

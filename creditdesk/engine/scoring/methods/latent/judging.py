@@ -19,7 +19,6 @@ from creditdesk.language import tr
 
 FEWEST_KNOWN = 20
 _EXAMPLE = "late payments: count; months open: censored at 60"
-_HOW_TO_GIVE = "give columns the role Behaviour in the wizard, or name them after --behaviour"
 _ENTRY = re.compile(
     r"(.+?)\s*[:=]\s*(?:(normal|binary|count)|censored(?:\s+at\s+(\S+))?)\s*(?:[;,]\s*|$)", re.I
 )
@@ -74,14 +73,13 @@ def indicators_of(loans: PastLoans, settings: LatentSettings) -> tuple[list[Indi
     if not names:
         raise CreditDeskError(
             tr(
-                "Customer quality is measured from past behaviour, such as late payments, so {how_to_give} (two "
-                "or more).",
-                how_to_give=_HOW_TO_GIVE,
+                "Customer quality is measured from past behaviour, such as late payments, so give columns the role "
+                "Behaviour in the wizard, or name them after --behaviour (two or more)."
             )
         )
     if both := [name for name in names if name in loans.schema.names]:
         raise CreditDeskError(
-            tr("'{both}' is both a characteristic and behaviour. Give it one role.", both=both[0])
+            tr("'{name}' is both a characteristic and behaviour. Give it one role.", name=both[0])
         )
     for name in told:
         if name not in names:
@@ -108,9 +106,9 @@ def indicators_of(loans: PastLoans, settings: LatentSettings) -> tuple[list[Indi
     if (known >= 2).sum() < FEWEST_KNOWN:
         reason = tr(
             "Quality is what different kinds of behaviour have in common, so at least two behaviour columns must "
-            "be known together for {fewest_known} loans or more. To add some, {how_to_give}.",
-            fewest_known=FEWEST_KNOWN,
-            how_to_give=_HOW_TO_GIVE,
+            "be known together for {fewest} loans or more. To add some, give columns the role Behaviour in the "
+            "wizard, or name them after --behaviour.",
+            fewest=FEWEST_KNOWN,
         )
         raise CreditDeskError(" ".join([reason, *warnings]))
     return indicators, warnings
@@ -140,13 +138,13 @@ def judge(name: str, values: Column | None, kind: Kind | None, limit: float | No
         return None
     is_whole = bool(distinct[0] >= 0 and (distinct % 1 == 0).all())
     if (kind == "binary" and len(distinct) > 2) or (kind == "count" and not is_whole):
-        needs = "only two different values" if kind == "binary" else "only whole numbers from 0 up"
+        needs = tr("only two different values") if kind == "binary" else tr("only whole numbers from 0 up")
         raise CreditDeskError(
             tr(
-                "'{name}' is set as {kind}, which allows {needs}. Choose another kind for it.",
+                "'{name}' is set as {kind}, which allows {values}. Choose another kind for it.",
                 name=name,
                 kind=kind,
-                needs=needs,
+                values=needs,
             )
         )
     kind = kind or _evident_kind(known, counts, is_whole)

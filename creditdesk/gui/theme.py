@@ -92,6 +92,7 @@ QListWidget#rail { background: $rail; border: none; padding: 10px 6px; outline: 
 QListWidget#rail::item { padding-left: 8px; border: 1px solid transparent; border-radius: 6px; }
 QListWidget#rail::item:hover { background: rgba(255, 255, 255, 20); }
 QListWidget#rail::item:selected { background: rgba(255, 255, 255, 46); color: white; }
+QListWidget#rail::item:disabled { background: none; color: rgba(255, 255, 255, 70); }
 QListWidget#rail::item:selected:focus { border: 1px solid #C9D6E6; }
 QLineEdit, QComboBox, QPlainTextEdit {
     background: $card; border: 1px solid $line; border-radius: 5px; padding: 3px 6px; }
@@ -102,13 +103,17 @@ QCheckBox::indicator { width: 13px; height: 13px; background: $card; border: 1px
 QCheckBox::indicator:checked { background: $tick_fill; border-color: $tick_fill; image: url("$tick"); }
 QCheckBox::indicator:disabled { border-color: $line; }
 QCheckBox::indicator:checked:disabled { background: $muted; }
-QCheckBox:focus { color: $accent; }
+QRadioButton::indicator { width: 12px; height: 12px; background: $card; border: 1px solid $muted; border-radius: 7px; }
+QRadioButton::indicator:checked { width: 6px; height: 6px; border: 4px solid $accent; }
+QCheckBox:focus, QRadioButton:focus { color: $accent; }
+QComboBox:editable { padding-top: 2px; padding-bottom: 2px; }
 QComboBox::drop-down { border: none; width: 20px; }
 QComboBox::down-arrow { image: url("$chevron"); width: 12px; height: 12px; }
 QPushButton { background: $card; border: 1px solid $line; border-radius: 5px; padding: 5px 12px; }
 QPushButton:hover, QPushButton:checked { background: $selected; }
 QPushButton[role=menu] { padding-right: 26px; }
-QPushButton::menu-indicator { image: url("$chevron"); width: 12px; subcontrol-position: right center; right: 8px; }
+QPushButton::menu-indicator {
+    image: url("$chevron"); width: 12px; height: 12px; subcontrol-position: right center; right: 8px; }
 QPushButton:focus { border-color: $accent; }
 QPushButton[role=primary] { background: $accent; border-color: $accent; color: $on_accent; font-weight: 600; }
 QPushButton[role=primary]:focus { border-color: $text; }
@@ -116,6 +121,7 @@ QPushButton:disabled, QPushButton[role=primary]:disabled { background: $window; 
 QTabWidget::pane { border: none; border-top: 1px solid $line; top: -1px; }
 QTabBar::tab { padding: 6px 11px; color: $muted; border-bottom: 2px solid transparent; }
 QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
+QTabBar::tab:selected:focus { background: $selected; }
 QTableView { border: none; background: $card; }
 QTableView::item { padding: 0 4px; }
 QTableView::item:selected { background: $selected; color: $text; }

@@ -61,6 +61,9 @@ class MainWindow(QMainWindow):
                 tr("Give CreditDesk a spreadsheet of past loans, and it builds a scorecard to decide with.")
             ),
             row(button(tr("Set up with your own loans"), self.set_up, primary=True), None),
+            label(
+                tr("A branch can import head office's policy pack instead, from the Workspace menu."), "muted"
+            ),
             None,
             margin=60,
         )
@@ -76,7 +79,7 @@ class MainWindow(QMainWindow):
         self.rail.currentRowChanged.connect(lambda position: self.show_page(PAGES[position]))
         self.product.on_change(lambda: self.show_product(self.product.value))
         self._fade.timeout.connect(self.announcement.clear)
-        self.resize(1366, 740)
+        self.resize((self.screen().availableSize() * 0.85).expandedTo(QSize(1366, 740)))
         if isinstance(geometry := messages.preferences().value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
         self._show_workspace()
@@ -86,6 +89,14 @@ class MainWindow(QMainWindow):
             connect.reconnect(self, str(path)) if is_address(path) else backups.open_or_restore(self, path)
         )
         self.switch_to(signed_in(self, opened))
+
+    def create_workspace(self) -> None:
+        path = messages.file_to_save(self, tr("New workspace"), tr("My loans") + products.WORKSPACE_SUFFIX)
+        if path.exists():
+            raise CreditDeskError(
+                tr("{path} already exists, and will not be replaced. Choose a new name.", path=path)
+            )
+        self.switch_to(products.open_workspace(path, create=True))
 
     def open_sample(self) -> None:
         self.switch_to(wait_for(self, tr("Preparing the sample…"), lambda _: sample.open_sample()))
@@ -116,13 +127,11 @@ class MainWindow(QMainWindow):
 
     def _follow_undo(self) -> None:
         if self.pages:
-            stack = self.pages.page(PAGES[self.rail.currentRow()]).undo_stack()
+            stack = self.pages.current.undo_stack()
             self.undo.setActiveStack(self._nothing_to_undo if stack is None else stack)
 
     def start_application(self) -> None:
-        if self.pages:
-            self.show_page("Desk")
-            cast(DeskPage, self.pages.page("Desk")).start_new()
+        self.show_desk().start_new()
 
     def open_application(self, queued: Queued) -> None:
         desk = self.show_desk()
@@ -132,7 +141,11 @@ class MainWindow(QMainWindow):
 
     def start_search(self) -> None:
         if self.pages:
-            self.pages.page(PAGES[self.rail.currentRow()]).start_search()
+            self.pages.current.start_search()
+
+    def print_papers(self) -> None:
+        if self.pages:
+            self.pages.current.print_papers()
 
     def import_applications(self, path: Path | None = None) -> None:
         self.show_desk().import_file(path)
@@ -220,7 +233,7 @@ class MainWindow(QMainWindow):
             import_pack(self, self.workspace, path)
         elif self.pages is None or PAGES[self.rail.currentRow()] == "Models":
             self.set_up(path)
-        elif not self.pages.page(PAGES[self.rail.currentRow()]).take_file(path):
+        elif not self.pages.current.take_file(path):
             self.import_applications(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:

@@ -15,6 +15,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.text import match_key
 from creditdesk.language import tr
 from creditdesk.store import catalogue, log, queue
 from creditdesk.store.queue import Arrival, Queued, Status
@@ -56,6 +57,17 @@ def waiting(
 ) -> list[Queued]:
     with workspace.reading() as db:
         return queue.listed(db, product.id, status, search, before, limit)
+
+
+def with_reference(
+    workspace: Workspace, product: Product, reference: str, besides: Queued | None
+) -> Queued | None:
+    """Another application that has this reference."""
+    found = waiting(workspace, product, None, reference, None, sys.maxsize) if reference else []
+    others = (item for item in found if besides is None or item.id != besides.id)
+    return next(
+        (item for item in others if match_key(item.application.reference) == match_key(reference)), None
+    )
 
 
 def ready_to_decide(

@@ -12,7 +12,7 @@ from creditdesk.engine.decision.entries import Application, Value
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
-from creditdesk.engine.scoring.schema import Role, Schema
+from creditdesk.engine.scoring.schema import Characteristic, Role, Schema
 from creditdesk.files.tables import Parsed, Table
 from creditdesk.language import tr
 from creditdesk.workflows.roles import named_for
@@ -25,7 +25,9 @@ FIELD_ROLES = {
     "rate": Role.RATE,
 }
 HISTORY = "History with us"
+"""The unscored detail of an application that summarises the customer's account."""
 REPAID_LOANS_HEADER = "Loans repaid with us"
+NO_PERCENT_SIGN = tr("the past loans had plain numbers here, so leave out the % sign: 25 for 25%")
 _KEPT_UNSCORED = (Role.CONTACT, Role.PROTECTED)
 
 
@@ -130,9 +132,9 @@ def read_applications(
         raise CreditDeskError(
             "\n".join(
                 tr(
-                    "{name} has no column '{name_2}'.{suggestion}",
-                    name=table.name,
-                    name_2=name,
+                    "{file} has no column '{column}'.{suggestion}",
+                    file=table.name,
+                    column=name,
                     suggestion=suggestion(name, spare),
                 )
                 for name in missing
@@ -148,7 +150,15 @@ def read_applications(
     read = (*schema.characteristics, *schema.optional)
     numeric = [item.name for item in read if item.kind == "number"]
     intake = read_rows(table, layout, numeric, [item.name for item in read])
+    intake = intake.with_problems(_stray_percentages(intake, read))
     return intake.with_problems(intake.applications.problems(policy)) if policy else intake
+
+
+def _stray_percentages(intake: Intake, read: Iterable[Characteristic]) -> Iterator[Problem]:
+    for item in read:
+        if item.is_in_units and (column := intake.layout.details.get(item.name)):
+            for row in np.flatnonzero(intake.table.percentages(column)).tolist():
+                yield Problem(row, column, NO_PERCENT_SIGN, intake.table.place(row, column))
 
 
 def read_rows(table: Table, layout: Layout, numeric: Sequence[str], scored: Sequence[str]) -> Intake:

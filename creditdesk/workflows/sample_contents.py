@@ -27,8 +27,19 @@ _SETTINGS = {
             "conditions": [
                 {"field": "loan.payment", "divided_by": "Monthly income", "comparison": ">", "value": 0.15}
             ],
-        }
+        },
+        {
+            "name": "Under 18",
+            "action": "decline",
+            "wording": "Too young to enter into a contract",
+            "if_unknown": "pass",
+            "conditions": [{"field": "Age", "comparison": "<", "value": 18}],
+        },
     ],
+}
+_LABELS = {
+    "Monthly payments": "Debt payments a month",
+    "Payments as % of income": "Debt payments, % of income",
 }
 _WORDING = {
     "Amount": "Amount of credit requested",
@@ -55,7 +66,7 @@ def fill(workspace: Workspace) -> None:
     named = {Role.OUTCOME: ["Outcome"], Role.ID: ["Reference"], Role.AMOUNT: ["Amount"], Role.TERM: ["Term"]}
     plan = fitting.plan_from_names(past, {**named, Role.RATE: ["Rate"]}, [BAD])
     model, book = fitting.fit_and_check(fitting.read_sample(past, plan), DEFAULT_METHOD, {})
-    policy = Policy(currency="$", wording=_WORDING).changed(_SETTINGS)
+    policy = Policy(currency="$", labels=_LABELS, wording=_WORDING).changed(_SETTINGS)
     policy = books.learn(book, model, policy).policy
     product = products.adopt(workspace, policy, model, book, "The sample policy.")
 
@@ -74,9 +85,9 @@ def fill(workspace: Workspace) -> None:
     intake = read_applications(Table.from_frame(waiting), model.inputs, product.policy)
     desk.import_applications(workspace, product, intake)
 
-    cards = Policy(name="Credit cards", currency="$", wording=_WORDING, line=CreditLine()).changed(
-        {"loan.rate": 0.2}
-    )
+    cards = Policy(
+        name="Credit cards", currency="$", labels=_LABELS, wording=_WORDING, line=CreditLine()
+    ).changed({"loan.rate": 0.2})
     cards_id = products.adopt(workspace, cards, model, None, "The sample credit line.").id
     with workspace.writing() as db:
         accounts.keep(db, cards_id, synthetic_accounts(_ACCOUNTS, seed=16))

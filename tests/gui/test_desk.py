@@ -3,7 +3,9 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from PySide6.QtCore import QLocale, Qt
+from PySide6.QtCore import QEvent, QLocale, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QApplication
 
 import creditdesk
 from creditdesk.engine.decision.checks import Verdict
@@ -141,12 +143,70 @@ def test_a_policy_activated_elsewhere_stops_the_recording_and_keeps_the_form(use
     assert (entries(desk), desk.form.application, desk.panel.banner.word.text()) == ([], typed, "DECLINE")
 
 
-def test_tab_leads_through_the_form_to_the_record_button(user, window, desk):
-    stops = [*(field.editor for field in desk.form.fields.values()), desk.panel.record]
+def test_tab_leads_through_the_form_to_the_record_button_and_on_round_the_desk(user, window, desk):
+    panel = desk.panel
+    stops = [
+        *(field.editor for field in desk.form.fields.values()),
+        panel.record,
+        panel.override,
+        panel.tabs.tabBar(),
+    ]
     stops[0].setFocus()
-    for stop in stops[1:]:
+    visited = []
+    for _ in range(len(stops) + 12):
+        visited.append(window.focusWidget())
         user.qtbot.keyClick(window.focusWidget(), Qt.Key.Key_Tab)
-        assert stop.hasFocus()
+    assert visited[: len(stops)] == stops
+    assert {panel.why.points, desk.queue.search, window.product} <= set(visited)
+
+
+def test_holding_the_keys_records_once(user, window, desk, type_application, applicants):
+    desk.flush()
+    type_application(desk, applicants.iloc[1].to_dict())
+    desk.flush()
+    desk.open(desk.queued)
+    for is_repeat in (False, True, True):
+        keys = (Qt.Key.Key_Return, Qt.KeyboardModifier.ControlModifier, "", is_repeat)
+        QApplication.sendEvent(window.focusWidget(), QKeyEvent(QEvent.Type.KeyPress, *keys))
+    assert len(entries(desk)) == 1
+    assert desk.panel.record.isEnabled()
+
+
+def test_slips_are_caught_beside_their_fields(user, desk):
+    share = desk.form.fields["details.Payments as % of income"]
+    user.type(share, "25%")
+    assert (desk.panel.advice, "leave out the % sign" in share.message.text()) == (None, True)
+    user.type(share, "25")
+    user.type(desk.form.fields["repaid_loans"], "1")
+    assert "cuts the risk to 33%" in desk.panel.banner.because.text()
+    office = desk.office
+    office.draft.edit(office.draft.policy.changed({"limits.max_rate": 0.24}), "")
+    office.activate_draft("")
+    user.type(rate := desk.form.fields["rate"], "135")
+    assert rate.message.text() == "Not offered. Highest rate: 24%."
+    assert desk.panel.summary.value.value.text() == "–"
+
+
+def test_a_half_filled_form_gives_no_red_verdict(user, desk):
+    desk.start_new()
+    user.type(desk.form.fields["amount"], "3000")
+    user.type(desk.form.fields["details.Age"], "40")
+    assert (desk.panel.banner.word.text(), desk.panel.banner.property("tone")) == ("So far: decline", "none")
+
+
+def test_a_reference_in_use_is_queried_and_the_last_decision_can_be_printed(
+    user, window, desk, type_application, applicants
+):
+    desk.panel.record.click()
+    [first] = entries(desk)
+    type_application(desk, applicants.iloc[1].to_dict() | {"Reference": first.personal.application.reference})
+    user.answers.append("Cancel")
+    desk.panel.record.click()
+    assert "already has the reference" in user.told[0]
+    assert len(entries(desk)) == 1
+    window.print_papers()
+    assert (desk.entry.logged, desk.entry.papers.menu().isVisible()) == (first, True)
+    desk.entry.papers.menu().close()
 
 
 def test_the_plan_lists_every_instalment(user, desk):

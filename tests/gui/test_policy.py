@@ -1,4 +1,5 @@
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QPushButton
 
 from creditdesk import CreditDeskError
@@ -139,3 +140,48 @@ def test_a_colleagues_version_is_not_undone_by_a_stale_draft(window, workspace, 
         office.activate_draft("")
     office.activate_draft("After comparing")
     assert office.product.version == 4
+
+
+def test_a_refused_value_leaves_no_prefix_in_the_draft(user, page):
+    smallest, largest = (page.settings.form.fields[f"limits.{side}_amount"] for side in ("min", "max"))
+    user.type(smallest, "500")
+    user.type(largest, "25000")
+    user.type(smallest, "30000")
+    assert page.office.draft.policy.limits.min_amount == 500
+    user.type(largest, "abc")
+    assert "not a number" in largest.message.text()
+    user.type(largest, "40000")
+    limits = page.office.draft.policy.limits
+    assert (limits.min_amount, limits.max_amount) == (30_000, 40_000)
+
+
+def test_undo_keys_reach_the_draft_from_a_field_but_not_from_another_page(user, window, page):
+    field = page.settings.form.fields["decision.min_score"]
+    user.type(field, "540")
+    user.visit(window, "Monitor")
+    window.undo.undo()
+    assert page.office.draft.policy.decision.min_score == 540
+    user.visit(window, "Policy")
+    page.settings.form.fields["decision.approve_above"].setFocus()
+    user.qtbot.keyClick(window.focusWidget(), Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    assert page.office.draft.policy.decision.min_score is None
+
+
+def test_a_percent_sign_is_refused_for_a_column_of_plain_numbers(user, page):
+    def build(dialog):
+        user.pick(dialog.rows[0].field, "Payments as % of income")
+        user.type(dialog.rows[0].value, "50%")
+        dialog.save()
+        user.told.append(dialog.refusal.label.text())
+
+    user.dialogs.append(build)
+    page.rules.edit()
+    assert "leave out the % sign" in user.told[0]
+
+
+def test_a_ruinous_draft_is_queried_before_it_is_activated(user, page):
+    user.type(page.settings.form.fields["decision.min_score"], "5400")
+    user.answers.append("Cancel")
+    page.activate.click()
+    assert "less per applicant" in user.told[0]
+    assert page.office.product.version == 1

@@ -47,6 +47,11 @@ class Characteristic(Record):
     is_age: bool = False
     """The applicant's age in years, which lending rules treat specially."""
 
+    @property
+    def is_in_units(self) -> bool:
+        """Its past values are too large to be fractions, so "25%" must not be taken as 0.25."""
+        return bool(self.quantiles) and self.quantiles[len(self.quantiles) * 9 // 10] > 5
+
 
 class Schema(Record):
     characteristics: tuple[Characteristic, ...]

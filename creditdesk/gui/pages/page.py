@@ -6,8 +6,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent, QUndoStack
 from PySide6.QtWidgets import QWidget
 
+from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui.office import Office
 from creditdesk.gui.tasks import Runner, Working
+from creditdesk.language import tr
 
 
 class Page(QWidget):
@@ -27,6 +29,9 @@ class Page(QWidget):
 
     def start_search(self) -> None:
         """Move to the page's search box, if it has one."""
+
+    def print_papers(self) -> None:
+        raise CreditDeskError(tr("Decisions are printed from the Desk or the Log."))
 
     def take_file(self, path: Path) -> bool:
         """Use a file that was dropped on the page, if the page has a use of its own for one."""

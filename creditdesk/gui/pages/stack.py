@@ -1,6 +1,7 @@
 """The pages of one product, each built when it is first shown."""
 
 from importlib import import_module
+from typing import cast
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget
@@ -40,6 +41,10 @@ class PageStack(QStackedWidget):
             self._pages[name].undo_moved.connect(self.undo_moved)
             self.addWidget(self._pages[name])
         return self._pages[name]
+
+    @property
+    def current(self) -> Page:
+        return cast(Page, self.currentWidget())
 
     def flush(self) -> None:
         self.office.draft.flush()

@@ -116,8 +116,8 @@ class Plot(QWidget):
     def intervals(self, x: Floats, y: Floats, margin: Floats, colour: str) -> None:
         self.view.addItem(pg.ErrorBarItem(x=x, y=y, height=2 * margin, pen=pg.mkPen(colour)))
 
-    def marker(self, name: str, colour: str, *, dashed: bool = False, height: float = 0.9) -> Any:
-        """A labelled vertical line."""
+    def marker(self, name: str | None, colour: str, *, dashed: bool = False, height: float = 0.9) -> Any:
+        """A vertical line, with its name beside it."""
         pen = pg.mkPen(colour, width=2, style=Qt.PenStyle.DashLine if dashed else None)
         caption = {"position": height, "color": colour, "fill": tint(colours().card, 0.75)}
         line = pg.InfiniteLine(pen=pen, label=name, labelOpts=caption)

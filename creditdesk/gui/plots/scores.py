@@ -16,7 +16,8 @@ class ApplicantAmongOthers(Plot):
         self._edges = np.array(training.score_edges)
         self._ends: tuple[float, float] | None = None
         self.histogram(tr("Past applicants"), self._edges, np.array(training.score_shares), GOOD_SERIES)
-        self._marker = self.marker(tr("This applicant"), colours().text, height=0.25)
+        self._marker = self.marker(None, colours().text)
+        self.add_key(tr("This applicant"), "┃", colours().text)
 
     def display(self, score: float) -> None:
         self._marker.setValue(score)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QKeySequence, QShortcut, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -70,6 +70,16 @@ def menu_button(text: str, actions: dict[str, Callable[[], object]]) -> QPushBut
         menu.addAction(title).triggered.connect(lambda _=False, act=act: act())
     made.setMenu(menu)
     return made
+
+
+def on_keys(owner: QWidget, keys: str, act: Callable[[], object]) -> None:
+    """Once a press, however long it is held, and for either Enter key."""
+    for each in {keys, keys.replace("Return", "Enter")}:
+        QShortcut(QKeySequence(each), owner, act).setAutoRepeat(False)
+
+
+def lead_down(search: QLineEdit, results: QWidget) -> None:
+    QShortcut(QKeySequence("Down"), search, results.setFocus, context=Qt.ShortcutContext.WidgetShortcut)
 
 
 def line(name: str, text: str = "", placeholder: str = "") -> QLineEdit:

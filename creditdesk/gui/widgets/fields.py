@@ -7,9 +7,11 @@ from PySide6.QtCore import QDate, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QDateEdit, QLineEdit, QSizePolicy, QWidget
 
 from creditdesk.engine.decision.entries import Value
+from creditdesk.engine.text import match_key
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import Choice, column, holding, label, restyle, row, say, tooltip
 from creditdesk.language import tr
+from creditdesk.workflows.intake import NO_PERCENT_SIGN
 
 
 class Field(QWidget):
@@ -61,10 +63,14 @@ class NumberField(Field):
     def __init__(self, title: str, unit: str = "", tip: str = "", *, as_percent: bool = False) -> None:
         super().__init__(title, None, unit, tip)
         self.as_percent = as_percent
+        self.is_in_units = False
+        """If so, a % sign would make the number a hundred times too small."""
         self.line.setAlignment(Qt.AlignmentFlag.AlignRight)
 
     def read(self) -> Value:
         text = self.line.text()
+        if self.is_in_units and "%" in text:
+            raise ValueError(NO_PERCENT_SIGN)
         value = formats.typed(text, as_percent=self.as_percent)
         if self.as_percent and value and 0 < value < 0.01 and "%" not in text:
             meant = formats.exact(round(value * 1e4, 8))
@@ -92,7 +98,12 @@ class CategoryField(Field):
         choice.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         super().__init__(title, choice, "", tip)
         self._choice = choice
+        self._spellings = {match_key(text): text for text in categories}
         choice.editTextChanged.connect(self.edited)
+
+    def read(self) -> Value:
+        text = self.line.text().strip()
+        return self._spellings.get(match_key(text), text) or None
 
     def write(self, value: Value) -> None:
         self._choice.blockSignals(True)

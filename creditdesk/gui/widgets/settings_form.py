@@ -1,10 +1,11 @@
 """An editor generated from a record's declared settings."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from enum import Enum
 from typing import Any, Generic, Literal, TypeVar, get_args, get_origin
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QEvent, QObject, Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from creditdesk.engine.errors import CreditDeskError
@@ -32,6 +33,8 @@ class SettingsForm(QWidget, Generic[R]):
         self.fields: dict[str, Field] = {}
         self._settings = settings_of(type(record))
         self._unsettled: set[str] = set()
+        self._before: tuple[str, Any] = ("", None)
+        """The setting being typed in, and its value before that began."""
         layout = column(gap=5)
         self.setLayout(layout)
         for heading, prefixes in sections.items():
@@ -42,6 +45,7 @@ class SettingsForm(QWidget, Generic[R]):
                 for key in (key for key in self._settings if f"{key}.".startswith(f"{prefix}.")):
                     self.fields[key] = field = _field(self._settings[key], currency)
                     field.edited.connect(lambda key=key: self._edit(key))
+                    field.editor.installEventFilter(self)
                     layout.addWidget(field)
         align_units(self.fields.values())
         self._write(self.fields)
@@ -66,7 +70,13 @@ class SettingsForm(QWidget, Generic[R]):
             self._write(self.fields)
             self.checked.emit()
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() is QEvent.Type.FocusIn:
+            self._before = ("", None)
+        return False
+
     def _write(self, keys: Iterable[str]) -> None:
+        self._before = ("", None)
         self._unsettled.clear()
         for key in keys:
             self.fields[key].write(self._settings[key].of(self.record))
@@ -75,6 +85,8 @@ class SettingsForm(QWidget, Generic[R]):
     def _edit(self, edited: str) -> None:
         """Fields that disagree stay unsettled until a later edit reconciles them."""
         self._unsettled.add(edited)
+        if self._before[0] != edited:
+            self._before = (edited, self._settings[edited].of(self.record))
         values, faults = {}, {}
         for key in self._unsettled:
             try:
@@ -84,12 +96,16 @@ class SettingsForm(QWidget, Generic[R]):
         try:
             record = self.record.changed(values)
         except InvalidRecord as invalid:
+            blamed = edited if edited in values else next(iter(values))
             faults |= {
-                key if key in values else edited: self._in_words(text) for key, text in invalid.faults.items()
+                key if key in values else blamed: self._in_words(text) for key, text in invalid.faults.items()
             }
             record = self.record
         else:
             self._unsettled -= set(values)
+        if edited in self._unsettled:  # or a refused 30000 would leave 3000 behind
+            with suppress(InvalidRecord):
+                record = record.changed({edited: self._before[1]})
         for key, field in self.fields.items():
             field.explain(faults.get(key, ""))
         if record != self.record:

@@ -222,13 +222,15 @@ class TableView(QTableView, Generic[T]):
     def _fit_columns(self) -> None:
         """From the texts of a few rows: Qt's own measuring asks for every role of every cell."""
         header, metrics, rows = self.horizontalHeader(), self.fontMetrics(), self.source.rows
-        some = [rows[number] for number in range(0, len(rows), max(1, len(rows) // 40))]
+        some = [rows[number] for number in range(0, len(rows), max(1, len(rows) // ROWS_A_PAGE))]
         for position, column in enumerate(self.source.columns):
             if column.stretch:
                 header.setSectionResizeMode(position, QHeaderView.ResizeMode.Stretch)
                 continue
             header.setSectionResizeMode(position, QHeaderView.ResizeMode.Interactive)
-            longest = max((column.text(row) for row in some), key=len, default="")
+            longest = max(
+                (line for row in some for line in column.text(row).split("\n")), key=len, default=""
+            )
             cell = metrics.horizontalAdvance(longest) * (1.15 if column.bold else 1.04) + (
                 22 if column.icon else 0
             )

@@ -29,6 +29,7 @@ from creditdesk.gui.widgets.basics import (
     column,
     holding,
     label,
+    lead_down,
     line,
     row,
     tabs,
@@ -88,6 +89,7 @@ class CustomersPage(CostlyPage):
         self.setLayout(column(tools, (self.tabs, 1), (self._nothing, 1)))
         self.tabs.currentChanged.connect(self._fill_tab)
         self.tabs.currentChanged.connect(self.undo_moved)
+        lead_down(self.search, self.list)
         self.list.picked.connect(self._show_account)
         self.search.textChanged.connect(self._narrow)
         self.action.on_change(self._narrow)

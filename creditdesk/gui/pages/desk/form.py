@@ -11,6 +11,7 @@ from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.schema import Characteristic, Role, Schema
 from creditdesk.gui import formats
+from creditdesk.gui.pages.desk.because import limit_notes
 from creditdesk.gui.widgets.basics import column, label, say
 from creditdesk.gui.widgets.fields import CategoryField, Field, NumberField, align_units
 from creditdesk.language import tr
@@ -25,22 +26,22 @@ class ApplicationForm(QWidget):
         super().__init__()
         self.application = Application()
         self._unreadable: dict[str, str] = {}
+        self.is_reference_typed = False
         asked = [item for item in schema.characteristics if item.name in detail_names(schema)]
-        sections = {
-            tr("Applicant"): _applicant_fields(schema, policy),
-            tr("Credit line") if policy.line else tr("Loan"): _loan_fields(policy),
-            tr("Details"): {DETAIL + item.name: _detail_field(item, policy) for item in asked},
-        }
+        sections = [
+            (tr("Applicant"), _applicant_fields(schema, policy)),
+            (policy.name, _loan_fields(policy)),
+            (tr("Details"), {DETAIL + item.name: _detail_field(item, policy) for item in asked}),
+        ]
         if schema.optional:
-            sections[tr("Past behaviour, if known")] = {
-                DETAIL + item.name: _detail_field(item, policy) for item in schema.optional
-            }
-        self.fields = {key: field for fields in sections.values() for key, field in fields.items()}
-        layout = column(gap=4)
-        layout.setContentsMargins(0, 0, 6, 0)
+            optional = {DETAIL + item.name: _detail_field(item, policy) for item in schema.optional}
+            sections.append((tr("Past behaviour, if known"), optional))
+        self.fields = {key: field for _, fields in sections for key, field in fields.items()}
+        layout = column(gap=2)
+        layout.setContentsMargins(0, 0, 6, 2)
         self.history = label("", "muted")
-        for heading, fields in sections.items():
-            layout.addSpacing(6 if layout.count() else 0)
+        for heading, fields in sections:
+            layout.addSpacing(4 if layout.count() else 0)
             layout.addWidget(label(heading if fields else "", "heading"))
             for key, field in fields.items():
                 layout.addWidget(field)
@@ -53,6 +54,7 @@ class ApplicationForm(QWidget):
     def display(self, application: Application) -> None:
         self.application = application
         self._unreadable.clear()
+        self.is_reference_typed = False
         history = application.details.get(HISTORY)
         say(self.history, f"{HISTORY}: {history}" if history else "")
         for key, field in self.fields.items():
@@ -71,19 +73,29 @@ class ApplicationForm(QWidget):
         self.fields["reference"].line.setPlaceholderText(reference)
 
     def take_terms(self, offer: Offer) -> None:
+        was_typed = self.is_reference_typed
         self.display(replace(self.application, amount=offer.amount, term=float(offer.term), rate=offer.rate))
+        self.is_reference_typed = was_typed
+        self.fields["amount"].setFocus()
         self.edited.emit()
 
     def annotate(self, outcome: Advice | NotReady) -> None:
         faults = (
             {fault.column: fault.cause for fault in outcome.faults} if isinstance(outcome, NotReady) else {}
         )
-        notes = field_notes(outcome) if isinstance(outcome, Advice) else {}
+        notes = field_notes(outcome) | limit_notes(outcome) if isinstance(outcome, Advice) else {}
         for key, field in self.fields.items():
             fault = self._unreadable.get(key) or faults.get(key)
             field.explain(fault or notes.get(key, ""), is_wrong=bool(fault))
 
+    def go_to_fault(self) -> None:
+        for field in self.fields.values():
+            if field.editor.property("wrong"):
+                field.setFocus()
+                return
+
     def _edit(self, key: str) -> None:
+        self.is_reference_typed |= key == "reference"
         self._take(key)
         self.edited.emit()
 
@@ -151,6 +163,7 @@ def _detail_field(characteristic: Characteristic, policy: Policy) -> Field:
             highest=formats.shown(characteristic.highest),
         )
         field = NumberField(title, tip="" if characteristic.lowest is None else seen)
+        field.is_in_units = characteristic.is_in_units
     is_a_category = "unknown" in map(str.casefold, characteristic.categories)  # which scores unlike a blank
     field.line.setPlaceholderText(tr("not given") if is_a_category else tr("unknown"))
     return field

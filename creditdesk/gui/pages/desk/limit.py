@@ -30,7 +30,9 @@ class LimitTab(QWidget):
         self.plot.line(tr("Would not pass"), limits, values, colours().muted, dashed=True)
         if passes.any():
             self.plot.line(tr("Would pass"), limits, np.where(passes, values, np.nan), GOOD_SERIES, dots=True)
-        self.plot.marker(tr("Best limit"), colours().text, height=0.15).setValue(decisions.loans.amount[0])
+        limit = decisions.loans.amount[0]
+        name = tr("Asked for") if limit == advice.application.amount[0] else tr("Best limit")
+        self.plot.marker(name, colours().text, height=0.15).setValue(limit)
 
         def money(value: float, places: int = 0) -> str:
             return formats.money(value, policy.currency, places)

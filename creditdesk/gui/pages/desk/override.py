@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QPlainTextEdit, QRadioButton, QWidget
 
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.gui.widgets.basics import button, label, row
+from creditdesk.gui.widgets.basics import button, label, on_keys, row
 from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.gui.widgets.figures import VERBS
 from creditdesk.language import tr
@@ -24,7 +24,10 @@ class OverrideDialog(Dialog):
         self.reason = QPlainTextEdit(tabChangesFocus=True)
         self.reason.setAccessibleName(tr("Your reason"))
         self.reason.setMaximumHeight(90)
-        self.confirm = button(tr("&Record"), self.accept, primary=True)
+        self.confirm = button(
+            tr("Record"), self.accept, primary=True, tip=tr("Log this decision (Ctrl+Enter).")
+        )
+        on_keys(self, "Ctrl+Return", self.confirm.click)
         self.confirm.setEnabled(False)
         self.reason.textChanged.connect(lambda: self.confirm.setEnabled(bool(self.note)))
         self.lay_out(

@@ -7,11 +7,10 @@ from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QStackedWidget
+from PySide6.QtWidgets import QPushButton, QStackedWidget
 
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.entries import Application
+from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
@@ -27,7 +26,7 @@ from creditdesk.gui.pages.log.entry import EntryView
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.tasks import Runner, shut_down_runners
 from creditdesk.gui.theme import GAP
-from creditdesk.gui.widgets.basics import Scrolling, button, card, column, label, row
+from creditdesk.gui.widgets.basics import Scrolling, button, card, column, label, on_keys, row
 from creditdesk.gui.widgets.figures import PAST_TENSE
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
@@ -52,6 +51,10 @@ class DeskPage(Page):
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_BEFORE_SAVING_MS)
         self.queue, self._form_area, self._right = QueuePanel(office), Scrolling(), QStackedWidget()
         self._title = label("", "title")
+        self._cancel = button(
+            tr("Cancel"), lambda: self.open(self.queued), tip=tr("Leave the decision as it was.")
+        )
+        self._last_recorded: Logged | None = None
         self._remove = button(
             tr("Remove"), self.remove, tip=tr("Take this undecided application out of the queue.")
         )
@@ -59,7 +62,7 @@ class DeskPage(Page):
         self._right.addWidget(self.entry)
         queue_card = card(self.queue, margin=GAP + 2)
         queue_card.setFixedWidth(self.fontMetrics().averageCharWidth() * 22 + 90)
-        form_card = card(row((self._title, 1), self._remove), (self._form_area, 1))
+        form_card = card(row((self._title, 1), self._cancel, self._remove), (self._form_area, 1))
         self.notices = SharingNotices(office, lambda: self.queued)
         self.setLayout(column(self.notices, (row(queue_card, (form_card, 2), (card(self._right), 3)), 1)))
 
@@ -75,9 +78,8 @@ class DeskPage(Page):
         self.queue.template_wanted.connect(self.save_template)
         self.queue.decide_all_wanted.connect(self.decide_all)
         office.product_changed.connect(self._rebuild)
-        for keys in ("Ctrl+Return", "Ctrl+Enter"):
-            QShortcut(QKeySequence(keys), self, lambda: self.panel.record.click())
-            QShortcut(QKeySequence(keys.replace("+", "+Shift+")), self, lambda: self.panel.override.click())
+        on_keys(self, "Ctrl+Return", lambda: self._press(self.panel.record))
+        on_keys(self, "Ctrl+Shift+Return", lambda: self._press(self.panel.override))
         self._build()
         self.open(self._next_waiting())
         self.queue.reload()
@@ -89,6 +91,14 @@ class DeskPage(Page):
 
     def start_search(self) -> None:
         self.queue.search.setFocus()
+
+    def print_papers(self) -> None:
+        """For the decision in view, or else the one just recorded."""
+        if self._right.currentWidget() is not self.entry:
+            if self._last_recorded is None:
+                raise CreditDeskError(tr("Record a decision first, or choose one in the Log."))
+            self.entry.display(self._last_recorded)
+        self.entry.offer_papers(self._right)
 
     def import_file(self, path: Path | None = None) -> None:
         from creditdesk.gui.pages.desk.importing import import_applications
@@ -176,6 +186,7 @@ class DeskPage(Page):
 
     def record(self, decision: Verdict, note: str = "") -> None:
         office = self.office
+        self._confirm_reference()
         if self.queued is None and office.workspace.path is None:
             self.flush()  # if the server's answer is lost, a second try then finds the first
         try:
@@ -187,10 +198,10 @@ class DeskPage(Page):
             office.refresh()
             raise
         assert logged.personal is not None
-        self._is_unsaved = False
+        self._is_unsaved, self._last_recorded = False, logged
         office.announced.emit(
             tr(
-                "{past_tense} {reference}: entry {number} in the log.",
+                "{past_tense} {reference}: entry {number} in the log. Ctrl+P prints it.",
                 past_tense=PAST_TENSE[decision],
                 reference=logged.personal.application.reference,
                 number=logged.number,
@@ -201,6 +212,22 @@ class DeskPage(Page):
         self.form.fields["name"].setFocus()
         office.queue_changed.emit()
         office.log_changed.emit()
+
+    def _confirm_reference(self) -> None:
+        office, reference = self.office, self.form.application.reference
+        if self.form.is_reference_typed and (
+            other := desk.with_reference(office.workspace, office.product, reference, self.queued)
+        ):
+            question = tr(
+                "Another application already has the reference {application}. "
+                "Outcomes are matched by reference, so each needs its own.",
+                application=f"{reference} {other.application.name}".strip(),
+            )
+            messages.choose(self, question, {"yes": tr("Record it anyway")})
+
+    def _press(self, control: QPushButton) -> None:
+        self.form.go_to_fault()
+        control.click()
 
     def _follow_recommendation(self) -> None:
         if self.panel.advice:
@@ -237,8 +264,10 @@ class DeskPage(Page):
         self.panel.override_wanted.connect(self._override)
         self.panel.offers.taken.connect(self.form.take_terms)
         self._right.addWidget(self.panel)
-        stops = [self.queue.table, *(field.editor for field in self.form.fields.values()), self.panel.record]
-        for first, second in pairwise([*stops, self.panel.override]):
+        editors = (field.editor for field in self.form.fields.values())
+        panel, queue = self.panel, self.queue
+        stops = [queue.search, queue.status, queue.new, queue.table, queue.many, self._remove, *editors]
+        for first, second in pairwise([*stops, panel.record, panel.override, panel.tabs.tabBar()]):
             self.setTabOrder(first, second)
 
     def _rebuild(self) -> None:
@@ -256,7 +285,9 @@ class DeskPage(Page):
         self._update()
 
     def _update_heading(self) -> None:
-        self._title.setText(self.queued.application.reference if self.queued else tr("New application"))
+        title = self.queued.application.reference if self.queued else tr("New application")
+        self._title.setText(tr("Correcting {reference}", reference=title) if self._is_correcting else title)
+        self._cancel.setHidden(not self._is_correcting)
         self.form.take_reference(self.queued.application.reference if self.queued else "")
         self._remove.setHidden(self.queued is None or self.queued.entry_hash is not None)
 

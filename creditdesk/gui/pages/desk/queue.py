@@ -11,7 +11,17 @@ from creditdesk.engine.progress import Progress
 from creditdesk.gui import formats
 from creditdesk.gui.office import Office
 from creditdesk.gui.tasks import Runner
-from creditdesk.gui.widgets.basics import Choice, button, column, label, line, row, say
+from creditdesk.gui.widgets.basics import (
+    Choice,
+    button,
+    column,
+    label,
+    lead_down,
+    line,
+    menu_button,
+    row,
+    say,
+)
 from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
@@ -40,22 +50,18 @@ class QueuePanel(QWidget):
         self.table = TableView(tr("Queue"), self.rows, lines=2)
         self.table.horizontalHeader().hide()
         self._nothing = label("", "muted")
-        self.actions_area = column(
-            row(
-                button(tr("Import…"), self.import_wanted.emit, tip=tr("Add a workbook of applications.")),
-                button(
-                    tr("Template…"), self.template_wanted.emit, tip=tr("Save a blank workbook to fill in.")
-                ),
-            ),
-            button(
-                tr("Decide all open…"),
-                self.decide_all_wanted.emit,
-                tip=tr("See the counts, then record the recommendation for every open application."),
-            ),
+        self.many = menu_button(
+            tr("Many at once"),
+            {
+                tr("Import applications…"): self.import_wanted.emit,
+                tr("Save a blank template…"): self.template_wanted.emit,
+                tr("Decide all open…"): self.decide_all_wanted.emit,
+            },
         )
-        new = button(tr("+ New"), self.new_wanted.emit, tip=tr("Start a blank application (Ctrl+N)."))
+        lead_down(self.search, self.table)
+        self.new = button(tr("+ New"), self.new_wanted.emit, tip=tr("Start a blank application (Ctrl+N)."))
         self.setLayout(
-            column(self.search, row((self.status, 1), new), self._nothing, (self.table, 1), self.actions_area)
+            column(self.search, row((self.status, 1), self.new), self._nothing, (self.table, 1), self.many)
         )
         self.search.textChanged.connect(self.reload)
         self.status.on_change(self.reload)
@@ -131,4 +137,5 @@ def _who(queued: Queued) -> str:
 
 def _amount(queued: Queued) -> str:
     amount = queued.application.amount
-    return formats.number(amount) if isinstance(amount, float) else ""
+    text = formats.number(amount) if isinstance(amount, float) else ""
+    return text if queued.status is Status.OPEN else f"{text}\n{_STATUSES[queued.status]}"

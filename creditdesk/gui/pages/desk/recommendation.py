@@ -5,11 +5,9 @@ from typing import Protocol, cast
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from creditdesk.engine.decision.checks import LIKELY_TO_DEFAULT, OUTSIDE_THE_LINE, Check, Verdict
-from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.settings import settings_of
-from creditdesk.engine.text import listed
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui.office import Office
+from creditdesk.gui.pages.desk.because import because, is_mostly_unknown, still_needed
 from creditdesk.gui.pages.desk.limit import LimitTab
 from creditdesk.gui.pages.desk.offers import OffersTab
 from creditdesk.gui.pages.desk.outlook import OutlookTab
@@ -18,8 +16,7 @@ from creditdesk.gui.pages.desk.summary import Summary
 from creditdesk.gui.pages.desk.why import WhyTab
 from creditdesk.gui.widgets.basics import button, column, row, tabs
 from creditdesk.gui.widgets.figures import VERBS, VerdictBanner
-from creditdesk.gui.widgets.settings_form import in_words
-from creditdesk.language import tr, trn
+from creditdesk.language import tr
 from creditdesk.workflows.advice import Advice, NotReady
 
 _RECORD = {
@@ -48,11 +45,11 @@ class RecommendationPanel(QWidget):
         self.offers = OffersTab()
         self.limit = LimitTab()
         every = {
-            tr("Limit"): self.limit,
-            tr("Why"): self.why,
-            tr("Offers"): self.offers,
-            tr("Outlook"): self.outlook,
-            tr("Plan"): self.plan,
+            tr("L&imit"): self.limit,
+            tr("Wh&y"): self.why,
+            tr("&Offers"): self.offers,
+            tr("Out&look"): self.outlook,
+            tr("&Plan"): self.plan,
         }
         self.tabs = tabs(every)
         for tab in (self.offers, self.plan) if is_line else (self.limit,):
@@ -64,7 +61,9 @@ class RecommendationPanel(QWidget):
             tr("Record"), self.record_wanted.emit, primary=True, tip=tr("Log this decision (Ctrl+Enter).")
         )
         self.override = button(
-            tr("Override…"), self.override_wanted.emit, tip=tr("Decide otherwise, and give your reason.")
+            tr("Override…"),
+            self.override_wanted.emit,
+            tip=tr("Decide otherwise, and give your reason (Ctrl+Shift+Enter)."),
         )
         self.setLayout(
             column(self.banner, self.summary, (self.tabs, 1), row(self.record, self.override, None))
@@ -87,67 +86,17 @@ class RecommendationPanel(QWidget):
             )
             self.summary.clear()
         elif isinstance(outcome, NotReady):
-            self.banner.display(None, tr("No recommendation yet"), _still_needed(outcome))
+            self.banner.display(None, tr("No recommendation yet"), still_needed(outcome))
             self.summary.clear()
         else:
-            self.banner.display(outcome.verdict, VERBS[outcome.verdict].upper(), _because(outcome))
+            word = VERBS[outcome.verdict]
+            if is_mostly_unknown(outcome):  # the customer may be looking at the screen
+                self.banner.display(None, tr("So far: {verdict}", verdict=word.lower()), because(outcome))
+            else:
+                self.banner.display(outcome.verdict, word.upper(), because(outcome))
             self.summary.display(outcome)
             self._fill_tab()
 
     def _fill_tab(self) -> None:
         if self.advice:
             cast(_Tab, self.tabs.currentWidget()).display(self.advice)
-
-
-def _still_needed(outcome: NotReady) -> str:
-    if outcome.faults:
-        return tr("Correct the value marked in the form.")
-    needs = {tr("the amount"): outcome.needs_amount, tr("the applicant's details"): outcome.needs_details}
-    return tr("Still needed: {needed}.", needed=listed([need for need in needs if needs[need]]))
-
-
-def _because(advice: Advice) -> str:
-    said = [_cause(check, advice.decisions.policy) for check in advice.failed_checks] or [
-        tr("It passes every test of the policy.")
-    ]
-    if (
-        advice.decisions.policy.line
-        and advice.verdict is Verdict.APPROVE
-        and advice.application.amount[0] > advice.decisions.loans.amount[0]
-    ):
-        said.append(tr("The limit is lower than the one asked for."))
-    if unknown := sum(item.value is None for item in advice.contributions):
-        said.append(trn("{count} detail is unknown.", "{count} details are unknown.", unknown))
-    if advice.is_unusual:
-        said.append(tr("This applicant is unlike your past ones, so the risk is less sure."))
-    return " ".join(said)
-
-
-def _cause(check: Check, policy: Policy) -> str:
-    if check.on == "rule":
-        return tr("The rule “{name}” applies.", name=check.name)
-    if check.on == "open rule":
-        return tr("The rule “{name}” needs a detail that is blank.", name=check.name)
-    if check.name == OUTSIDE_THE_LINE:
-        return tr("The limit asked for is below the lowest that is offered.")
-    if check.on == "history":
-        return tr(
-            "Their account with us is late or has defaulted, which this score and risk do not allow for."
-        )
-    if check.name == LIKELY_TO_DEFAULT:
-        return tr("It is more likely than not to default.")
-    if check.name == "decline_below" and not policy.decision.decline_below:
-        return tr("The loan is expected to lose money.")
-    setting = settings_of(Policy)[f"{'limits' if check.on == 'limit' else 'decision'}.{check.name}"]
-    value = in_words(setting, setting.of(policy), policy.currency)
-    if check.on == "value":
-        return (
-            tr("Approval needs a value above {value}.", value=value)
-            if check.verdict is Verdict.REFER
-            else tr("Worth less than {value}.", value=value)
-        )
-    return {
-        "score": tr("The score is below {value}.", value=value),
-        "risk": tr("The risk is above {value}.", value=value),
-        "limit": tr("Not offered. {title}: {value}.", title=setting.title, value=value),
-    }[check.on]

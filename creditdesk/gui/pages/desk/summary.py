@@ -60,9 +60,12 @@ class Summary(QWidget):
         above = advice.decisions.model.training.share_below(figures.score)
         self.score.display(f"{figures.score:.0f}", _standing(above))
         if policy.line:
+            rate = formats.percent(figures.rate, 2)
             self.payment.display(
                 formats.money(figures.amount, policy.currency, 0),
-                tr("at {rate}", rate=formats.percent(figures.rate, 2)),
+                tr("as asked, at {rate}", rate=rate)
+                if advice.application.amount[0] == figures.amount
+                else tr("at {rate}", rate=rate),
             )
         elif plan:
             self.payment.display(
@@ -71,6 +74,12 @@ class Summary(QWidget):
             )
         else:
             self.payment.display()
+        failed = {check.on for check in advice.failed_checks}
+        if "history" in failed:
+            for figure in (self.value, self.risk, *[self.payment] * bool(policy.line)):
+                figure.remark.setText(tr("ignoring their arrears"))
+        if "limit" in failed:  # a rate of 135% would seem worth a fortune
+            self.value.display(remark=tr("not on offer"))
 
 
 def _value_parts(figures: Figures, policy: Policy) -> str:

@@ -1,8 +1,11 @@
 """The Why tab: the reasons, the points, and the applicant's place among others."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.scoring.schema import Role
 from creditdesk.gui import formats
 from creditdesk.gui.plots.scores import ApplicantAmongOthers
 from creditdesk.gui.theme import colours
@@ -27,16 +30,23 @@ class WhyTab(QWidget):
                     stretch=True,
                     ink=lambda item: colours().refer if item.unseen else None,
                 ),
-                Col(tr("Points"), lambda item: formats.number(item.points), numeric=True),
+                Col(
+                    tr("Points"),
+                    lambda item: formats.number(item.points),
+                    numeric=True,
+                    tip=tr("Red is below the average of past applicants, and green above."),
+                    ink=_ink,
+                ),
                 Col(
                     tr("Against average"),
                     lambda item: formats.signed(item.points - item.average) if item.name else "",
                     numeric=True,
                     tip=tr("These points less the average of all past applicants."),
-                    ink=_ink,
                 ),
             ],
         )
+        # Most models count points from the average already.
+        self.points.setColumnHidden(3, all(abs(each) < 1 for each in model.training.average_contributions))
         self.plot = ApplicantAmongOthers(model.training)
         self.plot.setMaximumHeight(260)
         layout = column(self.reasons, self.further, (self.points, 3), (self.plot, 2), gap=4)
@@ -48,13 +58,26 @@ class WhyTab(QWidget):
         say(self.reasons, numbered and tr("Reasons for the customer:") + numbered)
         further = advice.decisions.model.further_results(advice.decisions.applicants)
         say(self.further, "; ".join(f"{title}: {_brief(values[0])}" for title, values in further.items()))
-        weakest_first = sorted(advice.contributions, key=lambda item: item.points - item.average)
+        weakest_first = sorted(_named(advice), key=lambda item: item.points - item.average)
         lines = [*weakest_first, self._base]
         if len(lines) == len(self.points.source.rows):
             self.points.source.amend(lines)
         else:
             self.points.display(lines)
         self.plot.display(advice.figures.score)
+
+
+def _named(advice: Advice) -> list[Contribution]:
+    """A credit line is scored as a typical one, with an amount and a term that are not on the form."""
+    if not advice.decisions.policy.line:
+        return advice.contributions
+    roles = advice.decisions.model.inputs.roles
+    return [
+        replace(item, label=tr("{detail}, taken as typical", detail=item.label))
+        if roles.get(item.name) in (Role.AMOUNT, Role.TERM)
+        else item
+        for item in advice.contributions
+    ]
 
 
 def _answer(item: Contribution) -> str:
@@ -64,7 +87,7 @@ def _answer(item: Contribution) -> str:
 
 def _ink(item: Contribution) -> str:
     difference = round(item.points - item.average)
-    return colours().decline if difference < 0 else colours().approve if difference else colours().muted
+    return colours().decline if difference < 0 else colours().approve if difference else colours().text
 
 
 def _brief(result: float | str | None) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from PySide6.QtWidgets import QWidget
 
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.gui import formats
@@ -17,7 +18,7 @@ from creditdesk.gui.widgets.basics import column, label, menu_button, row, say
 from creditdesk.gui.widgets.figures import PAST_TENSE, VERBS, VerdictBanner
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows import log_reading, paperwork
+from creditdesk.workflows import log_reading, paperwork, products
 from creditdesk.workflows.access import note_export
 
 Fact = tuple[str, str | None]
@@ -68,7 +69,24 @@ class EntryView(QWidget):
         if logged.personal and logged.personal.note:
             said.insert(0, tr("Officer's reason: {note}", note=logged.personal.note))
         say(self.reasons, "\n".join(said))
-        self.facts.display(list(_facts(logged, log_reading.policy_of(self._office.workspace, logged))))
+        for notice in self.papers.menu().actions()[1:3]:
+            notice.setEnabled(entry.decision is Verdict.DECLINE)
+        workspace = self._office.workspace
+        self.facts.display(
+            list(
+                _facts(
+                    logged,
+                    log_reading.policy_of(workspace, logged),
+                    products.version_of(workspace, self._office.product, entry.policy_hash),
+                )
+            )
+        )
+        self.facts.scrollToTop()
+
+    def offer_papers(self, over: QWidget) -> None:
+        menu = self.papers.menu()
+        menu.popup(over.mapToGlobal(over.rect().center()))
+        menu.setActiveAction(menu.actions()[0])
 
     def show_sheet(self) -> None:
         if (logged := self.logged) is None:
@@ -94,7 +112,7 @@ class EntryView(QWidget):
         dialog.ask()
 
 
-def _facts(logged: Logged, policy: Policy) -> Iterator[Fact]:
+def _facts(logged: Logged, policy: Policy, version: int | None) -> Iterator[Fact]:
     entry, figures = logged.entry, logged.entry.figures
 
     def money(value: float | None) -> str:
@@ -134,6 +152,7 @@ def _facts(logged: Logged, policy: Policy) -> Iterator[Fact]:
     yield tr("Entry"), tr("{number}, hash {hash}", number=logged.number, hash=logged.hash[:12])
     if entry.follows:
         yield tr("Settles or corrects"), entry.follows[:12]
-    yield tr("Policy"), entry.policy_hash[:12]
+    short = entry.policy_hash[:12]
+    yield tr("Policy"), tr("version {version}, {hash}", version=version, hash=short) if version else short
     yield tr("Model"), entry.model_hash[:12]
     yield tr("CreditDesk version"), entry.engine

@@ -15,7 +15,7 @@ from creditdesk.gui.pages.log.entry import EntryView
 from creditdesk.gui.pages.log.replay import ReplayDialog
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.tasks import wait_for
-from creditdesk.gui.widgets.basics import Choice, button, card, label, line, row, say
+from creditdesk.gui.widgets.basics import Choice, button, card, label, lead_down, line, row, say
 from creditdesk.gui.widgets.figures import PAST_TENSE, verdict_icon
 from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.language import tr
@@ -27,21 +27,22 @@ from creditdesk.workflows.replay import replay_entry
 def _who(logged: Logged) -> str:
     if logged.personal is None:
         return tr("(erased)")
-    return f"{logged.personal.application.reference}  {logged.personal.application.name}".strip()
+    return f"{logged.personal.application.reference}\n{logged.personal.application.name}".strip()
 
 
 def _decision(logged: Logged) -> str:
-    return PAST_TENSE[logged.entry.decision] + " *" * logged.entry.is_override
+    return PAST_TENSE[logged.entry.decision] + ("\n" + tr("by override")) * logged.entry.is_override
 
 
 # By the key that the database sorts on; the applicant cannot be sorted, being outside the chain.
 _COLUMNS: dict[str, Col[Logged]] = {
-    "recorded_at": Col(tr("When"), lambda logged: formats.moment(logged.entry.recorded_at)),
+    "recorded_at": Col(
+        tr("When"), lambda logged: formats.moment(logged.entry.recorded_at).replace(" ", "\n", 1)
+    ),
     "": Col(tr("Applicant"), _who, stretch=True),
     "decision": Col(
         tr("Decision"),
         _decision,
-        tip=tr("* marks an override."),
         icon=lambda logged: verdict_icon(logged.entry.decision),
     ),
     "amount": Col(tr("Amount"), lambda logged: formats.number(logged.entry.figures.amount), numeric=True),
@@ -70,7 +71,8 @@ class LogPage(Page):
         ).fitted()
         self.period = Choice(tr("Period"), [(name, name) for name in _periods(date.today())]).fitted()
         self.rows = PagedRows(self, list(_COLUMNS.values()))
-        self.table = TableView(tr("Decisions"), self.rows)
+        self.table = TableView(tr("Decisions"), self.rows, lines=2)
+        lead_down(self.search, self.table)
         self.entry, self._nothing = (
             EntryView(office, button(tr("Replay"), self.replay, tip=tr("Decide it again, and compare."))),
             label("", "muted"),
@@ -116,6 +118,10 @@ class LogPage(Page):
 
     def start_search(self) -> None:
         self.search.setFocus()
+
+    def print_papers(self) -> None:
+        if self.entry.isVisible():
+            self.entry.offer_papers(self.entry)
 
     def reload(self) -> None:
         header, workspace, wanted = self.table.horizontalHeader(), self.office.workspace, self.wanted

@@ -151,6 +151,8 @@ class PolicyPage(Page):
         )
 
     def _activate(self) -> None:
+        if warning := self.backtest.warning():
+            messages.choose(self, warning, {"yes": tr("Activate it anyway")})
         knowingly = messages.accepts_doubt(self, self.office.draft_model().unsound)
         self.office.activate_draft(self.note.text().strip(), knowingly=knowingly)
         self.note.clear()

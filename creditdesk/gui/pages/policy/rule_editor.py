@@ -15,6 +15,7 @@ from creditdesk.gui.pages.policy.rule_words import COMPARISONS, IF_UNKNOWN, valu
 from creditdesk.gui.widgets.basics import Choice, Notice, button, column, holding, label, line, row, tooltip
 from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.language import tr
+from creditdesk.workflows.intake import NO_PERCENT_SIGN
 
 
 class ConditionRow(QWidget):
@@ -30,7 +31,7 @@ class ConditionRow(QWidget):
         self.field = Choice(tr("Field"), [(policy.label(name), name) for name in names])
         numbers = [(policy.label(name), name) for name in names if not self._categories(name)]
         self.divisor, self.comparison = (
-            Choice(tr("Divided by"), [(tr("nothing"), None), *numbers]),
+            Choice(tr("Divided by"), [(tr("(not divided)"), None), *numbers]),
             Choice(tr("Comparison")),
         )
         self._factor = holding(row(self.times, label("×", wrap=False)))
@@ -40,6 +41,7 @@ class ConditionRow(QWidget):
             row(self._factor, (self.field, 3), (self._over, 3), (self.comparison, 2), (self.value, 2), remove)
         )
         self.field.on_change(self._fit_field)
+        self.divisor.on_change(lambda: self.value.setPlaceholderText(self._example()))
         self.field.select(condition.field if condition else "loan.payment")
         self._fit_field()
         if condition:
@@ -71,11 +73,22 @@ class ConditionRow(QWidget):
             raise CreditDeskError(
                 tr("Write a rate, a risk or a ratio with a percent sign: 15%, or 300% for three times.")
             )
+        column = self._columns.get(name)
+        if column and column.is_in_units and not self.divisor.value and "%" in text:
+            raise CreditDeskError(f"{self.field.currentText()}: {NO_PERCENT_SIGN}.")
         value, times = (float(formats.typed_in_cell(each)) for each in (text, self.times.text()))
         return chosen | {"value": value, "times": times or 1, "divided_by": self.divisor.value}
 
     def _categories(self, name: str) -> tuple[str, ...]:
         return self._columns[name].categories if name in self._columns else ()
+
+    def _example(self) -> str:
+        if self.field.value in SHARES or self.divisor.value:
+            return tr("such as 15%")
+        column = self._columns.get(self.field.value)
+        if column and column.lowest is not None:
+            return formats.span(formats.shown(column.lowest), formats.shown(column.highest))
+        return tr("a number")
 
     def _fit_field(self) -> None:
         known = self._categories(self.field.value)
@@ -84,7 +97,7 @@ class ConditionRow(QWidget):
         self.comparison.offer(
             (text, key) for key, text in COMPARISONS.items() if (key in BETWEEN_CATEGORIES) == bool(known)
         )
-        self.value.setPlaceholderText("; ".join(known[:2]) or tr("40% or 2,500"))
+        self.value.setPlaceholderText("; ".join(known[:2]) or self._example())
         self.value.setToolTip(
             tooltip(
                 tr("Separate answers with semicolons: {answers}", answers="; ".join(known[:40]))

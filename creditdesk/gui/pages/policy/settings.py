@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from typing import Any
 
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from creditdesk.engine.decision.policy import Policy
@@ -41,6 +44,19 @@ class SettingsTab(Scrolling):
         self.hold(holding(self.body))
         self.form.changed.connect(lambda policy, title: draft.edit(policy, title, is_typing=True))
         draft.changed.connect(self.show_draft)
+        self.leave_undo_to_the_draft(self.form)
+
+    def leave_undo_to_the_draft(self, form: SettingsForm[Any]) -> None:
+        for field in form.fields.values():
+            field.editor.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """A text field would otherwise claim the keys for an undo of its own."""
+        if event.type() is QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            return event.matches(QKeySequence.StandardKey.Undo) or event.matches(
+                QKeySequence.StandardKey.Redo
+            )
+        return super().eventFilter(watched, event)
 
     def show_draft(self) -> None:
         self.form.display(self._draft.policy, self._draft.policy.currency)
@@ -125,6 +141,7 @@ class ProductTab(SettingsTab):
             lambda: self._set_line(self.line.record if self.is_line.isChecked() else None)
         )
         self.line.changed.connect(self._set_line)
+        self.leave_undo_to_the_draft(self.line)
         self.show_draft()
 
     def show_draft(self) -> None:

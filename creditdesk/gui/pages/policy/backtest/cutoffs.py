@@ -52,6 +52,9 @@ MEASURES = (
 )
 
 
+_NAMES = {"decline": tr("Decline"), "refer": tr("Refer")}
+
+
 class CutoffsTab(QWidget):
     def __init__(self, draft: Draft) -> None:
         super().__init__()
@@ -65,9 +68,9 @@ class CutoffsTab(QWidget):
         )
         self.lines = {
             "decline": self.plot.handle(
-                tr("Decline"), colours().decline, 0.9, partial(self._drag, "decline")
+                _NAMES["decline"], colours().decline, 0.9, partial(self._drag, "decline")
             ),
-            "refer": self.plot.handle(tr("Refer"), colours().refer, 0.78, partial(self._drag, "refer")),
+            "refer": self.plot.handle(_NAMES["refer"], colours().refer, 0.78, partial(self._drag, "refer")),
         }
         hint = label(
             tr("Drag a line. Between the two, applications are referred. At the edge, a cutoff is off."),
@@ -108,6 +111,9 @@ class CutoffsTab(QWidget):
         self.plot.goods_and_bads(values, trial.book.bad, edges)
         for kind, line in self.lines.items():
             line.setBounds(self._ends)
+            line.label.setFormat(
+                tr("{cutoff} (off)", cutoff=_NAMES[kind]) if cutoffs[kind] is None else _NAMES[kind]
+            )
             line.setValue(self._ends[measure.higher_is_worse] if cutoffs[kind] is None else cutoffs[kind])
             self.plot.view.addItem(line)
 
@@ -115,6 +121,7 @@ class CutoffsTab(QWidget):
         """One line pushes the other along rather than cross it."""
         measure: Measure = self.measure.value
         is_off = measure.can_be_off and position == self._ends[measure.higher_is_worse]
+        self.lines[kind].label.setFormat(_NAMES[kind])
         cutoff = round(
             float(np.clip(position, 0, 1) if measure.higher_is_worse else position), measure.places
         )

@@ -68,7 +68,8 @@ class SensitivityTab(QWidget):
             ],
         )
         lead = tr(
-            "One setting at a time. The typical loan has the median amount, the average risk and the usual terms."
+            "How much raising one setting changes each figure, in money or, for approvals, in percentage points. "
+            "The typical loan has the median amount, the average risk and the usual terms."
         )
         self.setLayout(column(label(lead, "muted"), (self.table, 1), margin=6))
 

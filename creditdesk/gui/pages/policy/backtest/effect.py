@@ -19,14 +19,15 @@ DRAFT = tr("This draft")
 _BASELINES = {
     "approve_all": tr("Approving everyone"),
     "best_cutoff": tr("Best score cutoff"),
-    "analytic_cutoff": tr("Cutoff by formula"),
-    "perfect_information": tr("Knowing every outcome"),
+    "analytic_cutoff": tr("Break-even score cutoff"),
+    "perfect_information": tr("With hindsight: every loan that paid"),
 }
 
 
 class EffectTab(QWidget):
     def __init__(self, toggle_rejected: Callable[[], None]) -> None:
         super().__init__()
+        self._currency: str | None = None
         self.table = TableView[Line](
             tr("Effect on past loans"),
             [
@@ -41,14 +42,14 @@ class EffectTab(QWidget):
                 ),
                 Col(
                     tr("Profit per applicant"),
-                    lambda line: formats.number(line[1].profit_per_applicant, 2),
+                    lambda line: formats.money(line[1].profit_per_applicant, self._currency),
                     True,
                     tip=tr("Today's value of what the approved loans earned, over all applicants."),
                     bold=_is_draft,
                 ),
                 Col(
                     tr("Give or take"),
-                    lambda line: formats.number(line[1].margin_of_error, 2),
+                    lambda line: formats.money(line[1].margin_of_error, self._currency),
                     True,
                     tip=tr("The 95% interval."),
                 ),
@@ -84,8 +85,9 @@ class EffectTab(QWidget):
             (_BASELINES[key] + (f" ({trial.cutoffs[key]:.0f})" if key in trial.cutoffs else ""), outcome)
             for key, outcome in trial.baselines.items()
         ]
+        self._currency = trial.policy.currency
         self.table.display(lines)
-        self.verdict.setText(_verdict(effect))
+        self.verdict.setText(verdict(effect))
         self.assumptions.setText("\n".join(f"• {sentence}" for sentence in trial.assumptions()))
         self.rejected.setText(
             tr("Leave out rejected applications") if trial.rejected else tr("Add rejected applications…")
@@ -102,7 +104,17 @@ def _is_draft(line: Line) -> bool:
     return line[0] == DRAFT
 
 
-def _verdict(effect: Effect) -> str:
+def is_drastic(effect: Effect) -> bool:
+    """Whether it clearly earns less, and decides otherwise for a quarter of the applicants or more."""
+    if (found := effect.comparison) is None:
+        return False
+    return (
+        found.gain < -found.gain_margin
+        and found.newly_approved.share + found.no_longer_approved.share >= 0.25
+    )
+
+
+def verdict(effect: Effect) -> str:
     trial, comparison = effect.trial, effect.comparison
     if comparison is None:
         said = [tr("The active policy cannot be tried on these same loans.")]
@@ -122,7 +134,9 @@ def _verdict(effect: Effect) -> str:
     else:
         said = [tr("The draft approves the same applicants as the active policy.")]
     if trial.refer_rate:
-        said.append(tr("It refers {share}.", share=formats.percent(trial.refer_rate)))
+        said.append(
+            tr("It refers {share}, who count here as not lent to.", share=formats.percent(trial.refer_rate))
+        )
     return " ".join(said)
 
 

@@ -10,11 +10,11 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.policy.backtest.cutoffs import CutoffsTab
 from creditdesk.gui.pages.policy.backtest.details import SensitivityTab, ValueCheckTab
-from creditdesk.gui.pages.policy.backtest.effect import EffectTab
+from creditdesk.gui.pages.policy.backtest.effect import EffectTab, is_drastic, verdict
 from creditdesk.gui.pages.policy.backtest.planning import BudgetTab, MixTab
 from creditdesk.gui.pages.policy.backtest.rejected import ask_for_rejected
 from creditdesk.gui.pages.policy.changes import ChangesTable
-from creditdesk.gui.tasks import Runner
+from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.widgets.basics import Notice, column, tabs
 from creditdesk.language import tr
 from creditdesk.workflows.trials import Backtester, Effect
@@ -56,6 +56,19 @@ class BacktestPanel(QWidget):
             self.tabs.indexOf(self.changes), tr("Changes ({count})", count=count) if count else tr("Changes")
         )
         self._runner.submit(lambda _: backtester.effect_of(draft), self._arrive)
+
+    def warning(self) -> str:
+        """If the draft is far from the active policy, as after a slip in a figure."""
+        draft, backtester = self._office.draft.policy, self._backtester
+        try:
+            effect = (
+                self.effect
+                if self.effect and not self._runner.is_busy
+                else wait_for(self, tr("Trying it on the past loans…"), lambda _: backtester.effect_of(draft))
+            )
+        except CreditDeskError:
+            return ""
+        return verdict(effect) if is_drastic(effect) else ""
 
     def _start_over(self, rejected: Rejected | None) -> None:
         self._backtester = Backtester(self._office.workspace, self._office.product, rejected)

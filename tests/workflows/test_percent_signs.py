@@ -1,0 +1,22 @@
+import creditdesk
+
+
+def test_a_percent_sign_does_not_shrink_a_plain_number_a_hundredfold(model, applicants):
+    shares = applicants[:3].assign(**{"Payments as % of income": ["60%", "60", "0.6"]})
+    problems = creditdesk.score(shares, model).problem.fillna("").tolist()
+    assert "leave out the % sign" in problems[0]
+    assert problems[1:] == ["", ""]
+
+
+def test_it_is_read_as_a_fraction_where_the_past_loans_had_fractions(past_loans, applicants):
+    name = "Payments as % of income"
+    model = creditdesk.fit(
+        past_loans.assign(**{name: past_loans[name] / 100}),
+        outcome="Outcome",
+        bad="Written off",
+        use=[name],
+        amount="Amount",
+        term="Term",
+    )
+    scores = creditdesk.score(applicants[:3].assign(**{name: ["60%", "0.6", "0.06"]}), model).score.tolist()
+    assert scores[0] == scores[1] < scores[2]

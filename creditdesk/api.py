@@ -16,8 +16,11 @@ from creditdesk.engine.scoring.registry import DEFAULT_METHOD
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.documents import read_model, read_policy, write_model
 from creditdesk.files.tables import ReadOptions, Table, read_table
-from creditdesk.workflows import batch, batch_record, fitting, people, products
-from creditdesk.workflows.quote import value_loan
+from creditdesk.workflows import products
+from creditdesk.workflows.building import fitting
+from creditdesk.workflows.care import people
+from creditdesk.workflows.deciding import batch, batch_record
+from creditdesk.workflows.deciding.quote import value_loan
 
 __all__ = ["CreditDeskError", "decide", "fit", "load_model", "load_policy", "save_model", "score", "value"]
 

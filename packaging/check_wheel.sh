@@ -12,7 +12,7 @@ pip=("$scratch/env/bin/python" -m pip --quiet --disable-pip-version-check)
 cd "$scratch"
 export CREDITDESK_HOME="$scratch/home" QT_QPA_PLATFORM=offscreen PATH="$scratch/env/bin:$PATH"
 python -c "
-from creditdesk.workflows.synthetic import synthetic_loans
+from creditdesk.workflows.samples.synthetic import synthetic_loans
 synthetic_loans(2000, seed=1).to_csv('loans.csv', index=False)"
 creditdesk fit loans.csv --outcome Outcome --bad "Written off" --out model.json 2>/dev/null
 creditdesk decide loans.csv --model model.json --out decisions.xlsx --workspace branch.creditdesk

@@ -15,9 +15,12 @@ from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table, read_table
 from creditdesk.store.address import Address
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import fitting, people, products, sample
-from creditdesk.workflows.intake import read_applications
-from creditdesk.workflows.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
+from creditdesk.workflows import products
+from creditdesk.workflows.building import fitting
+from creditdesk.workflows.care import people
+from creditdesk.workflows.reading.intake import read_applications
+from creditdesk.workflows.samples import sample
+from creditdesk.workflows.samples.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 

@@ -22,7 +22,8 @@ _yes_option = click.option("--yes", is_flag=True, help="Go ahead without asking.
 def backup(workspace: str, folder: Path | None, keep: int | None, if_due: bool, as_json: bool) -> None:
     """Make a checked backup, and delete the oldest beyond the number kept."""
     from creditdesk.engine.people import Action
-    from creditdesk.workflows import access, backups
+    from creditdesk.workflows import access
+    from creditdesk.workflows.care import backups
 
     with shared.signed_in(workspace) as opened, shared.progress_bar("Backing up") as progress:
         access.check(opened, Action.ADMINISTER)
@@ -46,7 +47,7 @@ def backup(workspace: str, folder: Path | None, keep: int | None, if_due: bool, 
 def restore(file: Path | None, workspace: str, yes: bool) -> None:
     """Put the backup FILE, or else the newest, in the workspace's place. The replaced file is kept."""
     from creditdesk.store.address import is_address
-    from creditdesk.workflows import backups, restoring
+    from creditdesk.workflows.care import backups, restoring
 
     if is_address(workspace):
         raise CreditDeskError(backups.ON_A_SERVER)
@@ -88,7 +89,7 @@ def erase(
     as_json: bool,
 ) -> None:
     """Erase personal data for good. The log stays valid."""
-    from creditdesk.workflows import erasure
+    from creditdesk.workflows.care import erasure
 
     if (person is not None) == expired or (months and not expired) or (references and expired):
         raise click.UsageError(

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from creditdesk.engine.decision.policy import Policy
     from creditdesk.engine.scoring.contract import Model
     from creditdesk.files.tables import Table
-    from creditdesk.workflows.books import ReadBook
+    from creditdesk.workflows.building.books import ReadBook
 
 
 def _past_loans(command: Command) -> Command:
@@ -35,8 +35,8 @@ def _read(
     table: "Table", model_path: Path, policy: "Policy", columns: dict[str, str | None]
 ) -> tuple["Model", "ReadBook"]:
     from creditdesk.files.documents import read_model
-    from creditdesk.workflows.books import read_book
-    from creditdesk.workflows.cash import CashColumns
+    from creditdesk.workflows.building.books import read_book
+    from creditdesk.workflows.reading.cash import CashColumns
 
     model = read_model(model_path)
     with shared.progress_bar("Scoring") as progress:
@@ -59,7 +59,7 @@ def economics(
 ) -> None:
     """Learn default timing, recovery and early repayment from the closed loans in FILE."""
     from creditdesk.files.documents import write_policy
-    from creditdesk.workflows.books import learn
+    from creditdesk.workflows.building.books import learn
 
     policy = shared.policy_from(policy_path)
     model, read = _read(table, model_path, policy, columns)
@@ -101,7 +101,7 @@ def backtest(
     """Show what a policy would have earned on the past loans in FILE."""
     from creditdesk.engine.decision.backtest.trial import Trial
     from creditdesk.files.tables import read_table
-    from creditdesk.workflows.books import read_rejected
+    from creditdesk.workflows.building.books import read_rejected
 
     if rejected_path is None and (reject_rate, population_rate) != (None, None):
         raise click.UsageError("--reject-rate and --population-rate need --rejected.")

@@ -43,7 +43,7 @@ def limit(
     """Find the risk of default and the best limit, by balance and missed payments."""
     from creditdesk.engine.revolving.limit_matrix import study_limits
     from creditdesk.engine.revolving.limit_settings import LimitSettings
-    from creditdesk.workflows.limits import export_limits
+    from creditdesk.workflows.accounts.limits import export_limits
 
     changes = {name: value for name, value in given.items() if value is not None}
     settings = LimitSettings.of(policy_from(policy_path)).changed(changes)

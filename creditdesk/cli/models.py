@@ -52,7 +52,7 @@ def fit(
     """Fit a model to the past loans in FILE."""
     from creditdesk.engine.scoring.schema import Role
     from creditdesk.files.documents import write_model
-    from creditdesk.workflows import fitting
+    from creditdesk.workflows.building import fitting
 
     named = {
         Role(role): [names] if isinstance(names, str) else names for role, names in columns.items() if names
@@ -90,7 +90,8 @@ def score(table: "Table", model_path: Path, out: Path, as_json: bool) -> None:
     """Score every row of FILE."""
     from creditdesk.files.disk import replacing
     from creditdesk.files.documents import read_model
-    from creditdesk.workflows import batch, exports
+    from creditdesk.workflows import exports
+    from creditdesk.workflows.deciding import batch
 
     suffix = exports.table_format(out)
     scored = batch.score_table(table, read_model(model_path))

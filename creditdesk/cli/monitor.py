@@ -14,7 +14,7 @@ from creditdesk.engine.errors import CreditDeskError
 if TYPE_CHECKING:
     from creditdesk.engine.monitoring.review import Review
     from creditdesk.engine.scoring.schema import Schema
-    from creditdesk.workflows.outcomes import OutcomeFile
+    from creditdesk.workflows.logbook.outcomes import OutcomeFile
 
 
 @click.command()
@@ -48,7 +48,8 @@ def monitor(
     **told: Any,
 ) -> None:
     """Report volumes, outcomes, drift, overrides and protected groups."""
-    from creditdesk.workflows import cases, exports, log_reading, monitoring, outcomes
+    from creditdesk.workflows import exports
+    from creditdesk.workflows.logbook import cases, log_reading, monitoring, outcomes
 
     for path, other in ((out, summary), (summary, out)):
         if path:
@@ -82,7 +83,7 @@ def monitor(
 def _read(path: Path, schemas: "list[Schema]", told: dict[str, Any]) -> "OutcomeFile":
     from creditdesk.engine.monitoring.cases import State
     from creditdesk.files.tables import Ambiguity, ReadOptions, read_table
-    from creditdesk.workflows import outcomes
+    from creditdesk.workflows.logbook import outcomes
 
     table = read_table(path, ReadOptions(sheet=told["sheet"], decimal=told["decimal"]))
     found = outcomes.propose_columns(table, schemas)

@@ -27,7 +27,8 @@ def review(
     """Say whether to keep, raise, freeze or review each account in FILE."""
     from creditdesk.engine.revolving.review import Action, review_accounts
     from creditdesk.files.documents import read_model
-    from creditdesk.workflows import customers, exports
+    from creditdesk.workflows import exports
+    from creditdesk.workflows.accounts import customers
 
     exports.table_format(out)
     policy, model = shared.policy_from(policy_path), read_model(model_path) if model_path else None

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from creditdesk.engine.decision.policy import Policy
     from creditdesk.files.tables import Table
     from creditdesk.store.workspace import Workspace
-    from creditdesk.workflows.batch import Batch
+    from creditdesk.workflows.deciding.batch import Batch
 
 DAMAGED, REFUSED, ROWS_SET_ASIDE = 1, 2, 3
 _MOST_PROBLEMS_SHOWN = 10
@@ -211,7 +211,7 @@ def opened(location: str, *, create: bool = False) -> "Workspace":
 
 def signed_in(location: str, *, create: bool = False) -> "Workspace":
     """The workspace, as the user whom `--user` or CREDITDESK_USER names if it has accounts."""
-    from creditdesk.workflows import people
+    from creditdesk.workflows.care import people
 
     workspace = opened(location, create=create)
     try:

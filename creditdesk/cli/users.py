@@ -42,7 +42,7 @@ def users() -> None:
 def add(name: str, workspace: str, **options: str | None) -> None:
     """Add a user. The first turns accounts on, and is a manager."""
     from creditdesk.engine.people import User
-    from creditdesk.workflows import people
+    from creditdesk.workflows.care import people
 
     user = User.checked({"name": name, **_given(options)})
     with shared.signed_in(workspace) as opened:
@@ -56,7 +56,7 @@ def add(name: str, workspace: str, **options: str | None) -> None:
 @click.option("--new-password", is_flag=True, help="Set their password.")
 def change(name: str, workspace: str, new_password: bool, **options: str | bool | None) -> None:
     """Change a user's role, limits or password."""
-    from creditdesk.workflows import people
+    from creditdesk.workflows.care import people
 
     with shared.signed_in(workspace) as opened:
         user = next((user for user in people.listed(opened) if user.name.casefold() == name.casefold()), None)
@@ -75,7 +75,7 @@ def change(name: str, workspace: str, new_password: bool, **options: str | bool 
 @shared.json_option
 def list_(workspace: str, as_json: bool) -> None:
     """List the users."""
-    from creditdesk.workflows import people
+    from creditdesk.workflows.care import people
 
     with shared.signed_in(workspace) as opened:
         found = people.listed(opened)

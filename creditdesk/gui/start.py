@@ -16,7 +16,8 @@ from creditdesk.gui.window import MainWindow
 from creditdesk.language import tr
 from creditdesk.store.address import is_address
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import products, sample
+from creditdesk.workflows import products
+from creditdesk.workflows.samples import sample
 
 
 def run(location: str | None) -> int:

@@ -26,7 +26,9 @@ from creditdesk.store import network_drive
 from creditdesk.store.address import is_address
 from creditdesk.store.queue import Queued
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import access, people, products, sample
+from creditdesk.workflows import access, products
+from creditdesk.workflows.care import people
+from creditdesk.workflows.samples import sample
 
 _ANNOUNCEMENT_MS = 12_000
 

@@ -6,10 +6,10 @@ from reading import DATA, best_time
 
 from creditdesk.engine.delinquency.learning.settings import LearningSettings
 from creditdesk.files.tables import read_table
-from creditdesk.workflows import account_details, statuses
-from creditdesk.workflows.chains import learn_study
-from creditdesk.workflows.histories import read_histories
-from creditdesk.workflows.history_layout import HistoryLayout, propose_history_layout
+from creditdesk.workflows.accounts import account_details, statuses
+from creditdesk.workflows.accounts.chains import learn_study
+from creditdesk.workflows.accounts.histories import read_histories
+from creditdesk.workflows.accounts.history_layout import HistoryLayout, propose_history_layout
 
 CARDS = DATA / "card_payment_history.csv"
 

@@ -24,10 +24,13 @@ from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.store import migrate, tables
 from creditdesk.store.log import Filter
-from creditdesk.workflows import audit, desk, fitting, log_import, products
-from creditdesk.workflows.intake import read_applications
+from creditdesk.workflows import products
+from creditdesk.workflows.building import fitting
+from creditdesk.workflows.deciding import desk
+from creditdesk.workflows.logbook import audit, log_import
 from creditdesk.workflows.products import open_workspace
-from creditdesk.workflows.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
+from creditdesk.workflows.reading.intake import read_applications
+from creditdesk.workflows.samples.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 
 ROWS, DECISIONS, OWN = 300, 20, 3
 LATER = str(int(tables.FORMAT) + 1)

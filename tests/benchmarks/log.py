@@ -19,9 +19,11 @@ from creditdesk.gui import start
 from creditdesk.gui.pages.log.page import LogPage
 from creditdesk.gui.pages.stack import PageStack
 from creditdesk.store import log
-from creditdesk.workflows import batch, products, sample
-from creditdesk.workflows.recording import entries_of
-from creditdesk.workflows.synthetic import synthetic_loans
+from creditdesk.workflows import products
+from creditdesk.workflows.deciding import batch
+from creditdesk.workflows.deciding.recording import entries_of
+from creditdesk.workflows.samples import sample
+from creditdesk.workflows.samples.synthetic import synthetic_loans
 
 
 def filled(path, product, size):

@@ -20,7 +20,7 @@ from creditdesk.engine.decision.backtest.trial import Trial
 from creditdesk.engine.decision.decide import decide
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
-from creditdesk.workflows import books, fitting
+from creditdesk.workflows.building import books, fitting
 
 
 def closed_loans(folder):

@@ -16,11 +16,11 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.revolving import behaviour
 from creditdesk.engine.revolving.review import review_accounts
 from creditdesk.files.tables import read_table
-from creditdesk.workflows.account_layout import AccountLayout, propose_account_layout
-from creditdesk.workflows.account_reading import read_accounts
-from creditdesk.workflows.histories import read_histories
-from creditdesk.workflows.history_layout import propose_history_layout
-from creditdesk.workflows.statuses import propose_meanings
+from creditdesk.workflows.accounts.account_layout import AccountLayout, propose_account_layout
+from creditdesk.workflows.accounts.account_reading import read_accounts
+from creditdesk.workflows.accounts.histories import read_histories
+from creditdesk.workflows.accounts.history_layout import propose_history_layout
+from creditdesk.workflows.accounts.statuses import propose_meanings
 
 
 def timed(job):

@@ -18,7 +18,7 @@ from creditdesk.engine.scoring.registry import METHODS
 from creditdesk.engine.scoring.rejects import Rejects
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import read_table
-from creditdesk.workflows import fitting
+from creditdesk.workflows.building import fitting
 from tests.benchmarks.datasets import folds, past_loans
 from tests.engine.scoring.samples import auc
 

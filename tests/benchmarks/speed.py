@@ -27,8 +27,10 @@ from creditdesk.engine.decision.reasons import MOST_REASONS
 from creditdesk.files.tables import read_table
 from creditdesk.gui import start
 from creditdesk.gui.tasks import Runner
-from creditdesk.workflows import batch, products, sample
-from creditdesk.workflows.synthetic import BAD, synthetic_loans
+from creditdesk.workflows import products
+from creditdesk.workflows.deciding import batch
+from creditdesk.workflows.samples import sample
+from creditdesk.workflows.samples.synthetic import BAD, synthetic_loans
 from tests.benchmarks import log as long_log
 from tests.benchmarks.datasets import FOUR_SETS, folds, hmeq
 from tests.benchmarks.scorecard import Optbinning, Ours, measure

@@ -5,7 +5,8 @@ from click.testing import CliRunner
 
 from creditdesk.cli.main import creditdesk
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.workflows import backups, desk
+from creditdesk.workflows.care import backups
+from creditdesk.workflows.deciding import desk
 
 PASSWORD = "correct horse"
 

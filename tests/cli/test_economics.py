@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import creditdesk
-from creditdesk.workflows.synthetic import synthetic_loans
+from creditdesk.workflows.samples.synthetic import synthetic_loans
 from tests.benchmarks import profit
 
 

@@ -1,6 +1,6 @@
 import pandas as pd
 
-from creditdesk.workflows.synthetic import synthetic_loans
+from creditdesk.workflows.samples.synthetic import synthetic_loans
 
 MONITOR = "monitor --workspace w.creditdesk"
 

@@ -21,7 +21,11 @@ from creditdesk.engine.scoring.registry import METHODS
 from creditdesk.files.chains import write_study
 from creditdesk.files.documents import model_to_text, write_model, write_policy
 from creditdesk.store.log import Filter
-from creditdesk.workflows import audit, packs, people, products, sample, sample_contents, sample_past, studies
+from creditdesk.workflows import products
+from creditdesk.workflows.accounts import studies
+from creditdesk.workflows.care import packs, people
+from creditdesk.workflows.logbook import audit
+from creditdesk.workflows.samples import sample, sample_contents, sample_past
 from tests.engine.scoring.samples import simulated
 from tests.engine.scoring.test_methods import fitted
 

@@ -14,7 +14,10 @@ from creditdesk.files.documents import read_model, read_policy, tried_model
 from creditdesk.files.packs import read_pack
 from creditdesk.store.log import Filter
 from creditdesk.store.workspace import set_fact
-from creditdesk.workflows import audit, customers, log_import, packs, people, products, replay, studies
+from creditdesk.workflows import products
+from creditdesk.workflows.accounts import customers, studies
+from creditdesk.workflows.care import packs, people
+from creditdesk.workflows.logbook import audit, log_import, replay
 from tests.formats.freeze import PASSWORD, row_counts
 
 FOLDERS = sorted(path.parent for path in Path(__file__).parent.glob("*/expected.json"))

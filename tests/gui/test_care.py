@@ -6,8 +6,10 @@ from PySide6.QtWidgets import QLineEdit, QTableView
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui.admin import backups as backups_ui
 from creditdesk.gui.admin import erasure as erasure_ui
-from creditdesk.workflows import audit, backups, desk, erasure
 from creditdesk.workflows.access import NotAllowed
+from creditdesk.workflows.care import backups, erasure
+from creditdesk.workflows.deciding import desk
+from creditdesk.workflows.logbook import audit
 from creditdesk.workflows.products import open_workspace
 
 

@@ -4,8 +4,9 @@ from PySide6.QtCore import Qt
 
 from creditdesk.engine.revolving.review import Action
 from creditdesk.store.log import Filter
-from creditdesk.workflows import customers, replay
-from creditdesk.workflows.synthetic_accounts import synthetic_accounts
+from creditdesk.workflows.accounts import customers
+from creditdesk.workflows.logbook import replay
+from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
 
 
 def accept_every_proposal(wizard):

@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QApplication
 import creditdesk
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.store.log import Filter
-from creditdesk.workflows import log_reading, products
+from creditdesk.workflows import products
+from creditdesk.workflows.logbook import log_reading
 
 
 @pytest.fixture

@@ -5,7 +5,8 @@ import pytest
 from creditdesk.engine.delinquency.adaptive.prior import Prior
 from creditdesk.gui.pages.desk import page
 from creditdesk.store.log import Filter
-from creditdesk.workflows import log_reading, products
+from creditdesk.workflows import products
+from creditdesk.workflows.logbook import log_reading
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import pandas as pd
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.gui.wizard.setup import SetUpWizard
-from creditdesk.workflows.synthetic import BAD
+from creditdesk.workflows.samples.synthetic import BAD
 
 
 def importing(user, window, path, act=lambda step: None):

@@ -1,7 +1,7 @@
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.files.tables import Table
 from creditdesk.gui.widgets.table import ROWS_A_PAGE
-from creditdesk.workflows import batch, batch_record
+from creditdesk.workflows.deciding import batch, batch_record
 
 
 def test_the_log_pages_filters_replays_and_imports(user, window, workspace, product, past_loans, tmp_path):

@@ -4,7 +4,7 @@ import pandas as pd
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.monitoring.cases import State
-from creditdesk.workflows import desk
+from creditdesk.workflows.deciding import desk
 
 
 def test_from_an_empty_log_to_outcomes_and_a_workbook(user, window, applications, tmp_path):

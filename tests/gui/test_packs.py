@@ -2,8 +2,9 @@ import pytest
 from PySide6.QtWidgets import QLineEdit
 
 from creditdesk.gui.admin import packs
-from creditdesk.workflows import people, products
+from creditdesk.workflows import products
 from creditdesk.workflows.access import NotAllowed
+from creditdesk.workflows.care import people
 from tests.conftest import PASSWORD, ROLES
 
 

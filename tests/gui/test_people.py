@@ -3,7 +3,9 @@ import pytest
 from creditdesk.engine.progress import Cancelled
 from creditdesk.gui.admin import people as dialogs
 from creditdesk.gui.admin.sign_in import signed_in
-from creditdesk.workflows import audit, people, products
+from creditdesk.workflows import products
+from creditdesk.workflows.care import people
+from creditdesk.workflows.logbook import audit
 from tests.conftest import PASSWORD, ROLES
 
 

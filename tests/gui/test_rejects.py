@@ -8,7 +8,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.schema import Characteristic, Role
 from creditdesk.gui.pages.desk.form import ApplicationForm
 from creditdesk.gui.wizard.setup import SetUpWizard
-from creditdesk.workflows.synthetic import BAD
+from creditdesk.workflows.samples.synthetic import BAD
 
 
 def test_the_wizard_asks_who_was_accepted(user, window, past_loans, tmp_path):

@@ -8,7 +8,8 @@ from creditdesk.files.places import home
 from creditdesk.gui import menus, messages, start
 from creditdesk.gui.admin import connect
 from creditdesk.store.address import Address
-from creditdesk.workflows import desk, products
+from creditdesk.workflows import products
+from creditdesk.workflows.deciding import desk
 
 on_server = pytest.mark.parametrize("engine", ["postgresql"])
 

@@ -10,7 +10,8 @@ from creditdesk.gui import messages, start, theme
 from creditdesk.gui.help import HelpWindow, show_help
 from creditdesk.gui.pages.stack import PAGES
 from creditdesk.gui.tasks import Runner, wait_for
-from creditdesk.workflows import products, sample
+from creditdesk.workflows import products
+from creditdesk.workflows.samples import sample
 
 
 @pytest.mark.parametrize("name", PAGES)

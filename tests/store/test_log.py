@@ -12,7 +12,9 @@ from creditdesk.store.address import Address
 from creditdesk.store.log import Filter
 from creditdesk.store.verify import verify
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import audit, desk, log_reading, products
+from creditdesk.workflows import products
+from creditdesk.workflows.deciding import desk
+from creditdesk.workflows.logbook import audit, log_reading
 
 NAMES = ["Zoë 100%", "b_c", "Third", "Fourth", "Fifth"]
 

@@ -16,10 +16,12 @@ from creditdesk.engine.progress import Cancelled
 from creditdesk.store import network_drive, server_copy, tables
 from creditdesk.store.address import Address
 from creditdesk.store.refusals import Unreachable
-from creditdesk.workflows import audit, desk, people
 from creditdesk.workflows.access import NotAllowed
+from creditdesk.workflows.care import people
+from creditdesk.workflows.care.workspace_copy import copy_workspace
+from creditdesk.workflows.deciding import desk
+from creditdesk.workflows.logbook import audit
 from creditdesk.workflows.products import open_workspace
-from creditdesk.workflows.workspace_copy import copy_workspace
 
 SECRET = "hunter2"
 

@@ -15,7 +15,9 @@ from creditdesk.store import log, tables
 from creditdesk.store.address import Address
 from creditdesk.store.queue import Status
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import access, audit, desk, products, whole_queue
+from creditdesk.workflows import access, products
+from creditdesk.workflows.deciding import desk, whole_queue
+from creditdesk.workflows.logbook import audit
 
 BATCH = int(os.environ.get("CREDITDESK_SHARING_BATCH", "25"))
 """Each of 8 processes records 10 batches, so 125 makes 10,000 decisions."""

@@ -10,12 +10,15 @@ from creditdesk.engine.people import User
 from creditdesk.engine.progress import Cancelled
 from creditdesk.store.log import Filter
 from creditdesk.store.workspace import set_fact
-from creditdesk.workflows import audit, backups, customers, desk, erasure, log_import, people
 from creditdesk.workflows.access import NotAllowed
-from creditdesk.workflows.backups import Schedule
+from creditdesk.workflows.accounts import customers
+from creditdesk.workflows.care import backups, erasure, people
+from creditdesk.workflows.care.backups import Schedule
+from creditdesk.workflows.care.restoring import Restoration
+from creditdesk.workflows.deciding import desk
+from creditdesk.workflows.logbook import audit, log_import
 from creditdesk.workflows.products import open_workspace
-from creditdesk.workflows.restoring import Restoration
-from creditdesk.workflows.synthetic_accounts import synthetic_accounts
+from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
 
 
 @pytest.fixture

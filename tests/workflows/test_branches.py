@@ -8,8 +8,10 @@ from creditdesk.engine.branches import Totals
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.store import log
 from creditdesk.store.log import Filter
-from creditdesk.workflows import audit, branch_names, branches, desk, products
-from creditdesk.workflows.log_import import import_log, read_export
+from creditdesk.workflows import products
+from creditdesk.workflows.deciding import desk
+from creditdesk.workflows.logbook import audit, branch_names, branches
+from creditdesk.workflows.logbook.log_import import import_log, read_export
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from statsmodels.stats.proportion import confint_proportions_2indep
 from creditdesk import CreditDeskError
 from creditdesk.engine.revolving.challenger_results import compare_arms
 from creditdesk.store.tables import entries
-from creditdesk.workflows import challenger, customers
+from creditdesk.workflows.accounts import challenger, customers
 from tests.engine.revolving.limit_samples import synthetic_accounts
 from tests.workflows.test_customers import without_ids
 

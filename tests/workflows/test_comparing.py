@@ -7,8 +7,8 @@ from creditdesk import CreditDeskError
 from creditdesk.engine.decision.backtest.trial import Trial
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring import registry
-from creditdesk.workflows import comparing
-from creditdesk.workflows.comparing import Contest
+from creditdesk.workflows.building import comparing
+from creditdesk.workflows.building.comparing import Contest
 
 
 def test_a_comparison_repeats_the_back_test_and_goes_on_past_a_refusal(fitted, monkeypatch):

@@ -10,13 +10,15 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.files.tables import Table
 from creditdesk.store.workspace import set_fact
-from creditdesk.workflows import customers, desk, erasure
-from creditdesk.workflows.account_layout import AccountLayout, propose_account_layout
-from creditdesk.workflows.account_reading import read_accounts
-from creditdesk.workflows.histories import read_histories
-from creditdesk.workflows.history_layout import propose_history_layout
-from creditdesk.workflows.statuses import propose_meanings
-from creditdesk.workflows.synthetic_accounts import synthetic_accounts
+from creditdesk.workflows.accounts import customers
+from creditdesk.workflows.accounts.account_layout import AccountLayout, propose_account_layout
+from creditdesk.workflows.accounts.account_reading import read_accounts
+from creditdesk.workflows.accounts.histories import read_histories
+from creditdesk.workflows.accounts.history_layout import propose_history_layout
+from creditdesk.workflows.accounts.statuses import propose_meanings
+from creditdesk.workflows.care import erasure
+from creditdesk.workflows.deciding import desk
+from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
 from tests.workflows.test_erasure import plan_for
 
 NAN = np.nan

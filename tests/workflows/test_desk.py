@@ -8,9 +8,12 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.progress import Cancelled
 from creditdesk.files.tables import Table
 from creditdesk.store.queue import Status
-from creditdesk.workflows import desk, log_reading, products, sample
-from creditdesk.workflows.advice import advise
-from creditdesk.workflows.intake import read_applications
+from creditdesk.workflows import products
+from creditdesk.workflows.deciding import desk
+from creditdesk.workflows.deciding.advice import advise
+from creditdesk.workflows.logbook import log_reading
+from creditdesk.workflows.reading.intake import read_applications
+from creditdesk.workflows.samples import sample
 
 
 @pytest.fixture

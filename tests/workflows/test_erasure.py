@@ -13,9 +13,12 @@ from creditdesk.store import accounts, tables
 from creditdesk.store import erasure as stored
 from creditdesk.store.log import Filter
 from creditdesk.store.workspace import set_fact
-from creditdesk.workflows import audit, customers, desk, erasure, log_import, people
-from creditdesk.workflows.intake import read_applications
-from creditdesk.workflows.synthetic_accounts import synthetic_accounts
+from creditdesk.workflows.accounts import customers
+from creditdesk.workflows.care import erasure, people
+from creditdesk.workflows.deciding import desk
+from creditdesk.workflows.logbook import audit, log_import
+from creditdesk.workflows.reading.intake import read_applications
+from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
 
 
 @pytest.fixture

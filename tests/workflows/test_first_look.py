@@ -3,9 +3,9 @@ import pytest
 
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
-from creditdesk.workflows.first_look import first_look
-from creditdesk.workflows.hindsight import never_lent
-from creditdesk.workflows.synthetic import BAD
+from creditdesk.workflows.reading.first_look import first_look
+from creditdesk.workflows.reading.hindsight import never_lent
+from creditdesk.workflows.samples.synthetic import BAD
 
 
 @pytest.mark.parametrize(("flag", "is_found"), [("Approved", True), ("Was ever late", False)])

@@ -5,10 +5,10 @@ import pytest
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.chains import study_from_text, study_to_text
 from creditdesk.files.tables import Table
-from creditdesk.workflows import account_details, statuses
-from creditdesk.workflows.chains import sample_study
-from creditdesk.workflows.histories import read_histories
-from creditdesk.workflows.history_layout import HistoryLayout, propose_history_layout
+from creditdesk.workflows.accounts import account_details, statuses
+from creditdesk.workflows.accounts.chains import sample_study
+from creditdesk.workflows.accounts.histories import read_histories
+from creditdesk.workflows.accounts.history_layout import HistoryLayout, propose_history_layout
 
 
 def read(**columns):

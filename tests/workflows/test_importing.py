@@ -10,10 +10,10 @@ from creditdesk.cli.template import template
 from creditdesk.engine.progress import Cancelled
 from creditdesk.files.tables import ReadOptions, Table, read_table
 from creditdesk.store.queue import Status
-from creditdesk.workflows import desk, import_preview, whole_queue
-from creditdesk.workflows.advice import UNTRIED_TERM, advise
-from creditdesk.workflows.intake import blanks_filled
-from creditdesk.workflows.template import save_template
+from creditdesk.workflows.deciding import desk, import_preview, whole_queue
+from creditdesk.workflows.deciding.advice import UNTRIED_TERM, advise
+from creditdesk.workflows.deciding.template import save_template
+from creditdesk.workflows.reading.intake import blanks_filled
 
 
 @pytest.fixture

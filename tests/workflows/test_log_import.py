@@ -11,9 +11,11 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.store import log
 from creditdesk.store.log import Filter
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import audit, desk, log_reading, products
-from creditdesk.workflows.log_import import Merged, import_log, read_export
-from creditdesk.workflows.replay import replay_entry, replay_log
+from creditdesk.workflows import products
+from creditdesk.workflows.deciding import desk
+from creditdesk.workflows.logbook import audit, log_reading
+from creditdesk.workflows.logbook.log_import import Merged, import_log, read_export
+from creditdesk.workflows.logbook.replay import replay_entry, replay_log
 
 DECISIONS = [Verdict.APPROVE, Verdict.DECLINE, Verdict.APPROVE, Verdict.REFER, Verdict.DECLINE]
 

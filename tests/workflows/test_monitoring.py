@@ -19,11 +19,12 @@ from creditdesk.engine.progress import Cancelled
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.store import log, tables
-from creditdesk.workflows import log_reading, outcomes, products
-from creditdesk.workflows.intake import read_applications
-from creditdesk.workflows.monitoring import export, monitor
-from creditdesk.workflows.recording import entries_of
-from creditdesk.workflows.synthetic import BAD, GOOD, synthetic_loans
+from creditdesk.workflows import products
+from creditdesk.workflows.deciding.recording import entries_of
+from creditdesk.workflows.logbook import log_reading, outcomes
+from creditdesk.workflows.logbook.monitoring import export, monitor
+from creditdesk.workflows.reading.intake import read_applications
+from creditdesk.workflows.samples.synthetic import BAD, GOOD, synthetic_loans
 
 LONG_AGO = 2500
 

@@ -10,8 +10,10 @@ from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
 from creditdesk.files import signing
 from creditdesk.files.packs import pack_from_text, read_pack, signed_text
 from creditdesk.store.workspace import set_fact
-from creditdesk.workflows import audit, branch_names, packs, people, products
+from creditdesk.workflows import products
 from creditdesk.workflows.access import NotAllowed
+from creditdesk.workflows.care import packs, people
+from creditdesk.workflows.logbook import audit, branch_names
 from tests.conftest import PASSWORD, ROLES
 from tests.engine.scoring.samples import simulated
 from tests.engine.scoring.test_methods import fitted as fit

@@ -9,8 +9,9 @@ from creditdesk.reports.decision_sheet import plan_rows
 from creditdesk.reports.document import Formats
 from creditdesk.reports.notice import declined_application
 from creditdesk.reports.notice_template import NoticeTemplate
-from creditdesk.workflows import desk, paperwork, products
-from creditdesk.workflows.advice import advise
+from creditdesk.workflows import products
+from creditdesk.workflows.deciding import desk, paperwork
+from creditdesk.workflows.deciding.advice import advise
 
 PLAIN = Formats(lambda x, _: f"{x:.2f}", lambda x, _: f"{x:.2f}", lambda x, _: f"{x:.2%}", str)
 READY = NoticeTemplate(lender="Bank", address="1 Road", statement="All are equal.", agency="The Agency")

@@ -12,9 +12,12 @@ from creditdesk.cli.main import creditdesk as command
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.people import Safeguards, User
 from creditdesk.store.log import Filter
-from creditdesk.workflows import audit, desk, log_reading, people, products
+from creditdesk.workflows import products
 from creditdesk.workflows.access import NotAllowed
-from creditdesk.workflows.advice import advise
+from creditdesk.workflows.care import people
+from creditdesk.workflows.deciding import desk
+from creditdesk.workflows.deciding.advice import advise
+from creditdesk.workflows.logbook import audit, log_reading
 from tests.conftest import PASSWORD, ROLES
 
 

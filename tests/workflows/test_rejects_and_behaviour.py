@@ -13,10 +13,12 @@ from creditdesk.engine.scoring.describe import describe
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.store import catalogue
-from creditdesk.workflows import batch, fitting, products
-from creditdesk.workflows.advice import NotReady, advise
-from creditdesk.workflows.books import read_book
-from creditdesk.workflows.cash import CashColumns
+from creditdesk.workflows import products
+from creditdesk.workflows.building import fitting
+from creditdesk.workflows.building.books import read_book
+from creditdesk.workflows.deciding import batch
+from creditdesk.workflows.deciding.advice import NotReady, advise
+from creditdesk.workflows.reading.cash import CashColumns
 
 POLICY = Policy().changed({"loan.amount": 1000})
 

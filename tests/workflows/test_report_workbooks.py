@@ -10,7 +10,10 @@ from creditdesk.engine.scoring.contract import Model
 from creditdesk.files.tables import Table
 from creditdesk.reports.model import model_sheets
 from creditdesk.store.workspace import set_fact
-from creditdesk.workflows import batch, challenger, desk, limits, products, whole_queue, workbooks
+from creditdesk.workflows import products
+from creditdesk.workflows.accounts import challenger, limits
+from creditdesk.workflows.building import workbooks
+from creditdesk.workflows.deciding import batch, desk, whole_queue
 from tests.engine.revolving.limit_samples import synthetic_accounts
 
 

@@ -5,8 +5,9 @@ from creditdesk import CreditDeskError
 from creditdesk.engine.scoring.protected import is_applicant_age, protected_ground
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
-from creditdesk.workflows import fitting, roles
-from creditdesk.workflows.endings import read_outcomes
+from creditdesk.workflows.building import fitting
+from creditdesk.workflows.reading import roles
+from creditdesk.workflows.reading.endings import read_outcomes
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.files.tables import Table, read_table
-from creditdesk.workflows.batch import decide_table
+from creditdesk.workflows.deciding.batch import decide_table
 
 
 def text(edit=lambda frame: frame, *, before="", after="", encoding="utf-8", **how):

@@ -23,9 +23,10 @@ from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.store.address import is_address
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import access, backups, products, restoring
-from creditdesk.workflows.backups import Backup
-from creditdesk.workflows.restoring import Lacking, Restoration
+from creditdesk.workflows import access, products
+from creditdesk.workflows.care import backups, restoring
+from creditdesk.workflows.care.backups import Backup
+from creditdesk.workflows.care.restoring import Lacking, Restoration
 
 if TYPE_CHECKING:
     from creditdesk.gui.window import MainWindow

@@ -16,7 +16,8 @@ from creditdesk.language import tr
 from creditdesk.store.address import USUAL_PORT, Address, is_address
 from creditdesk.store.refusals import PasswordNeeded
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import products, workspace_copy
+from creditdesk.workflows import products
+from creditdesk.workflows.care import workspace_copy
 
 if TYPE_CHECKING:
     from creditdesk.gui.window import MainWindow

@@ -15,7 +15,9 @@ from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.store.erasure import Who
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import access, audit, erasure
+from creditdesk.workflows import access
+from creditdesk.workflows.care import erasure
+from creditdesk.workflows.logbook import audit
 
 if TYPE_CHECKING:
     from creditdesk.gui.window import MainWindow

@@ -19,7 +19,9 @@ from creditdesk.gui.widgets.dialogs import FormDialog
 from creditdesk.gui.widgets.fields import DayEdit
 from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import access, branch_names, packs, products
+from creditdesk.workflows import access, products
+from creditdesk.workflows.care import packs
+from creditdesk.workflows.logbook import branch_names
 from creditdesk.workflows.products import PACK_SUFFIX
 
 

@@ -16,7 +16,8 @@ from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.language import tr
 from creditdesk.store.log import Event
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import access, people
+from creditdesk.workflows import access
+from creditdesk.workflows.care import people
 
 _FIRST = tr(
     "With accounts on, everyone signs in, and you become the first manager. "

@@ -11,7 +11,7 @@ from creditdesk.gui.widgets.basics import button, card, label, line, row
 from creditdesk.gui.widgets.dialogs import FormDialog
 from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import people
+from creditdesk.workflows.care import people
 
 _SIGNS_OF_LIFE = (QEvent.Type.KeyPress, QEvent.Type.MouseButtonPress, QEvent.Type.Wheel)
 

@@ -13,7 +13,7 @@ from creditdesk.gui.widgets.figures import OFFER_KINDS
 from creditdesk.language import tr
 from creditdesk.reports.notice import Notice, declined_application
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import paperwork
+from creditdesk.workflows.deciding import paperwork
 
 
 class NoticeDialog(Preview):

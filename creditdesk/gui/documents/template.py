@@ -8,7 +8,7 @@ from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.language import tr
 from creditdesk.reports.notice_template import PLACEHOLDERS, NoticeTemplate
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import paperwork
+from creditdesk.workflows.deciding import paperwork
 
 _LINES = {"lender": 1, "address": 2, "agency": 2}
 

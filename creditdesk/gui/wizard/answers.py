@@ -6,8 +6,8 @@ from creditdesk.engine.decision.book import Book
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.contract import Model, Settings
 from creditdesk.files.tables import Table
-from creditdesk.workflows.fitting import Plan
-from creditdesk.workflows.roles import Proposal
+from creditdesk.workflows.building.fitting import Plan
+from creditdesk.workflows.reading.roles import Proposal
 
 
 class Answers:

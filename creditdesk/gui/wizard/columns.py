@@ -16,7 +16,7 @@ from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.language import tr
-from creditdesk.workflows import fitting
+from creditdesk.workflows.building import fitting
 
 _ROLES = {
     Role.CHARACTERISTIC: tr("Score it"),

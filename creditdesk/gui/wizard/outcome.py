@@ -12,9 +12,9 @@ from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.language import tr
-from creditdesk.workflows import roles
-from creditdesk.workflows.acceptance import read_acceptance
-from creditdesk.workflows.hindsight import NeverLent, never_lent
+from creditdesk.workflows.reading import roles
+from creditdesk.workflows.reading.acceptance import read_acceptance
+from creditdesk.workflows.reading.hindsight import NeverLent, never_lent
 
 _MEANINGS = [
     (tr("Good: it was repaid"), False),

@@ -15,7 +15,7 @@ from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.language import tr
-from creditdesk.workflows import books
+from creditdesk.workflows.building import books
 from creditdesk.workflows.products import WORKSPACE_SUFFIX, create_workspace
 
 _NO_CASH = tr(

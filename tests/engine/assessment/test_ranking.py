@@ -6,7 +6,7 @@ from sklearn.metrics import roc_auc_score
 from creditdesk.engine.assessment.ranking import roc_curve
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
-from creditdesk.workflows import fitting
+from creditdesk.workflows.building import fitting
 
 
 def test_auc_and_ks_match_oracles_with_ties_and_weights():

@@ -17,7 +17,7 @@ from creditdesk.engine.delinquency.chain import Chain, State
 from creditdesk.engine.delinquency.lateness import lateness_of_own
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.revolving.line import CreditLine
-from creditdesk.workflows.advice import advise
+from creditdesk.workflows.deciding.advice import advise
 
 ORACLE = runpy.run_path(str(Path(__file__).with_name("exact_model_4.py")))
 SMALL, SETTLING = ORACLE["SMALL"], ORACLE["SETTLING"]

@@ -10,9 +10,10 @@ from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED
 from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.engine.revolving.next_review import next_reviews
 from creditdesk.files.documents import policy_from_text, policy_to_text
-from creditdesk.workflows import desk, products
-from creditdesk.workflows.advice import advise, as_batch
-from creditdesk.workflows.replay import replay_entry
+from creditdesk.workflows import products
+from creditdesk.workflows.deciding import desk
+from creditdesk.workflows.deciding.advice import advise, as_batch
+from creditdesk.workflows.logbook.replay import replay_entry
 
 CARDS = Policy().changed(
     {

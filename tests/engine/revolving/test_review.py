@@ -9,7 +9,7 @@ from creditdesk.engine.revolving.account_value import values_of
 from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.engine.revolving.returning import loans_repaid
 from creditdesk.engine.revolving.review import review_accounts
-from creditdesk.workflows.synthetic_accounts import synthetic_accounts
+from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
 
 POLICY = Policy(line=CreditLine(highest_limit=20_000)).changed({"loan.rate": 0.2})
 

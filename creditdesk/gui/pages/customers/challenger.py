@@ -13,7 +13,7 @@ from creditdesk.gui.widgets.basics import Choice, Notice, button, column, holdin
 from creditdesk.gui.widgets.fields import NumberField
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows import challenger
+from creditdesk.workflows.accounts import challenger
 
 
 class ChallengerTab(QWidget):

@@ -19,15 +19,15 @@ from creditdesk.gui.widgets.steps import Step, StepsDialog
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.language import tr
-from creditdesk.workflows import roles
-from creditdesk.workflows.account_layout import (
+from creditdesk.workflows.accounts.account_layout import (
     AccountLayout,
     Outcome,
     propose_account_layout,
     propose_outcome,
 )
-from creditdesk.workflows.account_reading import read_accounts
-from creditdesk.workflows.histories import HistoryFile
+from creditdesk.workflows.accounts.account_reading import read_accounts
+from creditdesk.workflows.accounts.histories import HistoryFile
+from creditdesk.workflows.reading import roles
 
 SKIPPED = tr("Rows or cells that could not be used, and count as unknown")
 _USES = (

@@ -22,7 +22,7 @@ from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.reports.limits import RISK_MEANING
-from creditdesk.workflows.limits import LimitPlan, export_limits, keep_plan, kept_plan
+from creditdesk.workflows.accounts.limits import LimitPlan, export_limits, keep_plan, kept_plan
 
 _FROZEN, _MARK = tr("Freeze"), "* "
 

@@ -35,7 +35,7 @@ from creditdesk.gui.widgets.basics import (
     tabs,
 )
 from creditdesk.language import tr
-from creditdesk.workflows import customers
+from creditdesk.workflows.accounts import customers
 
 _NOTHING_YET = tr(
     "This product has no accounts yet. Import a file with each account's monthly status, balance and payments, "

@@ -21,8 +21,8 @@ from creditdesk.gui.pages.delinquency.what_if import WhatIfPanel
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.widgets.basics import Choice, Notice, button, card, menu_button, row, tabs
 from creditdesk.language import tr
-from creditdesk.workflows import studies
 from creditdesk.workflows.access import note_export
+from creditdesk.workflows.accounts import studies
 
 _DRAFT, _REFERENCE, _RECOMMENDED = (
     tr("The draft policy's chain"),

@@ -16,7 +16,7 @@ from creditdesk.gui.widgets.fields import NumberField
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.quote import value_loan
+from creditdesk.workflows.deciding.quote import value_loan
 
 _EDITED = ", edited"
 _EFFECTS = {

@@ -9,7 +9,7 @@ from creditdesk.engine.text import listed
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.settings_form import in_words
 from creditdesk.language import tr, trn
-from creditdesk.workflows.advice import Advice, NotReady
+from creditdesk.workflows.deciding.advice import Advice, NotReady
 
 
 def still_needed(outcome: NotReady) -> str:

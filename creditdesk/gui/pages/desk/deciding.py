@@ -7,8 +7,8 @@ from creditdesk.gui import messages
 from creditdesk.gui.office import Office
 from creditdesk.gui.tasks import wait_for
 from creditdesk.language import tr
-from creditdesk.workflows import desk, whole_queue
-from creditdesk.workflows.whole_queue import QueueBatch
+from creditdesk.workflows.deciding import desk, whole_queue
+from creditdesk.workflows.deciding.whole_queue import QueueBatch
 
 
 def decide_all(parent: QWidget, office: Office) -> QueueBatch:

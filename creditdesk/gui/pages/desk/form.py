@@ -15,8 +15,8 @@ from creditdesk.gui.pages.desk.because import limit_notes
 from creditdesk.gui.widgets.basics import column, label, say
 from creditdesk.gui.widgets.fields import CategoryField, Field, NumberField, align_units
 from creditdesk.language import tr
-from creditdesk.workflows.advice import DETAIL, Advice, NotReady, field_notes
-from creditdesk.workflows.intake import HISTORY, detail_names
+from creditdesk.workflows.deciding.advice import DETAIL, Advice, NotReady, field_notes
+from creditdesk.workflows.reading.intake import HISTORY, detail_names
 
 
 class ApplicationForm(QWidget):

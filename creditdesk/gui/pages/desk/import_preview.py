@@ -17,9 +17,9 @@ from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.gui.widgets.table_source import TableSource, first_values
 from creditdesk.language import tr
-from creditdesk.workflows import desk, import_preview
-from creditdesk.workflows.import_preview import Preview
-from creditdesk.workflows.intake import assumptions, blanks_filled
+from creditdesk.workflows.deciding import desk, import_preview
+from creditdesk.workflows.deciding.import_preview import Preview
+from creditdesk.workflows.reading.intake import assumptions, blanks_filled
 
 
 class RememberingSource(TableSource):

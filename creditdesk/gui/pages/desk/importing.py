@@ -10,7 +10,7 @@ from creditdesk.gui.pages.desk.import_preview import ImportStep
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.steps import StepsDialog
 from creditdesk.language import tr
-from creditdesk.workflows import template
+from creditdesk.workflows.deciding import template
 
 
 class ImportDialog(StepsDialog):

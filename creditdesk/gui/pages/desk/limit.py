@@ -12,7 +12,7 @@ from creditdesk.gui.plots.plot import Plot
 from creditdesk.gui.theme import GOOD_SERIES, colours
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.language import tr
-from creditdesk.workflows.advice import Advice
+from creditdesk.workflows.deciding.advice import Advice
 
 
 class LimitTab(QWidget):

@@ -31,8 +31,9 @@ from creditdesk.gui.widgets.figures import PAST_TENSE
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
 from creditdesk.store.refusals import Unreachable
-from creditdesk.workflows import desk, log_reading
-from creditdesk.workflows.advice import Advice, NotReady, advise
+from creditdesk.workflows.deciding import desk
+from creditdesk.workflows.deciding.advice import Advice, NotReady, advise
+from creditdesk.workflows.logbook import log_reading
 from creditdesk.workflows.products import Product
 
 _PAUSE_BEFORE_SAVING_MS = 700

@@ -7,7 +7,7 @@ from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.advice import Advice
+from creditdesk.workflows.deciding.advice import Advice
 
 _SUMS = {
     "payment": tr("Payment"),

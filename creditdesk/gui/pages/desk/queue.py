@@ -26,7 +26,7 @@ from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
 from creditdesk.store.refusals import Unreachable
-from creditdesk.workflows import desk
+from creditdesk.workflows.deciding import desk
 
 _STATUSES = {Status.OPEN: tr("Open"), Status.REFERRED: tr("Referred"), Status.DECIDED: tr("Decided")}
 

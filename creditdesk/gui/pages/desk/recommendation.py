@@ -17,7 +17,7 @@ from creditdesk.gui.pages.desk.why import WhyTab
 from creditdesk.gui.widgets.basics import button, column, row, tabs
 from creditdesk.gui.widgets.figures import VERBS, VerdictBanner
 from creditdesk.language import tr
-from creditdesk.workflows.advice import Advice, NotReady
+from creditdesk.workflows.deciding.advice import Advice, NotReady
 
 _RECORD = {
     Verdict.APPROVE: tr("Record approval"),

@@ -15,7 +15,7 @@ from creditdesk.gui.widgets.basics import Notice, button, column
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued
 from creditdesk.store.refusals import Unreachable
-from creditdesk.workflows import desk
+from creditdesk.workflows.deciding import desk
 
 _MS_BETWEEN_LOOKS = 3000
 _News = tuple[bool, desk.ChangedMeanwhile | None]

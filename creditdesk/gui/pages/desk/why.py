@@ -12,7 +12,7 @@ from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.basics import column, label, say
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.advice import Advice, Contribution
+from creditdesk.workflows.deciding.advice import Advice, Contribution
 
 
 class WhyTab(QWidget):

@@ -18,8 +18,10 @@ from creditdesk.gui.widgets.basics import column, label, menu_button, row, say
 from creditdesk.gui.widgets.figures import PAST_TENSE, VERBS, VerdictBanner
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows import log_reading, paperwork, products
+from creditdesk.workflows import products
 from creditdesk.workflows.access import note_export
+from creditdesk.workflows.deciding import paperwork
+from creditdesk.workflows.logbook import log_reading
 
 Fact = tuple[str, str | None]
 """A name and its value; a heading has none."""

@@ -20,8 +20,8 @@ from creditdesk.gui.widgets.figures import PAST_TENSE, verdict_icon
 from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.language import tr
 from creditdesk.store.log import Filter
-from creditdesk.workflows import audit, log_import, log_reading
-from creditdesk.workflows.replay import replay_entry
+from creditdesk.workflows.logbook import audit, log_import, log_reading
+from creditdesk.workflows.logbook.replay import replay_entry
 
 
 def _who(logged: Logged) -> str:

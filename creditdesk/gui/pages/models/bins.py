@@ -23,7 +23,8 @@ from creditdesk.gui.widgets.basics import Choice, Notice, button, card, column, 
 from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows import fitting, products
+from creditdesk.workflows import products
+from creditdesk.workflows.building import fitting
 
 _TRENDS = [
     (tr("Points may go either way"), "free"),

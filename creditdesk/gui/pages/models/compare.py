@@ -18,8 +18,8 @@ from creditdesk.gui.tasks import Runner, Working, wait_for
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, row, tooltip
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.language import tr
-from creditdesk.workflows import comparing
-from creditdesk.workflows.comparing import Comparison, Contest, Entry
+from creditdesk.workflows.building import comparing
+from creditdesk.workflows.building.comparing import Comparison, Contest, Entry
 
 _QUICK = ("scorecard", "logistic", "lda", "tree")
 _TICKS_A_ROW = 6

@@ -32,8 +32,9 @@ from creditdesk.gui.widgets.basics import (
     tabs,
 )
 from creditdesk.language import tr
-from creditdesk.workflows import comparing, products, workbooks
+from creditdesk.workflows import products
 from creditdesk.workflows.access import note_export
+from creditdesk.workflows.building import comparing, workbooks
 
 _KEEPS_ROWS = tr(
     "This model keeps the details and outcomes of your past customers, and its file will hold them. "

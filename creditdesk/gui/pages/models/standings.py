@@ -16,7 +16,7 @@ from creditdesk.gui.theme import SERIES, colours
 from creditdesk.gui.widgets.basics import Notice, button, column, holding, label, row
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.comparing import Comparison, Entry
+from creditdesk.workflows.building.comparing import Comparison, Entry
 
 _ESTIMATES = [
     Col[Estimate](tr("Estimate"), lambda estimate: estimate.name),

@@ -7,7 +7,7 @@ from creditdesk.engine.text import listed
 from creditdesk.gui import formats
 from creditdesk.gui.pages.models.methods import title_of
 from creditdesk.language import tr
-from creditdesk.workflows.comparing import Comparison, Entry
+from creditdesk.workflows.building.comparing import Comparison, Entry
 
 
 def verdict(comparison: Comparison) -> str:

@@ -15,8 +15,9 @@ from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows import cases, outcomes, roles
-from creditdesk.workflows.outcomes import OutcomeFile
+from creditdesk.workflows.logbook import cases, outcomes
+from creditdesk.workflows.logbook.outcomes import OutcomeFile
+from creditdesk.workflows.reading import roles
 
 _MEANINGS = [
     (tr("Choose…"), None),

@@ -15,8 +15,8 @@ from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, button, card, column, holding, label, menu_button, row, tabs
 from creditdesk.gui.widgets.steps import StepsDialog
 from creditdesk.language import tr
-from creditdesk.workflows import monitoring
-from creditdesk.workflows.monitoring import Monitored
+from creditdesk.workflows.logbook import monitoring
+from creditdesk.workflows.logbook.monitoring import Monitored
 
 _NOTHING_YET = tr(
     "No decision has been recorded yet. Once you record some on the Desk, this page shows how many are approved "

@@ -13,8 +13,9 @@ from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, Notice, column, label, row
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
 from creditdesk.language import tr
-from creditdesk.workflows import books, products
-from creditdesk.workflows.cash import CashColumns, propose_cash_columns
+from creditdesk.workflows import products
+from creditdesk.workflows.building import books
+from creditdesk.workflows.reading.cash import CashColumns, propose_cash_columns
 
 _QUESTIONS = {
     "received": tr("All cash received"),

@@ -19,8 +19,9 @@ from creditdesk.gui.pages.policy.wording import WordingTab
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import button, card, label, line, menu_button, row, say, tabs
 from creditdesk.language import tr
-from creditdesk.workflows import books, products, workbooks
+from creditdesk.workflows import products
 from creditdesk.workflows.access import note_export
+from creditdesk.workflows.building import books, workbooks
 
 
 class PolicyPage(Page):

@@ -15,7 +15,7 @@ from creditdesk.gui.pages.policy.rule_words import COMPARISONS, IF_UNKNOWN, valu
 from creditdesk.gui.widgets.basics import Choice, Notice, button, column, holding, label, line, row, tooltip
 from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.language import tr
-from creditdesk.workflows.intake import NO_PERCENT_SIGN
+from creditdesk.workflows.reading.intake import NO_PERCENT_SIGN
 
 
 class ConditionRow(QWidget):

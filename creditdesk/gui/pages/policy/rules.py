@@ -11,7 +11,7 @@ from creditdesk.gui.pages.policy.rule_editor import RuleDialog
 from creditdesk.gui.pages.policy.rule_words import rule_in_words
 from creditdesk.gui.widgets.basics import Scrolling, button, card, column, holding, label, row
 from creditdesk.language import tr
-from creditdesk.workflows import trials
+from creditdesk.workflows.building import trials
 
 
 class RulesTab(QWidget):

@@ -3,9 +3,9 @@
 from creditdesk.engine.delinquency.learning.moves import Meaning
 from creditdesk.engine.delinquency.learning.study import Study
 from creditdesk.files.tables import Table
-from creditdesk.workflows.account_details import Details
-from creditdesk.workflows.histories import HistoryFile
-from creditdesk.workflows.history_layout import HistoryLayout
+from creditdesk.workflows.accounts.account_details import Details
+from creditdesk.workflows.accounts.histories import HistoryFile
+from creditdesk.workflows.accounts.history_layout import HistoryLayout
 
 
 class Answers:

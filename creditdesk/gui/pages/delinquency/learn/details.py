@@ -13,8 +13,8 @@ from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.language import tr
-from creditdesk.workflows import account_details
-from creditdesk.workflows.histories import HistoryFile
+from creditdesk.workflows.accounts import account_details
+from creditdesk.workflows.accounts.histories import HistoryFile
 
 
 class DetailsStep(Step):

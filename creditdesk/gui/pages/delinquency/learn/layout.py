@@ -12,8 +12,8 @@ from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.language import tr
-from creditdesk.workflows.histories import read_histories
-from creditdesk.workflows.history_layout import HistoryLayout
+from creditdesk.workflows.accounts.histories import read_histories
+from creditdesk.workflows.accounts.history_layout import HistoryLayout
 
 _ACCOUNT, _MONTH, _STATUS, _OTHER = tr("Account"), tr("Month"), tr("Status"), tr("Something else")
 _ORDERS = {

@@ -11,8 +11,8 @@ from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.language import tr
-from creditdesk.workflows import statuses
-from creditdesk.workflows.histories import HistoryFile
+from creditdesk.workflows.accounts import statuses
+from creditdesk.workflows.accounts.histories import HistoryFile
 
 _MEANINGS: list[Meaning] = [0, "closed", "default", "unknown", *range(1, statuses.MOST_MONTHS_LATE + 1)]
 _MOST_LISTED = 60

@@ -16,8 +16,8 @@ from creditdesk.gui.widgets.basics import column
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
 from creditdesk.language import tr
-from creditdesk.workflows.chains import learn_study
-from creditdesk.workflows.history_layout import propose_history_layout
+from creditdesk.workflows.accounts.chains import learn_study
+from creditdesk.workflows.accounts.history_layout import propose_history_layout
 
 
 class HistoryFileStep(FileStep):

@@ -16,8 +16,8 @@ from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows import roles
-from creditdesk.workflows.assessing import ScoreColumns, ScoreFile, read_scores
+from creditdesk.workflows.building.assessing import ScoreColumns, ScoreFile, read_scores
+from creditdesk.workflows.reading import roles
 
 _MEANINGS = [(tr("Good"), False), (tr("Bad"), True), (tr("Leave out"), None)]
 

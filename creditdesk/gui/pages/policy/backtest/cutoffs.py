@@ -15,7 +15,7 @@ from creditdesk.gui.plots.plot import Format, Plot, as_number, as_percent
 from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.basics import Choice, column, label, row
 from creditdesk.language import tr
-from creditdesk.workflows.trials import Effect
+from creditdesk.workflows.building.trials import Effect
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.settings_form import in_words
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.trials import Effect
+from creditdesk.workflows.building.trials import Effect
 
 
 class ValueCheckTab(QWidget):

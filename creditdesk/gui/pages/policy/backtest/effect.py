@@ -12,7 +12,7 @@ from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, row
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.trials import Comparison, Effect
+from creditdesk.workflows.building.trials import Comparison, Effect
 
 Line = tuple[str, Outcome]
 DRAFT = tr("This draft")

@@ -17,7 +17,7 @@ from creditdesk.gui.pages.policy.changes import ChangesTable
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.widgets.basics import Notice, column, tabs
 from creditdesk.language import tr
-from creditdesk.workflows.trials import Backtester, Effect
+from creditdesk.workflows.building.trials import Backtester, Effect
 
 
 class _Tab(Protocol):

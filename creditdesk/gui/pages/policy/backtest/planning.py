@@ -13,8 +13,8 @@ from creditdesk.gui.widgets.basics import Choice, column, label, row
 from creditdesk.gui.widgets.fields import NumberField
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows import trials
-from creditdesk.workflows.trials import Effect, Funding
+from creditdesk.workflows.building import trials
+from creditdesk.workflows.building.trials import Effect, Funding
 
 
 class MixTab(QWidget):

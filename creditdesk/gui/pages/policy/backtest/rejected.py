@@ -12,7 +12,7 @@ from creditdesk.gui.questions import set_aside, work_on
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import FileStep, StepsDialog
 from creditdesk.language import tr
-from creditdesk.workflows import books
+from creditdesk.workflows.building import books
 
 
 class _Screening(Record):

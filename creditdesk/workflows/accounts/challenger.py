@@ -1,0 +1,129 @@
+"""Starting and ending a trial of limits, and listing each account's arm."""
+
+import secrets
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.people import Action
+from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.engine.revolving.accounts import Accounts
+from creditdesk.engine.revolving.challenger import Trial, fingerprints
+from creditdesk.engine.revolving.limit_matrix import LimitMatrix, study_limits
+from creditdesk.language import tr
+from creditdesk.reports.workbook import Heading, Sheet, about_sheet
+from creditdesk.store.workspace import Workspace, fact, set_fact
+from creditdesk.workflows.access import acting, note
+from creditdesk.workflows.accounts.account_reading import has_ids
+from creditdesk.workflows.accounts.limits import kept_plan
+from creditdesk.workflows.exports import about, write_either
+from creditdesk.workflows.products import Product
+
+MATRIX, TOLERATED = "the limit matrix", "the limits for the tolerated risk"
+
+
+def latest_trial(workspace: Workspace, product: Product) -> Trial | None:
+    with workspace.reading() as db:
+        return _latest(db, product)
+
+
+def require_ids(accounts: Accounts) -> None:
+    if not has_ids(accounts):
+        raise CreditDeskError(
+            tr(
+                "A trial needs account ids, and {file} was read without them: sorting its rows would move accounts "
+                "between the arms. Import it again with a column of ids.",
+                file=accounts.source,
+            )
+        )
+
+
+def refuse_unfit_for_running_trial(db: Connection, product: Product, accounts: Accounts) -> None:
+    if (trial := _latest(db, product)) and not trial.ended:
+        require_ids(accounts)
+
+
+def start_trial(
+    workspace: Workspace,
+    product: Product,
+    accounts: Accounts,
+    policy: str,
+    share: float,
+    progress: Progress = unwatched,
+) -> Trial:
+    """The challenger's limits are copied, so later edits to the matrix do not change a running trial."""
+    if not 0 < share < 1:
+        raise CreditDeskError(
+            tr("The challenger's share of the accounts must be more than 0% and less than 100%.")
+        )
+    require_ids(accounts)
+    plan = kept_plan(workspace, product)
+    study = study_limits(accounts, plan.settings(product), progress)
+    trial = Trial(
+        policy=policy,
+        matrix=LimitMatrix.of(
+            study.habits.levels, plan.limits(study) if policy == MATRIX else study.tolerated
+        ),
+        settings=study.settings,
+        share=share,
+        salt=secrets.token_hex(16),
+        started=date.today(),
+        last_month=accounts.months[-1],
+        months_seen=fingerprints(accounts),
+        accounts=len(accounts),
+    )
+    with acting(workspace, Action.ACTIVATE) as db:
+        if (running := _latest(db, product)) and not running.ended:
+            raise CreditDeskError(
+                tr("A trial has been running since {started}. End it first.", started=running.started)
+            )
+        _record(db, workspace, product, trial, "trial started")
+    return trial
+
+
+def end_trial(workspace: Workspace, product: Product) -> Trial:
+    with acting(workspace, Action.ACTIVATE) as db:
+        if (running := _latest(db, product)) is None or running.ended:
+            raise CreditDeskError(tr("No trial is running."))
+        trial = running.changed({"ended": date.today()})
+        _record(db, workspace, product, trial, "trial ended")
+    return trial
+
+
+def export_arms(trial: Trial, accounts: Accounts, path: Path, workspace: Workspace | None = None) -> None:
+    require_ids(accounts)
+    table = pd.DataFrame(
+        {
+            "id": accounts.ids,
+            "arm": np.where(trial.is_challenger(accounts.ids), "challenger", "champion"),
+            "current_limit": accounts.limit,
+            "limit": accounts.limit if trial.ended else trial.limits(accounts),
+        }
+    )
+    headings = [
+        Heading("Account"),
+        Heading("Arm"),
+        Heading("Limit now", "money"),
+        Heading("Limit to set", "money"),
+    ]
+    remark = f"Trial of {trial.policy}, started on {trial.started}. A limit of 0 allows no more spending."
+    sheets = [
+        Sheet("Arms", headings, table.itertuples(index=False), note=remark),
+        about_sheet(about("Arms of a trial", [("Accounts", accounts.source)], workspace)),
+    ]
+    write_either(workspace, path, "Arms of a trial", table, sheets)
+
+
+def _latest(db: Connection, product: Product) -> Trial | None:
+    kept = fact(db, f"trial:{product.id}")
+    return Trial.model_validate_json(kept) if kept else None
+
+
+def _record(db: Connection, workspace: Workspace, product: Product, trial: Trial, event: str) -> None:
+    set_fact(db, f"trial:{product.id}", trial.model_dump_json())
+    facts = trial.model_dump(mode="json", exclude={"months_seen"})
+    note(workspace, db, event, {"product": product.policy.name, **facts})

@@ -1,0 +1,1 @@
+"""Building, comparing and trying out models and policies."""

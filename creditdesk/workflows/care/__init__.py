@@ -1,0 +1,1 @@
+"""Looking after a workspace: people, backups, erasure, packs and copies."""

@@ -1,0 +1,1 @@
+"""Reading, checking, merging and monitoring the log."""

@@ -1,0 +1,81 @@
+"""Monitoring a period, and its workbooks."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.monitoring.review import Review, review
+from creditdesk.engine.progress import Progress, stage, unwatched
+from creditdesk.engine.version import VERSION
+from creditdesk.language import tr
+from creditdesk.reports.monitoring import monitoring_sheets, summary_sheets
+from creditdesk.reports.workbook import about_sheet, write_workbook
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import products
+from creditdesk.workflows.access import exporting
+from creditdesk.workflows.exports import SYNTHETIC, Fact, require_workbook
+from creditdesk.workflows.logbook.cases import Reading, read_cases
+from creditdesk.workflows.logbook.log_reading import require_period
+from creditdesk.workflows.samples.sample import is_sample
+
+
+@dataclass(frozen=True)
+class Monitored:
+    workspace: Workspace
+    review: Review
+    currency: str | None
+    latest_hash: str
+    about: list[Fact]
+
+
+def monitor(
+    workspace: Workspace,
+    product: str | None = None,
+    since: date | None = None,
+    until: date | None = None,
+    progress: Progress = unwatched,
+) -> Monitored:
+    require_period(since, until)
+    reading = Reading(workspace, product)
+    read = read_cases(reading, since, until, stage(progress, 0, 0.9))
+    currencies = {policy.currency for policy in read.policies.values() if policy.currency}
+    if len(currencies) > 1 and len(set(read.cases.product)) > 1:
+        raise CreditDeskError(
+            tr(
+                "Money in {currencies} cannot be added up. Choose one product.",
+                currencies=" and ".join(sorted(currencies)),
+            )
+        )
+    models = {key: (model, products.book(workspace, key)) for key, model in read.models.items()}
+    found = review(read.cases, models, stage(progress, 0.9, 1))
+    months = list(found.months)
+    about: list[Fact] = [
+        ("Workspace", workspace.name),
+        *([SYNTHETIC] if is_sample(workspace) else []),
+        ("Product", reading.product or "All products"),
+        ("Period", f"{since or 'The first decision'} to {until or date.today()}"),
+        ("Months with decisions", f"{months[0]} to {months[-1]}" if months else "None"),
+        ("Currency", ", ".join(sorted(currencies)) or "Not stated"),
+        *((f"Policy of {policy.name}", key) for key, policy in read.policies.items()),
+        *(("Model", key) for key in models),
+        ("Latest hash of the log", reading.latest_hash),
+    ]
+    return Monitored(workspace, found, min(currencies, default=None), reading.latest_hash, about)
+
+
+def export(
+    monitored: Monitored, path: Path, *, summary: bool = False, progress: Progress = unwatched
+) -> None:
+    """The monitoring workbook, or the period summary by officer and product."""
+    require_workbook(path)
+    about = [
+        ("Report", "Period summary" if summary else "Monitoring"),
+        *monitored.about,
+        ("Exported (UTC)", f"{datetime.now(UTC):%Y-%m-%d %H:%M}"),
+        ("CreditDesk version", VERSION),
+    ]
+    sheets = (summary_sheets if summary else monitoring_sheets)(monitored.review)
+    with exporting(monitored.workspace, path, "Period summary" if summary else "Monitoring") as temporary:
+        write_workbook(temporary, [*sheets, about_sheet(about)])
+        progress(1)

@@ -1,0 +1,1 @@
+"""From a lender's table to loans, applications and their roles."""

@@ -1,0 +1,1 @@
+"""The sample workspace, and the synthetic data behind it."""

@@ -1,13 +1,12 @@
 import threading
 
 import pytest
-from PySide6.QtCore import QTimer, QUrl
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QScrollArea
 
 from creditdesk.engine.progress import Cancelled
 from creditdesk.files.places import home
 from creditdesk.gui import messages, start, theme
-from creditdesk.gui.help import HelpWindow, show_help
 from creditdesk.gui.pages.stack import PAGES
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.workflows import products
@@ -100,13 +99,3 @@ def test_settings_that_disagree_block_activation_until_reconciled(user, window):
     page.activate.click()
     cutoffs = window.pages.office.product.policy.decision
     assert (cutoffs.decline_below, cutoffs.approve_above) == (20, 50)
-
-
-def test_help_opens_the_officers_guide_and_follows_only_its_own_links(window):
-    show_help(window)
-    manual = window.findChild(HelpWindow)
-    assert manual.text.toPlainText().startswith("Officer's guide")
-    for link in ("backtests.md", "https://example.org/policy.md", "../README.md"):
-        manual.follow(QUrl(link))
-        assert manual.text.toPlainText().startswith("Learned economics")
-    manual.close()

@@ -77,7 +77,7 @@ class User(Record):
 class Safeguards(Record):
     second_person: bool = setting(
         False,
-        tr("A second person activates"),
+        tr("A second person must activate a policy"),
         "",
         tr("Nobody may activate a draft that they have edited themselves."),
     )

@@ -52,9 +52,14 @@ class Office(QObject):
         model_hash = products.store_model(self.workspace, model, book)
         proposed = (policy or self.draft.policy).changed({"model": model_hash})
         inputs_of(model.inputs, proposed)  # refuses a rule that does not fit the new model's columns
+        replaces = self.draft.policy.model not in (self.product.policy.model, model_hash)
         self.draft.edit(proposed, tr("the new model"))
         self.page_wanted.emit("Policy")
-        self.announced.emit(tr("The model is in the draft policy. Activate the draft to decide with it."))
+        self.announced.emit(
+            tr("This replaces the draft's model. Ctrl+Z brings that back.")
+            if replaces
+            else tr("The model is in the draft policy. Activate the draft to decide with it.")
+        )
 
     def activate_draft(self, note: str, *, knowingly: bool = False) -> None:
         self.draft.flush()

@@ -154,6 +154,11 @@ def apply(app: QApplication, appearance: str) -> None:
     app.setStyleSheet(_STYLE.substitute(asdict(_in_use), tick_fill=LIGHT.accent, **images))
 
 
+def legible(series: str) -> str:
+    """The palette's deep blue is too dim on a dark card."""
+    return "#3399E0" if _in_use is DARK and series == GOOD_SERIES else series
+
+
 def tint(colour: str, opacity: float) -> QColor:
     tinted = QColor(colour)
     tinted.setAlphaF(opacity)

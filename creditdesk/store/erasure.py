@@ -14,7 +14,7 @@ import sqlalchemy as sa
 from creditdesk.store import accounts
 from creditdesk.store.chains import Sealed
 from creditdesk.store.encoding import matches, timestamp, to_json
-from creditdesk.store.tables import applications, entries, facts, personal, portfolios
+from creditdesk.store.tables import applications, entries, facts, outcomes, personal, portfolios
 from creditdesk.store.workspace import set_fact
 
 RECEIPT = "erasure:"
@@ -59,6 +59,24 @@ def whole(db: sa.Connection, parts: Collection[Held]) -> Held:
         hashes & _unerased(db),
         numbers | {number for number, name in latest.items() if name in hashes},
         {account for part in parts for account in part.accounts},
+    )
+
+
+def count_running(db: sa.Connection, hashes: Collection[str], now: datetime) -> int:
+    """The approvals whose term has not run out, unless they are known to have ended."""
+    approved = (
+        sa.select(entries.c.hash, entries.c.body, outcomes.c.state)
+        .outerjoin(outcomes)
+        .where(entries.c.decision == "approve")
+    )
+    bodies = (
+        json.loads(body)
+        for name, body, state in db.execute(approved)
+        if name in hashes and state in (None, "open")
+    )
+    return sum(
+        (now - datetime.fromisoformat(body["recorded_at"])).days < 30.44 * body["figures"]["term"]
+        for body in bodies
     )
 
 

@@ -9,12 +9,15 @@ from creditdesk.engine.scoring.schema import Role
 from creditdesk.gui import start
 
 
-def through_the_wizard(user, window, file, check=lambda wizard: None):
+def through_the_wizard(user, window, file, check=lambda wizard: None, labels=()):
     def answer(wizard):
         wizard.advance()
         assert wizard.refusal.label.text() == "Choose a file first."
         wizard.file.source.load(file)
-        for _ in wizard.steps:
+        for step in wizard.steps:
+            for name, text in labels if step is wizard.columns else ():
+                table = step.roles.source
+                table.setData(table.index(table.rows.index(name), 2), text)
             wizard.advance()
             assert wizard.refusal.label.text() == ""
         check(wizard)
@@ -34,10 +37,11 @@ def test_set_up_decide_restart_and_export(user, type_application, past_loans, ap
         assert 0.7 < float(wizard.results.holdout.auc.value.text()) < 0.9
 
     past_loans.assign(Gender="F").to_excel(tmp_path / "loans.xlsx", index=False)
-    through_the_wizard(user, window, tmp_path / "loans.xlsx", check)
+    through_the_wizard(user, window, tmp_path / "loans.xlsx", check, [("Age", "Age last birthday")])
     assert window.sample_notice.isHidden()
 
     desk, product = user.visit(window, "Desk"), window.pages.office.product
+    assert desk.form.fields["details.Age"].title == "Age last birthday"
     type_application(desk, applicants.iloc[0].to_dict() | {"Name": "=1+1 <b>"})
     [expected] = creditdesk.decide(applicants[:1], product.model, product.policy).itertuples()
     assert desk.panel.banner.word.text() == expected.decision.upper()

@@ -1,5 +1,8 @@
 import threading
 
+import pandas as pd
+import pytest
+
 from creditdesk.engine.assessment.splits import Scheme
 from creditdesk.engine.scoring import registry
 from creditdesk.engine.scoring.scorecard import Scorecard
@@ -13,13 +16,20 @@ def compare_tab(user, window, *methods):
     return page, page.compare
 
 
-def test_compare_then_adopt_makes_a_draft(user, window, product):
+def test_compare_export_then_adopt_makes_a_draft(user, window, product, tmp_path):
     page, compare = compare_tab(user, window, "logistic", "probit")
     user.pick(compare.contest.fields["scheme"].editor, Scheme.CRISS_CROSS)
     compare.start.click()
     user.wait(page)
     assert "noise" in compare.standings.verdict.text()
     assert compare.standings.comparison.f_test.degrees_of_freedom == 1
+    user.files.append(tmp_path / "methods.xlsx")
+    page.export_comparison()
+    written = pd.read_excel(tmp_path / "methods.xlsx", "Methods", engine="openpyxl").dropna(subset="AUC")
+    entries = compare.standings.comparison.entries
+    assert dict(zip(written["Method"], written["AUC"], strict=True)) == pytest.approx(
+        {entry.method: entry.auc[0] for entry in entries}
+    )
     compare.standings.table.selectRow(1)
     compare.standings.adopt.click()
     assert page.office.product.policy.model == product.policy.model != page.office.draft.policy.model
@@ -43,7 +53,7 @@ def test_cancel_stops_the_work_while_other_pages_stay_usable(user, window, monke
     window.show_page("Log")
     window.show_page("Models")
     assert compare.runner.is_busy
-    compare.cancel.click()
+    compare.working.cancel.click()
     user.wait(page)
     assert (compare.status.text(), compare.standings.isVisible()) == ("Stopped.", False)
 
@@ -74,3 +84,21 @@ def test_the_wizard_builds_the_chosen_method(user, window, past_loans, tmp_path)
     user.dialogs.append(answer)
     window.set_up()
     assert window.pages.office.draft_model().method == "logistic"
+
+
+def test_the_scores_of_a_file_are_what_is_exported_while_they_are_shown(user, window, tmp_path):
+    # Of the 4 × 2 pairs of a good and a bad loan, 7 are in the right order.
+    (tmp_path / "scores.csv").write_text("score,outcome\n1,bad\n2,good\n3,bad\n4,good\n5,good\n6,good\n")
+
+    def answer(wizard):
+        wizard.steps[0].source.load(tmp_path / "scores.csv")
+        wizard.advance()
+        wizard.advance()
+
+    page = user.visit(window, "Models")
+    user.dialogs.append(answer)
+    page.assess_file()
+    user.files.append(tmp_path / "assessment.xlsx")
+    page.export_assessment()
+    written = pd.read_excel(tmp_path / "assessment.xlsx", "Measures", engine="openpyxl", index_col=0)
+    assert written.loc["Ranking (AUC)", "Value"] == pytest.approx(7 / 8)

@@ -37,3 +37,11 @@ def test_adopting_after_a_holdout_builds_on_and_scores_every_loan(fitted):
     adopted, kept = comparing.adopt(found, found.entries[0])
     assert adopted.training.rows == len(book)
     assert np.array_equal(kept.score, book.score)
+
+
+def test_bins_edited_by_hand_take_no_part(fitted):
+    model, book = fitted
+    edited = model.settings.changed({"fixed_bins": {model.tables[0].name: model.tables[0].bins}})
+    found = comparing.compare(book, model, Policy(), {"scorecard": edited}, Contest(scheme="holdout"))
+    assert edited.fixed_bins
+    assert not found.entries[0].settings.fixed_bins

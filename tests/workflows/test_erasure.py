@@ -25,14 +25,21 @@ from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
 def record(workspace, product, applications, monkeypatch):
     entries_of = desk.entries_of
 
-    def record(reference, name="", *, days_ago=0, correcting=None):
+    def record(reference, name="", *, days_ago=0, correcting=None, term=None):
         when = datetime.now(UTC) - timedelta(days=days_ago)
         monkeypatch.setattr(
             desk, "entries_of", lambda *given: [replace(*entries_of(*given), recorded_at=when)]
         )
         queued = correcting and desk.waiting(workspace, product, None, correcting, None, 1)[0]
-        application = replace(applications[0], reference=reference, name=name)
-        return desk.record(workspace, product, queued, application, Verdict.DECLINE, f"About {name}")
+        application = replace(applications[0], reference=reference, name=name, term=term)
+        return desk.record(
+            workspace,
+            product,
+            queued,
+            application,
+            Verdict.APPROVE if term else Verdict.DECLINE,
+            f"About {name}",
+        )
 
     return record
 
@@ -130,3 +137,12 @@ def test_on_a_server_the_user_is_told_what_remains(workspace, record, monkeypatc
     with monkeypatch.context() as patch:
         patch.setattr(workspace, "path", None)
         assert "VACUUM" in erasure.erase(workspace, plan_for(workspace, "R-1"), knowingly=True)[0]
+
+
+def test_loans_still_running_are_counted_before_old_records_go(workspace, record):
+    for term in (24, 36, 60, 60):
+        record(f"R-{term}", days_ago=900, term=term)
+    with workspace.writing() as db:
+        last = db.scalar(sa.select(sa.func.max(tables.entries.c.id)))
+        db.execute(sa.insert(tables.outcomes).values(entry_id=last, state="good"))
+    assert "may still be running: 2." in erasure.plan_expired(workspace).warning

@@ -25,6 +25,8 @@ class Scored:
     approved: Flags | None = None
     """Whom the active policy approves with this score."""
     currency: str | None = None
+    is_profit_estimated: bool = False
+    """From the policy's economics, for want of the cash received."""
 
     def __post_init__(self) -> None:
         if not np.isfinite(self.score).all():

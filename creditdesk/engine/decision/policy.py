@@ -23,6 +23,15 @@ POLICY_FORMAT = 1
 R = TypeVar("R", bound=Record)
 
 
+class RiskSource(StrEnum):
+    MODEL = "scorecard"
+    CHAIN = "chain"
+
+    @property
+    def label(self) -> str:
+        return tr("Scoring model") if self is RiskSource.MODEL else tr("Chain of lateness")
+
+
 class Valuation(StrEnum):
     SINGLE_LOAN = "single-loan"
     REPEAT_LOANS = "repeat-loans"
@@ -140,12 +149,12 @@ class Cutoffs(Record):
         "",
         tr("Whether the expected value includes the customer's future loans, and the cost of late payments."),
     )
-    risk_from: Literal["scorecard", "chain"] = setting(
-        "scorecard",
+    risk_from: RiskSource = setting(
+        RiskSource.MODEL,
         tr("Take the risk from the"),
         "",
         tr(
-            "The scorecard's risk shifts the chain. A chain learned with characteristics can give the risk itself."
+            "The model's risk shifts the chain. A chain learned with characteristics can give the risk itself."
         ),
     )
     approve_above: float = setting(
@@ -229,7 +238,7 @@ class Policy(Record):
     def _chain_can_value(self) -> Self:
         if self.chain and (fault := self.chain.unfit_to_value()):
             raise ValueError(f"chain: {fault}")
-        if self.decision.risk_from == "chain" and self.tailoring is None:
+        if self.decision.risk_from is RiskSource.CHAIN and self.tailoring is None:
             raise ValueError(
                 tr(
                     "the risk can come from the chain only if it was learned with characteristics, and the value "
@@ -256,7 +265,9 @@ class Policy(Record):
     def tailoring(self) -> Tailoring | None:
         """What gives each applicant's matrix, if not the scorecard."""
         is_wanted = (
-            self.decision.risk_from == "chain" and not self.line and self.decision.valuation.follows_lateness
+            self.decision.risk_from is RiskSource.CHAIN
+            and not self.line
+            and self.decision.valuation.follows_lateness
         )
         return self.chain_in_use.tailoring if is_wanted else None
 
@@ -268,7 +279,7 @@ class Policy(Record):
 
     def with_chain(self, chain: Chain) -> Self:
         """A chain without characteristics leaves the risk to the scorecard."""
-        risk_from = self.decision.risk_from if chain.tailoring else "scorecard"
+        risk_from = self.decision.risk_from if chain.tailoring else RiskSource.MODEL
         return self.changed(
             {"chain": None if chain == REFERENCE_CHAIN else chain, "decision.risk_from": risk_from}
         )

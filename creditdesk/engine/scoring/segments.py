@@ -174,6 +174,7 @@ def fit_segments(
                 for name, part in zip(large, parts, strict=True)
                 for warning in part.warnings
             ),
+            *(tr("For all others: {warning}", warning=warning) for warning in others.warnings),
             *[
                 tr(
                     "With too few good or bad loans for models of their own, these share one: {segments}.",

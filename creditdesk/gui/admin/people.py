@@ -35,6 +35,8 @@ class UserDialog(FormDialog):
         form = SettingsForm(
             user or User(name="?"), {"": ["role", "approval_limit", "override_limit", "is_active"]}
         )
+        for key in ("approval_limit", "override_limit"):
+            form.fields[key].line.setPlaceholderText(tr("no limit"))
         passwords = password_line(tr("New password")), password_line(tr("The same again"))
 
         def submit() -> None:
@@ -58,7 +60,19 @@ class UserDialog(FormDialog):
             if is_first
             else tr("Leave the password empty to keep it.") * bool(user and not only_password)
         )
-        super().__init__(parent, tr("User"), tr("Save"), submit, label(lead, "muted"), name, form, *passwords)
+        title = (
+            tr("Turn accounts on") if is_first else tr("Change my password") if only_password else tr("User")
+        )
+        super().__init__(
+            parent,
+            title,
+            tr("Turn them on") if is_first else tr("Save"),
+            submit,
+            label(lead, "muted"),
+            name,
+            form,
+            *passwords,
+        )
         form.setHidden(is_first or only_password)
         self.name, self.form, self.passwords = name, form, passwords
 
@@ -115,7 +129,7 @@ class PeopleDialog(Dialog):
 def _limit(user: User, limit: float | None) -> str:
     if not user.role.may(Action.DECIDE):
         return ""
-    return tr("any") if limit is None or user.role is Job.MANAGER else formats.number(limit)
+    return tr("no limit") if limit is None or user.role is Job.MANAGER else formats.number(limit)
 
 
 def manage_people(parent: QWidget, workspace: Workspace) -> None:
@@ -158,12 +172,16 @@ def show_events(parent: QWidget, workspace: Workspace) -> None:
 def _in_words(fact: object) -> str:
     if isinstance(fact, dict):
         return "; ".join(
-            f"{name.replace('_', ' ')}: {_in_words(value)}"
+            _in_words(value) if name == "what" else f"{name.replace('_', ' ')}: {_in_words(value)}"
             for name, value in sorted(
-                fact.items(), key=lambda item: item[0] not in ("name", "product", "role")
+                fact.items(), key=lambda item: item[0] not in ("what", "name", "product", "role")
             )
             if value not in (None, "")
         )
+    if isinstance(fact, list) and not all(isinstance(item, str) for item in fact):
+        return tr("a table")
+    if isinstance(fact, list):
+        return ", ".join(map(_in_words, fact))
     if isinstance(fact, bool):
         return tr("yes") if fact else tr("no")
     if isinstance(fact, float):

@@ -39,6 +39,8 @@ class NoticeDialog(Preview):
             *(option.toggled for option in options.values()),
         ):
             signal.connect(self._refresh)
+        if len(options) == 1:
+            next(iter(options.values())).setChecked(True)
         name.setFocus()
         self._refresh()
 

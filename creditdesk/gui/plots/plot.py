@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QMenu, QSizePolicy, QToolTip
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui import formats, messages
-from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, colours, tint
+from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, colours, legible, tint
 from creditdesk.gui.widgets.basics import column, tooltip
 from creditdesk.language import tr
 
@@ -52,11 +52,13 @@ class Plot(QWidget):
         self._series: list[tuple[str, Floats, Floats]] = []
         # pyqtgraph's own menu offers an SVG export that fails.
         self.view: Any = pg.PlotWidget(background=colours().card, enableMenu=False)
-        self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        for part in (self.view, self.view.viewport()):  # or Tab is thrown back from the viewport
+            part.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.view.setMouseEnabled(False, False)
         self.view.hideButtons()
+        self.view.getPlotItem().setContentsMargins(0, 8, 6, 0)  # for half of the last label on each axis
         for side, title, style in (("bottom", across, across_as), ("left", up, up_as)):
             axis = self.view.getAxis(side)
             axis.enableAutoSIPrefix(False)
@@ -79,6 +81,7 @@ class Plot(QWidget):
         self._keys.clear()
 
     def add_key(self, name: str, sign: str, colour: str) -> None:
+        colour = legible(colour)
         text = html.escape(name).replace(" ", "&nbsp;")
         self._keys.append(f'<span style="color: {colour}">{sign}</span>&nbsp;{text}')
         self.legend.setText(" &nbsp; ".join(self._keys))
@@ -86,6 +89,7 @@ class Plot(QWidget):
     def line(
         self, name: str, x: Floats, y: Floats, colour: str, *, dashed: bool = False, dots: bool = False
     ) -> None:
+        colour = legible(colour)
         pen = pg.mkPen(colour, width=1.2 if dashed else 2, style=Qt.PenStyle.DashLine if dashed else None)
         marks = {"symbol": "o", "symbolSize": 6, "symbolBrush": colour, "symbolPen": None} if dots else {}
         self.view.plot(x, y, pen=pen, antialias=True, connect="finite", **marks)
@@ -93,6 +97,7 @@ class Plot(QWidget):
         self.add_key(name, "╍" if dashed else "━", colour)
 
     def histogram(self, name: str, edges: Floats, heights: Floats, colour: str) -> None:
+        colour = legible(colour)
         self.view.plot(
             edges,
             heights,
@@ -114,7 +119,7 @@ class Plot(QWidget):
             self.histogram(name, edges, heights / weights[rows].sum(), colour)
 
     def intervals(self, x: Floats, y: Floats, margin: Floats, colour: str) -> None:
-        self.view.addItem(pg.ErrorBarItem(x=x, y=y, height=2 * margin, pen=pg.mkPen(colour)))
+        self.view.addItem(pg.ErrorBarItem(x=x, y=y, height=2 * margin, pen=pg.mkPen(legible(colour))))
 
     def marker(self, name: str | None, colour: str, *, dashed: bool = False, height: float = 0.9) -> Any:
         """A vertical line, with its name beside it."""

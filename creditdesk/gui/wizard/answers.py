@@ -30,4 +30,5 @@ class Answers:
     def __init__(self, policy: Policy) -> None:
         self.policy = policy
         self.settings = Settings()
+        self.labels: dict[str, str] = {}
         self.workspace_path: Path | None = None

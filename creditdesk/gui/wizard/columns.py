@@ -38,7 +38,8 @@ _ROLES = {
 class ColumnsStep(Step):
     title = tr("Confirm what each column is")
     lead = tr(
-        "Score only what you know before lending. Sex, race, religion, origin and marital status are never scored."
+        "Score only what you know before lending. Sex, race, religion, origin and marital status are never "
+        "scored. Double-click a name under “Shown as” to put it in plain words: customers read it in their reasons."
     )
     onward = tr("Build the model")
 
@@ -50,6 +51,13 @@ class ColumnsStep(Step):
             tr("Column roles"),
             Col(tr("Column"), str),
             tr("Use"),
+            Col(
+                tr("Shown as"),
+                self._label,
+                stretch=True,
+                edit=self._relabel,
+                tip=tr("What officers read, and customers are told as a reason."),
+            ),
             Col(tr("Examples"), self._examples, stretch=True),
             Col(tr("Why"), self._why, stretch=True),
         )
@@ -59,7 +67,8 @@ class ColumnsStep(Step):
         self.advanced, folded = QCheckBox(tr("Show advanced settings")), Scrolling(self.methods)
         folded.hide()
         self.advanced.toggled.connect(folded.setVisible)
-        self.setLayout(column((self.roles, 1), row(self.score_loan, None, self.advanced), (folded, 1)))
+        self.advanced.toggled.connect(self.roles.setHidden)
+        self.setLayout(column((self.roles, 1), (folded, 1), row(self.score_loan, None, self.advanced)))
         self.roles.chosen.connect(self._keep_single)
 
     def enter(self) -> None:
@@ -102,6 +111,13 @@ class ColumnsStep(Step):
         """Giving a column a role that only one can have takes it from the other."""
         if self.roles.choices[changed].value in fitting.SINGLE_ROLES:
             self.roles.take_from_others(changed, Role.IGNORED)
+
+    def _label(self, name: str) -> str:
+        return self._answers.labels.get(name) or self._answers.policy.label(name)
+
+    def _relabel(self, name: str, text: str) -> None:
+        if text.strip() and text.strip() != self._label(name):
+            self._answers.labels[name] = text.strip()
 
     def _examples(self, name: str) -> str:
         table = self._answers.table

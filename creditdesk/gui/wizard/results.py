@@ -29,6 +29,7 @@ class ResultsStep(Step):
     def enter(self) -> None:
         model = self._answers.model
         self.holdout.display(self._answers.book)
-        self.inside.display(model, self._answers.policy)
+        policy = self._answers.policy
+        self.inside.display(model, policy.changed({"labels": policy.labels | self._answers.labels}))
         self.notes.say("\n".join(f"• {warning}" for warning in model.warnings))
         self._notes_area.setHidden(not model.warnings)

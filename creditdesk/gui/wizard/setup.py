@@ -28,7 +28,9 @@ class SetUpWizard(StepsDialog):
         self.results, self.start = ResultsStep(answers), StartStep(answers, needs_workspace)
         super().__init__(
             parent,
-            tr("Set up with your own loans"),
+            tr("Set up with your own loans")
+            if needs_workspace or policy.model is None
+            else tr("Build a new model"),
             [self.file, self.outcome, self.columns, self.results, self.start],
         )
         self.start_with(self.file.source, path)

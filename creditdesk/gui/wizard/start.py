@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from creditdesk.engine.scoring.schema import FEW_TERMS
 from creditdesk.files.places import home
-from creditdesk.gui import messages
+from creditdesk.gui import formats, messages
 from creditdesk.gui.pages.policy.learned import LearnedView
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.widgets.basics import button, column, label, line, row, say
@@ -19,7 +19,8 @@ from creditdesk.workflows.building import books
 from creditdesk.workflows.products import WORKSPACE_SUFFIX, create_workspace
 
 _NO_CASH = tr(
-    "Your file does not give the amount and the cash received on each loan, so reference figures from 1974 stand "
+    "Your file does not give both the amount of each loan and the cash that it brought in, so reference figures "
+    "from 1974 stand "
     "in for when loans default and what is recovered. You can learn your own later, on the Policy page."
 )
 _NAME = tr("My loans")
@@ -41,8 +42,11 @@ class StartStep(Step):
         super().__init__()
         self._answers, self._needs_workspace = answers, needs_workspace
         self.onward = tr("Start deciding") if needs_workspace else tr("Finish")
+        if answers.policy.model and not needs_workspace:
+            self.title = tr("Put it in the draft policy")
         self.form = SettingsForm(answers.policy, _SECTIONS, answers.policy.currency)
         self.form.changed.connect(lambda policy: self.form.display(policy, policy.currency))
+        self.form.fields["currency"].line.setPlaceholderText(formats.currency_sign(None))
         self.location = line(tr("Workspace file"), str(_unused_path()))
         layout = column(self.form)
         if needs_workspace:
@@ -94,7 +98,7 @@ class StartStep(Step):
             policy = wait_for(
                 self, tr("Learning…"), lambda _: books.learn(book, model, self.form.record)
             ).policy
-        self._answers.policy = policy
+        self._answers.policy = policy = policy.changed({"labels": policy.labels | self._answers.labels})
         if self._needs_workspace:
             path = Path(self.location.text().strip()).expanduser()
             create_workspace(path, policy, model, book, knowingly=messages.accepts_doubt(self, model.unsound))

@@ -29,6 +29,7 @@ from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring import registry
 from creditdesk.engine.scoring.contract import Model, PastLoans, Settings, population_weights
 from creditdesk.engine.scoring.scale import Scale
+from creditdesk.engine.scoring.scorecard import ScorecardSettings
 from creditdesk.engine.settings import Share, setting
 from creditdesk.language import tr
 from creditdesk.workflows.building import fitting
@@ -113,6 +114,8 @@ def compare(
         report = stage(progress, number / len(methods), (number + 1) / len(methods))
         try:
             settings = own.changed(_shared(present))
+            if isinstance(settings, ScorecardSettings):  # edges chosen by eye have seen the tested loans
+                settings = settings.changed({"fixed_bins": {}})
             resampled = _resampled(loans, name, settings, planned, report)
         except CreditDeskError as refusal:
             refusals[name] = str(refusal)
@@ -192,7 +195,10 @@ def _tried(book: Book, model: Model, policy: Policy, rows: str) -> tuple[Scored,
     )
     trial = Trial(book, model, policy)
     try:
-        return replace(scored, profit=trial.ledger.profit, approved=trial.approved), trial.outcome, ""
+        tried = replace(
+            scored, profit=trial.ledger.profit, is_profit_estimated=not book.has_cash, approved=trial.approved
+        )
+        return tried, trial.outcome, ""
     except CreditDeskError as refusal:
         return scored, None, str(refusal)
 

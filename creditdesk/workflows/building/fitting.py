@@ -100,6 +100,8 @@ def plan_from_names(
         assigned[name] = Role.IGNORED if left_out else proposal.role
         if proposal.why and proposal.role in MAY_BE_SCORED:
             warnings.append(tr("'{column}' {why}, and is taken as that.", column=name, why=proposal.why))
+        elif proposal.why and not use and proposal.role is Role.PROTECTED:
+            warnings.append(tr("'{column}' {why}, so it is not scored.", column=name, why=proposal.why))
         elif proposal.why and not use and proposal.role is not Role.ACCEPTED:
             warnings.append(
                 tr(

@@ -1,22 +1,25 @@
-"""Exporting a policy with its back-test, and a model report."""
+"""Exporting a policy with its back-test, a model report, an assessment and a comparison."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from creditdesk.engine.assessment.measures import Assessment
 from creditdesk.engine.decision.book import Book, Rejected
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.records import content_hash
 from creditdesk.files.documents import policy_to_text
+from creditdesk.reports.assessment import measures_sheet, methods_sheet
 from creditdesk.reports.model import model_sheets
 from creditdesk.reports.policy import baselines_sheet, breakdown_sheets, policy_sheets, swaps_sheet
 from creditdesk.reports.workbook import Sheet, about_sheet, write_workbook
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.access import exporting
+from creditdesk.workflows.building.comparing import Comparison
 from creditdesk.workflows.building.trials import Backtester, Effect
 from creditdesk.workflows.exports import Fact, about
 from creditdesk.workflows.products import Product
@@ -65,6 +68,42 @@ def export_model(workspace: Workspace, product: Product, path: Path, progress: P
     _write(workspace, "Model report", path, [front, *model_sheets(model, product.policy, book)], progress)
 
 
+def export_assessment(workspace: Workspace, assessment: Assessment, cutoff: float, path: Path) -> None:
+    facts: list[Fact] = [("Loans", assessment.scored.rows), ("Accepting from a score of", cutoff)]
+    measures = measures_sheet(assessment.overall | assessment.at(cutoff), " ".join(assessment.warnings))
+    _write(
+        workspace,
+        "Assessment",
+        path,
+        [about_sheet(about("Assessment of a score", facts, workspace)), measures],
+    )
+
+
+def export_comparison(workspace: Workspace, comparison: Comparison, path: Path) -> None:
+    rows = [
+        (
+            entry.method,
+            *entry.bad_rate,
+            *entry.auc,
+            *(
+                (entry.outcome.profit_per_applicant, entry.outcome.margin_of_error)
+                if entry.outcome
+                else (None, None)
+            ),
+            ", ".join(entry.standing.worse),
+            ", ".join(entry.standing.better),
+        )
+        for entry in comparison.entries
+    ]
+    facts: list[Fact] = [
+        _period(comparison.book),
+        ("Accept rate", f"{comparison.contest.accept_rate:.1%}"),
+        *((f"Left out: {method}", cause) for method, cause in comparison.refusals.items()),
+    ]
+    front = about_sheet(about("Comparison of methods", facts, workspace))
+    _write(workspace, "Comparison", path, [front, methods_sheet(rows, comparison.design.description)])
+
+
 def _backtest(effect: Effect, is_active: bool) -> Iterator[Sheet]:
     trial, comparison = effect.trial, None if is_active else effect.comparison
     yield baselines_sheet(trial, comparison.active if comparison else None)
@@ -91,7 +130,9 @@ def _period(book: Book | None) -> Fact:
     return "Period", f"All {len(book):,} past loans of {book.source}" if book else "No past loans were used"
 
 
-def _write(workspace: Workspace, what: str, path: Path, sheets: Sequence[Sheet], progress: Progress) -> None:
+def _write(
+    workspace: Workspace, what: str, path: Path, sheets: Sequence[Sheet], progress: Progress = unwatched
+) -> None:
     with exporting(workspace, path, what) as temporary:
         write_workbook(temporary, sheets)
         progress(1)

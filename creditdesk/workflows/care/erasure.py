@@ -49,7 +49,7 @@ class Plan:
 
     held: Held
     warning: str
-    """Empty unless some of it is younger than a lender may have to keep."""
+    """Empty unless some of it is younger than a lender may have to keep, or of loans that are still running."""
     select: Callable[[Connection], Held]
     retention: Retention | None = None
 
@@ -159,13 +159,18 @@ def _plan(workspace: Workspace, select: Callable[[Connection], Held], period: Re
         access.require(workspace, db, Action.ADMINISTER)
         held = select(db)
         young = erasure.count_since(db, held.entries, _months_ago(months))
+        running = erasure.count_running(db, held.entries, datetime.now(UTC)) if period else 0
     warning = tr(
         "Decisions less than {months} months old: {count:,}. Lending rules may oblige you to keep "
         "their applications, and once erased they cannot be replayed or given a notice.",
         months=months,
         count=young,
     )
-    return Plan(held, warning if young else "", select, period)
+    unfinished = tr(
+        "Loans that may still be running: {count:,}. Once erased, their outcomes can no longer be imported.",
+        count=running,
+    )
+    return Plan(held, " ".join([warning] * bool(young) + [unfinished] * bool(running)), select, period)
 
 
 def _months_ago(months: int) -> datetime:

@@ -8,9 +8,13 @@ from creditdesk.gui import formats
 from creditdesk.gui.pages.delinquency.bench import Bench
 from creditdesk.gui.plots.plot import Plot, as_percent
 from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, colours
-from creditdesk.gui.widgets.basics import column, row
+from creditdesk.gui.widgets.basics import column, label, row
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
+
+_PAST_THE_TERM = tr(
+    "These stop at the end of the term. Loans still late then can add to the risk and the cost."
+)
 
 
 class CurvesTab(QWidget):
@@ -31,7 +35,13 @@ class CurvesTab(QWidget):
                 ),
             ],
         )
-        self.setLayout(row((column((self.defaults, 1), (self.costs, 1)), 3), (self.months, 2), margin=6))
+        self.setLayout(
+            row(
+                (column((self.defaults, 1), (self.costs, 1), label(_PAST_THE_TERM, "muted")), 3),
+                (self.months, 2),
+                margin=6,
+            )
+        )
 
     def refresh(self) -> None:
         bench, loan = self._bench, self._bench.loan

@@ -10,7 +10,7 @@ from creditdesk.gui import formats, theme
 from creditdesk.gui.widgets.basics import Notice, Scrolling, column, holding, label, row, tabs
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.accounts.findings import WORDING, verdict
+from creditdesk.workflows.accounts.findings import WORDING, against_reference, verdict
 
 T = TypeVar("T")
 _SMALLEST_CHANCE = 0.001
@@ -76,7 +76,9 @@ class EvidenceView(QWidget):
         )
         self.parts = tabs(
             {
-                tr("Tests"): holding(column(self.tests, self.explanation, (self.rows, 1), margin=theme.GAP)),
+                tr("Questions"): holding(
+                    column(self.tests, self.explanation, (self.rows, 1), margin=theme.GAP)
+                ),
                 tr("States and fit"): holding(row((growth, 3), (fit, 2), margin=theme.GAP, gap=theme.MARGIN)),
                 tr("Notes"): Scrolling(holding(column(self.notes, None, margin=theme.GAP))),
             }
@@ -139,7 +141,7 @@ class EvidenceView(QWidget):
 
 
 def _question(test: ChainTest) -> str:
-    return WORDING[test.question].question.replace("given matrix", "reference chain")
+    return against_reference(test)
 
 
 def _row(each: tuple[ChainTest, str]) -> ChiSquare:
@@ -176,7 +178,7 @@ def _figures(result: Callable[[T], ChiSquare]) -> list[Col[T]]:
             tr("About how large chi-square would be by luck alone."),
         ),
         figure(
-            tr("Chance if luck"),
+            tr("Chance by luck alone"),
             _chance,
             tr("The p-value: how often luck alone would give a difference this large."),
         ),

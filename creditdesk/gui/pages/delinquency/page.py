@@ -47,7 +47,7 @@ class DelinquencyPage(Page):
                 tr("Matrix"): self.matrix,
                 tr("Curves"): self.curves,
                 tr("Forecast"): self.forecast,
-                tr("Tests"): self.evidence,
+                tr("Tests of the learned chain"): self.evidence,
             }
         )
         self.what_if = WhatIfPanel(bench, office)
@@ -129,7 +129,8 @@ class DelinquencyPage(Page):
 
     def _refresh(self) -> None:
         tab = self.tabs.currentWidget()
-        self._side.setHidden(tab is self.evidence)
+        for of_the_chosen_chain in (self._side, self.shown):
+            of_the_chosen_chain.setHidden(tab is self.evidence)
         said: list[str] = []
         if self.study and self.bench.evidence and tab is not self.evidence:
             said += self.study.warnings

@@ -268,7 +268,7 @@ class DeskPage(Page):
         editors = (field.editor for field in self.form.fields.values())
         panel, queue = self.panel, self.queue
         stops = [queue.search, queue.status, queue.new, queue.table, queue.many, self._remove, *editors]
-        for first, second in pairwise([*stops, panel.record, panel.override, panel.tabs.tabBar()]):
+        for first, second in pairwise([*stops, panel.record, panel.override, panel.tabs]):
             self.setTabOrder(first, second)
 
     def _rebuild(self) -> None:

@@ -58,16 +58,18 @@ class BinEditor(Dialog):
         )
         self.plot = Plot(tr("Points by bin"), tr("Range or group, in the order above"), tr("Points"))
         self.value, self.category, self.trend = (
-            line(tr("Value"), placeholder=tr("value")),
+            line(tr("Value"), placeholder=tr("a number")),
             Choice(tr("Category")),
             Choice(tr("Direction"), _TRENDS).fitted(),
         )
         self._for_numbers = holding(
             row(
+                label(tr("At the value"), wrap=False),
                 (self.value, 1),
-                button(tr("Split at"), self.split),
-                button(tr("Move upper edge to"), self.move_edge),
-                self.trend,
+                button(tr("Split the range that holds it"), self.split),
+                button(
+                    tr("End the chosen row"), self.move_edge, tip=tr("Move its upper edge to this value.")
+                ),
             )
         )
         self._for_categories = holding(
@@ -83,11 +85,9 @@ class BinEditor(Dialog):
         self.use = button(tr("Put in the draft policy"), self.accept, primary=True)
         self._tools = holding(
             column(
-                row(
-                    button(tr("Merge with the next"), self.merge),
-                    (self._for_numbers, 1),
-                    (self._for_categories, 1),
-                ),
+                row(button(tr("Merge the chosen row with the next"), self.merge), None, self.trend),
+                self._for_numbers,
+                self._for_categories,
                 self.age,
             )
         )
@@ -213,7 +213,8 @@ class BinEditor(Dialog):
         table, bins = self.model.tables[self._place], self._bins
         self.rows.source.reset(table.rows())
         self.rows.selectRow(0)
-        self._for_numbers.setVisible(isinstance(bins, NumberBins))
+        for tool in (self._for_numbers, self.trend):
+            tool.setVisible(isinstance(bins, NumberBins))
         self._for_categories.setVisible(isinstance(bins, CategoryBins))
         self.age.setVisible(self.model.inputs.characteristics[self._place].is_age)
         self.age.setChecked(self.model.settings.protect_older_applicants)

@@ -22,7 +22,7 @@ from creditdesk.workflows.building import comparing
 from creditdesk.workflows.building.comparing import Comparison, Contest, Entry
 
 _QUICK = ("scorecard", "logistic", "lda", "tree")
-_TICKS_A_ROW = 6
+_TICKS_A_ROW = 7
 _INVITATION = tr(
     "Each ticked method is built from your past loans, and tested on loans that it has not seen."
 )

@@ -85,4 +85,4 @@ def _text(cell: Cell) -> str:
     if cell == round(cell):
         return formats.number(cell)
     places = max(0, 3 - floor(log10(abs(cell))))
-    return formats.number(cell, places) if places < 10 else f"{cell:.1e}"
+    return formats.number(cell, places) if places < 10 else f"{cell:.1e}".replace("-", "−")

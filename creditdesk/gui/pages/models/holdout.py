@@ -34,7 +34,7 @@ class HoldoutView(QWidget):
         self.loans = Figure(tr("Loans checked"), tr("The past loans that these figures were measured on."))
         self._method = label("", "muted")
         self._roc, self._scores = RocPlot(), GoodsAndBads()
-        figures = row((self.auc, 1), (self.caught, 1), (self.loans, 1))
+        figures = row((self.auc, 1), (self.caught, 1), (self.loans, 1), gap=20)
         self.setLayout(column(figures, (row((self._roc, 1), (self._scores, 1)), 1), self._method))
 
     def display(self, book: Book) -> None:

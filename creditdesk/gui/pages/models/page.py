@@ -1,6 +1,8 @@
 """The Models page."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtGui import QShowEvent, QUndoStack
 from PySide6.QtWidgets import QWidget
@@ -8,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from creditdesk.engine.assessment.scored import Scored
 from creditdesk.engine.decision.book import Book
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.files.documents import read_model, write_model
 from creditdesk.gui import messages
@@ -86,7 +89,15 @@ class ModelsPage(Page):
             menu_button(
                 tr("Import"), {tr("Model file…"): self._import, tr("Scores to assess…"): self.assess_file}
             ),
-            menu_button(tr("Export"), {tr("Report to Excel…"): self.report, tr("Model file…"): self.export}),
+            menu_button(
+                tr("Export"),
+                {
+                    tr("Report on the model…"): self.report,
+                    tr("Figures of “How well it works”…"): self.export_assessment,
+                    tr("Comparison of methods…"): self.export_comparison,
+                    tr("Model file…"): self.export,
+                },
+            ),
         )
         self.tabs.setCornerWidget(holding(tools))
         self._imported = Notice("info", "", button(tr("Back to the model"), self._load))
@@ -185,6 +196,29 @@ class ModelsPage(Page):
             lambda progress: workbooks.export_model(workspace, product, path, progress),
         )
         self.office.announced.emit(tr("The model report was written to {path}.", path=path))
+
+    def export_assessment(self) -> None:
+        assessment, cutoff = self.assessment.assessment, self.assessment.cutoff
+        if assessment is None or not self.assessment.isVisible() or not self.assessment.isEnabled():
+            raise CreditDeskError(tr("Open “How well it works” first, and choose the cutoff there."))
+        self._save(
+            tr("Assessment.xlsx"),
+            lambda path: workbooks.export_assessment(self.office.workspace, assessment, cutoff, path),
+        )
+
+    def export_comparison(self) -> None:
+        comparison = self.compare.standings.comparison
+        if comparison is None or self.compare.standings.isHidden():
+            raise CreditDeskError(tr("Compare some methods first."))
+        self._save(
+            tr("Methods compared.xlsx"),
+            lambda path: workbooks.export_comparison(self.office.workspace, comparison, path),
+        )
+
+    def _save(self, name: str, write: Callable[[Path], None]) -> None:
+        path = messages.file_to_save(self, tr("Export to Excel"), name)
+        wait_for(self, tr("Exporting…"), lambda _: write(path))
+        self.office.announced.emit(tr("Wrote {path}.", path=path))
 
     def export(self) -> None:
         if self._model.keeps_past_rows:

@@ -38,13 +38,13 @@ class CharacteristicsView(QWidget):
             [
                 Col(tr("Characteristic"), lambda merit: self._policy.label(merit.name), stretch=True),
                 Col(
-                    tr("Information"),
+                    tr("Information alone"),
                     lambda merit: formats.number(merit.information, 4),
                     True,
                     tip=tr("What it alone says of the outcome, in nats."),
                 ),
                 Col(
-                    tr("Adds"),
+                    tr("Adds to others"),
                     lambda merit: formats.number(self._ranked.adds.get(merit.name), 4),
                     True,
                     tip=tr("What it adds beside the stronger one that is most like it."),
@@ -64,13 +64,13 @@ class CharacteristicsView(QWidget):
                     ),
                 ),
                 Col(
-                    tr("Picked by AIC"),
+                    tr("Turn picked (AIC)"),
                     lambda merit: _turn(merit, self._ranked.by_aic),
                     True,
                     tip=tr("Its turn in forward selection, if it has one."),
                 ),
                 Col(
-                    tr("Picked by BIC"),
+                    tr("Turn picked (stricter, BIC)"),
                     lambda merit: _turn(merit, self._ranked.by_bic),
                     True,
                     tip=tr("The same, with a stricter test."),

@@ -62,9 +62,13 @@ class TreeView(QGraphicsView):
             depth -= 1
         size = QRectF(_PAD, 0, min(_WIDEST, (width - 2 * _PAD - depth * _GAP) / (depth + 1)), box_height)
         self._branch(path, depth, size, 2, room / _ends(path[-1], depth))
-        where = (
-            tr("{route}. Click the leftmost group to go back.", route=self._route(path)) if path[1:] else ""
-        )
+        if path[1:]:
+            where = tr("{route}. Click the leftmost group to go back.", route=self._route(path))
+        else:
+            where = tr(
+                "Grown on {loans} of the loans; any others chose where to prune it.",
+                loans=formats.number(path[0].loans),
+            )
         key = tr(
             "Each group shows its chance of default: red is above average. Click one marked + to open it."
         )

@@ -26,10 +26,10 @@ class Headline(QWidget):
         self.figures = {key: Figure(measure.name, measure.meaning) for key, measure in LEADING.items()}
         self.policy = Figure(
             tr("Profit under the policy"),
-            tr("What the loans that the active policy approves really earned, per applicant."),
+            tr("What the loans that the active policy approves earned, per applicant."),
         )
         self.profit = Figure(
-            tr("Profit at this cutoff"), tr("What the accepted loans really earned, per applicant.")
+            tr("Profit at this cutoff"), tr("What the accepted loans earned, per applicant.")
         )
         self.setLayout(row(*((one, 1) for one in (*self.figures.values(), self.profit, self.policy))))
 
@@ -56,7 +56,10 @@ class Headline(QWidget):
         for figure, accepted in ((self.profit, scored.score >= cutoff), (self.policy, scored.approved)):
             profit = scored.profit_from(accepted)
             figure.setHidden(math.isnan(profit))
-            figure.display(formats.money(profit, scored.currency), tr("per applicant"))
+            figure.display(
+                formats.money(profit, scored.currency),
+                tr("per applicant, estimated") if scored.is_profit_estimated else tr("per applicant"),
+            )
 
 
 class ConfusionMatrix(QWidget):

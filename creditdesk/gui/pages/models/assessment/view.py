@@ -23,7 +23,9 @@ from creditdesk.language import tr
 _Prepared = tuple[Assessment, tuple[Floats, Floats, Floats]]
 _MOST_ROWS_AT_ONCE = 5_000
 _ASSUMED_COSTS = Costs(1, 5)
-_CAUTION = tr("M2 and the cost over nearby cutoffs compare scores. Do not choose a cutoff by them.")
+_CAUTION = tr(
+    "The two costs above compare scores. They ignore the figure below: do not choose a cutoff by them."
+)
 
 
 def _prepared(scored: Scored) -> _Prepared:
@@ -147,9 +149,12 @@ class AssessmentView(QWidget):
         self.assessment, realised = assessment, assessment.realised_costs()
         costs = realised or _ASSUMED_COSTS
         self.cost.setValue(costs.bad_accepted / costs.good_declined)
-        self._cost_source.setText(
-            tr("Proposed from what these loans paid.") if realised else tr("5 is a guess: enter your own.")
-        )
+        if not realised:
+            self._cost_source.setText(tr("5 is a guess: enter your own."))
+        elif scored.is_profit_estimated:
+            self._cost_source.setText(tr("Estimated from the policy's costs."))
+        else:
+            self._cost_source.setText(tr("Proposed from what these loans paid."))
         self.roc.display(assessment, band)
         self.scores.display(assessment)
         self._show_calibration(assessment)

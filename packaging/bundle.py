@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 
+from PySide6.QtCore import qVersion
 from PySide6.QtGui import QImage
 
 from creditdesk.engine.version import VERSION
@@ -22,8 +23,14 @@ PACKAGING = Path(__file__).resolve().parent
 BUILD, DIST = PACKAGING.parent / "build", PACKAGING.parent / "dist"
 FOLDER, ICON = DIST / "creditdesk", PACKAGING.parent / "creditdesk" / "gui" / "assets" / "icon.svg"
 NOTICE_WORDS = ("licen", "copying", "notice", "copyright")
-# Qt's wheel names its licences but does not carry their text.
-QT_LICENCES = [Path("/usr/share/common-licenses") / name for name in ("LGPL-3", "GPL-3")]
+# Qt's wheel names its licences but carries neither their text nor the notices of the code that Qt embeds.
+# Debian's packages of the same libraries have both. By the package that provides each file:
+QT_NOTICES = {
+    "base-files": ["common-licenses/LGPL-3", "common-licenses/GPL-3"],
+    "libqt6core6": ["doc/libqt6core6*/copyright"],
+    "libqt6svg6": ["doc/libqt6svg6/copyright"],
+    "libicu": ["doc/libicu[0-9]*/copyright"],
+}
 
 
 def main() -> None:
@@ -59,15 +66,24 @@ def notices(sources: set[Path]) -> Iterator[str]:
             )
             texts = [text_of(file) for file in files if is_notice(file)]
             yield "\n\n".join([f"{package.name} {package.version}", *named, *texts])
-    for licence in QT_LICENCES:
-        if licence.exists():
-            yield f"Qt and PySide, used under the LGPL version 3: {licence.name}\n\n{text_of(licence)}"
-        else:
+    yield from qt_notices()
+    yield from system_notices(sources)
+
+
+def qt_notices() -> Iterator[str]:
+    yield (
+        f"Qt {qVersion()} and PySide are used under the LGPL version 3. Their source is at https://download.qt.io. "
+        "The notices below are Debian's, for its own version of Qt; those of each version are at "
+        "https://doc.qt.io/qt-6/licenses-used-in-qt.html."
+    )
+    for package, patterns in QT_NOTICES.items():
+        found = [file for pattern in patterns for file in sorted(Path("/usr/share").glob(pattern))[:1]]
+        if len(found) < len(patterns):
             print(
-                f"Add the text of {licence.name} to NOTICES.txt before passing the folder on.",
+                f"NOTICES.txt lacks the notices in Debian's {package}. Add them before passing it on.",
                 file=sys.stderr,
             )
-    yield from system_notices(sources)
+        yield from (f"Qt: {file.parent.name}/{file.name}\n\n{text_of(file)}" for file in found)
 
 
 def python_licence() -> str:

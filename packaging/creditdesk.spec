@@ -18,6 +18,7 @@ analysis = Analysis(
     datas=[
         (PACKAGE / "gui" / "assets", "creditdesk/gui/assets"),
         (PROJECT / "docs", "creditdesk/manual"),
+        *((path, path.parent.relative_to(PROJECT)) for path in (PACKAGE / "locale").rglob("*.mo")),
         # Alembic reads its scripts as files.
         *((path, path.parent.relative_to(PROJECT)) for path in (PACKAGE / "store" / "migrations").rglob("*.py")),
     ],

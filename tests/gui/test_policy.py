@@ -162,7 +162,7 @@ def test_undo_keys_reach_the_draft_from_a_field_but_not_from_another_page(user, 
     window.undo.undo()
     assert page.office.draft.policy.decision.min_score == 540
     user.visit(window, "Policy")
-    page.settings.form.fields["decision.approve_above"].setFocus()
+    page.settings.form.fields["decision.approve_above"].editor.setFocus()
     user.qtbot.keyClick(window.focusWidget(), Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
     assert page.office.draft.policy.decision.min_score is None
 

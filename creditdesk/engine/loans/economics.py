@@ -78,7 +78,7 @@ class Economics(Record):
     )
     collection_costs: tuple[Annotated[NonNegativeFloat, Field(le=1e9)], ...] = setting(
         (2.40, 3.30, 7.50),
-        tr("Chasing costs at 1; 2; 3 months late"),
+        tr("Collection costs by months late"),
         "money",
         tr(
             "What chasing an account costs for a month when it is 1, 2, 3… months late. The last applies beyond."

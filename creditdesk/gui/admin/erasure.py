@@ -75,7 +75,7 @@ def erase_expired(window: "MainWindow", workspace: Workspace) -> None:
             "they are matched by reference, so a loan that is still running can no longer be followed."
         )
     )
-    FormDialog(window, tr("Erase expired records"), tr("Continue…"), form.required, lead, form).run()
+    FormDialog(window, tr("Erase old records"), tr("Continue…"), form.required, lead, form).run()
     period = form.record
     _erase(
         window, workspace, wait_for(window, tr("Looking…"), lambda _: erasure.plan_expired(workspace, period))

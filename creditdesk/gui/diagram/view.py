@@ -48,8 +48,7 @@ class ChainDiagram(QGraphicsView):
         self._settled.timeout.connect(self._lay_out)
         self.setAccessibleName(tr("Diagram of moves between states"))
         self.setFrameShape(QFrame.Shape.NoFrame)
-        for part in (self, self.viewport()):
-            part.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setAlignment(Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop)

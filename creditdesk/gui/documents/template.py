@@ -10,7 +10,7 @@ from creditdesk.reports.notice_template import PLACEHOLDERS, NoticeTemplate
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.deciding import paperwork
 
-_LINES = {"lender": 1, "address": 2, "agency": 2}
+_LINES = {"lender": 1, "address": 2, "agency": 2, "statement": 3, "counter_offer": 5}
 
 
 class TemplateDialog(Dialog):

@@ -52,8 +52,7 @@ class Plot(QWidget):
         self._series: list[tuple[str, Floats, Floats]] = []
         # pyqtgraph's own menu offers an SVG export that fails.
         self.view: Any = pg.PlotWidget(background=colours().card, enableMenu=False)
-        for part in (self.view, self.view.viewport()):  # or Tab is thrown back from the viewport
-            part.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.view.setMouseEnabled(False, False)

@@ -25,7 +25,7 @@ class Field(QWidget):
         self.editor = editor or QLineEdit()
         self.editor.setAccessibleName(title)
         self.setToolTip(tooltip(tip))
-        self.setFocusProxy(self.editor)
+
         self.caption, self.message = label(title), label("", "error")
         self.unit = label(unit, "muted", wrap=False)
         self.message.hide()

@@ -199,6 +199,12 @@ class TableView(QTableView, Generic[T]):
             self.source.columns = columns
             self.source.reset(rows)
 
+    def wrap(self) -> None:
+        """Rows grow to show all their text. For short tables, as each row is measured."""
+        self.setWordWrap(True)
+        self.verticalHeader().setMinimumSectionSize(self.fontMetrics().height() + 9)
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+
     def fit_height(self, rows: int) -> None:
         header = self.horizontalHeader().sizeHint().height()
         self.setFixedHeight(

@@ -76,7 +76,7 @@ class ApplicationForm(QWidget):
         was_typed = self.is_reference_typed
         self.display(replace(self.application, amount=offer.amount, term=float(offer.term), rate=offer.rate))
         self.is_reference_typed = was_typed
-        self.fields["amount"].setFocus()
+        self.fields["amount"].editor.setFocus()
         self.edited.emit()
 
     def annotate(self, outcome: Advice | NotReady) -> None:
@@ -91,7 +91,7 @@ class ApplicationForm(QWidget):
     def go_to_fault(self) -> None:
         for field in self.fields.values():
             if field.editor.property("wrong"):
-                field.setFocus()
+                field.editor.setFocus()
                 return
 
     def _edit(self, key: str) -> None:

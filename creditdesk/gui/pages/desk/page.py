@@ -88,7 +88,7 @@ class DeskPage(Page):
     def start_new(self) -> None:
         self.flush()
         self.open(None)
-        self.form.fields["name"].setFocus()
+        self.form.fields["name"].editor.setFocus()
 
     def start_search(self) -> None:
         self.queue.search.setFocus()
@@ -210,7 +210,7 @@ class DeskPage(Page):
         )
         following = None if self._was_typed_here else self._next_waiting()
         self.open(following)
-        self.form.fields["name"].setFocus()
+        self.form.fields["name"].editor.setFocus()
         office.queue_changed.emit()
         office.log_changed.emit()
 

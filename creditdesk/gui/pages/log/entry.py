@@ -41,6 +41,7 @@ class EntryView(QWidget):
             ],
         )
         self.facts.horizontalHeader().hide()
+        self.facts.wrap()
         self.papers = menu_button(
             tr("Print"),
             {

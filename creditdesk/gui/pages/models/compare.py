@@ -15,7 +15,7 @@ from creditdesk.gui.office import Office
 from creditdesk.gui.pages.models.methods import MethodSettings, title_of
 from creditdesk.gui.pages.models.standings import StandingsView
 from creditdesk.gui.tasks import Runner, Working, wait_for
-from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, row, tooltip
+from creditdesk.gui.widgets.basics import Scrolling, button, card, column, holding, label, row, tooltip
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.language import tr
 from creditdesk.workflows.building import comparing
@@ -24,7 +24,8 @@ from creditdesk.workflows.building.comparing import Comparison, Contest, Entry
 _QUICK = ("scorecard", "logistic", "lda", "tree")
 _TICKS_A_ROW = 7
 _INVITATION = tr(
-    "Each ticked method is built from your past loans, and tested on loans that it has not seen."
+    "Each ticked method is built from your past loans, and tested on loans that it has not seen. "
+    "Point at one to read what it does."
 )
 
 
@@ -57,7 +58,7 @@ class CompareView(QWidget):
         folded = holding(row((column(self.contest, None), 1), (self.methods, 1), gap=24))
         self.standings = StandingsView()
         controls = row(self.start, self.working, (self.status, 1), self.advanced)
-        content = holding(column(grid, controls, folded, self.standings, None))
+        content = holding(column(card(grid, controls, folded), self.standings, None))
         self.setLayout(column(Scrolling(content)))
         folded.hide()
         self.standings.hide()

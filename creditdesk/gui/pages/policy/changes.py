@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from PySide6.QtWidgets import QHeaderView
-
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.loans.economics import Experience
 from creditdesk.engine.revolving.line import CreditLine
@@ -28,10 +26,10 @@ class ChangesTable(TableView[Change]):
             ],
             lines=2,
         )
+        self.wrap()
 
     def compare(self, before: Policy, after: Policy) -> None:
         self.display(list(changes(before, after)))
-        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
 
 
 def changes(before: Policy, after: Policy) -> Iterator[Change]:

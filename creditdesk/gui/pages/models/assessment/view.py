@@ -24,7 +24,7 @@ _Prepared = tuple[Assessment, tuple[Floats, Floats, Floats]]
 _MOST_ROWS_AT_ONCE = 5_000
 _ASSUMED_COSTS = Costs(1, 5)
 _CAUTION = tr(
-    "The two costs above compare scores. They ignore the figure below: do not choose a cutoff by them."
+    "M2 and the cost over nearby cutoffs compare scores, and ignore the figure below. Do not choose a cutoff by them."
 )
 
 

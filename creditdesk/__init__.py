@@ -1,6 +1,6 @@
 """CreditDesk: whether to lend, on what terms, and why.
 
-The names in `__all__` are the public interface; docs/python.md describes them. Everything else is internal.
+The names in `__all__` are the public interface; docs/commands.md describes them. Everything else is internal.
 """
 
 from typing import TYPE_CHECKING, Any

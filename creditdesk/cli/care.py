@@ -75,7 +75,7 @@ def restore(file: Path | None, workspace: str, yes: bool) -> None:
 )
 @click.option("--expired", is_flag=True, help="Everything past the retention period.")
 @click.option("--months", type=click.IntRange(1, 1200), help="The retention period from now on; at first 25.")
-@click.option("--even-if-recent", is_flag=True, help="Also what lending rules may oblige you to keep.")
+@click.option("--even-if-recent", is_flag=True, help="Also what you may have to keep, or is still running.")
 @_yes_option
 @shared.json_option
 def erase(
@@ -109,9 +109,11 @@ def erase(
         say(plan.summary)
         if plan.warning and not even_if_recent:
             raise CreditDeskError(f"{plan.warning} To erase them all the same, add --even-if-recent.")
-        _confirm("Erase for good?", yes)
+        has_any = any(plan.counts.values())
+        if has_any:
+            _confirm("Erase for good?", yes)
         notes = erasure.erase(opened, plan, knowingly=even_if_recent)
-    say("Erased.", *notes)
+    say(*(["Erased.", *notes] if has_any else ["There was nothing to erase."]))
     if as_json:
         shared.print_json({**plan.counts, "notes": notes})
 

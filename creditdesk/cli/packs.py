@@ -40,10 +40,10 @@ def export(
     with shared.signed_in(workspace) as opened:
         names = products.product_names(opened)
         found = [key for key, name in names.items() if (product or name).casefold() == name.casefold()]
+        if not names:
+            raise CreditDeskError("This workspace has no policy to export yet.")
         if len(found) != 1:
-            raise CreditDeskError(
-                f"Say which with --product. There are: {', '.join(names.values()) or 'none'}."
-            )
+            raise CreditDeskError(f"Say which with --product. There are: {', '.join(names.values())}.")
         day = effective.date() if effective else date.today()
         issue = packs.export(opened, found[0], out, day, with_customer_rows=with_customer_rows)
     say(f"Wrote {out}: {issue}. Its key's fingerprint is {packs.own_fingerprint()}.")

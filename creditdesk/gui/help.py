@@ -72,7 +72,7 @@ class HelpWindow(QDialog):
         page = (self._page.parent / link.path()).resolve() if link.path() else self._page
         if link.scheme() or link.host() or page not in self._pages:
             return
-        self._go_to(page)
+        self.go_to(page)
         document = self.text.document()
         for block in _blocks(document):
             if block.blockFormat().headingLevel() and _anchor(block.text()) == link.fragment():
@@ -87,9 +87,9 @@ class HelpWindow(QDialog):
 
     def _pick(self, number: int) -> None:
         if self._pages[number] != self._page:
-            self._go_to(self._pages[number])
+            self.go_to(self._pages[number])
 
-    def _go_to(self, page: Path) -> None:
+    def go_to(self, page: Path) -> None:
         self._trail.append((self._page, self.text.verticalScrollBar().value()))
         self._show(page)
 
@@ -110,8 +110,11 @@ class HelpWindow(QDialog):
         self.back.setEnabled(bool(self._trail))
 
 
-def show_help(parent: QWidget) -> None:
+def show_help(parent: QWidget, topic: str = "") -> None:
+    """At the page named `topic`, or else where it was left, which at first is the officer's guide."""
     window = parent.findChild(HelpWindow) or HelpWindow(parent)
+    if topic:
+        window.go_to(MANUAL / f"{topic}.md")
     window.show()
     window.raise_()
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _Key = QKeySequence.StandardKey
 _MOST_RECENT = 8
+_TOPICS = ("officer", "officer", "policy", "models", "delinquency", "customers", "reports")  # by page
 _APPEARANCES = {"system": tr("&System colours"), "light": tr("&Light colours"), "dark": tr("&Dark colours")}
 # Each item's module in gui/admin, and its function of the window and the workspace.
 _ADMINISTRATION = (
@@ -109,6 +110,12 @@ def add_menus(window: "MainWindow") -> None:
     )
     help_menu = bar.addMenu(tr("&Help"))
     _add(help_menu, tr("&Officer's guide"), lambda: show_help(window), "F1")
+    _add(
+        help_menu,
+        tr("About this &page"),
+        lambda: show_help(window, _TOPICS[window.rail.currentRow()]),
+        "Shift+F1",
+    )
     _add(help_menu, tr("&About CreditDesk"), lambda: messages.tell(window, about))
 
 

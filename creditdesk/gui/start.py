@@ -38,7 +38,7 @@ def run(location: str | None) -> int:
 def prepare(app: QApplication) -> None:
     app.setApplicationName("CreditDesk")
     app.setWindowIcon(QIcon(str(theme.ASSETS / "icon.svg")))
-    app.setStyle(tr("Fusion"))
+    app.setStyle("Fusion")
     if QLocale().language() is QLocale.Language.C:
         QLocale.setDefault(QLocale("en_US"))
     theme.apply(app, str(messages.preferences().value("appearance", "system")))

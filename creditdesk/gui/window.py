@@ -181,7 +181,7 @@ class MainWindow(QMainWindow):
                     answers.policy,
                     answers.model,
                     answers.book,
-                    tr("Set up from past loans."),
+                    "Set up from past loans.",
                     knowingly=messages.accepts_doubt(self, answers.model.unsound),
                 ).id
             )

@@ -1,5 +1,6 @@
 """A workspace in a PostgreSQL database."""
 
+import sys
 from typing import Any
 
 import sqlalchemy as sa
@@ -122,8 +123,9 @@ class OnServer:
         except ImportError as error:
             raise CreditDeskError(
                 tr(
-                    "A workspace on PostgreSQL needs the extra 'postgres'. Install it with: "
-                    "pip install 'creditdesk[postgres]'"
+                    "A workspace on PostgreSQL needs the extra 'postgres'. In CreditDesk's folder, run: "
+                    "{python} -m pip install '.[postgres]'",
+                    python=sys.executable,
                 )
             ) from error
 

@@ -1,6 +1,6 @@
 """What `adaptive` gives up against the exact optimum, how far `combined` is from it, and what it takes in time.
 
-Run from the repository's root: python tests/benchmarks/adaptive.py
+Run from the repository's root: python -m tests.benchmarks.adaptive
 """
 
 import runpy

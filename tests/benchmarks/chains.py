@@ -1,8 +1,7 @@
-"""Learning chains from the public histories, for speed and held-out fit: python tests/benchmarks/chains.py"""
+"""Learning chains from the public histories, for speed and held-out fit: python -m tests.benchmarks.chains"""
 
 import numpy as np
 import pandas as pd
-from reading import DATA, best_time
 
 from creditdesk.engine.delinquency.learning.settings import LearningSettings
 from creditdesk.files.tables import read_table
@@ -10,6 +9,7 @@ from creditdesk.workflows.accounts import account_details, statuses
 from creditdesk.workflows.accounts.chains import learn_study
 from creditdesk.workflows.accounts.histories import read_histories
 from creditdesk.workflows.accounts.history_layout import HistoryLayout, propose_history_layout
+from tests.benchmarks.reading import DATA, best_time
 
 CARDS = DATA / "card_payment_history.csv"
 

@@ -1,4 +1,4 @@
-"""The studies of docs/group-models.md.
+"""The studies of docs/methods/groups.md.
 
     python -m tests.benchmarks.groups coverage MULTILEVEL_RUNS CROSS_CLASSIFIED_RUNS
     python -m tests.benchmarks.groups gain RUNS

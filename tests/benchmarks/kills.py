@@ -1,6 +1,6 @@
 """Kill a child process at seeded random moments, and check what it leaves. Needs fork.
 
-python tests/benchmarks/kills.py [KILLS]
+python -m tests.benchmarks.kills [KILLS]
 """
 
 import json

@@ -1,4 +1,4 @@
-"""Every general method on the four public sets, as the table of docs/models.md.
+"""Every general method on the four public sets, as the table of docs/methods/scoring.md.
 
     python -m tests.benchmarks.methods DATA_FOLDER [METHOD ...]
 

@@ -1,4 +1,4 @@
-"""Times the table reader against pandas, in one run: python tests/benchmarks/reading.py"""
+"""Times the table reader against pandas, in one run: python -m tests.benchmarks.reading"""
 
 import os
 import tempfile

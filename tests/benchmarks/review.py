@@ -1,11 +1,12 @@
 """Reviewing the Taiwan card accounts: held-out AUC with and without behaviour, and the time taken.
 
-python tests/benchmarks/review.py FOLDER_OF_DATA
+python -m tests.benchmarks.review FOLDER_OF_DATA
 """
 
 import sys
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier
@@ -13,7 +14,9 @@ from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import cross_val_predict
 
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.revolving import behaviour
+from creditdesk.engine.revolving import behaviour, limit_order
+from creditdesk.engine.revolving.limit_matrix import LimitMatrix, study_limits
+from creditdesk.engine.revolving.limit_settings import LimitSettings
 from creditdesk.engine.revolving.review import review_accounts
 from creditdesk.files.tables import read_table
 from creditdesk.workflows.accounts.account_layout import AccountLayout, propose_account_layout
@@ -41,6 +44,21 @@ def boosted_risk(accounts):
     return cross_val_predict(trees, raw, accounts.outcome, cv=4, method="predict_proba")[:, 1]
 
 
+def cost_of_order(accounts):
+    """On the accounts that the matrix was made from, and on the other half when it is made from one."""
+    halves = [accounts.take(np.arange(first, len(accounts), 2)) for first in (0, 1)]
+    whole, *ordered = (study_limits(each, LimitSettings()) for each in (accounts, *halves))
+    with patch.object(limit_order, "NEAR_TIE", 0):
+        exact = [study_limits(half, LimitSettings()) for half in halves]
+    print(f"Limits in order earn {whole.best_value:,.0f}, and in any order {whole.optimum:,.0f}.")
+    for title, studies in (("in order", ordered), ("in any order", exact)):
+        values = [
+            other.value(LimitMatrix.of(own.habits.levels, own.best).on(other.habits))
+            for own, other in (studies, studies[::-1])
+        ]
+        print(f"Valued on the other half, {title}: {np.mean(values):,.0f}")
+
+
 def main(folder):
     accounts, reading = timed(lambda: read(folder / "taiwan_cards.xls"))
     review, reviewing = timed(lambda: review_accounts(accounts, Policy()))
@@ -54,6 +72,7 @@ def main(folder):
         f"Processor seconds: reading {reading:.1f}, reviewing {reviewing:.1f}, boosted trees {boosting:.1f}"
     )
     print(f"The review takes {reviewing / boosting:.2f} times as long as the trees.")
+    cost_of_order(accounts)
 
 
 if __name__ == "__main__":

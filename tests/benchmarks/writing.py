@@ -1,4 +1,4 @@
-"""Times the workbook writer against pandas, in one run: python tests/benchmarks/writing.py (Unix only)"""
+"""Times the workbook writer against pandas, in one run: python -m tests.benchmarks.writing (Unix only)"""
 
 import resource
 import tempfile

@@ -1,5 +1,6 @@
 import pytest
 from PySide6.QtCore import QPoint, QUrl
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication, QWidget
 
 from creditdesk.gui import theme
@@ -60,6 +61,12 @@ def test_the_contents_reach_every_page_and_none_scrolls_sideways(manual, width):
         QApplication.processEvents()
         assert top_line(manual) == manual.contents.currentItem().text().strip()
         assert manual.text.horizontalScrollBar().maximum() == 0, top_line(manual)
+
+
+def test_the_manual_opens_at_the_page_in_view(user, window, manual):
+    user.visit(window, "Policy")
+    next(action for action in window.findChildren(QAction) if action.shortcut() == "Shift+F1").trigger()
+    assert top_line(manual) == "Policy"
 
 
 def test_code_stays_readable_when_the_colours_change(manual, styled_app):

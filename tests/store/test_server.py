@@ -86,7 +86,7 @@ def test_a_failed_connection_says_what_to_do(database, monkeypatch):
         silent = replace(address, host="127.0.0.1", port=closed.getsockname()[1], password=SECRET)
         assert "does not answer. Check" in refusal_of(silent)
         monkeypatch.setitem(sys.modules, "psycopg", None)
-        assert "creditdesk[postgres]" in refusal_of(silent)
+        assert ".[postgres]" in refusal_of(silent)
 
 
 @pytest.mark.parametrize("engine", ["postgresql"])

@@ -63,10 +63,12 @@ def test_the_contents_reach_every_page_and_none_scrolls_sideways(manual, width):
         assert manual.text.horizontalScrollBar().maximum() == 0, top_line(manual)
 
 
-def test_the_manual_opens_at_the_page_in_view(user, window, manual):
+def test_the_manual_opens_at_the_page_in_view(user, window):
     user.visit(window, "Policy")
     next(action for action in window.findChildren(QAction) if action.shortcut() == "Shift+F1").trigger()
+    manual = window.findChild(HelpWindow)
     assert top_line(manual) == "Policy"
+    manual.close()
 
 
 def test_code_stays_readable_when_the_colours_change(manual, styled_app):

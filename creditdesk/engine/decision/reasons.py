@@ -67,23 +67,25 @@ def shortfalls(scores: Scores, applicants: Columns, model: Model, policy: Policy
 
 def widest_gaps(gaps: Floats, names: Sequence[str], applicants: Columns, policy: Policy) -> Reasons:
     """`gaps` has a column for each of `names`, positive where it counts against the applicant."""
-    codes = _largest(gaps)
+    is_blank = np.zeros((len(names), len(gaps)), dtype=bool)
     for position, name in enumerate(names):
-        blank = np.flatnonzero(pd.isna(applicants.get(name, gaps[:0, 0])))
-        if len(blank):
-            codes[blank] += (codes[blank] == position) * len(names)
+        if name in applicants:
+            is_blank[position] = pd.isna(applicants[name])
+    codes = _largest(gaps, is_blank.T)
     given = [policy.wording.get(name) or policy.label(name) for name in names]
     return Reasons(codes, (*given, *(f"{policy.label(name)} was not provided" for name in names)))
 
 
-def _largest(gaps: Floats) -> Ints:
-    """The columns of each row's largest positive gaps."""
+def _largest(gaps: Floats, is_blank: Flags) -> Ints:
+    """The columns of each row's largest positive gaps, counting on past the last column for a blank."""
     codes = np.full((len(gaps), MOST_REASONS), _NONE)
     for first in range(0, len(gaps), _ROWS_IN_CACHE):
         block, found = gaps[first : first + _ROWS_IN_CACHE].copy(), codes[first : first + _ROWS_IN_CACHE]
+        blanks = is_blank[first : first + _ROWS_IN_CACHE].reshape(-1)
         cells, row_starts = block.reshape(-1), np.arange(len(block)) * gaps.shape[1]
         for rank in range(min(MOST_REASONS, gaps.shape[1])):
             widest = block.argmax(axis=1)
-            found[:, rank] = np.where(cells[row_starts + widest] > 0, widest, _NONE)
-            cells[row_starts + widest] = 0
+            at = row_starts + widest
+            found[:, rank] = np.where(cells[at] > 0, widest + gaps.shape[1] * blanks[at], _NONE)
+            cells[at] = 0
     return codes

@@ -159,3 +159,14 @@ def test_a_term_that_was_never_made_is_flagged(applications, model):
     assert "term" in field_notes(advise(replace(applications[0], term=120.0), model, Policy()))
     fixed = model.inputs.model_copy(update={"terms_made": (36, 60)})
     assert fixed.knows_no_such_term(np.array([36, 59, 60])).tolist() == [False, True, False]
+
+
+def test_a_large_batch_scores_as_its_rows_do_in_a_small_one(model, applicants):
+    on_edges = {
+        table.name: np.resize([*table.bins.edges, np.nan], len(applicants))
+        for table in model.tables
+        if table.bins.kind == "number"
+    }
+    columns = {name: applicants[name].to_numpy(object) for name in model.inputs.names} | on_edges
+    many = model.score({name: np.tile(values, 30) for name, values in columns.items()})
+    assert np.array_equal(many.contributions, np.tile(model.score(columns).contributions, (30, 1)))

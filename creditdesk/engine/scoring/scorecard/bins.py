@@ -17,6 +17,7 @@ from creditdesk.language import tr
 RowKind = Literal["range", "categories", "special", "missing", "unseen"]
 Trend = Literal["rising", "falling", "free"]
 
+_MANY_VALUES = 5000  # from here, a pass for each edge is quicker than a search for each value
 BLANK = "blank"
 ANYTHING_ELSE = "anything else"
 
@@ -33,9 +34,13 @@ class NumberBins(Record):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        for name, values in (("edges", self.edges), ("special values", self.special_values)):
+        for values in (self.edges, self.special_values):
             if any(low >= high for low, high in pairwise(values)):
-                raise ValueError(tr("the {name} must increase.", name=name))
+                raise ValueError(
+                    tr("the edges must increase.")
+                    if values is self.edges
+                    else tr("the special values must increase.")
+                )
         return self
 
     @property
@@ -48,7 +53,13 @@ class NumberBins(Record):
         return self.ordinary + len(self.special_values) + 1
 
     def locate(self, values: Column) -> Ints:
-        rows = np.array(self.edges).searchsorted(values, side="right")
+        if len(values) > _MANY_VALUES and len(self.edges) < 64:
+            passed = np.zeros(len(values), dtype=np.uint8)
+            for edge in self.edges:
+                passed += values >= edge
+            rows = passed.astype(np.int64)
+        else:
+            rows = np.array(self.edges).searchsorted(values, side="right")
         for row, code in enumerate(self.special_values, self.ordinary):
             rows[values == code] = row
         rows[np.isnan(values)] = self.size - 1

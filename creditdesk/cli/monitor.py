@@ -115,11 +115,12 @@ def _print(review: "Review") -> None:
     if not total.applications:
         click.echo("No decision was recorded in this period.")
         return
-    click.echo("\n".join(f"Alert: {alert}" for alert in review.alerts) or "No alerts.")
-    line = "{:<8}{:>13}{:>10}{:>8}{:>18}{:>11}{:>13}{:>13}".format
-    click.echo(
-        line("Month", "Applications", "Accepted", "Judged", "Bad rate", "Predicted", "Expected", "Realised")
-    )
+    alerts = [f"Alert: {alert}" for alert in review.alerts]
+    alerts += [f"Alert in the whole log: {alert}" for alert in review.alerts_of_whole_log]
+    click.echo("\n".join([*(alerts or ["No alerts."]), *review.unknowns]))
+    line = "{:<8}{:>13}{:>10}{:>8}{:>18}{:>11}{:>22}{:>13}".format
+    outcomes = ("Judged", "Bad rate", "Predicted", "Expected, first loan", "Realised")
+    click.echo(line("Month", "Applications", "Accepted", *outcomes))
     for month, item in (*review.months.items(), ("All", total)):
         values = (item.expected_value, item.realised_value)
         click.echo(

@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 
 from creditdesk.engine.branches import BranchRow, Totals
+from creditdesk.language import tr
 from creditdesk.reports.workbook import Heading, Sheet
 
-NOTE = (
+NOTE = tr(
     "An application counts once, by its last entry. Money is of approved loans, and blank if any lacks the figure. "
+    "Expected value is as on the Desk, with any later loans that the policy counts. "
     "Where entries are missing, the figures may be wrong: ask that branch for an unfiltered export."
 )
 _PLACE = (Heading("Branch", width=22), Heading("Product", width=18), Heading("Currency", width=11))
 _TOTALS = (
-    *(Heading(title, "whole", 12) for title in ("Decisions", "Approved", "Referred")),
+    *(Heading(title, "whole", 12) for title in ("Applications", "Approved", "Referred")),
     Heading("Accept rate", "percent", 10),
     Heading("Amount approved", "money", 16),
     Heading("Expected value", "money", 14),
@@ -34,7 +36,7 @@ def branch_sheets(rows: Sequence[BranchRow]) -> list[Sheet]:
     ]
     return [
         Sheet("Branches", [*_PLACE, *_TOTALS, *_RECEIVED], whole, note=NOTE),
-        Sheet("By month", [*_PLACE, Heading("Month", width=10), *_TOTALS], months),
+        Sheet("By month", [*_PLACE, Heading("Month", width=10), *_TOTALS], months, note=NOTE),
     ]
 
 

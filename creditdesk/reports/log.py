@@ -7,29 +7,30 @@ from typing import Any
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.decision.reasons import MOST_REASONS
-from creditdesk.reports.workbook import Chart, Heading, Sheet
+from creditdesk.reports.charts import Chart
+from creditdesk.reports.workbook import Heading, Sheet
 
 DECISIONS, RECORDS = "Decisions", "Records"
 DIGEST = "Digest of the records"
 _CHARACTERS_A_CELL = 30_000
 _HEADINGS = (
     Heading("Reference"),
-    Heading("Name", width=22),
+    Heading("Name", width=28),
     Heading("Recorded (UTC)", "time", 17),
-    Heading("Officer"),
-    Heading("Product", width=18),
+    Heading("Officer", width=22),
+    Heading("Product", width=22),
     Heading("Decision", width=11),
     Heading("Recommendation", width=18),
     Heading("Override", width=11),
-    Heading("Amount", "money"),
+    Heading("Amount", "money", 13),
     Heading("Term (months)", "whole", 11),
     Heading("Rate", "percent", 9),
     Heading("Monthly payment", "money", 12),
     Heading("Score", "score", 9),
     Heading("Risk of default", "percent", 11),
     Heading("Expected value", "money", 12),
-    *(Heading(f"Reason {rank + 1}", width=30) for rank in range(MOST_REASONS)),
-    Heading("Officer's reason", width=30),
+    *(Heading(f"Reason {rank + 1}", width=72) for rank in range(MOST_REASONS)),
+    Heading("Officer's reason", width=72),
     Heading("Entry", "score", 9),
     Heading("Policy"),
     Heading("Model"),
@@ -38,7 +39,7 @@ _HEADINGS = (
 
 
 def decisions_sheet(entries: Iterable[Logged]) -> Sheet:
-    return Sheet(DECISIONS, _HEADINGS, map(_decision_row, entries))
+    return Sheet(DECISIONS, _HEADINGS, map(_decision_row, entries), printed_to="Expected value")
 
 
 def decision_cells(logged: Logged) -> dict[str, Any]:
@@ -91,7 +92,7 @@ def inputs_sheet(entries: Iterable[Logged], columns: Sequence[str]) -> Sheet:
         Heading("Reference"),
         Heading("Entry", "score", 9),
         Heading("Loans repaid", "whole", 10),
-        *(Heading(name, None, min(max(len(name) + 4, 14), 30)) for name in columns),
+        *(Heading(name, None, 24) for name in columns),
     ]
     applications = ((logged.number, logged.personal.application) for logged in entries if logged.personal)
     rows = (

@@ -12,8 +12,9 @@ from creditdesk.engine.decision.book import Book
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.contract import Model, population_weights
 from creditdesk.engine.scoring.scorecard import Scorecard
+from creditdesk.reports.charts import Chart
 from creditdesk.reports.settings import settings_sheet
-from creditdesk.reports.workbook import Chart, Figure, Heading, Sheet
+from creditdesk.reports.workbook import Figure, Heading, Sheet
 
 _MOST_BANDS = 16
 
@@ -71,7 +72,12 @@ def _characteristics(model: Model, policy: Policy) -> Sheet:
             Heading("As a reason, the customer is told", width=42),
         ],
         [
-            (label := policy.label(item.name), item.kind, *own, policy.wording.get(item.name) or label)
+            (
+                label := policy.label(item.name),
+                item.kind.capitalize(),
+                *own,
+                policy.wording.get(item.name) or label,
+            )
             for item, own in zip(model.inputs.characteristics, points, strict=True)
         ],
         note="The reasons for a decline are the characteristics furthest short of their average points.",

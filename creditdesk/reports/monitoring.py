@@ -1,42 +1,56 @@
 """The monitoring workbook, and the period summary by officer and product."""
 
-import textwrap
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 from creditdesk.engine.monitoring.drift import Drift
 from creditdesk.engine.monitoring.results import Results
 from creditdesk.engine.monitoring.review import Review
+from creditdesk.language import tr
 from creditdesk.reports import monitoring_tables as tables
-from creditdesk.reports.monitoring_tables import Field, labelled
-from creditdesk.reports.workbook import Chart, Figure, Heading, Sheet
+from creditdesk.reports import monitoring_words as words
+from creditdesk.reports.charts import Chart
+from creditdesk.reports.monitoring_tables import MONTH, OFFICER, PRODUCT, Field, labelled
+from creditdesk.reports.workbook import Figure, Heading, Sheet
 
 _OUTCOMES = (*tables.OUTCOMES, tables.WITHOUT_CASH)
-_MODEL = (Field("Product", "text", "product"), Field("Model", "text", lambda drift: drift.model[:12]))
+_STABILITY = (
+    *tables.STABILITY,
+    Field(tr("Applicants"), "whole", "recent.applicants"),
+    Field(tr("Months"), "text", words.months_of),
+    PRODUCT,
+    Field(tr("Model"), "text", lambda drift: drift.model[:12]),
+)
 
 
 def monitoring_sheets(review: Review) -> list[Sheet]:
-    months = list(review.months.items())
+    months, across = list(review.months.items()), MONTH.title
+    counts, rates = [tr("Applications"), tr("Approved")], [tr("Bad rate"), tr("Predicted")]
     volume = [
-        Chart("Applications by month", "column", "Month", ["Applications", "Approved"], "Applications"),
-        Chart("Accept rate", "line", "Month", ["Accept rate"], "Share approved"),
+        Chart(tr("Applications by month"), "column", across, counts, tr("Applications")),
+        Chart(tr("Accept rate"), "line", across, [tr("Accept rate")], tr("Share approved")),
     ]
+    judged = [row for row, (_, item) in enumerate(months, start=1) if item.judged]
+    values = [tables.REALISED, tables.FIRST_LOAN]
     outcomes = [
-        Chart("Bad rate among accepts", "line", "Month", ["Bad rate", "Predicted"], "Share of judged loans"),
-        Chart("Value of the judged loans", "line", "Month", ["Realised value", "Expected value"], "Value"),
+        Chart(tr("Bad rate among accepts"), "line", across, rates, tr("Share of judged loans")),
+        Chart(tr("Value of the judged loans"), "line", across, values, tr("Value")),
     ]
-    recent = Field("Months", "text", lambda drift: " to ".join(drift.recent_months))
-    stability = [*tables.STABILITY, Field("Applicants", "whole", "recent.applicants"), recent, *_MODEL]
+    outcomes = [replace(chart, rows=judged[-1]) for chart in outcomes if len(judged) > 1]
+    by_model = [list(own) for _, own in groupby(review.stability, lambda drift: (drift.product, drift.model))]
+    drifts = [drift for own in by_model for drift in words.most_changed_first(own)]
+    said = [*(words.alerts_of(review) or [tr("No alerts.")]), *review.unknowns]
     return [
-        Sheet(
-            "Alerts", [Heading("What needs attention", width=100)], _lines(review.alerts or ["No alerts."])
-        ),
+        Sheet("Alerts", [Heading(tr("What needs attention"), width=100)], [[line] for line in said]),
         _overview(review.total),
-        _sheet("Volume", labelled(["Month"], tables.VOLUME), months, charts=volume),
-        _sheet("Outcomes", labelled(["Month"], _OUTCOMES), months, tables.OUTCOMES_NOTE, outcomes),
-        _sheet("Stability", stability, review.stability, tables.STABILITY_NOTE),
-        *_psi_sheets(review.stability),
+        _sheet(
+            "Volume", labelled([MONTH], tables.VOLUME), months, tables.VOLUME_NOTE, volume * (len(months) > 1)
+        ),
+        _sheet("Outcomes", labelled([MONTH], _OUTCOMES), months, tables.OUTCOMES_NOTE, outcomes),
+        _sheet("Stability", _STABILITY, drifts, tables.STABILITY_NOTE),
+        *(_psi_sheet(own, number) for number, own in enumerate(by_model, start=1)),
         _sheet("Overrides", tables.OVERRIDES, review.overrides, tables.OVERRIDES_NOTE),
         _sheet(
             "Groups", tables.GROUPS, review.groups, tables.GROUPS_NOTE if review.groups else tables.NO_GROUPS
@@ -45,74 +59,81 @@ def monitoring_sheets(review: Review) -> list[Sheet]:
 
 
 def summary_sheets(review: Review) -> list[Sheet]:
+    products = review.products.items()
     own = [
         (name, product, item) for name, items in review.officers.items() for product, item in items.items()
     ]
-    chart = Chart(
-        "Decisions by product", "column", "Product", ["Approved", "Declined", "Referred"], "Applications"
-    )
-    overrides = Chart("Overrides by officer", "column", "Officer", ["To approve", "To decline"], "Overrides")
+    verdicts, ways = [tr("Approved"), tr("Declined"), tr("Referred")], [tr("To approve"), tr("To decline")]
+    chart = Chart(tr("Decisions by product"), "column", PRODUCT.title, verdicts, tr("Applications"))
+    overrides = Chart(tr("Overrides by officer"), "column", OFFICER.title, ways, tr("Overrides"))
     return [
         _overview(review.total),
-        _sheet("Products", labelled(["Product"], tables.VOLUME), review.products.items(), charts=[chart]),
-        _sheet(
-            "Product outcomes",
-            labelled(["Product"], _OUTCOMES),
-            review.products.items(),
-            tables.OUTCOMES_NOTE,
-        ),
-        _sheet("Officers", labelled(["Officer", "Product"], tables.VOLUME), own),
-        _sheet("Officer outcomes", labelled(["Officer", "Product"], _OUTCOMES), own, tables.OUTCOMES_NOTE),
+        _sheet("Products", labelled([PRODUCT], tables.VOLUME), products, tables.VOLUME_NOTE, [chart]),
+        _sheet("Product outcomes", labelled([PRODUCT], _OUTCOMES), products, tables.OUTCOMES_NOTE),
+        _sheet("Officers", labelled([OFFICER, PRODUCT], tables.VOLUME), own, tables.VOLUME_NOTE),
+        _sheet("Officer outcomes", labelled([OFFICER, PRODUCT], _OUTCOMES), own, tables.OUTCOMES_NOTE),
         _sheet("Overrides", tables.OVERRIDES, review.overrides, tables.OVERRIDES_NOTE, [overrides]),
     ]
 
 
-def _lines(alerts: Sequence[str]) -> list[list[str]]:
-    """Short rows, since a cell does not wrap."""
-    return [
-        [line]
-        for alert in alerts
-        for line in textwrap.wrap(alert, 100, initial_indent="• ", subsequent_indent="   ")
-    ]
-
-
 def _overview(total: Results) -> Sheet:
+    def title(field: Field) -> str:
+        """It stands twice here, for different loans."""
+        is_repeated = field.title == tables.FIRST_LOAN and field in tables.OUTCOMES
+        return tr("{figure}, of the judged", figure=field.title) if is_repeated else field.title
+
     figures = [
-        (field.title, Figure(field.of(total), field.kind), field.meaning)
-        for field in (*tables.VOLUME, *tables.OUTCOMES)
+        (title(field), Figure(field.of(total), field.kind), field.meaning)
+        for field in _as_numbers((*tables.VOLUME, *tables.OUTCOMES))
     ]
-    headings = [Heading("Item", width=20), Heading("Whole period", None, 18), Heading("Meaning", width=64)]
+    headings = [
+        Heading(tr("Item"), width=26),
+        Heading(tr("Whole period"), "number", 24),
+        Heading(tr("Meaning"), width=54),
+    ]
     return Sheet("Overview", headings, figures)
 
 
-def _psi_sheets(drifts: Sequence[Drift]) -> Iterator[Sheet]:
-    """One for each model, with a column for each characteristic."""
-    by_model = groupby(drifts, lambda drift: (drift.product, drift.model))
-    for number, ((product, model), (score, *others)) in enumerate(by_model, start=1):
-        columns = [score, *others]
-        headings = [Heading("Month", width=9), *(Heading(tables.name_of(d), "number", 11) for d in columns)]
-        rows = [
-            [month, *(shift.psi if (shift := drift.by_month[month]) else None for drift in columns)]
-            for month, of_score in score.by_month.items()
-            if of_score
-        ]
-        note = (
-            f"{product}, model {model[:12]}. Months with too few applicants are left out. "
-            "A small month has a high PSI by chance alone: the Stability sheet says which changes count."
-        )
-        yield Sheet(f"PSI by month {number}", headings, rows, note=note)
+def _psi_sheet(drifts: Sequence[Drift], number: int) -> Sheet:
+    """Of one model, with a column for each characteristic. The first is the score."""
+    headings = [Heading(MONTH.title, width=9), *(Heading(words.name_of(d), "number", 8) for d in drifts)]
+    rows = [
+        [month, *(shift.psi if (shift := drift.pooled_by_month[month]) else None for drift in drifts)]
+        for month, of_score in drifts[0].pooled_by_month.items()
+        if of_score
+    ]
+    note = tr(
+        "{model}. Each row is the Stability sheet's change as it stood in that month. Months with too few "
+        "applicants are left out, and few applicants give a high figure by chance alone.",
+        model=words.model_of(drifts[0]),
+    )
+    return Sheet("PSI by month" + f", model {number}" * (number > 1), headings, rows, note=note)
+
+
+def _as_numbers(fields: Iterable[Field]) -> Iterator[Field]:
+    """A range takes two columns, so that each holds a number."""
+
+    def end(field: Field, title: str, name: str) -> Field:
+        return replace(field, title=title, source=lambda row: getattr(field.of(row), name, None))
+
+    for field in fields:
+        if field.ends:
+            yield from (end(field, *each) for each in zip(field.ends, ("low", "high"), strict=True))
+        else:
+            yield field
 
 
 def _sheet(
     name: str, fields: Sequence[Field], records: Iterable[Any], note: str = "", charts: Sequence[Chart] = ()
 ) -> Sheet:
+    fields = list(_as_numbers(fields))
     rows = [[field.of(record) for field in fields] for record in records]
 
     def width(position: int, field: Field) -> int:
         texts = [*field.title.split(), *(row[position] for row in rows if isinstance(row[position], str))]
-        return min(max(16 if field.kind == "money" else 11, max(map(len, texts)) + 3), 50)
+        return min(max(15 if field.kind == "money" else 10, max(map(len, texts)) + 2), 50)
 
     headings = [
         Heading(field.title, field.kind, width(position, field)) for position, field in enumerate(fields)
     ]
-    return Sheet(name, headings, rows, charts=charts if rows else (), note=note)
+    return Sheet(name, headings, rows, charts=charts, note=note)

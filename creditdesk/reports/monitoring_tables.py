@@ -1,14 +1,16 @@
 """The tables of monitoring, declared once for the page and the workbooks."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from creditdesk.engine.assessment.stability import FEWEST_APPLICANTS, MOVED, MOVED_FAR, Shift
-from creditdesk.engine.monitoring.drift import Drift
+from creditdesk.engine.assessment.stability import FEWEST_APPLICANTS
+from creditdesk.engine.monitoring.drift import ENOUGH_RECENT, MOST_RECENT_MONTHS
 from creditdesk.engine.monitoring.groups import SMALLEST_GROUP
 from creditdesk.engine.monitoring.maturity import MONTHS_OF_GRACE
 from creditdesk.engine.text import readable
+from creditdesk.language import tr
+from creditdesk.reports.monitoring_words import alert_level, clearest_change, finding, name_of, standing
 from creditdesk.reports.workbook import Kind
 
 
@@ -19,6 +21,8 @@ class Field:
     source: str | Callable[[Any], Any]
     """A function of the row, or a path of attributes."""
     meaning: str = ""
+    ends: tuple[str, str] | None = None
+    """For a rate's range, the titles of its two columns in a workbook."""
 
     def of(self, row: Any) -> Any:
         if callable(self.source):
@@ -28,113 +32,188 @@ class Field:
         return row
 
 
-def labelled(titles: Sequence[str], fields: Sequence[Field]) -> list[Field]:
+def labelled(labels: Sequence[Field], fields: Sequence[Field]) -> list[Field]:
     """For rows that are some labels and then a record."""
 
     def label(position: int) -> Field:
-        return Field(titles[position], "text", lambda row: row[position])
+        return replace(labels[position], source=lambda row: row[position])
 
     def figure(field: Field) -> Field:
-        return Field(field.title, field.kind, lambda row: field.of(row[-1]), field.meaning)
+        return replace(field, source=lambda row: field.of(row[-1]))
 
-    return [*map(label, range(len(titles))), *map(figure, fields)]
-
-
-def name_of(drift: Drift) -> str:
-    return readable(drift.characteristic or "score")
+    return [*map(label, range(len(labels))), *map(figure, fields)]
 
 
-def finding(shift: Shift | None) -> str:
-    if shift is None:
-        return "Too few"
-    if shift.has_moved:
-        return "Moved far" if shift.psi > MOVED_FAR else "Moved"
-    return "May be chance" if shift.psi > MOVED else "Stable"
-
-
-def _clearest_change(drift: Drift) -> str:
-    shift = drift.recent
-    if not (shift and shift.has_moved):
-        return ""
-    return f"{shift.band}: was {shift.share_before:.0%}, now {shift.share_now:.0%}"
-
-
-VOLUME = (
-    Field("Applications", "whole", "applications", "Each counts once, under its latest decision."),
-    Field("Approved", "whole", "approved", "Applications that became loans."),
-    Field("Declined", "whole", "declined", "Applications that were turned down."),
-    Field("Referred", "whole", "referred", "Applications still waiting for a person."),
-    Field("Accept rate", "percent", "accept_rate", "The share of applications approved."),
-    Field("Lent", "money", "lent", "The total amount approved."),
-    Field("Expected to earn", "money", "expected_of_approved", "By all these loans, without later ones."),
+FIRST_LOAN, REALISED = tr("Expected, first loan"), tr("Realised value")
+CHANGE, ALERT_LEVEL = tr("Change (PSI)"), tr("Alert level")
+MONTH = Field(tr("Month"), "text", "month", tr("When the application was last decided."))
+OFFICER = Field(tr("Officer"), "text", "officer", tr("Who made the latest decision."))
+PRODUCT = Field(tr("Product"), "text", "product", tr("The kind of loan."))
+_APPLICATIONS = Field(
+    tr("Applications"), "whole", "applications", tr("Each counts once, under its latest decision.")
 )
-_JUDGED = Field("Loans judged", "whole", "judged", "Loans old enough to judge, whose outcome is known.")
+_ACCEPT_RATE = Field(tr("Accept rate"), "percent", "accept_rate", tr("The share of applications approved."))
+_JUDGED = Field(
+    tr("Loans judged"), "whole", "judged", tr("Loans old enough to judge, whose outcome is known.")
+)
 _BAD_RATE = (
-    Field("Bad rate", "percent", "bad_rate.rate", "The share of the judged loans that went bad."),
-    Field("Likely from", "percent", "bad_rate.low", "The low end of the bad rate's 95% interval."),
-    Field("Likely to", "percent", "bad_rate.high", "The high end of the bad rate's 95% interval."),
-    Field("Predicted", "percent", "predicted_bad_rate", "The average risk that those same loans were given."),
+    Field(tr("Bad rate"), "percent", "bad_rate.rate", tr("The share of the judged loans that went bad.")),
+    Field(
+        tr("Likely bad rate"),
+        "percent",
+        "bad_rate",
+        tr("Where the true bad rate lies, 95 times in 100."),
+        (tr("Bad rate likely at least"), tr("Bad rate likely at most")),
+    ),
+    Field(
+        tr("Predicted"),
+        "percent",
+        "predicted_bad_rate",
+        tr("The average risk that those same loans were given."),
+    ),
+)
+VOLUME = (
+    _APPLICATIONS,
+    Field(tr("Approved"), "whole", "approved", tr("Applications that became loans.")),
+    Field(tr("Declined"), "whole", "declined", tr("Applications that were turned down.")),
+    Field(tr("Referred"), "whole", "referred", tr("Applications still waiting for a person.")),
+    _ACCEPT_RATE,
+    Field(tr("Amount approved"), "money", "lent", tr("The sum of the approved loans.")),
+    Field(
+        tr("Expected value"),
+        "money",
+        "expected_with_later_loans",
+        tr("Of the approved loans, as on the Desk: with any later loans that the policy counts."),
+    ),
+    Field(
+        FIRST_LOAN,
+        "money",
+        "expected_of_approved",
+        tr("Of the approved loans alone, without later loans or the cost of lateness."),
+    ),
 )
 OUTCOMES = (
-    Field("Standing", "text", lambda results: results.standing.value, "Whether the loans can be judged yet."),
+    Field(
+        tr("Standing"),
+        "text",
+        standing,
+        tr("Whether the loans can be judged yet: at least half must be due."),
+    ),
     _JUDGED,
     *_BAD_RATE,
-    Field("Expected value", "money", "expected_value", "What the judged loans were expected to earn."),
-    Field("Realised value", "money", "realised_value", "What those same loans earned, less all costs."),
-    Field("Not judged", "whole", "not_judged", "Loans that are too young, or lack outcomes."),
-    Field("Of which defaulted", "whole", "early_defaults", "Defaults so far, which are not in the bad rate."),
+    Field(
+        FIRST_LOAN,
+        "money",
+        "expected_value",
+        tr("Of the judged loans alone, without later loans or the cost of lateness."),
+    ),
+    Field(REALISED, "money", "realised_value", tr("What those same loans earned, less all costs.")),
+    Field(tr("Not judged"), "whole", "not_judged", tr("Loans that are too young, or lack outcomes.")),
+    Field(
+        tr("Of those, bad"),
+        "whole",
+        "early_defaults",
+        tr("Defaults so far among the loans not judged, which are not in the bad rate."),
+    ),
 )
-WITHOUT_CASH = Field("Valued without cash", "whole", "valued_without_cash")
+WITHOUT_CASH = Field(tr("Valued without cash"), "whole", "valued_without_cash")
 OVERRIDES = (
-    Field("Officer", "text", "officer"),
-    Field("Decisions", "whole", "decisions", "Applications whose latest decision is this officer's."),
-    Field("Referrals settled", "whole", "referrals_settled", "Left to a person by the policy: no overrides."),
-    Field("Overrides", "whole", "overrides", "Decisions against the recommendation, referring included."),
-    Field("Override rate", "percent", lambda item: item.overrides / item.decisions, "Of all decisions."),
-    Field("To approve", "whole", "to_approve", "Approved although the advice was to decline."),
-    Field("To decline", "whole", "to_decline", "Declined although the advice was to approve."),
-    Field("Loans judged", "whole", "approved.judged", "Of the loans approved against the advice."),
-    Field("Bad rate", "percent", "approved.bad_rate.rate", "The share of those loans that went bad."),
-    Field("Expected value", "money", "approved.expected_value", "What those loans were expected to earn."),
-    Field("Realised value", "money", "approved.realised_value", "What those loans earned or lost."),
+    OFFICER,
+    Field(tr("Decisions"), "whole", "decisions", tr("Applications whose latest decision is this officer's.")),
+    Field(
+        tr("Referrals settled"),
+        "whole",
+        "referrals_settled",
+        tr("Left to a person by the policy: no overrides."),
+    ),
+    Field(
+        tr("Overrides"), "whole", "overrides", tr("Decisions against the recommendation, referring included.")
+    ),
+    Field(
+        tr("Override rate"), "percent", lambda item: item.overrides / item.decisions, tr("Of all decisions.")
+    ),
+    Field(tr("To approve"), "whole", "to_approve", tr("Approved although the advice was to decline.")),
+    Field(tr("To decline"), "whole", "to_decline", tr("Declined although the advice was to approve.")),
+    Field(_JUDGED.title, "whole", "approved.judged", tr("Of the loans approved against the advice.")),
+    Field(tr("Bad rate"), "percent", "approved.bad_rate.rate", tr("The share of those loans that went bad.")),
+    Field(
+        FIRST_LOAN,
+        "money",
+        "approved.expected_value",
+        tr("Of those loans alone, without later loans or the cost of lateness."),
+    ),
+    Field(REALISED, "money", "approved.realised_value", tr("What those loans earned or lost.")),
 )
 STABILITY = (
-    Field("Characteristic", "text", name_of),
-    Field("Finding", "text", lambda drift: finding(drift.recent), "Recent applicants against past loans."),
-    Field("PSI", "number", "recent.psi", "Population stability index: 0 is no change, 0.25 a large one."),
-    Field("Chance limit", "number", "recent.chance_limit", "The most PSI that chance alone would give."),
-    Field("Clearest change", "text", _clearest_change, "The share of applicants then and now."),
+    Field(tr("Characteristic"), "text", name_of, tr("The score, or one of the things that it is made from.")),
+    Field(
+        tr("Finding"),
+        "text",
+        lambda drift: finding(drift.recent),
+        tr("Recent applicants against past loans."),
+    ),
+    Field(
+        CHANGE, "number", "recent.psi", tr("Population stability index: 0 is no change, 0.25 a large one.")
+    ),
+    Field(
+        ALERT_LEVEL,
+        "number",
+        lambda drift: alert_level(drift.recent),
+        tr("A change counts above this. With few applicants it is higher, to allow for chance."),
+    ),
+    Field(tr("Clearest change"), "text", clearest_change, tr("The share of applicants then and now.")),
 )
 GROUPS = (
-    Field("Characteristic", "text", lambda group: readable(group.characteristic)),
-    Field("Group", "text", "group"),
-    Field("Applications", "whole", "applications", "Each counts once, under its latest decision."),
-    Field("Approved", "percent", "approval_rate.rate", "The share of the group's applications approved."),
-    Field("Approved, from", "percent", "approval_rate.low", "The low end of its 95% interval."),
-    Field("Approved, to", "percent", "approval_rate.high", "The high end of its 95% interval."),
-    Field(_JUDGED.title, "whole", lambda g: "Withheld" if g.judged is None else g.judged, _JUDGED.meaning),
+    Field(
+        tr("Characteristic"),
+        "text",
+        lambda group: readable(group.characteristic),
+        tr("A protected column, which is never scored."),
+    ),
+    Field(tr("Group"), "text", "group", tr("The applicants who gave this answer.")),
+    _APPLICATIONS,
+    replace(_ACCEPT_RATE, source="approval_rate.rate"),
+    Field(
+        tr("Likely accept rate"),
+        "percent",
+        "approval_rate",
+        tr("Where the group's true accept rate lies, 95 times in 100."),
+        (tr("Accept rate likely at least"), tr("Accept rate likely at most")),
+    ),
+    replace(_JUDGED, source=lambda group: tr("Withheld") if group.judged is None else group.judged),
     *_BAD_RATE,
 )
 
-OUTCOMES_NOTE = (
-    "Bad loans end early and good ones late, so a young month would look worse than it is. A loan is judged "
-    f"{MONTHS_OF_GRACE} months after its term, once most of its month's loans are that old and have outcomes, "
-    "or when nearly all have ended. With no cash on file, a loan is valued by the policy's economics."
+VOLUME_NOTE = tr(
+    "Expected value is as on the Desk and in the report by branch, with any later loans that the policy counts. "
+    "The first loan's figure leaves those out, and the cost of lateness, so that outcomes can be set against it."
 )
-OVERRIDES_NOTE = (
+OUTCOMES_NOTE = tr(
+    "A loan is due {months} months after its term ends. Bad loans end early, so a month waits until half of its "
+    "loans are due, or nearly all have ended: a month of short loans can come before an older one. With no cash "
+    "on file, a loan is valued by the policy's economics.",
+    months=MONTHS_OF_GRACE,
+)
+OVERRIDES_NOTE = tr(
     "The bad rate and the values are those of loans approved against the recommendation. "
     "What a declined applicant would have earned is never known."
 )
-STABILITY_NOTE = (
-    f"Recent applicants against the model's own past loans. A change counts when its PSI is above {MOVED} and "
-    f"above the chance limit. Fewer than {FEWEST_APPLICANTS} applicants are too few to tell."
+STABILITY_NOTE = tr(
+    "Recent applicants against the model's own past loans. Up to {months} months of the period are taken together, "
+    "until they hold {enough} applicants. A change counts when it is above the alert level, which is higher where "
+    "applicants are few. Fewer than {fewest} give no figure.",
+    months=MOST_RECENT_MONTHS,
+    enough=ENOUGH_RECENT,
+    fewest=FEWEST_APPLICANTS,
 )
-GROUPS_NOTE = (
-    f"Groups of fewer than {SMALLEST_GROUP} are pooled, and outcomes of fewer than {SMALLEST_GROUP} loans are "
-    "withheld, with the next smallest where subtraction would reveal them. A gap is a reason to look further; "
-    "it does not show its cause."
+GROUPS_NOTE = tr(
+    "Groups of fewer than {fewest} are pooled, and outcomes of fewer than {fewest} loans are withheld, with the "
+    "next smallest where subtraction would reveal them. A gap is a reason to look further; it does not show its "
+    "cause.",
+    fewest=SMALLEST_GROUP,
 )
-NO_GROUPS = (
+NO_GROUPS = tr(
     "No groups can be shown. This needs a column marked as protected when the model was built, "
-    f"and two groups of at least {SMALLEST_GROUP} applications."
+    "and two groups of at least {fewest} applications.",
+    fewest=SMALLEST_GROUP,
 )

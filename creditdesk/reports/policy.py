@@ -8,8 +8,9 @@ from creditdesk.engine.decision.backtest.ledger import Outcome
 from creditdesk.engine.decision.backtest.trial import Swap, Trial
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.rules import Condition, Rule
+from creditdesk.reports.charts import Chart
 from creditdesk.reports.settings import settings_sheet
-from creditdesk.reports.workbook import Chart, Heading, Sheet
+from creditdesk.reports.workbook import Heading, Sheet
 
 _THIS, _PROFIT = "This policy", "Profit per applicant"
 _MOST_CUTOFFS = 60
@@ -46,7 +47,13 @@ def policy_sheets(policy: Policy) -> Iterator[Sheet]:
             Heading("The customer is told", width=40),
         ],
         [
-            (rule.name, _test(rule, policy), rule.action, rule.if_unknown, rule.wording)
+            (
+                rule.name,
+                _test(rule, policy),
+                rule.action.capitalize(),
+                rule.if_unknown.capitalize(),
+                rule.wording,
+            )
             for rule in policy.rules
         ],
         note="" if policy.rules else "This policy has no rules.",
@@ -82,7 +89,8 @@ def baselines_sheet(trial: Trial, active: Outcome | None) -> Sheet:
         ],
         [(name, *astuple(outcome)) for name, outcome in lines.items()],
         [Chart("Profit on past loans", "column", "Deciding by", [_PROFIT], _PROFIT)],
-        f"This policy refers {trial.refer_rate:.1%} of applicants. {_GIVE_OR_TAKE} See also the Assumptions sheet.",
+        f"Profit is of the first loan alone. This policy refers {trial.refer_rate:.1%} of applicants. "
+        f"{_GIVE_OR_TAKE} See also the Assumptions sheet.",
     )
 
 
@@ -127,7 +135,7 @@ def breakdown_sheets(trial: Trial) -> Iterator[Sheet]:
                 _PROFIT,
             )
         ],
-        "Profit per applicant.",
+        "Profit per applicant, of the first loan alone.",
     )
     no_cash = " These loans have no cash on file, so this checks the risks only, not the costs."
     yield Sheet(
@@ -140,10 +148,14 @@ def breakdown_sheets(trial: Trial) -> Iterator[Sheet]:
         [(number, *astuple(band)) for number, band in enumerate(value_bands(trial), start=1)],
         [
             Chart(
-                "Predicted and realised value", "column", "Band", ["Predicted", "Realised"], "Value per loan"
+                "Predicted and realised value",
+                "column",
+                "Band",
+                ["Predicted", "Realised"],
+                "Value of a first loan",
             )
         ],
-        f"Value per loan, from the lowest prediction to the highest. {_GIVE_OR_TAKE}"
+        f"Value of the first loan alone, from the lowest prediction to the highest. {_GIVE_OR_TAKE}"
         + no_cash * (not trial.book.has_cash),
     )
     yield Sheet(

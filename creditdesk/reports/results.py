@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from creditdesk.reports.workbook import Chart, Heading, Kind, Sheet, about_sheet
+from creditdesk.reports.charts import Chart
+from creditdesk.reports.workbook import Heading, Kind, Sheet, about_sheet
 
 _NUMBERS: dict[str, Kind] = {
     "score": "score",
@@ -23,7 +24,7 @@ def results_sheets(results: pd.DataFrame, about: Iterable[tuple[str, Any]]) -> l
         Heading(
             name,
             _NUMBERS.get(name, "number" if results[name].dtype == float else "text"),
-            26 if name.startswith(("reason", "problem")) else 11,
+            26 if name.startswith(("name", "reason", "problem")) else 11,
         )
         for name in results.columns
     ]
@@ -52,9 +53,9 @@ def _by_decision(results: pd.DataFrame) -> Sheet:
         Heading("Share", "percent"),
         Heading("Average score", "score"),
         Heading("Average risk of default", "percent"),
-        Heading("Total expected value", "money", 16),
+        Heading("Expected value", "money", 16),
     ]
     chart = Chart("Applications by decision", "column", "Decision", ["Applications"], "Applications")
     return Sheet(
-        "Summary", headings, rows, [chart], "The expected value is that of lending to all in the row."
+        "Summary", headings, rows, [chart], "The expected value is the total of lending to all in the row."
     )

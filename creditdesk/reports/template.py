@@ -8,6 +8,9 @@ from typing import Any, Literal
 import xlsxwriter
 from xlsxwriter.utility import xl_range_abs
 
+from creditdesk.reports import printing
+from creditdesk.reports.charts import NAVY
+
 Kind = Literal["text", "number", "whole", "money", "percent"]
 _LAST_ROW = 1_048_575
 _FORMATS = {"text": "@", "number": "General", "whole": "0", "money": "#,##0.00", "percent": "0.00#%"}
@@ -26,14 +29,15 @@ class Question:
 
 
 def template_workbook(questions: Sequence[Question], guide: Sequence[str]) -> bytes:
+    """The guide's first line is its title."""
     content = BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         page, help_page, lists = (book.add_worksheet(name) for name in ("Applications", "Help", "Lists"))
         heading = book.add_format(
-            {"bold": True, "font_color": "white", "bg_color": "#1F3A5F", "text_wrap": True, "valign": "top"}
+            {"bold": True, "font_color": "white", "bg_color": NAVY, "text_wrap": True, "valign": "top"}
         )
-        for column, question in enumerate(questions):
-            width = min(max(14, *(len(text) + 3 for text in (question.header, *question.choices))), 28)
+        widths = [min(max(14, *(len(text) + 3 for text in (q.header, *q.choices))), 28) for q in questions]
+        for column, (question, width) in enumerate(zip(questions, widths, strict=True)):
             page.set_column(column, column, width, book.add_format({"num_format": _FORMATS[question.kind]}))
             page.write_string(0, column, question.header, heading)
             for row, choice in enumerate(question.choices):
@@ -47,10 +51,11 @@ def template_workbook(questions: Sequence[Question], guide: Sequence[str]) -> by
         height = 40 + 20 * sum(1 + len(line) // 120 for line in lines)
         help_page.insert_textbox(1, 1, "\n".join(lines), {"width": 860, "height": height})
         help_page.hide_gridlines(2)
-        for sheet in (page, help_page):
-            sheet.set_landscape()
-            sheet.set_paper(9)
-            sheet.fit_to_pages(1, 0)
+        page.repeat_rows(0)
+        page.repeat_columns(0)
+        printing.set_paper(page, sum(widths), landscape=True)
+        printing.set_paper(help_page, landscape=True)
+        printing.name_pages((page, help_page), {"Report": guide[0]}, {})
     return content.getvalue()
 
 

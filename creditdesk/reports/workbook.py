@@ -4,13 +4,16 @@ import math
 import re
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cache
 from itertools import chain, count, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
+
+from creditdesk.reports import charts, printing
+from creditdesk.reports.charts import NAVY, RULE, Chart
 
 ROWS_A_SHEET = 1_048_573
 """Leaves room for the header and a note."""
@@ -26,14 +29,11 @@ _NUMBER_FORMATS: dict[Kind, str] = {
     "date": "yyyy-mm-dd",
     "time": "yyyy-mm-dd hh:mm",
 }
-_AXIS_FORMATS = _NUMBER_FORMATS | {"money": "#,##0", "percent": "0%", "number": "General"}
+_AXIS_FORMATS = _NUMBER_FORMATS | {"money": "#,##0", "percent": "0%", "number": "General", "text": "General"}
 _NOT_IN_XML = re.compile("[\ud800-\udfff]")
-_NAVY, _RULE = "#1F3A5F", "#D9DEE5"
-_SERIES_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
-_CHART_WIDTH, _CHART_HEIGHT, _GAP = 560, 320, 12  # pixels
-_MOST_ROWS_ABOVE_CHARTS = 26
+_MOST_ROWS_ABOVE_CHARTS, _WIDEST_BESIDE_CHARTS = 26, 45
 _MOST_ROWS_FITTED = 2000  # each height is held in memory; Excel fits the later rows itself
-_WIDEST_PORTRAIT, _WIDEST_PAGE = 105, 210  # characters
+_ABOUT = "About"
 
 
 @dataclass(frozen=True)
@@ -53,19 +53,6 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Chart:
-    """A native Excel chart. `across` and `series` are heading titles of its sheet."""
-
-    title: str
-    kind: Literal["line", "column", "scatter"]
-    across: str
-    series: Sequence[str]
-    up: str = ""
-    highest: float | None = None
-    """Where the axes of values end."""
-
-
-@dataclass(frozen=True)
 class Sheet:
     name: str
     headings: Sequence[Heading]
@@ -74,10 +61,13 @@ class Sheet:
     note: str = ""
     """Shown below the table."""
     hidden: bool = False
+    printed_to: str | None = None
+    """The title of the last column to print, in a list that would otherwise take pages of little use."""
 
 
 def about_sheet(facts: Iterable[tuple[str, Any]]) -> Sheet:
-    return Sheet("About", [Heading("Item", width=28), Heading("Value", None, 72)], facts)
+    """Its Report, Data, Product, Status and Period are also printed on every page of the workbook."""
+    return Sheet(_ABOUT, [Heading("Item", width=28), Heading("Value", None, 72)], list(facts))
 
 
 def write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
@@ -86,10 +76,15 @@ def write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         options = {"constant_memory": True, "tmpdir": scratch, "use_zip64": True, "nan_inf_to_errors": True}
         book = xlsxwriter.Workbook(str(path), options)
+        about, remarks = dict[str, Any](), dict[str, str]()
         try:
             for sheet in sheets:
+                if sheet.name == _ABOUT:
+                    about = {row[0]: row[1] for row in sheet.rows}
                 for name, rows in _pages(sheet):
                     _write_page(book, book.add_worksheet(name), sheet, rows)
+                    remarks[name] = "More columns are in the workbook." if sheet.printed_to else ""
+            printing.name_pages(book.worksheets(), about, remarks)
         finally:
             _close(book)
 
@@ -103,7 +98,7 @@ def _close(book: Any) -> None:
         raise error.args[0] from None
 
 
-def _pages(sheet: Sheet) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]:
+def _pages(sheet: Sheet) -> Iterator[tuple[str, Iterator[Sequence[Any]]]]:
     """More rows than a sheet holds continue on the next."""
     rows = iter(sheet.rows)
     yield sheet.name, islice(rows, ROWS_A_SHEET)
@@ -113,12 +108,14 @@ def _pages(sheet: Sheet) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]:
         yield f"{sheet.name} {number}", chain([first], islice(rows, ROWS_A_SHEET - 1))
 
 
-def _write_page(book: Any, page: Any, sheet: Sheet, rows: Iterable[Sequence[Any]]) -> None:
+def _write_page(book: Any, page: Any, sheet: Sheet, rows: Iterator[Sequence[Any]]) -> None:
+    first = list(islice(rows, _MOST_ROWS_FITTED))
+    sheet = replace(sheet, headings=_narrowed(sheet.headings, first))
     headings = sheet.headings
     _write_header(book, page, headings)
     writers = [_cell_writer(book, page, column, heading.kind) for column, heading in enumerate(headings)]
     last, widths = 0, [*map(_width, headings)]
-    for last, row in enumerate(rows, start=1):
+    for last, row in enumerate(chain(first, rows), start=1):
         if last <= _MOST_ROWS_FITTED and (lines := max(map(_lines, row, widths))) > 1:
             page.set_row(last, _height(lines))  # LibreOffice would let wrapped text overlap
         for write, value in zip(writers, row, strict=True):
@@ -132,6 +129,20 @@ def _write_page(book: Any, page: Any, sheet: Sheet, rows: Iterable[Sequence[Any]
     _lay_out(book, page, sheet, last)
     if sheet.hidden:
         page.hide()
+
+
+def _narrowed(headings: Sequence[Heading], rows: Sequence[Sequence[Any]]) -> Sequence[Heading]:
+    """In a wide table, a column with no number format is as wide as its first rows need. Later ones wrap."""
+    if sum(map(_width, headings)) <= printing.WIDEST_PORTRAIT or not rows:
+        return headings
+
+    def narrowed(heading: Heading, values: Sequence[Any]) -> Heading:
+        if heading.kind not in ("text", None) or any(isinstance(value, Figure | date) for value in values):
+            return heading
+        longest = max(len(str(value)) for value in values)
+        return replace(heading, width=min(heading.width, max(longest + 2, 9)))
+
+    return list(map(narrowed, headings, zip(*rows, strict=True)))
 
 
 def _width(heading: Heading) -> int:
@@ -155,7 +166,8 @@ def _alignment(kind: Kind | None) -> dict[str, Any]:
 
 
 def _write_header(book: Any, page: Any, headings: Sequence[Heading]) -> None:
-    style = {"bold": True, "font_color": "white", "bg_color": _NAVY, "text_wrap": True, "valign": "top"}
+    style = {"bold": True, "font_color": "white", "bg_color": NAVY, "text_wrap": True, "valign": "top"}
+    style |= {"right": 1, "right_color": "white"}  # or neighbouring titles read as one
     lines = max(math.ceil(len(heading.title) / (_width(heading) * 0.75)) for heading in headings)
     page.set_row(0, 15 * min(lines, 5) + 16)  # the last line is the filter button's
     for column, heading in enumerate(headings):
@@ -170,9 +182,7 @@ def _cell_writer(book: Any, page: Any, column: int, kind: Kind | None) -> Callab
         form = (
             {"text_wrap": True} if shown_as in ("text", None) else {"num_format": _NUMBER_FORMATS[shown_as]}
         )
-        return book.add_format(
-            _alignment(kind) | form | {"valign": "top", "bottom": 1, "bottom_color": _RULE}
-        )
+        return book.add_format(_alignment(kind) | form | {"valign": "top", "bottom": 1, "bottom_color": RULE})
 
     usual, words = style_of(kind), style_of("text")
 
@@ -215,73 +225,23 @@ def _write_note(book: Any, page: Any, sheet: Sheet, row: int) -> None:
 
 
 def _lay_out(book: Any, page: Any, sheet: Sheet, last: int) -> None:
-    """Charts go below a short table, on its one page, and beside the top of a long one."""
-    charts = [_chart(book, page, sheet, chart, last) for chart in sheet.charts] if last else []
-    width = sum(map(_width, sheet.headings))
-    are_below = last <= _MOST_ROWS_ABOVE_CHARTS
-    abreast = 2 if are_below and width > _WIDEST_PORTRAIT else 1
-    corner = (last + (4 if sheet.note else 2), 0) if are_below else (1, len(sheet.headings))
-    for number, chart in enumerate(charts):
-        down, across = divmod(number, abreast)
-        offsets = {
-            "x_offset": _GAP + across * (_CHART_WIDTH + _GAP),
-            "y_offset": down * (_CHART_HEIGHT + _GAP),
-        }
-        page.insert_chart(*corner, chart, offsets | {"object_position": 3})
-    if width > _WIDEST_PORTRAIT or len(sheet.headings) == 1:  # a lone column is not shrunk to fit
-        page.set_landscape()
-    page.set_paper(9)
-    page.set_margins(0.5, 0.5, 0.6, 0.7)
-    page.repeat_rows(0)
-    if (pages_across := math.ceil(width / _WIDEST_PAGE)) > 1:
-        page.repeat_columns(0)
-    page.fit_to_pages(pages_across, 1 if charts and are_below else 0)
-    page.set_footer("&L&F: &A&RPage &P of &N")
-
-
-def _chart(book: Any, page: Any, sheet: Sheet, wanted: Chart, last: int) -> Any:
+    """Charts go below a short table and beside a narrow one. Otherwise they would print tiny, so get a sheet."""
     titles = [heading.title for heading in sheet.headings]
-
-    def cells(title: str) -> list[Any]:
-        return [page.name, 1, titles.index(title), last, titles.index(title)]
-
-    def axis(name: str, title: str) -> dict[str, Any]:
-        kind = sheet.headings[titles.index(title)].kind
-        return {
-            "name": _plain(name),
-            "name_font": {"bold": False},
-            "num_format": _AXIS_FORMATS[kind] if kind and kind != "text" else "General",
-            "max": wanted.highest,
-            "label_position": "low",
-            "line": {"color": "#999999"},
-        }
-
-    chart = book.add_chart(
-        {"type": wanted.kind} | ({"subtype": "straight"} if wanted.kind == "scatter" else {})
-    )
-    for number, title in enumerate(wanted.series):
-        colour = _SERIES_COLOURS[number % len(_SERIES_COLOURS)]
-        look: dict[str, Any] = {"line": {"color": colour, "width": 2}}
-        if wanted.kind == "column":
-            look = {"fill": {"color": colour}, "gap": 60}
-        elif wanted.kind == "line":  # a lone point has no line to show it
-            look["marker"] = {
-                "type": "circle",
-                "size": 5,
-                "fill": {"color": colour},
-                "border": {"none": True},
-            }
-        name = [page.name, 0, titles.index(title)]
-        chart.add_series({"name": name, "categories": cells(wanted.across), "values": cells(title), **look})
-    chart.set_title({"name": _plain(wanted.title), "name_font": {"size": 12, "color": _NAVY}})
-    chart.set_x_axis(axis(wanted.across, wanted.across))
-    grid = {"major_gridlines": {"visible": True, "line": {"color": _RULE}}}
-    chart.set_y_axis(axis(wanted.up, wanted.series[0]) | grid)
-    chart.set_legend({"position": "bottom", "none": len(wanted.series) == 1})
-    chart.set_size({"width": _CHART_WIDTH, "height": _CHART_HEIGHT})
-    return chart
-
-
-def _plain(title: str) -> str:
-    """XlsxWriter takes a title like Sheet!A1 for a formula, and leaves control characters in it."""
-    return "".join(filter(str.isprintable, title)).replace("!", "! ").strip()
+    columns = titles.index(sheet.printed_to) + 1 if sheet.printed_to else len(titles)
+    width, end = sum(map(_width, sheet.headings[:columns])), last + (2 if sheet.note else 0)
+    formats = [_AXIS_FORMATS[heading.kind or "text"] for heading in sheet.headings]
+    drawn = [charts.draw(book, page.name, titles, formats, last, chart) for chart in sheet.charts if last]
+    are_below = last <= _MOST_ROWS_ABOVE_CHARTS
+    if are_below:
+        charts.place(page, drawn, (end + 2, 0), abreast=2 if width > printing.WIDEST_PORTRAIT else 1)
+    elif width <= _WIDEST_BESIDE_CHARTS:
+        charts.place(page, drawn, (1, len(titles)))
+    elif drawn:
+        charts.on_own_sheet(book, page.name, drawn)
+    # A lone column is not shrunk to fit.
+    printing.set_paper(page, width, landscape=columns == 1, on_one_page=bool(drawn) and are_below)
+    if sheet.printed_to:
+        page.print_area(0, 0, end, columns - 1)
+    page.repeat_rows(0)
+    if columns > 1:
+        page.repeat_columns(0)

@@ -4,12 +4,13 @@ import pandas as pd
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.monitoring.cases import State
+from creditdesk.gui.pages.monitor import period
 from creditdesk.workflows.deciding import desk
 
 
 def test_from_an_empty_log_to_outcomes_and_a_workbook(user, window, applications, tmp_path):
     page = user.visit(window, "Monitor")
-    assert page.message.text().startswith("No decision has been recorded")
+    assert page.message.text().startswith(f"No decision has been recorded for {page.product} yet")
     assert not page.exports.isEnabled()
     office = page.office
     for application in applications[:4]:
@@ -17,6 +18,8 @@ def test_from_an_empty_log_to_outcomes_and_a_workbook(user, window, applications
     office.log_changed.emit()
     user.wait(window)
     assert page.headline.bad_rate.remark.text() == "Too young"
+    assert page.headline.unsure.isVisible()
+    assert not page.headline.calm.isVisible()
 
     references = [application.reference for application in applications[:4]]
     later = {"Reference": [*references, "Nobody"], "Outcome": ["Repaid"] * 3 + ["Gone", "Repaid"]}
@@ -40,8 +43,23 @@ def test_from_an_empty_log_to_outcomes_and_a_workbook(user, window, applications
     user.files.append(tmp_path / "summary.xlsx")
     page.export(summary=True)
     assert pd.read_excel(tmp_path / "summary.xlsx", "Products", engine="openpyxl")["Approved"].sum() == 4
-    year = date.today().year - 2
-    user.pick(page.period, (date(year, 1, 1), date(year, 12, 31)))
+    user.pick(page.period.kind, period.DATES)
+    page.period.last.setDate(page.period.first.date())
     user.wait(window)
     assert "in this period" in page.message.text()
     assert page.message.isVisible()
+
+
+def test_any_month_quarter_or_year_of_the_log_can_be_chosen(user, qtbot):
+    picker = period.PeriodPicker(date(2024, 3, 31))
+    qtbot.addWidget(picker)
+    picker.earliest = date(2022, 12, 31)
+    for kind, last_ended, oldest in (
+        (period.MONTH, (date(2024, 2, 1), date(2024, 2, 29)), date(2022, 12, 1)),
+        (period.QUARTER, (date(2023, 10, 1), date(2023, 12, 31)), date(2022, 10, 1)),
+        (period.YEAR, (date(2023, 1, 1), date(2023, 12, 31)), date(2022, 1, 1)),
+    ):
+        user.pick(picker.kind, kind)
+        assert picker.value == last_ended
+        picker.which.setCurrentIndex(picker.which.count() - 1)
+        assert picker.value[0] == oldest

@@ -1,11 +1,14 @@
 from datetime import datetime
+from html import unescape
+from zipfile import ZipFile
 
 import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
 from creditdesk.reports import workbook
-from creditdesk.reports.workbook import Chart, Figure, Heading, Sheet, write_workbook
+from creditdesk.reports.charts import Chart
+from creditdesk.reports.workbook import Figure, Heading, Sheet, about_sheet, write_workbook
 
 
 @pytest.mark.parametrize(
@@ -53,3 +56,25 @@ def test_a_mixed_column_keeps_numbers_and_dates(tmp_path):
     write_workbook(tmp_path / "book.xlsx", [Sheet("Data", [Heading("Any", None)], rows)])
     page = openpyxl.load_workbook(tmp_path / "book.xlsx").active
     assert (page["A2"].value, page["A2"].number_format, page["A3"].value) == (0.25, "0.00%", rows[1][0])
+
+
+@pytest.mark.parametrize(
+    ("product", "written"),
+    [("9 R&D", "9 R&&D"), ("B&G", "B&&&B&BG"), ("&" * 300, "&&&&…"), ("🚗" * 300, "🚗…")],
+)
+def test_every_printed_page_says_what_it_is(tmp_path, product, written):
+    headings = [Heading("Key", "whole", 40), Heading("Shown", "whole"), Heading("Left out")]
+    rows = [(number, number, "") for number in range(40)]
+    long = Sheet("List", headings, rows, [Chart("Chart", "line", "Key", ["Shown"])], printed_to="Shown")
+    about = about_sheet([("Report", "P&L"), ("Data", "Synthetic"), ("Product", product)])
+    write_workbook(tmp_path / "book.xlsx", [long, about])
+    book = openpyxl.load_workbook(tmp_path / "book.xlsx")
+    assert book.sheetnames == ["List", "List chart", "About"]
+    assert (book["List"].print_area, book["List"].print_titles) == (
+        "'List'!$A$1:$B$41",
+        "'List'!$1:$1,'List'!$A:$A",
+    )
+    with ZipFile(tmp_path / "book.xlsx") as parts:
+        pages = [unescape(parts.read(f"xl/worksheets/sheet{number}.xml").decode()) for number in (1, 2, 3)]
+    assert all(text in page for page in pages for text in ("P&&L: &A", "Synthetic", written, "Page &P of &N"))
+    assert ["More columns" in page for page in pages] == [True, False, False]

@@ -19,9 +19,10 @@ from creditdesk.engine.progress import Cancelled
 from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.store import log, tables
+from creditdesk.store.outcomes import by_entry
 from creditdesk.workflows import products
 from creditdesk.workflows.deciding.recording import entries_of
-from creditdesk.workflows.logbook import log_reading, outcomes
+from creditdesk.workflows.logbook import branches, log_reading, outcomes
 from creditdesk.workflows.logbook.monitoring import export, monitor
 from creditdesk.workflows.reading.intake import read_applications
 from creditdesk.workflows.samples.synthetic import BAD, GOOD, synthetic_loans
@@ -159,10 +160,44 @@ def test_a_stable_book_is_quiet_and_a_drift_is_named(workspace, fitted, seed):
     loans = synthetic_loans(440, seed=100 + seed)
     for month in range(6):
         record(workspace, product, loans[40 * month : 40 * month + 40], 220 - 31 * month)
-    assert monitor(workspace).review.alerts == []
+    stable = monitor(workspace).review
+    assert (stable.alerts, stable.unknowns) == ([], ["No loan can be judged yet."])
     record(workspace, product, loans[240:].assign(**{"Years in job": loans["Years in job"] // 4}), 0)
-    [alert] = monitor(workspace).review.alerts
+    drifted = monitor(workspace).review
+    [alert] = drifted.alerts
     assert "Years in job is up to" in alert
+    assert drifted.stability[0].pooled_by_month[max(stable.months)] == stable.stability[0].recent
+
+
+def test_a_short_period_keeps_the_logs_alerts_and_says_what_it_cannot_tell(workspace, product, loans):
+    record(workspace, product, loans[:80])
+    bring(workspace, loans[:80].assign(Outcome=BAD))
+    record(workspace, product, loans[80:], 0)
+    whole, short = monitor(workspace).review, monitor(workspace, since=date.today()).review
+    assert whole.alerts
+    assert (short.total.applications, short.alerts, short.alerts_of_whole_log) == (40, [], whole.alerts)
+    assert "too few recent applicants" in short.unknowns[-1]
+    assert monitor(workspace, until=date.today() - timedelta(1)).review.alerts_of_whole_log == []
+
+
+def test_expected_value_is_the_desks_here_as_in_the_report_by_branch(workspace, product, loans):
+    keys = record(workspace, product, loans[:5])
+    on_the_desk = sum(log_reading.entry(workspace, key).entry.figures.expected_value for key in keys)
+    total, [branch] = monitor(workspace).review.total, branches.report(workspace)
+    assert total.expected_with_later_loans == pytest.approx(on_the_desk)
+    assert branch.totals.expected_value == pytest.approx(on_the_desk)
+    assert total.expected_of_approved != pytest.approx(on_the_desk)
+
+
+def test_the_column_of_recoveries_can_be_chosen(workspace, product, loans):
+    record(workspace, product, loans[:1])
+    table = Table.from_frame(loans[["Reference"]][:1].assign(Outcome=BAD, Paid=900, Bailiff=400))
+    file = outcomes.OutcomeFile(table, "Reference", "Outcome", "Paid", {BAD: State.BAD}, "Bailiff")
+    outcomes.import_outcomes(workspace, [file], None)
+    with workspace.reading() as db:
+        assert [(item.received, item.recovered) for item in by_entry(db).values()] == [(900, 400)]
+    with pytest.raises(CreditDeskError, match="cannot be both"):
+        outcomes.import_outcomes(workspace, [replace(file, recovered="Paid")], None)
 
 
 def test_erased_entries_keep_their_figures_and_cause_no_drift(workspace, product, loans):
@@ -198,13 +233,14 @@ def test_small_groups_cannot_be_recovered_by_subtraction(workspace, model, loans
 
 
 def test_products_in_different_currencies_are_not_added_up(workspace, product, loans):
-    record(workspace, product, loans[:5])
+    record(workspace, product, loans[:5], 0)
     record(
         workspace,
         products.add_product(workspace, product.policy.changed({"currency": "€"}), "Cars"),
         loans[5:8],
     )
     assert monitor(workspace, "cars").review.total.applications == 3
+    assert monitor(workspace, since=date.today()).review.total.applications == 5
     with pytest.raises(CreditDeskError, match="Choose one product"):
         monitor(workspace)
 

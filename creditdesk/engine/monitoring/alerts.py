@@ -41,8 +41,8 @@ def outcome_alerts(total: Results, months: Mapping[str, Results]) -> Iterator[st
     shortfall = (total.expected_value or 0) - (total.realised_value or 0)
     if total.judged >= _FEWEST_LOANS and total.realised_margin and shortfall > max(total.realised_margin, 1):
         yield tr(
-            "The judged loans earned {realised_value:,.0f} where {expected_value:,.0f} was expected, a wider "
-            "gap than chance explains. Check the policy's economics.",
+            "The judged loans earned {realised_value:,.0f} where {expected_value:,.0f} was expected of them "
+            "alone, a wider gap than chance explains. Check the policy's economics.",
             realised_value=total.realised_value,
             expected_value=total.expected_value,
         )
@@ -128,6 +128,18 @@ def group_alerts(groups: Sequence[Group]) -> Iterator[str]:
                     best_rate=rates[best].rate,
                     best_group=best,
                 )
+
+
+def unknowns(total: Results, drifts: Sequence[Drift]) -> Iterator[str]:
+    """Where the lack of an alert proves nothing."""
+    if not total.judged:
+        yield tr("No loan can be judged yet.")
+    elif total.judged < _FEWEST_LOANS:
+        yield tr("Too few loans can be judged to tell whether they do as predicted.")
+    scores = [drift.recent for drift in drifts if drift.in_use and drift.characteristic is None]
+    # Above that limit, even a large change would pass for chance.
+    if not scores or any(shift is None or shift.chance_limit > MOVED_FAR for shift in scores):
+        yield tr("There are too few recent applicants to tell whether they have changed.")
 
 
 def _too_many(results: Results, chance: float) -> bool:

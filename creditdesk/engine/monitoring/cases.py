@@ -40,6 +40,8 @@ class Cases:
     risk: Floats
     expected: Floats
     """Of this loan alone, before the cost of lateness, which no outcome records. NaN if not valued."""
+    with_later_loans: Floats
+    """The expected value as the Desk showed it."""
     realised: Floats
     from_cash: Flags
     ended: Flags

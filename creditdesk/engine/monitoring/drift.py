@@ -1,16 +1,18 @@
 """One model's applicants, month by month, against its own past loans."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from creditdesk.engine.arrays import Ints
 from creditdesk.engine.assessment import stability
 from creditdesk.engine.assessment.stability import Baseline, Shift
 from creditdesk.engine.decision.book import Book
 from creditdesk.engine.monitoring.cases import Cases, rows_by
 from creditdesk.engine.scoring.contract import Model, population_weights
 
-_ENOUGH_RECENT, _MOST_RECENT_MONTHS = 200, 6
+ENOUGH_RECENT, MOST_RECENT_MONTHS = 200, 6
 
 
 @dataclass(frozen=True)
@@ -25,28 +27,40 @@ class Drift:
     """The first and last. Small months are pooled, since alone they could hide a change."""
     recent: Shift | None
     by_month: dict[str, Shift | None]
+    """Of each month alone."""
+    pooled_by_month: dict[str, Shift | None]
+    """What `recent` was at the end of each month."""
 
 
 def drifts_of(cases: Cases, model: Model, book: Book | None, in_use: bool) -> list[Drift]:
     """For the cases of one product and model."""
     months = rows_by(cases.month)
+    pools = {month: _pool(months, month) for month in months}
+    pooled_rows = {month: np.concatenate([months[each] for each in pool]) for month, pool in pools.items()}
     latest = list(months)[-1]
-    recent: list[str] = []
-    for month in reversed(months):
-        is_near = (np.datetime64(latest) - np.datetime64(month)).astype(int) < _MOST_RECENT_MONTHS
-        if is_near and sum(len(months[taken]) for taken in recent) < _ENOUGH_RECENT:
-            recent.append(month)
-    recent_rows = np.concatenate([months[month] for month in recent])
     drifts = []
     for name, baseline in _baselines(model, book).items():
         bands = baseline.band_of(cases.score if name is None else cases.details[name])
         known = ~cases.erased | (name is None)
-        shifts = [baseline.shift(bands[rows[known[rows]]]) for rows in (recent_rows, *months.values())]
-        by_month = dict(zip(months, shifts[1:], strict=True))
+        alone, pooled = (
+            {month: baseline.shift(bands[rows[known[rows]]]) for month, rows in groups.items()}
+            for groups in (months, pooled_rows)
+        )
+        span = (pools[latest][-1], latest)
         drifts.append(
-            Drift(cases.product[0], cases.model[0], in_use, name, (recent[-1], latest), shifts[0], by_month)
+            Drift(cases.product[0], cases.model[0], in_use, name, span, pooled[latest], alone, pooled)
         )
     return drifts
+
+
+def _pool(months: Mapping[str, Ints], last: str) -> list[str]:
+    """`last` and the months before it, going back until they hold enough applicants."""
+    pool: list[str] = []
+    for month in reversed(list(months)):
+        is_near = 0 <= (np.datetime64(last) - np.datetime64(month)).astype(int) < MOST_RECENT_MONTHS
+        if is_near and sum(len(months[taken]) for taken in pool) < ENOUGH_RECENT:
+            pool.append(month)
+    return pool
 
 
 def _baselines(model: Model, book: Book | None) -> dict[str | None, Baseline]:

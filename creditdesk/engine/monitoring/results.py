@@ -36,7 +36,12 @@ class Results:
     accept_rate: float | None
     lent: float | None
     expected_of_approved: float | None
+    """Of the first loans alone, like `expected_value`."""
+    expected_with_later_loans: float | None
+    """Of the approved loans: what the Desk calls their expected value."""
     standing: Standing
+    due: int
+    """Approved loans that are old enough to have ended."""
     judged: int
     bads: int
     bad_rate: Rate | None
@@ -69,7 +74,9 @@ def results_of(cases: Cases) -> Results:
         accept_rate=float(approved.mean()) if len(cases) else None,
         lent=_total(cases.amount[approved]),
         expected_of_approved=_total(cases.expected[approved]),
+        expected_with_later_loans=_total(cases.with_later_loans[approved]),
         standing=standing_of(cases.due[approved], judged[approved]),
+        due=int(cases.due[approved].sum()),
         judged=int(judged.sum()),
         bads=bads,
         bad_rate=rate_of(bads, int(judged.sum())),

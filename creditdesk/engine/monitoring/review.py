@@ -1,7 +1,8 @@
 """Everything that monitoring finds in a period."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from creditdesk.engine.decision.book import Book
 from creditdesk.engine.monitoring import alerts
@@ -25,6 +26,16 @@ class Review:
     overrides: list[Overrides]
     stability: list[Drift]
     groups: list[Group]
+    unknowns: list[str]
+    """What the period is too small or too young to tell."""
+    alerts_of_whole_log: list[str] = field(default_factory=list)
+    """Those that the period's own alerts lack."""
+
+    def beside(self, whole_log: Iterable[str]) -> Self:
+        """An alert's first sentence is its finding, which is not given twice."""
+        own = {alert.partition(". ")[0] for alert in self.alerts}
+        others = [alert for alert in whole_log if alert.partition(". ")[0] not in own]
+        return replace(self, alerts_of_whole_log=others)
 
 
 def review(cases: Cases, models: Mapping[str, tuple[Model, Book | None]], progress: Progress) -> Review:
@@ -38,7 +49,7 @@ def review(cases: Cases, models: Mapping[str, tuple[Model, Book | None]], progre
     for done, ((product, model), rows) in enumerate(sorted(by_model.items(), key=lambda item: -item[1][-1])):
         progress(done / len(by_model))
         drifts += drifts_of(cases.take(rows, with_details=True), *models[model], latest[product] == model)
-    protected = {name for model, _ in models.values() for name in model.inputs.columns_with(Role.PROTECTED)}
+    protected = {name for _, key in by_model for name in models[key][0].inputs.columns_with(Role.PROTECTED)}
     groups = [group for name in sorted(protected) for group in groups_of(cases, name)]
     found = [
         *alerts.outcome_alerts(total, months),
@@ -47,8 +58,9 @@ def review(cases: Cases, models: Mapping[str, tuple[Model, Book | None]], progre
         *alerts.override_alerts(overrides),
     ]
     officers = {name: _by(own, "product") for name, own in by_officer.items()}
-    return Review(found, total, months, _by(cases, "product"), officers, overrides, drifts, groups)
+    unknowns = list(alerts.unknowns(total, drifts))
+    return Review(found, total, months, _by(cases, "product"), officers, overrides, drifts, groups, unknowns)
 
 
-def _by(cases: Cases, field: str) -> dict[str, Results]:
-    return {key: results_of(cases.take(rows)) for key, rows in rows_by(getattr(cases, field)).items()}
+def _by(cases: Cases, name: str) -> dict[str, Results]:
+    return {key: results_of(cases.take(rows)) for key, rows in rows_by(getattr(cases, name)).items()}

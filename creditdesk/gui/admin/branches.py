@@ -22,7 +22,7 @@ _COLUMNS: list[Col[BranchRow]] = [
     ),
     Col(tr("Product"), lambda item: item.product, stretch=True, tip=tr("The kind of loan.")),
     Col(
-        tr("Decisions"),
+        tr("Applications"),
         lambda item: formats.number(item.totals.decisions),
         numeric=True,
         tip=tr("Applications whose last entry is in the period, with those still referred."),
@@ -31,10 +31,10 @@ _COLUMNS: list[Col[BranchRow]] = [
         tr("Accept rate"),
         lambda item: formats.percent(item.totals.accept_rate),
         numeric=True,
-        tip=tr("The share of those decisions that were approvals."),
+        tip=tr("The share of those applications that were approved."),
     ),
     Col(
-        tr("Amount"),
+        tr("Amount approved"),
         lambda item: formats.money(item.totals.amount, item.currency, 0),
         numeric=True,
         tip=tr("The sum of the approved loans."),
@@ -43,7 +43,7 @@ _COLUMNS: list[Col[BranchRow]] = [
         tr("Expected value"),
         lambda item: formats.money(item.totals.expected_value, item.currency, 0),
         numeric=True,
-        tip=tr("What the approved loans were expected to earn."),
+        tip=tr("Of the approved loans, as on the Desk: with any later loans that the policy counts."),
     ),
     Col(
         tr("Overrides"),

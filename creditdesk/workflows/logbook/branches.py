@@ -111,8 +111,8 @@ def report(
 def export(
     workspace: Workspace, rows: list[BranchRow], first: date | None, last: date | None, path: Path
 ) -> None:
-    period = [("First day", first or "The earliest received"), ("Last day", last or "The latest received")]
-    facts = about("Decisions by branch", period, workspace)
+    period = f"{first or 'The earliest received'} to {last or 'the latest received'}"
+    facts = about("Report by branch", [("Period", period)], workspace)
     with access.exporting(workspace, path, "Report by branch") as temporary:
         write_workbook(temporary, [*branch_sheets(rows), about_sheet(facts)])
 

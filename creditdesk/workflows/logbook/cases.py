@@ -1,13 +1,13 @@
 """Reading the log as applications: each once, with what became of it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, TypeVar
 
 import numpy as np
 
-from creditdesk.engine.arrays import Column, Floats
+from creditdesk.engine.arrays import Column, Floats, Texts
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.decision.policy import Policy
@@ -88,25 +88,38 @@ def schemas(workspace: Workspace, product: str | None) -> list[Schema]:
 @dataclass(frozen=True)
 class Read:
     cases: Cases
+    days: Column
+    policy_hashes: Texts
     policies: dict[str, Policy]
     models: dict[str, Model]
 
+    def between(self, since: date | None, until: date | None) -> "Read":
+        """Both days are included."""
+        rows = (self.days >= (since or date.min)) & (self.days <= (until or date.max))
+        if rows.all():
+            return self
+        cases, hashes = self.cases.take(rows, with_details=True), self.policy_hashes[rows]
+        # Whether a month is judged depends on which of its loans are counted.
+        judged = judged_loans(cases.product, cases.month, cases.approved, cases.due, cases.ended)
+        policies = {key: self.policies[key] for key in sorted(set(hashes))}
+        models = {key: self.models[key] for key in sorted(set(cases.model))}
+        return Read(replace(cases, judged=judged), self.days[rows], hashes, policies, models)
 
-def read_cases(reading: Reading, since: date | None, until: date | None, progress: Progress) -> Read:
-    """Both days are included. Days and months are those of this computer's clock."""
+
+def read_cases(reading: Reading, progress: Progress) -> Read:
+    """Days and months are those of this computer's clock."""
     today, models = date.today(), dict[str, Model]()
     columns: dict[str, tuple[str, ...]] = {}
 
-    def kept(logged: Logged, outcome: Outcome) -> tuple[dict[str, Any], tuple[Any, ...]] | None:
+    def kept(logged: Logged, outcome: Outcome) -> tuple[dict[str, Any], tuple[Any, ...]]:
         entry, day = logged.entry, logged.entry.recorded_at.astimezone().date()
-        if not (since or day) <= day <= (until or day):
-            return None
         if entry.model_hash not in models:
             model = models[entry.model_hash] = products.model(reading.workspace, entry.model_hash)
             columns[entry.model_hash] = (*model.inputs.names, *model.inputs.columns_with(Role.PROTECTED))
         facts = {
             **vars(entry.figures),
             **vars(outcome),
+            "day": day,
             "month": day.isoformat()[:7],
             "age": (today - day).days / _DAYS_A_MONTH,
             "product": reading.product_of(logged),
@@ -143,8 +156,8 @@ def read_cases(reading: Reading, since: date | None, until: date | None, progres
     cash = Cash(column("received"), column("recovered"), np.full(len(rows), np.nan))
     from_cash = ended & ~np.isnan(cash.received) & ~np.isnan(loans.amount)
     realised: Floats = np.where(bad, column("value_if_default"), column("value_if_repaid"))
-    policies = {}
-    for policy_hash, own in rows_by(column("policy", object)).items():
+    policies, policy_hashes = {}, column("policy", object)
+    for policy_hash, own in rows_by(policy_hashes).items():
         with reading.workspace.reading() as db:
             policy = policies[policy_hash] = products.stored_policy(db, policy_hash)
         if not policy.line and len(paid := own[from_cash[own]]):  # a line's cash is no run of instalments
@@ -157,6 +170,7 @@ def read_cases(reading: Reading, since: date | None, until: date | None, progres
         score=column("score"),
         risk=column("default_probability"),
         expected=column("this_loan") + np.nan_to_num(column("delinquency_cost")),
+        with_later_loans=column("expected_value"),
         realised=np.where(ended, realised, np.nan),
         from_cash=from_cash,
         ended=ended,
@@ -165,7 +179,8 @@ def read_cases(reading: Reading, since: date | None, until: date | None, progres
         judged=judged_loans(texts["product"], texts["month"], approved, due, ended),
         details=details,
     )
-    return Read(cases, policies, {model_hash: models[model_hash] for model_hash in by_model})
+    used = {model_hash: models[model_hash] for model_hash in by_model}
+    return Read(cases, column("day", object), policy_hashes, policies, used)
 
 
 def _inputs(logged: Logged, schema: Schema, names: tuple[str, ...]) -> tuple[Any, ...]:

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.monitoring.cases import rows_by
 from creditdesk.engine.monitoring.review import Review, review
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.version import VERSION
@@ -15,7 +16,7 @@ from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.access import exporting
 from creditdesk.workflows.exports import SYNTHETIC, Fact, require_workbook
-from creditdesk.workflows.logbook.cases import Reading, read_cases
+from creditdesk.workflows.logbook.cases import Read, Reading, read_cases
 from creditdesk.workflows.logbook.log_reading import require_period
 from creditdesk.workflows.samples.sample import is_sample
 
@@ -27,6 +28,8 @@ class Monitored:
     currency: str | None
     latest_hash: str
     about: list[Fact]
+    first_day: date | None
+    """Of the log's decisions, whatever the period."""
 
 
 def monitor(
@@ -38,17 +41,27 @@ def monitor(
 ) -> Monitored:
     require_period(since, until)
     reading = Reading(workspace, product)
-    read = read_cases(reading, since, until, stage(progress, 0, 0.9))
-    currencies = {policy.currency for policy in read.policies.values() if policy.currency}
-    if len(currencies) > 1 and len(set(read.cases.product)) > 1:
+    whole = read_cases(reading, stage(progress, 0, 0.8))
+    read = whole.between(since, until)
+    currencies = _currencies(read)
+    if _mixes_money(read):
         raise CreditDeskError(
             tr(
                 "Money in {currencies} cannot be added up. Choose one product.",
                 currencies=" and ".join(sorted(currencies)),
             )
         )
-    models = {key: (model, products.book(workspace, key)) for key, model in read.models.items()}
-    found = review(read.cases, models, stage(progress, 0.9, 1))
+    models = {key: (model, products.book(workspace, key)) for key, model in whole.models.items()}
+    found = review(read.cases, models, stage(progress, 0.8, 0.9))
+    if read is not whole:
+        # A short period must not hide what the log as a whole shows.
+        parts = [whole.cases]
+        if _mixes_money(whole):
+            parts = [
+                whole.cases.take(own, with_details=True) for own in rows_by(whole.cases.product).values()
+            ]
+        alerts = (alert for part in parts for alert in review(part, models, stage(progress, 0.9, 1)).alerts)
+        found = found.beside(alerts)
     months = list(found.months)
     about: list[Fact] = [
         ("Workspace", workspace.name),
@@ -58,10 +71,19 @@ def monitor(
         ("Months with decisions", f"{months[0]} to {months[-1]}" if months else "None"),
         ("Currency", ", ".join(sorted(currencies)) or "Not stated"),
         *((f"Policy of {policy.name}", key) for key, policy in read.policies.items()),
-        *(("Model", key) for key in models),
+        *(("Model", key) for key in read.models),
         ("Latest hash of the log", reading.latest_hash),
     ]
-    return Monitored(workspace, found, min(currencies, default=None), reading.latest_hash, about)
+    first_day = min(whole.days, default=None)
+    return Monitored(workspace, found, min(currencies, default=None), reading.latest_hash, about, first_day)
+
+
+def _currencies(read: Read) -> set[str]:
+    return {policy.currency for policy in read.policies.values() if policy.currency}
+
+
+def _mixes_money(read: Read) -> bool:
+    return len(_currencies(read)) > 1 and len(set(read.cases.product)) > 1
 
 
 def export(

@@ -34,6 +34,8 @@ class OutcomeFile:
     outcome: str | None
     received: str | None
     meanings: Mapping[str, State | None] = field(default_factory=dict)
+    recovered: str | None = None
+    """The part of the cash that came after default. It counts only beside `received`."""
 
 
 @dataclass(frozen=True)
@@ -69,9 +71,8 @@ def propose_columns(table: Table, schemas: Sequence[Schema]) -> OutcomeFile:
         proposals = roles.propose_roles(table, {})
         outcome = next((name for name, item in proposals.items() if item.role is Role.OUTCOME), None)
     reference = known(Role.ID) or roles.named_for(table, Role.ID, set())
-    return OutcomeFile(
-        table, reference, outcome, propose_cash_columns(table, known(Role.CASH_RECEIVED)).received
-    )
+    cash = propose_cash_columns(table, known(Role.CASH_RECEIVED))
+    return OutcomeFile(table, reference, outcome, cash.received, recovered=cash.recovered)
 
 
 def propose_meanings(
@@ -186,7 +187,11 @@ def _read(file: OutcomeFile, loans: _Loans) -> tuple[dict[int, Outcome], int, li
     states = {match_key(value): state for value, state in file.meanings.items() if state}
     reference = table.find(file.reference)
     references, values = table.texts(reference), table.texts(file.outcome)
-    recovered = propose_cash_columns(table).recovered if file.received else None
+    recovered = file.recovered if file.received else None
+    if file.received and recovered and table.find(file.received) == table.find(recovered):
+        raise CreditDeskError(
+            tr("'{column}' cannot be both all the cash received and the part recovered.", column=recovered)
+        )
     cash, problems = read_cash(table, CashColumns(file.received, recovered))
     problems += [*references.problems, *values.problems]
     faulty, blank = {problem.row for problem in problems}, 0

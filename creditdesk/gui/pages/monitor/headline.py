@@ -5,11 +5,12 @@ from PySide6.QtWidgets import QWidget
 from creditdesk.engine.monitoring.review import Review
 from creditdesk.gui import formats, messages
 from creditdesk.gui.formats import number, percent
-from creditdesk.gui.pages.monitor.views import Money
+from creditdesk.gui.pages.monitor.parts import Money
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Notice, button, card, column, row
 from creditdesk.gui.widgets.figures import Figure
 from creditdesk.language import tr
+from creditdesk.reports.monitoring_words import alerts_of, standing
 
 _ALERTS_SHOWN = 2
 
@@ -21,6 +22,7 @@ class Headline(QWidget):
         self._all: list[str] = []
         self.more = button(tr("All alerts…"), lambda: messages.tell(self, "\n\n".join(self._all)))
         self.alerts, self.calm = Notice("refer", "", self.more), Notice("approve")
+        self.unsure = Notice("info")
         self.bad_rate = Figure(
             tr("Bad rate among accepts"), tr("The share of the judged loans that went bad.")
         )
@@ -29,20 +31,19 @@ class Headline(QWidget):
         )
         self.accept_rate = Figure(tr("Accept rate"), tr("The share of applications that were approved."))
         self.waiting = Figure(tr("Loans not judged yet"), tr("Too young to judge, or without outcomes."))
-        figures = row((self.bad_rate, 4), (self.value, 3), (self.accept_rate, 3), (self.waiting, 3))
-        self.setLayout(column(self.alerts, self.calm, card(figures, margin=GAP)))
+        figures = row((self.bad_rate, 4), (self.value, 4), (self.accept_rate, 3), (self.waiting, 3))
+        self.setLayout(column(self.alerts, self.unsure, self.calm, card(figures, margin=GAP)))
 
     def display(self, review: Review) -> None:
-        total, self._all = review.total, review.alerts
-        self.alerts.say("\n".join(f"⚠ {alert}" for alert in review.alerts[:_ALERTS_SHOWN]))
-        self.more.setText(tr("All {count} alerts…", count=len(review.alerts)))
-        self.more.setVisible(len(review.alerts) > _ALERTS_SHOWN)
-        unknown = [
-            tr("No loan can be judged yet.") * (not total.judged),
-            tr("There are too few recent applicants to tell whether they have changed.")
-            * (not any(drift.recent for drift in review.stability if drift.in_use)),
-        ]
-        self.calm.say("" if review.alerts else " ".join([tr("No alerts."), *filter(None, unknown)]))
+        total, self._all = review.total, alerts_of(review)
+        self.alerts.say("\n".join(f"⚠ {alert}" for alert in self._all[:_ALERTS_SHOWN]))
+        self.more.setText(tr("All {count} alerts…", count=len(self._all)))
+        self.more.setVisible(len(self._all) > _ALERTS_SHOWN)
+        # Green only where there was enough to tell by.
+        is_unsure = review.unknowns and not review.alerts
+        opening = [] if self._all else [tr("No alerts so far.")]
+        self.unsure.say(" ".join([*opening, *review.unknowns]) if is_unsure else "")
+        self.calm.say("" if self._all or is_unsure else tr("No alerts."))
         if rate := total.bad_rate:
             between = formats.span(percent(rate.low), percent(rate.high))
             self.bad_rate.display(
@@ -55,10 +56,10 @@ class Headline(QWidget):
                 ),
             )
         else:
-            self.bad_rate.display(formats.NO_FIGURE, total.standing.value)
-        expected = tr("{expected_value} expected", expected_value=self._money(total.expected_value)) * (
-            total.expected_value is not None
-        )
+            self.bad_rate.display(formats.NO_FIGURE, standing(total))
+        expected = tr(
+            "{expected_value} expected of those loans alone", expected_value=self._money(total.expected_value)
+        ) * (total.expected_value is not None)
         estimated = ("; " + tr("{count} loans estimated", count=number(total.valued_without_cash))) * bool(
             total.valued_without_cash
         )

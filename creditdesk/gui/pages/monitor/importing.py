@@ -43,14 +43,21 @@ class MeaningStep(Step):
         self._schemas = cases.schemas(office.workspace, product)
         self._counts: dict[str, int] = {}
         self.imported: outcomes.Imported | None = None
-        self.reference, self.outcome, self.received = choices = [
-            Choice(name) for name in (tr("Reference"), tr("Outcome"), tr("Cash received"))
+        self.reference, self.outcome, self.received, self.recovered = choices = [
+            Choice(name)
+            for name in (
+                tr("Reference"),
+                tr("Outcome"),
+                tr("Cash received"),
+                tr("Of that, recovered after default"),
+            )
         ]
         loans = Col[str](tr("Rows"), lambda value: formats.number(self._counts.get(value)), numeric=True)
         self.values = ChoiceTable(tr("Outcomes"), Col(tr("Value"), str, stretch=True), tr("Means"), loans)
         questions = ((column(label(choice.accessibleName()), choice), 1) for choice in choices)
         self.setLayout(column(row(*questions), (self.values, 1)))
         self.outcome.on_change(self._list_values)
+        self.received.on_change(self._allow_recoveries)
         self.values.chosen.connect(self.mended)
 
     def enter(self) -> None:
@@ -60,19 +67,22 @@ class MeaningStep(Step):
             (self.reference, found.reference, tr("Choose…")),
             (self.outcome, found.outcome, tr("Choose…")),
             (self.received, found.received, tr("Not in this file")),
+            (self.recovered, found.recovered, tr("Not in this file")),
         ):
             choice.offer([(blank, None), *((name, name) for name in table.columns)])
             choice.select(name)
         if found.outcome and len(roles.outcome_counts(table, found.outcome)) > roles.MOST_OUTCOMES:
             self.outcome.select(None)
         self._list_values()
+        self._allow_recoveries()
 
     def leave(self) -> None:
         workspace, product = self._office.workspace, self._product
         answers = (self.reference.value, self.outcome.value, self.received.value, self.values.answers)
+        recovered = self.recovered.value
 
         def files(table: Table) -> list[OutcomeFile]:
-            return [OutcomeFile(table, *answers)]
+            return [OutcomeFile(table, *answers, recovered)]
 
         _, self.imported = work_on(
             self,
@@ -80,6 +90,9 @@ class MeaningStep(Step):
             self._file.source.required(),
             lambda table, progress: outcomes.import_outcomes(workspace, files(table), product, progress),
         )
+
+    def _allow_recoveries(self) -> None:
+        self.recovered.setEnabled(self.received.value is not None)
 
     def _list_values(self) -> None:
         table, name = self._file.source.required(), self.outcome.value

@@ -1,7 +1,7 @@
 """The Monitor page."""
 
 from concurrent.futures import Future
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 
 from creditdesk.engine.errors import CreditDeskError
@@ -10,17 +10,19 @@ from creditdesk.gui import formats, messages
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.monitor import importing, views
 from creditdesk.gui.pages.monitor.headline import Headline
+from creditdesk.gui.pages.monitor.period import PeriodPicker
 from creditdesk.gui.pages.page import CostlyPage
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, button, card, column, holding, label, menu_button, row, tabs
 from creditdesk.gui.widgets.steps import StepsDialog
 from creditdesk.language import tr
+from creditdesk.reports.monitoring_words import alerts_of
 from creditdesk.workflows.logbook import monitoring
 from creditdesk.workflows.logbook.monitoring import Monitored
 
-_NOTHING_YET = tr(
-    "No decision has been recorded yet. Once you record some on the Desk, this page shows how many are approved "
-    "and whether the applicants change. Import outcomes later, to see whether the loans did as predicted."
+_TO_COME = tr(
+    "Once you record some on the Desk, this page shows how many are approved and whether the applicants change. "
+    "Import outcomes later, to see whether the loans did as predicted."
 )
 
 
@@ -30,7 +32,7 @@ class MonitorPage(CostlyPage):
         self.monitored: Monitored | None = None
 
         self.scope = Choice(tr("Product"), [(tr("This product"), False), (tr("All products"), True)]).fitted()
-        self.period = Choice(tr("Period"), _periods(date.today()).items()).fitted()
+        self.period = PeriodPicker(date.today())
 
         self.exports = menu_button(
             tr("Export to Excel"),
@@ -71,7 +73,7 @@ class MonitorPage(CostlyPage):
         )
         self.setLayout(column(tools, (self._found, 1), (self._nothing, 1)))
         self.scope.on_change(self.reload)
-        self.period.on_change(self.reload)
+        self.period.changed.connect(self.reload)
 
         office.log_changed.connect(self.mark_stale)
         office.product_changed.connect(self.mark_stale)
@@ -128,10 +130,9 @@ class MonitorPage(CostlyPage):
         except (Cancelled, CreditDeskError) as refusal:
             self._show_only(str(refusal) or tr("Stopped. Press Refresh to read the log."))
             return
+        self.period.earliest = monitored.first_day
         if not monitored.review.total.applications:
-            self._show_only(
-                tr("No decision was recorded in this period.") if any(self.period.value) else _NOTHING_YET
-            )
+            self._show_only(self._why_empty(monitored))
             return
         self.monitored = monitored
         for view in (self.headline, self.outcomes, self.volume, self.stability, self.overrides, self.groups):
@@ -140,15 +141,14 @@ class MonitorPage(CostlyPage):
         self._found.show()
         self.exports.setEnabled(True)
 
-
-def _periods(today: date) -> dict[str, tuple[date | None, date | None]]:
-    month = today.replace(day=1)
-    last = month - timedelta(days=1)
-    years = range(today.year, today.year - 6, -1)
-    return {
-        tr("Any time"): (None, None),
-        tr("This month"): (month, None),
-        tr("Last month"): (last.replace(day=1), last),
-        tr("Past year"): (month.replace(year=month.year - 1), None),
-        **{str(year): (date(year, 1, 1), date(year, 12, 31)) for year in years},
-    }
+    def _why_empty(self, monitored: Monitored) -> str:
+        if monitored.first_day:
+            said = tr(
+                "No decision was recorded in this period. The first was on {day}.", day=monitored.first_day
+            )
+            return "\n\n".join([said, *(f"⚠ {alert}" for alert in alerts_of(monitored.review))])
+        if self.product:
+            said = tr("No decision has been recorded for {product} yet.", product=self.product)
+        else:
+            said = tr("No decision has been recorded yet.")
+        return f"{said} {_TO_COME}"

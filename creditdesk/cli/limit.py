@@ -88,7 +88,14 @@ def _print_tables(study: "LimitStudy") -> None:
     click.echo(
         f"\nBest limits at {settings.rate * 100:g}% interest, worth {study.best_value:,.2f} an account"
     )
+    click.echo(study.value_in_words)
     line("Balance", study.standings)
-    for balance, limits, marks in zip(levels, study.best, study.is_extrapolated(study.best), strict=True):
-        line(f"{balance:,.12g}", marked(limits, marks)[: None if balance else 1])
-    click.echo("\n0 allows no more spending. * Extrapolation: such accounts were not seen with such a limit.")
+    cells = zip(levels, study.best, study.is_extrapolated(study.best), strict=True)
+    for balance, limits, marks in cells:
+        shown = [
+            text if limit > balance else f"Freeze at {text}" if limit else "Freeze"
+            for limit, text in zip(limits, marked(limits, marks), strict=True)
+        ]
+        line(f"{balance:,.12g}", shown[: None if balance else 1])
+    click.echo("\nFreeze allows no spending. Freeze at: the limit is at or under the balance.")
+    click.echo("* Extrapolation: such accounts were not seen with such a limit.")

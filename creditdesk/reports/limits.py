@@ -28,18 +28,31 @@ def states_table(study: LimitStudy, limits: Floats) -> pd.DataFrame:
     return table.drop(index=list(range(1, len(names))))
 
 
+def _matrix_sheet(study: LimitStudy, limits: Floats) -> Sheet:
+    """Marks have cells of their own, so that the limits stay numbers."""
+    marks = np.select([study.is_frozen(limits), study.is_extrapolated(limits)], ["Freeze", "*"], "")
+    headings, rows = [Heading("Balance", "money")], [[level] for level in study.habits.levels.tolist()]
+    for standing, title in enumerate(study.standings):
+        headings += [Heading(title, "money", 18), Heading("Note", width=8)]
+        for level, cells in enumerate(rows):
+            is_state = level or not standing
+            cells += [limits[level, standing], str(marks[level, standing])] if is_state else [None, None]
+    note = (
+        "Use the nearest balance. Freeze: the limit is at or under the balance, so the debt cannot grow; "
+        f"0 allows no spending at all. * {EXTRAPOLATION}"
+    )
+    return Sheet("Limit matrix", headings, rows, note=note)
+
+
 def limit_sheets(study: LimitStudy, limits: Floats) -> list[Sheet]:
     def by_state(name: str, table: Floats, kind: Kind | None, note: str) -> Sheet:
-        headings = [Heading("Balance", "money"), *(Heading(title, kind) for title in study.standings)]
+        headings = [Heading("Balance", "money"), *(Heading(title, kind, 18) for title in study.standings)]
         rows = [[level, *cells] for level, cells in zip(study.habits.levels, table.tolist(), strict=True)]
         rows[0][2:] = [None] * (len(headings) - 2)
         return Sheet(name, headings, rows, note=note)
 
     return [
-        by_state("Limit matrix", limits, "money", "Use the nearest balance. 0 allows no more spending."),
-        by_state(
-            "Extrapolation", np.where(study.is_extrapolated(limits), "yes", "no"), "text", EXTRAPOLATION
-        ),
+        _matrix_sheet(study, limits),
         by_state("Risk of default", study.risk, "percent", RISK_MEANING),
         by_state("Months seen", study.habits.months_seen, "whole", "States with few months are smoothed."),
         Sheet(

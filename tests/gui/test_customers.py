@@ -1,9 +1,12 @@
 import numpy as np
 import pandas as pd
+import pytest
 from PySide6.QtCore import Qt
 
+from creditdesk import CreditDeskError
 from creditdesk.engine.revolving.review import Action
 from creditdesk.store.log import Filter
+from creditdesk.store.workspace import set_fact
 from creditdesk.workflows.accounts import customers
 from creditdesk.workflows.logbook import replay
 from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
@@ -29,6 +32,18 @@ def test_from_a_file_to_a_sorted_and_exported_work_list(user, window, tmp_path):
     assert page.account.banner.word.text() == "Freeze"
     assert "assumed" in page.caution.label.text()
 
+    user.type(page.search, made.ids[made.has_defaulted][0])
+    assert not page.account.unfold.isVisible()
+    user.type(page.search, made.ids[page.review.action == "raise"][0])
+    assert not page.account.beliefs.isVisible()
+    page.account.unfold.click()
+    assert page.account.beliefs.isVisible()
+    assert page.account.beliefs.text().startswith("Trust the risk and value above")
+    user.type(page.search, "")
+    window.resize(1920, 1040)
+    user.wait(window)
+    assert page.list.columnWidth(1) < 250  # the account stays beside its figures
+
     user.pick(page.action, Action.RAISE)
     page.list.horizontalHeader().setSortIndicator(5, Qt.SortOrder.DescendingOrder)
     user.files.append(tmp_path / "list.xlsx")
@@ -36,6 +51,13 @@ def test_from_a_file_to_a_sorted_and_exported_work_list(user, window, tmp_path):
     exported = pd.read_excel(tmp_path / "list.xlsx", engine="calamine")
     assert len(exported) == page.review.count(Action.RAISE) > 0
     assert exported["Balance"].is_monotonic_decreasing
+
+
+def test_the_sample_refuses_accounts_before_asking_anything(user, window):
+    with window.pages.office.workspace.writing() as db:
+        set_fact(db, "synthetic", "yes")
+    with pytest.raises(CreditDeskError, match="your own loans"):
+        user.visit(window, "Customers").import_accounts()
 
 
 def test_a_customers_record_carries_into_the_desk(user, window):

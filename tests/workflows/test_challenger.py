@@ -8,9 +8,16 @@ import sqlalchemy as sa
 from statsmodels.stats.proportion import confint_proportions_2indep
 
 from creditdesk import CreditDeskError
+from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.revolving.challenger_results import compare_arms
+from creditdesk.engine.revolving.limit_matrix import LimitMatrix
+from creditdesk.engine.revolving.line import CreditLine
+from creditdesk.engine.revolving.portfolio import WRITTEN_OFF
+from creditdesk.engine.revolving.review import review_accounts
+from creditdesk.engine.revolving.trial_limits import trial_limits
 from creditdesk.store.tables import entries
 from creditdesk.workflows.accounts import challenger, customers
+from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts as scored_accounts
 from tests.engine.revolving.limit_samples import synthetic_accounts
 from tests.workflows.test_customers import without_ids
 
@@ -27,8 +34,8 @@ def later():
 
 @pytest.fixture
 def trial(workspace, product, later):
-    started = challenger.start_trial(workspace, product, first_months(later, 4), challenger.MATRIX, 0.3)
-    return started.changed({"salt": "seeded"})
+    proposed = challenger.propose_trial(workspace, product, first_months(later, 4), challenger.MATRIX, 0.3)
+    return challenger.start_trial(workspace, product, proposed.changed({"salt": "seeded"}))
 
 
 def test_an_arm_depends_only_on_the_account_and_the_salt(trial, later):
@@ -40,7 +47,7 @@ def test_an_arm_depends_only_on_the_account_and_the_salt(trial, later):
 
 def test_starting_and_ending_are_logged_without_customers(workspace, product, trial, later):
     with pytest.raises(CreditDeskError, match="End it first"):
-        challenger.start_trial(workspace, product, later, challenger.MATRIX, 0.5)
+        challenger.start_trial(workspace, product, trial)
     challenger.end_trial(workspace, product)
     with workspace.reading() as db:
         logged = db.execute(sa.select(entries.c.kind, entries.c.body)).all()
@@ -80,12 +87,63 @@ def test_equal_arms_rarely_get_a_winner(trial, later):
     assert np.mean([each.low < 0 < each.high for each in found]) > 0.85
 
 
-def test_the_export_changes_only_the_challengers_limits(trial, later, tmp_path):
-    challenger.export_arms(trial, later, tmp_path / "arms.csv")
-    table = pd.read_csv(tmp_path / "arms.csv")
-    is_challenger = table["arm"] == "challenger"
-    assert (table["limit"] == table["current_limit"])[~is_challenger].all()
-    assert (table["limit"] == trial.matrix.for_accounts(later))[is_challenger].all()
+def steady(later):
+    """Each account owes 1,000, and pays and spends 100 a month."""
+    flat = np.ones_like(later.late)
+    return replace(later, late=0 * flat, balance=1000 * flat, payment=100 * flat)
+
+
+def test_an_unknown_month_is_not_a_month_of_nothing(trial, later):
+    trial, accounts = trial.changed({"settings.rate": 0}), steady(later)
+    arm = np.flatnonzero(trial.is_challenger(later.ids))
+    for table in (accounts.late, accounts.balance, accounts.payment):
+        table[arm[:300], 5] = table[arm[300:310], 4:] = np.nan
+    found = compare_arms(trial, accounts, 4)
+    assert [each.challenger for each in found.others[1:]] == pytest.approx([100, 1000])
+    assert found.profit.challenger == pytest.approx(found.profit.champion)
+    assert (found.unseen, found.gaps, found.challengers) == (10, 600, len(arm) - 10)
+    assert "may hide losses: 10" in found.verdict
+
+
+def test_closing_ends_the_earnings_and_a_write_off_after_a_gap_is_still_a_loss(trial, later):
+    trial, accounts = trial.changed({"settings.rate": 0}), steady(later)
+    arm = trial.is_challenger(later.ids)
+    for table in (accounts.late, accounts.balance, accounts.payment):
+        table[:, 6:] = np.nan
+    accounts.late[arm, 7] = WRITTEN_OFF
+    found, settings = compare_arms(trial, replace(accounts, is_closed=~arm), 4), trial.settings
+    month = 100 * settings.spending_margin - 1000 * settings.cost_of_capital / 12
+    assert found.profit.champion == pytest.approx(2 * month / 4)
+    assert found.profit.challenger == pytest.approx((3 * month - 1000 * (1 - settings.recovery_share)) / 4)
+
+
+def everywhere(trial, limit):
+    return trial.changed({"matrix": LimitMatrix.of(np.array([0, 2000]), np.full((2, 4), limit))})
+
+
+def test_the_export_is_safe_to_load_even_from_a_reckless_matrix(trial, tmp_path):
+    accounts = scored_accounts(1200, seed=3)
+    accounts.limit[:30] = np.nan
+    review = review_accounts(accounts, Policy(line=CreditLine(highest_limit=8500)))
+    challenger.export_arms(everywhere(trial, 50_000), accounts, tmp_path / "arms.csv", review=review)
+    table, defaulted = pd.read_csv(tmp_path / "arms.csv"), accounts.late[:, -1] >= 3
+    limit, now, is_challenger = table["limit"], table["current_limit"], table["arm"] == "challenger"
+    raised = limit > now
+    assert raised.sum() > 100
+    assert (limit <= np.minimum(1.25 * now, 8500))[raised].all()
+    assert (accounts.late[raised, -6:] == 0).all()
+    assert set(review.action[raised]) == {"keep", "raise"}
+    assert set(table["reason"][raised]) == {"Held to the greatest raise allowed."}
+    assert (set(table["arm"][defaulted]), set(limit[defaulted])) == ({"champion", "challenger"}, {0})
+    np.testing.assert_array_equal(limit[~is_challenger & ~defaulted], now[~is_challenger & ~defaulted])
+    assert limit[now.isna() & ~defaulted].isna().all()
+
+
+def test_a_freeze_leaves_no_room_and_an_ended_trial_changes_nothing(trial, later):
+    accounts = replace(steady(later), limit=np.full(3000, 1900.0))
+    limits = trial_limits(everywhere(trial, 2000), accounts)
+    assert set(limits.limit[limits.is_challenger]) == {1000}
+    assert not trial_limits(trial.changed({"ended": date.today()}), accounts).change.any()
 
 
 def test_accounts_known_only_by_their_rows_stay_out_of_a_trial(workspace, product, trial, later, tmp_path):
@@ -96,6 +154,6 @@ def test_accounts_known_only_by_their_rows_stay_out_of_a_trial(workspace, produc
     customers.keep_accounts(workspace, product, numbered)
     kept = customers.review_product(workspace, product).accounts
     with pytest.raises(CreditDeskError, match="account ids"):
-        challenger.start_trial(workspace, product, kept, challenger.MATRIX, 0.3)
+        challenger.propose_trial(workspace, product, kept, challenger.MATRIX, 0.3)
     with pytest.raises(CreditDeskError, match="account ids"):
         challenger.export_arms(trial, kept, tmp_path / "arms.csv")

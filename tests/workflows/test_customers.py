@@ -1,13 +1,17 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from creditdesk import CreditDeskError
+from creditdesk import CreditDeskError, language
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.revolving.account_risk import Basis
 from creditdesk.engine.revolving.line import CreditLine
+from creditdesk.engine.revolving.portfolio import WRITTEN_OFF
+from creditdesk.engine.revolving.review import review_accounts
 from creditdesk.files.tables import Table
 from creditdesk.store.workspace import set_fact
 from creditdesk.workflows.accounts import customers
@@ -59,6 +63,24 @@ def test_a_wide_file_that_runs_back_in_time():
     )
     assert list(accounts.outcome) == [0, 1, 1]  # 1 is bad, though it is not the rarer
     assert (accounts.outcome_months, accounts.outcome_is_default) == (1, False)
+
+
+def test_the_work_list_prints_no_code_and_no_column_twice(tmp_path):
+    review = review_accounts(synthetic_accounts(300, seed=1), Policy())
+    customers.export(review, np.arange(300), tmp_path / "list.xlsx")
+    listed = pd.read_excel(tmp_path / "list.xlsx", engine="calamine")
+    written_off = listed[review.accounts.late[:, -1] == WRITTEN_OFF]
+    assert set(written_off["Status"]) == {"Defaulted"}
+    assert written_off["Months late"].isna().all()
+    assert list(listed.filter(like="Risk of")) == ["Risk of default within 12 months"]
+    assert {"Balance", "Limit", "Risk of default within 12 months"} < set(listed.loc[:, :"Reason"])
+
+
+def test_skipped_cells_are_recalled_in_another_language(monkeypatch):
+    accounts = customers.noting_skipped(synthetic_accounts(2, seed=1), [SimpleNamespace(place="row 3")])
+    monkeypatch.setattr(language.catalogue, "gettext", lambda text: f"«{text}»")
+    assert customers.skipped(accounts) == list(accounts.notes)
+    assert [basis.label for basis in Basis] == [f"«{basis.value}»" for basis in Basis]
 
 
 def erased_accounts(workspace, words):

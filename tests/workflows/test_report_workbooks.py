@@ -65,7 +65,7 @@ def test_the_samples_results_and_limits_are_marked_synthetic(tmp_path, workspace
     accounts = synthetic_accounts(300, months=4)
     study = study_limits(accounts, limits.LimitPlan().settings(product))
     limits.export_limits(study, study.best, tmp_path / "limits.xlsx", workspace)
-    trial = challenger.start_trial(workspace, product, accounts, challenger.MATRIX, 0.3)
+    trial = challenger.propose_trial(workspace, product, accounts, challenger.MATRIX, 0.3)
     challenger.export_arms(trial, accounts, tmp_path / "arms.xlsx", workspace)
     for name in ("queue", "limits", "arms"):
         assert "synthetic" in dict(read(tmp_path / f"{name}.xlsx")["About"])["Data"]

@@ -15,11 +15,11 @@ from creditdesk.engine.revolving.portfolio import DEFAULT_MONTHS_LATE, Portfolio
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.schema import Characteristic, Role
 from creditdesk.engine.text import match_key
-from creditdesk.language import tr
+from creditdesk.language import tr, trn
 
 Logged = Mapping[str, tuple[float, int]]
 """By reference, the risk that was logged with an application and the months that it held for."""
-_SHORT_OUTCOME = 6
+_SHORT_OUTCOME, _DEFAULT = 6, "default"
 
 
 class Basis(StrEnum):
@@ -30,6 +30,19 @@ class Basis(StrEnum):
     IN_DEFAULT = "its being in default already"
     NONE = "nothing: the history is too thin to score, and there is no application score"
     CLOSED = "nothing: it is closed"
+
+    @property
+    def label(self) -> str:
+        """For people. The value goes in exported tables, whatever the language."""
+        return {
+            Basis.BEHAVIOUR: tr("its behaviour"),
+            Basis.LOGGED: tr("its logged application, as the history is too thin to score"),
+            Basis.MODEL: tr("the application model, as the history is too thin to score"),
+            Basis.DETAILS: tr("the file's other columns, as the history is too thin to score"),
+            Basis.IN_DEFAULT: tr("its being in default already"),
+            Basis.NONE: tr("nothing: the history is too thin to score, and there is no application score"),
+            Basis.CLOSED: tr("nothing: it is closed"),
+        }[self]
 
 
 @dataclass(frozen=True)
@@ -53,7 +66,16 @@ class Risks:
 
     @property
     def in_words(self) -> str:
-        return f"{self.event} within {self.months} month{'s' * (self.months > 1)}"
+        if self.event == _DEFAULT:
+            return trn("default within {count} month", "default within {count} months", self.months)
+        return trn(
+            "a missed payment within {count} month", "a missed payment within {count} months", self.months
+        )
+
+    @property
+    def is_yearly_default(self) -> bool:
+        """Whether `risk` and `yearly_default` are the same thing."""
+        return (self.event, self.months) == (_DEFAULT, 12)
 
 
 def risks_of(
@@ -98,10 +120,10 @@ def risks_of(
     for source in (Basis.LOGGED, Basis.MODEL, Basis.DETAILS, Basis.NONE):
         if count := int((basis == source.name).sum()):
             notes.append(
-                tr("Accounts whose risk comes from {source}: {count:,}.", source=source, count=count)
+                tr("Accounts whose risk comes from {source}: {count:,}.", source=source.label, count=count)
             )
     auc = roc_curve(-scored.checked, scored.bad).auc if scored else None
-    event = "default" if is_default else "a missed payment"
+    event = _DEFAULT if is_default else "a missed payment"
     return Risks(risk, yearly, basis, weakest, months, event, auc, tuple(notes))
 
 

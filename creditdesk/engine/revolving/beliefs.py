@@ -34,6 +34,7 @@ class Belief:
     value_of_granting: float
     amount_to_grant: float
     affordable: float
+    """The expected ceiling on a payment, in a month with one."""
     settings: LimitSettings
 
     @property
@@ -41,11 +42,14 @@ class Belief:
         return self.paid / self.seen
 
     def in_words(self, money: Callable[[float], str]) -> list[str]:
+        """Nothing for an account in default: the belief weighs old and new months alike, so would flatter it."""
+        if self.is_in_default:
+            return []
         before, now = _percent(self.prior_chance), _percent(self.chance_of_paying)
         lines = [
             tr(
-                "Paid in {months_paid} of {months_due} months with something due, which takes the chance of a "
-                "payment next month from {before} to {now}.",
+                "Paid in {months_paid} of {months_due} months with something due, which takes the chance of "
+                "paying in a month from the average account's {before} to {now}.",
                 months_paid=self.months_paid,
                 months_due=self.months_due,
                 before=before,
@@ -57,15 +61,6 @@ class Belief:
                 now=now,
             )
         ]
-        if self.is_in_default:
-            months = self.settings.missed_to_default
-            return [
-                *lines,
-                tr(
-                    "{months} or more payments behind, which counts as default: grant nothing more.",
-                    months=months,
-                ),
-            ]
         if self.balance > 0 and not math.isnan(self.default_probability):
             lines.append(self._risk(money))
         if not math.isnan(self.usual_balance):
@@ -73,7 +68,8 @@ class Belief:
         if not math.isnan(self.affordable):
             lines.append(
                 tr(
-                    "The payments so far suggest that about {affordable} a month is affordable.",
+                    "In a month when it pays, the most that it could pay is put at {affordable}. That is a ceiling, "
+                    "not a sum to ask for: missed months do not lower it.",
                     affordable=money(self.affordable),
                 )
             )

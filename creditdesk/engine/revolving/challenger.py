@@ -8,7 +8,7 @@ from datetime import date, datetime
 import numpy as np
 from pydantic import Field
 
-from creditdesk.engine.arrays import Flags, Floats, Texts
+from creditdesk.engine.arrays import Flags, Texts
 from creditdesk.engine.records import Record
 from creditdesk.engine.revolving.accounts import Accounts
 from creditdesk.engine.revolving.limit_matrix import LimitMatrix
@@ -35,11 +35,6 @@ class Trial(Record):
     def is_challenger(self, ids: Texts) -> Flags:
         digests = (hashlib.sha256(f"{self.salt}:{match_key(str(each))}".encode()).digest() for each in ids)
         return np.array([int.from_bytes(each[:8], "big") < self.share * 2**64 for each in digests], bool)
-
-    def limits(self, accounts: Accounts) -> Floats:
-        """An account whose last month is unknown keeps its limit."""
-        proposed = self.matrix.for_accounts(accounts)
-        return np.where(self.is_challenger(accounts.ids) & np.isfinite(proposed), proposed, accounts.limit)
 
     def later_months(self, accounts: Accounts) -> range:
         """Those not known to be before the start or after the end. A file's first month only opens the next."""

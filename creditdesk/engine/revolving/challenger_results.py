@@ -4,19 +4,21 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.chances import wilson_interval
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.revolving.accounts import Accounts
 from creditdesk.engine.revolving.balance_states import PAID_PART, monthly_flows, standings
+from creditdesk.engine.revolving.behaviour import average
 from creditdesk.engine.revolving.challenger import Trial
 from creditdesk.language import tr
 
 _FEWEST_ACCOUNTS, _MONTHS_TO_TRUST = 30, 12
 LATE_BAD_DEBT = tr(
     "Higher limits lift spending and profit at once, but the bad debt that they cause takes 6 to 12 months to "
-    "show. Keep a trial going for at least {months_to_trust} months.",
+    "show. Lower limits may drive good customers away. Keep a trial going for at least {months_to_trust} months.",
     months_to_trust=_MONTHS_TO_TRUST,
 )
 
@@ -39,6 +41,10 @@ class Comparison:
     challengers: int
     missing: int
     """At least this many accounts of the start are not in the file."""
+    unseen: int
+    """Accounts that are left out, since no month of the trial is known for them."""
+    gaps: int
+    """Unknown months of the other accounts, each taken at that account's average."""
     profit: Difference
     defaults: Difference
     others: tuple[Difference, ...]
@@ -64,6 +70,11 @@ class Comparison:
                 " The file has {missing:,} fewer accounts than at the start, which may hide losses.",
                 missing=self.missing,
             )
+        if self.unseen:
+            text += tr(
+                " Accounts left out for having no month of the trial on file, which may hide losses: {unseen:,}.",
+                unseen=self.unseen,
+            )
         return text
 
 
@@ -73,7 +84,19 @@ def compare_arms(trial: Trial, accounts: Accounts, first_month: int) -> Comparis
     if first_month not in later:
         raise CreditDeskError(tr("That month of {source} is not within the trial.", source=accounts.source))
     is_bad = standings(accounts, settings.missed_to_default) == PAID_PART + settings.missed_to_default
-    counts = ~is_bad[:, first_month - 1] & np.isfinite(accounts.balance[:, first_month - 1])
+    months, count = slice(first_month, later.stop), later.stop - first_month
+    owed, unpaid, spent = (
+        flow[:, first_month - 1 : later.stop - 1] for flow in monthly_flows(accounts, settings.rate)
+    )
+    if not np.isfinite(spent).any():
+        raise CreditDeskError(
+            tr("{source} has no balances and payments for the months of the trial.", source=accounts.source)
+        )
+    bad, balance = is_bad[:, months], np.maximum(accounts.balance[:, months], 0)
+    is_live = bad.cumsum(axis=1) - bad == 0  # up to and including the month of default
+    is_over = bad | ~is_live | _after_closing(accounts)[:, months]
+    was_there = ~is_bad[:, first_month - 1] & np.isfinite(accounts.balance[:, first_month - 1])
+    counts = was_there & (np.isfinite(spent) | is_over).any(axis=1)
     arm = trial.is_challenger(accounts.ids[counts])
     if (fewest := min(arm.sum(), (~arm).sum())) < _FEWEST_ACCOUNTS:
         raise CreditDeskError(
@@ -84,36 +107,40 @@ def compare_arms(trial: Trial, accounts: Accounts, first_month: int) -> Comparis
             )
         )
 
-    months = slice(first_month, later.stop)
-    owed, unpaid, spent = (
-        flow[counts, first_month - 1 : later.stop - 1] for flow in monthly_flows(accounts, settings.rate)
-    )
-    if not np.isfinite(spent).any():
-        raise CreditDeskError(
-            tr("{source} has no balances and payments for the months of the trial.", source=accounts.source)
-        )
-    bad, balance = is_bad[counts, months], np.maximum(accounts.balance[counts, months], 0)
-    is_live = bad.cumsum(axis=1) - bad == 0  # up to and including the month of default
-    exposed = np.fmax(balance, np.where(np.isnan(unpaid), owed, unpaid))  # a write-off may show no balance
-    at_default = np.nansum(exposed * (bad & is_live), axis=1)
-    profit = np.nansum(settings.earned(owed, unpaid, spent) * is_live, axis=1)
-    profit -= at_default * (1 - settings.recovery_share)
-    count = bad.shape[1]
+    def a_month(table: Floats) -> Floats:
+        """An unknown month is like the account's known ones. Once it has closed or defaulted, it is nothing."""
+        usual = average(np.where(is_over, np.nan, table))[:, None]
+        filled = np.where(np.isnan(table) & ~is_over, usual, table)
+        return np.asarray(np.nansum(filled, axis=1)[counts] / count)
+
+    # A write-off may show no balance.
+    last_owed = pd.DataFrame(accounts.balance).ffill(axis=1).to_numpy()[:, months].clip(0)
+    exposed = np.fmax(balance, np.where(np.isnan(unpaid), np.where(np.isnan(owed), last_owed, owed), unpaid))
+    lost = np.nansum(exposed * (bad & is_live), axis=1)[counts] * (1 - settings.recovery_share)
+    profit = a_month(settings.earned(owed, unpaid, spent) * is_live) - lost / count
     return Comparison(
         count,
         int((~arm).sum()),
         int(arm.sum()),
         max(trial.accounts - len(accounts), 0),
-        _means(tr("Profit a month, after losses"), profit / count, arm),
-        _shares(tr("Defaulted"), np.asarray(bad.any(axis=1)), arm),
+        int((was_there & ~counts).sum()),
+        int((np.isnan(spent) & ~is_over)[counts].sum()),
+        _means(tr("Profit a month, after losses"), profit, arm),
+        _shares(tr("Defaulted"), np.asarray(bad[counts].any(axis=1)), arm),
         (
             _shares(
                 tr("Late at some time"), np.asarray((accounts.late[counts, months] > 0).any(axis=1)), arm
             ),
-            _means(tr("Spending a month"), np.nansum(spent, axis=1) / count, arm),
-            _means(tr("Average balance"), np.nansum(balance, axis=1) / count, arm),
+            _means(tr("Spending a month"), a_month(spent), arm),
+            _means(tr("Average balance"), a_month(balance), arm),
         ),
     )
+
+
+def _after_closing(accounts: Accounts) -> Flags:
+    """The months after a closed account's last status."""
+    has_later_status = np.logical_or.accumulate(~np.isnan(accounts.late[:, ::-1]), axis=1)[:, ::-1]
+    return np.asarray(accounts.is_closed[:, None] & ~has_later_status)
 
 
 def _means(name: str, values: Floats, arm: Flags) -> Difference:

@@ -14,8 +14,9 @@ from creditdesk.engine.revolving import limit_process
 from creditdesk.engine.revolving.accounts import Accounts
 from creditdesk.engine.revolving.balance_habits import THIN, Habits, learn_habits
 from creditdesk.engine.revolving.balance_states import PAID_PART, UNKNOWN, level_of, standing_names, standings
+from creditdesk.engine.revolving.limit_order import in_order
 from creditdesk.engine.revolving.limit_settings import LimitSettings
-from creditdesk.language import tr
+from creditdesk.language import tr, trn
 
 _FEWEST_DEFAULTS = 10
 EXTRAPOLATION = tr(
@@ -40,11 +41,12 @@ class LimitMatrix(Record):
 
     def for_accounts(self, accounts: Accounts) -> Floats:
         """0 if closed or in default; NaN if the last month is unknown."""
-        limits, kinds = np.array(self.limits), len(self.limits[0])
-        standing = standings(accounts, kinds - PAID_PART)[:, -1]
-        found = limits[
-            level_of(np.array(self.balances), accounts.balance[:, -1]), standing.clip(0, kinds - 1)
-        ]
+        limits, kinds, balances = np.array(self.limits), len(self.limits[0]), np.array(self.balances)
+        standing, owed = standings(accounts, kinds - PAID_PART)[:, -1], accounts.balance[:, -1]
+        level = level_of(balances, owed)
+        found = limits[level, standing.clip(0, kinds - 1)]
+        # A freeze leaves no room to an account that owes less than its row's round balance.
+        found = np.where(found <= balances[level], np.minimum(found, np.floor(owed).clip(0)), found)
         is_stopped = accounts.is_closed | (standing >= kinds)
         return np.where(is_stopped, 0, np.where(standing == UNKNOWN, np.nan, found))
 
@@ -62,7 +64,9 @@ class LimitStudy:
     """By standing."""
     best: Floats
     best_value: float
-    """For the average open account."""
+    """Of keeping to `best`, for the average open account."""
+    optimum: float
+    """The same for limits in any order, chosen afresh each month."""
 
     @property
     def standings(self) -> list[str]:
@@ -79,7 +83,7 @@ class LimitStudy:
     @property
     def tolerated_is_extrapolated(self) -> Flags:
         """By standing."""
-        return np.asarray(self.is_extrapolated(self.tolerated).all(axis=0))
+        return np.asarray(self._is_unseen(self.tolerated).all(axis=0))
 
     @property
     def is_thin(self) -> Flags:
@@ -92,7 +96,25 @@ class LimitStudy:
         values = limit_process.value_of(moves, rewards, settings.discount, settings.horizon_months)
         return float(np.average(values, weights=self.accounts_now.ravel()))
 
+    @property
+    def value_in_words(self) -> str:
+        """What `value` is."""
+        if months := self.settings.horizon_months:
+            return trn(
+                "Expected profit after losses over the next {count} month, in today's money.",
+                "Expected profit after losses over the next {count} months, in today's money.",
+                months,
+            )
+        return tr("Expected profit after losses for as long as the account stays open, in today's money.")
+
+    def is_frozen(self, limits: Floats) -> Flags:
+        """A limit at or under the balance leaves no room to owe more."""
+        return limits <= self.habits.levels[:, None]
+
     def is_extrapolated(self, limits: Floats) -> Flags:
+        return self._is_unseen(limits) & ~self.is_frozen(limits)
+
+    def _is_unseen(self, limits: Floats) -> Flags:
         seen = self.habits.limits_seen
         return (limits > 0) & ~((limits >= seen[..., 0]) & (limits <= seen[..., 2]))
 
@@ -118,11 +140,13 @@ class LimitStudy:
 
 
 def _least_limits(habits: Habits, is_tolerated: Flags, offered: Floats) -> Floats:
-    """Safe payers keep the lowest limit that their like have.
+    """Safe payers keep the lowest limit that their like have, or that anyone has if none was seen.
 
     The process would otherwise freeze them just to move them to a state whose customers spend more.
     """
-    lowest = np.searchsorted(offered, np.nan_to_num(habits.limits_seen[..., 0])).clip(0, len(offered) - 1)
+    seen = habits.limits_seen[..., 0]
+    seen = np.where(np.isnan(seen), np.fmin.reduce(seen, axis=None), seen)
+    lowest = np.searchsorted(offered, np.nan_to_num(seen)).clip(0, len(offered) - 1)
     return np.where(is_tolerated & _is_paying(habits), offered[lowest], 0)
 
 
@@ -147,11 +171,17 @@ def study_limits(accounts: Accounts, settings: LimitSettings, progress: Progress
     risk = limit_process.default_risk(habits, settings)
     least = _least_limits(habits, risk <= settings.tolerated_risk, offered)
     most = np.where(_is_paying(habits), np.inf, levels[:, None])  # no room to owe more while in arrears
-    for done, limit in enumerate(offered):
-        progress(done / len(offered))
-        months.append(limit_process.month_under(habits, settings, np.clip(limit, least, most)))
+    limits = np.clip(offered[:, None, None], least, most)
+    for done, offer in enumerate(limits):
+        progress(done / len(limits))
+        months.append(limit_process.month_under(habits, settings, offer))
     moves, rewards, _ = map(np.array, zip(*months, strict=True))
-    best, values = limit_process.best_actions(moves, rewards, settings.discount, settings.horizon_months)
+    exact, values = limit_process.best_actions(moves, rewards, settings.discount, settings.horizon_months)
+    start, states = now.ravel() / now.sum(), np.arange(now.size)
+    best = in_order(exact, limits, moves, rewards, start, settings)
+    kept = limit_process.value_of(
+        moves[best, states], rewards[best, states], settings.discount, settings.horizon_months
+    )
     tolerated = np.floor(limit_process.limits_for_risk(levels, risk, settings.tolerated_risk))
     return LimitStudy(
         accounts.source,
@@ -161,5 +191,6 @@ def study_limits(accounts: Accounts, settings: LimitSettings, progress: Progress
         risk,
         np.minimum(tolerated, offered[-1]),
         np.clip(offered[best].reshape(now.shape), least, most),
-        float(np.average(values, weights=now.ravel())),
+        float(start @ kept),
+        float(start @ values),
     )

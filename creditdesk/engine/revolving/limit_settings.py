@@ -26,7 +26,7 @@ class LimitSettings(Record):
     )
     horizon_months: int | None = setting(
         None,
-        tr("Look ahead"),
+        tr("Count profit over"),
         "months",
         tr("How far earnings count. Leave it empty for no end."),
         ge=1,
@@ -56,18 +56,23 @@ class LimitSettings(Record):
     )
     recovery_share: Share = setting(
         0.37,
-        tr("Recovered"),
+        tr("Recovered after default"),
         "percent",
         tr("The share of a defaulted balance that you get back."),
         ge=0,
         le=1,
     )
     attrition: Share = setting(
-        0.15, tr("Closed a year"), "percent", tr("The share of customers who leave each year."), ge=0, lt=1
+        0.15,
+        tr("Accounts closed a year"),
+        "percent",
+        tr("The share of customers who leave each year."),
+        ge=0,
+        lt=1,
     )
     risk_growth: Share = setting(
         0.15,
-        tr("Risk of a double limit"),
+        tr("More risk if the limit doubles"),
         "percent",
         tr(
             "How much the odds of missing a payment rise with twice the limit that such accounts usually have."

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from creditdesk.engine.arrays import Flags
 from creditdesk.engine.revolving.accounts import Accounts
 
 DEFAULT_MONTHS_LATE = 3
@@ -19,6 +22,12 @@ class Portfolio(Accounts):
     outcome_is_default: bool = True
     """Otherwise it is only a missed payment."""
     notes: tuple[str, ...] = ()
+
+    @property
+    def has_defaulted(self) -> Flags:
+        """In default now, or known to have defaulted since the last month."""
+        since = (self.outcome == 1) & self.outcome_is_default
+        return np.asarray((self.late[:, -1] >= DEFAULT_MONTHS_LATE) | since)
 
     def name(self, row: int) -> str:
         return str(self.details[NAME][row] or "") if NAME in self.details else ""

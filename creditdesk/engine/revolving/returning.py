@@ -41,11 +41,15 @@ def lateness_in_words(late: float) -> str:
     return trn("{count} month late", "{count} months late", round(late)) if late else tr("on time")
 
 
+def status_in_words(accounts: Portfolio, row: int) -> str:
+    """In the latest month."""
+    return tr("closed") if accounts.is_closed[row] else lateness_in_words(accounts.late[row, -1])
+
+
 def history_in_words(accounts: Portfolio, row: int) -> str:
     late = accounts.late[row][~np.isnan(accounts.late[row])]
     if not len(late):
         return tr("No payment history.")
-    now = tr("closed") if accounts.is_closed[row] else lateness_in_words(accounts.late[row, -1])
     months = {"late": (late > 0).sum(), "months": len(late)}
     said = [
         tr(
@@ -53,11 +57,11 @@ def history_in_words(accounts: Portfolio, row: int) -> str:
             worst=lateness_in_words(late.max()),
             **months,
         )
-        if late.any()
+        if 0 < late.max() != WRITTEN_OFF
         else tr("Late in {late} of {months} months.", **months),
-        tr("Now {status}.", status=now),
+        tr("Now {status}.", status=status_in_words(accounts, row)),
     ]
-    if late.max() >= DEFAULT_MONTHS_LATE:
+    if late.max() >= DEFAULT_MONTHS_LATE and accounts.late[row, -1] != WRITTEN_OFF:
         said.append(tr("Has been in default."))
     if accounts.outcome[row] == 1:
         said.append(

@@ -21,11 +21,13 @@ from creditdesk.engine.revolving.account_value import (
     usual_balance,
     values_of,
 )
+from creditdesk.engine.revolving.accounts import Accounts
 from creditdesk.engine.revolving.portfolio import DEFAULT_MONTHS_LATE, Portfolio
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.language import tr
 
-_CLEAN_MONTHS, _TIMES_THE_AVERAGE, _LEAST_USAGE = 6, 2, 0.5
+CLEAN_MONTHS = 6
+_TIMES_THE_AVERAGE, _LEAST_USAGE = 2, 0.5
 
 
 class Action(StrEnum):
@@ -33,6 +35,15 @@ class Action(StrEnum):
     REVIEW = "review"
     RAISE = "raise"
     KEEP = "keep"
+
+    @property
+    def label(self) -> str:
+        return {
+            Action.FREEZE: tr("Freeze"),
+            Action.REVIEW: tr("Review"),
+            Action.RAISE: tr("Raise"),
+            Action.KEEP: tr("Keep"),
+        }[self]
 
 
 class _Case(NamedTuple):
@@ -69,8 +80,7 @@ class Review:
     def action_in_words(self, row: int, money: Callable[[float], str]) -> str:
         if self.action[row] == Action.RAISE:
             return tr("Raise to {limit}", limit=money(self.new_limit[row]))
-        plain = {Action.FREEZE: tr("Freeze"), Action.REVIEW: tr("Review"), Action.KEEP: tr("Keep")}
-        return plain[self.action[row]]
+        return Action(self.action[row]).label
 
 
 def review_accounts(
@@ -88,6 +98,7 @@ def review_accounts(
     cases = _cases(accounts, risks, values, policy.line.review_cost)
     first = np.array([case.applies for case in cases]).argmax(axis=0)
     action = np.array([case.action.value for case in cases], dtype=object)[first]
+    reason = np.array([case.reason for case in cases], dtype=object)[first]
     worth = np.select(
         [action == wanted.value for wanted in (Action.FREEZE, Action.REVIEW, Action.RAISE)],
         [values.freezing_gain, np.maximum(values.freezing_gain, values.review_gain), values.raising_gain],
@@ -97,7 +108,7 @@ def review_accounts(
         "A limit is raised by {largest_raise:.0%} at most, and only after {clean_months} months running on time. "
         "Values cover {horizon_months} months. The policy's rules for applications are not applied.",
         largest_raise=RAISE_STEPS[-1],
-        clean_months=_CLEAN_MONTHS,
+        clean_months=CLEAN_MONTHS,
         horizon_months=policy.line.horizon_months,
     )
     return Review(
@@ -106,7 +117,7 @@ def review_accounts(
         risks,
         values,
         action,
-        np.array([case.reason for case in cases], dtype=object)[first],
+        reason + np.where(action == Action.KEEP.value, _cautions(risks, values), ""),
         np.where(action == Action.RAISE.value, values.raised_limit, np.nan),
         worth,
         model.further_results(applicants) if model and applicants else {},
@@ -114,12 +125,26 @@ def review_accounts(
     )
 
 
+def _is_risky(risks: Risks) -> Flags:
+    return risks.yearly_default > _TIMES_THE_AVERAGE * risks.usual_default
+
+
+def _cautions(risks: Risks, values: AccountValues) -> Texts:
+    """A reason to keep says why there is no raise, which alone would hide a high risk or a loss."""
+    risky = tr("It is over twice as risky as the average account, but should still earn more than it loses.")
+    losing = tr("Its risk is under twice the average, but losses and costs should outweigh its earnings.")
+    return np.select([_is_risky(risks), values.value < 0], [f" {risky}", f" {losing}"], "").astype(object)
+
+
+def has_clean_months(accounts: Accounts) -> Flags:
+    return np.asarray((accounts.late[:, -CLEAN_MONTHS:] == 0).sum(axis=1) == CLEAN_MONTHS)
+
+
 def _cases(accounts: Portfolio, risks: Risks, values: AccountValues, review_cost: float) -> list[_Case]:
     """The first that applies decides."""
     late, went_bad, yearly = accounts.late[:, -1], np.asarray(accounts.outcome == 1), risks.yearly_default
     freezing_pays, raising_pays = values.freezing_gain > review_cost, values.raising_gain > review_cost
-    is_risky = yearly > _TIMES_THE_AVERAGE * risks.usual_default
-    is_clean = (accounts.late[:, -_CLEAN_MONTHS:] == 0).sum(axis=1) == _CLEAN_MONTHS
+    is_risky, is_clean = _is_risky(risks), has_clean_months(accounts)
     ever_defaulted = np.asarray((accounts.late >= DEFAULT_MONTHS_LATE).any(axis=1))
     has_room = usual_balance(accounts) < _LEAST_USAGE * accounts.limit
     is_beyond = values.raised_limit > np.nan_to_num(accounts.limit).max()
@@ -153,6 +178,14 @@ def _cases(accounts: Portfolio, risks: Risks, values: AccountValues, review_cost
             review,
             tr("On time, but over twice as risky as the average account."),
         ),
+        _Case(
+            is_risky & (values.value < 0),
+            review,
+            tr(
+                "On time, but over twice as risky as the average account, and expected to lose money. "
+                "A freeze now would not help: the risk is in what is already owed."
+            ),
+        ),
         _Case(np.isnan(values.value), keep, tr("On time. It has no value to judge a change by.")),
         _Case(
             risks.basis != Basis.BEHAVIOUR.name,
@@ -163,7 +196,7 @@ def _cases(accounts: Portfolio, risks: Risks, values: AccountValues, review_cost
         _Case(
             ~is_clean,
             keep,
-            tr("On time, but not yet for {clean_months} months running.", clean_months=_CLEAN_MONTHS),
+            tr("On time, but not yet for {clean_months} months running.", clean_months=CLEAN_MONTHS),
         ),
         _Case(
             has_room,

@@ -4,8 +4,6 @@ import secrets
 from datetime import date
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
 from sqlalchemy import Connection
 
 from creditdesk.engine.errors import CreditDeskError
@@ -14,10 +12,13 @@ from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.revolving.accounts import Accounts
 from creditdesk.engine.revolving.challenger import Trial, fingerprints
 from creditdesk.engine.revolving.limit_matrix import LimitMatrix, study_limits
+from creditdesk.engine.revolving.review import Review
+from creditdesk.engine.revolving.trial_limits import RULE, trial_limits
 from creditdesk.language import tr
-from creditdesk.reports.workbook import Heading, Sheet, about_sheet
+from creditdesk.reports.arms import arms_sheet, arms_table
+from creditdesk.reports.workbook import about_sheet
 from creditdesk.store.workspace import Workspace, fact, set_fact
-from creditdesk.workflows.access import acting, note
+from creditdesk.workflows.access import acting, check, note
 from creditdesk.workflows.accounts.account_reading import has_ids
 from creditdesk.workflows.accounts.limits import kept_plan
 from creditdesk.workflows.exports import about, write_either
@@ -47,7 +48,7 @@ def refuse_unfit_for_running_trial(db: Connection, product: Product, accounts: A
         require_ids(accounts)
 
 
-def start_trial(
+def propose_trial(
     workspace: Workspace,
     product: Product,
     accounts: Accounts,
@@ -55,15 +56,16 @@ def start_trial(
     share: float,
     progress: Progress = unwatched,
 ) -> Trial:
-    """The challenger's limits are copied, so later edits to the matrix do not change a running trial."""
+    """Nothing is kept yet. The limits are copied, so later edits to the matrix do not change a running trial."""
     if not 0 < share < 1:
         raise CreditDeskError(
             tr("The challenger's share of the accounts must be more than 0% and less than 100%.")
         )
+    check(workspace, Action.ACTIVATE)
     require_ids(accounts)
     plan = kept_plan(workspace, product)
     study = study_limits(accounts, plan.settings(product), progress)
-    trial = Trial(
+    return Trial(
         policy=policy,
         matrix=LimitMatrix.of(
             study.habits.levels, plan.limits(study) if policy == MATRIX else study.tolerated
@@ -76,6 +78,9 @@ def start_trial(
         months_seen=fingerprints(accounts),
         accounts=len(accounts),
     )
+
+
+def start_trial(workspace: Workspace, product: Product, trial: Trial) -> Trial:
     with acting(workspace, Action.ACTIVATE) as db:
         if (running := _latest(db, product)) and not running.ended:
             raise CreditDeskError(
@@ -94,27 +99,17 @@ def end_trial(workspace: Workspace, product: Product) -> Trial:
     return trial
 
 
-def export_arms(trial: Trial, accounts: Accounts, path: Path, workspace: Workspace | None = None) -> None:
+def export_arms(
+    trial: Trial,
+    accounts: Accounts,
+    path: Path,
+    workspace: Workspace | None = None,
+    review: Review | None = None,
+) -> None:
     require_ids(accounts)
-    table = pd.DataFrame(
-        {
-            "id": accounts.ids,
-            "arm": np.where(trial.is_challenger(accounts.ids), "challenger", "champion"),
-            "current_limit": accounts.limit,
-            "limit": accounts.limit if trial.ended else trial.limits(accounts),
-        }
-    )
-    headings = [
-        Heading("Account"),
-        Heading("Arm"),
-        Heading("Limit now", "money"),
-        Heading("Limit to set", "money"),
-    ]
-    remark = f"Trial of {trial.policy}, started on {trial.started}. A limit of 0 allows no more spending."
-    sheets = [
-        Sheet("Arms", headings, table.itertuples(index=False), note=remark),
-        about_sheet(about("Arms of a trial", [("Accounts", accounts.source)], workspace)),
-    ]
+    table = arms_table(accounts, trial_limits(trial, accounts, review))
+    facts = [("Accounts", accounts.source), ("Trial", f"Of {trial.policy}, started on {trial.started}")]
+    sheets = [arms_sheet(table), about_sheet(about("Arms of a trial", [*facts, ("Rule", RULE)], workspace))]
     write_either(workspace, path, "Arms of a trial", table, sheets)
 
 

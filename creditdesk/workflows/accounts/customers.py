@@ -1,6 +1,6 @@
 """Existing customers: keeping their accounts, reviewing them, and taking their next application."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from creditdesk.engine.decision.checks import ARREARS
 from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.revolving import returning
@@ -38,6 +38,9 @@ from creditdesk.workflows.products import Product
 from creditdesk.workflows.reading.intake import HISTORY
 from creditdesk.workflows.samples.sample import is_sample
 
+_SKIPPED = "Rows or cells that could not be used, and count as unknown"
+"""Never translated: it is kept with the accounts, and `skipped` looks for it."""
+
 
 def check_importing(workspace: Workspace) -> None:
     """For refusing before a file is read. Whatever the sample exports is marked synthetic."""
@@ -49,6 +52,17 @@ def check_importing(workspace: Workspace) -> None:
                 "Set up with your own loans first, and import them there."
             )
         )
+
+
+def noting_skipped(accounts: Portfolio, problems: Sequence[Problem]) -> Portfolio:
+    if not problems:
+        return accounts
+    note = f"{_SKIPPED}: {len(problems):,}. The first is at {problems[0].place}."
+    return replace(accounts, notes=(note, *accounts.notes))
+
+
+def skipped(accounts: Portfolio) -> list[str]:
+    return [note for note in accounts.notes if note.startswith(_SKIPPED)]
 
 
 def keep_accounts(workspace: Workspace, product: Product, accounts: Portfolio) -> None:

@@ -44,6 +44,8 @@ def export_limits(study: LimitStudy, limits: Floats, path: Path, workspace: Work
         ("Accounts", study.source),
         ("Value of the matrix, for an account", Figure(study.value(limits), "money")),
         ("Best value, for an account", Figure(study.best_value, "money")),
+        ("The same with limits in any order", Figure(study.optimum, "money")),
+        ("What the values are", study.value_in_words),
         *(
             (each.title, Figure(each.of(study.settings), "percent" if each.unit == "percent" else "whole"))
             for each in settings_of(LimitSettings).values()

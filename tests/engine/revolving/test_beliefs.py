@@ -59,6 +59,17 @@ def test_the_affordable_repayment_settles_where_payments_fall_short():
     assert 500 < beliefs.affordable_repayment(payments, payments < 0) < 1000
 
 
+def test_the_affordable_repayment_is_the_nested_mean_of_6_43():
+    payments, fell_short = np.array([200.0, 50, 80, 50, 120]), np.array([0, 1, 0, 0, 1], bool)
+    mean = 0
+    for level in range(20, 0, -1):
+        r, m = 2 * (21 - level) / (22 - level), 2
+        for paid, is_short in zip(payments / 10, fell_short, strict=True):
+            r, m = r + (paid >= level), m + (paid >= level or (is_short and paid + 1 == level))
+        mean = r / m * (1 + mean)
+    assert beliefs.affordable_repayment(payments, fell_short) == pytest.approx(10 * mean)
+
+
 def test_the_prior_carries_the_given_risk():
     chance = beliefs.prior_chance(0.05, 3)
     assert beliefs.default_probability(12, 0, 12 * chance, 12, 3) == pytest.approx(0.05, abs=1e-4)
@@ -71,6 +82,7 @@ def test_a_customers_own_payments_move_the_belief():
     assert payer.chance_of_paying == pytest.approx((12 * payer.prior_chance + 7) / 19)
     assert "Paid in 7 of 7" in payer.in_words(str)[0]
     assert (defaulter.default_probability, defaulter.amount_to_grant) == (1, 0)
+    assert defaulter.in_words(str) == []
 
 
 @pytest.mark.parametrize("unknown", [("payment",), ("balance", "payment"), ("late", "balance", "payment")])
@@ -80,4 +92,4 @@ def test_what_is_unknown_is_left_unsaid(unknown, risk):
     accounts = replace(accounts, **dict.fromkeys(unknown, accounts.late * np.nan))
     words = " ".join(beliefs.belief_of(accounts, 0, risk).in_words(str))
     assert "nan" not in words
-    assert "affordable" not in words
+    assert "could pay" not in words

@@ -6,11 +6,12 @@ import pytest
 from scipy import stats
 
 from creditdesk import CreditDeskError
-from creditdesk.engine.revolving import limit_process
+from creditdesk.engine.revolving import limit_order, limit_process
 from creditdesk.engine.revolving.balance_habits import Habits, learn_habits, uncapped_weights
 from creditdesk.engine.revolving.balance_states import monthly_flows, standings
 from creditdesk.engine.revolving.limit_matrix import LimitMatrix, study_limits
 from creditdesk.engine.revolving.limit_settings import LimitSettings
+from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts as sample_accounts
 from tests.engine.revolving.limit_samples import MEAN_WANTED, MISSES, synthetic_accounts
 
 NO_INTEREST = LimitSettings(rate=0, spending_margin=0.1)
@@ -159,10 +160,32 @@ def test_no_edit_beats_the_best_matrix(study):
         )
 
 
+@pytest.mark.parametrize("horizon", [None, 24])
+def test_near_ties_are_put_in_order_for_almost_nothing(horizon, monkeypatch):
+    accounts, settings = sample_accounts(2000, seed=1), LimitSettings(horizon_months=horizon)
+    study, tolerance = study_limits(accounts, settings), limit_order.NEAR_TIE
+    monkeypatch.setattr(limit_order, "NEAR_TIE", 0)
+    exact = study_limits(accounts, settings).best
+    assert (np.diff(exact[1:], axis=0) < 0).any()
+    assert (np.diff(study.best[1:], axis=0) >= 0).all()
+    assert (np.diff(study.best[1:], axis=1) <= 0).all()
+    assert study.value(study.best) == pytest.approx(study.value(exact), rel=tolerance)
+    assert not study.is_frozen(study.best)[1:-1, :2].any()  # not even in a state that was never seen
+    assert study.is_frozen(study.best)[1:, 2:].all()
+
+
+def test_order_is_not_bought_at_a_real_cost():
+    limits = np.tile(np.array([100.0, 200])[:, None, None], (1, 2, 1))
+    moves, rewards = np.tile(np.eye(2), (2, 1, 1)), np.array([[1.0, 2], [2, 1]])
+    chosen = limit_order.in_order(np.array([1, 0]), limits, moves, rewards, np.full(2, 0.5), SMALL)
+    assert chosen.tolist() == [1, 0]
+
+
 def test_safe_payers_are_never_frozen(accounts):
     study = study_limits(accounts, NO_INTEREST.changed({"spending_margin": 0, "tolerated_risk": 0.5}))
     assert (study.best[:, :2][~study.is_thin[:, :2]] >= 1000).all()
-    assert not study.best[1:, -1].any()
+    assert study.is_frozen(study.best)[1:, -1].all()
+    assert study.best[1:, -1].max() < 50
 
 
 def test_the_currency_changes_nothing(accounts, study):
@@ -173,7 +196,7 @@ def test_the_currency_changes_nothing(accounts, study):
 
 
 def test_limits_beyond_those_seen_are_marked(accounts, study):
-    seen = ~study.is_thin & (study.habits.levels <= 1000)[:, None]
+    seen = ~study.is_thin & (study.habits.levels < 500)[:, None]
     for limit, is_marked in ((0, False), (500, True), (2000, False), (9000, True)):
         assert (study.is_extrapolated(np.full(seen.shape, limit))[seen] == is_marked).all()
     assert study_limits(accounts, NO_INTEREST.changed({"highest_limit": 1200})).best.max() == 1200

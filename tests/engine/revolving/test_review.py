@@ -87,6 +87,14 @@ def test_raises_are_small_earned_and_honest_about_extrapolation(accounts, review
     assert set(review.action[accounts.late[:, -1] >= 3]) == {"freeze"}
 
 
+def test_keep_never_hides_a_high_risk_or_a_loss(review):
+    risky, losing = review.risks.yearly_default > 2 * review.risks.usual_default, review.values.value < 0
+    kept = review.action == "keep"
+    assert (risky & losing & (review.values.freezing_gain < 0) & (review.accounts.late[:, -1] == 0)).any()
+    assert not (kept & risky & losing).any()
+    assert {"risk" in reason for reason in review.reason[kept & (risky | losing)]} == {True}
+
+
 def test_a_riskless_account_is_worth_an_annuity_of_its_margin(accounts):
     one = replace(accounts.take(np.array([1])), late=np.zeros((1, 24)), balance=np.full((1, 24), 1200.0))
     policy = POLICY.changed({"line.late_charge": 0, "economics.collection_costs": [0, 0, 0]})

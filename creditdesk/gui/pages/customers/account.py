@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.revolving import returning
@@ -12,7 +12,7 @@ from creditdesk.engine.revolving.beliefs import belief_of
 from creditdesk.engine.revolving.limit_settings import LimitSettings
 from creditdesk.engine.revolving.review import Action, Review
 from creditdesk.gui import formats
-from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, say
+from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label
 from creditdesk.gui.widgets.figures import VerdictBanner
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr, trn
@@ -22,6 +22,10 @@ _VERDICTS: dict[str, Verdict] = {
     Action.REVIEW: Verdict.REFER,
     Action.RAISE: Verdict.APPROVE,
 }
+_WHICH_TO_TRUST = tr(
+    "Trust the risk and value above. These rougher figures count payments made and missed, on the limit matrix's "
+    "assumptions. They ignore the score, and how late and how recently the account has been behind."
+)
 
 
 class AccountView(QWidget):
@@ -30,15 +34,19 @@ class AccountView(QWidget):
         self._money = money
         self.title, self.banner = label("", "heading"), VerdictBanner()
         self.facts, self.summary, self.beliefs = label(), label(), label("", "muted")
+        self.unfold = QCheckBox(tr("Show figures from its payments alone"))
+        self.unfold.toggled.connect(self.beliefs.setVisible)
+        self.beliefs.hide()
+        self._fold = holding(column(self.unfold, self.beliefs))
         self.history = TableView[int](tr("History"), [])
         self.apply = button(tr("New application for this customer"), apply, tip=returning.RULE)
         parts = column(
             self.banner,
             self.facts,
+            self._fold,
             label(tr("History"), "heading"),
             self.summary,
             self.history,
-            self.beliefs,
             None,
         )
         self._body = Scrolling(holding(parts))
@@ -62,11 +70,9 @@ class AccountView(QWidget):
         self.summary.setText(f"{returning.history_in_words(accounts, row)} {counted}")
         # The prior is the average account's: this one's own risk would count its history twice.
         belief = belief_of(accounts, row, review.risks.usual_default, settings)
-        said = [
-            tr("From its own payments alone, on the limit matrix's assumptions:"),
-            *belief.in_words(money),
-        ]
-        say(self.beliefs, "" if accounts.is_closed[row] else "\n".join(said))
+        said = belief.in_words(money)
+        self._fold.setVisible(bool(said) and not (accounts.is_closed[row] or accounts.has_defaulted[row]))
+        self.beliefs.setText("\n\n".join([_WHICH_TO_TRUST, *said]))
         late, balance, payment = accounts.late[row], accounts.balance[row], accounts.payment[row]
         months = np.flatnonzero(~(np.isnan(late) & np.isnan(balance)))[::-1].tolist()
         columns: list[Col[int]] = [
@@ -100,7 +106,7 @@ class AccountView(QWidget):
                 "Risk of {event}: {risk}, from {basis}.",
                 event=risks.in_words,
                 risk=formats.percent(risks.risk[row]),
-                basis=Basis[risks.basis[row]],
+                basis=Basis[risks.basis[row]].label,
             )
         ]
         if risks.weakest[row] and review.action[row] != Action.RAISE:
@@ -114,7 +120,7 @@ class AccountView(QWidget):
                 )
             )
         if review.worth[row] > 0:
-            facts.append(tr("The action is worth {worth}.", worth=self._money(review.worth[row])))
+            facts.append(tr("Gain from the action: {worth}.", worth=self._money(review.worth[row])))
         if review.action[row] in (Action.KEEP, Action.RAISE) and (month := int(values.review_month[row])):
             facts.append(trn("Look again in {count} month.", "Look again in {count} months.", month))
         for title, results in review.quality.items():

@@ -1,19 +1,30 @@
 """Champion and challenger: trying other limits on a share of the accounts."""
 
+from functools import partial
+
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.revolving.accounts import Accounts
+from creditdesk.engine.revolving.challenger import Trial
 from creditdesk.engine.revolving.challenger_results import LATE_BAD_DEBT, Comparison, Difference, compare_arms
+from creditdesk.engine.revolving.review import Review
+from creditdesk.engine.revolving.trial_limits import RULE, TrialLimits, trial_limits
 from creditdesk.gui import formats, messages
 from creditdesk.gui.office import Office
+from creditdesk.gui.pages.customers.trial_preview import confirm_trial
 from creditdesk.gui.tasks import Runner, wait_for
-from creditdesk.gui.widgets.basics import Choice, Notice, button, column, holding, label, row, say
+from creditdesk.gui.widgets.basics import Choice, Notice, Scrolling, button, column, holding, label, row, say
 from creditdesk.gui.widgets.fields import NumberField
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows.accounts import challenger
+
+_POLICIES = {
+    challenger.MATRIX: tr("the limit matrix"),
+    challenger.TOLERATED: tr("the limits for the tolerated risk"),
+}
 
 
 class ChallengerTab(QWidget):
@@ -21,20 +32,17 @@ class ChallengerTab(QWidget):
         super().__init__()
         self._office, self._runner = office, Runner(self)
         self._accounts: Accounts | None = None
+        self._review: Review | None = None
         self.state, self.verdict, self.counted = label(), label("", "heading"), label("", "muted")
         self.policy = Choice(
-            tr("Challenger"),
-            [
-                (tr("The limit matrix"), challenger.MATRIX),
-                (tr("The limits for the tolerated risk"), challenger.TOLERATED),
-            ],
+            tr("Challenger"), [(name.capitalize(), policy) for policy, name in _POLICIES.items()]
         ).fitted()
         self.share = NumberField(
             tr("Share of accounts"), "%", tr("How many get the challenger's limits."), as_percent=True
         )
         self.share.write(0.1)
         self.share.setFixedWidth(260)
-        self.start = button(tr("Start the trial"), self._start, primary=True)
+        self.start = button(tr("Start the trial…"), self._start, primary=True)
         self.export = button(
             tr("Export arms and limits…"), self._export, tip=tr("The limit to set on each account.")
         )
@@ -74,13 +82,14 @@ class ChallengerTab(QWidget):
         )
         self.results.fit_height(5)
         parts = (self._starting, row(self.export, self.end, None), self._choosing, self.verdict, self.results)
-        self.setLayout(
-            column(self.state, *parts, self.counted, Notice("info", LATE_BAD_DEBT), None, margin=12, gap=12)
-        )
+        notes = (self.counted, Notice("info", LATE_BAD_DEBT), label(RULE, "muted"))
+        body = holding(column(self.state, *parts, *notes, None, margin=12, gap=12))
+        body.setMaximumWidth(self.fontMetrics().averageCharWidth() * 150)
+        self.setLayout(column(Scrolling(body)))
         self._refresh()
 
-    def display(self, accounts: Accounts) -> None:
-        self._accounts = accounts
+    def display(self, accounts: Accounts, review: Review | None = None) -> None:
+        self._accounts, self._review = accounts, review
         self._refresh()
 
     def _refresh(self) -> None:
@@ -98,7 +107,7 @@ class ChallengerTab(QWidget):
                 if trial.ended
                 else tr("Since {started}", started=trial.started),
                 share=formats.percent(trial.share),
-                policy=trial.policy,
+                policy=_POLICIES.get(trial.policy, trial.policy),
             )
             if trial
             else tr(
@@ -131,6 +140,7 @@ class ChallengerTab(QWidget):
 
         def job(_: Progress) -> Comparison | str:
             try:
+                challenger.require_ids(accounts)
                 return compare_arms(trial, accounts, month)
             except CreditDeskError as refusal:
                 return str(refusal)
@@ -146,15 +156,14 @@ class ChallengerTab(QWidget):
             return
         say(self.verdict, found.verdict)
         self.results.display([found.profit, found.defaults, *found.others])
-        say(
-            self.counted,
-            tr(
-                "{champions} champion and {challengers} challenger accounts that were on file and not in default "
-                "at the start.",
-                champions=formats.number(found.champions),
-                challengers=formats.number(found.challengers),
-            ),
+        counted = tr(
+            "{champions} champion and {challengers} challenger accounts that were on file and not in default "
+            "at the start.",
+            champions=formats.number(found.champions),
+            challengers=formats.number(found.challengers),
         )
+        gaps = tr("Unknown months, each taken at its account's average: {count:,}.", count=found.gaps)
+        say(self.counted, f"{counted} {gaps}" if found.gaps else counted)
 
     def _figure(self, found: Difference, value: float) -> str:
         return formats.percent(value, 2) if found.is_share else self._office.money(value)
@@ -174,15 +183,20 @@ class ChallengerTab(QWidget):
             self.share.explain(str(fault))
             return
         self.share.explain("")
-        if accounts is not None:
-            wait_for(
-                self,
-                tr("Starting the trial…"),
-                lambda progress: challenger.start_trial(
-                    office.workspace, office.product, accounts, policy, share, progress
-                ),
+        if accounts is None:
+            return
+        review = self._review
+
+        def job(progress: Progress) -> tuple[Trial, TrialLimits]:
+            trial = challenger.propose_trial(
+                office.workspace, office.product, accounts, policy, share, progress
             )
-            self._logged(tr("The trial has started. Export the limits to put them into effect."))
+            return trial, trial_limits(trial, accounts, review)
+
+        trial, limits = wait_for(self, tr("Working out the limits…"), job)
+        confirm_trial(self, limits, review, partial(office.money, places=0))
+        challenger.start_trial(office.workspace, office.product, trial)
+        self._logged(tr("The trial has started. Export the limits to put them into effect."))
 
     def _end(self) -> None:
         messages.choose(self, tr("End the trial? It cannot be taken up again."), {"end": tr("End the trial")})
@@ -195,12 +209,12 @@ class ChallengerTab(QWidget):
         self._refresh()
 
     def _export(self) -> None:
-        trial, accounts = self.trial, self._accounts
+        trial, accounts, review = self.trial, self._accounts, self._review
         if trial and accounts is not None:
             path = messages.file_to_save(self, tr("Export arms and limits"), tr("Trial limits.xlsx"))
             wait_for(
                 self,
                 tr("Writing the limits…"),
-                lambda _: challenger.export_arms(trial, accounts, path, self._office.workspace),
+                lambda _: challenger.export_arms(trial, accounts, path, self._office.workspace, review),
             )
             self._office.announced.emit(tr("Each account's arm and limit are in {name}.", name=path.name))

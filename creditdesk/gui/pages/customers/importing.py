@@ -26,10 +26,10 @@ from creditdesk.workflows.accounts.account_layout import (
     propose_outcome,
 )
 from creditdesk.workflows.accounts.account_reading import read_accounts
+from creditdesk.workflows.accounts.customers import noting_skipped
 from creditdesk.workflows.accounts.histories import HistoryFile
 from creditdesk.workflows.reading import roles
 
-SKIPPED = tr("Rows or cells that could not be used, and count as unknown")
 _USES = (
     tr("Balance"),
     tr("Payment"),
@@ -130,15 +130,7 @@ class MoneyStep(Step):
             file.table,
             lambda table, _: read_accounts(replace(file, table=table), meanings, layout),
         )
-        self.accounts = accounts
-        if problems:
-            note = tr(
-                "{skipped}: {count:,}. The first is at {place}.",
-                skipped=SKIPPED,
-                count=len(problems),
-                place=problems[0].place,
-            )
-            self.accounts = replace(accounts, notes=(note, *accounts.notes))
+        self.accounts = noting_skipped(accounts, problems)
 
     def _holding(self, use: str) -> tuple[str, ...]:
         return tuple(name for name, given in self.uses.answers.items() if given == use)

@@ -43,12 +43,16 @@ class LimitsTab(QWidget):
             office.product.policy.currency,
         )
         self.form.changed.connect(self._assume)
+        self.form.fields["horizon_months"].line.setPlaceholderText(tr("no end"))
+        self.form.fields["highest_limit"].line.setPlaceholderText(tr("automatic"))
+        self.meaning = label("", "muted")
         self.notice = Notice("refer")
         self.value = Figure(
-            tr("This matrix"), tr("What the average open account is expected to earn under these limits.")
+            tr("Profit with this matrix"),
+            tr("What the average open account is expected to earn under these limits."),
         )
         self.best = Figure(
-            tr("Best limits"), tr("The same under the best round limits, chosen afresh each month.")
+            tr("With the best limits"), tr("The same under the best round limits that run in order.")
         )
         self.gap = Figure(
             tr("Difference"), tr("What this matrix gains or loses against the best, over all open accounts.")
@@ -72,14 +76,18 @@ class LimitsTab(QWidget):
         self.export = button(tr("Export…"), self._export)
         key = label(
             tr(
-                "Double-click a limit to change it; 0 freezes spending. Changes are bold. * Extrapolation: "
-                "accounts like these were not seen with such a limit."
+                "Double-click a limit to change it; changes are bold. “Freeze” allows no spending. “Freeze at” is a "
+                "limit at or under the balance: the debt cannot grow, but what is repaid below it can be spent "
+                "again. * Extrapolation: accounts like these were not seen with such a limit."
             ),
             "muted",
         )
         tools = row(self.undo, self.redo, self.use_best, self.use_tolerated, None, self.export)
         meaning = label(
-            tr("{risk_meaning} * Few months were seen, so it is smoothed.", risk_meaning=RISK_MEANING),
+            tr(
+                "The chance of default before the balance is cleared, if nothing more is spent. It knows no score: "
+                "for one account, trust the work list. * Few months were seen, so it is smoothed."
+            ),
             "muted",
         )
         self.views = tabs(
@@ -90,8 +98,9 @@ class LimitsTab(QWidget):
                 ),
             }
         )
-        side = Scrolling(holding(column(row(self.value, self.best), self.gap, self.form, None, margin=6)))
-        side.setFixedWidth(340)
+        figures = (row(self.value, self.best), self.meaning, self.gap)
+        side = Scrolling(holding(column(*figures, self.form, None, margin=6)))
+        side.setFixedWidth(390)
         self.setLayout(row(side, (column(self.notice, (self.views, 1)), 1), margin=6))
         office.product_changed.connect(self._learn)
         for control, is_possible in (
@@ -139,6 +148,7 @@ class LimitsTab(QWidget):
         self.notice.say(why)
         self.views.setEnabled(False)
         self.tolerated.clear()
+        self.meaning.clear()
         for table in (self.matrix, self.risks):
             table.display([], [])
         for figure in (self.value, self.best, self.gap):
@@ -148,6 +158,7 @@ class LimitsTab(QWidget):
         self.study, money = study, partial(self._office.money, places=_places(study))
         self.notice.say(" ".join(study.warnings()))
         self.views.setEnabled(True)
+        self.meaning.setText(study.value_in_words)
         self._revalue(study)
         levels, names = study.habits.levels, list(enumerate(study.standings))
         balance = Col[int](
@@ -186,21 +197,25 @@ class LimitsTab(QWidget):
         self.risks.display(range(1, len(levels)), [balance, *risks])
         marks = study.tolerated_is_extrapolated
         found = (
-            f"{name.lower()}, {money(limit) if limit else _FROZEN.lower()}"
-            + f" {tr('(extrapolation)')}" * bool(mark)
+            f"{name.lower()}, {money(limit)}" + f" {tr('(extrapolation)')}" * bool(mark)
             for name, limit, mark in zip(study.standings, study.tolerated_limits, marks, strict=True)
         )
         risk = formats.percent(study.settings.tolerated_risk)
         self.tolerated.setText(
-            tr("Limits for a risk of {risk}: {limits}.", risk=risk, limits="; ".join(found))
+            tr(
+                "The risk passes the tolerated {risk} at these balances, which “Use tolerated risk” takes as "
+                "limits: {limits}.",
+                risk=risk,
+                limits="; ".join(found),
+            )
         )
 
     def _revalue(self, study: LimitStudy) -> None:
         self._limits, money = self._plan.limits(study), self._office.money
         self._is_extrapolated = study.is_extrapolated(self._limits)
         value, count = study.value(self._limits), study.accounts_now.sum()
-        self.value.display(money(value, _places(study)), tr("an account"))
-        self.best.display(money(study.best_value, _places(study)), tr("an account"))
+        self.value.display(money(value, _places(study)), tr("for the average account"))
+        self.best.display(money(study.best_value, _places(study)), tr("for the average account"))
         self.gap.display(
             money((value - study.best_value) * count, 0),
             tr("over {count} accounts", count=formats.number(count)),
@@ -213,12 +228,15 @@ class LimitsTab(QWidget):
         if standing and not level:
             return ""
         limit = self._limits[level, standing]
-        mark = _MARK * bool(self._is_extrapolated[level, standing])
-        return mark + self._office.money(limit, _places(study)) if limit else _FROZEN
+        amount = self._office.money(limit, _places(study))
+        if study.is_frozen(self._limits)[level, standing]:
+            return tr("Freeze at {limit}", limit=amount) if limit else _FROZEN
+        return _MARK * bool(self._is_extrapolated[level, standing]) + amount
 
     def _limit_fill(self, study: LimitStudy, standing: int, level: int) -> QColor | None:
-        share = self._limits[level, standing] / study.highest_limit
-        return None if standing and not level else tint(GOOD_SERIES, 0.3 * share**0.5)
+        if (standing and not level) or study.is_frozen(self._limits)[level, standing]:
+            return None
+        return tint(GOOD_SERIES, 0.3 * (self._limits[level, standing] / study.highest_limit) ** 0.5)
 
     def _is_changed(self, study: LimitStudy, standing: int, level: int) -> bool:
         return bool(self._limits[level, standing] != study.best[level, standing])
@@ -227,7 +245,11 @@ class LimitsTab(QWidget):
         if (standing and not level) or not text.strip() or text == self._limit_text(study, standing, level):
             return
         sign = formats.currency_sign(self._office.product.policy.currency)
-        typed = text.replace(sign, "").strip(_MARK + "\u00a0")
+        typed = (
+            text.replace(tr("Freeze at {limit}", limit="").strip(), "")
+            .replace(sign, "")
+            .strip(_MARK + "\u00a0")
+        )
         limit = 0 if typed.casefold() == _FROZEN.casefold() else formats.typed_in_cell(typed)
         if not 0 <= limit <= study.highest_limit:
             highest = self._office.money(study.highest_limit, 0)

@@ -55,27 +55,40 @@ class CustomersPage(CostlyPage):
             Choice(tr("Action")).fitted(),
         )
         self.list, self.account = WorkList(self._money), AccountView(self._money, self.start_application)
-        self.account.setFixedWidth(self.fontMetrics().averageCharWidth() * 34 + 170)
+        self.account.setMinimumWidth(self.fontMetrics().averageCharWidth() * 34 + 170)
         self.caution = Notice("refer")
         self.exporting = button(
             tr("Export to Excel…"), self.export, tip=tr("The list as it is filtered and sorted.")
         )
-        self.usage = button(
-            tr("Put learned usage in the draft policy"),
-            self.learn_usage,
-            tip=tr("How much of a limit these accounts use, for the Desk to value new credit lines with."),
+        self.usage = button(tr("Put learned usage in the draft policy"), self.learn_usage)
+        usage = label(
+            tr(
+                "The Desk values a new credit line by how much of the limit it expects the customer to use. "
+                "You can replace the policy's figure with what these accounts use. Nothing changes at the Desk "
+                "until you activate the draft."
+            )
         )
+        workings = column(
+            label(tr("Risks, values and actions"), "heading"),
+            self.notes,
+            label(tr("Usage for new credit lines"), "heading"),
+            usage,
+            row(self.usage, None),
+            None,
+            margin=MARGIN,
+            gap=MARGIN,
+        )
+        prose = holding(workings)
+        prose.setMaximumWidth(self.fontMetrics().averageCharWidth() * 150)
         listing = column(row((self.search, 1), self.action, self.exporting), (self.list, 1), self.caution)
         self.limits, self.challenger = LimitsTab(office), ChallengerTab(office)
         self._behind: list[LimitsTab | ChallengerTab] = []
         self.tabs = tabs(
             {
-                tr("Work list"): holding(row((listing, 1), self.account, margin=GAP, gap=MARGIN)),
+                tr("Work list"): holding(row((listing, 3), (self.account, 1), margin=GAP, gap=MARGIN)),
                 tr("Limit matrix"): self.limits,
                 tr("Challenger"): self.challenger,
-                tr("How it is worked out"): Scrolling(
-                    holding(column(self.notes, row(self.usage, None), None, margin=MARGIN))
-                ),
+                tr("How it is worked out"): Scrolling(prose),
             }
         )
         self.other = button("", lambda: office.product_wanted.emit(self._elsewhere))
@@ -116,6 +129,7 @@ class CustomersPage(CostlyPage):
         )
 
     def import_accounts(self, path: Path | None = None) -> None:
+        customers.check_importing(self.office.workspace)
         accounts, office = importing.import_accounts(self, path), self.office
         wait_for(
             self,
@@ -205,7 +219,10 @@ class CustomersPage(CostlyPage):
         for tab in self._behind:
             if self.review and tab is self.tabs.currentWidget():
                 self._behind.remove(tab)
-                tab.display(self.review.accounts)
+                if isinstance(tab, ChallengerTab):
+                    tab.display(self.review.accounts, self.review)
+                else:
+                    tab.display(self.review.accounts)
 
     def _describe(self, review: Review) -> None:
         accounts, risks = review.accounts, review.risks
@@ -218,16 +235,14 @@ class CustomersPage(CostlyPage):
                 event=risks.in_words,
             )
         )
-        counts = [
-            (f"{action.capitalize()} ({formats.number(review.count(action))})", action) for action in Action
-        ]
+        counts = [(f"{action.label} ({formats.number(review.count(action))})", action) for action in Action]
         self.action.offer([(tr("Every action"), None), *counts])
         ranking = tr(
             "A bad account gets a higher risk than a good one {auc} of the time (AUC).",
             auc=formats.percent(risks.auc),
         )
         self.notes.setText("\n\n".join([*review.notes, *([ranking] if risks.auc else []), returning.RULE]))
-        cautions = [note for note in accounts.notes if note.startswith(importing.SKIPPED)]
+        cautions = customers.skipped(accounts)
         if review.policy != self.office.product.policy:
             cautions.append(
                 tr("No credit line in the policy fits, so values are assumed: see “How it is worked out”.")

@@ -5,10 +5,12 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QHeaderView
 
 from creditdesk.engine.arrays import Column, Floats, Ints
 from creditdesk.engine.revolving.portfolio import NAME
-from creditdesk.engine.revolving.returning import lateness_in_words
+from creditdesk.engine.revolving.returning import status_in_words
 from creditdesk.engine.revolving.review import Action, Review
 from creditdesk.gui import formats
 from creditdesk.gui.theme import colours
@@ -16,6 +18,7 @@ from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 
 _ACTION_COLUMN = 1
+_WIDE, _ACTION_WIDTH = 165, 24  # characters
 _TONES: dict[str, str] = {
     Action.FREEZE: "decline",
     Action.REVIEW: "refer",
@@ -46,17 +49,16 @@ class WorkList(TableView[int]):
             return Col(title, lambda row: self._money(values[row]), numeric=True, tip=tip), values
 
         def status(row: int) -> str:
-            return tr("Closed") if accounts.is_closed[row] else lateness_in_words(late[row]).capitalize()
+            return status_in_words(accounts, row).capitalize()
 
         is_beyond = review.new_limit > np.nan_to_num(accounts.limit).max()
         ids = pd.Series(accounts.ids, dtype=str)
         action = Col[int](
             tr("Action"),
-            lambda row: (
-                review.action_in_words(row, self._money) + f" {tr('(extrapolation)')}" * bool(is_beyond[row])
+            lambda row: review.action_in_words(row, self._money) + " *" * bool(is_beyond[row]),
+            tip=tr(
+                "What is recommended, the most pressing first; * marks a limit higher than any account has."
             ),
-            stretch=True,
-            tip=tr("What is recommended; sorted by it, the most pressing comes first."),
             ink=lambda row: getattr(colours(), _TONES[review.action[row]]),
         )
         risk = Col[int](
@@ -68,22 +70,40 @@ class WorkList(TableView[int]):
         columns: list[tuple[Col[int], Column]] = [
             (Col(tr("Account"), lambda row: accounts.ids[row]), ids.str.zfill(20).rank().to_numpy()),
             (action, np.argsort(review.work_order)),
-            amounts(tr("Worth"), review.worth, tr("What the action gains over leaving the account alone.")),
+            amounts(
+                tr("Action gains"), review.worth, tr("What the action gains over leaving the account alone.")
+            ),
             (Col(tr("Status"), status, tip=tr("In the latest month.")), late),
             (risk, risks.risk),
             amounts(tr("Balance"), accounts.balance[:, -1], tr("Owed in the latest month.")),
             amounts(tr("Limit"), accounts.limit, tr("Today's limit.")),
             amounts(
-                tr("Value"),
+                tr("Account value"),
                 review.values.value,
                 tr("What the account should earn as it stands, after losses."),
             ),
+            (Col(tr("Reason"), lambda row: review.reason[row], stretch=True), pd.factorize(review.reason)[0]),
         ]
         names = pd.Series(accounts.details.get(NAME, ""), index=ids.index).fillna("").astype(str)
         self._searched, self._actions = (ids + " " + names).str.casefold(), review.action
         self._keys = [key for _, key in columns]
         self.display([], [column for column, _ in columns])
         self._arrange()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_width()
+
+    def _share_width(self) -> None:
+        """On a wide screen the reason takes the slack, so that an account stays beside its figures."""
+        if not self._keys:
+            return
+        header, modes = self.horizontalHeader(), QHeaderView.ResizeMode
+        is_wide = self.width() > self.fontMetrics().averageCharWidth() * _WIDE
+        header.setSectionHidden(len(self._keys) - 1, not is_wide)
+        header.setSectionResizeMode(_ACTION_COLUMN, modes.Interactive if is_wide else modes.Stretch)
+        if is_wide:
+            header.resizeSection(_ACTION_COLUMN, self.fontMetrics().averageCharWidth() * _ACTION_WIDTH)
 
     def narrow(self, action: Action | None, search: str) -> None:
         self._wanted = (action, search)
@@ -100,6 +120,7 @@ class WorkList(TableView[int]):
             wanted &= self._searched.str.contains(word, regex=False).to_numpy()
         self.shown = order[wanted[order]]
         self.source.reset(self.shown.tolist())
+        self._share_width()
         if len(self.shown):
             self.selectRow(0)
         else:

@@ -30,7 +30,7 @@ def monitoring_sheets(review: Review) -> list[Sheet]:
     counts, rates = [tr("Applications"), tr("Approved")], [tr("Bad rate"), tr("Predicted")]
     volume = [
         Chart(tr("Applications by month"), "column", across, counts, tr("Applications")),
-        Chart(tr("Accept rate"), "line", across, [tr("Accept rate")], tr("Share approved")),
+        Chart(tr("Accept rate"), "line", across, [tr("Accept rate")], tr("Share approved"), highest=1),
     ]
     judged = [row for row, (_, item) in enumerate(months, start=1) if item.judged]
     values = [tables.REALISED, tables.FIRST_LOAN]

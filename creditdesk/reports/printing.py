@@ -24,11 +24,12 @@ def name_pages(pages: Iterable[Any], about: Mapping[str, Any], remarks: Mapping[
     """From the facts of the About sheet, so that a loose page can be placed. `remarks` are by sheet."""
     report = _as_text(about["Report"]) if "Report" in about else "&F"
     scope = (str(value) for item, value in about.items() if item.startswith(_SCOPE))
-    header = f"&L&11&B{report}: &A&R&9&B{_as_text(about.get('Data', ''))}"
+    mark = _as_text(about.get("Data", ""))
     footer = _as_text(" · ".join(filter(None, scope)))
     for page in pages:
         remark = _as_text(remarks.get(page.name, ""))
-        page.set_header(header, {"margin": 0.4, "scale_with_doc": False})
+        title = report if page.name == report else f"{report}: &A"
+        page.set_header(f"&L&11&B{title}&R&9&B{mark}", {"margin": 0.4, "scale_with_doc": False})
         # The space keeps a leading digit out of the font's size.
         page.set_footer(f"&L&9 {footer}&R&9 {remark}  Page &P of &N", {"scale_with_doc": False})
 

@@ -4,6 +4,7 @@ import gc
 import io
 import os
 import sys
+from importlib import import_module
 from typing import Any
 
 import click
@@ -65,6 +66,8 @@ def creditdesk(ctx: click.Context, workspace: str | None, user: str | None) -> N
     ):
         raise CreditDeskError(NO_DISPLAY)
     gc.disable()  # importing makes no garbage, and the window collects on a timer of its own
+    # Before Qt, which reads the source of every module that is imported after it.
+    import_module("creditdesk.workflows.deciding.desk")
     try:
         from creditdesk.gui.start import run
     except ImportError as error:

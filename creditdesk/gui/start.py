@@ -28,7 +28,9 @@ def run(location: str | None) -> int:
     try:
         if location and not named:
             named = connect.open_named(location)
-        window = MainWindow(signed_in(None, named or last_workspace()))
+        workspace = signed_in(None, named or last_workspace())
+        with theme.styled_afterwards(app):
+            window = MainWindow(workspace)
     except Cancelled:
         return 0
     window.show()

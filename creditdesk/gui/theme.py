@@ -1,5 +1,7 @@
 """Every colour and spacing of the window, in light and dark."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from string import Template
@@ -152,6 +154,17 @@ def apply(app: QApplication, appearance: str) -> None:
     app.setPalette(_palette(_in_use))
     images = {name: (ASSETS / f"{name}.svg").as_posix() for name in ("chevron", "tick")}
     app.setStyleSheet(_STYLE.substitute(asdict(_in_use), tick_fill=LIGHT.accent, **images))
+
+
+@contextmanager
+def styled_afterwards(app: QApplication) -> Iterator[None]:
+    """For building many widgets, each of which Qt would otherwise style anew whenever it gets a parent."""
+    sheet = app.styleSheet()
+    app.setStyleSheet("")
+    try:
+        yield
+    finally:
+        app.setStyleSheet(sheet)
 
 
 def legible(series: str) -> str:

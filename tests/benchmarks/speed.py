@@ -44,8 +44,10 @@ os._exit(0)
 """
 OUR_START = """
 import os, sys
-from PySide6.QtWidgets import QApplication
-QApplication.exec = lambda app: (app.processEvents(), os._exit(0))
+def leave_after_the_first_paint(event, details):  # importing Qt here would change the order of imports
+    if event == "import" and details[0] == "creditdesk.gui.window":
+        sys.modules["PySide6.QtWidgets"].QApplication.exec = lambda app: (app.processEvents(), os._exit(0))
+sys.addaudithook(leave_after_the_first_paint)
 from creditdesk.cli.main import main
 main()
 """
@@ -133,9 +135,10 @@ def starting(data, scratch):
     sample.open_sample().close()
 
     def seconds(script):
-        return best(lambda: subprocess.run([sys.executable, "-c", script], check=True), 5)
+        return best(lambda: subprocess.run([sys.executable, "-c", script], check=True), 1)
 
-    report("Start to a usable Desk", seconds(OUR_START), seconds(BARE_START), "a bare plot", 1.5)
+    in_turns = [(seconds(OUR_START), seconds(BARE_START)) for _ in range(7)]
+    report("Start to a usable Desk", *np.median(in_turns, axis=0), "a bare plot", 1.5)
 
 
 def scaling(data, scratch):

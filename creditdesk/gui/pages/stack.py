@@ -4,11 +4,11 @@ from importlib import import_module
 from typing import cast
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QStackedWidget
 
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.tasks import shut_down_runners
+from creditdesk.gui.widgets.basics import Stack
 from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
@@ -26,7 +26,7 @@ TITLES = {
 PAGES = tuple(TITLES)
 
 
-class PageStack(QStackedWidget):
+class PageStack(Stack):
     undo_moved = Signal()
 
     def __init__(self, workspace: Workspace, product_id: int) -> None:

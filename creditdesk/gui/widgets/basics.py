@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QMenu,
     QPushButton,
     QScrollArea,
+    QStackedWidget,
     QTabWidget,
     QVBoxLayout,
     QWidget,
@@ -165,6 +166,14 @@ def tabs(pages: dict[str, QWidget]) -> QTabWidget:
     for title, page in pages.items():
         made.addTab(page, title)
     return made
+
+
+class Stack(QStackedWidget):
+    """Takes the room that it is given. Asking it for a height for each width would lay the whole window out
+    again whenever a figure changes."""
+
+    def hasHeightForWidth(self) -> bool:
+        return False
 
 
 class Scrolling(QScrollArea):

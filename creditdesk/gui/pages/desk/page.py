@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QPushButton, QStackedWidget
+from PySide6.QtWidgets import QPushButton
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Logged
@@ -26,7 +26,7 @@ from creditdesk.gui.pages.log.entry import EntryView
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.tasks import Runner, shut_down_runners
 from creditdesk.gui.theme import GAP
-from creditdesk.gui.widgets.basics import Scrolling, button, card, column, label, on_keys, row
+from creditdesk.gui.widgets.basics import Scrolling, Stack, button, card, column, label, on_keys, row
 from creditdesk.gui.widgets.figures import PAST_TENSE
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
@@ -50,7 +50,7 @@ class DeskPage(Page):
         self._may_decide = office.may(Action.DECIDE)
         self._is_unsaved = self._was_typed_here = self._is_correcting = False
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_BEFORE_SAVING_MS)
-        self.queue, self._form_area, self._right = QueuePanel(office), Scrolling(), QStackedWidget()
+        self.queue, self._form_area, self._right = QueuePanel(office), Scrolling(), Stack()
         self._title = label("", "title")
         self._cancel = button(
             tr("Cancel"), lambda: self.open(self.queued), tip=tr("Leave the decision as it was.")
@@ -263,7 +263,7 @@ class DeskPage(Page):
         self._adviser = Runner(self.panel)
         self.panel.record_wanted.connect(self._follow_recommendation)
         self.panel.override_wanted.connect(self._override)
-        self.panel.offers.taken.connect(self.form.take_terms)
+        self.panel.offer_taken.connect(self.form.take_terms)
         self._right.addWidget(self.panel)
         editors = (field.editor for field in self.form.fields.values())
         panel, queue = self.panel, self.queue

@@ -33,27 +33,29 @@ class _Tab(Protocol):
 class RecommendationPanel(QWidget):
     record_wanted = Signal()
     override_wanted = Signal()
+    offer_taken = Signal(object)
 
     def __init__(self, office: Office) -> None:
         super().__init__()
         self.advice: Advice | None = None
-        self.banner, self.summary = (
-            VerdictBanner(),
-            Summary(is_line := office.product.policy.line is not None),
-        )
-        self.why, self.outlook, self.plan = WhyTab(office.product.model), OutlookTab(), PlanTab()
-        self.offers = OffersTab()
-        self.limit = LimitTab()
-        every = {
-            tr("L&imit"): self.limit,
-            tr("Wh&y"): self.why,
-            tr("&Offers"): self.offers,
-            tr("Out&look"): self.outlook,
-            tr("&Plan"): self.plan,
-        }
-        self.tabs = tabs(every)
-        for tab in (self.offers, self.plan) if is_line else (self.limit,):
-            self.tabs.setTabVisible(self.tabs.indexOf(tab), False)
+        is_line = office.product.policy.line is not None
+        self.banner, self.summary = VerdictBanner(), Summary(is_line)
+        self.why, self.outlook = WhyTab(office.product.model), OutlookTab()
+        self._is_line = is_line
+        if is_line:
+            self.limit = LimitTab()
+            self.tabs = tabs({tr("L&imit"): self.limit, tr("Wh&y"): self.why, tr("Out&look"): self.outlook})
+        else:
+            self.offers, self.plan = OffersTab(), PlanTab()
+            self.offers.taken.connect(self.offer_taken)
+            self.tabs = tabs(
+                {
+                    tr("Wh&y"): self.why,
+                    tr("&Offers"): self.offers,
+                    tr("Out&look"): self.outlook,
+                    tr("&Plan"): self.plan,
+                }
+            )
         keeps_its_room = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         keeps_its_room.setRetainSizeWhenHidden(True)
         self.tabs.setSizePolicy(keeps_its_room)
@@ -74,7 +76,8 @@ class RecommendationPanel(QWidget):
         """None while the outcome is being worked out."""
         self.advice = advice = outcome if isinstance(outcome, Advice) else None
         is_to_settle = advice is not None and advice.verdict is Verdict.REFER
-        self.offers.withdraw()
+        if not self._is_line:
+            self.offers.withdraw()
         self.tabs.setHidden(advice is None)
         self.record.setEnabled(advice is not None and not (is_referred and is_to_settle))
         self.record.setText(_RECORD[advice.verdict] if advice else tr("Record"))

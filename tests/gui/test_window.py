@@ -4,7 +4,9 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QScrollArea
 
+from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.progress import Cancelled
+from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.files.places import home
 from creditdesk.gui import messages, start, theme
 from creditdesk.gui.pages.stack import PAGES
@@ -21,6 +23,15 @@ def test_every_page_fits_a_small_laptop(user, window, name):
         assert not area.horizontalScrollBar().isVisible(), area.accessibleName()
         if isinstance(area, QScrollArea) and area.isVisible():
             assert area.widget().width() <= area.viewport().width()
+
+
+def test_every_page_opens_for_a_credit_line_without_past_loans(user, workspace, model):
+    products.adopt(workspace, Policy(line=CreditLine()), model, None, "")
+    window = user.open(products.open_workspace(workspace.path))
+    for name in PAGES:
+        user.visit(window, name)
+    assert user.told == []
+    assert window.pages.page("Delinquency").what_if.effects.source.rows
 
 
 def test_changing_colours_keeps_what_was_typed(user, window):

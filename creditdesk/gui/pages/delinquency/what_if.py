@@ -145,7 +145,8 @@ class WhatIfPanel(QWidget):
     def _figures(self, scenario: Scenario) -> list[str]:
         if scenario.chain.unfit_to_value():
             return [formats.NO_FIGURE] * len(_EFFECTS)
-        policy, loan = self._in_policy(scenario), self._bench.loan
+        # The example is a loan, even if the product is a credit line.
+        policy, loan = self._in_policy(scenario).changed({"line": None}), self._bench.loan
         # Each edit is a new chain, and simulating one is too slow to follow typing.
         if policy.is_simulated or not policy.decision.valuation.follows_lateness:
             policy = policy.changed({"decision.valuation": Valuation.COMBINED})

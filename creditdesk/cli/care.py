@@ -75,7 +75,7 @@ def restore(file: Path | None, workspace: str, yes: bool) -> None:
 )
 @click.option("--expired", is_flag=True, help="Everything past the retention period.")
 @click.option("--months", type=click.IntRange(1, 1200), help="The retention period from now on; at first 25.")
-@click.option("--even-if-recent", is_flag=True, help="Also what you may have to keep, or is still running.")
+@click.option("--even-if-recent", is_flag=True, help="Also what lending rules may oblige you to keep.")
 @_yes_option
 @shared.json_option
 def erase(
@@ -106,7 +106,7 @@ def erase(
             if len(found) > 1 and not references:
                 raise CreditDeskError("Several were found. Say which with --reference, once for each.")
             plan = erasure.plan_person(opened, person, found)
-        say(plan.summary)
+        say(*filter(None, (plan.summary, plan.caution)))
         if plan.warning and not even_if_recent:
             raise CreditDeskError(f"{plan.warning} To erase them all the same, add --even-if-recent.")
         has_any = any(plan.counts.values())

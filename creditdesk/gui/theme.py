@@ -126,6 +126,7 @@ QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
 QTabBar::tab:selected:focus { background: $selected; }
 QTableView { border: none; background: $card; }
 QTableView::item { padding: 0 4px; }
+QTableView[wraps=true]::item { padding: 3px 4px; }
 QTableView::item:selected { background: $selected; color: $text; }
 QHeaderView { background: $card; }
 QHeaderView::section {

@@ -63,20 +63,15 @@ def whole(db: sa.Connection, parts: Collection[Held]) -> Held:
 
 
 def count_running(db: sa.Connection, hashes: Collection[str], now: datetime) -> int:
-    """The approvals whose term has not run out, unless they are known to have ended."""
-    approved = (
-        sa.select(entries.c.hash, entries.c.body, outcomes.c.state)
-        .outerjoin(outcomes)
-        .where(entries.c.decision == "approve")
-    )
-    bodies = (
-        json.loads(body)
-        for name, body, state in db.execute(approved)
-        if name in hashes and state in (None, "open")
-    )
+    """How many of these are standing approvals with no final outcome, on a credit line or within their term."""
+    found = sa.select(entries.c.hash, entries.c.body, outcomes.c.state).outerjoin(outcomes)
+    own = [(name, json.loads(body), state) for name, body, state in db.execute(found) if name in hashes]
+    corrected = {body["follows"] for _, body, _ in own}
     return sum(
-        (now - datetime.fromisoformat(body["recorded_at"])).days < 30.44 * body["figures"]["term"]
-        for body in bodies
+        body["figures"]["payment"] is None
+        or (now - datetime.fromisoformat(body["recorded_at"])).days < 30.44 * body["figures"]["term"]
+        for name, body, state in own
+        if body["decision"] == "approve" and name not in corrected and state in (None, "open")
     )
 
 

@@ -201,13 +201,19 @@ def test_a_reference_in_use_is_queried_and_the_last_decision_can_be_printed(
     desk.panel.record.click()
     [first] = entries(desk)
     type_application(desk, applicants.iloc[1].to_dict() | {"Reference": first.personal.application.reference})
+    desk.flush()
+    desk.open(desk.queued)
     user.answers.append("Cancel")
     desk.panel.record.click()
     assert "already has the reference" in user.told[0]
     assert len(entries(desk)) == 1
     window.print_papers()
-    assert (desk.entry.logged, desk.entry.papers.menu().isVisible()) == (first, True)
-    desk.entry.papers.menu().close()
+    menu = QApplication.activePopupWidget()
+    assert (desk.entry.logged, menu.actions()[0].text().strip()) == (
+        first,
+        first.personal.application.reference,
+    )
+    menu.close()
 
 
 def test_the_plan_lists_every_instalment(user, desk):

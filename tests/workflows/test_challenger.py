@@ -105,6 +105,17 @@ def test_an_unknown_month_is_not_a_month_of_nothing(trial, later):
     assert "may hide losses: 10" in found.verdict
 
 
+def test_accounts_that_leave_the_file_stop_earning(trial, later):
+    trial, accounts = trial.changed({"settings.rate": 0}), steady(later)
+    arm = trial.is_challenger(later.ids)
+    for table in (accounts.late, accounts.balance, accounts.payment):
+        table[arm, 5:] = np.nan
+    found = compare_arms(trial, accounts, 4)
+    assert found.profit.challenger == pytest.approx(found.profit.champion / found.months)
+    assert (found.stopped, found.gaps) == (arm.sum(), 0)
+    assert "stop early" in found.verdict
+
+
 def test_closing_ends_the_earnings_and_a_write_off_after_a_gap_is_still_a_loss(trial, later):
     trial, accounts = trial.changed({"settings.rate": 0}), steady(later)
     arm = trial.is_challenger(later.ids)

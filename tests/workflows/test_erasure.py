@@ -145,4 +145,5 @@ def test_loans_still_running_are_counted_before_old_records_go(workspace, record
     with workspace.writing() as db:
         last = db.scalar(sa.select(sa.func.max(tables.entries.c.id)))
         db.execute(sa.insert(tables.outcomes).values(entry_id=last, state="good"))
-    assert "may still be running: 2." in erasure.plan_expired(workspace).warning
+    record("R-36", days_ago=899, correcting="R-36")
+    assert "may still be running: 1." in erasure.plan_expired(workspace).caution

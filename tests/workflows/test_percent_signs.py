@@ -20,3 +20,12 @@ def test_it_is_read_as_a_fraction_where_the_past_loans_had_fractions(past_loans,
     )
     scores = creditdesk.score(applicants[:3].assign(**{name: ["60%", "0.6", "0.06"]}), model).score.tolist()
     assert scores[0] == scores[1] < scores[2]
+
+
+def test_a_spreadsheets_percent_cells_are_caught_as_a_column(model, applicants):
+    name = "Payments as % of income"
+    problems = creditdesk.score(applicants.assign(**{name: applicants[name] / 100}), model).problem
+    assert problems.str.contains("holds fractions", na=False).tolist() == (applicants[name] > 0).tolist()
+    assert (
+        creditdesk.score(applicants[:2].assign(**{"Years in job": [0.5, 0.25]}), model).problem.isna().all()
+    )

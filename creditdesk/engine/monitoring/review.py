@@ -32,9 +32,7 @@ class Review:
     """Those that the period's own alerts lack."""
 
     def beside(self, whole_log: Iterable[str]) -> Self:
-        """An alert's first sentence is its finding, which is not given twice."""
-        own = {alert.partition(". ")[0] for alert in self.alerts}
-        others = [alert for alert in whole_log if alert.partition(". ")[0] not in own]
+        others = [alert for alert in whole_log if alert not in self.alerts]
         return replace(self, alerts_of_whole_log=others)
 
 

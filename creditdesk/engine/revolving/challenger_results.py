@@ -43,6 +43,8 @@ class Comparison:
     """At least this many accounts of the start are not in the file."""
     unseen: int
     """Accounts that are left out, since no month of the trial is known for them."""
+    stopped: int
+    """Neither closed nor in default, but with no latest month."""
     gaps: int
     """Unknown months of the other accounts, each taken at that account's average."""
     profit: Difference
@@ -58,22 +60,27 @@ class Comparison:
         else:
             text = tr("Neither has clearly earned more.")
         if self.defaults.low > 0:
-            text += tr(" More of the challenger's accounts have defaulted.")
+            text += " " + tr("More of the challenger's accounts have defaulted.")
         if self.months < _MONTHS_TO_TRUST:
-            text += tr(
-                " It is too early to decide: {months} of {months_to_trust} months have passed.",
+            text += " " + tr(
+                "It is too early to decide: {months} of {months_to_trust} months have passed.",
                 months=self.months,
                 months_to_trust=_MONTHS_TO_TRUST,
             )
         if self.missing:
-            text += tr(
-                " The file has {missing:,} fewer accounts than at the start, which may hide losses.",
+            text += " " + tr(
+                "The file has {missing:,} fewer accounts than at the start, which may hide losses.",
                 missing=self.missing,
             )
         if self.unseen:
-            text += tr(
-                " Accounts left out for having no month of the trial on file, which may hide losses: {unseen:,}.",
+            text += " " + tr(
+                "Accounts left out for having no month of the trial on file, which may hide losses: {unseen:,}.",
                 unseen=self.unseen,
+            )
+        if self.stopped:
+            text += " " + tr(
+                "Accounts whose months stop early, and count as nothing from then, which may hide losses: {stopped:,}.",
+                stopped=self.stopped,
             )
         return text
 
@@ -97,6 +104,8 @@ def compare_arms(trial: Trial, accounts: Accounts, first_month: int) -> Comparis
     is_over = bad | ~is_live | _after_closing(accounts)[:, months]
     was_there = ~is_bad[:, first_month - 1] & np.isfinite(accounts.balance[:, first_month - 1])
     counts = was_there & (np.isfinite(spent) | is_over).any(axis=1)
+    has_left = _after_the_last(np.fmax(accounts.balance, accounts.late))[:, months] & ~is_over
+    is_over = is_over | has_left  # or customers who were driven away would go on earning
     arm = trial.is_challenger(accounts.ids[counts])
     if (fewest := min(arm.sum(), (~arm).sum())) < _FEWEST_ACCOUNTS:
         raise CreditDeskError(
@@ -108,7 +117,7 @@ def compare_arms(trial: Trial, accounts: Accounts, first_month: int) -> Comparis
         )
 
     def a_month(table: Floats) -> Floats:
-        """An unknown month is like the account's known ones. Once it has closed or defaulted, it is nothing."""
+        """An unknown month is like the account's known ones. Once it has closed, defaulted or left, it is nothing."""
         usual = average(np.where(is_over, np.nan, table))[:, None]
         filled = np.where(np.isnan(table) & ~is_over, usual, table)
         return np.asarray(np.nansum(filled, axis=1)[counts] / count)
@@ -124,6 +133,7 @@ def compare_arms(trial: Trial, accounts: Accounts, first_month: int) -> Comparis
         int(arm.sum()),
         max(trial.accounts - len(accounts), 0),
         int((was_there & ~counts).sum()),
+        int(has_left[counts, -1].sum()),
         int((np.isnan(spent) & ~is_over)[counts].sum()),
         _means(tr("Profit a month, after losses"), profit, arm),
         _shares(tr("Defaulted"), np.asarray(bad[counts].any(axis=1)), arm),
@@ -139,8 +149,12 @@ def compare_arms(trial: Trial, accounts: Accounts, first_month: int) -> Comparis
 
 def _after_closing(accounts: Accounts) -> Flags:
     """The months after a closed account's last status."""
-    has_later_status = np.logical_or.accumulate(~np.isnan(accounts.late[:, ::-1]), axis=1)[:, ::-1]
-    return np.asarray(accounts.is_closed[:, None] & ~has_later_status)
+    return np.asarray(accounts.is_closed[:, None] & _after_the_last(accounts.late))
+
+
+def _after_the_last(monthly: Floats) -> Flags:
+    """The months after each account's last known one."""
+    return ~np.logical_or.accumulate(~np.isnan(monthly[:, ::-1]), axis=1)[:, ::-1]
 
 
 def _means(name: str, values: Floats, arm: Flags) -> Difference:

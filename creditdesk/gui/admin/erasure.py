@@ -84,9 +84,11 @@ def erase_expired(window: "MainWindow", workspace: Workspace) -> None:
 
 def _erase(window: "MainWindow", workspace: Workspace, plan: erasure.Plan) -> None:
     question = "\n\n".join(
-        filter(None, (tr("Erase for good? This cannot be undone."), plan.summary, plan.warning))
+        filter(None, (tr("Erase for good? This cannot be undone."), plan.summary, plan.warning, plan.caution))
     )
-    messages.choose(window, question, {"erase": tr("Erase anyway") if plan.warning else tr("Erase")})
+    messages.choose(
+        window, question, {"erase": tr("Erase anyway") if plan.warning or plan.caution else tr("Erase")}
+    )
     product_id = window.product.value
     window.show_product(None)  # or the Desk would save the application on its screen again
     try:

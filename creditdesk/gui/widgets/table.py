@@ -202,6 +202,7 @@ class TableView(QTableView, Generic[T]):
     def wrap(self) -> None:
         """Rows grow to show all their text. For short tables, as each row is measured."""
         self.setWordWrap(True)
+        self.setProperty("wraps", True)
         self.verticalHeader().setMinimumSectionSize(self.fontMetrics().height() + 9)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
 

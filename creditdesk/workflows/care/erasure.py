@@ -49,9 +49,11 @@ class Plan:
 
     held: Held
     warning: str
-    """Empty unless some of it is younger than a lender may have to keep, or of loans that are still running."""
+    """Empty unless some of it is younger than a lender may have to keep."""
     select: Callable[[Connection], Held]
     retention: Retention | None = None
+    caution: str = ""
+    """Of loans that may still be running. Unlike the warning, it does not stop a scheduled erasure."""
 
     @property
     def counts(self) -> dict[str, int]:
@@ -170,7 +172,7 @@ def _plan(workspace: Workspace, select: Callable[[Connection], Held], period: Re
         "Loans that may still be running: {count:,}. Once erased, their outcomes can no longer be imported.",
         count=running,
     )
-    return Plan(held, " ".join([warning] * bool(young) + [unfinished] * bool(running)), select, period)
+    return Plan(held, warning if young else "", select, period, unfinished if running else "")
 
 
 def _months_ago(months: int) -> datetime:

@@ -28,6 +28,10 @@ HISTORY = "History with us"
 """The unscored detail of an application that summarises the customer's account."""
 REPAID_LOANS_HEADER = "Loans repaid with us"
 NO_PERCENT_SIGN = tr("the past loans had plain numbers here, so leave out the % sign: 25 for 25%")
+_ALL_FRACTIONS = tr(
+    "the column holds fractions, unlike the past loans: give 25 for 25%, in cells that are not percentages"
+)
+_LARGEST_FRACTION = 2
 _KEPT_UNSCORED = (Role.CONTACT, Role.PROTECTED)
 
 
@@ -157,8 +161,19 @@ def read_applications(
 def _stray_percentages(intake: Intake, read: Iterable[Characteristic]) -> Iterator[Problem]:
     for item in read:
         if item.is_in_units and (column := intake.layout.details.get(item.name)):
+            place, values = intake.table.place, intake.applications.details[item.name]
             for row in np.flatnonzero(intake.table.percentages(column)).tolist():
-                yield Problem(row, column, NO_PERCENT_SIGN, intake.table.place(row, column))
+                yield Problem(row, column, NO_PERCENT_SIGN, place(row, column))
+            if _are_fractions(values, item):  # a spreadsheet stores 45% as 0.45
+                for row in np.flatnonzero(values > 0).tolist():
+                    yield Problem(row, column, _ALL_FRACTIONS, place(row, column))
+
+
+def _are_fractions(values: Floats, past: Characteristic) -> bool:
+    """Whether a whole column lies where the past loans hardly ever did."""
+    given, usual = values[values > 0], np.array(past.quantiles)
+    was_rare = np.mean((usual > 0) & (usual < _LARGEST_FRACTION)) < 0.05
+    return bool(was_rare and (given % 1 > 0).sum() >= 2 and given.max() < _LARGEST_FRACTION)
 
 
 def read_rows(table: Table, layout: Layout, numeric: Sequence[str], scored: Sequence[str]) -> Intake:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.progress import Progress, stage
-from creditdesk.engine.text import match_key
+from creditdesk.engine.text import first_few, match_key
 from creditdesk.files.tables.cells import Cells
 from creditdesk.files.tables.grid import Grid, Origin
 from creditdesk.files.tables.shapes import Shape, shape
@@ -64,7 +64,7 @@ def _candidates(book: Book, wanted: str | None) -> list[str]:
     if alike := [name for name in book.sheets if match_key(name) == match_key(wanted)]:
         return alike[:1]
     hint = suggestion(wanted, book.sheets) or tr(
-        " Its sheets are {sheets}.", sheets=_listed(list(book.sheets))
+        " Its sheets are {sheets}.", sheets=first_few(list(book.sheets))
     )
     raise CreditDeskError(tr("it has no sheet '{sheet}'.{suggestion}", sheet=wanted, suggestion=hint))
 
@@ -79,7 +79,7 @@ def _grid(book: Book, name: str, progress: Progress) -> Grid:
         columns.append(Cells.of(np.ascontiguousarray(cells[:, position])))
     others = [other for other in book.sheets if other != name]
     notes = (
-        (tr("Read sheet '{sheet}', and skipped {others}.", sheet=name, others=_listed(others)),)
+        (tr("Read sheet '{sheet}', and skipped {others}.", sheet=name, others=first_few(others)),)
         if others
         else ()
     )
@@ -109,8 +109,3 @@ def _weight(grid: Grid) -> float:
     sample = rows[:: len(rows) // _SAMPLE_ROWS + 1]
     sampled = sum(_WEIGHTS[shape(value)] for row in sample for value in grid.row(row))
     return sampled * len(rows) / max(len(sample), 1)
-
-
-def _listed(names: list[str]) -> str:
-    shown = ", ".join(f"'{name}'" for name in names[:5])
-    return shown if len(names) <= 5 else tr("{names} and {count} more", names=shown, count=len(names) - 5)

@@ -266,6 +266,8 @@ class LimitsTab(QWidget):
 
     def _change(self, matrix: LimitMatrix | None) -> None:
         former = self._plan.matrix
+        if matrix == former:
+            return
         self._put(matrix)  # first, so that a refused change is not there to be undone
         self.history.push(_Change(self._put, former, matrix))
 

@@ -25,7 +25,7 @@ class EvidenceView(QWidget):
         self.tests = TableView[ChainTest](
             tr("Tests"),
             [
-                Col(tr("Question"), _question, stretch=True),
+                Col(tr("Question"), against_reference, stretch=True),
                 Col(tr("Chain"), lambda test: test.chain),
                 _answer(lambda test: (test, test.overall)),
                 *_figures(lambda test: test.overall),
@@ -138,10 +138,6 @@ class EvidenceView(QWidget):
             )
         self.explanation.setText(text)
         self.rows.display([(test, state) for state in test.rows])
-
-
-def _question(test: ChainTest) -> str:
-    return against_reference(test)
 
 
 def _row(each: tuple[ChainTest, str]) -> ChiSquare:

@@ -26,7 +26,7 @@ class ApplicationForm(QWidget):
         super().__init__()
         self.application = Application()
         self._unreadable: dict[str, str] = {}
-        self.is_reference_typed = False
+
         asked = [item for item in schema.characteristics if item.name in detail_names(schema)]
         sections = [
             (tr("Applicant"), _applicant_fields(schema, policy)),
@@ -54,7 +54,7 @@ class ApplicationForm(QWidget):
     def display(self, application: Application) -> None:
         self.application = application
         self._unreadable.clear()
-        self.is_reference_typed = False
+
         history = application.details.get(HISTORY)
         say(self.history, f"{HISTORY}: {history}" if history else "")
         for key, field in self.fields.items():
@@ -73,9 +73,9 @@ class ApplicationForm(QWidget):
         self.fields["reference"].line.setPlaceholderText(reference)
 
     def take_terms(self, offer: Offer) -> None:
-        was_typed = self.is_reference_typed
+
         self.display(replace(self.application, amount=offer.amount, term=float(offer.term), rate=offer.rate))
-        self.is_reference_typed = was_typed
+
         self.fields["amount"].editor.setFocus()
         self.edited.emit()
 
@@ -95,7 +95,7 @@ class ApplicationForm(QWidget):
                 return
 
     def _edit(self, key: str) -> None:
-        self.is_reference_typed |= key == "reference"
+
         self._take(key)
         self.edited.emit()
 

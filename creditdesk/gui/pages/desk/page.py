@@ -35,6 +35,7 @@ from creditdesk.workflows.deciding import desk
 from creditdesk.workflows.deciding.advice import Advice, NotReady, advise
 from creditdesk.workflows.logbook import log_reading
 from creditdesk.workflows.products import Product
+from creditdesk.workflows.reading.intake import HISTORY
 
 _PAUSE_BEFORE_SAVING_MS = 700
 _SECONDS_BEFORE_SAYING_SO = 0.04
@@ -95,10 +96,12 @@ class DeskPage(Page):
 
     def print_papers(self) -> None:
         """For the decision in view, or else the one just recorded."""
-        if self._right.currentWidget() is not self.entry:
-            if self._last_recorded is None:
-                raise CreditDeskError(tr("Record a decision first, or choose one in the Log."))
+        if self.queued and self.queued.entry_hash:
+            self.entry.display(log_reading.entry(self.office.workspace, self.queued.entry_hash))
+        elif self._last_recorded:
             self.entry.display(self._last_recorded)
+        else:
+            raise CreditDeskError(tr("Record a decision first, or choose one in the Log."))
         self.entry.offer_papers(self._right)
 
     def import_file(self, path: Path | None = None) -> None:
@@ -216,8 +219,12 @@ class DeskPage(Page):
 
     def _confirm_reference(self) -> None:
         office, reference = self.office, self.form.application.reference
-        if self.form.is_reference_typed and (
-            other := desk.with_reference(office.workspace, office.product, reference, self.queued)
+        is_first = self.queued is None or self.queued.entry_hash is None
+        # A returning customer's applications all carry the id of their account.
+        if (
+            is_first
+            and HISTORY not in self.form.application.details
+            and (other := desk.with_reference(office.workspace, office.product, reference, self.queued))
         ):
             question = tr(
                 "Another application already has the reference {application}. "

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMenu, QWidget
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
@@ -87,9 +88,15 @@ class EntryView(QWidget):
         self.facts.scrollToTop()
 
     def offer_papers(self, over: QWidget) -> None:
-        menu = self.papers.menu()
+        """Under the applicant's name, since the Desk may have moved on to the next."""
+        menu, personal = QMenu(over), self.logged and self.logged.personal
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if personal:
+            who = f"{personal.application.reference}  {personal.application.name}"
+            menu.addAction(who.replace("&", "&&")).setEnabled(False)
+        menu.addActions(papers := self.papers.menu().actions())
         menu.popup(over.mapToGlobal(over.rect().center()))
-        menu.setActiveAction(menu.actions()[0])
+        menu.setActiveAction(papers[0])
 
     def show_sheet(self) -> None:
         if (logged := self.logged) is None:

@@ -71,7 +71,7 @@ class MainWindow(QMainWindow):
         )
         footer = row(self.product, (self.announcement, 1), self.sample_notice)
         self.sample_notice.label.setWordWrap(False)
-        self._content = column((self._welcome, 1), self.drive_notice, footer, margin=GAP)
+        self._content = column((self._welcome, 1000), None, self.drive_notice, footer, margin=GAP)
         self.setCentralWidget(holding(row(self.rail, (self._content, 1), gap=0)))
         self.idle, self.screen_lock = IdleWatch(self), ScreenLock(self)
         self.idle.expired.connect(self.lock)
@@ -109,7 +109,7 @@ class MainWindow(QMainWindow):
         self.rail.setEnabled(product_id is not None)
         if product_id is not None:
             self.pages = PageStack(self.workspace, product_id)
-            self._content.insertWidget(0, self.pages, 1)
+            self._content.insertWidget(0, self.pages, 1000)
             self.pages.undo_moved.connect(self._follow_undo)
             office = self.pages.office
             office.announced.connect(self._announce)
@@ -120,6 +120,12 @@ class MainWindow(QMainWindow):
             office.set_up_wanted.connect(self.set_up, Qt.ConnectionType.QueuedConnection)
             self.show_page(PAGES[self.rail.currentRow()])
         self._list_products()
+
+    def put_pages_away(self) -> None:
+        """Saves what was being typed, for work that changes the workspace under the pages."""
+        self._retire_pages()
+        self.announcement.clear()
+        self.rail.setEnabled(False)
 
     def show_page(self, name: str) -> None:
         if self.pages:

@@ -30,7 +30,12 @@ def decision_sheet(
         ("Recommendation", entry.recommendation.capitalize() + " (overridden)" * entry.is_override),
         ("Score", formats.number(loan.score, 0)),
         ("Risk of default", formats.percent(loan.default_probability, 1)),
-        ("Expected value", formats.money(loan.expected_value, currency)),
+        (
+            "Expected value"
+            if loan.this_loan == loan.expected_value
+            else "Expected value, with later business",
+            formats.money(loan.expected_value, currency),
+        ),
     ]
     terms = [("Product", entry.product), *loan_terms(plan, loan.term, loan.rate, currency, formats)]
     if is_line := loan.amount is not None and loan.payment is None:

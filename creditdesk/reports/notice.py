@@ -99,6 +99,8 @@ class Notice:
             plan = schedule(offer.amount, offer.term, offer.rate)
             parts += [
                 text("Our offer", "h3"),
+                *[text(f"You asked for a yearly rate of {formats.percent(entry.figures.rate, 2)}.")]
+                * (offer.rate != entry.figures.rate),
                 facts(loan_terms(plan, offer.term, offer.rate, self.currency, formats)),
             ]
         parts += [

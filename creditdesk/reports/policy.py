@@ -17,8 +17,8 @@ _MOST_CUTOFFS = 60
 _BASELINES = {
     "approve_all": "Approving everyone",
     "best_cutoff": "Best score cutoff ({:.0f})",
-    "analytic_cutoff": "Cutoff by formula ({:.0f})",
-    "perfect_information": "Knowing every outcome",
+    "analytic_cutoff": "Break-even score cutoff ({:.0f})",
+    "perfect_information": "With hindsight: every loan that paid",
 }
 _GIVE_OR_TAKE = "“Give or take” is half the 95% interval."
 

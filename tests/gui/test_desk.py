@@ -166,8 +166,8 @@ def test_holding_the_keys_records_once(user, window, desk, type_application, app
     type_application(desk, applicants.iloc[1].to_dict())
     desk.flush()
     desk.open(desk.queued)
-    for is_repeat in (False, True, True):
-        keys = (Qt.Key.Key_Return, Qt.KeyboardModifier.ControlModifier, "", is_repeat)
+    for _ in range(3):
+        keys = (Qt.Key.Key_Return, Qt.KeyboardModifier.ControlModifier)
         QApplication.sendEvent(window.focusWidget(), QKeyEvent(QEvent.Type.KeyPress, *keys))
     assert len(entries(desk)) == 1
     assert desk.panel.record.isEnabled()
@@ -180,6 +180,10 @@ def test_slips_are_caught_beside_their_fields(user, desk):
     user.type(share, "25")
     user.type(desk.form.fields["repaid_loans"], "1")
     assert "cuts the risk to 33%" in desk.panel.banner.because.text()
+    user.type(rate := desk.form.fields["rate"], "135")
+    user.answers.append("Cancel")
+    desk.panel.record.click()
+    assert (user.told, entries(desk), rate.editor.hasFocus()) == ([rate.message.text()], [], True)
     office = desk.office
     office.draft.edit(office.draft.policy.changed({"limits.max_rate": 0.24}), "")
     office.activate_draft("")

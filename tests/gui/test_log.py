@@ -30,3 +30,18 @@ def test_the_log_pages_filters_replays_and_imports(user, window, workspace, prod
     window.take_file(tmp_path / "declines.xlsx")
     assert user.told[0].startswith("It matches.")
     assert user.told[1] == f"Decisions added: 0. Already in the log: {declined}."
+
+
+def test_a_corrected_decision_is_marked_as_replaced(user, window, type_application, applicants):
+    desk = user.visit(window, "Desk")
+    type_application(desk, applicants.iloc[0].to_dict())
+    desk.flush()
+    queued = desk.queued
+    desk.panel.record.click()
+    desk._pick(queued)
+    desk.correct()
+    desk.panel.record.click()
+    log = user.visit(window, "Log")
+    assert ["replaced" in log.rows.index(row, 2).data() for row in range(2)] == [False, True]
+    log.table.selectRow(1)
+    assert "A later entry" in log.entry.banner.because.text()

@@ -179,9 +179,13 @@ def test_a_percent_sign_is_refused_for_a_column_of_plain_numbers(user, page):
     assert "leave out the % sign" in user.told[0]
 
 
-def test_a_ruinous_draft_is_queried_before_it_is_activated(user, page):
-    user.type(page.settings.form.fields["decision.min_score"], "5400")
+@pytest.mark.parametrize(
+    ("tab", "key", "slip"),
+    [("settings", "decision.min_score", "5400"), ("costs", "economics.cost_of_capital", "100")],
+)
+def test_a_ruinous_draft_is_queried_before_it_is_activated(user, page, tab, key, slip):
+    user.type(getattr(page, tab).form.fields[key], slip)
     user.answers.append("Cancel")
     page.activate.click()
-    assert "less per applicant" in user.told[0]
+    assert "This draft approves 0.0%" in user.told[0]
     assert page.office.product.version == 1

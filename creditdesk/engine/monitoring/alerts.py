@@ -139,7 +139,7 @@ def unknowns(total: Results, drifts: Sequence[Drift]) -> Iterator[str]:
     scores = [drift.recent for drift in drifts if drift.in_use and drift.characteristic is None]
     # Above that limit, even a large change would pass for chance.
     if not scores or any(shift is None or shift.chance_limit > MOVED_FAR for shift in scores):
-        yield tr("There are too few recent applicants to tell whether they have changed.")
+        yield tr("There are too few recent applicants to tell whether their scores have changed.")
 
 
 def _too_many(results: Results, chance: float) -> bool:

@@ -179,7 +179,7 @@ def manage_backups(window: "MainWindow", workspace: Workspace) -> None:
     if (backup := ManagingDialog(window, workspace).choose()) is None:
         return
     product_id = window.product.value
-    window.show_product(None)  # saves what was being typed, into the file that is kept
+    window.put_pages_away()
     stop_automatic(window)
     try:
         outcome = _restore(window, workspace, backup)

@@ -90,7 +90,7 @@ def _erase(window: "MainWindow", workspace: Workspace, plan: erasure.Plan) -> No
         window, question, {"erase": tr("Erase anyway") if plan.warning or plan.caution else tr("Erase")}
     )
     product_id = window.product.value
-    window.show_product(None)  # or the Desk would save the application on its screen again
+    window.put_pages_away()  # or the Desk would save the application on its screen again
     try:
         notes = wait_for(window, tr("Erasing…"), lambda _: erasure.erase(workspace, plan, knowingly=True))
     finally:

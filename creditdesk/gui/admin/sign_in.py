@@ -84,6 +84,7 @@ class ScreenLock(QObject):
 
     def engage(self, workspace: Workspace) -> None:
         former, workspace.signed_in = workspace.signed_in, None
+        buttons = []
         for window in filter(QWidget.isVisible, QApplication.topLevelWidgets()):
             self._disabled += [
                 part
@@ -102,8 +103,12 @@ class ScreenLock(QObject):
             cover.show()
             window.installEventFilter(self)
             self.covers.append(cover)
+            buttons.append(unlock)
         for part in self._disabled:
             part.setEnabled(False)
+        for unlock in buttons:
+            unlock.setFocus()
+            unlock.setShortcut("Return")
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() is QEvent.Type.Resize and isinstance(watched, QWidget):

@@ -10,7 +10,7 @@ from creditdesk.reports.notice_template import PLACEHOLDERS, NoticeTemplate
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.deciding import paperwork
 
-_LINES = {"lender": 1, "address": 2, "agency": 2, "statement": 3, "counter_offer": 5}
+_LINES = {"lender": 1, "address": 2, "agency": 2, "statement": 2, "decline": 4, "counter_offer": 5}
 
 
 class TemplateDialog(Dialog):
@@ -45,6 +45,7 @@ class TemplateDialog(Dialog):
             row(None, self.save, button(tr("Cancel"), self.reject)),
         )
         self._check()
+        self.resize(760, self.heightForWidth(760))
 
     def _edited(self) -> NoticeTemplate:
         return NoticeTemplate.checked(

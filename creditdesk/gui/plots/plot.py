@@ -89,7 +89,8 @@ class Plot(QWidget):
         self, name: str, x: Floats, y: Floats, colour: str, *, dashed: bool = False, dots: bool = False
     ) -> None:
         colour = legible(colour)
-        pen = pg.mkPen(colour, width=1.2 if dashed else 2, style=Qt.PenStyle.DashLine if dashed else None)
+        width = (1.2 if dashed else 2) * self.devicePixelRatio()  # the pen counts the screen's own pixels
+        pen = pg.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if dashed else None)
         marks = {"symbol": "o", "symbolSize": 6, "symbolBrush": colour, "symbolPen": None} if dots else {}
         self.view.plot(x, y, pen=pen, antialias=True, connect="finite", **marks)
         self._series.append((name, x, y))

@@ -4,8 +4,8 @@ import html
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut, QWheelEvent
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QStackedWidget,
+    QTableView,
     QTabWidget,
     QVBoxLayout,
     QWidget,
@@ -74,13 +75,29 @@ def menu_button(text: str, actions: dict[str, Callable[[], object]]) -> QPushBut
 
 
 def on_keys(owner: QWidget, keys: str, act: Callable[[], object]) -> None:
-    """Once a press, however long it is held, and for either Enter key."""
+    """Acts once, and again only after Ctrl is let go: not every system marks a held key's repeats as such."""
+    held = QTimer(owner, interval=20)
+
+    def press() -> None:
+        if not held.isActive():
+            held.start()
+            act()
+
+    def look() -> None:
+        if not QGuiApplication.queryKeyboardModifiers() & Qt.KeyboardModifier.ControlModifier:
+            held.stop()
+
+    held.timeout.connect(look)
     for each in {keys, keys.replace("Return", "Enter")}:
-        QShortcut(QKeySequence(each), owner, act).setAutoRepeat(False)
+        QShortcut(QKeySequence(each), owner, press)
 
 
-def lead_down(search: QLineEdit, results: QWidget) -> None:
-    QShortcut(QKeySequence("Down"), search, results.setFocus, context=Qt.ShortcutContext.WidgetShortcut)
+def lead_down(search: QLineEdit, results: QTableView) -> None:
+    def enter() -> None:
+        results.setFocus()
+        results.selectRow(0)
+
+    QShortcut(QKeySequence("Down"), search, enter, context=Qt.ShortcutContext.WidgetShortcut)
 
 
 def line(name: str, text: str = "", placeholder: str = "") -> QLineEdit:

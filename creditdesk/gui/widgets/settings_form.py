@@ -54,10 +54,15 @@ class SettingsForm(QWidget, Generic[R]):
     def is_valid(self) -> bool:
         return not self._unsettled
 
+    @property
+    def wrong(self) -> list[str]:
+        """The titles of the marked fields."""
+        return [field.title for key, field in self.fields.items() if key in self._unsettled]
+
     def required(self) -> R:
         """The record, unless a field is still marked as wrong."""
-        if wrong := [field.title for key, field in self.fields.items() if key in self._unsettled]:
-            raise CreditDeskError(tr("Correct the marked setting “{title}”.", title=wrong[0]))
+        if self.wrong:
+            raise CreditDeskError(tr("Correct the marked setting “{title}”.", title=self.wrong[0]))
         return self.record
 
     def display(self, record: R, currency: str | None = None) -> None:

@@ -35,6 +35,9 @@ _ROLES = {
 }
 
 
+_LOAN_LABELS = {Role.AMOUNT: tr("Amount"), Role.TERM: tr("Term")}
+
+
 class ColumnsStep(Step):
     title = tr("Confirm what each column is")
     lead = tr(
@@ -47,6 +50,7 @@ class ColumnsStep(Step):
         super().__init__()
         self._answers = answers
         self._shown: object = None
+        self._typed: dict[str, str] = {}
         self.roles = ChoiceTable(
             tr("Column roles"),
             Col(tr("Column"), str),
@@ -70,6 +74,7 @@ class ColumnsStep(Step):
         self.advanced.toggled.connect(self.roles.setHidden)
         self.setLayout(column((self.roles, 1), (folded, 1), row(self.score_loan, None, self.advanced)))
         self.roles.chosen.connect(self._keep_single)
+        self.roles.chosen.connect(lambda: self.roles.viewport().update())
 
     def enter(self) -> None:
         answers = self._answers
@@ -84,6 +89,8 @@ class ColumnsStep(Step):
 
     def leave(self) -> None:
         answers = self._answers
+        labels = {name: self._label(name) for name in self.roles.choices}
+        answers.labels = {name: text for name, text in labels.items() if text != answers.policy.label(name)}
         method = self.methods.method.value
         settings = self.methods.settings(method).model_dump() | {
             "true_default_rate": answers.settings.true_default_rate
@@ -113,11 +120,14 @@ class ColumnsStep(Step):
             self.roles.take_from_others(changed, Role.IGNORED)
 
     def _label(self, name: str) -> str:
-        return self._answers.labels.get(name) or self._answers.policy.label(name)
+        """The amount and term are called as on the form, whatever the file calls them."""
+        policy, choice = self._answers.policy, self.roles.choices.get(name)
+        usual = policy.labels.get(name) or (choice and _LOAN_LABELS.get(choice.value))
+        return self._typed.get(name) or usual or policy.label(name)
 
     def _relabel(self, name: str, text: str) -> None:
-        if text.strip() and text.strip() != self._label(name):
-            self._answers.labels[name] = text.strip()
+        if text.strip() != self._label(name):
+            self._typed[name] = text.strip()
 
     def _examples(self, name: str) -> str:
         table = self._answers.table

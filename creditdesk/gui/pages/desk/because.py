@@ -3,6 +3,7 @@
 import numpy as np
 
 from creditdesk.engine.decision.checks import LIKELY_TO_DEFAULT, OUTSIDE_THE_LINE, Check, Verdict
+from creditdesk.engine.decision.offers import HIGHEST_RATE_WITHOUT_A_LIMIT
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.settings import settings_of
 from creditdesk.engine.text import listed
@@ -27,13 +28,26 @@ def is_mostly_unknown(advice: Advice) -> bool:
 def limit_notes(advice: Advice) -> dict[str, str]:
     """What to say beside an amount, term or rate that is not offered."""
     policy = advice.decisions.policy
-    return {
+    doubt = {"rate": text} if (text := doubted_rate(advice)) else {}
+    return doubt | {
         "amount" if check.name == OUTSIDE_THE_LINE else check.name.split("_")[-1].removesuffix("s"): _cause(
             check, policy
         )
         for check in advice.failed_checks
         if check.on == "limit"
     }
+
+
+def doubted_rate(advice: Advice) -> str:
+    """With no highest rate in the policy, 135 for 13.5 would make almost any loan pass."""
+    policy, rate = advice.decisions.policy, advice.figures.rate
+    if policy.limits.max_rate is not None or rate <= max(HIGHEST_RATE_WITHOUT_A_LIMIT, 2 * policy.loan.rate):
+        return ""
+    return tr(
+        "A rate of {rate} is far above your usual {usual}. Please check it.",
+        rate=formats.percent(rate),
+        usual=formats.percent(policy.loan.rate),
+    )
 
 
 def because(advice: Advice) -> str:

@@ -10,7 +10,7 @@ from creditdesk.engine.decision.entries import Application, Value
 from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.schema import Characteristic, Role, Schema
-from creditdesk.gui import formats
+from creditdesk.gui import formats, messages
 from creditdesk.gui.pages.desk.because import limit_notes
 from creditdesk.gui.widgets.basics import column, label, say
 from creditdesk.gui.widgets.fields import CategoryField, Field, NumberField, align_units
@@ -87,6 +87,12 @@ class ApplicationForm(QWidget):
         for key, field in self.fields.items():
             fault = self._unreadable.get(key) or faults.get(key)
             field.explain(fault or notes.get(key, ""), is_wrong=bool(fault))
+
+    def confirm(self, key: str, doubt: str) -> None:
+        """Raises Cancelled, with the cursor in that field, unless the officer stands by it."""
+        if doubt:
+            self.fields[key].editor.setFocus()
+            messages.choose(self, doubt, {"yes": tr("Record it anyway")})
 
     def go_to_fault(self) -> None:
         for field in self.fields.values():

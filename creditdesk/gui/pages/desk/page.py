@@ -17,6 +17,7 @@ from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Progress
 from creditdesk.gui import messages
 from creditdesk.gui.office import Office
+from creditdesk.gui.pages.desk.because import doubted_rate
 from creditdesk.gui.pages.desk.form import ApplicationForm
 from creditdesk.gui.pages.desk.override import OverrideDialog
 from creditdesk.gui.pages.desk.queue import QueuePanel
@@ -56,6 +57,7 @@ class DeskPage(Page):
         self._cancel = button(
             tr("Cancel"), lambda: self.open(self.queued), tip=tr("Leave the decision as it was.")
         )
+        self._cancel.setShortcut("Esc")
         self._last_recorded: Logged | None = None
         self._remove = button(
             tr("Remove"), self.remove, tip=tr("Take this undecided application out of the queue.")
@@ -109,6 +111,7 @@ class DeskPage(Page):
 
         self.flush()
         import_applications(self, self.office, path)
+        self.queue.search.clear()
         if self.queued and self.queued.status is Status.OPEN:  # the file may have updated it
             self.open(desk.reread(self.office.workspace, self.queued))
         elif self.queued is None:
@@ -190,7 +193,8 @@ class DeskPage(Page):
 
     def record(self, decision: Verdict, note: str = "") -> None:
         office = self.office
-        self._confirm_reference()
+        self.form.confirm("reference", self._doubted_reference())
+        self.form.confirm("rate", doubted_rate(self.panel.advice) if self.panel.advice else "")
         if self.queued is None and office.workspace.path is None:
             self.flush()  # if the server's answer is lost, a second try then finds the first
         try:
@@ -211,27 +215,28 @@ class DeskPage(Page):
                 number=logged.number,
             )
         )
+        self.queue.search.clear()
         following = None if self._was_typed_here else self._next_waiting()
         self.open(following)
         self.form.fields["name"].editor.setFocus()
         office.queue_changed.emit()
         office.log_changed.emit()
 
-    def _confirm_reference(self) -> None:
-        office, reference = self.office, self.form.application.reference
-        is_first = self.queued is None or self.queued.entry_hash is None
+    def _doubted_reference(self) -> str:
+        office, application = self.office, self.form.application
         # A returning customer's applications all carry the id of their account.
+        if (self.queued and self.queued.entry_hash) or HISTORY in application.details:
+            return ""
         if (
-            is_first
-            and HISTORY not in self.form.application.details
-            and (other := desk.with_reference(office.workspace, office.product, reference, self.queued))
-        ):
-            question = tr(
-                "Another application already has the reference {application}. "
-                "Outcomes are matched by reference, so each needs its own.",
-                application=f"{reference} {other.application.name}".strip(),
-            )
-            messages.choose(self, question, {"yes": tr("Record it anyway")})
+            other := desk.with_reference(office.workspace, office.product, application.reference, self.queued)
+        ) is None:
+            return ""
+        return tr(
+            "Another application, of {name}, already has the reference {reference}. "
+            "Outcomes are matched by reference, so each needs its own.",
+            name=other.application.name or tr("no name"),
+            reference=application.reference,
+        )
 
     def _press(self, control: QPushButton) -> None:
         self.form.go_to_fault()

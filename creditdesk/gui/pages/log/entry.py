@@ -55,7 +55,7 @@ class EntryView(QWidget):
         self.buttons = row(*actions, self.papers, None)
         self.setLayout(column(self.banner, self.reasons, (self.facts, 1), self.buttons))
 
-    def display(self, logged: Logged) -> None:
+    def display(self, logged: Logged, *, is_replaced: bool = False) -> None:
         self.logged, entry = logged, logged.entry
         how = tr(
             "By {officer} on {recorded_at}.",
@@ -66,7 +66,11 @@ class EntryView(QWidget):
             how += " " + tr(
                 "The recommendation was to {verdict}.", verdict=VERBS[entry.recommendation].lower()
             )
-        self.banner.display(entry.decision, PAST_TENSE[entry.decision], how)
+        if is_replaced:
+            how += " " + tr("A later entry settles or corrects this one.")
+        elif entry.follows:
+            how += " " + tr("It settles or corrects an earlier entry.")
+        self.banner.display(None if is_replaced else entry.decision, PAST_TENSE[entry.decision], how)
         said = [f"{rank}. {reason}" for rank, reason in enumerate(entry.reasons, start=1)]
         if said:
             said.insert(0, tr("Reasons to {verdict}:", verdict=VERBS[entry.recommendation].lower()))

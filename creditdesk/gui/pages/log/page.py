@@ -1,6 +1,6 @@
 """The Log page."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
@@ -30,8 +30,11 @@ def _who(logged: Logged) -> str:
     return f"{logged.personal.application.reference}\n{logged.personal.application.name}".strip()
 
 
-def _decision(logged: Logged) -> str:
-    return PAST_TENSE[logged.entry.decision] + ("\n" + tr("by override")) * logged.entry.is_override
+def _decision(logged: Logged, followed: Collection[str] = ()) -> str:
+    word, entry = PAST_TENSE[logged.entry.decision], logged.entry
+    if logged.hash in followed:
+        return f"{word}\n{tr('replaced')}"
+    return f"{word}\n{tr('by override')}" if entry.is_override else word
 
 
 # By the key that the database sorts on; the applicant cannot be sorted, being outside the chain.
@@ -70,7 +73,12 @@ class LogPage(Page):
             ],
         ).fitted()
         self.period = Choice(tr("Period"), [(name, name) for name in _periods(date.today())]).fitted()
-        self.rows = PagedRows(self, list(_COLUMNS.values()))
+        self._followed: set[str] = set()
+        """Those that a listed entry settles or corrects."""
+        decision = replace(_COLUMNS["decision"], text=lambda logged: _decision(logged, self._followed))
+        self.rows = PagedRows(self, list((_COLUMNS | {"decision": decision}).values()))
+        for signal in (self.rows.modelReset, self.rows.rowsInserted):
+            signal.connect(self._note_followed)
         self.table = TableView(tr("Decisions"), self.rows, lines=2)
         lead_down(self.search, self.table)
         self.entry, self._nothing = (
@@ -104,7 +112,9 @@ class LogPage(Page):
         self.search.textChanged.connect(self.reload)
         self.kind.on_change(self.reload)
         self.period.on_change(self.reload)
-        self.table.picked.connect(self.entry.display)
+        self.table.picked.connect(
+            lambda logged: self.entry.display(logged, is_replaced=logged.hash in self._followed)
+        )
         self.rows.loaded.connect(self._show_first)
         office.log_changed.connect(self.reload)
         self.reload()
@@ -181,6 +191,9 @@ class LogPage(Page):
         intact = tr("The log is intact. Decisions checked: {decisions:,}.", decisions=result.decisions)
         damaged = "\n".join([tr("The log is damaged."), *result.faults[:10]])
         messages.tell(self, intact if result.ok else damaged, is_warning=not result.ok)
+
+    def _note_followed(self) -> None:
+        self._followed |= {logged.entry.follows for logged in self.rows.rows if logged.entry.follows}
 
     def _show_first(self) -> None:
         is_empty = not self.rows.rows

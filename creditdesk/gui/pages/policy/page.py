@@ -160,10 +160,12 @@ class PolicyPage(Page):
 
     def _show_state(self) -> None:
         product, draft = self.office.product, self.office.draft.policy
-        differs, is_valid = (
-            draft != product.policy,
-            self.settings.form.is_valid and self.settings.line.is_valid and self.costs.form.is_valid,
-        )
+        wrong = [
+            title
+            for form in (self.settings.form, self.settings.line, self.costs.form)
+            for title in form.wrong
+        ]
+        differs, is_valid = draft != product.policy, not wrong
         self.activate.setEnabled(differs and is_valid and self._may_activate)
         self._discard.setEnabled(differs)
         say(
@@ -171,7 +173,7 @@ class PolicyPage(Page):
             tr("Some costs are still 1974 reference figures. See Costs.") * bool(reference_notice(draft)),
         )
         if not is_valid:
-            self._state.setText(tr("Correct the marked setting before activating."))
+            self._state.setText(tr("Correct “{setting}” before activating.", setting=wrong[0]))
         elif differs:
             self._state.setText(
                 tr(

@@ -60,7 +60,7 @@ class CutoffsTab(QWidget):
         super().__init__()
         self._draft = draft
         self._effect: Effect | None = None
-        self._ends = (0.0, 1.0)
+        self._off_at: dict[str, float] = {}
         self.measure = Choice(tr("Cutoff on"), [(measure.title, measure) for measure in MEASURES]).fitted()
         self.plot, self.result = (
             Plot(tr("Cutoffs"), tr("Score"), tr("Share of each kind"), up_as=as_percent),
@@ -106,21 +106,23 @@ class CutoffsTab(QWidget):
         ]
         width = max(np.ptp(spanned) / 40, 10.0**-measure.places)
         width = np.ceil(width) if measure.places == 0 else width
-        edges = np.arange(min(spanned) // width - 1, max(spanned) // width + 3) * width
-        self._ends = (float(edges[0]), float(edges[-1]))
+        edges = np.arange(min(spanned) // width - 2, max(spanned) // width + 4) * width
+        ordered = edges[::-1] if measure.higher_is_worse else edges
+        # A bar apart, or the one on top would take every drag.
+        self._off_at = {"decline": float(ordered[0]), "refer": float(ordered[1])}
         self.plot.goods_and_bads(values, trial.book.bad, edges)
         for kind, line in self.lines.items():
-            line.setBounds(self._ends)
+            line.setBounds(sorted((self._off_at[kind], float(ordered[-1]))))
             line.label.setFormat(
                 tr("{cutoff} (off)", cutoff=_NAMES[kind]) if cutoffs[kind] is None else _NAMES[kind]
             )
-            line.setValue(self._ends[measure.higher_is_worse] if cutoffs[kind] is None else cutoffs[kind])
+            line.setValue(self._off_at[kind] if cutoffs[kind] is None else cutoffs[kind])
             self.plot.view.addItem(line)
 
     def _drag(self, kind: str, position: float) -> None:
         """One line pushes the other along rather than cross it."""
         measure: Measure = self.measure.value
-        is_off = measure.can_be_off and position == self._ends[measure.higher_is_worse]
+        is_off = measure.can_be_off and position == self._off_at[kind]
         self.lines[kind].label.setFormat(_NAMES[kind])
         cutoff = round(
             float(np.clip(position, 0, 1) if measure.higher_is_worse else position), measure.places

@@ -87,7 +87,7 @@ class EffectTab(QWidget):
         ]
         self._currency = trial.policy.currency
         self.table.display(lines)
-        self.verdict.setText(verdict(effect))
+        self.verdict.setText(_verdict(effect))
         self.assumptions.setText("\n".join(f"• {sentence}" for sentence in trial.assumptions()))
         self.rejected.setText(
             tr("Leave out rejected applications") if trial.rejected else tr("Add rejected applications…")
@@ -105,16 +105,12 @@ def _is_draft(line: Line) -> bool:
 
 
 def is_drastic(effect: Effect) -> bool:
-    """Whether it clearly earns less, and decides otherwise for a quarter of the applicants or more."""
-    if (found := effect.comparison) is None:
-        return False
-    return (
-        found.gain < -found.gain_margin
-        and found.newly_approved.share + found.no_longer_approved.share >= 0.25
-    )
+    """Whether it decides otherwise for a quarter of the applicants. Profit is no guide: a mistyped cost changes it."""
+    found = effect.comparison
+    return found is not None and found.newly_approved.share + found.no_longer_approved.share >= 0.25
 
 
-def verdict(effect: Effect) -> str:
+def _verdict(effect: Effect) -> str:
     trial, comparison = effect.trial, effect.comparison
     if comparison is None:
         said = [tr("The active policy cannot be tried on these same loans.")]

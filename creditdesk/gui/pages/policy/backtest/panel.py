@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.book import Rejected
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.gui import formats
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.policy.backtest.cutoffs import CutoffsTab
 from creditdesk.gui.pages.policy.backtest.details import SensitivityTab, ValueCheckTab
-from creditdesk.gui.pages.policy.backtest.effect import EffectTab, is_drastic, verdict
+from creditdesk.gui.pages.policy.backtest.effect import EffectTab, is_drastic
 from creditdesk.gui.pages.policy.backtest.planning import BudgetTab, MixTab
 from creditdesk.gui.pages.policy.backtest.rejected import ask_for_rejected
 from creditdesk.gui.pages.policy.changes import ChangesTable
@@ -68,7 +69,17 @@ class BacktestPanel(QWidget):
             )
         except CreditDeskError:
             return ""
-        return verdict(effect) if is_drastic(effect) else ""
+        if not (effect.comparison and is_drastic(effect)):
+            return ""
+        draft_rate, active_rate = (
+            formats.percent(each.accept_rate) for each in (effect.trial.outcome, effect.comparison.active)
+        )
+        return tr(
+            "This draft approves {draft} of your past applicants, and the active policy {active}. "
+            "Check its figures under Changes.",
+            draft=draft_rate,
+            active=active_rate,
+        )
 
     def _start_over(self, rejected: Rejected | None) -> None:
         self._backtester = Backtester(self._office.workspace, self._office.product, rejected)

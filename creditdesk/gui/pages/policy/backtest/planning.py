@@ -69,6 +69,8 @@ class MixTab(QWidget):
             )
             now, then = (formats.money(total, currency, 0) for total in (before, before + gain))
             said = [tr("Total profit on the past applicants: {now}.", now=now)]
+            if self._effect.trial.model.settings.true_default_rate:
+                said.append(tr("Applicants are counted as at your true default rate."))
             if any(self._growth.values()):
                 said.append(
                     tr(

@@ -96,7 +96,7 @@ def _overview(total: Results) -> Sheet:
 
 def _psi_sheet(drifts: Sequence[Drift], number: int) -> Sheet:
     """Of one model, with a column for each characteristic. The first is the score."""
-    headings = [Heading(MONTH.title, width=9), *(Heading(words.name_of(d), "number", 8) for d in drifts)]
+    headings = [Heading(MONTH.title, width=9), *(Heading(d.label, "number", 8) for d in drifts)]
     rows = [
         [month, *(shift.psi if (shift := drift.pooled_by_month[month]) else None for drift in drifts)]
         for month, of_score in drifts[0].pooled_by_month.items()

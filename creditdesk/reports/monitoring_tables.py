@@ -10,7 +10,7 @@ from creditdesk.engine.monitoring.groups import SMALLEST_GROUP
 from creditdesk.engine.monitoring.maturity import MONTHS_OF_GRACE
 from creditdesk.engine.text import readable
 from creditdesk.language import tr
-from creditdesk.reports.monitoring_words import alert_level, clearest_change, finding, name_of, standing
+from creditdesk.reports.monitoring_words import alert_level, clearest_change, finding, standing
 from creditdesk.reports.workbook import Kind
 
 
@@ -145,7 +145,12 @@ OVERRIDES = (
     Field(REALISED, "money", "approved.realised_value", tr("What those loans earned or lost.")),
 )
 STABILITY = (
-    Field(tr("Characteristic"), "text", name_of, tr("The score, or one of the things that it is made from.")),
+    Field(
+        tr("Characteristic"),
+        "text",
+        lambda drift: drift.label,
+        tr("The score, or one of the things that it is made from."),
+    ),
     Field(
         tr("Finding"),
         "text",

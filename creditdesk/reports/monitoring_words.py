@@ -7,17 +7,12 @@ from creditdesk.engine.monitoring.drift import Drift
 from creditdesk.engine.monitoring.maturity import Standing
 from creditdesk.engine.monitoring.results import Results
 from creditdesk.engine.monitoring.review import Review
-from creditdesk.engine.text import readable
 from creditdesk.language import tr
 
 
 def alerts_of(review: Review) -> list[str]:
     wider = (tr("In the whole log: {alert}", alert=alert) for alert in review.alerts_of_whole_log)
     return [*review.alerts, *wider]
-
-
-def name_of(drift: Drift) -> str:
-    return readable(drift.characteristic) if drift.characteristic else tr("Score")
 
 
 def model_of(drift: Drift) -> str:

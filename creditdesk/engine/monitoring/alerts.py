@@ -63,9 +63,7 @@ def drift_alerts(drifts: Sequence[Drift]) -> Iterator[str]:
         if not moved:
             continue
         moved.sort(key=lambda pair: -pair[1].psi)
-        names = [
-            readable(drift.characteristic) if drift.characteristic else tr("Score") for drift, _ in moved
-        ]
+        names = [drift.label for drift, _ in moved]
         drift, shift = moved[0]
         facts = {"product": product, "month": drift.recent_months[0], "characteristics": _listed(names)}
         change = (

@@ -9,8 +9,10 @@ from creditdesk.engine.arrays import Ints
 from creditdesk.engine.assessment import stability
 from creditdesk.engine.assessment.stability import Baseline, Shift
 from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.monitoring.cases import Cases, rows_by
 from creditdesk.engine.scoring.contract import Model, population_weights
+from creditdesk.language import tr
 
 ENOUGH_RECENT, MOST_RECENT_MONTHS = 200, 6
 
@@ -23,6 +25,8 @@ class Drift:
     """It decided the product's latest application."""
     characteristic: str | None
     """None for the score."""
+    label: str
+    """As the Desk calls it."""
     recent_months: tuple[str, str]
     """The first and last. Small months are pooled, since alone they could hide a change."""
     recent: Shift | None
@@ -32,7 +36,7 @@ class Drift:
     """What `recent` was at the end of each month."""
 
 
-def drifts_of(cases: Cases, model: Model, book: Book | None, in_use: bool) -> list[Drift]:
+def drifts_of(cases: Cases, model: Model, book: Book | None, policy: Policy, in_use: bool) -> list[Drift]:
     """For the cases of one product and model."""
     months = rows_by(cases.month)
     pools = {month: _pool(months, month) for month in months}
@@ -47,8 +51,9 @@ def drifts_of(cases: Cases, model: Model, book: Book | None, in_use: bool) -> li
             for groups in (months, pooled_rows)
         )
         span = (pools[latest][-1], latest)
+        label = tr("Score") if name is None else policy.label(name)
         drifts.append(
-            Drift(cases.product[0], cases.model[0], in_use, name, span, pooled[latest], alone, pooled)
+            Drift(cases.product[0], cases.model[0], in_use, name, label, span, pooled[latest], alone, pooled)
         )
     return drifts
 

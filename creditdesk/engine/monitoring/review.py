@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.monitoring import alerts
 from creditdesk.engine.monitoring.cases import Cases, rows_by
 from creditdesk.engine.monitoring.drift import Drift, drifts_of
@@ -36,8 +37,13 @@ class Review:
         return replace(self, alerts_of_whole_log=others)
 
 
-def review(cases: Cases, models: Mapping[str, tuple[Model, Book | None]], progress: Progress) -> Review:
-    """`cases` are in the order of recording."""
+def review(
+    cases: Cases,
+    models: Mapping[str, tuple[Model, Book | None]],
+    policies: Mapping[str, Policy],
+    progress: Progress,
+) -> Review:
+    """`cases` are in the order of recording. `policies` has each product's latest, for its labels."""
     total, months = results_of(cases), _by(cases, "month")
     by_officer = {name: cases.take(rows) for name, rows in rows_by(cases.officer).items()}
     overrides = [overrides_of(name, own) for name, own in by_officer.items()]
@@ -46,7 +52,9 @@ def review(cases: Cases, models: Mapping[str, tuple[Model, Book | None]], progre
     by_model = rows_by(cases.product, cases.model)
     for done, ((product, model), rows) in enumerate(sorted(by_model.items(), key=lambda item: -item[1][-1])):
         progress(done / len(by_model))
-        drifts += drifts_of(cases.take(rows, with_details=True), *models[model], latest[product] == model)
+        drifts += drifts_of(
+            cases.take(rows, with_details=True), *models[model], policies[product], latest[product] == model
+        )
     protected = {name for _, key in by_model for name in models[key][0].inputs.columns_with(Role.PROTECTED)}
     groups = [group for name in sorted(protected) for group in groups_of(cases, name)]
     found = [

@@ -19,6 +19,7 @@ from creditdesk.engine.decision.valuations import Simulation
 from creditdesk.engine.delinquency.shift import shift_for, shifted
 from creditdesk.engine.errors import Problem
 from creditdesk.engine.loans.schedule import Schedule, schedule
+from creditdesk.engine.progress import Progress
 from creditdesk.engine.scoring.contract import Model, Scores
 from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.language import tr
@@ -166,6 +167,19 @@ def advise(application: Application, model: Model, policy: Policy) -> Advice | N
     if faults or needs_amount or needs_details:
         return NotReady(tuple(faults), needs_amount, needs_details)
     return Advice(batch, decide(batch, model, policy))
+
+
+def advise_in_full(
+    application: Application, model: Model, policy: Policy, progress: Progress
+) -> Advice | NotReady:
+    """With every figure that may need a simulation, so that showing or recording it needs none."""
+    outcome = advise(application, model, policy)
+    if isinstance(outcome, Advice):
+        figures = ("simulation", "reasons", "break_even_probability", "figures")
+        for done, figure in enumerate(figures):
+            progress(done / len(figures))
+            getattr(outcome, figure)
+    return outcome
 
 
 def lacks_details(application: Application, inputs: Schema) -> bool:

@@ -26,7 +26,7 @@ from creditdesk.workflows.deciding.advice import NotReady, advise, as_batch, lac
 from creditdesk.workflows.deciding.arrivals import sort_arrivals
 from creditdesk.workflows.deciding.recording import entries_of
 from creditdesk.workflows.products import Product
-from creditdesk.workflows.reading.intake import Intake
+from creditdesk.workflows.reading.intake import HISTORY, Intake
 
 ROWS_AT_A_TIME = 2000
 
@@ -59,15 +59,25 @@ def waiting(
         return queue.listed(db, product.id, status, search, before, limit)
 
 
-def with_reference(
-    workspace: Workspace, product: Product, reference: str, besides: Queued | None
-) -> Queued | None:
-    """Another application that has this reference."""
-    found = waiting(workspace, product, None, reference, None, sys.maxsize) if reference else []
-    others = (item for item in found if besides is None or item.id != besides.id)
-    return next(
-        (item for item in others if match_key(item.application.reference) == match_key(reference)), None
-    )
+def doubted_reference(
+    workspace: Workspace, product: Product, queued: Queued | None, application: Application
+) -> str:
+    """What to ask before a first decision under a reference that another application has."""
+    reference = application.reference
+    # A returning customer's applications all carry the id of their account.
+    if not reference or (queued and queued.entry_hash) or HISTORY in application.details:
+        return ""
+    for other in waiting(workspace, product, None, reference, None, sys.maxsize):
+        if match_key(other.application.reference) == match_key(reference) and not (
+            queued and queued.id == other.id
+        ):
+            return tr(
+                "Another application, of {name}, already has the reference {reference}. "
+                "Outcomes are matched by reference, so each needs its own.",
+                name=other.application.name or tr("no name"),
+                reference=reference,
+            )
+    return ""
 
 
 def ready_to_decide(

@@ -52,7 +52,9 @@ def monitor(
             )
         )
     models = {key: (model, products.book(workspace, key)) for key, model in whole.models.items()}
-    found = review(read.cases, models, stage(progress, 0.8, 0.9))
+    latest = dict(zip(whole.cases.product, whole.policy_hashes, strict=True))
+    policies = {name: whole.policies[key] for name, key in latest.items()}
+    found = review(read.cases, models, policies, stage(progress, 0.8, 0.9))
     if read is not whole:
         # A short period must not hide what the log as a whole shows.
         parts = [whole.cases]
@@ -60,7 +62,11 @@ def monitor(
             parts = [
                 whole.cases.take(own, with_details=True) for own in rows_by(whole.cases.product).values()
             ]
-        alerts = (alert for part in parts for alert in review(part, models, stage(progress, 0.9, 1)).alerts)
+        alerts = (
+            alert
+            for part in parts
+            for alert in review(part, models, policies, stage(progress, 0.9, 1)).alerts
+        )
         found = found.beside(alerts)
     months = list(found.months)
     about: list[Fact] = [

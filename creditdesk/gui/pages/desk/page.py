@@ -14,7 +14,6 @@ from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.people import Action
-from creditdesk.engine.progress import Progress
 from creditdesk.gui import messages
 from creditdesk.gui.office import Office
 from creditdesk.gui.pages.desk.because import doubted_rate
@@ -33,10 +32,8 @@ from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
 from creditdesk.store.refusals import Unreachable
 from creditdesk.workflows.deciding import desk
-from creditdesk.workflows.deciding.advice import Advice, NotReady, advise
+from creditdesk.workflows.deciding.advice import Advice, NotReady, advise, advise_in_full
 from creditdesk.workflows.logbook import log_reading
-from creditdesk.workflows.products import Product
-from creditdesk.workflows.reading.intake import HISTORY
 
 _PAUSE_BEFORE_SAVING_MS = 700
 _SECONDS_BEFORE_SAYING_SO = 0.04
@@ -193,7 +190,10 @@ class DeskPage(Page):
 
     def record(self, decision: Verdict, note: str = "") -> None:
         office = self.office
-        self.form.confirm("reference", self._doubted_reference())
+        self.form.confirm(
+            "reference",
+            desk.doubted_reference(office.workspace, office.product, self.queued, self.form.application),
+        )
         self.form.confirm("rate", doubted_rate(self.panel.advice) if self.panel.advice else "")
         if self.queued is None and office.workspace.path is None:
             self.flush()  # if the server's answer is lost, a second try then finds the first
@@ -221,22 +221,6 @@ class DeskPage(Page):
         self.form.fields["name"].editor.setFocus()
         office.queue_changed.emit()
         office.log_changed.emit()
-
-    def _doubted_reference(self) -> str:
-        office, application = self.office, self.form.application
-        # A returning customer's applications all carry the id of their account.
-        if (self.queued and self.queued.entry_hash) or HISTORY in application.details:
-            return ""
-        if (
-            other := desk.with_reference(office.workspace, office.product, application.reference, self.queued)
-        ) is None:
-            return ""
-        return tr(
-            "Another application, of {name}, already has the reference {reference}. "
-            "Outcomes are matched by reference, so each needs its own.",
-            name=other.application.name or tr("no name"),
-            reference=application.reference,
-        )
 
     def _press(self, control: QPushButton) -> None:
         self.form.go_to_fault()
@@ -318,7 +302,7 @@ class DeskPage(Page):
         if not product.policy.is_simulated:
             self._show(advise(self.form.application, product.model, product.policy))
             return
-        job = partial(_advise_in_full, self.form.application, product)
+        job = partial(advise_in_full, self.form.application, product.model, product.policy)
         future = self._adviser.submit(job, lambda ended: self._show(ended.result()))
         self._show(None)
         if wait([future], _SECONDS_BEFORE_SAYING_SO).done:  # before any repaint, so nothing flickers
@@ -330,14 +314,3 @@ class DeskPage(Page):
             self.form.annotate(outcome)
         is_referred = self.queued is not None and self.queued.status is Status.REFERRED
         self.panel.display(outcome, is_referred=is_referred)
-
-
-def _advise_in_full(application: Application, product: Product, progress: Progress) -> Advice | NotReady:
-    """With every figure that may need a simulation, so that showing or recording it needs none."""
-    outcome = advise(application, product.model, product.policy)
-    if isinstance(outcome, Advice):
-        figures = ("simulation", "reasons", "break_even_probability", "figures")
-        for done, figure in enumerate(figures):
-            progress(done / len(figures))
-            getattr(outcome, figure)
-    return outcome

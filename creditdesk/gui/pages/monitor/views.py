@@ -123,7 +123,7 @@ class StabilityView(QWidget):
         shifts = [pooled[month] for month in months]
         self.plot.setVisible(len(months) > 1)
         self.plot.start(months)
-        self.plot.draw(words.name_of(drift), [shift.psi if shift else None for shift in shifts], 0)
+        self.plot.draw(drift.label, [shift.psi if shift else None for shift in shifts], 0)
         self.plot.draw(tables.ALERT_LEVEL, list(map(words.alert_level, shifts)), 1, dashed=True)
         self.plot.from_zero()
 

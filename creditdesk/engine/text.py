@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from creditdesk.language import tr
 
@@ -22,6 +23,7 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", _CAMEL_HUMP.sub(" ", name).casefold())
 
 
+@lru_cache(maxsize=1024)
 def readable(name: str) -> str:
     """A label for a column: "months_loan_duration" reads "Months loan duration"."""
     spaced = " ".join(_CAMEL_HUMP.sub(" ", name).replace("_", " ").split())

@@ -138,6 +138,6 @@ class Valuer:
         if self.valuation is Valuation.NONE:
             return safe + np.nan
         root = find_root(
-            lambda risk: self.at(risk).expected_value if risk.any() else self.if_riskless, safe, sure, 1e-8
+            lambda risk: self.at(risk).expected_value if risk.any() else self.if_riskless, safe, sure, 1e-6
         )
         return np.where(self.if_riskless <= 0, 0, np.where(np.isnan(root), 1, root))

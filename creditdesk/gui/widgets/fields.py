@@ -52,6 +52,8 @@ class Field(QWidget):
 
     def explain(self, text: str, *, is_wrong: bool = True) -> None:
         text = text[:1].upper() + text[1:]
+        if not (text or self.message.text()):
+            return
         if text != self.message.text():
             say(self.message, text)
             self.editor.setAccessibleDescription(text)

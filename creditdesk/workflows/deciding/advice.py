@@ -64,7 +64,7 @@ class Advice:
 
     @property
     def reasons(self) -> list[str]:
-        return self.decisions.reasons.of(0)
+        return [] if self.verdict is Verdict.APPROVE else self.decisions.reasons.of(0)
 
     @property
     def break_even_probability(self) -> float | None:

@@ -7,6 +7,8 @@ from typing import Any
 from creditdesk.engine.assessment.glossary import LEADING, OTHERS
 from creditdesk.reports.workbook import Figure, Heading, Sheet
 
+_PER_LOAN = "The two costs are for one loan. The window gives them per 100."
+
 
 def measures_sheet(values: Mapping[str, float], note: str) -> Sheet:
     rows = [
@@ -15,7 +17,7 @@ def measures_sheet(values: Mapping[str, float], note: str) -> Sheet:
         if math.isfinite(values[key])
     ]
     headings = [Heading("Measure", width=32), Heading("Value", "number", 12), Heading("Meaning", width=80)]
-    return Sheet("Measures", headings, rows, note=note)
+    return Sheet("Measures", headings, rows, note=f"{_PER_LOAN} {note}".strip())
 
 
 def methods_sheet(rows: Iterable[Sequence[Any]], note: str) -> Sheet:

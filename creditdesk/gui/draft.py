@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QObject, QTimer, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QUndoStack
 
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.gui.undo import Change
 
 _PAUSE_BEFORE_SAVING_MS = 500
 
@@ -23,10 +24,9 @@ class Draft(QObject):
         self._pause.timeout.connect(self.settled)
 
     def edit(self, policy: Policy, what: str, *, is_typing: bool = False) -> None:
-        """Typing that goes on in one field undoes as one step."""
         if policy != self.policy:
             self._check_allowed()
-            self.history.push(_Edit(self, policy, what, is_typing))
+            self.history.push(Change(what, self.show, self.policy, policy, is_typing=is_typing))
 
     def start_from(self, policy: Policy) -> None:
         self.history.clear()
@@ -43,24 +43,3 @@ class Draft(QObject):
         if self._pause.isActive():
             self._pause.stop()
             self.settled.emit()
-
-
-class _Edit(QUndoCommand):
-    def __init__(self, draft: Draft, after: Policy, what: str, is_typing: bool) -> None:
-        super().__init__(what)
-        self.draft, self.before, self.after, self.is_typing = draft, draft.policy, after, is_typing
-
-    def id(self) -> int:
-        return 1 if self.is_typing else -1
-
-    def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Edit) or other.text() != self.text():
-            return False
-        self.after = other.after
-        return True
-
-    def redo(self) -> None:
-        self.draft.show(self.after)
-
-    def undo(self) -> None:
-        self.draft.show(self.before)

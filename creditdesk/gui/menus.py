@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMenu
 from creditdesk.engine.version import VERSION
 from creditdesk.gui import messages
 from creditdesk.gui.help import show_help
-from creditdesk.gui.pages.stack import TITLES
+from creditdesk.gui.pages.stack import PAGES, TITLES
 from creditdesk.language import tr
 from creditdesk.workflows.products import WORKSPACE_SUFFIX
 
@@ -20,7 +20,15 @@ if TYPE_CHECKING:
 
 _Key = QKeySequence.StandardKey
 _MOST_RECENT = 8
-_TOPICS = ("officer", "officer", "policy", "models", "delinquency", "customers", "reports")  # by page
+_TOPICS = {
+    "Desk": "officer",
+    "Log": "officer",
+    "Policy": "policy",
+    "Models": "models",
+    "Delinquency": "delinquency",
+    "Customers": "customers",
+    "Monitor": "reports",
+}
 _APPEARANCES = {"system": tr("&System colours"), "light": tr("&Light colours"), "dark": tr("&Dark colours")}
 # Each item's module in gui/admin, and its function of the window and the workspace.
 _ADMINISTRATION = (
@@ -113,7 +121,7 @@ def add_menus(window: "MainWindow") -> None:
     _add(
         help_menu,
         tr("About this &page"),
-        lambda: show_help(window, _TOPICS[window.rail.currentRow()]),
+        lambda: show_help(window, _TOPICS[PAGES[window.rail.currentRow()]]),
         "Shift+F1",
     )
     _add(help_menu, tr("&About CreditDesk"), lambda: messages.tell(window, about))

@@ -94,10 +94,7 @@ class MainWindow(QMainWindow):
 
     def create_workspace(self) -> None:
         path = messages.file_to_save(self, tr("New workspace"), tr("My loans") + products.WORKSPACE_SUFFIX)
-        if path.exists():
-            raise CreditDeskError(
-                tr("{path} already exists, and will not be replaced. Choose a new name.", path=path)
-            )
+        products.require_new(path)
         self.switch_to(products.open_workspace(path, create=True))
 
     def open_sample(self) -> None:

@@ -35,7 +35,7 @@ def most_changed_first(drifts: Iterable[Drift]) -> list[Drift]:
 
 
 def alert_level(shift: Shift | None) -> float | None:
-    return max(MOVED, shift.chance_limit) if shift else None
+    return shift.alert_level if shift else None
 
 
 def finding(shift: Shift | None) -> str:

@@ -46,14 +46,18 @@ def open_workspace(location: str | Path | Address, *, create: bool = False) -> W
     return Workspace(location, installation_id(), create=create)
 
 
-def create_workspace(
-    path: Path, policy: Policy, model: Model, book: Book | None, *, knowingly: bool = False
-) -> None:
-    """A new workspace with its first product, whole or not at all."""
+def require_new(path: Path) -> None:
     if path.exists():
         raise CreditDeskError(
             tr("{path} already exists, and will not be replaced. Choose a new name.", path=path)
         )
+
+
+def create_workspace(
+    path: Path, policy: Policy, model: Model, book: Book | None, *, knowingly: bool = False
+) -> None:
+    """A new workspace with its first product, whole or not at all."""
+    require_new(path)
     with replacing(path) as temporary, open_workspace(temporary, create=True) as workspace:
         adopt(workspace, policy, model, book, "Set up from past loans.", knowingly=knowingly)
 

@@ -55,12 +55,12 @@ def test_a_rule_is_built_and_the_desk_names_it_and_offers_a_way_round(
         [condition] = dialog.rows
         user.pick(condition.divisor, "Monthly income")
         user.type(condition.value, "10%")
-        dialog.save()
+        dialog.submit()
         assert "needs a name" in dialog.refusal.label.text()
         user.type(dialog.name, "Affordability")
         user.type(dialog.wording, "Income too low")
         user.pick(dialog.action, "decline")
-        dialog.save()
+        dialog.submit()
 
     user.dialogs.append(build)
     page.rules.edit()
@@ -171,7 +171,7 @@ def test_a_percent_sign_is_refused_for_a_column_of_plain_numbers(user, page):
     def build(dialog):
         user.pick(dialog.rows[0].field, "Payments as % of income")
         user.type(dialog.rows[0].value, "50%")
-        dialog.save()
+        dialog.submit()
         user.told.append(dialog.refusal.label.text())
 
     user.dialogs.append(build)

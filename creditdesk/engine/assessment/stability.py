@@ -37,8 +37,12 @@ class Shift:
     share_now: float
 
     @property
+    def alert_level(self) -> float:
+        return max(MOVED, self.chance_limit)
+
+    @property
     def has_moved(self) -> bool:
-        return self.psi > max(MOVED, self.chance_limit)
+        return self.psi > self.alert_level
 
 
 @dataclass(frozen=True)

@@ -160,16 +160,16 @@ class ManagingDialog(BackupsDialog):
 
     def _list(self) -> None:
         planned, folder = backups.schedule(self._workspace), backups.folder_of(self._workspace)
-        self.lead.setText(
-            tr(
-                "A backup is made each day of use, and the newest {keep:,} are kept in\n{folder}",
-                keep=planned.keep,
-                folder=folder,
-            )
-            + "\n" * (not planned.folder)
-            + tr("That is beside the workspace. Move them to another disk, in case this one fails.")
-            * (not planned.folder)
+        lead = tr(
+            "A backup is made each day of use, and the newest {keep:,} are kept in\n{folder}",
+            keep=planned.keep,
+            folder=folder,
         )
+        if not planned.folder:
+            lead += "\n" + tr(
+                "That is beside the workspace. Move them to another disk, in case this one fails."
+            )
+        self.lead.setText(lead)
         self.display(backups.listed(folder))
 
 

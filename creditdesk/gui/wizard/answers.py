@@ -32,3 +32,7 @@ class Answers:
         self.settings = Settings()
         self.labels: dict[str, str] = {}
         self.workspace_path: Path | None = None
+
+    def labelled(self, policy: Policy) -> Policy:
+        """With the names that the user gave the columns."""
+        return policy.changed({"labels": policy.labels | self.labels})

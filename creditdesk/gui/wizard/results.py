@@ -30,6 +30,6 @@ class ResultsStep(Step):
         model = self._answers.model
         self.holdout.display(self._answers.book)
         policy = self._answers.policy
-        self.inside.display(model, policy.changed({"labels": policy.labels | self._answers.labels}))
+        self.inside.display(model, self._answers.labelled(policy))
         self.notes.say("\n".join(f"• {warning}" for warning in model.warnings))
         self._notes_area.setHidden(not model.warnings)

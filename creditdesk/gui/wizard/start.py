@@ -98,7 +98,7 @@ class StartStep(Step):
             policy = wait_for(
                 self, tr("Learning…"), lambda _: books.learn(book, model, self.form.record)
             ).policy
-        self._answers.policy = policy = policy.changed({"labels": policy.labels | self._answers.labels})
+        self._answers.policy = policy = self._answers.labelled(policy)
         if self._needs_workspace:
             path = Path(self.location.text().strip()).expanduser()
             create_workspace(path, policy, model, book, knowingly=messages.accepts_doubt(self, model.unsound))

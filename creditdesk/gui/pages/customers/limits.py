@@ -1,10 +1,9 @@
 """The limit matrix, and the risk behind it."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from PySide6.QtGui import QColor, QUndoCommand, QUndoStack
+from PySide6.QtGui import QColor, QUndoStack
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from creditdesk.engine.errors import CreditDeskError
@@ -16,6 +15,7 @@ from creditdesk.gui import formats, messages
 from creditdesk.gui.office import Office
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, tint
+from creditdesk.gui.undo import Change
 from creditdesk.gui.widgets.basics import Notice, Scrolling, button, column, holding, label, row, tabs
 from creditdesk.gui.widgets.figures import Figure
 from creditdesk.gui.widgets.settings_form import SettingsForm
@@ -35,7 +35,8 @@ class LimitsTab(QWidget):
         self.study: LimitStudy | None = None
         self._plan = kept_plan(office.workspace, office.product)
         self.history = QUndoStack(self)
-        self._limits, self._is_extrapolated = np.zeros((0, 0)), np.zeros((0, 0), bool)
+        self._limits = np.zeros((0, 0))
+        self._is_frozen = self._is_extrapolated = np.zeros((0, 0), bool)
 
         self.form = SettingsForm(
             self._plan.settings(office.product),
@@ -212,6 +213,7 @@ class LimitsTab(QWidget):
 
     def _revalue(self, study: LimitStudy) -> None:
         self._limits, money = self._plan.limits(study), self._office.money
+        self._is_frozen = study.is_frozen(self._limits)
         self._is_extrapolated = study.is_extrapolated(self._limits)
         value, count = study.value(self._limits), study.accounts_now.sum()
         self.value.display(money(value, _places(study)), tr("for the average account"))
@@ -229,12 +231,12 @@ class LimitsTab(QWidget):
             return ""
         limit = self._limits[level, standing]
         amount = self._office.money(limit, _places(study))
-        if study.is_frozen(self._limits)[level, standing]:
+        if self._is_frozen[level, standing]:
             return tr("Freeze at {limit}", limit=amount) if limit else _FROZEN
         return _MARK * bool(self._is_extrapolated[level, standing]) + amount
 
     def _limit_fill(self, study: LimitStudy, standing: int, level: int) -> QColor | None:
-        if (standing and not level) or study.is_frozen(self._limits)[level, standing]:
+        if (standing and not level) or self._is_frozen[level, standing]:
             return None
         return tint(GOOD_SERIES, 0.3 * (self._limits[level, standing] / study.highest_limit) ** 0.5)
 
@@ -269,7 +271,7 @@ class LimitsTab(QWidget):
         if matrix == former:
             return
         self._put(matrix)  # first, so that a refused change is not there to be undone
-        self.history.push(_Change(self._put, former, matrix))
+        self.history.push(Change(tr("the change of limits"), self._put, former, matrix))
 
     def _put(self, matrix: LimitMatrix | None) -> None:
         if matrix != self._plan.matrix:
@@ -294,20 +296,6 @@ class LimitsTab(QWidget):
                 lambda _: export_limits(study, limits, path, self._office.workspace),
             )
             self._office.announced.emit(tr("The limits are in {name}.", name=path.name))
-
-
-class _Change(QUndoCommand):
-    def __init__(
-        self, put: Callable[[LimitMatrix | None], None], *before_and_after: LimitMatrix | None
-    ) -> None:
-        super().__init__(tr("the change of limits"))
-        self._put, (self._before, self._after) = put, before_and_after
-
-    def redo(self) -> None:
-        self._put(self._after)
-
-    def undo(self) -> None:
-        self._put(self._before)
 
 
 def _places(study: LimitStudy) -> int:

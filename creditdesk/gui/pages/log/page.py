@@ -30,34 +30,35 @@ def _who(logged: Logged) -> str:
     return f"{logged.personal.application.reference}\n{logged.personal.application.name}".strip()
 
 
-def _decision(logged: Logged, followed: Collection[str] = ()) -> str:
+def _decision(logged: Logged, followed: Collection[str]) -> str:
     word, entry = PAST_TENSE[logged.entry.decision], logged.entry
     if logged.hash in followed:
         return f"{word}\n{tr('replaced')}"
     return f"{word}\n{tr('by override')}" if entry.is_override else word
 
 
-# By the key that the database sorts on; the applicant cannot be sorted, being outside the chain.
-_COLUMNS: dict[str, Col[Logged]] = {
-    "recorded_at": Col(
-        tr("When"), lambda logged: formats.moment(logged.entry.recorded_at).replace(" ", "\n", 1)
-    ),
-    "": Col(tr("Applicant"), _who, stretch=True),
-    "decision": Col(
-        tr("Decision"),
-        _decision,
-        icon=lambda logged: verdict_icon(logged.entry.decision),
-    ),
-    "amount": Col(tr("Amount"), lambda logged: formats.number(logged.entry.figures.amount), numeric=True),
-    "score": Col(tr("Score"), lambda logged: f"{logged.entry.figures.score:.0f}", numeric=True),
-    "default_probability": Col(
-        tr("Risk"), lambda logged: formats.percent(logged.entry.figures.default_probability), True
-    ),
-    "expected_value": Col(
-        tr("Value"), lambda logged: formats.number(logged.entry.figures.expected_value, 2), True
-    ),
-    "officer": Col(tr("Officer"), lambda logged: logged.entry.officer),
-}
+def _columns(followed: Collection[str]) -> dict[str, Col[Logged]]:
+    """By the key that the database sorts on; the applicant cannot be sorted, being outside the chain."""
+    return {
+        "recorded_at": Col(
+            tr("When"), lambda logged: formats.moment(logged.entry.recorded_at).replace(" ", "\n", 1)
+        ),
+        "": Col(tr("Applicant"), _who, stretch=True),
+        "decision": Col(
+            tr("Decision"),
+            lambda logged: _decision(logged, followed),
+            icon=lambda logged: verdict_icon(logged.entry.decision),
+        ),
+        "amount": Col(tr("Amount"), lambda logged: formats.number(logged.entry.figures.amount), numeric=True),
+        "score": Col(tr("Score"), lambda logged: f"{logged.entry.figures.score:.0f}", numeric=True),
+        "default_probability": Col(
+            tr("Risk"), lambda logged: formats.percent(logged.entry.figures.default_probability), True
+        ),
+        "expected_value": Col(
+            tr("Value"), lambda logged: formats.number(logged.entry.figures.expected_value, 2), True
+        ),
+        "officer": Col(tr("Officer"), lambda logged: logged.entry.officer),
+    }
 
 
 class LogPage(Page):
@@ -75,8 +76,8 @@ class LogPage(Page):
         self.period = Choice(tr("Period"), [(name, name) for name in _periods(date.today())]).fitted()
         self._followed: set[str] = set()
         """Those that a listed entry settles or corrects."""
-        decision = replace(_COLUMNS["decision"], text=lambda logged: _decision(logged, self._followed))
-        self.rows = PagedRows(self, list((_COLUMNS | {"decision": decision}).values()))
+        self._columns = _columns(self._followed)
+        self.rows = PagedRows(self, list(self._columns.values()))
         for signal in (self.rows.modelReset, self.rows.rowsInserted):
             signal.connect(self._note_followed)
         self.table = TableView(tr("Decisions"), self.rows, lines=2)
@@ -135,7 +136,7 @@ class LogPage(Page):
 
     def reload(self) -> None:
         header, workspace, wanted = self.table.horizontalHeader(), self.office.workspace, self.wanted
-        sort_key = list(_COLUMNS)[header.sortIndicatorSection()]
+        sort_key = list(self._columns)[header.sortIndicatorSection()]
         if not sort_key:
             header.setSortIndicator(0, Qt.SortOrder.DescendingOrder)
             return

@@ -12,8 +12,8 @@ from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.text import match_key
 from creditdesk.gui import formats
 from creditdesk.gui.pages.policy.rule_words import COMPARISONS, IF_UNKNOWN, value_in_words
-from creditdesk.gui.widgets.basics import Choice, Notice, button, column, holding, label, line, row, tooltip
-from creditdesk.gui.widgets.dialogs import Dialog
+from creditdesk.gui.widgets.basics import Choice, button, column, holding, label, line, row, tooltip
+from creditdesk.gui.widgets.dialogs import FormDialog
 from creditdesk.language import tr
 from creditdesk.workflows.reading.intake import NO_PERCENT_SIGN
 
@@ -73,8 +73,8 @@ class ConditionRow(QWidget):
             raise CreditDeskError(
                 tr("Write a rate, a risk or a ratio with a percent sign: 15%, or 300% for three times.")
             )
-        column = self._columns.get(name)
-        if column and column.is_in_units and not self.divisor.value and "%" in text:
+        past = self._columns.get(name)
+        if past and past.is_in_units and not self.divisor.value and "%" in text:
             raise CreditDeskError(f"{self.field.currentText()}: {NO_PERCENT_SIGN}.")
         value, times = (float(formats.typed_in_cell(each)) for each in (text, self.times.text()))
         return chosen | {"value": value, "times": times or 1, "divided_by": self.divisor.value}
@@ -85,9 +85,9 @@ class ConditionRow(QWidget):
     def _example(self) -> str:
         if self.field.value in SHARES or self.divisor.value:
             return tr("such as 15%")
-        column = self._columns.get(self.field.value)
-        if column and column.lowest is not None:
-            return formats.span(formats.shown(column.lowest), formats.shown(column.highest))
+        past = self._columns.get(self.field.value)
+        if past and past.lowest is not None:
+            return formats.span(formats.shown(past.lowest), formats.shown(past.highest))
         return tr("a number")
 
     def _fit_field(self) -> None:
@@ -107,7 +107,7 @@ class ConditionRow(QWidget):
         )
 
 
-class RuleDialog(Dialog):
+class RuleDialog(FormDialog):
     def __init__(
         self,
         parent: QWidget,
@@ -117,9 +117,7 @@ class RuleDialog(Dialog):
         keep: Callable[[Rule], None],
     ) -> None:
         """`keep` takes the finished rule, or refuses it."""
-        super().__init__(parent, tr("Rule"))
-        self.setMinimumWidth(860)
-        self._policy, self._columns, self._keep = policy, columns, keep
+        self._policy, self._columns = policy, columns
         self.name = line(tr("Name"), rule.name if rule else "", tr("What officers see when it applies"))
         self.wording = line(
             tr("Reason for the customer"),
@@ -132,8 +130,12 @@ class RuleDialog(Dialog):
         ).fitted()
         self.if_unknown = Choice(tr("If unknown"), [(text, key) for key, text in IF_UNKNOWN.items()]).fitted()
         self.rows: list[ConditionRow] = []
-        self._conditions, self.refusal = column(), Notice("decline")
-        self.lay_out(
+        self._conditions = column()
+        super().__init__(
+            parent,
+            tr("Rule"),
+            tr("Save"),
+            lambda: keep(self._read()),
             label(tr("Name"), "heading"),
             self.name,
             row(self.action, label(tr("an application if"), wrap=False), self.join, None),
@@ -146,10 +148,8 @@ class RuleDialog(Dialog):
             ),
             label(tr("Reason given to the customer"), "heading"),
             self.wording,
-            self.refusal,
-            None,
-            row(None, button(tr("Save"), self.save, primary=True), button(tr("Cancel"), self.reject)),
         )
+        self.setMinimumWidth(860)
         for condition in rule.conditions if rule else [None]:
             self.add_condition(condition)
         if rule:
@@ -160,14 +160,6 @@ class RuleDialog(Dialog):
     def add_condition(self, condition: Condition | None = None) -> None:
         self.rows.append(ConditionRow(self._policy, self._columns, condition))
         self._conditions.addWidget(self.rows[-1])
-
-    def save(self) -> None:
-        try:
-            self._keep(self._read())
-        except CreditDeskError as refusal:
-            self.refusal.say(str(refusal))
-        else:
-            self.accept()
 
     def _read(self) -> Rule:
         conditions = [each.read() for each in self.rows if not each.isHidden()]

@@ -11,16 +11,16 @@ import pandas as pd
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.registry import DEFAULT_METHOD
-from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.documents import read_model, read_policy, write_model
 from creditdesk.files.tables import ReadOptions, Table, read_table
 from creditdesk.workflows import products
-from creditdesk.workflows.building import fitting
-from creditdesk.workflows.care import people
-from creditdesk.workflows.deciding import batch, batch_record
-from creditdesk.workflows.deciding.quote import value_loan
+from creditdesk.workflows.admin import users
+from creditdesk.workflows.applications import batch, batch_record
+from creditdesk.workflows.applications.quote import value_loan
+from creditdesk.workflows.models import fitting
 
 __all__ = ["CreditDeskError", "decide", "fit", "load_model", "load_policy", "save_model", "score", "value"]
 
@@ -75,14 +75,14 @@ def fit(
         Role.BEHAVIOUR: behaviour,
         Role.ACCEPTED: accepted,
     }
-    plan = fitting.plan_from_names(
+    mapping = fitting.mapping_from_names(
         table,
         {role: _texts(names) for role, names in named.items()},
         _texts(bad),
         _texts(good),
         _texts(accepted_value),
     )
-    model = fitting.fit(fitting.read_sample(table, plan), method, settings or {})
+    model = fitting.fit(fitting.read_sample(table, mapping), method, settings or {})
     for warning in model.warnings:
         warnings.warn(warning, stacklevel=2)
     return model
@@ -114,8 +114,8 @@ def decide(
             if workspace is None
             else stack.enter_context(products.open_workspace(fspath(workspace), create=model is not None))
         )
-        if opened and people.has_accounts(opened):
-            people.sign_in(opened, user or "", password)
+        if opened and users.has_users(opened):
+            users.sign_in(opened, user or "", password)
         active = products.chosen_product(opened, product) if opened and not (model and policy) else None
         if (model := model or (active.model if active else None)) is None:
             raise CreditDeskError("Give a model, or a workspace that has an active one.")

@@ -10,15 +10,15 @@ import pytest
 from hypothesis import settings
 
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.people import User
-from creditdesk.engine.scoring.schema import Role
+from creditdesk.engine.fields.schema import Role
+from creditdesk.engine.users import User
 from creditdesk.files.tables import Table, read_table
 from creditdesk.store.address import Address
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
-from creditdesk.workflows.building import fitting
-from creditdesk.workflows.care import people
-from creditdesk.workflows.reading.intake import read_applications
+from creditdesk.workflows.admin import users
+from creditdesk.workflows.importing.intake import read_applications
+from creditdesk.workflows.models import fitting
 from creditdesk.workflows.samples import sample
 from creditdesk.workflows.samples.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 
@@ -68,8 +68,8 @@ def past_loans():
 def fitted(past_loans):
     """A scorecard of those loans, and the book of their holdout scores."""
     table = Table.from_frame(past_loans)
-    plan = fitting.plan_from_names(table, {Role.OUTCOME: ["Outcome"]}, [BAD])
-    return fitting.fit_and_check(fitting.read_sample(table, plan), "scorecard", {})
+    mapping = fitting.mapping_from_names(table, {Role.OUTCOME: ["Outcome"]}, [BAD])
+    return fitting.fit_and_check(fitting.read_sample(table, mapping), "scorecard", {})
 
 
 @pytest.fixture(scope="session")
@@ -166,12 +166,12 @@ PASSWORD, ROLES = "correct horse", ("manager", "officer", "analyst", "auditor")
 
 @pytest.fixture
 def quick_passwords(monkeypatch):
-    monkeypatch.setattr(people, "ARGON2", people.ARGON2 | {"iterations": 1, "lanes": 1, "memory_cost": 64})
+    monkeypatch.setattr(users, "ARGON2", users.ARGON2 | {"iterations": 1, "lanes": 1, "memory_cost": 64})
 
 
 @pytest.fixture
 def staffed(workspace, product, quick_passwords):
     """The workspace with one user in each role, named after it, and the manager signed in."""
     for role in ROLES:
-        people.add_user(workspace, User(name=role, role=role), PASSWORD)
+        users.add_user(workspace, User(name=role, role=role), PASSWORD)
     return workspace

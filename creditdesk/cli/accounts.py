@@ -13,8 +13,8 @@ from creditdesk.engine.errors import CreditDeskError
 
 if TYPE_CHECKING:
     from creditdesk.files.tables import Table
-    from creditdesk.workflows.accounts.account_layout import AccountLayout
-    from creditdesk.workflows.accounts.history_layout import HistoryLayout
+    from creditdesk.workflows.customers.account_layout import AccountLayout
+    from creditdesk.workflows.delinquency.history_layout import HistoryLayout
 
 
 def _column(flag: str, text: str, *, multiple: bool = False) -> Any:
@@ -60,8 +60,8 @@ def reads_accounts(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_accounts(table: "Table", **arguments: Any) -> None:
-        from creditdesk.workflows.accounts.account_reading import read_accounts
-        from creditdesk.workflows.accounts.histories import read_histories
+        from creditdesk.workflows.customers.account_reading import read_accounts
+        from creditdesk.workflows.delinquency.histories import read_histories
 
         keys = [key for key in arguments if key.startswith("column_")]
         said = {key.removeprefix("column_"): arguments.pop(key) for key in keys}
@@ -81,7 +81,7 @@ def reads_accounts(command: Command) -> Command:
 
 
 def _history_layout(table: "Table", said: dict[str, Any]) -> "HistoryLayout":
-    from creditdesk.workflows.accounts.history_layout import HistoryLayout, propose_history_layout
+    from creditdesk.workflows.delinquency.history_layout import HistoryLayout, propose_history_layout
 
     proposed = propose_history_layout(table)
     month = said["month"] or (proposed.month if len(said["state"]) < 2 else None)
@@ -92,7 +92,7 @@ def _history_layout(table: "Table", said: dict[str, Any]) -> "HistoryLayout":
 
 
 def _account_layout(table: "Table", history: "HistoryLayout", said: dict[str, Any]) -> "AccountLayout":
-    from creditdesk.workflows.accounts.account_layout import (
+    from creditdesk.workflows.customers.account_layout import (
         AccountLayout,
         propose_account_layout,
         propose_outcome,

@@ -55,7 +55,7 @@ def assess(
 ) -> None:
     """Measure how well a score in FILE tells good loans from bad."""
     from creditdesk.engine.assessment.cutoffs import Costs
-    from creditdesk.workflows.building import assessing
+    from creditdesk.workflows.models import assessing
 
     if (cost_good is None) != (cost_bad is None):
         raise CreditDeskError("Give both --cost-good and --cost-bad, or neither.")

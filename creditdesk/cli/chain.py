@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from creditdesk.engine.delinquency.learning.moves import Meaning
     from creditdesk.engine.delinquency.learning.study import ChainTest, Study
     from creditdesk.files.tables import Table
-    from creditdesk.workflows.accounts.account_details import Details
-    from creditdesk.workflows.accounts.histories import HistoryFile
+    from creditdesk.workflows.customers.account_details import Details
+    from creditdesk.workflows.delinquency.histories import HistoryFile
 
 _MOST_SHOWN = 20
 
@@ -75,9 +75,9 @@ def chain(
     from creditdesk.engine.delinquency.learning.settings import LearningSettings
     from creditdesk.files.chains import write_study
     from creditdesk.files.tables import read_table
-    from creditdesk.workflows.accounts import chains
-    from creditdesk.workflows.accounts.histories import read_histories
-    from creditdesk.workflows.accounts.history_layout import HistoryLayout
+    from creditdesk.workflows.delinquency import chains
+    from creditdesk.workflows.delinquency.histories import read_histories
+    from creditdesk.workflows.delinquency.history_layout import HistoryLayout
 
     shared.refuse_to_overwrite(out, [applicants, against])
     chosen = LearningSettings.checked(settings)
@@ -109,7 +109,7 @@ def chain(
 
 def _details(file: "HistoryFile", path: Path | None, use: tuple[str, ...], segment: str | None) -> "Details":
     from creditdesk.files.tables import read_table
-    from creditdesk.workflows.accounts import account_details
+    from creditdesk.workflows.customers import account_details
 
     table = read_table(path).with_options(file.table.options) if path else file.table
     if path and not use:
@@ -121,7 +121,7 @@ def _details(file: "HistoryFile", path: Path | None, use: tuple[str, ...], segme
 
 def status_meanings(file: "HistoryFile", unit: str | None, stated: dict[str, str]) -> "dict[str, Meaning]":
     from creditdesk.engine.delinquency.learning.learn import NothingToLearn
-    from creditdesk.workflows.accounts import statuses
+    from creditdesk.workflows.delinquency import statuses
 
     values = file.histories.statuses
     in_days = unit == "days" if unit else statuses.looks_like_days(file.layout.statuses, values)
@@ -153,7 +153,7 @@ def _as_json(histories: "Histories", tests: "list[ChainTest]", study: "Study | N
 def _print(histories: "Histories", tests: "list[ChainTest]", study: "Study | None") -> None:
     import pandas as pd
 
-    from creditdesk.workflows.accounts.findings import WORDING, against_reference, verdict
+    from creditdesk.workflows.delinquency.findings import WORDING, against_reference, verdict
 
     shares = pd.DataFrame(histories.matrix, index=list(histories.statuses), columns=list(histories.statuses))
     shares.insert(len(shares), "Moves", histories.counts.sum(axis=1), allow_duplicates=True)

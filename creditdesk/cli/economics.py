@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from creditdesk.engine.decision.policy import Policy
     from creditdesk.engine.scoring.contract import Model
     from creditdesk.files.tables import Table
-    from creditdesk.workflows.building.books import ReadBook
+    from creditdesk.workflows.policy.loan_books import ReadBook
 
 
 def _past_loans(command: Command) -> Command:
@@ -35,8 +35,8 @@ def _read(
     table: "Table", model_path: Path, policy: "Policy", columns: dict[str, str | None]
 ) -> tuple["Model", "ReadBook"]:
     from creditdesk.files.documents import read_model
-    from creditdesk.workflows.building.books import read_book
-    from creditdesk.workflows.reading.cash import CashColumns
+    from creditdesk.workflows.importing.cash import CashColumns
+    from creditdesk.workflows.policy.loan_books import read_book
 
     model = read_model(model_path)
     with shared.progress_bar("Scoring") as progress:
@@ -59,7 +59,7 @@ def economics(
 ) -> None:
     """Learn default timing, recovery and early repayment from the closed loans in FILE."""
     from creditdesk.files.documents import write_policy
-    from creditdesk.workflows.building.books import learn
+    from creditdesk.workflows.policy.loan_books import learn
 
     policy = shared.policy_from(policy_path)
     model, read = _read(table, model_path, policy, columns)
@@ -99,9 +99,9 @@ def backtest(
     **columns: str | None,
 ) -> None:
     """Show what a policy would have earned on the past loans in FILE."""
-    from creditdesk.engine.decision.backtest.trial import Trial
+    from creditdesk.engine.decision.backtest.backtest import Backtest
     from creditdesk.files.tables import read_table
-    from creditdesk.workflows.building.books import read_rejected
+    from creditdesk.workflows.policy.loan_books import read_rejected
 
     if rejected_path is None and (reject_rate, population_rate) != (None, None):
         raise click.UsageError("--reject-rate and --population-rate need --rejected.")
@@ -113,19 +113,19 @@ def backtest(
         rejected, theirs = read_rejected(read_table(rejected_path, options), model, policy)
         rejected = replace(rejected, share_of_applicants=reject_rate, population_default_rate=population_rate)
         problems += theirs
-    trial = Trial(read.book, model, policy, rejected)
+    tried = Backtest(read.book, model, policy, rejected)
     baselines: dict[str, dict[str, Any]] = {
-        name: asdict(outcome) for name, outcome in trial.baselines.items()
+        name: asdict(outcome) for name, outcome in tried.baselines.items()
     }
-    for name, cutoff in trial.cutoffs.items():
+    for name, cutoff in tried.cutoffs.items():
         baselines[name]["cutoff"] = cutoff
-    say(*trial.assumptions())
+    say(*tried.assumptions())
     if as_json:
-        own = {"rows": len(read.book), **asdict(trial.outcome), "refer_rate": trial.refer_rate}
-        shared.print_json({**own, "baselines": baselines, "assumptions": trial.assumptions()})
+        own = {"rows": len(read.book), **asdict(tried.outcome), "refer_rate": tried.refer_rate}
+        shared.print_json({**own, "baselines": baselines, "assumptions": tried.assumptions()})
     else:
         click.echo(f"{'':<20}{'Accepted':>10}{'Bad':>8}  Profit per applicant")
-        for name, outcome in {"this policy": trial.outcome, **trial.baselines}.items():
+        for name, outcome in {"this policy": tried.outcome, **tried.baselines}.items():
             bad = (
                 "none" if outcome.bad_rate_among_accepts is None else f"{outcome.bad_rate_among_accepts:.1%}"
             )

@@ -19,8 +19,8 @@ from creditdesk.cli.shared import (
 )
 
 if TYPE_CHECKING:
-    from creditdesk.engine.revolving.accounts import Accounts
-    from creditdesk.engine.revolving.limit_matrix import LimitStudy
+    from creditdesk.engine.accounts.accounts import Accounts
+    from creditdesk.engine.credit_lines.limit_matrix import LimitStudy
 
 
 @click.command()
@@ -41,9 +41,9 @@ def limit(
     accounts: "Accounts", policy_path: Path | None, out: Path | None, as_json: bool, **given: Any
 ) -> None:
     """Find the risk of default and the best limit, by balance and missed payments."""
-    from creditdesk.engine.revolving.limit_matrix import study_limits
-    from creditdesk.engine.revolving.limit_settings import LimitSettings
-    from creditdesk.workflows.accounts.limits import export_limits
+    from creditdesk.engine.credit_lines.limit_matrix import study_limits
+    from creditdesk.engine.credit_lines.limit_settings import LimitSettings
+    from creditdesk.workflows.customers.limits import export_limits
 
     changes = {name: value for name, value in given.items() if value is not None}
     settings = LimitSettings.of(policy_from(policy_path)).changed(changes)

@@ -51,7 +51,7 @@ def value(
     as_json: bool,
 ) -> None:
     """Value one loan."""
-    from creditdesk.workflows.deciding.quote import value_loan
+    from creditdesk.workflows.applications.quote import value_loan
 
     policy = shared.policy_from(policy_path).changed({"decision.valuation": valuation} if valuation else {})
     result = value_loan(amount, term, rate, risk, repaid_loans, shared.with_chain(policy, chain_path))
@@ -94,8 +94,8 @@ def decide(
     from creditdesk.files.documents import read_model
     from creditdesk.store.address import is_address
     from creditdesk.workflows import exports, products
-    from creditdesk.workflows.deciding import batch, batch_record
-    from creditdesk.workflows.reading import intake
+    from creditdesk.workflows.applications import batch, batch_record
+    from creditdesk.workflows.importing import intake
 
     suffix, policy, active = exports.table_format(out), shared.policy_from(policy_path), None
     if workspace and (is_address(workspace) or Path(workspace).exists()) and not (model_path and policy_path):

@@ -38,7 +38,7 @@ def export(
     from creditdesk.engine.decision.checks import Verdict
     from creditdesk.store.log import Filter
     from creditdesk.workflows import exports
-    from creditdesk.workflows.logbook import audit
+    from creditdesk.workflows.log import audit
 
     shared.refuse_to_overwrite(out, [workspace])
     exports.require_workbook(out)
@@ -60,7 +60,7 @@ def verify(workspace: str, expect: str | None, as_json: bool) -> None:
     """Check that no entry was changed, removed or moved. Exits 1 on damage."""
     from creditdesk.store.verify import Verification
     from creditdesk.store.workspace import DamagedWorkspace
-    from creditdesk.workflows.logbook import audit
+    from creditdesk.workflows.log import audit
 
     if expect is not None and not expect.strip():
         raise CreditDeskError("--expect is empty. Give the latest hash of an earlier export.")
@@ -86,7 +86,7 @@ def verify(workspace: str, expect: str | None, as_json: bool) -> None:
 def replay(workspace: str, search: str, as_json: bool) -> None:
     """Decide the logged applications again, and compare. Exits 1 on a difference."""
     from creditdesk.store.log import Filter
-    from creditdesk.workflows.logbook.replay import replay_log
+    from creditdesk.workflows.log.replay import replay_log
 
     with shared.signed_in(workspace) as opened, shared.progress_bar("Replaying") as progress:
         result = replay_log(opened, Filter(search), progress)
@@ -109,7 +109,7 @@ def replay(workspace: str, search: str, as_json: bool) -> None:
 @shared.json_option
 def import_(file: Path, workspace: str, as_json: bool) -> None:
     """Add the entries of an exported log, checked against their hashes. The workspace is created if new."""
-    from creditdesk.workflows.logbook import log_import
+    from creditdesk.workflows.log import log_import
 
     exported = log_import.read_export(file)
     with (

@@ -10,8 +10,8 @@ from typing import Any
 import click
 
 from creditdesk.cli import (
+    admin,
     assess,
-    care,
     chain,
     economics,
     limit,
@@ -67,7 +67,7 @@ def creditdesk(ctx: click.Context, workspace: str | None, user: str | None) -> N
         raise CreditDeskError(NO_DISPLAY)
     gc.disable()  # importing makes no garbage, and the window collects on a timer of its own
     # Before Qt, which reads the source of every module that is imported after it.
-    import_module("creditdesk.workflows.deciding.desk")
+    import_module("creditdesk.workflows.applications.desk")
     try:
         from creditdesk.gui.start import run
     except ImportError as error:
@@ -80,7 +80,7 @@ def creditdesk(ctx: click.Context, workspace: str | None, user: str | None) -> N
 
 workspace_commands = click.Group(
     "workspace",
-    [care.backup, care.restore, care.erase, workspace_copy.copy, packs.name_branch, packs.branches],
+    [admin.backup, admin.restore, admin.erase, workspace_copy.copy, packs.name_branch, packs.branches],
     help="Back up, restore, erase from or copy a workspace, and report by branch.",
 )
 

@@ -50,14 +50,14 @@ def fit(
     **columns: str | tuple[str, ...] | None,
 ) -> None:
     """Fit a model to the past loans in FILE."""
-    from creditdesk.engine.scoring.schema import Role
+    from creditdesk.engine.fields.schema import Role
     from creditdesk.files.documents import write_model
-    from creditdesk.workflows.building import fitting
+    from creditdesk.workflows.models import fitting
 
     named = {
         Role(role): [names] if isinstance(names, str) else names for role, names in columns.items() if names
     }
-    sample = fitting.read_sample(table, fitting.plan_from_names(table, named, bad, good, accepted_value))
+    sample = fitting.read_sample(table, fitting.mapping_from_names(table, named, bad, good, accepted_value))
     with shared.progress_bar("Fitting") as progress:
         model = fitting.fit(sample, method, settings, progress)
     write_model(model, out)
@@ -91,7 +91,7 @@ def score(table: "Table", model_path: Path, out: Path, as_json: bool) -> None:
     from creditdesk.files.disk import replacing
     from creditdesk.files.documents import read_model
     from creditdesk.workflows import exports
-    from creditdesk.workflows.deciding import batch
+    from creditdesk.workflows.applications import batch
 
     suffix = exports.table_format(out)
     scored = batch.score_table(table, read_model(model_path))

@@ -12,9 +12,9 @@ from creditdesk.cli.shared import DAY, FILE, say
 from creditdesk.engine.errors import CreditDeskError
 
 if TYPE_CHECKING:
-    from creditdesk.engine.monitoring.review import Review
-    from creditdesk.engine.scoring.schema import Schema
-    from creditdesk.workflows.logbook.outcomes import OutcomeFile
+    from creditdesk.engine.fields.schema import Schema
+    from creditdesk.engine.monitoring.review import PeriodReview
+    from creditdesk.workflows.monitoring.outcomes import OutcomeFile
 
 
 @click.command()
@@ -49,7 +49,8 @@ def monitor(
 ) -> None:
     """Report volumes, outcomes, drift, overrides and protected groups."""
     from creditdesk.workflows import exports
-    from creditdesk.workflows.logbook import cases, log_reading, monitoring, outcomes
+    from creditdesk.workflows.log import log_reading
+    from creditdesk.workflows.monitoring import cases, monitoring, outcomes
 
     for path, other in ((out, summary), (summary, out)):
         if path:
@@ -81,17 +82,17 @@ def monitor(
 
 
 def _read(path: Path, schemas: "list[Schema]", told: dict[str, Any]) -> "OutcomeFile":
-    from creditdesk.engine.monitoring.cases import State
+    from creditdesk.engine.monitoring.cases import LoanState
     from creditdesk.files.tables import Ambiguity, ReadOptions, read_table
-    from creditdesk.workflows.logbook import outcomes
+    from creditdesk.workflows.monitoring import outcomes
 
     table = read_table(path, ReadOptions(sheet=told["sheet"], decimal=told["decimal"]))
     found = outcomes.propose_columns(table, schemas)
     reference, outcome = told["id"] or found.reference, told["outcome"] or found.outcome
     if not reference or not outcome:
         raise CreditDeskError(f"Name the columns of {table.name} with --id and --outcome.")
-    given = {value: state for state in State for value in told[state.value]}
-    if len(given) < sum(len(set(told[state.value])) for state in State):
+    given = {value: state for state in LoanState for value in told[state.value]}
+    if len(given) < sum(len(set(told[state.value])) for state in LoanState):
         raise CreditDeskError("Give each outcome to only one of --good, --bad and --open.")
     meanings = outcomes.propose_meanings(table, outcome, schemas, given)
     if unclear := [f"'{value}'" for value, state in meanings.items() if state is None]:
@@ -110,7 +111,7 @@ def _read(path: Path, schemas: "list[Schema]", told: dict[str, Any]) -> "Outcome
     return replace(found, reference=reference, outcome=outcome, received=received, meanings=meanings)
 
 
-def _print(review: "Review") -> None:
+def _print(review: "PeriodReview") -> None:
     total = review.total
     if not total.applications:
         click.echo("No decision was recorded in this period.")

@@ -35,7 +35,7 @@ def export(
 ) -> None:
     """Sign the active policy and its model."""
     from creditdesk.workflows import products
-    from creditdesk.workflows.care import packs
+    from creditdesk.workflows.admin import packs
 
     with shared.signed_in(workspace) as opened:
         names = products.product_names(opened)
@@ -59,7 +59,7 @@ def export(
 def trust(file: Path | None, workspace: str, fingerprint: str, withdraw: bool) -> None:
     """Trust the key that signed FILE. The workspace is created if new."""
     from creditdesk.files.packs import read_pack
-    from creditdesk.workflows.care import packs
+    from creditdesk.workflows.admin import packs
 
     if withdraw:
         with shared.signed_in(workspace) as opened:
@@ -81,7 +81,7 @@ def trust(file: Path | None, workspace: str, fingerprint: str, withdraw: bool) -
 def show(file: Path, workspace: str | None, as_json: bool) -> None:
     """Check a pack's signature and describe it. With a workspace, also say what it would change."""
     from creditdesk.files.packs import read_pack
-    from creditdesk.workflows.care import packs
+    from creditdesk.workflows.admin import packs
 
     found = read_pack(file)
     facts: dict[str, Any] = {
@@ -121,7 +121,7 @@ def _changes(before: Any, after: Any, key: str = "") -> Iterator[tuple[str, str]
 def import_(file: Path, workspace: str, accept_warnings: bool) -> None:
     """Activate a pack from a trusted key."""
     from creditdesk.files.packs import read_pack
-    from creditdesk.workflows.care import packs
+    from creditdesk.workflows.admin import packs
 
     found = read_pack(file)
     with shared.signed_in(workspace) as opened:
@@ -135,7 +135,7 @@ def import_(file: Path, workspace: str, accept_warnings: bool) -> None:
 @shared.workspace_option(required=True)
 def name_branch(name: str, workspace: str) -> None:
     """Give the name under which head office reports this workspace's decisions."""
-    from creditdesk.workflows.logbook import branch_names
+    from creditdesk.workflows.log import branch_names
 
     with shared.signed_in(workspace) as opened:
         branch_names.set_name(opened, name)
@@ -153,7 +153,7 @@ def branches(
 ) -> None:
     """Report the merged logs by branch."""
     from creditdesk.workflows.exports import require_workbook
-    from creditdesk.workflows.logbook import branches as by_branch
+    from creditdesk.workflows.monitoring import branches as by_branch
 
     if out:
         require_workbook(out)

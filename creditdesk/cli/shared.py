@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from creditdesk.engine.decision.policy import Policy
     from creditdesk.files.tables import Table
     from creditdesk.store.workspace import Workspace
-    from creditdesk.workflows.deciding.batch import Batch
+    from creditdesk.workflows.applications.batch import Batch
 
 DAMAGED, REFUSED, ROWS_SET_ASIDE = 1, 2, 3
 _MOST_PROBLEMS_SHOWN = 10
@@ -211,17 +211,17 @@ def opened(location: str, *, create: bool = False) -> "Workspace":
 
 def signed_in(location: str, *, create: bool = False) -> "Workspace":
     """The workspace, as the user whom `--user` or CREDITDESK_USER names if it has accounts."""
-    from creditdesk.workflows.care import people
+    from creditdesk.workflows.admin import users
 
     workspace = opened(location, create=create)
     try:
-        if people.has_accounts(workspace):
+        if users.has_users(workspace):
             name = click.get_current_context().find_root().params.get("user")
             if not name:
                 raise CreditDeskError(
                     "This workspace has accounts. Put --user NAME before the command, or set CREDITDESK_USER."
                 )
-            people.sign_in(workspace, name, secret("CREDITDESK_PASSWORD", f"The password of {name}"))
+            users.sign_in(workspace, name, secret("CREDITDESK_PASSWORD", f"The password of {name}"))
     except BaseException:
         workspace.close()
         raise

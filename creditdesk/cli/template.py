@@ -21,7 +21,7 @@ def template(
     """Write a blank workbook of applications, with drop-downs and help."""
     from creditdesk.files.documents import read_model
     from creditdesk.workflows import products
-    from creditdesk.workflows.deciding.template import save_template
+    from creditdesk.workflows.applications.template import save_template
 
     shared.refuse_to_overwrite(out, [model_path, policy_path, workspace])
     active = None

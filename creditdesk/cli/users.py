@@ -41,12 +41,12 @@ def users() -> None:
 @_user_options
 def add(name: str, workspace: str, **options: str | None) -> None:
     """Add a user. The first turns accounts on, and is a manager."""
-    from creditdesk.engine.people import User
-    from creditdesk.workflows.care import people
+    from creditdesk.engine.users import User
+    from creditdesk.workflows.admin import users
 
     user = User.checked({"name": name, **_given(options)})
     with shared.signed_in(workspace) as opened:
-        people.add_user(opened, user, _new_password(name))
+        users.add_user(opened, user, _new_password(name))
     say(f"Added {name}.")
 
 
@@ -56,17 +56,17 @@ def add(name: str, workspace: str, **options: str | None) -> None:
 @click.option("--new-password", is_flag=True, help="Set their password.")
 def change(name: str, workspace: str, new_password: bool, **options: str | bool | None) -> None:
     """Change a user's role, limits or password."""
-    from creditdesk.workflows.care import people
+    from creditdesk.workflows.admin import users
 
     with shared.signed_in(workspace) as opened:
-        user = next((user for user in people.listed(opened) if user.name.casefold() == name.casefold()), None)
+        user = next((user for user in users.listed(opened) if user.name.casefold() == name.casefold()), None)
         if user is None:
             raise click.BadParameter(f"there is no user '{name}'.", param_hint="NAME")
         password = _new_password(name) if new_password else None
         if changes := _given(options):
-            people.change_user(opened, user.changed(changes))
+            users.change_user(opened, user.changed(changes))
         if password is not None:
-            people.set_password(opened, user.name, password)
+            users.set_password(opened, user.name, password)
     say(f"Changed {user.name}.")
 
 
@@ -75,10 +75,10 @@ def change(name: str, workspace: str, new_password: bool, **options: str | bool 
 @shared.json_option
 def list_(workspace: str, as_json: bool) -> None:
     """List the users."""
-    from creditdesk.workflows.care import people
+    from creditdesk.workflows.admin import users
 
     with shared.signed_in(workspace) as opened:
-        found = people.listed(opened)
+        found = users.listed(opened)
     if as_json:
         shared.print_json({"users": [user.model_dump(mode="json") for user in found]})
     elif found:

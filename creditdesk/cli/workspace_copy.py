@@ -12,7 +12,7 @@ from creditdesk.cli import shared
 def copy(address: str, workspace: str, as_json: bool) -> None:
     """Copy a workspace file, whole, to the empty database at ADDRESS (postgresql://USER@SERVER/DATABASE)."""
     from creditdesk.store.address import Address
-    from creditdesk.workflows.care import workspace_copy
+    from creditdesk.workflows.admin import workspace_copy
 
     Address.parse(address)  # so that a slip does not create a file
     with shared.signed_in(workspace) as source:

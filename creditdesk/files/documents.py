@@ -11,8 +11,8 @@ from creditdesk.engine.decision.policy import POLICY_FORMAT, Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import InvalidRecord, Record
 from creditdesk.engine.scoring.contract import MODEL_FORMAT, Model
+from creditdesk.engine.scoring.model_check import fault_in
 from creditdesk.engine.scoring.registry import model_class
-from creditdesk.engine.scoring.rehearsal import fault_in
 from creditdesk.files.disk import read_text, write_text
 from creditdesk.language import tr
 

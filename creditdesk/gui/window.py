@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QApplication, QListWidget, QMainWindow
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Cancelled
+from creditdesk.engine.users import Action
 from creditdesk.gui import menus, messages, theme
 from creditdesk.gui.admin import backups, connect
 from creditdesk.gui.admin.sign_in import IdleWatch, ScreenLock, signed_in
@@ -27,7 +27,7 @@ from creditdesk.store.address import is_address
 from creditdesk.store.queue import Queued
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, products
-from creditdesk.workflows.care import people
+from creditdesk.workflows.admin import users
 from creditdesk.workflows.samples import sample
 
 _ANNOUNCEMENT_MS = 12_000
@@ -108,13 +108,13 @@ class MainWindow(QMainWindow):
             self.pages = PageStack(self.workspace, product_id)
             self._content.insertWidget(0, self.pages, 1000)
             self.pages.undo_moved.connect(self._follow_undo)
-            office = self.pages.office
-            office.announced.connect(self._announce)
-            office.page_wanted.connect(self.show_page)
-            office.application_wanted.connect(self.open_application)
-            office.product_changed.connect(self._list_products)
-            office.product_wanted.connect(self.show_product, Qt.ConnectionType.QueuedConnection)
-            office.set_up_wanted.connect(self.set_up, Qt.ConnectionType.QueuedConnection)
+            session = self.pages.session
+            session.announced.connect(self._announce)
+            session.page_wanted.connect(self.show_page)
+            session.application_wanted.connect(self.open_application)
+            session.product_changed.connect(self._list_products)
+            session.product_wanted.connect(self.show_product, Qt.ConnectionType.QueuedConnection)
+            session.set_up_wanted.connect(self.set_up, Qt.ConnectionType.QueuedConnection)
             self.show_page(PAGES[self.rail.currentRow()])
         self._list_products()
 
@@ -141,7 +141,7 @@ class MainWindow(QMainWindow):
     def open_application(self, queued: Queued) -> None:
         desk = self.show_desk()
         desk.flush()
-        desk.office.queue_changed.emit()
+        desk.session.queue_changed.emit()
         desk.open(queued)
 
     def start_search(self) -> None:
@@ -169,9 +169,9 @@ class MainWindow(QMainWindow):
 
         access.check(self.workspace, Action.BUILD)
         is_sample = sample.is_sample(self.workspace)
-        office = self.pages.office if self.pages and not is_sample else None
+        session = self.pages.session if self.pages and not is_sample else None
         wizard = SetUpWizard(
-            self, office.draft.policy if office else Policy(), needs_workspace=is_sample, path=path
+            self, session.draft.policy if session else Policy(), needs_workspace=is_sample, path=path
         )
         wizard.run()
         answers = wizard.answers
@@ -191,14 +191,14 @@ class MainWindow(QMainWindow):
         else:
             self.show_product(known)
             assert self.pages is not None
-            self.pages.office.propose_model(answers.model, answers.book, answers.policy)
+            self.pages.session.propose_model(answers.model, answers.book, answers.policy)
             return
         self.start_application()
 
     def show_who(self) -> None:
         name = self.workspace.signed_in
         self.setWindowTitle(f"{self.workspace.name}{f' ({name})' if name else ''} – CreditDesk")
-        self.idle.watch(people.safeguards(self.workspace).idle_minutes if name else None)
+        self.idle.watch(users.safeguards(self.workspace).idle_minutes if name else None)
 
     def lock(self) -> None:
         if self.workspace.signed_in:
@@ -270,7 +270,7 @@ class MainWindow(QMainWindow):
     def _list_products(self) -> None:
         names = products.product_names(self.workspace)
         self.product.offer((name, product_id) for product_id, name in names.items())
-        self.product.select(self.pages.office.product.id if self.pages else None)
+        self.product.select(self.pages.session.product.id if self.pages else None)
         self.product.setHidden(not names)
 
     def _retire_pages(self) -> None:

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from creditdesk.engine.revolving.accounts import Accounts
-from creditdesk.engine.revolving.trial_limits import TrialLimits
+from creditdesk.engine.accounts.accounts import Accounts
+from creditdesk.engine.credit_lines.experiment_limits import ExperimentLimits
 from creditdesk.reports.workbook import Heading, Sheet
 
 
-def arms_table(accounts: Accounts, limits: TrialLimits) -> pd.DataFrame:
+def arms_table(accounts: Accounts, limits: ExperimentLimits) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "id": accounts.ids,

@@ -5,14 +5,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from creditdesk.engine.assessment.glossary import LEADING, OTHERS
-from creditdesk.reports.workbook import Figure, Heading, Sheet
+from creditdesk.reports.workbook import FormattedCell, Heading, Sheet
 
 _PER_LOAN = "The two costs are for one loan. The window gives them per 100."
 
 
 def measures_sheet(values: Mapping[str, float], note: str) -> Sheet:
     rows = [
-        (measure.name, Figure(values[key], "percent" if measure.is_share else "number"), measure.meaning)
+        (
+            measure.name,
+            FormattedCell(values[key], "percent" if measure.is_share else "number"),
+            measure.meaning,
+        )
         for key, measure in (LEADING | OTHERS).items()
         if math.isfinite(values[key])
     ]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from creditdesk.engine.arrays import Floats
-from creditdesk.engine.revolving.limit_matrix import EXTRAPOLATION, LimitStudy
+from creditdesk.engine.credit_lines.limit_matrix import EXTRAPOLATION, LimitStudy
 from creditdesk.reports.workbook import Heading, Kind, Sheet
 
 RISK_MEANING = "The chance of default before the balance is cleared, if nothing more is spent."

@@ -8,18 +8,18 @@ import numpy as np
 
 from creditdesk.engine.assessment.holdout import FOLDS
 from creditdesk.engine.assessment.ranking import roc_curve
-from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.contract import Model, population_weights
 from creditdesk.engine.scoring.scorecard import Scorecard
 from creditdesk.reports.charts import Chart
 from creditdesk.reports.settings import settings_sheet
-from creditdesk.reports.workbook import Figure, Heading, Sheet
+from creditdesk.reports.workbook import FormattedCell, Heading, Sheet
 
 _MOST_BANDS = 16
 
 
-def model_sheets(model: Model, policy: Policy, book: Book | None) -> Iterator[Sheet]:
+def model_sheets(model: Model, policy: Policy, book: LoanBook | None) -> Iterator[Sheet]:
     """`policy` gives the labels. Without a book there is nothing to measure the model on."""
     if isinstance(model, Scorecard):
         yield _points(model, policy)
@@ -84,7 +84,7 @@ def _characteristics(model: Model, policy: Policy) -> Sheet:
     )
 
 
-def _holdout(book: Book) -> Iterator[Sheet]:
+def _holdout(book: LoanBook) -> Iterator[Sheet]:
     curve = roc_curve(book.score, book.bad)
     yield Sheet(
         "Holdout",
@@ -95,11 +95,11 @@ def _holdout(book: Book) -> Iterator[Sheet]:
             ("KS", curve.ks, "The widest gap between the shares of bad and of good loans declined."),
             (
                 "Bad loans caught",
-                Figure(curve.bads_caught(0.2), "percent"),
+                FormattedCell(curve.bads_caught(0.2), "percent"),
                 "While declining 20% of the good ones.",
             ),
-            ("Loans checked", Figure(len(book), "whole"), f"From {book.source}."),
-            ("Went bad", Figure(int(book.bad.sum()), "whole"), "Among those loans."),
+            ("Loans checked", FormattedCell(len(book), "whole"), f"From {book.source}."),
+            ("Went bad", FormattedCell(int(book.bad.sum()), "whole"), "Among those loans."),
         ],
         note=f"Each loan was scored by a model built without it ({FOLDS} folds).",
     )
@@ -117,7 +117,7 @@ def _holdout(book: Book) -> Iterator[Sheet]:
     )
 
 
-def _holdout_scores(model: Model, book: Book) -> Sheet:
+def _holdout_scores(model: Model, book: LoanBook) -> Sheet:
     width = 5 * (np.ptp(book.score) // (5 * _MOST_BANDS) + 1)
     lowest = book.score.min() // width * width
     band = ((book.score - lowest) // width).astype(np.int64)

@@ -7,25 +7,25 @@ from typing import Any
 
 from creditdesk.engine.monitoring.drift import Drift
 from creditdesk.engine.monitoring.results import Results
-from creditdesk.engine.monitoring.review import Review
+from creditdesk.engine.monitoring.review import PeriodReview
 from creditdesk.language import tr
 from creditdesk.reports import monitoring_tables as tables
 from creditdesk.reports import monitoring_words as words
 from creditdesk.reports.charts import Chart
-from creditdesk.reports.monitoring_tables import MONTH, OFFICER, PRODUCT, Field, labelled
-from creditdesk.reports.workbook import Figure, Heading, Sheet
+from creditdesk.reports.monitoring_tables import MONTH, OFFICER, PRODUCT, Statistic, labelled
+from creditdesk.reports.workbook import FormattedCell, Heading, Sheet
 
 _OUTCOMES = (*tables.OUTCOMES, tables.WITHOUT_CASH)
 _STABILITY = (
     *tables.STABILITY,
-    Field(tr("Applicants"), "whole", "recent.applicants"),
-    Field(tr("Months"), "text", words.months_of),
+    Statistic(tr("Applicants"), "whole", "recent.applicants"),
+    Statistic(tr("Months"), "text", words.months_of),
     PRODUCT,
-    Field(tr("Model"), "text", lambda drift: drift.model[:12]),
+    Statistic(tr("Model"), "text", lambda drift: drift.model[:12]),
 )
 
 
-def monitoring_sheets(review: Review) -> list[Sheet]:
+def monitoring_sheets(review: PeriodReview) -> list[Sheet]:
     months, across = list(review.months.items()), MONTH.title
     counts, rates = [tr("Applications"), tr("Approved")], [tr("Bad rate"), tr("Predicted")]
     volume = [
@@ -58,7 +58,7 @@ def monitoring_sheets(review: Review) -> list[Sheet]:
     ]
 
 
-def summary_sheets(review: Review) -> list[Sheet]:
+def summary_sheets(review: PeriodReview) -> list[Sheet]:
     products = review.products.items()
     own = [
         (name, product, item) for name, items in review.officers.items() for product, item in items.items()
@@ -77,13 +77,13 @@ def summary_sheets(review: Review) -> list[Sheet]:
 
 
 def _overview(total: Results) -> Sheet:
-    def title(field: Field) -> str:
+    def title(field: Statistic) -> str:
         """It stands twice here, for different loans."""
         is_repeated = field.title == tables.FIRST_LOAN and field in tables.OUTCOMES
         return tr("{figure}, of the judged", figure=field.title) if is_repeated else field.title
 
     figures = [
-        (title(field), Figure(field.of(total), field.kind), field.meaning)
+        (title(field), FormattedCell(field.of(total), field.kind), field.meaning)
         for field in _as_numbers((*tables.VOLUME, *tables.OUTCOMES))
     ]
     headings = [
@@ -110,10 +110,10 @@ def _psi_sheet(drifts: Sequence[Drift], number: int) -> Sheet:
     return Sheet("PSI by month" + f", model {number}" * (number > 1), headings, rows, note=note)
 
 
-def _as_numbers(fields: Iterable[Field]) -> Iterator[Field]:
+def _as_numbers(fields: Iterable[Statistic]) -> Iterator[Statistic]:
     """A range takes two columns, so that each holds a number."""
 
-    def end(field: Field, title: str, name: str) -> Field:
+    def end(field: Statistic, title: str, name: str) -> Statistic:
         return replace(field, title=title, source=lambda row: getattr(field.of(row), name, None))
 
     for field in fields:
@@ -124,12 +124,16 @@ def _as_numbers(fields: Iterable[Field]) -> Iterator[Field]:
 
 
 def _sheet(
-    name: str, fields: Sequence[Field], records: Iterable[Any], note: str = "", charts: Sequence[Chart] = ()
+    name: str,
+    fields: Sequence[Statistic],
+    records: Iterable[Any],
+    note: str = "",
+    charts: Sequence[Chart] = (),
 ) -> Sheet:
     fields = list(_as_numbers(fields))
     rows = [[field.of(record) for field in fields] for record in records]
 
-    def width(position: int, field: Field) -> int:
+    def width(position: int, field: Statistic) -> int:
         texts = [*field.title.split(), *(row[position] for row in rows if isinstance(row[position], str))]
         return min(max(15 if field.kind == "money" else 10, max(map(len, texts)) + 2), 50)
 

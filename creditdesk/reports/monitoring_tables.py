@@ -15,7 +15,7 @@ from creditdesk.reports.workbook import Kind
 
 
 @dataclass(frozen=True)
-class Field:
+class Statistic:
     title: str
     kind: Kind
     source: str | Callable[[Any], Any]
@@ -32,13 +32,13 @@ class Field:
         return row
 
 
-def labelled(labels: Sequence[Field], fields: Sequence[Field]) -> list[Field]:
+def labelled(labels: Sequence[Statistic], fields: Sequence[Statistic]) -> list[Statistic]:
     """For rows that are some labels and then a record."""
 
-    def label(position: int) -> Field:
+    def label(position: int) -> Statistic:
         return replace(labels[position], source=lambda row: row[position])
 
-    def figure(field: Field) -> Field:
+    def figure(field: Statistic) -> Statistic:
         return replace(field, source=lambda row: field.of(row[-1]))
 
     return [*map(label, range(len(labels))), *map(figure, fields)]
@@ -46,26 +46,28 @@ def labelled(labels: Sequence[Field], fields: Sequence[Field]) -> list[Field]:
 
 FIRST_LOAN, REALISED = tr("Expected, first loan"), tr("Realised value")
 CHANGE, ALERT_LEVEL = tr("Change (PSI)"), tr("Alert level")
-MONTH = Field(tr("Month"), "text", "month", tr("When the application was last decided."))
-OFFICER = Field(tr("Officer"), "text", "officer", tr("Who made the latest decision."))
-PRODUCT = Field(tr("Product"), "text", "product", tr("The kind of loan."))
-_APPLICATIONS = Field(
+MONTH = Statistic(tr("Month"), "text", "month", tr("When the application was last decided."))
+OFFICER = Statistic(tr("Officer"), "text", "officer", tr("Who made the latest decision."))
+PRODUCT = Statistic(tr("Product"), "text", "product", tr("The kind of loan."))
+_APPLICATIONS = Statistic(
     tr("Applications"), "whole", "applications", tr("Each counts once, under its latest decision.")
 )
-_ACCEPT_RATE = Field(tr("Accept rate"), "percent", "accept_rate", tr("The share of applications approved."))
-_JUDGED = Field(
+_ACCEPT_RATE = Statistic(
+    tr("Accept rate"), "percent", "accept_rate", tr("The share of applications approved.")
+)
+_JUDGED = Statistic(
     tr("Loans judged"), "whole", "judged", tr("Loans old enough to judge, whose outcome is known.")
 )
 _BAD_RATE = (
-    Field(tr("Bad rate"), "percent", "bad_rate.rate", tr("The share of the judged loans that went bad.")),
-    Field(
+    Statistic(tr("Bad rate"), "percent", "bad_rate.rate", tr("The share of the judged loans that went bad.")),
+    Statistic(
         tr("Likely bad rate"),
         "percent",
         "bad_rate",
         tr("Where the true bad rate lies, 95 times in 100."),
         (tr("Bad rate likely at least"), tr("Bad rate likely at most")),
     ),
-    Field(
+    Statistic(
         tr("Predicted"),
         "percent",
         "predicted_bad_rate",
@@ -74,18 +76,18 @@ _BAD_RATE = (
 )
 VOLUME = (
     _APPLICATIONS,
-    Field(tr("Approved"), "whole", "approved", tr("Applications that became loans.")),
-    Field(tr("Declined"), "whole", "declined", tr("Applications that were turned down.")),
-    Field(tr("Referred"), "whole", "referred", tr("Applications still waiting for a person.")),
+    Statistic(tr("Approved"), "whole", "approved", tr("Applications that became loans.")),
+    Statistic(tr("Declined"), "whole", "declined", tr("Applications that were turned down.")),
+    Statistic(tr("Referred"), "whole", "referred", tr("Applications still waiting for a person.")),
     _ACCEPT_RATE,
-    Field(tr("Amount approved"), "money", "lent", tr("The sum of the approved loans.")),
-    Field(
+    Statistic(tr("Amount approved"), "money", "lent", tr("The sum of the approved loans.")),
+    Statistic(
         tr("Expected value"),
         "money",
         "expected_with_later_loans",
         tr("Of the approved loans, as on the Desk: with any later loans that the policy counts."),
     ),
-    Field(
+    Statistic(
         FIRST_LOAN,
         "money",
         "expected_of_approved",
@@ -93,7 +95,7 @@ VOLUME = (
     ),
 )
 OUTCOMES = (
-    Field(
+    Statistic(
         tr("Standing"),
         "text",
         standing,
@@ -101,84 +103,88 @@ OUTCOMES = (
     ),
     _JUDGED,
     *_BAD_RATE,
-    Field(
+    Statistic(
         FIRST_LOAN,
         "money",
         "expected_value",
         tr("Of the judged loans alone, without later loans or the cost of lateness."),
     ),
-    Field(REALISED, "money", "realised_value", tr("What those same loans earned, less all costs.")),
-    Field(tr("Not judged"), "whole", "not_judged", tr("Loans that are too young, or lack outcomes.")),
-    Field(
+    Statistic(REALISED, "money", "realised_value", tr("What those same loans earned, less all costs.")),
+    Statistic(tr("Not judged"), "whole", "not_judged", tr("Loans that are too young, or lack outcomes.")),
+    Statistic(
         tr("Of those, bad"),
         "whole",
         "early_defaults",
         tr("Defaults so far among the loans not judged, which are not in the bad rate."),
     ),
 )
-WITHOUT_CASH = Field(tr("Valued without cash"), "whole", "valued_without_cash")
+WITHOUT_CASH = Statistic(tr("Valued without cash"), "whole", "valued_without_cash")
 OVERRIDES = (
     OFFICER,
-    Field(tr("Decisions"), "whole", "decisions", tr("Applications whose latest decision is this officer's.")),
-    Field(
+    Statistic(
+        tr("Decisions"), "whole", "decisions", tr("Applications whose latest decision is this officer's.")
+    ),
+    Statistic(
         tr("Referrals settled"),
         "whole",
         "referrals_settled",
         tr("Left to a person by the policy: no overrides."),
     ),
-    Field(
+    Statistic(
         tr("Overrides"), "whole", "overrides", tr("Decisions against the recommendation, referring included.")
     ),
-    Field(
+    Statistic(
         tr("Override rate"), "percent", lambda item: item.overrides / item.decisions, tr("Of all decisions.")
     ),
-    Field(tr("To approve"), "whole", "to_approve", tr("Approved although the advice was to decline.")),
-    Field(tr("To decline"), "whole", "to_decline", tr("Declined although the advice was to approve.")),
-    Field(_JUDGED.title, "whole", "approved.judged", tr("Of the loans approved against the advice.")),
-    Field(tr("Bad rate"), "percent", "approved.bad_rate.rate", tr("The share of those loans that went bad.")),
-    Field(
+    Statistic(tr("To approve"), "whole", "to_approve", tr("Approved although the advice was to decline.")),
+    Statistic(tr("To decline"), "whole", "to_decline", tr("Declined although the advice was to approve.")),
+    Statistic(_JUDGED.title, "whole", "approved.judged", tr("Of the loans approved against the advice.")),
+    Statistic(
+        tr("Bad rate"), "percent", "approved.bad_rate.rate", tr("The share of those loans that went bad.")
+    ),
+    Statistic(
         FIRST_LOAN,
         "money",
         "approved.expected_value",
         tr("Of those loans alone, without later loans or the cost of lateness."),
     ),
-    Field(REALISED, "money", "approved.realised_value", tr("What those loans earned or lost.")),
+    Statistic(REALISED, "money", "approved.realised_value", tr("What those loans earned or lost.")),
 )
 STABILITY = (
-    Field(
+    Statistic(
         tr("Characteristic"),
         "text",
         lambda drift: drift.label,
         tr("The score, or one of the things that it is made from."),
     ),
-    Field(
+    Statistic(
         tr("Finding"),
         "text",
         lambda drift: finding(drift.recent),
         tr("Recent applicants against past loans."),
     ),
-    Field(
+    Statistic(
         CHANGE, "number", "recent.psi", tr("Population stability index: 0 is no change, 0.25 a large one.")
     ),
-    Field(
+    Statistic(
         ALERT_LEVEL,
         "number",
         lambda drift: alert_level(drift.recent),
         tr("A change counts above this. With few applicants it is higher, to allow for chance."),
     ),
-    Field(tr("Clearest change"), "text", clearest_change, tr("The share of applicants then and now.")),
+    Statistic(tr("Clearest change"), "text", clearest_change, tr("The share of applicants then and now.")),
 )
 GROUPS = (
-    Field(
+    Statistic(
         tr("Characteristic"),
         "text",
         lambda group: readable(group.characteristic),
         tr("A protected column, which is never scored."),
     ),
-    Field(tr("Group"), "text", "group", tr("The applicants who gave this answer.")),
+    Statistic(tr("Group"), "text", "group", tr("The applicants who gave this answer.")),
     _APPLICATIONS,
     replace(_ACCEPT_RATE, source="approval_rate.rate"),
-    Field(
+    Statistic(
         tr("Likely accept rate"),
         "percent",
         "approval_rate",

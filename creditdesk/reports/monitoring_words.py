@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 
 from creditdesk.engine.assessment.stability import MOVED, MOVED_FAR, Shift
 from creditdesk.engine.monitoring.drift import Drift
-from creditdesk.engine.monitoring.maturity import Standing
+from creditdesk.engine.monitoring.maturity import Maturity
 from creditdesk.engine.monitoring.results import Results
-from creditdesk.engine.monitoring.review import Review
+from creditdesk.engine.monitoring.review import PeriodReview
 from creditdesk.language import tr
 
 
-def alerts_of(review: Review) -> list[str]:
+def alerts_of(review: PeriodReview) -> list[str]:
     wider = (tr("In the whole log: {alert}", alert=alert) for alert in review.alerts_of_whole_log)
     return [*review.alerts, *wider]
 
@@ -48,12 +48,12 @@ def finding(shift: Shift | None) -> str:
 
 def standing(results: Results) -> str:
     """With the counts behind it: a month of long loans waits, while a later one of short loans is judged."""
-    if results.standing is Standing.JUDGED:
+    if results.standing is Maturity.JUDGED:
         return tr("Partly judged") if results.not_judged else tr("Judged")
-    if results.standing is Standing.TOO_YOUNG:
+    if results.standing is Maturity.TOO_YOUNG:
         waiting = tr("Waiting: {due:,} of {loans:,} due", due=results.due, loans=results.approved)
         return waiting if results.due else tr("Too young")
-    return tr("No loans") if results.standing is Standing.NO_LOANS else tr("Outcomes missing")
+    return tr("No loans") if results.standing is Maturity.NO_LOANS else tr("Outcomes missing")
 
 
 def clearest_change(drift: Drift) -> str:

@@ -51,7 +51,7 @@ def declined_application(logged: Logged) -> Application:
 
 
 @dataclass(frozen=True)
-class Notice:
+class DeclineNotice:
     """All that a notice for one entry may say."""
 
     logged: Logged

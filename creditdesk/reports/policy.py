@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import astuple
 
+from creditdesk.engine.decision.backtest.backtest import Backtest, Swap
 from creditdesk.engine.decision.backtest.breakdowns import value_bands
-from creditdesk.engine.decision.backtest.ledger import Outcome
-from creditdesk.engine.decision.backtest.trial import Swap, Trial
+from creditdesk.engine.decision.backtest.ledger import Earnings
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.rules import Condition, Rule
 from creditdesk.reports.charts import Chart
@@ -75,9 +75,11 @@ def _test(rule: Rule, policy: Policy) -> str:
     return ("\nand " if rule.join == "all" else "\nor ").join(map(one, rule.conditions))
 
 
-def baselines_sheet(trial: Trial, active: Outcome | None) -> Sheet:
-    lines = {_THIS: trial.outcome} | ({"The active policy": active} if active else {})
-    lines |= {_BASELINES[key].format(trial.cutoffs.get(key)): each for key, each in trial.baselines.items()}
+def baselines_sheet(backtest: Backtest, active: Earnings | None) -> Sheet:
+    lines = {_THIS: backtest.outcome} | ({"The active policy": active} if active else {})
+    lines |= {
+        _BASELINES[key].format(backtest.cutoffs.get(key)): each for key, each in backtest.baselines.items()
+    }
     return Sheet(
         "Back-test",
         [
@@ -89,7 +91,7 @@ def baselines_sheet(trial: Trial, active: Outcome | None) -> Sheet:
         ],
         [(name, *astuple(outcome)) for name, outcome in lines.items()],
         [Chart("Profit on past loans", "column", "Deciding by", [_PROFIT], _PROFIT)],
-        f"Profit is of the first loan alone. This policy refers {trial.refer_rate:.1%} of applicants. "
+        f"Profit is of the first loan alone. This policy refers {backtest.refer_rate:.1%} of applicants. "
         f"{_GIVE_OR_TAKE} See also the Assumptions sheet.",
     )
 
@@ -113,11 +115,11 @@ def swaps_sheet(against: dict[str, tuple[Swap, Swap]]) -> Sheet:
     )
 
 
-def breakdown_sheets(trial: Trial) -> Iterator[Sheet]:
-    cutoffs, profits = trial.ledger.profit_by_cutoff
+def breakdown_sheets(backtest: Backtest) -> Iterator[Sheet]:
+    cutoffs, profits = backtest.ledger.profit_by_cutoff
     step = len(cutoffs) // _MOST_CUTOFFS + 1
     shown = slice(int(profits.argmax()) % step, None, step)  # the best cutoff is among them
-    own = trial.outcome.profit_per_applicant
+    own = backtest.outcome.profit_per_applicant
     yield Sheet(
         "Profit curve",
         [
@@ -145,7 +147,7 @@ def breakdown_sheets(trial: Trial) -> Iterator[Sheet]:
             Heading("Loans", "whole"),
             *(Heading(title, "money", 18) for title in ("Predicted", "Realised", "Give or take")),
         ],
-        [(number, *astuple(band)) for number, band in enumerate(value_bands(trial), start=1)],
+        [(number, *astuple(band)) for number, band in enumerate(value_bands(backtest), start=1)],
         [
             Chart(
                 "Predicted and realised value",
@@ -156,10 +158,10 @@ def breakdown_sheets(trial: Trial) -> Iterator[Sheet]:
             )
         ],
         f"Value of the first loan alone, from the lowest prediction to the highest. {_GIVE_OR_TAKE}"
-        + no_cash * (not trial.book.has_cash),
+        + no_cash * (not backtest.book.has_cash),
     )
     yield Sheet(
         "Assumptions",
         [Heading("The back-test assumes", width=80)],
-        [(said,) for said in trial.assumptions()],
+        [(said,) for said in backtest.assumptions()],
     )

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from creditdesk.engine.settings import Setting, settings_of
-from creditdesk.reports.workbook import Figure, Heading, Sheet
+from creditdesk.reports.workbook import FormattedCell, Heading, Sheet
 
 
 def settings_sheet(record: BaseModel, currency: str | None = None) -> Sheet:
@@ -30,7 +30,11 @@ def _cell(setting: Setting, value: Any) -> Any:
         return "yes" if value else "no"
     if isinstance(value, int | float):
         is_formatted = setting.unit in ("percent", "money")
-        return Figure(value, "percent" if setting.unit == "percent" else "money") if is_formatted else value
+        return (
+            FormattedCell(value, "percent" if setting.unit == "percent" else "money")
+            if is_formatted
+            else value
+        )
     if isinstance(value, tuple):
         return "; ".join(map(str, value))
     return str(getattr(value, "label", value))

@@ -18,7 +18,7 @@ _LONGEST_TITLE, _LONGEST_MESSAGE = 32, 255  # Excel's limits
 
 
 @dataclass(frozen=True)
-class Question:
+class TemplateColumn:
     header: str
     help: str
     kind: Kind = "text"
@@ -28,7 +28,7 @@ class Question:
     """Otherwise another value only draws a warning."""
 
 
-def template_workbook(questions: Sequence[Question], guide: Sequence[str]) -> bytes:
+def template_workbook(questions: Sequence[TemplateColumn], guide: Sequence[str]) -> bytes:
     """The guide's first line is its title."""
     content = BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
@@ -59,7 +59,7 @@ def template_workbook(questions: Sequence[Question], guide: Sequence[str]) -> by
     return content.getvalue()
 
 
-def _validation(question: Question, column: int) -> dict[str, Any]:
+def _validation(question: TemplateColumn, column: int) -> dict[str, Any]:
     rule: dict[str, Any] = {"validate": "any"}
     if question.choices:
         cells = xl_range_abs(0, column, len(question.choices) - 1, column)

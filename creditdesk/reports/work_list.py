@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from creditdesk.engine.accounts.portfolio import NAME, WRITTEN_OFF
+from creditdesk.engine.accounts.returning import status_in_words
+from creditdesk.engine.accounts.review import AccountReview
+from creditdesk.engine.accounts.risk import Basis
 from creditdesk.engine.arrays import Ints
-from creditdesk.engine.revolving.account_risk import Basis
-from creditdesk.engine.revolving.portfolio import NAME, WRITTEN_OFF
-from creditdesk.engine.revolving.returning import status_in_words
-from creditdesk.engine.revolving.review import Review
 from creditdesk.reports.workbook import Heading, Sheet, about_sheet
 
 
-def work_list(review: Review, rows: Ints) -> pd.DataFrame:
+def work_list(review: AccountReview, rows: Ints) -> pd.DataFrame:
     accounts, risks, values = review.accounts, review.risks, review.values
     late = accounts.late[:, -1]
     columns = {
@@ -38,7 +38,7 @@ def work_list(review: Review, rows: Ints) -> pd.DataFrame:
     return pd.DataFrame({name: column[rows] for name, column in {**columns, **review.quality}.items()})
 
 
-def work_list_sheets(review: Review, rows: Ints, facts: Iterable[tuple[str, Any]]) -> list[Sheet]:
+def work_list_sheets(review: AccountReview, rows: Ints, facts: Iterable[tuple[str, Any]]) -> list[Sheet]:
     """What is needed to act comes first, and prints on one page across."""
     headings = {
         "id": Heading("Account"),

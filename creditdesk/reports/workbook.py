@@ -45,7 +45,7 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Figure:
+class FormattedCell:
     """A cell with a format of its own, for a column that mixes kinds."""
 
     value: Any
@@ -137,7 +137,9 @@ def _narrowed(headings: Sequence[Heading], rows: Sequence[Sequence[Any]]) -> Seq
         return headings
 
     def narrowed(heading: Heading, values: Sequence[Any]) -> Heading:
-        if heading.kind not in ("text", None) or any(isinstance(value, Figure | date) for value in values):
+        if heading.kind not in ("text", None) or any(
+            isinstance(value, FormattedCell | date) for value in values
+        ):
             return heading
         longest = max(len(str(value)) for value in values)
         return replace(heading, width=min(heading.width, max(longest + 2, 9)))
@@ -191,7 +193,7 @@ def _cell_writer(book: Any, page: Any, column: int, kind: Kind | None) -> Callab
             _write_text(page, row, column, value, words)
         elif value is None or value != value:
             page.write_blank(row, column, None, style)
-        elif isinstance(value, Figure):
+        elif isinstance(value, FormattedCell):
             write(row, value.value, style_of(value.kind))
         elif isinstance(value, date):
             if kind is None and style is usual:

@@ -5,8 +5,8 @@ from collections.abc import Collection
 
 import sqlalchemy as sa
 
+from creditdesk.engine.accounts.portfolio import Portfolio
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.revolving.portfolio import Portfolio
 from creditdesk.store.encoding import pack_columns, unpack_columns
 from creditdesk.store.tables import entries, personal, portfolios
 

@@ -7,7 +7,7 @@ from typing import Literal
 import sqlalchemy as sa
 
 from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
-from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.records import content_hash
 from creditdesk.language import tr
@@ -105,7 +105,7 @@ def set_draft(db: sa.Connection, product_id: int, text: str | None) -> None:
     db.execute(sa.update(products).where(products.c.id == product_id).values(draft=text))
 
 
-def keep_book(db: sa.Connection, model_hash: str, book: Book) -> None:
+def keep_book(db: sa.Connection, model_hash: str, book: LoanBook) -> None:
     columns = {
         **{name: getattr(book.applications, name) for name in LOAN_FIELDS},
         **{_DETAIL + name: values for name, values in book.applications.details.items()},
@@ -121,7 +121,7 @@ def keep_book(db: sa.Connection, model_hash: str, book: Book) -> None:
     )
 
 
-def book(db: sa.Connection, model_hash: str) -> Book | None:
+def book(db: sa.Connection, model_hash: str) -> LoanBook | None:
     packed = db.scalar(sa.select(books.c.body).where(books.c.model_hash == model_hash))
     if packed is None:
         return None
@@ -132,4 +132,4 @@ def book(db: sa.Connection, model_hash: str) -> Book | None:
     )
     applications = Applications(**{name: columns[name] for name in LOAN_FIELDS}, details=details)
     cash = Cash(columns["received"], columns["recovered"], columns["months"])
-    return Book(about["source"], applications, columns["bad"], cash, columns["score"], others, rejects)
+    return LoanBook(about["source"], applications, columns["bad"], cash, columns["score"], others, rejects)

@@ -12,8 +12,8 @@ import numpy as np
 import sqlalchemy as sa
 
 from creditdesk.store import accounts
-from creditdesk.store.chains import Sealed
 from creditdesk.store.encoding import matches, timestamp, to_json
+from creditdesk.store.hash_chain import Sealed
 from creditdesk.store.tables import applications, entries, facts, outcomes, personal, portfolios
 from creditdesk.store.workspace import set_fact
 

@@ -12,8 +12,8 @@ import sqlalchemy as sa
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Entry, Figures, Logged, Personal
 from creditdesk.language import tr
-from creditdesk.store.chains import DECISION, Sealed, extend
 from creditdesk.store.encoding import timestamp, to_json
+from creditdesk.store.hash_chain import DECISION, Sealed, extend
 from creditdesk.store.tables import entries, personal
 from creditdesk.store.workspace import DamagedWorkspace
 

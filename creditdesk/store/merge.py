@@ -8,8 +8,8 @@ import sqlalchemy as sa
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress
 from creditdesk.language import tr
-from creditdesk.store import chains
-from creditdesk.store.chains import IMPORT, Sealed
+from creditdesk.store import hash_chain
+from creditdesk.store.hash_chain import IMPORT, Sealed
 from creditdesk.store.tables import entries
 
 _ROWS_AT_A_TIME = 2000
@@ -35,14 +35,14 @@ def merge(
         numbers = _new_numbers(db, chain, offered)
         for start in range(0, len(numbers), _ROWS_AT_A_TIME):
             part = [offered[number][0] for number in numbers[start : start + _ROWS_AT_A_TIME]]
-            chains.insert(db, part)
+            hash_chain.insert(db, part)
             added += part
             progress(len(added) / len(arriving))
         for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
             consecutive = [number for _, number in run]
             stretches.append([chain, consecutive[0], consecutive[-1]])
     if added:
-        chains.note_event(db, own_chain, IMPORT, officer, {"stretches": stretches})
+        hash_chain.note_event(db, own_chain, IMPORT, officer, {"stretches": stretches})
     return added
 
 
@@ -58,13 +58,13 @@ def _new_numbers(db: sa.Connection, chain: str, offered: dict[int, tuple[Sealed,
     for number, (item, previous) in sorted(offered.items()):
         if hashes.setdefault(number, item.hash) != item.hash or hashes.get(number - 1, previous) != previous:
             raise _conflict(item)
-    if numbers and (end := chains.end_of(db, chain)):
+    if numbers and (end := hash_chain.end_of(db, chain)):
         # This workspace was restored from a backup, and is catching up.
         if numbers != list(range(end[0] + 1, end[0] + 1 + len(numbers))):
             raise CreditDeskError(
                 tr("These entries continue this workspace's own log, with gaps. Import an unfiltered export.")
             )
-        chains.move_end(db, chain, numbers[-1], hashes[numbers[-1]])
+        hash_chain.move_end(db, chain, numbers[-1], hashes[numbers[-1]])
     return numbers
 
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import sqlalchemy as sa
 
-from creditdesk.engine.monitoring.cases import Outcome, State
+from creditdesk.engine.monitoring.cases import LoanState, Outcome
 from creditdesk.store.tables import outcomes
 
 
 def by_entry(db: sa.Connection) -> dict[int, Outcome]:
     return {
-        row.entry_id: Outcome(State(row.state), row.received, row.recovered)
+        row.entry_id: Outcome(LoanState(row.state), row.received, row.recovered)
         for row in db.execute(sa.select(outcomes))
     }
 

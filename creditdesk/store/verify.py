@@ -12,8 +12,8 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import content_hash
 from creditdesk.language import tr
-from creditdesk.store import chains, log
-from creditdesk.store.chains import DECISION, IMPORT
+from creditdesk.store import hash_chain, log
+from creditdesk.store.hash_chain import DECISION, IMPORT
 from creditdesk.store.tables import documents, entries, heads
 from creditdesk.store.workspace import DamagedWorkspace, Workspace
 
@@ -120,11 +120,11 @@ def _fault_in(row: Any, sound_documents: set[str]) -> str | None:
     if fault := item.fault():
         return fault
     content = item.content()
-    if any(getattr(row, name) != value for name, value in chains.searchable(content).items()):
+    if any(getattr(row, name) != value for name, value in hash_chain.searchable(content).items()):
         return tr("was changed after it was recorded")
     if row.kind == DECISION and not {content["policy_hash"], content["model_hash"]} <= sound_documents:
         return tr("was decided by a policy or model that is now missing or changed")
-    repeated = {} if item.personal is None else chains.searchable_personal(item.personal)
+    repeated = {} if item.personal is None else hash_chain.searchable_personal(item.personal)
     if any(getattr(row, name) != value for name, value in repeated.items()):
         return tr("has personal data that was changed after it was recorded")
     return None

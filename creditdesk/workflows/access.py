@@ -11,11 +11,11 @@ from sqlalchemy import Connection
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Entry
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.people import Action, Job, Safeguards, User
+from creditdesk.engine.users import Action, Job, Safeguards, User
 from creditdesk.files.disk import replacing
 from creditdesk.language import tr
 from creditdesk.store import users
-from creditdesk.store.chains import note_event
+from creditdesk.store.hash_chain import note_event
 from creditdesk.store.workspace import ReadOnlyWorkspace, Workspace, fact
 
 SAFEGUARDS = "safeguards"

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from sqlalchemy import Connection
 
-from creditdesk.engine.decision.book import Book
 from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError, suggestion
-from creditdesk.engine.people import Action
 from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.users import Action
 from creditdesk.files.disk import replacing
 from creditdesk.files.documents import model_from_text, model_to_text, policy_from_text, policy_to_text
 from creditdesk.files.places import installation_id
@@ -54,7 +54,7 @@ def require_new(path: Path) -> None:
 
 
 def create_workspace(
-    path: Path, policy: Policy, model: Model, book: Book | None, *, knowingly: bool = False
+    path: Path, policy: Policy, model: Model, book: LoanBook | None, *, knowingly: bool = False
 ) -> None:
     """A new workspace with its first product, whole or not at all."""
     require_new(path)
@@ -100,7 +100,7 @@ def _parsed_model(text: str) -> Model:
     return model_from_text(text, tr("The stored model"))
 
 
-def keep_model(db: Connection, model: Model, book: Book | None = None) -> str:
+def keep_model(db: Connection, model: Model, book: LoanBook | None = None) -> str:
     model_hash = catalogue.keep_document(db, "model", model_to_text(model))
     if book is not None:
         catalogue.keep_book(db, model_hash, book)
@@ -111,7 +111,7 @@ def adopt(
     workspace: Workspace,
     policy: Policy,
     model: Model,
-    book: Book | None,
+    book: LoanBook | None,
     note: str,
     *,
     knowingly: bool = False,
@@ -228,7 +228,7 @@ def save_draft(workspace: Workspace, product: Product, policy: Policy) -> None:
             set_fact(db, _authors_key(product.id), json.dumps(authors))
 
 
-def store_model(workspace: Workspace, fitted: Model, past_loans: Book | None) -> str:
+def store_model(workspace: Workspace, fitted: Model, past_loans: LoanBook | None) -> str:
     """Keep a model for a draft to name."""
     with acting(workspace, Action.BUILD) as db:
         return keep_model(db, fitted, past_loans)
@@ -239,7 +239,7 @@ def model(workspace: Workspace, model_hash: str | None) -> Model:
         return stored_model(db, model_hash or "")
 
 
-def book(workspace: Workspace, model_hash: str | None) -> Book | None:
+def book(workspace: Workspace, model_hash: str | None) -> LoanBook | None:
     with workspace.reading() as db:
         return catalogue.book(db, model_hash or "")
 
@@ -270,7 +270,7 @@ def has_model(workspace: Workspace, model_hash: str | None) -> bool:
         return catalogue.has_document(db, "model", model_hash or "")
 
 
-def replace_book(workspace: Workspace, model_hash: str, past_loans: Book) -> None:
+def replace_book(workspace: Workspace, model_hash: str, past_loans: LoanBook) -> None:
     with acting(workspace, Action.BUILD) as db:
         catalogue.keep_book(db, model_hash, past_loans)
 

@@ -5,10 +5,11 @@ import pandas as pd
 
 from creditdesk.engine.delinquency.learning.settings import LearningSettings
 from creditdesk.files.tables import read_table
-from creditdesk.workflows.accounts import account_details, statuses
-from creditdesk.workflows.accounts.chains import learn_study
-from creditdesk.workflows.accounts.histories import read_histories
-from creditdesk.workflows.accounts.history_layout import HistoryLayout, propose_history_layout
+from creditdesk.workflows.customers import account_details
+from creditdesk.workflows.delinquency import statuses
+from creditdesk.workflows.delinquency.chains import learn_study
+from creditdesk.workflows.delinquency.histories import read_histories
+from creditdesk.workflows.delinquency.history_layout import HistoryLayout, propose_history_layout
 from tests.benchmarks.reading import DATA, best_time
 
 CARDS = DATA / "card_payment_history.csv"

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from creditdesk.engine.fields.schema import Characteristic, Role, Schema
 from creditdesk.engine.scoring.contract import PastLoans
-from creditdesk.engine.scoring.schema import Characteristic, Role, Schema
 
 FOLDS = 5
 

@@ -15,9 +15,9 @@ from pathlib import Path
 
 import numpy as np
 
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.scoring.methods.groups import cross_classified, multilevel
 from creditdesk.engine.scoring.registry import METHODS, build
-from creditdesk.engine.scoring.schema import Role
 from tests.benchmarks.datasets import amex, folds, past_loans
 from tests.engine.scoring.samples import auc
 

@@ -20,16 +20,16 @@ from unittest.mock import patch
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.scoring.schema import Role
+from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.store import migrate, tables
 from creditdesk.store.log import Filter
 from creditdesk.workflows import products
-from creditdesk.workflows.building import fitting
-from creditdesk.workflows.deciding import desk
-from creditdesk.workflows.logbook import audit, log_import
+from creditdesk.workflows.applications import desk
+from creditdesk.workflows.importing.intake import read_applications
+from creditdesk.workflows.log import audit, log_import
+from creditdesk.workflows.models import fitting
 from creditdesk.workflows.products import open_workspace
-from creditdesk.workflows.reading.intake import read_applications
 from creditdesk.workflows.samples.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 
 ROWS, DECISIONS, OWN = 300, 20, 3
@@ -57,8 +57,8 @@ class Jobs:
 
     def __init__(self, folder):
         table = Table.from_frame(synthetic_loans(1500, seed=1))
-        plan = fitting.plan_from_names(table, {Role.OUTCOME: ["Outcome"]}, [BAD])
-        fitted = fitting.fit_and_check(fitting.read_sample(table, plan), "scorecard", {})
+        mapping = fitting.mapping_from_names(table, {Role.OUTCOME: ["Outcome"]}, [BAD])
+        fitted = fitting.fit_and_check(fitting.read_sample(table, mapping), "scorecard", {})
         new = Table.from_frame(synthetic_loans(ROWS, seed=2).drop(columns=KNOWN_AFTERWARDS))
         self.intake = read_applications(new, fitted[0].inputs, Policy())
         self.applications = list(self.intake.singly())

@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.progress import unwatched
 from creditdesk.engine.scoring.methods.latent import METHOD
 from creditdesk.engine.scoring.registry import METHODS, build
-from creditdesk.engine.scoring.schema import Role
 from tests.benchmarks.datasets import amex, folds, past_loans
 from tests.engine.scoring.samples import auc
 

@@ -20,8 +20,8 @@ from creditdesk.gui.pages.log.page import LogPage
 from creditdesk.gui.pages.stack import PageStack
 from creditdesk.store import log
 from creditdesk.workflows import products
-from creditdesk.workflows.deciding import batch
-from creditdesk.workflows.deciding.recording import entries_of
+from creditdesk.workflows.applications import batch
+from creditdesk.workflows.applications.recording import entries_of
 from creditdesk.workflows.samples import sample
 from creditdesk.workflows.samples.synthetic import synthetic_loans
 
@@ -57,7 +57,7 @@ def timings(workspace):
 
     def open_page():
         nonlocal page
-        page = LogPage(stack.office)
+        page = LogPage(stack.session)
         stack.addWidget(page)
         stack.setCurrentWidget(page)
 

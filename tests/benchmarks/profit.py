@@ -16,11 +16,12 @@ import numpy_financial as npf
 import pandas as pd
 
 import creditdesk
-from creditdesk.engine.decision.backtest.trial import Trial
+from creditdesk.engine.decision.backtest.backtest import Backtest
 from creditdesk.engine.decision.decide import decide
-from creditdesk.engine.scoring.schema import Role
+from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table
-from creditdesk.workflows.building import books, fitting
+from creditdesk.workflows.models import fitting
+from creditdesk.workflows.policy import loan_books
 
 
 def closed_loans(folder):
@@ -42,8 +43,8 @@ def realised(loans, cost_of_capital):
 
 def fitted(loans):
     table = Table.from_frame(loans)
-    plan = fitting.plan_from_names(table, {Role.OUTCOME: ["loan_status"]}, ["Charged Off"])
-    return fitting.fit_and_check(fitting.read_sample(table, plan), "scorecard", {})
+    mapping = fitting.mapping_from_names(table, {Role.OUTCOME: ["loan_status"]}, ["Charged Off"])
+    return fitting.fit_and_check(fitting.read_sample(table, mapping), "scorecard", {})
 
 
 def fold_profits(train, test, costs_of_capital):
@@ -53,7 +54,7 @@ def fold_profits(train, test, costs_of_capital):
         textbook = creditdesk.load_policy(
             None, {"economics.cost_of_capital": cost, "relationship.horizon": 1}
         )
-        learned = books.learn(book, model, textbook).policy
+        learned = loan_books.learn(book, model, textbook).policy
         by_score = (
             pd.Series(realised(train, cost)).groupby(book.score).sum().sort_index(ascending=False).cumsum()
         )
@@ -72,17 +73,17 @@ def fold_profits(train, test, costs_of_capital):
 
 def backtest_speed(loans):
     model, book = fitted(loans)
-    policy = books.learn(book, model, creditdesk.load_policy()).policy
-    active, edits = Trial(book, model, policy).approved, iter(np.linspace(0.03, 0.09, 100))
+    policy = loan_books.learn(book, model, creditdesk.load_policy()).policy
+    active, edits = Backtest(book, model, policy).approved, iter(np.linspace(0.03, 0.09, 100))
 
     def refresh():
-        trial = Trial(book, model, policy.changed({"economics.cost_of_capital": next(edits)}))
+        backtest = Backtest(book, model, policy.changed({"economics.cost_of_capital": next(edits)}))
         return (
-            trial.outcome,
-            trial.baselines,
-            trial.gain_over(active),
-            trial.swaps(active),
-            trial.assumptions(),
+            backtest.outcome,
+            backtest.baselines,
+            backtest.gain_over(active),
+            backtest.swaps(active),
+            backtest.assumptions(),
         )
 
     def batch():

@@ -13,17 +13,18 @@ from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import cross_val_predict
 
+from creditdesk.engine.accounts import behaviour
+from creditdesk.engine.accounts.review import review_accounts
+from creditdesk.engine.credit_lines import limit_order
+from creditdesk.engine.credit_lines.limit_matrix import LimitMatrix, study_limits
+from creditdesk.engine.credit_lines.limit_settings import LimitSettings
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.revolving import behaviour, limit_order
-from creditdesk.engine.revolving.limit_matrix import LimitMatrix, study_limits
-from creditdesk.engine.revolving.limit_settings import LimitSettings
-from creditdesk.engine.revolving.review import review_accounts
 from creditdesk.files.tables import read_table
-from creditdesk.workflows.accounts.account_layout import AccountLayout, propose_account_layout
-from creditdesk.workflows.accounts.account_reading import read_accounts
-from creditdesk.workflows.accounts.histories import read_histories
-from creditdesk.workflows.accounts.history_layout import propose_history_layout
-from creditdesk.workflows.accounts.statuses import propose_meanings
+from creditdesk.workflows.customers.account_layout import AccountLayout, propose_account_layout
+from creditdesk.workflows.customers.account_reading import read_accounts
+from creditdesk.workflows.delinquency.histories import read_histories
+from creditdesk.workflows.delinquency.history_layout import propose_history_layout
+from creditdesk.workflows.delinquency.statuses import propose_meanings
 
 
 def timed(job):

@@ -12,13 +12,13 @@ from time import perf_counter
 import numpy as np
 from scipy.special import ndtr
 
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.progress import unwatched
-from creditdesk.engine.scoring.methods.selection import METHOD
+from creditdesk.engine.scoring.methods.selection_probit import METHOD
 from creditdesk.engine.scoring.registry import METHODS
 from creditdesk.engine.scoring.rejects import Rejects
-from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import read_table
-from creditdesk.workflows.building import fitting
+from creditdesk.workflows.models import fitting
 from tests.benchmarks.datasets import folds, past_loans
 from tests.engine.scoring.samples import auc
 
@@ -88,7 +88,7 @@ def recovery(size, repeats):
 def amex(folder):
     table = read_table(folder / "amex_applications.csv")
     named = {Role.OUTCOME: ["DEFAULT"], Role.ACCEPTED: ["CARDHLDR"]}
-    loans = fitting.read_sample(table, fitting.plan_from_names(table, named, ["1"])).loans
+    loans = fitting.read_sample(table, fitting.mapping_from_names(table, named, ["1"])).loans
     print(f"{len(loans)} accepts, {len(loans.rejects)} rejects, {len(loans.schema.names)} columns")
     for method, settings in [
         (METHODS["logistic"], {}),

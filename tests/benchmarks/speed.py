@@ -28,7 +28,7 @@ from creditdesk.files.tables import read_table
 from creditdesk.gui import start
 from creditdesk.gui.tasks import Runner
 from creditdesk.workflows import products
-from creditdesk.workflows.deciding import batch
+from creditdesk.workflows.applications import batch
 from creditdesk.workflows.samples import sample
 from creditdesk.workflows.samples.synthetic import BAD, synthetic_loans
 from tests.benchmarks import log as long_log

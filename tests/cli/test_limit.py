@@ -6,9 +6,9 @@ import pytest
 from click.testing import CliRunner
 
 from creditdesk.cli.limit import limit
-from creditdesk.engine.revolving.limit_matrix import study_limits
-from creditdesk.engine.revolving.limit_settings import LimitSettings
-from tests.engine.revolving.limit_samples import synthetic_accounts
+from creditdesk.engine.credit_lines.limit_matrix import study_limits
+from creditdesk.engine.credit_lines.limit_settings import LimitSettings
+from tests.engine.credit_lines.limit_samples import synthetic_accounts
 
 
 def test_the_command_gives_the_engines_limits(tmp_path):

@@ -21,9 +21,9 @@ from creditdesk.files.chains import study_from_text, study_to_text
 from creditdesk.files.documents import model_to_text, policy_from_text, policy_to_text, tried_model
 from creditdesk.files.packs import pack_from_text, read_pack, signed_text
 from creditdesk.files.tables import Table
-from creditdesk.workflows.accounts.chains import sample_study
-from creditdesk.workflows.care import packs
-from creditdesk.workflows.deciding import batch
+from creditdesk.workflows.admin import packs
+from creditdesk.workflows.applications import batch
+from creditdesk.workflows.delinquency.chains import sample_study
 from tests.engine.scoring.samples import simulated
 from tests.engine.scoring.test_methods import fitted as fit
 

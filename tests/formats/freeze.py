@@ -16,15 +16,15 @@ from datetime import date
 from pathlib import Path
 from unittest.mock import patch
 
-from creditdesk.engine.people import User
 from creditdesk.engine.scoring.registry import METHODS
+from creditdesk.engine.users import User
 from creditdesk.files.chains import write_study
 from creditdesk.files.documents import model_to_text, write_model, write_policy
 from creditdesk.store.log import Filter
 from creditdesk.workflows import products
-from creditdesk.workflows.accounts import studies
-from creditdesk.workflows.care import packs, people
-from creditdesk.workflows.logbook import audit
+from creditdesk.workflows.admin import packs, users
+from creditdesk.workflows.delinquency import studies
+from creditdesk.workflows.log import audit
 from creditdesk.workflows.samples import sample, sample_contents, sample_past
 from tests.engine.scoring.samples import simulated
 from tests.engine.scoring.test_methods import fitted
@@ -48,9 +48,9 @@ def small_sample():
 
 def freeze_workspace(folder):
     with small_sample() as workspace:
-        with patch.object(people, "fact", return_value=None):  # the sample refuses accounts
+        with patch.object(users, "fact", return_value=None):  # the sample refuses accounts
             for role in ("manager", "officer"):
-                people.add_user(workspace, User(name=role, role=role), PASSWORD)
+                users.add_user(workspace, User(name=role, role=role), PASSWORD)
         product = products.active(workspace, 1)
         write_model(product.model, folder / "model.json")
         write_policy(product.policy, folder / "policy.toml")

@@ -15,9 +15,10 @@ from creditdesk.files.packs import read_pack
 from creditdesk.store.log import Filter
 from creditdesk.store.workspace import set_fact
 from creditdesk.workflows import products
-from creditdesk.workflows.accounts import customers, studies
-from creditdesk.workflows.care import packs, people
-from creditdesk.workflows.logbook import audit, log_import, replay
+from creditdesk.workflows.admin import packs, users
+from creditdesk.workflows.customers import customers
+from creditdesk.workflows.delinquency import studies
+from creditdesk.workflows.log import audit, log_import, replay
 from tests.formats.freeze import PASSWORD, row_counts
 
 FOLDERS = sorted(path.parent for path in Path(__file__).parent.glob("*/expected.json"))
@@ -38,7 +39,7 @@ def stored(folder, tmp_path):
     path = tmp_path / "stored.creditdesk"
     path.write_bytes(gzip.decompress((folder / "workspace.gz").read_bytes()))
     with products.open_workspace(path) as workspace:
-        people.sign_in(workspace, "manager", PASSWORD)
+        users.sign_in(workspace, "manager", PASSWORD)
         yield workspace
 
 

@@ -7,7 +7,7 @@ import pytest
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui.documents.pages import LOCAL, Pages
 from creditdesk.gui.pages.log.entry import EntryView
-from creditdesk.workflows.deciding import desk, paperwork
+from creditdesk.workflows.applications import desk, paperwork
 
 
 @pytest.mark.parametrize("term", [1, 60, 72, 360, 600])

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 import creditdesk
-from creditdesk.engine.scoring.schema import Role
+from creditdesk.engine.fields.schema import Role
 from creditdesk.gui import start
 
 
@@ -33,14 +33,14 @@ def test_set_up_decide_restart_and_export(user, type_application, past_loans, ap
 
     def check(wizard):
         assert len(wizard.steps) <= 5
-        assert wizard.answers.plan.roles["Gender"] is Role.PROTECTED
+        assert wizard.answers.mapping.roles["Gender"] is Role.PROTECTED
         assert 0.7 < float(wizard.results.holdout.auc.value.text()) < 0.9
 
     past_loans.assign(Gender="F").to_excel(tmp_path / "loans.xlsx", index=False)
     through_the_wizard(user, window, tmp_path / "loans.xlsx", check, [("Age", "Age last birthday")])
     assert window.sample_notice.isHidden()
 
-    desk, product = user.visit(window, "Desk"), window.pages.office.product
+    desk, product = user.visit(window, "Desk"), window.pages.session.product
     assert desk.form.fields["details.Age"].title == "Age last birthday"
     type_application(desk, applicants.iloc[0].to_dict() | {"Name": "=1+1 <b>"})
     [expected] = creditdesk.decide(applicants[:1], product.model, product.policy).itertuples()
@@ -71,14 +71,14 @@ def test_set_up_decide_restart_and_export(user, type_application, past_loans, ap
 def test_real_files_go_through_the_wizard_as_proposed(user, workspace, real_data, file, bads):
     window = user.open(workspace)
     through_the_wizard(user, window, real_data / file)
-    assert window.pages.office.product.model.training.bads == bads
+    assert window.pages.session.product.model.training.bads == bads
     assert user.visit(window, "Models").holdout.isVisible()
 
 
 def test_a_new_model_for_a_known_product_waits_in_the_draft(user, window, product, past_loans, tmp_path):
     past_loans[:2000].to_csv(tmp_path / "loans.csv", index=False)
     through_the_wizard(user, window, tmp_path / "loans.csv")
-    office = window.pages.office
-    assert office.product.policy.model == product.policy.model != office.draft.policy.model
+    session = window.pages.session
+    assert session.product.policy.model == product.policy.model != session.draft.policy.model
     user.visit(window, "Policy").activate.click()
-    assert office.product.model.training.rows == 2000
+    assert session.product.model.training.rows == 2000

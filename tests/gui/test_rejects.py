@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QLabel
 
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.scoring.schema import Characteristic, Role
+from creditdesk.engine.fields.schema import Characteristic, Role
 from creditdesk.gui.pages.desk.form import ApplicationForm
 from creditdesk.gui.wizard.setup import SetUpWizard
 from creditdesk.workflows.samples.synthetic import BAD

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from creditdesk.files.tables import Table
 from creditdesk.store.log import Filter
-from creditdesk.workflows.deciding import desk
-from creditdesk.workflows.logbook import log_reading
-from creditdesk.workflows.logbook.replay import replay_entry
-from creditdesk.workflows.reading.intake import read_applications
+from creditdesk.workflows.applications import desk
+from creditdesk.workflows.importing.intake import read_applications
+from creditdesk.workflows.log import log_reading
+from creditdesk.workflows.log.replay import replay_entry
 
 
 def test_another_language_reaches_every_page_and_changes_no_decision(workspace, product, applicants):

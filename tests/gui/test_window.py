@@ -4,9 +4,9 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QScrollArea
 
+from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.progress import Cancelled
-from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.files.places import home
 from creditdesk.gui import messages, start, theme
 from creditdesk.gui.pages.stack import PAGES
@@ -108,5 +108,5 @@ def test_settings_that_disagree_block_activation_until_reconciled(user, window):
     assert not page.activate.isEnabled()
     user.type(page.settings.form.fields["decision.approve_above"], "50")
     page.activate.click()
-    cutoffs = window.pages.office.product.policy.decision
+    cutoffs = window.pages.session.product.policy.decision
     assert (cutoffs.decline_below, cutoffs.approve_above) == (20, 50)

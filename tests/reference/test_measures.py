@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import norm
 
 from creditdesk.engine.assessment import accepts
-from creditdesk.engine.assessment.cutoffs import Costs, Tally, swap_sets
+from creditdesk.engine.assessment.cutoffs import Costs, ScoreTally, swap_sets
 from creditdesk.engine.assessment.measures import Assessment
 from creditdesk.engine.assessment.scored import Scored
 
@@ -19,7 +19,7 @@ def population(bad_share, goods, bads):
 
 def table(*counts):
     """Goods accepted, bads accepted, goods declined, bads declined."""
-    return Tally(np.array([1.0, 1, 0, 0]), np.array([False, True] * 2), np.array(counts, float)).at(1)
+    return ScoreTally(np.array([1.0, 1, 0, 0]), np.array([False, True] * 2), np.array(counts, float)).at(1)
 
 
 @pytest.mark.parametrize(

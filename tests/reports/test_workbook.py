@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook
 
 from creditdesk.reports import workbook
 from creditdesk.reports.charts import Chart
-from creditdesk.reports.workbook import Figure, Heading, Sheet, about_sheet, write_workbook
+from creditdesk.reports.workbook import FormattedCell, Heading, Sheet, about_sheet, write_workbook
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_a_chart_reads_its_columns_and_the_note_stays_out_of_the_table(tmp_path,
 
 
 def test_a_mixed_column_keeps_numbers_and_dates(tmp_path):
-    rows = [(Figure(0.25, "percent"),), (datetime(2020, 1, 2, 3, 4),)]
+    rows = [(FormattedCell(0.25, "percent"),), (datetime(2020, 1, 2, 3, 4),)]
     write_workbook(tmp_path / "book.xlsx", [Sheet("Data", [Heading("Any", None)], rows)])
     page = openpyxl.load_workbook(tmp_path / "book.xlsx").active
     assert (page["A2"].value, page["A2"].number_format, page["A3"].value) == (0.25, "0.00%", rows[1][0])

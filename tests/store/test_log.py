@@ -13,8 +13,8 @@ from creditdesk.store.log import Filter
 from creditdesk.store.verify import verify
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
-from creditdesk.workflows.deciding import desk
-from creditdesk.workflows.logbook import audit, log_reading
+from creditdesk.workflows.applications import desk
+from creditdesk.workflows.log import audit, log_reading
 
 NAMES = ["Zoë 100%", "b_c", "Third", "Fourth", "Fifth"]
 

@@ -11,9 +11,9 @@ import pytest
 
 from creditdesk import CreditDeskError
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.workflows.care import backups
-from creditdesk.workflows.deciding import desk
-from creditdesk.workflows.logbook import audit
+from creditdesk.workflows.admin import backups
+from creditdesk.workflows.applications import desk
+from creditdesk.workflows.log import audit
 from creditdesk.workflows.products import open_workspace
 
 needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")

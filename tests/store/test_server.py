@@ -17,10 +17,10 @@ from creditdesk.store import network_drive, server_copy, tables
 from creditdesk.store.address import Address
 from creditdesk.store.refusals import Unreachable
 from creditdesk.workflows.access import NotAllowed
-from creditdesk.workflows.care import people
-from creditdesk.workflows.care.workspace_copy import copy_workspace
-from creditdesk.workflows.deciding import desk
-from creditdesk.workflows.logbook import audit
+from creditdesk.workflows.admin import users
+from creditdesk.workflows.admin.workspace_copy import copy_workspace
+from creditdesk.workflows.applications import desk
+from creditdesk.workflows.log import audit
 from creditdesk.workflows.products import open_workspace
 
 SECRET = "hunter2"
@@ -128,7 +128,7 @@ def test_a_refused_or_cancelled_copy_leaves_nothing(staffed, database):
         with pytest.raises(Cancelled):
             copy_workspace(staffed, target, cancel_late)
         for role in ("officer", "analyst", "auditor"):
-            people.sign_in(staffed, role, "correct horse")
+            users.sign_in(staffed, role, "correct horse")
             with pytest.raises(NotAllowed):
                 copy_workspace(staffed, target)
         with target.reading() as db:

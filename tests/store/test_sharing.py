@@ -10,14 +10,14 @@ import sqlalchemy as sa
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Personal
-from creditdesk.engine.people import Action
+from creditdesk.engine.users import Action
 from creditdesk.store import log, tables
 from creditdesk.store.address import Address
 from creditdesk.store.queue import Status
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, products
-from creditdesk.workflows.deciding import desk, whole_queue
-from creditdesk.workflows.logbook import audit
+from creditdesk.workflows.applications import desk, whole_queue
+from creditdesk.workflows.log import audit
 
 BATCH = int(os.environ.get("CREDITDESK_SHARING_BATCH", "25"))
 """Each of 8 processes records 10 batches, so 125 makes 10,000 decisions."""

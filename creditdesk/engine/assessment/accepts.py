@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
-from creditdesk.engine.assessment.cutoffs import USUAL_ACCEPT_RATE, Tally, accepted_shares, ratio
+from creditdesk.engine.assessment.cutoffs import USUAL_ACCEPT_RATE, ScoreTally, accepted_shares, ratio
 from creditdesk.engine.assessment.odds import OddsLine, fit_odds
 from creditdesk.engine.assessment.ranking import roc_curve
 from creditdesk.engine.assessment.scored import Scored
@@ -49,19 +49,19 @@ def bad_rate_interval(goods: float, bads: float, *squares: float) -> tuple[float
     return rate, *wilson_interval(rate, size)
 
 
-def gini_among_accepts(tally: Tally, cutoff: float) -> float:
+def gini_among_accepts(tally: ScoreTally, cutoff: float) -> float:
     goods, bads = (below[tally.place(cutoff) :] for below in (tally.goods_below, tally.bads_below))
     pairs = (goods[-1] - goods[0]) * (bads[-1] - bads[0])
     return float(2 * np.trapezoid(bads - bads[0], goods) / pairs - 1) if pairs > 0 else math.nan
 
 
-def m2(tally: Tally, odds: OddsLine, cutoff: float) -> float:
+def m2(tally: ScoreTally, odds: OddsLine, cutoff: float) -> float:
     """Bads accepted, plus goods declined times the odds of bad at the cutoff, per applicant (equation 6)."""
     counts = tally.at(cutoff)
     return (counts.bads_accepted + counts.goods_declined * float(odds.bad_odds(cutoff))) / counts.total
 
 
-def triangular_cost(tally: Tally, odds: OddsLine, triangle: Triangle) -> float:
+def triangular_cost(tally: ScoreTally, odds: OddsLine, triangle: Triangle) -> float:
     """The cost per applicant, averaged over a triangle of cutoffs, with two costs that sum to 1 (equation 14)."""
     cutoffs = _spread_over(triangle)
     places, bad_odds = np.searchsorted(tally.scores, cutoffs), odds.bad_odds(cutoffs)
@@ -69,7 +69,7 @@ def triangular_cost(tally: Tally, odds: OddsLine, triangle: Triangle) -> float:
     return float(costs.mean() / tally.total)
 
 
-def triangle_around(tally: Tally, cutoff: float) -> Triangle:
+def triangle_around(tally: ScoreTally, cutoff: float) -> Triangle:
     """From the cutoff that accepts ten more applicants in a hundred to the one that accepts ten fewer."""
     rate = tally.at(cutoff).accept_rate
     return min(tally.accepting(rate + _REACH), cutoff), cutoff, max(tally.accepting(rate - _REACH), cutoff)
@@ -96,7 +96,7 @@ def gini_misleads(
     """
     name, both = tr("Gini"), (before, after)
     was, now = (roc_curve(one.score, one.bad, one.weights).gini for one in both)
-    tallies = [Tally(one.score, one.bad, one.weights) for one in both]
+    tallies = [ScoreTally(one.score, one.bad, one.weights) for one in both]
     if cutoff is not None and now <= was:
         name, (was, now) = tr("Gini among accepts"), (gini_among_accepts(tally, cutoff) for tally in tallies)
     if not now > was + 1e-9:
@@ -138,14 +138,14 @@ def gini_misleads(
     )
 
 
-def _at_cutoff(tallies: list[Tally], cutoff: float) -> Iterator[tuple[float, float, float]]:
+def _at_cutoff(tallies: list[ScoreTally], cutoff: float) -> Iterator[tuple[float, float, float]]:
     triangle = triangle_around(tallies[0], cutoff)
     for tally in tallies:
         odds, rate = fit_odds(tally), tally.at(cutoff).bad_rate_among_accepts
         yield rate, m2(tally, odds, cutoff), triangular_cost(tally, odds, triangle)
 
 
-def _at_rate(tallies: list[Tally], accept_rate: float) -> Iterator[tuple[float, float, float]]:
+def _at_rate(tallies: list[ScoreTally], accept_rate: float) -> Iterator[tuple[float, float, float]]:
     """Both at the costs that the first score implies: changing the score does not change a lender's costs."""
     nearby = _spread_over((max(accept_rate - _REACH, 0), accept_rate, min(accept_rate + _REACH, 1)))
     rates, first = np.append(accept_rate, nearby), tallies[0]

@@ -68,7 +68,7 @@ def _kappa(goods_in: Any, bads_in: Any, goods_out: Any, bads_out: Any) -> Any:
     return 2 * (goods_in * bads_out - bads_in * goods_out) / by_chance
 
 
-class Tally:
+class ScoreTally:
     """The loans below each distinct score, so that any cutoff is a look-up."""
 
     def __init__(self, score: Floats, bad: Flags, weights: Floats | None = None) -> None:

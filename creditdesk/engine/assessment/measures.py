@@ -7,13 +7,13 @@ import numpy as np
 
 from creditdesk.engine.assessment import accepts
 from creditdesk.engine.assessment.calibration import calibration
-from creditdesk.engine.assessment.cutoffs import USUAL_ACCEPT_RATE, Costs, Tally, ratio
+from creditdesk.engine.assessment.cutoffs import USUAL_ACCEPT_RATE, Costs, ScoreTally, ratio
 from creditdesk.engine.assessment.odds import fit_odds
 from creditdesk.engine.assessment.ranking import auc_interval, roc_curve
 from creditdesk.engine.assessment.scored import Scored
 from creditdesk.engine.assessment.separation import separation
 from creditdesk.engine.chances import Z95
-from creditdesk.engine.scoring.special import evident_codes
+from creditdesk.engine.fields.special import evident_codes
 from creditdesk.language import tr
 
 _FEW_LOANS, _PARTIAL_REACH = 30, 0.2
@@ -24,7 +24,7 @@ class Assessment:
 
     def __init__(self, scored: Scored) -> None:
         score, bad, weights = scored.score, scored.bad, scored.weight
-        self.scored, self.tally = scored, Tally(score, bad, weights)
+        self.scored, self.tally = scored, ScoreTally(score, bad, weights)
         self.curve, self._odds = roc_curve(score, bad, weights), fit_odds(self.tally)
         self.calibration = None if scored.risk is None else calibration(scored.risk, bad, weights)
         self.usual_cutoff = self.tally.accepting(USUAL_ACCEPT_RATE)

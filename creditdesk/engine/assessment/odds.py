@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from creditdesk.engine.arrays import Floats
-from creditdesk.engine.assessment.cutoffs import Tally
+from creditdesk.engine.assessment.cutoffs import ScoreTally
 from creditdesk.engine.chances import chance
 
 _MOST_STEPS, _WIDEST_LOG_ODDS = 60, 30
@@ -22,7 +22,7 @@ class OddsLine:
         return np.asarray(np.exp(log_odds.clip(-_WIDEST_LOG_ODDS, _WIDEST_LOG_ODDS)))
 
 
-def fit_odds(tally: Tally) -> OddsLine:
+def fit_odds(tally: ScoreTally) -> OddsLine:
     """By Newton's method here, as the window uses it and must not wait for scikit-learn to load."""
     goods, bads = np.diff(tally.goods_below) / tally.total, np.diff(tally.bads_below) / tally.total
     loans = goods + bads

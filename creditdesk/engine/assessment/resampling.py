@@ -18,7 +18,7 @@ _CHANCE_OF_BEING_DRAWN = 0.632
 
 
 @dataclass(frozen=True)
-class Estimate:
+class ResampledEstimate:
     """Of a model built on all the loans."""
 
     name: str
@@ -35,7 +35,7 @@ class Resampled:
     model: Model
     """One of those built."""
     seconds_a_fit: float
-    estimates: list[Estimate]
+    estimates: list[ResampledEstimate]
     """From the bootstrap and the jackknife only."""
 
 
@@ -82,7 +82,7 @@ def _measure(model: Model, score: Floats, bad: Flags, all_bad: Flags) -> Floats:
     return np.array([roc_curve(score, bad).auc, (declined[~bad].mean() + 1 - declined[bad].mean()) / 2])
 
 
-def _corrected(scheme: Scheme, apparent: Floats, measured: Floats) -> list[Estimate]:
+def _corrected(scheme: Scheme, apparent: Floats, measured: Floats) -> list[ResampledEstimate]:
     """Thomas 7.8, 7.9 and 7.11, with means for the printed sums. `measured` is by split, rows and measure."""
     optimism = (measured[:, 0] - measured[:, 1]).mean(axis=0)
     found = [(tr("Apparent"), tr("The loans that built it, so it flatters"), apparent)]
@@ -96,4 +96,4 @@ def _corrected(scheme: Scheme, apparent: Floats, measured: Floats) -> list[Estim
             (tr("Bootstrap"), tr("All loans, less the flattery found in the samples"), apparent + optimism),
             (".632", tr("36.8% the loans that built it, 63.2% those that each sample missed"), blend),
         ]
-    return [Estimate(name, rows, *np.clip(figures, 0, 1).tolist()) for name, rows, figures in found]
+    return [ResampledEstimate(name, rows, *np.clip(figures, 0, 1).tolist()) for name, rows, figures in found]

@@ -8,9 +8,9 @@ import numpy as np
 from creditdesk.engine.arrays import Flags, Ints
 from creditdesk.engine.assessment.holdout import FOLDS, folds_by_outcome
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import PastLoans
-from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.settings import Share, setting
 from creditdesk.language import tr
 

@@ -9,8 +9,8 @@ import pandas as pd
 from scipy.special import chdtri
 
 from creditdesk.engine.arrays import Column, Floats, Ints
+from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.scoring.contract import Training
-from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.text import match_key
 
 MOVED, MOVED_FAR = 0.1, 0.25

@@ -8,9 +8,9 @@ import numpy as np
 from creditdesk.engine.arrays import Columns, Flags, Floats, Ints
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import Problem
+from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.loans import terms
 from creditdesk.engine.loans.terms import Loans
-from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.language import tr
 
 LOAN_FIELDS = {

@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from creditdesk.engine.arrays import Columns, Flags, Floats, Ints, Texts
+from creditdesk.engine.credit_lines.line import CreditLine
+from creditdesk.engine.credit_lines.value import LineValuer
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.checks import Check, Verdict, checks_of
 from creditdesk.engine.decision.own_chains import OwnChains
@@ -13,11 +15,9 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED, Reasons, shortfalls, widest_gaps
 from creditdesk.engine.decision.valuations import Valuer, Values
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.loans.terms import Loans
-from creditdesk.engine.revolving.line import CreditLine
-from creditdesk.engine.revolving.value import LineValuer
 from creditdesk.engine.scoring.contract import Model, Scores
-from creditdesk.engine.scoring.schema import Role, Schema
 from creditdesk.language import tr
 
 _VERDICTS = tuple(Verdict)

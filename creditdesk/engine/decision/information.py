@@ -11,8 +11,8 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import decide
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.scoring.contract import Model
-from creditdesk.engine.scoring.schema import Characteristic
 
 _FAR = 1e12
 

@@ -2,8 +2,8 @@
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.scoring.protected import protected_ground
-from creditdesk.engine.scoring.schema import Role, Schema
+from creditdesk.engine.fields.protected import protected_ground
+from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
 

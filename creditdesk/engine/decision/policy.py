@@ -5,16 +5,16 @@ from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
+from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.decision.rules import LOAN_FIGURES, Rule
 from creditdesk.engine.delinquency.chain import Chain
 from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
 from creditdesk.engine.delinquency.tailoring import Tailoring
+from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.loans.economics import Economics
 from creditdesk.engine.loans.relationship import Relationship
 from creditdesk.engine.loans.terms import AMOUNT, LONGEST_TERM
 from creditdesk.engine.records import Record
-from creditdesk.engine.revolving.line import CreditLine
-from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.settings import Share, setting
 from creditdesk.engine.text import readable
 from creditdesk.language import tr

@@ -10,8 +10,8 @@ from pydantic import Field, StrictFloat, model_validator
 
 from creditdesk.engine.arrays import Column, Columns, Flags, Floats
 from creditdesk.engine.errors import suggestion
+from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.records import Record
-from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
 

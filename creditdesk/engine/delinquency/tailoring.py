@@ -8,8 +8,8 @@ from pydantic import model_validator
 
 from creditdesk.engine.arrays import Column, Columns, Floats, Ints
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.records import Record
-from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
 

@@ -6,8 +6,8 @@ from scipy.special import pdtrc
 
 from creditdesk.engine.assessment.stability import MOVED_FAR
 from creditdesk.engine.monitoring.drift import Drift
-from creditdesk.engine.monitoring.groups import NOT_GIVEN, POOLED, Group
-from creditdesk.engine.monitoring.maturity import Standing
+from creditdesk.engine.monitoring.groups import NOT_GIVEN, POOLED, ProtectedGroup
+from creditdesk.engine.monitoring.maturity import Maturity
 from creditdesk.engine.monitoring.results import Overrides, Results
 from creditdesk.engine.text import listed, readable
 from creditdesk.language import tr
@@ -46,7 +46,7 @@ def outcome_alerts(total: Results, months: Mapping[str, Results]) -> Iterator[st
             realised_value=total.realised_value,
             expected_value=total.expected_value,
         )
-    if missing := [month for month, item in months.items() if item.standing is Standing.OUTCOMES_MISSING]:
+    if missing := [month for month, item in months.items() if item.standing is Maturity.OUTCOMES_MISSING]:
         yield tr(
             "Most loans of {months} should have ended, but outcomes are missing. Import them.",
             months=_listed(missing),
@@ -107,7 +107,7 @@ def override_alerts(officers: Sequence[Overrides]) -> Iterator[str]:
             )
 
 
-def group_alerts(groups: Sequence[Group]) -> Iterator[str]:
+def group_alerts(groups: Sequence[ProtectedGroup]) -> Iterator[str]:
     for name in dict.fromkeys(group.characteristic for group in groups):
         rates = {
             group.group: group.approval_rate

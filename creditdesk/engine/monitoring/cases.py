@@ -10,7 +10,7 @@ import pandas as pd
 from creditdesk.engine.arrays import Columns, Flags, Floats, Ints, Texts
 
 
-class State(StrEnum):
+class LoanState(StrEnum):
     GOOD = "good"
     BAD = "bad"
     OPEN = "open"
@@ -18,7 +18,7 @@ class State(StrEnum):
 
 @dataclass(frozen=True)
 class Outcome:
-    state: State
+    state: LoanState
     received: float | None = None
     recovered: float | None = None
 

@@ -8,7 +8,7 @@ import numpy as np
 from creditdesk.engine.arrays import Ints
 from creditdesk.engine.assessment import stability
 from creditdesk.engine.assessment.stability import Baseline, Shift
-from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.monitoring.cases import Cases, rows_by
 from creditdesk.engine.scoring.contract import Model, population_weights
@@ -36,7 +36,7 @@ class Drift:
     """What `recent` was at the end of each month."""
 
 
-def drifts_of(cases: Cases, model: Model, book: Book | None, policy: Policy, in_use: bool) -> list[Drift]:
+def drifts_of(cases: Cases, model: Model, book: LoanBook | None, policy: Policy, in_use: bool) -> list[Drift]:
     """For the cases of one product and model."""
     months = rows_by(cases.month)
     pools = {month: _pool(months, month) for month in months}
@@ -68,7 +68,7 @@ def _pool(months: Mapping[str, Ints], last: str) -> list[str]:
     return pool
 
 
-def _baselines(model: Model, book: Book | None) -> dict[str | None, Baseline]:
+def _baselines(model: Model, book: LoanBook | None) -> dict[str | None, Baseline]:
     baselines: dict[str | None, Baseline] = {None: stability.score_baseline(model.training)}
     past = book.applications.as_given(model.inputs) if book else {}
     for item in model.inputs.characteristics:

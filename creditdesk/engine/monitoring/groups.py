@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from creditdesk.engine.arrays import Ints
+from creditdesk.engine.fields.describe import spellings
 from creditdesk.engine.monitoring.cases import Cases, rows_by
 from creditdesk.engine.monitoring.results import Rate, rate_of
-from creditdesk.engine.scoring.describe import spellings
 from creditdesk.engine.text import match_key
 
 SMALLEST_GROUP = 20
@@ -16,7 +16,7 @@ NOT_GIVEN, POOLED = "(not given)", "(other groups together)"
 
 
 @dataclass(frozen=True)
-class Group:
+class ProtectedGroup:
     characteristic: str
     group: str
     applications: int
@@ -27,7 +27,7 @@ class Group:
     predicted_bad_rate: float | None
 
 
-def groups_of(cases: Cases, characteristic: str) -> list[Group]:
+def groups_of(cases: Cases, characteristic: str) -> list[ProtectedGroup]:
     """The rows add up to the whole, so subtracting them from a total uncovers nothing."""
     members = _members(cases, characteristic)
     if small := _withheld({name: len(rows) for name, rows in members.items()}):
@@ -39,7 +39,7 @@ def groups_of(cases: Cases, characteristic: str) -> list[Group]:
     for name, rows in members.items():
         loans = rows[:0] if name in withheld else rows[cases.judged[rows]]
         groups.append(
-            Group(
+            ProtectedGroup(
                 characteristic,
                 name,
                 len(rows),

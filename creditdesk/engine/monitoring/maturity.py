@@ -16,19 +16,19 @@ MONTHS_OF_GRACE = 3
 _NEARLY_ALL, _ENOUGH_OUTCOMES, _ENOUGH_DUE = 0.98, 0.9, 0.5
 
 
-class Standing(StrEnum):
+class Maturity(StrEnum):
     JUDGED = "Judged"
     TOO_YOUNG = "Too young"
     OUTCOMES_MISSING = "Outcomes missing"
     NO_LOANS = "No loans"
 
 
-def standing_of(due: Flags, judged: Flags) -> Standing:
+def standing_of(due: Flags, judged: Flags) -> Maturity:
     if not len(due):
-        return Standing.NO_LOANS
+        return Maturity.NO_LOANS
     if judged.any():
-        return Standing.JUDGED
-    return Standing.TOO_YOUNG if due.mean() < _ENOUGH_DUE else Standing.OUTCOMES_MISSING
+        return Maturity.JUDGED
+    return Maturity.TOO_YOUNG if due.mean() < _ENOUGH_DUE else Maturity.OUTCOMES_MISSING
 
 
 def judged_loans(product: Texts, month: Texts, approved: Flags, due: Flags, ended: Flags) -> Flags:

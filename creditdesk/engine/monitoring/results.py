@@ -8,7 +8,7 @@ import numpy as np
 from creditdesk.engine.arrays import Floats
 from creditdesk.engine.chances import Z95, wilson_interval
 from creditdesk.engine.monitoring.cases import Cases
-from creditdesk.engine.monitoring.maturity import Standing, standing_of
+from creditdesk.engine.monitoring.maturity import Maturity, standing_of
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Results:
     """Of the first loans alone, like `expected_value`."""
     expected_with_later_loans: float | None
     """Of the approved loans: what the Desk calls their expected value."""
-    standing: Standing
+    standing: Maturity
     due: int
     """Approved loans that are old enough to have ended."""
     judged: int

@@ -4,20 +4,20 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.monitoring import alerts
 from creditdesk.engine.monitoring.cases import Cases, rows_by
 from creditdesk.engine.monitoring.drift import Drift, drifts_of
-from creditdesk.engine.monitoring.groups import Group, groups_of
+from creditdesk.engine.monitoring.groups import ProtectedGroup, groups_of
 from creditdesk.engine.monitoring.results import Overrides, Results, overrides_of, results_of
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.scoring.contract import Model
-from creditdesk.engine.scoring.schema import Role
 
 
 @dataclass(frozen=True)
-class Review:
+class PeriodReview:
     alerts: list[str]
     total: Results
     months: dict[str, Results]
@@ -26,7 +26,7 @@ class Review:
     """By officer, then by product."""
     overrides: list[Overrides]
     stability: list[Drift]
-    groups: list[Group]
+    groups: list[ProtectedGroup]
     unknowns: list[str]
     """What the period is too small or too young to tell."""
     alerts_of_whole_log: list[str] = field(default_factory=list)
@@ -39,10 +39,10 @@ class Review:
 
 def review(
     cases: Cases,
-    models: Mapping[str, tuple[Model, Book | None]],
+    models: Mapping[str, tuple[Model, LoanBook | None]],
     policies: Mapping[str, Policy],
     progress: Progress,
-) -> Review:
+) -> PeriodReview:
     """`cases` are in the order of recording. `policies` has each product's latest, for its labels."""
     total, months = results_of(cases), _by(cases, "month")
     by_officer = {name: cases.take(rows) for name, rows in rows_by(cases.officer).items()}
@@ -65,7 +65,9 @@ def review(
     ]
     officers = {name: _by(own, "product") for name, own in by_officer.items()}
     unknowns = list(alerts.unknowns(total, drifts))
-    return Review(found, total, months, _by(cases, "product"), officers, overrides, drifts, groups, unknowns)
+    return PeriodReview(
+        found, total, months, _by(cases, "product"), officers, overrides, drifts, groups, unknowns
+    )
 
 
 def _by(cases: Cases, name: str) -> dict[str, Results]:

@@ -8,13 +8,13 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from creditdesk.engine.arrays import Columns, Flags, Floats, Ints
+from creditdesk.engine.fields.describe import describe
+from creditdesk.engine.fields.schema import Characteristic, Schema
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import Record
-from creditdesk.engine.scoring.describe import describe
 from creditdesk.engine.scoring.familiarity import Familiarity
 from creditdesk.engine.scoring.rejects import Rejects
 from creditdesk.engine.scoring.scale import Scale
-from creditdesk.engine.scoring.schema import Characteristic, Schema
 from creditdesk.engine.settings import Share, setting
 from creditdesk.language import tr
 

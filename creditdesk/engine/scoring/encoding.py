@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from creditdesk.engine.arrays import Column, Columns, Flags, Floats, Ints
+from creditdesk.engine.fields.describe import spellings
+from creditdesk.engine.fields.schema import Characteristic
+from creditdesk.engine.fields.special import evident_codes
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import PastLoans
-from creditdesk.engine.scoring.describe import spellings
-from creditdesk.engine.scoring.schema import Characteristic
-from creditdesk.engine.scoring.special import evident_codes
 from creditdesk.engine.text import match_key
 
 _MOST_LEVELS, _FEWEST_FOR_A_LEVEL = 40, 5

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from creditdesk.engine.arrays import Columns, Flags, Floats, Ints
+from creditdesk.engine.fields.describe import QUANTILES
+from creditdesk.engine.fields.schema import Characteristic, Schema
 from creditdesk.engine.records import Record
-from creditdesk.engine.scoring.describe import QUANTILES
-from creditdesk.engine.scoring.schema import Characteristic, Schema
 
 _SKETCH_SIZE, _MOST_NUMBERS, _ROWS_TO_LEARN_FROM = 32, 30, 4000
 _UNUSUAL_SHARE = 0.005

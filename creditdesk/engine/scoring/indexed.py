@@ -11,10 +11,10 @@ from pydantic import model_validator
 
 from creditdesk.engine.arrays import Columns, Flags, Floats
 from creditdesk.engine.chances import chance
+from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Model, PastLoans, Scores, Settings, Training
 from creditdesk.engine.scoring.encoding import Coding, Encoding
-from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.language import tr
 
 _SUREST_LOG_ODDS = 20
@@ -22,7 +22,7 @@ _ROWS_TO_SUMMARISE, _ROWS_TO_PROBE = 2000, 40
 _DECIMALS = 6  # of a score, so that the order of a sum does not show in it
 
 
-class Calibration(Record):
+class IndexCalibration(Record):
     """From an index to the log-odds of default."""
 
     intercept: float = 0
@@ -52,7 +52,7 @@ class Calibration(Record):
 
 class IndexedModel(Model):
     encoding: Encoding
-    calibration: Calibration
+    calibration: IndexCalibration
 
     @model_validator(mode="after")
     def _encodes_its_inputs(self) -> Self:
@@ -108,13 +108,13 @@ def finished(
     loans: PastLoans,
     settings: Settings,
     encoding: Encoding,
-    calibration: Calibration,
+    calibration: IndexCalibration,
     **own: Any,
 ) -> M:
     """A model of `kind` with its `own` fields, corrected to the true default rate and summarised."""
     if (true_rate := settings.true_default_rate) is not None:
         odds_ratio = true_rate / (1 - true_rate) * (~loans.bad).sum() / loans.bad.sum()
-        calibration = Calibration(
+        calibration = IndexCalibration(
             intercept=calibration.intercept + np.log(odds_ratio), slope=calibration.slope
         )
 

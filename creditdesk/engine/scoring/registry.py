@@ -9,10 +9,10 @@ import numpy as np
 
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.progress import Progress, stage, unwatched
-from creditdesk.engine.scoring.choosing import chosen
 from creditdesk.engine.scoring.contract import Method, Model, PastLoans, Settings
 from creditdesk.engine.scoring.familiarity import Familiarity
-from creditdesk.engine.scoring.giveaways import giveaways
+from creditdesk.engine.scoring.feature_selection import chosen
+from creditdesk.engine.scoring.leakage import leaks
 from creditdesk.engine.scoring.segments import Segmented, fit_segments
 from creditdesk.language import tr
 
@@ -27,7 +27,7 @@ _MODULES = {
     },
     "multilevel": "methods.groups.multilevel",
     "cross-classified": "methods.groups.cross_classified",
-    "selection-probit": "methods.selection",
+    "selection-probit": "methods.selection_probit",
     "latent-quality": "methods.latent",
 }
 
@@ -72,7 +72,7 @@ def fit(loans: PastLoans, method: str, settings: Mapping[str, Any], progress: Pr
     wanted = method_named(method)
     checked = wanted.settings.checked(settings)
     _refuse_too_little(loans)
-    warnings = (*giveaways(loans).values(), *_few_loans_warnings(loans))
+    warnings = (*leaks(loans).values(), *_few_loans_warnings(loans))
     model = build(loans, wanted, checked, stage(progress, 0.1, 1))
     progress(1)
     if len(model.training.score_shares) <= 1 and model.inputs.characteristics:

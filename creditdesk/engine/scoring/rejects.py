@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from creditdesk.engine.arrays import Columns, Ints
-from creditdesk.engine.scoring.schema import Role, Schema
+from creditdesk.engine.fields.schema import Role, Schema
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from pydantic import SerializeAsAny, model_validator
 
 from creditdesk.engine.arrays import Column, Columns, Floats, Ints
 from creditdesk.engine.errors import CreditDeskError, suggestion
+from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import Detail, Model, PastLoans, Scores, Settings, Training
-from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
 

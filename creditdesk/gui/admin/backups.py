@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.people import Action
 from creditdesk.engine.progress import Cancelled, Progress
+from creditdesk.engine.users import Action
 from creditdesk.gui import formats, messages
 from creditdesk.gui.admin.sign_in import signed_in
 from creditdesk.gui.tasks import Runner, wait_for
@@ -24,9 +24,9 @@ from creditdesk.language import tr
 from creditdesk.store.address import is_address
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, products
-from creditdesk.workflows.care import backups, restoring
-from creditdesk.workflows.care.backups import Backup
-from creditdesk.workflows.care.restoring import Lacking, Restoration
+from creditdesk.workflows.admin import backups, restoring
+from creditdesk.workflows.admin.backups import Backup
+from creditdesk.workflows.admin.restoring import Lacking, Restoration
 
 if TYPE_CHECKING:
     from creditdesk.gui.window import MainWindow

@@ -14,7 +14,7 @@ from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.reports.branches import NOTE
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows.logbook import branches
+from creditdesk.workflows.monitoring import branches
 
 _COLUMNS: list[Col[BranchRow]] = [
     Col(

@@ -17,7 +17,7 @@ from creditdesk.store.address import USUAL_PORT, Address, is_address
 from creditdesk.store.refusals import PasswordNeeded
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
-from creditdesk.workflows.care import workspace_copy
+from creditdesk.workflows.admin import workspace_copy
 
 if TYPE_CHECKING:
     from creditdesk.gui.window import MainWindow

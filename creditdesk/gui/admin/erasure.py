@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QAbstractItemView
 
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.people import Action
+from creditdesk.engine.users import Action
 from creditdesk.gui import formats, messages
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import label
@@ -16,8 +16,8 @@ from creditdesk.language import tr
 from creditdesk.store.erasure import Who
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access
-from creditdesk.workflows.care import erasure
-from creditdesk.workflows.logbook import audit
+from creditdesk.workflows.admin import erasure
+from creditdesk.workflows.log import audit
 
 if TYPE_CHECKING:
     from creditdesk.gui.window import MainWindow
@@ -82,7 +82,7 @@ def erase_expired(window: "MainWindow", workspace: Workspace) -> None:
     )
 
 
-def _erase(window: "MainWindow", workspace: Workspace, plan: erasure.Plan) -> None:
+def _erase(window: "MainWindow", workspace: Workspace, plan: erasure.ErasurePlan) -> None:
     question = "\n\n".join(
         filter(None, (tr("Erase for good? This cannot be undone."), plan.summary, plan.warning, plan.caution))
     )

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.people import Action
+from creditdesk.engine.users import Action
 from creditdesk.files.packs import Pack, read_pack
 from creditdesk.gui import messages
 from creditdesk.gui.admin.branches import BranchesDialog
@@ -20,8 +20,8 @@ from creditdesk.gui.widgets.fields import DayEdit
 from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, products
-from creditdesk.workflows.care import packs
-from creditdesk.workflows.logbook import branch_names
+from creditdesk.workflows.admin import packs
+from creditdesk.workflows.log import branch_names
 from creditdesk.workflows.products import PACK_SUFFIX
 
 
@@ -53,8 +53,8 @@ class ExportDialog(FormDialog):
         self.product, self.effective = product, effective
 
 
-class ImportDialog(FormDialog):
-    def __init__(self, parent: QWidget, pack: Pack, review: packs.Review) -> None:
+class PackImportDialog(FormDialog):
+    def __init__(self, parent: QWidget, pack: Pack, review: packs.PackReview) -> None:
         issue, changes = pack.contents.issue, ChangesTable(tr("Active here"), tr("In the pack"))
         if review.active is None:
             lead = tr("This product is new here. These settings differ from CreditDesk's defaults.")
@@ -134,7 +134,7 @@ def import_pack(window: QWidget, workspace: Workspace, path: Path | None = None)
         messages.choose(window, question, {"yes": tr("They match: trust this key")})
         packs.trust(workspace, pack, pack.fingerprint)
         review = packs.review(workspace, pack)
-    ImportDialog(window, pack, review).run()
+    PackImportDialog(window, pack, review).run()
     knowingly = messages.accepts_doubt(window, pack.model.unsound)
     product = wait_for(
         window,

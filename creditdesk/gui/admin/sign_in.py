@@ -11,7 +11,7 @@ from creditdesk.gui.widgets.basics import button, card, label, line, row
 from creditdesk.gui.widgets.dialogs import FormDialog
 from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows.care import people
+from creditdesk.workflows.admin import users
 
 _SIGNS_OF_LIFE = (QEvent.Type.KeyPress, QEvent.Type.MouseButtonPress, QEvent.Type.Wheel)
 
@@ -29,7 +29,7 @@ class SignInDialog(FormDialog):
         def submit() -> None:
             typed = name.text(), password.text()
             password.clear()
-            wait_for(self, tr("Signing in…"), lambda _: people.sign_in(workspace, *typed))
+            wait_for(self, tr("Signing in…"), lambda _: users.sign_in(workspace, *typed))
 
         super().__init__(parent, tr("Sign in"), tr("Sign in"), submit, label(workspace.name), name, password)
         self.name, self.password = name, password
@@ -39,7 +39,7 @@ class SignInDialog(FormDialog):
 def signed_in(parent: QWidget | None, workspace: Workspace) -> Workspace:
     """Closes the workspace, and raises Cancelled, if it has accounts and nobody signs in."""
     try:
-        if people.has_accounts(workspace) and not workspace.signed_in:
+        if users.has_users(workspace) and not workspace.signed_in:
             SignInDialog(parent, workspace).run()
     except BaseException:
         workspace.close()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
-from creditdesk.gui.diagram.layout import Layout
+from creditdesk.gui.diagram.layout import DiagramLayout
 from creditdesk.gui.diagram.moves import Move
 
 _ALONG = np.linspace(0.1, 0.9, 17)
@@ -11,7 +11,11 @@ _HEAD = 4  # points at the end of a route
 
 
 def place_labels(
-    layout: Layout, routes: dict[Move, Floats], wanted: list[Move], size: Floats, kept: dict[Move, Floats]
+    layout: DiagramLayout,
+    routes: dict[Move, Floats],
+    wanted: list[Move],
+    size: Floats,
+    kept: dict[Move, Floats],
 ) -> dict[Move, Floats]:
     """The centres of the `wanted` labels, but for any that find no room. Those in `kept` stay where they are."""
     placed, half = {move: kept[move] for move in wanted if move in kept}, size / 2

@@ -36,7 +36,7 @@ COMPACT = Proportions((76, 42), (28, 13), (84, 62), 36, (560, 216), 10, 24)
 
 
 @dataclass(frozen=True)
-class Layout:
+class DiagramLayout:
     centres: Floats
     half: Floats
     """Half the width and height of every state."""
@@ -45,7 +45,7 @@ class Layout:
     """Pixels of the view to one of the canvas."""
 
 
-def lay_out(chain: Chain, moves: list[Move], size: tuple[float, float], use: Proportions) -> Layout:
+def lay_out(chain: Chain, moves: list[Move], size: tuple[float, float], use: Proportions) -> DiagramLayout:
     view = np.maximum(size, 50.0)
     most = float(np.clip((view / use.natural).min(), 1, 1.35))
 
@@ -69,7 +69,7 @@ def lay_out(chain: Chain, moves: list[Move], size: tuple[float, float], use: Pro
     centres = middle + (cells - cells.max(axis=0) / 2) * step
     for free in (recovering, *_stacked_alike(chain, cells)):
         centres = _untangled(centres, free, moves)
-    return Layout(centres, half, canvas, zoom)
+    return DiagramLayout(centres, half, canvas, zoom)
 
 
 def _best_grid(chain: Chain, zoom_for: Callable[[Floats], float], most: float) -> Floats:

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from creditdesk.engine.arrays import Floats, Ints
-from creditdesk.gui.diagram.layout import Layout
+from creditdesk.gui.diagram.layout import DiagramLayout
 from creditdesk.gui.diagram.moves import Move
 
 _CELL = 3  # pixels to a cell of the maps
@@ -50,7 +50,7 @@ _NEAR = np.array([(x, y) for x in range(-3, 4) for y in range(-3, 4) if x * x + 
 class Router:
     """Remembers its routes, so that no arrow moves when the chances change."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: DiagramLayout) -> None:
         self._layout = layout
         self._routes: dict[Move, Floats] = {}
         self._owner = np.full(np.ceil(layout.canvas / _CELL).astype(int), _OUTSIDE)

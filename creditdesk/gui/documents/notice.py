@@ -6,18 +6,18 @@ from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui import formats
 from creditdesk.gui.documents.pages import LOCAL
-from creditdesk.gui.documents.preview import Preview
+from creditdesk.gui.documents.preview import PrintPreview
 from creditdesk.gui.documents.template import edit_template
 from creditdesk.gui.widgets.basics import button, column, holding, label, line
 from creditdesk.gui.widgets.figures import OFFER_KINDS
 from creditdesk.language import tr
-from creditdesk.reports.notice import Notice, declined_application
+from creditdesk.reports.notice import DeclineNotice, declined_application
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows.deciding import paperwork
+from creditdesk.workflows.applications import paperwork
 
 
-class NoticeDialog(Preview):
-    def __init__(self, parent: QWidget, workspace: Workspace, notice: Notice) -> None:
+class NoticeDialog(PrintPreview):
+    def __init__(self, parent: QWidget, workspace: Workspace, notice: DeclineNotice) -> None:
         name, address = (
             line(tr("Name"), declined_application(notice.logged).name),
             QPlainTextEdit(tabChangesFocus=True),

@@ -13,7 +13,7 @@ from creditdesk.reports.document import Document
 _PAGE_WIDTH = 720
 
 
-class Preview(Dialog):
+class PrintPreview(Dialog):
     issued = Signal()
     """It was printed or saved."""
 

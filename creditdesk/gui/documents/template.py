@@ -8,7 +8,7 @@ from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.language import tr
 from creditdesk.reports.notice_template import PLACEHOLDERS, NoticeTemplate
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows.deciding import paperwork
+from creditdesk.workflows.applications import paperwork
 
 _LINES = {"lender": 1, "address": 2, "agency": 2, "statement": 2, "decline": 4, "counter_offer": 5}
 

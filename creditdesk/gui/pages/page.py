@@ -7,7 +7,7 @@ from PySide6.QtGui import QShowEvent, QUndoStack
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.gui.office import Office
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner, Working
 from creditdesk.language import tr
 
@@ -16,9 +16,9 @@ class Page(QWidget):
     undo_moved = Signal()
     """`undo_stack` now gives another."""
 
-    def __init__(self, office: Office) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self.office = office
+        self.session = session
 
     def undo_stack(self) -> QUndoStack | None:
         """What Undo works on while this page is shown. Never something that the user cannot see."""
@@ -41,8 +41,8 @@ class Page(QWidget):
 class CostlyPage(Page):
     """Its reading waits until someone looks."""
 
-    def __init__(self, office: Office) -> None:
-        super().__init__(office)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self._is_stale = True
         self.runner = Runner(self)
         self.working = Working(self.runner)

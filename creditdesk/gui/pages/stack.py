@@ -5,8 +5,8 @@ from typing import cast
 
 from PySide6.QtCore import Signal
 
-from creditdesk.gui.office import Office
 from creditdesk.gui.pages.page import Page
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import shut_down_runners
 from creditdesk.gui.widgets.basics import Stack
 from creditdesk.language import tr
@@ -31,13 +31,13 @@ class PageStack(Stack):
 
     def __init__(self, workspace: Workspace, product_id: int) -> None:
         super().__init__()
-        self.office = Office(self, workspace, products.active(workspace, product_id))
+        self.session = Session(self, workspace, products.active(workspace, product_id))
         self._pages: dict[str, Page] = {}
 
     def page(self, name: str) -> Page:
         if name not in self._pages:
             module = import_module(f"creditdesk.gui.pages.{name.lower()}.page")
-            self._pages[name] = getattr(module, f"{name}Page")(self.office)
+            self._pages[name] = getattr(module, f"{name}Page")(self.session)
             self._pages[name].undo_moved.connect(self.undo_moved)
             self.addWidget(self._pages[name])
         return self._pages[name]
@@ -47,7 +47,7 @@ class PageStack(Stack):
         return cast(Page, self.currentWidget())
 
     def flush(self) -> None:
-        self.office.draft.flush()
+        self.session.draft.flush()
         for page in self._pages.values():
             page.flush()
 

@@ -11,7 +11,7 @@ from creditdesk.engine.text import match_key
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import Choice, column, holding, label, restyle, row, say, tooltip
 from creditdesk.language import tr
-from creditdesk.workflows.reading.intake import NO_PERCENT_SIGN
+from creditdesk.workflows.importing.intake import NO_PERCENT_SIGN
 
 
 class Field(QWidget):

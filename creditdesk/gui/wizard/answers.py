@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.contract import Model, Settings
 from creditdesk.files.tables import Table
-from creditdesk.workflows.building.fitting import Plan
-from creditdesk.workflows.reading.roles import Proposal
+from creditdesk.workflows.importing.roles import Proposal
+from creditdesk.workflows.models.fitting import ColumnMapping
 
 
 class Answers:
@@ -23,9 +23,9 @@ class Answers:
     accepted: tuple[str, ...]
     bad: tuple[str, ...]
     good: tuple[str, ...]
-    plan: Plan
+    mapping: ColumnMapping
     model: Model
-    book: Book
+    book: LoanBook
 
     def __init__(self, policy: Policy) -> None:
         self.policy = policy

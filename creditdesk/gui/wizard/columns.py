@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QCheckBox
 
-from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.loan_book import LoanBook
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.scoring.contract import Model
-from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.gui.pages.models.methods import MethodSettings
 from creditdesk.gui.questions import work_on
@@ -16,7 +16,7 @@ from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.language import tr
-from creditdesk.workflows.building import fitting
+from creditdesk.workflows.models import fitting
 
 _ROLES = {
     Role.CHARACTERISTIC: tr("Score it"),
@@ -99,7 +99,7 @@ class ColumnsStep(Step):
         if answers.acceptance:
             roles[answers.acceptance] = Role.ACCEPTED
         loan_columns = frozenset(name for name, role in roles.items() if role in (Role.AMOUNT, Role.TERM))
-        answers.plan = fitting.Plan(
+        answers.mapping = fitting.ColumnMapping(
             roles,
             answers.bad,
             answers.good,
@@ -107,8 +107,10 @@ class ColumnsStep(Step):
             accepted=answers.accepted,
         )
 
-        def build(table: Table, progress: Progress) -> tuple[Model, Book]:
-            return fitting.fit_and_check(fitting.read_sample(table, answers.plan), method, settings, progress)
+        def build(table: Table, progress: Progress) -> tuple[Model, LoanBook]:
+            return fitting.fit_and_check(
+                fitting.read_sample(table, answers.mapping), method, settings, progress
+            )
 
         _, (answers.model, answers.book) = work_on(
             self, tr("Building and checking the model…"), answers.table, build

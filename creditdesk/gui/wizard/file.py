@@ -4,7 +4,7 @@ from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.steps import FileStep
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.language import tr
-from creditdesk.workflows.reading.first_look import first_look
+from creditdesk.workflows.importing.first_look import first_look
 
 
 class LoansFileStep(FileStep):

@@ -1,7 +1,7 @@
 """Step 2: which loans went bad."""
 
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.scoring.schema import Role
+from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.gui import formats
 from creditdesk.gui.tasks import wait_for
@@ -12,9 +12,9 @@ from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.language import tr
-from creditdesk.workflows.reading import roles
-from creditdesk.workflows.reading.acceptance import read_acceptance
-from creditdesk.workflows.reading.hindsight import NeverLent, never_lent
+from creditdesk.workflows.importing import roles
+from creditdesk.workflows.importing.acceptance import read_acceptance
+from creditdesk.workflows.importing.leakage import NeverLent, never_lent
 
 _MEANINGS = [
     (tr("Good: it was repaid"), False),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox
 
-from creditdesk.engine.scoring.schema import FEW_TERMS
+from creditdesk.engine.fields.schema import FEW_TERMS
 from creditdesk.files.places import home
 from creditdesk.gui import formats, messages
 from creditdesk.gui.pages.policy.learned import LearnedView
@@ -15,7 +15,7 @@ from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.language import tr
-from creditdesk.workflows.building import books
+from creditdesk.workflows.policy import loan_books
 from creditdesk.workflows.products import WORKSPACE_SUFFIX, create_workspace
 
 _NO_CASH = tr(
@@ -85,18 +85,18 @@ class StartStep(Step):
 
     def _preview(self) -> None:
         book, model, policy = self._answers.book, self._answers.model, self.form.record
-        can_learn = books.can_learn_from(book)
+        can_learn = loan_books.can_learn_from(book)
         say(self._no_cash, "" if can_learn else _NO_CASH)
         self.learn.setHidden(not can_learn)
         self.learned.setHidden(not can_learn)
         if can_learn:
-            self._runner.start(lambda _: books.learn(book, model, policy), self.learned.display)
+            self._runner.start(lambda _: loan_books.learn(book, model, policy), self.learned.display)
 
     def leave(self) -> None:
         book, model, policy = self._answers.book, self._answers.model, self.form.required()
-        if books.can_learn_from(book) and self.learn.isChecked():
+        if loan_books.can_learn_from(book) and self.learn.isChecked():
             policy = wait_for(
-                self, tr("Learning…"), lambda _: books.learn(book, model, self.form.record)
+                self, tr("Learning…"), lambda _: loan_books.learn(book, model, self.form.record)
             ).policy
         self._answers.policy = policy = self._answers.labelled(policy)
         if self._needs_workspace:

@@ -1,17 +1,18 @@
 """What the sample workspace holds. All of it is synthetic."""
 
+from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.revolving.line import CreditLine
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.scoring.registry import DEFAULT_METHOD
-from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.store import accounts
 from creditdesk.store.workspace import Workspace, set_fact
 from creditdesk.workflows import products
-from creditdesk.workflows.accounts import chains, studies
-from creditdesk.workflows.building import books, fitting
-from creditdesk.workflows.deciding import desk
-from creditdesk.workflows.reading.intake import read_applications
+from creditdesk.workflows.applications import desk
+from creditdesk.workflows.delinquency import chains, studies
+from creditdesk.workflows.importing.intake import read_applications
+from creditdesk.workflows.models import fitting
+from creditdesk.workflows.policy import loan_books
 from creditdesk.workflows.samples.sample_past import add_past, with_sex
 from creditdesk.workflows.samples.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
@@ -67,10 +68,10 @@ def fill(workspace: Workspace) -> None:
     loans = with_sex(synthetic_loans(_PAST_LOANS, seed=1974))
     past = Table.from_frame(loans, "synthetic loans")
     named = {Role.OUTCOME: ["Outcome"], Role.ID: ["Reference"], Role.AMOUNT: ["Amount"], Role.TERM: ["Term"]}
-    plan = fitting.plan_from_names(past, {**named, Role.RATE: ["Rate"]}, [BAD])
-    model, book = fitting.fit_and_check(fitting.read_sample(past, plan), DEFAULT_METHOD, {})
+    mapping = fitting.mapping_from_names(past, {**named, Role.RATE: ["Rate"]}, [BAD])
+    model, book = fitting.fit_and_check(fitting.read_sample(past, mapping), DEFAULT_METHOD, {})
     policy = Policy(currency="$", labels=_LABELS, wording=_WORDING).changed(_SETTINGS)
-    policy = books.learn(book, model, policy).policy
+    policy = loan_books.learn(book, model, policy).policy
     product = products.adopt(workspace, policy, model, book, "The sample policy.")
 
     studies.keep(

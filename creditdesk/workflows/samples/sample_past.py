@@ -9,13 +9,13 @@ import pandas as pd
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import decide
 from creditdesk.engine.decision.entries import Personal
-from creditdesk.engine.monitoring.cases import Outcome, State
+from creditdesk.engine.monitoring.cases import LoanState, Outcome
 from creditdesk.files.tables import Table
 from creditdesk.store import log, outcomes
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows.deciding.recording import entries_of
+from creditdesk.workflows.applications.recording import entries_of
+from creditdesk.workflows.importing.intake import read_applications
 from creditdesk.workflows.products import Product
-from creditdesk.workflows.reading.intake import read_applications
 from creditdesk.workflows.samples.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 
 _APPLICATIONS, _DRIFTED = 1000, 240
@@ -59,7 +59,7 @@ def add_past(workspace: Workspace, product: Product) -> None:
         records.append((made, Personal(application, note)))
         lasts = (cash - recovered) / (entry.figures.payment or 1) + 3 if bad else entry.figures.term
         if approves and lasts * 30.5 < days:
-            ended[len(records)] = Outcome(State.BAD if bad else State.GOOD, cash, recovered)
+            ended[len(records)] = Outcome(LoanState.BAD if bad else LoanState.GOOD, cash, recovered)
     with workspace.writing() as db:
         first = log.newest(db)[0]
         log.append(db, workspace.chain, records)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from creditdesk.engine.accounts.portfolio import NAME, WRITTEN_OFF, Portfolio
 from creditdesk.engine.arrays import Column
-from creditdesk.engine.revolving.portfolio import NAME, WRITTEN_OFF, Portfolio
 from creditdesk.workflows.samples.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 
 _NOT_DETAILS = ["Reference", "Amount", "Term", "Rate", *KNOWN_AFTERWARDS]

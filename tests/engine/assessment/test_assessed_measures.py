@@ -9,7 +9,7 @@ from statsmodels.stats.proportion import proportion_confint
 
 from creditdesk.engine.assessment import accepts
 from creditdesk.engine.assessment.calibration import calibration
-from creditdesk.engine.assessment.cutoffs import Costs, Tally
+from creditdesk.engine.assessment.cutoffs import Costs, ScoreTally
 from creditdesk.engine.assessment.measures import Assessment
 from creditdesk.engine.assessment.ranking import auc_interval, paired_auc_test, roc_band
 from creditdesk.engine.assessment.scored import Scored
@@ -76,7 +76,7 @@ def test_costs_match_statsmodels_and_integration(loans):
 
 
 def test_best_cutoffs_match_a_search(loans):
-    tally, bad, weights = Tally(loans.score, loans.bad, loans.weights), loans.bad, loans.weights
+    tally, bad, weights = ScoreTally(loans.score, loans.bad, loans.weights), loans.bad, loans.weights
 
     def best(misfit):
         return min(np.unique(loans.score), key=lambda cutoff: misfit(loans.score < cutoff))

@@ -4,9 +4,9 @@ from scipy.stats import ks_2samp
 from sklearn.metrics import roc_auc_score
 
 from creditdesk.engine.assessment.ranking import roc_curve
-from creditdesk.engine.scoring.schema import Role
+from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table
-from creditdesk.workflows.building import fitting
+from creditdesk.workflows.models import fitting
 
 
 def test_auc_and_ks_match_oracles_with_ties_and_weights():
@@ -23,6 +23,8 @@ def test_holdout_scores_know_nothing_of_their_own_outcome(past_loans):
     random = np.random.default_rng(0)
     noise = past_loans.assign(Outcome=random.choice(["good", "bad"], len(past_loans)))
     table = Table.from_frame(noise)
-    sample = fitting.read_sample(table, fitting.plan_from_names(table, {Role.OUTCOME: ["Outcome"]}, ["bad"]))
+    sample = fitting.read_sample(
+        table, fitting.mapping_from_names(table, {Role.OUTCOME: ["Outcome"]}, ["bad"])
+    )
     _, book = fitting.fit_and_check(sample, "scorecard", {})
     assert roc_curve(book.score, book.bad).auc == pytest.approx(0.5, abs=0.03)

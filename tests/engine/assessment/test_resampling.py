@@ -17,9 +17,9 @@ from creditdesk.engine.assessment.comparison import (
 )
 from creditdesk.engine.assessment.resampling import resample
 from creditdesk.engine.assessment.splits import Resampling, Scheme, design
+from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.progress import unwatched
 from creditdesk.engine.scoring.contract import PastLoans, Settings
-from creditdesk.engine.scoring.schema import Role, Schema
 
 
 def loans_of(size, width=1, signal=1.0, seed=0):

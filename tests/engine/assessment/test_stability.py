@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import entropy
 
 from creditdesk.engine.assessment import stability
-from creditdesk.engine.scoring.describe import describe
+from creditdesk.engine.fields.describe import describe
 
 
 def shift(baseline, values):

@@ -6,11 +6,11 @@ import numpy_financial as npf
 import pytest
 
 from creditdesk import CreditDeskError
+from creditdesk.engine.decision.backtest.backtest import Backtest
 from creditdesk.engine.decision.backtest.breakdowns import gain_from_mix, groups, sensitivities
 from creditdesk.engine.decision.backtest.ledger import normal_cutoff
-from creditdesk.engine.decision.backtest.trial import Trial
-from creditdesk.engine.decision.book import Rejected
 from creditdesk.engine.decision.budget import most_valuable
+from creditdesk.engine.decision.loan_book import Rejected
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.loans.economics import Economics
 from creditdesk.engine.loans.realised import Cash, learn_economics, realised_values
@@ -99,48 +99,50 @@ def test_too_few_loans_teach_nothing(simulated):
 
 
 @pytest.fixture
-def trial(fitted):
+def backtest(fitted):
     model, book = fitted
-    return Trial(book, model, Policy().changed({"decision.valuation": "none", "decision.min_score": 570}))
+    return Backtest(book, model, Policy().changed({"decision.valuation": "none", "decision.min_score": 570}))
 
 
-def test_a_trial_counts_held_out_scores_and_finds_the_best_cutoff(trial):
-    book, profit = trial.book, trial.ledger.profit
+def test_a_trial_counts_held_out_scores_and_finds_the_best_cutoff(backtest):
+    book, profit = backtest.book, backtest.ledger.profit
     accepted = book.score >= 570
-    assert (trial.outcome.accept_rate, trial.outcome.bad_rate_among_accepts) == pytest.approx(
+    assert (backtest.outcome.accept_rate, backtest.outcome.bad_rate_among_accepts) == pytest.approx(
         (accepted.mean(), book.bad[accepted].mean())
     )
-    assert trial.outcome.margin_of_error == pytest.approx(1.96 * np.std(profit * accepted) / len(book) ** 0.5)
+    assert backtest.outcome.margin_of_error == pytest.approx(
+        1.96 * np.std(profit * accepted) / len(book) ** 0.5
+    )
     best = max((profit * (book.score >= cutoff)).mean() for cutoff in np.unique(book.score))
-    assert trial.baselines["best_cutoff"].profit_per_applicant == pytest.approx(best)
-    gained, lost = trial.swaps(book.score >= 600)
+    assert backtest.baselines["best_cutoff"].profit_per_applicant == pytest.approx(best)
+    gained, lost = backtest.swaps(book.score >= 600)
     assert (gained.share, lost.share) == pytest.approx((np.mean(accepted & (book.score < 600)), 0))
-    assert trial.gain_over(book.score >= 600)[0] == pytest.approx(gained.profit_per_applicant)
+    assert backtest.gain_over(book.score >= 600)[0] == pytest.approx(gained.profit_per_applicant)
 
 
-def test_loans_are_weighted_to_the_true_default_rate(trial):
-    settings = trial.model.settings.changed({"true_default_rate": 0.02})
-    weighted = replace(trial, model=trial.model.model_copy(update={"settings": settings}))
+def test_loans_are_weighted_to_the_true_default_rate(backtest):
+    settings = backtest.model.settings.changed({"true_default_rate": 0.02})
+    weighted = replace(backtest, model=backtest.model.model_copy(update={"settings": settings}))
     assert weighted.baselines["approve_all"].bad_rate_among_accepts == pytest.approx(0.02)
 
 
-def test_rejected_applicants_follow_equations_15_1_and_15_2(trial):
-    rejected = Rejected(trial.book.applications.take(slice(50)), np.full(50, 580.0), 0.15, 0.09)
-    corrected, valuer = replace(trial, rejected=rejected), trial.decisions.valuer
-    risk = (0.09 - 0.85 * trial.book.bad.mean()) / 0.15
+def test_rejected_applicants_follow_equations_15_1_and_15_2(backtest):
+    rejected = Rejected(backtest.book.applications.take(slice(50)), np.full(50, 580.0), 0.15, 0.09)
+    corrected, valuer = replace(backtest, rejected=rejected), backtest.decisions.valuer
+    risk = (0.09 - 0.85 * backtest.book.bad.mean()) / 0.15
     theirs = risk * valuer.value_if_default[:50].mean() + (1 - risk) * valuer.value_if_repaid[:50].mean()
     assert corrected.baselines["approve_all"].bad_rate_among_accepts == pytest.approx(0.09)
     assert corrected.outcome.profit_per_applicant == pytest.approx(
-        0.85 * trial.outcome.profit_per_applicant + 0.15 * theirs
+        0.85 * backtest.outcome.profit_per_applicant + 0.15 * theirs
     )
     with pytest.raises(CreditDeskError, match="must be from"):
-        _ = replace(trial, rejected=replace(rejected, population_default_rate=0.001)).outcome
+        _ = replace(backtest, rejected=replace(rejected, population_default_rate=0.001)).outcome
 
 
-def test_sensitivity_to_the_set_up_cost_is_that_cost(trial):
+def test_sensitivity_to_the_set_up_cost_is_that_cost(backtest):
     valued = replace(
-        trial,
-        policy=trial.policy.changed(
+        backtest,
+        policy=backtest.policy.changed(
             {
                 "decision.valuation": "single-loan",
                 "decision.decline_below": -1e9,
@@ -156,11 +158,13 @@ def test_sensitivity_to_the_set_up_cost_is_that_cost(trial):
     assert found["decision.min_score"].accept_rate < 0 < found["loan.rate"].this_loan
 
 
-def test_doubling_one_group_adds_its_profit(trial):
-    earned = trial.ledger.profit * trial.approved
-    renting = trial.book.applications.details["Housing"] == "Rent"
-    assert gain_from_mix(groups(trial, "Housing"), {"Rent": 1}) == pytest.approx(earned[renting].sum())
-    assert sum(group.applicants for group in groups(trial, "Years in job")) == pytest.approx(len(trial.book))
+def test_doubling_one_group_adds_its_profit(backtest):
+    earned = backtest.ledger.profit * backtest.approved
+    renting = backtest.book.applications.details["Housing"] == "Rent"
+    assert gain_from_mix(groups(backtest, "Housing"), {"Rent": 1}) == pytest.approx(earned[renting].sum())
+    assert sum(group.applicants for group in groups(backtest, "Years in job")) == pytest.approx(
+        len(backtest.book)
+    )
 
 
 @pytest.mark.parametrize("seed", range(5))

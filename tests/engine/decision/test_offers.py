@@ -10,7 +10,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.information import questions_for
 from creditdesk.engine.decision.offers import offers_for
 from creditdesk.engine.decision.policy import Policy, Valuation
-from creditdesk.workflows.deciding.advice import advise
+from creditdesk.workflows.applications.advice import advise
 
 AFFORDABLE = {
     "name": "Affordable",

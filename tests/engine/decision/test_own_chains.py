@@ -13,7 +13,7 @@ from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.chains import read_study
 from creditdesk.files.documents import policy_from_text, policy_to_text
-from creditdesk.workflows.deciding.advice import advise
+from creditdesk.workflows.applications.advice import advise
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED
 from creditdesk.engine.decision.rules import Rule
 from creditdesk.files.documents import policy_from_text, policy_to_text
-from creditdesk.workflows.deciding.advice import advise
+from creditdesk.workflows.applications.advice import advise
 
 LENIENT = {"decision.valuation": "none"}
 

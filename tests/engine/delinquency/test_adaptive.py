@@ -9,6 +9,7 @@ from click.testing import CliRunner
 
 import creditdesk
 from creditdesk.cli.main import creditdesk as command
+from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.valuations import Valuer
 from creditdesk.engine.delinquency.adaptive import histories, prior, tables
@@ -16,8 +17,7 @@ from creditdesk.engine.delinquency.adaptive.value import Adaptive
 from creditdesk.engine.delinquency.chain import Chain, State
 from creditdesk.engine.delinquency.lateness import lateness_of_own
 from creditdesk.engine.loans.terms import Loans
-from creditdesk.engine.revolving.line import CreditLine
-from creditdesk.workflows.deciding.advice import advise
+from creditdesk.workflows.applications.advice import advise
 
 ORACLE = runpy.run_path(str(Path(__file__).with_name("exact_model_4.py")))
 SMALL, SETTLING = ORACLE["SMALL"], ORACLE["SETTLING"]

@@ -12,7 +12,7 @@ from creditdesk.engine.delinquency.outlook import forecast
 from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
 from creditdesk.engine.delinquency.shift import shift_for, shifted
 from creditdesk.engine.loans.economics import Economics
-from creditdesk.workflows.deciding.advice import advise
+from creditdesk.workflows.applications.advice import advise
 
 UNTIDY = Chain(
     name="With jumps, part payments and early settlement",

@@ -7,12 +7,12 @@ from scipy.signal import lfilter
 from scipy.special import expit, logit
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.progress import Cancelled, unwatched
 from creditdesk.engine.scoring.methods.groups import marginal
 from creditdesk.engine.scoring.methods.groups.convergence import Mixing
 from creditdesk.engine.scoring.methods.groups.naming import named_columns
 from creditdesk.engine.scoring.methods.groups.sampler import Posterior, sample
-from creditdesk.engine.scoring.schema import Role, Schema
 from tests.benchmarks.groups import (
     CROSSED,
     LOGISTIC,

@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pytest
 
-from creditdesk.engine.scoring.giveaways import giveaways
+from creditdesk.engine.scoring.leakage import leaks
 from creditdesk.engine.scoring.registry import build, fit
 from creditdesk.engine.scoring.scorecard import METHOD
 from tests.benchmarks.datasets import FOUR_SETS, folds
@@ -86,6 +86,6 @@ def test_real_data_scores_as_printed_and_as_well_as_promised(real_data):
         fitted = [(build(past, METHOD, METHOD.settings()), new) for past, new in folds(loans)]
         aucs[name] = np.mean([auc(m.score(new.columns).default_probability, new.bad) for m, new in fitted])
         assert aucs[name] >= OPTBINNING_AUC[name] - 0.01
-        assert giveaways(loans) == {}
+        assert leaks(loans) == {}
         assert_scores_as_printed(fitted[0][0])
     assert np.mean(list(aucs.values())) >= 0.808

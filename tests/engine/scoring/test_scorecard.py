@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from creditdesk import CreditDeskError
 from creditdesk.engine.progress import unwatched
 from creditdesk.engine.scoring.registry import fit
-from creditdesk.engine.scoring.scorecard import Scorecard, ScorecardSettings, Table, editing
+from creditdesk.engine.scoring.scorecard import PointsTable, Scorecard, ScorecardSettings, editing
 from creditdesk.engine.scoring.scorecard.bins import CategoryBins, NumberBins
 from creditdesk.engine.scoring.scorecard.curves import fit_curves
 from creditdesk.engine.scoring.scorecard.points import fit_points
@@ -209,7 +209,9 @@ def test_points_can_be_fitted_to_bins_chosen_by_hand():
 
 def test_information_value_follows_its_definition():
     bins = NumberBins(edges=(1,))
-    table = Table(name="x", bins=bins, points=(0, 1, 0), loans=(11_000, 9_000, 0), bads=(3_000, 1_000, 0))
+    table = PointsTable(
+        name="x", bins=bins, points=(0, 1, 0), loans=(11_000, 9_000, 0), bads=(3_000, 1_000, 0)
+    )
     assert table.information_value == pytest.approx(0.25 * np.log(3), abs=0.001)
 
 

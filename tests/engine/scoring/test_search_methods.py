@@ -14,7 +14,7 @@ from sklearn.tree import DecisionTreeClassifier
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import unwatched
 from creditdesk.engine.scoring.methods import genetic, integer, lp, network, tree
-from creditdesk.engine.scoring.methods.branching import Limits
+from creditdesk.engine.scoring.methods.branching import SearchLimits
 from creditdesk.engine.scoring.methods.constraints import parsed
 from creditdesk.engine.scoring.methods.tree.growing import Grower
 from creditdesk.engine.scoring.methods.tree.model import TreeSettings
@@ -39,7 +39,7 @@ def program(features, bad, margin=0, costs=None):
 
 
 def ample():
-    return Limits(100_000, time.monotonic() + 600)
+    return SearchLimits(100_000, time.monotonic() + 600)
 
 
 @pytest.mark.parametrize(

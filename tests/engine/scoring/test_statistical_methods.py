@@ -10,6 +10,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis, QuadraticD
 from sklearn.linear_model import LogisticRegression
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.progress import unwatched
 from creditdesk.engine.scoring.contract import PastLoans
 from creditdesk.engine.scoring.indexed import IndexedModel
@@ -21,8 +22,7 @@ from creditdesk.engine.scoring.methods import (
     neighbours,
     regression,
 )
-from creditdesk.engine.scoring.methods.curve import Curve
-from creditdesk.engine.scoring.schema import Role
+from creditdesk.engine.scoring.methods.curve import RiskCurve
 from tests.benchmarks.datasets import past_loans
 from tests.engine.scoring.samples import auc, outcomes
 
@@ -186,7 +186,7 @@ def test_many_columns_of_noise_give_no_confidence(name):
 
 def test_the_curve_recovers_a_bent_risk():
     index = np.random.default_rng(0).normal(size=40_000)
-    curve = Curve.of(index**3, outcomes(index - 1))
+    curve = RiskCurve.of(index**3, outcomes(index - 1))
     points = np.array([-1.5, -1, 0, 1, 1.5])
     assert special.expit(curve(points**3)) == pytest.approx(special.expit(points - 1), abs=0.02)
 

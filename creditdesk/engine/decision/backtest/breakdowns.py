@@ -9,16 +9,16 @@ import pandas as pd
 
 from creditdesk.engine.arrays import Column, Floats, Ints
 from creditdesk.engine.assessment.holdout import FOLDS, folds_by_outcome
+from creditdesk.engine.credit_lines.value import LineValuer
+from creditdesk.engine.decision.backtest.backtest import Backtest
 from creditdesk.engine.decision.backtest.ledger import Ledger
-from creditdesk.engine.decision.backtest.trial import Trial
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.valuations import Valuer
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.describe import spellings
 from creditdesk.engine.loans.realised import learn_economics
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.progress import Progress
-from creditdesk.engine.revolving.value import LineValuer
-from creditdesk.engine.scoring.describe import spellings
 from creditdesk.engine.settings import Setting, settings_of
 from creditdesk.engine.text import match_key
 
@@ -33,23 +33,23 @@ class Band:
     margin_of_error: float
 
 
-def value_bands(trial: Trial, *, relearn: bool = False) -> list[Band]:
+def value_bands(backtest: Backtest, *, relearn: bool = False) -> list[Band]:
     """Predicted against realised value of the first loan, before collection costs, by tenth of the prediction.
 
     With `relearn`, each loan is predicted with economics learned without it.
     """
-    book, decisions = trial.book, trial.decisions
+    book, decisions = backtest.book, backtest.decisions
     risk, valuer = decisions.values.default_probability, decisions.valuer
     predicted = risk * valuer.value_if_default + (1 - risk) * valuer.value_if_repaid
     folds = folds_by_outcome(book.bad)
     for held in (folds == fold for fold in range(FOLDS * relearn)):
         economics = learn_economics(
-            valuer.loans.take(~held), book.bad[~held], book.cash.take(~held), trial.policy.economics
+            valuer.loans.take(~held), book.bad[~held], book.cash.take(~held), backtest.policy.economics
         )
         own = Valuer(
             valuer.loans.take(held),
             valuer.repaid_loans[held],
-            trial.policy.model_copy(update={"economics": economics}),
+            backtest.policy.model_copy(update={"economics": economics}),
         )
         predicted[held] = risk[held] * own.value_if_default + (1 - risk[held]) * own.value_if_repaid
     ledger, bands = Ledger.of_loans(book, decisions), []
@@ -95,14 +95,14 @@ _STEPS = {
 }
 
 
-def sensitivities(trial: Trial, progress: Progress) -> Iterator[Sensitivity]:
+def sensitivities(backtest: Backtest, progress: Progress) -> Iterator[Sensitivity]:
     """The typical loan has the median amount, the average risk and the policy's usual term and rate."""
-    amount = np.array([np.median(trial.decisions.loans.amount)])
+    amount = np.array([np.median(backtest.decisions.loans.amount)])
     risk = np.array(
         [
-            trial.ledger.weight[: len(trial.book)]
-            @ trial.book.bad
-            / trial.ledger.weight[: len(trial.book)].sum()
+            backtest.ledger.weight[: len(backtest.book)]
+            @ backtest.book.bad
+            / backtest.ledger.weight[: len(backtest.book)].sum()
         ]
     )
 
@@ -110,7 +110,7 @@ def sensitivities(trial: Trial, progress: Progress) -> Iterator[Sensitivity]:
         if line := policy.line:
             limit = np.array([line.typical_limit])
             loans = Loans(limit, np.array([line.horizon_months]), np.array([policy.loan.rate]))
-            balance = line.balance(trial.book.score.mean(keepdims=True), limit)
+            balance = line.balance(backtest.book.score.mean(keepdims=True), limit)
             values = LineValuer(loans, np.zeros(1), policy, line, balance).for_applicants(
                 risk, policy.loan.term
             )
@@ -118,21 +118,21 @@ def sensitivities(trial: Trial, progress: Progress) -> Iterator[Sensitivity]:
         valuer = Valuer(
             Loans(amount, np.array([policy.loan.term]), np.array([policy.loan.rate])), np.zeros(1), policy
         )
-        values = valuer.for_applicants(risk, trial.policy.loan.term)
+        values = valuer.for_applicants(risk, backtest.policy.loan.term)
         return np.concatenate([values.this_loan, values.expected_value])
 
     for done, (key, step) in enumerate(_STEPS.items()):
         progress(done / len(_STEPS))
         setting = settings_of(Policy)[key]
-        if (now := setting.of(trial.policy)) is None:
+        if (now := setting.of(backtest.policy)) is None:
             continue
         step = step or round(abs(now) / 10, 2) or 10
         try:
-            other = replace(trial, policy=_raised(trial.policy, key, now, step))
+            other = replace(backtest, policy=_raised(backtest.policy, key, now, step))
         except CreditDeskError:
             continue  # already at the end of its range
-        this_loan, all_loans = (typical_values(other.policy) - typical_values(trial.policy)).tolist()
-        before, after = trial.outcome, other.outcome
+        this_loan, all_loans = (typical_values(other.policy) - typical_values(backtest.policy)).tolist()
+        before, after = backtest.outcome, other.outcome
         gain = after.profit_per_applicant - before.profit_per_applicant
         yield Sensitivity(setting, step, this_loan, all_loans, after.accept_rate - before.accept_rate, gain)
 
@@ -155,17 +155,17 @@ class Group:
     profit_per_applicant: float
 
 
-def groups(trial: Trial, column: str) -> list[Group]:
+def groups(backtest: Backtest, column: str) -> list[Group]:
     """The past loans by one column, for weighing a change in who applies (Boyle 17.2)."""
-    ledger = Ledger.of_loans(trial.book, trial.decisions)
-    codes, names = _grouped(trial.decisions.applicants[column])
-    approved = trial.approved[: len(trial.book)]
+    ledger = Ledger.of_loans(backtest.book, backtest.decisions)
+    codes, names = _grouped(backtest.decisions.applicants[column])
+    approved = backtest.approved[: len(backtest.book)]
     size, accepted, profit = (
         np.bincount(codes, ledger.weight * part, len(names))
         for part in (1, approved, approved * ledger.profit)
     )
     return [
-        Group(name, size[i] * len(trial.book), accepted[i] / size[i], profit[i] / size[i])
+        Group(name, size[i] * len(backtest.book), accepted[i] / size[i], profit[i] / size[i])
         for i, name in enumerate(names)
         if size[i]
     ]

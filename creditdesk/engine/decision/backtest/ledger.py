@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
-from creditdesk.engine.decision.book import Book, Rejected
 from creditdesk.engine.decision.decide import Decisions
+from creditdesk.engine.decision.loan_book import LoanBook, Rejected
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.realised import realised_values
 from creditdesk.engine.scoring.contract import population_weights
@@ -18,7 +18,7 @@ _Z_95 = 1.96
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Earnings:
     """Of one way of choosing whom to lend to."""
 
     accept_rate: float
@@ -40,7 +40,7 @@ class Ledger:
     score: Floats
 
     @classmethod
-    def of_loans(cls, book: Book, decisions: Decisions) -> Self:
+    def of_loans(cls, book: LoanBook, decisions: Decisions) -> Self:
         """From the cash where it is known, and else from the outcome and the policy's economics."""
         valuer = decisions.valuer
         profit = np.where(book.bad, valuer.value_if_default, valuer.value_if_repaid)
@@ -83,18 +83,18 @@ class Ledger:
             *(np.concatenate([getattr(ours, f.name), getattr(theirs, f.name)]) for f in fields(self))
         )
 
-    def outcome(self, accepted: Flags) -> Outcome:
+    def outcome(self, accepted: Flags) -> Earnings:
         lent = self.weight * accepted
         rate = float(lent.sum())
-        return Outcome(
+        return Earnings(
             rate, float(lent @ self.bad) / rate if rate else None, *self.mean(self.profit * accepted)
         )
 
-    def perfect_information(self) -> Outcome:
+    def perfect_information(self) -> Earnings:
         is_known = (self.bad == 0) | (self.bad == 1)
         lent = self.weight * (self.with_foresight > 0) * np.where(is_known, 1, 1 - self.bad)
         rate = float(lent.sum())
-        return Outcome(
+        return Earnings(
             rate,
             float(lent @ (self.bad * is_known)) / rate if rate else None,
             *self.mean(self.with_foresight),

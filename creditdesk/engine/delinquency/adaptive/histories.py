@@ -16,7 +16,7 @@ _TIGHTENINGS = (1, 0.8)
 
 
 @dataclass(frozen=True)
-class Histories:
+class SimulatedHistories:
     """Arrays run over the loans, this one first, and then over the customers."""
 
     repaid: Floats
@@ -40,14 +40,14 @@ class Histories:
 
 
 @lru_cache(maxsize=512)
-def histories(prior: Prior, point: int, horizon: int) -> Histories:
+def histories(prior: Prior, point: int, horizon: int) -> SimulatedHistories:
     borrowers = _Borrowers(prior, prior.draw(point))
     evidence = np.tile(prior.weight * prior.mean(point), (prior.customers, 1, 1))
     repaid, believed_risk = np.ones((horizon, prior.customers)), np.zeros((horizon, prior.customers))
     for loan in range(1, horizon):
         repaid[loan] = repaid[loan - 1] * borrowers.repay(evidence, prior.random(loan))
         believed_risk[loan] = prior.risks(evidence / np.einsum("gij->gi", evidence)[:, :, None])
-    return Histories(repaid, believed_risk)
+    return SimulatedHistories(repaid, believed_risk)
 
 
 class _Borrowers:

@@ -16,7 +16,7 @@ from creditdesk.engine.loans.economics import Economics
 MADE, RISK, COLLECTION, MONTHS_LATE, RECOVERY_COST, INSTALMENTS, SETTLEMENTS = range(7)
 
 
-class Table(NamedTuple):
+class RuleTable(NamedTuple):
     by_rule: Floats
     """Expected figures, by figure, rule and loan."""
     beyond_model_3: Floats
@@ -24,12 +24,12 @@ class Table(NamedTuple):
 
 
 @lru_cache(maxsize=2048)
-def table(prior: Prior, point: int, horizon: int, economics: Economics) -> Table:
+def table(prior: Prior, point: int, horizon: int, economics: Economics) -> RuleTable:
     figures = customer_figures(prior, point, economics)
     first = figures.mean(axis=1)
     shift = shift_for(prior.chain, first[[RISK]], prior.term, prior.run_off)[0]
     known = _figures(prior, course_by_shift(prior.states, prior.term, economics))
-    return Table(
+    return RuleTable(
         np.einsum("fc,rlc->frl", figures, histories(prior, point, horizon).lent()) / prior.customers,
         first - [np.interp(shift, SHIFTS, figure) for figure in known],
     )

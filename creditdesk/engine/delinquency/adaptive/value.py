@@ -34,7 +34,7 @@ class _Part(NamedTuple):
     share: Floats
     prior: Prior
     point: int
-    table: tables.Table
+    table: tables.RuleTable
     prices: Floats
     """By figure and applicant."""
     rule: Ints
@@ -110,7 +110,7 @@ class Adaptive:
                     rule = self._best_rule(table, prices)
                     yield _Part(rows, share, prior, at, table, prices, rule, unseen, returns)
 
-    def _best_rule(self, table: tables.Table, prices: Floats) -> Ints:
+    def _best_rule(self, table: tables.RuleTable, prices: Floats) -> Ints:
         counts = self._waits * self.relationship.reapply_probability ** np.arange(len(self._waits))
         totals = (table.by_rule * counts)[:, :, 1:].sum(axis=2)
         return np.asarray(_priced(prices, totals[:, :, None]).argmax(axis=0))

@@ -12,8 +12,8 @@ from creditdesk.engine.delinquency.learning.histories import crosstab
 from creditdesk.engine.delinquency.learning.memory import Memory, states_of
 from creditdesk.engine.delinquency.learning.moves import Moves
 from creditdesk.engine.delinquency.tailoring import Bands, Tailoring, band_of
+from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.progress import Progress, unwatched
-from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.text import match_key
 
 _MOST_CHARACTERISTICS, _NUMBER_BANDS, _MOST_CATEGORIES = 10, 6, 40

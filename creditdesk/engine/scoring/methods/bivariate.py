@@ -81,7 +81,7 @@ class Applicants:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class BivariateEstimate:
     parameters: Floats
     covariance: Floats
     log_likelihood: float
@@ -92,7 +92,7 @@ class Estimate:
     converged: bool
 
 
-def estimate(applicants: Applicants, correlation: float | None, progress: Progress) -> Estimate:
+def estimate(applicants: Applicants, correlation: float | None, progress: Progress) -> BivariateEstimate:
     """With the `correlation` that is given, or else the likeliest."""
     everyone = np.vstack([applicants.accepted, applicants.rejected])
     apart = (
@@ -113,7 +113,7 @@ def estimate(applicants: Applicants, correlation: float | None, progress: Progre
     ]
     best, covariance, converged = max(peaks, key=lambda peak: round(climb.height(peak[0]), 6))
     gain = climb.height(best) - climb.height(np.append(weights, 0))
-    return Estimate(best, covariance, applicants.log_likelihood(best), gain, restrained, converged)
+    return BivariateEstimate(best, covariance, applicants.log_likelihood(best), gain, restrained, converged)
 
 
 @dataclass(frozen=True)

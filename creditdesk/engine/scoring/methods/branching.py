@@ -11,7 +11,7 @@ from creditdesk.language import tr
 
 
 @dataclass(frozen=True)
-class Limits:
+class SearchLimits:
     nodes: int
     deadline: float
 

@@ -10,8 +10,8 @@ from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Detail, Method, PastLoans, Settings
 from creditdesk.engine.scoring.encoding import Encoding
-from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
-from creditdesk.engine.scoring.methods.curve import Curve
+from creditdesk.engine.scoring.indexed import IndexCalibration, IndexedModel, finished
+from creditdesk.engine.scoring.methods.curve import RiskCurve
 from creditdesk.engine.settings import setting
 from creditdesk.language import tr
 
@@ -167,7 +167,7 @@ class Clusters(IndexedModel):
     method: Literal["clusters"] = "clusters"
     settings: ClusterSettings
     mixtures: Mixtures
-    curve: Curve
+    curve: RiskCurve
 
     @model_validator(mode="after")
     def _has_every_feature(self) -> Self:
@@ -211,8 +211,8 @@ def _fit(loans: PastLoans, settings: ClusterSettings, progress: Progress) -> Clu
         left_out[~own] += sign * _log_sum(_log_parts(clusters, standardised[~own]))
         sides.append(clusters)
     progress(0.8)
-    mixtures, curve = Mixtures(good=sides[0], bad=sides[1]), Curve.of(left_out, loans.bad)
-    return finished(Clusters, loans, settings, encoding, Calibration(), mixtures=mixtures, curve=curve)
+    mixtures, curve = Mixtures(good=sides[0], bad=sides[1]), RiskCurve.of(left_out, loans.bad)
+    return finished(Clusters, loans, settings, encoding, IndexCalibration(), mixtures=mixtures, curve=curve)
 
 
 METHOD = Method(

@@ -19,7 +19,7 @@ _STIFFNESS = 25  # neighbouring rises are expected to differ by about 0.2 in log
 _LEAST_RISE = 1e-3  # so that the curve keeps the index's order
 
 
-class Curve(Record):
+class RiskCurve(Record):
     """A rising broken line from an index to the log-odds of default, level beyond the indexes seen."""
 
     knots: tuple[float, ...]

@@ -11,8 +11,8 @@ from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Detail, Method, PastLoans, Settings
 from creditdesk.engine.scoring.encoding import Encoding
-from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
-from creditdesk.engine.scoring.methods.curve import Curve, held_out_index
+from creditdesk.engine.scoring.indexed import IndexCalibration, IndexedModel, finished
+from creditdesk.engine.scoring.methods.curve import RiskCurve, held_out_index
 from creditdesk.engine.scoring.methods.equations import term_names
 from creditdesk.engine.settings import Share, setting
 from creditdesk.language import tr
@@ -65,7 +65,7 @@ class Boundary(Record):
 class Discriminant(IndexedModel):
     method: Literal["lda", "qda"]
     boundary: Boundary
-    curve: Curve
+    curve: RiskCurve
     good_means: tuple[float, ...]
     bad_means: tuple[float, ...]
 
@@ -121,10 +121,10 @@ def _fit(name: str, loans: PastLoans, settings: Settings, progress: Progress) ->
         loans,
         settings,
         encoding,
-        Calibration(),
+        IndexCalibration(),
         method=name,
         boundary=Boundary.of(standardised, loans.bad, pooling),
-        curve=Curve.of(held_out, loans.bad),
+        curve=RiskCurve.of(held_out, loans.bad),
         good_means=features[~loans.bad].mean(axis=0).tolist(),
         bad_means=features[loans.bad].mean(axis=0).tolist(),
     )

@@ -10,7 +10,7 @@ from creditdesk.engine.arrays import Flags, Floats, Ints
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Detail, Method, PastLoans
-from creditdesk.engine.scoring.methods.branching import Limits
+from creditdesk.engine.scoring.methods.branching import SearchLimits
 from creditdesk.engine.scoring.methods.constraints import constraint_rows
 from creditdesk.engine.scoring.methods.lp import (
     Program,
@@ -94,7 +94,7 @@ def _standing_rows(program: Program, others: int, least: float, most: float) -> 
     return [_rows(rows, (count + 1, others), [least] + [0] * count, [most] + [np.inf] * count)]
 
 
-def least_cost(program: Program, start: Floats, in_doubt: int, limits: Limits) -> tuple[Floats, Stage]:
+def least_cost(program: Program, start: Floats, in_doubt: int, limits: SearchLimits) -> tuple[Floats, Stage]:
     """Program 5.7, among the weights so near `start` that only `in_doubt` distinct loans can change sides."""
     from scipy.sparse import diags_array
 
@@ -128,7 +128,7 @@ def least_cost(program: Program, start: Floats, in_doubt: int, limits: Limits) -
     return (start if best is origin else best / np.abs(best).max()), stage
 
 
-def best_few(program: Program, owners: Ints, count: int, limits: Limits) -> tuple[Flags, Stage]:
+def best_few(program: Program, owners: Ints, count: int, limits: SearchLimits) -> tuple[Flags, Stage]:
     """Programs 5.9 and 5.10: which features belong to the `count` characteristics of least total deviation."""
     from scipy.sparse import eye_array
 
@@ -207,7 +207,7 @@ def fit(loans: PastLoans, settings: IntegerSettings, progress: Progress) -> Inte
     features, owners, bad = search.centred(), search.encoding.owners, search.bad
     constraints = constraint_rows(settings.constraints, search.encoding)
     program = Program.of(features, bad, settings.costs(bad), constraints, settings.margin)
-    limits, stages = Limits(settings.most_nodes, time.monotonic() + settings.time_limit), []
+    limits, stages = SearchLimits(settings.most_nodes, time.monotonic() + settings.time_limit), []
     if (count := settings.best_characteristics) and count < len(set(owners)):
         some = divided(bad, 0, settings.seed, settings.rows_to_choose)[0]
         sample = Program.of(

@@ -10,13 +10,13 @@ from pydantic import Field, field_validator, model_validator
 
 from creditdesk.engine.arrays import Columns, Floats, Ints
 from creditdesk.engine.errors import CreditDeskError, suggestion
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Detail, Method, PastLoans, Settings
 from creditdesk.engine.scoring.encoding import Encoding
-from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
+from creditdesk.engine.scoring.indexed import IndexCalibration, IndexedModel, finished
 from creditdesk.engine.scoring.methods.equations import term_names
-from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.settings import setting
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
@@ -59,7 +59,7 @@ class MulticlassSettings(Settings):
         return text
 
 
-class Outcome(Record):
+class OutcomeClass(Record):
     name: str
     is_bad: bool
     loans: int
@@ -72,7 +72,7 @@ class Outcome(Record):
 class Multiclass(IndexedModel):
     method: Literal["multiclass"] = "multiclass"
     settings: MulticlassSettings
-    outcomes: tuple[Outcome, ...] = Field(min_length=2)
+    outcomes: tuple[OutcomeClass, ...] = Field(min_length=2)
     """The commonest first."""
     log_likelihood: float
 
@@ -223,7 +223,7 @@ def _fit(loans: PastLoans, settings: MulticlassSettings, progress: Progress) -> 
     design = np.column_stack([np.ones(len(loans)), encoding.standardised(encoding.encode(loans.columns)[0])])
     weights, log_likelihood = _maximise(design, members, stage(progress, 0, 0.9))
     outcomes = tuple(
-        Outcome(
+        OutcomeClass(
             name=name,
             is_bad=bad,
             loans=int((members == place).sum()),
@@ -242,7 +242,7 @@ def _fit(loans: PastLoans, settings: MulticlassSettings, progress: Progress) -> 
         loans,
         settings,
         encoding,
-        Calibration(),
+        IndexCalibration(),
         outcomes=outcomes,
         log_likelihood=log_likelihood,
         warnings=(warning,) if pooled else (),

@@ -11,8 +11,8 @@ from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Detail, Method, PastLoans, Settings
 from creditdesk.engine.scoring.encoding import Encoding
-from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
-from creditdesk.engine.scoring.methods.curve import Curve, held_out_index
+from creditdesk.engine.scoring.indexed import IndexCalibration, IndexedModel, finished
+from creditdesk.engine.scoring.methods.curve import RiskCurve, held_out_index
 from creditdesk.engine.scoring.methods.discriminant import Boundary
 from creditdesk.engine.settings import setting
 from creditdesk.language import tr
@@ -122,7 +122,7 @@ class Neighbours(IndexedModel):
     method: Literal["neighbours"] = "neighbours"
     settings: NeighbourSettings
     kept: KeptLoans
-    curve: Curve
+    curve: RiskCurve
     slopes: tuple[tuple[float, ...], ...]
     """By stretch and feature: an additive likeness of the log-odds, from which the reasons come."""
     likeness: float
@@ -180,7 +180,7 @@ def _fit(loans: PastLoans, settings: NeighbourSettings, progress: Progress) -> N
         stage(progress, 0, 0.8),
     )
     progress(0.8)
-    curve = Curve.of(held_out, loans.bad)
+    curve = RiskCurve.of(held_out, loans.bad)
     some = slice(None, None, 1 + len(loans) // 30_000)
     slopes, likeness = _likeness(standardised[some], curve(held_out[some]))
     return finished(
@@ -188,7 +188,7 @@ def _fit(loans: PastLoans, settings: NeighbourSettings, progress: Progress) -> N
         loans,
         settings,
         encoding,
-        Calibration(),
+        IndexCalibration(),
         kept=KeptLoans.of(standardised, loans.bad, settings),
         curve=curve,
         slopes=slopes.tolist(),

@@ -12,9 +12,9 @@ from creditdesk.engine.chances import probit_log_odds, two_sided_p
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import Detail, Method, PastLoans, Settings, population_weights
 from creditdesk.engine.scoring.encoding import Encoding
-from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
+from creditdesk.engine.scoring.indexed import IndexCalibration, IndexedModel, finished
 from creditdesk.engine.scoring.methods import likelihood
-from creditdesk.engine.scoring.methods.curve import Curve
+from creditdesk.engine.scoring.methods.curve import RiskCurve
 from creditdesk.engine.scoring.methods.equations import (
     errors_of,
     separation_warnings,
@@ -36,7 +36,7 @@ class Regression(IndexedModel):
     """None for a feature that was left out because it repeats others."""
     log_likelihood: float
     noise: float | None = None
-    curve: Curve | None = None
+    curve: RiskCurve | None = None
     """For tobit and linear, whose own values are not probabilities."""
     marginal_effects: tuple[float, ...] = ()
     """Of each feature: the average slope of the default probability."""
@@ -131,13 +131,13 @@ def _fit(kind: Kind, loans: PastLoans, settings: Settings, progress: Progress) -
         loans,
         settings,
         encoding,
-        Calibration(),
+        IndexCalibration(),
         method=kind,
         coefficients=(to_raw @ estimate.weights).tolist(),
         standard_errors=np.where(kept, errors, np.array(None)).tolist(),
         log_likelihood=estimate.log_likelihood,
         noise=estimate.noise,
-        curve=None if estimate.noise is None else Curve.of(estimate.left_out_index, loans.bad),
+        curve=None if estimate.noise is None else RiskCurve.of(estimate.left_out_index, loans.bad),
         warnings=separation_warnings(np.array(term_names(encoding))[kept][estimate.restrained].tolist()),
     )
     return model.model_copy(update={"marginal_effects": _marginal_effects(model, features, loans.bad)})

@@ -11,7 +11,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Detail, PastLoans, Settings, population_weights
 from creditdesk.engine.scoring.encoding import Encoding
-from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
+from creditdesk.engine.scoring.indexed import IndexCalibration, IndexedModel, finished
 from creditdesk.engine.settings import Share, setting
 from creditdesk.language import tr
 
@@ -147,9 +147,9 @@ class Search:
         index = kind.model_construct(encoding=self.encoding, **own).index(self.held_features)
         is_flat = np.ptp(index) < 1e-9
         calibration = (
-            Calibration(intercept=np.log(self.loans.bad.sum() / (~self.loans.bad).sum()), slope=0)
+            IndexCalibration(intercept=np.log(self.loans.bad.sum() / (~self.loans.bad).sum()), slope=0)
             if is_flat
-            else Calibration.of(index, self.held_bad)
+            else IndexCalibration.of(index, self.held_bad)
         )
         alike = np.unique(index.round(6), return_counts=True)[1].max() / len(index)
         if calibration.slope == 0 or alike > _MOSTLY_ALIKE:

@@ -4,10 +4,10 @@ from creditdesk.engine.scoring.contract import Method
 from creditdesk.engine.scoring.scorecard.fitting import fit_scorecard
 from creditdesk.engine.scoring.scorecard.model import Scorecard
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
-from creditdesk.engine.scoring.scorecard.table import PointsRow, Table
+from creditdesk.engine.scoring.scorecard.table import PointsRow, PointsTable
 from creditdesk.language import tr
 
-__all__ = ["METHOD", "PointsRow", "Scorecard", "ScorecardSettings", "Table"]
+__all__ = ["METHOD", "PointsRow", "PointsTable", "Scorecard", "ScorecardSettings"]
 
 METHOD = Method(
     name="scorecard",

@@ -2,9 +2,9 @@
 
 from bisect import bisect_left, bisect_right
 
-from creditdesk.engine.scoring.schema import Characteristic
+from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
-from creditdesk.engine.scoring.scorecard.table import Table
+from creditdesk.engine.scoring.scorecard.table import PointsTable
 from creditdesk.language import tr
 
 OLDER_FROM = 62.0
@@ -19,7 +19,7 @@ def younger_and_older(edges: tuple[float, ...]) -> tuple[slice, slice]:
     return slice(bisect_left(edges, OLDER_FROM) + 1), slice(bisect_right(edges, OLDER_FROM), len(edges) + 1)
 
 
-def age_warning(table: Table) -> str:
+def age_warning(table: PointsTable) -> str:
     """Empty where the rule holds."""
     if table.bins.kind == "category":
         return tr(

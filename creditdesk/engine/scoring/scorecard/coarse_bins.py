@@ -7,7 +7,7 @@ import numpy as np
 from creditdesk.engine.arrays import Floats, Ints
 from creditdesk.engine.scoring.scorecard.age import is_protected
 from creditdesk.engine.scoring.scorecard.bins import Bins, Trend
-from creditdesk.engine.scoring.scorecard.curves import Curve
+from creditdesk.engine.scoring.scorecard.curves import FineCurve
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
 from creditdesk.engine.scoring.scorecard.trends import following
 
@@ -15,7 +15,7 @@ _CLEAR_TURN = 3.0
 """How far a curve must be from running one way, as a chi-square, to be allowed to turn."""
 
 
-def choose_bins(curve: Curve, settings: ScorecardSettings) -> Bins:
+def choose_bins(curve: FineCurve, settings: ScorecardSettings) -> Bins:
     bins = curve.bins
     older = int(is_protected(curve.characteristic, settings))  # the last range, which stays apart
     free = bins.ordinary - older

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from creditdesk.engine.arrays import Floats, Ints
+from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import PastLoans
-from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.engine.scoring.scorecard.bins import Bins
 from creditdesk.engine.scoring.scorecard.fine_bins import fine_bins
 from creditdesk.engine.scoring.scorecard.priors import (
@@ -19,14 +19,14 @@ from creditdesk.engine.scoring.scorecard.priors import (
     scale_chances,
     support_by_scale,
 )
-from creditdesk.engine.scoring.scorecard.regression import Evidence, Regression
+from creditdesk.engine.scoring.scorecard.regression import EffectEvidence, PointsRegression
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
 
 _ROUNDING_NOISE = 1e-9
 
 
 @dataclass(frozen=True)
-class Curve:
+class FineCurve:
     """One characteristic on its fine bins."""
 
     characteristic: Characteristic
@@ -40,7 +40,7 @@ class Curve:
     """The prior covariance of the effects, at the scale that the outcomes favour."""
 
 
-def fit_curves(loans: PastLoans, settings: ScorecardSettings, progress: Progress) -> list[Curve]:
+def fit_curves(loans: PastLoans, settings: ScorecardSettings, progress: Progress) -> list[FineCurve]:
     """A curve for each characteristic that shows a signal."""
     characteristics = loans.schema.characteristics
     bins, rows, shapes = [], [], []
@@ -50,15 +50,15 @@ def fit_curves(loans: PastLoans, settings: ScorecardSettings, progress: Progress
         bins.append(fine_bins(characteristic, values, settings))
         rows.append(bins[-1].locate(values))
         shapes.append(prior_shapes(bins[-1], np.bincount(rows[-1], minlength=bins[-1].size)))
-    regression = Regression(rows, [np.zeros(each.size) for each in bins], loans.bad)
+    regression = PointsRegression(rows, [np.zeros(each.size) for each in bins], loans.bad)
     priors = [TYPICAL_SCALE**2 * np.sum(parts, axis=0) for parts in shapes]
     support = [support_by_scale(parts, regression.evidence(place)) for place, parts in enumerate(shapes)]
     convincing_alone = beats_chance(np.vstack(support))
 
-    def with_fixed_prior(place: int, evidence: Evidence) -> Floats:
+    def with_fixed_prior(place: int, evidence: EffectEvidence) -> Floats:
         return evidence.effects(priors[place])
 
-    def with_learned_prior(chances: Floats, place: int, evidence: Evidence) -> Floats:
+    def with_learned_prior(chances: Floats, place: int, evidence: EffectEvidence) -> Floats:
         support[place] = support_by_scale(shapes[place], evidence)
         priors[place] = likely_prior(shapes[place], support[place], chances)
         return evidence.effects(priors[place])
@@ -72,7 +72,7 @@ def fit_curves(loans: PastLoans, settings: ScorecardSettings, progress: Progress
     if not (convincing_alone or beats_chance(np.vstack(support))):
         return []
     return [
-        Curve(each, bins[i], rows[i], regression.effects[i], regression.evidence(i).weights, priors[i])
+        FineCurve(each, bins[i], rows[i], regression.effects[i], regression.evidence(i).weights, priors[i])
         for i, each in enumerate(characteristics)
         if support[i].max() > _ROUNDING_NOISE
     ]

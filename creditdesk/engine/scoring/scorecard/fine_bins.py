@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from creditdesk.engine.arrays import Column, Floats
-from creditdesk.engine.scoring.schema import Characteristic
+from creditdesk.engine.fields.schema import Characteristic
+from creditdesk.engine.fields.special import evident_codes
 from creditdesk.engine.scoring.scorecard.age import OLDER_FROM, is_protected
 from creditdesk.engine.scoring.scorecard.bins import Bins, CategoryBins, NumberBins
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
-from creditdesk.engine.scoring.special import evident_codes
 from creditdesk.engine.text import match_key
 
 # Closer together in the tails, where risk often changes fastest.

@@ -6,18 +6,18 @@ from itertools import groupby
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.fields.schema import Schema
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import PastLoans, Training
-from creditdesk.engine.scoring.schema import Schema
 from creditdesk.engine.scoring.scorecard.age import OLDER_FROM, age_warning, is_protected
 from creditdesk.engine.scoring.scorecard.bins import Bins
 from creditdesk.engine.scoring.scorecard.coarse_bins import choose_bins
-from creditdesk.engine.scoring.scorecard.curves import Curve, fit_curves
+from creditdesk.engine.scoring.scorecard.curves import FineCurve, fit_curves
 from creditdesk.engine.scoring.scorecard.model import Scorecard, look_up
 from creditdesk.engine.scoring.scorecard.points import fit_points
 from creditdesk.engine.scoring.scorecard.regression import intercept_for
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
-from creditdesk.engine.scoring.scorecard.table import Table
+from creditdesk.engine.scoring.scorecard.table import PointsTable
 from creditdesk.language import tr
 
 
@@ -35,7 +35,7 @@ def fit_scorecard(loans: PastLoans, settings: ScorecardSettings, progress: Progr
     return _assembled(loans, useful, settings)
 
 
-def _edited_bins(curve: Curve, settings: ScorecardSettings) -> Bins | None:
+def _edited_bins(curve: FineCurve, settings: ScorecardSettings) -> Bins | None:
     characteristic = curve.characteristic
     bins = settings.fixed_bins.get(characteristic.name)
     if bins is None or bins.kind != characteristic.kind:
@@ -45,7 +45,7 @@ def _edited_bins(curve: Curve, settings: ScorecardSettings) -> Bins | None:
     return bins
 
 
-def _assembled(loans: PastLoans, tables: Sequence[Table], settings: ScorecardSettings) -> Scorecard:
+def _assembled(loans: PastLoans, tables: Sequence[PointsTable], settings: ScorecardSettings) -> Scorecard:
     """The scorecard with these tables, and the base points that calibrate them to the past loans."""
     by_name = {characteristic.name: characteristic for characteristic in loans.schema.characteristics}
     scored = tuple(by_name[table.name] for table in tables)
@@ -63,13 +63,13 @@ def _assembled(loans: PastLoans, tables: Sequence[Table], settings: ScorecardSet
     )
 
 
-def _tidied(table: Table, keep_last: bool) -> Table:
+def _tidied(table: PointsTable, keep_last: bool) -> PointsTable:
     """With neighbouring bins of equal points as one. No applicant's points change."""
     joinable = table.bins.ordinary - keep_last
     runs = [list(run) for _, run in groupby(range(joinable), table.points.__getitem__)]
     runs += [[row] for row in range(joinable, table.bins.size)]
     others = table.bins.size - table.bins.ordinary
-    return Table(
+    return PointsTable(
         name=table.name,
         bins=table.bins.joined(runs[:-others]),
         points=tuple(table.points[run[0]] for run in runs),
@@ -86,7 +86,7 @@ def _base_points(points: Floats, bad: Flags, settings: ScorecardSettings) -> int
     return round(settings.score_at_even_odds + settings.points_per_log_odds * log_odds)
 
 
-def _left_out_warning(schema: Schema, tables: Sequence[Table]) -> str:
+def _left_out_warning(schema: Schema, tables: Sequence[PointsTable]) -> str:
     scored = {table.name for table in tables}
     left_out = ", ".join(f"'{name}'" for name in schema.names if name not in scored)
     if not tables:

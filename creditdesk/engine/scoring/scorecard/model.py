@@ -9,7 +9,7 @@ from pydantic import model_validator
 from creditdesk.engine.arrays import Columns, Flags, Floats
 from creditdesk.engine.scoring.contract import Detail, Model, Scores
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
-from creditdesk.engine.scoring.scorecard.table import Points, Table
+from creditdesk.engine.scoring.scorecard.table import Points, PointsTable
 from creditdesk.language import tr
 
 
@@ -17,7 +17,7 @@ class Scorecard(Model):
     method: Literal["scorecard"] = "scorecard"
     settings: ScorecardSettings
     base_points: Points
-    tables: tuple[Table, ...]
+    tables: tuple[PointsTable, ...]
     """One for each characteristic of `inputs`, in the same order."""
 
     @model_validator(mode="after")
@@ -51,7 +51,7 @@ class Scorecard(Model):
         return Scores(score, self.settings.default_probability(score), contributions, unseen)
 
 
-def look_up(tables: Sequence[Table], applicants: Columns) -> tuple[Floats, Flags]:
+def look_up(tables: Sequence[PointsTable], applicants: Columns) -> tuple[Floats, Flags]:
     """Each applicant's points from each table, and whether they came from a row for unseen values."""
     # With no tables, any column tells how many applicants there are.
     count = len(applicants[tables[0].name] if tables else next(iter(applicants.values()), ()))

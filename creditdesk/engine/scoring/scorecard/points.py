@@ -9,20 +9,20 @@ from creditdesk.engine.progress import Progress
 from creditdesk.engine.scoring.contract import PastLoans, population_weights
 from creditdesk.engine.scoring.scorecard.age import is_protected, younger_and_older
 from creditdesk.engine.scoring.scorecard.bins import Bins
-from creditdesk.engine.scoring.scorecard.curves import Curve
-from creditdesk.engine.scoring.scorecard.regression import Evidence, Regression
+from creditdesk.engine.scoring.scorecard.curves import FineCurve
+from creditdesk.engine.scoring.scorecard.regression import EffectEvidence, PointsRegression
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
-from creditdesk.engine.scoring.scorecard.table import Table
+from creditdesk.engine.scoring.scorecard.table import PointsTable
 from creditdesk.engine.scoring.scorecard.trends import following
 
 
 def fit_points(
     loans: PastLoans,
-    curves: Sequence[Curve],
+    curves: Sequence[FineCurve],
     bins: Sequence[Bins],
     settings: ScorecardSettings,
     progress: Progress,
-) -> list[Table]:
+) -> list[PointsTable]:
     """A table for each curve, on bins that may have been chosen in any way."""
     rows, priors, starts = [], [], []
     for curve, given in zip(curves, bins, strict=True):
@@ -33,10 +33,10 @@ def fit_points(
         starts.append(averaging @ curve.effects)
     protected = [is_protected(curve.characteristic, settings) for curve in curves]
 
-    def update(place: int, evidence: Evidence) -> Floats:
+    def update(place: int, evidence: EffectEvidence) -> Floats:
         return _lawful(bins[place], evidence.effects(priors[place]), evidence.weights, protected[place])
 
-    regression = Regression(rows, starts, loans.bad)
+    regression = PointsRegression(rows, starts, loans.bad)
     regression.settle(update, 20, progress)
     population = population_weights(loans.bad, settings.true_default_rate)
     tables = []
@@ -45,7 +45,7 @@ def fit_points(
         weights = regression.evidence(place).weights
         effects = _lawful(bins[place], regression.effects[place], weights, protected[place])
         average = np.average(effects[rows[place]], weights=population)
-        table = Table(
+        table = PointsTable(
             name=curve.characteristic.name,
             bins=bins[place],
             points=np.rint((effects - average) * settings.points_per_log_odds).astype(np.int64).tolist(),
@@ -56,7 +56,7 @@ def fit_points(
     return tables
 
 
-def _averaging(curve: Curve, rows: Ints, size: int) -> Floats:
+def _averaging(curve: FineCurve, rows: Ints, size: int) -> Floats:
     """For each given row, the share of its loans that come from each fine row."""
     fine = curve.bins.size
     shared = np.bincount(rows * fine + curve.rows, minlength=size * fine).reshape(size, fine)
@@ -77,7 +77,7 @@ def _lawful(bins: Bins, effects: Floats, weights: Floats, protected: bool) -> Fl
     return effects
 
 
-def _cautious(table: Table) -> Table:
+def _cautious(table: PointsTable) -> PointsTable:
     """With the lowest points of the table in every row for values that the past loans never showed."""
     points, unseen = table.arrays()
     return table.changed({"points": np.where(unseen, points[~unseen].min(), points).tolist()})

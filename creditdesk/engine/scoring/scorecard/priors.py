@@ -6,7 +6,7 @@ import numpy as np
 
 from creditdesk.engine.arrays import Floats, Ints
 from creditdesk.engine.scoring.scorecard.bins import Bins
-from creditdesk.engine.scoring.scorecard.regression import Evidence
+from creditdesk.engine.scoring.scorecard.regression import EffectEvidence
 
 TYPICAL_SCALE = 0.11
 """In log odds. The three standard deviations below are multiples of a scale."""
@@ -40,7 +40,7 @@ def prior_shapes(bins: Bins, counts: Ints) -> list[Floats]:
     return [along_ranges, np.diag(_BLANK_OR_CODE**2 * apart)] if apart.any() else [along_ranges]
 
 
-def support_by_scale(shapes: list[Floats], evidence: Evidence) -> Floats:
+def support_by_scale(shapes: list[Floats], evidence: EffectEvidence) -> Floats:
     """For each shape and candidate scale, the log Bayes factor of such effects against none."""
     root = np.sqrt(evidence.weights)
     whitening = root[:, None] * (np.eye(len(root)) - evidence.weights / evidence.weights.sum())

@@ -18,7 +18,7 @@ _SETTLED = 0.004
 
 
 @dataclass(frozen=True)
-class Evidence:
+class EffectEvidence:
     """What the loans say about one characteristic's effects, given all the others: a normal likelihood."""
 
     weights: Floats
@@ -38,11 +38,11 @@ class Evidence:
         return effects
 
 
-Update = Callable[[int, Evidence], Floats]
+Update = Callable[[int, EffectEvidence], Floats]
 """Given a characteristic's position and the evidence on it, returns its new effects."""
 
 
-class Regression:
+class PointsRegression:
     """A fit in progress. `rows` gives, for each characteristic, the row that each loan falls in."""
 
     def __init__(self, rows: Sequence[Ints], effects: Sequence[Floats], bad: Flags) -> None:
@@ -53,7 +53,7 @@ class Regression:
         total = sum((e[r] for r, e in zip(rows, effects, strict=True)), np.zeros(len(bad)))
         self._odds = np.exp(total + intercept_for(total, bad))
 
-    def evidence(self, place: int) -> Evidence:
+    def evidence(self, place: int) -> EffectEvidence:
         return self._measure(place)[0]
 
     def settle(self, update: Update, most_sweeps: int, progress: Progress) -> None:
@@ -65,14 +65,16 @@ class Regression:
             if largest_move < _SETTLED:
                 return
 
-    def _measure(self, place: int) -> tuple[Evidence, float]:
+    def _measure(self, place: int) -> tuple[EffectEvidence, float]:
         """The evidence on a characteristic, and the step that the intercept wants."""
         rows, effects = self.rows[place], self.effects[place]
         risk = 1 / (1 + self._odds)
         weights = np.bincount(rows, risk * risk * self._odds, len(effects)).astype(np.float64)
         slope = np.bincount(rows, risk, len(effects)) - self._bads[place]
         pull = slope + weights * effects
-        return Evidence(weights, pull - weights * pull.sum() / weights.sum()), slope.sum() / weights.sum()
+        return EffectEvidence(
+            weights, pull - weights * pull.sum() / weights.sum()
+        ), slope.sum() / weights.sum()
 
     def _step(self, place: int, update: Update) -> float:
         evidence, intercept_step = self._measure(place)

@@ -24,7 +24,7 @@ class PointsRow:
     bads: int
 
 
-class Table(Record):
+class PointsTable(Record):
     """`points`, `loans` and `bads` have one entry for each row of `bins`."""
 
     name: str

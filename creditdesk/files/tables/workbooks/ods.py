@@ -7,7 +7,7 @@ from zipfile import ZipFile
 from creditdesk.files.tables.cells import UNSAVED_FORMULA, Fault, error_cell, tidy
 from creditdesk.files.tables.grid import EPOCH_1900, EPOCH_1904
 from creditdesk.files.tables.limits import check_extent
-from creditdesk.files.tables.workbooks.book import Survey
+from creditdesk.files.tables.workbooks.workbook import Survey
 from creditdesk.language import tr
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"

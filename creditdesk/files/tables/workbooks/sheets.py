@@ -12,7 +12,7 @@ from creditdesk.engine.text import first_few, match_key
 from creditdesk.files.tables.cells import Cells
 from creditdesk.files.tables.grid import Grid, Origin
 from creditdesk.files.tables.shapes import Shape, shape
-from creditdesk.files.tables.workbooks.book import Book, Sheet
+from creditdesk.files.tables.workbooks.workbook import SheetCells, Workbook
 from creditdesk.language import tr
 
 _WEIGHTS = {Shape.NUMBER: 1.0, Shape.DATE: 1.0, Shape.UNKNOWN: 1.0, Shape.WORDS: 0.2, Shape.BLANK: 0.0}
@@ -44,7 +44,7 @@ def _damage_refused() -> Iterator[None]:
         ) from error
 
 
-def _open(data: bytes) -> Book:
+def _open(data: bytes) -> Workbook:
     if data.startswith(b"PK"):
         from creditdesk.files.tables.workbooks.zipped import ZippedBook
 
@@ -54,7 +54,7 @@ def _open(data: bytes) -> Book:
     return XlsBook(data)
 
 
-def _candidates(book: Book, wanted: str | None) -> list[str]:
+def _candidates(book: Workbook, wanted: str | None) -> list[str]:
     if not book.sheets:
         raise CreditDeskError(tr("it has no worksheets."))
     if wanted is None:
@@ -69,7 +69,7 @@ def _candidates(book: Book, wanted: str | None) -> list[str]:
     raise CreditDeskError(tr("it has no sheet '{sheet}'.{suggestion}", sheet=wanted, suggestion=hint))
 
 
-def _grid(book: Book, name: str, progress: Progress) -> Grid:
+def _grid(book: Workbook, name: str, progress: Progress) -> Grid:
     progress(0)
     with _damage_refused():
         cells = _corrected(book.load(name))
@@ -87,7 +87,7 @@ def _grid(book: Book, name: str, progress: Progress) -> Grid:
     return Grid(columns, np.arange(1, len(cells) + 1), origin, notes=notes)
 
 
-def _corrected(sheet: Sheet) -> NDArray[np.object_]:
+def _corrected(sheet: SheetCells) -> NDArray[np.object_]:
     height, width = len(sheet.rows), len(sheet.rows[0]) if sheet.rows else 0
     size = np.max([(height - 1, width - 1), *sheet.corrections], axis=0) + 1
     cells = np.full(size, "", dtype=object)

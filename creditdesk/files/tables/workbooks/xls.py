@@ -9,7 +9,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.tables.cells import Value, error_cell
 from creditdesk.files.tables.grid import EPOCH_1900, EPOCH_1904
 from creditdesk.files.tables.limits import check_extent
-from creditdesk.files.tables.workbooks.book import ENCRYPTED, Corner, Sheet
+from creditdesk.files.tables.workbooks.workbook import ENCRYPTED, Corner, SheetCells
 from creditdesk.language import tr
 
 _CODED_TYPES = {xlrd.XL_CELL_DATE, xlrd.XL_CELL_BOOLEAN, xlrd.XL_CELL_ERROR}
@@ -27,7 +27,7 @@ class XlsBook:
         self.sheets = {sheet.name: not sheet.visibility for sheet in self._book.sheets()}
         self.epoch = EPOCH_1904 if self._book.datemode else EPOCH_1900
 
-    def load(self, name: str) -> Sheet:
+    def load(self, name: str) -> SheetCells:
         sheet = self._book.sheet_by_name(name)
         check_extent(sheet.nrows, sheet.ncols, tr("sheet '{sheet}'", sheet=name))
         rows = [sheet.row_values(row) for row in range(sheet.nrows)]
@@ -38,7 +38,7 @@ class XlsBook:
             for column, kind in enumerate(kinds)
             if kind in _CODED_TYPES
         }
-        return Sheet(rows, corrections, merged=())
+        return SheetCells(rows, corrections, merged=())
 
     def _decoded(self, kind: int, value: float) -> Value:
         if kind == xlrd.XL_CELL_ERROR:

@@ -6,7 +6,7 @@ from zipfile import ZipFile
 
 from creditdesk.files.tables.cells import error_cell
 from creditdesk.files.tables.grid import EPOCH_1900, EPOCH_1904
-from creditdesk.files.tables.workbooks.book import Survey
+from creditdesk.files.tables.workbooks.workbook import Survey
 from creditdesk.files.tables.workbooks.xlsx import part_names
 
 _ROW, _WORKBOOK_PROPERTIES, _SHEET = 0, 153, 156

@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 from creditdesk.files.tables.cells import UNSAVED_FORMULA, Value, error_cell
 from creditdesk.files.tables.grid import EPOCH_1900, EPOCH_1904
-from creditdesk.files.tables.workbooks.book import Corner, Survey
+from creditdesk.files.tables.workbooks.workbook import Corner, Survey
 
 _BLOCK_BYTES = 1 << 22
 _PREFIX = re.compile(rb"<(/?)\w+:")

@@ -7,8 +7,8 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.tables.limits import check_bytes, check_extent
-from creditdesk.files.tables.workbooks.book import ENCRYPTED, Sheet, Surveyor
 from creditdesk.files.tables.workbooks.ods import OdsSurveyor
+from creditdesk.files.tables.workbooks.workbook import ENCRYPTED, SheetCells, Surveyor
 from creditdesk.files.tables.workbooks.xlsb import XlsbSurveyor
 from creditdesk.files.tables.workbooks.xlsx import XlsxSurveyor
 from creditdesk.language import tr
@@ -27,11 +27,11 @@ class ZippedBook:
             if sheet.typ == SheetTypeEnum.WorkSheet
         }
 
-    def load(self, name: str) -> Sheet:
+    def load(self, name: str) -> SheetCells:
         survey = self._surveyor.survey(name)
         check_extent(survey.rows, survey.columns, tr("sheet '{sheet}'", sheet=name))
         sheet = self._book.get_sheet_by_name(name)
-        return Sheet(
+        return SheetCells(
             sheet.to_python(skip_empty_area=False), survey.corrections, sheet.merged_cell_ranges or ()
         )
 

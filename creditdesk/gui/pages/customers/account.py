@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QWidget
 
+from creditdesk.engine.accounts import returning
+from creditdesk.engine.accounts.review import AccountAction, AccountReview
+from creditdesk.engine.accounts.risk import Basis
+from creditdesk.engine.credit_lines.beliefs import belief_of
+from creditdesk.engine.credit_lines.limit_settings import LimitSettings
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.revolving import returning
-from creditdesk.engine.revolving.account_risk import Basis
-from creditdesk.engine.revolving.beliefs import belief_of
-from creditdesk.engine.revolving.limit_settings import LimitSettings
-from creditdesk.engine.revolving.review import Action, Review
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label
 from creditdesk.gui.widgets.figures import VerdictBanner
@@ -18,9 +18,9 @@ from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr, trn
 
 _VERDICTS: dict[str, Verdict] = {
-    Action.FREEZE: Verdict.DECLINE,
-    Action.REVIEW: Verdict.REFER,
-    Action.RAISE: Verdict.APPROVE,
+    AccountAction.FREEZE: Verdict.DECLINE,
+    AccountAction.REVIEW: Verdict.REFER,
+    AccountAction.RAISE: Verdict.APPROVE,
 }
 _WHICH_TO_TRUST = tr(
     "Trust the risk and value above. These rougher figures count payments made and missed, on the limit matrix's "
@@ -52,7 +52,7 @@ class AccountView(QWidget):
         self._body = Scrolling(holding(parts))
         self.setLayout(column(self.title, (self._body, 1), self.apply))
 
-    def display(self, review: Review, row: int | None, settings: LimitSettings) -> None:
+    def display(self, review: AccountReview, row: int | None, settings: LimitSettings) -> None:
         self._body.setHidden(row is None)
         self.apply.setHidden(row is None)
         if row is None:
@@ -98,7 +98,7 @@ class AccountView(QWidget):
         self.history.display(months, columns)
         self.history.fit_height(len(months))
 
-    def _facts(self, review: Review, row: int) -> list[str]:
+    def _facts(self, review: AccountReview, row: int) -> list[str]:
         risks, values, line = review.risks, review.values, review.policy.line
         assert line is not None
         facts = [
@@ -109,7 +109,7 @@ class AccountView(QWidget):
                 basis=Basis[risks.basis[row]].label,
             )
         ]
-        if risks.weakest[row] and review.action[row] != Action.RAISE:
+        if risks.weakest[row] and review.action[row] != AccountAction.RAISE:
             facts.append(tr("Weakest point: {weakest}.", weakest=risks.weakest[row]))
         if not np.isnan(values.value[row]):
             facts.append(
@@ -121,7 +121,9 @@ class AccountView(QWidget):
             )
         if review.worth[row] > 0:
             facts.append(tr("Gain from the action: {worth}.", worth=self._money(review.worth[row])))
-        if review.action[row] in (Action.KEEP, Action.RAISE) and (month := int(values.review_month[row])):
+        if review.action[row] in (AccountAction.KEEP, AccountAction.RAISE) and (
+            month := int(values.review_month[row])
+        ):
             facts.append(trn("Look again in {count} month.", "Look again in {count} months.", month))
         for title, results in review.quality.items():
             shown = results[row] if results.dtype == object else formats.number(results[row], 2)

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QSpinBox, QWidget
 
+from creditdesk.engine.accounts.portfolio import Portfolio
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.revolving.portfolio import Portfolio
-from creditdesk.gui.pages.delinquency.learn.answers import Answers
+from creditdesk.gui.pages.delinquency.learn.answers import ChainAnswers
 from creditdesk.gui.pages.delinquency.learn.layout import LayoutStep
 from creditdesk.gui.pages.delinquency.learn.statuses import StatusesStep
 from creditdesk.gui.pages.delinquency.learn.wizard import HistoryFileStep
@@ -19,16 +19,16 @@ from creditdesk.gui.widgets.steps import Step, StepsDialog
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.language import tr
-from creditdesk.workflows.accounts.account_layout import (
+from creditdesk.workflows.customers.account_layout import (
     AccountLayout,
-    Outcome,
+    LaterOutcome,
     propose_account_layout,
     propose_outcome,
 )
-from creditdesk.workflows.accounts.account_reading import read_accounts
-from creditdesk.workflows.accounts.customers import noting_skipped
-from creditdesk.workflows.accounts.histories import HistoryFile
-from creditdesk.workflows.reading import roles
+from creditdesk.workflows.customers.account_reading import read_accounts
+from creditdesk.workflows.customers.customers import noting_skipped
+from creditdesk.workflows.delinquency.histories import HistoryFile
+from creditdesk.workflows.importing import roles
 
 _USES = (
     tr("Balance"),
@@ -57,12 +57,12 @@ class MoneyStep(Step):
     )
     onward = tr("Review the accounts")
 
-    def __init__(self, answers: Answers) -> None:
+    def __init__(self, answers: ChainAnswers) -> None:
         super().__init__()
         self._answers = answers
         self.accounts: Portfolio
         self._shown: HistoryFile | None = None
-        self._outcome: Outcome | None = None
+        self._outcome: LaterOutcome | None = None
         self._examples: dict[str, str] = {}
         examples = Col[str](tr("Examples"), lambda name: self._examples.get(name, ""), stretch=True)
         self.uses = ChoiceTable(tr("Columns"), Col(tr("Column"), str), tr("Holds"), examples)
@@ -150,7 +150,7 @@ class MoneyStep(Step):
                     wait_for(self, tr("Reading the outcomes…"), lambda _: propose_outcome(table, name))
                 )
 
-    def _ask_about(self, outcome: Outcome | None) -> None:
+    def _ask_about(self, outcome: LaterOutcome | None) -> None:
         self._outcome = outcome
         self._asking.setHidden(outcome is None)
         if outcome:
@@ -168,7 +168,7 @@ class MoneyStep(Step):
 
 def import_accounts(parent: QWidget, path: Path | None = None) -> Portfolio:
     """Raises Cancelled unless the user completes it."""
-    answers = Answers()
+    answers = ChainAnswers()
     file, money = AccountsFileStep(answers), MoneyStep(answers)
     wizard = StepsDialog(
         parent, tr("Import accounts"), [file, LayoutStep(answers), StatusesStep(answers), money]

@@ -6,13 +6,13 @@ import numpy as np
 from PySide6.QtGui import QColor, QUndoStack
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
+from creditdesk.engine.accounts.accounts import Accounts
+from creditdesk.engine.credit_lines.limit_matrix import LimitMatrix, LimitStudy, study_limits
+from creditdesk.engine.credit_lines.limit_settings import LimitSettings
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress
-from creditdesk.engine.revolving.accounts import Accounts
-from creditdesk.engine.revolving.limit_matrix import LimitMatrix, LimitStudy, study_limits
-from creditdesk.engine.revolving.limit_settings import LimitSettings
 from creditdesk.gui import formats, messages
-from creditdesk.gui.office import Office
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, tint
 from creditdesk.gui.undo import Change
@@ -22,26 +22,26 @@ from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.reports.limits import RISK_MEANING
-from creditdesk.workflows.accounts.limits import LimitPlan, export_limits, keep_plan, kept_plan
+from creditdesk.workflows.customers.limits import LimitPlan, export_limits, keep_plan, kept_plan
 
 _FROZEN, _MARK = tr("Freeze"), "* "
 
 
 class LimitsTab(QWidget):
-    def __init__(self, office: Office) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._office, self._runner = office, Runner(self)
+        self._session, self._runner = session, Runner(self)
         self._accounts: Accounts | None = None
         self.study: LimitStudy | None = None
-        self._plan = kept_plan(office.workspace, office.product)
+        self._plan = kept_plan(session.workspace, session.product)
         self.history = QUndoStack(self)
         self._limits = np.zeros((0, 0))
         self._is_frozen = self._is_extrapolated = np.zeros((0, 0), bool)
 
         self.form = SettingsForm(
-            self._plan.settings(office.product),
+            self._plan.settings(session.product),
             {tr("Assumptions"): LimitSettings.model_fields},
-            office.product.policy.currency,
+            session.product.policy.currency,
         )
         self.form.changed.connect(self._assume)
         self.form.fields["horizon_months"].line.setPlaceholderText(tr("no end"))
@@ -103,7 +103,7 @@ class LimitsTab(QWidget):
         side = Scrolling(holding(column(*figures, self.form, None, margin=6)))
         side.setFixedWidth(390)
         self.setLayout(row(side, (column(self.notice, (self.views, 1)), 1), margin=6))
-        office.product_changed.connect(self._learn)
+        session.product_changed.connect(self._learn)
         for control, is_possible in (
             (self.undo, self.history.canUndoChanged),
             (self.redo, self.history.canRedoChanged),
@@ -114,19 +114,19 @@ class LimitsTab(QWidget):
 
     @property
     def settings(self) -> LimitSettings:
-        return self._plan.settings(self._office.product)
+        return self._plan.settings(self._session.product)
 
     def display(self, accounts: Accounts) -> None:
         self._accounts = accounts
         self._learn()
 
     def _assume(self, settings: LimitSettings) -> None:
-        usual = LimitSettings.of(self._office.product.policy)
+        usual = LimitSettings.of(self._session.product.policy)
         self._keep(assumptions={name: value for name, value in settings if value != getattr(usual, name)})
         self._learn()
 
     def _learn(self) -> None:
-        accounts, product, settings = self._accounts, self._office.product, self.settings
+        accounts, product, settings = self._accounts, self._session.product, self.settings
         self.form.display(
             self.form.record if settings == self.form.record else settings, product.policy.currency
         )
@@ -156,7 +156,7 @@ class LimitsTab(QWidget):
             figure.display()
 
     def _show(self, study: LimitStudy) -> None:
-        self.study, money = study, partial(self._office.money, places=_places(study))
+        self.study, money = study, partial(self._session.money, places=_places(study))
         self.notice.say(" ".join(study.warnings()))
         self.views.setEnabled(True)
         self.meaning.setText(study.value_in_words)
@@ -212,7 +212,7 @@ class LimitsTab(QWidget):
         )
 
     def _revalue(self, study: LimitStudy) -> None:
-        self._limits, money = self._plan.limits(study), self._office.money
+        self._limits, money = self._plan.limits(study), self._session.money
         self._is_frozen = study.is_frozen(self._limits)
         self._is_extrapolated = study.is_extrapolated(self._limits)
         value, count = study.value(self._limits), study.accounts_now.sum()
@@ -230,7 +230,7 @@ class LimitsTab(QWidget):
         if standing and not level:
             return ""
         limit = self._limits[level, standing]
-        amount = self._office.money(limit, _places(study))
+        amount = self._session.money(limit, _places(study))
         if self._is_frozen[level, standing]:
             return tr("Freeze at {limit}", limit=amount) if limit else _FROZEN
         return _MARK * bool(self._is_extrapolated[level, standing]) + amount
@@ -246,7 +246,7 @@ class LimitsTab(QWidget):
     def _edit(self, study: LimitStudy, standing: int, level: int, text: str) -> None:
         if (standing and not level) or not text.strip() or text == self._limit_text(study, standing, level):
             return
-        sign = formats.currency_sign(self._office.product.policy.currency)
+        sign = formats.currency_sign(self._session.product.policy.currency)
         typed = (
             text.replace(tr("Freeze at {limit}", limit="").strip(), "")
             .replace(sign, "")
@@ -254,7 +254,7 @@ class LimitsTab(QWidget):
         )
         limit = 0 if typed.casefold() == _FROZEN.casefold() else formats.typed_in_cell(typed)
         if not 0 <= limit <= study.highest_limit:
-            highest = self._office.money(study.highest_limit, 0)
+            highest = self._session.money(study.highest_limit, 0)
             raise CreditDeskError(
                 tr("A limit must be from 0 to {highest}. For more, raise “Highest limit”.", highest=highest)
             )
@@ -281,7 +281,7 @@ class LimitsTab(QWidget):
 
     def _keep(self, **changes: object) -> None:
         plan: LimitPlan = self._plan.changed(changes)
-        keep_plan(self._office.workspace, self._office.product, plan)
+        keep_plan(self._session.workspace, self._session.product, plan)
         self._plan = plan
 
     def _export(self) -> None:
@@ -293,9 +293,9 @@ class LimitsTab(QWidget):
             wait_for(
                 self,
                 tr("Writing the limits…"),
-                lambda _: export_limits(study, limits, path, self._office.workspace),
+                lambda _: export_limits(study, limits, path, self._session.workspace),
             )
-            self._office.announced.emit(tr("The limits are in {name}.", name=path.name))
+            self._session.announced.emit(tr("The limits are in {name}.", name=path.name))
 
 
 def _places(study: LimitStudy) -> int:

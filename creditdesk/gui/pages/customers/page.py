@@ -6,18 +6,18 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtGui import QUndoStack
 
+from creditdesk.engine.accounts import returning
+from creditdesk.engine.accounts.review import AccountAction, AccountReview
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
-from creditdesk.engine.revolving import returning
-from creditdesk.engine.revolving.review import Action, Review
 from creditdesk.gui import formats, messages
-from creditdesk.gui.office import Office
 from creditdesk.gui.pages.customers import importing
 from creditdesk.gui.pages.customers.account import AccountView
-from creditdesk.gui.pages.customers.challenger import ChallengerTab
+from creditdesk.gui.pages.customers.experiment import ChallengerTab
 from creditdesk.gui.pages.customers.limits import LimitsTab
 from creditdesk.gui.pages.customers.work_list import WorkList
 from creditdesk.gui.pages.page import CostlyPage
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.theme import GAP, MARGIN
 from creditdesk.gui.widgets.basics import (
@@ -35,7 +35,7 @@ from creditdesk.gui.widgets.basics import (
     tabs,
 )
 from creditdesk.language import tr
-from creditdesk.workflows.accounts import customers
+from creditdesk.workflows.customers import customers
 
 _NOTHING_YET = tr(
     "This product has no accounts yet. Import a file with each account's monthly status, balance and payments, "
@@ -44,9 +44,9 @@ _NOTHING_YET = tr(
 
 
 class CustomersPage(CostlyPage):
-    def __init__(self, office: Office) -> None:
-        super().__init__(office)
-        self.review: Review | None = None
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.review: AccountReview | None = None
         self._elsewhere = 0
 
         self.source, self.message, self.notes = label("", "muted"), label("", "muted"), label()
@@ -81,7 +81,7 @@ class CustomersPage(CostlyPage):
         prose = holding(workings)
         prose.setMaximumWidth(self.fontMetrics().averageCharWidth() * 150)
         listing = column(row((self.search, 1), self.action, self.exporting), (self.list, 1), self.caution)
-        self.limits, self.challenger = LimitsTab(office), ChallengerTab(office)
+        self.limits, self.challenger = LimitsTab(session), ChallengerTab(session)
         self._behind: list[LimitsTab | ChallengerTab] = []
         self.tabs = tabs(
             {
@@ -91,7 +91,7 @@ class CustomersPage(CostlyPage):
                 tr("How it is worked out"): Scrolling(prose),
             }
         )
-        self.other = button("", lambda: office.product_wanted.emit(self._elsewhere))
+        self.other = button("", lambda: session.product_wanted.emit(self._elsewhere))
         self._again = button(tr("Review again"), self.reload)
         self._nothing = card(self.message, row(self.other, self._again, None), None)
         tools = row(
@@ -107,7 +107,7 @@ class CustomersPage(CostlyPage):
         self.search.textChanged.connect(self._narrow)
         self.action.on_change(self._narrow)
 
-        office.product_changed.connect(self.mark_stale)
+        session.product_changed.connect(self.mark_stale)
 
     def undo_stack(self) -> QUndoStack | None:
         return self.limits.history if self.tabs.currentWidget() is self.limits else None
@@ -121,7 +121,7 @@ class CustomersPage(CostlyPage):
 
     def reload(self) -> None:
         super().reload()
-        workspace, product = self.office.workspace, self.office.product
+        workspace, product = self.session.workspace, self.session.product
         self._show_only(tr("Reviewing the accounts…"))
 
         self.runner.submit(
@@ -129,52 +129,52 @@ class CustomersPage(CostlyPage):
         )
 
     def import_accounts(self, path: Path | None = None) -> None:
-        customers.check_importing(self.office.workspace)
-        accounts, office = importing.import_accounts(self, path), self.office
+        customers.check_importing(self.session.workspace)
+        accounts, session = importing.import_accounts(self, path), self.session
         wait_for(
             self,
             tr("Keeping the accounts…"),
-            lambda _: customers.keep_accounts(office.workspace, office.product, accounts),
+            lambda _: customers.keep_accounts(session.workspace, session.product, accounts),
         )
         self.reload()
 
     def export(self) -> None:
         if review := self.review:
             path = messages.file_to_save(self, tr("Export the work list"), tr("Work list.xlsx"))
-            rows, workspace = self.list.shown, self.office.workspace
+            rows, workspace = self.list.shown, self.session.workspace
             wait_for(
                 self,
                 tr("Exporting…"),
                 lambda progress: customers.export(review, rows, path, workspace, progress),
             )
-            self.office.announced.emit(tr("Wrote {path}.", path=path))
+            self.session.announced.emit(tr("Wrote {path}.", path=path))
 
     def learn_usage(self) -> None:
         if review := self.review:
-            draft, model = self.office.draft.policy, self.office.draft_model()
+            draft, model = self.session.draft.policy, self.session.draft_model()
             learned = wait_for(
                 self, tr("Learning usage…"), lambda _: customers.with_usage_of(review.accounts, draft, model)
             )
-            self.office.draft.edit(learned, tr("the learned usage"))
-            self.office.page_wanted.emit("Policy")
-            self.office.announced.emit(
+            self.session.draft.edit(learned, tr("the learned usage"))
+            self.session.page_wanted.emit("Policy")
+            self.session.announced.emit(
                 tr("The learned usage is in the draft policy. Activate the draft to use it.")
             )
 
     def start_application(self) -> None:
         if self.review and (chosen := self.list.current) is not None:
-            office, accounts = self.office, self.review.accounts
-            office.application_wanted.emit(
-                customers.start_application(office.workspace, office.product, accounts, chosen)
+            session, accounts = self.session, self.review.accounts
+            session.application_wanted.emit(
+                customers.start_application(session.workspace, session.product, accounts, chosen)
             )
             is_counted = returning.loans_repaid(accounts, chosen)
             counted = (
                 tr("It counts as one repaid loan.") if is_counted else tr("It counts as no repaid loan.")
             )
-            office.announced.emit(f"{returning.history_in_words(accounts, chosen)} {counted}")
+            session.announced.emit(f"{returning.history_in_words(accounts, chosen)} {counted}")
 
     def _money(self, value: float) -> str:
-        return self.office.money(None if np.isnan(value) else value, 0)
+        return self.session.money(None if np.isnan(value) else value, 0)
 
     def _narrow(self) -> None:
         self.list.narrow(self.action.value, self.search.text())
@@ -191,7 +191,7 @@ class CustomersPage(CostlyPage):
             widget.hide()
         self._nothing.show()
 
-    def _display(self, ended: Future[Review | None]) -> None:
+    def _display(self, ended: Future[AccountReview | None]) -> None:
         self.working.hide()
         try:
             self.review = review = ended.result()
@@ -201,7 +201,7 @@ class CustomersPage(CostlyPage):
             return
         if review is None:
             self._show_only(_NOTHING_YET)
-            if others := customers.products_with_accounts(self.office.workspace):
+            if others := customers.products_with_accounts(self.session.workspace):
                 self._elsewhere, name = next(iter(others.items()))
                 self.other.setText(tr("Show the accounts of {name}", name=name.replace("&", "&&")))
                 self.other.show()
@@ -224,7 +224,7 @@ class CustomersPage(CostlyPage):
                 else:
                     tab.display(self.review.accounts)
 
-    def _describe(self, review: Review) -> None:
+    def _describe(self, review: AccountReview) -> None:
         accounts, risks = review.accounts, review.risks
         self.source.setText(
             tr(
@@ -235,7 +235,9 @@ class CustomersPage(CostlyPage):
                 event=risks.in_words,
             )
         )
-        counts = [(f"{action.label} ({formats.number(review.count(action))})", action) for action in Action]
+        counts = [
+            (f"{action.label} ({formats.number(review.count(action))})", action) for action in AccountAction
+        ]
         self.action.offer([(tr("Every action"), None), *counts])
         ranking = tr(
             "A bad account gets a higher risk than a good one {auc} of the time (AUC).",
@@ -243,7 +245,7 @@ class CustomersPage(CostlyPage):
         )
         self.notes.setText("\n\n".join([*review.notes, *([ranking] if risks.auc else []), returning.RULE]))
         cautions = customers.skipped(accounts)
-        if review.policy != self.office.product.policy:
+        if review.policy != self.session.product.policy:
             cautions.append(
                 tr("No credit line in the policy fits, so values are assumed: see “How it is worked out”.")
             )

@@ -8,10 +8,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHeaderView
 
+from creditdesk.engine.accounts.portfolio import NAME
+from creditdesk.engine.accounts.returning import status_in_words
+from creditdesk.engine.accounts.review import AccountAction, AccountReview
 from creditdesk.engine.arrays import Column, Floats, Ints
-from creditdesk.engine.revolving.portfolio import NAME
-from creditdesk.engine.revolving.returning import status_in_words
-from creditdesk.engine.revolving.review import Action, Review
 from creditdesk.gui import formats
 from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.table import Col, TableView
@@ -20,10 +20,10 @@ from creditdesk.language import tr
 _ACTION_COLUMN = 1
 _WIDE, _ACTION_WIDTH = 165, 24  # characters
 _TONES: dict[str, str] = {
-    Action.FREEZE: "decline",
-    Action.REVIEW: "refer",
-    Action.RAISE: "approve",
-    Action.KEEP: "text",
+    AccountAction.FREEZE: "decline",
+    AccountAction.REVIEW: "refer",
+    AccountAction.RAISE: "approve",
+    AccountAction.KEEP: "text",
 }
 
 
@@ -34,7 +34,7 @@ class WorkList(TableView[int]):
         super().__init__(tr("Work list"), [])
         self._money, self._keys = money, list[Column]()
         self._searched, self._actions = pd.Series([], dtype=str), np.empty(0, dtype=object)
-        self._wanted: tuple[Action | None, str] = (None, "")
+        self._wanted: tuple[AccountAction | None, str] = (None, "")
         self.shown: Ints = np.empty(0, dtype=np.int64)
         header = self.horizontalHeader()
         header.setSectionsClickable(True)
@@ -42,7 +42,7 @@ class WorkList(TableView[int]):
         header.setSortIndicator(_ACTION_COLUMN, Qt.SortOrder.AscendingOrder)
         header.sortIndicatorChanged.connect(self._arrange)
 
-    def list_accounts(self, review: Review) -> None:
+    def list_accounts(self, review: AccountReview) -> None:
         accounts, risks, late = review.accounts, review.risks, review.accounts.late[:, -1]
 
         def amounts(title: str, values: Floats, tip: str) -> tuple[Col[int], Column]:
@@ -105,7 +105,7 @@ class WorkList(TableView[int]):
         if is_wide:
             header.resizeSection(_ACTION_COLUMN, self.fontMetrics().averageCharWidth() * _ACTION_WIDTH)
 
-    def narrow(self, action: Action | None, search: str) -> None:
+    def narrow(self, action: AccountAction | None, search: str) -> None:
         self._wanted = (action, search)
         self._arrange()
 

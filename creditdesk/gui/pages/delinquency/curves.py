@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.delinquency.outlook import cost_by_month, months_in_each_state, spread
 from creditdesk.gui import formats
-from creditdesk.gui.pages.delinquency.bench import Bench
+from creditdesk.gui.pages.delinquency.scenario import ScenarioEditor
 from creditdesk.gui.plots.plot import Plot, as_percent
 from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, colours
 from creditdesk.gui.widgets.basics import column, label, row
@@ -18,9 +18,9 @@ _PAST_THE_TERM = tr(
 
 
 class CurvesTab(QWidget):
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, editor: ScenarioEditor) -> None:
         super().__init__()
-        self._bench = bench
+        self._editor = editor
         self.defaults = Plot(tr("Defaults by month"), tr("Month"), tr("Defaulted so far"), up_as=as_percent)
         self.costs = Plot(tr("Cost of late payments by month"), tr("Month"), tr("Cost of lateness so far"))
         self.months = TableView[tuple[str, float]](
@@ -44,12 +44,12 @@ class CurvesTab(QWidget):
         )
 
     def refresh(self) -> None:
-        bench, loan = self._bench, self._bench.loan
-        months, is_edited = np.arange(loan.term + 1.0), bench.edited != bench.original
+        editor, loan = self._editor, self._editor.loan
+        months, is_edited = np.arange(loan.term + 1.0), editor.edited != editor.original
         self.defaults.clear()
         self.costs.clear()
-        for scenario in [bench.original] * is_edited + [bench.edited]:
-            is_former = scenario is not bench.edited
+        for scenario in [editor.original] * is_edited + [editor.edited]:
+            is_former = scenario is not editor.edited
             name = (
                 tr("Before your edits")
                 if is_former
@@ -62,5 +62,5 @@ class CurvesTab(QWidget):
             cost = cost_by_month(chain, loan.amount, loan.term, loan.rate, scenario.economics)
             self.defaults.line(name, months, defaulted, grey if is_former else BAD_SERIES, dashed=is_former)
             self.costs.line(name, months, cost, grey if is_former else GOOD_SERIES, dashed=is_former)
-        expected = months_in_each_state(bench.chain.matrix, loan.term)
-        self.months.display(list(zip(bench.chain.names, expected.tolist(), strict=True)))
+        expected = months_in_each_state(editor.chain.matrix, loan.term)
+        self.months.display(list(zip(editor.chain.names, expected.tolist(), strict=True)))

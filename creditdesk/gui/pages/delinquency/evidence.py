@@ -10,7 +10,7 @@ from creditdesk.gui import formats, theme
 from creditdesk.gui.widgets.basics import Notice, Scrolling, column, holding, label, row, tabs
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.accounts.findings import WORDING, against_reference, verdict
+from creditdesk.workflows.delinquency.findings import WORDING, against_reference, verdict
 
 T = TypeVar("T")
 _SMALLEST_CHANCE = 0.001

@@ -8,9 +8,9 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import setting
 from creditdesk.gui import formats
-from creditdesk.gui.office import Office
-from creditdesk.gui.pages.delinquency.bench import Bench
+from creditdesk.gui.pages.delinquency.scenario import ScenarioEditor
 from creditdesk.gui.plots.plot import Plot
+from creditdesk.gui.session import Session
 from creditdesk.gui.theme import SERIES
 from creditdesk.gui.widgets.basics import column, label, row
 from creditdesk.gui.widgets.figures import Figure
@@ -29,18 +29,18 @@ class _Assumptions(Record):
 
 
 class ForecastTab(QWidget):
-    def __init__(self, bench: Bench, office: Office) -> None:
+    def __init__(self, editor: ScenarioEditor, session: Session) -> None:
         super().__init__()
-        self._bench, self._office = bench, office
+        self._editor, self._session = editor, session
         self._mix_of: object = None
         self.accounts = np.zeros(0)
         self.assumptions = SettingsForm(
-            _Assumptions(), {"": ["balance", "months"]}, office.product.policy.currency
+            _Assumptions(), {"": ["balance", "months"]}, session.product.policy.currency
         )
         self.mix = TableView[int](
             tr("Accounts today"),
             [
-                Col(tr("State"), lambda state: bench.chain.names[state], stretch=True),
+                Col(tr("State"), lambda state: editor.chain.names[state], stretch=True),
                 Col(
                     tr("Accounts today"),
                     lambda state: formats.number(self.accounts[state]),
@@ -63,16 +63,18 @@ class ForecastTab(QWidget):
         self.assumptions.changed.connect(self.refresh)
 
     def refresh(self) -> None:
-        bench, assumed = self._bench, self.assumptions.record
-        if self._mix_of is not bench.original:
+        editor, assumed = self._editor, self.assumptions.record
+        if self._mix_of is not editor.original:
             self._start_from_todays_mix()
-        ahead = forecast(bench.chain, self.accounts, assumed.months, assumed.balance, bench.edited.economics)
+        ahead = forecast(
+            editor.chain, self.accounts, assumed.months, assumed.balance, editor.edited.economics
+        )
         self.arrears.display(
-            self._office.money(ahead.arrears[-1], 0),
-            tr("{arrears} today", arrears=self._office.money(ahead.arrears[0], 0)),
+            self._session.money(ahead.arrears[-1], 0),
+            tr("{arrears} today", arrears=self._session.money(ahead.arrears[0], 0)),
         )
         self.bad_debt.display(
-            self._office.money(ahead.bad_debt[-1], 0),
+            self._session.money(ahead.bad_debt[-1], 0),
             tr("{new_defaults} new defaults", new_defaults=formats.number(ahead.new_defaults[-1])),
         )
         months = np.arange(assumed.months + 1.0)
@@ -83,16 +85,16 @@ class ForecastTab(QWidget):
         self.plot.line(tr("Defaulted since today"), months, ahead.new_defaults, SERIES[1])
 
     def _start_from_todays_mix(self) -> None:
-        bench = self._bench
-        self._mix_of, is_open = bench.original, bench.chain.of_kind("open")
+        editor = self._editor
+        self._mix_of, is_open = editor.original, editor.chain.of_kind("open")
         self.mix.display([])
         self.accounts = (
-            np.array(bench.evidence.mix, float) if bench.evidence else _NEW_LOANS * np.eye(len(is_open))[0]
+            np.array(editor.evidence.mix, float) if editor.evidence else _NEW_LOANS * np.eye(len(is_open))[0]
         )
         self.mix.display(np.flatnonzero(is_open).tolist())
         source = (
             tr("The mix in the last month of your histories")
-            if bench.evidence
+            if editor.evidence
             else tr("{new_loans:,} new loans", new_loans=_NEW_LOANS)
         )
         self._source.setText(

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QWidget
 
 from creditdesk.gui import formats
-from creditdesk.gui.pages.delinquency.bench import Bench
+from creditdesk.gui.pages.delinquency.scenario import ScenarioEditor
 from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, tint
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.table import Col, TableView
@@ -16,11 +16,11 @@ from creditdesk.language import tr
 
 
 class MatrixTab(QWidget):
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, editor: ScenarioEditor) -> None:
         super().__init__()
-        self._bench = bench
+        self._editor = editor
         self._names: list[str] = []
-        self._matrix, self._worsening = bench.chain.matrix, bench.chain.worsening
+        self._matrix, self._worsening = editor.chain.matrix, editor.chain.worsening
         self.matrix = TableView[int](tr("Chances of each move"), [])
         self.matrix.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectItems)
         self.matrix.setStyleSheet(
@@ -60,7 +60,7 @@ class MatrixTab(QWidget):
         return min(max(self.matrix.currentIndex().row(), 0), len(self._names) - 1)
 
     def refresh(self) -> None:
-        chain = self._bench.chain
+        chain = self._editor.chain
         self._matrix, self._worsening = chain.matrix, chain.worsening
         if self._names != chain.names:
             self._names = chain.names
@@ -84,7 +84,7 @@ class MatrixTab(QWidget):
 
     def _row_name(self, origin: int) -> str:
         name = f"{origin + 1}. {self._names[origin]}"
-        return tr("{state} (thin)", state=name) if self._bench.chain.states[origin].thin else name
+        return tr("{state} (thin)", state=name) if self._editor.chain.states[origin].thin else name
 
     def _chance(self, target: int, origin: int) -> str:
         chance = 100 * self._matrix[origin, target]
@@ -104,15 +104,15 @@ class MatrixTab(QWidget):
 
     def _edit(self, target: int, origin: int, text: str) -> None:
         if text != self._chance(target, origin):  # closing the editor unchanged must not round the chance
-            self._bench.set_chance(origin, target, formats.typed_in_cell(text, as_percent=True))
+            self._editor.set_chance(origin, target, formats.typed_in_cell(text, as_percent=True))
 
     def _choose(self, cell: QModelIndex) -> None:
-        if cell.column() > 0 and self._bench.chain.states[cell.row()].kind == "open":
-            self._bench.choose_move((cell.row(), cell.column() - 1))
+        if cell.column() > 0 and self._editor.chain.states[cell.row()].kind == "open":
+            self._editor.choose_move((cell.row(), cell.column() - 1))
         self._show_moves()
 
     def _show_moves(self) -> None:
-        state = self._bench.chain.states[self._origin]
+        state = self._editor.chain.states[self._origin]
         self._from.setText(
             tr("From “{state}”: few moves were seen, so they are smoothed", state=state.name)
             if state.thin
@@ -121,12 +121,12 @@ class MatrixTab(QWidget):
         self.moves.display(np.flatnonzero(self._matrix[self._origin]).tolist())
 
     def _count(self, target: int) -> str:
-        evidence = self._bench.evidence
+        evidence = self._editor.evidence
         return formats.number(evidence.counts[self._origin][target]) if evidence else formats.NO_FIGURE
 
     def _interval(self, target: int) -> str:
-        evidence = self._bench.evidence
-        if evidence is None or self._bench.chain.states[self._origin].kind != "open":
+        evidence = self._editor.evidence
+        if evidence is None or self._editor.chain.states[self._origin].kind != "open":
             return formats.NO_FIGURE
         return formats.span(
             *(formats.percent(end[self._origin][target], 2) for end in (evidence.low, evidence.high))

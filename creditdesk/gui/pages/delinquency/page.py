@@ -9,20 +9,20 @@ from creditdesk.engine.delinquency.learning.study import Evidence, Study
 from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
 from creditdesk.files.chains import read_study, write_study
 from creditdesk.gui import messages
-from creditdesk.gui.office import Office
-from creditdesk.gui.pages.delinquency.bench import Bench, ExampleLoan, Scenario
 from creditdesk.gui.pages.delinquency.curves import CurvesTab
 from creditdesk.gui.pages.delinquency.evidence import EvidenceView
 from creditdesk.gui.pages.delinquency.forecast import ForecastTab
 from creditdesk.gui.pages.delinquency.learn.wizard import learn_chain
 from creditdesk.gui.pages.delinquency.matrix import MatrixTab
 from creditdesk.gui.pages.delinquency.picture import PictureTab
+from creditdesk.gui.pages.delinquency.scenario import ExampleLoan, Scenario, ScenarioEditor
 from creditdesk.gui.pages.delinquency.what_if import WhatIfPanel
 from creditdesk.gui.pages.page import Page
+from creditdesk.gui.session import Session
 from creditdesk.gui.widgets.basics import Choice, Notice, button, card, menu_button, row, tabs
 from creditdesk.language import tr
 from creditdesk.workflows.access import note_export
-from creditdesk.workflows.accounts import studies
+from creditdesk.workflows.delinquency import studies
 
 _DRAFT, _REFERENCE, _RECOMMENDED = (
     tr("The draft policy's chain"),
@@ -32,15 +32,15 @@ _DRAFT, _REFERENCE, _RECOMMENDED = (
 
 
 class DelinquencyPage(Page):
-    def __init__(self, office: Office) -> None:
-        super().__init__(office)
-        policy = office.draft.policy
-        self.study = studies.latest(office.workspace, office.product)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        policy = session.draft.policy
+        self.study = studies.latest(session.workspace, session.product)
         loan = ExampleLoan(term=min(policy.loan.term, 120), rate=policy.loan.rate)
-        self.bench = bench = Bench(self, Scenario(policy.chain_in_use, policy.economics), loan)
+        self.editor = editor = ScenarioEditor(self, Scenario(policy.chain_in_use, policy.economics), loan)
         self.shown, self.notice = Choice(tr("Chain shown")).fitted(), Notice("refer")
-        self.picture, self.matrix, self.evidence = PictureTab(bench), MatrixTab(bench), EvidenceView()
-        self.curves, self.forecast = CurvesTab(bench), ForecastTab(bench, office)
+        self.picture, self.matrix, self.evidence = PictureTab(editor), MatrixTab(editor), EvidenceView()
+        self.curves, self.forecast = CurvesTab(editor), ForecastTab(editor, session)
         self.tabs = tabs(
             {
                 tr("Diagram"): self.picture,
@@ -50,7 +50,7 @@ class DelinquencyPage(Page):
                 tr("Tests of the learned chain"): self.evidence,
             }
         )
-        self.what_if = WhatIfPanel(bench, office)
+        self.what_if = WhatIfPanel(editor, session)
         self._side = card(self.what_if)
         self._side.setFixedWidth(self.fontMetrics().averageCharWidth() * 36 + 100)
         files = menu_button(
@@ -62,13 +62,13 @@ class DelinquencyPage(Page):
 
         self.shown.on_change(self._show_chosen)
         self.tabs.currentChanged.connect(self._refresh)
-        bench.changed.connect(self._refresh)
-        office.draft.changed.connect(lambda: self._list_chains(_DRAFT))
-        office.product_changed.connect(self._refresh)
+        editor.changed.connect(self._refresh)
+        session.draft.changed.connect(lambda: self._list_chains(_DRAFT))
+        session.product_changed.connect(self._refresh)
         self._show_study(_DRAFT)
 
     def undo_stack(self) -> QUndoStack:
-        return self.office.draft.history
+        return self.session.draft.history
 
     def learn(self, path: Path | None = None) -> None:
         self._keep(learn_chain(self, path))
@@ -89,10 +89,10 @@ class DelinquencyPage(Page):
             write_study(
                 self.study, messages.file_to_save(self, tr("Export the learned chain"), tr("Chain.json"))
             )
-            note_export(self.office.workspace, "Chain file")
+            note_export(self.session.workspace, "Chain file")
 
     def _keep(self, study: Study) -> None:
-        studies.keep(self.office.workspace, self.office.product, study)
+        studies.keep(self.session.workspace, self.session.product, study)
         self.study = study
         self._show_study(_RECOMMENDED)
 
@@ -103,7 +103,7 @@ class DelinquencyPage(Page):
         self._list_chains(shown)
 
     def _chains(self) -> dict[str, Chain]:
-        chains = {_DRAFT: self.office.draft.policy.chain_in_use, _REFERENCE: REFERENCE_CHAIN}
+        chains = {_DRAFT: self.session.draft.policy.chain_in_use, _REFERENCE: REFERENCE_CHAIN}
         if self.study:
             chains[_RECOMMENDED] = self.study.chain
             chains |= {tr("Learned: {name}", name=name): chain for name, chain in self.study.chains.items()}
@@ -116,7 +116,9 @@ class DelinquencyPage(Page):
 
     def _show_chosen(self) -> None:
         chain = self._chains()[self.shown.value]
-        self.bench.start_from(Scenario(chain, self.office.draft.policy.economics), self._evidence_for(chain))
+        self.editor.start_from(
+            Scenario(chain, self.session.draft.policy.economics), self._evidence_for(chain)
+        )
 
     def _evidence_for(self, chain: Chain) -> Evidence | None:
         """An edited chain still has the counts of the learned one with its name and states."""
@@ -132,9 +134,9 @@ class DelinquencyPage(Page):
         for of_the_chosen_chain in (self._side, self.shown):
             of_the_chosen_chain.setHidden(tab is self.evidence)
         said: list[str] = []
-        if self.study and self.bench.evidence and tab is not self.evidence:
+        if self.study and self.editor.evidence and tab is not self.evidence:
             said += self.study.warnings
-        if self.office.product.policy.chain is None:
+        if self.session.product.policy.chain is None:
             said.append(
                 tr("The Desk uses the 1974 reference chain, not one learned from your own histories.")
             )

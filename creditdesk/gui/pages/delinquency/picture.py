@@ -6,15 +6,15 @@ from PySide6.QtWidgets import QSlider, QWidget
 from creditdesk.engine.delinquency.outlook import spread
 from creditdesk.gui import formats
 from creditdesk.gui.diagram.view import ChainDiagram
-from creditdesk.gui.pages.delinquency.bench import Bench
+from creditdesk.gui.pages.delinquency.scenario import ScenarioEditor
 from creditdesk.gui.widgets.basics import column, label, row
 from creditdesk.language import tr
 
 
 class PictureTab(QWidget):
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, editor: ScenarioEditor) -> None:
         super().__init__()
-        self._bench, self.diagram = bench, ChainDiagram()
+        self._editor, self.diagram = editor, ChainDiagram()
         self.month = QSlider(Qt.Orientation.Horizontal)
         self.month.setValue(6)
         self.month.setAccessibleName(tr("Month of the loan"))
@@ -26,17 +26,17 @@ class PictureTab(QWidget):
             )
         )
         self.month.valueChanged.connect(self._shade)
-        self.diagram.move_picked.connect(lambda origin, target: bench.choose_move((origin, target)))
-        bench.move_chosen.connect(lambda: self.diagram.highlight(bench.move))
+        self.diagram.move_picked.connect(lambda origin, target: editor.choose_move((origin, target)))
+        editor.move_chosen.connect(lambda: self.diagram.highlight(editor.move))
 
     def refresh(self) -> None:
-        self.diagram.display(self._bench.chain)
-        self.diagram.highlight(self._bench.move)
-        self.month.setMaximum(self._bench.loan.term)
+        self.diagram.display(self._editor.chain)
+        self.diagram.highlight(self._editor.move)
+        self.month.setMaximum(self._editor.loan.term)
         self._shade()
 
     def _shade(self) -> None:
-        chain, month = self._bench.chain, self.month.value()
+        chain, month = self._editor.chain, self.month.value()
         chances = spread(chain.matrix, month)[month]
         self.diagram.shade(chances)
         late, lost = (

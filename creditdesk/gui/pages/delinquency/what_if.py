@@ -9,14 +9,14 @@ from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui import formats
-from creditdesk.gui.office import Office
-from creditdesk.gui.pages.delinquency.bench import Bench, Scenario
+from creditdesk.gui.pages.delinquency.scenario import Scenario, ScenarioEditor
+from creditdesk.gui.session import Session
 from creditdesk.gui.widgets.basics import Choice, button, column, label, row, say
 from creditdesk.gui.widgets.fields import NumberField
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.deciding.quote import value_loan
+from creditdesk.workflows.applications.quote import value_loan
 
 _EDITED = ", edited"
 _EFFECTS = {
@@ -26,18 +26,18 @@ _EFFECTS = {
 }
 
 
-class Effect(NamedTuple):
+class WhatIfEffect(NamedTuple):
     name: str
     before: str
     after: str
 
 
 class WhatIfPanel(QWidget):
-    def __init__(self, bench: Bench, office: Office) -> None:
+    def __init__(self, editor: ScenarioEditor, session: Session) -> None:
         super().__init__()
-        self._bench, self._office = bench, office
-        self._before_typing = bench.chain
-        currency = office.product.policy.currency
+        self._editor, self._session = editor, session
+        self._before_typing = editor.chain
+        currency = session.product.policy.currency
         self.origin, self.target = Choice(tr("From state")), Choice(tr("To state"))
         self.chance = NumberField(
             tr("Monthly chance"),
@@ -45,9 +45,9 @@ class WhatIfPanel(QWidget):
             tr("The other moves from that state make up the rest."),
             as_percent=True,
         )
-        self.costs = SettingsForm(bench.edited.economics, {"": ["collection_costs"]}, currency)
-        self.loan = SettingsForm(bench.loan, {tr("On a loan of"): ["amount", "term", "rate"]}, currency)
-        self.effects = TableView[Effect](
+        self.costs = SettingsForm(editor.edited.economics, {"": ["collection_costs"]}, currency)
+        self.loan = SettingsForm(editor.loan, {tr("On a loan of"): ["amount", "term", "rate"]}, currency)
+        self.effects = TableView[WhatIfEffect](
             tr("Effect on one loan"),
             [
                 Col("", lambda effect: effect.name, stretch=True),
@@ -63,7 +63,7 @@ class WhatIfPanel(QWidget):
         self.effects.fit_height(len(_EFFECTS))
         self._fault, self._note = label("", "error"), label("", "muted")
         self.save = button(tr("Save to draft policy"), self._save, primary=True)
-        self._reset = button(tr("Reset"), lambda: bench.start_from(bench.original, bench.evidence))
+        self._reset = button(tr("Reset"), lambda: editor.start_from(editor.original, editor.evidence))
         self.setLayout(
             column(
                 label(tr("What if…"), "title"),
@@ -82,20 +82,22 @@ class WhatIfPanel(QWidget):
             )
         )
         self.origin.on_change(self._choose_worst_move)
-        self.target.on_change(lambda: bench.choose_move((self.origin.value, self.target.value)))
+        self.target.on_change(lambda: editor.choose_move((self.origin.value, self.target.value)))
         self.chance.edited.connect(self._edit_chance)
-        self.costs.changed.connect(bench.set_economics)
-        self.loan.changed.connect(bench.set_loan)
-        bench.move_chosen.connect(self._show_move)
-        bench.changed.connect(self._show_effects)
+        self.costs.changed.connect(editor.set_economics)
+        self.loan.changed.connect(editor.set_loan)
+        editor.move_chosen.connect(self._show_move)
+        editor.changed.connect(self._show_effects)
 
     def _choose_worst_move(self) -> None:
-        chain, origin = self._bench.chain, self.origin.value
-        self._bench.choose_move((origin, _likeliest_worsening(chain.matrix[origin], chain.worsening[origin])))
+        chain, origin = self._editor.chain, self.origin.value
+        self._editor.choose_move(
+            (origin, _likeliest_worsening(chain.matrix[origin], chain.worsening[origin]))
+        )
 
     def _show_move(self) -> None:
-        self._before_typing = chain = self._bench.chain
-        origin, target = self._bench.move or (0, _likeliest_worsening(chain.matrix[0], chain.worsening[0]))
+        self._before_typing = chain = self._editor.chain
+        origin, target = self._editor.move or (0, _likeliest_worsening(chain.matrix[0], chain.worsening[0]))
         self.origin.offer(
             (state.name, number) for number, state in enumerate(chain.states) if state.kind == "open"
         )
@@ -111,23 +113,25 @@ class WhatIfPanel(QWidget):
             chance = self.chance.read()
             if not isinstance(chance, float):
                 raise ValueError(tr("a chance is needed"))
-            self._bench.set_chance(self.origin.value, self.target.value, chance, self._before_typing)
+            self._editor.set_chance(self.origin.value, self.target.value, chance, self._before_typing)
             self.chance.explain("")
         except (ValueError, CreditDeskError) as fault:
             self.chance.explain(str(fault))
 
     def _show_effects(self) -> None:
-        bench = self._bench
+        editor = self._editor
         if not self.chance.editor.hasFocus():
             self._show_move()
-        self.costs.display(bench.edited.economics, self._office.product.policy.currency)
-        fault = bench.chain.unfit_to_value()
+        self.costs.display(editor.edited.economics, self._session.product.policy.currency)
+        fault = editor.chain.unfit_to_value()
         say(self._fault, tr("This chain cannot value loans: {fault}", fault=fault) if fault else "")
-        before, after = self._figures(bench.original), self._figures(bench.edited)
-        self.effects.display([Effect(*cells) for cells in zip(_EFFECTS.values(), before, after, strict=True)])
-        draft = self._office.draft.policy
-        self.save.setEnabled(not fault and bench.edited != Scenario(draft.chain_in_use, draft.economics))
-        self._reset.setEnabled(bench.edited != bench.original)
+        before, after = self._figures(editor.original), self._figures(editor.edited)
+        self.effects.display(
+            [WhatIfEffect(*cells) for cells in zip(_EFFECTS.values(), before, after, strict=True)]
+        )
+        draft = self._session.draft.policy
+        self.save.setEnabled(not fault and editor.edited != Scenario(draft.chain_in_use, draft.economics))
+        self._reset.setEnabled(editor.edited != editor.original)
         note = (
             tr(
                 "For a loan that follows this chain as it stands. At the Desk, the chain is shifted to each "
@@ -146,25 +150,25 @@ class WhatIfPanel(QWidget):
         if scenario.chain.unfit_to_value():
             return [formats.NO_FIGURE] * len(_EFFECTS)
         # The example is a loan, even if the product is a credit line.
-        policy, loan = self._in_policy(scenario).changed({"line": None}), self._bench.loan
+        policy, loan = self._in_policy(scenario).changed({"line": None}), self._editor.loan
         # Each edit is a new chain, and simulating one is too slow to follow typing.
         if policy.is_simulated or not policy.decision.valuation.follows_lateness:
             policy = policy.changed({"decision.valuation": Valuation.COMBINED})
         result = value_loan(loan.amount, loan.term, loan.rate, None, 0, policy)
         risk, *sums = (result[key] for key in _EFFECTS)
-        return [formats.percent(risk, 2), *map(self._office.money, sums)]
+        return [formats.percent(risk, 2), *map(self._session.money, sums)]
 
     def _in_policy(self, scenario: Scenario) -> Policy:
         chain = scenario.chain
-        if chain != self._bench.original.chain and not chain.name.endswith(_EDITED):
+        if chain != self._editor.original.chain and not chain.name.endswith(_EDITED):
             chain = chain.model_copy(update={"name": chain.name[:190] + _EDITED})
-        return self._office.draft.policy.with_chain(chain).changed(
+        return self._session.draft.policy.with_chain(chain).changed(
             {"economics.collection_costs": scenario.economics.collection_costs}
         )
 
     def _save(self) -> None:
-        self._office.draft.edit(self._in_policy(self._bench.edited), tr("the chain"))
-        self._office.announced.emit(
+        self._session.draft.edit(self._in_policy(self._editor.edited), tr("the chain"))
+        self._session.announced.emit(
             tr("Saved to the draft policy. Activate it on the Policy page to decide with it.")
         )
 

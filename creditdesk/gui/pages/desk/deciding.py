@@ -4,15 +4,15 @@ from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui import messages
-from creditdesk.gui.office import Office
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
 from creditdesk.language import tr
-from creditdesk.workflows.deciding import desk, whole_queue
-from creditdesk.workflows.deciding.whole_queue import QueueBatch
+from creditdesk.workflows.applications import desk, whole_queue
+from creditdesk.workflows.applications.whole_queue import QueueBatch
 
 
-def decide_all(parent: QWidget, office: Office) -> QueueBatch:
-    workspace, product = office.workspace, office.product
+def decide_all(parent: QWidget, session: Session) -> QueueBatch:
+    workspace, product = session.workspace, session.product
     batch = wait_for(
         parent, tr("Deciding…"), lambda progress: whole_queue.recommend_all(workspace, product, progress)
     )
@@ -22,25 +22,25 @@ def decide_all(parent: QWidget, office: Office) -> QueueBatch:
             parent, tr("Recording…"), lambda progress: whole_queue.record_all(workspace, batch, progress)
         )
     except desk.PolicyChanged:
-        office.refresh()
+        session.refresh()
         raise
-    office.queue_changed.emit()
-    office.log_changed.emit()
-    office.announced.emit(tr("Decisions recorded in the log: {count:,}.", count=len(batch.queued)))
+    session.queue_changed.emit()
+    session.log_changed.emit()
+    session.announced.emit(tr("Decisions recorded in the log: {count:,}.", count=len(batch.queued)))
     return batch
 
 
-def offer_results(parent: QWidget, office: Office, batch: QueueBatch) -> None:
+def offer_results(parent: QWidget, session: Session, batch: QueueBatch) -> None:
     messages.choose(
         parent,
         tr("The decisions are recorded, whatever you choose here. Save them as a workbook too?"),
         {"save": tr("Save the results…")},
     )
     path = messages.file_to_save(
-        parent, tr("Save the results"), tr("{name} results.xlsx", name=office.product.policy.name)
+        parent, tr("Save the results"), tr("{name} results.xlsx", name=session.product.policy.name)
     )
-    wait_for(parent, tr("Saving…"), lambda _: whole_queue.save_results(office.workspace, batch, path))
-    office.announced.emit(tr("Saved {name}.", name=path.name))
+    wait_for(parent, tr("Saving…"), lambda _: whole_queue.save_results(session.workspace, batch, path))
+    session.announced.emit(tr("Saved {name}.", name=path.name))
 
 
 def _question(batch: QueueBatch) -> str:

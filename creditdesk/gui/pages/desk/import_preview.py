@@ -8,8 +8,8 @@ from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.engine.progress import Cancelled
 from creditdesk.files.tables import ReadOptions, Table
 from creditdesk.gui import messages
-from creditdesk.gui.office import Office
 from creditdesk.gui.questions import open_table, work_on
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import button, column, holding, label, row, say, tabs
 from creditdesk.gui.widgets.choice_table import ChoiceTable
@@ -17,9 +17,9 @@ from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.gui.widgets.table_source import TableSource, first_values
 from creditdesk.language import tr
-from creditdesk.workflows.deciding import desk, import_preview
-from creditdesk.workflows.deciding.import_preview import Preview
-from creditdesk.workflows.reading.intake import assumptions, blanks_filled
+from creditdesk.workflows.applications import desk, import_preview
+from creditdesk.workflows.applications.import_preview import Preview
+from creditdesk.workflows.importing.intake import assumptions, blanks_filled
 
 
 class RememberingSource(TableSource):
@@ -28,19 +28,19 @@ class RememberingSource(TableSource):
     found: Table
     """As the reader took it unaided."""
 
-    def __init__(self, office: Office) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._office = office
+        self._session = session
 
     def load(self, path: Path, options: ReadOptions | None = None) -> None:
-        table, office = open_table(self, path, options), self._office
+        table, session = open_table(self, path, options), self._session
         if options is None:
             found = table
             table = wait_for(
                 self,
                 tr("Reading {name}…", name=path.name),
                 lambda progress: import_preview.as_last_time(
-                    office.workspace, office.product, path, found, progress
+                    session.workspace, session.product, path, found, progress
                 ),
             )
             self.found = found
@@ -54,13 +54,13 @@ class ImportStep(Step):
     )
     onward = tr("Import")
 
-    def __init__(self, office: Office) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._office, self._labels = office, import_preview.wanted_columns(office.product)
+        self._session, self._labels = session, import_preview.wanted_columns(session.product)
         self._table: Table | None = None
         self._preview: Preview | None = None
         self._recalled: list[str] = []
-        self.source = RememberingSource(office)
+        self.source = RememberingSource(session)
         self.matches = ChoiceTable(
             tr("Columns"),
             Col(tr("CreditDesk asks for"), self._labels.__getitem__),
@@ -92,32 +92,32 @@ class ImportStep(Step):
         self.updating.toggled.connect(self._summarise)
 
     def leave(self) -> None:
-        office, updating = self._office, self.updating.isChecked()
+        session, updating = self._session, self.updating.isChecked()
         if self._preview is None:
             self._preview = self._previewed()
             self._summarise()
             raise CreditDeskError(tr("The file is now checked. Look at the counts, then press Import."))
         intake = self._preview.intake
         import_preview.remember(
-            office.workspace, office.product, self.source.found, intake.table, self.matches.answers
+            session.workspace, session.product, self.source.found, intake.table, self.matches.answers
         )
         imported = wait_for(
             self,
             tr("Importing…"),
             lambda progress: desk.import_applications(
-                office.workspace, office.product, intake, progress, updating=updating
+                session.workspace, session.product, intake, progress, updating=updating
             ),
         )
-        office.queue_changed.emit()
+        session.queue_changed.emit()
         left_out = imported.clashing + int((~intake.usable).sum())
-        office.announced.emit(
+        session.announced.emit(
             _counted(tr("Added"), imported.added, imported.already_there, imported.updated, left_out)
         )
 
     def _propose(self) -> None:
         self._table = table = self.source.required()
         matches, is_recalled = import_preview.propose_matches(
-            self._office.workspace, self._office.product, table
+            self._session.workspace, self._session.product, table
         )
         self._recalled = [tr("The columns are matched as you chose last time.")] * is_recalled
         self.matches.ask(
@@ -145,13 +145,13 @@ class ImportStep(Step):
         self.mended.emit()
 
     def _previewed(self) -> Preview:
-        office, matches = self._office, self.matches.answers
+        session, matches = self._session, self.matches.answers
         self._table, preview = work_on(
             self,
             tr("Checking…"),
             self._table or self.source.required(),
             lambda table, progress: import_preview.preview(
-                office.workspace, office.product, table, matches, progress
+                session.workspace, session.product, table, matches, progress
             ),
         )
         return preview
@@ -171,7 +171,7 @@ class ImportStep(Step):
             )
         )
         notes = (
-            assumptions(preview.intake.layout, self._office.product.policy) + blanks_filled(preview.intake)
+            assumptions(preview.intake.layout, self._session.product.policy) + blanks_filled(preview.intake)
             if preview
             else []
         )

@@ -3,16 +3,16 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from creditdesk.engine.credit_lines.next_review import next_reviews
+from creditdesk.engine.credit_lines.value import LineValuer
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import at_every_limit
-from creditdesk.engine.revolving.next_review import next_reviews
-from creditdesk.engine.revolving.value import LineValuer
 from creditdesk.gui import formats
 from creditdesk.gui.plots.plot import Plot
 from creditdesk.gui.theme import GOOD_SERIES, colours
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.language import tr
-from creditdesk.workflows.deciding.advice import Advice
+from creditdesk.workflows.applications.advice import Advice
 
 
 class LimitTab(QWidget):

@@ -15,7 +15,7 @@ from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, row
 from creditdesk.gui.widgets.figures import OFFER_KINDS
 from creditdesk.language import tr, trn
-from creditdesk.workflows.deciding.advice import Advice
+from creditdesk.workflows.applications.advice import Advice
 
 
 class OffersTab(Scrolling):

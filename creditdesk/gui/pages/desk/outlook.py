@@ -8,7 +8,7 @@ from creditdesk.gui.diagram.view import ChainDiagram
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.deciding.advice import Advice, LoanInTurn
+from creditdesk.workflows.applications.advice import Advice, LoanInTurn
 
 
 class OutlookTab(QWidget):

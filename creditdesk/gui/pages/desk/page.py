@@ -13,10 +13,9 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.people import Action
+from creditdesk.engine.users import Action
 from creditdesk.gui import messages
-from creditdesk.gui.office import Office
-from creditdesk.gui.pages.desk.because import doubted_rate
+from creditdesk.gui.pages.desk.explanation import doubted_rate
 from creditdesk.gui.pages.desk.form import ApplicationForm
 from creditdesk.gui.pages.desk.override import OverrideDialog
 from creditdesk.gui.pages.desk.queue import QueuePanel
@@ -24,6 +23,7 @@ from creditdesk.gui.pages.desk.recommendation import RecommendationPanel
 from creditdesk.gui.pages.desk.sharing import SharingNotices
 from creditdesk.gui.pages.log.entry import EntryView
 from creditdesk.gui.pages.page import Page
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner, shut_down_runners
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Scrolling, Stack, button, card, column, label, on_keys, row
@@ -31,9 +31,9 @@ from creditdesk.gui.widgets.figures import PAST_TENSE
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
 from creditdesk.store.refusals import Unreachable
-from creditdesk.workflows.deciding import desk
-from creditdesk.workflows.deciding.advice import Advice, NotReady, advise, advise_in_full
-from creditdesk.workflows.logbook import log_reading
+from creditdesk.workflows.applications import desk
+from creditdesk.workflows.applications.advice import Advice, NotReady, advise, advise_in_full
+from creditdesk.workflows.log import log_reading
 
 _PAUSE_BEFORE_SAVING_MS = 700
 _SECONDS_BEFORE_SAYING_SO = 0.04
@@ -43,13 +43,13 @@ class DeskPage(Page):
     form: ApplicationForm
     panel: RecommendationPanel
 
-    def __init__(self, office: Office) -> None:
-        super().__init__(office)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self.queued: Queued | None = None
-        self._may_decide = office.may(Action.DECIDE)
+        self._may_decide = session.may(Action.DECIDE)
         self._is_unsaved = self._was_typed_here = self._is_correcting = False
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_BEFORE_SAVING_MS)
-        self.queue, self._form_area, self._right = QueuePanel(office), Scrolling(), Stack()
+        self.queue, self._form_area, self._right = QueuePanel(session), Scrolling(), Stack()
         self._title = label("", "title")
         self._cancel = button(
             tr("Cancel"), lambda: self.open(self.queued), tip=tr("Leave the decision as it was.")
@@ -59,12 +59,12 @@ class DeskPage(Page):
         self._remove = button(
             tr("Remove"), self.remove, tip=tr("Take this undecided application out of the queue.")
         )
-        self.entry = EntryView(office, button(tr("Correct this decision"), self.correct))
+        self.entry = EntryView(session, button(tr("Correct this decision"), self.correct))
         self._right.addWidget(self.entry)
         queue_card = card(self.queue, margin=GAP + 2)
         queue_card.setFixedWidth(self.fontMetrics().averageCharWidth() * 22 + 90)
         form_card = card(row((self._title, 1), self._cancel, self._remove), (self._form_area, 1))
-        self.notices = SharingNotices(office, lambda: self.queued)
+        self.notices = SharingNotices(session, lambda: self.queued)
         self.setLayout(column(self.notices, (row(queue_card, (form_card, 2), (card(self._right), 3)), 1)))
 
         self._pause.timeout.connect(self._save_quietly)
@@ -78,7 +78,7 @@ class DeskPage(Page):
         self.queue.import_wanted.connect(self.import_file)
         self.queue.template_wanted.connect(self.save_template)
         self.queue.decide_all_wanted.connect(self.decide_all)
-        office.product_changed.connect(self._rebuild)
+        session.product_changed.connect(self._rebuild)
         on_keys(self, "Ctrl+Return", lambda: self._press(self.panel.record))
         on_keys(self, "Ctrl+Shift+Return", lambda: self._press(self.panel.override))
         self._build()
@@ -96,7 +96,7 @@ class DeskPage(Page):
     def print_papers(self) -> None:
         """For the decision in view, or else the one just recorded."""
         if self.queued and self.queued.entry_hash:
-            self.entry.display(log_reading.entry(self.office.workspace, self.queued.entry_hash))
+            self.entry.display(log_reading.entry(self.session.workspace, self.queued.entry_hash))
         elif self._last_recorded:
             self.entry.display(self._last_recorded)
         else:
@@ -107,25 +107,25 @@ class DeskPage(Page):
         from creditdesk.gui.pages.desk.importing import import_applications
 
         self.flush()
-        import_applications(self, self.office, path)
+        import_applications(self, self.session, path)
         self.queue.search.clear()
         if self.queued and self.queued.status is Status.OPEN:  # the file may have updated it
-            self.open(desk.reread(self.office.workspace, self.queued))
+            self.open(desk.reread(self.session.workspace, self.queued))
         elif self.queued is None:
             self.open(self._next_waiting())
 
     def save_template(self) -> None:
         from creditdesk.gui.pages.desk.importing import save_template
 
-        save_template(self, self.office)
+        save_template(self, self.session)
 
     def decide_all(self) -> None:
         from creditdesk.gui.pages.desk.deciding import decide_all, offer_results
 
         self.flush()
-        batch = decide_all(self, self.office)
+        batch = decide_all(self, self.session)
         self.open(self._next_waiting())
-        offer_results(self, self.office, batch)
+        offer_results(self, self.session, batch)
 
     def open(self, queued: Queued | None) -> None:
         self.queued, self._was_typed_here = queued, queued is None
@@ -142,11 +142,11 @@ class DeskPage(Page):
         if self._is_unsaved and not self._is_correcting:
             with self.notices.watching():
                 self.queued = desk.save(
-                    self.office.workspace, self.office.product, self.queued, self.form.application
+                    self.session.workspace, self.session.product, self.queued, self.form.application
                 )
             self._is_unsaved = False
             self._update_heading()
-            self.office.queue_changed.emit()
+            self.session.queue_changed.emit()
 
     def _save_quietly(self) -> None:
         """The notices say what stands in the way. While the server is away, typing does not wait for it."""
@@ -162,15 +162,15 @@ class DeskPage(Page):
 
     def _keep_mine(self) -> None:
         if self.queued:
-            office = self.office
+            session = self.session
             with self.notices.watching():
-                kept = desk.save_over(office.workspace, office.product, self.queued, self.form.application)
+                kept = desk.save_over(session.workspace, session.product, self.queued, self.form.application)
             self.open(kept)
-            office.queue_changed.emit()
+            session.queue_changed.emit()
 
     def _show_theirs(self) -> None:
-        self.open(self.queued and desk.reread(self.office.workspace, self.queued))
-        self.office.queue_changed.emit()
+        self.open(self.queued and desk.reread(self.session.workspace, self.queued))
+        self.session.queue_changed.emit()
 
     def correct(self) -> None:
         self._is_correcting = True
@@ -184,30 +184,30 @@ class DeskPage(Page):
                 tr("Remove {reference} from the queue?", reference=self.queued.application.reference),
                 {"yes": tr("Remove")},
             )
-            desk.discard(self.office.workspace, self.queued)
+            desk.discard(self.session.workspace, self.queued)
             self.open(self._next_waiting())
-            self.office.queue_changed.emit()
+            self.session.queue_changed.emit()
 
     def record(self, decision: Verdict, note: str = "") -> None:
-        office = self.office
+        session = self.session
         self.form.confirm(
             "reference",
-            desk.doubted_reference(office.workspace, office.product, self.queued, self.form.application),
+            desk.doubted_reference(session.workspace, session.product, self.queued, self.form.application),
         )
         self.form.confirm("rate", doubted_rate(self.panel.advice) if self.panel.advice else "")
-        if self.queued is None and office.workspace.path is None:
+        if self.queued is None and session.workspace.path is None:
             self.flush()  # if the server's answer is lost, a second try then finds the first
         try:
             with self.notices.watching():
                 logged = desk.record(
-                    office.workspace, office.product, self.queued, self.form.application, decision, note
+                    session.workspace, session.product, self.queued, self.form.application, decision, note
                 )
         except desk.PolicyChanged:
-            office.refresh()
+            session.refresh()
             raise
         assert logged.personal is not None
         self._is_unsaved, self._last_recorded = False, logged
-        office.announced.emit(
+        session.announced.emit(
             tr(
                 "{past_tense} {reference}: entry {number} in the log. Ctrl+P prints it.",
                 past_tense=PAST_TENSE[decision],
@@ -219,8 +219,8 @@ class DeskPage(Page):
         following = None if self._was_typed_here else self._next_waiting()
         self.open(following)
         self.form.fields["name"].editor.setFocus()
-        office.queue_changed.emit()
-        office.log_changed.emit()
+        session.queue_changed.emit()
+        session.log_changed.emit()
 
     def _press(self, control: QPushButton) -> None:
         self.form.go_to_fault()
@@ -237,25 +237,25 @@ class DeskPage(Page):
                 self.record(dialog.decision, dialog.note)
 
     def _next_waiting(self) -> Queued | None:
-        office, before = self.office, self.queued.id if self.queued else None
+        session, before = self.session, self.queued.id if self.queued else None
         for bound in (before, None):
-            if found := desk.waiting(office.workspace, office.product, Status.OPEN, "", bound, 1):
+            if found := desk.waiting(session.workspace, session.product, Status.OPEN, "", bound, 1):
                 return found[0]
         return None
 
     def _pick(self, queued: Queued) -> None:
         self.flush()
-        self.open(desk.reread(self.office.workspace, queued))
+        self.open(desk.reread(self.session.workspace, queued))
 
     def _highlight(self) -> None:
         self.queue.table.highlight(lambda queued: self.queued is not None and queued.id == self.queued.id)
 
     def _build(self) -> None:
-        product = self.office.product
+        product = self.session.product
         self.form = ApplicationForm(inputs_of(product.model.asked, product.policy), product.policy)
         self.form.edited.connect(self._edited)
         self._form_area.hold(self.form)
-        self.panel = RecommendationPanel(self.office)
+        self.panel = RecommendationPanel(self.session)
         self._adviser = Runner(self.panel)
         self.panel.record_wanted.connect(self._follow_recommendation)
         self.panel.override_wanted.connect(self._override)
@@ -291,13 +291,13 @@ class DeskPage(Page):
     def _update(self) -> None:
         self._adviser.cancel()
         self._update_heading()
-        status, product = self.queued.status if self.queued else Status.OPEN, self.office.product
+        status, product = self.queued.status if self.queued else Status.OPEN, self.session.product
         is_closed = status is Status.DECIDED and not self._is_correcting
         self.form.setEnabled(not is_closed and self._may_decide)
         self.panel.setEnabled(not is_closed)
         self._right.setCurrentWidget(self.entry if is_closed else self.panel)
         if is_closed and self.queued and self.queued.entry_hash:
-            self.entry.display(log_reading.entry(self.office.workspace, self.queued.entry_hash))
+            self.entry.display(log_reading.entry(self.session.workspace, self.queued.entry_hash))
             return
         if not product.policy.is_simulated:
             self._show(advise(self.form.application, product.model, product.policy))

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.progress import Progress
 from creditdesk.gui import formats
-from creditdesk.gui.office import Office
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import (
     Choice,
@@ -26,7 +26,7 @@ from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
 from creditdesk.store.refusals import Unreachable
-from creditdesk.workflows.deciding import desk
+from creditdesk.workflows.applications import desk
 
 _STATUSES = {Status.OPEN: tr("Open"), Status.REFERRED: tr("Referred"), Status.DECIDED: tr("Decided")}
 
@@ -39,9 +39,9 @@ class QueuePanel(QWidget):
     server_lost = Signal(object)
     _counted = Signal(object)
 
-    def __init__(self, office: Office) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._office, self._refresher = office, Runner(self)
+        self._session, self._refresher = session, Runner(self)
         self.search = line(tr("Search the queue"), placeholder=tr("Search…"))
         self.status = Choice(tr("Which applications"), [(_STATUSES[status], status) for status in Status])
         self.rows = PagedRows[Queued](
@@ -67,10 +67,10 @@ class QueuePanel(QWidget):
         self.status.on_change(self.reload)
         self.rows.loaded.connect(self._say_if_empty)
         self._counted.connect(self._show_sizes)
-        office.queue_changed.connect(self.reload)
+        session.queue_changed.connect(self.reload)
 
     def reload(self) -> None:
-        workspace, product = self._office.workspace, self._office.product
+        workspace, product = self._session.workspace, self._session.product
         listed, shown = self._listing(), list(self.rows.rows)
 
         def fetch(so_far: Sequence[Queued]) -> list[Queued]:
@@ -87,7 +87,7 @@ class QueuePanel(QWidget):
 
     def refresh(self) -> None:
         """Take up what colleagues have done, leaving the list where it is scrolled to."""
-        workspace, product = self._office.workspace, self._office.product
+        workspace, product = self._session.workspace, self._session.product
         listed, shown = self._listing(), self.rows.rows
 
         def fetch(_: Progress) -> list[Queued] | None:
@@ -113,9 +113,9 @@ class QueuePanel(QWidget):
 
     def _listing(self) -> Callable[[int | None, int], list[Queued]]:
         """A search looks through every application, decided or not."""
-        office, search = self._office, self.search.text()
+        session, search = self._session, self.search.text()
         status = None if search.strip() else self.status.value
-        return partial(desk.waiting, office.workspace, office.product, status, search)
+        return partial(desk.waiting, session.workspace, session.product, status, search)
 
     def _show_sizes(self, sizes: dict[Status, int]) -> None:
         for position, (each, size) in enumerate(sizes.items()):

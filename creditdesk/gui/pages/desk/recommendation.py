@@ -6,18 +6,18 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.gui.office import Office
-from creditdesk.gui.pages.desk.because import because, is_mostly_unknown, still_needed
+from creditdesk.gui.pages.desk.explanation import because, is_mostly_unknown, still_needed
 from creditdesk.gui.pages.desk.limit import LimitTab
 from creditdesk.gui.pages.desk.offers import OffersTab
 from creditdesk.gui.pages.desk.outlook import OutlookTab
-from creditdesk.gui.pages.desk.plan import PlanTab
+from creditdesk.gui.pages.desk.schedule import ScheduleTab
 from creditdesk.gui.pages.desk.summary import Summary
 from creditdesk.gui.pages.desk.why import WhyTab
+from creditdesk.gui.session import Session
 from creditdesk.gui.widgets.basics import button, column, row, tabs
 from creditdesk.gui.widgets.figures import VERBS, VerdictBanner
 from creditdesk.language import tr
-from creditdesk.workflows.deciding.advice import Advice, NotReady
+from creditdesk.workflows.applications.advice import Advice, NotReady
 
 _RECORD = {
     Verdict.APPROVE: tr("Record approval"),
@@ -35,18 +35,18 @@ class RecommendationPanel(QWidget):
     override_wanted = Signal()
     offer_taken = Signal(object)
 
-    def __init__(self, office: Office) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
         self.advice: Advice | None = None
-        is_line = office.product.policy.line is not None
+        is_line = session.product.policy.line is not None
         self.banner, self.summary = VerdictBanner(), Summary(is_line)
-        self.why, self.outlook = WhyTab(office.product.model), OutlookTab()
+        self.why, self.outlook = WhyTab(session.product.model), OutlookTab()
         self._is_line = is_line
         if is_line:
             self.limit = LimitTab()
             self.tabs = tabs({tr("L&imit"): self.limit, tr("Wh&y"): self.why, tr("Out&look"): self.outlook})
         else:
-            self.offers, self.plan = OffersTab(), PlanTab()
+            self.offers, self.plan = OffersTab(), ScheduleTab()
             self.offers.taken.connect(self.offer_taken)
             self.tabs = tabs(
                 {

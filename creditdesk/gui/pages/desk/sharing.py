@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress
-from creditdesk.gui.office import Office
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import Notice, button, column
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued
 from creditdesk.store.refusals import Unreachable
-from creditdesk.workflows.deciding import desk
+from creditdesk.workflows.applications import desk
 
 _MS_BETWEEN_LOOKS = 3000
 _News = tuple[bool, desk.ChangedMeanwhile | None]
@@ -29,9 +29,9 @@ class SharingNotices(QWidget):
     mine_wanted = Signal()
     theirs_wanted = Signal()
 
-    def __init__(self, office: Office, on_form: Callable[[], Queued | None]) -> None:
+    def __init__(self, session: Session, on_form: Callable[[], Queued | None]) -> None:
         super().__init__()
-        self._office, self._on_form, self._runner = office, on_form, Runner(self)
+        self._session, self._on_form, self._runner = session, on_form, Runner(self)
         self.keep_mine = button(
             tr("Keep mine"), self.mine_wanted.emit, tip=tr("Save this form over their changes.")
         )
@@ -41,14 +41,14 @@ class SharingNotices(QWidget):
         self.offline = Notice("decline")
         self.clash = Notice("refer", "", self.keep_mine, self.show_theirs)
         self.policy = Notice(
-            "refer", "", button(tr("Use it"), office.refresh, tip=tr("Work this form out anew."))
+            "refer", "", button(tr("Use it"), session.refresh, tip=tr("Work this form out anew."))
         )
         self.setLayout(column(self.offline, self.clash, self.policy))
         self.hide()
-        office.product_changed.connect(self._forget_policy)
+        session.product_changed.connect(self._forget_policy)
         self._timer = QTimer(self, interval=_MS_BETWEEN_LOOKS)
         self._timer.timeout.connect(self._look_if_shown)
-        if office.workspace.path is None:
+        if session.workspace.path is None:
             self._timer.start()
 
     @property
@@ -56,7 +56,7 @@ class SharingNotices(QWidget):
         return not self.offline.isHidden()
 
     def look(self) -> None:
-        workspace, product, queued = self._office.workspace, self._office.product, self._on_form()
+        workspace, product, queued = self._session.workspace, self._session.product, self._on_form()
 
         def ask(_: Progress) -> _News:
             return desk.is_superseded(workspace, product), desk.change_to(
@@ -70,7 +70,7 @@ class SharingNotices(QWidget):
                 self.say_offline(refusal)
                 return
             self._say(self.offline, "")
-            if is_superseded and product is self._office.product:
+            if is_superseded and product is self._session.product:
                 self._say(
                     self.policy, tr("A new policy was activated. The figures here are from the old one.")
                 )

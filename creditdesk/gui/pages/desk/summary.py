@@ -8,7 +8,7 @@ from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import column, label, row, say, tooltip
 from creditdesk.gui.widgets.figures import Figure
 from creditdesk.language import tr
-from creditdesk.workflows.deciding.advice import Advice
+from creditdesk.workflows.applications.advice import Advice
 
 
 class Summary(QWidget):

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.scoring.contract import Model
-from creditdesk.engine.scoring.schema import Role
 from creditdesk.gui import formats
 from creditdesk.gui.plots.scores import ApplicantAmongOthers
 from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.basics import column, label, say
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.deciding.advice import Advice, Contribution
+from creditdesk.workflows.applications.advice import Advice, Contribution
 
 
 class WhyTab(QWidget):

@@ -11,9 +11,9 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.gui import formats
 from creditdesk.gui.documents.notice import NoticeDialog
 from creditdesk.gui.documents.pages import LOCAL
-from creditdesk.gui.documents.preview import Preview
+from creditdesk.gui.documents.preview import PrintPreview
 from creditdesk.gui.documents.template import edit_template
-from creditdesk.gui.office import Office
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import column, label, menu_button, row, say
 from creditdesk.gui.widgets.figures import PAST_TENSE, VERBS, VerdictBanner
@@ -21,17 +21,17 @@ from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows import products
 from creditdesk.workflows.access import note_export
-from creditdesk.workflows.deciding import paperwork
-from creditdesk.workflows.logbook import log_reading
+from creditdesk.workflows.applications import paperwork
+from creditdesk.workflows.log import log_reading
 
 Fact = tuple[str, str | None]
 """A name and its value; a heading has none."""
 
 
 class EntryView(QWidget):
-    def __init__(self, office: Office, *actions: QWidget) -> None:
+    def __init__(self, session: Session, *actions: QWidget) -> None:
         super().__init__()
-        self._office = office
+        self._session = session
         self.logged: Logged | None = None
         self.banner, self.reasons = VerdictBanner(), label()
         self.facts = TableView[Fact](
@@ -49,7 +49,7 @@ class EntryView(QWidget):
                 tr("Decision sheet…"): self.show_sheet,
                 tr("Decline notice…"): self.show_notice,
                 tr("Counter-offer…"): lambda: self.show_notice(counter_offer=True),
-                tr("Edit the notice template…"): lambda: edit_template(self, office.workspace),
+                tr("Edit the notice template…"): lambda: edit_template(self, session.workspace),
             },
         )
         self.buttons = row(*actions, self.papers, None)
@@ -79,13 +79,13 @@ class EntryView(QWidget):
         say(self.reasons, "\n".join(said))
         for notice in self.papers.menu().actions()[1:3]:
             notice.setEnabled(entry.decision is Verdict.DECLINE)
-        workspace = self._office.workspace
+        workspace = self._session.workspace
         self.facts.display(
             list(
                 _facts(
                     logged,
                     log_reading.policy_of(workspace, logged),
-                    products.version_of(workspace, self._office.product, entry.policy_hash),
+                    products.version_of(workspace, self._session.product, entry.policy_hash),
                 )
             )
         )
@@ -105,9 +105,9 @@ class EntryView(QWidget):
     def show_sheet(self) -> None:
         if (logged := self.logged) is None:
             return
-        workspace = self._office.workspace
+        workspace = self._session.workspace
         sheet = wait_for(self, tr("Preparing…"), lambda _: paperwork.sheet_for(workspace, logged.hash, LOCAL))
-        preview = Preview(self, tr("Decision sheet"))
+        preview = PrintPreview(self, tr("Decision sheet"))
         preview.display(sheet)
         preview.issued.connect(lambda: note_export(workspace, f"Decision sheet of entry {logged.number}"))
         preview.ask()
@@ -115,7 +115,7 @@ class EntryView(QWidget):
     def show_notice(self, *, counter_offer: bool = False) -> None:
         if (logged := self.logged) is None:
             return
-        workspace = self._office.workspace
+        workspace = self._session.workspace
         notice = wait_for(
             self,
             tr("Preparing…"),

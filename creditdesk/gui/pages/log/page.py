@@ -10,18 +10,18 @@ from PySide6.QtCore import Qt
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
 from creditdesk.gui import formats, messages
-from creditdesk.gui.office import Office
 from creditdesk.gui.pages.log.entry import EntryView
 from creditdesk.gui.pages.log.replay import ReplayDialog
 from creditdesk.gui.pages.page import Page
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, button, card, label, lead_down, line, row, say
 from creditdesk.gui.widgets.figures import PAST_TENSE, verdict_icon
 from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.language import tr
 from creditdesk.store.log import Filter
-from creditdesk.workflows.logbook import audit, log_import, log_reading
-from creditdesk.workflows.logbook.replay import replay_entry
+from creditdesk.workflows.log import audit, log_import, log_reading
+from creditdesk.workflows.log.replay import replay_entry
 
 
 def _who(logged: Logged) -> str:
@@ -62,8 +62,8 @@ def _columns(followed: Collection[str]) -> dict[str, Col[Logged]]:
 
 
 class LogPage(Page):
-    def __init__(self, office: Office) -> None:
-        super().__init__(office)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self.search = line(tr("Search the log"), placeholder=tr("Search by reference, name or officer…"))
         self.kind = Choice(
             tr("Which decisions"),
@@ -83,7 +83,7 @@ class LogPage(Page):
         self.table = TableView(tr("Decisions"), self.rows, lines=2)
         lead_down(self.search, self.table)
         self.entry, self._nothing = (
-            EntryView(office, button(tr("Replay"), self.replay, tip=tr("Decide it again, and compare."))),
+            EntryView(session, button(tr("Replay"), self.replay, tip=tr("Decide it again, and compare."))),
             label("", "muted"),
         )
         self.tools = row(
@@ -117,7 +117,7 @@ class LogPage(Page):
             lambda logged: self.entry.display(logged, is_replaced=logged.hash in self._followed)
         )
         self.rows.loaded.connect(self._show_first)
-        office.log_changed.connect(self.reload)
+        session.log_changed.connect(self.reload)
         self.reload()
 
     @property
@@ -135,7 +135,7 @@ class LogPage(Page):
             self.entry.offer_papers(self.entry)
 
     def reload(self) -> None:
-        header, workspace, wanted = self.table.horizontalHeader(), self.office.workspace, self.wanted
+        header, workspace, wanted = self.table.horizontalHeader(), self.session.workspace, self.wanted
         sort_key = list(self._columns)[header.sortIndicatorSection()]
         if not sort_key:
             header.setSortIndicator(0, Qt.SortOrder.DescendingOrder)
@@ -152,13 +152,15 @@ class LogPage(Page):
         count = wait_for(
             self,
             tr("Exporting…"),
-            lambda progress: audit.export(self.office.workspace, path, wanted, progress),
+            lambda progress: audit.export(self.session.workspace, path, wanted, progress),
         )
-        self.office.announced.emit(tr("Decisions written to {path}: {count:,}.", path=path, count=count))
+        self.session.announced.emit(tr("Decisions written to {path}: {count:,}.", path=path, count=count))
 
     def replay(self) -> None:
         if logged := self.entry.logged:
-            compared = wait_for(self, tr("Replaying…"), lambda _: replay_entry(self.office.workspace, logged))
+            compared = wait_for(
+                self, tr("Replaying…"), lambda _: replay_entry(self.session.workspace, logged)
+            )
             ReplayDialog(self, logged, compared).ask()
 
     def import_log(self, path: Path | None = None) -> None:
@@ -169,9 +171,9 @@ class LogPage(Page):
         merged = wait_for(
             self,
             tr("Importing…"),
-            lambda progress: log_import.import_log(self.office.workspace, export, progress),
+            lambda progress: log_import.import_log(self.session.workspace, export, progress),
         )
-        self.office.log_changed.emit()
+        self.session.log_changed.emit()
         messages.tell(
             self,
             tr(
@@ -187,7 +189,7 @@ class LogPage(Page):
 
     def verify(self) -> None:
         result = wait_for(
-            self, tr("Verifying…"), lambda progress: audit.verify(self.office.workspace, progress)
+            self, tr("Verifying…"), lambda progress: audit.verify(self.session.workspace, progress)
         )
         intact = tr("The log is intact. Decisions checked: {decisions:,}.", decisions=result.decisions)
         damaged = "\n".join([tr("The log is damaged."), *result.faults[:10]])

@@ -11,7 +11,7 @@ from creditdesk.gui.widgets.basics import Notice, button, row
 from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.logbook.replay import Compared
+from creditdesk.workflows.log.replay import Compared
 
 _TITLES = {
     "default_probability": tr("Risk of default"),

@@ -8,15 +8,15 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from creditdesk.engine.assessment.ranking import roc_curve
-from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.scorecard import Scorecard, ScorecardSettings, editing
 from creditdesk.engine.scoring.scorecard.bins import Bins, CategoryBins, NumberBins
 from creditdesk.engine.scoring.scorecard.table import PointsRow
 from creditdesk.gui import formats
-from creditdesk.gui.office import Office
 from creditdesk.gui.plots.plot import Plot
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.theme import GOOD_SERIES
 from creditdesk.gui.widgets.basics import Choice, Notice, button, card, column, holding, label, line, row
@@ -24,7 +24,7 @@ from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows import products
-from creditdesk.workflows.building import fitting
+from creditdesk.workflows.models import fitting
 
 _TRENDS = [
     (tr("Points may go either way"), "free"),
@@ -34,12 +34,14 @@ _TRENDS = [
 
 
 class BinEditor(Dialog):
-    def __init__(self, parent: QWidget, model: Scorecard, book: Book, title_of: Callable[[str], str]) -> None:
+    def __init__(
+        self, parent: QWidget, model: Scorecard, book: LoanBook, title_of: Callable[[str], str]
+    ) -> None:
         super().__init__(parent, tr("Edit bins"))
         self.resize(1040, 620)
         self._runner, self._first, self._loans = Runner(self), (model, book), book.past_loans(model.inputs)
-        self.steps: list[tuple[Scorecard, Book]] = [self._first]
-        self._undone: list[tuple[Scorecard, Book]] = []
+        self.steps: list[tuple[Scorecard, LoanBook]] = [self._first]
+        self._undone: list[tuple[Scorecard, LoanBook]] = []
         self.names = TableView[str](
             tr("Characteristics"), [Col(tr("Characteristic"), title_of, stretch=True)]
         )
@@ -143,7 +145,7 @@ class BinEditor(Dialog):
         self._step(self._undone, self.steps, keep=0)
 
     def _step(
-        self, source: list[tuple[Scorecard, Book]], target: list[tuple[Scorecard, Book]], keep: int
+        self, source: list[tuple[Scorecard, LoanBook]], target: list[tuple[Scorecard, LoanBook]], keep: int
     ) -> None:
         if len(source) > keep and not self._runner.is_busy:
             target.append(source.pop())
@@ -173,7 +175,7 @@ class BinEditor(Dialog):
             self._arrive,
         )
 
-    def _arrive(self, ended: Future[tuple[Model, Book]]) -> None:
+    def _arrive(self, ended: Future[tuple[Model, LoanBook]]) -> None:
         try:
             model, book = ended.result()
             assert isinstance(model, Scorecard)
@@ -232,11 +234,11 @@ class BinEditor(Dialog):
         )
 
 
-def edit_bins(parent: QWidget, office: Office) -> None:
+def edit_bins(parent: QWidget, session: Session) -> None:
     """Edits the draft policy's model, so that several rounds of editing add up."""
-    model, model_hash = office.draft_model(), office.draft.policy.model
+    model, model_hash = session.draft_model(), session.draft.policy.model
     book = wait_for(
-        parent, tr("Loading the past loans…"), lambda _: products.book(office.workspace, model_hash)
+        parent, tr("Loading the past loans…"), lambda _: products.book(session.workspace, model_hash)
     )
     if not isinstance(model, Scorecard) or not model.tables:
         raise CreditDeskError(
@@ -246,6 +248,6 @@ def edit_bins(parent: QWidget, office: Office) -> None:
         raise CreditDeskError(
             tr("Editing bins needs past loans. Add them on the Policy page, with “Learn from past loans…”.")
         )
-    editor = BinEditor(parent, model, book, office.draft.policy.label)
+    editor = BinEditor(parent, model, book, session.draft.policy.label)
     if editor.ask():
-        office.propose_model(*editor.steps[-1])
+        session.propose_model(*editor.steps[-1])

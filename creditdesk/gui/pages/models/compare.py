@@ -5,21 +5,21 @@ from concurrent.futures import Future
 from PySide6.QtGui import QEnterEvent
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.registry import METHODS
 from creditdesk.engine.settings import settings_of
-from creditdesk.gui.office import Office
 from creditdesk.gui.pages.models.methods import MethodSettings, title_of
 from creditdesk.gui.pages.models.standings import StandingsView
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner, Working, wait_for
 from creditdesk.gui.widgets.basics import Scrolling, button, card, column, holding, label, row, tooltip
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.language import tr
-from creditdesk.workflows.building import comparing
-from creditdesk.workflows.building.comparing import Comparison, Contest, Entry
+from creditdesk.workflows.models import comparing
+from creditdesk.workflows.models.comparing import Contest, Contestant, ModelComparison
 
 _QUICK = ("scorecard", "logistic", "lda", "tree")
 _TICKS_A_ROW = 7
@@ -41,10 +41,10 @@ class _Tick(QCheckBox):
 
 
 class CompareView(QWidget):
-    def __init__(self, office: Office) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._office = office
-        self._subject: tuple[Model, Book] | None = None
+        self._session = session
+        self._subject: tuple[Model, LoanBook] | None = None
         self.runner = Runner(self)
         self.ticks, grid = {name: _Tick(name) for name in METHODS}, QGridLayout()
         for place, (name, tick) in enumerate(self.ticks.items()):
@@ -67,7 +67,7 @@ class CompareView(QWidget):
         self.standings.adoption_wanted.connect(self._adopt)
         self._say(_INVITATION)
 
-    def use(self, model: Model, book: Book) -> None:
+    def use(self, model: Model, book: LoanBook) -> None:
         """Results stay while the loans are the same, so that adopting one method does not lose the others."""
         former, self._subject = self._subject, (model, book)
         if former is None or former[0] != model:
@@ -85,7 +85,7 @@ class CompareView(QWidget):
         if self._subject is None:
             return
 
-        (model, book), policy, contest = self._subject, self._office.product.policy, self.contest.required()
+        (model, book), policy, contest = self._subject, self._session.product.policy, self.contest.required()
         chosen = {name: self.methods.settings(name) for name, tick in self.ticks.items() if tick.isChecked()}
         self.runner.submit(
             lambda progress: comparing.compare(book, model, policy, chosen, contest, progress), self._finish
@@ -93,19 +93,19 @@ class CompareView(QWidget):
 
         self._say(tr("Comparing… You can use the other pages meanwhile."))
 
-    def _finish(self, ended: Future[Comparison]) -> None:
+    def _finish(self, ended: Future[ModelComparison]) -> None:
         self._say(tr("Stopped.") if isinstance(ended.exception(), Cancelled) else _INVITATION)
         self.standings.display(ended.result())
         self.standings.show()
         self.advanced.setChecked(False)
-        self._office.announced.emit(tr("The comparison of methods is ready on the Models page."))
+        self._session.announced.emit(tr("The comparison of methods is ready on the Models page."))
 
     def _say(self, status: str) -> None:
         self.status.setText(status)
         self.start.setHidden(self.runner.is_busy)
         self.working.setVisible(self.runner.is_busy)
 
-    def _adopt(self, comparison: Comparison, entry: Entry | None) -> None:
+    def _adopt(self, comparison: ModelComparison, entry: Contestant | None) -> None:
         if entry is None:
             raise CreditDeskError(tr("Select the method to adopt."))
         model, book = wait_for(
@@ -113,4 +113,4 @@ class CompareView(QWidget):
             tr("Building it from all the loans…"),
             lambda progress: comparing.adopt(comparison, entry, progress),
         )
-        self._office.propose_model(model, book)
+        self._session.propose_model(model, book)

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.assessment.holdout import FOLDS
 from creditdesk.engine.assessment.ranking import roc_curve
-from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.gui import formats
 from creditdesk.gui.plots.scores import GoodsAndBads, RocPlot
 from creditdesk.gui.widgets.basics import column, label, row
@@ -37,7 +37,7 @@ class HoldoutView(QWidget):
         figures = row((self.auc, 1), (self.caught, 1), (self.loans, 1), gap=20)
         self.setLayout(column(figures, (row((self._roc, 1), (self._scores, 1)), 1), self._method))
 
-    def display(self, book: Book) -> None:
+    def display(self, book: LoanBook) -> None:
         curve = roc_curve(book.score, book.bad)
         self.auc.display(
             formats.number(curve.auc, 3), next(grade for least, grade in _GRADES if curve.auc >= least)

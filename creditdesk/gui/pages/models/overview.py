@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.scorecard import Scorecard
@@ -40,7 +40,7 @@ class Overview(QWidget):
         self.setLayout(self._halves)
 
     def display(
-        self, model: Model, book: Book | None, policy: Policy, *, is_draft: bool, can_edit: bool
+        self, model: Model, book: LoanBook | None, policy: Policy, *, is_draft: bool, can_edit: bool
     ) -> None:
         is_scorecard, method = isinstance(model, Scorecard), title_of(model.method)
         self.title.setText(tr("{method} (draft, not yet deciding)", method=method) if is_draft else method)

@@ -8,13 +8,12 @@ from PySide6.QtGui import QShowEvent, QUndoStack
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.assessment.scored import Scored
-from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.files.documents import read_model, write_model
 from creditdesk.gui import messages
-from creditdesk.gui.office import Office
 from creditdesk.gui.pages.models.assessment.imported import assess_a_file
 from creditdesk.gui.pages.models.assessment.view import AssessmentView
 from creditdesk.gui.pages.models.bins import edit_bins
@@ -22,6 +21,7 @@ from creditdesk.gui.pages.models.compare import CompareView
 from creditdesk.gui.pages.models.overview import NO_LOANS, Overview
 from creditdesk.gui.pages.models.ranking import CharacteristicsView
 from creditdesk.gui.pages.page import Page
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.widgets.basics import (
     Choice,
@@ -37,7 +37,7 @@ from creditdesk.gui.widgets.basics import (
 from creditdesk.language import tr
 from creditdesk.workflows import products
 from creditdesk.workflows.access import note_export
-from creditdesk.workflows.building import comparing, workbooks
+from creditdesk.workflows.models import comparing, workbooks
 
 _KEEPS_ROWS = tr(
     "This model keeps the details and outcomes of your past customers, and its file will hold them. "
@@ -60,18 +60,18 @@ class _NeedsLoans(QWidget):
 
 
 class ModelsPage(Page):
-    def __init__(self, office: Office) -> None:
-        super().__init__(office)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self._loader, self._assessor = Runner(self), Runner(self)
-        self._model, self._policy = office.product.model, office.product.policy
-        self._book: Book | None = None
+        self._model, self._policy = session.product.model, session.product.policy
+        self._book: LoanBook | None = None
         self._stale: set[QWidget] = set()
         self.which = Choice(
             tr("Model shown"), [(tr("Active model"), False), (tr("Draft model"), True)]
         ).fitted()
-        self.overview, self.assessment = Overview(lambda: edit_bins(self, office)), AssessmentView()
+        self.overview, self.assessment = Overview(lambda: edit_bins(self, session)), AssessmentView()
         self.holdout = self.overview.holdout
-        self.compare, self.characteristics = CompareView(office), CharacteristicsView()
+        self.compare, self.characteristics = CompareView(session), CharacteristicsView()
         self._assessed, self._compared, self._ranked = (
             _NeedsLoans(view) for view in (Scrolling(self.assessment), self.compare, self.characteristics)
         )
@@ -85,7 +85,7 @@ class ModelsPage(Page):
         )
         tools = row(
             self.which,
-            button(tr("Build a new model…"), office.set_up_wanted.emit, primary=True),
+            button(tr("Build a new model…"), session.set_up_wanted.emit, primary=True),
             menu_button(
                 tr("Import"), {tr("Model file…"): self._import, tr("Scores to assess…"): self.assess_file}
             ),
@@ -104,14 +104,14 @@ class ModelsPage(Page):
         self.setLayout(column(self._imported, (self.tabs, 1)))
         self.tabs.currentChanged.connect(self._fill_tab)
         self.which.on_change(self._load)
-        office.product_changed.connect(self._follow_product)
-        office.draft.changed.connect(self._follow_draft)
-        self._active, self._draft_model = office.product.policy, office.product.policy.model
+        session.product_changed.connect(self._follow_product)
+        session.draft.changed.connect(self._follow_draft)
+        self._active, self._draft_model = session.product.policy, session.product.policy.model
         self.which.hide()
         self._follow_draft()
 
     def undo_stack(self) -> QUndoStack:
-        return self.office.draft.history
+        return self.session.draft.history
 
     def showEvent(self, event: QShowEvent) -> None:
         """Past loans may have been added on another page."""
@@ -120,32 +120,32 @@ class ModelsPage(Page):
             self._load()
 
     def _follow_product(self) -> None:
-        if self._active != self.office.product.policy:
-            self._active = self.office.product.policy
+        if self._active != self.session.product.policy:
+            self._active = self.session.product.policy
             self.compare.forget()  # its profits were under the former policy
         self._offer_draft()
 
     def _follow_draft(self) -> None:
-        if self._draft_model != self.office.draft.policy.model:
+        if self._draft_model != self.session.draft.policy.model:
             self._offer_draft()
 
     def _offer_draft(self) -> None:
-        self._draft_model = self.office.draft.policy.model
-        differs = self._draft_model != self.office.product.policy.model
+        self._draft_model = self.session.draft.policy.model
+        differs = self._draft_model != self.session.product.policy.model
         self.which.setVisible(differs)
         self.which.select(differs)
         if self.isVisible():
             self._load()
 
     def _load(self) -> None:
-        workspace = self.office.workspace
-        policy = self.office.draft.policy if self.which.value else self.office.product.policy
+        workspace = self.session.workspace
+        policy = self.session.draft.policy if self.which.value else self.session.product.policy
         self._loader.start(
             lambda _: (products.model(workspace, policy.model), products.book(workspace, policy.model)),
             lambda loaded: self._show(*loaded, policy),
         )
 
-    def _show(self, model: Model, book: Book | None, policy: Policy) -> None:
+    def _show(self, model: Model, book: LoanBook | None, policy: Policy) -> None:
         self._model, self._book, self._policy = model, book, policy
         self._assessor.cancel()
         self._imported.say("")
@@ -185,8 +185,8 @@ class ModelsPage(Page):
         self.tabs.setCurrentWidget(self._assessed)
 
     def report(self) -> None:
-        workspace = self.office.workspace
-        product = replace(self.office.product, model=self._model, policy=self._policy)
+        workspace = self.session.workspace
+        product = replace(self.session.product, model=self._model, policy=self._policy)
         path = messages.file_to_save(
             self, tr("Save the model report"), tr("{name} model.xlsx", name=product.policy.name)
         )
@@ -195,7 +195,7 @@ class ModelsPage(Page):
             tr("Writing the report…"),
             lambda progress: workbooks.export_model(workspace, product, path, progress),
         )
-        self.office.announced.emit(tr("The model report was written to {path}.", path=path))
+        self.session.announced.emit(tr("The model report was written to {path}.", path=path))
 
     def export_assessment(self) -> None:
         assessment, cutoff = self.assessment.assessment, self.assessment.cutoff
@@ -203,7 +203,7 @@ class ModelsPage(Page):
             raise CreditDeskError(tr("Open “How well it works” first, and choose the cutoff there."))
         self._save(
             tr("Assessment.xlsx"),
-            lambda path: workbooks.export_assessment(self.office.workspace, assessment, cutoff, path),
+            lambda path: workbooks.export_assessment(self.session.workspace, assessment, cutoff, path),
         )
 
     def export_comparison(self) -> None:
@@ -212,13 +212,13 @@ class ModelsPage(Page):
             raise CreditDeskError(tr("Compare some methods first."))
         self._save(
             tr("Methods compared.xlsx"),
-            lambda path: workbooks.export_comparison(self.office.workspace, comparison, path),
+            lambda path: workbooks.export_comparison(self.session.workspace, comparison, path),
         )
 
     def _save(self, name: str, write: Callable[[Path], None]) -> None:
         path = messages.file_to_save(self, tr("Export to Excel"), name)
         wait_for(self, tr("Exporting…"), lambda _: write(path))
-        self.office.announced.emit(tr("Wrote {path}.", path=path))
+        self.session.announced.emit(tr("Wrote {path}.", path=path))
 
     def export(self) -> None:
         if self._model.keeps_past_rows:
@@ -227,10 +227,10 @@ class ModelsPage(Page):
             self, tr("Export the model"), tr("{name} model.json", name=self._policy.name)
         )
         write_model(self._model, path)
-        note_export(self.office.workspace, "Model file")
-        self.office.announced.emit(tr("The model was written to {path}.", path=path))
+        note_export(self.session.workspace, "Model file")
+        self.session.announced.emit(tr("The model was written to {path}.", path=path))
 
     def _import(self) -> None:
-        self.office.propose_model(
+        self.session.propose_model(
             read_model(messages.file_to_open(self, tr("Import a model"), tr("Models (*.json)"))), None
         )

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.progress import Progress, stage
-from creditdesk.engine.scoring.choosing import Merit, by_joint_information, forward_selection, merits
 from creditdesk.engine.scoring.contract import PastLoans
+from creditdesk.engine.scoring.feature_selection import Merit, by_joint_information, forward_selection, merits
 from creditdesk.gui import formats
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import column, label

@@ -5,7 +5,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.assessment.ranking import roc_curve
-from creditdesk.engine.assessment.resampling import Estimate
+from creditdesk.engine.assessment.resampling import ResampledEstimate
 from creditdesk.engine.chances import Z95
 from creditdesk.gui import formats
 from creditdesk.gui.pages.models import verdict
@@ -16,18 +16,18 @@ from creditdesk.gui.theme import SERIES, colours
 from creditdesk.gui.widgets.basics import Notice, button, column, holding, label, row
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.building.comparing import Comparison, Entry
+from creditdesk.workflows.models.comparing import Contestant, ModelComparison
 
 _ESTIMATES = [
-    Col[Estimate](tr("Estimate"), lambda estimate: estimate.name),
-    Col[Estimate](tr("Measured on"), lambda estimate: estimate.rows, stretch=True),
-    Col[Estimate](
+    Col[ResampledEstimate](tr("Estimate"), lambda estimate: estimate.name),
+    Col[ResampledEstimate](tr("Measured on"), lambda estimate: estimate.rows, stretch=True),
+    Col[ResampledEstimate](
         "AUC",
         lambda estimate: formats.number(estimate.auc, 3),
         numeric=True,
         tip=tr("How often a good loan outscores a bad one, for a model built on all the loans."),
     ),
-    Col[Estimate](
+    Col[ResampledEstimate](
         tr("Error rate"),
         lambda estimate: formats.percent(estimate.error_rate),
         numeric=True,
@@ -44,9 +44,9 @@ class StandingsView(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.comparison: Comparison | None = None
+        self.comparison: ModelComparison | None = None
         self.verdict, self.cautions = label("", "heading"), Notice("refer")
-        self.table, self.curves = TableView[Entry](tr("Methods compared"), []), RocPlot()
+        self.table, self.curves = TableView[Contestant](tr("Methods compared"), []), RocPlot()
         self.estimates, self.assessment = TableView(tr("Estimates"), _ESTIMATES), AssessmentView()
         self._rows, self._title = label("", "muted"), label("", "title")
         self.adopt = button(
@@ -67,7 +67,7 @@ class StandingsView(QWidget):
         self.setLayout(column(self.verdict, self.cautions, self._found))
         self.table.picked.connect(self._show_entry)
 
-    def display(self, comparison: Comparison) -> None:
+    def display(self, comparison: ModelComparison) -> None:
         self.comparison = comparison
         self.verdict.setText(verdict.verdict(comparison))
         self.cautions.say("\n".join(verdict.cautions(comparison)))
@@ -77,7 +77,7 @@ class StandingsView(QWidget):
         self.table.fit_height(min(len(comparison.entries), 8))
         self.table.selectRow(0)
 
-    def _show_entry(self, entry: Entry) -> None:
+    def _show_entry(self, entry: Contestant) -> None:
         self._title.setText(tr("{method} in full", method=title_of(entry.method)))
         estimates = entry.resampled.estimates
         self.estimates.display(estimates)
@@ -86,7 +86,7 @@ class StandingsView(QWidget):
         self.assessment.display(entry.scored)
         self._draw(entry)
 
-    def _draw(self, selected: Entry) -> None:
+    def _draw(self, selected: Contestant) -> None:
         """As many of the leaders as there are colours that can be told apart, and the selected one."""
         drawn = self.comparison.entries[: len(SERIES)] if self.comparison else []
         if not any(entry is selected for entry in drawn):
@@ -100,7 +100,7 @@ class StandingsView(QWidget):
         self.curves.line(tr("Guessing"), across, across, colours().muted, dashed=True)
 
 
-def _columns(comparison: Comparison) -> list[Col[Entry]]:
+def _columns(comparison: ModelComparison) -> list[Col[Contestant]]:
     accepted = f"{formats.exact(comparison.contest.accept_rate, as_percent=True)}%"
     return [
         Col(tr("Method"), lambda entry: title_of(entry.method)),
@@ -142,12 +142,12 @@ def _columns(comparison: Comparison) -> list[Col[Entry]]:
     ]
 
 
-def _bad_rate(entry: Entry) -> str:
+def _bad_rate(entry: Contestant) -> str:
     rate, low, high = entry.bad_rate
     return f"{formats.percent(rate, 2)} ({formats.number(100 * low, 1)}–{formats.percent(high)})"
 
 
-def _profit(entry: Entry) -> str:
+def _profit(entry: Contestant) -> str:
     if entry.outcome is None:
         return formats.NO_FIGURE
     figures = entry.outcome.profit_per_applicant, entry.outcome.margin_of_error

@@ -16,7 +16,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QFrame, QGraphicsScene, QGraphicsView
 
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.scoring.methods.tree.model import Group, Tree
+from creditdesk.engine.scoring.methods.tree.model import NodeInWords, Tree
 from creditdesk.gui import formats
 from creditdesk.gui.plots.plot import offer_as_picture
 from creditdesk.gui.theme import colours
@@ -24,7 +24,7 @@ from creditdesk.gui.widgets.basics import tooltip
 from creditdesk.language import tr
 
 _GAP, _PAD, _NARROWEST, _WIDEST = 16, 5, 140, 240
-Path = tuple[Group, ...]
+Path = tuple[NodeInWords, ...]
 
 
 class TreeView(QGraphicsView):
@@ -176,9 +176,9 @@ class TreeView(QGraphicsView):
         offer_as_picture(self, tr("Classification tree"), event)
 
 
-def _depth(group: Group) -> int:
+def _depth(group: NodeInWords) -> int:
     return max((1 + _depth(part) for part in group.parts), default=0)
 
 
-def _ends(group: Group, depth: int) -> int:
+def _ends(group: NodeInWords, depth: int) -> int:
     return sum(_ends(part, depth - 1) for part in group.parts) if depth and group.parts else 1

@@ -7,10 +7,10 @@ from creditdesk.engine.text import listed
 from creditdesk.gui import formats
 from creditdesk.gui.pages.models.methods import title_of
 from creditdesk.language import tr
-from creditdesk.workflows.building.comparing import Comparison, Entry
+from creditdesk.workflows.models.comparing import Contestant, ModelComparison
 
 
-def verdict(comparison: Comparison) -> str:
+def verdict(comparison: ModelComparison) -> str:
     if not comparison.entries:
         return tr("None of these methods could be built from these loans.")
     first, *others = comparison.entries
@@ -40,12 +40,12 @@ def verdict(comparison: Comparison) -> str:
     return " ".join(said)
 
 
-def standing(entry: Entry) -> str:
+def standing(entry: Contestant) -> str:
     sides = {tr("Worse"): entry.standing.worse, tr("Better"): entry.standing.better}
     return "; ".join(f"{side}: {', '.join(on)}" for side, on in sides.items() if on) or tr("Within noise")
 
 
-def cautions(comparison: Comparison) -> list[str]:
+def cautions(comparison: ModelComparison) -> list[str]:
     entries = comparison.entries
     return [
         *(
@@ -69,7 +69,7 @@ def cautions(comparison: Comparison) -> list[str]:
     ]
 
 
-def measured_on(comparison: Comparison) -> str:
+def measured_on(comparison: ModelComparison) -> str:
     text = tr(
         "{description} Ranges are 95% intervals, and profit is under the active policy.",
         description=comparison.design.description,
@@ -87,5 +87,5 @@ def measured_on(comparison: Comparison) -> str:
     return text
 
 
-def _names(entries: Iterable[Entry]) -> str:
+def _names(entries: Iterable[Contestant]) -> str:
     return listed([title_of(entry.method) for entry in entries])

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.monitoring.review import Review
+from creditdesk.engine.monitoring.review import PeriodReview
 from creditdesk.gui import formats, messages
 from creditdesk.gui.formats import number, percent
 from creditdesk.gui.pages.monitor.parts import Money
@@ -15,7 +15,7 @@ from creditdesk.reports.monitoring_words import alerts_of, standing
 _ALERTS_SHOWN = 2
 
 
-class Headline(QWidget):
+class MonitorHeadline(QWidget):
     def __init__(self, money: Money) -> None:
         super().__init__()
         self._money = money
@@ -34,7 +34,7 @@ class Headline(QWidget):
         figures = row((self.bad_rate, 4), (self.value, 4), (self.accept_rate, 3), (self.waiting, 3))
         self.setLayout(column(self.alerts, self.unsure, self.calm, card(figures, margin=GAP)))
 
-    def display(self, review: Review) -> None:
+    def display(self, review: PeriodReview) -> None:
         total, self._all = review.total, alerts_of(review)
         self.alerts.say("\n".join(f"⚠ {alert}" for alert in self._all[:_ALERTS_SHOWN]))
         self.more.setText(tr("All {count} alerts…", count=len(self._all)))

@@ -4,26 +4,26 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.monitoring.cases import State
+from creditdesk.engine.monitoring.cases import LoanState
 from creditdesk.files.tables import Table
 from creditdesk.gui import formats
-from creditdesk.gui.office import Office
 from creditdesk.gui.questions import work_on
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, column, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.logbook import cases, outcomes
-from creditdesk.workflows.logbook.outcomes import OutcomeFile
-from creditdesk.workflows.reading import roles
+from creditdesk.workflows.importing import roles
+from creditdesk.workflows.monitoring import cases, outcomes
+from creditdesk.workflows.monitoring.outcomes import OutcomeFile
 
 _MEANINGS = [
     (tr("Choose…"), None),
-    (tr("Good: it was repaid"), State.GOOD),
-    (tr("Bad: it defaulted"), State.BAD),
-    (tr("Still open"), State.OPEN),
+    (tr("Good: it was repaid"), LoanState.GOOD),
+    (tr("Bad: it defaulted"), LoanState.BAD),
+    (tr("Still open"), LoanState.OPEN),
 ]
 
 
@@ -37,12 +37,12 @@ class MeaningStep(Step):
     lead = tr("Check this with care. A later file updates what an earlier one said.")
     onward = tr("Import")
 
-    def __init__(self, office: Office, product: str | None, file: FileStep) -> None:
+    def __init__(self, session: Session, product: str | None, file: FileStep) -> None:
         super().__init__()
-        self._office, self._product, self._file = office, product, file
-        self._schemas = cases.schemas(office.workspace, product)
+        self._session, self._product, self._file = session, product, file
+        self._schemas = cases.schemas(session.workspace, product)
         self._counts: dict[str, int] = {}
-        self.imported: outcomes.Imported | None = None
+        self.imported: outcomes.ImportedOutcomes | None = None
         self.reference, self.outcome, self.received, self.recovered = choices = [
             Choice(name)
             for name in (
@@ -77,7 +77,7 @@ class MeaningStep(Step):
         self._allow_recoveries()
 
     def leave(self) -> None:
-        workspace, product = self._office.workspace, self._product
+        workspace, product = self._session.workspace, self._product
         answers = (self.reference.value, self.outcome.value, self.received.value, self.values.answers)
         recovered = self.recovered.value
 
@@ -106,7 +106,7 @@ class SetAsideStep(Step):
     title = tr("Some rows were set aside")
     onward = tr("Close")
 
-    def __init__(self, imported: outcomes.Imported) -> None:
+    def __init__(self, imported: outcomes.ImportedOutcomes) -> None:
         super().__init__()
         self.lead = tr("{imported} Mend these cells and import the file again.", imported=imported)
         self.problems = TableView[str](tr("Rows set aside"), [Col(tr("Problem"), str, stretch=True)])
@@ -115,10 +115,10 @@ class SetAsideStep(Step):
 
 
 def import_outcomes(
-    parent: QWidget, office: Office, product: str | None, path: Path | None
-) -> outcomes.Imported:
+    parent: QWidget, session: Session, product: str | None, path: Path | None
+) -> outcomes.ImportedOutcomes:
     file = OutcomesFileStep()
-    meaning = MeaningStep(office, product, file)
+    meaning = MeaningStep(session, product, file)
     dialog = StepsDialog(parent, tr("Import outcomes"), [file, meaning])
     dialog.start_with(file.source, path)
     dialog.run()

@@ -7,18 +7,18 @@ from pathlib import Path
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.gui import formats, messages
-from creditdesk.gui.office import Office
 from creditdesk.gui.pages.monitor import importing, views
-from creditdesk.gui.pages.monitor.headline import Headline
+from creditdesk.gui.pages.monitor.headline import MonitorHeadline
 from creditdesk.gui.pages.monitor.period import PeriodPicker
 from creditdesk.gui.pages.page import CostlyPage
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, button, card, column, holding, label, menu_button, row, tabs
 from creditdesk.gui.widgets.steps import StepsDialog
 from creditdesk.language import tr
 from creditdesk.reports.monitoring_words import alerts_of
-from creditdesk.workflows.logbook import monitoring
-from creditdesk.workflows.logbook.monitoring import Monitored
+from creditdesk.workflows.monitoring import monitoring
+from creditdesk.workflows.monitoring.monitoring import Monitored
 
 _TO_COME = tr(
     "Once you record some on the Desk, this page shows how many are approved and whether the applicants change. "
@@ -27,8 +27,8 @@ _TO_COME = tr(
 
 
 class MonitorPage(CostlyPage):
-    def __init__(self, office: Office) -> None:
-        super().__init__(office)
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self.monitored: Monitored | None = None
 
         self.scope = Choice(tr("Product"), [(tr("This product"), False), (tr("All products"), True)]).fitted()
@@ -41,7 +41,7 @@ class MonitorPage(CostlyPage):
                 tr("Summary by officer and product…"): lambda: self.export(summary=True),
             },
         )
-        self.headline = Headline(self._money)
+        self.headline = MonitorHeadline(self._money)
         self.outcomes, self.volume = views.OutcomesView(self._money), views.VolumeView(self._money)
         self.stability, self.overrides = views.StabilityView(self._money), views.OverridesView(self._money)
         self.groups = views.GroupsView(self._money)
@@ -75,15 +75,15 @@ class MonitorPage(CostlyPage):
         self.scope.on_change(self.reload)
         self.period.changed.connect(self.reload)
 
-        office.log_changed.connect(self.mark_stale)
-        office.product_changed.connect(self.mark_stale)
+        session.log_changed.connect(self.mark_stale)
+        session.product_changed.connect(self.mark_stale)
 
     @property
     def product(self) -> str | None:
-        return None if self.scope.value else self.office.product.policy.name
+        return None if self.scope.value else self.session.product.policy.name
 
     def reload(self) -> None:
-        workspace, product, (since, until) = self.office.workspace, self.product, self.period.value
+        workspace, product, (since, until) = self.session.workspace, self.product, self.period.value
         super().reload()
         self._show_only(tr("Reading the log…"))
 
@@ -96,9 +96,9 @@ class MonitorPage(CostlyPage):
         return True
 
     def import_outcomes(self, path: Path | None = None) -> None:
-        imported = importing.import_outcomes(self, self.office, self.product, path)
+        imported = importing.import_outcomes(self, self.session, self.product, path)
         self.reload()
-        self.office.announced.emit(str(imported))
+        self.session.announced.emit(str(imported))
         if imported.problems:
             StepsDialog(self, tr("Import outcomes"), [importing.SetAsideStep(imported)]).ask()
 
@@ -111,7 +111,7 @@ class MonitorPage(CostlyPage):
                 tr("Exporting…"),
                 lambda progress: monitoring.export(monitored, path, summary=summary, progress=progress),
             )
-            self.office.announced.emit(tr("Wrote {path}.", path=path))
+            self.session.announced.emit(tr("Wrote {path}.", path=path))
 
     def _money(self, value: float | None) -> str:
         return formats.money(value, self.monitored.currency if self.monitored else None, 0)

@@ -13,7 +13,7 @@ from creditdesk.gui.plots.plot import Format, Plot, as_number
 from creditdesk.gui.theme import GAP, SERIES, colours
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.reports.monitoring_tables import Field
+from creditdesk.reports.monitoring_tables import Statistic
 
 Money = Callable[[float | None], str]
 _MOST_SLACK, _NARROWEST_TEXT = 70, 90  # pixels a column
@@ -21,7 +21,7 @@ _MOST_SLACK, _NARROWEST_TEXT = 70, 90  # pixels a column
 
 class FieldTable(TableView[Any]):
     def __init__(
-        self, name: str, fields: Sequence[Field], money: Money, bold: Callable[[Any], bool] | None = None
+        self, name: str, fields: Sequence[Statistic], money: Money, bold: Callable[[Any], bool] | None = None
     ) -> None:
         styles: dict[str, Callable[[Any], str]] = {
             "percent": formats.percent,
@@ -29,7 +29,7 @@ class FieldTable(TableView[Any]):
             "number": lambda value: formats.number(value, 2),
         }
 
-        def shown(field: Field) -> Col[Any]:
+        def shown(field: Statistic) -> Col[Any]:
             def text(record: Any) -> str:
                 value, style = field.of(record), styles.get(field.kind, formats.number)
                 if field.ends and value:

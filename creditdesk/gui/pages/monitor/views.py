@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLabel, QWidget
 
 from creditdesk.engine.monitoring.drift import Drift
 from creditdesk.engine.monitoring.results import Results
-from creditdesk.engine.monitoring.review import Review
+from creditdesk.engine.monitoring.review import PeriodReview
 from creditdesk.gui.pages.monitor.parts import FieldTable, Money, MonthPlot
 from creditdesk.gui.plots.plot import as_percent
 from creditdesk.gui.theme import GAP
@@ -21,7 +21,7 @@ from creditdesk.reports.monitoring_tables import MONTH, labelled
 _ALL = tr("All")
 
 
-def _by_month(review: Review) -> list[tuple[str, Results]]:
+def _by_month(review: PeriodReview) -> list[tuple[str, Results]]:
     """Oldest first, as in the plots and the workbooks."""
     return [*review.months.items(), *[(_ALL, review.total)] * (len(review.months) > 1)]
 
@@ -45,7 +45,7 @@ class VolumeView(QWidget):
         self._plots, note = holding(row(self.counts, self.rates)), _note(tables.VOLUME_NOTE)
         self.setLayout(column((self._plots, 1), (self.table, 1), note, margin=GAP))
 
-    def display(self, review: Review) -> None:
+    def display(self, review: PeriodReview) -> None:
         months, rows = review.months.values(), _by_month(review)
         self._plots.setVisible(len(months) > 1)
         for plot in (self.counts, self.rates):
@@ -66,7 +66,7 @@ class OutcomesView(QWidget):
         self._plots, note = holding(row(self.rates, self.values)), _note(tables.OUTCOMES_NOTE)
         self.setLayout(column((self._plots, 1), (self.table, 1), note, margin=GAP))
 
-    def display(self, review: Review) -> None:
+    def display(self, review: PeriodReview) -> None:
         judged = [month for month, item in review.months.items() if item.judged]
         span = [month for month in review.months if judged and judged[0] <= month <= judged[-1]]
         months, rows = [review.months[month] for month in span], _by_month(review)
@@ -97,7 +97,7 @@ class StabilityView(QWidget):
         self.model.on_change(self._list)
         self.table.picked.connect(self._draw)
 
-    def display(self, review: Review) -> None:
+    def display(self, review: PeriodReview) -> None:
         self._drifts = review.stability
         models = {(drift.product, drift.model): words.model_of(drift) for drift in self._drifts}
         self.model.offer((name, key) for key, name in models.items())
@@ -134,7 +134,7 @@ class OverridesView(QWidget):
         self.table = FieldTable(tr("Overrides by officer"), tables.OVERRIDES, money)
         self.setLayout(column((self.table, 1), _note(tables.OVERRIDES_NOTE), margin=GAP))
 
-    def display(self, review: Review) -> None:
+    def display(self, review: PeriodReview) -> None:
         self.table.show_rows(review.overrides)
 
 
@@ -144,7 +144,7 @@ class GroupsView(QWidget):
         self.table, self.note = FieldTable(tr("Protected groups"), tables.GROUPS, money), _note()
         self.setLayout(column((self.table, 1), self.note, margin=GAP))
 
-    def display(self, review: Review) -> None:
+    def display(self, review: PeriodReview) -> None:
         self.table.show_rows(review.groups)
         self.table.setVisible(bool(review.groups))
         self.note.setText(tables.GROUPS_NOTE if review.groups else tables.NO_GROUPS)

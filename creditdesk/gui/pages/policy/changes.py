@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.loans.economics import Experience
-from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.engine.settings import settings_of
 from creditdesk.gui.pages.policy.rule_words import rule_in_words
 from creditdesk.gui.widgets.settings_form import in_words

@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.gui import formats
-from creditdesk.gui.office import Office
 from creditdesk.gui.pages.policy.changes import ChangesTable
+from creditdesk.gui.session import Session
 from creditdesk.gui.widgets.basics import button, column, label, row
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
@@ -16,9 +16,9 @@ Version = tuple[Activation, Policy]
 
 
 class HistoryTab(QWidget):
-    def __init__(self, office: Office) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._office = office
+        self._session = session
         self.versions = TableView[Version](
             tr("Versions"),
             [
@@ -36,11 +36,11 @@ class HistoryTab(QWidget):
             column((self.versions, 2), row((self._heading, 1), self.restore), (self.changes, 3), margin=6)
         )
         self.versions.picked.connect(self._show_version)
-        office.product_changed.connect(self._list)
+        session.product_changed.connect(self._list)
         self._list()
 
     def _list(self) -> None:
-        self.versions.source.reset(products.versions(self._office.workspace, self._office.product)[::-1])
+        self.versions.source.reset(products.versions(self._session.workspace, self._session.product)[::-1])
         self.versions.selectRow(0)
 
     def _show_version(self, version: Version) -> None:
@@ -62,10 +62,10 @@ class HistoryTab(QWidget):
 
     def _restore(self) -> None:
         if version := self.versions.current:
-            self._office.draft.edit(
+            self._session.draft.edit(
                 version[1], tr("the return to version {version}", version=version[0].version)
             )
-            self._office.announced.emit(
+            self._session.announced.emit(
                 tr(
                     "Version {version} is in the draft. Activate it to decide with it.",
                     version=version[0].version,

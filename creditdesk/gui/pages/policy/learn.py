@@ -2,20 +2,20 @@
 
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.decision.book import Book
+from creditdesk.engine.decision.loan_book import LoanBook
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.progress import Progress
-from creditdesk.engine.scoring.schema import Role
 from creditdesk.files.tables import Table
-from creditdesk.gui.office import Office
 from creditdesk.gui.pages.policy.learned import LearnedView
 from creditdesk.gui.questions import set_aside, work_on
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, Notice, column, label, row
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
 from creditdesk.language import tr
 from creditdesk.workflows import products
-from creditdesk.workflows.building import books
-from creditdesk.workflows.reading.cash import CashColumns, propose_cash_columns
+from creditdesk.workflows.importing.cash import CashColumns, propose_cash_columns
+from creditdesk.workflows.policy import loan_books
 
 _QUESTIONS = {
     "received": tr("All cash received"),
@@ -30,23 +30,25 @@ class LoansStep(FileStep):
     lead = tr(
         "The columns that the model scores, how each loan ended, and if you can, the cash that it brought in."
     )
-    read: books.ReadBook
-    learned: books.Learned | None
+    read: loan_books.ReadBook
+    learned: loan_books.Learned | None
 
-    def __init__(self, office: Office) -> None:
+    def __init__(self, session: Session) -> None:
         pickers = {key: Choice(title) for key, title in _QUESTIONS.items()}
         super().__init__(
             row(*((column(label(title), pickers[key], gap=2), 1) for key, title in _QUESTIONS.items()))
         )
-        self._model, self._policy, self.columns = office.draft_model(), office.draft.policy, pickers
+        self._model, self._policy, self.columns = session.draft_model(), session.draft.policy, pickers
         self.source.changed.connect(self._propose)
 
     def leave(self) -> None:
         columns = CashColumns(**{key: choice.value for key, choice in self.columns.items()})
 
-        def read(table: Table, progress: Progress) -> tuple[books.ReadBook, books.Learned | None]:
-            found = books.read_book(table, self._model, self._policy, columns, progress)
-            return found, books.learn(found.book, self._model, self._policy) if columns.received else None
+        def read(table: Table, progress: Progress) -> tuple[loan_books.ReadBook, loan_books.Learned | None]:
+            found = loan_books.read_book(table, self._model, self._policy, columns, progress)
+            return found, loan_books.learn(
+                found.book, self._model, self._policy
+            ) if columns.received else None
 
         _, (self.read, self.learned) = work_on(self, tr("Scoring the loans…"), self.source.required(), read)
 
@@ -84,15 +86,15 @@ class ResultStep(Step):
         self.notes.say("\n".join(said))
 
 
-def learn_from_a_file(parent: QWidget, office: Office) -> None:
-    loans = LoansStep(office)
+def learn_from_a_file(parent: QWidget, session: Session) -> None:
+    loans = LoansStep(session)
     StepsDialog(parent, tr("Learn from past loans"), [loans, ResultStep(loans)]).run()
-    _keep(parent, office, loans.read.book)
+    _keep(parent, session, loans.read.book)
     if loans.learned:
-        office.draft.edit(loans.learned.policy, tr("the learned economics"))
+        session.draft.edit(loans.learned.policy, tr("the learned economics"))
 
 
-def _keep(parent: QWidget, office: Office, book: Book) -> None:
-    model_hash = office.draft.policy.model or ""
-    wait_for(parent, tr("Saving…"), lambda _: products.replace_book(office.workspace, model_hash, book))
-    office.refresh()
+def _keep(parent: QWidget, session: Session, book: LoanBook) -> None:
+    model_hash = session.draft.policy.model or ""
+    wait_for(parent, tr("Saving…"), lambda _: products.replace_book(session.workspace, model_hash, book))
+    session.refresh()

@@ -11,7 +11,7 @@ from creditdesk.gui.theme import GOOD_SERIES, colours
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.building.books import Learned
+from creditdesk.workflows.policy.loan_books import Learned
 
 EXPERIENCE_TITLES = {
     "default_timing": tr("Paid before\ndefault"),

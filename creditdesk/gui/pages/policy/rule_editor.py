@@ -8,14 +8,14 @@ from PySide6.QtWidgets import QWidget
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.rules import BETWEEN_CATEGORIES, LOAN_FIGURES, SHARES, Condition, Rule
 from creditdesk.engine.errors import CreditDeskError, suggestion
-from creditdesk.engine.scoring.schema import Characteristic
+from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.text import match_key
 from creditdesk.gui import formats
 from creditdesk.gui.pages.policy.rule_words import COMPARISONS, IF_UNKNOWN, value_in_words
 from creditdesk.gui.widgets.basics import Choice, button, column, holding, label, line, row, tooltip
 from creditdesk.gui.widgets.dialogs import FormDialog
 from creditdesk.language import tr
-from creditdesk.workflows.reading.intake import NO_PERCENT_SIGN
+from creditdesk.workflows.importing.intake import NO_PERCENT_SIGN
 
 
 class ConditionRow(QWidget):

@@ -8,13 +8,13 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QWidget
 
+from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.loans.economics import Economics, ForTerm
-from creditdesk.engine.revolving.line import CreditLine
 from creditdesk.engine.settings import settings_of
 from creditdesk.gui import formats
-from creditdesk.gui.office import Office
 from creditdesk.gui.pages.policy.learned import EXPERIENCE_TITLES
+from creditdesk.gui.session import Session
 from creditdesk.gui.widgets.basics import Notice, Scrolling, button, column, holding, label, row
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
@@ -36,9 +36,9 @@ _FROM_1974 = (
 
 
 class SettingsTab(Scrolling):
-    def __init__(self, office: Office, sections: Mapping[str, Iterable[str]]) -> None:
+    def __init__(self, session: Session, sections: Mapping[str, Iterable[str]]) -> None:
         super().__init__()
-        self._draft = draft = office.draft
+        self._draft = draft = session.draft
         self.form = SettingsForm(draft.policy, sections, draft.policy.currency)
         self.body = column(self.form, None, margin=6)
         self.hold(holding(self.body))
@@ -63,8 +63,8 @@ class SettingsTab(Scrolling):
 
 
 class CostsTab(SettingsTab):
-    def __init__(self, office: Office, learn: Callable[[], None]) -> None:
-        super().__init__(office, {"": ["economics"], tr("Future loans"): ["relationship"]})
+    def __init__(self, session: Session, learn: Callable[[], None]) -> None:
+        super().__init__(session, {"": ["economics"], tr("Future loans"): ["relationship"]})
         self.notice = Notice("refer")
         term = Col[ForTerm](tr("Term"), lambda item: tr("{term} months", term=item.term), stretch=True)
         self.by_term = TableView(tr("Economics by term"), [term, *map(self._share, EXPERIENCE_TITLES)])
@@ -115,9 +115,9 @@ class CostsTab(SettingsTab):
 class ProductTab(SettingsTab):
     """The cutoffs and limits, and whether the product is a loan or a credit line."""
 
-    def __init__(self, office: Office) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__(
-            office,
+            session,
             {
                 tr("Decision"): ["decision"],
                 tr("Limits"): ["limits"],

@@ -3,16 +3,16 @@
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from creditdesk.engine.decision.inputs import inputs_of
-from creditdesk.gui.office import Office
+from creditdesk.gui.session import Session
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 
 
 class WordingTab(QWidget):
-    def __init__(self, office: Office) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._office, draft = office, office.draft
+        self._session, draft = session, session.draft
         self.table = TableView[str](
             tr("Wording"),
             [
@@ -40,10 +40,10 @@ class WordingTab(QWidget):
         self._show()
 
     def _show(self) -> None:
-        self.table.display(inputs_of(self._office.draft_model().inputs, self._office.draft.policy).names)
+        self.table.display(inputs_of(self._session.draft_model().inputs, self._session.draft.policy).names)
 
     def _edit(self, kind: str, name: str, text: str) -> None:
-        draft = self._office.draft
+        draft = self._session.draft
         texts = {
             key: value for key, value in {**getattr(draft.policy, kind), name: text.strip()}.items() if value
         }

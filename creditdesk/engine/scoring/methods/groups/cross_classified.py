@@ -10,7 +10,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import Detail, Method, PastLoans
 from creditdesk.engine.scoring.methods.groups.convergence import Mixing
-from creditdesk.engine.scoring.methods.groups.layout import GroupSettings, Layout, lay_out
+from creditdesk.engine.scoring.methods.groups.layout import GroupLayout, GroupSettings, lay_out
 from creditdesk.engine.scoring.methods.groups.marginal import row_likelihoods
 from creditdesk.engine.scoring.methods.groups.model import GroupModel, Parameter, assembled
 from creditdesk.engine.scoring.methods.groups.sampler import Posterior, sample
@@ -187,7 +187,7 @@ def _fit(loans: PastLoans, settings: CrossClassifiedSettings, progress: Progress
     )
 
 
-def _posterior(layout: Layout, settings: CrossClassifiedSettings) -> Posterior:
+def _posterior(layout: GroupLayout, settings: CrossClassifiedSettings) -> Posterior:
     sizes = [len(grouping.labels) for grouping in layout.groupings]
     if (others := sum(sizes) - max(sizes)) > _MOST_OTHER_GROUPS:
         raise CreditDeskError(

@@ -7,9 +7,9 @@ import pandas as pd
 from pydantic import model_validator
 
 from creditdesk.engine.arrays import Column, Columns, Floats, Ints
+from creditdesk.engine.fields.describe import spellings
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import Record
-from creditdesk.engine.scoring.describe import spellings
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
 

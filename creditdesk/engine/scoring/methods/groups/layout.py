@@ -8,6 +8,7 @@ import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats, Ints
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import PastLoans, Settings
 from creditdesk.engine.scoring.encoding import Coding, Encoding
@@ -15,7 +16,6 @@ from creditdesk.engine.scoring.methods import likelihood
 from creditdesk.engine.scoring.methods.equations import term_names, to_raw_units
 from creditdesk.engine.scoring.methods.groups.grouping import Grouping, group_sums
 from creditdesk.engine.scoring.methods.groups.naming import named_columns, named_pairs, pieces
-from creditdesk.engine.scoring.schema import Role
 from creditdesk.engine.settings import setting
 from creditdesk.language import tr
 
@@ -76,7 +76,7 @@ class GroupTerm:
 
 
 @dataclass(frozen=True)
-class Layout:
+class GroupLayout:
     loans: PastLoans
     encoding: Encoding
     standardised: Floats
@@ -100,7 +100,7 @@ class Layout:
 
 def lay_out(
     loans: PastLoans, settings: GroupSettings, progress: Progress, slopes: str | None = None
-) -> Layout:
+) -> GroupLayout:
     progress(0)
     schema = loans.schema
     columns = schema.columns_with(Role.GROUP)
@@ -170,7 +170,7 @@ def lay_out(
     design = np.ascontiguousarray(design[:, kept])
     plain = likelihood.logistic(design, loans.bad, stage(progress, 0.6, 1))
     varying = _features_of(sloped, encoding, standardised)
-    return Layout(
+    return GroupLayout(
         loans, encoding, standardised, groupings, places, varying, terms, design, kept, to_raw[:, kept], plain
     )
 

@@ -9,10 +9,10 @@ from pydantic import model_validator
 from creditdesk.engine.arrays import Columns, Flags, Floats
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Detail, Scores, Settings
-from creditdesk.engine.scoring.indexed import Calibration, IndexedModel, finished
+from creditdesk.engine.scoring.indexed import IndexCalibration, IndexedModel, finished
 from creditdesk.engine.scoring.methods.equations import separation_warnings
 from creditdesk.engine.scoring.methods.groups.grouping import UNSEEN, Grouping
-from creditdesk.engine.scoring.methods.groups.layout import Layout
+from creditdesk.engine.scoring.methods.groups.layout import GroupLayout
 from creditdesk.language import tr
 
 _FEW_GROUPS, _MOST_DRAWN = 5, 100
@@ -188,7 +188,7 @@ M = TypeVar("M", bound=GroupModel)
 
 def assembled(
     kind: type[M],
-    layout: Layout,
+    layout: GroupLayout,
     settings: Settings,
     fixed: Sequence[Parameter],
     random: Sequence[tuple[Sequence[Parameter], Floats]],
@@ -213,7 +213,7 @@ def assembled(
         layout.loans,
         settings,
         layout.encoding,
-        Calibration(),
+        IndexCalibration(),
         fixed=tuple(fixed),
         groups=groups,
         warnings=(*warnings, *few, *separated),
@@ -222,7 +222,7 @@ def assembled(
 
 
 def _effects(
-    layout: Layout, which: int, fixed: Sequence[Parameter], spreads: Sequence[Parameter], effects: Floats
+    layout: GroupLayout, which: int, fixed: Sequence[Parameter], spreads: Sequence[Parameter], effects: Floats
 ) -> GroupEffects:
     shifts: dict[int | None, Floats] = dict(zip([None, *layout.slopes], effects[:, :, 0], strict=True))
     for term, weight in zip(layout.group_terms, fixed[len(layout.encoding.centre) + 1 :], strict=True):

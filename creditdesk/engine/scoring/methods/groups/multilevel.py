@@ -12,7 +12,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import Detail, Method, PastLoans
 from creditdesk.engine.scoring.methods.equations import errors_of
-from creditdesk.engine.scoring.methods.groups.layout import GroupSettings, Layout, lay_out
+from creditdesk.engine.scoring.methods.groups.layout import GroupLayout, GroupSettings, lay_out
 from creditdesk.engine.scoring.methods.groups.marginal import Marginal, Maximum, maximise
 from creditdesk.engine.scoring.methods.groups.model import GroupModel, Parameter, assembled
 from creditdesk.engine.settings import setting
@@ -138,7 +138,7 @@ def _fit(loans: PastLoans, settings: MultilevelSettings, progress: Progress) -> 
     )
 
 
-def _refuse_too_much(layout: Layout) -> None:
+def _refuse_too_much(layout: GroupLayout) -> None:
     if len(layout.groupings) > 1:
         given = tr(" and ").join(f"'{grouping.name}'" for grouping in layout.groupings)
         raise CreditDeskError(

@@ -1,7 +1,7 @@
 """Reading the settings that name columns."""
 
 from creditdesk.engine.errors import CreditDeskError, suggestion
-from creditdesk.engine.scoring.schema import Role, Schema
+from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
 

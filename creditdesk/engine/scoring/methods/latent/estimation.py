@@ -12,7 +12,7 @@ import numpy as np
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.methods.latent.indicators import Indicator
-from creditdesk.engine.scoring.methods.latent.posterior import Posterior, posteriors
+from creditdesk.engine.scoring.methods.latent.posterior import QualityPosterior, posteriors
 
 MOST_STEPS = 60
 _LEAST_NOISE = 0.1  # of the column's own spread
@@ -32,7 +32,7 @@ class Surface:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class LatentEstimate:
     parameters: Floats
     errors: Floats
     """NaN for a parameter that is fixed, or held at a bound."""
@@ -106,7 +106,7 @@ class Likelihood:
 
 
 def _if_quality_were_seen(
-    indicators: Sequence[Indicator], readings: Floats, belief: Posterior, counts: Floats
+    indicators: Sequence[Indicator], readings: Floats, belief: QualityPosterior, counts: Floats
 ) -> tuple[Floats, Floats]:
     """The gradient in the indicators' parameters at each point of each posterior, and the expected information."""
     size = 3 * len(indicators)
@@ -126,7 +126,7 @@ def _if_quality_were_seen(
     return slopes, information + np.triu(information, 1).T
 
 
-def maximise(likelihood: Likelihood, progress: Progress) -> Estimate:
+def maximise(likelihood: Likelihood, progress: Progress) -> LatentEstimate:
     """Plain maximum likelihood, except that weights which run away get a normal prior."""
     start = likelihood.start()
     estimate = _newton(likelihood, start, np.zeros(len(start)), stage(progress, 0, 0.7))
@@ -135,7 +135,7 @@ def maximise(likelihood: Likelihood, progress: Progress) -> Estimate:
     return _newton(likelihood, start, np.where(estimate.vague, _RESTRAINT, 0.0), stage(progress, 0.7, 1))
 
 
-def _newton(likelihood: Likelihood, point: Floats, penalty: Floats, progress: Progress) -> Estimate:
+def _newton(likelihood: Likelihood, point: Floats, penalty: Floats, progress: Progress) -> LatentEstimate:
     low, high = likelihood.bounds()
     here = likelihood.at(point, stage(progress, 0, 0))
     for count in range(MOST_STEPS + 1):
@@ -164,4 +164,4 @@ def _newton(likelihood: Likelihood, point: Floats, penalty: Floats, progress: Pr
     is_weight = np.arange(len(point)) < likelihood.features.shape[1]
     vague = is_weight & (np.diag(inverse) > 4) | (penalty > 0)
     converged = bool(gain < 1e-2 and sizes[0] > 1e-4)
-    return Estimate(point, np.where(free, errors, np.nan), here.value, converged, vague)
+    return LatentEstimate(point, np.where(free, errors, np.nan), here.value, converged, vague)

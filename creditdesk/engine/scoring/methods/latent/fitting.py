@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.fields.describe import describe
+from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import PastLoans, Training, population_weights
-from creditdesk.engine.scoring.describe import describe
 from creditdesk.engine.scoring.encoding import Coding, Encoding
-from creditdesk.engine.scoring.giveaways import giveaways
-from creditdesk.engine.scoring.methods.latent.estimation import Estimate, Likelihood, maximise
+from creditdesk.engine.scoring.leakage import leaks
+from creditdesk.engine.scoring.methods.latent.estimation import LatentEstimate, Likelihood, maximise
 from creditdesk.engine.scoring.methods.latent.judging import LatentSettings, indicators_of
 from creditdesk.engine.scoring.methods.latent.model import FARTHEST_QUALITY, LatentQuality
-from creditdesk.engine.scoring.methods.latent.posterior import Posterior, moments
+from creditdesk.engine.scoring.methods.latent.posterior import QualityPosterior, moments
 from creditdesk.engine.scoring.methods.latent.residuals import residual_plot
 from creditdesk.engine.scoring.methods.latent.risk import Risk
 from creditdesk.engine.scoring.methods.likelihood import independent
-from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.language import tr
 
 
@@ -37,7 +37,7 @@ def fit(loans: PastLoans, settings: LatentSettings, progress: Progress) -> Laten
     estimate = _higher_is_better(likelihood, maximise(likelihood, stage(progress, 0.02, 0.85)), loans.bad)
     found, indicators = likelihood.split(estimate.parameters)
     expected = np.clip(likelihood.features @ found, -FARTHEST_QUALITY, FARTHEST_QUALITY)
-    belief = Posterior.of(indicators, readings, expected)
+    belief = QualityPosterior.of(indicators, readings, expected)
     risk = Risk.of(expected, belief, loans.bad, counts, stage(progress, 0.9, 0.95))
     weights, errors = np.zeros(len(kept)), np.full(len(kept), np.nan)
     weights[kept], errors[kept] = found, estimate.errors[: len(found)]
@@ -69,7 +69,7 @@ def fit(loans: PastLoans, settings: LatentSettings, progress: Progress) -> Laten
     )
     vague = np.array(encoding.features)[kept][estimate.vague[: len(found)]].tolist()
     as_if_scored = replace(loans, schema=loans.schema.model_copy(update={"characteristics": behaviour}))
-    warnings = (*giveaways(as_if_scored).values(), *left_out, *_warnings(model, vague))
+    warnings = (*leaks(as_if_scored).values(), *left_out, *_warnings(model, vague))
     progress(0.95)
     return _summarised(model.model_copy(update={"warnings": warnings}), loans)
 
@@ -78,7 +78,7 @@ def _or_none(values: Floats) -> Any:
     return np.where(np.isnan(values), np.array(None), values).tolist()
 
 
-def _higher_is_better(likelihood: Likelihood, estimate: Estimate, bad: Flags) -> Estimate:
+def _higher_is_better(likelihood: Likelihood, estimate: LatentEstimate, bad: Flags) -> LatentEstimate:
     """The likelihood is the same with quality upside down, so it is turned to put the good loans on top."""
     weights, indicators = likelihood.split(estimate.parameters)
     quality, _ = moments(indicators, likelihood.readings, likelihood.features @ weights)

@@ -10,10 +10,10 @@ from pydantic import field_validator
 
 from creditdesk.engine.arrays import Column, Floats
 from creditdesk.engine.errors import CreditDeskError, suggestion
+from creditdesk.engine.fields.schema import Role
+from creditdesk.engine.fields.special import evident_codes
 from creditdesk.engine.scoring.contract import PastLoans, Settings
 from creditdesk.engine.scoring.methods.latent.indicators import Indicator, Kind
-from creditdesk.engine.scoring.schema import Role
-from creditdesk.engine.scoring.special import evident_codes
 from creditdesk.engine.settings import setting
 from creditdesk.language import tr
 

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from creditdesk.engine.arrays import Columns, Floats
+from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.scoring.contract import Detail, Model, Scores
 from creditdesk.engine.scoring.encoding import Encoding
 from creditdesk.engine.scoring.methods.latent.indicators import Indicator
@@ -14,7 +15,6 @@ from creditdesk.engine.scoring.methods.latent.judging import LatentSettings
 from creditdesk.engine.scoring.methods.latent.posterior import moments, posteriors
 from creditdesk.engine.scoring.methods.latent.residuals import ResidualPlot
 from creditdesk.engine.scoring.methods.latent.risk import Risk
-from creditdesk.engine.scoring.schema import Characteristic
 from creditdesk.language import tr
 
 FARTHEST_QUALITY = 30

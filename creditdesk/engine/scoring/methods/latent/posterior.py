@@ -16,7 +16,7 @@ _FARTHEST = 60  # that behaviour can move quality; a bracket that keeps the sear
 
 
 @dataclass(frozen=True)
-class Posterior:
+class QualityPosterior:
     """One row a customer."""
 
     quality: Floats
@@ -51,11 +51,11 @@ class Posterior:
 
 def posteriors(
     indicators: Sequence[Indicator], readings: Floats, expected: Floats
-) -> Iterator[tuple[slice, Posterior]]:
+) -> Iterator[tuple[slice, QualityPosterior]]:
     """A block of rows at a time, so that a large batch needs little memory."""
     for start in range(0, len(expected), _BLOCK):
         rows = slice(start, start + _BLOCK)
-        yield rows, Posterior.of(indicators, readings[rows], expected[rows])
+        yield rows, QualityPosterior.of(indicators, readings[rows], expected[rows])
 
 
 def moments(indicators: Sequence[Indicator], readings: Floats, expected: Floats) -> tuple[Floats, Floats]:

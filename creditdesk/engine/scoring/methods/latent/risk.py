@@ -9,7 +9,7 @@ from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.methods.latent.indicators import logistic
-from creditdesk.engine.scoring.methods.latent.posterior import NODES, WEIGHTS, Posterior
+from creditdesk.engine.scoring.methods.latent.posterior import NODES, WEIGHTS, QualityPosterior
 
 _STEEPEST = 5
 _SUREST = 1e-9
@@ -26,13 +26,15 @@ class Risk(Record):
     expected_slope: float = Field(ge=0)
     further_slope: float = Field(ge=0)
 
-    def probability(self, expected: Floats, belief: Posterior) -> Floats:
+    def probability(self, expected: Floats, belief: QualityPosterior) -> Floats:
         line = np.array([self.intercept, self.expected_slope, self.further_slope])
         at_each = _at_each(line, expected, belief.quality - expected[:, None])
         return np.clip(belief.average(at_each), _SUREST, 1 - _SUREST)
 
     @classmethod
-    def of(cls, expected: Floats, belief: Posterior, bad: Flags, weights: Floats, progress: Progress) -> Self:
+    def of(
+        cls, expected: Floats, belief: QualityPosterior, bad: Flags, weights: Floats, progress: Progress
+    ) -> Self:
         """By maximum likelihood, with each loan taken twice: with its behaviour, and as if none were known."""
         from scipy.optimize import minimize
 

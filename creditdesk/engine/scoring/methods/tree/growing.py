@@ -10,7 +10,7 @@ from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import PastLoans
 from creditdesk.engine.scoring.methods.searching import Search, divided
 from creditdesk.engine.scoring.methods.tree.model import Node, Tree, TreeSettings
-from creditdesk.engine.scoring.methods.tree.splits import Answers, Question, answers_of, best_question
+from creditdesk.engine.scoring.methods.tree.splits import Answers, SplitQuestion, answers_of, best_question
 
 _PARENT_WEIGHT = 30  # loans' worth of its parent's bad rate in a group's, so that a small one is never sure
 
@@ -29,7 +29,7 @@ class Grower:
     def grown(self, rows: Ints, progress: Progress) -> Node:
         settings, weight, done = self.settings, self.bad_weight, 0
 
-        def choose(own: Ints, path: tuple[int, ...]) -> Question | None:
+        def choose(own: Ints, path: tuple[int, ...]) -> SplitQuestion | None:
             nonlocal done
             progress(done / len(rows))
             bad, question = self.bad[own], None
@@ -47,7 +47,7 @@ class Grower:
     def recounted(self, root: Node, rows: Ints) -> Node:
         """The same questions, with bad rates from these rows."""
 
-        def same(own: Ints, path: tuple[int, ...]) -> Question | None:
+        def same(own: Ints, path: tuple[int, ...]) -> SplitQuestion | None:
             node = root
             for turn in path:
                 node = node.branches[turn]
@@ -58,7 +58,7 @@ class Grower:
     def _built(
         self,
         rows: Ints,
-        choose: Callable[[Ints, tuple[int, ...]], Question | None],
+        choose: Callable[[Ints, tuple[int, ...]], SplitQuestion | None],
         path: tuple[int, ...],
         parent_rate: float,
     ) -> Node:
@@ -74,7 +74,7 @@ class Grower:
         log_odds = np.log(rate / (1 - rate))
         return Node(loans=len(rows), bads=bads, log_odds=log_odds, question=question, branches=branches)
 
-    def _parts(self, question: Question | None, rows: Ints) -> tuple[Ints, ...]:
+    def _parts(self, question: SplitQuestion | None, rows: Ints) -> tuple[Ints, ...]:
         if question is None:
             return ()
         yes = question.ask(self.answers, rows)

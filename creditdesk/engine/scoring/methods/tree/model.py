@@ -12,7 +12,7 @@ from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import Detail
 from creditdesk.engine.scoring.encoding import Coding
 from creditdesk.engine.scoring.methods.searching import CostSettings, SearchedModel
-from creditdesk.engine.scoring.methods.tree.splits import Answers, Question, Rule, answers_of
+from creditdesk.engine.scoring.methods.tree.splits import Answers, Rule, SplitQuestion, answers_of
 from creditdesk.engine.settings import Share, setting
 from creditdesk.language import tr
 
@@ -55,7 +55,7 @@ class Node(Record):
     loans: PositiveInt
     bads: NonNegativeInt
     log_odds: float
-    question: Question | None = None
+    question: SplitQuestion | None = None
     branches: tuple["Node", ...] = ()
     """For yes, then for no."""
 
@@ -80,7 +80,7 @@ class Node(Record):
 
 
 @dataclass(frozen=True)
-class Group:
+class NodeInWords:
     """A node in words. `column` and `answer` lead to it, and are empty at the top."""
 
     column: str
@@ -89,9 +89,9 @@ class Group:
     bads: int
     score: float
     default_probability: float
-    parts: tuple["Group", ...]
+    parts: tuple["NodeInWords", ...]
 
-    def ends(self, path: tuple[str, ...] = ()) -> Iterator[tuple[str, "Group"]]:
+    def ends(self, path: tuple[str, ...] = ()) -> Iterator[tuple[str, "NodeInWords"]]:
         if not self.parts:
             yield "; ".join(path) or "Everyone", self
         for part in self.parts:
@@ -141,10 +141,10 @@ class Tree(SearchedModel):
             self.settings.points_per_log_odds * self.calibration.slope * (moves[-1] - moves[:-1])
         )
 
-    def outline(self) -> Group:
+    def outline(self) -> NodeInWords:
         return self._group(self.root, "", "", {})
 
-    def _group(self, node: Node, column: str, answer: str, possible: dict[int, set[int]]) -> Group:
+    def _group(self, node: Node, column: str, answer: str, possible: dict[int, set[int]]) -> NodeInWords:
         parts = []
         if question := node.question:
             coding = self.encoding.codings[asked := question.characteristic]
@@ -166,7 +166,7 @@ class Tree(SearchedModel):
         else:
             score = self.points_at(np.array(node.log_odds))
             risk = self.settings.default_probability(score)
-        return Group(column, answer, node.loans, node.bads, float(score), float(risk), tuple(parts))
+        return NodeInWords(column, answer, node.loans, node.bads, float(score), float(risk), tuple(parts))
 
     def _population(self, node: Node) -> float:
         """Its share of applicants, at the true default rate."""

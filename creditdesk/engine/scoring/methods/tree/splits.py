@@ -20,7 +20,7 @@ _IMPURITIES: dict[str, Callable[[Floats], Floats]] = {
 }
 
 
-class Question(Record):
+class SplitQuestion(Record):
     """Yes for these kinds of answer; but a plain number must also be below `below`, if that is given."""
 
     characteristic: int
@@ -62,7 +62,7 @@ def worth(rule: Rule, goods: Floats, bads: Floats, all_goods: float, all_bads: f
 
 def best_question(
     answers: Answers, rows: Ints, bad: Flags, rule: Rule, bad_weight: float, fewest: int
-) -> Question | None:
+) -> SplitQuestion | None:
     """`bad` is of `rows`. None if no question gains anything and leaves `fewest` loans on each side."""
     all_bads, best, most = int(bad.sum()), None, 1e-12
     for place, (kind, number) in enumerate(answers):
@@ -77,7 +77,7 @@ def best_question(
             if gains.max() > most:
                 most, at = gains.max(), allowed[gains.argmax()]
                 below = None if edges is None else _round_between(*edges[at])
-                best = Question(characteristic=place, kinds=tuple(sorted(kinds)), below=below)
+                best = SplitQuestion(characteristic=place, kinds=tuple(sorted(kinds)), below=below)
                 # A kind of answer that none of these loans gave goes to the riskier side: "no", unless listed.
                 if bads[at] / loans[at] > all_bads / len(rows):
                     absent = set(range(int(kind.max()) + 1)) - set(np.unique(kind[rows]).tolist())

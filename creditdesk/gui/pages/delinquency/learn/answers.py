@@ -3,12 +3,12 @@
 from creditdesk.engine.delinquency.learning.moves import Meaning
 from creditdesk.engine.delinquency.learning.study import Study
 from creditdesk.files.tables import Table
-from creditdesk.workflows.accounts.account_details import Details
-from creditdesk.workflows.accounts.histories import HistoryFile
-from creditdesk.workflows.accounts.history_layout import HistoryLayout
+from creditdesk.workflows.customers.account_details import Details
+from creditdesk.workflows.delinquency.histories import HistoryFile
+from creditdesk.workflows.delinquency.history_layout import HistoryLayout
 
 
-class Answers:
+class ChainAnswers:
     """Each is set by the step that asks for it."""
 
     table: Table

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from creditdesk.files.tables import Table
 from creditdesk.gui import messages
-from creditdesk.gui.pages.delinquency.learn.answers import Answers
+from creditdesk.gui.pages.delinquency.learn.answers import ChainAnswers
 from creditdesk.gui.questions import open_table, work_on
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, button, column, holding, label, row
@@ -13,8 +13,8 @@ from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.language import tr
-from creditdesk.workflows.accounts import account_details
-from creditdesk.workflows.accounts.histories import HistoryFile
+from creditdesk.workflows.customers import account_details
+from creditdesk.workflows.delinquency.histories import HistoryFile
 
 
 class DetailsStep(Step):
@@ -24,7 +24,7 @@ class DetailsStep(Step):
         "Use only what your application form asks."
     )
 
-    def __init__(self, answers: Answers) -> None:
+    def __init__(self, answers: ChainAnswers) -> None:
         super().__init__()
         self._answers = answers
         self._shown: HistoryFile | None = None

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.tables import Table
-from creditdesk.gui.pages.delinquency.learn.answers import Answers
+from creditdesk.gui.pages.delinquency.learn.answers import ChainAnswers
 from creditdesk.gui.questions import work_on
 from creditdesk.gui.widgets.basics import Choice, column, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
@@ -12,8 +12,8 @@ from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.language import tr
-from creditdesk.workflows.accounts.histories import read_histories
-from creditdesk.workflows.accounts.history_layout import HistoryLayout
+from creditdesk.workflows.delinquency.histories import read_histories
+from creditdesk.workflows.delinquency.history_layout import HistoryLayout
 
 _ACCOUNT, _MONTH, _STATUS, _OTHER = tr("Account"), tr("Month"), tr("Status"), tr("Something else")
 _ORDERS = {
@@ -32,7 +32,7 @@ class LayoutStep(Step):
     title = tr("Confirm where the histories are")
     lead = tr("Check the time order with care: read backwards, falling behind looks like catching up.")
 
-    def __init__(self, answers: Answers) -> None:
+    def __init__(self, answers: ChainAnswers) -> None:
         super().__init__()
         self._answers = answers
         self._shown: Table | None = None

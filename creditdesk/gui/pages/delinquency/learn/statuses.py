@@ -5,14 +5,14 @@ import numpy as np
 from creditdesk.engine.delinquency.learning.moves import Meaning
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui import formats
-from creditdesk.gui.pages.delinquency.learn.answers import Answers
+from creditdesk.gui.pages.delinquency.learn.answers import ChainAnswers
 from creditdesk.gui.widgets.basics import Choice, Notice, column, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.language import tr
-from creditdesk.workflows.accounts import statuses
-from creditdesk.workflows.accounts.histories import HistoryFile
+from creditdesk.workflows.delinquency import statuses
+from creditdesk.workflows.delinquency.histories import HistoryFile
 
 _MEANINGS: list[Meaning] = [0, "closed", "default", "unknown", *range(1, statuses.MOST_MONTHS_LATE + 1)]
 _MOST_LISTED = 60
@@ -22,7 +22,7 @@ class StatusesStep(Step):
     title = tr("Say what each status means")
     lead = tr("A month with no information is a gap: no move is counted into it or out of it.")
 
-    def __init__(self, answers: Answers) -> None:
+    def __init__(self, answers: ChainAnswers) -> None:
         super().__init__()
         self._answers = answers
         self._shown: HistoryFile | None = None

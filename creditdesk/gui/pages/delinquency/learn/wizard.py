@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from creditdesk.engine.delinquency.learning.settings import LearningSettings
 from creditdesk.engine.delinquency.learning.study import Study
 from creditdesk.gui.pages.delinquency.evidence import EvidenceView
-from creditdesk.gui.pages.delinquency.learn.answers import Answers
+from creditdesk.gui.pages.delinquency.learn.answers import ChainAnswers
 from creditdesk.gui.pages.delinquency.learn.details import DetailsStep
 from creditdesk.gui.pages.delinquency.learn.layout import LayoutStep
 from creditdesk.gui.pages.delinquency.learn.statuses import StatusesStep
@@ -16,15 +16,15 @@ from creditdesk.gui.widgets.basics import column
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
 from creditdesk.language import tr
-from creditdesk.workflows.accounts.chains import learn_study
-from creditdesk.workflows.accounts.history_layout import propose_history_layout
+from creditdesk.workflows.delinquency.chains import learn_study
+from creditdesk.workflows.delinquency.history_layout import propose_history_layout
 
 
 class HistoryFileStep(FileStep):
     title = tr("Choose your payment histories")
     lead = tr("How late each account was, month by month. The file stays on this computer.")
 
-    def __init__(self, answers: Answers) -> None:
+    def __init__(self, answers: ChainAnswers) -> None:
         super().__init__()
         self._answers = answers
 
@@ -42,7 +42,7 @@ class SettingsStep(Step):
     lead = tr("The settings shown suit most lenders.")
     onward = tr("Learn the chain")
 
-    def __init__(self, answers: Answers) -> None:
+    def __init__(self, answers: ChainAnswers) -> None:
         super().__init__()
         self._answers = answers
         self.form = SettingsForm(
@@ -71,12 +71,12 @@ class SettingsStep(Step):
         )
 
 
-class ResultsStep(Step):
+class ChainResultsStep(Step):
     title = tr("See what was learned")
     lead = tr("Decisions do not change until you put the chain in a policy and activate it.")
     onward = tr("Show the chain")
 
-    def __init__(self, answers: Answers) -> None:
+    def __init__(self, answers: ChainAnswers) -> None:
         super().__init__()
         self._answers, self.evidence = answers, EvidenceView()
         self.setLayout(column(self.evidence))
@@ -87,7 +87,7 @@ class ResultsStep(Step):
 
 class LearnWizard(StepsDialog):
     def __init__(self, parent: QWidget) -> None:
-        self.answers = answers = Answers()
+        self.answers = answers = ChainAnswers()
         self.file, self.columns, self.statuses = (
             HistoryFileStep(answers),
             LayoutStep(answers),
@@ -96,7 +96,7 @@ class LearnWizard(StepsDialog):
         self.details, self.settings, self.results = (
             DetailsStep(answers),
             SettingsStep(answers),
-            ResultsStep(answers),
+            ChainResultsStep(answers),
         )
         steps = [self.file, self.columns, self.statuses, self.details, self.settings, self.results]
         super().__init__(parent, tr("Learn a chain from your payment histories"), steps)

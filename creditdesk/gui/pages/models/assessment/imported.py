@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.assessment.scored import Scored
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.scoring.schema import Role
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.text import words
 from creditdesk.gui import formats
 from creditdesk.gui.questions import work_on
@@ -16,8 +16,8 @@ from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.building.assessing import ScoreColumns, ScoreFile, read_scores
-from creditdesk.workflows.reading import roles
+from creditdesk.workflows.importing import roles
+from creditdesk.workflows.models.assessing import ScoreColumns, ScoreFile, read_scores
 
 _MEANINGS = [(tr("Good"), False), (tr("Bad"), True), (tr("Leave out"), None)]
 

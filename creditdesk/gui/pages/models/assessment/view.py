@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from creditdesk.engine.arrays import Floats
 from creditdesk.engine.assessment.accepts import triangle_around
-from creditdesk.engine.assessment.cutoffs import Costs, Tally
+from creditdesk.engine.assessment.cutoffs import Costs, ScoreTally
 from creditdesk.engine.assessment.measures import Assessment
 from creditdesk.engine.assessment.ranking import roc_band
 from creditdesk.engine.assessment.scored import Scored
@@ -96,17 +96,17 @@ class AssessmentView(QWidget):
         self.typed.blockSignals(False)
 
     def _controls(self) -> QWidget:
-        finders: dict[str, tuple[Callable[[Tally], float], str]] = {
+        finders: dict[str, tuple[Callable[[ScoreTally], float], str]] = {
             tr("Lowest cost"): (
                 lambda tally: tally.cost_optimal(Costs(1, self.cost.value())),
                 tr("The cutoff that loses least on these loans, at the cost of a bad loan given here."),
             ),
             tr("Best agreement (kappa)"): (
-                Tally.kappa_optimal,
+                ScoreTally.kappa_optimal,
                 tr("The cutoff whose decisions agree best with outcomes."),
             ),
             tr("Equal errors"): (
-                Tally.equal_error,
+                ScoreTally.equal_error,
                 tr("The cutoff that is wrong about the same share of each kind."),
             ),
         }
@@ -129,7 +129,7 @@ class AssessmentView(QWidget):
         controls.setFixedWidth(310)
         return controls
 
-    def _find(self, find: Callable[[Tally], float]) -> None:
+    def _find(self, find: Callable[[ScoreTally], float]) -> None:
         if self.assessment:
             self.move_cutoff(find(self.assessment.tally))
 

@@ -15,11 +15,11 @@ from creditdesk.gui.plots.plot import Format, Plot, as_number, as_percent
 from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.basics import Choice, column, label, row
 from creditdesk.language import tr
-from creditdesk.workflows.building.trials import Effect
+from creditdesk.workflows.policy.backtesting import PolicyEffect
 
 
 @dataclass(frozen=True)
-class Measure:
+class CutoffMeasure:
     title: str
     of: Callable[[Decisions], Floats]
     decline: str
@@ -31,8 +31,8 @@ class Measure:
 
 
 MEASURES = (
-    Measure(tr("Score"), lambda decided: decided.scores.score, "min_score", "refer_below_score", 0),
-    Measure(
+    CutoffMeasure(tr("Score"), lambda decided: decided.scores.score, "min_score", "refer_below_score", 0),
+    CutoffMeasure(
         tr("Risk of default"),
         lambda decided: decided.values.default_probability,
         "max_default_probability",
@@ -41,7 +41,7 @@ MEASURES = (
         as_percent,
         higher_is_worse=True,
     ),
-    Measure(
+    CutoffMeasure(
         tr("Expected value"),
         lambda decided: decided.values.expected_value,
         "decline_below",
@@ -59,7 +59,7 @@ class CutoffsTab(QWidget):
     def __init__(self, draft: Draft) -> None:
         super().__init__()
         self._draft = draft
-        self._effect: Effect | None = None
+        self._effect: PolicyEffect | None = None
         self._off_at: dict[str, float] = {}
         self.measure = Choice(tr("Cutoff on"), [(measure.title, measure) for measure in MEASURES]).fitted()
         self.plot, self.result = (
@@ -79,18 +79,18 @@ class CutoffsTab(QWidget):
         self.setLayout(column(row(self.measure, (hint, 1)), (self.plot, 1), self.result, margin=6))
         self.measure.on_change(lambda: self.display(self._effect) if self._effect else None)
 
-    def display(self, effect: Effect) -> None:
-        self._effect, trial = effect, effect.trial
-        measure: Measure = self.measure.value
-        values, outcome = measure.of(trial.decisions), trial.outcome
+    def display(self, effect: PolicyEffect) -> None:
+        self._effect, backtest = effect, effect.backtest
+        measure: CutoffMeasure = self.measure.value
+        values, outcome = measure.of(backtest.decisions), backtest.outcome
         self.result.setText(
             tr(
                 "The draft approves {accept_rate} and refers {refer_rate}. Of those approved, "
                 "{bad_rate_among_accepts} went bad. Profit per applicant: {profit_per_applicant}.",
                 accept_rate=formats.percent(outcome.accept_rate),
-                refer_rate=formats.percent(trial.refer_rate),
+                refer_rate=formats.percent(backtest.refer_rate),
                 bad_rate_among_accepts=formats.percent(outcome.bad_rate_among_accepts),
-                profit_per_applicant=formats.money(outcome.profit_per_applicant, trial.policy.currency),
+                profit_per_applicant=formats.money(outcome.profit_per_applicant, backtest.policy.currency),
             )
         )
         if any(line.moving for line in self.lines.values()):
@@ -110,7 +110,7 @@ class CutoffsTab(QWidget):
         ordered = edges[::-1] if measure.higher_is_worse else edges
         # A bar apart, or the one on top would take every drag.
         self._off_at = {"decline": float(ordered[0]), "refer": float(ordered[1])}
-        self.plot.goods_and_bads(values, trial.book.bad, edges)
+        self.plot.goods_and_bads(values, backtest.book.bad, edges)
         for kind, line in self.lines.items():
             line.setBounds(sorted((self._off_at[kind], float(ordered[-1]))))
             line.label.setFormat(
@@ -121,7 +121,7 @@ class CutoffsTab(QWidget):
 
     def _drag(self, kind: str, position: float) -> None:
         """One line pushes the other along rather than cross it."""
-        measure: Measure = self.measure.value
+        measure: CutoffMeasure = self.measure.value
         is_off = measure.can_be_off and position == self._off_at[kind]
         self.lines[kind].label.setFormat(_NAMES[kind])
         cutoff = round(

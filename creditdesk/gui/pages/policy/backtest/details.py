@@ -10,7 +10,7 @@ from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.settings_form import in_words
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.building.trials import Effect
+from creditdesk.workflows.policy.backtesting import PolicyEffect
 
 
 class ValueCheckTab(QWidget):
@@ -19,16 +19,16 @@ class ValueCheckTab(QWidget):
         self._runner, self.plot, self._lead = Runner(self), BandsPlot(), label("", "muted")
         self.setLayout(column(self._lead, (self.plot, 1), margin=6))
 
-    def display(self, effect: Effect) -> None:
-        trial = effect.trial
+    def display(self, effect: PolicyEffect) -> None:
+        backtest = effect.backtest
         self._lead.setText(
             tr(
                 "What the draft expects of a loan, against the cash that came. Below the dashed line, it earned less."
             )
-            if trial.book.has_cash
+            if backtest.book.has_cash
             else tr("These loans have no cash on file, so this checks the risks only, not your costs.")
         )
-        self._runner.start(lambda _: value_bands(trial), self.plot.display)
+        self._runner.start(lambda _: value_bands(backtest), self.plot.display)
 
 
 class SensitivityTab(QWidget):
@@ -73,10 +73,10 @@ class SensitivityTab(QWidget):
         )
         self.setLayout(column(label(lead, "muted"), (self.table, 1), margin=6))
 
-    def display(self, effect: Effect) -> None:
-        self._currency = effect.trial.policy.currency
+    def display(self, effect: PolicyEffect) -> None:
+        self._currency = effect.backtest.policy.currency
         self.table.setEnabled(False)
-        self._runner.start(lambda progress: list(sensitivities(effect.trial, progress)), self._show)
+        self._runner.start(lambda progress: list(sensitivities(effect.backtest, progress)), self._show)
 
     def _show(self, rows: list[Sensitivity]) -> None:
         self.table.display(rows)

@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.decision.backtest.ledger import Outcome
-from creditdesk.engine.decision.backtest.trial import Swap
+from creditdesk.engine.decision.backtest.backtest import Swap
+from creditdesk.engine.decision.backtest.ledger import Earnings
 from creditdesk.gui import formats
 from creditdesk.gui.plots.plot import Plot
 from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, row
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.building.trials import Comparison, Effect
+from creditdesk.workflows.policy.backtesting import PolicyComparison, PolicyEffect
 
-Line = tuple[str, Outcome]
+Line = tuple[str, Earnings]
 DRAFT = tr("This draft")
 _BASELINES = {
     "approve_all": tr("Approving everyone"),
@@ -75,28 +75,31 @@ class EffectTab(QWidget):
             )
         )
 
-    def display(self, effect: Effect) -> None:
-        trial, comparison = effect.trial, effect.comparison
+    def display(self, effect: PolicyEffect) -> None:
+        backtest, comparison = effect.backtest, effect.comparison
         lines = [
-            (DRAFT, trial.outcome),
+            (DRAFT, backtest.outcome),
             *([(tr("The active policy"), comparison.active)] if comparison else []),
         ]
         lines += [
-            (_BASELINES[key] + (f" ({trial.cutoffs[key]:.0f})" if key in trial.cutoffs else ""), outcome)
-            for key, outcome in trial.baselines.items()
+            (
+                _BASELINES[key] + (f" ({backtest.cutoffs[key]:.0f})" if key in backtest.cutoffs else ""),
+                outcome,
+            )
+            for key, outcome in backtest.baselines.items()
         ]
-        self._currency = trial.policy.currency
+        self._currency = backtest.policy.currency
         self.table.display(lines)
         self.verdict.setText(_verdict(effect))
-        self.assumptions.setText("\n".join(f"• {sentence}" for sentence in trial.assumptions()))
+        self.assumptions.setText("\n".join(f"• {sentence}" for sentence in backtest.assumptions()))
         self.rejected.setText(
-            tr("Leave out rejected applications") if trial.rejected else tr("Add rejected applications…")
+            tr("Leave out rejected applications") if backtest.rejected else tr("Add rejected applications…")
         )
-        cutoffs, profits = trial.ledger.profit_by_cutoff
+        cutoffs, profits = backtest.ledger.profit_by_cutoff
         self.curve.clear()
         self.curve.line(tr("A plain cutoff"), cutoffs, profits, GOOD_SERIES)
         self.curve.line(
-            DRAFT, cutoffs, 0 * profits + trial.outcome.profit_per_applicant, BAD_SERIES, dashed=True
+            DRAFT, cutoffs, 0 * profits + backtest.outcome.profit_per_applicant, BAD_SERIES, dashed=True
         )
 
 
@@ -104,18 +107,18 @@ def _is_draft(line: Line) -> bool:
     return line[0] == DRAFT
 
 
-def is_drastic(effect: Effect) -> bool:
+def is_drastic(effect: PolicyEffect) -> bool:
     """Whether it decides otherwise for a quarter of the applicants. Profit is no guide: a mistyped cost changes it."""
     found = effect.comparison
     return found is not None and found.newly_approved.share + found.no_longer_approved.share >= 0.25
 
 
-def _verdict(effect: Effect) -> str:
-    trial, comparison = effect.trial, effect.comparison
+def _verdict(effect: PolicyEffect) -> str:
+    backtest, comparison = effect.backtest, effect.comparison
     if comparison is None:
         said = [tr("The active policy cannot be tried on these same loans.")]
     elif comparison.newly_approved.share or comparison.no_longer_approved.share:
-        said = [_gain(comparison, trial.policy.currency)]
+        said = [_gain(comparison, backtest.policy.currency)]
         if (swap := comparison.newly_approved).share:
             said.append(
                 tr("It newly approves {share} of applicants, of whom {bad_rate} went bad.", **_shares(swap))
@@ -129,14 +132,17 @@ def _verdict(effect: Effect) -> str:
             )
     else:
         said = [tr("The draft approves the same applicants as the active policy.")]
-    if trial.refer_rate:
+    if backtest.refer_rate:
         said.append(
-            tr("It refers {share}, who count here as not lent to.", share=formats.percent(trial.refer_rate))
+            tr(
+                "It refers {share}, who count here as not lent to.",
+                share=formats.percent(backtest.refer_rate),
+            )
         )
     return " ".join(said)
 
 
-def _gain(comparison: Comparison, currency: str | None) -> str:
+def _gain(comparison: PolicyComparison, currency: str | None) -> str:
     gain, margin = (formats.money(abs(each), currency) for each in (comparison.gain, comparison.gain_margin))
     if abs(comparison.gain) <= comparison.gain_margin:
         margin = tr("{margin}, which could be chance", margin=margin)

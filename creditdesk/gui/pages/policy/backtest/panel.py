@@ -5,36 +5,36 @@ from typing import Protocol, cast
 
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.decision.book import Rejected
+from creditdesk.engine.decision.loan_book import Rejected
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui import formats
-from creditdesk.gui.office import Office
 from creditdesk.gui.pages.policy.backtest.cutoffs import CutoffsTab
 from creditdesk.gui.pages.policy.backtest.details import SensitivityTab, ValueCheckTab
 from creditdesk.gui.pages.policy.backtest.effect import EffectTab, is_drastic
 from creditdesk.gui.pages.policy.backtest.planning import BudgetTab, MixTab
 from creditdesk.gui.pages.policy.backtest.rejected import ask_for_rejected
 from creditdesk.gui.pages.policy.changes import ChangesTable
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.widgets.basics import Notice, column, tabs
 from creditdesk.language import tr
-from creditdesk.workflows.building.trials import Backtester, Effect
+from creditdesk.workflows.policy.backtesting import Backtester, PolicyEffect
 
 
 class _Tab(Protocol):
-    def display(self, effect: Effect) -> None: ...
+    def display(self, effect: PolicyEffect) -> None: ...
 
 
 class BacktestPanel(QWidget):
-    def __init__(self, office: Office) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._office, self._runner = office, Runner(self)
-        self._backtester = Backtester(office.workspace, office.product)
-        self.effect: Effect | None = None
+        self._session, self._runner = session, Runner(self)
+        self._backtester = Backtester(session.workspace, session.product)
+        self.effect: PolicyEffect | None = None
         self.refusal, self.changes = Notice("info"), ChangesTable(tr("Active"), tr("Draft"))
-        self.summary, self.cutoffs = EffectTab(self._add_rejected), CutoffsTab(office.draft)
+        self.summary, self.cutoffs = EffectTab(self._add_rejected), CutoffsTab(session.draft)
         self.value_check, self.sensitivity = ValueCheckTab(), SensitivityTab()
-        self.mix, self.budget = MixTab(), BudgetTab(office)
+        self.mix, self.budget = MixTab(), BudgetTab(session)
         self._on_past_loans: dict[str, QWidget] = {
             tr("Effect"): self.summary,
             tr("Cutoffs"): self.cutoffs,
@@ -45,13 +45,13 @@ class BacktestPanel(QWidget):
         self.tabs = tabs({**self._on_past_loans, tr("Budget"): self.budget, tr("Changes"): self.changes})
         self.setLayout(column(self.refusal, (self.tabs, 1)))
         self.tabs.currentChanged.connect(self._fill_tab)
-        office.draft.changed.connect(self.refresh)
-        office.product_changed.connect(lambda: self._start_over(self._backtester.rejected))
+        session.draft.changed.connect(self.refresh)
+        session.product_changed.connect(lambda: self._start_over(self._backtester.rejected))
         self.refresh()
 
     def refresh(self) -> None:
-        draft, backtester = self._office.draft.policy, self._backtester
-        self.changes.compare(self._office.product.policy, draft)
+        draft, backtester = self._session.draft.policy, self._backtester
+        self.changes.compare(self._session.product.policy, draft)
         count = len(self.changes.source.rows)
         self.tabs.setTabText(
             self.tabs.indexOf(self.changes), tr("Changes ({count})", count=count) if count else tr("Changes")
@@ -60,7 +60,7 @@ class BacktestPanel(QWidget):
 
     def warning(self) -> str:
         """If the draft is far from the active policy, as after a slip in a figure."""
-        draft, backtester = self._office.draft.policy, self._backtester
+        draft, backtester = self._session.draft.policy, self._backtester
         try:
             effect = (
                 self.effect
@@ -72,7 +72,7 @@ class BacktestPanel(QWidget):
         if not (effect.comparison and is_drastic(effect)):
             return ""
         draft_rate, active_rate = (
-            formats.percent(each.accept_rate) for each in (effect.trial.outcome, effect.comparison.active)
+            formats.percent(each.accept_rate) for each in (effect.backtest.outcome, effect.comparison.active)
         )
         return tr(
             "This draft approves {draft} of your past applicants, and the active policy {active}. "
@@ -82,13 +82,13 @@ class BacktestPanel(QWidget):
         )
 
     def _start_over(self, rejected: Rejected | None) -> None:
-        self._backtester = Backtester(self._office.workspace, self._office.product, rejected)
+        self._backtester = Backtester(self._session.workspace, self._session.product, rejected)
         self.refresh()
 
     def _add_rejected(self) -> None:
-        self._start_over(None if self._backtester.rejected else ask_for_rejected(self, self._office))
+        self._start_over(None if self._backtester.rejected else ask_for_rejected(self, self._session))
 
-    def _arrive(self, ended: Future[Effect]) -> None:
+    def _arrive(self, ended: Future[PolicyEffect]) -> None:
         try:
             self.effect = ended.result()
             self.refusal.say("")
@@ -96,7 +96,7 @@ class BacktestPanel(QWidget):
             self.effect = None
             self.refusal.say(str(refusal))
             if self._backtester.rejected:
-                self._backtester = Backtester(self._office.workspace, self._office.product)
+                self._backtester = Backtester(self._session.workspace, self._session.product)
         for tab in self._on_past_loans.values():  # figures of an earlier draft must not stay in view
             self.tabs.setTabVisible(self.tabs.indexOf(tab), self.effect is not None)
         self._fill_tab()

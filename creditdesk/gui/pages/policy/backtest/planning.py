@@ -7,20 +7,20 @@ from PySide6.QtWidgets import QWidget
 from creditdesk.engine.decision.backtest.breakdowns import Group, gain_from_mix, groups
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui import formats
-from creditdesk.gui.office import Office
+from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import Choice, column, label, row
 from creditdesk.gui.widgets.fields import NumberField
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.building import trials
-from creditdesk.workflows.building.trials import Effect, Funding
+from creditdesk.workflows.policy import backtesting
+from creditdesk.workflows.policy.backtesting import Funding, PolicyEffect
 
 
 class MixTab(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self._effect: Effect | None = None
+        self._effect: PolicyEffect | None = None
         self._growth: dict[str, float] = {}
         self.by, self.result = Choice(tr("Group applicants by")).fitted(), label()
         self.table = TableView[Group](
@@ -48,10 +48,10 @@ class MixTab(QWidget):
         self.setLayout(column(row(self.by, (hint, 1)), (self.table, 1), self.result, margin=6))
         self.by.on_change(self._regroup)
 
-    def display(self, effect: Effect) -> None:
-        self._effect, trial, chosen = effect, effect.trial, self.by.value
-        self.by.offer((trial.policy.label(name), name) for name in trial.decisions.applicants)
-        if chosen in trial.decisions.applicants:
+    def display(self, effect: PolicyEffect) -> None:
+        self._effect, backtest, chosen = effect, effect.backtest, self.by.value
+        self.by.offer((backtest.policy.label(name), name) for name in backtest.decisions.applicants)
+        if chosen in backtest.decisions.applicants:
             self.by.select(chosen)
         self._show()
 
@@ -61,7 +61,10 @@ class MixTab(QWidget):
 
     def _show(self) -> None:
         if self._effect and self.by.value:
-            by_group, currency = groups(self._effect.trial, self.by.value), self._effect.trial.policy.currency
+            by_group, currency = (
+                groups(self._effect.backtest, self.by.value),
+                self._effect.backtest.policy.currency,
+            )
             self.table.display(by_group)
             before, gain = (
                 sum(group.applicants * group.profit_per_applicant for group in by_group),
@@ -69,7 +72,7 @@ class MixTab(QWidget):
             )
             now, then = (formats.money(total, currency, 0) for total in (before, before + gain))
             said = [tr("Total profit on the past applicants: {now}.", now=now)]
-            if self._effect.trial.model.settings.true_default_rate:
+            if self._effect.backtest.model.settings.true_default_rate:
                 said.append(tr("Applicants are counted as at your true default rate."))
             if any(self._growth.values()):
                 said.append(
@@ -93,12 +96,12 @@ class MixTab(QWidget):
 
 
 class BudgetTab(QWidget):
-    def __init__(self, office: Office) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._office, self._runner = office, Runner(self)
+        self._session, self._runner = session, Runner(self)
         self.budget = NumberField(
             tr("Capital to lend to the open applications"),
-            formats.currency_sign(office.draft.policy.currency),
+            formats.currency_sign(session.draft.policy.currency),
         )
         self.table = TableView[Funding](
             tr("Applications to fund"),
@@ -127,7 +130,7 @@ class BudgetTab(QWidget):
         self.budget.edited.connect(self.refresh)
 
     def refresh(self) -> None:
-        office = self._office
+        session = self._session
         try:
             typed = self.budget.read()
         except ValueError as fault:
@@ -135,11 +138,12 @@ class BudgetTab(QWidget):
             return
         budget, model, policy = (
             typed if isinstance(typed, float) else float("inf"),
-            office.draft_model(),
-            office.draft.policy,
+            session.draft_model(),
+            session.draft.policy,
         )
         self._runner.submit(
-            lambda _: trials.fund_queue(office.workspace, office.product, model, policy, budget), self._show
+            lambda _: backtesting.fund_queue(session.workspace, session.product, model, policy, budget),
+            self._show,
         )
 
     def _refuse(self, cause: str) -> None:
@@ -158,7 +162,7 @@ class BudgetTab(QWidget):
         self.table.display(found)
         chosen = [item for item in found if item.is_funded]
         lent, worth = (
-            self._office.money(sum(getattr(item, name) for item in chosen), 0)
+            self._session.money(sum(getattr(item, name) for item in chosen), 0)
             for name in ("amount", "expected_value")
         )
         self.result.setText(

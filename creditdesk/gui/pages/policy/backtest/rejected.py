@@ -4,15 +4,15 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.decision.book import Rejected
+from creditdesk.engine.decision.loan_book import Rejected
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
-from creditdesk.gui.office import Office
 from creditdesk.gui.questions import set_aside, work_on
+from creditdesk.gui.session import Session
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import FileStep, StepsDialog
 from creditdesk.language import tr
-from creditdesk.workflows.building import books
+from creditdesk.workflows.policy import loan_books
 
 
 class _Screening(Record):
@@ -42,26 +42,26 @@ class RejectedStep(FileStep):
     onward = tr("Add them")
     rejected: Rejected
 
-    def __init__(self, office: Office) -> None:
+    def __init__(self, session: Session) -> None:
         screening = SettingsForm(_Screening(), {"": list(_Screening.model_fields)})
         super().__init__(screening)
-        self._office, self.screening = office, screening
+        self._session, self.screening = session, screening
 
     def leave(self) -> None:
         screening = self.screening.required()
-        model, policy = self._office.draft_model(), self._office.draft.policy
+        model, policy = self._session.draft_model(), self._session.draft.policy
         _, (rejected, problems) = work_on(
             self,
             tr("Scoring…"),
             self.source.required(),
-            lambda table, _: books.read_rejected(table, model, policy),
+            lambda table, _: loan_books.read_rejected(table, model, policy),
         )
         self.rejected = replace(rejected, **screening.model_dump())
         if problems:
-            self._office.announced.emit(set_aside(problems))
+            self._session.announced.emit(set_aside(problems))
 
 
-def ask_for_rejected(parent: QWidget, office: Office) -> Rejected:
-    step = RejectedStep(office)
+def ask_for_rejected(parent: QWidget, session: Session) -> Rejected:
+    step = RejectedStep(session)
     StepsDialog(parent, tr("Rejected applications"), [step]).run()
     return step.rejected

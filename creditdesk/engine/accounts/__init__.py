@@ -1,0 +1,1 @@
+"""Borrowers' existing accounts: their behaviour, risk, value and review."""

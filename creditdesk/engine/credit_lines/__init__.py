@@ -1,0 +1,1 @@
+"""Credit lines: their value, their limits, and experiments with limits."""

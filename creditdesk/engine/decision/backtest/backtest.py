@@ -1,0 +1,190 @@
+"""A policy tried on past loans, beside the alternatives."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.decision.applications import Applications
+from creditdesk.engine.decision.backtest.ledger import Earnings, Ledger
+from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.decision.decide import Decisions, decide
+from creditdesk.engine.decision.loan_book import LoanBook, Rejected
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.schema import Role
+from creditdesk.engine.scoring.contract import Model, Scores
+from creditdesk.language import tr
+
+
+@dataclass(frozen=True)
+class Swap:
+    """The applicants whom one policy approves and another does not."""
+
+    share: float
+    bad_rate: float | None
+    profit_per_applicant: float
+
+
+@dataclass(frozen=True)
+class Backtest:
+    book: LoanBook
+    model: Model
+    policy: Policy
+    rejected: Rejected | None = None
+
+    @cached_property
+    def decisions(self) -> Decisions:
+        """Of the past loans, on their held-out scores."""
+        return self._decide(self.book.applications, self.book.score)
+
+    @cached_property
+    def _of_rejected(self) -> Decisions | None:
+        return self._decide(self.rejected.applications, self.rejected.score) if self.rejected else None
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        ledger = Ledger.of_loans(self.book, self.decisions)
+        return (
+            ledger.with_rejected(self.rejected, self._of_rejected)
+            if self.rejected and self._of_rejected
+            else ledger
+        )
+
+    def given(self, verdict: Verdict) -> Flags:
+        return np.concatenate([each.given(verdict) for each in (self.decisions, self._of_rejected) if each])
+
+    @cached_property
+    def approved(self) -> Flags:
+        return self.given(Verdict.APPROVE)
+
+    @property
+    def refer_rate(self) -> float:
+        return float(self.ledger.weight @ self.given(Verdict.REFER))
+
+    @cached_property
+    def outcome(self) -> Earnings:
+        return self.ledger.outcome(self.approved)
+
+    @cached_property
+    def cutoffs(self) -> dict[str, float]:
+        found = {"best_cutoff": self.ledger.best_cutoff(), "analytic_cutoff": self.ledger.analytic_cutoff()}
+        return {name: cutoff for name, cutoff in found.items() if cutoff is not None}
+
+    @cached_property
+    def baselines(self) -> dict[str, Earnings]:
+        ledger = self.ledger
+        return {
+            "approve_all": ledger.outcome(np.ones(len(ledger.bad), dtype=bool)),
+            **{name: ledger.outcome(ledger.score >= cutoff) for name, cutoff in self.cutoffs.items()},
+            "perfect_information": ledger.perfect_information(),
+        }
+
+    def gain_over(self, other: Flags) -> tuple[float, float]:
+        """Per applicant, with its margin of error, over approving `other` instead."""
+        return self.ledger.mean(self.ledger.profit * (self.approved.astype(float) - other))
+
+    def swaps(self, other: Flags) -> tuple[Swap, Swap]:
+        """Those whom only this policy approves, and those whom only the other does."""
+        ours, theirs = (
+            self.ledger.outcome(rows) for rows in (self.approved & ~other, other & ~self.approved)
+        )
+        return _swap(ours), _swap(theirs)
+
+    def assumptions(self) -> list[str]:
+        book, economics, true_rate = self.book, self.policy.economics, self.model.settings.true_default_rate
+        with_cash = 0 if self.policy.line else int((~np.isnan(book.cash.received)).sum())
+        cash = (
+            tr(
+                "Cash received is known for {count:,} loans, and is taken as instalments, with an early "
+                "repayment in one sum.",
+                count=with_cash,
+            )
+            if economics.early_repayment == "lump sum"
+            else tr(
+                "Cash received is known for {count:,} loans, and is taken as level instalments until its "
+                "total is reached.",
+                count=with_cash,
+            )
+        )
+        said = [
+            tr(
+                "{count:,} past loans from {source}, each scored by a model that had not seen it.",
+                count=len(book),
+                source=book.source,
+            ),
+            tr(
+                "Profit is on the first loan only, at a cost of capital of {cost_of_capital:.1%}, before "
+                "collection costs. A referral counts as not approved.",
+                cost_of_capital=economics.cost_of_capital,
+            ),
+            with_cash and cash,
+            with_cash < len(book)
+            and tr(
+                "{count:,} loans are valued from their outcome by this policy's costs.",
+                count=len(book) - with_cash,
+            ),
+            true_rate
+            and tr("Loans are weighted to a true default rate of {true_rate:.1%}.", true_rate=true_rate),
+            tr(
+                "{count:,} rejected applicants are included, all at a risk of {risk:.1%}.",
+                count=len(self.rejected),
+                risk=self.ledger.bad[-1],
+            )
+            if self.rejected
+            else tr(
+                "Applicants who were turned away are missing, so a looser policy will look better than it is."
+            ),
+            self.policy.line
+            and tr("Each line is taken at the limit that this policy would give, with the same outcome."),
+            tr("The best cutoff is chosen with hindsight, on these same loans."),
+            (economics.by_term or economics.interest_lost)
+            and tr("If its economics were learned from these loans, they flatter the policy slightly."),
+            self.policy.tailoring and tr("The chain may have been learned from these same customers."),
+            economics.stress_factor != 1
+            and tr("The stress factor changes who is approved, not how the loans ended."),
+            *(
+                tr("The past loans lack '{name}', so it is unknown for all.", name=name)
+                for name in self._lacking(book.applications)
+            ),
+            *self.decisions.idle_rules(),
+        ]
+        return [sentence for sentence in said if isinstance(sentence, str)]
+
+    def _lacking(self, applications: Applications) -> dict[str, str]:
+        roles = self.model.inputs.roles
+        return {
+            item.name: item.kind
+            for item in self.policy.characteristics
+            if item.name not in applications.details and roles.get(item.name) not in (Role.AMOUNT, Role.TERM)
+        }
+
+    def _decide(self, applications: Applications, score: Floats) -> Decisions:
+        if (
+            not self.policy.line
+            and self.policy.loan.amount is None
+            and (blank := int(np.isnan(applications.amount).sum()))
+        ):
+            raise CreditDeskError(
+                tr(
+                    "{blank:,} past loans have no amount. Give the policy a usual amount to try it on them.",
+                    blank=blank,
+                )
+            )
+        blanks = {
+            name: np.full(len(score), np.nan) if kind == "number" else np.full(len(score), None, dtype=object)
+            for name, kind in self._lacking(applications).items()
+        }
+        no_points = np.zeros((len(score), 0))
+        held_out = Scores(score, self.model.settings.default_probability(score), no_points, no_points > 0)
+        return decide(
+            replace(applications, details={**applications.details, **blanks}),
+            self.model,
+            self.policy,
+            held_out,
+        )
+
+
+def _swap(outcome: Earnings) -> Swap:
+    return Swap(outcome.accept_rate, outcome.bad_rate_among_accepts, outcome.profit_per_applicant)

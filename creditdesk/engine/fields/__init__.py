@@ -1,0 +1,1 @@
+"""What the lender's columns are, and what each may be used for."""

@@ -1,1 +1,0 @@
-"""Credit lines and existing customers."""

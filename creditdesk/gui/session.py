@@ -1,0 +1,89 @@
+"""What the pages share: the open workspace, the product in view and its draft policy."""
+
+from PySide6.QtCore import QObject, Signal
+
+from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.loan_book import LoanBook
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.users import Action
+from creditdesk.gui import formats
+from creditdesk.gui.draft import Draft
+from creditdesk.language import tr
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import access, products
+from creditdesk.workflows.products import Product
+
+
+class Session(QObject):
+    product_changed = Signal()
+    """Its active policy, or its model, is another."""
+    queue_changed = Signal()
+    log_changed = Signal()
+    announced = Signal(str)
+    page_wanted = Signal(str)
+    product_wanted = Signal(int)
+    application_wanted = Signal(object)
+    """A queued application, to be opened on the Desk."""
+    set_up_wanted = Signal()
+
+    def __init__(self, parent: QObject, workspace: Workspace, product: Product) -> None:
+        super().__init__(parent)
+        self.workspace, self.product = workspace, product
+        self._compared_with = product  # the version that the draft's author has seen
+        self.draft = Draft(
+            self, products.draft(workspace, product), lambda: access.check(workspace, Action.BUILD)
+        )
+        self.draft.settled.connect(lambda: products.save_draft(workspace, self.product, self.draft.policy))
+
+    def may(self, action: Action) -> bool:
+        return access.may(self.workspace, action)
+
+    def money(self, value: float | None, places: int = 2) -> str:
+        return formats.money(value, self.product.policy.currency, places)
+
+    def draft_model(self) -> Model:
+        model_hash = self.draft.policy.model
+        is_active = model_hash == self.product.policy.model
+        return self.product.model if is_active else products.model(self.workspace, model_hash)
+
+    def propose_model(self, model: Model, book: LoanBook | None, policy: Policy | None = None) -> None:
+        """Put a model into the draft, for a manager to activate."""
+        model_hash = products.store_model(self.workspace, model, book)
+        proposed = (policy or self.draft.policy).changed({"model": model_hash})
+        inputs_of(model.inputs, proposed)  # refuses a rule that does not fit the new model's columns
+        replaces = self.draft.policy.model not in (self.product.policy.model, model_hash)
+        self.draft.edit(proposed, tr("the new model"))
+        self.page_wanted.emit("Policy")
+        self.announced.emit(
+            tr("This replaces the draft's model. Ctrl+Z brings that back.")
+            if replaces
+            else tr("The model is in the draft policy. Activate the draft to decide with it.")
+        )
+
+    def activate_draft(self, note: str, *, knowingly: bool = False) -> None:
+        self.draft.flush()
+        try:
+            self.product = products.activate(
+                self.workspace, self._compared_with, self.draft.policy, note, knowingly=knowingly
+            )
+        finally:
+            self.refresh()
+            self._compared_with = self.product
+        self.draft.start_from(self.product.policy)
+        self.announced.emit(
+            tr(
+                "Version {version} of {name} is now active.",
+                version=self.product.version,
+                name=self.product.policy.name,
+            )
+        )
+
+    def refresh(self) -> None:
+        """Take up the version that is active now, whoever activated it."""
+        is_untouched = self.draft.policy == self.product.policy
+        before, self.product = self.product, products.active(self.workspace, self.product.id)
+        if is_untouched and before.version != self.product.version:
+            self._compared_with = self.product
+            self.draft.start_from(self.product.policy)
+        self.product_changed.emit()

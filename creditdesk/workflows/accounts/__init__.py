@@ -1,1 +1,0 @@
-"""Running accounts: their histories, the chains learned from them, and their reviews and limits."""

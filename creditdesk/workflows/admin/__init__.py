@@ -1,0 +1,1 @@
+"""Looking after a workspace: users, backups, erasure, packs and copies."""

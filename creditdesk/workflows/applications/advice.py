@@ -1,0 +1,256 @@
+"""The recommendation for one application, with what an officer needs to explain it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from creditdesk.engine.arrays import Column, Columns, Floats
+from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
+from creditdesk.engine.decision.checks import ARREARS, Check, Verdict
+from creditdesk.engine.decision.decide import Decisions, decide
+from creditdesk.engine.decision.entries import Application, Figures, Value
+from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.valuations import Simulation
+from creditdesk.engine.delinquency.shift import shift_for, shifted
+from creditdesk.engine.errors import Problem
+from creditdesk.engine.fields.schema import Role, Schema
+from creditdesk.engine.loans.schedule import Schedule, schedule
+from creditdesk.engine.progress import Progress
+from creditdesk.engine.scoring.contract import Model, Scores
+from creditdesk.language import tr
+from creditdesk.workflows.applications.recording import figures_of
+from creditdesk.workflows.importing.intake import detail_names
+
+UNTRIED_TERM = tr("No past loan had a term like this, so its risk and value are a guess.")
+DETAIL = "details."
+"""Prefixes a lender's column in a Problem, since it may share its name with a field of the loan."""
+
+
+@dataclass(frozen=True)
+class Contribution:
+    name: str
+    label: str
+    value: Value
+    points: float
+    average: float
+    unseen: bool
+
+
+class LoanInTurn(NamedTuple):
+    number: int
+    chance_reached: float
+    risk: float
+    value: float | None
+
+
+@dataclass(frozen=True)
+class Advice:
+    application: Applications
+    """A batch of one."""
+    decisions: Decisions
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.decisions.verdict(0)
+
+    @cached_property
+    def figures(self) -> Figures:
+        return next(figures_of(self.decisions))
+
+    @property
+    def reasons(self) -> list[str]:
+        return [] if self.verdict is Verdict.APPROVE else self.decisions.reasons.of(0)
+
+    @property
+    def break_even_probability(self) -> float | None:
+        risk = float(self.decisions.valuer.break_even_probability[0])
+        return None if np.isnan(risk) else risk
+
+    @cached_property
+    def simulation(self) -> Simulation | None:
+        decisions = self.decisions
+        risk = decisions.values.default_probability
+        return decisions.valuer.simulation(risk) if decisions.policy.is_simulated else None
+
+    @property
+    def failed_checks(self) -> list[Check]:
+        """The tests behind the verdict, and every rule that applied."""
+        failed = (check for check in self.decisions.checks if check.failed[0])
+        shown = [
+            check for check in failed if check.verdict is self.verdict or check.on in ("rule", "open rule")
+        ]
+        return sorted(shown, key=lambda check: check.verdict is not self.verdict)
+
+    @property
+    def is_unusual(self) -> bool:
+        """Whether the applicant is unlike those that the model was built on."""
+        model = self.decisions.model
+        together = model.familiarity.is_unusual(model.inputs, self.decisions.applicants)
+        return bool(field_notes(self)) or (together is not None and bool(together[0]))
+
+    @cached_property
+    def schedule(self) -> Schedule | None:
+        figures = self.figures
+        return (
+            None
+            if figures.amount is None or figures.payment is None
+            else schedule(figures.amount, figures.term, figures.rate)
+        )
+
+    @property
+    def matrix(self) -> Floats:
+        """This applicant's chances of each move in the policy's chain."""
+        decisions, policy = self.decisions, self.decisions.policy
+        if decisions.own_chains:
+            return np.asarray(decisions.own_chains.matrices(np.array([0]))[0])
+        risk, chain = decisions.values.default_probability, policy.chain_in_use
+        return np.asarray(
+            shifted(chain, shift_for(chain, risk, self.figures.term, policy.economics.run_off))[0]
+        )
+
+    @property
+    def loans_in_turn(self) -> list[LoanInTurn]:
+        """This loan, and the later ones that the policy counts."""
+        decisions, values = self.decisions, self.decisions.values
+        if not decisions.policy.counts_later_loans:
+            return [LoanInTurn(1, 1, self.figures.default_probability, self.figures.this_loan)]
+        turns = decisions.valuer.loans_in_turn(values.default_probability, values.delinquency_cost)
+        return [
+            LoanInTurn(number, *(float(part[0]) for part in loan))
+            for number, loan in enumerate(turns, start=1)
+        ]
+
+    @cached_property
+    def contributions(self) -> list[Contribution]:
+        decisions = self.decisions
+        model, scores = decisions.model, decisions.scores
+        known_points = (
+            [] if scores.optional_contributions is None else scores.optional_contributions[0].tolist()
+        )
+        return [
+            Contribution(
+                name,
+                decisions.policy.label(name),
+                None if pd.isna(value := decisions.applicants[name].tolist()[0]) else value,
+                float(scores.contributions[0, position]),
+                model.training.average_contributions[position],
+                bool(scores.unseen[0, position]),
+            )
+            for position, name in enumerate(model.inputs.names)
+        ] + [
+            Contribution(item.name, decisions.policy.label(item.name), value, float(points), 0, False)
+            for item, points in zip(model.optional_inputs, known_points, strict=True)
+            if item.name in decisions.applicants
+            and not pd.isna(value := decisions.applicants[item.name].tolist()[0])
+        ]
+
+
+@dataclass(frozen=True)
+class NotReady:
+    """Why an application cannot be decided yet."""
+
+    faults: tuple[Problem, ...]
+    needs_amount: bool
+    needs_details: bool
+
+
+def advise(application: Application, model: Model, policy: Policy) -> Advice | NotReady:
+    inputs = inputs_of(model.asked, policy)
+    batch, faults = as_batch([application], inputs)
+    needs_amount = application.amount is None and policy.needs_amount
+    needs_details = lacks_details(application, inputs)
+    if faults or needs_amount or needs_details:
+        return NotReady(tuple(faults), needs_amount, needs_details)
+    return Advice(batch, decide(batch, model, policy))
+
+
+def advise_in_full(
+    application: Application, model: Model, policy: Policy, progress: Progress
+) -> Advice | NotReady:
+    """With every figure that may need a simulation, so that showing or recording it needs none."""
+    outcome = advise(application, model, policy)
+    if isinstance(outcome, Advice):
+        figures = ("simulation", "reasons", "break_even_probability", "figures")
+        for done, figure in enumerate(figures):
+            progress(done / len(figures))
+            getattr(outcome, figure)
+    return outcome
+
+
+def lacks_details(application: Application, inputs: Schema) -> bool:
+    names = detail_names(inputs)
+    return bool(names) and all(application.details.get(name) is None for name in names)
+
+
+def as_batch(applications: Sequence[Application], inputs: Schema) -> tuple[Applications, list[Problem]]:
+    """Text that stands where a number belongs is a problem, never a blank."""
+    problems: list[Problem] = []
+
+    def numbers(key: str, values: Sequence[Value]) -> Floats:
+        problems.extend(
+            Problem(row, key, tr("'{value}' is not a number", value=value))
+            for row, value in enumerate(values)
+            if isinstance(value, str)
+        )
+        return np.array([None if isinstance(value, str) else value for value in values], dtype=float)
+
+    def detail(name: str, is_number: bool) -> Column:
+        values = [application.details.get(name) for application in applications]
+        return (
+            numbers(DETAIL + name, values) if is_number else np.array([*map(_category, values)], dtype=object)
+        )
+
+    numeric = {item.name for item in (*inputs.characteristics, *inputs.optional) if item.kind == "number"}
+    names = (*detail_names(inputs), *(item.name for item in inputs.optional))
+    if any(ARREARS in application.details for application in applications):
+        names = (*names, ARREARS)
+    batch = Applications(
+        **{field: numbers(field, [getattr(item, field) for item in applications]) for field in LOAN_FIELDS},
+        details={name: detail(name, name in numeric) for name in names},
+    )
+    return batch, problems + batch.impossible_values()
+
+
+def field_notes(advice: Advice) -> dict[str, str]:
+    """What to say beside a field whose value the model has no experience of, keyed as a Problem's column."""
+    schema = advice.decisions.model.inputs
+    loan_fields = {Role.AMOUNT: "amount", Role.TERM: "term"}
+    notes = {}
+    for item, characteristic in zip(advice.contributions, schema.characteristics, strict=False):
+        key = loan_fields.get(schema.roles.get(item.name, Role.CHARACTERISTIC), DETAIL + item.name)
+        lowest, highest = characteristic.lowest, characteristic.highest
+        if item.unseen and item.value is not None:
+            notes[key] = tr("Not seen in the past loans, so it takes cautious points.")
+        elif isinstance(item.value, float) and lowest is not None and item.value < lowest:
+            notes[key] = tr("Lower than in any past loan. Please check it.")
+        elif isinstance(item.value, float) and highest is not None and item.value > highest:
+            notes[key] = tr("Higher than in any past loan. Please check it.")
+    if not advice.decisions.policy.line and schema.knows_no_such_term(advice.decisions.loans.term)[0]:
+        notes["term"] = UNTRIED_TERM
+    return notes
+
+
+def caution(label: str, value: Value) -> str:
+    """The flag on a value that the model has no experience of."""
+    if value is None:
+        return f"{label} is blank, which it never was in the past loans, so it takes cautious points"
+    return f"{label} '{value}' was not seen in the past loans, so it takes cautious points"
+
+
+def cautions(scores: Scores, applicants: Columns, model: Model, policy: Policy) -> dict[int, list[str]]:
+    """Those flags, for the rows of a batch that have any."""
+    flagged: dict[int, list[str]] = {}
+    for row, position in np.argwhere(scores.unseen).tolist():
+        name = model.inputs.names[position]
+        value = applicants[name][row]
+        flagged.setdefault(row, []).append(caution(policy.label(name), None if pd.isna(value) else value))
+    return flagged
+
+
+def _category(value: Value) -> str | None:
+    return f"{value:.15g}" if isinstance(value, float | int) else value

@@ -1,0 +1,151 @@
+"""Scoring or deciding every row of a table."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection
+
+from creditdesk.engine.arrays import Column, Columns, Floats
+from creditdesk.engine.credit_lines.next_review import next_reviews
+from creditdesk.engine.credit_lines.value import LineValuer
+from creditdesk.engine.decision.budget import funded
+from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.decision.decide import Decisions, decide
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.reasons import MOST_REASONS, Reasons, shortfalls
+from creditdesk.engine.records import content_hash
+from creditdesk.engine.scoring.contract import Model, Scores
+from creditdesk.files.csv_out import write_csv
+from creditdesk.files.documents import model_to_text, policy_to_text
+from creditdesk.files.tables import Table
+from creditdesk.reports.results import results_sheets
+from creditdesk.reports.workbook import write_workbook
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows.applications.advice import UNTRIED_TERM, cautions
+from creditdesk.workflows.exports import Fact, about
+from creditdesk.workflows.importing.intake import Intake, read_applications
+
+
+@dataclass(frozen=True)
+class Batch:
+    intake: Intake
+    model: Model
+    results: pd.DataFrame
+    """One row for each row of the table, in order."""
+    decisions: Decisions | None
+    """Of the usable rows; None when they were only scored."""
+
+    @property
+    def set_aside(self) -> int:
+        return int((~self.intake.usable).sum())
+
+    @property
+    def flagged(self) -> int:
+        return int(self.results["problem"].notna().sum()) - self.set_aside
+
+
+def score_table(table: Table, model: Model) -> Batch:
+    intake = read_applications(table, model.asked, None)
+    applicants = intake.applications.take(intake.usable).as_given(model.inputs)
+    scores = model.score(applicants)
+    reasons = shortfalls(scores, applicants, model, Policy())
+    figures = {"default_probability": scores.default_probability, **reason_columns(reasons)}
+    return Batch(intake, model, _results(intake, scores, applicants, model, Policy(), figures, {}), None)
+
+
+def decide_table(table: Table, model: Model, policy: Policy, budget: float | None = None) -> Batch:
+    policy = policy.changed({"model": content_hash(model_to_text(model))})
+    intake = read_applications(table, model.asked, policy)
+    decisions = decide(intake.applications.take(intake.usable), model, policy)
+    figures = {
+        "default_probability": decisions.values.default_probability,
+        **reason_columns(decisions.reasons),
+    }
+    outcome = {"expected_value": decisions.values.expected_value, "decision": decisions.verdicts()}
+    if isinstance(decisions.valuer, LineValuer):
+        month = next_reviews(decisions.valuer, decisions.values.default_probability).month
+        declined = decisions.given(Verdict.DECLINE)
+        outcome["limit"] = np.where(declined, np.nan, decisions.loans.amount)
+        outcome["review_after_months"] = np.where(declined | (month == 0), np.nan, month)
+    if budget is not None:
+        outcome["funded"] = np.where(funded(decisions, budget), "yes", "no").astype(object)
+    results = _results(intake, decisions.scores, decisions.applicants, model, policy, figures, outcome)
+    return Batch(intake, model, results, decisions)
+
+
+def write_results(
+    batch: Batch, path: Path, suffix: str, workspace: Workspace | None = None, db: Connection | None = None
+) -> None:
+    """`workspace` is where the batch was recorded, and `db` the transaction if it is not yet committed."""
+    if suffix == ".csv":
+        write_csv(batch.results, path)
+        return
+    facts: list[Fact] = [
+        ("Applications", batch.intake.table.name),
+        ("Period", "Every row of that file"),
+        ("Rows", len(batch.results)),
+        ("Rows set aside", batch.set_aside),
+        ("Model", content_hash(model_to_text(batch.model))),
+    ]
+    if batch.decisions:
+        policy = batch.decisions.policy
+        facts += [("Product", policy.name), ("Policy", content_hash(policy_to_text(policy)))]
+    write_workbook(path, results_sheets(batch.results, about("Batch results", facts, workspace, db)))
+
+
+def unfamiliar(
+    scores: Scores, applicants: Columns, terms: Floats, model: Model, policy: Policy
+) -> dict[int, list[str]]:
+    """By row: the values and terms that the model has no experience of. A credit line has no term."""
+    flagged, months = cautions(scores, applicants, model, policy), np.nan_to_num(terms).astype(np.int64)
+    if not policy.line:
+        for row in np.flatnonzero((months > 0) & model.inputs.knows_no_such_term(months)).tolist():
+            flagged.setdefault(row, []).append(UNTRIED_TERM)
+    return flagged
+
+
+def reason_columns(reasons: Reasons) -> dict[str, Column]:
+    return {f"reason_{rank + 1}": reasons.column(rank) for rank in range(MOST_REASONS)}
+
+
+def _results(
+    intake: Intake,
+    scores: Scores,
+    applicants: Columns,
+    model: Model,
+    policy: Policy,
+    figures: Columns,
+    outcome: Columns,
+) -> pd.DataFrame:
+    size, usable = len(intake.table), np.flatnonzero(intake.usable)
+
+    def for_every_row(values: Column) -> Column:
+        is_text = values.dtype == object
+        whole = np.full(size, None if is_text else np.nan, dtype=object if is_text else float)
+        whole[usable] = values
+        return whole
+
+    flagged = unfamiliar(scores, applicants, intake.applications.term[usable], model, policy)
+    said = {int(usable[row]): flags for row, flags in flagged.items()}
+    for problem in intake.problems:
+        said.setdefault(problem.row, []).append(str(problem))
+    problems = np.full(size, None, dtype=object)
+    for row, sentences in said.items():
+        problems[row] = "; ".join(sentences)
+    has_ids = "reference" in intake.layout.fields
+    return pd.DataFrame(
+        {
+            "id": intake.texts("reference") if has_ids else np.arange(1, size + 1),
+            "score": _whole_if_possible(for_every_row(scores.score)),
+            **{name: for_every_row(values) for name, values in figures.items()},
+            "problem": problems,
+            **{name: for_every_row(values) for name, values in outcome.items()},
+            **{name: for_every_row(values) for name, values in model.further_results(applicants).items()},
+        }
+    )
+
+
+def _whole_if_possible(score: Column) -> Column:
+    return score.astype(np.int64) if (score == np.round(score)).all() else score

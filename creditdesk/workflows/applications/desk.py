@@ -1,0 +1,285 @@
+"""The officer's work: keeping a queue of applications, and recording what was decided."""
+
+import sys
+from dataclasses import dataclass, replace
+
+import numpy as np
+from sqlalchemy import Connection
+
+from creditdesk.engine.decision.applications import Applications
+from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.decision.entries import Application, Logged, Personal
+from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Progress, stage, unwatched
+from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.text import match_key
+from creditdesk.engine.users import Action
+from creditdesk.language import tr
+from creditdesk.store import catalogue, log, queue
+from creditdesk.store.queue import Arrival, Queued, Status
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import access
+from creditdesk.workflows.access import acting
+from creditdesk.workflows.applications.advice import NotReady, advise, as_batch, lacks_details
+from creditdesk.workflows.applications.duplicates import sort_arrivals
+from creditdesk.workflows.applications.recording import entries_of
+from creditdesk.workflows.importing.intake import HISTORY, Intake
+from creditdesk.workflows.products import Product
+
+ROWS_AT_A_TIME = 2000
+
+
+class PolicyChanged(CreditDeskError):
+    """The recommendation on the screen came from a policy that is no longer active."""
+
+
+class ChangedMeanwhile(CreditDeskError):
+    """Someone else decided, removed or edited the application after it was read."""
+
+
+class EditedMeanwhile(ChangedMeanwhile):
+    """It is still undecided, so either version may be kept."""
+
+
+@dataclass(frozen=True)
+class Imported:
+    added: int
+    already_there: int
+    updated: int = 0
+    clashing: int = 0
+    """Left out, because their reference belongs to an application with other details."""
+
+
+def waiting(
+    workspace: Workspace, product: Product, status: Status | None, search: str, before: int | None, limit: int
+) -> list[Queued]:
+    with workspace.reading() as db:
+        return queue.listed(db, product.id, status, search, before, limit)
+
+
+def doubted_reference(
+    workspace: Workspace, product: Product, queued: Queued | None, application: Application
+) -> str:
+    """What to ask before a first decision under a reference that another application has."""
+    reference = application.reference
+    # A returning customer's applications all carry the id of their account.
+    if not reference or (queued and queued.entry_hash) or HISTORY in application.details:
+        return ""
+    for other in waiting(workspace, product, None, reference, None, sys.maxsize):
+        if match_key(other.application.reference) == match_key(reference) and not (
+            queued and queued.id == other.id
+        ):
+            return tr(
+                "Another application, of {name}, already has the reference {reference}. "
+                "Outcomes are matched by reference, so each needs its own.",
+                name=other.application.name or tr("no name"),
+                reference=reference,
+            )
+    return ""
+
+
+def ready_to_decide(
+    workspace: Workspace, product: Product, model: Model, policy: Policy
+) -> tuple[list[Queued], Applications]:
+    """The open applications that the form would give a recommendation for, oldest first."""
+    inputs = inputs_of(model.asked, policy)
+    found = waiting(workspace, product, Status.OPEN, "", None, sys.maxsize)[::-1]
+    batch, faults = as_batch([item.application for item in found], inputs)
+    unready = {problem.row for problem in faults + batch.problems(policy)}
+    rows = [
+        row
+        for row, item in enumerate(found)
+        if row not in unready and not lacks_details(item.application, inputs)
+    ]
+    return [found[row] for row in rows], batch.take(np.array(rows, dtype=np.int64))
+
+
+def queue_sizes(workspace: Workspace, product: Product) -> dict[Status, int]:
+    with workspace.reading() as db:
+        return queue.counts(db, product.id)
+
+
+def reread(workspace: Workspace, queued: Queued) -> Queued | None:
+    with workspace.reading() as db:
+        return queue.get(db, queued.id)
+
+
+def save(workspace: Workspace, product: Product, queued: Queued | None, application: Application) -> Queued:
+    """Keep a draft. It is a new one if `queued` is None, or was removed meanwhile."""
+    with acting(workspace, Action.DECIDE) as db:
+        return _save(db, product, queued if queued and queue.get(db, queued.id) else None, application)
+
+
+def save_over(workspace: Workspace, product: Product, queued: Queued, application: Application) -> Queued:
+    """Knowingly replace someone else's typing, though never their decision."""
+    with acting(workspace, Action.DECIDE) as db:
+        stored = queue.get(db, queued.id)
+        return _save(db, product, stored and replace(queued, application=stored.application), application)
+
+
+def _save(db: Connection, product: Product, queued: Queued | None, application: Application) -> Queued:
+    if queued is None:
+        [new_id] = queue.add(db, product.id, [Arrival(application)])
+        queued = Queued(new_id, Status.OPEN, application, None)
+    else:
+        _refuse_if_changed_meanwhile(db, queued)
+    saved = replace(
+        queued,
+        application=replace(
+            application, reference=application.reference or queued.application.reference or _reference(queued)
+        ),
+    )
+    queue.save(db, [saved])
+    return saved
+
+
+def _reference(queued: Queued) -> str:
+    return f"A-{1000 + queued.id}"
+
+
+def discard(workspace: Workspace, queued: Queued) -> None:
+    """Remove an application that was never decided."""
+    if queued.entry_hash is not None:
+        raise CreditDeskError(tr("This application has a decision in the log, so it cannot be removed."))
+    with acting(workspace, Action.DECIDE) as db:
+        _refuse_if_changed_meanwhile(db, queued)
+        queue.remove(db, queued.id)
+
+
+def record(
+    workspace: Workspace,
+    product: Product,
+    queued: Queued | None,
+    application: Application,
+    decision: Verdict,
+    note: str = "",
+) -> Logged:
+    """Log a decision. The figures are worked out afresh from the inputs, never taken from the screen."""
+    advice = advise(application, product.model, product.policy)
+    if isinstance(advice, NotReady):
+        raise CreditDeskError(
+            tr("This application cannot be decided until its missing or wrong values are mended.")
+        )
+    if decision is not advice.verdict and not note.strip():
+        raise CreditDeskError(
+            tr(
+                "The recommendation is to {verdict}. Give your reason to {decision} instead.",
+                verdict=advice.verdict,
+                decision=decision,
+            )
+        )
+    with acting(workspace, Action.DECIDE) as db:
+        refuse_if_superseded(db, product)
+        queued = _save(db, product, queued, application)
+        [entry] = entries_of(advice.decisions, product.policy_hash, access.who(workspace))
+        entry = replace(entry, decision=decision, follows=queued.entry_hash)
+        user = access.require(workspace, db, Action.DECIDE)
+        access.refuse_beyond_limits(user, [entry], was_referred=_was_ever_referred(db, queued.entry_hash))
+        [entry_hash] = log.append(db, workspace.chain, [(entry, Personal(queued.application, note.strip()))])
+        queue.save(db, [replace(queued, status=status_after(decision), entry_hash=entry_hash)])
+        return log.get(db, entry_hash)
+
+
+def _was_ever_referred(db: Connection, entry_hash: str | None) -> bool:
+    """If so it is a manager's, and an officer cannot take it back by correcting it."""
+    while entry_hash:
+        entry = log.get(db, entry_hash).entry
+        if Verdict.REFER in (entry.decision, entry.recommendation):
+            return True
+        entry_hash = entry.follows
+    return False
+
+
+def status_after(decision: Verdict) -> Status:
+    return Status.REFERRED if decision is Verdict.REFER else Status.DECIDED
+
+
+def refuse_if_superseded(db: Connection, product: Product) -> None:
+    if _is_superseded(db, product):
+        raise PolicyChanged(
+            tr("A new policy was activated meanwhile. Check the new recommendation, then record it.")
+        )
+
+
+def is_superseded(workspace: Workspace, product: Product) -> bool:
+    with workspace.reading() as db:
+        return _is_superseded(db, product)
+
+
+def _is_superseded(db: Connection, product: Product) -> bool:
+    return catalogue.history(db, product.id)[-1].policy_hash != product.policy_hash
+
+
+def change_to(workspace: Workspace, queued: Queued) -> ChangedMeanwhile | None:
+    """What someone else has done to an application since it was read."""
+    with workspace.reading() as db:
+        return _change_to(db, queued)
+
+
+def _change_to(db: Connection, queued: Queued) -> ChangedMeanwhile | None:
+    stored, reference = queue.get(db, queued.id), queued.application.reference
+    if stored is None:
+        return ChangedMeanwhile(tr("{reference} was removed by someone else meanwhile.", reference=reference))
+    if stored.entry_hash and stored.entry_hash != queued.entry_hash:
+        logged = log.get(db, stored.entry_hash)
+        return ChangedMeanwhile(
+            tr(
+                "{reference} was decided by someone else meanwhile, or at an earlier try: "
+                "{officer} chose to {decision} (entry {number} in the log).",
+                reference=reference,
+                officer=logged.entry.officer,
+                decision=logged.entry.decision,
+                number=logged.number,
+            )
+        )
+    if stored.application != queued.application:
+        return EditedMeanwhile(
+            tr("{reference} was edited by someone else meanwhile. Choose which to keep.", reference=reference)
+        )
+    return None
+
+
+def _refuse_if_changed_meanwhile(db: Connection, queued: Queued) -> None:
+    if change := _change_to(db, queued):
+        raise change
+
+
+def import_applications(
+    workspace: Workspace,
+    product: Product,
+    intake: Intake,
+    progress: Progress = unwatched,
+    *,
+    updating: bool = False,
+) -> Imported:
+    """Queue the new rows, all or none. With `updating`, open applications take the file's changed details."""
+    with acting(workspace, Action.DECIDE) as db:
+        found = sort_arrivals(db, product.id, intake, stage(progress, 0, 0.5))
+        updates = found.updates if updating else []
+        queue.save(db, updates)
+        for start in range(0, len(found.new), ROWS_AT_A_TIME):
+            enqueue(db, product.id, found.new[start : start + ROWS_AT_A_TIME])
+            progress(0.5 + 0.5 * start / len(found.new))
+        progress(1)
+    left_out = int(intake.usable.sum()) - len(found.new) - found.already_there - len(updates)
+    return Imported(len(found.new), found.already_there, len(updates), left_out)
+
+
+def enqueue(db: Connection, product_id: int, arrivals: list[Arrival]) -> list[int]:
+    """Add to the queue, giving a reference to each application that has none."""
+    ids = queue.add(db, product_id, arrivals)
+    unnamed = (
+        Queued(new_id, arrival.status, arrival.application, arrival.entry_hash)
+        for new_id, arrival in zip(ids, arrivals, strict=True)
+        if not arrival.application.reference
+    )
+    queue.save(
+        db,
+        (
+            replace(item, application=replace(item.application, reference=_reference(item)))
+            for item in unnamed
+        ),
+    )
+    return ids

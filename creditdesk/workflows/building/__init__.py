@@ -1,1 +1,0 @@
-"""Building, comparing and trying out models and policies."""

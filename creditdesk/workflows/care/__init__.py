@@ -1,1 +1,0 @@
-"""Looking after a workspace: people, backups, erasure, packs and copies."""

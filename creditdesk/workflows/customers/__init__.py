@@ -1,0 +1,1 @@
+"""Existing customers: their accounts, reviews and limits."""

@@ -1,0 +1,1 @@
+"""Payment histories, and the chains learned from them."""

@@ -1,0 +1,240 @@
+"""Reading applications, or past loans, from a table."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from creditdesk.engine.arrays import Column, Flags, Floats, Texts
+from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
+from creditdesk.engine.decision.entries import Application, Value
+from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
+from creditdesk.engine.fields.schema import Characteristic, Role, Schema
+from creditdesk.files.tables import Parsed, Table
+from creditdesk.language import tr
+from creditdesk.workflows.importing.roles import named_for
+
+FIELD_ROLES = {
+    "reference": Role.ID,
+    "name": Role.NAME,
+    "amount": Role.AMOUNT,
+    "term": Role.TERM,
+    "rate": Role.RATE,
+}
+HISTORY = "History with us"
+"""The unscored detail of an application that summarises the customer's account."""
+REPAID_LOANS_HEADER = "Loans repaid with us"
+NO_PERCENT_SIGN = tr("the past loans had plain numbers here, so leave out the % sign: 25 for 25%")
+_ALL_FRACTIONS = tr(
+    "the column holds fractions, unlike the past loans: give 25 for 25%, in cells that are not percentages"
+)
+_LARGEST_FRACTION = 2
+_KEPT_UNSCORED = (Role.CONTACT, Role.PROTECTED)
+
+
+@dataclass(frozen=True)
+class ApplicationLayout:
+    """Which column of a file holds what."""
+
+    fields: dict[str, str]
+    """By field of an Application: reference, name, amount, term, rate, repaid_loans."""
+    details: dict[str, str]
+    """By the name that the model knows."""
+
+
+@dataclass(frozen=True)
+class Intake:
+    """Every row of a table, with the problems that set some aside."""
+
+    table: Table
+    layout: ApplicationLayout
+    applications: Applications
+    problems: tuple[Problem, ...]
+
+    @cached_property
+    def usable(self) -> Flags:
+        usable = np.ones(len(self.table), dtype=bool)
+        usable[[problem.row for problem in self.problems]] = False
+        return usable
+
+    def texts(self, field: str) -> Texts:
+        column = self.layout.fields.get(field)
+        return self.table.texts(column).values if column else np.full(len(self.table), None, dtype=object)
+
+    def with_problems(self, problems: Iterable[Problem]) -> "Intake":
+        """Adds problems found in the values, naming their cells. A cell keeps its first problem."""
+        by_cell = {(problem.row, problem.column): problem for problem in self.problems}
+        for problem in problems:
+            if not problem.place and (column := self.layout.fields.get(problem.column)):
+                problem = replace(problem, column=column, place=self.table.place(problem.row, column))
+            by_cell.setdefault((problem.row, problem.column), problem)
+        return replace(self, problems=tuple(sorted(by_cell.values(), key=lambda problem: problem.row)))
+
+    def singly(self) -> Iterator[Application]:
+        """The usable rows, one by one."""
+        rows = self.applications.take(self.usable)
+        details = {name: _values(values) for name, values in rows.details.items()}
+        loan = {name: _values(getattr(rows, name)) for name in LOAN_FIELDS}
+        people = zip(self.texts("reference")[self.usable], self.texts("name")[self.usable], strict=True)
+        for row, (reference, name) in enumerate(people):
+            yield Application(
+                reference or "",
+                name or "",
+                **{field: values[row] for field, values in loan.items()},
+                details={column: values[row] for column, values in details.items()},
+            )
+
+
+def detail_names(schema: Schema) -> list[str]:
+    """The characteristics that an application supplies beyond its amount and term."""
+    return [name for name in schema.names if schema.roles.get(name) not in (Role.AMOUNT, Role.TERM)]
+
+
+def propose_layout(table: Table, schema: Schema, policy: Policy) -> ApplicationLayout:
+    """Match a file's columns by the model's names, by their labels, or by what they are usually called."""
+
+    def column_for(name: str | None) -> str | None:
+        return (table.match(name) or table.match(policy.label(name))) if name else None
+
+    kept = [name for name, role in schema.roles.items() if role in _KEPT_UNSCORED]
+    kept += [item.name for item in schema.optional]
+    details = {name: column for name in (*detail_names(schema), *kept) if (column := column_for(name))}
+    known = {column for name in schema.roles if (column := table.match(name))} | set(details.values())
+    fields = {
+        field: column
+        for field, role in FIELD_ROLES.items()
+        if (column := column_for(schema.column_with(role)) or named_for(table, role, known))
+    }
+    repaid = table.match(REPAID_LOANS_HEADER) or table.match("repaid_loans")
+    if repaid and repaid not in details.values():
+        fields["repaid_loans"] = repaid
+    return ApplicationLayout(fields, details)
+
+
+def missing_columns(layout: ApplicationLayout, schema: Schema, policy: Policy | None) -> list[str]:
+    """What the model scores, or the policy needs, and the file lacks."""
+    missing = [name for name in detail_names(schema) if name not in layout.details]
+    for field in ("amount", "term"):
+        name = schema.column_with(FIELD_ROLES[field])
+        to_value = field == "amount" and policy is not None and policy.needs_amount
+        if field not in layout.fields and (name in schema.names or to_value):
+            missing.append(name or field)
+    return missing
+
+
+def read_applications(
+    table: Table, schema: Schema, policy: Policy | None, layout: ApplicationLayout | None = None
+) -> Intake:
+    """With no policy the rows are only to be scored, so terms that are not scored are not read."""
+    schema = inputs_of(schema, policy) if policy else schema
+    layout = layout or propose_layout(table, schema, policy or Policy())
+    if missing := missing_columns(layout, schema, policy):
+        spare = set(table.columns) - set(layout.details.values()) - set(layout.fields.values())
+        raise CreditDeskError(
+            "\n".join(
+                tr(
+                    "{file} has no column '{column}'.{suggestion}",
+                    file=table.name,
+                    column=name,
+                    suggestion=suggestion(name, spare),
+                )
+                for name in missing
+            )
+        )
+    if policy is None:
+        scored = {
+            field for field in ("amount", "term") if schema.column_with(FIELD_ROLES[field]) in schema.names
+        }
+        layout = replace(
+            layout, fields={f: c for f, c in layout.fields.items() if f in {"reference", *scored}}
+        )
+    read = (*schema.characteristics, *schema.optional)
+    numeric = [item.name for item in read if item.kind == "number"]
+    intake = read_rows(table, layout, numeric, [item.name for item in read])
+    intake = intake.with_problems(_stray_percentages(intake, read))
+    return intake.with_problems(intake.applications.problems(policy)) if policy else intake
+
+
+def _stray_percentages(intake: Intake, read: Iterable[Characteristic]) -> Iterator[Problem]:
+    for item in read:
+        if item.is_in_units and (column := intake.layout.details.get(item.name)):
+            place, values = intake.table.place, intake.applications.details[item.name]
+            for row in np.flatnonzero(intake.table.percentages(column)).tolist():
+                yield Problem(row, column, NO_PERCENT_SIGN, place(row, column))
+            if _are_fractions(values, item):  # a spreadsheet stores 45% as 0.45
+                for row in np.flatnonzero(values > 0).tolist():
+                    yield Problem(row, column, _ALL_FRACTIONS, place(row, column))
+
+
+def _are_fractions(values: Floats, past: Characteristic) -> bool:
+    """Whether a whole column lies where the past loans hardly ever did."""
+    given, usual = values[values > 0], np.array(past.quantiles)
+    was_rare = np.mean((usual > 0) & (usual < _LARGEST_FRACTION)) < 0.05
+    return bool(was_rare and (given % 1 > 0).sum() >= 2 and given.max() < _LARGEST_FRACTION)
+
+
+def read_rows(
+    table: Table, layout: ApplicationLayout, numeric: Sequence[str], scored: Sequence[str]
+) -> Intake:
+    """A fault in a loan's terms or in a `scored` column sets its row aside."""
+    problems: list[Problem] = []
+
+    def kept(parsed: Parsed) -> Column:
+        problems.extend(parsed.problems)
+        return parsed.values
+
+    def loan_field(field: str) -> Floats:
+        if (column := layout.fields.get(field)) is None:
+            return np.full(len(table), np.nan)
+        return kept(table.rates(column) if field == "rate" else table.numbers(column))
+
+    details = {}
+    for name, column in layout.details.items():
+        parsed = table.numbers(column) if name in numeric else table.texts(column)
+        details[name] = kept(parsed) if name in scored else parsed.values
+    applications = Applications(**{field: loan_field(field) for field in LOAN_FIELDS}, details=details)
+    return Intake(table, layout, applications, ()).with_problems(
+        [*problems, *applications.impossible_values()]
+    )
+
+
+def assumptions(layout: ApplicationLayout, policy: Policy) -> list[str]:
+    """What stands in for the loan columns that a file lacks."""
+    usual = policy.loan
+    stand_ins = {"term": f"{usual.term} months", "rate": f"{usual.rate:.2%}"}
+    if usual.amount is not None:
+        stand_ins["amount"] = f"{usual.amount:,.2f}"
+    return [
+        tr(
+            "The file has no {field} column, so the policy's usual {field} of {value} is used.",
+            field=field,
+            value=value,
+        )
+        for field, value in stand_ins.items()
+        if field not in layout.fields and (field == "rate" or not policy.line)
+    ]
+
+
+def blanks_filled(intake: Intake) -> list[str]:
+    """Where the file has a loan column, but the policy's usual value stands in for some of its cells."""
+    blanks = {
+        field: int(np.isnan(getattr(intake.applications, field)[intake.usable]).sum())
+        for field in ("amount", "term", "rate")
+        if field in intake.layout.fields
+    }
+    return [
+        tr(
+            "Rows with a blank {field}, which take the policy's usual one: {count:,}.",
+            field=field,
+            count=count,
+        )
+        for field, count in blanks.items()
+        if count
+    ]
+
+
+def _values(column: Column) -> list[Value]:
+    return [value if value == value else None for value in column.tolist()]

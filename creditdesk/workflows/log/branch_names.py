@@ -1,0 +1,81 @@
+"""A branch's name. It travels as an event in the chained log, and so cannot be changed on the way."""
+
+from contextlib import suppress
+
+import sqlalchemy as sa
+
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.users import Action
+from creditdesk.language import tr
+from creditdesk.store import log
+from creditdesk.store.hash_chain import Sealed
+from creditdesk.store.tables import entries, heads
+from creditdesk.store.workspace import DamagedWorkspace, ReadOnlyWorkspace, Workspace, fact, set_fact
+from creditdesk.workflows import access
+
+_BRANCH, _LONGEST = "branch", 60
+
+
+def own_name(db: sa.Connection) -> str | None:
+    return fact(db, _BRANCH)
+
+
+def name_of(workspace: Workspace) -> str:
+    with workspace.reading() as db:
+        return own_name(db) or ""
+
+
+def set_name(workspace: Workspace, name: str) -> None:
+    """It holds for earlier entries too."""
+    name = " ".join(name.split())
+    with access.acting(workspace, Action.ADMINISTER) as db:
+        if not 0 < len(name) <= _LONGEST or not name.isprintable():
+            raise CreditDeskError(
+                tr("A branch's name needs 1 to {longest} printable characters.", longest=_LONGEST)
+            )
+        set_fact(db, _BRANCH, name)
+        _note(workspace, db, name)
+
+
+def announce(workspace: Workspace) -> None:
+    """Before an export: a computer that joined after the naming has a chain that the log does not yet name."""
+    with workspace.reading() as db:
+        name = own_name(db)
+        logged = _logged_names(db) if name else {}
+        if name is None or (logged.keys() >= _written_here(db) and logged.get(workspace.chain, name) == name):
+            return
+    with suppress(ReadOnlyWorkspace), access.acting(workspace, Action.READ) as db:
+        _note(workspace, db, own_name(db) or name)
+
+
+def namings(db: sa.Connection) -> dict[int, Sealed]:
+    """The events that name branches, by number, oldest first."""
+    query = log.WITH_PERSONAL.where(entries.c.decision.is_(None), entries.c.kind == _BRANCH)
+    rows = db.execute(query.order_by(entries.c.recorded_at, entries.c.sequence, entries.c.chain))
+    return {row.id: log.sealed(row) for row in rows}
+
+
+def by_chain(workspace: Workspace, db: sa.Connection) -> dict[str, str]:
+    return _logged_names(db) | dict.fromkeys(_written_here(db), own_name(db) or workspace.name)
+
+
+def _logged_names(db: sa.Connection) -> dict[str, str]:
+    """A chain's own word outranks another's, so that a renamed copy of a workspace cannot claim the original."""
+    own, claimed = {}, {}
+    for number, item in namings(db).items():
+        if fault := item.fault():
+            raise DamagedWorkspace(
+                tr("Log entry {number} {fault}. Verify the log.", number=number, fault=fault)
+            )
+        content = item.content()
+        own[content["chain"]] = name = content["facts"]["name"]
+        claimed.update(dict.fromkeys(content["facts"]["chains"], name))
+    return claimed | own
+
+
+def _written_here(db: sa.Connection) -> set[str]:
+    return set(db.scalars(sa.select(heads.c.chain)))
+
+
+def _note(workspace: Workspace, db: sa.Connection, name: str) -> None:
+    access.note(workspace, db, _BRANCH, {"name": name, "chains": sorted(_written_here(db))})

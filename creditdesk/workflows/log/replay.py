@@ -1,0 +1,103 @@
+"""Deciding logged applications again, from their stored inputs, model and policy."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby, islice
+from typing import Any
+
+from creditdesk.engine.decision.decide import decide
+from creditdesk.engine.decision.entries import Entry, Logged
+from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.language import tr
+from creditdesk.store import log
+from creditdesk.store.log import Filter
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import products
+from creditdesk.workflows.applications.advice import as_batch
+from creditdesk.workflows.applications.recording import entries_of
+from creditdesk.workflows.log import log_reading
+
+_ROWS_AT_A_TIME, _MOST_DIFFERENCES = 2000, 100
+_TOLERANCE = 1e-9  # another processor may round the last digits differently
+
+
+@dataclass(frozen=True)
+class Compared:
+    """One result of one entry, then and now."""
+
+    entry: int
+    name: str
+    recorded: Any
+    replayed: Any
+
+    @property
+    def matches(self) -> bool:
+        if isinstance(self.recorded, float) and isinstance(self.replayed, float):
+            return math.isclose(
+                self.recorded, self.replayed, rel_tol=_TOLERANCE, abs_tol=1e-6 * (abs(self.recorded) > 1)
+            )
+        return bool(self.recorded == self.replayed)
+
+
+@dataclass
+class Replayed:
+    decisions: int = 0
+    matched: int = 0
+    erased: int = 0
+    """These have no inputs left to decide from."""
+    differences: list[Compared] = field(default_factory=list)
+
+    @property
+    def ok(self) -> bool:
+        return self.matched + self.erased == self.decisions
+
+
+def replay_entry(workspace: Workspace, logged: Logged) -> list[Compared]:
+    if logged.personal is None:
+        raise CreditDeskError(tr("This applicant's data was erased, so the decision cannot be replayed."))
+    return next(_compare(workspace, [logged]))
+
+
+def replay_log(workspace: Workspace, wanted: Filter, progress: Progress = unwatched) -> Replayed:
+    with workspace.reading() as db:
+        last, _ = log.newest(db)
+    result, found = Replayed(), log_reading.in_order(workspace, wanted, last, progress)
+    while part := list(islice(found, _ROWS_AT_A_TIME)):
+        whole = sorted((logged for logged in part if logged.personal), key=_policy_hash)
+        result.decisions += len(part)
+        result.erased += len(part) - len(whole)
+        for _, same_policy in groupby(whole, _policy_hash):
+            for compared in _compare(workspace, list(same_policy)):
+                different = [item for item in compared if not item.matches]
+                result.matched += not different
+                result.differences += different[: _MOST_DIFFERENCES - len(result.differences)]
+    return result
+
+
+def _policy_hash(logged: Logged) -> str:
+    return logged.entry.policy_hash
+
+
+def _compare(workspace: Workspace, entries: Sequence[Logged]) -> Iterator[list[Compared]]:
+    first = entries[0].entry
+    policy, model = log_reading.policy_of(workspace, entries[0]), products.model(workspace, first.model_hash)
+    applications = [logged.personal.application for logged in entries if logged.personal]
+    batch, _ = as_batch(applications, inputs_of(model.asked, policy))
+    for logged, again in zip(
+        entries, entries_of(decide(batch, model, policy), first.policy_hash), strict=True
+    ):
+        then, now = _results(logged.entry), _results(again)
+        yield [Compared(logged.number, name, then[name], now[name]) for name in then]
+
+
+def _results(entry: Entry) -> dict[str, Any]:
+    """What the engine gave. The officer's own decision is not its to repeat."""
+    words = {
+        "recommendation": entry.recommendation.value,
+        "reasons": entry.reasons,
+        "rules_fired": entry.rules_fired,
+    }
+    return words | vars(entry.figures)

@@ -1,1 +1,0 @@
-"""Reading, checking, merging and monitoring the log."""

@@ -1,0 +1,1 @@
+"""Building, assessing and comparing scoring models."""

@@ -1,0 +1,221 @@
+"""Assessing a score that was made elsewhere."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.assessment import accepts
+from creditdesk.engine.assessment.cutoffs import USUAL_ACCEPT_RATE, Costs, accepted_shares, swap_sets
+from creditdesk.engine.assessment.measures import Assessment
+from creditdesk.engine.assessment.ranking import paired_auc_test, roc_curve
+from creditdesk.engine.assessment.scored import Scored
+from creditdesk.engine.errors import CreditDeskError, Problem
+from creditdesk.files.tables import Table
+from creditdesk.language import tr
+from creditdesk.workflows.importing.endings import open_notes, read_outcomes
+
+_LARGEST = 1e30
+
+
+@dataclass(frozen=True)
+class ScoreColumns:
+    score: str
+    outcome: str
+    bad: Sequence[str]
+    good: Sequence[str] = ()
+    """Empty when every other outcome is good."""
+    weight: str | None = None
+    probability: str | None = None
+    compare: str | None = None
+
+
+@dataclass(frozen=True)
+class ScoreFile:
+    scored: Scored
+    other: Scored | None
+    """The score to compare with, on the same rows."""
+    problems: tuple[Problem, ...]
+    left_out: int
+    warnings: tuple[str, ...]
+
+
+def read_scores(table: Table, columns: ScoreColumns) -> ScoreFile:
+    outcome = table.find(columns.outcome)
+    if table.find(columns.score) == outcome:
+        raise CreditDeskError(tr("'{outcome}' cannot be both the score and the outcome.", outcome=outcome))
+    bad, known = read_outcomes(table, outcome, columns.bad, columns.good)
+    problems = list(table.texts(outcome).problems)
+    left_out = int((~known).sum()) - len(problems)
+
+    def read(name: str, is_allowed: Callable[[Floats], Flags], allowed: str) -> Floats:
+        values, faults = _numbers(table, table.find(name), known, is_allowed, allowed)
+        problems.extend(faults)
+        return values
+
+    def scores(name: str) -> Floats:
+        return read(name, lambda values: np.abs(values) < _LARGEST, tr("a score"))
+
+    score, other, weights, risk = scores(columns.score), None, None, None
+    if columns.compare:
+        other = scores(columns.compare)
+    if columns.weight:
+        weights = read(columns.weight, lambda w: (w >= 0) & (w < _LARGEST), tr("a weight of 0 or more"))
+    if columns.probability:
+        risk = read(columns.probability, lambda p: (p >= 0) & (p <= 1), tr("a probability from 0 to 1"))
+    set_aside = list({problem.row for problem in problems})
+    rows = known.copy()
+    rows[set_aside] = False
+    if not rows.any():
+        raise CreditDeskError(
+            tr(
+                "No row of {file} can be assessed. The first problem is {problem}.",
+                file=table.name,
+                problem=problems[0],
+            )
+        )
+    if weights is not None:
+        left_out += int((weights[rows] == 0).sum())
+        rows &= weights > 0
+    sentence = tr(
+        "Measured on {rows:,} of the {count:,} rows of {file}, scored by '{column}'.",
+        rows=rows.sum(),
+        count=len(table),
+        file=table.name,
+        column=table.find(columns.score),
+    )
+    weights, risk = (None if values is None else values[rows] for values in (weights, risk))
+    scored = Scored(score[rows], bad[rows], sentence, weights, risk)
+    return ScoreFile(
+        scored,
+        None if other is None else replace(scored, score=other[rows], risk=None),
+        tuple(sorted(problems, key=lambda problem: problem.row)),
+        left_out,
+        tuple(_doubts(table, columns, left_out)),
+    )
+
+
+def _numbers(
+    table: Table, name: str, wanted: Flags, is_allowed: Callable[[Floats], Flags], allowed: str
+) -> tuple[Floats, list[Problem]]:
+    parsed = table.numbers(name)
+    faults = {problem.row: problem for problem in parsed.problems}
+    problems = []
+    for row in np.flatnonzero(wanted & ~is_allowed(parsed.values)).tolist():
+        value = parsed.values[row]
+        cause = (
+            tr("no value is given, and {allowed} is needed", allowed=allowed)
+            if np.isnan(value)
+            else tr("{number:g} is not {allowed}", number=value, allowed=allowed)
+        )
+        problems.append(faults.get(row) or Problem(row, name, cause, table.place(row, name)))
+    return parsed.values, problems
+
+
+def _doubts(table: Table, columns: ScoreColumns, left_out: int) -> Iterator[str]:
+    if left_out and columns.weight:
+        yield tr(
+            "Rows left out because they are neither good nor bad, or weigh nothing: {count:,}.",
+            count=left_out,
+        )
+    elif left_out:
+        yield tr("Rows left out because they are neither good nor bad: {count:,}.", count=left_out)
+    yield from open_notes(table.texts(columns.outcome).values, columns.bad, columns.good)
+
+
+def assess(
+    file: ScoreFile,
+    cutoff: float | None = None,
+    costs: Costs | None = None,
+    triangle: accepts.Triangle | None = None,
+) -> dict[str, Any]:
+    """Every figure, as `assess --json` prints it. One that has no value is None."""
+    scored, assessment = file.scored, Assessment(file.scored)
+    tally, warnings, source = assessment.tally, [*assessment.warnings, *file.warnings], "given"
+    if cutoff is None and triangle:
+        cutoff, source = triangle[1], "the likeliest of the range"
+    elif cutoff is None:
+        cutoff, source = (
+            assessment.usual_cutoff,
+            f"the score that comes nearest to accepting {USUAL_ACCEPT_RATE:.0%}",
+        )
+    triangle, counts = triangle or accepts.triangle_around(tally, cutoff), tally.at(cutoff)
+    if not tally.scores[0] <= cutoff <= tally.scores[-1]:
+        warnings.append(_beyond_the_scores(cutoff, tally.scores[0], tally.scores[-1]))
+    comparison = None
+    if file.other:
+        comparison, doubts = _compared(scored, file.other, counts.accept_rate)
+        warnings += doubts
+    result = {
+        "measured_on": scored.rows,
+        "rows": len(scored.bad),
+        "bads": int(scored.bad.sum()),
+        "set_aside": len({problem.row for problem in file.problems}),
+        "left_out": file.left_out,
+        "cutoff": cutoff,
+        "cutoff_source": source,
+        "cutoff_range": list(triangle),
+        **assessment.at(cutoff, triangle),
+        **assessment.overall,
+        "confusion": asdict(counts),
+        "loss_per_applicant": counts.loss(costs) if costs else None,
+        "cost_optimal_cutoff": tally.cost_optimal(costs) if costs else None,
+        "kappa_optimal_cutoff": tally.kappa_optimal(),
+        "equal_error_cutoff": tally.equal_error(),
+        "comparison": comparison,
+        "warnings": warnings,
+    }
+    return _finite(result)
+
+
+def _beyond_the_scores(cutoff: float, lowest: float, highest: float) -> str:
+    figures = {"cutoff": cutoff, "lowest": lowest, "highest": highest}
+    if cutoff < lowest:
+        return tr(
+            "The cutoff {cutoff:g} accepts everyone: the scores run from {lowest:g} to {highest:g}.",
+            **figures,
+        )
+    return tr(
+        "The cutoff {cutoff:g} accepts nobody: the scores run from {lowest:g} to {highest:g}.", **figures
+    )
+
+
+def _compared(first: Scored, second: Scored, accept_rate: float) -> tuple[dict[str, Any], list[str]]:
+    """At the same accept rate, as two scores need not share a scale."""
+    bad, weights = first.bad, first.weights
+    curve = roc_curve(second.score, bad, weights)
+    difference, error, p_value = paired_auc_test(first.score, second.score, bad, weights)
+    shares = (accepted_shares(one.score, accept_rate, weights) for one in (first, second))
+    figures = {
+        "auc": curve.auc,
+        "gini": curve.gini,
+        "bad_rate_among_accepts": accepts.bad_rate_among_accepts(second.score, bad, accept_rate, weights)[0],
+        "auc_difference": difference,
+        "standard_error": error,
+        "p_value": p_value,
+        "swap_sets": asdict(swap_sets(next(shares), next(shares), bad, weights)),
+    }
+    doubts = []
+    if curve.auc < 0.5:
+        doubts.append(
+            tr(
+                "The second score looks reversed: bad loans tend to score higher (AUC {auc:.3f}).",
+                auc=curve.auc,
+            )
+        )
+    if warning := accepts.gini_misleads(first, second, accept_rate):
+        doubts.append(tr("From the first score to the second, {warning}", warning=warning))
+    if warning := accepts.gini_misleads(second, first, accept_rate):
+        doubts.append(tr("From the second score to the first, {warning}", warning=warning))
+    return figures, doubts
+
+
+def _finite(figures: dict[str, Any]) -> dict[str, Any]:
+    def cleaned(value: Any) -> Any:
+        if isinstance(value, dict):
+            return _finite(value)
+        return None if isinstance(value, float) and not np.isfinite(value) else value
+
+    return {key: cleaned(value) for key, value in figures.items()}

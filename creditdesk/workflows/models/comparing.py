@@ -1,0 +1,230 @@
+"""Comparing scoring methods on a workspace's past loans, and adopting one."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from creditdesk.engine.arrays import Floats, Ints
+from creditdesk.engine.assessment.accepts import bad_rate_among_accepts, gini_misleads
+from creditdesk.engine.assessment.comparison import (
+    Contender,
+    FTest,
+    Standing,
+    against_first,
+    criss_cross_test,
+)
+from creditdesk.engine.assessment.cutoffs import USUAL_ACCEPT_RATE
+from creditdesk.engine.assessment.holdout import FOLDS
+from creditdesk.engine.assessment.ranking import auc_interval
+from creditdesk.engine.assessment.resampling import Resampled, resample
+from creditdesk.engine.assessment.scored import Scored
+from creditdesk.engine.assessment.splits import Design, Resampling, Scheme, design
+from creditdesk.engine.decision.backtest.backtest import Backtest
+from creditdesk.engine.decision.backtest.ledger import Earnings
+from creditdesk.engine.decision.loan_book import LoanBook
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Progress, stage, unwatched
+from creditdesk.engine.scoring import registry
+from creditdesk.engine.scoring.contract import Model, PastLoans, Settings, population_weights
+from creditdesk.engine.scoring.scale import Scale
+from creditdesk.engine.scoring.scorecard import ScorecardSettings
+from creditdesk.engine.settings import Share, setting
+from creditdesk.language import tr
+from creditdesk.workflows.models import fitting
+
+SHARED_SETTINGS = (*Scale.model_fields, "true_default_rate")
+"""Taken from the present model, so that the policy's cutoffs mean the same for every method."""
+
+
+class Contest(Resampling):
+    accept_rate: Share = setting(
+        USUAL_ACCEPT_RATE,
+        tr("Accept rate"),
+        "percent",
+        tr("Every method accepts this share, for its bad rate."),
+        ge=0.05,
+        le=0.99,
+    )
+
+
+@dataclass(frozen=True)
+class Contestant:
+    method: str
+    settings: Settings
+    resampled: Resampled
+    scored: Scored
+    bad_rate: tuple[float, float, float]
+    """Among accepts at the common accept rate, and its 95% interval."""
+    auc: tuple[float, float]
+    """With its standard error."""
+    outcome: Earnings | None
+    """Under the policy."""
+    why_no_profit: str
+    standing: Standing = field(default_factory=Standing)
+
+    @property
+    def earned(self) -> Floats | None:
+        profit, approved = self.scored.profit, self.scored.approved
+        return None if profit is None or approved is None else profit * approved
+
+
+@dataclass(frozen=True)
+class ModelComparison:
+    book: LoanBook
+    loans: PastLoans
+    contest: Contest
+    design: Design
+    entries: list[Contestant]
+    """The lowest bad rate among accepts first."""
+    refusals: dict[str, str]
+    f_test: FTest | None
+    """Of a criss-cross, on the bad rate among accepts."""
+    gini_warnings: list[tuple[str, str, str]]
+    """A method, the one with the highest Gini, and how the second does worse."""
+
+
+def scored_book(book: LoanBook, model: Model, policy: Policy) -> Scored:
+    """A model's own past loans, as the assessment needs them."""
+    rows = tr(
+        "Measured on all {count:,} past loans, each scored by a model built without it ({folds} folds).",
+        count=len(book),
+        folds=FOLDS,
+    )
+    return _tried(book, model, policy, rows)[0]
+
+
+def compare(
+    book: LoanBook,
+    present: Model,
+    policy: Policy,
+    methods: Mapping[str, Settings],
+    contest: Contest,
+    progress: Progress = unwatched,
+) -> ModelComparison:
+    """Every method meets the same splits of the loans that `present` was built on."""
+    if not methods:
+        raise CreditDeskError(tr("Tick at least one method to compare."))
+    loans = book.past_loans(present.inputs)
+    planned = design(loans, contest)
+    tested = _part(book, planned.rows)
+    entries, refusals = [], {}
+    for number, (name, own) in enumerate(methods.items()):
+        report = stage(progress, number / len(methods), (number + 1) / len(methods))
+        try:
+            settings = own.changed(_shared(present))
+            if isinstance(settings, ScorecardSettings):  # edges chosen by eye have seen the tested loans
+                settings = settings.changed({"fixed_bins": {}})
+            resampled = _resampled(loans, name, settings, planned, report)
+        except CreditDeskError as refusal:
+            refusals[name] = str(refusal)
+            continue
+        except (ArithmeticError, MemoryError, np.linalg.LinAlgError) as error:
+            refusals[name] = tr("Its arithmetic failed on these loans ({error}).", error=type(error).__name__)
+            continue
+        score = resampled.score
+        scored, outcome, why = _tried(
+            replace(tested, score=score), resampled.model, policy, planned.description
+        )
+        bad_rate = bad_rate_among_accepts(score, tested.bad, contest.accept_rate, scored.weights)
+        auc = auc_interval(score, tested.bad, scored.weights)
+        entries.append(Contestant(name, settings, resampled, scored, bad_rate, auc, outcome, why))
+    progress(1)
+    weights = population_weights(tested.bad, present.settings.true_default_rate)
+    entries.sort(key=lambda entry: (round(entry.bad_rate[0], 12), -entry.auc[0]))
+    f_test = None
+    if len(entries) > 1:
+        contenders = [Contender(entry.scored.score, entry.earned) for entry in entries]
+        standings = against_first(contenders, tested.bad, weights, contest.accept_rate)
+        entries = [replace(entry, standing=each) for entry, each in zip(entries, standings, strict=True)]
+        if contest.scheme is Scheme.CRISS_CROSS:
+            rewards = [_by_half(entry.scored, weights, planned, contest.accept_rate) for entry in entries]
+            f_test = criss_cross_test(np.array(rewards))
+    misleading = list(_gini_warnings(entries, contest.accept_rate))
+    return ModelComparison(book, loans, contest, planned, entries, refusals, f_test, misleading)
+
+
+def adopt(
+    comparison: ModelComparison, entry: Contestant, progress: Progress = unwatched
+) -> tuple[Model, LoanBook]:
+    """A model of all the loans, and their held-out scores, which a workspace always keeps by the usual folds."""
+    loans, contest = comparison.loans, comparison.contest
+    has_scores = (contest.scheme, contest.folds) == (Scheme.K_FOLD, FOLDS)
+    first_stage = stage(progress, 0, 1 if has_scores else 0.2)
+    model = registry.fit(loans, entry.method, entry.settings.model_dump(), first_stage)
+    score = (
+        entry.scored.score if has_scores else fitting.cross_validate(loans, model, stage(progress, 0.2, 1))
+    )
+    return model, replace(comparison.book, score=score)
+
+
+def same_ground(one: tuple[Model, LoanBook], other: tuple[Model, LoanBook]) -> bool:
+    """Whether a comparison made for one model and its loans holds for the other."""
+    grounds = [
+        (book.source, book.bad.tobytes(), model.inputs.offered or model.inputs.names, _shared(model))
+        for model, book in (one, other)
+    ]
+    return grounds[0] == grounds[1]
+
+
+def _shared(model: Model) -> dict[str, object]:
+    return model.settings.model_dump(include=set(SHARED_SETTINGS))
+
+
+def _resampled(
+    loans: PastLoans, name: str, settings: Settings, planned: Design, progress: Progress
+) -> Resampled:
+    method = registry.method_named(name)
+    return resample(
+        loans,
+        lambda part, report: registry.build(part.described(), method, settings, report),
+        planned,
+        progress,
+    )
+
+
+def _tried(book: LoanBook, model: Model, policy: Policy, rows: str) -> tuple[Scored, Earnings | None, str]:
+    """The scores with what the policy makes of them, or else why it cannot be tried."""
+    true_rate = model.settings.true_default_rate
+    scored = Scored(
+        score=book.score,
+        bad=book.bad,
+        rows=rows,
+        weights=population_weights(book.bad, true_rate) if true_rate else None,
+        risk=model.settings.default_probability(book.score),
+        currency=policy.currency,
+    )
+    backtest = Backtest(book, model, policy)
+    try:
+        tried = replace(
+            scored,
+            profit=backtest.ledger.profit,
+            is_profit_estimated=not book.has_cash,
+            approved=backtest.approved,
+        )
+        return tried, backtest.outcome, ""
+    except CreditDeskError as refusal:
+        return scored, None, str(refusal)
+
+
+def _gini_warnings(entries: list[Contestant], accept_rate: float) -> Iterator[tuple[str, str, str]]:
+    for entry in entries:
+        highest = max(entries, key=lambda each: each.auc[0])
+        if warning := gini_misleads(entry.scored, highest.scored, accept_rate):
+            yield entry.method, highest.method, warning
+
+
+def _by_half(scored: Scored, weights: Floats, planned: Design, accept_rate: float) -> list[float]:
+    halves = (split.tested_on for split in planned.splits)
+    return [
+        bad_rate_among_accepts(scored.score[half], scored.bad[half], accept_rate, weights[half])[0]
+        for half in halves
+    ]
+
+
+def _part(book: LoanBook, rows: Ints) -> LoanBook:
+    kept = np.isin(np.arange(len(book)), rows)
+    return LoanBook(
+        book.source, book.applications.take(kept), book.bad[kept], book.cash.take(kept), book.score[kept]
+    )

@@ -1,0 +1,307 @@
+"""Building a model from a lender's past loans."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from creditdesk.engine.arrays import Column, Flags, Floats
+from creditdesk.engine.assessment.holdout import held_out_scores
+from creditdesk.engine.decision.applications import Applications
+from creditdesk.engine.decision.loan_book import LoanBook
+from creditdesk.engine.errors import CreditDeskError, Problem
+from creditdesk.engine.fields.describe import describe
+from creditdesk.engine.fields.schema import Role, Schema
+from creditdesk.engine.loans.realised import Cash
+from creditdesk.engine.progress import Progress, stage, unwatched
+from creditdesk.engine.scoring import registry
+from creditdesk.engine.scoring.contract import Model, PastLoans, Settings
+from creditdesk.engine.scoring.rejects import Rejects
+from creditdesk.files.tables import Ambiguity, Table
+from creditdesk.language import tr, trn
+from creditdesk.workflows.importing import roles
+from creditdesk.workflows.importing.acceptance import checked_acceptance, read_rejects, readable_rejects
+from creditdesk.workflows.importing.cash import CashColumns, propose_cash_columns, read_cash
+from creditdesk.workflows.importing.endings import left_out_notes, open_notes, read_outcomes
+from creditdesk.workflows.importing.intake import FIELD_ROLES, ApplicationLayout, read_rows
+
+SINGLE_ROLES = (*FIELD_ROLES.values(), Role.OUTCOME, Role.CASH_RECEIVED, Role.ACCEPTED)
+MAY_BE_SCORED = (Role.CHARACTERISTIC, Role.GROUP, Role.AMOUNT, Role.TERM)
+
+
+@dataclass(frozen=True)
+class ColumnMapping:
+    """What each column of a file is, and which outcomes are bad."""
+
+    roles: dict[str, Role]
+    bad: tuple[str, ...]
+    good: tuple[str, ...] = ()
+    """Empty when every other outcome is good."""
+    unscored: frozenset[str] = frozenset()
+    """Amount or term columns that serve only to value the loan."""
+    warnings: tuple[str, ...] = ()
+    accepted: tuple[str, ...] = ()
+    """The values of the acceptance column that mean lent to. Empty to tell it from the outcomes."""
+
+    @property
+    def scored(self) -> list[str]:
+        return [
+            name for name, role in self.roles.items() if role in MAY_BE_SCORED and name not in self.unscored
+        ]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The rows of a file that a model can learn from."""
+
+    source: str
+    loans: PastLoans
+    applications: Applications
+    cash: Cash
+    problems: tuple[Problem, ...]
+    warnings: tuple[str, ...] = field(default=())
+
+    def book(self, held_out_score: Floats) -> LoanBook:
+        roles = self.loans.schema.roles
+        others = {
+            name: values
+            for name, values in self.loans.columns.items()
+            if roles[name] in (Role.OUTCOME, Role.DATE, Role.BEHAVIOUR)
+        }
+        rejects = self.loans.rejects.columns if self.loans.rejects else {}
+        return LoanBook(
+            self.source, self.applications, self.loans.bad, self.cash, held_out_score, others, rejects
+        )
+
+
+def mapping_from_names(
+    table: Table,
+    named: Mapping[Role, Sequence[str]],
+    bad: Sequence[str],
+    good: Sequence[str] = (),
+    accepted: Sequence[str] = (),
+) -> ColumnMapping:
+    """The roles that a script named, and proposals for the rest. Naming characteristics leaves out all others."""
+    columns = {role: [table.find(name) for name in names] for role, names in named.items()}
+    use, ignore = columns.get(Role.CHARACTERISTIC, []), columns.get(Role.IGNORED, [])
+    given = _one_role_each(columns)
+    proposals = roles.propose_roles(table, given)
+    for role in (Role.AMOUNT, Role.TERM):
+        # Being told to score or skip "amount" does not stop it from being the amount.
+        others = {name for name in proposals if name not in (*use, *ignore)}
+        is_unfilled = all(proposal.role is not role for proposal in proposals.values())
+        if is_unfilled and (column := roles.named_for(table, role, others)):
+            proposals[column] = roles.Proposal(role, tr("looks like the {role} column", role=role.value))
+    assigned, warnings = {}, []
+    for name, proposal in proposals.items():
+        left_out = bool(use) and proposal.role is Role.CHARACTERISTIC and name not in use
+        assigned[name] = Role.IGNORED if left_out else proposal.role
+        if proposal.why and proposal.role in MAY_BE_SCORED:
+            warnings.append(tr("'{column}' {why}, and is taken as that.", column=name, why=proposal.why))
+        elif proposal.why and not use and proposal.role is Role.PROTECTED:
+            warnings.append(tr("'{column}' {why}, so it is not scored.", column=name, why=proposal.why))
+        elif proposal.why and not use and proposal.role is not Role.ACCEPTED:
+            warnings.append(
+                tr(
+                    "'{column}' {why}, so it is not scored. To score it, name it as one to use.",
+                    column=name,
+                    why=proposal.why,
+                )
+            )
+    loan_columns = [name for name, role in assigned.items() if role in (Role.AMOUNT, Role.TERM)]
+    unscored = frozenset(name for name in loan_columns if name in ignore or (use and name not in use))
+    return ColumnMapping(assigned, tuple(bad), tuple(good), unscored, tuple(warnings), tuple(accepted))
+
+
+def _one_role_each(columns: Mapping[Role, Sequence[str]]) -> dict[str, Role]:
+    given: dict[str, Role] = {}
+    for role in Role:
+        for name in columns.get(role, ()):
+            first = given.setdefault(name, role)
+            says_whether_scored = first in (Role.AMOUNT, Role.TERM) and role is Role.CHARACTERISTIC
+            never_scored = role is Role.IGNORED and first not in (Role.CHARACTERISTIC, Role.GROUP)
+            if first is not role and not says_whether_scored and not never_scored:
+                raise CreditDeskError(
+                    tr(
+                        "'{column}' cannot be both {first_role} and {role}. Choose one.",
+                        column=name,
+                        first_role=first.value,
+                        role=role.value,
+                    )
+                )
+    return given
+
+
+def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
+    _refuse_incomplete(mapping)
+    schema = Schema(
+        characteristics=(), roles=mapping.roles, bad_outcomes=mapping.bad, good_outcomes=mapping.good
+    )
+    outcome = schema.columns_with(Role.OUTCOME)[0]
+    bad, known = read_outcomes(table, outcome, mapping.bad, mapping.good)
+    acceptance = checked_acceptance(table, schema.column_with(Role.ACCEPTED), mapping.accepted, bad)
+    unended, known = acceptance.lent & ~known, acceptance.lent & known
+
+    fields = {name: column for name, role in FIELD_ROLES.items() if (column := schema.column_with(role))}
+    details = [name for name in mapping.scored if name not in fields.values()]
+    numeric = [
+        name for name in details if table.kind(name) == "number" and mapping.roles[name] is not Role.GROUP
+    ]
+    intake = read_rows(table, ApplicationLayout(fields, {name: name for name in details}), numeric, details)
+    received = schema.column_with(Role.CASH_RECEIVED)
+    cash, cash_problems = read_cash(
+        table, propose_cash_columns(table, received) if received else CashColumns()
+    )
+    cash = cash.without([problem.row for problem in cash_problems])  # such a row still teaches the model
+    intake = intake.with_problems(_behaviour_problems(table, schema))
+    problems = (
+        *(problem for problem in intake.problems if known[problem.row]),
+        *(problem for problem in table.texts(outcome).problems if acceptance.lent[problem.row]),
+    )
+
+    rows = known & intake.usable
+    applications = intake.applications.take(rows)
+    dates = _dates(table, schema)
+    others = {outcome: table.texts(outcome).values, **dates}
+    columns = {**applications.as_given(schema), **{name: values[rows] for name, values in others.items()}}
+    columns |= read_behaviour(table, schema, rows)
+    readable = readable_rejects(intake, acceptance)
+    if rejects := read_rejects(intake, acceptance, schema):
+        rejects = {**rejects, **{name: days[readable] for name, days in dates.items()}}
+    read = (*mapping.scored, *schema.columns_with(Role.BEHAVIOUR))
+    schema = schema.model_copy(
+        update={
+            "characteristics": tuple(describe(name, columns[name]) for name in mapping.scored),
+            "offered": tuple(mapping.scored),
+            "cleared_as_unprotected": tuple(name for name in read if roles.protected_as(table, name)),
+            "accepted_values": acceptance.values,
+            **_loans_made(applications),
+        }
+    )
+    warnings = [
+        *mapping.warnings,
+        *acceptance.notes(bad),
+        *_doubts(table, schema, acceptance.lent, unended, problems),
+    ]
+    if unreadable := int((acceptance.rejected & ~readable).sum()):
+        warnings.append(
+            trn(
+                "{count:,} rejected applicant is left out, for values that cannot be read.",
+                "{count:,} rejected applicants are left out, for values that cannot be read.",
+                unreadable,
+            )
+        )
+    loans = PastLoans(schema, columns, bad[rows], Rejects.among(rejects, columns, schema))
+    return Sample(table.name, loans, applications, cash.take(rows), problems, tuple(warnings))
+
+
+def read_behaviour(table: Table, schema: Schema, rows: Flags) -> dict[str, Column]:
+    """The behaviour columns that the file has, for fitting alone."""
+    names = schema.columns_with(Role.BEHAVIOUR)
+    return {name: table.numbers(name).values[rows] for name in names if table.match(name)}
+
+
+def _behaviour_problems(table: Table, schema: Schema) -> Iterable[Problem]:
+    for name in schema.columns_with(Role.BEHAVIOUR):
+        if table.kind(name) != "number":
+            raise CreditDeskError(
+                tr(
+                    "'{column}' must hold numbers to serve as behaviour. Write yes as 1, and no as 0.",
+                    column=name,
+                )
+            )
+        yield from table.numbers(name).problems
+
+
+def fit(sample: Sample, method: str, settings: Mapping[str, Any], progress: Progress = unwatched) -> Model:
+    """A model fitted to all of the sample."""
+    model = registry.fit(sample.loans, method, settings, progress)
+    return model.model_copy(update={"warnings": (*model.warnings, *sample.warnings)})
+
+
+def fit_and_check(
+    sample: Sample, method: str, settings: Mapping[str, Any], progress: Progress = unwatched
+) -> tuple[Model, LoanBook]:
+    """That model, and each past loan's score from one built the same way without it."""
+    model = fit(sample, method, settings, stage(progress, 0, 0.2))
+    return model, sample.book(cross_validate(sample.loans, model, stage(progress, 0.2, 1)))
+
+
+def refit(
+    loans: PastLoans, book: LoanBook, method: str, settings: Settings, progress: Progress
+) -> tuple[Model, LoanBook]:
+    """Another model of a workspace's own past loans, and their holdout scores under it."""
+    model = registry.fit(loans, method, settings.model_dump(), stage(progress, 0, 0.2))
+    return model, replace(book, score=cross_validate(loans, model, stage(progress, 0.2, 1)))
+
+
+def cross_validate(loans: PastLoans, like: Model, progress: Progress) -> Floats:
+    method = registry.method_named(like.method)
+    return held_out_scores(
+        loans, lambda part, report: registry.build(part.described(), method, like.settings, report), progress
+    )
+
+
+def _refuse_incomplete(mapping: ColumnMapping) -> None:
+    for role in SINGLE_ROLES:
+        names = [f"'{name}'" for name, given in mapping.roles.items() if given is role]
+        if len(names) > 1:
+            raise CreditDeskError(
+                tr(
+                    "Only one column can be the {role}, but {columns} are.",
+                    role=role.value,
+                    columns=" and ".join(names),
+                )
+            )
+    if Role.OUTCOME not in mapping.roles.values():
+        raise CreditDeskError(tr("Choose the column that says how each loan ended."))
+    if not mapping.bad:
+        raise CreditDeskError(tr("Choose at least one outcome that counts as bad."))
+
+
+def _dates(table: Table, schema: Schema) -> dict[str, Column]:
+    """As days since 1970. They are not scored, so one that is unclear is left out rather than asked about."""
+    days = {}
+    for name in schema.columns_with(Role.DATE):
+        with suppress(Ambiguity):
+            days[name] = (table.dates(name).values - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
+    return days
+
+
+def _loans_made(applications: Applications) -> dict[str, Any]:
+    """What the schema keeps of the past amounts and terms."""
+    amounts, terms = (values[~np.isnan(values)] for values in (applications.amount, applications.term))
+    distinct, counts = np.unique(terms.astype(int), return_counts=True)
+    return {
+        "typical_term": round(float(np.median(terms))) if len(terms) else None,
+        "usual_terms": tuple(distinct[counts >= len(terms) / 50].tolist()),
+        "terms_made": tuple(distinct.tolist()),
+        "amount_range": (float(amounts.min()), float(amounts.max())) if len(amounts) else None,
+    }
+
+
+def _doubts(
+    table: Table, schema: Schema, lent: Flags, unended: Flags, problems: Sequence[Problem]
+) -> Iterable[str]:
+    outcome = schema.columns_with(Role.OUTCOME)[0]
+    yield from left_out_notes(outcome, unended)
+    if set_aside := len({problem.row for problem in problems}):
+        yield trn(
+            "{count:,} row is set aside for values that cannot be read. The first is {problem}.",
+            "{count:,} rows are set aside for values that cannot be read. The first is {problem}.",
+            set_aside,
+            problem=problems[0],
+        )
+    yield from open_notes(table.texts(outcome).values[lent], schema.bad_outcomes, schema.good_outcomes)
+    for name in schema.cleared_as_unprotected:
+        yield tr(
+            "'{column}' looks protected, and is scored because you chose it. The model records that.",
+            column=name,
+        )
+    if schema.typical_term is not None and schema.typical_term <= 5:
+        yield tr(
+            "Terms are read as months, and the typical one is {typical_term}. Convert any years to months.",
+            typical_term=schema.typical_term,
+        )

@@ -1,0 +1,1 @@
+"""How the logged decisions turned out."""

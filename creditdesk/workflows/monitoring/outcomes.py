@@ -1,0 +1,231 @@
+"""Importing how loans turned out, by their references."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
+from creditdesk.engine.fields.schema import Role, Schema
+from creditdesk.engine.monitoring.cases import LoanState, Outcome
+from creditdesk.engine.progress import Progress, stage, unwatched
+from creditdesk.engine.text import match_key
+from creditdesk.engine.users import Action
+from creditdesk.files.tables import Table
+from creditdesk.language import tr
+from creditdesk.store import outcomes
+from creditdesk.store.workspace import Workspace
+from creditdesk.workflows.access import acting
+from creditdesk.workflows.importing import roles
+from creditdesk.workflows.importing.cash import CashColumns, propose_cash_columns, read_cash
+from creditdesk.workflows.monitoring.cases import Reading
+
+_GOOD = re.compile(
+    r"good|(fully )?(re)?paid( off| in full| up)?|settled( early)?|(no|not|non)[ -]default(ed)?"
+)
+
+
+@dataclass(frozen=True)
+class OutcomeFile:
+    table: Table
+    reference: str | None
+    outcome: str | None
+    received: str | None
+    meanings: Mapping[str, LoanState | None] = field(default_factory=dict)
+    recovered: str | None = None
+    """The part of the cash that came after default. It counts only beside `received`."""
+
+
+@dataclass(frozen=True)
+class ImportedOutcomes:
+    added: int
+    updated: int
+    unchanged: int
+    blank: int
+    """Rows that give no outcome."""
+    problems: tuple[Problem, ...]
+
+    def __str__(self) -> str:
+        said = tr(
+            "Outcomes: {added:,} new, {updated:,} updated, {unchanged:,} already known.",
+            added=self.added,
+            updated=self.updated,
+            unchanged=self.unchanged,
+        )
+        if self.blank:
+            said += " " + tr("Rows with a blank outcome, passed over: {count:,}.", count=self.blank)
+        return said
+
+
+def propose_columns(table: Table, schemas: Sequence[Schema]) -> OutcomeFile:
+    """By the names that the models know, or else by what such columns are usually called."""
+
+    def known(role: Role) -> str | None:
+        names = (name for schema in schemas for name in schema.columns_with(role))
+        return next(filter(None, map(table.match, names)), None)
+
+    outcome = known(Role.OUTCOME) or table.match("outcome") or table.match("status")
+    if outcome is None:
+        proposals = roles.propose_roles(table, {})
+        outcome = next((name for name, item in proposals.items() if item.role is Role.OUTCOME), None)
+    reference = known(Role.ID) or roles.named_for(table, Role.ID, set())
+    cash = propose_cash_columns(table, known(Role.CASH_RECEIVED))
+    return OutcomeFile(table, reference, outcome, cash.received, recovered=cash.recovered)
+
+
+def propose_meanings(
+    table: Table, column: str, schemas: Sequence[Schema], given: Mapping[str, LoanState] | None = None
+) -> dict[str, LoanState | None]:
+    """None where neither the user, the models nor the word itself says what a value means."""
+    counts = roles.few_outcomes(table, column)
+    known: dict[str, LoanState] = {}
+    for schema in schemas:
+        # A 1 in another column may mean the opposite.
+        if table.match(schema.column_with(Role.OUTCOME) or "") == table.find(column):
+            known |= {match_key(value): LoanState.GOOD for value in schema.good_outcomes}
+            known |= {match_key(value): LoanState.BAD for value in schema.bad_outcomes}
+            if not schema.good_outcomes and set(map(match_key, schema.bad_outcomes)) in ({"0"}, {"1"}):
+                known = {"0": LoanState.GOOD, "1": LoanState.GOOD} | known
+    known |= {match_key(value): state for value, state in (given or {}).items()}
+    # With a telling word of each kind present, the proposal never falls back on "the rarest is bad".
+    is_bad = roles.propose_outcomes({**counts, "bad": 0, "good": 0, "open": 0})
+
+    def by_word(value: str) -> LoanState | None:
+        if is_bad[value] is False:
+            return LoanState.GOOD if _GOOD.fullmatch(match_key(value)) else None
+        return LoanState.BAD if is_bad[value] else LoanState.OPEN
+
+    return {value: known.get(match_key(value)) or by_word(value) for value in counts}
+
+
+def import_outcomes(
+    workspace: Workspace, files: Sequence[OutcomeFile], product: str | None, progress: Progress = unwatched
+) -> ImportedOutcomes:
+    """Keep the usable rows of every file, all or none. A later file updates an earlier one."""
+    loans = _Loans(Reading(workspace, product), stage(progress, 0, 0.7))
+    read = [_read(file, loans) for file in files]
+    progress(0.8)
+    with acting(workspace, Action.BUILD) as db:
+        before = outcomes.by_entry(db)
+        latest: dict[int, Outcome] = {}
+        for found, _, _ in read:
+            for number, outcome in found.items():
+                former = latest.get(number) or before.get(number)
+                # A file that is silent on the cash does not wipe out what an earlier one said.
+                says_less = former and former.state is outcome.state and outcome.received is None
+                latest[number] = former if former and says_less else outcome
+        changed = {number: outcome for number, outcome in latest.items() if before.get(number) != outcome}
+        outcomes.keep(db, changed)
+        progress(1)
+    added = len(changed.keys() - before.keys())
+    problems = tuple(problem for _, _, problems in read for problem in problems)
+    blank = sum(count for _, count, _ in read)
+    return ImportedOutcomes(added, len(changed) - added, len(latest) - len(changed), blank, problems)
+
+
+class _Loans:
+    """The approved applications under each reference."""
+
+    def __init__(self, reading: Reading, progress: Progress) -> None:
+        current = reading.current(
+            lambda logged, _: (
+                match_key(logged.personal.application.reference) if logged.personal else "",
+                logged.number if logged.entry.decision is Verdict.APPROVE else None,
+            ),
+            progress,
+        )
+        self._product = reading.product
+        self._numbers: dict[str, list[int]] = {}
+        for key, number in current:
+            self._numbers.setdefault(key, []).extend([number] if number else [])
+
+    def find(self, reference: str | None) -> int | str:
+        """The number of the entry, or why there is none."""
+        if not reference:
+            return tr("a reference is needed")
+        numbers = self._numbers.get(match_key(reference))
+        if numbers is None and self._product:
+            return tr(
+                "no decision of {product} has the reference '{reference}'",
+                product=self._product,
+                reference=reference,
+            )
+        if numbers is None:
+            return tr("no decision has the reference '{reference}'", reference=reference)
+        if not numbers:
+            return tr("'{reference}' was not approved, so it has no loan", reference=reference)
+        return (
+            numbers[0]
+            if len(numbers) == 1
+            else tr(
+                "'{reference}' names {count} approved applications", reference=reference, count=len(numbers)
+            )
+        )
+
+
+def _read(file: OutcomeFile, loans: _Loans) -> tuple[dict[int, Outcome], int, list[Problem]]:
+    table = file.table
+    if not file.reference or not file.outcome:
+        question = (
+            tr("Say which column of {file} holds the outcomes.", file=table.name)
+            if file.reference
+            else tr("Say which column of {file} holds the references.", file=table.name)
+        )
+        raise CreditDeskError(
+            question + suggestion("outcomes" if file.reference else "references", table.columns)
+        )
+    if unclear := [f"'{value}'" for value, state in file.meanings.items() if state is None]:
+        raise CreditDeskError(
+            tr(
+                "{file}: say whether {outcomes} means good, bad or still open.",
+                file=table.name,
+                outcomes=", ".join(unclear),
+            )
+        )
+    states = {match_key(value): state for value, state in file.meanings.items() if state}
+    reference = table.find(file.reference)
+    references, values = table.texts(reference), table.texts(file.outcome)
+    recovered = file.recovered if file.received else None
+    if file.received and recovered and table.find(file.received) == table.find(recovered):
+        raise CreditDeskError(
+            tr("'{column}' cannot be both all the cash received and the part recovered.", column=recovered)
+        )
+    cash, problems = read_cash(table, CashColumns(file.received, recovered))
+    problems += [*references.problems, *values.problems]
+    faulty, blank = {problem.row for problem in problems}, 0
+
+    def refuse(row: int, cause: str) -> None:
+        problems.append(Problem(row, reference, cause, table.place(row, reference)))
+
+    rows: dict[int, dict[int, Outcome]] = defaultdict(dict)
+    for row, (text, value) in enumerate(zip(references.values, values.values, strict=True)):
+        if row in faulty:
+            continue
+        if value is None:
+            blank += 1
+        elif isinstance(number := loans.find(text), str):
+            refuse(row, number)
+        else:
+            money = (
+                None if math.isnan(part[row]) else float(part[row])
+                for part in (cash.received, cash.recovered)
+            )
+            rows[number][row] = Outcome(states[match_key(value)], *money)
+    found = {}
+    for number, said in rows.items():
+        if len(set(said.values())) == 1:
+            found[number] = next(iter(said.values()))
+        else:
+            for row in said:
+                refuse(
+                    row,
+                    tr(
+                        "'{reference}' is on {count} rows that disagree",
+                        reference=references.values[row],
+                        count=len(said),
+                    ),
+                )
+    problems.sort(key=lambda problem: problem.row)
+    return found, blank, [replace(item, place=f"{table.name}, {item.place}") for item in problems]

@@ -1,0 +1,1 @@
+"""Learning a policy's economics from past loans, and trying a draft on them."""

@@ -1,0 +1,162 @@
+"""Reading past applicants for a model that already exists, and learning economics from them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from creditdesk.engine.decision.backtest.backtest import Backtest
+from creditdesk.engine.decision.backtest.breakdowns import Band, value_bands
+from creditdesk.engine.decision.loan_book import LoanBook, Rejected
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import CreditDeskError, Problem
+from creditdesk.engine.fields.schema import Role, Schema
+from creditdesk.engine.loans.realised import FEWEST_LOANS, learn_economics
+from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.engine.scoring.contract import Model, PastLoans
+from creditdesk.engine.scoring.rejects import Rejects
+from creditdesk.files.tables import Table
+from creditdesk.language import tr
+from creditdesk.workflows.importing.acceptance import Acceptance, read_acceptance, read_rejects
+from creditdesk.workflows.importing.cash import CashColumns, read_cash
+from creditdesk.workflows.importing.endings import good_but_open, left_out_notes, read_outcomes
+from creditdesk.workflows.importing.intake import assumptions, read_applications
+from creditdesk.workflows.importing.leakage import never_lent
+from creditdesk.workflows.models.fitting import cross_validate, read_behaviour
+
+
+@dataclass(frozen=True)
+class ReadBook:
+    book: LoanBook
+    problems: tuple[Problem, ...]
+    notes: tuple[str, ...]
+
+
+def read_book(
+    table: Table, model: Model, policy: Policy, columns: CashColumns, progress: Progress = unwatched
+) -> ReadBook:
+    """Loans that the model was built on are scored by models refitted without them."""
+    inputs = model.inputs
+    intake = read_applications(table, inputs, policy)
+    outcome = table.find(inputs.column_with(Role.OUTCOME) or "outcome")
+    bad, known = read_outcomes(table, outcome, inputs.bad_outcomes, inputs.good_outcomes, must_occur=False)
+    cash, cash_problems = read_cash(table, columns)
+    intake = intake.with_problems(cash_problems)
+    acceptance = _acceptance(table, inputs, outcome)
+    written, unended, known = table.texts(outcome), acceptance.lent & ~known, acceptance.lent & known
+    unreadable = [problem for problem in written.problems if acceptance.lent[problem.row]]
+    unended[[problem.row for problem in unreadable]] = False
+    rows = known & intake.usable
+    if not bad[rows].any() or bad[rows].all():
+        raise CreditDeskError(
+            tr(
+                "{file} needs both good and bad loans in '{outcome}', with usable values.",
+                file=table.name,
+                outcome=outcome,
+            )
+        )
+    applications = intake.applications.take(rows)
+    given = {**applications.as_given(inputs), **read_behaviour(table, inputs, rows)}
+    turned_down = read_rejects(intake, acceptance, inputs)
+    loans = PastLoans(inputs, given, bad[rows], Rejects.among(turned_down, given, inputs))
+    notes = [*assumptions(intake.layout, policy), *acceptance.notes(bad), *left_out_notes(outcome, unended)]
+    notes += [
+        tr(
+            "'{outcome}' counts as good, but may not have ended. Take such loans out of the file.",
+            outcome=value,
+        )
+        for value in good_but_open(written.values[rows], inputs.bad_outcomes, inputs.good_outcomes)
+    ]
+    if columns.received is None and (
+        known_as := table.match(inputs.column_with(Role.CASH_RECEIVED) or "cash received")
+    ):
+        notes.append(
+            tr(
+                "The cash in '{column}' is not used, since it was not named as the cash received.",
+                column=known_as,
+            )
+        )
+    if model.familiarity.has_seen(inputs, loans.columns, loans.bad):
+        score = cross_validate(loans, model, progress)
+        notes.append(tr("The model was built on these loans, so each is scored by one refitted without it."))
+    else:
+        score = model.score_alone(loans.applicants)
+    book = LoanBook(table.name, applications, loans.bad, cash.take(rows), score)
+    problems = (*(problem for problem in intake.problems if known[problem.row]), *unreadable)
+    return ReadBook(book, problems, tuple(notes))
+
+
+def _acceptance(table: Table, inputs: Schema, outcome: str) -> Acceptance:
+    """By the model's own column, or else by one that evidently marks rejects."""
+    if column := table.match(inputs.column_with(Role.ACCEPTED) or ""):
+        return read_acceptance(table, column, inputs.accepted_values)
+    found = never_lent(table, outcome)
+    return (
+        read_acceptance(table, found.column, [found.accepted]) if found else read_acceptance(table, None, ())
+    )
+
+
+def read_rejected(table: Table, model: Model, policy: Policy) -> tuple[Rejected, tuple[Problem, ...]]:
+    intake = read_applications(table, model.inputs, policy)
+    applications = intake.applications.take(intake.usable)
+    if not len(applications):
+        raise CreditDeskError(
+            tr(
+                "No row of {file} can be used. The first fault is {problem}.",
+                file=table.name,
+                problem=intake.problems[0],
+            )
+        )
+    applicants = model.inputs.without_behaviour(applications.as_given(model.inputs))
+    return Rejected(applications, model.score(applicants).score), intake.problems
+
+
+@dataclass(frozen=True)
+class Learned:
+    policy: Policy
+    bands: list[Band]
+    notes: list[str]
+
+
+def can_learn_from(book: LoanBook) -> bool:
+    known = ~np.isnan(book.cash.received)
+    has_amounts = not np.isnan(book.applications.amount).any()
+    return has_amounts and bool(min((known & book.bad).sum(), (known & ~book.bad).sum()) >= FEWEST_LOANS)
+
+
+def learn(book: LoanBook, model: Model, policy: Policy) -> Learned:
+    """`policy` with the economics of the book."""
+    loans = Backtest(book, model, policy).decisions.loans
+    economics = learn_economics(loans, book.bad, book.cash, policy.economics)
+    learned = policy.changed({"economics": economics})
+    with_cash = ~np.isnan(book.cash.received)
+    can_hold_out = min((with_cash & book.bad).sum(), (with_cash & ~book.bad).sum()) >= 2 * FEWEST_LOANS
+    bands = value_bands(Backtest(book, model, learned), relearn=can_hold_out)
+    approved = Backtest(book, model, learned).outcome.accept_rate
+    notes = [
+        tr(
+            "Learned from the cash received on {count:,} loans. This policy would approve {approved:.0%}.",
+            count=with_cash.sum(),
+            approved=approved,
+        )
+    ]
+    if approved < 0.25:
+        notes.append(
+            tr(
+                "That is few: check your cost of capital, now {cost_of_capital:.1%}.",
+                cost_of_capital=economics.cost_of_capital,
+            )
+        )
+    if np.isnan(book.cash.recovered).all() and np.isnan(book.cash.months).all():
+        notes.append(
+            tr("With no recoveries or dates on file, whatever was recovered counts as instalments paid.")
+        )
+    repaid = with_cash & ~book.bad
+    if (book.cash.received[repaid] < loans.amount[repaid]).mean() > 0.2:
+        notes.append(
+            tr(
+                "Many good loans brought in less than was lent. Check the cash column, and that they have ended."
+            )
+        )
+    if np.isnan(book.applications.rate).any():
+        notes.append(tr("Loans with no rate on file are taken to have had the usual one."))
+    return Learned(learned, bands, notes)

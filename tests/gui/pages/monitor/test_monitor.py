@@ -1,0 +1,65 @@
+from datetime import date
+
+import pandas as pd
+
+from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.monitoring.cases import LoanState
+from creditdesk.gui.pages.monitor import period
+from creditdesk.workflows.applications import desk
+
+
+def test_from_an_empty_log_to_outcomes_and_a_workbook(user, window, applications, tmp_path):
+    page = user.visit(window, "Monitor")
+    assert page.message.text().startswith(f"No decision has been recorded for {page.product} yet")
+    assert not page.exports.isEnabled()
+    session = page.session
+    for application in applications[:4]:
+        desk.record(session.workspace, session.product, None, application, Verdict.APPROVE, "Known to us")
+    session.log_changed.emit()
+    user.wait(window)
+    assert page.headline.bad_rate.remark.text() == "Too young"
+    assert page.headline.unsure.isVisible()
+    assert not page.headline.calm.isVisible()
+
+    references = [application.reference for application in applications[:4]]
+    later = {"Reference": [*references, "Nobody"], "Outcome": ["Repaid"] * 3 + ["Gone", "Repaid"]}
+    pd.DataFrame(later).to_csv(tmp_path / "later.csv", index=False)
+
+    def answer(dialog):
+        dialog.advance()
+        dialog.advance()
+        assert "'Gone'" in dialog.refusal.label.text()
+        user.pick(dialog.steps[1].values.choices["Gone"], LoanState.BAD)
+        dialog.advance()
+
+    set_aside = []
+    user.dialogs.extend([answer, lambda dialog: set_aside.extend(dialog.steps[0].problems.source.rows)])
+    page.take_file(tmp_path / "later.csv")
+    user.wait(window)
+    assert len(set_aside) == 1
+    assert "Nobody" in set_aside[0]
+    assert page.headline.bad_rate.value.text() == "25.0%"
+
+    user.files.append(tmp_path / "summary.xlsx")
+    page.export(summary=True)
+    assert pd.read_excel(tmp_path / "summary.xlsx", "Products", engine="openpyxl")["Approved"].sum() == 4
+    user.pick(page.period.kind, period.DATES)
+    page.period.last.setDate(page.period.first.date())
+    user.wait(window)
+    assert "in this period" in page.message.text()
+    assert page.message.isVisible()
+
+
+def test_any_month_quarter_or_year_of_the_log_can_be_chosen(user, qtbot):
+    picker = period.PeriodPicker(date(2024, 3, 31))
+    qtbot.addWidget(picker)
+    picker.earliest = date(2022, 12, 31)
+    for kind, last_ended, oldest in (
+        (period.MONTH, (date(2024, 2, 1), date(2024, 2, 29)), date(2022, 12, 1)),
+        (period.QUARTER, (date(2023, 10, 1), date(2023, 12, 31)), date(2022, 10, 1)),
+        (period.YEAR, (date(2023, 1, 1), date(2023, 12, 31)), date(2022, 1, 1)),
+    ):
+        user.pick(picker.kind, kind)
+        assert picker.value == last_ended
+        picker.which.setCurrentIndex(picker.which.count() - 1)
+        assert picker.value[0] == oldest

@@ -1,0 +1,103 @@
+from dataclasses import replace
+
+import pytest
+
+from creditdesk import CreditDeskError
+from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.loans.schedule import schedule
+from creditdesk.reports.decision_sheet import plan_rows
+from creditdesk.reports.document import Formats
+from creditdesk.reports.notice import declined_application
+from creditdesk.reports.notice_template import NoticeTemplate
+from creditdesk.workflows import products
+from creditdesk.workflows.applications import desk, paperwork
+from creditdesk.workflows.applications.advice import advise
+
+PLAIN = Formats(lambda x, _: f"{x:.2f}", lambda x, _: f"{x:.2f}", lambda x, _: f"{x:.2%}", str)
+READY = NoticeTemplate(lender="Bank", address="1 Road", statement="All are equal.", agency="The Agency")
+
+
+@pytest.fixture
+def sound(product, applications):
+    return next(
+        a for a in applications if advise(a, product.model, product.policy).verdict is Verdict.APPROVE
+    )
+
+
+def test_a_notice_has_its_parts_as_text_and_no_internal_figures(workspace, product, sound):
+    logged = desk.record(workspace, product, None, sound, Verdict.DECLINE, "<i>Income</i> not verified")
+    paperwork.save_template(workspace, READY)
+    notice = paperwork.notice_for(workspace, logged.hash)
+    html = notice.document(paperwork.template(workspace), PLAIN, "<b>{lender}").html
+    for part in (
+        "Bank",
+        "1 Road",
+        "All are equal.",
+        "The Agency",
+        "Dear &lt;b&gt;{lender},",
+        "&lt;i&gt;Income",
+    ):
+        assert part in html
+    assert f"{logged.entry.figures.expected_value:.2f}" not in html
+    assert "score" not in html.lower()
+    for key in NoticeTemplate.model_fields:
+        with pytest.raises(CreditDeskError, match="is blank"):
+            notice.document(READY.changed({key: " \u200b\n"}), PLAIN, "A")
+    with pytest.raises(CreditDeskError, match="erased"):
+        declined_application(replace(logged, personal=None))
+    with pytest.raises(CreditDeskError, match="would approve"):
+        paperwork.notice_for(workspace, logged.hash, counter_offer=True)
+
+
+@pytest.mark.parametrize(
+    "body", ["a {score}", "a {applicant.__class__}", "a {amount:>9}", "a {}", "a {amount"]
+)
+def test_only_plain_known_placeholders_pass(body):
+    assert not READY.faults()
+    assert len(READY.changed({"decline": body}).faults()) == 1
+
+
+@pytest.mark.parametrize(
+    ("verdict", "note", "cause"),
+    [
+        (Verdict.APPROVE, "", "approved"),
+        (Verdict.REFER, "Unsure", "referred"),
+        (Verdict.DECLINE, "Expected value is thin", "internal"),
+        (Verdict.DECLINE, "Scored only {:.0f}", "internal"),
+    ],
+)
+def test_refusals(workspace, product, sound, verdict, note, cause):
+    note = note.format(advise(sound, product.model, product.policy).figures.score)
+    logged = desk.record(workspace, product, None, sound, verdict, note)
+    with pytest.raises(CreditDeskError, match=cause):
+        paperwork.notice_for(workspace, logged.hash)
+
+
+def test_a_corrected_decline_gets_no_notice(workspace, product, sound):
+    first = desk.record(workspace, product, None, sound, Verdict.DECLINE, "No payslip")
+    [queued] = desk.waiting(workspace, product, None, "", None, 1)
+    desk.record(workspace, product, None, sound, Verdict.APPROVE)
+    assert paperwork.notice_for(workspace, first.hash).logged == first
+    desk.record(workspace, product, queued, sound, Verdict.APPROVE)
+    with pytest.raises(CreditDeskError, match="corrected"):
+        paperwork.notice_for(workspace, first.hash)
+
+
+def test_offers_pass_the_policy_that_is_active_now(workspace, product, sound):
+    logged = desk.record(workspace, product, None, sound, Verdict.DECLINE, "Too much")
+    stricter = product.policy.changed({"limits.max_amount": sound.amount - 50, "name": "Renamed"})
+    products.activate(workspace, product, stricter, "")
+    notice = paperwork.notice_for(workspace, logged.hash, counter_offer=True)
+    [offer] = notice.offers
+    offered = replace(sound, amount=offer.amount, term=offer.term, rate=offer.rate)
+    assert advise(offered, product.model, stricter).verdict is Verdict.APPROVE
+    assert f"{offer.payment:.2f}" in notice.document(READY, PLAIN, "A", offer=offer).html
+    with pytest.raises(CreditDeskError, match="does not offer"):
+        notice.document(READY, PLAIN, "A", offer=replace(offer, rate=0.01))
+
+
+@pytest.mark.parametrize("term", [1, 72, 73, 360])
+def test_a_plan_adds_up_by_month_or_year(term):
+    plan = schedule(12_345.67, term, 0.09)
+    _, paid, _, principal, balance = zip(*plan_rows(plan), strict=True)
+    assert (sum(paid), sum(principal), balance[-1]) == (plan.total_repaid, plan.amount, 0)

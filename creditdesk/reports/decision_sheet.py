@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
-from creditdesk.engine.loans.schedule import Schedule, schedule
+from creditdesk.engine.loans.schedule import Schedule
 from creditdesk.reports.document import Document, Formats, facts, figures, numbered, side_by_side, text
 
 _MOST_MONTHS_LISTED, _MOST_ROWS_IN_ONE_COLUMN = 72, 12
@@ -17,9 +17,7 @@ def decision_sheet(
     logged: Logged, currency: str | None, formats: Formats, *, is_synthetic: bool, is_superseded: bool
 ) -> Document:
     entry, loan, personal = logged.entry, logged.entry.figures, logged.personal
-    plan = (
-        None if loan.amount is None or loan.payment is None else schedule(loan.amount, loan.term, loan.rate)
-    )
+    plan = loan.schedule()
     who = [("Applicant", "Personal data erased")]
     if personal:
         who = [("Applicant", personal.application.name), ("Reference", personal.application.reference)]

@@ -8,7 +8,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.loans.schedule import schedule
+from creditdesk.engine.loans.terms import Loans
 from creditdesk.language import tr
 from creditdesk.reports.decision_sheet import loan_terms
 from creditdesk.reports.document import Document, Formats, facts, numbered, text
@@ -96,7 +96,7 @@ class DeclineNotice:
             text(filled(template.counter_offer if offer else template.decline, values)),
         ]
         if offer:
-            plan = schedule(offer.amount, offer.term, offer.rate)
+            plan = Loans.one(offer.amount, offer.term, offer.rate).schedule()
             parts += [
                 text("Our offer", "h3"),
                 *[text(f"You asked for a yearly rate of {formats.percent(entry.figures.rate, 2)}.")]

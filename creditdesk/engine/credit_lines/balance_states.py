@@ -6,6 +6,7 @@ import numpy as np
 
 from creditdesk.engine.accounts.accounts import Accounts
 from creditdesk.engine.arrays import Flags, Floats, Ints
+from creditdesk.engine.loans.payments import a_month
 
 PAID_MOST, PAID_PART, UNKNOWN = 0, 1, -1
 """Standings. With n payments missed, the standing is PAID_PART + n."""
@@ -65,5 +66,5 @@ def monthly_flows(accounts: Accounts, rate: float) -> tuple[Floats, Floats, Floa
     """For each month but the first: owed at its start, left unpaid, and newly spent apart from interest."""
     opening, paid = accounts.balance[:, :-1], np.maximum(accounts.payment[:, 1:], 0)
     unpaid = np.maximum(opening - paid, 0)
-    spent = accounts.balance[:, 1:] - opening + paid - unpaid * rate / 12
+    spent = accounts.balance[:, 1:] - opening + paid - a_month(unpaid * rate)
     return np.maximum(opening, 0), unpaid, np.maximum(spent, 0)

@@ -6,6 +6,7 @@ from creditdesk.engine.arrays import Floats, Ints
 from creditdesk.engine.credit_lines.balance_habits import Habits
 from creditdesk.engine.credit_lines.balance_states import PAID_PART, shared_between
 from creditdesk.engine.credit_lines.limit_settings import LimitSettings
+from creditdesk.engine.loans.payments import a_month
 
 
 def month_under(habits: Habits, settings: LimitSettings, limits: Floats) -> tuple[Floats, Floats, Floats]:
@@ -17,7 +18,7 @@ def month_under(habits: Habits, settings: LimitSettings, limits: Floats) -> tupl
     # Axes: level, standing, share paid, level of spending.
     owed = levels[:, None, None, None]
     unpaid = owed * (1 - habits.shares[:, None])
-    carried = unpaid * (1 + settings.rate / 12)
+    carried = unpaid * (1 + a_month(settings.rate))
     spent = np.clip(np.minimum(limits, levels[-1])[..., None, None] - carried, 0, levels)
     pays, spends = _pays_under(habits, settings.risk_growth, limits), habits.spends[:, :, None]
 

@@ -5,7 +5,9 @@ from typing import Self
 from pydantic import model_validator
 
 from creditdesk.engine.arrays import Floats
+from creditdesk.engine.credit_lines.line import staying_a_month
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.loans.payments import a_month
 from creditdesk.engine.loans.terms import AMOUNT
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
@@ -100,8 +102,8 @@ class LimitSettings(Record):
     @property
     def discount(self) -> float:
         """A month's, for the cost of capital and the chance that the customer is still there."""
-        return float((1 - self.attrition) ** (1 / 12) / (1 + self.cost_of_capital / 12))
+        return float(staying_a_month(self.attrition) / (1 + a_month(self.cost_of_capital)))
 
     def earned(self, owed: Floats, unpaid: Floats, spent: Floats) -> Floats:
         """In a month, before any loss."""
-        return (unpaid * self.rate - owed * self.cost_of_capital) / 12 + spent * self.spending_margin
+        return a_month(unpaid * self.rate - owed * self.cost_of_capital) + spent * self.spending_margin

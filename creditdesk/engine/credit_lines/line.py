@@ -7,12 +7,18 @@ from pydantic import Field, model_validator
 
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.loans.payments import MONTHS_A_YEAR
 from creditdesk.engine.loans.terms import AMOUNT
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
 from creditdesk.language import tr
 
 _MOST_LIMITS, _BANDS, _FEWEST_ACCOUNTS = 60, 5, 100
+
+
+def staying_a_month(attrition: float) -> float:
+    """The chance that a customer is still there a month later, from the share who leave in a year."""
+    return float((1 - attrition) ** (1 / MONTHS_A_YEAR))
 
 
 class UsageAt(Record):

@@ -5,12 +5,13 @@ from functools import lru_cache
 import numpy as np
 
 from creditdesk.engine.arrays import Floats
-from creditdesk.engine.credit_lines.line import CreditLine
+from creditdesk.engine.credit_lines.line import CreditLine, staying_a_month
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.decision.valuations import Valuer, Values
 from creditdesk.engine.delinquency.chain import State
 from creditdesk.engine.delinquency.shift import SHIFTS, paths_by_shift, risk_over, shift_for
 from creditdesk.engine.loans.economics import Economics
+from creditdesk.engine.loans.payments import a_month
 from creditdesk.engine.loans.terms import Loans
 
 
@@ -22,7 +23,7 @@ class LineValuer(Valuer):
     ) -> None:
         super().__init__(loans, repaid_loans, policy)
         economics, self.line, self.balance = policy.economics, line, balance
-        self.monthly_margin = balance * (loans.rate - economics.cost_of_capital) / 12 - line.monthly_cost
+        self.monthly_margin = a_month(balance * (loans.rate - economics.cost_of_capital)) - line.monthly_cost
         self.loss_if_frozen = balance * (1 - economics.recovery_share) + economics.recovery_cost
         drawn = line.drawn_before_default * np.maximum(loans.amount - balance, 0)
         self.loss = self.loss_if_frozen + drawn * (1 - economics.recovery_share)
@@ -59,7 +60,7 @@ class LineValuer(Valuer):
 
 def monthly_discount(line: CreditLine, economics: Economics) -> float:
     """For the cost of capital, and the chance that the customer is still there."""
-    return float(economics.monthly_discount * (1 - line.attrition) ** (1 / 12))
+    return economics.monthly_discount * staying_a_month(line.attrition)
 
 
 @lru_cache(maxsize=64)

@@ -1,6 +1,6 @@
 """The tests that a policy puts an application to: cutoffs, limits and rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
@@ -8,7 +8,8 @@ from typing import Literal
 import numpy as np
 
 from creditdesk.engine.arrays import Columns, Flags, Floats
-from creditdesk.engine.decision.policy import Policy, Valuation
+from creditdesk.engine.credit_lines.line import CreditLine
+from creditdesk.engine.decision.policy import Limits, Policy, Valuation
 from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED
 from creditdesk.engine.decision.rules import LOAN_FIGURES, Rule
 from creditdesk.engine.decision.valuations import Valuer, Values
@@ -38,12 +39,14 @@ class Check:
     failed: Flags
     wording: str = ""
     """The reason to give, if it is not the applicant's weakest characteristics."""
+    field: str = ""
+    """Of a limit: the amount, term or rate."""
 
 
 def checks_of(
-    applicants: Columns, score: Floats, valuer: Valuer, values: Values, policy: Policy
+    applicants: Columns, score: Floats, valuer: Valuer, values: Values, limits: Iterable[Check]
 ) -> tuple[Check, ...]:
-    loans = valuer.loans
+    loans, policy = valuer.loans, valuer.policy
     own = (
         loans.amount,
         loans.term,
@@ -55,7 +58,7 @@ def checks_of(
     )
     figures = {**applicants, **dict(zip(LOAN_FIGURES, own, strict=True))}
     rules = (check for rule in policy.rules for check in _rule(rule, figures, policy))
-    return (*rules, *_history(applicants), *_limits(loans, policy), *_cutoffs(score, values, policy))
+    return (*rules, *_history(applicants), *limits, *_cutoffs(score, values, policy))
 
 
 def _history(applicants: Columns) -> Iterator[Check]:
@@ -91,25 +94,33 @@ def _cutoffs(score: Floats, values: Values, policy: Policy) -> Iterator[Check]:
         yield Check("risk", LIKELY_TO_DEFAULT, Verdict.REFER, risk > 0.5)
 
 
-def _limits(loans: Loans, policy: Policy) -> Iterator[Check]:
-    if line := policy.line:
-        outside = (loans.amount < line.lowest_limit) | (loans.amount > line.highest_limit)
-        yield Check("limit", OUTSIDE_THE_LINE, Verdict.DECLINE, outside, TERMS_NOT_OFFERED)
-    for name, limit in policy.limits:
-        if line and name != "max_rate":
-            continue
-        if name == "terms" and limit:
-            yield Check("limit", name, Verdict.DECLINE, ~np.isin(loans.term, limit), TERMS_NOT_OFFERED)
-        elif name != "terms" and limit is not None:
-            side, figure = name.split("_")
-            asked = getattr(loans, figure)
-            yield Check(
-                "limit",
-                name,
-                Verdict.DECLINE,
-                asked < limit if side == "min" else asked > limit,
-                TERMS_NOT_OFFERED,
-            )
+def loan_limits(loans: Loans, limits: Limits) -> Iterator[Check]:
+    if limits.min_amount is not None:
+        yield _limit("min_amount", "amount", loans.amount < limits.min_amount)
+    if limits.max_amount is not None:
+        yield _limit("max_amount", "amount", loans.amount > limits.max_amount)
+    if limits.min_term is not None:
+        yield _limit("min_term", "term", loans.term < limits.min_term)
+    if limits.max_term is not None:
+        yield _limit("max_term", "term", loans.term > limits.max_term)
+    if limits.terms:
+        yield _limit("terms", "term", ~np.isin(loans.term, limits.terms))
+    yield from _rate_limit(loans, limits)
+
+
+def line_limits(loans: Loans, line: CreditLine, limits: Limits) -> Iterator[Check]:
+    outside = (loans.amount < line.lowest_limit) | (loans.amount > line.highest_limit)
+    yield _limit(OUTSIDE_THE_LINE, "amount", outside)
+    yield from _rate_limit(loans, limits)
+
+
+def _rate_limit(loans: Loans, limits: Limits) -> Iterator[Check]:
+    if limits.max_rate is not None:
+        yield _limit("max_rate", "rate", loans.rate > limits.max_rate)
+
+
+def _limit(name: str, field: str, failed: Flags) -> Check:
+    return Check("limit", name, Verdict.DECLINE, failed, TERMS_NOT_OFFERED, field)
 
 
 def _rule(rule: Rule, figures: Columns, policy: Policy) -> Iterator[Check]:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.loans.schedule import Schedule
+from creditdesk.engine.loans.terms import Loans
 
 Value = float | str | None
 """A number, a category, or None for unknown. In a draft, text may stand where a number belongs."""
@@ -35,6 +37,12 @@ class Figures:
     delinquency_cost: float | None
     this_loan: float | None
     expected_value: float | None
+
+    def schedule(self) -> Schedule | None:
+        """None for a credit line, or where no amount was given."""
+        if self.amount is None or self.payment is None:
+            return None
+        return Loans.one(self.amount, self.term, self.rate).schedule()
 
 
 @dataclass(frozen=True)

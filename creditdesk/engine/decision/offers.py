@@ -13,6 +13,7 @@ from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import decide
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.loans.terms import AMOUNT
 from creditdesk.engine.scoring.contract import Model
 
@@ -47,7 +48,7 @@ class Offer:
 def offers_for(application: Applications, model: Model, policy: Policy) -> list[Offer]:
     """For one application: the nearest terms that pass or, if it passes, how far they could go."""
     search = _Search(application, model, policy)
-    if policy.line or math.isnan(search.amount):  # a line is already decided at its best limit
+    if not kind_of(policy).has_instalments or math.isnan(search.amount):
         return []
     passes = search.first("other term", [search.asked]) is not None
     found = [offer for offer in (search.best_terms() if passes else search.nearest_terms()) if offer]

@@ -10,7 +10,6 @@ from creditdesk.engine.delinquency.chain import Chain
 from creditdesk.engine.delinquency.paths import Course, Paths
 from creditdesk.engine.delinquency.shift import SHIFTS, course_by_shift, shift_for
 from creditdesk.engine.loans.economics import Economics
-from creditdesk.engine.loans.payments import annuity
 from creditdesk.engine.loans.terms import Loans
 
 _CELLS_AT_A_TIME = 2_000_000
@@ -35,7 +34,7 @@ def lateness_at_risk(
     for term, rows in loans.by_term.items():
         shift = shift_for(chain, risk[rows], term, economics.run_off)
         course = course_by_shift(chain.states, term, economics)
-        _fill(result, rows, term, course, _interpolation_at(shift), loans, economics, with_value)
+        _fill(result, rows, course, _interpolation_at(shift), loans, economics, with_value)
     return result
 
 
@@ -47,7 +46,7 @@ def lateness_of_own(
     for term, rows in loans.by_term.items():
         for part in np.array_split(rows, 1 + len(rows) * states * max(states, term) // _CELLS_AT_A_TIME):
             course = Paths.of(chain, matrices(part), term).course(term, economics)
-            _fill(result, part, term, course, lambda own: own, loans, economics, True)
+            _fill(result, part, course, lambda own: own, loans, economics, True)
     return result
 
 
@@ -61,7 +60,6 @@ def _interpolation_at(shift: Floats) -> Callable[[Floats], Floats]:
 def _fill(
     result: Lateness,
     rows: Ints,
-    term: int,
     course: Course,
     for_rows: Callable[[Floats], Floats],
     loans: Loans,
@@ -69,15 +67,12 @@ def _fill(
     with_value: bool,
 ) -> None:
     payment, collection = loans.payment[rows], for_rows(course.collection_cost)
-    result.cost[rows] = collection + for_rows(course.instalment_months_late) * payment * (
-        economics.cost_of_capital / 12
-    )
+    interest = payment * economics.monthly_cost_of_capital
+    result.cost[rows] = collection + for_rows(course.instalment_months_late) * interest
     if not with_value:
         return
-    instalments = for_rows(course.instalments)
-    for month in np.flatnonzero(course.settlements.any(axis=0)):
-        balance = annuity(loans.rate[rows], np.array(term - 1 - month))
-        instalments = instalments + for_rows(course.settlements[:, month]) * balance
-    costs = economics.processing_cost + collection + for_rows(course.recovery_cost)
+    own, cash = loans.take(rows), payment * for_rows(course.instalments)
+    for month in np.flatnonzero(course.settlements.any(axis=0)).tolist():
+        cash += for_rows(course.settlements[:, month]) * own.balance_after(month + 1)
     result.risk[rows] = for_rows(course.risk)
-    result.value[rows] = payment * instalments - loans.amount[rows] - costs
+    result.value[rows] = cash - economics.outlay(own) - collection - for_rows(course.recovery_cost)

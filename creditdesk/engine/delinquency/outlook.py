@@ -26,7 +26,7 @@ def months_in_each_state(matrix: Floats, term: int) -> Floats:
 
 def cost_by_month(chain: Chain, amount: float, term: int, rate: float, economics: Economics) -> Floats:
     """The cost of late payments up to each month of one loan, from month 0."""
-    payment = Loans(np.array([amount]), np.array([term]), np.array([rate])).payment[0]
+    payment = Loans.one(amount, term, rate).payment[0]
     months = np.arange(1, term + 1)
     same_payment = Loans(payment * months, months, np.zeros(term))
     within_term = economics.model_copy(update={"run_off": False})

@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, model_validator
 
 from creditdesk.engine.arrays import Floats, Ints
-from creditdesk.engine.loans.terms import LONGEST_TERM
+from creditdesk.engine.loans.payments import a_month
+from creditdesk.engine.loans.terms import LONGEST_TERM, Loans
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
 from creditdesk.language import tr
@@ -156,6 +157,14 @@ class Economics(Record):
         """As a chain sees loans: with its own timing of defaults, and no other early repayment."""
         return self.model_copy(update={"default_timing": 0.5, "interest_lost": 0, "by_term": ()})
 
+    def outlay(self, loans: Loans) -> Floats:
+        """What making each loan costs on the day."""
+        return loans.advanced + self.processing_cost
+
+    @property
+    def monthly_cost_of_capital(self) -> float:
+        return a_month(self.cost_of_capital)
+
     @property
     def monthly_discount(self) -> float:
-        return 1 / (1 + self.cost_of_capital / 12)
+        return 1 / (1 + self.monthly_cost_of_capital)

@@ -52,16 +52,16 @@ def realised_values(loans: Loans, bad: Flags, cash: Cash, economics: Economics) 
         cash.received[bad] - regular[bad] - economics.recovery_cost
     ) * economics.monthly_discount**months
     if economics.early_repayment == "lump sum":
-        early = ~bad & (cash.received < loans.payment * loans.term) & (cash.received > loans.amount)
+        early = ~bad & (cash.received < loans.total_due) & (cash.received > loans.amount)
         worth[early] = _worth_if_settled(loans.take(early), cash.take(early), economics)
-    return worth - loans.amount - economics.processing_cost
+    return worth - economics.outlay(loans)
 
 
 def _worth_if_settled(loans: Loans, cash: Cash, economics: Economics) -> Floats:
     """Instalments, then the rest at once: in the month on file, or else the one that the cash implies."""
 
     def excess(months: Floats) -> Floats:
-        return loans.payment * (months + annuity(loans.rate, loans.term - months)) - cash.received
+        return loans.payment * months + loans.balance_after(months) - cash.received
 
     implied = find_root(excess, np.zeros(len(loans.term)), loans.term.astype(float), 1e-6)
     months = np.minimum(np.where(np.isnan(cash.months), implied, cash.months), cash.received / loans.payment)
@@ -95,7 +95,7 @@ def learn_economics(loans: Loans, bad: Flags, cash: Cash, economics: Economics) 
 
 
 def _experience(loans: Loans, bad: Flags, cash: Cash) -> Experience:
-    scheduled = loans.payment * loans.term
+    scheduled = loans.total_due
     payable = (scheduled - loans.payment)[bad]  # a defaulter misses at least one
     paid = np.minimum(cash.before_default(loans)[bad], payable)
     return Experience(

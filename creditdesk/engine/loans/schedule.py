@@ -1,11 +1,12 @@
-"""The repayment plan that a customer is quoted, exact to the cent."""
+"""The schedule that a customer is quoted, exact to the cent."""
 
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal, localcontext
+from functools import cached_property
 
 import numpy as np
 
-from creditdesk.engine.loans.payments import apr
+from creditdesk.engine.loans.payments import a_month, apr
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,21 +35,21 @@ class Schedule:
     def total_interest(self) -> Decimal:
         return self.total_repaid - self.amount
 
-    @property
+    @cached_property
     def apr(self) -> float:
         payments = np.array([[float(instalment.payment) for instalment in self.instalments]])
         return float(apr(np.array([float(self.amount)]), payments)[0])
 
 
-def schedule(amount: float, term: int, rate: float) -> Schedule:
+def level_schedule(amount: float, term: int, rate: float) -> Schedule:
     """Level payments rounded to the cent; the last instalment absorbs the rounding."""
     lent, annual = _cents(Decimal(str(amount))), Decimal(str(rate))
     with localcontext(prec=60):
-        monthly = annual / 12
+        monthly = a_month(annual)
         level = _cents(lent * monthly / (1 - (1 + monthly) ** -term) if rate > 1e-15 else lent / term)
         balance, instalments = lent, []
         for month in range(1, term + 1):
-            interest = _cents(balance * annual / 12)
+            interest = _cents(a_month(balance * annual))
             paid = balance + interest if month == term else min(level, balance + interest)
             balance -= paid - interest
             instalments.append(Instalment(month, paid, interest, paid - interest, balance))

@@ -1,12 +1,14 @@
 """The terms of a batch of loans, and what terms can be valued at all."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats, Ints
-from creditdesk.engine.loans.payments import payment
+from creditdesk.engine.loans.payments import annuity
+from creditdesk.engine.loans.schedule import Schedule, level_schedule
 from creditdesk.language import tr
 
 LONGEST_TERM = 600
@@ -14,16 +16,45 @@ LONGEST_TERM = 600
 
 @dataclass(frozen=True)
 class Loans:
+    """The loan contract. Valuers and reports read the cash from here, and work none of it out again."""
+
     amount: Floats
     term: Ints
+    """In months."""
     rate: Floats
+    """Yearly, and nominal."""
 
-    def take(self, rows: Flags | Ints) -> "Loans":
-        return Loans(self.amount[rows], self.term[rows], self.rate[rows])
+    @classmethod
+    def one(cls, amount: float, term: int, rate: float) -> Self:
+        return cls(np.array([amount], dtype=float), np.array([term]), np.array([rate], dtype=float))
+
+    def __len__(self) -> int:
+        return len(self.term)
+
+    def take(self, rows: Flags | Ints) -> Self:
+        return replace(self, amount=self.amount[rows], term=self.term[rows], rate=self.rate[rows])
+
+    @property
+    def advanced(self) -> Floats:
+        """The cash that leaves the lender at the start."""
+        return self.amount
 
     @cached_property
     def payment(self) -> Floats:
-        return payment(self.amount, self.term, self.rate)
+        """The cash due each month, unrounded."""
+        return self.amount / annuity(self.rate, self.term)
+
+    @property
+    def total_due(self) -> Floats:
+        return self.payment * self.term
+
+    def balance_after(self, months: Floats | Ints | int) -> Floats:
+        """What settles each loan once so many instalments are paid. A column of months gives a row for each."""
+        return self.payment * annuity(self.rate, np.subtract(self.term, months, dtype=float))
+
+    def schedule(self, row: int = 0) -> Schedule:
+        """What the customer is quoted, with its APR."""
+        return level_schedule(float(self.amount[row]), int(self.term[row]), float(self.rate[row]))
 
     @cached_property
     def by_term(self) -> dict[int, Ints]:

@@ -29,7 +29,7 @@ def outcome_values(loans: Loans, economics: Economics) -> tuple[Floats, Floats]:
     repaid = loans.payment * if_repaid
     if by_term[3].any():
         repaid = _after_early_repayment(loans, repaid, by_term[3][loans.term], economics)
-    outlay = loans.amount + economics.processing_cost
+    outlay = economics.outlay(loans)
     return repaid - outlay, loans.payment * if_default - recovery_cost - outlay
 
 
@@ -39,7 +39,7 @@ def _after_early_repayment(
     if economics.early_repayment == "lump sum":
         # The margin over the cost of capital is earned on the same balances as the interest.
         return on_schedule - interest_lost * (on_schedule - loans.amount)
-    cash = loans.amount + (1 - interest_lost) * (loans.payment * loans.term - loans.amount)
+    cash = loans.amount + (1 - interest_lost) * (loans.total_due - loans.amount)
     shortened = worth_as_instalments(cash, loans.payment, economics.cost_of_capital)
     return np.where(interest_lost > 0, shortened, on_schedule)
 

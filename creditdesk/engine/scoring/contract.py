@@ -117,6 +117,9 @@ class Scores:
     optional_contributions: Floats | None = None
     """Points by optional input, 0 where it is not known. They complete the sum of `contributions`."""
 
+    def take(self, rows: Ints) -> Self:
+        return replace(self, **{name: part[rows] for name, part in vars(self).items() if part is not None})
+
 
 class Training(Record):
     """What a model keeps of the loans it was fitted to. Averages and shares are at the true default rate."""

@@ -13,7 +13,7 @@ from creditdesk.engine.scoring.contract import Method, Model, PastLoans, Setting
 from creditdesk.engine.scoring.familiarity import Familiarity
 from creditdesk.engine.scoring.feature_selection import chosen
 from creditdesk.engine.scoring.leakage import leaks
-from creditdesk.engine.scoring.segments import Segmented, fit_segments
+from creditdesk.engine.scoring.segments import fit_segments, segmented_class
 from creditdesk.language import tr
 
 # Each method, and the module that exports it as METHOD or among its METHODS.
@@ -94,7 +94,7 @@ def build(loans: PastLoans, method: Method, settings: Settings, progress: Progre
     """The fit alone, from these rows alone, as each fold of a resampling needs it."""
     if settings.segment_by:
         return fit_segments(
-            loans, settings, lambda part, plain, report: build(part, method, plain, report), progress
+            loans, method, settings, lambda part, plain, report: build(part, method, plain, report), progress
         )
     if settings.choose_by != "all" or settings.most_characteristics:
         picked = chosen(loans, settings, stage(progress, 0, 0.3))
@@ -109,7 +109,7 @@ def build(loans: PastLoans, method: Method, settings: Settings, progress: Progre
 def model_class(values: Mapping[str, Any]) -> type[Model]:
     """The class that a model file's contents belong to."""
     method = method_named(values["method"])
-    return Segmented if "segments" in values else method.model
+    return segmented_class(method) if "segments" in values else method.model
 
 
 def _refuse_too_little(loans: PastLoans) -> None:

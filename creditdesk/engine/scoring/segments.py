@@ -2,48 +2,36 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 import pandas as pd
-from pydantic import SerializeAsAny, model_validator
+from pydantic import model_validator
 
 from creditdesk.engine.arrays import Column, Columns, Floats, Ints
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.progress import Progress, stage
-from creditdesk.engine.scoring.contract import Detail, Model, PastLoans, Scores, Settings, Training
+from creditdesk.engine.scoring.contract import Detail, Method, Model, PastLoans, Scores, Settings, Training
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
 
 FEWEST_OF_EACH_OUTCOME, _MOST_SEGMENTS = 50, 20
 _OTHERS, _BLANK = "All others", "(blank)"
+S = TypeVar("S", bound=Settings)
+M = TypeVar("M", bound=Model)
 
 
-class Segmented(Model):
-    settings: SerializeAsAny[Settings]
+class Segmented(Model, Generic[S, M]):
+    """Of the settings and models of one method."""
+
+    settings: S
     column: str
-    segments: dict[str, SerializeAsAny[Model]]
-    others: SerializeAsAny[Model]
+    segments: dict[str, M]
+    others: M
     """Fitted to all the loans, for segments that were too small or never seen."""
     correction: float
     """Points added to every part, for the true default rate."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _with_the_methods_own_classes(cls, values: Any) -> Any:
-        from creditdesk.engine.scoring.registry import METHODS
-
-        method = METHODS.get(values.get("method", "")) if isinstance(values, dict) else None
-        if method is None or not isinstance(values.get("segments"), dict):
-            return values
-        return values | {
-            "settings": method.settings.model_validate(values.get("settings")),
-            "others": method.model.model_validate(values.get("others")),
-            "segments": {
-                name: method.model.model_validate(part) for name, part in values["segments"].items()
-            },
-        }
 
     @model_validator(mode="after")
     def _asks_for_all_it_reads(self) -> Self:
@@ -110,9 +98,9 @@ class Segmented(Model):
             (name, part.training.rows, part.training.bads, _average_score(part) + self.correction)
             for name, part in named.items()
         ]
-        note = tr("“{others}” is built from all the loans.", others=_OTHERS) + tr(
-            " Every score also gets {correction:g} points.", correction=self.correction
-        ) * bool(self.correction)
+        note = tr("“{others}” is built from all the loans.", others=_OTHERS)
+        if self.correction:
+            note += tr(" Every score also gets {correction:g} points.", correction=self.correction)
         parts = (
             replace(detail, title=f"{name}: {detail.title}")
             for name, part in named.items()
@@ -124,12 +112,17 @@ class Segmented(Model):
         ]
 
 
+def segmented_class(method: Method) -> type[Segmented[Any, Any]]:
+    return Segmented[method.settings, method.model]  # type: ignore[name-defined]
+
+
 def fit_segments(
     loans: PastLoans,
+    method: Method,
     settings: Settings,
     build: Callable[[PastLoans, Settings, Progress], Model],
     progress: Progress,
-) -> Segmented:
+) -> Model:
     column = _segment_column(loans, settings.segment_by or "")
     codes, names = _segment_names(loans.columns[column])
     keys = np.array([match_key(name) for name in names], dtype=object)[codes]
@@ -154,7 +147,20 @@ def fit_segments(
     correction = round(settings.points_per_log_odds * log_odds_ratio)
     read = {column, *(name for part in (*parts, others) for name in part.inputs.names)}
     small = [name for name, rows in members.items() if name not in large and rows.any()]
-    model = Segmented(
+    warnings = [
+        tr("In the segment '{name}': {warning}", name=name, warning=warning)
+        for name, part in zip(large, parts, strict=True)
+        for warning in part.warnings
+    ]
+    warnings += [tr("For all others: {warning}", warning=warning) for warning in others.warnings]
+    if small:
+        warnings.append(
+            tr(
+                "With too few good or bad loans for models of their own, these share one: {segments}.",
+                segments=", ".join(small),
+            )
+        )
+    model = segmented_class(method)(
         method=others.method,
         inputs=loans.schema.model_copy(
             update={
@@ -168,21 +174,7 @@ def fit_segments(
         segments=dict(zip(large, parts, strict=True)),
         others=others,
         correction=correction,
-        warnings=(
-            *(
-                tr("In the segment '{name}': {warning}", name=name, warning=warning)
-                for name, part in zip(large, parts, strict=True)
-                for warning in part.warnings
-            ),
-            *(tr("For all others: {warning}", warning=warning) for warning in others.warnings),
-            *[
-                tr(
-                    "With too few good or bad loans for models of their own, these share one: {segments}.",
-                    segments=", ".join(small),
-                )
-            ]
-            * bool(small),
-        ),
+        warnings=tuple(warnings),
     )
     return model.model_copy(update={"training": Training.of_a_sample(loans, model)})
 

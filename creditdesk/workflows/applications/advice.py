@@ -19,7 +19,7 @@ from creditdesk.engine.decision.valuations import Simulation
 from creditdesk.engine.delinquency.shift import shift_for, shifted
 from creditdesk.engine.errors import Problem
 from creditdesk.engine.fields.schema import Role, Schema
-from creditdesk.engine.loans.schedule import Schedule, schedule
+from creditdesk.engine.loans.schedule import Schedule
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.scoring.contract import Model, Scores
 from creditdesk.language import tr
@@ -95,12 +95,7 @@ class Advice:
 
     @cached_property
     def schedule(self) -> Schedule | None:
-        figures = self.figures
-        return (
-            None
-            if figures.amount is None or figures.payment is None
-            else schedule(figures.amount, figures.term, figures.rate)
-        )
+        return self.figures.schedule()
 
     @property
     def matrix(self) -> Floats:

@@ -8,12 +8,10 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from creditdesk.engine.arrays import Column, Columns, Floats
-from creditdesk.engine.credit_lines.next_review import next_reviews
-from creditdesk.engine.credit_lines.value import LineValuer
 from creditdesk.engine.decision.budget import funded
-from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.decision.reasons import MOST_REASONS, Reasons, shortfalls
 from creditdesk.engine.records import content_hash
 from creditdesk.engine.scoring.contract import Model, Scores
@@ -64,11 +62,7 @@ def decide_table(table: Table, model: Model, policy: Policy, budget: float | Non
         **reason_columns(decisions.reasons),
     }
     outcome = {"expected_value": decisions.values.expected_value, "decision": decisions.verdicts()}
-    if isinstance(decisions.valuer, LineValuer):
-        month = next_reviews(decisions.valuer, decisions.values.default_probability).month
-        declined = decisions.given(Verdict.DECLINE)
-        outcome["limit"] = np.where(declined, np.nan, decisions.loans.amount)
-        outcome["review_after_months"] = np.where(declined | (month == 0), np.nan, month)
+    outcome |= decisions.kind.further_results(decisions)
     if budget is not None:
         outcome["funded"] = np.where(funded(decisions, budget), "yes", "no").astype(object)
     results = _results(intake, decisions.scores, decisions.applicants, model, policy, figures, outcome)
@@ -100,9 +94,8 @@ def unfamiliar(
 ) -> dict[int, list[str]]:
     """By row: the values and terms that the model has no experience of. A credit line has no term."""
     flagged, months = cautions(scores, applicants, model, policy), np.nan_to_num(terms).astype(np.int64)
-    if not policy.line:
-        for row in np.flatnonzero((months > 0) & model.inputs.knows_no_such_term(months)).tolist():
-            flagged.setdefault(row, []).append(UNTRIED_TERM)
+    for row in np.flatnonzero((months > 0) & kind_of(policy).untried_terms(model.inputs, months)).tolist():
+        flagged.setdefault(row, []).append(UNTRIED_TERM)
     return flagged
 
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.policy import Policy, Valuation
+from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.decision.valuations import Valuer
 from creditdesk.engine.delinquency.lateness import lateness_of_own
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.loans.schedule import schedule
 from creditdesk.language import tr
 
 
@@ -36,7 +36,7 @@ def value_loan(
                 default_probability=default_probability,
             )
         )
-    if policy.line:
+    if not kind_of(policy).has_instalments:
         raise CreditDeskError(
             tr("This policy is for a credit line. `decide` values those, at each applicant's best limit.")
         )
@@ -48,11 +48,11 @@ def value_loan(
     of_this_loan = Valuer(loans, valuer.repaid_loans, policy, own)
     values = of_this_loan.for_applicants(np.array([default_probability], dtype=float))
     beside = of_this_loan.simulation(values.default_probability)._asdict() if policy.is_simulated else {}
-    plan = schedule(amount, int(term), float(loans.rate[0]))
+    schedule = loans.schedule()
     is_valued = policy.decision.valuation is not Valuation.NONE
     return {
-        "payment": float(plan.payment),
-        "apr": plan.apr,
+        "payment": float(schedule.payment),
+        "apr": schedule.apr,
         "value_if_repaid": float(valuer.value_if_repaid[0]),
         "value_if_default": float(valuer.value_if_default[0]),
         "default_probability": float(values.default_probability[0]),

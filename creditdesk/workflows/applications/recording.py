@@ -16,7 +16,7 @@ def figures_of(decisions: Decisions) -> Iterator[Figures]:
         _known(loans.amount),
         loans.term.tolist(),
         loans.rate.tolist(),
-        [None] * len(decisions) if decisions.policy.line else _known(loans.payment),
+        _known(decisions.kind.payment(loans)),
         decisions.scores.score.astype(float).tolist(),
         values.default_probability.tolist(),
         _known(valuer.value_if_repaid),

@@ -8,13 +8,13 @@ import numpy as np
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.engine.fields.schema import Role
+from creditdesk.engine.loans.payments import DAYS_A_MONTH
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.text import words
 from creditdesk.files.tables import Table
 from creditdesk.language import tr
 from creditdesk.workflows.importing.roles import named_for
 
-_DAYS_A_MONTH = 365.25 / 12
 _MOST_CASH = 1e13
 
 
@@ -73,6 +73,6 @@ def read_cash(table: Table, columns: CashColumns) -> tuple[Cash, list[Problem]]:
             table.dates(table.find(name)) for name in (columns.start_date, columns.last_payment_date)
         )
         problems.extend(start.problems + last.problems)
-        months = np.round((last.values - start.values) / np.timedelta64(1, "D") / _DAYS_A_MONTH)
+        months = np.round((last.values - start.values) / np.timedelta64(1, "D") / DAYS_A_MONTH)
         refuse(columns.last_payment_date, months < 0, tr("the last payment is before the start"))
     return Cash(received, recovered, months), problems

@@ -11,6 +11,7 @@ from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
 from creditdesk.engine.decision.entries import Application, Value
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
 from creditdesk.engine.fields.schema import Characteristic, Role, Schema
 from creditdesk.files.tables import Parsed, Table
@@ -214,7 +215,7 @@ def assumptions(layout: ApplicationLayout, policy: Policy) -> list[str]:
             value=value,
         )
         for field, value in stand_ins.items()
-        if field not in layout.fields and (field == "rate" or not policy.line)
+        if field not in layout.fields and field in kind_of(policy).chosen_by_applicant
     ]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from creditdesk.engine.arrays import Flags, Ints
 from creditdesk.engine.fields.schema import Role
-from creditdesk.engine.loans.payments import payment
+from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.text import words
 from creditdesk.files.tables import Ambiguity, Table
 from creditdesk.language import tr
@@ -93,7 +93,7 @@ def _instalments(table: Table, columns: Sequence[str], named: Mapping[Role, str]
     amount, term = (table.numbers(named[role]).values for role in (Role.AMOUNT, Role.TERM))
     rate = table.rates(named[Role.RATE]).values
     rows = (amount > 0) & (term >= 1) & (term <= 600) & (rate >= 0) & (rate <= 10)
-    due = payment(amount[rows], term[rows].astype(np.int64), rate[rows])
+    due = Loans(amount[rows], term[rows].astype(np.int64), rate[rows]).payment
     for column in columns:
         if np.isclose(table.numbers(column).values[rows], due, rtol=0.01).sum() > 0.8 * len(table):
             yield column

@@ -11,9 +11,11 @@ from creditdesk.engine.arrays import Column, Floats, Texts
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.fields.schema import Role, Schema
-from creditdesk.engine.loans.realised import Cash, realised_values
+from creditdesk.engine.loans.payments import DAYS_A_MONTH
+from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.monitoring.cases import Cases, LoanState, Outcome, rows_by
 from creditdesk.engine.monitoring.maturity import MONTHS_OF_GRACE, judged_loans
@@ -26,7 +28,6 @@ from creditdesk.workflows import products
 from creditdesk.workflows.log import log_reading
 
 T = TypeVar("T")
-_DAYS_A_MONTH = 365.25 / 12
 _UNKNOWN = Outcome(LoanState.OPEN)
 
 
@@ -121,7 +122,7 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
             **vars(outcome),
             "day": day,
             "month": day.isoformat()[:7],
-            "age": (today - day).days / _DAYS_A_MONTH,
+            "age": (today - day).days / DAYS_A_MONTH,
             "product": reading.product_of(logged),
             "officer": entry.officer,
             "model": entry.model_hash,
@@ -160,8 +161,9 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
     for policy_hash, own in rows_by(policy_hashes).items():
         with reading.workspace.reading() as db:
             policy = policies[policy_hash] = products.stored_policy(db, policy_hash)
-        if not policy.line and len(paid := own[from_cash[own]]):  # a line's cash is no run of instalments
-            realised[paid] = realised_values(loans.take(paid), bad[paid], cash.take(paid), policy.economics)
+        paid = own[from_cash[own]]
+        by_cash = kind_of(policy).realised_values(loans.take(paid), bad[paid], cash.take(paid))
+        realised[paid] = np.where(np.isnan(by_cash), realised[paid], by_cash)
     due = column("age") >= loans.term + MONTHS_OF_GRACE
     cases = Cases(
         **texts,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from creditdesk.engine.arrays import Column, Floats
-from creditdesk.engine.loans.payments import annuity, payment
+from creditdesk.engine.loans.terms import Loans
 
 BAD, GOOD = "Written off", "Repaid"
 KNOWN_AFTERWARDS = ["Outcome", "Cash received", "Recoveries"]
@@ -67,7 +67,8 @@ def synthetic_loans(size: int, seed: int) -> pd.DataFrame:
     ]
     rate = random.choice([0.125, 0.135, 0.145], size)
     outgoings = np.round(housing_cost + debt * 0.04, -1)
-    burden = (outgoings + payment(amount, term, rate)) / (income + other_income)
+    loans = Loans(amount, term, rate)
+    burden = (outgoings + loans.payment) / (income + other_income)
     checking, savings, phone = happens(0.78), happens(0.35 + 0.25 * owns), happens(0.92)
 
     log_odds = (
@@ -86,10 +87,10 @@ def synthetic_loans(size: int, seed: int) -> pd.DataFrame:
     )
     bad = happens(1 / (1 + np.exp(-log_odds)))
     # Defaulters pay some instalments and a little is recovered; a third of the others settle early.
-    instalment, ends_after = payment(amount, term, rate), np.floor(term * random.beta(1.3, 1.7, size))
+    instalment, ends_after = loans.payment, np.floor(term * random.beta(1.3, 1.7, size))
     recovered = np.round(bad * (term - ends_after) * instalment * random.beta(2, 4, size), 2)
     months = np.where(bad | happens(0.33), ends_after + ~bad, term)
-    received = instalment * (months + ~bad * annuity(rate, term - months)) + recovered
+    received = instalment * months + np.where(bad, 0, loans.balance_after(months)) + recovered
     return pd.DataFrame(
         {
             "Reference": [f"SYN-{number:05d}" for number in range(1, size + 1)],

@@ -6,7 +6,7 @@ import pytest
 from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.credit_lines.next_review import next_reviews
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.decide import at_every_limit, decide
+from creditdesk.engine.decision.decide import decide
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED
 from creditdesk.files.documents import policy_from_text, policy_to_text
@@ -91,7 +91,7 @@ def test_the_best_limit_falls_with_risk_and_is_not_always_the_highest(unasked, m
     assert (np.diff(limit[np.argsort(decisions.scores.score)]) >= 0).all()
     for row in (0, 1, 2):
         alone = advise(unasked[row], model, CARDS)
-        every = at_every_limit(alone.application, model, CARDS, alone.decisions.scores)
+        every = alone.decisions.kind.at_every_limit(alone.application, model, alone.decisions.scores)
         assert alone.figures.amount == limit[row] == every.loans.amount[every.values.expected_value.argmax()]
 
 

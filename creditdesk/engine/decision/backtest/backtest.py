@@ -12,6 +12,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.loan_book import LoanBook, Rejected
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.scoring.contract import Model, Scores
@@ -94,7 +95,8 @@ class Backtest:
 
     def assumptions(self) -> list[str]:
         book, economics, true_rate = self.book, self.policy.economics, self.model.settings.true_default_rate
-        with_cash = 0 if self.policy.line else int((~np.isnan(book.cash.received)).sum())
+        kind = self.decisions.kind
+        with_cash = int((~np.isnan(kind.realised_values(self.decisions.loans, book.bad, book.cash))).sum())
         cash = (
             tr(
                 "Cash received is known for {count:,} loans, and is taken as instalments, with an early "
@@ -136,8 +138,7 @@ class Backtest:
             else tr(
                 "Applicants who were turned away are missing, so a looser policy will look better than it is."
             ),
-            self.policy.line
-            and tr("Each line is taken at the limit that this policy would give, with the same outcome."),
+            *kind.backtest_caveats,
             tr("The best cutoff is chosen with hindsight, on these same loans."),
             (economics.by_term or economics.interest_lost)
             and tr("If its economics were learned from these loans, they flatter the policy slightly."),
@@ -162,7 +163,7 @@ class Backtest:
 
     def _decide(self, applications: Applications, score: Floats) -> Decisions:
         if (
-            not self.policy.line
+            "amount" in kind_of(self.policy).chosen_by_applicant
             and self.policy.loan.amount is None
             and (blank := int(np.isnan(applications.amount).sum()))
         ):

@@ -1,4 +1,4 @@
-"""A trial taken apart: by predicted value, by setting, and by kind of applicant."""
+"""A back-test taken apart: by predicted value, by setting, and by kind of applicant."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,15 +9,14 @@ import pandas as pd
 
 from creditdesk.engine.arrays import Column, Floats, Ints
 from creditdesk.engine.assessment.holdout import FOLDS, folds_by_outcome
-from creditdesk.engine.credit_lines.value import LineValuer
 from creditdesk.engine.decision.backtest.backtest import Backtest
 from creditdesk.engine.decision.backtest.ledger import Ledger
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.decision.valuations import Valuer
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.describe import spellings
 from creditdesk.engine.loans.realised import learn_economics
-from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.settings import Setting, settings_of
 from creditdesk.engine.text import match_key
@@ -42,7 +41,8 @@ def value_bands(backtest: Backtest, *, relearn: bool = False) -> list[Band]:
     risk, valuer = decisions.values.default_probability, decisions.valuer
     predicted = risk * valuer.value_if_default + (1 - risk) * valuer.value_if_repaid
     folds = folds_by_outcome(book.bad)
-    for held in (folds == fold for fold in range(FOLDS * relearn)):
+    for fold in range(FOLDS if relearn else 0):
+        held = folds == fold
         economics = learn_economics(
             valuer.loans.take(~held), book.bad[~held], book.cash.take(~held), backtest.policy.economics
         )
@@ -107,18 +107,8 @@ def sensitivities(backtest: Backtest, progress: Progress) -> Iterator[Sensitivit
     )
 
     def typical_values(policy: Policy) -> Floats:
-        if line := policy.line:
-            limit = np.array([line.typical_limit])
-            loans = Loans(limit, np.array([line.horizon_months]), np.array([policy.loan.rate]))
-            balance = line.balance(backtest.book.score.mean(keepdims=True), limit)
-            values = LineValuer(loans, np.zeros(1), policy, line, balance).for_applicants(
-                risk, policy.loan.term
-            )
-            return np.concatenate([values.this_loan, values.expected_value])
-        valuer = Valuer(
-            Loans(amount, np.array([policy.loan.term]), np.array([policy.loan.rate])), np.zeros(1), policy
-        )
-        values = valuer.for_applicants(risk, backtest.policy.loan.term)
+        score = backtest.book.score.mean(keepdims=True)
+        values = kind_of(policy).typical_values(amount, score, risk, backtest.policy.loan.term)
         return np.concatenate([values.this_loan, values.expected_value])
 
     for done, (key, step) in enumerate(_STEPS.items()):

@@ -10,7 +10,6 @@ from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.decision.decide import Decisions
 from creditdesk.engine.decision.loan_book import LoanBook, Rejected
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.loans.realised import realised_values
 from creditdesk.engine.scoring.contract import population_weights
 from creditdesk.language import tr
 
@@ -44,8 +43,8 @@ class Ledger:
         """From the cash where it is known, and else from the outcome and the policy's economics."""
         valuer = decisions.valuer
         profit = np.where(book.bad, valuer.value_if_default, valuer.value_if_repaid)
-        if book.has_cash and not decisions.policy.line:
-            realised = realised_values(decisions.loans, book.bad, book.cash, decisions.policy.economics)
+        if book.has_cash:
+            realised = decisions.kind.realised_values(decisions.loans, book.bad, book.cash)
             profit = np.where(np.isnan(realised), profit, realised)
         weight = population_weights(book.bad, decisions.model.settings.true_default_rate) / len(book)
         return cls(weight, book.bad.astype(float), profit, np.maximum(profit, 0), book.score)

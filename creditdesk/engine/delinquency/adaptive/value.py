@@ -14,7 +14,6 @@ from creditdesk.engine.delinquency.adaptive.prior import Prior
 from creditdesk.engine.delinquency.adaptive.tables import MADE, RISK
 from creditdesk.engine.delinquency.chain import Chain
 from creditdesk.engine.loans.economics import Economics
-from creditdesk.engine.loans.payments import annuity
 from creditdesk.engine.loans.relationship import FutureLoan, Relationship
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.loans.value import outcome_values
@@ -62,7 +61,7 @@ class Adaptive:
             # Model 3 has already charged for the whole risk, so only the cash may differ.
             cash = _priced(part.prices[RISK + 1 :], extra[RISK + 1 :])
             value[rows] += share * (cash + extra[RISK] * (repaid - lost)[rows])
-            interest = self.loans.payment[rows] * (self.economics.cost_of_capital / 12)
+            interest = self.loans.payment[rows] * self.economics.monthly_cost_of_capital
             cost[rows] += share * (extra[tables.COLLECTION] + extra[tables.MONTHS_LATE] * interest)
             figures = part.table.by_rule[:, part.rule].transpose(0, 2, 1)
             chance = share * part.returns
@@ -117,17 +116,17 @@ class Adaptive:
 
     def _prices(self, rows: Ints, term: int, unseen_risk: Floats, own_gain: Floats) -> Floats:
         """What one of each figure is worth. Learned economics enter as they do in Model 3."""
-        loans, (repaid, lost), (if_repaid, if_default) = self.loans, self._as_the_chain_sees, self._outcomes
+        loans = self.loans.take(rows)
+        (repaid, lost), (if_repaid, if_default) = self._as_the_chain_sees, self._outcomes
         months = term if self.chain.of_kind("closed").any() else 0
         prices = np.zeros((tables.SETTLEMENTS + months, len(rows)))
         learned = if_repaid[rows] - repaid[rows]
-        outlay = loans.amount[rows] + self.economics.processing_cost
+        outlay = self.economics.outlay(loans)
         prices[MADE] = learned + own_gain - outlay - unseen_risk * (if_repaid[rows] - if_default[rows])
         prices[RISK] = if_default[rows] - lost[rows] - learned
         prices[[tables.COLLECTION, tables.RECOVERY_COST]] = -1
-        prices[tables.INSTALMENTS] = loans.payment[rows]
-        left = term - 1 - np.arange(months)[:, None]
-        prices[tables.SETTLEMENTS :] = loans.payment[rows] * annuity(loans.rate[rows], left)
+        prices[tables.INSTALMENTS] = loans.payment
+        prices[tables.SETTLEMENTS :] = loans.balance_after(np.arange(1, months + 1)[:, None])
         return prices
 
     @cached_property

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 from creditdesk.engine.credit_lines.next_review import next_reviews
 from creditdesk.engine.credit_lines.value import LineValuer
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.decide import at_every_limit
+from creditdesk.engine.decision.product_kinds import LineKind
 from creditdesk.gui import formats
 from creditdesk.gui.plots.plot import Plot
 from creditdesk.gui.theme import GOOD_SERIES, colours
@@ -24,7 +24,8 @@ class LimitTab(QWidget):
     def display(self, advice: Advice) -> None:
         decisions, policy, valuer = advice.decisions, advice.decisions.policy, advice.decisions.valuer
         assert isinstance(valuer, LineValuer)
-        tried = at_every_limit(advice.application, decisions.model, policy, decisions.scores)
+        assert isinstance(decisions.kind, LineKind)
+        tried = decisions.kind.at_every_limit(advice.application, decisions.model, decisions.scores)
         limits, values, passes = tried.loans.amount, tried.values.expected_value, tried.given(Verdict.APPROVE)
         self.plot.clear()
         self.plot.line(tr("Would not pass"), limits, values, colours().muted, dashed=True)

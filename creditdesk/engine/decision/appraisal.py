@@ -1,0 +1,51 @@
+"""A batch of applications that has been scored, valued and put to the policy's tests."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from creditdesk.engine.arrays import Columns, Flags, Ints, Texts
+from creditdesk.engine.decision.checks import Check, Verdict
+from creditdesk.engine.decision.own_chains import OwnChains
+from creditdesk.engine.decision.valuations import Valuer, Values
+from creditdesk.engine.loans.terms import Loans
+from creditdesk.engine.scoring.contract import Scores
+
+_VERDICTS = tuple(Verdict)
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    applicants: Columns
+    """As they were scored."""
+    scores: Scores
+    valuer: Valuer
+    values: Values
+    checks: tuple[Check, ...]
+    own_chains: OwnChains | None
+    """Given where the risk comes from each applicant's own matrix."""
+
+    def __len__(self) -> int:
+        return len(self.scores.score)
+
+    @property
+    def loans(self) -> Loans:
+        return self.valuer.loans
+
+    @cached_property
+    def gravity(self) -> Ints:
+        """The gravest result stands."""
+        gravity = np.zeros(len(self), dtype=np.int64)
+        for check in sorted(self.checks, key=lambda check: _VERDICTS.index(check.verdict)):
+            gravity[check.failed] = _VERDICTS.index(check.verdict)
+        return gravity
+
+    def given(self, verdict: Verdict) -> Flags:
+        return np.equal(self.gravity, _VERDICTS.index(verdict))
+
+    def verdict(self, row: int) -> Verdict:
+        return _VERDICTS[int(self.gravity[row])]
+
+    def verdicts(self) -> Texts:
+        return np.array([verdict.value for verdict in Verdict], dtype=object)[self.gravity]

@@ -1,0 +1,186 @@
+"""The two kinds of product, an instalment loan and a credit line, behind one interface."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from creditdesk.engine.arrays import Columns, Flags, Floats, Ints
+from creditdesk.engine.credit_lines.line import CreditLine
+from creditdesk.engine.credit_lines.next_review import next_reviews
+from creditdesk.engine.credit_lines.value import LineValuer
+from creditdesk.engine.decision.applications import Applications
+from creditdesk.engine.decision.appraisal import Appraisal
+from creditdesk.engine.decision.checks import Verdict, checks_of, line_limits, loan_limits
+from creditdesk.engine.decision.own_chains import OwnChains
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.valuations import Valuer, Values
+from creditdesk.engine.fields.schema import Role, Schema
+from creditdesk.engine.loans.realised import Cash, realised_values
+from creditdesk.engine.loans.terms import Loans
+from creditdesk.engine.scoring.contract import Model, Scores
+from creditdesk.language import tr
+
+_CELLS_AT_A_TIME = 100_000
+
+
+@dataclass(frozen=True)
+class ProductKind(ABC):
+    policy: Policy
+
+    chosen_by_applicant: ClassVar[tuple[str, ...]]
+    """The terms that an application sets, and for which the policy's usual loan stands in."""
+    has_instalments: ClassVar[bool]
+    """If so, it has a schedule, and other amounts and terms can be offered."""
+    backtest_caveats: ClassVar[tuple[str, ...]] = ()
+
+    @abstractmethod
+    def appraise(self, applications: Applications, model: Model, held_out: Scores | None) -> Appraisal: ...
+
+    @abstractmethod
+    def payment(self, loans: Loans) -> Floats:
+        """The monthly payment that is quoted; NaN if there is none."""
+
+    @abstractmethod
+    def realised_values(self, loans: Loans, bad: Flags, cash: Cash) -> Floats:
+        """What past loans earned, by their cash; NaN where that cannot say."""
+
+    @abstractmethod
+    def typical_values(self, amount: Floats, score: Floats, risk: Floats, known_term: int) -> Values:
+        """Of one newcomer on the usual terms, whose risk holds for `known_term` months."""
+
+    @abstractmethod
+    def untried_terms(self, inputs: Schema, term: Ints) -> Flags:
+        """Where the past loans say nothing of such a term."""
+
+    def further_results(self, appraisal: Appraisal) -> Columns:
+        """What a batch's results hold besides those of every product."""
+        return {}
+
+
+def kind_of(policy: Policy) -> ProductKind:
+    return LineKind(policy, policy.line) if policy.line else InstalmentKind(policy)
+
+
+def reference_term(scored: Schema, policy: Policy) -> int | None:
+    """The term that a model's risk holds for: None, meaning each loan's own, if the term is scored."""
+    return None if scored.column_with(Role.TERM) in scored.names else scored.typical_term or policy.loan.term
+
+
+@dataclass(frozen=True)
+class InstalmentKind(ProductKind):
+    chosen_by_applicant = ("amount", "term", "rate")
+    has_instalments = True
+
+    def appraise(self, applications: Applications, model: Model, held_out: Scores | None) -> Appraisal:
+        policy, loans = self.policy, applications.loans(self.policy)
+        applicants = applications.as_scored(loans, model.inputs)
+        scores = held_out or model.score(applicants)
+        own_chains, own = None, None
+        if policy.tailoring:
+            own_chains = OwnChains(policy.chain_in_use, policy.tailoring, applicants, loans, policy.economics)
+            own = own_chains.lateness()
+            risk, known_term = own.risk, None
+        else:
+            risk, known_term = scores.default_probability, reference_term(model.inputs, policy)
+        valuer = Valuer(loans, applications.loans_repaid(), policy, own)
+        values = valuer.for_applicants(risk, known_term)
+        checks = checks_of(applicants, scores.score, valuer, values, loan_limits(loans, policy.limits))
+        return Appraisal(applicants, scores, valuer, values, checks, own_chains)
+
+    def payment(self, loans: Loans) -> Floats:
+        return loans.payment
+
+    def realised_values(self, loans: Loans, bad: Flags, cash: Cash) -> Floats:
+        return realised_values(loans, bad, cash, self.policy.economics)
+
+    def typical_values(self, amount: Floats, score: Floats, risk: Floats, known_term: int) -> Values:
+        loans = Loans(amount, np.array([self.policy.loan.term]), np.array([self.policy.loan.rate]))
+        return Valuer(loans, np.zeros(1), self.policy).for_applicants(risk, known_term)
+
+    def untried_terms(self, inputs: Schema, term: Ints) -> Flags:
+        return inputs.knows_no_such_term(term)
+
+
+@dataclass(frozen=True)
+class LineKind(ProductKind):
+    """A line's amount is its limit, and its term the horizon over which it is valued."""
+
+    line: CreditLine
+
+    chosen_by_applicant = ("rate",)
+    has_instalments = False
+    backtest_caveats = (
+        tr("Each line is taken at the limit that this policy would give, with the same outcome."),
+    )
+
+    def appraise(self, applications: Applications, model: Model, held_out: Scores | None) -> Appraisal:
+        """Each at its best limit up to the one asked for: the mildest verdict first, then the most value."""
+        scores = held_out or model.score(self._as_a_typical_line(applications, model))
+        asked = np.nan_to_num(applications.amount, nan=self.line.highest_limit)
+        limits, best = self.line.limits()[::-1], np.empty(len(asked))
+        for rows in np.array_split(np.arange(len(asked)), 1 + len(asked) * len(limits) // _CELLS_AT_A_TIME):
+            each = np.repeat(rows, len(limits))
+            candidates = np.minimum(asked[rows, None], limits)
+            tried = self._at_limits(applications.take(each), candidates.ravel(), model, scores.take(each))
+            gravity = tried.gravity.reshape(candidates.shape)
+            value = np.nan_to_num(tried.values.expected_value).reshape(candidates.shape)
+            mildest = gravity == gravity.min(axis=1, keepdims=True)
+            best[rows] = candidates[np.arange(len(rows)), np.where(mildest, value, -np.inf).argmax(axis=1)]
+        return self._at_limits(applications, best, model, scores)
+
+    def at_every_limit(self, application: Applications, model: Model, scores: Scores) -> Appraisal:
+        """One application, as a row for each limit that is offered."""
+        limits = self.line.limits()
+        same = np.zeros(len(limits), dtype=np.int64)
+        return self._at_limits(application.take(same), limits, model, scores.take(same))
+
+    def payment(self, loans: Loans) -> Floats:
+        return np.full(len(loans), np.nan)
+
+    def realised_values(self, loans: Loans, bad: Flags, cash: Cash) -> Floats:
+        return np.full(len(loans), np.nan)  # a line's cash is no run of instalments
+
+    def typical_values(self, amount: Floats, score: Floats, risk: Floats, known_term: int) -> Values:
+        line, usual, limit = self.line, self.policy.loan, np.array([self.line.typical_limit])
+        loans = Loans(limit, np.array([line.horizon_months]), np.array([usual.rate]))
+        valuer = LineValuer(loans, np.zeros(1), self.policy, line, line.balance(score, limit))
+        return valuer.for_applicants(risk, usual.term)
+
+    def untried_terms(self, inputs: Schema, term: Ints) -> Flags:
+        return np.zeros(len(term), dtype=bool)
+
+    def further_results(self, appraisal: Appraisal) -> Columns:
+        assert isinstance(appraisal.valuer, LineValuer)
+        month = next_reviews(appraisal.valuer, appraisal.values.default_probability).month
+        declined = appraisal.given(Verdict.DECLINE)
+        return {
+            "limit": np.where(declined, np.nan, appraisal.loans.amount),
+            "review_after_months": np.where(declined | (month == 0), np.nan, month),
+        }
+
+    def _at_limits(
+        self, applications: Applications, limit: Floats, model: Model, scores: Scores
+    ) -> Appraisal:
+        policy, line = self.policy, self.line
+        horizon = np.full(len(limit), float(line.horizon_months))
+        loans = replace(applications, amount=limit, term=horizon).loans(policy)
+        valuer = LineValuer(
+            loans, applications.loans_repaid(), policy, line, line.balance(scores.score, limit)
+        )
+        values = valuer.for_applicants(scores.default_probability, self._known_term(model))
+        limits = line_limits(loans, line, policy.limits)
+        checks = checks_of(applications.as_scored(loans, model.inputs), scores.score, valuer, values, limits)
+        return Appraisal(self._as_a_typical_line(applications, model), scores, valuer, values, checks, None)
+
+    def _as_a_typical_line(self, applications: Applications, model: Model) -> Columns:
+        """Past high limits went to safe customers, so a scored limit would make more credit look safer."""
+        same = np.ones(len(applications))
+        typical = replace(
+            applications, amount=same * self.line.typical_limit, term=same * self._known_term(model)
+        )
+        return typical.as_given(model.inputs)
+
+    def _known_term(self, model: Model) -> int:
+        return model.inputs.typical_term or self.policy.loan.term

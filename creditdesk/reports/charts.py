@@ -86,7 +86,7 @@ def place(
 
 
 def on_own_sheet(book: Any, table: str, charts: Sequence[Any]) -> None:
-    page = book.add_worksheet(f"{table[:24]} chart{'s' * (len(charts) > 1)}")
+    page = book.add_worksheet(f"{table[:24]} charts" if len(charts) > 1 else f"{table[:24]} chart")
     page.hide_gridlines(2)
     place(page, charts, (0, 0), size=_PAGE_SIZE)
     printing.set_paper(page, landscape=True, on_one_page=True)

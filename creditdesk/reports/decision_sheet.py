@@ -17,15 +17,16 @@ def decision_sheet(
     logged: Logged, currency: str | None, formats: Formats, *, is_synthetic: bool, is_superseded: bool
 ) -> Document:
     entry, loan, personal = logged.entry, logged.entry.figures, logged.personal
-    plan = loan.schedule()
+    schedule = loan.schedule()
     who = [("Applicant", "Personal data erased")]
     if personal:
         who = [("Applicant", personal.application.name), ("Reference", personal.application.reference)]
+    recommended = entry.recommendation.capitalize()
     decided = [
         *who,
         ("Decided by", entry.officer),
         ("Decided on", formats.day(entry.recorded_at.astimezone().date())),
-        ("Recommendation", entry.recommendation.capitalize() + " (overridden)" * entry.is_override),
+        ("Recommendation", f"{recommended} (overridden)" if entry.is_override else recommended),
         ("Score", formats.number(loan.score, 0)),
         ("Risk of default", formats.percent(loan.default_probability, 1)),
         (
@@ -35,21 +36,24 @@ def decision_sheet(
             formats.money(loan.expected_value, currency),
         ),
     ]
-    terms = [("Product", entry.product), *loan_terms(plan, loan.term, loan.rate, currency, formats)]
+    terms = [("Product", entry.product), *loan_terms(schedule, loan.term, loan.rate, currency, formats)]
     if is_line := loan.amount is not None and loan.payment is None:
         terms[1] = ("Credit limit", formats.money(loan.amount, currency))
-    no_plan = "A credit line has no fixed plan." if is_line else "No amount was given, so there is no plan."
+    no_schedule = (
+        "A credit line has no fixed plan." if is_line else "No amount was given, so there is no plan."
+    )
+    is_declined = entry.decision is Verdict.DECLINE
     parts = [
         text(f"Decision sheet: {_DONE[entry.decision]}", "h1"),
         text("For the lender's file. It holds internal figures and is not a notice.", style="quiet"),
-        text("A later entry settles or corrects this one.", "h3") * is_superseded,
+        text("A later entry settles or corrects this one.", "h3") if is_superseded else "",
         side_by_side(
             text("Decision", "h3") + facts((name, _short(value)) for name, value in decided),
             text("Loan", "h3") + facts(terms),
         ),
         *_reasons(logged),
-        text("Repayment plan" + ", had the loan been made" * (entry.decision is Verdict.DECLINE), "h3"),
-        _plan(plan, formats) if plan else text(no_plan),
+        text("Repayment plan, had the loan been made" if is_declined else "Repayment plan", "h3"),
+        _schedule(schedule, formats) if schedule else text(no_schedule),
     ]
     footer = (
         f"Entry {logged.number}, hash {logged.hash[:12]} · policy {entry.policy_hash[:12]} · "
@@ -59,21 +63,24 @@ def decision_sheet(
 
 
 def loan_terms(
-    plan: Schedule | None, term: int, rate: float, currency: str | None, formats: Formats
+    schedule: Schedule | None, term: int, rate: float, currency: str | None, formats: Formats
 ) -> list[tuple[str, str]]:
-    length = [("Term", f"{term} month{'s' * (term != 1)}"), ("Yearly rate", formats.percent(rate, 2))]
-    if plan is None:
+    length = [
+        ("Term", "1 month" if term == 1 else f"{term} months"),
+        ("Yearly rate", formats.percent(rate, 2)),
+    ]
+    if schedule is None:
         return length
     sums = {
-        "Monthly payment": plan.payment,
-        "Last payment": plan.instalments[-1].payment,
-        "Total interest": plan.total_interest,
-        "Total to repay": plan.total_repaid,
+        "Monthly payment": schedule.payment,
+        "Last payment": schedule.instalments[-1].payment,
+        "Total interest": schedule.total_interest,
+        "Total to repay": schedule.total_repaid,
     }
     return [
-        ("Amount", formats.money(plan.amount, currency)),
+        ("Amount", formats.money(schedule.amount, currency)),
         *length,
-        ("APR", formats.percent(plan.apr, 2)),
+        ("APR", formats.percent(schedule.apr, 2)),
         *((name, formats.money(value, currency)) for name, value in sums.items()),
     ]
 
@@ -93,12 +100,12 @@ def _short(words: str) -> str:
     return words if len(words) <= _LONGEST_TEXT else f"{words[:_LONGEST_TEXT]}… (in full in the log)"
 
 
-def plan_rows(plan: Schedule) -> list[tuple[str, Decimal, Decimal, Decimal, Decimal]]:
+def schedule_rows(schedule: Schedule) -> list[tuple[str, Decimal, Decimal, Decimal, Decimal]]:
     """Months, paid, interest, principal and balance: by month or, where that would not fit a page, by year."""
-    step = 1 if len(plan.instalments) <= _MOST_MONTHS_LISTED else 12
+    step = 1 if len(schedule.instalments) <= _MOST_MONTHS_LISTED else 12
     rows = []
-    for start in range(0, len(plan.instalments), step):
-        part = plan.instalments[start : start + step]
+    for start in range(0, len(schedule.instalments), step):
+        part = schedule.instalments[start : start + step]
         paid = sum((each.payment for each in part), Decimal(0))
         interest = sum((each.interest for each in part), Decimal(0))
         months = f"{part[0].month}–{part[-1].month}" if len(part) > 1 else str(part[0].month)
@@ -106,11 +113,13 @@ def plan_rows(plan: Schedule) -> list[tuple[str, Decimal, Decimal, Decimal, Deci
     return rows
 
 
-def _plan(plan: Schedule, formats: Formats) -> str:
-    rows = [(months, *(formats.number(each, 2) for each in sums)) for months, *sums in plan_rows(plan)]
-    by_year = len(rows) < len(plan.instalments)
+def _schedule(schedule: Schedule, formats: Formats) -> str:
+    rows = [
+        (months, *(formats.number(each, 2) for each in sums)) for months, *sums in schedule_rows(schedule)
+    ]
+    by_year = len(rows) < len(schedule.instalments)
     titles = ("Months" if by_year else "Month", "Paid", "Interest", "Principal", "Balance")
-    note = text("Payments are monthly. Each row sums a year of them.", style="quiet") * by_year
+    note = text("Payments are monthly. Each row sums a year of them.", style="quiet") if by_year else ""
     if len(rows) <= _MOST_ROWS_IN_ONE_COLUMN or (by_year and len(rows) <= 30):
         return note + figures(titles, rows)
     half = (len(rows) + 1) // 2

@@ -107,7 +107,8 @@ def _psi_sheet(drifts: Sequence[Drift], number: int) -> Sheet:
         "applicants are left out, and few applicants give a high figure by chance alone.",
         model=words.model_of(drifts[0]),
     )
-    return Sheet("PSI by month" + f", model {number}" * (number > 1), headings, rows, note=note)
+    title = f"PSI by month, model {number}" if number > 1 else "PSI by month"
+    return Sheet(title, headings, rows, note=note)
 
 
 def _as_numbers(fields: Iterable[Statistic]) -> Iterator[Statistic]:

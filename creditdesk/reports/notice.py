@@ -96,13 +96,13 @@ class DeclineNotice:
             text(filled(template.counter_offer if offer else template.decline, values)),
         ]
         if offer:
-            plan = Loans.one(offer.amount, offer.term, offer.rate).schedule()
-            parts += [
-                text("Our offer", "h3"),
-                *[text(f"You asked for a yearly rate of {formats.percent(entry.figures.rate, 2)}.")]
-                * (offer.rate != entry.figures.rate),
-                facts(loan_terms(plan, offer.term, offer.rate, self.currency, formats)),
-            ]
+            parts.append(text("Our offer", "h3"))
+            if offer.rate != entry.figures.rate:
+                parts.append(
+                    text(f"You asked for a yearly rate of {formats.percent(entry.figures.rate, 2)}.")
+                )
+            schedule = Loans.one(offer.amount, offer.term, offer.rate).schedule()
+            parts.append(facts(loan_terms(schedule, offer.term, offer.rate, self.currency, formats)))
         parts += [
             text("Why we cannot lend on the terms you asked for" if offer else "Our main reasons", "h3"),
             numbered(self.logged.reasons_given),

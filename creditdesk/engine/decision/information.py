@@ -65,9 +65,9 @@ def _answers(unknown: Characteristic, policy: Policy) -> tuple[Column, Floats]:
     conditions = [item for rule in policy.rules for item in rule.conditions if unknown.name in item.fields]
     if unknown.kind == "category":
         listed = [text for item in conditions if isinstance(item.value, tuple) for text in item.value]
-        answers: Column = np.array(
-            [*unknown.categories, *listed, *["\0 another"] * bool(conditions)], dtype=object
-        )
+        if conditions:
+            listed.append("\0 another")  # an answer that no rule lists
+        answers: Column = np.array([*unknown.categories, *listed], dtype=object)
         likely = np.array(unknown.shares)
     else:
         extremes = (

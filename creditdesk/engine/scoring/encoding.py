@@ -58,10 +58,11 @@ class Coding(Record):
     def features(self) -> list[str]:
         own = [self.name] if self.mean is not None else []
         kinds = [*(f"{code:.15g}" for code in self.codes), *self.levels[1:]]
-        return own + [
-            f"{self.name}={kind}"
-            for kind in kinds + ["(rare)"] * bool(self.rare) + ["(blank)"] * self.has_blanks
-        ]
+        if self.rare:
+            kinds.append("(rare)")
+        if self.has_blanks:
+            kinds.append("(blank)")
+        return own + [f"{self.name}={kind}" for kind in kinds]
 
     def encode(self, values: Column) -> tuple[list[Column], Flags]:
         """Its features, and where a value was unseen."""
@@ -72,7 +73,9 @@ class Coding(Record):
             )
             blank, coded = np.isnan(values), [values == code for code in self.codes]
             plain = np.where(blank | np.any(coded, axis=0), self.mean, values)
-            return [plain, *coded, *[blank] * self.has_blanks], unseen
+            if self.has_blanks:
+                coded.append(blank)
+            return [plain, *coded], unseen
         pooled, blank_level = len(self.levels), len(self.levels) + 1
         places = {
             match_key(text): min(place, pooled) for place, text in enumerate((*self.levels, *self.rare))
@@ -83,7 +86,11 @@ class Coding(Record):
         )[codes]
         unseen = level < 0
         level[unseen] = places.get(match_key(str(self.cautious)), 0)
-        kinds = [*range(1, pooled), *[pooled] * bool(self.rare), *[blank_level] * self.has_blanks]
+        kinds = list(range(1, pooled))
+        if self.rare:
+            kinds.append(pooled)
+        if self.has_blanks:
+            kinds.append(blank_level)
         return [level == kind for kind in kinds], unseen
 
 

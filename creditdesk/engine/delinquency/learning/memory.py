@@ -85,7 +85,7 @@ class Memory:
 
 
 def months_late(late: int) -> str:
-    return f"{late} month{'s' * (late != 1)} late"
+    return "1 month late" if late == 1 else f"{late} months late"
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,11 @@ def _inequalities(line: str) -> list[Terms]:
     excess = _side(left) + _negated(_side(right))
     if not excess:
         raise ValueError(tr("names no weight"))
-    return [excess] * (comparison not in ("<=", "≤")) + [_negated(excess)] * (comparison not in (">=", "≥"))
+    if comparison in (">=", "≥"):
+        return [excess]
+    if comparison in ("<=", "≤"):
+        return [_negated(excess)]
+    return [excess, _negated(excess)]
 
 
 def _negated(terms: Terms) -> Terms:

@@ -235,7 +235,7 @@ def _fit(loans: PastLoans, settings: MulticlassSettings, progress: Progress) -> 
     warning = tr(
         "Some outcomes are too rare to learn alone ({outcomes}). They are pooled as 'Other good' or 'Other "
         "bad', and costs under their own names are not used. Add more such loans, or rename them in the file.",
-        outcomes=", ".join(pooled[:5]) + ", …" * (len(pooled) > 5),
+        outcomes=", ".join([*pooled[:5], "…"] if len(pooled) > 5 else pooled),
     )
     return finished(
         Multiclass,

@@ -75,7 +75,9 @@ class RowsUsed(Record):
             "Loans used",
             ("Use", "Loans"),
             [("To build the score", self.searched), ("To turn it into probabilities", self.calibrated)],
-            tr("To save time, the score was built on a random sample of the past loans.") * self.is_sample,
+            tr("To save time, the score was built on a random sample of the past loans.")
+            if self.is_sample
+            else "",
         )
 
 

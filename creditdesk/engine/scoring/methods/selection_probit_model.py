@@ -190,7 +190,10 @@ class SelectionProbit(IndexedModel):
                 "Correlation",
                 ["Measure", "Value"],
                 [
-                    ["Correlation" + " (fixed)" * (self.settings.correlation is not None), self.correlation],
+                    [
+                        "Correlation" if self.settings.correlation is None else "Correlation (fixed)",
+                        self.correlation,
+                    ],
                     ["Standard error", results["correlation_standard_error"]],
                     ["95% interval, from", low],
                     ["95% interval, to", high],

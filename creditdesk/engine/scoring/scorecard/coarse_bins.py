@@ -31,7 +31,9 @@ def choose_bins(curve: FineCurve, settings: ScorecardSettings) -> Bins:
         return bins.joined([sorted(order[run]) for run in runs])
     trend = _supported_trend(effects, weights)
     runs = _best_runs(following(trend, effects, weights), weights, counts, settings.max_bins - older, fewest)
-    return bins.joined(runs + [[free]] * older).changed({"trend": trend})
+    if older:
+        runs.append([free])
+    return bins.joined(runs).changed({"trend": trend})
 
 
 def _supported_trend(effects: Floats, weights: Floats) -> Trend:

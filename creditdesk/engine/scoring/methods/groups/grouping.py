@@ -34,7 +34,8 @@ class Grouping(Record):
 
     @classmethod
     def of_column(cls, name: str, values: Column) -> Self:
-        return cls(name=name, labels=(*spellings(values), *[None] * bool(pd.isna(values).any())))
+        blank = [None] if pd.isna(values).any() else []
+        return cls(name=name, labels=(*spellings(values), *blank))
 
     @classmethod
     def of_clusters(

@@ -55,14 +55,12 @@ class GroupEffects(Record):
 
     def charts(self) -> list[Detail]:
         shown = np.argsort(-np.array(self.sizes), kind="stable")[:_MOST_DRAWN]
-        note = (
-            tr(
-                "Log-odds of default against a typical group, with 95% intervals, beyond what the group's "
-                "averages explain. Above zero is riskier. Small groups are drawn towards zero."
-            )
-        ) + tr(" These are the {most_drawn} largest groups.", most_drawn=_MOST_DRAWN) * (
-            len(self.sizes) > _MOST_DRAWN
+        note = tr(
+            "Log-odds of default against a typical group, with 95% intervals, beyond what the group's "
+            "averages explain. Above zero is riskier. Small groups are drawn towards zero."
         )
+        if len(self.sizes) > _MOST_DRAWN:
+            note += tr(" These are the {most_drawn} largest groups.", most_drawn=_MOST_DRAWN)
         return [
             Detail(
                 f"Group effects: {spread.name}",

@@ -116,7 +116,9 @@ def _warnings(model: LatentQuality, vague: list[str]) -> list[str]:
         if loading is None or (item.has_noise and noise is None)
     ]
     if vague:
-        listed = ", ".join(f"'{name}'" for name in vague[:5]) + tr(" and others") * (len(vague) > 5)
+        listed = ", ".join(f"'{name}'" for name in vague[:5])
+        if len(vague) > 5:
+            listed += tr(" and others")
         warnings.append(
             tr(
                 "The past behaviour does not settle the effect of {terms}, so it was held to a moderate size. "

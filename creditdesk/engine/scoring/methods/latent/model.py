@@ -189,7 +189,7 @@ def _values(applicants: Columns, item: Indicator, size: int) -> Floats:
 
 
 def _kind(item: Indicator) -> str:
-    limit = f" at {item.highest:g}" * (item.kind == "censored")
+    limit = f" at {item.highest:g}" if item.kind == "censored" else ""
     return item.kind + limit + (f", as asinh(value / {item.knee:.4g})" if item.knee else "")
 
 

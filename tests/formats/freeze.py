@@ -7,14 +7,12 @@ Run it once for each new format. Never rewrite a folder that was released.
 
 import gzip
 import json
-import os
-import sqlite3
 import sys
 import tempfile
-from contextlib import closing
 from datetime import date
 from pathlib import Path
 from unittest.mock import patch
+from zipfile import ZIP_LZMA, ZipFile
 
 from creditdesk.engine.scoring.registry import METHODS
 from creditdesk.engine.users import User
@@ -28,14 +26,9 @@ from creditdesk.workflows.log import audit
 from creditdesk.workflows.samples import sample, sample_contents, sample_past
 from tests.engine.scoring.samples import simulated
 from tests.engine.scoring.test_methods import fitted
-
-PASSWORD = "format fixture"
-
-
-def row_counts(path):
-    with closing(sqlite3.connect(path)) as db:
-        tables = [name for (name,) in db.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
-        return {name: db.execute(f'SELECT count(*) FROM "{name}"').fetchone()[0] for name in tables}
+from tests.formats.branch import row_counts, write_branch
+from tests.formats.inputs import write_inputs
+from tests.formats.running import PASSWORD, working_in
 
 
 def small_sample():
@@ -46,9 +39,9 @@ def small_sample():
         return sample.open_sample()
 
 
-def freeze_workspace(folder):
+def freeze_sample(folder):
     with small_sample() as workspace:
-        with patch.object(users, "fact", return_value=None):  # the sample refuses accounts
+        with patch.object(users, "is_synthetic", return_value=False):  # the sample refuses accounts
             for role in ("manager", "officer"):
                 users.add_user(workspace, User(name=role, role=role), PASSWORD)
         product = products.active(workspace, 1)
@@ -80,10 +73,23 @@ def freeze_methods(folder):
     (folder / "methods.json.gz").write_bytes(gzip.compress(text.encode()))
 
 
-if __name__ == "__main__":
-    folder = Path(sys.argv[1])
+def freeze_branch(folder):
+    with tempfile.TemporaryDirectory() as scratch, working_in(Path(scratch)):
+        write_inputs()
+        Path("branch.json").write_text(json.dumps(write_branch()))
+        with ZipFile(folder / "branch.zip", "x", ZIP_LZMA) as archive:
+            for path in sorted(Path().glob("*.*")):
+                if path.is_file():
+                    archive.write(path)
+
+
+def freeze(folder):
     folder.mkdir()
-    with tempfile.TemporaryDirectory() as home:
-        os.environ.update(CREDITDESK_HOME=home, LOGNAME="synthetic")
-        (folder / "expected.json").write_text(json.dumps(freeze_workspace(folder), indent=1) + "\n")
+    with tempfile.TemporaryDirectory() as scratch, working_in(Path(scratch)):
+        (folder / "expected.json").write_text(json.dumps(freeze_sample(folder), indent=1) + "\n")
     freeze_methods(folder)
+    freeze_branch(folder)
+
+
+if __name__ == "__main__":
+    freeze(Path(sys.argv[1]).resolve())

@@ -3,6 +3,7 @@
 import gzip
 import json
 from pathlib import Path
+from zipfile import ZipFile
 
 import numpy as np
 import pytest
@@ -19,14 +20,36 @@ from creditdesk.workflows.admin import packs, users
 from creditdesk.workflows.customers import customers
 from creditdesk.workflows.delinquency import studies
 from creditdesk.workflows.log import audit, log_import, replay
-from tests.formats.freeze import PASSWORD, row_counts
+from tests.formats.branch import BRANCH, decisions, held_in, row_counts, sheet_figures
+from tests.formats.freeze import freeze
+from tests.formats.outputs import differences
+from tests.formats.running import PASSWORD, run_command, working_in
 
 FOLDERS = sorted(path.parent for path in Path(__file__).parent.glob("*/expected.json"))
 
 
-@pytest.fixture(params=FOLDERS, ids=lambda folder: folder.name)
-def folder(request):
-    return request.param
+@pytest.fixture(
+    scope="module", params=[*FOLDERS, None], ids=lambda folder: folder.name if folder else "today"
+)
+def folder(request, tmp_path_factory):
+    if request.param:
+        return request.param
+    fresh = tmp_path_factory.mktemp("frozen") / "today"
+    freeze(fresh)
+    return fresh
+
+
+@pytest.fixture
+def branch(folder, tmp_path):
+    """What was true of the branch's workspace, which is now in the current folder."""
+    with ZipFile(folder / "branch.zip") as archive:
+        archive.extractall(tmp_path)
+    with working_in(tmp_path):
+        yield json.loads(Path("branch.json").read_text())
+
+
+def answer(line, workspace=BRANCH):
+    return json.loads(run_command(f"{line} --workspace {workspace} --json", must_succeed=True).stdout)
 
 
 @pytest.fixture
@@ -85,3 +108,80 @@ def test_a_model_of_each_method_gives_the_same_risks(folder):
     for method, kept in frozen["models"].items():
         risks = tried_model(kept["text"], method).score(applicants).default_probability
         assert risks == pytest.approx(kept["risks"], abs=1e-6), method
+
+
+def test_a_branch_opens_whole(branch):
+    entries = decisions(BRANCH)
+    with products.open_workspace(BRANCH) as workspace:
+        rows = row_counts(BRANCH)
+        users.sign_in(workspace, "manager", PASSWORD)
+        held = held_in(workspace)
+    assert {table: rows[table] for table in branch["rows"]} == branch["rows"]
+    assert decisions(BRANCH) == entries
+    assert not list(differences({key: branch[key] for key in held}, held))
+
+
+def test_a_branch_holds_one_of_everything(branch):
+    entries = decisions(BRANCH)
+    steps = {(each["recommendation"], each["decision"], bool(each["follows"])) for each in entries.values()}
+    settled, overridden = (
+        {("refer", "approve", True), ("refer", "decline", True)},
+        ("decline", "approve", False),
+    )
+    assert steps >= {*settled, overridden}
+    assert any(
+        entries[each["follows"]]["decision"] == "approve" for each in entries.values() if each["follows"]
+    )
+    assert {status for _, status in branch["queue"]} == {"open", "referred", "decided"}
+    assert branch["rows"]["personal"] == len(entries) - 1
+    assert all(branch["rows"][table] for table in ("users", "outcomes", "portfolios"))
+    assert 0 < len(branch["challengers"]) < len(branch["balances"])
+
+
+def test_a_branch_verifies_and_replays(branch):
+    count = len(branch["sheets"])
+    verified, replayed = answer(f"log verify --expect {branch['latest_hash']}"), answer("log replay")
+    assert (verified["faults"], verified["decisions"], verified["erased"]) == ([], count, 1)
+    assert (replayed["differences"], replayed["matched"]) == ([], count - 1)
+
+
+@pytest.mark.parametrize("user", ["officer", "manager"])
+def test_a_batch_is_logged_under_the_hashes_that_were_activated(branch, user):
+    for product, hashes in branch["active"].items():
+        before = decisions(BRANCH)
+        rows = answer(f"--user {user} decide new.csv --product '{product}' --out out.csv")["rows"]
+        added = [entry for key, entry in decisions(BRANCH).items() if key not in before]
+        logged = [[entry["officer"], entry["policy_hash"], entry["model_hash"]] for entry in added]
+        assert logged == [[user, *hashes]] * rows != []
+    assert row_counts(BRANCH)["documents"] == branch["rows"]["documents"]
+    assert answer("log verify")["ok"]
+    assert answer("log replay --search SYN-2-")["matched"] == 2 * rows
+
+
+def test_a_pack_carries_the_hashes_that_were_activated(branch):
+    fingerprint = answer("pack export --product 'Personal loans' --out new.cdpack")["fingerprint"]
+    for pack, key in (("head", branch["fingerprint"]), ("new", fingerprint)):
+        for line in (f"pack trust {pack}.cdpack --fingerprint {key}", f"pack import {pack}.cdpack"):
+            run_command(f"{line} --workspace {pack}.creditdesk", must_succeed=True)
+        answer("decide new.csv --out out.csv", f"{pack}.creditdesk")
+        logged = {
+            (each["policy_hash"], each["model_hash"]) for each in decisions(f"{pack}.creditdesk").values()
+        }
+        assert logged == {tuple(branch["active"]["Personal loans"])}
+
+
+def test_a_branch_exports_its_log_whole(branch):
+    assert answer("log export --out again.xlsx")["decisions"] == len(branch["sheets"])
+    for name in ("log", "again"):
+        answer(f"log import {name}.xlsx", f"{name}.creditdesk")
+        assert decisions(f"{name}.creditdesk") == decisions(BRANCH)
+        assert answer("log verify", f"{name}.creditdesk")["ok"]
+
+
+def test_decision_sheets_are_reprinted_with_the_same_figures(branch):
+    with products.open_workspace(BRANCH) as workspace:
+        users.sign_in(workspace, "auditor", PASSWORD)
+        for entry_hash, figures in branch["sheets"].items():
+            reprinted = iter(sheet_figures(workspace, entry_hash))
+            # In their order, though a sheet may gain others between them.
+            assert [figure for figure in figures if figure not in reprinted] == [], entry_hash

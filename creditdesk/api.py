@@ -106,7 +106,7 @@ def decide(
 ) -> pd.DataFrame:
     """One row for each row of `data`, with the columns of `creditdesk decide`.
 
-    With a `workspace` they are recorded, as `user` if it has accounts. Its model and policy are the defaults.
+    With a `workspace` they are recorded, as `user` if it has users. Its model and policy are the defaults.
     """
     with ExitStack() as stack:
         opened = (

@@ -1,6 +1,5 @@
 """Commands that value and decide loans."""
 
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -121,7 +120,7 @@ def decide(
                     opened,
                     decided,
                     progress,
-                    partial(batch.write_results, decided, temporary, suffix, opened),
+                    lambda recorded, db: batch.write_results(recorded, temporary, suffix, opened, db),
                 )
         else:
             batch.write_results(decided, temporary, suffix)

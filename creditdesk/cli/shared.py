@@ -210,7 +210,7 @@ def opened(location: str, *, create: bool = False) -> "Workspace":
 
 
 def signed_in(location: str, *, create: bool = False) -> "Workspace":
-    """The workspace, as the user whom `--user` or CREDITDESK_USER names if it has accounts."""
+    """The workspace, as the user whom `--user` or CREDITDESK_USER names if it has users."""
     from creditdesk.workflows.admin import users
 
     workspace = opened(location, create=create)

@@ -1,4 +1,4 @@
-"""Commands on a workspace's accounts."""
+"""Commands on a workspace's users."""
 
 from typing import Any
 

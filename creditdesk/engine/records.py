@@ -47,6 +47,30 @@ class Record(BaseModel):
         return self.checked(values)
 
 
+class Document(Record):
+    """A record that is known by the hash of its text: a model or a policy.
+
+    Written out afresh by a later release it would gain that release's new fields, and so another hash.
+    """
+
+    # A slot and not a field, so that it takes no part in equality and no changed copy inherits it.
+    __slots__ = ("_stored_text",)
+
+    @property
+    def stored_text(self) -> str | None:
+        """The text that this very record was read from; None if it was made or changed here."""
+        return getattr(self, "_stored_text", None)
+
+    def known_by(self, text: str) -> Self:
+        known = self.model_copy()
+        object.__setattr__(known, "_stored_text", text)
+        return known
+
+    def means_the_same(self, other: "Document") -> bool:
+        """By their values, however each was spelled and whatever each has cached."""
+        return self is other or self.model_dump() == other.model_dump()
+
+
 def content_hash(text: str) -> str:
     """The identity of a stored model, policy or log entry."""
     return hashlib.sha256(text.encode()).hexdigest()

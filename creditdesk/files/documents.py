@@ -9,7 +9,7 @@ import tomli_w
 
 from creditdesk.engine.decision.policy import POLICY_FORMAT, Policy
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.records import InvalidRecord, Record
+from creditdesk.engine.records import InvalidRecord, Record, content_hash
 from creditdesk.engine.scoring.contract import MODEL_FORMAT, Model
 from creditdesk.engine.scoring.model_check import fault_in
 from creditdesk.engine.scoring.registry import model_class
@@ -20,7 +20,15 @@ R = TypeVar("R", bound=Record)
 
 
 def model_to_text(model: Model) -> str:
-    return model.model_dump_json(indent=1) + "\n"
+    return model.stored_text or model.model_dump_json(indent=1) + "\n"
+
+
+def hash_of(document: Model | Policy) -> str:
+    return content_hash(to_text(document))
+
+
+def to_text(document: Model | Policy) -> str:
+    return policy_to_text(document) if isinstance(document, Policy) else model_to_text(document)
 
 
 def model_from_text(text: str, source: str) -> Model:
@@ -31,7 +39,7 @@ def model_from_text(text: str, source: str) -> Model:
         kind = model_class(values)
     except CreditDeskError as error:
         raise CreditDeskError(tr("{source} cannot be used.\n{cause}", source=source, cause=error)) from error
-    return checked(kind, values, source)
+    return checked(kind, values, source).known_by(text)
 
 
 def tried_model(text: str, source: str) -> Model:
@@ -69,10 +77,11 @@ def json_document(text: str, source: str, kind: str, newest_format: int) -> dict
 
 def policy_to_text(policy: Policy) -> str:
     """With every setting spelled out, so that it means the same whatever a later release's defaults are."""
-    return tomli_w.dumps(policy.model_dump(mode="json", exclude_none=True))
+    return policy.stored_text or tomli_w.dumps(policy.model_dump(mode="json", exclude_none=True))
 
 
 def policy_from_text(text: str, source: str) -> Policy:
+    """It is not known by this text, which a person may have written with most settings left out."""
     try:
         values = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

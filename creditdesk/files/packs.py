@@ -50,6 +50,7 @@ def pack_from_text(text: str, source: str) -> Pack:
     key, signed = _verified(json_document(text, source, "pack", PACK_FORMAT), source)
     contents = checked(Contents, json_document(signed, source, "pack", PACK_FORMAT), source)
     policy = policy_from_text(contents.policy, tr("The policy in {source}", source=source))
+    policy = policy.known_by(contents.policy)
     model = tried_model(contents.model, tr("The model in {source}", source=source))
     if policy.model != content_hash(contents.model):
         raise CreditDeskError(

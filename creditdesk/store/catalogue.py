@@ -6,16 +6,14 @@ from typing import Literal
 
 import sqlalchemy as sa
 
-from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
 from creditdesk.engine.decision.loan_book import LoanBook
-from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.records import content_hash
 from creditdesk.language import tr
-from creditdesk.store.encoding import pack_columns, timestamp, unpack_columns
+from creditdesk.store.encoding import pack_record, timestamp, unpack_record
 from creditdesk.store.tables import activations, books, documents, products
 from creditdesk.store.workspace import DamagedWorkspace
 
-_DETAIL, _OTHER, _REJECT = "details/", "others/", "rejects/"
+DocumentKind = Literal["model", "policy", "study"]
 
 
 @dataclass(frozen=True)
@@ -27,7 +25,7 @@ class Activation:
     note: str
 
 
-def keep_document(db: sa.Connection, kind: Literal["model", "policy", "study"], text: str) -> str:
+def keep_document(db: sa.Connection, kind: DocumentKind, text: str) -> str:
     """Store a text once, and return the hash that names it."""
     name = content_hash(text)
     if not has_document(db, kind, name):
@@ -40,6 +38,11 @@ def has_document(db: sa.Connection, kind: str, name: str) -> bool:
         db.scalar(sa.select(documents.c.hash).where(documents.c.hash == name, documents.c.kind == kind))
         is not None
     )
+
+
+def document_hashes(db: sa.Connection, kind: DocumentKind) -> list[str]:
+    query = sa.select(documents.c.hash).where(documents.c.kind == kind)
+    return list(db.scalars(query.order_by(documents.c.hash)))
 
 
 def document(db: sa.Connection, name: str) -> str:
@@ -106,30 +109,10 @@ def set_draft(db: sa.Connection, product_id: int, text: str | None) -> None:
 
 
 def keep_book(db: sa.Connection, model_hash: str, book: LoanBook) -> None:
-    columns = {
-        **{name: getattr(book.applications, name) for name in LOAN_FIELDS},
-        **{_DETAIL + name: values for name, values in book.applications.details.items()},
-        **{_OTHER + name: values for name, values in book.others.items()},
-        **{_REJECT + name: values for name, values in book.rejects.items()},
-        "bad": book.bad,
-        **vars(book.cash),
-        "score": book.score,
-    }
     db.execute(sa.delete(books).where(books.c.model_hash == model_hash))
-    db.execute(
-        sa.insert(books).values(model_hash=model_hash, body=pack_columns(columns, {"source": book.source}))
-    )
+    db.execute(sa.insert(books).values(model_hash=model_hash, body=pack_record(book)))
 
 
 def book(db: sa.Connection, model_hash: str) -> LoanBook | None:
     packed = db.scalar(sa.select(books.c.body).where(books.c.model_hash == model_hash))
-    if packed is None:
-        return None
-    columns, about = unpack_columns(packed)
-    details, others, rejects = (
-        {name.removeprefix(kind): values for name, values in columns.items() if name.startswith(kind)}
-        for kind in (_DETAIL, _OTHER, _REJECT)
-    )
-    applications = Applications(**{name: columns[name] for name in LOAN_FIELDS}, details=details)
-    cash = Cash(columns["received"], columns["recovered"], columns["months"])
-    return LoanBook(about["source"], applications, columns["bad"], cash, columns["score"], others, rejects)
+    return None if packed is None else unpack_record(LoanBook, packed)

@@ -2,8 +2,9 @@
 
 import io
 import json
+from dataclasses import MISSING, fields, is_dataclass
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, TypeVar, get_type_hints
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,10 @@ from creditdesk.engine.decision.entries import Application
 
 to_json = json.JSONEncoder(sort_keys=True, separators=(",", ":"), allow_nan=False).encode
 """One spelling for each value, since the text is hashed."""
+
+R = TypeVar("R")
+_FIRST_FIELDS = ("reference", "name", "amount", "term", "rate", "repaid_loans", "details")
+_BLANK = vars(Application())
 
 
 def timestamp(moment: datetime) -> str:
@@ -28,6 +33,14 @@ def storable(text: str) -> str:
 
 def search_text(application: Application) -> str:
     return storable(f"{application.reference}\n{application.name}".casefold())
+
+
+def fingerprint_text(application: Application) -> str:
+    """A field added since format 1 counts only where it is filled in, so that stored fingerprints still match."""
+    values = vars(application).items()
+    return to_json(
+        {name: value for name, value in values if name in _FIRST_FIELDS or value != _BLANK.get(name)}
+    )
 
 
 def matches(column: ColumnElement[str], search: str) -> list[ColumnElement[bool]]:
@@ -57,3 +70,54 @@ def unpack_columns(packed: bytes) -> tuple[dict[str, Column], dict[str, Any]]:
             values = archive[f"arr_{position}"]
             columns[name] = values if texts is None else np.array([*texts, None], dtype=object)[values]
     return columns, header["about"]
+
+
+def pack_record(record: Any) -> bytes:
+    """A dataclass of columns, groups of columns, plain facts and other such dataclasses, by their fields' names."""
+    columns: dict[str, Column] = {}
+    about: dict[str, Any] = {}
+
+    def take(part: Any) -> None:
+        for field in fields(part):
+            value = getattr(part, field.name)
+            if is_dataclass(value):
+                take(value)
+            elif isinstance(value, dict):
+                columns.update({f"{field.name}/{name}": values for name, values in value.items()})
+            elif field.name in columns or field.name in about:
+                raise ValueError(f"Two fields would be stored as '{field.name}'.")
+            elif isinstance(value, np.ndarray):
+                columns[field.name] = value
+            else:
+                about[field.name] = value
+
+    take(record)
+    return pack_columns(columns, about)
+
+
+def unpack_record(kind: type[R], packed: bytes) -> R:
+    """A field that was added after it was packed takes its default, or failing one is a column of blanks."""
+    columns, about = unpack_columns(packed)
+    stored = columns | about
+    rows = len(next(iter(columns.values())))
+
+    def build(part: Any) -> Any:
+        values, types = {}, get_type_hints(part)
+        for field in fields(part):
+            name, prefix = field.name, f"{field.name}/"
+            if is_dataclass(types[name]):
+                values[name] = build(types[name])
+            elif types[name] == Columns:
+                values[name] = {
+                    key.removeprefix(prefix): column
+                    for key, column in columns.items()
+                    if key.startswith(prefix)
+                }
+            elif name in stored:
+                values[name] = stored[name]
+            elif field.default is MISSING and field.default_factory is MISSING:
+                values[name] = np.full(rows, np.nan)
+        return part(**values)
+
+    record: R = build(kind)
+    return record

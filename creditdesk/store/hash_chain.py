@@ -77,6 +77,11 @@ def end_of(db: sa.Connection, chain: str) -> tuple[int, str] | None:
     return (head.sequence, head.hash) if head else None
 
 
+def written_here(db: sa.Connection) -> set[str]:
+    """The chains that were added to in this workspace, rather than only imported."""
+    return set(db.scalars(sa.select(heads.c.chain)))
+
+
 def move_end(db: sa.Connection, chain: str, sequence: int, entry_hash: str) -> None:
     db.execute(sa.delete(heads).where(heads.c.chain == chain))
     db.execute(sa.insert(heads).values(chain=chain, sequence=sequence, hash=entry_hash))

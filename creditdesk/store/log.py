@@ -3,9 +3,9 @@
 import json
 import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -41,6 +41,13 @@ class Event:
     recorded_at: datetime
     officer: str
     facts: dict[str, Any]
+
+
+class Newest(NamedTuple):
+    """The latest entry; 0 and "" in an empty log."""
+
+    number: int
+    hash: str
 
 
 def events(db: sa.Connection, offset: int, limit: int) -> list[Event]:
@@ -100,6 +107,26 @@ def after(
     return {row.id: sealed(row) for row in db.execute(query.order_by(entries.c.id).limit(limit))}
 
 
+def without_personal(db: sa.Connection, first: int, last: int) -> dict[int, Sealed]:
+    """Decisions and events by number, both ends included."""
+    query = sa.select(entries.c.id, entries.c.hash, entries.c.body).where(entries.c.id.between(first, last))
+    return {row.id: Sealed(row.hash, row.body) for row in db.execute(query)}
+
+
+def events_of_kind(db: sa.Connection, kind: str) -> dict[int, Sealed]:
+    """By number, oldest first."""
+    query = WITH_PERSONAL.where(entries.c.decision.is_(None), entries.c.kind == kind)
+    rows = db.execute(query.order_by(entries.c.recorded_at, entries.c.sequence, entries.c.chain))
+    return {row.id: sealed(row) for row in rows}
+
+
+def is_followed(db: sa.Connection, logged: Logged) -> bool:
+    """Whether a later entry settles or corrects it."""
+    follows_it = entries.c.body.contains(to_json({"follows": logged.hash})[1:-1])
+    later = sa.select(entries.c.id).where(entries.c.id > logged.number, follows_it)
+    return db.scalar(later.limit(1)) is not None
+
+
 def get(db: sa.Connection, entry_hash: str) -> Logged:
     row = db.execute(WITH_PERSONAL.where(entries.c.hash == entry_hash)).first()
     if row is None:
@@ -107,10 +134,9 @@ def get(db: sa.Connection, entry_hash: str) -> Logged:
     return opened(sealed(row), row.id)
 
 
-def newest(db: sa.Connection) -> tuple[int, str]:
-    """The number and hash of the latest entry; 0 and "" in an empty log."""
+def newest(db: sa.Connection) -> Newest:
     row = db.execute(sa.select(entries.c.id, entries.c.hash).order_by(entries.c.id.desc()).limit(1)).first()
-    return (row.id, row.hash) if row else (0, "")
+    return Newest(row.id, row.hash) if row else Newest(0, "")
 
 
 def _tests(
@@ -157,19 +183,23 @@ def _sound(item: Sealed, number: int) -> dict[str, Any]:
 
 def opened(item: Sealed, number: int) -> Logged:
     content = _sound(item, number)
-    entry = Entry(
-        recorded_at=datetime.fromisoformat(content["recorded_at"]),
-        figures=Figures(**content["figures"]),
-        recommendation=Verdict(content["recommendation"]),
-        decision=Verdict(content["decision"]),
-        reasons=tuple(content["reasons"]),
-        rules_fired=tuple(content["rules_fired"]),
-        **{
-            name: content[name]
-            for name in ("officer", "product", "policy_hash", "model_hash", "engine", "follows")
-        },
+    kept = {field.name: content[field.name] for field in fields(Entry) if field.name in content}
+    kept |= {name: tuple(value) for name, value in kept.items() if isinstance(value, list)}
+    kept |= {
+        "recorded_at": datetime.fromisoformat(content["recorded_at"]),
+        "figures": Figures(**content["figures"]),
+        "recommendation": Verdict(content["recommendation"]),
+        "decision": Verdict(content["decision"]),
+    }
+    entry = Entry(**kept)
+    not_recorded = (vars(entry).keys() - kept.keys()) | (
+        vars(entry.figures).keys() - content["figures"].keys()
     )
-    if item.personal is None:
-        return Logged(item.hash, number, entry, None)
-    private = json.loads(item.personal)
-    return Logged(item.hash, number, entry, Personal(Application(**private["application"]), private["note"]))
+    return Logged(item.hash, number, entry, _personal(item.personal), frozenset(not_recorded))
+
+
+def _personal(text: str | None) -> Personal | None:
+    if text is None:
+        return None
+    private = json.loads(text)
+    return Personal(Application(**private["application"]), private["note"])

@@ -77,8 +77,13 @@ def remove(db: sa.Connection, application_id: int) -> None:
 
 
 def get(db: sa.Connection, application_id: int) -> Queued | None:
-    row = db.execute(sa.select(applications).where(applications.c.id == application_id)).first()
-    return _queued(row) if row else None
+    return by_id(db, [application_id]).get(application_id)
+
+
+def by_id(db: sa.Connection, ids: Sequence[int]) -> dict[int, Queued]:
+    """Those that are still in the queue."""
+    rows = db.execute(sa.select(applications).where(applications.c.id.in_(ids)))
+    return {row.id: _queued(row) for row in rows}
 
 
 def listed(

@@ -1,4 +1,4 @@
-"""The accounts of a workspace."""
+"""The users of a workspace."""
 
 from dataclasses import dataclass
 
@@ -35,15 +35,15 @@ def get(db: sa.Connection, name: str) -> StoredUser | None:
     return next(iter(listed(db, name)), None)
 
 
-def put(db: sa.Connection, account: StoredUser) -> None:
-    key = match_key(account.user.name)
+def put(db: sa.Connection, stored: StoredUser) -> None:
+    key = match_key(stored.user.name)
     db.execute(sa.delete(users).where(users.c.key == key))
     db.execute(
         sa.insert(users).values(
             key=key,
-            body=account.user.model_dump_json(),
-            password_hash=account.password_hash,
-            failures=account.failures,
-            refused_until=account.refused_until,
+            body=stored.user.model_dump_json(),
+            password_hash=stored.password_hash,
+            failures=stored.failures,
+            refused_until=stored.refused_until,
         )
     )

@@ -17,7 +17,18 @@ from creditdesk.store.on_disk import OnDisk
 from creditdesk.store.on_server import OnServer
 from creditdesk.store.refusals import DamagedWorkspace, ReadOnlyWorkspace
 
-__all__ = ["DamagedWorkspace", "ReadOnlyWorkspace", "Workspace", "fact", "is_synthetic", "set_fact"]
+__all__ = [
+    "DamagedWorkspace",
+    "ReadOnlyWorkspace",
+    "Transaction",
+    "Workspace",
+    "fact",
+    "is_synthetic",
+    "set_fact",
+]
+
+Transaction = sa.Connection
+"""What `reading` and `writing` give. Outside `store` it is only handed on."""
 
 
 class Workspace:

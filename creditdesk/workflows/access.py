@@ -1,12 +1,10 @@
 """The check that every change to a workspace passes, whichever interface asks for it."""
 
 import getpass
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
-
-from sqlalchemy import Connection
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Entry
@@ -16,7 +14,7 @@ from creditdesk.files.disk import replacing
 from creditdesk.language import tr
 from creditdesk.store import users
 from creditdesk.store.hash_chain import note_event
-from creditdesk.store.workspace import ReadOnlyWorkspace, Workspace, fact
+from creditdesk.store.workspace import ReadOnlyWorkspace, Transaction, Workspace, fact
 
 SAFEGUARDS = "safeguards"
 
@@ -26,29 +24,29 @@ class NotAllowed(CreditDeskError):
 
 
 def who(workspace: Workspace) -> str:
-    """The name for the log: the account's, or without accounts the computer's login."""
+    """The name for the log: the user's, or without users the computer's login."""
     with suppress(OSError, KeyError):
         return workspace.signed_in or getpass.getuser()
     return "unknown"
 
 
-def require(workspace: Workspace, db: Connection, action: Action) -> User | None:
-    """Who is acting; None if the workspace has no accounts. Read afresh, so that a change of role holds at once."""
-    account = users.get(db, workspace.signed_in) if workspace.signed_in else None
-    if account is None and not users.any_exist(db):
+def require(workspace: Workspace, db: Transaction, action: Action) -> User | None:
+    """Who is acting; None if the workspace has no users. Read afresh, so that a change of role holds at once."""
+    stored = users.get(db, workspace.signed_in) if workspace.signed_in else None
+    if stored is None and not users.any_exist(db):
         return None
-    if account is None or not account.user.is_active:
+    if stored is None or not stored.user.is_active:
         raise NotAllowed(tr("This workspace has accounts. Sign in with one that is active."))
-    if not account.user.role.may(action):
+    if not stored.user.role.may(action):
         raise NotAllowed(
             tr(
                 "{name} is an {role}, and may not {action}.",
-                name=account.user.name,
-                role=account.user.role,
+                name=stored.user.name,
+                role=stored.user.role,
                 action=action,
             )
         )
-    return account.user
+    return stored.user
 
 
 def check(workspace: Workspace, action: Action) -> User | None:
@@ -66,14 +64,14 @@ def may(workspace: Workspace, action: Action) -> bool:
 
 
 @contextmanager
-def acting(workspace: Workspace, action: Action) -> Iterator[Connection]:
+def acting(workspace: Workspace, action: Action) -> Iterator[Transaction]:
     """A writing transaction, for someone who may."""
     with workspace.writing() as db:
         require(workspace, db, action)
         yield db
 
 
-def note(workspace: Workspace, db: Connection, kind: str, facts: dict[str, Any]) -> None:
+def note(workspace: Workspace, db: Transaction, kind: str, facts: dict[str, Any]) -> None:
     """Put an event in the chained log. `facts` must hold no customer's data."""
     note_event(db, workspace.chain, kind, who(workspace), facts)
 
@@ -94,26 +92,25 @@ def note_export(workspace: Workspace, what: str) -> None:
         note(workspace, db, "export", {"what": what})
 
 
-def safeguards(db: Connection) -> Safeguards:
+def safeguards(db: Transaction) -> Safeguards:
     return Safeguards.model_validate_json(fact(db, SAFEGUARDS) or "{}")
 
 
-def refuse_beyond_limits(user: User | None, entries: Iterable[Entry], *, was_referred: bool = False) -> None:
+def refuse_beyond_limits(user: User | None, entry: Entry, *, was_referred: bool = False) -> None:
     """Managers have no limits. A loan of unknown size is beyond any limit."""
     if user is None or user.role is Job.MANAGER:
         return
-    for entry in entries:
-        if entry.decision is not Verdict.REFER and (was_referred or entry.recommendation is Verdict.REFER):
-            raise NotAllowed(
-                tr(
-                    "{name} is an {role}, and may not {action}. Refer it to a manager.",
-                    name=user.name,
-                    role=user.role,
-                    action=Action.SETTLE,
-                )
+    if entry.decision is not Verdict.REFER and (was_referred or entry.recommendation is Verdict.REFER):
+        raise NotAllowed(
+            tr(
+                "{name} is an {role}, and may not {action}. Refer it to a manager.",
+                name=user.name,
+                role=user.role,
+                action=Action.SETTLE,
             )
-        if entry.decision is Verdict.APPROVE:
-            _refuse_large_loan(user, entry)
+        )
+    if entry.decision is Verdict.APPROVE:
+        _refuse_large_loan(user, entry)
 
 
 def _refuse_large_loan(user: User, entry: Entry) -> None:

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.version import VERSION
@@ -15,7 +14,7 @@ from creditdesk.files.csv_out import write_csv
 from creditdesk.language import tr
 from creditdesk.reports.workbook import Sheet, write_workbook
 from creditdesk.store import log
-from creditdesk.store.workspace import Workspace, is_synthetic
+from creditdesk.store.workspace import Transaction, Workspace, is_synthetic
 from creditdesk.workflows.access import exporting
 
 Fact = tuple[str, Any]
@@ -24,14 +23,14 @@ SYNTHETIC = ("Data", "Sample workspace: synthetic data, not for real decisions."
 
 
 def about(
-    report: str, facts: Sequence[Fact], workspace: Workspace | None, db: Connection | None = None
+    report: str, facts: Sequence[Fact], workspace: Workspace | None, db: Transaction | None = None
 ) -> list[Fact]:
     """A report's own facts, among those that every report states. `db` is a transaction that is still open."""
     marks, source = [], []
     if workspace:
         with nullcontext(db) if db else workspace.reading() as reading:
             marks = [SYNTHETIC] if is_synthetic(reading) else []
-            latest_hash = log.newest(reading)[1] or "None: the log is empty"
+            latest_hash = log.newest(reading).hash or "None: the log is empty"
         source = [("Workspace", workspace.name), ("Latest hash of the log", latest_hash)]
     made = [("Exported (UTC)", datetime.now(UTC).replace(tzinfo=None)), ("CreditDesk version", VERSION)]
     return [("Report", report), *marks, *facts, *source, *made]

@@ -1,27 +1,33 @@
 """A workspace's products, and activating the policy that decides for each."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
-
-from sqlalchemy import Connection
+from typing import NamedTuple
 
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError, suggestion
+from creditdesk.engine.records import content_hash
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.users import Action
 from creditdesk.files.disk import replacing
-from creditdesk.files.documents import model_from_text, model_to_text, policy_from_text, policy_to_text
+from creditdesk.files.documents import (
+    model_from_text,
+    policy_from_text,
+    policy_to_text,
+    to_text,
+)
 from creditdesk.files.places import installation_id
 from creditdesk.language import tr
 from creditdesk.store import catalogue
 from creditdesk.store.address import Address, is_address
-from creditdesk.store.catalogue import Activation
-from creditdesk.store.workspace import Workspace, fact, set_fact
+from creditdesk.store.catalogue import Activation, DocumentKind
+from creditdesk.store.workspace import Transaction, Workspace, fact, set_fact
 from creditdesk.workflows import access
 from creditdesk.workflows.access import NotAllowed, acting
 
@@ -37,6 +43,11 @@ class Product:
     policy: Policy
     policy_hash: str
     model: Model
+
+
+class PolicyVersion(NamedTuple):
+    activation: Activation
+    policy: Policy
 
 
 def open_workspace(location: str | Path | Address, *, create: bool = False) -> Workspace:
@@ -77,7 +88,7 @@ def active(workspace: Workspace, product_id: int) -> Product:
         return load_active(db, product_id)
 
 
-def load_active(db: Connection, product_id: int) -> Product:
+def load_active(db: Transaction, product_id: int) -> Product:
     latest = catalogue.history(db, product_id)[-1]
     policy = stored_policy(db, latest.policy_hash)
     return Product(
@@ -85,13 +96,16 @@ def load_active(db: Connection, product_id: int) -> Product:
     )
 
 
-def stored_policy(db: Connection, policy_hash: str) -> Policy:
-    return policy_from_text(
-        catalogue.document(db, policy_hash), tr("The policy {hash}", hash=policy_hash[:12])
-    )
+def is_superseded(db: Transaction, product: Product) -> bool:
+    return catalogue.history(db, product.id)[-1].policy_hash != product.policy_hash
 
 
-def stored_model(db: Connection, model_hash: str) -> Model:
+def stored_policy(db: Transaction, policy_hash: str) -> Policy:
+    text = catalogue.document(db, policy_hash)
+    return policy_from_text(text, tr("The policy {hash}", hash=policy_hash[:12])).known_by(text)
+
+
+def stored_model(db: Transaction, model_hash: str) -> Model:
     return _parsed_model(catalogue.document(db, model_hash))
 
 
@@ -100,8 +114,21 @@ def _parsed_model(text: str) -> Model:
     return model_from_text(text, tr("The stored model"))
 
 
-def keep_model(db: Connection, model: Model, book: LoanBook | None = None) -> str:
-    model_hash = catalogue.keep_document(db, "model", model_to_text(model))
+def keep(db: Transaction, document: Model | Policy) -> str:
+    """Store it unless it is here already, perhaps as an earlier release spelled it. Returns the stored hash."""
+    kind: DocumentKind = "policy" if isinstance(document, Policy) else "model"
+    read = stored_policy if kind == "policy" else stored_model
+    text, stored = to_text(document), catalogue.document_hashes(db, kind)
+    if content_hash(text) not in stored:
+        for stored_hash in stored:
+            with suppress(CreditDeskError):  # one that cannot be read is not this one
+                if read(db, stored_hash).means_the_same(document):
+                    return stored_hash
+    return catalogue.keep_document(db, kind, text)
+
+
+def keep_model(db: Transaction, model: Model, book: LoanBook | None = None) -> str:
+    model_hash = keep(db, model)
     if book is not None:
         catalogue.keep_book(db, model_hash, book)
     return model_hash
@@ -136,7 +163,7 @@ def activate(
 
 def activate_in(
     workspace: Workspace,
-    db: Connection,
+    db: Transaction,
     product_id: int | None,
     policy: Policy,
     note: str,
@@ -168,7 +195,7 @@ def activate_in(
     inputs_of(fitted.inputs, policy)  # refuses a policy that reads a protected column
     if product_id is None:
         product_id = catalogue.add_product(db, policy.name)
-    policy_hash = catalogue.keep_document(db, "policy", policy_to_text(policy))
+    policy_hash = keep(db, policy)
     catalogue.activate(
         db, product_id, policy.name, policy_hash, datetime.now(UTC), access.who(workspace), note
     )
@@ -178,7 +205,7 @@ def activate_in(
 
 
 def _refuse_without_a_second_person(
-    workspace: Workspace, db: Connection, product_id: int | None, policy: Policy
+    workspace: Workspace, db: Transaction, product_id: int | None, policy: Policy
 ) -> None:
     if not access.safeguards(db).second_person or not catalogue.product_names(db):
         return
@@ -190,9 +217,7 @@ def _refuse_without_a_second_person(
                     "A second person must approve a policy. Copy an active one unchanged, then edit its draft."
                 )
             )
-    elif catalogue.draft(db, product_id) != policy_to_text(policy) or workspace.signed_in in _authors(
-        db, product_id
-    ):
+    elif not _is_the_draft(db, product_id, policy) or workspace.signed_in in _authors(db, product_id):
         raise NotAllowed(tr("A second person must activate this draft: a manager who has not edited it."))
 
 
@@ -200,12 +225,12 @@ def _authors_key(product_id: int) -> str:
     return f"draft authors/{product_id}"
 
 
-def _authors(db: Connection, product_id: int) -> list[str]:
+def _authors(db: Transaction, product_id: int) -> list[str]:
     names: list[str] = json.loads(fact(db, _authors_key(product_id)) or "[]")
     return names
 
 
-def product_named(db: Connection, name: str) -> int | None:
+def product_named(db: Transaction, name: str) -> int | None:
     names = catalogue.product_names(db)
     return next(
         (product_id for product_id, known in names.items() if known.casefold() == name.casefold()), None
@@ -215,14 +240,25 @@ def product_named(db: Connection, name: str) -> int | None:
 def draft(workspace: Workspace, product: Product) -> Policy:
     """The policy being edited, which starts as the active one."""
     with workspace.reading() as db:
-        text = catalogue.draft(db, product.id)
-    return product.policy if text is None else policy_from_text(text, tr("The draft policy"))
+        return _stored_draft(db, product.id) or product.policy
+
+
+def _stored_draft(db: Transaction, product_id: int) -> Policy | None:
+    text = catalogue.draft(db, product_id)
+    return None if text is None else policy_from_text(text, tr("The draft policy"))
+
+
+def _is_the_draft(db: Transaction, product_id: int, policy: Policy | None) -> bool:
+    with suppress(CreditDeskError):  # a draft that cannot be read may still be replaced
+        return _stored_draft(db, product_id) == policy
+    return False
 
 
 def save_draft(workspace: Workspace, product: Product, policy: Policy) -> None:
     with acting(workspace, Action.BUILD) as db:
-        text = None if policy == product.policy else policy_to_text(policy)
-        if text != catalogue.draft(db, product.id):
+        edited = None if policy == product.policy else policy
+        if not _is_the_draft(db, product.id, edited):
+            text = None if edited is None else policy_to_text(edited)
             catalogue.set_draft(db, product.id, text)
             authors = [] if text is None else sorted({*_authors(db, product.id), access.who(workspace)})
             set_fact(db, _authors_key(product.id), json.dumps(authors))
@@ -244,10 +280,13 @@ def book(workspace: Workspace, model_hash: str | None) -> LoanBook | None:
         return catalogue.book(db, model_hash or "")
 
 
-def versions(workspace: Workspace, product: Product) -> list[tuple[Activation, Policy]]:
+def versions(workspace: Workspace, product: Product) -> list[PolicyVersion]:
     """Oldest first."""
     with workspace.reading() as db:
-        return [(item, stored_policy(db, item.policy_hash)) for item in catalogue.history(db, product.id)]
+        return [
+            PolicyVersion(item, stored_policy(db, item.policy_hash))
+            for item in catalogue.history(db, product.id)
+        ]
 
 
 def version_of(workspace: Workspace, product: Product, policy_hash: str) -> int | None:

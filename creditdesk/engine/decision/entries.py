@@ -1,4 +1,7 @@
-"""What the log keeps of a decision: the entry, which is chained, and the personal data beside it."""
+"""What the log keeps of a decision: the entry, which is chained, and the personal data beside it.
+
+These records are stored by their fields' names. A new field needs a default, which older rows then take.
+"""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -24,19 +27,31 @@ class Application:
     details: dict[str, Value] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Figures:
+    """The numbers behind one decision. Money is None where it cannot be known, as when no amount was given."""
+
     amount: float | None
+    """What is lent, or a credit line's limit."""
     term: int
+    """In months."""
     rate: float
+    """Yearly, as a fraction."""
     payment: float | None
+    """The monthly instalment; None for a credit line."""
     score: float
     default_probability: float
+    """The risk that the loan was valued with."""
     value_if_repaid: float | None
+    """Today's worth of the loan to the lender, if it is repaid."""
     value_if_default: float | None
+    """The same if it defaults, after recoveries."""
     delinquency_cost: float | None
+    """What late payments are expected to cost."""
     this_loan: float | None
+    """The expected value of this loan alone."""
     expected_value: float | None
+    """What the decision rests on: with the customer's later loans, where the policy counts them."""
 
     def schedule(self) -> Schedule | None:
         """None for a credit line, or where no amount was given."""
@@ -83,6 +98,8 @@ class Logged:
     entry: Entry
     personal: Personal | None
     """None once erased."""
+    not_recorded: frozenset[str] = frozenset()
+    """The fields of `Entry` and `Figures` that were added after it was logged, and so hold only their defaults."""
 
     @property
     def reasons_given(self) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.loans.economics import Economics
 from creditdesk.engine.loans.relationship import Relationship
 from creditdesk.engine.loans.terms import AMOUNT, LONGEST_TERM
-from creditdesk.engine.records import Record
+from creditdesk.engine.records import Document, Record
 from creditdesk.engine.settings import Share, setting
 from creditdesk.engine.text import readable
 from creditdesk.language import tr
@@ -205,7 +205,7 @@ class Cutoffs(Record):
         )
 
 
-class Policy(Record):
+class Policy(Document):
     format: Literal[1] = 1
     name: str = setting(
         "Personal loans", tr("Product"), "", tr("The name of this kind of loan."), min_length=1, max_length=80

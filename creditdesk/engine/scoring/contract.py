@@ -11,7 +11,7 @@ from creditdesk.engine.arrays import Columns, Flags, Floats, Ints
 from creditdesk.engine.fields.describe import describe
 from creditdesk.engine.fields.schema import Characteristic, Schema
 from creditdesk.engine.progress import Progress
-from creditdesk.engine.records import Record
+from creditdesk.engine.records import Document, Record
 from creditdesk.engine.scoring.familiarity import Familiarity
 from creditdesk.engine.scoring.rejects import Rejects
 from creditdesk.engine.scoring.scale import Scale
@@ -185,7 +185,7 @@ class Detail:
     """Lines and points plot the other columns against the first. Intervals are rows of name, value, low, high."""
 
 
-class Model(Record):
+class Model(Document):
     """A fitted model. Each method subclasses it; its fields are exactly what the model file holds."""
 
     format: Literal[1] = 1

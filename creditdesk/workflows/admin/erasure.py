@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 import pandas as pd
-from sqlalchemy import Connection
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import Record
@@ -14,7 +13,7 @@ from creditdesk.engine.users import Action
 from creditdesk.language import tr
 from creditdesk.store import copies, erasure
 from creditdesk.store.erasure import Held, Who
-from creditdesk.store.workspace import Workspace, fact, set_fact
+from creditdesk.store.workspace import Transaction, Workspace, fact, set_fact
 from creditdesk.workflows import access
 from creditdesk.workflows.access import acting, note
 from creditdesk.workflows.admin import backups
@@ -50,7 +49,7 @@ class ErasurePlan:
     held: Held
     warning: str
     """Empty unless some of it is younger than a lender may have to keep."""
-    select: Callable[[Connection], Held]
+    select: Callable[[Transaction], Held]
     retention: Retention | None = None
     caution: str = ""
     """Of loans that may still be running. Unlike the warning, it does not stop a scheduled erasure."""
@@ -89,7 +88,7 @@ def find(workspace: Workspace, words: str) -> dict[Who, Held]:
 def plan_person(workspace: Workspace, words: str, chosen: Collection[Who]) -> ErasurePlan:
     """`chosen` is from those that `find` gave for these words."""
 
-    def select(db: Connection) -> Held:
+    def select(db: Transaction) -> Held:
         return erasure.whole(db, [held for who, held in erasure.search(db, words).items() if who in chosen])
 
     return _plan(workspace, select, None)
@@ -156,7 +155,7 @@ def _clear_up(workspace: Workspace) -> list[str]:
 
 
 def _plan(
-    workspace: Workspace, select: Callable[[Connection], Held], period: Retention | None
+    workspace: Workspace, select: Callable[[Transaction], Held], period: Retention | None
 ) -> ErasurePlan:
     months = max(retention(workspace).months, USUAL_MONTHS)
     with workspace.reading() as db:

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
 
-from sqlalchemy import Connection
-
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.packs import Contents, Issue
@@ -16,7 +14,7 @@ from creditdesk.files import signing
 from creditdesk.files.packs import Pack, signed_text
 from creditdesk.language import tr
 from creditdesk.store import catalogue
-from creditdesk.store.workspace import Workspace, fact, is_synthetic, set_fact
+from creditdesk.store.workspace import Transaction, Workspace, fact, is_synthetic, set_fact
 from creditdesk.workflows import access, products
 from creditdesk.workflows.log import branch_names
 from creditdesk.workflows.products import Product
@@ -118,7 +116,9 @@ def activate(
             raise CreditDeskError(
                 "\n".join([*unseen, tr("Nothing was activated. Accept the warning to go on.")])
             )
+        # Head office's own texts, even if equal ones are here, so that it knows the hashes in this branch's log.
         catalogue.keep_document(db, "model", pack.contents.model)
+        catalogue.keep_document(db, "policy", pack.contents.policy)
         product = products.activate_in(
             workspace,
             db,
@@ -132,7 +132,7 @@ def activate(
         return product
 
 
-def _review(db: Connection, pack: Pack) -> PackReview:
+def _review(db: Transaction, pack: Pack) -> PackReview:
     issue = pack.contents.issue
     if pack.contents.synthetic and not is_synthetic(db):
         raise CreditDeskError(
@@ -161,7 +161,9 @@ def _review(db: Connection, pack: Pack) -> PackReview:
                 effective=issue.effective,
             )
         )
-    return PackReview(active, (*warnings, *([HOLDS_ROWS] if pack.model.keeps_past_rows else [])))
+    if pack.model.keeps_past_rows:
+        warnings.append(HOLDS_ROWS)
+    return PackReview(active, tuple(warnings))
 
 
 def _against(latest: Issue, pack: Pack, active: Policy) -> list[str]:
@@ -185,20 +187,22 @@ def _against(latest: Issue, pack: Pack, active: Policy) -> list[str]:
         raise CreditDeskError(
             tr("{source} is older than the last pack: {comparison}", source=pack.source, comparison=both)
         )
+    if not any(signs_of_age):
+        return []
     return [
         tr(
             "{source} may be older than the last pack: {comparison} Ask head office.",
             source=pack.source,
             comparison=both,
         )
-    ] * any(signs_of_age)
+    ]
 
 
 def _latest_key(product_id: int) -> str:
     return f"latest pack/{product_id}"
 
 
-def _trusted(db: Connection) -> list[str]:
+def _trusted(db: Transaction) -> list[str]:
     keys: list[str] = json.loads(fact(db, _TRUSTED) or "[]")
     return keys
 

@@ -42,7 +42,7 @@ class Restoration:
     """A backup made ready beside the workspace. Nothing changes until `finish`.
 
     Pass the open workspace if there is one. If not, a manager signs in to `copy`. That has the newest users
-    that can be read, so that an old backup neither lets a leaver back in nor turns accounts off.
+    that can be read, so that an old backup neither lets a leaver back in nor turns signing in off.
     """
 
     def __init__(self, target: Workspace | Path, backup: Path, progress: Progress = unwatched) -> None:

@@ -1,4 +1,4 @@
-"""Accounts: turning them on, signing in, and managing users."""
+"""Signing in, and managing users."""
 
 import math
 import secrets
@@ -6,14 +6,12 @@ import time
 import unicodedata
 from dataclasses import replace
 
-from sqlalchemy import Connection
-
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.users import Action, Job, Safeguards, User
 from creditdesk.language import tr
 from creditdesk.store import log, users
 from creditdesk.store.users import StoredUser
-from creditdesk.store.workspace import Workspace, is_synthetic, set_fact
+from creditdesk.store.workspace import Transaction, Workspace, is_synthetic, set_fact
 from creditdesk.workflows import access
 from creditdesk.workflows.access import NotAllowed, acting, note
 
@@ -31,38 +29,38 @@ def has_users(workspace: Workspace) -> bool:
 def listed(workspace: Workspace) -> list[User]:
     with workspace.reading() as db:
         access.require(workspace, db, Action.READ)
-        return [account.user for account in users.listed(db)]
+        return [stored.user for stored in users.listed(db)]
 
 
 def sign_in(workspace: Workspace, name: str, password: str) -> None:
-    """After three failures, an account refuses even the right password for a time that doubles with each."""
+    """After three failures, a user is refused even with the right password for a time that doubles with each."""
     # The try is counted before it is judged, so that parallel guesses gain nothing.
     with workspace.writing() as db:
-        account = users.get(db, name)
-        if account and (wait := account.refused_until - time.time()) > 0:
+        stored = users.get(db, name)
+        if stored and (wait := stored.refused_until - time.time()) > 0:
             raise NotAllowed(
                 tr("Too many wrong passwords. Try again in {seconds} seconds.", seconds=math.ceil(wait))
             )
-        if account:
-            failures = account.failures + 1
+        if stored:
+            failures = stored.failures + 1
             delay = (
                 min(5 * 2 ** min(failures - _FREE_TRIES, 10), _LONGEST_DELAY_SECONDS)
                 if failures >= _FREE_TRIES
                 else 0
             )
             users.put(
-                db, replace(account, failures=failures, refused_until=time.time() + delay if delay else 0)
+                db, replace(stored, failures=failures, refused_until=time.time() + delay if delay else 0)
             )
-    is_right = _matches(password, account.password_hash if account else _hashed(secrets.token_hex()))
-    if account is None or not is_right or not account.user.is_active:
+    is_right = _matches(password, stored.password_hash if stored else _hashed(secrets.token_hex()))
+    if stored is None or not is_right or not stored.user.is_active:
         raise NotAllowed(tr("The name or the password is wrong, or the account is turned off."))
     with workspace.writing() as db:
-        users.put(db, replace(users.get(db, name) or account, failures=0, refused_until=0))
-    workspace.signed_in = account.user.name
+        users.put(db, replace(users.get(db, name) or stored, failures=0, refused_until=0))
+    workspace.signed_in = stored.user.name
 
 
 def add_user(workspace: Workspace, user: User, password: str) -> None:
-    """The first user turns accounts on, and is a manager."""
+    """The first user turns signing in on, and is a manager."""
     password_hash = _hashed(password)
     with acting(workspace, Action.ADMINISTER) as db:
         if is_synthetic(db):
@@ -83,8 +81,8 @@ def add_user(workspace: Workspace, user: User, password: str) -> None:
 
 def change_user(workspace: Workspace, user: User) -> None:
     with acting(workspace, Action.ADMINISTER) as db:
-        account = _account(db, user.name)
-        users.put(db, replace(account, user=user.changed({"name": account.user.name})))
+        stored = _stored_user(db, user.name)
+        users.put(db, replace(stored, user=user.changed({"name": stored.user.name})))
         _refuse_too_few_managers(db)
         note(workspace, db, "user", {"changed": user.model_dump(mode="json")})
 
@@ -93,9 +91,9 @@ def set_password(workspace: Workspace, name: str, password: str) -> None:
     """One's own, or as a manager anyone's."""
     password_hash = _hashed(password)
     with acting(workspace, Action.READ if name == workspace.signed_in else Action.ADMINISTER) as db:
-        account = _account(db, name)
-        users.put(db, StoredUser(account.user, password_hash))
-        note(workspace, db, "user", {"password set for": account.user.name})
+        stored = _stored_user(db, name)
+        users.put(db, StoredUser(stored.user, password_hash))
+        note(workspace, db, "user", {"password set for": stored.user.name})
 
 
 def safeguards(workspace: Workspace) -> Safeguards:
@@ -121,13 +119,13 @@ def events(workspace: Workspace, offset: int, limit: int) -> list[log.Event]:
         return log.events(db, offset, limit)
 
 
-def _account(db: Connection, name: str) -> StoredUser:
-    if (account := users.get(db, name)) is None:
+def _stored_user(db: Transaction, name: str) -> StoredUser:
+    if (stored := users.get(db, name)) is None:
         raise CreditDeskError(tr("There is no user '{name}'.", name=name))
-    return account
+    return stored
 
 
-def _refuse_too_few_managers(db: Connection) -> None:
+def _refuse_too_few_managers(db: Transaction) -> None:
     if not any(each.user.is_active and each.user.role is Job.MANAGER for each in users.listed(db)):
         raise CreditDeskError(tr("That would leave no manager. Make someone else a manager first."))
 

@@ -1,14 +1,12 @@
 """Moving a workspace from a file to a server."""
 
-from sqlalchemy import Connection
-
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
 from creditdesk.store import server_copy
 from creditdesk.store.verify import verify
-from creditdesk.store.workspace import Workspace
+from creditdesk.store.workspace import Transaction, Workspace
 from creditdesk.workflows import access
 
 AFTERWARDS = tr("Work only on the server from now on: what is recorded in the file will not reach it.")
@@ -42,7 +40,7 @@ def copy_workspace(source: Workspace, target: Workspace, progress: Progress = un
             return server_copy.copy_tables(original, copy, stage(progress, 0.3, 1))
 
 
-def _refuse_unless_empty(target: Workspace, db: Connection) -> None:
+def _refuse_unless_empty(target: Workspace, db: Transaction) -> None:
     if not server_copy.is_empty(db):
         raise CreditDeskError(
             tr("{database} is not empty, so nothing was copied. Name a new database.", database=target.name)

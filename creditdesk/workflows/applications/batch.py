@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import Connection
 
 from creditdesk.engine.arrays import Column, Columns, Floats
 from creditdesk.engine.decision.budget import funded
@@ -13,14 +12,13 @@ from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.decision.reasons import MOST_REASONS, Reasons, shortfalls
-from creditdesk.engine.records import content_hash
 from creditdesk.engine.scoring.contract import Model, Scores
 from creditdesk.files.csv_out import write_csv
-from creditdesk.files.documents import model_to_text, policy_to_text
+from creditdesk.files.documents import hash_of
 from creditdesk.files.tables import Table
 from creditdesk.reports.results import results_sheets
 from creditdesk.reports.workbook import write_workbook
-from creditdesk.store.workspace import Workspace
+from creditdesk.store.workspace import Transaction, Workspace
 from creditdesk.workflows.applications.advice import UNTRIED_TERM, cautions
 from creditdesk.workflows.exports import Fact, about
 from creditdesk.workflows.importing.intake import Intake, read_applications
@@ -34,6 +32,8 @@ class Batch:
     """One row for each row of the table, in order."""
     decisions: Decisions | None
     """Of the usable rows; None when they were only scored."""
+    policy: Policy | None = None
+    """The one that decided them."""
 
     @property
     def set_aside(self) -> int:
@@ -54,7 +54,8 @@ def score_table(table: Table, model: Model) -> Batch:
 
 
 def decide_table(table: Table, model: Model, policy: Policy, budget: float | None = None) -> Batch:
-    policy = policy.changed({"model": content_hash(model_to_text(model))})
+    if policy.model != (model_hash := hash_of(model)):
+        policy = policy.changed({"model": model_hash})
     intake = read_applications(table, model.asked, policy)
     decisions = decide(intake.applications.take(intake.usable), model, policy)
     figures = {
@@ -66,11 +67,11 @@ def decide_table(table: Table, model: Model, policy: Policy, budget: float | Non
     if budget is not None:
         outcome["funded"] = np.where(funded(decisions, budget), "yes", "no").astype(object)
     results = _results(intake, decisions.scores, decisions.applicants, model, policy, figures, outcome)
-    return Batch(intake, model, results, decisions)
+    return Batch(intake, model, results, decisions, policy)
 
 
 def write_results(
-    batch: Batch, path: Path, suffix: str, workspace: Workspace | None = None, db: Connection | None = None
+    batch: Batch, path: Path, suffix: str, workspace: Workspace | None = None, db: Transaction | None = None
 ) -> None:
     """`workspace` is where the batch was recorded, and `db` the transaction if it is not yet committed."""
     if suffix == ".csv":
@@ -81,11 +82,10 @@ def write_results(
         ("Period", "Every row of that file"),
         ("Rows", len(batch.results)),
         ("Rows set aside", batch.set_aside),
-        ("Model", content_hash(model_to_text(batch.model))),
+        ("Model", hash_of(batch.model)),
     ]
-    if batch.decisions:
-        policy = batch.decisions.policy
-        facts += [("Product", policy.name), ("Policy", content_hash(policy_to_text(policy)))]
+    if policy := batch.policy:
+        facts += [("Product", policy.name), ("Policy", hash_of(policy))]
     write_workbook(path, results_sheets(batch.results, about("Batch results", facts, workspace, db)))
 
 

@@ -4,11 +4,10 @@ import sys
 from dataclasses import dataclass, replace
 
 import numpy as np
-from sqlalchemy import Connection
 
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.entries import Application, Logged, Personal
+from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
@@ -17,30 +16,22 @@ from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.text import match_key
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
-from creditdesk.store import catalogue, log, queue
+from creditdesk.store import log, queue
 from creditdesk.store.queue import Arrival, Queued, Status
-from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import access
+from creditdesk.store.workspace import Transaction, Workspace
+from creditdesk.workflows import products
 from creditdesk.workflows.access import acting
+from creditdesk.workflows.applications import queueing
 from creditdesk.workflows.applications.advice import NotReady, advise, as_batch, lacks_details
 from creditdesk.workflows.applications.duplicates import sort_arrivals
-from creditdesk.workflows.applications.recording import entries_of
+from creditdesk.workflows.applications.queueing import ChangedMeanwhile, EditedMeanwhile
+from creditdesk.workflows.applications.recording import Pending, PolicyChanged, record_decisions
 from creditdesk.workflows.importing.intake import HISTORY, Intake
 from creditdesk.workflows.products import Product
 
+__all__ = ["ChangedMeanwhile", "EditedMeanwhile", "PolicyChanged"]  # what its callers catch
+
 ROWS_AT_A_TIME = 2000
-
-
-class PolicyChanged(CreditDeskError):
-    """The recommendation on the screen came from a policy that is no longer active."""
-
-
-class ChangedMeanwhile(CreditDeskError):
-    """Someone else decided, removed or edited the application after it was read."""
-
-
-class EditedMeanwhile(ChangedMeanwhile):
-    """It is still undecided, so either version may be kept."""
 
 
 @dataclass(frozen=True)
@@ -119,24 +110,20 @@ def save_over(workspace: Workspace, product: Product, queued: Queued, applicatio
         return _save(db, product, stored and replace(queued, application=stored.application), application)
 
 
-def _save(db: Connection, product: Product, queued: Queued | None, application: Application) -> Queued:
+def _save(db: Transaction, product: Product, queued: Queued | None, application: Application) -> Queued:
     if queued is None:
         [new_id] = queue.add(db, product.id, [Arrival(application)])
         queued = Queued(new_id, Status.OPEN, application, None)
     else:
-        _refuse_if_changed_meanwhile(db, queued)
-    saved = replace(
-        queued,
-        application=replace(
-            application, reference=application.reference or queued.application.reference or _reference(queued)
-        ),
-    )
+        queueing.refuse_if_changed(db, [queued])
+    saved = replace(queued, application=_with_reference(application, queued))
     queue.save(db, [saved])
     return saved
 
 
-def _reference(queued: Queued) -> str:
-    return f"A-{1000 + queued.id}"
+def _with_reference(application: Application, queued: Queued) -> Application:
+    reference = application.reference or queued.application.reference or queueing.new_reference(queued)
+    return replace(application, reference=reference)
 
 
 def discard(workspace: Workspace, queued: Queued) -> None:
@@ -144,7 +131,7 @@ def discard(workspace: Workspace, queued: Queued) -> None:
     if queued.entry_hash is not None:
         raise CreditDeskError(tr("This application has a decision in the log, so it cannot be removed."))
     with acting(workspace, Action.DECIDE) as db:
-        _refuse_if_changed_meanwhile(db, queued)
+        queueing.refuse_if_changed(db, [queued])
         queue.remove(db, queued.id)
 
 
@@ -171,79 +158,21 @@ def record(
             )
         )
     with acting(workspace, Action.DECIDE) as db:
-        refuse_if_superseded(db, product)
-        queued = _save(db, product, queued, application)
-        [entry] = entries_of(advice.decisions, product.policy_hash, access.who(workspace))
-        entry = replace(entry, decision=decision, follows=queued.entry_hash)
-        user = access.require(workspace, db, Action.DECIDE)
-        access.refuse_beyond_limits(user, [entry], was_referred=_was_ever_referred(db, queued.entry_hash))
-        [entry_hash] = log.append(db, workspace.chain, [(entry, Personal(queued.application, note.strip()))])
-        queue.save(db, [replace(queued, status=status_after(decision), entry_hash=entry_hash)])
+        queued = queued or _save(db, product, None, application)
+        pending = Pending(_with_reference(application, queued), queued, decision, note.strip())
+        [entry_hash] = record_decisions(workspace, db, product, advice.decisions, [pending])
         return log.get(db, entry_hash)
-
-
-def _was_ever_referred(db: Connection, entry_hash: str | None) -> bool:
-    """If so it is a manager's, and an officer cannot take it back by correcting it."""
-    while entry_hash:
-        entry = log.get(db, entry_hash).entry
-        if Verdict.REFER in (entry.decision, entry.recommendation):
-            return True
-        entry_hash = entry.follows
-    return False
-
-
-def status_after(decision: Verdict) -> Status:
-    return Status.REFERRED if decision is Verdict.REFER else Status.DECIDED
-
-
-def refuse_if_superseded(db: Connection, product: Product) -> None:
-    if _is_superseded(db, product):
-        raise PolicyChanged(
-            tr("A new policy was activated meanwhile. Check the new recommendation, then record it.")
-        )
 
 
 def is_superseded(workspace: Workspace, product: Product) -> bool:
     with workspace.reading() as db:
-        return _is_superseded(db, product)
-
-
-def _is_superseded(db: Connection, product: Product) -> bool:
-    return catalogue.history(db, product.id)[-1].policy_hash != product.policy_hash
+        return products.is_superseded(db, product)
 
 
 def change_to(workspace: Workspace, queued: Queued) -> ChangedMeanwhile | None:
     """What someone else has done to an application since it was read."""
     with workspace.reading() as db:
-        return _change_to(db, queued)
-
-
-def _change_to(db: Connection, queued: Queued) -> ChangedMeanwhile | None:
-    stored, reference = queue.get(db, queued.id), queued.application.reference
-    if stored is None:
-        return ChangedMeanwhile(tr("{reference} was removed by someone else meanwhile.", reference=reference))
-    if stored.entry_hash and stored.entry_hash != queued.entry_hash:
-        logged = log.get(db, stored.entry_hash)
-        return ChangedMeanwhile(
-            tr(
-                "{reference} was decided by someone else meanwhile, or at an earlier try: "
-                "{officer} chose to {decision} (entry {number} in the log).",
-                reference=reference,
-                officer=logged.entry.officer,
-                decision=logged.entry.decision,
-                number=logged.number,
-            )
-        )
-    if stored.application != queued.application:
-        return EditedMeanwhile(
-            tr("{reference} was edited by someone else meanwhile. Choose which to keep.", reference=reference)
-        )
-    return None
-
-
-def _refuse_if_changed_meanwhile(db: Connection, queued: Queued) -> None:
-    if change := _change_to(db, queued):
-        raise change
+        return queueing.change_to(db, queued, queue.get(db, queued.id))
 
 
 def import_applications(
@@ -260,26 +189,8 @@ def import_applications(
         updates = found.updates if updating else []
         queue.save(db, updates)
         for start in range(0, len(found.new), ROWS_AT_A_TIME):
-            enqueue(db, product.id, found.new[start : start + ROWS_AT_A_TIME])
+            queueing.enqueue(db, product.id, found.new[start : start + ROWS_AT_A_TIME])
             progress(0.5 + 0.5 * start / len(found.new))
         progress(1)
     left_out = int(intake.usable.sum()) - len(found.new) - found.already_there - len(updates)
     return Imported(len(found.new), found.already_there, len(updates), left_out)
-
-
-def enqueue(db: Connection, product_id: int, arrivals: list[Arrival]) -> list[int]:
-    """Add to the queue, giving a reference to each application that has none."""
-    ids = queue.add(db, product_id, arrivals)
-    unnamed = (
-        Queued(new_id, arrival.status, arrival.application, arrival.entry_hash)
-        for new_id, arrival in zip(ids, arrivals, strict=True)
-        if not arrival.application.reference
-    )
-    queue.save(
-        db,
-        (
-            replace(item, application=replace(item.application, reference=_reference(item)))
-            for item in unnamed
-        ),
-    )
-    return ids

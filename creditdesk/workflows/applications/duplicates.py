@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from sqlalchemy import Connection
 
 from creditdesk.engine.decision.entries import Application, Value
 from creditdesk.engine.errors import Problem
@@ -15,8 +14,9 @@ from creditdesk.engine.records import content_hash
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
 from creditdesk.store import queue
-from creditdesk.store.encoding import to_json
+from creditdesk.store.encoding import fingerprint_text
 from creditdesk.store.queue import Arrival, Queued, Status
+from creditdesk.store.workspace import Transaction
 from creditdesk.workflows.importing.intake import ApplicationLayout, Intake
 
 _ROWS_AT_A_TIME = 2000
@@ -34,7 +34,7 @@ class Arrivals:
     """Rows that can be neither added nor used as an update."""
 
 
-def sort_arrivals(db: Connection, product_id: int, intake: Intake, progress: Progress) -> Arrivals:
+def sort_arrivals(db: Transaction, product_id: int, intake: Intake, progress: Progress) -> Arrivals:
     """A row is recognised by its reference, or failing that by all its values."""
     table, layout, found = intake.table, intake.layout, Arrivals()
     rows = np.flatnonzero(intake.usable).tolist()
@@ -93,12 +93,14 @@ def _fingerprinted(intake: Intake, product_id: int, progress: Progress) -> Itera
     for done, application in enumerate(intake.singly()):
         if done % _ROWS_AT_A_TIME == 0:
             progress(done / len(intake.table))
-        digest = content_hash(f"{product_id}:{to_json(vars(application))}")
+        digest = content_hash(f"{product_id}:{fingerprint_text(application)}")
         occurrences[digest] += 1
         yield Arrival(application, f"{digest}:{occurrences[digest]}")
 
 
-def _by_reference(db: Connection, product_id: int, wanted: set[str], progress: Progress) -> dict[str, Queued]:
+def _by_reference(
+    db: Transaction, product_id: int, wanted: set[str], progress: Progress
+) -> dict[str, Queued]:
     """The latest application under each reference, whether it was typed or imported."""
     found: dict[str, Queued] = {}
     before = None

@@ -2,8 +2,6 @@
 
 import json
 
-import sqlalchemy as sa
-
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.decision.offers import offers_for
@@ -15,8 +13,6 @@ from creditdesk.reports.document import Document, Formats
 from creditdesk.reports.notice import DeclineNotice, declined_application
 from creditdesk.reports.notice_template import NoticeTemplate
 from creditdesk.store import catalogue, log
-from creditdesk.store.encoding import to_json
-from creditdesk.store.tables import entries
 from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows import products
 from creditdesk.workflows.access import acting
@@ -82,11 +78,13 @@ def notice_for(workspace: Workspace, entry_hash: str, *, counter_offer: bool = F
 
 def _read(workspace: Workspace, entry_hash: str) -> tuple[Logged, str | None, bool]:
     """Afresh, since the entry on screen may have been erased or corrected meanwhile."""
-    follows_it = entries.c.body.contains(to_json({"follows": entry_hash})[1:-1])
     with workspace.reading() as db:
         logged = log.get(db, entry_hash)
-        later = db.scalar(sa.select(entries.c.id).where(entries.c.id > logged.number, follows_it).limit(1))
-        return logged, products.stored_policy(db, logged.entry.policy_hash).currency, later is not None
+        return (
+            logged,
+            products.stored_policy(db, logged.entry.policy_hash).currency,
+            log.is_followed(db, logged),
+        )
 
 
 def _product_of(workspace: Workspace, logged: Logged) -> Product:

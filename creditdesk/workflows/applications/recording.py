@@ -1,36 +1,152 @@
-"""Turning decisions into log entries."""
+"""The one path by which decisions are recorded: at the Desk, for the whole queue, or from a batch."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from itertools import islice
+from typing import Any
 
 from creditdesk.engine.arrays import Floats
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions
-from creditdesk.engine.decision.entries import Entry, Figures
+from creditdesk.engine.decision.entries import Application, Entry, Figures, Personal
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.engine.users import Action
 from creditdesk.engine.version import VERSION
+from creditdesk.language import tr
+from creditdesk.store import log, queue
+from creditdesk.store.queue import Arrival, Queued, Status
+from creditdesk.store.workspace import Transaction, Workspace
+from creditdesk.workflows import access, products
+from creditdesk.workflows.applications import queueing
+from creditdesk.workflows.products import Product
+
+_ROWS_AT_A_TIME = 2000
+
+
+class PolicyChanged(CreditDeskError):
+    """The recommendation on the screen came from a policy that is no longer active."""
+
+
+@dataclass(frozen=True)
+class Pending:
+    """An application whose decision is about to be recorded."""
+
+    application: Application
+    queued: Queued | None = None
+    """Its place in the queue, as it was read. Without one, it joins the queue only if it is referred."""
+    decision: Verdict | None = None
+    """None follows the recommendation."""
+    note: str = ""
+    """The officer's reason for not following it."""
+
+
+def record_decisions(
+    workspace: Workspace,
+    db: Transaction,
+    product: Product,
+    decisions: Decisions,
+    pending: Iterable[Pending],
+    progress: Progress = unwatched,
+    *,
+    policy: Policy | None = None,
+) -> list[str]:
+    """Check who acts and on what, append to the log and update the queue. Returns the entries' hashes.
+
+    `pending` has one item for each row of `decisions`. `policy` is the stored one that decided, by default the
+    product's. A refusal must undo the whole of `db`.
+    """
+    user = access.require(workspace, db, Action.DECIDE)
+    policy = policy or product.policy
+    policy_hash = _permitted_policy(workspace, db, product, policy)
+    entries = entries_of(decisions, policy_hash, access.who(workspace), policy.model)
+    rows = zip(entries, pending, strict=True)
+    hashes: list[str] = []
+    while part := list(islice(rows, _ROWS_AT_A_TIME)):
+        queueing.refuse_if_changed(db, [item.queued for _, item in part if item.queued])
+        decided = [(_as_decided(entry, item), item) for entry, item in part]
+        for entry, _ in decided:
+            access.refuse_beyond_limits(user, entry, was_referred=_was_ever_referred(db, entry.follows))
+        hashes += _append(workspace, db, product, decided)
+        progress(len(hashes) / len(decisions))
+    return hashes
+
+
+def _permitted_policy(workspace: Workspace, db: Transaction, product: Product, policy: Policy) -> str:
+    """The stored hash of the policy that decided, if this user may decide by it."""
+    if products.is_superseded(db, product):
+        raise PolicyChanged(
+            tr("A new policy was activated meanwhile. Check the new recommendation, then record it.")
+        )
+    if policy == product.policy:
+        return product.policy_hash
+    # Deciding by another policy is as grave as activating it.
+    access.require(workspace, db, Action.ACTIVATE)
+    if access.safeguards(db).second_person:
+        raise access.NotAllowed(tr("Policies need a second person here, so only the active one may decide."))
+    return products.keep(db, policy)
+
+
+def _as_decided(recommended: Entry, item: Pending) -> Entry:
+    follows = item.queued.entry_hash if item.queued else None
+    if item.decision is None and follows is None:
+        return recommended
+    return replace(recommended, decision=item.decision or recommended.decision, follows=follows)
+
+
+def _was_ever_referred(db: Transaction, entry_hash: str | None) -> bool:
+    """If so it is a manager's, and an officer cannot take it back by correcting it."""
+    while entry_hash:
+        entry = log.get(db, entry_hash).entry
+        if Verdict.REFER in (entry.decision, entry.recommendation):
+            return True
+        entry_hash = entry.follows
+    return False
+
+
+def _append(
+    workspace: Workspace, db: Transaction, product: Product, decided: list[tuple[Entry, Pending]]
+) -> list[str]:
+    records = [(entry, Personal(item.application, item.note)) for entry, item in decided]
+    hashes = log.append(db, workspace.chain, records)
+    updated, referrals = [], []
+    for (entry, item), entry_hash in zip(decided, hashes, strict=True):
+        status = Status.REFERRED if entry.decision is Verdict.REFER else Status.DECIDED
+        if item.queued:
+            updated.append(Queued(item.queued.id, status, item.application, entry_hash))
+        elif status is Status.REFERRED:
+            referrals.append(Arrival(item.application, status=status, entry_hash=entry_hash))
+    queue.save(db, updated)
+    queueing.enqueue(db, product.id, referrals)
+    return hashes
 
 
 def figures_of(decisions: Decisions) -> Iterator[Figures]:
     loans, valuer, values = decisions.loans, decisions.valuer, decisions.values
-    for row in zip(
-        _known(loans.amount),
-        loans.term.tolist(),
-        loans.rate.tolist(),
-        _known(decisions.kind.payment(loans)),
-        decisions.scores.score.astype(float).tolist(),
-        values.default_probability.tolist(),
-        _known(valuer.value_if_repaid),
-        _known(valuer.value_if_default),
-        _known(values.delinquency_cost),
-        _known(values.this_loan),
-        _known(values.expected_value),
-        strict=True,
-    ):
-        yield Figures(*row)
+    columns: dict[str, list[Any]] = {
+        "amount": _known(loans.amount),
+        "term": loans.term.tolist(),
+        "rate": loans.rate.tolist(),
+        "payment": _known(decisions.kind.payment(loans)),
+        "score": decisions.scores.score.astype(float).tolist(),
+        "default_probability": values.default_probability.tolist(),
+        "value_if_repaid": _known(valuer.value_if_repaid),
+        "value_if_default": _known(valuer.value_if_default),
+        "delinquency_cost": _known(values.delinquency_cost),
+        "this_loan": _known(values.this_loan),
+        "expected_value": _known(values.expected_value),
+    }
+    for row in zip(*columns.values(), strict=True):
+        yield Figures(**dict(zip(columns, row, strict=True)))
 
 
-def entries_of(decisions: Decisions, policy_hash: str, officer: str = "") -> Iterator[Entry]:
-    """Entries that follow the recommendation."""
+def entries_of(
+    decisions: Decisions, policy_hash: str, officer: str = "", model_hash: str | None = None
+) -> Iterator[Entry]:
+    """Entries that follow the recommendation. `model_hash` is for a model that is stored under another hash."""
     now, policy = datetime.now(UTC), decisions.policy
     for row, figures in enumerate(figures_of(decisions)):
         yield Entry(
@@ -38,7 +154,7 @@ def entries_of(decisions: Decisions, policy_hash: str, officer: str = "") -> Ite
             officer=officer,
             product=policy.name,
             policy_hash=policy_hash,
-            model_hash=policy.model or "",
+            model_hash=model_hash or policy.model or "",
             engine=VERSION,
             figures=figures,
             recommendation=decisions.verdict(row),

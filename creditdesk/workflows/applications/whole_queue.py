@@ -1,30 +1,26 @@
 """Deciding every open application at once."""
 
-import sys
 from collections import Counter
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions, decide
-from creditdesk.engine.decision.entries import Personal
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
 from creditdesk.reports.results import results_sheets
 from creditdesk.reports.workbook import write_workbook
-from creditdesk.store import log, queue
 from creditdesk.store.queue import Queued, Status
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access
-from creditdesk.workflows.access import acting
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.applications.batch import reason_columns, unfamiliar
-from creditdesk.workflows.applications.recording import entries_of
+from creditdesk.workflows.applications.queueing import ChangedMeanwhile
+from creditdesk.workflows.applications.recording import Pending, record_decisions
 from creditdesk.workflows.exports import Fact, about
 from creditdesk.workflows.products import Product
 
@@ -62,37 +58,17 @@ def recommend_all(workspace: Workspace, product: Product, progress: Progress = u
 
 def record_all(workspace: Workspace, batch: QueueBatch, progress: Progress = unwatched) -> None:
     """Log every recommendation or none. Referrals then wait for a person."""
-    product, done = batch.product, 0
-    with acting(workspace, Action.DECIDE) as db:
-        desk.refuse_if_superseded(db, product)
-        still_open = {
-            item.id: item for item in queue.listed(db, product.id, Status.OPEN, "", None, sys.maxsize)
-        }
-        if stale := next((item for item in batch.queued if still_open.get(item.id) != item), None):
-            raise CreditDeskError(
-                tr(
-                    "{reference} was changed or decided meanwhile, so nothing was recorded. Try again.",
-                    reference=stale.application.reference,
-                )
+    pending = (Pending(queued.application, queued) for queued in batch.queued)
+    try:
+        with access.acting(workspace, Action.DECIDE) as db:
+            record_decisions(workspace, db, batch.product, batch.decisions, pending, progress)
+    except ChangedMeanwhile as change:
+        raise CreditDeskError(
+            tr(
+                "{reference} was changed or decided meanwhile, so nothing was recorded. Try again.",
+                reference=change.reference,
             )
-        pairs = zip(
-            batch.queued, entries_of(batch.decisions, product.policy_hash, access.who(workspace)), strict=True
-        )
-        user = access.require(workspace, db, Action.DECIDE)
-        while part := list(islice(pairs, desk.ROWS_AT_A_TIME)):
-            access.refuse_beyond_limits(user, (entry for _, entry in part))
-            hashes = log.append(
-                db, workspace.chain, [(entry, Personal(item.application)) for item, entry in part]
-            )
-            queue.save(
-                db,
-                (
-                    replace(item, status=desk.status_after(entry.decision), entry_hash=entry_hash)
-                    for (item, entry), entry_hash in zip(part, hashes, strict=True)
-                ),
-            )
-            done += len(part)
-            progress(done / len(batch.queued))
+        ) from change
 
 
 def save_results(workspace: Workspace, batch: QueueBatch, path: Path) -> None:

@@ -4,8 +4,6 @@ import secrets
 from datetime import date
 from pathlib import Path
 
-from sqlalchemy import Connection
-
 from creditdesk.engine.accounts.accounts import Accounts
 from creditdesk.engine.accounts.review import AccountReview
 from creditdesk.engine.credit_lines.experiment import Experiment, fingerprints
@@ -17,7 +15,7 @@ from creditdesk.engine.users import Action
 from creditdesk.language import tr
 from creditdesk.reports.arms import arms_sheet, arms_table
 from creditdesk.reports.workbook import about_sheet
-from creditdesk.store.workspace import Workspace, fact, set_fact
+from creditdesk.store.workspace import Transaction, Workspace, fact, set_fact
 from creditdesk.workflows.access import acting, check, note
 from creditdesk.workflows.customers.account_reading import has_ids
 from creditdesk.workflows.customers.limits import kept_plan
@@ -43,7 +41,7 @@ def require_ids(accounts: Accounts) -> None:
         )
 
 
-def refuse_unfit_for_running_experiment(db: Connection, product: Product, accounts: Accounts) -> None:
+def refuse_unfit_for_running_experiment(db: Transaction, product: Product, accounts: Accounts) -> None:
     if (experiment := _latest(db, product)) and not experiment.ended:
         require_ids(accounts)
 
@@ -116,13 +114,13 @@ def export_arms(
     write_either(workspace, path, "Arms of a trial", table, sheets)
 
 
-def _latest(db: Connection, product: Product) -> Experiment | None:
+def _latest(db: Transaction, product: Product) -> Experiment | None:
     kept = fact(db, f"trial:{product.id}")
     return Experiment.model_validate_json(kept) if kept else None
 
 
 def _record(
-    db: Connection, workspace: Workspace, product: Product, experiment: Experiment, event: str
+    db: Transaction, workspace: Workspace, product: Product, experiment: Experiment, event: str
 ) -> None:
     set_fact(db, f"trial:{product.id}", experiment.model_dump_json())
     facts = experiment.model_dump(mode="json", exclude={"months_seen"})

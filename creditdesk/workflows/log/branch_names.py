@@ -2,21 +2,25 @@
 
 from contextlib import suppress
 
-import sqlalchemy as sa
-
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
 from creditdesk.store import log
-from creditdesk.store.hash_chain import Sealed
-from creditdesk.store.tables import entries, heads
-from creditdesk.store.workspace import DamagedWorkspace, ReadOnlyWorkspace, Workspace, fact, set_fact
+from creditdesk.store.hash_chain import Sealed, written_here
+from creditdesk.store.workspace import (
+    DamagedWorkspace,
+    ReadOnlyWorkspace,
+    Transaction,
+    Workspace,
+    fact,
+    set_fact,
+)
 from creditdesk.workflows import access
 
 _BRANCH, _LONGEST = "branch", 60
 
 
-def own_name(db: sa.Connection) -> str | None:
+def own_name(db: Transaction) -> str | None:
     return fact(db, _BRANCH)
 
 
@@ -42,24 +46,22 @@ def announce(workspace: Workspace) -> None:
     with workspace.reading() as db:
         name = own_name(db)
         logged = _logged_names(db) if name else {}
-        if name is None or (logged.keys() >= _written_here(db) and logged.get(workspace.chain, name) == name):
+        if name is None or (logged.keys() >= written_here(db) and logged.get(workspace.chain, name) == name):
             return
     with suppress(ReadOnlyWorkspace), access.acting(workspace, Action.READ) as db:
         _note(workspace, db, own_name(db) or name)
 
 
-def namings(db: sa.Connection) -> dict[int, Sealed]:
+def namings(db: Transaction) -> dict[int, Sealed]:
     """The events that name branches, by number, oldest first."""
-    query = log.WITH_PERSONAL.where(entries.c.decision.is_(None), entries.c.kind == _BRANCH)
-    rows = db.execute(query.order_by(entries.c.recorded_at, entries.c.sequence, entries.c.chain))
-    return {row.id: log.sealed(row) for row in rows}
+    return log.events_of_kind(db, _BRANCH)
 
 
-def by_chain(workspace: Workspace, db: sa.Connection) -> dict[str, str]:
-    return _logged_names(db) | dict.fromkeys(_written_here(db), own_name(db) or workspace.name)
+def by_chain(workspace: Workspace, db: Transaction) -> dict[str, str]:
+    return _logged_names(db) | dict.fromkeys(written_here(db), own_name(db) or workspace.name)
 
 
-def _logged_names(db: sa.Connection) -> dict[str, str]:
+def _logged_names(db: Transaction) -> dict[str, str]:
     """A chain's own word outranks another's, so that a renamed copy of a workspace cannot claim the original."""
     own, claimed = {}, {}
     for number, item in namings(db).items():
@@ -73,9 +75,5 @@ def _logged_names(db: sa.Connection) -> dict[str, str]:
     return claimed | own
 
 
-def _written_here(db: sa.Connection) -> set[str]:
-    return set(db.scalars(sa.select(heads.c.chain)))
-
-
-def _note(workspace: Workspace, db: sa.Connection, name: str) -> None:
-    access.note(workspace, db, _BRANCH, {"name": name, "chains": sorted(_written_here(db))})
+def _note(workspace: Workspace, db: Transaction, name: str) -> None:
+    access.note(workspace, db, _BRANCH, {"name": name, "chains": sorted(written_here(db))})

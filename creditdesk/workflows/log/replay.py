@@ -63,7 +63,7 @@ def replay_entry(workspace: Workspace, logged: Logged) -> list[Compared]:
 
 def replay_log(workspace: Workspace, wanted: Filter, progress: Progress = unwatched) -> Replayed:
     with workspace.reading() as db:
-        last, _ = log.newest(db)
+        last = log.newest(db).number
     result, found = Replayed(), log_reading.in_order(workspace, wanted, last, progress)
     while part := list(islice(found, _ROWS_AT_A_TIME)):
         whole = sorted((logged for logged in part if logged.personal), key=_policy_hash)
@@ -90,7 +90,8 @@ def _compare(workspace: Workspace, entries: Sequence[Logged]) -> Iterator[list[C
         entries, entries_of(decide(batch, model, policy), first.policy_hash), strict=True
     ):
         then, now = _results(logged.entry), _results(again)
-        yield [Compared(logged.number, name, then[name], now[name]) for name in then]
+        recorded = (name for name in then if name not in logged.not_recorded)
+        yield [Compared(logged.number, name, then[name], now[name]) for name in recorded]
 
 
 def _results(entry: Entry) -> dict[str, Any]:

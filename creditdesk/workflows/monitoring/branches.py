@@ -6,8 +6,6 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-import sqlalchemy as sa
-
 from creditdesk.engine.branches import BranchRow, Decided, Totals
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.progress import Progress, unwatched
@@ -17,8 +15,7 @@ from creditdesk.reports.branches import branch_sheets
 from creditdesk.reports.workbook import about_sheet, write_workbook
 from creditdesk.store import catalogue, log
 from creditdesk.store.hash_chain import DECISION, Sealed
-from creditdesk.store.tables import entries
-from creditdesk.store.workspace import DamagedWorkspace, Workspace
+from creditdesk.store.workspace import DamagedWorkspace, Transaction, Workspace
 from creditdesk.workflows import access, products
 from creditdesk.workflows.exports import about
 from creditdesk.workflows.log import branch_names
@@ -120,23 +117,20 @@ def export(
 def _everything(workspace: Workspace, progress: Progress) -> Iterator[Sealed]:
     """Without personal data, and in short reads, so that the Desk can go on recording meanwhile."""
     with workspace.reading() as db:
-        last = log.newest(db)[0]
-    query = sa.select(entries.c.id, entries.c.hash, entries.c.body)
+        last = log.newest(db).number
     for start in range(0, last, _ROWS_A_READ):
         with workspace.reading() as db:
-            rows = db.execute(
-                query.where(entries.c.id.between(start + 1, min(start + _ROWS_A_READ, last)))
-            ).all()
-        for row in rows:
-            if fault := (item := Sealed(row.hash, row.body)).fault():
+            found = log.without_personal(db, start + 1, min(start + _ROWS_A_READ, last))
+        for number, item in found.items():
+            if fault := item.fault():
                 raise DamagedWorkspace(
-                    tr("Log entry {number} {fault}. Verify the log.", number=row.id, fault=fault)
+                    tr("Log entry {number} {fault}. Verify the log.", number=number, fault=fault)
                 )
             yield item
         progress(min((start + _ROWS_A_READ) / last, 1))
 
 
-def _versions(db: sa.Connection) -> dict[str, tuple[str, bool]]:
+def _versions(db: Transaction) -> dict[str, tuple[str, bool]]:
     """This workspace's policies in words, by hash, and whether each is active."""
     found: dict[str, tuple[str, bool]] = {}
     for product_id in catalogue.product_names(db):

@@ -61,7 +61,7 @@ def add_past(workspace: Workspace, product: Product) -> None:
         if approves and lasts * 30.5 < days:
             ended[len(records)] = Outcome(LoanState.BAD if bad else LoanState.GOOD, cash, recovered)
     with workspace.writing() as db:
-        first = log.newest(db)[0]
+        first = log.newest(db).number
         log.append(db, workspace.chain, records)
         outcomes.keep(db, {first + number: outcome for number, outcome in ended.items()})
 

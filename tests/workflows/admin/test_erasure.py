@@ -14,7 +14,7 @@ from creditdesk.store import erasure as stored
 from creditdesk.store.log import Filter
 from creditdesk.store.workspace import set_fact
 from creditdesk.workflows.admin import erasure, users
-from creditdesk.workflows.applications import desk
+from creditdesk.workflows.applications import desk, recording
 from creditdesk.workflows.customers import customers
 from creditdesk.workflows.importing.intake import read_applications
 from creditdesk.workflows.log import audit, log_import
@@ -23,12 +23,12 @@ from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
 
 @pytest.fixture
 def record(workspace, product, applications, monkeypatch):
-    entries_of = desk.entries_of
+    entries_of = recording.entries_of
 
     def record(reference, name="", *, days_ago=0, correcting=None, term=None):
         when = datetime.now(UTC) - timedelta(days=days_ago)
         monkeypatch.setattr(
-            desk, "entries_of", lambda *given: [replace(*entries_of(*given), recorded_at=when)]
+            recording, "entries_of", lambda *given: [replace(*entries_of(*given), recorded_at=when)]
         )
         queued = correcting and desk.waiting(workspace, product, None, correcting, None, 1)[0]
         application = replace(applications[0], reference=reference, name=name, term=term)

@@ -122,7 +122,8 @@ def test_the_whole_queue_is_decided_as_the_form_would(workspace, product, applic
     one_by_one = [advise(item.application, product.model, product.policy).verdict for item in batch.queued]
     whole_queue.record_all(workspace, batch)
     assert [batch.decisions.verdict(row) for row in range(60)] == one_by_one
-    assert [item.status for item in queued()] == [*map(desk.status_after, one_by_one), Status.OPEN]
+    statuses = [Status.REFERRED if verdict == "refer" else Status.DECIDED for verdict in one_by_one]
+    assert [item.status for item in queued()] == [*statuses, Status.OPEN]
     assert batch.incomplete == 1
 
 

@@ -12,7 +12,7 @@ from creditdesk.engine.scoring.methods import likelihood
 BOUND = 0.99
 """Of the correlation."""
 _STARTS = (0.0, -0.6, 0.6)  # the likelihood can have more than one peak in the correlation
-_MOST_STEPS, _PRIOR_PRECISION = 60, 3
+_MOST_STEPS = 60
 
 
 def log_both_below(a: Floats, b: Floats, rho: Floats | float) -> Floats:
@@ -103,7 +103,7 @@ def estimate(applicants: Applicants, correlation: float | None, progress: Progre
     )
     weights = np.concatenate([part.weights for part in apart])
     restrained = np.concatenate([*(part.restrained for part in apart), [False]])
-    climb = _Climb(applicants, _PRIOR_PRECISION * restrained.astype(float), correlation is not None)
+    climb = _Climb(applicants, likelihood.PROBIT_PRIOR * restrained, correlation is not None)
     starts = _STARTS if correlation is None else (correlation,)
     peaks = [
         climb.up(

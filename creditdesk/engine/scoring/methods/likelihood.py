@@ -1,15 +1,18 @@
 """Maximum likelihood for the four regressions, on a design whose first column is the intercept."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.arrays import Flags, Floats, Ints
 from creditdesk.engine.chances import LOG_ROOT_TWO_PI
 from creditdesk.engine.progress import Progress, stage
+from creditdesk.engine.scoring.methods import separation
 
 _MOST_STEPS = 60
+_LOGIT_PRIOR, PROBIT_PRIOR = 1.0, 3.0
+"""The precision of the normal prior on a weight that has no finite best value."""
 
 
 RowTerms = Callable[[Floats], tuple[Floats, Floats, Floats]]
@@ -46,11 +49,11 @@ def logistic(design: Floats, bad: Flags, progress: Progress) -> Estimate:
         slope = np.where(bad, np.exp(log_good), -np.exp(log_bad))
         return np.where(bad, log_bad, log_good), slope, np.exp(log_bad + log_good)
 
-    return _maximise(design, terms, np.zeros(design.shape[1]), 1, progress)
+    return _either_side(design, bad, terms, _LOGIT_PRIOR, progress)
 
 
 def probit(design: Floats, bad: Flags, progress: Progress) -> Estimate:
-    return _maximise(design, lambda index: _normal_terms(index, bad), np.zeros(design.shape[1]), 3, progress)
+    return _either_side(design, bad, lambda index: _normal_terms(index, bad), PROBIT_PRIOR, progress)
 
 
 def tobit(design: Floats, bad: Flags, progress: Progress) -> Estimate:
@@ -68,9 +71,10 @@ def tobit(design: Floats, bad: Flags, progress: Progress) -> Estimate:
             np.append(np.where(bad, 1, weight), bads / precision**2),
         )
 
-    olsen = _maximise(
-        extended, terms, np.append(np.zeros(width), 1), np.append(np.full(width, 3), 0), progress
-    )
+    sides = np.where(bad, 0, -1)
+    prior, start = np.append(np.full(width, PROBIT_PRIOR), 0), np.append(np.zeros(width), 1)
+    alone = np.append(separation.separating_alone(design, sides), False)
+    olsen = _Likelihood(extended, np.append(sides, 1), terms, prior).maximise(start, alone, progress)
     noise = 1 / olsen.weights[-1]
     weights = olsen.weights[:-1] * noise
     change = noise * np.column_stack([np.eye(width), -weights])
@@ -105,25 +109,38 @@ def _normal_terms(index: Floats, bad: Flags) -> tuple[Floats, Floats, Floats]:
     return value, slope, slope * (slope + index)
 
 
-def _maximise(
-    design: Floats, terms: RowTerms, start: Floats, prior: Floats | float, progress: Progress
-) -> Estimate:
-    """Plain maximum likelihood, except that weights which run away get a normal prior of precision `prior`."""
-    restrained = np.zeros(len(start), dtype=bool)
-    for attempt in range(3):
-        within = stage(progress, attempt / 3, (attempt + 0.99) / 3)
-        estimate, running = _newton(design, terms, start, restrained * prior, within)
-        if not running.any() or attempt == 2:
-            break
-        restrained |= running if attempt == 0 else True
-        restrained[0] = False
-    return replace(estimate, restrained=restrained)
+def _either_side(design: Floats, bad: Flags, terms: RowTerms, prior: float, progress: Progress) -> Estimate:
+    sides, width = np.where(bad, 1, -1), design.shape[1]
+    alone = separation.separating_alone(design, sides)
+    return _Likelihood(design, sides, terms, np.full(width, prior)).maximise(np.zeros(width), alone, progress)
+
+
+@dataclass(frozen=True)
+class _Likelihood:
+    design: Floats
+    sides: Ints
+    terms: RowTerms
+    prior: Floats
+
+    def maximise(self, start: Floats, alone: Flags, progress: Progress) -> Estimate:
+        """Plain maximum likelihood, except that terms which separate get the prior.
+
+        Those that separate `alone` get it first, so that one telltale column does not put the blame on all.
+        """
+        estimate = _newton(self.design, self.terms, start, alone * self.prior, stage(progress, 0, 0.6))
+        _, slopes, _ = self.terms(self.design @ estimate.weights)
+        others = self.design[:, ~alone]
+        if separation.rules_out_separation(others, slopes):
+            return estimate
+        restrained = alone.copy()
+        restrained[~alone] = separation.separating_together(others, self.sides, stage(progress, 0.6, 0.7))
+        return _newton(self.design, self.terms, start, restrained * self.prior, stage(progress, 0.7, 1))
 
 
 def _newton(
     design: Floats, terms: RowTerms, weights: Floats, penalty: Floats, progress: Progress
-) -> tuple[Estimate, Flags]:
-    """The estimate, and the weights that were still moving when the likelihood had stopped rising."""
+) -> Estimate:
+    """`penalty` is the precision of each weight's prior, or 0."""
     value, slope, curvature = terms(design @ weights)
     for count in range(_MOST_STEPS):
         progress(count / _MOST_STEPS)
@@ -140,9 +157,6 @@ def _newton(
         weights = tried
         if gradient @ step < 1e-9 or (count > 25 and gradient @ step < 1e-6):
             break
-    running = np.abs(step) > max(
-        1e-3 * np.abs(step).max(), 1e-4 if np.abs(design @ step).max() > 0.02 else np.inf
-    )
     reach = (design @ covariance * design).sum(axis=1)
     left_out = design @ weights - reach * slope / np.maximum(1 - reach * curvature, 0.01)
-    return Estimate(weights, covariance, float(value.sum()), left_out, np.zeros(len(weights), bool)), running
+    return Estimate(weights, covariance, float(value.sum()), left_out, penalty > 0)

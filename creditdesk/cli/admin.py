@@ -113,7 +113,10 @@ def erase(
         if has_any:
             _confirm("Erase for good?", yes)
         notes = erasure.erase(opened, plan, knowingly=even_if_recent)
-    say(*(["Erased.", *notes] if has_any else ["There was nothing to erase."]))
+    if has_any:
+        say("Erased.", *notes)
+    else:
+        say("There was nothing to erase.")
     if as_json:
         shared.print_json({**plan.counts, "notes": notes})
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
@@ -41,10 +42,13 @@ def products_with_accounts(db: sa.Connection) -> list[int]:
     return list(db.scalars(sa.select(portfolios.c.product_id).order_by(portfolios.c.product_id)))
 
 
-def logged_risks(
-    db: sa.Connection, product: str, references: Collection[str]
-) -> dict[str, tuple[float, int]]:
-    """The risk and term of each reference's latest approval."""
+class LoggedRisk(NamedTuple):
+    default_probability: float
+    term: int
+
+
+def logged_risks(db: sa.Connection, product: str, references: Collection[str]) -> dict[str, LoggedRisk]:
+    """Of each reference's latest approval."""
     approvals = (
         sa.select(personal.c.reference, entries.c.body)
         .join_from(personal, entries)
@@ -52,4 +56,7 @@ def logged_risks(
         .order_by(entries.c.recorded_at, entries.c.id)
     )
     figures = {ref: json.loads(body)["figures"] for ref, body in db.execute(approvals) if ref in references}
-    return {reference: (found["default_probability"], found["term"]) for reference, found in figures.items()}
+    return {
+        reference: LoggedRisk(found["default_probability"], found["term"])
+        for reference, found in figures.items()
+    }

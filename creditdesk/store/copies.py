@@ -6,6 +6,8 @@ import sqlite3
 import uuid
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -85,14 +87,32 @@ def facts(path: Path) -> dict[str, str]:
     return dict(_salvaged(path, "SELECT name, value FROM facts") or ())
 
 
-def decisions(path: Path) -> dict[str, tuple[str, str, str, str]] | None:
-    """By hash: when, the reference, the decision and the officer. None if they cannot all be read."""
+@dataclass(frozen=True)
+class CopiedDecision:
+    """Enough of a decision in a copy of a workspace to recognise it."""
+
+    recorded_at: datetime
+    reference: str
+    decision: str
+    officer: str
+
+
+def decisions(path: Path) -> dict[str, CopiedDecision] | None:
+    """By hash. None if they cannot all be read."""
     rows = _salvaged(
         path,
         "SELECT hash, recorded_at, coalesce(reference, ''), decision, officer FROM entries "
         "LEFT JOIN personal ON entry_id = id WHERE decision IS NOT NULL ORDER BY id",
     )
-    return None if rows is None else {row[0]: row[1:] for row in rows}
+    if rows is None:
+        return None
+    try:
+        return {
+            entry_hash: CopiedDecision(datetime.fromisoformat(when), reference, decision, officer)
+            for entry_hash, when, reference, decision, officer in rows
+        }
+    except (TypeError, ValueError):  # damage that SQLite did not notice
+        return None
 
 
 def last_application(path: Path) -> int | None:

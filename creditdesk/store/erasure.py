@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sqlalchemy as sa
@@ -22,8 +22,10 @@ RECEIPT = "erasure:"
 _LAYOUTS = "import columns:"
 _KEYS_AT_A_TIME = 2000
 
-Who = tuple[str, str]
-"""A reference and a name."""
+
+class Who(NamedTuple):
+    reference: str
+    name: str
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def search(db: sa.Connection, words: str) -> dict[Who, Held]:
     wanted = words.casefold().split()
     for product_id, who, _ in _accounts(db):
         if all(word in "\n".join(who).casefold() for word in wanted):
-            found[who].accounts.add((product_id, who[0]))
+            found[who].accounts.add((product_id, who.reference))
     return dict(found)
 
 
@@ -90,7 +92,9 @@ def older_than(db: sa.Connection, cutoff: datetime) -> Held:
     expired = {text for text, name in references if name in old}
     expired -= {text for text, name in references if name not in old}
     closed = {
-        (product, who[0]) for product, who, is_closed in _accounts(db) if is_closed and who[0] in expired
+        (product, who.reference)
+        for product, who, is_closed in _accounts(db)
+        if is_closed and who.reference in expired
     }
     return Held(old & {name for _, name in references}, numbers, closed)
 
@@ -165,14 +169,14 @@ def _parts(keys: Iterable[Any]) -> Iterator[list[Any]]:
 
 
 def _who(application: dict[str, Any]) -> Who:
-    return application["reference"], application["name"]
+    return Who(application["reference"], application["name"])
 
 
 def _accounts(db: sa.Connection) -> Iterator[tuple[int, Who, bool]]:
     for product_id in accounts.products_with_accounts(db):
         if kept := accounts.get(db, product_id):
             for row, text in enumerate(kept.ids):
-                yield product_id, (text, kept.name(row)), bool(kept.is_closed[row])
+                yield product_id, Who(text, kept.name(row)), bool(kept.is_closed[row])
 
 
 def _unerased(db: sa.Connection) -> set[str]:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -71,10 +71,15 @@ def searchable_personal(text: str) -> dict[str, str]:
     return {"reference": storable(application.reference), "search": search_text(application)}
 
 
-def end_of(db: sa.Connection, chain: str) -> tuple[int, str] | None:
-    """The last sequence number and hash of a chain that is written here, rather than only imported."""
+class ChainEnd(NamedTuple):
+    sequence: int
+    hash: str
+
+
+def end_of(db: sa.Connection, chain: str) -> ChainEnd | None:
+    """For a chain that is written here, rather than only imported."""
     head = db.execute(sa.select(heads).where(heads.c.chain == chain)).first()
-    return (head.sequence, head.hash) if head else None
+    return ChainEnd(head.sequence, head.hash) if head else None
 
 
 def written_here(db: sa.Connection) -> set[str]:

@@ -60,7 +60,7 @@ def _new_numbers(db: sa.Connection, chain: str, offered: dict[int, tuple[Sealed,
             raise _conflict(item)
     if numbers and (end := hash_chain.end_of(db, chain)):
         # This workspace was restored from a backup, and is catching up.
-        if numbers != list(range(end[0] + 1, end[0] + 1 + len(numbers))):
+        if numbers != list(range(end.sequence + 1, end.sequence + 1 + len(numbers))):
             raise CreditDeskError(
                 tr("These entries continue this workspace's own log, with gaps. Import an unfiltered export.")
             )

@@ -106,7 +106,7 @@ def test_so_is_one_from_files_that_equal_the_active_ones(staffed, old, todays, a
     result = CliRunner().invoke(command, arguments, env={"CREDITDESK_PASSWORD": PASSWORD})
     assert result.exit_code == 0, result.output
     assert logged_hashes(staffed) == {(old.policy_hash, old.policy.model)}
-    about = pd.read_excel(tmp_path / "out.xlsx", "About", index_col="Item")["Value"]
+    about = pd.read_excel(tmp_path / "out.xlsx", "About", index_col="Item", engine="calamine")["Value"]
     assert (about["Policy"], about["Model"]) == (old.policy_hash, old.policy.model)
 
 

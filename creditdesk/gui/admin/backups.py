@@ -26,7 +26,7 @@ from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, products
 from creditdesk.workflows.admin import backups, restoring
 from creditdesk.workflows.admin.backups import Backup
-from creditdesk.workflows.admin.restoring import Lacking, Restoration
+from creditdesk.workflows.admin.restoring import CopiedDecision, Restoration
 
 if TYPE_CHECKING:
     from creditdesk.gui.window import MainWindow
@@ -234,7 +234,7 @@ def _restore(parent: QWidget | None, target: Workspace | Path, backup: Path) -> 
     ) as ready:
         signed_in(parent, ready.copy)
         lacking, notes = _waiting(parent, tr("Comparing…"), lambda _: ready.compare())
-        table = TableView[Lacking](
+        table = TableView[CopiedDecision](
             tr("Decisions that the backup lacks"),
             [
                 Col(tr("Not in the backup"), lambda item: item.reference, stretch=True),

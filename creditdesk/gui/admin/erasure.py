@@ -38,8 +38,8 @@ def erase_person(window: "MainWindow", workspace: Workspace) -> None:
     table = TableView[Who](
         tr("People found"),
         [
-            Col(tr("Reference"), lambda who: who[0]),
-            Col(tr("Name"), lambda who: who[1], stretch=True),
+            Col(tr("Reference"), lambda who: who.reference),
+            Col(tr("Name"), lambda who: who.name, stretch=True),
             Col(tr("Decisions"), lambda who: formats.number(len(found[who].entries)), numeric=True),
             Col(tr("In the queue"), lambda who: formats.number(len(found[who].applications)), numeric=True),
             Col(tr("Accounts"), lambda who: formats.number(len(found[who].accounts)), numeric=True),

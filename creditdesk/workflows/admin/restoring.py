@@ -4,21 +4,23 @@ import json
 import shutil
 import uuid
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
 from creditdesk.store import copies, erasure
+from creditdesk.store.copies import CopiedDecision
 from creditdesk.store.workspace import Workspace, set_fact
 from creditdesk.workflows import access
 from creditdesk.workflows.access import acting, note
 from creditdesk.workflows.admin import backups
 from creditdesk.workflows.products import open_workspace
+
+__all__ = ["CopiedDecision"]  # the rows of a comparison
 
 _NUMBERS_SKIPPED = 10_000
 """When it cannot be read how many applications were numbered since the backup."""
@@ -26,12 +28,11 @@ _CARRIED = (backups.SCHEDULE, access.SAFEGUARDS, "retention", "branch", "pack se
 """Facts that must not go back in time."""
 
 
-@dataclass(frozen=True)
-class Lacking:
-    recorded_at: datetime
-    reference: str
-    decision: str
-    officer: str
+class BackupComparison(NamedTuple):
+    lacking: list[CopiedDecision]
+    """The decisions that the backup lacks."""
+    notes: list[str]
+    """What to tell the user before going on."""
 
 
 def needs_restoring(path: Path, progress: Progress = unwatched) -> bool:
@@ -74,7 +75,9 @@ class Restoration:
         try:
             copies.copy(backup, self._staged, progress)
             self.copy = open_workspace(self._staged)
-            any(copies.carry_users(witness, self._staged) for witness in self._witnesses)
+            for witness in self._witnesses:
+                if copies.carry_users(witness, self._staged):
+                    break
         except BaseException:
             self._remove_staged()
             raise
@@ -88,16 +91,11 @@ class Restoration:
         self.copy.close()
         self._remove_staged()
 
-    def compare(self) -> tuple[list[Lacking], list[str]]:
-        """The decisions that the backup lacks, and what to tell the user before going on."""
+    def compare(self) -> BackupComparison:
         access.check(self.copy, Action.ADMINISTER)
         has, now = copies.decisions(self._staged) or {}, copies.decisions(self.path)
         known = now if now is not None else copies.decisions(self._witnesses[1]) or {}
-        lacking = [
-            Lacking(datetime.fromisoformat(when), *rest)
-            for name, (when, *rest) in known.items()
-            if name not in has
-        ]
+        lacking = [decision for entry_hash, decision in known.items() if entry_hash not in has]
         notes = [
             tr(
                 "Decisions in the backup: {count:,}. Later ones that it lacks: {lacking:,}.",
@@ -106,7 +104,7 @@ class Restoration:
             )
         ]
         if now is None:
-            last = max((each[0] for each in has.values()), default="")[:16].replace("T", " ")
+            last = max((f"{each.recorded_at:%Y-%m-%d %H:%M}" for each in has.values()), default="")
             notes[0] = (
                 tr("Decisions in the backup: {count:,}, the last at {time} UTC.", count=len(has), time=last)
                 if last
@@ -127,11 +125,11 @@ class Restoration:
             )
         if any(json.loads(text)["products"] for text in pending.values()):
             notes.append(tr("They included accounts, so those products' accounts must be imported again."))
-        return lacking, notes
+        return BackupComparison(lacking, notes)
 
     def finish(self) -> Path | None:
         """Closes the workspace, and returns where the replaced file is kept."""
-        lacking, pending = self.compare()[0], self._pending_erasures()
+        lacking, pending = self.compare().lacking, self._pending_erasures()
         if self._live:
             access.check(self._live, Action.ADMINISTER)
         newest = next(found for found in map(copies.facts, self._witnesses) if found)

@@ -63,7 +63,8 @@ def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress 
     digest = hashlib.sha256()
 
     def records() -> Iterator[tuple[str, str, str]]:
-        for title, name in {name: (title, name) for title, name in seen.documents}.values():
+        titles = {name: title for title, name in seen.documents}
+        for name, title in titles.items():
             with workspace.reading() as db:
                 text = catalogue.document(db, name)
             digest.update(name.encode())
@@ -82,11 +83,12 @@ def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress 
         yield months_sheet(seen.by_month)
         yield inputs_sheet(in_order(workspace, wanted, last, stage(progress, 0.35, 0.65)), list(seen.columns))
         yield records_sheet(records())
-        about: list[Fact] = [
-            ("Report", "Decision log"),
-            ("Workspace", workspace.name),
-            *([("Branch", branch)] if branch else []),
-            *([SYNTHETIC] if is_sample(workspace) else []),
+        about: list[Fact] = [("Report", "Decision log"), ("Workspace", workspace.name)]
+        if branch:
+            about.append(("Branch", branch))
+        if is_sample(workspace):
+            about.append(SYNTHETIC)
+        about += [
             ("Decisions", seen.count),
             ("Period (UTC)", " to ".join(f"{time:%Y-%m-%d %H:%M}" for time in seen.times)),
             ("Filter", _in_words(wanted)),
@@ -104,11 +106,15 @@ def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress 
 
 
 def _in_words(wanted: Filter) -> str:
-    parts = [
-        wanted.search and f"matching '{wanted.search}'",
-        wanted.decision and f"decision is {wanted.decision}",
-        wanted.overrides_only and "overrides only",
-        wanted.since and f"from {wanted.since:%Y-%m-%d}",
-        wanted.until and f"before {wanted.until:%Y-%m-%d}",
-    ]
-    return "; ".join(part for part in parts if part) or "None: every decision"
+    parts = []
+    if wanted.search:
+        parts.append(f"matching '{wanted.search}'")
+    if wanted.decision:
+        parts.append(f"decision is {wanted.decision}")
+    if wanted.overrides_only:
+        parts.append("overrides only")
+    if wanted.since:
+        parts.append(f"from {wanted.since:%Y-%m-%d}")
+    if wanted.until:
+        parts.append(f"before {wanted.until:%Y-%m-%d}")
+    return "; ".join(parts) or "None: every decision"

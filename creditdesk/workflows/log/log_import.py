@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
@@ -28,11 +28,16 @@ class Merged:
     already_there: int
 
 
+class ExportedDocument(NamedTuple):
+    kind: str
+    text: str
+
+
 @dataclass(frozen=True)
 class Export:
     entries: list[Sealed]
-    documents: dict[str, tuple[str, str]]
-    """By hash: the kind and the text."""
+    documents: dict[str, ExportedDocument]
+    """Models and policies, by hash, exactly as they were stored."""
     decisions: int
     is_synthetic: bool
 
@@ -47,7 +52,11 @@ def read_export(path: Path, progress: Progress = unwatched) -> Export:
         for name, texts in parts.items()
         if "entry" in texts
     ]
-    documents = {name: next(iter(texts.items())) for name, texts in parts.items() if "entry" not in texts}
+    documents = {
+        name: ExportedDocument(*next(iter(texts.items())))
+        for name, texts in parts.items()
+        if "entry" not in texts
+    }
     if content_hash("".join(parts)) != about.get(sheets.DIGEST):
         raise _changed(path, tr("records were added or removed"))
     for name, (_, text) in documents.items():

@@ -36,9 +36,8 @@ class Compared:
     @property
     def matches(self) -> bool:
         if isinstance(self.recorded, float) and isinstance(self.replayed, float):
-            return math.isclose(
-                self.recorded, self.replayed, rel_tol=_TOLERANCE, abs_tol=1e-6 * (abs(self.recorded) > 1)
-            )
+            slack = 1e-6 if abs(self.recorded) > 1 else 0  # for money and scores, never for a probability
+            return math.isclose(self.recorded, self.replayed, rel_tol=_TOLERANCE, abs_tol=slack)
         return bool(self.recorded == self.replayed)
 
 
@@ -72,7 +71,8 @@ def replay_log(workspace: Workspace, wanted: Filter, progress: Progress = unwatc
         for _, same_policy in groupby(whole, _policy_hash):
             for compared in _compare(workspace, list(same_policy)):
                 different = [item for item in compared if not item.matches]
-                result.matched += not different
+                if not different:
+                    result.matched += 1
                 result.differences += different[: _MOST_DIFFERENCES - len(result.differences)]
     return result
 

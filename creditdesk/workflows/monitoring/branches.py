@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from creditdesk.engine.branches import BranchRow, Decided, Totals
 from creditdesk.engine.decision.checks import Verdict
@@ -24,6 +24,19 @@ from creditdesk.workflows.log.log_reading import require_period
 _ROWS_A_READ = 2000
 
 
+class _PolicyUse(NamedTuple):
+    """A decision or an activation. The later of two is the greater."""
+
+    recorded_at: str
+    sequence: int
+    policy_hash: str
+
+
+class _Version(NamedTuple):
+    in_words: str
+    is_active: bool
+
+
 class _Received:
     """What has arrived from each branch, whatever the period."""
 
@@ -31,8 +44,8 @@ class _Received:
         self._names = names
         self.decided: dict[str, Decided] = {}
         self.superseded: set[str] = set()
-        self.policies: dict[tuple[str, str], tuple[str, int, str]] = {}
-        """By branch and product: the time, the sequence and the policy of its last decision or activation."""
+        self.policies: dict[tuple[str, str], _PolicyUse] = {}
+        """By branch and product: its last decision or activation."""
         self.latest: dict[str, str] = {}
         self._sequences: dict[str, set[int]] = defaultdict(set)
 
@@ -53,18 +66,18 @@ class _Received:
             self._uses(branch, content["product"], content["policy_hash"], content)
             self.superseded.add(content["follows"])
             self.decided[entry_hash] = Decided(
-                branch,
-                content["product"],
-                content["policy_hash"],
-                datetime.fromisoformat(content["recorded_at"]),
-                Verdict(content["decision"]),
-                content["recommendation"] not in (Verdict.REFER, content["decision"]),
-                content["figures"]["amount"],
-                content["figures"]["expected_value"],
+                branch=branch,
+                product=content["product"],
+                policy_hash=content["policy_hash"],
+                recorded_at=datetime.fromisoformat(content["recorded_at"]),
+                decision=Verdict(content["decision"]),
+                is_override=content["recommendation"] not in (Verdict.REFER, content["decision"]),
+                amount=content["figures"]["amount"],
+                expected_value=content["figures"]["expected_value"],
             )
 
     def _uses(self, branch: str, product: str, policy_hash: str, content: dict[str, Any]) -> None:
-        use = (content["recorded_at"], content["sequence"], policy_hash)
+        use = _PolicyUse(content["recorded_at"], content["sequence"], policy_hash)
         self.policies[branch, product] = max(self.policies.get((branch, product), use), use)
 
 
@@ -88,21 +101,27 @@ def report(
         day = decided.recorded_at.astimezone().date()
         if name not in received.superseded and (first or day) <= day <= (last or day):
             groups[decided.branch, decided.product][currencies[decided.policy_hash]].append(decided)
-    policies = {place: use[-1] for place, use in received.policies.items()}
+    policies = {place: use.policy_hash for place, use in received.policies.items()}
     policies |= {(branch, ""): "" for branch in received.latest.keys() - {branch for branch, _ in policies}}
-    return [
-        BranchRow(
-            branch,
-            product,
-            currency,
-            *_totals(some),
-            *versions.get(policy, (f"Its own ({policy[:8]})" if policy else "Not known", False)),
-            datetime.fromisoformat(received.latest[branch]),
-            received.missing(branch),
-        )
-        for (branch, product), policy in sorted(policies.items())
-        for currency, some in (groups.get((branch, product)) or {None: []}).items()
-    ]
+    rows = []
+    for (branch, product), policy in sorted(policies.items()):
+        unknown = _Version(f"Its own ({policy[:8]})" if policy else "Not known", is_active=False)
+        version = versions.get(policy, unknown)
+        for currency, some in (groups.get((branch, product)) or {None: []}).items():
+            totals, by_month = _totals(some)
+            row = BranchRow(
+                branch=branch,
+                product=product,
+                currency=currency,
+                totals=totals,
+                by_month=by_month,
+                policy=version.in_words,
+                is_current=version.is_active,
+                latest_entry=datetime.fromisoformat(received.latest[branch]),
+                missing=received.missing(branch),
+            )
+            rows.append(row)
+    return rows
 
 
 def export(
@@ -130,13 +149,16 @@ def _everything(workspace: Workspace, progress: Progress) -> Iterator[Sealed]:
         progress(min((start + _ROWS_A_READ) / last, 1))
 
 
-def _versions(db: Transaction) -> dict[str, tuple[str, bool]]:
-    """This workspace's policies in words, by hash, and whether each is active."""
-    found: dict[str, tuple[str, bool]] = {}
+def _versions(db: Transaction) -> dict[str, _Version]:
+    """This workspace's policies, by hash."""
+    found: dict[str, _Version] = {}
     for product_id in catalogue.product_names(db):
         *earlier, active = catalogue.history(db, product_id)
-        found |= {item.policy_hash: (f"Version {item.version}, outdated", False) for item in earlier}
-        found[active.policy_hash] = (f"Version {active.version}, active", True)
+        found |= {
+            item.policy_hash: _Version(f"Version {item.version}, outdated", is_active=False)
+            for item in earlier
+        }
+        found[active.policy_hash] = _Version(f"Version {active.version}, active", is_active=True)
     return found
 
 

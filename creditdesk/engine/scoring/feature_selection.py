@@ -45,7 +45,7 @@ def chosen(loans: PastLoans, settings: Settings, progress: Progress) -> list[str
     """The names that `settings.choose_by` picks, the best first."""
     by, most = settings.choose_by, settings.most_characteristics
     if by in ("aic", "bic"):
-        return forward_selection(loans, 2 if by == "aic" else float(np.log(len(loans))), most, progress)
+        return by_criterion(loans, by, most, progress)
     if by == "joint-information":
         return list(by_joint_information(loans, most or _USUAL_NUMBER, progress))
     measure = {"t-statistic": "t_statistic", "information-value": "information_value"}.get(by, "information")
@@ -92,6 +92,14 @@ def by_joint_information(loans: PastLoans, most: int, progress: Progress = unwat
             beside = beyond_chance(cells[best] * (cells[name].max() + 1) + cells[name]) - alone[best]
             adds[name] = beside if len(picked) == 1 else min(adds[name], beside)
     return picked
+
+
+def by_criterion(
+    loans: PastLoans, criterion: str, most: int | None, progress: Progress = unwatched
+) -> list[str]:
+    """Forward selection under Akaike's penalty ("aic") or Schwarz's ("bic")."""
+    penalties = {"aic": 2.0, "bic": float(np.log(len(loans)))}
+    return forward_selection(loans, penalties[criterion], most, progress)
 
 
 def forward_selection(

@@ -7,11 +7,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from creditdesk.engine.arrays import Floats
-from creditdesk.engine.assessment.calibration import Calibration
-from creditdesk.engine.assessment.measures import Assessment
 from creditdesk.gui.plots.plot import Plot, as_percent
 from creditdesk.gui.theme import GOOD_SERIES, colours, tint
 from creditdesk.language import tr
+from creditdesk.workflows.models.cutoff_study import AtCutoff, CutoffStudy
 
 Dragged = Callable[[float], None]
 _MOST_POINTS = 1500
@@ -31,11 +30,10 @@ class RocWithCutoff(Plot):
         self.point.sigPositionChanged.connect(self._follow)
         self._is_placing = False
 
-    def display(self, assessment: Assessment, band: tuple[Floats, Floats, Floats]) -> None:
-        self._curve, self._tally = curve, _ = assessment.curve, assessment.tally
+    def display(self, study: CutoffStudy) -> None:
+        self._study, curve, across = study, study.assessment.curve, study.band_across
         self.clear()
-        across, low, high = band
-        edges = (pg.PlotCurveItem(across, limit) for limit in (low, high))
+        edges = (pg.PlotCurveItem(across, limit) for limit in (study.band_low, study.band_high))
         self.view.addItem(pg.FillBetweenItem(*edges, brush=tint(GOOD_SERIES, 0.22)))
         some = np.unique(np.linspace(0, len(curve.cutoffs) - 1, _MOST_POINTS).astype(int))
         self.line(tr("This score"), curve.goods_declined[some], curve.bads_declined[some], GOOD_SERIES)
@@ -45,16 +43,15 @@ class RocWithCutoff(Plot):
         self.view.addItem(self.point)
         self.view.setRange(xRange=(0, 1.02), yRange=(0, 1), padding=0.04)
 
-    def show_cutoff(self, cutoff: float) -> None:
-        place, self._is_placing = self._tally.place(cutoff), True
-        self.point.setPos(self._curve.goods_declined[place], self._curve.bads_declined[place])
+    def show_cutoff(self, at: AtCutoff) -> None:
+        self._is_placing = True
+        self.point.setPos(at.goods_declined, at.bads_declined)
         self._is_placing = False
 
     def _follow(self) -> None:
         if not self._is_placing:
-            at, curve = self.point.pos(), self._curve
-            nearest = np.hypot(curve.goods_declined - at.x(), curve.bads_declined - at.y()).argmin()
-            self._dragged(float(self._tally.cutoffs[nearest]))
+            point = self.point.pos()
+            self._dragged(self._study.cutoff_nearest(point.x(), point.y()))
 
 
 class ScoresWithCutoff(Plot):
@@ -64,9 +61,9 @@ class ScoresWithCutoff(Plot):
         )
         self.cutoff = self.handle(tr("Cutoff"), colours().text, 0.92, dragged)
 
-    def display(self, assessment: Assessment) -> None:
+    def display(self, study: CutoffStudy) -> None:
         self.clear()
-        scored, tally = assessment.scored, assessment.tally
+        scored, tally = study.scored, study.assessment.tally
         low, high = float(tally.cutoffs[0]), float(tally.cutoffs[-1])
         width = (high - low) / int(np.clip(np.sqrt(scored.bad.sum()) * 1.5, 10, 40))
         if (tally.scores % 1 == 0).all():
@@ -83,11 +80,9 @@ class CalibrationPlot(Plot):
             tr("Calibration"), tr("Predicted risk of default"), tr("Went bad"), as_percent, as_percent
         )
 
-    def display(self, fit: Calibration) -> None:
+    def display(self, predicted: Floats, observed: Floats, low: Floats, high: Floats) -> None:
         self.clear()
-        self.intervals(fit.predicted, (fit.low + fit.high) / 2, (fit.high - fit.low) / 2, GOOD_SERIES)
-        self.line(
-            tr("Tenths of the loans, with 95% intervals"), fit.predicted, fit.observed, GOOD_SERIES, dots=True
-        )
-        ideal = np.append(0, fit.predicted)
+        self.intervals(predicted, (low + high) / 2, (high - low) / 2, GOOD_SERIES)
+        self.line(tr("Tenths of the loans, with 95% intervals"), predicted, observed, GOOD_SERIES, dots=True)
+        ideal = np.append(0, predicted)
         self.line(tr("As predicted"), ideal, ideal, colours().muted, dashed=True)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
-from creditdesk.engine.assessment.ranking import RocCurve
 from creditdesk.engine.scoring.contract import Training
 from creditdesk.gui.plots.plot import Plot, as_percent
 from creditdesk.gui.theme import GOOD_SERIES, colours
@@ -46,7 +45,7 @@ class RocPlot(Plot):
             tr("ROC curve"), tr("Good loans declined"), tr("Bad loans declined"), as_percent, as_percent
         )
 
-    def display(self, curve: RocCurve) -> None:
+    def display(self, goods_declined: Floats, bads_declined: Floats) -> None:
         self.clear()
-        self.line(tr("This model"), curve.goods_declined, curve.bads_declined, GOOD_SERIES)
-        self.line(tr("Guessing"), curve.goods_declined, curve.goods_declined, colours().muted, dashed=True)
+        self.line(tr("This model"), goods_declined, bads_declined, GOOD_SERIES)
+        self.line(tr("Guessing"), goods_declined, goods_declined, colours().muted, dashed=True)

@@ -15,13 +15,13 @@ from creditdesk.language import tr
 from creditdesk.workflows.importing import roles
 from creditdesk.workflows.importing.acceptance import read_acceptance
 from creditdesk.workflows.importing.leakage import NeverLent, never_lent
+from creditdesk.workflows.models.outcome_share import bad_share
 
 _MEANINGS = [
     (tr("Good: it was repaid"), False),
     (tr("Bad: it defaulted"), True),
     (tr("Leave out: not ended yet"), None),
 ]
-_UNUSUAL_BAD_SHARE = 0.2
 
 
 class OutcomeStep(Step):
@@ -153,21 +153,17 @@ class OutcomeStep(Step):
             )
 
     def _summarise(self) -> None:
-        meanings = self.values.answers
-        good, bad = (
-            sum(n for value, n in self._counts.items() if meanings[value] is kind) for kind in (False, True)
+        found = bad_share(self._counts, self.values.answers)
+        if found is None:
+            self.summary.clear()
+            return
+        text = tr(
+            "{bad:,} of {loans:,} loans went bad ({share}).",
+            bad=found.bad,
+            loans=found.loans,
+            share=formats.percent(found.share),
         )
-        text = (
-            tr(
-                "{bad:,} of {loans:,} loans went bad ({share}).",
-                bad=bad,
-                loans=good + bad,
-                share=formats.percent(bad / (good + bad)),
-            )
-            if good + bad
-            else ""
-        )
-        if bad > _UNUSUAL_BAD_SHARE * (good + bad):
+        if found.is_unusual:
             text += " " + tr(
                 "That is many. If the file holds more than its share of bad loans, give your true rate below."
             )

@@ -1,11 +1,10 @@
 """Step 5: the few figures that a policy needs, and where to keep it all."""
 
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox
 
-from creditdesk.engine.fields.schema import FEW_TERMS
 from creditdesk.files.places import home
 from creditdesk.gui import formats, messages
 from creditdesk.gui.pages.policy.learned import LearnedView
@@ -16,6 +15,7 @@ from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.language import tr
 from creditdesk.workflows.policy import loan_books
+from creditdesk.workflows.policy.first_policy import with_usual_terms
 from creditdesk.workflows.products import WORKSPACE_SUFFIX, create_workspace
 
 _NO_CASH = tr(
@@ -73,14 +73,10 @@ class StartStep(Step):
         self.form.changed.connect(self._preview)
 
     def enter(self) -> None:
-        typical_term = self._answers.model.inputs.typical_term
-        if self._needs_workspace and typical_term:
-            made = self._answers.model.inputs.terms_made
-            terms = {
-                "loan.term": min(made, key=lambda term: abs(term - typical_term)),
-                "limits.terms": made * (len(made) <= FEW_TERMS),
-            }
-            self.form.display(self.form.record.changed(terms), self.form.record.currency)
+        if self._needs_workspace:
+            policy = with_usual_terms(self.form.record, self._answers.model)
+            if policy != self.form.record:
+                self.form.display(policy, policy.currency)
         self._preview()
 
     def _preview(self) -> None:
@@ -117,5 +113,6 @@ class StartStep(Step):
 
 
 def _unused_path() -> Path:
-    names = (_NAME + f" {number}" * (number > 1) + WORKSPACE_SUFFIX for number in count(1))
-    return next(path for name in names if not (path := home() / name).exists())
+    names = chain([_NAME], (f"{_NAME} {number}" for number in count(2)))
+    paths = (home() / (name + WORKSPACE_SUFFIX) for name in names)
+    return next(path for path in paths if not path.exists())

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from creditdesk.engine.arrays import Floats, Ints
 from creditdesk.engine.assessment.accepts import bad_rate_among_accepts, gini_misleads
 from creditdesk.engine.assessment.comparison import (
+    SIGNIFICANCE,
     Contender,
     FTest,
     Standing,
@@ -16,10 +18,11 @@ from creditdesk.engine.assessment.comparison import (
 )
 from creditdesk.engine.assessment.cutoffs import USUAL_ACCEPT_RATE
 from creditdesk.engine.assessment.holdout import FOLDS
-from creditdesk.engine.assessment.ranking import auc_interval
+from creditdesk.engine.assessment.ranking import auc_interval, roc_curve
 from creditdesk.engine.assessment.resampling import Resampled, resample
 from creditdesk.engine.assessment.scored import Scored
 from creditdesk.engine.assessment.splits import Design, Resampling, Scheme, design
+from creditdesk.engine.chances import Z95
 from creditdesk.engine.decision.backtest.backtest import Backtest
 from creditdesk.engine.decision.backtest.ledger import Earnings
 from creditdesk.engine.decision.loan_book import LoanBook
@@ -49,16 +52,38 @@ class Contest(Resampling):
     )
 
 
+class BadRate(NamedTuple):
+    rate: float
+    low: float
+    high: float
+    """The 95% interval."""
+
+
+class Auc(NamedTuple):
+    value: float
+    standard_error: float
+
+    @property
+    def margin_of_error(self) -> float:
+        return Z95 * self.standard_error
+
+
+class GiniWarning(NamedTuple):
+    method: str
+    highest: str
+    """The method with the highest Gini."""
+    how_it_does_worse: str
+
+
 @dataclass(frozen=True)
 class Contestant:
     method: str
     settings: Settings
     resampled: Resampled
     scored: Scored
-    bad_rate: tuple[float, float, float]
-    """Among accepts at the common accept rate, and its 95% interval."""
-    auc: tuple[float, float]
-    """With its standard error."""
+    bad_rate: BadRate
+    """Among accepts at the common accept rate."""
+    auc: Auc
     outcome: Earnings | None
     """Under the policy."""
     why_no_profit: str
@@ -68,6 +93,11 @@ class Contestant:
     def earned(self) -> Floats | None:
         profit, approved = self.scored.profit, self.scored.approved
         return None if profit is None or approved is None else profit * approved
+
+    def bads_declined(self, goods_declined: Floats) -> Floats:
+        """Its ROC curve, read at those points."""
+        curve = roc_curve(self.scored.score, self.scored.bad, self.scored.weights)
+        return np.asarray(np.interp(goods_declined, curve.goods_declined, curve.bads_declined))
 
 
 @dataclass(frozen=True)
@@ -81,8 +111,11 @@ class ModelComparison:
     refusals: dict[str, str]
     f_test: FTest | None
     """Of a criss-cross, on the bad rate among accepts."""
-    gini_warnings: list[tuple[str, str, str]]
-    """A method, the one with the highest Gini, and how the second does worse."""
+    gini_warnings: list[GiniWarning]
+
+    @property
+    def halves_differ(self) -> bool:
+        return self.f_test is not None and self.f_test.p < SIGNIFICANCE
 
 
 def scored_book(book: LoanBook, model: Model, policy: Policy) -> Scored:
@@ -127,12 +160,12 @@ def compare(
         scored, outcome, why = _tried(
             replace(tested, score=score), resampled.model, policy, planned.description
         )
-        bad_rate = bad_rate_among_accepts(score, tested.bad, contest.accept_rate, scored.weights)
-        auc = auc_interval(score, tested.bad, scored.weights)
+        bad_rate = BadRate(*bad_rate_among_accepts(score, tested.bad, contest.accept_rate, scored.weights))
+        auc = Auc(*auc_interval(score, tested.bad, scored.weights))
         entries.append(Contestant(name, settings, resampled, scored, bad_rate, auc, outcome, why))
     progress(1)
     weights = population_weights(tested.bad, present.settings.true_default_rate)
-    entries.sort(key=lambda entry: (round(entry.bad_rate[0], 12), -entry.auc[0]))
+    entries.sort(key=lambda entry: (round(entry.bad_rate.rate, 12), -entry.auc.value))
     f_test = None
     if len(entries) > 1:
         contenders = [Contender(entry.scored.score, entry.earned) for entry in entries]
@@ -208,11 +241,11 @@ def _tried(book: LoanBook, model: Model, policy: Policy, rows: str) -> tuple[Sco
         return scored, None, str(refusal)
 
 
-def _gini_warnings(entries: list[Contestant], accept_rate: float) -> Iterator[tuple[str, str, str]]:
+def _gini_warnings(entries: list[Contestant], accept_rate: float) -> Iterator[GiniWarning]:
     for entry in entries:
-        highest = max(entries, key=lambda each: each.auc[0])
+        highest = max(entries, key=lambda each: each.auc.value)
         if warning := gini_misleads(entry.scored, highest.scored, accept_rate):
-            yield entry.method, highest.method, warning
+            yield GiniWarning(entry.method, highest.method, warning)
 
 
 def _by_half(scored: Scored, weights: Floats, planned: Design, accept_rate: float) -> list[float]:

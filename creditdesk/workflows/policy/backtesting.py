@@ -25,6 +25,15 @@ from creditdesk.workflows.applications import desk
 from creditdesk.workflows.importing.intake import detail_names
 from creditdesk.workflows.products import Product
 
+DRAFT = tr("This draft")
+_DRASTIC_SHARE = 0.25
+_BASELINES = {
+    "approve_all": tr("Approving everyone"),
+    "best_cutoff": tr("Best score cutoff"),
+    "analytic_cutoff": tr("Break-even score cutoff"),
+    "perfect_information": tr("With hindsight: every loan that paid"),
+}
+
 
 @dataclass(frozen=True)
 class PolicyComparison:
@@ -36,12 +45,32 @@ class PolicyComparison:
     newly_approved: Swap
     no_longer_approved: Swap
 
+    @property
+    def could_be_chance(self) -> bool:
+        return abs(self.gain) <= self.gain_margin
+
+    @property
+    def is_drastic(self) -> bool:
+        """Whether many applicants are decided otherwise. Profit is no guide: a mistyped cost changes it."""
+        return self.newly_approved.share + self.no_longer_approved.share >= _DRASTIC_SHARE
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """One way of deciding the past loans."""
+
+    name: str
+    earnings: Earnings
+    is_draft: bool = False
+
 
 @dataclass(frozen=True)
 class PolicyEffect:
     backtest: Backtest
     comparison: PolicyComparison | None
     """None if the active model was built on other loans."""
+    alternatives: list[Alternative]
+    """The draft, the active policy, then the plain ways of deciding."""
 
 
 class Backtester:
@@ -54,15 +83,23 @@ class Backtester:
 
     def effect_of(self, draft: Policy) -> PolicyEffect:
         backtest = self._backtest(draft)
-        backtest.baselines  # noqa: B018 - worked out here, off the GUI thread
+        comparison = self._against_active(backtest)
+        alternatives = [Alternative(DRAFT, backtest.outcome, is_draft=True)]
+        if comparison:
+            alternatives.append(Alternative(tr("The active policy"), comparison.active))
+        for key, earnings in backtest.baselines.items():
+            cutoff = f" ({backtest.cutoffs[key]:.0f})" if key in backtest.cutoffs else ""
+            alternatives.append(Alternative(_BASELINES[key] + cutoff, earnings))
+        return PolicyEffect(backtest, comparison, alternatives)
+
+    def _against_active(self, backtest: Backtest) -> PolicyComparison | None:
         active = self._approved_now(backtest.book)
         if active is None:
-            return PolicyEffect(backtest, None)
-        return PolicyEffect(
-            backtest,
-            PolicyComparison(
-                backtest.ledger.outcome(active), *backtest.gain_over(active), *backtest.swaps(active)
-            ),
+            return None
+        gain, gain_margin = backtest.gain_over(active)
+        newly_approved, no_longer_approved = backtest.swaps(active)
+        return PolicyComparison(
+            backtest.ledger.outcome(active), gain, gain_margin, newly_approved, no_longer_approved
         )
 
     def _load(self, model_hash: str | None) -> tuple[Model, LoanBook | None]:
@@ -119,11 +156,24 @@ class Funding:
     expected_value: float
     is_funded: bool
 
+    @property
+    def value_per_100_lent(self) -> float:
+        return 100 * self.expected_value / self.amount
+
+
+@dataclass(frozen=True)
+class FundingPlan:
+    approved: list[Funding]
+    """Those to fund first."""
+    funded: int
+    lent: float
+    worth: float
+
 
 def fund_queue(
     workspace: Workspace, product: Product, model: Model, policy: Policy, budget: float
-) -> list[Funding]:
-    """The open applications that `policy` approves, those to fund first."""
+) -> FundingPlan:
+    """The open applications that `policy` approves, and which of them the budget should go to."""
     waiting, batch = desk.ready_to_decide(workspace, product, model, policy)
     decisions = decide(batch, model, policy)
     chosen, amounts, values = (
@@ -135,4 +185,5 @@ def fund_queue(
     found = [
         Funding(waiting[row], float(amounts[row]), float(values[row]), bool(chosen[row])) for row in rows
     ]
-    return sorted(found, key=lambda item: (not item.is_funded, -item.expected_value / item.amount))
+    found.sort(key=lambda item: (not item.is_funded, -item.expected_value / item.amount))
+    return FundingPlan(found, int(chosen.sum()), float(amounts[chosen].sum()), float(values[chosen].sum()))

@@ -7,13 +7,8 @@ import numpy as np
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from creditdesk.engine.assessment.ranking import roc_curve
-from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.scoring.contract import Model
-from creditdesk.engine.scoring.scorecard import Scorecard, ScorecardSettings, editing
-from creditdesk.engine.scoring.scorecard.bins import Bins, CategoryBins, NumberBins
-from creditdesk.engine.scoring.scorecard.table import PointsRow
+from creditdesk.engine.scoring.contract import Settings
 from creditdesk.gui import formats
 from creditdesk.gui.plots.plot import Plot
 from creditdesk.gui.session import Session
@@ -24,7 +19,8 @@ from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows import products
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models.bin_editing import BinEdits, Revision
+from creditdesk.workflows.models.overview import PointsLine
 
 _TRENDS = [
     (tr("Points may go either way"), "free"),
@@ -34,26 +30,22 @@ _TRENDS = [
 
 
 class BinEditor(Dialog):
-    def __init__(
-        self, parent: QWidget, model: Scorecard, book: LoanBook, title_of: Callable[[str], str]
-    ) -> None:
+    def __init__(self, parent: QWidget, edits: BinEdits, title_of: Callable[[str], str]) -> None:
         super().__init__(parent, tr("Edit bins"))
         self.resize(1040, 620)
-        self._runner, self._first, self._loans = Runner(self), (model, book), book.past_loans(model.inputs)
-        self.steps: list[tuple[Scorecard, LoanBook]] = [self._first]
-        self._undone: list[tuple[Scorecard, LoanBook]] = []
+        self.edits, self._runner = edits, Runner(self)
         self.names = TableView[str](
             tr("Characteristics"), [Col(tr("Characteristic"), title_of, stretch=True)]
         )
-        self.rows = TableView[PointsRow](
+        self.rows = TableView[PointsLine](
             tr("Bins"),
             [
-                Col(tr("Answer"), lambda item: item.label, stretch=True),
+                Col(tr("Answer"), lambda item: item.text, stretch=True),
                 Col(tr("Points"), lambda item: formats.number(item.points), numeric=True),
                 Col(tr("Loans"), lambda item: formats.number(item.loans), numeric=True),
                 Col(
                     tr("Went bad"),
-                    lambda item: formats.percent(item.bads / item.loans) if item.loans else "",
+                    lambda item: formats.percent(item.bad_rate) if item.loans else "",
                     numeric=True,
                 ),
             ],
@@ -97,58 +89,40 @@ class BinEditor(Dialog):
         footer = row(self._undo, self._redo, (self.state, 1), button(tr("Cancel"), self.reject), self.use)
         self.setLayout(column((row((card(self.names), 1), (right, 3)), 1), footer, margin=14))
         self.names.picked.connect(self._show)
-        self.trend.on_change(lambda: self._edit(lambda: self._bins.changed({"trend": self.trend.value})))
-        self.age.clicked.connect(
-            lambda: self._refit(
-                self.model.settings.changed({"protect_older_applicants": self.age.isChecked()})
-            )
-        )
+        self.trend.on_change(lambda: self._edit(lambda: edits.set_trend(self._name, self.trend.value)))
+        self.age.clicked.connect(lambda: self._refit(edits.protect_older_applicants(self.age.isChecked())))
         QShortcut(QKeySequence.StandardKey.Undo, self, self.undo)
         QShortcut(QKeySequence.StandardKey.Redo, self, self.redo)
         self._list()
 
     @property
-    def model(self) -> Scorecard:
-        return self.steps[-1][0]
-
-    @property
-    def _place(self) -> int:
-        return self.model.inputs.names.index(self.names.current or "")
-
-    @property
-    def _bins(self) -> Bins:
-        return self.model.tables[self._place].bins
+    def _name(self) -> str:
+        return self.names.current or ""
 
     @property
     def _row(self) -> int:
         return self.rows.currentIndex().row()
 
     def split(self) -> None:
-        if isinstance(bins := self._bins, NumberBins):
-            self._edit(lambda: editing.split(bins, self._typed()))
+        self._edit(lambda: self.edits.split(self._name, self._typed()))
 
     def move_edge(self) -> None:
-        if isinstance(bins := self._bins, NumberBins):
-            self._edit(lambda: editing.move_upper_edge(bins, self._row, self._typed()))
+        self._edit(lambda: self.edits.move_upper_edge(self._name, self._row, self._typed()))
 
     def merge(self) -> None:
-        self._edit(lambda: editing.merge_with_next(self._bins, self._row))
+        self._edit(lambda: self.edits.merge_with_next(self._name, self._row))
 
     def regroup(self, alone: bool = False) -> None:
-        if isinstance(bins := self._bins, CategoryBins):
-            self._edit(lambda: editing.regroup(bins, self.category.value, None if alone else self._row))
+        self._edit(lambda: self.edits.regroup(self._name, self.category.value, None if alone else self._row))
 
     def undo(self) -> None:
-        self._step(self.steps, self._undone, keep=1)
+        if self.edits.can_undo and not self._runner.is_busy:
+            self.edits.undo()
+            self._list()
 
     def redo(self) -> None:
-        self._step(self._undone, self.steps, keep=0)
-
-    def _step(
-        self, source: list[tuple[Scorecard, LoanBook]], target: list[tuple[Scorecard, LoanBook]], keep: int
-    ) -> None:
-        if len(source) > keep and not self._runner.is_busy:
-            target.append(source.pop())
+        if self.edits.can_redo and not self._runner.is_busy:
+            self.edits.redo()
             self._list()
 
     def _typed(self) -> float:
@@ -156,31 +130,22 @@ class BinEditor(Dialog):
             raise CreditDeskError(tr("Type a value first."))
         return formats.typed_in_cell(self.value.text())
 
-    def _edit(self, change: Callable[[], Bins]) -> None:
-        settings = self.model.settings
+    def _edit(self, change: Callable[[], Settings]) -> None:
         try:
-            self._refit(
-                settings.changed({"fixed_bins": {**settings.fixed_bins, self.names.current: change()}})
-            )
+            self._refit(change())
         except CreditDeskError as refusal:
             self.refusal.say(str(refusal))
 
-    def _refit(self, settings: ScorecardSettings) -> None:
+    def _refit(self, settings: Settings) -> None:
         self.refusal.say("")
         self.state.setText(tr("Fitting again…"))
         self._tools.setEnabled(False)
         self.use.setEnabled(False)
-        self._runner.submit(
-            lambda progress: fitting.refit(self._loans, self._first[1], "scorecard", settings, progress),
-            self._arrive,
-        )
+        self._runner.submit(lambda progress: self.edits.refit(settings, progress), self._arrive)
 
-    def _arrive(self, ended: Future[tuple[Model, LoanBook]]) -> None:
+    def _arrive(self, ended: Future[Revision]) -> None:
         try:
-            model, book = ended.result()
-            assert isinstance(model, Scorecard)
-            self.steps.append((model, book))
-            self._undone.clear()
+            self.edits.keep(ended.result())
         except CreditDeskError as refusal:
             self.refusal.say(str(refusal))
         finally:
@@ -188,49 +153,41 @@ class BinEditor(Dialog):
             self._list()
 
     def _list(self) -> None:
-        names, chosen = self.model.inputs.names, self.names.current
+        edits = self.edits
+        names, chosen = edits.latest.model.inputs.names, self.names.current
         self.names.source.reset(names)
         self.names.selectRow(names.index(chosen) if chosen in names else 0)
-        before, now = (
-            formats.number(roc_curve(book.score, book.bad).auc, 3)
-            for _, book in (self._first, self.steps[-1])
-        )
+        before, now = formats.number(edits.first.auc, 3), formats.number(edits.latest.auc, 3)
         self.state.setText(
             tr(
                 "Holdout AUC {now}, against {before} before your edits. Edges chosen by eye flatter it a little.",
                 now=now,
                 before=before,
             )
-            if len(self.steps) > 1
+            if edits.can_undo
             else tr("Holdout AUC {now}. Choose a row, then change it.", now=now)
         )
-        for control, is_usable in (
-            (self._undo, len(self.steps) > 1),
-            (self.use, len(self.steps) > 1),
-            (self._redo, self._undone),
-        ):
-            control.setEnabled(bool(is_usable))
+        self._undo.setEnabled(edits.can_undo)
+        self.use.setEnabled(edits.can_undo)
+        self._redo.setEnabled(edits.can_redo)
 
     def _show(self) -> None:
-        table, bins = self.model.tables[self._place], self._bins
-        self.rows.source.reset(table.rows())
+        shown = self.edits.characteristic(self._name)
+        has_ranges = shown.trend is not None
+        self.rows.source.reset(shown.lines)
         self.rows.selectRow(0)
         for tool in (self._for_numbers, self.trend):
-            tool.setVisible(isinstance(bins, NumberBins))
-        self._for_categories.setVisible(isinstance(bins, CategoryBins))
-        self.age.setVisible(self.model.inputs.characteristics[self._place].is_age)
-        self.age.setChecked(self.model.settings.protect_older_applicants)
-        if isinstance(bins, NumberBins):
-            self.trend.select(bins.trend)
+            tool.setVisible(has_ranges)
+        self._for_categories.setVisible(not has_ranges)
+        self.age.setVisible(shown.is_age)
+        self.age.setChecked(self.edits.latest.model.settings.protect_older_applicants)
+        if has_ranges:
+            self.trend.select(shown.trend)
         else:
-            self.category.offer((name, name) for group in bins.groups for name in group)
+            self.category.offer((name, name) for name in shown.categories)
         self.plot.clear()
         self.plot.line(
-            tr("Points"),
-            np.arange(1.0, bins.ordinary + 1),
-            np.array(table.points[: bins.ordinary], float),
-            GOOD_SERIES,
-            dots=True,
+            tr("Points"), np.arange(1.0, len(shown.points) + 1), shown.points, GOOD_SERIES, dots=True
         )
 
 
@@ -240,14 +197,6 @@ def edit_bins(parent: QWidget, session: Session) -> None:
     book = wait_for(
         parent, tr("Loading the past loans…"), lambda _: products.book(session.workspace, model_hash)
     )
-    if not isinstance(model, Scorecard) or not model.tables:
-        raise CreditDeskError(
-            tr("Only a single scorecard has bins to edit, and the draft policy's model is not one.")
-        )
-    if book is None:
-        raise CreditDeskError(
-            tr("Editing bins needs past loans. Add them on the Policy page, with “Learn from past loans…”.")
-        )
-    editor = BinEditor(parent, model, book, session.draft.policy.label)
-    if editor.ask():
-        session.propose_model(*editor.steps[-1])
+    edits = BinEdits(model, book)
+    if BinEditor(parent, edits, session.draft.policy.label).ask():
+        session.propose_model(edits.latest.model, edits.latest.book)

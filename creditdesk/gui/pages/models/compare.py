@@ -9,9 +9,8 @@ from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.engine.scoring.contract import Model
-from creditdesk.engine.scoring.registry import METHODS
 from creditdesk.engine.settings import settings_of
-from creditdesk.gui.pages.models.methods import MethodSettings, title_of
+from creditdesk.gui.pages.models.methods import MethodSettings
 from creditdesk.gui.pages.models.standings import StandingsView
 from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner, Working, wait_for
@@ -20,6 +19,7 @@ from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.language import tr
 from creditdesk.workflows.models import comparing
 from creditdesk.workflows.models.comparing import Contest, Contestant, ModelComparison
+from creditdesk.workflows.models.methods import describe_method, offered_methods, title_of
 
 _QUICK = ("scorecard", "logistic", "lda", "tree")
 _TICKS_A_ROW = 7
@@ -36,7 +36,7 @@ class _Tick(QCheckBox):
 
     def enterEvent(self, event: QEnterEvent) -> None:
         """Reading a summary imports the method, so it waits until someone may want it."""
-        self.setToolTip(tooltip(METHODS[self._method].summary))
+        self.setToolTip(tooltip(describe_method(self._method).summary))
         super().enterEvent(event)
 
 
@@ -46,7 +46,7 @@ class CompareView(QWidget):
         self._session = session
         self._subject: tuple[Model, LoanBook] | None = None
         self.runner = Runner(self)
-        self.ticks, grid = {name: _Tick(name) for name in METHODS}, QGridLayout()
+        self.ticks, grid = {name: _Tick(name) for name in offered_methods()}, QGridLayout()
         for place, (name, tick) in enumerate(self.ticks.items()):
             tick.setChecked(name in _QUICK)
             grid.addWidget(tick, *divmod(place, _TICKS_A_ROW))

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.contract import Detail, Model
 from creditdesk.engine.scoring.methods.tree.model import Tree
-from creditdesk.engine.scoring.scorecard import Scorecard
+from creditdesk.engine.scoring.scorecard.model import Scorecard
 from creditdesk.gui import formats
 from creditdesk.gui.pages.models.points import PointsTable
 from creditdesk.gui.pages.models.tree import TreeView
@@ -16,6 +16,7 @@ from creditdesk.gui.plots.detail import DetailPlot
 from creditdesk.gui.widgets.basics import Choice, column, label, say
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
+from creditdesk.workflows.models.overview import points_lines
 
 Cell = str | float | None
 
@@ -45,7 +46,7 @@ class ModelView(QWidget):
     def display(self, model: Model, policy: Policy) -> None:
         parts: list[tuple[str, QWidget | Detail]] = []
         if isinstance(model, Scorecard):
-            self.points.show_scorecard(model, policy)
+            self.points.display(points_lines(model, policy))
             parts.append((tr("Points"), self.points))
         elif isinstance(model, Tree):
             self.tree.display(model, policy)
@@ -65,8 +66,9 @@ class ModelView(QWidget):
         self.plot.setVisible(drawn_as != "table")
         if drawn_as != "table":
             self.plot.display(part)
-        say(self._note, part.note if is_table else "" if part else tr("This method has no tables to show."))
+        say(self._note, "" if part else tr("This method has no tables to show."))
         if is_table:
+            say(self._note, part.note)
             self.table.display(part.rows, [_column(part, place) for place in range(len(part.headings))])
 
 

@@ -2,22 +2,13 @@
 
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.assessment.holdout import FOLDS
-from creditdesk.engine.assessment.ranking import roc_curve
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.gui import formats
 from creditdesk.gui.plots.scores import GoodsAndBads, RocPlot
 from creditdesk.gui.widgets.basics import column, label, row
 from creditdesk.gui.widgets.figures import Figure
 from creditdesk.language import tr
-
-_GRADES = (
-    (0.97, tr("Too good to be true: check for a column that gives away the outcome.")),
-    (0.8, tr("Strong.")),
-    (0.7, tr("Good.")),
-    (0.6, tr("Modest, but better than guessing.")),
-    (0, tr("Little better than guessing.")),
-)
+from creditdesk.workflows.models.overview import holdout_of
 
 
 class HoldoutView(QWidget):
@@ -38,23 +29,21 @@ class HoldoutView(QWidget):
         self.setLayout(column(figures, (row((self._roc, 1), (self._scores, 1)), 1), self._method))
 
     def display(self, book: LoanBook) -> None:
-        curve = roc_curve(book.score, book.bad)
-        self.auc.display(
-            formats.number(curve.auc, 3), next(grade for least, grade in _GRADES if curve.auc >= least)
-        )
+        holdout = holdout_of(book)
+        self.auc.display(formats.number(holdout.auc, 3), holdout.grade)
         self.caught.display(
-            formats.percent(curve.bads_caught(0.2), 0), tr("while declining 20% of the good ones")
+            formats.percent(holdout.bads_caught, 0), tr("while declining 20% of the good ones")
         )
         self.loans.display(
-            formats.number(len(book)), tr("{bad} of them bad", bad=formats.number(int(book.bad.sum())))
+            formats.number(len(book)), tr("{bad} of them bad", bad=formats.number(holdout.bads))
         )
         self._method.setText(
             tr(
                 "Measured on holdout rows of {source}: each loan was scored by a model built without it ({folds} "
                 "folds). The model in use is then built from all of them.",
                 source=book.source,
-                folds=FOLDS,
+                folds=holdout.folds,
             )
         )
-        self._roc.display(curve)
+        self._roc.display(holdout.goods_declined, holdout.bads_declined)
         self._scores.display(book.score, book.bad)

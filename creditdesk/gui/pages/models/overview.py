@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QWidget
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.contract import Model
-from creditdesk.engine.scoring.scorecard import Scorecard
+from creditdesk.engine.scoring.scorecard.model import Scorecard
 from creditdesk.gui import formats
 from creditdesk.gui.pages.models.details import ModelView
 from creditdesk.gui.pages.models.holdout import HoldoutView
-from creditdesk.gui.pages.models.methods import title_of
 from creditdesk.gui.widgets.basics import Notice, Scrolling, button, card, column, holding, label, row
 from creditdesk.language import tr
+from creditdesk.workflows.models.methods import title_of
 
 NO_LOANS = tr(
     "This model's past loans are not in this workspace, so it cannot be tested or compared. "

@@ -198,12 +198,12 @@ class ModelsPage(Page):
         self.session.announced.emit(tr("The model report was written to {path}.", path=path))
 
     def export_assessment(self) -> None:
-        assessment, cutoff = self.assessment.assessment, self.assessment.cutoff
-        if assessment is None or not self.assessment.isVisible() or not self.assessment.isEnabled():
+        study, cutoff = self.assessment.study, self.assessment.cutoff
+        if study is None or not self.assessment.isVisible() or not self.assessment.isEnabled():
             raise CreditDeskError(tr("Open “How well it works” first, and choose the cutoff there."))
         self._save(
             tr("Assessment.xlsx"),
-            lambda path: workbooks.export_assessment(self.session.workspace, assessment, cutoff, path),
+            lambda path: workbooks.export_assessment(self.session.workspace, study.assessment, cutoff, path),
         )
 
     def export_comparison(self) -> None:

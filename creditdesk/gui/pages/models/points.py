@@ -1,32 +1,20 @@
 """A scorecard's points table."""
 
-from dataclasses import dataclass
-
-from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.scoring.scorecard import Scorecard
 from creditdesk.gui import formats
 from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
+from creditdesk.workflows.models.overview import PointsLine
 
 
-@dataclass(frozen=True)
-class _Line:
-    text: str
-    is_heading: bool
-    points: float | None = None
-    loans: int | None = None
-    bads: int = 0
-
-
-class PointsTable(TableView[_Line]):
+class PointsTable(TableView[PointsLine]):
     def __init__(self) -> None:
         super().__init__(
             tr("Points table"),
             [
                 Col(
                     tr("Characteristic and answer"),
-                    lambda line: line.text,
+                    lambda line: line.text if line.is_heading else f"    {line.text}",
                     stretch=True,
                     bold=lambda line: line.is_heading,
                 ),
@@ -44,18 +32,9 @@ class PointsTable(TableView[_Line]):
                 ),
                 Col(
                     tr("Went bad"),
-                    lambda line: formats.percent(line.bads / line.loans) if line.loans else "",
+                    lambda line: formats.percent(line.bad_rate) if line.loans else "",
                     numeric=True,
                     tip=tr("Among the past loans with this answer."),
                 ),
             ],
         )
-
-    def show_scorecard(self, model: Scorecard, policy: Policy) -> None:
-        lines = [_Line(tr("Base points"), True, model.base_points)]
-        for table in sorted(model.tables, key=lambda table: -table.information_value):
-            lines.append(_Line(policy.label(table.name), True))
-            lines += [
-                _Line(f"    {row.label}", False, row.points, row.loans, row.bads) for row in table.rows()
-            ]
-        self.display(lines)

@@ -4,19 +4,17 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.assessment.ranking import roc_curve
 from creditdesk.engine.assessment.resampling import ResampledEstimate
-from creditdesk.engine.chances import Z95
 from creditdesk.gui import formats
 from creditdesk.gui.pages.models import verdict
 from creditdesk.gui.pages.models.assessment.view import AssessmentView
-from creditdesk.gui.pages.models.methods import title_of
 from creditdesk.gui.plots.scores import RocPlot
 from creditdesk.gui.theme import SERIES, colours
 from creditdesk.gui.widgets.basics import Notice, button, column, holding, label, row
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows.models.comparing import Contestant, ModelComparison
+from creditdesk.workflows.models.methods import title_of
 
 _ESTIMATES = [
     Col[ResampledEstimate](tr("Estimate"), lambda estimate: estimate.name),
@@ -94,9 +92,7 @@ class StandingsView(QWidget):
         across = np.linspace(0, 1, 201)
         self.curves.clear()
         for entry, colour in zip(drawn, SERIES, strict=False):
-            curve = roc_curve(entry.scored.score, entry.scored.bad, entry.scored.weights)
-            caught = np.interp(across, curve.goods_declined, curve.bads_declined)
-            self.curves.line(title_of(entry.method), across, caught, colour)
+            self.curves.line(title_of(entry.method), across, entry.bads_declined(across), colour)
         self.curves.line(tr("Guessing"), across, across, colours().muted, dashed=True)
 
 
@@ -121,7 +117,9 @@ def _columns(comparison: ModelComparison) -> list[Col[Contestant]]:
         ),
         Col(
             "AUC",
-            lambda entry: f"{formats.number(entry.auc[0], 3)} ± {formats.number(Z95 * entry.auc[1], 3)}",
+            lambda entry: (
+                f"{formats.number(entry.auc.value, 3)} ± {formats.number(entry.auc.margin_of_error, 3)}"
+            ),
             numeric=True,
             tip=tr("How often a good loan outscores a bad one; Gini is twice this, less one."),
         ),

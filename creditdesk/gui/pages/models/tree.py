@@ -121,7 +121,8 @@ class TreeView(QGraphicsView):
         ]
         for row, (text, colour) in enumerate(lines):
             place = box.topLeft() + QPointF(_PAD, _PAD / 2 + row * (box.height() - _PAD) / 3)
-            self._text(text, place, box.width() - 2 * _PAD - 10 * (is_folded and row == 0), colour)
+            room_for_plus = 10 if is_folded and row == 0 else 0
+            self._text(text, place, box.width() - 2 * _PAD - room_for_plus, colour)
         if is_folded:
             self._text("+", box.topRight() + QPointF(-14, 1), 14, use.accent)
         self.boxes.append((box, path))

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 
-from creditdesk.engine.assessment.comparison import SIGNIFICANCE
 from creditdesk.engine.text import listed
 from creditdesk.gui import formats
-from creditdesk.gui.pages.models.methods import title_of
 from creditdesk.language import tr
 from creditdesk.workflows.models.comparing import Contestant, ModelComparison
+from creditdesk.workflows.models.methods import title_of
 
 
 def verdict(comparison: ModelComparison) -> str:
@@ -76,7 +75,7 @@ def measured_on(comparison: ModelComparison) -> str:
     )
     if test := comparison.f_test:
         freedom = test.degrees_of_freedom
-        finding = tr("a difference") if test.p < SIGNIFICANCE else tr("no clear difference")
+        finding = tr("a difference") if comparison.halves_differ else tr("no clear difference")
         text += " " + tr(
             "The two halves show {finding} in bad rates: F({freedom}, {freedom}) = {statistic}, p = {p}.",
             finding=finding,

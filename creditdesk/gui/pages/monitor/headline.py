@@ -57,13 +57,13 @@ class MonitorHeadline(QWidget):
             )
         else:
             self.bad_rate.display(formats.NO_FIGURE, standing(total))
-        expected = tr(
-            "{expected_value} expected of those loans alone", expected_value=self._money(total.expected_value)
-        ) * (total.expected_value is not None)
-        estimated = ("; " + tr("{count} loans estimated", count=number(total.valued_without_cash))) * bool(
-            total.valued_without_cash
-        )
-        self.value.display(self._money(total.realised_value), expected + estimated)
+        remarks = []
+        if total.expected_value is not None:
+            expected = self._money(total.expected_value)
+            remarks.append(tr("{expected_value} expected of those loans alone", expected_value=expected))
+        if total.valued_without_cash:
+            remarks.append(tr("{count} loans estimated", count=number(total.valued_without_cash)))
+        self.value.display(self._money(total.realised_value), "; ".join(remarks))
         self.accept_rate.display(
             percent(total.accept_rate),
             tr("of {applications} applications", applications=number(total.applications)),

@@ -23,7 +23,10 @@ _ALL = tr("All")
 
 def _by_month(review: PeriodReview) -> list[tuple[str, Results]]:
     """Oldest first, as in the plots and the workbooks."""
-    return [*review.months.items(), *[(_ALL, review.total)] * (len(review.months) > 1)]
+    rows = list(review.months.items())
+    if len(rows) > 1:
+        rows.append((_ALL, review.total))
+    return rows
 
 
 def _is_total(row: Any) -> bool:

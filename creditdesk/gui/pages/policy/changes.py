@@ -1,18 +1,24 @@
 """How one policy differs from another."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.loans.economics import Experience
 from creditdesk.engine.settings import settings_of
+from creditdesk.gui.pages.policy.product import line_in_words
 from creditdesk.gui.pages.policy.rule_words import rule_in_words
 from creditdesk.gui.widgets.settings_form import in_words
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 
-Change = tuple[str, str, str]
 _NONE = tr("none")
+
+
+class Change(NamedTuple):
+    setting: str
+    before: str
+    after: str
 
 
 class ChangesTable(TableView[Change]):
@@ -20,9 +26,9 @@ class ChangesTable(TableView[Change]):
         super().__init__(
             tr("Changes"),
             [
-                Col(tr("Setting"), lambda change: change[0], stretch=True),
-                Col(before, lambda change: change[1], stretch=True),
-                Col(after, lambda change: change[2], stretch=True, bold=lambda _: True),
+                Col(tr("Setting"), lambda change: change.setting, stretch=True),
+                Col(before, lambda change: change.before, stretch=True),
+                Col(after, lambda change: change.after, stretch=True, bold=lambda _: True),
             ],
             lines=2,
         )
@@ -34,10 +40,10 @@ class ChangesTable(TableView[Change]):
 
 def changes(before: Policy, after: Policy) -> Iterator[Change]:
     if before.model != after.model:
-        yield tr("Model"), (before.model or _NONE)[:12], (after.model or _NONE)[:12]
+        yield Change(tr("Model"), (before.model or _NONE)[:12], (after.model or _NONE)[:12])
     if before.chain != after.chain:
         is_edit = before.chain_in_use.name == after.chain_in_use.name
-        yield (
+        yield Change(
             tr("Chain of lateness"),
             before.chain_in_use.name,
             tr("other chances") if is_edit else after.chain_in_use.name,
@@ -46,7 +52,7 @@ def changes(before: Policy, after: Policy) -> Iterator[Change]:
     for setting in settings_of(Policy).values():
         old, new = setting.of(before), setting.of(after)
         if old != new:
-            yield (
+            yield Change(
                 setting.title,
                 in_words(setting, old, before.currency),
                 in_words(setting, new, after.currency),
@@ -57,7 +63,7 @@ def changes(before: Policy, after: Policy) -> Iterator[Change]:
             setting = settings_of(Policy)[f"economics.{name}"]
             old, new = (getattr(rows.get(term), name, None) for rows in (old_terms, new_terms))
             if old != new:
-                yield (
+                yield Change(
                     tr("{title}, {term} months", title=setting.title, term=term),
                     in_words(setting, old, None),
                     in_words(setting, new, None),
@@ -67,14 +73,16 @@ def changes(before: Policy, after: Policy) -> Iterator[Change]:
     )
     for name in old_rules | new_rules:
         if old_rules.get(name) != new_rules.get(name):
-            yield tr("Rule “{name}”", name=name), old_rules.get(name, _NONE), new_rules.get(name, _NONE)
+            yield Change(
+                tr("Rule “{name}”", name=name), old_rules.get(name, _NONE), new_rules.get(name, _NONE)
+            )
     for kind, old, new in (
         (tr("Label"), before.labels, after.labels),
         (tr("Reason"), before.wording, after.wording),
     ):
         for name in old | new:
             if old.get(name) != new.get(name):
-                yield (
+                yield Change(
                     tr("{kind} for {name}", kind=kind, name=name),
                     old.get(name, _NONE),
                     new.get(name, _NONE),
@@ -82,16 +90,7 @@ def changes(before: Policy, after: Policy) -> Iterator[Change]:
 
 
 def _line_changes(before: Policy, after: Policy) -> Iterator[Change]:
-    old, new = _line_in_words(before), _line_in_words(after)
-    return ((title, old[title], new[title]) for title in old if title in new and old[title] != new[title])
-
-
-def _line_in_words(policy: Policy) -> dict[str, str]:
-    if (line := policy.line) is None:
-        return {tr("Kind of product"): tr("instalment loan")}
-    settings = {
-        item.title: in_words(item, item.of(line), policy.currency)
-        for item in settings_of(CreditLine).values()
-    }
-    by_score = "; ".join(f"{row.usage:.0%}" for row in line.usage_by_score) or _NONE
-    return {tr("Kind of product"): tr("credit line"), **settings, tr("Usage by score"): by_score}
+    old, new = line_in_words(before), line_in_words(after)
+    return (
+        Change(title, old[title], new[title]) for title in old if title in new and old[title] != new[title]
+    )

@@ -9,23 +9,20 @@ from creditdesk.gui.session import Session
 from creditdesk.gui.widgets.basics import button, column, label, row
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.store.catalogue import Activation
-from creditdesk.workflows import products
-
-Version = tuple[Activation, Policy]
+from creditdesk.workflows.policy.history import PolicyVersion, policy_history
 
 
 class HistoryTab(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.versions = TableView[Version](
+        self.versions = TableView[PolicyVersion](
             tr("Versions"),
             [
-                Col(tr("Version"), lambda version: str(version[0].version), numeric=True),
-                Col(tr("Activated"), lambda version: formats.moment(version[0].activated_at)),
-                Col(tr("By"), lambda version: version[0].activated_by),
-                Col(tr("Note"), lambda version: version[0].note, stretch=True),
+                Col(tr("Version"), lambda version: str(version.activation.version), numeric=True),
+                Col(tr("Activated"), lambda version: formats.moment(version.activation.activated_at)),
+                Col(tr("By"), lambda version: version.activation.activated_by),
+                Col(tr("Note"), lambda version: version.activation.note, stretch=True),
             ],
         )
         self.changes, self._heading = ChangesTable(tr("Before"), tr("After")), label("", "heading")
@@ -40,34 +37,26 @@ class HistoryTab(QWidget):
         self._list()
 
     def _list(self) -> None:
-        self.versions.source.reset(products.versions(self._session.workspace, self._session.product)[::-1])
+        self.versions.source.reset(policy_history(self._session.workspace, self._session.product))
         self.versions.selectRow(0)
 
-    def _show_version(self, version: Version) -> None:
-        activation, policy = version
-        before = next(
-            (
-                other
-                for earlier, other in self.versions.source.rows
-                if earlier.version == activation.version - 1
-            ),
-            None,
-        )
+    def _show_version(self, version: PolicyVersion) -> None:
+        activation, before = version.activation, version.before
         self._heading.setText(
             tr("What version {version} changed from the defaults", version=activation.version)
             if before is None
             else tr("What version {version} changed", version=activation.version)
         )
-        self.changes.compare(before or Policy(), policy)
+        self.changes.compare(before or Policy(), version.policy)
 
     def _restore(self) -> None:
         if version := self.versions.current:
             self._session.draft.edit(
-                version[1], tr("the return to version {version}", version=version[0].version)
+                version.policy, tr("the return to version {version}", version=version.activation.version)
             )
             self._session.announced.emit(
                 tr(
                     "Version {version} is in the draft. Activate it to decide with it.",
-                    version=version[0].version,
+                    version=version.activation.version,
                 )
             )

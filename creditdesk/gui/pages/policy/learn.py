@@ -77,10 +77,9 @@ class ResultStep(Step):
         self.view.setHidden(learned is None)
         if learned:
             self.view.display(learned)
-        said = [
-            *read.notes,
-            *[tr("With no cash received, the economics stay as they are.")] * (learned is None),
-        ]
+        said = list(read.notes)
+        if learned is None:
+            said.append(tr("With no cash received, the economics stay as they are."))
         if read.problems:
             said.append(set_aside(read.problems))
         self.notes.say("\n".join(said))

@@ -1,9 +1,7 @@
 """Economics learned from closed loans, and the check of predicted against realised value."""
 
-import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.decision.backtest.breakdowns import Band
 from creditdesk.engine.loans.economics import Economics, Experience
 from creditdesk.gui import formats
 from creditdesk.gui.plots.plot import Plot
@@ -11,6 +9,7 @@ from creditdesk.gui.theme import GOOD_SERIES, colours
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
+from creditdesk.workflows.policy.breakdowns import ValueCheck
 from creditdesk.workflows.policy.loan_books import Learned
 
 EXPERIENCE_TITLES = {
@@ -26,15 +25,13 @@ class BandsPlot(Plot):
             tr("Predicted against realised value"), tr("Predicted value of a loan"), tr("Realised value")
         )
 
-    def display(self, bands: list[Band]) -> None:
-        predicted, realised, margin = np.array(
-            [(band.predicted, band.realised, band.margin_of_error) for band in bands]
-        ).T
+    def display(self, check: ValueCheck) -> None:
+        predicted, realised = check.predicted, check.realised
         self.clear()
         self.line(
             tr("Each tenth of the loans, with its 95% interval"), predicted, realised, GOOD_SERIES, dots=True
         )
-        self.intervals(predicted, realised, margin, GOOD_SERIES)
+        self.intervals(predicted, realised, check.margin_of_error, GOOD_SERIES)
         self.line(tr("As predicted"), predicted, predicted, colours().muted, dashed=True)
 
 
@@ -56,7 +53,7 @@ class LearnedView(QWidget):
         rows = by_term or [(tr("Any"), economics.experience(0))]
         self.table.display(rows)
         self.table.fit_height(min(len(rows), 5))
-        self.plot.display(learned.bands)
+        self.plot.display(ValueCheck.of(learned.bands))
         self._notes.setText(" ".join(learned.notes))
 
 

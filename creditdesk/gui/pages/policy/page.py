@@ -4,16 +4,16 @@ from pathlib import Path
 
 from PySide6.QtGui import QUndoStack
 
-from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.users import Action
-from creditdesk.files.documents import read_policy, write_policy
+from creditdesk.files.documents import write_policy
 from creditdesk.gui import messages
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.pages.policy.backtest.panel import BacktestPanel
 from creditdesk.gui.pages.policy.history import HistoryTab
 from creditdesk.gui.pages.policy.learn import learn_from_a_file
+from creditdesk.gui.pages.policy.product import ProductTab
 from creditdesk.gui.pages.policy.rules import RulesTab
-from creditdesk.gui.pages.policy.settings import CostsTab, ProductTab, reference_notice
+from creditdesk.gui.pages.policy.settings import CostsTab
 from creditdesk.gui.pages.policy.wording import WordingTab
 from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
@@ -22,7 +22,7 @@ from creditdesk.language import tr
 from creditdesk.workflows import products
 from creditdesk.workflows.access import note_export
 from creditdesk.workflows.models import workbooks
-from creditdesk.workflows.policy import loan_books
+from creditdesk.workflows.policy import drafts, loan_books
 
 
 class PolicyPage(Page):
@@ -97,22 +97,13 @@ class PolicyPage(Page):
         learn_from_a_file(self, session)
 
     def import_file(self, path: Path | None = None) -> None:
-        """The product keeps its name, and its model unless the file names one that is in this workspace."""
         session, draft = self.session, self.session.draft
-        policy = read_policy(
-            path or messages.file_to_open(self, tr("Import a policy"), tr("Policies (*.toml)"))
-        )
-        has_its_model = products.has_model(session.workspace, policy.model)
-        policy = policy.changed(
-            {"name": draft.policy.name, "model": policy.model if has_its_model else draft.policy.model}
-        )
-        inputs_of(
-            products.model(session.workspace, policy.model).inputs, policy
-        )  # refuses a protected column
-        draft.edit(policy, tr("the import"))
+        path = path or messages.file_to_open(self, tr("Import a policy"), tr("Policies (*.toml)"))
+        imported = drafts.import_policy(session.workspace, draft.policy, path)
+        draft.edit(imported.policy, tr("the import"))
         session.announced.emit(
             tr("The policy is in the draft.")
-            if has_its_model
+            if imported.has_its_model
             else tr("The policy is in the draft, with this product's own model.")
         )
 
@@ -173,7 +164,9 @@ class PolicyPage(Page):
         self._discard.setEnabled(differs)
         say(
             self._reference,
-            tr("Some costs are still 1974 reference figures. See Costs.") * bool(reference_notice(draft)),
+            tr("Some costs are still 1974 reference figures. See Costs.")
+            if drafts.reference_notice(draft)
+            else "",
         )
         if not is_valid:
             self._state.setText(tr("Correct “{setting}” before activating.", setting=wrong[0]))

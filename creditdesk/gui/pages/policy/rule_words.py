@@ -23,8 +23,9 @@ IF_UNKNOWN = {"refer": tr("refer it"), "pass": tr("skip the rule"), "decline": t
 def value_in_words(condition: Condition) -> str:
     if isinstance(condition.value, tuple):
         return "; ".join(condition.value)
-    is_share = condition.field in SHARES or condition.divided_by is not None
-    return formats.exact(condition.value, as_percent=is_share) + "%" * is_share
+    if condition.field in SHARES or condition.divided_by is not None:
+        return f"{formats.exact(condition.value, as_percent=True)}%"
+    return formats.exact(condition.value)
 
 
 def _effect(rule: Rule, policy: Policy) -> str:

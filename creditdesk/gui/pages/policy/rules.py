@@ -4,14 +4,13 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.rules import Rule
 from creditdesk.gui.pages.policy.rule_editor import RuleDialog
 from creditdesk.gui.pages.policy.rule_words import rule_in_words
 from creditdesk.gui.session import Session
 from creditdesk.gui.widgets.basics import Scrolling, button, card, column, holding, label, row
 from creditdesk.language import tr
-from creditdesk.workflows.policy import backtesting
+from creditdesk.workflows.policy import backtesting, drafts
 
 
 class RulesTab(QWidget):
@@ -35,10 +34,7 @@ class RulesTab(QWidget):
 
     def _replace(self, old: Rule | None, new: Rule | None) -> None:
         draft = self._session.draft
-        rules = [new if rule == old else rule for rule in draft.policy.rules] + [new] * (old is None)
-        policy = draft.policy.changed({"rules": [rule for rule in rules if rule]})
-        inputs_of(self._session.draft_model().inputs, policy)  # refuses a protected column
-        draft.edit(policy, tr("the rules"))
+        draft.edit(drafts.with_rule(draft.policy, self._session.draft_model(), old, new), tr("the rules"))
 
     def _show(self) -> None:
         policy = self._session.draft.policy

@@ -1,4 +1,4 @@
-"""The Settings and Costs tabs."""
+"""A tab of the draft's settings, and the Costs tab."""
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
@@ -6,12 +6,9 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.credit_lines.line import CreditLine
-from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.loans.economics import Economics, ForTerm
-from creditdesk.engine.settings import settings_of
+from creditdesk.engine.loans.economics import ForTerm
 from creditdesk.gui import formats
 from creditdesk.gui.pages.policy.learned import EXPERIENCE_TITLES
 from creditdesk.gui.session import Session
@@ -19,20 +16,7 @@ from creditdesk.gui.widgets.basics import Notice, Scrolling, button, column, hol
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-
-_FOR_LOANS_ONLY = (
-    "decision.risk_from",
-    "loan.amount",
-    *(f"limits.{name}" for name in ("min_amount", "max_amount", "min_term", "max_term", "terms")),
-)
-_FROM_1974 = (
-    "cost_of_capital",
-    "processing_cost",
-    "default_timing",
-    "recovery_share",
-    "recovery_cost",
-    "collection_costs",
-)
+from creditdesk.workflows.policy.drafts import reference_notice
 
 
 class SettingsTab(Scrolling):
@@ -110,67 +94,3 @@ class CostsTab(SettingsTab):
 
     def _forget_terms(self) -> None:
         self._draft.edit(self._draft.policy.changed({"economics.by_term": ()}), tr("the economics by term"))
-
-
-class ProductTab(SettingsTab):
-    """The cutoffs and limits, and whether the product is a loan or a credit line."""
-
-    def __init__(self, session: Session) -> None:
-        super().__init__(
-            session,
-            {
-                tr("Decision"): ["decision"],
-                tr("Limits"): ["limits"],
-                tr("Product"): ["name", "currency", "loan"],
-            },
-        )
-        self.is_line = QCheckBox(tr("This product is a credit line, such as a card or an overdraft"))
-        self.line = SettingsForm(
-            self._draft.policy.line or CreditLine(),
-            {"": list(settings_of(CreditLine))},
-            self._draft.policy.currency,
-        )
-        self._learned = Notice(
-            "info",
-            "",
-            button(tr("Forget it"), lambda: self._set_line(self.line.record.changed({"usage_by_score": ()}))),
-        )
-        for part in (self.line, self._learned, self.is_line):
-            self.body.insertWidget(0, part)
-        self.is_line.clicked.connect(
-            lambda: self._set_line(self.line.record if self.is_line.isChecked() else None)
-        )
-        self.line.changed.connect(self._set_line)
-        self.leave_undo_to_the_draft(self.line)
-        self.show_draft()
-
-    def show_draft(self) -> None:
-        super().show_draft()
-        line = self._draft.policy.line
-        self.is_line.setChecked(line is not None)
-        self.line.setHidden(line is None)
-        if line and line != self.line.record:
-            self.line.display(line, self._draft.policy.currency)
-        self._learned.say(
-            tr("Usage is learned from your accounts, by score.") * bool(line and line.usage_by_score)
-        )
-        self.line.fields["usage"].setHidden(bool(line and line.usage_by_score))
-        for key, field in self.form.fields.items():
-            field.setHidden(line is not None and key in _FOR_LOANS_ONLY)
-
-    def _set_line(self, line: CreditLine | None, title: str = tr("the credit line")) -> None:
-        self._draft.edit(self._draft.policy.changed({"line": line}), title, is_typing=True)
-
-
-def reference_notice(policy: Policy) -> str:
-    fields = Economics.model_fields
-    unset = [
-        str(fields[name].title).lower()
-        for name in _FROM_1974
-        if getattr(policy.economics, name) == fields[name].default
-    ]
-    return (
-        tr("Still at reference figures from 1974, not your own: {unset}.", unset=", ".join(unset))
-        if unset
-        else ""
-    )

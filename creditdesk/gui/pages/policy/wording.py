@@ -1,32 +1,34 @@
 """Editing what officers and customers read for each characteristic."""
 
+from typing import Literal
+
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
-from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.gui.session import Session
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
+from creditdesk.workflows.policy.drafts import Wording, reworded, wordings
 
 
 class WordingTab(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, draft = session, session.draft
-        self.table = TableView[str](
+        self.table = TableView[Wording](
             tr("Wording"),
             [
                 Col(
                     tr("Label on the form"),
-                    lambda name: draft.policy.label(name),
+                    lambda item: item.label,
                     stretch=True,
-                    edit=lambda name, text: self._edit("labels", name, text),
+                    edit=lambda item, text: self._edit("labels", item.name, text),
                 ),
                 Col(
                     tr("Reason given to the customer"),
-                    lambda name: draft.policy.wording.get(name) or draft.policy.label(name),
+                    lambda item: item.reason,
                     stretch=True,
-                    edit=lambda name, text: self._edit("wording", name, text),
+                    edit=lambda item, text: self._edit("wording", item.name, text),
                 ),
             ],
             lines=2,
@@ -40,11 +42,8 @@ class WordingTab(QWidget):
         self._show()
 
     def _show(self) -> None:
-        self.table.display(inputs_of(self._session.draft_model().inputs, self._session.draft.policy).names)
+        self.table.display(wordings(self._session.draft.policy, self._session.draft_model()))
 
-    def _edit(self, kind: str, name: str, text: str) -> None:
+    def _edit(self, kind: Literal["labels", "wording"], name: str, text: str) -> None:
         draft = self._session.draft
-        texts = {
-            key: value for key, value in {**getattr(draft.policy, kind), name: text.strip()}.items() if value
-        }
-        draft.edit(draft.policy.changed({kind: texts}), tr("the wording"))
+        draft.edit(reworded(draft.policy, kind, name, text), tr("the wording"))

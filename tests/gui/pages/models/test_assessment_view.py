@@ -30,7 +30,7 @@ def view(user):
 
 
 def assert_in_step(view):
-    loans = view.assessment.scored
+    loans = view.study.scored
     declined = loans.score < view.cutoff
     assert view.scores.cutoff.value() == view.typed.value() == view.cutoff
     assert tuple(view.roc.point.pos()) == pytest.approx(
@@ -59,7 +59,7 @@ def test_dragging_either_plot_moves_everything(view, qtbot):
 
 
 def test_buttons_and_typing_move_the_cutoff(view):
-    loans = view.assessment.scored
+    loans = view.study.scored
     tally = ScoreTally(loans.score, loans.bad)
     view.cost.setValue(2)
     best = tally.cost_optimal(Costs(1, 2)), tally.kappa_optimal(), tally.equal_error()
@@ -75,7 +75,7 @@ def test_many_rows_are_measured_in_the_background(view, user):
     view.display(synthetic(30_000))
     assert not view.isEnabled()
     user.wait(view)
-    assert view.assessment.tally.total == 30_000
+    assert view.study.assessment.tally.total == 30_000
     assert_in_step(view)
 
 

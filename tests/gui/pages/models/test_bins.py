@@ -4,7 +4,7 @@ from creditdesk.gui.pages.models.ranking import CharacteristicsView
 
 def test_bins_are_edited_refitted_undone_and_put_in_the_draft(user, window, model):
     def table(editor, name):
-        return editor.model.tables[editor.model.inputs.names.index(name)]
+        return editor.edits.latest.model.tables[editor.edits.latest.model.inputs.names.index(name)]
 
     def edit(editor):
         def do(act):
@@ -25,7 +25,7 @@ def test_bins_are_edited_refitted_undone_and_put_in_the_draft(user, window, mode
         )
         editor.undo()
         editor.undo()
-        assert editor.model == model
+        assert editor.edits.latest.model == model
 
         editor.names.selectRow(model.inputs.names.index("Purpose"))
         first, second, *_ = table(editor, "Purpose").bins.groups

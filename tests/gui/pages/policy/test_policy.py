@@ -15,7 +15,7 @@ def page(user, window):
 def test_an_edit_shows_its_effect_beside_the_active_policy(user, page, fitted):
     user.type(page.settings.form.fields["decision.min_score"], "600")
     user.wait(page)
-    lines = dict(page.backtest.summary.table.source.rows)
+    lines = {line.name: line.earnings for line in page.backtest.summary.table.source.rows}
     assert (
         lines["This draft"].accept_rate
         <= (fitted[1].score >= 600).mean()
@@ -111,7 +111,7 @@ def test_history_export_import_and_a_second_product(user, window, page, product,
     user.type(page.settings.form.fields["loan.term"], "36")
     user.type(page.note, "Longer loans")
     page.activate.click()
-    assert page.history.versions.current[0].note == "Longer loans"
+    assert page.history.versions.current.activation.note == "Longer loans"
     assert page.history.changes.source.rows == [("Usual term", "24 months", "36 months")]
     user.files.append(tmp_path / "policy.toml")
     page.export()

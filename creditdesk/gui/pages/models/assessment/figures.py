@@ -5,15 +5,14 @@ import math
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from creditdesk.engine.assessment.accepts import Triangle
-from creditdesk.engine.assessment.cutoffs import Confusion
-from creditdesk.engine.assessment.glossary import LEADING, OTHERS
+from creditdesk.engine.assessment.glossary import LEADING
 from creditdesk.engine.assessment.scored import Scored
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import label, row
 from creditdesk.gui.widgets.figures import Figure
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
+from creditdesk.workflows.models.cutoff_study import AtCutoff, Measured
 
 
 def score_text(score: float) -> str:
@@ -33,28 +32,21 @@ class Headline(QWidget):
         )
         self.setLayout(row(*((one, 1) for one in (*self.figures.values(), self.profit, self.policy))))
 
-    def display(self, scored: Scored, cutoff: float, triangle: Triangle, values: dict[str, float]) -> None:
-        percent, rate = formats.percent, "bad_rate_among_accepts"
-        likely = tr(
-            "likely {low} to {high}",
-            low=percent(values[f"{rate}_low"]),
-            high=percent(values[f"{rate}_high"]),
+    def display(self, scored: Scored, at: AtCutoff) -> None:
+        percent = formats.percent
+        likely = tr("likely {low} to {high}", low=percent(at.bad_rate_low), high=percent(at.bad_rate_high))
+        self.figures["accept_rate"].display(percent(at.accept_rate), tr("of these loans"))
+        self.figures["bad_rate_among_accepts"].display(
+            percent(at.bad_rate), likely if at.accept_rate else tr("nobody is accepted")
         )
-        self.figures["accept_rate"].display(percent(values["accept_rate"]), tr("of these loans"))
-        self.figures[rate].display(
-            percent(values[rate]), likely if values["accept_rate"] else tr("nobody is accepted")
-        )
-        self.figures["m2"].display(formats.number(100 * values["m2"], 1), tr("bad loans' worth per 100"))
+        self.figures["m2"].display(formats.number(100 * at.m2, 1), tr("bad loans' worth per 100"))
         self.figures["triangular_cost"].display(
-            formats.number(100 * values["triangular_cost"], 1),
+            formats.number(100 * at.nearby_cost, 1),
             tr(
-                "per 100, from {low} to {high}",
-                low=score_text(triangle[0]),
-                high=score_text(triangle[2]),
+                "per 100, from {low} to {high}", low=score_text(at.nearby_from), high=score_text(at.nearby_to)
             ),
         )
-        for figure, accepted in ((self.profit, scored.score >= cutoff), (self.policy, scored.approved)):
-            profit = scored.profit_from(accepted)
+        for figure, profit in ((self.profit, at.profit), (self.policy, at.profit_under_policy)):
             figure.setHidden(math.isnan(profit))
             figure.display(
                 formats.money(profit, scored.currency),
@@ -85,24 +77,23 @@ class ConfusionMatrix(QWidget):
             cell.setAccessibleName(name)
             grid.addWidget(cell, 1 + place // 2, 1 + place % 2, Qt.AlignmentFlag.AlignRight)
 
-    def display(self, counts: Confusion) -> None:
+    def display(self, at: AtCutoff) -> None:
+        counts = at.counts
         for key, cell in self.cells.items():
             cell.setText(formats.number(getattr(counts, key), 0 if counts.total >= 10 else 2))
 
 
-class OtherMeasures(TableView[tuple[str, str]]):
+class OtherMeasures(TableView[Measured]):
     def __init__(self) -> None:
         super().__init__(
             tr("Other measures"),
             [
-                Col(tr("Measure"), lambda line: OTHERS[line[0]].name),
-                Col(tr("Value"), lambda line: line[1], numeric=True),
-                Col(tr("What it means"), lambda line: OTHERS[line[0]].meaning, stretch=True),
+                Col(tr("Measure"), lambda line: line.measure.name),
+                Col(tr("Value"), _value, numeric=True),
+                Col(tr("What it means"), lambda line: line.measure.meaning, stretch=True),
             ],
         )
 
-    def show_values(self, values: dict[str, float]) -> None:
-        def text(key: str) -> str:
-            return formats.percent(values[key]) if OTHERS[key].is_share else formats.number(values[key], 3)
 
-        self.display([(key, text(key)) for key in OTHERS if math.isfinite(values[key])])
+def _value(line: Measured) -> str:
+    return formats.percent(line.value) if line.measure.is_share else formats.number(line.value, 3)

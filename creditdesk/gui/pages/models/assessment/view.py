@@ -6,11 +6,6 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
-from creditdesk.engine.arrays import Floats
-from creditdesk.engine.assessment.accepts import triangle_around
-from creditdesk.engine.assessment.cutoffs import Costs, ScoreTally
-from creditdesk.engine.assessment.measures import Assessment
-from creditdesk.engine.assessment.ranking import roc_band
 from creditdesk.engine.assessment.scored import Scored
 from creditdesk.gui import formats
 from creditdesk.gui.pages.models.assessment.figures import ConfusionMatrix, Headline, OtherMeasures
@@ -19,17 +14,13 @@ from creditdesk.gui.tasks import Runner
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Notice, button, column, holding, label, row, tabs, tooltip
 from creditdesk.language import tr
+from creditdesk.workflows.models.cutoff_study import CutoffStudy
 
-_Prepared = tuple[Assessment, tuple[Floats, Floats, Floats]]
 _MOST_ROWS_AT_ONCE = 5_000
-_ASSUMED_COSTS = Costs(1, 5)
+_ASSUMED_COST = 5
 _CAUTION = tr(
     "M2 and the cost over nearby cutoffs compare scores, and ignore the figure below. Do not choose a cutoff by them."
 )
-
-
-def _prepared(scored: Scored) -> _Prepared:
-    return Assessment(scored), roc_band(scored.score, scored.bad, scored.weights)
 
 
 def _spin_box(name: str, tip: str) -> QDoubleSpinBox:
@@ -44,7 +35,7 @@ def _spin_box(name: str, tip: str) -> QDoubleSpinBox:
 class AssessmentView(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.assessment: Assessment | None = None
+        self.study: CutoffStudy | None = None
         self.cutoff, self._runner = 0.0, Runner(self)
         self.headline, self.matrix, self.others = Headline(), ConfusionMatrix(), OtherMeasures()
         self.roc, self.scores = RocWithCutoff(self.move_cutoff), ScoresWithCutoff(self._dragged)
@@ -75,38 +66,37 @@ class AssessmentView(QWidget):
     def display(self, scored: Scored) -> None:
         self._runner.cancel()
         if len(scored.score) <= _MOST_ROWS_AT_ONCE:
-            self._show(_prepared(scored))
+            self._show(CutoffStudy(scored))
         else:
             self.setEnabled(False)
             self.rows.setText(tr("Measuring…"))
-            self._runner.start(lambda _: _prepared(scored), self._show)
+            self._runner.start(lambda _: CutoffStudy(scored), self._show)
 
     def move_cutoff(self, cutoff: float) -> None:
-        if not (assessment := self.assessment):
+        if self.study is None:
             return
-        self.cutoff, triangle = cutoff, triangle_around(assessment.tally, cutoff)
-        values = assessment.overall | assessment.at(cutoff, triangle)
-        self.headline.display(assessment.scored, cutoff, triangle, values)
-        self.matrix.display(assessment.tally.at(cutoff))
-        self.others.show_values(values)
-        self.roc.show_cutoff(cutoff)
+        self.cutoff, at = cutoff, self.study.at(cutoff)
+        self.headline.display(self.study.scored, at)
+        self.matrix.display(at)
+        self.others.display(at.others)
+        self.roc.show_cutoff(at)
         self.scores.cutoff.setValue(cutoff)
         self.typed.blockSignals(True)
         self.typed.setValue(cutoff)
         self.typed.blockSignals(False)
 
     def _controls(self) -> QWidget:
-        finders: dict[str, tuple[Callable[[ScoreTally], float], str]] = {
+        finders: dict[str, tuple[Callable[[CutoffStudy], float], str]] = {
             tr("Lowest cost"): (
-                lambda tally: tally.cost_optimal(Costs(1, self.cost.value())),
+                lambda study: study.cheapest_cutoff(self.cost.value()),
                 tr("The cutoff that loses least on these loans, at the cost of a bad loan given here."),
             ),
             tr("Best agreement (kappa)"): (
-                ScoreTally.kappa_optimal,
+                lambda study: study.assessment.tally.kappa_optimal(),
                 tr("The cutoff whose decisions agree best with outcomes."),
             ),
             tr("Equal errors"): (
-                ScoreTally.equal_error,
+                lambda study: study.assessment.tally.equal_error(),
                 tr("The cutoff that is wrong about the same share of each kind."),
             ),
         }
@@ -129,39 +119,36 @@ class AssessmentView(QWidget):
         controls.setFixedWidth(310)
         return controls
 
-    def _find(self, find: Callable[[ScoreTally], float]) -> None:
-        if self.assessment:
-            self.move_cutoff(find(self.assessment.tally))
+    def _find(self, find: Callable[[CutoffStudy], float]) -> None:
+        if self.study:
+            self.move_cutoff(find(self.study))
 
     def _dragged(self, score: float) -> None:
         self.move_cutoff(
             round(float(np.clip(score, self.typed.minimum(), self.typed.maximum())), self.typed.decimals())
         )
 
-    def _show(self, prepared: _Prepared) -> None:
-        assessment, band = prepared
+    def _show(self, study: CutoffStudy) -> None:
+        assessment = study.assessment
         scored, cutoffs = assessment.scored, assessment.tally.cutoffs
-        self.assessment = None  # a new range moves the box, which must not move the cutoff
+        self.study = None  # a new range moves the box, which must not move the cutoff
         digits = int(np.floor(np.log10(cutoffs[-1] - cutoffs[0])))
         self.typed.setDecimals(0 if (scored.score % 1 == 0).all() else max(2, 4 - digits))
         self.typed.setSingleStep(max(10.0 ** (digits - 2), 10.0 ** -self.typed.decimals()))
         self.typed.setRange(cutoffs[0] - self.typed.singleStep(), cutoffs[-1] + self.typed.singleStep())
-        self.assessment, realised = assessment, assessment.realised_costs()
-        costs = realised or _ASSUMED_COSTS
-        self.cost.setValue(costs.bad_accepted / costs.good_declined)
-        if not realised:
+        self.study = study
+        self.cost.setValue(study.cost_of_a_bad_loan or _ASSUMED_COST)
+        if study.cost_of_a_bad_loan is None:
             self._cost_source.setText(tr("5 is a guess: enter your own."))
         elif scored.is_profit_estimated:
             self._cost_source.setText(tr("Estimated from the policy's costs."))
         else:
             self._cost_source.setText(tr("Proposed from what these loans paid."))
-        self.roc.display(assessment, band)
-        self.scores.display(assessment)
-        self._show_calibration(assessment)
+        self.roc.display(study)
+        self.scores.display(study)
+        self._show_calibration(study)
         self.warning.say(" ".join(assessment.warnings))
-        auc, low, high = (
-            formats.number(assessment.overall[key], 3) for key in ("auc", "auc_low", "auc_high")
-        )
+        auc, low, high = (formats.number(each, 3) for each in (study.auc, study.auc_low, study.auc_high))
         self.rows.setText(
             tr(
                 "{rows} Ranking (AUC) {auc}, likely {low} to {high}.",
@@ -174,15 +161,15 @@ class AssessmentView(QWidget):
         self.setEnabled(True)
         self.move_cutoff(assessment.usual_cutoff)
 
-    def _show_calibration(self, assessment: Assessment) -> None:
-        fit = assessment.calibration
+    def _show_calibration(self, study: CutoffStudy) -> None:
+        fit = study.assessment.calibration
         self.tabs.setTabVisible(1, fit is not None)
         if fit:
-            self.calibration.display(fit)
+            self.calibration.display(fit.predicted, fit.observed, fit.low, fit.high)
             self._fit.setText(
                 tr(
                     "Bad rates differ from the predicted risks by more than chance. The plot shows where, and how much."
                 )
-                if fit.p_value < 0.05
+                if study.is_miscalibrated
                 else tr("Bad rates are as near to the predicted risks as chance allows.")
             )

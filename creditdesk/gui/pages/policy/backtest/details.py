@@ -2,7 +2,6 @@
 
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.decision.backtest.breakdowns import Sensitivity, sensitivities, value_bands
 from creditdesk.gui import formats
 from creditdesk.gui.pages.policy.learned import BandsPlot
 from creditdesk.gui.tasks import Runner
@@ -11,6 +10,7 @@ from creditdesk.gui.widgets.settings_form import in_words
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows.policy.backtesting import PolicyEffect
+from creditdesk.workflows.policy.breakdowns import SettingEffect, setting_effects, value_check
 
 
 class ValueCheckTab(QWidget):
@@ -28,7 +28,7 @@ class ValueCheckTab(QWidget):
             if backtest.book.has_cash
             else tr("These loans have no cash on file, so this checks the risks only, not your costs.")
         )
-        self._runner.start(lambda _: value_bands(backtest), self.plot.display)
+        self._runner.start(lambda _: value_check(effect), self.plot.display)
 
 
 class SensitivityTab(QWidget):
@@ -36,26 +36,26 @@ class SensitivityTab(QWidget):
         super().__init__()
         self._runner = Runner(self)
         self._currency: str | None = None
-        self.table = TableView[Sensitivity](
+        self.table = TableView[SettingEffect](
             tr("Sensitivity"),
             [
                 Col(tr("Raising"), lambda item: item.setting.title, stretch=True),
                 Col(tr("By"), lambda item: in_words(item.setting, item.step, self._currency), numeric=True),
                 Col(
                     tr("Typical\nloan"),
-                    lambda item: _change(item.this_loan),
+                    lambda item: _change(item.typical_loan),
                     True,
                     tip=tr("The change in its expected value."),
                 ),
                 Col(
                     tr("With later\nloans"),
-                    lambda item: _change(item.all_loans),
+                    lambda item: _change(item.with_later_loans),
                     True,
                     tip=tr("The same, with all that the policy counts."),
                 ),
                 Col(
                     tr("Approved"),
-                    lambda item: _change(100 * item.accept_rate, 1),
+                    lambda item: _change(item.approved_points, 1),
                     True,
                     tip=tr("In percentage points of past applicants."),
                 ),
@@ -76,9 +76,9 @@ class SensitivityTab(QWidget):
     def display(self, effect: PolicyEffect) -> None:
         self._currency = effect.backtest.policy.currency
         self.table.setEnabled(False)
-        self._runner.start(lambda progress: list(sensitivities(effect.backtest, progress)), self._show)
+        self._runner.start(lambda progress: setting_effects(effect, progress), self._show)
 
-    def _show(self, rows: list[Sensitivity]) -> None:
+    def _show(self, rows: list[SettingEffect]) -> None:
         self.table.display(rows)
         self.table.setEnabled(True)
 

@@ -2,54 +2,49 @@
 
 from collections.abc import Callable
 
+import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.decision.backtest.backtest import Swap
-from creditdesk.engine.decision.backtest.ledger import Earnings
 from creditdesk.gui import formats
 from creditdesk.gui.plots.plot import Plot
 from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, row
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.policy.backtesting import PolicyComparison, PolicyEffect
-
-Line = tuple[str, Earnings]
-DRAFT = tr("This draft")
-_BASELINES = {
-    "approve_all": tr("Approving everyone"),
-    "best_cutoff": tr("Best score cutoff"),
-    "analytic_cutoff": tr("Break-even score cutoff"),
-    "perfect_information": tr("With hindsight: every loan that paid"),
-}
+from creditdesk.workflows.policy.backtesting import DRAFT, Alternative, PolicyComparison, PolicyEffect
 
 
 class EffectTab(QWidget):
     def __init__(self, toggle_rejected: Callable[[], None]) -> None:
         super().__init__()
         self._currency: str | None = None
-        self.table = TableView[Line](
+        self.table = TableView[Alternative](
             tr("Effect on past loans"),
             [
-                Col(tr("Deciding by"), lambda line: line[0], stretch=True, bold=_is_draft),
-                Col(tr("Approved"), lambda line: formats.percent(line[1].accept_rate), True, bold=_is_draft),
+                Col(tr("Deciding by"), lambda line: line.name, stretch=True, bold=_is_draft),
+                Col(
+                    tr("Approved"),
+                    lambda line: formats.percent(line.earnings.accept_rate),
+                    True,
+                    bold=_is_draft,
+                ),
                 Col(
                     tr("Went bad"),
-                    lambda line: formats.percent(line[1].bad_rate_among_accepts),
+                    lambda line: formats.percent(line.earnings.bad_rate_among_accepts),
                     True,
                     tip=tr("Among those approved."),
                     bold=_is_draft,
                 ),
                 Col(
                     tr("Profit per applicant"),
-                    lambda line: formats.money(line[1].profit_per_applicant, self._currency),
+                    lambda line: formats.money(line.earnings.profit_per_applicant, self._currency),
                     True,
                     tip=tr("Today's value of what the approved loans earned, over all applicants."),
                     bold=_is_draft,
                 ),
                 Col(
                     tr("Give or take"),
-                    lambda line: formats.money(line[1].margin_of_error, self._currency),
+                    lambda line: formats.money(line.earnings.margin_of_error, self._currency),
                     True,
                     tip=tr("The 95% interval."),
                 ),
@@ -76,20 +71,9 @@ class EffectTab(QWidget):
         )
 
     def display(self, effect: PolicyEffect) -> None:
-        backtest, comparison = effect.backtest, effect.comparison
-        lines = [
-            (DRAFT, backtest.outcome),
-            *([(tr("The active policy"), comparison.active)] if comparison else []),
-        ]
-        lines += [
-            (
-                _BASELINES[key] + (f" ({backtest.cutoffs[key]:.0f})" if key in backtest.cutoffs else ""),
-                outcome,
-            )
-            for key, outcome in backtest.baselines.items()
-        ]
+        backtest = effect.backtest
         self._currency = backtest.policy.currency
-        self.table.display(lines)
+        self.table.display(effect.alternatives)
         self.verdict.setText(_verdict(effect))
         self.assumptions.setText("\n".join(f"• {sentence}" for sentence in backtest.assumptions()))
         self.rejected.setText(
@@ -98,19 +82,12 @@ class EffectTab(QWidget):
         cutoffs, profits = backtest.ledger.profit_by_cutoff
         self.curve.clear()
         self.curve.line(tr("A plain cutoff"), cutoffs, profits, GOOD_SERIES)
-        self.curve.line(
-            DRAFT, cutoffs, 0 * profits + backtest.outcome.profit_per_applicant, BAD_SERIES, dashed=True
-        )
+        level = np.full(len(cutoffs), backtest.outcome.profit_per_applicant)
+        self.curve.line(DRAFT, cutoffs, level, BAD_SERIES, dashed=True)
 
 
-def _is_draft(line: Line) -> bool:
-    return line[0] == DRAFT
-
-
-def is_drastic(effect: PolicyEffect) -> bool:
-    """Whether it decides otherwise for a quarter of the applicants. Profit is no guide: a mistyped cost changes it."""
-    found = effect.comparison
-    return found is not None and found.newly_approved.share + found.no_longer_approved.share >= 0.25
+def _is_draft(line: Alternative) -> bool:
+    return line.is_draft
 
 
 def _verdict(effect: PolicyEffect) -> str:
@@ -121,13 +98,18 @@ def _verdict(effect: PolicyEffect) -> str:
         said = [_gain(comparison, backtest.policy.currency)]
         if (swap := comparison.newly_approved).share:
             said.append(
-                tr("It newly approves {share} of applicants, of whom {bad_rate} went bad.", **_shares(swap))
+                tr(
+                    "It newly approves {share} of applicants, of whom {bad_rate} went bad.",
+                    share=formats.percent(swap.share),
+                    bad_rate=formats.percent(swap.bad_rate),
+                )
             )
         if (swap := comparison.no_longer_approved).share:
             said.append(
                 tr(
                     "It no longer approves {share} of applicants, of whom {bad_rate} went bad.",
-                    **_shares(swap),
+                    share=formats.percent(swap.share),
+                    bad_rate=formats.percent(swap.bad_rate),
                 )
             )
     else:
@@ -144,7 +126,7 @@ def _verdict(effect: PolicyEffect) -> str:
 
 def _gain(comparison: PolicyComparison, currency: str | None) -> str:
     gain, margin = (formats.money(abs(each), currency) for each in (comparison.gain, comparison.gain_margin))
-    if abs(comparison.gain) <= comparison.gain_margin:
+    if comparison.could_be_chance:
         margin = tr("{margin}, which could be chance", margin=margin)
     if comparison.gain > 0:
         return tr(
@@ -157,7 +139,3 @@ def _gain(comparison: PolicyComparison, currency: str | None) -> str:
         gain=gain,
         margin=margin,
     )
-
-
-def _shares(swap: Swap) -> dict[str, str]:
-    return {"share": formats.percent(swap.share), "bad_rate": formats.percent(swap.bad_rate)}

@@ -10,7 +10,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui import formats
 from creditdesk.gui.pages.policy.backtest.cutoffs import CutoffsTab
 from creditdesk.gui.pages.policy.backtest.details import SensitivityTab, ValueCheckTab
-from creditdesk.gui.pages.policy.backtest.effect import EffectTab, is_drastic
+from creditdesk.gui.pages.policy.backtest.effect import EffectTab
 from creditdesk.gui.pages.policy.backtest.planning import BudgetTab, MixTab
 from creditdesk.gui.pages.policy.backtest.rejected import ask_for_rejected
 from creditdesk.gui.pages.policy.changes import ChangesTable
@@ -69,7 +69,7 @@ class BacktestPanel(QWidget):
             )
         except CreditDeskError:
             return ""
-        if not (effect.comparison and is_drastic(effect)):
+        if not (effect.comparison and effect.comparison.is_drastic):
             return ""
         draft_rate, active_rate = (
             formats.percent(each.accept_rate) for each in (effect.backtest.outcome, effect.comparison.active)

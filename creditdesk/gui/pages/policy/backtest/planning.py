@@ -4,7 +4,6 @@ from concurrent.futures import Future
 
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.decision.backtest.breakdowns import Group, gain_from_mix, groups
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui import formats
 from creditdesk.gui.session import Session
@@ -14,7 +13,8 @@ from creditdesk.gui.widgets.fields import NumberField
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows.policy import backtesting
-from creditdesk.workflows.policy.backtesting import Funding, PolicyEffect
+from creditdesk.workflows.policy.backtesting import Funding, FundingPlan, PolicyEffect
+from creditdesk.workflows.policy.breakdowns import MixGroup, applicant_mix
 
 
 class MixTab(QWidget):
@@ -23,7 +23,7 @@ class MixTab(QWidget):
         self._effect: PolicyEffect | None = None
         self._growth: dict[str, float] = {}
         self.by, self.result = Choice(tr("Group applicants by")).fitted(), label()
-        self.table = TableView[Group](
+        self.table = TableView[MixGroup](
             tr("Applicant mix"),
             [
                 Col(tr("Group"), lambda group: group.name, stretch=True),
@@ -53,24 +53,17 @@ class MixTab(QWidget):
         self.by.offer((backtest.policy.label(name), name) for name in backtest.decisions.applicants)
         if chosen in backtest.decisions.applicants:
             self.by.select(chosen)
-        self._show()
+        self._show(self._growth)
 
     def _regroup(self) -> None:
-        self._growth.clear()
-        self._show()
+        self._show({})
 
-    def _show(self) -> None:
+    def _show(self, growth: dict[str, float]) -> None:
         if self._effect and self.by.value:
-            by_group, currency = (
-                groups(self._effect.backtest, self.by.value),
-                self._effect.backtest.policy.currency,
-            )
-            self.table.display(by_group)
-            before, gain = (
-                sum(group.applicants * group.profit_per_applicant for group in by_group),
-                gain_from_mix(by_group, self._growth),
-            )
-            now, then = (formats.money(total, currency, 0) for total in (before, before + gain))
+            mix = applicant_mix(self._effect, self.by.value, growth)
+            self._growth, currency = growth, self._effect.backtest.policy.currency
+            self.table.display(mix.groups)
+            now, then = (formats.money(total, currency, 0) for total in (mix.profit, mix.profit_with_growth))
             said = [tr("Total profit on the past applicants: {now}.", now=now)]
             if self._effect.backtest.model.settings.true_default_rate:
                 said.append(tr("Applicants are counted as at your true default rate."))
@@ -79,20 +72,16 @@ class MixTab(QWidget):
                     tr(
                         "With this mix: {then}, a change of {gain}.",
                         then=then,
-                        gain=formats.money(gain, currency, 0),
+                        gain=formats.money(mix.gain, currency, 0),
                     )
                 )
             self.result.setText(" ".join(said))
 
-    def _growth_of(self, group: Group) -> str:
-        return f"{formats.exact(self._growth.get(group.name, 0), as_percent=True)}%"
+    def _growth_of(self, group: MixGroup) -> str:
+        return f"{formats.exact(group.growth, as_percent=True)}%"
 
-    def _edit(self, group: Group, text: str) -> None:
-        growth = formats.typed_in_cell(text, as_percent=True)
-        if growth < -1:
-            raise CreditDeskError(tr("A group cannot shrink by more than 100%."))
-        self._growth[group.name] = growth
-        self._show()
+    def _edit(self, group: MixGroup, text: str) -> None:
+        self._show(self._growth | {group.name: formats.typed_in_cell(text, as_percent=True)})
 
 
 class BudgetTab(QWidget):
@@ -115,7 +104,7 @@ class BudgetTab(QWidget):
                 Col(tr("Expected value"), lambda item: formats.number(item.expected_value, 2), numeric=True),
                 Col(
                     tr("Per 100 lent"),
-                    lambda item: formats.number(100 * item.expected_value / item.amount, 2),
+                    lambda item: formats.number(item.value_per_100_lent, 2),
                     numeric=True,
                 ),
                 Col(
@@ -152,25 +141,20 @@ class BudgetTab(QWidget):
         self.table.display([])
         self.result.clear()
 
-    def _show(self, ended: Future[list[Funding]]) -> None:
+    def _show(self, ended: Future[FundingPlan]) -> None:
         try:
-            found = ended.result()
+            plan = ended.result()
         except CreditDeskError as refusal:
             self._refuse(str(refusal))
             return
         self.budget.explain("")
-        self.table.display(found)
-        chosen = [item for item in found if item.is_funded]
-        lent, worth = (
-            self._session.money(sum(getattr(item, name) for item in chosen), 0)
-            for name in ("amount", "expected_value")
-        )
+        self.table.display(plan.approved)
         self.result.setText(
             tr(
                 "Fund {count:,} of the {approved:,} that the draft approves: {lent} lent, worth {worth}.",
-                count=len(chosen),
-                approved=len(found),
-                lent=lent,
-                worth=worth,
+                count=plan.funded,
+                approved=len(plan.approved),
+                lent=self._session.money(plan.lent, 0),
+                worth=self._session.money(plan.worth, 0),
             )
         )

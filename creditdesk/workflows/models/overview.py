@@ -1,0 +1,71 @@
+"""One model at a glance: its points, and how it did on loans that it had not seen."""
+
+from dataclasses import dataclass
+
+from creditdesk.engine.arrays import Floats
+from creditdesk.engine.assessment.holdout import FOLDS
+from creditdesk.engine.assessment.ranking import roc_curve
+from creditdesk.engine.decision.loan_book import LoanBook
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.scoring.scorecard import Scorecard
+from creditdesk.language import tr
+
+_GRADES = (
+    (0.97, tr("Too good to be true: check for a column that gives away the outcome.")),
+    (0.8, tr("Strong.")),
+    (0.7, tr("Good.")),
+    (0.6, tr("Modest, but better than guessing.")),
+    (0, tr("Little better than guessing.")),
+)
+
+
+@dataclass(frozen=True)
+class Holdout:
+    auc: float
+    grade: str
+    bads_caught: float
+    """By a cutoff that declines one good loan in five."""
+    bads: int
+    folds: int
+    goods_declined: Floats
+    bads_declined: Floats
+    """The ROC curve."""
+
+
+def holdout_of(book: LoanBook) -> Holdout:
+    curve = roc_curve(book.score, book.bad)
+    return Holdout(
+        auc=curve.auc,
+        grade=next(grade for least, grade in _GRADES if curve.auc >= least),
+        bads_caught=curve.bads_caught(0.2),
+        bads=int(book.bad.sum()),
+        folds=FOLDS,
+        goods_declined=curve.goods_declined,
+        bads_declined=curve.bads_declined,
+    )
+
+
+@dataclass(frozen=True)
+class PointsLine:
+    text: str
+    is_heading: bool
+    points: float | None = None
+    loans: int | None = None
+    bads: int = 0
+
+    @property
+    def bad_rate(self) -> float | None:
+        return self.bads / self.loans if self.loans else None
+
+
+def answer_lines(model: Scorecard, name: str) -> list[PointsLine]:
+    table = model.tables[model.inputs.names.index(name)]
+    return [PointsLine(row.label, False, row.points, row.loans, row.bads) for row in table.rows()]
+
+
+def points_lines(model: Scorecard, policy: Policy) -> list[PointsLine]:
+    """The base points, then each characteristic and its answers, the most telling first."""
+    lines = [PointsLine(tr("Base points"), True, model.base_points)]
+    for table in sorted(model.tables, key=lambda table: -table.information_value):
+        lines += [PointsLine(policy.label(table.name), True), *answer_lines(model, table.name)]
+    return lines

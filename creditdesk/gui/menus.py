@@ -1,25 +1,24 @@
 """The menu bar."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING
+from pathlib import Path
 
-from PySide6.QtGui import QActionGroup, QKeySequence
+from PySide6.QtGui import QActionGroup, QKeySequence, QUndoGroup
 from PySide6.QtWidgets import QMenu
 
 from creditdesk.engine.version import VERSION
 from creditdesk.gui import messages
 from creditdesk.gui.help import show_help
-from creditdesk.gui.pages.stack import PAGES, TITLES
+from creditdesk.gui.pages.stack import TITLES
+from creditdesk.gui.recent import recent_workspaces
+from creditdesk.gui.shell import Shell
 from creditdesk.language import tr
 from creditdesk.workflows.products import WORKSPACE_SUFFIX
 
-if TYPE_CHECKING:
-    from creditdesk.gui.window import MainWindow
-
 _Key = QKeySequence.StandardKey
-_MOST_RECENT = 8
 _TOPICS = {
     "Desk": "officer",
     "Log": "officer",
@@ -33,9 +32,9 @@ _APPEARANCES = {"system": tr("&System colours"), "light": tr("&Light colours"), 
 # Each item's module in gui/admin, and its function of the window and the workspace.
 _ADMINISTRATION = (
     {
-        tr("&People…"): ("people", "manage_people"),
-        tr("Change my pass&word…"): ("people", "change_own_password"),
-        tr("&Events in the log…"): ("people", "show_events"),
+        tr("&People…"): ("users", "manage_users"),
+        tr("Change my pass&word…"): ("users", "change_own_password"),
+        tr("&Events in the log…"): ("users", "show_events"),
         tr("Chec&k the log against a hash…"): ("erasure", "verify_against_hash"),
     },
     {
@@ -56,58 +55,69 @@ _ADMINISTRATION = (
 )
 
 
-def recent_workspaces() -> list[str]:
-    return str(messages.preferences().value("recent", "")).splitlines()
+@dataclass(frozen=True)
+class Commands:
+    """What the window does for each item."""
+
+    start_application: Callable[[], None]
+    import_applications: Callable[[], None]
+    save_template: Callable[[], None]
+    decide_all: Callable[[], None]
+    print_papers: Callable[[], None]
+    set_up: Callable[[], None]
+    create_workspace: Callable[[], None]
+    open_path: Callable[[Path | str], None]
+    open_sample: Callable[[], None]
+    undo: QUndoGroup
+    start_search: Callable[[], None]
+    lock: Callable[[], None]
+    show_page: Callable[[str], None]
+    page_in_view: Callable[[], str]
+    set_appearance: Callable[[str], None]
 
 
-def remember(location: str) -> None:
-    messages.preferences().setValue(
-        "recent", "\n".join(list(dict.fromkeys([location, *recent_workspaces()]))[:_MOST_RECENT])
-    )
-
-
-def add_menus(window: "MainWindow") -> None:
+def add_menus(window: Shell, commands: Commands) -> None:
     def open_another() -> None:
         kinds = tr("Workspaces (*{workspace_suffix});;All files (*)", workspace_suffix=WORKSPACE_SUFFIX)
-        window.open_path(messages.file_to_open(window, tr("Open a workspace"), kinds))
+        commands.open_path(messages.file_to_open(window, tr("Open a workspace"), kinds))
 
     bar = window.menuBar()
     file = bar.addMenu(tr("&File"))
-    _add(file, tr("&New application"), window.start_application, _Key.New)
-    _add(file, tr("&Import applications…"), window.import_applications, "Ctrl+I")
-    _add(file, tr("Save a blank &template…"), lambda: window.show_desk().save_template())
-    _add(file, tr("&Decide all open applications…"), lambda: window.show_desk().decide_all())
-    _add(file, tr("&Print a decision…"), window.print_papers, _Key.Print)
+    _add(file, tr("&New application"), commands.start_application, _Key.New)
+    _add(file, tr("&Import applications…"), commands.import_applications, "Ctrl+I")
+    _add(file, tr("Save a blank &template…"), commands.save_template)
+    _add(file, tr("&Decide all open applications…"), commands.decide_all)
+    _add(file, tr("&Print a decision…"), commands.print_papers, _Key.Print)
     file.addSeparator()
-    _add(file, tr("&Set up with your own loans…"), window.set_up)
-    _add(file, tr("New empty &workspace…"), window.create_workspace)
+    _add(file, tr("&Set up with your own loans…"), commands.set_up)
+    _add(file, tr("New empty &workspace…"), commands.create_workspace)
     _add(file, tr("&Open workspace…"), open_another, _Key.Open)
     recent = file.addMenu(tr("&Recent workspaces"))
-    recent.aboutToShow.connect(lambda: _list_recent(recent, window))
-    _add(file, tr("Open the sa&mple"), window.open_sample)
+    recent.aboutToShow.connect(lambda: _list_recent(recent, commands))
+    _add(file, tr("Open the sa&mple"), commands.open_sample)
     file.addSeparator()
     _add(file, tr("&Quit"), window.close, "Ctrl+Q")
 
     edit = bar.addMenu(tr("&Edit"))
     for action, keys in (
-        (window.undo.createUndoAction(edit, tr("&Undo")), _Key.Undo),
-        (window.undo.createRedoAction(edit, tr("&Redo")), _Key.Redo),
+        (commands.undo.createUndoAction(edit, tr("&Undo")), _Key.Undo),
+        (commands.undo.createRedoAction(edit, tr("&Redo")), _Key.Redo),
     ):
         action.setShortcuts(keys)
         edit.addAction(action)
-    _add(edit, tr("&Find"), window.start_search, _Key.Find)
+    _add(edit, tr("&Find"), commands.start_search, _Key.Find)
 
-    _add_workspace_menu(window)
+    _add_workspace_menu(window, commands)
 
     view = bar.addMenu(tr("&View"))
     for number, (name, title) in enumerate(TITLES.items(), start=1):
-        _add(view, title, partial(window.show_page, name), f"Ctrl+{number}")
+        _add(view, title, partial(commands.show_page, name), f"Ctrl+{number}")
     view.addSeparator()
     appearances = QActionGroup(view)
     for appearance, title in _APPEARANCES.items():
         action = view.addAction(
             title,
-            partial(window.set_appearance, appearance),
+            partial(commands.set_appearance, appearance),
         )
         action.setCheckable(True)
         action.setChecked(appearance == messages.preferences().value("appearance", "system"))
@@ -121,13 +131,13 @@ def add_menus(window: "MainWindow") -> None:
     _add(
         help_menu,
         tr("About this &page"),
-        lambda: show_help(window, _TOPICS[PAGES[window.rail.currentRow()]]),
+        lambda: show_help(window, _TOPICS[commands.page_in_view()]),
         "Shift+F1",
     )
     _add(help_menu, tr("&About CreditDesk"), lambda: messages.tell(window, about))
 
 
-def _add_workspace_menu(window: "MainWindow") -> None:
+def _add_workspace_menu(window: Shell, commands: Commands) -> None:
     def run(module: str, function: str) -> None:
         """Imported on first use, since most days need none of these."""
         try:
@@ -140,7 +150,7 @@ def _add_workspace_menu(window: "MainWindow") -> None:
         for text, (module, function) in group.items():
             _add(menu, text, partial(run, module, function))
         menu.addSeparator()
-    _add(menu, tr("&Lock"), window.lock, "Ctrl+L")
+    _add(menu, tr("&Lock"), commands.lock, "Ctrl+L")
 
 
 def _add(
@@ -151,7 +161,7 @@ def _add(
     action.triggered.connect(lambda: act())
 
 
-def _list_recent(menu: QMenu, window: "MainWindow") -> None:
+def _list_recent(menu: QMenu, commands: Commands) -> None:
     menu.clear()
     for path in recent_workspaces():
-        _add(menu, str(path).replace("&", "&&"), partial(window.open_path, path))
+        _add(menu, str(path).replace("&", "&&"), partial(commands.open_path, path))

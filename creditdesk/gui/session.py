@@ -2,7 +2,6 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.contract import Model
@@ -49,10 +48,8 @@ class Session(QObject):
 
     def propose_model(self, model: Model, book: LoanBook | None, policy: Policy | None = None) -> None:
         """Put a model into the draft, for a manager to activate."""
-        model_hash = products.store_model(self.workspace, model, book)
-        proposed = (policy or self.draft.policy).changed({"model": model_hash})
-        inputs_of(model.inputs, proposed)  # refuses a rule that does not fit the new model's columns
-        replaces = self.draft.policy.model not in (self.product.policy.model, model_hash)
+        proposed = products.with_new_model(self.workspace, policy or self.draft.policy, model, book)
+        replaces = self.draft.policy.model not in (self.product.policy.model, proposed.model)
         self.draft.edit(proposed, tr("the new model"))
         self.page_wanted.emit("Policy")
         self.announced.emit(

@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QApplication
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
-from creditdesk.gui import menus, messages, theme
+from creditdesk.gui import messages, theme
 from creditdesk.gui.admin import backups, connect
 from creditdesk.gui.admin.sign_in import signed_in
+from creditdesk.gui.recent import recent_workspaces
 from creditdesk.gui.window import MainWindow
 from creditdesk.language import tr
 from creditdesk.store.address import is_address
@@ -49,7 +50,7 @@ def prepare(app: QApplication) -> None:
 
 def last_workspace() -> Workspace:
     """The one used last, or else the sample."""
-    for path in menus.recent_workspaces()[:1]:
+    for path in recent_workspaces()[:1]:
         try:
             if is_address(path):
                 return connect.reconnect(None, path)
@@ -68,9 +69,15 @@ def _collect_garbage_on_this_thread(app: QApplication) -> None:
     """Python would collect on whichever thread allocates, and Qt objects freed on a worker crash."""
 
     def collect() -> None:
-        due = [count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
-        if due[0]:
-            gc.collect(sum(due[1:]) if due[1] else 0)
+        young, middle, old = (
+            count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)
+        )
+        if young and middle and old:
+            gc.collect(2)
+        elif young and middle:
+            gc.collect(1)
+        elif young:
+            gc.collect(0)
 
     gc.disable()
     gc.freeze()

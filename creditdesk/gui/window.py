@@ -6,7 +6,7 @@ from typing import cast
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QUndoGroup, QUndoStack
-from PySide6.QtWidgets import QApplication, QListWidget, QMainWindow
+from PySide6.QtWidgets import QApplication, QListWidget
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
@@ -17,23 +17,25 @@ from creditdesk.gui.admin import backups, connect
 from creditdesk.gui.admin.sign_in import IdleWatch, ScreenLock, signed_in
 from creditdesk.gui.pages.desk.page import DeskPage
 from creditdesk.gui.pages.stack import PAGES, TITLES, PageStack
+from creditdesk.gui.recent import remember_workspace
+from creditdesk.gui.shell import Shell
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Choice, Notice, button, card, column, holding, label, row
 from creditdesk.gui.widgets.table_source import dropped_file
 from creditdesk.language import tr
-from creditdesk.store import network_drive
 from creditdesk.store.address import is_address
 from creditdesk.store.queue import Queued
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, products
 from creditdesk.workflows.admin import users
+from creditdesk.workflows.admin.reminders import reminders_for
 from creditdesk.workflows.samples import sample
 
 _ANNOUNCEMENT_MS = 12_000
 
 
-class MainWindow(QMainWindow):
+class MainWindow(Shell):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.setAcceptDrops(True)
@@ -76,7 +78,7 @@ class MainWindow(QMainWindow):
         self.idle, self.screen_lock = IdleWatch(self), ScreenLock(self)
         self.idle.expired.connect(self.lock)
         self.screen_lock.released.connect(self._resume, Qt.ConnectionType.QueuedConnection)
-        menus.add_menus(self)
+        menus.add_menus(self, self._commands())
 
         self.rail.currentRowChanged.connect(lambda position: self.show_page(PAGES[position]))
         self.product.on_change(lambda: self.show_product(self.product.value))
@@ -85,6 +87,32 @@ class MainWindow(QMainWindow):
         if isinstance(geometry := messages.preferences().value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
         self._show_workspace()
+
+    def _commands(self) -> menus.Commands:
+        return menus.Commands(
+            start_application=self.start_application,
+            import_applications=self.import_applications,
+            save_template=lambda: self.show_desk().save_template(),
+            decide_all=lambda: self.show_desk().decide_all(),
+            print_papers=self.print_papers,
+            set_up=self.set_up,
+            create_workspace=self.create_workspace,
+            open_path=self.open_path,
+            open_sample=self.open_sample,
+            undo=self.undo,
+            start_search=self.start_search,
+            lock=self.lock,
+            show_page=self.show_page,
+            page_in_view=self._page_in_view,
+            set_appearance=self.set_appearance,
+        )
+
+    @property
+    def product_id(self) -> int | None:
+        return cast(int | None, self.product.value)
+
+    def _page_in_view(self) -> str:
+        return PAGES[self.rail.currentRow()]
 
     def open_path(self, path: Path | str) -> None:
         opened = (
@@ -115,11 +143,14 @@ class MainWindow(QMainWindow):
             session.product_changed.connect(self._list_products)
             session.product_wanted.connect(self.show_product, Qt.ConnectionType.QueuedConnection)
             session.set_up_wanted.connect(self.set_up, Qt.ConnectionType.QueuedConnection)
-            self.show_page(PAGES[self.rail.currentRow()])
+            self.show_page(self._page_in_view())
         self._list_products()
 
+    def save_typing(self) -> None:
+        if self.pages:
+            self.pages.flush()
+
     def put_pages_away(self) -> None:
-        """Saves what was being typed, for work that changes the workspace under the pages."""
         self._retire_pages()
         self.announcement.clear()
         self.rail.setEnabled(False)
@@ -197,14 +228,14 @@ class MainWindow(QMainWindow):
 
     def show_who(self) -> None:
         name = self.workspace.signed_in
-        self.setWindowTitle(f"{self.workspace.name}{f' ({name})' if name else ''} – CreditDesk")
+        title = f"{self.workspace.name} ({name})" if name else self.workspace.name
+        self.setWindowTitle(f"{title} – CreditDesk")
         self.idle.watch(users.safeguards(self.workspace).idle_minutes if name else None)
 
     def lock(self) -> None:
         if self.workspace.signed_in:
             with suppress(CreditDeskError):  # what could not be saved stays in the form
-                if self.pages:
-                    self.pages.flush()
+                self.save_typing()
             self.idle.watch(None)
             self.screen_lock.engage(self.workspace)
 
@@ -215,7 +246,7 @@ class MainWindow(QMainWindow):
 
     def set_appearance(self, appearance: str) -> None:
         messages.preferences().setValue("appearance", appearance)
-        product_id = self.product.value
+        product_id = self.product_id
         self._retire_pages()  # first, as restyling every widget takes longer than building a page anew
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         theme.apply(cast(QApplication, QApplication.instance()), appearance)
@@ -236,7 +267,7 @@ class MainWindow(QMainWindow):
             from creditdesk.gui.admin.packs import import_pack
 
             import_pack(self, self.workspace, path)
-        elif self.pages is None or PAGES[self.rail.currentRow()] == "Models":
+        elif self.pages is None or self._page_in_view() == "Models":
             self.set_up(path)
         elif not self.pages.current.take_file(path):
             self.import_applications(path)
@@ -260,11 +291,12 @@ class MainWindow(QMainWindow):
         self._show_workspace()
 
     def _show_workspace(self) -> None:
-        menus.remember(self.workspace.location)
+        remember_workspace(self.workspace.location)
         self.show_who()
         backups.start_automatic(self)
-        self.drive_notice.say(network_drive.warning(self.workspace.path))
-        self.sample_notice.say(sample.SYNTHETIC_NOTICE if sample.is_sample(self.workspace) else "")
+        reminders = reminders_for(self.workspace)
+        self.drive_notice.say(reminders.network_drive)
+        self.sample_notice.say(reminders.synthetic_data)
         self.show_product(next(iter(products.product_names(self.workspace)), None))
 
     def _list_products(self) -> None:

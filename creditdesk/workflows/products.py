@@ -270,6 +270,15 @@ def store_model(workspace: Workspace, fitted: Model, past_loans: LoanBook | None
         return keep_model(db, fitted, past_loans)
 
 
+def with_new_model(
+    workspace: Workspace, policy: Policy, fitted: Model, past_loans: LoanBook | None
+) -> Policy:
+    """Keep a model, and name it in the policy."""
+    proposed = policy.changed({"model": store_model(workspace, fitted, past_loans)})
+    inputs_of(fitted.inputs, proposed)  # refuses a rule that does not fit the new model's columns
+    return proposed
+
+
 def model(workspace: Workspace, model_hash: str | None) -> Model:
     with workspace.reading() as db:
         return stored_model(db, model_hash or "")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import Future
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFileDialog, QWidget
@@ -14,6 +14,7 @@ from creditdesk.engine.progress import Cancelled, Progress
 from creditdesk.engine.users import Action
 from creditdesk.gui import formats, messages
 from creditdesk.gui.admin.sign_in import signed_in
+from creditdesk.gui.shell import Shell
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.widgets.basics import button, label, row
 from creditdesk.gui.widgets.dialogs import Dialog, FormDialog
@@ -28,9 +29,6 @@ from creditdesk.workflows.admin import backups, restoring
 from creditdesk.workflows.admin.backups import Backup
 from creditdesk.workflows.admin.restoring import CopiedDecision, Restoration
 
-if TYPE_CHECKING:
-    from creditdesk.gui.window import MainWindow
-
 T = TypeVar("T")
 FIRST_LOOK_MS, _LATER_LOOKS_MS = 5_000, 3_600_000
 
@@ -38,7 +36,7 @@ FIRST_LOOK_MS, _LATER_LOOKS_MS = 5_000, 3_600_000
 class _Automatic(QTimer):
     """Waits until starting is over, then looks hourly, since a window may stay open for days."""
 
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: Shell) -> None:
         super().__init__(window)
         self._window, self._last_failure, self.runner = window, "", Runner(self)
         self.timeout.connect(self._look)
@@ -61,12 +59,12 @@ class _Automatic(QTimer):
                 )
 
 
-def start_automatic(window: "MainWindow") -> None:
+def start_automatic(window: Shell) -> None:
     stop_automatic(window)
     (window.findChild(_Automatic) or _Automatic(window)).start(FIRST_LOOK_MS)
 
 
-def stop_automatic(window: "MainWindow") -> None:
+def stop_automatic(window: Shell) -> None:
     """For before the workspace closes. Waits for a backup under way to stop."""
     for timer in window.findChildren(_Automatic):
         timer.stop()
@@ -173,12 +171,12 @@ class ManagingDialog(BackupsDialog):
         self.display(backups.listed(folder))
 
 
-def manage_backups(window: "MainWindow", workspace: Workspace) -> None:
+def manage_backups(window: Shell, workspace: Workspace) -> None:
     access.check(workspace, Action.ADMINISTER)
     path = backups.file_of(workspace)
     if (backup := ManagingDialog(window, workspace).choose()) is None:
         return
-    product_id = window.product.value
+    product_id = window.product_id
     window.put_pages_away()
     stop_automatic(window)
     try:

@@ -108,7 +108,7 @@ class BranchesDialog(Dialog):
         self.table.display(rows)
         self._shown.setText(tr("Showing {first} to {last}.", first=first, last=last))
         gaps = ", ".join(dict.fromkeys(item.branch for item in rows if item.missing))
-        self.gaps.say(gaps and tr("Entries are missing from: {branches}.", branches=gaps))
+        self.gaps.say(tr("Entries are missing from: {branches}.", branches=gaps) if gaps else "")
 
     def export(self) -> None:
         self.reload()

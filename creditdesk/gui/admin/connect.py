@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from creditdesk.engine.progress import Progress
-from creditdesk.gui import menus, messages
+from creditdesk.gui import messages
 from creditdesk.gui.admin.sign_in import password_line, signed_in
+from creditdesk.gui.recent import recent_workspaces
+from creditdesk.gui.shell import Shell
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import holding, label, line
 from creditdesk.gui.widgets.dialogs import FormDialog
@@ -18,9 +19,6 @@ from creditdesk.store.refusals import PasswordNeeded
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.admin import workspace_copy
-
-if TYPE_CHECKING:
-    from creditdesk.gui.window import MainWindow
 
 _ENCRYPTING = ("require", "verify-ca", "verify-full")
 
@@ -78,13 +76,13 @@ class ServerDialog(FormDialog):
         return self.opened
 
 
-def connect(window: "MainWindow", workspace: Workspace) -> None:
+def connect(window: Shell, workspace: Workspace) -> None:
     dialog = ServerDialog(
         window,
         tr("Connect"),
         tr("Open a workspace on a PostgreSQL server. An empty database becomes a new workspace."),
         lambda address, _: products.open_workspace(address, create=True),
-        next(map(Address.parse, filter(is_address, menus.recent_workspaces())), None),
+        next(map(Address.parse, filter(is_address, recent_workspaces())), None),
     )
     window.switch_to(signed_in(window, dialog.workspace()))
 
@@ -107,15 +105,14 @@ def open_named(location: str) -> Workspace:
     return reconnect(None, location, create=True)
 
 
-def copy_to_server(window: "MainWindow", workspace: Workspace) -> None:
+def copy_to_server(window: Shell, workspace: Workspace) -> None:
     def copy(address: Address, progress: Progress) -> Workspace:
         with products.open_workspace(address, create=True) as target:
             workspace_copy.copy_workspace(workspace, target, progress)
         return products.open_workspace(address)
 
     workspace_copy.check_source(workspace)
-    if window.pages:
-        window.pages.flush()
+    window.save_typing()
     explanation = tr(
         "Copy this whole workspace into an empty PostgreSQL database, so that others can share it."
     )

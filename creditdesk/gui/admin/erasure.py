@@ -1,12 +1,11 @@
 """Erasing personal data, and checking the log against a hash from an earlier export."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtWidgets import QAbstractItemView
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.users import Action
 from creditdesk.gui import formats, messages
+from creditdesk.gui.shell import Shell
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import label
 from creditdesk.gui.widgets.dialogs import FormDialog
@@ -19,14 +18,10 @@ from creditdesk.workflows import access
 from creditdesk.workflows.admin import erasure
 from creditdesk.workflows.log import audit
 
-if TYPE_CHECKING:
-    from creditdesk.gui.window import MainWindow
 
-
-def erase_person(window: "MainWindow", workspace: Workspace) -> None:
+def erase_person(window: Shell, workspace: Workspace) -> None:
     access.check(workspace, Action.ADMINISTER)
-    if window.pages:
-        window.pages.flush()
+    window.save_typing()
     words = messages.ask_text(
         window, tr("Erase a person"), tr("The reference or name of the person to erase:")
     )
@@ -65,7 +60,7 @@ def erase_person(window: "MainWindow", workspace: Workspace) -> None:
     )
 
 
-def erase_expired(window: "MainWindow", workspace: Workspace) -> None:
+def erase_expired(window: Shell, workspace: Workspace) -> None:
     access.check(workspace, Action.ADMINISTER)
     form = SettingsForm(erasure.retention(workspace), {"": ["months"]})
 
@@ -82,14 +77,14 @@ def erase_expired(window: "MainWindow", workspace: Workspace) -> None:
     )
 
 
-def _erase(window: "MainWindow", workspace: Workspace, plan: erasure.ErasurePlan) -> None:
+def _erase(window: Shell, workspace: Workspace, plan: erasure.ErasurePlan) -> None:
     question = "\n\n".join(
         filter(None, (tr("Erase for good? This cannot be undone."), plan.summary, plan.warning, plan.caution))
     )
     messages.choose(
         window, question, {"erase": tr("Erase anyway") if plan.warning or plan.caution else tr("Erase")}
     )
-    product_id = window.product.value
+    product_id = window.product_id
     window.put_pages_away()  # or the Desk would save the application on its screen again
     try:
         notes = wait_for(window, tr("Erasing…"), lambda _: erasure.erase(workspace, plan, knowingly=True))
@@ -98,7 +93,7 @@ def _erase(window: "MainWindow", workspace: Workspace, plan: erasure.ErasurePlan
     messages.tell(window, "\n\n".join([tr("Erased. {summary}", summary=plan.summary), *notes]))
 
 
-def verify_against_hash(window: "MainWindow", workspace: Workspace) -> None:
+def verify_against_hash(window: Shell, workspace: Workspace) -> None:
     access.check(workspace, Action.READ)
     expected = messages.ask_text(
         window,

@@ -2,7 +2,6 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Protocol, cast
 
 from PySide6.QtWidgets import QWidget
 
@@ -13,6 +12,7 @@ from creditdesk.files.packs import Pack, read_pack
 from creditdesk.gui import messages
 from creditdesk.gui.admin.branches import BranchesDialog
 from creditdesk.gui.pages.policy.changes import ChangesTable
+from creditdesk.gui.shell import Shell
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, Notice, label, row
 from creditdesk.gui.widgets.dialogs import FormDialog
@@ -23,10 +23,6 @@ from creditdesk.workflows import access, products
 from creditdesk.workflows.admin import packs
 from creditdesk.workflows.log import branch_names
 from creditdesk.workflows.products import PACK_SUFFIX
-
-
-class _ShowsProducts(Protocol):
-    def show_product(self, product_id: int | None) -> None: ...
 
 
 class ExportDialog(FormDialog):
@@ -59,8 +55,10 @@ class PackImportDialog(FormDialog):
         if review.active is None:
             lead = tr("This product is new here. These settings differ from CreditDesk's defaults.")
             changes = ChangesTable(tr("Default"), tr("In the pack"))
+        elif review.active == pack.policy:
+            lead = tr("Its policy is the same as the active one.")
         else:
-            lead = tr("Its policy is the same as the active one.") * (review.active == pack.policy)
+            lead = ""
         changes.compare(review.active or Policy(), pack.policy)
         super().__init__(
             parent,
@@ -114,7 +112,7 @@ def export_pack(window: QWidget, workspace: Workspace) -> None:
     )
 
 
-def import_pack(window: QWidget, workspace: Workspace, path: Path | None = None) -> None:
+def import_pack(window: Shell, workspace: Workspace, path: Path | None = None) -> None:
     access.check(workspace, Action.ADMINISTER)
     file = path or messages.file_to_open(
         window,
@@ -141,7 +139,7 @@ def import_pack(window: QWidget, workspace: Workspace, path: Path | None = None)
         tr("Activating…"),
         lambda _: packs.activate(workspace, pack, review.warnings, knowingly=knowingly),
     )
-    cast(_ShowsProducts, window).show_product(product.id)
+    window.show_product(product.id)
 
 
 def name_branch(window: QWidget, workspace: Workspace) -> None:

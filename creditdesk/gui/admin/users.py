@@ -55,14 +55,12 @@ class UserDialog(FormDialog):
             if form.record != user:
                 users.change_user(workspace, form.record)
 
-        lead = (
-            _FIRST
-            if is_first
-            else tr("Leave the password empty to keep it.") * bool(user and not only_password)
-        )
-        title = (
-            tr("Turn accounts on") if is_first else tr("Change my password") if only_password else tr("User")
-        )
+        if is_first:
+            title, lead = tr("Turn accounts on"), _FIRST
+        elif only_password:
+            title, lead = tr("Change my password"), ""
+        else:
+            title, lead = tr("User"), tr("Leave the password empty to keep it.") if user else ""
         super().__init__(
             parent,
             title,

@@ -40,6 +40,10 @@ class Contribution:
     average: float
     unseen: bool
 
+    @property
+    def against_average(self) -> float:
+        return self.points - self.average
+
 
 class LoanInTurn(NamedTuple):
     number: int
@@ -53,6 +57,14 @@ class Advice:
     application: Applications
     """A batch of one."""
     decisions: Decisions
+
+    @property
+    def policy(self) -> Policy:
+        return self.decisions.policy
+
+    @property
+    def is_amount_as_asked(self) -> bool:
+        return bool(self.application.amount[0] == self.figures.amount)
 
     @property
     def verdict(self) -> Verdict:
@@ -225,7 +237,7 @@ def field_notes(advice: Advice) -> dict[str, str]:
             notes[key] = tr("Lower than in any past loan. Please check it.")
         elif isinstance(item.value, float) and highest is not None and item.value > highest:
             notes[key] = tr("Higher than in any past loan. Please check it.")
-    if not advice.decisions.policy.line and schema.knows_no_such_term(advice.decisions.loans.term)[0]:
+    if advice.decisions.kind.untried_terms(schema, advice.decisions.loans.term)[0]:
         notes["term"] = UNTRIED_TERM
     return notes
 

@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from creditdesk.engine.arrays import Texts
 from creditdesk.engine.decision.inputs import inputs_of
@@ -21,6 +21,7 @@ from creditdesk.reports.mending import WHAT_TO_MEND, mending_sheet
 from creditdesk.reports.workbook import write_workbook
 from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows.access import acting
+from creditdesk.workflows.applications import desk
 from creditdesk.workflows.applications.advice import DETAIL
 from creditdesk.workflows.applications.duplicates import Arrivals, sort_arrivals
 from creditdesk.workflows.importing.intake import (
@@ -48,6 +49,20 @@ _FIELD_LABELS = {
 }
 
 
+class ProposedMatches(NamedTuple):
+    matches: Matches
+    is_recalled: bool
+    """Whether they hold corrections from an earlier file with these headers."""
+
+
+@dataclass(frozen=True)
+class ImportCounts:
+    added: int
+    already_there: int
+    updated: int
+    left_out: int
+
+
 @dataclass(frozen=True)
 class Preview:
     intake: Intake
@@ -56,6 +71,14 @@ class Preview:
     def problems(self, *, updating: bool) -> list[Problem]:
         changes = () if updating else self.arrivals.changes
         return sorted([*self.intake.problems, *self.arrivals.clashes, *changes], key=lambda item: item.row)
+
+    def counts(self, *, updating: bool) -> ImportCounts:
+        return ImportCounts(
+            added=len(self.arrivals.new),
+            already_there=self.arrivals.already_there,
+            updated=len(self.arrivals.updates) if updating else 0,
+            left_out=len({problem.row for problem in self.problems(updating=updating)}),
+        )
 
 
 def wanted_columns(product: Product) -> dict[str, str]:
@@ -70,15 +93,14 @@ def wanted_columns(product: Product) -> dict[str, str]:
     return _FIELD_LABELS | {DETAIL + name: product.policy.label(name) for name in details}
 
 
-def propose_matches(workspace: Workspace, product: Product, table: Table) -> tuple[Matches, bool]:
-    """The matches, and whether they hold corrections from an earlier file with these headers."""
+def propose_matches(workspace: Workspace, product: Product, table: Table) -> ProposedMatches:
     proposed = _by_name(product, table)
     corrections = {
         key: column and table.match(column)
         for key, column in _recalled(workspace, _fact_name("columns", product, table)).items()
         if key in proposed
     }
-    return proposed | corrections, bool(corrections)
+    return ProposedMatches(proposed | corrections, is_recalled=bool(corrections))
 
 
 def as_last_time(
@@ -121,8 +143,31 @@ def preview(
         return Preview(intake, sort_arrivals(db, product.id, intake, progress))
 
 
-def save_rows_to_mend(path: Path, intake: Intake, problems: list[Problem]) -> None:
+def carry_out(
+    workspace: Workspace,
+    product: Product,
+    previewed: Preview,
+    progress: Progress = unwatched,
+    *,
+    updating: bool,
+) -> ImportCounts:
+    """Counted afresh, since the queue may have changed since the preview."""
+    intake = previewed.intake
+    imported = desk.import_applications(workspace, product, intake, progress, updating=updating)
+    return ImportCounts(
+        added=imported.added,
+        already_there=imported.already_there,
+        updated=imported.updated,
+        left_out=imported.clashing + int((~intake.usable).sum()),
+    )
+
+
+def save_rows_to_mend(
+    path: Path, intake: Intake, problems: list[Problem], source: Path | None = None
+) -> None:
     """Numbers are saved as numbers: a few rows alone may not show the file's decimal mark or unit of rate."""
+    if source and path.resolve() == source.resolve():
+        raise CreditDeskError(tr("{name} is the file being imported. Choose another name.", name=path.name))
     table, layout = intake.table, intake.layout
     numbers = {
         column: getattr(intake.applications, name)

@@ -11,11 +11,12 @@ from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.schema import Characteristic, Role, Schema
 from creditdesk.gui import formats, messages
-from creditdesk.gui.pages.desk.explanation import limit_notes
+from creditdesk.gui.pages.desk.explanation import notes_by_field
 from creditdesk.gui.widgets.basics import column, label, say
 from creditdesk.gui.widgets.fields import CategoryField, Field, NumberField, align_units
 from creditdesk.language import tr
-from creditdesk.workflows.applications.advice import DETAIL, Advice, NotReady, field_notes
+from creditdesk.workflows.applications.advice import DETAIL, Advice, NotReady
+from creditdesk.workflows.applications.presentation import presentation_of
 from creditdesk.workflows.importing.intake import HISTORY, detail_names
 
 
@@ -58,11 +59,10 @@ class ApplicationForm(QWidget):
         history = application.details.get(HISTORY)
         say(self.history, f"{HISTORY}: {history}" if history else "")
         for key, field in self.fields.items():
-            value = (
-                application.details.get(key.removeprefix(DETAIL))
-                if DETAIL in key
-                else getattr(application, key)
-            )
+            if key.startswith(DETAIL):
+                value = application.details.get(key.removeprefix(DETAIL))
+            else:
+                value = getattr(application, key)
             field.write(value)
             field.explain("")
             if isinstance(value, str) and isinstance(field, NumberField):
@@ -73,26 +73,25 @@ class ApplicationForm(QWidget):
         self.fields["reference"].line.setPlaceholderText(reference)
 
     def take_terms(self, offer: Offer) -> None:
-
         self.display(replace(self.application, amount=offer.amount, term=float(offer.term), rate=offer.rate))
-
         self.fields["amount"].editor.setFocus()
         self.edited.emit()
 
     def annotate(self, outcome: Advice | NotReady) -> None:
-        faults = (
-            {fault.column: fault.cause for fault in outcome.faults} if isinstance(outcome, NotReady) else {}
-        )
-        notes = field_notes(outcome) | limit_notes(outcome) if isinstance(outcome, Advice) else {}
+        faults: dict[str, str] = {}
+        notes: dict[str, str] = {}
+        if isinstance(outcome, NotReady):
+            faults = {fault.column: fault.cause for fault in outcome.faults}
+        else:
+            notes = notes_by_field(outcome)
         for key, field in self.fields.items():
             fault = self._unreadable.get(key) or faults.get(key)
             field.explain(fault or notes.get(key, ""), is_wrong=bool(fault))
 
     def confirm(self, key: str, doubt: str) -> None:
         """Raises Cancelled, with the cursor in that field, unless the officer stands by it."""
-        if doubt:
-            self.fields[key].editor.setFocus()
-            messages.choose(self, doubt, {"yes": tr("Record it anyway")})
+        self.fields[key].editor.setFocus()
+        messages.choose(self, doubt, {"yes": tr("Record it anyway")})
 
     def go_to_fault(self) -> None:
         for field in self.fields.values():
@@ -101,7 +100,6 @@ class ApplicationForm(QWidget):
                 return
 
     def _edit(self, key: str) -> None:
-
         self._take(key)
         self.edited.emit()
 
@@ -113,9 +111,13 @@ class ApplicationForm(QWidget):
             value: Value = field.read()
         except ValueError as fault:
             value, self._unreadable[key] = field.line.text(), str(fault)
-        change: dict[str, Any] = {key: value or "" if key in ("name", "reference") else value}
+        change: dict[str, Any]
         if key.startswith(DETAIL):
             change = {"details": {**self.application.details, key.removeprefix(DETAIL): value}}
+        elif key in ("name", "reference"):
+            change = {key: value or ""}
+        else:
+            change = {key: value}
         self.application = replace(self.application, **change)
 
 
@@ -129,10 +131,12 @@ def _applicant_fields(schema: Schema, policy: Policy) -> dict[str, Field]:
 
 
 def _loan_fields(policy: Policy) -> dict[str, Field]:
-    usual = policy.loan
+    usual, presentation = policy.loan, presentation_of(policy)
     fields: dict[str, Field] = {
         "amount": NumberField(
-            tr("Amount"), formats.currency_sign(policy.currency), tr("What the customer would borrow.")
+            presentation.amount_label,
+            formats.currency_sign(policy.currency),
+            tr("What the customer would borrow."),
         ),
         "term": NumberField(tr("Term"), tr("months"), tr("Left empty, the usual term applies.")),
         "rate": NumberField(
@@ -143,7 +147,7 @@ def _loan_fields(policy: Policy) -> dict[str, Field]:
         ),
     }
     hints = (
-        formats.exact(usual.amount),
+        presentation.amount_hint or formats.exact(usual.amount),
         formats.exact(usual.term),
         formats.exact(usual.rate, as_percent=True),
         tr("none"),
@@ -151,11 +155,7 @@ def _loan_fields(policy: Policy) -> dict[str, Field]:
     for field, hint in zip(fields.values(), hints, strict=True):
         field.line.setPlaceholderText(hint)
     align_units(fields.values())
-    if policy.line:
-        del fields["term"]
-        fields["amount"].caption.setText(tr("Limit asked for"))
-        fields["amount"].line.setPlaceholderText(tr("any"))
-    return fields
+    return {key: fields[key] for key in presentation.loan_fields}
 
 
 def _detail_field(characteristic: Characteristic, policy: Policy) -> Field:

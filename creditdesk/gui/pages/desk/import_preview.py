@@ -17,8 +17,8 @@ from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.gui.widgets.table_source import TableSource, first_values
 from creditdesk.language import tr
-from creditdesk.workflows.applications import desk, import_preview
-from creditdesk.workflows.applications.import_preview import Preview
+from creditdesk.workflows.applications import import_preview
+from creditdesk.workflows.applications.import_preview import ImportCounts, Preview
 from creditdesk.workflows.importing.intake import assumptions, blanks_filled
 
 
@@ -97,31 +97,32 @@ class ImportStep(Step):
             self._preview = self._previewed()
             self._summarise()
             raise CreditDeskError(tr("The file is now checked. Look at the counts, then press Import."))
-        intake = self._preview.intake
+        previewed = self._preview
         import_preview.remember(
-            session.workspace, session.product, self.source.found, intake.table, self.matches.answers
+            session.workspace,
+            session.product,
+            self.source.found,
+            previewed.intake.table,
+            self.matches.answers,
         )
-        imported = wait_for(
+        counts = wait_for(
             self,
             tr("Importing…"),
-            lambda progress: desk.import_applications(
-                session.workspace, session.product, intake, progress, updating=updating
+            lambda progress: import_preview.carry_out(
+                session.workspace, session.product, previewed, progress, updating=updating
             ),
         )
         session.queue_changed.emit()
-        left_out = imported.clashing + int((~intake.usable).sum())
-        session.announced.emit(
-            _counted(tr("Added"), imported.added, imported.already_there, imported.updated, left_out)
-        )
+        session.announced.emit(_counted(tr("Added"), counts))
 
     def _propose(self) -> None:
         self._table = table = self.source.required()
-        matches, is_recalled = import_preview.propose_matches(
-            self._session.workspace, self._session.product, table
+        proposed = import_preview.propose_matches(self._session.workspace, self._session.product, table)
+        self._recalled = (
+            [tr("The columns are matched as you chose last time.")] if proposed.is_recalled else []
         )
-        self._recalled = [tr("The columns are matched as you chose last time.")] * is_recalled
         self.matches.ask(
-            matches, [(tr("(not in the file)"), None), *((name, name) for name in table.columns)]
+            proposed.matches, [(tr("(not in the file)"), None), *((name, name) for name in table.columns)]
         )
         self.updating.setChecked(False)
         self._check()
@@ -177,10 +178,7 @@ class ImportStep(Step):
         )
         say(self._notes, " ".join([*self._recalled, *notes]))
         if preview:
-            found, left_out = preview.arrivals, len({problem.row for problem in problems})
-            self.summary.setText(
-                _counted(tr("To add"), len(found.new), found.already_there, changed * updating, left_out)
-            )
+            self.summary.setText(_counted(tr("To add"), preview.counts(updating=updating)))
 
     def _save(self) -> None:
         assert self._preview is not None
@@ -188,11 +186,10 @@ class ImportStep(Step):
         path = messages.file_to_save(
             self, tr("Save the rows to mend"), tr("{stem} to mend.xlsx", stem=Path(intake.table.name).stem)
         )
-        if self.source.path and path.resolve() == self.source.path.resolve():
-            raise CreditDeskError(
-                tr("{name} is the file being imported. Choose another name.", name=path.name)
-            )
-        wait_for(self, tr("Saving…"), lambda _: import_preview.save_rows_to_mend(path, intake, problems))
+        source = self.source.path
+        wait_for(
+            self, tr("Saving…"), lambda _: import_preview.save_rows_to_mend(path, intake, problems, source)
+        )
         say(self._notes, tr("Saved {name}. Mend its rows, then import it.", name=path.name))
 
     def _examples(self, key: str) -> str:
@@ -202,12 +199,12 @@ class ImportStep(Step):
         return first_values(self._table, choice.value)
 
 
-def _counted(verb: str, added: int, already_there: int, updated: int, left_out: int) -> str:
+def _counted(verb: str, counts: ImportCounts) -> str:
     others = {
-        tr("Already in the queue"): already_there,
-        tr("Updated from the file"): updated,
-        tr("Left out for problems"): left_out,
+        tr("Already in the queue"): counts.already_there,
+        tr("Updated from the file"): counts.updated,
+        tr("Left out for problems"): counts.left_out,
     }
     return " ".join(
-        [f"{verb}: {added:,}.", *(f"{what}: {count:,}." for what, count in others.items() if count)]
+        [f"{verb}: {counts.added:,}.", *(f"{what}: {count:,}." for what, count in others.items() if count)]
     )

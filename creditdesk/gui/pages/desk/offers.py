@@ -5,17 +5,15 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QWidget
 
-from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.information import Question, questions_for
-from creditdesk.engine.decision.offers import HIGHEST_RATE_WITHOUT_A_LIMIT, Offer, offers_for
+from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.progress import Progress
 from creditdesk.gui import formats
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, row
 from creditdesk.gui.widgets.figures import OFFER_KINDS
 from creditdesk.language import tr, trn
 from creditdesk.workflows.applications.advice import Advice
+from creditdesk.workflows.applications.alternatives import Alternatives, find_alternatives
 
 
 class OffersTab(Scrolling):
@@ -24,8 +22,6 @@ class OffersTab(Scrolling):
     def __init__(self) -> None:
         super().__init__(QWidget())
         self._runner = Runner(self)
-        self.offers: list[Offer] = []
-        self.questions: list[Question] = []
 
     def withdraw(self) -> None:
         """Offers made for other inputs must not be taken."""
@@ -34,39 +30,18 @@ class OffersTab(Scrolling):
             content.setEnabled(False)
 
     def display(self, advice: Advice) -> None:
-        application, model, policy = advice.application, advice.decisions.model, advice.decisions.policy
+        self._runner.start(partial(find_alternatives, advice), lambda found: self._show(found, advice.policy))
 
-        def search(progress: Progress) -> tuple[list[Offer], list[Question]]:
-            offers = offers_for(application, model, policy)
-            progress(0.5)
-            return offers, questions_for(application, model, policy)
-
-        self._runner.start(search, lambda found: self._show(advice, *found))
-
-    def _show(self, advice: Advice, offers: list[Offer], questions: list[Question]) -> None:
-        self.offers, self.questions, policy = offers, questions, advice.decisions.policy
-        passes = advice.verdict is Verdict.APPROVE
-        if offers:
-            heading = tr("It would still pass on these terms") if passes else tr("These terms would pass")
-        else:
-            heading = (
-                tr("No larger amount or lower rate would pass")
-                if passes
-                else tr("No other amount, term or rate would pass")
+    def _show(self, found: Alternatives, policy: Policy) -> None:
+        parts: list[QWidget] = [label(_heading(found), "heading")]
+        parts += [self._card(offer, policy) for offer in found.offers]
+        if found.stopped_at_rate is not None:
+            note = tr(
+                "The policy sets no highest rate, so offers stop at {rate:.0%}.", rate=found.stopped_at_rate
             )
-        parts: list[QWidget] = [label(heading, "heading"), *(self._card(offer, policy) for offer in offers)]
-        if policy.limits.max_rate is None and not passes:
-            parts.append(
-                label(
-                    tr(
-                        "The policy sets no highest rate, so offers stop at {rate:.0%}.",
-                        rate=HIGHEST_RATE_WITHOUT_A_LIMIT,
-                    ),
-                    "muted",
-                )
-            )
-        if questions:
-            parts += [label(tr("Worth finding out?"), "heading"), label(_advice_on(questions, policy))]
+            parts.append(label(note, "muted"))
+        if found.questions or found.idle_details:
+            parts += [label(tr("Worth finding out?"), "heading"), label(_what_to_ask(found, policy))]
         self.hold(holding(column(*parts, None, margin=4, gap=6)))
 
     def _card(self, offer: Offer, policy: Policy) -> QFrame:
@@ -94,9 +69,19 @@ class OffersTab(Scrolling):
         return frame
 
 
-def _advice_on(questions: list[Question], policy: Policy) -> str:
+def _heading(found: Alternatives) -> str:
+    if found.passes_as_asked:
+        if found.offers:
+            return tr("It would still pass on these terms")
+        return tr("No larger amount or lower rate would pass")
+    if found.offers:
+        return tr("These terms would pass")
+    return tr("No other amount, term or rate would pass")
+
+
+def _what_to_ask(found: Alternatives, policy: Policy) -> str:
     said = []
-    for question in (question for question in questions if question.could_change):
+    for question in found.questions:
         name = policy.label(question.name)
         if question.chance_of_change:
             chance = formats.percent(question.chance_of_change, 0)
@@ -110,7 +95,7 @@ def _advice_on(questions: list[Question], policy: Policy) -> str:
                 "Knowing is worth {worth}.", worth=formats.money(question.worth, policy.currency)
             )
         said.append(text)
-    if idle := [policy.label(question.name) for question in questions if not question.could_change]:
+    if idle := found.idle_details:
         said.append(
             trn(
                 "No answer would change it for: {details}.",

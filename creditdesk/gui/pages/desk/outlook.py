@@ -2,13 +2,13 @@
 
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.delinquency.outlook import spread
 from creditdesk.gui import formats
 from creditdesk.gui.diagram.view import ChainDiagram
 from creditdesk.gui.widgets.basics import column, label
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import Advice, LoanInTurn
+from creditdesk.workflows.applications.outlook import outlook_of
 
 
 class OutlookTab(QWidget):
@@ -52,27 +52,28 @@ class OutlookTab(QWidget):
         self.setLayout(layout)
 
     def display(self, advice: Advice) -> None:
-        policy, figures, matrix = advice.decisions.policy, advice.figures, advice.matrix
-        chain = policy.chain_in_use
-        self.diagram.display(chain, matrix)
-        self.loans.display(advice.loans_in_turn)
-        months_late = spread(matrix, figures.term)[1:, chain.months_late > 0].sum()
-        net = figures.delinquency_cost or 0  # on a line, late charges may outweigh collection
-        money = formats.money(abs(net), policy.currency)
-        cost = tr("which costs {money}", money=money) if net >= 0 else tr("which earns {money}", money=money)
-        source = (
-            tr("your own chain ({name})", name=chain.name)
-            if policy.chain
-            else tr("the 1974 reference chain, not your own histories")
-        )
-        is_counted = policy.decision.valuation.follows_lateness or policy.line
-        self.loans.setHidden(policy.line is not None)
+        outlook = outlook_of(advice)
+        self.diagram.display(outlook.chain, outlook.matrix)
+        self.loans.display(outlook.loans)
+        self.loans.setHidden(not outlook.loans)
+        if outlook.is_own_chain:
+            source = tr("your own chain ({name})", name=outlook.chain.name)
+        else:
+            source = tr("the 1974 reference chain, not your own histories")
         self.summary.setText(
             tr(
                 "Expect {months_late} late months in {term}, {cost}. From {source}.",
-                months_late=formats.number(months_late, 1),
-                term=figures.term,
-                cost=cost if is_counted else tr("which this policy does not count"),
+                months_late=formats.number(outlook.months_late, 1),
+                term=outlook.months,
+                cost=_cost_in_words(outlook.cost_of_lateness, advice.policy.currency),
                 source=source,
             )
         )
+
+
+def _cost_in_words(cost: float | None, currency: str | None) -> str:
+    if cost is None:
+        return tr("which this policy does not count")
+    if cost < 0:
+        return tr("which earns {money}", money=formats.money(-cost, currency))
+    return tr("which costs {money}", money=formats.money(cost, currency))

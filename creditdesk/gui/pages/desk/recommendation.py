@@ -6,23 +6,32 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.gui.pages.desk.explanation import because, is_mostly_unknown, still_needed
+from creditdesk.gui.pages.desk.explanation import explanation_in_words, still_needed
 from creditdesk.gui.pages.desk.limit import LimitTab
 from creditdesk.gui.pages.desk.offers import OffersTab
 from creditdesk.gui.pages.desk.outlook import OutlookTab
 from creditdesk.gui.pages.desk.schedule import ScheduleTab
 from creditdesk.gui.pages.desk.summary import Summary
 from creditdesk.gui.pages.desk.why import WhyTab
-from creditdesk.gui.session import Session
 from creditdesk.gui.widgets.basics import button, column, row, tabs
 from creditdesk.gui.widgets.figures import VERBS, VerdictBanner
 from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import Advice, NotReady
+from creditdesk.workflows.applications.desk_session import DeskSession
+from creditdesk.workflows.applications.explanation import explain
+from creditdesk.workflows.applications.presentation import DeskTab, presentation_of
 
 _RECORD = {
     Verdict.APPROVE: tr("Record approval"),
     Verdict.REFER: tr("Record referral"),
     Verdict.DECLINE: tr("Record decline"),
+}
+_TAB_TITLES: dict[DeskTab, str] = {
+    "limit": tr("L&imit"),
+    "why": tr("Wh&y"),
+    "offers": tr("&Offers"),
+    "outlook": tr("Out&look"),
+    "schedule": tr("&Schedule"),
 }
 
 
@@ -34,28 +43,13 @@ class RecommendationPanel(QWidget):
     record_wanted = Signal()
     override_wanted = Signal()
     offer_taken = Signal(object)
+    _outdated = Signal()
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, state: DeskSession) -> None:
         super().__init__()
-        self.advice: Advice | None = None
-        is_line = session.product.policy.line is not None
-        self.banner, self.summary = VerdictBanner(), Summary(is_line)
-        self.why, self.outlook = WhyTab(session.product.model), OutlookTab()
-        self._is_line = is_line
-        if is_line:
-            self.limit = LimitTab()
-            self.tabs = tabs({tr("L&imit"): self.limit, tr("Wh&y"): self.why, tr("Out&look"): self.outlook})
-        else:
-            self.offers, self.plan = OffersTab(), ScheduleTab()
-            self.offers.taken.connect(self.offer_taken)
-            self.tabs = tabs(
-                {
-                    tr("Wh&y"): self.why,
-                    tr("&Offers"): self.offers,
-                    tr("Out&look"): self.outlook,
-                    tr("&Plan"): self.plan,
-                }
-            )
+        self._state, presentation = state, presentation_of(state.product.policy)
+        self.banner, self.summary = VerdictBanner(), Summary(presentation)
+        self.tabs = tabs({_TAB_TITLES[name]: self._make_tab(name) for name in presentation.tabs})
         keeps_its_room = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         keeps_its_room.setRetainSizeWhenHidden(True)
         self.tabs.setSizePolicy(keeps_its_room)
@@ -72,17 +66,38 @@ class RecommendationPanel(QWidget):
         )
         self.tabs.currentChanged.connect(self._fill_tab)
 
-    def display(self, outcome: Advice | NotReady | None, *, is_referred: bool) -> None:
-        """None while the outcome is being worked out."""
-        self.advice = advice = outcome if isinstance(outcome, Advice) else None
-        is_to_settle = advice is not None and advice.verdict is Verdict.REFER
-        if not self._is_line:
-            self.offers.withdraw()
+    def _make_tab(self, name: DeskTab) -> QWidget:
+        match name:
+            case "limit":
+                self.limit = LimitTab()
+                return self.limit
+            case "why":
+                self.why = WhyTab(self._state.product.model)
+                return self.why
+            case "offers":
+                self.offers = OffersTab()
+                self.offers.taken.connect(self.offer_taken)
+                self._outdated.connect(self.offers.withdraw)
+                return self.offers
+            case "outlook":
+                self.outlook = OutlookTab()
+                return self.outlook
+            case "schedule":
+                self.schedule = ScheduleTab()
+                return self.schedule
+
+    @property
+    def advice(self) -> Advice | None:
+        return self._state.advice
+
+    def display(self) -> None:
+        state, outcome, advice = self._state, self._state.outcome, self._state.advice
+        self._outdated.emit()
         self.tabs.setHidden(advice is None)
-        self.record.setEnabled(advice is not None and not (is_referred and is_to_settle))
+        self.record.setEnabled(state.may_follow_advice)
         self.record.setText(_RECORD[advice.verdict] if advice else tr("Record"))
-        self.override.setEnabled(advice is not None)
-        self.override.setText(tr("Approve or decline…") if is_to_settle else tr("Override…"))
+        self.override.setEnabled(state.may_override)
+        self.override.setText(tr("Approve or decline…") if state.is_left_to_a_person else tr("Override…"))
         if outcome is None:
             self.banner.display(
                 None, tr("Working…"), tr("Simulating this applicant's future loans. You can keep typing.")
@@ -92,11 +107,12 @@ class RecommendationPanel(QWidget):
             self.banner.display(None, tr("No recommendation yet"), still_needed(outcome))
             self.summary.clear()
         else:
-            word = VERBS[outcome.verdict]
-            if is_mostly_unknown(outcome):  # the customer may be looking at the screen
-                self.banner.display(None, tr("So far: {verdict}", verdict=word.lower()), because(outcome))
+            word, explanation = VERBS[outcome.verdict], explain(outcome)
+            why = explanation_in_words(explanation, outcome.policy)
+            if explanation.is_mostly_unknown:  # the customer may be looking at the screen
+                self.banner.display(None, tr("So far: {verdict}", verdict=word.lower()), why)
             else:
-                self.banner.display(outcome.verdict, word.upper(), because(outcome))
+                self.banner.display(outcome.verdict, word.upper(), why)
             self.summary.display(outcome)
             self._fill_tab()
 

@@ -1,4 +1,4 @@
-"""The Plan tab: the repayment schedule."""
+"""The Schedule tab: each instalment."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -22,24 +22,24 @@ class ScheduleTab(QWidget):
         super().__init__()
         self.totals = label()
         month = Col[Instalment](tr("Month"), lambda instalment: str(instalment.month), numeric=True)
-        self.table = TableView(tr("Repayment plan"), [month, *map(_money, _SUMS)])
+        self.table = TableView(tr("Repayment schedule"), [month, *map(_money, _SUMS)])
         layout = column(self.totals, (self.table, 1))
         layout.setContentsMargins(0, 6, 0, 0)
         self.setLayout(layout)
 
     def display(self, advice: Advice) -> None:
-        plan, currency = advice.schedule, advice.decisions.policy.currency
-        self.table.display(plan.instalments if plan else ())
-        if plan is None:
-            self.totals.setText(tr("Give an amount to see the repayment plan."))
+        schedule, currency = advice.schedule, advice.policy.currency
+        self.table.display(schedule.instalments if schedule else ())
+        if schedule is None:
+            self.totals.setText(tr("Give an amount to see the repayment schedule."))
             return
         repaid, interest = (
-            formats.money(total, currency) for total in (plan.total_repaid, plan.total_interest)
+            formats.money(total, currency) for total in (schedule.total_repaid, schedule.total_interest)
         )
         self.totals.setText(
             tr(
                 "{count} payments come to {repaid}, of which {interest} is interest.",
-                count=len(plan.instalments),
+                count=len(schedule.instalments),
                 repaid=repaid,
                 interest=interest,
             )

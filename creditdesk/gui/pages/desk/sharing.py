@@ -1,6 +1,6 @@
 """Keeping the Desk in step with colleagues, and with a server that may come and go."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 
@@ -8,17 +8,15 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.progress import Progress
 from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import Notice, button, column
 from creditdesk.language import tr
-from creditdesk.store.queue import Queued
 from creditdesk.store.refusals import Unreachable
 from creditdesk.workflows.applications import desk
+from creditdesk.workflows.applications.desk_session import DeskSession, News, news_of
 
 _MS_BETWEEN_LOOKS = 3000
-_News = tuple[bool, desk.ChangedMeanwhile | None]
 
 
 class SharingNotices(QWidget):
@@ -29,9 +27,9 @@ class SharingNotices(QWidget):
     mine_wanted = Signal()
     theirs_wanted = Signal()
 
-    def __init__(self, session: Session, on_form: Callable[[], Queued | None]) -> None:
+    def __init__(self, session: Session, state: DeskSession) -> None:
         super().__init__()
-        self._session, self._on_form, self._runner = session, on_form, Runner(self)
+        self._state, self._runner = state, Runner(self)
         self.keep_mine = button(
             tr("Keep mine"), self.mine_wanted.emit, tip=tr("Save this form over their changes.")
         )
@@ -56,31 +54,26 @@ class SharingNotices(QWidget):
         return not self.offline.isHidden()
 
     def look(self) -> None:
-        workspace, product, queued = self._session.workspace, self._session.product, self._on_form()
+        workspace, product, queued = self._state.workspace, self._state.product, self._state.queued
 
-        def ask(_: Progress) -> _News:
-            return desk.is_superseded(workspace, product), desk.change_to(
-                workspace, queued
-            ) if queued else None
-
-        def take(ended: Future[_News]) -> None:
+        def take(ended: Future[News]) -> None:
             try:
-                is_superseded, clash = ended.result()
+                news = ended.result()
             except CreditDeskError as refusal:
                 self.say_offline(refusal)
                 return
             self._say(self.offline, "")
-            if is_superseded and product is self._session.product:
+            if news.has_new_policy and product is self._state.product:
                 self._say(
                     self.policy, tr("A new policy was activated. The figures here are from the old one.")
                 )
-            if queued is self._on_form():
-                self.say_clash(clash)
+            if queued is self._state.queued:
+                self.say_clash(news.clash)
             if QApplication.activeModalWidget() is None:
                 self.looked.emit()
 
         if not self._runner.is_busy:
-            self._runner.submit(ask, take)
+            self._runner.submit(lambda _: news_of(workspace, product, queued), take)
 
     def _look_if_shown(self) -> None:
         if (page := self.parentWidget()) and page.isVisible():

@@ -1,6 +1,7 @@
 """One log entry in full."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
@@ -22,10 +23,14 @@ from creditdesk.language import tr
 from creditdesk.workflows import products
 from creditdesk.workflows.access import note_export
 from creditdesk.workflows.applications import paperwork
+from creditdesk.workflows.applications.presentation import presentation_of
 from creditdesk.workflows.log import log_reading
 
-Fact = tuple[str, str | None]
-"""A name and its value; a heading has none."""
+
+class Fact(NamedTuple):
+    name: str
+    value: str | None = None
+    """A heading has none."""
 
 
 class EntryView(QWidget):
@@ -37,8 +42,8 @@ class EntryView(QWidget):
         self.facts = TableView[Fact](
             tr("The entry"),
             [
-                Col("", lambda fact: fact[0], stretch=True, bold=lambda fact: fact[1] is None),
-                Col("", lambda fact: fact[1] or "", stretch=True),
+                Col("", lambda fact: fact.name, stretch=True, bold=lambda fact: fact.value is None),
+                Col("", lambda fact: fact.value or "", stretch=True),
             ],
         )
         self.facts.horizontalHeader().hide()
@@ -132,41 +137,43 @@ def _facts(logged: Logged, policy: Policy, version: int | None) -> Iterator[Fact
     def money(value: float | None) -> str:
         return formats.money(value, policy.currency)
 
-    yield tr("Loan"), None
-    yield tr("Product"), entry.product
-    if policy.line:
-        yield (
-            tr("Credit limit"),
-            tr("{amount} at {rate}", amount=money(figures.amount), rate=formats.percent(figures.rate, 2)),
-        )
-    else:
-        yield tr("Amount"), money(figures.amount)
-        yield (
-            tr("Term and rate"),
-            tr("{term} months at {rate}", term=figures.term, rate=formats.percent(figures.rate, 2)),
-        )
-        yield tr("Monthly payment"), money(figures.payment)
-    yield tr("Score"), f"{figures.score:.0f}"
-    yield tr("Risk of default"), formats.percent(figures.default_probability)
-    yield tr("Expected value"), money(figures.expected_value)
-    yield tr("Of this loan alone"), money(figures.this_loan)
+    yield Fact(tr("Loan"))
+    yield Fact(tr("Product"), entry.product)
+    amount, rate = money(figures.amount), formats.percent(figures.rate, 2)
+    terms = {
+        "amount": Fact(tr("Amount"), amount),
+        "term and rate": Fact(
+            tr("Term and rate"), tr("{term} months at {rate}", term=figures.term, rate=rate)
+        ),
+        "payment": Fact(tr("Monthly payment"), money(figures.payment)),
+        "limit and rate": Fact(tr("Credit limit"), tr("{amount} at {rate}", amount=amount, rate=rate)),
+    }
+    yield from (terms[name] for name in presentation_of(policy).logged_terms)
+    yield Fact(tr("Score"), f"{figures.score:.0f}")
+    yield Fact(tr("Risk of default"), formats.percent(figures.default_probability))
+    yield Fact(tr("Expected value"), money(figures.expected_value))
+    yield Fact(tr("Of this loan alone"), money(figures.this_loan))
     if figures.delinquency_cost:
-        yield tr("Cost of late payments"), money(figures.delinquency_cost)
-    yield from ((tr("Rule that applied"), name) for name in entry.rules_fired)
-    yield tr("Applicant"), None
+        yield Fact(tr("Cost of late payments"), money(figures.delinquency_cost))
+    yield from (Fact(tr("Rule that applied"), name) for name in entry.rules_fired)
+    yield Fact(tr("Applicant"))
     if logged.personal is None:
-        yield tr("Personal data"), tr("erased")
+        yield Fact(tr("Personal data"), tr("erased"))
     else:
         application = logged.personal.application
-        yield tr("Reference"), application.reference
-        yield tr("Name"), application.name
-        yield tr("Loans repaid with us"), formats.shown(application.repaid_loans or 0)
-        yield from ((policy.label(name), formats.shown(value)) for name, value in application.details.items())
-    yield tr("Record"), None
-    yield tr("Entry"), tr("{number}, hash {hash}", number=logged.number, hash=logged.hash[:12])
+        yield Fact(tr("Reference"), application.reference)
+        yield Fact(tr("Name"), application.name)
+        yield Fact(tr("Loans repaid with us"), formats.shown(application.repaid_loans or 0))
+        yield from (
+            Fact(policy.label(name), formats.shown(value)) for name, value in application.details.items()
+        )
+    yield Fact(tr("Record"))
+    yield Fact(tr("Entry"), tr("{number}, hash {hash}", number=logged.number, hash=logged.hash[:12]))
     if entry.follows:
-        yield tr("Settles or corrects"), entry.follows[:12]
+        yield Fact(tr("Settles or corrects"), entry.follows[:12])
     short = entry.policy_hash[:12]
-    yield tr("Policy"), tr("version {version}, {hash}", version=version, hash=short) if version else short
-    yield tr("Model"), entry.model_hash[:12]
-    yield tr("CreditDesk version"), entry.engine
+    yield Fact(
+        tr("Policy"), tr("version {version}, {hash}", version=version, hash=short) if version else short
+    )
+    yield Fact(tr("Model"), entry.model_hash[:12])
+    yield Fact(tr("CreditDesk version"), entry.engine)

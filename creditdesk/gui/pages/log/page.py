@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from datetime import date, datetime, time, timedelta
+from datetime import date
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -21,6 +21,7 @@ from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.language import tr
 from creditdesk.store.log import Filter
 from creditdesk.workflows.log import audit, log_import, log_reading
+from creditdesk.workflows.log.periods import periods
 from creditdesk.workflows.log.replay import replay_entry
 
 
@@ -73,7 +74,7 @@ class LogPage(Page):
                 (tr("Overrides"), Filter(overrides_only=True)),
             ],
         ).fitted()
-        self.period = Choice(tr("Period"), [(name, name) for name in _periods(date.today())]).fitted()
+        self.period = Choice(tr("Period"), [(name, name) for name in periods(date.today())]).fitted()
         self._followed: set[str] = set()
         """Those that a listed entry settles or corrects."""
         self._columns = _columns(self._followed)
@@ -122,10 +123,9 @@ class LogPage(Page):
 
     @property
     def wanted(self) -> Filter:
-        days = _periods(date.today())[self.period.value]
-        since, until = (datetime.combine(day, time.min) if day else None for day in days)
+        period = periods(date.today())[self.period.value]
         chosen: Filter = self.kind.value
-        return replace(chosen, search=self.search.text(), since=since, until=until)
+        return replace(chosen, search=self.search.text(), since=period.since, until=period.until)
 
     def start_search(self) -> None:
         self.search.setFocus()
@@ -208,15 +208,3 @@ class LogPage(Page):
         say(self._nothing, nothing if is_empty else "")
         self.entry.setHidden(is_empty)
         self.table.selectRow(0)
-
-
-def _periods(today: date) -> dict[str, tuple[date | None, date | None]]:
-    month = today.replace(day=1)
-    return {
-        tr("Any time"): (None, None),
-        tr("Today"): (today, None),
-        tr("Last 7 days"): (today - timedelta(days=6), None),
-        tr("This month"): (month, None),
-        tr("Last month"): ((month - timedelta(days=1)).replace(day=1), month),
-        tr("This year"): (month.replace(month=1), None),
-    }

@@ -61,11 +61,9 @@ class ReplayDialog(Dialog):
 
 def _in_words(name: str, value: object) -> str:
     if isinstance(value, float):
-        return (
-            formats.percent(value, 2)
-            if name in ("rate", "default_probability")
-            else formats.number(value, 2 * (name != "score"))
-        )
+        if name in ("rate", "default_probability"):
+            return formats.percent(value, 2)
+        return formats.number(value, 0 if name == "score" else 2)
     if isinstance(value, tuple):
         return "; ".join(value) or tr("none")
     return formats.NO_FIGURE if value is None else str(value)

@@ -98,7 +98,7 @@ def test_numbers_follow_the_locale(user, desk):
     QLocale.setDefault(QLocale("de_DE"))
     for key, text in {"amount": "2.000,00", "term": "24", "rate": "13,5"}.items():
         user.type(desk.form.fields[key], text)
-    assert desk.panel.summary.payment.value.text() == "95,55\u00a0$"
+    assert desk.panel.summary.quote.value.text() == "95,55\u00a0$"
 
 
 def test_a_draft_survives_closing_wrong_text_and_all(user, window, desk, workspace):
@@ -165,7 +165,7 @@ def test_holding_the_keys_records_once(user, window, desk, type_application, app
     desk.flush()
     type_application(desk, applicants.iloc[1].to_dict())
     desk.flush()
-    desk.open(desk.queued)
+    desk.open(desk.state.queued)
     for _ in range(3):
         keys = (Qt.Key.Key_Return, Qt.KeyboardModifier.ControlModifier)
         QApplication.sendEvent(window.focusWidget(), QKeyEvent(QEvent.Type.KeyPress, *keys))
@@ -206,7 +206,7 @@ def test_a_reference_in_use_is_queried_and_the_last_decision_can_be_printed(
     [first] = entries(desk)
     type_application(desk, applicants.iloc[1].to_dict() | {"Reference": first.personal.application.reference})
     desk.flush()
-    desk.open(desk.queued)
+    desk.open(desk.state.queued)
     user.answers.append("Cancel")
     desk.panel.record.click()
     assert "already has the reference" in user.told[0]
@@ -222,5 +222,5 @@ def test_a_reference_in_use_is_queried_and_the_last_decision_can_be_printed(
 
 def test_the_plan_lists_every_instalment(user, desk):
     user.type(desk.form.fields["term"], "18")
-    desk.panel.tabs.setCurrentWidget(desk.panel.plan)
-    assert [item.month for item in desk.panel.plan.table.source.rows] == list(range(1, 19))
+    desk.panel.tabs.setCurrentWidget(desk.panel.schedule)
+    assert [item.month for item in desk.panel.schedule.table.source.rows] == list(range(1, 19))

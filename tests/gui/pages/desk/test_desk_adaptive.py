@@ -3,9 +3,9 @@ import threading
 import pytest
 
 from creditdesk.engine.delinquency.adaptive.prior import Prior
-from creditdesk.gui.pages.desk import page
 from creditdesk.store.log import Filter
 from creditdesk.workflows import products
+from creditdesk.workflows.applications import advice
 from creditdesk.workflows.log import log_reading
 
 
@@ -20,8 +20,8 @@ def desk(user, workspace, product, type_application, applicants):
 
 
 def test_nothing_stale_is_shown_or_recorded_while_it_works_off_the_gui_thread(user, desk, monkeypatch):
-    may_finish, advise, draw, threads = threading.Event(), page.advise, Prior.draw, set()
-    monkeypatch.setattr(page, "advise", lambda *given: may_finish.wait(20) and advise(*given))
+    may_finish, advise, draw, threads = threading.Event(), advice.advise, Prior.draw, set()
+    monkeypatch.setattr(advice, "advise", lambda *given: may_finish.wait(20) and advise(*given))
     monkeypatch.setattr(Prior, "draw", lambda *given: threads.add(threading.current_thread()) or draw(*given))
     panel = desk.panel
     user.type(desk.form.fields["term"], "5")

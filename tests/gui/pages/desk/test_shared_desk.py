@@ -5,8 +5,9 @@ import pytest
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.files.places import home
-from creditdesk.gui import menus, messages, start
+from creditdesk.gui import messages, start
 from creditdesk.gui.admin import connect
+from creditdesk.gui.recent import recent_workspaces
 from creditdesk.store.address import Address
 from creditdesk.workflows import products
 from creditdesk.workflows.applications import desk
@@ -37,7 +38,7 @@ def test_colleagues_work_shows_and_is_not_overwritten(user, page, workspace, pro
     desk.save(workspace, product, None, applications[1])
     look(user, page)
     assert len(page.queue.rows.rows) == 2
-    theirs = desk.save(workspace, product, page.queued, replace(applications[0], name="Theirs"))
+    theirs = desk.save(workspace, product, page.state.queued, replace(applications[0], name="Theirs"))
     type_and_pause(user, page, "Mine")
     assert "edited by someone else" in page.notices.clash.label.text()
     assert desk.reread(workspace, theirs) == theirs
@@ -67,7 +68,10 @@ def test_a_lost_server_keeps_the_form_quietly_and_recovers(user, page, workspace
     assert (page.notices.is_offline, page.form.application.name, user.told) == (True, "Ann", [])
     server.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS true")
     look(user, page)
-    assert (page.notices.is_offline, desk.reread(workspace, page.queued).application.name) == (False, "Ann")
+    assert (page.notices.is_offline, desk.reread(workspace, page.state.queued).application.name) == (
+        False,
+        "Ann",
+    )
 
 
 def test_a_workspace_is_moved_and_reopened_with_its_password(user, window, database, monkeypatch):
@@ -89,7 +93,7 @@ def test_a_workspace_is_moved_and_reopened_with_its_password(user, window, datab
     user.dialogs.extend([fill, give_password, give_password])
     connect.copy_to_server(window, window.workspace)
     connect.connect(window, window.workspace)
-    window.open_path(menus.recent_workspaces()[0])
+    window.open_path(recent_workspaces()[0])
     assert (window.workspace.location, window.pages.session.product.version) == (database, 1)
     monkeypatch.setattr(connect.ServerDialog, "exec", lambda dialog: (give_password(dialog), 1)[1])
     with start.last_workspace() as reopened:

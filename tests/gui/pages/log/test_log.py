@@ -36,7 +36,7 @@ def test_a_corrected_decision_is_marked_as_replaced(user, window, type_applicati
     desk = user.visit(window, "Desk")
     type_application(desk, applicants.iloc[0].to_dict())
     desk.flush()
-    queued = desk.queued
+    queued = desk.state.queued
     desk.panel.record.click()
     desk._pick(queued)
     desk.correct()

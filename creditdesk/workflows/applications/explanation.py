@@ -1,0 +1,132 @@
+"""Why an application gets its verdict, and its score."""
+
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+import numpy as np
+
+from creditdesk.engine.decision.checks import LIKELY_TO_DEFAULT, OUTSIDE_THE_LINE, Check, Verdict
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.settings import Setting, settings_of
+from creditdesk.language import tr
+from creditdesk.workflows.applications.advice import Advice, Contribution
+from creditdesk.workflows.applications.presentation import presentation_of
+
+
+class Ground(Enum):
+    RULE = auto()
+    RULE_LACKS_A_DETAIL = auto()
+    ARREARS = auto()
+    BELOW_THE_LOWEST_LIMIT = auto()
+    NOT_OFFERED = auto()
+    LIKELY_TO_DEFAULT = auto()
+    LOSES_MONEY = auto()
+    VALUE_TOO_LOW_TO_APPROVE = auto()
+    VALUE_TOO_LOW = auto()
+    SCORE_TOO_LOW = auto()
+    RISK_TOO_HIGH = auto()
+
+
+@dataclass(frozen=True)
+class Cause:
+    """A test of the policy that the application fails."""
+
+    ground: Ground
+    rule: str = ""
+    setting: Setting | None = None
+    """The cutoff or limit that it breaks."""
+    field: str = ""
+    """The amount, term or rate, if that is what is not offered."""
+
+
+@dataclass(frozen=True)
+class Explanation:
+    causes: list[Cause]
+    is_less_than_asked: bool
+    passes_on_later_loans: bool
+    """Though this loan alone loses money."""
+    repaid_loans: int
+    share_of_a_newcomers_risk: float
+    """What those repaid loans leave of it."""
+    unknown_details: int
+    is_mostly_unknown: bool
+    """As while the form is still being filled in."""
+    is_unusual: bool
+
+
+@dataclass(frozen=True)
+class ScoreBreakdown:
+    points: list[Contribution]
+    """The weakest first, and the base points last."""
+    further_results: dict[str, float | str | None]
+    """What the model's method gives besides a score, by title."""
+
+
+def explain(advice: Advice) -> Explanation:
+    policy, decisions = advice.policy, advice.decisions
+    is_approved = advice.verdict is Verdict.APPROVE
+    loses_alone = (advice.figures.this_loan or 0) < 0
+    repaid = int(decisions.valuer.repaid_loans[0])
+    share = float(policy.relationship.risk_after(np.ones(1), repaid)[0]) if repaid else 1.0
+    unknown = sum(item.value is None for item in advice.contributions)
+    return Explanation(
+        causes=causes_of(advice),
+        is_less_than_asked=is_approved and bool(advice.application.amount[0] > decisions.loans.amount[0]),
+        passes_on_later_loans=is_approved and policy.counts_later_loans and loses_alone,
+        repaid_loans=repaid,
+        share_of_a_newcomers_risk=share,
+        unknown_details=unknown,
+        is_mostly_unknown=2 * unknown > len(advice.contributions),
+        is_unusual=advice.is_unusual,
+    )
+
+
+def causes_of(advice: Advice) -> list[Cause]:
+    return [_cause(check, advice.policy) for check in advice.failed_checks]
+
+
+def break_down_score(advice: Advice) -> ScoreBreakdown:
+    model, typical = advice.decisions.model, presentation_of(advice.policy).taken_as_typical
+    points = []
+    for item in sorted(advice.contributions, key=lambda item: item.against_average):
+        if model.inputs.roles.get(item.name) in typical:
+            points.append(replace(item, label=tr("{detail}, taken as typical", detail=item.label)))
+        else:
+            points.append(item)
+    base = Contribution(
+        name="",
+        label=tr("Base points"),
+        value="",
+        points=model.base_points,
+        average=model.base_points,
+        unseen=False,
+    )
+    further = model.further_results(advice.decisions.applicants)
+    return ScoreBreakdown([*points, base], {title: values[0] for title, values in further.items()})
+
+
+def _cause(check: Check, policy: Policy) -> Cause:
+    if check.on == "rule":
+        return Cause(Ground.RULE, rule=check.name)
+    if check.on == "open rule":
+        return Cause(Ground.RULE_LACKS_A_DETAIL, rule=check.name)
+    if check.on == "history":
+        return Cause(Ground.ARREARS)
+    if check.name == OUTSIDE_THE_LINE:
+        return Cause(Ground.BELOW_THE_LOWEST_LIMIT, field=check.field)
+    if check.on == "limit":
+        return Cause(
+            Ground.NOT_OFFERED, setting=settings_of(Policy)[f"limits.{check.name}"], field=check.field
+        )
+    if check.name == LIKELY_TO_DEFAULT:
+        return Cause(Ground.LIKELY_TO_DEFAULT)
+    if check.name == "decline_below" and not policy.decision.decline_below:
+        return Cause(Ground.LOSES_MONEY)
+    cutoff = settings_of(Policy)[f"decision.{check.name}"]
+    if check.on == "score":
+        return Cause(Ground.SCORE_TOO_LOW, setting=cutoff)
+    if check.on == "risk":
+        return Cause(Ground.RISK_TOO_HIGH, setting=cutoff)
+    if check.verdict is Verdict.REFER:
+        return Cause(Ground.VALUE_TOO_LOW_TO_APPROVE, setting=cutoff)
+    return Cause(Ground.VALUE_TOO_LOW, setting=cutoff)

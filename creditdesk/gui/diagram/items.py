@@ -100,8 +100,12 @@ class StateItem(QGraphicsItem):
         painter.setPen(QColor(use.text))
         if self.figure:
             line = self._size + 3
-            painter.setFont(font(self._size + (not self._brief), bold=True))
-            bottom = room.bottom() - (room.height() > 50) * 3 - is_end * 2
+            painter.setFont(font(self._size if self._brief else self._size + 1, bold=True))
+            bottom = room.bottom()
+            if room.height() > 50:
+                bottom -= 3
+            if is_end:
+                bottom -= 2  # inside its second outline
             painter.drawText(QRectF(room.left(), bottom - line, room.width(), line), _CENTRED, self.figure)
             room.setBottom(bottom - line + 1)
         if room.height() not in self._captions:

@@ -33,7 +33,8 @@ def paint_key(
     ]
     needed = max(sum(widths), QFontMetricsF(face).horizontalAdvance(note) + _GAP)
     painter.translate(area.center().x(), area.top())
-    painter.scale(*[min(1.0, area.width() / needed)] * 2)
+    scale = min(1.0, area.width() / needed)
+    painter.scale(scale, scale)
 
     def write(text: str, left: float, top: float, width: float, align: Qt.AlignmentFlag) -> None:
         painter.setFont(face)

@@ -71,7 +71,8 @@ class ChainScene(QGraphicsScene):
             arrow.chance = float(matrix[move])
             arrow.is_picked = label.is_picked = move == picked
             is_faint = hovered is None and move != picked and arrow.chance < NEGLIGIBLE
-            arrow.setOpacity(_DIMMED if move not in front else _FADED if is_faint else 1)
+            in_front = _FADED if is_faint else 1
+            arrow.setOpacity(in_front if move in front else _DIMMED)
             arrow.setZValue(2 if move == picked else arrow.chance)
             if move in spots:
                 label.text = words.chance(arrow.chance, brief=self._compact)

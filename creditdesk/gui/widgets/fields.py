@@ -87,7 +87,8 @@ class NumberField(Field):
 
     def write(self, value: Value) -> None:
         is_tiny_share = self.as_percent and isinstance(value, float) and 0 < value < 0.01
-        self.line.setText(formats.exact(value, as_percent=self.as_percent) + "%" * is_tiny_share)
+        text = formats.exact(value, as_percent=self.as_percent)
+        self.line.setText(f"{text}%" if is_tiny_share else text)
         self.line.setCursorPosition(0)
 
 

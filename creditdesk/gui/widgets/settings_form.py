@@ -203,9 +203,10 @@ def _unit(setting: Setting, currency: str | None) -> str:
 
 def _range(setting: Setting) -> str:
     is_percent = setting.unit == "percent"
+    sign = "%" if is_percent else ""
     words = {"ge": tr("at least"), "gt": tr("more than"), "le": tr("at most"), "lt": tr("less than")}
     limits = [
-        f"{words[name]} {formats.exact(limit, as_percent=is_percent)}{'%' * is_percent}"
+        f"{words[name]} {formats.exact(limit, as_percent=is_percent)}{sign}"
         for name, limit in setting.limits.items()
     ]
     return tr("It must be {limits}.", limits=listed(limits)) if limits else ""

@@ -95,7 +95,8 @@ class StepsDialog(Dialog):
         self._lead.setText(step.lead)
         self._count.setText(
             tr("Step {position} of {count}", position=position + 1, count=len(self.steps))
-            * (len(self.steps) > 1)
+            if len(self.steps) > 1
+            else ""
         )
         self.refusal.say("")
         self.back.setEnabled(position > 0)

@@ -144,7 +144,12 @@ def propose_account_layout(
 def propose_outcome(table: Table, column: str, bad: tuple[str, ...] = ()) -> LaterOutcome:
     counts, name = roles.few_outcomes(table, column), " ".join(words(column))
     span = re.search(r"\b(\d{1,2}) ?m(?:onths?)?\b", name)
-    months = 1 if "next month" in name else max(1, int(span[1])) if span else 12
+    if "next month" in name:
+        months = 1
+    elif span:
+        months = max(1, int(span[1]))
+    else:
+        months = 12
     is_default = not re.search(r"\b(?:payment|late|miss(?:ed)?)\b", name)
     outcome = LaterOutcome(column, roles.propose_outcomes(counts), months, is_default)
     keys = {match_key(value) for value in counts}

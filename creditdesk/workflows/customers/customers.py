@@ -15,6 +15,7 @@ from creditdesk.engine.decision.checks import ARREARS
 from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.product_kinds import LineKind, kind_of
 from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.progress import Progress, unwatched
@@ -121,12 +122,13 @@ def export(
 
 
 def with_usage_of(accounts: Portfolio, policy: Policy, model: Model) -> Policy:
-    if policy.line is None:
+    kind = kind_of(policy)
+    if not isinstance(kind, LineKind):
         raise CreditDeskError(
             tr("Usage belongs to a credit line. First tick “This product is a credit line” in Policy.")
         )
     applicants = as_applicants(accounts, model)
-    line = with_learned_usage(policy.line, accounts, model.score_alone(applicants) if applicants else None)
+    line = with_learned_usage(kind.line, accounts, model.score_alone(applicants) if applicants else None)
     if not line.lowest_limit <= line.typical_limit <= line.highest_limit:
         raise CreditDeskError(
             tr(

@@ -1,10 +1,14 @@
 """Keeping a product's limit matrix, and writing it out."""
 
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
-from creditdesk.engine.arrays import Floats
-from creditdesk.engine.credit_lines.limit_matrix import LimitMatrix, LimitStudy
+from creditdesk.engine.accounts.accounts import Accounts
+from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.credit_lines.limit_matrix import LimitMatrix, LimitStudy, study_limits
 from creditdesk.engine.credit_lines.limit_settings import LimitSettings
+from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import settings_of
 from creditdesk.engine.users import Action
@@ -14,6 +18,22 @@ from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows.access import acting
 from creditdesk.workflows.exports import Fact, about, write_either
 from creditdesk.workflows.products import Product
+
+
+@dataclass(frozen=True)
+class ValuedLimits:
+    """Each array is by balance and standing."""
+
+    limits: Floats
+    is_frozen: Flags
+    is_extrapolated: Flags
+    is_changed: Flags
+    """From the best limit."""
+    value: float
+    """Of the average open account."""
+    accounts: float
+    gain_over_best: float
+    """Over all open accounts."""
 
 
 class LimitPlan(Record):
@@ -27,6 +47,36 @@ class LimitPlan(Record):
 
     def limits(self, study: LimitStudy) -> Floats:
         return self.matrix.on(study.habits).clip(0, study.highest_limit) if self.matrix else study.best.copy()
+
+    def study(self, accounts: Accounts, product: Product, progress: Progress = unwatched) -> LimitStudy:
+        return study_limits(accounts, self.settings(product), progress)
+
+    def valued(self, study: LimitStudy) -> ValuedLimits:
+        limits = self.limits(study)
+        value, accounts = study.value(limits), float(study.accounts_now.sum())
+        return ValuedLimits(
+            limits=limits,
+            is_frozen=study.is_frozen(limits),
+            is_extrapolated=study.is_extrapolated(limits),
+            is_changed=limits != study.best,
+            value=value,
+            accounts=accounts,
+            gain_over_best=(value - study.best_value) * accounts,
+        )
+
+    def assuming(self, settings: LimitSettings, product: Product) -> Self:
+        usual = LimitSettings.of(product.policy)
+        return self.changed(
+            {"assumptions": {name: value for name, value in settings if value != getattr(usual, name)}}
+        )
+
+    def matrix_with(self, study: LimitStudy, level: int, standing: int, limit: float) -> LimitMatrix:
+        limits = self.limits(study)
+        if level == 0:  # with nothing owed, there is only one standing
+            limits[level, :] = limit
+        else:
+            limits[level, standing] = limit
+        return LimitMatrix.of(study.habits.levels, limits)
 
 
 def kept_plan(workspace: Workspace, product: Product) -> LimitPlan:

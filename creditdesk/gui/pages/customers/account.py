@@ -2,13 +2,9 @@
 
 from collections.abc import Callable
 
-import numpy as np
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from creditdesk.engine.accounts import returning
 from creditdesk.engine.accounts.review import AccountAction, AccountReview
-from creditdesk.engine.accounts.risk import Basis
-from creditdesk.engine.credit_lines.beliefs import belief_of
 from creditdesk.engine.credit_lines.limit_settings import LimitSettings
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui import formats
@@ -16,6 +12,13 @@ from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, la
 from creditdesk.gui.widgets.figures import VerdictBanner
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr, trn
+from creditdesk.workflows.customers.account_summary import (
+    HOW_ACCOUNTS_COUNT,
+    AccountMonth,
+    AccountSummary,
+    summarise_account,
+    track_record,
+)
 
 _VERDICTS: dict[str, Verdict] = {
     AccountAction.FREEZE: Verdict.DECLINE,
@@ -38,8 +41,8 @@ class AccountView(QWidget):
         self.unfold.toggled.connect(self.beliefs.setVisible)
         self.beliefs.hide()
         self._fold = holding(column(self.unfold, self.beliefs))
-        self.history = TableView[int](tr("History"), [])
-        self.apply = button(tr("New application for this customer"), apply, tip=returning.RULE)
+        self.history = TableView[AccountMonth](tr("History"), [])
+        self.apply = button(tr("New application for this customer"), apply, tip=HOW_ACCOUNTS_COUNT)
         parts = column(
             self.banner,
             self.facts,
@@ -65,65 +68,57 @@ class AccountView(QWidget):
         self.banner.display(
             _VERDICTS.get(review.action[row]), review.action_in_words(row, money), review.reason[row]
         )
-        self.facts.setText("\n".join(self._facts(review, row)))
-        counted = tr("Counts as one repaid loan.") if returning.loans_repaid(accounts, row) else ""
-        self.summary.setText(f"{returning.history_in_words(accounts, row)} {counted}")
-        # The prior is the average account's: this one's own risk would count its history twice.
-        belief = belief_of(accounts, row, review.risks.usual_default, settings)
-        said = belief.in_words(money)
-        self._fold.setVisible(bool(said) and not (accounts.is_closed[row] or accounts.has_defaulted[row]))
-        self.beliefs.setText("\n\n".join([_WHICH_TO_TRUST, *said]))
-        late, balance, payment = accounts.late[row], accounts.balance[row], accounts.payment[row]
-        months = np.flatnonzero(~(np.isnan(late) & np.isnan(balance)))[::-1].tolist()
-        columns: list[Col[int]] = [
-            Col(tr("Month"), lambda month: accounts.months[month], tip=tr("The latest is first.")),
+        summary, record = summarise_account(review, row, settings, money), track_record(review, row)
+        self.facts.setText("\n".join(self._facts(review, row, summary)))
+        counted = tr("Counts as one repaid loan.") if record.counts_as_repaid else ""
+        self.summary.setText(f"{record.in_words} {counted}")
+        self._fold.setVisible(bool(summary.from_payments_alone))
+        self.beliefs.setText("\n\n".join([_WHICH_TO_TRUST, *summary.from_payments_alone]))
+        columns: list[Col[AccountMonth]] = [
+            Col(tr("Month"), lambda month: month.month, tip=tr("The latest is first.")),
             Col(
                 tr("Status"),
-                lambda month: returning.lateness_in_words(late[month]).capitalize(),
+                lambda month: month.status.capitalize(),
                 stretch=True,
             ),
             Col(
                 tr("Balance"),
-                lambda month: money(balance[month]),
+                lambda month: money(month.balance),
                 numeric=True,
                 tip=tr("Owed at the month's end."),
             ),
             Col(
                 tr("Paid"),
-                lambda month: money(payment[month]),
+                lambda month: money(month.paid),
                 numeric=True,
                 tip=tr("Received during the month."),
             ),
         ]
-        self.history.display(months, columns)
-        self.history.fit_height(len(months))
+        self.history.display(summary.months, columns)
+        self.history.fit_height(len(summary.months))
 
-    def _facts(self, review: AccountReview, row: int) -> list[str]:
-        risks, values, line = review.risks, review.values, review.policy.line
-        assert line is not None
+    def _facts(self, review: AccountReview, row: int, summary: AccountSummary) -> list[str]:
         facts = [
             tr(
                 "Risk of {event}: {risk}, from {basis}.",
-                event=risks.in_words,
-                risk=formats.percent(risks.risk[row]),
-                basis=Basis[risks.basis[row]].label,
+                event=review.risks.in_words,
+                risk=formats.percent(summary.risk),
+                basis=summary.risk_basis,
             )
         ]
-        if risks.weakest[row] and review.action[row] != AccountAction.RAISE:
-            facts.append(tr("Weakest point: {weakest}.", weakest=risks.weakest[row]))
-        if not np.isnan(values.value[row]):
+        if summary.weakest_point:
+            facts.append(tr("Weakest point: {weakest}.", weakest=summary.weakest_point))
+        if summary.value is not None:
             facts.append(
                 tr(
                     "Value over {months} months as it stands: {value}.",
-                    months=line.horizon_months,
-                    value=self._money(values.value[row]),
+                    months=summary.horizon_months,
+                    value=self._money(summary.value),
                 )
             )
-        if review.worth[row] > 0:
-            facts.append(tr("Gain from the action: {worth}.", worth=self._money(review.worth[row])))
-        if review.action[row] in (AccountAction.KEEP, AccountAction.RAISE) and (
-            month := int(values.review_month[row])
-        ):
+        if summary.gain_from_action > 0:
+            facts.append(tr("Gain from the action: {worth}.", worth=self._money(summary.gain_from_action)))
+        if month := summary.look_again_in:
             facts.append(trn("Look again in {count} month.", "Look again in {count} months.", month))
         for title, results in review.quality.items():
             shown = results[row] if results.dtype == object else formats.number(results[row], 2)

@@ -6,13 +6,10 @@ from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.accounts.accounts import Accounts
 from creditdesk.engine.accounts.review import AccountReview
-from creditdesk.engine.credit_lines.experiment import Experiment
-from creditdesk.engine.credit_lines.experiment_limits import RULE, ExperimentLimits, experiment_limits
 from creditdesk.engine.credit_lines.experiment_results import (
     LATE_BAD_DEBT,
     Difference,
     ExperimentResults,
-    compare_arms,
 )
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress
@@ -25,6 +22,12 @@ from creditdesk.gui.widgets.fields import NumberField
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows.customers import experiments
+from creditdesk.workflows.customers.experiment_reports import (
+    HOW_LIMITS_MOVE,
+    ExperimentPreview,
+    preview_experiment,
+    results_since,
+)
 
 _POLICIES = {
     experiments.MATRIX: tr("the limit matrix"),
@@ -87,7 +90,7 @@ class ChallengerTab(QWidget):
         )
         self.results.fit_height(5)
         parts = (self._starting, row(self.export, self.end, None), self._choosing, self.verdict, self.results)
-        notes = (self.counted, Notice("info", LATE_BAD_DEBT), label(RULE, "muted"))
+        notes = (self.counted, Notice("info", LATE_BAD_DEBT), label(HOW_LIMITS_MOVE, "muted"))
         body = holding(column(self.state, *parts, *notes, None, margin=12, gap=12))
         body.setMaximumWidth(self.fontMetrics().averageCharWidth() * 150)
         self.setLayout(column(Scrolling(body)))
@@ -149,8 +152,7 @@ class ChallengerTab(QWidget):
 
         def job(_: Progress) -> ExperimentResults | str:
             try:
-                experiments.require_ids(accounts)
-                return compare_arms(experiment, accounts, month)
+                return results_since(experiment, accounts, month)
             except CreditDeskError as refusal:
                 return str(refusal)
 
@@ -196,15 +198,15 @@ class ChallengerTab(QWidget):
             return
         review = self._review
 
-        def job(progress: Progress) -> tuple[Experiment, ExperimentLimits]:
+        def job(progress: Progress) -> ExperimentPreview:
             experiment = experiments.propose_experiment(
                 session.workspace, session.product, accounts, policy, share, progress
             )
-            return experiment, experiment_limits(experiment, accounts, review)
+            return preview_experiment(experiment, accounts, review)
 
-        experiment, limits = wait_for(self, tr("Working out the limits…"), job)
-        confirm_experiment(self, limits, review, partial(session.money, places=0))
-        experiments.start_experiment(session.workspace, session.product, experiment)
+        preview = wait_for(self, tr("Working out the limits…"), job)
+        confirm_experiment(self, preview, partial(session.money, places=0))
+        experiments.start_experiment(session.workspace, session.product, preview.experiment)
         self._logged(tr("The trial has started. Export the limits to put them into effect."))
 
     def _end(self) -> None:

@@ -2,12 +2,11 @@
 
 from functools import partial
 
-import numpy as np
 from PySide6.QtGui import QColor, QUndoStack
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from creditdesk.engine.accounts.accounts import Accounts
-from creditdesk.engine.credit_lines.limit_matrix import LimitMatrix, LimitStudy, study_limits
+from creditdesk.engine.credit_lines.limit_matrix import LimitMatrix, LimitStudy
 from creditdesk.engine.credit_lines.limit_settings import LimitSettings
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress
@@ -22,7 +21,7 @@ from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.reports.limits import RISK_MEANING
-from creditdesk.workflows.customers.limits import LimitPlan, export_limits, keep_plan, kept_plan
+from creditdesk.workflows.customers.limits import LimitPlan, ValuedLimits, export_limits, keep_plan, kept_plan
 
 _FROZEN, _MARK = tr("Freeze"), "* "
 
@@ -35,8 +34,7 @@ class LimitsTab(QWidget):
         self.study: LimitStudy | None = None
         self._plan = kept_plan(session.workspace, session.product)
         self.history = QUndoStack(self)
-        self._limits = np.zeros((0, 0))
-        self._is_frozen = self._is_extrapolated = np.zeros((0, 0), bool)
+        self._valued: ValuedLimits  # of the study that is shown
 
         self.form = SettingsForm(
             self._plan.settings(session.product),
@@ -121,12 +119,11 @@ class LimitsTab(QWidget):
         self._learn()
 
     def _assume(self, settings: LimitSettings) -> None:
-        usual = LimitSettings.of(self._session.product.policy)
-        self._keep(assumptions={name: value for name, value in settings if value != getattr(usual, name)})
+        self._keep(self._plan.assuming(settings, self._session.product))
         self._learn()
 
     def _learn(self) -> None:
-        accounts, product, settings = self._accounts, self._session.product, self.settings
+        accounts, product, plan, settings = self._accounts, self._session.product, self._plan, self.settings
         self.form.display(
             self.form.record if settings == self.form.record else settings, product.policy.currency
         )
@@ -135,7 +132,7 @@ class LimitsTab(QWidget):
 
         def job(progress: Progress) -> LimitStudy | str:
             try:
-                return study_limits(accounts, settings, progress)
+                return plan.study(accounts, product, progress)
             except CreditDeskError as refusal:
                 return str(refusal)
 
@@ -178,7 +175,7 @@ class LimitsTab(QWidget):
                     "The limit, by how much of the balance was last paid or how many payments are missed."
                 ),
                 fill=partial(self._limit_fill, study, standing),
-                bold=partial(self._is_changed, study, standing),
+                bold=partial(self._is_changed, standing),
                 edit=partial(self._edit, study, standing),
             )
             for standing, name in names
@@ -196,11 +193,12 @@ class LimitsTab(QWidget):
         ]
         self.matrix.display(range(len(levels)), [balance, *limits])
         self.risks.display(range(1, len(levels)), [balance, *risks])
-        marks = study.tolerated_is_extrapolated
-        found = (
-            f"{name.lower()}, {money(limit)}" + f" {tr('(extrapolation)')}" * bool(mark)
-            for name, limit, mark in zip(study.standings, study.tolerated_limits, marks, strict=True)
-        )
+        found = []
+        for name, limit, is_extrapolated in zip(
+            study.standings, study.tolerated_limits, study.tolerated_is_extrapolated, strict=True
+        ):
+            text = f"{name.lower()}, {money(limit)}"
+            found.append(f"{text} {tr('(extrapolation)')}" if is_extrapolated else text)
         risk = formats.percent(study.settings.tolerated_risk)
         self.tolerated.setText(
             tr(
@@ -212,15 +210,13 @@ class LimitsTab(QWidget):
         )
 
     def _revalue(self, study: LimitStudy) -> None:
-        self._limits, money = self._plan.limits(study), self._session.money
-        self._is_frozen = study.is_frozen(self._limits)
-        self._is_extrapolated = study.is_extrapolated(self._limits)
-        value, count = study.value(self._limits), study.accounts_now.sum()
-        self.value.display(money(value, _places(study)), tr("for the average account"))
+        self._valued = valued = self._plan.valued(study)
+        money = self._session.money
+        self.value.display(money(valued.value, _places(study)), tr("for the average account"))
         self.best.display(money(study.best_value, _places(study)), tr("for the average account"))
         self.gap.display(
-            money((value - study.best_value) * count, 0),
-            tr("over {count} accounts", count=formats.number(count)),
+            money(valued.gain_over_best, 0),
+            tr("over {count} accounts", count=formats.number(valued.accounts)),
         )
 
         self.use_best.setEnabled(self._plan.matrix is not None)
@@ -229,19 +225,19 @@ class LimitsTab(QWidget):
     def _limit_text(self, study: LimitStudy, standing: int, level: int) -> str:
         if standing and not level:
             return ""
-        limit = self._limits[level, standing]
+        limit = self._valued.limits[level, standing]
         amount = self._session.money(limit, _places(study))
-        if self._is_frozen[level, standing]:
+        if self._valued.is_frozen[level, standing]:
             return tr("Freeze at {limit}", limit=amount) if limit else _FROZEN
-        return _MARK * bool(self._is_extrapolated[level, standing]) + amount
+        return _MARK + amount if self._valued.is_extrapolated[level, standing] else amount
 
     def _limit_fill(self, study: LimitStudy, standing: int, level: int) -> QColor | None:
-        if (standing and not level) or self._is_frozen[level, standing]:
+        if (standing and not level) or self._valued.is_frozen[level, standing]:
             return None
-        return tint(GOOD_SERIES, 0.3 * (self._limits[level, standing] / study.highest_limit) ** 0.5)
+        return tint(GOOD_SERIES, 0.3 * (self._valued.limits[level, standing] / study.highest_limit) ** 0.5)
 
-    def _is_changed(self, study: LimitStudy, standing: int, level: int) -> bool:
-        return bool(self._limits[level, standing] != study.best[level, standing])
+    def _is_changed(self, standing: int, level: int) -> bool:
+        return bool(self._valued.is_changed[level, standing])
 
     def _edit(self, study: LimitStudy, standing: int, level: int, text: str) -> None:
         if (standing and not level) or not text.strip() or text == self._limit_text(study, standing, level):
@@ -258,9 +254,7 @@ class LimitsTab(QWidget):
             raise CreditDeskError(
                 tr("A limit must be from 0 to {highest}. For more, raise “Highest limit”.", highest=highest)
             )
-        limits = self._limits.copy()
-        limits[level, standing if level else slice(None)] = limit
-        self._change(LimitMatrix.of(study.habits.levels, limits))
+        self._change(self._plan.matrix_with(study, level, standing, limit))
 
     def _use_tolerated(self) -> None:
         if self.study:
@@ -275,12 +269,11 @@ class LimitsTab(QWidget):
 
     def _put(self, matrix: LimitMatrix | None) -> None:
         if matrix != self._plan.matrix:
-            self._keep(matrix=matrix)
+            self._keep(self._plan.changed({"matrix": matrix}))
         if self.study:
             self._revalue(self.study)
 
-    def _keep(self, **changes: object) -> None:
-        plan: LimitPlan = self._plan.changed(changes)
+    def _keep(self, plan: LimitPlan) -> None:
         keep_plan(self._session.workspace, self._session.product, plan)
         self._plan = plan
 
@@ -288,7 +281,7 @@ class LimitsTab(QWidget):
         if study := self.study:
             path, limits = (
                 messages.file_to_save(self, tr("Export the limits"), tr("Limit matrix.xlsx")),
-                self._limits,
+                self._valued.limits,
             )
             wait_for(
                 self,
@@ -303,7 +296,8 @@ def _places(study: LimitStudy) -> int:
 
 
 def _risk_text(study: LimitStudy, standing: int, level: int) -> str:
-    return _MARK * bool(study.is_thin[level, standing]) + formats.percent(study.risk[level, standing])
+    risk = formats.percent(study.risk[level, standing])
+    return _MARK + risk if study.is_thin[level, standing] else risk
 
 
 def _risk_fill(study: LimitStudy, standing: int, level: int) -> QColor | None:

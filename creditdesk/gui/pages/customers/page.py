@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtGui import QUndoStack
 
-from creditdesk.engine.accounts import returning
 from creditdesk.engine.accounts.review import AccountAction, AccountReview
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
@@ -36,6 +35,10 @@ from creditdesk.gui.widgets.basics import (
 )
 from creditdesk.language import tr
 from creditdesk.workflows.customers import customers
+from creditdesk.workflows.customers.account_summary import (
+    HOW_ACCOUNTS_COUNT,
+    track_record,
+)
 
 _NOTHING_YET = tr(
     "This product has no accounts yet. Import a file with each account's monthly status, balance and payments, "
@@ -167,11 +170,13 @@ class CustomersPage(CostlyPage):
             session.application_wanted.emit(
                 customers.start_application(session.workspace, session.product, accounts, chosen)
             )
-            is_counted = returning.loans_repaid(accounts, chosen)
+            record = track_record(self.review, chosen)
             counted = (
-                tr("It counts as one repaid loan.") if is_counted else tr("It counts as no repaid loan.")
+                tr("It counts as one repaid loan.")
+                if record.counts_as_repaid
+                else tr("It counts as no repaid loan.")
             )
-            session.announced.emit(f"{returning.history_in_words(accounts, chosen)} {counted}")
+            session.announced.emit(f"{record.in_words} {counted}")
 
     def _money(self, value: float) -> str:
         return self.session.money(None if np.isnan(value) else value, 0)
@@ -243,7 +248,9 @@ class CustomersPage(CostlyPage):
             "A bad account gets a higher risk than a good one {auc} of the time (AUC).",
             auc=formats.percent(risks.auc),
         )
-        self.notes.setText("\n\n".join([*review.notes, *([ranking] if risks.auc else []), returning.RULE]))
+        self.notes.setText(
+            "\n\n".join([*review.notes, *([ranking] if risks.auc else []), HOW_ACCOUNTS_COUNT])
+        )
         cautions = customers.skipped(accounts)
         if review.policy != self.session.product.policy:
             cautions.append(

@@ -3,19 +3,17 @@
 from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHeaderView
 
-from creditdesk.engine.accounts.portfolio import NAME
-from creditdesk.engine.accounts.returning import status_in_words
 from creditdesk.engine.accounts.review import AccountAction, AccountReview
-from creditdesk.engine.arrays import Column, Floats, Ints
+from creditdesk.engine.arrays import Floats, Ints
 from creditdesk.gui import formats
 from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
+from creditdesk.workflows.customers.work_list import AccountIndex, SortKey
 
 _ACTION_COLUMN = 1
 _WIDE, _ACTION_WIDTH = 165, 24  # characters
@@ -32,8 +30,8 @@ class WorkList(TableView[int]):
 
     def __init__(self, money: Callable[[float], str]) -> None:
         super().__init__(tr("Work list"), [])
-        self._money, self._keys = money, list[Column]()
-        self._searched, self._actions = pd.Series([], dtype=str), np.empty(0, dtype=object)
+        self._money, self._keys = money, list[SortKey]()
+        self._index: AccountIndex | None = None
         self._wanted: tuple[AccountAction | None, str] = (None, "")
         self.shown: Ints = np.empty(0, dtype=np.int64)
         header = self.horizontalHeader()
@@ -43,19 +41,19 @@ class WorkList(TableView[int]):
         header.sortIndicatorChanged.connect(self._arrange)
 
     def list_accounts(self, review: AccountReview) -> None:
-        accounts, risks, late = review.accounts, review.risks, review.accounts.late[:, -1]
+        accounts, risks = review.accounts, review.risks
+        self._index = index = AccountIndex(review)
 
-        def amounts(title: str, values: Floats, tip: str) -> tuple[Col[int], Column]:
-            return Col(title, lambda row: self._money(values[row]), numeric=True, tip=tip), values
+        def amounts(title: str, values: Floats, tip: str) -> Col[int]:
+            return Col(title, lambda row: self._money(values[row]), numeric=True, tip=tip)
 
-        def status(row: int) -> str:
-            return status_in_words(accounts, row).capitalize()
+        def action_text(row: int) -> str:
+            text = review.action_in_words(row, self._money)
+            return f"{text} *" if index.is_beyond_experience[row] else text
 
-        is_beyond = review.new_limit > np.nan_to_num(accounts.limit).max()
-        ids = pd.Series(accounts.ids, dtype=str)
         action = Col[int](
             tr("Action"),
-            lambda row: review.action_in_words(row, self._money) + " *" * bool(is_beyond[row]),
+            action_text,
             tip=tr(
                 "What is recommended, the most pressing first; * marks a limit higher than any account has."
             ),
@@ -67,27 +65,25 @@ class WorkList(TableView[int]):
             numeric=True,
             tip=tr("The chance of {event}.", event=risks.in_words),
         )
-        columns: list[tuple[Col[int], Column]] = [
-            (Col(tr("Account"), lambda row: accounts.ids[row]), ids.str.zfill(20).rank().to_numpy()),
-            (action, np.argsort(review.work_order)),
-            amounts(
+        columns: dict[SortKey, Col[int]] = {
+            "account": Col(tr("Account"), lambda row: accounts.ids[row]),
+            "action": action,
+            "gain": amounts(
                 tr("Action gains"), review.worth, tr("What the action gains over leaving the account alone.")
             ),
-            (Col(tr("Status"), status, tip=tr("In the latest month.")), late),
-            (risk, risks.risk),
-            amounts(tr("Balance"), accounts.balance[:, -1], tr("Owed in the latest month.")),
-            amounts(tr("Limit"), accounts.limit, tr("Today's limit.")),
-            amounts(
+            "status": Col(tr("Status"), index.status, tip=tr("In the latest month.")),
+            "risk": risk,
+            "balance": amounts(tr("Balance"), accounts.balance[:, -1], tr("Owed in the latest month.")),
+            "limit": amounts(tr("Limit"), accounts.limit, tr("Today's limit.")),
+            "value": amounts(
                 tr("Account value"),
                 review.values.value,
                 tr("What the account should earn as it stands, after losses."),
             ),
-            (Col(tr("Reason"), lambda row: review.reason[row], stretch=True), pd.factorize(review.reason)[0]),
-        ]
-        names = pd.Series(accounts.details.get(NAME, ""), index=ids.index).fillna("").astype(str)
-        self._searched, self._actions = (ids + " " + names).str.casefold(), review.action
-        self._keys = [key for _, key in columns]
-        self.display([], [column for column, _ in columns])
+            "reason": Col(tr("Reason"), lambda row: review.reason[row], stretch=True),
+        }
+        self._keys = list(columns)
+        self.display([], list(columns.values()))
         self._arrange()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -110,15 +106,11 @@ class WorkList(TableView[int]):
         self._arrange()
 
     def _arrange(self) -> None:
-        if not self._keys:
+        if self._index is None:
             return
         header, (action, search) = self.horizontalHeader(), self._wanted
-        sign = 1 if header.sortIndicatorOrder() is Qt.SortOrder.AscendingOrder else -1
-        order = np.argsort(sign * self._keys[header.sortIndicatorSection()], kind="stable")
-        wanted = self._actions == action.value if action else np.ones(len(order), dtype=bool)
-        for word in search.casefold().split():
-            wanted &= self._searched.str.contains(word, regex=False).to_numpy()
-        self.shown = order[wanted[order]]
+        descending = header.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder
+        self.shown = self._index.rows(self._keys[header.sortIndicatorSection()], descending, action, search)
         self.source.reset(self.shown.tolist())
         self._share_width()
         if len(self.shown):

@@ -147,7 +147,9 @@ def _row(each: tuple[ChainTest, str]) -> ChiSquare:
 def _answer(parts: Callable[[T], tuple[ChainTest, ChiSquare]]) -> Col[T]:
     def ink(each: T) -> str:
         result, colours = parts(each)[1], theme.colours()
-        return colours.refer if result.rejects else colours.approve if result.is_testable else colours.muted
+        if result.rejects:
+            return colours.refer
+        return colours.approve if result.is_testable else colours.muted
 
     tip = tr("The answer is no when luck alone would give such a difference less than 5% of the time.")
     return Col(tr("Answer"), lambda each: verdict(*parts(each)), stretch=True, ink=ink, tip=tip)

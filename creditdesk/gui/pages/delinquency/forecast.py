@@ -3,10 +3,6 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.delinquency.outlook import forecast
-from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.records import Record
-from creditdesk.engine.settings import setting
 from creditdesk.gui import formats
 from creditdesk.gui.pages.delinquency.scenario import ScenarioEditor
 from creditdesk.gui.plots.plot import Plot
@@ -17,15 +13,7 @@ from creditdesk.gui.widgets.figures import Figure
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr, trn
-
-_NEW_LOANS = 1000
-
-
-class _Assumptions(Record):
-    balance: float = setting(
-        1000, tr("Average balance"), "money", tr("What an account is taken to owe throughout."), ge=0, le=1e11
-    )
-    months: int = setting(12, tr("Look ahead"), "months", tr("How far to forecast."), ge=1, le=120)
+from creditdesk.workflows.delinquency.forecasts import ForecastAssumptions, TodaysMix
 
 
 class ForecastTab(QWidget):
@@ -33,9 +21,9 @@ class ForecastTab(QWidget):
         super().__init__()
         self._editor, self._session = editor, session
         self._mix_of: object = None
-        self.accounts = np.zeros(0)
+        self.today = TodaysMix.of(editor.chain, editor.evidence)
         self.assumptions = SettingsForm(
-            _Assumptions(), {"": ["balance", "months"]}, session.product.policy.currency
+            ForecastAssumptions(), {"": ["balance", "months"]}, session.product.policy.currency
         )
         self.mix = TableView[int](
             tr("Accounts today"),
@@ -43,7 +31,7 @@ class ForecastTab(QWidget):
                 Col(tr("State"), lambda state: editor.chain.names[state], stretch=True),
                 Col(
                     tr("Accounts today"),
-                    lambda state: formats.number(self.accounts[state]),
+                    lambda state: formats.number(self.today.accounts[state]),
                     True,
                     edit=self._edit,
                 ),
@@ -66,9 +54,7 @@ class ForecastTab(QWidget):
         editor, assumed = self._editor, self.assumptions.record
         if self._mix_of is not editor.original:
             self._start_from_todays_mix()
-        ahead = forecast(
-            editor.chain, self.accounts, assumed.months, assumed.balance, editor.edited.economics
-        )
+        ahead = self.today.ahead(editor.edited, assumed)
         self.arrears.display(
             self._session.money(ahead.arrears[-1], 0),
             tr("{arrears} today", arrears=self._session.money(ahead.arrears[0], 0)),
@@ -88,22 +74,15 @@ class ForecastTab(QWidget):
         editor = self._editor
         self._mix_of, is_open = editor.original, editor.chain.of_kind("open")
         self.mix.display([])
-        self.accounts = (
-            np.array(editor.evidence.mix, float) if editor.evidence else _NEW_LOANS * np.eye(len(is_open))[0]
-        )
+        self.today = TodaysMix.of(editor.chain, editor.evidence)
         self.mix.display(np.flatnonzero(is_open).tolist())
-        source = (
-            tr("The mix in the last month of your histories")
-            if editor.evidence
-            else tr("{new_loans:,} new loans", new_loans=_NEW_LOANS)
-        )
         self._source.setText(
-            tr("{source}, with no further lending. Double-click a number to change it.", source=source)
+            tr(
+                "{source}, with no further lending. Double-click a number to change it.",
+                source=self.today.source,
+            )
         )
 
     def _edit(self, state: int, text: str) -> None:
-        accounts = formats.typed_in_cell(text)
-        if accounts < 0:
-            raise CreditDeskError(tr("A number of accounts cannot be negative."))
-        self.accounts[state] = accounts
+        self.today = self.today.with_accounts(state, formats.typed_in_cell(text))
         self.refresh()

@@ -88,11 +88,10 @@ class MatrixTab(QWidget):
 
     def _chance(self, target: int, origin: int) -> str:
         chance = 100 * self._matrix[origin, target]
-        return (
-            ""
-            if not chance
-            else formats.number(chance, 1 if chance < (99.95 if len(self._names) < 15 else 9.95) else 0)
-        )
+        if not chance:
+            return ""
+        no_room_for_a_decimal = 99.95 if len(self._names) < 15 else 9.95
+        return formats.number(chance, 1 if chance < no_room_for_a_decimal else 0)
 
     def _fill(self, target: int, origin: int) -> QColor | None:
         chance = self._matrix[origin, target]

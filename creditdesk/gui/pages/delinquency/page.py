@@ -5,8 +5,7 @@ from pathlib import Path
 from PySide6.QtGui import QUndoStack
 
 from creditdesk.engine.delinquency.chain import Chain
-from creditdesk.engine.delinquency.learning.study import Evidence, Study
-from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
+from creditdesk.engine.delinquency.learning.study import Study
 from creditdesk.files.chains import read_study, write_study
 from creditdesk.gui import messages
 from creditdesk.gui.pages.delinquency.curves import CurvesTab
@@ -15,7 +14,7 @@ from creditdesk.gui.pages.delinquency.forecast import ForecastTab
 from creditdesk.gui.pages.delinquency.learn.wizard import learn_chain
 from creditdesk.gui.pages.delinquency.matrix import MatrixTab
 from creditdesk.gui.pages.delinquency.picture import PictureTab
-from creditdesk.gui.pages.delinquency.scenario import ExampleLoan, Scenario, ScenarioEditor
+from creditdesk.gui.pages.delinquency.scenario import ScenarioEditor
 from creditdesk.gui.pages.delinquency.what_if import WhatIfPanel
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.session import Session
@@ -23,12 +22,7 @@ from creditdesk.gui.widgets.basics import Choice, Notice, button, card, menu_but
 from creditdesk.language import tr
 from creditdesk.workflows.access import note_export
 from creditdesk.workflows.delinquency import studies
-
-_DRAFT, _REFERENCE, _RECOMMENDED = (
-    tr("The draft policy's chain"),
-    tr("The 1974 reference chain"),
-    tr("Learned: recommended"),
-)
+from creditdesk.workflows.delinquency.scenarios import ExampleLoan, Scenario
 
 
 class DelinquencyPage(Page):
@@ -36,7 +30,7 @@ class DelinquencyPage(Page):
         super().__init__(session)
         policy = session.draft.policy
         self.study = studies.latest(session.workspace, session.product)
-        loan = ExampleLoan(term=min(policy.loan.term, 120), rate=policy.loan.rate)
+        loan = ExampleLoan.usual_under(policy)
         self.editor = editor = ScenarioEditor(self, Scenario(policy.chain_in_use, policy.economics), loan)
         self.shown, self.notice = Choice(tr("Chain shown")).fitted(), Notice("refer")
         self.picture, self.matrix, self.evidence = PictureTab(editor), MatrixTab(editor), EvidenceView()
@@ -63,9 +57,9 @@ class DelinquencyPage(Page):
         self.shown.on_change(self._show_chosen)
         self.tabs.currentChanged.connect(self._refresh)
         editor.changed.connect(self._refresh)
-        session.draft.changed.connect(lambda: self._list_chains(_DRAFT))
+        session.draft.changed.connect(lambda: self._list_chains(studies.DRAFT_CHAIN))
         session.product_changed.connect(self._refresh)
-        self._show_study(_DRAFT)
+        self._show_study(studies.DRAFT_CHAIN)
 
     def undo_stack(self) -> QUndoStack:
         return self.session.draft.history
@@ -94,7 +88,7 @@ class DelinquencyPage(Page):
     def _keep(self, study: Study) -> None:
         studies.keep(self.session.workspace, self.session.product, study)
         self.study = study
-        self._show_study(_RECOMMENDED)
+        self._show_study(studies.RECOMMENDED_CHAIN)
 
     def _show_study(self, shown: str) -> None:
         self.tabs.setTabVisible(self.tabs.indexOf(self.evidence), self.study is not None)
@@ -103,11 +97,7 @@ class DelinquencyPage(Page):
         self._list_chains(shown)
 
     def _chains(self) -> dict[str, Chain]:
-        chains = {_DRAFT: self.session.draft.policy.chain_in_use, _REFERENCE: REFERENCE_CHAIN}
-        if self.study:
-            chains[_RECOMMENDED] = self.study.chain
-            chains |= {tr("Learned: {name}", name=name): chain for name, chain in self.study.chains.items()}
-        return chains
+        return studies.chains_on_offer(self.session.draft.policy, self.study)
 
     def _list_chains(self, shown: str) -> None:
         self.shown.offer((name, name) for name in self._chains())
@@ -117,17 +107,8 @@ class DelinquencyPage(Page):
     def _show_chosen(self) -> None:
         chain = self._chains()[self.shown.value]
         self.editor.start_from(
-            Scenario(chain, self.session.draft.policy.economics), self._evidence_for(chain)
+            Scenario(chain, self.session.draft.policy.economics), studies.evidence_for(chain, self.study)
         )
-
-    def _evidence_for(self, chain: Chain) -> Evidence | None:
-        """An edited chain still has the counts of the learned one with its name and states."""
-        if self.study is None:
-            return None
-        alike = [name for name, learned in self.study.chains.items() if learned.names == chain.names]
-        named = [name for name in alike if self.study.chains[name].name == chain.name]
-        is_recommended = chain.name == self.study.chain.name
-        return next(map(self.study.evidence, named or alike * is_recommended), None)
 
     def _refresh(self) -> None:
         tab = self.tabs.currentWidget()

@@ -3,12 +3,12 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSlider, QWidget
 
-from creditdesk.engine.delinquency.outlook import spread
 from creditdesk.gui import formats
 from creditdesk.gui.diagram.view import ChainDiagram
 from creditdesk.gui.pages.delinquency.scenario import ScenarioEditor
 from creditdesk.gui.widgets.basics import column, label, row
 from creditdesk.language import tr
+from creditdesk.workflows.delinquency.scenarios import shares_after
 
 
 class PictureTab(QWidget):
@@ -37,17 +37,13 @@ class PictureTab(QWidget):
 
     def _shade(self) -> None:
         chain, month = self._editor.chain, self.month.value()
-        chances = spread(chain.matrix, month)[month]
-        self.diagram.shade(chances)
-        late, lost = (
-            formats.percent(chances[states].sum())
-            for states in (chain.months_late > 0, chain.of_kind("default"))
-        )
+        shares = shares_after(chain, month)
+        self.diagram.shade(shares.by_state)
         self.caption.setText(
             tr(
                 "After month {month}, {late} of loans are late and {lost} have defaulted.",
                 month=month,
-                late=late,
-                lost=lost,
+                late=formats.percent(shares.late),
+                lost=formats.percent(shares.defaulted),
             )
         )

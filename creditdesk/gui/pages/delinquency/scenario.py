@@ -1,35 +1,13 @@
 """The chain on the Delinquency page, with the user's what-if edits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
 from creditdesk.engine.delinquency.chain import Chain
 from creditdesk.engine.delinquency.learning.study import Evidence
 from creditdesk.engine.loans.economics import Economics
-from creditdesk.engine.loans.terms import AMOUNT
-from creditdesk.engine.records import Record
-from creditdesk.engine.settings import Share, setting
-from creditdesk.language import tr
-
-
-class ExampleLoan(Record):
-    amount: float = setting(
-        2000,
-        tr("Amount"),
-        "money",
-        tr("Of the loan that is valued here."),
-        ge=AMOUNT.lowest,
-        le=AMOUNT.highest,
-    )
-    term: int = setting(24, tr("Term"), "months", tr("Of the loan that is valued here."), ge=1, le=120)
-    rate: Share = setting(0.135, tr("Rate"), "percent", tr("Of the loan that is valued here."), ge=0, le=2)
-
-
-@dataclass(frozen=True)
-class Scenario:
-    chain: Chain
-    economics: Economics
+from creditdesk.workflows.delinquency.scenarios import ExampleLoan, Scenario
 
 
 class ScenarioEditor(QObject):

@@ -2,28 +2,26 @@
 
 from typing import NamedTuple
 
-import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.arrays import Flags, Floats
-from creditdesk.engine.decision.policy import Policy, Valuation
+from creditdesk.engine.decision.policy import Valuation
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui import formats
-from creditdesk.gui.pages.delinquency.scenario import Scenario, ScenarioEditor
+from creditdesk.gui.pages.delinquency.scenario import ScenarioEditor
 from creditdesk.gui.session import Session
 from creditdesk.gui.widgets.basics import Choice, button, column, label, row, say
 from creditdesk.gui.widgets.fields import NumberField
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.applications.quote import value_loan
+from creditdesk.workflows.delinquency.scenarios import (
+    Scenario,
+    likeliest_worsening,
+    loan_worth,
+    with_scenario,
+)
 
-_EDITED = ", edited"
-_EFFECTS = {
-    "default_probability": tr("Risk"),
-    "delinquency_cost": tr("Late cost"),
-    "expected_value": tr("Value"),
-}
+_EFFECTS = (tr("Risk"), tr("Late cost"), tr("Value"))
 
 
 class WhatIfEffect(NamedTuple):
@@ -91,13 +89,11 @@ class WhatIfPanel(QWidget):
 
     def _choose_worst_move(self) -> None:
         chain, origin = self._editor.chain, self.origin.value
-        self._editor.choose_move(
-            (origin, _likeliest_worsening(chain.matrix[origin], chain.worsening[origin]))
-        )
+        self._editor.choose_move((origin, likeliest_worsening(chain, origin)))
 
     def _show_move(self) -> None:
         self._before_typing = chain = self._editor.chain
-        origin, target = self._editor.move or (0, _likeliest_worsening(chain.matrix[0], chain.worsening[0]))
+        origin, target = self._editor.move or (0, likeliest_worsening(chain, 0))
         self.origin.offer(
             (state.name, number) for number, state in enumerate(chain.states) if state.kind == "open"
         )
@@ -126,9 +122,7 @@ class WhatIfPanel(QWidget):
         fault = editor.chain.unfit_to_value()
         say(self._fault, tr("This chain cannot value loans: {fault}", fault=fault) if fault else "")
         before, after = self._figures(editor.original), self._figures(editor.edited)
-        self.effects.display(
-            [WhatIfEffect(*cells) for cells in zip(_EFFECTS.values(), before, after, strict=True)]
-        )
+        self.effects.display([WhatIfEffect(*cells) for cells in zip(_EFFECTS, before, after, strict=True)])
         draft = self._session.draft.policy
         self.save.setEnabled(not fault and editor.edited != Scenario(draft.chain_in_use, draft.economics))
         self._reset.setEnabled(editor.edited != editor.original)
@@ -147,31 +141,21 @@ class WhatIfPanel(QWidget):
         )
 
     def _figures(self, scenario: Scenario) -> list[str]:
-        if scenario.chain.unfit_to_value():
-            return [formats.NO_FIGURE] * len(_EFFECTS)
-        # The example is a loan, even if the product is a credit line.
-        policy, loan = self._in_policy(scenario).changed({"line": None}), self._editor.loan
-        # Each edit is a new chain, and simulating one is too slow to follow typing.
-        if policy.is_simulated or not policy.decision.valuation.follows_lateness:
-            policy = policy.changed({"decision.valuation": Valuation.COMBINED})
-        result = value_loan(loan.amount, loan.term, loan.rate, None, 0, policy)
-        risk, *sums = (result[key] for key in _EFFECTS)
-        return [formats.percent(risk, 2), *map(self._session.money, sums)]
-
-    def _in_policy(self, scenario: Scenario) -> Policy:
-        chain = scenario.chain
-        if chain != self._editor.original.chain and not chain.name.endswith(_EDITED):
-            chain = chain.model_copy(update={"name": chain.name[:190] + _EDITED})
-        return self._session.draft.policy.with_chain(chain).changed(
-            {"economics.collection_costs": scenario.economics.collection_costs}
+        worth, money = (
+            loan_worth(self._session.draft.policy, scenario, self._editor.loan),
+            self._session.money,
         )
+        if worth is None:
+            return [formats.NO_FIGURE] * len(_EFFECTS)
+        return [
+            formats.percent(worth.default_probability, 2),
+            money(worth.delinquency_cost),
+            money(worth.expected_value),
+        ]
 
     def _save(self) -> None:
-        self._session.draft.edit(self._in_policy(self._editor.edited), tr("the chain"))
+        draft, editor = self._session.draft, self._editor
+        draft.edit(with_scenario(draft.policy, editor.edited, editor.original.chain), tr("the chain"))
         self._session.announced.emit(
             tr("Saved to the draft policy. Activate it on the Policy page to decide with it.")
         )
-
-
-def _likeliest_worsening(chances: Floats, worsening: Flags) -> int:
-    return int(np.argmax(chances * worsening))

@@ -60,4 +60,4 @@ def test_taiwan_goes_from_file_to_diagram(user, page, real_data):
     assert page.study.warnings[0] in page.notice.label.text()
     for position in range(page.tabs.count()):
         page.tabs.setCurrentIndex(position)
-    assert page.forecast.accounts.sum() == 30_000
+    assert page.forecast.today.accounts.sum() == 30_000

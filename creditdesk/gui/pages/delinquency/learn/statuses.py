@@ -68,7 +68,9 @@ class StatusesStep(Step):
             asked = [text for text, meaning in listed.items() if meaning is None or not text.isdecimal()]
             listed = {text: listed[text] for text in asked[:_MOST_LISTED]}
         self.meanings.ask(listed, [(statuses.in_words(meaning), meaning) for meaning in _MEANINGS])
-        days = (tr("Each full 30 days is a month late.") + " ") * self.in_days.value
-        self.unlisted.setText(
-            days + tr("There are too many numbers to list.") * (len(listed) < len(self._proposed))
-        )
+        said = []
+        if self.in_days.value:
+            said.append(tr("Each full 30 days is a month late."))
+        if len(listed) < len(self._proposed):
+            said.append(tr("There are too many numbers to list."))
+        self.unlisted.setText(" ".join(said))

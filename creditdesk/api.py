@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from datetime import date
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -45,8 +46,14 @@ def fit(
     data: Data,
     *,
     outcome: str,
-    bad: object,
+    bad: object = (),
     good: object = (),
+    running: object = (),
+    start_date: str | None = None,
+    last_payment_date: str | None = None,
+    end_date: str | None = None,
+    as_of: date | str | None = None,
+    customer: str | None = None,
     id: str | None = None,
     amount: str | None = None,
     term: str | None = None,
@@ -61,7 +68,7 @@ def fit(
     settings: Mapping[str, Any] | None = None,
     sheet: str | None = None,
 ) -> Model:
-    """A model fitted to all usable rows. `bad`, `good` and `accepted_value` are a value or a list of them."""
+    """A model of all usable rows. `bad`, `good`, `running` and `accepted_value` are a value or a list of them."""
     table = _table(data, sheet)
     named = {
         Role.OUTCOME: outcome,
@@ -74,6 +81,10 @@ def fit(
         Role.PROTECTED: protected,
         Role.BEHAVIOUR: behaviour,
         Role.ACCEPTED: accepted,
+        Role.START_DATE: start_date,
+        Role.LAST_PAYMENT_DATE: last_payment_date,
+        Role.END_DATE: end_date,
+        Role.CUSTOMER: customer,
     }
     mapping = fitting.mapping_from_names(
         table,
@@ -81,6 +92,8 @@ def fit(
         _texts(bad),
         _texts(good),
         _texts(accepted_value),
+        _texts(running),
+        _day(as_of),
     )
     model = fitting.fit(fitting.read_sample(table, mapping), method, settings or {})
     for warning in model.warnings:
@@ -154,3 +167,10 @@ def _texts(given: object) -> list[str]:
     if given is None:
         return []
     return [str(item) for item in given] if isinstance(given, list | tuple | set) else [str(given)]
+
+
+def _day(given: date | str | None) -> date | None:
+    try:
+        return None if given is None else date.fromisoformat(str(given)[:10])
+    except ValueError:
+        raise CreditDeskError(f"as_of: '{given}' is not a date such as 2026-03-31.") from None

@@ -1,6 +1,7 @@
-"""Commands that learn from closed loans and try a policy on them."""
+"""Commands that learn from past loans and try a policy on them."""
 
 from dataclasses import asdict, replace
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 def _past_loans(command: Command) -> Command:
     for option in (
         shared.json_option,
+        shared.as_of_option,
+        click.option("--end-date", metavar="COLUMN", help="When each loan was repaid or written off."),
         click.option(
             "--last-payment-date", metavar="COLUMN", help="With --start-date, how long each loan ran."
         ),
@@ -32,7 +35,7 @@ def _past_loans(command: Command) -> Command:
 
 
 def _read(
-    table: "Table", model_path: Path, policy: "Policy", columns: dict[str, str | None]
+    table: "Table", model_path: Path, policy: "Policy", columns: dict[str, str | None], as_of: date | None
 ) -> tuple["Model", "ReadBook"]:
     from creditdesk.files.documents import read_model
     from creditdesk.workflows.importing.cash import CashColumns
@@ -40,29 +43,32 @@ def _read(
 
     model = read_model(model_path)
     with shared.progress_bar("Scoring") as progress:
-        read = read_book(table, model, policy, CashColumns(**columns), progress)
+        read = read_book(table, model, policy, CashColumns(**columns), progress, as_of)
     say(*read.notes)
     return model, read
 
 
 @click.command()
 @_past_loans
-@click.option("--received", metavar="COLUMN", required=True, help="All the cash that each loan brought in.")
+@click.option("--received", metavar="COLUMN", help="All the cash that each loan brought in.")
 @click.option("--out", type=FILE, required=True, help="The policy file to write.")
 def economics(
     table: "Table",
     model_path: Path,
     policy_path: Path | None,
     out: Path,
+    as_of: date | None,
     as_json: bool,
     **columns: str | None,
 ) -> None:
-    """Learn default timing, recovery and early repayment from the closed loans in FILE."""
+    """Learn default timing, recovery and early repayment from the past loans in FILE."""
     from creditdesk.files.documents import write_policy
     from creditdesk.workflows.policy.loan_books import learn
 
     policy = shared.policy_from(policy_path)
-    model, read = _read(table, model_path, policy, columns)
+    model, read = _read(table, model_path, policy, columns, as_of)
+    if not read.book.has_cash:
+        raise click.UsageError("Name the column of cash that each loan brought in, with --received.")
     learned = learn(read.book, model, policy)
     write_policy(learned.policy, out)
     say(*learned.notes, f"Wrote {out}.")
@@ -95,6 +101,7 @@ def backtest(
     rejected_path: Path | None,
     reject_rate: float | None,
     population_rate: float | None,
+    as_of: date | None,
     as_json: bool,
     **columns: str | None,
 ) -> None:
@@ -106,7 +113,7 @@ def backtest(
     if rejected_path is None and (reject_rate, population_rate) != (None, None):
         raise click.UsageError("--reject-rate and --population-rate need --rejected.")
     policy = shared.policy_from(policy_path)
-    model, read = _read(table, model_path, policy, columns)
+    model, read = _read(table, model_path, policy, columns, as_of)
     rejected, problems = None, read.problems
     if rejected_path:
         options = replace(table.options, sheet=None, header_row=None)

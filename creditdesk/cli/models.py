@@ -1,5 +1,6 @@
 """Commands that build and use scoring models."""
 
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -21,8 +22,14 @@ def _settings(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]
 @click.command()
 @shared.reads_a_table
 @click.option("--outcome", metavar="COLUMN", required=True, help="How each loan ended.")
-@click.option("--bad", metavar="VALUE", multiple=True, required=True, help="An outcome that is bad. Repeats.")
+@click.option("--bad", metavar="VALUE", multiple=True, help="An outcome that is bad. Repeats.")
 @click.option("--good", metavar="VALUE", multiple=True, help="A good outcome; others are left out. Repeats.")
+@click.option("--running", metavar="VALUE", multiple=True, help="An outcome of loans not yet ended. Repeats.")
+@click.option("--start-date", metavar="COLUMN", help="When each loan was made.")
+@click.option("--last-payment-date", metavar="COLUMN", help="When each loan last paid.")
+@click.option("--end-date", metavar="COLUMN", help="When each loan was repaid or written off.")
+@shared.as_of_option
+@click.option("--customer", metavar="COLUMN", help="Each customer's number.")
 @click.option("--id", metavar="COLUMN", help="Each loan's reference.")
 @click.option("--amount", metavar="COLUMN", help="The amount lent.")
 @click.option("--term", metavar="COLUMN", help="The term in months.")
@@ -42,6 +49,8 @@ def fit(
     table: "Table",
     bad: tuple[str, ...],
     good: tuple[str, ...],
+    running: tuple[str, ...],
+    as_of: date | None,
     accepted_value: tuple[str, ...],
     method: str,
     settings: dict[str, str],
@@ -55,15 +64,19 @@ def fit(
     from creditdesk.workflows.models import fitting
 
     named = {
-        Role(role): [names] if isinstance(names, str) else names for role, names in columns.items() if names
+        Role(role.replace("_", " ")): [names] if isinstance(names, str) else names
+        for role, names in columns.items()
+        if names
     }
-    sample = fitting.read_sample(table, fitting.mapping_from_names(table, named, bad, good, accepted_value))
+    sample = fitting.read_sample(
+        table, fitting.mapping_from_names(table, named, bad, good, accepted_value, running, as_of)
+    )
     with shared.progress_bar("Fitting") as progress:
         model = fitting.fit(sample, method, settings, progress)
     write_model(model, out)
     if model.keeps_past_rows:
         say(f"Warning: {out} holds the details of past customers. Guard it as you would their files.")
-    training = model.training
+    training, lifetimes = model.training, model.lifetimes
     say(*(f"Warning: {warning}" for warning in model.warnings))
     say(
         f"Wrote {out}: {len(model.inputs.names)} characteristics, from {training.rows:,} loans ({training.bads:,} bad)."
@@ -73,6 +86,13 @@ def fit(
             {
                 "rows": training.rows,
                 "bads": training.bads,
+                "running": lifetimes.running if lifetimes else 0,
+                "lifetime_default_rate": lifetimes.default_rate
+                if lifetimes
+                else float(sample.loans.bad.mean()),
+                "lifetime_default_range": lifetimes.default_rate_range if lifetimes else None,
+                "extrapolated": lifetimes.extrapolated if lifetimes else 0,
+                "as_of": str(lifetimes.as_of) if lifetimes and lifetimes.as_of else None,
                 "characteristics": model.inputs.names,
                 "warnings": model.warnings,
                 **model.fit_results(),

@@ -226,3 +226,12 @@ def signed_in(location: str, *, create: bool = False) -> "Workspace":
         workspace.close()
         raise
     return workspace
+
+
+as_of_option = click.option(
+    "--as-of",
+    type=click.DateTime(["%Y-%m-%d"]),
+    metavar="DATE",
+    callback=lambda ctx, param, moment: moment and moment.date(),
+    help="The day on which the book stood so; the latest of its dates if omitted.",
+)

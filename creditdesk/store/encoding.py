@@ -3,8 +3,8 @@
 import io
 import json
 from dataclasses import MISSING, fields, is_dataclass
-from datetime import UTC, datetime
-from typing import Any, TypeVar, get_type_hints
+from datetime import UTC, date, datetime
+from typing import Any, TypeVar, get_args, get_type_hints
 
 import numpy as np
 import pandas as pd
@@ -73,25 +73,28 @@ def unpack_columns(packed: bytes) -> tuple[dict[str, Column], dict[str, Any]]:
 
 
 def pack_record(record: Any) -> bytes:
-    """A dataclass of columns, groups of columns, plain facts and other such dataclasses, by their fields' names."""
+    """A dataclass of columns, groups of columns, plain facts and other such dataclasses, by their fields' names.
+
+    A field that does not count in comparisons can be worked out again, and is left out.
+    """
     columns: dict[str, Column] = {}
     about: dict[str, Any] = {}
 
-    def take(part: Any) -> None:
-        for field in fields(part):
-            value = getattr(part, field.name)
+    def take(part: Any, within: str) -> None:
+        for field in (field for field in fields(part) if field.compare):
+            name, value = within + field.name, getattr(part, field.name)
             if is_dataclass(value):
-                take(value)
+                take(value, f"{name}." if field.default is None else within)
             elif isinstance(value, dict):
-                columns.update({f"{field.name}/{name}": values for name, values in value.items()})
-            elif field.name in columns or field.name in about:
-                raise ValueError(f"Two fields would be stored as '{field.name}'.")
+                columns.update({f"{name}/{key}": values for key, values in value.items()})
+            elif name in columns or name in about:
+                raise ValueError(f"Two fields would be stored as '{name}'.")
             elif isinstance(value, np.ndarray):
-                columns[field.name] = value
+                columns[name] = value
             else:
-                about[field.name] = value
+                about[name] = value.isoformat() if isinstance(value, date) else value
 
-    take(record)
+    take(record, "")
     return pack_columns(columns, about)
 
 
@@ -101,23 +104,24 @@ def unpack_record(kind: type[R], packed: bytes) -> R:
     stored = columns | about
     rows = len(next(iter(columns.values())))
 
-    def build(part: Any) -> Any:
+    def build(part: Any, within: str) -> Any:
         values, types = {}, get_type_hints(part)
         for field in fields(part):
-            name, prefix = field.name, f"{field.name}/"
-            if is_dataclass(types[name]):
-                values[name] = build(types[name])
-            elif types[name] == Columns:
-                values[name] = {
-                    key.removeprefix(prefix): column
-                    for key, column in columns.items()
-                    if key.startswith(prefix)
-                }
+            name, hint = within + field.name, types[field.name]
+            optional_part = next(filter(is_dataclass, get_args(hint)), None)
+            if is_dataclass(hint):
+                values[field.name] = build(hint, within)
+            elif optional_part and any(key.startswith(f"{name}.") for key in stored):
+                values[field.name] = build(optional_part, f"{name}.")
+            elif hint == Columns:
+                group = (key for key in columns if key.startswith(f"{name}/"))
+                values[field.name] = {key.removeprefix(f"{name}/"): columns[key] for key in group}
             elif name in stored:
-                values[name] = stored[name]
+                is_date = date in get_args(hint) and stored[name]
+                values[field.name] = date.fromisoformat(about[name]) if is_date else stored[name]
             elif field.default is MISSING and field.default_factory is MISSING:
-                values[name] = np.full(rows, np.nan)
+                values[field.name] = np.full(rows, np.nan)
         return part(**values)
 
-    record: R = build(kind)
+    record: R = build(kind, "")
     return record

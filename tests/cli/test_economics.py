@@ -55,7 +55,7 @@ def test_a_back_test_says_which_outcomes_it_could_not_use(run):
     said = run("backtest other.csv --model model.json", status=3)
     assert "line 2, column X): the cell holds the error #REF!" in said
     assert "2 rows are left out" in said
-    assert "'Current' counts as good, but may not have ended" in said
+    assert "Taken as still running: 'Current'" in said
 
 
 def test_a_budget_funds_only_approved_applications(run, applicants):

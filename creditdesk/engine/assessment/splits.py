@@ -8,7 +8,7 @@ import numpy as np
 from creditdesk.engine.arrays import Flags, Ints
 from creditdesk.engine.assessment.holdout import FOLDS, folds_by_outcome
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.fields.schema import Role
+from creditdesk.engine.fields.schema import DATE_ROLES, Role
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import PastLoans
 from creditdesk.engine.settings import Share, setting
@@ -179,7 +179,7 @@ def _out_of_time(loans: PastLoans, resampling: Resampling) -> tuple[list[Split],
 
 
 def _date_column(loans: PastLoans, wanted: str | None) -> str:
-    dates = [name for name in loans.schema.columns_with(Role.DATE) if name in loans.columns]
+    dates = [name for name in loans.schema.columns_with(*DATE_ROLES) if name in loans.columns]
     if not dates:
         raise CreditDeskError(
             tr(
@@ -187,6 +187,8 @@ def _date_column(loans: PastLoans, wanted: str | None) -> str:
                 "Build a new model with a column marked as a date, or test another way."
             )
         )
+    if wanted is None and (start := loans.schema.column_with(Role.START_DATE)) in dates:
+        return str(start)
     if wanted in dates or (wanted is None and len(dates) == 1):
         return wanted or dates[0]
     raise CreditDeskError(

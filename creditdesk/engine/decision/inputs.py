@@ -3,7 +3,7 @@
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.protected import protected_ground
-from creditdesk.engine.fields.schema import Role, Schema
+from creditdesk.engine.fields.schema import AFTER_LENDING, Role, Schema
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
 
@@ -24,7 +24,7 @@ def inputs_of(scored: Schema, policy: Policy) -> Schema:
                     name=wanted.name,
                 )
             )
-        if role in (Role.OUTCOME, Role.CASH_RECEIVED, Role.ACCEPTED):
+        if role in AFTER_LENDING:
             raise CreditDeskError(
                 tr("The policy uses '{name}', which is known only after lending.", name=wanted.name)
             )

@@ -21,13 +21,31 @@ class Role(StrEnum):
     RATE = "rate"
     OUTCOME = "outcome"
     CASH_RECEIVED = "cash received"
+    RECOVERED = "recovered"
+    INSTALMENTS_PAID = "instalments paid"
+    START_DATE = "start date"
+    LAST_PAYMENT_DATE = "last payment date"
+    END_DATE = "end date"
     DATE = "date"
+    CUSTOMER = "customer"
     CHARACTERISTIC = "characteristic"
     GROUP = "group"
     ACCEPTED = "accepted"
     BEHAVIOUR = "behaviour"
     PROTECTED = "protected"
     IGNORED = "ignored"
+
+
+DATE_ROLES = (Role.START_DATE, Role.LAST_PAYMENT_DATE, Role.END_DATE, Role.DATE)
+AFTER_LENDING = (
+    Role.OUTCOME,
+    Role.ACCEPTED,
+    Role.CASH_RECEIVED,
+    Role.RECOVERED,
+    Role.INSTALMENTS_PAID,
+    Role.LAST_PAYMENT_DATE,
+    Role.END_DATE,
+)
 
 
 class Characteristic(Record):
@@ -65,6 +83,9 @@ class Schema(Record):
     bad_outcomes: tuple[str, ...] = ()
     good_outcomes: tuple[str, ...] = ()
     """Empty when every other outcome counts as good."""
+    running_outcomes: tuple[str, ...] = ()
+    late_outcomes: tuple[str, ...] = ()
+    """Of loans that have not ended: those that are up to date, and those that are behind."""
     accepted_values: tuple[str, ...] = ()
     """Those of the acceptance column that mean that the loan was made."""
     cleared_as_unprotected: tuple[str, ...] = ()
@@ -95,8 +116,8 @@ class Schema(Record):
             name: values for name, values in columns.items() if self.roles.get(name) is not Role.BEHAVIOUR
         }
 
-    def columns_with(self, role: Role) -> list[str]:
-        return [name for name, given in self.roles.items() if given is role]
+    def columns_with(self, *roles: Role) -> list[str]:
+        return [name for name, given in self.roles.items() if given in roles]
 
-    def column_with(self, role: Role) -> str | None:
-        return next(iter(self.columns_with(role)), None)
+    def column_with(self, *roles: Role) -> str | None:
+        return next(iter(self.columns_with(*roles)), None)

@@ -42,6 +42,31 @@ class Cash:
         by_date = np.fmin(self.received, self.months * loans.payment)
         return np.where(np.isnan(self.recovered), by_date, np.maximum(self.received - self.recovered, 0))
 
+    def months_paid(self, loans: Loans, good: Flags) -> Floats:
+        """To the last payment, as the cash alone implies it."""
+        months = np.floor((self.received - np.nan_to_num(self.recovered)) / loans.payment + 0.1)
+        early = good & (self.received < loans.total_due) & (self.received > loans.amount)
+        months[early] = np.round(_month_settled(loans.take(early), self.received[early]))
+        return np.asarray(np.clip(months, 0, loans.term))
+
+
+@dataclass(frozen=True)
+class Closed:
+    """Loans that have ended, or the endings that running ones may come to."""
+
+    loans: Loans
+    bad: Flags
+    cash: Cash
+    weight: Floats
+    """1, or the chance of that ending."""
+
+    def take(self, rows: Flags | Ints) -> Self:
+        return type(self)(self.loans.take(rows), self.bad[rows], self.cash.take(rows), self.weight[rows])
+
+    @property
+    def fewest_of_an_outcome(self) -> float:
+        return float(min(self.weight @ self.bad, self.weight @ ~self.bad))
+
 
 def realised_values(loans: Loans, bad: Flags, cash: Cash, economics: Economics) -> Floats:
     """Today's value of the cash that came, less the amount and the policy's costs; NaN where it is unknown."""
@@ -59,53 +84,55 @@ def realised_values(loans: Loans, bad: Flags, cash: Cash, economics: Economics) 
 
 def _worth_if_settled(loans: Loans, cash: Cash, economics: Economics) -> Floats:
     """Instalments, then the rest at once: in the month on file, or else the one that the cash implies."""
-
-    def excess(months: Floats) -> Floats:
-        return loans.payment * months + loans.balance_after(months) - cash.received
-
-    implied = find_root(excess, np.zeros(len(loans.term)), loans.term.astype(float), 1e-6)
+    implied = _month_settled(loans, cash.received)
     months = np.minimum(np.where(np.isnan(cash.months), implied, cash.months), cash.received / loans.payment)
     rest = (cash.received - months * loans.payment) * economics.monthly_discount**months
     return np.asarray(loans.payment * annuity(economics.cost_of_capital, months) + rest)
 
 
-def learn_economics(loans: Loans, bad: Flags, cash: Cash, economics: Economics) -> Economics:
+def _month_settled(loans: Loans, received: Floats) -> Floats:
+    def excess(months: Floats) -> Floats:
+        return loans.payment * months + loans.balance_after(months) - received
+
+    return find_root(excess, np.zeros(len(loans)), loans.term.astype(float), 1e-6)
+
+
+def learn_economics(closed: Closed, economics: Economics) -> Economics:
     """`economics` with default timing, recovery and early repayment as they were, weighted by the money at stake."""
-    known = ~np.isnan(cash.received)
-    loans, bad, cash = loans.take(known), bad[known], cash.take(known)
-    if min(bad.sum(), (~bad).sum()) < FEWEST_LOANS:
+    closed = closed.take(~np.isnan(closed.cash.received))
+    if closed.fewest_of_an_outcome < FEWEST_LOANS:
         raise CreditDeskError(
             tr(
                 "Learning needs the cash received on at least {fewest} good and {fewest} bad loans. "
                 "It is known for {goods:,} and {bads:,}.",
                 fewest=FEWEST_LOANS,
-                goods=(~bad).sum(),
-                bads=bad.sum(),
+                goods=(~closed.bad).sum(),
+                bads=closed.bad.sum(),
             )
         )
+    of_each_term = {term: closed.take(rows) for term, rows in closed.loans.by_term.items()}
     by_term = [
-        {"term": term, **_experience(loans.take(rows), bad[rows], cash.take(rows))._asdict()}
-        for term, rows in loans.by_term.items()
-        if len(loans.by_term) > 1 and min(bad[rows].sum(), (~bad[rows]).sum()) >= FEWEST_FOR_A_TERM
+        {"term": term, **_experience(own)._asdict()}
+        for term, own in of_each_term.items()
+        if own.fewest_of_an_outcome >= FEWEST_FOR_A_TERM
     ]
-    learned = {**_experience(loans, bad, cash)._asdict(), "by_term": by_term if len(by_term) > 1 else []}
-    if not np.isnan(cash.months[~bad]).all():
+    learned = {**_experience(closed)._asdict(), "by_term": by_term if len(by_term) > 1 else []}
+    if not np.isnan(closed.cash.months[~closed.bad]).all():
         learned["early_repayment"] = "lump sum"
     return economics.changed(learned)
 
 
-def _experience(loans: Loans, bad: Flags, cash: Cash) -> Experience:
-    scheduled = loans.total_due
-    payable = (scheduled - loans.payment)[bad]  # a defaulter misses at least one
-    paid = np.minimum(cash.before_default(loans)[bad], payable)
+def _experience(closed: Closed) -> Experience:
+    loans, received = closed.loans, closed.cash.received
+    bad, good, scheduled = closed.weight * closed.bad, closed.weight * ~closed.bad, loans.total_due
+    payable = scheduled - loans.payment  # a defaulter misses at least one
+    paid = np.minimum(closed.cash.before_default(loans), payable)
     return Experience(
-        default_timing=_share(paid.sum(), payable.sum(), 0.01, 0.99),
-        recovery_share=_share((cash.received[bad] - paid).sum(), (scheduled[bad] - paid).sum(), 0, 1),
-        interest_lost=_share(
-            (scheduled - cash.received)[~bad].sum(), (scheduled - loans.amount)[~bad].sum(), 0, 1
-        ),
+        default_timing=_share(bad @ paid, bad @ payable, 0.01, 0.99),
+        recovery_share=_share(bad @ (received - paid), bad @ (scheduled - paid), 0, 1),
+        interest_lost=_share(good @ (scheduled - received), good @ (scheduled - loans.amount), 0, 1),
     )
 
 
-def _share(part: float, whole: float, lowest: float, highest: float) -> float:
+def _share(part: float | Floats, whole: float | Floats, lowest: float, highest: float) -> float:
     return round(float(np.clip(part / whole if whole > 1e-6 else 0, lowest, highest)), 4)

@@ -9,6 +9,7 @@ from creditdesk.engine.arrays import Floats
 from creditdesk.engine.loans.economics import Economics
 from creditdesk.engine.loans.payments import annuity, worth_as_instalments
 from creditdesk.engine.loans.terms import Loans
+from creditdesk.engine.loans.timing import chance_of_paying
 
 
 class _Factors(NamedTuple):
@@ -48,7 +49,7 @@ def _after_early_repayment(
 def _factors(term: int, economics: Economics) -> _Factors:
     """A defaulter pays 0 to T − 1 instalments; a share of the rest is recovered later."""
     paid, experience = np.arange(term), economics.experience(term)
-    chance = _chance_of_paying(term, experience.default_timing)
+    chance = chance_of_paying(term, experience.default_timing)
     at_recovery = economics.monthly_discount ** (paid + 1 + economics.recovery_delay_months)
     recovered = experience.recovery_share * (term - paid) * at_recovery
     return _Factors(
@@ -57,11 +58,3 @@ def _factors(term: int, economics: Economics) -> _Factors:
         recovery_cost=float(chance @ at_recovery) * economics.recovery_cost,
         interest_lost=experience.interest_lost,
     )
-
-
-def _chance_of_paying(term: int, timing: float) -> Floats:
-    """Beta-binomial with mean `timing` × (T − 1). At one half, it is Boyle's equal chances."""
-    early, late, paid = 2 * timing, 2 * (1 - timing), np.arange(term - 1)
-    ratios = (term - 1 - paid) * (paid + early) / ((paid + 1) * (term - 2 - paid + late))
-    odds = np.concatenate([[1], np.cumprod(ratios)])
-    return np.asarray(odds / odds.sum())

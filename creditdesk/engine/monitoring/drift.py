@@ -73,7 +73,7 @@ def _baselines(model: Model, book: LoanBook | None) -> dict[str | None, Baseline
     past = book.applications.as_given(model.inputs) if book else {}
     for item in model.inputs.characteristics:
         if book and item.name in past:
-            weights = population_weights(book.bad, model.settings.true_default_rate)
+            weights = population_weights(book.chance_bad, model.settings.true_default_rate)
             baselines[item.name] = stability.baseline_of_loans(item.kind, past[item.name], weights)
         elif baseline := stability.baseline_of_summary(item, model.training.rows):
             baselines[item.name] = baseline

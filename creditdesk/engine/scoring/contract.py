@@ -3,13 +3,22 @@
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
+from pydantic import field_validator
 
 from creditdesk.engine.arrays import Columns, Flags, Floats, Ints
 from creditdesk.engine.fields.describe import describe
 from creditdesk.engine.fields.schema import Characteristic, Schema
+from creditdesk.engine.lifetimes.hazards import fit_hazards
+from creditdesk.engine.lifetimes.lives import Lives
+from creditdesk.engine.lifetimes.outlook import Outlook
+from creditdesk.engine.lifetimes.prospects import Prospects
+from creditdesk.engine.lifetimes.summary import Lifetimes
+from creditdesk.engine.loans.economics import Economics
+from creditdesk.engine.loans.timing import Timing
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import Document, Record
 from creditdesk.engine.scoring.familiarity import Familiarity
@@ -18,12 +27,12 @@ from creditdesk.engine.scoring.scale import Scale
 from creditdesk.engine.settings import Share, setting
 from creditdesk.language import tr
 
-MODEL_FORMAT = 1
+MODEL_FORMAT = 2
 
 
 @dataclass(frozen=True)
 class PastLoans:
-    """Loans whose outcome is known. `columns` holds every characteristic of `schema`.
+    """Loans that were made. `columns` holds every characteristic of `schema`.
 
     It may also hold, under the lender's names, the outcome as text, behaviour, and dates as days since 1970.
     """
@@ -31,7 +40,10 @@ class PastLoans:
     schema: Schema
     columns: Columns
     bad: Flags
+    """So far."""
     rejects: Rejects | None = None
+    lives: Lives | None = None
+    """Given where some are still running. Those are neither bad nor good."""
 
     def __len__(self) -> int:
         return len(self.bad)
@@ -39,7 +51,24 @@ class PastLoans:
     def take(self, rows: Flags | Ints) -> Self:
         columns = {name: values[rows] for name, values in self.columns.items()}
         rejects = self.rejects.following(np.arange(len(self))[rows]) if self.rejects else None
-        return replace(self, columns=columns, bad=self.bad[rows], rejects=rejects)
+        lives = self.lives.take(rows) if self.lives and self.lives.running[rows].any() else None
+        return replace(self, columns=columns, bad=self.bad[rows], rejects=rejects, lives=lives)
+
+    def ended(self) -> Self:
+        return self.take(~self.lives.running) if self.lives else self
+
+    @cached_property
+    def outlook(self) -> Outlook | None:
+        return Outlook(self.lives, fit_hazards(self.lives)) if self.lives else None
+
+    @property
+    def prospects(self) -> Prospects | None:
+        return self.outlook.prospects if self.outlook else None
+
+    @property
+    def chance_bad(self) -> Floats:
+        """In the end: 0 or 1 for a loan that has ended."""
+        return self.outlook.chance_bad if self.outlook else self.bad.astype(float)
 
     def thinned(self, most: int) -> Self:
         """About `most` loans, evenly spaced, with both outcomes among them."""
@@ -61,12 +90,14 @@ class PastLoans:
         return replace(self, schema=self.schema.model_copy(update={"characteristics": characteristics}))
 
 
-def population_weights(bad: Flags, true_default_rate: float | None) -> Floats:
+def population_weights(bad: Flags | Floats, true_default_rate: float | None) -> Floats:
     """Row weights, averaging 1, under which the share of bad loans is the true one."""
     if true_default_rate is None:
         return np.ones(len(bad))
     sample_rate = float(bad.mean())
-    return np.where(bad, true_default_rate / sample_rate, (1 - true_default_rate) / (1 - sample_rate))
+    return np.asarray(
+        bad * (true_default_rate / sample_rate) + (1 - bad) * ((1 - true_default_rate) / (1 - sample_rate))
+    )
 
 
 class Settings(Scale):
@@ -141,7 +172,7 @@ class Training(Record):
 
     @classmethod
     def summarise(cls, loans: PastLoans, score: Floats, contributions: Floats, settings: Settings) -> Self:
-        weights = population_weights(loans.bad, settings.true_default_rate)
+        weights = population_weights(loans.chance_bad, settings.true_default_rate)
         width = max(1, round(settings.points_to_double / 4))
         edges = np.arange(score.min() // width, score.max() // width + 2) * width
         shares = np.histogram(score, edges, weights=weights)[0] / weights.sum()
@@ -159,7 +190,7 @@ class Training(Record):
         """From about `most` of the loans, since explaining them all may be slow."""
         some = loans.thinned(most)
         scores = model.score(some.applicants)
-        rate = model.settings.true_default_rate or float(loans.bad.mean())
+        rate = model.settings.true_default_rate or float(loans.chance_bad.mean())
         summary = cls.summarise(
             some,
             scores.score,
@@ -188,7 +219,7 @@ class Detail:
 class Model(Document):
     """A fitted model. Each method subclasses it; its fields are exactly what the model file holds."""
 
-    format: Literal[1] = 1
+    format: Literal[2] = 2
     method: str
     inputs: Schema
     settings: Settings
@@ -197,6 +228,19 @@ class Model(Document):
     familiarity: Familiarity = Familiarity()
     warnings: tuple[str, ...] = ()
     """Each names the column, the cause and the next step."""
+    lifetimes: Lifetimes | None = None
+    """If its book had running loans."""
+
+    @field_validator("format", mode="before")
+    @classmethod
+    def _means_the_same_in_every_format(cls, given: Any) -> Any:
+        return MODEL_FORMAT if given == 1 else given
+
+    def timing(self, term: int, economics: Economics) -> Timing:
+        """When loans end: as its own book showed, or else as the policy says."""
+        if self.lifetimes:
+            return self.lifetimes.hazards.timing(term)
+        return Timing.from_experience(term, economics.experience(term))
 
     @abstractmethod
     def score(self, applicants: Columns) -> Scores:
@@ -246,3 +290,4 @@ class Method:
     settings: type[Settings]
     model: type[Model]
     fit: Callable[[PastLoans, Any, Progress], Model]
+    learns_from_running_loans: bool = False

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from creditdesk.engine.errors import CreditDeskError, suggestion
+from creditdesk.engine.lifetimes.summary import Lifetimes
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring.contract import Method, Model, PastLoans, Settings
 from creditdesk.engine.scoring.familiarity import Familiarity
@@ -71,8 +72,11 @@ def fit(loans: PastLoans, method: str, settings: Mapping[str, Any], progress: Pr
     """Fit a model, with the refusals and warnings that hold whatever the method."""
     wanted = method_named(method)
     checked = wanted.settings.checked(settings)
+    ended = loans.ended()
+    if loans.outlook:
+        loans.outlook.refuse_if_too_young()
     _refuse_too_little(loans)
-    warnings = (*leaks(loans).values(), *_few_loans_warnings(loans))
+    warnings = (*leaks(ended).values(), *_few_loans_warnings(loans))
     model = build(loans, wanted, checked, stage(progress, 0.1, 1))
     progress(1)
     if len(model.training.score_shares) <= 1 and model.inputs.characteristics:
@@ -81,11 +85,25 @@ def fit(loans: PastLoans, method: str, settings: Mapping[str, Any], progress: Pr
         )
     if wanted.name != DEFAULT_METHOD or checked.segment_by:  # a plain scorecard checks its own table
         warnings += tuple(_age_warnings(model, loans))
+    lifetimes = _lifetimes(loans, model, wanted)
+    if lifetimes:
+        warnings += tuple(lifetimes.in_words())
+    if lifetimes and not wanted.learns_from_running_loans:
+        warnings += (
+            tr(
+                "The method '{method}' cannot learn from running loans. It ranks applicants by the {ended:,} loans "
+                "that have ended, and its average risk is set to the book's lifetime rate. The risk of any one kind "
+                "of loan, such as the longest, may be far off. The scorecard learns from them all.",
+                method=wanted.name,
+                ended=len(ended),
+            ),
+        )
     familiarity = Familiarity.of(model.inputs, loans.columns, loans.bad)
     return model.model_copy(
         update={
             "warnings": tuple(dict.fromkeys(filter(None, (model.unsound, *warnings, *model.warnings)))),
             "familiarity": familiarity,
+            "lifetimes": lifetimes,
         }
     )
 
@@ -96,14 +114,35 @@ def build(loans: PastLoans, method: Method, settings: Settings, progress: Progre
         return fit_segments(
             loans, method, settings, lambda part, plain, report: build(part, method, plain, report), progress
         )
+    if loans.lives and not method.learns_from_running_loans:
+        return _from_ended_loans(loans, method, settings, progress)
     if settings.choose_by != "all" or settings.most_characteristics:
-        picked = chosen(loans, settings, stage(progress, 0, 0.3))
+        picked = chosen(loans.ended(), settings, stage(progress, 0, 0.3))
         kept = tuple(item for item in loans.schema.characteristics if item.name in picked)
         loans, progress = (
             replace(loans, schema=loans.schema.model_copy(update={"characteristics": kept})),
             stage(progress, 0.3, 1),
         )
     return method.fit(loans, settings, progress)
+
+
+def _from_ended_loans(loans: PastLoans, method: Method, settings: Settings, progress: Progress) -> Model:
+    """Those hold too many of the bad loans, which the methods correct as they would any such sample."""
+    _refuse_too_little(ended := loans.ended())
+    rate = settings.true_default_rate or float(loans.chance_bad.mean())
+    model = build(ended, method, settings.model_copy(update={"true_default_rate": rate}), progress)
+    as_given = model.settings.model_copy(update={"true_default_rate": settings.true_default_rate})
+    return model.model_copy(update={"settings": as_given})
+
+
+def _lifetimes(loans: PastLoans, model: Model, method: Method) -> Lifetimes | None:
+    if loans.outlook is None:
+        return None
+    chance_bad = loans.chance_bad
+    if method.learns_from_running_loans and not model.settings.true_default_rate:
+        risk = model.settings.default_probability(model.score_alone(loans.applicants))
+        chance_bad = loans.outlook.prospects.chance_bad(risk)
+    return loans.outlook.summary(chance_bad)
 
 
 def model_class(values: Mapping[str, Any]) -> type[Model]:

@@ -25,7 +25,9 @@ class Rejects:
             return None
         count, random = len(next(iter(columns.values()))), np.random.default_rng(1)
         beside = random.permutation(made)[random.permutation(count) % made]
-        if (date := schema.column_with(Role.DATE) or "") in columns and not np.isnan(loans[date]).all():
+        if (date := schema.column_with(Role.START_DATE, Role.DATE) or "") in columns and not np.isnan(
+            loans[date]
+        ).all():
             dated, days = ~np.isnan(columns[date]), np.unique(loans[date][~np.isnan(loans[date])])
             day = days[np.minimum(np.searchsorted(days, columns[date][dated]), len(days) - 1)]
             order = np.argsort(loans[date], kind="stable")

@@ -142,7 +142,7 @@ def fit_segments(
         for n, sample in enumerate(samples)
     )
 
-    rate, sample_rate = settings.true_default_rate, float(loans.bad.mean())
+    rate, sample_rate = settings.true_default_rate, float(loans.chance_bad.mean())
     log_odds_ratio = 0 if rate is None else np.log((1 - rate) / rate * sample_rate / (1 - sample_rate))
     correction = round(settings.points_per_log_odds * log_odds_ratio)
     read = {column, *(name for part in (*parts, others) for name in part.inputs.names)}

@@ -16,6 +16,7 @@ from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.language import tr
+from creditdesk.workflows.importing.endings import Ending
 from creditdesk.workflows.models import fitting
 
 _ROLES = {
@@ -27,7 +28,12 @@ _ROLES = {
     Role.ID: tr("Reference"),
     Role.NAME: tr("Name"),
     Role.CONTACT: tr("Contact details"),
-    Role.DATE: tr("Date"),
+    Role.RECOVERED: tr("Recovered after default"),
+    Role.INSTALMENTS_PAID: tr("Instalments paid"),
+    Role.START_DATE: tr("Start date"),
+    Role.LAST_PAYMENT_DATE: tr("Last payment date"),
+    Role.END_DATE: tr("End date"),
+    Role.DATE: tr("Another date"),
     Role.GROUP: tr("Group, such as branch"),
     Role.BEHAVIOUR: tr("Behaviour after lending"),
     Role.PROTECTED: tr("Protected: never scored"),
@@ -101,8 +107,7 @@ class ColumnsStep(Step):
         loan_columns = frozenset(name for name, role in roles.items() if role in (Role.AMOUNT, Role.TERM))
         answers.mapping = fitting.ColumnMapping(
             roles,
-            answers.bad,
-            answers.good,
+            dict.fromkeys(answers.good, Ending.GOOD) | dict.fromkeys(answers.bad, Ending.BAD),
             frozenset() if self.score_loan.isChecked() else loan_columns,
             accepted=answers.accepted,
         )

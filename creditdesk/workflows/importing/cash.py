@@ -1,21 +1,28 @@
-"""Reading what closed loans brought in, and when."""
+"""Reading what past loans brought in, and when."""
 
-import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
-from creditdesk.engine.errors import CreditDeskError, Problem
+from creditdesk.engine.errors import Problem
 from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.loans.payments import DAYS_A_MONTH
 from creditdesk.engine.loans.realised import Cash
-from creditdesk.engine.text import words
 from creditdesk.files.tables import Table
 from creditdesk.language import tr
-from creditdesk.workflows.importing.roles import named_for
 
 _MOST_CASH = 1e13
+CASH_ROLES = {
+    "received": Role.CASH_RECEIVED,
+    "recovered": Role.RECOVERED,
+    "start_date": Role.START_DATE,
+    "last_payment_date": Role.LAST_PAYMENT_DATE,
+    "end_date": Role.END_DATE,
+    "instalments_paid": Role.INSTALMENTS_PAID,
+}
 
 
 @dataclass(frozen=True)
@@ -24,32 +31,27 @@ class CashColumns:
     recovered: str | None = None
     start_date: str | None = None
     last_payment_date: str | None = None
+    end_date: str | None = None
+    instalments_paid: str | None = None
+
+    @classmethod
+    def with_roles(cls, columns: Mapping[Role, str]) -> Self:
+        return cls(**{name: columns.get(role) for name, role in CASH_ROLES.items()})
+
+    def by_role(self) -> dict[Role, str]:
+        return {role: column for name, role in CASH_ROLES.items() if (column := getattr(self, name))}
 
 
-def propose_cash_columns(table: Table, received: str | None = None) -> CashColumns:
-    def named(pattern: str, kind: str) -> str | None:
-        fitting = (name for name in table.columns if re.search(pattern, " ".join(words(name))))
-        return next((name for name in fitting if table.kind(name) == kind), None)
-
-    dates = (
-        named(r"\b(issued?|start(ed)?|opened|originat\w+|disburs\w+|granted)\b", "date"),
-        named(r"\blast (payment|pymnt|paid)\b", "date"),
-    )
-    return CashColumns(
-        received or named_for(table, Role.CASH_RECEIVED, set()),
-        named(r"^(amount |total )?(recoveries|recovered|recovery)( amount)?$", "number"),
-        *(dates if all(dates) else (None, None)),
-    )
+def problems_at(table: Table, name: str, rows: Flags, cause: str) -> list[Problem]:
+    column = table.find(name)
+    return [Problem(row, column, cause, table.place(row, column)) for row in np.flatnonzero(rows).tolist()]
 
 
 def read_cash(table: Table, columns: CashColumns) -> tuple[Cash, list[Problem]]:
     problems: list[Problem] = []
 
     def refuse(name: str, rows: Flags, cause: str) -> None:
-        column = table.find(name)
-        problems.extend(
-            Problem(row, column, cause, table.place(row, column)) for row in np.flatnonzero(rows).tolist()
-        )
+        problems.extend(problems_at(table, name, rows, cause))
 
     def money(name: str | None) -> Floats:
         if name is None:
@@ -66,8 +68,6 @@ def read_cash(table: Table, columns: CashColumns) -> tuple[Cash, list[Problem]]:
     received, recovered, months = money(columns.received), money(columns.recovered), money(None)
     if columns.recovered:
         refuse(columns.recovered, recovered > received + 1, tr("more was recovered than was received in all"))
-    if (columns.start_date is None) != (columns.last_payment_date is None):
-        raise CreditDeskError(tr("Give both the start date and the date of the last payment, or neither."))
     if columns.start_date and columns.last_payment_date:
         start, last = (
             table.dates(table.find(name)) for name in (columns.start_date, columns.last_payment_date)

@@ -65,6 +65,11 @@ class Intake:
         column = self.layout.fields.get(field)
         return self.table.texts(column).values if column else np.full(len(self.table), None, dtype=object)
 
+    def columns_by_role(self) -> dict[Role, str]:
+        return {
+            FIELD_ROLES[field]: column for field, column in self.layout.fields.items() if field in FIELD_ROLES
+        }
+
     def with_problems(self, problems: Iterable[Problem]) -> "Intake":
         """Adds problems found in the values, naming their cells. A cell keeps its first problem."""
         by_cell = {(problem.row, problem.column): problem for problem in self.problems}

@@ -1,7 +1,7 @@
 """Proposing what each column of a lender's file is. The user confirms or corrects it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,6 +14,8 @@ from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.text import words
 from creditdesk.files.tables import Table
 from creditdesk.language import tr
+from creditdesk.workflows.importing import life_columns
+from creditdesk.workflows.importing.endings import Ending, propose_endings, read_endings
 from creditdesk.workflows.importing.leakage import arising_later, never_lent
 
 MOST_OUTCOMES = 20
@@ -74,15 +76,19 @@ def named_for(table: Table, role: Role, taken: set[str]) -> str | None:
     return None
 
 
-def propose_roles(table: Table, given: dict[str, Role]) -> dict[str, Proposal]:
-    """A role for every column, around those that the user has `given`."""
+def propose_roles(
+    table: Table, given: dict[str, Role], outcomes: Mapping[str, Ending] | None = None
+) -> dict[str, Proposal]:
+    """A role for every column, around those that the user has `given`, and what they said of the `outcomes`."""
     proposals = {column: Proposal(role) for column, role in given.items()}
     if Role.OUTCOME not in given.values() and (outcome := _outcome_column(table, set(given))):
         proposals[outcome] = Proposal(Role.OUTCOME)
     for role in _NAMES:
         if role not in given.values() and (column := named_for(table, role, set(proposals))):
             proposals[column] = Proposal(role, tr("looks like the {role} column", role=role.value))
-    named = {proposal.role: column for column, proposal in proposals.items()}
+    named = columns_by_role(proposals)
+    for role, column in _life_columns(table, proposals, outcomes).items():
+        proposals[column] = Proposal(role, tr("looks like the {role} column", role=role.value))
     if Role.OUTCOME in named and Role.ACCEPTED not in named:
         found = never_lent(table, named[Role.OUTCOME])
         # Being told not to score the column does not make its rejects good loans.
@@ -95,6 +101,31 @@ def propose_roles(table: Table, given: dict[str, Role]) -> dict[str, Proposal]:
     for column, why in arising_later(table, scored, named).items():
         proposals[column] = Proposal(Role.IGNORED, why)
     return proposals
+
+
+def columns_by_role(proposals: Mapping[str, Proposal]) -> dict[Role, str]:
+    return {proposal.role: column for column, proposal in proposals.items()}
+
+
+def _life_columns(
+    table: Table, settled: Mapping[str, Proposal], outcomes: Mapping[str, Ending] | None
+) -> dict[Role, str]:
+    """Being told not to score a date or the cash does not stop it from telling a running loan's age."""
+    known = columns_by_role(settled)
+    taken = {column for column, proposal in settled.items() if proposal.role is not Role.IGNORED}
+    found = life_columns.by_names(table, taken)
+    if received := named_for(table, Role.CASH_RECEIVED, taken):
+        found[Role.CASH_RECEIVED] = received
+    running = np.zeros(len(table), dtype=bool)
+    if Role.OUTCOME in known:
+        running = read_endings(
+            table, known[Role.OUTCOME], propose_endings(table, found | known, outcomes)
+        ).running
+    if running.any():
+        found = life_columns.by_values(table, running, found, taken)
+    else:
+        found = {role: column for role, column in found.items() if column not in settled}
+    return {role: column for role, column in found.items() if role not in known}
 
 
 def refuse_repeats(columns: Sequence[str]) -> None:

@@ -15,7 +15,7 @@ from creditdesk.engine.assessment.scored import Scored
 from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.files.tables import Table
 from creditdesk.language import tr
-from creditdesk.workflows.importing.endings import open_notes, read_outcomes
+from creditdesk.workflows.importing.endings import open_notes, read_outcomes, rows_with
 
 _LARGEST = 1e30
 
@@ -122,7 +122,9 @@ def _doubts(table: Table, columns: ScoreColumns, left_out: int) -> Iterator[str]
         )
     elif left_out:
         yield tr("Rows left out because they are neither good nor bad: {count:,}.", count=left_out)
-    yield from open_notes(table.texts(columns.outcome).values, columns.bad, columns.good)
+    if not columns.good:
+        outcome, remedy = table.find(columns.outcome), tr("Name the good outcomes to leave it out.")
+        yield from open_notes(table, outcome, ~rows_with(table, outcome, columns.bad), remedy)
 
 
 def assess(

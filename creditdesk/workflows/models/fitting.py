@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.engine.fields.describe import describe
-from creditdesk.engine.fields.schema import Role, Schema
+from creditdesk.engine.fields.schema import DATE_ROLES, Role, Schema
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring import registry
@@ -23,27 +24,38 @@ from creditdesk.files.tables import Ambiguity, Table
 from creditdesk.language import tr, trn
 from creditdesk.workflows.importing import roles
 from creditdesk.workflows.importing.acceptance import checked_acceptance, read_rejects, readable_rejects
-from creditdesk.workflows.importing.cash import CashColumns, propose_cash_columns, read_cash
-from creditdesk.workflows.importing.endings import left_out_notes, open_notes, read_outcomes
+from creditdesk.workflows.importing.cash import CASH_ROLES, CashColumns
+from creditdesk.workflows.importing.endings import (
+    Ending,
+    by_words,
+    days_of,
+    propose_endings,
+    require_outcomes,
+    rows_with,
+    taken_for,
+    values_meaning,
+)
+from creditdesk.workflows.importing.fates import read_fates
 from creditdesk.workflows.importing.intake import FIELD_ROLES, ApplicationLayout, read_rows
 
-SINGLE_ROLES = (*FIELD_ROLES.values(), Role.OUTCOME, Role.CASH_RECEIVED, Role.ACCEPTED)
+SINGLE_ROLES = (*FIELD_ROLES.values(), Role.OUTCOME, Role.ACCEPTED, Role.CUSTOMER, *CASH_ROLES.values())
 MAY_BE_SCORED = (Role.CHARACTERISTIC, Role.GROUP, Role.AMOUNT, Role.TERM)
 
 
 @dataclass(frozen=True)
 class ColumnMapping:
-    """What each column of a file is, and which outcomes are bad."""
+    """What each column of a file is, and what its outcomes mean."""
 
     roles: dict[str, Role]
-    bad: tuple[str, ...]
-    good: tuple[str, ...] = ()
-    """Empty when every other outcome is good."""
+    endings: dict[str, Ending]
+    """If none is good, every other outcome is."""
     unscored: frozenset[str] = frozenset()
     """Amount or term columns that serve only to value the loan."""
     warnings: tuple[str, ...] = ()
     accepted: tuple[str, ...] = ()
     """The values of the acceptance column that mean lent to. Empty to tell it from the outcomes."""
+    as_of: date | None = None
+    """The book's date. None to infer it."""
 
     @property
     def scored(self) -> list[str]:
@@ -68,33 +80,52 @@ class Sample:
         others = {
             name: values
             for name, values in self.loans.columns.items()
-            if roles[name] in (Role.OUTCOME, Role.DATE, Role.BEHAVIOUR)
+            if roles[name] in (Role.OUTCOME, Role.CUSTOMER, Role.BEHAVIOUR, *DATE_ROLES)
         }
         rejects = self.loans.rejects.columns if self.loans.rejects else {}
         return LoanBook(
-            self.source, self.applications, self.loans.bad, self.cash, held_out_score, others, rejects
+            self.source,
+            self.applications,
+            self.loans.bad,
+            self.cash,
+            held_out_score,
+            others,
+            rejects,
+            self.loans.lives,
         )
 
 
 def mapping_from_names(
     table: Table,
     named: Mapping[Role, Sequence[str]],
-    bad: Sequence[str],
+    bad: Sequence[str] = (),
     good: Sequence[str] = (),
     accepted: Sequence[str] = (),
+    running: Sequence[str] = (),
+    as_of: date | None = None,
 ) -> ColumnMapping:
     """The roles that a script named, and proposals for the rest. Naming characteristics leaves out all others."""
     columns = {role: [table.find(name) for name in names] for role, names in named.items()}
     use, ignore = columns.get(Role.CHARACTERISTIC, []), columns.get(Role.IGNORED, [])
     given = _one_role_each(columns)
-    proposals = roles.propose_roles(table, given)
+    told = dict.fromkeys(good, Ending.GOOD) | dict.fromkeys(bad, Ending.BAD)
+    told |= {value: Ending.LATE if by_words(value) is Ending.LATE else Ending.RUNNING for value in running}
+    proposals = roles.propose_roles(table, given, told)
+    by_role = roles.columns_by_role(proposals)
+    endings = told
+    if Role.OUTCOME in by_role:
+        require_outcomes(table, by_role[Role.OUTCOME], bad, good, running)
+        is_dated = as_of is not None or any(role in DATE_ROLES for role in given.values())
+        endings = _with_proposals(
+            told, propose_endings(table, by_role, told), finds_running=is_dated and not running
+        )
     for role in (Role.AMOUNT, Role.TERM):
         # Being told to score or skip "amount" does not stop it from being the amount.
         others = {name for name in proposals if name not in (*use, *ignore)}
         is_unfilled = all(proposal.role is not role for proposal in proposals.values())
         if is_unfilled and (column := roles.named_for(table, role, others)):
             proposals[column] = roles.Proposal(role, tr("looks like the {role} column", role=role.value))
-    assigned, warnings = {}, []
+    assigned, warnings = {}, list(taken_for(endings, told))
     for name, proposal in proposals.items():
         left_out = bool(use) and proposal.role is Role.CHARACTERISTIC and name not in use
         assigned[name] = Role.IGNORED if left_out else proposal.role
@@ -112,7 +143,19 @@ def mapping_from_names(
             )
     loan_columns = [name for name, role in assigned.items() if role in (Role.AMOUNT, Role.TERM)]
     unscored = frozenset(name for name in loan_columns if name in ignore or (use and name not in use))
-    return ColumnMapping(assigned, tuple(bad), tuple(good), unscored, tuple(warnings), tuple(accepted))
+    return ColumnMapping(assigned, endings, unscored, tuple(warnings), tuple(accepted), as_of)
+
+
+def _with_proposals(
+    told: dict[str, Ending], proposed: dict[str, Ending], *, finds_running: bool
+) -> dict[str, Ending]:
+    """Naming the good outcomes leaves out the others, unless it is still to be found which are bad or running."""
+    if Ending.GOOD not in told.values():
+        return proposed
+    wanted = {Ending.RUNNING, Ending.LATE} if finds_running else set()
+    if Ending.BAD not in told.values():
+        wanted.add(Ending.BAD)
+    return told | {value: ending for value, ending in proposed.items() if ending in wanted}
 
 
 def _one_role_each(columns: Mapping[Role, Sequence[str]]) -> dict[str, Role]:
@@ -137,12 +180,16 @@ def _one_role_each(columns: Mapping[Role, Sequence[str]]) -> dict[str, Role]:
 def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
     _refuse_incomplete(mapping)
     schema = Schema(
-        characteristics=(), roles=mapping.roles, bad_outcomes=mapping.bad, good_outcomes=mapping.good
+        characteristics=(),
+        roles=mapping.roles,
+        bad_outcomes=values_meaning(mapping.endings, Ending.BAD),
+        good_outcomes=values_meaning(mapping.endings, Ending.GOOD),
+        running_outcomes=values_meaning(mapping.endings, Ending.RUNNING),
+        late_outcomes=values_meaning(mapping.endings, Ending.LATE),
     )
     outcome = schema.columns_with(Role.OUTCOME)[0]
-    bad, known = read_outcomes(table, outcome, mapping.bad, mapping.good)
+    bad = rows_with(table, outcome, schema.bad_outcomes)
     acceptance = checked_acceptance(table, schema.column_with(Role.ACCEPTED), mapping.accepted, bad)
-    unended, known = acceptance.lent & ~known, acceptance.lent & known
 
     fields = {name: column for name, role in FIELD_ROLES.items() if (column := schema.column_with(role))}
     details = [name for name in mapping.scored if name not in fields.values()]
@@ -150,12 +197,15 @@ def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
         name for name in details if table.kind(name) == "number" and mapping.roles[name] is not Role.GROUP
     ]
     intake = read_rows(table, ApplicationLayout(fields, {name: name for name in details}), numeric, details)
-    received = schema.column_with(Role.CASH_RECEIVED)
-    cash, cash_problems = read_cash(
-        table, propose_cash_columns(table, received) if received else CashColumns()
+    cash_columns = CashColumns.with_roles({role: name for name, role in mapping.roles.items()})
+    fates = read_fates(
+        table, outcome, mapping.endings, cash_columns, intake.applications, acceptance.lent, mapping.as_of
     )
-    cash = cash.without([problem.row for problem in cash_problems])  # such a row still teaches the model
-    intake = intake.with_problems(_behaviour_problems(table, schema))
+    # A row whose cash cannot be read still teaches the model.
+    intake, known = (
+        intake.with_problems([*_behaviour_problems(table, schema), *fates.age_problems]),
+        fates.counts,
+    )
     problems = (
         *(problem for problem in intake.problems if known[problem.row]),
         *(problem for problem in table.texts(outcome).problems if acceptance.lent[problem.row]),
@@ -163,8 +213,8 @@ def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
 
     rows = known & intake.usable
     applications = intake.applications.take(rows)
-    dates = _dates(table, schema)
-    others = {outcome: table.texts(outcome).values, **dates}
+    dates = read_dates(table, schema)
+    others = {**read_texts(table, schema), **dates}
     columns = {**applications.as_given(schema), **{name: values[rows] for name, values in others.items()}}
     columns |= read_behaviour(table, schema, rows)
     readable = readable_rejects(intake, acceptance)
@@ -183,7 +233,8 @@ def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
     warnings = [
         *mapping.warnings,
         *acceptance.notes(bad),
-        *_doubts(table, schema, acceptance.lent, unended, problems),
+        *fates.notes,
+        *_doubts(schema, problems),
     ]
     if unreadable := int((acceptance.rejected & ~readable).sum()):
         warnings.append(
@@ -193,8 +244,10 @@ def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
                 unreadable,
             )
         )
-    loans = PastLoans(schema, columns, bad[rows], Rejects.among(rejects, columns, schema))
-    return Sample(table.name, loans, applications, cash.take(rows), problems, tuple(warnings))
+    loans = PastLoans(
+        schema, columns, fates.bad[rows], Rejects.among(rejects, columns, schema), fates.lives_of(rows)
+    )
+    return Sample(table.name, loans, applications, fates.cash.take(rows), problems, tuple(warnings))
 
 
 def read_behaviour(table: Table, schema: Schema, rows: Flags) -> dict[str, Column]:
@@ -239,9 +292,12 @@ def refit(
 
 def cross_validate(loans: PastLoans, like: Model, progress: Progress) -> Floats:
     method = registry.method_named(like.method)
-    return held_out_scores(
-        loans, lambda part, report: registry.build(part.described(), method, like.settings, report), progress
-    )
+
+    def build(part: PastLoans, report: Progress) -> Model:
+        learned_from = part if like.lifetimes else part.ended()
+        return registry.build(learned_from.described(), method, like.settings, report)
+
+    return held_out_scores(loans, build, progress)
 
 
 def _refuse_incomplete(mapping: ColumnMapping) -> None:
@@ -257,16 +313,23 @@ def _refuse_incomplete(mapping: ColumnMapping) -> None:
             )
     if Role.OUTCOME not in mapping.roles.values():
         raise CreditDeskError(tr("Choose the column that says how each loan ended."))
-    if not mapping.bad:
+    if Ending.BAD not in mapping.endings.values():
         raise CreditDeskError(tr("Choose at least one outcome that counts as bad."))
 
 
-def _dates(table: Table, schema: Schema) -> dict[str, Column]:
+def read_texts(table: Table, schema: Schema) -> dict[str, Column]:
+    """The outcome and the customer's number, where the file has them."""
+    names = schema.columns_with(Role.OUTCOME, Role.CUSTOMER)
+    return {name: table.texts(column).values for name in names if (column := table.match(name))}
+
+
+def read_dates(table: Table, schema: Schema) -> dict[str, Column]:
     """As days since 1970. They are not scored, so one that is unclear is left out rather than asked about."""
     days = {}
-    for name in schema.columns_with(Role.DATE):
-        with suppress(Ambiguity):
-            days[name] = (table.dates(name).values - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
+    for name in schema.columns_with(*DATE_ROLES):
+        if column := table.match(name):
+            with suppress(Ambiguity):
+                days[name] = days_of(table, column)
     return days
 
 
@@ -282,11 +345,7 @@ def _loans_made(applications: Applications) -> dict[str, Any]:
     }
 
 
-def _doubts(
-    table: Table, schema: Schema, lent: Flags, unended: Flags, problems: Sequence[Problem]
-) -> Iterable[str]:
-    outcome = schema.columns_with(Role.OUTCOME)[0]
-    yield from left_out_notes(outcome, unended)
+def _doubts(schema: Schema, problems: Sequence[Problem]) -> Iterable[str]:
     if set_aside := len({problem.row for problem in problems}):
         yield trn(
             "{count:,} row is set aside for values that cannot be read. The first is {problem}.",
@@ -294,7 +353,6 @@ def _doubts(
             set_aside,
             problem=problems[0],
         )
-    yield from open_notes(table.texts(outcome).values[lent], schema.bad_outcomes, schema.good_outcomes)
     for name in schema.cleared_as_unprotected:
         yield tr(
             "'{column}' looks protected, and is scored because you chose it. The model records that.",

@@ -18,8 +18,8 @@ from creditdesk.language import tr
 from creditdesk.store import outcomes
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.access import acting
-from creditdesk.workflows.importing import roles
-from creditdesk.workflows.importing.cash import CashColumns, propose_cash_columns, read_cash
+from creditdesk.workflows.importing import life_columns, roles
+from creditdesk.workflows.importing.cash import CashColumns, read_cash
 from creditdesk.workflows.monitoring.cases import Reading
 
 _GOOD = re.compile(
@@ -71,8 +71,10 @@ def propose_columns(table: Table, schemas: Sequence[Schema]) -> OutcomeFile:
         proposals = roles.propose_roles(table, {})
         outcome = next((name for name, item in proposals.items() if item.role is Role.OUTCOME), None)
     reference = known(Role.ID) or roles.named_for(table, Role.ID, set())
-    cash = propose_cash_columns(table, known(Role.CASH_RECEIVED))
-    return OutcomeFile(table, reference, outcome, cash.received, recovered=cash.recovered)
+    received = known(Role.CASH_RECEIVED) or roles.named_for(table, Role.CASH_RECEIVED, set())
+    return OutcomeFile(
+        table, reference, outcome, received, recovered=life_columns.by_names(table).get(Role.RECOVERED)
+    )
 
 
 def propose_meanings(

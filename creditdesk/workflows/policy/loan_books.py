@@ -1,15 +1,20 @@
 """Reading past applicants for a model that already exists, and learning economics from them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
+from creditdesk.engine.arrays import Flags
 from creditdesk.engine.decision.backtest.backtest import Backtest
 from creditdesk.engine.decision.backtest.breakdowns import Band, value_bands
 from creditdesk.engine.decision.loan_book import LoanBook, Rejected
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.engine.fields.schema import Role, Schema
+from creditdesk.engine.lifetimes.completion import MONTHS_TO_RECOVER, done_recovering
+from creditdesk.engine.lifetimes.lives import Lives
 from creditdesk.engine.loans.realised import FEWEST_LOANS, learn_economics
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.scoring.contract import Model, PastLoans
@@ -17,11 +22,21 @@ from creditdesk.engine.scoring.rejects import Rejects
 from creditdesk.files.tables import Table
 from creditdesk.language import tr
 from creditdesk.workflows.importing.acceptance import Acceptance, read_acceptance, read_rejects
-from creditdesk.workflows.importing.cash import CashColumns, read_cash
-from creditdesk.workflows.importing.endings import good_but_open, left_out_notes, read_outcomes
+from creditdesk.workflows.importing.cash import CashColumns
+from creditdesk.workflows.importing.endings import (
+    Ending,
+    by_words,
+    named_endings,
+    propose_endings,
+    rows_with,
+    taken_for,
+    values_meaning,
+)
+from creditdesk.workflows.importing.fates import read_fates
 from creditdesk.workflows.importing.intake import assumptions, read_applications
 from creditdesk.workflows.importing.leakage import never_lent
-from creditdesk.workflows.models.fitting import cross_validate, read_behaviour
+from creditdesk.workflows.importing.roles import columns_by_role, propose_roles
+from creditdesk.workflows.models.fitting import cross_validate, read_behaviour, read_dates, read_texts
 
 
 @dataclass(frozen=True)
@@ -31,20 +46,54 @@ class ReadBook:
     notes: tuple[str, ...]
 
 
+def propose_cash_columns(table: Table, inputs: Schema) -> CashColumns:
+    """By the model's own roles, and else as set-up would propose."""
+    known: dict[str, Role] = {
+        column: role
+        for name, role in inputs.roles.items()
+        if role is not Role.IGNORED and role is not Role.DATE and (column := table.match(name))
+    }
+    return CashColumns.with_roles(columns_by_role(propose_roles(table, known, named_endings(inputs))))
+
+
 def read_book(
-    table: Table, model: Model, policy: Policy, columns: CashColumns, progress: Progress = unwatched
+    table: Table,
+    model: Model,
+    policy: Policy,
+    columns: CashColumns,
+    progress: Progress = unwatched,
+    as_of: date | None = None,
 ) -> ReadBook:
-    """Loans that the model was built on are scored by models refitted without them."""
+    """Loans that the model was built on are scored by models refitted without them.
+
+    Where this book or the model's has running loans, the columns that are not named are found.
+    """
     inputs = model.inputs
     intake = read_applications(table, inputs, policy)
     outcome = table.find(inputs.column_with(Role.OUTCOME) or "outcome")
-    bad, known = read_outcomes(table, outcome, inputs.bad_outcomes, inputs.good_outcomes, must_occur=False)
-    cash, cash_problems = read_cash(table, columns)
-    intake = intake.with_problems(cash_problems)
+    found = CashColumns.with_roles(propose_cash_columns(table, inputs).by_role() | columns.by_role())
+    told = named_endings(inputs)
+    meanings = propose_endings(
+        table, {Role.OUTCOME: outcome, **intake.columns_by_role(), **found.by_role()}, told
+    )
+    if inputs.good_outcomes:  # then an outcome of no clear meaning is not one of them
+        meanings = {
+            value: ending
+            for value, ending in meanings.items()
+            if ending is not Ending.GOOD or by_words(value) is Ending.GOOD
+        } | told
+    if model.lifetimes or values_meaning(meanings, Ending.RUNNING, Ending.LATE):
+        columns = found
+    elif (columns.start_date is None) != (columns.last_payment_date is None):
+        raise CreditDeskError(tr("Give both the start date and the date of the last payment, or neither."))
     acceptance = _acceptance(table, inputs, outcome)
-    written, unended, known = table.texts(outcome), acceptance.lent & ~known, acceptance.lent & known
-    unreadable = [problem for problem in written.problems if acceptance.lent[problem.row]]
-    unended[[problem.row for problem in unreadable]] = False
+    fates = read_fates(table, outcome, meanings, columns, intake.applications, acceptance.lent, as_of)
+    intake, known, bad = (
+        intake.with_problems([*fates.age_problems, *fates.cash_problems]),
+        fates.counts,
+        fates.bad,
+    )
+    unreadable = [problem for problem in table.texts(outcome).problems if acceptance.lent[problem.row]]
     rows = known & intake.usable
     if not bad[rows].any() or bad[rows].all():
         raise CreditDeskError(
@@ -57,14 +106,17 @@ def read_book(
     applications = intake.applications.take(rows)
     given = {**applications.as_given(inputs), **read_behaviour(table, inputs, rows)}
     turned_down = read_rejects(intake, acceptance, inputs)
-    loans = PastLoans(inputs, given, bad[rows], Rejects.among(turned_down, given, inputs))
-    notes = [*assumptions(intake.layout, policy), *acceptance.notes(bad), *left_out_notes(outcome, unended)]
-    notes += [
-        tr(
-            "'{outcome}' counts as good, but may not have ended. Take such loans out of the file.",
-            outcome=value,
-        )
-        for value in good_but_open(written.values[rows], inputs.bad_outcomes, inputs.good_outcomes)
+    loans = PastLoans(
+        inputs, given, bad[rows], Rejects.among(turned_down, given, inputs), fates.lives_of(rows)
+    )
+    if loans.outlook:
+        loans.outlook.refuse_if_too_young()
+    marked_bad = rows_with(table, outcome, inputs.bad_outcomes)
+    notes = [
+        *assumptions(intake.layout, policy),
+        *acceptance.notes(marked_bad),
+        *taken_for(meanings, told),
+        *fates.notes,
     ]
     if columns.received is None and (
         known_as := table.match(inputs.column_with(Role.CASH_RECEIVED) or "cash received")
@@ -80,7 +132,12 @@ def read_book(
         notes.append(tr("The model was built on these loans, so each is scored by one refitted without it."))
     else:
         score = model.score_alone(loans.applicants)
-    book = LoanBook(table.name, applications, loans.bad, cash.take(rows), score)
+    others = {
+        name: values[rows] for name, values in (read_texts(table, inputs) | read_dates(table, inputs)).items()
+    }
+    book = LoanBook(
+        table.name, applications, loans.bad, fates.cash.take(rows), score, others, lives=loans.lives
+    )
     problems = (*(problem for problem in intake.problems if known[problem.row]), *unreadable)
     return ReadBook(book, problems, tuple(notes))
 
@@ -126,7 +183,7 @@ def can_learn_from(book: LoanBook) -> bool:
 def learn(book: LoanBook, model: Model, policy: Policy) -> Learned:
     """`policy` with the economics of the book."""
     loans = Backtest(book, model, policy).decisions.loans
-    economics = learn_economics(loans, book.bad, book.cash, policy.economics)
+    economics = learn_economics(book.completed(loans).closed, policy.economics)
     learned = policy.changed({"economics": economics})
     with_cash = ~np.isnan(book.cash.received)
     can_hold_out = min((with_cash & book.bad).sum(), (with_cash & ~book.bad).sum()) >= 2 * FEWEST_LOANS
@@ -139,6 +196,8 @@ def learn(book: LoanBook, model: Model, policy: Policy) -> Learned:
             approved=approved,
         )
     ]
+    if book.lives:
+        notes += _running_notes(book.lives, with_cash)
     if approved < 0.25:
         notes.append(
             tr(
@@ -150,7 +209,7 @@ def learn(book: LoanBook, model: Model, policy: Policy) -> Learned:
         notes.append(
             tr("With no recoveries or dates on file, whatever was recovered counts as instalments paid.")
         )
-    repaid = with_cash & ~book.bad
+    repaid = with_cash & ~book.bad & ~book.running
     if (book.cash.received[repaid] < loans.amount[repaid]).mean() > 0.2:
         notes.append(
             tr(
@@ -160,3 +219,21 @@ def learn(book: LoanBook, model: Model, policy: Policy) -> Learned:
     if np.isnan(book.applications.rate).any():
         notes.append(tr("Loans with no rate on file are taken to have had the usual one."))
     return Learned(learned, bands, notes)
+
+
+def _running_notes(lives: Lives, with_cash: Flags) -> Iterator[str]:
+    yield tr(
+        "The {count:,} running loans count by how they are expected to end, not by what they have paid so far.",
+        count=lives.running.sum(),
+    )
+    written_off, are_old = done_recovering(lives, with_cash)
+    if are_old:
+        yield tr(
+            "Recovery is learned from the {count:,} write-offs that last paid {months} months ago or more.",
+            count=written_off.sum(),
+            months=MONTHS_TO_RECOVER,
+        )
+    else:
+        yield tr(
+            "Few write-offs are known to have finished recovering, so the share recovered may be too low."
+        )

@@ -13,7 +13,7 @@ from creditdesk.engine.decision.budget import most_valuable
 from creditdesk.engine.decision.loan_book import Rejected
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.loans.economics import Economics
-from creditdesk.engine.loans.realised import Cash, learn_economics, realised_values
+from creditdesk.engine.loans.realised import Cash, Closed, learn_economics, realised_values
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.loans.value import outcome_values
 from creditdesk.engine.progress import unwatched
@@ -65,7 +65,9 @@ def simulated():
 @pytest.mark.parametrize("unknown", ["recovered", "months"])
 def test_learning_recovers_the_simulated_economics_by_term(simulated, unknown):
     loans, bad, cash, _ = simulated
-    learned = learn_economics(loans, bad, replace(cash, **{unknown: np.full(len(bad), np.nan)}), Economics())
+    learned = learn_economics(
+        closed(loans, bad, replace(cash, **{unknown: np.full(len(bad), np.nan)})), Economics()
+    )
     assert [learned.experience(term)[:2] for term in (24, 60)] == [
         pytest.approx(pair, abs=0.01) for pair in ((0.3, 0.25), (0.6, 0.25))
     ]
@@ -86,16 +88,20 @@ def test_learned_economics_predict_realised_values_of_other_loans(simulated, kno
     loans, bad, cash, _ = simulated
     cash = replace(cash, **dict.fromkeys({"recovered", "months"} - set(known), cash.months * np.nan))
     half = np.arange(len(bad)) % 2 == 0
-    learned = learn_economics(loans.take(half), bad[half], cash.take(half), Economics())
+    learned = learn_economics(closed(loans, bad, cash).take(half), Economics())
     realised, (repaid, lost) = realised_values(loans, bad, cash, learned), outcome_values(loans, learned)
     for rows, predicted in ((~half & ~bad, repaid), (~half & bad, lost)):
         assert predicted[rows].mean() == pytest.approx(realised[rows].mean(), abs=0.012 * loans.amount.mean())
 
 
+def closed(loans, bad, cash):
+    return Closed(loans, bad, cash, np.ones(len(bad)))
+
+
 def test_too_few_loans_teach_nothing(simulated):
     loans, bad, cash, _ = simulated
     with pytest.raises(CreditDeskError, match="at least 10 good and 10 bad"):
-        learn_economics(loans.take(np.arange(20)), bad[:20], cash.take(np.arange(20)), Economics())
+        learn_economics(closed(loans, bad, cash).take(np.arange(20)), Economics())
 
 
 @pytest.fixture

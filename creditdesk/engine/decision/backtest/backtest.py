@@ -84,7 +84,7 @@ class Backtest:
 
     def gain_over(self, other: Flags) -> tuple[float, float]:
         """Per applicant, with its margin of error, over approving `other` instead."""
-        return self.ledger.mean(self.ledger.profit * (self.approved.astype(float) - other))
+        return self.ledger.profit_from(self.approved.astype(float) - other)
 
     def swaps(self, other: Flags) -> tuple[Swap, Swap]:
         """Those whom only this policy approves, and those whom only the other does."""
@@ -122,6 +122,13 @@ class Backtest:
                 cost_of_capital=economics.cost_of_capital,
             ),
             with_cash and cash,
+            book.outlook
+            and tr(
+                "{count:,} loans are still running. Each counts at what it is expected to earn by its end, from how "
+                "older loans with such scores have fared. So the profits and bad rates are forecasts in part, and "
+                "their margins of error allow for that.",
+                count=book.running.sum(),
+            ),
             with_cash < len(book)
             and tr(
                 "{count:,} loans are valued from their outcome by this policy's costs.",

@@ -40,12 +40,10 @@ def value_bands(backtest: Backtest, *, relearn: bool = False) -> list[Band]:
     book, decisions = backtest.book, backtest.decisions
     risk, valuer = decisions.values.default_probability, decisions.valuer
     predicted = risk * valuer.value_if_default + (1 - risk) * valuer.value_if_repaid
-    folds = folds_by_outcome(book.bad)
+    folds, whole = folds_by_outcome(book.bad), book.completed(valuer.loans)
     for fold in range(FOLDS if relearn else 0):
         held = folds == fold
-        economics = learn_economics(
-            valuer.loans.take(~held), book.bad[~held], book.cash.take(~held), backtest.policy.economics
-        )
+        economics = learn_economics(whole.closed.take(~held[whole.origin]), backtest.policy.economics)
         own = Valuer(
             valuer.loans.take(held),
             valuer.repaid_loans[held],
@@ -54,8 +52,10 @@ def value_bands(backtest: Backtest, *, relearn: bool = False) -> list[Band]:
         predicted[held] = risk[held] * own.value_if_default + (1 - risk[held]) * own.value_if_repaid
     ledger, bands = Ledger.of_loans(book, decisions), []
     for rows in np.array_split(np.argsort(predicted, kind="stable"), min(_BANDS, len(book))):
-        band = replace(ledger, weight=ledger.weight[rows] / ledger.weight[rows].sum())
-        bands.append(Band(len(rows), float(band.weight @ predicted[rows]), *band.mean(ledger.profit[rows])))
+        within = np.zeros(len(book))
+        within[rows] = ledger.weight[rows] / ledger.weight[rows].sum()
+        band = replace(ledger, weight=within)
+        bands.append(Band(len(rows), float(within @ predicted), *band.profit_from(within > 0)))
     return bands
 
 
@@ -101,7 +101,7 @@ def sensitivities(backtest: Backtest, progress: Progress) -> Iterator[Sensitivit
     risk = np.array(
         [
             backtest.ledger.weight[: len(backtest.book)]
-            @ backtest.book.bad
+            @ backtest.book.chance_bad
             / backtest.ledger.weight[: len(backtest.book)].sum()
         ]
     )

@@ -1,5 +1,6 @@
 """Past applicants, each with what lending to them earned."""
 
+import math
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Self
@@ -32,22 +33,41 @@ class Ledger:
     weight: Floats
     """Each row's share of all applicants."""
     bad: Floats
-    """0 or 1, or the chance of it for an applicant who was turned away."""
+    """0 or 1, or the chance of it for a running loan or an applicant who was turned away."""
     profit: Floats
     with_foresight: Floats
     """The profit if the outcome had been known before lending."""
     score: Floats
+    doubt: Floats
+    """What the profit would lose if the defaults still to come were a standard error more."""
 
     @classmethod
     def of_loans(cls, book: LoanBook, decisions: Decisions) -> Self:
-        """From the cash where it is known, and else from the outcome and the policy's economics."""
-        valuer = decisions.valuer
-        profit = np.where(book.bad, valuer.value_if_default, valuer.value_if_repaid)
+        """From the cash where it is known, and else from the outcome and the policy's economics.
+
+        A running loan counts at what it is expected to have earned by its end.
+        """
+        valuer, whole = decisions.valuer, book.completed(decisions.loans)
+        closed = whole.closed
+        value = np.where(
+            closed.bad, valuer.value_if_default[whole.origin], valuer.value_if_repaid[whole.origin]
+        )
         if book.has_cash:
-            realised = decisions.kind.realised_values(decisions.loans, book.bad, book.cash)
-            profit = np.where(np.isnan(realised), profit, realised)
-        weight = population_weights(book.bad, decisions.model.settings.true_default_rate) / len(book)
-        return cls(weight, book.bad.astype(float), profit, np.maximum(profit, 0), book.score)
+            realised = decisions.kind.realised_values(closed.loans, closed.bad, closed.cash)
+            value = np.where(np.isnan(realised), value, realised)
+        doubt = np.zeros(len(book))
+        if book.outlook:
+            loss = value[: len(book)][book.running] - value[len(book) :]
+            doubt[book.running] = loss * book.chance_bad[book.running] * book.outlook.doubt
+        return cls(
+            weight=population_weights(book.chance_bad, decisions.model.settings.true_default_rate)
+            / len(book),
+            bad=book.chance_bad,
+            profit=whole.by_loan(value),
+            with_foresight=whole.by_loan(np.maximum(value, 0)),
+            score=book.score,
+            doubt=doubt,
+        )
 
     def with_rejected(self, rejected: Rejected, decisions: Decisions) -> Self:
         """Boyle's correction for pre-screening (15.1, 15.2): the rejected share one risk, found by subtraction."""
@@ -76,6 +96,7 @@ class Ledger:
             profit=risk * lost + (1 - risk) * repaid,
             with_foresight=risk * np.maximum(lost, 0) + (1 - risk) * np.maximum(repaid, 0),
             score=decisions.scores.score,
+            doubt=same * 0,
         )
         ours = replace(self, weight=self.weight * (1 - share))
         return type(self)(
@@ -85,9 +106,7 @@ class Ledger:
     def outcome(self, accepted: Flags) -> Earnings:
         lent = self.weight * accepted
         rate = float(lent.sum())
-        return Earnings(
-            rate, float(lent @ self.bad) / rate if rate else None, *self.mean(self.profit * accepted)
-        )
+        return Earnings(rate, float(lent @ self.bad) / rate if rate else None, *self.profit_from(accepted))
 
     def perfect_information(self) -> Earnings:
         is_known = (self.bad == 0) | (self.bad == 1)
@@ -98,6 +117,11 @@ class Ledger:
             float(lent @ (self.bad * is_known)) / rate if rate else None,
             *self.mean(self.with_foresight),
         )
+
+    def profit_from(self, lent: Flags | Floats) -> tuple[float, float]:
+        """Per applicant, with its margin of error, from lending to each so many times."""
+        profit, margin = self.mean(self.profit * lent)
+        return profit, math.hypot(margin, _Z_95 * float(self.weight @ (self.doubt * lent)))
 
     def mean(self, money: Floats) -> tuple[float, float]:
         """Per applicant, with its margin of error."""

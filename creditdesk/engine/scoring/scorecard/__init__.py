@@ -15,4 +15,5 @@ METHOD = Method(
     settings=ScorecardSettings,
     model=Scorecard,
     fit=fit_scorecard,
+    learns_from_running_loans=True,
 )

@@ -50,7 +50,7 @@ def fit_curves(loans: PastLoans, settings: ScorecardSettings, progress: Progress
         bins.append(fine_bins(characteristic, values, settings))
         rows.append(bins[-1].locate(values))
         shapes.append(prior_shapes(bins[-1], np.bincount(rows[-1], minlength=bins[-1].size)))
-    regression = PointsRegression(rows, [np.zeros(each.size) for each in bins], loans.bad)
+    regression = PointsRegression(rows, [np.zeros(each.size) for each in bins], loans)
     priors = [TYPICAL_SCALE**2 * np.sum(parts, axis=0) for parts in shapes]
     support = [support_by_scale(parts, regression.evidence(place)) for place, parts in enumerate(shapes)]
     convincing_alone = beats_chance(np.vstack(support))

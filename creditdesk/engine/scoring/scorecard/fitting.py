@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.arrays import Floats
 from creditdesk.engine.fields.schema import Schema
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.scoring.contract import PastLoans, Training
@@ -51,7 +51,10 @@ def _assembled(loans: PastLoans, tables: Sequence[PointsTable], settings: Scorec
     scored = tuple(by_name[table.name] for table in tables)
     contributions, _ = look_up(tables, loans.columns)
     points = contributions.sum(axis=1)
-    base_points = _base_points(points, loans.bad, settings)
+    base_points = _base_points(points, loans, settings)
+    if loans.prospects:
+        chance_bad = loans.prospects.chance_bad(settings.default_probability(base_points + points))
+        tables = [_with_expected_bads(table, loans, chance_bad) for table in tables]
     age_warnings = [age_warning(table) for table in tables if by_name[table.name].is_age]
     return Scorecard(
         inputs=loans.schema.model_copy(update={"characteristics": scored}),
@@ -78,11 +81,17 @@ def _tidied(table: PointsTable, keep_last: bool) -> PointsTable:
     )
 
 
-def _base_points(points: Floats, bad: Flags, settings: ScorecardSettings) -> int:
-    log_odds = intercept_for(points / settings.points_per_log_odds, bad)
+def _with_expected_bads(table: PointsTable, loans: PastLoans, chance_bad: Floats) -> PointsTable:
+    rows = table.bins.locate(loans.columns[table.name])
+    return table.changed({"expected_bads": np.bincount(rows, chance_bad, table.bins.size).round(2).tolist()})
+
+
+def _base_points(points: Floats, loans: PastLoans, settings: ScorecardSettings) -> int:
+    log_odds = intercept_for(points / settings.points_per_log_odds, loans.bad, loans.prospects)
     if (true_rate := settings.true_default_rate) is not None:
         # Sampling by outcome multiplies everyone's odds by the same factor.
-        log_odds += np.log((1 - true_rate) / true_rate) - np.log((~bad).sum() / bad.sum())
+        bads = loans.chance_bad.sum()
+        log_odds += np.log((1 - true_rate) / true_rate) - np.log((len(loans) - bads) / bads)
     return round(settings.score_at_even_odds + settings.points_per_log_odds * log_odds)
 
 

@@ -36,9 +36,9 @@ def fit_points(
     def update(place: int, evidence: EffectEvidence) -> Floats:
         return _lawful(bins[place], evidence.effects(priors[place]), evidence.weights, protected[place])
 
-    regression = PointsRegression(rows, starts, loans.bad)
+    regression = PointsRegression(rows, starts, loans)
     regression.settle(update, 20, progress)
-    population = population_weights(loans.bad, settings.true_default_rate)
+    population = population_weights(loans.chance_bad, settings.true_default_rate)
     tables = []
     for place, curve in enumerate(curves):
         # A damped last step can stop short of the constraints.

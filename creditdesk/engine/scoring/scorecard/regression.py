@@ -2,6 +2,7 @@
 
 It is fitted by backfitting: each characteristic in turn takes a Newton step while the others stand still,
 so the cost grows in line with both loans and characteristics. Effects are log odds of being good.
+A running loan counts by the likelihood of having got so far.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,7 +12,9 @@ import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats, Ints
 from creditdesk.engine.chances import chance
+from creditdesk.engine.lifetimes.prospects import LEAST_INFORMATION, Prospects
 from creditdesk.engine.progress import Progress
+from creditdesk.engine.scoring.contract import PastLoans
 
 _LONGEST_STEP = 1.5
 _SETTLED = 0.004
@@ -45,13 +48,13 @@ Update = Callable[[int, EffectEvidence], Floats]
 class PointsRegression:
     """A fit in progress. `rows` gives, for each characteristic, the row that each loan falls in."""
 
-    def __init__(self, rows: Sequence[Ints], effects: Sequence[Floats], bad: Flags) -> None:
+    def __init__(self, rows: Sequence[Ints], effects: Sequence[Floats], loans: PastLoans) -> None:
         self.rows = rows
         self.effects = list(effects)
-
+        self._prospects, bad = loans.prospects, loans.bad
         self._bads = [np.bincount(r[bad], minlength=len(e)) for r, e in zip(rows, effects, strict=True)]
         total = sum((e[r] for r, e in zip(rows, effects, strict=True)), np.zeros(len(bad)))
-        self._odds = np.exp(total + intercept_for(total, bad))
+        self._odds = np.exp(total + intercept_for(total, bad, loans.prospects))
 
     def evidence(self, place: int) -> EffectEvidence:
         return self._measure(place)[0]
@@ -70,7 +73,12 @@ class PointsRegression:
         rows, effects = self.rows[place], self.effects[place]
         risk = 1 / (1 + self._odds)
         weights = np.bincount(rows, risk * risk * self._odds, len(effects)).astype(np.float64)
-        slope = np.bincount(rows, risk, len(effects)) - self._bads[place]
+        if self._prospects:
+            excess, information = self._prospects.slope_and_information(risk)
+            slope = -np.bincount(rows, excess, len(effects))
+            weights = np.maximum(np.bincount(rows, information, len(effects)), LEAST_INFORMATION * weights)
+        else:
+            slope = np.bincount(rows, risk, len(effects)) - self._bads[place]
         pull = slope + weights * effects
         return EffectEvidence(
             weights, pull - weights * pull.sum() / weights.sum()
@@ -88,12 +96,16 @@ class PointsRegression:
         return float(np.sqrt(shares @ move**2))
 
 
-def intercept_for(log_odds: Floats, bad: Flags) -> float:
+def intercept_for(log_odds: Floats, bad: Flags, prospects: Prospects | None = None) -> float:
     """What to add to each loan's log odds for the expected number of bad loans to be the real one."""
     intercept = float(np.log((~bad).sum() / bad.sum()) - log_odds.mean())
     for _ in range(100):
         risk = chance(-(log_odds + intercept))
-        step = float(np.clip((risk.sum() - bad.sum()) / max(risk @ (1 - risk), 1e-9), -1, 1))
+        slope, curvature = risk.sum() - bad.sum(), risk @ (1 - risk)
+        if prospects:
+            excess, information = prospects.slope_and_information(risk)
+            slope, curvature = -excess.sum(), max(information.sum(), LEAST_INFORMATION * curvature)
+        step = float(np.clip(slope / max(curvature, 1e-9), -1, 1))
         intercept += step
         if abs(step) < 1e-8:
             break

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, NonNegativeInt, model_validator
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, model_validator
 
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.records import Record
@@ -22,6 +22,9 @@ class PointsRow:
     points: int
     loans: int
     bads: int
+    """So far."""
+    expected_bads: float
+    """Once every loan has ended."""
 
 
 class PointsTable(Record):
@@ -32,10 +35,12 @@ class PointsTable(Record):
     points: tuple[Points, ...]
     loans: tuple[NonNegativeInt, ...]
     bads: tuple[NonNegativeInt, ...]
+    expected_bads: tuple[NonNegativeFloat, ...] = ()
+    """Once every loan has ended. Empty if all had."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if {len(self.points), len(self.loans), len(self.bads)} != {self.bins.size}:
+        if {len(self.points), len(self.loans), len(self.bads), len(self._in_the_end)} != {self.bins.size}:
             raise ValueError(
                 tr(
                     "'{name}' needs points, loans and bads for each of {bins} rows.",
@@ -48,8 +53,15 @@ class PointsTable(Record):
         return self
 
     def rows(self) -> tuple[PointsRow, ...]:
-        figures = zip(self.bins.headings(), self.points, self.loans, self.bads, strict=True)
-        return tuple(PointsRow(label, kind, *numbers) for (label, kind), *numbers in figures)
+        figures = zip(self.bins.headings(), self.points, self.loans, self.bads, self._in_the_end, strict=True)
+        return tuple(
+            PointsRow(label, kind, points, loans, bads, expected)
+            for (label, kind), points, loans, bads, expected in figures
+        )
+
+    @property
+    def _in_the_end(self) -> tuple[float, ...]:
+        return self.expected_bads or self.bads
 
     def arrays(self) -> tuple[Floats, Flags]:
         """Each row's points, and whether it is for a kind of value that the past loans never showed."""
@@ -58,7 +70,7 @@ class PointsTable(Record):
     @property
     def information_value(self) -> float:
         """How well this characteristic alone parts good from bad. Half a loan is added to every count."""
-        loans, bads = np.array(self.loans), np.array(self.bads)
+        loans, bads = np.array(self.loans), np.array(self._in_the_end)
         counts = np.array([loans - bads, bads])[:, loans > 0] + 0.5
         good, bad = counts / counts.sum(axis=1, keepdims=True)
         return float((good - bad) @ np.log(good / bad))

@@ -3,7 +3,6 @@
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.loan_book import LoanBook
-from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.progress import Progress
 from creditdesk.files.tables import Table
 from creditdesk.gui.pages.policy.learned import LearnedView
@@ -14,7 +13,7 @@ from creditdesk.gui.widgets.basics import Choice, Notice, column, label, row
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
 from creditdesk.language import tr
 from creditdesk.workflows import products
-from creditdesk.workflows.importing.cash import CashColumns, propose_cash_columns
+from creditdesk.workflows.importing.cash import CashColumns
 from creditdesk.workflows.policy import loan_books
 
 _QUESTIONS = {
@@ -53,8 +52,8 @@ class LoansStep(FileStep):
         _, (self.read, self.learned) = work_on(self, tr("Scoring the loans…"), self.source.required(), read)
 
     def _propose(self) -> None:
-        table, known = self.source.required(), self._model.inputs.column_with(Role.CASH_RECEIVED)
-        proposed = propose_cash_columns(table, table.match(known) if known else None)
+        table = self.source.required()
+        proposed = loan_books.propose_cash_columns(table, self._model.inputs)
         for key, choice in self.columns.items():
             choice.offer([(tr("not in the file"), None), *((name, name) for name in table.columns)])
             choice.select(getattr(proposed, key))

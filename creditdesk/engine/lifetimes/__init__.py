@@ -1,0 +1,1 @@
+"""Learning from a book in which many loans have not ended."""

@@ -19,7 +19,7 @@ from creditdesk.workflows import products
 from creditdesk.workflows.importing.endings import Ending
 from creditdesk.workflows.models import fitting
 from creditdesk.workflows.policy import loan_books
-from tests.benchmarks import running as benchmark
+from tests.benchmarks import profit as benchmark
 from tests.engine.lifetimes.books import AS_OF, LAG, RECOVERED, simulate
 
 DATES, CASH = ["Start date", "Last payment date", "Closed on"], ["Cash received", "Recoveries"]

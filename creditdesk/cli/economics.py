@@ -35,7 +35,12 @@ def _past_loans(command: Command) -> Command:
 
 
 def _read(
-    table: "Table", model_path: Path, policy: "Policy", columns: dict[str, str | None], as_of: date | None
+    table: "Table",
+    model_path: Path,
+    policy: "Policy",
+    columns: dict[str, str | None],
+    as_of: date | None,
+    customer: str | None = None,
 ) -> tuple["Model", "ReadBook"]:
     from creditdesk.files.documents import read_model
     from creditdesk.workflows.importing.cash import CashColumns
@@ -43,7 +48,7 @@ def _read(
 
     model = read_model(model_path)
     with shared.progress_bar("Scoring") as progress:
-        read = read_book(table, model, policy, CashColumns(**columns), progress, as_of)
+        read = read_book(table, model, policy, CashColumns(**columns), progress, as_of, customer)
     say(*read.notes)
     return model, read
 
@@ -51,22 +56,24 @@ def _read(
 @click.command()
 @_past_loans
 @click.option("--received", metavar="COLUMN", help="All the cash that each loan brought in.")
+@click.option("--customer", metavar="COLUMN", help="Each customer's number, to learn who comes back.")
 @click.option("--out", type=FILE, required=True, help="The policy file to write.")
 def economics(
     table: "Table",
     model_path: Path,
     policy_path: Path | None,
     out: Path,
+    customer: str | None,
     as_of: date | None,
     as_json: bool,
     **columns: str | None,
 ) -> None:
-    """Learn default timing, recovery and early repayment from the past loans in FILE."""
+    """Learn default timing, recovery, early repayment and returning customers from the past loans in FILE."""
     from creditdesk.files.documents import write_policy
     from creditdesk.workflows.policy.loan_books import learn
 
     policy = shared.policy_from(policy_path)
-    model, read = _read(table, model_path, policy, columns, as_of)
+    model, read = _read(table, model_path, policy, columns, as_of, customer)
     if not read.book.has_cash:
         raise click.UsageError("Name the column of cash that each loan brought in, with --received.")
     learned = learn(read.book, model, policy)
@@ -75,7 +82,12 @@ def economics(
     if as_json:
         bands = [asdict(band) for band in learned.bands]
         shared.print_json(
-            {"economics": learned.policy.economics.model_dump(), "bands": bands, "notes": learned.notes}
+            {
+                "economics": learned.policy.economics.model_dump(),
+                "relationship": learned.policy.relationship.model_dump(),
+                "bands": bands,
+                "notes": learned.notes,
+            }
         )
     else:
         click.echo(f"{'Loans':>8}{'Predicted':>12}{'Realised':>12}")

@@ -1,7 +1,7 @@
 """Proposing what each column of a lender's file is. The user confirms or corrects it."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -40,6 +40,7 @@ _NAMES = {
     Role.RATE: ("(?:loan |annual )?(?:int|interest) rate", "(?:loan |annual )?rate|apr"),
     Role.CASH_RECEIVED: ("(?:total|cash|amount) (?:payment|pymnt|received|repaid|paid)|received",),
 }
+_CUSTOMER_NUMBER = rf"(?:{_PERSON}|cust|membership) ?(?:id|no|nr|num|number|ref|reference|code|key)|cif"
 _OUTCOME_NAMES = (
     r".*\b(?:default(?:ed)?|bad|outcome|charged? ?off|written off)\b.*",
     "(?:loan |credit )?(?:status|risk|result|performance)|target|response|class|label|good|creditability|y",
@@ -76,6 +77,16 @@ def named_for(table: Table, role: Role, taken: set[str]) -> str | None:
     return None
 
 
+def customer_column(table: Table, taken: Collection[str] = ()) -> str | None:
+    """Named like a customer's number. One that hardly ever repeats serves as the loan's reference instead."""
+    for column in table.columns:
+        if column not in taken and re.fullmatch(_CUSTOMER_NUMBER, _spaced(column)):
+            numbers = [text for text in table.texts(column).values if text is not None]
+            if len(numbers) / 50 < len(set(numbers)) < 0.99 * len(numbers):
+                return column
+    return None
+
+
 def propose_roles(
     table: Table, given: dict[str, Role], outcomes: Mapping[str, Ending] | None = None
 ) -> dict[str, Proposal]:
@@ -83,6 +94,8 @@ def propose_roles(
     proposals = {column: Proposal(role) for column, role in given.items()}
     if Role.OUTCOME not in given.values() and (outcome := _outcome_column(table, set(given))):
         proposals[outcome] = Proposal(Role.OUTCOME)
+    if Role.CUSTOMER not in given.values() and (customer := customer_column(table, proposals)):
+        proposals[customer] = Proposal(Role.CUSTOMER, tr("looks like the customer's number"))
     for role in _NAMES:
         if role not in given.values() and (column := named_for(table, role, set(proposals))):
             proposals[column] = Proposal(role, tr("looks like the {role} column", role=role.value))

@@ -37,6 +37,7 @@ from creditdesk.workflows.importing.intake import assumptions, read_applications
 from creditdesk.workflows.importing.leakage import never_lent
 from creditdesk.workflows.importing.roles import columns_by_role, propose_roles
 from creditdesk.workflows.models.fitting import cross_validate, read_behaviour, read_dates, read_texts
+from creditdesk.workflows.policy.returning import learn_relationship, read_customers
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ def read_book(
     columns: CashColumns,
     progress: Progress = unwatched,
     as_of: date | None = None,
+    customer: str | None = None,
 ) -> ReadBook:
     """Loans that the model was built on are scored by models refitted without them.
 
@@ -132,9 +134,10 @@ def read_book(
         notes.append(tr("The model was built on these loans, so each is scored by one refitted without it."))
     else:
         score = model.score_alone(loans.applicants)
-    others = {
-        name: values[rows] for name, values in (read_texts(table, inputs) | read_dates(table, inputs)).items()
-    }
+    kept = (
+        read_texts(table, inputs) | read_dates(table, inputs) | read_customers(table, inputs, found, customer)
+    )
+    others = {name: values[rows] for name, values in kept.items()}
     book = LoanBook(
         table.name, applications, loans.bad, fates.cash.take(rows), score, others, lives=loans.lives
     )
@@ -181,10 +184,11 @@ def can_learn_from(book: LoanBook) -> bool:
 
 
 def learn(book: LoanBook, model: Model, policy: Policy) -> Learned:
-    """`policy` with the economics of the book."""
+    """`policy` with the economics of the book, and what it says of returning customers."""
     loans = Backtest(book, model, policy).decisions.loans
     economics = learn_economics(book.completed(loans).closed, policy.economics)
-    learned = policy.changed({"economics": economics})
+    relationship, of_customers = learn_relationship(book, loans, model, policy.relationship)
+    learned = policy.changed({"economics": economics, "relationship": relationship})
     with_cash = ~np.isnan(book.cash.received)
     can_hold_out = min((with_cash & book.bad).sum(), (with_cash & ~book.bad).sum()) >= 2 * FEWEST_LOANS
     bands = value_bands(Backtest(book, model, learned), relearn=can_hold_out)
@@ -218,7 +222,7 @@ def learn(book: LoanBook, model: Model, policy: Policy) -> Learned:
         )
     if np.isnan(book.applications.rate).any():
         notes.append(tr("Loans with no rate on file are taken to have had the usual one."))
-    return Learned(learned, bands, notes)
+    return Learned(learned, bands, notes + of_customers)
 
 
 def _running_notes(lives: Lives, with_cash: Flags) -> Iterator[str]:

@@ -23,7 +23,7 @@ from creditdesk.files.packs import pack_from_text, read_pack, signed_text
 from creditdesk.files.tables import Table
 from creditdesk.workflows.admin import packs
 from creditdesk.workflows.applications import batch
-from creditdesk.workflows.delinquency.chains import sample_study
+from creditdesk.workflows.samples.synthetic_book import synthetic_book
 from tests.engine.scoring.samples import simulated
 from tests.engine.scoring.test_methods import fitted as fit
 
@@ -121,8 +121,8 @@ def test_a_policy_that_is_read_decides_or_refuses(model, applicants, kind):
             assert len(batch.decide_table(table, model, policy).results) == 3
 
 
-def test_a_chain_file_that_is_read_can_go_into_a_policy(past_loans):
-    text = study_to_text(sample_study(past_loans[:600], np.full(600, 0.1)))
+def test_a_chain_file_that_is_read_can_go_into_a_policy():
+    text = study_to_text(synthetic_book(600, 1, date(2025, 1, 1)).study(600))
     for study in survivors(study_from_text, damaged(text)):
         assert study_from_text(study_to_text(study), "") == study
         for label in study.tallies:

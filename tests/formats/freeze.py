@@ -33,7 +33,7 @@ from tests.formats.running import PASSWORD, working_in
 
 def small_sample():
     with (
-        patch.multiple(sample_contents, _PAST_LOANS=2000, _WITH_HISTORY=1000, _WAITING=3, _ACCOUNTS=40),
+        patch.multiple(sample_contents, _CUSTOMERS=2000, _WITH_HISTORY=1000, _WAITING=3, _ACCOUNTS=40),
         patch.multiple(sample_past, _APPLICATIONS=30, _DRIFTED=5),
     ):
         return sample.open_sample()

@@ -1,17 +1,14 @@
-"""Learning a chain from a lender's files, or from synthetic histories."""
+"""Learning a chain from a lender's files."""
 
 from collections.abc import Mapping
 
 import numpy as np
-import pandas as pd
 
 from creditdesk.engine.arrays import Floats
 from creditdesk.engine.delinquency.learning.learn import learn
 from creditdesk.engine.delinquency.learning.moves import Meaning
 from creditdesk.engine.delinquency.learning.settings import LearningSettings
-from creditdesk.engine.delinquency.learning.simulation import simulate
 from creditdesk.engine.delinquency.learning.study import Study
-from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.text import match_key
@@ -20,7 +17,6 @@ from creditdesk.language import tr
 from creditdesk.workflows.customers.account_details import Details
 from creditdesk.workflows.delinquency.histories import HistoryFile
 
-_SAMPLE_MONTHS = 36
 _ROUNDING = 0.005
 
 
@@ -35,22 +31,6 @@ def learn_study(
     name = f"Learned from {file.table.name}"
     study = learn(name, file.histories, meanings, settings, details.columns, details.segments, progress)
     return study.model_copy(update={"notes": (*study.notes, *file.notes, *details.notes)})
-
-
-def sample_study(applicants: pd.DataFrame, risk: Floats) -> Study:
-    """From synthetic histories: the reference chain, made worse or better by each applicant's risk of default."""
-    risk = np.clip(risk, 1e-4, 1 - 1e-4)
-    log_odds = np.log(risk / (1 - risk))
-    shift = 0.35 * (log_odds - np.log(0.055 / 0.945))  # about what gives that risk over two years
-    longest = np.minimum(applicants["Term"].to_numpy(np.int64), _SAMPLE_MONTHS)
-    histories = simulate(REFERENCE_CHAIN, shift, np.random.default_rng(0).integers(3, longest + 1), seed=1)
-    return learn(
-        "Learned from synthetic histories",
-        histories,
-        {status: int(status) for status in histories.statuses},
-        LearningSettings(mover_stayer=True),
-        segments=applicants["Housing"].to_numpy(object),
-    )
 
 
 def given_matrix(table: Table, statuses: tuple[str, ...]) -> dict[str, Floats]:

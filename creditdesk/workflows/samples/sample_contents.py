@@ -1,5 +1,9 @@
 """What the sample workspace holds. All of it is synthetic."""
 
+from datetime import date
+
+import numpy as np
+
 from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.schema import Role
@@ -9,19 +13,40 @@ from creditdesk.store import accounts
 from creditdesk.store.workspace import Workspace, set_fact
 from creditdesk.workflows import products
 from creditdesk.workflows.applications import desk
-from creditdesk.workflows.delinquency import chains, studies
+from creditdesk.workflows.delinquency import studies
 from creditdesk.workflows.importing.intake import read_applications
 from creditdesk.workflows.models import fitting
 from creditdesk.workflows.policy import loan_books
 from creditdesk.workflows.samples.sample_past import add_past, with_sex
-from creditdesk.workflows.samples.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
+from creditdesk.workflows.samples.synthetic import BAD, GOOD, KNOWN_AFTERWARDS, synthetic_loans
 from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
+from creditdesk.workflows.samples.synthetic_book import CURRENT, LATE, study_of, synthetic_book
 
-_PAST_LOANS, _WITH_HISTORY, _WAITING, _ACCOUNTS = 8000, 4000, 24, 2000
+_CUSTOMERS, _WITH_HISTORY, _WAITING, _ACCOUNTS = 7000, 5000, 24, 2000
 
+_COLUMNS = {
+    Role.ID: ["Reference"],
+    Role.CUSTOMER: ["Customer number"],
+    Role.AMOUNT: ["Amount"],
+    Role.TERM: ["Term"],
+    Role.RATE: ["Rate"],
+    Role.START_DATE: ["Start date"],
+    Role.LAST_PAYMENT_DATE: ["Last payment date"],
+    Role.OUTCOME: ["Outcome"],
+    Role.CASH_RECEIVED: ["Cash received"],
+    Role.RECOVERED: ["Recoveries"],
+}
+_COSTS = {
+    "economics.cost_of_capital": 0.08,
+    "economics.processing_cost": 15,
+    "economics.recovery_cost": 150,
+    "economics.recovery_delay_months": 12,
+    "economics.collection_costs": (5, 12, 25),
+}
+_CARD_SETTINGS = {"loan.rate": 0.2, "economics.default_timing": 0.45, "economics.recovery_share": 0.3}
 _SETTINGS = {
     "decision.approve_above": 15,
-    "economics.early_repayment": "lump sum",
+    "decision.refer_above_probability": 0.1,
     "limits": {"min_amount": 500, "max_amount": 25_000, "min_term": 6, "max_term": 60, "max_rate": 0.24},
     "rules": [
         {
@@ -65,22 +90,19 @@ _WORDING = {
 def fill(workspace: Workspace) -> None:
     with workspace.writing() as db:
         set_fact(db, "synthetic", "yes")
-    loans = with_sex(synthetic_loans(_PAST_LOANS, seed=1974))
-    past = Table.from_frame(loans, "synthetic loans")
-    named = {Role.OUTCOME: ["Outcome"], Role.ID: ["Reference"], Role.AMOUNT: ["Amount"], Role.TERM: ["Term"]}
-    mapping = fitting.mapping_from_names(past, {**named, Role.RATE: ["Rate"]}, [BAD])
+    lent = synthetic_book(_CUSTOMERS, seed=1974, today=date.today())
+    past = Table.from_frame(with_sex(lent.loans), "synthetic loans")
+    mapping = fitting.mapping_from_names(
+        past, _COLUMNS, [BAD], [GOOD], running=[CURRENT, LATE], as_of=date.today()
+    )
     model, book = fitting.fit_and_check(fitting.read_sample(past, mapping), DEFAULT_METHOD, {})
-    policy = Policy(currency="$", labels=_LABELS, wording=_WORDING).changed(_SETTINGS)
+    study = lent.study(_WITH_HISTORY)
+    policy = Policy(currency="$", labels=_LABELS, wording=_WORDING, chain=study.chain).changed(
+        _COSTS | _SETTINGS
+    )
     policy = loan_books.learn(book, model, policy).policy
     product = products.adopt(workspace, policy, model, book, "The sample policy.")
-
-    studies.keep(
-        workspace,
-        product,
-        chains.sample_study(
-            loans[:_WITH_HISTORY], model.settings.default_probability(book.score[:_WITH_HISTORY])
-        ),
-    )
+    studies.keep(workspace, product, study)
 
     add_past(workspace, product)
 
@@ -89,9 +111,17 @@ def fill(workspace: Workspace) -> None:
     intake = read_applications(Table.from_frame(waiting), model.inputs, product.policy)
     desk.import_applications(workspace, product, intake)
 
+    portfolio = synthetic_accounts(_ACCOUNTS, seed=16)
+    study = study_of(portfolio.late, np.full(_ACCOUNTS, len(portfolio.months) - 1))
     cards = Policy(
-        name="Credit cards", currency="$", labels=_LABELS, wording=_WORDING, line=CreditLine()
-    ).changed({"loan.rate": 0.2})
-    cards_id = products.adopt(workspace, cards, model, None, "The sample credit line.").id
+        name="Credit cards",
+        currency="$",
+        labels=_LABELS,
+        wording=_WORDING,
+        line=CreditLine(),
+        chain=study.chain,
+    ).changed(_COSTS | _CARD_SETTINGS)
+    product = products.adopt(workspace, cards, model, None, "The sample credit line.")
+    studies.keep(workspace, product, study)
     with workspace.writing() as db:
-        accounts.keep(db, cards_id, synthetic_accounts(_ACCOUNTS, seed=16))
+        accounts.keep(db, product.id, portfolio)

@@ -34,6 +34,11 @@ _PURPOSES = {
 
 def synthetic_loans(size: int, seed: int) -> pd.DataFrame:
     """Closed loans, about 5% of them bad."""
+    return loans_and_risks(size, seed)[0]
+
+
+def loans_and_risks(size: int, seed: int) -> tuple[pd.DataFrame, Floats]:
+    """Those loans, and the true chance that each had of going bad."""
     random = np.random.default_rng(seed)
 
     def pick(options: dict[str, tuple[float, float]]) -> tuple[Column, Floats]:
@@ -85,13 +90,14 @@ def synthetic_loans(size: int, seed: int) -> pd.DataFrame:
         + 4.0 * (burden - 0.4)
         + 0.8 * np.log(term / 24)
     )
-    bad = happens(1 / (1 + np.exp(-log_odds)))
+    risk = 1 / (1 + np.exp(-log_odds))
+    bad = happens(risk)
     # Defaulters pay some instalments and a little is recovered; a third of the others settle early.
     instalment, ends_after = loans.payment, np.floor(term * random.beta(1.3, 1.7, size))
     recovered = np.round(bad * (term - ends_after) * instalment * random.beta(2, 4, size), 2)
     months = np.where(bad | happens(0.33), ends_after + ~bad, term)
     received = instalment * months + np.where(bad, 0, loans.balance_after(months)) + recovered
-    return pd.DataFrame(
+    frame = pd.DataFrame(
         {
             "Reference": [f"SYN-{number:05d}" for number in range(1, size + 1)],
             "Amount": amount,
@@ -121,3 +127,4 @@ def synthetic_loans(size: int, seed: int) -> pd.DataFrame:
             "Recoveries": recovered,
         }
     )
+    return frame, risk

@@ -1,3 +1,5 @@
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,9 +9,9 @@ from creditdesk.files.chains import study_from_text, study_to_text
 from creditdesk.files.tables import Table
 from creditdesk.workflows.customers import account_details
 from creditdesk.workflows.delinquency import statuses
-from creditdesk.workflows.delinquency.chains import sample_study
 from creditdesk.workflows.delinquency.histories import read_histories
 from creditdesk.workflows.delinquency.history_layout import HistoryLayout, propose_history_layout
+from creditdesk.workflows.samples.synthetic_book import synthetic_book
 
 
 def read(**columns):
@@ -98,12 +100,11 @@ def test_details_are_joined_by_id_and_protected_ones_refused():
         account_details.read_details(file, Table.from_frame(people.iloc[[0, 0]]), "Account", [], None)
 
 
-def test_the_sample_is_seeded_synthetic_and_survives_its_file(past_loans):
-    risk = np.linspace(0.01, 0.1, len(past_loans))
-    study = sample_study(past_loans, risk)
+def test_the_sample_is_seeded_synthetic_and_survives_its_file():
+    study = synthetic_book(2000, 1, date(2025, 1, 1)).study(2000)
     text = study_to_text(study)
     assert "synthetic" in study.chain.name
-    assert study_from_text(text, "it") == study == sample_study(past_loans, risk)
+    assert study_from_text(text, "it") == study == synthetic_book(2000, 1, date(2026, 7, 9)).study(2000)
     for damaged, cause in ((text[:-9], "damaged"), ("[]", "no chains"), ('{"format": 2}', "newer")):
         with pytest.raises(CreditDeskError, match=cause):
             study_from_text(damaged, "it")

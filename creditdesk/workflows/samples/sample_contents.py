@@ -37,8 +37,8 @@ _COLUMNS = {
     Role.RECOVERED: ["Recoveries"],
 }
 _COSTS = {
-    "economics.cost_of_capital": 0.08,
-    "economics.processing_cost": 15,
+    "economics.cost_of_capital": 0.09,
+    "economics.processing_cost": 12,
     "economics.recovery_cost": 150,
     "economics.recovery_delay_months": 12,
     "economics.collection_costs": (5, 12, 25),
@@ -46,15 +46,15 @@ _COSTS = {
 _CARD_SETTINGS = {"loan.rate": 0.2, "economics.default_timing": 0.45, "economics.recovery_share": 0.3}
 _SETTINGS = {
     "decision.approve_above": 15,
-    "decision.refer_above_probability": 0.1,
+    "decision.max_default_probability": 0.2,
     "limits": {"min_amount": 500, "max_amount": 25_000, "min_term": 6, "max_term": 60, "max_rate": 0.24},
     "rules": [
         {
-            "name": "Payment above 15% of income",
+            "name": "Payment above 20% of income",
             "action": "refer",
             "wording": "Income too low for the payment requested",
             "conditions": [
-                {"field": "loan.payment", "divided_by": "Monthly income", "comparison": ">", "value": 0.15}
+                {"field": "loan.payment", "divided_by": "Monthly income", "comparison": ">", "value": 0.2}
             ],
         },
         {
@@ -106,7 +106,7 @@ def fill(workspace: Workspace) -> None:
 
     add_past(workspace, product)
 
-    waiting = with_sex(synthetic_loans(_WAITING, seed=7)).drop(columns=["Reference", *KNOWN_AFTERWARDS])
+    waiting = with_sex(synthetic_loans(_WAITING, seed=10)).drop(columns=["Reference", *KNOWN_AFTERWARDS])
     waiting["Name"] = [f"Synthetic {number}" for number in range(1, _WAITING + 1)]
     intake = read_applications(Table.from_frame(waiting), model.inputs, product.policy)
     desk.import_applications(workspace, product, intake)
@@ -120,6 +120,7 @@ def fill(workspace: Workspace) -> None:
         wording=_WORDING,
         line=CreditLine(),
         chain=study.chain,
+        relationship=policy.relationship,
     ).changed(_COSTS | _CARD_SETTINGS)
     product = products.adopt(workspace, cards, model, None, "The sample credit line.")
     studies.keep(workspace, product, study)

@@ -87,7 +87,7 @@ def learn_relationship(
 
 def _months(book: LoanBook, inputs: Schema, role: Role) -> Floats:
     days = book.others.get(_key(inputs, role), np.full(len(book), np.nan))
-    return np.asarray(days, dtype=float) / DAYS_A_MONTH
+    return np.asarray(days / DAYS_A_MONTH, dtype=float)
 
 
 def _lasts(book: LoanBook, loans: Loans, inputs: Schema, start: Floats) -> Floats:

@@ -8,12 +8,12 @@ from click.testing import CliRunner
 import creditdesk
 from creditdesk.cli.main import creditdesk as command
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.delinquency.learning.simulation import simulate
 from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.chains import read_study
 from creditdesk.files.documents import policy_from_text, policy_to_text
 from creditdesk.workflows.applications.advice import advise
+from tests.engine.delinquency.simulation import simulate
 
 
 @pytest.fixture(scope="module")

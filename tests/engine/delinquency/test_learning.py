@@ -17,10 +17,10 @@ from creditdesk.engine.delinquency.learning.learn import learn
 from creditdesk.engine.delinquency.learning.memory import Memory, states_of
 from creditdesk.engine.delinquency.learning.moves import ACROSS_A_GAP, AFTER_THE_END, counted_moves
 from creditdesk.engine.delinquency.learning.settings import LearningSettings
-from creditdesk.engine.delinquency.learning.simulation import simulate
 from creditdesk.engine.delinquency.learning.study import ADJUSTED, EXPANDED, MOVERS, PLAIN
 from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
 from creditdesk.engine.errors import CreditDeskError
+from tests.engine.delinquency.simulation import simulate
 
 MEANINGS = {str(late): late for late in range(5)} | {"C": "closed", "X": "unknown"}
 BOYLES = Memory(4, recovery=5, first_time=frozenset({1}), first_recovery=True)

@@ -8,11 +8,11 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from creditdesk.engine.delinquency.learning.discriminant import discriminant
 from creditdesk.engine.delinquency.learning.learn import learn
 from creditdesk.engine.delinquency.learning.settings import LearningSettings
-from creditdesk.engine.delinquency.learning.simulation import simulate
 from creditdesk.engine.delinquency.learning.study import EXPANDED, TAILORED
 from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
 from creditdesk.engine.delinquency.tailoring import Tailoring
 from creditdesk.engine.errors import CreditDeskError
+from tests.engine.delinquency.simulation import simulate
 
 SIZE, SPECIAL = 4000, 365_243
 RANDOM = np.random.default_rng(1)

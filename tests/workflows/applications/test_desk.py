@@ -98,7 +98,7 @@ def test_the_sample_is_marked_plausible_and_ready(sample_file):
         product = products.active(opened, 1)
         waiting = desk.waiting(opened, product, Status.OPEN, "", None, 100)
         assert sample.is_sample(opened)
-    assert 0.04 < product.model.training.bads / product.model.training.rows < 0.06
+    assert 0.04 < product.model.lifetimes.default_rate < 0.06
     assert {advise(item.application, product.model, product.policy).verdict for item in waiting} == set(
         Verdict
     )

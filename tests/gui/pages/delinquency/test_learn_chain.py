@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.delinquency.learning.simulation import simulate
 from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
 from creditdesk.engine.progress import Cancelled
 from creditdesk.gui.pages.delinquency.learn.wizard import learn_chain
+from tests.engine.delinquency.simulation import simulate
 
 
 @pytest.fixture

@@ -39,7 +39,11 @@ class FTest:
 
 
 def against_first(
-    ranked: Sequence[Contender], bad: Flags, weights: Floats, accept_rate: float
+    ranked: Sequence[Contender],
+    bad: Flags,
+    weights: Floats,
+    accept_rate: float,
+    profit_weights: Floats | None = None,
 ) -> list[Standing]:
     """Paired tests. Any might have come first, so Bonferroni's correction counts every pair and measure."""
     first, standings = ranked[0], [Standing()]
@@ -47,7 +51,9 @@ def against_first(
         auc_gain, _, auc_p = paired_auc_test(other.score, first.score, bad, weights)
         gains = {tr("bad rate"): paired_bad_rate_test(first.score, other.score, bad, weights, accept_rate)}
         if other.earned is not None and first.earned is not None:
-            gains[tr("profit")] = paired_mean_test(other.earned - first.earned, weights)
+            gains[tr("profit")] = paired_mean_test(
+                other.earned - first.earned, weights if profit_weights is None else profit_weights
+            )
         gains[tr("AUC")] = (auc_gain, auc_p)
         level = SIGNIFICANCE / (comb(len(ranked), 2) * len(gains))
         clear = {measure: gain for measure, (gain, p) in gains.items() if p < level}

@@ -56,9 +56,16 @@ class Assessment:
         """What a good loan earned and a bad one lost on average, where that is known and makes sense."""
         scored = self.scored
         earned, lost = (scored.profit_from(rows) for rows in (~scored.bad, scored.bad))
+        if unfinished := scored.unfinished:
+            total, lost = (
+                earned + lost,
+                float(np.average(unfinished.profit_if_bad, weights=unfinished.weights)),
+            )
+            earned = total - lost
         if scored.profit is None or not earned > 0 > lost:
             return None
-        bad_share = float(np.average(scored.bad, weights=scored.weight * np.isfinite(scored.profit)))
+        bad = unfinished.chance_bad if unfinished else scored.bad
+        bad_share = float(np.average(bad, weights=scored.profit_weight * np.isfinite(scored.profit)))
         return Costs(earned / (1 - bad_share), -lost / bad_share)
 
     def _overall(self) -> dict[str, float]:

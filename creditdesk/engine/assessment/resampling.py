@@ -5,7 +5,7 @@ from time import perf_counter
 
 import numpy as np
 
-from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.arrays import Floats, Ints
 from creditdesk.engine.assessment.holdout import Fit
 from creditdesk.engine.assessment.ranking import roc_curve
 from creditdesk.engine.assessment.splits import Design, Scheme
@@ -46,12 +46,12 @@ def resample(loans: PastLoans, fit: Fit, design: Design, progress: Progress) -> 
     for number, split in enumerate(design.splits):
         progress(number / steps)
         started = perf_counter()
-        model = fit(loans.take(split.built_on), stage(progress, number / steps, (number + 1) / steps))
+        model = fit(split.known(loans), stage(progress, number / steps, (number + 1) / steps))
         seconds.append(perf_counter() - started)
         if corrects_bias:
             everyone = _score(model, loans)
             parts = (np.arange(len(loans)), split.built_on, split.tested_on)
-            measured.append([_measure(model, everyone[rows], loans.bad[rows], loans.bad) for rows in parts])
+            measured.append([_measure(model, everyone, loans, rows) for rows in parts])
             score = everyone[split.tested_on]
         else:
             score = _score(model, loans.take(split.tested_on))
@@ -60,7 +60,7 @@ def resample(loans: PastLoans, fit: Fit, design: Design, progress: Progress) -> 
     estimates = []
     if corrects_bias:
         model = fit(loans, stage(progress, 1 - 1 / steps, 1))
-        apparent = _measure(model, _score(model, loans), loans.bad, loans.bad)
+        apparent = _measure(model, _score(model, loans), loans, np.arange(len(loans)))
         estimates = _corrected(design.scheme, apparent, np.array(measured))
     return Resampled(held_out[design.rows], model, float(np.median(seconds)), estimates)
 
@@ -74,12 +74,17 @@ def _score(model: Model, loans: PastLoans) -> Floats:
     return score
 
 
-def _measure(model: Model, score: Floats, bad: Flags, all_bad: Flags) -> Floats:
+def _measure(model: Model, scores: Floats, loans: PastLoans, rows: Ints) -> Floats:
+    score, bad = scores[rows], loans.bad[rows]
     if bad.all() or not bad.any():
         return np.full(2, np.nan)
-    average_risk = model.settings.true_default_rate or all_bad.mean()
+    average_risk = model.settings.true_default_rate or loans.chance_bad.mean()
     declined = model.settings.default_probability(score) > average_risk
-    return np.array([roc_curve(score, bad).auc, (declined[~bad].mean() + 1 - declined[bad].mean()) / 2])
+    weights = (
+        loans.prospects.weights(loans.chance_bad)[rows] + 1e-9 if loans.prospects else np.ones(len(rows))
+    )
+    of_goods, of_bads = (np.average(declined[kind], weights=weights[kind]) for kind in (~bad, bad))
+    return np.array([roc_curve(score, bad, weights).auc, (of_goods + 1 - of_bads) / 2])
 
 
 def _corrected(scheme: Scheme, apparent: Floats, measured: Floats) -> list[ResampledEstimate]:

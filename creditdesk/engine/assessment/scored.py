@@ -10,6 +10,17 @@ from creditdesk.language import tr
 
 
 @dataclass(frozen=True)
+class Unfinished:
+    """For a book with running loans, whose profits already hold what those are expected to earn."""
+
+    weights: Floats
+    """Each loan's share of the applicants, young or old."""
+    chance_bad: Floats
+    profit_if_bad: Floats
+    """The part of each profit that comes from that chance."""
+
+
+@dataclass(frozen=True)
 class Scored:
     score: Floats
     """High is good."""
@@ -27,6 +38,7 @@ class Scored:
     currency: str | None = None
     is_profit_estimated: bool = False
     """From the policy's economics, for want of the cash received."""
+    unfinished: Unfinished | None = None
 
     def __post_init__(self) -> None:
         if not np.isfinite(self.score).all():
@@ -51,11 +63,15 @@ class Scored:
     def weight(self) -> Floats:
         return np.ones(len(self.score)) if self.weights is None else self.weights
 
+    @property
+    def profit_weight(self) -> Floats:
+        return self.unfinished.weights if self.unfinished else self.weight
+
     def profit_from(self, accepted: Flags | Floats | None) -> float:
         """Per applicant whose cash is known; NaN if there is none."""
         if self.profit is None or accepted is None:
             return np.nan
-        known = np.isfinite(self.profit) & (self.weight > 0)
+        known = np.isfinite(self.profit) & (self.profit_weight > 0)
         if not known.any():
             return np.nan
-        return float(np.average((self.profit * accepted)[known], weights=self.weight[known]))
+        return float(np.average((self.profit * accepted)[known], weights=self.profit_weight[known]))

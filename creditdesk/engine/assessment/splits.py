@@ -1,6 +1,6 @@
 """Ways of dividing past loans into those that build a model and those that test it (Thomas 7.2-7.4, Boyle 4.3)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
@@ -9,12 +9,17 @@ from creditdesk.engine.arrays import Flags, Ints
 from creditdesk.engine.assessment.holdout import FOLDS, folds_by_outcome
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.schema import DATE_ROLES, Role
+from creditdesk.engine.lifetimes.lives import Lives
 from creditdesk.engine.records import Record
 from creditdesk.engine.scoring.contract import PastLoans
 from creditdesk.engine.settings import Share, setting
 from creditdesk.language import tr
 
 FEWEST_OF_EACH_OUTCOME = 5
+_FEWEST_EARLY_DEFAULTS = 30
+RUNNING_LOANS_COUNT = tr(
+    "As some are still running, each counts by how much of its risk has had time to show."
+)
 
 
 class Scheme(StrEnum):
@@ -68,6 +73,16 @@ class Split:
     built_on: Ints
     """A bootstrap sample repeats some rows."""
     tested_on: Ints
+    months_back: int | None = None
+    """Out of time in a running book: from the book's date to the split's."""
+
+    def known(self, loans: PastLoans) -> PastLoans:
+        """The loans that build the model, as far as they had got when it would have been built."""
+        built = loans.take(self.built_on)
+        if loans.lives is None or self.months_back is None:
+            return built
+        lives = loans.lives.take(self.built_on).earlier(self.months_back)
+        return replace(built, bad=lives.bad, lives=lives if lives.running.any() else None)
 
 
 @dataclass(frozen=True)
@@ -97,6 +112,8 @@ def design(loans: PastLoans, resampling: Resampling) -> Design:
             how_scored=how,
         )
     )
+    if loans.lives:
+        description += " " + RUNNING_LOANS_COUNT
     return Design(resampling.scheme, splits, rows, description)
 
 
@@ -173,9 +190,58 @@ def _out_of_time(loans: PastLoans, resampling: Resampling) -> tuple[list[Split],
         column=name,
         date=np.datetime64(int(first), "D"),
     )
+    split = Split(np.flatnonzero(days < first), np.flatnonzero(days >= first))
+    if loans.lives:
+        split = _rewound(loans, loans.lives, split, days == first)
+        how += tr(" as they stood then")
     if undated := int(np.isnan(days).sum()):
         how += tr(" ({count:,} without a date are left out)", count=undated)
-    return [Split(np.flatnonzero(days < first), np.flatnonzero(days >= first))], how
+    return [split], how
+
+
+def can_rewind(lives: Lives) -> bool:
+    """Whether the book tells how it stood on an earlier date."""
+    return not np.isnan(lives.age).any() and np.isnan(lives.paid[lives.bad]).sum() <= lives.bad.sum() / 10
+
+
+def _rewound(loans: PastLoans, lives: Lives, split: Split, on_the_day: Flags) -> Split:
+    if not can_rewind(lives):
+        raise CreditDeskError(
+            tr(
+                "To test running loans out of time, the file must say when each loan started, and when each bad "
+                "one last paid. Add those dates, or test another way."
+            )
+        )
+    if (bads := int(loans.bad[split.tested_on].sum())) < _FEWEST_EARLY_DEFAULTS:
+        raise CreditDeskError(
+            tr(
+                "The later loans are too young to test a model: {count} have gone bad so far, where at least "
+                "{fewest} are needed. Raise “Share held out”, or test another way.",
+                count=bads,
+                fewest=_FEWEST_EARLY_DEFAULTS,
+            )
+        )
+    months = int(np.median(lives.age[on_the_day]))
+    split = Split(split.built_on[lives.age[split.built_on] >= months], split.tested_on, months)
+    if _is_too_young(split.known(loans)):
+        raise CreditDeskError(
+            tr(
+                "As they stood on the day of the split, the earlier loans were too young to build a model. "
+                "Lower “Share held out”, or test another way."
+            )
+        )
+    return split
+
+
+def _is_too_young(loans: PastLoans) -> bool:
+    if loans.bad.sum() < _FEWEST_EARLY_DEFAULTS:
+        return True
+    try:
+        if loans.outlook:
+            loans.outlook.refuse_if_too_young()
+    except CreditDeskError:
+        return True
+    return False
 
 
 def _date_column(loans: PastLoans, wanted: str | None) -> str:

@@ -96,6 +96,14 @@ class Plot(QWidget):
         self._series.append((name, x, y))
         self.add_key(name, "╍" if dashed else "━", colour)
 
+    def dots(self, name: str, x: Floats, y: Floats, colour: str) -> None:
+        known = np.isfinite(y)
+        self.view.plot(
+            x[known], y[known], pen=None, symbolSize=6, symbolBrush=legible(colour), symbolPen=None
+        )
+        self._series.append((name, x, y))
+        self.add_key(name, "●", colour)
+
     def histogram(self, name: str, edges: Floats, heights: Floats, colour: str) -> None:
         colour = legible(colour)
         self.view.plot(

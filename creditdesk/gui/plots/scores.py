@@ -31,12 +31,12 @@ class GoodsAndBads(Plot):
             tr("Scores of good and bad loans"), tr("Score"), tr("Share of each kind"), up_as=as_percent
         )
 
-    def display(self, score: Floats, bad: Flags) -> None:
+    def display(self, score: Floats, bad: Flags, weights: Floats) -> None:
         self.clear()
         bins = int(np.clip(np.sqrt(bad.sum()) * 1.5, 10, 40))
         width = max(1, np.ceil(np.ptp(score) / bins))
         edges = np.arange(np.floor(score.min()) - 0.5, score.max() + width + 0.5, width)
-        self.goods_and_bads(score, bad, edges)
+        self.goods_and_bads(score, bad, edges, weights)
 
 
 class RocPlot(Plot):

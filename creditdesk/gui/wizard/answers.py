@@ -1,13 +1,15 @@
 """What the set-up wizard has gathered so far."""
 
+from datetime import date
 from pathlib import Path
 
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.contract import Model, Settings
 from creditdesk.files.tables import Table
+from creditdesk.workflows.importing.endings import Ending
 from creditdesk.workflows.importing.roles import Proposal
-from creditdesk.workflows.models.fitting import ColumnMapping
+from creditdesk.workflows.models.fitting import ColumnMapping, Sample
 
 
 class Answers:
@@ -21,9 +23,11 @@ class Answers:
     acceptance: str | None
     """The column that says who was lent to, if the file holds rejects too."""
     accepted: tuple[str, ...]
-    bad: tuple[str, ...]
-    good: tuple[str, ...]
+    endings: dict[str, Ending]
+    as_of: date | None
+    """The book's date, if the user corrected it."""
     mapping: ColumnMapping
+    sample: Sample
     model: Model
     book: LoanBook
 

@@ -15,8 +15,8 @@ from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.gui.wizard.answers import Answers
+from creditdesk.gui.wizard.dates import DATE_TITLES
 from creditdesk.language import tr
-from creditdesk.workflows.importing.endings import Ending
 from creditdesk.workflows.models import fitting
 
 _ROLES = {
@@ -26,13 +26,12 @@ _ROLES = {
     Role.RATE: tr("Interest rate"),
     Role.CASH_RECEIVED: tr("Cash received"),
     Role.ID: tr("Reference"),
+    Role.CUSTOMER: tr("Customer number"),
     Role.NAME: tr("Name"),
     Role.CONTACT: tr("Contact details"),
     Role.RECOVERED: tr("Recovered after default"),
     Role.INSTALMENTS_PAID: tr("Instalments paid"),
-    Role.START_DATE: tr("Start date"),
-    Role.LAST_PAYMENT_DATE: tr("Last payment date"),
-    Role.END_DATE: tr("End date"),
+    **DATE_TITLES,
     Role.DATE: tr("Another date"),
     Role.GROUP: tr("Group, such as branch"),
     Role.BEHAVIOUR: tr("Behaviour after lending"),
@@ -84,7 +83,9 @@ class ColumnsStep(Step):
 
     def enter(self) -> None:
         answers = self._answers
-        if self._shown != (shown := (id(answers.proposals), answers.outcome, answers.acceptance)):
+        if self._shown != (
+            shown := (id(answers.table), answers.proposals, answers.outcome, answers.acceptance)
+        ):
             self._shown = shown
             proposed = {
                 name: Role.IGNORED if proposal.role not in _ROLES else proposal.role
@@ -107,17 +108,17 @@ class ColumnsStep(Step):
         loan_columns = frozenset(name for name, role in roles.items() if role in (Role.AMOUNT, Role.TERM))
         answers.mapping = fitting.ColumnMapping(
             roles,
-            dict.fromkeys(answers.good, Ending.GOOD) | dict.fromkeys(answers.bad, Ending.BAD),
+            answers.endings,
             frozenset() if self.score_loan.isChecked() else loan_columns,
             accepted=answers.accepted,
+            as_of=answers.as_of,
         )
 
-        def build(table: Table, progress: Progress) -> tuple[Model, LoanBook]:
-            return fitting.fit_and_check(
-                fitting.read_sample(table, answers.mapping), method, settings, progress
-            )
+        def build(table: Table, progress: Progress) -> tuple[fitting.Sample, Model, LoanBook]:
+            sample = fitting.read_sample(table, answers.mapping)
+            return sample, *fitting.fit_and_check(sample, method, settings, progress)
 
-        _, (answers.model, answers.book) = work_on(
+        _, (answers.sample, answers.model, answers.book) = work_on(
             self, tr("Building and checking the model…"), answers.table, build
         )
 

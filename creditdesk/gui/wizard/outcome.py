@@ -1,4 +1,4 @@
-"""Step 2: which loans went bad."""
+"""Step 2: which loans went bad, and which are still running."""
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.schema import Role
@@ -11,16 +11,20 @@ from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.wizard.answers import Answers
+from creditdesk.gui.wizard.dates import LoanDates
 from creditdesk.language import tr
 from creditdesk.workflows.importing import roles
 from creditdesk.workflows.importing.acceptance import read_acceptance
+from creditdesk.workflows.importing.endings import Ending, propose_endings
 from creditdesk.workflows.importing.leakage import NeverLent, never_lent
-from creditdesk.workflows.models.outcome_share import bad_share
+from creditdesk.workflows.models.outcome_share import LIFE_DATES, book_date, count_outcomes
 
 _MEANINGS = [
-    (tr("Good: it was repaid"), False),
-    (tr("Bad: it defaulted"), True),
-    (tr("Leave out: not ended yet"), None),
+    (tr("Good: it was repaid"), Ending.GOOD),
+    (tr("Bad: it defaulted"), Ending.BAD),
+    (tr("Still running"), Ending.RUNNING),
+    (tr("Running but late"), Ending.LATE),
+    (tr("Leave out"), Ending.LEFT_OUT),
 ]
 
 
@@ -45,21 +49,29 @@ class OutcomeStep(Step):
         self._value_question = holding(
             row((label(tr("The value that means accepted")), 1), (self.accepted, 1))
         )
+        self.dates = LoanDates()
         self.rate = SettingsForm(answers.settings, {"": ["true_default_rate"]})
         self.rate.fields["true_default_rate"].line.setPlaceholderText(tr("as in the file"))
         question = row((label(tr("The column that says how each loan ended")), 1), (self.outcome, 1))
         lent_to = row((label(tr("The column that says who was accepted")), 1), (self.acceptance, 1))
         questions = column(question, lent_to, self._value_question)
-        self.setLayout(column(self.advice, questions, self._doubt, (self.values, 1), self.summary, self.rate))
+        self.setLayout(
+            column(self.advice, questions, self._doubt, (self.values, 1), self.summary, self.dates, self.rate)
+        )
         self.acceptance.on_change(self._list_acceptance)
         self.accepted.on_change(self._count)
         self.outcome.on_change(self._list_values)
-        self.values.chosen.connect(self._summarise)
+        self.values.chosen.connect(lambda: self._propose_dates())
+        for picker in self.dates.pickers.values():
+            picker.on_change(self._infer_book_date)
+            picker.on_change(self._summarise)
 
     def enter(self) -> None:
         if self._table is not self._answers.table:
             self._table, proposals = self._answers.table, self._answers.proposals
             self.advice.say(self._answers.advice)
+            self.dates.propose(self._table, roles.columns_by_role(proposals))
+            self.dates.book_date.clear()
             self.outcome.offer((name, name) for name in proposals)
             self.acceptance.offer(
                 [(tr("None: every row is a loan"), None), *((name, name) for name in proposals)]
@@ -82,20 +94,15 @@ class OutcomeStep(Step):
                     acceptance=self.acceptance.value,
                 )
             )
-        if not {True, False} <= set(meanings.values()):
+        if not {Ending.GOOD, Ending.BAD} <= set(meanings.values()):
             raise CreditDeskError(tr("Mark at least one value as good and one as bad."))
         if not self.rate.is_valid:
             raise CreditDeskError(tr("Correct the true default rate, or leave it empty."))
         answers.outcome, answers.acceptance = self.outcome.value, self.acceptance.value
         answers.accepted = (self.accepted.value,) if answers.acceptance else ()
-        if answers.acceptance and answers.proposals[answers.acceptance].role is not Role.ACCEPTED:
-            # Knowing the rejects shows which other columns only borrowers have.
-            given = {answers.outcome: Role.OUTCOME, answers.acceptance: Role.ACCEPTED}
-            answers.proposals = wait_for(
-                self, tr("Reading…"), lambda _: roles.propose_roles(answers.table, given)
-            )
-        answers.bad = tuple(value for value, is_bad in meanings.items() if is_bad)
-        answers.good = tuple(value for value, is_bad in meanings.items() if is_bad is False)
+        answers.endings = meanings
+        answers.as_of = self.dates.book_date.corrected() if self._has_running else None
+        self._settle_roles()
         answers.settings = answers.settings.changed({"true_default_rate": self.rate.record.true_default_rate})
 
     def _list_values(self) -> None:
@@ -141,8 +148,12 @@ class OutcomeStep(Step):
             )
         counts = roles.outcome_counts(table, name) if name else {}
         self._counts = counts if len(counts) <= roles.MOST_OUTCOMES else {}
-        self.values.ask(roles.propose_outcomes(self._counts), _MEANINGS)
-        self._summarise()
+        columns = roles.columns_by_role(self._answers.proposals) | {Role.OUTCOME: name}
+        proposed = wait_for(
+            self, tr("Reading…"), lambda _: propose_endings(table, columns) if self._counts else {}
+        )
+        self.values.ask(proposed, _MEANINGS)
+        self._propose_dates()
         if counts and not self._counts:
             self.summary.setText(
                 tr(
@@ -152,19 +163,54 @@ class OutcomeStep(Step):
                 )
             )
 
-    def _summarise(self) -> None:
-        found = bad_share(self._counts, self.values.answers)
-        if found is None:
-            self.summary.clear()
-            return
-        text = tr(
-            "{bad:,} of {loans:,} loans went bad ({share}).",
-            bad=found.bad,
-            loans=found.loans,
-            share=formats.percent(found.share),
+    def _propose_dates(self) -> None:
+        """Running loans give away dates whose names do not."""
+        if self._has_running and not self.dates.columns:
+            self.dates.propose(self._answers.table, roles.columns_by_role(self._roles({})))
+        self._infer_book_date()
+        self._summarise()
+
+    def _infer_book_date(self) -> None:
+        table, endings = self._answers.table, self.values.answers
+        columns = {**self.dates.columns, Role.OUTCOME: self.outcome.value}
+        self.dates.book_date.propose(
+            wait_for(self, tr("Reading…"), lambda _: book_date(table, columns, endings))
+            if self._has_running
+            else None
         )
-        if found.is_unusual:
-            text += " " + tr(
-                "That is many. If the file holds more than its share of bad loans, give your true rate below."
+
+    def _summarise(self) -> None:
+        said = list(count_outcomes(self._counts, self.values.answers).in_words())
+        if self._has_running and Role.START_DATE not in self.dates.columns:
+            said.append(
+                tr(
+                    "With no start date, their ages must come from the instalments or cash paid. Without those, "
+                    "they are left out."
+                )
             )
-        self.summary.setText(text)
+        self.summary.setText(" ".join(said))
+        self.dates.setVisible(self._has_running)
+
+    @property
+    def _has_running(self) -> bool:
+        return not {Ending.RUNNING, Ending.LATE}.isdisjoint(self.values.answers.values())
+
+    def _roles(self, dates: dict[Role, str]) -> dict[str, roles.Proposal]:
+        """Knowing the rejects and the running loans shows what other columns are."""
+        table, endings = self._answers.table, self.values.answers
+        chosen = {**dates, Role.ACCEPTED: self.acceptance.value, Role.OUTCOME: self.outcome.value}
+        given = {name: role for role, name in chosen.items() if name}
+        return wait_for(self, tr("Reading…"), lambda _: roles.propose_roles(table, given, endings))
+
+    def _settle_roles(self) -> None:
+        answers, proposed = self._answers, roles.columns_by_role(self._answers.proposals)
+        dates = self.dates.columns if self._has_running else {}
+        chosen = [*dates.values(), answers.outcome]
+        roles.refuse_repeats([*chosen, answers.acceptance] if answers.acceptance else chosen)
+        is_redated = self._has_running and any(proposed.get(role) != dates.get(role) for role in LIFE_DATES)
+        if is_redated or (answers.acceptance and proposed.get(Role.ACCEPTED) != answers.acceptance):
+            unwanted = set(LIFE_DATES) - set(dates) if self._has_running else set()
+            answers.proposals = {
+                name: roles.Proposal(Role.DATE) if proposal.role in unwanted else proposal
+                for name, proposal in self._roles(dates).items()
+            }

@@ -83,7 +83,7 @@ class _Reader:
         columns, endings = self._columns, self._endings
         start, last, end = map(self._days, (columns.start_date, columns.last_payment_date, columns.end_date))
         end = np.where(endings.running, np.nan, end)  # a running loan's is only when it falls due
-        today = _book_date(start, last, end, endings) if as_of is None else float((as_of - _EPOCH).days)
+        today = book_day(start, last, end, endings) if as_of is None else float((as_of - _EPOCH).days)
         day = _EPOCH + timedelta(today)
         self._check_dates(start, last, end, today, day)
         if as_of is None:
@@ -194,7 +194,7 @@ class _Reader:
             self._problems += problems_at(self._table, name, rows, cause)
 
 
-def _book_date(start: Floats, last: Floats, end: Floats, endings: Endings) -> float:
+def book_day(start: Floats, last: Floats, end: Floats, endings: Endings) -> float:
     """The latest date in the file, leaving aside any that stand far beyond the rest."""
     days = np.concatenate([start, last, end])
     days = days[days <= (date.today() - _EPOCH).days + DAYS_A_MONTH]

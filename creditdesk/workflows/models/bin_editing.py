@@ -25,7 +25,7 @@ class Revision:
 
     @property
     def auc(self) -> float:
-        return roc_curve(self.book.score, self.book.bad).auc
+        return roc_curve(self.book.score, self.book.bad, self.book.weights()).auc
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditdesk.engine.arrays import Floats, Ints
+from creditdesk.engine.arrays import Floats
 from creditdesk.engine.assessment.accepts import bad_rate_among_accepts, gini_misleads
 from creditdesk.engine.assessment.comparison import (
     SIGNIFICANCE,
@@ -20,8 +20,8 @@ from creditdesk.engine.assessment.cutoffs import USUAL_ACCEPT_RATE
 from creditdesk.engine.assessment.holdout import FOLDS
 from creditdesk.engine.assessment.ranking import auc_interval, roc_curve
 from creditdesk.engine.assessment.resampling import Resampled, resample
-from creditdesk.engine.assessment.scored import Scored
-from creditdesk.engine.assessment.splits import Design, Resampling, Scheme, design
+from creditdesk.engine.assessment.scored import Scored, Unfinished
+from creditdesk.engine.assessment.splits import RUNNING_LOANS_COUNT, Design, Resampling, Scheme, design
 from creditdesk.engine.chances import Z95
 from creditdesk.engine.decision.backtest.backtest import Backtest
 from creditdesk.engine.decision.backtest.ledger import Earnings
@@ -30,7 +30,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring import registry
-from creditdesk.engine.scoring.contract import Model, PastLoans, Settings, population_weights
+from creditdesk.engine.scoring.contract import Model, PastLoans, Settings
 from creditdesk.engine.scoring.scale import Scale
 from creditdesk.engine.scoring.scorecard import ScorecardSettings
 from creditdesk.engine.settings import Share, setting
@@ -39,6 +39,11 @@ from creditdesk.workflows.models import fitting
 
 SHARED_SETTINGS = (*Scale.model_fields, "true_default_rate")
 """Taken from the present model, so that the policy's cutoffs mean the same for every method."""
+SKIPS_RUNNING = tr(
+    "This method cannot learn from running loans. It ranks by the ended ones, with its average risk set to the "
+    "book's lifetime rate, so the risk of any one kind of loan may be far off."
+)
+_LEAST_WEIGHT = 1e-9  # for a loan too new to have defaulted, whose score still has a place among the cutoffs
 
 
 class Contest(Resampling):
@@ -87,6 +92,8 @@ class Contestant:
     outcome: Earnings | None
     """Under the policy."""
     why_no_profit: str
+    skips_running: bool
+    """The book has running loans, and the method cannot learn from them."""
     standing: Standing = field(default_factory=Standing)
 
     @property
@@ -125,7 +132,7 @@ def scored_book(book: LoanBook, model: Model, policy: Policy) -> Scored:
         count=len(book),
         folds=FOLDS,
     )
-    return _tried(book, model, policy, rows)[0]
+    return _tried(book, model, policy, f"{rows} {RUNNING_LOANS_COUNT}" if book.lives else rows)[0]
 
 
 def compare(
@@ -141,15 +148,13 @@ def compare(
         raise CreditDeskError(tr("Tick at least one method to compare."))
     loans = book.past_loans(present.inputs)
     planned = design(loans, contest)
-    tested = _part(book, planned.rows)
+    tested = book.take(planned.rows)
     entries, refusals = [], {}
     for number, (name, own) in enumerate(methods.items()):
         report = stage(progress, number / len(methods), (number + 1) / len(methods))
         try:
-            settings = own.changed(_shared(present))
-            if isinstance(settings, ScorecardSettings):  # edges chosen by eye have seen the tested loans
-                settings = settings.changed({"fixed_bins": {}})
-            resampled = _resampled(loans, name, settings, planned, report)
+            settings = without_hindsight(own.changed(_shared(present)))
+            resampled = resampled_by(loans, name, settings, planned, report)
         except CreditDeskError as refusal:
             refusals[name] = str(refusal)
             continue
@@ -162,14 +167,16 @@ def compare(
         )
         bad_rate = BadRate(*bad_rate_among_accepts(score, tested.bad, contest.accept_rate, scored.weights))
         auc = Auc(*auc_interval(score, tested.bad, scored.weights))
-        entries.append(Contestant(name, settings, resampled, scored, bad_rate, auc, outcome, why))
+        skips = loans.lives is not None and not registry.method_named(name).learns_from_running_loans
+        entries.append(Contestant(name, settings, resampled, scored, bad_rate, auc, outcome, why, skips))
     progress(1)
-    weights = population_weights(tested.bad, present.settings.true_default_rate)
     entries.sort(key=lambda entry: (round(entry.bad_rate.rate, 12), -entry.auc.value))
     f_test = None
     if len(entries) > 1:
         contenders = [Contender(entry.scored.score, entry.earned) for entry in entries]
-        standings = against_first(contenders, tested.bad, weights, contest.accept_rate)
+        first = entries[0].scored
+        weights = first.weight
+        standings = against_first(contenders, tested.bad, weights, contest.accept_rate, first.profit_weight)
         entries = [replace(entry, standing=each) for entry, each in zip(entries, standings, strict=True)]
         if contest.scheme is Scheme.CRISS_CROSS:
             rewards = [_by_half(entry.scored, weights, planned, contest.accept_rate) for entry in entries]
@@ -205,7 +212,12 @@ def _shared(model: Model) -> dict[str, object]:
     return model.settings.model_dump(include=set(SHARED_SETTINGS))
 
 
-def _resampled(
+def without_hindsight(settings: Settings) -> Settings:
+    """Bin edges chosen by eye have seen the loans that are to test them."""
+    return settings.changed({"fixed_bins": {}}) if isinstance(settings, ScorecardSettings) else settings
+
+
+def resampled_by(
     loans: PastLoans, name: str, settings: Settings, planned: Design, progress: Progress
 ) -> Resampled:
     method = registry.method_named(name)
@@ -224,15 +236,17 @@ def _tried(book: LoanBook, model: Model, policy: Policy, rows: str) -> tuple[Sco
         score=book.score,
         bad=book.bad,
         rows=rows,
-        weights=population_weights(book.bad, true_rate) if true_rate else None,
+        weights=np.maximum(book.weights(true_rate), _LEAST_WEIGHT) if true_rate or book.lives else None,
         risk=model.settings.default_probability(book.score),
         currency=policy.currency,
     )
     backtest = Backtest(book, model, policy)
     try:
+        ledger = backtest.ledger
         tried = replace(
             scored,
-            profit=backtest.ledger.profit,
+            profit=ledger.profit,
+            unfinished=Unfinished(ledger.weight, ledger.bad, ledger.profit_if_bad) if book.lives else None,
             is_profit_estimated=not book.has_cash,
             approved=backtest.approved,
         )
@@ -254,10 +268,3 @@ def _by_half(scored: Scored, weights: Floats, planned: Design, accept_rate: floa
         bad_rate_among_accepts(scored.score[half], scored.bad[half], accept_rate, weights[half])[0]
         for half in halves
     ]
-
-
-def _part(book: LoanBook, rows: Ints) -> LoanBook:
-    kept = np.isin(np.arange(len(book)), rows)
-    return LoanBook(
-        book.source, book.applications.take(kept), book.bad[kept], book.cash.take(kept), book.score[kept]
-    )

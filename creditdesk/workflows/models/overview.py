@@ -26,20 +26,26 @@ class Holdout:
     bads_caught: float
     """By a cutoff that declines one good loan in five."""
     bads: int
+    """So far."""
+    running: int
     folds: int
+    weights: Floats
     goods_declined: Floats
     bads_declined: Floats
     """The ROC curve."""
 
 
 def holdout_of(book: LoanBook) -> Holdout:
-    curve = roc_curve(book.score, book.bad)
+    weights = book.weights()
+    curve = roc_curve(book.score, book.bad, weights)
     return Holdout(
         auc=curve.auc,
         grade=next(grade for least, grade in _GRADES if curve.auc >= least),
         bads_caught=curve.bads_caught(0.2),
         bads=int(book.bad.sum()),
+        running=int(book.running.sum()),
         folds=FOLDS,
+        weights=weights,
         goods_declined=curve.goods_declined,
         bads_declined=curve.bads_declined,
     )
@@ -51,7 +57,8 @@ class PointsLine:
     is_heading: bool
     points: float | None = None
     loans: int | None = None
-    bads: int = 0
+    bads: float = 0
+    """Once every loan has ended."""
 
     @property
     def bad_rate(self) -> float | None:
@@ -60,7 +67,7 @@ class PointsLine:
 
 def answer_lines(model: Scorecard, name: str) -> list[PointsLine]:
     table = model.tables[model.inputs.names.index(name)]
-    return [PointsLine(row.label, False, row.points, row.loans, row.bads) for row in table.rows()]
+    return [PointsLine(row.label, False, row.points, row.loans, row.expected_bads) for row in table.rows()]
 
 
 def points_lines(model: Scorecard, policy: Policy) -> list[PointsLine]:

@@ -4,10 +4,11 @@ from sklearn.metrics import roc_auc_score
 
 from creditdesk import CreditDeskError
 from creditdesk.engine.assessment.scored import Scored
+from creditdesk.workflows.importing.endings import Ending
 from creditdesk.workflows.models.bin_editing import BinEdits
 from creditdesk.workflows.models.characteristics import rank_characteristics
 from creditdesk.workflows.models.cutoff_study import CutoffStudy
-from creditdesk.workflows.models.outcome_share import BadShare, bad_share
+from creditdesk.workflows.models.outcome_share import OutcomeCount, count_outcomes
 from creditdesk.workflows.models.overview import holdout_of
 
 
@@ -48,6 +49,12 @@ def test_an_edit_of_bins_is_refitted_undone_and_redone(fitted):
 
 def test_loans_that_have_not_ended_do_not_count_in_the_bad_share():
     counts = {"Paid": 70, "Lost": 30, "Open": 900}
-    found = bad_share(counts, {"Paid": False, "Lost": True, "Open": None})
-    assert (found, found.is_unusual) == (BadShare(bad=30, loans=100), True)
-    assert bad_share(counts, dict.fromkeys(counts)) is None
+    ended = {"Paid": Ending.GOOD, "Lost": Ending.BAD}
+    found = count_outcomes(counts, ended | {"Open": Ending.LEFT_OUT})
+    assert found == OutcomeCount(bad=30, loans=100, running_left_out=900)
+    share, bias = found.in_words()
+    assert "(30.0%)" in share and "as low as 3.0%" in bias
+    assert "That is many" in list(count_outcomes(counts, ended).in_words())[1]
+    [running] = count_outcomes(counts, ended | {"Open": Ending.RUNNING}).in_words()
+    assert "900 of 1,000 loans are still running" in running and "%" not in running
+    assert not list(count_outcomes(counts, dict.fromkeys(counts, Ending.LEFT_OUT)).in_words())

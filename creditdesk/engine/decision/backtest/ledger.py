@@ -35,6 +35,8 @@ class Ledger:
     bad: Floats
     """0 or 1, or the chance of it for a running loan or an applicant who was turned away."""
     profit: Floats
+    profit_if_bad: Floats
+    """The part of it that comes from the chance of default."""
     with_foresight: Floats
     """The profit if the outcome had been known before lending."""
     score: Floats
@@ -64,6 +66,7 @@ class Ledger:
             / len(book),
             bad=book.chance_bad,
             profit=whole.by_loan(value),
+            profit_if_bad=whole.by_loan(value * closed.bad),
             with_foresight=whole.by_loan(np.maximum(value, 0)),
             score=book.score,
             doubt=doubt,
@@ -94,6 +97,7 @@ class Ledger:
             weight=same * share / len(rejected),
             bad=same * risk,
             profit=risk * lost + (1 - risk) * repaid,
+            profit_if_bad=risk * lost,
             with_foresight=risk * np.maximum(lost, 0) + (1 - risk) * np.maximum(repaid, 0),
             score=decisions.scores.score,
             doubt=same * 0,

@@ -44,7 +44,7 @@ class BinEditor(Dialog):
                 Col(tr("Points"), lambda item: formats.number(item.points), numeric=True),
                 Col(tr("Loans"), lambda item: formats.number(item.loans), numeric=True),
                 Col(
-                    tr("Went bad"),
+                    tr("Bad rate"),
                     lambda item: formats.percent(item.bad_rate) if item.loans else "",
                     numeric=True,
                 ),

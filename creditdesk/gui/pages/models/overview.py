@@ -54,7 +54,7 @@ class Overview(QWidget):
         self.holdout.setHidden(book is None)
         self._unchecked.say(NO_LOANS if book is None else "")
         if book is not None and is_scorecard:
-            self.holdout.display(book)
+            self.holdout.display(book, model)
 
 
 def _about(model: Model) -> str:

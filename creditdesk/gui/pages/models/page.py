@@ -18,6 +18,7 @@ from creditdesk.gui.pages.models.assessment.imported import assess_a_file
 from creditdesk.gui.pages.models.assessment.view import AssessmentView
 from creditdesk.gui.pages.models.bins import edit_bins
 from creditdesk.gui.pages.models.compare import CompareView
+from creditdesk.gui.pages.models.lifetimes import LifetimesView
 from creditdesk.gui.pages.models.overview import NO_LOANS, Overview
 from creditdesk.gui.pages.models.ranking import CharacteristicsView
 from creditdesk.gui.pages.page import Page
@@ -75,12 +76,15 @@ class ModelsPage(Page):
         self._assessed, self._compared, self._ranked = (
             _NeedsLoans(view) for view in (Scrolling(self.assessment), self.compare, self.characteristics)
         )
+        self.lifetimes, self._outlook = LifetimesView(), Notice("info")
+        self._by_age = holding(column(self._outlook, (self.lifetimes, 1), margin=6))
         self.tabs = tabs(
             {
                 tr("Model"): holding(column(self.overview, margin=6)),
                 tr("How well it works"): self._assessed,
                 tr("Compare"): self._compared,
                 tr("Characteristics"): self._ranked,
+                tr("Defaults by age"): self._by_age,
             }
         )
         tools = row(
@@ -108,6 +112,7 @@ class ModelsPage(Page):
         session.draft.changed.connect(self._follow_draft)
         self._active, self._draft_model = session.product.policy, session.product.policy.model
         self.which.hide()
+        self.tabs.setTabVisible(self.tabs.indexOf(self._by_age), self._model.lifetimes is not None)
         self._follow_draft()
 
     def undo_stack(self) -> QUndoStack:
@@ -152,6 +157,9 @@ class ModelsPage(Page):
         self.overview.display(
             model, book, policy, is_draft=self.which.value, can_edit=policy.model == self._draft_model
         )
+        self.lifetimes.display(model)
+        self._outlook.say(" ".join(model.lifetimes.in_words()) if model.lifetimes else "")
+        self.tabs.setTabVisible(self.tabs.indexOf(self._by_age), model.lifetimes is not None)
         for tab in (self._assessed, self._compared, self._ranked):
             tab.set_ready(book is not None)
         if book is not None:

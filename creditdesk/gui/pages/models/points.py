@@ -31,10 +31,12 @@ class PointsTable(TableView[PointsLine]):
                     numeric=True,
                 ),
                 Col(
-                    tr("Went bad"),
+                    tr("Bad rate"),
                     lambda line: formats.percent(line.bad_rate) if line.loans else "",
                     numeric=True,
-                    tip=tr("Among the past loans with this answer."),
+                    tip=tr(
+                        "Among past loans with this answer. Running ones count by how they are expected to end."
+                    ),
                 ),
             ],
         )

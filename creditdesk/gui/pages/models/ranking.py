@@ -68,6 +68,11 @@ class CharacteristicsView(QWidget):
             self.table.display(ranked)
             self._lead.setText(
                 tr(
+                    "Many loans are still running, so this is measured on the bad ones and on a draw of the others, "
+                    "each by how much of its risk has had time to show."
+                )
+                if loans.lives
+                else tr(
                     "Measured on all {count:,} past loans. To build a model on the best of them, set “Choose "
                     "characteristics by” in a method's settings.",
                     count=len(loans),

@@ -99,7 +99,7 @@ class StandingsView(QWidget):
 def _columns(comparison: ModelComparison) -> list[Col[Contestant]]:
     accepted = f"{formats.exact(comparison.contest.accept_rate, as_percent=True)}%"
     return [
-        Col(tr("Method"), lambda entry: title_of(entry.method)),
+        Col(tr("Method"), lambda entry: title_of(entry.method) + " *" * entry.skips_running),
         Col(
             tr("Bad rate, accepting {accepted}", accepted=accepted),
             _bad_rate,

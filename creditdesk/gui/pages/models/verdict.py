@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from creditdesk.engine.text import listed
 from creditdesk.gui import formats
 from creditdesk.language import tr
-from creditdesk.workflows.models.comparing import Contestant, ModelComparison
+from creditdesk.workflows.models.comparing import SKIPS_RUNNING, Contestant, ModelComparison
 from creditdesk.workflows.models.methods import title_of
 
 
@@ -47,6 +47,7 @@ def standing(entry: Contestant) -> str:
 def cautions(comparison: ModelComparison) -> list[str]:
     entries = comparison.entries
     return [
+        *([f"* {SKIPS_RUNNING}"] if any(entry.skips_running for entry in entries) else []),
         *(
             tr(
                 "From {one} to {other}, {warning}",

@@ -1,0 +1,76 @@
+"""Trying a model's method on the later loans of its book, having built it from the earlier ones."""
+
+from dataclasses import dataclass, replace
+
+from creditdesk.engine.assessment.ranking import auc_interval
+from creditdesk.engine.assessment.splits import Design, Resampling, Scheme, can_rewind, design
+from creditdesk.engine.chances import Z95
+from creditdesk.engine.decision.loan_book import LoanBook
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.schema import Role
+from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.engine.scoring.contract import Model, PastLoans
+from creditdesk.engine.text import words
+from creditdesk.language import tr
+from creditdesk.workflows.models.comparing import resampled_by, without_hindsight
+
+_SHARES_HELD_OUT = (0.3, 0.4, 0.5, 0.6, 0.7)
+_OF_APPLYING = {"application", "applied", "decision", "decided", "approval", "approved"}
+
+
+@dataclass(frozen=True)
+class LaterLoans:
+    book: LoanBook
+    """Scored by the model of the earlier ones."""
+    description: str
+    auc: float
+    auc_margin: float
+
+
+def is_dated(book: LoanBook, model: Model) -> bool:
+    return _date_lent(book, model) is not None
+
+
+def try_out(book: LoanBook, model: Model, progress: Progress = unwatched) -> LaterLoans:
+    """Raises advice where no date divides the loans so that both parts can be judged."""
+    if (column := _date_lent(book, model)) is None:
+        raise CreditDeskError(tr("An out-of-time test needs each loan's start date, and these have none."))
+    loans = book.past_loans(model.inputs)
+    planned = _latest_split(loans, column)
+    score = resampled_by(loans, model.method, without_hindsight(model.settings), planned, progress).score
+    later = replace(book.take(planned.rows), score=score)
+    auc, error = auc_interval(score, later.bad, later.weights())
+    return LaterLoans(
+        later, tr("Out of time. {description}", description=planned.description), auc, Z95 * error
+    )
+
+
+def _latest_split(loans: PastLoans, column: str) -> Design:
+    """The newest loans of a running book have had no time to default, so more are held out until enough have."""
+    refusals = []
+    for share in _SHARES_HELD_OUT:
+        try:
+            return design(loans, Resampling(scheme=Scheme.OUT_OF_TIME, held_out=share, date_column=column))
+        except CreditDeskError as refusal:
+            refusals.append(refusal)
+    if loans.lives and can_rewind(loans.lives):
+        raise CreditDeskError(
+            tr(
+                "This book is too young to test out of time: no date leaves enough defaults both before and after "
+                "it. Add older loans, or try again in six months."
+            )
+        )
+    raise refusals[0]
+
+
+def _date_lent(book: LoanBook, model: Model) -> str | None:
+    """Other dates, such as those of birth or of the last payment, would divide the loans by something else."""
+    inputs = model.inputs
+    applied = (name for name in inputs.columns_with(Role.DATE) if _is_of_applying(name))
+    return next(
+        (name for name in (*inputs.columns_with(Role.START_DATE), *applied) if name in book.others), None
+    )
+
+
+def _is_of_applying(name: str) -> bool:
+    return list(words(name)) == ["date"] or not _OF_APPLYING.isdisjoint(words(name))

@@ -79,7 +79,8 @@ def read_fates(
             )
         )
     elif left_out.any():
-        proposed = propose_endings(table, {Role.OUTCOME: outcome, **columns.by_role()}, meanings)
+        kept = {value: ending for value, ending in meanings.items() if ending is not Ending.LEFT_OUT}
+        proposed = propose_endings(table, {Role.OUTCOME: outcome, **columns.by_role()}, kept)
         running = left_out & read_endings(table, outcome, proposed).running
         remedy = tr("To learn from them, name their outcomes as running.")
     notes += bias_notes(int(endings.bad.sum()), int(ended.sum()), int(running.sum()), remedy)

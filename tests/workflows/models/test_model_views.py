@@ -53,8 +53,10 @@ def test_loans_that_have_not_ended_do_not_count_in_the_bad_share():
     found = count_outcomes(counts, ended | {"Open": Ending.LEFT_OUT})
     assert found == OutcomeCount(bad=30, loans=100, running_left_out=900)
     share, bias = found.in_words()
-    assert "(30.0%)" in share and "as low as 3.0%" in bias
+    assert "(30.0%)" in share
+    assert "as low as 3.0%" in bias
     assert "That is many" in list(count_outcomes(counts, ended).in_words())[1]
     [running] = count_outcomes(counts, ended | {"Open": Ending.RUNNING}).in_words()
-    assert "900 of 1,000 loans are still running" in running and "%" not in running
+    assert "900 of 1,000 loans are still running" in running
+    assert "%" not in running
     assert not list(count_outcomes(counts, dict.fromkeys(counts, Ending.LEFT_OUT)).in_words())

@@ -6,6 +6,9 @@ from difflib import get_close_matches
 
 from creditdesk.language import tr
 
+DETAIL = "details."
+"""Prefixes a lender's column in a Problem, since it may share its name with a field of the loan."""
+
 
 class CreditDeskError(Exception):
     """A refusal. The message names the cause and the place, and nothing was changed."""

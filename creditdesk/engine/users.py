@@ -74,7 +74,7 @@ class User(Record):
     )
 
 
-class Safeguards(Record):
+class AccessRules(Record):
     second_person: bool = setting(
         False,
         tr("A second person must activate a policy"),

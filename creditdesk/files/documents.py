@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import tomli_w
 
-from creditdesk.engine.decision.policy import POLICY_FORMAT, Policy
+from creditdesk.engine.decision.policy import POLICY_FORMAT, SINCE_FORMAT_2, Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import InvalidRecord, Record, content_hash
 from creditdesk.engine.scoring.contract import MODEL_FORMAT, Model
@@ -88,7 +88,10 @@ def policy_from_text(text: str, source: str) -> Policy:
         raise CreditDeskError(
             tr("{source} is not a valid policy file: {cause}.", source=source, cause=error)
         ) from error
+    if not values:
+        raise CreditDeskError(tr("{source} is empty, so it is no policy. Get a fresh copy.", source=source))
     refuse_newer(values, POLICY_FORMAT, source)
+    values.setdefault("format", POLICY_FORMAT if values.keys() & SINCE_FORMAT_2 else 1)
     return checked(Policy, values, source)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Entry
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.users import Action, Job, Safeguards, User
+from creditdesk.engine.users import AccessRules, Action, Job, User
 from creditdesk.files.disk import replacing
 from creditdesk.language import tr
 from creditdesk.store import users
@@ -92,8 +92,8 @@ def note_export(workspace: Workspace, what: str) -> None:
         note(workspace, db, "export", {"what": what})
 
 
-def safeguards(db: Transaction) -> Safeguards:
-    return Safeguards.model_validate_json(fact(db, SAFEGUARDS) or "{}")
+def safeguards(db: Transaction) -> AccessRules:
+    return AccessRules.model_validate_json(fact(db, SAFEGUARDS) or "{}")
 
 
 def refuse_beyond_limits(user: User | None, entry: Entry, *, was_referred: bool = False) -> None:

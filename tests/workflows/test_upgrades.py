@@ -17,7 +17,7 @@ from creditdesk.engine.decision.entries import Application, Entry, Figures
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.records import content_hash
-from creditdesk.engine.users import Safeguards, User
+from creditdesk.engine.users import AccessRules, User
 from creditdesk.files.documents import hash_of, read_model, write_model, write_policy
 from creditdesk.files.packs import read_pack
 from creditdesk.files.tables import Table
@@ -138,7 +138,7 @@ def test_a_model_keeps_its_hash_through_a_file_but_a_changed_copy_does_not(old, 
 
 
 def test_an_earlier_draft_needs_only_its_second_person(staffed, old):
-    users.set_safeguards(staffed, Safeguards(second_person=True))
+    users.set_safeguards(staffed, AccessRules(second_person=True))
     edited = old.policy.changed({"loan.rate": 0.2})
     products.save_draft(staffed, old, edited)
     with staffed.writing() as db:

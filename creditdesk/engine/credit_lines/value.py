@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from creditdesk.engine.arrays import Floats
+from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.credit_lines.line import CreditLine, staying_a_month
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.decision.valuations import Valuer, Values
@@ -32,6 +32,11 @@ class LineValuer(Valuer):
         self.value_if_repaid = self.monthly_margin * discounts.sum() - economics.processing_cost
         earned_first = self.monthly_margin * (discounts.cumsum() - discounts).mean()
         self.value_if_default = earned_first - self.loss * discounts.mean() - economics.processing_cost
+
+    def take(self, rows: Flags) -> "LineValuer":
+        return LineValuer(
+            self.loans.take(rows), self.repaid_loans[rows], self.policy, self.line, self.balance[rows]
+        )
 
     def for_applicants(self, risk: Floats, known_term: int | None = None) -> Values:
         """From a newcomer's risk at the typical limit."""

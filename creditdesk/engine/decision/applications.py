@@ -1,13 +1,20 @@
 """A batch of applications, as they arrive."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from creditdesk.engine.arrays import Columns, Flags, Floats, Ints
+from creditdesk.engine.decision.inputs import formulas_of
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.errors import Problem
+from creditdesk.engine.errors import DETAIL, Problem
+from creditdesk.engine.fields.computed import computed, needed_for, sources
+from creditdesk.engine.fields.dates import day_number
+from creditdesk.engine.fields.formula import APPLIED_ON, Lookup
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.loans import terms
 from creditdesk.engine.loans.terms import Loans
@@ -30,12 +37,16 @@ class Applications:
     rate: Floats
     repaid_loans: Floats
     details: Columns
+    applied_on: Floats | None = None
+    """Days since 1970. Today, where it is not given."""
+    repaid_on_record: Floats | None = None
+    """Those of the repaid loans that the lender's records show. None, where it is not given."""
 
     def __len__(self) -> int:
         return len(self.amount)
 
     def take(self, rows: Flags | Ints | slice) -> Self:
-        fields = {name: getattr(self, name)[rows] for name in LOAN_FIELDS}
+        fields = {name: values[rows] for name, values in vars(self).items() if isinstance(values, np.ndarray)}
         return replace(self, **fields, details={name: values[rows] for name, values in self.details.items()})
 
     def impossible_values(self) -> list[Problem]:
@@ -57,9 +68,28 @@ class Applications:
     def problems(self, policy: Policy) -> list[Problem]:
         """Everything that keeps a row from being decided under `policy`."""
         blank = np.flatnonzero(np.isnan(self.amount) & policy.needs_amount)
-        return self.impossible_values() + [
+        return [*self.impossible_values(), *self.against_descriptions(policy)] + [
             Problem(int(row), "amount", tr("an amount is needed")) for row in blank
         ]
+
+    def against_descriptions(self, policy: Policy) -> Iterator[Problem]:
+        for name, field in policy.fields.items():
+            if (values := self.details.get(name)) is None:
+                continue
+            if field.required:
+                for row in np.flatnonzero(pd.isna(values)).tolist():
+                    yield Problem(row, DETAIL + name, tr("this is required"))
+            if field.range and values.dtype != object:
+                low, high = field.range
+                for row in np.flatnonzero((values < low) | (values > high)).tolist():
+                    given, lowest, highest = (field.in_words(each) for each in (values[row], low, high))
+                    cause = tr(
+                        "{given} is not from {lowest} to {highest}",
+                        given=given,
+                        lowest=lowest,
+                        highest=highest,
+                    )
+                    yield Problem(row, DETAIL + name, cause)
 
     def loans(self, policy: Policy) -> Loans:
         """The loans asked for, with the policy's usual terms in the blanks."""
@@ -73,12 +103,51 @@ class Applications:
     def loans_repaid(self) -> Floats:
         return _filled(self.repaid_loans, 0)
 
-    def as_scored(self, loans: Loans, schema: Schema) -> Columns:
-        """The details, with the amount and term of the loan as it would be made."""
-        return replace(self, amount=loans.amount, term=loans.term.astype(float)).as_given(schema)
+    def unverified_loans(self) -> Flags:
+        on_record = 0 if self.repaid_on_record is None else _filled(self.repaid_on_record, 0)
+        return self.repaid_loans > on_record
+
+    def days(self) -> Floats:
+        today = day_number(date.today())
+        return np.full(len(self), today) if self.applied_on is None else _filled(self.applied_on, today)
+
+    def as_scored(self, loans: Loans, schema: Schema, policy: Policy) -> Columns:
+        """The details and computed fields, with the amount and term of the loan as it would be made."""
+        made = replace(self, amount=loans.amount, term=loans.term.astype(float))
+        return made._with_computed(loans, schema, formulas_of(schema, policy))
 
     def as_given(self, schema: Schema) -> Columns:
-        """The details, with the amount and term under the lender's names for them."""
+        """The details and the model's computed fields, with the amount and term under the lender's names for them."""
+        if not schema.formulas:
+            return self._named(schema)
+        usual = Policy().changed({"loan.term": schema.typical_term}) if schema.typical_term else Policy()
+        readable = {
+            name for name in schema.formulas if name in schema.names or self._has_sources(schema, name)
+        }
+        return self._with_computed(self.loans(usual), schema, needed_for(readable, schema.formulas))
+
+    def lookup(self, columns: Columns, loans: Loans) -> Lookup:
+        """What formulas read."""
+        figures = {
+            "loan.amount": lambda: loans.amount,
+            "loan.term": lambda: loans.term.astype(float),
+            "loan.rate": lambda: loans.rate,
+            "loan.payment": lambda: loans.payment,
+            APPLIED_ON: self.days,
+        }
+        return lambda name: figures[name]() if name in figures else columns[name]
+
+    def _has_sources(self, schema: Schema, name: str) -> bool:
+        known = {*self._named(schema), *schema.formulas}
+        return all(source in known for source, _ in sources(needed_for([name], schema.formulas).values()))
+
+    def _with_computed(self, loans: Loans, schema: Schema, formulas: Mapping[str, str]) -> Columns:
+        columns = self._named(schema)
+        return (
+            {**columns, **computed(formulas, self.lookup(columns, loans), len(self))} if formulas else columns
+        )
+
+    def _named(self, schema: Schema) -> Columns:
         by_role = {Role.AMOUNT: self.amount, Role.TERM: self.term}
         return {
             **self.details,

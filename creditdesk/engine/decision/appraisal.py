@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from creditdesk.engine.arrays import Columns, Flags, Ints, Texts
+from creditdesk.engine.arrays import Columns, Flags, Floats, Ints, Texts
+from creditdesk.engine.decision.affordability import Budgets
 from creditdesk.engine.decision.checks import Check, Verdict
 from creditdesk.engine.decision.own_chains import OwnChains
 from creditdesk.engine.decision.valuations import Valuer, Values
@@ -25,6 +26,12 @@ class Appraisal:
     checks: tuple[Check, ...]
     own_chains: OwnChains | None
     """Given where the risk comes from each applicant's own matrix."""
+    budgets: Budgets | None
+    """Given where the policy tests affordability."""
+    known_term: int | None
+    """The term that the model's risks hold for; None for each loan's own."""
+    applied_on: Floats | None
+    """Given where a formula counts years to the application's date."""
 
     def __len__(self) -> int:
         return len(self.scores.score)

@@ -1,6 +1,6 @@
 """The tests that a policy puts an application to: cutoffs, limits and rules."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
@@ -9,6 +9,8 @@ import numpy as np
 
 from creditdesk.engine.arrays import Columns, Flags, Floats
 from creditdesk.engine.credit_lines.line import CreditLine
+from creditdesk.engine.decision.affordability import Budgets
+from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.policy import Limits, Policy, Valuation
 from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED
 from creditdesk.engine.decision.rules import LOAN_FIGURES, Rule
@@ -16,6 +18,8 @@ from creditdesk.engine.decision.valuations import Valuer, Values
 from creditdesk.engine.loans.terms import Loans
 
 LIKELY_TO_DEFAULT, OUTSIDE_THE_LINE = "likely to default", "outside the line"
+ONLY_ON_LATER_LOANS = "only_on_later_loans"
+UNAFFORDABLE, OVERCOMMITTED, BUDGET_UNKNOWN = "unaffordable", "overcommitted", "budget unknown"
 ARREARS = "Arrears with us"
 """A detail that is filled for a returning customer who is late now, or has defaulted."""
 
@@ -32,7 +36,7 @@ class Verdict(StrEnum):
 class Check:
     """One test, and the rows that fail it."""
 
-    on: Literal["value", "score", "risk", "limit", "rule", "open rule", "history"]
+    on: Literal["value", "score", "risk", "limit", "rule", "open rule", "history", "budget", "safeguard"]
     name: str
     """The key of the setting, or the name of the rule."""
     verdict: Verdict
@@ -40,11 +44,11 @@ class Check:
     wording: str = ""
     """The reason to give, if it is not the applicant's weakest characteristics."""
     field: str = ""
-    """Of a limit: the amount, term or rate."""
+    """The amount, term, rate or repaid loans, if it is about one of them."""
 
 
 def checks_of(
-    applicants: Columns, score: Floats, valuer: Valuer, values: Values, limits: Iterable[Check]
+    applicants: Columns, score: Floats, valuer: Valuer, values: Values, others: Iterable[Check]
 ) -> tuple[Check, ...]:
     loans, policy = valuer.loans, valuer.policy
     own = (
@@ -58,7 +62,7 @@ def checks_of(
     )
     figures = {**applicants, **dict(zip(LOAN_FIGURES, own, strict=True))}
     rules = (check for rule in policy.rules for check in _rule(rule, figures, policy))
-    return (*rules, *_history(applicants), *limits, *_cutoffs(score, values, policy))
+    return (*rules, *_history(applicants), *others, *cutoff_checks(score, values, policy))
 
 
 def _history(applicants: Columns) -> Iterator[Check]:
@@ -68,7 +72,40 @@ def _history(applicants: Columns) -> Iterator[Check]:
         yield Check("history", ARREARS, Verdict.REFER, has_arrears, "Late payments on an account with us")
 
 
-def _cutoffs(score: Floats, values: Values, policy: Policy) -> Iterator[Check]:
+def budget_checks(budgets: Budgets | None, policy: Policy) -> Iterator[Check]:
+    if budgets is None:
+        return
+    limits, too_much, committed = budgets.limits, budgets.is_unaffordable, budgets.is_overcommitted
+    verdict = Verdict(limits.action)
+    wording = "Income is too low for the amount of credit requested"
+    yield Check("budget", UNAFFORDABLE, verdict, too_much & ~committed, wording)
+    wording = "Existing commitments are too high in relation to income"
+    yield Check("budget", OVERCOMMITTED, verdict, too_much & committed, wording)
+    if limits.if_unknown != "pass":
+        wording = "Application incomplete: we need your income and outgoings"
+        yield Check("budget", BUDGET_UNKNOWN, Verdict(limits.if_unknown), budgets.is_unknown, wording)
+
+
+def safeguard_checks(
+    applications: Applications, values: Values, unlike_the_past: Mapping[str, Flags], policy: Policy
+) -> Iterator[Check]:
+    """`unlike_the_past` is by the amount, term or rate."""
+    safeguards = policy.safeguards
+    if safeguards.beyond_experience:
+        for field, failed in unlike_the_past.items():
+            wording = f"The {field} asked for is outside the range of our usual loans"
+            yield Check("safeguard", "beyond_experience", Verdict.REFER, failed, wording, field)
+    if safeguards.only_on_later_loans:
+        yield Check(
+            "value", ONLY_ON_LATER_LOANS, Verdict.REFER, (values.this_loan < 0) & (values.expected_value > 0)
+        )
+    if safeguards.unverified_history:
+        wording = "We could not find the earlier loans with us that were stated"
+        failed = applications.unverified_loans()
+        yield Check("safeguard", "unverified_history", Verdict.REFER, failed, wording, "repaid_loans")
+
+
+def cutoff_checks(score: Floats, values: Values, policy: Policy) -> Iterator[Check]:
     cutoffs, value, risk = policy.decision, values.expected_value, values.default_probability
     not_enough = value <= cutoffs.approve_above
     no_refer_band = cutoffs.decline_below == cutoffs.approve_above

@@ -8,11 +8,19 @@ import numpy as np
 from creditdesk.engine.arrays import Flags
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.appraisal import Appraisal
+from creditdesk.engine.decision.checks import cutoff_checks
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import ProductKind, kind_of
-from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED, Reasons, shortfalls, widest_gaps
+from creditdesk.engine.decision.reasons import (
+    TERMS_NOT_OFFERED,
+    Reasons,
+    room_to_improve,
+    shortfalls,
+    widest_gaps,
+)
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.contract import Model, Scores
+from creditdesk.engine.version import FIRST_VERSION, VERSION
 from creditdesk.language import tr
 
 
@@ -50,25 +58,43 @@ class Decisions(Appraisal):
             self._decided_on("risk"),
         )
         cannot_pay = on_value & (self.valuer.if_riskless <= self.policy.decision.approve_above)
-        sound = self.scores.score >= self.model.base_points + sum(self.model.training.average_contributions)
-        weaknesses = shortfalls(self.scores, self.applicants, self.model, self.policy)
+        falls_short, only_on_value = on_value | on_score | on_risk, on_value & ~on_score & ~on_risk
+        is_sound = self.scores.score >= self.model.base_points + sum(
+            self.model.training.average_contributions
+        )
+        corrected = not self.kind.as_first_released
+        weaknesses = shortfalls(
+            self.scores, self.applicants, self.model, self.policy, is_sound & only_on_value & corrected
+        )
         if self.own_chains and self.valuer.own:
             excess = self.own_chains.excess_risks(self.valuer.own.risk)
-            sound = np.where(on_score, sound, excess.sum(axis=1) <= 0)
+            is_sound = np.where(on_score, is_sound, excess.sum(axis=1) <= 0)
             weaknesses = weaknesses.replaced(
                 ~on_score, widest_gaps(excess, self.own_chains.names, self.applicants, self.policy)
             )
         reasons = weaknesses.only(on_score | on_risk | (on_value & ~cannot_pay))
+        nobody_passes = self._fails_at_best(falls_short) if corrected else only_on_value & is_sound
         # With no weak characteristic to name, only other terms could have passed.
-        unexplained = (on_value | on_score | on_risk) & reasons.is_empty
-        on_terms = (
-            cannot_pay | (on_value & sound & ~on_score & ~on_risk) | unexplained | self._decided_on("limit")
-        )
+        on_terms = cannot_pay | nobody_passes | (falls_short & reasons.is_empty) | self._decided_on("limit")
         reasons = reasons.led_by(TERMS_NOT_OFFERED, on_terms)
         for check in reversed(self.checks):
-            if check.on in ("rule", "open rule", "history"):
+            if check.on in ("rule", "open rule", "history", "budget", "safeguard"):
                 reasons = reasons.led_by(check.wording, check.failed & self.given(check.verdict))
         return reasons
+
+    def _fails_at_best(self, rows: Flags) -> Flags:
+        """Those of `rows` whose terms would fare no better with the best score that the model gives on them."""
+        fails = np.zeros(len(self), dtype=bool)
+        if self.own_chains or not rows.any():
+            return fails
+        best = self.scores.score[rows] + room_to_improve(self.scores.contributions[rows], self.model).sum(
+            axis=1
+        )
+        valuer = self.valuer.take(rows)
+        values = valuer.for_applicants(self.model.settings.default_probability(best), self.known_term)
+        for check in cutoff_checks(best, values, self.policy):
+            fails[rows] |= check.failed & self.given(check.verdict)[rows]
+        return fails
 
     def _decided_on(self, ground: str) -> Flags:
         """A test that would only refer is no reason for a decline."""
@@ -80,13 +106,18 @@ class Decisions(Appraisal):
 
 
 def decide(
-    applications: Applications, model: Model, policy: Policy, held_out: Scores | None = None
+    applications: Applications,
+    model: Model,
+    policy: Policy,
+    held_out: Scores | None = None,
+    version: str = VERSION,
 ) -> Decisions:
     """Decide a batch; one applicant is a batch of one. Rows with `problems` must be set aside first.
 
-    A back-test passes `held_out` scores, since the model itself has seen the past loans.
+    A back-test passes `held_out` scores, since the model itself has seen the past loans. A replay passes the
+    `version` that made the entry.
     """
     if problems := applications.problems(policy):
         raise CreditDeskError(str(problems[0]))
-    kind = kind_of(policy)
+    kind = kind_of(policy, as_first_released=version == FIRST_VERSION)
     return Decisions(**vars(kind.appraise(applications, model, held_out)), model=model, kind=kind)

@@ -25,6 +25,11 @@ class Application:
     rate: Value = None
     repaid_loans: Value = None
     details: dict[str, Value] = field(default_factory=dict)
+    """A date is ISO text."""
+    repaid_on_record: int = 0
+    """Those of the repaid loans that the lender's records show."""
+    applied_on: str | None = None
+    """In ISO text, if a file gave it and a formula counts to it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +57,12 @@ class Figures:
     """The expected value of this loan alone."""
     expected_value: float | None
     """What the decision rests on: with the customer's later loans, where the policy counts them."""
+    share_of_income: float | None = None
+    """That goes on payments, with this loan. These three are None where affordability is untested or unknown."""
+    left_each_month: float | None = None
+    largest_affordable: float | None = None
+    applied_on: str | None = None
+    """The day that formulas counted to, if any did."""
 
     def schedule(self) -> Schedule | None:
         """None for a credit line, or where no amount was given."""

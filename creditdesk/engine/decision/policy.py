@@ -1,15 +1,18 @@
 """The policy: every choice that a lender makes about one product."""
 
 from enum import StrEnum
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from creditdesk.engine.credit_lines.line import CreditLine
+from creditdesk.engine.decision.affordability import Affordability
 from creditdesk.engine.decision.rules import LOAN_FIGURES, Rule
 from creditdesk.engine.delinquency.chain import Chain
 from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
 from creditdesk.engine.delinquency.tailoring import Tailoring
+from creditdesk.engine.fields.computed import in_order
+from creditdesk.engine.fields.description import FieldDescription
 from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.loans.economics import Economics
 from creditdesk.engine.loans.relationship import Relationship
@@ -19,8 +22,10 @@ from creditdesk.engine.settings import Share, setting
 from creditdesk.engine.text import readable
 from creditdesk.language import tr
 
-POLICY_FORMAT = 1
+POLICY_FORMAT = 2
+SINCE_FORMAT_2 = ("fields", "affordability", "safeguards")
 R = TypeVar("R", bound=Record)
+_UNDESCRIBED = FieldDescription()
 
 
 class RiskSource(StrEnum):
@@ -205,8 +210,31 @@ class Cutoffs(Record):
         )
 
 
+class Safeguards(Record):
+    """Each makes the verdict at best a referral."""
+
+    beyond_experience: bool = setting(
+        True,
+        tr("Refer loans unlike any that you have made"),
+        "",
+        tr("An amount, term or rate well outside the past loans' has a risk that is only a guess."),
+    )
+    only_on_later_loans: bool = setting(
+        False,
+        tr("Refer a loan that loses money by itself"),
+        "",
+        tr("Otherwise it can be approved for the sake of loans that the customer may take later."),
+    )
+    unverified_history: bool = setting(
+        False,
+        tr("Refer when repaid loans are not on record"),
+        "",
+        tr("A repaid loan lowers the risk, so one that is only typed in must be checked by a person."),
+    )
+
+
 class Policy(Document):
-    format: Literal[1] = 1
+    format: Literal[2] = 2
     name: str = setting(
         "Personal loans", tr("Product"), "", tr("The name of this kind of loan."), min_length=1, max_length=80
     )
@@ -225,14 +253,38 @@ class Policy(Document):
     economics: Economics = Field(Economics(), title=tr("Costs"))
     relationship: Relationship = Field(Relationship(), title=tr("Future loans"))
     rules: tuple[Rule, ...] = Field((), max_length=200)
+    safeguards: Safeguards = Field(Safeguards(), title=tr("Safeguards"))
+    affordability: Affordability | None = None
+    fields: dict[Annotated[str, Field(min_length=1, max_length=200)], FieldDescription] = Field(
+        {}, max_length=500
+    )
+    """By the column's name."""
     labels: dict[str, str] = {}
-    """What the officer reads for a column."""
     wording: dict[str, str] = {}
-    """What the customer is told when a column is a reason."""
+    """Short ways to give a field only its label or its wording."""
     line: CreditLine | None = None
     """Makes the product a credit line, at the rate of `loan`."""
     chain: Chain | None = None
     """The lender's own chain of lateness."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _format_1_has_no_safeguards(cls, values: Any) -> Any:
+        if isinstance(values, dict) and values.get("format") == 1:
+            return {
+                "safeguards": dict.fromkeys(Safeguards.model_fields, False),
+                **values,
+                "format": POLICY_FORMAT,
+            }
+        return values
+
+    @field_validator("fields")
+    @classmethod
+    def _fields_can_be_computed(cls, fields: dict[str, FieldDescription]) -> dict[str, FieldDescription]:
+        if reserved := [name for name in fields if name.startswith("loan.")]:
+            raise ValueError(tr("'{name}' cannot name a field.", name=reserved[0]))
+        in_order({name: field.formula for name, field in fields.items() if field.formula})
+        return fields
 
     @model_validator(mode="after")
     def _chain_can_value(self) -> Self:
@@ -273,7 +325,7 @@ class Policy(Document):
 
     @property
     def characteristics(self) -> tuple[Characteristic, ...]:
-        """What the policy itself reads of an applicant."""
+        """What its rules and its chain read of an applicant."""
         of_rules = (item for rule in self.rules for item in rule.characteristics())
         return (*(self.tailoring.characteristics if self.tailoring else ()), *of_rules)
 
@@ -285,7 +337,42 @@ class Policy(Document):
         )
 
     def label(self, column: str) -> str:
-        return self.labels.get(column) or LOAN_FIGURES.get(column) or readable(column)
+        return (
+            self.field(column).label
+            or self.labels.get(column)
+            or LOAN_FIGURES.get(column)
+            or readable(column)
+        )
+
+    def own_wording(self, column: str) -> str | None:
+        """What the customer is told when it is a reason, if that has been written."""
+        return self.field(column).wording or self.wording.get(column)
+
+    def field(self, column: str) -> FieldDescription:
+        return self.fields.get(column, _UNDESCRIBED)
+
+    def with_field(self, column: str, **changes: Any) -> Self:
+        """None unsays a part of the description."""
+        described = self.field(column).model_dump() | changes
+        short = {"labels": "label", "wording": "wording"}
+        superseded = {
+            table: {name: text for name, text in getattr(self, table).items() if name != column}
+            for table, part in short.items()
+            if part in changes
+        }
+        return self.changed({"fields": {**self.model_dump()["fields"], column: described}, **superseded})
+
+    def taking_any_value(self) -> Self:
+        """For past loans, which were made whatever a field now requires."""
+        fields = {
+            name: field.model_copy(update={"required": False, "range": None})
+            for name, field in self.fields.items()
+        }
+        return self if fields == self.fields else self.model_copy(update={"fields": fields})
+
+    @property
+    def formulas(self) -> dict[str, str]:
+        return {name: field.formula for name, field in self.fields.items() if field.formula}
 
     @property
     def counts_later_loans(self) -> bool:
@@ -302,5 +389,7 @@ class Policy(Document):
         return (
             not self.line
             and self.loan.amount is None
-            and (is_limited or self.decision.valuation is not Valuation.NONE)
+            and (
+                is_limited or self.affordability is not None or self.decision.valuation is not Valuation.NONE
+            )
         )

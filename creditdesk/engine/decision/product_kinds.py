@@ -1,7 +1,8 @@
 """The two kinds of product, an instalment loan and a credit line, behind one interface."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import numpy as np
@@ -12,14 +13,24 @@ from creditdesk.engine.credit_lines.next_review import next_reviews
 from creditdesk.engine.credit_lines.value import LineValuer
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.appraisal import Appraisal
-from creditdesk.engine.decision.checks import Verdict, checks_of, line_limits, loan_limits
+from creditdesk.engine.decision.checks import (
+    Check,
+    Verdict,
+    budget_checks,
+    checks_of,
+    line_limits,
+    loan_limits,
+    safeguard_checks,
+)
 from creditdesk.engine.decision.own_chains import OwnChains
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.valuations import Valuer, Values
+from creditdesk.engine.fields.formula import parse
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.loans.realised import Cash, realised_values
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.scoring.contract import Model, Scores
+from creditdesk.engine.scoring.strange_values import score_cautiously
 from creditdesk.language import tr
 
 _CELLS_AT_A_TIME = 100_000
@@ -28,9 +39,12 @@ _CELLS_AT_A_TIME = 100_000
 @dataclass(frozen=True)
 class ProductKind(ABC):
     policy: Policy
+    as_first_released: bool = field(default=False, kw_only=True)
+    """For replaying that release's entries."""
 
     chosen_by_applicant: ClassVar[tuple[str, ...]]
     """The terms that an application sets, and for which the policy's usual loan stands in."""
+    judged_by_experience: ClassVar[tuple[str, ...]]
     has_instalments: ClassVar[bool]
     """If so, it has a schedule, and other amounts and terms can be offered."""
     backtest_caveats: ClassVar[tuple[str, ...]] = ()
@@ -54,13 +68,60 @@ class ProductKind(ABC):
     def untried_terms(self, inputs: Schema, term: Ints) -> Flags:
         """Where the past loans say nothing of such a term."""
 
+    @abstractmethod
     def further_results(self, appraisal: Appraisal) -> Columns:
         """What a batch's results hold besides those of every product."""
-        return {}
+
+    def _score(self, model: Model, applicants: Columns) -> Scores:
+        return model.score(applicants) if self.as_first_released else score_cautiously(model, applicants)
+
+    def _checked(
+        self,
+        applications: Applications,
+        applicants: Columns,
+        model: Model,
+        scores: Scores,
+        valuer: Valuer,
+        risk: Floats,
+        known_term: int | None,
+        limits: Iterable[Check],
+    ) -> Appraisal:
+        policy, loans = self.policy, valuer.loans
+        values = valuer.for_applicants(risk, known_term)
+        lookup = applications.lookup(applicants, loans)
+        budgets = policy.affordability.budgets(lookup, loans) if policy.affordability else None
+        unlike = unlike_the_past(loans, model.inputs)
+        unlike = {name: unlike[name] for name in self.judged_by_experience if name in unlike}
+        others = (
+            *limits,
+            *budget_checks(budgets, policy),
+            *safeguard_checks(applications, values, unlike, policy),
+        )
+        checks = checks_of(applicants, scores.score, valuer, values, others)
+        formulas = (
+            *model.inputs.formulas.values(),
+            *policy.formulas.values(),
+            *(policy.affordability.formulas if policy.affordability else ()),
+        )
+        days = applications.days() if any(parse(text).dates for text in formulas) else None
+        return Appraisal(applicants, scores, valuer, values, checks, None, budgets, known_term, days)
 
 
-def kind_of(policy: Policy) -> ProductKind:
-    return LineKind(policy, policy.line) if policy.line else InstalmentKind(policy)
+def kind_of(policy: Policy, *, as_first_released: bool = False) -> ProductKind:
+    if policy.line:
+        return LineKind(policy, policy.line, as_first_released=as_first_released)
+    return InstalmentKind(policy, as_first_released=as_first_released)
+
+
+def unlike_the_past(loans: Loans, past: Schema) -> dict[str, Flags]:
+    """Over a quarter above the highest that was lent on, or under half the lowest."""
+    terms = (min(past.terms_made), max(past.terms_made)) if past.terms_made else None
+    seen = {"amount": past.amount_range, "term": terms, "rate": past.rate_range}
+    return {
+        name: (getattr(loans, name) < ends[0] / 2) | (getattr(loans, name) > 1.25 * ends[1])
+        for name, ends in seen.items()
+        if ends
+    }
 
 
 def reference_term(scored: Schema, policy: Policy) -> int | None:
@@ -71,12 +132,13 @@ def reference_term(scored: Schema, policy: Policy) -> int | None:
 @dataclass(frozen=True)
 class InstalmentKind(ProductKind):
     chosen_by_applicant = ("amount", "term", "rate")
+    judged_by_experience = chosen_by_applicant
     has_instalments = True
 
     def appraise(self, applications: Applications, model: Model, held_out: Scores | None) -> Appraisal:
         policy, loans = self.policy, applications.loans(self.policy)
-        applicants = applications.as_scored(loans, model.inputs)
-        scores = held_out or model.score(applicants)
+        applicants = applications.as_scored(loans, model.inputs, policy)
+        scores = held_out or self._score(model, applicants)
         own_chains, own = None, None
         if policy.tailoring:
             own_chains = OwnChains(policy.chain_in_use, policy.tailoring, applicants, loans, policy.economics)
@@ -85,12 +147,15 @@ class InstalmentKind(ProductKind):
         else:
             risk, known_term = scores.default_probability, reference_term(model.inputs, policy)
         valuer = Valuer(loans, applications.loans_repaid(), policy, own)
-        values = valuer.for_applicants(risk, known_term)
-        checks = checks_of(applicants, scores.score, valuer, values, loan_limits(loans, policy.limits))
-        return Appraisal(applicants, scores, valuer, values, checks, own_chains)
+        limits = loan_limits(loans, policy.limits)
+        appraisal = self._checked(applications, applicants, model, scores, valuer, risk, known_term, limits)
+        return replace(appraisal, own_chains=own_chains) if own_chains else appraisal
 
     def payment(self, loans: Loans) -> Floats:
         return loans.payment
+
+    def further_results(self, appraisal: Appraisal) -> Columns:
+        return {"payment": appraisal.loans.quoted_payment, "apr": appraisal.loans.apr}
 
     def realised_values(self, loans: Loans, bad: Flags, cash: Cash) -> Floats:
         return realised_values(loans, bad, cash, self.policy.economics)
@@ -110,6 +175,7 @@ class LineKind(ProductKind):
     line: CreditLine
 
     chosen_by_applicant = ("rate",)
+    judged_by_experience = ("amount",)
     has_instalments = False
     backtest_caveats = (
         tr("Each line is taken at the limit that this policy would give, with the same outcome."),
@@ -117,7 +183,7 @@ class LineKind(ProductKind):
 
     def appraise(self, applications: Applications, model: Model, held_out: Scores | None) -> Appraisal:
         """Each at its best limit up to the one asked for: the mildest verdict first, then the most value."""
-        scores = held_out or model.score(self._as_a_typical_line(applications, model))
+        scores = held_out or self._score(model, self._as_a_typical_line(applications, model))
         asked = np.nan_to_num(applications.amount, nan=self.line.highest_limit)
         limits, best = self.line.limits()[::-1], np.empty(len(asked))
         for rows in np.array_split(np.arange(len(asked)), 1 + len(asked) * len(limits) // _CELLS_AT_A_TIME):
@@ -169,10 +235,21 @@ class LineKind(ProductKind):
         valuer = LineValuer(
             loans, applications.loans_repaid(), policy, line, line.balance(scores.score, limit)
         )
-        values = valuer.for_applicants(scores.default_probability, self._known_term(model))
-        limits = line_limits(loans, line, policy.limits)
-        checks = checks_of(applications.as_scored(loans, model.inputs), scores.score, valuer, values, limits)
-        return Appraisal(self._as_a_typical_line(applications, model), scores, valuer, values, checks, None)
+        applicants, limits = (
+            applications.as_scored(loans, model.inputs, policy),
+            line_limits(loans, line, policy.limits),
+        )
+        appraisal = self._checked(
+            applications,
+            applicants,
+            model,
+            scores,
+            valuer,
+            scores.default_probability,
+            self._known_term(model),
+            limits,
+        )
+        return replace(appraisal, applicants=self._as_a_typical_line(applications, model))
 
     def _as_a_typical_line(self, applications: Applications, model: Model) -> Columns:
         """Past high limits went to safe customers, so a scored limit would make more credit look safer."""
@@ -180,7 +257,7 @@ class LineKind(ProductKind):
         typical = replace(
             applications, amount=same * self.line.typical_limit, term=same * self._known_term(model)
         )
-        return typical.as_given(model.inputs)
+        return typical.as_scored(typical.loans(self.policy), model.inputs, self.policy)
 
     def _known_term(self, model: Model) -> int:
         return model.inputs.typical_term or self.policy.loan.term

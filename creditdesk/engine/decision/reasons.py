@@ -9,6 +9,7 @@ import pandas as pd
 
 from creditdesk.engine.arrays import Columns, Flags, Floats, Ints, Texts
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.scoring.contract import Model, Scores
 
 MOST_REASONS = 4
@@ -51,16 +52,27 @@ class Reasons:
         return type(self)(codes, (*self.phrases, phrase))
 
 
-def shortfalls(scores: Scores, applicants: Columns, model: Model, policy: Policy) -> Reasons:
+def room_to_improve(contributions: Floats, model: Model) -> Floats:
+    """The points by which each characteristic is short of its best. The amount and term are given, so have none."""
+    is_own = [model.inputs.roles.get(name) not in (Role.AMOUNT, Role.TERM) for name in model.inputs.names]
+    return np.asarray(np.maximum(np.array(model.training.best_contributions) - contributions, 0) * is_own)
+
+
+def shortfalls(
+    scores: Scores, applicants: Columns, model: Model, policy: Policy, is_sound: Flags | None = None
+) -> Reasons:
     """The characteristics that fall furthest short of the average points of all applicants.
 
-    For someone at or above the average on all of them, those furthest short of their best points.
+    For someone at or above the average on all of them, those furthest short of their best points. Likewise for
+    someone who `is_sound` on the whole, whom only a stronger applicant on the same terms would have beaten.
     """
     gaps = np.array(model.training.average_contributions) - scores.contributions
     # Behaviour falls short only where it is known, and costs points.
     lost = gaps[:, :0] if scores.optional_contributions is None else -scores.optional_contributions
     above_average = ~((gaps > 0).any(axis=1) | (lost > 0).any(axis=1))
     gaps[above_average] = np.array(model.training.best_contributions) - scores.contributions[above_average]
+    if is_sound is not None:
+        gaps[is_sound] = room_to_improve(scores.contributions[is_sound], model)
     names = (*model.inputs.names, *(item.name for item in model.optional_inputs))
     return widest_gaps(np.hstack([gaps, lost]) if lost.size else gaps, names, applicants, policy)
 
@@ -72,7 +84,7 @@ def widest_gaps(gaps: Floats, names: Sequence[str], applicants: Columns, policy:
         if name in applicants:
             is_blank[position] = pd.isna(applicants[name])
     codes = _largest(gaps, is_blank.T)
-    given = [policy.wording.get(name) or policy.label(name) for name in names]
+    given = [policy.own_wording(name) or policy.label(name) for name in names]
     return Reasons(codes, (*given, *(f"{policy.label(name)} was not provided" for name in names)))
 
 

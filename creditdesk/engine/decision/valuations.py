@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditdesk.engine.arrays import Floats
+from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.delinquency.adaptive.value import Adaptive
 from creditdesk.engine.delinquency.lateness import Lateness, lateness_at_risk
@@ -45,6 +45,10 @@ class Valuer:
         self.loans, self.repaid_loans, self.policy, self.own = loans, repaid_loans, policy, own
         self.valuation = policy.decision.valuation
         self.value_if_repaid, self.value_if_default = outcome_values(loans, policy.economics)
+
+    def take(self, rows: Flags) -> "Valuer":
+        """Of some of the loans, with the chain shifted to their risks."""
+        return Valuer(self.loans.take(rows), self.repaid_loans[rows], self.policy)
 
     def for_applicants(self, risk: Floats, known_term: int | None = None) -> Values:
         """From a newcomer's risk over `known_term`, or over each loan's own term if that is None."""

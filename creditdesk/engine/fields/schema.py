@@ -1,12 +1,13 @@
 """What a model takes in: the lender's columns and the role of each."""
 
 from enum import StrEnum
-from typing import Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from creditdesk.engine.arrays import Columns, Flags, Ints
+from creditdesk.engine.fields.computed import in_order
+from creditdesk.engine.fields.description import FormulaText, Kind
 from creditdesk.engine.records import Record
 
 FEW_TERMS = 4
@@ -49,10 +50,11 @@ AFTER_LENDING = (
 
 
 class Characteristic(Record):
-    """One scored column."""
+    """One column that is scored, or asked for."""
 
     name: str
-    kind: Literal["number", "category"]
+    kind: Kind
+    """Only a formula reads a date."""
     categories: tuple[str, ...] = ()
     """Those seen in the past loans, distinct by `match_key`, most frequent first."""
     shares: tuple[float, ...] = ()
@@ -76,6 +78,10 @@ class Schema(Record):
     """What is scored. The amount and term columns may be among them."""
     optional: tuple[Characteristic, ...] = Field((), exclude=True)
     """Asked for besides, and never required. Only `Model.asked` fills it."""
+    formulas: dict[str, FormulaText] = {}
+    """Of the columns that are computed."""
+    sources: tuple[Characteristic, ...] = ()
+    """The columns that those formulas read."""
     offered: tuple[str, ...] = ()
     """Those that the method could choose from."""
     roles: dict[str, Role] = {}
@@ -95,6 +101,13 @@ class Schema(Record):
     usual_terms: tuple[int, ...] = ()
     terms_made: tuple[int, ...] = ()
     amount_range: tuple[float, float] | None = None
+    rate_range: tuple[float, float] | None = None
+
+    @field_validator("formulas")
+    @classmethod
+    def _have_no_circle(cls, formulas: dict[str, str]) -> dict[str, str]:
+        in_order(formulas)
+        return formulas
 
     def knows_no_such_term(self, term: Ints) -> Flags:
         """A term unlike any of a few fixed ones, or far longer than the longest."""

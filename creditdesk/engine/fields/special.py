@@ -2,16 +2,20 @@
 
 import numpy as np
 
-from creditdesk.engine.arrays import Floats
+from creditdesk.engine.arrays import Flags, Floats
 
 _NINES = [10**digits - below for digits in range(2, 11) for below in (1, 2, 3, 4)]
 _USUAL_CODES = np.array([*_NINES, *(-code for code in _NINES), -7, -8, -9, 365243], dtype=np.float64)
 
 
+def is_usual_code(values: Floats) -> Flags:
+    return np.isin(values, _USUAL_CODES)
+
+
 def evident_codes(distinct: Floats, declared: set[float]) -> set[float]:
     """Usual codes that lie far outside the other values, or are the only negative ones."""
     distinct = distinct[~np.isin(distinct, list(declared))]
-    usual = np.isin(distinct, _USUAL_CODES)
+    usual = is_usual_code(distinct)
     if usual.all():
         return set()
     lowest, highest = float(distinct[~usual][0]), float(distinct[~usual][-1])

@@ -44,6 +44,20 @@ class Loans:
         """The cash due each month, unrounded."""
         return self.amount / annuity(self.rate, self.term)
 
+    @cached_property
+    def quoted_payment(self) -> Floats:
+        """To the cent, as on the schedule."""
+        return np.floor(100 * self.payment + 0.5 + 1e-7) / 100
+
+    @property
+    def apr(self) -> Floats:
+        """With no fees it is the rate. The schedule's differs only by its rounding."""
+        return self.rate
+
+    def amount_repaid_by(self, payment: Floats) -> Floats:
+        """On these terms and rates."""
+        return payment * annuity(self.rate, self.term)
+
     @property
     def total_due(self) -> Floats:
         return self.payment * self.term

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.users import Action, Job, Safeguards, User
+from creditdesk.engine.users import AccessRules, Action, Job, User
 from creditdesk.gui import formats
 from creditdesk.gui.admin.sign_in import password_line
 from creditdesk.gui.widgets.basics import button, label, line, row
@@ -109,7 +109,7 @@ class PeopleDialog(Dialog):
         self._list()
 
     def edit_safeguards(self) -> None:
-        form = SettingsForm(users.safeguards(self._workspace), {"": list(Safeguards.model_fields)})
+        form = SettingsForm(users.safeguards(self._workspace), {"": list(AccessRules.model_fields)})
 
         FormDialog(
             self,

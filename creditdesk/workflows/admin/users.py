@@ -7,7 +7,7 @@ import unicodedata
 from dataclasses import replace
 
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.users import Action, Job, Safeguards, User
+from creditdesk.engine.users import AccessRules, Action, Job, User
 from creditdesk.language import tr
 from creditdesk.store import log, users
 from creditdesk.store.users import StoredUser
@@ -96,12 +96,12 @@ def set_password(workspace: Workspace, name: str, password: str) -> None:
         note(workspace, db, "user", {"password set for": stored.user.name})
 
 
-def safeguards(workspace: Workspace) -> Safeguards:
+def safeguards(workspace: Workspace) -> AccessRules:
     with workspace.reading() as db:
         return access.safeguards(db)
 
 
-def set_safeguards(workspace: Workspace, wanted: Safeguards) -> None:
+def set_safeguards(workspace: Workspace, wanted: AccessRules) -> None:
     with acting(workspace, Action.ADMINISTER) as db:
         builders = [
             each for each in users.listed(db) if each.user.is_active and each.user.role.may(Action.BUILD)

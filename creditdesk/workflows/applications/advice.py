@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,7 +18,8 @@ from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.valuations import Simulation
 from creditdesk.engine.delinquency.shift import shift_for, shifted
-from creditdesk.engine.errors import Problem
+from creditdesk.engine.errors import DETAIL, Problem
+from creditdesk.engine.fields.dates import day_number
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.loans.schedule import Schedule
 from creditdesk.engine.progress import Progress
@@ -27,8 +29,6 @@ from creditdesk.workflows.applications.recording import figures_of
 from creditdesk.workflows.importing.intake import detail_names
 
 UNTRIED_TERM = tr("No past loan had a term like this, so its risk and value are a guess.")
-DETAIL = "details."
-"""Prefixes a lender's column in a Problem, since it may share its name with a field of the loan."""
 
 
 @dataclass(frozen=True)
@@ -169,11 +169,18 @@ class NotReady:
 def advise(application: Application, model: Model, policy: Policy) -> Advice | NotReady:
     inputs = inputs_of(model.asked, policy)
     batch, faults = as_batch([application], inputs)
+    faults += [
+        fault for fault in batch.against_descriptions(policy) if not _is_at_fault(fault.column, faults)
+    ]
     needs_amount = application.amount is None and policy.needs_amount
     needs_details = lacks_details(application, inputs)
     if faults or needs_amount or needs_details:
         return NotReady(tuple(faults), needs_amount, needs_details)
     return Advice(batch, decide(batch, model, policy))
+
+
+def _is_at_fault(column: str, faults: list[Problem]) -> bool:
+    return any(fault.column == column for fault in faults)
 
 
 def advise_in_full(
@@ -206,19 +213,32 @@ def as_batch(applications: Sequence[Application], inputs: Schema) -> tuple[Appli
         )
         return np.array([None if isinstance(value, str) else value for value in values], dtype=float)
 
-    def detail(name: str, is_number: bool) -> Column:
-        values = [application.details.get(name) for application in applications]
-        return (
-            numbers(DETAIL + name, values) if is_number else np.array([*map(_category, values)], dtype=object)
-        )
+    def days(key: str, values: Sequence[Value]) -> Floats:
+        read = np.full(len(values), np.nan)
+        for row, value in enumerate(values):
+            try:
+                read[row] = np.nan if value is None else day_number(date.fromisoformat(str(value)))
+            except ValueError:
+                problems.append(Problem(row, key, tr("'{value}' is not a date", value=value)))
+        return read
 
-    numeric = {item.name for item in (*inputs.characteristics, *inputs.optional) if item.kind == "number"}
+    def detail(name: str) -> Column:
+        values = [application.details.get(name) for application in applications]
+        if kinds.get(name) == "number":
+            return numbers(DETAIL + name, values)
+        if kinds.get(name) == "date":
+            return days(DETAIL + name, values)
+        return np.array([*map(_category, values)], dtype=object)
+
+    kinds = {item.name: item.kind for item in (*inputs.characteristics, *inputs.optional)}
     names = (*detail_names(inputs), *(item.name for item in inputs.optional))
     if any(ARREARS in application.details for application in applications):
         names = (*names, ARREARS)
     batch = Applications(
         **{field: numbers(field, [getattr(item, field) for item in applications]) for field in LOAN_FIELDS},
-        details={name: detail(name, name in numeric) for name in names},
+        details={name: detail(name) for name in names},
+        applied_on=days("applied_on", [item.applied_on for item in applications]),
+        repaid_on_record=np.array([item.repaid_on_record for item in applications], dtype=float),
     )
     return batch, problems + batch.impossible_values()
 

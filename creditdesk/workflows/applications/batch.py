@@ -13,6 +13,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.decision.reasons import MOST_REASONS, Reasons, shortfalls
 from creditdesk.engine.scoring.contract import Model, Scores
+from creditdesk.engine.scoring.strange_values import score_cautiously
 from creditdesk.files.csv_out import write_csv
 from creditdesk.files.documents import hash_of
 from creditdesk.files.tables import Table
@@ -47,7 +48,7 @@ class Batch:
 def score_table(table: Table, model: Model) -> Batch:
     intake = read_applications(table, model.asked, None)
     applicants = intake.applications.take(intake.usable).as_given(model.inputs)
-    scores = model.score(applicants)
+    scores = score_cautiously(model, applicants)
     reasons = shortfalls(scores, applicants, model, Policy())
     figures = {"default_probability": scores.default_probability, **reason_columns(reasons)}
     return Batch(intake, model, _results(intake, scores, applicants, model, Policy(), figures, {}), None)
@@ -64,6 +65,9 @@ def decide_table(table: Table, model: Model, policy: Policy, budget: float | Non
     }
     outcome = {"expected_value": decisions.values.expected_value, "decision": decisions.verdicts()}
     outcome |= decisions.kind.further_results(decisions)
+    outcome["rate"] = decisions.loans.rate
+    if budgets := decisions.budgets:
+        outcome |= {"share_of_income": budgets.share_of_income, "left_each_month": budgets.left_each_month}
     if budget is not None:
         outcome["funded"] = np.where(funded(decisions, budget), "yes", "no").astype(object)
     results = _results(intake, decisions.scores, decisions.applicants, model, policy, figures, outcome)

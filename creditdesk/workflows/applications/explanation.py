@@ -5,7 +5,14 @@ from enum import Enum, auto
 
 import numpy as np
 
-from creditdesk.engine.decision.checks import LIKELY_TO_DEFAULT, OUTSIDE_THE_LINE, Check, Verdict
+from creditdesk.engine.decision.checks import (
+    BUDGET_UNKNOWN,
+    LIKELY_TO_DEFAULT,
+    ONLY_ON_LATER_LOANS,
+    OUTSIDE_THE_LINE,
+    Check,
+    Verdict,
+)
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.settings import Setting, settings_of
 from creditdesk.language import tr
@@ -25,6 +32,11 @@ class Ground(Enum):
     VALUE_TOO_LOW = auto()
     SCORE_TOO_LOW = auto()
     RISK_TOO_HIGH = auto()
+    UNAFFORDABLE = auto()
+    BUDGET_UNKNOWN = auto()
+    BEYOND_EXPERIENCE = auto()
+    ONLY_ON_LATER_LOANS = auto()
+    UNVERIFIED_HISTORY = auto()
 
 
 @dataclass(frozen=True)
@@ -112,6 +124,10 @@ def _cause(check: Check, policy: Policy) -> Cause:
         return Cause(Ground.RULE_LACKS_A_DETAIL, rule=check.name)
     if check.on == "history":
         return Cause(Ground.ARREARS)
+    if check.on == "budget":
+        return Cause(Ground.BUDGET_UNKNOWN if check.name == BUDGET_UNKNOWN else Ground.UNAFFORDABLE)
+    if check.on == "safeguard" or check.name == ONLY_ON_LATER_LOANS:
+        return Cause(Ground[check.name.upper()], field=check.field)
     if check.name == OUTSIDE_THE_LINE:
         return Cause(Ground.BELOW_THE_LOWEST_LIMIT, field=check.field)
     if check.on == "limit":

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from creditdesk.engine.arrays import Texts
 from creditdesk.engine.decision.inputs import inputs_of
-from creditdesk.engine.errors import CreditDeskError, Problem
+from creditdesk.engine.errors import DETAIL, CreditDeskError, Problem
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.records import content_hash
@@ -22,7 +22,6 @@ from creditdesk.reports.workbook import write_workbook
 from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows.access import acting
 from creditdesk.workflows.applications import desk
-from creditdesk.workflows.applications.advice import DETAIL
 from creditdesk.workflows.applications.duplicates import Arrivals, sort_arrivals
 from creditdesk.workflows.importing.intake import (
     REPAID_LOANS_HEADER,

@@ -13,6 +13,7 @@ from creditdesk.engine.decision.decide import Decisions
 from creditdesk.engine.decision.entries import Application, Entry, Figures, Personal
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.dates import day_of
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.users import Action
 from creditdesk.engine.version import VERSION
@@ -139,6 +140,12 @@ def figures_of(decisions: Decisions) -> Iterator[Figures]:
         "this_loan": _known(values.this_loan),
         "expected_value": _known(values.expected_value),
     }
+    if budgets := decisions.budgets:
+        columns["share_of_income"] = _known(budgets.share_of_income)
+        columns["left_each_month"] = _known(budgets.left_each_month)
+        columns["largest_affordable"] = _known(budgets.largest_amount)
+    if decisions.applied_on is not None:
+        columns["applied_on"] = [day_of(day).isoformat() for day in decisions.applied_on.tolist()]
     for row in zip(*columns.values(), strict=True):
         yield Figures(**dict(zip(columns, row, strict=True)))
 

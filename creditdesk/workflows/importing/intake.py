@@ -1,8 +1,9 @@
 """Reading applications, or past loans, from a table."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +13,14 @@ from creditdesk.engine.decision.entries import Application, Value
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import kind_of
-from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
+from creditdesk.engine.errors import DETAIL, CreditDeskError, Problem, suggestion
+from creditdesk.engine.fields.computed import sources
+from creditdesk.engine.fields.dates import day_of
+from creditdesk.engine.fields.formula import parse
 from creditdesk.engine.fields.schema import Characteristic, Role, Schema
 from creditdesk.files.tables import Parsed, Table
 from creditdesk.language import tr
+from creditdesk.workflows.importing.endings import days_of
 from creditdesk.workflows.importing.roles import named_for
 
 FIELD_ROLES = {
@@ -27,7 +32,7 @@ FIELD_ROLES = {
 }
 HISTORY = "History with us"
 """The unscored detail of an application that summarises the customer's account."""
-REPAID_LOANS_HEADER = "Loans repaid with us"
+REPAID_LOANS_HEADER, APPLIED_ON_HEADER = "Loans repaid with us", "Application date"
 NO_PERCENT_SIGN = tr("the past loans had plain numbers here, so leave out the % sign: 25 for 25%")
 _ALL_FRACTIONS = tr(
     "the column holds fractions, unlike the past loans: give 25 for 25%, in cells that are not percentages"
@@ -41,7 +46,7 @@ class ApplicationLayout:
     """Which column of a file holds what."""
 
     fields: dict[str, str]
-    """By field of an Application: reference, name, amount, term, rate, repaid_loans."""
+    """By field of an Application: reference, name, amount, term, rate, repaid_loans, applied_on."""
     details: dict[str, str]
     """By the name that the model knows."""
 
@@ -54,6 +59,8 @@ class Intake:
     layout: ApplicationLayout
     applications: Applications
     problems: tuple[Problem, ...]
+    dates: Collection[str] = ()
+    """The details that are dates."""
 
     @cached_property
     def usable(self) -> Flags:
@@ -73,8 +80,9 @@ class Intake:
     def with_problems(self, problems: Iterable[Problem]) -> "Intake":
         """Adds problems found in the values, naming their cells. A cell keeps its first problem."""
         by_cell = {(problem.row, problem.column): problem for problem in self.problems}
+        columns = self.layout.fields | {DETAIL + name: column for name, column in self.layout.details.items()}
         for problem in problems:
-            if not problem.place and (column := self.layout.fields.get(problem.column)):
+            if not problem.place and (column := columns.get(problem.column)):
                 problem = replace(problem, column=column, place=self.table.place(problem.row, column))
             by_cell.setdefault((problem.row, problem.column), problem)
         return replace(self, problems=tuple(sorted(by_cell.values(), key=lambda problem: problem.row)))
@@ -82,8 +90,12 @@ class Intake:
     def singly(self) -> Iterator[Application]:
         """The usable rows, one by one."""
         rows = self.applications.take(self.usable)
-        details = {name: _values(values) for name, values in rows.details.items()}
-        loan = {name: _values(getattr(rows, name)) for name in LOAN_FIELDS}
+        details = {
+            name: _days(values) if name in self.dates else _values(values)
+            for name, values in rows.details.items()
+        }
+        applied_on = [None] * len(rows) if rows.applied_on is None else _days(rows.applied_on)
+        loan: dict[str, list[Any]] = {name: _values(getattr(rows, name)) for name in LOAN_FIELDS}
         people = zip(self.texts("reference")[self.usable], self.texts("name")[self.usable], strict=True)
         for row, (reference, name) in enumerate(people):
             yield Application(
@@ -91,12 +103,14 @@ class Intake:
                 name or "",
                 **{field: values[row] for field, values in loan.items()},
                 details={column: values[row] for column, values in details.items()},
+                applied_on=applied_on[row],
             )
 
 
 def detail_names(schema: Schema) -> list[str]:
-    """The characteristics that an application supplies beyond its amount and term."""
-    return [name for name in schema.names if schema.roles.get(name) not in (Role.AMOUNT, Role.TERM)]
+    """The characteristics that an application supplies beyond its amount and term. Computed ones it does not."""
+    typed = (name for name in schema.names if name not in schema.formulas)
+    return [name for name in typed if schema.roles.get(name) not in (Role.AMOUNT, Role.TERM)]
 
 
 def propose_layout(table: Table, schema: Schema, policy: Policy) -> ApplicationLayout:
@@ -117,25 +131,56 @@ def propose_layout(table: Table, schema: Schema, policy: Policy) -> ApplicationL
     repaid = table.match(REPAID_LOANS_HEADER) or table.match("repaid_loans")
     if repaid and repaid not in details.values():
         fields["repaid_loans"] = repaid
+    if any(item.kind == "date" for item in schema.characteristics) and (
+        start := column_for(schema.column_with(Role.START_DATE)) or table.match(APPLIED_ON_HEADER)
+    ):
+        fields["applied_on"] = start
     return ApplicationLayout(fields, details)
 
 
 def missing_columns(layout: ApplicationLayout, schema: Schema, policy: Policy | None) -> list[str]:
     """What the model scores, or the policy needs, and the file lacks."""
-    missing = [name for name in detail_names(schema) if name not in layout.details]
+    missing = [
+        name
+        for name in detail_names(schema)
+        if name not in layout.details and _is_needed(name, schema, policy)
+    ]
     for field in ("amount", "term"):
         name = schema.column_with(FIELD_ROLES[field])
         to_value = field == "amount" and policy is not None and policy.needs_amount
-        if field not in layout.fields and (name in schema.names or to_value):
+        if field not in layout.fields and (
+            name in schema.names or to_value or (field == "amount" and "amount" in _read_by_formulas(schema))
+        ):
             missing.append(name or field)
     return missing
+
+
+def _is_needed(name: str, schema: Schema, policy: Policy | None) -> bool:
+    """A field that the policy only records need not be in a file."""
+    if (
+        policy is None
+        or not policy.field(name).adds_a_question
+        or policy.field(name).required
+        or name in schema.roles
+    ):
+        return True
+    formulas = (*schema.formulas.values(), *(policy.affordability.formulas if policy.affordability else ()))
+    return name in {*dict(sources(formulas)), *(item.name for item in policy.characteristics)}
+
+
+def _read_by_formulas(schema: Schema) -> set[str]:
+    """The amount, term and rate, where a computed field rests on them."""
+    read = {
+        name.removeprefix("loan.") for text in schema.formulas.values() for name in parse(text).loan_terms
+    }
+    return {"amount", "term", "rate"} if "payment" in read else read
 
 
 def read_applications(
     table: Table, schema: Schema, policy: Policy | None, layout: ApplicationLayout | None = None
 ) -> Intake:
     """With no policy the rows are only to be scored, so terms that are not scored are not read."""
-    schema = inputs_of(schema, policy) if policy else schema
+    schema = inputs_of(schema, policy)
     layout = layout or propose_layout(table, schema, policy or Policy())
     if missing := missing_columns(layout, schema, policy):
         spare = set(table.columns) - set(layout.details.values()) - set(layout.fields.values())
@@ -155,11 +200,17 @@ def read_applications(
             field for field in ("amount", "term") if schema.column_with(FIELD_ROLES[field]) in schema.names
         }
         layout = replace(
-            layout, fields={f: c for f, c in layout.fields.items() if f in {"reference", *scored}}
+            layout,
+            fields={
+                f: c
+                for f, c in layout.fields.items()
+                if f in {"reference", "applied_on", *scored, *_read_by_formulas(schema)}
+            },
         )
     read = (*schema.characteristics, *schema.optional)
     numeric = [item.name for item in read if item.kind == "number"]
-    intake = read_rows(table, layout, numeric, [item.name for item in read])
+    dates = [item.name for item in read if item.kind == "date"]
+    intake = read_rows(table, layout, numeric, [item.name for item in read], dates)
     intake = intake.with_problems(_stray_percentages(intake, read))
     return intake.with_problems(intake.applications.problems(policy)) if policy else intake
 
@@ -183,7 +234,11 @@ def _are_fractions(values: Floats, past: Characteristic) -> bool:
 
 
 def read_rows(
-    table: Table, layout: ApplicationLayout, numeric: Sequence[str], scored: Sequence[str]
+    table: Table,
+    layout: ApplicationLayout,
+    numeric: Sequence[str],
+    scored: Sequence[str],
+    dates: Sequence[str] = (),
 ) -> Intake:
     """A fault in a loan's terms or in a `scored` column sets its row aside."""
     problems: list[Problem] = []
@@ -197,12 +252,22 @@ def read_rows(
             return np.full(len(table), np.nan)
         return kept(table.rates(column) if field == "rate" else table.numbers(column))
 
+    def days(column: str) -> Floats:
+        problems.extend(table.dates(column).problems)
+        return days_of(table, column)
+
     details = {}
     for name, column in layout.details.items():
+        if name in dates:
+            details[name] = days(column)
+            continue
         parsed = table.numbers(column) if name in numeric else table.texts(column)
         details[name] = kept(parsed) if name in scored else parsed.values
-    applications = Applications(**{field: loan_field(field) for field in LOAN_FIELDS}, details=details)
-    return Intake(table, layout, applications, ()).with_problems(
+    applied_on = days(layout.fields["applied_on"]) if "applied_on" in layout.fields else None
+    applications = Applications(
+        **{field: loan_field(field) for field in LOAN_FIELDS}, details=details, applied_on=applied_on
+    )
+    return Intake(table, layout, applications, (), dates).with_problems(
         [*problems, *applications.impossible_values()]
     )
 
@@ -244,3 +309,7 @@ def blanks_filled(intake: Intake) -> list[str]:
 
 def _values(column: Column) -> list[Value]:
     return [value if value == value else None for value in column.tolist()]
+
+
+def _days(column: Floats) -> list[Any]:
+    return [day_of(day).isoformat() if day == day else None for day in column.tolist()]

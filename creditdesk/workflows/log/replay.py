@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby, islice
 from typing import Any
 
@@ -65,10 +65,10 @@ def replay_log(workspace: Workspace, wanted: Filter, progress: Progress = unwatc
         last = log.newest(db).number
     result, found = Replayed(), log_reading.in_order(workspace, wanted, last, progress)
     while part := list(islice(found, _ROWS_AT_A_TIME)):
-        whole = sorted((logged for logged in part if logged.personal), key=_policy_hash)
+        whole = sorted((logged for logged in part if logged.personal), key=_decided_by)
         result.decisions += len(part)
         result.erased += len(part) - len(whole)
-        for _, same_policy in groupby(whole, _policy_hash):
+        for _, same_policy in groupby(whole, _decided_by):
             for compared in _compare(workspace, list(same_policy)):
                 different = [item for item in compared if not item.matches]
                 if not different:
@@ -77,17 +77,23 @@ def replay_log(workspace: Workspace, wanted: Filter, progress: Progress = unwatc
     return result
 
 
-def _policy_hash(logged: Logged) -> str:
-    return logged.entry.policy_hash
+def _decided_by(logged: Logged) -> tuple[str, str]:
+    return logged.entry.policy_hash, logged.entry.engine
 
 
 def _compare(workspace: Workspace, entries: Sequence[Logged]) -> Iterator[list[Compared]]:
     first = entries[0].entry
     policy, model = log_reading.policy_of(workspace, entries[0]), products.model(workspace, first.model_hash)
-    applications = [logged.personal.application for logged in entries if logged.personal]
+    applications = [
+        replace(logged.personal.application, applied_on=logged.entry.figures.applied_on)
+        for logged in entries
+        if logged.personal
+    ]
     batch, _ = as_batch(applications, inputs_of(model.asked, policy))
     for logged, again in zip(
-        entries, entries_of(decide(batch, model, policy), first.policy_hash), strict=True
+        entries,
+        entries_of(decide(batch, model, policy, version=first.engine), first.policy_hash),
+        strict=True,
     ):
         then, now = _results(logged.entry), _results(again)
         recorded = (name for name in then if name not in logged.not_recorded)

@@ -334,14 +334,16 @@ def read_dates(table: Table, schema: Schema) -> dict[str, Column]:
 
 
 def _loans_made(applications: Applications) -> dict[str, Any]:
-    """What the schema keeps of the past amounts and terms."""
-    amounts, terms = (values[~np.isnan(values)] for values in (applications.amount, applications.term))
+    """What the schema keeps of the past amounts, terms and rates."""
+    given = (applications.amount, applications.term, applications.rate)
+    amounts, terms, rates = (values[~np.isnan(values)] for values in given)
     distinct, counts = np.unique(terms.astype(int), return_counts=True)
     return {
         "typical_term": round(float(np.median(terms))) if len(terms) else None,
         "usual_terms": tuple(distinct[counts >= len(terms) / 50].tolist()),
         "terms_made": tuple(distinct.tolist()),
         "amount_range": (float(amounts.min()), float(amounts.max())) if len(amounts) else None,
+        "rate_range": (float(rates.min()), float(rates.max())) if len(rates) else None,
     }
 
 

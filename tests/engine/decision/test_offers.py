@@ -21,6 +21,8 @@ AFFORDABLE = {
     ],
 }
 
+UNGUARDED = Policy().changed({"safeguards.beyond_experience": False})
+
 
 def offers(application, model, policy):
     return {
@@ -68,12 +70,12 @@ def test_every_offer_passes_when_entered(
 def test_the_rate_offered_is_the_lowest_that_suffices(applications, model):
     for rate, kind in ((0.05, "higher rate"), (0.3, "lowest rate")):
         asked = replace(applications[0], amount=3000.0, term=36.0, rate=rate)
-        offered = offers(asked, model, Policy())[kind].rate
-        assert verdict(asked, model, Policy(), rate=offered - 0.0001) is Verdict.DECLINE
+        offered = offers(asked, model, UNGUARDED)[kind].rate
+        assert verdict(asked, model, UNGUARDED, rate=offered - 0.0001) is Verdict.DECLINE
 
 
 def test_the_amount_offered_is_the_nearest_that_a_rule_allows(applications, model):
-    policy = Policy().changed({"rules": [AFFORDABLE], "decision.valuation": "none"})
+    policy = UNGUARDED.changed({"rules": [AFFORDABLE], "decision.valuation": "none"})
     asked = replace(
         applications[0],
         amount=9000.0,

@@ -10,7 +10,7 @@ import creditdesk
 from creditdesk import CreditDeskError
 from creditdesk.cli.main import creditdesk as command
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.users import Safeguards, User
+from creditdesk.engine.users import AccessRules, User
 from creditdesk.store.log import Filter
 from creditdesk.workflows import products
 from creditdesk.workflows.access import NotAllowed
@@ -43,7 +43,7 @@ def acts(workspace, product, cases):
         (set(), lambda: users.add_user(workspace, User(name="new"), PASSWORD)),
         (set(), lambda: users.change_user(workspace, User(name="officer", role="manager"))),
         (set(), lambda: users.set_password(workspace, "new", PASSWORD)),
-        (set(), lambda: users.set_safeguards(workspace, Safeguards(idle_minutes=1))),
+        (set(), lambda: users.set_safeguards(workspace, AccessRules(idle_minutes=1))),
         (set(ROLES), lambda: users.events(workspace, 0, 1)),
     ]
 
@@ -154,7 +154,7 @@ def test_the_last_manager_stays_and_someone_turned_off_is_out_at_once(staffed, p
 
 
 def test_a_second_person_must_activate(staffed, product):
-    users.set_safeguards(staffed, Safeguards(second_person=True))
+    users.set_safeguards(staffed, AccessRules(second_person=True))
     first, second = (product.policy.changed({"loan.term": term}) for term in (12, 36))
     products.save_draft(staffed, product, first)
     for attempt in (

@@ -10,6 +10,7 @@ from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.backtest.ledger import Earnings, Ledger
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions, decide
+from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.loan_book import LoanBook, Rejected
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import kind_of
@@ -161,12 +162,9 @@ class Backtest:
         return [sentence for sentence in said if isinstance(sentence, str)]
 
     def _lacking(self, applications: Applications) -> dict[str, str]:
-        roles = self.model.inputs.roles
-        return {
-            item.name: item.kind
-            for item in self.policy.characteristics
-            if item.name not in applications.details and roles.get(item.name) not in (Role.AMOUNT, Role.TERM)
-        }
+        inputs = inputs_of(self.model.inputs, self.policy)
+        given = {*applications.details, *inputs.formulas, *inputs.columns_with(Role.AMOUNT, Role.TERM)}
+        return {item.name: item.kind for item in inputs.characteristics if item.name not in given}
 
     def _decide(self, applications: Applications, score: Floats) -> Decisions:
         if (
@@ -181,7 +179,9 @@ class Backtest:
                 )
             )
         blanks = {
-            name: np.full(len(score), np.nan) if kind == "number" else np.full(len(score), None, dtype=object)
+            name: np.full(len(score), np.nan)
+            if kind != "category"
+            else np.full(len(score), None, dtype=object)
             for name, kind in self._lacking(applications).items()
         }
         no_points = np.zeros((len(score), 0))
@@ -189,7 +189,7 @@ class Backtest:
         return decide(
             replace(applications, details={**applications.details, **blanks}),
             self.model,
-            self.policy,
+            self.policy.taking_any_value(),
             held_out,
         )
 

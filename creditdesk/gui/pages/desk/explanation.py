@@ -95,3 +95,13 @@ def _cause_in_words(cause: Cause, policy: Policy) -> str:
             return tr("The score is below {value}.", value=value)
         case Ground.RISK_TOO_HIGH:
             return tr("The risk is above {value}.", value=value)
+        case Ground.UNAFFORDABLE:
+            return tr("The customer cannot afford the payment.")
+        case Ground.BUDGET_UNKNOWN:
+            return tr("Affordability cannot be checked while a figure of the budget is blank.")
+        case Ground.BEYOND_EXPERIENCE:
+            return tr("No past loan was on terms like these, so the risk is a guess.")
+        case Ground.ONLY_ON_LATER_LOANS:
+            return tr("This loan alone is expected to lose money.")
+        case Ground.UNVERIFIED_HISTORY:
+            return tr("The loans repaid with us are not in the records, so a person must check them.")

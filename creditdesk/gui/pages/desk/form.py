@@ -9,13 +9,14 @@ from PySide6.QtWidgets import QWidget
 from creditdesk.engine.decision.entries import Application, Value
 from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.errors import DETAIL
 from creditdesk.engine.fields.schema import Characteristic, Role, Schema
 from creditdesk.gui import formats, messages
 from creditdesk.gui.pages.desk.explanation import notes_by_field
 from creditdesk.gui.widgets.basics import column, label, say
 from creditdesk.gui.widgets.fields import CategoryField, Field, NumberField, align_units
 from creditdesk.language import tr
-from creditdesk.workflows.applications.advice import DETAIL, Advice, NotReady
+from creditdesk.workflows.applications.advice import Advice, NotReady
 from creditdesk.workflows.applications.presentation import presentation_of
 from creditdesk.workflows.importing.intake import HISTORY, detail_names
 

@@ -1,0 +1,111 @@
+"""Whether the customer can pay from income: a test apart from risk and profit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.fields.description import FormulaText
+from creditdesk.engine.fields.formula import Lookup, parse
+from creditdesk.engine.loans.terms import Loans
+from creditdesk.engine.records import Record
+from creditdesk.engine.settings import Share, setting
+from creditdesk.language import tr
+
+_ROUNDING = 1e-9
+
+
+class Affordability(Record):
+    income: FormulaText
+    commitments: FormulaText = "0"
+    living_costs: FormulaText = "0"
+    """Each is a month's money."""
+    max_share: Share = setting(
+        0.45,
+        tr("Most of income on payments"),
+        "percent",
+        tr("Existing commitments and the new payment together may take this share of income."),
+        gt=0,
+        le=1,
+    )
+    min_left: float = setting(
+        0,
+        tr("Least left each month"),
+        "money",
+        tr("What must remain after commitments, living costs and the new payment."),
+        ge=0,
+        le=1e9,
+    )
+    action: Literal["decline", "refer"] = setting(
+        "decline",
+        tr("If it is not affordable"),
+        "",
+        tr("What happens to an application that breaks either limit."),
+    )
+    if_unknown: Literal["refer", "decline", "pass"] = setting(
+        "refer", tr("If a figure is blank"), "", tr("What happens when a blank leaves affordability open.")
+    )
+
+    @property
+    def formulas(self) -> tuple[str, str, str]:
+        return self.income, self.commitments, self.living_costs
+
+    def budgets(self, lookup: Lookup, loans: Loans) -> "Budgets":
+        """A negative figure, such as a code of −999, is unknown."""
+        figures = (parse(text).evaluate(lookup, len(loans)) for text in self.formulas)
+        income, commitments, living_costs = (np.where(each < 0, np.nan, each) for each in figures)
+        return Budgets(self, loans, income, commitments, living_costs)
+
+
+@dataclass(frozen=True)
+class Budgets:
+    """Each applicant's month, with the new loan. NaN is unknown."""
+
+    limits: Affordability
+    loans: Loans
+    income: Floats
+    commitments: Floats
+    living_costs: Floats
+
+    @cached_property
+    def share_of_income(self) -> Floats:
+        """That goes on payments. NaN also with no income, which nothing is affordable on."""
+        return (self.commitments + self.loans.quoted_payment) / np.where(self.income > 0, self.income, np.nan)
+
+    @cached_property
+    def left_each_month(self) -> Floats:
+        return self.income - self.commitments - self.living_costs - self.loans.quoted_payment
+
+    @cached_property
+    def is_unaffordable(self) -> Flags:
+        """Even if every blank commitment or cost were nothing."""
+        return self.loans.quoted_payment > self._room(
+            np.nan_to_num(self.commitments), np.nan_to_num(self.living_costs)
+        )
+
+    @property
+    def is_unknown(self) -> Flags:
+        return np.isnan(self.left_each_month) & ~self.is_unaffordable
+
+    @property
+    def is_overcommitted(self) -> Flags:
+        """The commitments take over half of what payments may, so they are the truer reason."""
+        return (self.commitments > self.limits.max_share * self.income / 2) & (
+            self.commitments > self.loans.payment
+        )
+
+    @cached_property
+    def largest_amount(self) -> Floats:
+        """In whole money, on the same term and rate."""
+        payment = np.floor(100 * np.maximum(self._room(self.commitments, self.living_costs), 0)) / 100
+        return np.floor(self.loans.amount_repaid_by(payment))
+
+    def _room(self, commitments: Floats, living_costs: Floats) -> Floats:
+        """The largest new payment."""
+        within_share = self.limits.max_share * self.income - commitments
+        return (
+            np.minimum(within_share, self.income - commitments - living_costs - self.limits.min_left)
+            + _ROUNDING
+        )

@@ -66,6 +66,10 @@ class Characteristic(Record):
     """Equally likely values."""
     is_age: bool = False
     """The applicant's age in years, which lending rules treat specially."""
+    unit: str | None = None
+    """What the past loans' cells or heading showed, from `UNITS`. Their values are held in it."""
+    bands: dict[str, float] = {}
+    """Labels such as "3+" that stood among the numbers, each with the number that it is held as."""
 
     @property
     def is_in_units(self) -> bool:

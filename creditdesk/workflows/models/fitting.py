@@ -56,6 +56,8 @@ class ColumnMapping:
     """The values of the acceptance column that mean lent to. Empty to tell it from the outcomes."""
     as_of: date | None = None
     """The book's date. None to infer it."""
+    formulas: dict[str, str] = field(default_factory=dict)
+    """Further characteristics, by name, that are computed from the columns."""
 
     @property
     def scored(self) -> list[str]:

@@ -17,23 +17,52 @@ _BY_NAME = {
         "marital|marr(?:iage|ied)|divorced?|widow(?:ed)?|spouse|(?:marital|family|personal|civil) ?status"
         "|familienstand|estado civil"
     ),
-    "race or colour": _any_of(
-        "race|racial|ethnic(?:ity)?|colou?r|black(?! list)|white(?! collar)|hispanic|span|latino|asian|minority"
-        "|caste|tribe|indigenous"
-    ),
-    "religion": _any_of("religion|religious|faith|creed"),
+    "race or colour": _any_of("race|racial|ethnic(?:ity)?|hispanic|latino|asian|caste|tribe|indigenous"),
+    "religion": _any_of("religion|religious|creed"),
     "national origin": _any_of(
-        "nationality|national ?origin|citizen(?:ship)?|foreign(?:er|worker)?|immigrant|birthplace"
+        "nationality|national ?origin|citizen(?:ship)?|foreign(?:er|worker)|immigrant|birthplace"
         "|(?:country|place) of (?:birth|origin)|(?:birth|native|origin) (?:country|place)"
     ),
     "public-assistance income": _any_of("public ?assistance|welfare|food stamps?|social assistance"),
 }
+# These words are protected only when said of people: not in "Vehicle colour" or "Foreign currency loan".
+_OF_PEOPLE = {
+    "race or colour": _any_of("colou?r|black|white|span|minority"),
+    "religion": _any_of("faith"),
+    "national origin": _any_of("foreign"),
+}
+_PEOPLE = _any_of(
+    r"|\d+|applicant|borrower|customer|client|person|skin|worker|national|born|residents?|population|pop|area|tract"
+    "|percentage|proportion|non|of|or|in|group|status|african|american"
+)
+_PAINTS = {"red", "blue", "green", "silver", "grey", "gray", "gold"}
+_NO_SEX_GIVEN = {"u", "x", "o", "n", "na", "n/a", "xna", "other", "unknown", "?", "-"}
 _BY_VALUE = {
     "sex": {"male", "female", "man", "woman", "mr", "mrs", "ms", "miss"},
     "marital status": {"married", "unmarried", "divorced", "widowed", "widow", "single", "separated"},
     "race or colour": {"white", "black", "asian", "hispanic", "latino", "caucasian", "african"},
     "religion": {"christian", "muslim", "jewish", "hindu", "buddhist", "catholic", "protestant", "sikh"},
 }
+# One category with such a word is enough to ask the user.
+_HINTS = {
+    "sex": _any_of(
+        "maternity|paternity|pregnan(?:t|cy)|housewife|female|mrs|mme|madame|frau|se[nñ]ora|femme|mujer"
+        "|weiblich|femenino|feminino"
+    ),
+    "marital status": _any_of(
+        "husband|wife|(?:un)?married|divorced|widow(?:e[dr])?|cohabit\\w+|verheiratet|casad[oa]|c[eé]libataire"
+    ),
+    "race or colour": _any_of("caucasian|hispanic|latino|african american"),
+    "religion": _any_of(
+        "christian(?:ity)?|muslim|islam|jewish|judaism|hindu(?:ism)?|buddhis[tm]|catholic|protestant"
+        "|sikh|atheist|anglican"
+    ),
+    "national origin": _any_of(
+        "(?:non ?)?citizen|foreigner|foreign national|immigrant|refugee|expat(?:riate)?"
+    ),
+    "public-assistance income": _any_of("public assistance|welfare|food stamps|social assistance"),
+}
+_BIRTH = _any_of("birth(?:day|date|year)?|born|dob|yob|geburts(?:datum|jahr)|nacimiento|naissance")
 _AGE_WORDS = {
     "age",
     "applicant",
@@ -55,10 +84,27 @@ def protected_ground(name: str, categories: Collection[str]) -> str | None:
     for ground, pattern in _BY_NAME.items():
         if pattern.search(spaced):
             return ground
-    if {"m", "f"} <= {category.casefold() for category in categories} and len(categories) <= 4:
-        return "sex"
     said = {word for category in categories for word in words(category)}
+    is_paint = len(said & _PAINTS) >= 2
+    for ground, pattern in _OF_PEOPLE.items():
+        others = pattern.sub("", spaced).split()
+        if pattern.search(spaced) and all(map(_PEOPLE.fullmatch, others)) and not is_paint:
+            return ground
+    if {category.casefold() for category in categories} - _NO_SEX_GIVEN == {"m", "f"}:
+        return "sex"
+    said -= {"black", "white"} if said & _PAINTS or said & {"collar", "list"} else set()
     return next((ground for ground, telling in _BY_VALUE.items() if len(said & telling) >= 2), None)
+
+
+def suspected_ground(name: str, categories: Collection[str]) -> str | None:
+    """Also on evidence that is enough for a proposal, but not to refuse a policy that is in use."""
+    if ground := protected_ground(name, categories):
+        return ground
+    spaced = " ".join(words(name))
+    if _BIRTH.search(spaced):
+        return "age"
+    said = " | ".join([spaced, *(" ".join(words(category)) for category in categories)])
+    return next((ground for ground, pattern in _HINTS.items() if pattern.search(said)), None)
 
 
 def is_applicant_age(name: str, median: float) -> bool:

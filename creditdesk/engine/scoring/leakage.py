@@ -1,18 +1,19 @@
 """Characteristics that cannot have been known on the day of application, or that only name the loan."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from creditdesk.engine.arrays import Column, Flags, Floats, Ints
-from creditdesk.engine.fields.schema import Characteristic, Role
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.scoring.contract import PastLoans
 from creditdesk.engine.text import match_key, words
 from creditdesk.language import tr
 
 _MOST_OF_EACH_OUTCOME = 5_000
-_TOO_GOOD_AUC = 0.96
+_STRONG_AUC, _TOO_GOOD_AUC, _TOO_GOOD_TOGETHER = 0.85, 0.96, 0.975
 _ID_WORDS = {"id", "no", "nr", "num", "number", "ref", "reference", "key"}
 
 
@@ -20,17 +21,19 @@ def leaks(loans: PastLoans) -> dict[str, str]:
     """A warning for each characteristic that gives away the outcome or looks like an id, by column."""
     if loans.bad.all() or not loans.bad.any():
         return {}
-    sample = loans.take(np.concatenate([_thinned(loans.bad), _thinned(~loans.bad)]))
+    sample = loans.take(np.concatenate([thinned(loans.bad), thinned(~loans.bad)]))
+    amount = loans.schema.column_with(Role.AMOUNT) or ""
+    amounts = sample.columns.get(amount, np.full(len(sample), np.nan))
     warnings = {}
     for characteristic in loans.schema.characteristics:
         name = characteristic.name
-        if _looks_like_id(characteristic, loans.columns[name]):
+        if looks_like_id(name, loans.columns[name]):
             warnings[name] = tr(
                 "'{name}' looks like an id: nearly every loan has its own value, which says nothing about a new "
                 "applicant. Mark it as the id or ignore it, and fit again.",
                 name=name,
             )
-        elif cause := _leak(characteristic, sample):
+        elif cause := how_it_tells(sample.columns[name], sample.bad, amount, amounts):
             warnings[name] = tr(
                 "'{name}' seems to give away the outcome: {cause}. "
                 "If it was not known when the loan was applied for, ignore it and fit again.",
@@ -40,44 +43,74 @@ def leaks(loans: PastLoans) -> dict[str, str]:
     return warnings
 
 
-def _thinned(wanted: Flags) -> Ints:
+def thinned(wanted: Flags) -> Ints:
     rows = np.flatnonzero(wanted)
     return rows[np.linspace(0, len(rows) - 1, min(len(rows), _MOST_OF_EACH_OUTCOME)).astype(np.int64)]
 
 
-def _looks_like_id(characteristic: Characteristic, values: Column) -> bool:
+def looks_like_id(name: str, values: Column) -> bool:
     first = values[:_MOST_OF_EACH_OUTCOME]
     filled = first[~pd.isna(first)]
     if len(filled) < 30 or len(pd.unique(filled)) < 0.95 * len(filled):
         return False
-    if characteristic.kind == "category":
+    if values.dtype == object:
         return True
     if (filled != np.floor(filled)).any() or filled.min() < 0:
         return False
     # Incomes are whole and distinct too, so a number needs a second sign.
     return bool(
-        _ID_WORDS.intersection(words(characteristic.name))
+        _ID_WORDS.intersection(words(name))
         or np.ptp(filled) < 1.5 * len(values[~pd.isna(values)])
         or (np.diff(filled) > 0).all()
         or (filled.min() >= 1e7 and np.ptp(np.floor(np.log10(filled))) == 0)
     )
 
 
-def _leak(characteristic: Characteristic, loans: PastLoans) -> str:
-    """How the characteristic tells the outcome; empty if it does not."""
-    values, bad = loans.columns[characteristic.name], loans.bad
+def how_it_tells(values: Column, bad: Flags, amount: str, amounts: Column) -> str:
+    """How a column gives away the outcome, alone or against the amounts lent; empty if it does not."""
     if sign := _telltale(pd.isna(values).astype(np.int64), bad):
         return tr("whether it is blank {tells}", tells=sign)
-    is_number = characteristic.kind == "number"
-    if sign := _telltale(_number_cells(values, bad) if is_number else _category_cells(values), bad):
+    if sign := _telltale(_cells(values, bad), bad):
         return tr("its value {tells}", tells=sign)
-    amount = loans.schema.column_with(Role.AMOUNT)
-    if is_number and amount and amount in loans.columns and loans.columns[amount].dtype.kind == "f":
+    if values.dtype != object and amounts.dtype != object:
         with np.errstate(all="ignore"):
-            ratio = values / loans.columns[amount]
+            ratio = values / amounts
         if sign := _telltale(_number_cells(ratio, bad), bad):
             return tr("its ratio to '{column}' {tells}", column=amount, tells=sign)
     return ""
+
+
+def assured_auc(values: Column, bad: Flags) -> float:
+    """How well a column alone tells the loans apart, less what luck may add among few."""
+    auc = _auc(_risks(_cells(values, bad), bad), bad)
+    return auc - math.sqrt(auc * (1 - auc) / min(bad.sum(), (~bad).sum()))
+
+
+def telling_together(columns: Mapping[str, Column], bad: Flags) -> dict[str, str]:
+    """Columns that give away the outcome only with another, and that other."""
+    risks = {name: _risks(_cells(values, bad), bad) for name, values in columns.items()}
+    aucs = {name: _auc(risk, bad) for name, risk in risks.items()}
+    strong = sorted((name for name in columns if aucs[name] > _STRONG_AUC), key=aucs.__getitem__)
+    if len(strong) > 1:
+        log_odds = np.sum([np.log(risks[name] / (1 - risks[name])) for name in strong], axis=0)
+        if _auc(log_odds, bad) >= _TOO_GOOD_TOGETHER + _luck(bad):
+            return {name: strong[-2] if name == strong[-1] else strong[-1] for name in strong}
+    # As with what was paid and what was due: each looks harmless, and the gap between them is the outcome.
+    numbers = pd.DataFrame({name: values for name, values in columns.items() if values.dtype != object})
+    likeness = numbers[~bad[: len(numbers)]].iloc[:1000].rank().corr().fillna(0)
+    for name in sorted(likeness, key=lambda name: -aucs[str(name)]):
+        others = likeness[name].drop(name)
+        for other in others[others > 0.6].nlargest(2).index:
+            first, second = columns[str(name)], columns[other]
+            with np.errstate(all="ignore"):
+                gaps = (first - second, first / second)
+            if any(_telltale(_number_cells(gap, bad), bad) for gap in gaps):
+                return {str(name): other}
+    return {}
+
+
+def _cells(values: Column, bad: Flags) -> Ints:
+    return _category_cells(values) if values.dtype == object else _number_cells(values, bad)
 
 
 def _category_cells(values: Column) -> Ints:
@@ -100,22 +133,29 @@ def _number_cells(values: Floats, bad: Flags) -> Ints:
     return np.where(known, np.searchsorted(np.unique(edges), values, side="right") + 1, 0)
 
 
+def _risks(cells: Ints, bad: Flags) -> Floats:
+    """Each loan is judged by the others in its cell, so chance reveals nothing."""
+    return np.asarray((np.bincount(cells, bad)[cells] - bad + bad.mean()) / np.bincount(cells)[cells])
+
+
+def _auc(risks: Floats, bad: Flags) -> float:
+    return float(np.searchsorted(np.sort(risks[~bad]), risks[bad]).mean() / (~bad).sum())
+
+
+def _luck(bad: Flags) -> float:
+    """A margin that keeps a strong honest column from passing by luck among few loans."""
+    return float(0.5 / min(bad.sum(), (~bad).sum()))
+
+
 def _telltale(cells: Ints, bad: Flags) -> str:
-    """What the cells reveal. Each loan is judged by the others in its cell, so chance reveals nothing."""
+    """What the cells reveal."""
+    if _auc(_risks(cells, bad), bad) >= min(_TOO_GOOD_AUC + _luck(bad), 0.995):
+        return tr("alone tells almost every bad loan from the good ones")
+
     loans = np.bincount(cells)
     bads = np.bincount(cells[bad], minlength=len(loans))
     goods = loans - bads
     others = np.maximum(loans - 1, 0)
-    risk_of_bads = (bads - 1 + bad.mean()) / (others + 1)
-    risk_of_goods = (bads + bad.mean()) / (others + 1)
-
-    order = np.argsort(risk_of_goods)
-    goods_below = np.append(0, goods[order].cumsum())[np.searchsorted(risk_of_goods[order], risk_of_bads)]
-    auc = bads @ goods_below / (bads.sum() * goods.sum())
-    # The margin keeps a strong honest column from passing by luck among few loans.
-    if auc >= min(_TOO_GOOD_AUC + 0.5 / min(bads.sum(), goods.sum()), 0.995):
-        return tr("alone tells almost every bad loan from the good ones")
-
     for purity in (0.9, 0.99):
         caught = bads[(others >= 2) & (bads - 1 >= purity * others)].sum()
         mistaken = goods[(others >= 2) & (bads >= purity * others)].sum()

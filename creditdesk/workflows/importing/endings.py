@@ -2,20 +2,24 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 from enum import StrEnum
 
 import numpy as np
 import pandas as pd
 
-from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.arrays import Flags
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.fields.describe import spellings
 from creditdesk.engine.fields.schema import Role, Schema
-from creditdesk.engine.text import match_key, words
-from creditdesk.files.tables import Ambiguity, Table
+from creditdesk.engine.text import first_few, match_key, words
+from creditdesk.files.tables import Table
+from creditdesk.files.tables.numerals import MISSING_MARKS
 from creditdesk.language import tr, trn
+from creditdesk.workflows.importing import statuses
+from creditdesk.workflows.importing.contents import days_of as days_of
+from creditdesk.workflows.importing.contents import spaced
 
 _MOST_LISTED = 20
 _MANY_RUNNING = 0.05
@@ -30,20 +34,36 @@ class Ending(StrEnum):
     LEFT_OUT = "left out"
 
 
+_BAD = (
+    r"bad|default(?:ed|er)?|(?:charged?|chg) ?off|writ(?:ten|e) ?off|w ?o|c o|loss|repossess\w+|foreclos\w+"
+    r"|bankrupt\w*|insolven\w+|fraud|np[al]|doubtful|sub ?standard|uncollect[ai]ble|legal|litigation"
+)
+_LATE = r"late|delinquen\w+|delq|arrears?|over ?due|past ?due|dpd|grace|behind|collections?|watch(?:list)?"
+_GOOD = (
+    r"good|(?:fully|re|pre|over)?paid(?:off)?|pif|settled|closed|completed?|matured|redeemed|finished|cleared"
+)
 # The first that matches decides.
 _WORDS = (
-    (Ending.BAD, r"\bnon ?performing\b|\bnot (?:re)?paid\b|\bunpaid\b"),
-    (Ending.GOOD, r"^(?:no|not|non|never)\b|\b(?:paid|repaid|settled|closed) (?:late|early)\b"),
-    (Ending.BAD, r"\b(?:bad|default(?:ed)?|charged? ?off|writ(?:ten|e) ?off|loss|repossessed|bankrupt\w*)\b"),
-    (Ending.LATE, r"\b(?:late|delinquen\w+|arrears|overdue|past due|dpd|grace|behind|collections?)\b"),
-    (Ending.LEFT_OUT, r"\b(?:pending|unknown|declined|rejected|cancell?ed|withdrawn)\b"),
+    (Ending.BAD, r"\bnon ?performing\b|\b(?:not|never) (?:fully )?(?:good|(?:re)?paid)\b|\bunpaid\b"),
+    (Ending.RUNNING, rf"^(?:active|open|current|running)\b.*\b(?:no|not|never) (?:in )?(?:{_LATE})\b"),
+    (Ending.GOOD, rf"\b(?:no|not|non|never) ?(?:in )?(?:{_BAD}|{_LATE})\b|^no$"),
+    (Ending.GOOD, r"\b(?:paid|repaid|settled|closed) (?:late|early)\b|\bearly (?:settle|repay|pay|clos)"),
+    (Ending.LATE, r"\bbad standing\b"),
+    (Ending.BAD, rf"\b(?:{_BAD})\b"),
+    (Ending.LATE, rf"\b(?:{_LATE})\b"),
+    (
+        Ending.LEFT_OUT,
+        r"^(?:not|no)\b|\b(?:pending|unknown|missing|tb[cd]|declined|rejected|cancell?ed|withdrawn)\b",
+    ),
+    (Ending.LEFT_OUT, r"\b(?:part(?:ly|ial|ially)?|for less)\b"),
     (
         Ending.RUNNING,
         r"\b(?:current|open|active|running|ongoing|issued|performing|live|outstanding|disbursed)\b",
     ),
-    (Ending.RUNNING, r"\b(?:in repayment|repaying|up to date|in progress)\b"),
-    (Ending.GOOD, r"\b(?:good|paid|repaid|settled|closed|completed?|matured|redeemed|prepaid)\b"),
+    (Ending.RUNNING, r"\b(?:in repayment|repaying|up to date|in progress|good standing)\b"),
+    (Ending.GOOD, rf"\b(?:{_GOOD})\b"),
 )
+_YES, _NO = {"1", "y", "yes", "true", "t"}, {"0", "n", "no", "false", "f"}
 
 
 @dataclass(frozen=True)
@@ -64,8 +84,28 @@ class Endings:
 
 
 def by_words(outcome: str) -> Ending | None:
-    spaced = " ".join(words(outcome))
-    return next((ending for ending, pattern in _WORDS if re.search(pattern, spaced)), None)
+    if outcome.casefold() in MISSING_MARKS:
+        return Ending.LEFT_OUT
+    text = spaced(outcome)
+    return next((ending for ending, pattern in _WORDS if re.search(pattern, text)), None)
+
+
+def as_named(outcome: str, named: Mapping[str, Ending]) -> Ending | None:
+    """The meaning of the named outcome that this one is, however it is spelled or mistyped."""
+    if exact := [ending for name, ending in named.items() if match_key(name) == match_key(outcome)]:
+        return exact[0]
+    own = "".join(words(outcome))
+    for name, ending in named.items():
+        other = "".join(words(name))
+        if len(own) < 4 or not (own + other).isalpha():
+            continue
+        # "Grade B" is no slip for "Grade A".
+        may_be_a_slip = (
+            by_words(outcome) is None and min(map(len, words(outcome))) > 2 and own[0] == other[:1]
+        )
+        if own == other or (may_be_a_slip and SequenceMatcher(None, own, other).ratio() > 0.9):
+            return ending
+    return None
 
 
 def named_endings(schema: Schema) -> dict[str, Ending]:
@@ -87,23 +127,26 @@ def propose_endings(
 ) -> dict[str, Ending]:
     """For each outcome, commonest first: as `named`, or else by its words, or else by its loans' dates and cash."""
     outcome = columns[Role.OUTCOME]
-    given = {match_key(value): ending for value, ending in (named or {}).items()}
-    values = list(spellings(table.texts(outcome).values))
-    found = {value: given.get(match_key(value)) or by_words(value) for value in values}
-    unnamed = [value for value in values if match_key(value) not in given]
-    if Ending.BAD not in (*found.values(), *given.values()):
+    named = named or {}
+    counts = spellings(table.texts(outcome).values)
+    values = list(counts)
+    unnamed = [value for value in values if as_named(value, named) is None]
+    by_heading = {} if named else _answers(outcome, values)
+    found = {value: as_named(value, named) or by_heading.get(value) or by_words(value) for value in values}
+    if 2 < len(values) <= _MOST_LISTED and None in found.values():
+        found |= _by_values(table, columns, found)
+    if Ending.BAD not in (*found.values(), *named.values()):
         # With no telling word: the late ones, or the high risks, or the rarest.
         late = [value for value in unnamed if found[value] is Ending.LATE]
         high = [value for value in unnamed if "high" in words(value)]
-        rarest = [value for value in unnamed if found[value] in (None, Ending.GOOD) or len(values) == 2][-1:]
+        rarest = [value for value in unnamed if found[value] is None or match_key(value) in _NO][-1:]
         found |= dict.fromkeys(late or high or rarest, Ending.BAD)
-    unclear = [value for value in values if found[value] is None]
-    if 2 < len(values) <= _MOST_LISTED:
-        with suppress(Ambiguity):  # asked when the loans are read
-            found |= _by_values(
-                table, columns, unclear, [value for value in values if found[value] in (None, Ending.GOOD)]
-            )
-    endings = {value: ending or Ending.GOOD for value, ending in found.items()}
+    # Beside outcomes that plainly say good, a rarer one that says nothing is in doubt.
+    plainly_good = sum(counts[value] for value in values if found[value] is Ending.GOOD)
+    endings = {
+        value: ending or (Ending.LEFT_OUT if counts[value] < plainly_good else Ending.GOOD)
+        for value, ending in found.items()
+    }
     if Ending.GOOD not in endings.values():  # a file of "Current" and "Default" has nothing else to call good
         endings |= {
             value: Ending.GOOD
@@ -113,43 +156,42 @@ def propose_endings(
     return endings
 
 
-def _by_values(
-    table: Table, columns: Mapping[Role, str], unclear: Sequence[str], maybe_good: Sequence[str]
-) -> dict[str, Ending]:
-    """An outcome is running if its loans show a sign of it that some other outcome's loans lack."""
-    if not unclear:
+def _answers(heading: str, values: Sequence[str]) -> dict[str, Ending]:
+    """Yes and no, under a heading such as "Defaulted" or "Repaid"."""
+    asked, keys = by_words(heading), {match_key(value) for value in values}
+    if asked not in (Ending.BAD, Ending.GOOD) or {"good", "bad"} <= set(words(heading)):
         return {}
-    rows = {value: rows_with(table, columns[Role.OUTCOME], [value]) for value in maybe_good}
-    found: dict[str, Ending] = {}
-    for sign in _signs_of_running(table, columns):
-        shares = {value: sign[own].mean() for value, own in rows.items()}
-        if min(shares.values()) < 0.25:
-            found |= {value: Ending.RUNNING for value in unclear if shares[value] > 0.6}
-    last_payment = columns.get(Role.LAST_PAYMENT_DATE)
-    if found and last_payment:
-        days = days_of(table, last_payment)
-        behind = np.nanquantile(days, 0.98) - days > 45
-        found |= {value: Ending.LATE for value in found if behind[rows[value]].mean() > 0.6}
-    return found
+    if not (keys & _YES and keys & _NO):
+        return {}
+    opposite = Ending.GOOD if asked is Ending.BAD else Ending.BAD
+    meanings = dict.fromkeys(_YES, asked) | dict.fromkeys(_NO, opposite)
+    return {value: meanings[match_key(value)] for value in values if match_key(value) in meanings}
 
 
-def _signs_of_running(table: Table, columns: Mapping[Role, str]) -> Iterator[Flags]:
-    for name in table.columns:
-        if table.kind(name) == "date" and not np.isnan(days := days_of(table, name)).all():
-            if name == columns.get(Role.END_DATE) or name not in columns.values():
-                yield np.isnan(days)
-            if name != columns.get(Role.START_DATE):
-                yield np.nanquantile(days, 0.98) - days < 45
-    if {Role.AMOUNT, Role.CASH_RECEIVED} <= columns.keys():
-        yield (
-            table.numbers(columns[Role.CASH_RECEIVED]).values
-            < 0.99 * table.numbers(columns[Role.AMOUNT]).values
-        )
-
-
-def days_of(table: Table, column: str) -> Floats:
-    """Since 1970."""
-    return np.asarray((table.dates(column).values - np.datetime64("1970-01-01")) / np.timedelta64(1, "D"))
+def _by_values(
+    table: Table, columns: Mapping[Role, str], found: Mapping[str, Ending | None]
+) -> dict[str, Ending]:
+    """What codes mean, by their loans' dates, cash and arrears."""
+    rows = {value: rows_with(table, columns[Role.OUTCOME], [value]) for value in found}
+    signs = statuses.signs(table, columns, rows)
+    unclear = [value for value, ending in found.items() if ending is None]
+    meanings = {}
+    for value in unclear:
+        sign = signs[value]
+        if sign.is_running:
+            meanings[value] = Ending.LATE if sign.is_behind else Ending.RUNNING
+        elif sign.is_unpaid:
+            meanings[value] = Ending.BAD
+    if Ending.BAD not in (*found.values(), *meanings.values()):
+        ended = [value for value in unclear if value not in meanings]
+        if len(ended) > 1 and (doubtful := [value for value in ended if not signs[value].is_repaid]):
+            meanings[doubtful[-1]] = Ending.BAD
+        elif (
+            len(meanings) > 1
+        ):  # cash alone cannot tell a loan that has stopped from one that has yet to finish
+            worst = min(meanings, key=lambda value: (not signs[value].is_behind, rows[value].sum()))
+            meanings[worst] = Ending.BAD
+    return {value: Ending.GOOD for value in unclear if signs[value].is_repaid} | meanings
 
 
 def rows_with(table: Table, column: str, values: Iterable[str]) -> Flags:
@@ -201,20 +243,20 @@ def taken_for(endings: Mapping[str, Ending], named: Iterable[str]) -> Iterator[s
     """What each outcome that the user did not name was taken for, unless there is just the one, which is good."""
     keys = {match_key(value) for value in named}
     unnamed = {value: ending for value, ending in endings.items() if match_key(value) not in keys}
-    if list(unnamed.values()) == [Ending.GOOD]:
+    if list(unnamed.values()) == [Ending.GOOD] and by_words(next(iter(unnamed))) is not Ending.LEFT_OUT:
         return
     meanings = {
         Ending.GOOD: tr("good"),
         Ending.BAD: tr("bad"),
         Ending.RUNNING: tr("still running"),
         Ending.LATE: tr("running but late"),
-        Ending.LEFT_OUT: tr("never lent, and left out"),
+        Ending.LEFT_OUT: tr("neither good nor bad, and left out"),
     }
     if sentences := [
         tr(
             "Taken as {meaning}: {values}.",
             meaning=meaning,
-            values=", ".join(f"'{value}'" for value in values[:_MOST_LISTED]),
+            values=first_few(values, _MOST_LISTED),
         )
         for ending, meaning in meanings.items()
         if (values := values_meaning(unnamed, ending))

@@ -1,18 +1,15 @@
-"""Rows that were never lent to, and columns that follow from lending, told by their values."""
+"""Rows that were never lent to, and the columns that only borrowers have."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Ints
-from creditdesk.engine.fields.schema import Role
-from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.text import words
-from creditdesk.files.tables import Ambiguity, Table
-from creditdesk.language import tr
+from creditdesk.files.tables import Table
+from creditdesk.workflows.importing.contents import Content
 
 _ACCEPTANCE = re.compile(
     r"\b(?:approv\w+|accept\w*|granted|booked|funded|lent|disbursed|declined?|reject\w*|decision|card ?h\w*ld\w*r)\b"
@@ -58,26 +55,13 @@ def _had_no_outcome(within: Ints, others: Ints) -> bool:
     return bool(differing < 0.5 and differing * len(within) >= _BEYOND_CHANCE)
 
 
-def arising_later(table: Table, columns: Sequence[str], named: Mapping[Role, str]) -> dict[str, str]:
-    """Those of `columns` that a new applicant would not have, each with the rest of a sentence on why."""
-    numeric = [column for column in columns if table.kind(column) == "number"]
-    why: dict[str, str] = {}
-    with suppress(Ambiguity):  # asked when the model is built
-        if Role.OUTCOME in named and (
-            unlent := never_lent(table, named[Role.OUTCOME], named.get(Role.ACCEPTED))
-        ):
-            for column in numeric:
-                if _stands_still(table, column, unlent.rows):
-                    why.setdefault(column, tr("seems to be known only after lending"))
-    with suppress(Ambiguity):
-        for column in _instalments(table, numeric, named):
-            why[column] = tr("is the payment, which follows from the rate given")
-    return why
+def only_for_borrowers(table: Table, columns: Sequence[str], unlent: Flags) -> list[str]:
+    return [name for name in columns if table.kind(name) == "number" and _stands_still(table, name, unlent)]
 
 
 def _stands_still(table: Table, column: str, unlent: Flags) -> bool:
     """For those not lent to it is blank, constant, or stuck at a level that is unusual among borrowers."""
-    values = table.numbers(column).values
+    values = Content(table, column).numbers
     without, lent = (values[rows & ~np.isnan(values)] for rows in (unlent, ~unlent))
     if not len(lent) or not len(without):
         return bool(len(lent))
@@ -85,15 +69,3 @@ def _stands_still(table: Table, column: str, unlent: Flags) -> bool:
     first, middle, last = np.quantile(without, [0.25, 0.5, 0.75])
     is_stuck = last - first < (high - low) / 20 and not low <= middle <= high
     return bool(is_stuck or (high > low and np.ptp(without) == 0))
-
-
-def _instalments(table: Table, columns: Sequence[str], named: Mapping[Role, str]) -> Iterator[str]:
-    if not {Role.AMOUNT, Role.TERM, Role.RATE} <= named.keys():
-        return
-    amount, term = (table.numbers(named[role]).values for role in (Role.AMOUNT, Role.TERM))
-    rate = table.rates(named[Role.RATE]).values
-    rows = (amount > 0) & (term >= 1) & (term <= 600) & (rate >= 0) & (rate <= 10)
-    due = Loans(amount[rows], term[rows].astype(np.int64), rate[rows]).payment
-    for column in columns:
-        if np.isclose(table.numbers(column).values[rows], due, rtol=0.01).sum() > 0.8 * len(table):
-            yield column

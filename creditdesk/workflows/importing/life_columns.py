@@ -2,47 +2,56 @@
 
 import re
 from collections.abc import Collection, Iterator
-from contextlib import suppress
 
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.fields.schema import Role
-from creditdesk.engine.text import words
-from creditdesk.files.tables import Ambiguity, Table
-from creditdesk.workflows.importing.endings import days_of
+from creditdesk.files.tables import Table
+from creditdesk.workflows.importing.contents import Content
 
 _NAMES = {
-    Role.LAST_PAYMENT_DATE: r"\b(?:last|latest) (?:payment|pymnt|pmt|paid|repayment|instal+ment|receipt)\b",
-    Role.START_DATE: r"\b(?:issued?|start(?:ed)?|opened|originat\w+|disburs\w+|granted|booked|funded|lent|advanced"
-    r"|drawdown|paid out)\b|^(?:(?:loan|contract|agreement|open) date|date of loan)$",
+    Role.LAST_PAYMENT_DATE: r"\b(?:last|latest|most recent) ?(?:payment|pymnt|pmt|pay|paid|repay(?:ment)?|instal+ment"
+    r"|emi|receipt)\b",
+    Role.START_DATE: r"\b(?:issued?|start(?:ed)?|open(?:ed)?|orig(?:inat\w+)?|disb\w*|granted|booked|funded|lent"
+    r"|advanced|drawdown|paid out|released?)\b|^(?:(?:loan|contract|agreement|note|value) (?:date|dt)|date of loan)$",
     Role.END_DATE: r"\b(?:end(?:ed)?|closed?|closure|closing|pa(?:id|y) ?off|settled|writ(?:e|ten) ?off"
-    r"|charged? ?off|terminat\w+|resolved)\b",
+    r"|charged? ?off|terminat\w+|resolved|completed|default(?:ed)?)\b",
     Role.RECOVERED: r"^(?:amount |total )?(?:recoveries|recovered|recovery)(?: amount)?$",
-    Role.INSTALMENTS_PAID: r"\b(?:months|payments|instal+ments|emis?) (?:paid|made)\b|\bpaid instal+ments\b",
+    Role.INSTALMENTS_PAID: r"^(?:(?:number|no|num|total) (?:of )?)?(?:(?:months|payments|repayments|instal+ments|emis?)"
+    r" (?:paid|made)|paid (?:instal+ments|emis))(?: to date| so far| count)?$",
 }
 LIFE_ROLES = tuple(_NAMES)
 _OF_SOMETHING_ELSE = re.compile(
-    r"\b(?:hardship|plan|job|employ\w*|address|card|passport|due|scheduled|maturity|birth)\b"
+    r"\b(?:hardship|plan|job|employ\w*|address|card|passport|due|scheduled|expected|maturity|birth|member\w*"
+    r"|business|grace|first|next|prev\w*|repayment start)\b"
 )
 _LONGEST_WAIT = 365.25 * 15
 
 
 def by_names(table: Table, taken: Collection[str] = ()) -> dict[Role, str]:
     found: dict[Role, str] = {}
-    for role, pattern in _NAMES.items():
-        kind = "number" if role in (Role.RECOVERED, Role.INSTALMENTS_PAID) else "date"
-        for column in table.columns:
-            name = " ".join(words(column))
-            is_free = column not in taken and column not in found.values()
-            if (
-                is_free
-                and re.search(pattern, name)
-                and not _OF_SOMETHING_ELSE.search(name)
-                and table.kind(column) == kind
-            ):
-                found.setdefault(role, column)
+    for role in _NAMES:
+        if columns := _named(table, role, {*taken, *found.values()}):
+            found[role] = columns[0]
     return found
+
+
+def _named(table: Table, role: Role, taken: Collection[str]) -> list[str]:
+    """Of several dates, the fullest comes first, and then the latest: a loan is paid out after it is opened."""
+    kind = "number" if role in (Role.RECOVERED, Role.INSTALMENTS_PAID) else "date"
+    contents = (Content(table, column) for column in table.columns if column not in taken)
+    named = [
+        content
+        for content in contents
+        if re.search(_NAMES[role], content.name)
+        and not _OF_SOMETHING_ELSE.search(content.name)
+        and content.kind == kind
+        and (kind == "number" or _blank(content.days) < (0.5 if role is Role.START_DATE else 1))
+    ]
+    if kind == "date":
+        named.sort(key=lambda content: (round(_blank(content.days), 1), -np.nanmedian(content.days)))
+    return [content.column for content in named]
 
 
 def by_values(
@@ -55,6 +64,11 @@ def by_values(
         for role, column in named.items()
         if role is not Role.END_DATE or column not in dates or _blank(dates[column][running]) > 0.9
     }
+    ends = (name for name in _named(table, Role.END_DATE, {*taken, *found.values()}) if name in dates)
+    if Role.END_DATE not in found and (
+        end := next((n for n in ends if _blank(dates[n][running]) > 0.9), None)
+    ):
+        found[Role.END_DATE] = end
     for role, fits in ((Role.END_DATE, _is_an_end), (Role.LAST_PAYMENT_DATE, _is_a_last_payment)):
         spare = (name for name in dates if name not in (*named.values(), *found.values()))
         if role not in found and (
@@ -73,10 +87,9 @@ def by_values(
 
 def _dates(table: Table, taken: Collection[str]) -> Iterator[tuple[str, Floats]]:
     for column in table.columns:
-        is_free = column not in taken and not _OF_SOMETHING_ELSE.search(" ".join(words(column)))
-        if is_free and table.kind(column) == "date":
-            with suppress(Ambiguity):  # asked when the loans are read
-                yield column, days_of(table, column)
+        content = Content(table, column)
+        if column not in taken and not _OF_SOMETHING_ELSE.search(content.name) and content.kind == "date":
+            yield column, content.days
 
 
 def _blank(days: Floats) -> float:

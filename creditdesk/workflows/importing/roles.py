@@ -3,84 +3,127 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.describe import spellings
-from creditdesk.engine.fields.protected import protected_ground
+from creditdesk.engine.fields.protected import suspected_ground
 from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.text import words
 from creditdesk.files.tables import Table
 from creditdesk.language import tr
 from creditdesk.workflows.importing import life_columns
-from creditdesk.workflows.importing.endings import Ending, propose_endings, read_endings
-from creditdesk.workflows.importing.leakage import arising_later, never_lent
+from creditdesk.workflows.importing.after_lending import arising_later
+from creditdesk.workflows.importing.contents import Content, spaced
+from creditdesk.workflows.importing.endings import Ending, by_words, propose_endings, read_endings
+from creditdesk.workflows.importing.leakage import never_lent, only_for_borrowers
 
 MOST_OUTCOMES = 20
-_MOST_CATEGORIES = 60
-_PERSON = "(?:applicant|customer|client|borrower|member)"
+_PERSON = "(?:applicant|customer|cust|client|borrower|member)"
+_LOAN = "(?:application|app|loan|account|acct|case|contract|agreement)"
+_NUMBER = "(?:no|nr|num|number)"
+_AMOUNT = "(?:amount|amnt|amt)"
+_LENT = (
+    "(?:requested|applied(?: for)?|lent|borrowed|disbursed|financed|approved|granted|sanctioned|advanced"
+    "|orig(?:inal)?)"
+)
+_MONTHS = "(?: in)?(?: (?:months?|mths?|mos?|m))?"
+_CURRENCY = "(?: in)?(?: (?:usd|eur|gbp|inr|rs|kes|ksh|ngn|zar|ugx|tzs|ghs|php|cad|aud|chf|dm))?"
 
 # For each role, the names that say it, the surest first. One column at most takes each of these roles.
 _NAMES = {
     Role.ID: (
-        rf"(?:(?:application|app|loan|account|case|{_PERSON}) ?)?(?:id|ref|reference)(?: no| number)?",
-        rf"(?:application|loan|account|case|{_PERSON}) (?:no|nr|num|number)|obs|row|unnamed 0|sk id curr",
+        f"(?:{_LOAN} ?)?(?:id|ref|reference)(?: no| number)?",
+        f"{_LOAN} (?:{_NUMBER}|key)",
+        f"{_PERSON} ?(?:id|ref|reference)(?: no| number)?",
+        f"{_PERSON} {_NUMBER}|obs|row|unnamed 0|sk id curr",
     ),
     Role.NAME: (rf"(?:full |{_PERSON} )?name", rf"{_PERSON}|last name|surname"),
     Role.AMOUNT: (
-        "(?:loan|credit|requested) ?(?:amount|amnt|amt|size)|(?:amount|amt)(?: credit| requested| lent| of loan)?",
-        "loan|principal|funded (?:amount|amnt)|limit bal|credit limit",
+        f"(?:(?:loan|credit|requested) ?(?:{_AMOUNT}|size)|{_AMOUNT}(?: credit| requested| lent| of loan)?){_CURRENCY}",
+        f"(?:(?:loan )?{_LENT} (?:loan )?(?:{_AMOUNT}|principal)|(?:loan )?(?:{_AMOUNT}|principal|sum) {_LENT}"
+        f"|(?:principal|disbursement|finance|facility) {_AMOUNT}|loan (?:principal|value|sum)){_CURRENCY}",
+        f"(?:loan|principal|advance|funded {_AMOUNT}|orig(?:inal)? bal(?:ance)?|limit bal|credit limit){_CURRENCY}",
     ),
     Role.TERM: (
-        "(?:months )?(?:loan |credit )?(?:term|duration|tenor)(?: of (?:loan|credit))?(?: in)?(?: months?)?",
-        "loan (?:tenure|length|months)|months",
+        "(?:months )?(?:(?:loan|credit|repayment|contract|original|orig|requested) ?)*(?:term|duration|tenor)"
+        f"(?: of (?:loan|credit))?(?: requested)?{_MONTHS}",
+        f"(?:(?:loan|credit|repayment) ?(?:tenure|length|period|months)|length of loan|months to repay){_MONTHS}",
+        f"(?:(?:{_NUMBER}|n|total) (?:of )?)(?:monthly )?(?:instal+ments|repayments|emis|payments|months)"
+        "|instal+ments? count",
+        f"(?:tenure|period|maturity|instal+ments|months|laufzeit|plazo|dur[eé]e){_MONTHS}",
     ),
-    Role.RATE: ("(?:loan |annual )?(?:int|interest) rate", "(?:loan |annual )?rate|apr"),
-    Role.CASH_RECEIVED: ("(?:total|cash|amount) (?:payment|pymnt|received|repaid|paid)|received",),
+    Role.RATE: (
+        "(?:(?:loan|annual|yearly|nominal) )*(?:(?:int|interest) ?rate|rate of interest)"
+        "(?: (?:pct|percent|p ?a|annual|per (?:year|annum)|apr))*",
+        "(?:(?:loan|annual|yearly|nominal|borrower|note|contract) )*rate(?: (?:pct|percent|p ?a))*",
+        "(?:loan |borrower )?apr|annual percentage rate",
+        "(?:annual )?interest(?: (?:pct|percent|p ?a))*",
+    ),
+    Role.CASH_RECEIVED: (
+        "(?:total|cash|amount) (?:payment|pymnt|received|repaid|paid)|received",
+        f"(?:total (?:{_AMOUNT} |cash )?(?:repaid|paid|received|collected|repayments?)"
+        f"|(?:{_AMOUNT} )?(?:re)?paid to date"
+        f"|(?:re)?paid {_AMOUNT}|(?:lp )?customer payments|payments received){_CURRENCY}",
+    ),
 }
-_CUSTOMER_NUMBER = rf"(?:{_PERSON}|cust|membership) ?(?:id|no|nr|num|number|ref|reference|code|key)|cif"
+_CUSTOMER_NUMBER = rf"(?:{_PERSON}|membership) ?(?:id|{_NUMBER}|ref|reference|code|key)|cif"
 _OUTCOME_NAMES = (
     r".*\b(?:default(?:ed)?|bad|outcome|charged? ?off|written off)\b.*",
-    "(?:loan |credit )?(?:status|risk|result|performance)|target|response|class|label|good|creditability|y",
+    "(?:loan |credit |account )?(?:status(?: code)?|risk|result|performance)"
+    "|target|response|class|label|good|creditability|y",
 )
 _CONTACT = re.compile(
     r"\b(?:e ?mail|(?:tele)?phone|mobile|address|street|zip|zipcode|post ?code|ssn|passport)\b"
 )
-_AFTER_THE_LOAN = re.compile(
-    r"\b(?:recover(?:y|ies|ed)|(?:last|next) (?:payment|pymnt)|total (?:rec|pymnt)|out prncp|last fico"
-    r"|(?:months|payments|instal+ments) (?:paid|made)|(?:at|to|of) default|debt settlement|hardship)\b"
+_CONTACT_WORDS = re.compile(
+    rf"(?:(?:{_CONTACT.pattern}|{_PERSON}|{_NUMBER}|home|work|contact|cell|code|\d+) ?)+"
 )
-_BAD = re.compile(r"\b(?:bad|default(?:ed)?|charged? ?off|writ(?:ten|e) ?off|high|late|delinquent|loss)\b")
-_STILL_OPEN = re.compile(
-    r"\b(?:current|open|active|running|ongoing|grace|issued|pending|unknown|declined|rejected)\b"
-)
-_NEGATED = re.compile(r"^(?:no|not|non|never)\b")
+_YEAR_OF_LENDING = re.compile(r"^year$|\b(?:loan|appl\w+|issued?|orig\w*|disb\w*|vintage|cohort)\b")
 
 
 @dataclass(frozen=True)
 class Proposal:
     role: Role
     why: str = ""
-    """Why the column is kept out of the score, as the rest of a sentence that starts with its name."""
+    """Why the column is not simply scored, as the rest of a sentence that starts with its name."""
+    is_routine: bool = True
+    """False where the user should check it: the column is protected, or follows from lending."""
 
 
 def named_for(table: Table, role: Role, taken: set[str]) -> str | None:
     """The column whose name says that it has `role`."""
-    kinds = ("number", "text") if role is Role.ID else ("text",) if role is Role.NAME else ("number",)
     for pattern in _NAMES[role]:
         for column in table.columns:
-            named = column not in taken and re.fullmatch(pattern, _spaced(column))
-            if named and table.kind(column) in (*kinds, "empty"):
+            is_named = column not in taken and re.fullmatch(pattern, spaced(column))
+            if is_named and _could_be(Content(table, column), role):
                 return column
     return None
+
+
+def _could_be(content: Content, role: Role) -> bool:
+    kind = content.table.kind(content.column)
+    if kind == "empty":
+        return True
+    if role is Role.ID:
+        return kind != "date"
+    if role is Role.NAME or kind != "number":
+        return role is Role.NAME and kind == "text"
+    known = content.known
+    if role is Role.TERM and re.match("tenure|period|maturity|instal", content.name) and len(known):
+        # Not the years in a job, a calendar month or the payment.
+        is_usual = len(known) < 20 or len(set(known)) <= 8 or np.mean(known % 3 == 0) > 0.5
+        return bool(is_usual and np.mean((known >= 1) & (known <= 600) & (known % 1 == 0)) > 0.9)
+    if role is Role.RATE and "rate" not in content.name and "interest" in content.name and len(known):
+        return bool(np.median(known) < 100 and known.max() < 400)  # not a sum of money
+    return True
 
 
 def customer_column(table: Table, taken: Collection[str] = ()) -> str | None:
     """Named like a customer's number. One that hardly ever repeats serves as the loan's reference instead."""
     for column in table.columns:
-        if column not in taken and re.fullmatch(_CUSTOMER_NUMBER, _spaced(column)):
+        if column not in taken and re.fullmatch(_CUSTOMER_NUMBER, spaced(column)):
             numbers = [text for text in table.texts(column).values if text is not None]
             if len(numbers) / 50 < len(set(numbers)) < 0.99 * len(numbers):
                 return column
@@ -99,21 +142,27 @@ def propose_roles(
     for role in _NAMES:
         if role not in given.values() and (column := named_for(table, role, set(proposals))):
             proposals[column] = Proposal(role, tr("looks like the {role} column", role=role.value))
-    named = columns_by_role(proposals)
     for role, column in _life_columns(table, proposals, outcomes).items():
         proposals[column] = Proposal(role, tr("looks like the {role} column", role=role.value))
-    if Role.OUTCOME in named and Role.ACCEPTED not in named:
-        found = never_lent(table, named[Role.OUTCOME])
-        # Being told not to score the column does not make its rejects good loans.
-        if found and given.get(found.column, Role.IGNORED) is Role.IGNORED:
-            proposals[found.column] = Proposal(Role.ACCEPTED, tr("says who was lent to"))
-    proposals = {column: proposals.get(column) or _by_content(table, column) for column in table.columns}
+    named = columns_by_role(proposals)
+    outcome = named.get(Role.OUTCOME)
+    unlent = never_lent(table, outcome, named.get(Role.ACCEPTED)) if outcome else None
+    # Being told not to score the column does not make its rejects good loans.
+    if unlent and given.get(unlent.column, Role.IGNORED) is Role.IGNORED:
+        proposals[unlent.column] = Proposal(Role.ACCEPTED, tr("says who was lent to"))
+    proposals = {name: proposals.get(name) or _by_content(Content(table, name)) for name in table.columns}
     scored = [
         name for name in table.columns if name not in given and proposals[name].role is Role.CHARACTERISTIC
     ]
-    for column, why in arising_later(table, scored, named).items():
-        proposals[column] = Proposal(Role.IGNORED, why)
-    return proposals
+    endings = read_endings(table, outcome, propose_endings(table, named, outcomes)) if outcome else None
+    later = {}
+    if unlent and endings:
+        endings = endings.among(~unlent.rows)
+        later = dict.fromkeys(
+            only_for_borrowers(table, scored, unlent.rows), tr("seems to be known only after lending")
+        )
+    later |= arising_later(table, [name for name in scored if name not in later], named, endings)
+    return proposals | {name: Proposal(Role.IGNORED, why, is_routine=False) for name, why in later.items()}
 
 
 def columns_by_role(proposals: Mapping[str, Proposal]) -> dict[Role, str]:
@@ -171,82 +220,58 @@ def propose_outcomes(counts: dict[str, int]) -> dict[str, bool | None]:
     """For each outcome, whether it is bad; None for a loan that has not ended."""
     if not counts:
         return {}
-    bad = {value for value in counts if _BAD.search(_spaced(value)) and not _NEGATED.match(_spaced(value))}
-    ended = [value for value in counts if len(counts) == 2 or value in bad or not is_still_open(value)]
+    said = {value: by_words(value) for value in counts}
+    bad = {value for value in counts if said[value] is Ending.BAD or "high" in words(value)}
+    bad = bad or {value for value in counts if said[value] is Ending.LATE}
+    ended = [
+        value for value in counts if len(counts) == 2 or value in bad or said[value] in (None, Ending.GOOD)
+    ]
     bad = bad or set(ended[-1:])  # with no telling word, the rarest
     return {value: value in bad if value in ended else None for value in counts}
 
 
-def is_still_open(outcome: str) -> bool:
-    return bool(_STILL_OPEN.search(_spaced(outcome)))
-
-
 def protected_as(table: Table, column: str) -> str | None:
-    return _Content(table, column).protected_ground
+    return _protected_ground(Content(table, column))
 
 
-def _spaced(name: str) -> str:
-    return " ".join(words(name))
+def _protected_ground(content: Content) -> str | None:
+    is_category = content.table.kind(content.column) == "text" and not content.is_varied
+    return suspected_ground(content.column, content.distinct if is_category else ())
 
 
 def _outcome_column(table: Table, taken: set[str]) -> str | None:
     for pattern in _OUTCOME_NAMES:
-        named = [name for name in table.columns if name not in taken and re.fullmatch(pattern, _spaced(name))]
+        named = [name for name in table.columns if name not in taken and re.fullmatch(pattern, spaced(name))]
         for column in sorted(named, key=lambda name: len(words(name))):
             if 2 <= len(outcome_counts(table, column)) <= MOST_OUTCOMES:
                 return column
     return None
 
 
-@dataclass(frozen=True)
-class _Content:
-    table: Table
-    column: str
-
-    @cached_property
-    def sample(self) -> list[str]:
-        """Filled cells from all through the file."""
-        texts = self.table.texts(self.column).values
-        return [text for text in texts[:: max(1, len(texts) // 2000)] if text is not None]
-
-    @cached_property
-    def distinct(self) -> set[str]:
-        return set(self.sample)
-
-    @property
-    def protected_ground(self) -> str | None:
-        is_category = self.table.kind(self.column) == "text" and len(self.distinct) <= _MOST_CATEGORIES
-        return protected_ground(self.column, self.distinct if is_category else ())
-
-    @property
-    def is_varied(self) -> bool:
-        return len(self.distinct) > _MOST_CATEGORIES
-
-    @property
-    def differs_by_row(self) -> bool:
-        return len(self.distinct) > max(20, len(self.sample) / 2)
-
-    @property
-    def numbers_the_rows(self) -> bool:
-        if len(self.sample) < 20 or not all(text.isdecimal() and len(text) < 19 for text in self.sample):
-            return False
-        return bool((np.diff([int(text) for text in self.sample]) > 0).all())
-
-
-def _by_content(table: Table, column: str) -> Proposal:
-    kind, name, content = table.kind(column), _spaced(column), _Content(table, column)
-    if ground := content.protected_ground:
-        return Proposal(Role.PROTECTED, tr("looks protected ({ground})", ground=ground))
-    if kind == "empty":
+def _by_content(content: Content) -> Proposal:
+    if ground := _protected_ground(content):
+        return Proposal(Role.PROTECTED, tr("looks protected ({ground})", ground=ground), is_routine=False)
+    if content.kind == "empty":
         return Proposal(Role.IGNORED, tr("is empty"))
-    if kind == "date":
+    if content.kind == "date":
         return Proposal(Role.DATE, tr("holds dates"))
-    if _AFTER_THE_LOAN.search(name):
-        return Proposal(Role.IGNORED, tr("seems to be known only after lending"))
-    if _CONTACT.search(name) and content.is_varied and not re.search(r"\b(?:years?|months?|time|at)\b", name):
+    if content.holds_years and _YEAR_OF_LENDING.search(content.name):
+        return Proposal(Role.IGNORED, tr("holds the year of the loan"))
+    if _is_contact(content):
         return Proposal(Role.CONTACT, tr("looks like contact details"))
-    if kind == "text" and content.differs_by_row:
+    if content.kind == "text" and content.differs_by_row:
         return Proposal(Role.IGNORED, tr("has different text in most rows"))
-    if kind == "number" and ((name.endswith(" id") and content.is_varied) or content.numbers_the_rows):
+    if content.is_id:
         return Proposal(Role.IGNORED, tr("looks like an id"))
+    if content.is_code:
+        return Proposal(Role.CHARACTERISTIC, tr("holds codes, which are scored as categories"))
     return Proposal(Role.CHARACTERISTIC)
+
+
+def _is_contact(content: Content) -> bool:
+    """Not "Mobile money inflow" or "Years at address", which measure something."""
+    if not _CONTACT.search(content.name) or not content.is_varied:
+        return False
+    if content.kind == "text":
+        return not content.is_named_as_a_quantity
+    return bool(_CONTACT_WORDS.fullmatch(content.name))

@@ -1,6 +1,6 @@
 """Building a model from a lender's past loans."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -20,13 +20,16 @@ from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring import registry
 from creditdesk.engine.scoring.contract import Model, PastLoans, Settings
 from creditdesk.engine.scoring.rejects import Rejects
+from creditdesk.engine.text import listed
 from creditdesk.files.tables import Ambiguity, Table
 from creditdesk.language import tr, trn
 from creditdesk.workflows.importing import roles
 from creditdesk.workflows.importing.acceptance import checked_acceptance, read_rejects, readable_rejects
 from creditdesk.workflows.importing.cash import CASH_ROLES, CashColumns
+from creditdesk.workflows.importing.contents import Content
 from creditdesk.workflows.importing.endings import (
     Ending,
+    as_named,
     by_words,
     days_of,
     propose_endings,
@@ -58,6 +61,8 @@ class ColumnMapping:
     """The book's date. None to infer it."""
     formulas: dict[str, str] = field(default_factory=dict)
     """Further characteristics, by name, that are computed from the columns."""
+    notes: tuple[str, ...] = ()
+    """Routine remarks, which follow all the warnings."""
 
     @property
     def scored(self) -> list[str]:
@@ -114,38 +119,52 @@ def mapping_from_names(
     told |= {value: Ending.LATE if by_words(value) is Ending.LATE else Ending.RUNNING for value in running}
     proposals = roles.propose_roles(table, given, told)
     by_role = roles.columns_by_role(proposals)
-    endings = told
+    endings, proposed = told, {}
     if Role.OUTCOME in by_role:
         require_outcomes(table, by_role[Role.OUTCOME], bad, good, running)
         is_dated = as_of is not None or any(role in DATE_ROLES for role in given.values())
-        endings = _with_proposals(
-            told, propose_endings(table, by_role, told), finds_running=is_dated and not running
-        )
+        proposed = propose_endings(table, by_role, told)
+        endings = _with_proposals(told, proposed, finds_running=is_dated and not running)
     for role in (Role.AMOUNT, Role.TERM):
         # Being told to score or skip "amount" does not stop it from being the amount.
         others = {name for name in proposals if name not in (*use, *ignore)}
         is_unfilled = all(proposal.role is not role for proposal in proposals.values())
         if is_unfilled and (column := roles.named_for(table, role, others)):
             proposals[column] = roles.Proposal(role, tr("looks like the {role} column", role=role.value))
-    assigned, warnings = {}, list(taken_for(endings, told))
+    assigned, notes = {}, []
+    warnings = list(taken_for(dict.fromkeys(proposed, Ending.LEFT_OUT) | endings, told))
     for name, proposal in proposals.items():
         left_out = bool(use) and proposal.role is Role.CHARACTERISTIC and name not in use
         assigned[name] = Role.IGNORED if left_out else proposal.role
-        if proposal.why and proposal.role in MAY_BE_SCORED:
-            warnings.append(tr("'{column}' {why}, and is taken as that.", column=name, why=proposal.why))
-        elif proposal.why and not use and proposal.role is Role.PROTECTED:
-            warnings.append(tr("'{column}' {why}, so it is not scored.", column=name, why=proposal.why))
-        elif proposal.why and not use and proposal.role is not Role.ACCEPTED:
-            warnings.append(
-                tr(
-                    "'{column}' {why}, so it is not scored. To score it, name it as one to use.",
-                    column=name,
-                    why=proposal.why,
-                )
-            )
+        if proposal.why and (not use or proposal.role in (Role.AMOUNT, Role.TERM)):
+            (notes if proposal.is_routine else warnings).extend(_said_of(name, proposal))
+    notes = [*_missing_terms(assigned.values()), *notes]
     loan_columns = [name for name, role in assigned.items() if role in (Role.AMOUNT, Role.TERM)]
     unscored = frozenset(name for name in loan_columns if name in ignore or (use and name not in use))
-    return ColumnMapping(assigned, endings, unscored, tuple(warnings), tuple(accepted), as_of)
+    return ColumnMapping(
+        assigned, endings, unscored, tuple(warnings), tuple(accepted), as_of, notes=tuple(notes)
+    )
+
+
+def _said_of(column: str, proposal: roles.Proposal) -> Iterable[str]:
+    said = {"column": column, "why": proposal.why}
+    if proposal.role is Role.CHARACTERISTIC:
+        yield tr("'{column}' {why}.", **said)
+    elif proposal.role in MAY_BE_SCORED:
+        yield tr("'{column}' {why}, and is taken as that.", **said)
+    elif proposal.role is Role.PROTECTED:
+        yield tr("'{column}' {why}, so it is not scored.", **said)
+    elif proposal.role is not Role.ACCEPTED:
+        yield tr("'{column}' {why}, so it is not scored. To score it, name it as one to use.", **said)
+
+
+def _missing_terms(found: Collection[Role]) -> Iterable[str]:
+    if missing := [role.value for role in (Role.AMOUNT, Role.TERM, Role.RATE) if role not in found]:
+        yield tr(
+            "No column was found for the loan's {roles}. If the file has one, name it: otherwise loans are "
+            "valued on the policy's usual terms.",
+            roles=listed(missing),
+        )
 
 
 def _with_proposals(
@@ -157,7 +176,9 @@ def _with_proposals(
     wanted = {Ending.RUNNING, Ending.LATE} if finds_running else set()
     if Ending.BAD not in told.values():
         wanted.add(Ending.BAD)
-    return told | {value: ending for value, ending in proposed.items() if ending in wanted}
+    return told | {
+        value: ending for value, ending in proposed.items() if ending in wanted or as_named(value, told)
+    }
 
 
 def _one_role_each(columns: Mapping[Role, Sequence[str]]) -> dict[str, Role]:
@@ -196,7 +217,11 @@ def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
     fields = {name: column for name, role in FIELD_ROLES.items() if (column := schema.column_with(role))}
     details = [name for name in mapping.scored if name not in fields.values()]
     numeric = [
-        name for name in details if table.kind(name) == "number" and mapping.roles[name] is not Role.GROUP
+        name
+        for name in details
+        if table.kind(name) == "number"
+        and mapping.roles[name] is not Role.GROUP
+        and not Content(table, name).is_code
     ]
     intake = read_rows(table, ApplicationLayout(fields, {name: name for name in details}), numeric, details)
     cash_columns = CashColumns.with_roles({role: name for name, role in mapping.roles.items()})
@@ -249,7 +274,9 @@ def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
     loans = PastLoans(
         schema, columns, fates.bad[rows], Rejects.among(rejects, columns, schema), fates.lives_of(rows)
     )
-    return Sample(table.name, loans, applications, fates.cash.take(rows), problems, tuple(warnings))
+    return Sample(
+        table.name, loans, applications, fates.cash.take(rows), problems, (*warnings, *mapping.notes)
+    )
 
 
 def read_behaviour(table: Table, schema: Schema, rows: Flags) -> dict[str, Column]:

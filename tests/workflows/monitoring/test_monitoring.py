@@ -99,7 +99,8 @@ def test_only_a_telling_word_is_given_a_meaning():
         "Repaid": LoanState.GOOD,
         "Current": LoanState.OPEN,
         "Charged off": LoanState.BAD,
-        "Not paid": None,
+        "Not paid": LoanState.BAD,
+        "Refinanced": None,
         "1": None,
     }
     for values in (list(meanings), ["Repaid"], ["Repaid", "Current"]):

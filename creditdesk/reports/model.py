@@ -1,6 +1,6 @@
 """A model of any method as sheets."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -8,25 +8,33 @@ import numpy as np
 
 from creditdesk.engine.assessment.holdout import FOLDS
 from creditdesk.engine.assessment.ranking import roc_curve
+from creditdesk.engine.assessment.splits import RUNNING_LOANS_COUNT
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.scoring.contract import Model, population_weights
+from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.scorecard import Scorecard
 from creditdesk.reports.charts import Chart
+from creditdesk.reports.lifetimes import lifetime_sheets
 from creditdesk.reports.settings import settings_sheet
 from creditdesk.reports.workbook import FormattedCell, Heading, Sheet
 
 _MOST_BANDS = 16
 
 
-def model_sheets(model: Model, policy: Policy, book: LoanBook | None) -> Iterator[Sheet]:
-    """`policy` gives the labels. Without a book there is nothing to measure the model on."""
+def model_sheets(
+    model: Model, policy: Policy, book: LoanBook | None, later: Sequence[tuple[Any, ...]] = ()
+) -> Iterator[Sheet]:
+    """`policy` gives the labels. Without a book there is nothing to measure the model on.
+
+    `later` holds more rows for the holdout sheet, from the out-of-time test.
+    """
     if isinstance(model, Scorecard):
         yield _points(model, policy)
     yield _characteristics(model, policy)
     if book:
-        yield from _holdout(book)
+        yield from _holdout(book, later)
     yield _holdout_scores(model, book) if book else _training_scores(model)
+    yield from lifetime_sheets(model)
     yield settings_sheet(model.settings)
     if model.warnings:
         yield Sheet("Notes", [Heading("Notes on this model", width=80)], [(said,) for said in model.warnings])
@@ -41,7 +49,7 @@ def _points(model: Scorecard, policy: Policy) -> Sheet:
             row.points,
             row.loans,
             row.bads,
-            row.bads / row.loans if row.loans else None,
+            row.expected_bads / row.loans if row.loans else None,
         )
         for table in sorted(model.tables, key=lambda table: -table.information_value)
         for row in table.rows()
@@ -51,11 +59,15 @@ def _points(model: Scorecard, policy: Policy) -> Sheet:
         Heading("Answer", width=34),
         Heading("Points", "score", 9),
         Heading("Loans", "whole", 9),
-        Heading("Went bad", "whole", 9),
-        Heading("Bad rate", "percent", 10),
+        Heading("Bad so far" if model.lifetimes else "Went bad", "whole", 9),
+        Heading("Bad rate by the end" if model.lifetimes else "Bad rate", "percent", 10),
     ]
     return Sheet(
-        "Points", headings, rows, note="A score is the base points plus one row of each characteristic."
+        "Points",
+        headings,
+        rows,
+        note="A score is the base points plus one row of each characteristic."
+        + " Running loans count in the bad rate by how they are expected to end." * bool(model.lifetimes),
     )
 
 
@@ -84,8 +96,11 @@ def _characteristics(model: Model, policy: Policy) -> Sheet:
     )
 
 
-def _holdout(book: LoanBook) -> Iterator[Sheet]:
-    curve = roc_curve(book.score, book.bad)
+def _holdout(book: LoanBook, later: Sequence[tuple[Any, ...]]) -> Iterator[Sheet]:
+    curve = roc_curve(book.score, book.bad, book.weights())
+    running = [
+        ("Still running", FormattedCell(int(book.running.sum()), "whole"), "More of these will go bad.")
+    ]
     yield Sheet(
         "Holdout",
         [Heading("Measure", width=22), Heading("Value", "number", 12), Heading("Meaning", width=68)],
@@ -100,8 +115,10 @@ def _holdout(book: LoanBook) -> Iterator[Sheet]:
             ),
             ("Loans checked", FormattedCell(len(book), "whole"), f"From {book.source}."),
             ("Went bad", FormattedCell(int(book.bad.sum()), "whole"), "Among those loans."),
+            *(running if book.lives else ()),
+            *later,
         ],
-        note=f"Each loan was scored by a model built without it ({FOLDS} folds).",
+        note=f"Each loan was scored by a model built without it ({FOLDS} folds)." + _allowing(book),
     )
     titles = goods, bads, _ = "Good loans declined", "This model", "Guessing"
     yield Sheet(
@@ -117,25 +134,29 @@ def _holdout(book: LoanBook) -> Iterator[Sheet]:
     )
 
 
+def _allowing(book: LoanBook) -> str:
+    return f" {RUNNING_LOANS_COUNT}" if book.lives else ""
+
+
 def _holdout_scores(model: Model, book: LoanBook) -> Sheet:
     width = 5 * (np.ptp(book.score) // (5 * _MOST_BANDS) + 1)
     lowest = book.score.min() // width * width
     band = ((book.score - lowest) // width).astype(np.int64)
-    weights = population_weights(book.bad, model.settings.true_default_rate)
+    weights = book.weights(model.settings.true_default_rate)
     risk = model.settings.default_probability(book.score)
-    goods, bads, weight, predicted, actual = (
-        np.bincount(band, part) for part in (~book.bad, book.bad, weights, weights * risk, weights * book.bad)
+    goods, bads, weight, predicted = (
+        np.bincount(band, part) for part in (weights * ~book.bad, weights * book.bad, weights, weights * risk)
     )
     weight = np.where(weight > 0, weight, np.nan)
     shares, rates = ["Share of good loans", "Share of bad loans"], ["Predicted bad rate", "Actual bad rate"]
     starts = lowest + width * np.arange(len(goods))
     columns = (
         starts,
-        goods + bads,
+        np.bincount(band),
         goods / goods.sum(),
         bads / bads.sum(),
         predicted / weight,
-        actual / weight,
+        bads / weight,
     )
     true_rate = model.settings.true_default_rate
     return Sheet(
@@ -151,7 +172,8 @@ def _holdout_scores(model: Model, book: LoanBook) -> Sheet:
             Chart("Predicted and actual risk", "line", "Score from", rates, "Bad rate"),
         ],
         f"Holdout scores, in bands of {width:.0f} points. The rate of a band with few loans is unsure."
-        + (f" Rates are weighted to a true default rate of {true_rate:.1%}." if true_rate else ""),
+        + (f" Rates are weighted to a true default rate of {true_rate:.1%}." if true_rate else "")
+        + _allowing(book),
     )
 
 

@@ -75,13 +75,15 @@ def _test(rule: Rule, policy: Policy) -> str:
     return ("\nand " if rule.join == "all" else "\nor ").join(map(one, rule.conditions))
 
 
-def baselines_sheet(backtest: Backtest, active: Earnings | None) -> Sheet:
+def baselines_sheet(
+    backtest: Backtest, active: Earnings | None, name: str = "Back-test", basis: str = ""
+) -> Sheet:
     lines = {_THIS: backtest.outcome} | ({"The active policy": active} if active else {})
     lines |= {
         _BASELINES[key].format(backtest.cutoffs.get(key)): each for key, each in backtest.baselines.items()
     }
     return Sheet(
-        "Back-test",
+        name,
         [
             Heading("Deciding by", width=28),
             Heading("Approved", "percent"),
@@ -89,10 +91,10 @@ def baselines_sheet(backtest: Backtest, active: Earnings | None) -> Sheet:
             Heading(_PROFIT, "money"),
             Heading("Give or take", "money"),
         ],
-        [(name, *astuple(outcome)) for name, outcome in lines.items()],
+        [(way, *astuple(outcome)) for way, outcome in lines.items()],
         [Chart("Profit on past loans", "column", "Deciding by", [_PROFIT], _PROFIT)],
         f"Profit is of the first loan alone. This policy refers {backtest.refer_rate:.1%} of applicants. "
-        f"{_GIVE_OR_TAKE} See also the Assumptions sheet.",
+        f"{_GIVE_OR_TAKE} See also the Assumptions sheet. {basis}".strip(),
     )
 
 
@@ -158,6 +160,7 @@ def breakdown_sheets(backtest: Backtest) -> Iterator[Sheet]:
             )
         ],
         f"Value of the first loan alone, from the lowest prediction to the highest. {_GIVE_OR_TAKE}"
+        + " A running loan counts at what it is expected to earn by its end." * bool(backtest.book.lives)
         + no_cash * (not backtest.book.has_cash),
     )
     yield Sheet(

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from creditdesk.engine.fields.schema import Role
+from creditdesk.gui.pages.policy.backtest.panel import BacktestPanel
 from creditdesk.workflows.importing.endings import Ending
 from tests.engine.lifetimes.books import simulate
 
@@ -58,7 +59,13 @@ def test_a_running_book_goes_through_as_proposed(user, workspace, simulated, tmp
         assert float(results.holdout.later.value.text()) > 0.55
 
     window = in_the_wizard(user, workspace, frame, tmp_path / "book.csv", act)
-    assert [curve.term for curve in user.visit(window, "Models").lifetimes.table.source.rows] == [24, 48]
+    assert {curve.term for curve in user.visit(window, "Models").lifetimes.table.source.rows} == {24, 48}
+    panel = user.visit(window, "Policy").findChild(BacktestPanel)
+    assert "expected to end" in panel.basis.text()
+    panel.on_later.click()
+    user.wait(panel)
+    assert len(panel.effect.backtest.book) < 4500
+    assert "as they stood then" in panel.summary.assumptions.text()
 
 
 def test_the_dates_can_be_corrected(user, workspace, simulated, tmp_path):

@@ -30,7 +30,7 @@ class Assessment:
         self.usual_cutoff = self.tally.accepting(USUAL_ACCEPT_RATE)
         self._squares = [self.tally.below(weights**2 * rows) for rows in (~bad, bad)]
         self.overall = self._overall()
-        self.warnings = tuple(self._doubts())
+        self.warnings = (*scored.bias, *self._doubts())
 
     def at(self, cutoff: float, triangle: accepts.Triangle | None = None) -> dict[str, float]:
         tally, counts = self.tally, self.tally.at(cutoff)

@@ -39,6 +39,8 @@ class Scored:
     is_profit_estimated: bool = False
     """From the policy's economics, for want of the cash received."""
     unfinished: Unfinished | None = None
+    bias: tuple[str, ...] = ()
+    """How far, and which way, running loans move the figures, if nothing allows for them."""
 
     def __post_init__(self) -> None:
         if not np.isfinite(self.score).all():

@@ -11,11 +11,11 @@ from creditdesk.gui.pages.models.methods import MethodSettings
 from creditdesk.gui.questions import work_on
 from creditdesk.gui.widgets.basics import Scrolling, column, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
+from creditdesk.gui.widgets.dates import DATE_TITLES
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.gui.wizard.answers import Answers
-from creditdesk.gui.wizard.dates import DATE_TITLES
 from creditdesk.language import tr
 from creditdesk.workflows.models import fitting
 

@@ -7,11 +7,11 @@ from creditdesk.gui import formats
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, Notice, column, holding, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
+from creditdesk.gui.widgets.dates import LoanDates
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.wizard.answers import Answers
-from creditdesk.gui.wizard.dates import LoanDates
 from creditdesk.language import tr
 from creditdesk.workflows.importing import roles
 from creditdesk.workflows.importing.acceptance import read_acceptance

@@ -15,9 +15,10 @@ from creditdesk.engine.assessment.scored import Scored
 from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.files.tables import Table
 from creditdesk.language import tr
-from creditdesk.workflows.importing.endings import open_notes, read_outcomes, rows_with
+from creditdesk.workflows.importing.endings import Ending, by_words, open_notes, read_outcomes, rows_with
+from creditdesk.workflows.importing.roles import MOST_OUTCOMES, outcome_counts
 
-_LARGEST = 1e30
+_LARGEST, _MANY_RUNNING = 1e30, 0.05
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,9 @@ def read_scores(table: Table, columns: ScoreColumns) -> ScoreFile:
         column=table.find(columns.score),
     )
     weights, risk = (None if values is None else values[rows] for values in (weights, risk))
-    scored = Scored(score[rows], bad[rows], sentence, weights, risk)
+    scored = Scored(
+        score[rows], bad[rows], sentence, weights, risk, bias=tuple(_running_bias(table, outcome, bad, known))
+    )
     return ScoreFile(
         scored,
         None if other is None else replace(scored, score=other[rows], risk=None),
@@ -112,6 +115,37 @@ def _numbers(
         )
         problems.append(faults.get(row) or Problem(row, name, cause, table.place(row, name)))
     return parsed.values, problems
+
+
+def _running_bias(table: Table, outcome: str, bad: Flags, known: Flags) -> Iterator[str]:
+    """A file of scores has no ages, so the rate of the whole book can only be bracketed."""
+    values = list(outcome_counts(table, outcome))[:MOST_OUTCOMES]
+    unended = [value for value in values if by_words(value) in (Ending.RUNNING, Ending.LATE)]
+    running = rows_with(table, outcome, unended) & ~bad
+    ended = known & ~running
+    if running.sum() <= _MANY_RUNNING * (known | running).sum():
+        return
+    figures = {"count": running.sum(), "of_all": bad.sum() / (known | running).sum()}
+    if (running & known).sum() > running.sum() / 2:
+        yield tr(
+            "{count:,} loans that seem to be still running count as good, so every bad rate is too low and the "
+            "best cutoffs too loose: {of_all:.1%} have gone bad so far, and more will.",
+            **figures,
+        )
+    else:
+        yield tr(
+            "{count:,} loans that seem to be still running are left out, so every bad rate is probably too high "
+            "and the best cutoffs too strict: loans default sooner than they are repaid.",
+            **figures,
+        )
+    if (ended & ~bad).any():
+        yield tr(
+            "The whole book's rate is likely to end between {of_all:.1%}, as so far, and {of_ended:.1%}, as among "
+            "the ended loans. The AUC suffers less. For figures that allow for running loans, build a model from "
+            "the file, with its dates, and this score as its only characteristic.",
+            of_all=figures["of_all"],
+            of_ended=bad.sum() / ended.sum(),
+        )
 
 
 def _doubts(table: Table, columns: ScoreColumns, left_out: int) -> Iterator[str]:

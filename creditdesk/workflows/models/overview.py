@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 from creditdesk.engine.arrays import Floats
+from creditdesk.engine.assessment.default_curves import DefaultCurve, default_curves
 from creditdesk.engine.assessment.holdout import FOLDS
 from creditdesk.engine.assessment.ranking import roc_curve
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.scorecard import Scorecard
 from creditdesk.language import tr
 
@@ -49,6 +51,11 @@ def holdout_of(book: LoanBook) -> Holdout:
         goods_declined=curve.goods_declined,
         bads_declined=curve.bads_declined,
     )
+
+
+def defaults_by_age(model: Model) -> list[DefaultCurve]:
+    """The commonest term first."""
+    return sorted(default_curves(model), key=lambda curve: -curve.loans)
 
 
 @dataclass(frozen=True)

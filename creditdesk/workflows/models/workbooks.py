@@ -20,7 +20,8 @@ from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.access import exporting
 from creditdesk.workflows.exports import Fact, about
-from creditdesk.workflows.models.comparing import ModelComparison
+from creditdesk.workflows.models import out_of_time
+from creditdesk.workflows.models.comparing import SKIPS_RUNNING, ModelComparison
 from creditdesk.workflows.policy.backtesting import Backtester, PolicyEffect
 from creditdesk.workflows.products import Product
 
@@ -44,7 +45,8 @@ def export_policy(
         ("Chain of lateness", policy.chain_in_use.name),
     ]
     try:
-        effect = Backtester(workspace, product, rejected).effect_of(policy)
+        backtester = Backtester(workspace, product, rejected)
+        effect = backtester.effect_of(policy)
     except CreditDeskError as refusal:
         tried = []
         facts += [_period(None), ("No back-test", str(refusal))]
@@ -52,6 +54,12 @@ def export_policy(
         progress(0.4)
         tried = list(_backtest(effect, is_active))
         facts += [_period(effect.backtest.book), ("Currency", policy.currency or "Not stated")]
+        if effect.is_dated:
+            try:
+                later = backtester.effect_of(policy, on_later=True)
+                tried.insert(1, _baselines(later, is_active, "Out of time"))
+            except CreditDeskError as advice:
+                facts.append(("No out-of-time test", str(advice)))
     front = about_sheet(about("Policy and back-test", facts, workspace))
     _write(workspace, "Policy report", path, [front, *policy_sheets(policy), *tried], progress)
 
@@ -64,8 +72,25 @@ def export_model(workspace: Workspace, product: Product, path: Path, progress: P
         ("Built from", f"{model.training.rows:,} loans, of which {model.training.bads:,} went bad"),
         _period(book),
     ]
+    if model.lifetimes:
+        facts.append(("Running loans", " ".join(model.lifetimes.in_words())))
+    later = []
+    if book and out_of_time.is_dated(book, model):
+        try:
+            found = out_of_time.try_out(book, model)
+            later.append(
+                (
+                    "On later loans (AUC)",
+                    found.auc,
+                    f"Give or take {found.auc_margin:.3f}. {found.description}",
+                )
+            )
+        except CreditDeskError as advice:
+            facts.append(("No out-of-time test", str(advice)))
     front = about_sheet(about("Model report", facts, workspace))
-    _write(workspace, "Model report", path, [front, *model_sheets(model, product.policy, book)], progress)
+    _write(
+        workspace, "Model report", path, [front, *model_sheets(model, product.policy, book, later)], progress
+    )
 
 
 def export_assessment(workspace: Workspace, assessment: Assessment, cutoff: float, path: Path) -> None:
@@ -99,14 +124,20 @@ def export_comparison(workspace: Workspace, comparison: ModelComparison, path: P
         _period(comparison.book),
         ("Accept rate", f"{comparison.contest.accept_rate:.1%}"),
         *((f"Left out: {method}", cause) for method, cause in comparison.refusals.items()),
+        *((f"Caution: {entry.method}", SKIPS_RUNNING) for entry in comparison.entries if entry.skips_running),
     ]
     front = about_sheet(about("Comparison of methods", facts, workspace))
     _write(workspace, "Comparison", path, [front, methods_sheet(rows, comparison.design.description)])
 
 
+def _baselines(effect: PolicyEffect, is_active: bool, name: str) -> Sheet:
+    active = effect.comparison.active if effect.comparison and not is_active else None
+    return baselines_sheet(effect.backtest, active, name, f"{effect.tried_on} {effect.forecast_note}".strip())
+
+
 def _backtest(effect: PolicyEffect, is_active: bool) -> Iterator[Sheet]:
     backtest, comparison = effect.backtest, None if is_active else effect.comparison
-    yield baselines_sheet(backtest, comparison.active if comparison else None)
+    yield _baselines(effect, is_active, "Back-test")
     against = (
         {"The active policy": (comparison.newly_approved, comparison.no_longer_approved)}
         if comparison

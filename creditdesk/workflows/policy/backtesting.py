@@ -16,6 +16,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.describe import describe
 from creditdesk.engine.fields.schema import Characteristic
+from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued
@@ -23,6 +24,7 @@ from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.importing.intake import detail_names
+from creditdesk.workflows.models import out_of_time
 from creditdesk.workflows.products import Product
 
 DRAFT = tr("This draft")
@@ -71,6 +73,24 @@ class PolicyEffect:
     """None if the active model was built on other loans."""
     alternatives: list[Alternative]
     """The draft, the active policy, then the plain ways of deciding."""
+    tried_on: str = ""
+    """Which loans these are, if they are the later ones only."""
+
+    @property
+    def is_dated(self) -> bool:
+        return out_of_time.is_dated(self.backtest.book, self.backtest.model)
+
+    @property
+    def forecast_note(self) -> str:
+        book = self.backtest.book
+        if not book.lives:
+            return ""
+        return tr(
+            "{running:.0%} of these loans are still running, and {shown:.0%} of the expected defaults have shown. "
+            "Bad rates and profits are as the loans are expected to end.",
+            running=book.running.mean(),
+            shown=book.bad.sum() / book.chance_bad.sum(),
+        )
 
 
 class Backtester:
@@ -79,21 +99,27 @@ class Backtester:
     def __init__(self, workspace: Workspace, product: Product, rejected: Rejected | None = None) -> None:
         self._workspace, self._product, self.rejected = workspace, product, rejected
         self._loaded: dict[str | None, tuple[Model, LoanBook | None]] = {}
-        self._active_approvals: Flags | None = None
+        self._later: dict[str | None, out_of_time.LaterLoans] = {}
+        self._active_approvals: dict[bool, Flags] = {}
 
-    def effect_of(self, draft: Policy) -> PolicyEffect:
-        backtest = self._backtest(draft)
-        comparison = self._against_active(backtest)
+    def effect_of(
+        self, draft: Policy, progress: Progress = unwatched, *, on_later: bool = False
+    ) -> PolicyEffect:
+        """`on_later` tries it out of time, without the rejected applicants, who are of the whole period."""
+        backtest = self._backtest(draft, on_later, progress)
+        comparison = self._against_active(backtest, on_later)
         alternatives = [Alternative(DRAFT, backtest.outcome, is_draft=True)]
         if comparison:
             alternatives.append(Alternative(tr("The active policy"), comparison.active))
         for key, earnings in backtest.baselines.items():
             cutoff = f" ({backtest.cutoffs[key]:.0f})" if key in backtest.cutoffs else ""
             alternatives.append(Alternative(_BASELINES[key] + cutoff, earnings))
-        return PolicyEffect(backtest, comparison, alternatives)
+        return PolicyEffect(
+            backtest, comparison, alternatives, self._later[draft.model].description if on_later else ""
+        )
 
-    def _against_active(self, backtest: Backtest) -> PolicyComparison | None:
-        active = self._approved_now(backtest.book)
+    def _against_active(self, backtest: Backtest, on_later: bool) -> PolicyComparison | None:
+        active = self._approved_now(backtest.policy, on_later)
         if active is None:
             return None
         gain, gain_margin = backtest.gain_over(active)
@@ -110,12 +136,16 @@ class Backtester:
             )
         return self._loaded[model_hash]
 
-    def _backtest(self, policy: Policy) -> Backtest:
+    def _backtest(self, policy: Policy, on_later: bool, progress: Progress = unwatched) -> Backtest:
         model, book = self._load(policy.model)
         if book is None:
             raise CreditDeskError(
                 tr("This workspace has no past loans for this model. Add them with “Learn from past loans…”.")
             )
+        if on_later:
+            if policy.model not in self._later:
+                self._later[policy.model] = out_of_time.try_out(book, model, progress)
+            return Backtest(self._later[policy.model].book, model, policy)
         rejected = self.rejected
         if rejected:
             given = rejected.applications.as_given(model.inputs)
@@ -126,17 +156,19 @@ class Backtester:
             rejected = replace(rejected, score=model.score(given).score)
         return Backtest(book, model, policy, rejected)
 
-    def _approved_now(self, tried: LoanBook) -> Flags | None:
+    def _approved_now(self, draft: Policy, on_later: bool) -> Flags | None:
         policy = self._product.policy
-        book = self._load(policy.model)[1]
-        if book is None or not np.array_equal(book.bad, tried.bad):
+        book, tried = (self._load(each.model)[1] for each in (policy, draft))
+        if book is None or tried is None or not np.array_equal(book.bad, tried.bad):
             return None
-        if self._active_approvals is None:
+        if on_later not in self._active_approvals:
             try:
-                self._active_approvals = self._backtest(policy).approved
+                self._active_approvals[on_later] = self._backtest(policy, on_later).approved
             except CreditDeskError:
                 return None  # as when only the draft gives the usual amount that these loans need
-        return self._active_approvals
+        if on_later and self._later[policy.model].description != self._later[draft.model].description:
+            return None  # the two models divide the loans by different dates
+        return self._active_approvals[on_later]
 
 
 def columns_for_rules(workspace: Workspace, model: Model, policy: Policy) -> list[Characteristic]:

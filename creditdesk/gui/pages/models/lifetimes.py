@@ -3,6 +3,7 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from creditdesk.engine.assessment.default_curves import DefaultCurve
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.gui import formats
 from creditdesk.gui.plots.plot import Plot, as_percent
@@ -10,7 +11,7 @@ from creditdesk.gui.theme import SERIES
 from creditdesk.gui.widgets.basics import column, label, row
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.models.default_curves import DefaultCurve, default_curves
+from creditdesk.workflows.models.overview import defaults_by_age
 
 _COLUMNS = [
     Col[DefaultCurve](tr("Term"), lambda curve: tr("{term} months", term=curve.term), stretch=True),
@@ -47,11 +48,11 @@ class LifetimesView(QWidget):
         self.setLayout(row((self.plot, 2), (column(self.table, label(key, "muted"), None), 1), gap=16))
 
     def display(self, model: Model) -> None:
-        curves = default_curves(model)
+        curves = defaults_by_age(model)
         self.table.display(curves)
         self.table.fit_height(len(curves))
         self.plot.clear()
-        for curve, colour in zip(sorted(curves, key=lambda curve: -curve.loans), SERIES, strict=False):
+        for curve, colour in zip(curves, SERIES, strict=False):
             self.plot.dots(tr("{term} months, counted", term=curve.term), curve.months, curve.counted, colour)
             self.plot.line(tr("fitted"), curve.months, curve.fitted, colour)
             if not np.isnan(curve.extrapolated).all():

@@ -1,4 +1,4 @@
-"""Economics learned from closed loans, and the check of predicted against realised value."""
+"""Economics learned from past loans, and the check of predicted against realised value."""
 
 from PySide6.QtWidgets import QWidget
 

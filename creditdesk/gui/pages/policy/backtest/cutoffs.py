@@ -63,7 +63,7 @@ class CutoffsTab(QWidget):
         if spread is None:
             return
         self._off_at = spread.off_at
-        self.plot.goods_and_bads(spread.values, backtest.book.bad, spread.edges)
+        self.plot.goods_and_bads(spread.values, backtest.book.bad, spread.edges, backtest.book.weights())
         for kind, line in self.lines.items():
             cutoff = measure.cutoff(self._draft.policy, kind)
             line.setBounds(sorted((spread.off_at[kind], spread.strictest)))

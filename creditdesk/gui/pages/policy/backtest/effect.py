@@ -75,7 +75,9 @@ class EffectTab(QWidget):
         self._currency = backtest.policy.currency
         self.table.display(effect.alternatives)
         self.verdict.setText(_verdict(effect))
-        self.assumptions.setText("\n".join(f"• {sentence}" for sentence in backtest.assumptions()))
+        assumed = filter(None, (effect.tried_on, *backtest.assumptions()))
+        self.assumptions.setText("\n".join(f"• {sentence}" for sentence in assumed))
+        self.rejected.setHidden(bool(effect.tried_on))
         self.rejected.setText(
             tr("Leave out rejected applications") if backtest.rejected else tr("Add rejected applications…")
         )

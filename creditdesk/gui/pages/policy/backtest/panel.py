@@ -3,7 +3,7 @@
 from concurrent.futures import Future
 from typing import Protocol, cast
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from creditdesk.engine.decision.loan_book import Rejected
 from creditdesk.engine.errors import CreditDeskError
@@ -16,7 +16,7 @@ from creditdesk.gui.pages.policy.backtest.rejected import ask_for_rejected
 from creditdesk.gui.pages.policy.changes import ChangesTable
 from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner, wait_for
-from creditdesk.gui.widgets.basics import Notice, column, tabs
+from creditdesk.gui.widgets.basics import Notice, column, label, say, tabs, tooltip
 from creditdesk.language import tr
 from creditdesk.workflows.policy.backtesting import Backtester, PolicyEffect
 
@@ -43,7 +43,19 @@ class BacktestPanel(QWidget):
             tr("Mix"): self.mix,
         }
         self.tabs = tabs({**self._on_past_loans, tr("Budget"): self.budget, tr("Changes"): self.changes})
-        self.setLayout(column(self.refusal, (self.tabs, 1)))
+        self.on_later, self.basis = (
+            QCheckBox(tr("Try it on the later loans only (out of time)")),
+            label("", "muted"),
+        )
+        self.on_later.setToolTip(
+            tooltip(
+                tr("They are scored by a model built from the earlier loans, as new applicants would be.")
+            )
+        )
+        self.on_later.hide()
+        self.basis.hide()
+        self.setLayout(column(self.refusal, (self.tabs, 1), column(self.basis, self.on_later, gap=2)))
+        self.on_later.toggled.connect(lambda: self.refresh())
         self.tabs.currentChanged.connect(self._fill_tab)
         session.draft.changed.connect(self.refresh)
         session.product_changed.connect(lambda: self._start_over(self._backtester.rejected))
@@ -56,7 +68,10 @@ class BacktestPanel(QWidget):
         self.tabs.setTabText(
             self.tabs.indexOf(self.changes), tr("Changes ({count})", count=count) if count else tr("Changes")
         )
-        self._runner.submit(lambda _: backtester.effect_of(draft), self._arrive)
+        on_later = self.on_later.isChecked()
+        self._runner.submit(
+            lambda progress: backtester.effect_of(draft, progress, on_later=on_later), self._arrive
+        )
 
     def warning(self) -> str:
         """If the draft is far from the active policy, as after a slip in a figure."""
@@ -64,7 +79,7 @@ class BacktestPanel(QWidget):
         try:
             effect = (
                 self.effect
-                if self.effect and not self._runner.is_busy
+                if self.effect and not self.effect.tried_on and not self._runner.is_busy
                 else wait_for(self, tr("Trying it on the past loans…"), lambda _: backtester.effect_of(draft))
             )
         except CreditDeskError:
@@ -97,6 +112,8 @@ class BacktestPanel(QWidget):
             self.refusal.say(str(refusal))
             if self._backtester.rejected:
                 self._backtester = Backtester(self._session.workspace, self._session.product)
+        say(self.basis, self.effect.forecast_note if self.effect else "")
+        self.on_later.setVisible(self.on_later.isChecked() or bool(self.effect and self.effect.is_dated))
         for tab in self._on_past_loans.values():  # figures of an earlier draft must not stay in view
             self.tabs.setTabVisible(self.tabs.indexOf(tab), self.effect is not None)
         self._fill_tab()

@@ -60,6 +60,13 @@ def test_a_running_book_goes_through_as_proposed(user, workspace, simulated, tmp
 
     window = in_the_wizard(user, workspace, frame, tmp_path / "book.csv", act)
     assert {curve.term for curve in user.visit(window, "Models").lifetimes.table.source.rows} == {24, 48}
+    compare = user.visit(window, "Models").compare
+    for name, tick in compare.ticks.items():
+        tick.setChecked(name == "scorecard")
+    compare.on_later.setChecked(True)
+    compare.start.click()
+    user.wait(compare)
+    assert "as they stood then" in compare.standings.comparison.design.description
     panel = user.visit(window, "Policy").findChild(BacktestPanel)
     assert "expected to end" in panel.basis.text()
     panel.on_later.click()

@@ -18,7 +18,8 @@ from creditdesk.language import tr
 FEWEST_OF_EACH_OUTCOME = 5
 _FEWEST_EARLY_DEFAULTS = 30
 RUNNING_LOANS_COUNT = tr(
-    "As some are still running, each counts by how much of its risk has had time to show."
+    "As some are still running, each counts by how much of its risk has had time to show, "
+    "so that counts and bad rates are as expected by the end."
 )
 
 

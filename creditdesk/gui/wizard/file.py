@@ -10,7 +10,8 @@ from creditdesk.workflows.importing.first_look import first_look
 class LoansFileStep(FileStep):
     title = tr("Choose your past loans")
     lead = tr(
-        "One row for each loan, with what you knew when you lent and how the loan ended. It stays on this computer."
+        "One row for each loan, with what you knew when you lent and how it ended or stands today. "
+        "It stays on this computer."
     )
 
     def __init__(self, answers: Answers) -> None:

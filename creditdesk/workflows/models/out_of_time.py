@@ -3,16 +3,16 @@
 from dataclasses import dataclass, replace
 
 from creditdesk.engine.assessment.ranking import auc_interval
-from creditdesk.engine.assessment.splits import Design, Resampling, Scheme, can_rewind, design
+from creditdesk.engine.assessment.splits import Scheme, can_rewind, design
 from creditdesk.engine.chances import Z95
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.progress import Progress, unwatched
-from creditdesk.engine.scoring.contract import Model, PastLoans
+from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.text import words
 from creditdesk.language import tr
-from creditdesk.workflows.models.comparing import resampled_by, without_hindsight
+from creditdesk.workflows.models.comparing import Contest, resampled_by, without_hindsight
 
 _SHARES_HELD_OUT = (0.3, 0.4, 0.5, 0.6, 0.7)
 _OF_APPLYING = {"application", "applied", "decision", "decided", "approval", "approved"}
@@ -33,10 +33,8 @@ def is_dated(book: LoanBook, model: Model) -> bool:
 
 def try_out(book: LoanBook, model: Model, progress: Progress = unwatched) -> LaterLoans:
     """Raises advice where no date divides the loans so that both parts can be judged."""
-    if (column := _date_lent(book, model)) is None:
-        raise CreditDeskError(tr("An out-of-time test needs each loan's start date, and these have none."))
     loans = book.past_loans(model.inputs)
-    planned = _latest_split(loans, column)
+    planned = design(loans, on_later_loans(book, model, Contest()))
     score = resampled_by(loans, model.method, without_hindsight(model.settings), planned, progress).score
     later = replace(book.take(planned.rows), score=score)
     auc, error = auc_interval(score, later.bad, later.weights())
@@ -45,14 +43,19 @@ def try_out(book: LoanBook, model: Model, progress: Progress = unwatched) -> Lat
     )
 
 
-def _latest_split(loans: PastLoans, column: str) -> Design:
+def on_later_loans(book: LoanBook, model: Model, contest: Contest) -> Contest:
     """The newest loans of a running book have had no time to default, so more are held out until enough have."""
-    refusals = []
+    if (column := _date_lent(book, model)) is None:
+        raise CreditDeskError(tr("An out-of-time test needs each loan's start date, and these have none."))
+    loans, refusals = book.past_loans(model.inputs), []
     for share in _SHARES_HELD_OUT:
+        tried = contest.changed({"scheme": Scheme.OUT_OF_TIME, "held_out": share, "date_column": column})
         try:
-            return design(loans, Resampling(scheme=Scheme.OUT_OF_TIME, held_out=share, date_column=column))
+            design(loans, tried)
         except CreditDeskError as refusal:
             refusals.append(refusal)
+        else:
+            return tried
     if loans.lives and can_rewind(loans.lives):
         raise CreditDeskError(
             tr(

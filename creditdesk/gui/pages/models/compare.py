@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.progress import Cancelled
+from creditdesk.engine.progress import Cancelled, Progress
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.settings import settings_of
 from creditdesk.gui.pages.models.methods import MethodSettings
@@ -17,7 +17,7 @@ from creditdesk.gui.tasks import Runner, Working, wait_for
 from creditdesk.gui.widgets.basics import Scrolling, button, card, column, holding, label, row, tooltip
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.language import tr
-from creditdesk.workflows.models import comparing
+from creditdesk.workflows.models import comparing, out_of_time
 from creditdesk.workflows.models.comparing import Contest, Contestant, ModelComparison
 from creditdesk.workflows.models.methods import describe_method, offered_methods, title_of
 
@@ -53,11 +53,15 @@ class CompareView(QWidget):
         self.start = button(tr("Compare"), self._start, primary=True)
         self.working = Working(self.runner)
         self.status, self.advanced = label(_INVITATION, "muted"), QCheckBox(tr("Show advanced settings"))
+        self.on_later = QCheckBox(tr("Test on the later loans"))
+        self.on_later.setToolTip(
+            tooltip(tr("Out of time: each method is built from the earlier loans alone."))
+        )
         self.contest = SettingsForm(Contest(), {"": ["accept_rate", *list(settings_of(Contest))[:-1]]})
         self.methods = MethodSettings(tr("Settings of"), comparing.SHARED_SETTINGS)
         folded = holding(row((column(self.contest, None), 1), (self.methods, 1), gap=24))
         self.standings = StandingsView()
-        controls = row(self.start, self.working, (self.status, 1), self.advanced)
+        controls = row(self.start, self.working, (self.status, 1), self.on_later, self.advanced)
         content = holding(column(card(grid, controls, folded), self.standings, None))
         self.setLayout(column(Scrolling(content)))
         folded.hide()
@@ -70,6 +74,7 @@ class CompareView(QWidget):
     def use(self, model: Model, book: LoanBook) -> None:
         """Results stay while the loans are the same, so that adopting one method does not lose the others."""
         former, self._subject = self._subject, (model, book)
+        self.on_later.setVisible(out_of_time.is_dated(book, model))
         if former is None or former[0] != model:
             self.methods.start_from(model.method, model.settings)
             self.ticks[model.method].setChecked(True)
@@ -87,10 +92,13 @@ class CompareView(QWidget):
 
         (model, book), policy, contest = self._subject, self._session.product.policy, self.contest.required()
         chosen = {name: self.methods.settings(name) for name, tick in self.ticks.items() if tick.isChecked()}
-        self.runner.submit(
-            lambda progress: comparing.compare(book, model, policy, chosen, contest, progress), self._finish
-        )
+        on_later = self.on_later.isChecked() and not self.on_later.isHidden()
 
+        def compare(progress: Progress) -> ModelComparison:
+            how = out_of_time.on_later_loans(book, model, contest) if on_later else contest
+            return comparing.compare(book, model, policy, chosen, how, progress)
+
+        self.runner.submit(compare, self._finish)
         self._say(tr("Comparing… You can use the other pages meanwhile."))
 
     def _finish(self, ended: Future[ModelComparison]) -> None:

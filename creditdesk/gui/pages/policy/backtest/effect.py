@@ -29,7 +29,7 @@ class EffectTab(QWidget):
                     bold=_is_draft,
                 ),
                 Col(
-                    tr("Went bad"),
+                    tr("Bad rate"),
                     lambda line: formats.percent(line.earnings.bad_rate_among_accepts),
                     True,
                     tip=tr("Among those approved."),

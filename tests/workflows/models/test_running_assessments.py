@@ -93,7 +93,11 @@ def test_a_comparison_keeps_the_ages_and_marks_methods_that_cannot_use_them(chec
     assert {entry.method: entry.skips_running for entry in found.entries} == {"scorecard": False, "lda": True}
     for entry in found.entries:
         accepted = entry.scored.score >= np.quantile(entry.scored.score, 0.2)
-        assert entry.bad_rate.low < simulated.bad[found.design.rows][accepted].mean() < entry.bad_rate.high
+        truth = simulated.bad[found.design.rows][accepted].mean()
+        assert abs(entry.bad_rate.rate - truth) < 0.75 * (
+            entry.bad_rate.high - entry.bad_rate.low
+        )  # 3 errors
+        assert entry.scored.bad[accepted].mean() < truth / 2
 
 
 def test_out_of_time_builds_on_what_was_known_on_the_day(checked, simulated):

@@ -200,6 +200,9 @@ class OutcomeStep(Step):
         table, endings = self._answers.table, self.values.answers
         chosen = {**dates, Role.ACCEPTED: self.acceptance.value, Role.OUTCOME: self.outcome.value}
         given = {name: role for role, name in chosen.items() if name}
+        for name, proposal in self._answers.proposals.items():
+            if proposal.role is Role.OUTCOME:  # passed over, it may still give the outcome away
+                given.setdefault(name, Role.IGNORED)
         return wait_for(self, tr("Reading…"), lambda _: roles.propose_roles(table, given, endings))
 
     def _settle_roles(self) -> None:
@@ -208,7 +211,12 @@ class OutcomeStep(Step):
         chosen = [*dates.values(), answers.outcome]
         roles.refuse_repeats([*chosen, answers.acceptance] if answers.acceptance else chosen)
         is_redated = self._has_running and any(proposed.get(role) != dates.get(role) for role in LIFE_DATES)
-        if is_redated or (answers.acceptance and proposed.get(Role.ACCEPTED) != answers.acceptance):
+        is_another_book = self._has_running and proposed.get(Role.OUTCOME) != answers.outcome
+        if (
+            is_redated
+            or is_another_book
+            or (answers.acceptance and proposed.get(Role.ACCEPTED) != answers.acceptance)
+        ):
             unwanted = set(LIFE_DATES) - set(dates) if self._has_running else set()
             answers.proposals = {
                 name: roles.Proposal(Role.DATE) if proposal.role in unwanted else proposal

@@ -14,7 +14,32 @@ from creditdesk.engine.errors import CreditDeskError
 if TYPE_CHECKING:
     from creditdesk.engine.fields.schema import Schema
     from creditdesk.engine.monitoring.review import PeriodReview
+    from creditdesk.workflows.importing.arrears import Arrears
     from creditdesk.workflows.monitoring.outcomes import OutcomeFile
+
+
+def date_options(command: shared.Command) -> shared.Command:
+    """The columns of dates and arrears, where they are not those found, and the file's own date."""
+    columns = {
+        "--start-date": "When each loan was paid out.",
+        "--last-payment-date": "When it last paid.",
+        "--end-date": "When it was repaid or written off.",
+        "--months-late": "How many instalments it is behind.",
+        "--days-late": "How many days it is behind.",
+    }
+    command = shared.as_of_option(command)
+    for flag, meaning in reversed(columns.items()):
+        command = click.option(flag, metavar="COLUMN", help=meaning)(command)
+    return command
+
+
+def arrears_from(told: dict[str, Any]) -> "Arrears | None":
+    from creditdesk.workflows.importing.arrears import Arrears
+
+    if told["months_late"] and told["days_late"]:
+        raise CreditDeskError("Give --months-late or --days-late, not both.")
+    column = told["months_late"] or told["days_late"]
+    return Arrears(column, in_days=bool(told["days_late"])) if column else None
 
 
 @click.command()
@@ -28,6 +53,10 @@ if TYPE_CHECKING:
 @click.option("--bad", metavar="VALUE", multiple=True, help="An outcome that is bad. Repeats.")
 @click.option("--good", metavar="VALUE", multiple=True, help="An outcome that is good. Repeats.")
 @click.option("--open", metavar="VALUE", multiple=True, help="The outcome of a running loan. Repeats.")
+@click.option("--late", metavar="VALUE", multiple=True, help="The outcome of a late loan. Repeats.")
+@date_options
+@click.option("--no-dates", is_flag=True, help="Use no column of dates or arrears that is not named.")
+@click.option("--date-order", type=click.Choice(["day-first", "month-first"]), help="In dates.")
 @click.option("--sheet", help="The sheet to read, if not the one found.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark.")
 @click.option("--product", help="Only this product.")
@@ -74,7 +103,12 @@ def monitor(
     if as_json:
         counts = {**vars(imported), "problems": list(map(str, imported.problems))} if imported else None
         shared.print_json(
-            {**asdict(monitored.review), "imported": counts, "latest_hash": monitored.latest_hash}
+            {
+                **asdict(monitored.review),
+                "provision": {**asdict(monitored.provision.total), "notes": monitored.provision.notes},
+                "imported": counts,
+                "latest_hash": monitored.latest_hash,
+            }
         )
     else:
         _print(monitored.review)
@@ -86,28 +120,46 @@ def _read(path: Path, schemas: "list[Schema]", told: dict[str, Any]) -> "Outcome
     from creditdesk.files.tables import Ambiguity, ReadOptions, read_table
     from creditdesk.workflows.monitoring import outcomes
 
-    table = read_table(path, ReadOptions(sheet=told["sheet"], decimal=told["decimal"]))
+    table = read_table(
+        path, ReadOptions(sheet=told["sheet"], decimal=told["decimal"], date_order=told["date_order"])
+    )
     found = outcomes.propose_columns(table, schemas)
     reference, outcome = told["id"] or found.reference, told["outcome"] or found.outcome
     if not reference or not outcome:
         raise CreditDeskError(f"Name the columns of {table.name} with --id and --outcome.")
     given = {value: state for state in LoanState for value in told[state.value]}
     if len(given) < sum(len(set(told[state.value])) for state in LoanState):
-        raise CreditDeskError("Give each outcome to only one of --good, --bad and --open.")
+        raise CreditDeskError("Give each outcome to only one of --good, --bad, --open and --late.")
     meanings = outcomes.propose_meanings(table, outcome, schemas, given)
     if unclear := [f"'{value}'" for value, state in meanings.items() if state is None]:
         raise CreditDeskError(
-            f"{table.name}, column '{outcome}': say with --good, --bad or --open what is meant by "
+            f"{table.name}, column '{outcome}': say with --good, --bad, --open or --late what is meant by "
             f"{', '.join(unclear)}."
         )
     received = told["received"] or found.received
+    if told["no_dates"]:
+        found = replace(found, start_date=None, last_payment_date=None, end_date=None, arrears=None)
+    named = {
+        name: told[name] for name in ("start_date", "last_payment_date", "end_date", "as_of") if told[name]
+    }
+    found = replace(found, **named, arrears=arrears_from(told) or found.arrears)
+    dates = found.dates.by_role()
     try:
         if received:
             table.numbers(received)
+        for column in dates.values():
+            table.dates(table.find(column))
+        day = found.day()
     except Ambiguity as question:
-        raise CreditDeskError(f"{question}\nSay which with --decimal.") from question
+        raise CreditDeskError(
+            f"{question}\nSay which with --{question.option.replace('_', '-')}."
+        ) from question
     taken = ", ".join(f"'{value}' is {state}" for value, state in meanings.items())
     say(*table.notes, f"{table.name}: {taken}. Cash received: {received or 'not given'}.")
+    used = ", ".join(
+        f"'{name}'" for name in (*dates.values(), found.arrears and found.arrears.column) if name
+    )
+    say(f"Dates and arrears: {used or 'not given'}. Taken as of {day}; --as-of changes that.")
     return replace(found, reference=reference, outcome=outcome, received=received, meanings=meanings)
 
 
@@ -119,6 +171,8 @@ def _print(review: "PeriodReview") -> None:
     alerts = [f"Alert: {alert}" for alert in review.alerts]
     alerts += [f"Alert in the whole log: {alert}" for alert in review.alerts_of_whole_log]
     click.echo("\n".join([*(alerts or ["No alerts."]), *review.unknowns]))
+    if (so_far := review.vintages.total).loans:
+        click.echo(f"Defaults so far: {so_far.defaults:,}, against {so_far.expected:,.1f} expected by now.")
     line = "{:<8}{:>13}{:>10}{:>8}{:>18}{:>11}{:>22}{:>13}".format
     outcomes = ("Judged", "Bad rate", "Predicted", "Expected, first loan", "Realised")
     click.echo(line("Month", "Applications", "Accepted", *outcomes))

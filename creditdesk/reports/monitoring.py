@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Any
 
 from creditdesk.engine.monitoring.drift import Drift
 from creditdesk.engine.monitoring.results import Results
 from creditdesk.engine.monitoring.review import PeriodReview
+from creditdesk.engine.monitoring.vintages import Vintages
 from creditdesk.language import tr
 from creditdesk.reports import monitoring_tables as tables
 from creditdesk.reports import monitoring_words as words
@@ -15,6 +16,7 @@ from creditdesk.reports.charts import Chart
 from creditdesk.reports.monitoring_tables import MONTH, OFFICER, PRODUCT, Statistic, labelled
 from creditdesk.reports.workbook import FormattedCell, Heading, Sheet
 
+_MOST_CURVES = 4
 _OUTCOMES = (*tables.OUTCOMES, tables.WITHOUT_CASH)
 _STABILITY = (
     *tables.STABILITY,
@@ -45,14 +47,15 @@ def monitoring_sheets(review: PeriodReview) -> list[Sheet]:
     return [
         Sheet("Alerts", [Heading(tr("What needs attention"), width=100)], [[line] for line in said]),
         _overview(review.total),
-        _sheet(
+        table_sheet(
             "Volume", labelled([MONTH], tables.VOLUME), months, tables.VOLUME_NOTE, volume * (len(months) > 1)
         ),
-        _sheet("Outcomes", labelled([MONTH], _OUTCOMES), months, tables.OUTCOMES_NOTE, outcomes),
-        _sheet("Stability", _STABILITY, drifts, tables.STABILITY_NOTE),
+        table_sheet("Outcomes", labelled([MONTH], _OUTCOMES), months, tables.OUTCOMES_NOTE, outcomes),
+        *_vintage_sheets(review.vintages),
+        table_sheet("Stability", _STABILITY, drifts, tables.STABILITY_NOTE),
         *(_psi_sheet(own, number) for number, own in enumerate(by_model, start=1)),
-        _sheet("Overrides", tables.OVERRIDES, review.overrides, tables.OVERRIDES_NOTE),
-        _sheet(
+        table_sheet("Overrides", tables.OVERRIDES, review.overrides, tables.OVERRIDES_NOTE),
+        table_sheet(
             "Groups", tables.GROUPS, review.groups, tables.GROUPS_NOTE if review.groups else tables.NO_GROUPS
         ),
     ]
@@ -68,12 +71,35 @@ def summary_sheets(review: PeriodReview) -> list[Sheet]:
     overrides = Chart(tr("Overrides by officer"), "column", OFFICER.title, ways, tr("Overrides"))
     return [
         _overview(review.total),
-        _sheet("Products", labelled([PRODUCT], tables.VOLUME), products, tables.VOLUME_NOTE, [chart]),
-        _sheet("Product outcomes", labelled([PRODUCT], _OUTCOMES), products, tables.OUTCOMES_NOTE),
-        _sheet("Officers", labelled([OFFICER, PRODUCT], tables.VOLUME), own, tables.VOLUME_NOTE),
-        _sheet("Officer outcomes", labelled([OFFICER, PRODUCT], _OUTCOMES), own, tables.OUTCOMES_NOTE),
-        _sheet("Overrides", tables.OVERRIDES, review.overrides, tables.OVERRIDES_NOTE, [overrides]),
+        table_sheet("Products", labelled([PRODUCT], tables.VOLUME), products, tables.VOLUME_NOTE, [chart]),
+        table_sheet("Product outcomes", labelled([PRODUCT], _OUTCOMES), products, tables.OUTCOMES_NOTE),
+        table_sheet("Officers", labelled([OFFICER, PRODUCT], tables.VOLUME), own, tables.VOLUME_NOTE),
+        table_sheet("Officer outcomes", labelled([OFFICER, PRODUCT], _OUTCOMES), own, tables.OUTCOMES_NOTE),
+        table_sheet("Overrides", tables.OVERRIDES, review.overrides, tables.OVERRIDES_NOTE, [overrides]),
     ]
+
+
+def _vintage_sheets(vintages: Vintages) -> Iterator[Sheet]:
+    quarters, counts = vintages.quarters, [tables.DEFAULTS, tables.EXPECTED_BY_NOW]
+    title, note = tr("Defaults by quarter lent"), " ".join([tables.VINTAGES_NOTE, *words.coverage(vintages)])
+    chart = Chart(title, "column", tables.QUARTER.title, counts, tr("Loans"))
+    fields = labelled([tables.QUARTER], tables.VINTAGES)
+    yield table_sheet("Defaults so far", fields, quarters.items(), note, [chart] if quarters else [])
+    if not quarters:
+        return
+    across, curves, charts = tr("Months since lent"), {}, []
+    for name, quarter in reversed(quarters.items()):
+        pair = [tr("{quarter} defaulted", quarter=name), tr("{quarter} expected", quarter=name)]
+        curves |= dict(zip(pair, (quarter.defaulted_by_month, quarter.expected_by_month), strict=True))
+        if quarter.ratio is not None:
+            title = tr("Lent in {quarter}", quarter=name)
+            charts.append(Chart(title, "line", across, pair, tr("Share of loans"), rows=len(curves[pair[0]])))
+    headings = [Heading(across, "whole", 10), *(Heading(name, "percent", 11) for name in curves)]
+    rows = [[month, *shares] for month, shares in enumerate(zip_longest(*curves.values()))]
+    note = tr(
+        "The share of each quarter's loans that had defaulted by each age, and the share expected to have."
+    )
+    yield Sheet("Default curves", headings, rows, charts=charts[:_MOST_CURVES], note=note)
 
 
 def _overview(total: Results) -> Sheet:
@@ -124,7 +150,7 @@ def _as_numbers(fields: Iterable[Statistic]) -> Iterator[Statistic]:
             yield field
 
 
-def _sheet(
+def table_sheet(
     name: str,
     fields: Sequence[Statistic],
     records: Iterable[Any],

@@ -10,7 +10,7 @@ from creditdesk.engine.monitoring.groups import SMALLEST_GROUP
 from creditdesk.engine.monitoring.maturity import MONTHS_OF_GRACE
 from creditdesk.engine.text import readable
 from creditdesk.language import tr
-from creditdesk.reports.monitoring_words import alert_level, clearest_change, finding, standing
+from creditdesk.reports.monitoring_words import alert_level, clearest_change, finding, pace, standing
 from creditdesk.reports.workbook import Kind
 
 
@@ -117,6 +117,24 @@ OUTCOMES = (
         "early_defaults",
         tr("Defaults so far among the loans not judged, which are not in the bad rate."),
     ),
+)
+QUARTER = Statistic(tr("Quarter lent"), "text", "quarter", tr("By the start date, or else the decision's."))
+DEFAULTS, EXPECTED_BY_NOW = tr("Defaults so far"), tr("Expected by now")
+VINTAGES = (
+    Statistic(tr("Loans"), "whole", "loans", tr("Approved loans that the outcomes cover.")),
+    Statistic(DEFAULTS, "whole", "defaults", tr("Written off, or three instalments behind.")),
+    Statistic(
+        EXPECTED_BY_NOW,
+        "tenths",
+        "expected",
+        tr(
+            "By their risks and ages, allowing for early repayment and the time that a default takes to show."
+        ),
+    ),
+    Statistic(tr("Finding"), "text", pace, tr("Whether chance can explain the difference.")),
+)
+VINTAGES_NOTE = tr(
+    "A default is a loan written off or, where the file shows arrears, three instalments behind."
 )
 WITHOUT_CASH = Statistic(tr("Valued without cash"), "whole", "valued_without_cash")
 OVERRIDES = (

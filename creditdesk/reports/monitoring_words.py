@@ -7,6 +7,7 @@ from creditdesk.engine.monitoring.drift import Drift
 from creditdesk.engine.monitoring.maturity import Maturity
 from creditdesk.engine.monitoring.results import Results
 from creditdesk.engine.monitoring.review import PeriodReview
+from creditdesk.engine.monitoring.vintages import Tally, Vintage, Vintages
 from creditdesk.language import tr
 
 
@@ -54,6 +55,37 @@ def standing(results: Results) -> str:
         waiting = tr("Waiting: {due:,} of {loans:,} due", due=results.due, loans=results.approved)
         return waiting if results.due else tr("Too young")
     return tr("No loans") if results.standing is Maturity.NO_LOANS else tr("Outcomes missing")
+
+
+def pace(tally: Tally) -> str:
+    if isinstance(tally, Vintage) and tally.too_many:
+        return tr("Far too many")
+    if tally.is_beyond(0.025):
+        return tr("High: watch")
+    if tally.expected < 3:
+        return tr("Too few to tell")
+    is_low = tally.defaults < tally.expected - 2 * tally.expected**0.5
+    return tr("Fewer than expected") if is_low else tr("Near expected")
+
+
+def coverage(vintages: Vintages) -> list[str]:
+    """What the curves rest on."""
+    if vintages.as_of is None:
+        return [
+            tr(
+                "Import outcomes, to see the defaults so far of instalment loans against those expected by now."
+            )
+        ]
+    counted = {
+        tr("Loans with no outcome yet, left out: {count:,}."): vintages.not_reported,
+        tr(
+            "Loans that the latest file passed over, taken as still paying: {count:,}."
+        ): vintages.assumed_running,
+        tr("Loans followed only to an earlier file's date: {count:,}."): vintages.reported_earlier,
+        tr("Defaults with no date, spread over the curve: {count:,}."): vintages.undated_defaults,
+    }
+    said = [text.format(count=count) for text, count in counted.items() if count]
+    return [tr("Outcomes are as of {day}.", day=vintages.as_of), *said]
 
 
 def clearest_change(drift: Drift) -> str:

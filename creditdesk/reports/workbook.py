@@ -18,11 +18,12 @@ from creditdesk.reports.charts import NAVY, RULE, Chart
 ROWS_A_SHEET = 1_048_573
 """Leaves room for the header and a note."""
 
-Kind = Literal["text", "whole", "score", "number", "money", "percent", "date", "time"]
+Kind = Literal["text", "whole", "score", "tenths", "number", "money", "percent", "date", "time"]
 _NUMBER_FORMATS: dict[Kind, str] = {
     "text": "@",
     "whole": "#,##0",
     "score": "0",
+    "tenths": "#,##0.0",
     "number": "0.000",
     "money": "#,##0.00;[Red]-#,##0.00",
     "percent": "0.00%",

@@ -73,7 +73,7 @@ def count_running(db: sa.Connection, hashes: Collection[str], now: datetime) -> 
         body["figures"]["payment"] is None
         or (now - datetime.fromisoformat(body["recorded_at"])).days < 30.44 * body["figures"]["term"]
         for name, body, state in own
-        if body["decision"] == "approve" and name not in corrected and state in (None, "open")
+        if body["decision"] == "approve" and name not in corrected and state in (None, "open", "late")
     )
 
 

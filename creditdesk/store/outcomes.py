@@ -9,10 +9,12 @@ from creditdesk.store.tables import outcomes
 
 
 def by_entry(db: sa.Connection) -> dict[int, Outcome]:
-    return {
-        row.entry_id: Outcome(LoanState(row.state), row.received, row.recovered)
-        for row in db.execute(sa.select(outcomes))
-    }
+    found = {}
+    for row in db.execute(sa.select(outcomes)).mappings():
+        facts = {**row, "state": LoanState(row["state"])}
+        number = facts.pop("entry_id")
+        found[number] = Outcome(**facts)
+    return found
 
 
 def keep(db: sa.Connection, found: Mapping[int, Outcome]) -> None:

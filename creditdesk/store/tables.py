@@ -4,7 +4,7 @@ import sqlalchemy as sa
 
 from creditdesk.store.encoding import storable
 
-FORMAT = "1"
+FORMAT = "2"
 """The revision of the latest migration."""
 
 metadata = sa.MetaData()
@@ -125,6 +125,11 @@ outcomes = sa.Table(
     sa.Column("state", _Text, nullable=False),
     sa.Column("received", sa.Double),
     sa.Column("recovered", sa.Double),
+    sa.Column("started_on", sa.Date),
+    sa.Column("last_paid_on", sa.Date),
+    sa.Column("ended_on", sa.Date),
+    sa.Column("as_of", sa.Date),
+    sa.Column("months_late", sa.Integer),
 )
 
 # A product's existing accounts, as last imported. They are personal data.

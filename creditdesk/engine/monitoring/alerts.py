@@ -9,10 +9,12 @@ from creditdesk.engine.monitoring.drift import Drift
 from creditdesk.engine.monitoring.groups import NOT_GIVEN, POOLED, ProtectedGroup
 from creditdesk.engine.monitoring.maturity import Maturity
 from creditdesk.engine.monitoring.results import Overrides, Results
+from creditdesk.engine.monitoring.vintages import Vintages
 from creditdesk.engine.text import listed, readable
 from creditdesk.language import tr
 
 _FEWEST_LOANS = 30
+_FEWEST_EXPECTED = 10
 _FOUR_FIFTHS = 0.8
 _UNLIKELY, _UNLIKELY_AMONG_MANY = 0.01, 0.001
 
@@ -50,6 +52,29 @@ def outcome_alerts(total: Results, months: Mapping[str, Results]) -> Iterator[st
         yield tr(
             "Most loans of {months} should have ended, but outcomes are missing. Import them.",
             months=_listed(missing),
+        )
+
+
+def vintage_alerts(vintages: Vintages, total: Results) -> Iterator[str]:
+    if not total.not_judged:  # the bad rate has said it all
+        return
+    if excess := vintages.excess:
+        facts = {"defaults": excess.defaults, "expected": excess.expected, "loans": excess.loans}
+        found = (
+            tr("Loans made since {month} are going bad faster than predicted.", month=excess.since)
+            if excess.since
+            else tr("Loans are going bad faster than predicted.")
+        )
+        yield tr(
+            "{found} {defaults:,} of {loans:,} have defaulted, where about {expected:,.0f} would have by now. "
+            "Find out what changed, and consider tightening the policy.",
+            found=found,
+            **facts,
+        )
+    elif worse := [name for name, quarter in vintages.quarters.items() if quarter.too_many]:
+        yield tr(
+            "Far more of the loans made in {quarters} have defaulted than were expected by now.",
+            quarters=_listed(worse),
         )
 
 
@@ -128,12 +153,15 @@ def group_alerts(groups: Sequence[ProtectedGroup]) -> Iterator[str]:
                 )
 
 
-def unknowns(total: Results, drifts: Sequence[Drift]) -> Iterator[str]:
+def unknowns(total: Results, vintages: Vintages, drifts: Sequence[Drift]) -> Iterator[str]:
     """Where the lack of an alert proves nothing."""
-    if not total.judged:
-        yield tr("No loan can be judged yet.")
-    elif total.judged < _FEWEST_LOANS:
-        yield tr("Too few loans can be judged to tell whether they do as predicted.")
+    if total.judged < _FEWEST_LOANS and vintages.total.expected < _FEWEST_EXPECTED:
+        if total.judged:
+            yield tr("Too few loans can be judged to tell whether they do as predicted.")
+        elif vintages.total.expected:
+            yield tr("Too few defaults are expected by now to tell whether the loans do as predicted.")
+        else:
+            yield tr("No loan can be judged yet.")
     scores = [drift.recent for drift in drifts if drift.in_use and drift.characteristic is None]
     # Above that limit, even a large change would pass for chance.
     if not scores or any(shift is None or shift.chance_limit > MOVED_FAR for shift in scores):

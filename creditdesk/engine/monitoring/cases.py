@@ -1,6 +1,7 @@
 """Decided applications, each counted once, with what has become of them."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from datetime import date
 from enum import StrEnum
 from typing import Any, Self
 
@@ -14,6 +15,12 @@ class LoanState(StrEnum):
     GOOD = "good"
     BAD = "bad"
     OPEN = "open"
+    LATE = "late"
+    """Open, and behind with its payments."""
+
+    @property
+    def has_ended(self) -> bool:
+        return self in (LoanState.GOOD, LoanState.BAD)
 
 
 @dataclass(frozen=True)
@@ -21,6 +28,29 @@ class Outcome:
     state: LoanState
     received: float | None = None
     recovered: float | None = None
+    started_on: date | None = None
+    last_paid_on: date | None = None
+    ended_on: date | None = None
+    as_of: date | None = None
+    """When it was last known to be running, or first known to have ended."""
+    months_late: int | None = None
+
+    def after(self, former: Self | None) -> Self:
+        """A file does not wipe out what it is silent on, nor undo what happened after its own date."""
+        if former is None:
+            return self
+        events = filter(None, (former.last_paid_on, former.ended_on))
+        if self.as_of and not self.state.has_ended and any(day > self.as_of for day in events):
+            return former
+        kept: dict[str, Any] = {"started_on": self.started_on or former.started_on}
+        if former.state is self.state:
+            if self.received is None:
+                kept |= {"received": former.received, "recovered": former.recovered}
+            if self.state.has_ended:
+                kept["last_paid_on"] = self.last_paid_on or former.last_paid_on
+                kept["ended_on"] = self.ended_on or former.ended_on
+                kept["as_of"] = min(filter(None, (self.as_of, former.as_of)), default=None)
+        return replace(self, **kept)
 
 
 @dataclass(frozen=True)

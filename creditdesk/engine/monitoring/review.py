@@ -12,6 +12,7 @@ from creditdesk.engine.monitoring.cases import Cases, rows_by
 from creditdesk.engine.monitoring.drift import Drift, drifts_of
 from creditdesk.engine.monitoring.groups import ProtectedGroup, groups_of
 from creditdesk.engine.monitoring.results import Overrides, Results, overrides_of, results_of
+from creditdesk.engine.monitoring.vintages import Vintages
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.scoring.contract import Model
 
@@ -29,6 +30,7 @@ class PeriodReview:
     groups: list[ProtectedGroup]
     unknowns: list[str]
     """What the period is too small or too young to tell."""
+    vintages: Vintages
     alerts_of_whole_log: list[str] = field(default_factory=list)
     """Those that the period's own alerts lack."""
 
@@ -39,6 +41,7 @@ class PeriodReview:
 
 def review(
     cases: Cases,
+    vintages: Vintages,
     models: Mapping[str, tuple[Model, LoanBook | None]],
     policies: Mapping[str, Policy],
     progress: Progress,
@@ -59,14 +62,15 @@ def review(
     groups = [group for name in sorted(protected) for group in groups_of(cases, name)]
     found = [
         *alerts.outcome_alerts(total, months),
+        *alerts.vintage_alerts(vintages, total),
         *alerts.drift_alerts(drifts),
         *alerts.group_alerts(groups),
         *alerts.override_alerts(overrides),
     ]
     officers = {name: _by(own, "product") for name, own in by_officer.items()}
-    unknowns = list(alerts.unknowns(total, drifts))
+    unknowns = list(alerts.unknowns(total, vintages, drifts))
     return PeriodReview(
-        found, total, months, _by(cases, "product"), officers, overrides, drifts, groups, unknowns
+        found, total, months, _by(cases, "product"), officers, overrides, drifts, groups, unknowns, vintages
     )
 
 

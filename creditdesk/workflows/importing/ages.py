@@ -20,6 +20,7 @@ from creditdesk.workflows.importing.endings import Endings, days_of
 
 _EPOCH, _EARLIEST = date(1970, 1, 1), date(1950, 1, 1)
 _LONGEST_LAG, _MISSED_IF_LATE, _USUAL_ARREARS = 6, 3, 2
+_FEWEST_TO_BE_STALE = 10
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,13 @@ def read_ages(
     return reader.by_payments(paid, loans.term)
 
 
+def read_loan_dates(
+    table: Table, columns: CashColumns, endings: Endings, as_of: date
+) -> tuple[tuple[Floats, Floats, Floats], list[Problem]]:
+    """The start, the last payment and the end, in days since 1970. Any may be blank."""
+    return _Reader(table, columns, endings).dates_alone(as_of)
+
+
 class _Reader:
     def __init__(self, table: Table, columns: CashColumns, endings: Endings) -> None:
         self._table, self._columns, self._endings = table, columns, endings
@@ -62,6 +70,15 @@ class _Reader:
         is_impossible = (parsed.values < 0) | (parsed.values > terms.LONGEST_TERM)
         self._refuse(name, is_impossible, tr("this is no number of instalments"))
         return np.where(is_impossible, np.nan, np.floor(parsed.values))
+
+    def dates_alone(self, as_of: date) -> tuple[tuple[Floats, Floats, Floats], list[Problem]]:
+        columns, running, today = self._columns, self._endings.running, (as_of - _EPOCH).days
+        start, last, end = map(self._days, (columns.start_date, columns.last_payment_date, columns.end_date))
+        end = np.where(running, np.nan, end)
+        self._check_dates(start, last, end, today, as_of)
+        if running.sum() >= _FEWEST_TO_BE_STALE:
+            self._refuse_a_stale_book(np.where(running, (today - last) / DAYS_A_MONTH, np.nan), as_of)
+        return (start, last, end), self._problems
 
     def by_payments(self, paid: Floats, term: Floats) -> Ages:
         endings, source = self._endings, self._columns.instalments_paid or self._columns.received or ""
@@ -85,6 +102,7 @@ class _Reader:
         end = np.where(endings.running, np.nan, end)  # a running loan's is only when it falls due
         today = book_day(start, last, end, endings) if as_of is None else float((as_of - _EPOCH).days)
         day = _EPOCH + timedelta(today)
+        self._refuse(columns.start_date, np.isnan(start), tr("a start date is needed to tell the loan's age"))
         self._check_dates(start, last, end, today, day)
         if as_of is None:
             self._notes.append(
@@ -163,7 +181,6 @@ class _Reader:
 
     def _check_dates(self, start: Floats, last: Floats, end: Floats, today: float, day: date) -> None:
         columns = self._columns
-        self._refuse(columns.start_date, np.isnan(start), tr("a start date is needed to tell the loan's age"))
         for name, days in (
             (columns.start_date, start),
             (columns.last_payment_date, last),

@@ -7,18 +7,22 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from creditdesk.engine.arrays import Column, Floats, Texts
+from creditdesk.engine.arrays import Column, Flags, Floats, Ints, Texts
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.fields.schema import Role, Schema
+from creditdesk.engine.lifetimes.lives import USUAL_WRITE_OFF_LAG
 from creditdesk.engine.loans.payments import DAYS_A_MONTH
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.monitoring.cases import Cases, LoanState, Outcome, rows_by
 from creditdesk.engine.monitoring.maturity import MONTHS_OF_GRACE, judged_loans
+from creditdesk.engine.monitoring.provision import stressed
+from creditdesk.engine.monitoring.reported import Followed, Reported, whole_months
+from creditdesk.engine.monitoring.vintages import Vintages, vintages_of
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.language import tr
@@ -26,6 +30,7 @@ from creditdesk.store import catalogue, log, outcomes
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.log import log_reading
+from creditdesk.workflows.monitoring.outcome_dates import EPOCH
 
 T = TypeVar("T")
 _UNKNOWN = Outcome(LoanState.OPEN)
@@ -93,18 +98,49 @@ class Read:
     policy_hashes: Texts
     policies: dict[str, Policy]
     models: dict[str, Model]
+    references: Texts
+    loans: Loans
+    has_instalments: Flags
+    lifetime_risk: Floats
+    """As decided, less the policy's stress."""
+    late: Flags
+    reported: Reported
 
-    def between(self, since: date | None, until: date | None) -> "Read":
+    def vintages(self, rows: Flags) -> Vintages:
+        """Of the approved instalment loans among `rows`. How far they are followed depends on the whole log."""
+        cases, lent = self.cases, np.flatnonzero(self.cases.approved & self.has_instalments)
+        by_product = [lent[own] for own in rows_by(cases.product[lent]).values()] or [lent]
+        followed = Followed.joined(
+            [Followed.of(self.reported[own], self._usual_lag(own)) for own in by_product]
+        )
+        lent = np.concatenate(by_product)
+        followed, lent = followed[rows[lent]], lent[rows[lent]]
+        timings, timing = [], np.zeros(len(lent), dtype=np.int64)
+        kinds = rows_by(self.policy_hashes[lent], self.loans.term[lent].astype(object))
+        for place, ((key, term), own) in enumerate(kinds.items()):
+            timings.append(
+                self.models[cases.model[lent[own[0]]]].timing(int(term), self.policies[key].economics)
+            )
+            timing[own] = place
+        return vintages_of(followed, self.lifetime_risk[lent], timings, timing)
+
+    def _usual_lag(self, rows: Ints) -> int:
+        lifetimes = self.models[self.cases.model[rows[-1]]].lifetimes if len(rows) else None
+        return lifetimes.write_off_lag if lifetimes else USUAL_WRITE_OFF_LAG
+
+    def within(self, since: date | None, until: date | None) -> Flags:
         """Both days are included."""
-        rows = (self.days >= (since or date.min)) & (self.days <= (until or date.max))
-        if rows.all():
-            return self
-        cases, hashes = self.cases.take(rows, with_details=True), self.policy_hashes[rows]
+        return np.asarray((self.days >= (since or date.min)) & (self.days <= (until or date.max)), dtype=bool)
+
+    def cases_of(self, rows: Flags) -> Cases:
+        cases = self.cases.take(rows, with_details=True)
         # Whether a month is judged depends on which of its loans are counted.
-        judged = judged_loans(cases.product, cases.month, cases.approved, cases.due, cases.ended)
-        policies = {key: self.policies[key] for key in sorted(set(hashes))}
-        models = {key: self.models[key] for key in sorted(set(cases.model))}
-        return Read(replace(cases, judged=judged), self.days[rows], hashes, policies, models)
+        return replace(
+            cases, judged=judged_loans(cases.product, cases.month, cases.approved, cases.due, cases.ended)
+        )
+
+    def policies_of(self, rows: Flags) -> dict[str, Policy]:
+        return {key: self.policies[key] for key in sorted(set(self.policy_hashes[rows]))}
 
 
 def read_cases(reading: Reading, progress: Progress) -> Read:
@@ -132,6 +168,8 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
             "override": entry.is_override,
             "was_referral": entry.recommendation is Verdict.REFER,
             "erased": logged.personal is None,
+            "is_reported": outcome is not _UNKNOWN,
+            "reference": logged.personal.application.reference if logged.personal else "",
         }
         return facts, _inputs(logged, models[entry.model_hash].inputs, columns[entry.model_hash])
 
@@ -152,15 +190,21 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
             details.setdefault(name, np.full(len(rows), None, dtype=object))[own] = values[:, position]
 
     state, approved = column("state", object), flags["approved"]
-    bad, ended = approved & (state == LoanState.BAD), approved & (state != LoanState.OPEN)
+    bad, ended = (
+        approved & (state == LoanState.BAD),
+        approved & np.array([each.has_ended for each in state], dtype=bool),
+    )
     loans = Loans(column("amount"), column("term", np.int64), column("rate"))
     cash = Cash(column("received"), column("recovered"), np.full(len(rows), np.nan))
     from_cash = ended & ~np.isnan(cash.received) & ~np.isnan(loans.amount)
     realised: Floats = np.where(bad, column("value_if_default"), column("value_if_repaid"))
     policies, policy_hashes = {}, column("policy", object)
+    risk, has_instalments = column("default_probability"), np.zeros(len(rows), dtype=bool)
     for policy_hash, own in rows_by(policy_hashes).items():
         with reading.workspace.reading() as db:
             policy = policies[policy_hash] = products.stored_policy(db, policy_hash)
+        risk[own] = stressed(risk[own], 1 / policy.economics.stress_factor)
+        has_instalments[own] = kind_of(policy).has_instalments
         paid = own[from_cash[own]]
         by_cash = kind_of(policy).realised_values(loans.take(paid), bad[paid], cash.take(paid))
         realised[paid] = np.where(np.isnan(by_cash), realised[paid], by_cash)
@@ -182,7 +226,34 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
         details=details,
     )
     used = {model_hash: models[model_hash] for model_hash in by_model}
-    return Read(cases, column("day", object), policy_hashes, policies, used)
+    late = (state == LoanState.LATE) | (column("months_late") > 0)
+    reported = _reported(column, cases, loans, cash, late)
+    days, references = column("day", object), column("reference", object)
+    return Read(
+        cases, days, policy_hashes, policies, used, references, loans, has_instalments, risk, late, reported
+    )
+
+
+def _reported(column: Callable[..., Column], cases: Cases, loans: Loans, cash: Cash, late: Flags) -> Reported:
+    def days(name: str) -> Floats:
+        return np.array([(day - EPOCH).days if day else np.nan for day in column(name, object)], dtype=float)
+
+    start, last, as_of = days("started_on"), days("last_paid_on"), days("as_of")
+    start = np.where(np.isnan(start), days("day"), start)
+    # An outcome that was kept without a date is taken to be as fresh as any.
+    latest = (date.today() - EPOCH).days if np.isnan(as_of).all() else np.nanmax(as_of)
+    as_of[np.isnan(as_of) & column("is_reported", bool)] = latest
+    behind = np.where(np.isnan(stated := column("months_late")), whole_months(as_of - last), stated)
+    behind[cases.ended] = np.nan
+    paid = np.round((last - start) / DAYS_A_MONTH).clip(0)
+    paid = np.where(behind > 0, (whole_months(as_of - start) - behind).clip(0), paid)
+    by_cash = cases.bad & np.isnan(paid) & ~np.isnan(cash.received + cash.recovered + loans.amount)
+    paid[by_cash] = cash.take(by_cash).months_paid(loans.take(by_cash), ~cases.bad[by_cash])
+    if 2 * (~np.isnan(last)).sum() > (~np.isnan(as_of)).sum():  # then a late loan without one has never paid
+        never = late & ~cases.ended & np.isnan(behind)
+        behind[never], paid[never] = whole_months(as_of - start)[never], 0
+    ended_after = np.round((days("ended_on") - start) / DAYS_A_MONTH)
+    return Reported(start, as_of, cases.ended, cases.bad, behind, paid, ended_after)
 
 
 def _inputs(logged: Logged, schema: Schema, names: tuple[str, ...]) -> tuple[Any, ...]:

@@ -4,19 +4,24 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
 
+import numpy as np
+
+from creditdesk.engine.arrays import Flags
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.monitoring.cases import rows_by
 from creditdesk.engine.monitoring.review import PeriodReview, review
+from creditdesk.engine.monitoring.running_book import Provision, RunningBook
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.version import VERSION
 from creditdesk.language import tr
 from creditdesk.reports.monitoring import monitoring_sheets, summary_sheets
+from creditdesk.reports.provision import provision_sheets
 from creditdesk.reports.workbook import about_sheet, write_workbook
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.access import exporting
 from creditdesk.workflows.exports import SYNTHETIC, Fact, require_workbook
 from creditdesk.workflows.log.log_reading import require_period
+from creditdesk.workflows.monitoring import provision
 from creditdesk.workflows.monitoring.cases import Read, Reading, read_cases
 from creditdesk.workflows.samples.sample import is_sample
 
@@ -30,6 +35,9 @@ class Monitored:
     about: list[Fact]
     first_day: date | None
     """Of the log's decisions, whatever the period."""
+    running: RunningBook
+    provision: Provision
+    """Of all the running loans, whenever they were made, unless their currencies differ."""
 
 
 def monitor(
@@ -42,9 +50,9 @@ def monitor(
     require_period(since, until)
     reading = Reading(workspace, product)
     whole = read_cases(reading, stage(progress, 0, 0.8))
-    read = whole.between(since, until)
-    currencies = _currencies(read)
-    if _mixes_money(read):
+    period, everything = whole.within(since, until), np.ones(len(whole.cases), dtype=bool)
+    currencies = _currencies(whole, period)
+    if _mixes_money(whole, period):
         raise CreditDeskError(
             tr(
                 "Money in {currencies} cannot be added up. Choose one product.",
@@ -54,20 +62,18 @@ def monitor(
     models = {key: (model, products.book(workspace, key)) for key, model in whole.models.items()}
     latest = dict(zip(whole.cases.product, whole.policy_hashes, strict=True))
     policies = {name: whole.policies[key] for name, key in latest.items()}
-    found = review(read.cases, models, policies, stage(progress, 0.8, 0.9))
-    if read is not whole:
+
+    def reviewed(rows: Flags, start: float) -> PeriodReview:
+        vintages = whole.vintages(rows)
+        return review(whole.cases_of(rows), vintages, models, policies, stage(progress, start, start + 0.1))
+
+    found = reviewed(period, 0.8)
+    if not period.all():
         # A short period must not hide what the log as a whole shows.
-        parts = [whole.cases]
-        if _mixes_money(whole):
-            parts = [
-                whole.cases.take(own, with_details=True) for own in rows_by(whole.cases.product).values()
-            ]
-        alerts = (
-            alert
-            for part in parts
-            for alert in review(part, models, policies, stage(progress, 0.9, 1)).alerts
-        )
-        found = found.beside(alerts)
+        parts = [everything]
+        if _mixes_money(whole, everything):
+            parts = [whole.cases.product == name for name in sorted(set(whole.cases.product))]
+        found = found.beside(alert for part in parts for alert in reviewed(part, 0.9).alerts)
     months = list(found.months)
     about: list[Fact] = [
         ("Workspace", workspace.name),
@@ -76,20 +82,31 @@ def monitor(
         ("Period", f"{since or 'The first decision'} to {until or date.today()}"),
         ("Months with decisions", f"{months[0]} to {months[-1]}" if months else "None"),
         ("Currency", ", ".join(sorted(currencies)) or "Not stated"),
-        *((f"Policy of {policy.name}", key) for key, policy in read.policies.items()),
-        *(("Model", key) for key in read.models),
+        *((f"Policy of {policy.name}", key) for key, policy in whole.policies_of(period).items()),
+        *(("Model", key) for key in sorted(set(whole.cases.model[period]))),
         ("Latest hash of the log", reading.latest_hash),
     ]
     first_day = min(whole.days, default=None)
-    return Monitored(workspace, found, min(currencies, default=None), reading.latest_hash, about, first_day)
+    covered = period if _mixes_money(whole, everything) else everything
+    names = set(whole.cases.product[covered])
+    active = {
+        name: products.active(workspace, key).policy
+        for key, name in products.product_names(workspace).items()
+        if name in names
+    }
+    running = provision.of_workspace(whole, covered, active)
+    currency = min(currencies or _currencies(whole, covered), default=None)
+    return Monitored(
+        workspace, found, currency, reading.latest_hash, about, first_day, running, running.provision()
+    )
 
 
-def _currencies(read: Read) -> set[str]:
-    return {policy.currency for policy in read.policies.values() if policy.currency}
+def _currencies(read: Read, rows: Flags) -> set[str]:
+    return {policy.currency for policy in read.policies_of(rows).values() if policy.currency}
 
 
-def _mixes_money(read: Read) -> bool:
-    return len(_currencies(read)) > 1 and len(set(read.cases.product)) > 1
+def _mixes_money(read: Read, rows: Flags) -> bool:
+    return len(_currencies(read, rows)) > 1 and len(set(read.cases.product[rows])) > 1
 
 
 def export(
@@ -104,6 +121,8 @@ def export(
         ("CreditDesk version", VERSION),
     ]
     sheets = (summary_sheets if summary else monitoring_sheets)(monitored.review)
+    if not summary:
+        sheets += provision_sheets(monitored.provision)[:1]
     with exporting(monitored.workspace, path, "Period summary" if summary else "Monitoring") as temporary:
         write_workbook(temporary, [*sheets, about_sheet(about)])
         progress(1)

@@ -5,6 +5,9 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
+
+import numpy as np
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
@@ -19,8 +22,12 @@ from creditdesk.store import outcomes
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.access import acting
 from creditdesk.workflows.importing import life_columns, roles
+from creditdesk.workflows.importing.ages import read_loan_dates
+from creditdesk.workflows.importing.arrears import Arrears, propose_arrears, read_arrears
 from creditdesk.workflows.importing.cash import CashColumns, read_cash
+from creditdesk.workflows.importing.endings import Ending, Endings, by_words, rows_with
 from creditdesk.workflows.monitoring.cases import Reading
+from creditdesk.workflows.monitoring.outcome_dates import day_of, propose_as_of
 
 _GOOD = re.compile(
     r"good|(fully )?(re)?paid( off| in full| up)?|settled( early)?|(no|not|non)[ -]default(ed)?"
@@ -36,6 +43,19 @@ class OutcomeFile:
     meanings: Mapping[str, LoanState | None] = field(default_factory=dict)
     recovered: str | None = None
     """The part of the cash that came after default. It counts only beside `received`."""
+    start_date: str | None = None
+    last_payment_date: str | None = None
+    end_date: str | None = None
+    arrears: Arrears | None = None
+    as_of: date | None = None
+    """None to take it from the file."""
+
+    @property
+    def dates(self) -> CashColumns:
+        return CashColumns(None, None, self.start_date, self.last_payment_date, self.end_date)
+
+    def day(self) -> date:
+        return self.as_of or propose_as_of(self.table, self.dates)
 
 
 @dataclass(frozen=True)
@@ -72,9 +92,12 @@ def propose_columns(table: Table, schemas: Sequence[Schema]) -> OutcomeFile:
         outcome = next((name for name, item in proposals.items() if item.role is Role.OUTCOME), None)
     reference = known(Role.ID) or roles.named_for(table, Role.ID, set())
     received = known(Role.CASH_RECEIVED) or roles.named_for(table, Role.CASH_RECEIVED, set())
-    return OutcomeFile(
-        table, reference, outcome, received, recovered=life_columns.by_names(table).get(Role.RECOVERED)
+    named = life_columns.by_names(table)
+    start, last_payment, end = (
+        known(role) or named.get(role) for role in (Role.START_DATE, Role.LAST_PAYMENT_DATE, Role.END_DATE)
     )
+    recovered, arrears = named.get(Role.RECOVERED), propose_arrears(table)
+    return OutcomeFile(table, reference, outcome, received, {}, recovered, start, last_payment, end, arrears)
 
 
 def propose_meanings(
@@ -87,6 +110,8 @@ def propose_meanings(
         # A 1 in another column may mean the opposite.
         if table.match(schema.column_with(Role.OUTCOME) or "") == table.find(column):
             known |= {match_key(value): LoanState.GOOD for value in schema.good_outcomes}
+            known |= {match_key(value): LoanState.OPEN for value in schema.running_outcomes}
+            known |= {match_key(value): LoanState.LATE for value in schema.late_outcomes}
             known |= {match_key(value): LoanState.BAD for value in schema.bad_outcomes}
             if not schema.good_outcomes and set(map(match_key, schema.bad_outcomes)) in ({"0"}, {"1"}):
                 known = {"0": LoanState.GOOD, "1": LoanState.GOOD} | known
@@ -95,6 +120,8 @@ def propose_meanings(
     is_bad = roles.propose_outcomes({**counts, "bad": 0, "good": 0, "open": 0})
 
     def by_word(value: str) -> LoanState | None:
+        if by_words(value) is Ending.LATE:
+            return LoanState.LATE
         if is_bad[value] is False:
             return LoanState.GOOD if _GOOD.fullmatch(match_key(value)) else None
         return LoanState.BAD if is_bad[value] else LoanState.OPEN
@@ -114,14 +141,16 @@ def import_outcomes(
         latest: dict[int, Outcome] = {}
         for found, _, _ in read:
             for number, outcome in found.items():
-                former = latest.get(number) or before.get(number)
-                # A file that is silent on the cash does not wipe out what an earlier one said.
-                says_less = former and former.state is outcome.state and outcome.received is None
-                latest[number] = former if former and says_less else outcome
-        changed = {number: outcome for number, outcome in latest.items() if before.get(number) != outcome}
-        outcomes.keep(db, changed)
+                latest[number] = outcome.after(latest.get(number) or before.get(number))
+        outcomes.keep(db, {number: item for number, item in latest.items() if before.get(number) != item})
         progress(1)
-    added = len(changed.keys() - before.keys())
+    # The same news at a later date is no change.
+    changed = {
+        number
+        for number, item in latest.items()
+        if number not in before or replace(before[number], as_of=item.as_of) != item
+    }
+    added = len(changed - before.keys())
     problems = tuple(problem for _, _, problems in read for problem in problems)
     blank = sum(count for _, count, _ in read)
     return ImportedOutcomes(added, len(changed) - added, len(latest) - len(changed), blank, problems)
@@ -181,7 +210,7 @@ def _read(file: OutcomeFile, loans: _Loans) -> tuple[dict[int, Outcome], int, li
     if unclear := [f"'{value}'" for value, state in file.meanings.items() if state is None]:
         raise CreditDeskError(
             tr(
-                "{file}: say whether {outcomes} means good, bad or still open.",
+                "{file}: say whether {outcomes} means good, bad, still open or late.",
                 file=table.name,
                 outcomes=", ".join(unclear),
             )
@@ -195,7 +224,19 @@ def _read(file: OutcomeFile, loans: _Loans) -> tuple[dict[int, Outcome], int, li
             tr("'{column}' cannot be both all the cash received and the part recovered.", column=recovered)
         )
     cash, problems = read_cash(table, CashColumns(file.received, recovered))
-    problems += [*references.problems, *values.problems]
+    if (as_of := file.day()) > date.today():
+        raise CreditDeskError(tr("The file's date, {day}, is still to come.", day=as_of))
+    months_late, late_problems = read_arrears(table, file.arrears)
+    good, bad, is_open, late = (
+        rows_with(
+            table, file.outcome, [value for value, meaning in file.meanings.items() if meaning is state]
+        )
+        for state in (LoanState.GOOD, LoanState.BAD, LoanState.OPEN, LoanState.LATE)
+    )
+    endings = Endings(bad, good, is_open | late, late | (months_late > 0))
+    dates, date_problems = read_loan_dates(table, file.dates, endings, as_of)
+    months_late[~endings.running] = np.nan
+    problems += [*references.problems, *values.problems, *date_problems, *late_problems]
     faulty, blank = {problem.row for problem in problems}, 0
 
     def refuse(row: int, cause: str) -> None:
@@ -210,11 +251,15 @@ def _read(file: OutcomeFile, loans: _Loans) -> tuple[dict[int, Outcome], int, li
         elif isinstance(number := loans.find(text), str):
             refuse(row, number)
         else:
-            money = (
+            received, after_default = (
                 None if math.isnan(part[row]) else float(part[row])
                 for part in (cash.received, cash.recovered)
             )
-            rows[number][row] = Outcome(states[match_key(value)], *money)
+            started, last_paid, ended = (day_of(days[row]) for days in dates)
+            behind = None if math.isnan(months_late[row]) else int(months_late[row])
+            rows[number][row] = Outcome(
+                states[match_key(value)], received, after_default, started, last_paid, ended, as_of, behind
+            )
     found = {}
     for number, said in rows.items():
         if len(set(said.values())) == 1:

@@ -1,14 +1,18 @@
 """A synthetic past for the sample workspace: decisions, overrides, outcomes, and a recent drift."""
 
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 import pandas as pd
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import decide
-from creditdesk.engine.decision.entries import Personal
+from creditdesk.engine.decision.entries import Figures, Personal
+from creditdesk.engine.lifetimes.lives import USUAL_WRITE_OFF_LAG
+from creditdesk.engine.loans.payments import DAYS_A_MONTH
+from creditdesk.engine.loans.realised import Cash
+from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.monitoring.cases import LoanState, Outcome
 from creditdesk.files.tables import Table
 from creditdesk.store import log, outcomes
@@ -38,7 +42,7 @@ def add_past(workspace: Workspace, product: Product) -> None:
     entries = entries_of(decide(intake.applications, product.model, product.policy), product.policy_hash)
     endings = zip(loans["Outcome"] == BAD, loans["Cash received"], loans["Recoveries"], strict=True)
     days_ago = np.interp(np.arange(len(loans)), *np.transpose(_GROWTH)).tolist()
-    records, ended = [], {}
+    records, reported = [], {}
     for entry, application, (bad, cash, recovered), days in zip(
         entries, intake.singly(), endings, days_ago, strict=True
     ):
@@ -57,13 +61,31 @@ def add_past(workspace: Workspace, product: Product) -> None:
         )
         note = "" if decision is entry.recommendation else "Synthetic reason: judged at an interview"
         records.append((made, Personal(application, note)))
-        lasts = (cash - recovered) / (entry.figures.payment or 1) + 3 if bad else entry.figures.term
-        if approves and lasts * 30.5 < days:
-            ended[len(records)] = Outcome(LoanState.BAD if bad else LoanState.GOOD, cash, recovered)
+        if approves:
+            reported[len(records)] = _outcome(
+                entry.figures, made.recorded_at.astimezone().date(), bad, cash, recovered
+            )
     with workspace.writing() as db:
         first = log.newest(db).number
         log.append(db, workspace.chain, records)
-        outcomes.keep(db, {first + number: outcome for number, outcome in ended.items()})
+        outcomes.keep(db, {first + number: outcome for number, outcome in reported.items()})
+
+
+def _outcome(loan: Figures, start: date, bad: bool, cash: float, recovered: float) -> Outcome:
+    """How a loan that is bound to end so stands today."""
+    today, terms = date.today(), Loans.one(loan.amount or 0, loan.term, loan.rate)
+    paid = int(Cash(*np.array([[cash], [recovered], [np.nan]])).months_paid(terms, np.array([not bad]))[0])
+    age, lasts = int((today - start).days / DAYS_A_MONTH), paid + bad * (USUAL_WRITE_OFF_LAG + 1)
+
+    def day(months: int) -> date | None:
+        return start + timedelta(int(months * DAYS_A_MONTH)) if months else None
+
+    if lasts <= age:
+        state = LoanState.BAD if bad else LoanState.GOOD
+        return Outcome(state, cash, recovered, start, day(paid), day(lasts), today)
+    behind = max(age - paid, 0)
+    state = LoanState.LATE if behind else LoanState.OPEN
+    return Outcome(state, started_on=start, last_paid_on=day(age - behind), as_of=today, months_late=behind)
 
 
 def _applicants() -> pd.DataFrame:

@@ -13,7 +13,7 @@ from creditdesk.engine.decision.decide import decide
 from creditdesk.engine.decision.entries import Personal
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.schema import Role
-from creditdesk.engine.monitoring.cases import LoanState
+from creditdesk.engine.monitoring.cases import LoanState, Outcome
 from creditdesk.engine.monitoring.groups import POOLED
 from creditdesk.engine.monitoring.maturity import Maturity
 from creditdesk.engine.progress import Cancelled
@@ -26,6 +26,7 @@ from creditdesk.workflows.importing.intake import read_applications
 from creditdesk.workflows.log import log_reading
 from creditdesk.workflows.monitoring import branches, outcomes
 from creditdesk.workflows.monitoring.monitoring import export, monitor
+from creditdesk.workflows.monitoring.provision import provide
 from creditdesk.workflows.samples.synthetic import BAD, GOOD, synthetic_loans
 
 LONG_AGO = 2500
@@ -249,9 +250,72 @@ def test_products_in_different_currencies_are_not_added_up(workspace, product, l
 
 def test_the_sample_has_something_to_show(sample_file):
     with products.open_workspace(sample_file) as opened:
-        found = monitor(opened).review
+        monitored = monitor(opened)
+    found = monitored.review
+    assert len(found.vintages.quarters) > 8
+    assert found.vintages.total.ratio == pytest.approx(1, abs=0.4)
+    assert monitored.provision.total.expected_loss_lifetime > 0
     assert any("Debt consolidation" in alert for alert in found.alerts)
     assert found.total.bads
     assert found.groups
     assert all(item.overrides for item in found.overrides)
     assert all(name.startswith("Synthetic officer") for name in found.officers)
+
+
+def days_ago(days):
+    return date.today() - timedelta(days)
+
+
+def test_dates_and_arrears_are_kept_and_bad_ones_named(workspace, product, loans):
+    record(workspace, product, loans[:5], 400)
+    said = pd.DataFrame(
+        {
+            "Reference": loans["Reference"][:5],
+            "Status": ["Late (31-120 days)", BAD, "Current", "Current", "Current"],
+            "Start date": [str(days_ago(390))] * 5,
+            "Last payment date": [str(days_ago(days)) for days in (100, 200, 500, -40, 10)],
+            "Days past due": [70, 0, 0, 0, -3],
+        }
+    )
+    problems = bring(workspace, said).problems
+    assert [(problem.row, problem.column) for problem in problems] == [
+        (2, "Last payment date"),
+        (3, "Last payment date"),
+        (4, "Days past due"),
+    ]
+    older = said[:2].assign(**{"Status": "Current", "Last payment date": str(days_ago(300))})
+    assert bring(workspace, older).unchanged == 2
+    with workspace.reading() as db:
+        late, bad = by_entry(db).values()
+    assert late == Outcome(LoanState.LATE, None, None, days_ago(390), days_ago(100), None, days_ago(10), 3)
+    assert (bad.state, bad.last_paid_on, bad.months_late) == (LoanState.BAD, days_ago(200), None)
+
+
+def test_arrears_raise_the_alert_and_the_provision_long_before_any_term_ends(workspace, product, tmp_path):
+    loans = synthetic_loans(400, seed=3)
+    record(workspace, product, loans, 250)
+    said = loans[["Reference"]].assign(**{"Status": "Current", "Months late": 0})
+    bring(workspace, said)
+    calm = monitor(workspace)
+    said.loc[:19, "Months late"] = 3
+    bring(workspace, said)
+    worse = monitor(workspace)
+    assert calm.review.alerts == []
+    assert "faster than predicted. 20 of 400" in worse.review.alerts[0]
+    assert worse.provision.total.loans == 400
+    assert worse.provision.by_standing["far_behind"].loans == 20
+    assert worse.provision.total.expected_loss_lifetime > 2 * calm.provision.total.expected_loss_lifetime
+    export(worse, tmp_path / "out.xlsx")
+    sheets = pd.read_excel(tmp_path / "out.xlsx", sheet_name=None, engine="openpyxl")
+    assert sheets["Defaults so far"]["Defaults so far"].sum() == 20
+    assert sheets["Default curves"].iloc[:, 1].max() == pytest.approx(0.05)
+
+
+def test_a_policys_stress_is_applied_once(workspace, product, loans):
+    stressed = products.add_product(workspace, product.policy.changed({"economics.stress_factor": 3}), "Wary")
+    record(workspace, product, loans, 100)
+    record(workspace, stressed, loans, 100)
+    plain, wary = monitor(workspace, product.policy.name), monitor(workspace, "Wary")
+    assert wary.provision.total.expected_loss_lifetime == pytest.approx(
+        provide(plain.running, 3).total.expected_loss_lifetime, rel=1e-3
+    )

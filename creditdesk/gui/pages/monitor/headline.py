@@ -30,8 +30,8 @@ class MonitorHeadline(QWidget):
             tr("Realised value"), tr("What the judged loans earned, in money of the day of lending.")
         )
         self.accept_rate = Figure(tr("Accept rate"), tr("The share of applications that were approved."))
-        self.waiting = Figure(tr("Loans not judged yet"), tr("Too young to judge, or without outcomes."))
-        figures = row((self.bad_rate, 4), (self.value, 4), (self.accept_rate, 3), (self.waiting, 3))
+        self.defaults = Figure(tr("Defaults so far"), tr("Loans written off, or three instalments behind."))
+        figures = row((self.defaults, 3), (self.bad_rate, 4), (self.value, 4), (self.accept_rate, 2))
         self.setLayout(column(self.alerts, self.unsure, self.calm, card(figures, margin=GAP)))
 
     def display(self, review: PeriodReview) -> None:
@@ -68,7 +68,14 @@ class MonitorHeadline(QWidget):
             percent(total.accept_rate),
             tr("of {applications} applications", applications=number(total.applications)),
         )
-        self.waiting.display(
-            number(total.not_judged),
-            tr("{early_defaults} known to have defaulted", early_defaults=number(total.early_defaults)),
-        )
+        if (so_far := review.vintages.total).loans:
+            self.defaults.display(
+                number(so_far.defaults),
+                tr(
+                    "{expected} expected by now, of {loans} loans",
+                    expected=number(so_far.expected),
+                    loans=number(so_far.loans),
+                ),
+            )
+        else:
+            self.defaults.display(formats.NO_FIGURE, tr("No outcomes of instalment loans yet"))

@@ -1,7 +1,11 @@
 """Importing later outcomes."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
+from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.monitoring.cases import LoanState
@@ -12,10 +16,12 @@ from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import Choice, column, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
+from creditdesk.gui.widgets.fields import DayEdit
 from creditdesk.gui.widgets.steps import FileStep, Step, StepsDialog
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows.importing import roles
+from creditdesk.workflows.importing.arrears import Arrears
 from creditdesk.workflows.monitoring import cases, outcomes
 from creditdesk.workflows.monitoring.outcomes import OutcomeFile
 
@@ -24,12 +30,15 @@ _MEANINGS = [
     (tr("Good: it was repaid"), LoanState.GOOD),
     (tr("Bad: it defaulted"), LoanState.BAD),
     (tr("Still open"), LoanState.OPEN),
+    (tr("Open, but late"), LoanState.LATE),
 ]
 
 
 class OutcomesFileStep(FileStep):
     title = tr("Choose the file of outcomes")
-    lead = tr("One row a loan, with its reference, how it stands and, if you have it, the cash received.")
+    lead = tr(
+        "One row a loan, with its reference, how it stands and, if you have them, its cash, dates and arrears."
+    )
 
 
 class MeaningStep(Step):
@@ -41,6 +50,7 @@ class MeaningStep(Step):
         super().__init__()
         self._session, self._product, self._file = session, product, file
         self._schemas = cases.schemas(session.workspace, product)
+        self._table: Table | None = None
         self._counts: dict[str, int] = {}
         self.imported: outcomes.ImportedOutcomes | None = None
         self.reference, self.outcome, self.received, self.recovered = choices = [
@@ -54,8 +64,20 @@ class MeaningStep(Step):
         ]
         loans = Col[str](tr("Rows"), lambda value: formats.number(self._counts.get(value)), numeric=True)
         self.values = ChoiceTable(tr("Outcomes"), Col(tr("Value"), str, stretch=True), tr("Means"), loans)
-        questions = ((column(label(choice.accessibleName()), choice), 1) for choice in choices)
-        self.setLayout(column(row(*questions), (self.values, 1)))
+        self.start, self.last_payment, self.end = dates = [
+            Choice(name) for name in (tr("Start date"), tr("Last payment date"), tr("End date"))
+        ]
+        self.arrears = Choice(tr("Arrears"))
+        self.unit = Choice(tr("Arrears are in"), [(tr("Months"), False), (tr("Days"), True)])
+        self.as_of = DayEdit(
+            tr("The file is as of"), date.today(), tr("The day on which the loans stood so.")
+        )
+        lines: list[Sequence[QWidget]] = [choices, [*dates, self.as_of], [self.arrears, self.unit]]
+        questions = [[(column(label(each.accessibleName()), each), 1) for each in line] for line in lines]
+        first, second, third = questions
+        self.setLayout(column(row(*first), row(*second), row(*third, (QWidget(), 2)), (self.values, 1)))
+        for choice in dates:
+            choice.on_change(self._propose_day)
         self.outcome.on_change(self._list_values)
         self.received.on_change(self._allow_recoveries)
         self.values.chosen.connect(self.mended)
@@ -68,28 +90,53 @@ class MeaningStep(Step):
             (self.outcome, found.outcome, tr("Choose…")),
             (self.received, found.received, tr("Not in this file")),
             (self.recovered, found.recovered, tr("Not in this file")),
+            (self.start, found.start_date, tr("The day of the decision")),
+            (self.last_payment, found.last_payment_date, tr("Not in this file")),
+            (self.end, found.end_date, tr("Not in this file")),
+            (self.arrears, found.arrears.column if found.arrears else None, tr("Not in this file")),
         ):
             choice.offer([(blank, None), *((name, name) for name in table.columns)])
             choice.select(name)
         if found.outcome and len(roles.outcome_counts(table, found.outcome)) > roles.MOST_OUTCOMES:
             self.outcome.select(None)
+        self.unit.select(bool(found.arrears and found.arrears.in_days))
+        self._table = table
         self._list_values()
         self._allow_recoveries()
+        self._propose_day()
 
     def leave(self) -> None:
         workspace, product = self._session.workspace, self._product
-        answers = (self.reference.value, self.outcome.value, self.received.value, self.values.answers)
-        recovered = self.recovered.value
-
-        def files(table: Table) -> list[OutcomeFile]:
-            return [OutcomeFile(table, *answers, recovered)]
-
+        file = replace(self._answers(), as_of=self.as_of.day)
         _, self.imported = work_on(
             self,
             tr("Importing…"),
-            self._file.source.required(),
-            lambda table, progress: outcomes.import_outcomes(workspace, files(table), product, progress),
+            file.table,
+            lambda table, progress: outcomes.import_outcomes(
+                workspace, [replace(file, table=table)], product, progress
+            ),
         )
+
+    def _answers(self) -> OutcomeFile:
+        return OutcomeFile(
+            self._table or self._file.source.required(),
+            self.reference.value,
+            self.outcome.value,
+            self.received.value,
+            self.values.answers,
+            self.recovered.value,
+            self.start.value,
+            self.last_payment.value,
+            self.end.value,
+            Arrears(self.arrears.value, self.unit.value) if self.arrears.value else None,
+        )
+
+    def _propose_day(self) -> None:
+        file = self._answers()
+        self._table, day = work_on(
+            self, tr("Reading…"), file.table, lambda table, _: replace(file, table=table).day()
+        )
+        self.as_of.setDate(QDate(day.year, day.month, day.day))
 
     def _allow_recoveries(self) -> None:
         self.recovered.setEnabled(self.received.value is not None)

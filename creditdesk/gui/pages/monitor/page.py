@@ -10,6 +10,7 @@ from creditdesk.gui import formats, messages
 from creditdesk.gui.pages.monitor import importing, views
 from creditdesk.gui.pages.monitor.headline import MonitorHeadline
 from creditdesk.gui.pages.monitor.period import PeriodPicker
+from creditdesk.gui.pages.monitor.provision import ProvisionView
 from creditdesk.gui.pages.page import CostlyPage
 from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
@@ -45,8 +46,11 @@ class MonitorPage(CostlyPage):
         self.outcomes, self.volume = views.OutcomesView(self._money), views.VolumeView(self._money)
         self.stability, self.overrides = views.StabilityView(self._money), views.OverridesView(self._money)
         self.groups = views.GroupsView(self._money)
+        self.defaults, self.provision = views.DefaultsView(self._money), ProvisionView(session, self._money)
         self.tabs = tabs(
             {
+                tr("Defaults so far"): self.defaults,
+                tr("Expected loss"): self.provision,
                 tr("Outcomes"): self.outcomes,
                 tr("Volume"): self.volume,
                 tr("Stability"): self.stability,
@@ -55,7 +59,11 @@ class MonitorPage(CostlyPage):
             }
         )
         self.message = label("", "muted")
-        self._nothing = card(self.message, None)
+        # A lender with no decisions here yet may still have a book to provide for.
+        self.of_a_file = ProvisionView(session, self._money)
+        self.of_a_file.hide()
+        provide = button(tr("Expected loss of a file of loans…"), self._provide_for_a_file)
+        self._nothing = card(self.message, row(provide, None), (self.of_a_file, 1), None)
         self._found = holding(column(self.headline, (self.tabs, 1)))
         tools = row(
             self.scope,
@@ -113,8 +121,14 @@ class MonitorPage(CostlyPage):
             )
             self.session.announced.emit(tr("Wrote {path}.", path=path))
 
+    def _provide_for_a_file(self) -> None:
+        self.of_a_file.choose_file()
+        self.of_a_file.show()
+
     def _money(self, value: float | None) -> str:
-        return formats.money(value, self.monitored.currency if self.monitored else None, 0)
+        return formats.money(
+            value, self.monitored.currency if self.monitored else self.session.product.policy.currency, 0
+        )
 
     def _show_only(self, message: str) -> None:
         self.monitored = None
@@ -137,6 +151,8 @@ class MonitorPage(CostlyPage):
         self.monitored = monitored
         for view in (self.headline, self.outcomes, self.volume, self.stability, self.overrides, self.groups):
             view.display(monitored.review)
+        self.defaults.display(monitored.review)
+        self.provision.display(monitored.running, monitored.provision)
         self._nothing.hide()
         self._found.show()
         self.exports.setEnabled(True)

@@ -26,6 +26,7 @@ class FieldTable(TableView[Any]):
         styles: dict[str, Callable[[Any], str]] = {
             "percent": formats.percent,
             "money": money,
+            "tenths": lambda value: formats.number(value, 1),
             "number": lambda value: formats.number(value, 2),
         }
 

@@ -3,22 +3,24 @@
 from itertools import dropwhile
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QWidget
 
 from creditdesk.engine.monitoring.drift import Drift
 from creditdesk.engine.monitoring.results import Results
 from creditdesk.engine.monitoring.review import PeriodReview
+from creditdesk.engine.monitoring.vintages import Tally, Vintage
 from creditdesk.gui.pages.monitor.parts import FieldTable, Money, MonthPlot
-from creditdesk.gui.plots.plot import as_percent
-from creditdesk.gui.theme import GAP
+from creditdesk.gui.plots.plot import Plot, as_percent
+from creditdesk.gui.theme import GAP, SERIES
 from creditdesk.gui.widgets.basics import Choice, column, holding, label, row
 from creditdesk.language import tr
 from creditdesk.reports import monitoring_tables as tables
 from creditdesk.reports import monitoring_words as words
 from creditdesk.reports.monitoring_tables import MONTH, labelled
 
-_ALL = tr("All")
+_ALL, _MOST_CURVES = tr("All"), 3
 
 
 def _by_month(review: PeriodReview) -> list[tuple[str, Results]]:
@@ -58,6 +60,46 @@ class VolumeView(QWidget):
         self.counts.from_zero()
         self.rates.draw(tr("Accept rate"), [item.accept_rate for item in months], 0)
         self.table.show_rows(rows, len(rows) - 1)
+
+
+class DefaultsView(QWidget):
+    def __init__(self, money: Money) -> None:
+        super().__init__()
+        self._quarters: dict[str, Vintage] = {}
+        fields = labelled([tables.QUARTER], tables.VINTAGES)
+        self.table = FieldTable(tr("Defaults by quarter lent"), fields, money, _is_total)
+        self.plot = Plot(
+            tr("Defaults by age"), tr("Months since lent"), tr("Share defaulted"), up_as=as_percent
+        )
+        at_top, self.note = column((self.table, 1)), _note()
+        at_top.addStretch(0)
+        self._parts = holding(row((at_top, 1), (self.plot, 1)))
+        self.setLayout(column((self._parts, 1), self.note, margin=GAP))
+        self.table.picked.connect(lambda picked: self._draw(picked[0]))
+
+    def display(self, review: PeriodReview) -> None:
+        vintages = review.vintages
+        self._quarters = quarters = vintages.quarters
+        self._parts.setVisible(bool(quarters))
+        lead = [tr("Pick a quarter to see its curve."), tables.VINTAGES_NOTE] if quarters else []
+        self.note.setText(" ".join([*lead, *words.coverage(vintages)]))
+        rows: list[tuple[str, Tally]] = [*quarters.items(), (_ALL, vintages.total)]
+        self.table.show_rows(rows, len(rows) - 1)
+        self.table.highlight(_is_total)
+        self._draw(_ALL)
+
+    def _draw(self, name: str) -> None:
+        """One quarter, or the latest that are old enough to show anything."""
+        quarters = self._quarters
+        telling = [key for key, quarter in quarters.items() if quarter.ratio is not None] or list(quarters)
+        self.plot.clear()
+        self.plot.legend.clear()
+        for key, colour in zip([name] if name in quarters else telling[-_MOST_CURVES:], SERIES, strict=False):
+            actual, expected = np.array([quarters[key].defaulted_by_month, quarters[key].expected_by_month])
+            months = np.arange(len(actual), dtype=float)
+            self.plot.line(key, months, actual, colour)
+            self.plot.line(tr("expected"), months, expected, colour, dashed=True)
+        self.plot.view.enableAutoRange()
 
 
 class OutcomesView(QWidget):

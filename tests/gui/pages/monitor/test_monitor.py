@@ -6,6 +6,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.monitoring.cases import LoanState
 from creditdesk.gui.pages.monitor import period
 from creditdesk.workflows.applications import desk
+from creditdesk.workflows.samples.synthetic import synthetic_loans
 
 
 def test_from_an_empty_log_to_outcomes_and_a_workbook(user, window, applications, tmp_path):
@@ -63,3 +64,24 @@ def test_any_month_quarter_or_year_of_the_log_can_be_chosen(user, qtbot):
         assert picker.value == last_ended
         picker.which.setCurrentIndex(picker.which.count() - 1)
         assert picker.value[0] == oldest
+
+
+def test_the_expected_loss_of_a_file_needs_no_decisions_and_follows_the_stress(user, window, tmp_path):
+    page = user.visit(window, "Monitor")
+    loans = synthetic_loans(30, seed=5).assign(**{"Outcome": "Current", "Start date": "2024-01-01"})
+    loans.to_csv(tmp_path / "live.csv", index=False)
+
+    def answer(dialog):
+        dialog.steps[0].source.load(tmp_path / "live.csv")
+        dialog.advance()
+
+    user.dialogs.append(answer)
+    view = page.of_a_file
+    view.choose_file()
+    plain = view.provision.total
+    assert plain.balance == loans["Amount"].sum()
+    view.stress.setValue(2)
+    assert view.provision.total.expected_loss_lifetime > 1.5 * plain.expected_loss_lifetime
+    user.files.append(tmp_path / "provision.xlsx")
+    view.export()
+    assert len(pd.read_excel(tmp_path / "provision.xlsx", "Loans", engine="openpyxl")) == 30

@@ -1,0 +1,48 @@
+"""Finding and reading the column that says how late each running loan is."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from creditdesk.engine.arrays import Floats
+from creditdesk.engine.errors import Problem
+from creditdesk.engine.loans.terms import LONGEST_TERM
+from creditdesk.engine.text import words
+from creditdesk.files.tables import Table
+from creditdesk.language import tr
+from creditdesk.workflows.importing.cash import problems_at
+
+_LATE = r"(?:late|(?:in )?arrears|overdue|past due|behind|delinquent|missed)"
+_DAYS = re.compile(rf"(?:current )?(?:dpd|days {_LATE}|{_LATE} days)")
+_MONTHS = re.compile(
+    rf"(?:current )?(?:(?:months|payments|instal+ments) {_LATE}|{_LATE} (?:months|instal+ments))"
+)
+_DAYS_A_MONTH, _DAYS_OF_GRACE = 30, 15
+
+
+@dataclass(frozen=True)
+class Arrears:
+    column: str
+    in_days: bool
+
+
+def propose_arrears(table: Table) -> Arrears | None:
+    """By the whole name, so that "Days late last year" is not taken."""
+    for column in table.columns:
+        name = " ".join(words(column))
+        if (_DAYS.fullmatch(name) or _MONTHS.fullmatch(name)) and table.kind(column) == "number":
+            return Arrears(column, in_days=bool(_DAYS.fullmatch(name)))
+    return None
+
+
+def read_arrears(table: Table, arrears: Arrears | None) -> tuple[Floats, list[Problem]]:
+    """In instalments missed; NaN without a column. A blank is none."""
+    if arrears is None:
+        return np.full(len(table), np.nan), []
+    parsed = table.numbers(table.find(arrears.column))
+    late = np.nan_to_num(parsed.values)
+    months = np.ceil(np.where(late > _DAYS_OF_GRACE, late / _DAYS_A_MONTH, 0) if arrears.in_days else late)
+    impossible = (late < 0) | (months > LONGEST_TERM)
+    refused = problems_at(table, arrears.column, impossible, tr("no loan can be this late"))
+    return np.where(impossible, np.nan, months), [*parsed.problems, *refused]

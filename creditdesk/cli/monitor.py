@@ -142,7 +142,7 @@ def _read(path: Path, schemas: "list[Schema]", told: dict[str, Any]) -> "Outcome
     named = {
         name: told[name] for name in ("start_date", "last_payment_date", "end_date", "as_of") if told[name]
     }
-    found = replace(found, **named, arrears=arrears_from(told) or found.arrears)
+    found = replace(found, **named, meanings=meanings, arrears=arrears_from(told) or found.arrears)
     dates = found.dates.by_role()
     try:
         if received:
@@ -160,7 +160,7 @@ def _read(path: Path, schemas: "list[Schema]", told: dict[str, Any]) -> "Outcome
         f"'{name}'" for name in (*dates.values(), found.arrears and found.arrears.column) if name
     )
     say(f"Dates and arrears: {used or 'not given'}. Taken as of {day}; --as-of changes that.")
-    return replace(found, reference=reference, outcome=outcome, received=received, meanings=meanings)
+    return replace(found, reference=reference, outcome=outcome, received=received)
 
 
 def _print(review: "PeriodReview") -> None:

@@ -87,7 +87,7 @@ def _vintage_sheets(vintages: Vintages) -> Iterator[Sheet]:
     yield table_sheet("Defaults so far", fields, quarters.items(), note, [chart] if quarters else [])
     if not quarters:
         return
-    across, curves, charts = tr("Months since lent"), {}, []
+    across, curves, charts = tr("Months since lent"), dict[str, list[float]](), []
     for name, quarter in reversed(quarters.items()):
         pair = [tr("{quarter} defaulted", quarter=name), tr("{quarter} expected", quarter=name)]
         curves |= dict(zip(pair, (quarter.defaulted_by_month, quarter.expected_by_month), strict=True))

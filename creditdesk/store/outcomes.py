@@ -1,11 +1,14 @@
 """How the logged loans turned out."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import sqlalchemy as sa
 
 from creditdesk.engine.monitoring.cases import LoanState, Outcome
 from creditdesk.store.tables import outcomes
+
+_MID_MONTH = 15
 
 
 def by_entry(db: sa.Connection) -> dict[int, Outcome]:
@@ -26,3 +29,14 @@ def keep(db: sa.Connection, found: Mapping[int, Outcome]) -> None:
         former = sa.delete(outcomes).where(outcomes.c.entry_id == sa.bindparam("number"))
         db.execute(former, [{"number": number} for number in found])
         db.execute(sa.insert(outcomes), rows)
+
+
+def blur_dates(db: sa.Connection, numbers: Collection[int]) -> None:
+    """Exact days could pick a person out of the lender's own files. Monitoring needs only the months."""
+
+    def blurred(item: Outcome) -> Outcome:
+        days = (item.started_on, item.last_paid_on, item.ended_on)
+        started, last_paid, ended = (day.replace(day=_MID_MONTH) if day else None for day in days)
+        return replace(item, started_on=started, last_paid_on=last_paid, ended_on=ended)
+
+    keep(db, {number: blurred(item) for number, item in by_entry(db).items() if number in numbers})

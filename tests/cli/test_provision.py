@@ -9,8 +9,8 @@ from creditdesk.workflows.samples.synthetic import synthetic_loans
 from tests.engine.lifetimes.books import RECOVERED, simulate
 
 
-def test_the_provision_is_what_a_simulated_book_goes_on_to_lose(run):
-    book = simulate(12_000, seed=4, slipping=0.005)
+def provided_and_lost(run, seed):
+    book = simulate(12_000, seed=seed, slipping=0.005)
     book.frame().to_csv("book.csv", index=False)
     run("fit book.csv --outcome Status --bad 'Written off' --out live.json")
     found = run("provision book.csv --model live.json --out p.xlsx --json")
@@ -20,11 +20,19 @@ def test_the_provision_is_what_a_simulated_book_goes_on_to_lose(run):
     lost = (npf.pv(0.01, left, -payment) - RECOVERED * left * payment) / 1.01**ahead * (book.bad & running)
     owed = npf.pv(0.01, loans.Term - book.paid_so_far, -payment)[running].sum()
     assert (found["loans"], found["balance"]) == (running.sum(), pytest.approx(owed, rel=1e-3))
-    assert found["expected_loss_lifetime"] == pytest.approx(lost.sum(), rel=0.12)
-    assert found["expected_loss_12_months"] == pytest.approx(lost[ahead <= 12].sum(), rel=0.12)
     assert "own write-offs" in found["notes"][0]
     listed = pd.read_excel("p.xlsx", "Loans", engine="openpyxl")
     assert listed["Expected loss, lifetime"].sum() == pytest.approx(found["expected_loss_lifetime"])
+    return [found["expected_loss_12_months"], found["expected_loss_lifetime"]], [
+        lost[ahead <= 12].sum(),
+        lost.sum(),
+    ]
+
+
+def test_the_provision_is_what_simulated_books_go_on_to_lose(run):
+    """One book's losses vary by about a tenth, so several are added up."""
+    provided, lost = np.sum([provided_and_lost(run, seed) for seed in range(4)], axis=0)
+    assert provided == pytest.approx(lost, rel=0.08)
 
 
 def test_running_loans_alone_with_a_model_of_ended_ones(run):

@@ -56,7 +56,8 @@ def outcome_alerts(total: Results, months: Mapping[str, Results]) -> Iterator[st
 
 
 def vintage_alerts(vintages: Vintages, total: Results) -> Iterator[str]:
-    if not total.not_judged:  # the bad rate has said it all
+    is_told = _too_many(total, _UNLIKELY) and 2 * total.bads > vintages.total.defaults
+    if is_told or not total.not_judged:  # the bad rate has said it all
         return
     if excess := vintages.excess:
         facts = {"defaults": excess.defaults, "expected": excess.expected, "loans": excess.loans}

@@ -50,7 +50,8 @@ class Reported:
         latest, until = np.nanmax(self.as_of), self.as_of.copy()
         is_complete = self._lists_running_loans(np.flatnonzero(self.start <= latest))
         month = self.start.astype("datetime64[D]").astype("datetime64[M]")
-        for rows in (np.flatnonzero(month == each) for each in np.unique(month)):
+        order = np.argsort(month, kind="stable")
+        for rows in np.split(order, np.unique(month[order], return_index=True)[1][1:]):
             if is_complete and np.isnan(self.as_of[rows]).all():
                 continue
             running = rows[~self.ended[rows] & ~np.isnan(self.as_of[rows])]

@@ -1,8 +1,9 @@
 """Defaults so far against those expected by now, by the quarter in which the loans were made."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from typing import Self
 
 import numpy as np
 from scipy.special import pdtrc
@@ -66,21 +67,38 @@ class Vintages:
     undated_defaults: int
 
 
+@dataclass(frozen=True)
+class _Clock:
+    """The share of each loan's risk that has had time to show."""
+
+    shares: Floats
+    first: Ints
+    """Where each loan's own shares start."""
+    term: Ints
+    lag: Ints
+
+    @classmethod
+    def of(cls, timings: Sequence[Timing], timing: Ints, lag: Floats) -> Self:
+        terms = np.array([len(each.defaults) for each in timings])
+        shares = np.concatenate([np.append(0, each.defaults.cumsum()) for each in timings])
+        return cls(shares, np.append(0, (terms + 1).cumsum())[timing], terms[timing], lag.astype(np.int64))
+
+    def take(self, rows: Flags | Ints) -> Self:
+        return replace(self, first=self.first[rows], term=self.term[rows], lag=self.lag[rows])
+
+    def share_by(self, month: Ints) -> Floats:
+        return np.asarray(self.shares[self.first + np.minimum(np.maximum(month - self.lag, 0), self.term)])
+
+
 def vintages_of(followed: Followed, risk: Floats, timings: Sequence[Timing], timing: Ints) -> Vintages:
     """`risk` is over each loan's life, and `timing` its place in `timings`."""
     is_followed = ~np.isnan(followed.until)
     loans, risk, timing = followed[is_followed], risk[is_followed], timing[is_followed]
     if not len(risk):
         return Vintages(None, Tally(0, 0, 0, 0), {}, None, len(followed.until), 0, 0, 0)
-    terms = np.array([len(each.defaults) for each in timings])
-    shares = np.concatenate([np.append(0, each.defaults.cumsum()) for each in timings])
-    first, term = np.append(0, (terms + 1).cumsum())[timing], terms[timing]
-    age = np.minimum(whole_months(loans.until - loans.start), term + loans.lag)
-
-    def share_by(month: Floats) -> Floats:
-        return np.asarray(shares[first + np.clip(month - loans.lag, 0, term).astype(np.int64)])
-
-    expected, when_reported = risk * share_by(age), share_by(np.fmin(loans.reported_after, age))
+    clock = _Clock.of(timings, timing, loans.lag)
+    age = np.minimum(whole_months(loans.until - loans.start), clock.term + loans.lag).astype(np.int64)
+    expected = risk * clock.share_by(age)
 
     def tally(rows: Flags) -> Tally:
         counts = int(rows.sum()), int(loans.defaulted[rows].sum())
@@ -88,14 +106,9 @@ def vintages_of(followed: Followed, risk: Floats, timings: Sequence[Timing], tim
 
     month_lent = loans.start.astype("datetime64[D]").astype("datetime64[M]")
     quarters, place = np.unique(month_lent.astype(np.int64) // 3, return_inverse=True)
-    curves = np.zeros((2, len(quarters), int(age.max()) + 1))
-    for month in range(curves.shape[2]):
-        so_far = share_by(np.minimum(age, month))
-        # A default of unknown date is spread over the months before it was reported.
-        spread = np.minimum(so_far / np.maximum(when_reported, 1e-12), 1)
-        shown = np.where(np.isnan(loans.shown_after), spread, loans.shown_after <= month)
-        shown[month >= np.minimum(age, loans.reported_after)] = 1
-        curves[:, :, month] = np.bincount(place, loans.defaulted * shown), np.bincount(place, risk * so_far)
+    curves = np.array(
+        [_defaulted_curves(loans, clock, age, place), _expected_curves(risk, clock, age, place)]
+    )
     by_quarter = {}
     for row, quarter in enumerate(quarters.tolist()):
         own, months = tally(place == row), int(age[place == row].max()) + 1
@@ -111,7 +124,7 @@ def vintages_of(followed: Followed, risk: Floats, timings: Sequence[Timing], tim
         rows = month_lent >= month_lent.max() - (months_back or np.iinfo(np.int32).max)
         if excess is None and (recent := tally(rows)).is_beyond(chance):
             excess = Excess(**vars(recent), since=None if rows.all() else str(month_lent[rows].min()))
-    is_earlier = (loans.until < latest - 2 * DAYS_A_MONTH) & (age < term)
+    is_earlier = (loans.until < latest - 2 * DAYS_A_MONTH) & (age < clock.term)
     return Vintages(
         as_of=(date(1970, 1, 1) + timedelta(float(latest))).isoformat(),
         total=tally(np.ones(len(risk), dtype=bool)),
@@ -122,3 +135,30 @@ def vintages_of(followed: Followed, risk: Floats, timings: Sequence[Timing], tim
         reported_earlier=int(is_earlier.sum()),
         undated_defaults=int((loans.defaulted & np.isnan(loans.shown_after)).sum()),
     )
+
+
+def _expected_curves(risk: Floats, clock: _Clock, age: Ints, quarter: Ints) -> Floats:
+    """A row a quarter, and a column a month. Loans that are alike are taken together."""
+    traits = (quarter, clock.first, clock.lag, age)
+    kind = np.ravel_multi_index(traits, [int(each.max()) + 1 for each in traits])
+    _, rows, place = np.unique(kind, return_index=True, return_inverse=True)
+    months = np.arange(age.max() + 1)[:, None]
+    curves = np.zeros((quarter.max() + 1, len(months)))
+    np.add.at(
+        curves,
+        quarter[rows],
+        (np.bincount(place, risk) * clock.take(rows).share_by(np.minimum(age[rows], months))).T,
+    )
+    return curves
+
+
+def _defaulted_curves(loans: Followed, clock: _Clock, age: Ints, quarter: Ints) -> Floats:
+    """A default of unknown date is spread over the months before it was reported."""
+    rows, months = loans.defaulted, np.arange(age.max() + 1)[:, None]
+    clock, shown_after = clock.take(rows), loans.shown_after[rows]
+    reported = np.minimum(age[rows], loans.reported_after[rows]).astype(np.int64)
+    spread = clock.share_by(months) / np.maximum(clock.share_by(reported), 1e-12)
+    shown = np.where(months >= reported, 1, np.where(np.isnan(shown_after), spread, shown_after <= months))
+    curves = np.zeros((quarter.max() + 1, len(months)))
+    np.add.at(curves, quarter[rows], shown.T)
+    return curves

@@ -18,15 +18,15 @@ def day_of(days: float) -> date | None:
     return None if np.isnan(days) else EPOCH + timedelta(int(days))
 
 
-def propose_as_of(table: Table, columns: CashColumns) -> date:
-    """By a column that states it, or else the latest date of a file with payments or ends, or else today."""
+def propose_as_of(table: Table, columns: CashColumns, has_paying_loans: bool) -> date:
+    """By a column that states it, or else the latest date of a file with fresh payments or ends, or else today."""
     today = date.today()
     names = [
         name
         for name in table.columns
         if _AS_OF.fullmatch(" ".join(words(name))) and table.kind(name) == "date"
     ]
-    if not names and (columns.last_payment_date or columns.end_date):
+    if not names and ((columns.last_payment_date and has_paying_loans) or columns.end_date):
         names = list(filter(None, (columns.start_date, columns.last_payment_date, columns.end_date)))
     days = np.concatenate([[], *(days_of(table, table.find(name)) for name in names)])
     days = days[days <= (today - EPOCH).days]

@@ -55,7 +55,7 @@ class OutcomeFile:
         return CashColumns(None, None, self.start_date, self.last_payment_date, self.end_date)
 
     def day(self) -> date:
-        return self.as_of or propose_as_of(self.table, self.dates)
+        return self.as_of or propose_as_of(self.table, self.dates, LoanState.OPEN in self.meanings.values())
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ A_MONTH, LAG, TERMS = 167, 4, (36, 60)
 def hazards(term):
     """Defaults are likeliest in the second year."""
     month = np.arange(1, term + 1)
-    return 0.0012 + 0.0056 * (month / 18) * np.exp(1 - month / 18), 0.005 + 0.0005 * np.minimum(month, 24)
+    return 0.001 + 0.0045 * (month / 18) * np.exp(1 - month / 18), 0.005 + 0.0005 * np.minimum(month, 24)
 
 
 TIMINGS, RISKS = zip(*(Timing.from_hazards(*hazards(term)) for term in TERMS), strict=True)

@@ -81,7 +81,7 @@ class DefaultsView(QWidget):
         vintages = review.vintages
         self._quarters = quarters = vintages.quarters
         self._parts.setVisible(bool(quarters))
-        lead = [tr("Pick a quarter to see its curve."), tables.VINTAGES_NOTE] if quarters else []
+        lead = [tr("Pick a quarter to see its curve alone."), tables.VINTAGES_NOTE] if quarters else []
         self.note.setText(" ".join([*lead, *words.coverage(vintages)]))
         rows: list[tuple[str, Tally]] = [*quarters.items(), (_ALL, vintages.total)]
         self.table.show_rows(rows, len(rows) - 1)

@@ -27,7 +27,8 @@ def date_options(command: shared.Command) -> shared.Command:
         "--months-late": "How many instalments it is behind.",
         "--days-late": "How many days it is behind.",
     }
-    command = shared.as_of_option(command)
+    only_named = click.option("--named-dates-only", is_flag=True, help="Look for no other dates or arrears.")
+    command = shared.as_of_option(only_named(command))
     for flag, meaning in reversed(columns.items()):
         command = click.option(flag, metavar="COLUMN", help=meaning)(command)
     return command
@@ -55,7 +56,6 @@ def arrears_from(told: dict[str, Any]) -> "Arrears | None":
 @click.option("--open", metavar="VALUE", multiple=True, help="The outcome of a running loan. Repeats.")
 @click.option("--late", metavar="VALUE", multiple=True, help="The outcome of a late loan. Repeats.")
 @date_options
-@click.option("--no-dates", is_flag=True, help="Use no column of dates or arrears that is not named.")
 @click.option("--date-order", type=click.Choice(["day-first", "month-first"]), help="In dates.")
 @click.option("--sheet", help="The sheet to read, if not the one found.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark.")
@@ -137,7 +137,7 @@ def _read(path: Path, schemas: "list[Schema]", told: dict[str, Any]) -> "Outcome
             f"{', '.join(unclear)}."
         )
     received = told["received"] or found.received
-    if told["no_dates"]:
+    if told["named_dates_only"]:
         found = replace(found, start_date=None, last_payment_date=None, end_date=None, arrears=None)
     named = {
         name: told[name] for name in ("start_date", "last_payment_date", "end_date", "as_of") if told[name]

@@ -49,7 +49,13 @@ def provision(
     endings = {value: Ending(name) for name in ("running", "late", "good", "bad") for value in told[name]}
     dates: dict[str, Any] = {name: told[name] for name in ("start_date", "last_payment_date", "end_date")}
     stated = providing.Told(
-        as_of, CashColumns(**dates), told["outcome"], endings, arrears_from(told), told["loss_share"]
+        as_of,
+        CashColumns(**dates),
+        told["outcome"],
+        endings,
+        arrears_from(told),
+        told["loss_share"],
+        told["named_dates_only"],
     )
     policy = shared.policy_from(policy_path) if policy_path else None
     book = providing.of_file(table, read_model(model_path), policy, stated)

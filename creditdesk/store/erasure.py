@@ -14,6 +14,7 @@ import sqlalchemy as sa
 from creditdesk.store import accounts
 from creditdesk.store.encoding import matches, timestamp, to_json
 from creditdesk.store.hash_chain import Sealed
+from creditdesk.store.outcomes import blur_dates
 from creditdesk.store.tables import applications, entries, facts, outcomes, personal, portfolios
 from creditdesk.store.workspace import set_fact
 
@@ -143,7 +144,9 @@ def without_erased(db: sa.Connection, arriving: Sequence[Sealed]) -> list[Sealed
 def _remove_rows(db: sa.Connection, hashes: set[str], numbers: set[int]) -> None:
     texts: set[str] = set()
     for part in _parts(hashes):
-        theirs = personal.c.entry_id.in_(sa.select(entries.c.id).where(entries.c.hash.in_(part)))
+        decisions = sa.select(entries.c.id).where(entries.c.hash.in_(part))
+        blur_dates(db, outcomes.c.entry_id.in_(decisions))
+        theirs = personal.c.entry_id.in_(decisions)
         texts.update(db.scalars(sa.delete(personal).where(theirs).returning(personal.c.search)))
     for part in _parts(numbers):
         queued = sa.delete(applications).where(applications.c.id.in_(part))

@@ -1,6 +1,6 @@
 """How the logged loans turned out."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import sqlalchemy as sa
@@ -11,9 +11,9 @@ from creditdesk.store.tables import outcomes
 _MID_MONTH = 15
 
 
-def by_entry(db: sa.Connection) -> dict[int, Outcome]:
+def by_entry(db: sa.Connection, *conditions: sa.ColumnElement[bool]) -> dict[int, Outcome]:
     found = {}
-    for row in db.execute(sa.select(outcomes)).mappings():
+    for row in db.execute(sa.select(outcomes).where(*conditions)).mappings():
         facts = {**row, "state": LoanState(row["state"])}
         number = facts.pop("entry_id")
         found[number] = Outcome(**facts)
@@ -31,7 +31,7 @@ def keep(db: sa.Connection, found: Mapping[int, Outcome]) -> None:
         db.execute(sa.insert(outcomes), rows)
 
 
-def blur_dates(db: sa.Connection, numbers: Collection[int]) -> None:
+def blur_dates(db: sa.Connection, which: sa.ColumnElement[bool]) -> None:
     """Exact days could pick a person out of the lender's own files. Monitoring needs only the months."""
 
     def blurred(item: Outcome) -> Outcome:
@@ -39,4 +39,4 @@ def blur_dates(db: sa.Connection, numbers: Collection[int]) -> None:
         started, last_paid, ended = (day.replace(day=_MID_MONTH) if day else None for day in days)
         return replace(item, started_on=started, last_paid_on=last_paid, ended_on=ended)
 
-    keep(db, {number: blurred(item) for number, item in by_entry(db).items() if number in numbers})
+    keep(db, {number: blurred(item) for number, item in by_entry(db, which).items()})

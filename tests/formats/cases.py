@@ -154,6 +154,10 @@ CASES = {
         f"monitor {AT_BRANCH} --product 'Credit cards' --json",
         f"monitor {AT_BRANCH} --product 'Personal loans' --since 2019-04-01 --until 2019-09-30 --json",
     ],
+    "provision": [
+        f"provision loans.csv {STORED} --running Repaid --start-date Started --named-dates-only "
+        "--as-of 2014-01-01 --stress 1.5 --json"
+    ],
     "log-export": [
         f"log export {AT_BRANCH} --out out.xlsx --json",
         f"log export {AT_BRANCH} --decision refer --search synthetic {PERIOD} --out referred.xlsx --json",

@@ -65,6 +65,7 @@ class Told:
     endings: Mapping[str, Ending] = field(default_factory=dict)
     arrears: Arrears | None = None
     loss_share: float | None = None
+    named_dates_only: bool = False
 
 
 def of_workspace(read: Read, covered: Flags, policies: Mapping[str, Policy]) -> RunningBook:
@@ -114,9 +115,10 @@ def of_file(table: Table, model: Model, given: Policy | None, told: Told | None 
     if not kind_of(policy).has_instalments:
         raise CreditDeskError(tr("A provision is for instalment loans, and this policy is of a credit line."))
     intake = read_applications(table, model.inputs, policy)
-    columns = CashColumns.with_roles(
-        propose_cash_columns(table, model.inputs).by_role() | told.columns.by_role()
-    )
+    found = propose_cash_columns(table, model.inputs)
+    if told.named_dates_only:
+        found = replace(found, start_date=None, last_payment_date=None, end_date=None)
+    columns = CashColumns.with_roles(found.by_role() | told.columns.by_role())
     endings, notes = _endings(table, model.inputs, told)
     if not endings.running.any():
         raise CreditDeskError(
@@ -141,7 +143,7 @@ def of_file(table: Table, model: Model, given: Policy | None, told: Told | None 
                 file=table.name,
             )
         )
-    arrears = told.arrears or propose_arrears(table)
+    arrears = told.arrears or (None if told.named_dates_only else propose_arrears(table))
     months_late, late_problems = read_arrears(table, arrears)
     intake = intake.with_problems([*ages.problems, *cash_problems, *late_problems])
     rows = endings.running & intake.usable & ~np.isnan(intake.applications.amount)

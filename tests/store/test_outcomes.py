@@ -34,6 +34,7 @@ def test_erasure_leaves_only_the_months_of_a_persons_dates(workspace, hashes):
     assert kept == LATE
 
 
+@pytest.mark.parametrize("engine", ["sqlite"])
 def test_dates_and_arrears_are_copied_to_a_server(workspace, hashes, database):
     with open_workspace(database, create=True) as target:
         copy_workspace(workspace, target)

@@ -100,7 +100,7 @@ def test_the_expected_curve_is_the_one_that_comes_about(large, arrears):
     assert oldest.expected_by_month[-1] * oldest.loans == pytest.approx(oldest.expected, abs=0.01)
 
 
-def test_however_the_outcomes_were_reported_the_comparison_is_fair(large):
+def ratios_however_reported(large):
     now, then = (large.reported(month, arrears=False) for month in (30, 20))
     endings_alone = replace(now, as_of=np.where(now.ended, now.as_of, np.nan))
     endings_since = replace(now, as_of=np.where(now.ended, now.as_of, then.as_of))
@@ -114,7 +114,13 @@ def test_however_the_outcomes_were_reported_the_comparison_is_fair(large):
     )
     cases = (endings_alone, endings_since, never_repeated, old_loans_are_stale, new_loans_are_missing)
     found = [large.vintages(30, reported) for reported in cases]
-    assert [each.total.ratio for each in found] == pytest.approx([1] * 5, abs=0.04)
     assert found[0].assumed_running == (~now.ended).sum()
     assert found[3].reported_earlier == (large.lent < 9).sum()
     assert found[4].not_reported == (~is_named).sum()
+    return [each.total.ratio for each in found]
+
+
+def test_however_the_outcomes_were_reported_the_comparison_is_fair():
+    """One book's ratios vary by about 2%, so several are averaged."""
+    ratios = [ratios_however_reported(Book(seed, 30, a_month=3000)) for seed in range(5)]
+    assert np.mean(ratios, axis=0) == pytest.approx(1, abs=0.025)

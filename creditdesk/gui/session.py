@@ -1,5 +1,7 @@
 """What the pages share: the open workspace, the product in view and its draft policy."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QObject, Signal
 
 from creditdesk.engine.decision.loan_book import LoanBook
@@ -11,6 +13,7 @@ from creditdesk.gui.draft import Draft
 from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access, products
+from creditdesk.workflows.policy.fields import ProductFields
 from creditdesk.workflows.products import Product
 
 
@@ -30,6 +33,7 @@ class Session(QObject):
         super().__init__(parent)
         self.workspace, self.product = workspace, product
         self._compared_with = product  # the version that the draft's author has seen
+        self._fields: ProductFields | None = None
         self.draft = Draft(
             self, products.draft(workspace, product), lambda: access.check(workspace, Action.BUILD)
         )
@@ -45,6 +49,14 @@ class Session(QObject):
         model_hash = self.draft.policy.model
         is_active = model_hash == self.product.policy.model
         return self.product.model if is_active else products.model(self.workspace, model_hash)
+
+    def draft_fields(self) -> ProductFields:
+        """With the model and past loans, which are read again only when the draft takes another model."""
+        policy, known = self.draft.policy, self._fields
+        if known is None or known.policy.model != policy.model:
+            known = ProductFields(policy, self.draft_model(), products.book(self.workspace, policy.model))
+        self._fields = known if known.policy is policy else replace(known, policy=policy)
+        return self._fields
 
     def propose_model(self, model: Model, book: LoanBook | None, policy: Policy | None = None) -> None:
         """Put a model into the draft, for a manager to activate."""
@@ -83,4 +95,5 @@ class Session(QObject):
         if is_untouched and before.version != self.product.version:
             self._compared_with = self.product
             self.draft.start_from(self.product.policy)
+        self._fields = None
         self.product_changed.emit()

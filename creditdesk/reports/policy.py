@@ -1,7 +1,8 @@
 """A policy and its back-test as sheets."""
 
-from collections.abc import Iterator
-from dataclasses import astuple
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import astuple, replace
 
 from creditdesk.engine.decision.backtest.backtest import Backtest, Swap
 from creditdesk.engine.decision.backtest.breakdowns import value_bands
@@ -57,6 +58,70 @@ def policy_sheets(policy: Policy) -> Iterator[Sheet]:
             for rule in policy.rules
         ],
         note="" if policy.rules else "This policy has no rules.",
+    )
+    yield _affordability_sheet(policy)
+    yield _fields_sheet(policy)
+    if policy.line:
+        yield replace(settings_sheet(policy.line, policy.currency), name="Credit line")
+
+
+def _affordability_sheet(policy: Policy) -> Sheet:
+    if (test := policy.affordability) is None:
+        return Sheet(
+            "Affordability", [Heading("Affordability", width=80)], [("This policy does not test it.",)]
+        )
+    limits = settings_sheet(test, policy.currency)
+    formulas = [
+        ("Income", test.income, "a month", "What the applicant has coming in."),
+        ("Commitments", test.commitments, "a month", "Housing, and payments on existing debts."),
+        ("Living costs", test.living_costs, "a month", "What the applicant needs to live on."),
+    ]
+    return replace(limits, name="Affordability", rows=[*formulas, *limits.rows])
+
+
+def _fields_sheet(policy: Policy) -> Sheet:
+    def place(name: str) -> float:
+        return math.inf if (position := policy.field(name).position) is None else position
+
+    def row(name: str) -> tuple[str | None, ...]:
+        field = policy.description(name)
+        allowed = " to ".join(map(field.in_words, field.range)) if field.range else "; ".join(field.choices)
+        holds = ", ".join(part for part in (field.kind, field.unit) if part)
+        given = (
+            f"Computed: {field.formula}" if field.formula else "Required" if field.required else "Optional"
+        )
+        return name, policy.label(name), field.group, holds, allowed, field.meaning, given, field.wording
+
+    widths = {
+        "Field": 20,
+        "Label": 22,
+        "Group": 12,
+        "Kind and unit": 15,
+        "Allowed": 15,
+        "Meaning": 13,
+        "Given": 26,
+        "The customer is told": 32,
+    }
+    return Sheet(
+        "Fields",
+        [Heading(title, width=width) for title, width in widths.items()],
+        [row(name) for name in sorted(policy.described_names, key=place)],
+        note="What the policy leaves unsaid, of these fields or others, is as the past loans had it.",
+    )
+
+
+def stops_sheet(rows: Iterable[Sequence[object]], untested: Sequence[str]) -> Sheet:
+    return Sheet(
+        "Tests",
+        [
+            Heading("Test", width=40),
+            *(Heading(title, "whole") for title in ("Declines", "Refers", "By this alone")),
+            Heading("Of those, went bad", "percent"),
+        ],
+        rows,
+        note=" ".join(
+            ["Counts of past loans. One that fails several tests is counted under each.", *untested]
+        ),
     )
 
 

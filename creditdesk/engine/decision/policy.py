@@ -351,6 +351,15 @@ class Policy(Document):
     def field(self, column: str) -> FieldDescription:
         return self.fields.get(column, _UNDESCRIBED)
 
+    def description(self, column: str) -> FieldDescription:
+        """With its label and wording, wherever they were given."""
+        label = self.field(column).label or self.labels.get(column)
+        return self.field(column).model_copy(update={"label": label, "wording": self.own_wording(column)})
+
+    @property
+    def described_names(self) -> list[str]:
+        return list(dict.fromkeys((*self.fields, *self.labels, *self.wording)))
+
     def with_field(self, column: str, **changes: Any) -> Self:
         """None unsays a part of the description."""
         described = self.field(column).model_dump() | changes

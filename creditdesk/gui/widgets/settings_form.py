@@ -152,7 +152,7 @@ class _OneOf(Field):
 
 
 def _name_of(option: object) -> str:
-    text = str(getattr(option, "label", option))
+    text = tr("Skip the test") if option == "pass" else str(getattr(option, "label", option))
     return text[:1].upper() + text[1:]
 
 

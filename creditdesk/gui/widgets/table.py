@@ -4,11 +4,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QIcon
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+)
 
 from creditdesk.gui.tasks import Runner
+from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import tooltip
 
 T = TypeVar("T")
@@ -161,6 +168,15 @@ class PagedRows(Rows[T]):
             self.endInsertRows()
 
 
+class _Wrapping(QStyledItemDelegate):
+    """Qt measures wrapped text without the theme's padding, and would then cut off its last line."""
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        padded = QStyleOptionViewItem(option)
+        padded.rect = option.rect.adjusted(0, 0, -GAP, 0)
+        return super().sizeHint(padded, index)
+
+
 class TableView(QTableView, Generic[T]):
     picked = Signal(object)
     """The record that the user has moved to."""
@@ -203,6 +219,7 @@ class TableView(QTableView, Generic[T]):
         """Rows grow to show all their text. For short tables, as each row is measured."""
         self.setWordWrap(True)
         self.setProperty("wraps", True)
+        self.setItemDelegate(_Wrapping(self))
         self.verticalHeader().setMinimumSectionSize(self.fontMetrics().height() + 9)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
 

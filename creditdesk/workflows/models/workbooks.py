@@ -1,6 +1,7 @@
 """Exporting a policy with its back-test, a model report, an assessment and a comparison."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,13 @@ from creditdesk.engine.records import content_hash
 from creditdesk.files.documents import policy_to_text
 from creditdesk.reports.assessment import measures_sheet, methods_sheet
 from creditdesk.reports.model import model_sheets
-from creditdesk.reports.policy import baselines_sheet, breakdown_sheets, policy_sheets, swaps_sheet
+from creditdesk.reports.policy import (
+    baselines_sheet,
+    breakdown_sheets,
+    policy_sheets,
+    stops_sheet,
+    swaps_sheet,
+)
 from creditdesk.reports.workbook import Sheet, about_sheet, write_workbook
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
@@ -23,6 +30,7 @@ from creditdesk.workflows.exports import Fact, about
 from creditdesk.workflows.models import out_of_time
 from creditdesk.workflows.models.comparing import SKIPS_RUNNING, ModelComparison
 from creditdesk.workflows.policy.backtesting import Backtester, PolicyEffect
+from creditdesk.workflows.policy.stops import stops, untested
 from creditdesk.workflows.products import Product
 
 
@@ -146,6 +154,7 @@ def _backtest(effect: PolicyEffect, is_active: bool) -> Iterator[Sheet]:
     against["Best score cutoff"] = backtest.swaps(backtest.ledger.score >= backtest.cutoffs["best_cutoff"])
     against["Approving everyone"] = backtest.swaps(np.ones_like(backtest.approved))
     yield swaps_sheet(against)
+    yield stops_sheet(map(astuple, stops(backtest)), untested(backtest))
     yield from breakdown_sheets(backtest)
 
 

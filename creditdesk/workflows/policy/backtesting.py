@@ -10,12 +10,9 @@ from creditdesk.engine.decision.backtest.ledger import Earnings
 from creditdesk.engine.decision.budget import funded
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import decide
-from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.loan_book import LoanBook, Rejected
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.fields.describe import describe
-from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.language import tr
@@ -23,7 +20,6 @@ from creditdesk.store.queue import Queued
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.applications import desk
-from creditdesk.workflows.importing.intake import detail_names
 from creditdesk.workflows.models import out_of_time
 from creditdesk.workflows.products import Product
 
@@ -169,16 +165,6 @@ class Backtester:
         if on_later and self._later[policy.model].description != self._later[draft.model].description:
             return None  # the two models divide the loans by different dates
         return self._active_approvals[on_later]
-
-
-def columns_for_rules(workspace: Workspace, model: Model, policy: Policy) -> list[Characteristic]:
-    """What is scored, what the past loans hold besides, and what rules already read."""
-    inputs, book = inputs_of(model.inputs, policy), products.book(workspace, policy.model)
-    found = {item.name: item for item in inputs.characteristics if item.name in detail_names(inputs)}
-    for name, values in book.applications.details.items() if book else ():
-        if name not in model.inputs.names:
-            found[name] = describe(name, values)
-    return list(found.values())
 
 
 @dataclass(frozen=True)

@@ -2,26 +2,14 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.rules import Rule
-from creditdesk.engine.loans.economics import Economics
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.files.documents import read_policy
-from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
-
-_FROM_1974 = (
-    "cost_of_capital",
-    "processing_cost",
-    "default_timing",
-    "recovery_share",
-    "recovery_cost",
-    "collection_costs",
-)
 
 
 @dataclass(frozen=True)
@@ -45,41 +33,6 @@ def with_rule(draft: Policy, model: Model, old: Rule | None, new: Rule | None) -
     if old is None:
         rules.append(new)
     return _checked(draft.changed({"rules": [rule for rule in rules if rule]}), model)
-
-
-@dataclass(frozen=True)
-class Wording:
-    name: str
-    label: str
-    reason: str
-
-
-def wordings(draft: Policy, model: Model) -> list[Wording]:
-    """What officers and customers read for each answer that an application is asked for."""
-    return [
-        Wording(name, draft.label(name), draft.wording.get(name) or draft.label(name))
-        for name in inputs_of(model.inputs, draft).names
-    ]
-
-
-def reworded(draft: Policy, kind: Literal["labels", "wording"], name: str, text: str) -> Policy:
-    """An empty text returns to the column's own name."""
-    texts = {**getattr(draft, kind), name: text.strip()}
-    return draft.changed({kind: {key: value for key, value in texts.items() if value}})
-
-
-def reference_notice(policy: Policy) -> str:
-    fields = Economics.model_fields
-    unset = [
-        str(fields[name].title).lower()
-        for name in _FROM_1974
-        if getattr(policy.economics, name) == fields[name].default
-    ]
-    return (
-        tr("Still at reference figures from 1974, not your own: {unset}.", unset=", ".join(unset))
-        if unset
-        else ""
-    )
 
 
 def _checked(policy: Policy, model: Model) -> Policy:

@@ -1,7 +1,7 @@
 """Help with writing a formula: what it may read, ready-made examples, and its result for a typical applicant."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from creditdesk.engine.fields.description import MONEY_UNITS, PERCENT, Meaning
 from creditdesk.engine.fields.formula import LOAN_TERMS, parse, reference_to
 from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.language import tr
+from creditdesk.workflows.policy.budget_columns import NEW_FIELDS, BudgetColumns, Part, Source
 
 _RESULT = "loan.result"
 """No field can have this name."""
@@ -60,6 +61,8 @@ class FormulaHelp:
     formulas: Mapping[str, str] = field(default_factory=dict)
     """Of those of the columns that are computed."""
     typical_amount: float | None = None
+    budget: BudgetColumns | None = None
+    """Where income and outgoings are found, if more is known than the fields' meanings."""
 
     @property
     def fields(self) -> list[Snippet]:
@@ -76,16 +79,14 @@ class FormulaHelp:
     @property
     def examples(self) -> list[Snippet]:
         """Where no field has the meaning that one needs, it holds a name to replace."""
-        income = self._a_month("income") or [reference_to(tr("Monthly income"))]
-        debts = self._a_month("debt payments") + self._a_month("housing cost")
+        budget = self.budget or self._budget_by_meaning()
+        wanting = [Part.INCOME] if budget.sources.keys() & {Part.DEBTS, Part.HOUSING} else list(NEW_FIELDS)
+        budget = replace(budget, sources={**{part: NEW_FIELDS[part] for part in wanting}, **budget.sources})
+        income, debts = _bracketed(budget.income), _bracketed(budget.commitments)
         born = [*self._meaning("date of birth"), tr("Date of birth")][0]
         return [
-            Snippet(tr("Payment as a share of income"), f"loan.payment / {_sum(income)}", PERCENT),
-            Snippet(
-                tr("Debt ratio"),
-                f"{_sum(debts or [reference_to(tr('Debt payments'))])} / {_sum(income)}",
-                PERCENT,
-            ),
+            Snippet(tr("Payment as a share of income"), f"loan.payment / {income}", PERCENT),
+            Snippet(tr("Debt ratio"), f"{debts} / {income}", PERCENT),
             Snippet(tr("Age from date of birth"), f"years_since({reference_to(born)})", "years"),
         ]
 
@@ -152,13 +153,20 @@ class FormulaHelp:
     def _meaning(self, meaning: Meaning) -> list[str]:
         return [item.name for item in self.columns if self.policy.field(item.name).meaning == meaning]
 
-    def _a_month(self, meaning: Meaning) -> list[str]:
-        return [
-            reference_to(name) + (" / 12" if self.policy.field(name).unit == "money a year" else "")
-            for name in self._meaning(meaning)
-        ]
+    def _budget_by_meaning(self) -> BudgetColumns:
+        parts: dict[Part, Meaning] = {
+            Part.INCOME: "income",
+            Part.DEBTS: "debt payments",
+            Part.HOUSING: "housing cost",
+        }
+        return BudgetColumns(
+            {
+                part: Source(name, self.policy.field(name).unit or "")
+                for part, meaning in parts.items()
+                for name in self._meaning(meaning)[:1]
+            }
+        )
 
 
-def _sum(parts: Sequence[str]) -> str:
-    text = " + ".join(parts)
-    return text if len(parts) == 1 and text.endswith("]") else f"({text})"
+def _bracketed(formula: str) -> str:
+    return formula if formula == reference_to(parse(formula).numbers[0]) else f"({formula})"

@@ -72,12 +72,6 @@ def test_rules_are_added_replaced_and_removed(model):
     assert drafts.with_rule(policy, model, rule, None).rules == ()
 
 
-def test_a_reason_follows_the_label_until_it_is_emptied(model):
-    policy = drafts.reworded(Policy(), "labels", "Housing", " Home ")
-    assert drafts.Wording("Housing", "Home", "Home") in drafts.wordings(policy, model)
-    assert drafts.reworded(policy, "labels", "Housing", "") == Policy()
-
-
 @pytest.mark.parametrize(("made", "offered"), [((36, 60), (36, 60)), (tuple(range(36, 61)), ())])
 def test_set_up_keeps_to_the_terms_lent_on_if_they_were_few(made, offered):
     model = SimpleNamespace(inputs=SimpleNamespace(typical_term=30, terms_made=made))

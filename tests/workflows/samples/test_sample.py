@@ -7,7 +7,7 @@ import pytest
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.workflows import products
 from creditdesk.workflows.delinquency import studies
-from creditdesk.workflows.policy.drafts import reference_notice
+from creditdesk.workflows.policy.borrowed import borrowed_figures
 from creditdesk.workflows.samples import synthetic_book as generator
 from creditdesk.workflows.samples.synthetic import BAD, GOOD
 
@@ -23,7 +23,7 @@ def opened(sample_file, tmp_path):
 @pytest.mark.parametrize("number", [1, 2])
 def test_nothing_is_left_at_the_reference_figures(opened, number):
     product = products.active(opened, number)
-    assert reference_notice(product.policy) == ""
+    assert not [each for each in borrowed_figures(product.policy) if each.key.startswith("economics.")]
     assert product.policy.chain == studies.latest(opened, product).chain
 
 

@@ -10,11 +10,12 @@ from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.backtest.ledger import Earnings, Ledger
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions, decide
-from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.inputs import formulas_of, inputs_of
 from creditdesk.engine.decision.loan_book import LoanBook, Rejected
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.computed import needed_for, sources
 from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.scoring.contract import Model, Scores
 from creditdesk.language import tr
@@ -157,9 +158,25 @@ class Backtest:
                 tr("The past loans lack '{name}', so it is unknown for all.", name=name)
                 for name in self._lacking(book.applications)
             ),
+            self.lacks_a_budget
+            and tr(
+                "Without those figures, a past loan is not referred or declined for a blank in its budget."
+            ),
             *self.decisions.idle_rules(),
         ]
         return [sentence for sentence in said if isinstance(sentence, str)]
+
+    @cached_property
+    def budget_sources(self) -> list[str]:
+        """The typed fields that affordability rests on."""
+        read = dict(sources(self.policy.affordability.formulas if self.policy.affordability else ()))
+        formulas = needed_for(read, formulas_of(self.model.inputs, self.policy))
+        return [name for name in read | dict(sources(formulas.values())) if name not in formulas]
+
+    @cached_property
+    def lacks_a_budget(self) -> bool:
+        """Referring every past loan for a question that nobody was asked would hide all else that the policy does."""
+        return not self._lacking(self.book.applications).keys().isdisjoint(self.budget_sources)
 
     def _lacking(self, applications: Applications) -> dict[str, str]:
         inputs = inputs_of(self.model.inputs, self.policy)
@@ -184,12 +201,13 @@ class Backtest:
             else np.full(len(score), None, dtype=object)
             for name, kind in self._lacking(applications).items()
         }
+        policy = self.policy.taking_any_value()
         no_points = np.zeros((len(score), 0))
         held_out = Scores(score, self.model.settings.default_probability(score), no_points, no_points > 0)
         return decide(
             replace(applications, details={**applications.details, **blanks}),
             self.model,
-            self.policy.taking_any_value(),
+            policy.changed({"affordability.if_unknown": "pass"}) if self.lacks_a_budget else policy,
             held_out,
         )
 

@@ -1,12 +1,14 @@
 """How one policy differs from another."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.loans.economics import Experience
+from creditdesk.engine.records import Record
 from creditdesk.engine.settings import settings_of
-from creditdesk.gui.pages.policy.product import line_in_words
+from creditdesk.gui import formats
+from creditdesk.gui.pages.policy.field_words import BUDGET_PARTS, PART_TITLES, parts_in_words
 from creditdesk.gui.pages.policy.rule_words import rule_in_words
 from creditdesk.gui.widgets.settings_form import in_words
 from creditdesk.gui.widgets.table import Col, TableView
@@ -35,10 +37,28 @@ class ChangesTable(TableView[Change]):
         self.wrap()
 
     def compare(self, before: Policy, after: Policy) -> None:
-        self.display(list(changes(before, after)))
+        self.display(changes(before, after))
 
 
-def changes(before: Policy, after: Policy) -> Iterator[Change]:
+def changes(before: Policy, after: Policy) -> list[Change]:
+    """Values are compared, not their words, so that nothing hides behind a rounding or a shared label."""
+    parts = (
+        _of_models,
+        _of_line,
+        _of_settings,
+        _of_terms,
+        _of_affordability,
+        _of_rules,
+        _of_fields,
+        _of_order,
+    )
+    found = [change for part in parts for change in part(before, after)]
+    if not found and before != after:
+        return [Change(tr("How the policy is written"), "", tr("differs, to no effect"))]
+    return found
+
+
+def _of_models(before: Policy, after: Policy) -> Iterator[Change]:
     if before.model != after.model:
         yield Change(tr("Model"), (before.model or _NONE)[:12], (after.model or _NONE)[:12])
     if before.chain != after.chain:
@@ -48,15 +68,39 @@ def changes(before: Policy, after: Policy) -> Iterator[Change]:
             before.chain_in_use.name,
             tr("other chances") if is_edit else after.chain_in_use.name,
         )
-    yield from _line_changes(before, after)
-    for setting in settings_of(Policy).values():
-        old, new = setting.of(before), setting.of(after)
-        if old != new:
+
+
+def _of_settings(
+    before: Policy, after: Policy, part: Callable[[Policy], Record | None] = lambda policy: policy
+) -> Iterator[Change]:
+    """Of the policy, or of a part that it may lack. One that is new shows every setting."""
+    old, new = part(before), part(after)
+    if new is None:
+        return
+    for setting in settings_of(type(new)).values():
+        if old is None or setting.of(old) != setting.of(new):
             yield Change(
                 setting.title,
-                in_words(setting, old, before.currency),
-                in_words(setting, new, after.currency),
+                _NONE if old is None else in_words(setting, setting.of(old), before.currency),
+                in_words(setting, setting.of(new), after.currency),
             )
+
+
+def _of_line(before: Policy, after: Policy) -> Iterator[Change]:
+    old, new = (tr("credit line") if policy.line else tr("instalment loan") for policy in (before, after))
+    if old != new:
+        yield Change(tr("Kind of product"), old, new)
+    yield from _of_settings(before, after, lambda policy: policy.line)
+    usages = [policy.line.usage_by_score if policy.line else () for policy in (before, after)]
+    if usages[0] != usages[1]:
+        old, new = (
+            "; ".join(f"{formats.number(row.score)}: {formats.percent(row.usage)}" for row in rows) or _NONE
+            for rows in usages
+        )
+        yield Change(tr("Usage by score"), old, new)
+
+
+def _of_terms(before: Policy, after: Policy) -> Iterator[Change]:
     old_terms, new_terms = ({row.term: row for row in policy.economics.by_term} for policy in (before, after))
     for term in sorted(old_terms | new_terms):
         for name in Experience._fields:
@@ -68,29 +112,57 @@ def changes(before: Policy, after: Policy) -> Iterator[Change]:
                     in_words(setting, old, None),
                     in_words(setting, new, None),
                 )
-    old_rules, new_rules = (
-        {rule.name: rule_in_words(rule, policy) for rule in policy.rules} for policy in (before, after)
-    )
-    for name in old_rules | new_rules:
-        if old_rules.get(name) != new_rules.get(name):
+
+
+def _of_affordability(before: Policy, after: Policy) -> Iterator[Change]:
+    old, new = (tr("tested") if policy.affordability else tr("not tested") for policy in (before, after))
+    if old != new:
+        yield Change(tr("Affordability"), old, new)
+    for key, title in BUDGET_PARTS.items() if after.affordability else ():
+        old, new = (getattr(policy.affordability, key, _NONE) for policy in (before, after))
+        if old != new:
+            yield Change(title, old, new)
+    yield from _of_settings(before, after, lambda policy: policy.affordability)
+
+
+def _of_rules(before: Policy, after: Policy) -> Iterator[Change]:
+    old, new = ({rule.name: rule for rule in policy.rules} for policy in (before, after))
+    for name in old | new:
+        if old.get(name) != new.get(name):
             yield Change(
-                tr("Rule “{name}”", name=name), old_rules.get(name, _NONE), new_rules.get(name, _NONE)
+                tr("Rule “{name}”", name=name),
+                rule_in_words(old[name], before) if name in old else _NONE,
+                rule_in_words(new[name], after) if name in new else _NONE,
             )
-    for kind, old, new in (
-        (tr("Label"), before.labels, after.labels),
-        (tr("Reason"), before.wording, after.wording),
-    ):
-        for name in old | new:
-            if old.get(name) != new.get(name):
-                yield Change(
-                    tr("{kind} for {name}", kind=kind, name=name),
-                    old.get(name, _NONE),
-                    new.get(name, _NONE),
+    if [name for name in old if name in new] != [name for name in new if name in old]:
+        yield Change(tr("Order of the rules"), "; ".join(old), "; ".join(new))
+
+
+def _of_fields(before: Policy, after: Policy) -> Iterator[Change]:
+    for name in dict.fromkeys((*before.described_names, *after.described_names)):
+        old, new = before.description(name), after.description(name)
+        differing = [key for key in PART_TITLES if getattr(old, key) != getattr(new, key)]
+        if differing:
+            was, now = (
+                "\n".join(
+                    f"{PART_TITLES[key]}: {text}" for key in differing if (text := parts_in_words(each)[key])
                 )
+                for each in (old, new)
+            )
+            yield Change(tr("Field “{name}”", name=name), was or _NONE, now or _NONE)
 
 
-def _line_changes(before: Policy, after: Policy) -> Iterator[Change]:
-    old, new = line_in_words(before), line_in_words(after)
-    return (
-        Change(title, old[title], new[title]) for title in old if title in new and old[title] != new[title]
-    )
+def _of_order(before: Policy, after: Policy) -> Iterator[Change]:
+    """Only the fields whose place is another."""
+    moved = [
+        name
+        for name in before.fields | after.fields
+        if before.field(name).position != after.field(name).position
+    ]
+    if moved:
+        yield Change(tr("Places on the form"), _places(moved, before), _places(moved, after))
+
+
+def _places(names: list[str], policy: Policy) -> str:
+    placed = sorted((place, name) for name in names if (place := policy.field(name).position) is not None)
+    return "; ".join(f"{place}. {policy.label(name)}" for place, name in placed) or _NONE

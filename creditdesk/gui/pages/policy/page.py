@@ -1,6 +1,7 @@
 """The Policy page."""
 
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtGui import QUndoStack
 
@@ -8,21 +9,25 @@ from creditdesk.engine.users import Action
 from creditdesk.files.documents import write_policy
 from creditdesk.gui import messages
 from creditdesk.gui.pages.page import Page
+from creditdesk.gui.pages.policy.affordability import AffordabilityTab
 from creditdesk.gui.pages.policy.backtest.panel import BacktestPanel
+from creditdesk.gui.pages.policy.fields import FieldsTab
 from creditdesk.gui.pages.policy.history import HistoryTab
+from creditdesk.gui.pages.policy.lacking import LackingNotice
 from creditdesk.gui.pages.policy.learn import learn_from_a_file
 from creditdesk.gui.pages.policy.product import ProductTab
 from creditdesk.gui.pages.policy.rules import RulesTab
 from creditdesk.gui.pages.policy.settings import CostsTab
-from creditdesk.gui.pages.policy.wording import WordingTab
 from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import button, card, label, line, menu_button, row, say, tabs
+from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.language import tr
 from creditdesk.workflows import products
 from creditdesk.workflows.access import note_export
 from creditdesk.workflows.models import workbooks
 from creditdesk.workflows.policy import drafts, loan_books
+from creditdesk.workflows.policy.borrowed import borrowed_figures
 
 
 class PolicyPage(Page):
@@ -30,8 +35,10 @@ class PolicyPage(Page):
         super().__init__(session)
         draft = session.draft
         self.settings, self.costs = ProductTab(session), CostsTab(session, self.learn)
-        self.rules, self.wording, self.history = RulesTab(session), WordingTab(session), HistoryTab(session)
+        self.rules, self.fields, self.history = RulesTab(session), FieldsTab(session), HistoryTab(session)
+        self.affordability, self.lacking = AffordabilityTab(session), LackingNotice(session)
         self.backtest = BacktestPanel(session)
+        self.lacking.added.connect(lambda: self.backtest.tabs.setCurrentWidget(self.backtest.changes))
         self._state, self._reference = label("", "muted"), label("", "caution")
         self.note = line(tr("Note"), placeholder=tr("Why this change? (kept in the history)"))
         self.activate = button(
@@ -44,8 +51,9 @@ class PolicyPage(Page):
             {
                 tr("Settings"): self.settings,
                 tr("Costs"): self.costs,
+                tr("Affordability"): self.affordability,
                 tr("Rules"): self.rules,
-                tr("Wording"): self.wording,
+                tr("Fields"): self.fields,
                 tr("History"): self.history,
             }
         )
@@ -59,21 +67,32 @@ class PolicyPage(Page):
                 tr("Copy as a new product…"): self.copy,
             },
         )
-        left = card(row((label(tr("Draft policy"), "title"), 1), more), self._reference, (self.editor, 1))
+        left = card(
+            row((label(tr("Draft policy"), "title"), 1), more),
+            self._reference,
+            self.lacking,
+            (self.editor, 1),
+        )
         activation = row((self.note, 1), self._discard, self.activate)
         right = card(label(tr("On your past loans"), "title"), (self.backtest, 1), self._state, activation)
-        for tab in (self.settings.widget(), self.costs.widget(), self.rules, self.wording.table):
+        for tab in (
+            self.settings.widget(),
+            self.costs.widget(),
+            self.affordability.widget(),
+            self.rules,
+            self.fields,
+        ):
             if tab and not session.may(Action.BUILD):
                 tab.setEnabled(False)
         self._may_activate = session.may(Action.ACTIVATE)
         self.setLayout(row((left, 2), (right, 3)))
-        for signal in (
-            self.settings.form.checked,
-            self.settings.line.checked,
-            self.costs.form.checked,
-            draft.changed,
-            session.product_changed,
-        ):
+        self._forms: tuple[SettingsForm[Any], ...] = (
+            self.settings.form,
+            self.settings.line,
+            self.costs.form,
+            self.affordability.limits,
+        )
+        for signal in (*(form.checked for form in self._forms), draft.changed, session.product_changed):
             signal.connect(self._show_state)
         self._show_state()
 
@@ -154,19 +173,13 @@ class PolicyPage(Page):
 
     def _show_state(self) -> None:
         product, draft = self.session.product, self.session.draft.policy
-        wrong = [
-            title
-            for form in (self.settings.form, self.settings.line, self.costs.form)
-            for title in form.wrong
-        ]
+        wrong = [title for form in self._forms for title in form.wrong]
         differs, is_valid = draft != product.policy, not wrong
         self.activate.setEnabled(differs and is_valid and self._may_activate)
         self._discard.setEnabled(differs)
         say(
             self._reference,
-            tr("Some costs are still 1974 reference figures. See Costs.")
-            if drafts.reference_notice(draft)
-            else "",
+            tr("Some figures are not yet your own. See Costs.") if borrowed_figures(draft) else "",
         )
         if not is_valid:
             self._state.setText(tr("Correct “{setting}” before activating.", setting=wrong[0]))

@@ -3,12 +3,11 @@
 from PySide6.QtWidgets import QCheckBox
 
 from creditdesk.engine.credit_lines.line import CreditLine
-from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.settings import settings_of
 from creditdesk.gui.pages.policy.settings import SettingsTab
 from creditdesk.gui.session import Session
 from creditdesk.gui.widgets.basics import Notice, button
-from creditdesk.gui.widgets.settings_form import SettingsForm, in_words
+from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.language import tr
 
 _FOR_LOANS_ONLY = (
@@ -65,14 +64,3 @@ class ProductTab(SettingsTab):
 
     def _set_line(self, line: CreditLine | None, title: str = tr("the credit line")) -> None:
         self._draft.edit(self._draft.policy.changed({"line": line}), title, is_typing=True)
-
-
-def line_in_words(policy: Policy) -> dict[str, str]:
-    if (line := policy.line) is None:
-        return {tr("Kind of product"): tr("instalment loan")}
-    settings = {
-        item.title: in_words(item, item.of(line), policy.currency)
-        for item in settings_of(CreditLine).values()
-    }
-    by_score = "; ".join(f"{row.usage:.0%}" for row in line.usage_by_score) or tr("none")
-    return {tr("Kind of product"): tr("credit line"), **settings, tr("Usage by score"): by_score}

@@ -6,12 +6,12 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.decision.rules import BETWEEN_CATEGORIES, LOAN_FIGURES, SHARES, Condition, Rule
+from creditdesk.engine.decision.rules import BETWEEN_CATEGORIES, LOAN_FIGURES, Condition, Rule
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.text import match_key
 from creditdesk.gui import formats
-from creditdesk.gui.pages.policy.rule_words import COMPARISONS, IF_UNKNOWN, value_in_words
+from creditdesk.gui.pages.policy.rule_words import COMPARISONS, IF_UNKNOWN, is_share, value_in_words
 from creditdesk.gui.widgets.basics import Choice, button, column, holding, label, line, row, tooltip
 from creditdesk.gui.widgets.dialogs import FormDialog
 from creditdesk.language import tr
@@ -23,7 +23,7 @@ class ConditionRow(QWidget):
         self, policy: Policy, columns: Sequence[Characteristic], condition: Condition | None
     ) -> None:
         super().__init__()
-        self._columns = {item.name: item for item in columns}
+        self._policy, self._columns = policy, {item.name: item for item in columns}
         names = [*LOAN_FIGURES, *self._columns]
         self.times, self.value = line(tr("Times"), "1"), line(tr("Value"))
         self.times.setFixedWidth(44)
@@ -48,7 +48,7 @@ class ConditionRow(QWidget):
             self.times.setText(formats.exact(condition.times))
             self.divisor.select(condition.divided_by)
             self.comparison.select(condition.comparison)
-            self.value.setText(value_in_words(condition))
+            self.value.setText(value_in_words(condition, policy))
 
     def read(self) -> dict[str, Any]:
         name, text = self.field.value, self.value.text()
@@ -69,21 +69,26 @@ class ConditionRow(QWidget):
             raise CreditDeskError(
                 tr("Give the value to compare {field} with.", field=self.field.currentText())
             )
-        if (name in SHARES or self.divisor.value) and "%" not in text:
+        if (self._is_share(name) or self.divisor.value) and "%" not in text:
             raise CreditDeskError(
                 tr("Write a rate, a risk or a ratio with a percent sign: 15%, or 300% for three times.")
             )
         past = self._columns.get(name)
-        if past and past.is_in_units and not self.divisor.value and "%" in text:
+        is_in_units = self._policy.field(name).unit == "%" or (past and past.is_in_units)
+        if is_in_units and not self.divisor.value and "%" in text:
             raise CreditDeskError(f"{self.field.currentText()}: {NO_PERCENT_SIGN}.")
         value, times = (float(formats.typed_in_cell(each)) for each in (text, self.times.text()))
         return chosen | {"value": value, "times": times or 1, "divided_by": self.divisor.value}
+
+    def _is_share(self, name: str) -> bool:
+        past = self._columns.get(name)
+        return is_share(name, self._policy) and not (past and past.is_in_units)
 
     def _categories(self, name: str) -> tuple[str, ...]:
         return self._columns[name].categories if name in self._columns else ()
 
     def _example(self) -> str:
-        if self.field.value in SHARES or self.divisor.value:
+        if self._is_share(self.field.value) or self.divisor.value:
             return tr("such as 15%")
         past = self._columns.get(self.field.value)
         if past and past.lowest is not None:

@@ -3,6 +3,7 @@
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.rules import SHARES, Condition, Rule
+from creditdesk.engine.fields.description import PERCENT
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.figures import VERBS
 from creditdesk.language import tr
@@ -20,10 +21,14 @@ COMPARISONS = {
 IF_UNKNOWN = {"refer": tr("refer it"), "pass": tr("skip the rule"), "decline": tr("decline it")}
 
 
-def value_in_words(condition: Condition) -> str:
+def is_share(name: str, policy: Policy) -> bool:
+    return name in SHARES or policy.field(name).unit == PERCENT
+
+
+def value_in_words(condition: Condition, policy: Policy) -> str:
     if isinstance(condition.value, tuple):
         return "; ".join(condition.value)
-    if condition.field in SHARES or condition.divided_by is not None:
+    if is_share(condition.field, policy) or condition.divided_by is not None:
         return f"{formats.exact(condition.value, as_percent=True)}%"
     return formats.exact(condition.value)
 
@@ -33,7 +38,7 @@ def _effect(rule: Rule, policy: Policy) -> str:
         times = f"{formats.exact(condition.times)} × " if condition.times != 1 else ""
         over = f" ÷ {policy.label(condition.divided_by)}" if condition.divided_by else ""
         subject = f"{times}{policy.label(condition.field)}{over}"
-        return f"{subject} {COMPARISONS[condition.comparison]} {value_in_words(condition)}"
+        return f"{subject} {COMPARISONS[condition.comparison]} {value_in_words(condition, policy)}"
 
     joined = f" {tr('and') if rule.join == 'all' else tr('or')} ".join(map(one, rule.conditions))
     return tr(

@@ -10,7 +10,7 @@ from creditdesk.gui.pages.policy.rule_words import rule_in_words
 from creditdesk.gui.session import Session
 from creditdesk.gui.widgets.basics import Scrolling, button, card, column, holding, label, row
 from creditdesk.language import tr
-from creditdesk.workflows.policy import backtesting, drafts
+from creditdesk.workflows.policy import drafts
 
 
 class RulesTab(QWidget):
@@ -27,9 +27,7 @@ class RulesTab(QWidget):
 
     def edit(self, rule: Rule | None = None) -> None:
         session = self._session
-        columns = backtesting.columns_for_rules(
-            session.workspace, session.draft_model(), session.draft.policy
-        )
+        columns = session.draft_fields().for_rules
         RuleDialog(self, session.draft.policy, columns, rule, partial(self._replace, rule)).ask()
 
     def _replace(self, old: Rule | None, new: Rule | None) -> None:
@@ -38,7 +36,7 @@ class RulesTab(QWidget):
 
     def _show(self) -> None:
         policy = self._session.draft.policy
-        if self._shown != (shown := (policy.rules, policy.labels)):
+        if self._shown != (shown := (policy.rules, policy.labels, policy.fields)):
             self._shown = shown
             cards = [
                 card(

@@ -16,7 +16,7 @@ from creditdesk.gui.widgets.basics import Notice, Scrolling, button, column, hol
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.workflows.policy.drafts import reference_notice
+from creditdesk.workflows.policy.borrowed import borrowed_notice
 
 
 class SettingsTab(Scrolling):
@@ -65,7 +65,7 @@ class CostsTab(SettingsTab):
     def show_draft(self) -> None:
         super().show_draft()
         economics = self._draft.policy.economics
-        self.notice.say(reference_notice(self._draft.policy))
+        self.notice.say(borrowed_notice(self._draft.policy))
         self.form.fields["relationship.transition_prior_weight"].setHidden(
             not self._draft.policy.is_simulated
         )

@@ -68,7 +68,7 @@ def test_a_rule_is_built_and_the_desk_names_it_and_offers_a_way_round(
     desk = user.visit(window, "Desk")
     type_application(
         desk,
-        applicants.iloc[0].to_dict() | {"Amount": 12_000, "Term": 36, "Rate": 0.2, "Monthly income": 2000},
+        applicants.iloc[0].to_dict() | {"Amount": 12_000, "Term": 36, "Rate": 0.14, "Monthly income": 2000},
     )
     assert "“Affordability” applies" in desk.panel.banner.because.text()
     desk.panel.tabs.setCurrentWidget(desk.panel.offers)

@@ -13,6 +13,7 @@ from creditdesk.gui.pages.policy.backtest.details import SensitivityTab, ValueCh
 from creditdesk.gui.pages.policy.backtest.effect import EffectTab
 from creditdesk.gui.pages.policy.backtest.planning import BudgetTab, MixTab
 from creditdesk.gui.pages.policy.backtest.rejected import ask_for_rejected
+from creditdesk.gui.pages.policy.backtest.stops import StopsTab
 from creditdesk.gui.pages.policy.changes import ChangesTable
 from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner, wait_for
@@ -34,9 +35,10 @@ class BacktestPanel(QWidget):
         self.refusal, self.changes = Notice("info"), ChangesTable(tr("Active"), tr("Draft"))
         self.summary, self.cutoffs = EffectTab(self._add_rejected), CutoffsTab(session.draft)
         self.value_check, self.sensitivity = ValueCheckTab(), SensitivityTab()
-        self.mix, self.budget = MixTab(), BudgetTab(session)
+        self.stops, self.mix, self.budget = StopsTab(), MixTab(), BudgetTab(session)
         self._on_past_loans: dict[str, QWidget] = {
             tr("Effect"): self.summary,
+            tr("Tests"): self.stops,
             tr("Cutoffs"): self.cutoffs,
             tr("Value check"): self.value_check,
             tr("Sensitivity"): self.sensitivity,

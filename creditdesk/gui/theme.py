@@ -100,6 +100,7 @@ QLineEdit, QComboBox, QPlainTextEdit {
     background: $card; border: 1px solid $line; border-radius: 5px; padding: 3px 6px; }
 QLineEdit:focus, QComboBox:focus, QPlainTextEdit:focus { border-color: $accent; }
 QLineEdit:disabled, QComboBox:disabled { background: $stripe; }
+QLineEdit[role=computed] { background: $stripe; border-color: $stripe; }
 QLineEdit[wrong=true] { border-color: $decline; }
 QCheckBox::indicator { width: 13px; height: 13px; background: $card; border: 1px solid $muted; border-radius: 3px; }
 QCheckBox::indicator:checked { background: $tick_fill; border-color: $tick_fill; image: url("$tick"); }

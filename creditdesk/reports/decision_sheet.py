@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.entries import Logged
+from creditdesk.engine.decision.entries import Figures, Logged
+from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.loans.schedule import Schedule
 from creditdesk.reports.document import Document, Formats, facts, figures, numbered, side_by_side, text
 
@@ -14,10 +15,10 @@ _DONE = {Verdict.APPROVE: "Approved", Verdict.REFER: "Referred", Verdict.DECLINE
 
 
 def decision_sheet(
-    logged: Logged, currency: str | None, formats: Formats, *, is_synthetic: bool, is_superseded: bool
+    logged: Logged, policy: Policy, formats: Formats, *, is_synthetic: bool, is_superseded: bool
 ) -> Document:
     entry, loan, personal = logged.entry, logged.entry.figures, logged.personal
-    schedule = loan.schedule()
+    schedule, currency = loan.schedule(), policy.currency
     who = [("Applicant", "Personal data erased")]
     if personal:
         who = [("Applicant", personal.application.name), ("Reference", personal.application.reference)]
@@ -51,6 +52,7 @@ def decision_sheet(
             text("Decision", "h3") + facts((name, _short(value)) for name, value in decided),
             text("Loan", "h3") + facts(terms),
         ),
+        _affordability(loan, policy, formats),
         *_reasons(logged),
         text("Repayment plan, had the loan been made" if is_declined else "Repayment plan", "h3"),
         _schedule(schedule, formats) if schedule else text(no_schedule),
@@ -83,6 +85,29 @@ def loan_terms(
         ("APR", formats.percent(schedule.apr, 2)),
         *((name, formats.money(value, currency)) for name, value in sums.items()),
     ]
+
+
+def _affordability(loan: Figures, policy: Policy, formats: Formats) -> str:
+    if (limits := policy.affordability) is None:
+        return text("Affordability was not tested by this policy.", style="quiet")
+
+    def money(value: float | None) -> str:
+        return "Not known" if value is None else formats.money(value, policy.currency)
+
+    share = "Not known" if loan.share_of_income is None else formats.percent(loan.share_of_income, 1)
+    return text("Affordability", "h3") + facts(
+        [
+            (
+                "Share of income on payments",
+                f"{share} (at most {formats.percent(limits.max_share, 1)} is allowed)",
+            ),
+            (
+                "Left each month",
+                f"{money(loan.left_each_month)} (at least {money(limits.min_left)} is required)",
+            ),
+            ("Largest affordable amount", money(loan.largest_affordable)),
+        ]
+    )
 
 
 def _reasons(logged: Logged) -> Iterator[str]:

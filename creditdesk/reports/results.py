@@ -12,6 +12,11 @@ _NUMBERS: dict[str, Kind] = {
     "score": "score",
     "default_probability": "percent",
     "expected_value": "money",
+    "rate": "percent",
+    "payment": "money",
+    "apr": "percent",
+    "share_of_income": "percent",
+    "left_each_month": "money",
     "limit": "money",
     "review_after_months": "whole",
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from io import BytesIO
 from typing import Any, Literal
 
@@ -11,9 +12,16 @@ from xlsxwriter.utility import xl_range_abs
 from creditdesk.reports import printing
 from creditdesk.reports.charts import NAVY
 
-Kind = Literal["text", "number", "whole", "money", "percent"]
+Kind = Literal["text", "number", "whole", "money", "percent", "date"]
 _LAST_ROW = 1_048_575
-_FORMATS = {"text": "@", "number": "General", "whole": "0", "money": "#,##0.00", "percent": "0.00#%"}
+_FORMATS = {
+    "text": "@",
+    "number": "General",
+    "whole": "0",
+    "money": "#,##0.00",
+    "percent": "0.00#%",
+    "date": "yyyy-mm-dd",
+}
 _LONGEST_TITLE, _LONGEST_MESSAGE = 32, 255  # Excel's limits
 
 
@@ -64,6 +72,8 @@ def _validation(question: TemplateColumn, column: int) -> dict[str, Any]:
     if question.choices:
         cells = xl_range_abs(0, column, len(question.choices) - 1, column)
         rule = {"validate": "list", "source": f"=Lists!{cells}"}
+    elif question.kind == "date":
+        rule = {"validate": "date", "criteria": ">=", "value": date(1900, 1, 1)}
     elif question.between:
         rule = {
             "validate": "integer" if question.kind == "whole" else "decimal",

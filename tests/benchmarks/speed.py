@@ -1,6 +1,6 @@
 """Each speed target beside its peer, in one run, as the table of docs/performance.md.
 
-    python -m tests.benchmarks.speed DATA_FOLDER [fit decide typing start scaling log]
+    python -m tests.benchmarks.speed DATA_FOLDER [fit decide computed typing start scaling log]
 
 Needs the `bench` extra. Without a display, the window is drawn off screen.
 """
@@ -24,11 +24,12 @@ from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.decide import decide
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.reasons import MOST_REASONS
-from creditdesk.files.tables import read_table
+from creditdesk.files.tables import Table, read_table
 from creditdesk.gui import start
 from creditdesk.gui.tasks import Runner
 from creditdesk.workflows import products
 from creditdesk.workflows.applications import batch
+from creditdesk.workflows.importing.intake import read_applications
 from creditdesk.workflows.samples import sample
 from creditdesk.workflows.samples.synthetic import BAD, synthetic_loans
 from tests.benchmarks import log as long_log
@@ -51,6 +52,21 @@ sys.addaudithook(leave_after_the_first_paint)
 from creditdesk.cli.main import main
 main()
 """
+
+
+FIVE_COMPUTED = {
+    "Payment share": "loan.payment / [Monthly income]",
+    "All income": "[Monthly income] + blank_as([Other monthly income], 0)",
+    "Spare income": "[All income] - [Monthly payments] - loan.payment",
+    "Debt to income": "([Total debt] + loan.amount) / (12 * [All income])",
+    "Spare a head": "max([Spare income], 0) / (1 + [Dependents])",
+}
+
+
+def with_five_computed(policy):
+    for name, formula in FIVE_COMPUTED.items():
+        policy = policy.with_field(name, formula=formula)
+    return policy
 
 
 def best(work, repeat=3):
@@ -77,6 +93,26 @@ def fitting(data, scratch):
     report(work, ours[:, 3].sum(), theirs[:, 3].sum(), "optbinning", 0.2)
 
 
+def with_reasons(applications, model, policy):
+    decisions = decide(applications, model, policy)
+    return decisions.verdicts(), [decisions.reasons.column(rank) for rank in range(MOST_REASONS)]
+
+
+def computing(data, scratch):
+    loans = synthetic_loans(5000, seed=1)
+    model, plain = creditdesk.fit(loans, outcome="Outcome", bad=BAD), Policy()
+    computed = with_five_computed(plain)
+    read = read_applications(Table.from_frame(loans), model.asked, computed).applications
+    million = read.take(np.arange(1_000_000) % len(read))
+    report(
+        "A million decisions with five computed fields",
+        best(lambda: with_reasons(million, model, computed)),
+        best(lambda: with_reasons(million, model, plain)),
+        "without them",
+        1.3,
+    )
+
+
 def deciding(data, scratch):
     past, new = folds(hmeq(data))[0]
     model, peer, policy = Ours(past).model, Optbinning(past), Policy()
@@ -89,11 +125,9 @@ def deciding(data, scratch):
             peer.prepare(loans),
         )
 
-        def ours():
-            decisions = decide(applications, model, policy)
-            return decisions.verdicts(), [decisions.reasons.column(rank) for rank in range(MOST_REASONS)]
-
-        return best(ours, repeat), best(lambda: peer.score(frame), repeat)
+        return best(lambda: with_reasons(applications, model, policy), repeat), best(
+            lambda: peer.score(frame), repeat
+        )
 
     report("Decide a million HMEQ rows, with reasons", *times(1_000_000, 3), "optbinning, scoring only", 1)
     report("Decide one application", *times(1, 200), "optbinning, scoring only", 0.25)
@@ -127,6 +161,14 @@ def typing(data, scratch):
     runners = desk.panel.offers.findChildren(Runner)
     waits = [keystroke(n, lambda: not any(runner.is_busy for runner in runners)) for n in range(20)]
     report("Keystroke to offers", np.median(waits), 0.15, "the target", 1)
+
+    session = desk.session
+    products.activate(session.workspace, session.product, with_five_computed(session.product.policy), "")
+    session.refresh()
+    QTest.qWait(500)
+    assert len(desk.form.computed) >= len(FIVE_COMPUTED)
+    times = [keystroke(n, lambda: True) for n in range(40)]
+    report("Keystroke with five computed fields", np.median(times), 0.016, "a frame", 1)
     window.close()
 
 
@@ -183,6 +225,7 @@ def browsing(data, scratch):
 PARTS = {
     "fit": fitting,
     "decide": deciding,
+    "computed": computing,
     "typing": typing,
     "start": starting,
     "scaling": scaling,

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from creditdesk.engine.accounts.accounts import Accounts
+from creditdesk.engine.accounts.affordable import largest_affordable_limits
 from creditdesk.engine.accounts.portfolio import DEFAULT_MONTHS_LATE, Portfolio
 from creditdesk.engine.accounts.risk import Basis, Logged, Risks, as_applicants, risks_of
 from creditdesk.engine.accounts.value import RAISE_STEPS, AccountValues, line_policy, usual_balance, values_of
@@ -61,6 +62,8 @@ class AccountReview:
     """What the action gains over leaving the account alone."""
     quality: Columns
     notes: tuple[str, ...]
+    largest_affordable: Floats
+    """The highest limit that the policy's affordability test allows: infinite with no test, NaN if unknown."""
 
     @property
     def work_order(self) -> Ints:
@@ -89,9 +92,10 @@ def review_accounts(
     risks = risks_of(accounts, model, policy.loan.term, logged or {}, stage(progress, 0, 0.85))
     policy, assumed = line_policy(accounts, policy)
     assert policy.line is not None
-    values = values_of(accounts, risks.yearly_default, policy)
+    affordable = largest_affordable_limits(accounts, policy, model)
+    values = values_of(accounts, risks.yearly_default, policy, affordable)
     progress(0.95)
-    cases = _cases(accounts, risks, values, policy.line.review_cost)
+    cases = _cases(accounts, risks, values, affordable, policy.line.review_cost)
     first = np.array([case.applies for case in cases]).argmax(axis=0)
     action = np.array([case.action.value for case in cases], dtype=object)[first]
     reason = np.array([case.reason for case in cases], dtype=object)[first]
@@ -120,8 +124,18 @@ def review_accounts(
         np.where(action == AccountAction.RAISE.value, values.raised_limit, np.nan),
         worth,
         model.further_results(applicants) if model and applicants else {},
-        (*accounts.notes, *risks.notes, *assumed, rule),
+        (*accounts.notes, *risks.notes, *assumed, rule, *_unchecked(affordable)),
+        affordable,
     )
+
+
+def _unchecked(affordable: Floats) -> list[str]:
+    unknown = int(np.isnan(affordable).sum())
+    note = tr(
+        "Accounts that get no raise, as the file lacks a figure that the policy's affordability test reads: {count:,}.",
+        count=unknown,
+    )
+    return [note] if unknown else []
 
 
 def _is_risky(risks: Risks) -> Flags:
@@ -139,7 +153,9 @@ def has_clean_months(accounts: Accounts) -> Flags:
     return np.asarray((accounts.late[:, -CLEAN_MONTHS:] == 0).sum(axis=1) == CLEAN_MONTHS)
 
 
-def _cases(accounts: Portfolio, risks: Risks, values: AccountValues, review_cost: float) -> list[_Case]:
+def _cases(
+    accounts: Portfolio, risks: Risks, values: AccountValues, affordable: Floats, review_cost: float
+) -> list[_Case]:
     """The first that applies decides."""
     late, went_bad, yearly = accounts.late[:, -1], np.asarray(accounts.outcome == 1), risks.yearly_default
     freezing_pays, raising_pays = values.freezing_gain > review_cost, values.raising_gain > review_cost
@@ -201,6 +217,16 @@ def _cases(accounts: Portfolio, risks: Risks, values: AccountValues, review_cost
             has_room,
             keep,
             tr("On time, and uses under {least_usage:.0%} of the limit.", least_usage=_LEAST_USAGE),
+        ),
+        _Case(
+            np.isnan(affordable),
+            keep,
+            tr("On time, but the file does not show that a higher limit is affordable."),
+        ),
+        _Case(
+            affordable <= accounts.limit,
+            keep,
+            tr("On time, but a higher limit would not be affordable."),
         ),
         _Case(
             raising_pays & is_beyond,

@@ -104,7 +104,10 @@ def line_policy(accounts: Portfolio, policy: Policy) -> tuple[Policy, list[str]]
     ]
 
 
-def values_of(accounts: Portfolio, yearly_default: Floats, policy: Policy) -> AccountValues:
+def values_of(
+    accounts: Portfolio, yearly_default: Floats, policy: Policy, affordable: Floats | float = np.inf
+) -> AccountValues:
+    """No raise goes above `affordable`, and there is none where that is NaN."""
     assert policy.line is not None
     line, size = policy.line, len(accounts)
     policy = policy.changed({"economics.processing_cost": 0})  # spent when the account was opened
@@ -134,7 +137,8 @@ def values_of(accounts: Portfolio, yearly_default: Floats, policy: Policy) -> Ac
     most_risk = min(cutoff for cutoff in cutoffs if cutoff is not None)
     best_limit, best_gain = limit, np.zeros(size)
     for step in RAISE_STEPS:
-        higher = np.maximum(np.minimum(_rounded_down(limit * (1 + step)), line.highest_limit), limit)
+        most = np.minimum(limit * (1 + step), np.fmax(affordable, limit))
+        higher = np.maximum(np.minimum(_rounded_down(most), line.highest_limit), limit)
         raised = valued(higher / limit)[1]
         gain = raised.this_loan - kept.this_loan
         is_better = (gain > best_gain) & (raised.default_probability <= most_risk)

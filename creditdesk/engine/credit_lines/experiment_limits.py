@@ -48,7 +48,7 @@ class ExperimentLimits:
 def experiment_limits(
     experiment: Experiment, accounts: Accounts, review: AccountReview | None = None
 ) -> ExperimentLimits:
-    """`review` is of these accounts. It adds what the score and the policy's highest limit forbid."""
+    """`review` is of these accounts. It adds what the score, affordability and the highest limit forbid."""
     current, is_challenger = accounts.limit, experiment.is_challenger(accounts.ids)
     missed = standings(accounts, experiment.settings.missed_to_default)[:, -1] - PAID_PART
     is_stopped = accounts.is_closed | (missed >= experiment.settings.missed_to_default)
@@ -61,9 +61,11 @@ def experiment_limits(
     may_rise = has_clean_months(accounts) & (missed <= 0) & (accounts.balance[:, -1] <= current)
     may_rise &= ~(accounts.late >= DEFAULT_MONTHS_LATE).any(axis=1) & (accounts.outcome != 1)
     most = np.floor(current * (1 + RAISE_STEPS[-1]))
+    affordable = np.nan_to_num(review.largest_affordable) if review else np.inf
     if review and review.policy.line:
         may_rise &= (review.action == AccountAction.KEEP.value) | (review.action == AccountAction.RAISE.value)
         most = np.minimum(most, review.policy.line.highest_limit)
+        most = np.minimum(most, affordable)
     allowed = np.minimum(wanted, np.where(may_rise, np.maximum(most, current), current))
     limit = np.where(is_stopped | (wanted == 0), 0, np.where(np.isnan(wanted), current, allowed))
     cases = {
@@ -73,6 +75,7 @@ def experiment_limits(
         tr("Champion: no change."): ~is_challenger,
         tr("The latest month is unknown: no change."): np.isnan(wanted),
         tr("No raise: its record or its risk does not allow one."): (limit < wanted) & ~may_rise,
+        tr("Held to what is known to be affordable."): (limit < wanted) & (affordable <= limit),
         tr("Held to the greatest raise allowed."): limit < wanted,
         tr("Frozen by the matrix."): limit <= np.maximum(accounts.balance[:, -1], 0),
     }

@@ -14,7 +14,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.scoring.contract import Model
 
-_FAR = 1e12
+_FAR, _DAYS_A_LIFETIME = 1e12, 36_525
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,9 @@ def questions_for(application: Applications, model: Model, policy: Policy) -> li
 def _question(
     application: Applications, unknown: Characteristic, now: Verdict, model: Model, policy: Policy
 ) -> Question:
-    answers, chances = _answers(unknown, policy)
+    answers, chances = _answers(unknown, policy, float(application.days()[0]))
+    if not len(answers):
+        return Question(unknown.name, False, None, None)
     copies = application.take(np.zeros(len(answers), dtype=np.int64))
     decisions = decide(replace(copies, details={**copies.details, unknown.name: answers}), model, policy)
     changes = ~decisions.given(now)
@@ -60,22 +62,27 @@ def _question(
     )
 
 
-def _answers(unknown: Characteristic, policy: Policy) -> tuple[Column, Floats]:
+def _answers(unknown: Characteristic, policy: Policy, today: float) -> tuple[Column, Floats]:
     """Likely answers with their chances, then unlikely ones that might still tip the decision."""
     conditions = [item for rule in policy.rules for item in rule.conditions if unknown.name in item.fields]
-    if unknown.kind == "category":
+    description = policy.field(unknown.name)
+    if unknown.kind == "date":  # a past loan's dates say little about how long ago this one is
+        answers: Column = np.linspace(today - _DAYS_A_LIFETIME, today, 201).round()
+        likely = np.zeros(0)
+    elif unknown.kind == "category":
         listed = [text for item in conditions if isinstance(item.value, tuple) for text in item.value]
         if conditions:
             listed.append("\0 another")  # an answer that no rule lists
-        answers: Column = np.array([*unknown.categories, *listed], dtype=object)
+        answers = np.array([*unknown.categories, *description.choices, *listed], dtype=object)
         likely = np.array(unknown.shares)
     else:
-        extremes = (
-            [0, _FAR]
-            if unknown.lowest is None or unknown.highest is None
-            else [unknown.lowest, unknown.highest]
-        )
+        low, high = description.range or (-np.inf, np.inf)
+        if unknown.lowest is None or unknown.highest is None:
+            extremes = description.range or (0, _FAR)
+        else:
+            extremes = unknown.lowest, unknown.highest
+        usual = [value for value in unknown.quantiles if low <= value <= high]
         thresholds = [item.value for item in conditions if isinstance(item.value, float)]
-        answers = np.array([*unknown.quantiles, *np.linspace(extremes[0], extremes[1], 25), *thresholds])
-        likely = np.ones(len(unknown.quantiles))
+        answers = np.clip([*usual, *np.linspace(extremes[0], extremes[1], 25), *thresholds], low, high)
+        likely = np.ones(len(usual))
     return answers, np.pad(likely / (likely.sum() or 1), (0, len(answers) - len(likely)))

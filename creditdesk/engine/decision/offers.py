@@ -43,6 +43,9 @@ class Offer:
     payment: float
     default_probability: float
     expected_value: float
+    share_of_income: float | None = None
+    left_each_month: float | None = None
+    """These two are None where affordability is untested or unknown."""
 
 
 def offers_for(application: Applications, model: Model, policy: Policy) -> list[Offer]:
@@ -118,11 +121,13 @@ class _Search:
         copies = self.application.take(np.zeros(len(amount), dtype=np.int64))
         decisions = decide(replace(copies, amount=amount, term=term, rate=rate), self.model, self.policy)
         for row in np.flatnonzero(decisions.given(Verdict.APPROVE))[:1]:
-            figures = (
+            figures: tuple[Floats, ...] = (
                 decisions.loans.payment,
                 decisions.values.default_probability,
                 decisions.values.expected_value,
             )
+            if (budgets := decisions.budgets) and not budgets.is_unknown[row]:
+                figures += (budgets.share_of_income, budgets.left_each_month)
             return Offer(
                 kind,
                 float(amount[row]),

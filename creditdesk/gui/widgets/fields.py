@@ -1,9 +1,11 @@
 """Input fields that explain a wrong value beside themselves."""
 
+import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date
 
-from PySide6.QtCore import QDate, Qt, Signal
+from PySide6.QtCore import QDate, QLocale, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QDateEdit, QLineEdit, QSizePolicy, QWidget
 
 from creditdesk.engine.decision.entries import Value
@@ -50,6 +52,11 @@ class Field(QWidget):
         self.line.setText(formats.exact(value))
         self.line.setCursorPosition(0)
 
+    def mark_required(self) -> None:
+        self.caption.setText(f"{self.title}\u00a0*")
+        self.caption.setToolTip(tooltip(tr("Required: nothing is recommended without it.")))
+        self.editor.setAccessibleName(tr("{title}, required", title=self.title))
+
     def explain(self, text: str, *, is_wrong: bool = True) -> None:
         text = text[:1].upper() + text[1:]
         if not (text or self.message.text()):
@@ -67,10 +74,12 @@ class NumberField(Field):
         self.as_percent = as_percent
         self.is_in_units = False
         """If so, a % sign would make the number a hundred times too small."""
+        self.ignores_percent_sign = False
+        """If so, 45% is held as 45."""
         self.line.setAlignment(Qt.AlignmentFlag.AlignRight)
 
     def read(self) -> Value:
-        text = self.line.text()
+        text = self.line.text().replace("%", "") if self.ignores_percent_sign else self.line.text()
         if self.is_in_units and "%" in text:
             raise ValueError(NO_PERCENT_SIGN)
         value = formats.typed(text, as_percent=self.as_percent)
@@ -113,6 +122,47 @@ class CategoryField(Field):
         self._choice.select(value)
         super().write(value)
         self._choice.blockSignals(False)
+
+
+class DateField(Field):
+    """Typed in the locale's order, and held as ISO text. Unlike a QDateEdit, it can be blank."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__(title)
+        self.line.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.line.setPlaceholderText(_day_pattern().lower())
+
+    def read(self) -> Value:
+        if not (text := self.line.text().strip()):
+            return None
+        with suppress(ValueError):
+            return date.fromisoformat(text).isoformat()
+        order = dict.fromkeys(re.findall("[dMy]", _day_pattern()))
+        with suppress(ValueError, OverflowError):
+            parts = dict(zip(order, re.findall(r"\w+", text), strict=True))
+            if len(parts["y"]) == 4:  # two digits could be either century
+                return date(int(parts["y"]), int(parts["M"]), int(parts["d"])).isoformat()
+        raise ValueError(tr("type a date such as {example}", example=day_in_words("1980-12-31")))
+
+    def write(self, value: Value) -> None:
+        super().write(day_in_words(value) if isinstance(value, str) else value)
+
+
+def day_in_words(text: str) -> str:
+    """ISO text as the locale writes it. Any other stays as it is."""
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        return text
+    return QDate(day.year, day.month, day.day).toString(_day_pattern())
+
+
+def _day_pattern() -> str:
+    """The locale's order and separator, with every digit."""
+    short = re.sub("'.*?'", "", QLocale().dateFormat(QLocale.FormatType.ShortFormat))
+    widths, separator = {"d": "dd", "M": "MM", "y": "yyyy"}, re.search("[-./]", short)
+    order = dict.fromkeys((*re.findall("[dMy]", short), *widths))
+    return (separator[0] if separator else "/").join(widths[part] for part in order)
 
 
 class DayEdit(QDateEdit):

@@ -14,7 +14,7 @@ from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
 from creditdesk.engine.decision.checks import ARREARS, Check, Verdict
 from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.entries import Application, Figures, Value
-from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.inputs import formulas_of, inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.valuations import Simulation
 from creditdesk.engine.delinquency.shift import shift_for, shifted
@@ -22,6 +22,7 @@ from creditdesk.engine.errors import DETAIL, Problem
 from creditdesk.engine.fields.dates import day_number
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.loans.schedule import Schedule
+from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.scoring.contract import Model, Scores
 from creditdesk.language import tr
@@ -75,6 +76,10 @@ class Advice:
         return next(figures_of(self.decisions))
 
     @property
+    def computed(self) -> dict[str, float]:
+        return _computed(self.application, self.decisions.loans, self.decisions.model, self.policy)
+
+    @property
     def reasons(self) -> list[str]:
         return [] if self.verdict is Verdict.APPROVE else self.decisions.reasons.of(0)
 
@@ -91,10 +96,12 @@ class Advice:
 
     @property
     def failed_checks(self) -> list[Check]:
-        """The tests behind the verdict, and every rule that applied."""
+        """The tests behind the verdict, and every rule or test of affordability that applied."""
         failed = (check for check in self.decisions.checks if check.failed[0])
         shown = [
-            check for check in failed if check.verdict is self.verdict or check.on in ("rule", "open rule")
+            check
+            for check in failed
+            if check.verdict is self.verdict or check.on in ("rule", "open rule", "budget")
         ]
         return sorted(shown, key=lambda check: check.verdict is not self.verdict)
 
@@ -164,23 +171,36 @@ class NotReady:
     faults: tuple[Problem, ...]
     needs_amount: bool
     needs_details: bool
+    needs_fields: tuple[str, ...]
+    """The labels of the required fields that are blank."""
+    computed: dict[str, float]
+    """The computed fields that are known so far. None are, while a value is wrong."""
 
 
 def advise(application: Application, model: Model, policy: Policy) -> Advice | NotReady:
     inputs = inputs_of(model.asked, policy)
     batch, faults = as_batch([application], inputs)
-    faults += [
-        fault for fault in batch.against_descriptions(policy) if not _is_at_fault(fault.column, faults)
+    blank = [
+        name
+        for name in (*detail_names(inputs), *(item.name for item in inputs.optional))
+        if policy.field(name).required and application.details.get(name) is None
     ]
+    accounted_for = {*(fault.column for fault in faults), *(DETAIL + name for name in blank)}
+    faults += [fault for fault in batch.against_descriptions(policy) if fault.column not in accounted_for]
     needs_amount = application.amount is None and policy.needs_amount
     needs_details = lacks_details(application, inputs)
-    if faults or needs_amount or needs_details:
-        return NotReady(tuple(faults), needs_amount, needs_details)
+    if faults or needs_amount or needs_details or blank:
+        computed = {} if faults else _computed(batch, batch.loans(policy), model, policy)
+        return NotReady(tuple(faults), needs_amount, needs_details, tuple(map(policy.label, blank)), computed)
     return Advice(batch, decide(batch, model, policy))
 
 
-def _is_at_fault(column: str, faults: list[Problem]) -> bool:
-    return any(fault.column == column for fault in faults)
+def _computed(application: Applications, loans: Loans, model: Model, policy: Policy) -> dict[str, float]:
+    """Those computed fields that are known."""
+    if not (formulas := formulas_of(model.inputs, policy)):
+        return {}
+    columns = application.as_scored(loans, model.inputs, policy)
+    return {name: value for name in formulas if not np.isnan(value := float(columns[name][0]))}
 
 
 def advise_in_full(

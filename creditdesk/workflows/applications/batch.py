@@ -64,10 +64,7 @@ def decide_table(table: Table, model: Model, policy: Policy, budget: float | Non
         **reason_columns(decisions.reasons),
     }
     outcome = {"expected_value": decisions.values.expected_value, "decision": decisions.verdicts()}
-    outcome |= decisions.kind.further_results(decisions)
-    outcome["rate"] = decisions.loans.rate
-    if budgets := decisions.budgets:
-        outcome |= {"share_of_income": budgets.share_of_income, "left_each_month": budgets.left_each_month}
+    outcome |= terms_columns(decisions)
     if budget is not None:
         outcome["funded"] = np.where(funded(decisions, budget), "yes", "no").astype(object)
     results = _results(intake, decisions.scores, decisions.applicants, model, policy, figures, outcome)
@@ -101,6 +98,14 @@ def unfamiliar(
     for row in np.flatnonzero((months > 0) & kind_of(policy).untried_terms(model.inputs, months)).tolist():
         flagged.setdefault(row, []).append(UNTRIED_TERM)
     return flagged
+
+
+def terms_columns(decisions: Decisions) -> Columns:
+    """What each customer would pay, and whether they can afford it."""
+    columns = {**decisions.kind.further_results(decisions), "rate": decisions.loans.rate}
+    if budgets := decisions.budgets:
+        columns |= {"share_of_income": budgets.share_of_income, "left_each_month": budgets.left_each_month}
+    return columns
 
 
 def reason_columns(reasons: Reasons) -> dict[str, Column]:

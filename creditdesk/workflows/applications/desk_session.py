@@ -1,7 +1,7 @@
 """One person at the Desk: the application in hand, and what may be done with it next."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from creditdesk.engine.decision.checks import Verdict
@@ -175,6 +175,14 @@ class DeskSession:
         if self.queued and self.queued.entry_hash:
             return log_reading.entry(self.workspace, self.queued.entry_hash)
         return None
+
+    def computed_as_decided(self, logged: Logged) -> dict[str, float]:
+        """Nothing, if another policy decided it: its formulas may have differed."""
+        product = self.product
+        if not self.inputs.formulas or logged.entry.policy_hash != product.policy_hash:
+            return {}
+        application = replace(self.application, applied_on=logged.entry.figures.applied_on)
+        return advise(application, product.model, product.policy).computed
 
     def decision_to_print(self) -> Logged:
         """The one in view, or else the one just recorded."""

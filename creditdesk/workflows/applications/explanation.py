@@ -17,6 +17,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.settings import Setting, settings_of
 from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import Advice, Contribution
+from creditdesk.workflows.applications.budget import Budget, budget_of
 from creditdesk.workflows.applications.presentation import presentation_of
 
 
@@ -64,6 +65,8 @@ class Explanation:
     is_mostly_unknown: bool
     """As while the form is still being filled in."""
     is_unusual: bool
+    budget: Budget | None
+    """None if the policy does not test affordability."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,7 @@ def explain(advice: Advice) -> Explanation:
         unknown_details=unknown,
         is_mostly_unknown=2 * unknown > len(advice.contributions),
         is_unusual=advice.is_unusual,
+        budget=budget_of(advice),
     )
 
 

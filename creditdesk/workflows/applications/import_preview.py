@@ -23,11 +23,12 @@ from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows.access import acting
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.applications.duplicates import Arrivals, sort_arrivals
+from creditdesk.workflows.applications.form_fields import typed_fields
 from creditdesk.workflows.importing.intake import (
+    APPLIED_ON_HEADER,
     REPAID_LOANS_HEADER,
     ApplicationLayout,
     Intake,
-    detail_names,
     missing_columns,
     propose_layout,
     read_applications,
@@ -45,6 +46,7 @@ _FIELD_LABELS = {
     "term": tr("Term"),
     "rate": tr("Rate"),
     "repaid_loans": REPAID_LOANS_HEADER,
+    "applied_on": APPLIED_ON_HEADER,
 }
 
 
@@ -81,15 +83,21 @@ class Preview:
 
 
 def wanted_columns(product: Product) -> dict[str, str]:
-    """A label for each key of Matches."""
-    inputs = _inputs(product)
-    details = (
-        *detail_names(inputs),
-        *(item.name for item in inputs.optional),
-        *inputs.columns_with(Role.CONTACT),
-        *inputs.columns_with(Role.PROTECTED),
-    )
-    return _FIELD_LABELS | {DETAIL + name: product.policy.label(name) for name in details}
+    """A label for each key of Matches, in the form's order."""
+    inputs, policy = _inputs(product), product.policy
+    asked, labels = typed_fields(inputs, policy), dict(_FIELD_LABELS)
+    if all(field.kind != "date" for field in asked):
+        del labels["applied_on"]
+    for field in asked:
+        notes = [
+            field.unit_in_words(policy.currency or tr("money")),
+            tr("required") if field.is_required else "",
+        ]
+        said = ", ".join(filter(None, notes))
+        labels[DETAIL + field.name] = f"{field.label} ({said})" if said else field.label
+    for name in (*inputs.columns_with(Role.CONTACT), *inputs.columns_with(Role.PROTECTED)):
+        labels.setdefault(DETAIL + name, policy.label(name))
+    return labels
 
 
 def propose_matches(workspace: Workspace, product: Product, table: Table) -> ProposedMatches:
@@ -171,10 +179,10 @@ def save_rows_to_mend(
     numbers = {
         column: getattr(intake.applications, name)
         for name, column in layout.fields.items()
-        if name not in ("reference", "name")
+        if name not in ("reference", "name", "applied_on")
     }
     for name, column in layout.details.items():
-        if (values := intake.applications.details[name]).dtype != object:
+        if (values := intake.applications.details[name]).dtype != object and name not in intake.dates:
             numbers[column] = values
     columns = {name: _as_written(table, name) for name in table.columns if name != WHAT_TO_MEND}
     with replacing(path) as temporary:

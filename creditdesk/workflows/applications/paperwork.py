@@ -1,10 +1,13 @@
 """The papers of one log entry: its decision sheet, and its notice."""
 
 import json
+from dataclasses import replace
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
+from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.offers import offers_for
+from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
@@ -17,6 +20,7 @@ from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows import products
 from creditdesk.workflows.access import acting
 from creditdesk.workflows.applications.advice import NotReady, advise
+from creditdesk.workflows.applications.customer_wording import worded
 from creditdesk.workflows.products import Product
 from creditdesk.workflows.samples.sample import is_sample
 
@@ -44,22 +48,30 @@ def save_template(workspace: Workspace, edited: NoticeTemplate) -> None:
 
 
 def sheet_for(workspace: Workspace, entry_hash: str, formats: Formats) -> Document:
-    logged, currency, is_superseded = _read(workspace, entry_hash)
+    logged, policy, is_superseded = _read(workspace, entry_hash)
     return decision_sheet(
-        logged, currency, formats, is_synthetic=is_sample(workspace), is_superseded=is_superseded
+        logged, policy, formats, is_synthetic=is_sample(workspace), is_superseded=is_superseded
     )
 
 
 def notice_for(workspace: Workspace, entry_hash: str, *, counter_offer: bool = False) -> DeclineNotice:
-    logged, currency, is_superseded = _read(workspace, entry_hash)
+    logged, policy, is_superseded = _read(workspace, entry_hash)
     application = declined_application(logged)
     if is_superseded:
         raise CreditDeskError(
             tr("This decision was corrected afterwards. Write the notice from the later entry.")
         )
-    if not counter_offer:
-        return DeclineNotice(logged, currency, is_sample(workspace))
     product = _product_of(workspace, logged)
+    logged = _in_the_customers_words(workspace, logged, policy, product.policy if product else policy)
+    if not counter_offer:
+        return DeclineNotice(logged, policy.currency, is_sample(workspace))
+    if product is None:
+        raise CreditDeskError(
+            tr(
+                "This workspace has no product '{product}' to make an offer from.",
+                product=logged.entry.product,
+            )
+        )
     advice = advise(application, product.model, product.policy)
     if isinstance(advice, NotReady):
         raise CreditDeskError(
@@ -76,18 +88,28 @@ def notice_for(workspace: Workspace, entry_hash: str, *, counter_offer: bool = F
     return DeclineNotice(logged, product.policy.currency, is_sample(workspace), tuple(offers))
 
 
-def _read(workspace: Workspace, entry_hash: str) -> tuple[Logged, str | None, bool]:
+def _in_the_customers_words(workspace: Workspace, logged: Logged, then: Policy, now: Policy) -> Logged:
+    """A copy for the letter alone. An officer's own reason stands as it was written."""
+    entry = logged.entry
+    if entry.decision is not entry.recommendation:
+        return logged
+    inputs = inputs_of(products.model(workspace, entry.model_hash).asked, then)
+    columns = (*inputs.names, *(item.name for item in inputs.optional))
+    return replace(logged, entry=replace(entry, reasons=worded(entry.reasons, columns, then, now)))
+
+
+def _read(workspace: Workspace, entry_hash: str) -> tuple[Logged, Policy, bool]:
     """Afresh, since the entry on screen may have been erased or corrected meanwhile."""
     with workspace.reading() as db:
         logged = log.get(db, entry_hash)
         return (
             logged,
-            products.stored_policy(db, logged.entry.policy_hash).currency,
+            products.stored_policy(db, logged.entry.policy_hash),
             log.is_followed(db, logged),
         )
 
 
-def _product_of(workspace: Workspace, logged: Logged) -> Product:
+def _product_of(workspace: Workspace, logged: Logged) -> Product | None:
     """By its policy first, as the product may have been renamed."""
     with workspace.reading() as db:
         owners = (
@@ -96,11 +118,4 @@ def _product_of(workspace: Workspace, logged: Logged) -> Product:
             if any(item.policy_hash == logged.entry.policy_hash for item in catalogue.history(db, product_id))
         )
         product_id = next(owners, None) or products.product_named(db, logged.entry.product)
-        if product_id is None:
-            raise CreditDeskError(
-                tr(
-                    "This workspace has no product '{product}' to make an offer from.",
-                    product=logged.entry.product,
-                )
-            )
-        return products.load_active(db, product_id)
+        return None if product_id is None else products.load_active(db, product_id)

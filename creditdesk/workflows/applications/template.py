@@ -8,13 +8,15 @@ from pathlib import Path
 from creditdesk.engine.decision.applications import LOAN_FIELDS
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.fields.schema import Characteristic, Role, Schema
+from creditdesk.engine.fields.description import MONEY_UNITS
+from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.files.disk import replacing
 from creditdesk.files.tables.header import column_key
 from creditdesk.reports.template import Kind, TemplateColumn, template_workbook
+from creditdesk.workflows.applications.form_fields import FormField, typed_fields
 from creditdesk.workflows.exports import require_workbook
-from creditdesk.workflows.importing.intake import FIELD_ROLES, REPAID_LOANS_HEADER, detail_names
+from creditdesk.workflows.importing.intake import APPLIED_ON_HEADER, FIELD_ROLES, REPAID_LOANS_HEADER
 
 # Names that an import knows, for a field that the past loans had no column for.
 _USUAL_HEADERS = {
@@ -53,17 +55,21 @@ def _questions(inputs: Schema, policy: Policy) -> Iterator[TemplateColumn]:
         free = (usual for usual in _USUAL_HEADERS[field] if not taken[column_key(usual)])
         if title := header(own) if own else next(free, None):
             yield replace(question, header=title)
-    for characteristic in inputs.characteristics:
-        if characteristic.name in detail_names(inputs):
-            yield _detail_question(header(characteristic.name), characteristic)
-    for characteristic in inputs.optional:
-        yield _detail_question(header(characteristic.name), characteristic)
-    for name in inputs.columns_with(Role.CONTACT):
-        yield TemplateColumn(header(name), "Optional, and never scored.")
-    for name in inputs.columns_with(Role.PROTECTED):
+    asked = typed_fields(inputs, policy)
+    if any(item.kind == "date" for item in asked):
         yield TemplateColumn(
-            header(name), "Optional, and never scored. It serves only to check that lending is fair."
+            APPLIED_ON_HEADER, "Ages are counted to this date. Left empty, it is today.", "date"
         )
+    for item in asked:
+        yield _detail_question(header(item.name), item, policy.currency or "money")
+    for name in inputs.columns_with(Role.CONTACT):
+        if name not in inputs.names:
+            yield TemplateColumn(header(name), "Optional, and never scored.")
+    for name in inputs.columns_with(Role.PROTECTED):
+        if name not in inputs.names:
+            yield TemplateColumn(
+                header(name), "Optional, and never scored. It serves only to check that lending is fair."
+            )
 
 
 def _loan_questions(policy: Policy) -> dict[str, TemplateColumn]:
@@ -90,11 +96,29 @@ def _loan_questions(policy: Policy) -> dict[str, TemplateColumn]:
     }
 
 
-def _detail_question(header: str, item: Characteristic) -> TemplateColumn:
-    if item.kind == "category":
-        text = "Choose from the list, or leave it empty if unknown." if item.categories else "Any text."
-        return TemplateColumn(header, text, choices=sorted(item.categories, key=str.casefold))
-    if item.lowest is None or item.highest is None:
-        return TemplateColumn(header, "A number, or empty if unknown.", "number")
-    text = f"A number, or empty if unknown. Past loans ran from {item.lowest:,.10g} to {item.highest:,.10g}."
-    return TemplateColumn(header, text, "number", between=(item.lowest, item.highest))
+def _detail_question(header: str, asked: FormField, currency: str) -> TemplateColumn:
+    blank = ". It is required." if asked.is_required else ", or leave it empty if unknown."
+    if asked.kind == "category":
+        text = "Choose from the list" if asked.choices else "Give any text"
+        return TemplateColumn(header, text + blank, choices=asked.choices)
+    if asked.kind == "date":
+        return TemplateColumn(header, f"Give a date{blank}", "date", is_strict=True)
+
+    def span(ends: tuple[float, float]) -> str:
+        return " to ".join(f"{100 * end:,.10g}%" if asked.is_share else f"{end:,.10g}" for end in ends)
+
+    kind: Kind = "money" if asked.unit in MONEY_UNITS else "number"
+    if asked.is_share:
+        kind, text = "percent", "Give a share, such as 45%"
+    elif asked.unit == "%":
+        text = "Give a percentage, as 45 for 45%"
+    else:
+        text = f"Give a number ({asked.unit_in_words(currency)})" if asked.unit else "Give a number"
+    text += blank
+    if asked.allowed:
+        text += f" It must be from {span(asked.allowed)}."
+    elif asked.seen:
+        text += f" Past loans ran from {span(asked.seen)}."
+    return TemplateColumn(
+        header, text, kind, between=asked.allowed or asked.seen, is_strict=bool(asked.allowed)
+    )

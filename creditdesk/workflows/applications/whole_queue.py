@@ -18,7 +18,7 @@ from creditdesk.store.queue import Queued, Status
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access
 from creditdesk.workflows.applications import desk
-from creditdesk.workflows.applications.batch import reason_columns, unfamiliar
+from creditdesk.workflows.applications.batch import reason_columns, terms_columns, unfamiliar
 from creditdesk.workflows.applications.queueing import ChangedMeanwhile
 from creditdesk.workflows.applications.recording import Pending, record_decisions
 from creditdesk.workflows.exports import Fact, about
@@ -81,6 +81,7 @@ def save_results(workspace: Workspace, batch: QueueBatch, path: Path) -> None:
             "score": decisions.scores.score.astype(float),
             "default_probability": decisions.values.default_probability,
             "expected_value": decisions.values.expected_value,
+            **terms_columns(decisions),
             **reason_columns(decisions.reasons),
             "problem": ["; ".join(batch.cautions.get(row, ())) for row in range(len(batch.queued))],
         }

@@ -17,7 +17,6 @@ from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import LineKind, kind_of
 from creditdesk.engine.errors import CreditDeskError, Problem
-from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.users import Action
@@ -32,6 +31,7 @@ from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access
 from creditdesk.workflows.access import acting, exporting
 from creditdesk.workflows.applications import desk
+from creditdesk.workflows.applications.form_fields import typed_fields
 from creditdesk.workflows.customers import experiments
 from creditdesk.workflows.customers.account_reading import has_ids
 from creditdesk.workflows.exports import Fact, about, table_format
@@ -144,16 +144,19 @@ def with_usage_of(accounts: Portfolio, policy: Policy, model: Model) -> Policy:
 
 def start_application(workspace: Workspace, product: Product, accounts: Portfolio, row: int) -> Queued:
     schema = inputs_of(product.model.asked, product.policy)
-    asked = (*schema.characteristics, *schema.optional)
-    wanted = tuple(item for item in asked if schema.roles.get(item.name) not in (Role.AMOUNT, Role.TERM))
+    # A date is left to be typed: as text, its day and month could be taken for each other.
+    typed = {field.name for field in typed_fields(schema, product.policy) if field.kind != "date"}
+    wanted = tuple(item for item in (*schema.characteristics, *schema.optional) if item.name in typed)
     known = {name: values[[row]].tolist()[0] for name, values in known_details(accounts, wanted).items()}
     details = {name: value for name, value in known.items() if value is not None and value == value}
     if returning.has_arrears(accounts, row):
         details[ARREARS] = "Yes"
+    repaid = returning.loans_repaid(accounts, row)
     application = Application(
         accounts.ids[row] if has_ids(accounts) else "",
         accounts.name(row),
-        repaid_loans=float(returning.loans_repaid(accounts, row)),
+        repaid_loans=float(repaid),
+        repaid_on_record=repaid,
         details={**details, HISTORY: returning.history_in_words(accounts, row)},
     )
     return desk.save(workspace, product, None, application)

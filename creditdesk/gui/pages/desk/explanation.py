@@ -3,9 +3,11 @@
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.text import listed
 from creditdesk.gui import formats
+from creditdesk.gui.pages.desk.budget import why_unaffordable
 from creditdesk.gui.widgets.settings_form import in_words
 from creditdesk.language import tr, trn
 from creditdesk.workflows.applications.advice import Advice, NotReady, field_notes
+from creditdesk.workflows.applications.budget import Budget
 from creditdesk.workflows.applications.doubts import Doubt, SharedReference, doubted_rate
 from creditdesk.workflows.applications.explanation import Cause, Explanation, Ground, causes_of
 
@@ -16,7 +18,8 @@ def still_needed(outcome: NotReady) -> str:
     needs = []
     if outcome.needs_amount:
         needs.append(tr("the amount"))
-    if outcome.needs_details:
+    needs += [f"“{label}”" for label in outcome.needs_fields]
+    if outcome.needs_details and not outcome.needs_fields:
         needs.append(tr("the applicant's details"))
     return tr("Still needed: {needed}.", needed=listed(needs))
 
@@ -43,9 +46,13 @@ def doubt_in_words(doubt: Doubt) -> str:
 
 
 def explanation_in_words(explanation: Explanation, policy: Policy) -> str:
-    said = [_cause_in_words(cause, policy) for cause in explanation.causes]
-    if not said:
-        said.append(tr("It passes every test of the policy."))
+    budget = explanation.budget
+    said = [
+        why_unaffordable(budget, policy)
+        if budget and cause.ground is Ground.UNAFFORDABLE
+        else _cause_in_words(cause, policy)
+        for cause in explanation.causes
+    ] or [_passes(budget)]
     if explanation.is_less_than_asked:
         said.append(tr("The limit is lower than the one asked for."))
     if explanation.passes_on_later_loans:
@@ -64,6 +71,16 @@ def explanation_in_words(explanation: Explanation, policy: Policy) -> str:
     if explanation.is_unusual:
         said.append(tr("This applicant is unlike your past ones, so the risk is less sure."))
     return " ".join(said)
+
+
+def _passes(budget: Budget | None) -> str:
+    if budget is None:
+        return tr("It passes the policy's tests, which do not check that the customer can afford it.")
+    if budget.is_unknown:
+        return tr(
+            "It passes the policy's other tests. Affordability is unchecked: a figure of the budget is blank."
+        )
+    return tr("It is affordable, and passes every test of the policy.")
 
 
 def _cause_in_words(cause: Cause, policy: Policy) -> str:
@@ -100,8 +117,12 @@ def _cause_in_words(cause: Cause, policy: Policy) -> str:
         case Ground.BUDGET_UNKNOWN:
             return tr("Affordability cannot be checked while a figure of the budget is blank.")
         case Ground.BEYOND_EXPERIENCE:
-            return tr("No past loan was on terms like these, so the risk is a guess.")
+            return {
+                "amount": tr("The amount is far outside your past loans, so the risk is a guess."),
+                "term": tr("The term is far outside your past loans, so the risk is a guess."),
+                "rate": tr("The rate is far outside your past loans, so the risk is a guess."),
+            }[cause.field]
         case Ground.ONLY_ON_LATER_LOANS:
-            return tr("This loan alone is expected to lose money.")
+            return tr("This loan alone is expected to lose money, and only later loans would make up for it.")
         case Ground.UNVERIFIED_HISTORY:
-            return tr("The loans repaid with us are not in the records, so a person must check them.")
+            return tr("More repaid loans are given than your records show, so a person must check them.")

@@ -1,4 +1,4 @@
-"""The application form, generated from the model."""
+"""The application form, generated from the description of each field."""
 
 from dataclasses import replace
 from typing import Any
@@ -10,15 +10,17 @@ from creditdesk.engine.decision.entries import Application, Value
 from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import DETAIL
-from creditdesk.engine.fields.schema import Characteristic, Role, Schema
+from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.gui import formats, messages
 from creditdesk.gui.pages.desk.explanation import notes_by_field
 from creditdesk.gui.widgets.basics import column, label, say
-from creditdesk.gui.widgets.fields import CategoryField, Field, NumberField, align_units
+from creditdesk.gui.widgets.details import ComputedField, editor_for
+from creditdesk.gui.widgets.fields import DateField, Field, NumberField, align_units
 from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import Advice, NotReady
+from creditdesk.workflows.applications.form_fields import form_fields
 from creditdesk.workflows.applications.presentation import presentation_of
-from creditdesk.workflows.importing.intake import HISTORY, detail_names
+from creditdesk.workflows.importing.intake import HISTORY
 
 
 class ApplicationForm(QWidget):
@@ -29,16 +31,19 @@ class ApplicationForm(QWidget):
         self.application = Application()
         self._unreadable: dict[str, str] = {}
 
-        asked = [item for item in schema.characteristics if item.name in detail_names(schema)]
+        groups: dict[str, dict[str, Field]] = {}
+        for asked in form_fields(schema, policy):
+            groups.setdefault(asked.group, {})[DETAIL + asked.name] = editor_for(asked, policy.currency)
         sections = [
             (tr("Applicant"), _applicant_fields(schema, policy)),
             (policy.name, _loan_fields(policy)),
-            (tr("Details"), {DETAIL + item.name: _detail_field(item, policy) for item in asked}),
+            *groups.items(),
         ]
-        if schema.optional:
-            optional = {DETAIL + item.name: _detail_field(item, policy) for item in schema.optional}
-            sections.append((tr("Past behaviour, if known"), optional))
-        self.fields = {key: field for _, fields in sections for key, field in fields.items()}
+        every = {key: field for _, fields in sections for key, field in fields.items()}
+        self.computed = {key: field for key, field in every.items() if isinstance(field, ComputedField)}
+        self.fields = {key: field for key, field in every.items() if key not in self.computed}
+        """Those that are typed."""
+        align_units(every.values())
         layout = column(gap=2)
         layout.setContentsMargins(0, 0, 6, 2)
         self.history = label("", "muted")
@@ -56,6 +61,8 @@ class ApplicationForm(QWidget):
     def display(self, application: Application) -> None:
         self.application = application
         self._unreadable.clear()
+        for computed in self.computed.values():
+            computed.explain("")
 
         history = application.details.get(HISTORY)
         say(self.history, f"{HISTORY}: {history}" if history else "")
@@ -66,7 +73,7 @@ class ApplicationForm(QWidget):
                 value = getattr(application, key)
             field.write(value)
             field.explain("")
-            if isinstance(value, str) and isinstance(field, NumberField):
+            if isinstance(value, str) and isinstance(field, NumberField | DateField):
                 self._take(key)  # text from a draft, which may still be wrong
 
     def take_reference(self, reference: str) -> None:
@@ -88,6 +95,13 @@ class ApplicationForm(QWidget):
         for key, field in self.fields.items():
             fault = self._unreadable.get(key) or faults.get(key)
             field.explain(fault or notes.get(key, ""), is_wrong=bool(fault))
+        self.show_computed(outcome.computed)
+        for key, field in self.computed.items():
+            field.explain(notes.get(key, ""), is_wrong=False)
+
+    def show_computed(self, values: dict[str, float]) -> None:
+        for key, field in self.computed.items():
+            field.write(values.get(key.removeprefix(DETAIL)))
 
     def confirm(self, key: str, doubt: str) -> None:
         """Raises Cancelled, with the cursor in that field, unless the officer stands by it."""
@@ -123,7 +137,8 @@ class ApplicationForm(QWidget):
 
 
 def _applicant_fields(schema: Schema, policy: Policy) -> dict[str, Field]:
-    contacts = {DETAIL + name: Field(policy.label(name)) for name in schema.columns_with(Role.CONTACT)}
+    unasked = (name for name in schema.columns_with(Role.CONTACT) if name not in schema.names)
+    contacts = {DETAIL + name: Field(policy.label(name)) for name in unasked}
     return {
         "name": Field(tr("Name")),
         "reference": Field(tr("Reference"), tip=tr("Left empty, one is given.")),
@@ -155,22 +170,4 @@ def _loan_fields(policy: Policy) -> dict[str, Field]:
     )
     for field, hint in zip(fields.values(), hints, strict=True):
         field.line.setPlaceholderText(hint)
-    align_units(fields.values())
     return {key: fields[key] for key in presentation.loan_fields}
-
-
-def _detail_field(characteristic: Characteristic, policy: Policy) -> Field:
-    title = policy.label(characteristic.name)
-    if characteristic.kind == "category":
-        field: Field = CategoryField(title, sorted(characteristic.categories, key=str.casefold))
-    else:
-        seen = tr(
-            "Past loans ran from {lowest} to {highest}.",
-            lowest=formats.shown(characteristic.lowest),
-            highest=formats.shown(characteristic.highest),
-        )
-        field = NumberField(title, tip="" if characteristic.lowest is None else seen)
-        field.is_in_units = characteristic.is_in_units
-    is_a_category = "unknown" in map(str.casefold, characteristic.categories)  # which scores unlike a blank
-    field.line.setPlaceholderText(tr("not given") if is_a_category else tr("unknown"))
-    return field

@@ -61,6 +61,12 @@ class OffersTab(Scrolling):
             risk=risk,
             expected_value=money(offer.expected_value),
         )
+        if offer.share_of_income is not None:
+            figures += "\n" + tr(
+                "{share} of income on payments, {left} left each month",
+                share=formats.percent(offer.share_of_income),
+                left=money(offer.left_each_month, places=0),
+            )
         use = button(tr("Use"), lambda: self.taken.emit(offer), tip=tr("Put these terms into the form."))
         use.setAccessibleName(tr("Use: {terms}", terms=terms))
         frame = QFrame()

@@ -19,6 +19,7 @@ from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import Advice, NotReady
 from creditdesk.workflows.applications.desk_session import DeskSession
 from creditdesk.workflows.applications.explanation import explain
+from creditdesk.workflows.applications.form_fields import asked_of
 from creditdesk.workflows.applications.presentation import DeskTab, presentation_of
 
 _RECORD = {
@@ -48,7 +49,7 @@ class RecommendationPanel(QWidget):
     def __init__(self, state: DeskSession) -> None:
         super().__init__()
         self._state, presentation = state, presentation_of(state.product.policy)
-        self.banner, self.summary = VerdictBanner(), Summary(presentation)
+        self.banner, self.summary = VerdictBanner(), Summary(state.product.policy)
         self.tabs = tabs({_TAB_TITLES[name]: self._make_tab(name) for name in presentation.tabs})
         keeps_its_room = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         keeps_its_room.setRetainSizeWhenHidden(True)
@@ -72,7 +73,8 @@ class RecommendationPanel(QWidget):
                 self.limit = LimitTab()
                 return self.limit
             case "why":
-                self.why = WhyTab(self._state.product.model)
+                product = self._state.product
+                self.why = WhyTab(product.model, asked_of(product.model, product.policy))
                 return self.why
             case "offers":
                 self.offers = OffersTab()

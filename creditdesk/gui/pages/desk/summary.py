@@ -2,20 +2,25 @@
 
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.decision.policy import Valuation
+from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.gui import formats
+from creditdesk.gui.pages.desk.budget import BudgetFigures
 from creditdesk.gui.widgets.basics import column, label, row, say, tooltip
 from creditdesk.gui.widgets.figures import Figure
 from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import Advice
+from creditdesk.workflows.applications.budget import budget_of
 from creditdesk.workflows.applications.headline import Headline, headline_of
-from creditdesk.workflows.applications.presentation import Presentation
+from creditdesk.workflows.applications.presentation import presentation_of
+from creditdesk.workflows.policy import drafts
+
+_NOT_YOUR_OWN = tr("The value rests on costs that are not your own yet. See Policy, Costs.")
 
 
 class Summary(QWidget):
-    def __init__(self, presentation: Presentation) -> None:
+    def __init__(self, policy: Policy) -> None:
         super().__init__()
-        self._presentation = presentation
+        self._presentation = presentation = presentation_of(policy)
         self.value = Figure(
             tr("Expected value"),
             tr("What lending is worth to you today, after costs and the risk of default."),
@@ -37,12 +42,22 @@ class Summary(QWidget):
         )
         self.simulation.hide()
         figures = row((self.value, 5), (self.risk, 4), (self.score, 3), (self.quote, 4))
-        self.setLayout(column(figures, self.simulation, gap=2))
+        self._borrowed = drafts.reference_notice(policy)
+        self.borrowed = label("", "caution", tip=self._borrowed)
+        self.borrowed.hide()
+        self.budget = BudgetFigures(policy) if policy.affordability else None
+        layout = column(figures, self.simulation, self.borrowed, gap=2)
+        if self.budget:
+            layout.addWidget(self.budget)
+        self.setLayout(layout)
 
     def clear(self) -> None:
         for figure in (self.value, self.risk, self.score, self.quote):
             figure.display()
         say(self.simulation, "")
+        say(self.borrowed, "")
+        if self.budget:
+            self.budget.display(None)
 
     def display(self, advice: Advice) -> None:
         figures, headline = advice.figures, headline_of(advice)
@@ -50,6 +65,10 @@ class Summary(QWidget):
             formats.money(figures.expected_value, advice.policy.currency), self._value_parts(advice, headline)
         )
         say(self.simulation, _beside_the_value(advice))
+        is_borrowed = self._borrowed and figures.expected_value is not None
+        say(self.borrowed, _NOT_YOUR_OWN if is_borrowed else "")
+        if self.budget:
+            self.budget.display(budget_of(advice))
         self.risk.display(
             formats.percent(figures.default_probability), _break_even(advice.break_even_probability)
         )

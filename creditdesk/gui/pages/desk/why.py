@@ -7,14 +7,16 @@ from creditdesk.gui import formats
 from creditdesk.gui.plots.scores import ApplicantAmongOthers
 from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.basics import column, label, say
+from creditdesk.gui.widgets.details import answer_in_words
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import Advice, Contribution
 from creditdesk.workflows.applications.explanation import break_down_score
+from creditdesk.workflows.applications.form_fields import FormField
 
 
 class WhyTab(QWidget):
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, asked: dict[str, FormField]) -> None:
         super().__init__()
         self.reasons, self.further = label(), label("", "muted")
         self.points = TableView[Contribution](
@@ -23,7 +25,7 @@ class WhyTab(QWidget):
                 Col(tr("Characteristic"), lambda item: item.label, stretch=True),
                 Col(
                     tr("Answer"),
-                    _answer,
+                    lambda item: _answer(item, asked.get(item.name)),
                     stretch=True,
                     ink=lambda item: colours().refer if item.unseen else None,
                 ),
@@ -64,8 +66,8 @@ class WhyTab(QWidget):
         self.plot.display(advice.figures.score)
 
 
-def _answer(item: Contribution) -> str:
-    answer = formats.shown(item.value)
+def _answer(item: Contribution, asked: FormField | None) -> str:
+    answer = answer_in_words(item.value, asked)
     return tr("{answer} (cautious points)", answer=answer) if item.unseen else answer
 
 

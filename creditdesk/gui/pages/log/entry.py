@@ -17,12 +17,14 @@ from creditdesk.gui.documents.template import edit_template
 from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import column, label, menu_button, row, say
+from creditdesk.gui.widgets.details import answer_in_words
 from creditdesk.gui.widgets.figures import PAST_TENSE, VERBS, VerdictBanner
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows import products
 from creditdesk.workflows.access import note_export
 from creditdesk.workflows.applications import paperwork
+from creditdesk.workflows.applications.form_fields import FormField, asked_of
 from creditdesk.workflows.applications.presentation import presentation_of
 from creditdesk.workflows.log import log_reading
 
@@ -85,15 +87,10 @@ class EntryView(QWidget):
         for notice in self.papers.menu().actions()[1:3]:
             notice.setEnabled(entry.decision is Verdict.DECLINE)
         workspace = self._session.workspace
-        self.facts.display(
-            list(
-                _facts(
-                    logged,
-                    log_reading.policy_of(workspace, logged),
-                    products.version_of(workspace, self._session.product, entry.policy_hash),
-                )
-            )
-        )
+        policy = log_reading.policy_of(workspace, logged)
+        asked = asked_of(products.model(workspace, entry.model_hash), policy)
+        version = products.version_of(workspace, self._session.product, entry.policy_hash)
+        self.facts.display(list(_facts(logged, policy, asked, version)))
         self.facts.scrollToTop()
 
     def offer_papers(self, over: QWidget) -> None:
@@ -131,7 +128,9 @@ class EntryView(QWidget):
         dialog.ask()
 
 
-def _facts(logged: Logged, policy: Policy, version: int | None) -> Iterator[Fact]:
+def _facts(
+    logged: Logged, policy: Policy, asked: dict[str, FormField], version: int | None
+) -> Iterator[Fact]:
     entry, figures = logged.entry, logged.entry.figures
 
     def money(value: float | None) -> str:
@@ -156,6 +155,11 @@ def _facts(logged: Logged, policy: Policy, version: int | None) -> Iterator[Fact
     if figures.delinquency_cost:
         yield Fact(tr("Cost of late payments"), money(figures.delinquency_cost))
     yield from (Fact(tr("Rule that applied"), name) for name in entry.rules_fired)
+    if policy.affordability:
+        yield Fact(tr("Affordability"))
+        yield Fact(tr("Income on payments"), formats.percent(figures.share_of_income))
+        yield Fact(tr("Left each month"), money(figures.left_each_month))
+        yield Fact(tr("Largest affordable amount"), money(figures.largest_affordable))
     yield Fact(tr("Applicant"))
     if logged.personal is None:
         yield Fact(tr("Personal data"), tr("erased"))
@@ -164,8 +168,11 @@ def _facts(logged: Logged, policy: Policy, version: int | None) -> Iterator[Fact
         yield Fact(tr("Reference"), application.reference)
         yield Fact(tr("Name"), application.name)
         yield Fact(tr("Loans repaid with us"), formats.shown(application.repaid_loans or 0))
+        if application.repaid_loans and policy.safeguards.unverified_history:
+            yield Fact(tr("Of those, on record"), formats.number(application.repaid_on_record))
         yield from (
-            Fact(policy.label(name), formats.shown(value)) for name, value in application.details.items()
+            Fact(policy.label(name), answer_in_words(value, asked.get(name)))
+            for name, value in application.details.items()
         )
     yield Fact(tr("Record"))
     yield Fact(tr("Entry"), tr("{number}, hash {hash}", number=logged.number, hash=logged.hash[:12]))

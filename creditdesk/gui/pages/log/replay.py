@@ -17,6 +17,9 @@ _TITLES = {
     "default_probability": tr("Risk of default"),
     "delinquency_cost": tr("Cost of late payments"),
     "this_loan": tr("Value of this loan"),
+    "share_of_income": tr("Income on payments"),
+    "largest_affordable": tr("Largest affordable amount"),
+    "applied_on": tr("Years counted to"),
 }
 
 
@@ -55,13 +58,13 @@ class ReplayDialog(Dialog):
                 ),
             ],
         )
-        table.display(compared)
+        table.display([item for item in compared if (item.recorded, item.replayed) != (None, None)])
         self.lay_out(self.verdict, (table, 1), row(None, button(tr("Close"), self.accept, primary=True)))
 
 
 def _in_words(name: str, value: object) -> str:
     if isinstance(value, float):
-        if name in ("rate", "default_probability"):
+        if name in ("rate", "default_probability", "share_of_income"):
             return formats.percent(value, 2)
         return formats.number(value, 0 if name == "score" else 2)
     if isinstance(value, tuple):

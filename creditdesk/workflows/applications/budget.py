@@ -1,0 +1,36 @@
+"""One applicant's month with the new loan, against the policy's limits."""
+
+from dataclasses import dataclass
+
+from creditdesk.workflows.applications.advice import Advice
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A figure is None where a blank leaves it unknown."""
+
+    share_of_income: float | None
+    left_each_month: float | None
+    largest_amount: float | None
+    is_unaffordable: bool
+    is_unknown: bool
+    has_no_income: bool
+    takes_too_much: bool
+    leaves_too_little: bool
+
+
+def budget_of(advice: Advice) -> Budget | None:
+    """None if the policy does not test affordability."""
+    if (budgets := advice.decisions.budgets) is None:
+        return None
+    figures, limits, fails = advice.figures, budgets.limits, bool(budgets.is_unaffordable[0])
+    return Budget(
+        share_of_income=figures.share_of_income,
+        left_each_month=figures.left_each_month,
+        largest_amount=figures.largest_affordable,
+        is_unaffordable=fails,
+        is_unknown=bool(budgets.is_unknown[0]),
+        has_no_income=bool(budgets.income[0] == 0),
+        takes_too_much=fails and bool(budgets.share_of_income[0] > limits.max_share),
+        leaves_too_little=fails and bool(budgets.left_each_month[0] < limits.min_left),
+    )

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 
 from creditdesk.engine.decision.entries import Value
+from creditdesk.engine.text import match_key
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.fields import CategoryField, DateField, Field, NumberField, day_in_words
 from creditdesk.language import tr
@@ -29,7 +30,7 @@ class ComputedField(Field):
 
 
 def editor_for(asked: FormField, currency: str | None) -> Field:
-    unit = asked.unit_in_words(formats.currency_sign(currency))
+    unit = asked.unit_in_words(formats.currency_sign(currency)) or " "  # so that all numbers line up
     if asked.formula:
         return ComputedField(asked, unit)
     field: Field
@@ -40,6 +41,7 @@ def editor_for(asked: FormField, currency: str | None) -> Field:
     else:
         field = NumberField(asked.label, unit, _ranges_in_words(asked), as_percent=asked.is_share)
         field.is_in_units, field.ignores_percent_sign = asked.refuses_percent_sign, asked.unit == "%"
+        field.bands = {match_key(text): number for text, number in asked.bands.items()}
     if asked.kind != "date":
         field.line.setPlaceholderText(_hint(asked))
     if asked.is_required:

@@ -76,10 +76,14 @@ class NumberField(Field):
         """If so, a % sign would make the number a hundred times too small."""
         self.ignores_percent_sign = False
         """If so, 45% is held as 45."""
+        self.bands: dict[str, float] = {}
+        """The number that each label stands for, by its `match_key`."""
         self.line.setAlignment(Qt.AlignmentFlag.AlignRight)
 
     def read(self) -> Value:
         text = self.line.text().replace("%", "") if self.ignores_percent_sign else self.line.text()
+        if (band := self.bands.get(match_key(text))) is not None:
+            return band
         if self.is_in_units and "%" in text:
             raise ValueError(NO_PERCENT_SIGN)
         value = formats.typed(text, as_percent=self.as_percent)

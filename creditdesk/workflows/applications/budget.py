@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.workflows.applications.advice import Advice
+from creditdesk.workflows.applications.form_fields import read_by_affordability
 
 
 @dataclass(frozen=True)
@@ -17,6 +21,8 @@ class Budget:
     has_no_income: bool
     takes_too_much: bool
     leaves_too_little: bool
+    blanks: tuple[str, ...]
+    """Where it is unknown: the labels of the fields that it reads and that are blank."""
 
 
 def budget_of(advice: Advice) -> Budget | None:
@@ -33,4 +39,11 @@ def budget_of(advice: Advice) -> Budget | None:
         has_no_income=bool(budgets.income[0] == 0),
         takes_too_much=fails and bool(budgets.share_of_income[0] > limits.max_share),
         leaves_too_little=fails and bool(budgets.left_each_month[0] < limits.min_left),
+        blanks=_blanks(advice) if budgets.is_unknown[0] else (),
     )
+
+
+def _blanks(advice: Advice) -> tuple[str, ...]:
+    policy, details = advice.policy, advice.application.details
+    read = read_by_affordability(inputs_of(advice.decisions.model.asked, policy), policy)
+    return tuple(policy.label(name) for name in details if name in read and np.isnan(details[name][0]))

@@ -8,6 +8,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.computed import needed_for, sources
 from creditdesk.engine.fields.description import PERCENT, Kind
 from creditdesk.engine.fields.schema import Characteristic, Role, Schema
+from creditdesk.engine.fields.units import unit_of
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.language import tr
 
@@ -25,6 +26,8 @@ class FormField:
     allowed: tuple[float, float] | None
     seen: tuple[float, float] | None
     """The range of the past loans."""
+    bands: dict[str, float]
+    """Labels such as "10+" that may stand for a number."""
     is_required: bool
     formula: str | None
     """If it has one, it is not typed."""
@@ -51,7 +54,7 @@ class FormField:
 
 def form_fields(inputs: Schema, policy: Policy) -> list[FormField]:
     """Group by group, without the amount and term. A group stands where its first placed field does."""
-    budget = _read_by_affordability(inputs, policy)
+    budget = read_by_affordability(inputs, policy)
     fields = [
         _described(item, BUDGET if item.name in budget else DETAILS, inputs, policy)
         for item in inputs.characteristics
@@ -74,14 +77,15 @@ def asked_of(model: Model, policy: Policy) -> dict[str, FormField]:
     return {field.name: field for field in form_fields(inputs_of(model.asked, policy), policy)}
 
 
-def _read_by_affordability(inputs: Schema, policy: Policy) -> set[str]:
+def read_by_affordability(inputs: Schema, policy: Policy) -> set[str]:
     """Directly, or through a computed field."""
     read = dict(sources(policy.affordability.formulas if policy.affordability else ()))
     return {*read, *dict(sources(needed_for(read, inputs.formulas).values()))}
 
 
 def _described(item: Characteristic, usual_group: str, inputs: Schema, policy: Policy) -> FormField:
-    description, unit = policy.field(item.name), policy.field(item.name).unit
+    description = policy.field(item.name)
+    unit = unit_of(item, description)
     return FormField(
         name=item.name,
         label=policy.label(item.name),
@@ -91,6 +95,7 @@ def _described(item: Characteristic, usual_group: str, inputs: Schema, policy: P
         choices=tuple(dict.fromkeys((*description.choices, *sorted(item.categories, key=str.casefold)))),
         allowed=description.range,
         seen=None if item.lowest is None or item.highest is None else (item.lowest, item.highest),
+        bands=item.bands,
         is_required=description.required,
         formula=inputs.formulas.get(item.name),
         refuses_percent_sign=item.is_in_units and unit not in (PERCENT, "%"),

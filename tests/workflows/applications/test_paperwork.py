@@ -4,6 +4,7 @@ import pytest
 
 from creditdesk import CreditDeskError
 from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.loans.schedule import level_schedule
 from creditdesk.reports.decision_sheet import schedule_rows
 from creditdesk.reports.document import Formats
@@ -12,6 +13,8 @@ from creditdesk.reports.notice_template import NoticeTemplate
 from creditdesk.workflows import products
 from creditdesk.workflows.applications import desk, paperwork
 from creditdesk.workflows.applications.advice import advise
+from creditdesk.workflows.applications.customer_wording import worded
+from creditdesk.workflows.log import log_reading
 
 PLAIN = Formats(lambda x, _: f"{x:.2f}", lambda x, _: f"{x:.2f}", lambda x, _: f"{x:.2%}", str)
 READY = NoticeTemplate(lender="Bank", address="1 Road", statement="All are equal.", agency="The Agency")
@@ -101,3 +104,52 @@ def test_a_plan_adds_up_by_month_or_year(term):
     plan = level_schedule(12_345.67, term, 0.09)
     _, paid, _, principal, balance = zip(*schedule_rows(plan), strict=True)
     assert (sum(paid), sum(principal), balance[-1]) == (plan.total_repaid, plan.amount, 0)
+
+
+def test_a_letter_waits_for_wording_and_leaves_the_log_alone(workspace, product, applications):
+    names = set(product.model.inputs.names)
+    advised = ((each, advise(each, product.model, product.policy)) for each in applications)
+    weak = next(
+        a for a, advice in advised if advice.verdict is Verdict.DECLINE and names >= set(advice.reasons)
+    )
+    logged = desk.record(workspace, product, None, weak, Verdict.DECLINE)
+    with pytest.raises(
+        CreditDeskError, match=f"under Fields, write a reason for “{logged.entry.reasons[0]}”"
+    ):
+        paperwork.notice_for(workspace, logged.hash)
+    wording = {name: {"wording": f"Plain words {rank}"} for rank, name in enumerate(logged.entry.reasons)}
+    products.activate(workspace, product, product.policy.changed({"fields": wording}), "")
+    html = paperwork.notice_for(workspace, logged.hash).document(READY, PLAIN, "A").html
+    assert all(f"Plain words {rank}" in html and name not in html for rank, name in enumerate(wording))
+    assert log_reading.entry(workspace, logged.hash) == logged
+
+
+@pytest.mark.parametrize(
+    ("reason", "described", "said"),
+    [
+        ("Revol util", {}, None),
+        ("revol_util", {"label": "Revol util"}, None),
+        ("Revol util", {"label": "Use of your credit limits"}, "Use of your credit limits"),
+        ("Revol util was not provided", {"wording": "Cards are near their limits"}, None),
+        ("Revol util was not provided", {"label": "Card use"}, "Card use was not provided"),
+        ("Monthly income was not provided", {}, "Monthly income was not provided"),
+        (
+            "Application incomplete: we need Revol util and Monthly income",
+            {"label": "Card use"},
+            "Application incomplete: we need Card use and Monthly income",
+        ),
+        ("Too young to enter into a contract", {}, "Too young to enter into a contract"),
+    ],
+)
+def test_only_a_columns_name_is_reworded(reason, described, said):
+    arguments = (
+        [reason],
+        ["revol_util", "Monthly income"],
+        Policy(),
+        Policy().with_field("revol_util", **described),
+    )
+    if said:
+        assert worded(*arguments) == (said,)
+    else:
+        with pytest.raises(CreditDeskError, match="Revol util"):
+            worded(*arguments)

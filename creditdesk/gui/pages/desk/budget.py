@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.text import listed
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import restyle, row
 from creditdesk.gui.widgets.figures import Figure
@@ -65,6 +66,12 @@ def why_unaffordable(budget: Budget, policy: Policy) -> str:
         left=formats.money(left, policy.currency),
         least=formats.money(limits.min_left, policy.currency),
     )
+
+
+def why_unchecked(budget: Budget) -> str:
+    if not budget.blanks:
+        return tr("Affordability is unchecked: a figure of the budget is negative, or cannot be worked out.")
+    return tr("Affordability is unchecked. Blank in the budget: {blanks}.", blanks=listed(budget.blanks))
 
 
 def _share_limit(share: float) -> str:

@@ -3,7 +3,7 @@
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.text import listed
 from creditdesk.gui import formats
-from creditdesk.gui.pages.desk.budget import why_unaffordable
+from creditdesk.gui.pages.desk.budget import why_unaffordable, why_unchecked
 from creditdesk.gui.widgets.settings_form import in_words
 from creditdesk.language import tr, trn
 from creditdesk.workflows.applications.advice import Advice, NotReady, field_notes
@@ -27,11 +27,11 @@ def still_needed(outcome: NotReady) -> str:
 def notes_by_field(advice: Advice) -> dict[str, str]:
     """What to say beside a value that is unusual, doubted or not offered. The gravest note stands."""
     notes = field_notes(advice)
-    if doubt := doubted_rate(advice):
-        notes[doubt.field] = doubt_in_words(doubt)
     for cause in causes_of(advice):
         if cause.field:
             notes[cause.field] = _cause_in_words(cause, advice.policy)
+    if doubt := doubted_rate(advice):
+        notes[doubt.field] = doubt_in_words(doubt)
     return notes
 
 
@@ -47,12 +47,7 @@ def doubt_in_words(doubt: Doubt) -> str:
 
 def explanation_in_words(explanation: Explanation, policy: Policy) -> str:
     budget = explanation.budget
-    said = [
-        why_unaffordable(budget, policy)
-        if budget and cause.ground is Ground.UNAFFORDABLE
-        else _cause_in_words(cause, policy)
-        for cause in explanation.causes
-    ] or [_passes(budget)]
+    said = [_cause_in_words(cause, policy, budget) for cause in explanation.causes] or [_passes(budget)]
     if explanation.is_less_than_asked:
         said.append(tr("The limit is lower than the one asked for."))
     if explanation.passes_on_later_loans:
@@ -77,13 +72,11 @@ def _passes(budget: Budget | None) -> str:
     if budget is None:
         return tr("It passes the policy's tests, which do not check that the customer can afford it.")
     if budget.is_unknown:
-        return tr(
-            "It passes the policy's other tests. Affordability is unchecked: a figure of the budget is blank."
-        )
+        return tr("It passes the policy's other tests.") + " " + why_unchecked(budget)
     return tr("It is affordable, and passes every test of the policy.")
 
 
-def _cause_in_words(cause: Cause, policy: Policy) -> str:
+def _cause_in_words(cause: Cause, policy: Policy, budget: Budget | None = None) -> str:
     title = value = ""
     if setting := cause.setting:
         title, value = setting.title, in_words(setting, setting.of(policy), policy.currency)
@@ -112,10 +105,9 @@ def _cause_in_words(cause: Cause, policy: Policy) -> str:
             return tr("The score is below {value}.", value=value)
         case Ground.RISK_TOO_HIGH:
             return tr("The risk is above {value}.", value=value)
-        case Ground.UNAFFORDABLE:
-            return tr("The customer cannot afford the payment.")
-        case Ground.BUDGET_UNKNOWN:
-            return tr("Affordability cannot be checked while a figure of the budget is blank.")
+        case Ground.UNAFFORDABLE | Ground.BUDGET_UNKNOWN:
+            assert budget is not None
+            return why_unchecked(budget) if budget.is_unknown else why_unaffordable(budget, policy)
         case Ground.BEYOND_EXPERIENCE:
             return {
                 "amount": tr("The amount is far outside your past loans, so the risk is a guess."),

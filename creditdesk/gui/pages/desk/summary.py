@@ -12,9 +12,9 @@ from creditdesk.workflows.applications.advice import Advice
 from creditdesk.workflows.applications.budget import budget_of
 from creditdesk.workflows.applications.headline import Headline, headline_of
 from creditdesk.workflows.applications.presentation import presentation_of
-from creditdesk.workflows.policy import drafts
+from creditdesk.workflows.policy.borrowed import borrowed_notice
 
-_NOT_YOUR_OWN = tr("The value rests on costs that are not your own yet. See Policy, Costs.")
+_NOT_YOUR_OWN = tr("The value rests on figures that are not your own. Set them in Policy.")
 
 
 class Summary(QWidget):
@@ -42,12 +42,13 @@ class Summary(QWidget):
         )
         self.simulation.hide()
         figures = row((self.value, 5), (self.risk, 4), (self.score, 3), (self.quote, 4))
-        self._borrowed = drafts.reference_notice(policy)
+        self._borrowed = borrowed_notice(policy)
         self.borrowed = label("", "caution", tip=self._borrowed)
         self.borrowed.hide()
         self.budget = BudgetFigures(policy) if policy.affordability else None
         layout = column(figures, self.simulation, self.borrowed, gap=2)
         if self.budget:
+            layout.addSpacing(4)
             layout.addWidget(self.budget)
         self.setLayout(layout)
 

@@ -87,9 +87,7 @@ def _fields_sheet(policy: Policy) -> Sheet:
         field = policy.description(name)
         allowed = " to ".join(map(field.in_words, field.range)) if field.range else "; ".join(field.choices)
         holds = ", ".join(part for part in (field.kind, field.unit) if part)
-        given = (
-            f"Computed: {field.formula}" if field.formula else "Required" if field.required else "Optional"
-        )
+        given = f"Computed: {field.formula}" if field.formula else "Required" if field.required else None
         return name, policy.label(name), field.group, holds, allowed, field.meaning, given, field.wording
 
     widths = {

@@ -15,13 +15,19 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.computed import computed, needed_for, sources
 from creditdesk.engine.fields.describe import describe
-from creditdesk.engine.fields.description import FieldDescription
+from creditdesk.engine.fields.description import PERCENT, FieldDescription
 from creditdesk.engine.fields.schema import AFTER_LENDING, Characteristic, Role, Schema
 from creditdesk.engine.fields.units import unit_of
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.text import listed, match_key
 from creditdesk.language import tr
-from creditdesk.workflows.policy.budget_columns import NEW_FIELDS, BudgetColumns, Part, find_budget_columns
+from creditdesk.workflows.policy.budget_columns import (
+    NEW_FIELDS,
+    BudgetColumns,
+    Part,
+    find_budget_columns,
+    share_unit,
+)
 from creditdesk.workflows.policy.formula_help import FormulaHelp
 
 _ALWAYS_ASKED = (Role.ID, Role.NAME, Role.AMOUNT, Role.TERM, Role.RATE)
@@ -159,6 +165,8 @@ class ProductFields:
             raise CreditDeskError(tr("List the answers to choose from."))
         if field and field.is_of_the_loan and described.formula:
             raise CreditDeskError(tr("The amount and the term are asked for, and cannot be computed."))
+        if field and field.is_scored and described.unit not in (field.unit, field.described.unit):
+            _require_past_unit(field, described.unit)
         if described.formula:
             self.formula_help.worked(described.formula, name)
         placed = described.model_copy(update={"position": self.policy.field(name).position})
@@ -298,3 +306,15 @@ class ProductFields:
         result = computed(formulas, past.lookup(columns, past.loans(self.policy)), len(past))[name]
         both = ~np.isnan(result + columns[name]) & (columns[name] != 0)
         return (float(np.median(columns[name][both])), float(np.median(result[both]))) if both.any() else None
+
+
+def _require_past_unit(field: ProductField, unit: str | None) -> None:
+    """The wrong one of the two percentages would have every typed value scored a hundred times out."""
+    if unit == PERCENT and field.past.is_in_units:
+        raise CreditDeskError(
+            tr("The model learned “{label}” with 45 for 45%, so its unit is Percent.", label=field.label)
+        )
+    if unit == "%" and share_unit(field.past) == PERCENT:
+        raise CreditDeskError(
+            tr("The model learned “{label}” with 0.45 for 45%, so its unit is Share.", label=field.label)
+        )

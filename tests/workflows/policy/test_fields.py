@@ -91,3 +91,18 @@ def test_a_proposed_budget_follows_the_fields_and_one_written_by_hand_does_not(o
     by_hand = of(tested).with_budget({"commitments": f"2 * [{rent}]"})
     assert of(by_hand).described(rent, yearly).affordability.commitments == f"2 * [{rent}]"
     assert (of(tested).left_out_of_budget, of(by_hand).left_out_of_budget) == ([], ["Monthly payments"])
+
+
+@pytest.mark.parametrize(("scale", "wrong", "right"), [(1, "percent", "%"), (0.01, "%", "percent")])
+def test_a_scored_percentage_keeps_the_scale_of_the_past_loans(model, scale, wrong, right):
+    items = tuple(
+        item.changed({"unit": None, "quantiles": [scale * each for each in item.quantiles]})
+        if item.name == RATIO
+        else item
+        for item in model.inputs.characteristics
+    )
+    inputs = model.inputs.model_copy(update={"characteristics": items})
+    fields = ProductFields(Policy(), model.model_copy(update={"inputs": inputs}))
+    with pytest.raises(CreditDeskError, match="The model learned"):
+        fields.described(RATIO, FieldDescription(unit=wrong))
+    assert fields.described(RATIO, FieldDescription(unit=right)).field(RATIO).unit == right

@@ -31,6 +31,7 @@ class AffordabilityTab(SettingsTab):
         self._session, policy = session, session.draft.policy
         self._last = policy.affordability
         """So that switching it off and on again loses nothing."""
+        self._warned_of: object = None
         self.is_tested = QCheckBox(tr("Test whether the customer can afford the payments"))
         self.add_income = button(tr("Add an income field"), self._add_income)
         self.unchecked = Notice("refer", "", self.add_income)
@@ -72,24 +73,26 @@ class AffordabilityTab(SettingsTab):
             for key, shown in self.formulas.items():
                 shown.setText(getattr(test, key))
             self.limits.display(self.limits.record if test == self.limits.record else test, policy.currency)
-            left_out = self._fields().left_out_of_budget
-            self.add_income.hide()
+        else:  # a fault in a hidden setting must not hold up activating
+            self.limits.display(self.limits.record.model_copy(), policy.currency)
+        if self._warned_of != (budget := (policy.model, policy.fields, test and test.formulas)):
+            self._warned_of = budget
+            self._warn(self._fields())
+
+    def _warn(self, fields: ProductFields) -> None:
+        """It may read the past loans, so it waits for a change that bears on it."""
+        test = fields.policy.affordability
+        self.add_income.setHidden(test is not None or fields.has_income)
+        if test and (left_out := fields.left_out_of_budget):
             self.unchecked.say(
                 tr("These outgoings are asked for but not counted: {labels}.", labels=listed(left_out))
-                if left_out
-                else ""
             )
-            return
-        self.limits.display(
-            self.limits.record.model_copy(), policy.currency
-        )  # a hidden fault must not linger
-        has_income = self._fields().has_income
-        self.add_income.setHidden(has_income)
-        self.unchecked.say(
-            tr("Affordability is unchecked, so a loan can be approved on any income.")
-            if has_income
-            else tr("Affordability is unchecked: this product does not ask for income.")
-        )
+        elif test:
+            self.unchecked.say("")
+        elif fields.has_income:
+            self.unchecked.say(tr("Affordability is unchecked, so a loan can be approved on any income."))
+        else:
+            self.unchecked.say(tr("Affordability is unchecked: this product does not ask for income."))
 
     def _fields(self) -> ProductFields:
         return self._session.draft_fields()

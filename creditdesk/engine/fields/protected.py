@@ -36,6 +36,7 @@ _PEOPLE = _any_of(
     "|percentage|proportion|non|of|or|in|group|status|african|american"
 )
 _PAINTS = {"red", "blue", "green", "silver", "grey", "gray", "gold"}
+_NOT_OF_PEOPLE = _PAINTS | {"collar", "list"}
 _NO_SEX_GIVEN = {"u", "x", "o", "n", "na", "n/a", "xna", "other", "unknown", "?", "-"}
 _BY_VALUE = {
     "sex": {"male", "female", "man", "woman", "mr", "mrs", "ms", "miss"},
@@ -92,7 +93,7 @@ def protected_ground(name: str, categories: Collection[str]) -> str | None:
             return ground
     if {category.casefold() for category in categories} - _NO_SEX_GIVEN == {"m", "f"}:
         return "sex"
-    said -= {"black", "white"} if said & _PAINTS or said & {"collar", "list"} else set()
+    said -= {"black", "white"} if said & _NOT_OF_PEOPLE or re.search("colou?r", spaced) else set()
     return next((ground for ground, telling in _BY_VALUE.items() if len(said & telling) >= 2), None)
 
 

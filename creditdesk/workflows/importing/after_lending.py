@@ -154,7 +154,7 @@ class _Book:
         values, is_troubled = values[troubled.rows], troubled.is_first
         is_idle = pd.isna(values) | (values == 0)
         if values.dtype == object and is_idle[~is_troubled].mean() < 0.5:
-            usual = pd.Series(values[~is_troubled]).mode()[0]
+            usual = str(pd.Series(values[~is_troubled]).mode()[0])
             is_idle |= (values == usual) & bool(re.fullmatch(r"(?i)no?|none|false|0|-|n/?a", usual))
         of_troubled, of_repaid = (~is_idle[is_troubled]).mean(), (~is_idle[~is_troubled]).mean()
         troubles, repaid = is_troubled.sum(), (~is_troubled).sum()
@@ -162,9 +162,10 @@ class _Book:
         gap = of_troubled - of_repaid - 2 * error
         # One phantom repaid loan: seeing none among a few proves little.
         times = of_troubled / (of_repaid + 1 / repaid)
-        if of_troubled * troubles < 5 or of_repaid > 0.4:
+        if of_troubled * troubles < 5 or of_repaid > 0.4 or _BEFOREHAND.search(spaced(column)):
             return ""
-        if gap > 0.55 or (of_repaid < 0.01 and times > 25) or (_is_suspect(column) and gap > 0 and times > 3):
+        is_telling = gap > 0 and times * (1 - of_repaid) > 4 * (1 - of_troubled)  # by the odds
+        if gap > 0.55 or (of_repaid < 0.01 and times > 25) or (is_telling and _is_suspect(column)):
             return tr(
                 "seems to be known only after lending: {troubled:.0%} of bad or late loans have it, and "
                 "{repaid:.0%} of repaid ones",

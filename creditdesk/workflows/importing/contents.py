@@ -17,11 +17,11 @@ _SERIAL_OF_1970, _SERIAL_OF_2000 = 25_569, 36_526
 _QUANTITY = re.compile(
     r"\b(?:income|inc|salary|wages?|pay|pension|rent|amount|amnt|amt|balance|bal|value|price|cost|limit|debt|savings"
     r"|turnover|sales|revenue|total|score|fico|rating|rate|ratio|share|count|cnt|age|years|months|mths|days|size"
-    r"|population|distance|per|since|(?:number|no|nr|num) of)\b|^(?:num|n)\b"
+    r"|population|distance|time|tenure|length|yrs|with|employees|per|since|(?:number|no|nr|num) of)\b|^(?:num|n)\b"
 )
 _DATE = re.compile(r"^(?:date|dt)\b|(?<!to )\b(?:date|dt|datum|fecha|timestamp|on|at|d|yyyymm(?:dd)?)$")
 _CODE = re.compile(
-    r"(?:code|\b(?:cd|id|key|branch|office|store|region|district|province|state|county|city|area|zone|zip|product"
+    r"(?:code|\b(?:cd|id|key|branch|office|store|region|district|province|state|county|city|zone|zip|product"
     r"|scheme|occupation|profession|sector|industry|sic|naics|nace|isco|mcc|type|category|purpose|channel|officer"
     r"|agent|dealer|broker|merchant|employer))(?: (?:no|nr|num|number|numeric))?$|^(?:code|cod|cd)\b"
 )
@@ -108,7 +108,9 @@ class Content:
 
     @property
     def is_named_as_a_quantity(self) -> bool:
-        return bool(_QUANTITY.search(self.name)) and not self.name.endswith(("code", " id", " type"))
+        return bool(_QUANTITY.search(self.name)) and not self.name.endswith(
+            ("code", " id", " type", " channel")
+        )
 
     @property
     def holds_years(self) -> bool:

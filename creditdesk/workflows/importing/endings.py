@@ -18,11 +18,12 @@ from creditdesk.files.tables import Table
 from creditdesk.files.tables.numerals import MISSING_MARKS
 from creditdesk.language import tr, trn
 from creditdesk.workflows.importing import statuses
+from creditdesk.workflows.importing.contents import Content, spaced
 from creditdesk.workflows.importing.contents import days_of as days_of
-from creditdesk.workflows.importing.contents import spaced
 
 _MOST_LISTED = 20
 _MANY_RUNNING = 0.05
+_DAYS_IF_LATE, _DAYS_IF_BAD = 30, 180
 
 
 class Ending(StrEnum):
@@ -100,9 +101,7 @@ def as_named(outcome: str, named: Mapping[str, Ending]) -> Ending | None:
         if len(own) < 4 or not (own + other).isalpha():
             continue
         # "Grade B" is no slip for "Grade A".
-        may_be_a_slip = (
-            by_words(outcome) is None and min(map(len, words(outcome))) > 2 and own[0] == other[:1]
-        )
+        may_be_a_slip = by_words(outcome) is None and len(words(outcome)[-1]) > 2 and own[0] == other[:1]
         if own == other or (may_be_a_slip and SequenceMatcher(None, own, other).ratio() > 0.9):
             return ending
     return None
@@ -230,6 +229,29 @@ def read_endings(table: Table, column: str, endings: Mapping[str, Ending]) -> En
     if Ending.GOOD not in endings.values():
         good = ~(bad | running | late | left_out | pd.isna(table.texts(column).values))
     return Endings(bad, good, running | late, late)
+
+
+def with_arrears(table: Table, endings: Endings) -> tuple[Endings, list[str]]:
+    """Many systems call every running loan active, and count its days in arrears in another column."""
+    if not endings.running.any() or not (column := statuses.arrears_column(table, endings.good)):
+        return endings, []
+    days = Content(table, column).numbers
+    bad = endings.running & (days > _DAYS_IF_BAD)
+    late = endings.running & ~endings.late & ~bad & (days >= _DAYS_IF_LATE)
+    if not (bad | late).any():
+        return endings, []
+    note = tr(
+        "By '{column}', running loans count as late from {late_days} days (a further {late:,}), and as bad beyond "
+        "{bad_days} days ({bad:,}).",
+        column=column,
+        late_days=_DAYS_IF_LATE,
+        late=int(late.sum()),
+        bad_days=_DAYS_IF_BAD,
+        bad=int(bad.sum()),
+    )
+    return Endings(endings.bad | bad, endings.good, endings.running & ~bad, (endings.late | late) & ~bad), [
+        note
+    ]
 
 
 def read_outcomes(table: Table, column: str, bad: Sequence[str], good: Sequence[str]) -> tuple[Flags, Flags]:

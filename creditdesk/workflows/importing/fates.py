@@ -23,6 +23,7 @@ from creditdesk.workflows.importing.endings import (
     open_notes,
     propose_endings,
     read_endings,
+    with_arrears,
 )
 
 
@@ -53,14 +54,18 @@ def read_fates(
     lent: Flags,
     as_of: date | None = None,
 ) -> Fates:
-    endings = read_endings(table, outcome, meanings).among(lent)
+    endings, in_arrears = with_arrears(table, read_endings(table, outcome, meanings).among(lent))
     cash, cash_problems = read_cash(table, columns)
     cash = cash.without([problem.row for problem in cash_problems])
     is_readable = np.ones(len(table), dtype=bool)
     is_readable[[problem.row for problem in table.texts(outcome).problems]] = False
     left_out = lent & ~endings.known & is_readable
     too_low = tr("That would make every risk too low: if so, name it as running.")
-    notes = [*left_out_notes(outcome, left_out), *open_notes(table, outcome, endings.good, too_low)]
+    notes = [
+        *left_out_notes(outcome, left_out),
+        *open_notes(table, outcome, endings.good, too_low),
+        *in_arrears,
+    ]
     ages = read_ages(table, columns, endings, loans, cash, as_of) if endings.running.any() else None
     if ages:
         lives = ages.lives

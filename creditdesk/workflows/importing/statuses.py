@@ -1,4 +1,4 @@
-"""What the loans under each status have in common, for statuses that are only codes."""
+"""What balances, arrears and dates say of loans whose status is only a code, or says too little."""
 
 import re
 from collections.abc import Mapping
@@ -15,7 +15,8 @@ _BALANCE = re.compile(
     r"(?:(?:current|loan|principal|total|outstanding|remaining) )*(?:balance|bal|outstanding|outstanding principal)"
 )
 _DAYS_LATE = re.compile(
-    r"(?:current )?(?:dpd|days (?:in )?(?:arrears|late|overdue|past due|delinquent)|arrears days)"
+    r"(?:(?:loan|current|no|number|of) )*(?:dpd|days (?:in )?(?:arrears|late|overdue|past due|delinquent)"
+    r"|(?:arrears|overdue|past due|late|par|delinquent) days)"
 )
 _LOST = re.compile(r"\b(?:(?:writ\w+|charged?|chg) ?off|w ?o|default\w*)\b")
 _RECENT, _SILENT, _WRITTEN_OFF = 45, 200, 120  # days
@@ -28,6 +29,15 @@ class Signs:
     is_behind: bool
     is_unpaid: bool
     is_repaid: bool
+
+
+def arrears_column(table: Table, repaid: Flags) -> str | None:
+    """The days that each loan is behind now, so none for one that is repaid."""
+    for content in (Content(table, name) for name in table.columns):
+        is_named = _DAYS_LATE.fullmatch(content.name) and content.kind == "number"
+        if is_named and (content.numbers[repaid] > 0).sum() <= (1 - _NEARLY_ALL) * repaid.sum():
+            return content.column
+    return None
 
 
 def signs(table: Table, columns: Mapping[Role, str], rows: Mapping[str, Flags]) -> dict[str, Signs]:

@@ -122,6 +122,8 @@ def mapping_from_names(
     endings, proposed = told, {}
     if Role.OUTCOME in by_role:
         require_outcomes(table, by_role[Role.OUTCOME], bad, good, running)
+        if table.kind(by_role[Role.OUTCOME]) == "empty":
+            raise CreditDeskError(tr("The outcome column '{column}' is empty.", column=by_role[Role.OUTCOME]))
         is_dated = as_of is not None or any(role in DATE_ROLES for role in given.values())
         proposed = propose_endings(table, by_role, told)
         endings = _with_proposals(told, proposed, finds_running=is_dated and not running)
@@ -131,7 +133,8 @@ def mapping_from_names(
         is_unfilled = all(proposal.role is not role for proposal in proposals.values())
         if is_unfilled and (column := roles.named_for(table, role, others)):
             proposals[column] = roles.Proposal(role, tr("looks like the {role} column", role=role.value))
-    assigned, notes = {}, []
+    assigned = {}
+    notes: list[str] = []
     warnings = list(taken_for(dict.fromkeys(proposed, Ending.LEFT_OUT) | endings, told))
     for name, proposal in proposals.items():
         left_out = bool(use) and proposal.role is Role.CHARACTERISTIC and name not in use

@@ -151,6 +151,19 @@ def test_codes_are_told_apart_by_whatever_the_file_has(facts, kept):
     assert mapping.endings == {"K": Ending.GOOD, "X": Ending.BAD, "M": Ending.RUNNING}
 
 
+def test_days_in_arrears_tell_the_late_loans_where_all_are_called_active(book, facts):
+    frame = facts[["Amount", "Term", "Quality", "Start date", "Closed on"]].assign(
+        Status=facts.Status.replace({"Current": "Active", "In arrears": "Active"}), DPD=facts.DaysLate
+    )
+    abandoned = frame.index[book.running & (book.age > 12)][:7]
+    frame.loc[abandoned, "DPD"] = 300
+    table = Table.from_frame(frame)
+    sample = fitting.read_sample(table, fitting.mapping_from_names(table, {Role.OUTCOME: ["Status"]}))
+    assert list(frame.index[sample.loans.bad & book.running]) == list(abandoned)
+    assert (sample.loans.lives.late == (book.late & ~frame.index.isin(abandoned))).all()
+    assert any(warning.startswith("By 'DPD'") for warning in sample.warnings)
+
+
 def test_lending_clubs_raw_export_offers_only_what_was_known_on_applying(real_table):
     table = real_table("lending_club_export_2019.csv")
     columns = list(table.columns)

@@ -122,5 +122,5 @@ def erase(
 
 
 def _confirm(question: str, yes: bool) -> None:
-    if not (yes or (sys.stdin.isatty() and click.confirm(question, err=True))):
+    if not (yes or (shared.is_terminal(sys.stdin) and click.confirm(question, err=True))):
         raise CreditDeskError("Nothing was changed. To go ahead, add --yes.")

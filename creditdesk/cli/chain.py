@@ -79,7 +79,6 @@ def chain(
     from creditdesk.workflows.delinquency.histories import read_histories
     from creditdesk.workflows.delinquency.history_layout import HistoryLayout
 
-    shared.refuse_to_overwrite(out, [applicants, against])
     chosen = LearningSettings.checked(settings)
     if month and len(state) > 1:
         raise CreditDeskError("Give one --state with --month, or several without it for a wide file.")

@@ -7,11 +7,14 @@ import click
 
 from creditdesk.cli import shared
 from creditdesk.cli.shared import FILE, ShareType, say
-from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.errors import CreditDeskError, in_steps
 
 if TYPE_CHECKING:
     from creditdesk.files.tables import Table
 
+_TO_GET_THE_FILE = (
+    "To get them, run the same command again, which records nothing twice, or use `log export`."
+)
 _VALUE_LINES = {
     "payment": ("Monthly payment", ",.2f"),
     "apr": ("APR", ".2%"),
@@ -110,7 +113,7 @@ def decide(
     decided = batch.decide_table(table, model, shared.with_chain(policy, chain_path), budget)
     say(*intake.assumptions(decided.intake.layout, policy), *intake.blanks_filled(decided.intake))
     say(*decided.decisions.idle_rules() if decided.decisions else ())
-    with replacing(out) as temporary:
+    with in_steps(_TO_GET_THE_FILE) as done, replacing(out) as temporary:
         if workspace:
             with (
                 shared.signed_in(workspace, create=True) as opened,
@@ -122,6 +125,7 @@ def decide(
                     progress,
                     lambda recorded, db: batch.write_results(recorded, temporary, suffix, opened, db),
                 )
+            done.append("The decisions are recorded, and only the file failed.")
         else:
             batch.write_results(decided, temporary, suffix)
     counts = {

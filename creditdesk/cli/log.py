@@ -40,7 +40,6 @@ def export(
     from creditdesk.workflows import exports
     from creditdesk.workflows.log import audit
 
-    shared.refuse_to_overwrite(out, [workspace])
     exports.require_workbook(out)
     wanted = Filter(
         search, Verdict(decision) if decision else None, False, since, until and until + timedelta(days=1)

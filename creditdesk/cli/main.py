@@ -14,6 +14,7 @@ from creditdesk.cli import (
     assess,
     chain,
     economics,
+    endings,
     limit,
     loans,
     log,
@@ -26,7 +27,6 @@ from creditdesk.cli import (
     users,
     workspace_copy,
 )
-from creditdesk.cli.shared import REFUSED, say
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.version import VERSION
 
@@ -38,11 +38,8 @@ NO_DISPLAY = (
 
 class _Refusing(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
-        try:
+        with endings.explained(ctx):
             return super().invoke(ctx)
-        except CreditDeskError as refusal:
-            say(f"Error: {refusal}")
-            ctx.exit(REFUSED)
 
 
 @click.group(
@@ -57,9 +54,10 @@ class _Refusing(click.Group):
 def creditdesk(ctx: click.Context, workspace: str | None, user: str | None) -> None:
     """Whether to lend, on what terms, and why. With no command, opens the window.
 
-    Exit status: 0 done, 2 refused (nothing changed), 3 done with some rows set aside.
+    Exit status: 0 done, 2 refused (nothing changed), 3 done with some rows set aside, 4 partly done.
     """
     if ctx.invoked_subcommand is not None:
+        endings.stop_tidily_when_terminated(ctx)
         return
     has_own_display = sys.platform in ("win32", "darwin")
     if not has_own_display and not any(
@@ -111,4 +109,18 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a lender's text must not crash a narrow console
-    creditdesk(prog_name="creditdesk")
+    sys.unraisablehook = _unless_a_failed_write
+    try:
+        creditdesk(prog_name="creditdesk", windows_expand_args=False)  # new[1].csv is a name, not a pattern
+    finally:
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            try:
+                stream.flush()
+            except OSError:  # Python would try again as it ends, and change the status
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _unless_a_failed_write(failure: "sys.UnraisableHookArgs") -> None:
+    """A workbook that met a full disk, which has been reported, fails again when it is collected."""
+    if not isinstance(failure.exc_value, OSError):
+        sys.__unraisablehook__(failure)

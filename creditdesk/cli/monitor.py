@@ -9,7 +9,7 @@ import click
 
 from creditdesk.cli import shared
 from creditdesk.cli.shared import DAY, FILE, say
-from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.errors import CreditDeskError, in_steps
 
 if TYPE_CHECKING:
     from creditdesk.engine.fields.schema import Schema
@@ -81,24 +81,25 @@ def monitor(
     from creditdesk.workflows.log import log_reading
     from creditdesk.workflows.monitoring import cases, monitoring, outcomes
 
-    for path, other in ((out, summary), (summary, out)):
-        if path:
-            shared.refuse_to_overwrite(path, [workspace, other, *files])
-            exports.require_workbook(path)
+    for path in filter(None, (out, summary)):
+        exports.require_workbook(path)
     period = (since.date() if since else None, until.date() if until else None)
     log_reading.require_period(*period)
     imported = None
-    with shared.signed_in(workspace) as opened:
+    again = "To get the reports, run it again without --outcomes."
+    with shared.signed_in(workspace) as opened, in_steps(again) as done:
         if files:
             schemas = cases.schemas(opened, product)
             read = [_read(path, schemas, told) for path in files]
             with shared.progress_bar("Importing") as progress:
                 imported = outcomes.import_outcomes(opened, read, product, progress)
+            done.append("The outcomes are imported.")
             say(str(imported))
         with shared.progress_bar("Reading the log") as progress:
             monitored = monitoring.monitor(opened, product, *period, progress)
         for path in filter(None, (out, summary)):
             monitoring.export(monitored, path, summary=path is summary)
+            done.append(f"{path} is written.")
             say(f"Wrote {path}.")
     if as_json:
         counts = {**vars(imported), "problems": list(map(str, imported.problems))} if imported else None

@@ -7,16 +7,18 @@ import functools
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
 from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.files.disk import require_writable
+from creditdesk.files.protected import refuse_input
 
 if TYPE_CHECKING:
     from creditdesk.engine.decision.policy import Policy
@@ -24,11 +26,38 @@ if TYPE_CHECKING:
     from creditdesk.store.workspace import Workspace
     from creditdesk.workflows.applications.batch import Batch
 
-DAMAGED, REFUSED, ROWS_SET_ASIDE = 1, 2, 3
+DAMAGED, REFUSED, ROWS_SET_ASIDE, PARTLY_DONE = 1, 2, 3, 4
+OUTPUTS = ("out", "summary")
+"""The options that name a file to write. Every other file is an input."""
 _MOST_PROBLEMS_SHOWN = 10
 
 Command = Callable[..., Any]
-FILE = click.Path(path_type=Path)
+
+
+class _File(click.Path):
+    """Refuses an output that cannot be written, or that is also an input, before the command starts."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        path = Path(os.fsdecode(super().convert(value, param, ctx)))
+        if path.parts[:1] == ("~",):  # which the shells of Windows leave as it is
+            path = path.expanduser()
+        if ctx and param:
+            _note_file(ctx, path, is_output=param.name in OUTPUTS)
+        return path
+
+
+def _note_file(ctx: click.Context, path: Path, *, is_output: bool) -> None:
+    inputs, outputs = ctx.meta.setdefault("creditdesk.files", ([], []))
+    if is_output:
+        refuse_input(path, inputs + outputs)
+        require_writable(path)
+    else:
+        for output in outputs:
+            refuse_input(output, [path])
+    (outputs if is_output else inputs).append(path)
+
+
+FILE = _File(path_type=Path)
 DAY = click.DateTime(["%Y-%m-%d"])
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
@@ -64,6 +93,8 @@ def workspace_option(*, required: bool) -> Callable[[Command], Command]:
         value = value or ctx.find_root().params.get("workspace")
         if required and not value:
             raise click.MissingParameter(ctx=ctx, param=param)
+        if value and "://" not in value:
+            _note_file(ctx, Path(value).expanduser(), is_output=False)
         return value
 
     return click.option(
@@ -93,8 +124,6 @@ def reads_a_table(command: Command) -> Command:
     def with_table(file: Path, **arguments: Any) -> Any:
         from creditdesk.files.tables import Ambiguity, ReadOptions, read_table
 
-        inputs = [file, arguments.get("model_path"), arguments.get("workspace")]
-        refuse_to_overwrite(arguments.get("out"), inputs)
         try:
             with progress_bar("Reading") as progress:
                 table: Table = read_table(
@@ -114,13 +143,6 @@ def reads_a_table(command: Command) -> Command:
     return click.argument("file", type=FILE)(with_table)
 
 
-def refuse_to_overwrite(out: Path | None, inputs: Iterable[Path | str | None]) -> None:
-    if out is not None and any(given and Path(given).resolve() == out.resolve() for given in inputs):
-        raise CreditDeskError(
-            f"{out} is also an input, and would be overwritten. Choose another name for --out."
-        )
-
-
 def policy_from(path: Path | None) -> "Policy":
     from creditdesk.engine.decision.policy import Policy
     from creditdesk.files.documents import read_policy
@@ -128,9 +150,14 @@ def policy_from(path: Path | None) -> "Policy":
     return Policy() if path is None else read_policy(path)
 
 
+def is_terminal(stream: TextIO | None) -> bool:
+    """A program that is started without a console has no streams."""
+    return stream is not None and stream.isatty()
+
+
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress]:
-    if not sys.stderr.isatty():
+    if not is_terminal(sys.stderr):
         yield unwatched
         return
     with click.progressbar(length=100, label=label, file=sys.stderr, show_eta=False) as bar:
@@ -181,7 +208,7 @@ def secret(variable: str, question: str, *, confirm: bool = False) -> str:
     """From the environment or the keyboard, never from an argument, which other users of a computer can see."""
     if given := os.environ.get(variable):
         return given
-    if not sys.stdin.isatty():
+    if not is_terminal(sys.stdin):
         raise CreditDeskError(f"{question} is needed. Set {variable}, or run this in a terminal.")
     return str(click.prompt(question, hide_input=True, confirmation_prompt=confirm, err=True))
 
@@ -206,7 +233,14 @@ def opened(location: str, *, create: bool = False) -> "Workspace":
     if location not in known and (warning := network_drive.warning(workspace.path)):
         say(f"Warning: {warning}")
     known[location] = place
+    workspaces_of(click.get_current_context()).append(workspace)
     return workspace
+
+
+def workspaces_of(ctx: click.Context) -> "list[Workspace]":
+    """Those that the command has opened."""
+    found: list[Workspace] = ctx.meta.setdefault("creditdesk.workspaces", [])
+    return found
 
 
 def signed_in(location: str, *, create: bool = False) -> "Workspace":

@@ -23,7 +23,6 @@ def template(
     from creditdesk.workflows import products
     from creditdesk.workflows.applications.template import save_template
 
-    shared.refuse_to_overwrite(out, [model_path, policy_path, workspace])
     active = None
     if workspace:
         with shared.signed_in(workspace) as opened:

@@ -64,8 +64,8 @@ def change(name: str, workspace: str, new_password: bool, **options: str | bool 
             raise click.BadParameter(f"there is no user '{name}'.", param_hint="NAME")
         password = _new_password(name) if new_password else None
         if changes := _given(options):
-            users.change_user(opened, user.changed(changes))
-        if password is not None:
+            users.change_user(opened, user.changed(changes), password)
+        elif password is not None:
             users.set_password(opened, user.name, password)
     say(f"Changed {user.name}.")
 

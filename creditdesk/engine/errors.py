@@ -1,6 +1,7 @@
 """How CreditDesk says no."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -12,6 +13,22 @@ DETAIL = "details."
 
 class CreditDeskError(Exception):
     """A refusal. The message names the cause and the place, and nothing was changed."""
+
+
+class PartlyDone(CreditDeskError):
+    """The exception to that: a later step failed. The message says which steps stand."""
+
+
+@contextmanager
+def in_steps(advice: str = "") -> Iterator[list[str]]:
+    """For work that cannot be undone as a whole. Add a sentence to the list as each step is done."""
+    done: list[str] = []
+    try:
+        yield done
+    except CreditDeskError as refusal:
+        if not done:
+            raise
+        raise PartlyDone(" ".join([*done, str(refusal), advice]).strip()) from refusal
 
 
 @dataclass(frozen=True, slots=True)

@@ -16,4 +16,5 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
         }
         if risky:
             safe[name] = frame[name].map(risky).fillna(frame[name])
-    safe.to_csv(path, index=False, encoding="utf-8", lineterminator="\r\n")
+    # Without a byte-order mark, Excel reads the file in the computer's own code page.
+    safe.to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\r\n")

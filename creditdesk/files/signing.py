@@ -3,6 +3,8 @@
 import hashlib
 import os
 import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cryptography.exceptions import InvalidSignature
@@ -10,13 +12,14 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey,
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.places import home
+from creditdesk.files.protected import KEY_NAME
 from creditdesk.language import tr
 
 _OWNER_ONLY = 0o600
 
 
 def key_path() -> Path:
-    return home() / "pack-signing.key"
+    return home() / KEY_NAME
 
 
 def own_key() -> Ed25519PrivateKey:
@@ -41,6 +44,20 @@ def own_key() -> Ed25519PrivateKey:
         ) from None
 
 
+@contextmanager
+def key_for_signing() -> Iterator[Ed25519PrivateKey]:
+    """A key that was made for this block is not kept if the block fails."""
+    is_new = not os.path.lexists(key_path())
+    key = own_key()
+    try:
+        yield key
+    except CreditDeskError:
+        if is_new:
+            with suppress(OSError):
+                key_path().unlink()
+        raise
+
+
 def _create(path: Path) -> None:
     descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, _OWNER_ONLY)
     try:
@@ -48,7 +65,7 @@ def _create(path: Path) -> None:
             file.write(Ed25519PrivateKey.generate().private_bytes_raw().hex())
             file.flush()
             os.fsync(file.fileno())
-    except OSError:
+    except BaseException:
         path.unlink()
         raise
 

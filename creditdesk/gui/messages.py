@@ -15,11 +15,14 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.engine.version import VERSION
 from creditdesk.files.places import home
+from creditdesk.files.protected import refuse_input
 from creditdesk.gui.widgets.basics import label, line
 from creditdesk.gui.widgets.dialogs import FormDialog
 from creditdesk.language import tr
 
 TABLES = tr("Tables (*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt);;All files (*)")
+tables_read: set[Path] = set()
+"""The lender's files that the window has read. Nothing is saved over them."""
 
 
 def preferences() -> QSettings:
@@ -81,6 +84,7 @@ def file_to_save(parent: QWidget, title: str, name: str) -> Path:
         path = path.with_name(path.name + suffix)
         if path.exists():
             choose(parent, tr("{name} already exists.", name=path.name), {"replace": tr("Replace it")})
+    refuse_input(path, tables_read)
     return path
 
 

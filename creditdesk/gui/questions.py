@@ -18,6 +18,7 @@ T = TypeVar("T")
 
 
 def open_table(parent: QWidget, path: Path, options: ReadOptions | None = None) -> Table:
+    messages.tables_read.add(path)
     chosen = options or ReadOptions()
     return wait_for(
         parent, tr("Reading {name}…", name=path.name), lambda progress: read_table(path, chosen, progress)

@@ -14,6 +14,7 @@ from typing import Any
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled, Progress, unwatched
 from creditdesk.language import tr
+from creditdesk.store.on_disk import DURABLE
 
 ORIGIN = "origin"
 """The fact that keeps the first identity of a workspace that was copied."""
@@ -44,7 +45,7 @@ def copy(source: Path, target: Path, progress: Progress = unwatched) -> None:
             with suppress(OSError):  # not every disk has permissions
                 shutil.copymode(source, temporary)
                 temporary.chmod(temporary.stat().st_mode | 0o600)
-            written.execute("PRAGMA journal_mode = OFF")  # a copy that fails is thrown away
+            _set(written, *DURABLE, "journal_mode = OFF")  # a copy that fails is thrown away
             original.backup(
                 written,
                 pages=_PAGES_A_STEP,
@@ -79,7 +80,7 @@ def is_damaged(path: Path, progress: Progress = unwatched) -> bool:
 def rewrite(path: Path) -> None:
     """Build the file anew from its rows: moving rows between pages leaves copies that deleting does not reach."""
     with _explained(tr("Cannot rewrite {path}", path=path)), _opened(path) as db:
-        db.execute("PRAGMA secure_delete = ON")
+        _set(db, *DURABLE, "secure_delete = ON")
         db.execute("VACUUM")
 
 
@@ -158,6 +159,12 @@ def _becoming(target: Path) -> Iterator[Path]:
         with temporary.open("rb+") as written:
             os.fsync(written.fileno())
         temporary.replace(target)
+        with suppress(OSError):  # Windows cannot open a folder
+            folder = os.open(target.parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
     finally:
         with suppress(OSError):
             temporary.unlink()
@@ -168,7 +175,12 @@ def _opened(path: Path) -> closing[sqlite3.Connection]:
     address = path.absolute().as_uri().removeprefix("file://")
     if not address.startswith("/"):  # a Windows share, whose host SQLite takes only as part of the path
         address = f"//{address}"
-    return closing(sqlite3.connect(f"file://{address}?mode=rw", 30, uri=True))
+    return closing(sqlite3.connect(f"file://{address}?mode=rw", timeout=30, uri=True))
+
+
+def _set(db: sqlite3.Connection, *pragmas: str) -> None:
+    for pragma in pragmas:
+        db.execute(f"PRAGMA {pragma}")
 
 
 def _code(error: sqlite3.Error) -> int:

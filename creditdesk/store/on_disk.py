@@ -10,6 +10,9 @@ from creditdesk.language import tr
 from creditdesk.store.refusals import DamagedWorkspace, ReadOnlyWorkspace
 
 _SECONDS_TO_WAIT_FOR_A_LOCK = 30
+_OLDEST_SQLITE = (3, 35)  # for DELETE ... RETURNING
+# FULL would not sync the journal's removal, which is the commit. On macOS, fsync stops at the drive's cache.
+DURABLE = ("synchronous = EXTRA", "fullfsync = ON")
 _CAUSES = {
     sqlite3.SQLITE_NOTADB: tr("it is not a CreditDesk workspace, or it is damaged"),
     sqlite3.SQLITE_CORRUPT: tr("the file is damaged. Restore it from a backup"),
@@ -26,6 +29,16 @@ class OnDisk:
     begin_reading, begin_writing = "BEGIN", "BEGIN IMMEDIATE"
 
     def __init__(self, path: Path) -> None:
+        if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+            raise CreditDeskError(
+                tr(
+                    "Cannot use the workspace {location}: this Python has SQLite {found}, and CreditDesk needs "
+                    "{needed} or later. Install a newer Python.",
+                    location=path,
+                    found=sqlite3.sqlite_version,
+                    needed=".".join(map(str, _OLDEST_SQLITE)),
+                )
+            )
         self.location, self.name = str(path), path.stem
         self.engine = sa.create_engine(
             "sqlite://", creator=self._connect, poolclass=sa.QueuePool, hide_parameters=True
@@ -43,10 +56,10 @@ class OnDisk:
 
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(
-            self.location, _SECONDS_TO_WAIT_FOR_A_LOCK, isolation_level=None, check_same_thread=False
+            self.location, timeout=_SECONDS_TO_WAIT_FOR_A_LOCK, isolation_level=None, check_same_thread=False
         )
         try:
-            for pragma in ("synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
+            for pragma in (*DURABLE, "foreign_keys = ON", "secure_delete = ON"):
                 connection.execute(f"PRAGMA {pragma}")
         except sqlite3.Error:
             connection.close()

@@ -1,8 +1,9 @@
 """Opening a workspace, and the transactions through which it is read and changed."""
 
+import os
 import uuid
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
@@ -43,12 +44,15 @@ class Workspace:
         self.location, self.name = self._database.location, self._database.name
         """What opens it again, never with a password; and what to call it."""
         self.signed_in: str | None = None
+        self.has_changed = False
+        """Whether someone's action has been committed since it was opened."""
+        self._is_new = bool(create and self.path and not os.path.lexists(self.path))
         try:
             self._bring_up_to_date(create)
             with self.reading() as db:
                 identity = fact(db, "identity")
         except BaseException:
-            self.close()
+            self._abandon()
             raise
         self.chain = content_hash(f"{installation}:{identity}")[:16]
         """The chain that this installation adds to in this workspace."""
@@ -56,8 +60,11 @@ class Workspace:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *exception: object) -> None:
-        self.close()
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if error:
+            self._abandon()
+        else:
+            self.close()
 
     def close(self) -> None:
         self._database.engine.dispose()
@@ -77,6 +84,21 @@ class Workspace:
                 yield db
         except sa.exc.DBAPIError as error:
             raise self._database.refusal(error) from error
+
+    def _abandon(self) -> None:
+        """A file that was made for work that failed is removed, unless anyone has put something in it."""
+        is_unused = False
+        if self._is_new and self.path:
+            with suppress(CreditDeskError, OSError):
+                is_unused = not self.path.stat().st_size
+            with suppress(CreditDeskError, OSError), self.writing() as db:
+                if is_unused := not sa.inspect(db).get_table_names() or _is_blank(db):
+                    self.path.unlink()  # under the lock, so that nobody records in between
+                    is_unused = False
+        self.close()
+        if is_unused and self.path:  # Windows removes a file only once nobody has it open
+            with suppress(OSError):
+                self.path.unlink()
 
     def _bring_up_to_date(self, create: bool) -> None:
         with self.reading() as db:
@@ -116,6 +138,12 @@ class Workspace:
                 )
             )
         return found
+
+
+def _is_blank(db: sa.Connection) -> bool:
+    """Its only row is its identity."""
+    counts = (sa.select(sa.func.count()).select_from(table) for table in tables.metadata.tables.values())
+    return sum(db.scalar(count) or 0 for count in counts) <= 1
 
 
 def fact(db: sa.Connection, name: str) -> str | None:

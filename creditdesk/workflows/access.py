@@ -2,7 +2,7 @@
 
 import getpass
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Entry
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.users import AccessRules, Action, Job, User
-from creditdesk.files.disk import replacing
+from creditdesk.files.disk import Draft
 from creditdesk.language import tr
 from creditdesk.store import users
 from creditdesk.store.hash_chain import note_event
@@ -69,6 +69,7 @@ def acting(workspace: Workspace, action: Action) -> Iterator[Transaction]:
     with workspace.writing() as db:
         require(workspace, db, action)
         yield db
+    workspace.has_changed = True
 
 
 def note(workspace: Workspace, db: Transaction, kind: str, facts: dict[str, Any]) -> None:
@@ -78,18 +79,30 @@ def note(workspace: Workspace, db: Transaction, kind: str, facts: dict[str, Any]
 
 @contextmanager
 def exporting(workspace: Workspace | None, path: Path, what: str) -> Iterator[Path]:
-    """A file that is kept only if its export could be logged, or the workspace is a read-only copy."""
-    if workspace and workspace.path and path.resolve() == workspace.path.resolve():
-        raise CreditDeskError(tr("{path} is the workspace itself. Choose another name.", path=path))
-    with replacing(path) as temporary:
-        yield temporary
-        if workspace:
-            note_export(workspace, what)
+    """A file and the log's entry for its export: both, or neither."""
+    with Draft(path) as draft:
+        yield draft.path
+        with noting_export(workspace, what) if workspace else nullcontext():
+            draft.publish()
+
+
+@contextmanager
+def noting_export(workspace: Workspace, what: str) -> Iterator[Transaction]:
+    """The export is logged if the block finishes. A read-only copy can be exported from, and logs nothing."""
+    with ExitStack() as stack:
+        try:
+            with ExitStack() as attempt:
+                db = attempt.enter_context(acting(workspace, Action.READ))
+                note(workspace, db, "export", {"what": what})
+                stack.push(attempt.pop_all())
+        except ReadOnlyWorkspace:
+            db = stack.enter_context(workspace.reading())
+        yield db
 
 
 def note_export(workspace: Workspace, what: str) -> None:
-    with suppress(ReadOnlyWorkspace), acting(workspace, Action.READ) as db:
-        note(workspace, db, "export", {"what": what})
+    with noting_export(workspace, what):
+        pass
 
 
 def safeguards(db: Transaction) -> AccessRules:

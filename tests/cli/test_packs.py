@@ -1,9 +1,12 @@
+from creditdesk.workflows.products import open_workspace
 from tests.conftest import PASSWORD, ROLES
 
 
 def test_a_pack_goes_to_a_new_branch(run, workspace, product):
     sent = run(f"pack export --workspace {workspace.path.name} --out p.cdpack --json")
     assert "not signed by" in run("pack trust p.cdpack --workspace north --fingerprint 1234", 2)
+    assert "no workspace" in run("pack import p.cdpack --workspace north", 2)
+    open_workspace("north", create=True).close()
     assert "not trusted" in run("pack import p.cdpack --workspace north", 2)
     run(f"pack trust p.cdpack --workspace north --fingerprint {sent['fingerprint']}")
     assert run("pack show p.cdpack --workspace north --json")["changes"] == {"product": "new"}

@@ -92,7 +92,7 @@ def test_csv_text_is_no_formula_and_numbers_stay_plain(tmp_path):
         pd.DataFrame({"id": ["=1+1", "@x", "007", None], "value": [-1.5, 1 / 3, 2, None]}),
         tmp_path / "out.csv",
     )
-    assert (tmp_path / "out.csv").read_text().split() == [
+    assert (tmp_path / "out.csv").read_text("utf-8-sig").split() == [
         "id,value",
         "'=1+1,-1.5",
         f"'@x,{1 / 3}",

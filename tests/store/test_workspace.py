@@ -21,8 +21,9 @@ def test_migrations_build_the_declared_tables(workspace):
 def test_the_file_has_a_rollback_journal_and_full_sync(workspace):
     with workspace.reading() as db:
         assert [
-            db.exec_driver_sql(f"PRAGMA {name}").scalar() for name in ("journal_mode", "synchronous")
-        ] == ["delete", 2]
+            db.exec_driver_sql(f"PRAGMA {name}").scalar()
+            for name in ("journal_mode", "synchronous", "fullfsync")
+        ] == ["delete", 3, 1]
 
 
 def test_a_newer_format_is_refused_by_name(workspace):

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QMenu, QSizePolicy, QToolTip
 
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.files.disk import replacing
 from creditdesk.gui import formats, messages
 from creditdesk.gui.theme import BAD_SERIES, GOOD_SERIES, colours, legible, tint
 from creditdesk.gui.widgets.basics import column, tooltip
@@ -31,8 +32,9 @@ def as_number(value: float) -> str:
 def offer_as_picture(widget: QWidget, name: str, event: QContextMenuEvent) -> None:
     def save() -> None:
         path = messages.file_to_save(widget, tr("Save picture"), f"{name}.png")
-        if not widget.grab().save(str(path)):
-            raise CreditDeskError(tr("Cannot write {path}. Choose another folder.", path=path))
+        with replacing(path) as temporary:
+            if not widget.grab().save(str(temporary), "PNG"):
+                raise CreditDeskError(tr("Cannot write {path}. Choose another folder.", path=path))
 
     menu = QMenu(widget)
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

@@ -18,6 +18,7 @@ from creditdesk.engine.settings import setting
 from creditdesk.engine.users import Action
 from creditdesk.files.disk import write_text
 from creditdesk.files.places import home
+from creditdesk.files.protected import RECEIPTS_NAME
 from creditdesk.language import tr
 from creditdesk.store import copies, erasure
 from creditdesk.store.workspace import Workspace, fact, set_fact
@@ -26,7 +27,7 @@ from creditdesk.workflows.access import acting, note
 from creditdesk.workflows.samples.sample import is_sample
 
 SCHEDULE = "backups"
-RECEIPTS = "erasures.json"
+RECEIPTS = RECEIPTS_NAME
 ON_A_SERVER = tr(
     "This workspace is on a database server, so backing it up and restoring it are the server's job."
 )
@@ -135,7 +136,7 @@ def share_receipts(workspace: Workspace, folder: Path) -> None:
     with workspace.reading() as db:
         receipts = erasure.receipts(db)
     if receipts:
-        write_text(folder / RECEIPTS, json.dumps(receipts))
+        write_text(folder / RECEIPTS, json.dumps(receipts), is_own=True)
 
 
 def _back_up(workspace: Workspace, planned: BackupSchedule, progress: Progress) -> Path:

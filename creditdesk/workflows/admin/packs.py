@@ -11,6 +11,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.packs import Contents, Issue
 from creditdesk.engine.users import Action
 from creditdesk.files import signing
+from creditdesk.files.disk import Draft
 from creditdesk.files.packs import Pack, signed_text
 from creditdesk.language import tr
 from creditdesk.store import catalogue
@@ -45,9 +46,11 @@ def own_fingerprint() -> str:
 def export(
     workspace: Workspace, product_id: int, path: Path, effective: date, *, with_customer_rows: bool = False
 ) -> Issue:
-    """Sign the product's active policy. A serial whose file could not be written is not used again."""
+    """Sign the product's active policy. The file, its serial and its entries in the log are all kept, or none."""
+    access.check(workspace, Action.ADMINISTER)
     with (
-        access.exporting(workspace, path, "Policy pack") as temporary,
+        signing.key_for_signing() as key,
+        Draft(path) as draft,
         access.acting(workspace, Action.ADMINISTER) as db,
     ):
         product = products.load_active(db, product_id)
@@ -66,10 +69,12 @@ def export(
             policy=catalogue.document(db, product.policy_hash),
             model=catalogue.document(db, product.policy.model or ""),
         )
-        temporary.write_bytes(signed_text(contents.model_dump_json(), signing.own_key()).encode())
+        draft.path.write_bytes(signed_text(contents.model_dump_json(), key).encode())
         set_fact(db, _SERIAL, str(issue.serial))
         facts = {"serial": issue.serial, "policy": product.policy_hash, "key": own_fingerprint()}
         access.note(workspace, db, "pack issued", facts | {"effective": str(effective)})
+        access.note(workspace, db, "export", {"what": "Policy pack"})
+        draft.publish()
     return issue
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple, Self
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.users import Action
+from creditdesk.files.protected import is_same_file
 from creditdesk.language import tr
 from creditdesk.store import copies, erasure
 from creditdesk.store.copies import CopiedDecision
@@ -59,7 +60,7 @@ class Restoration:
             folders = [backups.folder_of(target)]
         self._backup = backup
         origin = _origin(copies.facts(backup))
-        if origin is None or backup.resolve() == self.path:
+        if origin is None or is_same_file(backup, self.path):
             raise CreditDeskError(
                 tr("{backup} is not a backup of a workspace, or is damaged. Choose another.", backup=backup)
             )

@@ -79,21 +79,22 @@ def add_user(workspace: Workspace, user: User, password: str) -> None:
         workspace.signed_in = user.name
 
 
-def change_user(workspace: Workspace, user: User) -> None:
+def change_user(workspace: Workspace, user: User, password: str | None = None) -> None:
+    password_hash = None if password is None else _hashed(password)
     with acting(workspace, Action.ADMINISTER) as db:
         stored = _stored_user(db, user.name)
         users.put(db, replace(stored, user=user.changed({"name": stored.user.name})))
         _refuse_too_few_managers(db)
         note(workspace, db, "user", {"changed": user.model_dump(mode="json")})
+        if password_hash:
+            _keep_password(workspace, db, user.name, password_hash)
 
 
 def set_password(workspace: Workspace, name: str, password: str) -> None:
     """One's own, or as a manager anyone's."""
     password_hash = _hashed(password)
     with acting(workspace, Action.READ if name == workspace.signed_in else Action.ADMINISTER) as db:
-        stored = _stored_user(db, name)
-        users.put(db, StoredUser(stored.user, password_hash))
-        note(workspace, db, "user", {"password set for": stored.user.name})
+        _keep_password(workspace, db, name, password_hash)
 
 
 def safeguards(workspace: Workspace) -> AccessRules:
@@ -117,6 +118,12 @@ def events(workspace: Workspace, offset: int, limit: int) -> list[log.Event]:
     with workspace.reading() as db:
         access.require(workspace, db, Action.READ)
         return log.events(db, offset, limit)
+
+
+def _keep_password(workspace: Workspace, db: Transaction, name: str, password_hash: str) -> None:
+    stored = _stored_user(db, name)
+    users.put(db, StoredUser(stored.user, password_hash))
+    note(workspace, db, "user", {"password set for": stored.user.name})
 
 
 def _stored_user(db: Transaction, name: str) -> StoredUser:

@@ -1,6 +1,6 @@
 """Moving a workspace from a file to a server."""
 
-from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.errors import CreditDeskError, in_steps
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
@@ -26,18 +26,24 @@ def copy_workspace(source: Workspace, target: Workspace, progress: Progress = un
     check_source(source)
     if target.path is not None:
         raise CreditDeskError(tr("A workspace is copied to a server. Give a postgresql:// address."))
-    with target.writing() as copy:
+    with target.reading() as copy:
         _refuse_unless_empty(target, copy)
-        if faults := verify(source, stage(progress, 0, 0.3)).faults:
-            raise CreditDeskError(
-                tr(
-                    "The log is damaged, so nothing was copied. {fault} Restore the workspace from a backup.",
-                    fault=faults[0],
-                )
+    if faults := verify(source, stage(progress, 0, 0.3)).faults:
+        raise CreditDeskError(
+            tr(
+                "The log is damaged, so nothing was copied. {fault} Restore the workspace from a backup.",
+                fault=faults[0],
             )
-        access.note_export(source, f"The whole workspace, to {target.name}")
-        with source.reading() as original:
-            return server_copy.copy_tables(original, copy, stage(progress, 0.3, 1))
+        )
+    with (
+        in_steps(AFTERWARDS) as done,
+        access.noting_export(source, f"The whole workspace, to {target.name}") as original,
+    ):
+        with target.writing() as copy:
+            _refuse_unless_empty(target, copy)
+            rows = server_copy.copy_tables(original, copy, stage(progress, 0.3, 1))
+        done.append(tr("The workspace is copied, but the file's own log could not note that."))
+    return rows
 
 
 def _refuse_unless_empty(target: Workspace, db: Transaction) -> None:

@@ -14,6 +14,7 @@ from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.records import content_hash
 from creditdesk.engine.users import Action
 from creditdesk.files.disk import replacing
+from creditdesk.files.protected import is_same_file
 from creditdesk.files.tables import ReadOptions, Table, read_table
 from creditdesk.files.tables.header import column_key
 from creditdesk.language import tr
@@ -173,7 +174,7 @@ def save_rows_to_mend(
     path: Path, intake: Intake, problems: list[Problem], source: Path | None = None
 ) -> None:
     """Numbers are saved as numbers: a few rows alone may not show the file's decimal mark or unit of rate."""
-    if source and path.resolve() == source.resolve():
+    if source and is_same_file(path, source):
         raise CreditDeskError(tr("{name} is the file being imported. Choose another name.", name=path.name))
     table, layout = intake.table, intake.layout
     numbers = {

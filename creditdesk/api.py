@@ -62,6 +62,7 @@ def fit(
     ignore: Sequence[str] = (),
     protected: Sequence[str] = (),
     behaviour: Sequence[str] = (),
+    fields: Mapping[str, str] | None = None,
     accepted: str | None = None,
     accepted_value: object = (),
     method: str = DEFAULT_METHOD,
@@ -94,6 +95,7 @@ def fit(
         _texts(accepted_value),
         _texts(running),
         _day(as_of),
+        fields,
     )
     model = fitting.fit(fitting.read_sample(table, mapping), method, settings or {})
     for warning in model.warnings:

@@ -15,8 +15,15 @@ if TYPE_CHECKING:
 
 def _settings(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
     if malformed := [pair for pair in pairs if "=" not in pair]:
-        raise click.BadParameter(f"'{malformed[0]}' is not of the form KEY=VALUE.")
+        raise click.BadParameter(f"'{malformed[0]}' is not of the form {param.metavar}.")
     return {key.strip(): value.strip() for key, _, value in (pair.partition("=") for pair in pairs)}
+
+
+def _formulas(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    names = [pair.partition("=")[0].strip() for pair in pairs]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise click.BadParameter(f"'{twice[0]}' is given twice.")
+    return _settings(ctx, param, pairs)
 
 
 @click.command()
@@ -36,6 +43,14 @@ def _settings(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]
 @click.option("--rate", metavar="COLUMN", help="The yearly rate.")
 @click.option("--use", "characteristic", metavar="COLUMN", multiple=True, help="Score only these. Repeats.")
 @click.option("--ignore", "ignored", metavar="COLUMN", multiple=True, help="Never score this. Repeats.")
+@click.option(
+    "--field",
+    "fields",
+    metavar="NAME=FORMULA",
+    multiple=True,
+    callback=_formulas,
+    help="A computed characteristic. Repeats.",
+)
 @click.option("--protected", metavar="COLUMN", multiple=True, help="A protected characteristic. Repeats.")
 @click.option("--group", metavar="COLUMN", multiple=True, help="A grouping, such as the branch. Repeats.")
 @click.option("--behaviour", metavar="COLUMN", multiple=True, help="A number known after lending. Repeats.")
@@ -52,6 +67,7 @@ def fit(
     running: tuple[str, ...],
     as_of: date | None,
     accepted_value: tuple[str, ...],
+    fields: dict[str, str],
     method: str,
     settings: dict[str, str],
     out: Path,
@@ -69,7 +85,7 @@ def fit(
         if names
     }
     sample = fitting.read_sample(
-        table, fitting.mapping_from_names(table, named, bad, good, accepted_value, running, as_of)
+        table, fitting.mapping_from_names(table, named, bad, good, accepted_value, running, as_of, fields)
     )
     with shared.progress_bar("Fitting") as progress:
         model = fitting.fit(sample, method, settings, progress)

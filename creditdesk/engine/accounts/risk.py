@@ -11,7 +11,9 @@ from creditdesk.engine.accounts.behaviour import FEWEST_MONTHS, FEWEST_OF_EACH, 
 from creditdesk.engine.accounts.portfolio import DEFAULT_MONTHS_LATE, Portfolio
 from creditdesk.engine.arrays import Column, Columns, Flags, Floats, Texts
 from creditdesk.engine.assessment.ranking import roc_curve
-from creditdesk.engine.fields.schema import Characteristic, Role
+from creditdesk.engine.decision.applications import Applications
+from creditdesk.engine.fields.computed import needed_for, sources
+from creditdesk.engine.fields.schema import Characteristic, Role, Schema
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.text import match_key
@@ -211,8 +213,27 @@ def known_details(accounts: Portfolio, wanted: tuple[Characteristic, ...]) -> di
 def as_applicants(accounts: Portfolio, model: Model) -> Columns | None:
     """For a loan of the usual amount and term. None unless the accounts have every other column of the model."""
     schema = model.asked
-    columns = known_details(accounts, (*schema.characteristics, *schema.optional))
+    columns = known_details(accounts, (*schema.characteristics, *schema.optional, *schema.sources))
     for item in schema.characteristics:
         if schema.roles.get(item.name) in (Role.AMOUNT, Role.TERM) and item.quantiles:
             columns[item.name] = np.full(len(accounts), float(np.median(item.quantiles)))
+    formulas = needed_for(schema.names, schema.formulas)
+    if formulas and all(_is_known(name, columns, schema) for name, _ in sources(formulas.values())):
+        usual, blank = _usual_amount(schema), np.full(len(accounts), np.nan)
+        rate = np.full(len(accounts), np.mean(schema.rate_range)) if schema.rate_range else blank
+        term = np.full(len(accounts), float(schema.typical_term or np.nan))
+        columns = {
+            **Applications(np.full(len(accounts), usual), term, rate, blank, columns).as_given(schema),
+            **columns,
+        }
     return columns if set(schema.names) <= set(columns) else None
+
+
+def _is_known(name: str, columns: Columns, schema: Schema) -> bool:
+    return name in columns or name in schema.formulas or schema.roles.get(name) in (Role.AMOUNT, Role.TERM)
+
+
+def _usual_amount(schema: Schema) -> float:
+    described = (item for item in schema.characteristics if schema.roles.get(item.name) is Role.AMOUNT)
+    amounts = next((item.quantiles for item in described), ()) or schema.amount_range
+    return float(np.median(amounts)) if amounts else np.nan

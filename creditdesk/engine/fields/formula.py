@@ -42,6 +42,12 @@ class Formula:
     loan_terms: tuple[str, ...]
     _step: _Step
 
+    @property
+    def loan_parts(self) -> set[str]:
+        """Those of the amount, term and rate that it rests on."""
+        read = {name.removeprefix("loan.") for name in self.loan_terms}
+        return {"amount", "term", "rate"} if "payment" in read else read
+
     def evaluate(self, lookup: Lookup, rows: int) -> Floats:
         """NaN where a blank, or a division by zero, leaves it unknown."""
         with np.errstate(all="ignore"):

@@ -68,8 +68,10 @@ class Characteristic(Record):
     """The applicant's age in years, which lending rules treat specially."""
     unit: str | None = None
     """What the past loans' cells or heading showed, from `UNITS`. Their values are held in it."""
-    bands: dict[str, float] = {}
-    """Labels such as "3+" that stood among the numbers, each with the number that it is held as."""
+    bands: dict[str, float | None] = {}
+    """Labels such as "3+" that stood among the numbers, each with the number, or the blank, that it is held as."""
+    smallest: float | None = None
+    """The least past value above zero."""
 
     @property
     def is_in_units(self) -> bool:
@@ -85,7 +87,11 @@ class Schema(Record):
     formulas: dict[str, FormulaText] = {}
     """Of the columns that are computed."""
     sources: tuple[Characteristic, ...] = ()
-    """The columns that those formulas read."""
+    """The columns that those formulas read, and any other whose unit must be known though it may go unscored."""
+    currencies: dict[str, str] = {}
+    """By column, where the past loans showed one."""
+    written_in: dict[str, str] = {}
+    """The unit of an amount, term or rate column that had to be converted."""
     offered: tuple[str, ...] = ()
     """Those that the method could choose from."""
     roles: dict[str, Role] = {}

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import field_validator
 
 from creditdesk.engine.arrays import Columns, Flags, Floats, Ints
-from creditdesk.engine.fields.describe import describe
+from creditdesk.engine.fields.describe import described_again
 from creditdesk.engine.fields.schema import Characteristic, Schema
 from creditdesk.engine.lifetimes.hazards import fit_hazards
 from creditdesk.engine.lifetimes.lives import Lives
@@ -84,9 +84,8 @@ class PastLoans:
 
     def described(self, names: Sequence[str] | None = None) -> Self:
         """With these characteristics, or the same ones, and their categories and ranges from these rows alone."""
-        characteristics = tuple(
-            describe(name, self.columns[name]) for name in (self.schema.names if names is None else names)
-        )
+        names = self.schema.names if names is None else names
+        characteristics = tuple(described_again(name, self.columns[name], self.schema) for name in names)
         return replace(self, schema=self.schema.model_copy(update={"characteristics": characteristics}))
 
 

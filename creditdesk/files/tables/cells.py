@@ -28,6 +28,21 @@ class Fault:
     cause: str
 
 
+class Percentage(float):
+    """A stored number that the spreadsheet shows with a % sign: 0.45 shown as 45%."""
+
+    __slots__ = ()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Percentage) and float(self) == float(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(("%", float(self)))
+
+
 UNSAVED_FORMULA = Fault(tr("the formula has no saved result; open the workbook in a spreadsheet and save it"))
 
 Value = str | float | date | Fault

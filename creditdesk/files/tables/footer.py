@@ -133,7 +133,7 @@ class Footer:
             if not (figure := read_numeral(as_text(value))):
                 continue
             above = cells.take(self._rows[:data_rows])
-            readings = read_numbers(above, "")
+            readings = read_numbers(above)
             for stated, parts in ((figure.with_point, readings.first), (figure.with_comma, readings.second)):
                 known = np.abs(parts) < 1e100
                 total = float(parts[known] @ above.counts[known])

@@ -8,17 +8,19 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.units import PERIODS
 from creditdesk.engine.text import match_key
 from creditdesk.files.tables.cells import Value, as_text
 from creditdesk.files.tables.grid import Grid
-from creditdesk.files.tables.numerals import CURRENCY, PERIODS
+from creditdesk.files.tables.numerals import CURRENCY
 from creditdesk.files.tables.shapes import Shape, filled, shape, typed_columns
 from creditdesk.language import tr
 
 _PREVIEW_ROWS = 60
 _CODE_NAME = re.compile(r"(?:[a-z]|var|col|column|field)[ _]?\d+", re.IGNORECASE)
 _UNIT = re.compile(
-    rf"[(\[].*[)\]]|(?:in )?(?:%(?: ?p\.?a\.?)?|percent|{CURRENCY}|{'|'.join(PERIODS)})|[dmy]+([-/.][dmy]+)+",
+    rf"[(\[].*[)\]]|(?:in )?(?:%(?: ?p\.?a\.?)?|percent|thousands|millions|{CURRENCY}|{'|'.join(PERIODS)})"
+    r"|[dmy]+([-/.][dmy]+)+",
     re.IGNORECASE,
 )
 _RULE = re.compile(r"[-=_+:| ]{3,}")

@@ -1,13 +1,13 @@
 """Cutting the table out of a grid, and saying what was left."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from creditdesk.engine.arrays import Ints
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.files.tables.cells import Cells, Fault, as_index, quoted
+from creditdesk.files.tables.cells import Cells, Fault, as_index, as_text, quoted
 from creditdesk.files.tables.footer import Footer
 from creditdesk.files.tables.grid import Grid, Origin, letters
 from creditdesk.files.tables.header import column_names, find_header, is_subheading, repeated_name
@@ -23,6 +23,8 @@ class Layout:
     header_row: int
     origin: Origin
     notes: tuple[str, ...] = ()
+    units: dict[str, str] = field(default_factory=dict)
+    """What stands under each name, where the header has a row of units."""
 
 
 def find_table(grid: Grid, header_row: int | None) -> Layout:
@@ -35,9 +37,10 @@ def find_table(grid: Grid, header_row: int | None) -> Layout:
     header_at = np.searchsorted(grid.filled_rows, header)
     notes = [*grid.notes, *_skipped(grid, grid.filled_rows[:header_at], tr("above the header"))]
     rows = grid.filled_rows[header_at + 1 :]
+    under = None
     if len(rows) > 1 and is_subheading(grid.row(rows[0])):
         notes += _skipped(grid, rows[:1], tr("as part of the header"))
-        rows = rows[1:]
+        under, rows = grid.row(rows[0]), rows[1:]
     if len(repeats := _header_repeats(grid, header)):
         notes += _skipped(grid, repeats, tr("as a repeat of the header"))
         rows = np.setdiff1d(rows, repeats, assume_unique=True)
@@ -55,8 +58,15 @@ def find_table(grid: Grid, header_row: int | None) -> Layout:
 
     faults = Footer(columns, rows).doubts() | _ragged(grid, header, rows)
     cells = {name: _cut(grid.columns[position], rows, faults) for name, position in positions.items()}
+    units = {name: as_text(under[position]) for name, position in positions.items()} if under else {}
     return Layout(
-        cells, positions, grid.lines[as_index(rows)], int(grid.lines[header]), grid.origin, tuple(notes)
+        cells,
+        positions,
+        grid.lines[as_index(rows)],
+        int(grid.lines[header]),
+        grid.origin,
+        tuple(notes),
+        units,
     )
 
 

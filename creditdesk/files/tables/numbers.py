@@ -3,14 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats, Texts
+from creditdesk.engine.fields.units import PERIODS
 from creditdesk.engine.text import words
-from creditdesk.files.tables.cells import Cells, Cite, Converted, Fault, quoted
-from creditdesk.files.tables.numerals import MISSING_MARKS, PERIODS, read_numeral, wrong_mark
+from creditdesk.files.tables.cells import Cells, Cite, Converted, Fault, Percentage, quoted
+from creditdesk.files.tables.numerals import MISSING_MARKS, read_numeral, wrong_mark
 from creditdesk.files.tables.options import Ambiguity, DecimalMark
 from creditdesk.files.tables.readings import Readings
 from creditdesk.language import tr
@@ -28,6 +29,13 @@ class NumberReadings(Readings):
     """First with a decimal point, second with a decimal comma."""
 
     units: dict[int, str]
+    pers: dict[int, str]
+    scaled: list[int]
+    """As in a Numeral, for the values that have them."""
+
+    @property
+    def currencies(self) -> dict[int, str]:
+        return {i: unit for i, unit in self.units.items() if unit not in ("", "%") and unit not in PERIODS}
 
     @property
     def percentages(self) -> Flags:
@@ -36,7 +44,9 @@ class NumberReadings(Readings):
         return flags
 
 
-def read_numbers(cells: Cells, name: str) -> NumberReadings:
+def read_numbers(cells: Cells) -> NumberReadings:
+    pers: dict[int, str] = {}
+    scaled: list[int] = []
     units: dict[int, str] = {}
     strays: dict[int, str] = {}
     if cells.is_numeric:
@@ -49,6 +59,8 @@ def read_numbers(cells: Cells, name: str) -> NumberReadings:
         for i, value in enumerate(cells.values):
             if isinstance(value, float | int):
                 point[i] = comma[i] = value
+                if isinstance(value, Percentage):
+                    units[i] = "%"
             elif not isinstance(value, str):
                 if not isinstance(value, Fault):
                     strays[i] = tr("{cell} is a date, not a number", cell=quoted(value))
@@ -56,22 +68,39 @@ def read_numbers(cells: Cells, name: str) -> NumberReadings:
                 point[i] = float(value)
                 comma[i] = np.nan if "." in value else point[i]
             elif numeral := read_numeral(value):
-                point[i], comma[i], units[i] = numeral
+                point[i], comma[i], units[i] = numeral[:3]
+                if numeral.per:
+                    pers[i] = numeral.per
+                if numeral.is_scaled:
+                    scaled.append(i)
             elif value.lower() not in MISSING_MARKS:
                 strays[i] = tr("{cell} is not a number", cell=quoted(value))
     strays |= dict.fromkeys(np.flatnonzero(np.isinf(point)).tolist(), tr("the number is infinite"))
-    strays |= _foreign_periods(cells.values, units, name)
     point[list(strays)] = comma[list(strays)] = np.nan
-    return NumberReadings(point, comma, cells.counts, strays, units)
+    return NumberReadings(point, comma, cells.counts, strays, units, pers, scaled)
 
 
-def is_plainly_text(cells: Cells, name: str) -> bool:
+def without_conversions(cells: Cells, readings: NumberReadings, name: str) -> NumberReadings:
+    """For a column with no field to convert to, in which a cell that needs converting is a stray."""
+    foreign = _foreign_periods(cells.values, readings.units, name) | {
+        i: tr("{cell} is so much a {period}; give a plain number", cell=quoted(cells.values[i]), period=per)
+        for i, per in readings.pers.items()
+    }
+    foreign |= {i: tr("{cell} is not a number", cell=quoted(cells.values[i])) for i in readings.scaled}
+    if not foreign:
+        return readings
+    point, comma = readings.first.copy(), readings.second.copy()
+    point[list(foreign)] = comma[list(foreign)] = np.nan
+    return replace(readings, first=point, second=comma, strays=readings.strays | foreign)
+
+
+def is_plainly_text(cells: Cells) -> bool:
     """Judged from a sample, to spare reading each of a million names or ids as a number."""
     if len(cells.values) <= _SAMPLE_ROWS:
         return False
     rows = np.random.default_rng(0).choice(len(cells.codes), _SAMPLE_ROWS, replace=False)
     sample = cells.take(np.sort(rows))
-    return bool(sample.counts[list(read_numbers(sample, name).strays)].sum() > _SAMPLE_ROWS / 4)
+    return bool(sample.counts[list(read_numbers(sample).strays)].sum() > _SAMPLE_ROWS / 4)
 
 
 def _read_plain(cells: Cells) -> tuple[Floats, Floats] | None:
@@ -152,19 +181,28 @@ def under_mark(cells: Cells, readings: Readings, decimal: DecimalMark) -> Conver
     return values, readings.strays | {i: wrong_mark(cells.values[i], decimal) for i in unexplained}
 
 
-def to_numbers(cells: Cells, readings: NumberReadings, decimal: DecimalMark) -> Converted:
-    values, causes = under_mark(cells, readings, decimal)
-    currencies = {i: unit for i, unit in readings.units.items() if unit not in ("", "%", *PERIODS)}
+def other_currencies(cells: Cells, readings: NumberReadings, known: str = "") -> dict[int, str]:
+    """Than the known one; failing that, than most of the column's."""
+    currencies = readings.currencies
     tally: Counter[str] = Counter()
     for i, currency in currencies.items():
         tally[currency] += int(cells.counts[i])
-    for usual, _ in tally.most_common(1):
-        for i in (i for i, currency in currencies.items() if currency != usual):
-            causes[i] = tr(
-                "{cell} is not in {currency}, as other cells are",
-                cell=quoted(cells.values[i]),
-                currency=usual.upper(),
-            )
+    usual = known or max(tally, key=tally.__getitem__, default="")
+    return {
+        i: tr(
+            "{cell} is not in {currency}, as {others} are",
+            cell=quoted(cells.values[i]),
+            currency=usual.upper(),
+            others=tr("the past loans") if known else tr("other cells"),
+        )
+        for i, currency in currencies.items()
+        if currency != usual
+    }
+
+
+def to_numbers(cells: Cells, readings: NumberReadings, decimal: DecimalMark) -> Converted:
+    values, causes = under_mark(cells, readings, decimal)
+    causes |= other_currencies(cells, readings)
     percentages = readings.percentages
     if 2 * cells.counts[percentages].sum() > cells.counts[readings.readable].sum():
         for i in np.flatnonzero(~percentages & (np.abs(values) > 1)).tolist():

@@ -4,22 +4,14 @@ import math
 import re
 from typing import NamedTuple
 
+from creditdesk.engine.fields.units import EVERY, PERIODS
 from creditdesk.files.tables.cells import quoted
 from creditdesk.files.tables.options import DecimalMark
 from creditdesk.language import tr
 
 MISSING_MARKS = frozenset({"", "na", "n/a", "n.a.", "nan", "<na>", "null", "-", "--", "–", "—", "?", "."})
 
-PERIODS = {
-    spelling: spellings[0]
-    for spellings in (
-        ("months", "month", "mths", "mth", "mos", "mo"),
-        ("years", "year", "yrs", "yr"),
-        ("weeks", "week", "wks"),
-        ("days", "day"),
-    )
-    for spelling in spellings
-}
+_POWERS = {"k": 3, "thousand": 3, "mn": 6, "million": 6}
 _SAME_CURRENCY = {"usd": "$", "us$": "$", "eur": "€", "gbp": "£", "inr": "₹", "jpy": "¥", "pln": "zł"}
 CURRENCY = (
     r"(?:us|[acrs]|nz|hk|nt)?\$|[€£¥₹₽₩₺₦₱₪₫฿]|zł|kč|kr\.?|rs\.?|ksh|dm|usd|eur|gbp|chf|cad|aud|nzd|jpy|cny"
@@ -28,7 +20,8 @@ CURRENCY = (
 _NUMERAL = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<prefix>{CURRENCY})? ?(?P<inner_sign>[+-]?)"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?:e(?P<exponent>[+-]?[0-9]{1,4}))?"
-    rf"(?P<last_sign>-?) ?(?P<suffix>%|{CURRENCY}|{'|'.join(PERIODS)})?"
+    rf"(?P<last_sign>-?) ?(?P<power>{'|'.join(_POWERS)})? ?(?P<suffix>%|{CURRENCY}|{'|'.join(PERIODS)})?"
+    rf" ?(?P<per>{'|'.join(EVERY.values())})?"
 )
 _BRACKETED = re.compile(r"([^0-9(]*)\( ?([^()]+?) ?\)([^0-9]*)")
 _NO_CENTS = re.compile(r"(?<=[0-9][.,])-(?![0-9])")
@@ -46,6 +39,10 @@ class Numeral(NamedTuple):
     with_point: float
     with_comma: float
     unit: str
+    per: str
+    """As in "2% a month"."""
+    is_scaled: bool
+    """As "45k" is, whose value is 45,000."""
 
 
 def read_numeral(text: str) -> Numeral | None:
@@ -59,12 +56,15 @@ def read_numeral(text: str) -> Numeral | None:
     if len(sign) > 1 or (found["prefix"] and found["suffix"]):
         return None
     unit = found["prefix"] or found["suffix"] or ""
-    exponent = int(found["exponent"] or 0) - (2 if unit == "%" else 0)
+    exponent = int(found["exponent"] or 0) - (2 if unit == "%" else 0) + _POWERS.get(found["power"], 0)
     may_group = unit != "%" and not found["exponent"]
     point, comma = (_value(sign, found["digits"], exponent, mark, may_group) for mark in ".,")
     if math.isnan(point) and math.isnan(comma):
         return None
-    return Numeral(point, comma, PERIODS.get(unit) or _SAME_CURRENCY.get(unit, unit))
+    per = next(per for per, said in EVERY.items() if re.fullmatch(said, found["per"])) if found["per"] else ""
+    return Numeral(
+        point, comma, PERIODS.get(unit) or _SAME_CURRENCY.get(unit, unit), per, bool(found["power"])
+    )
 
 
 def _value(sign: str, digits: str, exponent: int, mark: str, may_group: bool) -> float:
@@ -88,10 +88,14 @@ def parse_number(text: str, decimal: DecimalMark) -> float:
     if text.strip().lower() in MISSING_MARKS:
         return math.nan
     numeral = read_numeral(text)
-    if numeral is None:
+    if numeral is None or numeral.is_scaled:  # the field may be in thousands already
         raise ValueError(tr("{text} is not a number", text=quoted(text)))
     if numeral.unit in PERIODS and numeral.unit != "months":  # a term of "3 years" must not become 3
         raise ValueError(tr("{text} is in {unit}; give a plain number", text=quoted(text), unit=numeral.unit))
+    if numeral.per:
+        raise ValueError(
+            tr("{text} is so much a {period}; give a plain number", text=quoted(text), period=numeral.per)
+        )
     value = numeral.with_point if decimal == "." else numeral.with_comma
     if math.isnan(value):
         raise ValueError(wrong_mark(text, decimal))

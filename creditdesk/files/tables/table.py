@@ -1,5 +1,6 @@
 """A table that has been found, whose columns are converted when first asked for."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from creditdesk.engine.arrays import Flags, Ints, Texts
 from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
+from creditdesk.engine.fields.units import Unit, split_heading
 from creditdesk.files.tables.cells import Cells, Converted, quoted
 from creditdesk.files.tables.dates import DateReadings, read_dates, spelled_date, to_dates
 from creditdesk.files.tables.frames import series_cells
@@ -23,9 +25,11 @@ from creditdesk.files.tables.numbers import (
     read_numbers,
     to_numbers,
     under_mark,
+    without_conversions,
 )
 from creditdesk.files.tables.options import DecimalMark, ReadOptions
-from creditdesk.files.tables.rates import to_rates, without_thousands
+from creditdesk.files.tables.quantities import Measure, shown_measure, to_quantities
+from creditdesk.files.tables.rates import to_rates, to_rates_like, without_thousands
 from creditdesk.files.tables.texts import to_codes, to_texts
 from creditdesk.language import tr
 
@@ -132,10 +136,42 @@ class Table:
             return "number"
         if self._holds_dates(column):
             return "date"
-        if is_plainly_text(cells, column):
+        if is_plainly_text(cells):
             return "text"
-        numbers = self._number_readings(column)
-        return "number" if not numbers.strays or numbers.mostly(numbers.readable) else "text"
+        return "number" if _are_numbers(self._plain_readings(column)) else "text"
+
+    def holds_quantities(self, column: str) -> bool:
+        """Numbers, or cells such as "3 years" and "900 a month" that only `quantities` reads."""
+        column = self.find(column)
+        if (kind := self.kind(column)) != "text" or is_plainly_text(self._layout.cells[column]):
+            return kind == "number"
+        return _are_numbers(self._number_readings(column))
+
+    def headed(self, column: str, *, by_name: bool = True) -> Unit:
+        """What a row of units under its name states, and what the name does."""
+        column = self.find(column)
+        under = split_heading(f"value {self._layout.units.get(column, '')}")[1]
+        return under.over(split_heading(column)[1]) if by_name else under
+
+    def name_with_unit(self, column: str) -> str:
+        """For writing it out again without the row of units."""
+        unit = self._layout.units.get(self.find(column), "").strip("()[]")
+        return f"{column} ({unit})" if unit else column
+
+    def measure(self, column: str) -> Measure:
+        """The unit, currency and bands that its heading and its cells show. May raise Ambiguity."""
+        column = self.find(column)
+        readings = self._number_readings(column)
+        cells, decimal = self._layout.cells[column], self._decimal(column, readings)
+        return shown_measure(column, cells, readings, decimal, self.headed(column))
+
+    def usual_period(self, column: str) -> str:
+        """Where most cells are so much a month, or the like."""
+        readings = self._number_readings(self.find(column))
+        tally: Counter[str] = Counter()
+        for i, per in readings.pers.items():
+            tally[per] += int(readings.counts[i])
+        return next((per for per in tally if 2 * tally[per] > readings.counts[readings.readable].sum()), "")
 
     def texts(self, column: str) -> Parsed:
         """Trimmed, with None for a blank."""
@@ -145,14 +181,27 @@ class Table:
         """Floats, with NaN for a blank or a mark such as "n/a". May raise Ambiguity."""
         return self._parsed(column, self._to_numbers, np.nan)
 
-    def percentages(self, column: str) -> Flags:
-        """The cells written with a % sign, which `numbers` gives as fractions."""
+    def quantities(self, column: str, wanted: Measure, headed: Unit) -> Parsed:
+        """As a field holds them, each cell by itself. `headed` is the unit of bare cells. May raise Ambiguity."""
         column = self.find(column)
-        return self._number_readings(column).percentages[self._layout.cells[column].codes]
+        cells, readings = self._layout.cells[column], self._number_readings(column)
+        decimal = self._decimal(column, readings)
+        return self._finished(column, to_quantities(cells, readings, decimal, wanted, headed))
 
-    def rates(self, column: str) -> Parsed:
-        """Annual interest rates as fractions. May raise Ambiguity."""
-        return self._parsed(column, self._to_rates, np.nan)
+    def rates(self, column: str, headed: Unit | None = None) -> Parsed:
+        """Annual interest rates as fractions, on the scale that the column shows. May raise Ambiguity."""
+        column = self.find(column)
+        unit, cite = self.options.rate_unit, partial(self._cite, column)
+        return self._finished(
+            column, to_rates(*self._as_rates(column), unit, headed or self.headed(column), cite)
+        )
+
+    def rates_like(self, column: str, past: tuple[float, float] | None, headed: Unit) -> Parsed:
+        """The same, but each cell by itself and the range of the past rates."""
+        column = self.find(column)
+        return self._finished(
+            column, to_rates_like(*self._as_rates(column), self.options.rate_unit, headed, past)
+        )
 
     def dates(self, column: str) -> Parsed:
         """Days, with NaT for a blank; a month alone gives its first day. May raise Ambiguity."""
@@ -163,6 +212,12 @@ class Table:
         column = self.find(column)
         texts, _ = self._convert(column, self._to_texts, None)
         return to_codes(self._layout.cells[column], texts)
+
+    def _finished(self, column: str, converted: Converted) -> Parsed:
+        cells, (values, causes) = self._layout.cells[column], converted
+        causes = causes | cells.faults
+        values[list(causes)] = np.nan
+        return Parsed(values.take(cells.codes), self._problems(column, cells, causes))
 
     def _parsed(self, column: str, conversion: Callable[[str], Converted], blank: object) -> Parsed:
         column = self.find(column)
@@ -191,13 +246,12 @@ class Table:
         return to_texts(self._layout.cells[column])
 
     def _to_numbers(self, column: str) -> Converted:
-        readings = self._number_readings(column)
+        readings = self._plain_readings(column)
         return to_numbers(self._layout.cells[column], readings, self._decimal(column, readings))
 
-    def _to_rates(self, column: str) -> Converted:
+    def _as_rates(self, column: str) -> tuple[Cells, NumberReadings, Converted]:
         cells, readings = self._layout.cells[column], without_thousands(self._number_readings(column))
-        numbers = under_mark(cells, readings, self._decimal(column, readings))
-        return to_rates(cells, readings, numbers, self.options.rate_unit, column, partial(self._cite, column))
+        return cells, readings, under_mark(cells, readings, self._decimal(column, readings))
 
     def _to_dates(self, column: str) -> Converted:
         cells, cite = self._layout.cells[column], partial(self._cite, column)
@@ -212,8 +266,11 @@ class Table:
 
     def _number_readings(self, column: str) -> NumberReadings:
         if column not in self._numbers:
-            self._numbers[column] = read_numbers(self._layout.cells[column], column)
+            self._numbers[column] = read_numbers(self._layout.cells[column])
         return self._numbers[column]
+
+    def _plain_readings(self, column: str) -> NumberReadings:
+        return without_conversions(self._layout.cells[column], self._number_readings(column), column)
 
     def _date_readings(self, column: str) -> DateReadings:
         if column not in self._dates:
@@ -235,3 +292,7 @@ class Table:
         row = int(flagged[cells.codes].argmax())
         shown = quoted(cells.values.item(cells.codes[row]))
         return f"{self.name}, {self._place(row, column)} ({column}): {shown}"
+
+
+def _are_numbers(readings: NumberReadings) -> bool:
+    return not readings.strays or readings.mostly(readings.readable)

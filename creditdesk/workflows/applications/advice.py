@@ -286,7 +286,7 @@ def caution(label: str, value: Value) -> str:
     """The flag on a value that the model has no experience of."""
     if value is None:
         return f"{label} is blank, which it never was in the past loans, so it takes cautious points"
-    return f"{label} '{value}' was not seen in the past loans, so it takes cautious points"
+    return f"{label} '{_category(value)}' was not seen in the past loans, so it takes cautious points"
 
 
 def cautions(scores: Scores, applicants: Columns, model: Model, policy: Policy) -> dict[int, list[str]]:

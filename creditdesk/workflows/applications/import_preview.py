@@ -185,7 +185,12 @@ def save_rows_to_mend(
     for name, column in layout.details.items():
         if (values := intake.applications.details[name]).dtype != object and name not in intake.dates:
             numbers[column] = values
-    columns = {name: _as_written(table, name) for name in table.columns if name != WHAT_TO_MEND}
+    numbers = {column: values for column, values in numbers.items() if column not in intake.converted}
+    columns = {
+        table.name_with_unit(name) if name in intake.converted else name: _as_written(table, name)
+        for name in table.columns
+        if name != WHAT_TO_MEND
+    }
     with replacing(path) as temporary:
         write_workbook(temporary, [mending_sheet(columns, numbers, layout.fields.get("rate"), problems)])
 

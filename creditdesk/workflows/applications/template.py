@@ -17,6 +17,7 @@ from creditdesk.reports.template import Kind, TemplateColumn, template_workbook
 from creditdesk.workflows.applications.form_fields import FormField, typed_fields
 from creditdesk.workflows.exports import require_workbook
 from creditdesk.workflows.importing.intake import APPLIED_ON_HEADER, FIELD_ROLES, REPAID_LOANS_HEADER
+from creditdesk.workflows.importing.measures import is_held_as_headed
 
 # Names that an import knows, for a field that the past loans had no column for.
 _USUAL_HEADERS = {
@@ -52,6 +53,7 @@ def _questions(inputs: Schema, policy: Policy) -> Iterator[TemplateColumn]:
 
     for field, question in _loan_questions(policy).items():
         own = inputs.column_with(FIELD_ROLES[field]) if field in FIELD_ROLES else None
+        own = own if own and is_held_as_headed(field, own, inputs) else None
         free = (usual for usual in _USUAL_HEADERS[field] if not taken[column_key(usual)])
         if title := header(own) if own else next(free, None):
             yield replace(question, header=title)

@@ -9,9 +9,10 @@ import numpy as np
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.errors import Problem
 from creditdesk.engine.fields.schema import Role
+from creditdesk.engine.fields.units import MULTIPLES, Unit
 from creditdesk.engine.loans.payments import DAYS_A_MONTH
 from creditdesk.engine.loans.realised import Cash
-from creditdesk.files.tables import Table
+from creditdesk.files.tables import Measure, Table
 from creditdesk.language import tr
 
 _MOST_CASH = 1e13
@@ -56,7 +57,8 @@ def read_cash(table: Table, columns: CashColumns) -> tuple[Cash, list[Problem]]:
     def money(name: str | None) -> Floats:
         if name is None:
             return np.full(len(table), np.nan)
-        parsed = table.numbers(table.find(name))
+        base = table.headed(name).base
+        parsed = table.quantities(name, Measure(Unit("money")), Unit(base if base in MULTIPLES else ""))
         problems.extend(parsed.problems)
         refuse(
             name,

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.fields.units import Unit
 from creditdesk.engine.scoring.leakage import looks_like_id
 from creditdesk.engine.text import words
 from creditdesk.files.tables import Ambiguity, Table
@@ -54,17 +55,20 @@ class Content:
     @cached_property
     def kind(self) -> str:
         """As the table's, but "date" for dates that are written as numbers."""
-        kind = self.table.kind(self.column)
+        kind = "number" if self.table.holds_quantities(self.column) else self.table.kind(self.column)
         return "date" if kind == "number" and self._numbers_are_dates() else kind
 
     @cached_property
     def numbers(self) -> Floats:
         try:
-            return self.table.numbers(self.column).values
+            return self._numbers_in(self.table)
         except Ambiguity:
-            return (
-                self.table.with_options(replace(self.table.options, decimal=".")).numbers(self.column).values
-            )
+            return self._numbers_in(self.table.with_options(replace(self.table.options, decimal=".")))
+
+    def _numbers_in(self, table: Table) -> Floats:
+        if table.kind(self.column) == "text" and table.holds_quantities(self.column):
+            return table.quantities(self.column, table.measure(self.column), Unit()).values
+        return table.numbers(self.column).values
 
     @cached_property
     def days(self) -> Floats:

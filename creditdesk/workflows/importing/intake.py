@@ -17,10 +17,18 @@ from creditdesk.engine.errors import DETAIL, CreditDeskError, Problem, suggestio
 from creditdesk.engine.fields.computed import sources
 from creditdesk.engine.fields.dates import day_of
 from creditdesk.engine.fields.formula import parse
-from creditdesk.engine.fields.schema import Characteristic, Role, Schema
+from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.files.tables import Parsed, Table
+from creditdesk.files.tables.quantities import NO_PERCENT_SIGN as NO_PERCENT_SIGN
 from creditdesk.language import tr
 from creditdesk.workflows.importing.endings import days_of
+from creditdesk.workflows.importing.measures import (
+    LOAN_UNITS,
+    Measures,
+    in_another_unit,
+    measure_of,
+    measures_for,
+)
 from creditdesk.workflows.importing.roles import named_for
 
 FIELD_ROLES = {
@@ -33,11 +41,6 @@ FIELD_ROLES = {
 HISTORY = "History with us"
 """The unscored detail of an application that summarises the customer's account."""
 REPAID_LOANS_HEADER, APPLIED_ON_HEADER = "Loans repaid with us", "Application date"
-NO_PERCENT_SIGN = tr("the past loans had plain numbers here, so leave out the % sign: 25 for 25%")
-_ALL_FRACTIONS = tr(
-    "the column holds fractions, unlike the past loans: give 25 for 25%, in cells that are not percentages"
-)
-_LARGEST_FRACTION = 2
 _KEPT_UNSCORED = (Role.CONTACT, Role.PROTECTED)
 
 
@@ -61,6 +64,8 @@ class Intake:
     problems: tuple[Problem, ...]
     dates: Collection[str] = ()
     """The details that are dates."""
+    converted: Collection[str] = ()
+    """The columns whose numbers, written back bare, would be read as something else."""
 
     @cached_property
     def usable(self) -> Flags:
@@ -128,6 +133,20 @@ def propose_layout(table: Table, schema: Schema, policy: Policy) -> ApplicationL
         for field, role in FIELD_ROLES.items()
         if (column := column_for(schema.column_with(role)) or named_for(table, role, known))
     }
+    for item in schema.characteristics:
+        if item.kind == "number" and item.name in detail_names(schema) and item.name not in details:
+            unit = measure_of(item, policy.field(item.name), schema).unit
+            if column := in_another_unit(
+                table, item.name, unit, {*known, *fields.values(), *details.values()}
+            ):
+                details[item.name] = column
+    for field, unit in LOAN_UNITS.items():
+        own, taken = (
+            schema.column_with(FIELD_ROLES[field]) or field,
+            {*known, *fields.values(), *details.values()},
+        )
+        if field not in fields and (column := in_another_unit(table, own, unit, taken)):
+            fields[field] = column
     repaid = table.match(REPAID_LOANS_HEADER) or table.match("repaid_loans")
     if repaid and repaid not in details.values():
         fields["repaid_loans"] = repaid
@@ -170,10 +189,7 @@ def _is_needed(name: str, schema: Schema, policy: Policy | None) -> bool:
 
 def _read_by_formulas(schema: Schema) -> set[str]:
     """The amount, term and rate, where a computed field rests on them."""
-    read = {
-        name.removeprefix("loan.") for text in schema.formulas.values() for name in parse(text).loan_terms
-    }
-    return {"amount", "term", "rate"} if "payment" in read else read
+    return {part for text in schema.formulas.values() for part in parse(text).loan_parts}
 
 
 def read_applications(
@@ -208,35 +224,16 @@ def read_applications(
             },
         )
     read = (*schema.characteristics, *schema.optional)
-    numeric = [item.name for item in read if item.kind == "number"]
+    measures = measures_for(table, layout.fields, layout.details, schema, policy or Policy())
     dates = [item.name for item in read if item.kind == "date"]
-    intake = read_rows(table, layout, numeric, [item.name for item in read], dates)
-    intake = intake.with_problems(_stray_percentages(intake, read))
+    intake = read_rows(table, layout, measures, [item.name for item in read], dates)
     return intake.with_problems(intake.applications.problems(policy)) if policy else intake
-
-
-def _stray_percentages(intake: Intake, read: Iterable[Characteristic]) -> Iterator[Problem]:
-    for item in read:
-        if item.is_in_units and (column := intake.layout.details.get(item.name)):
-            place, values = intake.table.place, intake.applications.details[item.name]
-            for row in np.flatnonzero(intake.table.percentages(column)).tolist():
-                yield Problem(row, column, NO_PERCENT_SIGN, place(row, column))
-            if _are_fractions(values, item):  # a spreadsheet stores 45% as 0.45
-                for row in np.flatnonzero(values > 0).tolist():
-                    yield Problem(row, column, _ALL_FRACTIONS, place(row, column))
-
-
-def _are_fractions(values: Floats, past: Characteristic) -> bool:
-    """Whether a whole column lies where the past loans hardly ever did."""
-    given, usual = values[values > 0], np.array(past.quantiles)
-    was_rare = np.mean((usual > 0) & (usual < _LARGEST_FRACTION)) < 0.05
-    return bool(was_rare and (given % 1 > 0).sum() >= 2 and given.max() < _LARGEST_FRACTION)
 
 
 def read_rows(
     table: Table,
     layout: ApplicationLayout,
-    numeric: Sequence[str],
+    measures: Measures,
     scored: Sequence[str],
     dates: Sequence[str] = (),
 ) -> Intake:
@@ -250,7 +247,7 @@ def read_rows(
     def loan_field(field: str) -> Floats:
         if (column := layout.fields.get(field)) is None:
             return np.full(len(table), np.nan)
-        return kept(table.rates(column) if field == "rate" else table.numbers(column))
+        return kept(measures.read_loan(table, field, column))
 
     def days(column: str) -> Floats:
         problems.extend(table.dates(column).problems)
@@ -261,13 +258,15 @@ def read_rows(
         if name in dates:
             details[name] = days(column)
             continue
-        parsed = table.numbers(column) if name in numeric else table.texts(column)
+        parsed = (
+            measures.read_detail(table, name, column) if name in measures.details else table.texts(column)
+        )
         details[name] = kept(parsed) if name in scored else parsed.values
     applied_on = days(layout.fields["applied_on"]) if "applied_on" in layout.fields else None
     applications = Applications(
         **{field: loan_field(field) for field in LOAN_FIELDS}, details=details, applied_on=applied_on
     )
-    return Intake(table, layout, applications, (), dates).with_problems(
+    return Intake(table, layout, applications, (), dates, measures.converted(layout.details)).with_problems(
         [*problems, *applications.impossible_values()]
     )
 

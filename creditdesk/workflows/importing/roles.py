@@ -1,7 +1,7 @@
 """Proposing what each column of a lender's file is. The user confirms or corrects it."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.describe import spellings
 from creditdesk.engine.fields.protected import suspected_ground
 from creditdesk.engine.fields.schema import Role
+from creditdesk.engine.fields.units import DAYS_IN, MULTIPLES, split_heading
 from creditdesk.engine.text import words
 from creditdesk.files.tables import Table
 from creditdesk.language import tr
@@ -96,14 +97,27 @@ def named_for(table: Table, role: Role, taken: set[str]) -> str | None:
     """The column whose name says that it has `role`."""
     for pattern in _NAMES[role]:
         for column in table.columns:
-            is_named = column not in taken and re.fullmatch(pattern, spaced(column))
+            names = (spaced(column), *_without_unit(column, role))
+            is_named = column not in taken and any(re.fullmatch(pattern, name) for name in names)
             if is_named and _could_be(Content(table, column), role):
                 return column
     return None
 
 
+def _without_unit(column: str, role: Role) -> Iterator[str]:
+    """ "Term (days)" names the term, and "Monthly rate" the rate, but "Monthly amount" is not the amount."""
+    name, unit = split_heading(column)
+    if (
+        (role is Role.TERM and unit.base in DAYS_IN and not unit.per and "tenure" not in name)
+        or (role is Role.AMOUNT and unit.base in MULTIPLES and not unit.per)
+        or (role is Role.RATE and "rate" in name)
+    ):
+        yield name
+
+
 def _could_be(content: Content, role: Role) -> bool:
-    kind = content.table.kind(content.column)
+    table, column = content.table, content.column
+    kind = "number" if table.holds_quantities(column) else table.kind(column)
     if kind == "empty":
         return True
     if role is Role.ID:

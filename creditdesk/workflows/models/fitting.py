@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from creditdesk.engine.arrays import Column, Flags, Floats
+from creditdesk.engine.arrays import Column, Columns, Flags, Floats
 from creditdesk.engine.assessment.holdout import held_out_scores
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.errors import CreditDeskError, Problem
-from creditdesk.engine.fields.describe import describe
-from creditdesk.engine.fields.schema import DATE_ROLES, Role, Schema
+from creditdesk.engine.fields.schema import DATE_ROLES, Characteristic, Role, Schema
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring import registry
@@ -40,6 +39,8 @@ from creditdesk.workflows.importing.endings import (
 )
 from creditdesk.workflows.importing.fates import read_fates
 from creditdesk.workflows.importing.intake import FIELD_ROLES, ApplicationLayout, read_rows
+from creditdesk.workflows.importing.measures import Measures, learn_measures
+from creditdesk.workflows.models.computed_fields import ComputedFields, check_formulas
 
 SINGLE_ROLES = (*FIELD_ROLES.values(), Role.OUTCOME, Role.ACCEPTED, Role.CUSTOMER, *CASH_ROLES.values())
 MAY_BE_SCORED = (Role.CHARACTERISTIC, Role.GROUP, Role.AMOUNT, Role.TERM)
@@ -110,10 +111,15 @@ def mapping_from_names(
     accepted: Sequence[str] = (),
     running: Sequence[str] = (),
     as_of: date | None = None,
+    formulas: Mapping[str, str] | None = None,
 ) -> ColumnMapping:
     """The roles that a script named, and proposals for the rest. Naming characteristics leaves out all others."""
-    columns = {role: [table.find(name) for name in names] for role, names in named.items()}
-    use, ignore = columns.get(Role.CHARACTERISTIC, []), columns.get(Role.IGNORED, [])
+    formulas = dict(formulas or {})
+    computed = [name for name in named.get(Role.CHARACTERISTIC, ()) if name in formulas]
+    columns = {
+        role: [table.find(name) for name in names if name not in computed] for role, names in named.items()
+    }
+    use, ignore = [*columns.get(Role.CHARACTERISTIC, []), *computed], columns.get(Role.IGNORED, [])
     given = _one_role_each(columns)
     told = dict.fromkeys(good, Ending.GOOD) | dict.fromkeys(bad, Ending.BAD)
     told |= {value: Ending.LATE if by_words(value) is Ending.LATE else Ending.RUNNING for value in running}
@@ -145,7 +151,7 @@ def mapping_from_names(
     loan_columns = [name for name, role in assigned.items() if role in (Role.AMOUNT, Role.TERM)]
     unscored = frozenset(name for name in loan_columns if name in ignore or (use and name not in use))
     return ColumnMapping(
-        assigned, endings, unscored, tuple(warnings), tuple(accepted), as_of, notes=tuple(notes)
+        assigned, endings, unscored, tuple(warnings), tuple(accepted), as_of, formulas, notes=tuple(notes)
     )
 
 
@@ -205,9 +211,11 @@ def _one_role_each(columns: Mapping[Role, Sequence[str]]) -> dict[str, Role]:
 
 def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
     _refuse_incomplete(mapping)
+    computed = check_formulas(table, mapping.formulas, mapping.roles, mapping.endings)
     schema = Schema(
         characteristics=(),
-        roles=mapping.roles,
+        roles=computed.roles_among(mapping.roles),
+        formulas=computed.formulas,
         bad_outcomes=values_meaning(mapping.endings, Ending.BAD),
         good_outcomes=values_meaning(mapping.endings, Ending.GOOD),
         running_outcomes=values_meaning(mapping.endings, Ending.RUNNING),
@@ -218,15 +226,26 @@ def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
     acceptance = checked_acceptance(table, schema.column_with(Role.ACCEPTED), mapping.accepted, bad)
 
     fields = {name: column for name, role in FIELD_ROLES.items() if (column := schema.column_with(role))}
-    details = [name for name in mapping.scored if name not in fields.values()]
+    if computed.dates:
+        fields["applied_on"] = schema.columns_with(Role.START_DATE)[0]
+    scored = [name for name in mapping.scored if name not in computed.dates]
+    details = [
+        name
+        for name in dict.fromkeys((*scored, *computed.numbers, *computed.dates))
+        if name not in fields.values()
+    ]
     numeric = [
         name
         for name in details
-        if table.kind(name) == "number"
+        if table.holds_quantities(name)
+        and name not in computed.dates
         and mapping.roles[name] is not Role.GROUP
         and not Content(table, name).is_code
     ]
-    intake = read_rows(table, ApplicationLayout(fields, {name: name for name in details}), numeric, details)
+    measures = learn_measures(table, fields, numeric)
+    layout = ApplicationLayout(fields, {name: name for name in details})
+    intake = read_rows(table, layout, measures, details, computed.dates)
+    intake = intake.with_problems(computed.undated(intake.applications))
     cash_columns = CashColumns.with_roles({role: name for name, role in mapping.roles.items()})
     fates = read_fates(
         table, outcome, mapping.endings, cash_columns, intake.applications, acceptance.lent, mapping.as_of
@@ -243,6 +262,7 @@ def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
 
     rows = known & intake.usable
     applications = intake.applications.take(rows)
+    schema = schema.model_copy(update=_loans_made(applications))
     dates = read_dates(table, schema)
     others = {**read_texts(table, schema), **dates}
     columns = {**applications.as_given(schema), **{name: values[rows] for name, values in others.items()}}
@@ -250,14 +270,13 @@ def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
     readable = readable_rejects(intake, acceptance)
     if rejects := read_rejects(intake, acceptance, schema):
         rejects = {**rejects, **{name: days[readable] for name, days in dates.items()}}
-    read = (*mapping.scored, *schema.columns_with(Role.BEHAVIOUR))
+    read = (*scored, *schema.columns_with(Role.BEHAVIOUR))
     schema = schema.model_copy(
         update={
-            "characteristics": tuple(describe(name, columns[name]) for name in mapping.scored),
-            "offered": tuple(mapping.scored),
+            **_described(scored, columns, schema, measures, computed),
             "cleared_as_unprotected": tuple(name for name in read if roles.protected_as(table, name)),
             "accepted_values": acceptance.values,
-            **_loans_made(applications),
+            **measures.kept(fields),
         }
     )
     warnings = [
@@ -265,6 +284,8 @@ def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
         *acceptance.notes(bad),
         *fates.notes,
         *_doubts(schema, problems),
+        *measures.notes(fields),
+        *computed.notes(applications, columns, schema.typical_term),
     ]
     if unreadable := int((acceptance.rejected & ~readable).sum()):
         warnings.append(
@@ -280,6 +301,29 @@ def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
     return Sample(
         table.name, loans, applications, fates.cash.take(rows), problems, (*warnings, *mapping.notes)
     )
+
+
+def _described(
+    scored: Sequence[str], columns: Columns, schema: Schema, measures: Measures, computed: ComputedFields
+) -> dict[str, Any]:
+    """What the schema keeps of the columns that were read."""
+    read = {
+        name: measures.described(name, columns[name], schema.roles[name])
+        for name in (*scored, *computed.numbers)
+    }
+    read |= {name: computed.described(name, columns[name]) for name in computed.formulas}
+    offered = (*scored, *computed.formulas)
+    others = [
+        item
+        for name, item in read.items()
+        if schema.roles[name] not in (Role.AMOUNT, Role.TERM)
+        and (item.unit or item.bands or item.is_age or name in computed.numbers)
+    ]
+    return {
+        "characteristics": tuple(read[name] for name in offered),
+        "offered": offered,
+        "sources": (*others, *(Characteristic(name=name, kind="date") for name in computed.dates)),
+    }
 
 
 def read_behaviour(table: Table, schema: Schema, rows: Flags) -> dict[str, Column]:
@@ -392,7 +436,8 @@ def _doubts(schema: Schema, problems: Sequence[Problem]) -> Iterable[str]:
             "'{column}' looks protected, and is scored because you chose it. The model records that.",
             column=name,
         )
-    if schema.typical_term is not None and schema.typical_term <= 5:
+    in_known_unit = schema.column_with(Role.TERM) in schema.written_in
+    if schema.typical_term is not None and schema.typical_term <= 5 and not in_known_unit:
         yield tr(
             "Terms are read as months, and the typical one is {typical_term}. Convert any years to months.",
             typical_term=schema.typical_term,

@@ -9,7 +9,8 @@ import numpy as np
 
 from creditdesk.engine.arrays import Column, Flags, Floats, Ints, Texts
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.entries import Logged
+from creditdesk.engine.decision.entries import Application, Logged
+from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.errors import CreditDeskError, suggestion
@@ -29,6 +30,7 @@ from creditdesk.language import tr
 from creditdesk.store import catalogue, log, outcomes
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
+from creditdesk.workflows.applications.advice import as_batch
 from creditdesk.workflows.log import log_reading
 from creditdesk.workflows.monitoring.outcome_dates import EPOCH
 
@@ -171,6 +173,8 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
             "is_reported": outcome is not _UNKNOWN,
             "reference": logged.personal.application.reference if logged.personal else "",
         }
+        if models[entry.model_hash].inputs.formulas:
+            facts["as_decided"] = _as_decided(logged)
         return facts, _inputs(logged, models[entry.model_hash].inputs, columns[entry.model_hash])
 
     rows = reading.current(kept, progress)
@@ -188,6 +192,11 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
         values = np.array([rows[row][1] for row in own], dtype=object)
         for position, name in enumerate(columns[model_hash]):
             details.setdefault(name, np.full(len(rows), None, dtype=object))[own] = values[:, position]
+        if (schema := models[model_hash].inputs).formulas:
+            batch, _ = as_batch([rows[row][0]["as_decided"] for row in own], inputs_of(schema, None))
+            computed = batch.as_given(schema)
+            for name in schema.formulas.keys() & set(schema.names):
+                details[name][own] = computed[name]
 
     state, approved = column("state", object), flags["approved"]
     bad, ended = (
@@ -254,6 +263,14 @@ def _reported(column: Callable[..., Column], cases: Cases, loans: Loans, cash: C
         behind[never], paid[never] = whole_months(as_of - start)[never], 0
     ended_after = np.round((days("ended_on") - start) / DAYS_A_MONTH)
     return Reported(start, as_of, cases.ended, cases.bad, behind, paid, ended_after)
+
+
+def _as_decided(logged: Logged) -> Application:
+    """With the terms and the day that its computed fields rested on."""
+    made, details = logged.entry.figures, logged.personal.application.details if logged.personal else {}
+    return Application(
+        amount=made.amount, term=made.term, rate=made.rate, details=details, applied_on=made.applied_on
+    )
 
 
 def _inputs(logged: Logged, schema: Schema, names: tuple[str, ...]) -> tuple[Any, ...]:

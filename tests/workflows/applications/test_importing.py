@@ -56,7 +56,7 @@ def test_changed_details_are_shown_and_update_only_an_open_application_of_that_n
 
 
 def test_rows_to_mend_stay_problems_until_mended_and_keep_their_numbers(product, applicants, look, tmp_path):
-    frame = applicants[:8].astype(object).assign(Rate=["13,5"] * 7 + ["1,25"], Amount="1.500,50")
+    frame = applicants[:8].astype(object).assign(Rate=["13,5"] * 7 + ["1,25%"], Amount="1.500,50")
     frame.loc[7, "Amount"], frame.loc[7, "Purpose"], frame.loc[7, "Term"] = "1.500", "#REF!", "long"
     frame.to_csv(tmp_path / "new.csv", sep=";", index=False, decimal=",")
     first = look(read_table(tmp_path / "new.csv"))

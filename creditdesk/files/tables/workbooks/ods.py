@@ -4,7 +4,7 @@ from itertools import product
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from creditdesk.files.tables.cells import UNSAVED_FORMULA, Fault, error_cell, tidy
+from creditdesk.files.tables.cells import UNSAVED_FORMULA, Fault, Percentage, Value, error_cell, tidy
 from creditdesk.files.tables.grid import EPOCH_1900, EPOCH_1904
 from creditdesk.files.tables.limits import check_extent
 from creditdesk.files.tables.workbooks.workbook import Survey
@@ -12,6 +12,7 @@ from creditdesk.language import tr
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
+_VALUE = _TYPE.removesuffix("-type")
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
 
@@ -51,9 +52,11 @@ def _survey_row(survey: Survey, cells: ElementTree.Element, rows: range) -> None
             survey.corrections |= dict.fromkeys(product(rows, columns), correction)
 
 
-def _correction(cell: ElementTree.Element) -> Fault | str | None:
+def _correction(cell: ElementTree.Element) -> Value | None:
     if "error" in (cell.get(_TYPE), cell.get(_CALC_TYPE)):
         return error_cell("".join(cell.itertext()).strip())
+    if cell.get(_TYPE) == "percentage":
+        return Percentage(cell.get(_VALUE, 0))
     if f"{_TABLE}formula" not in cell.attrib:
         return None
     if _TYPE not in cell.attrib and not len(cell):

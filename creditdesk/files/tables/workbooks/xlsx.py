@@ -7,7 +7,7 @@ from typing import IO
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from creditdesk.files.tables.cells import UNSAVED_FORMULA, Value, error_cell
+from creditdesk.files.tables.cells import UNSAVED_FORMULA, Percentage, Value, error_cell
 from creditdesk.files.tables.grid import EPOCH_1900, EPOCH_1904
 from creditdesk.files.tables.workbooks.workbook import Corner, Survey
 
@@ -22,6 +22,8 @@ _TYPE = re.compile(rb"""\st=["'](\w+)""")
 _RESULT = re.compile(rb"<v\b[^>/]*>([^<]+)")
 _LONG_NUMBER = rb"<v>\d{16,}<"
 _SUSPECTS = [re.compile(pattern) for pattern in (rb't="e"', rb"t='e'", rb"<f[ >/]", _LONG_NUMBER)]
+_STYLE = re.compile(rb"""\ss=["'](\d+)""")
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 _PLACEHOLDER_WRITER = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
@@ -40,6 +42,10 @@ class XlsxSurveyor:
         is_1904 = any(tag.get("date1904") in ("1", "true") for tag in root.iterfind("{*}workbookPr"))
         self.epoch = EPOCH_1904 if is_1904 else EPOCH_1900
         self._never_calculated = bool(_PLACEHOLDER_WRITER.search(workbook))
+        self._percent_styles = _percent_styles(archive)
+        self._suspects = list(_SUSPECTS)
+        if self._percent_styles:
+            self._suspects.append(re.compile(rb""" s=["'](?:%s)["']""" % b"|".join(self._percent_styles)))
 
     def survey(self, name: str) -> Survey:
         survey, row_number = Survey(columns=26), 0
@@ -49,7 +55,7 @@ class XlsxSurveyor:
             for block in _whole_rows(part):
                 for letters in set(_FAR_COLUMN.findall(block)):
                     survey.columns = max(survey.columns, _position(letters) + 1)
-                suspects = [pattern for pattern in _SUSPECTS if pattern.search(block)]
+                suspects = [pattern for pattern in self._suspects if pattern.search(block)]
                 _, *pieces = _ROW.split(block)
                 for attributes, row in zip(pieces[::2], pieces[1::2], strict=True):
                     stated = _ROW_NUMBER.search(attributes)
@@ -58,13 +64,15 @@ class XlsxSurveyor:
                         survey.rows = max(survey.rows, row_number)
                     if not (suspects and any(pattern.search(row) for pattern in suspects)):
                         continue
-                    for column, kind, content in _cells(row):
+                    for column, kind, style, content in _cells(row):
                         if correction := _correction(kind, content):
                             survey.corrections[row_number - 1, column] = correction
                         elif b"<f" in content and b"<v>0</v>" in content:
                             zeros.append((row_number - 1, column))
-                        elif b"<f" in content:
-                            has_results = True
+                        else:
+                            has_results |= b"<f" in content
+                            if style in self._percent_styles and kind == b"n" and (share := _share(content)):
+                                survey.corrections[row_number - 1, column] = share
         if self._never_calculated and not has_results:  # such programs save 0 for every formula
             survey.corrections |= dict.fromkeys(zeros, UNSAVED_FORMULA)
         return survey
@@ -81,6 +89,29 @@ def part_names(archive: ZipFile, relationships: str) -> dict[str, str]:
     }
 
 
+def _percent_styles(archive: ZipFile) -> set[bytes]:
+    """Those that show a number a hundred times over, with a % sign."""
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    root = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    codes = {"9": "0%", "10": "0.00%"} | {
+        tag.get("numFmtId", ""): tag.get("formatCode", "") for tag in root.iterfind("{*}numFmts/{*}numFmt")
+    }
+    return {
+        b"%d" % place
+        for place, style in enumerate(root.iterfind("{*}cellXfs/{*}xf"))
+        if "%" in _LITERAL.sub("", codes.get(style.get("numFmtId", ""), ""))
+    }
+
+
+def _share(content: bytes) -> Percentage | None:
+    found = _RESULT.search(content)
+    try:
+        return Percentage(found[1]) if found else None
+    except ValueError:
+        return None
+
+
 def _whole_rows(part: IO[bytes]) -> Iterator[bytes]:
     """The XML in blocks that end with a row, and without prefixes on its tags."""
     rest, is_prefixed = b"", False
@@ -93,14 +124,14 @@ def _whole_rows(part: IO[bytes]) -> Iterator[bytes]:
         yield rows + end
 
 
-def _cells(row: bytes) -> Iterator[tuple[int, bytes, bytes]]:
-    """The column, type and content of each cell that may need correcting."""
+def _cells(row: bytes) -> Iterator[tuple[int, bytes, bytes, bytes]]:
+    """The column, type, style and content of each cell that may need correcting."""
     column = -1
     for attributes, content in _CELL.findall(row):
         reference = _REFERENCE.search(attributes)
         column = _position(reference[1]) if reference else column + 1
-        kind = _TYPE.search(attributes)
-        yield column, kind[1] if kind else b"n", content
+        kind, style = _TYPE.search(attributes), _STYLE.search(attributes)
+        yield column, kind[1] if kind else b"n", style[1] if style else b"", content
 
 
 def _correction(kind: bytes, content: bytes) -> Value | None:

@@ -75,9 +75,9 @@ def shown(value: Value) -> str:
     )
 
 
-def typed(text: str, *, as_percent: bool = False) -> float | None:
+def typed(text: str, *, as_percent: bool = False, unit: str | None = None) -> float | None:
     """None for a blank. Raises ValueError with the cause."""
-    value = parse_number(text, "," if _decimal_mark() == "," else ".")
+    value = parse_number(text, "," if _decimal_mark() == "," else ".", unit)
     if math.isnan(value):
         return None
     return float(Decimal(repr(value)).scaleb(-2)) if as_percent and "%" not in text else value

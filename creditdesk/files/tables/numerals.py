@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from creditdesk.engine.fields.units import EVERY, PERIODS
+from creditdesk.engine.fields.units import DAYS_IN, EVERY, PERIODS
 from creditdesk.files.tables.cells import quoted
 from creditdesk.files.tables.options import DecimalMark
 from creditdesk.language import tr
@@ -83,14 +83,17 @@ def wrong_mark(text: str, decimal: DecimalMark) -> str:
     return tr("{text} is not a number with a decimal comma", text=quoted(text))
 
 
-def parse_number(text: str, decimal: DecimalMark) -> float:
-    """One typed value. NaN if it is blank or marked as missing; otherwise a ValueError gives the cause."""
+def parse_number(text: str, decimal: DecimalMark, unit: str | None = None) -> float:
+    """One typed value, in `unit` if that is a period. NaN if it is blank; a ValueError gives any other cause."""
     if text.strip().lower() in MISSING_MARKS:
         return math.nan
     numeral = read_numeral(text)
     if numeral is None or numeral.is_scaled:  # the field may be in thousands already
         raise ValueError(tr("{text} is not a number", text=quoted(text)))
-    if numeral.unit in PERIODS and numeral.unit != "months":  # a term of "3 years" must not become 3
+    converts = unit in DAYS_IN and numeral.unit in DAYS_IN
+    if (
+        numeral.unit in PERIODS and numeral.unit != "months" and not converts
+    ):  # a term of "3 years" must not become 3
         raise ValueError(tr("{text} is in {unit}; give a plain number", text=quoted(text), unit=numeral.unit))
     if numeral.per:
         raise ValueError(
@@ -99,4 +102,4 @@ def parse_number(text: str, decimal: DecimalMark) -> float:
     value = numeral.with_point if decimal == "." else numeral.with_comma
     if math.isnan(value):
         raise ValueError(wrong_mark(text, decimal))
-    return value
+    return round(value * DAYS_IN[numeral.unit] / DAYS_IN[unit], 12) if unit and converts else value

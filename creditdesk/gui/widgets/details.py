@@ -41,6 +41,7 @@ def editor_for(asked: FormField, currency: str | None) -> Field:
     else:
         field = NumberField(asked.label, unit, _ranges_in_words(asked), as_percent=asked.is_share)
         field.is_in_units, field.ignores_percent_sign = asked.refuses_percent_sign, asked.unit == "%"
+        field.held_in = asked.unit
         field.bands = {match_key(text): number for text, number in asked.bands.items()}
     if asked.kind != "date":
         field.line.setPlaceholderText(_hint(asked))

@@ -76,17 +76,19 @@ class NumberField(Field):
         """If so, a % sign would make the number a hundred times too small."""
         self.ignores_percent_sign = False
         """If so, 45% is held as 45."""
-        self.bands: dict[str, float] = {}
+        self.held_in: str | None = None
+        """Its unit, so that "6 months" is half of one year."""
+        self.bands: dict[str, float | None] = {}
         """The number that each label stands for, by its `match_key`."""
         self.line.setAlignment(Qt.AlignmentFlag.AlignRight)
 
     def read(self) -> Value:
         text = self.line.text().replace("%", "") if self.ignores_percent_sign else self.line.text()
-        if (band := self.bands.get(match_key(text))) is not None:
-            return band
+        if match_key(text) in self.bands:
+            return self.bands[match_key(text)]
         if self.is_in_units and "%" in text:
             raise ValueError(NO_PERCENT_SIGN)
-        value = formats.typed(text, as_percent=self.as_percent)
+        value = formats.typed(text, as_percent=self.as_percent, unit=self.held_in)
         if self.as_percent and value and 0 < value < 0.01 and "%" not in text:
             meant = formats.exact(round(value * 1e4, 8))
             raise ValueError(

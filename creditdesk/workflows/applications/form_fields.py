@@ -26,7 +26,7 @@ class FormField:
     allowed: tuple[float, float] | None
     seen: tuple[float, float] | None
     """The range of the past loans."""
-    bands: dict[str, float]
+    bands: dict[str, float | None]
     """Labels such as "10+" that may stand for a number."""
     is_required: bool
     formula: str | None

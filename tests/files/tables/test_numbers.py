@@ -159,3 +159,7 @@ def test_a_rate_plausible_both_ways_is_asked(column):
         table.rates("x")
     assert (asked.value.option, list(asked.value.choices)) == ("rate_unit", ["fraction", "percent"])
     assert table.with_options(ReadOptions(rate_unit="percent")).rates("x").values.tolist() == [0.009, 0.012]
+
+
+def test_a_typed_period_is_converted_to_its_fields_unit():
+    assert [parse_number(text, ".", "years") for text in ("6 months", "3 years", "3")] == [0.5, 3, 3]

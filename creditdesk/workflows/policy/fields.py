@@ -21,6 +21,7 @@ from creditdesk.engine.fields.units import unit_of
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.text import listed, match_key
 from creditdesk.language import tr
+from creditdesk.workflows.applications.form_fields import form_fields, read_by_affordability
 from creditdesk.workflows.policy.budget_columns import (
     NEW_FIELDS,
     BudgetColumns,
@@ -30,6 +31,7 @@ from creditdesk.workflows.policy.budget_columns import (
 )
 from creditdesk.workflows.policy.formula_help import FormulaHelp
 
+_LOAN = tr("Amount and term")
 _ALWAYS_ASKED = (Role.ID, Role.NAME, Role.AMOUNT, Role.TERM, Role.RATE)
 _NEVER_READ = (Role.ID, Role.NAME, Role.CONTACT, Role.RATE, Role.PROTECTED, *AFTER_LENDING)
 _OFF_SCALE, _OFF_SCALE_BY_EXAMPLE = 2, 10
@@ -77,17 +79,19 @@ class ProductFields:
         return inputs_of(self.model.asked, self.policy)
 
     @cached_property
-    def groups(self) -> dict[str | None, list[ProductField]]:
-        """In the form's order. A group stands where its first field does."""
+    def groups(self) -> dict[str, list[ProductField]]:
+        """As the form has them, after the amount and term if the model reads those."""
         inputs, policy = self._inputs, self.policy
         of_chain = policy.tailoring.characteristics if policy.tailoring else ()
         scored = {
             item.name for item in (*self.model.inputs.characteristics, *self.model.optional_inputs, *of_chain)
         }
-        groups: dict[str | None, list[ProductField]] = {}
-        for item in (*inputs.characteristics, *inputs.optional):
-            described = policy.description(item.name)
-            groups.setdefault(described.group, []).append(
+        items = {item.name: item for item in (*inputs.characteristics, *inputs.optional)}
+        on_form = {field.name: field.group for field in form_fields(inputs, policy)}
+        groups: dict[str, list[ProductField]] = {}
+        for name, group in ({name: _LOAN for name in items if name not in on_form} | on_form).items():
+            item, described = items[name], policy.description(name)
+            groups.setdefault(group, []).append(
                 ProductField(
                     past=item,
                     described=described,
@@ -95,7 +99,7 @@ class ProductFields:
                     unit=unit_of(item, described),
                     formula=inputs.formulas.get(item.name),
                     is_scored=item.name in scored,
-                    is_of_the_loan=inputs.roles.get(item.name) in (Role.AMOUNT, Role.TERM),
+                    is_of_the_loan=name not in on_form,
                     is_computed_by_model=item.name in self.model.inputs.formulas,
                 )
             )
@@ -118,6 +122,11 @@ class ProductFields:
             for name, item in found.items()
             if self._inputs.roles.get(name) not in _NEVER_READ or item.kind == "date"
         }
+
+    @property
+    def group_names(self) -> list[str]:
+        """Those that a field can join."""
+        return [group for group in self.groups if group != _LOAN]
 
     @property
     def not_asked(self) -> list[Characteristic]:
@@ -190,7 +199,9 @@ class ProductFields:
 
     def moved(self, name: str, step: int) -> Policy:
         """Up (−1) or down (1). From the edge of its group, it takes the group along."""
-        groups = [[field.name for field in fields] for fields in self.groups.values()]
+        if self.by_name[name].is_of_the_loan:
+            raise CreditDeskError(tr("The amount and the term have fixed places on the form."))
+        groups = [[field.name for field in fields] for group, fields in self.groups.items() if group != _LOAN]
         own = next(names for names in groups if name in names)
         if 0 <= (place := own.index(name) + step) < len(own):
             own.insert(place, own.pop(place - step))
@@ -211,8 +222,7 @@ class ProductFields:
     @property
     def left_out_of_budget(self) -> list[str]:
         """The labels of the fields that mean an outgoing, and that affordability does not read."""
-        read = dict(sources(self.policy.affordability.formulas if self.policy.affordability else ()))
-        read |= dict(sources(needed_for(read, self._inputs.formulas).values()))
+        read = read_by_affordability(self._inputs, self.policy)
         return [
             field.label
             for name, field in self.by_name.items()

@@ -3,6 +3,7 @@ import pytest
 from creditdesk import CreditDeskError
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.description import FieldDescription
+from creditdesk.workflows.applications.form_fields import asked_of
 from creditdesk.workflows.policy.fields import ProductFields
 
 RATIO = "Payments as % of income"
@@ -61,7 +62,7 @@ def test_a_new_field_is_refused_with_the_cause(of, name, described, cause):
         of(Policy()).added(name, FieldDescription(**described))
 
 
-def test_a_field_moves_within_its_group_and_then_takes_the_group_along(of):
+def test_a_field_moves_within_its_group_and_then_takes_the_group_along(of, model):
     policy = Policy()
     for name in ("One", "Two"):
         policy = of(policy).added(name, FieldDescription(kind="number", group="Extra"))
@@ -70,6 +71,7 @@ def test_a_field_moves_within_its_group_and_then_takes_the_group_along(of):
     policy = of(policy).moved("Two", -1)
     assert list(of(policy).groups).index("Extra") == len(of(policy).groups) - 2
     assert [field.name for field in of(policy).groups["Extra"]] == ["Two", "One"]
+    assert list(asked_of(model, policy))[:2] == ["Two", "One"]
 
 
 @pytest.mark.parametrize("has_past_loans", [True, False])

@@ -43,7 +43,7 @@ class FieldDialog(FormDialog):
         self.choices = line(tr("Answers"), placeholder=tr("Separated by semicolons: Own; Rent; With family"))
         self.meaning, self.group = (
             Choice(tr("Meaning")),
-            _open_choice(tr("Group"), filter(None, fields.groups)),
+            _open_choice(tr("Group"), fields.group_names),
         )
         self.meaning.setToolTip(tooltip(tr("Affordability and the ready-made formulas go by it.")))
         self.wording = line(

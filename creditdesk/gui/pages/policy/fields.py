@@ -89,7 +89,7 @@ class FieldsTab(QWidget):
         self._fields = fields = self._session.draft_fields()
         lines: list[Line] = []
         for group, members in fields.groups.items():
-            lines += [group or tr("No group"), *members] if group or len(fields.groups) > 1 else members
+            lines += [group, *members]
         if lines != self.table.source.rows:
             current = self._current
             self.table.display(lines)

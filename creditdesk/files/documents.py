@@ -82,6 +82,22 @@ def policy_to_text(policy: Policy) -> str:
 
 def policy_from_text(text: str, source: str) -> Policy:
     """It is not known by this text, which a person may have written with most settings left out."""
+    return checked(Policy, _policy_values(text, source), source)
+
+
+def read_stated_policy(path: Path) -> dict[str, Any]:
+    """Only the keys that the file states. Its affordability may give limits alone, for an income yet to be found."""
+    values = _policy_values(read_text(path, "policy"), str(path))
+    limits = values.get("affordability")
+    checked(
+        Policy,
+        values | ({"affordability": {"income": "0"} | limits} if isinstance(limits, dict) else {}),
+        str(path),
+    )
+    return values
+
+
+def _policy_values(text: str, source: str) -> dict[str, Any]:
     try:
         values = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -92,7 +108,7 @@ def policy_from_text(text: str, source: str) -> Policy:
         raise CreditDeskError(tr("{source} is empty, so it is no policy. Get a fresh copy.", source=source))
     refuse_newer(values, POLICY_FORMAT, source)
     values.setdefault("format", POLICY_FORMAT if values.keys() & SINCE_FORMAT_2 else 1)
-    return checked(Policy, values, source)
+    return values
 
 
 def read_model(path: Path) -> Model:

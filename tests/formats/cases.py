@@ -63,6 +63,7 @@ CASES = {
     },
     "decide-risk-from-chain": [f"decide new.csv {MODEL} --policy tailored.toml --out out.csv --json"],
     "decide-default-policy": [f"decide new.csv {MODEL} --out out.csv --json"],
+    "policy-propose": [f"policy propose loans.csv {MODEL} --out proposed.toml --json"],
     "decide-budget": [
         f"decide new.csv {MODEL} --policy {name}.toml --budget 15000 --out {name}.csv --json"
         for name in ("combined", "cards")

@@ -35,8 +35,10 @@ class Answers:
         self.policy = policy
         self.settings = Settings()
         self.labels: dict[str, str] = {}
+        """Those that the user typed."""
+        self.shown_as: dict[str, str] = {}
         self.workspace_path: Path | None = None
 
-    def labelled(self, policy: Policy) -> Policy:
-        """With the names that the user gave the columns."""
-        return policy.changed({"labels": policy.labels | self.labels})
+    def labelled(self) -> Policy:
+        """A policy that only names the model's columns."""
+        return Policy(labels=self.shown_as)

@@ -9,15 +9,18 @@ from creditdesk.engine.scoring.contract import Model
 from creditdesk.files.tables import Table
 from creditdesk.gui.pages.models.methods import MethodSettings
 from creditdesk.gui.questions import work_on
-from creditdesk.gui.widgets.basics import Scrolling, column, row
+from creditdesk.gui.widgets.basics import Scrolling, button, column, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.dates import DATE_TITLES
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col
 from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.gui.wizard.answers import Answers
+from creditdesk.gui.wizard.computed import ComputedFieldDialog
 from creditdesk.language import tr
 from creditdesk.workflows.models import fitting
+from creditdesk.workflows.policy.field_proposals import label_for
+from creditdesk.workflows.policy.file_formulas import help_for_file
 
 _ROLES = {
     Role.CHARACTERISTIC: tr("Score it"),
@@ -40,14 +43,11 @@ _ROLES = {
 }
 
 
-_LOAN_LABELS = {Role.AMOUNT: tr("Amount"), Role.TERM: tr("Term")}
-
-
 class ColumnsStep(Step):
     title = tr("Confirm what each column is")
     lead = tr(
         "Score only what you know before lending. Sex, race, religion, origin and marital status are never "
-        "scored. Double-click a name under “Shown as” to put it in plain words: customers read it in their reasons."
+        "scored. Double-click a name under “Shown as” to put it in plain words."
     )
     onward = tr("Build the model")
 
@@ -65,7 +65,7 @@ class ColumnsStep(Step):
                 self._label,
                 stretch=True,
                 edit=self._relabel,
-                tip=tr("What officers read, and customers are told as a reason."),
+                tip=tr("What officers read on the form."),
             ),
             Col(tr("Examples"), self._examples, stretch=True),
             Col(tr("Why"), self._why, stretch=True),
@@ -77,7 +77,18 @@ class ColumnsStep(Step):
         folded.hide()
         self.advanced.toggled.connect(folded.setVisible)
         self.advanced.toggled.connect(self.roles.setHidden)
-        self.setLayout(column((self.roles, 1), (folded, 1), row(self.score_loan, None, self.advanced)))
+        self._formulas: dict[str, str] = {}
+        self._computed = label("", "muted")
+        self.add_computed = button(
+            tr("Add a computed field…"),
+            self._add_computed,
+            tip=tr("Score a ratio, or an age from a date of birth."),
+        )
+        self.remove_computed = button(tr("Remove the last"), self._remove_computed)
+        computed = row(self.add_computed, (self._computed, 1), self.remove_computed)
+        self.setLayout(
+            column((self.roles, 1), (folded, 1), computed, row(self.score_loan, None, self.advanced))
+        )
         self.roles.chosen.connect(self._keep_single)
         self.roles.chosen.connect(lambda: self.roles.viewport().update())
 
@@ -87,6 +98,7 @@ class ColumnsStep(Step):
             shown := (id(answers.table), answers.proposals, answers.outcome, answers.acceptance)
         ):
             self._shown = shown
+            self._compute({})
             proposed = {
                 name: Role.IGNORED if proposal.role not in _ROLES else proposal.role
                 for name, proposal in answers.proposals.items()
@@ -96,8 +108,10 @@ class ColumnsStep(Step):
 
     def leave(self) -> None:
         answers = self._answers
-        labels = {name: self._label(name) for name in self.roles.choices}
-        answers.labels = {name: text for name, text in labels.items() if text != answers.policy.label(name)}
+        answers.shown_as = {name: self._label(name) for name in self.roles.choices}
+        answers.labels = {
+            name: text for name, text in self._typed.items() if text and name in self.roles.choices
+        }
         method = self.methods.method.value
         settings = self.methods.settings(method).model_dump() | {
             "true_default_rate": answers.settings.true_default_rate
@@ -112,6 +126,7 @@ class ColumnsStep(Step):
             frozenset() if self.score_loan.isChecked() else loan_columns,
             accepted=answers.accepted,
             as_of=answers.as_of,
+            formulas=self._formulas,
         )
 
         def build(table: Table, progress: Progress) -> tuple[fitting.Sample, Model, LoanBook]:
@@ -122,20 +137,36 @@ class ColumnsStep(Step):
             self, tr("Building and checking the model…"), answers.table, build
         )
 
+    def _add_computed(self) -> None:
+        table, roles, formulas = self._answers.table, self.roles.answers, self._formulas
+        _, guide = work_on(
+            self, tr("Looking at the columns…"), table, lambda table, _: help_for_file(table, roles, formulas)
+        )
+        dialog = ComputedFieldDialog(self, guide, [*table.columns, *formulas])
+        dialog.accepted.connect(lambda: self._compute(formulas | dict([dialog.field])))
+        dialog.run()
+
+    def _remove_computed(self) -> None:
+        self._compute(dict(list(self._formulas.items())[:-1]))
+
+    def _compute(self, formulas: dict[str, str]) -> None:
+        self._formulas = formulas
+        self._computed.setText("\n".join(f"{name} = {text}" for name, text in formulas.items()))
+        self.remove_computed.setVisible(bool(formulas))
+
     def _keep_single(self, changed: str) -> None:
         """Giving a column a role that only one can have takes it from the other."""
         if self.roles.choices[changed].value in fitting.SINGLE_ROLES:
             self.roles.take_from_others(changed, Role.IGNORED)
 
     def _label(self, name: str) -> str:
-        """The amount and term are called as on the form, whatever the file calls them."""
         policy, choice = self._answers.policy, self.roles.choices.get(name)
-        usual = policy.labels.get(name) or (choice and _LOAN_LABELS.get(choice.value))
-        return self._typed.get(name) or usual or policy.label(name)
+        given = self._typed.get(name) or policy.field(name).label or policy.labels.get(name)
+        return given or label_for(name, choice.value if choice else None)
 
     def _relabel(self, name: str, text: str) -> None:
         if text.strip() != self._label(name):
-            self._typed[name] = text.strip()
+            self._typed[name] = text.strip()[:120]
 
     def _examples(self, name: str) -> str:
         table = self._answers.table

@@ -45,7 +45,7 @@ class ResultsStep(Step):
         model, sample = answers.model, answers.sample
         self.holdout.display(answers.book, model)
         self.lifetimes.display(model)
-        self.inside.display(model, answers.labelled(answers.policy))
+        self.inside.display(model, answers.labelled())
         self.set_aside.display(sample.problems)
         self.tabs.setTabVisible(self._pages.index(self.lifetimes), model.lifetimes is not None)
         self.tabs.setTabVisible(self._pages.index(self.set_aside), bool(sample.problems))

@@ -33,4 +33,5 @@ class SetUpWizard(StepsDialog):
             else tr("Build a new model"),
             [self.file, self.outcome, self.columns, self.results, self.start],
         )
+        self.resize(1180, 690)
         self.start_with(self.file.source, path)

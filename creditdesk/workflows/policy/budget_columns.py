@@ -20,12 +20,12 @@ from creditdesk.workflows.policy.past_columns import median_of, past_columns
 
 MONTHLY, YEARLY, WEEKLY, THOUSANDS = "money a month", "money a year", "money a week", "thousands a year"
 MONEY_UNITS = {
-    MONTHLY: tr("a month"),
-    YEARLY: tr("a year"),
-    WEEKLY: tr("a week"),
+    MONTHLY: tr("money a month"),
+    YEARLY: tr("money a year"),
+    WEEKLY: tr("money a week"),
     THOUSANDS: tr("thousands a year"),
 }
-SHARE_UNITS = {"%": tr("% of income"), PERCENT: tr("fraction of income")}
+SHARE_UNITS = {"%": tr("% of income"), PERCENT: tr("a fraction of income")}
 _TO_MONTHS = {YEARLY: " / 12", WEEKLY: " * 52 / 12", THOUSANDS: " * 1000 / 12", "%": " / 100"}
 _PERIOD_WORDS = {
     MONTHLY: {"month", "monthly", "mth", "mthly", "mo", "pm", "pcm", "monthlyincome"},
@@ -123,7 +123,7 @@ class BudgetColumns:
         units = MONEY_UNITS | SHARE_UNITS
         for part, source in self.sources.items() if Part.INCOME in self.sources else ():
             yield tr(
-                "{part} is taken from '{column}' ({unit}).",
+                "{part}: taken from '{column}', as {unit}.",
                 part=part.value,
                 column=source.column,
                 unit=units[source.unit],
@@ -187,6 +187,8 @@ def find_budget_columns(policy: Policy, model: Model, book: LoanBook | None) -> 
 def unit_of(part: Part, column: str, policy: Policy, model: Model, book: LoanBook | None) -> str:
     item = past_columns(model, book).get(column)
     stated, median = _stated_unit(column, policy), median_of(item)
+    if item and item.unit in MONEY_UNITS:
+        return str(item.unit)
     if part is Part.DEBTS and common_fields.common_field(column) is common_fields.DEBT_RATIO:
         return stated if stated in SHARE_UNITS else share_unit(item)
     if part is not Part.INCOME:
@@ -194,19 +196,22 @@ def unit_of(part: Part, column: str, policy: Policy, model: Model, book: LoanBoo
     payment = _usual_payment(policy, model, book)
     if not (median and payment):
         return stated or YEARLY  # the cautious reading
-    if (
-        median < payment
-        and stated != MONTHLY
-        and policy.field(column).unit not in MONEY_UNITS
-        and median < 1000
-        and stated != WEEKLY
-    ):
+    if median < min(payment, 1000) and stated in (None, YEARLY) and policy.field(column).unit is None:
         return THOUSANDS
     return stated or (MONTHLY if payment / median > _LEAST_PAYMENT_SHARE else YEARLY)
 
 
+def named_meaning(column: str) -> dict[str, str | None]:
+    """A sum of money's meaning and unit, as far as its name tells."""
+    common = common_fields.common_field(column)
+    part = next((part for part, known in _KNOWN_AS if known is common and known.unit == "money"), None)
+    return {"meaning": _MEANINGS[part], "unit": _stated_unit(column, Policy())} if part else {}
+
+
 def share_unit(item: Characteristic | None) -> str:
     """Whether 45% is held as 45 or as 0.45."""
+    if item and item.unit in SHARE_UNITS:
+        return str(item.unit)
     return PERCENT if item and item.quantiles and item.quantiles[len(item.quantiles) * 3 // 4] <= 1.5 else "%"
 
 

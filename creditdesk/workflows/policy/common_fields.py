@@ -30,6 +30,11 @@ class CommonField:
     """The reason where it is a yes or a no, and no loses points."""
     unless: str = ""
 
+    @property
+    def is_adverse(self) -> bool:
+        """A part of the credit record of which more is worse."""
+        return self.group == RECORD and bool(self.if_high) and not self.if_low
+
     def names(self, spaced: str) -> bool:
         def has(pattern: str) -> bool:
             return bool(re.search(rf"\b(?:{pattern})\b", spaced))
@@ -73,7 +78,7 @@ INCOME = CommonField(
     BUDGET,
     "money",
     "Level of income",
-    if_low="Income is too low",
+    if_low="Income is too low for the credit requested",
     unless=f"{_RATIO}|{_NOT_OWN_MONEY}|exp|loan|disposable|residual",
 )
 HOUSING_COST = CommonField(

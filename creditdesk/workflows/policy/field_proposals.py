@@ -13,6 +13,7 @@ from creditdesk.workflows.policy.budget_columns import share_unit
 from creditdesk.workflows.policy.common_fields import (
     AGE,
     BIRTH,
+    BUDGET,
     BUREAU_SCORE,
     GROUPS,
     CommonField,
@@ -40,7 +41,9 @@ _FAR = 10
 
 def label_for(column: str, role: Role | None) -> str:
     """The amount and term are called as on the form, whatever the file calls them."""
-    return _OF_THE_LOAN[role].label if role in _OF_THE_LOAN else proposed_label(column)
+    if role in _OF_THE_LOAN:
+        return _OF_THE_LOAN[role].label
+    return proposed_label(column) if role in (None, Role.CHARACTERISTIC, Role.IGNORED) else readable(column)
 
 
 def with_wording(policy: Policy, model: Model) -> Policy:
@@ -112,6 +115,8 @@ def _description(item: Characteristic, model: Model, *, is_typed: bool) -> Itera
 
 
 def _unit(item: Characteristic, common: CommonField | None) -> str | None:
+    if item.unit:
+        return item.unit
     if common and common.unit == "share":
         return share_unit(item)
     if common and common.unit:
@@ -130,7 +135,10 @@ def _range(item: Characteristic, unit: str | None, model: Model) -> tuple[float,
         return None
     said, common = set(words(item.name)), common_field(item.name)
     far = round_up(_FAR * max(abs(item.lowest), abs(item.highest), 1 if unit == "percent" else 10), 1)
-    low, high = -far if item.lowest < 0 or said & _MAY_BE_NEGATIVE else 0, far
+    may_be_negative = item.lowest < 0 or (
+        said & _MAY_BE_NEGATIVE and not (common and (common.is_adverse or common.group == BUDGET))
+    )
+    low, high = -far if may_be_negative else 0, far
     codes = codes_in(item, model)
     if item.lowest in codes:
         low = 0

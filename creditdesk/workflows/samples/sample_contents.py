@@ -17,6 +17,8 @@ from creditdesk.workflows.delinquency import studies
 from creditdesk.workflows.importing.intake import read_applications
 from creditdesk.workflows.models import fitting
 from creditdesk.workflows.policy import loan_books
+from creditdesk.workflows.policy.field_proposals import with_descriptions, with_wording
+from creditdesk.workflows.policy.safeguards import with_affordability, with_safeguards
 from creditdesk.workflows.samples.sample_past import add_past, with_sex
 from creditdesk.workflows.samples.synthetic import BAD, GOOD, KNOWN_AFTERWARDS, synthetic_loans
 from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
@@ -66,24 +68,13 @@ _SETTINGS = {
         },
     ],
 }
-_LABELS = {
-    "Monthly payments": "Debt payments a month",
-    "Payments as % of income": "Debt payments, % of income",
-}
-_WORDING = {
-    "Amount": "Amount of credit requested",
-    "Term": "Length of the loan requested",
-    "Purpose": "Purpose of the loan",
-    "Occupation": "Type of occupation",
-    "Years in job": "Length of employment",
-    "Monthly income": "Income too low for the credit requested",
-    "Housing": "Type of housing",
-    "Years at address": "Length of residence",
-    "Total debt": "Amount of existing debt",
-    "Payments as % of income": "Existing payments too high in relation to income",
-    "Checking account": "No checking account",
-    "Savings account": "No savings account",
-    "Telephone": "No telephone number",
+_FIELDS = {
+    "Monthly payments": {"label": "Payments, housing included"},
+    "Payments as % of income": {
+        "label": "Payments, share of income",
+        "unit": "%",
+        "formula": "100 * [Monthly payments] / ([Monthly income] + blank_as([Other monthly income], 0))",
+    },
 }
 
 
@@ -97,10 +88,11 @@ def fill(workspace: Workspace) -> None:
     )
     model, book = fitting.fit_and_check(fitting.read_sample(past, mapping), DEFAULT_METHOD, {})
     study = lent.study(_WITH_HISTORY)
-    policy = Policy(currency="$", labels=_LABELS, wording=_WORDING, chain=study.chain).changed(
-        _COSTS | _SETTINGS
-    )
+    policy = Policy(currency="$", chain=study.chain).changed(_COSTS | _SETTINGS | {"fields": _FIELDS})
     policy = loan_books.learn(book, model, policy).policy
+    policy = with_safeguards(with_affordability(policy, model, book), model, book)
+    policy = policy.changed({"affordability.max_share": 0.5, "affordability.living_costs": "600"})
+    policy = with_wording(with_descriptions(policy, model, book), model)
     product = products.adopt(workspace, policy, model, book, "The sample policy.")
     studies.keep(workspace, product, study)
 
@@ -116,8 +108,9 @@ def fill(workspace: Workspace) -> None:
     cards = Policy(
         name="Credit cards",
         currency="$",
-        labels=_LABELS,
-        wording=_WORDING,
+        fields=policy.fields,
+        affordability=policy.affordability,
+        safeguards=policy.safeguards,
         line=CreditLine(),
         chain=study.chain,
         relationship=policy.relationship,

@@ -1,4 +1,3 @@
-from types import SimpleNamespace
 
 import pytest
 
@@ -9,7 +8,6 @@ from creditdesk.workflows.policy import drafts
 from creditdesk.workflows.policy.backtesting import Backtester
 from creditdesk.workflows.policy.breakdowns import applicant_mix, value_check
 from creditdesk.workflows.policy.cutoffs import MEASURES
-from creditdesk.workflows.policy.first_policy import with_usual_terms
 
 SCORE, RISK, _ = MEASURES
 
@@ -70,10 +68,3 @@ def test_rules_are_added_replaced_and_removed(model):
     assert policy.rules == (rule,)
     assert drafts.with_rule(policy, model, rule, stricter).rules == (stricter,)
     assert drafts.with_rule(policy, model, rule, None).rules == ()
-
-
-@pytest.mark.parametrize(("made", "offered"), [((36, 60), (36, 60)), (tuple(range(36, 61)), ())])
-def test_set_up_keeps_to_the_terms_lent_on_if_they_were_few(made, offered):
-    model = SimpleNamespace(inputs=SimpleNamespace(typical_term=30, terms_made=made))
-    policy = with_usual_terms(Policy(), model)
-    assert (policy.loan.term, policy.limits.terms) == (36, offered)

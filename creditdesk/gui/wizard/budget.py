@@ -1,6 +1,6 @@
 """Where an applicant's income and outgoings come from, for the user to confirm."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -49,12 +49,13 @@ class BudgetView(QWidget):
                 (label(part.value, wrap=False), self.columns[part], self.units[part])
             ):
                 grid.addWidget(widget, place, across)
-            self.columns[part].on_change(partial(self._chosen, part))
-            self.units[part].on_change(partial(self._chosen, part))
+            self.columns[part].on_change(partial(self._column_chosen, part))
+            self.units[part].on_change(partial(self._unit_chosen, part))
         lead = label(tr("Check each column, and whether it is by the month or the year."), "muted")
         self.setLayout(column(label(tr("Can the customer pay?"), "heading"), lead, grid, self.overlap))
 
-    def offer(self, names: Sequence[str]) -> None:
+    def offer(self, names: Sequence[str], likely_unit: Callable[[Part, str], str]) -> None:
+        self._likely_unit = likely_unit
         for part, choice in self.columns.items():
             options: list[tuple[str, str | None]] = [(tr("None"), None), *((name, name) for name in names)]
             if (new := NEW_FIELDS.get(part)) and new.column not in names:
@@ -74,11 +75,12 @@ class BudgetView(QWidget):
     def ask_for_income(self) -> None:
         self._change(replace(self._budget, sources={**NEW_FIELDS, **self._budget.sources}))
 
-    def _chosen(self, part: Part) -> None:
+    def _column_chosen(self, part: Part) -> None:
         name = self.columns[part].value
-        is_new = part in NEW_FIELDS and name == NEW_FIELDS[part].column
-        source = NEW_FIELDS[part] if is_new else name and Source(name, self.units[part].value)
-        self._change(self._budget.with_source(part, source))
+        self._change(self._budget.with_source(part, name and Source(name, self._likely_unit(part, name))))
+
+    def _unit_chosen(self, part: Part) -> None:
+        self._change(self._budget.with_source(part, Source(self.columns[part].value, self.units[part].value)))
 
     def _change(self, budget: BudgetColumns) -> None:
         self.display(budget)

@@ -39,7 +39,7 @@ from creditdesk.gui.wizard.budget import BudgetView
 from creditdesk.gui.wizard.preview import PreviewView
 from creditdesk.language import tr
 from creditdesk.workflows.policy import loan_books
-from creditdesk.workflows.policy.budget_columns import BudgetColumns, candidates
+from creditdesk.workflows.policy.budget_columns import BudgetColumns, candidates, unit_of
 from creditdesk.workflows.policy.first_policy import Proposed, SetUp
 from creditdesk.workflows.policy.preview import Preview, preview
 from creditdesk.workflows.products import WORKSPACE_SUFFIX, create_workspace
@@ -139,7 +139,8 @@ class StartStep(Step):
         tried = wait_for(self, tr("Proposing a policy…"), lambda _: _tried(setup))
         proposed, can_learn = tried[1], loan_books.can_learn_from(answers.book)
         self.learn.setVisible(can_learn)
-        self.budget.offer(candidates(proposed.policy, answers.model, answers.book))
+        known = (answers.policy, answers.model, answers.book)
+        self.budget.offer(candidates(*known), lambda part, name: unit_of(part, name, *known))
         self.budget.display(proposed.budget)
         say(self._rate_note, proposed.rate_note)
         self._display(*tried)
@@ -210,14 +211,14 @@ class StartStep(Step):
     def _display(self, setup: SetUp, proposed: Proposed, seen: Preview) -> None:
         is_afresh = self._shown is None or self._shown[0].book is not setup.book
         self._shown, policy = (setup, proposed), proposed.policy
-        records = (policy, policy, policy, policy.affordability or self.affordable.record)
-        for form, record in zip((self.form, self.costs, self.limits, self.affordable), records, strict=True):
-            differs = any(
-                each.of(record) != each.of(form.record)
-                for each in map(settings_of(type(record)).__getitem__, form.fields)
-            )
-            # Writing a form again would undo what is half typed in it.
-            form.display(record if is_afresh or (differs and form.is_valid) else form.record, policy.currency)
+        for form in (self.form, self.costs, self.limits):
+            _follow(form, policy, policy.currency, is_afresh=is_afresh)
+        _follow(
+            self.affordable,
+            policy.affordability or self.affordable.record,
+            policy.currency,
+            is_afresh=is_afresh,
+        )
         self.affordable.setEnabled(policy.affordability is not None)
         self.add_income.setVisible(policy.affordability is None and not self._existing)
         say(self._costs_note, "" if self._existing else _LEARNED if proposed.learned else _STARTING)
@@ -250,6 +251,13 @@ class StartStep(Step):
 def _tried(setup: SetUp) -> tuple[SetUp, Proposed, Preview]:
     proposed = setup.proposed()
     return setup, proposed, preview(proposed.policy, setup.model, setup.book)
+
+
+def _follow(form: SettingsForm[Any], record: Record, currency: str | None, *, is_afresh: bool) -> None:
+    """Only if it must, since writing a form again undoes what is half typed in it."""
+    settings = settings_of(type(record))
+    differs = any(settings[key].of(record) != settings[key].of(form.record) for key in form.fields)
+    form.display(record if is_afresh or (differs and form.is_valid) else form.record, currency)
 
 
 def _page(*parts: Part) -> QWidget:

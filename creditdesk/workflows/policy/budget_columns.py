@@ -72,6 +72,7 @@ class Source:
 NEW_FIELDS = {
     Part.INCOME: Source("Monthly income", MONTHLY),
     Part.DEBTS: Source("Monthly debt payments", MONTHLY),
+    Part.HOUSING: Source("Monthly rent or mortgage", MONTHLY),
 }
 """For a lender whose past loans have none."""
 

@@ -110,11 +110,14 @@ BUREAU_SCORE = CommonField(
     "Score from a credit bureau",
     if_low="Credit bureau score is too low",
 )
-BIRTH = CommonField((r"dob|birth ?date|date of birth|birthday|born",), "Date of birth", neutral="Age")
+BIRTH = CommonField(
+    (r"dob|birth ?date|date of birth|birthday|born",), "Date of birth", neutral="Age of the applicant"
+)
 AGE = CommonField(
     (r"^(?:(?:applicant|borrower|customer|client|person) )?age(?: in)?(?: years| yrs)?$",),
     "Age",
     unit="years",
+    neutral="Age of the applicant",
 )
 
 # The first that fits is taken, so the narrower come first.

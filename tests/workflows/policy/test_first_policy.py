@@ -3,6 +3,7 @@
 import shutil
 from dataclasses import replace
 from functools import cache
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -128,8 +129,9 @@ def test_impossible_answers_are_never_approved(set_up, name):
 def test_a_nearly_blank_application_is_never_approved(set_up, name):
     policy, model, book = set_up(name)
     asked = [name for name in inputs_of(model.inputs, policy).names if name in book.applications.details]
-    for kept in [(), *([name] for name in asked), *zip(asked, asked[1:], strict=False)]:
-        blanked = with_values(some(book), {name: None for name in asked if name not in kept})
+    few = some(book).take(slice(None, None, 4))
+    for kept in [(), *([name] for name in asked), *combinations(asked, 2)]:
+        blanked = with_values(few, {name: None for name in asked if name not in kept})
         assert not approved(blanked, model, policy).any(), kept
 
 
@@ -297,7 +299,8 @@ def test_a_share_near_none_or_all_is_queried(fitted, stated, query):
 
 def test_an_old_policy_gains_what_it_lacks_even_without_a_book(model):
     policy = Policy.checked({"format": 1})
-    assert len(gaps := safeguards.lacking(policy, model, None)) == 4
+    gaps = safeguards.lacking(policy, model, None)
+    assert len(gaps) == 4
     for gap in gaps:
         policy = gap.add(policy, model, None)
     assert safeguards.lacking(policy, model, None) == []

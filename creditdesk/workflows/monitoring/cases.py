@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -150,6 +151,14 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
     today, models = date.today(), dict[str, Model]()
     columns: dict[str, tuple[str, ...]] = {}
 
+    @cache
+    def asked(model_hash: str, policy_hash: str) -> Schema | None:
+        """None unless the model or the policy computes something that is scored."""
+        with reading.workspace.reading() as db:
+            policy = products.stored_policy(db, policy_hash)
+        scored = models[model_hash].inputs
+        return inputs_of(scored, policy) if {*scored.formulas, *policy.formulas} & set(scored.names) else None
+
     def kept(logged: Logged, outcome: Outcome) -> tuple[dict[str, Any], tuple[Any, ...]]:
         entry, day = logged.entry, logged.entry.recorded_at.astimezone().date()
         if entry.model_hash not in models:
@@ -173,7 +182,7 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
             "is_reported": outcome is not _UNKNOWN,
             "reference": logged.personal.application.reference if logged.personal else "",
         }
-        if models[entry.model_hash].inputs.formulas:
+        if asked(entry.model_hash, entry.policy_hash):
             facts["as_decided"] = _as_decided(logged)
         return facts, _inputs(logged, models[entry.model_hash].inputs, columns[entry.model_hash])
 
@@ -187,16 +196,17 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
         name: column(name, bool) for name in ("approved", "declined", "override", "was_referral", "erased")
     }
     details: dict[str, Column] = {}
-    by_model = rows_by(texts["model"])
+    by_model, policy_hashes = rows_by(texts["model"]), column("policy", object)
     for model_hash, own in by_model.items():
         values = np.array([rows[row][1] for row in own], dtype=object)
         for position, name in enumerate(columns[model_hash]):
             details.setdefault(name, np.full(len(rows), None, dtype=object))[own] = values[:, position]
-        if (schema := models[model_hash].inputs).formulas:
-            batch, _ = as_batch([rows[row][0]["as_decided"] for row in own], inputs_of(schema, None))
-            computed = batch.as_given(schema)
-            for name in schema.formulas.keys() & set(schema.names):
-                details[name][own] = computed[name]
+        for policy_hash, among in rows_by(policy_hashes[own]).items():
+            if schema := asked(model_hash, policy_hash):
+                batch, _ = as_batch([rows[row][0]["as_decided"] for row in own[among]], schema)
+                computed = batch.as_given(schema)
+                for name in schema.formulas.keys() & set(columns[model_hash]):
+                    details[name][own[among]] = computed[name]
 
     state, approved = column("state", object), flags["approved"]
     bad, ended = (
@@ -207,7 +217,7 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
     cash = Cash(column("received"), column("recovered"), np.full(len(rows), np.nan))
     from_cash = ended & ~np.isnan(cash.received) & ~np.isnan(loans.amount)
     realised: Floats = np.where(bad, column("value_if_default"), column("value_if_repaid"))
-    policies, policy_hashes = {}, column("policy", object)
+    policies = {}
     risk, has_instalments = column("default_probability"), np.zeros(len(rows), dtype=bool)
     for policy_hash, own in rows_by(policy_hashes).items():
         with reading.workspace.reading() as db:

@@ -1,4 +1,3 @@
-
 import pytest
 
 from creditdesk import CreditDeskError

@@ -1,14 +1,19 @@
 """Frozen, validated records, and errors about them that a user can act on."""
 
 import hashlib
-from collections.abc import Mapping
-from typing import Any, Self, get_args
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.language import tr
+
+First = TypeVar("First")
+Second = TypeVar("Second")
+Result = TypeVar("Result")
 
 
 class InvalidRecord(CreditDeskError):
@@ -69,6 +74,21 @@ class Document(Record):
     def means_the_same(self, other: "Document") -> bool:
         """By their values, however each was spelled and whatever each has cached."""
         return self is other or self.model_dump() == other.model_dump()
+
+
+def remembering_the_last(work: Callable[[First, Second], Result]) -> Callable[[First, Second], Result]:
+    """For work on two records that every keystroke repeats. They go by identity, as comparing them is slower."""
+    last: tuple[First, Second, Result] | None = None
+
+    @wraps(work)
+    def remembered(first: First, second: Second) -> Result:
+        nonlocal last
+        known = last  # another thread may replace it
+        if known is None or known[0] is not first or known[1] is not second:
+            known = last = first, second, work(first, second)
+        return known[2]
+
+    return remembered
 
 
 def content_hash(text: str) -> str:

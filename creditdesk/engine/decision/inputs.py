@@ -8,12 +8,15 @@ from creditdesk.engine.fields.computed import needed_for, sources
 from creditdesk.engine.fields.description import Kind
 from creditdesk.engine.fields.protected import protected_ground
 from creditdesk.engine.fields.schema import AFTER_LENDING, Characteristic, Role, Schema
+from creditdesk.engine.records import remembering_the_last
+from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
 
 _KINDS = {"number": tr("a number"), "category": tr("a category"), "date": tr("a date")}
 
 
+@remembering_the_last
 def formulas_of(scored: Schema, policy: Policy | None) -> dict[str, str]:
     """In order: the policy's computed fields, and those of the model that something reads."""
     own = policy.formulas if policy else {}
@@ -37,6 +40,12 @@ def formulas_of(scored: Schema, policy: Policy | None) -> dict[str, str]:
         return needed_for(read, scored.formulas | own)
     except ValueError as error:
         raise CreditDeskError(tr("The policy does not fit the model: {cause}", cause=error)) from None
+
+
+@remembering_the_last
+def inputs_asked(model: Model, policy: Policy) -> Schema:
+    """Of a new application."""
+    return inputs_of(model.asked, policy)
 
 
 def inputs_of(scored: Schema, policy: Policy | None) -> Schema:

@@ -1,6 +1,6 @@
 """The recommendation for one application, with what an officer needs to explain it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -14,7 +14,7 @@ from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
 from creditdesk.engine.decision.checks import ARREARS, Check, Verdict
 from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.entries import Application, Figures, Value
-from creditdesk.engine.decision.inputs import formulas_of, inputs_of
+from creditdesk.engine.decision.inputs import formulas_of, inputs_asked
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.valuations import Simulation
 from creditdesk.engine.delinquency.shift import shift_for, shifted
@@ -77,7 +77,10 @@ class Advice:
 
     @property
     def computed(self) -> dict[str, float]:
-        return _computed(self.application, self.decisions.loans, self.decisions.model, self.policy)
+        decisions = self.decisions
+        if not decisions.kind.has_instalments:  # a line is scored at a typical limit, and not at its own
+            return _computed(self.application, decisions.loans, decisions.model, self.policy)
+        return _known(decisions.applicants, formulas_of(decisions.model.inputs, self.policy))
 
     @property
     def reasons(self) -> list[str]:
@@ -178,7 +181,7 @@ class NotReady:
 
 
 def advise(application: Application, model: Model, policy: Policy) -> Advice | NotReady:
-    inputs = inputs_of(model.asked, policy)
+    inputs = inputs_asked(model, policy)
     batch, faults = as_batch([application], inputs)
     blank = [
         name
@@ -196,11 +199,11 @@ def advise(application: Application, model: Model, policy: Policy) -> Advice | N
 
 
 def _computed(application: Applications, loans: Loans, model: Model, policy: Policy) -> dict[str, float]:
-    """Those computed fields that are known."""
-    if not (formulas := formulas_of(model.inputs, policy)):
-        return {}
-    columns = application.as_scored(loans, model.inputs, policy)
-    return {name: value for name in formulas if not np.isnan(value := float(columns[name][0]))}
+    return _known(application.as_scored(loans, model.inputs, policy), formulas_of(model.inputs, policy))
+
+
+def _known(columns: Columns, names: Iterable[str]) -> dict[str, float]:
+    return {name: value for name in names if not np.isnan(value := float(columns[name][0]))}
 
 
 def advise_in_full(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.inputs import inputs_asked
 from creditdesk.workflows.applications.advice import Advice
 from creditdesk.workflows.applications.form_fields import read_by_affordability
 
@@ -45,5 +45,5 @@ def budget_of(advice: Advice) -> Budget | None:
 
 def _blanks(advice: Advice) -> tuple[str, ...]:
     policy, details = advice.policy, advice.application.details
-    read = read_by_affordability(inputs_of(advice.decisions.model.asked, policy), policy)
+    read = read_by_affordability(inputs_asked(advice.decisions.model, policy), policy)
     return tuple(policy.label(name) for name in details if name in read and np.isnan(details[name][0]))

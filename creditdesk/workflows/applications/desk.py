@@ -8,7 +8,7 @@ import numpy as np
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Logged
-from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.inputs import inputs_asked
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, stage, unwatched
@@ -75,7 +75,7 @@ def ready_to_decide(
     workspace: Workspace, product: Product, model: Model, policy: Policy
 ) -> tuple[list[Queued], Applications]:
     """The open applications that the form would give a recommendation for, oldest first."""
-    inputs = inputs_of(model.asked, policy)
+    inputs = inputs_asked(model, policy)
     found = waiting(workspace, product, Status.OPEN, "", None, sys.maxsize)[::-1]
     batch, faults = as_batch([item.application for item in found], inputs)
     unready = {problem.row for problem in faults + batch.problems(policy)}

@@ -6,7 +6,7 @@ from functools import partial
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Logged
-from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.inputs import inputs_asked
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.schema import Schema
 from creditdesk.engine.progress import Progress
@@ -53,7 +53,7 @@ class DeskSession:
     @property
     def inputs(self) -> Schema:
         """What the form asks for."""
-        return inputs_of(self.product.model.asked, self.product.policy)
+        return inputs_asked(self.product.model, self.product.policy)
 
     @property
     def status(self) -> Status:

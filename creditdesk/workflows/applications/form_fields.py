@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.inputs import inputs_asked
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.computed import needed_for, sources
 from creditdesk.engine.fields.description import PERCENT, Kind
@@ -74,7 +74,7 @@ def typed_fields(inputs: Schema, policy: Policy) -> list[FormField]:
 
 
 def asked_of(model: Model, policy: Policy) -> dict[str, FormField]:
-    return {field.name: field for field in form_fields(inputs_of(model.asked, policy), policy)}
+    return {field.name: field for field in form_fields(inputs_asked(model, policy), policy)}
 
 
 def read_by_affordability(inputs: Schema, policy: Policy) -> set[str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from creditdesk.engine.arrays import Texts
-from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.inputs import inputs_asked
 from creditdesk.engine.errors import DETAIL, CreditDeskError, Problem
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.progress import Progress, unwatched
@@ -203,7 +203,7 @@ def _as_written(table: Table, column: str) -> Texts:
 
 
 def _inputs(product: Product) -> Schema:
-    return inputs_of(product.model.asked, product.policy)
+    return inputs_asked(product.model, product.policy)
 
 
 def _by_name(product: Product, table: Table) -> Matches:

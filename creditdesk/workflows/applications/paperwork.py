@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
-from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.inputs import inputs_asked
 from creditdesk.engine.decision.offers import offers_for
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
@@ -93,7 +93,7 @@ def _in_the_customers_words(workspace: Workspace, logged: Logged, then: Policy, 
     entry = logged.entry
     if entry.decision is not entry.recommendation:
         return logged
-    inputs = inputs_of(products.model(workspace, entry.model_hash).asked, then)
+    inputs = inputs_asked(products.model(workspace, entry.model_hash), then)
     columns = (*inputs.names, *(item.name for item in inputs.optional))
     return replace(logged, entry=replace(entry, reasons=worded(entry.reasons, columns, then, now)))
 

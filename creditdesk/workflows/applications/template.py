@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from creditdesk.engine.decision.applications import LOAN_FIELDS
-from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.inputs import inputs_asked
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.description import MONEY_UNITS
 from creditdesk.engine.fields.schema import Role, Schema
@@ -38,7 +38,7 @@ def save_template(path: Path, model: Model, policy: Policy) -> None:
         "Leave a cell empty if you do not know: a blank is unknown, never zero. Keep the headings as "
         "they are.",
     ]
-    content = template_workbook(list(_questions(inputs_of(model.asked, policy), policy)), guide)
+    content = template_workbook(list(_questions(inputs_asked(model, policy), policy)), guide)
     with replacing(path) as temporary:
         temporary.write_bytes(content)
 

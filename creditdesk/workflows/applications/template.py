@@ -60,7 +60,7 @@ def _questions(inputs: Schema, policy: Policy) -> Iterator[TemplateColumn]:
     asked = typed_fields(inputs, policy)
     if any(item.kind == "date" for item in asked):
         yield TemplateColumn(
-            APPLIED_ON_HEADER, "Ages are counted to this date. Left empty, it is today.", "date"
+            APPLIED_ON_HEADER, "Years are counted to this date. Left empty, it is today.", "date"
         )
     for item in asked:
         yield _detail_question(header(item.name), item, policy.currency or "money")

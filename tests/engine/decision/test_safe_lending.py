@@ -225,10 +225,13 @@ def test_a_scored_column_can_be_computed_instead_of_typed(strong, model):
 
 def test_a_required_or_impossible_value_stops_the_decision(strong, model):
     policy = CHEAP.with_field("Age", kind="number", required=True, range=(18, 100))
-    for age, cause in ((None, "this is required"), (500.0, "500 is not from 18 to 100")):
-        outcome = advise(asking(strong, {"Age": age}), model, policy)
-        assert isinstance(outcome, NotReady)
-        assert [(fault.column, fault.cause) for fault in outcome.faults] == [("details.Age", cause)]
+    blank, wrong = (advise(asking(strong, {"Age": age}), model, policy) for age in (None, 500.0))
+    assert isinstance(blank, NotReady)
+    assert (blank.needs_fields, blank.faults) == (("Age",), ())
+    assert isinstance(wrong, NotReady)
+    assert [(fault.column, fault.cause) for fault in wrong.faults] == [
+        ("details.Age", "500 is not from 18 to 100")
+    ]
 
 
 @pytest.mark.parametrize("code", [-999.0, -1.0, 999.0, 12_345.0])

@@ -19,7 +19,7 @@ from creditdesk.files.tables.options import DecimalMark
 from creditdesk.language import tr
 
 NO_PERCENT_SIGN = tr("the past loans had plain numbers here, so leave out the % sign: 25 for 25%")
-_LARGEST_FRACTION = 2
+_LARGEST_FRACTION, _LARGEST_PERCENTAGE = 2, 200
 _FEWEST_BANDS, _FEWEST_WORDS = 2, 3
 _BANDS = {
     -1: re.compile(r"(?:<(?!=)|under|below|less than|fewer than) ?(.+)"),
@@ -230,7 +230,7 @@ def _settle_shares(values: Floats, bare: Flags, wanted: Measure) -> Iterator[tup
     if base == PERCENT:
         could_be_fraction = size <= max(1, min(highest, 1.25 * usual[-1]) if len(usual) else 1)
         places = max(1, _places(100 * usual))
-        could_be_percent = (values / 100 >= min(lowest / 2, lowest)) & _has_at_most(values, places)
+        could_be_percent = (values / 100 >= min(lowest / 2, lowest * 2)) & _has_at_most(values, places)
         if past and past.quantiles and past.unit != PERCENT:  # the past loans wrote fractions
             could_be_fraction, could_be_percent = size <= max(1, highest), np.zeros(len(values), dtype=bool)
         elif len(usual) and usual[-1] <= 0.05:  # as fractions, percentages so small are tiny
@@ -240,7 +240,7 @@ def _settle_shares(values: Floats, bare: Flags, wanted: Measure) -> Iterator[tup
             tr("could be a fraction or a percentage; write it with its % sign"),
         )
         values[bare & ~could_be_fraction] = _times(values[bare & ~could_be_fraction], 0.01)
-    elif past and past.is_in_units and base in ("", "%"):
+    elif past and past.is_in_units and (base == "%" or (not base and usual[-1] <= _LARGEST_PERCENTAGE)):
         smallest = past.smallest or min(value for value in (lowest, *usual) if value > 0)
         if np.mean((usual > 0) & (usual < _LARGEST_FRACTION)) < 0.05:
             is_unlike = (values < smallest) | ~_has_at_most(values, _places(usual))

@@ -261,3 +261,12 @@ def test_a_row_alone_gives_what_it_gives_in_any_batch(model, saved, has_units):
     for size in (2, 2, 3, 3, 3, 5, 5, 8, 20, 40):
         picked = random.permutation(len(rows))[:size]
         assert results([rows[i] for i in picked]) == [alone[i] for i in picked]
+
+
+@pytest.mark.parametrize("method", ["scorecard", "logistic", "lda", "tree"])
+def test_a_code_that_no_past_loan_had_takes_cautious_points_and_a_note(saved, method):
+    model = creditdesk.fit(past(), outcome="Outcome", bad="Bad", method=method)
+    rows = [ORDINARY | {"Years in job": years} for years in ("0", "24", "999", "-999")]
+    scored = creditdesk.score(saved(*rows), model)
+    assert scored.score[2:].max() <= scored.score[:2].min()
+    assert scored.problem[2].startswith("Years in job '999' was not seen")

@@ -174,10 +174,15 @@ def test_holding_the_keys_records_once(user, window, desk, type_application, app
 
 
 def test_slips_are_caught_beside_their_fields(user, desk):
-    share = desk.form.fields["details.Payments as % of income"]
+    share, income = (
+        desk.form.fields[f"details.{name}"] for name in ("Payments as % of income", "Monthly income")
+    )
+    usual = income.line.text()
+    user.type(income, "25%")
+    assert (desk.panel.advice, "leave out the % sign" in income.message.text()) == (None, True)
+    user.type(income, usual)
     user.type(share, "25%")
-    assert (desk.panel.advice, "leave out the % sign" in share.message.text()) == (None, True)
-    user.type(share, "25")
+    assert share.read() == 25
     user.type(desk.form.fields["repaid_loans"], "1")
     assert "cuts the risk to 33%" in desk.panel.banner.because.text()
     user.type(rate := desk.form.fields["rate"], "135")

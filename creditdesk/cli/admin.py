@@ -8,7 +8,7 @@ import click
 
 from creditdesk.cli import shared
 from creditdesk.cli.shared import FILE, say
-from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.errors import CreditDeskError, in_steps
 
 _yes_option = click.option("--yes", is_flag=True, help="Go ahead without asking.")
 
@@ -25,16 +25,24 @@ def backup(workspace: str, folder: Path | None, keep: int | None, if_due: bool, 
     from creditdesk.workflows import access
     from creditdesk.workflows.admin import backups
 
-    with shared.signed_in(workspace) as opened, shared.progress_bar("Backing up") as progress:
+    with (
+        shared.signed_in(workspace) as opened,
+        shared.progress_bar("Backing up") as progress,
+        in_steps() as done,
+    ):
         access.check(opened, Action.ADMINISTER)
         before = backups.folder_of(opened)
         if changes := {
             name: value for name, value in (("folder", folder and str(folder)), ("keep", keep)) if value
         }:
             backups.set_schedule(opened, backups.schedule(opened).changed(changes), progress)
+            done.append("The new settings are kept.")
         if (now := backups.folder_of(opened)) == before:  # moving makes a backup itself
             (backups.back_up_if_due if if_due else backups.back_up)(opened, progress)
-    kept = [str(each.path) for each in backups.listed(now)]
+    found = backups.listed(now)
+    if warning := backups.clock_warning(found):
+        say(f"Warning: {warning}")
+    kept = [str(each.path) for each in found]
     say(f"Backups kept: {len(kept):,}", *(f"  {path}" for path in kept))
     if as_json:
         shared.print_json({"backups": kept})
@@ -75,6 +83,9 @@ def restore(file: Path | None, workspace: str, yes: bool) -> None:
 )
 @click.option("--expired", is_flag=True, help="Everything past the retention period.")
 @click.option("--months", type=click.IntRange(1, 1200), help="The retention period from now on; at first 25.")
+@click.option(
+    "--trust-clock", is_flag=True, help="With --expired: take the log's dates and today's as right."
+)
 @click.option("--even-if-recent", is_flag=True, help="Also what lending rules may oblige you to keep.")
 @_yes_option
 @shared.json_option
@@ -84,6 +95,7 @@ def erase(
     references: tuple[str, ...],
     expired: bool,
     months: int | None,
+    trust_clock: bool,
     even_if_recent: bool,
     yes: bool,
     as_json: bool,
@@ -97,7 +109,9 @@ def erase(
         )
     with shared.signed_in(workspace) as opened:
         if person is None:
-            plan = erasure.plan_expired(opened, erasure.Retention(months=months) if months else None)
+            plan = erasure.plan_expired(
+                opened, erasure.Retention(months=months) if months else None, trust_clock=trust_clock
+            )
         else:
             found = [who for who in erasure.find(opened, person) if not references or who[0] in references]
             say(*(f"  {reference}  {name}" for reference, name in found))

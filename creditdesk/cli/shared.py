@@ -218,6 +218,7 @@ def opened(location: str, *, create: bool = False) -> "Workspace":
     from creditdesk.store import network_drive
     from creditdesk.store.address import Address
     from creditdesk.store.refusals import PasswordNeeded
+    from creditdesk.workflows.admin import clock
     from creditdesk.workflows.products import open_workspace
 
     known = click.get_current_context().meta.setdefault("creditdesk.opened", {})
@@ -230,8 +231,9 @@ def opened(location: str, *, create: bool = False) -> "Workspace":
             raise
         place = replace(address, password=secret("PGPASSWORD", f"The database password of {address.user}"))
         workspace = open_workspace(place, create=create)
-    if location not in known and (warning := network_drive.warning(workspace.path)):
-        say(f"Warning: {warning}")
+    if location not in known:
+        warnings = (network_drive.warning(workspace.path), clock.warning(workspace))
+        say(*(f"Warning: {warning}" for warning in warnings if warning))
     known[location] = place
     workspaces_of(click.get_current_context()).append(workspace)
     return workspace

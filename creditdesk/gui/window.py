@@ -295,7 +295,7 @@ class MainWindow(Shell):
         self.show_who()
         backups.start_automatic(self)
         reminders = reminders_for(self.workspace)
-        self.drive_notice.say(reminders.network_drive)
+        self.drive_notice.say("\n".join(filter(None, (reminders.network_drive, reminders.clock))))
         self.sample_notice.say(reminders.synthetic_data)
         self.show_product(next(iter(products.product_names(self.workspace)), None))
 

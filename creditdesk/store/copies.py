@@ -4,7 +4,7 @@ import os
 import shutil
 import sqlite3
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -114,6 +114,21 @@ def decisions(path: Path) -> dict[str, CopiedDecision] | None:
         }
     except (TypeError, ValueError):  # damage that SQLite did not notice
         return None
+
+
+def followed_by(paths: Sequence[Path]) -> dict[Path, set[Path]]:
+    """For each copy that can be read, those whose logs hold its last entry and go on from there."""
+    query = "SELECT coalesce(max(id), 0), coalesce(hash, '') FROM entries"
+    ends = {path: rows[0] for path in paths if (rows := _salvaged(path, query))}
+    numbers = ", ".join(str(int(number)) for number, _ in ends.values())
+    held = {
+        path: {(0, ""), *(_salvaged(path, f"SELECT id, hash FROM entries WHERE id IN ({numbers})") or ())}
+        for path in ends
+    }
+    return {
+        path: {other for other in ends if end in held[other] and ends[other][0] > end[0]}
+        for path, end in ends.items()
+    }
 
 
 def last_application(path: Path) -> int | None:

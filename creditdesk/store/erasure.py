@@ -78,10 +78,10 @@ def count_running(db: sa.Connection, hashes: Collection[str], now: datetime) -> 
     )
 
 
-def older_than(db: sa.Connection, cutoff: datetime) -> Held:
-    """An application's age is that of its latest decision."""
+def older_than(db: sa.Connection, cutoff: datetime, spared: set[str]) -> Held:
+    """An application's age is that of its latest decision. Those `spared` count as young."""
     is_old = entries.c.recorded_at < timestamp(cutoff)
-    young = _linked(db, set(db.scalars(sa.select(entries.c.hash).where(~is_old))))
+    young = _linked(db, spared | set(db.scalars(sa.select(entries.c.hash).where(~is_old))))
     old = set(db.scalars(sa.select(entries.c.hash).where(is_old))) - young
     numbers = {number for number, name in _latest_entries(db).items() if name in old}
     # A draft has no date, but it arrived before every application with a higher number.

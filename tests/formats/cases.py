@@ -200,6 +200,10 @@ CASES = {
         f"workspace erase {AT_BRANCH} --expired --months 30 --yes --json",
         f"log verify {AT_BRANCH} --json",
     ],
+    "workspace-erase-trusting-the-clock": [
+        f"workspace erase {AT_BRANCH} --expired --months 30 --trust-clock --yes --json",
+        f"log verify {AT_BRANCH} --json",
+    ],
     "workspace-branches": [
         f"workspace name-branch North {AT_BRANCH}",
         f"workspace branches {AT_BRANCH} {PERIOD} --out out.xlsx --json",

@@ -1,5 +1,5 @@
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -7,6 +7,7 @@ from alembic.migration import MigrationContext
 
 from creditdesk import CreditDeskError
 from creditdesk.store import tables
+from creditdesk.store.workspace import Workspace, set_fact
 from creditdesk.workflows.products import open_workspace
 
 
@@ -50,3 +51,19 @@ def test_a_missing_workspace_is_not_created_by_reading(tmp_path):
     with pytest.raises(CreditDeskError, match="folder does not exist"):
         open_workspace(tmp_path / "nowhere" / "new.creditdesk", create=True)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_an_old_sqlite_is_named_as_the_cause(tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    with pytest.raises(CreditDeskError, match=r"SQLite .* needs 3\.35 or later"):
+        Workspace(tmp_path / "new.creditdesk", "tests", create=True)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_new_file_that_someone_else_has_used_outlives_a_failure(tmp_path):
+    path = tmp_path / "new.creditdesk"
+    with suppress(CreditDeskError), Workspace(path, "mine", create=True):
+        with Workspace(path, "theirs") as theirs, theirs.writing() as db:
+            set_fact(db, "branch", "North")
+        raise CreditDeskError
+    assert path.exists()

@@ -167,8 +167,9 @@ class ManagingDialog(BackupsDialog):
             lead += "\n" + tr(
                 "That is beside the workspace. Move them to another disk, in case this one fails."
             )
-        self.lead.setText(lead)
-        self.display(backups.listed(folder))
+        found = backups.listed(folder)
+        self.lead.setText("\n".join(filter(None, (lead, backups.clock_warning(found)))))
+        self.display(found)
 
 
 def manage_backups(window: Shell, workspace: Workspace) -> None:

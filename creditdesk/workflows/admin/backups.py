@@ -1,17 +1,21 @@
 """Rotating backups of a workspace file."""
 
 import glob
+import heapq
 import json
+import os
+import re
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
+from itertools import pairwise
 from pathlib import Path
 
 from pydantic import Field
 
-from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.errors import CreditDeskError, in_steps
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.records import Record, content_hash
 from creditdesk.engine.settings import setting
@@ -24,6 +28,7 @@ from creditdesk.store import copies, erasure
 from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows import access
 from creditdesk.workflows.access import acting, note
+from creditdesk.workflows.admin import clock
 from creditdesk.workflows.samples.sample import is_sample
 
 SCHEDULE = "backups"
@@ -31,7 +36,8 @@ RECEIPTS = RECEIPTS_NAME
 ON_A_SERVER = tr(
     "This workspace is on a database server, so backing it up and restoring it are the server's job."
 )
-_STAMP = "%Y-%m-%d %H%M%S.%f UTC.backup"
+_STAMP = "%Y-%m-%d %H%M%S.%f"
+_NAME = re.compile(r"(?P<time>.+) UTC(?: (?P<number>[0-9]+))?\.backup")
 _SECONDS_A_DAY = 86_400
 
 
@@ -54,6 +60,8 @@ class Backup:
     made_at: datetime
     size: int
     """In bytes."""
+    number: int = 0
+    """Counts up whatever the clock says. Those of version 0.1 have none."""
 
 
 def file_of(workspace: Workspace) -> Path:
@@ -76,15 +84,42 @@ def folder_of(workspace: Workspace, planned: BackupSchedule | None = None) -> Pa
 
 
 def listed(*folders: Path) -> list[Backup]:
-    """Newest first."""
+    """Newest first, by the order in which they were made. The clock decides only where nothing else can."""
+    return list(heapq.merge(*map(_newest_first, folders), key=lambda backup: backup.made_at, reverse=True))
+
+
+def clock_warning(found: Sequence[Backup]) -> str:
+    """Empty unless the times of these, as `listed`, run backwards."""
+    times = [datetime.now(UTC), *(backup.made_at for backup in found)]
+    if all(earlier <= later + clock.TOLERANCE for later, earlier in pairwise(times)):
+        return ""
+    return tr(
+        "The clock has gone back, so the backups' times mislead. They are listed as made, newest first."
+    )
+
+
+def _newest_first(folder: Path) -> list[Backup]:
     found = []
-    for folder in folders:
-        with suppress(OSError):
-            for path in folder.iterdir():
-                with suppress(ValueError, OSError):
-                    made_at = datetime.strptime(path.name, _STAMP).replace(tzinfo=UTC)
-                    found.append(Backup(path, made_at, path.stat().st_size))
-    return sorted(found, key=lambda backup: backup.made_at, reverse=True)
+    with suppress(OSError):
+        for path in folder.iterdir():
+            with suppress(ValueError, OSError):
+                if name := _NAME.fullmatch(path.name):
+                    made_at = datetime.strptime(name["time"], _STAMP).replace(tzinfo=UTC)
+                    found.append(Backup(path, made_at, path.stat().st_size, int(name["number"] or 0)))
+    found.sort(key=lambda backup: (backup.number, backup.made_at), reverse=True)
+    return [each for each in found if each.number] + _by_their_logs(
+        [each for each in found if not each.number]
+    )
+
+
+def _by_their_logs(by_time: list[Backup]) -> list[Backup]:
+    """A backup is newer than one whose whole log it holds, with more."""
+    followed = copies.followed_by([backup.path for backup in by_time]) if len(by_time) > 1 else {}
+    left, ordered = {backup.path: backup for backup in by_time}, []
+    while left:
+        newest = next(path for path in left if left.keys().isdisjoint(followed.get(path, ())))
+        ordered.append(left.pop(newest))
+    return ordered
 
 
 def folders_for(path: Path) -> list[Path]:
@@ -99,8 +134,13 @@ def back_up_if_due(workspace: Workspace, progress: Progress = unwatched) -> Path
     """Once a day, whoever is signed in: it changes nothing in the workspace."""
     if workspace.path is None or is_sample(workspace):
         return None
-    if any(backup.made_at.astimezone().date() == date.today() for backup in listed(folder_of(workspace))):
-        return None
+    now = datetime.now(UTC)
+    for newest in listed(folder_of(workspace))[:1]:
+        if (
+            newest.made_at.astimezone().date() == now.astimezone().date()
+            and newest.made_at <= now + clock.TOLERANCE
+        ):
+            return None
     return _back_up(workspace, schedule(workspace), progress)
 
 
@@ -116,19 +156,31 @@ def set_schedule(workspace: Workspace, wanted: BackupSchedule, progress: Progres
         wanted = wanted.changed({"folder": str(Path(wanted.folder).expanduser().resolve())})
     before, after = folder_of(workspace), folder_of(workspace, wanted)
     is_moving = before.resolve() != after.resolve()
-    if is_moving:
-        _back_up(workspace, wanted, stage(progress, 0, 0.5))
-    with acting(workspace, Action.ADMINISTER) as db:
-        set_fact(db, SCHEDULE, wanted.model_dump_json())
-        note(workspace, db, "backups", wanted.model_dump())
-    if is_moving:
-        for backup in listed(before):
-            copies.copy(backup.path, after / backup.path.name, stage(progress, 0.5, 1))
-            with _using(before):
-                backup.path.unlink()
-        with suppress(OSError):
-            (before / RECEIPTS).unlink(missing_ok=True)
-            before.rmdir()
+    with in_steps() as done:
+        if is_moving:
+            _back_up(workspace, wanted, stage(progress, 0, 0.5))
+            done.append(tr("A backup is made in {folder}.", folder=after))
+        with acting(workspace, Action.ADMINISTER) as db:
+            set_fact(db, SCHEDULE, wanted.model_dump_json())
+            note(workspace, db, "backups", wanted.model_dump())
+        if is_moving:
+            done.append(
+                tr(
+                    "Later ones will go there too, but some earlier ones are still in {folder}.",
+                    folder=before,
+                )
+            )
+            _move(before, after, stage(progress, 0.5, 1))
+
+
+def _move(before: Path, after: Path, progress: Progress) -> None:
+    for backup in listed(before):
+        copies.copy(backup.path, after / backup.path.name, progress)
+        with _using(before):
+            backup.path.unlink()
+    with suppress(OSError):
+        (before / RECEIPTS).unlink(missing_ok=True)
+        before.rmdir()
 
 
 def share_receipts(workspace: Workspace, folder: Path) -> None:
@@ -141,10 +193,18 @@ def share_receipts(workspace: Workspace, folder: Path) -> None:
 
 def _back_up(workspace: Workspace, planned: BackupSchedule, progress: Progress) -> Path:
     path, folder = file_of(workspace), folder_of(workspace, planned)
-    made = folder / datetime.now(UTC).strftime(_STAMP)
-    with _using(folder):
+    number = 1 + max((backup.number for backup in listed(folder, folder_of(workspace))), default=0)
+    made, is_new = folder / f"{datetime.now(UTC):{_STAMP}} UTC {number}.backup", not os.path.lexists(folder)
+    with in_steps() as done, _using(folder):
         folder.mkdir(exist_ok=True)  # never its parents, which would hide that a disk is not plugged in
-        copies.copy(path, made, progress)
+        try:
+            copies.copy(path, made, progress)
+        except BaseException:
+            if is_new:
+                with suppress(OSError):
+                    folder.rmdir()
+            raise
+        done.append(tr("The backup is made, but its folder could not be brought up to date."))
         share_receipts(workspace, folder)
         for backup in [each for each in listed(folder) if each.path != made][planned.keep - 1 :]:
             backup.path.unlink(missing_ok=True)

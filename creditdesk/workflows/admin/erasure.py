@@ -1,7 +1,7 @@
 """Erasing one person, or everyone past the retention period."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import pandas as pd
@@ -16,7 +16,7 @@ from creditdesk.store.erasure import Held, Who
 from creditdesk.store.workspace import Transaction, Workspace, fact, set_fact
 from creditdesk.workflows import access
 from creditdesk.workflows.access import acting, note
-from creditdesk.workflows.admin import backups
+from creditdesk.workflows.admin import backups, clock
 
 USUAL_MONTHS = 25
 """What US Regulation B asks for (12 CFR 1002.12)."""
@@ -94,10 +94,15 @@ def plan_person(workspace: Workspace, words: str, chosen: Collection[Who]) -> Er
     return _plan(workspace, select, None)
 
 
-def plan_expired(workspace: Workspace, period: Retention | None = None) -> ErasurePlan:
+def plan_expired(
+    workspace: Workspace, period: Retention | None = None, *, trust_clock: bool = False
+) -> ErasurePlan:
     period = period or retention(workspace)
     cutoff = _months_ago(period.months)
-    return _plan(workspace, lambda db: erasure.older_than(db, cutoff), period)
+    with workspace.reading() as db:
+        spared = set() if trust_clock else clock.perhaps_recent(db, cutoff)
+    plan = _plan(workspace, lambda db: erasure.older_than(db, cutoff, spared), period)
+    return replace(plan, caution=" ".join(filter(None, (plan.caution, clock.why_kept(spared)))))
 
 
 def erase(workspace: Workspace, plan: ErasurePlan, *, knowingly: bool = False) -> list[str]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from creditdesk.store import network_drive
 from creditdesk.store.workspace import Workspace
+from creditdesk.workflows.admin import clock
 from creditdesk.workflows.samples import sample
 
 
@@ -13,10 +14,12 @@ class Reminders:
 
     network_drive: str
     synthetic_data: str
+    clock: str
 
 
 def reminders_for(workspace: Workspace) -> Reminders:
     return Reminders(
         network_drive=network_drive.warning(workspace.path),
         synthetic_data=sample.SYNTHETIC_NOTICE if sample.is_sample(workspace) else "",
+        clock=clock.warning(workspace),
     )

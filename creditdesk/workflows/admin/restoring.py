@@ -67,6 +67,7 @@ class Restoration:
         if _origin(copies.facts(self.path)) not in (None, origin):
             raise CreditDeskError(tr("{backup} is a backup of another workspace.", backup=backup))
         others = [each.path for each in backups.listed(*{*folders, backup.parent})]
+        self._clock_warning = backups.clock_warning(backups.listed(*folders))
         self._witnesses = [
             self.path,
             *(each for each in others if _origin(copies.facts(each)) == origin),
@@ -126,6 +127,8 @@ class Restoration:
             )
         if any(json.loads(text)["products"] for text in pending.values()):
             notes.append(tr("They included accounts, so those products' accounts must be imported again."))
+        if self._clock_warning:
+            notes.append(self._clock_warning)
         return BackupComparison(lacking, notes)
 
     def finish(self) -> Path | None:

@@ -37,20 +37,9 @@ def sign_in(workspace: Workspace, name: str, password: str) -> None:
     # The try is counted before it is judged, so that parallel guesses gain nothing.
     with workspace.writing() as db:
         stored = users.get(db, name)
-        if stored and (wait := stored.refused_until - time.time()) > 0:
-            raise NotAllowed(
-                tr("Too many wrong passwords. Try again in {seconds} seconds.", seconds=math.ceil(wait))
-            )
-        if stored:
-            failures = stored.failures + 1
-            delay = (
-                min(5 * 2 ** min(failures - _FREE_TRIES, 10), _LONGEST_DELAY_SECONDS)
-                if failures >= _FREE_TRIES
-                else 0
-            )
-            users.put(
-                db, replace(stored, failures=failures, refused_until=time.time() + delay if delay else 0)
-            )
+        refusal = _count_try(db, stored) if stored else ""
+    if refusal:
+        raise NotAllowed(refusal)
     is_right = _matches(password, stored.password_hash if stored else _hashed(secrets.token_hex()))
     if stored is None or not is_right or not stored.user.is_active:
         raise NotAllowed(tr("The name or the password is wrong, or the account is turned off."))
@@ -118,6 +107,32 @@ def events(workspace: Workspace, offset: int, limit: int) -> list[log.Event]:
     with workspace.reading() as db:
         access.require(workspace, db, Action.READ)
         return log.events(db, offset, limit)
+
+
+def _count_try(db: Transaction, stored: StoredUser) -> str:
+    """Why it is too soon to try, if it is."""
+    now, delay = time.time(), _delay(stored.failures)
+    wait = stored.refused_until - now
+    if wait <= 0:
+        delay = _delay(stored.failures + 1)
+        users.put(
+            db, replace(stored, failures=stored.failures + 1, refused_until=now + delay if delay else 0)
+        )
+        return ""
+    refusal = tr(
+        "Too many wrong passwords. Try again in {seconds} seconds.", seconds=math.ceil(min(wait, delay))
+    )
+    if wait > delay + 1:
+        users.put(db, replace(stored, refused_until=now + delay))
+        refusal += " " + tr("The clock has gone back since: check this computer's date and time.")
+    return refusal
+
+
+def _delay(failures: int) -> int:
+    """In seconds."""
+    if failures < _FREE_TRIES:
+        return 0
+    return min(5 << min(failures - _FREE_TRIES, 10), _LONGEST_DELAY_SECONDS)
 
 
 def _keep_password(workspace: Workspace, db: Transaction, name: str, password_hash: str) -> None:

@@ -123,13 +123,16 @@ def test_retention_counts_from_the_latest_decision(workspace, product, applicati
     desk.save(workspace, product, None, replace(applications[0], reference="C-draft"))
     portfolio = replace(synthetic_accounts(3, seed=1), is_closed=np.array([True, False, True]))
     customers.keep_accounts(workspace, product, portfolio)
-    plan = erasure.plan_expired(workspace)
+    plan = erasure.plan_expired(workspace, trust_clock=True)
     assert (plan.warning, plan.counts) == ("", {"decisions": 2, "applications": 3, "accounts": 1})
     erasure.erase(workspace, plan)
     left = {reference for reference, _ in erasure.find(workspace, "C-")}
     assert left == {"C-0002", "C-0003", "C-corrected", "C-nearly", "C-draft"}
     assert audit.verify(workspace).ok
-    assert "25 months old: 1" in erasure.plan_expired(workspace, erasure.Retention(months=12)).warning
+    assert (
+        "25 months old: 1"
+        in erasure.plan_expired(workspace, erasure.Retention(months=12), trust_clock=True).warning
+    )
 
 
 def test_on_a_server_the_user_is_told_what_remains(workspace, record, monkeypatch):
@@ -146,4 +149,4 @@ def test_loans_still_running_are_counted_before_old_records_go(workspace, record
         last = db.scalar(sa.select(sa.func.max(tables.entries.c.id)))
         db.execute(sa.insert(tables.outcomes).values(entry_id=last, state="good"))
     record("R-36", days_ago=899, correcting="R-36")
-    assert "may still be running: 1." in erasure.plan_expired(workspace).caution
+    assert "may still be running: 1." in erasure.plan_expired(workspace, trust_clock=True).caution

@@ -236,6 +236,15 @@ def test_a_file_that_excel_holds_is_found_before_anything_is_recorded(here, monk
     assert "open in another program" in result.output
 
 
+def test_an_upgrade_spares_the_copy_of_an_earlier_one(here):
+    earlier = Path("branch.creditdesk.format-1.backup").read_bytes()
+    with ZipFile(HERE / "1" / "branch.zip") as archive:
+        archive.extract("branch.creditdesk")
+    run_command(f"users list {AT_BRANCH}", must_succeed=True)
+    assert Path("branch.creditdesk.format-1.backup").read_bytes() == earlier
+    assert Path("branch.creditdesk.format-1 (2).backup").exists()
+
+
 def test_a_failed_pack_leaves_a_key_that_was_there(here):
     key = signing.own_key().private_bytes_raw()
     with failing(2):

@@ -33,10 +33,11 @@ def test_the_shares_follow_the_figures_and_what_is_typed_is_kept(user, workspace
         assert approved(user, step) < before
         user.type(step.limits.fields["limits.max_amount"], "9000")
 
-    in_the_wizard(user, workspace, past_loans, tmp_path / "loans.csv", act)
+    loans = past_loans.rename(columns={"Monthly income": "Salary"})
+    in_the_wizard(user, workspace, loans, tmp_path / "loans.csv", act)
     policy = products.active(workspace, 1).policy
     assert (policy.economics.cost_of_capital, policy.limits.max_amount) == (0.11, 9000)
-    assert policy.affordability.income.startswith("[Monthly income] +")
+    assert policy.affordability.income.startswith("[Salary] +")
     assert policy.safeguards.unverified_history
 
 

@@ -54,8 +54,9 @@ class BudgetView(QWidget):
         lead = label(tr("Check each column, and whether it is by the month or the year."), "muted")
         self.setLayout(column(label(tr("Can the customer pay?"), "heading"), lead, grid, self.overlap))
 
-    def offer(self, names: Sequence[str], likely_unit: Callable[[Part, str], str]) -> None:
-        self._likely_unit = likely_unit
+    def offer(self, names: Sequence[str], likely_unit: Callable[[Part, str], str], settled: set[str]) -> None:
+        """The units of `settled` cannot be changed."""
+        self._likely_unit, self._settled = likely_unit, settled
         for part, choice in self.columns.items():
             options: list[tuple[str, str | None]] = [(tr("None"), None), *((name, name) for name in names)]
             if (new := NEW_FIELDS.get(part)) and new.column not in names:
@@ -68,7 +69,7 @@ class BudgetView(QWidget):
             source = budget.sources.get(part)
             self.columns[part].select(source and source.column)
             self.units[part].select(source.unit if source else MONTHLY)
-            self.units[part].setEnabled(source is not None)
+            self.units[part].setEnabled(source is not None and source.column not in self._settled)
         self.overlap.setChecked(budget.debts_include_housing)
         self.overlap.setVisible({Part.DEBTS, Part.HOUSING} <= budget.sources.keys())
 

@@ -21,6 +21,7 @@ class ComputedFieldDialog(FormDialog):
         lead = tr("It is worked out for every past loan and new application, and scored like any column.")
         parts = (label(lead, "muted"), label(tr("Name")), self.name, label(tr("Formula")), self.formula)
         super().__init__(parent, tr("Add a computed field"), tr("Add"), self._check, *parts)
+        self.setMinimumSize(640, 330)  # with room for an example or a refusal of two lines
         self.formula.example_chosen.connect(self._name_after)
 
     @property

@@ -39,7 +39,7 @@ from creditdesk.gui.wizard.budget import BudgetView
 from creditdesk.gui.wizard.preview import PreviewView
 from creditdesk.language import tr
 from creditdesk.workflows.policy import loan_books
-from creditdesk.workflows.policy.budget_columns import BudgetColumns, candidates, unit_of
+from creditdesk.workflows.policy.budget_columns import BudgetColumns, candidates, settled_by_the_file, unit_of
 from creditdesk.workflows.policy.first_policy import Proposed, SetUp
 from creditdesk.workflows.policy.preview import Preview, preview
 from creditdesk.workflows.products import WORKSPACE_SUFFIX, create_workspace
@@ -140,7 +140,11 @@ class StartStep(Step):
         proposed, can_learn = tried[1], loan_books.can_learn_from(answers.book)
         self.learn.setVisible(can_learn)
         known = (answers.policy, answers.model, answers.book)
-        self.budget.offer(candidates(*known), lambda part, name: unit_of(part, name, *known))
+        self.budget.offer(
+            candidates(*known),
+            lambda part, name: unit_of(part, name, *known),
+            settled_by_the_file(answers.model),
+        )
         self.budget.display(proposed.budget)
         say(self._rate_note, proposed.rate_note)
         self._display(*tried)

@@ -202,6 +202,13 @@ def unit_of(part: Part, column: str, policy: Policy, model: Model, book: LoanBoo
     return stated or (MONTHLY if payment / median > _LEAST_PAYMENT_SHARE else YEARLY)
 
 
+def settled_by_the_file(model: Model) -> set[str]:
+    """The columns whose heading or cells gave their unit. The form follows that, so the budget must too."""
+    return {
+        name for name, item in past_columns(model, None).items() if item.unit in MONEY_UNITS | SHARE_UNITS
+    }
+
+
 def named_meaning(column: str) -> dict[str, str | None]:
     """A sum of money's meaning and unit, as far as its name tells."""
     common = common_fields.common_field(column)

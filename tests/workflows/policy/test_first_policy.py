@@ -275,7 +275,10 @@ def test_what_is_stated_is_kept(fitted):
     ("stated", "query"),
     [
         ({"economics": {"cost_of_capital": 0.3}}, "cost of capital of 30.0%"),
-        ({"fields": {"Monthly income": {"unit": "money a year"}}}, "by the month or the year"),
+        (
+            {"affordability": {"income": "[Monthly income] / 12", "commitments": "[Monthly payments]"}},
+            "by the month or the year",
+        ),
         (
             {
                 "economics": {

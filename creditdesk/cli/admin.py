@@ -121,6 +121,8 @@ def erase(
                 raise CreditDeskError("Several were found. Say which with --reference, once for each.")
             plan = erasure.plan_person(opened, person, found)
         say(*filter(None, (plan.summary, plan.caution)))
+        if plan.doubt:
+            say(f"{plan.doubt} They are kept. If their dates and today's are right, add --trust-clock.")
         if plan.warning and not even_if_recent:
             raise CreditDeskError(f"{plan.warning} To erase them all the same, add --even-if-recent.")
         has_any = any(plan.counts.values())

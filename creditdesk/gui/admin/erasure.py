@@ -72,9 +72,13 @@ def erase_expired(window: Shell, workspace: Workspace) -> None:
     )
     FormDialog(window, tr("Erase old records"), tr("Continue…"), form.required, lead, form).run()
     period = form.record
-    _erase(
-        window, workspace, wait_for(window, tr("Looking…"), lambda _: erasure.plan_expired(workspace, period))
-    )
+    plan = wait_for(window, tr("Looking…"), lambda _: erasure.plan_expired(workspace, period))
+    answers = {"keep": tr("Keep them"), "trust": tr("Their dates and today's are right")}
+    if plan.doubt and messages.choose(window, plan.doubt, answers) == "trust":
+        plan = wait_for(
+            window, tr("Looking…"), lambda _: erasure.plan_expired(workspace, period, trust_clock=True)
+        )
+    _erase(window, workspace, plan)
 
 
 def _erase(window: Shell, workspace: Workspace, plan: erasure.ErasurePlan) -> None:

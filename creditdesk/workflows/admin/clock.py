@@ -56,8 +56,7 @@ def why_kept(decisions: set[str]) -> str:
     if not decisions:
         return ""
     return tr(
-        "Decisions that look old, but are kept: {count:,}. The log's dates run backwards or skip months, so the "
-        "clock may have been wrong, or be wrong now. If their dates and today's are right, erase them with the "
-        "command `workspace erase --expired --trust-clock`.",
+        "Decisions that look old, but may be recent: {count:,}. The log's dates run backwards or skip months, "
+        "so the clock may have been wrong, or be wrong now.",
         count=len(decisions),
     )

@@ -53,6 +53,8 @@ class ErasurePlan:
     retention: Retention | None = None
     caution: str = ""
     """Of loans that may still be running. Unlike the warning, it does not stop a scheduled erasure."""
+    doubt: str = ""
+    """Of decisions that are left out, because the clock may have been wrong."""
 
     @property
     def counts(self) -> dict[str, int]:
@@ -102,7 +104,7 @@ def plan_expired(
     with workspace.reading() as db:
         spared = set() if trust_clock else clock.perhaps_recent(db, cutoff)
     plan = _plan(workspace, lambda db: erasure.older_than(db, cutoff, spared), period)
-    return replace(plan, caution=" ".join(filter(None, (plan.caution, clock.why_kept(spared)))))
+    return replace(plan, doubt=clock.why_kept(spared))
 
 
 def erase(workspace: Workspace, plan: ErasurePlan, *, knowingly: bool = False) -> list[str]:

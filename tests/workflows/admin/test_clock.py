@@ -90,7 +90,7 @@ def test_a_wrong_clock_expires_nothing(then, now, workspace, record):
     record("R-2", now)
     plan = erasure.plan_expired(workspace)
     assert not any(plan.counts.values())
-    assert "look old, but are kept: 1." in plan.caution
+    assert "may be recent: 1." in plan.doubt
     assert erasure.plan_expired(workspace, trust_clock=True).counts["decisions"] == 1
 
 
@@ -98,7 +98,7 @@ def test_old_decisions_of_a_working_branch_expire_but_a_jump_adds_none(workspace
     for days in range(0, 901, 90):
         record(f"R-{days}", days)
     plan = erasure.plan_expired(workspace)
-    assert (plan.counts["decisions"], plan.caution) == (2, "")  # 900 and 810 days old
+    assert (plan.counts["decisions"], plan.doubt) == (2, "")  # 900 and 810 days old
     set_clock(900 + 365)
     assert erasure.plan_expired(workspace, trust_clock=True).held.entries > plan.held.entries
     assert erasure.plan_expired(workspace).held == plan.held

@@ -1,5 +1,6 @@
 """A workspace in a PostgreSQL database."""
 
+import re
 import sys
 from typing import Any
 
@@ -11,7 +12,8 @@ from creditdesk.store.address import Address
 from creditdesk.store.refusals import DamagedWorkspace, PasswordNeeded, ReadOnlyWorkspace, Unreachable
 
 _WRITERS_LOCK = int.from_bytes(b"CredDesk")
-_SESSION = {
+# Set in each transaction: a pooler such as PgBouncer refuses them at start-up, and shares its sessions.
+_SETTINGS = {
     "synchronous_commit": "on",
     "lock_timeout": "30s",
     # So that the server soon frees the lock of a writer whose computer has vanished.
@@ -19,10 +21,12 @@ _SESSION = {
     "tcp_keepalives_interval": 2,
     "tcp_keepalives_count": 5,
 }
+_SET = "; ".join(f"SET LOCAL {name} = '{value}'" for name, value in _SETTINGS.items())
 _CONNECTION = {
     "application_name": "CreditDesk",
     "client_encoding": "utf8",
-    "options": " ".join(f"-c {name}={value}" for name, value in _SESSION.items()),
+    "options": "",  # nor those of PGOPTIONS
+    "prepare_threshold": None,  # a pooler may give the next transaction to another session
     # A silent network is given up within seconds, not the system's quarter of an hour.
     "connect_timeout": 4,
     "keepalives_idle": 2,
@@ -55,9 +59,9 @@ _BY_STATE: dict[str, _Cause] = {
         tr("the database is damaged. Ask whoever runs the server to restore it from a backup"),
     ),
 }
-# A failure to connect has no code, only words. The first that is found counts.
+# libpq keeps the code of a failure to connect to itself. Where the words are English, they give finer advice
+# than its flags. The first that is found counts.
 _BY_WORDS: dict[str, _Cause] = {
-    "no password supplied": (PasswordNeeded, tr("the server wants a password. Give the database user's")),
     "authentication failed": (
         PasswordNeeded,
         tr("the user or password was refused. Check both and try again"),
@@ -91,6 +95,7 @@ _BY_WORDS: dict[str, _Cause] = {
     ),
     "resolve host": (Unreachable, tr("no server has that name. Check its spelling, and your network")),
 }
+_SERVERS_WORDS = re.compile(r"\S:  (.+)")  # in any language, libpq puts two spaces after the severity
 _SILENT: _Cause = (
     Unreachable,
     tr(
@@ -105,9 +110,9 @@ _LOST: _Cause = (
 
 
 class OnServer:
-    begin_reading = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
+    begin_reading = f"SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY; {_SET}"
     # Read committed, so that a writer who has waited for the lock sees what the one before has written.
-    begin_writing = f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})"
+    begin_writing = f"{_SET}; SELECT pg_advisory_xact_lock({_WRITERS_LOCK})"
 
     def __init__(self, address: Address) -> None:
         self._address = address
@@ -155,9 +160,7 @@ class OnServer:
         try:
             connection = psycopg.connect(**settings)
         except (psycopg.Error, UnicodeError) as error:
-            said = str(error).lower()
-            cause = next((cause for words, cause in _BY_WORDS.items() if words in said), _SILENT)
-            raise self._refusal(*cause) from None  # the driver's error holds the password
+            raise self._refusal(*_why_not_connected(error)) from None  # the driver's error holds the password
         if connection.info.parameter_status("server_encoding") != "UTF8":
             connection.close()
             raise self._refusal(
@@ -167,3 +170,24 @@ class OnServer:
                 ),
             )
         return connection
+
+
+def _why_not_connected(error: Exception) -> _Cause:
+    attempt = getattr(error, "pgconn", None)
+    if attempt and attempt.needs_password:
+        return PasswordNeeded, tr("the server wants a password. Give the database user's")
+    for words, cause in _BY_WORDS.items():
+        if words in str(error).lower():
+            return cause
+    if not (said := _SERVERS_WORDS.search(str(error))):
+        return _SILENT
+    if attempt and attempt.used_password:
+        return PasswordNeeded, tr(
+            "the server answered, but refused the user, the password or the database's name. Check them and "
+            "try again. It said: {words}",
+            words=said[1].rstrip("."),
+        )
+    return Unreachable, tr(
+        "the server turned the connection away. Try again, or ask whoever runs it. It said: {words}",
+        words=said[1].rstrip("."),
+    )

@@ -61,6 +61,10 @@ class Grid:
     def row(self, index: int) -> list[Value]:
         return [cells.values[cells.codes[index]] for cells in self.columns]
 
+    def distance(self, upper: int, lower: int) -> int:
+        """In rows of the file. A sheet's grid keeps one row for each stretch of empty ones."""
+        return int(lower - upper if self.origin.sheet is None else self.lines[lower] - self.lines[upper])
+
     @cached_property
     def filled_rows(self) -> Ints:
         blank = np.ones(len(self.lines), dtype=bool)

@@ -53,7 +53,7 @@ def find_table(grid: Grid, header_row: int | None) -> Layout:
     end = Footer(columns, rows).start()
     notes += column_notes + _skipped(grid, rows[end:], tr("as totals or notes below the table"))
     rows = rows[:end]
-    if blanks := (rows[-1] - header) - (np.searchsorted(grid.filled_rows, rows[-1]) - header_at):
+    if blanks := grid.distance(header, rows[-1]) - (np.searchsorted(grid.filled_rows, rows[-1]) - header_at):
         notes.append(_blanks_skipped(grid.origin, int(blanks)))
 
     faults = Footer(columns, rows).doubts() | _ragged(grid, header, rows)

@@ -126,9 +126,33 @@ def test_choosing_a_sheet(workbook):
         read_table(path, ReadOptions(sheet="Dta"))
 
 
-def test_a_far_off_cell_is_refused_before_the_sheet_is_loaded(workbook):
-    def stray(book):
-        book["Data"]["XFD1048576"] = "x"
+def test_too_many_filled_columns_are_refused(workbook):
+    with pytest.raises(CreditDeskError, match="sheet 'Data' spans 2,001 columns"):
+        read_table(workbook(Data=[list(range(2001))]))
 
-    with pytest.raises(CreditDeskError, match="sheet 'Data' spans 16,384 columns"):
-        read_table(workbook(stray, Data=ROWS))
+
+@pytest.mark.parametrize(
+    ("stored", "read_as"),
+    [
+        (b"123456789012340", "123456789012340"),
+        (b"4111111111111111", "4111111111111111"),
+        (b"4111111111111110", None),
+        (b"4.11111111111111E+15", None),
+        (b"12345678901234500", None),
+        (b"123456789012344992", None),  # the float nearest to 15 digits and three zeros
+    ],
+)
+def test_an_id_that_a_spreadsheet_may_have_rounded_is_a_problem(workbook, stored, read_as):
+    path = rewrite(
+        workbook(Data=[["id"], [777], ["4111111111111110"]]),
+        lambda xml: xml.replace(b">777<", b">%s<" % stored),
+    )
+    ids = read_table(path).texts("id")
+    assert ids.values.tolist() == [read_as, "4111111111111110"]
+    assert len(ids.problems) == (read_as is None)
+
+
+def test_an_id_that_excel_shortened_in_a_text_file_is_a_problem(column):
+    table = column("4.11111E+15", "4111111111111111", "1E+3")
+    assert table.texts("x").values.tolist() == [None, "4111111111111111", "1E+3"]
+    assert table.numbers("x").values[0] == 4.11111e15

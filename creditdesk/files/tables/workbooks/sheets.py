@@ -6,12 +6,14 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import NDArray
 
+from creditdesk.engine.arrays import Ints
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.text import first_few, match_key
 from creditdesk.files.tables.cells import Cells
 from creditdesk.files.tables.grid import Grid, Origin
 from creditdesk.files.tables.shapes import Shape, shape
+from creditdesk.files.tables.workbooks.strays import without_strays
 from creditdesk.files.tables.workbooks.workbook import SheetCells, Workbook
 from creditdesk.language import tr
 
@@ -72,7 +74,7 @@ def _candidates(book: Workbook, wanted: str | None) -> list[str]:
 def _grid(book: Workbook, name: str, progress: Progress) -> Grid:
     progress(0)
     with _damage_refused():
-        cells = _corrected(book.load(name))
+        cells, row_places, column_places = _corrected(book.load(name))
     columns = []
     for position in range(cells.shape[1]):
         progress(0.7 + 0.3 * position / cells.shape[1])
@@ -84,10 +86,11 @@ def _grid(book: Workbook, name: str, progress: Progress) -> Grid:
         else ()
     )
     origin = Origin(sheet=name, sheets=tuple(book.sheets), epoch=book.epoch)
-    return Grid(columns, np.arange(1, len(cells) + 1), origin, notes=notes)
+    return without_strays(Grid(columns, row_places + 1, origin, notes=notes), column_places)
 
 
-def _corrected(sheet: SheetCells) -> NDArray[np.object_]:
+def _corrected(sheet: SheetCells) -> tuple[NDArray[np.object_], Ints, Ints]:
+    """The cells, and where in the sheet their rows and columns lie."""
     height, width = len(sheet.rows), len(sheet.rows[0]) if sheet.rows else 0
     size = np.max([(height - 1, width - 1), *sheet.corrections], axis=0) + 1
     cells = np.full(size, "", dtype=object)
@@ -95,12 +98,15 @@ def _corrected(sheet: SheetCells) -> NDArray[np.object_]:
         cells[:height, :width] = sheet.rows
     for corner, value in sheet.corrections.items():
         cells[corner] = value
+    rows = np.array(sheet.row_places or range(size[0]), dtype=np.int64)[: size[0]]
+    columns = np.array(sheet.column_places or range(size[1]), dtype=np.int64)[: size[1]]
     for (top, left), (bottom, right) in sheet.merged:
-        if left == right < size[1]:  # a cell merged downwards holds for each row beside it
-            for row in range(top + 1, min(bottom + 1, len(cells))):
-                if (cells[row] != "").any():
-                    cells[row, left] = cells[top, left]
-    return cells
+        if left == right and left in columns:  # a cell merged downwards holds for each row beside it
+            column, (first, end) = columns.searchsorted(left), rows.searchsorted([top, bottom + 1])
+            for row in range(first + 1, end):
+                if rows[first] == top and (cells[row] != "").any():
+                    cells[row, column] = cells[first, column]
+    return cells, rows, columns
 
 
 def _weight(grid: Grid) -> float:

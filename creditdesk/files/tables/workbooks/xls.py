@@ -1,7 +1,9 @@
 """Excel 97–2003 workbooks. xlrd reads them, as calamine hides their errors and can abort on a damaged one."""
 
 import io
+from typing import Any
 
+import numpy as np
 import olefile  # type: ignore[import-untyped]
 import xlrd  # type: ignore[import-untyped]
 
@@ -12,14 +14,16 @@ from creditdesk.files.tables.limits import check_extent
 from creditdesk.files.tables.workbooks.workbook import ENCRYPTED, Corner, SheetCells
 from creditdesk.language import tr
 
-_CODED_TYPES = {xlrd.XL_CELL_DATE, xlrd.XL_CELL_BOOLEAN, xlrd.XL_CELL_ERROR}
+_CODED_TYPES = (xlrd.XL_CELL_DATE, xlrd.XL_CELL_BOOLEAN, xlrd.XL_CELL_ERROR)
 _LAST_SERIAL = 2_957_003
 
 
 class XlsBook:
     def __init__(self, data: bytes) -> None:
         try:
-            self._book = xlrd.open_workbook(file_contents=_workbook_stream(data), logfile=io.StringIO())
+            self._book = xlrd.open_workbook(
+                file_contents=_workbook_stream(data), logfile=io.StringIO(), ragged_rows=True
+            )
         except xlrd.XLRDError as error:
             if "encrypted" in str(error):
                 raise CreditDeskError(ENCRYPTED) from error
@@ -29,16 +33,18 @@ class XlsBook:
 
     def load(self, name: str) -> SheetCells:
         sheet = self._book.sheet_by_name(name)
-        check_extent(sheet.nrows, sheet.ncols, tr("sheet '{sheet}'", sheet=name))
-        rows = [sheet.row_values(row) for row in range(sheet.nrows)]
+        used_rows = [row for row in range(sheet.nrows) if sheet.row_len(row)]
+        check_extent(len(used_rows), sheet.ncols, tr("sheet '{sheet}'", sheet=name))
+        padded = b"".join(bytes(sheet.row_types(row)).ljust(sheet.ncols, b"\0") for row in used_rows)
+        kinds = np.frombuffer(padded, np.uint8).reshape(len(used_rows), sheet.ncols)
+        used_columns = np.flatnonzero(kinds.any(axis=0)).tolist()
+        rows = [_picked(sheet.row_values(row), used_columns) for row in used_rows]
+        kinds = kinds[:, used_columns]
         corrections: dict[Corner, Value] = {
-            (row, column): self._decoded(kind, rows[row][column])
-            for row in range(sheet.nrows)
-            if not _CODED_TYPES.isdisjoint(kinds := sheet.row_types(row))
-            for column, kind in enumerate(kinds)
-            if kind in _CODED_TYPES
+            (row, column): self._decoded(kinds[row, column], rows[row][column])
+            for row, column in np.argwhere(np.isin(kinds, _CODED_TYPES)).tolist()
         }
-        return SheetCells(rows, corrections, merged=())
+        return SheetCells(rows, corrections, (), used_rows, used_columns)
 
     def _decoded(self, kind: int, value: float) -> Value:
         if kind == xlrd.XL_CELL_ERROR:
@@ -46,6 +52,12 @@ class XlsBook:
         if kind == xlrd.XL_CELL_BOOLEAN:
             return "TRUE" if value else "FALSE"
         return xlrd.xldate_as_datetime(value, self._book.datemode) if 0 <= value < _LAST_SERIAL else value
+
+
+def _picked(values: list[Any], columns: list[int]) -> list[Any]:
+    if len(values) == len(columns) == columns[-1] + 1:
+        return values
+    return [values[column] if column < len(values) else "" for column in columns]
 
 
 def _workbook_stream(data: bytes) -> bytes:

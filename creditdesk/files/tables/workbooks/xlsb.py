@@ -6,10 +6,10 @@ from zipfile import ZipFile
 
 from creditdesk.files.tables.cells import error_cell
 from creditdesk.files.tables.grid import EPOCH_1900, EPOCH_1904
-from creditdesk.files.tables.workbooks.workbook import Survey
+from creditdesk.files.tables.workbooks.workbook import Survey, ranks
 from creditdesk.files.tables.workbooks.xlsx import part_names
 
-_ROW, _WORKBOOK_PROPERTIES, _SHEET = 0, 153, 156
+_ROW, _BLANK_CELL, _EXTENT, _WORKBOOK_PROPERTIES, _SHEET = 0, 1, 148, 153, 156
 _FILLED_CELLS = range(2, 12)
 _ERROR_CELLS = (3, 11)  # a constant, and the result of a formula
 
@@ -34,10 +34,33 @@ class XlsbSurveyor:
                 (row,) = struct.unpack_from("<I", body)
             elif kind in _FILLED_CELLS:
                 (column,) = struct.unpack_from("<I", body)
-                survey.rows, survey.columns = max(survey.rows, row + 1), max(survey.columns, column + 1)
+                survey.rows.add(row)
+                survey.columns.add(column)
                 if kind in _ERROR_CELLS:
                     survey.corrections[row, column] = error_cell(body[8])
         return survey
+
+    def packed(self, name: str, survey: Survey) -> dict[str, bytes]:
+        rows, columns = ranks(survey.rows), ranks(survey.columns)
+        packed = bytearray()
+        for kind, body in _records(self._archive.read(self._parts[name])):
+            if kind == _ROW or kind in _FILLED_CELLS:  # each starts with its place
+                rank = (rows if kind == _ROW else columns).get(struct.unpack_from("<I", body)[0])
+                if rank is not None:
+                    packed += _record(kind, struct.pack("<I", rank) + body[4:])
+            elif kind != _BLANK_CELL:
+                packed += _record(kind, bytes(len(body)) if kind == _EXTENT else body)
+        return {self._parts[name]: bytes(packed)}
+
+
+def _record(kind: int, body: bytes) -> bytes:
+    head = bytearray()
+    for number in (kind, len(body)):
+        while number > 0x7F:
+            head.append(number & 0x7F | 0x80)
+            number >>= 7
+        head.append(number)
+    return bytes(head) + body
 
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:

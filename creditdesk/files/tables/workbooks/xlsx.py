@@ -3,19 +3,22 @@
 import posixpath
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import IO
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from creditdesk.files.tables.cells import UNSAVED_FORMULA, Percentage, Value, error_cell
-from creditdesk.files.tables.grid import EPOCH_1900, EPOCH_1904
-from creditdesk.files.tables.workbooks.workbook import Corner, Survey
+from creditdesk.files.tables.grid import EPOCH_1900, EPOCH_1904, letters
+from creditdesk.files.tables.texts import may_be_rounded
+from creditdesk.files.tables.workbooks.workbook import Corner, Survey, ranks
 
 _BLOCK_BYTES = 1 << 22
 _PREFIX = re.compile(rb"<(/?)\w+:")
 _ROW = re.compile(rb"<row\b([^>]*)>")
+_WHOLE_ROW = re.compile(rb"<row\b([^>]*?)(?:/>|>(.*?)</row>)", re.DOTALL)
 _ROW_NUMBER = re.compile(rb"""\sr=["'](\d+)""")
-_REFERENCE = re.compile(rb"""\sr=["']([A-Z]+)(\d+)""")
+_REFERENCE = re.compile(rb"""\sr=["']([A-Z]+)(\d+)["']""")
 _FAR_COLUMN = re.compile(rb""" r=["']([A-Z]{2,})\d+["'][^>/]*>(?!</c>)""")
 _CELL = re.compile(rb"<c\b([^>]*?)(?:/>|>(.*?)</c>)", re.DOTALL)
 _TYPE = re.compile(rb"""\st=["'](\w+)""")
@@ -48,20 +51,19 @@ class XlsxSurveyor:
             self._suspects.append(re.compile(rb""" s=["'](?:%s)["']""" % b"|".join(self._percent_styles)))
 
     def survey(self, name: str) -> Survey:
-        survey, row_number = Survey(columns=26), 0
+        survey, row_number = Survey(columns=set(range(26))), 0  # to look for A to Z would take time
         zeros: list[Corner] = []
         has_results = False
         with self._archive.open(self._parts[name]) as part:
             for block in _whole_rows(part):
-                for letters in set(_FAR_COLUMN.findall(block)):
-                    survey.columns = max(survey.columns, _position(letters) + 1)
+                survey.columns.update(map(_position, set(_FAR_COLUMN.findall(block))))
                 suspects = [pattern for pattern in self._suspects if pattern.search(block)]
                 _, *pieces = _ROW.split(block)
                 for attributes, row in zip(pieces[::2], pieces[1::2], strict=True):
-                    stated = _ROW_NUMBER.search(attributes)
-                    row_number = int(stated[1]) if stated else row_number + 1
-                    if b"</c>" in row:
-                        survey.rows = max(survey.rows, row_number)
+                    row_number = _row_number(attributes, row, row_number)
+                    if b"</c>" not in row:
+                        continue
+                    survey.rows.add(row_number - 1)
                     if not (suspects and any(pattern.search(row) for pattern in suspects)):
                         continue
                     for column, kind, style, content in _cells(row):
@@ -75,7 +77,40 @@ class XlsxSurveyor:
                                 survey.corrections[row_number - 1, column] = share
         if self._never_calculated and not has_results:  # such programs save 0 for every formula
             survey.corrections |= dict.fromkeys(zeros, UNSAVED_FORMULA)
+        if survey.is_sparse:
+            survey.columns = self._columns_in_use(name) | {column for _, column in survey.corrections}
         return survey
+
+    def packed(self, name: str, survey: Survey) -> dict[str, bytes]:
+        rows, row_number = ranks(survey.rows), 0
+        columns = {column: letters(rank).encode() for column, rank in ranks(survey.columns).items()}
+
+        def moved(found: re.Match[bytes]) -> bytes:
+            nonlocal row_number
+            row = found[2] or b""
+            row_number = _row_number(found[1], row, row_number)
+            if row_number - 1 not in rows:
+                return b""
+            line = rows[row_number - 1] + 1
+            cells = b"".join(
+                b'<c r="%s%d" t="%s" s="%s">%s</c>' % (columns[column], line, kind, style or b"0", content)
+                for column, kind, style, content in _cells(row)
+                if content
+            )
+            return b'<row r="%d">%s</row>' % (line, cells)
+
+        with self._archive.open(self._parts[name]) as part:
+            return {part.name: b"".join(_WHOLE_ROW.sub(moved, block) for block in _whole_rows(part))}
+
+    def _columns_in_use(self, name: str) -> set[int]:
+        with self._archive.open(self._parts[name]) as part:
+            return {
+                column
+                for block in _whole_rows(part)
+                for _, row in _WHOLE_ROW.findall(block)
+                for column, _, _, content in _cells(row)
+                if content
+            }
 
 
 def part_names(archive: ZipFile, relationships: str) -> dict[str, str]:
@@ -122,10 +157,18 @@ def _whole_rows(part: IO[bytes]) -> Iterator[bytes]:
             block = _PREFIX.sub(rb"<\1", block)
         rows, end, rest = block.rpartition(b"</row>")
         yield rows + end
+    yield rest
+
+
+def _row_number(attributes: bytes, row: bytes, previous: int) -> int:
+    if stated := _ROW_NUMBER.search(attributes):
+        return int(stated[1])
+    reference = _REFERENCE.search(row.partition(b"</row>")[0])
+    return int(reference[2]) if reference else previous + 1
 
 
 def _cells(row: bytes) -> Iterator[tuple[int, bytes, bytes, bytes]]:
-    """The column, type, style and content of each cell that may need correcting."""
+    """The column, type, style and content of each cell."""
     column = -1
     for attributes, content in _CELL.findall(row):
         reference = _REFERENCE.search(attributes)
@@ -142,13 +185,14 @@ def _correction(kind: bytes, content: bytes) -> Value | None:
     if b"<f" in content and not result and b"<is" not in content:
         gave_empty_text = kind == b"str" and b"<v" in content
         return None if gave_empty_text else UNSAVED_FORMULA
-    if kind == b"n" and len(result) > 15 and result.isdigit():
+    if kind == b"n" and len(result) > 15 and result.isdigit() and not may_be_rounded(int(result)):
         return result  # a float would round it
     return None
 
 
-def _position(letters: bytes) -> int:
+@lru_cache(maxsize=1024)
+def _position(name: bytes) -> int:
     number = 0
-    for letter in letters:
+    for letter in name:
         number = 26 * number + letter - ord("A") + 1
     return number - 1

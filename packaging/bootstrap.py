@@ -3,7 +3,7 @@
     python3 packaging/bootstrap.py run [ARGUMENTS FOR creditdesk]
     python3 packaging/bootstrap.py test [ARGUMENTS FOR pytest]
 
-Needs only Python 3.11 or later. The environment is `.venv` in the project, or CREDITDESK_VENV.
+Needs only Python 3.11 to 3.14. The environment is `.venv` in the project, or CREDITDESK_VENV.
 """
 
 from __future__ import annotations
@@ -11,17 +11,29 @@ from __future__ import annotations
 import ctypes
 import hashlib
 import os
+import platform
+import re
 import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = Path(os.environ.get("CREDITDESK_VENV") or PROJECT / ".venv").absolute()
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 TESTED_VERSIONS = PROJECT / "packaging" / "constraints.txt"
-OLDEST_PYTHON = (3, 11)
+# Where every pinned package has a wheel. Look again after `packaging/lock --upgrade`.
+OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)
+OLDEST_SYSTEMS = {
+    ("Linux", "x86_64"): "2.34",  # of glibc
+    ("Linux", "aarch64"): "2.39",
+    ("macOS", "arm64"): "14",
+    ("Windows", "amd64"): "10",
+    ("Windows", "arm64"): "10",
+}
+MOST_TEST_PROCESSES = 4
 
 INSTALLERS = {
     "apt-get": ["apt-get", "install", "-y"],
@@ -53,8 +65,9 @@ FONT = ("fonts-dejavu-core", "dejavu-sans-fonts", "ttf-dejavu")
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info < OLDEST_PYTHON:
-        return fail(f"CreditDesk needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    cause = unsupported_python() or unsupported_system(*this_system())
+    if cause:
+        return fail(cause)
     if not arguments or arguments[0] not in ("run", "test"):
         return fail(__doc__ or "")
     job, rest = arguments[0], arguments[1:]
@@ -65,12 +78,61 @@ def main(arguments: list[str]) -> int:
         prepare_environment(for_tests=job == "test")
     except (subprocess.CalledProcessError, OSError) as error:
         return fail(f"Could not set up {ENVIRONMENT}: {error}\nThe first run needs to reach PyPI.")
+    variables = dict(os.environ)
+    if job == "test":
+        rest = rest or ["-n", str(min(usable_cores(), MOST_TEST_PROCESSES)), "--dist", "loadfile"]
+        # With a process on each core, more threads in each only get in the way.
+        variables.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", VECLIB_MAXIMUM_THREADS="1")
     # -P keeps a folder of the user's from shadowing the installed package.
     command = [str(PYTHON), "-P", "-m", "pytest" if job == "test" else "creditdesk", *rest]
     try:
-        return subprocess.call(command, cwd=PROJECT if job == "test" else None)
+        return subprocess.call(command, cwd=PROJECT if job == "test" else None, env=variables)
     except KeyboardInterrupt:
         return 130
+
+
+def unsupported_python() -> str:
+    if not OLDEST_PYTHON <= sys.version_info[:2] <= NEWEST_PYTHON:
+        fault = "too old" if sys.version_info[:2] < OLDEST_PYTHON else "too new for the tested libraries"
+    elif platform.python_implementation() != "CPython" or sysconfig.get_config_var("Py_GIL_DISABLED"):
+        fault = "not the standard build"
+    elif sys.maxsize < 2**32:
+        fault = "a 32-bit build"
+    else:
+        return ""
+    found, oldest, newest = (
+        ".".join(map(str, version[:2])) for version in (sys.version_info, OLDEST_PYTHON, NEWEST_PYTHON)
+    )
+    return f"This Python, {found}, is {fault}. Run this script with the standard 64-bit Python {oldest} to {newest}."
+
+
+def this_system() -> tuple[str, str, str]:
+    """Its name, the processor that Python was built for, and its version, which on Linux is glibc's."""
+    name = platform.system()
+    if name == "Windows":
+        return name, sysconfig.get_platform().rpartition("-")[2], platform.version()
+    if name == "Darwin":
+        return "macOS", platform.machine(), platform.mac_ver()[0]
+    library, version = platform.libc_ver()
+    return name, platform.machine(), version if library == "glibc" else ""
+
+
+def unsupported_system(name: str, processor: str, version: str) -> str:
+    oldest = OLDEST_SYSTEMS.get((name, processor))
+    if oldest is None:
+        return f"The tested libraries are not built for {name} on {processor}. See docs/installing.md."
+    if numbers(version) >= numbers(oldest):
+        return ""
+    part = "glibc" if name == "Linux" else name
+    return f"The tested libraries need {part} {oldest} or later, and this system has {version or 'none'}."
+
+
+def numbers(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)]
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def opens_window(arguments: list[str]) -> bool:

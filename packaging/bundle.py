@@ -50,7 +50,8 @@ def main() -> None:
 def bundled() -> set[Path]:
     """Every file that PyInstaller took, by its own lists."""
     lists = [
-        ast.literal_eval((BUILD / "creditdesk" / f"{name}-00.toc").read_text()) for name in ("PYZ", "COLLECT")
+        ast.literal_eval((BUILD / "creditdesk" / f"{name}-00.toc").read_text("utf-8"))
+        for name in ("PYZ", "COLLECT")
     ]
     return {Path(source) for each in lists for _, source, _ in each[-1] if source}
 

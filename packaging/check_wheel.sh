@@ -9,24 +9,5 @@ pip=("$scratch/env/bin/python" -m pip --quiet --disable-pip-version-check)
 "${pip[@]}" wheel --no-deps --wheel-dir "$scratch" "$(dirname "$0")/.."
 "${pip[@]}" install --no-compile -c "$(dirname "$0")/constraints.txt" "$scratch"/*.whl
 
-cd "$scratch"
-export CREDITDESK_HOME="$scratch/home" QT_QPA_PLATFORM=offscreen PATH="$scratch/env/bin:$PATH"
-python -c "
-from creditdesk.workflows.samples.synthetic import synthetic_loans
-synthetic_loans(2000, seed=1).to_csv('loans.csv', index=False)"
-creditdesk fit loans.csv --outcome Outcome --bad "Written off" --out model.json 2>/dev/null
-creditdesk decide loans.csv --model model.json --out decisions.xlsx --workspace branch.creditdesk
-creditdesk log export --workspace branch.creditdesk --out log.xlsx
-creditdesk log verify --workspace branch.creditdesk
-python -c "
-from PySide6.QtWidgets import QApplication
-from creditdesk.gui import help, start
-from creditdesk.gui.pages.stack import PAGES
-start.prepare(app := QApplication())
-window = start.MainWindow(start.last_workspace())
-for name in PAGES:
-    window.show_page(name)
-assert not app.windowIcon().pixmap(16).isNull()
-assert (help.MANUAL / 'officer.md').exists()
-window.close()"
+"$(dirname "$0")/main_job.sh" "$scratch"
 echo "The wheel works."

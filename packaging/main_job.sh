@@ -8,7 +8,9 @@ cd "$scratch"
 export CREDITDESK_HOME="$scratch/home" QT_QPA_PLATFORM=offscreen PATH="$scratch/env/bin:$PATH"
 python -c "
 from creditdesk.workflows.samples.synthetic import synthetic_loans
-synthetic_loans(2000, seed=1).to_csv('loans.csv', index=False)"
+loans = synthetic_loans(2000, seed=1)
+loans.loc[0, 'Reference'] = 'Zo\xeb\x01 & _x000D_'  # which a workbook must escape, and its reader restore
+loans.to_csv('loans.csv', index=False)"
 creditdesk fit loans.csv --outcome Outcome --bad "Written off" --out model.json 2>/dev/null
 creditdesk decide loans.csv --model model.json --out decisions.xlsx --workspace branch.creditdesk
 creditdesk log export --workspace branch.creditdesk --out log.xlsx

@@ -24,4 +24,4 @@ def test_a_computed_characteristic_works_from_fitting_to_replay(run):
     run(f"pack trust m.cdpack --workspace north --fingerprint {sent['fingerprint']}")
     run("pack import m.cdpack --workspace north")
     run("decide some.csv --workspace north --out north.csv")
-    assert Path("north.csv").read_text() == Path("decided.csv").read_text()
+    assert Path("north.csv").read_text("utf-8") == Path("decided.csv").read_text("utf-8")

@@ -134,7 +134,7 @@ def test_a_chain_file_that_is_read_can_go_into_a_policy():
 def test_a_pack_that_is_read_is_what_was_signed(workspace, product, tmp_path):
     packs.export(workspace, product.id, path := tmp_path / "p.cdpack", date.today())
     sent = read_pack(path)
-    for pack in survivors(pack_from_text, damaged(path.read_text())):
+    for pack in survivors(pack_from_text, damaged(path.read_text("utf-8"))):
         assert (pack.contents, pack.key) == (sent.contents, sent.key)
     signed = (signed_text(text, signing.own_key()) for text in damaged(sent.contents.model_dump_json()))
     for pack in survivors(pack_from_text, signed):

@@ -45,7 +45,7 @@ def branch(folder, tmp_path):
     with ZipFile(folder / "branch.zip") as archive:
         archive.extractall(tmp_path)
     with working_in(tmp_path):
-        yield json.loads(Path("branch.json").read_text())
+        yield json.loads(Path("branch.json").read_text("utf-8"))
 
 
 def answer(line, workspace=BRANCH):
@@ -54,7 +54,7 @@ def answer(line, workspace=BRANCH):
 
 @pytest.fixture
 def expected(folder):
-    return json.loads((folder / "expected.json").read_text())
+    return json.loads((folder / "expected.json").read_text("utf-8"))
 
 
 @pytest.fixture
@@ -67,9 +67,9 @@ def stored(folder, tmp_path):
 
 
 def test_todays_formats_have_a_folder(workspace):
-    assert json.loads((FOLDERS[-1] / "model.json").read_text())["format"] == MODEL_FORMAT
-    assert f"format = {POLICY_FORMAT}\n" in (FOLDERS[-1] / "policy.toml").read_text()
-    frozen = json.loads((FOLDERS[-1] / "expected.json").read_text())["rows"]
+    assert json.loads((FOLDERS[-1] / "model.json").read_text("utf-8"))["format"] == MODEL_FORMAT
+    assert f"format = {POLICY_FORMAT}\n" in (FOLDERS[-1] / "policy.toml").read_text("utf-8")
+    frozen = json.loads((FOLDERS[-1] / "expected.json").read_text("utf-8"))["rows"]
     assert frozen.keys() == row_counts(workspace.path).keys()
 
 

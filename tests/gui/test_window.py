@@ -56,8 +56,8 @@ def test_an_unexpected_error_is_logged_without_its_data(user):
         float(name)
     messages.report(error.type, error.value, error.tb)
     assert "errors.log" in user.told[0]
-    assert "ValueError" in (home() / "errors.log").read_text()
-    assert name not in (home() / "errors.log").read_text() + user.told[0]
+    assert "ValueError" in (home() / "errors.log").read_text("utf-8")
+    assert name not in (home() / "errors.log").read_text("utf-8") + user.told[0]
 
 
 def test_a_stale_result_never_lands(user, window):

@@ -74,7 +74,7 @@ def test_the_key_stays_private(workspace, issue, path):
 )
 def test_an_edited_pack_is_refused_by_name(issue, path, edit, message):
     issue()
-    file = json.loads(path.read_text())
+    file = json.loads(path.read_text("utf-8"))
     with pytest.raises(CreditDeskError, match=message):
         pack_from_text(json.dumps(file | edit(file)), "it")
 

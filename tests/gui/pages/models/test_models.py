@@ -68,7 +68,7 @@ def test_a_model_without_loans_says_so_and_warns_of_kept_rows(user, window, mode
     user.files.append(tmp_path / "model.json")
     page.export()
     assert "past customers" in user.told[0]
-    assert "Imported." in (tmp_path / "model.json").read_text()
+    assert "Imported." in (tmp_path / "model.json").read_text("utf-8")
 
 
 def test_the_wizard_builds_the_chosen_method(user, window, past_loans, tmp_path):

@@ -37,9 +37,24 @@ def value(
     default_probability: float | None = None,
     repaid_loans: int = 0,
     policy: Policy | None = None,
-) -> dict[str, float | None]:
+    start: date | str | None = None,
+    first_due: date | str | None = None,
+    collateral: float | None = None,
+    schedule: bool = False,
+) -> dict[str, Any]:
     """What one loan is worth, with the keys of `creditdesk value --json`."""
-    return value_loan(amount, term, rate, default_probability, repaid_loans, policy or Policy())
+    return value_loan(
+        amount,
+        term,
+        rate,
+        default_probability,
+        repaid_loans,
+        policy or Policy(),
+        _day("start", start),
+        _day("first_due", first_due),
+        collateral,
+        with_schedule=schedule,
+    )
 
 
 def fit(
@@ -94,7 +109,7 @@ def fit(
         _texts(good),
         _texts(accepted_value),
         _texts(running),
-        _day(as_of),
+        _day("as_of", as_of),
         fields,
     )
     model = fitting.fit(fitting.read_sample(table, mapping), method, settings or {})
@@ -171,8 +186,8 @@ def _texts(given: object) -> list[str]:
     return [str(item) for item in given] if isinstance(given, list | tuple | set) else [str(given)]
 
 
-def _day(given: date | str | None) -> date | None:
+def _day(name: str, given: date | str | None) -> date | None:
     try:
         return None if given is None else date.fromisoformat(str(given)[:10])
     except ValueError:
-        raise CreditDeskError(f"as_of: '{given}' is not a date such as 2026-03-31.") from None
+        raise CreditDeskError(f"{name}: '{given}' is not a date such as 2026-03-31.") from None

@@ -1,5 +1,6 @@
 """Commands that value and decide loans."""
 
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,18 +26,28 @@ _VALUE_LINES = {
     "delinquency_cost": ("Cost of late payments", ",.2f"),
     "expected_value": ("Expected value", ",.2f"),
     "standard_error": ("Its standard error", ",.2f"),
+    "amount_financed": ("Amount financed", ",.2f"),
+    "finance_charge": ("Finance charge", ",.2f"),
+    "total_repaid": ("Total repaid", ",.2f"),
+    "loan_to_value": ("Loan-to-value", ".1%"),
     "combined_value": ("Value under combined", ",.2f"),
 }
 
 
 @click.command()
 @click.option("--amount", type=float, required=True, help="The amount lent.")
-@click.option("--term", type=int, required=True, help="The term in months.")
+@click.option("--term", type=int, required=True, help="The term, in months or the policy's own unit.")
 @click.option("--rate", type=ShareType(bare_percent_from=2), help="The yearly rate; the policy's if omitted.")
 @click.option(
     "--pd", "risk", type=ShareType(), help="The risk of default over this term; the chain's own if omitted."
 )
 @click.option("--repaid-loans", type=int, default=0, help="Loans that this customer has already repaid.")
+@shared.date_option("--start", help="The day on which the money is paid out.")
+@shared.date_option("--first-due", help="The first instalment's day; one period after the start if omitted.")
+@click.option("--collateral", type=float, help="Its value today, under a policy that takes security.")
+@click.option(
+    "--schedule", "with_schedule", is_flag=True, help="List the instalments, from today if no start is given."
+)
 @shared.policy_option
 @shared.chain_option
 @click.option("--valuation", help="Replaces the policy's valuation.")
@@ -47,6 +58,10 @@ def value(
     rate: float | None,
     risk: float | None,
     repaid_loans: int,
+    start: date | None,
+    first_due: date | None,
+    collateral: float | None,
+    with_schedule: bool,
     policy_path: Path | None,
     chain_path: Path | None,
     valuation: str | None,
@@ -56,11 +71,23 @@ def value(
     from creditdesk.workflows.applications.quote import value_loan
 
     policy = shared.policy_from(policy_path).changed({"decision.valuation": valuation} if valuation else {})
-    result = value_loan(amount, term, rate, risk, repaid_loans, shared.with_chain(policy, chain_path))
+    result = value_loan(
+        amount,
+        term,
+        rate,
+        risk,
+        repaid_loans,
+        shared.with_chain(policy, chain_path),
+        start,
+        first_due,
+        collateral,
+        with_schedule=with_schedule,
+    )
     if as_json:
         shared.print_json(result)
     else:
-        lines = _VALUE_LINES.items()
+        payment = ("Monthly payment" if policy.loan.frequency == "monthly" else "Payment", ",.2f")
+        lines = (_VALUE_LINES | {"payment": payment}).items()
         shared.print_lines(
             {
                 label: f"{result[key]:>12{style}}"
@@ -68,6 +95,11 @@ def value(
                 if result.get(key) is not None
             }
         )
+        if with_schedule:
+            titles = list(result["schedule"][0])[1:]
+            click.echo(f"\n{'Due':<10}" + "".join(f"{title.capitalize():>14}" for title in titles))
+            for row in result["schedule"]:
+                click.echo(row["due"] + "".join(f"{row[title]:>14,.2f}" for title in titles))
 
 
 @click.command()

@@ -10,6 +10,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -264,10 +265,14 @@ def signed_in(location: str, *, create: bool = False) -> "Workspace":
     return workspace
 
 
-as_of_option = click.option(
+def date_option(flag: str, help: str) -> Callable[[Command], Command]:
+    def as_day(ctx: click.Context, param: click.Parameter, moment: datetime | None) -> date | None:
+        return moment.date() if moment else None
+
+    return click.option(flag, type=click.DateTime(["%Y-%m-%d"]), metavar="DATE", callback=as_day, help=help)
+
+
+as_of_option = date_option(
     "--as-of",
-    type=click.DateTime(["%Y-%m-%d"]),
-    metavar="DATE",
-    callback=lambda ctx, param, moment: moment and moment.date(),
     help="The day on which the book stood so; the latest of its dates if omitted.",
 )

@@ -133,7 +133,7 @@ def schedule_rows(schedule: Schedule) -> list[tuple[str, Decimal, Decimal, Decim
         part = schedule.instalments[start : start + step]
         paid = sum((each.payment for each in part), Decimal(0))
         interest = sum((each.interest for each in part), Decimal(0))
-        months = f"{part[0].month}–{part[-1].month}" if len(part) > 1 else str(part[0].month)
+        months = f"{part[0].number}–{part[-1].number}" if len(part) > 1 else str(part[0].number)
         rows.append((months, paid, interest, paid - interest, part[-1].balance))
     return rows
 

@@ -8,7 +8,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.loans.terms import Loans
+from creditdesk.engine.loans.schedule import schedule_of
 from creditdesk.language import tr
 from creditdesk.reports.decision_sheet import loan_terms
 from creditdesk.reports.document import Document, Formats, facts, numbered, text
@@ -101,7 +101,7 @@ class DeclineNotice:
                 parts.append(
                     text(f"You asked for a yearly rate of {formats.percent(entry.figures.rate, 2)}.")
                 )
-            schedule = Loans.one(offer.amount, offer.term, offer.rate).schedule()
+            schedule = schedule_of(offer.amount, offer.term, offer.rate, entry.figures.terms)
             parts.append(facts(loan_terms(schedule, offer.term, offer.rate, self.currency, formats)))
         parts += [
             text("Why we cannot lend on the terms you asked for" if offer else "Our main reasons", "h3"),

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import creditdesk
-from creditdesk.engine.loans.payments import apr
 from creditdesk.engine.loans.relationship import Relationship
 
 
@@ -107,8 +106,3 @@ def test_table_10_3(amount, risk, one_loan, five_loans):
         one_loan, abs=1
     )
     assert value(amount, 20, risk)["expected_value"] == pytest.approx(five_loans, abs=1)
-
-
-def test_apr_examples_of_regulation_z_appendix_j():
-    instalments = np.array([[230.0] * 24, [250.0] + [230.0] * 23, [230.0] * 23 + [280.0]])
-    assert apr(np.full(3, 5000.0), instalments) == pytest.approx([0.0969, 0.1008, 0.1050], abs=5e-5)

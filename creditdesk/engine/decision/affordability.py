@@ -9,6 +9,7 @@ import numpy as np
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.fields.description import FormulaText
 from creditdesk.engine.fields.formula import Lookup, parse
+from creditdesk.engine.loans.schedule import quoted_payments
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
@@ -70,20 +71,25 @@ class Budgets:
     living_costs: Floats
 
     @cached_property
+    def payment(self) -> Floats:
+        """A month's worth of the instalment as it is quoted."""
+        loans, contract = self.loans, self.loans.contract
+        is_with_balloon = loans.instalments == contract.interest_only + 1
+        return loans.a_months_worth(quoted_payments(loans) - np.where(is_with_balloon, loans.balloon, 0))
+
+    @cached_property
     def share_of_income(self) -> Floats:
         """That goes on payments. NaN also with no income, which nothing is affordable on."""
-        return (self.commitments + self.loans.quoted_payment) / np.where(self.income > 0, self.income, np.nan)
+        return (self.commitments + self.payment) / np.where(self.income > 0, self.income, np.nan)
 
     @cached_property
     def left_each_month(self) -> Floats:
-        return self.income - self.commitments - self.living_costs - self.loans.quoted_payment
+        return self.income - self.commitments - self.living_costs - self.payment
 
     @cached_property
     def is_unaffordable(self) -> Flags:
         """Even if every blank commitment or cost were nothing."""
-        return self.loans.quoted_payment > self._room(
-            np.nan_to_num(self.commitments), np.nan_to_num(self.living_costs)
-        )
+        return self.payment > self._room(np.nan_to_num(self.commitments), np.nan_to_num(self.living_costs))
 
     @property
     def is_unknown(self) -> Flags:
@@ -93,14 +99,21 @@ class Budgets:
     def is_overcommitted(self) -> Flags:
         """The commitments take over half of what payments may, so they are the truer reason."""
         return (self.commitments > self.limits.max_share * self.income / 2) & (
-            self.commitments > self.loans.payment
+            self.commitments > self.payment
         )
 
     @cached_property
     def largest_amount(self) -> Floats:
         """In whole money, on the same term and rate."""
-        payment = np.floor(100 * np.maximum(self._room(self.commitments, self.living_costs), 0)) / 100
-        return np.floor(self.loans.amount_repaid_by(payment))
+        loans, room = self.loans, np.maximum(self._room(self.commitments, self.living_costs), 0)
+        step = loans.contract.round_to
+        if loans.is_plain:
+            return np.floor(loans.amount_repaid_by(np.floor(room / step) * step))
+        # The interest, the principal and each fee may be rounded up.
+        rounding = (
+            (1 + len(loans.contract.fees) / 2) * step * loans.instalments / np.maximum(loans.duration, 1)
+        )
+        return np.floor(loans.amount_repaid_by(room - rounding))
 
     def _room(self, commitments: Floats, living_costs: Floats) -> Floats:
         """The largest new payment."""

@@ -13,13 +13,15 @@ from creditdesk.engine.decision.inputs import formulas_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import DETAIL, Problem
 from creditdesk.engine.fields.computed import computed, needed_for, sources
-from creditdesk.engine.fields.dates import day_number
+from creditdesk.engine.fields.dates import day_number, day_of
 from creditdesk.engine.fields.formula import APPLIED_ON, Lookup
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.loans import terms
+from creditdesk.engine.loans.calendar import REGULAR, first_period
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.language import tr
 
+_LONGEST_WAIT = 366
 LOAN_FIELDS = {
     "amount": terms.AMOUNT,
     "term": terms.TERM,
@@ -41,6 +43,9 @@ class Applications:
     """Days since 1970. Today, where it is not given."""
     repaid_on_record: Floats | None = None
     """Those of the repaid loans that the lender's records show. None, where it is not given."""
+    start: Floats | None = None
+    first_due: Floats | None = None
+    """Days since 1970. Where both are given, the first period may be odd."""
 
     def __len__(self) -> int:
         return len(self.amount)
@@ -68,9 +73,11 @@ class Applications:
     def problems(self, policy: Policy) -> list[Problem]:
         """Everything that keeps a row from being decided under `policy`."""
         blank = np.flatnonzero(np.isnan(self.amount) & policy.needs_amount)
-        return [*self.impossible_values(), *self.against_descriptions(policy)] + [
-            Problem(int(row), "amount", tr("an amount is needed")) for row in blank
-        ]
+        return [
+            *self.impossible_values(),
+            *self.against_descriptions(policy),
+            *self.against_the_contract(policy),
+        ] + [Problem(int(row), "amount", tr("an amount is needed")) for row in blank]
 
     def against_descriptions(self, policy: Policy) -> Iterator[Problem]:
         for name, field in policy.fields.items():
@@ -91,14 +98,57 @@ class Applications:
                     )
                     yield Problem(row, DETAIL + name, cause)
 
+    def against_the_contract(self, policy: Policy) -> Iterator[Problem]:
+        contract = policy.contract
+        if not contract.is_plain:
+            terms = np.where(LOAN_FIELDS["term"].refuses(self.term), np.nan, self.term)
+            for term in np.unique(terms[~np.isnan(terms)]).tolist():
+                if cause := contract.fault_in_term(int(term)):
+                    yield from (Problem(row, "term", cause) for row in np.flatnonzero(terms == term).tolist())
+            amount = _filled(self.amount, policy.loan.amount or np.nan)
+            taken = contract.charged(amount, "at-start")
+            for row in np.flatnonzero(taken >= amount).tolist():
+                yield Problem(
+                    row, "amount", tr("the fees of {fees:,.2f} leave nothing to pay out", fees=taken[row])
+                )
+        if self.first_due is not None:
+            start = np.full(len(self), np.nan) if self.start is None else self.start
+            for row in np.flatnonzero(np.isnan(start) & ~np.isnan(self.first_due)).tolist():
+                yield Problem(row, "start", tr("a first due date needs a start date"))
+            longest = _LONGEST_WAIT * (50 if contract.frequency == "once" else 1)
+            for row in np.flatnonzero(
+                (self.first_due <= start) | (self.first_due > start + longest)
+            ).tolist():
+                yield Problem(
+                    row,
+                    "first_due",
+                    tr(
+                        "the first instalment must be due after the start, and within {days} days",
+                        days=longest,
+                    ),
+                )
+
     def loans(self, policy: Policy) -> Loans:
         """The loans asked for, with the policy's usual terms in the blanks."""
         usual = policy.loan
-        return Loans(
+        loans = Loans(
             amount=_filled(self.amount, np.nan if usual.amount is None else usual.amount),
             term=_filled(self.term, usual.term).astype(np.int64),
             rate=_filled(self.rate, usual.rate),
+            contract=policy.contract,
         )
+        if (
+            self.start is None
+            or self.first_due is None
+            or not (dated := np.flatnonzero(self.first_due > self.start)).size
+        ):
+            return loans
+        first = np.tile(np.array(REGULAR, dtype=float), (len(self), 1))
+        for row in dated.tolist():
+            first[row] = first_period(
+                loans.contract, int(loans.term[row]), day_of(self.start[row]), day_of(self.first_due[row])
+            )
+        return replace(loans, first_whole=first[:, 0], first_fraction=first[:, 1])
 
     def loans_repaid(self) -> Floats:
         return _filled(self.repaid_loans, 0)
@@ -113,7 +163,7 @@ class Applications:
 
     def as_scored(self, loans: Loans, schema: Schema, policy: Policy) -> Columns:
         """The details and computed fields, with the amount and term of the loan as it would be made."""
-        made = replace(self, amount=loans.amount, term=loans.term.astype(float))
+        made = replace(self, amount=loans.amount, term=loans.months.astype(float))
         return made._with_computed(loans, schema, formulas_of(schema, policy))
 
     def as_given(self, schema: Schema) -> Columns:
@@ -132,7 +182,7 @@ class Applications:
             "loan.amount": lambda: loans.amount,
             "loan.term": lambda: loans.term.astype(float),
             "loan.rate": lambda: loans.rate,
-            "loan.payment": lambda: loans.payment,
+            "loan.payment": lambda: loans.a_months_worth(loans.payment),
             APPLIED_ON: self.days,
         }
         return lambda name: figures[name]() if name in figures else columns[name]

@@ -33,6 +33,11 @@ class Appraisal:
     applied_on: Floats | None
     """Given where a formula counts years to the application's date."""
 
+    listed_rate: Floats | None = None
+    """Given where the policy has price bands: the rate of each applicant's band."""
+    dates: tuple[Floats | None, Floats | None] = (None, None)
+    """The start and the first due date, as the applications gave them."""
+
     def __len__(self) -> int:
         return len(self.scores.score)
 

@@ -15,9 +15,12 @@ from creditdesk.engine.decision.policy import Limits, Policy, Valuation
 from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED
 from creditdesk.engine.decision.rules import LOAN_FIGURES, Rule
 from creditdesk.engine.decision.valuations import Valuer, Values
+from creditdesk.engine.loans.schedule import quoted_aprs
+from creditdesk.engine.loans.security import Collateral
 from creditdesk.engine.loans.terms import Loans
 
 LIKELY_TO_DEFAULT, OUTSIDE_THE_LINE = "likely to default", "outside the line"
+LOAN_TO_VALUE, COLLATERAL_UNKNOWN = "max_loan_to_value", "collateral unknown"
 ONLY_ON_LATER_LOANS = "only_on_later_loans"
 UNAFFORDABLE, OVERCOMMITTED, BUDGET_UNKNOWN = "unaffordable", "overcommitted", "budget unknown"
 ARREARS = "Arrears with us"
@@ -36,7 +39,9 @@ class Verdict(StrEnum):
 class Check:
     """One test, and the rows that fail it."""
 
-    on: Literal["value", "score", "risk", "limit", "rule", "open rule", "history", "budget", "safeguard"]
+    on: Literal[
+        "value", "score", "risk", "limit", "rule", "open rule", "history", "budget", "security", "safeguard"
+    ]
     name: str
     """The key of the setting, or the name of the rule."""
     verdict: Verdict
@@ -55,7 +60,7 @@ def checks_of(
         loans.amount,
         loans.term,
         loans.rate,
-        loans.payment,
+        loans.a_months_worth(loans.payment),
         score,
         values.default_probability,
         valuer.repaid_loans,
@@ -154,6 +159,26 @@ def line_limits(loans: Loans, line: CreditLine, limits: Limits) -> Iterator[Chec
 def _rate_limit(loans: Loans, limits: Limits) -> Iterator[Check]:
     if limits.max_rate is not None:
         yield _limit("max_rate", "rate", loans.rate > limits.max_rate)
+    if limits.max_apr is not None:
+        # Where the APR is the rate, rounding the instalments must not make a loan at the ceiling break it.
+        is_the_rate = loans.contract.is_plain and loans.contract.apr == "nominal"
+        too_high = quoted_aprs(loans) > limits.max_apr + (5e-5 if is_the_rate else 1e-12)
+        yield _limit("max_apr", "rate", too_high | (is_the_rate & (loans.rate > limits.max_apr)))
+
+
+def security_checks(collateral: Collateral | None, loans: Loans) -> Iterator[Check]:
+    if collateral is None:
+        return
+    terms = collateral.terms
+    if terms.max_loan_to_value is not None:
+        too_large = loans.principal > terms.max_loan_to_value * collateral.value * (1 + 1e-12)
+        wording = "The collateral is not worth enough for the amount requested"
+        yield Check("security", LOAN_TO_VALUE, Verdict.DECLINE, too_large, wording, "amount")
+    if terms.if_unknown != "pass":
+        wording = "Application incomplete: we need the value of the collateral"
+        yield Check(
+            "security", COLLATERAL_UNKNOWN, Verdict(terms.if_unknown), np.isnan(collateral.value), wording
+        )
 
 
 def _limit(name: str, field: str, failed: Flags) -> Check:

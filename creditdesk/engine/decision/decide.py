@@ -24,7 +24,7 @@ from creditdesk.engine.version import FIRST_VERSION, VERSION
 from creditdesk.language import tr
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Decisions(Appraisal):
     model: Model
     kind: ProductKind
@@ -78,7 +78,7 @@ class Decisions(Appraisal):
         on_terms = cannot_pay | nobody_passes | (falls_short & reasons.is_empty) | self._decided_on("limit")
         reasons = reasons.led_by(TERMS_NOT_OFFERED, on_terms)
         for check in reversed(self.checks):
-            if check.on in ("rule", "open rule", "history", "budget", "safeguard"):
+            if check.on in ("rule", "open rule", "history", "budget", "security", "safeguard"):
                 reasons = reasons.led_by(check.wording, check.failed & self.given(check.verdict))
         return reasons
 

@@ -3,12 +3,12 @@
 These records are stored by their fields' names. A new field needs a default, which older rows then take.
 """
 
-from dataclasses import dataclass, field
-from datetime import datetime
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
 
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.loans.schedule import Schedule
-from creditdesk.engine.loans.terms import Loans
+from creditdesk.engine.loans.contract import PLAIN, Contract
+from creditdesk.engine.loans.schedule import Schedule, schedule_of
 
 Value = float | str | None
 """A number, a category, or None for unknown. In a draft, text may stand where a number belongs."""
@@ -30,6 +30,9 @@ class Application:
     """Those of the repaid loans that the lender's records show."""
     applied_on: str | None = None
     """In ISO text, if a file gave it and a formula counts to it."""
+    start: str | None = None
+    first_due: str | None = None
+    """In ISO text. With a start, the schedule is dated."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,11 +42,11 @@ class Figures:
     amount: float | None
     """What is lent, or a credit line's limit."""
     term: int
-    """In months."""
+    """In the contract's unit."""
     rate: float
     """Yearly, as a fraction."""
     payment: float | None
-    """The monthly instalment; None for a credit line."""
+    """The regular instalment, unrounded; None for a credit line."""
     score: float
     default_probability: float
     """The risk that the loan was valued with."""
@@ -63,12 +66,31 @@ class Figures:
     largest_affordable: float | None = None
     applied_on: str | None = None
     """The day that formulas counted to, if any did."""
+    apr: float | None = None
+    """As it was quoted."""
+    contract: str | None = None
+    """The way of repaying and the fees, as JSON; None for level monthly instalments with no fees."""
+    start: str | None = None
+    first_due: str | None = None
+    listed_rate: float | None = None
+    """That of the applicant's price band. If the rate is another, the officer changed it."""
+    loan_to_value: float | None = None
+
+    @property
+    def terms(self) -> Contract:
+        return Contract.model_validate_json(self.contract) if self.contract else PLAIN
+
+    @property
+    def is_rate_changed(self) -> bool:
+        return self.listed_rate is not None and abs(self.rate - self.listed_rate) > 1e-12
 
     def schedule(self) -> Schedule | None:
         """None for a credit line, or where no amount was given."""
         if self.amount is None or self.payment is None:
             return None
-        return Loans.one(self.amount, self.term, self.rate).schedule()
+        start, first_due = (date.fromisoformat(day) if day else None for day in (self.start, self.first_due))
+        schedule = schedule_of(self.amount, self.term, self.rate, self.terms, start, first_due)
+        return schedule if self.apr is None else replace(schedule, apr=self.apr)
 
 
 @dataclass(frozen=True)

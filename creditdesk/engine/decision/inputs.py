@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.fields.computed import needed_for, sources
-from creditdesk.engine.fields.description import Kind
 from creditdesk.engine.fields.protected import protected_ground
 from creditdesk.engine.fields.schema import AFTER_LENDING, Characteristic, Role, Schema
 from creditdesk.engine.records import remembering_the_last
@@ -34,7 +33,7 @@ def formulas_of(scored: Schema, policy: Policy | None) -> dict[str, str]:
     read = [*scored.names, *own]
     if policy:
         read += [item.name for item in policy.characteristics] + [
-            name for name, _ in _affordability_sources(policy)
+            name for name, _ in sources(policy.other_formulas)
         ]
     try:
         return needed_for(read, scored.formulas | own)
@@ -90,7 +89,7 @@ def _wanted(
             yield Characteristic(name=name, kind=kind, categories=field.choices), False
     yield from ((item, True) for item in policy.characteristics)
     known = {*scored.roles, *kinds, *formulas, *policy.fields}
-    for name, read_as in (*sources(formulas.values()), *_affordability_sources(policy)):
+    for name, read_as in (*sources(formulas.values()), *sources(policy.other_formulas)):
         if name not in known:
             raise CreditDeskError(
                 tr(
@@ -102,10 +101,6 @@ def _wanted(
             )
         yield Characteristic(name=name, kind=read_as), True
     yield from ((Characteristic(name=name, kind="number"), False) for name in formulas)
-
-
-def _affordability_sources(policy: Policy) -> Iterator[tuple[str, Kind]]:
-    return sources(policy.affordability.formulas if policy.affordability else ())
 
 
 def _refuse_if_barred(wanted: Characteristic, role: Role | None, scored: Schema, policy: Policy) -> None:

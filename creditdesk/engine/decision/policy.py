@@ -1,21 +1,26 @@
 """The policy: every choice that a lender makes about one product."""
 
 from enum import StrEnum
+from functools import lru_cache
 from typing import Annotated, Any, Literal, Self, TypeVar
 
+import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from creditdesk.engine.arrays import Floats
 from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.decision.affordability import Affordability
 from creditdesk.engine.decision.rules import LOAN_FIGURES, Rule
 from creditdesk.engine.delinquency.chain import Chain
 from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
 from creditdesk.engine.delinquency.tailoring import Tailoring
-from creditdesk.engine.fields.computed import in_order
+from creditdesk.engine.fields.computed import in_order, needed_for, sources
 from creditdesk.engine.fields.description import FieldDescription
 from creditdesk.engine.fields.schema import Characteristic
+from creditdesk.engine.loans.contract import Contract, Fee, Repayment
 from creditdesk.engine.loans.economics import Economics
 from creditdesk.engine.loans.relationship import Relationship
+from creditdesk.engine.loans.security import Security
 from creditdesk.engine.loans.terms import AMOUNT, LONGEST_TERM
 from creditdesk.engine.records import Document, Record
 from creditdesk.engine.settings import Share, setting
@@ -23,7 +28,7 @@ from creditdesk.engine.text import readable
 from creditdesk.language import tr
 
 POLICY_FORMAT = 2
-SINCE_FORMAT_2 = ("fields", "affordability", "safeguards")
+SINCE_FORMAT_2 = ("fields", "affordability", "safeguards", "fees", "pricing", "security")
 R = TypeVar("R", bound=Record)
 _UNDESCRIBED = FieldDescription()
 
@@ -68,8 +73,8 @@ _VALUATION_LABELS = {
 }
 
 
-class UsualLoan(Record):
-    """For an application that leaves these blank."""
+class UsualLoan(Repayment):
+    """How loans are repaid, and the terms for an application that leaves them blank."""
 
     rate: Share = setting(
         0.135, tr("Usual rate"), "percent", tr("The yearly rate when an application gives none."), ge=0, le=2
@@ -124,6 +129,15 @@ class Limits(Record):
     )
     max_rate: Share | None = setting(
         None, tr("Highest rate"), "percent", tr("No loan or offer goes above this rate."), ge=0, le=2
+    )
+
+    max_apr: Share | None = setting(
+        None,
+        tr("Highest APR"),
+        "percent",
+        tr("No loan or offer goes above this APR, which includes the fees."),
+        ge=0,
+        le=1e4,
     )
 
     @model_validator(mode="after")
@@ -210,6 +224,11 @@ class Cutoffs(Record):
         )
 
 
+class PriceBand(Record):
+    from_score: float = setting(0, tr("From a score of"), "points", tr("The band runs up to the next one's."))
+    rate: Share = setting(0.135, tr("Rate"), "percent", tr("Where an application gives none."), ge=0, le=10)
+
+
 class Safeguards(Record):
     """Each makes the verdict at best a referral."""
 
@@ -254,6 +273,9 @@ class Policy(Document):
     relationship: Relationship = Field(Relationship(), title=tr("Future loans"))
     rules: tuple[Rule, ...] = Field((), max_length=200)
     safeguards: Safeguards = Field(Safeguards(), title=tr("Safeguards"))
+    fees: tuple[Fee, ...] = Field((), max_length=12)
+    pricing: tuple[PriceBand, ...] = Field((), max_length=50)
+    security: Security | None = None
     affordability: Affordability | None = None
     fields: dict[Annotated[str, Field(min_length=1, max_length=200)], FieldDescription] = Field(
         {}, max_length=500
@@ -308,6 +330,55 @@ class Policy(Document):
         if len({rule.name for rule in self.rules}) < len(self.rules):
             raise ValueError(tr("two rules have the same name."))
         return self
+
+    @model_validator(mode="after")
+    def _contract_can_work(self) -> Self:
+        if self.line and (self.security or not self.contract.is_plain):
+            raise ValueError(
+                tr("a credit line has no schedule, so it takes no fees, security or way of repaying.")
+            )
+        if len({band.from_score for band in self.pricing}) < len(self.pricing):
+            raise ValueError(tr("pricing: two bands start from the same score."))
+        terms = {
+            "loan.term": self.loan.term,
+            **{f"limits.terms.{place}": term for place, term in enumerate(self.limits.terms)},
+        }
+        for key, term in terms.items():
+            if cause := self.contract.fault_in_term(term):
+                raise ValueError(f"{key}: {cause}.")
+        if sum(fee.share for fee in self.fees if fee.paid == "at-start") >= 1:
+            raise ValueError(tr("fees: those taken at the start come to the whole amount."))
+        if self.security and self.affordability:
+            read = (
+                {
+                    name
+                    for name, _ in sources(
+                        [*texts, *needed_for(dict(sources(texts)), self.formulas).values()]
+                    )
+                }
+                for texts in ([self.security.value], [self.affordability.income])
+            )
+            if shared := set.intersection(*read):
+                raise ValueError(
+                    tr("affordability.income: '{name}' is collateral, which is no income.", name=min(shared))
+                )
+        return self
+
+    @property
+    def contract(self) -> Contract:
+        return _contract(self.loan, self.fees)
+
+    def listed_rates(self, score: Floats) -> Floats:
+        """By the price bands. Below them all, or with none, it is the usual rate."""
+        bands = sorted(self.pricing, key=lambda band: band.from_score)
+        rates = np.array([self.loan.rate, *(band.rate for band in bands)])
+        return np.asarray(rates[np.searchsorted([band.from_score for band in bands], score, side="right")])
+
+    @property
+    def other_formulas(self) -> tuple[str, ...]:
+        """Those of affordability and security."""
+        budget = self.affordability.formulas if self.affordability else ()
+        return (*budget, self.security.value) if self.security else budget
 
     @property
     def chain_in_use(self) -> Chain:
@@ -394,11 +465,15 @@ class Policy(Document):
 
     @property
     def needs_amount(self) -> bool:
-        is_limited = (self.limits.min_amount, self.limits.max_amount) != (None, None)
-        return (
-            not self.line
-            and self.loan.amount is None
-            and (
-                is_limited or self.affordability is not None or self.decision.valuation is not Valuation.NONE
-            )
+        is_limited = (self.limits.min_amount, self.limits.max_amount, self.limits.max_apr) != (
+            None,
+            None,
+            None,
         )
+        is_read = is_limited or bool(self.other_formulas) or self.decision.valuation is not Valuation.NONE
+        return is_read and not self.line and self.loan.amount is None
+
+
+@lru_cache(maxsize=64)
+def _contract(loan: UsualLoan, fees: tuple[Fee, ...]) -> Contract:
+    return Contract(**loan.model_dump(include=set(Repayment.model_fields)), fees=fees)

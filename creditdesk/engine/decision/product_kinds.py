@@ -21,13 +21,17 @@ from creditdesk.engine.decision.checks import (
     line_limits,
     loan_limits,
     safeguard_checks,
+    security_checks,
 )
+from creditdesk.engine.decision.inputs import formulas_of
 from creditdesk.engine.decision.own_chains import OwnChains
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.valuations import Valuer, Values
 from creditdesk.engine.fields.formula import parse
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.loans.realised import Cash, realised_values
+from creditdesk.engine.loans.schedule import quoted_aprs, quoted_payments
+from creditdesk.engine.loans.security import Collateral
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.scoring.contract import Model, Scores
 from creditdesk.engine.scoring.strange_values import score_cautiously
@@ -101,7 +105,7 @@ class ProductKind(ABC):
         formulas = (
             *model.inputs.formulas.values(),
             *policy.formulas.values(),
-            *(policy.affordability.formulas if policy.affordability else ()),
+            *policy.other_formulas,
         )
         days = applications.days() if any(parse(text).dates for text in formulas) else None
         return Appraisal(applicants, scores, valuer, values, checks, None, budgets, known_term, days)
@@ -116,17 +120,25 @@ def kind_of(policy: Policy, *, as_first_released: bool = False) -> ProductKind:
 def unlike_the_past(loans: Loans, past: Schema) -> dict[str, Flags]:
     """Over a quarter above the highest that was lent on, or under half the lowest."""
     terms = (min(past.terms_made), max(past.terms_made)) if past.terms_made else None
-    seen = {"amount": past.amount_range, "term": terms, "rate": past.rate_range}
+    asked = {
+        "amount": (loans.amount, past.amount_range),
+        "term": (loans.months, terms),
+        "rate": (loans.rate, past.rate_range),
+    }
     return {
-        name: (getattr(loans, name) < ends[0] / 2) | (getattr(loans, name) > 1.25 * ends[1])
-        for name, ends in seen.items()
+        name: (values < ends[0] / 2) | (values > 1.25 * ends[1])
+        for name, (values, ends) in asked.items()
         if ends
     }
 
 
 def reference_term(scored: Schema, policy: Policy) -> int | None:
     """The term that a model's risk holds for: None, meaning each loan's own, if the term is scored."""
-    return None if scored.column_with(Role.TERM) in scored.names else scored.typical_term or policy.loan.term
+    return (
+        None
+        if scored.column_with(Role.TERM) in scored.names
+        else scored.typical_term or policy.contract.months(policy.loan.term)
+    )
 
 
 @dataclass(frozen=True)
@@ -139,6 +151,16 @@ class InstalmentKind(ProductKind):
         policy, loans = self.policy, applications.loans(self.policy)
         applicants = applications.as_scored(loans, model.inputs, policy)
         scores = held_out or self._score(model, applicants)
+        listed = policy.listed_rates(scores.score) if policy.pricing else None
+        if listed is not None and np.isnan(applications.rate).any():
+            loans = replace(loans, rate=np.where(np.isnan(applications.rate), listed, loans.rate))
+            applicants = applications.as_scored(loans, model.inputs, policy)
+            if not held_out and formulas_of(model.inputs, policy).keys() & set(model.inputs.names):
+                scores = self._score(model, applicants)  # a scored formula may read the payment
+        collateral = None
+        if policy.security:
+            value = parse(policy.security.value).evaluate(applications.lookup(applicants, loans), len(loans))
+            collateral = Collateral(policy.security, np.where(value < 0, np.nan, value))
         own_chains, own = None, None
         if policy.tailoring:
             own_chains = OwnChains(policy.chain_in_use, policy.tailoring, applicants, loans, policy.economics)
@@ -146,22 +168,35 @@ class InstalmentKind(ProductKind):
             risk, known_term = own.risk, None
         else:
             risk, known_term = scores.default_probability, reference_term(model.inputs, policy)
-        valuer = Valuer(loans, applications.loans_repaid(), policy, own)
-        limits = loan_limits(loans, policy.limits)
+        valuer = Valuer(loans, applications.loans_repaid(), policy, own, collateral)
+        limits = (*loan_limits(loans, policy.limits), *security_checks(collateral, loans))
         appraisal = self._checked(applications, applicants, model, scores, valuer, risk, known_term, limits)
-        return replace(appraisal, own_chains=own_chains) if own_chains else appraisal
+        return replace(
+            appraisal,
+            own_chains=own_chains,
+            listed_rate=listed,
+            dates=(applications.start, applications.first_due),
+        )
 
     def payment(self, loans: Loans) -> Floats:
         return loans.payment
 
     def further_results(self, appraisal: Appraisal) -> Columns:
-        return {"payment": appraisal.loans.quoted_payment, "apr": appraisal.loans.apr}
+        loans, collateral = appraisal.loans, appraisal.valuer.collateral
+        is_the_rate = loans.is_plain and (loans.contract.apr, loans.contract.round_to) == ("nominal", 0.01)
+        results = {
+            "payment": quoted_payments(loans),
+            "apr": loans.rate if is_the_rate else quoted_aprs(loans),
+        }
+        return results | {"loan_to_value": collateral.loan_to_value(loans)} if collateral else results
 
     def realised_values(self, loans: Loans, bad: Flags, cash: Cash) -> Floats:
         return realised_values(loans, bad, cash, self.policy.economics)
 
     def typical_values(self, amount: Floats, score: Floats, risk: Floats, known_term: int) -> Values:
-        loans = Loans(amount, np.array([self.policy.loan.term]), np.array([self.policy.loan.rate]))
+        loans = Loans(
+            amount, np.array([self.policy.loan.term]), np.array([self.policy.loan.rate]), self.policy.contract
+        )
         return Valuer(loans, np.zeros(1), self.policy).for_applicants(risk, known_term)
 
     def untried_terms(self, inputs: Schema, term: Ints) -> Flags:
@@ -184,6 +219,11 @@ class LineKind(ProductKind):
     def appraise(self, applications: Applications, model: Model, held_out: Scores | None) -> Appraisal:
         """Each at its best limit up to the one asked for: the mildest verdict first, then the most value."""
         scores = held_out or self._score(model, self._as_a_typical_line(applications, model))
+        listed = self.policy.listed_rates(scores.score) if self.policy.pricing else None
+        if listed is not None:
+            applications = replace(
+                applications, rate=np.where(np.isnan(applications.rate), listed, applications.rate)
+            )
         asked = np.nan_to_num(applications.amount, nan=self.line.highest_limit)
         limits, best = self.line.limits()[::-1], np.empty(len(asked))
         for rows in np.array_split(np.arange(len(asked)), 1 + len(asked) * len(limits) // _CELLS_AT_A_TIME):
@@ -194,12 +234,14 @@ class LineKind(ProductKind):
             value = np.nan_to_num(tried.values.expected_value).reshape(candidates.shape)
             mildest = gravity == gravity.min(axis=1, keepdims=True)
             best[rows] = candidates[np.arange(len(rows)), np.where(mildest, value, -np.inf).argmax(axis=1)]
-        return self._at_limits(applications, best, model, scores)
+        return replace(self._at_limits(applications, best, model, scores), listed_rate=listed)
 
     def at_every_limit(self, application: Applications, model: Model, scores: Scores) -> Appraisal:
         """One application, as a row for each limit that is offered."""
         limits = self.line.limits()
         same = np.zeros(len(limits), dtype=np.int64)
+        if np.isnan(application.rate[0]):
+            application = replace(application, rate=self.policy.listed_rates(scores.score))
         return self._at_limits(application.take(same), limits, model, scores.take(same))
 
     def payment(self, loans: Loans) -> Floats:

@@ -13,6 +13,7 @@ from creditdesk.engine.delinquency.adaptive.value import Adaptive
 from creditdesk.engine.delinquency.lateness import Lateness, lateness_at_risk
 from creditdesk.engine.delinquency.shift import risk_over
 from creditdesk.engine.loans.relationship import FutureLoan, loans_in_turn
+from creditdesk.engine.loans.security import Collateral
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.loans.value import outcome_values
 from creditdesk.engine.roots import find_root
@@ -39,16 +40,27 @@ class Valuer:
     """Values one batch of loans at any risk."""
 
     def __init__(
-        self, loans: Loans, repaid_loans: Floats, policy: Policy, own: Lateness | None = None
+        self,
+        loans: Loans,
+        repaid_loans: Floats,
+        policy: Policy,
+        own: Lateness | None = None,
+        collateral: Collateral | None = None,
     ) -> None:
         """`own` is given where each applicant's matrix is known, so that none is shifted to a risk."""
         self.loans, self.repaid_loans, self.policy, self.own = loans, repaid_loans, policy, own
+        self.collateral = collateral
         self.valuation = policy.decision.valuation
-        self.value_if_repaid, self.value_if_default = outcome_values(loans, policy.economics)
+        self.value_if_repaid, self.value_if_default = outcome_values(loans, policy.economics, collateral)
 
     def take(self, rows: Flags) -> "Valuer":
         """Of some of the loans, with the chain shifted to their risks."""
-        return Valuer(self.loans.take(rows), self.repaid_loans[rows], self.policy)
+        part = Valuer.__new__(Valuer)  # the outcomes' values are known, and are the costly part
+        part.policy, part.valuation, part.own = self.policy, self.valuation, None
+        part.loans, part.repaid_loans = self.loans.take(rows), self.repaid_loans[rows]
+        part.collateral = self.collateral.take(rows) if self.collateral else None
+        part.value_if_repaid, part.value_if_default = self.value_if_repaid[rows], self.value_if_default[rows]
+        return part
 
     def for_applicants(self, risk: Floats, known_term: int | None = None) -> Values:
         """From a newcomer's risk over `known_term`, or over each loan's own term if that is None."""
@@ -56,7 +68,9 @@ class Valuer:
         if known_term is not None and self.valuation.follows_lateness:
             chain, run_off = self.policy.chain_in_use, self.policy.economics.run_off
             for term, rows in self.loans.by_term.items():
-                risk[rows] = risk_over(chain, risk[rows], known_term, term, run_off)
+                risk[rows] = risk_over(
+                    chain, risk[rows], known_term, self.loans.contract.months(term), run_off
+                )
         return self.at(risk)
 
     def adjusted(self, risk: Floats) -> Floats:
@@ -82,7 +96,7 @@ class Valuer:
     def simulation(self, risk: Floats) -> Simulation:
         """Under `adaptive`, at a risk that holds for these very loans."""
         policy = self.policy.changed({"decision.valuation": Valuation.COMBINED})
-        combined = Valuer(self.loans, self.repaid_loans, policy, self.own).at(risk)
+        combined = Valuer(self.loans, self.repaid_loans, policy, self.own, self.collateral).at(risk)
         return Simulation(self._adaptive.standard_error(risk, self._own_gain(risk)), combined.expected_value)
 
     def _by_cash(self, risk: Floats) -> Values:
@@ -97,7 +111,9 @@ class Valuer:
 
     @cached_property
     def _adaptive(self) -> Adaptive:
-        return Adaptive(self.policy.chain_in_use, self.loans, self.policy.economics, self.policy.relationship)
+        policy, outcomes = self.policy, (self.value_if_repaid, self.value_if_default)
+        level = self.loans.as_level_monthly
+        return Adaptive(policy.chain_in_use, level, policy.economics, policy.relationship, outcomes=outcomes)
 
     def _own_gain(self, risk: Floats) -> Floats:
         """What a loan on the applicant's own matrix is worth beyond one on the chain shifted to the same risk."""
@@ -113,8 +129,10 @@ class Valuer:
         return lateness.value + self._beyond_the_chain(risk, lateness.risk)
 
     def _beyond_the_chain(self, risk: Floats, chain_risk: Floats) -> Floats:
-        """What Model 3 would miss: learned economics, and risk that the chain cannot show, as on a very short loan."""
-        repaid, lost = outcome_values(self.loans, self.policy.economics.without_experience)
+        """What Model 3 would miss: learned economics, collateral, the days within a month, and risk that the chain
+        cannot show, as on a very short loan.
+        """
+        repaid, lost = outcome_values(self.loans, self.policy.economics.without_experience, by_month=True)
         as_the_chain_sees = chain_risk * lost + (1 - chain_risk) * repaid
         return risk * self.value_if_default + (1 - risk) * self.value_if_repaid - as_the_chain_sees
 

@@ -57,11 +57,14 @@ class Paths:
             else within_term
         )
 
-    def course(self, term: int, economics: Economics) -> Course:
+    def course(self, term: int, economics: Economics, due: tuple[float, ...] | None = None) -> Course:
+        """`due` is the instalments in each month, if not one."""
         late, v = self.months_late, economics.monthly_discount
         month = np.arange(term + 1)[:, None]
-        paid = (month - np.minimum(late, month)).astype(float)  # instalments, by month and state
+        paid = (month - np.minimum(late, month)).astype(float)  # months, by month and state
         discount = v ** month.astype(float)
+        due_by = np.cumsum([0, *(due or np.ones(term))])
+        cash = due_by[paid.astype(np.int64)]
 
         def over_term(weights: Floats) -> Floats:
             """The weighted months that start in each state."""
@@ -69,19 +72,19 @@ class Paths:
                 np.einsum("tgi,ti->gi", self.occupancy[:term], np.broadcast_to(weights, (term, len(late))))
             )
 
-        at_maturity, owed = self.occupancy[term], term - paid[term]
+        at_maturity, owed = self.occupancy[term], due_by[term] - cash[term]
         months = over_term(discount[1:])
         settlements = np.einsum("tgi,gi->gt", self.occupancy[:term], self.closes) * discount[1:, 0]
         # A month's cash is the growth in the instalments paid, so none can vanish or be counted twice.
         instalments = (
-            np.einsum("tgi,ti->g", self.occupancy[1 : term + 1], (discount * paid)[1:])
-            + (settlements * month[1:, 0]).sum(axis=1)
-            - (over_term(discount[1:] * paid[:-1]) * (1 - self.defaults)).sum(axis=1)
+            np.einsum("tgi,ti->g", self.occupancy[1 : term + 1], (discount * cash)[1:])
+            + (settlements * due_by[1:]).sum(axis=1)
+            - (over_term(discount[1:] * cash[:-1]) * (1 - self.defaults)).sum(axis=1)
         )
         # As in the value if defaulted, recovery is timed from the first unpaid instalment.
         at_recovery = v ** (paid + 1 + economics.recovery_delay_months)
         recoveries = over_term(at_recovery[:-1]) * self.defaults
-        unpaid = over_term((at_recovery * (term - paid))[:-1]) * self.defaults
+        unpaid = over_term((at_recovery * (due_by[term] - cash))[:-1]) * self.defaults
         if economics.run_off:
             months = months + v ** (term + 1) * self._after_maturity(term, v)
             cures = self.closes + self.stays_open[:, :, late == 0].sum(axis=2)

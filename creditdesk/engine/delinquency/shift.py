@@ -38,8 +38,10 @@ def risk_over(chain: Chain, risk: Floats, known_term: int, term: int, run_off: b
 
 
 @lru_cache(maxsize=1024)
-def course_by_shift(states: tuple[State, ...], term: int, economics: Economics) -> Course:
-    return paths_by_shift(states, term).course(term, economics)
+def course_by_shift(
+    states: tuple[State, ...], term: int, economics: Economics, due: tuple[float, ...] | None = None
+) -> Course:
+    return paths_by_shift(states, term).course(term, economics, due)
 
 
 @lru_cache(maxsize=1024)

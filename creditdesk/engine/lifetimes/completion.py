@@ -27,12 +27,10 @@ class Completed:
 
 def completed(loans: Loans, cash: Cash, prospects: Prospects, chance_bad: Floats) -> Completed:
     lives, running = prospects.lives, np.flatnonzero(prospects.lives.running)
-    if_repaid, months_if_bad = _still_to_come(loans, prospects)
+    if_repaid, paid_if_bad = _still_to_come(loans, prospects)
     has_stopped = (prospects.stopped / np.maximum(chance_bad, 1e-300))[running]
     so_far = np.fmin(lives.paid, lives.months_run).clip(0, lives.term - 1)
-    paid = (has_stopped * so_far[running] + (1 - has_stopped) * months_if_bad[running]) * loans.payment[
-        running
-    ]
+    paid = has_stopped * loans.due_by(so_far)[running] + (1 - has_stopped) * paid_if_bad[running]
     cash, recovery_share = _fully_recovered(loans, cash, lives)
     recovered = recovery_share * (loans.total_due[running] - paid)
     unknown = np.full(len(running), np.nan)
@@ -65,7 +63,7 @@ def done_recovering(lives: Lives, known: Flags) -> tuple[Flags, bool]:
 def _fully_recovered(loans: Loans, cash: Cash, lives: Lives) -> tuple[Cash, float]:
     """Recent write-offs are brought up to the share of unpaid instalments that old ones have recovered."""
     known = ~np.isnan(cash.received)
-    paid = np.minimum(cash.before_default(loans), loans.total_due - loans.payment)
+    paid = np.minimum(cash.before_default(loans), loans.due_by(loans.duration * (1 - 1 / loans.instalments)))
     recovered, unpaid = cash.received - paid, loans.total_due - paid
     old = done_recovering(lives, known)[0]
     recent = lives.bad & known & ~old
@@ -80,18 +78,19 @@ def _fully_recovered(loans: Loans, cash: Cash, lives: Lives) -> tuple[Cash, floa
 
 
 def _still_to_come(loans: Loans, prospects: Prospects) -> tuple[Floats, Floats]:
-    """For each running loan: all its cash if it is repaid, and the instalments paid if it defaults later."""
+    """For each running loan: all its cash if it is repaid, and its cash before default if it defaults later."""
     lives, (terms, place) = prospects.lives, prospects.lives.terms
-    if_repaid, months_if_bad = np.zeros((2, len(loans)))
+    if_repaid, if_bad = np.zeros((2, len(loans)))
     for number, (term, timing) in enumerate(zip(terms.tolist(), prospects.timings, strict=True)):
         rows = np.flatnonzero(lives.running & (place == number))
         own, age = loans.take(rows), np.minimum(lives.months_run[rows], term - 1)
-        months_to_come = (timing.defaults * np.arange(term))[::-1].cumsum()[::-1]
-        months_if_bad[rows] = months_to_come[age] / timing.defaults_after[age]
-        cash = np.zeros(len(rows))
+        repaid, bad = np.zeros((2, len(rows)))
         for month in range(int(age.min(initial=term)) + 1, term + 1):  # one at a time, to keep memory flat
-            cash += np.where(age < month, timing.repayments[month - 1], 0) * (
-                own.payment * month + own.balance_after(month)
-            )
-        if_repaid[rows] = cash / timing.repayments_after[age]
-    return if_repaid, months_if_bad
+            settled = own.due_by(month) + own.balance_after(month)
+            repaid += np.where(age < month, timing.repayments[month - 1], 0) * settled
+            bad += np.where(age < month, timing.defaults[month - 1], 0) * own.due_by(month - 1)
+        if_repaid[rows], if_bad[rows] = (
+            repaid / timing.repayments_after[age],
+            bad / timing.defaults_after[age],
+        )
+    return if_repaid, if_bad

@@ -8,7 +8,7 @@ import numpy as np
 from creditdesk.engine.arrays import Flags, Floats, Ints
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.economics import Economics, Experience
-from creditdesk.engine.loans.payments import annuity, worth_as_instalments
+from creditdesk.engine.loans.payments import annuity
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.roots import find_root
 from creditdesk.language import tr
@@ -39,13 +39,13 @@ class Cash:
 
     def before_default(self, loans: Loans) -> Floats:
         """With neither recoveries nor dates, all the cash counts as instalments."""
-        by_date = np.fmin(self.received, self.months * loans.payment)
+        by_date = np.fmin(self.received, loans.due_by(self.months))
         return np.where(np.isnan(self.recovered), by_date, np.maximum(self.received - self.recovered, 0))
 
     def months_paid(self, loans: Loans, good: Flags) -> Floats:
         """To the last payment, as the cash alone implies it."""
         months = np.floor((self.received - np.nan_to_num(self.recovered)) / loans.payment + 0.1)
-        early = good & (self.received < loans.total_due) & (self.received > loans.amount)
+        early = good & (self.received < loans.total_due) & (self.received > loans.principal)
         months[early] = np.round(_month_settled(loans.take(early), self.received[early]))
         return np.asarray(np.clip(months, 0, loans.term))
 
@@ -71,13 +71,13 @@ class Closed:
 def realised_values(loans: Loans, bad: Flags, cash: Cash, economics: Economics) -> Floats:
     """Today's value of the cash that came, less the amount and the policy's costs; NaN where it is unknown."""
     regular = np.where(bad, cash.before_default(loans), cash.received)
-    worth = worth_as_instalments(regular, loans.payment, economics.cost_of_capital)
-    months = regular[bad] / loans.payment[bad] + 1 + economics.recovery_delay_months
+    covered, worth = loans.paying(regular, economics.monthly_cost_of_capital)
+    months = ((covered + 1) * (loans.duration / loans.instalments))[bad] + economics.recovery_delay_months
     worth[bad] += (
         cash.received[bad] - regular[bad] - economics.recovery_cost
     ) * economics.monthly_discount**months
     if economics.early_repayment == "lump sum":
-        early = ~bad & (cash.received < loans.total_due) & (cash.received > loans.amount)
+        early = ~bad & (cash.received < loans.total_due) & (cash.received > loans.principal)
         worth[early] = _worth_if_settled(loans.take(early), cash.take(early), economics)
     return worth - economics.outlay(loans)
 
@@ -85,16 +85,22 @@ def realised_values(loans: Loans, bad: Flags, cash: Cash, economics: Economics) 
 def _worth_if_settled(loans: Loans, cash: Cash, economics: Economics) -> Floats:
     """Instalments, then the rest at once: in the month on file, or else the one that the cash implies."""
     implied = _month_settled(loans, cash.received)
-    months = np.minimum(np.where(np.isnan(cash.months), implied, cash.months), cash.received / loans.payment)
-    rest = (cash.received - months * loans.payment) * economics.monthly_discount**months
-    return np.asarray(loans.payment * annuity(economics.cost_of_capital, months) + rest)
+    longest = loans.paying(cash.received, 0)[0] * (loans.duration / loans.instalments)
+    months = np.minimum(np.where(np.isnan(cash.months), implied, cash.months), longest)
+    regular = loans.due_by(months)
+    worth = (
+        loans.payment * annuity(economics.cost_of_capital, months)
+        if loans.is_plain
+        else loans.paying(regular, economics.monthly_cost_of_capital)[1]
+    )
+    return np.asarray(worth + (cash.received - regular) * economics.monthly_discount**months)
 
 
 def _month_settled(loans: Loans, received: Floats) -> Floats:
     def excess(months: Floats) -> Floats:
-        return loans.payment * months + loans.balance_after(months) - received
+        return loans.due_by(months) + loans.balance_after(months) - received
 
-    return find_root(excess, np.zeros(len(loans)), loans.term.astype(float), 1e-6)
+    return find_root(excess, np.zeros(len(loans)), loans.duration, 1e-6)
 
 
 def learn_economics(closed: Closed, economics: Economics) -> Economics:
@@ -110,7 +116,7 @@ def learn_economics(closed: Closed, economics: Economics) -> Economics:
                 bads=closed.bad.sum(),
             )
         )
-    of_each_term = {term: closed.take(rows) for term, rows in closed.loans.by_term.items()}
+    of_each_term = {term: closed.take(rows) for term, rows in closed.loans.as_level_monthly.by_term.items()}
     by_term = [
         {"term": term, **_experience(own)._asdict()}
         for term, own in of_each_term.items()
@@ -125,12 +131,12 @@ def learn_economics(closed: Closed, economics: Economics) -> Economics:
 def _experience(closed: Closed) -> Experience:
     loans, received = closed.loans, closed.cash.received
     bad, good, scheduled = closed.weight * closed.bad, closed.weight * ~closed.bad, loans.total_due
-    payable = scheduled - loans.payment  # a defaulter misses at least one
-    paid = np.minimum(closed.cash.before_default(loans), payable)
+    payable = loans.due_by(loans.duration * (1 - 1 / loans.instalments))  # a defaulter misses at least one
+    paid, size = np.minimum(closed.cash.before_default(loans), payable), scheduled / loans.instalments
     return Experience(
-        default_timing=_share(bad @ paid, bad @ payable, 0.01, 0.99),
+        default_timing=_share(bad @ (loans.paying(paid, 0)[0] * size), bad @ (scheduled - size), 0.01, 0.99),
         recovery_share=_share(bad @ (received - paid), bad @ (scheduled - paid), 0, 1),
-        interest_lost=_share(good @ (scheduled - received), good @ (scheduled - loans.amount), 0, 1),
+        interest_lost=_share(good @ (scheduled - received), good @ (scheduled - loans.principal), 0, 1),
     )
 
 

@@ -127,7 +127,10 @@ class Advice:
             return np.asarray(decisions.own_chains.matrices(np.array([0]))[0])
         risk, chain = decisions.values.default_probability, policy.chain_in_use
         return np.asarray(
-            shifted(chain, shift_for(chain, risk, self.figures.term, policy.economics.run_off))[0]
+            shifted(
+                chain,
+                shift_for(chain, risk, policy.contract.months(self.figures.term), policy.economics.run_off),
+            )[0]
         )
 
     @property
@@ -189,7 +192,8 @@ def advise(application: Application, model: Model, policy: Policy) -> Advice | N
         if policy.field(name).required and application.details.get(name) is None
     ]
     accounted_for = {*(fault.column for fault in faults), *(DETAIL + name for name in blank)}
-    faults += [fault for fault in batch.against_descriptions(policy) if fault.column not in accounted_for]
+    against = (*batch.against_descriptions(policy), *batch.against_the_contract(policy))
+    faults += [fault for fault in against if fault.column not in accounted_for]
     needs_amount = application.amount is None and policy.needs_amount
     needs_details = lacks_details(application, inputs)
     if faults or needs_amount or needs_details or blank:
@@ -261,6 +265,8 @@ def as_batch(applications: Sequence[Application], inputs: Schema) -> tuple[Appli
         **{field: numbers(field, [getattr(item, field) for item in applications]) for field in LOAN_FIELDS},
         details={name: detail(name) for name in names},
         applied_on=days("applied_on", [item.applied_on for item in applications]),
+        start=days("start", [item.start for item in applications]),
+        first_due=days("first_due", [item.first_due for item in applications]),
         repaid_on_record=np.array([item.repaid_on_record for item in applications], dtype=float),
     )
     return batch, problems + batch.impossible_values()
@@ -280,7 +286,7 @@ def field_notes(advice: Advice) -> dict[str, str]:
             notes[key] = tr("Lower than in any past loan. Please check it.")
         elif isinstance(item.value, float) and highest is not None and item.value > highest:
             notes[key] = tr("Higher than in any past loan. Please check it.")
-    if advice.decisions.kind.untried_terms(schema, advice.decisions.loans.term)[0]:
+    if advice.decisions.kind.untried_terms(schema, advice.decisions.loans.months)[0]:
         notes["term"] = UNTRIED_TERM
     return notes
 

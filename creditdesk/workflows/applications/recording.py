@@ -14,6 +14,8 @@ from creditdesk.engine.decision.entries import Application, Entry, Figures, Pers
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.dates import day_of
+from creditdesk.engine.loans.contract import PLAIN
+from creditdesk.engine.loans.schedule import quoted_aprs
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.users import Action
 from creditdesk.engine.version import VERSION
@@ -144,8 +146,19 @@ def figures_of(decisions: Decisions) -> Iterator[Figures]:
         columns["share_of_income"] = _known(budgets.share_of_income)
         columns["left_each_month"] = _known(budgets.left_each_month)
         columns["largest_affordable"] = _known(budgets.largest_amount)
-    if decisions.applied_on is not None:
-        columns["applied_on"] = [day_of(day).isoformat() for day in decisions.applied_on.tolist()]
+    if decisions.kind.has_instalments:
+        columns["apr"] = _known(quoted_aprs(loans))
+    if loans.contract != PLAIN:
+        columns["contract"] = [loans.contract.model_dump_json()] * len(loans)
+    if decisions.listed_rate is not None:
+        columns["listed_rate"] = decisions.listed_rate.tolist()
+    if valuer.collateral:
+        columns["loan_to_value"] = _known(valuer.collateral.loan_to_value(loans))
+    for name, days in zip(
+        ("applied_on", "start", "first_due"), (decisions.applied_on, *decisions.dates), strict=True
+    ):
+        if days is not None:
+            columns[name] = [None if day is None else day_of(day).isoformat() for day in _known(days)]
     for row in zip(*columns.values(), strict=True):
         yield Figures(**dict(zip(columns, row, strict=True)))
 

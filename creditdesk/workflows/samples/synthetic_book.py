@@ -40,7 +40,7 @@ def synthetic_book(customers: int, seed: int, today: date) -> SyntheticBook:
     random, (people, first_risk) = np.random.default_rng([seed, 1]), loans_and_risks(customers, seed)
     who, days, bad, paid_in_the_end, years_on = _borrowings(people["Term"].to_numpy(), first_risk, random)
     frame = people.drop(columns=KNOWN_AFTERWARDS).iloc[who].reset_index(drop=True)
-    loans = Loans(*(frame[name].to_numpy() for name in ("Amount", "Term", "Rate")))
+    loans = Loans(frame["Amount"].to_numpy(), frame["Term"].to_numpy(), frame["Rate"].to_numpy())
     age, ends = (days // DAYS_A_MONTH).astype(np.int64), paid_in_the_end + _WRITTEN_OFF_AT * bad
     ended, month = ends <= age, np.minimum(age, ends)
     late = _arrears(first_risk[who], bad, paid_in_the_end, random)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import creditdesk
 from creditdesk.engine.loans.economics import Economics
-from creditdesk.engine.loans.schedule import level_schedule
+from creditdesk.engine.loans.schedule import schedule_of
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.loans.value import outcome_values
 
@@ -30,7 +30,7 @@ def test_payment_matches_numpy_financial(amount, term, rate):
 
 @given(amounts, terms, rates)
 def test_schedule_repays_the_amount_to_the_cent(amount, term, rate):
-    plan = level_schedule(amount, term, rate)
+    plan = schedule_of(amount, term, rate)
     assert len(plan.instalments) == term
     assert sum(item.principal for item in plan.instalments) == Decimal(str(amount))
     assert plan.instalments[-1].balance == 0
@@ -41,7 +41,7 @@ def test_schedule_repays_the_amount_to_the_cent(amount, term, rate):
 
 
 def test_only_the_last_instalment_absorbs_rounding():
-    assert [str(item.payment) for item in level_schedule(100, 3, 0).instalments] == [
+    assert [str(item.payment) for item in schedule_of(100, 3, 0).instalments] == [
         "33.33",
         "33.33",
         "33.34",
@@ -52,7 +52,7 @@ def test_only_the_last_instalment_absorbs_rounding():
     ("amount", "term", "rate"), [(2000, 24, 0.135), (150, 7, 0.99), (900, 12, 0), (500, 2, 9)]
 )
 def test_apr_matches_the_internal_rate_of_the_schedule(amount, term, rate):
-    plan = level_schedule(amount, term, rate)
+    plan = schedule_of(amount, term, rate)
     flows = [-amount, *(float(item.payment) for item in plan.instalments)]
     assert plan.apr == pytest.approx(12 * npf.irr(flows), abs=1e-8)
 

@@ -5,7 +5,7 @@ import pytest
 from creditdesk import CreditDeskError
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.loans.schedule import level_schedule
+from creditdesk.engine.loans.schedule import schedule_of
 from creditdesk.reports.decision_sheet import schedule_rows
 from creditdesk.reports.document import Formats
 from creditdesk.reports.notice import declined_application
@@ -101,7 +101,7 @@ def test_offers_pass_the_policy_that_is_active_now(workspace, product, sound):
 
 @pytest.mark.parametrize("term", [1, 72, 73, 360])
 def test_a_plan_adds_up_by_month_or_year(term):
-    plan = level_schedule(12_345.67, term, 0.09)
+    plan = schedule_of(12_345.67, term, 0.09)
     _, paid, _, principal, balance = zip(*schedule_rows(plan), strict=True)
     assert (sum(paid), sum(principal), balance[-1]) == (plan.total_repaid, plan.amount, 0)
 

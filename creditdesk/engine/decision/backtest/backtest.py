@@ -183,6 +183,10 @@ class Backtest:
         given = {*applications.details, *inputs.formulas, *inputs.columns_with(Role.AMOUNT, Role.TERM)}
         return {item.name: item.kind for item in inputs.characteristics if item.name not in given}
 
+    def _terms(self, months: Floats) -> Floats:
+        """Past terms are kept in months."""
+        return months if self.policy.contract.is_plain else self.policy.contract.nearest_term(months)
+
     def _decide(self, applications: Applications, score: Floats) -> Decisions:
         if (
             "amount" in kind_of(self.policy).chosen_by_applicant
@@ -205,7 +209,9 @@ class Backtest:
         no_points = np.zeros((len(score), 0))
         held_out = Scores(score, self.model.settings.default_probability(score), no_points, no_points > 0)
         return decide(
-            replace(applications, details={**applications.details, **blanks}),
+            replace(
+                applications, term=self._terms(applications.term), details={**applications.details, **blanks}
+            ),
             self.model,
             policy.changed({"affordability.if_unknown": "pass"}) if self.lacks_a_budget else policy,
             held_out,

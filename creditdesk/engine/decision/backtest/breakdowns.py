@@ -48,6 +48,7 @@ def value_bands(backtest: Backtest, *, relearn: bool = False) -> list[Band]:
             valuer.loans.take(held),
             valuer.repaid_loans[held],
             backtest.policy.model_copy(update={"economics": economics}),
+            collateral=valuer.collateral.take(held) if valuer.collateral else None,
         )
         predicted[held] = risk[held] * own.value_if_default + (1 - risk[held]) * own.value_if_repaid
     ledger, bands = Ledger.of_loans(book, decisions), []
@@ -106,9 +107,11 @@ def sensitivities(backtest: Backtest, progress: Progress) -> Iterator[Sensitivit
         ]
     )
 
+    usual_months = backtest.policy.contract.months(backtest.policy.loan.term)
+
     def typical_values(policy: Policy) -> Floats:
         score = backtest.book.score.mean(keepdims=True)
-        values = kind_of(policy).typical_values(amount, score, risk, backtest.policy.loan.term)
+        values = kind_of(policy).typical_values(amount, score, risk, usual_months)
         return np.concatenate([values.this_loan, values.expected_value])
 
     for done, (key, step) in enumerate(_STEPS.items()):

@@ -50,6 +50,8 @@ class Adaptive:
     economics: Economics
     relationship: Relationship
     seed: int = Prior.seed
+    outcomes: tuple[Floats, Floats] | None = None
+    """The values if repaid and defaulted, where `loans` only stand in for others. The difference is then added."""
 
     def at(self, risk: Floats, own_gain: Floats) -> Adapted:
         """`own_gain` is what each loan is worth beyond one that follows the shifted chain."""
@@ -136,7 +138,7 @@ class Adaptive:
 
     @cached_property
     def _outcomes(self) -> tuple[Floats, Floats]:
-        return outcome_values(self.loans, self.economics)
+        return self.outcomes or outcome_values(self.loans, self.economics)
 
     @cached_property
     def _as_the_chain_sees(self) -> tuple[Floats, Floats]:

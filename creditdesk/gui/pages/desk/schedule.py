@@ -21,7 +21,7 @@ class ScheduleTab(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.totals = label()
-        month = Col[Instalment](tr("Month"), lambda instalment: str(instalment.month), numeric=True)
+        month = Col[Instalment](tr("Month"), lambda instalment: str(instalment.number), numeric=True)
         self.table = TableView(tr("Repayment schedule"), [month, *map(_money, _SUMS)])
         layout = column(self.totals, (self.table, 1))
         layout.setContentsMargins(0, 6, 0, 0)

@@ -228,4 +228,4 @@ def test_a_reference_in_use_is_queried_and_the_last_decision_can_be_printed(
 def test_the_plan_lists_every_instalment(user, desk):
     user.type(desk.form.fields["term"], "18")
     desk.panel.tabs.setCurrentWidget(desk.panel.schedule)
-    assert [item.month for item in desk.panel.schedule.table.source.rows] == list(range(1, 19))
+    assert [item.number for item in desk.panel.schedule.table.source.rows] == list(range(1, 19))

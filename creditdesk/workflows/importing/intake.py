@@ -183,7 +183,7 @@ def _is_needed(name: str, schema: Schema, policy: Policy | None) -> bool:
         or name in schema.roles
     ):
         return True
-    formulas = (*schema.formulas.values(), *(policy.affordability.formulas if policy.affordability else ()))
+    formulas = (*schema.formulas.values(), *policy.other_formulas)
     return name in {*dict(sources(formulas)), *(item.name for item in policy.characteristics)}
 
 

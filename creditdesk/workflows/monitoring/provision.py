@@ -94,17 +94,18 @@ def of_workspace(read: Read, covered: Flags, policies: Mapping[str, Policy]) -> 
             risk, loss = read.lifetime_risk[rows], by_policy(economics)
             parts.append(Part(names, loans, lives, unconfirmed[rows], risk, model, economics, loss))
             notes += [_policy_note(economics), *_timing_notes(model)]
-    counted = {
-        tr(
-            "Loans with no outcome from the last two months, taken to be paying on schedule unless they were late: "
-            "{count:,}. Import outcomes to be sure."
-        ): running & ~is_fresh,
-        tr("Loans past their term with no final outcome, left out: {count:,}."): is_open
-        & is_valued
-        & ~running,
-        tr("Credit lines and loans with no amount, left out: {count:,}."): is_open & ~is_valued,
-    }
-    notes += [text.format(count=int(rows.sum())) for text, rows in counted.items() if rows.any()]
+    if count := int((running & ~is_fresh).sum()):
+        notes.append(
+            tr(
+                "Loans with no outcome from the last two months, taken to be paying on schedule unless they were "
+                "late: {count:,}. Import outcomes to be sure.",
+                count=count,
+            )
+        )
+    if count := int((is_open & is_valued & ~running).sum()):
+        notes.append(tr("Loans past their term with no final outcome, left out: {count:,}.", count=count))
+    if count := int((is_open & ~is_valued).sum()):
+        notes.append(tr("Credit lines and loans with no amount, left out: {count:,}.", count=count))
     stress = max((policy.economics.stress_factor for policy in policies.values()), default=1)
     return RunningBook(tr("The approved loans in the log"), today, parts, stress, list(dict.fromkeys(notes)))
 

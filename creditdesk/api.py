@@ -133,11 +133,15 @@ def decide(
     product: str | None = None,
     user: str | None = None,
     password: str = "",
+    correct: bool = False,
 ) -> pd.DataFrame:
     """One row for each row of `data`, with the columns of `creditdesk decide`.
 
     With a `workspace` they are recorded, as `user` if it has users. Its model and policy are the defaults.
+    A row that was decided before gets that decision; if it has changed it is set aside, unless it is to `correct`.
     """
+    if correct and workspace is None:
+        raise CreditDeskError("Only recorded decisions can be corrected. Give a workspace.")
     with ExitStack() as stack:
         opened = (
             None
@@ -153,7 +157,7 @@ def decide(
             _table(data, sheet), model, policy or (active.policy if active else Policy())
         )
         if opened:
-            batch_record.record_batch(opened, decided)
+            decided = batch_record.record_batch(opened, decided, correct=correct)
     return _indexed_like(data, decided.results)
 
 

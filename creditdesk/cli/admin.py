@@ -117,7 +117,7 @@ def erase(
             say(*(f"  {reference}  {name}" for reference, name in found))
             if not found or set(references) - {reference for reference, _ in found}:
                 raise CreditDeskError("Nobody was found by that name or reference. Nothing was erased.")
-            if len(found) > 1 and not references:
+            if not references and not erasure.are_one_person(found):
                 raise CreditDeskError("Several were found. Say which with --reference, once for each.")
             plan = erasure.plan_person(opened, person, found)
         say(*filter(None, (plan.summary, plan.caution)))

@@ -111,6 +111,7 @@ def value(
 @shared.workspace_option(required=False)
 @click.option("--product", help="Whose active model and policy to use, if the workspace has several.")
 @click.option("--budget", type=float, help="Capital to lend: adds a `funded` column.")
+@click.option("--correct", is_flag=True, help="Let a changed row replace its earlier decision.")
 @shared.json_option
 def decide(
     table: "Table",
@@ -121,6 +122,7 @@ def decide(
     workspace: str | None,
     product: str | None,
     budget: float | None,
+    correct: bool,
     as_json: bool,
 ) -> None:
     """Decide every application in FILE, and record the decisions if a workspace is given."""
@@ -131,6 +133,8 @@ def decide(
     from creditdesk.workflows.applications import batch, batch_record
     from creditdesk.workflows.importing import intake
 
+    if correct and not workspace:
+        raise CreditDeskError("Only recorded decisions can be corrected. Give --workspace.")
     suffix, policy, active = exports.table_format(out), shared.policy_from(policy_path), None
     if workspace and (is_address(workspace) or Path(workspace).exists()) and not (model_path and policy_path):
         with shared.signed_in(workspace, create=True) as opened:
@@ -151,11 +155,12 @@ def decide(
                 shared.signed_in(workspace, create=True) as opened,
                 shared.progress_bar("Recording") as progress,
             ):
-                batch_record.record_batch(
+                decided = batch_record.record_batch(
                     opened,
                     decided,
                     progress,
                     lambda recorded, db: batch.write_results(recorded, temporary, suffix, opened, db),
+                    correct=correct,
                 )
             done.append("The decisions are recorded, and only the file failed.")
         else:
@@ -164,4 +169,8 @@ def decide(
         word: int((decided.results["decision"] == word).sum()) for word in ("approve", "refer", "decline")
     }
     say(f"Wrote {out}: " + ", ".join(f"{count:,} {word}" for word, count in counts.items()) + ".")
+    if decided.already_decided:
+        say(f"Rows decided before, shown as they were then and not logged again: {decided.already_decided:,}")
+    if decided.corrected:
+        say(f"Earlier decisions corrected: {decided.corrected:,}")
     shared.finish_batch(decided, counts, as_json)

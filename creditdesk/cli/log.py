@@ -96,6 +96,10 @@ def replay(workspace: str, search: str, as_json: bool) -> None:
         )
     )
     say(f"Of {result.decisions:,} decisions, {result.matched:,} match and {result.erased:,} are erased.")
+    if result.missing:
+        say(
+            f"Decisions that have lost their inputs without being erased: {result.missing:,}. Verify the log."
+        )
     if as_json:
         shared.print_json({"ok": result.ok, **asdict(result)})
     if not result.ok:

@@ -1,11 +1,20 @@
 """Reading the sheets of a log that CreditDesk exported. Cells are taken exactly, with none of a table's tidying."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.language import tr
+
+
+def distinct_headings(titles: Iterable[str]) -> list[str]:
+    """A lender's column may be called as one of ours is."""
+    found: list[str] = []
+    for title in titles:
+        found.append(f"{title} (column {len(found) + 1})" if title in found else title)
+    return found
 
 
 def read_sheets(path: Path, names: tuple[str, ...]) -> dict[str, list[dict[str, Any]]]:
@@ -18,9 +27,8 @@ def read_sheets(path: Path, names: tuple[str, ...]) -> dict[str, list[dict[str, 
             for title in book.sheet_names:
                 if (name := re.sub(r" \d+$", "", title)) in names:
                     headings, *rows = book.get_sheet_by_name(title).to_python() or [[]]
-                    found.setdefault(name, []).extend(
-                        dict(zip(map(str, headings), row, strict=True)) for row in rows
-                    )
+                    titles = distinct_headings(map(str, headings))
+                    found.setdefault(name, []).extend(dict(zip(titles, row, strict=True)) for row in rows)
     except OSError as error:
         raise CreditDeskError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
     except CalamineError as error:

@@ -1,17 +1,19 @@
 """The decision log as a workbook."""
 
 import base64
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.decision.reasons import MOST_REASONS
+from creditdesk.engine.records import content_hash
 from creditdesk.reports.charts import Chart
 from creditdesk.reports.workbook import Heading, Sheet
 
-DECISIONS, RECORDS = "Decisions", "Records"
-DIGEST = "Digest of the records"
+DECISIONS, MONTHS, INPUTS, RECORDS, ABOUT = "Decisions", "By month", "Inputs", "Records", "About"
+DIGEST, OWN_DIGEST = "Digest of the records", "Digest of this sheet"
 _CHARACTERS_A_CELL = 30_000
 _HEADINGS = (
     Heading("Reference"),
@@ -45,10 +47,6 @@ def decisions_sheet(entries: Iterable[Logged]) -> Sheet:
     return Sheet(DECISIONS, _HEADINGS, map(_decision_row, entries), printed_to="Expected value")
 
 
-def decision_cells(logged: Logged) -> dict[str, Any]:
-    return {heading.title: value for heading, value in zip(_HEADINGS, _decision_row(logged), strict=True)}
-
-
 def records_sheet(records: Iterable[tuple[str, str, str]]) -> Sheet:
     """Each hash, part and exact text, for another workspace to import. Base64 survives any spreadsheet's tidying."""
 
@@ -77,6 +75,16 @@ def _unpacked(text: str) -> str:
         return text
 
 
+def about_digest(facts: Iterable[tuple[Any, Any]]) -> str:
+    """Of what the About sheet says, in a form that survives a spreadsheet's tidying."""
+    said = (
+        f"{item}={value:.0f}" if isinstance(value, int | float) else f"{item}={value}"
+        for item, value in facts
+        if item != OWN_DIGEST
+    )
+    return content_hash("\n".join(re.sub(r"[^!-~\w]", "", line) for line in said))
+
+
 def months_sheet(counts: Mapping[tuple[str, Verdict], int]) -> Sheet:
     titles = [verdict.title() for verdict in Verdict]
     rows = [
@@ -85,7 +93,7 @@ def months_sheet(counts: Mapping[tuple[str, Verdict], int]) -> Sheet:
     ]
     chart = Chart("Decisions by month", "column", "Month", titles, "Decisions")
     return Sheet(
-        "By month", [Heading("Month"), *(Heading(title, "whole") for title in titles)], rows, charts=[chart]
+        MONTHS, [Heading("Month"), *(Heading(title, "whole") for title in titles)], rows, charts=[chart]
     )
 
 
@@ -102,7 +110,7 @@ def inputs_sheet(entries: Iterable[Logged], columns: Sequence[str]) -> Sheet:
         (item.reference, number, item.repaid_loans, *map(item.details.get, columns))
         for number, item in applications
     )
-    return Sheet("Inputs", headings, rows)
+    return Sheet(INPUTS, headings, rows)
 
 
 def _decision_row(logged: Logged) -> tuple[Any, ...]:

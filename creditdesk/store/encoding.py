@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections.abc import Iterable, Iterator
 from dataclasses import MISSING, fields, is_dataclass
 from datetime import UTC, date, datetime
 from typing import Any, TypeVar, get_args, get_type_hints
@@ -12,6 +13,8 @@ from sqlalchemy import ColumnElement
 
 from creditdesk.engine.arrays import Column, Columns
 from creditdesk.engine.decision.entries import Application
+from creditdesk.engine.records import content_hash
+from creditdesk.engine.text import match_key
 
 to_json = json.JSONEncoder(sort_keys=True, separators=(",", ":"), allow_nan=False).encode
 """One spelling for each value, since the text is hashed."""
@@ -19,6 +22,7 @@ to_json = json.JSONEncoder(sort_keys=True, separators=(",", ":"), allow_nan=Fals
 R = TypeVar("R")
 _FIRST_FIELDS = ("reference", "name", "amount", "term", "rate", "repaid_loans", "details")
 _BLANK = vars(Application())
+_KEYS_AT_A_TIME = 2000
 
 
 def timestamp(moment: datetime) -> str:
@@ -41,6 +45,18 @@ def fingerprint_text(application: Application) -> str:
     return to_json(
         {name: value for name, value in values if name in _FIRST_FIELDS or value != _BLANK.get(name)}
     )
+
+
+def known_by(application: Application) -> str:
+    """What recognises it when it comes again: its reference, or failing that all its values."""
+    reference = match_key(application.reference)
+    return content_hash(to_json(reference) if reference else fingerprint_text(application))[:32]
+
+
+def in_parts(keys: Iterable[Any]) -> Iterator[list[Any]]:
+    """Few enough for one statement."""
+    ordered = sorted(keys)
+    return (ordered[start : start + _KEYS_AT_A_TIME] for start in range(0, len(ordered), _KEYS_AT_A_TIME))
 
 
 def matches(column: ColumnElement[str], search: str) -> list[ColumnElement[bool]]:

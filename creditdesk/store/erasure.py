@@ -3,7 +3,7 @@
 import json
 import uuid
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -11,17 +11,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import sqlalchemy as sa
 
-from creditdesk.store import accounts
-from creditdesk.store.encoding import matches, timestamp, to_json
+from creditdesk.engine.decision.entries import Application
+from creditdesk.engine.names import may_be_one_person, name_words, plain
+from creditdesk.engine.text import match_key
+from creditdesk.store import accounts, past_loans
+from creditdesk.store.encoding import in_parts, timestamp, to_json
+from creditdesk.store.erased import RECEIPT, on_receipts, receipts
 from creditdesk.store.hash_chain import Sealed
 from creditdesk.store.outcomes import blur_dates
+from creditdesk.store.past_loans import PastLoan
 from creditdesk.store.tables import applications, entries, facts, outcomes, personal, portfolios
 from creditdesk.store.workspace import set_fact
 
-RECEIPT = "erasure:"
-"""Begins the facts that say which rows were erased, by number and hash alone."""
+__all__ = ["RECEIPT", "receipts"]  # for backups, which carry them
+
 _LAYOUTS = "import columns:"
-_KEYS_AT_A_TIME = 2000
 
 
 class Who(NamedTuple):
@@ -35,21 +39,86 @@ class Held:
     applications: set[int] = field(default_factory=set)
     accounts: set[tuple[int, str]] = field(default_factory=set)
     """Each is a product and an account of it."""
+    past_loans: set[PastLoan] = field(default_factory=set)
 
 
 def search(db: sa.Connection, words: str) -> dict[Who, Held]:
+    """Whatever the case, the accents and the order."""
+    typed, as_name = plain(words).split(), name_words(words)
+
+    def holds_them(text: str) -> bool:
+        text = plain(text)
+        if typed and all(word in text for word in typed):
+            return True
+        return bool(as_name) and all(word in text for word in as_name) and as_name <= name_words(text)
+
+    return _where(db, holds_them)
+
+
+def under_references(db: sa.Connection, references: Iterable[str]) -> dict[Who, Held]:
+    keys = set(map(match_key, references)) - {""}
+    found = _where(db, lambda text: match_key(text.partition("\n")[0]) in keys) if keys else {}
+    return {who: held for who, held in found.items() if match_key(who.reference) in keys}
+
+
+def _where(db: sa.Connection, wanted: Callable[[str], bool]) -> dict[Who, Held]:
+    """`wanted` is given a reference and a name, a line each."""
     found: dict[Who, Held] = defaultdict(Held)
+
+    def keys(key: sa.ColumnElement[int], text: sa.ColumnElement[str]) -> Iterator[list[int]]:
+        return in_parts([row[0] for row in db.execute(sa.select(key, text)) if wanted(row[1])])
+
     logged = sa.select(entries.c.hash, personal.c.body).join_from(personal, entries)
-    for entry_hash, body in db.execute(logged.where(*matches(personal.c.search, words))):
-        found[_who(json.loads(body)["application"])].entries.add(entry_hash)
+    for part in keys(personal.c.entry_id, personal.c.search):
+        for entry_hash, body in db.execute(logged.where(personal.c.entry_id.in_(part))):
+            found[_who(json.loads(body)["application"])].entries.add(entry_hash)
     queued = sa.select(applications.c.id, applications.c.body)
-    for number, body in db.execute(queued.where(*matches(applications.c.search, words))):
-        found[_who(json.loads(body))].applications.add(number)
-    wanted = words.casefold().split()
+    for part in keys(applications.c.id, applications.c.search):
+        for number, body in db.execute(queued.where(applications.c.id.in_(part))):
+            found[_who(json.loads(body))].applications.add(number)
     for product_id, who, _ in _accounts(db):
-        if all(word in "\n".join(who).casefold() for word in wanted):
+        if wanted("\n".join(who)):
             found[who].accounts.add((product_id, who.reference))
     return dict(found)
+
+
+def of_person(db: sa.Connection, parts: Collection[Held]) -> Held:
+    """With all else under their references that is not in another's name, and so on from there."""
+    held = whole(db, parts)
+    while True:
+        known = named(db, held)
+        sharing = under_references(db, (who.reference for who in known))
+        if names := {who.name for who in known if who.name}:
+            theirs = [who for who in sharing if any(may_be_one_person(who.name, name) for name in names)]
+        else:  # nothing says which of several names is theirs
+            theirs = [
+                who for who in sharing if all(may_be_one_person(who.name, each.name) for each in sharing)
+            ]
+        more = [sharing[who] for who in theirs]
+        if (wider := whole(db, [held, *more])) == held:
+            return held
+        held = wider
+
+
+def applications_in(db: sa.Connection, held: Held) -> list[Application]:
+    logged = sa.select(personal.c.body).join_from(personal, entries)
+    found = [
+        json.loads(body)["application"]
+        for part in in_parts(held.entries)
+        for body in db.scalars(logged.where(entries.c.hash.in_(part)))
+    ]
+    for part in in_parts(held.applications):
+        found += map(
+            json.loads, db.scalars(sa.select(applications.c.body).where(applications.c.id.in_(part)))
+        )
+    return [Application(**values) for values in found]
+
+
+def named(db: sa.Connection, held: Held) -> set[Who]:
+    """Every reference and name under which these are held."""
+    return {Who(item.reference, item.name) for item in applications_in(db, held)} | {
+        who for product_id, who, _ in _accounts(db) if (product_id, who.reference) in held.accounts
+    }
 
 
 def whole(db: sa.Connection, parts: Collection[Held]) -> Held:
@@ -62,6 +131,7 @@ def whole(db: sa.Connection, parts: Collection[Held]) -> Held:
         hashes & _unerased(db),
         numbers | {number for number, name in latest.items() if name in hashes},
         {account for part in parts for account in part.accounts},
+        {loan for part in parts for loan in part.past_loans},
     )
 
 
@@ -112,43 +182,41 @@ def erase(db: sa.Connection, held: Held) -> None:
         if kept := accounts.get(db, product_id):
             stays = np.array([(product_id, text) not in held.accounts for text in kept.ids])
             accounts.keep(db, product_id, kept.take(stays))
+    past_loans.remove(db, held.past_loans)
     receipt = {
         "entries": sorted(held.entries),
         "applications": sorted(held.applications),
         "products": products,
+        "past loans": sorted(held.past_loans),
     }
     set_fact(db, RECEIPT + uuid.uuid4().hex, to_json(receipt))
 
 
-def receipts(db: sa.Connection) -> dict[str, str]:
-    return {
-        row.name: row.value for row in db.execute(sa.select(facts).where(facts.c.name.startswith(RECEIPT)))
-    }
-
-
-def erase_again(db: sa.Connection, name: str, text: str) -> None:
-    """In an older copy. A receipt does not say whose account went, so that product's imported accounts all go."""
+def erase_again(db: sa.Connection, name: str, text: str) -> set[str]:
+    """In an older copy; returns the decisions erased. A receipt does not say whose account went, so all go."""
     receipt = json.loads(text)
     held = whole(db, [Held(set(receipt["entries"]), set(receipt["applications"]))])
     _remove_rows(db, held.entries, held.applications)
     db.execute(sa.delete(portfolios).where(portfolios.c.product_id.in_(receipt["products"])))
+    past_loans.remove(db, [PastLoan(*loan) for loan in receipt.get("past loans", ())])
     set_fact(db, name, text)
+    return held.entries
 
 
 def without_erased(db: sa.Connection, arriving: Sequence[Sealed]) -> list[Sealed]:
     """A restored workspace may lack an entry that was erased, and an old export would bring it back whole."""
-    erased = {name for text in receipts(db).values() for name in json.loads(text)["entries"]}
+    erased = on_receipts(db)
     return [replace(item, salt=None, personal=None) if item.hash in erased else item for item in arriving]
 
 
 def _remove_rows(db: sa.Connection, hashes: set[str], numbers: set[int]) -> None:
     texts: set[str] = set()
-    for part in _parts(hashes):
+    for part in in_parts(hashes):
         decisions = sa.select(entries.c.id).where(entries.c.hash.in_(part))
         blur_dates(db, outcomes.c.entry_id.in_(decisions))
         theirs = personal.c.entry_id.in_(decisions)
         texts.update(db.scalars(sa.delete(personal).where(theirs).returning(personal.c.search)))
-    for part in _parts(numbers):
+    for part in in_parts(numbers):
         queued = sa.delete(applications).where(applications.c.id.in_(part))
         texts.update(db.scalars(queued.returning(applications.c.search)))
     # A remembered import keeps some headings of its file, and a customer's row can be mistaken for those.
@@ -164,11 +232,6 @@ def _texts(value: Any) -> Iterator[str]:
             yield from _texts(item)
     elif isinstance(value, str):
         yield value.casefold()
-
-
-def _parts(keys: Iterable[Any]) -> Iterator[list[Any]]:
-    ordered = sorted(keys)
-    return (ordered[start : start + _KEYS_AT_A_TIME] for start in range(0, len(ordered), _KEYS_AT_A_TIME))
 
 
 def _who(application: dict[str, Any]) -> Who:

@@ -1,7 +1,7 @@
 """Adding to the append-only log. Each installation chains its own entries by hash."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -11,10 +11,10 @@ import sqlalchemy as sa
 from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.records import content_hash
 from creditdesk.language import tr
-from creditdesk.store.encoding import search_text, storable, timestamp, to_json
+from creditdesk.store.encoding import known_by, search_text, storable, timestamp, to_json
 from creditdesk.store.tables import entries, heads, personal
 
-DECISION, IMPORT = "decision", "import"
+DECISION, IMPORT, ERASURE, RESTORE = "decision", "import", "erasure", "restore"
 _REPEATED_WORDS = (
     "chain",
     "sequence",
@@ -66,9 +66,14 @@ def searchable(content: dict[str, Any]) -> dict[str, Any]:
     return words | {name: figures.get(name) for name in _REPEATED_FIGURES}
 
 
-def searchable_personal(text: str) -> dict[str, str]:
+def searchable_personal(text: str, content: dict[str, Any]) -> dict[str, str | None]:
     application = Application(**json.loads(text)["application"])
-    return {"reference": storable(application.reference), "search": search_text(application)}
+    return {
+        "reference": storable(application.reference),
+        "search": search_text(application),
+        "known_by": known_by(application),
+        "follows": content.get("follows"),
+    }
 
 
 class ChainEnd(NamedTuple):
@@ -112,23 +117,32 @@ def extend(
     return [item.hash for item in sealed]
 
 
-def note_event(db: sa.Connection, chain: str, kind: str, officer: str, facts: dict[str, Any]) -> str:
-    """Log something other than a decision. `facts` must hold no customer's personal data."""
+def note_event(
+    db: sa.Connection,
+    chain: str,
+    kind: str,
+    officer: str,
+    facts: dict[str, Any],
+    erased: Collection[str] | None = None,
+) -> str:
+    """Log something other than a decision. `facts` must hold no customer's personal data.
+
+    `erased` are the hashes of the decisions that this event leaves without theirs.
+    """
     content = {"kind": kind, "recorded_at": timestamp(datetime.now(UTC)), "officer": officer, "facts": facts}
+    if erased is not None:
+        content["erased"] = sorted(erased)
     return extend(db, chain, [(content, None, None)])[0]
 
 
 def insert(db: sa.Connection, sealed: Sequence[Sealed]) -> None:
-    numbered = list(enumerate(sealed, start=(db.scalar(sa.select(sa.func.max(entries.c.id))) or 0) + 1))
-    rows = [
-        {**searchable(item.content()), "id": number, "hash": item.hash, "body": item.body}
-        for number, item in numbered
-    ]
-    private = [
-        {**searchable_personal(item.personal), "entry_id": number, "salt": item.salt, "body": item.personal}
-        for number, item in numbered
-        if item.personal is not None
-    ]
+    rows, private = [], []
+    for number, item in enumerate(sealed, start=(db.scalar(sa.select(sa.func.max(entries.c.id))) or 0) + 1):
+        content = item.content()
+        rows.append({**searchable(content), "id": number, "hash": item.hash, "body": item.body})
+        if item.personal is not None:
+            repeated = searchable_personal(item.personal, content)
+            private.append({**repeated, "entry_id": number, "salt": item.salt, "body": item.personal})
     for table, values in ((entries, rows), (personal, private)):
         if values:
             db.execute(sa.insert(table), values)

@@ -2,7 +2,7 @@
 
 import json
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -12,13 +12,15 @@ import sqlalchemy as sa
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Entry, Figures, Logged, Personal
 from creditdesk.language import tr
-from creditdesk.store.encoding import timestamp, to_json
+from creditdesk.store.encoding import in_parts, timestamp, to_json
 from creditdesk.store.hash_chain import DECISION, Sealed, extend
 from creditdesk.store.tables import entries, personal
 from creditdesk.store.workspace import DamagedWorkspace
 
 WITH_PERSONAL = sa.select(
-    entries, personal.c.salt, personal.c.body.label("personal"), personal.c.reference, personal.c.search
+    entries,
+    personal.c.body.label("personal"),
+    *personal.c["salt", "reference", "search", "known_by", "follows"],
 ).outerjoin(personal)
 
 
@@ -48,6 +50,12 @@ class Newest(NamedTuple):
 
     number: int
     hash: str
+
+
+class Match(NamedTuple):
+    known_by: str
+    chain: str
+    logged: Logged
 
 
 def events(db: sa.Connection, offset: int, limit: int) -> list[Event]:
@@ -132,6 +140,28 @@ def get(db: sa.Connection, entry_hash: str) -> Logged:
     if row is None:
         raise DamagedWorkspace(tr("The log has no entry {entry_hash}.", entry_hash=entry_hash[:12]))
     return opened(sealed(row), row.id)
+
+
+def matching(db: sa.Connection, keys: Iterable[str]) -> list[Match]:
+    """The decisions on applications that are known by these keys, oldest first."""
+    rows = sorted(_among(db, personal.c.known_by, keys), key=lambda row: row.id)
+    return [Match(row.known_by, row.chain, opened(sealed(row), row.id)) for row in rows]
+
+
+def by_hash(db: sa.Connection, hashes: Iterable[str]) -> dict[str, Logged]:
+    return {row.hash: opened(sealed(row), row.id) for row in _among(db, entries.c.hash, hashes)}
+
+
+def replacements(db: sa.Connection, hashes: Iterable[str]) -> dict[str, Logged]:
+    """For those that were settled or corrected: the decision that stands now."""
+    rows = sorted(_among(db, personal.c.follows, hashes), key=lambda row: row.id)
+    later = replacements(db, {row.hash for row in rows}) if rows else {}
+    return {row.follows: later.get(row.hash) or opened(sealed(row), row.id) for row in rows}
+
+
+def _among(db: sa.Connection, column: sa.ColumnElement[str], values: Iterable[str]) -> Iterator[Any]:
+    for part in in_parts(values):
+        yield from db.execute(WITH_PERSONAL.where(column.in_(part))).all()
 
 
 def newest(db: sa.Connection) -> Newest:

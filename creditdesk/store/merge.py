@@ -9,7 +9,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress
 from creditdesk.language import tr
 from creditdesk.store import hash_chain
-from creditdesk.store.hash_chain import IMPORT, Sealed
+from creditdesk.store.hash_chain import DECISION, IMPORT, Sealed
 from creditdesk.store.tables import entries
 
 _ROWS_AT_A_TIME = 2000
@@ -42,7 +42,8 @@ def merge(
             consecutive = [number for _, number in run]
             stretches.append([chain, consecutive[0], consecutive[-1]])
     if added:
-        hash_chain.note_event(db, own_chain, IMPORT, officer, {"stretches": stretches})
+        erased = [item.hash for item in added if item.personal is None and item.content()["kind"] == DECISION]
+        hash_chain.note_event(db, own_chain, IMPORT, officer, {"stretches": stretches}, erased)
     return added
 
 

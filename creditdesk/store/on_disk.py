@@ -29,6 +29,7 @@ class OnDisk:
     begin_reading, begin_writing = "BEGIN", "BEGIN IMMEDIATE"
 
     def __init__(self, path: Path) -> None:
+        self._stand_in: Path | None = None
         if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
             raise CreditDeskError(
                 tr(
@@ -44,6 +45,11 @@ class OnDisk:
             "sqlite://", creator=self._connect, poolclass=sa.QueuePool, hide_parameters=True
         )
 
+    def read_from(self, stand_in: Path) -> None:
+        """From now on read that copy in the file's place, and write nothing."""
+        self._stand_in = stand_in
+        self.engine.dispose()
+
     def refusal(self, error: sa.exc.DBAPIError) -> CreditDeskError:
         code = getattr(error.orig, "sqlite_errorcode", 0) & 0xFF
         return _KINDS.get(code, CreditDeskError)(
@@ -56,11 +62,16 @@ class OnDisk:
 
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(
-            self.location, timeout=_SECONDS_TO_WAIT_FOR_A_LOCK, isolation_level=None, check_same_thread=False
+            self._stand_in or self.location,
+            timeout=_SECONDS_TO_WAIT_FOR_A_LOCK,
+            isolation_level=None,
+            check_same_thread=False,
         )
         try:
             for pragma in (*DURABLE, "foreign_keys = ON", "secure_delete = ON"):
                 connection.execute(f"PRAGMA {pragma}")
+            if self._stand_in:
+                connection.execute("PRAGMA query_only = ON")
         except sqlite3.Error:
             connection.close()
             raise

@@ -1,15 +1,16 @@
 """Applications that wait at the Desk, and those that it has decided."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
 import sqlalchemy as sa
 
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application
-from creditdesk.store.encoding import matches, search_text, to_json
+from creditdesk.store.encoding import in_parts, known_by, matches, search_text, to_json
 from creditdesk.store.tables import applications
 
 _LARGEST_INTEGER = 2**31 - 1
@@ -19,6 +20,10 @@ class Status(StrEnum):
     OPEN = "open"
     REFERRED = "referred"
     DECIDED = "decided"
+
+    @classmethod
+    def after(cls, decision: Verdict) -> "Status":
+        return cls.REFERRED if decision is Verdict.REFER else cls.DECIDED
 
 
 @dataclass(frozen=True)
@@ -53,9 +58,24 @@ def add(db: sa.Connection, product_id: int, arrivals: Sequence[Arrival]) -> list
     return sorted(db.scalars(sa.insert(applications).returning(applications.c.id), rows)) if rows else []
 
 
-def known_fingerprints(db: sa.Connection, fingerprints: Sequence[str]) -> set[str]:
-    column = applications.c.fingerprint
-    return set(db.scalars(sa.select(column).where(column.in_(fingerprints))))
+def by_fingerprint(db: sa.Connection, fingerprints: Iterable[str]) -> dict[str, Queued]:
+    return {row.fingerprint: _queued(row) for row in _among(db, applications.c.fingerprint, fingerprints)}
+
+
+def by_entry(db: sa.Connection, hashes: Iterable[str]) -> dict[str, Queued]:
+    """By the hash of their latest entry."""
+    return {row.entry_hash: _queued(row) for row in _among(db, applications.c.entry_hash, hashes)}
+
+
+def matching(db: sa.Connection, product_id: int, keys: Iterable[str]) -> list[tuple[str, Queued]]:
+    """Those that are known by these keys, each with its key, oldest first."""
+    rows = sorted(_among(db, applications.c.known_by, keys), key=lambda row: row.id)
+    return [(row.known_by, _queued(row)) for row in rows if row.product_id == product_id]
+
+
+def _among(db: sa.Connection, column: sa.ColumnElement[str], values: Iterable[str]) -> Iterator[Any]:
+    for part in in_parts(values):
+        yield from db.execute(sa.select(applications).where(column.in_(part))).all()
 
 
 def save(db: sa.Connection, queued: Iterable[Queued]) -> None:
@@ -108,7 +128,11 @@ def counts(db: sa.Connection, product_id: int) -> dict[Status, int]:
 
 
 def _content(application: Application) -> dict[str, str]:
-    return {"body": to_json(vars(application)), "search": search_text(application)}
+    return {
+        "body": to_json(vars(application)),
+        "search": search_text(application),
+        "known_by": known_by(application),
+    }
 
 
 def _queued(row: sa.Row[Any]) -> Queued:

@@ -70,7 +70,8 @@ applications = sa.Table(
     sa.Column("search", _Text, nullable=False),
     sa.Column("body", _Text, nullable=False),
     sa.Column("fingerprint", _Text, unique=True),
-    sa.Column("entry_hash", _Text),
+    sa.Column("entry_hash", _Text, index=True),
+    sa.Column("known_by", _Text, index=True),
     sa.Index("ix_applications_queue", "product_id", "status", "id"),
     sqlite_autoincrement=True,
 )
@@ -115,6 +116,8 @@ personal = sa.Table(
     sa.Column("body", _Text, nullable=False),
     sa.Column("reference", _Text, nullable=False, index=True),
     sa.Column("search", _Text, nullable=False, index=True),  # scanning it is far quicker than the table
+    sa.Column("known_by", _Text, index=True),
+    sa.Column("follows", _Text, index=True),  # as the entry says; its own table cannot be updated
 )
 
 # How a loan turned out. It is learned later and may be updated, so it stays outside the chain.

@@ -12,7 +12,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import content_hash
 from creditdesk.language import tr
-from creditdesk.store import hash_chain, log
+from creditdesk.store import erased, hash_chain, log
 from creditdesk.store.hash_chain import DECISION, IMPORT
 from creditdesk.store.tables import documents, entries, heads
 from creditdesk.store.workspace import DamagedWorkspace, Workspace
@@ -25,7 +25,7 @@ _MOST_FAULTS = 100
 class Verification:
     decisions: int = 0
     erased: int = 0
-    """Decisions whose personal data is gone, which leaves the chain valid."""
+    """Decisions whose personal data was erased, which leaves the chain valid."""
     latest_hash: str = ""
     faults: list[str] = field(default_factory=list)
 
@@ -71,11 +71,13 @@ def _faults(workspace: Workspace, result: Verification, progress: Progress) -> I
             row.hash for row in db.execute(sa.select(documents)) if content_hash(str(row.body)) == row.hash
         }
     latest: dict[str, Any] = {}
+    lacking: dict[str, int] = {}
     present: dict[str, set[int]] = defaultdict(set)
     imported: dict[str, set[int]] = defaultdict(set)
     for row in _rows(workspace, last, progress):
         result.decisions += row.kind == DECISION
-        result.erased += row.kind == DECISION and row.personal is None
+        if row.kind == DECISION and row.personal is None:
+            lacking[row.hash] = row.id
         if fault := _fault_in(row, sound) or _break_before(row, latest.get(row.chain), row.chain in ends):
             yield tr("Entry {number} {fault}.", number=row.id, fault=fault)
         elif row.kind == IMPORT and row.chain in ends:
@@ -95,6 +97,14 @@ def _faults(workspace: Workspace, result: Verification, progress: Progress) -> I
                 "The entries of the chain {chain} are not those that were imported: some were removed or added.",
                 chain=chain,
             )
+    with workspace.reading() as db:
+        deleted = erased.unexplained(db, lacking)
+    result.erased = len(lacking) - len(deleted)
+    for number in sorted(lacking[name] for name in deleted):
+        yield tr(
+            "Entry {number} has lost its personal data, and no erasure in the log accounts for it.",
+            number=number,
+        )
 
 
 def _rows(workspace: Workspace, last: int, progress: Progress) -> Iterator[Any]:
@@ -124,7 +134,7 @@ def _fault_in(row: Any, sound_documents: set[str]) -> str | None:
         return tr("was changed after it was recorded")
     if row.kind == DECISION and not {content["policy_hash"], content["model_hash"]} <= sound_documents:
         return tr("was decided by a policy or model that is now missing or changed")
-    repeated = {} if item.personal is None else hash_chain.searchable_personal(item.personal)
+    repeated = {} if item.personal is None else hash_chain.searchable_personal(item.personal, content)
     if any(getattr(row, name) != value for name, value in repeated.items()):
         return tr("has personal data that was changed after it was recorded")
     return None

@@ -3,8 +3,9 @@
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Self
 
 import sqlalchemy as sa
@@ -12,7 +13,7 @@ import sqlalchemy as sa
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import content_hash
 from creditdesk.language import tr
-from creditdesk.store import tables
+from creditdesk.store import copies, tables
 from creditdesk.store.address import Address
 from creditdesk.store.on_disk import OnDisk
 from creditdesk.store.on_server import OnServer
@@ -44,6 +45,7 @@ class Workspace:
         self.location, self.name = self._database.location, self._database.name
         """What opens it again, never with a password; and what to call it."""
         self.signed_in: str | None = None
+        self._scratch = ExitStack()
         self.has_changed = False
         """Whether someone's action has been committed since it was opened."""
         self._is_new = bool(create and self.path and not os.path.lexists(self.path))
@@ -68,6 +70,7 @@ class Workspace:
 
     def close(self) -> None:
         self._database.engine.dispose()
+        self._scratch.close()
 
     def reading(self) -> AbstractContextManager[sa.Connection]:
         return self._transaction(self._database.begin_reading)
@@ -108,11 +111,24 @@ class Workspace:
         from creditdesk.store import migrate
 
         if found is not None and self.path:
+            if not all(os.access(each, os.W_OK) for each in (self.path, self.path.parent)):
+                self._read_an_upgraded_copy(self.path)
+                return
             migrate.back_up(self.path, found)
         with self.writing() as db:
             migrate.upgrade(db)
             if fact(db, "identity") is None:
                 set_fact(db, "identity", uuid.uuid4().hex)
+
+    def _read_an_upgraded_copy(self, path: Path) -> None:
+        """A read-only file in an older format, such as an archived one, stays as it is."""
+        assert isinstance(self._database, OnDisk)
+        stand_in = (
+            Path(self._scratch.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))) / path.name
+        )
+        copies.copy(path, stand_in)
+        Workspace(stand_in, "").close()
+        self._database.read_from(stand_in)
 
     def _stored_format(self, db: sa.Connection, may_be_empty: bool) -> str | None:
         names = set(sa.inspect(db).get_table_names())

@@ -1,7 +1,7 @@
 """The check that every change to a workspace passes, whichever interface asks for it."""
 
 import getpass
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
@@ -72,9 +72,15 @@ def acting(workspace: Workspace, action: Action) -> Iterator[Transaction]:
     workspace.has_changed = True
 
 
-def note(workspace: Workspace, db: Transaction, kind: str, facts: dict[str, Any]) -> None:
+def note(
+    workspace: Workspace,
+    db: Transaction,
+    kind: str,
+    facts: dict[str, Any],
+    erased: Collection[str] | None = None,
+) -> None:
     """Put an event in the chained log. `facts` must hold no customer's data."""
-    note_event(db, workspace.chain, kind, who(workspace), facts)
+    note_event(db, workspace.chain, kind, who(workspace), facts, erased)
 
 
 @contextmanager

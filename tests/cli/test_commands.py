@@ -134,7 +134,7 @@ def test_decisions_are_recorded_verified_and_exported(run, applicants):
     assert run("--workspace w.creditdesk decide new.csv --out b.csv --json") == first
     assert first["refer"] > 0
     verified = run("log verify --workspace w.creditdesk --json")
-    assert (verified["ok"], verified["decisions"]) == (True, 2 * len(applicants))
+    assert (verified["ok"], verified["decisions"]) == (True, len(applicants))
 
     run("log export --workspace w.creditdesk --out log.xlsx")
     exported, decided = pd.read_excel("log.xlsx", engine="openpyxl")[: len(applicants)], pd.read_csv("a.csv")
@@ -145,7 +145,7 @@ def test_decisions_are_recorded_verified_and_exported(run, applicants):
     assert dict(book["About"].values)["Latest hash of the log"] == verified["latest_hash"]
     assert (
         run("log export --workspace w.creditdesk --out log.xlsx --decision refer --json")["decisions"]
-        == 2 * first["refer"]
+        == first["refer"]
     )
 
     with closing(sqlite3.connect("w.creditdesk")) as db, db:

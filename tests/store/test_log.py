@@ -1,3 +1,4 @@
+import json
 import random
 from dataclasses import replace
 
@@ -11,10 +12,12 @@ from creditdesk.store import log
 from creditdesk.store.address import Address
 from creditdesk.store.log import Filter
 from creditdesk.store.verify import verify
-from creditdesk.store.workspace import Workspace
+from creditdesk.store.workspace import Workspace, set_fact
 from creditdesk.workflows import products
+from creditdesk.workflows.admin import erasure
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.log import audit, log_reading
+from creditdesk.workflows.log.replay import replay_log
 
 NAMES = ["Zoë 100%", "b_c", "Third", "Fourth", "Fifth"]
 
@@ -101,11 +104,26 @@ def test_a_changed_entry_is_not_shown_as_if_it_were_sound(workspace, logged):
 def test_the_chain_holds_no_personal_data_and_survives_erasure(workspace, logged):
     with workspace.writing() as db:
         chained = str(db.exec_driver_sql("SELECT * FROM entries").all())
-        db.exec_driver_sql("DELETE FROM personal WHERE entry_id = 4")
+    plan = erasure.plan_person(workspace, "Third", erasure.find(workspace, "Third"))
+    erasure.erase(workspace, plan, knowingly=True)
     assert not any(text in chained for text in ("Third", "SYN-00003", "private note", 'Mortgage or rent":'))
     result = audit.verify(workspace)
     assert (result.ok, result.erased) == (True, 1)
     assert listed(workspace)[2].personal is None
+
+
+@pytest.mark.parametrize("with_a_receipt", [False, True])
+def test_personal_data_deleted_by_sql_is_no_erasure(workspace, logged, with_a_receipt):
+    with workspace.writing() as db:
+        db.exec_driver_sql("DELETE FROM personal WHERE entry_id = 4")
+        if with_a_receipt:
+            set_fact(db, "erasure:made up", json.dumps({"entries": [logged[2].hash]}))
+    result, replayed = audit.verify(workspace), replay_log(workspace, Filter())
+    assert ([fault[:36] for fault in result.faults], result.erased) == (
+        ["Entry 4 has lost its personal data, "],
+        0,
+    )
+    assert (replayed.ok, replayed.matched, replayed.erased, replayed.missing) == (False, 4, 0, 1)
 
 
 def test_each_installation_keeps_its_own_chain(workspace, product, logged, applications):

@@ -198,6 +198,7 @@ def test_old_entries_verify_replay_and_import_after_fields_are_added(
     audit.export(workspace, tmp_path / "log.xlsx", Filter())
     add_fields()
     record_some(workspace, old, applicants)
+    record_some(workspace, old, applicants[10:])
     assert log_import.import_log(branch, log_import.read_export(tmp_path / "log.xlsx")).added == 10
     for place, count in ((workspace, 20), (branch, 10)):
         assert not audit.verify(place).faults

@@ -28,7 +28,7 @@ def erase_person(window: Shell, workspace: Workspace) -> None:
     found = wait_for(window, tr("Looking…"), lambda _: erasure.find(workspace, words))
     if not found:
         raise CreditDeskError(
-            tr("Nobody in the log, the queue or the accounts matches '{words}'.", words=words)
+            tr("Nobody in the log, the queue, the accounts or the past loans matches '{words}'.", words=words)
         )
     table = TableView[Who](
         tr("People found"),

@@ -1,20 +1,28 @@
 """Erasing one person, or everyone past the retention period."""
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from itertools import combinations
 
 import pandas as pd
 
+from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.schema import Role
+from creditdesk.engine.names import may_be_one_person, name_words
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import setting
+from creditdesk.engine.text import first_few, match_key
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
-from creditdesk.store import copies, erasure
+from creditdesk.store import catalogue, copies, erasure, past_loans
 from creditdesk.store.erasure import Held, Who
+from creditdesk.store.hash_chain import ERASURE
+from creditdesk.store.past_loans import PastLoan
 from creditdesk.store.workspace import Transaction, Workspace, fact, set_fact
-from creditdesk.workflows import access
+from creditdesk.workflows import access, products
 from creditdesk.workflows.access import acting, note
 from creditdesk.workflows.admin import backups, clock
 
@@ -22,8 +30,8 @@ USUAL_MONTHS = 25
 """What US Regulation B asks for (12 CFR 1002.12)."""
 _RETENTION = "retention"
 _ELSEWHERE = tr(
-    "Not erased: exports and notices, head office's copy of the log, the files that were imported, and the past "
-    "loans kept with a model or inside it. The log keeps each decision's figures and reasons."
+    "Not erased: exports and notices, head office's copy of the log, and the files that were imported. "
+    "The log keeps each decision's figures and reasons."
 )
 _ON_A_SERVER = tr(
     "The server keeps deleted rows in its files until its administrator runs VACUUM FULL, and in its write-ahead "
@@ -52,7 +60,7 @@ class ErasurePlan:
     select: Callable[[Transaction], Held]
     retention: Retention | None = None
     caution: str = ""
-    """Of loans that may still be running. Unlike the warning, it does not stop a scheduled erasure."""
+    """Of loans that may still be running, or namesakes who stay. Unlike the warning, it stops nothing."""
     doubt: str = ""
     """Of decisions that are left out, because the clock may have been wrong."""
 
@@ -63,12 +71,14 @@ class ErasurePlan:
             "decisions": len(held.entries),
             "applications": len(held.applications),
             "accounts": len(held.accounts),
+            "past_loans": len(held.past_loans),
         }
 
     @property
     def summary(self) -> str:
         return tr(
-            "Logged decisions: {decisions:,}. In the queue: {applications:,}. Accounts: {accounts:,}.",
+            "Logged decisions: {decisions:,}. In the queue: {applications:,}. Accounts: {accounts:,}. "
+            "Past loans: {past_loans:,}.",
             **self.counts,
         )
 
@@ -79,21 +89,70 @@ def retention(workspace: Workspace) -> Retention:
 
 
 def find(workspace: Workspace, words: str) -> dict[Who, Held]:
-    """Each reference and name that holds all the words."""
+    """Each reference and name that holds all the words, and a customer's number among the past loans."""
     with workspace.reading() as db:
         access.require(workspace, db, Action.ADMINISTER)
         if not words.strip():
             raise CreditDeskError(tr("Give a reference or a name to look for."))
-        return dict(sorted(erasure.search(db, words).items()))
+        return dict(sorted(_search(db, words).items()))
+
+
+def are_one_person(found: Collection[Who]) -> bool:
+    """Under one reference, and with no names that tell them apart. Two people can share a name."""
+    return all(
+        match_key(one.reference) == match_key(other.reference)
+        and (
+            may_be_one_person(one.name, other.name)
+            if one.reference
+            else name_words(one.name) == name_words(other.name)
+        )
+        for one, other in combinations(found, 2)
+    )
 
 
 def plan_person(workspace: Workspace, words: str, chosen: Collection[Who]) -> ErasurePlan:
     """`chosen` is from those that `find` gave for these words."""
 
     def select(db: Transaction) -> Held:
-        return erasure.whole(db, [held for who, held in erasure.search(db, words).items() if who in chosen])
+        held = erasure.of_person(db, [held for who, held in _search(db, words).items() if who in chosen])
+        references = {who.reference for who in erasure.named(db, held)}
+        loans = _past_loans(db, references, erasure.applications_in(db, held))
+        return replace(held, past_loans=held.past_loans | loans)
 
-    return _plan(workspace, select, None)
+    plan = _plan(workspace, select, None)
+    with workspace.reading() as db:
+        return replace(plan, caution=_lookalikes(db, plan.held))
+
+
+def _search(db: Transaction, words: str) -> dict[Who, Held]:
+    found = erasure.search(db, words)
+    is_listed = any(match_key(who.reference) == match_key(words) for who in found)
+    if not is_listed and (loans := _past_loans(db, [words], [])):
+        found[Who(words.strip(), "")] = Held(past_loans=loans)
+    return found
+
+
+def _past_loans(db: Transaction, numbers: Collection[str], applications: list[Application]) -> set[PastLoan]:
+    found: set[PastLoan] = set()
+    for model_hash, book in past_loans.all_books(db):
+        column = products.stored_model(db, model_hash).inputs.column_with(Role.CUSTOMER)
+        found |= past_loans.of_person(model_hash, book, column, numbers, applications)
+    return found
+
+
+def _lookalikes(db: Transaction, held: Held) -> str:
+    """Those who share a name or a reference with the person, and would stay."""
+    theirs = erasure.named(db, held)
+    others = erasure.under_references(db, (who.reference for who in theirs))
+    for words in {name_words(who.name) for who in theirs if who.name}:
+        alike = erasure.search(db, " ".join(words))
+        others |= {who: part for who, part in alike.items() if name_words(who.name) == words}
+    if not (staying := sorted(others.keys() - theirs)):
+        return ""
+    return tr(
+        "These share the name or the reference, and are not erased: {people}. If they are this person, erase them too.",
+        people=first_few([" ".join(who).strip() for who in staying]),
+    )
 
 
 def plan_expired(
@@ -119,8 +178,22 @@ def erase(workspace: Workspace, plan: ErasurePlan, *, knowingly: bool = False) -
         if any(plan.counts.values()):
             erasure.erase(db, plan.held)
             why = f"older than {plan.retention.months} months" if plan.retention else "one person"
-            note(workspace, db, "erasure", {"of": why, **plan.counts})
-    return [*_clear_up(workspace), _ELSEWHERE]
+            note(workspace, db, ERASURE, {"of": why, **plan.counts}, plan.held.entries)
+        in_models = _models_with_rows(db)
+    return [*_clear_up(workspace), *in_models, _ELSEWHERE]
+
+
+def _models_with_rows(db: Transaction) -> list[str]:
+    keeping = []
+    for model_hash in catalogue.document_hashes(db, "model"):
+        with suppress(CreditDeskError):  # a damaged model must not stop an erasure
+            if products.stored_model(db, model_hash).keeps_past_rows:
+                keeping.append(model_hash[:12])
+    said = tr(
+        "Not erased: the values of past loans inside the models {models}, which old decisions need to be replayed.",
+        models=first_few(keeping),
+    )
+    return [said] if keeping else []
 
 
 def _clear_up(workspace: Workspace) -> list[str]:

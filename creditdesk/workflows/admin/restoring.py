@@ -140,10 +140,9 @@ class Restoration:
         with acting(self.copy, Action.ADMINISTER) as db:
             for name in newest.keys() & _CARRIED:
                 set_fact(db, name, newest[name])
-            for name, text in pending.items():
-                erasure.erase_again(db, name, text)
+            erased = [each for name, text in pending.items() for each in erasure.erase_again(db, name, text)]
             facts = {"backup": self._backup.name, "known to lack": len(lacking), "erasures": len(pending)}
-            note(self.copy, db, "restore", facts)
+            note(self.copy, db, "restore", facts, erased)
         self.copy.close()
         # References are made from these numbers, and one that was given out must not go to someone else.
         numbers = [copies.last_application(witness) for witness in self._witnesses]

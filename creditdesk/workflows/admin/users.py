@@ -4,6 +4,7 @@ import math
 import secrets
 import time
 import unicodedata
+from contextlib import suppress
 from dataclasses import replace
 
 from creditdesk.engine.errors import CreditDeskError
@@ -11,7 +12,7 @@ from creditdesk.engine.users import AccessRules, Action, Job, User
 from creditdesk.language import tr
 from creditdesk.store import log, users
 from creditdesk.store.users import StoredUser
-from creditdesk.store.workspace import Transaction, Workspace, is_synthetic, set_fact
+from creditdesk.store.workspace import ReadOnlyWorkspace, Transaction, Workspace, is_synthetic, set_fact
 from creditdesk.workflows import access
 from creditdesk.workflows.access import NotAllowed, acting, note
 
@@ -34,16 +35,20 @@ def listed(workspace: Workspace) -> list[User]:
 
 def sign_in(workspace: Workspace, name: str, password: str) -> None:
     """After three failures, a user is refused even with the right password for a time that doubles with each."""
-    # The try is counted before it is judged, so that parallel guesses gain nothing.
-    with workspace.writing() as db:
-        stored = users.get(db, name)
-        refusal = _count_try(db, stored) if stored else ""
+    try:
+        # The try is counted before it is judged, so that parallel guesses gain nothing.
+        with workspace.writing() as db:
+            stored = users.get(db, name)
+            refusal = _count_try(db, stored) if stored else ""
+    except ReadOnlyWorkspace:  # tries cannot be counted there, and a lucky one can change nothing
+        with workspace.reading() as db:
+            stored, refusal = users.get(db, name), ""
     if refusal:
         raise NotAllowed(refusal)
     is_right = _matches(password, stored.password_hash if stored else _hashed(secrets.token_hex()))
     if stored is None or not is_right or not stored.user.is_active:
         raise NotAllowed(tr("The name or the password is wrong, or the account is turned off."))
-    with workspace.writing() as db:
+    with suppress(ReadOnlyWorkspace), workspace.writing() as db:
         users.put(db, replace(users.get(db, name) or stored, failures=0, refused_until=0))
     workspace.signed_in = stored.user.name
 

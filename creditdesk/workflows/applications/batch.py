@@ -32,9 +32,13 @@ class Batch:
     results: pd.DataFrame
     """One row for each row of the table, in order."""
     decisions: Decisions | None
-    """Of the usable rows; None when they were only scored."""
+    """Of the rows that could be read, before any recording; None when they were only scored."""
     policy: Policy | None = None
     """The one that decided them."""
+    budget: float | None = None
+    already_decided: int = 0
+    """Once it is recorded: the rows that show an earlier decision, and were not logged again."""
+    corrected: int = 0
 
     @property
     def set_aside(self) -> int:
@@ -68,7 +72,7 @@ def decide_table(table: Table, model: Model, policy: Policy, budget: float | Non
     if budget is not None:
         outcome["funded"] = np.where(funded(decisions, budget), "yes", "no").astype(object)
     results = _results(intake, decisions.scores, decisions.applicants, model, policy, figures, outcome)
-    return Batch(intake, model, results, decisions, policy)
+    return Batch(intake, model, results, decisions, policy, budget)
 
 
 def write_results(
@@ -87,6 +91,8 @@ def write_results(
     ]
     if policy := batch.policy:
         facts += [("Product", policy.name), ("Policy", hash_of(policy))]
+    if batch.already_decided:
+        facts.append(("Rows decided before, shown as they were then", batch.already_decided))
     write_workbook(path, results_sheets(batch.results, about("Batch results", facts, workspace, db)))
 
 

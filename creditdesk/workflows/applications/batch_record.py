@@ -1,18 +1,37 @@
-"""Recording a decided batch in a workspace."""
+"""Recording a decided batch in a workspace, each application once."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
+from creditdesk.engine.decision.applications import LOAN_FIELDS
+from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.engine.errors import Problem
+from creditdesk.engine.names import may_be_one_person
+from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.users import Action
+from creditdesk.language import tr
 from creditdesk.store.workspace import Transaction, Workspace
-from creditdesk.workflows import products
-from creditdesk.workflows.access import acting
+from creditdesk.workflows import access, products
 from creditdesk.workflows.applications.batch import Batch
-from creditdesk.workflows.applications.recording import Pending, record_decisions
+from creditdesk.workflows.applications.duplicates import Recognised, recognise
+from creditdesk.workflows.applications.earlier_results import as_recorded
+from creditdesk.workflows.applications.recording import Pending, record_decisions, was_ever_referred
+from creditdesk.workflows.applications.register import Known, are_the_same, field_of
+from creditdesk.workflows.importing.intake import HISTORY, Intake
 from creditdesk.workflows.products import Product
+
+
+@dataclass
+class _Sorted:
+    """What becomes of each usable row, by its place in the file."""
+
+    pending: dict[int, Pending] = field(default_factory=dict)
+    earlier: dict[int, Logged] = field(default_factory=dict)
+    copies: set[int] = field(default_factory=set)
+    """Rows that say again what a row above them says."""
+    problems: list[Problem] = field(default_factory=list)
 
 
 def record_batch(
@@ -20,17 +39,19 @@ def record_batch(
     batch: Batch,
     progress: Progress = unwatched,
     then: Callable[[Batch, Transaction], None] | None = None,
-) -> None:
-    """Log every decision or none. Referrals also join the queue, for a person to settle.
+    *,
+    correct: bool = False,
+) -> Batch:
+    """Log every new decision or none, and return the batch as it is recorded. Referrals also join the queue.
 
+    A row that was decided before gets that decision. One that has changed is set aside, unless it is to `correct`.
     A policy for a new product becomes its active one; that of a known product is used for this batch alone.
-    `then` is given the batch with its model and policy as they are stored. It runs before the commit, so that
-    if it fails nothing is recorded.
+    `then` is given the recorded batch before the commit, so that if it fails nothing is recorded.
     """
     assert batch.decisions is not None
     assert batch.policy is not None
     policy = batch.policy
-    with acting(workspace, Action.DECIDE) as db:
+    with access.acting(workspace, Action.DECIDE) as db:
         product_id = products.product_named(db, policy.name)
         if product_id is None:
             policy = policy.changed({"model": products.keep_model(db, batch.model)})
@@ -38,10 +59,20 @@ def record_batch(
         else:
             product = products.load_active(db, product_id)
         policy = _as_stored(db, product, policy, batch.model)
-        pending = map(Pending, batch.intake.singly())
-        record_decisions(workspace, db, product, batch.decisions, pending, progress, policy=policy)
+        rows = _sort(workspace, db, product, batch.intake, correct, stage(progress, 0, 0.3))
+        pending = map(rows.pending.get, batch.intake.usable.nonzero()[0].tolist())
+        record_decisions(
+            workspace, db, product, batch.decisions, pending, stage(progress, 0.3, 1), policy=policy
+        )
+        recorded = replace(
+            as_recorded(db, batch, rows.earlier, rows.copies, rows.problems),
+            model=products.stored_model(db, policy.model or ""),
+            policy=policy,
+            corrected=sum(item.follows is not None for item in rows.pending.values()),
+        )
         if then:
-            then(replace(batch, model=products.stored_model(db, policy.model or ""), policy=policy), db)
+            then(recorded, db)
+    return recorded
 
 
 def _as_stored(db: Transaction, product: Product, policy: Policy, model: Model) -> Policy:
@@ -53,3 +84,75 @@ def _as_stored(db: Transaction, product: Product, policy: Policy, model: Model) 
     if policy == product.policy:
         return product.policy
     return products.stored_policy(db, products.keep(db, policy))
+
+
+def _sort(
+    workspace: Workspace, db: Transaction, product: Product, intake: Intake, correct: bool, progress: Progress
+) -> _Sorted:
+    user, rows = access.require(workspace, db, Action.DECIDE), _Sorted()
+    may_settle = user is None or user.role.may(Action.SETTLE)
+    for item in recognise(db, product.id, intake, progress):
+        given, known, first = item.arrival.application, item.known, item.repeats
+        if first:
+            was_used = first.row in rows.pending or first.row in rows.earlier
+            if not (was_used and are_the_same(first.arrival.application, given)):
+                rows.problems.append(item.repetition(intake))
+                continue
+            rows.copies.add(item.row)
+            if first.row in rows.earlier:
+                rows.earlier[item.row] = rows.earlier[first.row]
+        elif known is None:
+            rows.pending[item.row] = Pending(given)
+        elif item.differences and (obstacle := _why_not_corrected(db, item, correct, may_settle)):
+            rows.problems += item.changes(intake, obstacle)
+        elif known.logged and not item.differences:
+            rows.earlier[item.row] = known.logged
+        elif not correct and (lacking := _only_in_the_queue(known.application, intake)):
+            cause = tr(
+                "it waits in the queue with {lacking}, which this file lacks; decide it at the Desk",
+                lacking=", ".join(lacking),
+            )
+            rows.problems.append(item.problem(intake, _telling_column(intake), cause))
+        else:
+            corrects = known.logged.hash if known.logged else None
+            rows.pending[item.row] = Pending(_in_place_of(known, given), known.queued, corrects=corrects)
+    return rows
+
+
+def _why_not_corrected(db: Transaction, item: Recognised, correct: bool, may_settle: bool) -> str:
+    known = item.known
+    assert known is not None
+    if item.came_before:
+        return tr("; it was changed at the Desk after this row first came")
+    if not may_be_one_person(known.application.name, item.arrival.application.name):
+        return tr("; the names differ, so give this row a new reference")
+    if known.logged and not may_settle and was_ever_referred(db, known.logged.hash):
+        return tr("; it was referred, so only a manager may settle or correct it")
+    if correct:
+        return ""
+    if known.logged:
+        return tr("; it was decided, so ask to correct it (--correct) or give this row a new reference")
+    return tr("; it is waiting, so ask to correct it (--correct) or decide it at the Desk")
+
+
+def _only_in_the_queue(kept: Application, intake: Intake) -> list[str]:
+    """The batch was decided without these."""
+    terms = [name for name in LOAN_FIELDS if name not in intake.layout.fields]
+    return [name.replace("_", " ") for name in terms if field_of(kept, name) is not None] + [
+        name
+        for name, value in kept.details.items()
+        if name not in intake.layout.details and value is not None
+    ]
+
+
+def _telling_column(intake: Intake) -> str:
+    return intake.layout.fields.get("reference") or intake.table.columns[0]
+
+
+def _in_place_of(known: Known, given: Application) -> Application:
+    """It is still the same person's, and a returning customer's if it was."""
+    kept = known.queued.application if known.queued else known.application
+    history = {HISTORY: kept.details[HISTORY]} if HISTORY in kept.details else {}
+    return replace(
+        given, reference=kept.reference, name=given.name or kept.name, details=given.details | history
+    )

@@ -26,6 +26,7 @@ from creditdesk.workflows.applications.advice import NotReady, advise, as_batch,
 from creditdesk.workflows.applications.duplicates import sort_arrivals
 from creditdesk.workflows.applications.queueing import ChangedMeanwhile, EditedMeanwhile
 from creditdesk.workflows.applications.recording import Pending, PolicyChanged, record_decisions
+from creditdesk.workflows.applications.register import Register, are_the_same
 from creditdesk.workflows.importing.intake import HISTORY, Intake
 from creditdesk.workflows.products import Product
 
@@ -58,10 +59,17 @@ def doubted_reference(
     # A returning customer's applications all carry the id of their account.
     if not reference or (queued and queued.entry_hash) or HISTORY in application.details:
         return ""
-    for other in waiting(workspace, product, None, reference, None, sys.maxsize):
-        if match_key(other.application.reference) == match_key(reference) and not (
-            queued and queued.id == other.id
-        ):
+    with workspace.reading() as db:
+        register = Register(db, product.id, [application])
+    if earlier := register.decision_on(application):
+        return tr(
+            "An application that was decided already has the reference {reference} (entry {number} in the log). "
+            "Recording this one corrects that decision. If it is another application, give it its own reference.",
+            reference=reference,
+            number=earlier.number,
+        )
+    for other in register.under(application):
+        if other.claims(application) and not (queued and other.queued and queued.id == other.queued.id):
             return tr(
                 "Another application, of {name}, already has the reference {reference}. "
                 "Outcomes are matched by reference, so each needs its own.",
@@ -159,9 +167,47 @@ def record(
         )
     with acting(workspace, Action.DECIDE) as db:
         queued = queued or _save(db, product, None, application)
-        pending = Pending(_with_reference(application, queued), queued, decision, note.strip())
+        application = _with_reference(application, queued)
+        if earlier := _decided_apart_from(db, product, queued, application):
+            queued = _take_up(db, queued, earlier)
+            if decision is earlier.entry.decision and are_the_same(queued.application, application):
+                return earlier
+        pending = Pending(application, queued, decision, note.strip())
         [entry_hash] = record_decisions(workspace, db, product, advice.decisions, [pending])
         return log.get(db, entry_hash)
+
+
+def _decided_apart_from(
+    db: Transaction, product: Product, queued: Queued, application: Application
+) -> Logged | None:
+    """The decision that this application was given by another route."""
+    queueing.refuse_if_changed(db, [queued])
+    register = Register(db, product.id, [application])
+    if queued.entry_hash is None:
+        return register.decision_on(application)
+    own = log.get(db, queued.entry_hash).personal
+    is_renamed = own and match_key(own.application.reference) != match_key(application.reference)
+    if is_renamed and (other := register.decision_on(application)) and other.hash != queued.entry_hash:
+        raise CreditDeskError(
+            tr(
+                "{reference} is another decided application (entry {number} in the log). Choose another reference.",
+                reference=application.reference,
+                number=other.number,
+            )
+        )
+    return None
+
+
+def _take_up(db: Transaction, draft: Queued, earlier: Logged) -> Queued:
+    """The application's one place in the queue: that which it has, or else the draft's."""
+    assert earlier.personal is not None
+    place = queue.by_entry(db, [earlier.hash]).get(earlier.hash, draft)
+    if place is not draft:
+        queue.remove(db, draft.id)
+    application = _with_reference(earlier.personal.application, place)
+    taken = Queued(place.id, Status.after(earlier.entry.decision), application, earlier.hash)
+    queue.save(db, [taken])
+    return taken
 
 
 def is_superseded(workspace: Workspace, product: Product) -> bool:

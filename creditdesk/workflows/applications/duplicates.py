@@ -1,6 +1,5 @@
-"""Which rows of a file are new to the queue, which are there already, and which differ from what is there."""
+"""Which rows of a file are new to the workspace, which are there already, and which differ from what is there."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -9,14 +8,22 @@ import numpy as np
 
 from creditdesk.engine.decision.entries import Application, Value
 from creditdesk.engine.errors import Problem
+from creditdesk.engine.names import name_words
 from creditdesk.engine.progress import Progress, stage
 from creditdesk.engine.records import content_hash
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
 from creditdesk.store import queue
-from creditdesk.store.encoding import fingerprint_text
+from creditdesk.store.encoding import fingerprint_text, known_by
 from creditdesk.store.queue import Arrival, Queued, Status
 from creditdesk.store.workspace import Transaction
+from creditdesk.workflows.applications.register import (
+    Known,
+    Register,
+    field_of,
+    is_same_value,
+    with_decisions,
+)
 from creditdesk.workflows.importing.intake import ApplicationLayout, Intake
 
 _ROWS_AT_A_TIME = 2000
@@ -34,56 +41,94 @@ class Arrivals:
     """Rows that can be neither added nor used as an update."""
 
 
-def sort_arrivals(db: Transaction, product_id: int, intake: Intake, progress: Progress) -> Arrivals:
+@dataclass(frozen=True)
+class Recognised:
+    """One usable row of a file."""
+
+    row: int
+    arrival: Arrival
+    known: Known | None
+    differences: dict[str, tuple[str, str]]
+    """From `known`, by column of the file: the value kept and the one given, in words."""
+    came_before: bool = False
+    """It was found by the values that it first came with, whatever was done to it since."""
+    repeats: "Recognised | None" = None
+    """An earlier row of the file with its reference."""
+
+    def changes(self, intake: Intake, obstacle: str) -> list[Problem]:
+        assert self.known is not None
+        where = tr("in the queue") if self.known.queued else tr("in the log")
+        reference = self.arrival.application.reference or self.known.application.reference or tr("It")
+        return [
+            self.problem(
+                intake,
+                column,
+                tr(
+                    "{reference} has {before} {where} and {now} here{obstacle}",
+                    reference=reference,
+                    where=where,
+                    before=before,
+                    now=now,
+                    obstacle=obstacle,
+                ),
+            )
+            for column, (before, now) in self.differences.items()
+        ]
+
+    def repetition(self, intake: Intake) -> Problem:
+        assert self.repeats is not None
+        column = intake.layout.fields["reference"]
+        cause = tr(
+            "{reference} is also in {place}; each application needs its own reference",
+            reference=self.arrival.application.reference,
+            place=intake.table.place(self.repeats.row, column),
+        )
+        return self.problem(intake, column, cause)
+
+    def problem(self, intake: Intake, column: str, cause: str) -> Problem:
+        return Problem(self.row, column, cause, intake.table.place(self.row, column))
+
+
+def recognise(db: Transaction, product_id: int, intake: Intake, progress: Progress) -> Iterator[Recognised]:
     """A row is recognised by its reference, or failing that by all its values."""
-    table, layout, found = intake.table, intake.layout, Arrivals()
-    rows = np.flatnonzero(intake.usable).tolist()
     arrivals = list(_fingerprinted(intake, product_id, stage(progress, 0, 0.5)))
-    known: set[str] = set()
-    for start in range(0, len(arrivals), _ROWS_AT_A_TIME):
-        part = arrivals[start : start + _ROWS_AT_A_TIME]
-        known |= queue.known_fingerprints(db, [arrival.fingerprint or "" for arrival in part])
-    references = {arrival.application.reference for arrival in arrivals} - {""}
-    stored = _by_reference(db, product_id, references, stage(progress, 0.5, 0.5))
-    first_rows: dict[str, int] = {}
-
-    def problem(row: int, column: str, cause: str) -> Problem:
-        return Problem(row, column, cause, table.place(row, column))
-
-    for done, (row, arrival) in enumerate(zip(rows, arrivals, strict=True)):
+    register = Register(db, product_id, [arrival.application for arrival in arrivals])
+    queued = queue.by_fingerprint(db, [arrival.fingerprint or "" for arrival in arrivals])
+    imported = dict(zip(queued, with_decisions(db, list(queued.values())), strict=True))
+    first_rows: dict[str, Recognised] = {}
+    unnamed: dict[str, Iterator[Known]] = {}
+    for done, (row, arrival) in enumerate(zip(np.flatnonzero(intake.usable).tolist(), arrivals, strict=True)):
         if done % _ROWS_AT_A_TIME == 0:
-            progress(0.5 + 0.5 * done / len(rows))
-        given, reference = arrival.application, arrival.application.reference
-        if reference and first_rows.setdefault(reference, row) != row:
-            column = layout.fields["reference"]
-            cause = tr(
-                "{reference} is also in {place}; each application needs its own reference",
-                reference=reference,
-                place=table.place(first_rows[reference], column),
-            )
-            found.clashes.append(problem(row, column, cause))
-        elif (queued := stored.get(reference)) is None and arrival.fingerprint not in known:
-            found.new.append(arrival)
-        elif queued is None or not (differences := _differences(queued, given, layout)):
+            progress(0.5 + 0.5 * done / len(arrivals))
+        given, reference = arrival.application, match_key(arrival.application.reference)
+        by_reference = _likeliest(register, given, intake.layout) if reference else None
+        known = by_reference or imported.get(arrival.fingerprint or "")
+        if known is None and not reference and (alike := register.under(given)):
+            known = next(unnamed.setdefault(known_by(given), iter(alike)), None)
+        differences = _differences(known, given, intake.layout) if known else {}
+        came_before = known is not None and by_reference is None
+        found = Recognised(row, arrival, known, differences, came_before, first_rows.get(reference))
+        if reference:
+            first_rows.setdefault(reference, found)
+        yield found
+
+
+def sort_arrivals(db: Transaction, product_id: int, intake: Intake, progress: Progress) -> Arrivals:
+    found = Arrivals()
+    for item in recognise(db, product_id, intake, progress):
+        given = item.arrival.application
+        if item.repeats:
+            found.clashes.append(item.repetition(intake))
+        elif item.known is None:
+            found.new.append(item.arrival)
+        elif item.came_before or not item.differences:
             found.already_there += 1
+        elif obstacle := _why_not_updated(item.known, given):
+            found.clashes += item.changes(intake, obstacle)
         else:
-            obstacle = _why_not_updated(queued, given)
-            (found.clashes if obstacle else found.changes).extend(
-                problem(
-                    row,
-                    column,
-                    tr(
-                        "{reference} has {before} in the queue and {now} here{obstacle}",
-                        reference=reference,
-                        before=before,
-                        now=now,
-                        obstacle=obstacle,
-                    ),
-                )
-                for column, (before, now) in differences.items()
-            )
-            if not obstacle:
-                found.updates.append(_updated(queued, given, layout))
+            assert item.known.queued is not None
+            found.changes += item.changes(intake, "")
+            found.updates.append(_updated(item.known.queued, given, intake.layout))
     return found
 
 
@@ -98,47 +143,35 @@ def _fingerprinted(intake: Intake, product_id: int, progress: Progress) -> Itera
         yield Arrival(application, f"{digest}:{occurrences[digest]}")
 
 
-def _by_reference(
-    db: Transaction, product_id: int, wanted: set[str], progress: Progress
-) -> dict[str, Queued]:
-    """The latest application under each reference, whether it was typed or imported."""
-    found: dict[str, Queued] = {}
-    before = None
-    while len(found) < len(wanted) and (
-        page := queue.listed(db, product_id, None, "", before, _ROWS_AT_A_TIME)
-    ):
-        progress(len(found) / len(wanted))
-        for queued in page:
-            if queued.application.reference in wanted:
-                found.setdefault(queued.application.reference, queued)
-        before = page[-1].id
-    return found
+def _likeliest(register: Register, given: Application, layout: ApplicationLayout) -> Known | None:
+    """The latest under that reference with the same details, or failing one the latest. A decided one comes first."""
+    held = register.under(given)[::-1]
+    if not held:
+        return None
+    decided = register.decided(given)[::-1]
+    same = (
+        known for known in held if (known.logged or not decided) and not _differences(known, given, layout)
+    )
+    return next(same, None) or next((known for known in (*decided, *held) if known.claims(given)), None)
 
 
-def _differences(queued: Queued, given: Application, layout: ApplicationLayout) -> dict[str, tuple[str, str]]:
-    """By column of the file: the value in the queue and the one given, in words."""
-    kept = queued.application
-    pairs = {column: (getattr(kept, name), getattr(given, name)) for name, column in layout.fields.items()}
+def _differences(known: Known, given: Application, layout: ApplicationLayout) -> dict[str, tuple[str, str]]:
+    kept = known.application
+    pairs = {
+        column: (field_of(kept, name), field_of(given, name))
+        for name, column in layout.fields.items()
+        if name != "reference"
+    }
     for name, column in layout.details.items():
         # A detail that only a later model asks for does not reopen a decision.
-        if name in kept.details or queued.status is Status.OPEN:
+        if name in kept.details or known.status is Status.OPEN:
             pairs[column] = kept.details.get(name), given.details[name]
     rate = layout.fields.get("rate")
     return {
         column: (_said(before, column == rate), _said(now, column == rate))
         for column, (before, now) in pairs.items()
-        if not _same(before, now)
+        if not is_same_value(before, now)
     }
-
-
-def _same(before: Value, now: Value) -> bool:
-    if isinstance(before, float | int) and isinstance(now, float | int):
-        return math.isclose(before, now, rel_tol=1e-12)  # a spreadsheet keeps 15 digits
-    return before == now or _key(before) == _key(now)
-
-
-def _key(value: Value) -> str:
-    return "" if value is None else match_key(str(value))
 
 
 def _said(value: Value, is_rate: bool) -> str:
@@ -147,12 +180,12 @@ def _said(value: Value, is_rate: bool) -> str:
     return f"'{value}'" if value else tr("a blank")
 
 
-def _why_not_updated(queued: Queued, given: Application) -> str:
-    if queued.application.name and given.name and not _same(queued.application.name, given.name):
+def _why_not_updated(known: Known, given: Application) -> str:
+    if known.application.name and given.name and name_words(known.application.name) != name_words(given.name):
         return tr("; the names differ, so mend it at the Desk or give this row a new reference")
-    if queued.status is Status.REFERRED:
+    if known.status is Status.REFERRED:
         return tr("; it was referred, so correct it at the Desk or give this row a new reference")
-    if queued.status is Status.DECIDED:
+    if known.status is Status.DECIDED:
         return tr("; it was decided, so correct it at the Desk or give this row a new reference")
     return ""
 

@@ -1,5 +1,6 @@
 """Adding to the queue, and noticing what someone else has done to a queued application."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -40,6 +41,11 @@ def enqueue(db: Transaction, product_id: int, arrivals: list[Arrival]) -> list[i
 
 def new_reference(queued: Queued) -> str:
     return f"A-{1000 + queued.id}"
+
+
+def is_automatic(reference: str) -> bool:
+    """Every branch gives out these same references."""
+    return re.fullmatch(r"A-[1-9]\d{3,}", reference) is not None
 
 
 def refuse_if_changed(db: Transaction, as_read: Sequence[Queued]) -> None:

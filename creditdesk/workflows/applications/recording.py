@@ -25,6 +25,7 @@ from creditdesk.store.queue import Arrival, Queued, Status
 from creditdesk.store.workspace import Transaction, Workspace
 from creditdesk.workflows import access, products
 from creditdesk.workflows.applications import queueing
+from creditdesk.workflows.applications.register import Register
 from creditdesk.workflows.products import Product
 
 _ROWS_AT_A_TIME = 2000
@@ -45,6 +46,12 @@ class Pending:
     """None follows the recommendation."""
     note: str = ""
     """The officer's reason for not following it."""
+    corrects: str | None = None
+    """The hash of its standing decision, if the queue does not hold it."""
+
+    @property
+    def follows(self) -> str | None:
+        return self.corrects or (self.queued.entry_hash if self.queued else None)
 
 
 def record_decisions(
@@ -52,27 +59,28 @@ def record_decisions(
     db: Transaction,
     product: Product,
     decisions: Decisions,
-    pending: Iterable[Pending],
+    pending: Iterable[Pending | None],
     progress: Progress = unwatched,
     *,
     policy: Policy | None = None,
 ) -> list[str]:
     """Check who acts and on what, append to the log and update the queue. Returns the entries' hashes.
 
-    `pending` has one item for each row of `decisions`. `policy` is the stored one that decided, by default the
-    product's. A refusal must undo the whole of `db`.
+    `pending` has one item for each row of `decisions`, or None to pass it over. `policy` is the stored one that
+    decided, by default the product's. A refusal must undo the whole of `db`.
     """
     user = access.require(workspace, db, Action.DECIDE)
     policy = policy or product.policy
     policy_hash = _permitted_policy(workspace, db, product, policy)
     entries = entries_of(decisions, policy_hash, access.who(workspace), policy.model)
-    rows = zip(entries, pending, strict=True)
+    rows = ((entry, item) for entry, item in zip(entries, pending, strict=True) if item)
     hashes: list[str] = []
     while part := list(islice(rows, _ROWS_AT_A_TIME)):
         queueing.refuse_if_changed(db, [item.queued for _, item in part if item.queued])
+        _refuse_second_decisions(db, product, [item.application for _, item in part if not item.follows])
         decided = [(_as_decided(entry, item), item) for entry, item in part]
         for entry, _ in decided:
-            access.refuse_beyond_limits(user, entry, was_referred=_was_ever_referred(db, entry.follows))
+            access.refuse_beyond_limits(user, entry, was_referred=was_ever_referred(db, entry.follows))
         hashes += _append(workspace, db, product, decided)
         progress(len(hashes) / len(decisions))
     return hashes
@@ -93,14 +101,28 @@ def _permitted_policy(workspace: Workspace, db: Transaction, product: Product, p
     return products.keep(db, policy)
 
 
+def _refuse_second_decisions(db: Transaction, product: Product, first: list[Application]) -> None:
+    register = Register(db, product.id, [item for item in first if item.reference])
+    for application in first:
+        if application.reference and (earlier := register.decision_on(application)):
+            change = queueing.ChangedMeanwhile(
+                tr(
+                    "{reference} is already decided (entry {number} in the log).",
+                    reference=application.reference,
+                    number=earlier.number,
+                )
+            )
+            change.reference = application.reference
+            raise change
+
+
 def _as_decided(recommended: Entry, item: Pending) -> Entry:
-    follows = item.queued.entry_hash if item.queued else None
-    if item.decision is None and follows is None:
+    if item.decision is None and item.follows is None:
         return recommended
-    return replace(recommended, decision=item.decision or recommended.decision, follows=follows)
+    return replace(recommended, decision=item.decision or recommended.decision, follows=item.follows)
 
 
-def _was_ever_referred(db: Transaction, entry_hash: str | None) -> bool:
+def was_ever_referred(db: Transaction, entry_hash: str | None) -> bool:
     """If so it is a manager's, and an officer cannot take it back by correcting it."""
     while entry_hash:
         entry = log.get(db, entry_hash).entry
@@ -117,7 +139,7 @@ def _append(
     hashes = log.append(db, workspace.chain, records)
     updated, referrals = [], []
     for (entry, item), entry_hash in zip(decided, hashes, strict=True):
-        status = Status.REFERRED if entry.decision is Verdict.REFER else Status.DECIDED
+        status = Status.after(entry.decision)
         if item.queued:
             updated.append(Queued(item.queued.id, status, item.application, entry_hash))
         elif status is Status.REFERRED:

@@ -4,12 +4,14 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.engine.text import match_key
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
 from creditdesk.reports.results import results_sheets
@@ -21,7 +23,9 @@ from creditdesk.workflows.applications import desk
 from creditdesk.workflows.applications.batch import reason_columns, terms_columns, unfamiliar
 from creditdesk.workflows.applications.queueing import ChangedMeanwhile
 from creditdesk.workflows.applications.recording import Pending, record_decisions
+from creditdesk.workflows.applications.register import Register
 from creditdesk.workflows.exports import Fact, about
+from creditdesk.workflows.importing.intake import HISTORY
 from creditdesk.workflows.products import Product
 
 
@@ -35,6 +39,8 @@ class QueueBatch:
     """By row: values that the model has no experience of."""
     incomplete: int
     """Open applications that cannot be decided yet."""
+    repeated: int = 0
+    """Those left open because another application has their reference."""
 
 
 def recommend_all(workspace: Workspace, product: Product, progress: Progress = unwatched) -> QueueBatch:
@@ -48,12 +54,33 @@ def recommend_all(workspace: Workspace, product: Product, progress: Progress = u
             if incomplete
             else tr("There are no open applications.")
         )
+    rows = _first_under_their_references(workspace, product, queued)
+    if not rows:
+        raise CreditDeskError(
+            tr("The open applications have references that were decided before. Open each one to settle it.")
+        )
+    repeated = len(queued) - len(rows)
+    queued, applications = [queued[row] for row in rows], applications.take(np.array(rows))
     progress(0.5)
     decisions = decide(applications, model, policy)
     progress(0.9)
     counts = Counter(map(decisions.verdict, range(len(queued))))
     flags = unfamiliar(decisions.scores, decisions.applicants, applications.term, model, policy)
-    return QueueBatch(product, queued, decisions, counts, flags, incomplete)
+    return QueueBatch(product, queued, decisions, counts, flags, incomplete, repeated)
+
+
+def _first_under_their_references(workspace: Workspace, product: Product, queued: list[Queued]) -> list[int]:
+    with workspace.reading() as db:
+        register = Register(db, product.id, [item.application for item in queued])
+    rows, taken = [], set()
+    for row, item in enumerate(queued):
+        application = item.application
+        if HISTORY in application.details:
+            rows.append(row)
+        elif (key := match_key(application.reference)) not in taken and not register.decided(application):
+            rows.append(row)
+            taken.add(key)
+    return rows
 
 
 def record_all(workspace: Workspace, batch: QueueBatch, progress: Progress = unwatched) -> None:
@@ -90,6 +117,7 @@ def save_results(workspace: Workspace, batch: QueueBatch, path: Path) -> None:
         ("Product", product.policy.name),
         ("Applications", len(batch.queued)),
         ("Incomplete, and left open", batch.incomplete),
+        ("Under another's reference, and left open", batch.repeated),
         ("Model", product.policy.model),
         ("Policy", product.policy_hash),
     ]

@@ -1,27 +1,33 @@
 """The decision log for an auditor: checking it, and exporting it."""
 
 import hashlib
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from itertools import chain
 from pathlib import Path
 
-from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.version import VERSION
-from creditdesk.reports.log import DIGEST, decisions_sheet, inputs_sheet, months_sheet, records_sheet
+from creditdesk.language import tr
+from creditdesk.reports.log import (
+    DIGEST,
+    OWN_DIGEST,
+    about_digest,
+    decisions_sheet,
+    inputs_sheet,
+    months_sheet,
+    records_sheet,
+)
 from creditdesk.reports.workbook import Sheet, about_sheet, write_workbook
-from creditdesk.store import catalogue, log
+from creditdesk.store import catalogue, erased, log
 from creditdesk.store.log import Filter
 from creditdesk.store.verify import Verification
 from creditdesk.store.verify import verify as verify_chains
-from creditdesk.store.workspace import Workspace
+from creditdesk.store.workspace import DamagedWorkspace, Workspace
 from creditdesk.workflows.access import exporting
 from creditdesk.workflows.exports import SYNTHETIC, Fact
 from creditdesk.workflows.log import branch_names
+from creditdesk.workflows.log.contents import Contents
 from creditdesk.workflows.log.log_reading import in_order, sealed_in_order
 from creditdesk.workflows.samples.sample import is_sample
 
@@ -30,35 +36,13 @@ def verify(workspace: Workspace, progress: Progress = unwatched, expected: str |
     return verify_chains(workspace, progress, expected)
 
 
-@dataclass
-class _Seen:
-    """What an export has passed through, for its last sheets. Dicts serve as ordered sets."""
-
-    count: int = 0
-    times: list[datetime] = field(default_factory=list)
-    columns: dict[str, None] = field(default_factory=dict)
-    documents: dict[tuple[str, str], None] = field(default_factory=dict)
-    by_month: Counter[tuple[str, Verdict]] = field(default_factory=Counter)
-
-    def note(self, logged: Logged) -> Logged:
-        self.count += 1
-        self.by_month[f"{logged.entry.recorded_at:%Y-%m}", logged.entry.decision] += 1
-        times = [*self.times, logged.entry.recorded_at]
-        self.times = [min(times), max(times)]
-        self.documents[f"Policy of {logged.entry.product}", logged.entry.policy_hash] = None
-        self.documents["Model", logged.entry.model_hash] = None
-        if logged.personal:
-            self.columns.update(dict.fromkeys(logged.personal.application.details))
-        return logged
-
-
 def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress = unwatched) -> int:
     """Write the entries that pass the filter to a workbook, and say how many they were."""
     branch_names.announce(workspace)
     with workspace.reading() as db:
         last, latest_hash = log.newest(db)
         namings, branch = branch_names.namings(db), branch_names.own_name(db)
-    seen = _Seen()
+    seen = Contents()
 
     digest = hashlib.sha256()
 
@@ -80,6 +64,7 @@ def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress 
 
     def sheets() -> Iterator[Sheet]:
         yield decisions_sheet(map(seen.note, in_order(workspace, wanted, last, stage(progress, 0, 0.35))))
+        _refuse_deletions(workspace, seen.erased)
         yield months_sheet(seen.by_month)
         yield inputs_sheet(in_order(workspace, wanted, last, stage(progress, 0.35, 0.65)), list(seen.columns))
         yield records_sheet(records())
@@ -89,8 +74,7 @@ def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress 
         if is_sample(workspace):
             about.append(SYNTHETIC)
         about += [
-            ("Decisions", seen.count),
-            ("Period (UTC)", " to ".join(f"{time:%Y-%m-%d %H:%M}" for time in seen.times)),
+            *seen.facts().items(),
             ("Filter", _in_words(wanted)),
             *seen.documents,
             ("Latest hash of the log", latest_hash),
@@ -98,11 +82,24 @@ def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress 
             ("Exported (UTC)", f"{datetime.now(UTC):%Y-%m-%d %H:%M}"),
             ("CreditDesk version", VERSION),
         ]
-        yield about_sheet(about)
+        yield about_sheet([*about, (OWN_DIGEST, about_digest(about))])
 
     with exporting(workspace, path, "Decision log") as temporary:
         write_workbook(temporary, sheets())
     return seen.count
+
+
+def _refuse_deletions(workspace: Workspace, lacking: dict[str, int]) -> None:
+    """Or they would pass for erasures wherever the export is imported."""
+    with workspace.reading() as db:
+        deleted = erased.unexplained(db, lacking)
+    if deleted:
+        raise DamagedWorkspace(
+            tr(
+                "Log entry {number} has lost its personal data without being erased. Verify the log.",
+                number=min(lacking[name] for name in deleted),
+            )
+        )
 
 
 def _in_words(wanted: Filter) -> str:

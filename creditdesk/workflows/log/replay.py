@@ -2,21 +2,18 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import groupby, islice
 from typing import Any
 
-from creditdesk.engine.decision.decide import decide
 from creditdesk.engine.decision.entries import Entry, Logged
-from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.language import tr
-from creditdesk.store import log
+from creditdesk.store import erased, log
 from creditdesk.store.log import Filter
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import products
-from creditdesk.workflows.applications.advice import as_batch
+from creditdesk.workflows.applications.earlier_results import decide_again, decided_by
 from creditdesk.workflows.applications.recording import entries_of
 from creditdesk.workflows.log import log_reading
 
@@ -47,6 +44,8 @@ class Replayed:
     matched: int = 0
     erased: int = 0
     """These have no inputs left to decide from."""
+    missing: int = 0
+    """Nor have these, though they were never erased."""
     differences: list[Compared] = field(default_factory=list)
 
     @property
@@ -64,37 +63,27 @@ def replay_log(workspace: Workspace, wanted: Filter, progress: Progress = unwatc
     with workspace.reading() as db:
         last = log.newest(db).number
     result, found = Replayed(), log_reading.in_order(workspace, wanted, last, progress)
+    lacking: list[str] = []
     while part := list(islice(found, _ROWS_AT_A_TIME)):
-        whole = sorted((logged for logged in part if logged.personal), key=_decided_by)
+        whole = sorted((logged for logged in part if logged.personal), key=decided_by)
         result.decisions += len(part)
-        result.erased += len(part) - len(whole)
-        for _, same_policy in groupby(whole, _decided_by):
+        lacking += [logged.hash for logged in part if logged.personal is None]
+        for _, same_policy in groupby(whole, decided_by):
             for compared in _compare(workspace, list(same_policy)):
                 different = [item for item in compared if not item.matches]
                 if not different:
                     result.matched += 1
                 result.differences += different[: _MOST_DIFFERENCES - len(result.differences)]
+    with workspace.reading() as db:
+        result.missing = len(erased.unexplained(db, lacking))
+    result.erased = len(lacking) - result.missing
     return result
 
 
-def _decided_by(logged: Logged) -> tuple[str, str]:
-    return logged.entry.policy_hash, logged.entry.engine
-
-
 def _compare(workspace: Workspace, entries: Sequence[Logged]) -> Iterator[list[Compared]]:
-    first = entries[0].entry
-    policy, model = log_reading.policy_of(workspace, entries[0]), products.model(workspace, first.model_hash)
-    applications = [
-        replace(logged.personal.application, applied_on=logged.entry.figures.applied_on)
-        for logged in entries
-        if logged.personal
-    ]
-    batch, _ = as_batch(applications, inputs_of(model.asked, policy))
-    for logged, again in zip(
-        entries,
-        entries_of(decide(batch, model, policy, version=first.engine), first.policy_hash),
-        strict=True,
-    ):
+    with workspace.reading() as db:
+        decisions = decide_again(db, entries)
+    for logged, again in zip(entries, entries_of(decisions, entries[0].entry.policy_hash), strict=True):
         then, now = _results(logged.entry), _results(again)
         recorded = (name for name in then if name not in logged.not_recorded)
         yield [Compared(logged.number, name, then[name], now[name]) for name in recorded]

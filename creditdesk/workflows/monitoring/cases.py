@@ -1,9 +1,11 @@
 """Reading the log as applications: each once, with what became of it."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
+from operator import itemgetter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -26,12 +28,15 @@ from creditdesk.engine.monitoring.provision import stressed
 from creditdesk.engine.monitoring.reported import Followed, Reported, whole_months
 from creditdesk.engine.monitoring.vintages import Vintages, vintages_of
 from creditdesk.engine.progress import Progress
+from creditdesk.engine.records import content_hash
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.language import tr
 from creditdesk.store import catalogue, log, outcomes
+from creditdesk.store.encoding import fingerprint_text
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.applications.advice import as_batch
+from creditdesk.workflows.importing.intake import HISTORY
 from creditdesk.workflows.log import log_reading
 from creditdesk.workflows.monitoring.outcome_dates import EPOCH
 
@@ -72,7 +77,11 @@ class Reading:
         )
 
     def current(self, kept: Callable[[Logged, Outcome], T | None], progress: Progress) -> list[T]:
-        """What is `kept` of each entry that no other follows. A correction inherits the outcome."""
+        """What is `kept` of each entry that no other follows. A correction inherits the outcome.
+
+        An application that format 1 logged twice counts once, by the decision that most likely led to a loan.
+        """
+        doubles: dict[str, list[tuple[tuple[bool, bool, bool], str]]] = defaultdict(list)
         found: dict[str, T] = {}
         known: dict[str | None, Outcome] = {}
         superseded = set()
@@ -84,7 +93,22 @@ class Reading:
                 item := kept(logged, outcome or _UNKNOWN)
             ):
                 found[logged.hash] = item
+                if key := _same_application(self.product_of(logged), logged):
+                    decision = logged.entry.decision
+                    rank = outcome is None, decision is not Verdict.APPROVE, decision is Verdict.REFER
+                    doubles[key].append((rank, logged.hash))
+        for alike in doubles.values():
+            standing = sorted((pair for pair in alike if pair[1] not in superseded), key=itemgetter(0))
+            superseded.update(entry_hash for _, entry_hash in standing[1:])
         return [item for key, item in found.items() if key not in superseded]
+
+
+def _same_application(product: str, logged: Logged) -> str | None:
+    """Equal for entries with one reference and the same details. A returning customer may well apply so twice."""
+    application = logged.personal.application if logged.personal else None
+    if application is None or not application.reference or HISTORY in application.details:
+        return None
+    return content_hash(product + fingerprint_text(application))
 
 
 def schemas(workspace: Workspace, product: str | None) -> list[Schema]:

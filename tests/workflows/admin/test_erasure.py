@@ -6,18 +6,25 @@ import numpy as np
 import pytest
 import sqlalchemy as sa
 
+import creditdesk
 from creditdesk import CreditDeskError
 from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.store import accounts, tables
 from creditdesk.store import erasure as stored
 from creditdesk.store.log import Filter
 from creditdesk.store.workspace import set_fact
-from creditdesk.workflows.admin import erasure, users
+from creditdesk.workflows import products
+from creditdesk.workflows.admin import backups, erasure, users
+from creditdesk.workflows.admin.restoring import Restoration
 from creditdesk.workflows.applications import desk, recording
 from creditdesk.workflows.customers import customers
 from creditdesk.workflows.importing.intake import read_applications
 from creditdesk.workflows.log import audit, log_import
+from creditdesk.workflows.models import fitting
+from creditdesk.workflows.samples.synthetic import BAD, KNOWN_AFTERWARDS
 from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
 
 
@@ -77,7 +84,7 @@ def test_no_trace_is_left_and_an_old_export_does_not_bring_it_back(
     assert all(trace in workspace.path.read_bytes().lower() for trace in traces)
 
     plan = plan_for(workspace, "zebulon quixote")
-    assert plan.counts == {"decisions": 2, "applications": 2, "accounts": 1}
+    assert plan.counts == {"decisions": 2, "applications": 2, "accounts": 1, "past_loans": 0}
     with pytest.raises(CreditDeskError, match="less than 25 months old: 2"):
         erasure.erase(workspace, plan)
     assert "still hold" in " ".join(erasure.erase(workspace, plan, knowingly=True))
@@ -124,7 +131,10 @@ def test_retention_counts_from_the_latest_decision(workspace, product, applicati
     portfolio = replace(synthetic_accounts(3, seed=1), is_closed=np.array([True, False, True]))
     customers.keep_accounts(workspace, product, portfolio)
     plan = erasure.plan_expired(workspace, trust_clock=True)
-    assert (plan.warning, plan.counts) == ("", {"decisions": 2, "applications": 3, "accounts": 1})
+    assert (plan.warning, plan.counts) == (
+        "",
+        {"decisions": 2, "applications": 3, "accounts": 1, "past_loans": 0},
+    )
     erasure.erase(workspace, plan)
     left = {reference for reference, _ in erasure.find(workspace, "C-")}
     assert left == {"C-0002", "C-0003", "C-corrected", "C-nearly", "C-draft"}
@@ -143,10 +153,57 @@ def test_on_a_server_the_user_is_told_what_remains(workspace, record, monkeypatc
 
 
 def test_loans_still_running_are_counted_before_old_records_go(workspace, record):
-    for term in (24, 36, 60, 60):
-        record(f"R-{term}", days_ago=900, term=term)
+    for reference, term in (("R-24", 24), ("R-36", 36), ("R-60", 60), ("R-ended", 60)):
+        record(reference, days_ago=900, term=term)
     with workspace.writing() as db:
         last = db.scalar(sa.select(sa.func.max(tables.entries.c.id)))
         db.execute(sa.insert(tables.outcomes).values(entry_id=last, state="good"))
     record("R-36", days_ago=899, correcting="R-36")
     assert "may still be running: 1." in erasure.plan_expired(workspace, trust_clock=True).caution
+
+
+@pytest.mark.parametrize("typed", ["jose nunez", "NÚÑEZ, José", "Nun\u0303ez", "obrien-nunez", "O'Brien"])
+def test_a_name_is_found_however_it_is_spelt(workspace, record, typed):
+    record("R-1", "José O\u2019Brien Núñez"), record("R-2", "Someone Else")
+    assert [who.reference for who in erasure.find(workspace, typed)] == ["R-1"]
+
+
+@pytest.mark.parametrize("engine", ["sqlite", "postgresql"])
+def test_a_person_is_followed_through_their_reference_and_namesakes_are_named(
+    workspace, product, applicants, record
+):
+    products.add_product(workspace, product.policy, "Cars")
+    creditdesk.decide(applicants[1:2].assign(Reference="r-1"), workspace=workspace.location, product="Cars")
+    record("R-1", "Søren Berg"), record("R-1", "Someone Else"), record("R-2", "BERG Soren")
+    plan = erasure.plan_person(workspace, "soren", [("R-1", "Søren Berg")])
+    assert "'R-1 Someone Else', 'R-2 BERG Soren'" in plan.caution
+    erasure.erase(workspace, plan, knowingly=True)
+    assert list(erasure.find(workspace, "R-")) == [("R-1", "Someone Else"), ("R-2", "BERG Soren")]
+    result = audit.verify(workspace)
+    assert (result.faults, result.erased) == ([], 2)
+
+
+def test_past_loans_go_by_number_or_values_even_after_a_restore_and_a_models_rows_are_named(
+    workspace, past_loans
+):
+    loans = past_loans[:600].assign(Customer=[f"K{row // 2}" for row in range(600)])
+    table = Table.from_frame(loans)
+    mapping = fitting.mapping_from_names(
+        table, {Role.OUTCOME: ["Outcome"], Role.CUSTOMER: ["Customer"]}, [BAD]
+    )
+    fitted = fitting.fit_and_check(fitting.read_sample(table, mapping), "neighbours", {})
+    product = products.adopt(workspace, Policy(), *fitted, "First", knowingly=True)
+    creditdesk.decide(
+        loans[:1].drop(columns=KNOWN_AFTERWARDS).assign(Name="Ann Lee"), workspace=workspace.path
+    )
+    backup = backups.back_up(workspace)
+    for words, count in (("k7", 2), ("Ann Lee", 1)):
+        plan = plan_for(workspace, words)
+        assert plan.counts["past_loans"] == count
+        assert product.policy.model[:12] in " ".join(erasure.erase(workspace, plan, knowingly=True))
+    with Restoration(workspace, backup) as restoration:
+        restoration.finish()
+    with products.open_workspace(workspace.path) as restored:
+        left = products.book(restored, product.policy.model).others["Customer"]
+        assert list(left) == list(loans["Customer"].drop([0, 14, 15]))
+        assert audit.verify(restored).faults == []

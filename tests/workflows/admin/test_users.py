@@ -29,7 +29,7 @@ def cases(applications, product):
 def acts(workspace, product, cases):
     """Each action, and who may do it besides a manager."""
     workspace.signed_in = "manager"
-    referred = desk.save(workspace, product, None, cases[Verdict.APPROVE])
+    referred = desk.save(workspace, product, None, replace(cases[Verdict.APPROVE], reference="Referred"))
     desk.record(workspace, product, referred, referred.application, Verdict.REFER, "Why")
     referred, other = desk.reread(workspace, referred), product.policy.changed({"loan.term": 36})
     return [
@@ -99,13 +99,13 @@ def test_the_command_line_and_python_obey_roles(staffed, applicants, tmp_path, m
     ]
     assert done == [decides, manages, manages]
     assert run("log", "export", "--out", tmp_path / "log.xlsx").exit_code == 0
-    assert json.loads(run("log", "verify", "--json").stdout)["decisions"] == 3 * (decides + manages)
+    assert json.loads(run("log", "verify", "--json").stdout)["decisions"] == 3 * decides
     assert (users.events(staffed, 0, 1)[0].kind, users.events(staffed, 0, 1)[0].officer) == ("export", role)
 
     with pytest.raises(CreditDeskError, match="password is wrong"):
         creditdesk.decide(applicants[:1], workspace=staffed.location)
     if decides:
-        creditdesk.decide(applicants[:1], workspace=staffed.location, user=role, password=PASSWORD)
+        creditdesk.decide(applicants[3:4], workspace=staffed.location, user=role, password=PASSWORD)
         assert log_reading.entries(staffed, Filter(), "recorded_at", True, 0, 1)[0].entry.officer == role
     else:
         with pytest.raises(CreditDeskError, match="may not"):
@@ -126,7 +126,7 @@ def test_an_officer_keeps_within_limits_and_can_always_refer_or_decline(staffed,
         with pytest.raises(NotAllowed, match=message):
             desk.record(staffed, product, None, application, Verdict.APPROVE, "Why")
         for decision in (Verdict.REFER, Verdict.DECLINE):
-            desk.record(staffed, product, None, application, decision, "Why")
+            desk.record(staffed, product, None, replace(application, reference=""), decision, "Why")
 
 
 def test_wrong_passwords_bring_a_delay_and_none_is_stored_in_clear(staffed, monkeypatch):

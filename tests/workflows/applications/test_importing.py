@@ -148,5 +148,5 @@ def test_a_blank_rate_is_said_to_take_the_usual_one(applicants, look):
 
 def test_the_queue_flags_a_term_that_no_past_loan_had(workspace, product, applications):
     for term in (24, 120):
-        desk.save(workspace, product, None, replace(applications[0], term=term))
+        desk.save(workspace, product, None, replace(applications[0], reference=f"R-{term}", term=term))
     assert whole_queue.recommend_all(workspace, product).cautions == {1: [UNTRIED_TERM]}

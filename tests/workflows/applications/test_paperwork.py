@@ -79,7 +79,7 @@ def test_refusals(workspace, product, sound, verdict, note, cause):
 def test_a_corrected_decline_gets_no_notice(workspace, product, sound):
     first = desk.record(workspace, product, None, sound, Verdict.DECLINE, "No payslip")
     [queued] = desk.waiting(workspace, product, None, "", None, 1)
-    desk.record(workspace, product, None, sound, Verdict.APPROVE)
+    desk.record(workspace, product, None, replace(sound, reference="Another"), Verdict.APPROVE)
     assert paperwork.notice_for(workspace, first.hash).logged == first
     desk.record(workspace, product, queued, sound, Verdict.APPROVE)
     with pytest.raises(CreditDeskError, match="corrected"):

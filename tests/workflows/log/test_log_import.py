@@ -12,6 +12,7 @@ from creditdesk.store import log
 from creditdesk.store.log import Filter
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
+from creditdesk.workflows.admin import erasure
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.log import audit, log_reading
 from creditdesk.workflows.log.log_import import Merged, import_log, read_export
@@ -110,6 +111,19 @@ def workbook(tmp_path_factory, model, unchanging_applications):
         (lambda book: book["Records"].cell(2, 3, "not base 64"), "does not match its hash"),
         (lambda book: book["Records"].delete_rows(book["Records"].max_row - 2, 3), "added or removed"),
         (lambda book: book.remove(book["Records"]), "no sheet 'Records'"),
+        (lambda book: book["Decisions"].append(["Made up", "Nobody"]), "row 6 of 'Decisions' has no record"),
+        (lambda book: book["Decisions"].append([cell.value for cell in book["Decisions"][2]]), "row 6 of"),
+        (lambda book: book["Decisions"].cell(1, 6, "Verdict"), "columns of the sheet 'Decisions'"),
+        (lambda book: book["Decisions"].delete_cols(6), "columns of the sheet 'Decisions'"),
+        (lambda book: book["Inputs"].cell(3, 5, 1e6), "row 3 of the sheet 'Inputs'"),
+        (lambda book: book["Inputs"].cell(3, 1, "Another"), "'Reference' in row 3 of the sheet 'Inputs'"),
+        (lambda book: book["Inputs"].cell(1, 5, "Another"), "columns of the sheet 'Inputs'"),
+        (lambda book: book["Inputs"].delete_rows(2), "a row of the sheet 'Inputs' is missing"),
+        (lambda book: book["Inputs"].move_range("A2:ZZ2", rows=4), None),
+        (lambda book: book.remove(book["Inputs"]), "no sheet 'Inputs'"),
+        (lambda book: book["By month"].cell(2, 2, 9), "row 2 of the sheet 'By month'"),
+        (lambda book: book["About"].cell(3, 2, "Another workspace"), "of the sheet 'About'"),
+        (lambda book: book["About"].cell(4, 2, 40), "'Decisions' in row 4 of the sheet 'About'"),
     ],
 )
 def test_a_workbook_may_be_saved_again_but_not_edited(workbook, tmp_path, edit, message):
@@ -150,5 +164,40 @@ def test_replay_uses_the_policy_of_the_day_and_shows_a_difference(workspace, pro
         db.exec_driver_sql(f"DELETE FROM personal WHERE entry_id = {logged[1].number}")
         last = log.newest(db)[0]
     result = replay_log(workspace, Filter())
-    assert (result.ok, result.decisions, result.matched, result.erased) == (False, 6, 4, 1)
+    assert (result.ok, result.decisions, result.matched, result.missing) == (False, 6, 4, 1)
     assert [(item.entry, item.name) for item in result.differences] == [(last, "expected_value")]
+
+
+def test_a_lenders_column_may_be_called_as_one_of_ours(workspace, product, applications, tmp_path):
+    details = applications[0].details | {"Entry": "By the door", "Reference": 5.0}
+    desk.record(workspace, product, None, replace(applications[0], details=details), Verdict.REFER, "Why")
+    assert exported(workspace, tmp_path).decisions == 1
+
+
+def test_an_erasure_travels_with_a_log_and_a_deletion_does_not(workspace, logged, head_office, tmp_path):
+    reference = logged[0].personal.application.reference
+    plan = erasure.plan_person(workspace, reference, erasure.find(workspace, reference))
+    erasure.erase(workspace, plan, knowingly=True)
+    import_log(head_office, exported(workspace, tmp_path, Filter(logged[0].entry.officer)))  # with no events
+    result = audit.verify(head_office)
+    assert (result.faults, result.erased, replay_log(head_office, Filter()).ok) == ([], 1, True)
+    for each in (workspace, head_office):
+        with each.writing() as db:
+            db.exec_driver_sql("DELETE FROM personal WHERE entry_id = (SELECT max(entry_id) FROM personal)")
+        assert ["has lost its personal data" in fault for fault in audit.verify(each).faults] == [True]
+        with pytest.raises(CreditDeskError, match="without being erased"):
+            exported(each, tmp_path)
+
+
+def test_an_export_does_not_lose_a_person_on_the_way(workspace, logged, tmp_path):
+    exported(workspace, tmp_path)
+    book = openpyxl.load_workbook(tmp_path / "log.xlsx")
+    book["Records"].delete_rows(book["Records"].max_row - 1, 2)
+    book["Inputs"].delete_rows(6)
+    for cell in book["Decisions"][6]:
+        if cell.value in ("Why", book["Decisions"].cell(2, 2).value):
+            cell.value = None
+    book["Decisions"].cell(6, 1, "(erased)")
+    book.save(tmp_path / "log.xlsx")
+    with pytest.raises(CreditDeskError, match="'Erased decisions'"):
+        read_export(tmp_path / "log.xlsx")

@@ -57,4 +57,6 @@ def _question(batch: QueueBatch) -> str:
         )
     if batch.incomplete:
         lines.append("\n" + tr("Incomplete, and staying open: {incomplete:,}", incomplete=batch.incomplete))
+    if batch.repeated:
+        lines.append(tr("Under another's reference, and staying open: {count:,}", count=batch.repeated))
     return "\n".join(lines)

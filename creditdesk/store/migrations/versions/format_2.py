@@ -1,17 +1,85 @@
 """The second workspace format."""
 
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
 import sqlalchemy as sa
 from alembic import op
+
+from creditdesk.engine.decision.entries import Application
+from creditdesk.store.encoding import known_by, to_json
 
 revision = "2"
 down_revision = "1"
 
+_ROWS_AT_A_TIME = 5000
+_UNREADABLE = (ValueError, KeyError, TypeError, AttributeError)  # left for verifying to report
+
 
 def upgrade() -> None:
     _date_the_outcomes()
+    _index_the_applications()
+    _note_what_arrived_erased()
 
 
 def _date_the_outcomes() -> None:
     for name in ("started_on", "last_paid_on", "ended_on", "as_of"):
         op.add_column("outcomes", sa.Column(name, sa.Date))
     op.add_column("outcomes", sa.Column("months_late", sa.Integer))
+
+
+def _index_the_applications() -> None:
+    _derive(
+        "applications",
+        "id",
+        "known_by",
+        "SELECT id, body FROM applications WHERE id > :after",
+        lambda body: known_by(Application(**body)),
+    )
+    _derive(
+        "personal",
+        "entry_id",
+        "known_by",
+        "SELECT entry_id, body FROM personal WHERE entry_id > :after",
+        lambda body: known_by(Application(**body["application"])),
+    )
+    _derive(
+        "personal",
+        "entry_id",
+        "follows",
+        """SELECT id, body FROM entries WHERE id > :after AND body LIKE '%"follows":"%'""",
+        lambda body: body["follows"],
+    )
+    op.create_index("ix_applications_entry_hash", "applications", ["entry_hash"])
+
+
+def _derive(table: str, key: str, column: str, bodies: str, value_of: Callable[[Any], str]) -> None:
+    """Add an indexed column, filled from the JSON that the query `bodies` gives for each key."""
+    db, after = op.get_bind(), 0
+    op.add_column(table, sa.Column(column, sa.Text().with_variant(sa.Text(collation="C"), "postgresql")))
+    while rows := db.execute(sa.text(f"{bodies} ORDER BY 1 LIMIT {_ROWS_AT_A_TIME}"), {"after": after}).all():
+        values, after = [], rows[-1][0]
+        for number, body in rows:
+            with suppress(*_UNREADABLE):
+                values.append({"number": number, "value": value_of(json.loads(body))})
+        if values:
+            db.execute(sa.text(f"UPDATE {table} SET {column} = :value WHERE {key} = :number"), values)
+    op.create_index(f"ix_{table}_{column}", table, [column])
+
+
+def _note_what_arrived_erased() -> None:
+    """Format 1 kept no receipt for an imported decision that its branch had already erased."""
+    db, hashes = op.get_bind(), list[str]()
+    lacking = sa.text(
+        "SELECT hash FROM entries LEFT JOIN personal ON entry_id = id WHERE entry_id IS NULL "
+        "AND kind = 'decision' AND chain = :chain AND sequence BETWEEN :first AND :last"
+    )
+    for body in db.scalars(sa.text("SELECT body FROM entries WHERE kind = 'import'")).all():
+        with suppress(*_UNREADABLE):
+            for chain, first, last in json.loads(body)["facts"]["stretches"]:
+                hashes += db.scalars(lacking, {"chain": chain, "first": first, "last": last}).all()
+    if hashes:
+        receipt = to_json({"entries": sorted(hashes), "applications": [], "products": []})
+        db.execute(sa.text("INSERT INTO facts VALUES ('erasure:imported', :receipt)"), {"receipt": receipt})

@@ -33,7 +33,7 @@ def without_strays(packed: Grid, column_places: Ints) -> Grid:
     in_use = np.flatnonzero(filled.any(axis=1))
     empty = Cells(np.zeros(len(lines), dtype=np.int64), objects([""]))
     columns = [empty] * (column_places[in_use].max(initial=-1) + 1)
-    for position in in_use:
+    for position in in_use.tolist():
         cells, kept = packed.columns[position], filled[position]
         codes = np.full(len(lines), np.flatnonzero(cells.blank)[-1])
         codes[rows[kept]] = cells.codes[kept]

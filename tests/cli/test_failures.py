@@ -236,6 +236,17 @@ def test_a_file_that_excel_holds_is_found_before_anything_is_recorded(here, monk
     assert "open in another program" in result.output
 
 
+def test_running_a_batch_again_gives_the_file_that_failed(here):
+    with failing(3):
+        failed = run_command(DECIDE)
+    assert failed.exit_code == 4
+    assert "run the same command again" in failed.output
+    before = everything()
+    run_command(DECIDE, must_succeed=True)
+    assert changes(before) == ["old.csv"]
+    assert pd.read_csv("old.csv")["decision"].notna().sum() == len(pd.read_csv("new.csv"))
+
+
 def test_an_upgrade_spares_the_copy_of_an_earlier_one(here):
     earlier = Path("branch.creditdesk.format-1.backup").read_bytes()
     with ZipFile(HERE / "1" / "branch.zip") as archive:

@@ -87,7 +87,7 @@ class Jobs:
 
     def recording(self, path, acknowledge):
         with open_workspace(path) as workspace:
-            for application in self.applications[:8]:
+            for application in self.applications[OWN : OWN + 8]:
                 acknowledge(self.record(workspace, application))
 
     def check_recording(self, path, acknowledged):

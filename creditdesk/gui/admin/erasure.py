@@ -38,6 +38,7 @@ def erase_person(window: Shell, workspace: Workspace) -> None:
             Col(tr("Decisions"), lambda who: formats.number(len(found[who].entries)), numeric=True),
             Col(tr("In the queue"), lambda who: formats.number(len(found[who].applications)), numeric=True),
             Col(tr("Accounts"), lambda who: formats.number(len(found[who].accounts)), numeric=True),
+            Col(tr("Past loans"), lambda who: formats.number(len(found[who].past_loans)), numeric=True),
         ],
     )
     table.setSelectionMode(QAbstractItemView.SelectionMode.MultiSelection)
@@ -51,7 +52,7 @@ def erase_person(window: Shell, workspace: Workspace) -> None:
 
     lead = label(tr("Click every row that is this person. Two people can share a name."))
     dialog = FormDialog(window, tr("Erase a person"), tr("Continue…"), submit, lead, (table, 9))
-    dialog.resize(680, 420)
+    dialog.resize(760, 420)
     dialog.run()
     _erase(
         window,

@@ -1,14 +1,15 @@
 """Declaring a setting once, with the label, unit, range and help that its editor shows."""
 
 import operator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, reduce
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, Field
 
-Unit = Literal["", "percent", "money", "months", "years", "loans", "points", "times"]
+Unit = Literal["", "percent", "money", "months", "years", "loans", "points", "times", "term"]
+"""A term is in the unit of its product: see `settings_in`."""
 
 
 def setting(default: Any, title: str, unit: Unit, explanation: str, **limits: Any) -> Any:
@@ -46,6 +47,15 @@ class Setting:
 
     def allows(self, value: float) -> bool:
         return all(getattr(operator, name)(value, limit) for name, limit in self.limits.items())
+
+
+def settings_in(record: BaseModel) -> dict[str, Setting]:
+    """With each term in the record's own unit."""
+    unit = getattr(record, "term_unit", "months")
+    return {
+        key: replace(each, unit=unit) if each.unit == "term" else each
+        for key, each in settings_of(type(record)).items()
+    }
 
 
 @cache

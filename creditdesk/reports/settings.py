@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from creditdesk.engine.settings import Setting, settings_of
+from creditdesk.engine.settings import Setting, settings_in
 from creditdesk.reports.workbook import FormattedCell, Heading, Sheet
 
 
@@ -12,7 +12,7 @@ def settings_sheet(record: BaseModel, currency: str | None = None) -> Sheet:
     units = {"percent": "", "money": currency or "money"}
     rows = (
         (item.title, _cell(item, item.of(record)), units.get(item.unit, item.unit), item.explanation)
-        for item in settings_of(type(record)).values()
+        for item in settings_in(record).values()
     )
     headings = [
         Heading("Setting", width=30),

@@ -1,8 +1,7 @@
 """The policy: every choice that a lender makes about one product."""
 
-from enum import StrEnum
 from functools import lru_cache
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -10,6 +9,15 @@ from pydantic import Field, field_validator, model_validator
 from creditdesk.engine.arrays import Floats
 from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.decision.affordability import Affordability
+from creditdesk.engine.decision.policy_sections import (
+    Cutoffs,
+    Limits,
+    PriceBand,
+    RiskSource,
+    Safeguards,
+    UsualLoan,
+    Valuation,
+)
 from creditdesk.engine.decision.rules import LOAN_FIGURES, Rule
 from creditdesk.engine.delinquency.chain import Chain
 from creditdesk.engine.delinquency.reference import REFERENCE_CHAIN
@@ -21,235 +29,29 @@ from creditdesk.engine.loans.contract import Contract, Fee, Repayment
 from creditdesk.engine.loans.economics import Economics
 from creditdesk.engine.loans.relationship import Relationship
 from creditdesk.engine.loans.security import Security
-from creditdesk.engine.loans.terms import AMOUNT, LONGEST_TERM
-from creditdesk.engine.records import Document, Record
-from creditdesk.engine.settings import Share, setting
+from creditdesk.engine.records import Document
+from creditdesk.engine.settings import setting
 from creditdesk.engine.text import readable
 from creditdesk.language import tr
 
+__all__ = [
+    "POLICY_FORMAT",
+    "SINCE_FORMAT_2",
+    "Cutoffs",
+    "Fee",
+    "Limits",
+    "Policy",
+    "PriceBand",
+    "RiskSource",
+    "Safeguards",
+    "Security",
+    "UsualLoan",
+    "Valuation",
+]
+
 POLICY_FORMAT = 2
 SINCE_FORMAT_2 = ("fields", "affordability", "safeguards", "fees", "pricing", "security")
-R = TypeVar("R", bound=Record)
 _UNDESCRIBED = FieldDescription()
-
-
-class RiskSource(StrEnum):
-    MODEL = "scorecard"
-    CHAIN = "chain"
-
-    @property
-    def label(self) -> str:
-        return tr("Scoring model") if self is RiskSource.MODEL else tr("Chain of lateness")
-
-
-class Valuation(StrEnum):
-    SINGLE_LOAN = "single-loan"
-    REPEAT_LOANS = "repeat-loans"
-    DELINQUENCY = "delinquency"
-    COMBINED = "combined"
-    ADAPTIVE = "adaptive"
-    NONE = "none"
-
-    @property
-    def label(self) -> str:
-        return _VALUATION_LABELS[self]
-
-    @property
-    def counts_later_loans(self) -> bool:
-        return self in (Valuation.REPEAT_LOANS, Valuation.COMBINED, Valuation.ADAPTIVE)
-
-    @property
-    def follows_lateness(self) -> bool:
-        return self in (Valuation.DELINQUENCY, Valuation.COMBINED, Valuation.ADAPTIVE)
-
-
-_VALUATION_LABELS = {
-    Valuation.SINGLE_LOAN: tr("This loan only"),
-    Valuation.REPEAT_LOANS: tr("This and future loans"),
-    Valuation.DELINQUENCY: tr("This loan, with lateness"),
-    Valuation.COMBINED: tr("All loans, with lateness"),
-    Valuation.ADAPTIVE: tr("All loans, deciding again"),
-    Valuation.NONE: tr("No value: cutoffs only"),
-}
-
-
-class UsualLoan(Repayment):
-    """How loans are repaid, and the terms for an application that leaves them blank."""
-
-    rate: Share = setting(
-        0.135, tr("Usual rate"), "percent", tr("The yearly rate when an application gives none."), ge=0, le=2
-    )
-    term: int = setting(
-        24,
-        tr("Usual term"),
-        "months",
-        tr(
-            "The term when an application gives none. Past loans with no term on file are taken to have had it."
-        ),
-        ge=1,
-        le=LONGEST_TERM,
-    )
-    amount: float | None = setting(
-        None,
-        tr("Usual amount"),
-        "money",
-        tr("The amount when an application gives none. Leave it empty to make the amount required."),
-        ge=AMOUNT.lowest,
-        le=AMOUNT.highest,
-    )
-
-
-class Limits(Record):
-    """What the product offers. Anything else is declined."""
-
-    min_amount: float | None = setting(
-        None,
-        tr("Smallest amount"),
-        "money",
-        tr("A smaller loan is not offered."),
-        ge=AMOUNT.lowest,
-        le=AMOUNT.highest,
-    )
-    max_amount: float | None = setting(
-        None,
-        tr("Largest amount"),
-        "money",
-        tr("A larger loan is not offered."),
-        ge=AMOUNT.lowest,
-        le=AMOUNT.highest,
-    )
-    min_term: int | None = setting(
-        None, tr("Shortest term"), "months", tr("A shorter loan is not offered."), ge=1, le=LONGEST_TERM
-    )
-    max_term: int | None = setting(
-        None, tr("Longest term"), "months", tr("A longer loan is not offered."), ge=1, le=LONGEST_TERM
-    )
-    terms: tuple[Annotated[int, Field(ge=1, le=LONGEST_TERM)], ...] = setting(
-        (), tr("Only these terms"), "months", tr("Leave it empty to offer any term between the two above.")
-    )
-    max_rate: Share | None = setting(
-        None, tr("Highest rate"), "percent", tr("No loan or offer goes above this rate."), ge=0, le=2
-    )
-
-    max_apr: Share | None = setting(
-        None,
-        tr("Highest APR"),
-        "percent",
-        tr("No loan or offer goes above this APR, which includes the fees."),
-        ge=0,
-        le=1e4,
-    )
-
-    @model_validator(mode="after")
-    def _ends_are_in_order(self) -> Self:
-        return _in_order(self, ("min_amount", "max_amount"), ("min_term", "max_term"))
-
-
-def _in_order(record: R, *pairs: tuple[str, str]) -> R:
-    for lower, upper in pairs:
-        low, high = getattr(record, lower), getattr(record, upper)
-        if low is not None and high is not None and low > high:
-            raise ValueError(
-                tr(
-                    "{lower_key} ({low:g}) must not be more than {upper_key} ({high:g}).",
-                    lower_key=lower,
-                    low=low,
-                    upper_key=upper,
-                    high=high,
-                )
-            )
-    return record
-
-
-class Cutoffs(Record):
-    valuation: Valuation = setting(
-        Valuation.COMBINED,
-        tr("Value to count"),
-        "",
-        tr("Whether the expected value includes the customer's future loans, and the cost of late payments."),
-    )
-    risk_from: RiskSource = setting(
-        RiskSource.MODEL,
-        tr("Take the risk from the"),
-        "",
-        tr(
-            "The model's risk shifts the chain. A chain learned with characteristics can give the risk itself."
-        ),
-    )
-    approve_above: float = setting(
-        0, tr("Approve above a value of"), "money", tr("An application worth more than this is approved.")
-    )
-    decline_below: float = setting(
-        0,
-        tr("Decline below a value of"),
-        "money",
-        tr("An application worth less than this is declined. Between the two it is referred."),
-    )
-    min_score: float | None = setting(
-        None,
-        tr("Decline below a score of"),
-        "points",
-        tr("A lower score is declined, whatever the loan is worth."),
-    )
-    refer_below_score: float | None = setting(
-        None,
-        tr("Refer below a score of"),
-        "points",
-        tr("A lower score goes to a person, unless it is declined."),
-    )
-    max_default_probability: Share | None = setting(
-        None,
-        tr("Decline above a risk of"),
-        "percent",
-        tr("A higher risk of default is declined, whatever the loan is worth."),
-        ge=0,
-        le=1,
-    )
-    refer_above_probability: Share | None = setting(
-        None,
-        tr("Refer above a risk of"),
-        "percent",
-        tr("A higher risk goes to a person, unless it is declined."),
-        ge=0,
-        le=1,
-    )
-
-    @model_validator(mode="after")
-    def _bands_are_in_order(self) -> Self:
-        return _in_order(
-            self,
-            ("decline_below", "approve_above"),
-            ("min_score", "refer_below_score"),
-            ("refer_above_probability", "max_default_probability"),
-        )
-
-
-class PriceBand(Record):
-    from_score: float = setting(0, tr("From a score of"), "points", tr("The band runs up to the next one's."))
-    rate: Share = setting(0.135, tr("Rate"), "percent", tr("Where an application gives none."), ge=0, le=10)
-
-
-class Safeguards(Record):
-    """Each makes the verdict at best a referral."""
-
-    beyond_experience: bool = setting(
-        True,
-        tr("Refer loans unlike any that you have made"),
-        "",
-        tr("An amount, term or rate well outside the past loans' has a risk that is only a guess."),
-    )
-    only_on_later_loans: bool = setting(
-        False,
-        tr("Refer a loan that loses money by itself"),
-        "",
-        tr("Otherwise it can be approved for the sake of loans that the customer may take later."),
-    )
-    unverified_history: bool = setting(
-        False,
-        tr("Refer when repaid loans are not on record"),
-        "",
-        tr("A repaid loan lowers the risk, so one that is only typed in must be checked by a person."),
-    )
 
 
 class Policy(Document):
@@ -367,6 +169,10 @@ class Policy(Document):
     @property
     def contract(self) -> Contract:
         return _contract(self.loan, self.fees)
+
+    @property
+    def term_unit(self) -> str:
+        return self.loan.term_unit
 
     def listed_rates(self, score: Floats) -> Floats:
         """By the price bands. Below them all, or with none, it is the usual rate."""

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import InvalidRecord, Record
-from creditdesk.engine.settings import Setting, settings_of
+from creditdesk.engine.settings import Setting, settings_in
 from creditdesk.engine.text import listed
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import Choice, column, label
@@ -18,7 +18,22 @@ from creditdesk.gui.widgets.fields import Field, NumberField, align_units
 from creditdesk.language import tr
 
 R = TypeVar("R", bound=Record)
-_ONE = {"months": tr("1 month"), "years": tr("1 year"), "loans": tr("1 loan"), "points": tr("1 point")}
+_NAMES = {
+    "pass": tr("Skip the test"),
+    "at-start": tr("At the start"),
+    "financed": tr("Added to the loan"),
+    "each-instalment": tr("With each instalment"),
+    "equal-principal": tr("Equal principal"),
+    "once": tr("One payment"),
+}
+_ONE = {
+    "days": tr("1 day"),
+    "weeks": tr("1 week"),
+    "months": tr("1 month"),
+    "years": tr("1 year"),
+    "loans": tr("1 loan"),
+    "points": tr("1 point"),
+}
 
 
 class SettingsForm(QWidget, Generic[R]):
@@ -31,7 +46,7 @@ class SettingsForm(QWidget, Generic[R]):
         super().__init__()
         self.record, self._currency = record, currency
         self.fields: dict[str, Field] = {}
-        self._settings = settings_of(type(record))
+        self._settings = settings_in(record)
         self._unsettled: set[str] = set()
         self._before: tuple[str, Any] = ("", None)
         """The setting being typed in, and its value before that began."""
@@ -67,7 +82,7 @@ class SettingsForm(QWidget, Generic[R]):
 
     def display(self, record: R, currency: str | None = None) -> None:
         """Show a record that changed elsewhere, as by undo."""
-        self._currency = currency
+        self._currency, self._settings = currency, settings_in(record)
         for key, field in self.fields.items():
             field.unit.setText(_unit(self._settings[key], currency))
         if record is not self.record:
@@ -152,7 +167,7 @@ class _OneOf(Field):
 
 
 def _name_of(option: object) -> str:
-    text = tr("Skip the test") if option == "pass" else str(getattr(option, "label", option))
+    text = _NAMES.get(str(option)) or str(getattr(option, "label", option))
     return text[:1].upper() + text[1:]
 
 
@@ -197,7 +212,14 @@ def _read(field: Field, setting: Setting) -> Any:
 
 def _unit(setting: Setting, currency: str | None) -> str:
     signs = {"percent": "%", "money": formats.currency_sign(currency), "times": "×"}
-    words = {"months": tr("months"), "years": tr("years"), "loans": tr("loans"), "points": tr("points")}
+    words = {
+        "days": tr("days"),
+        "weeks": tr("weeks"),
+        "months": tr("months"),
+        "years": tr("years"),
+        "loans": tr("loans"),
+        "points": tr("points"),
+    }
     return (signs | words).get(setting.unit, "")
 
 

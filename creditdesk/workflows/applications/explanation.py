@@ -14,7 +14,7 @@ from creditdesk.engine.decision.checks import (
     Verdict,
 )
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.settings import Setting, settings_of
+from creditdesk.engine.settings import Setting, settings_in
 from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import Advice, Contribution
 from creditdesk.workflows.applications.budget import Budget, budget_of
@@ -136,13 +136,13 @@ def _cause(check: Check, policy: Policy) -> Cause:
         return Cause(Ground.BELOW_THE_LOWEST_LIMIT, field=check.field)
     if check.on == "limit":
         return Cause(
-            Ground.NOT_OFFERED, setting=settings_of(Policy)[f"limits.{check.name}"], field=check.field
+            Ground.NOT_OFFERED, setting=settings_in(policy)[f"limits.{check.name}"], field=check.field
         )
     if check.name == LIKELY_TO_DEFAULT:
         return Cause(Ground.LIKELY_TO_DEFAULT)
     if check.name == "decline_below" and not policy.decision.decline_below:
         return Cause(Ground.LOSES_MONEY)
-    cutoff = settings_of(Policy)[f"decision.{check.name}"]
+    cutoff = settings_in(policy)[f"decision.{check.name}"]
     if check.on == "score":
         return Cause(Ground.SCORE_TOO_LOW, setting=cutoff)
     if check.on == "risk":

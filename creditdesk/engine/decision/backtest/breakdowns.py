@@ -18,7 +18,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.describe import spellings
 from creditdesk.engine.loans.realised import learn_economics
 from creditdesk.engine.progress import Progress
-from creditdesk.engine.settings import Setting, settings_of
+from creditdesk.engine.settings import Setting, settings_in
 from creditdesk.engine.text import match_key
 
 _BANDS, _MOST_GROUPS = 10, 12
@@ -116,7 +116,7 @@ def sensitivities(backtest: Backtest, progress: Progress) -> Iterator[Sensitivit
 
     for done, (key, step) in enumerate(_STEPS.items()):
         progress(done / len(_STEPS))
-        setting = settings_of(Policy)[key]
+        setting = settings_in(backtest.policy)[key]
         if (now := setting.of(backtest.policy)) is None:
             continue
         step = step or round(abs(now) / 10, 2) or 10

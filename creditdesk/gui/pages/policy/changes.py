@@ -1,13 +1,15 @@
 """How one policy differs from another."""
 
 from collections.abc import Callable, Iterator
+from itertools import zip_longest
 from typing import NamedTuple
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.loans.economics import Experience
 from creditdesk.engine.records import Record
-from creditdesk.engine.settings import settings_of
+from creditdesk.engine.settings import settings_in, settings_of
 from creditdesk.gui import formats
+from creditdesk.gui.pages.policy.fee_words import fee_in_words
 from creditdesk.gui.pages.policy.field_words import BUDGET_PARTS, PART_TITLES, parts_in_words
 from creditdesk.gui.pages.policy.rule_words import rule_in_words
 from creditdesk.gui.widgets.settings_form import in_words
@@ -46,6 +48,9 @@ def changes(before: Policy, after: Policy) -> list[Change]:
         _of_models,
         _of_line,
         _of_settings,
+        _of_fees,
+        _of_prices,
+        _of_security,
         _of_terms,
         _of_affordability,
         _of_rules,
@@ -77,11 +82,13 @@ def _of_settings(
     old, new = part(before), part(after)
     if new is None:
         return
-    for setting in settings_of(type(new)).values():
-        if old is None or setting.of(old) != setting.of(new):
+    former = settings_in(old or new)
+    for key, setting in settings_in(new).items():
+        is_in_another_unit = former[key].unit != setting.unit and setting.of(new)
+        if old is None or setting.of(old) != setting.of(new) or is_in_another_unit:
             yield Change(
                 setting.title,
-                _NONE if old is None else in_words(setting, setting.of(old), before.currency),
+                _NONE if old is None else in_words(former[key], setting.of(old), before.currency),
                 in_words(setting, setting.of(new), after.currency),
             )
 
@@ -98,6 +105,37 @@ def _of_line(before: Policy, after: Policy) -> Iterator[Change]:
             for rows in usages
         )
         yield Change(tr("Usage by score"), old, new)
+
+
+def _of_fees(before: Policy, after: Policy) -> Iterator[Change]:
+    gone = [fee for fee in before.fees if fee not in after.fees]
+    come = [fee for fee in after.fees if fee not in before.fees]
+    if not (gone or come) and before.fees != after.fees:  # one is repeated, or has moved
+        gone, come = list(before.fees), list(after.fees)
+    for old, new in zip_longest(gone, come):
+        if old != new:
+            was, now = (
+                f"{fee.name}: {fee_in_words(fee, policy.currency)}" if fee else _NONE
+                for fee, policy in ((old, before), (new, after))
+            )
+            yield Change(tr("Fee"), was, now)
+
+
+def _of_prices(before: Policy, after: Policy) -> Iterator[Change]:
+    old, new = ({band.from_score: band.rate for band in policy.pricing} for policy in (before, after))
+    for score in sorted(old | new, reverse=True):
+        if old.get(score) != new.get(score):
+            was, now = (
+                in_words(settings_of(Policy)["loan.rate"], rates.get(score), None) for rates in (old, new)
+            )
+            yield Change(tr("Rate from a score of {score}", score=formats.exact(score)), was, now)
+
+
+def _of_security(before: Policy, after: Policy) -> Iterator[Change]:
+    old, new = (policy.security.value if policy.security else _NONE for policy in (before, after))
+    if old != new:
+        yield Change(tr("Value of the collateral"), old, new)
+    yield from _of_settings(before, after, lambda policy: policy.security)
 
 
 def _of_terms(before: Policy, after: Policy) -> Iterator[Change]:

@@ -28,6 +28,10 @@ FULL = Policy.checked(
         "line": {"usage_by_score": [{"score": 560, "usage": 0.5}]},
     }
 )
+# A credit line can have none of these.
+LOAN = FULL.changed(
+    {"line": None, "fees": [{"fixed": 20}], "pricing": [{"from_score": 600}], "security": {"value": "[Car]"}}
+).changed({"loan.term": 156})  # whole in months and in weeks
 # Tried in turn, for a key whose own value suggests no other.
 OTHERS = (0.5, 12, "b" * 64, "x", "[x]", (1, 2), ("x",), "date", "income", "<", REFERENCE_CHAIN)
 CANNOT_CHANGE_ALONE = {("format",), ("decision", "risk_from")}
@@ -53,14 +57,14 @@ def keys(value, path=(), annotation=None):
         yield path, [*([value + 1, value * 0.9] if isinstance(value, int | float) else []), *OTHERS]
 
 
-def with_another(path, others):
+def with_another(full, path, others):
     for other in others:
-        place = values = FULL.model_dump(mode="json")
+        place = values = full.model_dump(mode="json")
         for step in path[:-1]:
             place = place[step]
         place[path[-1]] = other
         try:
-            if (policy := Policy.checked(values)) != FULL:
+            if (policy := Policy.checked(values)) != full:
                 return policy
         except InvalidRecord:
             continue
@@ -68,11 +72,16 @@ def with_another(path, others):
 
 
 def test_a_change_of_any_one_key_is_listed_with_what_it_was_and_is():
-    changed = {path: with_another(path, others) for path, others in keys(FULL)}
-    assert {path[0] for path in changed} == set(Policy.model_fields)
-    assert {path for path, policy in changed.items() if policy is None} == CANNOT_CHANGE_ALONE
-    for path in changed.keys() - CANNOT_CHANGE_ALONE:
-        for listed in (changes(FULL, changed[path]), changes(changed[path], FULL)):
+    tried = [
+        (full, path, with_another(full, path, others)) for full in (FULL, LOAN) for path, others in keys(full)
+    ]
+    changed = [(full, path, policy) for full, path, policy in tried if policy]
+    assert {path[0] for _, path, _ in tried} == set(Policy.model_fields)
+    whole_parts = {("line",), ("security",), ("fees",), ("pricing",)}  # each has its keys in the other policy
+    unchanged = {path for _, path, _ in tried} - {path for _, path, _ in changed}
+    assert unchanged - whole_parts == CANNOT_CHANGE_ALONE
+    for full, path, policy in changed:
+        for listed in (changes(full, policy), changes(policy, full)):
             assert listed, path
             assert all(each.before and each.before != each.after for each in listed), path
 

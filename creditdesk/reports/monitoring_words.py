@@ -76,16 +76,18 @@ def coverage(vintages: Vintages) -> list[str]:
                 "Import outcomes, to see the defaults so far of instalment loans against those expected by now."
             )
         ]
-    counted = {
-        tr("Loans with no outcome yet, left out: {count:,}."): vintages.not_reported,
-        tr(
-            "Loans that the latest file passed over, taken as still paying: {count:,}."
-        ): vintages.assumed_running,
-        tr("Loans followed only to an earlier file's date: {count:,}."): vintages.reported_earlier,
-        tr("Defaults with no date, spread over the curve: {count:,}."): vintages.undated_defaults,
-    }
-    said = [text.format(count=count) for text, count in counted.items() if count]
-    return [tr("Outcomes are as of {day}.", day=vintages.as_of), *said]
+    said = [tr("Outcomes are as of {day}.", day=vintages.as_of)]
+    if count := vintages.not_reported:
+        said.append(tr("Loans with no outcome yet, left out: {count:,}.", count=count))
+    if count := vintages.assumed_running:
+        said.append(
+            tr("Loans that the latest file passed over, taken as still paying: {count:,}.", count=count)
+        )
+    if count := vintages.reported_earlier:
+        said.append(tr("Loans followed only to an earlier file's date: {count:,}.", count=count))
+    if count := vintages.undated_defaults:
+        said.append(tr("Defaults with no date, spread over the curve: {count:,}.", count=count))
+    return said
 
 
 def clearest_change(drift: Drift) -> str:

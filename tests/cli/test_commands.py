@@ -83,7 +83,7 @@ def test_bad_rows_are_set_aside_in_place_and_the_others_go_on(run, applicants):
     damaged.to_csv("new.csv", index=False)
     assert "Rows set aside: 3" in run("decide new.csv --model model.json --out out.csv", status=3)
     results, clean = pd.read_csv("out.csv"), pd.read_csv("clean.csv")
-    assert list(results) == [*SCORED, "expected_value", "decision"]
+    assert list(results) == [*SCORED, "expected_value", "decision", "payment", "apr", "rate"]
     assert results.loc[[1, 3, 4], ["score", "expected_value", "decision"]].isna().all(axis=None)
     assert "Amount (line 3, column B): -500 is not an amount" in results.problem[1]
     assert "'many' is not a number" in results.problem[3]

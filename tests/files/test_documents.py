@@ -23,7 +23,9 @@ def test_a_policy_survives_its_file(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_policy_opens_as_any_editor_saves_it(tmp_path, encoding):
     (tmp_path / "p.toml").write_bytes('name = "Crédit"\r\n[loan]\r\nrate = "12.5%"\r\n'.encode(encoding))
-    assert read_policy(tmp_path / "p.toml") == Policy().changed({"name": "Crédit", "loan.rate": 0.125})
+    assert read_policy(tmp_path / "p.toml") == Policy.checked(
+        {"format": 1, "name": "Crédit", "loan": {"rate": 0.125}}
+    )
 
 
 @pytest.mark.parametrize(
@@ -39,7 +41,7 @@ def test_a_policy_opens_as_any_editor_saves_it(tmp_path, encoding):
         ("[loan]\nrate = nan", "loan.rate"),
         ("[decision]\nvaluation = 'best'", "'single-loan'"),
         ("[decision]\ndecline_below = 5", "decline_below .5. must not be more than approve_above"),
-        ("format = 2", "format 2, from a newer CreditDesk"),
+        ("format = 3", "format 3, from a newer CreditDesk"),
         ("[loan\n", "line 1"),
     ],
 )

@@ -82,7 +82,7 @@ def budget_checks(budgets: Budgets | None, policy: Policy) -> Iterator[Check]:
         return
     limits, too_much, committed = budgets.limits, budgets.is_unaffordable, budgets.is_overcommitted
     verdict = Verdict(limits.action)
-    wording = "Income is too low for the amount of credit requested"
+    wording = "The payments would take too much of your income"
     yield Check("budget", UNAFFORDABLE, verdict, too_much & ~committed, wording)
     wording = "Existing commitments are too high in relation to income"
     yield Check("budget", OVERCOMMITTED, verdict, too_much & committed, wording)

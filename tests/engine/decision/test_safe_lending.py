@@ -59,9 +59,9 @@ def test_the_figures_are_those_worked_by_hand(strong, model):
 @pytest.mark.parametrize(
     ("details", "verdict", "reason"),
     [
-        (budget(750.0), Verdict.DECLINE, "Income is too low"),
-        (budget(0.0), Verdict.DECLINE, "Income is too low"),
-        (budget(750.0, None), Verdict.DECLINE, "Income is too low"),
+        (budget(750.0), Verdict.DECLINE, "The payments would take"),
+        (budget(0.0), Verdict.DECLINE, "The payments would take"),
+        (budget(750.0, None), Verdict.DECLINE, "The payments would take"),
         (budget(5000.0, 2200.0), Verdict.DECLINE, "Existing commitments are too high"),
         (budget(None), Verdict.REFER, "Application incomplete"),
         (budget(5000.0, -999.0), Verdict.REFER, "Application incomplete"),

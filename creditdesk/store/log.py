@@ -17,11 +17,12 @@ from creditdesk.store.hash_chain import DECISION, Sealed, extend
 from creditdesk.store.tables import entries, personal
 from creditdesk.store.workspace import DamagedWorkspace
 
-WITH_PERSONAL = sa.select(
+_COLUMNS = sa.select(
     entries,
     personal.c.body.label("personal"),
     *personal.c["salt", "reference", "search", "known_by", "follows"],
-).outerjoin(personal)
+)
+WITH_PERSONAL = _COLUMNS.outerjoin(personal)
 
 
 @dataclass(frozen=True)
@@ -160,8 +161,10 @@ def replacements(db: sa.Connection, hashes: Iterable[str]) -> dict[str, Logged]:
 
 
 def _among(db: sa.Connection, column: sa.ColumnElement[str], values: Iterable[str]) -> Iterator[Any]:
+    # With an outer join, SQLite would walk the whole log instead of the index of a personal column.
+    query = WITH_PERSONAL if column is entries.c.hash else _COLUMNS.join(personal)
     for part in in_parts(values):
-        yield from db.execute(WITH_PERSONAL.where(column.in_(part))).all()
+        yield from db.execute(query.where(column.in_(part))).all()
 
 
 def newest(db: sa.Connection) -> Newest:

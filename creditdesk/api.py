@@ -72,6 +72,7 @@ def fit(
     id: str | None = None,
     amount: str | None = None,
     term: str | None = None,
+    term_unit: str | None = None,
     rate: str | None = None,
     use: Sequence[str] = (),
     ignore: Sequence[str] = (),
@@ -111,6 +112,7 @@ def fit(
         _texts(running),
         _day("as_of", as_of),
         fields,
+        term_unit,
     )
     model = fitting.fit(fitting.read_sample(table, mapping), method, settings or {})
     for warning in model.warnings:

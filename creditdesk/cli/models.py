@@ -39,7 +39,10 @@ def _formulas(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]
 @click.option("--customer", metavar="COLUMN", help="Each customer's number.")
 @click.option("--id", metavar="COLUMN", help="Each loan's reference.")
 @click.option("--amount", metavar="COLUMN", help="The amount lent.")
-@click.option("--term", metavar="COLUMN", help="The term in months.")
+@click.option("--term", metavar="COLUMN", help="The term: in months, unless it says otherwise.")
+@click.option(
+    "--term-unit", type=click.Choice(["months", "weeks", "days", "years"]), help="Of terms that state none."
+)
 @click.option("--rate", metavar="COLUMN", help="The yearly rate.")
 @click.option("--use", "characteristic", metavar="COLUMN", multiple=True, help="Score only these. Repeats.")
 @click.option("--ignore", "ignored", metavar="COLUMN", multiple=True, help="Never score this. Repeats.")
@@ -68,6 +71,7 @@ def fit(
     as_of: date | None,
     accepted_value: tuple[str, ...],
     fields: dict[str, str],
+    term_unit: str | None,
     method: str,
     settings: dict[str, str],
     out: Path,
@@ -85,7 +89,10 @@ def fit(
         if names
     }
     sample = fitting.read_sample(
-        table, fitting.mapping_from_names(table, named, bad, good, accepted_value, running, as_of, fields)
+        table,
+        fitting.mapping_from_names(
+            table, named, bad, good, accepted_value, running, as_of, fields, term_unit
+        ),
     )
     with shared.progress_bar("Fitting") as progress:
         model = fitting.fit(sample, method, settings, progress)

@@ -2,12 +2,15 @@
 
 import json
 from collections.abc import Collection
+from functools import lru_cache
 from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from creditdesk.engine.accounts.portfolio import Portfolio
 from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.loans.contract import Contract
+from creditdesk.engine.loans.terms import Loans
 from creditdesk.store.encoding import pack_columns, unpack_columns
 from creditdesk.store.tables import entries, personal, portfolios
 
@@ -44,7 +47,7 @@ def products_with_accounts(db: sa.Connection) -> list[int]:
 
 class LoggedRisk(NamedTuple):
     default_probability: float
-    term: int
+    months: float
 
 
 def logged_risks(db: sa.Connection, product: str, references: Collection[str]) -> dict[str, LoggedRisk]:
@@ -57,6 +60,11 @@ def logged_risks(db: sa.Connection, product: str, references: Collection[str]) -
     )
     figures = {ref: json.loads(body)["figures"] for ref, body in db.execute(approvals) if ref in references}
     return {
-        reference: LoggedRisk(found["default_probability"], found["term"])
+        reference: LoggedRisk(found["default_probability"], _months(found.get("contract"), found["term"]))
         for reference, found in figures.items()
     }
+
+
+@lru_cache(maxsize=1024)
+def _months(contract: str | None, term: int) -> float:
+    return float(Loans.one(1, term, 0, Contract.from_log(contract)).duration[0])

@@ -89,7 +89,9 @@ def review_accounts(
     logged: Logged | None = None,
     progress: Progress = unwatched,
 ) -> AccountReview:
-    risks = risks_of(accounts, model, policy.loan.term, logged or {}, stage(progress, 0, 0.85))
+    risks = risks_of(
+        accounts, model, policy.contract.months(policy.loan.term), logged or {}, stage(progress, 0, 0.85)
+    )
     policy, assumed = line_policy(accounts, policy)
     assert policy.line is not None
     affordable = largest_affordable_limits(accounts, policy, model)

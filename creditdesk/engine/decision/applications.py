@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from creditdesk.engine.arrays import Columns, Flags, Floats, Ints
+from creditdesk.engine.arrays import Column, Columns, Flags, Floats, Ints
 from creditdesk.engine.decision.inputs import formulas_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import DETAIL, Problem
@@ -18,6 +18,7 @@ from creditdesk.engine.fields.formula import APPLIED_ON, Lookup
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.loans import terms
 from creditdesk.engine.loans.calendar import REGULAR, first_period
+from creditdesk.engine.loans.contract import PLAIN, Contract
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.language import tr
 
@@ -53,6 +54,10 @@ class Applications:
     def take(self, rows: Flags | Ints | slice) -> Self:
         fields = {name: values[rows] for name, values in vars(self).items() if isinstance(values, np.ndarray)}
         return replace(self, **fields, details={name: values[rows] for name, values in self.details.items()})
+
+    def under(self, contract: Contract) -> Self:
+        """Of past loans, whose terms are held in months: on the nearest terms that the contract has."""
+        return replace(self, term=contract.nearest_term(self.term))
 
     def impossible_values(self) -> list[Problem]:
         """Loan terms that make no sense. A problem's column is the name of the field here."""
@@ -163,7 +168,7 @@ class Applications:
 
     def as_scored(self, loans: Loans, schema: Schema, policy: Policy) -> Columns:
         """The details and computed fields, with the amount and term of the loan as it would be made."""
-        made = replace(self, amount=loans.amount, term=loans.months.astype(float))
+        made = replace(self, amount=loans.amount, term=loans.scored_term)
         return made._with_computed(loans, schema, formulas_of(schema, policy))
 
     def as_given(self, schema: Schema) -> Columns:
@@ -174,7 +179,9 @@ class Applications:
         readable = {
             name for name in schema.formulas if name in schema.names or self._has_sources(schema, name)
         }
-        return self._with_computed(self.loans(usual), schema, needed_for(readable, schema.formulas))
+        return self._with_computed(
+            self.under(PLAIN).loans(usual), schema, needed_for(readable, schema.formulas)
+        )
 
     def lookup(self, columns: Columns, loans: Loans) -> Lookup:
         """What formulas read."""
@@ -192,10 +199,18 @@ class Applications:
         return all(source in known for source, _ in sources(needed_for([name], schema.formulas).values()))
 
     def _with_computed(self, loans: Loans, schema: Schema, formulas: Mapping[str, str]) -> Columns:
-        columns = self._named(schema)
-        return (
-            {**columns, **computed(formulas, self.lookup(columns, loans), len(self))} if formulas else columns
-        )
+        columns = dict(self._named(schema))
+        of_the_policy = self.lookup(columns, loans)
+
+        def of_the_model(name: str) -> Column:
+            """It learned on terms in months, whatever the product's unit."""
+            return _filled(self.term, loans.scored_term) if name == "loan.term" else of_the_policy(name)
+
+        for name, text in formulas.items():
+            columns |= computed(
+                {name: text}, of_the_model if name in schema.formulas else of_the_policy, len(self)
+            )
+        return columns
 
     def _named(self, schema: Schema) -> Columns:
         by_role = {Role.AMOUNT: self.amount, Role.TERM: self.term}
@@ -205,5 +220,5 @@ class Applications:
         }
 
 
-def _filled(values: Floats, usual: float) -> Floats:
+def _filled(values: Floats, usual: Floats | float) -> Floats:
     return np.where(np.isnan(values), usual, values)

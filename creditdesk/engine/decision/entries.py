@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.loans.contract import PLAIN, Contract
+from creditdesk.engine.loans.contract import Contract
 from creditdesk.engine.loans.schedule import Schedule, schedule_of
 
 Value = float | str | None
@@ -78,7 +78,7 @@ class Figures:
 
     @property
     def terms(self) -> Contract:
-        return Contract.model_validate_json(self.contract) if self.contract else PLAIN
+        return Contract.from_log(self.contract)
 
     @property
     def is_rate_changed(self) -> bool:

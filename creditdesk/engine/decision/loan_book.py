@@ -8,6 +8,7 @@ import numpy as np
 
 from creditdesk.engine.arrays import Columns, Flags, Floats, Ints
 from creditdesk.engine.decision.applications import Applications
+from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.schema import Schema
 from creditdesk.engine.lifetimes.completion import Completed, completed
@@ -80,6 +81,10 @@ class LoanBook:
             rate = weights @ self.bad / weights.sum()
             weights *= np.where(self.bad, true_default_rate / rate, (1 - true_default_rate) / (1 - rate))
         return np.asarray(weights / weights.mean())
+
+    def loans(self, policy: Policy) -> Loans:
+        """As that product would have made them."""
+        return self.applications.under(policy.contract).loans(policy)
 
     def completed(self, loans: Loans) -> Completed:
         """`loans` are these loans' terms, with the policy's in the blanks."""

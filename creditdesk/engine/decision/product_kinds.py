@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from creditdesk.engine.arrays import Columns, Flags, Floats, Ints
+from creditdesk.engine.arrays import Columns, Flags, Floats
 from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.credit_lines.next_review import next_reviews
 from creditdesk.engine.credit_lines.value import LineValuer
@@ -69,7 +69,7 @@ class ProductKind(ABC):
         """Of one newcomer on the usual terms, whose risk holds for `known_term` months."""
 
     @abstractmethod
-    def untried_terms(self, inputs: Schema, term: Ints) -> Flags:
+    def untried_terms(self, inputs: Schema, term: Floats) -> Flags:
         """Where the past loans say nothing of such a term."""
 
     @abstractmethod
@@ -122,7 +122,7 @@ def unlike_the_past(loans: Loans, past: Schema) -> dict[str, Flags]:
     terms = (min(past.terms_made), max(past.terms_made)) if past.terms_made else None
     asked = {
         "amount": (loans.amount, past.amount_range),
-        "term": (loans.months, terms),
+        "term": (loans.scored_term, terms),
         "rate": (loans.rate, past.rate_range),
     }
     return {
@@ -199,7 +199,7 @@ class InstalmentKind(ProductKind):
         )
         return Valuer(loans, np.zeros(1), self.policy).for_applicants(risk, known_term)
 
-    def untried_terms(self, inputs: Schema, term: Ints) -> Flags:
+    def untried_terms(self, inputs: Schema, term: Floats) -> Flags:
         return inputs.knows_no_such_term(term)
 
 
@@ -256,7 +256,7 @@ class LineKind(ProductKind):
         valuer = LineValuer(loans, np.zeros(1), self.policy, line, line.balance(score, limit))
         return valuer.for_applicants(risk, usual.term)
 
-    def untried_terms(self, inputs: Schema, term: Ints) -> Flags:
+    def untried_terms(self, inputs: Schema, term: Floats) -> Flags:
         return np.zeros(len(term), dtype=bool)
 
     def further_results(self, appraisal: Appraisal) -> Columns:

@@ -5,7 +5,7 @@ from enum import StrEnum
 import numpy as np
 from pydantic import Field, field_validator
 
-from creditdesk.engine.arrays import Columns, Flags, Ints
+from creditdesk.engine.arrays import Columns, Flags, Floats
 from creditdesk.engine.fields.computed import in_order
 from creditdesk.engine.fields.description import FormulaText, Kind
 from creditdesk.engine.records import Record
@@ -108,8 +108,9 @@ class Schema(Record):
     """Columns that looked protected, and that the user said are not."""
     typical_term: int | None = None
     """The median term of the past loans, in months."""
-    usual_terms: tuple[int, ...] = ()
-    terms_made: tuple[int, ...] = ()
+    usual_terms: tuple[int | float, ...] = ()
+    terms_made: tuple[int | float, ...] = ()
+    """Both in months, with a fraction where they were in weeks or days."""
     amount_range: tuple[float, float] | None = None
     rate_range: tuple[float, float] | None = None
 
@@ -119,12 +120,12 @@ class Schema(Record):
         in_order(formulas)
         return formulas
 
-    def knows_no_such_term(self, term: Ints) -> Flags:
+    def knows_no_such_term(self, term: Floats) -> Flags:
         """A term unlike any of a few fixed ones, or far longer than the longest."""
         if not self.terms_made:
             return np.zeros(len(term), dtype=bool)
         return (
-            ~np.isin(term, self.terms_made)
+            ~np.isclose(term[:, None], self.terms_made, rtol=0, atol=0.04).any(axis=1)
             if len(self.terms_made) <= FEW_TERMS
             else term > 1.5 * max(self.terms_made)
         )

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from creditdesk.engine.arrays import Floats
-from creditdesk.engine.loans.payments import MONTHS_A_YEAR
+from creditdesk.engine.loans.payments import DAYS_A_MONTH, MONTHS_A_YEAR
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
 from creditdesk.language import tr
@@ -21,6 +21,22 @@ When = Literal["at-start", "financed", "each-instalment"]
 UNITS_A_YEAR = {"months": MONTHS_A_YEAR, "weeks": 52, "days": 365}
 _PERIODS_A_YEAR = {"monthly": 12, "weekly": 52, "two-weekly": 26, "four-weekly": 13, "quarterly": 4}
 DAYS_A_PERIOD = {"monthly": 30, "weekly": 7, "two-weekly": 14, "four-weekly": 28, "quarterly": 90}
+LONGEST_TERM = 600
+_CALENDAR_FROM = 6
+"""Shorter terms in days are counted in months of 30 days."""
+
+
+def in_months(term: Floats, unit: str) -> Floats:
+    """As models and loan books hold a term: in months, to two places. 15 days is 0.5, and 365 days is 12."""
+    if unit == "months":
+        return term
+    if unit == "weeks":
+        return np.round(term * MONTHS_A_YEAR / UNITS_A_YEAR[unit], 2)
+    whole = np.round(term / DAYS_A_MONTH)
+    by_calendar = (whole >= _CALENDAR_FROM) & (
+        np.abs(term - whole * DAYS_A_MONTH) <= np.maximum(1.5, term / 200)
+    )
+    return np.where(by_calendar, whole, np.round(term / 30, 2))
 
 
 class Fee(Record):
@@ -94,6 +110,11 @@ class Shapes(NamedTuple):
 class Contract(Repayment):
     fees: tuple[Fee, ...] = Field((), max_length=12)
 
+    @staticmethod
+    def from_log(text: str | None) -> "Contract":
+        """The log keeps nothing for a plain one."""
+        return Contract.model_validate_json(text) if text else PLAIN
+
     @property
     def is_plain(self) -> bool:
         """Level monthly instalments and no fees, so that the rate says everything."""
@@ -135,7 +156,20 @@ class Contract(Repayment):
         """The term that this product could have, for one in months."""
         step = 1 if self.frequency == "once" else self.terms_a_period.numerator
         wanted = months / self.duration(np.array(float(step)))
-        return np.asarray(np.maximum(np.round(wanted), 1) * step)
+        if self.term_unit == "days":
+            wanted = np.where((months < _CALENDAR_FROM) | (months % 1 > 0), months * 30 / step, wanted)
+        fewest = self.interest_only // round(float(self.instalments(np.array(float(step))))) + 1
+        return np.asarray(np.clip(np.round(wanted), fewest, LONGEST_TERM // step) * step)
+
+    def months_in(self, days: Floats) -> Floats:
+        """So many days after the start, on the clock that the instalments follow."""
+        if self.frequency in ("monthly", "quarterly") or (self.frequency, self.term_unit) == (
+            "once",
+            "months",
+        ):
+            return np.floor(days / DAYS_A_MONTH + 0.15)  # a month may be short
+        by_days = (self.frequency, self.term_unit) == ("once", "days")
+        return days * MONTHS_A_YEAR / (UNITS_A_YEAR["days"] if by_days else 7 * UNITS_A_YEAR["weeks"])
 
     def fault_in_term(self, term: int) -> str:
         count = float(self.instalments(np.array(float(term))))

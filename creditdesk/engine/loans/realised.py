@@ -44,10 +44,11 @@ class Cash:
 
     def months_paid(self, loans: Loans, good: Flags) -> Floats:
         """To the last payment, as the cash alone implies it."""
-        months = np.floor((self.received - np.nan_to_num(self.recovered)) / loans.payment + 0.1)
+        covered = loans.paying(self.received - np.nan_to_num(self.recovered), 0)[0]
+        months = np.floor(covered + 0.1) * loans.period
         early = good & (self.received < loans.total_due) & (self.received > loans.principal)
         months[early] = np.round(_month_settled(loans.take(early), self.received[early]))
-        return np.asarray(np.clip(months, 0, loans.term))
+        return np.asarray(np.clip(months, 0, loans.duration))
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def realised_values(loans: Loans, bad: Flags, cash: Cash, economics: Economics) 
     """Today's value of the cash that came, less the amount and the policy's costs; NaN where it is unknown."""
     regular = np.where(bad, cash.before_default(loans), cash.received)
     covered, worth = loans.paying(regular, economics.monthly_cost_of_capital)
-    months = ((covered + 1) * (loans.duration / loans.instalments))[bad] + economics.recovery_delay_months
+    months = ((covered + 1) * loans.period)[bad] + economics.recovery_delay_months
     worth[bad] += (
         cash.received[bad] - regular[bad] - economics.recovery_cost
     ) * economics.monthly_discount**months
@@ -85,7 +86,7 @@ def realised_values(loans: Loans, bad: Flags, cash: Cash, economics: Economics) 
 def _worth_if_settled(loans: Loans, cash: Cash, economics: Economics) -> Floats:
     """Instalments, then the rest at once: in the month on file, or else the one that the cash implies."""
     implied = _month_settled(loans, cash.received)
-    longest = loans.paying(cash.received, 0)[0] * (loans.duration / loans.instalments)
+    longest = loans.paying(cash.received, 0)[0] * loans.period
     months = np.minimum(np.where(np.isnan(cash.months), implied, cash.months), longest)
     regular = loans.due_by(months)
     worth = (

@@ -9,11 +9,10 @@ import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats, Ints
 from creditdesk.engine.loans.calendar import REGULAR, FirstPeriod
-from creditdesk.engine.loans.contract import PLAIN, Contract
+from creditdesk.engine.loans.contract import LONGEST_TERM as LONGEST_TERM
+from creditdesk.engine.loans.contract import PLAIN, Contract, in_months
 from creditdesk.engine.loans.payments import a_month, annuity, level_worth
 from creditdesk.language import tr
-
-LONGEST_TERM = 600
 
 
 @dataclass(frozen=True)
@@ -78,6 +77,21 @@ class Loans:
     def months(self) -> Ints:
         """The term, in the nearest whole months."""
         return self.term if self.is_plain else np.maximum(np.round(self.duration), 1).astype(np.int64)
+
+    @property
+    def scored_term(self) -> Floats:
+        """As a model holds it."""
+        return in_months(self.term.astype(float), self.contract.term_unit)
+
+    @cached_property
+    def last_month(self) -> Ints:
+        """That in which the last instalment falls."""
+        return self.term if self.is_plain else np.ceil(self.duration - 1e-9).astype(np.int64)
+
+    @property
+    def period(self) -> Floats:
+        """The months from one instalment to the next."""
+        return self.duration / self.instalments
 
     @cached_property
     def period_rate(self) -> Floats:
@@ -202,7 +216,7 @@ class Loans:
         """What settles each loan so many months after its start. A column of months gives a row for each."""
         if self.is_plain:
             return self.payment * annuity(self.rate, np.subtract(self.term, months, dtype=float))
-        unpaid = self.instalments - self._instalments_by(months)
+        unpaid = self.instalments - self.instalments_by(months)
         repaying = np.minimum(unpaid, self.instalments - self.contract.interest_only)
         if self.contract.interest == "declining":
             last = self.balloon * (1 + self.period_rate) ** -repaying
@@ -227,7 +241,7 @@ class Loans:
         """The lender's cash that falls due within so many months."""
         if self.is_plain:
             return self.payment * months
-        paid, cash = self._instalments_by(months) * np.ones(len(self)), np.zeros(len(self))
+        paid, cash = self.instalments_by(months) * np.ones(len(self)), np.zeros(len(self))
         for term, rows in self.by_term.items():
             so_far = np.pad(self.contract.shapes(term).rows.cumsum(axis=1), ((0, 0), (1, 0)))
             cash[rows] = (self.sizes[:, rows] * so_far[:, np.nan_to_num(paid[rows]).astype(np.int64)]).sum(
@@ -238,7 +252,7 @@ class Loans:
     def paying(self, cash: Floats, monthly_rate: float) -> tuple[Floats, Floats]:
         """If `cash` comes as it falls due: the instalments that it covers, and what it is worth today."""
         if self.contract.is_level:
-            size, period = self.sizes[0], self.duration / self.instalments
+            size, period = self.sizes[0], self.period
             whole, rate = np.floor(cash / size), np.expm1(period * np.log1p(monthly_rate))
             rest = (cash - whole * size) * np.exp(-(whole + 1) * np.log1p(rate))
             return cash / size, size * level_worth(rate, whole) + rest
@@ -258,9 +272,9 @@ class Loans:
         """The plain loan that is most like each."""
         if self.is_plain:
             return self
-        return Loans(self.principal, np.ceil(self.duration - 1e-9).astype(np.int64), self.rate)
+        return Loans(self.principal, self.last_month, self.rate)
 
-    def _instalments_by(self, months: Floats | Ints | int) -> Floats:
+    def instalments_by(self, months: Floats | Ints | int) -> Floats:
         return np.clip(np.floor(months * self.instalments / self.duration + 1e-9), 0, self.instalments)
 
 

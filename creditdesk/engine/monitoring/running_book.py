@@ -56,12 +56,16 @@ class Part:
     model: Model
     economics: Economics
     loss: Loss
+    paid_to: Floats
+    """The months of its schedule that each has paid, and their fraction."""
 
     def by_loan(self, stress: float) -> Columns:
         loans, lives, timing = self.loans, self.lives, partial(self.model.timing, economics=self.economics)
-        losses = expected_losses(loans, lives, self.unconfirmed, self.risk, timing, self.loss, stress)
+        losses = expected_losses(
+            loans, lives, self.unconfirmed, self.risk, timing, self.loss, stress, self.paid_to
+        )
         lateness = lives.late * (1 + (lives.age - lives.paid >= MISSED_IF_DEFAULTED))
-        standing, paid = np.array(STANDINGS, dtype=object)[lateness], np.minimum(lives.paid, lives.term)
+        standing, paid = np.array(STANDINGS, dtype=object)[lateness], loans.instalments_by(self.paid_to)
         money = (part.round(2) for part in (losses.balance, losses.next_12_months, losses.lifetime))
         values = (self.references, standing, loans.amount, loans.term, paid, losses.chance.round(6), *money)
         return dict(zip(_COLUMNS, values, strict=True))

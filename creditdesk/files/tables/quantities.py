@@ -4,15 +4,18 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
-from creditdesk.engine.arrays import Flags, Floats, Ints
+from creditdesk.engine.arrays import Flags, Floats, Ints, Texts
 from creditdesk.engine.fields.description import PERCENT
 from creditdesk.engine.fields.protected import is_applicant_age
 from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.fields.special import is_usual_code
 from creditdesk.engine.fields.units import DAYS_IN, MULTIPLES, TIMES_A_YEAR, Unit
+from creditdesk.engine.loans.contract import in_months
+from creditdesk.engine.loans.terms import TERM
 from creditdesk.files.tables.cells import Cells, Converted, objects, quoted
 from creditdesk.files.tables.numbers import NumberReadings, other_currencies, read_numbers, under_mark
 from creditdesk.files.tables.options import DecimalMark
@@ -21,6 +24,10 @@ from creditdesk.language import tr
 NO_PERCENT_SIGN = tr("the past loans had plain numbers here, so leave out the % sign: 25 for 25%")
 _LARGEST_FRACTION, _LARGEST_PERCENTAGE = 2, 200
 _FEWEST_BANDS, _FEWEST_WORDS = 2, 3
+_AS_LENDERS_COUNT = {
+    "weeks": {"days": 1 / 7, "months": 52 / 12, "years": 52},
+    "days": {"weeks": 7, "months": 30, "years": 365},
+}
 _BANDS = {
     -1: re.compile(r"(?:<(?!=)|under|below|less than|fewer than) ?(.+)"),
     0: re.compile(
@@ -39,7 +46,8 @@ class Measure:
     past: Characteristic | None = None
     currency: str = ""
     bands: Mapping[str, float | None] = field(default_factory=dict)
-    in_whole_months: bool = False
+    term: Literal["", "whole", "past"] = ""
+    """A loan's term is whole in its unit, except that a past one in weeks or days may be part of a month."""
 
 
 def to_quantities(
@@ -68,8 +76,8 @@ def to_quantities(
         values[bare] = _times(values[bare], factor)
     for doubtful, cause in _settle_shares(values, bare & (values != 0), wanted):
         causes |= {i: f"{quoted(cells.values.item(i))} {cause}" for i in np.flatnonzero(doubtful).tolist()}
-    if wanted.in_whole_months:
-        causes |= _round_to_months(cells, values, readings, headed)
+    if wanted.term:
+        causes |= _settle_terms(cells, values, _periods_of(len(values), readings, headed, wanted), wanted)
     known = {_band_key(label): value for label, value in wanted.bands.items()}
     for i in readings.strays if known else ():
         if (key := _band_key(str(cells.values[i]))) in known:
@@ -264,12 +272,44 @@ def _has_at_most(values: Floats, places: int) -> Flags:
         return np.asarray(np.abs(values - values.round(places)) < 1e-9)
 
 
-def _round_to_months(cells: Cells, months: Floats, readings: NumberReadings, headed: Unit) -> dict[int, str]:
-    """Lenders count a month as 30 days, or by the calendar."""
-    is_short = np.full(len(months), headed.base in ("days", "weeks"))
+def _periods_of(size: int, readings: NumberReadings, headed: Unit, wanted: Measure) -> Texts:
+    """The unit that each term was written in."""
+    periods = np.full(size, headed.base or wanted.unit.base, dtype=object)
     for i, unit in readings.units.items():
         if unit in DAYS_IN:
-            is_short[i] = unit in ("days", "weeks")
+            periods[i] = unit
+    return periods
+
+
+def _settle_terms(cells: Cells, terms: Floats, periods: Texts, wanted: Measure) -> dict[int, str]:
+    """`terms` were converted by the average length of each unit, which is not how lenders count."""
+    unit, is_short = wanted.unit.base, np.isin(periods, ("days", "weeks"))
+    if unit == "months" and wanted.term == "whole":
+        return _round_to_months(cells, terms, is_short)
+    for period in set(periods.tolist()) - {unit}:
+        written = (terms[periods == period] * DAYS_IN[unit] / DAYS_IN[period]).round(9)
+        if unit != "months":
+            terms[periods == period] = (written * _AS_LENDERS_COUNT[unit][period]).round(9)
+        elif period != "years":
+            terms[periods == period] = in_months(written, period)
+    if unit == "months":
+        return {
+            i: tr("{given} is not {allowed}", given=f"{terms[i]:,.12g}", allowed=TERM.in_words)
+            for i in np.flatnonzero(TERM.refuses(terms) & ~is_short).tolist()
+        }
+    return {
+        i: tr(
+            "{cell} makes no whole number of {unit} from 1 to {most}",
+            cell=quoted(cells.values.item(i)),
+            unit=unit,
+            most=TERM.highest,
+        )
+        for i in np.flatnonzero(TERM.refuses(terms)).tolist()
+    }
+
+
+def _round_to_months(cells: Cells, months: Floats, is_short: Flags) -> dict[int, str]:
+    """Lenders count a month as 30 days, or by the calendar."""
     short: Ints = np.flatnonzero(is_short & ~np.isnan(months))
     days = (months[short] * DAYS_IN["months"]).round(6)
     by_calendar = months[short].round()

@@ -286,7 +286,7 @@ def field_notes(advice: Advice) -> dict[str, str]:
             notes[key] = tr("Lower than in any past loan. Please check it.")
         elif isinstance(item.value, float) and highest is not None and item.value > highest:
             notes[key] = tr("Higher than in any past loan. Please check it.")
-    if advice.decisions.kind.untried_terms(schema, advice.decisions.loans.months)[0]:
+    if advice.decisions.kind.untried_terms(schema, advice.decisions.loans.scored_term)[0]:
         notes["term"] = UNTRIED_TERM
     return notes
 

@@ -12,6 +12,7 @@ from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.decision.reasons import MOST_REASONS, Reasons, shortfalls
+from creditdesk.engine.loans.contract import in_months
 from creditdesk.engine.scoring.contract import Model, Scores
 from creditdesk.engine.scoring.strange_values import score_cautiously
 from creditdesk.files.csv_out import write_csv
@@ -100,7 +101,10 @@ def unfamiliar(
     scores: Scores, applicants: Columns, terms: Floats, model: Model, policy: Policy
 ) -> dict[int, list[str]]:
     """By row: the values and terms that the model has no experience of. A credit line has no term."""
-    flagged, months = cautions(scores, applicants, model, policy), np.nan_to_num(terms).astype(np.int64)
+    flagged, months = (
+        cautions(scores, applicants, model, policy),
+        in_months(np.nan_to_num(terms), policy.loan.term_unit),
+    )
     for row in np.flatnonzero((months > 0) & kind_of(policy).untried_terms(model.inputs, months)).tolist():
         flagged.setdefault(row, []).append(UNTRIED_TERM)
     return flagged

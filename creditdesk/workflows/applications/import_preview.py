@@ -27,7 +27,9 @@ from creditdesk.workflows.applications.duplicates import Arrivals, sort_arrivals
 from creditdesk.workflows.applications.form_fields import typed_fields
 from creditdesk.workflows.importing.intake import (
     APPLIED_ON_HEADER,
+    DATE_FIELDS,
     REPAID_LOANS_HEADER,
+    SCHEDULE_HEADERS,
     ApplicationLayout,
     Intake,
     missing_columns,
@@ -48,6 +50,7 @@ _FIELD_LABELS = {
     "rate": tr("Rate"),
     "repaid_loans": REPAID_LOANS_HEADER,
     "applied_on": APPLIED_ON_HEADER,
+    **SCHEDULE_HEADERS,
 }
 
 
@@ -83,12 +86,14 @@ class Preview:
         )
 
 
-def wanted_columns(product: Product) -> dict[str, str]:
+def wanted_columns(product: Product, table: Table | None = None) -> dict[str, str]:
     """A label for each key of Matches, in the form's order."""
     inputs, policy = _inputs(product), product.policy
     asked, labels = typed_fields(inputs, policy), dict(_FIELD_LABELS)
     if all(field.kind != "date" for field in asked):
         del labels["applied_on"]
+    if policy.contract.is_plain and not (table and table.match(SCHEDULE_HEADERS["first_due"])):
+        del labels["start"], labels["first_due"]
     for field in asked:
         notes = [
             field.unit_in_words(policy.currency or tr("money")),
@@ -180,7 +185,7 @@ def save_rows_to_mend(
     numbers = {
         column: getattr(intake.applications, name)
         for name, column in layout.fields.items()
-        if name not in ("reference", "name", "applied_on")
+        if name not in ("reference", "name", *DATE_FIELDS)
     }
     for name, column in layout.details.items():
         if (values := intake.applications.details[name]).dtype != object and name not in intake.dates:
@@ -209,7 +214,7 @@ def _inputs(product: Product) -> Schema:
 def _by_name(product: Product, table: Table) -> Matches:
     layout = propose_layout(table, _inputs(product), product.policy)
     found = layout.fields | {DETAIL + name: column for name, column in layout.details.items()}
-    return {key: found.get(key) for key in wanted_columns(product)}
+    return {key: found.get(key) for key in wanted_columns(product, table)}
 
 
 def _headers(table: Table) -> str:

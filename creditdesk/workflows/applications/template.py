@@ -16,7 +16,12 @@ from creditdesk.files.tables.header import column_key
 from creditdesk.reports.template import Kind, TemplateColumn, template_workbook
 from creditdesk.workflows.applications.form_fields import FormField, typed_fields
 from creditdesk.workflows.exports import require_workbook
-from creditdesk.workflows.importing.intake import APPLIED_ON_HEADER, FIELD_ROLES, REPAID_LOANS_HEADER
+from creditdesk.workflows.importing.intake import (
+    APPLIED_ON_HEADER,
+    FIELD_ROLES,
+    REPAID_LOANS_HEADER,
+    SCHEDULE_HEADERS,
+)
 from creditdesk.workflows.importing.measures import is_held_as_headed
 
 # Names that an import knows, for a field that the past loans had no column for.
@@ -24,7 +29,7 @@ _USUAL_HEADERS = {
     "reference": ("Reference", "Application reference"),
     "name": ("Name", "Applicant name"),
     "amount": ("Amount", "Requested amount"),
-    "term": ("Term in months", "Loan term"),
+    "term": ("Term in {unit}", "Loan term"),
     "rate": ("Interest rate", "Annual rate"),
     "repaid_loans": (REPAID_LOANS_HEADER,),
 }
@@ -51,12 +56,25 @@ def _questions(inputs: Schema, policy: Policy) -> Iterator[TemplateColumn]:
         """Its label, unless an import could take that for another column."""
         return policy.label(name) if taken[column_key(policy.label(name))] == 1 else name
 
+    unit = policy.loan.term_unit
     for field, question in _loan_questions(policy).items():
         own = inputs.column_with(FIELD_ROLES[field]) if field in FIELD_ROLES else None
-        own = own if own and is_held_as_headed(field, own, inputs) else None
-        free = (usual for usual in _USUAL_HEADERS[field] if not taken[column_key(usual)])
+        own = own if own and is_held_as_headed(field, own, inputs, unit) else None
+        headers = (usual.format(unit=unit) for usual in _USUAL_HEADERS[field])
+        free = (usual for usual in headers if not taken[column_key(usual)])
         if title := header(own) if own else next(free, None):
             yield replace(question, header=title)
+    if not policy.contract.is_plain and not any(
+        taken[column_key(each)]
+        for each in SCHEDULE_HEADERS.values()
+        if each not in inputs.columns_with(Role.START_DATE)
+    ):
+        yield TemplateColumn(
+            SCHEDULE_HEADERS["start"], "Optional. The day of the loan, to date its schedule.", "date"
+        )
+        yield TemplateColumn(
+            SCHEDULE_HEADERS["first_due"], "Optional. Left empty, it is one period after the start.", "date"
+        )
     asked = typed_fields(inputs, policy)
     if any(item.kind == "date" for item in asked):
         yield TemplateColumn(
@@ -79,7 +97,7 @@ def _loan_questions(policy: Policy) -> dict[str, TemplateColumn]:
 
     def number(field: str, kind: Kind, more: str) -> TemplateColumn:
         allowed = LOAN_FIELDS[field]
-        text = f"Give {allowed.in_words}. {more}".strip()
+        text = f"Give {allowed.in_words.replace('months', usual.term_unit)}. {more}".strip()
         return TemplateColumn("", text, kind, between=(allowed.lowest, allowed.highest), is_strict=True)
 
     return {

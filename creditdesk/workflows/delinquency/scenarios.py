@@ -36,7 +36,7 @@ class ExampleLoan(Record):
 
     @classmethod
     def usual_under(cls, policy: Policy) -> Self:
-        return cls(term=min(policy.loan.term, _LONGEST_TERM), rate=policy.loan.rate)
+        return cls(term=min(policy.contract.months(policy.loan.term), _LONGEST_TERM), rate=policy.loan.rate)
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ class LoanWorth:
 
 
 def loan_worth(policy: Policy, scenario: Scenario, loan: ExampleLoan) -> LoanWorth | None:
-    """Of a loan that follows the chain as it stands; None if the chain cannot value loans."""
+    """Of a loan that follows the chain as it stands; None if the chain cannot value loans, or the fees take it all."""
     if scenario.chain.unfit_to_value():
         return None
     # The example is a loan, even if the product is a credit line.
@@ -122,7 +122,10 @@ def loan_worth(policy: Policy, scenario: Scenario, loan: ExampleLoan) -> LoanWor
     # Each edit is a new chain, and simulating one is too slow to follow typing.
     if policy.is_simulated or not policy.decision.valuation.follows_lateness:
         policy = policy.changed({"decision.valuation": Valuation.COMBINED})
-    result = value_loan(loan.amount, loan.term, loan.rate, None, 0, policy)
+    term = int(policy.contract.nearest_term(np.array(float(loan.term))))
+    if policy.contract.charged(np.array(loan.amount), "at-start") >= loan.amount:
+        return None
+    result = value_loan(loan.amount, term, loan.rate, None, 0, policy)
     return LoanWorth(
         default_probability=result["default_probability"],
         delinquency_cost=result["delinquency_cost"],

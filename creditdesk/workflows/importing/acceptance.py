@@ -118,7 +118,7 @@ def read_rejects(intake: Intake, acceptance: Acceptance, schema: Schema) -> Colu
     """Their characteristics; empty if there are no rejects."""
     rejects = intake.applications.take(readable_rejects(intake, acceptance))
     amount, term = (
-        np.where(LOAN_FIELDS[name].refuses(values), np.nan, values)
+        np.where(LOAN_FIELDS[name].refuses(np.ceil(values) if name == "term" else values), np.nan, values)
         for name, values in (("amount", rejects.amount), ("term", rejects.term))
     )
     return replace(rejects, amount=amount, term=term).as_given(schema) if len(rejects) else {}

@@ -10,6 +10,7 @@ from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.engine.lifetimes.lives import USUAL_WRITE_OFF_LAG, Lives
 from creditdesk.engine.loans import terms
+from creditdesk.engine.loans.contract import PLAIN, Contract, Frequency
 from creditdesk.engine.loans.payments import DAYS_A_MONTH
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.loans.terms import Loans
@@ -21,6 +22,7 @@ from creditdesk.workflows.importing.endings import Endings, days_of
 _EPOCH, _EARLIEST = date(1970, 1, 1), date(1950, 1, 1)
 _LONGEST_LAG, _MISSED_IF_LATE, _USUAL_ARREARS = 6, 3, 2
 _FEWEST_TO_BE_STALE = 10
+_A_MONTH: dict[Frequency, float] = {"monthly": 1, "two-weekly": 26 / 12, "weekly": 52 / 12}
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,9 @@ class Ages:
     """Of every row of the table. Those with a problem, or without an outcome, hold nonsense."""
     problems: list[Problem]
     notes: list[str]
+    paid_to: Floats
+    age: Floats
+    """These two are in months and their fraction, for loans that are not paid monthly."""
 
 
 def read_ages(
@@ -38,12 +43,18 @@ def read_ages(
     loans: Applications,
     cash: Cash,
     as_of: date | None = None,
+    contract: Contract = PLAIN,
 ) -> Ages | None:
-    """None if nothing in the file tells the age of a running loan."""
+    """None if nothing in the file tells the age of a running loan. The terms are in months."""
     reader = _Reader(table, columns, endings)
-    paid = _first_known(reader.instalments_paid(), _months_by_cash(loans, cash, endings.good))
+    instalments = reader.instalments_paid()
+    if contract.is_plain:
+        contract = reader.likely_contract(instalments, loans.term)
+    term = contract.nearest_term(loans.term)
+    period = 12 / contract.periods_a_year(term)
+    paid = _first_known(instalments * period, _months_by_cash(loans, cash, endings.good, contract))
     if columns.start_date:
-        return reader.by_dates(paid, loans.term, as_of)
+        return reader.by_dates(paid, loans.term, as_of, contract, period)
     if np.isnan(paid[endings.running]).mean() > 0.5:
         return None
     return reader.by_payments(paid, loans.term)
@@ -71,6 +82,23 @@ class _Reader:
         self._refuse(name, is_impossible, tr("this is no number of instalments"))
         return np.where(is_impossible, np.nan, np.floor(parsed.values))
 
+    def likely_contract(self, instalments: Floats, months: Floats) -> Contract:
+        """How often a book's loans are paid, by the instalments that the repaid ones took, or else by the terms."""
+        a_month = instalments / np.where(months > 0, months, np.nan)
+        of_repaid = a_month[self._endings.good & (a_month > 0)]
+        frequency: Frequency = "weekly" if (months % 1 > 0).sum() > len(months) / 10 else "monthly"
+        if len(of_repaid):
+            usual = np.quantile(of_repaid, 0.75)
+            frequency = min(_A_MONTH, key=lambda name: abs(np.log(_A_MONTH[name] / usual)))
+        elif (a_month > 1.5).sum() > (a_month > 0).sum() / 10:
+            frequency = "weekly"
+        if frequency == "monthly":
+            return PLAIN
+        self._notes.append(
+            tr("The instalments seem to be {frequency}, and are taken so.", frequency=frequency)
+        )
+        return Contract(term_unit="weeks", frequency=frequency)
+
     def dates_alone(self, as_of: date) -> tuple[tuple[Floats, Floats, Floats], list[Problem]]:
         columns, running, today = self._columns, self._endings.running, (as_of - _EPOCH).days
         start, last, end = map(self._days, (columns.start_date, columns.last_payment_date, columns.end_date))
@@ -80,7 +108,8 @@ class _Reader:
             self._refuse_a_stale_book(np.where(running, (today - last) / DAYS_A_MONTH, np.nan), as_of)
         return (start, last, end), self._problems
 
-    def by_payments(self, paid: Floats, term: Floats) -> Ages:
+    def by_payments(self, paid_to: Floats, term: Floats) -> Ages:
+        paid = _whole(paid_to, term)
         endings, source = self._endings, self._columns.instalments_paid or self._columns.received or ""
         self._refuse(
             source, endings.running & np.isnan(paid), tr("a running loan's age cannot be told without this")
@@ -94,10 +123,12 @@ class _Reader:
         )
         age = np.where(endings.running, paid + np.where(endings.late, _USUAL_ARREARS, 0), np.nan)
         lives = Lives(self._terms(term, paid), endings.bad, endings.running, endings.late, paid, age)
-        return Ages(lives, self._problems, self._notes)
+        return Ages(lives, self._problems, self._notes, paid_to, age + paid_to - paid)
 
-    def by_dates(self, otherwise_paid: Floats, term: Floats, as_of: date | None) -> Ages:
-        columns, endings = self._columns, self._endings
+    def by_dates(
+        self, shown: Floats, term: Floats, as_of: date | None, contract: Contract, period: Floats
+    ) -> Ages:
+        columns, endings, otherwise_paid = self._columns, self._endings, _whole(shown, term)
         start, last, end = map(self._days, (columns.start_date, columns.last_payment_date, columns.end_date))
         end = np.where(endings.running, np.nan, end)  # a running loan's is only when it falls due
         today = book_day(start, last, end, endings) if as_of is None else float((as_of - _EPOCH).days)
@@ -112,7 +143,7 @@ class _Reader:
             (today - start) / DAYS_A_MONTH + 0.15
         )  # a month may be short, or given without its day
         to_last, to_end = (np.round((days - start) / DAYS_A_MONTH) for days in (last, end))
-        missed = np.where(endings.running, age - to_last, np.nan)
+        missed = np.where(endings.running, age - to_last - np.fmax(np.ceil(period) - 1, 0), np.nan)
         self._refuse_a_stale_book(missed, day)
         abandoned = missed > _LONGEST_LAG
         bad, running = endings.bad | abandoned, endings.running & ~abandoned
@@ -147,10 +178,16 @@ class _Reader:
                 )
             )
         lives = Lives(self._terms(term, paid), bad, running, late, paid, np.maximum(age, 0), lag, day)
-        return Ages(lives, self._problems, self._notes)
+        run = np.maximum(contract.months_in(today - start), 0)
+        nearest = (
+            np.round(contract.months_in(last - start) / period) * period
+        )  # a payment may come a day early
+        paid_to = _first_known(shown, nearest, np.where(late | bad, paid, run))
+        return Ages(lives, self._problems, self._notes, paid_to, run)
 
     def _terms(self, term: Floats, paid: Floats) -> Ints:
         """Blanks take the usual term, or with none on file, the time that good loans take at the longest."""
+        term = np.ceil(term)
         is_known = (term >= 1) & (term <= terms.LONGEST_TERM)
         if is_known.any():
             return np.where(is_known, term, np.median(term[is_known])).astype(np.int64)
@@ -234,14 +271,22 @@ def _write_off_lag(silent: Floats, until_written_off: Floats, missed: Floats) ->
     return int(np.clip(max(signs), 0, _LONGEST_LAG)) if signs else USUAL_WRITE_OFF_LAG
 
 
-def _months_by_cash(given: Applications, cash: Cash, good: Flags) -> Floats:
+def _months_by_cash(given: Applications, cash: Cash, good: Flags, contract: Contract) -> Floats:
+    given = given.under(contract)
     is_known = ~np.isnan(given.amount + given.term + given.rate + cash.received)
     for values, allowed in ((given.amount, terms.AMOUNT), (given.term, terms.TERM), (given.rate, terms.RATE)):
         is_known &= ~allowed.refuses(values)
-    loans = Loans(given.amount[is_known], given.term[is_known].astype(np.int64), given.rate[is_known])
+    loans = Loans(
+        given.amount[is_known], given.term[is_known].astype(np.int64), given.rate[is_known], contract
+    )
     months = np.full(len(given), np.nan)
     months[is_known] = cash.take(is_known).months_paid(loans, good[is_known])
     return months
+
+
+def _whole(months: Floats, term: Floats) -> Floats:
+    """The last month of a term may be a short one."""
+    return np.where(months > term - 0.01, np.ceil(months - 1e-9), np.floor(months + 1e-9))
 
 
 def _first_known(*options: Floats) -> Floats:

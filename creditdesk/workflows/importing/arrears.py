@@ -36,13 +36,30 @@ def propose_arrears(table: Table) -> Arrears | None:
     return None
 
 
-def read_arrears(table: Table, arrears: Arrears | None) -> tuple[Floats, list[Problem]]:
-    """In instalments missed; NaN without a column. A blank is none."""
+def months_unpaid(table: Table, arrears: Arrears, period: Floats) -> Floats:
+    """The stretch of each schedule that is due and unpaid, as a whole number of periods."""
+    late = np.nan_to_num(table.numbers(table.find(arrears.column)).values)
+    return np.asarray(np.ceil(late * _days_each(arrears, period) / _DAYS_A_MONTH / period - 0.02) * period)
+
+
+def _days_each(arrears: Arrears, period: Floats | float) -> Floats | float:
+    if arrears.in_days:
+        return 1
+    return _DAYS_A_MONTH * (1 if "months" in words(arrears.column) else period)
+
+
+def read_arrears(
+    table: Table, arrears: Arrears | None, period: Floats | float = 1
+) -> tuple[Floats, list[Problem]]:
+    """In months; NaN without a column. A blank is none. `period` is the months from one instalment to the next."""
     if arrears is None:
         return np.full(len(table), np.nan), []
     parsed = table.numbers(table.find(arrears.column))
     late = np.nan_to_num(parsed.values)
-    months = np.ceil(np.where(late > _DAYS_OF_GRACE, late / _DAYS_A_MONTH, 0) if arrears.in_days else late)
+    days = late * _days_each(arrears, period)
+    if not arrears.in_days and "months" not in words(arrears.column):  # the latest has only just been missed
+        days = days - _DAYS_A_MONTH * np.maximum(period - 1, 0)
+    months = np.ceil(np.where(days > _DAYS_OF_GRACE, days / _DAYS_A_MONTH, 0))
     impossible = (late < 0) | (months > LONGEST_TERM)
     refused = problems_at(table, arrears.column, impossible, tr("no loan can be this late"))
     return np.where(impossible, np.nan, months), [*parsed.problems, *refused]

@@ -11,6 +11,7 @@ from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.errors import Problem
 from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.lifetimes.lives import Lives
+from creditdesk.engine.loans.contract import PLAIN, Contract
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.files.tables import Table
 from creditdesk.language import tr
@@ -53,6 +54,7 @@ def read_fates(
     loans: Applications,
     lent: Flags,
     as_of: date | None = None,
+    contract: Contract = PLAIN,
 ) -> Fates:
     endings, in_arrears = with_arrears(table, read_endings(table, outcome, meanings).among(lent))
     cash, cash_problems = read_cash(table, columns)
@@ -66,7 +68,7 @@ def read_fates(
         *open_notes(table, outcome, endings.good, too_low),
         *in_arrears,
     ]
-    ages = read_ages(table, columns, endings, loans, cash, as_of) if endings.running.any() else None
+    ages = read_ages(table, columns, endings, loans, cash, as_of, contract) if endings.running.any() else None
     if ages:
         lives = ages.lives
         if lives.as_of:

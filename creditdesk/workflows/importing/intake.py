@@ -41,6 +41,8 @@ FIELD_ROLES = {
 HISTORY = "History with us"
 """The unscored detail of an application that summarises the customer's account."""
 REPAID_LOANS_HEADER, APPLIED_ON_HEADER = "Loans repaid with us", "Application date"
+SCHEDULE_HEADERS = {"start": "Start date", "first_due": "First due date"}
+DATE_FIELDS = ("applied_on", *SCHEDULE_HEADERS)
 _KEPT_UNSCORED = (Role.CONTACT, Role.PROTECTED)
 
 
@@ -49,7 +51,7 @@ class ApplicationLayout:
     """Which column of a file holds what."""
 
     fields: dict[str, str]
-    """By field of an Application: reference, name, amount, term, rate, repaid_loans, applied_on."""
+    """By field of an Application: reference, name, amount, term, rate, repaid_loans, and the DATE_FIELDS."""
     details: dict[str, str]
     """By the name that the model knows."""
 
@@ -99,8 +101,8 @@ class Intake:
             name: _days(values) if name in self.dates else _values(values)
             for name, values in rows.details.items()
         }
-        applied_on = [None] * len(rows) if rows.applied_on is None else _days(rows.applied_on)
         loan: dict[str, list[Any]] = {name: _values(getattr(rows, name)) for name in LOAN_FIELDS}
+        loan |= {name: _days(days) for name in DATE_FIELDS if (days := getattr(rows, name)) is not None}
         people = zip(self.texts("reference")[self.usable], self.texts("name")[self.usable], strict=True)
         for row, (reference, name) in enumerate(people):
             yield Application(
@@ -108,7 +110,6 @@ class Intake:
                 name or "",
                 **{field: values[row] for field, values in loan.items()},
                 details={column: values[row] for column, values in details.items()},
-                applied_on=applied_on[row],
             )
 
 
@@ -154,6 +155,18 @@ def propose_layout(table: Table, schema: Schema, policy: Policy) -> ApplicationL
         start := column_for(schema.column_with(Role.START_DATE)) or table.match(APPLIED_ON_HEADER)
     ):
         fields["applied_on"] = start
+    dates = {
+        field: column
+        for field, header in SCHEDULE_HEADERS.items()
+        if (column := table.match(header)) and column not in details.values()
+    }
+    # By itself, a plain loan's "Start date" changes no figure, and may be that of a job.
+    if (
+        kind_of(policy).has_instalments
+        and "start" in dates
+        and ("first_due" in dates or not policy.contract.is_plain)
+    ):
+        fields |= dates
     return ApplicationLayout(fields, details)
 
 
@@ -175,7 +188,9 @@ def missing_columns(layout: ApplicationLayout, schema: Schema, policy: Policy | 
 
 
 def _is_needed(name: str, schema: Schema, policy: Policy | None) -> bool:
-    """A field that the policy only records need not be in a file."""
+    """A field that the policy only records need not be in a file, nor need the collateral."""
+    if policy and name in _collateral_alone(schema, policy):
+        return False
     if (
         policy is None
         or not policy.field(name).adds_a_question
@@ -187,15 +202,38 @@ def _is_needed(name: str, schema: Schema, policy: Policy | None) -> bool:
     return name in {*dict(sources(formulas)), *(item.name for item in policy.characteristics)}
 
 
+def _collateral_alone(schema: Schema, policy: Policy) -> set[str]:
+    """The numbers that only the collateral's value rests on. The policy says what a blank one leads to."""
+    if policy.security is None:
+        return set()
+    others = (*schema.formulas.values(), *policy.model_copy(update={"security": None}).other_formulas)
+    needed = {
+        *schema.roles,
+        *schema.formulas,
+        *dict(sources(others)),
+        *(item.name for item in policy.characteristics),
+    }
+    read = sources([policy.security.value])
+    return {name for name, kind in read if kind == "number" and not policy.field(name).required} - needed
+
+
 def _read_by_formulas(schema: Schema) -> set[str]:
     """The amount, term and rate, where a computed field rests on them."""
     return {part for text in schema.formulas.values() for part in parse(text).loan_parts}
 
 
 def read_applications(
-    table: Table, schema: Schema, policy: Policy | None, layout: ApplicationLayout | None = None
+    table: Table,
+    schema: Schema,
+    policy: Policy | None,
+    layout: ApplicationLayout | None = None,
+    *,
+    as_past_loans: bool = False,
 ) -> Intake:
-    """With no policy the rows are only to be scored, so terms that are not scored are not read."""
+    """With no policy the rows are only to be scored, so terms that are not scored are not read.
+
+    Then, and `as_past_loans`, terms are held in months. Otherwise they are in the product's unit.
+    """
     schema = inputs_of(schema, policy)
     layout = layout or propose_layout(table, schema, policy or Policy())
     if missing := missing_columns(layout, schema, policy):
@@ -223,11 +261,22 @@ def read_applications(
                 if f in {"reference", "applied_on", *scored, *_read_by_formulas(schema)}
             },
         )
-    read = (*schema.characteristics, *schema.optional)
-    measures = measures_for(table, layout.fields, layout.details, schema, policy or Policy())
+    elif as_past_loans:
+        layout = replace(layout, fields={f: c for f, c in layout.fields.items() if f not in SCHEDULE_HEADERS})
+    read, in_months = (*schema.characteristics, *schema.optional), as_past_loans or policy is None
+    measures = measures_for(
+        table, layout.fields, layout.details, schema, policy or Policy(), in_months=in_months
+    )
     dates = [item.name for item in read if item.kind == "date"]
     intake = read_rows(table, layout, measures, [item.name for item in read], dates)
-    return intake.with_problems(intake.applications.problems(policy)) if policy else intake
+    if policy is None:
+        return intake
+    given = intake.applications
+    if as_past_loans:
+        return intake.with_problems(given.under(policy.contract).problems(policy))
+    blanks = {name: np.full(len(table), np.nan) for name in _collateral_alone(schema, policy)}
+    given = replace(given, details={**blanks, **given.details})
+    return replace(intake, applications=given).with_problems(given.problems(policy))
 
 
 def read_rows(
@@ -262,19 +311,22 @@ def read_rows(
             measures.read_detail(table, name, column) if name in measures.details else table.texts(column)
         )
         details[name] = kept(parsed) if name in scored else parsed.values
-    applied_on = days(layout.fields["applied_on"]) if "applied_on" in layout.fields else None
+    dated = {field: days(layout.fields[field]) for field in DATE_FIELDS if field in layout.fields}
     applications = Applications(
-        **{field: loan_field(field) for field in LOAN_FIELDS}, details=details, applied_on=applied_on
+        **{field: loan_field(field) for field in LOAN_FIELDS}, details=details, **dated
+    )
+    whole = (
+        replace(applications, term=np.ceil(applications.term)) if measures.has_past_terms else applications
     )
     return Intake(table, layout, applications, (), dates, measures.converted(layout.details)).with_problems(
-        [*problems, *applications.impossible_values()]
+        [*problems, *whole.impossible_values()]
     )
 
 
 def assumptions(layout: ApplicationLayout, policy: Policy) -> list[str]:
     """What stands in for the loan columns that a file lacks."""
     usual = policy.loan
-    stand_ins = {"term": f"{usual.term} months", "rate": f"{usual.rate:.2%}"}
+    stand_ins = {"term": f"{usual.term} {usual.term_unit}", "rate": f"{usual.rate:.2%}"}
     if usual.amount is not None:
         stand_ins["amount"] = f"{usual.amount:,.2f}"
     return [
@@ -285,6 +337,13 @@ def assumptions(layout: ApplicationLayout, policy: Policy) -> list[str]:
         )
         for field, value in stand_ins.items()
         if field not in layout.fields and field in kind_of(policy).chosen_by_applicant
+    ] + [
+        tr(
+            "The file has no column '{column}', so the collateral's value is unknown.",
+            column=policy.label(name),
+        )
+        for name, _ in sources([policy.security.value] if policy.security else [])
+        if name not in (*layout.details, *layout.fields.values(), *policy.formulas)
     ]
 
 

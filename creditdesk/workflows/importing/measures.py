@@ -1,7 +1,7 @@
 """How each field's numbers are held: learned from the past loans, and followed whenever a file is read."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from creditdesk.engine.arrays import Column
@@ -29,6 +29,10 @@ class Measures:
     """By column of the file: the unit of the cells that show none."""
     rate_range: tuple[float, float] | None = None
     are_past_loans: bool = False
+
+    @property
+    def has_past_terms(self) -> bool:
+        return self.loan.get("term", Measure()).term == "past"
 
     def read_loan(self, table: Table, name: str, column: str) -> Parsed:
         headed = self.headed.get(column, Unit())
@@ -79,8 +83,12 @@ class Measures:
                 )
 
 
-def learn_measures(table: Table, fields: Mapping[str, str], numeric: Iterable[str]) -> Measures:
+def learn_measures(
+    table: Table, fields: Mapping[str, str], numeric: Iterable[str], term_unit: str | None = None
+) -> Measures:
     """From past loans. `fields` gives the column of the amount, the term and the rate."""
+    if term_unit:
+        _check_term_unit(table, fields.get("term"), term_unit)
     details = {name: table.measure(name) for name in numeric}
     headed, loan = dict.fromkeys(details, Unit()), {}
     for name in LOAN_UNITS.keys() & fields.keys():
@@ -89,9 +97,20 @@ def learn_measures(table: Table, fields: Mapping[str, str], numeric: Iterable[st
             headed[column] = table.headed(column).over(Unit(per=table.usual_period(column)))
             continue
         shown = table.measure(column)
-        headed[column] = _foreign(name, shown.unit)
-        loan[name] = Measure(LOAN_UNITS[name], currency=shown.currency, in_whole_months=name == "term")
+        headed[column] = _foreign(name, Unit(term_unit) if term_unit and name == "term" else shown.unit)
+        loan[name] = Measure(LOAN_UNITS[name], currency=shown.currency, term="past" if name == "term" else "")
     return Measures(loan, details, headed, are_past_loans=True)
+
+
+def _check_term_unit(table: Table, column: str | None, unit: str) -> None:
+    if unit not in DAYS_IN:
+        raise CreditDeskError(tr("The unit of the terms must be one of: {units}.", units=", ".join(DAYS_IN)))
+    if column is None:
+        raise CreditDeskError(tr("The terms are said to be in {unit}, so name their column.", unit=unit))
+    if (headed := table.headed(column).base) in DAYS_IN and headed != unit:
+        raise CreditDeskError(
+            tr("'{column}' says that it is in {headed}, not {unit}.", column=column, headed=headed, unit=unit)
+        )
 
 
 def measure_of(item: Characteristic, described: FieldDescription, schema: Schema) -> Measure:
@@ -108,9 +127,18 @@ def measure_of(item: Characteristic, described: FieldDescription, schema: Schema
 
 
 def measures_for(
-    table: Table, fields: Mapping[str, str], details: Mapping[str, str], schema: Schema, policy: Policy
+    table: Table,
+    fields: Mapping[str, str],
+    details: Mapping[str, str],
+    schema: Schema,
+    policy: Policy,
+    *,
+    in_months: bool,
 ) -> Measures:
-    """For reading those columns as the model's past loans were read."""
+    """For reading those columns as the model's past loans were read.
+
+    Terms are held `in_months`, as a model holds them, or else in the product's unit.
+    """
     numeric = [item for item in (*schema.characteristics, *schema.optional) if item.kind == "number"]
     wanted = {item.name: measure_of(item, policy.field(item.name), schema) for item in numeric}
     headed, loan = {}, {}
@@ -121,11 +149,16 @@ def measures_for(
         column, own = fields[name], schema.column_with(Role(name)) or ""
         _refuse_if_learned_unconverted(name, own, schema)
         as_before = Unit.named(schema.written_in.get(own) if table.match(own) == column else None)
+        if name == "term":
+            held, sold = "months" if in_months else policy.loan.term_unit, policy.loan.term_unit
+            is_as_before = sold == "months" or (in_months and table.match(own) == column)
+            bare = table.headed(column).over(as_before if is_as_before else Unit(sold))
+            headed[column] = _foreign(name, bare, held)
+            loan[name] = Measure(Unit(held), term="past" if in_months else "whole")
+            continue
         unit = table.headed(column).over(as_before)
         headed[column] = unit if name == "rate" else _foreign(name, unit)
         loan[name] = Measure(LOAN_UNITS[name], currency=schema.currencies.get(own, ""))
-    if "term" in loan:
-        loan["term"] = replace(loan["term"], in_whole_months=True)
     return Measures(loan, wanted, headed, schema.rate_range)
 
 
@@ -147,8 +180,10 @@ def in_another_unit(table: Table, name: str, unit: Unit, taken: Iterable[str]) -
     return found[0] if len(found) == 1 else None
 
 
-def is_held_as_headed(field: str, heading: str, schema: Schema) -> bool:
-    """If not, months, yearly rates or whole amounts would be misread under that heading."""
+def is_held_as_headed(field: str, heading: str, schema: Schema, term_unit: str) -> bool:
+    """If not, the product's terms, yearly rates or whole amounts would be misread under that heading."""
+    if field == "term" and term_unit != "months":
+        return split_heading(heading)[1].base == term_unit
     return field not in LOAN_UNITS or not (
         heading in schema.written_in or _foreign(field, split_heading(heading)[1]).name
     )
@@ -159,12 +194,12 @@ def _yearly(headed: Unit, wanted: Unit) -> Unit:
     return headed.over(wanted) if wanted == LOAN_UNITS["rate"] and headed != Unit() else headed
 
 
-def _foreign(name: str, unit: Unit) -> Unit:
+def _foreign(name: str, unit: Unit, held: str = "") -> Unit:
     """As much of a loan column's unit as calls for converting."""
     if name == "rate":
         return Unit("%", unit.per) if unit.per not in ("", "year") else Unit()
     known = DAYS_IN if name == "term" else MULTIPLES
-    return Unit(unit.base) if unit.base in known and unit.base != LOAN_UNITS[name].base else Unit()
+    return Unit(unit.base) if unit.base in known and unit.base != (held or LOAN_UNITS[name].base) else Unit()
 
 
 def _refuse_if_learned_unconverted(name: str, own: str, schema: Schema) -> None:

@@ -107,10 +107,12 @@ def named_for(table: Table, role: Role, taken: set[str]) -> str | None:
 def _without_unit(column: str, role: Role) -> Iterator[str]:
     """ "Term (days)" names the term, and "Monthly rate" the rate, but "Monthly amount" is not the amount."""
     name, unit = split_heading(column)
+    if role is Role.TERM and unit.base in ("weeks", "days") and not unit.per:
+        name = re.sub(rf"^(?:loan(?: tenure)?|{_NUMBER} of|to repay)$", "term", name)
     if (
         (role is Role.TERM and unit.base in DAYS_IN and not unit.per and "tenure" not in name)
         or (role is Role.AMOUNT and unit.base in MULTIPLES and not unit.per)
-        or (role is Role.RATE and "rate" in name)
+        or (role is Role.RATE and ("rate" in name or (unit.base == "%" and unit.per)))
     ):
         yield name
 

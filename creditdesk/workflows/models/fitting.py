@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,8 @@ class ColumnMapping:
     """Further characteristics, by name, that are computed from the columns."""
     notes: tuple[str, ...] = ()
     """Routine remarks, which follow all the warnings."""
+    term_unit: str | None = None
+    """Of terms that are plain numbers under a heading that states none. Otherwise they are months."""
 
     @property
     def scored(self) -> list[str]:
@@ -112,6 +115,7 @@ def mapping_from_names(
     running: Sequence[str] = (),
     as_of: date | None = None,
     formulas: Mapping[str, str] | None = None,
+    term_unit: str | None = None,
 ) -> ColumnMapping:
     """The roles that a script named, and proposals for the rest. Naming characteristics leaves out all others."""
     formulas = dict(formulas or {})
@@ -151,7 +155,15 @@ def mapping_from_names(
     loan_columns = [name for name, role in assigned.items() if role in (Role.AMOUNT, Role.TERM)]
     unscored = frozenset(name for name in loan_columns if name in ignore or (use and name not in use))
     return ColumnMapping(
-        assigned, endings, unscored, tuple(warnings), tuple(accepted), as_of, formulas, notes=tuple(notes)
+        assigned,
+        endings,
+        unscored,
+        tuple(warnings),
+        tuple(accepted),
+        as_of,
+        formulas,
+        tuple(notes),
+        term_unit,
     )
 
 
@@ -242,7 +254,7 @@ def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
         and mapping.roles[name] is not Role.GROUP
         and not Content(table, name).is_code
     ]
-    measures = learn_measures(table, fields, numeric)
+    measures = learn_measures(table, fields, numeric, mapping.term_unit)
     layout = ApplicationLayout(fields, {name: name for name in details})
     intake = read_rows(table, layout, measures, details, computed.dates)
     intake = intake.with_problems(computed.undated(intake.applications))
@@ -413,11 +425,12 @@ def _loans_made(applications: Applications) -> dict[str, Any]:
     """What the schema keeps of the past amounts, terms and rates."""
     given = (applications.amount, applications.term, applications.rate)
     amounts, terms, rates = (values[~np.isnan(values)] for values in given)
-    distinct, counts = np.unique(terms.astype(int), return_counts=True)
+    distinct, counts = np.unique(terms, return_counts=True)
+    made = [term if term % 1 else int(term) for term in distinct.tolist()]
     return {
-        "typical_term": round(float(np.median(terms))) if len(terms) else None,
-        "usual_terms": tuple(distinct[counts >= len(terms) / 50].tolist()),
-        "terms_made": tuple(distinct.tolist()),
+        "typical_term": max(round(float(np.median(terms))), 1) if len(terms) else None,
+        "usual_terms": tuple(compress(made, counts >= len(terms) / 50)),
+        "terms_made": tuple(made),
         "amount_range": (float(amounts.min()), float(amounts.max())) if len(amounts) else None,
         "rate_range": (float(rates.min()), float(rates.max())) if len(rates) else None,
     }

@@ -11,14 +11,17 @@ from typing import Any, TypeVar
 import numpy as np
 
 from creditdesk.engine.arrays import Column, Flags, Floats, Ints, Texts
+from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.errors import CreditDeskError, suggestion
+from creditdesk.engine.fields.dates import day_number
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.lifetimes.lives import USUAL_WRITE_OFF_LAG
+from creditdesk.engine.loans.contract import in_months
 from creditdesk.engine.loans.payments import DAYS_A_MONTH
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.loans.terms import Loans
@@ -126,12 +129,21 @@ class Read:
     policies: dict[str, Policy]
     models: dict[str, Model]
     references: Texts
-    loans: Loans
+    lent: Applications
+    """Each loan's terms, in the unit of its own policy."""
+    months: Ints
+    """To its last instalment."""
+    loan_to_value: Floats
+    last_paid_on: Floats
     has_instalments: Flags
     lifetime_risk: Floats
     """As decided, less the policy's stress."""
     late: Flags
     reported: Reported
+
+    def loans(self, rows: Ints) -> Loans:
+        """Of one policy."""
+        return self.lent.take(rows).loans(self.policies[self.policy_hashes[rows[0]]])
 
     def vintages(self, rows: Flags) -> Vintages:
         """Of the approved instalment loans among `rows`. How far they are followed depends on the whole log."""
@@ -143,7 +155,7 @@ class Read:
         lent = np.concatenate(by_product)
         followed, lent = followed[rows[lent]], lent[rows[lent]]
         timings, timing = [], np.zeros(len(lent), dtype=np.int64)
-        kinds = rows_by(self.policy_hashes[lent], self.loans.term[lent].astype(object))
+        kinds = rows_by(self.policy_hashes[lent], self.months[lent].astype(object))
         for place, ((key, term), own) in enumerate(kinds.items()):
             timings.append(
                 self.models[cases.model[lent[own[0]]]].timing(int(term), self.policies[key].economics)
@@ -176,11 +188,14 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
     columns: dict[str, tuple[str, ...]] = {}
 
     @cache
+    def policy_of(policy_hash: str) -> Policy:
+        with reading.workspace.reading() as db:
+            return products.stored_policy(db, policy_hash)
+
+    @cache
     def asked(model_hash: str, policy_hash: str) -> Schema | None:
         """None unless the model or the policy computes something that is scored."""
-        with reading.workspace.reading() as db:
-            policy = products.stored_policy(db, policy_hash)
-        scored = models[model_hash].inputs
+        policy, scored = policy_of(policy_hash), models[model_hash].inputs
         return inputs_of(scored, policy) if {*scored.formulas, *policy.formulas} & set(scored.names) else None
 
     def kept(logged: Logged, outcome: Outcome) -> tuple[dict[str, Any], tuple[Any, ...]]:
@@ -208,7 +223,12 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
         }
         if asked(entry.model_hash, entry.policy_hash):
             facts["as_decided"] = _as_decided(logged)
-        return facts, _inputs(logged, models[entry.model_hash].inputs, columns[entry.model_hash])
+        return facts, _inputs(
+            logged,
+            models[entry.model_hash].inputs,
+            columns[entry.model_hash],
+            policy_of(entry.policy_hash).loan.term_unit,
+        )
 
     rows = reading.current(kept, progress)
 
@@ -228,7 +248,8 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
         for policy_hash, among in rows_by(policy_hashes[own]).items():
             if schema := asked(model_hash, policy_hash):
                 batch, _ = as_batch([rows[row][0]["as_decided"] for row in own[among]], schema)
-                computed = batch.as_given(schema)
+                policy = policy_of(policy_hash)
+                computed = batch.as_scored(batch.loans(policy), models[model_hash].inputs, policy)
                 for name in schema.formulas.keys() & set(columns[model_hash]):
                     details[name][own[among]] = computed[name]
 
@@ -237,25 +258,40 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
         approved & (state == LoanState.BAD),
         approved & np.array([each.has_ended for each in state], dtype=bool),
     )
-    loans = Loans(column("amount"), column("term", np.int64), column("rate"))
+    start, first_due = (
+        np.array([day_number(date.fromisoformat(day)) if day else np.nan for day in column(name, object)])
+        for name in ("start", "first_due")
+    )
+    lent = Applications(
+        column("amount"),
+        column("term"),
+        column("rate"),
+        np.zeros(len(rows)),
+        {},
+        start=start,
+        first_due=first_due,
+    )
     cash = Cash(column("received"), column("recovered"), np.full(len(rows), np.nan))
-    from_cash = ended & ~np.isnan(cash.received) & ~np.isnan(loans.amount)
+    from_cash = ended & ~np.isnan(cash.received) & ~np.isnan(lent.amount)
     realised: Floats = np.where(bad, column("value_if_default"), column("value_if_repaid"))
     policies = {}
     risk, has_instalments = column("default_probability"), np.zeros(len(rows), dtype=bool)
+    months, wait, by_cash_alone = np.zeros(len(rows), dtype=np.int64), *np.full((2, len(rows)), np.nan)
     for policy_hash, own in rows_by(policy_hashes).items():
-        with reading.workspace.reading() as db:
-            policy = policies[policy_hash] = products.stored_policy(db, policy_hash)
+        policy = policies[policy_hash] = policy_of(policy_hash)
         risk[own] = stressed(risk[own], 1 / policy.economics.stress_factor)
         has_instalments[own] = kind_of(policy).has_instalments
-        paid = own[from_cash[own]]
-        by_cash = kind_of(policy).realised_values(loans.take(paid), bad[paid], cash.take(paid))
+        loans, paid = lent.take(own).loans(policy), own[from_cash[own]]
+        months[own], wait[own] = loans.last_month, np.maximum(np.ceil(loans.period) - 1, 0)
+        repaying = loans.take(from_cash[own])
+        by_cash_alone[paid] = np.floor(cash.take(paid).months_paid(repaying, ~bad[paid]) + 1e-9)
+        by_cash = kind_of(policy).realised_values(repaying, bad[paid], cash.take(paid))
         realised[paid] = np.where(np.isnan(by_cash), realised[paid], by_cash)
-    due = column("age") >= loans.term + MONTHS_OF_GRACE
+    due = column("age") >= months + MONTHS_OF_GRACE
     cases = Cases(
         **texts,
         **flags,
-        amount=loans.amount,
+        amount=lent.amount,
         score=column("score"),
         risk=column("default_probability"),
         expected=column("this_loan") + np.nan_to_num(column("delinquency_cost")),
@@ -270,31 +306,59 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
     )
     used = {model_hash: models[model_hash] for model_hash in by_model}
     late = (state == LoanState.LATE) | (column("months_late") > 0)
-    reported = _reported(column, cases, loans, cash, late)
+    reported = _reported(
+        column, cases, start, wait, np.where(np.isnan(cash.recovered), np.nan, by_cash_alone), late
+    )
     days, references = column("day", object), column("reference", object)
     return Read(
-        cases, days, policy_hashes, policies, used, references, loans, has_instalments, risk, late, reported
+        cases,
+        days,
+        policy_hashes,
+        policies,
+        used,
+        references,
+        lent,
+        months,
+        column("loan_to_value"),
+        _days(column("last_paid_on", object)),
+        has_instalments,
+        risk,
+        late,
+        reported,
     )
 
 
-def _reported(column: Callable[..., Column], cases: Cases, loans: Loans, cash: Cash, late: Flags) -> Reported:
+def _days(dates: Column) -> Floats:
+    return np.array([(day - EPOCH).days if day else np.nan for day in dates], dtype=float)
+
+
+def _reported(
+    column: Callable[..., Column],
+    cases: Cases,
+    quoted_start: Floats,
+    wait: Floats,
+    by_cash: Floats,
+    late: Flags,
+) -> Reported:
+    """`wait` is the months between instalments in which nothing is due, and `by_cash` the months that the cash paid."""
+
     def days(name: str) -> Floats:
-        return np.array([(day - EPOCH).days if day else np.nan for day in column(name, object)], dtype=float)
+        return _days(column(name, object))
 
     start, last, as_of = days("started_on"), days("last_paid_on"), days("as_of")
-    start = np.where(np.isnan(start), days("day"), start)
+    start = np.where(np.isnan(start), np.where(np.isnan(quoted_start), days("day"), quoted_start), start)
     # An outcome that was kept without a date is taken to be as fresh as any.
     latest = (date.today() - EPOCH).days if np.isnan(as_of).all() else np.nanmax(as_of)
     as_of[np.isnan(as_of) & column("is_reported", bool)] = latest
-    behind = np.where(np.isnan(stated := column("months_late")), whole_months(as_of - last), stated)
+    silent = whole_months(as_of - last)
+    behind = np.where(np.isnan(stated := column("months_late")), silent - np.clip(silent, 0, wait), stated)
     behind[cases.ended] = np.nan
     paid = np.round((last - start) / DAYS_A_MONTH).clip(0)
     paid = np.where(behind > 0, (whole_months(as_of - start) - behind).clip(0), paid)
-    by_cash = cases.bad & np.isnan(paid) & ~np.isnan(cash.received + cash.recovered + loans.amount)
-    paid[by_cash] = cash.take(by_cash).months_paid(loans.take(by_cash), ~cases.bad[by_cash])
+    paid = np.where(cases.bad & np.isnan(paid), by_cash, paid)
     if 2 * (~np.isnan(last)).sum() > (~np.isnan(as_of)).sum():  # then a late loan without one has never paid
         never = late & ~cases.ended & np.isnan(behind)
-        behind[never], paid[never] = whole_months(as_of - start)[never], 0
+        behind[never], paid[never] = (whole_months(as_of - start) - wait).clip(0)[never], 0
     ended_after = np.round((days("ended_on") - start) / DAYS_A_MONTH)
     return Reported(start, as_of, cases.ended, cases.bad, behind, paid, ended_after)
 
@@ -307,9 +371,11 @@ def _as_decided(logged: Logged) -> Application:
     )
 
 
-def _inputs(logged: Logged, schema: Schema, names: tuple[str, ...]) -> tuple[Any, ...]:
+def _inputs(logged: Logged, schema: Schema, names: tuple[str, ...], unit: str) -> tuple[Any, ...]:
     if logged.personal is None:
         return (None,) * len(names)
     given = logged.personal.application
     terms = {Role.AMOUNT: given.amount, Role.TERM: given.term}
+    if unit != "months":
+        terms[Role.TERM] = float(in_months(np.array(logged.entry.figures.term), unit))
     return tuple(terms.get(schema.roles.get(name, Role.IGNORED), given.details.get(name)) for name in names)

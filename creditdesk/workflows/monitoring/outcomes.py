@@ -6,12 +6,16 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 
+from creditdesk.engine.arrays import Floats, Texts
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
 from creditdesk.engine.fields.schema import Role, Schema
+from creditdesk.engine.loans.contract import Contract
+from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.monitoring.cases import LoanState, Outcome
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.text import match_key
@@ -156,6 +160,11 @@ def import_outcomes(
     return ImportedOutcomes(added, len(changed) - added, len(latest) - len(changed), blank, problems)
 
 
+@lru_cache(maxsize=1024)
+def _period(contract: str | None, term: int) -> float:
+    return float(Loans.one(1, term, 0, Contract.from_log(contract)).period[0])
+
+
 class _Loans:
     """The approved applications under each reference."""
 
@@ -164,13 +173,20 @@ class _Loans:
             lambda logged, _: (
                 match_key(logged.personal.application.reference) if logged.personal else "",
                 logged.number if logged.entry.decision is Verdict.APPROVE else None,
+                _period(logged.entry.figures.contract, logged.entry.figures.term),
             ),
             progress,
         )
         self._product = reading.product
         self._numbers: dict[str, list[int]] = {}
-        for key, number in current:
+        self._periods = {number: period for _, number, period in current}
+        for key, number, _ in current:
             self._numbers.setdefault(key, []).extend([number] if number else [])
+
+    def periods(self, references: Texts) -> Floats:
+        """The months from one instalment to the next, of each row's loan."""
+        found = map(self.find, references)
+        return np.array([1 if isinstance(number, str) else self._periods[number] for number in found])
 
     def find(self, reference: str | None) -> int | str:
         """The number of the entry, or why there is none."""
@@ -226,7 +242,9 @@ def _read(file: OutcomeFile, loans: _Loans) -> tuple[dict[int, Outcome], int, li
     cash, problems = read_cash(table, CashColumns(file.received, recovered))
     if (as_of := file.day()) > date.today():
         raise CreditDeskError(tr("The file's date, {day}, is still to come.", day=as_of))
-    months_late, late_problems = read_arrears(table, file.arrears)
+    months_late, late_problems = read_arrears(
+        table, file.arrears, loans.periods(references.values) if file.arrears else 1
+    )
     good, bad, is_open, late = (
         rows_with(
             table, file.outcome, [value for value, meaning in file.meanings.items() if meaning is state]

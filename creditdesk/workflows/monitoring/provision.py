@@ -8,15 +8,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from creditdesk.engine.arrays import Flags, Texts
+from creditdesk.engine.arrays import Flags, Floats, Ints, Texts
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.describe import spellings
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.lifetimes.lives import USUAL_WRITE_OFF_LAG, Lives
+from creditdesk.engine.loans.contract import in_months
 from creditdesk.engine.loans.economics import Economics
-from creditdesk.engine.loans.payments import DAYS_A_MONTH
+from creditdesk.engine.loans.payments import DAYS_A_MONTH, MONTHS_A_YEAR
+from creditdesk.engine.loans.security import Collateral
+from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.monitoring.cases import rows_by
 from creditdesk.engine.monitoring.provision import (
     Loss,
@@ -36,7 +39,7 @@ from creditdesk.reports.workbook import about_sheet
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import exports
 from creditdesk.workflows.importing.ages import read_ages
-from creditdesk.workflows.importing.arrears import Arrears, propose_arrears, read_arrears
+from creditdesk.workflows.importing.arrears import Arrears, months_unpaid, propose_arrears, read_arrears
 from creditdesk.workflows.importing.cash import CashColumns, read_cash
 from creditdesk.workflows.importing.endings import (
     Ending,
@@ -79,21 +82,32 @@ def of_workspace(read: Read, covered: Flags, policies: Mapping[str, Policy]) -> 
     behind = np.where(reported.behind > 0, reported.behind, _USUAL_ARREARS * late)
     # A late loan has paid nothing since it was reported, and any other has kept to its schedule.
     then = whole_months(reported.as_of - reported.start)
-    paid = np.where(late, np.clip(then - behind, 0, read.loans.term - 1), age)
+    paid = np.where(late, np.clip(then - behind, 0, read.months - 1), age)
     unconfirmed = ~is_fresh | (reported.behind != 0)
-    is_valued = read.has_instalments & ~np.isnan(read.loans.amount)
-    running = is_open & is_valued & (paid < read.loans.term)
+    is_valued = read.has_instalments & ~np.isnan(cases.amount)
+    running = is_open & is_valued
     parts, notes = [], list[str]()
     for (product, key), own in rows_by(cases.product, read.policy_hashes).items():
-        if len(rows := own[running[own]]):
+        if not len(rows := own[running[own]]):
+            continue
+        loans = read.loans(rows)
+        paid_to = paid[rows] if loans.is_plain else _paid_to(read, rows, loans, late[rows], paid[rows], days)
+        running[rows] = owing = loans.instalments_by(paid_to) < loans.instalments
+        if len(rows := rows[owing]):
             model, everyone = read.models[cases.model[rows[0]]], np.ones(len(rows), dtype=bool)
             economics = policies.get(product, read.policies[key]).economics
             lag = model.lifetimes.write_off_lag if model.lifetimes else USUAL_WRITE_OFF_LAG
-            lives = Lives(read.loans.term[rows], ~everyone, everyone, late[rows], paid[rows], age[rows], lag)
-            loans, names = read.loans.take(rows), read.references[rows]
-            risk, loss = read.lifetime_risk[rows], by_policy(economics)
-            parts.append(Part(names, loans, lives, unconfirmed[rows], risk, model, economics, loss))
-            notes += [_policy_note(economics), *_timing_notes(model)]
+            whole = np.minimum(paid, read.months - 1)[rows]
+            lives = Lives(read.months[rows], ~everyone, everyone, late[rows], whole, age[rows], lag)
+            loans, names, security = loans.take(owing), read.references[rows], read.policies[key].security
+            collateral = (
+                Collateral(security, loans.principal / read.loan_to_value[rows]) if security else None
+            )
+            risk, loss = read.lifetime_risk[rows], by_policy(economics, collateral)
+            parts.append(
+                Part(names, loans, lives, unconfirmed[rows], risk, model, economics, loss, paid_to[owing])
+            )
+            notes += [_policy_note(economics), *_security_notes(collateral), *_timing_notes(model)]
     if count := int((running & ~is_fresh).sum()):
         notes.append(
             tr(
@@ -110,7 +124,24 @@ def of_workspace(read: Read, covered: Flags, policies: Mapping[str, Policy]) -> 
     return RunningBook(tr("The approved loans in the log"), today, parts, stress, list(dict.fromkeys(notes)))
 
 
-def of_file(table: Table, model: Model, given: Policy | None, told: Told | None = None) -> RunningBook:
+def _paid_to(read: Read, rows: Ints, loans: Loans, late: Flags, whole: Floats, today: int) -> Floats:
+    """By the day: a late loan to its last payment where that is known, and any other as it fell due."""
+    start, months_in = read.reported.start[rows], loans.contract.months_in
+    to_last = (
+        np.round((months_in(read.last_paid_on[rows] - start) - loans.delay) / loans.period) * loans.period
+    )
+    if_late = np.minimum(np.where(np.isnan(to_last), whole, to_last), loans.duration - loans.period)
+    return np.where(late, if_late, months_in(today - start) - loans.delay).clip(0)
+
+
+def of_file(
+    table: Table,
+    model: Model,
+    given: Policy | None,
+    told: Told | None = None,
+    *,
+    prefers_own_loss: bool = False,
+) -> RunningBook:
     """With no policy, the share lost is learned from the file's own write-offs where it can be."""
     policy, told = given or Policy(), told or Told()
     if not kind_of(policy).has_instalments:
@@ -135,7 +166,9 @@ def of_file(table: Table, model: Model, given: Policy | None, told: Told | None 
     all_loans = replace(
         intake.applications, term=np.nan_to_num(intake.applications.term, nan=policy.loan.term)
     )
-    ages = read_ages(table, columns, endings, all_loans, cash, told.as_of)
+    contract = policy.contract
+    in_the_book = replace(all_loans, term=in_months(all_loans.term, contract.term_unit))
+    ages = read_ages(table, columns, endings, in_the_book, cash, told.as_of, contract)
     if ages is None:
         raise CreditDeskError(
             tr(
@@ -145,7 +178,8 @@ def of_file(table: Table, model: Model, given: Policy | None, told: Told | None 
             )
         )
     arrears = told.arrears or (None if told.named_dates_only else propose_arrears(table))
-    months_late, late_problems = read_arrears(table, arrears)
+    period = MONTHS_A_YEAR / contract.periods_a_year(np.maximum(all_loans.term, 1))
+    months_late, late_problems = read_arrears(table, arrears, period)
     intake = intake.with_problems([*ages.problems, *cash_problems, *late_problems])
     rows = endings.running & intake.usable & ~np.isnan(intake.applications.amount)
     problems = [problem for problem in intake.problems if endings.running[problem.row]]
@@ -161,12 +195,14 @@ def of_file(table: Table, model: Model, given: Policy | None, told: Told | None 
     written_off = endings.bad & intake.usable & ~np.isnan(intake.applications.amount)
     own = (
         OwnLoss.of(
-            all_loans.take(written_off).loans(policy), cash.take(written_off), ages.lives.take(written_off)
+            all_loans.take(written_off).loans(policy),
+            cash.take(written_off),
+            ages.lives.take(written_off),
+            ages.paid_to[written_off],
         )
         if written_off.any()
         else None
     )
-    loss, source = _loss(given, own, told.loss_share)
     lives = _on_the_books(ages.lives, endings.running)
     lives = with_arrears(lives, months_late).take(rows)
     shows_payments = columns.last_payment_date or arrears
@@ -174,7 +210,20 @@ def of_file(table: Table, model: Model, given: Policy | None, told: Told | None 
     unstressed = policy.changed({"economics.stress_factor": 1})
     appraisal = kind_of(unstressed).appraise(intake.applications.take(rows), model, None)
     risk, names = appraisal.values.default_probability, _names(intake.texts("reference"))[rows]
-    part = Part(names, appraisal.loans, lives, unconfirmed, risk, model, policy.economics, loss)
+    loans, collateral, paid_to = appraisal.loans, appraisal.valuer.collateral, lives.paid
+    if not loans.is_plain:
+        paid_to = ages.paid_to
+        if arrears:
+            unpaid, due = (
+                months_unpaid(table, arrears, period),
+                np.minimum(ages.age, contract.duration(all_loans.term)),
+            )
+            paid_to = np.where(
+                (unpaid > 0) & bool(columns.start_date), np.minimum(paid_to, due - unpaid), paid_to
+            )
+        paid_to = np.clip(paid_to[rows], 0, loans.duration - lives.late * loans.period)
+    loss, source = _loss(None if prefers_own_loss and own else given, own, told.loss_share, collateral)
+    part = Part(names, loans, lives, unconfirmed, risk, model, policy.economics, loss, paid_to)
     notes = [source, *_timing_notes(model), *notes, *assumptions(intake.layout, policy), *ages.notes]
     if arrears:
         notes.append(tr("Arrears are read from '{column}'.", column=arrears.column))
@@ -187,12 +236,7 @@ def of_file(table: Table, model: Model, given: Policy | None, told: Told | None 
 
 def of_file_for_product(table: Table, model: Model, policy: Policy) -> RunningBook:
     """A recovery share that nobody has set gives way to the file's own."""
-    book = of_file(table, model, policy)
-    if _is_from_1974(policy.economics):
-        own = of_file(table, model, None)
-        parts = [replace(part, loss=other.loss) for part, other in zip(book.parts, own.parts, strict=True)]
-        return replace(book, parts=parts, notes=[own.notes[0], *book.notes[1:]])
-    return book
+    return of_file(table, model, policy, prefers_own_loss=_is_from_1974(policy.economics))
 
 
 def provide(book: RunningBook, stress: float | None = None) -> Provision:
@@ -255,18 +299,24 @@ def _endings(table: Table, inputs: Schema, told: Told) -> tuple[Endings, list[st
     return endings, notes
 
 
-def _loss(policy: Policy | None, own: OwnLoss | None, stated: float | None) -> tuple[Loss, str]:
+def _loss(
+    policy: Policy | None, own: OwnLoss | None, stated: float | None, collateral: Collateral | None
+) -> tuple[Loss, str]:
     if stated is not None:
         return share_of_balance(stated), tr(
             "A default loses {share:.0%} of the balance, as you said.", share=stated
         )
     economics = (policy or Policy()).economics
+    loss, source = (
+        by_policy(economics, collateral),
+        " ".join([_policy_note(economics), *_security_notes(collateral)]),
+    )
     if own is None:
-        return by_policy(economics), _policy_note(economics)
+        return loss, source
     facts = {"share": own.share, "count": own.write_offs}
     if policy:
         beside = tr("The file's own {count:,} write-offs lost {share:.0%} of their balance.", **facts)
-        return by_policy(economics), f"{_policy_note(economics)} {beside}"
+        return loss, f"{source} {beside}"
     said = tr(
         "A default loses {share:.0%} of the balance, as {count:,} of the file's own write-offs did.", **facts
     )
@@ -291,6 +341,11 @@ def _policy_note(economics: Economics) -> str:
         "A default loses the balance, less the {share} of the unpaid instalments that the policy says is recovered.",
         share="–".join(dict.fromkeys(f"{share:.0%}" for share in (shares[0], shares[-1]))),
     )
+
+
+def _security_notes(collateral: Collateral | None) -> Iterator[str]:
+    if collateral:
+        yield tr("A sale of the collateral, where its value is known, lowers the loss as far as the balance.")
 
 
 def _timing_notes(model: Model) -> Iterator[str]:

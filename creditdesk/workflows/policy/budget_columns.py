@@ -238,7 +238,7 @@ def _could_be(known: common_fields.CommonField, item: Characteristic | None) -> 
 
 def _usual_payment(policy: Policy, model: Model, book: LoanBook | None) -> float | None:
     if book:
-        payments = book.applications.loans(policy).payment
+        payments = book.loans(policy).payment
         return None if np.isnan(payments).all() else float(np.nanmedian(payments))
     amount = median_of(past_columns(model, None).get(model.inputs.column_with(Role.AMOUNT) or ""))
     return amount and amount / (model.inputs.typical_term or policy.loan.term)

@@ -313,7 +313,7 @@ class ProductFields:
         columns = past.as_given(self.model.inputs)
         if name not in columns or not dict(sources(formulas.values())).keys() <= {*columns, *formulas}:
             return None
-        result = computed(formulas, past.lookup(columns, past.loans(self.policy)), len(past))[name]
+        result = computed(formulas, past.lookup(columns, book.loans(self.policy)), len(past))[name]
         both = ~np.isnan(result + columns[name]) & (columns[name] != 0)
         return (float(np.median(columns[name][both])), float(np.median(result[both]))) if both.any() else None
 

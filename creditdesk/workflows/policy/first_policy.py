@@ -84,7 +84,7 @@ class SetUp:
     def _starting(self) -> Policy:
         model, book = self.model, self.book
         policy = self._with_stated(_with_usual_loan(Policy().changed(STARTING_FIGURES), model, book))
-        loans = book.applications.loans(policy)
+        loans = book.loans(policy)
         relationship, _ = learn_relationship(book, loans, model, policy.relationship)
         policy = self._with_stated(policy.changed({"relationship": relationship}))
         if not self._guesses_rate or policy.line or not len(some := with_amounts(book, policy)):
@@ -158,7 +158,7 @@ def _rate_that_pays(policy: Policy, model: Model, book: LoanBook) -> float:
 def _rate_that_was_paid(policy: Policy, book: LoanBook) -> float:
     """Most repaid loans brought in no more than their instalments at it. Those settled early brought in less."""
     repaid = ~book.bad & ~book.running & ~np.isnan(book.cash.received)
-    applications, received = book.applications.take(repaid), book.cash.received[repaid]
+    applications, received = book.applications.under(policy.contract).take(repaid), book.cash.received[repaid]
 
     def covers(rate: float) -> bool:
         due = applications.loans(policy.changed({"loan.rate": rate})).total_due

@@ -71,7 +71,7 @@ def read_book(
     Where this book or the model's has running loans, the columns that are not named are found.
     """
     inputs = model.inputs
-    intake = read_applications(table, inputs, policy)
+    intake = read_applications(table, inputs, policy, as_past_loans=True)
     outcome = table.find(inputs.column_with(Role.OUTCOME) or "outcome")
     found = CashColumns.with_roles(propose_cash_columns(table, inputs).by_role() | columns.by_role())
     told = named_endings(inputs)
@@ -89,7 +89,9 @@ def read_book(
     elif (columns.start_date is None) != (columns.last_payment_date is None):
         raise CreditDeskError(tr("Give both the start date and the date of the last payment, or neither."))
     acceptance = _acceptance(table, inputs, outcome)
-    fates = read_fates(table, outcome, meanings, columns, intake.applications, acceptance.lent, as_of)
+    fates = read_fates(
+        table, outcome, meanings, columns, intake.applications, acceptance.lent, as_of, policy.contract
+    )
     intake, known, bad = (
         intake.with_problems([*fates.age_problems, *fates.cash_problems]),
         fates.counts,
@@ -156,7 +158,7 @@ def _acceptance(table: Table, inputs: Schema, outcome: str) -> Acceptance:
 
 
 def read_rejected(table: Table, model: Model, policy: Policy) -> tuple[Rejected, tuple[Problem, ...]]:
-    intake = read_applications(table, model.inputs, policy)
+    intake = read_applications(table, model.inputs, policy, as_past_loans=True)
     applications = intake.applications.take(intake.usable)
     if not len(applications):
         raise CreditDeskError(

@@ -97,7 +97,7 @@ def _lasts(book: LoanBook, loans: Loans, inputs: Schema, start: Floats) -> Float
         _months(book, inputs, Role.LAST_PAYMENT_DATE) - start,
         _months(book, inputs, Role.END_DATE) - start,
         book.cash.months_paid(loans, ~book.bad),
-        loans.term,
+        loans.duration,
     ):
         months = np.where(months >= 0, months, otherwise)
     if book.outlook is None:

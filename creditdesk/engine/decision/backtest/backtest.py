@@ -158,6 +158,9 @@ class Backtest:
                 tr("The past loans lack '{name}', so it is unknown for all.", name=name)
                 for name in self._lacking(book.applications)
             ),
+            kind.has_instalments
+            and self._has_other_terms
+            and tr("Some past loans had terms that this product cannot have, and are tried on the nearest."),
             self.lacks_a_budget
             and tr(
                 "Without those figures, a past loan is not referred or declined for a blank in its budget."
@@ -178,14 +181,15 @@ class Backtest:
         """Referring every past loan for a question that nobody was asked would hide all else that the policy does."""
         return not self._lacking(self.book.applications).keys().isdisjoint(self.budget_sources)
 
+    @property
+    def _has_other_terms(self) -> bool:
+        past = self.book.applications.term
+        return bool((np.abs(self.decisions.loans.scored_term - past) > 0.05 * past).any())
+
     def _lacking(self, applications: Applications) -> dict[str, str]:
         inputs = inputs_of(self.model.inputs, self.policy)
         given = {*applications.details, *inputs.formulas, *inputs.columns_with(Role.AMOUNT, Role.TERM)}
         return {item.name: item.kind for item in inputs.characteristics if item.name not in given}
-
-    def _terms(self, months: Floats) -> Floats:
-        """Past terms are kept in months."""
-        return months if self.policy.contract.is_plain else self.policy.contract.nearest_term(months)
 
     def _decide(self, applications: Applications, score: Floats) -> Decisions:
         if (
@@ -209,9 +213,7 @@ class Backtest:
         no_points = np.zeros((len(score), 0))
         held_out = Scores(score, self.model.settings.default_probability(score), no_points, no_points > 0)
         return decide(
-            replace(
-                applications, term=self._terms(applications.term), details={**applications.details, **blanks}
-            ),
+            replace(applications.under(policy.contract), details={**applications.details, **blanks}),
             self.model,
             policy.changed({"affordability.if_unknown": "pass"}) if self.lacks_a_budget else policy,
             held_out,

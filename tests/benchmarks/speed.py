@@ -1,6 +1,6 @@
 """Each speed target beside its peer, in one run, as the table of docs/performance.md.
 
-    python -m tests.benchmarks.speed DATA_FOLDER [fit decide computed typing start scaling log]
+    python -m tests.benchmarks.speed DATA_FOLDER [fit decide computed secured typing start scaling log]
 
 Needs the `bench` extra. Without a display, the window is drawn off screen.
 """
@@ -73,6 +73,14 @@ def best(work, repeat=3):
     return min(timeit.repeat(work, number=1, repeat=repeat))
 
 
+def peak(work):
+    tracemalloc.start()
+    work()
+    most = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return most
+
+
 def report(work, ours, theirs, peer, most):
     """`most` is the highest ratio that meets the target, if there is one."""
     ratio = ours / theirs
@@ -110,6 +118,27 @@ def computing(data, scratch):
         best(lambda: with_reasons(million, model, plain)),
         "without them",
         1.3,
+    )
+
+
+def securing(data, scratch):
+    loans = synthetic_loans(5000, seed=1)
+    model, plain = creditdesk.fit(loans, outcome="Outcome", bad=BAD), Policy()
+    fees = [{"fixed": 25, "share": 0.02}, {"fixed": 2, "paid": "each-instalment"}]
+    secured = plain.with_field("Car value", kind="number").changed(
+        {"fees": fees, "security": {"value": "[Car value]"}}
+    )
+    table = Table.from_frame(loans.assign(**{"Car value": 1.2 * loans["Amount"]}))
+    read = read_applications(table, model.asked, secured).applications
+    million = read.take(np.arange(1_000_000) % len(read))
+    held = sum(values.nbytes for values in million.details.values())
+    gigabytes = (held + peak(lambda: with_reasons(million, model, secured))) / 1e9
+    report(
+        f"A million loans with fees and security ({gigabytes:.2f} GB, {'under' if gigabytes < 2 else '**over**'} 2)",
+        best(lambda: with_reasons(million, model, secured)),
+        best(lambda: with_reasons(million, model, plain)),
+        "plain ones",
+        2,
     )
 
 
@@ -196,13 +225,6 @@ def scaling(data, scratch):
             "export": lambda: batch.write_results(decided, scratch / "out.xlsx", ".xlsx"),
         }
 
-    def peak(work):
-        tracemalloc.start()
-        work()
-        most = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return most
-
     few, many = jobs(5_000), jobs(50_000)
     for name in few:
         work = f"{name.capitalize()} 50,000 rows (memory {peak(many[name]) / peak(few[name]):.1f} times)"
@@ -226,6 +248,7 @@ PARTS = {
     "fit": fitting,
     "decide": deciding,
     "computed": computing,
+    "secured": securing,
     "typing": typing,
     "start": starting,
     "scaling": scaling,

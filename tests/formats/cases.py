@@ -50,6 +50,12 @@ CASES = {
         "value --policy combined.toml --json --amount -1 --term 12",
         *(f"{LOAN} --pd 5% --policy {name}.toml" for name in ("instalments", "short", "cards")),
     ],
+    "value-schedule": [
+        "value --amount 2000 --term 6 --pd 5% --start 2026-01-31 --schedule --json",
+        "value --amount 2000 --term 6 --pd 5% --start 2026-01-15 --first-due 2026-03-01 --schedule --json",
+        "value --amount 2000 --term 6 --pd 5% --first-due 2026-03-01 --json",
+        "value --amount 2000 --term 6 --pd 5% --collateral 3000 --json",
+    ],
     "value-default-policy": ["value --amount 2000 --term 24 --pd 5% --json"],
     **{
         f"decide-{name}": [f"decide new.csv {MODEL} --policy {name}.toml --out out.csv --json"]

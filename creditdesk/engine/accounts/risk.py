@@ -19,7 +19,7 @@ from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr, trn
 
-Logged = Mapping[str, tuple[float, int]]
+Logged = Mapping[str, tuple[float, float]]
 """By reference, the risk that was logged with an application and the months that it held for."""
 _SHORT_OUTCOME, _DEFAULT = 6, "default"
 

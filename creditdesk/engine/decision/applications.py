@@ -116,6 +116,13 @@ class Applications:
                 yield Problem(
                     row, "amount", tr("the fees of {fees:,.2f} leave nothing to pay out", fees=taken[row])
                 )
+        if contract.round_to > PLAIN.round_to and not policy.line:
+            instalments = np.maximum(contract.instalments(_filled(self.term, policy.loan.term)), 1)
+            for row in np.flatnonzero(self.amount / instalments < contract.round_to / 2).tolist():
+                cause = tr(
+                    "this is too little for instalments that are rounded to {step:,g}", step=contract.round_to
+                )
+                yield Problem(row, "amount", cause)
         if self.first_due is not None:
             start = np.full(len(self), np.nan) if self.start is None else self.start
             for row in np.flatnonzero(np.isnan(start) & ~np.isnan(self.first_due)).tolist():

@@ -166,6 +166,8 @@ def _rounded(loans: Loans) -> _Rounded:
             principal[number] = balance
         elif number >= contract.interest_only:
             wanted = regular - interest[number] if contract.interest == "declining" else regular
+            if number > contract.interest_only:  # or a rounding error could compound into a growing debt
+                wanted = np.maximum(wanted, 0)
             principal[number] = np.minimum(wanted, balance)
             balance = balance - principal[number]
     return _Rounded(interest, principal)

@@ -9,7 +9,7 @@ from creditdesk.engine.scoring.contract import Model
 from creditdesk.files.tables import Table
 from creditdesk.gui.pages.models.methods import MethodSettings
 from creditdesk.gui.questions import work_on
-from creditdesk.gui.widgets.basics import Scrolling, button, column, label, row
+from creditdesk.gui.widgets.basics import Choice, Scrolling, button, column, label, row
 from creditdesk.gui.widgets.choice_table import ChoiceTable
 from creditdesk.gui.widgets.dates import DATE_TITLES
 from creditdesk.gui.widgets.steps import Step
@@ -41,6 +41,12 @@ _ROLES = {
     Role.PROTECTED: tr("Protected: never scored"),
     Role.IGNORED: tr("Ignore it"),
 }
+_TERM_UNITS = (
+    (tr("Terms in months, or as the file says"), None),
+    (tr("Terms in weeks"), "weeks"),
+    (tr("Terms in days"), "days"),
+    (tr("Terms in years"), "years"),
+)
 
 
 class ColumnsStep(Step):
@@ -72,6 +78,7 @@ class ColumnsStep(Step):
         )
         self.score_loan = QCheckBox(tr("Also score the amount and term"))
         self.score_loan.setChecked(True)
+        self.term_unit = Choice(tr("Unit of the terms"), _TERM_UNITS).fitted()
         self.methods = MethodSettings(tr("Method"), hidden=["true_default_rate"])
         self.advanced, folded = QCheckBox(tr("Show advanced settings")), Scrolling(self.methods)
         folded.hide()
@@ -87,7 +94,12 @@ class ColumnsStep(Step):
         self.remove_computed = button(tr("Remove the last"), self._remove_computed)
         computed = row(self.add_computed, (self._computed, 1), self.remove_computed)
         self.setLayout(
-            column((self.roles, 1), (folded, 1), computed, row(self.score_loan, None, self.advanced))
+            column(
+                (self.roles, 1),
+                (folded, 1),
+                computed,
+                row(self.score_loan, self.term_unit, None, self.advanced),
+            )
         )
         self.roles.chosen.connect(self._keep_single)
         self.roles.chosen.connect(lambda: self.roles.viewport().update())
@@ -127,6 +139,7 @@ class ColumnsStep(Step):
             accepted=answers.accepted,
             as_of=answers.as_of,
             formulas=self._formulas,
+            term_unit=self.term_unit.value,
         )
 
         def build(table: Table, progress: Progress) -> tuple[fitting.Sample, Model, LoanBook]:

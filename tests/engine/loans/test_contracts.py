@@ -312,3 +312,53 @@ def test_bands_give_the_rate_and_the_log_keeps_what_was_quoted(workspace, fitted
     assert {(each.score >= 580, each.rate) for each in logged[1:]} == {(True, 0.1), (False, 0.3)}
     assert (quoted[0].instalments[0].due, logged[2].loan_to_value) == (date(2026, 3, 12), 0.75)
     assert replay.replay_log(workspace, Filter()).matched == 12
+
+
+@pytest.mark.parametrize(("rate", "round_to"), [(10, 0.01), (0.3, 100)])
+def test_rounding_does_not_compound_over_600_instalments(rate, round_to):
+    contract = Contract.checked({"round_to": round_to, "fees": [{"share": 0.033, "paid": "financed"}]})
+    for amount in (123_456.78, 200_000):
+        rows = schedule_of(amount, 600, rate, contract, START, date(2026, 3, 7)).instalments
+        assert max(row.balance for row in rows) == rows[0].balance
+        assert rows[-1].balance == 0
+
+
+def test_an_amount_that_rounds_to_no_instalment_is_refused():
+    with pytest.raises(CreditDeskError, match="amount.*rounded to 100"):
+        creditdesk.value(500, 24, policy=Policy().changed({"loan.round_to": 100}))
+
+
+@pytest.mark.parametrize("terms", [*SHAPED, {"frequency": "weekly"}])
+def test_later_loans_are_worth_what_simulated_customers_bring(terms):
+    """Each has a risk of their own, and comes back for the same loan until they default."""
+    policy = policy_with(terms, **{"decision.valuation": "repeat-loans"})
+    quote, economics, relationship = (
+        (5000, 24, 0.2, policy.contract, None, None),
+        policy.economics,
+        policy.relationship,
+    )
+    (repaid, stopped), random, size = accounts(quote, economics), np.random.default_rng(0), 200_000
+    risk = random.beta(0.1 * relationship.prior_weight, 0.9 * relationship.prior_weight, size)
+    worth, stays = np.zeros(size), np.ones(size, bool)
+    for loan in range(relationship.horizon):
+        fails = random.random(size) < risk
+        wait = (1 + economics.cost_of_capital) ** (-loan * relationship.years_between_loans)
+        worth += stays * wait * np.where(fails, random.choice(stopped, size), repaid)
+        stays &= ~fails & (random.random(size) < relationship.reapply_probability)
+    value = creditdesk.value(5000, 24, rate=0.2, default_probability=0.1, policy=policy)["expected_value"]
+    assert value == pytest.approx(worth.mean(), abs=4 * worth.std() / size**0.5)
+
+
+def test_early_repayment_keeps_the_fee_at_the_start_and_loses_those_to_come():
+    """Good accounts settle after any instalment, and the share lost is learned from their cash."""
+    contract = policy_with(SHAPED[0]).contract
+    schedule, economics = schedule_of(5000, 24, 0.2, contract), Economics(early_repayment="lump sum")
+    due, owed = np.array([(float(row.payment), float(row.balance)) for row in schedule.instalments]).T
+    discount = economics.monthly_discount ** np.arange(1, 25)
+    worth = (due * discount).cumsum() + owed * discount - float(schedule.paid_out) - economics.processing_cost
+    loans, received = Loans.one(5000, 24, 0.2, contract).take(np.zeros(24, int)), due.cumsum() + owed
+    cash = Cash(received, 0 * due, np.arange(1.0, 25))
+    assert realised_values(loans, np.zeros(24, bool), cash, economics) == pytest.approx(worth, abs=0.5)
+    lost = (due.sum() - received).mean() / (due.sum() - 5000)
+    valued = outcome_values(loans, economics.changed({"interest_lost": lost}))[0][0]
+    assert valued == pytest.approx(worth.mean(), rel=0.03)

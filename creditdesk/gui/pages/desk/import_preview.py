@@ -117,6 +117,7 @@ class ImportStep(Step):
 
     def _propose(self) -> None:
         self._table = table = self.source.required()
+        self._labels.update(import_preview.wanted_columns(self._session.product, table))
         proposed = import_preview.propose_matches(self._session.workspace, self._session.product, table)
         self._recalled = (
             [tr("The columns are matched as you chose last time.")] if proposed.is_recalled else []

@@ -164,7 +164,10 @@ class _Search:
     def _terms(self) -> tuple[int, ...]:
         limits = self.policy.limits
         ends = (term for term in (limits.min_term, limits.max_term) if term)
-        return limits.terms or (*(self.model.inputs.usual_terms or _COMMON_TERMS), *ends)
+        return limits.terms or (
+            *self.policy.contract.nearest_terms(self.model.inputs.usual_terms or _COMMON_TERMS),
+            *ends,
+        )
 
     def _rates(self) -> Floats:
         limit = self.policy.limits.max_rate

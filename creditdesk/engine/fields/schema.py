@@ -124,7 +124,7 @@ class Schema(Record):
         """A term unlike any of a few fixed ones, or far longer than the longest."""
         if not self.terms_made:
             return np.zeros(len(term), dtype=bool)
-        return (
+        return np.asarray(
             ~np.isclose(term[:, None], self.terms_made, rtol=0, atol=0.04).any(axis=1)
             if len(self.terms_made) <= FEW_TERMS
             else term > 1.5 * max(self.terms_made)

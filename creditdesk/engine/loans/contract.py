@@ -1,6 +1,7 @@
 """How a product's loans are repaid and charged for: all that its loans have in common."""
 
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 from typing import Literal, NamedTuple, Self
@@ -157,9 +158,13 @@ class Contract(Repayment):
         step = 1 if self.frequency == "once" else self.terms_a_period.numerator
         wanted = months / self.duration(np.array(float(step)))
         if self.term_unit == "days":
-            wanted = np.where((months < _CALENDAR_FROM) | (months % 1 > 0), months * 30 / step, wanted)
+            wanted = np.where((months <= _CALENDAR_FROM) | (months % 1 > 0), months * 30 / step, wanted)
         fewest = self.interest_only // round(float(self.instalments(np.array(float(step))))) + 1
         return np.asarray(np.clip(np.round(wanted), fewest, LONGEST_TERM // step) * step)
+
+    def nearest_terms(self, months: Iterable[float]) -> tuple[int, ...]:
+        """Each once, from the shortest."""
+        return tuple(np.unique(self.nearest_term(np.array(list(months), dtype=float))).astype(int).tolist())
 
     def months_in(self, days: Floats) -> Floats:
         """So many days after the start, on the clock that the instalments follow."""

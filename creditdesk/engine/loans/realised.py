@@ -47,7 +47,8 @@ class Cash:
         covered = loans.paying(self.received - np.nan_to_num(self.recovered), 0)[0]
         months = np.floor(covered + 0.1) * loans.period
         early = good & (self.received < loans.total_due) & (self.received > loans.principal)
-        months[early] = np.round(_month_settled(loans.take(early), self.received[early]))
+        settled = _month_settled(loans.take(early), self.received[early])
+        months[early] = np.round(settled) if loans.is_plain else settled
         return np.asarray(np.clip(months, 0, loans.duration))
 
 

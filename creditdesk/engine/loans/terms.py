@@ -73,11 +73,6 @@ class Loans:
         """In months, and their fraction."""
         return self.instalments if self.is_plain else self.contract.duration(self.term.astype(float))
 
-    @cached_property
-    def months(self) -> Ints:
-        """The term, in the nearest whole months."""
-        return self.term if self.is_plain else np.maximum(np.round(self.duration), 1).astype(np.int64)
-
     @property
     def scored_term(self) -> Floats:
         """As a model holds it."""

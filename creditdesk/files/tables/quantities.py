@@ -24,7 +24,7 @@ from creditdesk.language import tr
 NO_PERCENT_SIGN = tr("the past loans had plain numbers here, so leave out the % sign: 25 for 25%")
 _LARGEST_FRACTION, _LARGEST_PERCENTAGE = 2, 200
 _FEWEST_BANDS, _FEWEST_WORDS = 2, 3
-_AS_LENDERS_COUNT = {
+_AS_LENDERS_COUNT: dict[str, dict[str, float]] = {
     "weeks": {"days": 1 / 7, "months": 52 / 12, "years": 52},
     "days": {"weeks": 7, "months": 30, "years": 365},
 }

@@ -159,6 +159,9 @@ class _Reader:
             )
         lag = _write_off_lag((age - to_last)[endings.bad], (to_end - to_last)[endings.bad], missed[late])
         never_paid = np.where(bad & (columns.last_payment_date is not None), 0, np.nan)
+        repaid_in = _first_known(to_end, to_last)
+        if not contract.is_plain:  # a term may end early in its last month
+            repaid_in = np.ceil((_first_known(end, last) - start) / DAYS_A_MONTH - 0.15)
         paid = np.select(
             [running, bad],
             [
@@ -167,7 +170,7 @@ class _Reader:
                     np.where(to_end < to_last, to_end, to_last), otherwise_paid, to_end - lag - 1, never_paid
                 ),
             ],
-            _first_known(to_end, to_last, otherwise_paid),
+            _first_known(repaid_in, otherwise_paid),
         )
         paid = np.clip(paid, 0, np.maximum(age, 0))
         if np.isnan(paid[bad]).sum() > bad.sum() / 2:
@@ -286,7 +289,7 @@ def _months_by_cash(given: Applications, cash: Cash, good: Flags, contract: Cont
 
 def _whole(months: Floats, term: Floats) -> Floats:
     """The last month of a term may be a short one."""
-    return np.where(months > term - 0.01, np.ceil(months - 1e-9), np.floor(months + 1e-9))
+    return np.where(months > term - 0.05, np.ceil(months - 0.05), np.floor(months + 1e-9))
 
 
 def _first_known(*options: Floats) -> Floats:

@@ -136,7 +136,7 @@ def read_past_loans(
 def _with_usual_loan(policy: Policy, model: Model, book: LoanBook) -> Policy:
     """The usual term is one that was really lent on."""
     if typical := model.inputs.typical_term:
-        made = model.inputs.terms_made or (typical,)
+        made = policy.contract.nearest_terms(model.inputs.terms_made or (typical,))
         policy = policy.changed({"loan.term": min(made, key=lambda term: abs(term - typical))})
     if len(rates := book.applications.rate[~np.isnan(book.applications.rate)]):
         policy = policy.changed({"loan.rate": round(float(np.median(rates)), 4)})

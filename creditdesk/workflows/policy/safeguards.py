@@ -51,7 +51,7 @@ def with_limits(policy: Policy, model: Model, book: LoanBook | None) -> Policy:
         }
     elif usual.amount:
         proposed["max_amount"] = round_up(3 * usual.amount)
-    terms = sorted({*past.terms_made, usual.term})
+    terms = sorted({*policy.contract.nearest_terms(past.terms_made), usual.term})
     if not past.terms_made:
         terms = [max(1, usual.term // 4), min(LONGEST_TERM, usual.term * 5 // 2)]
     if (

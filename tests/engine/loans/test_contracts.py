@@ -324,7 +324,7 @@ def test_rounding_does_not_compound_over_600_instalments(rate, round_to):
 
 
 def test_an_amount_that_rounds_to_no_instalment_is_refused():
-    with pytest.raises(CreditDeskError, match="amount.*rounded to 100"):
+    with pytest.raises(CreditDeskError, match=r"amount.*rounded to 100"):
         creditdesk.value(500, 24, policy=Policy().changed({"loan.round_to": 100}))
 
 

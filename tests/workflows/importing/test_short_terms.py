@@ -86,7 +86,7 @@ def test_a_back_test_lends_on_the_past_terms_or_says_that_it_cannot(payday):
     own, monthly = (Backtest(found.book, model, policy) for policy in (PAYDAY, Policy()))
     assert own.decisions.loans.term.tolist() == past["Term (days)"].tolist()
     assert set(monthly.decisions.loans.term.tolist()) == {1, 2}
-    assert ["on the nearest" in " ".join(each.caveats) for each in (own, monthly)] == [False, True]
+    assert ["on the nearest" in " ".join(each.assumptions()) for each in (own, monthly)] == [False, True]
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from creditdesk.engine.arrays import Flags, Floats, Ints
 from creditdesk.engine.loans.payments import DAYS_A_MONTH
 
 MISSED_IF_DEFAULTED = 3
-"""A running loan so many instalments behind counts as a default."""
+"""A running loan so many months behind counts as a default."""
 _FEWEST_TO_SHOW_THE_LAG = 5
 
 
@@ -30,7 +30,7 @@ class Reported:
     ended: Flags
     bad: Flags
     behind: Floats
-    """Instalments, of a running loan."""
+    """Months, of a running loan."""
     paid: Floats
     """Months to the last payment."""
     ended_after: Floats

@@ -362,3 +362,16 @@ def test_early_repayment_keeps_the_fee_at_the_start_and_loses_those_to_come():
     lost = (due.sum() - received).mean() / (due.sum() - 5000)
     valued = outcome_values(loans, economics.changed({"interest_lost": lost}))[0][0]
     assert valued == pytest.approx(worth.mean(), rel=0.03)
+
+
+@pytest.mark.parametrize("terms", [{"balloon": 0.5}, {"frequency": "weekly", "fees": [{"fixed": 40}]}])
+def test_adaptive_repeats_the_contracts_own_loan_when_there_is_nothing_to_learn(terms):
+    """Customers are all alike, so each later loan is the first again, if they have not defaulted and come back."""
+    alike = {"relationship.transition_prior_weight": 1000, "relationship.horizon": 2}
+    first, both = (
+        creditdesk.value(
+            5000, 12, rate=0.4, default_probability=0.05, policy=policy_with(terms, **alike, **{"decision.valuation": name})
+        )["expected_value"]
+        for name in ("delinquency", "adaptive")
+    )
+    assert both == pytest.approx(first * (1 + 0.95 * 0.7 / 1.1**2), rel=0.01)

@@ -122,7 +122,7 @@ QUARTER = Statistic(tr("Quarter lent"), "text", "quarter", tr("By the start date
 DEFAULTS, EXPECTED_BY_NOW = tr("Defaults so far"), tr("Expected by now")
 VINTAGES = (
     Statistic(tr("Loans"), "whole", "loans", tr("Approved loans that the outcomes cover.")),
-    Statistic(DEFAULTS, "whole", "defaults", tr("Written off, or three instalments behind.")),
+    Statistic(DEFAULTS, "whole", "defaults", tr("Written off, or three months behind.")),
     Statistic(
         EXPECTED_BY_NOW,
         "tenths",
@@ -133,9 +133,7 @@ VINTAGES = (
     ),
     Statistic(tr("Finding"), "text", pace, tr("Whether chance can explain the difference.")),
 )
-VINTAGES_NOTE = tr(
-    "A default is a loan written off or, where the file shows arrears, three instalments behind."
-)
+VINTAGES_NOTE = tr("A default is a loan written off or, where the file shows arrears, three months behind.")
 WITHOUT_CASH = Statistic(tr("Valued without cash"), "whole", "valued_without_cash")
 OVERRIDES = (
     OFFICER,

@@ -10,7 +10,7 @@ ALL = tr("All")
 _STANDINGS = {
     "paying": tr("Paying"),
     "late": tr("Late"),
-    "far_behind": tr("Three or more instalments behind"),
+    "far_behind": tr("Three or more months behind"),
 }
 _BALANCE, _YEAR, _LIFE = tr("Balance"), tr("Expected loss, 12 months"), tr("Expected loss, lifetime")
 BY_STANDING = labelled(

@@ -25,7 +25,7 @@ from creditdesk.workflows.policy.file_formulas import help_for_file
 _ROLES = {
     Role.CHARACTERISTIC: tr("Score it"),
     Role.AMOUNT: tr("Loan amount"),
-    Role.TERM: tr("Term in months"),
+    Role.TERM: tr("Term"),
     Role.RATE: tr("Interest rate"),
     Role.CASH_RECEIVED: tr("Cash received"),
     Role.ID: tr("Reference"),

@@ -122,6 +122,13 @@ def read_book(
         *taken_for(meanings, told),
         *fates.notes,
     ]
+    if policy.contract.is_plain and not policy.line and (applications.term % 1 > 0).mean() > 0.1:
+        notes.append(
+            tr(
+                "Many of these loans ran for weeks or days, but the product is monthly, so their values are rough. "
+                "Give the product their unit and frequency."
+            )
+        )
     if columns.received is None and (
         known_as := table.match(inputs.column_with(Role.CASH_RECEIVED) or "cash received")
     ):

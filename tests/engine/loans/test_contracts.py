@@ -370,7 +370,11 @@ def test_adaptive_repeats_the_contracts_own_loan_when_there_is_nothing_to_learn(
     alike = {"relationship.transition_prior_weight": 1000, "relationship.horizon": 2}
     first, both = (
         creditdesk.value(
-            5000, 12, rate=0.4, default_probability=0.05, policy=policy_with(terms, **alike, **{"decision.valuation": name})
+            5000,
+            12,
+            rate=0.4,
+            default_probability=0.05,
+            policy=policy_with(terms, **alike, **{"decision.valuation": name}),
         )["expected_value"]
         for name in ("delinquency", "adaptive")
     )

@@ -30,7 +30,7 @@ class MonitorHeadline(QWidget):
             tr("Realised value"), tr("What the judged loans earned, in money of the day of lending.")
         )
         self.accept_rate = Figure(tr("Accept rate"), tr("The share of applications that were approved."))
-        self.defaults = Figure(tr("Defaults so far"), tr("Loans written off, or three instalments behind."))
+        self.defaults = Figure(tr("Defaults so far"), tr("Loans written off, or three months behind."))
         figures = row((self.defaults, 3), (self.bad_rate, 4), (self.value, 4), (self.accept_rate, 2))
         self.setLayout(column(self.alerts, self.unsure, self.calm, card(figures, margin=GAP)))
 

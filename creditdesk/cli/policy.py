@@ -66,11 +66,11 @@ def propose(
             }
         )
     elif seen.shares:
-        _print(seen)
+        _print(seen, proposed.policy.loan.term_unit)
     shared.exit_if_set_aside(read.problems)
 
 
-def _print(seen: "Preview") -> None:
+def _print(seen: "Preview", unit: str) -> None:
     click.echo(f"Of {seen.loans:,} past loans:")
     for verdict, share in seen.shares.items():
         click.echo(f"{verdict.capitalize():<8}{share:>7.1%}")
@@ -78,5 +78,5 @@ def _print(seen: "Preview") -> None:
             click.echo(f"{cause.share:>19.1%}  {cause.why}")
     click.echo("For example:")
     for each in seen.examples:
-        loan = f"{each.amount:>11,.0f} over {each.term} months, at a risk of {each.risk:.1%}"
+        loan = f"{each.amount:>11,.0f} over {each.term} {unit}, at a risk of {each.risk:.1%}"
         click.echo(f"{each.verdict.capitalize():<8}{loan}: {each.why}")

@@ -114,6 +114,7 @@ QComboBox::drop-down { border: none; width: 20px; }
 QComboBox::down-arrow { image: url("$chevron"); width: 12px; height: 12px; }
 QPushButton { background: $card; border: 1px solid $line; border-radius: 5px; padding: 5px 12px; }
 QPushButton:hover, QPushButton:checked { background: $selected; }
+QPushButton[role=link] { background: transparent; border: none; color: $accent; padding: 0; }
 QPushButton[role=menu] { padding-right: 26px; }
 QPushButton::menu-indicator {
     image: url("$chevron"); width: 12px; height: 12px; subcontrol-position: right center; right: 8px; }

@@ -1,15 +1,13 @@
 """One decision on one page, for the lender's file."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Figures, Logged
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.loans.schedule import Schedule
-from creditdesk.reports.document import Document, Formats, facts, figures, numbered, side_by_side, text
+from creditdesk.reports.document import Document, Formats, facts, numbered, side_by_side, text
+from creditdesk.reports.schedule import loan_terms, on_one_page
 
-_MOST_MONTHS_LISTED, _MOST_ROWS_IN_ONE_COLUMN = 72, 12
 _LONGEST_TEXT = 400
 _DONE = {Verdict.APPROVE: "Approved", Verdict.REFER: "Referred", Verdict.DECLINE: "Declined"}
 
@@ -34,12 +32,20 @@ def decision_sheet(
             "Expected value"
             if loan.this_loan == loan.expected_value
             else "Expected value, with later business",
-            formats.money(loan.expected_value, currency),
+            formats.money(loan.expected_value, currency, 2),
         ),
     ]
-    terms = [("Product", entry.product), *loan_terms(schedule, loan.term, loan.rate, currency, formats)]
+    if loan.listed_rate is not None:
+        changed = ", changed by the officer" if loan.is_rate_changed else ""
+        decided.append(("Price band's rate", formats.percent(loan.listed_rate, 2) + changed))
+    if loan.loan_to_value is not None:
+        decided.append(("Loan-to-value", formats.percent(loan.loan_to_value, 1)))
+    terms = [
+        ("Product", entry.product),
+        *loan_terms(schedule, loan.term, loan.rate, loan.terms, currency, formats),
+    ]
     if is_line := loan.amount is not None and loan.payment is None:
-        terms[1] = ("Credit limit", formats.money(loan.amount, currency))
+        terms[1] = ("Credit limit", formats.money(loan.amount, currency, 2))
     no_schedule = (
         "A credit line has no fixed plan." if is_line else "No amount was given, so there is no plan."
     )
@@ -55,7 +61,7 @@ def decision_sheet(
         _affordability(loan, policy, formats),
         *_reasons(logged),
         text("Repayment plan, had the loan been made" if is_declined else "Repayment plan", "h3"),
-        _schedule(schedule, formats) if schedule else text(no_schedule),
+        on_one_page(schedule, formats) if schedule else text(no_schedule),
     ]
     footer = (
         f"Entry {logged.number}, hash {logged.hash[:12]} · policy {entry.policy_hash[:12]} · "
@@ -64,35 +70,12 @@ def decision_sheet(
     return Document(f"Decision sheet {logged.number}", "".join(parts), footer, is_synthetic, one_page=True)
 
 
-def loan_terms(
-    schedule: Schedule | None, term: int, rate: float, currency: str | None, formats: Formats
-) -> list[tuple[str, str]]:
-    length = [
-        ("Term", "1 month" if term == 1 else f"{term} months"),
-        ("Yearly rate", formats.percent(rate, 2)),
-    ]
-    if schedule is None:
-        return length
-    sums = {
-        "Monthly payment": schedule.payment,
-        "Last payment": schedule.instalments[-1].payment,
-        "Total interest": schedule.total_interest,
-        "Total to repay": schedule.total_repaid,
-    }
-    return [
-        ("Amount", formats.money(schedule.amount, currency)),
-        *length,
-        ("APR", formats.percent(schedule.apr, 2)),
-        *((name, formats.money(value, currency)) for name, value in sums.items()),
-    ]
-
-
 def _affordability(loan: Figures, policy: Policy, formats: Formats) -> str:
     if (limits := policy.affordability) is None:
         return text("Affordability was not tested by this policy.", style="quiet")
 
     def money(value: float | None) -> str:
-        return "Not known" if value is None else formats.money(value, policy.currency)
+        return "Not known" if value is None else formats.money(value, policy.currency, 2)
 
     share = "Not known" if loan.share_of_income is None else formats.percent(loan.share_of_income, 1)
     return text("Affordability", "h3") + facts(
@@ -123,29 +106,3 @@ def _reasons(logged: Logged) -> Iterator[str]:
 def _short(words: str) -> str:
     words = " ".join(words.split())
     return words if len(words) <= _LONGEST_TEXT else f"{words[:_LONGEST_TEXT]}… (in full in the log)"
-
-
-def schedule_rows(schedule: Schedule) -> list[tuple[str, Decimal, Decimal, Decimal, Decimal]]:
-    """Months, paid, interest, principal and balance: by month or, where that would not fit a page, by year."""
-    step = 1 if len(schedule.instalments) <= _MOST_MONTHS_LISTED else 12
-    rows = []
-    for start in range(0, len(schedule.instalments), step):
-        part = schedule.instalments[start : start + step]
-        paid = sum((each.payment for each in part), Decimal(0))
-        interest = sum((each.interest for each in part), Decimal(0))
-        months = f"{part[0].number}–{part[-1].number}" if len(part) > 1 else str(part[0].number)
-        rows.append((months, paid, interest, paid - interest, part[-1].balance))
-    return rows
-
-
-def _schedule(schedule: Schedule, formats: Formats) -> str:
-    rows = [
-        (months, *(formats.number(each, 2) for each in sums)) for months, *sums in schedule_rows(schedule)
-    ]
-    by_year = len(rows) < len(schedule.instalments)
-    titles = ("Months" if by_year else "Month", "Paid", "Interest", "Principal", "Balance")
-    note = text("Payments are monthly. Each row sums a year of them.", style="quiet") if by_year else ""
-    if len(rows) <= _MOST_ROWS_IN_ONE_COLUMN or (by_year and len(rows) <= 30):
-        return note + figures(titles, rows)
-    half = (len(rows) + 1) // 2
-    return note + side_by_side(figures(titles, rows[:half]), figures(titles, rows[half:]))

@@ -34,9 +34,11 @@ class Formats:
     """How the reader's locale writes figures."""
 
     number: Callable[[float | Decimal | None, int], str]
-    money: Callable[[float | Decimal | None, str | None], str]
+    money: Callable[[float | Decimal | None, str | None, int], str]
+    """With the currency and the decimals."""
     percent: Callable[[float | None, int], str]
     day: Callable[[date], str]
+    short_day: Callable[[date], str] = date.isoformat
 
 
 def printable(words: str) -> str:
@@ -45,6 +47,10 @@ def printable(words: str) -> str:
 
 def text(words: str, tag: str = "p", style: str = "") -> str:
     return f"<{tag} class='{style}'>{_escaped(words)}</{tag}>"
+
+
+def new_page(heading: str) -> str:
+    return f"<h3 style='page-break-before: always'>{_escaped(heading)}</h3>"
 
 
 def numbered(items: Iterable[str]) -> str:
@@ -65,9 +71,8 @@ def figures(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
         return f"<tr bgcolor='{shade}'>{inner}</tr>"
 
     body = "".join(line("td", row, "#F4F6F9" if number % 2 else "#FFFFFF") for number, row in enumerate(rows))
-    return (
-        f"<table width='100%' cellspacing='0' cellpadding='1'>{line('th', titles, '#FFFFFF')}{body}</table>"
-    )
+    head = f"<thead>{line('th', titles, '#FFFFFF')}</thead>"  # repeated on every page
+    return f"<table width='100%' cellspacing='0' cellpadding='1'>{head}{body}</table>"
 
 
 def side_by_side(left: str, right: str) -> str:

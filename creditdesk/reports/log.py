@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.entries import Logged
+from creditdesk.engine.decision.entries import Figures, Logged
 from creditdesk.engine.decision.reasons import MOST_REASONS
 from creditdesk.engine.records import content_hash
 from creditdesk.reports.charts import Chart
@@ -15,6 +15,17 @@ from creditdesk.reports.workbook import Heading, Sheet
 DECISIONS, MONTHS, INPUTS, RECORDS, ABOUT = "Decisions", "By month", "Inputs", "Records", "About"
 DIGEST, OWN_DIGEST = "Digest of the records", "Digest of this sheet"
 _CHARACTERS_A_CELL = 30_000
+_OF_A_SCHEDULE = (
+    Heading("Term as quoted", width=11),
+    Heading("Frequency", width=12),
+    Heading("Interest", width=15),
+    Heading("Instalment", "money", 12),
+    Heading("Fees", "money", 11),
+    Heading("Paid out", "money", 13),
+    Heading("Total to repay", "money", 13),
+    Heading("Start", width=11),
+    Heading("First due", width=11),
+)
 _HEADINGS = (
     Heading("Reference"),
     Heading("Name", width=28),
@@ -36,6 +47,11 @@ _HEADINGS = (
     Heading("Income on payments", "percent", 12),
     Heading("Left each month", "money", 12),
     Heading("Largest affordable", "money", 13),
+    Heading("APR", "percent", 9),
+    Heading("Price band's rate", "percent", 11),
+    Heading("Rate changed", width=10),
+    Heading("Loan-to-value", "percent", 10),
+    *_OF_A_SCHEDULE,
     Heading("Entry", "score", 9),
     Heading("Policy"),
     Heading("Model"),
@@ -113,9 +129,24 @@ def inputs_sheet(entries: Iterable[Logged], columns: Sequence[str]) -> Sheet:
     return Sheet(INPUTS, headings, rows)
 
 
+def _as_quoted(figures: Figures) -> tuple[Any, ...]:
+    """Blank for a plain, undated loan, of which the other columns say everything."""
+    if not (figures.contract or figures.start) or (schedule := figures.schedule()) is None:
+        return (None,) * len(_OF_A_SCHEDULE)
+    contract, first_due = schedule.contract, schedule.instalments[0].due
+    return (
+        f"{figures.term} {contract.term_unit}",
+        contract.frequency,
+        contract.interest,
+        *map(float, (schedule.payment, schedule.total_fees, schedule.paid_out, schedule.total_repaid)),
+        figures.start,
+        first_due.isoformat() if first_due else None,
+    )
+
+
 def _decision_row(logged: Logged) -> tuple[Any, ...]:
     entry, figures, personal = logged.entry, logged.entry.figures, logged.personal
-    reasons = logged.reasons_given
+    reasons, contract = logged.reasons_given, figures.terms
     return (
         personal.application.reference if personal else "(erased)",
         personal.application.name if personal else None,
@@ -126,9 +157,9 @@ def _decision_row(logged: Logged) -> tuple[Any, ...]:
         entry.recommendation.value,
         "yes" if entry.is_override else "no",
         figures.amount,
-        figures.term,
+        figures.term if contract.term_unit == "months" else contract.months(figures.term),
         figures.rate,
-        figures.payment,
+        figures.payment if contract.frequency == "monthly" else None,
         figures.score,
         figures.default_probability,
         figures.expected_value,
@@ -138,6 +169,11 @@ def _decision_row(logged: Logged) -> tuple[Any, ...]:
         figures.share_of_income,
         figures.left_each_month,
         figures.largest_affordable,
+        figures.apr,
+        figures.listed_rate,
+        None if figures.listed_rate is None else "yes" if figures.is_rate_changed else "no",
+        figures.loan_to_value,
+        *_as_quoted(figures),
         logged.number,
         entry.policy_hash[:12],
         entry.model_hash[:12],

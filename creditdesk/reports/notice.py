@@ -8,11 +8,11 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.loans.schedule import schedule_of
+from creditdesk.engine.loans.contract import Contract
 from creditdesk.language import tr
-from creditdesk.reports.decision_sheet import loan_terms
-from creditdesk.reports.document import Document, Formats, facts, numbered, text
-from creditdesk.reports.notice_template import NoticeTemplate, filled, is_blank
+from creditdesk.reports.document import Document, Formats, facts, new_page, numbered, text
+from creditdesk.reports.notice_template import NoticeTemplate, filled, in_any_unit, is_blank
+from creditdesk.reports.schedule import every_instalment, loan_terms
 
 _INTERNAL = re.compile(
     r"expected value|(risk|probability) of default|default (risk|probability)|internal policy"
@@ -59,6 +59,9 @@ class DeclineNotice:
     is_synthetic: bool
     offers: tuple[Offer, ...] = ()
     """The terms that the officer may choose from."""
+    offered_in: Contract | None = None
+    """The active policy's contract, if this is to be a counter-offer."""
+    why_no_offers: str = ""
 
     def document(
         self,
@@ -74,13 +77,14 @@ class DeclineNotice:
             raise CreditDeskError(tr("Give the applicant's name."))
         if offer and offer not in self.offers:
             raise CreditDeskError(tr("The active policy does not offer these terms for this application."))
-        amount = entry.figures.amount
+        amount, unit = entry.figures.amount, entry.figures.terms.term_unit
         values = {
             "applicant": name,
             "reference": application.reference or f"no. {self.logged.number}",
             "product": entry.product,
-            "amount": "a loan" if amount is None else formats.money(amount, self.currency),
+            "amount": "a loan" if amount is None else formats.money(amount, self.currency, 2),
             "term": str(entry.figures.term),
+            "term_unit": unit,
             "decided_on": formats.day(entry.recorded_at.astimezone().date()),
             "lender": template.lender,
         }
@@ -93,16 +97,17 @@ class DeclineNotice:
                 "Notice: we can offer you other terms" if offer else "Notice: your application is declined",
                 "h3",
             ),
-            text(filled(template.counter_offer if offer else template.decline, values)),
+            text(filled(in_any_unit(template.counter_offer if offer else template.decline, unit), values)),
         ]
         if offer:
             parts.append(text("Our offer", "h3"))
-            if offer.rate != entry.figures.rate:
+            was_asked = application.rate is not None or entry.figures.listed_rate is None
+            if was_asked and offer.rate != entry.figures.rate:
                 parts.append(
                     text(f"You asked for a yearly rate of {formats.percent(entry.figures.rate, 2)}.")
                 )
-            schedule = schedule_of(offer.amount, offer.term, offer.rate, entry.figures.terms)
-            parts.append(facts(loan_terms(schedule, offer.term, offer.rate, self.currency, formats)))
+            terms = (offer.term, offer.rate, offer.schedule.contract)
+            parts.append(facts(loan_terms(offer.schedule, *terms, self.currency, formats)))
         parts += [
             text("Why we cannot lend on the terms you asked for" if offer else "Our main reasons", "h3"),
             numbered(self.logged.reasons_given),
@@ -111,5 +116,7 @@ class DeclineNotice:
             text("The agency that supervises us", "h3"),
             text(template.agency),
         ]
+        if offer and (offer.schedule.instalments[0].due or not offer.schedule.contract.is_plain):
+            parts += [new_page("Payments on our offer"), every_instalment(offer.schedule, formats)]
         title = f"{'Counter-offer' if offer else 'Decline notice'} {values['reference']}"
         return Document(title, "".join(parts), f"Reference {values['reference']}", self.is_synthetic)

@@ -9,9 +9,11 @@ from creditdesk.engine.settings import setting, settings_of
 from creditdesk.language import tr
 from creditdesk.reports.document import printable
 
-PLACEHOLDERS = ("applicant", "reference", "product", "amount", "term", "decided_on", "lender")
+PLACEHOLDERS = ("applicant", "reference", "product", "amount", "term", "term_unit", "decided_on", "lender")
 _PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
-_OPENING = "Dear {applicant},\n\nThank you for your application {reference} for {amount} over {term} months. "
+_OPENING = (
+    "Dear {applicant},\n\nThank you for your application {reference} for {amount} over {term} {term_unit}. "
+)
 
 
 class NoticeTemplate(Record):
@@ -64,6 +66,21 @@ class NoticeTemplate(Record):
 
 def is_blank(words: str) -> bool:
     return not any(map(str.isalnum, printable(words)))
+
+
+def in_any_unit(body: str, term_unit: str) -> str:
+    """A text that was written for monthly loans must not call weeks months."""
+    if term_unit == "months":
+        return body
+    body = body.replace("{term} months", "{term} {term_unit}")
+    if "{term}" in body and "{term_unit}" not in body:
+        raise CreditDeskError(
+            tr(
+                "This loan's term is not in months. In the template, write {both}.",
+                both="{term} {term_unit}",
+            )
+        )
+    return body
 
 
 def filled(body: str, values: Mapping[str, str]) -> str:

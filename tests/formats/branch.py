@@ -27,7 +27,7 @@ BRANCH = "branch.creditdesk"
 LOANS, CARDS = "Personal loans", "Credit cards"
 _FORMATS = Formats(
     number=lambda value, places: "" if value is None else f"{value:.{places}f}",
-    money=lambda value, currency: "" if value is None else f"{currency}{value:.2f}",
+    money=lambda value, currency, places: "" if value is None else f"{currency}{value:.{places}f}",
     percent=lambda value, places: "" if value is None else f"{value:.{places}%}",
     day=lambda day: "",  # it follows the computer's time zone
 )

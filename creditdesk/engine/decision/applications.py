@@ -59,10 +59,10 @@ class Applications:
         """Of past loans, whose terms are held in months: on the nearest terms that the contract has."""
         return replace(self, term=contract.nearest_term(self.term))
 
-    def impossible_values(self) -> list[Problem]:
+    def impossible_values(self, term_unit: str = "months") -> list[Problem]:
         """Loan terms that make no sense. A problem's column is the name of the field here."""
         problems = []
-        for name, allowed in LOAN_FIELDS.items():
+        for name, allowed in (LOAN_FIELDS | {"term": terms.TERMS[term_unit]}).items():
             values = getattr(self, name)
             for row in np.flatnonzero(allowed.refuses(values)):
                 given = f"{values[row] * 100:,.10g}%" if name == "rate" else f"{values[row]:,.12g}"
@@ -79,7 +79,7 @@ class Applications:
         """Everything that keeps a row from being decided under `policy`."""
         blank = np.flatnonzero(np.isnan(self.amount) & policy.needs_amount)
         return [
-            *self.impossible_values(),
+            *self.impossible_values(policy.loan.term_unit),
             *self.against_descriptions(policy),
             *self.against_the_contract(policy),
         ] + [Problem(int(row), "amount", tr("an amount is needed")) for row in blank]

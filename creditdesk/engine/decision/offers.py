@@ -1,7 +1,7 @@
 """Other terms that would pass (Boyle 1974, 17.3). Every candidate goes through the decision path itself."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal
@@ -11,15 +11,24 @@ import numpy as np
 from creditdesk.engine.arrays import Floats
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.decide import decide
+from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import kind_of
-from creditdesk.engine.loans.terms import AMOUNT
+from creditdesk.engine.fields.dates import day_of
+from creditdesk.engine.loans.schedule import Schedule, schedule_of
+from creditdesk.engine.loans.terms import AMOUNT, LONGEST_TERM
 from creditdesk.engine.scoring.contract import Model
 
 HIGHEST_RATE_WITHOUT_A_LIMIT = 0.36
-_COMMON_TERMS = (6, 12, 18, 24, 36, 48, 60)
-_BASIS_POINTS_A_STEP = 10
+_COMMON_TERMS = {
+    "months": (6, 12, 18, 24, 36, 48, 60),
+    "weeks": (4, 8, 12, 16, 20, 26, 40, 52, 78, 104),
+    "days": (7, 14, 28, 30, 60, 84, 90, 168, 180, 360, 364),
+}
+_ROUND_RATES = np.r_[0:5000:25, 5000:20_000:100, 20_000:100_001:500] / 10_000
+"""Quarter points up to 50%, whole points up to 200%, and then fives."""
+_BY_BAND = math.nan
+"""A blank rate takes that of the band which the candidate falls in."""
 
 Kind = Literal[
     "smaller amount",
@@ -30,6 +39,7 @@ Kind = Literal[
     "largest amount",
     "lowest rate",
     "several changes",
+    "own terms",
 ]
 Terms = tuple[float, int, float]
 
@@ -39,10 +49,15 @@ class Offer:
     kind: Kind
     amount: float
     term: int
+    """In the contract's unit."""
     rate: float
     payment: float
+    """Unrounded. The schedule has what the customer is quoted."""
     default_probability: float
     expected_value: float
+    schedule: Schedule
+    listed_rate: float | None
+    """That of its price band, if the policy has bands."""
     share_of_income: float | None = None
     left_each_month: float | None = None
     """These two are None where affordability is untested or unknown."""
@@ -50,110 +65,101 @@ class Offer:
 
 def offers_for(application: Applications, model: Model, policy: Policy) -> list[Offer]:
     """For one application: the nearest terms that pass or, if it passes, how far they could go."""
-    search = _Search(application, model, policy)
-    if not kind_of(policy).has_instalments or math.isnan(search.amount):
+    if not kind_of(policy).has_instalments or math.isnan(application.loans(policy).amount[0]):
         return []
-    passes = search.first("other term", [search.asked]) is not None
+    as_asked = decide(application, model, policy)
+    search, passes = _Search(application, as_asked), as_asked.verdict(0) is Verdict.APPROVE
     found = [offer for offer in (search.best_terms() if passes else search.nearest_terms()) if offer]
     return found if found or passes else [offer for offer in [search.several_changes()] if offer]
 
 
+def offer_of(kind: Kind, decisions: Decisions, row: int = 0) -> Offer:
+    loans, values, budgets = decisions.loans, decisions.values, decisions.budgets
+    terms = float(loans.amount[row]), int(loans.term[row]), float(loans.rate[row])
+    dates = (None if days is None or np.isnan(days[row]) else day_of(days[row]) for days in decisions.dates)
+    offer = Offer(
+        kind,
+        *terms,
+        payment=float(loans.payment[row]),
+        default_probability=float(values.default_probability[row]),
+        expected_value=float(values.expected_value[row]),
+        schedule=schedule_of(*terms, loans.contract, *dates),
+        listed_rate=None if decisions.listed_rate is None else float(decisions.listed_rate[row]),
+    )
+    if not budgets or budgets.is_unknown[row]:
+        return offer
+    share, left = float(budgets.share_of_income[row]), float(budgets.left_each_month[row])
+    return replace(offer, share_of_income=share, left_each_month=left)
+
+
+def stops_at_rate(policy: Policy) -> float | None:
+    """Where the search for a rate ends, if the policy itself sets no end."""
+    if policy.pricing or policy.limits.max_rate is not None or policy.limits.max_apr is not None:
+        return None
+    return max(HIGHEST_RATE_WITHOUT_A_LIMIT, policy.loan.rate)
+
+
 class _Search:
-    def __init__(self, application: Applications, model: Model, policy: Policy) -> None:
-        self.application, self.model, self.policy = application, model, policy
-        loan = application.loans(policy)
-        self.asked = self.amount, self.term, self.rate = (
-            float(loan.amount[0]),
-            int(loan.term[0]),
-            float(loan.rate[0]),
-        )
+    def __init__(self, application: Applications, as_asked: Decisions) -> None:
+        self.application, self.model, self.policy = application, as_asked.model, as_asked.policy
+        loan = as_asked.loans
+        self.amount, self.term, self.rate = float(loan.amount[0]), int(loan.term[0]), float(loan.rate[0])
+        self.kept_rate = _BY_BAND if self.policy.pricing else self.rate
+        self.listed_rate = None if as_asked.listed_rate is None else float(as_asked.listed_rate[0])
+        self.undercuts_its_band = self.listed_rate is not None and self.rate < self.listed_rate
 
     def nearest_terms(self) -> Iterator[Offer | None]:
         amounts, rates = self._amounts(), self._rates()
-        yield self.first(
-            "smaller amount",
-            [(amount, self.term, self.rate) for amount in amounts[amounts < self.amount][::-1]],
-        )
-        yield self.first(
-            "larger amount", [(amount, self.term, self.rate) for amount in amounts[amounts > self.amount]]
-        )
-        terms = sorted(set(self._terms()) - {self.term}, key=lambda term: (abs(term - self.term), term))
-        yield self.first("other term", [(self.amount, term, self.rate) for term in terms])
-        yield self._lowest_rate("higher rate", rates[rates > self.rate])
-        yield self.first(
-            "lower rate", [(self.amount, self.term, rate) for rate in rates[rates < self.rate][::-1]]
-        )
+        yield self._first_amount("smaller amount", amounts[amounts < self.amount][::-1])
+        yield self._first_amount("larger amount", amounts[amounts > self.amount])
+        terms = sorted(self._terms() - {self.term}, key=lambda term: (abs(term - self.term), term))
+        yield self._first("other term", [(self.amount, term, self.kept_rate) for term in terms])
+        yield self._first_rate("higher rate", rates[rates > self.rate])
+        lower = _ROUND_RATES if self.undercuts_its_band else rates
+        yield self._first_rate("lower rate", lower[lower < self.rate][::-1], self.undercuts_its_band)
 
     def best_terms(self) -> Iterator[Offer | None]:
         amounts, rates = self._amounts(), self._rates()
-        yield self.first(
-            "largest amount",
-            [(amount, self.term, self.rate) for amount in amounts[amounts > self.amount][::-1]],
-        )
-        lowest = self._lowest_rate("lowest rate", np.append(rates[rates < self.rate], self.rate))
-        yield lowest if lowest and lowest.rate < self.rate else None
+        yield self._first_amount("largest amount", amounts[amounts > self.amount][::-1])
+        yield self._first_rate("lowest rate", rates[rates < self.rate])
 
     def several_changes(self) -> Offer | None:
         """When no single change is enough: the least change, relatively, in all three."""
-        amounts, rates = self._amounts(), self._rates()
-        some_amounts = {*amounts[:: max(1, len(amounts) // 20)], *amounts[-1:], self.amount}
-        some_rates = {*rates[rates > self.rate][::20], *rates[-1:], self.rate}
+        rates = {self.kept_rate, *_spread(self._rates(), 12)}
+        amounts, terms = {self.amount, *_spread(self._amounts(), 20)}, {self.term, *self._terms()}
 
-        def distance(terms: Terms) -> float:
+        def distance(terms: Terms) -> tuple[float, float, int, float]:
             amount, term, rate = terms
-            return (
-                abs(math.log(amount / self.amount))
-                + abs(math.log(term / self.term))
-                + abs(rate - self.rate) * 10
-            )
+            dearer = 0 if math.isnan(rate) else rate - self.rate
+            change = abs(math.log(amount / self.amount)) + abs(math.log(term / self.term)) + abs(dearer) * 10
+            return change, amount, term, -1 if math.isnan(rate) else rate
 
-        candidates = sorted(
-            product(sorted(some_amounts), sorted({*self._terms(), self.term}), sorted(some_rates)),
-            key=distance,
-        )
-        return self.first("several changes", candidates)
+        return self._first("several changes", sorted(product(amounts, terms, rates), key=distance))
 
-    def first(self, kind: Kind, candidates: list[Terms]) -> Offer | None:
-        """The first of the candidates that is approved."""
-        if not candidates:
-            return None
-        amount, term, rate = np.array(candidates, dtype=float).T
+    def _first_amount(self, kind: Kind, amounts: Iterable[float]) -> Offer | None:
+        return self._first(kind, [(amount, self.term, self.kept_rate) for amount in amounts])
+
+    def _first_rate(self, kind: Kind, rates: Iterable[float], may_undercut: bool = False) -> Offer | None:
+        return self._first(kind, [(self.amount, self.term, rate) for rate in rates], may_undercut)
+
+    def _first(self, kind: Kind, candidates: list[Terms], may_undercut: bool = False) -> Offer | None:
+        """The first of the candidates that the contract allows and the policy approves."""
+        amount, term, rate = np.array(candidates, dtype=float).reshape(-1, 3).T
         copies = self.application.take(np.zeros(len(amount), dtype=np.int64))
-        decisions = decide(replace(copies, amount=amount, term=term, rate=rate), self.model, self.policy)
-        for row in np.flatnonzero(decisions.given(Verdict.APPROVE))[:1]:
-            figures: tuple[Floats, ...] = (
-                decisions.loans.payment,
-                decisions.values.default_probability,
-                decisions.values.expected_value,
-            )
-            if (budgets := decisions.budgets) and not budgets.is_unknown[row]:
-                figures += (budgets.share_of_income, budgets.left_each_month)
-            return Offer(
-                kind,
-                float(amount[row]),
-                int(term[row]),
-                float(rate[row]),
-                *(float(each[row]) for each in figures),
-            )
-        return None
-
-    def _lowest_rate(self, kind: Kind, rates: Floats) -> Offer | None:
-        """By steps, then to the basis point."""
-        rough = self.first(kind, [(self.amount, self.term, rate) for rate in rates])
-        if rough is None:
+        copies = replace(copies, amount=amount, term=term, rate=rate)
+        unfit = [problem.row for problem in copies.against_the_contract(self.policy)]
+        if not len(copies := copies.take(np.delete(np.arange(len(copies)), unfit))):
             return None
-        top = math.floor(rough.rate * 10_000 + 1e-6)
-        finer = [points / 10_000 for points in range(max(top - _BASIS_POINTS_A_STEP, 0), top + 1)]
-        return (
-            self.first(kind, [(self.amount, self.term, rate) for rate in finer if rate != self.rate]) or rough
-        )
+        decisions = decide(copies, self.model, self.policy)
+        passes = decisions.given(Verdict.APPROVE)
+        if decisions.listed_rate is not None and not may_undercut:
+            passes = passes & (decisions.loans.rate >= decisions.listed_rate)
+        return offer_of(kind, decisions, int(passes.argmax())) if passes.any() else None
 
     def _amounts(self) -> Floats:
         """Round amounts within the limits or, where there are none, within the past loans."""
-        limits, (least_seen, most_seen) = (
-            self.policy.limits,
-            self.model.inputs.amount_range or (0, 2 * self.amount),
-        )
+        limits = self.policy.limits
+        least_seen, most_seen = self.model.inputs.amount_range or (0, 2 * self.amount)
         lowest = limits.min_amount or max(least_seen, AMOUNT.lowest)
         highest = min(limits.max_amount or most_seen, AMOUNT.highest)
         spaced = np.geomspace(lowest, max(lowest, highest), 600)
@@ -161,15 +167,34 @@ class _Search:
         amounts = np.unique([lowest, highest, *(np.round(spaced / step) * step)]).round(2)
         return np.asarray(amounts[(amounts >= lowest) & (amounts <= highest)])
 
-    def _terms(self) -> tuple[int, ...]:
-        limits = self.policy.limits
-        ends = (term for term in (limits.min_term, limits.max_term) if term)
-        return limits.terms or (
-            *self.policy.contract.nearest_terms(self.model.inputs.usual_terms or _COMMON_TERMS),
-            *ends,
-        )
+    def _terms(self) -> set[int]:
+        limits, contract, first_due = self.policy.limits, self.policy.contract, self.application.first_due
+        if contract.frequency == "once" and first_due is not None and not np.isnan(first_due[0]):
+            return set()  # the date of the one payment sets the term
+        if limits.terms:
+            return set(limits.terms)
+        past, unit = self.model.inputs.usual_terms, contract.term_unit
+        common = () if past and unit == "months" else _COMMON_TERMS[unit]
+        terms = (*common, *contract.nearest_terms(past or ()))
+        shortest, longest = limits.min_term or 1, limits.max_term or LONGEST_TERM
+        return {
+            term
+            for term in (*terms, self.policy.loan.term, limits.min_term, limits.max_term)
+            if term and shortest <= term <= longest and not contract.fault_in_term(term)
+        }
 
     def _rates(self) -> Floats:
-        limit = self.policy.limits.max_rate
-        highest = HIGHEST_RATE_WITHOUT_A_LIMIT if limit is None else limit
-        return np.append(np.arange(0, round(highest * 10_000), _BASIS_POINTS_A_STEP) / 10_000, highest)
+        """Those of the price bands or, with none, round ones."""
+        policy, limits = self.policy, self.policy.limits
+        if self.listed_rate is not None:
+            return np.unique([self.listed_rate, *(band.rate for band in policy.pricing)])
+        ends = [end for end in (limits.max_rate, stops_at_rate(policy)) if end is not None]
+        rates = np.unique([*_ROUND_RATES, *ends])
+        highest = min(end for end in (*ends, limits.max_apr) if end is not None)
+        return np.asarray(rates[rates <= highest])
+
+
+def _spread(values: Floats, count: int) -> list[float]:
+    """At most so many of them, with both ends."""
+    places = np.linspace(0, len(values) - 1, min(count, len(values))).round().astype(np.int64)
+    return [float(value) for value in values[places]]

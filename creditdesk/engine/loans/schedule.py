@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,19 @@ class Schedule:
         return self.instalments[self.contract.interest_only].payment
 
     @property
+    def falls(self) -> bool:
+        """Whether each payment is less than the one before."""
+        return self.contract.interest == "equal-principal" and len(self.instalments) > 1
+
+    @cached_property
+    def places(self) -> int:
+        """The decimals that its sums need: none in a currency that is rounded to whole units."""
+        if _smallest_coin(self.contract) == 1:
+            return 3
+        sums = (self.amount, *(charge.amount for charge in self.charges))
+        return 2 if _step(self.contract) % _THOUSANDTHS or any(each % 1 for each in sums) else 0
+
+    @property
     def paid_out(self) -> Decimal:
         """What the customer is handed."""
         return self.amount - self._charged("at-start")
@@ -63,6 +77,11 @@ class Schedule:
     @property
     def total_interest(self) -> Decimal:
         return sum((instalment.interest for instalment in self.instalments), Decimal(0))
+
+    @property
+    def total_fees(self) -> Decimal:
+        once = self._charged("at-start") + self._charged("financed")
+        return once + len(self.instalments) * self._charged("each-instalment")
 
     @property
     def finance_charge(self) -> Decimal:
@@ -80,6 +99,7 @@ class Schedule:
         return sum((each.amount for each in those), Decimal(0))
 
 
+@lru_cache(maxsize=128)
 def schedule_of(
     amount: float,
     term: int,
@@ -121,6 +141,12 @@ def quoted_payments(loans: Loans) -> Floats:
     first = loans.contract.interest_only
     regular = _for_each(loans, lambda part, rounded: rounded.interest[first] + rounded.principal[first])
     return (regular + _each_instalment(loans)) / _THOUSANDTHS
+
+
+def quoted_fees(loans: Loans, paid: When) -> Floats:
+    """Those that are paid in that way, each time."""
+    fees = (_fee(loans, fee) for fee in loans.contract.fees if fee.paid == paid)
+    return sum(fees, np.zeros(len(loans))) / _THOUSANDTHS
 
 
 def quoted_aprs(loans: Loans) -> Floats:

@@ -288,6 +288,14 @@ class Allowed:
 
 
 AMOUNT = Allowed(1, 1e11, False, tr("an amount from 1 to 100,000,000,000"))
-TERM = Allowed(1, LONGEST_TERM, True, tr("a whole number of months from 1 to {most}", most=LONGEST_TERM))
+TERMS = {
+    unit: Allowed(1, LONGEST_TERM, True, words.format(most=LONGEST_TERM))
+    for unit, words in (
+        ("months", tr("a whole number of months from 1 to {most}")),
+        ("weeks", tr("a whole number of weeks from 1 to {most}")),
+        ("days", tr("a whole number of days from 1 to {most}")),
+    )
+}
+TERM = TERMS["months"]
 RATE = Allowed(0, 10, False, tr("a yearly rate from 0% to 1,000%"))
 REPAID_LOANS = Allowed(0, 100, True, tr("a whole number of loans from 0 to 100"))

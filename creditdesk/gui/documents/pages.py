@@ -20,6 +20,7 @@ from PySide6.QtGui import (
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.disk import replacing
 from creditdesk.gui import formats
+from creditdesk.gui.widgets.fields import day_in_words
 from creditdesk.language import tr
 from creditdesk.reports.document import STYLE_SHEET, SYNTHETIC, Document, Formats, printable
 
@@ -28,6 +29,7 @@ LOCAL = Formats(
     formats.money,
     formats.percent,
     lambda day: QLocale().toString(QDate(day.year, day.month, day.day), QLocale.FormatType.LongFormat),
+    lambda day: day_in_words(day.isoformat()),
 )
 _DOTS_AN_INCH, _MARGIN, _LINE = 96, 60, 20
 

@@ -21,6 +21,7 @@ OFFER_KINDS = {
     "largest amount": tr("Largest amount"),
     "lowest rate": tr("Lowest rate"),
     "several changes": tr("Several changes"),
+    "own terms": tr("Your own terms"),
 }
 VERBS = {Verdict.APPROVE: tr("Approve"), Verdict.REFER: tr("Refer"), Verdict.DECLINE: tr("Decline")}
 PAST_TENSE = {Verdict.APPROVE: tr("Approved"), Verdict.REFER: tr("Referred"), Verdict.DECLINE: tr("Declined")}

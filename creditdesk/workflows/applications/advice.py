@@ -185,7 +185,7 @@ class NotReady:
 
 def advise(application: Application, model: Model, policy: Policy) -> Advice | NotReady:
     inputs = inputs_asked(model, policy)
-    batch, faults = as_batch([application], inputs)
+    batch, faults = as_batch([application], inputs, policy.loan.term_unit)
     blank = [
         name
         for name in (*detail_names(inputs), *(item.name for item in inputs.optional))
@@ -228,7 +228,9 @@ def lacks_details(application: Application, inputs: Schema) -> bool:
     return bool(names) and all(application.details.get(name) is None for name in names)
 
 
-def as_batch(applications: Sequence[Application], inputs: Schema) -> tuple[Applications, list[Problem]]:
+def as_batch(
+    applications: Sequence[Application], inputs: Schema, term_unit: str = "months"
+) -> tuple[Applications, list[Problem]]:
     """Text that stands where a number belongs is a problem, never a blank."""
     problems: list[Problem] = []
 
@@ -269,7 +271,7 @@ def as_batch(applications: Sequence[Application], inputs: Schema) -> tuple[Appli
         first_due=days("first_due", [item.first_due for item in applications]),
         repaid_on_record=np.array([item.repaid_on_record for item in applications], dtype=float),
     )
-    return batch, problems + batch.impossible_values()
+    return batch, problems + batch.impossible_values(term_unit)
 
 
 def field_notes(advice: Advice) -> dict[str, str]:

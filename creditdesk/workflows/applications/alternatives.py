@@ -7,7 +7,7 @@ from creditdesk.engine.credit_lines.next_review import next_reviews
 from creditdesk.engine.credit_lines.value import LineValuer
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.information import Question, questions_for
-from creditdesk.engine.decision.offers import HIGHEST_RATE_WITHOUT_A_LIMIT, Offer, offers_for
+from creditdesk.engine.decision.offers import Offer, offers_for, stops_at_rate
 from creditdesk.engine.decision.product_kinds import LineKind
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.workflows.applications.advice import Advice
@@ -53,11 +53,10 @@ def find_alternatives(advice: Advice, progress: Progress = unwatched) -> Alterna
     progress(0.5)
     questions = questions_for(application, model, policy)
     passes = advice.verdict is Verdict.APPROVE
-    is_cut_short = policy.limits.max_rate is None and not passes
     return Alternatives(
         passes_as_asked=passes,
         offers=offers,
-        stopped_at_rate=HIGHEST_RATE_WITHOUT_A_LIMIT if is_cut_short else None,
+        stopped_at_rate=None if passes else stops_at_rate(policy),
         questions=[question for question in questions if question.could_change],
         idle_details=[policy.label(question.name) for question in questions if not question.could_change],
     )

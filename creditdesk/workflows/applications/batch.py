@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,8 @@ from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.decision.reasons import MOST_REASONS, Reasons, shortfalls
-from creditdesk.engine.loans.contract import in_months
+from creditdesk.engine.loans.contract import When, in_months
+from creditdesk.engine.loans.schedule import quoted_fees
 from creditdesk.engine.scoring.contract import Model, Scores
 from creditdesk.engine.scoring.strange_values import score_cautiously
 from creditdesk.files.csv_out import write_csv
@@ -112,7 +114,18 @@ def unfamiliar(
 
 def terms_columns(decisions: Decisions) -> Columns:
     """What each customer would pay, and whether they can afford it."""
-    columns = {**decisions.kind.further_results(decisions), "rate": decisions.loans.rate}
+    loans, contract = decisions.loans, decisions.loans.contract
+    columns = {**decisions.kind.further_results(decisions), "rate": loans.rate}
+    if not contract.is_plain:
+        columns["frequency"] = np.full(len(loans), contract.frequency, dtype=object)
+        columns["instalments"] = loans.instalments
+    if contract.fees:
+        taken, financed, each = (quoted_fees(loans, paid) for paid in get_args(When))
+        columns["fees"] = (taken + financed + each * loans.instalments).round(3)
+        columns["paid_out"] = (loans.amount - taken).round(3)
+    if (listed := decisions.listed_rate) is not None:
+        columns["listed_rate"] = listed
+        columns["rate_changed"] = np.where(np.abs(loans.rate - listed) > 1e-12, "yes", "no").astype(object)
     if budgets := decisions.budgets:
         columns |= {"share_of_income": budgets.share_of_income, "left_each_month": budgets.left_each_month}
     return columns

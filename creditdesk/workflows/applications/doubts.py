@@ -18,6 +18,7 @@ class HighRate:
     field: ClassVar[str] = "rate"
     rate: float
     usual: float
+    """That of the applicant's price band, if there are bands."""
 
 
 Doubt = SharedReference | HighRate
@@ -26,6 +27,8 @@ Doubt = SharedReference | HighRate
 def doubted_rate(advice: Advice) -> HighRate | None:
     """With no highest rate in the policy, 135 for 13.5 would make almost any loan pass."""
     policy, rate = advice.policy, advice.figures.rate
-    if policy.limits.max_rate is not None or rate <= max(HIGHEST_RATE_WITHOUT_A_LIMIT, 2 * policy.loan.rate):
+    listed = advice.figures.listed_rate
+    usual = policy.loan.rate if listed is None else listed
+    if policy.limits.max_rate is not None or rate <= max(HIGHEST_RATE_WITHOUT_A_LIMIT, 2 * usual):
         return None
-    return HighRate(rate, usual=policy.loan.rate)
+    return HighRate(rate, usual)

@@ -8,12 +8,12 @@ import numpy as np
 from creditdesk.engine.decision.checks import (
     BUDGET_UNKNOWN,
     LIKELY_TO_DEFAULT,
+    LOAN_TO_VALUE,
     ONLY_ON_LATER_LOANS,
     OUTSIDE_THE_LINE,
     Check,
     Verdict,
 )
-from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.settings import Setting, settings_in
 from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import Advice, Contribution
@@ -27,6 +27,9 @@ class Ground(Enum):
     ARREARS = auto()
     BELOW_THE_LOWEST_LIMIT = auto()
     NOT_OFFERED = auto()
+    OVER_THE_CEILING = auto()
+    TOO_LITTLE_COLLATERAL = auto()
+    COLLATERAL_UNKNOWN = auto()
     LIKELY_TO_DEFAULT = auto()
     LOSES_MONEY = auto()
     VALUE_TOO_LOW_TO_APPROVE = auto()
@@ -50,6 +53,8 @@ class Cause:
     """The cutoff or limit that it breaks."""
     field: str = ""
     """The amount, term or rate, if that is what is not offered."""
+    figure: float | None = None
+    """The APR or the loan-to-value that is too high."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +103,7 @@ def explain(advice: Advice) -> Explanation:
 
 
 def causes_of(advice: Advice) -> list[Cause]:
-    return [_cause(check, advice.policy) for check in advice.failed_checks]
+    return [_cause(check, advice) for check in advice.failed_checks]
 
 
 def break_down_score(advice: Advice) -> ScoreBreakdown:
@@ -121,7 +126,8 @@ def break_down_score(advice: Advice) -> ScoreBreakdown:
     return ScoreBreakdown([*points, base], {title: values[0] for title, values in further.items()})
 
 
-def _cause(check: Check, policy: Policy) -> Cause:
+def _cause(check: Check, advice: Advice) -> Cause:
+    policy = advice.policy
     if check.on == "rule":
         return Cause(Ground.RULE, rule=check.name)
     if check.on == "open rule":
@@ -130,14 +136,19 @@ def _cause(check: Check, policy: Policy) -> Cause:
         return Cause(Ground.ARREARS)
     if check.on == "budget":
         return Cause(Ground.BUDGET_UNKNOWN if check.name == BUDGET_UNKNOWN else Ground.UNAFFORDABLE)
+    if check.on == "security":
+        if check.name != LOAN_TO_VALUE:
+            return Cause(Ground.COLLATERAL_UNKNOWN)
+        return Cause(Ground.TOO_LITTLE_COLLATERAL, field=check.field, figure=advice.figures.loan_to_value)
     if check.on == "safeguard" or check.name == ONLY_ON_LATER_LOANS:
         return Cause(Ground[check.name.upper()], field=check.field)
     if check.name == OUTSIDE_THE_LINE:
         return Cause(Ground.BELOW_THE_LOWEST_LIMIT, field=check.field)
     if check.on == "limit":
-        return Cause(
-            Ground.NOT_OFFERED, setting=settings_in(policy)[f"limits.{check.name}"], field=check.field
-        )
+        limit = settings_in(policy)[f"limits.{check.name}"]
+        if check.name == "max_apr" and advice.figures.apr is not None:
+            return Cause(Ground.OVER_THE_CEILING, setting=limit, field=check.field, figure=advice.figures.apr)
+        return Cause(Ground.NOT_OFFERED, setting=limit, field=check.field)
     if check.name == LIKELY_TO_DEFAULT:
         return Cause(Ground.LIKELY_TO_DEFAULT)
     if check.name == "decline_below" and not policy.decision.decline_below:

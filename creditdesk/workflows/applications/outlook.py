@@ -29,13 +29,13 @@ def outlook_of(advice: Advice) -> PaymentOutlook:
     policy, figures, matrix = advice.policy, advice.figures, advice.matrix
     chain, has_horizon = policy.chain_in_use, presentation_of(policy).is_valued_to_a_horizon
     counts_lateness = has_horizon or policy.decision.valuation.follows_lateness
-    cost = figures.delinquency_cost or 0
+    cost, months = figures.delinquency_cost or 0, policy.contract.months(figures.term)
     return PaymentOutlook(
         chain=chain,
         is_own_chain=policy.chain is not None,
         matrix=matrix,
-        months=figures.term,
-        months_late=float(spread(matrix, figures.term)[1:, chain.months_late > 0].sum()),
+        months=months,
+        months_late=float(spread(matrix, months)[1:, chain.months_late > 0].sum()),
         cost_of_lateness=cost if counts_lateness else None,
         loans=[] if has_horizon else advice.loans_in_turn,
     )

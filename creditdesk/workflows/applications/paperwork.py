@@ -1,13 +1,15 @@
-"""The papers of one log entry: its decision sheet, and its notice."""
+"""The papers of one log entry: its decision sheet, its repayment schedule and its notice."""
 
 import json
 from dataclasses import replace
+from datetime import date
 
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.entries import Logged
+from creditdesk.engine.decision.entries import Application, Logged, Value
 from creditdesk.engine.decision.inputs import inputs_asked
-from creditdesk.engine.decision.offers import offers_for
+from creditdesk.engine.decision.offers import offer_of, offers_for
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
@@ -15,12 +17,14 @@ from creditdesk.reports.decision_sheet import decision_sheet
 from creditdesk.reports.document import Document, Formats
 from creditdesk.reports.notice import DeclineNotice, declined_application
 from creditdesk.reports.notice_template import NoticeTemplate
+from creditdesk.reports.schedule import repayment_schedule
 from creditdesk.store import catalogue, log
 from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows import products
 from creditdesk.workflows.access import acting
-from creditdesk.workflows.applications.advice import NotReady, advise
+from creditdesk.workflows.applications.advice import Advice, NotReady, advise
 from creditdesk.workflows.applications.customer_wording import worded
+from creditdesk.workflows.applications.explanation import causes_of
 from creditdesk.workflows.products import Product
 from creditdesk.workflows.samples.sample import is_sample
 
@@ -54,6 +58,46 @@ def sheet_for(workspace: Workspace, entry_hash: str, formats: Formats) -> Docume
     )
 
 
+def schedule_for(workspace: Workspace, entry_hash: str, formats: Formats) -> Document:
+    """As it was quoted, whatever the policy says now."""
+    logged, policy, is_superseded = _read(workspace, entry_hash)
+    entry = logged.entry
+    day = formats.day(entry.recorded_at.astimezone().date())
+    if is_superseded:
+        standing = f"As quoted on {day}. A later decision replaces it."
+    elif entry.decision is Verdict.APPROVE:
+        standing = f"As approved on {day}."
+    else:
+        standing = f"As quoted on {day}. This loan has not been approved."
+    application = logged.personal.application if logged.personal else None
+    return repayment_schedule(
+        entry.figures,
+        application,
+        entry.product,
+        standing,
+        policy.currency,
+        formats,
+        is_synthetic=is_sample(workspace),
+    )
+
+
+def quotation(workspace: Workspace, application: Application, advice: Advice, formats: Formats) -> Document:
+    """The schedule of an application that is not yet decided."""
+    policy = advice.policy
+    if any(check.on == "limit" for check in advice.failed_checks):
+        raise CreditDeskError(tr("The policy does not offer these terms, so they cannot be quoted."))
+    standing = f"A quotation of {formats.day(date.today())}. It is not an offer of credit."
+    return repayment_schedule(
+        advice.figures,
+        application,
+        policy.name,
+        standing,
+        policy.currency,
+        formats,
+        is_synthetic=is_sample(workspace),
+    )
+
+
 def notice_for(workspace: Workspace, entry_hash: str, *, counter_offer: bool = False) -> DeclineNotice:
     logged, policy, is_superseded = _read(workspace, entry_hash)
     application = declined_application(logged)
@@ -65,6 +109,61 @@ def notice_for(workspace: Workspace, entry_hash: str, *, counter_offer: bool = F
     logged = _in_the_customers_words(workspace, logged, policy, product.policy if product else policy)
     if not counter_offer:
         return DeclineNotice(logged, policy.currency, is_sample(workspace))
+    product = _offering(product, logged)
+    advice = advise(application, product.model, product.policy)
+    notice = DeclineNotice(
+        logged, product.policy.currency, is_sample(workspace), offered_in=product.policy.contract
+    )
+    if product.policy.loan.term_unit != logged.entry.figures.terms.term_unit:
+        return replace(notice, why_no_offers=tr("The product's terms are now in another unit."))
+    if isinstance(advice, NotReady):
+        cause = tr("The active policy cannot decide this application as it stands, so it proposes no terms.")
+        return replace(notice, why_no_offers=cause)
+    if advice.verdict is Verdict.APPROVE:
+        cause = tr(
+            "The active policy would approve this application as it is, so it proposes no other terms."
+        )
+        return replace(notice, why_no_offers=cause)
+    if offers := offers_for(advice.application, product.model, product.policy):
+        return replace(notice, offers=tuple(offers))
+    return replace(
+        notice, why_no_offers=tr("No other amount, term or rate was found to pass the active policy.")
+    )
+
+
+def with_own_offer(
+    workspace: Workspace, notice: DeclineNotice, amount: Value, term: Value, rate: Value
+) -> DeclineNotice:
+    """With the officer's own terms as its last offer, if the active policy approves them. Blanks are as on the Desk."""
+    logged, declined = notice.logged, notice.logged.entry.figures
+    product = _offering(_product_of(workspace, logged), logged)
+    wanted = replace(declined_application(logged), amount=amount, term=term, rate=rate)
+    advice = advise(wanted, product.model, product.policy)
+    if isinstance(advice, NotReady):
+        causes = [f"{fault.cause[:1].upper()}{fault.cause[1:]}." for fault in advice.faults]
+        causes += [tr("Give an amount.")] if advice.needs_amount else []
+        raise CreditDeskError(
+            " ".join(causes) or tr("The active policy needs details that this application lacks.")
+        )
+    if advice.verdict is not Verdict.APPROVE:
+        limits = [cause.setting.title for cause in causes_of(advice) if cause.setting and cause.field]
+        raise CreditDeskError(
+            tr(
+                "The active policy does not approve these terms: {causes}.",
+                causes="; ".join(limits or advice.reasons),
+            )
+        )
+    if advice.schedule is None:
+        raise CreditDeskError(tr("Give an amount."))
+    offer = offer_of("own terms", advice.decisions)
+    if (offer.amount, offer.term, offer.rate) == (declined.amount, declined.term, declined.rate):
+        raise CreditDeskError(
+            tr("These are the terms that were declined. To lend on them, correct the decision.")
+        )
+    return replace(notice, offers=(*(each for each in notice.offers if each.kind != offer.kind), offer))
+
+
+def _offering(product: Product | None, logged: Logged) -> Product:
     if product is None:
         raise CreditDeskError(
             tr(
@@ -72,20 +171,9 @@ def notice_for(workspace: Workspace, entry_hash: str, *, counter_offer: bool = F
                 product=logged.entry.product,
             )
         )
-    advice = advise(application, product.model, product.policy)
-    if isinstance(advice, NotReady):
-        raise CreditDeskError(
-            tr("The active policy needs details that this application lacks, so it offers no terms.")
-        )
-    if advice.verdict is Verdict.APPROVE:
-        raise CreditDeskError(
-            tr("The active policy would approve this application as it is, so it has no counter-offer.")
-        )
-    if not (offers := offers_for(advice.application, product.model, product.policy)):
-        raise CreditDeskError(
-            tr("No other amount, term or rate passes the active policy. Write a decline notice.")
-        )
-    return DeclineNotice(logged, product.policy.currency, is_sample(workspace), tuple(offers))
+    if not kind_of(product.policy).has_instalments:
+        raise CreditDeskError(tr("A credit line has no other terms to offer. Write a decline notice."))
+    return product
 
 
 def _in_the_customers_words(workspace: Workspace, logged: Logged, then: Policy, now: Policy) -> Logged:

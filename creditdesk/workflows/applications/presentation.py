@@ -1,12 +1,13 @@
 """All that differs on screen between an instalment loan and a credit line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import InstalmentKind, LineKind, ProductKind, kind_of
 from creditdesk.engine.fields.schema import Role
 from creditdesk.language import tr
+from creditdesk.reports.loan_words import payment_label
 
 DeskTab = Literal["limit", "why", "offers", "outlook", "schedule"]
 LoggedTerm = Literal["amount", "term and rate", "payment", "limit and rate"]
@@ -33,12 +34,12 @@ class Presentation:
 
 _BY_KIND: dict[type[ProductKind], Presentation] = {
     InstalmentKind: Presentation(
-        loan_fields=("amount", "term", "rate", "repaid_loans"),
+        loan_fields=("amount", "term", "rate", "start", "first_due", "repaid_loans"),
         amount_label=tr("Amount"),
         amount_hint="",
         quotes="payment",
-        quote_label=tr("Monthly payment"),
-        quote_tip=tr("What the customer pays. The APR is the loan's yearly cost to them."),
+        quote_label=tr("Payment"),
+        quote_tip=tr("What the customer pays. The APR is the loan's yearly cost to them, with its fees."),
         tabs=("why", "offers", "outlook", "schedule"),
         taken_as_typical=(),
         is_valued_to_a_horizon=False,
@@ -60,4 +61,5 @@ _BY_KIND: dict[type[ProductKind], Presentation] = {
 
 
 def presentation_of(policy: Policy) -> Presentation:
-    return _BY_KIND[type(kind_of(policy))]
+    found = _BY_KIND[type(kind_of(policy))]
+    return replace(found, quote_label=payment_label(policy.contract)) if found.quotes == "payment" else found

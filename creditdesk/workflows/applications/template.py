@@ -10,6 +10,7 @@ from creditdesk.engine.decision.inputs import inputs_asked
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.description import MONEY_UNITS
 from creditdesk.engine.fields.schema import Role, Schema
+from creditdesk.engine.loans.terms import TERMS
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.files.disk import replacing
 from creditdesk.files.tables.header import column_key
@@ -94,10 +95,11 @@ def _questions(inputs: Schema, policy: Policy) -> Iterator[TemplateColumn]:
 
 def _loan_questions(policy: Policy) -> dict[str, TemplateColumn]:
     usual = policy.loan
+    usual_rate = "that of the price band" if policy.pricing else f"{usual.rate:.2%}"
 
     def number(field: str, kind: Kind, more: str) -> TemplateColumn:
-        allowed = LOAN_FIELDS[field]
-        text = f"Give {allowed.in_words.replace('months', usual.term_unit)}. {more}".strip()
+        allowed = TERMS[usual.term_unit] if field == "term" else LOAN_FIELDS[field]
+        text = f"Give {allowed.in_words}. {more}".strip()
         return TemplateColumn("", text, kind, between=(allowed.lowest, allowed.highest), is_strict=True)
 
     return {
@@ -111,7 +113,7 @@ def _loan_questions(policy: Policy) -> dict[str, TemplateColumn]:
             f"Left empty, it is {usual.amount:,.2f}." if usual.amount else "",
         ),
         "term": number("term", "whole", f"Left empty, it is {usual.term}."),
-        "rate": number("rate", "percent", f"Type it as 13.5%. Left empty, it is {usual.rate:.2%}."),
+        "rate": number("rate", "percent", f"Type it as 13.5%. Left empty, it is {usual_rate}."),
         "repaid_loans": number("repaid_loans", "whole", "Leave it empty for a new customer."),
     }
 

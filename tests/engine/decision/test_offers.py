@@ -67,11 +67,12 @@ def test_every_offer_passes_when_entered(
         )
 
 
-def test_the_rate_offered_is_the_lowest_that_suffices(applications, model):
+def test_the_rate_offered_is_the_lowest_quarter_point_that_suffices(applications, model):
     for rate, kind in ((0.05, "higher rate"), (0.3, "lowest rate")):
         asked = replace(applications[0], amount=3000.0, term=36.0, rate=rate)
         offered = offers(asked, model, UNGUARDED)[kind].rate
-        assert verdict(asked, model, UNGUARDED, rate=offered - 0.0001) is Verdict.DECLINE
+        assert round(offered * 400, 9).is_integer()
+        assert verdict(asked, model, UNGUARDED, rate=offered - 0.0025) is Verdict.DECLINE
 
 
 def test_the_amount_offered_is_the_nearest_that_a_rule_allows(applications, model):

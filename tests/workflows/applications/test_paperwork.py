@@ -6,17 +6,17 @@ from creditdesk import CreditDeskError
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.loans.schedule import schedule_of
-from creditdesk.reports.decision_sheet import schedule_rows
 from creditdesk.reports.document import Formats
 from creditdesk.reports.notice import declined_application
 from creditdesk.reports.notice_template import NoticeTemplate
+from creditdesk.reports.schedule import schedule_rows
 from creditdesk.workflows import products
 from creditdesk.workflows.applications import desk, paperwork
 from creditdesk.workflows.applications.advice import advise
 from creditdesk.workflows.applications.customer_wording import worded
 from creditdesk.workflows.log import log_reading
 
-PLAIN = Formats(lambda x, _: f"{x:.2f}", lambda x, _: f"{x:.2f}", lambda x, _: f"{x:.2%}", str)
+PLAIN = Formats(lambda x, _: f"{x:.2f}", lambda x, _, places: f"{x:.{places}f}", lambda x, _: f"{x:.2%}", str)
 READY = NoticeTemplate(lender="Bank", address="1 Road", statement="All are equal.", agency="The Agency")
 
 
@@ -48,8 +48,8 @@ def test_a_notice_has_its_parts_as_text_and_no_internal_figures(workspace, produ
             notice.document(READY.changed({key: " \u200b\n"}), PLAIN, "A")
     with pytest.raises(CreditDeskError, match="erased"):
         declined_application(replace(logged, personal=None))
-    with pytest.raises(CreditDeskError, match="would approve"):
-        paperwork.notice_for(workspace, logged.hash, counter_offer=True)
+    countered = paperwork.notice_for(workspace, logged.hash, counter_offer=True)
+    assert (countered.offers, "would approve" in countered.why_no_offers) == ((), True)
 
 
 @pytest.mark.parametrize(
@@ -102,7 +102,7 @@ def test_offers_pass_the_policy_that_is_active_now(workspace, product, sound):
 @pytest.mark.parametrize("term", [1, 72, 73, 360])
 def test_a_plan_adds_up_by_month_or_year(term):
     plan = schedule_of(12_345.67, term, 0.09)
-    _, paid, _, principal, balance = zip(*schedule_rows(plan), strict=True)
+    _, paid, _, principal, _, balance, _ = zip(*schedule_rows(plan), strict=True)
     assert (sum(paid), sum(principal), balance[-1]) == (plan.total_repaid, plan.amount, 0)
 
 

@@ -32,6 +32,12 @@ def notes_by_field(advice: Advice) -> dict[str, str]:
             notes[cause.field] = _cause_in_words(cause, advice.policy)
     if doubt := doubted_rate(advice):
         notes[doubt.field] = doubt_in_words(doubt)
+    if advice.figures.is_rate_changed:
+        changed = tr(
+            "Changed from the price band's {rate}, which the log will show.",
+            rate=formats.percent(advice.figures.listed_rate, 2),
+        )
+        notes["rate"] = f"{changed} {notes.get('rate', '')}".strip()
     return notes
 
 
@@ -93,6 +99,20 @@ def _cause_in_words(cause: Cause, policy: Policy, budget: Budget | None = None) 
             return tr("The limit asked for is below the lowest that is offered.")
         case Ground.NOT_OFFERED:
             return tr("Not offered. {title}: {value}.", title=title, value=value)
+        case Ground.OVER_THE_CEILING:
+            apr = formats.percent(cause.figure, 2)
+            return tr("Not offered: its APR of {apr} is over the ceiling of {value}.", apr=apr, value=value)
+        case Ground.TOO_LITTLE_COLLATERAL:
+            assert policy.security is not None
+            if cause.figure is None:
+                return tr("The collateral is worth nothing.")
+            return tr(
+                "The loan is {share} of the collateral's value, over the {most}% allowed.",
+                share=formats.percent(cause.figure),
+                most=formats.exact(policy.security.max_loan_to_value, as_percent=True),
+            )
+        case Ground.COLLATERAL_UNKNOWN:
+            return tr("The collateral's value is not known.")
         case Ground.LIKELY_TO_DEFAULT:
             return tr("It is more likely than not to default.")
         case Ground.LOSES_MONEY:

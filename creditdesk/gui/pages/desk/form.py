@@ -1,9 +1,10 @@
 """The application form, generated from the description of each field."""
 
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.entries import Application, Value
@@ -13,14 +14,17 @@ from creditdesk.engine.errors import DETAIL
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.gui import formats, messages
 from creditdesk.gui.pages.desk.explanation import notes_by_field
-from creditdesk.gui.widgets.basics import column, label, say
+from creditdesk.gui.widgets.basics import button, column, label, row, say
 from creditdesk.gui.widgets.details import ComputedField, editor_for
 from creditdesk.gui.widgets.fields import DateField, Field, NumberField, align_units
 from creditdesk.language import tr
+from creditdesk.reports.loan_words import UNITS
 from creditdesk.workflows.applications.advice import Advice, NotReady
 from creditdesk.workflows.applications.form_fields import form_fields
 from creditdesk.workflows.applications.presentation import presentation_of
 from creditdesk.workflows.importing.intake import HISTORY
+
+_DATES = ("start", "first_due")
 
 
 class ApplicationForm(QWidget):
@@ -30,6 +34,14 @@ class ApplicationForm(QWidget):
         super().__init__()
         self.application = Application()
         self._unreadable: dict[str, str] = {}
+        self._has_bands = bool(policy.pricing)
+        self.add_dates = button(
+            tr("D&ates"),
+            self._ask_for_dates,
+            tip=tr("Give the schedule a start and a first due date (Alt+A)."),
+        )
+        self.add_dates.setProperty("role", "link")
+        self.add_dates.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
         groups: dict[str, dict[str, Field]] = {}
         for asked in form_fields(schema, policy):
@@ -49,7 +61,8 @@ class ApplicationForm(QWidget):
         self.history = label("", "muted")
         for heading, fields in sections:
             layout.addSpacing(4 if layout.count() else 0)
-            layout.addWidget(label(heading if fields else "", "heading"))
+            title = label(heading if fields else "", "heading")
+            layout.addLayout(row((title, 1), *([self.add_dates] if "start" in fields else [])))
             for key, field in fields.items():
                 layout.addWidget(field)
                 field.edited.connect(lambda key=key: self._edit(key))
@@ -57,6 +70,7 @@ class ApplicationForm(QWidget):
                 layout.addWidget(self.history)
         layout.addStretch()
         self.setLayout(layout)
+        self._show_dates(False)
 
     def display(self, application: Application) -> None:
         self.application = application
@@ -66,6 +80,8 @@ class ApplicationForm(QWidget):
 
         history = application.details.get(HISTORY)
         say(self.history, f"{HISTORY}: {history}" if history else "")
+        self._show_dates(bool(application.start or application.first_due))
+        self.show_listed_rate(None)
         for key, field in self.fields.items():
             if key.startswith(DETAIL):
                 value = application.details.get(key.removeprefix(DETAIL))
@@ -81,7 +97,8 @@ class ApplicationForm(QWidget):
         self.fields["reference"].line.setPlaceholderText(reference)
 
     def take_terms(self, offer: Offer) -> None:
-        self.display(replace(self.application, amount=offer.amount, term=float(offer.term), rate=offer.rate))
+        rate = None if offer.rate == offer.listed_rate else offer.rate  # a blank goes on following the score
+        self.display(replace(self.application, amount=offer.amount, term=float(offer.term), rate=rate))
         self.fields["amount"].editor.setFocus()
         self.edited.emit()
 
@@ -95,9 +112,16 @@ class ApplicationForm(QWidget):
         for key, field in self.fields.items():
             fault = self._unreadable.get(key) or faults.get(key)
             field.explain(fault or notes.get(key, ""), is_wrong=bool(fault))
+        self.show_listed_rate(outcome.figures.listed_rate if isinstance(outcome, Advice) else None)
         self.show_computed(outcome.computed)
         for key, field in self.computed.items():
             field.explain(notes.get(key, ""), is_wrong=False)
+
+    def show_listed_rate(self, rate: float | None) -> None:
+        if self._has_bands:
+            self.fields["rate"].line.setPlaceholderText(
+                formats.exact(rate, as_percent=True) or tr("by score")
+            )
 
     def show_computed(self, values: dict[str, float]) -> None:
         for key, field in self.computed.items():
@@ -113,6 +137,20 @@ class ApplicationForm(QWidget):
             if field.editor.property("wrong"):
                 field.editor.setFocus()
                 return
+
+    def _show_dates(self, are_shown: bool) -> None:
+        if "start" in self.fields:
+            self.add_dates.setHidden(are_shown)
+            for key in _DATES:
+                self.fields[key].setVisible(are_shown)
+
+    def _ask_for_dates(self) -> None:
+        self._show_dates(True)
+        start = self.fields["start"]
+        start.write(date.today().isoformat())
+        start.editor.setFocus()
+        start.line.selectAll()
+        self._edit("start")
 
     def _edit(self, key: str) -> None:
         self._take(key)
@@ -154,9 +192,14 @@ def _loan_fields(policy: Policy) -> dict[str, Field]:
             formats.currency_sign(policy.currency),
             tr("What the customer would borrow."),
         ),
-        "term": NumberField(tr("Term"), tr("months"), tr("Left empty, the usual term applies.")),
+        "term": NumberField(tr("Term"), UNITS[usual.term_unit], tr("Left empty, the usual term applies.")),
         "rate": NumberField(
-            tr("Rate"), "% a year", tr("Left empty, the usual rate applies."), as_percent=True
+            tr("Flat rate") if usual.interest == "flat" else tr("Rate"),
+            "% a year",
+            tr("Left empty, it is that of the applicant's price band.")
+            if policy.pricing
+            else tr("Left empty, the usual rate applies."),
+            as_percent=True,
         ),
         "repaid_loans": NumberField(
             tr("Loans repaid with us"), tr("loans"), tr("Each loan already repaid to you lowers the risk.")
@@ -170,4 +213,6 @@ def _loan_fields(policy: Policy) -> dict[str, Field]:
     )
     for field, hint in zip(fields.values(), hints, strict=True):
         field.line.setPlaceholderText(hint)
+    fields |= {"start": DateField(tr("Start")), "first_due": DateField(tr("First due"))}
+    fields["first_due"].setToolTip(tr("Left empty, it is one period after the start."))
     return {key: fields[key] for key in presentation.loan_fields}

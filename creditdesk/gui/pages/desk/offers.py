@@ -1,5 +1,6 @@
 """The Offers tab: other terms that would pass, and which unknown details are worth finding out."""
 
+import math
 from functools import partial
 
 from PySide6.QtCore import Signal
@@ -8,10 +9,12 @@ from PySide6.QtWidgets import QFrame, QWidget
 from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.gui import formats
+from creditdesk.gui.documents.pages import LOCAL
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, row
 from creditdesk.gui.widgets.figures import OFFER_KINDS
 from creditdesk.language import tr, trn
+from creditdesk.reports.loan_words import payment_in_words, rate_in_words, term_in_words
 from creditdesk.workflows.applications.advice import Advice
 from creditdesk.workflows.applications.alternatives import Alternatives, find_alternatives
 
@@ -47,20 +50,28 @@ class OffersTab(Scrolling):
     def _card(self, offer: Offer, policy: Policy) -> QFrame:
         money = partial(formats.money, currency=policy.currency)
         amount = money(offer.amount, places=0 if offer.amount.is_integer() else 2)
+        schedule = offer.schedule
         terms = tr(
-            "{kind}: {amount} over {term} months at {rate}",
+            "{kind}: {amount} over {term} at {rate}",
             kind=OFFER_KINDS[offer.kind],
             amount=amount,
-            term=offer.term,
-            rate=formats.percent(offer.rate, 2),
+            term=term_in_words(offer.term, schedule.contract),
+            rate=rate_in_words(offer.rate, schedule.contract, LOCAL),
         )
-        risk = formats.percent(offer.default_probability)
         figures = tr(
-            "{payment} a month, risk {risk}, worth {expected_value}",
-            payment=money(offer.payment),
-            risk=risk,
-            expected_value=money(offer.expected_value),
+            "{payment}, APR {apr}, risk {risk}",
+            payment=payment_in_words(schedule, policy.currency, LOCAL),
+            apr=formats.percent(schedule.apr, 2),
+            risk=formats.percent(offer.default_probability),
         )
+        if not math.isnan(offer.expected_value):
+            figures = tr(
+                "{figures}, worth {value}", figures=figures, value=money(offer.expected_value, places=0)
+            )
+        if offer.listed_rate not in (None, offer.rate):
+            figures += "\n" + tr(
+                "The price band's rate is {rate}", rate=formats.percent(offer.listed_rate, 2)
+            )
         if offer.share_of_income is not None:
             figures += "\n" + tr(
                 "{share} of income on payments, {left} left each month",

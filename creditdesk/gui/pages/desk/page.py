@@ -276,6 +276,7 @@ class DeskPage(Page):
         self._right.setCurrentWidget(self.entry if state.is_closed else self.panel)
         if state.is_closed and (logged := state.decision_in_view()):
             self.entry.display(logged)
+            self.form.show_listed_rate(logged.entry.figures.listed_rate)
             self.form.show_computed(state.computed_as_decided(logged))
         elif job := state.slow_advice():
             future = self._adviser.submit(job, lambda ended: self._take_outcome(ended.result()))

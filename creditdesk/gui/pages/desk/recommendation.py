@@ -85,7 +85,7 @@ class RecommendationPanel(QWidget):
                 self.outlook = OutlookTab()
                 return self.outlook
             case "schedule":
-                self.schedule = ScheduleTab()
+                self.schedule = ScheduleTab(self._state)
                 return self.schedule
 
     @property

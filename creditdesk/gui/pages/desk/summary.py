@@ -4,10 +4,12 @@ from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.gui import formats
+from creditdesk.gui.documents.pages import LOCAL
 from creditdesk.gui.pages.desk.budget import BudgetFigures
 from creditdesk.gui.widgets.basics import column, label, row, say, tooltip
 from creditdesk.gui.widgets.figures import Figure
 from creditdesk.language import tr
+from creditdesk.reports.loan_words import further_terms, rate_in_words
 from creditdesk.workflows.applications.advice import Advice
 from creditdesk.workflows.applications.budget import budget_of
 from creditdesk.workflows.applications.headline import Headline, headline_of
@@ -46,7 +48,9 @@ class Summary(QWidget):
         self.borrowed = label("", "caution", tip=self._borrowed)
         self.borrowed.hide()
         self.budget = BudgetFigures(policy) if policy.affordability else None
-        layout = column(figures, self.simulation, self.borrowed, gap=2)
+        self.terms = label()
+        self.terms.hide()
+        layout = column(figures, self.terms, self.simulation, self.borrowed, gap=2)
         if self.budget:
             layout.addSpacing(4)
             layout.addWidget(self.budget)
@@ -55,6 +59,7 @@ class Summary(QWidget):
     def clear(self) -> None:
         for figure in (self.value, self.risk, self.score, self.quote):
             figure.display()
+        say(self.terms, "")
         say(self.simulation, "")
         say(self.borrowed, "")
         if self.budget:
@@ -94,13 +99,20 @@ class Summary(QWidget):
         )
 
     def _quote_payment(self, advice: Advice) -> None:
-        if schedule := advice.schedule:
-            self.quote.display(
-                formats.money(schedule.payment, advice.policy.currency),
-                tr("APR {apr}", apr=formats.percent(schedule.apr, 2)),
-            )
-        else:
+        schedule, figures, currency = advice.schedule, advice.figures, advice.policy.currency
+        if schedule is None:
             self.quote.display()
+            say(self.terms, "")
+            return
+        remarks = [tr("then less")] if schedule.falls else []
+        remarks.append(tr("APR {apr}", apr=formats.percent(figures.apr, 2)))
+        if schedule.contract.interest == "flat":
+            remarks.append(rate_in_words(figures.rate, schedule.contract, LOCAL))
+        self.quote.display(formats.money(schedule.payment, currency, schedule.places), "\n".join(remarks))
+        terms = list(further_terms(schedule, currency, LOCAL))
+        if figures.loan_to_value is not None:
+            terms.append((tr("Loan-to-value"), formats.percent(figures.loan_to_value)))
+        say(self.terms, " ".join(f"{name}: {value}." for name, value in terms))
 
     def _value_parts(self, advice: Advice, headline: Headline) -> str:
         figures, policy = advice.figures, advice.policy

@@ -1,13 +1,13 @@
 """One log entry in full."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.entries import Logged
+from creditdesk.engine.decision.entries import Figures, Logged
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.gui import formats
 from creditdesk.gui.documents.notice import NoticeDialog
@@ -18,9 +18,13 @@ from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import column, label, menu_button, row, say
 from creditdesk.gui.widgets.details import answer_in_words
+from creditdesk.gui.widgets.fields import day_in_words
 from creditdesk.gui.widgets.figures import PAST_TENSE, VERBS, VerdictBanner
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
+from creditdesk.reports.document import Document, Formats
+from creditdesk.reports.loan_words import further_terms, payment_label, rate_in_words, term_in_words
+from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.access import note_export
 from creditdesk.workflows.applications import paperwork
@@ -56,6 +60,7 @@ class EntryView(QWidget):
                 tr("Decision sheet…"): self.show_sheet,
                 tr("Decline notice…"): self.show_notice,
                 tr("Counter-offer…"): lambda: self.show_notice(counter_offer=True),
+                tr("Repayment schedule…"): self.show_schedule,
                 tr("Edit the notice template…"): lambda: edit_template(self, session.workspace),
             },
         )
@@ -86,6 +91,7 @@ class EntryView(QWidget):
         say(self.reasons, "\n".join(said))
         for notice in self.papers.menu().actions()[1:3]:
             notice.setEnabled(entry.decision is Verdict.DECLINE)
+        self.papers.menu().actions()[3].setEnabled(entry.figures.payment is not None)
         workspace = self._session.workspace
         policy = log_reading.policy_of(workspace, logged)
         asked = asked_of(products.model(workspace, entry.model_hash), policy)
@@ -105,13 +111,21 @@ class EntryView(QWidget):
         menu.setActiveAction(papers[0])
 
     def show_sheet(self) -> None:
+        self._show(paperwork.sheet_for, tr("Decision sheet"), "Decision sheet")
+
+    def show_schedule(self) -> None:
+        self._show(paperwork.schedule_for, tr("Repayment schedule"), "Repayment schedule")
+
+    def _show(
+        self, write: Callable[[Workspace, str, Formats], Document], title: str, in_the_log: str
+    ) -> None:
         if (logged := self.logged) is None:
             return
         workspace = self._session.workspace
-        sheet = wait_for(self, tr("Preparing…"), lambda _: paperwork.sheet_for(workspace, logged.hash, LOCAL))
-        preview = PrintPreview(self, tr("Decision sheet"))
-        preview.display(sheet)
-        preview.issued.connect(lambda: note_export(workspace, f"Decision sheet of entry {logged.number}"))
+        document = wait_for(self, tr("Preparing…"), lambda _: write(workspace, logged.hash, LOCAL))
+        preview = PrintPreview(self, title)
+        preview.display(document)
+        preview.issued.connect(lambda: note_export(workspace, f"{in_the_log} of entry {logged.number}"))
         preview.ask()
 
     def show_notice(self, *, counter_offer: bool = False) -> None:
@@ -124,8 +138,24 @@ class EntryView(QWidget):
             lambda _: paperwork.notice_for(workspace, logged.hash, counter_offer=counter_offer),
         )
         dialog = NoticeDialog(self, workspace, notice)
-        dialog.issued.connect(lambda: note_export(workspace, f"Notice for entry {logged.number}"))
+        dialog.issued.connect(lambda: note_export(workspace, dialog.subject))
         dialog.ask()
+
+
+def _as_quoted(figures: Figures, currency: str | None) -> Iterator[Fact]:
+    if figures.apr is not None:
+        yield Fact(tr("APR"), formats.percent(figures.apr, 2))
+    if figures.listed_rate is not None:
+        listed = formats.percent(figures.listed_rate, 2)
+        changed = tr("{rate}, changed by the officer", rate=listed)
+        yield Fact(tr("Price band's rate"), changed if figures.is_rate_changed else listed)
+    if schedule := figures.schedule():
+        yield from (Fact(*term) for term in further_terms(schedule, currency, LOCAL))
+        if figures.start:
+            yield Fact(tr("Start"), day_in_words(figures.start))
+            yield Fact(tr("First due"), day_in_words(str(schedule.instalments[0].due)))
+    if figures.loan_to_value is not None:
+        yield Fact(tr("Loan-to-value"), formats.percent(figures.loan_to_value))
 
 
 def _facts(
@@ -138,16 +168,21 @@ def _facts(
 
     yield Fact(tr("Loan"))
     yield Fact(tr("Product"), entry.product)
-    amount, rate = money(figures.amount), formats.percent(figures.rate, 2)
+    contract, schedule = figures.terms, figures.schedule()
+    amount, rate = money(figures.amount), rate_in_words(figures.rate, contract, LOCAL)
+    payment = formats.money(schedule.payment, policy.currency, schedule.places) if schedule else money(None)
+    if schedule and schedule.falls:
+        payment = tr("{payment}, then less", payment=payment)
     terms = {
         "amount": Fact(tr("Amount"), amount),
         "term and rate": Fact(
-            tr("Term and rate"), tr("{term} months at {rate}", term=figures.term, rate=rate)
+            tr("Term and rate"), tr("{term} at {rate}", term=term_in_words(figures.term, contract), rate=rate)
         ),
-        "payment": Fact(tr("Monthly payment"), money(figures.payment)),
+        "payment": Fact(payment_label(contract), payment),
         "limit and rate": Fact(tr("Credit limit"), tr("{amount} at {rate}", amount=amount, rate=rate)),
     }
     yield from (terms[name] for name in presentation_of(policy).logged_terms)
+    yield from _as_quoted(figures, policy.currency)
     yield Fact(tr("Score"), f"{figures.score:.0f}")
     yield Fact(tr("Risk of default"), formats.percent(figures.default_probability))
     yield Fact(tr("Expected value"), money(figures.expected_value))

@@ -1,8 +1,10 @@
 """Showing an old decision beside its replay."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.decision.entries import Logged
+from creditdesk.engine.decision.entries import Figures, Logged
 from creditdesk.engine.text import readable
 from creditdesk.engine.version import VERSION
 from creditdesk.gui import formats
@@ -11,6 +13,7 @@ from creditdesk.gui.widgets.basics import Notice, button, row
 from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
+from creditdesk.reports.loan_words import payment_label, term_in_words
 from creditdesk.workflows.log.replay import Compared
 
 _TITLES = {
@@ -20,7 +23,12 @@ _TITLES = {
     "share_of_income": tr("Income on payments"),
     "largest_affordable": tr("Largest affordable amount"),
     "applied_on": tr("Years counted to"),
+    "apr": tr("APR"),
+    "contract": tr("Repayment and fees"),
+    "listed_rate": tr("Price band's rate"),
+    "loan_to_value": tr("Loan-to-value"),
 }
+_SHARES = ("rate", "default_probability", "share_of_income", "apr", "listed_rate", "loan_to_value")
 
 
 class ReplayDialog(Dialog):
@@ -45,12 +53,13 @@ class ReplayDialog(Dialog):
                     now=VERSION,
                 ),
             )
+        figures = logged.entry.figures
         table = TableView[Compared](
             tr("Then and now"),
             [
                 Col("", lambda item: _TITLES.get(item.name) or readable(item.name)),
-                Col(tr("Recorded"), lambda item: _in_words(item.name, item.recorded), stretch=True),
-                Col(tr("Replayed"), lambda item: _in_words(item.name, item.replayed), stretch=True),
+                Col(tr("Recorded"), lambda item: _in_words(item.name, item.recorded, figures), stretch=True),
+                Col(tr("Replayed"), lambda item: _in_words(item.name, item.replayed, figures), stretch=True),
                 Col(
                     tr("Same"),
                     lambda item: tr("yes") if item.matches else tr("NO"),
@@ -62,9 +71,14 @@ class ReplayDialog(Dialog):
         self.lay_out(self.verdict, (table, 1), row(None, button(tr("Close"), self.accept, primary=True)))
 
 
-def _in_words(name: str, value: object) -> str:
+def _in_words(name: str, value: object, figures: Figures) -> str:
+    if name == "term" and isinstance(value, int):
+        return term_in_words(value, figures.terms)
+    if name == "contract" and isinstance(value, str):
+        contract = replace(figures, contract=value).terms
+        return "; ".join((payment_label(contract), *(fee.name for fee in contract.fees)))
     if isinstance(value, float):
-        if name in ("rate", "default_probability", "share_of_income"):
+        if name in _SHARES:
             return formats.percent(value, 2)
         return formats.number(value, 0 if name == "score" else 2)
     if isinstance(value, tuple):

@@ -147,7 +147,7 @@ def test_a_policy_activated_elsewhere_stops_the_recording_and_keeps_the_form(use
 def test_tab_leads_through_the_form_to_the_record_button_and_on_round_the_desk(user, window, desk):
     panel = desk.panel
     stops = [
-        *(field.editor for field in desk.form.fields.values()),
+        *(field.editor for key, field in desk.form.fields.items() if key not in ("start", "first_due")),
         panel.record,
         panel.override,
         panel.tabs.tabBar(),

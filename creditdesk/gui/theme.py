@@ -122,6 +122,8 @@ QPushButton:focus { border-color: $accent; }
 QPushButton[role=primary] { background: $accent; border-color: $accent; color: $on_accent; font-weight: 600; }
 QPushButton[role=primary]:focus { border-color: $text; }
 QPushButton:disabled, QPushButton[role=primary]:disabled { background: $window; border-color: $line; color: $muted; }
+QToolButton[role=fold] { border: 1px solid transparent; border-radius: 5px; padding: 1px 0; font-weight: 600; }
+QToolButton[role=fold]:focus { border-color: $accent; }
 QTabWidget::pane { border: none; border-top: 1px solid $line; top: -1px; }
 QTabBar::tab { padding: 6px 11px; color: $muted; border-bottom: 2px solid transparent; }
 QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }

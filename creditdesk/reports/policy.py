@@ -21,11 +21,18 @@ _BASELINES = {
     "analytic_cutoff": "Break-even score cutoff ({:.0f})",
     "perfect_information": "With hindsight: every loan that paid",
 }
+_PAID = {
+    "at-start": "At the start",
+    "financed": "Added to the loan",
+    "each-instalment": "With each instalment",
+}
+_YES = {True: "yes", False: "no"}
 _GIVE_OR_TAKE = "“Give or take” is half the 95% interval."
 
 
 def policy_sheets(policy: Policy) -> Iterator[Sheet]:
     yield settings_sheet(policy, policy.currency)
+    yield from _contract_sheets(policy)
     if by_term := policy.economics.by_term:
         yield Sheet(
             "Costs by term",
@@ -63,6 +70,41 @@ def policy_sheets(policy: Policy) -> Iterator[Sheet]:
     yield _fields_sheet(policy)
     if policy.line:
         yield replace(settings_sheet(policy.line, policy.currency), name="Credit line")
+
+
+def _contract_sheets(policy: Policy) -> Iterator[Sheet]:
+    if policy.fees:
+        yield Sheet(
+            "Fees",
+            [
+                Heading("Fee", width=28),
+                Heading("Fixed sum", "money"),
+                Heading("Share of the amount", "percent"),
+                Heading("Paid", width=22),
+                Heading("Counts in the APR"),
+                Heading("We keep it"),
+            ],
+            [
+                (fee.name, fee.fixed, fee.share, _PAID[fee.paid], _YES[fee.in_apr], _YES[fee.ours])
+                for fee in policy.fees
+            ],
+        )
+    if policy.pricing:
+        yield Sheet(
+            "Rates by score",
+            [Heading("From a score of", "score", 18), Heading("Rate", "percent", 18)],
+            sorted(((band.from_score, band.rate) for band in policy.pricing), reverse=True),
+            note="A score below every band takes the usual rate.",
+        )
+    if policy.security:
+        terms = settings_sheet(policy.security, policy.currency)
+        value = (
+            "Value of the collateral",
+            policy.security.value,
+            "",
+            "What it is worth when the loan is made.",
+        )
+        yield replace(terms, name="Security", rows=[value, *terms.rows])
 
 
 def _affordability_sheet(policy: Policy) -> Sheet:

@@ -50,7 +50,7 @@ def inputs_asked(model: Model, policy: Policy) -> Schema:
 def inputs_of(scored: Schema, policy: Policy | None) -> Schema:
     """Its characteristics are every field, in the form's order; those among its formulas are not typed."""
     formulas = formulas_of(scored, policy)
-    if not formulas and not (policy and (policy.characteristics or policy.fields or policy.affordability)):
+    if not formulas and not (policy and (policy.characteristics or policy.fields or policy.other_formulas)):
         return scored
     policy = policy or Policy()
     asked = {item.name: item for item in scored.characteristics}

@@ -1,12 +1,13 @@
 """An editor generated from a record's declared settings."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from enum import Enum
 from typing import Any, Generic, Literal, TypeVar, get_args, get_origin
 
 from PySide6.QtCore import QEvent, QObject, Signal
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtWidgets import QBoxLayout, QCheckBox, QWidget
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import InvalidRecord, Record
@@ -15,6 +16,7 @@ from creditdesk.engine.text import listed
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import Choice, column, label
 from creditdesk.gui.widgets.fields import Field, NumberField, align_units
+from creditdesk.gui.widgets.fold import Fold
 from creditdesk.language import tr
 
 R = TypeVar("R", bound=Record)
@@ -41,9 +43,22 @@ class SettingsForm(QWidget, Generic[R]):
     """The new record, and the title of the setting that was edited."""
     checked = Signal()
 
-    def __init__(self, record: R, sections: Mapping[str, Iterable[str]], currency: str | None = None) -> None:
-        """`sections` gives each heading's dotted keys; the key of a nested record stands for all of its own."""
+    def __init__(
+        self,
+        record: R,
+        sections: Mapping[str, Iterable[str]],
+        currency: str | None = None,
+        folded: Mapping[str, Iterable[str]] | None = None,
+        change: Callable[[R, Mapping[str, Any]], R] = Record.changed,
+    ) -> None:
+        """`sections` and `folded` give each heading's dotted keys; the key of a nested record stands for all of
+        its own. `change` makes an edit, and may alter other settings to suit it.
+        """
         super().__init__()
+        self._change = change
+        self.edited: R | None = None
+        """The last record that came from typing here."""
+        self.folds = {heading: Fold(heading) for heading in folded or ()}
         self.record, self._currency = record, currency
         self.fields: dict[str, Field] = {}
         self._settings = settings_in(record)
@@ -56,14 +71,20 @@ class SettingsForm(QWidget, Generic[R]):
             if heading:
                 layout.addSpacing(8 if self.fields else 0)
                 layout.addWidget(label(heading, "heading"))
-            for prefix in prefixes:
-                for key in (key for key in self._settings if f"{key}.".startswith(f"{prefix}.")):
-                    self.fields[key] = field = _field(self._settings[key], currency)
-                    field.edited.connect(lambda key=key: self._edit(key))
-                    field.editor.installEventFilter(self)
-                    layout.addWidget(field)
+            self._add(prefixes, layout)
+        for heading, prefixes in (folded or {}).items():
+            layout.addWidget(self.folds[heading])
+            self._add(prefixes, self.folds[heading].body)
         align_units(self.fields.values())
         self._write(self.fields)
+
+    def _add(self, prefixes: Iterable[str], layout: QBoxLayout) -> None:
+        for prefix in prefixes:
+            for key in (key for key in self._settings if f"{key}.".startswith(f"{prefix}.")):
+                self.fields[key] = field = _field(self._settings[key], self._currency)
+                field.edited.connect(lambda key=key: self._edit(key))
+                field.editor.installEventFilter(self)
+                layout.addWidget(field)
 
     @property
     def is_valid(self) -> bool:
@@ -82,9 +103,8 @@ class SettingsForm(QWidget, Generic[R]):
 
     def display(self, record: R, currency: str | None = None) -> None:
         """Show a record that changed elsewhere, as by undo."""
-        self._currency, self._settings = currency, settings_in(record)
-        for key, field in self.fields.items():
-            field.unit.setText(_unit(self._settings[key], currency))
+        self._currency = currency
+        self._show_units(record)
         if record is not self.record:
             self.record = record
             self._write(self.fields)
@@ -94,6 +114,11 @@ class SettingsForm(QWidget, Generic[R]):
         if event.type() is QEvent.Type.FocusIn:
             self._before = ("", None)
         return False
+
+    def _show_units(self, record: R) -> None:
+        self._settings = settings_in(record)
+        for key, field in self.fields.items():
+            field.unit.setText(_unit(self._settings[key], self._currency))
 
     def _write(self, keys: Iterable[str]) -> None:
         self._before = ("", None)
@@ -114,7 +139,7 @@ class SettingsForm(QWidget, Generic[R]):
             except ValueError as fault:
                 faults[key] = str(fault)
         try:
-            record = self.record.changed(values)
+            record = self._change(self.record, values)
         except InvalidRecord as invalid:
             blamed = edited if edited in values else next(iter(values))
             faults |= {
@@ -123,18 +148,27 @@ class SettingsForm(QWidget, Generic[R]):
             record = self.record
         else:
             self._unsettled -= set(values)
+            self._show_consequences(record, values)
         if edited in self._unsettled:  # or a refused 30000 would leave 3000 behind
             with suppress(InvalidRecord):
                 record = record.changed({edited: self._before[1]})
         for key, field in self.fields.items():
             field.explain(faults.get(key, ""))
         if record != self.record:
-            self.record = record
+            self.record = self.edited = record
             self.changed.emit(record, self._settings[edited].title)
         self.checked.emit()
 
+    def _show_consequences(self, record: R, typed: Mapping[str, Any]) -> None:
+        self._show_units(record)
+        for key, field in self.fields.items():
+            value = self._settings[key].of(record)
+            if value != typed.get(key, self._settings[key].of(self.record)):
+                field.write(value)
+
     def _in_words(self, fault: str) -> str:
         for key, setting in self._settings.items():
+            fault = re.sub(rf"^{re.escape(key)}(\.\d+)?:", f"“{setting.title}”:", fault)
             if "_" in (name := key.rpartition(".")[2]):
                 fault = fault.replace(name, f"“{setting.title}”")
         return fault

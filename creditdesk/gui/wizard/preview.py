@@ -44,7 +44,7 @@ class PreviewView(QWidget):
                     icon=lambda each: verdict_icon(each.verdict),
                 ),
                 Col(tr("Amount"), lambda each: formats.money(each.amount, self._currency), numeric=True),
-                Col(tr("Months"), lambda each: str(each.term), numeric=True),
+                Col(tr("Term"), lambda each: f"{each.term} {each.unit}", numeric=True),
                 Col(tr("Risk"), lambda each: formats.percent(each.risk), numeric=True),
                 Col(tr("Why"), lambda each: each.why, stretch=True),
             ],
@@ -56,9 +56,8 @@ class PreviewView(QWidget):
 
     def display(self, seen: Preview, currency: str | None) -> None:
         self._currency = currency
-        self._lead.setText(
-            tr("Of your {count:,} past loans, if they came in today:", count=seen.loans) if seen.loans else ""
-        )
+        lead = tr("Of your {count:,} past loans, if they came in today:", count=seen.loans)
+        self._lead.setText(f"{seen.basis} {lead}".strip() if seen.loans else "")
         for verdict, figure in self.shares.items():
             figure.display(formats.percent(seen.shares[verdict]) if seen.shares else formats.NO_FIGURE)
         self.queries.say("\n".join(seen.queries))

@@ -17,9 +17,11 @@ from creditdesk.engine.records import Record
 from creditdesk.engine.settings import settings_of
 from creditdesk.files.places import home
 from creditdesk.gui import formats, messages
+from creditdesk.gui.pages.policy.example import example_in_words
 from creditdesk.gui.pages.policy.learned import LearnedView
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.widgets.basics import (
+    Choice,
     Part,
     Scrolling,
     button,
@@ -31,6 +33,7 @@ from creditdesk.gui.widgets.basics import (
     say,
     tabs,
 )
+from creditdesk.gui.widgets.fold import Fold
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col, TableView
@@ -40,7 +43,9 @@ from creditdesk.gui.wizard.preview import PreviewView
 from creditdesk.language import tr
 from creditdesk.workflows.policy import loan_books
 from creditdesk.workflows.policy.budget_columns import BudgetColumns, candidates, settled_by_the_file, unit_of
+from creditdesk.workflows.policy.example_loan import example_loan
 from creditdesk.workflows.policy.first_policy import Proposed, SetUp
+from creditdesk.workflows.policy.presets import PERSONAL, PRESETS, Preset, first_look
 from creditdesk.workflows.policy.preview import Preview, preview
 from creditdesk.workflows.products import WORKSPACE_SUFFIX, create_workspace
 
@@ -109,9 +114,18 @@ class StartStep(Step):
         )
         self.add_income = button(tr("Ask for income"), self._ask_for_income)
         self.preview = PreviewView(self.add_income)
+        self.preset = Choice(tr("Kind of product"), [(each.name, each) for each in PRESETS])
+        self.preset.on_change(self._start_from_preset)
+        self.kinds, self._kind = Fold(tr("Kind of product")), label("", "muted")
+        for part in (self.preset, self._kind):
+            self.kinds.body.addWidget(part)
+        if self._existing:
+            self.kinds.hide()
         self.questions = tabs(
             {
-                tr("Costs"): _page(self.form, self._rate_note, self.costs, self._costs_note, self.learn),
+                tr("Costs"): _page(
+                    self.kinds, self.form, self._rate_note, self.costs, self._costs_note, self.learn
+                ),
                 tr("Affordability"): _page(self.budget, self.affordable),
                 tr("Limits"): _page(self.limits),
                 tr("Reasons"): holding(
@@ -130,7 +144,9 @@ class StartStep(Step):
         stated = {} if self._existing else answers.policy.model_dump(exclude_defaults=True)
         is_same_model = self._shown is not None and self._setup.model is answers.model
         budget = self._setup.budget if is_same_model else None
-        self._setup = SetUp(answers.model, answers.book, stated, budget, existing=self._existing)
+        self._setup = SetUp(
+            answers.model, answers.book, stated, budget, existing=self._existing, preset=self._preset
+        )
         for name, text in answers.labels.items():
             self._setup = self._setup.stating("fields", name, "label", value=text)
         for path, value in self._edits.items():
@@ -171,6 +187,22 @@ class StartStep(Step):
     @property
     def _policy(self) -> Policy:
         return self._shown[1].policy if self._shown else self._answers.policy
+
+    @property
+    def _preset(self) -> Preset | None:
+        """Personal loans are what set-up proposes anyway."""
+        return None if self.preset.value is PERSONAL else self.preset.value
+
+    def _start_from_preset(self) -> None:
+        self._setup = self._setup.starting_from(self._preset)
+        self._edits = {
+            path: value
+            for path, value in self._edits.items()
+            if path[0] != "limits" and path != ("loan", "term")
+        }
+        setup = self._setup
+        self._runner.cancel()
+        self._display(*wait_for(self, tr("Proposing a policy…"), lambda _: _tried(setup)))
 
     def _form(self, record: Record, sections: Mapping[str, list[str]], *within: str) -> SettingsForm[Any]:
         form = SettingsForm(record, sections, self._answers.policy.currency)
@@ -213,7 +245,11 @@ class StartStep(Step):
             self.preview.display(Preview(0, {}, [], [], [str(refusal)]), None)
 
     def _display(self, setup: SetUp, proposed: Proposed, seen: Preview) -> None:
-        is_afresh = self._shown is None or self._shown[0].book is not setup.book
+        is_afresh = (
+            self._shown is None
+            or self._shown[0].book is not setup.book
+            or self._shown[0].preset is not setup.preset
+        )
         self._shown, policy = (setup, proposed), proposed.policy
         for form in (self.form, self.costs, self.limits):
             _follow(form, policy, policy.currency, is_afresh=is_afresh)
@@ -222,6 +258,11 @@ class StartStep(Step):
             policy.affordability or self.affordable.record,
             policy.currency,
             is_afresh=is_afresh,
+        )
+        kind = setup.preset or PERSONAL
+        self.kinds.summary.setText(kind.name)
+        self._kind.setText(
+            f"{kind.description}\n{example_in_words(example_loan(policy, setup.model, setup.book))}".strip()
         )
         self.affordable.setEnabled(policy.affordability is not None)
         self.add_income.setVisible(policy.affordability is None and not self._existing)
@@ -254,7 +295,11 @@ class StartStep(Step):
 
 def _tried(setup: SetUp) -> tuple[SetUp, Proposed, Preview]:
     proposed = setup.proposed()
-    return setup, proposed, preview(proposed.policy, setup.model, setup.book)
+    return (
+        setup,
+        proposed,
+        (first_look if setup.preset else preview)(proposed.policy, setup.model, setup.book),
+    )
 
 
 def _follow(form: SettingsForm[Any], record: Record, currency: str | None, *, is_afresh: bool) -> None:

@@ -35,13 +35,14 @@ _BASELINES = {
 
 @dataclass(frozen=True)
 class PolicyComparison:
-    """Both policies' choices, valued by the draft's economics."""
+    """Both policies' choices, valued by the draft's economics and contract, each at its own rates by score."""
 
     active: Earnings
     gain: float
     gain_margin: float
     newly_approved: Swap
     no_longer_approved: Swap
+    has_other_prices: bool
 
     @property
     def could_be_chance(self) -> bool:
@@ -118,10 +119,22 @@ class Backtester:
         active = self._approved_now(backtest.policy, on_later)
         if active is None:
             return None
-        gain, gain_margin = backtest.gain_over(active)
+        pricing = self._product.policy.pricing
+        has_other_prices = set(pricing) != set(backtest.policy.pricing)
+        priced = (
+            replace(backtest, policy=backtest.policy.changed({"pricing": pricing}))
+            if has_other_prices
+            else backtest
+        )
+        gain, gain_margin = backtest.gain_over(active, priced.ledger)
         newly_approved, no_longer_approved = backtest.swaps(active)
         return PolicyComparison(
-            backtest.ledger.outcome(active), gain, gain_margin, newly_approved, no_longer_approved
+            priced.ledger.outcome(active),
+            gain,
+            gain_margin,
+            newly_approved,
+            no_longer_approved,
+            has_other_prices,
         )
 
     def _load(self, model_hash: str | None) -> tuple[Model, LoanBook | None]:

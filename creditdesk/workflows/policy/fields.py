@@ -233,15 +233,15 @@ class ProductFields:
         """As it was, if its fields are still there; else as the fields suggest. None if none gives the income."""
         if former:
             with suppress(CreditDeskError):
-                return self._checked(self.policy.changed({"affordability": former}))
-        return self._checked(self._budget.applied_to(self.policy)) if self.has_income else None
+                return self.checked(self.policy.changed({"affordability": former}))
+        return self.checked(self._budget.applied_to(self.policy)) if self.has_income else None
 
     def asking_for_income(self) -> Policy:
-        return self._checked(BudgetColumns({**NEW_FIELDS, **self._budget.sources}).applied_to(self.policy))
+        return self.checked(BudgetColumns({**NEW_FIELDS, **self._budget.sources}).applied_to(self.policy))
 
     def with_budget(self, formulas: Mapping[str, str]) -> Policy:
         """By the keys of the affordability test."""
-        return self._checked(
+        return self.checked(
             self.policy.changed({f"affordability.{key}": text for key, text in formulas.items()})
         )
 
@@ -262,7 +262,7 @@ class ProductFields:
             }
         )
 
-    def _checked(self, policy: Policy) -> Policy:
+    def checked(self, policy: Policy) -> Policy:
         inputs_of(self.model.asked, policy)  # refuses a protected column, or one read as another kind
         return policy
 
@@ -272,7 +272,7 @@ class ProductFields:
             policy = policy.changed(
                 {"fields": {key: each for key, each in policy.fields.items() if key != name}}
             )
-        return self._checked(policy)
+        return self.checked(policy)
 
     def _readers(self, name: str) -> Iterator[str]:
         if self.by_name[name].is_scored:
@@ -285,6 +285,8 @@ class ProductFields:
                 yield tr("the formula of “{label}”", label=self.policy.label(other))
         if self.policy.affordability and name in dict(sources(self.policy.affordability.formulas)):
             yield tr("the affordability test")
+        if self.policy.security and name in dict(sources([self.policy.security.value])):
+            yield tr("the security")
 
     def _require_past_scale(self, name: str) -> None:
         """A formula that gives 0.35 where the model learned on 35 would score everyone wrongly, in silence."""

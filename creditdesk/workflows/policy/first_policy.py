@@ -8,9 +8,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from creditdesk.engine.decision.backtest.backtest import Backtest
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy, Valuation
+from creditdesk.engine.decision.pricing import HIGHEST_RATE, SHARE_THAT_PAYS, rate_that_pays
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.files.tables import Table
@@ -19,13 +19,13 @@ from creditdesk.workflows.policy import loan_books, safeguards
 from creditdesk.workflows.policy.borrowed import STARTING_FIGURES
 from creditdesk.workflows.policy.budget_columns import BudgetColumns, Part, candidates, find_budget_columns
 from creditdesk.workflows.policy.field_proposals import with_descriptions, with_wording
+from creditdesk.workflows.policy.fields import ProductFields
 from creditdesk.workflows.policy.first_rules import with_first_rules
 from creditdesk.workflows.policy.loan_books import Learned, ReadBook
+from creditdesk.workflows.policy.presets import Preset
 from creditdesk.workflows.policy.preview import as_tried, with_amounts
 from creditdesk.workflows.policy.returning import learn_relationship
 
-_SHARE_THAT_PAYS = 0.75
-"""Of the past loans, at a rate that has to be guessed. The lender made them, so most should be worth making."""
 _ENOUGH_LOANS = 2000
 _PROPOSALS = (
     safeguards.with_limits,
@@ -58,6 +58,13 @@ class SetUp:
     learns: bool = True
     existing: Policy | None = None
     """The policy of a product that is only getting a new model. It gains nothing but wording and what is learned."""
+    preset: Preset | None = None
+    """If the product is of another kind than the past loans suggest."""
+
+    def starting_from(self, preset: Preset | None) -> Self:
+        """A term or limit that was stated for another kind of product may be in another unit, so it goes."""
+        loan = {key: value for key, value in self.stated.get("loan", {}).items() if key != "term"}
+        return replace(self, preset=preset, stated={**self.stated, "loan": loan, "limits": {}})
 
     def stating(self, *path: str, value: Any) -> Self:
         for key in reversed(path):
@@ -66,6 +73,10 @@ class SetUp:
 
     def proposed(self) -> Proposed:
         model, book = self.model, self.book
+        if self.preset:
+            plain = self.starting_from(None).proposed()
+            policy = self.preset.applied_to(ProductFields(plain.policy, model, book))
+            return replace(plain, policy=self._with_stated(policy))
         policy = self._with_stated(self.existing) if self.existing else self._starting()
         budget, notes, learned = self.budget or find_budget_columns(policy, model, book), [], None
         if not (self.existing or policy.affordability) and Part.INCOME in budget.sources:
@@ -145,14 +156,9 @@ def _with_usual_loan(policy: Policy, model: Model, book: LoanBook) -> Policy:
 
 def _rate_that_pays(policy: Policy, model: Model, book: LoanBook) -> float:
     """The lowest in whole percent, from the policy's own up to the highest that set-up allows."""
-
-    def pays(rate: float) -> bool:
-        values = Backtest(book, model, policy.changed({"loan.rate": rate})).decisions.values
-        return not (values.this_loan <= 0).mean() > 1 - _SHARE_THAT_PAYS
-
-    above = range(int(100 * policy.loan.rate) + 1, round(100 * safeguards.HIGHEST_RATE) + 1)
+    above = range(int(100 * policy.loan.rate) + 1, round(100 * HIGHEST_RATE) + 1)
     rates = [policy.loan.rate, *(percent / 100 for percent in above)]
-    return _lowest(rates, pays)
+    return rate_that_pays(book, model, policy, rates)
 
 
 def _rate_that_was_paid(policy: Policy, book: LoanBook) -> float:
@@ -162,7 +168,7 @@ def _rate_that_was_paid(policy: Policy, book: LoanBook) -> float:
 
     def covers(rate: float) -> bool:
         due = applications.loans(policy.changed({"loan.rate": rate})).total_due
-        return bool((received > 1.001 * due).sum() <= (1 - _SHARE_THAT_PAYS) * len(due))
+        return bool((received > 1.001 * due).sum() <= (1 - SHARE_THAT_PAYS) * len(due))
 
     return _lowest([halves / 200 for halves in range(401)], covers) if repaid.any() else policy.loan.rate
 

@@ -194,7 +194,7 @@ def can_learn_from(book: LoanBook) -> bool:
 
 def learn(book: LoanBook, model: Model, policy: Policy) -> Learned:
     """`policy` with the economics of the book, and what it says of returning customers."""
-    loans = Backtest(book, model, policy).decisions.loans
+    loans = Backtest(book, model, policy.changed({"pricing": ()})).decisions.loans  # at their own rates
     economics = learn_economics(book.completed(loans).closed, policy.economics)
     relationship, of_customers = learn_relationship(book, loans, model, policy.relationship)
     learned = policy.changed({"economics": economics, "relationship": relationship})

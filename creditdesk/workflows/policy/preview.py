@@ -8,7 +8,13 @@ import numpy as np
 
 from creditdesk.engine.arrays import Floats
 from creditdesk.engine.decision.backtest.backtest import Backtest
-from creditdesk.engine.decision.checks import BUDGET_UNKNOWN, ONLY_ON_LATER_LOANS, Check, Verdict
+from creditdesk.engine.decision.checks import (
+    BUDGET_UNKNOWN,
+    COLLATERAL_UNKNOWN,
+    ONLY_ON_LATER_LOANS,
+    Check,
+    Verdict,
+)
 from creditdesk.engine.decision.decide import Decisions
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
@@ -26,6 +32,9 @@ _PASSES = tr("Passes every test")
 _WHY = {
     ONLY_ON_LATER_LOANS: tr("Pays only if the customer borrows again"),
     BUDGET_UNKNOWN: tr("Income or outgoings are blank"),
+    COLLATERAL_UNKNOWN: tr("The collateral's value is blank"),
+    "security": tr("Too large for its collateral"),
+    "max_apr": tr("APR above your ceiling"),
     "budget": tr("Cannot afford the payments"),
     "value": tr("Would not earn its costs and losses"),
     "risk": tr("Risk of default is too high"),
@@ -49,6 +58,7 @@ class Example:
     why: str
     amount: float
     term: int
+    unit: str
     risk: float
     value: float | None
 
@@ -62,6 +72,8 @@ class Preview:
     examples: list[Example]
     """The loan of middling risk for each of the commonest causes."""
     queries: list[str]
+    basis: str = ""
+    """Given where the loans are not tried as they were made."""
 
 
 def preview(policy: Policy, model: Model, book: LoanBook) -> Preview:
@@ -76,7 +88,10 @@ def preview(policy: Policy, model: Model, book: LoanBook) -> Preview:
                 names=first_few(lacking),
             )
         )
-    decisions = Backtest(book, model, as_tried(policy, model, book)).decisions
+    backtest = Backtest(book, model, as_tried(policy, model, book))
+    decisions = backtest.decisions
+    if backtest.lacks_collateral:
+        queries.append(tr("The past loans give no collateral, so these shares count them as unsecured."))
     weights = population_weights(book.chance_bad, model.settings.true_default_rate) / len(book)
     shares = {verdict: float(weights @ decisions.given(verdict)) for verdict in Verdict}
     causes, examples = _causes(decisions, weights)
@@ -124,7 +139,13 @@ def _causes(decisions: Decisions, weights: Floats) -> tuple[list[Cause], list[Ex
                 worth = None if np.isnan(value[row]) else float(value[row])
                 examples.append(
                     Example(
-                        verdict, text, float(loans.amount[row]), int(loans.term[row]), float(risk[row]), worth
+                        verdict,
+                        text,
+                        float(loans.amount[row]),
+                        int(loans.term[row]),
+                        loans.contract.term_unit,
+                        float(risk[row]),
+                        worth,
                     )
                 )
     return causes, examples

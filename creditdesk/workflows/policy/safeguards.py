@@ -9,6 +9,7 @@ import numpy as np
 
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy, Safeguards
+from creditdesk.engine.decision.pricing import HIGHEST_RATE
 from creditdesk.engine.fields.schema import FEW_TERMS
 from creditdesk.engine.loans.terms import LONGEST_TERM
 from creditdesk.engine.records import InvalidRecord
@@ -18,8 +19,6 @@ from creditdesk.language import tr
 from creditdesk.workflows.policy.budget_columns import Part, find_budget_columns
 from creditdesk.workflows.policy.rounding import round_down, round_up
 
-HIGHEST_RATE = 0.36
-"""Where the past loans give none: the cap that is most usual in law."""
 _RARELY, _HIGHEST_RISK = 0.05, 0.35
 Proposal = Callable[[Policy, Model, LoanBook | None], Policy]
 
@@ -36,7 +35,9 @@ def with_limits(policy: Policy, model: Model, book: LoanBook | None) -> Policy:
     """No more than has been lent on. Where the past loans do not say, a span about the usual loan."""
     past, usual, limits = model.inputs, policy.loan, policy.limits
     highest_rate = past.rate_range[1] if past.rate_range else HIGHEST_RATE
-    proposed: dict[str, Any] = {"max_rate": round_up(max(highest_rate, usual.rate))}
+    proposed: dict[str, Any] = {
+        "max_rate": round_up(max(highest_rate, usual.rate, *(band.rate for band in policy.pricing)))
+    }
     if policy.line:  # which has limits of its own, and no term
         return _filled(policy, "limits", proposed)
     if past.amount_range:

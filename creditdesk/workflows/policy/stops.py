@@ -6,11 +6,14 @@ import numpy as np
 
 from creditdesk.engine.arrays import Flags
 from creditdesk.engine.decision.backtest.backtest import Backtest
-from creditdesk.engine.decision.checks import BUDGET_UNKNOWN, Check, Verdict
+from creditdesk.engine.decision.checks import BUDGET_UNKNOWN, COLLATERAL_UNKNOWN, Check, Verdict
 from creditdesk.engine.text import listed
 from creditdesk.language import tr
 
-_SAFEGUARDS = {
+_BY_NAME = {
+    BUDGET_UNKNOWN: tr("Affordability unknown: a figure is blank"),
+    COLLATERAL_UNKNOWN: tr("Collateral unknown: its value is blank"),
+    "max_apr": tr("APR above the ceiling"),
     "beyond_experience": tr("Safeguard: unlike your past loans"),
     "only_on_later_loans": tr("Safeguard: loses money by itself"),
     "unverified_history": tr("Safeguard: repaid loans not on record"),
@@ -18,6 +21,7 @@ _SAFEGUARDS = {
 _GROUNDS = {
     "budget": tr("Not affordable"),
     "limit": tr("Outside the limits"),
+    "security": tr("Loan-to-value too high"),
     "history": tr("Arrears with us"),
     "score": tr("Score too low"),
     "risk": tr("Risk too high"),
@@ -90,6 +94,8 @@ def untested(backtest: Backtest) -> list[str]:
             for label, count in blanks.items()
             if 0 < count < len(decisions)
         ]
+    if backtest.lacks_collateral:
+        said.append(tr("The past loans lack the collateral's value, so its tests stop none of them."))
     if policy.safeguards.unverified_history and not (backtest.book.applications.repaid_loans > 0).any():
         said.append(tr("The past loans state no repaid loans, so that safeguard stops none of them."))
     return said
@@ -98,6 +104,4 @@ def untested(backtest: Backtest) -> list[str]:
 def _title(check: Check) -> str:
     if check.on in ("rule", "open rule"):
         return tr("Rule “{name}”", name=check.name)
-    if check.name == BUDGET_UNKNOWN:
-        return tr("Affordability unknown: a figure is blank")
-    return _SAFEGUARDS.get(check.name) or _GROUNDS[check.on]
+    return _BY_NAME.get(check.name) or _GROUNDS[check.on]

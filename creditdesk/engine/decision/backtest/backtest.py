@@ -1,5 +1,6 @@
 """A policy tried on past loans, beside the alternatives."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,6 +9,7 @@ import numpy as np
 from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.backtest.ledger import Earnings, Ledger
+from creditdesk.engine.decision.backtest.repricing import repriced
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions, decide
 from creditdesk.engine.decision.inputs import formulas_of, inputs_of
@@ -43,12 +45,21 @@ class Backtest:
         return self._decide(self.book.applications, self.book.score)
 
     @cached_property
+    def priced_book(self) -> LoanBook:
+        """At the rates that they are decided on here."""
+        if not self.policy.pricing:
+            return self.book
+        loans, own_rate = self.decisions.loans, self.book.applications.rate
+        made = replace(loans, rate=np.nan_to_num(own_rate, nan=self.policy.loan.rate))
+        return repriced(self.book, made, loans.rate)
+
+    @cached_property
     def _of_rejected(self) -> Decisions | None:
         return self._decide(self.rejected.applications, self.rejected.score) if self.rejected else None
 
     @cached_property
     def ledger(self) -> Ledger:
-        ledger = Ledger.of_loans(self.book, self.decisions)
+        ledger = Ledger.of_loans(self.priced_book, self.decisions)
         return (
             ledger.with_rejected(self.rejected, self._of_rejected)
             if self.rejected and self._of_rejected
@@ -84,9 +95,15 @@ class Backtest:
             "perfect_information": ledger.perfect_information(),
         }
 
-    def gain_over(self, other: Flags) -> tuple[float, float]:
-        """Per applicant, with its margin of error, over approving `other` instead."""
-        return self.ledger.profit_from(self.approved.astype(float) - other)
+    def gain_over(self, other: Flags, priced: Ledger | None = None) -> tuple[float, float]:
+        """Per applicant, with its margin of error, over approving `other` instead, and at the prices of `priced`."""
+        ours, theirs = self.ledger, priced or self.ledger
+        difference = replace(
+            ours,
+            profit=ours.profit * self.approved - theirs.profit * other,
+            doubt=ours.doubt * self.approved - theirs.doubt * other,
+        )
+        return difference.profit_from(np.ones(len(other)))
 
     def swaps(self, other: Flags) -> tuple[Swap, Swap]:
         """Those whom only this policy approves, and those whom only the other does."""
@@ -124,6 +141,7 @@ class Backtest:
                 cost_of_capital=economics.cost_of_capital,
             ),
             with_cash and cash,
+            *self._of_the_contract(has_cash=bool(with_cash)),
             book.outlook
             and tr(
                 "{count:,} loans are still running. Each counts at what it is expected to earn by its end, from how "
@@ -169,10 +187,43 @@ class Backtest:
         ]
         return [sentence for sentence in said if isinstance(sentence, str)]
 
+    def _of_the_contract(self, *, has_cash: bool) -> Iterator[str]:
+        policy, collateral = self.policy, self.decisions.valuer.collateral
+        if policy.pricing:
+            yield tr(
+                "Every loan is repriced at its band's rate, with its cash scaled to the new instalment. That "
+                "assumes customers accept the new price and behave no differently."
+            )
+        if not policy.contract.is_plain:
+            yield tr("Each past loan is taken to follow this contract, on the nearest term that it can have.")
+        if has_cash and any(fee.paid != "at-start" for fee in policy.fees):
+            yield tr(
+                "A fee that is added to the loan or to each instalment counts only as far as it is in "
+                "the cash received."
+            )
+        if any(fee.paid == "at-start" and fee.ours for fee in policy.fees):
+            yield tr("The fees that you take at the start are added to what each loan earned.")
+        if collateral:
+            yield tr(
+                "Collateral counts only where the past loans give its value, as {count:,} do. Where the cash "
+                "received is known, a sale counts only as far as it is in that cash.",
+                count=(~np.isnan(collateral.value)).sum(),
+            )
+        if self.lacks_collateral:
+            yield tr("No past loan is referred or declined for a blank in its collateral.")
+
     @cached_property
     def budget_sources(self) -> list[str]:
         """The typed fields that affordability rests on."""
-        read = dict(sources(self.policy.affordability.formulas if self.policy.affordability else ()))
+        return self._typed_sources(self.policy.affordability.formulas if self.policy.affordability else ())
+
+    @cached_property
+    def lacks_collateral(self) -> bool:
+        read = self._typed_sources([self.policy.security.value] if self.policy.security else ())
+        return not self._lacking(self.book.applications).keys().isdisjoint(read)
+
+    def _typed_sources(self, texts: Iterable[str]) -> list[str]:
+        read = dict(sources(texts))
         formulas = needed_for(read, formulas_of(self.model.inputs, self.policy))
         return [name for name in read | dict(sources(formulas.values())) if name not in formulas]
 
@@ -210,6 +261,20 @@ class Backtest:
             for name, kind in self._lacking(applications).items()
         }
         policy = self.policy.taking_any_value()
+        if self.lacks_collateral:
+            policy = policy.changed({"security.if_unknown": "pass"})
+        if policy.pricing:
+            applications = replace(applications, rate=np.full(len(score), np.nan))
+        if small := int(
+            (policy.contract.charged(applications.amount, "at-start") >= applications.amount).sum()
+        ):
+            raise CreditDeskError(
+                tr(
+                    "The fees at the start would take the whole of {count:,} past loans, so this contract cannot "
+                    "be tried on them.",
+                    count=small,
+                )
+            )
         no_points = np.zeros((len(score), 0))
         held_out = Scores(score, self.model.settings.default_probability(score), no_points, no_points > 0)
         return decide(

@@ -37,7 +37,7 @@ def value_bands(backtest: Backtest, *, relearn: bool = False) -> list[Band]:
 
     With `relearn`, each loan is predicted with economics learned without it.
     """
-    book, decisions = backtest.book, backtest.decisions
+    book, decisions = backtest.priced_book, backtest.decisions
     risk, valuer = decisions.values.default_probability, decisions.valuer
     predicted = risk * valuer.value_if_default + (1 - risk) * valuer.value_if_repaid
     folds, whole = folds_by_outcome(book.bad), book.completed(valuer.loans)
@@ -97,7 +97,7 @@ _STEPS = {
 
 
 def sensitivities(backtest: Backtest, progress: Progress) -> Iterator[Sensitivity]:
-    """The typical loan has the median amount, the average risk and the policy's usual term and rate."""
+    """The typical loan has the median amount, the average risk, the usual term and rate, and no collateral."""
     amount = np.array([np.median(backtest.decisions.loans.amount)])
     risk = np.array(
         [
@@ -120,6 +120,8 @@ def sensitivities(backtest: Backtest, progress: Progress) -> Iterator[Sensitivit
         if (now := setting.of(backtest.policy)) is None:
             continue
         step = step or round(abs(now) / 10, 2) or 10
+        if key == "loan.term":  # six months, as nearly as the product has them
+            step = int(backtest.policy.contract.nearest_term(np.array(float(step))))
         try:
             other = replace(backtest, policy=_raised(backtest.policy, key, now, step))
         except CreditDeskError:
@@ -137,7 +139,10 @@ def _raised(policy: Policy, key: str, now: float, step: float) -> Policy:
         row | {name: row[name] + step} if key.startswith("economics") and name in row else row
         for row in by_term
     ]
-    return policy.changed({key: now + step, "economics.by_term": by_term})
+    pricing = [
+        band.changed({"rate": band.rate + step}) if key == "loan.rate" else band for band in policy.pricing
+    ]
+    return policy.changed({key: now + step, "economics.by_term": by_term, "pricing": pricing})
 
 
 @dataclass(frozen=True)
@@ -150,7 +155,7 @@ class Group:
 
 def groups(backtest: Backtest, column: str) -> list[Group]:
     """The past loans by one column, for weighing a change in who applies (Boyle 17.2)."""
-    ledger = Ledger.of_loans(backtest.book, backtest.decisions)
+    ledger = Ledger.of_loans(backtest.priced_book, backtest.decisions)
     codes, names = _grouped(backtest.decisions.applicants[column])
     approved = backtest.approved[: len(backtest.book)]
     size, accepted, profit = (

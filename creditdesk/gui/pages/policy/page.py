@@ -5,6 +5,7 @@ from typing import Any
 
 from PySide6.QtGui import QUndoStack
 
+from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.users import Action
 from creditdesk.files.documents import write_policy
 from creditdesk.gui import messages
@@ -15,12 +16,24 @@ from creditdesk.gui.pages.policy.fields import FieldsTab
 from creditdesk.gui.pages.policy.history import HistoryTab
 from creditdesk.gui.pages.policy.lacking import LackingNotice
 from creditdesk.gui.pages.policy.learn import learn_from_a_file
+from creditdesk.gui.pages.policy.new_product import NewProductDialog
 from creditdesk.gui.pages.policy.product import ProductTab
 from creditdesk.gui.pages.policy.rules import RulesTab
 from creditdesk.gui.pages.policy.settings import CostsTab
 from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
-from creditdesk.gui.widgets.basics import button, card, label, line, menu_button, row, say, tabs
+from creditdesk.gui.widgets.basics import (
+    button,
+    card,
+    column,
+    holding,
+    label,
+    line,
+    menu_button,
+    row,
+    say,
+    tabs,
+)
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.language import tr
 from creditdesk.workflows import products
@@ -49,7 +62,7 @@ class PolicyPage(Page):
         )
         self.editor = tabs(
             {
-                tr("Settings"): self.settings,
+                tr("Settings"): holding(column((self.settings, 1), self.settings.example, gap=4)),
                 tr("Costs"): self.costs,
                 tr("Affordability"): self.affordability,
                 tr("Rules"): self.rules,
@@ -64,7 +77,7 @@ class PolicyPage(Page):
                 tr("Import a policy…"): self.import_file,
                 tr("Export this draft…"): self.export,
                 tr("Report to Excel…"): self.report,
-                tr("Copy as a new product…"): self.copy,
+                tr("Add a product…"): self.add_product,
             },
         )
         left = card(
@@ -89,6 +102,7 @@ class PolicyPage(Page):
         self._forms: tuple[SettingsForm[Any], ...] = (
             self.settings.form,
             self.settings.line,
+            self.settings.security.form,
             self.costs.form,
             self.affordability.limits,
         )
@@ -158,11 +172,17 @@ class PolicyPage(Page):
         )
         session.announced.emit(tr("The policy and its back-test were written to {path}.", path=path))
 
-    def copy(self) -> None:
-        name = messages.ask_text(self, tr("Copy as a new product"), tr("The name of the new product:"))
-        self.session.product_wanted.emit(
-            products.add_product(self.session.workspace, self.session.draft.policy, name).id
-        )
+    def add_product(self) -> None:
+        session, added = self.session, []
+
+        def add(policy: Policy, name: str) -> None:
+            started = policy.changed(
+                {"name": session.draft.policy.name}
+            )  # which the history says it came from
+            added.append(products.add_product(session.workspace, started, name))
+
+        NewProductDialog(self, session.draft_fields(), add).run()
+        session.product_wanted.emit(added[0].id)
 
     def _activate(self) -> None:
         if warning := self.backtest.warning():

@@ -16,14 +16,20 @@ from creditdesk.gui.widgets.basics import Notice, Scrolling, button, column, hol
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
+from creditdesk.workflows.policy import contracts
 from creditdesk.workflows.policy.borrowed import borrowed_notice
 
 
 class SettingsTab(Scrolling):
-    def __init__(self, session: Session, sections: Mapping[str, Iterable[str]]) -> None:
+    def __init__(
+        self,
+        session: Session,
+        sections: Mapping[str, Iterable[str]],
+        folded: Mapping[str, Iterable[str]] | None = None,
+    ) -> None:
         super().__init__()
         self._draft = draft = session.draft
-        self.form = SettingsForm(draft.policy, sections, draft.policy.currency)
+        self.form = SettingsForm(draft.policy, sections, draft.policy.currency, folded, contracts.edited)
         self.body = column(self.form, None, margin=6)
         self.hold(holding(self.body))
         self.form.changed.connect(lambda policy, title: draft.edit(policy, title, is_typing=True))

@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLineEdit, QPushButton
+from PySide6.QtWidgets import QPushButton
 
 from creditdesk import CreditDeskError
 from creditdesk.engine.decision.checks import Verdict
@@ -121,8 +121,8 @@ def test_history_export_import_and_a_second_product(user, window, page, product,
     window.take_file(tmp_path / "policy.toml")
     assert page.session.draft.policy.loan.term == 36
 
-    user.dialogs.append(lambda dialog: (dialog.findChild(QLineEdit).setText("Car loans"), dialog.accept()))
-    page.copy()
+    user.dialogs.append(lambda dialog: (user.type(dialog.name, "Car loans"), dialog.submit()))
+    page.add_product()
     user.wait(window)
     assert window.product.currentText() == window.pages.session.product.policy.name == "Car loans"
     assert list(products.product_names(window.workspace).values()) == ["Personal loans", "Car loans"]

@@ -69,7 +69,7 @@ class SensitivityTab(QWidget):
         )
         lead = tr(
             "How much raising one setting changes each figure, in money or, for approvals, in percentage points. "
-            "The typical loan has the median amount, the average risk and the usual terms."
+            "The typical loan has the median amount, the average risk, the usual terms and no collateral."
         )
         self.setLayout(column(label(lead, "muted"), (self.table, 1), margin=6))
 

@@ -96,7 +96,9 @@ def _verdict(effect: PolicyEffect) -> str:
     backtest, comparison = effect.backtest, effect.comparison
     if comparison is None:
         said = [tr("The active policy cannot be tried on these same loans.")]
-    elif comparison.newly_approved.share or comparison.no_longer_approved.share:
+    elif (
+        comparison.newly_approved.share or comparison.no_longer_approved.share or comparison.has_other_prices
+    ):
         said = [_gain(comparison, backtest.policy.currency)]
         if (swap := comparison.newly_approved).share:
             said.append(
@@ -116,6 +118,8 @@ def _verdict(effect: PolicyEffect) -> str:
             )
     else:
         said = [tr("The draft approves the same applicants as the active policy.")]
+    if comparison and comparison.has_other_prices:
+        said.append(tr("That assumes customers accept the new price and behave no differently."))
     if backtest.refer_rate:
         said.append(
             tr(

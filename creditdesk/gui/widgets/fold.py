@@ -1,0 +1,26 @@
+"""A section that stays closed until it is wanted."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QToolButton, QWidget
+
+from creditdesk.gui.widgets.basics import column, holding, label, row
+
+
+class Fold(QWidget):
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.switch = QToolButton(text=title, checkable=True, arrowType=Qt.ArrowType.RightArrow)
+        self.switch.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.switch.setProperty("role", "fold")
+        self.summary = label("", "muted")
+        self.summary.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.body = column(gap=5)
+        self.body.setContentsMargins(0, 0, 0, 8)
+        self._content = holding(self.body)
+        self.setLayout(column(row(self.switch, (self.summary, 1)), self._content, gap=3))
+        self._content.hide()
+        self.switch.toggled.connect(self._show)
+
+    def _show(self, is_open: bool) -> None:
+        self.switch.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
+        self._content.setVisible(is_open)

@@ -3,6 +3,7 @@
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.workflows import products
 from creditdesk.workflows.policy.budget_columns import YEARLY, Part
+from creditdesk.workflows.policy.presets import PRESETS
 from tests.gui.test_running_book import in_the_wizard
 
 
@@ -83,3 +84,19 @@ def test_a_new_model_leaves_a_products_policy_as_it_was(user, workspace, product
     draft = window.pages.session.draft.policy
     assert draft.model != product.policy.model
     assert draft.changed({"model": product.policy.model, "fields": {}}).means_the_same(product.policy)
+
+
+def test_the_last_step_can_start_from_a_preset(user, workspace, past_loans, tmp_path):
+    def act(wizard):
+        step = to_the_end(wizard)
+        user.type(step.form.fields["loan.term"], "30")
+        user.pick(step.preset, PRESETS[2])
+        assert approved(user, step) > 50
+        term = step.form.fields["loan.term"]
+        assert (term.line.text(), term.unit.text()) == ("52", "weeks")
+        user.type(term, "40")
+
+    in_the_wizard(user, workspace, past_loans, tmp_path / "loans.csv", act)
+    policy = products.active(workspace, 1).policy
+    assert (policy.loan.term, policy.term_unit, policy.limits.max_term) == (40, "weeks", 52)
+    assert policy.fees

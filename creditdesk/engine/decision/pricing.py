@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from creditdesk.engine.arrays import Floats
+from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.decision.backtest.backtest import Backtest
 from creditdesk.engine.decision.checks import loan_limits
 from creditdesk.engine.decision.loan_book import LoanBook
@@ -36,8 +36,8 @@ class PricedBand:
     """Of the past loans."""
     margin: float
     """As the model's risks and the policy's costs expect."""
-    past_margin: float
-    """By how the loans really ended, repriced."""
+    past_margin: float | None
+    """By how the loans really ended, repriced. None if none of them was a loan that this product offers."""
     falls_short: bool
 
 
@@ -45,7 +45,7 @@ def propose_prices(
     book: LoanBook, model: Model, policy: Policy, margin: float, progress: Progress = unwatched
 ) -> list[PricedBand]:
     """From the best band down: the lowest round rate that earns `margin`, and is no lower than a better band's."""
-    starts = _band_starts(book.score)
+    starts, (book, is_as_made) = _band_starts(book.score), _within_limits(book, policy)
     if policy.decision.valuation in (Valuation.NONE, Valuation.ADAPTIVE):  # which give no value, or are slow
         policy = policy.changed({"decision.valuation": Valuation.DELINQUENCY})
 
@@ -59,8 +59,9 @@ def propose_prices(
         band = np.searchsorted(starts, backtest.book.score, side="right") - 1
         return np.asarray(np.bincount(band, backtest.ledger.weight * money, len(starts)), dtype=float)
 
-    def margins(backtest: Backtest, value: Floats) -> Floats:
-        return by_band(backtest, value) / by_band(backtest, backtest.decisions.loans.amount)
+    def margins(backtest: Backtest) -> Floats:
+        decided = backtest.decisions
+        return by_band(backtest, decided.values.this_loan) / by_band(backtest, decided.loans.amount)
 
     some = book.take(np.argsort(book.score, kind="stable")[:: max(1, len(book) // _ENOUGH_LOANS)])
     starts = np.unique(starts[np.searchsorted(starts, some.score, side="right") - 1])  # none is empty
@@ -71,11 +72,13 @@ def propose_prices(
         progress(1 - float(np.log2((high - low).max() + 1) / np.log2(len(allowed))))
         middle = (low + high) // 2
         backtest = tried(some, allowed[middle])
-        earns = margins(backtest, backtest.decisions.values.this_loan) >= margin
+        earns = margins(backtest) >= margin
         low, high = np.where(earns, low, np.minimum(middle + 1, high)), np.where(earns, middle, high)
     rates = np.maximum.accumulate(allowed[high][::-1])[::-1]
     whole = tried(book, rates)
-    expected, realised = margins(whole, whole.decisions.values.this_loan), margins(whole, whole.ledger.profit)
+    expected = margins(whole)
+    realised = by_band(whole, whole.ledger.profit * is_as_made)
+    as_made = by_band(whole, whole.decisions.loans.amount * is_as_made)
     shares = by_band(whole, np.ones(len(book)))
     return [
         PricedBand(
@@ -83,7 +86,7 @@ def propose_prices(
             rate=float(rates[band]),
             share=float(shares[band]),
             margin=float(expected[band]),
-            past_margin=float(realised[band]),
+            past_margin=float(realised[band] / as_made[band]) if as_made[band] else None,
             falls_short=bool(rates[band] == allowed[-1] and expected[band] < margin),
         )
         for band in reversed(range(len(starts)))
@@ -114,6 +117,27 @@ def allowed_rates(policy: Policy, amount: float) -> list[float]:
     if not (count := bisect_left(_ROUND_RATES, True, key=is_too_high)):
         raise CreditDeskError(tr("The fees alone take the usual loan above the highest APR."))
     return list(_ROUND_RATES[:count])
+
+
+def _within_limits(book: LoanBook, policy: Policy) -> tuple[LoanBook, Flags]:
+    """Small, short loans need a higher rate, so each is taken at the nearest amount and term that is offered.
+
+    The flags mark those that were so already.
+    """
+    if policy.line:
+        return book, np.ones(len(book), dtype=bool)
+    limits, past = policy.limits, book.applications
+    terms = [limits.min_term or min(limits.terms, default=0), limits.max_term or max(limits.terms, default=0)]
+    shortest, longest = (
+        float(policy.contract.duration(np.array(float(term)))) if term else None for term in terms
+    )
+    amount = past.amount.clip(limits.min_amount or 0, limits.max_amount)
+    term = past.term.clip(shortest or 0, longest)
+    is_moved = (np.abs(amount - past.amount) > 0) | (np.abs(term - past.term) > 0.1)
+    offered = replace(past, amount=amount, term=np.where(is_moved, term, past.term))
+    return replace(
+        book, applications=offered, timed_by=book.outlook.fitted if book.outlook else None
+    ), ~is_moved
 
 
 def _band_starts(score: Floats) -> Floats:

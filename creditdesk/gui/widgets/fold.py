@@ -9,7 +9,9 @@ from creditdesk.gui.widgets.basics import column, holding, label, row
 class Fold(QWidget):
     def __init__(self, title: str) -> None:
         super().__init__()
-        self.switch = QToolButton(text=title, checkable=True, arrowType=Qt.ArrowType.RightArrow)
+        self.switch = QToolButton(arrowType=Qt.ArrowType.RightArrow)
+        self.switch.setText(title)
+        self.switch.setCheckable(True)
         self.switch.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.switch.setProperty("role", "fold")
         self.summary = label("", "muted")

@@ -25,6 +25,8 @@ _FIGURES = {"amount": tr("amount"), "term": tr("term"), "rate": tr("rate")}
 @dataclass(frozen=True)
 class ExampleLoan:
     policy: Policy
+    rate: float
+    """With rates by score, that of a middling applicant."""
     schedule: Schedule | None
     """None for a credit line, or if the fees leave nothing to pay out."""
     warnings: list[str]
@@ -32,17 +34,20 @@ class ExampleLoan:
 
 def example_loan(policy: Policy, model: Model, book: LoanBook | None) -> ExampleLoan:
     amount, usual, contract = typical_amount(policy, model, book), policy.loan, policy.contract
+    middling = model.base_points + sum(model.training.average_contributions)
+    rate = float(policy.listed_rates(np.array([middling]))[0])
     if (fees := float(contract.charged(np.array(amount), "at-start"))) >= amount:
         said = tr(
             "Fees: those at the start come to {fees:,.2f}, and leave nothing of a loan of {amount:,.0f}.",
             fees=fees,
             amount=amount,
         )
-        return ExampleLoan(policy, None, [said])
-    loan = Loans.one(amount, usual.term, usual.rate, contract)
+        return ExampleLoan(policy, rate, None, [said])
+    loan = Loans.one(amount, usual.term, rate, contract)
     return ExampleLoan(
         policy,
-        None if policy.line else schedule_of(amount, usual.term, usual.rate, contract),
+        rate,
+        None if policy.line else schedule_of(amount, usual.term, rate, contract),
         [
             *_of_limits(loan, policy),
             *_of_experience(loan, policy, model),

@@ -86,3 +86,11 @@ def test_costs_are_learned_at_the_rates_that_were_really_charged(fitted):
     model, book = fitted
     priced = POLICY.changed({"pricing": [{"rate": 0.5}]})
     assert learn(book, model, priced).policy.economics == learn(book, model, POLICY).policy.economics
+
+
+def test_a_product_of_small_short_loans_is_priced_on_such_loans(fitted):
+    model, book = fitted
+    small = POLICY.changed({"limits.max_amount": 300, "limits.max_term": 6, "loan.term": 6})
+    usual, dearer = (propose_prices(book, model, policy, 0.03)[0] for policy in (POLICY, small))
+    assert dearer.rate > usual.rate + 0.1
+    assert dearer.past_margin is None

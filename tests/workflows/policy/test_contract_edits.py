@@ -66,7 +66,10 @@ def test_the_collateral_gets_a_field_which_stays_while_it_is_in_use(fitted):
         ({"pricing": [{"from_score": 560, "rate": 0.18}]}, "cheaper than the lowest band"),
         ({"pricing": [{"from_score": 560, "rate": 0.18}], "decision.min_score": 560}, None),
         ({"pricing": [{"from_score": 0, "rate": 0.18}]}, None),
-        ({"pricing": [{"from_score": 0, "rate": 0.18}], "limits.max_rate": 0.15}, "that band is declined"),
+        (
+            {"pricing": [{"rate": 0.18}, {"from_score": 500, "rate": 0.1}], "limits.max_rate": 0.12},
+            "that band is declined",
+        ),
         ({"security.value": "5000", "economics.recovery_share": 0.45}, "count twice"),
         ({"security.value": "5000", "economics.recovery_share": 0}, None),
     ],

@@ -7,13 +7,13 @@ from creditdesk.gui.widgets.basics import Notice, column
 from creditdesk.language import tr
 from creditdesk.workflows.policy.example_loan import ExampleLoan
 
-_PAYMENTS = {
-    "monthly": tr("{payment} a month"),
-    "weekly": tr("{payment} a week"),
-    "two-weekly": tr("{payment} every two weeks"),
-    "four-weekly": tr("{payment} every four weeks"),
-    "quarterly": tr("{payment} a quarter"),
-    "once": tr("one payment of {payment}"),
+_HOW_OFTEN = {
+    "monthly": tr("a month"),
+    "weekly": tr("a week"),
+    "two-weekly": tr("every two weeks"),
+    "four-weekly": tr("every four weeks"),
+    "quarterly": tr("a quarter"),
+    "once": tr("in one payment"),
 }
 _MOST_WARNINGS = 2
 
@@ -34,7 +34,7 @@ def example_in_words(example: ExampleLoan) -> str:
     if schedule is None:
         return ""
     usual, currency, instalments = policy.loan, policy.currency, schedule.instalments
-    payments = _PAYMENTS[usual.frequency].format(payment=formats.money(schedule.payment, currency))
+    payments = f"{formats.money(schedule.payment, currency)} {_HOW_OFTEN[usual.frequency]}"
     if usual.interest_only:
         payments = tr(
             "{payments} after {count} of interest only", payments=payments, count=usual.interest_only
@@ -42,7 +42,7 @@ def example_in_words(example: ExampleLoan) -> str:
     if len(instalments) > 1 and (usual.balloon or usual.interest == "equal-principal"):
         last = formats.money(instalments[-1].payment, currency)
         payments = tr("{payments}, and {last} at the end", payments=payments, last=last)
-    rate = f"{formats.exact(usual.rate, as_percent=True)}%"
+    rate = f"{formats.exact(example.rate, as_percent=True)}%"
     return tr(
         "{amount} for {term} {unit} at {rate}: {payments}.\n{paid_out} is paid out, and {total} repaid. APR {apr}.",
         amount=formats.money(schedule.amount, currency, 0),

@@ -5,16 +5,16 @@ from creditdesk.gui import formats
 from creditdesk.language import tr
 
 _WHEN = {
-    "at-start": tr("{size} at the start"),
-    "financed": tr("{size} added to the loan"),
-    "each-instalment": tr("{size} with each instalment"),
+    "at-start": tr("at the start"),
+    "financed": tr("added to the loan"),
+    "each-instalment": tr("with each instalment"),
 }
 
 
 def fee_in_words(fee: Fee, currency: str | None) -> str:
     fixed, share = formats.money(fee.fixed, currency), f"{formats.exact(fee.share, as_percent=True)}%"
     size = f"{fixed} + {share}" if fee.fixed and fee.share else share if fee.share else fixed
-    parts = [_WHEN[fee.paid].format(size=size)]
+    parts = [f"{size} {_WHEN[fee.paid]}"]
     if not fee.in_apr:
         parts.append(tr("outside the APR"))
     if not fee.ours:

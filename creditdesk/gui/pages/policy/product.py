@@ -1,10 +1,11 @@
 """The Settings tab: what a manager changes most, and the rest of the product folded away."""
 
-from PySide6.QtWidgets import QCheckBox
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.settings import settings_in, settings_of
+from creditdesk.engine.users import Action
 from creditdesk.gui import formats
 from creditdesk.gui.pages.policy.example import ExampleView
 from creditdesk.gui.pages.policy.fees import FeesEditor
@@ -69,15 +70,18 @@ class ProductTab(SettingsTab):
             "",
             button(tr("Forget it"), lambda: self._set_line(self.line.record.changed({"usage_by_score": ()}))),
         )
-        for title, parts in {
+        editors: dict[str, list[QWidget]] = {
             _FEES: [self.fees],
             _PRICES: [self.prices],
             _SECURITY: [self.security],
             _PRODUCT: [self.is_line, self._learned, self.line],
-        }.items():
+        }
+        for title, parts in editors.items():
             for part in parts:
                 folds[title].body.addWidget(part)
         folds[_REPAYING].body.insertWidget(2, self._converted)
+        for fold in folds.values():  # someone who may only read cannot click one open
+            fold.switch.setChecked(not session.may(Action.BUILD))
         self.is_line.clicked.connect(self._switch_line)
         self.line.changed.connect(self._set_line)
         for form in (self.line, self.security.form):

@@ -1,3 +1,4 @@
+import numpy_financial as npf
 import pytest
 
 from creditdesk.workflows.policy.presets import PRESETS
@@ -48,7 +49,7 @@ def test_a_weekly_loan_with_a_fee_is_set_up_and_its_example_follows(user, page):
     user.wait(page)
     quote = tab.example.quote.label.text()
     assert "at 26% flat: $45.00 a week" in quote
-    assert "$950.00 is paid out, and $1,125.00 repaid. APR 70." in quote
+    assert f"$950.00 is paid out, and $1,125.00 repaid. APR {52 * npf.rate(25, 45, -950, 0):.2%}." in quote
     assert ("Usual term", "24 months", "25 weeks") in page.backtest.changes.source.rows
 
     tab.is_line.click()

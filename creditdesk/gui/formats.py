@@ -1,6 +1,8 @@
 """Numbers and dates as the user's locale writes them, and typed numbers read back."""
 
 import math
+import re
+import unicodedata
 from datetime import datetime
 from decimal import Decimal
 
@@ -28,10 +30,17 @@ def money(value: float | Decimal | None, currency: str | None, places: int = 2) 
     if value is None or math.isnan(value):
         return NO_FIGURE
     sign = currency_sign(currency)
-    text = QLocale().toCurrencyString(abs(float(value)), sign, places)
+    text = _money_layout().replace("#", QLocale().toString(abs(float(value)), "f", places)).replace("¤", sign)
     if sign[-1:].isalpha() and text.startswith(sign) and text[len(sign)].isdigit():
         text = f"{sign}\u00a0{text[len(sign) :]}"
     return f"−{text}" if round(float(value), places) < 0 else text
+
+
+def _money_layout() -> str:
+    """Such as "# ¤", from Qt's own tables: the system's locale would choose the decimal places itself."""
+    locale = QLocale()
+    tabled = QLocale(locale.language(), locale.script(), locale.territory())
+    return tabled.toCurrencyString(1.0, "¤", 0).replace(tabled.toString(1), "#")
 
 
 def currency_sign(currency: str | None) -> str:
@@ -44,7 +53,7 @@ def percent(share: float | None, places: int = 1) -> str:
     least = 10.0**-places
     if 0 < share * 100 < least / 2:
         return f"<{number(least, places)}%"  # a small risk is not no risk
-    return f"{number(share * 100, places)}%"
+    return f"{number(share * 100, places).replace(QLocale().groupSeparator(), '')}%"
 
 
 def span(low: str, high: str) -> str:
@@ -57,12 +66,13 @@ def moment(when: datetime) -> str:
 
 
 def exact(value: Value, *, as_percent: bool = False, grouped: bool = True) -> str:
-    """Every digit, so that reading the text back gives the same number."""
+    """Every digit, so that reading the text back gives the same number. The digits are always 0 to 9."""
     if value is None or isinstance(value, str):
         return value or ""
     digits = Decimal(repr(float(value))).scaleb(2 if as_percent else 0).normalize()
     locale = QLocale()
-    marks = {ord(","): locale.groupSeparator() if grouped else "", ord("."): _decimal_mark()}
+    separator = locale.groupSeparator() if locale.zeroDigit() == "0" or _decimal_mark() == "," else ","
+    marks = {ord(","): separator if grouped and not as_percent else "", ord("."): _decimal_mark()}
     return f"{digits:,f}".translate(marks)
 
 
@@ -77,10 +87,34 @@ def shown(value: Value) -> str:
 
 def typed(text: str, *, as_percent: bool = False, unit: str | None = None) -> float | None:
     """None for a blank. Raises ValueError with the cause."""
+    text = _plain(text)
     value = parse_number(text, "," if _decimal_mark() == "," else ".", unit)
     if math.isnan(value):
         return None
     return float(Decimal(repr(value)).scaleb(-2)) if as_percent and "%" not in text else value
+
+
+def _plain(text: str) -> str:
+    """A number in any script, with the digits 0 to 9 and the marks that go with them."""
+    locale, text = QLocale(), in_plain_digits(text)
+    separator = locale.groupSeparator()
+
+    def ungrouped(found: re.Match[str]) -> str:
+        digits = found[0].replace(separator, "")
+        as_written = in_plain_digits(locale.toString(float(digits), "f", 0))
+        return digits if as_written == found[0] else found[0]
+
+    if separator and "%" not in text:  # 12,500% is more likely a slip than so many percent
+        text = re.sub(rf"(?<![\d.,٫])\d+(?:{re.escape(separator)}\d+)+", ungrouped, text)
+    if separator.strip(".,"):
+        text = text.replace(separator, " ")
+    return text.replace(locale.decimalPoint(), _decimal_mark())
+
+
+def in_plain_digits(text: str) -> str:
+    """Without the unseen marks that set the direction of writing, too."""
+    seen = (sign for sign in text.replace("٪", "%") if unicodedata.category(sign) != "Cf")
+    return "".join(str(unicodedata.decimal(sign, sign)) for sign in seen)
 
 
 def typed_in_cell(text: str, *, as_percent: bool = False) -> float:

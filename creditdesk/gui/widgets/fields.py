@@ -83,9 +83,11 @@ class NumberField(Field):
         self.line.setAlignment(Qt.AlignmentFlag.AlignRight)
 
     def read(self) -> Value:
-        text = self.line.text().replace("%", "") if self.ignores_percent_sign else self.line.text()
-        if match_key(text) in self.bands:
-            return self.bands[match_key(text)]
+        text = formats.in_plain_digits(self.line.text())
+        text = text.replace("%", "") if self.ignores_percent_sign else text
+        for band in map(match_key, (self.line.text(), text)):
+            if band in self.bands:
+                return self.bands[band]
         if self.is_in_units and "%" in text:
             raise ValueError(NO_PERCENT_SIGN)
         value = formats.typed(text, as_percent=self.as_percent, unit=self.held_in)
@@ -168,6 +170,8 @@ def _day_pattern() -> str:
     short = re.sub("'.*?'", "", QLocale().dateFormat(QLocale.FormatType.ShortFormat))
     widths, separator = {"d": "dd", "M": "MM", "y": "yyyy"}, re.search("[-./]", short)
     order = dict.fromkeys((*re.findall("[dMy]", short), *widths))
+    if next(iter(order)) == "y":  # year, day, month would be mistaken for an ISO date
+        order = dict.fromkeys("yMd")
     return (separator[0] if separator else "/").join(widths[part] for part in order)
 
 

@@ -1,0 +1,92 @@
+import pytest
+from PySide6.QtCore import QLocale
+
+from creditdesk.gui import formats
+from creditdesk.gui.widgets.fields import DateField, NumberField
+
+EVERY_LOCALE = QLocale.matchingLocales(
+    QLocale.Language.AnyLanguage, QLocale.Script.AnyScript, QLocale.Country.AnyCountry
+)
+
+
+@pytest.fixture(autouse=True)
+def usual_locale_afterwards(qapp):
+    yield
+    QLocale.setDefault(QLocale("en_US"))
+
+
+def test_every_locale_reads_back_the_numbers_that_it_wrote():
+    assert len(EVERY_LOCALE) > 500
+    for locale in EVERY_LOCALE:
+        QLocale.setDefault(locale)
+        for value in (0.0, 0.125, -7.5, 1234.0, -12345.678, 1234567890.25):
+            for text in (formats.number(value, 3), formats.signed(value, 3), formats.exact(value)):
+                assert formats.typed(text) == value, (locale.name(), text)
+        for share in (0.135, -0.02, 12.345):
+            exact = formats.exact(share, as_percent=True)
+            native = locale.toString(share * 100, "f", 1).replace(locale.groupSeparator(), "")
+            for text in (formats.percent(share), exact, f"{exact}%", native + locale.percent()):
+                assert formats.typed(text, as_percent=True) == share, (locale.name(), text)
+        assert formats.typed("-1234567") == -1234567
+        assert formats.typed("12,5" if locale.decimalPoint() == "," else "12.5") == 12.5
+
+
+def test_every_locale_reads_back_its_dates_and_iso_dates():
+    field = DateField("Born")
+    for locale in EVERY_LOCALE:
+        QLocale.setDefault(locale)
+        for day in ("1980-12-31", "2001-02-03"):
+            field.write(day)
+            written = field.line.text()
+            native = "".join(locale.toString(int(sign)) if sign.isdigit() else sign for sign in written)
+            for text in (written, native, day):
+                field.line.setText(text)
+                assert field.read() == day, (locale.name(), text)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("de_DE", "1.5"),
+        ("de_DE", "0.500"),
+        ("en_US", "1,5"),
+        ("en_US", "12,500%"),
+        ("en_US", "0.1,234"),
+        ("ar_EG", "١٬٥"),
+    ],
+)
+def test_a_separator_out_of_place_is_refused(name, text):
+    QLocale.setDefault(QLocale(name))
+    with pytest.raises(ValueError, match="is not a number"):
+        formats.typed(text)
+
+
+def test_a_percent_sign_of_another_script_is_guarded_like_the_plain_one():
+    QLocale.setDefault(QLocale("ar_EG"))
+    field = NumberField("Amount")
+    field.line.setText("٤٥٪")
+    field.ignores_percent_sign = True
+    assert field.read() == 45
+    field.ignores_percent_sign, field.is_in_units = False, True
+    with pytest.raises(ValueError, match="%"):
+        field.read()
+
+
+def test_money_is_laid_out_as_each_locale_does():
+    for locale in EVERY_LOCALE:
+        QLocale.setDefault(locale)
+        assert formats.money(1234567.891, "€") == locale.toCurrencyString(1234567.891, "€", 2), locale.name()
+
+
+def test_money_keeps_its_places_where_the_system_would_choose_them(monkeypatch):
+    class AsOnWindows(QLocale):
+        def __init__(self, *names):
+            super().__init__(*names)
+            self.is_the_systems = not names
+
+        def toCurrencyString(self, value, sign, places):
+            return super().toCurrencyString(value, sign, 2 if self.is_the_systems else places)
+
+    QLocale.setDefault(QLocale("en_US"))
+    monkeypatch.setattr(formats, "QLocale", AsOnWindows)
+    assert [formats.money(1234.5678, "$", places) for places in (0, 3)] == ["$1,235", "$1,234.568"]

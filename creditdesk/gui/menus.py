@@ -6,7 +6,7 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from PySide6.QtGui import QActionGroup, QKeySequence, QUndoGroup
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoGroup
 from PySide6.QtWidgets import QMenu
 
 from creditdesk.engine.version import VERSION
@@ -19,6 +19,8 @@ from creditdesk.language import tr
 from creditdesk.workflows.products import WORKSPACE_SUFFIX
 
 _Key = QKeySequence.StandardKey
+# Every item is given one. Otherwise macOS guesses from the text, and would take "About this page" for About.
+_Role = QAction.MenuRole
 _TOPICS = {
     "Desk": "officer",
     "Log": "officer",
@@ -93,10 +95,11 @@ def add_menus(window: Shell, commands: Commands) -> None:
     _add(file, tr("New empty &workspace…"), commands.create_workspace)
     _add(file, tr("&Open workspace…"), open_another, _Key.Open)
     recent = file.addMenu(tr("&Recent workspaces"))
+    recent.menuAction().setMenuRole(_Role.NoRole)
     recent.aboutToShow.connect(lambda: _list_recent(recent, commands))
     _add(file, tr("Open the sa&mple"), commands.open_sample)
     file.addSeparator()
-    _add(file, tr("&Quit"), window.close, "Ctrl+Q")
+    _add(file, tr("&Quit"), window.close, "Ctrl+Q", _Role.QuitRole)
 
     edit = bar.addMenu(tr("&Edit"))
     for action, keys in (
@@ -104,6 +107,7 @@ def add_menus(window: Shell, commands: Commands) -> None:
         (commands.undo.createRedoAction(edit, tr("&Redo")), _Key.Redo),
     ):
         action.setShortcuts(keys)
+        action.setMenuRole(_Role.NoRole)
         edit.addAction(action)
     _add(edit, tr("&Find"), commands.start_search, _Key.Find)
 
@@ -115,10 +119,7 @@ def add_menus(window: Shell, commands: Commands) -> None:
     view.addSeparator()
     appearances = QActionGroup(view)
     for appearance, title in _APPEARANCES.items():
-        action = view.addAction(
-            title,
-            partial(commands.set_appearance, appearance),
-        )
+        action = _add(view, title, partial(commands.set_appearance, appearance))
         action.setCheckable(True)
         action.setChecked(appearance == messages.preferences().value("appearance", "system"))
         appearances.addAction(action)
@@ -134,7 +135,7 @@ def add_menus(window: Shell, commands: Commands) -> None:
         lambda: show_help(window, _TOPICS[commands.page_in_view()]),
         "Shift+F1",
     )
-    _add(help_menu, tr("&About CreditDesk"), lambda: messages.tell(window, about))
+    _add(help_menu, tr("&About CreditDesk"), lambda: messages.tell(window, about), role=_Role.AboutRole)
 
 
 def _add_workspace_menu(window: Shell, commands: Commands) -> None:
@@ -154,11 +155,17 @@ def _add_workspace_menu(window: Shell, commands: Commands) -> None:
 
 
 def _add(
-    menu: QMenu, text: str, act: Callable[[], object], keys: str | QKeySequence.StandardKey = ""
-) -> None:
+    menu: QMenu,
+    text: str,
+    act: Callable[[], object],
+    keys: str | QKeySequence.StandardKey = "",
+    role: QAction.MenuRole = _Role.NoRole,
+) -> QAction:
     action = menu.addAction(text)
+    action.setMenuRole(role)
     action.setShortcut(QKeySequence(keys))
     action.triggered.connect(lambda: act())
+    return action
 
 
 def _list_recent(menu: QMenu, commands: Commands) -> None:

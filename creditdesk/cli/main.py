@@ -71,6 +71,8 @@ def creditdesk(ctx: click.Context, workspace: str | None, user: str | None) -> N
     try:
         from creditdesk.gui.start import run
     except ImportError as error:
+        if sys.stderr is None:  # nobody would see a message, but the bundle shows an error in a dialog
+            raise
         raise CreditDeskError(
             f"The window cannot open, because a library that Qt needs is missing: {error}. "
             "`python3 packaging/bootstrap.py run` installs these. The command line works without them."

@@ -95,8 +95,12 @@ def report(kind: type[BaseException], error: BaseException, trace: TracebackType
     if isinstance(error, KeyboardInterrupt):
         QApplication.closeAllWindows()
         return
-    text = str(error) if isinstance(error, CreditDeskError) else _log_unexpected(kind, trace)
-    tell(QApplication.activeWindow(), text, is_warning=True)
+    tell(QApplication.activeWindow(), explain(error), is_warning=True)
+
+
+def explain(error: BaseException) -> str:
+    is_refusal = isinstance(error, CreditDeskError)
+    return str(error) if is_refusal else _log_unexpected(type(error), error.__traceback__)
 
 
 def _log_unexpected(kind: type[BaseException], trace: TracebackType | None) -> str:

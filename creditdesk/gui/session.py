@@ -28,6 +28,8 @@ class Session(QObject):
     application_wanted = Signal(object)
     """A queued application, to be opened on the Desk."""
     set_up_wanted = Signal()
+    saving_pace_changed = Signal()
+    """A save of what is being typed has become slow, or such a save has ended."""
 
     def __init__(self, parent: QObject, workspace: Workspace, product: Product) -> None:
         super().__init__(parent)
@@ -35,9 +37,12 @@ class Session(QObject):
         self._compared_with = product  # the version that the draft's author has seen
         self._fields: ProductFields | None = None
         self.draft = Draft(
-            self, products.draft(workspace, product), lambda: access.check(workspace, Action.BUILD)
+            self,
+            products.draft(workspace, product),
+            lambda: access.check(workspace, Action.BUILD),
+            lambda policy: products.save_draft(workspace, self.product, policy),
         )
-        self.draft.settled.connect(lambda: products.save_draft(workspace, self.product, self.draft.policy))
+        self.draft.saver.pace_changed.connect(self.saving_pace_changed)
 
     def may(self, action: Action) -> bool:
         return access.may(self.workspace, action)

@@ -1,7 +1,9 @@
 """Starting the window."""
 
 import gc
+import os
 import sys
+from typing import cast
 
 from PySide6.QtCore import QLocale, QTimer
 from PySide6.QtGui import QIcon
@@ -13,29 +15,52 @@ from creditdesk.gui import messages, theme
 from creditdesk.gui.admin import backups, connect
 from creditdesk.gui.admin.sign_in import signed_in
 from creditdesk.gui.recent import recent_workspaces
+from creditdesk.gui.tasks import database_waits_off_this_thread
 from creditdesk.gui.window import MainWindow
 from creditdesk.language import tr
 from creditdesk.store.address import is_address
 from creditdesk.store.workspace import Workspace
-from creditdesk.workflows import products
 from creditdesk.workflows.samples import sample
 
 
 def run(location: str | None) -> int:
-    named = products.open_workspace(location, create=True) if location and not is_address(location) else None
-    app = QApplication(sys.argv[:1])
-    prepare(app)
+    """A failure to start is shown in a dialog, since there may be no console, and then raised as a refusal."""
+    app = cast(QApplication, QApplication.instance() or QApplication(sys.argv[:1]))
     sys.excepthook = messages.report
-    try:
-        if location and not named:
-            named = connect.open_named(location)
-        workspace = signed_in(None, named or last_workspace())
-        with theme.styled_afterwards(app):
-            window = MainWindow(workspace)
-    except Cancelled:
-        return 0
-    window.show()
-    return app.exec()
+    with database_waits_off_this_thread():
+        try:
+            prepare(app)
+            workspace = signed_in(None, _open_named(location) if location else last_workspace())
+            with theme.styled_afterwards(app):
+                window = MainWindow(workspace)
+            window.show()
+        except Cancelled:
+            return 0
+        except Exception as error:
+            cause = messages.explain(error)
+            messages.tell(None, tr("CreditDesk cannot start.\n\n{cause}", cause=cause), is_warning=True)
+            raise CreditDeskError(cause) from error
+        _say_if_read_only(window)
+        return app.exec()
+
+
+def _open_named(location: str) -> Workspace:
+    if is_address(location):
+        return connect.open_named(location)
+    return backups.open_or_restore(None, location, create=True)
+
+
+def _say_if_read_only(window: MainWindow) -> None:
+    path = window.workspace.path
+    if path and not all(os.access(each, os.W_OK) for each in (path, path.parent)):
+        messages.tell(
+            window,
+            tr(
+                "{path} or its folder is read-only. You can look at it, but nothing can be saved or recorded.",
+                path=path,
+            ),
+            is_warning=True,
+        )
 
 
 def prepare(app: QApplication) -> None:

@@ -2,19 +2,26 @@
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager
+from functools import partial
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QEventLoop, QObject, Qt, Signal, Slot
+from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer, Signal, Slot
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QProgressBar, QWidget
 
 from creditdesk.engine.progress import Cancelled, Progress
 from creditdesk.gui.widgets.basics import button, column, label, row
 from creditdesk.language import tr
+from creditdesk.store.waiting import waiting_with
 
 T = TypeVar("T")
 _SECONDS_BEFORE_A_DIALOG = 0.08
+_SECONDS_UNNOTICED = 0.2  # a commit to a slow disk stays under this, so that it shows nothing
+_MS_BEFORE_A_SAVE_IS_SLOW = 1000
+_WAITING = tr("Waiting for the workspace. Someone else may be saving or importing…")
+_waiters = ThreadPoolExecutor(thread_name_prefix="waiter")
 
 
 class Runner(QObject):
@@ -68,13 +75,54 @@ class Runner(QObject):
 
     def shut_down(self) -> None:
         self.cancel()
-        self._thread.shutdown()
+        _stand_by(self._thread.shutdown, tr("Finishing the work under way…"))
 
     @Slot(object)
     def _deliver(self, future: Future[Any]) -> None:
+        if _Standstill.current:
+            _Standstill.current.postponed.append(partial(self._ended.emit, future))
+        else:
+            self._land(future)
+
+    def _land(self, future: Future[Any]) -> None:
         if self._awaited and self._awaited[0] is future:
             ended, self._awaited = self._awaited[1], None
             ended(future)
+
+
+class Saver(Runner):
+    """Saves while the user types on. No save is dropped or overtaken: each lands before the next starts."""
+
+    pace_changed = Signal()
+    """`is_slow` is another."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.is_slow = False
+        self._patience = QTimer(self, singleShot=True, interval=_MS_BEFORE_A_SAVE_IS_SLOW)
+        self._patience.timeout.connect(lambda: self._set_slow(True))
+
+    def save(self, job: Callable[[], T], ended: Callable[[Future[T]], None]) -> None:
+        def land(future: Future[T]) -> None:
+            self._patience.stop()
+            self._set_slow(False)
+            ended(future)
+
+        self.finish()
+        self._patience.start()
+        self.submit(lambda _: job(), land)
+
+    def finish(self) -> None:
+        """Land the save under way, for whatever must come after it."""
+        if self._awaited:
+            future = self._awaited[0]
+            _stand_by(future.exception)
+            self._land(future)
+
+    def _set_slow(self, is_slow: bool) -> None:
+        if is_slow != self.is_slow:
+            self.is_slow = is_slow
+            self.pace_changed.emit()
 
 
 def shut_down_runners(owner: QObject) -> None:
@@ -114,7 +162,7 @@ class Working(QWidget):
 class _ProgressDialog(QDialog):
     """Stays until the work has really stopped, so what it says of the outcome is true."""
 
-    def __init__(self, parent: QWidget, title: str) -> None:
+    def __init__(self, parent: QWidget | None, title: str) -> None:
         super().__init__(parent)
         self.setWindowTitle("CreditDesk")
         self.setModal(True)
@@ -131,7 +179,7 @@ class _ProgressDialog(QDialog):
         event.ignore()
 
 
-def wait_for(parent: QWidget, title: str, job: Callable[[Progress], T]) -> T:
+def wait_for(parent: QWidget | None, title: str, job: Callable[[Progress], T]) -> T:
     """Run `job` behind a progress dialog, and return its result or raise its error."""
     dialog, loop = _ProgressDialog(parent, title), QEventLoop()
     future = dialog.runner.submit(job, lambda _: loop.quit())
@@ -144,3 +192,62 @@ def wait_for(parent: QWidget, title: str, job: Callable[[Progress], T]) -> T:
     dialog.hide()
     dialog.deleteLater()
     return future.result()
+
+
+class _Standstill(QDialog):
+    """The window is drawn and moved, but starts nothing: the step that waits may be half done.
+
+    So input is refused, and the window's timers and finished jobs have their turn afterwards.
+    """
+
+    current: "_Standstill | None" = None
+    over = Signal()
+
+    def __init__(self, title: str) -> None:
+        # The focus stays where it is, since a field that loses it takes that as the end of an edit.
+        super().__init__(
+            QApplication.activeWindow(), Qt.WindowType.Dialog | Qt.WindowType.WindowDoesNotAcceptFocus
+        )
+        self.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
+        self.setWindowTitle("CreditDesk")
+        self.setModal(True)
+        self.setMinimumWidth(380)
+        self.setLayout(column(label(title), QProgressBar(textVisible=False, maximum=0), margin=18))
+        self.postponed: list[Callable[[], None]] = []
+
+    def last_until(self, future: Future[Any]) -> None:
+        app, loop = QApplication.instance(), QEventLoop()
+        assert app is not None
+        self.over.connect(loop.quit, Qt.ConnectionType.QueuedConnection)
+        future.add_done_callback(lambda _: self.over.emit())
+        outer, _Standstill.current = _Standstill.current, self
+        app.installEventFilter(self)
+        try:
+            self.show()
+            loop.exec()
+        finally:
+            app.removeEventFilter(self)
+            _Standstill.current = outer
+            self.hide()
+            self.deleteLater()
+            for deliver in self.postponed:
+                deliver()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """A timer whose event is withheld runs on, and fires after its next interval."""
+        return event.type() is QEvent.Type.Timer and isinstance(watched, QTimer) and bool(watched.parent())
+
+    def reject(self) -> None:
+        """The database ends the wait, with an answer or a time-out."""
+
+
+def _stand_by(call: Callable[[], T], title: str = _WAITING) -> T:
+    future = _waiters.submit(call)
+    if not wait([future], _SECONDS_UNNOTICED).done:
+        _Standstill(title).last_until(future)
+    return future.result()
+
+
+def database_waits_off_this_thread() -> AbstractContextManager[None]:
+    """Any slot may then use the workspace, and the window stays alive behind a lock or a silent server."""
+    return waiting_with(_stand_by)

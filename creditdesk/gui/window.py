@@ -19,7 +19,7 @@ from creditdesk.gui.pages.desk.page import DeskPage
 from creditdesk.gui.pages.stack import PAGES, TITLES, PageStack
 from creditdesk.gui.recent import remember_workspace
 from creditdesk.gui.shell import Shell
-from creditdesk.gui.tasks import wait_for
+from creditdesk.gui.tasks import Saver, wait_for
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Choice, Notice, button, card, column, holding, label, row
 from creditdesk.gui.widgets.table_source import dropped_file
@@ -53,7 +53,7 @@ class MainWindow(Shell):
         self.rail.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.product = Choice(tr("Product")).fitted()
         self.sample_notice = Notice("refer", "", button(tr("Set up with your own loans"), self.set_up))
-        self.drive_notice = Notice("refer")
+        self.drive_notice, self.saving_notice = Notice("refer"), Notice("refer")
         self.announcement, self._fade = (
             label("", "heading"),
             QTimer(self, singleShot=True, interval=_ANNOUNCEMENT_MS),
@@ -73,7 +73,9 @@ class MainWindow(Shell):
         )
         footer = row(self.product, (self.announcement, 1), self.sample_notice)
         self.sample_notice.label.setWordWrap(False)
-        self._content = column((self._welcome, 1000), None, self.drive_notice, footer, margin=GAP)
+        self._content = column(
+            (self._welcome, 1000), None, self.drive_notice, self.saving_notice, footer, margin=GAP
+        )
         self.setCentralWidget(holding(row(self.rail, (self._content, 1), gap=0)))
         self.idle, self.screen_lock = IdleWatch(self), ScreenLock(self)
         self.idle.expired.connect(self.lock)
@@ -138,6 +140,7 @@ class MainWindow(Shell):
             self.pages.undo_moved.connect(self._follow_undo)
             session = self.pages.session
             session.announced.connect(self._announce)
+            session.saving_pace_changed.connect(self._show_saving)
             session.page_wanted.connect(self.show_page)
             session.application_wanted.connect(self.open_application)
             session.product_changed.connect(self._list_products)
@@ -319,6 +322,13 @@ class MainWindow(Shell):
         self.undo.setActiveStack(self._nothing_to_undo)
         self.pages.retire()
         self.pages = None
+        self._show_saving()
+
+    def _show_saving(self) -> None:
+        is_slow = self.pages and any(saver.is_slow for saver in self.pages.findChildren(Saver))
+        self.saving_notice.say(
+            tr("Saving… Someone else may be using the workspace. You can go on typing.") if is_slow else ""
+        )
 
     def _announce(self, text: str) -> None:
         self.announcement.setText(text)

@@ -18,6 +18,7 @@ from creditdesk.store.address import Address
 from creditdesk.store.on_disk import OnDisk
 from creditdesk.store.on_server import OnServer
 from creditdesk.store.refusals import DamagedWorkspace, ReadOnlyWorkspace
+from creditdesk.store.waiting import wait_for_statements, waited
 
 __all__ = [
     "DamagedWorkspace",
@@ -42,6 +43,7 @@ class Workspace:
         if self.path and not create and not self.path.is_file():
             raise CreditDeskError(tr("There is no workspace at {path}.", path=self.path))
         self._database = OnDisk(place.absolute()) if isinstance(place, Path) else OnServer(place)
+        wait_for_statements(self._database.engine)
         self.location, self.name = self._database.location, self._database.name
         """What opens it again, never with a password; and what to call it."""
         self.signed_in: str | None = None
@@ -82,7 +84,7 @@ class Workspace:
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[sa.Connection]:
         try:
-            with self._database.engine.begin() as db:
+            with waited(self._database.engine.begin()) as db:
                 db.exec_driver_sql(begin)
                 yield db
         except sa.exc.DBAPIError as error:

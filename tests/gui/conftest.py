@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox
 from creditdesk import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.gui import messages, start
-from creditdesk.gui.tasks import Runner
+from creditdesk.gui.tasks import Runner, database_waits_off_this_thread
 from creditdesk.gui.window import MainWindow
 from creditdesk.workflows import products
 
@@ -66,7 +66,8 @@ class User:
         dialog.show()
         self.dialogs.popleft()(dialog)
         dialog.hide()
-        dialog.parentWidget().activateWindow()
+        if parent := dialog.parentWidget():
+            parent.activateWindow()
         return dialog.result()
 
 
@@ -94,10 +95,11 @@ def user(qtbot, styled_app, monkeypatch):
     for name in ("getOpenFileName", "getSaveFileName"):
         monkeypatch.setattr(QFileDialog, name, lambda *_: (str(person.files.popleft()), ""))
     monkeypatch.setattr(sys, "excepthook", report)
-    yield person
-    for window in person.windows:
-        window.close()
-        window.deleteLater()
+    with database_waits_off_this_thread():
+        yield person
+        for window in person.windows:
+            window.close()
+            window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
     if errors:

@@ -1,16 +1,14 @@
 """Backups in the window: the daily one, the list, and restoring."""
 
-from collections.abc import Callable
 from concurrent.futures import Future
 from pathlib import Path
-from typing import TypeVar
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.progress import Cancelled, Progress
+from creditdesk.engine.progress import Cancelled
 from creditdesk.engine.users import Action
 from creditdesk.gui import formats, messages
 from creditdesk.gui.admin.sign_in import signed_in
@@ -29,7 +27,6 @@ from creditdesk.workflows.admin import backups, restoring
 from creditdesk.workflows.admin.backups import Backup
 from creditdesk.workflows.admin.restoring import CopiedDecision, Restoration
 
-T = TypeVar("T")
 FIRST_LOOK_MS, _LATER_LOOKS_MS = 5_000, 3_600_000
 
 
@@ -192,9 +189,11 @@ def manage_backups(window: Shell, workspace: Workspace) -> None:
     messages.tell(window, outcome)
 
 
-def open_or_restore(parent: QWidget | None, path: Path | str) -> Workspace:
+def open_or_restore(parent: QWidget | None, path: Path | str, *, create: bool = False) -> Workspace:
+    """A workspace that has backups is not new, so it is never created afresh."""
+    is_new = create and not backups.listed(*backups.folders_for(Path(path).expanduser()))
     try:
-        return products.open_workspace(path)
+        return products.open_workspace(path, create=is_new)
     except CreditDeskError:
         if not offer_restore(parent, path):
             raise
@@ -205,7 +204,7 @@ def offer_restore(parent: QWidget | None, path: Path | str) -> bool:
     """Whether a backup now stands in for a workspace that would not open. Asks nothing unless it is damaged."""
     file = Path(path).expanduser()
     try:
-        if is_address(path) or not _waiting(
+        if is_address(path) or not wait_for(
             parent, tr("Checking…"), lambda _: restoring.needs_restoring(file)
         ):
             return False
@@ -228,11 +227,11 @@ def offer_restore(parent: QWidget | None, path: Path | str) -> bool:
 
 
 def _restore(parent: QWidget | None, target: Workspace | Path, backup: Path) -> str:
-    with _waiting(
+    with wait_for(
         parent, tr("Checking the backup…"), lambda progress: Restoration(target, backup, progress)
     ) as ready:
         signed_in(parent, ready.copy)
-        lacking, notes = _waiting(parent, tr("Comparing…"), lambda _: ready.compare())
+        lacking, notes = wait_for(parent, tr("Comparing…"), lambda _: ready.compare())
         table = TableView[CopiedDecision](
             tr("Decisions that the backup lacks"),
             [
@@ -249,10 +248,4 @@ def _restore(parent: QWidget | None, target: Workspace | Path, backup: Path) -> 
         dialog.setMinimumWidth(600)
         table.setHidden(not lacking)
         dialog.run()
-        return restoring.in_words(_waiting(parent, tr("Restoring…"), lambda _: ready.finish()))
-
-
-def _waiting(parent: QWidget | None, title: str, job: Callable[[Progress], T]) -> T:
-    """At starting there is no window yet."""
-    owner = parent or QWidget()
-    return wait_for(owner, title, job)
+        return restoring.in_words(wait_for(parent, tr("Restoring…"), lambda _: ready.finish()))

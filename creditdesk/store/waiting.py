@@ -1,0 +1,44 @@
+"""How a thread waits for the database. Most simply block; the window's has better things to do."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextvars import ContextVar
+from functools import partial
+from typing import Any, TypeVar
+
+import sqlalchemy as sa
+
+T = TypeVar("T")
+Waiter = Callable[[Callable[[], Any]], Any]
+"""Makes a call that may block, on whichever thread it likes, and gives its result or raises its error."""
+
+_waiter: ContextVar[Waiter] = ContextVar("waiter", default=lambda call: call())
+
+
+@contextmanager
+def waiting_with(waiter: Waiter) -> Iterator[None]:
+    """For this thread, every connection, statement and commit goes through `waiter`."""
+    token = _waiter.set(waiter)
+    try:
+        yield
+    finally:
+        _waiter.reset(token)
+
+
+@contextmanager
+def waited(transaction: AbstractContextManager[T]) -> Iterator[T]:
+    """Its beginning and its end go through the thread's waiter."""
+    wait = _waiter.get()
+    with ExitStack() as stack:
+        begun = wait(transaction.__enter__)
+        stack.push(lambda *error: wait(partial(transaction.__exit__, *error)))
+        yield begun
+
+
+def wait_for_statements(engine: sa.Engine) -> None:
+    def execute(method: Callable[..., None], *arguments: object) -> bool:
+        _waiter.get()(partial(method, *arguments))
+        return True  # so that the engine does not run it again
+
+    for name in ("do_execute", "do_executemany", "do_execute_no_params"):
+        sa.event.listen(engine, name, partial(execute, getattr(engine.dialect, name)))

@@ -1,8 +1,8 @@
-"""How a thread waits for the database. Most simply block; the window's has better things to do."""
+"""How a thread waits for the database. Most simply block, but the window's must go on drawing."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from contextvars import ContextVar
 from functools import partial
 from typing import Any, TypeVar
 
@@ -12,23 +12,29 @@ T = TypeVar("T")
 Waiter = Callable[[Callable[[], Any]], Any]
 """Makes a call that may block, on whichever thread it likes, and gives its result or raises its error."""
 
-_waiter: ContextVar[Waiter] = ContextVar("waiter", default=lambda call: call())
+
+class _Habit(threading.local):
+    def __init__(self) -> None:
+        self.wait: Waiter = lambda call: call()
+
+
+_this_thread = _Habit()
 
 
 @contextmanager
 def waiting_with(waiter: Waiter) -> Iterator[None]:
     """For this thread, every connection, statement and commit goes through `waiter`."""
-    token = _waiter.set(waiter)
+    former, _this_thread.wait = _this_thread.wait, waiter
     try:
         yield
     finally:
-        _waiter.reset(token)
+        _this_thread.wait = former
 
 
 @contextmanager
 def waited(transaction: AbstractContextManager[T]) -> Iterator[T]:
     """Its beginning and its end go through the thread's waiter."""
-    wait = _waiter.get()
+    wait = _this_thread.wait
     with ExitStack() as stack:
         begun = wait(transaction.__enter__)
         stack.push(lambda *error: wait(partial(transaction.__exit__, *error)))
@@ -37,7 +43,7 @@ def waited(transaction: AbstractContextManager[T]) -> Iterator[T]:
 
 def wait_for_statements(engine: sa.Engine) -> None:
     def execute(method: Callable[..., None], *arguments: object) -> bool:
-        _waiter.get()(partial(method, *arguments))
+        _this_thread.wait(partial(method, *arguments))
         return True  # so that the engine does not run it again
 
     for name in ("do_execute", "do_executemany", "do_execute_no_params"):

@@ -131,16 +131,24 @@ class DeskSession:
             return None
         return partial(advise_in_full, self.application, self.product.model, self.product.policy)
 
-    def save(self) -> bool:
-        """Whether there was anything to save.
+    def saving(self) -> Callable[[], Queued] | None:
+        """The work of saving the form as it stands now, if it needs that. Any thread may do it.
 
         A correction is kept only by recording it, so that the queue never differs from the log.
         """
         if not self.is_unsaved or self.is_correcting:
-            return False
-        self.queued = desk.save(self.workspace, self.product, self.queued, self.application)
-        self.is_unsaved = False
-        return True
+            return None
+        return partial(desk.save, self.workspace, self.product, self.queued, self.application)
+
+    def take_saved(self, queued: Queued, application: Application) -> None:
+        """Whatever was typed since `application` is still to be saved."""
+        self.queued, self.is_unsaved = queued, self.application is not application
+
+    def save(self) -> bool:
+        """Whether there was anything to save."""
+        if job := self.saving():
+            self.take_saved(job(), self.application)
+        return job is not None
 
     def save_over_theirs(self) -> None:
         if self.queued:

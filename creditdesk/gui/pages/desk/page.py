@@ -1,7 +1,8 @@
 """The Desk page."""
 
-from concurrent.futures import wait
-from contextlib import suppress
+from collections.abc import Iterator
+from concurrent.futures import Future, wait
+from contextlib import contextmanager, suppress
 from itertools import pairwise
 from pathlib import Path
 
@@ -20,7 +21,7 @@ from creditdesk.gui.pages.desk.sharing import SharingNotices
 from creditdesk.gui.pages.log.entry import EntryView
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.session import Session
-from creditdesk.gui.tasks import Runner, shut_down_runners
+from creditdesk.gui.tasks import Runner, Saver, shut_down_runners
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Scrolling, Stack, button, card, column, label, on_keys, row
 from creditdesk.gui.widgets.figures import PAST_TENSE
@@ -44,6 +45,7 @@ class DeskPage(Page):
         super().__init__(session)
         self.state = DeskSession(session.workspace, session.product)
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_BEFORE_SAVING_MS)
+        self._saver = Saver(self)
         self.queue, self._form_area, self._right = QueuePanel(session), Scrolling(), Stack()
         self._title = label("", "title")
         self._cancel = button(
@@ -58,10 +60,11 @@ class DeskPage(Page):
         queue_card = card(self.queue, margin=GAP + 2)
         queue_card.setFixedWidth(self.fontMetrics().averageCharWidth() * 22 + 90)
         form_card = card(row((self._title, 1), self._cancel, self._remove), (self._form_area, 1))
-        self.notices = SharingNotices(session, self.state)
+        self.notices = SharingNotices(session, self.state, self._saver)
         self.setLayout(column(self.notices, (row(queue_card, (form_card, 2), (card(self._right), 3)), 1)))
 
         self._pause.timeout.connect(self._save_quietly)
+        self._saver.pace_changed.connect(session.saving_pace_changed)
         self.notices.looked.connect(self._catch_up)
         self.notices.mine_wanted.connect(self._keep_mine)
         self.notices.theirs_wanted.connect(self._show_theirs)
@@ -116,6 +119,7 @@ class DeskPage(Page):
         offer_results(self, self.session, batch)
 
     def open(self, queued: Queued | None) -> None:
+        self._saver.finish()
         self.state.open(queued)
         self._show_opened()
 
@@ -132,25 +136,41 @@ class DeskPage(Page):
 
     def flush(self) -> None:
         self._pause.stop()
+        self._saver.finish()
         with self.notices.watching():
             was_saved = self.state.save()
         if was_saved:
-            self._update_heading()
-            self.session.queue_changed.emit()
+            self._show_saved()
+
+    def _show_saved(self) -> None:
+        self._update_heading()
+        self.session.queue_changed.emit()
+
+    def _save_meanwhile(self, *unsaid: type[CreditDeskError]) -> None:
+        application = self.state.application
+
+        def take(ended: Future[Queued]) -> None:
+            with suppress(*unsaid), self.notices.watching():
+                self.state.take_saved(ended.result(), application)
+                self._show_saved()
+
+        if job := self.state.saving():
+            self._saver.save(job, take)
 
     def _save_quietly(self) -> None:
         """The notices say what stands in the way. While the server is away, typing does not wait for it."""
-        if not self.notices.is_offline:
-            with suppress(Unreachable, desk.ChangedMeanwhile):
-                self.flush()
+        if self._saver.is_busy:
+            self._pause.start()
+        elif not self.notices.is_offline:
+            self._save_meanwhile(Unreachable, desk.ChangedMeanwhile)
 
     def _catch_up(self) -> None:
-        if not self._pause.isActive() and self.notices.clash.isHidden():
-            with suppress(CreditDeskError):  # a refusal was shown when typing paused, and must not repeat
-                self.flush()
+        if not (self._pause.isActive() or self._saver.is_busy) and self.notices.clash.isHidden():
+            self._save_meanwhile(CreditDeskError)  # a refusal was shown when typing paused
         self.queue.refresh()
 
     def _keep_mine(self) -> None:
+        self._saver.finish()
         with self.notices.watching():
             self.state.save_over_theirs()
         self._show_opened()
@@ -179,7 +199,7 @@ class DeskPage(Page):
     def record(self, decision: Verdict, note: str = "") -> None:
         session = self.session
         try:
-            with self.notices.watching():
+            with self._saving_held(), self.notices.watching():
                 logged = self.state.record(decision, note, self._confirm)
         except desk.PolicyChanged:
             session.refresh()
@@ -200,6 +220,18 @@ class DeskPage(Page):
         self.form.fields["name"].editor.setFocus()
         session.queue_changed.emit()
         session.log_changed.emit()
+
+    @contextmanager
+    def _saving_held(self) -> Iterator[None]:
+        """A save that started behind a question would race the recording, and queue the application twice."""
+        was_due = self._pause.isActive()
+        self._pause.stop()
+        try:
+            self._saver.finish()
+            yield
+        finally:
+            if was_due and self.state.is_unsaved:
+                self._pause.start()
 
     def _confirm(self, doubt: Doubt) -> None:
         self.form.confirm(doubt.field, doubt_in_words(doubt))

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui.session import Session
-from creditdesk.gui.tasks import Runner
+from creditdesk.gui.tasks import Runner, Saver
 from creditdesk.gui.widgets.basics import Notice, button, column
 from creditdesk.language import tr
 from creditdesk.store.refusals import Unreachable
@@ -27,9 +27,9 @@ class SharingNotices(QWidget):
     mine_wanted = Signal()
     theirs_wanted = Signal()
 
-    def __init__(self, session: Session, state: DeskSession) -> None:
+    def __init__(self, session: Session, state: DeskSession, saver: Saver) -> None:
         super().__init__()
-        self._state, self._runner = state, Runner(self)
+        self._state, self._saver, self._runner = state, saver, Runner(self)
         self.keep_mine = button(
             tr("Keep mine"), self.mine_wanted.emit, tip=tr("Save this form over their changes.")
         )
@@ -67,7 +67,7 @@ class SharingNotices(QWidget):
                 self._say(
                     self.policy, tr("A new policy was activated. The figures here are from the old one.")
                 )
-            if queued is self._state.queued:
+            if queued is self._state.queued and not self._saver.is_busy:  # or the change may be our own
                 self.say_clash(news.clash)
             if QApplication.activeModalWidget() is None:
                 self.looked.emit()

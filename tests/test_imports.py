@@ -15,6 +15,7 @@ HELPERS = {
     "creditdesk.engine.settings",
     "creditdesk.engine.text",
     "creditdesk.store.address",
+    "creditdesk.store.waiting",
 }
 
 

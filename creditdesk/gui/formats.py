@@ -1,4 +1,7 @@
-"""Numbers and dates as the user's locale writes them, and typed numbers read back."""
+"""Numbers and dates as the user's locale writes them, and typed numbers read back.
+
+Digits of any script are read, but 0 to 9 are written, as in the sentences, charts and files around them.
+"""
 
 import math
 import re
@@ -19,7 +22,19 @@ NO_FIGURE = "–"
 def number(value: float | Decimal | None, places: int = 0) -> str:
     if value is None or math.isnan(value):
         return NO_FIGURE
-    return QLocale().toString(round(float(value), places) + 0.0, "f", places).replace("-", "−")
+    return _written(round(float(value), places) + 0.0, places).replace("-", "−")
+
+
+def _written(value: float, places: int) -> str:
+    locale = QLocale()
+    marks = {locale.groupSeparator(): _group_mark(), locale.decimalPoint(): _decimal_mark()}
+    return "".join(marks.get(sign, sign) for sign in in_plain_digits(locale.toString(value, "f", places)))
+
+
+def _left_to_right(text: str) -> str:
+    """A sign in Arabic or Hebrew letters would otherwise turn its whole label around."""
+    is_mixed = any(unicodedata.bidirectional(sign) in ("R", "AL") for sign in text)
+    return f"\u200e{text}\u200e" if is_mixed else text
 
 
 def signed(value: float, places: int = 0) -> str:
@@ -30,17 +45,17 @@ def money(value: float | Decimal | None, currency: str | None, places: int = 2) 
     if value is None or math.isnan(value):
         return NO_FIGURE
     sign = currency_sign(currency)
-    text = _money_layout().replace("#", QLocale().toString(abs(float(value)), "f", places)).replace("¤", sign)
+    text = _money_layout().replace("#", _written(abs(float(value)), places)).replace("¤", sign)
     if sign[-1:].isalpha() and text.startswith(sign) and text[len(sign)].isdigit():
         text = f"{sign}\u00a0{text[len(sign) :]}"
-    return f"−{text}" if round(float(value), places) < 0 else text
+    return _left_to_right(f"−{text}" if round(float(value), places) < 0 else text)
 
 
 def _money_layout() -> str:
     """Such as "# ¤", from Qt's own tables: the system's locale would choose the decimal places itself."""
     locale = QLocale()
     tabled = QLocale(locale.language(), locale.script(), locale.territory())
-    return tabled.toCurrencyString(1.0, "¤", 0).replace(tabled.toString(1), "#")
+    return in_plain_digits(tabled.toCurrencyString(1.0, "¤", 0)).replace("1", "#")
 
 
 def currency_sign(currency: str | None) -> str:
@@ -53,7 +68,7 @@ def percent(share: float | None, places: int = 1) -> str:
     least = 10.0**-places
     if 0 < share * 100 < least / 2:
         return f"<{number(least, places)}%"  # a small risk is not no risk
-    return f"{number(share * 100, places).replace(QLocale().groupSeparator(), '')}%"
+    return f"{number(share * 100, places).replace(_group_mark(), '')}%"
 
 
 def span(low: str, high: str) -> str:
@@ -62,17 +77,15 @@ def span(low: str, high: str) -> str:
 
 def moment(when: datetime) -> str:
     local = QDateTime.fromSecsSinceEpoch(int(when.timestamp()))
-    return QLocale().toString(local, QLocale.FormatType.ShortFormat)
+    return _left_to_right(in_plain_digits(QLocale().toString(local, QLocale.FormatType.ShortFormat)))
 
 
 def exact(value: Value, *, as_percent: bool = False, grouped: bool = True) -> str:
-    """Every digit, so that reading the text back gives the same number. The digits are always 0 to 9."""
+    """Every digit, so that reading the text back gives the same number."""
     if value is None or isinstance(value, str):
         return value or ""
     digits = Decimal(repr(float(value))).scaleb(2 if as_percent else 0).normalize()
-    locale = QLocale()
-    separator = locale.groupSeparator() if locale.zeroDigit() == "0" or _decimal_mark() == "," else ","
-    marks = {ord(","): separator if grouped and not as_percent else "", ord("."): _decimal_mark()}
+    marks = {ord(","): _group_mark() if grouped and not as_percent else "", ord("."): _decimal_mark()}
     return f"{digits:,f}".translate(marks)
 
 
@@ -123,6 +136,16 @@ def typed_in_cell(text: str, *, as_percent: bool = False) -> float:
         return typed(text, as_percent=as_percent) or 0
     except ValueError as fault:
         raise CreditDeskError(f"{fault}.") from fault
+
+
+def editors_locale() -> QLocale:
+    """For Qt's own spin boxes, which take no plain decimal point beside another script's digits."""
+    return QLocale() if QLocale().zeroDigit() == "0" else QLocale("en_US")
+
+
+def _group_mark() -> str:
+    locale = QLocale()
+    return locale.groupSeparator() if locale.zeroDigit() == "0" or _decimal_mark() == "," else ","
 
 
 def _decimal_mark() -> str:

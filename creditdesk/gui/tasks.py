@@ -204,11 +204,7 @@ class _Standstill(QDialog):
     over = Signal()
 
     def __init__(self, title: str) -> None:
-        # The focus stays where it is, since a field that loses it takes that as the end of an edit.
-        super().__init__(
-            QApplication.activeWindow(), Qt.WindowType.Dialog | Qt.WindowType.WindowDoesNotAcceptFocus
-        )
-        self.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
+        super().__init__(QApplication.activeWindow())
         self.setWindowTitle("CreditDesk")
         self.setModal(True)
         self.setMinimumWidth(380)
@@ -228,7 +224,10 @@ class _Standstill(QDialog):
         finally:
             app.removeEventFilter(self)
             _Standstill.current = outer
+            had_focus = self.isActiveWindow()
             self.hide()
+            if had_focus and (parent := self.parentWidget()):
+                parent.activateWindow()
             self.deleteLater()
             for deliver in self.postponed:
                 deliver()

@@ -12,7 +12,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.engine.users import Action
-from creditdesk.gui import menus, messages, theme
+from creditdesk.gui import formats, menus, messages, theme
 from creditdesk.gui.admin import backups, connect
 from creditdesk.gui.admin.sign_in import IdleWatch, ScreenLock, signed_in
 from creditdesk.gui.pages.desk.page import DeskPage
@@ -39,6 +39,7 @@ class MainWindow(Shell):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.setAcceptDrops(True)
+        self.setLocale(formats.editors_locale())
         self.workspace = workspace
         self.pages: PageStack | None = None
         self.undo, self._nothing_to_undo = QUndoGroup(self), QUndoStack(self)
@@ -327,7 +328,7 @@ class MainWindow(Shell):
     def _show_saving(self) -> None:
         is_slow = self.pages and any(saver.is_slow for saver in self.pages.findChildren(Saver))
         self.saving_notice.say(
-            tr("Saving… Someone else may be using the workspace. You can go on typing.") if is_slow else ""
+            tr("Saving… Someone else may be using the workspace. Your typing stays here.") if is_slow else ""
         )
 
     def _announce(self, text: str) -> None:

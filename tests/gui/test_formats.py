@@ -1,8 +1,13 @@
+import re
+from datetime import date
+
 import pytest
 from PySide6.QtCore import QLocale
+from PySide6.QtWidgets import QDoubleSpinBox
 
 from creditdesk.gui import formats
-from creditdesk.gui.widgets.fields import DateField, NumberField
+from creditdesk.gui.widgets.dialogs import Dialog
+from creditdesk.gui.widgets.fields import DateField, DayEdit, NumberField
 
 EVERY_LOCALE = QLocale.matchingLocales(
     QLocale.Language.AnyLanguage, QLocale.Script.AnyScript, QLocale.Country.AnyCountry
@@ -20,7 +25,8 @@ def test_every_locale_reads_back_the_numbers_that_it_wrote():
     for locale in EVERY_LOCALE:
         QLocale.setDefault(locale)
         for value in (0.0, 0.125, -7.5, 1234.0, -12345.678, 1234567890.25):
-            for text in (formats.number(value, 3), formats.signed(value, 3), formats.exact(value)):
+            native = locale.toString(value, "f", 3)
+            for text in (formats.number(value, 3), formats.signed(value, 3), formats.exact(value), native):
                 assert formats.typed(text) == value, (locale.name(), text)
         for share in (0.135, -0.02, 12.345):
             exact = formats.exact(share, as_percent=True)
@@ -75,7 +81,29 @@ def test_a_percent_sign_of_another_script_is_guarded_like_the_plain_one():
 def test_money_is_laid_out_as_each_locale_does():
     for locale in EVERY_LOCALE:
         QLocale.setDefault(locale)
-        assert formats.money(1234567.891, "€") == locale.toCurrencyString(1234567.891, "€", 2), locale.name()
+        if locale.zeroDigit() == "0":
+            expected = re.sub("[\u061c\u200e\u200f]", "", locale.toCurrencyString(1234567.891, "€", 2))
+            assert formats.money(1234567.891, "€") == expected, locale.name()
+
+
+def test_figures_have_one_script_and_run_from_left_to_right():
+    QLocale.setDefault(QLocale("ar_EG"))
+    assert formats.number(-1234.5, 1) == "−1,234.5"
+    assert formats.money(-1234.5, "$") == "−1,234.50\u00a0$"
+    assert formats.money(1234.5, None).startswith("\u200e1,234.50")
+
+
+@pytest.mark.parametrize("name", ["ar_EG", "fa_IR", "de_CH", "fr_FR", "hi_IN", "sv_SE"])
+def test_qts_own_editors_take_plain_digits(qtbot, name):
+    QLocale.setDefault(QLocale(name))
+    box, day = QDoubleSpinBox(maximum=999), DayEdit("Day", date(2020, 1, 1), "")
+    dialog = Dialog(None, "")
+    dialog.lay_out(box, day)
+    qtbot.addWidget(dialog)
+    for editor, text in ((box, formats.exact(612.5)), (day, "2024-03-15")):
+        editor.lineEdit().setText(text)
+        editor.interpretText()
+    assert (box.value(), day.day) == (612.5, date(2024, 3, 15))
 
 
 def test_money_keeps_its_places_where_the_system_would_choose_them(monkeypatch):

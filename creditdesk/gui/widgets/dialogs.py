@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
+from creditdesk.gui import formats
 from creditdesk.gui.tasks import shut_down_runners
 from creditdesk.gui.theme import MARGIN
 from creditdesk.gui.widgets.basics import Notice, Part, button, column, label, row
@@ -16,6 +17,7 @@ class Dialog(QDialog):
     def __init__(self, parent: QWidget | None, title: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
+        self.setLocale(formats.editors_locale())
 
     def lay_out(self, *parts: Part) -> None:
         """Under its title, which not every desktop shows in the frame."""

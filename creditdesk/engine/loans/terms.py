@@ -289,11 +289,11 @@ class Allowed:
 
 AMOUNT = Allowed(1, 1e11, False, tr("an amount from 1 to 100,000,000,000"))
 TERMS = {
-    unit: Allowed(1, LONGEST_TERM, True, words.format(most=LONGEST_TERM))
+    unit: Allowed(1, LONGEST_TERM, True, words)
     for unit, words in (
-        ("months", tr("a whole number of months from 1 to {most}")),
-        ("weeks", tr("a whole number of weeks from 1 to {most}")),
-        ("days", tr("a whole number of days from 1 to {most}")),
+        ("months", tr("a whole number of months from 1 to {most}", most=LONGEST_TERM)),
+        ("weeks", tr("a whole number of weeks from 1 to {most}", most=LONGEST_TERM)),
+        ("days", tr("a whole number of days from 1 to {most}", most=LONGEST_TERM)),
     )
 }
 TERM = TERMS["months"]

@@ -190,7 +190,7 @@ def _doubts(shares: dict[Verdict, float], causes: list[Cause], decisions: Decisi
             ),
         }
         yield tr(
-            "Only {approved:.0%} would be approved, though you made these loans. The main cause: “{why}”. {advice}",
+            "Only {approved:.0%} would be approved, though you lent to them all. The main cause: “{why}”. {advice}",
             approved=approved,
             why=main.why,
             advice=likely.get(main.why, ""),

@@ -13,7 +13,7 @@ from creditdesk.engine.decision.inputs import formulas_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import DETAIL, Problem
 from creditdesk.engine.fields.computed import computed, needed_for, sources
-from creditdesk.engine.fields.dates import day_number, day_of
+from creditdesk.engine.fields.dates import day_number, day_of, years_between
 from creditdesk.engine.fields.formula import APPLIED_ON, Lookup
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.loans import terms
@@ -22,7 +22,7 @@ from creditdesk.engine.loans.contract import PLAIN, Contract
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.language import tr
 
-_LONGEST_WAIT = 366
+_LONGEST_WAIT, _OLDEST = 366, 120
 LOAN_FIELDS = {
     "amount": terms.AMOUNT,
     "term": terms.TERM,
@@ -91,6 +91,12 @@ class Applications:
             if field.required:
                 for row in np.flatnonzero(pd.isna(values)).tolist():
                     yield Problem(row, DETAIL + name, tr("this is required"))
+            if field.meaning == "date of birth" and values.dtype != object:
+                age = years_between(values, self.days())
+                for row in np.flatnonzero((values > self.days()) | (age > _OLDEST)).tolist():
+                    yield Problem(
+                        row, DETAIL + name, tr("no applicant was born on {day}", day=day_of(values[row]).isoformat())
+                    )
             if field.range and values.dtype != object:
                 low, high = field.range
                 for row in np.flatnonzero((values < low) | (values > high)).tolist():

@@ -16,6 +16,7 @@ from creditdesk.language import tr
 from creditdesk.workflows.importing import roles
 from creditdesk.workflows.importing.acceptance import read_acceptance
 from creditdesk.workflows.importing.endings import Ending, propose_endings
+from creditdesk.workflows.importing.first_look import MONTHLY_STATUS
 from creditdesk.workflows.importing.leakage import NeverLent, never_lent
 from creditdesk.workflows.models.outcome_share import LIFE_DATES, book_date, count_outcomes
 
@@ -38,6 +39,8 @@ class OutcomeStep(Step):
         self._table: Table | None = None
         self._found: NeverLent | None = None
         self._counts: dict[str, int] = {}
+        self._first: dict[str, roles.Proposal] = {}
+        self._settled: object = None
         self.outcome = Choice(tr("Outcome column"))
         loans = Col[str](tr("Loans"), lambda value: formats.number(self._counts.get(value)), numeric=True)
         self.values = ChoiceTable(tr("Outcomes"), Col(tr("Value"), str, stretch=True), tr("Means"), loans)
@@ -69,6 +72,7 @@ class OutcomeStep(Step):
     def enter(self) -> None:
         if self._table is not self._answers.table:
             self._table, proposals = self._answers.table, self._answers.proposals
+            self._first, self._settled = proposals, None
             self.advice.say(self._answers.advice)
             self.dates.propose(self._table, roles.columns_by_role(proposals))
             self.dates.book_date.clear()
@@ -200,25 +204,22 @@ class OutcomeStep(Step):
         table, endings = self._answers.table, self.values.answers
         chosen = {**dates, Role.ACCEPTED: self.acceptance.value, Role.OUTCOME: self.outcome.value}
         given = {name: role for role, name in chosen.items() if name}
-        for name, proposal in self._answers.proposals.items():
-            if proposal.role is Role.OUTCOME:  # passed over, it may still give the outcome away
+        for name, proposal in self._first.items():
+            # An outcome that was passed over may still give it away.
+            if proposal.role is Role.OUTCOME or proposal.why == MONTHLY_STATUS:
                 given.setdefault(name, Role.IGNORED)
         return wait_for(self, tr("Reading…"), lambda _: roles.propose_roles(table, given, endings))
 
     def _settle_roles(self) -> None:
-        answers, proposed = self._answers, roles.columns_by_role(self._answers.proposals)
+        answers = self._answers
         dates = self.dates.columns if self._has_running else {}
         chosen = [*dates.values(), answers.outcome]
         roles.refuse_repeats([*chosen, answers.acceptance] if answers.acceptance else chosen)
-        is_redated = self._has_running and any(proposed.get(role) != dates.get(role) for role in LIFE_DATES)
-        is_another_book = self._has_running and proposed.get(Role.OUTCOME) != answers.outcome
-        if (
-            is_redated
-            or is_another_book
-            or (answers.acceptance and proposed.get(Role.ACCEPTED) != answers.acceptance)
-        ):
+        said = (answers.outcome, answers.acceptance, dict(answers.endings), dates)
+        if said != self._settled:  # or the choices made in the next step would be lost
             unwanted = set(LIFE_DATES) - set(dates) if self._has_running else set()
             answers.proposals = {
                 name: roles.Proposal(Role.DATE) if proposal.role in unwanted else proposal
                 for name, proposal in self._roles(dates).items()
             }
+            self._settled = said

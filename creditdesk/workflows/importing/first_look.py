@@ -8,6 +8,7 @@ from creditdesk.workflows.delinquency.history_layout import propose_history_layo
 from creditdesk.workflows.importing.roles import Proposal, named_for, propose_roles
 
 _PERIOD_WORDS = {"month", "months", "period", "mob", "yyyymm", "snapshot", "cycle"}
+MONTHLY_STATUS = tr("is a monthly status")
 _HISTORY = tr(
     "This looks like a payment history, with a row for each account and month. A scorecard needs one row for "
     "each loan. To learn how your borrowers fall behind and catch up, use this file on the Delinquency page."
@@ -24,7 +25,7 @@ def first_look(table: Table) -> tuple[dict[str, Proposal], str]:
     by_role = {proposal.role: name for name, proposal in proposals.items()}
     if Role.ID in by_role and _is_history(table, by_role[Role.ID]):
         if Role.OUTCOME in by_role:  # a month's status is not how the loan ended
-            proposals[by_role[Role.OUTCOME]] = Proposal(Role.IGNORED, tr("is a monthly status"))
+            proposals[by_role[Role.OUTCOME]] = Proposal(Role.IGNORED, MONTHLY_STATUS)
         return proposals, _HISTORY
     return proposals, "" if Role.OUTCOME in by_role else _NO_OUTCOME
 

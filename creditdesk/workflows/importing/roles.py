@@ -75,6 +75,7 @@ _OUTCOME_NAMES = (
     "(?:loan |credit |account )?(?:status(?: code)?|risk|result|performance)"
     "|target|response|class|label|good|creditability|y",
 )
+_OF_EARLIER_CREDIT = re.compile(r"\b(?:prev(?:ious)?|prior|former|earlier|history|bureau|on file)\b")
 _CONTACT = re.compile(
     r"\b(?:e ?mail|(?:tele)?phone|mobile|address|street|zip|zipcode|post ?code|ssn|passport)\b"
 )
@@ -256,12 +257,26 @@ def _protected_ground(content: Content) -> str | None:
 
 
 def _outcome_column(table: Table, taken: set[str]) -> str | None:
-    for pattern in _OUTCOME_NAMES:
-        named = [name for name in table.columns if name not in taken and re.fullmatch(pattern, spaced(name))]
-        for column in sorted(named, key=lambda name: len(words(name))):
-            if 2 <= len(outcome_counts(table, column)) <= MOST_OUTCOMES:
-                return column
-    return None
+    """By its values as well as its name, since a credit record also counts defaults and write-offs."""
+    ranks = {}
+    for column in (column for column in table.columns if column not in taken):
+        name, is_text = spaced(column), table.kind(column) == "text"
+        named = [place for place, pattern in enumerate(_OUTCOME_NAMES) if re.fullmatch(pattern, name)]
+        counts = outcome_counts(table, column) if named or is_text else {}
+        if not 2 <= len(counts) <= MOST_OUTCOMES:
+            continue
+        is_earlier, tells = bool(_OF_EARLIER_CREDIT.search(name)), _tells_how_loans_ended(counts)
+        is_a_count = named[:1] == [0] and not is_text and len(counts) > 2
+        if named or (tells and not is_earlier):
+            ranks[column] = (is_earlier, is_a_count, not named, not tells, named, len(words(column)))
+    return min(ranks, key=ranks.__getitem__, default=None)
+
+
+def _tells_how_loans_ended(counts: Mapping[str, int]) -> bool:
+    """A bare "good" or "bad" could be said of anything."""
+    said = {value: by_words(value) for value in counts if spaced(value) not in ("good", "bad", "no")}
+    told = sum(counts[value] for value, ending in said.items() if ending)
+    return Ending.BAD in said.values() and told > 0.9 * sum(counts.values())
 
 
 def _by_content(content: Content) -> Proposal:

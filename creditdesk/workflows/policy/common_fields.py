@@ -49,7 +49,7 @@ _TIME = r"years?|yrs?|months?|mths?|mos?|days|length|time|since|duration|tenure"
 _RATIO = r"ratio|pct|percent|percentage|share|rate|to|of|per(?! month| year| annum| week)"
 _NOT_OWN_MONEY = r"median|med|area|type|source|band|group|verified|verification|tax|log|joint|growth"
 _DEBT = r"debts?|payments|repayments|obligations|commitments|outgoings"
-_LATE = r"delinq\w*|arrears|late|overdue|past ?due|missed|dpd"
+_LATE = r"delinq\w*|arrears|late|overdue|past ?due|missed|\d*dpd|\d+ pd|dlq"
 _ACCOUNTS = r"acc|accts?|accounts|lines|trades|credits|loans"
 _JOB = r"job|emp|employ\w*|work"
 _ADDRESS = r"address|residen\w+"
@@ -203,7 +203,55 @@ _COMMON = (
         RECORD,
         neutral="Record of paying on time",
         if_high="Late payments on past or present credit",
-        unless="never|no|not|fees?",
+        unless="never|nvr|no|not|fees?",
+    ),
+    CommonField(
+        (r"never|nvr", _LATE), "Accounts never paid late", RECORD, neutral="Record of paying on time"
+    ),
+    CommonField(
+        (r"collections?|coll|charge ?offs?",),
+        "Debts in collection or written off",
+        RECORD,
+        neutral="Record of debts in collection or written off",
+        if_high="Debts in collection or written off on your credit record",
+        unless="fees?|method|day|agent|officer",
+    ),
+    CommonField(
+        (r"since|sin", r"old|oldest"),
+        "Age of the oldest account",
+        RECORD,
+        neutral="Length of credit history",
+        if_low="Credit history is too short",
+    ),
+    CommonField(
+        (r"since|sin", r"recent|rcnt|newest", rf"{_ACCOUNTS}|tl|il|bc|card"),
+        "Time since an account was opened",
+        RECORD,
+        if_low="A credit account was opened recently",
+    ),
+    CommonField(
+        (r"open|opened|op", rf"{_ACCOUNTS}|tl|il|rv", r"\d+ ?(?:m|mths|months)"),
+        "Accounts opened recently",
+        RECORD,
+        neutral="Number of credit accounts opened recently",
+        if_high="Too many credit accounts opened recently",
+    ),
+    CommonField(
+        (r"open to buy|available credit|unused credit",),
+        "Unused credit",
+        RECORD,
+        "money",
+        "Amount of unused credit",
+        if_low="Too little of your existing credit is unused",
+    ),
+    CommonField(
+        (r"tot|total", r"lim|limits?"),
+        "Total credit limits",
+        RECORD,
+        "money",
+        "Size of existing credit limits",
+        if_low="Existing credit limits are low",
+        unless=f"{_RATIO}|used|util",
     ),
     CommonField(
         (r"util|utili[sz]ation",),
@@ -214,7 +262,7 @@ _COMMON = (
         if_high="Too much of your existing credit limits is in use",
     ),
     CommonField(
-        (r"revol\w*|card", r"bal|balances?"),
+        (r"revol\w*|card|bc", r"bal|balances?"),
         "Owed on cards and credit lines",
         RECORD,
         "money",

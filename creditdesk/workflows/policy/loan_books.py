@@ -65,15 +65,19 @@ def read_book(
     progress: Progress = unwatched,
     as_of: date | None = None,
     customer: str | None = None,
+    *,
+    only_those_named: bool = False,
 ) -> ReadBook:
     """Loans that the model was built on are scored by models refitted without them.
 
-    Where this book or the model's has running loans, the columns that are not named are found.
+    Where this book or the model's has running loans, the columns that are not named are found, unless
+    `only_those_named`.
     """
     inputs = model.inputs
     intake = read_applications(table, inputs, policy, as_past_loans=True)
     outcome = table.find(inputs.column_with(Role.OUTCOME) or "outcome")
-    found = CashColumns.with_roles(propose_cash_columns(table, inputs).by_role() | columns.by_role())
+    proposed = {} if only_those_named else propose_cash_columns(table, inputs).by_role()
+    found = CashColumns.with_roles(proposed | columns.by_role())
     told = named_endings(inputs)
     meanings = propose_endings(
         table, {Role.OUTCOME: outcome, **intake.columns_by_role(), **found.by_role()}, told

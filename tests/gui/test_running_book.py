@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -115,3 +116,25 @@ def test_a_book_too_young_is_refused_and_another_can_be_chosen(user, workspace, 
     young = simulate(3000, seed=1, oldest=7).frame()
     window = in_the_wizard(user, workspace, young, tmp_path / "book.csv", act)
     assert window.pages.session.product.model.training.rows == 6000
+
+
+def test_roles_are_proposed_again_for_another_outcome(user, workspace, past_loans, tmp_path):
+    is_bad = past_loans.Outcome != past_loans.Outcome.mode()[0]
+    frame = past_loans[["Amount", "Term", "Monthly income"]].assign(
+        Class=np.arange(len(past_loans)) % 2, Fate=np.where(is_bad, "X", "K"), Reminders=3 * is_bad
+    )
+
+    def act(wizard):
+        assert wizard.outcome.outcome.value == "Class"
+        wizard.advance()
+        wizard.back.click()
+        user.pick(wizard.outcome.outcome, "Fate")
+        wizard.advance()
+        assert wizard.answers.proposals["Fate"].role is Role.OUTCOME
+        assert wizard.columns.roles.answers["Reminders"] is Role.IGNORED
+        user.pick(wizard.columns.roles.choices["Class"], Role.GROUP)
+        wizard.back.click()
+        wizard.advance()
+        assert wizard.columns.roles.answers["Class"] is Role.GROUP
+
+    in_the_wizard(user, workspace, frame, tmp_path / "loans.csv", act)

@@ -95,7 +95,9 @@ class Applications:
                 age = years_between(values, self.days())
                 for row in np.flatnonzero((values > self.days()) | (age > _OLDEST)).tolist():
                     yield Problem(
-                        row, DETAIL + name, tr("no applicant was born on {day}", day=day_of(values[row]).isoformat())
+                        row,
+                        DETAIL + name,
+                        tr("no applicant was born on {day}", day=day_of(values[row]).isoformat()),
                     )
             if field.range and values.dtype != object:
                 low, high = field.range

@@ -12,9 +12,9 @@ from creditdesk.engine.text import words
 from creditdesk.files.tables import Table
 from creditdesk.language import tr
 from creditdesk.workflows.importing.cash import problems_at
+from creditdesk.workflows.importing.statuses import DAYS_LATE
 
 _LATE = r"(?:late|(?:in )?arrears|overdue|past due|behind|delinquent|missed)"
-_DAYS = re.compile(rf"(?:current )?(?:dpd|days {_LATE}|{_LATE} days)")
 _MONTHS = re.compile(
     rf"(?:current )?(?:(?:months|payments|instal+ments) {_LATE}|{_LATE} (?:months|instal+ments))"
 )
@@ -31,8 +31,8 @@ def propose_arrears(table: Table) -> Arrears | None:
     """By the whole name, so that "Days late last year" is not taken."""
     for column in table.columns:
         name = " ".join(words(column))
-        if (_DAYS.fullmatch(name) or _MONTHS.fullmatch(name)) and table.kind(column) == "number":
-            return Arrears(column, in_days=bool(_DAYS.fullmatch(name)))
+        if (DAYS_LATE.fullmatch(name) or _MONTHS.fullmatch(name)) and table.kind(column) == "number":
+            return Arrears(column, in_days=bool(DAYS_LATE.fullmatch(name)))
     return None
 
 

@@ -38,10 +38,15 @@ class Ending(StrEnum):
 _BAD = (
     r"bad|default(?:ed|er)?|(?:charged?|chg) ?off|writ(?:ten|e) ?off|w ?o|c o|loss|repossess\w+|foreclos\w+"
     r"|bankrupt\w*|insolven\w+|fraud|np[al]|doubtful|sub ?standard|uncollect[ai]ble|legal|litigation"
+    r"|wof+|castigad[oa]|incobrable|fallido|ausgefallen|abgeschrieben|contentieux|d[ée]faut|irr[ée]couvrable"
 )
-_LATE = r"late|delinquen\w+|delq|arrears?|over ?due|past ?due|dpd|grace|behind|collections?|watch(?:list)?"
+_LATE = (
+    r"late|delinquen\w+|delq|arrears?|over ?due|past ?due|dpd|grace|behind|collections?|watch(?:list)?"
+    r"|(?:en|em) (?:mora|atraso|retard)|im (?:verzug|rückstand)"
+)
 _GOOD = (
     r"good|(?:fully|re|pre|over)?paid(?:off)?|pif|settled|closed|completed?|matured|redeemed|finished|cleared"
+    r"|^(?:pagad[oa]|liquidad[oa]|quitad[oa]|getilgt|rembours[ée]|sold[ée])$"
 )
 # The first that matches decides.
 _WORDS = (
@@ -62,6 +67,7 @@ _WORDS = (
         r"\b(?:current|open|active|running|ongoing|issued|performing|live|outstanding|disbursed)\b",
     ),
     (Ending.RUNNING, r"\b(?:in repayment|repaying|up to date|in progress|good standing)\b"),
+    (Ending.RUNNING, r"^(?:vigente|al d[ií]a|em dia|activo|ativo|laufend|aktiv|en cours|actif)$"),
     (Ending.GOOD, rf"\b(?:{_GOOD})\b"),
 )
 _YES, _NO = {"1", "y", "yes", "true", "t"}, {"0", "n", "no", "false", "f"}

@@ -26,6 +26,7 @@ from creditdesk.workflows.importing.endings import (
     read_endings,
     with_arrears,
 )
+from creditdesk.workflows.importing.unmarked import with_unmarked_running
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,9 @@ def read_fates(
     as_of: date | None = None,
     contract: Contract = PLAIN,
 ) -> Fates:
-    endings, in_arrears = with_arrears(table, read_endings(table, outcome, meanings).among(lent))
+    stated = read_endings(table, outcome, meanings).among(lent)
+    endings, unmarked = with_unmarked_running(table, outcome, stated, columns, loans.term)
+    endings, in_arrears = with_arrears(table, endings)
     cash, cash_problems = read_cash(table, columns)
     cash = cash.without([problem.row for problem in cash_problems])
     is_readable = np.ones(len(table), dtype=bool)
@@ -66,6 +69,7 @@ def read_fates(
     notes = [
         *left_out_notes(outcome, left_out),
         *open_notes(table, outcome, endings.good, too_low),
+        *unmarked,
         *in_arrears,
     ]
     ages = read_ages(table, columns, endings, loans, cash, as_of, contract) if endings.running.any() else None

@@ -46,6 +46,7 @@ _NAMES = {
         f"(?:(?:loan )?{_LENT} (?:loan )?(?:{_AMOUNT}|principal)|(?:loan )?(?:{_AMOUNT}|principal|sum) {_LENT}"
         f"|(?:principal|disbursement|finance|facility) {_AMOUNT}|loan (?:principal|value|sum)){_CURRENCY}",
         f"(?:loan|principal|advance|funded {_AMOUNT}|orig(?:inal)? bal(?:ance)?|limit bal|credit limit){_CURRENCY}",
+        f"(?:(?:monto|importe|montant)(?: (?:del?|du) \\w+)?|(?:darlehens|kredit)(?:betrag|summe)){_CURRENCY}",
     ),
     Role.TERM: (
         "(?:months )?(?:(?:loan|credit|repayment|contract|original|orig|requested) ?)*(?:term|duration|tenor)"
@@ -61,10 +62,11 @@ _NAMES = {
         "(?:(?:loan|annual|yearly|nominal|borrower|note|contract) )*rate(?: (?:pct|percent|p ?a))*",
         "(?:loan |borrower )?apr|annual percentage rate",
         "(?:annual )?interest(?: (?:pct|percent|p ?a))*",
+        "(?:tasa|taux|taxa)(?: de? (?:inter[eé]s|int[ée]r[êe]t|juros))?|(?:soll)?zins(?:satz)?",
     ),
     Role.CASH_RECEIVED: (
         "(?:total|cash|amount) (?:payment|pymnt|received|repaid|paid)|received",
-        f"(?:total (?:{_AMOUNT} |cash )?(?:repaid|paid|received|collected|repayments?)"
+        f"(?:tot(?:al)? (?:{_AMOUNT} |cash )?(?:repaid|paid|received|collected|repayments?)"
         f"|(?:{_AMOUNT} )?(?:re)?paid to date"
         f"|(?:re)?paid {_AMOUNT}|(?:lp )?customer payments|payments received){_CURRENCY}",
     ),
@@ -72,7 +74,7 @@ _NAMES = {
 _CUSTOMER_NUMBER = rf"(?:{_PERSON}|membership) ?(?:id|{_NUMBER}|ref|reference|code|key)|cif"
 _OUTCOME_NAMES = (
     r".*\b(?:default(?:ed)?|bad|outcome|charged? ?off|written off)\b.*",
-    "(?:loan |credit |account )?(?:status(?: code)?|risk|result|performance)"
+    "(?:loan |credit |account )?(?:status(?: code)?|risk|result|performance)|(?:loan|account) state|statut"
     "|target|response|class|label|good|creditability|y",
 )
 _OF_EARLIER_CREDIT = re.compile(r"\b(?:prev(?:ious)?|prior|former|earlier|history|bureau|on file)\b")
@@ -276,7 +278,11 @@ def _tells_how_loans_ended(counts: Mapping[str, int]) -> bool:
     """A bare "good" or "bad" could be said of anything."""
     said = {value: by_words(value) for value in counts if spaced(value) not in ("good", "bad", "no")}
     told = sum(counts[value] for value, ending in said.items() if ending)
-    return Ending.BAD in said.values() and told > 0.9 * sum(counts.values())
+    return (
+        Ending.BAD in said.values()
+        and len(set(said.values()) - {None}) > 1
+        and 2 * told > sum(counts.values())
+    )
 
 
 def _by_content(content: Content) -> Proposal:

@@ -14,9 +14,9 @@ from creditdesk.workflows.importing.contents import Content
 _BALANCE = re.compile(
     r"(?:(?:current|loan|principal|total|outstanding|remaining) )*(?:balance|bal|outstanding|outstanding principal)"
 )
-_DAYS_LATE = re.compile(
-    r"(?:(?:loan|current|no|number|of) )*(?:dpd|days (?:in )?(?:arrears|late|overdue|past due|delinquent)"
-    r"|(?:arrears|overdue|past due|late|par|delinquent) days)"
+DAYS_LATE = re.compile(
+    r"(?:(?:loan|current|no|number|of) )*(?:dpd|days (?:in )?(?:arrears|late|overdue|past due|delinquent|behind)"
+    r"|(?:(?:in )?arrears|overdue|past due|late|par|delinquent|behind) days)"
 )
 _LOST = re.compile(r"\b(?:(?:writ\w+|charged?|chg) ?off|w ?o|default\w*)\b")
 _RECENT, _SILENT, _WRITTEN_OFF = 45, 200, 120  # days
@@ -34,7 +34,7 @@ class Signs:
 def arrears_column(table: Table, repaid: Flags) -> str | None:
     """The days that each loan is behind now, so none for one that is repaid."""
     for content in (Content(table, name) for name in table.columns):
-        is_named = _DAYS_LATE.fullmatch(content.name) and content.kind == "number"
+        is_named = DAYS_LATE.fullmatch(content.name) and content.kind == "number"
         if is_named and (content.numbers[repaid] > 0).sum() <= (1 - _NEARLY_ALL) * repaid.sum():
             return content.column
     return None
@@ -59,6 +59,8 @@ def signs(table: Table, columns: Mapping[Role, str], rows: Mapping[str, Flags]) 
             if content.column == columns.get(Role.LAST_PAYMENT_DATE):
                 behind |= having(ago > _RECENT)
                 ended |= having(ago > _SILENT, 0.5)
+                if paying:  # loans end at all times, but only lately stopped ones are still on the books
+                    running |= having(ago > _RECENT) - having(ago > _SILENT, 1 - _NEARLY_ALL)
             elif not paying and (closed := having(~np.isnan(days), _NEARLY_ALL)):
                 ended |= closed
                 unpaid |= closed if _LOST.search(content.name) else set()
@@ -66,7 +68,7 @@ def signs(table: Table, columns: Mapping[Role, str], rows: Mapping[str, Flags]) 
         elif content.kind == "number" and _BALANCE.fullmatch(content.name):
             unpaid |= having(content.numbers > 0)
             ended |= having(content.numbers == 0, _NEARLY_ALL)
-        elif content.kind == "number" and _DAYS_LATE.fullmatch(content.name):
+        elif content.kind == "number" and DAYS_LATE.fullmatch(content.name):
             behind |= (late := having(content.numbers > 0, _NEARLY_ALL))
             unpaid |= late
             ended |= having(content.numbers >= _WRITTEN_OFF)

@@ -51,6 +51,7 @@ from creditdesk.workflows.importing.endings import (
     taken_for,
 )
 from creditdesk.workflows.importing.intake import assumptions, read_applications
+from creditdesk.workflows.importing.unmarked import with_unmarked_running
 from creditdesk.workflows.monitoring.cases import Read
 from creditdesk.workflows.monitoring.outcome_dates import EPOCH
 from creditdesk.workflows.policy.loan_books import propose_cash_columns
@@ -151,7 +152,7 @@ def of_file(
     if told.named_dates_only:
         found = replace(found, start_date=None, last_payment_date=None, end_date=None)
     columns = CashColumns.with_roles(found.by_role() | told.columns.by_role())
-    endings, notes = _endings(table, model.inputs, told)
+    endings, notes = _endings(table, model.inputs, told, columns, intake.applications.term)
     if not endings.running.any():
         raise CreditDeskError(
             " ".join(
@@ -263,7 +264,9 @@ def _names(references: Texts) -> Texts:
     return np.array([name or f"#{row + 1}" for row, name in enumerate(references)], dtype=object)
 
 
-def _endings(table: Table, inputs: Schema, told: Told) -> tuple[Endings, list[str]]:
+def _endings(
+    table: Table, inputs: Schema, told: Told, columns: CashColumns, term: Floats
+) -> tuple[Endings, list[str]]:
     """Nothing is guessed from how common a value is, since the file may hold running loans alone."""
     known = (inputs.column_with(Role.OUTCOME) or "outcome", "status", "loan status", "outcome")
     column = table.find(told.outcome) if told.outcome else next(filter(None, map(table.match, known)), None)
@@ -293,7 +296,10 @@ def _endings(table: Table, inputs: Schema, told: Told) -> tuple[Endings, list[st
             )
         )
     clear = {value: ending for value, ending in meanings.items() if ending}
-    endings, notes = read_endings(table, column, clear), list(taken_for(clear, told.endings))
+    endings, unmarked = with_unmarked_running(
+        table, column, read_endings(table, column, clear), columns, term
+    )
+    notes = [*taken_for(clear, told.endings), *unmarked]
     if blank := int(pd.isna(table.texts(column).values).sum()):
         notes.append(tr("Loans with a blank outcome, left out: {count:,}.", count=blank))
     return endings, notes

@@ -50,9 +50,10 @@ _RATIO = r"ratio|pct|percent|percentage|share|rate|to|of|per(?! month| year| ann
 _NOT_OWN_MONEY = r"median|med|area|type|source|band|group|verified|verification|tax|log|joint|growth"
 _DEBT = r"debts?|payments|repayments|obligations|commitments|outgoings"
 _LATE = r"delinq\w*|arrears|late|overdue|past ?due|missed|\d*dpd|\d+ pd|dlq"
-_ACCOUNTS = r"acc|accts?|accounts|lines|trades|credits|loans"
+_ACCOUNTS = r"acc|accts?|accounts|lines|trades|credits|loans|tl|il"
 _JOB = r"job|emp|employ\w*|work"
 _ADDRESS = r"address|residen\w+"
+_OF_A_SECOND_APPLICANT = re.compile(r"^sec app | joint$")
 
 DEBT_RATIO = CommonField(
     (rf"dti|dsr|dbr|foir|debtinc|debt ?(?:service |burden )?ratio|(?:{_DEBT})\b.*\b(?:income|inc)",),
@@ -224,13 +225,13 @@ _COMMON = (
         if_low="Credit history is too short",
     ),
     CommonField(
-        (r"since|sin", r"recent|rcnt|newest", rf"{_ACCOUNTS}|tl|il|bc|card"),
+        (r"since|sin", r"recent|rcnt|newest", rf"{_ACCOUNTS}|bc|card"),
         "Time since an account was opened",
         RECORD,
         if_low="A credit account was opened recently",
     ),
     CommonField(
-        (r"open|opened|op", rf"{_ACCOUNTS}|tl|il|rv", r"\d+ ?(?:m|mths|months)"),
+        (r"open|opened|op", rf"{_ACCOUNTS}|rv", r"\d+ ?(?:m|mths|months)"),
         "Accounts opened recently",
         RECORD,
         neutral="Number of credit accounts opened recently",
@@ -270,6 +271,14 @@ _COMMON = (
         if_high="Too much is owed on cards and credit lines",
     ),
     CommonField(
+        (r"tot|total|avg|average", r"bal|balances?", r"cur|il|mort|credit|loans?"),
+        "Owed on credit accounts",
+        RECORD,
+        "money",
+        "Balances on your credit accounts",
+        unless="savings?|checking|bank|deposits?",
+    ),
+    CommonField(
         (r"clage",),
         "Age of oldest credit line",
         RECORD,
@@ -294,7 +303,7 @@ _COMMON = (
         (r"mort|mortgage", _ACCOUNTS), "Mortgage accounts", RECORD, neutral="Number of mortgage accounts"
     ),
     CommonField(
-        (r"open|existing|active", _ACCOUNTS),
+        (r"open|existing|active|actv", _ACCOUNTS),
         "Open credit accounts",
         RECORD,
         neutral="Number of open credit accounts",
@@ -432,6 +441,12 @@ _COMMON = (
 @lru_cache(maxsize=1024)
 def common_field(column: str) -> CommonField | None:
     spaced = " ".join(words(column))
+    if (own := _OF_A_SECOND_APPLICANT.sub("", spaced).strip()) != spaced:
+        # What is true of the applicant would mislead here, and the points may be for having no second applicant.
+        label = field.label if (field := common_field(own)) else readable(own)
+        return CommonField(
+            (), f"Joint application: {label}", neutral="Details of a second applicant, or having none"
+        )
     return next((field for field in _COMMON if field.names(spaced)), None)
 
 

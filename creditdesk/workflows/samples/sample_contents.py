@@ -18,7 +18,7 @@ from creditdesk.workflows.importing.intake import read_applications
 from creditdesk.workflows.models import fitting
 from creditdesk.workflows.policy import loan_books
 from creditdesk.workflows.policy.field_proposals import with_descriptions, with_wording
-from creditdesk.workflows.policy.safeguards import with_affordability, with_safeguards
+from creditdesk.workflows.policy.safeguards import with_affordability, with_risk_referral, with_safeguards
 from creditdesk.workflows.samples.sample_past import add_past, with_sex
 from creditdesk.workflows.samples.synthetic import BAD, GOOD, KNOWN_AFTERWARDS, synthetic_loans
 from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
@@ -92,6 +92,7 @@ def fill(workspace: Workspace) -> None:
     policy = loan_books.learn(book, model, policy).policy
     policy = with_safeguards(with_affordability(policy, model, book), model, book)
     policy = policy.changed({"affordability.max_share": 0.5, "affordability.living_costs": "600"})
+    policy = with_risk_referral(policy, model, book)
     policy = with_wording(with_descriptions(policy, model, book), model)
     product = products.adopt(workspace, policy, model, book, "The sample policy.")
     studies.keep(workspace, product, study)

@@ -280,6 +280,13 @@ def test_an_age_from_a_date_is_logged_and_replays_on_any_later_day(workspace, fi
     assert replay.replay_log(workspace, Filter()).matched == 1
 
 
+@pytest.mark.parametrize("days_old", [-1, 365 * 130])
+def test_an_impossible_date_of_birth_is_refused(fitted, strong, days_old):
+    policy = CAREFUL.with_field("Born", meaning="date of birth")
+    born = asking(strong, {"Born": (date.today() - timedelta(days_old)).isoformat()})
+    assert "no applicant was born on" in str(advise(born, fitted[0], policy))
+
+
 def test_the_first_releases_entries_replay_with_the_scores_that_it_gave(
     workspace, product, strong, monkeypatch
 ):

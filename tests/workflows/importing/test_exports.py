@@ -1,14 +1,20 @@
 """One synthetic book, as the systems of different lenders would export it."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table, read_table
+from creditdesk.workflows.importing.arrears import Arrears, propose_arrears
+from creditdesk.workflows.importing.cash import CashColumns
 from creditdesk.workflows.importing.endings import Ending, propose_endings
 from creditdesk.workflows.importing.roles import columns_by_role, propose_roles
 from creditdesk.workflows.models import fitting
+from creditdesk.workflows.policy.loan_books import read_book
 from tests.engine.lifetimes.books import AS_OF, simulate
 
 STATUSES = ("Repaid", "Written off", "Current", "In arrears")
@@ -179,3 +185,70 @@ def test_lending_clubs_raw_export_offers_only_what_was_known_on_applying(real_ta
     scored = set(fitting.mapping_from_names(table, {Role.OUTCOME: ["loan_status"]}).scored)
     assert not scored & later
     assert bureau - scored == {"earliest_cr_line", "sec_app_earliest_cr_line"}
+    assert columns_by_role(propose_roles(table, {}))[Role.OUTCOME] == "loan_status"
+
+
+@pytest.mark.parametrize("record", ["Chargeoffs within 12 months", "Defaults", "Previous loan outcome"])
+@pytest.mark.parametrize("heading", ["Loan status", "Stage"])
+def test_the_credit_record_is_not_taken_for_the_outcome(facts, record, heading):
+    earlier = np.where(facts.Bureau > 0, "Defaulted", "Repaid") if "Previous" in record else facts.Bureau
+    frame = pd.DataFrame({record: earlier, "Amount": facts.Amount, heading: facts.Status})
+    assert columns_by_role(propose_roles(Table.from_frame(frame), {}))[Role.OUTCOME] == heading
+
+
+@pytest.mark.parametrize(
+    "statuses",
+    [
+        ("Q1", "Q2", "Q3", "Q4"),
+        ("Cancelado", "Castigado", "Vigente", "En mora"),
+        ("Getilgt", "Ausgefallen", "Laufend", "Im Verzug"),
+        ("Remboursé", "Contentieux", "En cours", "En retard"),
+    ],
+    ids=lambda statuses: statuses[0],
+)
+def test_statuses_are_told_apart_without_the_cash(facts, statuses):
+    frame = facts[["Amount", "Term", "Start date", "Last payment date"]].assign(
+        Status=facts.Status.map(dict(zip(STATUSES, statuses, strict=True)))
+    )
+    mapping = fitting.mapping_from_names(Table.from_frame(frame), {Role.OUTCOME: ["Status"]})
+    assert mapping.endings == dict(zip(statuses, MEANINGS, strict=True))
+
+
+def flagged(facts, *kept):
+    frame = facts[["Amount", "Term", "Quality", "Start date", *kept]]
+    table = Table.from_frame(frame.assign(Defaulted=(facts.Status == "Written off").astype(int)))
+    return fitting.read_sample(table, fitting.mapping_from_names(table, {Role.OUTCOME: ["Defaulted"]}))
+
+
+@pytest.mark.parametrize("date", ["Closed on", "Last payment date"])
+def test_a_loan_that_has_not_defaulted_yet_is_not_taken_as_repaid(book, facts, date):
+    sample = flagged(facts, date)
+    found = sample.loans.lives.running
+    assert found[book.running & ~book.late].mean() > 0.9
+    assert found[~book.running].mean() < 0.05
+    assert fitting.fit(sample, "scorecard", {}).lifetimes.default_rate == pytest.approx(
+        book.risk.mean(), rel=0.2
+    )
+    assert any(f"By '{date}'" in warning for warning in sample.warnings)
+    assert flagged(facts[~book.running], date).loans.lives is None
+
+
+def test_loans_within_their_term_are_queried_where_nothing_shows_their_end(facts):
+    assert any("every risk is too low" in warning for warning in flagged(facts).warnings)
+
+
+@pytest.mark.parametrize("heading", ["Days late", "PAR days", "No. of days in arrears", "Loan DPD"])
+def test_a_provision_finds_the_arrears_that_a_fit_does(facts, heading):
+    assert propose_arrears(Table.from_frame(pd.DataFrame({heading: facts.DaysLate}))) == Arrears(
+        heading, True
+    )
+
+
+def test_a_column_said_not_to_be_in_the_file_is_not_found_again(facts):
+    table = Table.from_frame(facts[["Amount", "Term", "Quality", "Status", "Start date", "Cash received"]])
+    sample = fitting.read_sample(table, fitting.mapping_from_names(table, {Role.OUTCOME: ["Status"]}))
+    read = partial(
+        read_book, table, fitting.fit(sample, "scorecard", {}), Policy(), CashColumns(start_date="Start date")
+    )
+    assert read().book.has_cash
+    assert not read(only_those_named=True).book.has_cash

@@ -231,6 +231,10 @@ def test_a_reason_is_neutral_unless_the_points_run_the_usual_way():
         ("income_type", None),
         ("revol_util", "Share of credit limits used"),
         ("car_age", None),
+        ("num_accts_ever_120_pd", "Late payments on record"),
+        ("pct_tl_nvr_dlq", "Accounts never paid late"),
+        ("acc_open_past_24mths", "Accounts opened recently"),
+        ("sec_app_fico_range_low", "Joint application: Credit bureau score"),
         ("mths_since_last_delinq", "Time since the last missed payment or adverse record"),
     ],
 )

@@ -18,7 +18,10 @@ from creditdesk.engine.scoring.scorecard.points import fit_points
 from creditdesk.engine.scoring.scorecard.regression import intercept_for
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
 from creditdesk.engine.scoring.scorecard.table import PointsTable
+from creditdesk.engine.text import first_few
 from creditdesk.language import tr
+
+_MOST_NAMED = 20
 
 
 def fit_scorecard(loans: PastLoans, settings: ScorecardSettings, progress: Progress) -> Scorecard:
@@ -97,7 +100,7 @@ def _base_points(points: Floats, loans: PastLoans, settings: ScorecardSettings) 
 
 def _left_out_warning(schema: Schema, tables: Sequence[PointsTable]) -> str:
     scored = {table.name for table in tables}
-    left_out = ", ".join(f"'{name}'" for name in schema.names if name not in scored)
+    left_out = first_few([name for name in schema.names if name not in scored], _MOST_NAMED)
     if not tables:
         return tr(
             "No characteristic ({left_out}) tells good loans from bad, so every applicant gets the base points "

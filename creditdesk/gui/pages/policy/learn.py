@@ -55,7 +55,9 @@ class LoansStep(FileStep):
         columns, as_of = self._chosen(), self.book_date.corrected()
 
         def read(table: Table, progress: Progress) -> tuple[loan_books.ReadBook, loan_books.Learned | None]:
-            found = loan_books.read_book(table, self._model, self._policy, columns, progress, as_of, only_those_named=True)
+            found = loan_books.read_book(
+                table, self._model, self._policy, columns, progress, as_of, only_those_named=True
+            )
             return found, loan_books.learn(
                 found.book, self._model, self._policy
             ) if columns.received else None

@@ -56,10 +56,11 @@ _HINTS = {
     "race or colour": _any_of("caucasian|hispanic|latino|african american"),
     "religion": _any_of(
         "christian(?:ity)?|muslim|islam|jewish|judaism|hindu(?:ism)?|buddhis[tm]|catholic|protestant"
-        "|sikh|atheist|anglican"
+        "|sikh|atheist|anglican|worship|mosque|synagogue"
     ),
     "national origin": _any_of(
         "(?:non ?)?citizen|foreigner|foreign national|immigrant|refugee|expat(?:riate)?"
+        "|mother tongue|(?:native|first|home) language|(?:visa|immigration) (?:status|type)"
     ),
     "public-assistance income": _any_of("public assistance|welfare|food stamps|social assistance"),
 }

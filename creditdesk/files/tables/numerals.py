@@ -25,6 +25,7 @@ _NUMERAL = re.compile(
 )
 _BRACKETED = re.compile(r"([^0-9(]*)\( ?([^()]+?) ?\)([^0-9]*)")
 _NO_CENTS = re.compile(r"(?<=[0-9][.,])-(?![0-9])")
+_PERCENT_IN_WORDS = re.compile(r"(?:pct|per ?cent)\b")
 _GROUPED = {
     ".": re.compile(r"[1-9]\d{0,2}([,' ])\d{3}(\1\d{3})*|[1-9]\d?(,\d\d)+,\d{3}"),  # the last is 1,23,456
     ",": re.compile(r"[1-9]\d{0,2}([.' ])\d{3}(\1\d{3})*"),
@@ -47,6 +48,7 @@ class Numeral(NamedTuple):
 
 def read_numeral(text: str) -> Numeral | None:
     text = _NO_CENTS.sub("00", " ".join(text.translate(_LOOKALIKES).lower().split()))
+    text = _PERCENT_IN_WORDS.sub("%", text)
     if bracketed := _BRACKETED.fullmatch(text):
         text = "-" + "".join(bracketed.groups())
     found = _NUMERAL.fullmatch(text)

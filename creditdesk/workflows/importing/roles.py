@@ -86,6 +86,8 @@ _CONTACT_WORDS = re.compile(
 )
 _YEAR_OF_LENDING = re.compile(r"^year$|\b(?:loan|appl\w+|issued?|orig\w*|disb\w*|vintage|cohort)\b")
 
+_PERIOD_OF_LENDING = re.compile(r"(?:.* )?(?:yymm|mmyy)|(?:loan )?(?:vintage|cohort)(?: month| quarter)?")
+
 
 @dataclass(frozen=True)
 class Proposal:
@@ -294,6 +296,8 @@ def _by_content(content: Content) -> Proposal:
         return Proposal(Role.DATE, tr("holds dates"))
     if content.holds_years and _YEAR_OF_LENDING.search(content.name):
         return Proposal(Role.IGNORED, tr("holds the year of the loan"))
+    if _PERIOD_OF_LENDING.fullmatch(content.name):
+        return Proposal(Role.IGNORED, tr("holds the period in which the loan was made"))
     if _is_contact(content):
         return Proposal(Role.CONTACT, tr("looks like contact details"))
     if content.kind == "text" and content.differs_by_row:

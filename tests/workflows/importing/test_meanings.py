@@ -243,6 +243,8 @@ def test_years_in_a_job_are_no_term_and_the_missing_term_is_said():
         ("x", among("Mr.", "Mrs.", "Dr")),
         ("x", among("Islam", "None", "Other")),
         ("x", among("White", "Black", "Other")),
+        ("x", among("Church", "Mosque", "None")),
+        ("Mother tongue", among("A", "B")),
         ("Skin colour", among("A", "B")),
         ("Year of birth", between(1950, 2003)),
         ("DOB", dated("%Y%m%d")),
@@ -268,6 +270,18 @@ def test_protected_columns_are_found(name, make):
 )
 def test_their_look_alikes_are_ordinary(name, make):
     assert role_of(name, make) is Role.CHARACTERISTIC
+
+
+@pytest.mark.parametrize(
+    ("name", "make"), [("YYMM", among(2101, 2102, 2112)), ("Vintage", among("21Q1", "21Q2"))]
+)
+def test_the_period_of_lending_is_not_scored(name, make):
+    assert role_of(name, make) is Role.IGNORED
+
+
+def test_a_percentage_in_words_is_a_number():
+    table = Table.from_frame(pd.DataFrame({"Used": ["45 pct", "7 per cent", "12.5 Percent", "3%"]}))
+    assert table.numbers("Used").values.tolist() == [0.45, 0.07, 0.125, 0.03]
 
 
 def test_routine_notes_follow_the_warnings():

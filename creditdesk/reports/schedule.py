@@ -14,6 +14,7 @@ from creditdesk.reports.document import Document, Formats, facts, figures, side_
 from creditdesk.reports.loan_words import further_terms, payment_label, rate_in_words, term_in_words
 
 _MOST_LISTED, _MOST_ROWS_IN_ONE_COLUMN, _MOST_SUMS_IN_ONE_COLUMN = 72, 12, 30
+_CHARACTERS_IN_HALF_A_PAGE = 48
 _SUMMED = {"monthly": 12, "quarterly": 4, "weekly": 13, "two-weekly": 13, "four-weekly": 13}
 
 
@@ -118,7 +119,10 @@ def on_one_page(schedule: Schedule, formats: Formats) -> str:
         how_many = "a year" if frequency == "monthly" else _SUMMED[frequency]
         dated = " Its date is that of the last." if rows[0].due else ""
         note = text(f"Payments are {frequency}. Each row sums {how_many} of them.{dated}", style="quiet")
-    if len(rows) <= (_MOST_SUMS_IN_ONE_COLUMN if is_summed else _MOST_ROWS_IN_ONE_COLUMN):
+    has_more_columns = bool(rows[0].due or rows[0].fees)
+    widest = max(len(" ".join(_cells(row, schedule, formats))) for row in rows)
+    is_wide = has_more_columns and widest > _CHARACTERS_IN_HALF_A_PAGE
+    if is_wide or len(rows) <= (_MOST_SUMS_IN_ONE_COLUMN if is_summed else _MOST_ROWS_IN_ONE_COLUMN):
         return note + _table(schedule, rows, title, formats)
     half = (len(rows) + 1) // 2
     return note + side_by_side(
@@ -137,15 +141,14 @@ def _summed(part: Sequence[Instalment]) -> Row:
 
 
 def _table(schedule: Schedule, rows: Sequence[Row], first_title: str, formats: Formats) -> str:
-    sums = ["paid", "interest", "principal", *(["fees"] if schedule.instalments[0].fees else []), "balance"]
-    titles = [first_title, *(["Due"] if rows[0].due else []), *map(str.capitalize, sums)]
-    places = schedule.places
-    cells = (
-        [
-            row.numbers,
-            *([formats.short_day(row.due)] if row.due else []),
-            *(formats.number(getattr(row, name), places) for name in sums),
-        ]
-        for row in rows
-    )
-    return figures(titles, cells)
+    titles = [first_title, *(["Due"] if rows[0].due else []), *map(str.capitalize, _sums(schedule))]
+    return figures(titles, (_cells(row, schedule, formats) for row in rows))
+
+
+def _sums(schedule: Schedule) -> list[str]:
+    return ["paid", "interest", "principal", *(["fees"] if schedule.instalments[0].fees else []), "balance"]
+
+
+def _cells(row: Row, schedule: Schedule, formats: Formats) -> list[str]:
+    sums = (formats.number(getattr(row, name), schedule.places) for name in _sums(schedule))
+    return [row.numbers, *([formats.short_day(row.due)] if row.due else []), *sums]

@@ -112,10 +112,11 @@ def schedule_of(
     first = first_period(contract, term, start, first_due) if start and first_due else REGULAR
     loan = Loans.one(amount, term, rate, contract, first)
     rounded = _rounded(loan)
-    places = 3 if round(_THOUSANDTHS * contract.round_to) % 10 else 2
+    coin = _smallest_coin(contract)
+    places = 3 if coin == 1 else 2
 
     def money(thousandths: float) -> Decimal:
-        return Decimal(int(thousandths)).scaleb(-3).quantize(Decimal(1).scaleb(-places))
+        return Decimal(int(thousandths) // coin).scaleb(-places)
 
     count, fees = len(rounded.interest), _each_instalment(loan)[0]
     days = due_dates(contract, term, count, start, first_due) if start else [None] * count

@@ -21,7 +21,7 @@ from creditdesk.engine.delinquency.shift import shift_for, shifted
 from creditdesk.engine.errors import DETAIL, Problem
 from creditdesk.engine.fields.dates import day_number
 from creditdesk.engine.fields.schema import Role, Schema
-from creditdesk.engine.loans.schedule import Schedule
+from creditdesk.engine.loans.schedule import Schedule, quoted_payments
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.scoring.contract import Model, Scores
@@ -114,6 +114,11 @@ class Advice:
         model = self.decisions.model
         together = model.familiarity.is_unusual(model.inputs, self.decisions.applicants)
         return bool(field_notes(self)) or (together is not None and bool(together[0]))
+
+    @property
+    def quoted_payment(self) -> float:
+        """The schedule's regular instalment, which is quicker to find than the schedule."""
+        return float(quoted_payments(self.decisions.loans)[0])
 
     @cached_property
     def schedule(self) -> Schedule | None:

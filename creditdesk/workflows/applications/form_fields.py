@@ -55,17 +55,19 @@ class FormField:
 def form_fields(inputs: Schema, policy: Policy) -> list[FormField]:
     """Group by group, without the amount and term. A group stands where its first placed field does."""
     budget = read_by_affordability(inputs, policy)
+    collateral = dict(sources([policy.security.value] if policy.security else []))
     fields = [
         _described(item, BUDGET if item.name in budget else DETAILS, inputs, policy)
         for item in inputs.characteristics
         if inputs.roles.get(item.name) not in (Role.AMOUNT, Role.TERM)
     ]
     fields += [_described(item, BEHAVIOUR, inputs, policy) for item in inputs.optional]
+    leading = {BUDGET, *(field.group for field in fields if field.name in collateral)} - {DETAILS}
     places: dict[str, tuple[float, bool, int]] = {}
     for field in fields:
         position = policy.field(field.name).position
         place = math.inf if position is None else position
-        places.setdefault(field.group, (place, field.group != BUDGET, len(places)))
+        places.setdefault(field.group, (place, field.group not in leading, len(places)))
     return sorted(fields, key=lambda field: places[field.group])
 
 

@@ -34,7 +34,7 @@ def notes_by_field(advice: Advice) -> dict[str, str]:
         notes[doubt.field] = doubt_in_words(doubt)
     if advice.figures.is_rate_changed:
         changed = tr(
-            "Changed from the price band's {rate}, which the log will show.",
+            "Changed from the price band's {rate}.",
             rate=formats.percent(advice.figures.listed_rate, 2),
         )
         notes["rate"] = f"{changed} {notes.get('rate', '')}".strip()

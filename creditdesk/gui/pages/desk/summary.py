@@ -99,17 +99,19 @@ class Summary(QWidget):
         )
 
     def _quote_payment(self, advice: Advice) -> None:
-        schedule, figures, currency = advice.schedule, advice.figures, advice.policy.currency
-        if schedule is None:
+        figures, currency = advice.figures, advice.policy.currency
+        remarks, terms = [tr("APR {apr}", apr=formats.percent(figures.apr, 2))], []
+        if figures.payment is None:
             self.quote.display()
-            say(self.terms, "")
-            return
-        remarks = [tr("then less")] if schedule.falls else []
-        remarks.append(tr("APR {apr}", apr=formats.percent(figures.apr, 2)))
-        if schedule.contract.interest == "flat":
-            remarks.append(rate_in_words(figures.rate, schedule.contract, LOCAL))
-        self.quote.display(formats.money(schedule.payment, currency, schedule.places), "\n".join(remarks))
-        terms = list(further_terms(schedule, currency, LOCAL))
+        elif figures.contract and (schedule := advice.schedule):
+            if schedule.falls:
+                remarks.insert(0, tr("then less"))
+            if schedule.contract.interest == "flat":
+                remarks.append(rate_in_words(figures.rate, schedule.contract, LOCAL))
+            self.quote.display(formats.money(schedule.payment, currency, schedule.places), "\n".join(remarks))
+            terms = list(further_terms(schedule, currency, LOCAL))
+        else:
+            self.quote.display(formats.money(advice.quoted_payment, currency), remarks[0])
         if figures.loan_to_value is not None:
             terms.append((tr("Loan-to-value"), formats.percent(figures.loan_to_value)))
         say(self.terms, " ".join(f"{name}: {value}." for name, value in terms))

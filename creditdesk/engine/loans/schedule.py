@@ -151,7 +151,16 @@ def quoted_fees(loans: Loans, paid: When) -> Floats:
 
 
 def quoted_aprs(loans: Loans) -> Floats:
+    if len(loans) == 1 and loans.first_whole is None:
+        terms = float(loans.amount[0]), int(loans.term[0]), float(loans.rate[0])
+        return np.array([_apr_of_one(*terms, loans.contract)])
     return _for_each(loans, _apr)
+
+
+@lru_cache(maxsize=16)
+def _apr_of_one(amount: float, term: int, rate: float, contract: Contract) -> float:
+    """Most keystrokes at the Desk leave the loan as it was."""
+    return float(_for_each(Loans.one(amount, term, rate, contract), _apr)[0])
 
 
 class _Rounded(NamedTuple):

@@ -319,7 +319,7 @@ def read_rows(
         replace(applications, term=np.ceil(applications.term)) if measures.has_past_terms else applications
     )
     return Intake(table, layout, applications, (), dates, measures.converted(layout.details)).with_problems(
-        [*problems, *whole.impossible_values()]
+        [*problems, *whole.impossible_values(measures.term_unit)]
     )
 
 

@@ -34,6 +34,10 @@ class Measures:
     def has_past_terms(self) -> bool:
         return self.loan.get("term", Measure()).term == "past"
 
+    @property
+    def term_unit(self) -> str:
+        return self.loan.get("term", Measure()).unit.base or "months"
+
     def read_loan(self, table: Table, name: str, column: str) -> Parsed:
         headed = self.headed.get(column, Unit())
         if name != "rate":

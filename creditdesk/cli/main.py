@@ -59,6 +59,7 @@ def creditdesk(ctx: click.Context, workspace: str | None, user: str | None) -> N
     """
     if ctx.invoked_subcommand is not None:
         endings.stop_tidily_when_terminated(ctx)
+        _collect_seldom(ctx)
         return
     has_own_display = sys.platform in ("win32", "darwin")
     if not has_own_display and not any(
@@ -78,6 +79,13 @@ def creditdesk(ctx: click.Context, workspace: str | None, user: str | None) -> N
             "`python3 packaging/bootstrap.py run` installs these. The command line works without them."
         ) from error
     ctx.exit(run(workspace))
+
+
+def _collect_seldom(ctx: click.Context) -> None:
+    """A batch keeps several objects for each row, which Python would search for garbage over and over."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    ctx.call_on_close(lambda: gc.set_threshold(*usual))
 
 
 workspace_commands = click.Group(

@@ -16,7 +16,9 @@ from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.records import content_hash
 from creditdesk.engine.text import match_key
 
-to_json = json.JSONEncoder(sort_keys=True, separators=(",", ":"), allow_nan=False).encode
+to_json = json.JSONEncoder(
+    sort_keys=True, separators=(",", ":"), allow_nan=False, check_circular=False
+).encode
 """One spelling for each value, since the text is hashed."""
 
 R = TypeVar("R")

@@ -1,6 +1,7 @@
 """Adding to the append-only log. Each installation chains its own entries by hash."""
 
 import json
+import secrets
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -8,11 +9,11 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from creditdesk.engine.decision.entries import Application
+from creditdesk.engine.decision.entries import Application, Personal
 from creditdesk.engine.records import content_hash
 from creditdesk.language import tr
 from creditdesk.store.encoding import known_by, search_text, storable, timestamp, to_json
-from creditdesk.store.tables import entries, heads, personal
+from creditdesk.store.tables import entries, heads, insert_many, personal
 
 DECISION, IMPORT, ERASURE, RESTORE = "decision", "import", "erasure", "restore"
 _REPEATED_WORDS = (
@@ -43,6 +44,11 @@ class Sealed:
 
     def fault(self) -> str | None:
         """As the rest of a sentence about the entry."""
+        checked = self.checked()
+        return checked if isinstance(checked, str) else None
+
+    def checked(self) -> dict[str, Any] | str:
+        """Its content, or else its fault."""
         if content_hash(str(self.body)) != self.hash:
             return tr("was changed after it was recorded")
         try:
@@ -55,19 +61,30 @@ class Sealed:
                 return tr("has personal data that was changed after it was recorded")
         except (ValueError, KeyError, TypeError, AttributeError):
             return tr("cannot be read")
-        return None
+        return content
 
 
 def searchable(content: dict[str, Any]) -> dict[str, Any]:
     """The columns that repeat parts of an entry's body. An event has no decision and no figures."""
     figures = content.get("figures", {})
-    words = {name: content.get(name) for name in _REPEATED_WORDS}
-    words |= {name: storable(word) for name, word in words.items() if isinstance(word, str)}
-    return words | {name: figures.get(name) for name in _REPEATED_FIGURES}
+    columns = {}
+    for name in _REPEATED_WORDS:
+        word = content.get(name)
+        columns[name] = storable(word) if isinstance(word, str) else word
+    for name in _REPEATED_FIGURES:
+        columns[name] = figures.get(name)
+    return columns
 
 
 def searchable_personal(text: str, content: dict[str, Any]) -> dict[str, str | None]:
-    application = Application(**json.loads(text)["application"])
+    return _searchable_application(_application_in(text), content)
+
+
+def _application_in(text: str) -> Application:
+    return Application(**json.loads(text)["application"])
+
+
+def _searchable_application(application: Application, content: dict[str, Any]) -> dict[str, str | None]:
     return {
         "reference": storable(application.reference),
         "search": search_text(application),
@@ -98,23 +115,26 @@ def move_end(db: sa.Connection, chain: str, sequence: int, entry_hash: str) -> N
 
 
 def extend(
-    db: sa.Connection, chain: str, additions: Iterable[tuple[dict[str, Any], str | None, str | None]]
+    db: sa.Connection, chain: str, additions: Iterable[tuple[dict[str, Any], Personal | None]]
 ) -> list[str]:
-    """Seal each content, with its salt and personal text, onto the end of `chain`. Needs a writing transaction."""
+    """Seal each content, with its personal data, onto the end of `chain`. Needs a writing transaction."""
     sequence, previous = end_of(db, chain) or (0, "")
-    sealed = []
-    for content, salt, private in additions:
+    added = []
+    for given, private in additions:
         sequence += 1
-        digest = None if private is None else content_hash(f"{salt}{private}")
-        body = to_json(
-            {**content, "chain": chain, "sequence": sequence, "previous": previous, "personal": digest}
-        )
+        salt = text = digest = None
+        if private:
+            salt = secrets.token_hex(16)
+            text = to_json({"application": vars(private.application), "note": private.note})
+            digest = content_hash(salt + text)
+        content = {**given, "chain": chain, "sequence": sequence, "previous": previous, "personal": digest}
+        body = to_json(content)
         previous = content_hash(body)
-        sealed.append(Sealed(previous, body, salt, private))
-    if sealed:
-        insert(db, sealed)
+        added.append((Sealed(previous, body, salt, text), content, private.application if private else None))
+    if added:
+        _insert(db, added)
         move_end(db, chain, sequence, previous)
-    return [item.hash for item in sealed]
+    return [item.hash for item, _, _ in added]
 
 
 def note_event(
@@ -132,17 +152,26 @@ def note_event(
     content = {"kind": kind, "recorded_at": timestamp(datetime.now(UTC)), "officer": officer, "facts": facts}
     if erased is not None:
         content["erased"] = sorted(erased)
-    return extend(db, chain, [(content, None, None)])[0]
+    return extend(db, chain, [(content, None)])[0]
 
 
 def insert(db: sa.Connection, sealed: Sequence[Sealed]) -> None:
+    _insert(
+        db,
+        (
+            (item, item.content(), None if item.personal is None else _application_in(item.personal))
+            for item in sealed
+        ),
+    )
+
+
+def _insert(db: sa.Connection, added: Iterable[tuple[Sealed, dict[str, Any], Application | None]]) -> None:
     rows, private = [], []
-    for number, item in enumerate(sealed, start=(db.scalar(sa.select(sa.func.max(entries.c.id))) or 0) + 1):
-        content = item.content()
+    first = (db.scalar(sa.select(sa.func.max(entries.c.id))) or 0) + 1
+    for number, (item, content, application) in enumerate(added, start=first):
         rows.append({**searchable(content), "id": number, "hash": item.hash, "body": item.body})
-        if item.personal is not None:
-            repeated = searchable_personal(item.personal, content)
+        if application:
+            repeated = _searchable_application(application, content)
             private.append({**repeated, "entry_id": number, "salt": item.salt, "body": item.personal})
-    for table, values in ((entries, rows), (personal, private)):
-        if values:
-            db.execute(sa.insert(table), values)
+    insert_many(db, entries, rows)
+    insert_many(db, personal, private)

@@ -1,7 +1,6 @@
 """Decisions in the log: writing them, and finding them again."""
 
 import json
-import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import datetime
@@ -12,9 +11,9 @@ import sqlalchemy as sa
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Entry, Figures, Logged, Personal
 from creditdesk.language import tr
-from creditdesk.store.encoding import in_parts, timestamp, to_json
+from creditdesk.store.encoding import timestamp, to_json
 from creditdesk.store.hash_chain import DECISION, Sealed, extend
-from creditdesk.store.tables import entries, personal
+from creditdesk.store.tables import entries, personal, rows_among
 from creditdesk.store.workspace import DamagedWorkspace
 
 _COLUMNS = sa.select(
@@ -23,6 +22,8 @@ _COLUMNS = sa.select(
     *personal.c["salt", "reference", "search", "known_by", "follows"],
 )
 WITH_PERSONAL = _COLUMNS.outerjoin(personal)
+_ENTRY_FIELDS = frozenset(field.name for field in fields(Entry))
+_FIGURES_FIELDS = frozenset(field.name for field in fields(Figures))
 
 
 @dataclass(frozen=True)
@@ -81,8 +82,7 @@ def append(db: sa.Connection, chain: str, records: Sequence[tuple[Entry, Persona
                 "figures": vars(entry.figures),
                 "kind": DECISION,
             },
-            secrets.token_hex(16),
-            to_json({"application": vars(private.application), "note": private.note}),
+            private,
         )
         for entry, private in records
     )
@@ -163,8 +163,7 @@ def replacements(db: sa.Connection, hashes: Iterable[str]) -> dict[str, Logged]:
 def _among(db: sa.Connection, column: sa.ColumnElement[str], values: Iterable[str]) -> Iterator[Any]:
     # With an outer join, SQLite would walk the whole log instead of the index of a personal column.
     query = WITH_PERSONAL if column is entries.c.hash else _COLUMNS.join(personal)
-    for part in in_parts(values):
-        yield from db.execute(query.where(column.in_(part))).all()
+    return rows_among(db, query, column, values)
 
 
 def newest(db: sa.Connection) -> Newest:
@@ -207,28 +206,31 @@ def sealed(row: Any) -> Sealed:
 
 def _sound(item: Sealed, number: int) -> dict[str, Any]:
     """Nothing is shown or exported that does not match its hash."""
-    if item.fault():
+    content = item.checked()
+    if isinstance(content, str):
         raise DamagedWorkspace(
             tr("Log entry {number} was changed after it was recorded. Verify the log.", number=number)
         )
-    return item.content()
+    return content
 
 
 def opened(item: Sealed, number: int) -> Logged:
-    content = _sound(item, number)
-    kept = {field.name: content[field.name] for field in fields(Entry) if field.name in content}
-    kept |= {name: tuple(value) for name, value in kept.items() if isinstance(value, list)}
-    kept |= {
-        "recorded_at": datetime.fromisoformat(content["recorded_at"]),
-        "figures": Figures(**content["figures"]),
-        "recommendation": Verdict(content["recommendation"]),
-        "decision": Verdict(content["decision"]),
+    return as_logged(item, _sound(item, number), number)
+
+
+def as_logged(item: Sealed, content: dict[str, Any], number: int) -> Logged:
+    """`content` is the item's, and has been checked."""
+    kept = {
+        name: tuple(value) if isinstance(value, list) else value
+        for name, value in content.items()
+        if name in _ENTRY_FIELDS
     }
-    entry = Entry(**kept)
-    not_recorded = (vars(entry).keys() - kept.keys()) | (
-        vars(entry.figures).keys() - content["figures"].keys()
-    )
-    return Logged(item.hash, number, entry, _personal(item.personal), frozenset(not_recorded))
+    kept["recorded_at"] = datetime.fromisoformat(content["recorded_at"])
+    kept["figures"] = Figures(**content["figures"])
+    kept["recommendation"] = Verdict(content["recommendation"])
+    kept["decision"] = Verdict(content["decision"])
+    not_recorded = _ENTRY_FIELDS.difference(kept) | _FIGURES_FIELDS.difference(content["figures"])
+    return Logged(item.hash, number, Entry(**kept), _personal(item.personal), not_recorded)
 
 
 def _personal(text: str | None) -> Personal | None:

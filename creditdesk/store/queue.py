@@ -10,8 +10,8 @@ import sqlalchemy as sa
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application
-from creditdesk.store.encoding import in_parts, known_by, matches, search_text, to_json
-from creditdesk.store.tables import applications
+from creditdesk.store.encoding import known_by, matches, search_text, to_json
+from creditdesk.store.tables import applications, rows_among
 
 _LARGEST_INTEGER = 2**31 - 1
 
@@ -74,8 +74,7 @@ def matching(db: sa.Connection, product_id: int, keys: Iterable[str]) -> list[tu
 
 
 def _among(db: sa.Connection, column: sa.ColumnElement[str], values: Iterable[str]) -> Iterator[Any]:
-    for part in in_parts(values):
-        yield from db.execute(sa.select(applications).where(column.in_(part))).all()
+    return rows_among(db, sa.select(applications), column, values)
 
 
 def save(db: sa.Connection, queued: Iterable[Queued]) -> None:

@@ -1,8 +1,12 @@
 """The tables of a workspace, as the latest migration leaves them."""
 
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from operator import itemgetter
+from typing import Any
+
 import sqlalchemy as sa
 
-from creditdesk.store.encoding import storable
+from creditdesk.store.encoding import in_parts, storable
 
 FORMAT = "2"
 """The revision of the latest migration."""
@@ -17,6 +21,26 @@ class _Text(sa.TypeDecorator[str]):
 
     def process_bind_param(self, value: str | None, dialect: sa.Dialect) -> str | None:
         return storable(value) if isinstance(value, str) else value
+
+
+def insert_many(db: sa.Connection, table: sa.Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Whole rows of numbers and storable texts. SQLAlchemy takes longer to convert them than SQLite to write them."""
+    if not rows:
+        return
+    statement = sa.insert(table).compile(dialect=db.dialect)
+    if statement.positiontup:
+        db.exec_driver_sql(str(statement), list(map(itemgetter(*statement.positiontup), rows)))
+    else:
+        db.execute(sa.insert(table), rows)
+
+
+def rows_among(
+    db: sa.Connection, query: sa.Select[Any], column: sa.ColumnElement[str], hashes: Iterable[str]
+) -> Iterator[Any]:
+    """Those whose `column` is one of any number of hashes, which need no converting."""
+    query = query.where(sa.type_coerce(column, sa.Text).in_(sa.bindparam("hashes", expanding=True)))
+    for part in in_parts(hashes):
+        yield from db.execute(query, {"hashes": part}).all()
 
 
 facts = sa.Table(

@@ -69,7 +69,7 @@ def test_an_erased_decision_that_format_1_imported_stays_valid():
     content = {"kind": "import", "recorded_at": "2020-01-01T00:00:00+00:00", "officer": "manager"}
     engine = sa.create_engine(f"sqlite:///{BRANCH}", poolclass=sa.NullPool)
     with engine.begin() as db:
-        extend(db, "head office", [(content | {"facts": {"stretches": stretches}}, None, None)])
+        extend(db, "head office", [(content | {"facts": {"stretches": stretches}}, None)])
     verified = answer("log verify")
     assert (verified["faults"], verified["erased"]) == ([], 1)
     delete_the_last_persons_data()

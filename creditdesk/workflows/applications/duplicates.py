@@ -101,11 +101,11 @@ def recognise(db: Transaction, product_id: int, intake: Intake, progress: Progre
         if done % _ROWS_AT_A_TIME == 0:
             progress(0.5 + 0.5 * done / len(arrivals))
         given, reference = arrival.application, match_key(arrival.application.reference)
-        by_reference = _likeliest(register, given, intake.layout) if reference else None
+        by_reference, is_same = _likeliest(register, given, intake.layout) if reference else (None, False)
         known = by_reference or imported.get(arrival.fingerprint or "")
         if known is None and not reference and (alike := register.under(given)):
             known = next(unnamed.setdefault(known_by(given), iter(alike)), None)
-        differences = _differences(known, given, intake.layout) if known else {}
+        differences = _differences(known, given, intake.layout) if known and not is_same else {}
         came_before = known is not None and by_reference is None
         found = Recognised(row, arrival, known, differences, came_before, first_rows.get(reference))
         if reference:
@@ -143,16 +143,22 @@ def _fingerprinted(intake: Intake, product_id: int, progress: Progress) -> Itera
         yield Arrival(application, f"{digest}:{occurrences[digest]}")
 
 
-def _likeliest(register: Register, given: Application, layout: ApplicationLayout) -> Known | None:
-    """The latest under that reference with the same details, or failing one the latest. A decided one comes first."""
+def _likeliest(
+    register: Register, given: Application, layout: ApplicationLayout
+) -> tuple[Known | None, bool]:
+    """The latest under that reference with the same details, or failing one the latest; and whether it has the same.
+
+    A decided one comes first.
+    """
     held = register.under(given)[::-1]
     if not held:
-        return None
-    decided = register.decided(given)[::-1]
-    same = (
-        known for known in held if (known.logged or not decided) and not _differences(known, given, layout)
-    )
-    return next(same, None) or next((known for known in (*decided, *held) if known.claims(given)), None)
+        return None, False
+    for known in held:
+        if (known.logged or not register.decided(given)) and not _differences(known, given, layout):
+            return known, True
+    return next(
+        (known for known in (*register.decided(given)[::-1], *held) if known.claims(given)), None
+    ), False
 
 
 def _differences(known: Known, given: Application, layout: ApplicationLayout) -> dict[str, tuple[str, str]]:

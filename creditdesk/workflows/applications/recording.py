@@ -72,6 +72,9 @@ def record_decisions(
     user = access.require(workspace, db, Action.DECIDE)
     policy = policy or product.policy
     policy_hash = _permitted_policy(workspace, db, product, policy)
+    pending = list(pending)
+    if not any(pending):
+        return []
     entries = entries_of(decisions, policy_hash, access.who(workspace), policy.model)
     rows = ((entry, item) for entry, item in zip(entries, pending, strict=True) if item)
     hashes: list[str] = []
@@ -103,7 +106,7 @@ def _permitted_policy(workspace: Workspace, db: Transaction, product: Product, p
 
 def _refuse_second_decisions(db: Transaction, product: Product, first: list[Application]) -> None:
     register = Register(db, product.id, [item for item in first if item.reference])
-    for application in first:
+    for application in first if register else ():
         if application.reference and (earlier := register.decision_on(application)):
             change = queueing.ChangedMeanwhile(
                 tr(

@@ -78,6 +78,10 @@ class Register:
         for (key, _), known in zip(rest, with_decisions(db, [queued for _, queued in rest]), strict=True):
             self._known[key].append(known)
 
+    def __bool__(self) -> bool:
+        """Whether it holds any of them."""
+        return bool(self._known)
+
     def under(self, given: Application) -> list[Known]:
         """Those with its reference, or if it has none with all its values. Oldest first."""
         return self._known.get(known_by(given), []) if self._known else []
@@ -131,11 +135,13 @@ def with_decisions(db: Transaction, queued: Sequence[Queued]) -> list[Known]:
 def catch_up(db: Transaction, arrived: Sequence[Sealed]) -> None:
     """Give the queue what an imported log says of its applications, as after a restore."""
     own_chains, product_ids = written_here(db), catalogue.product_names(db)
-    entries = [log.opened(item, 0) for item in arrived if item.personal] if product_ids else []
+    if not product_ids:
+        return
+    entries = [log.opened(item, 0) for item in arrived if item.personal]
     replaced = log.replacements(db, {logged.entry.follows or logged.hash for logged in entries})
     places = queue.by_entry(db, replaced)
     queue.save(db, (_brought_to(replaced[key], queued) for key, queued in places.items()))
-    own = {item.hash for item in arrived if item.content()["chain"] in own_chains}
+    sealed = {item.hash: item for item in arrived}
     for product_id in product_ids:
         product = _ProductsPast(db, product_id)
         firsts = [
@@ -149,7 +155,11 @@ def catch_up(db: Transaction, arrived: Sequence[Sealed]) -> None:
             standing, key = replaced.get(logged.hash, logged), known_by(application)
             if key in waiting and are_the_same(waiting[key].application, application):
                 queue.save(db, [_brought_to(standing, waiting.pop(key))])
-            elif logged.hash in own and standing.personal and standing.entry.decision is Verdict.REFER:
+            elif (
+                standing.personal
+                and standing.entry.decision is Verdict.REFER
+                and sealed[logged.hash].content()["chain"] in own_chains
+            ):
                 referral = Arrival(standing.personal.application, None, Status.REFERRED, standing.hash)
                 enqueue(db, product_id, [referral])
 
@@ -174,9 +184,11 @@ def field_of(application: Application, name: str) -> Value:
 
 
 def is_same_value(before: Value, now: Value) -> bool:
+    if before == now:
+        return True
     if isinstance(before, float | int) and isinstance(now, float | int):
         return math.isclose(before, now, rel_tol=1e-12)  # a spreadsheet keeps 15 digits
-    return before == now or _key(before) == _key(now)
+    return _key(before) == _key(now)
 
 
 def _key(value: Value) -> str:

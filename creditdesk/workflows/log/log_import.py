@@ -94,12 +94,12 @@ def _opened(path: Path, arriving: list[Sealed], documents: set[str], progress: P
     for done, item in enumerate(arriving):
         if done % 2000 == 0:
             progress(done / len(arriving))
-        if fault := item.fault():
-            raise _changed(path, tr("the entry {hash} {fault}", hash=item.hash[:12], fault=fault))
-        if item.content()["kind"] != DECISION:
+        if isinstance(content := item.checked(), str):
+            raise _changed(path, tr("the entry {hash} {fault}", hash=item.hash[:12], fault=content))
+        if content["kind"] != DECISION:
             continue
         try:
-            logged = log.opened(item, 0)
+            logged = log.as_logged(item, content, 0)
         except (KeyError, TypeError, ValueError) as error:
             raise CreditDeskError(
                 tr(
@@ -186,6 +186,8 @@ def _not_as_recorded(path: Path, column: str, row: int, sheet: str) -> CreditDes
 
 
 def _shows(cell: Any, value: Any) -> bool:
+    if type(cell) is type(value) and cell == value:
+        return True
     if isinstance(value, datetime):  # at midnight, the cell reads as a plain date
         return (
             abs((datetime.fromisoformat(str(cell)) - value).total_seconds()) < 1

@@ -136,11 +136,13 @@ def decide(
     user: str | None = None,
     password: str = "",
     correct: bool = False,
+    reference_prefix: str = "",
 ) -> pd.DataFrame:
     """One row for each row of `data`, with the columns of `creditdesk decide`.
 
     With a `workspace` they are recorded, as `user` if it has users. Its model and policy are the defaults.
     A row that was decided before gets that decision; if it has changed it is set aside, unless it is to `correct`.
+    `reference_prefix` is recorded before each id, for files whose ids start again.
     """
     if correct and workspace is None:
         raise CreditDeskError("Only recorded decisions can be corrected. Give a workspace.")
@@ -159,7 +161,15 @@ def decide(
             _table(data, sheet), model, policy or (active.policy if active else Policy())
         )
         if opened:
-            decided = batch_record.record_batch(opened, decided, correct=correct)
+            decided = batch_record.record_batch(
+                opened, decided, correct=correct, reference_prefix=reference_prefix
+            )
+    if decided.changed:  # a script has no exit status to tell it
+        warnings.warn(
+            f"Rows set aside for a known reference with other details: {decided.changed:,}. "
+            "If they are new applications whose numbers start again, give a reference_prefix.",
+            stacklevel=2,
+        )
     return _indexed_like(data, decided.results)
 
 

@@ -112,6 +112,11 @@ def value(
 @click.option("--product", help="Whose active model and policy to use, if the workspace has several.")
 @click.option("--budget", type=float, help="Capital to lend: adds a `funded` column.")
 @click.option("--correct", is_flag=True, help="Let a changed row replace its earlier decision.")
+@click.option(
+    "--reference-prefix",
+    default="",
+    help="Recorded before each id, such as the day if ids start again daily.",
+)
 @shared.json_option
 def decide(
     table: "Table",
@@ -123,6 +128,7 @@ def decide(
     product: str | None,
     budget: float | None,
     correct: bool,
+    reference_prefix: str,
     as_json: bool,
 ) -> None:
     """Decide every application in FILE, and record the decisions if a workspace is given."""
@@ -161,6 +167,7 @@ def decide(
                     progress,
                     lambda recorded, db: batch.write_results(recorded, temporary, suffix, opened, db),
                     correct=correct,
+                    reference_prefix=reference_prefix,
                 )
             done.append("The decisions are recorded, and only the file failed.")
         else:
@@ -173,4 +180,9 @@ def decide(
         say(f"Rows decided before, shown as they were then and not logged again: {decided.already_decided:,}")
     if decided.corrected:
         say(f"Earlier decisions corrected: {decided.corrected:,}")
+    if decided.seems_renumbered:
+        say(
+            f"Rows with a known reference and other details: {decided.changed:,}. If they are new applications "
+            "whose numbers start again, do not correct them: add --reference-prefix, with the file's date."
+        )
     shared.finish_batch(decided, counts, as_json)

@@ -12,7 +12,7 @@ from creditdesk.store.workspace import Transaction, Workspace
 
 TOLERANCE = timedelta(minutes=10)
 """Between the computers of one branch."""
-_LONGEST_SILENCE = timedelta(days=92)
+_SEASON, _NEARLY_A_YEAR = timedelta(days=92), timedelta(days=360)
 _ENTRIES_REMEMBERED = 1000  # so that a clock that was once ahead is not reported for years
 
 
@@ -40,7 +40,7 @@ def perhaps_recent(db: Transaction, cutoff: datetime) -> set[str]:
     """
     entries, now = list(timeline.in_order(db)), datetime.now(UTC)
     moments = sorted({now, *(min(entry.not_before, now) for entry in entries)})
-    silences = [(start, end) for start, end in pairwise(moments) if end - start > _LONGEST_SILENCE]
+    silences = [(start, end) for start, end in pairwise(moments) if _may_be_a_jump(start, end, now)]
     ends = [end for _, end in silences]
     silent = list(accumulate((end - start for start, end in silences), initial=timedelta()))
     return {
@@ -50,6 +50,11 @@ def perhaps_recent(db: Transaction, cutoff: datetime) -> set[str]:
         and entry.recorded_at < cutoff
         and silent[-1] - silent[bisect_right(ends, entry.not_before)] >= cutoff - entry.not_before
     }
+
+
+def _may_be_a_jump(start: datetime, end: datetime, now: datetime) -> bool:
+    """A branch may close for a season. Once it has worked for another by the same clock, the silence was real."""
+    return end - start >= _NEARLY_A_YEAR or end - start > _SEASON >= now - end
 
 
 def why_kept(decisions: set[str]) -> str:

@@ -42,6 +42,13 @@ class Batch:
     already_decided: int = 0
     """Once it is recorded: the rows that show an earlier decision, and were not logged again."""
     corrected: int = 0
+    changed: int = 0
+    """The rows that were set aside because their reference is known with other details."""
+
+    @property
+    def seems_renumbered(self) -> bool:
+        """As when each day's file counts from 1. Correcting these would replace other people's decisions."""
+        return self.changed > max(2, self.already_decided)
 
     @property
     def set_aside(self) -> int:

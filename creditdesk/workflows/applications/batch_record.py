@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from creditdesk.engine.decision.applications import LOAN_FIELDS
 from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.errors import Problem
+from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.engine.names import may_be_one_person
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring.contract import Model
@@ -32,6 +32,8 @@ class _Sorted:
     copies: set[int] = field(default_factory=set)
     """Rows that say again what a row above them says."""
     problems: list[Problem] = field(default_factory=list)
+    changed: int = 0
+    """Rows set aside because their reference is known with other details."""
 
 
 def record_batch(
@@ -41,16 +43,22 @@ def record_batch(
     then: Callable[[Batch, Transaction], None] | None = None,
     *,
     correct: bool = False,
+    reference_prefix: str = "",
 ) -> Batch:
     """Log every new decision or none, and return the batch as it is recorded. Referrals also join the queue.
 
     A row that was decided before gets that decision. One that has changed is set aside, unless it is to `correct`.
+    `reference_prefix` goes before each reference in the workspace, for files that use the same ones afresh.
     A policy for a new product becomes its active one; that of a known product is used for this batch alone.
     `then` is given the recorded batch before the commit, so that if it fails nothing is recorded.
     """
     assert batch.decisions is not None
     assert batch.policy is not None
     policy = batch.policy
+    if reference_prefix and "reference" not in batch.intake.layout.fields:
+        raise CreditDeskError(
+            tr("{file} has no column of references to put a prefix before.", file=batch.intake.table.name)
+        )
     with access.acting(workspace, Action.DECIDE) as db:
         product_id = products.product_named(db, policy.name)
         if product_id is None:
@@ -59,7 +67,7 @@ def record_batch(
         else:
             product = products.load_active(db, product_id)
         policy = _as_stored(db, product, policy, batch.model)
-        rows = _sort(workspace, db, product, batch.intake, correct, stage(progress, 0, 0.3))
+        rows = _sort(workspace, db, product, batch.intake, correct, reference_prefix, stage(progress, 0, 0.3))
         pending = map(rows.pending.get, batch.intake.usable.nonzero()[0].tolist())
         record_decisions(
             workspace, db, product, batch.decisions, pending, stage(progress, 0.3, 1), policy=policy
@@ -68,6 +76,7 @@ def record_batch(
             as_recorded(db, batch, rows.earlier, rows.copies, rows.problems),
             model=products.stored_model(db, policy.model or ""),
             policy=policy,
+            changed=rows.changed,
             corrected=sum(item.follows is not None for item in rows.pending.values()),
         )
         if then:
@@ -87,11 +96,17 @@ def _as_stored(db: Transaction, product: Product, policy: Policy, model: Model) 
 
 
 def _sort(
-    workspace: Workspace, db: Transaction, product: Product, intake: Intake, correct: bool, progress: Progress
+    workspace: Workspace,
+    db: Transaction,
+    product: Product,
+    intake: Intake,
+    correct: bool,
+    prefix: str,
+    progress: Progress,
 ) -> _Sorted:
     user, rows = access.require(workspace, db, Action.DECIDE), _Sorted()
     may_settle = user is None or user.role.may(Action.SETTLE)
-    for item in recognise(db, product.id, intake, progress):
+    for item in recognise(db, product.id, intake, progress, prefix):
         given, known, first = item.arrival.application, item.known, item.repeats
         if first:
             was_used = first.row in rows.pending or first.row in rows.earlier
@@ -105,6 +120,7 @@ def _sort(
             rows.pending[item.row] = Pending(given)
         elif item.differences and (obstacle := _why_not_corrected(db, item, correct, may_settle)):
             rows.problems += item.changes(intake, obstacle)
+            rows.changed += 1
         elif known.logged and not item.differences:
             rows.earlier[item.row] = known.logged
         elif not correct and (lacking := _only_in_the_queue(known.application, intake)):

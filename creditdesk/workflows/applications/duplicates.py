@@ -89,9 +89,11 @@ class Recognised:
         return Problem(self.row, column, cause, intake.table.place(self.row, column))
 
 
-def recognise(db: Transaction, product_id: int, intake: Intake, progress: Progress) -> Iterator[Recognised]:
-    """A row is recognised by its reference, or failing that by all its values."""
-    arrivals = list(_fingerprinted(intake, product_id, stage(progress, 0, 0.5)))
+def recognise(
+    db: Transaction, product_id: int, intake: Intake, progress: Progress, prefix: str = ""
+) -> Iterator[Recognised]:
+    """A row is recognised by its reference, with `prefix` before it, or failing that by all its values."""
+    arrivals = list(_fingerprinted(intake, product_id, prefix, stage(progress, 0, 0.5)))
     register = Register(db, product_id, [arrival.application for arrival in arrivals])
     queued = queue.by_fingerprint(db, [arrival.fingerprint or "" for arrival in arrivals])
     imported = dict(zip(queued, with_decisions(db, list(queued.values())), strict=True))
@@ -132,12 +134,15 @@ def sort_arrivals(db: Transaction, product_id: int, intake: Intake, progress: Pr
     return found
 
 
-def _fingerprinted(intake: Intake, product_id: int, progress: Progress) -> Iterator[Arrival]:
+def _fingerprinted(intake: Intake, product_id: int, prefix: str, progress: Progress) -> Iterator[Arrival]:
     """Two identical rows with no reference may be two people, so each counts its own occurrence."""
     occurrences: Counter[str] = Counter()
-    for done, application in enumerate(intake.singly()):
+    for done, given in enumerate(intake.singly()):
         if done % _ROWS_AT_A_TIME == 0:
             progress(done / len(intake.table))
+        application = (
+            replace(given, reference=prefix + given.reference) if prefix and given.reference else given
+        )
         digest = content_hash(f"{product_id}:{fingerprint_text(application)}")
         occurrences[digest] += 1
         yield Arrival(application, f"{digest}:{occurrences[digest]}")

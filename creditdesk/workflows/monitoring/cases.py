@@ -1,11 +1,11 @@
 """Reading the log as applications: each once, with what became of it."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
-from operator import itemgetter
+from operator import attrgetter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -31,8 +31,8 @@ from creditdesk.engine.monitoring.provision import stressed
 from creditdesk.engine.monitoring.reported import Followed, Reported, whole_months
 from creditdesk.engine.monitoring.vintages import Vintages, vintages_of
 from creditdesk.engine.progress import Progress
-from creditdesk.engine.records import content_hash
 from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.text import match_key
 from creditdesk.language import tr
 from creditdesk.store import catalogue, log, outcomes
 from creditdesk.store.encoding import fingerprint_text
@@ -41,6 +41,7 @@ from creditdesk.workflows import products
 from creditdesk.workflows.applications.advice import as_batch
 from creditdesk.workflows.importing.intake import HISTORY
 from creditdesk.workflows.log import log_reading
+from creditdesk.workflows.monitoring.doubles import the_loan
 from creditdesk.workflows.monitoring.outcome_dates import EPOCH
 
 T = TypeVar("T")
@@ -52,6 +53,7 @@ class Reading:
 
     def __init__(self, workspace: Workspace, product: str | None) -> None:
         self.workspace = workspace
+        self._by_hash: dict[str, Outcome] = {}
         with workspace.reading() as db:
             self.last, self.latest_hash = log.newest(db)
             self._outcomes = outcomes.by_entry(db)
@@ -84,34 +86,64 @@ class Reading:
 
         An application that format 1 logged twice counts once, by the decision that most likely led to a loan.
         """
-        doubles: dict[str, list[tuple[tuple[bool, bool, bool], str]]] = defaultdict(list)
+        by_reference: dict[tuple[str, str], list[str]] = defaultdict(list)
         found: dict[str, T] = {}
-        known: dict[str | None, Outcome] = {}
+        known = self._by_hash
         superseded = set()
         for logged in log_reading.in_order(self.workspace, log.Filter(), self.last, progress):
             superseded.add(logged.entry.follows)
-            if outcome := self._outcomes.get(logged.number) or known.get(logged.entry.follows):
+            if outcome := self._outcomes.get(logged.number) or known.get(logged.entry.follows or ""):
                 known[logged.hash] = outcome
-            if self.product in (None, self.product_of(logged)) and (
+            if self.product in (None, product := self.product_of(logged)) and (
                 item := kept(logged, outcome or _UNKNOWN)
             ):
                 found[logged.hash] = item
-                if key := _same_application(self.product_of(logged), logged):
-                    decision = logged.entry.decision
-                    rank = outcome is None, decision is not Verdict.APPROVE, decision is Verdict.REFER
-                    doubles[key].append((rank, logged.hash))
-        for alike in doubles.values():
-            standing = sorted((pair for pair in alike if pair[1] not in superseded), key=itemgetter(0))
-            superseded.update(entry_hash for _, entry_hash in standing[1:])
+                if logged.personal and (reference := match_key(logged.personal.application.reference)):
+                    by_reference[product, reference].append(logged.hash)
+        for hashes in by_reference.values():
+            if len(standing := [key for key in hashes if key not in superseded]) > 1:
+                superseded.update(self._doubles(standing))
         return [item for key, item in found.items() if key not in superseded]
 
+    def loan_among(self, approvals: Sequence[str]) -> Logged | None:
+        """Of `current` approvals under one reference, by hash: the one that was lent on, if that can be told."""
+        entries = self._entries(approvals)
+        is_one_product = len(set(map(self.product_of, entries))) == 1
+        return the_loan(entries, self._by_hash) if is_one_product else None
 
-def _same_application(product: str, logged: Logged) -> str | None:
+    def _doubles(self, standing: Sequence[str]) -> set[str]:
+        """Those that repeat another's details; and once a loan has its outcome, its application's other approvals."""
+
+        def rank(logged: Logged) -> tuple[bool, bool, bool]:
+            decision = logged.entry.decision
+            return (
+                logged.hash not in self._by_hash,
+                decision is not Verdict.APPROVE,
+                decision is Verdict.REFER,
+            )
+
+        entries = self._entries(standing)
+        likeliest: dict[str, str] = {}
+        for logged in sorted(entries, key=rank):
+            likeliest.setdefault(_same_application(logged), logged.hash)
+        counted = set(likeliest.values())
+        approvals = [
+            each for each in entries if each.hash in counted and each.entry.decision is Verdict.APPROVE
+        ]
+        if approvals and (loan := the_loan(approvals, self._by_hash)) and loan.hash in self._by_hash:
+            counted -= {logged.hash for logged in approvals if logged is not loan}
+        return set(standing) - counted
+
+    def _entries(self, hashes: Sequence[str]) -> list[Logged]:
+        with self.workspace.reading() as db:
+            return sorted(log.by_hash(db, hashes).values(), key=attrgetter("number"))
+
+
+def _same_application(logged: Logged) -> str:
     """Equal for entries with one reference and the same details. A returning customer may well apply so twice."""
-    application = logged.personal.application if logged.personal else None
-    if application is None or not application.reference or HISTORY in application.details:
-        return None
-    return content_hash(product + fingerprint_text(application))
+    if logged.personal is None or HISTORY in logged.personal.application.details:
+        return logged.hash
+    return fingerprint_text(logged.personal.application)
 
 
 def schemas(workspace: Workspace, product: str | None) -> list[Schema]:

@@ -10,7 +10,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from creditdesk.engine.arrays import Floats, Texts
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
 from creditdesk.engine.fields.schema import Role, Schema
@@ -18,7 +17,7 @@ from creditdesk.engine.loans.contract import Contract
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.monitoring.cases import LoanState, Outcome
 from creditdesk.engine.progress import Progress, stage, unwatched
-from creditdesk.engine.text import match_key
+from creditdesk.engine.text import first_few, match_key
 from creditdesk.engine.users import Action
 from creditdesk.files.tables import Table
 from creditdesk.language import tr
@@ -70,6 +69,8 @@ class ImportedOutcomes:
     blank: int
     """Rows that give no outcome."""
     problems: tuple[Problem, ...]
+    approved_again: tuple[str, ...] = ()
+    """References with several approvals of one application, of which one took the outcome."""
 
     def __str__(self) -> str:
         said = tr(
@@ -80,6 +81,12 @@ class ImportedOutcomes:
         )
         if self.blank:
             said += " " + tr("Rows with a blank outcome, passed over: {count:,}.", count=self.blank)
+        if self.approved_again:
+            said += " " + tr(
+                "Approved more than once, with other details: {references}. The outcome went to the latest "
+                "approval, or to the one that already had an outcome, and reports now count that one alone.",
+                references=first_few(self.approved_again),
+            )
         return said
 
 
@@ -157,7 +164,8 @@ def import_outcomes(
     added = len(changed - before.keys())
     problems = tuple(problem for _, _, problems in read for problem in problems)
     blank = sum(count for _, count, _ in read)
-    return ImportedOutcomes(added, len(changed) - added, len(latest) - len(changed), blank, problems)
+    doubled = tuple(reference for number, reference in loans.doubled.items() if number in latest)
+    return ImportedOutcomes(added, len(changed) - added, len(latest) - len(changed), blank, problems, doubled)
 
 
 @lru_cache(maxsize=1024)
@@ -172,27 +180,23 @@ class _Loans:
         current = reading.current(
             lambda logged, _: (
                 match_key(logged.personal.application.reference) if logged.personal else "",
-                logged.number if logged.entry.decision is Verdict.APPROVE else None,
+                (logged.number, logged.hash) if logged.entry.decision is Verdict.APPROVE else None,
                 _period(logged.entry.figures.contract, logged.entry.figures.term),
             ),
             progress,
         )
-        self._product = reading.product
-        self._numbers: dict[str, list[int]] = {}
-        self._periods = {number: period for _, number, period in current}
-        for key, number, _ in current:
-            self._numbers.setdefault(key, []).extend([number] if number else [])
-
-    def periods(self, references: Texts) -> Floats:
-        """The months from one instalment to the next, of each row's loan."""
-        found = map(self.find, references)
-        return np.array([1 if isinstance(number, str) else self._periods[number] for number in found])
+        self._reading, self._product = reading, reading.product
+        self._approvals: dict[str, dict[int, str]] = {}
+        for key, approval in current:
+            self._approvals.setdefault(key, {}).update([approval] if approval else [])
+        self.doubled: dict[int, str] = {}
+        """The references that were found among several approvals, by the number of the one that was taken."""
 
     def find(self, reference: str | None) -> int | str:
         """The number of the entry, or why there is none."""
         if not reference:
             return tr("a reference is needed")
-        numbers = self._numbers.get(match_key(reference))
+        numbers = self._approvals.get(match_key(reference))
         if numbers is None and self._product:
             return tr(
                 "no decision of {product} has the reference '{reference}'",
@@ -203,12 +207,15 @@ class _Loans:
             return tr("no decision has the reference '{reference}'", reference=reference)
         if not numbers:
             return tr("'{reference}' was not approved, so it has no loan", reference=reference)
-        return (
-            numbers[0]
-            if len(numbers) == 1
-            else tr(
-                "'{reference}' names {count} approved applications", reference=reference, count=len(numbers)
-            )
+        if len(numbers) == 1:
+            return next(iter(numbers))
+        if loan := self._reading.loan_among(list(numbers.values())):
+            self.doubled[loan.number] = reference
+            return loan.number
+        return tr(
+            "'{reference}' names {count} approved applications, which may be different loans",
+            reference=reference,
+            count=len(numbers),
         )
 
 

@@ -104,6 +104,17 @@ def test_old_decisions_of_a_working_branch_expire_but_a_jump_adds_none(workspace
     assert erasure.plan_expired(workspace).held == plan.held
 
 
+def test_a_quiet_summer_only_delays_erasing(workspace, record, set_clock):
+    for days in (0, 60, 120, 270, 330, 390, 450, 510, 660, 720, 780):  # closed twice, for 150 days
+        record(f"R-{days}", days)
+    plan = erasure.plan_expired(workspace)
+    assert (plan.counts["decisions"], plan.doubt) == (1, "")
+    set_clock(780 + 150)  # so far, a third summer cannot be told from a jump
+    plan = erasure.plan_expired(workspace)
+    assert plan.counts["decisions"] == 1
+    assert "may be recent: 2." in plan.doubt
+
+
 def test_a_lock_out_does_not_grow_when_the_clock_goes_back(staffed, monkeypatch):
     for _ in range(3):
         with pytest.raises(access.NotAllowed, match="wrong"):

@@ -20,6 +20,7 @@ from creditdesk.workflows.log import audit, log_reading
 from creditdesk.workflows.log.replay import replay_log
 from creditdesk.workflows.monitoring import cases, outcomes
 from tests.conftest import PASSWORD
+from tests.formats.running import run_command
 
 on_both = pytest.mark.parametrize("engine", ["sqlite", "postgresql"])
 
@@ -209,6 +210,71 @@ def test_doubles_that_were_logged_before_take_their_outcomes_once(workspace, pro
     assert (imported.added, imported.problems) == (2, ())
     assert list(cases.read_cases(cases.Reading(workspace, None), lambda _: None).cases.bad) == [False, True]
     assert send(rows[:2]).already_decided == 2
+
+
+def approve_again(workspace, **changes):
+    """As format 1 did with a changed row."""
+    first = logged(workspace)[0]
+    again = replace(first.personal, application=replace(first.personal.application, **changes))
+    with workspace.writing() as db:
+        log.append(db, workspace.chain, [(replace(first.entry, officer="later"), again)])
+
+
+def report(workspace, outcome):
+    table = Table.from_frame(pd.DataFrame({"Reference": ["R-0"], "Outcome": [outcome]}))
+    meanings = outcomes.propose_meanings(table, "Outcome", [])
+    file = outcomes.OutcomeFile(table, "Reference", "Outcome", None, meanings)
+    imported = outcomes.import_outcomes(workspace, [file], None)
+    return imported, cases.read_cases(cases.Reading(workspace, None), lambda _: None).cases
+
+
+@on_both
+def test_of_two_approvals_with_other_details_the_latest_takes_the_outcome(workspace, rows, send):
+    send(rows[:1])
+    approve_again(workspace, amount=777.0)
+    imported, counted = report(workspace, "Written off")
+    assert (imported.added, imported.problems) == (1, ())
+    assert "'R-0'. The outcome went to the latest approval" in str(imported)
+    assert (list(counted.officer), list(counted.bad)) == (["later"], [True])
+    assert report(workspace, "Written off")[0].unchanged == 1
+
+
+def test_an_approval_that_is_known_to_be_running_keeps_its_outcomes(workspace, rows, send):
+    send(rows[:1])
+    report(workspace, "Current")
+    approve_again(workspace, amount=777.0)
+    imported, counted = report(workspace, "Written off")
+    assert (imported.updated, list(counted.bad), "later" in counted.officer) == (1, [True], False)
+
+
+@pytest.mark.parametrize("case", ["another name", "other values", "a loan that ended"])
+def test_approvals_that_may_be_two_loans_share_no_outcome(workspace, rows, send, case):
+    send(rows[:1].assign(Name="" if case == "other values" else "Synthetic One"))
+    details = logged(workspace)[0].personal.application.details
+    if case == "a loan that ended":
+        report(workspace, "Repaid")
+    changes = {"another name": {"name": "Another"}, "other values": {"details": dict.fromkeys(details, "?")}}
+    approve_again(workspace, amount=777.0, **changes.get(case, {}))
+    imported, counted = report(workspace, "Written off")
+    assert "may be different loans" in imported.problems[0].cause
+    assert list(counted.bad) == [False, False]
+
+
+def test_ids_that_start_again_each_day_are_told_apart_by_a_prefix(workspace, product, rows, tmp_path):
+    monday, tuesday = (day.assign(Reference=[1, 2, 3]) for day in (rows[:3], rows[3:]))
+    creditdesk.decide(monday, workspace=workspace.path)
+    with pytest.warns(UserWarning, match="other details: 3.*reference_prefix"):
+        creditdesk.decide(tuesday, workspace=workspace.path)
+    tuesday.to_csv(tmp_path / "day.csv", index=False)
+    line = f"decide '{tmp_path}/day.csv' --workspace '{workspace.path}' --out '{tmp_path}/out.csv'"
+    assert "do not correct them: add --reference-prefix" in run_command(line).stderr
+    assert run_command(f"{line} --reference-prefix Tue/").exit_code == 0
+    again = creditdesk.decide(tuesday, workspace=workspace.path, reference_prefix="Tue/")
+    assert (list(again["id"]), list(again["decision"])) == (["1", "2", "3"], ["refer", "decline", "decline"])
+    references = [item.personal.application.reference for item in logged(workspace)]
+    assert references == ["1", "2", "3", "Tue/1", "Tue/2", "Tue/3"]
+    with pytest.raises(CreditDeskError, match="no column of references"):
+        creditdesk.decide(rows.drop(columns="Reference"), workspace=workspace.path, reference_prefix="Tue/")
 
 
 def _race(location, rows, start):

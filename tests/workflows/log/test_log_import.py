@@ -121,6 +121,7 @@ def workbook(tmp_path_factory, model, unchanging_applications):
         (lambda book: book["Inputs"].delete_rows(2), "a row of the sheet 'Inputs' is missing"),
         (lambda book: book["Inputs"].move_range("A2:ZZ2", rows=4), None),
         (lambda book: book.remove(book["Inputs"]), "no sheet 'Inputs'"),
+        (lambda book: book["Inputs"].cell(1_048_576, 16_384, "x"), "now reaches XFD1048576"),
         (lambda book: book["By month"].cell(2, 2, 9), "row 2 of the sheet 'By month'"),
         (lambda book: book["About"].cell(3, 2, "Another workspace"), "of the sheet 'About'"),
         (lambda book: book["About"].cell(4, 2, 40), "'Decisions' in row 4 of the sheet 'About'"),

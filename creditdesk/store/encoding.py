@@ -2,9 +2,10 @@
 
 import io
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import MISSING, fields, is_dataclass
 from datetime import UTC, date, datetime
+from functools import cache, lru_cache
 from typing import Any, TypeVar, get_args, get_type_hints
 
 import numpy as np
@@ -27,9 +28,27 @@ _BLANK = vars(Application())
 _KEYS_AT_A_TIME = 2000
 
 
+@lru_cache(maxsize=16)  # a batch shares one
 def timestamp(moment: datetime) -> str:
     """UTC, in a form that sorts as text."""
     return moment.astimezone(UTC).isoformat(timespec="seconds")
+
+
+def restored(kind: type[R], values: Mapping[str, Any]) -> R:
+    """`kind(**values)` for a plain frozen dataclass, several times quicker. A log is read by the million."""
+    defaults, required = _defaults_of(kind)
+    filled = {**defaults, **values}
+    if len(filled) != len(defaults) or not values.keys() >= required:
+        return kind(**values)
+    record = object.__new__(kind)
+    vars(record).update(filled)
+    return record
+
+
+@cache
+def _defaults_of(kind: Any) -> tuple[dict[str, Any], set[str]]:
+    defaults = {field.name: field.default for field in fields(kind)}
+    return defaults, {name for name, value in defaults.items() if value is MISSING}
 
 
 def storable(text: str) -> str:

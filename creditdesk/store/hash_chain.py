@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from creditdesk.engine.decision.entries import Application, Personal
 from creditdesk.engine.records import content_hash
 from creditdesk.language import tr
-from creditdesk.store.encoding import known_by, search_text, storable, timestamp, to_json
+from creditdesk.store.encoding import known_by, restored, search_text, storable, timestamp, to_json
 from creditdesk.store.tables import entries, heads, insert_many, personal
 
 DECISION, IMPORT, ERASURE, RESTORE = "decision", "import", "erasure", "restore"
@@ -81,7 +81,7 @@ def searchable_personal(text: str, content: dict[str, Any]) -> dict[str, str | N
 
 
 def _application_in(text: str) -> Application:
-    return Application(**json.loads(text)["application"])
+    return restored(Application, json.loads(text)["application"])
 
 
 def _searchable_application(application: Application, content: dict[str, Any]) -> dict[str, str | None]:

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Entry, Figures, Logged, Personal
 from creditdesk.language import tr
-from creditdesk.store.encoding import timestamp, to_json
+from creditdesk.store.encoding import restored, timestamp, to_json
 from creditdesk.store.hash_chain import DECISION, Sealed, extend
 from creditdesk.store.tables import entries, personal, rows_among
 from creditdesk.store.workspace import DamagedWorkspace
@@ -201,7 +201,8 @@ def _tests(
 
 
 def sealed(row: Any) -> Sealed:
-    return Sealed(row.hash, row.body, row.salt, row.personal)
+    cells = row._mapping
+    return Sealed(cells["hash"], cells["body"], cells["salt"], cells["personal"])
 
 
 def _sound(item: Sealed, number: int) -> dict[str, Any]:
@@ -226,15 +227,15 @@ def as_logged(item: Sealed, content: dict[str, Any], number: int) -> Logged:
         if name in _ENTRY_FIELDS
     }
     kept["recorded_at"] = datetime.fromisoformat(content["recorded_at"])
-    kept["figures"] = Figures(**content["figures"])
+    kept["figures"] = restored(Figures, content["figures"])
     kept["recommendation"] = Verdict(content["recommendation"])
     kept["decision"] = Verdict(content["decision"])
     not_recorded = _ENTRY_FIELDS.difference(kept) | _FIGURES_FIELDS.difference(content["figures"])
-    return Logged(item.hash, number, Entry(**kept), _personal(item.personal), not_recorded)
+    return Logged(item.hash, number, restored(Entry, kept), _personal(item.personal), not_recorded)
 
 
 def _personal(text: str | None) -> Personal | None:
     if text is None:
         return None
     private = json.loads(text)
-    return Personal(Application(**private["application"]), private["note"])
+    return Personal(restored(Application, private["application"]), private["note"])

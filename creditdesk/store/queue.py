@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application
 from creditdesk.store.encoding import known_by, matches, search_text, to_json
-from creditdesk.store.tables import applications, rows_among
+from creditdesk.store.tables import applications, is_unused, rows_among
 
 _LARGEST_INTEGER = 2**31 - 1
 
@@ -56,6 +56,10 @@ def add(db: sa.Connection, product_id: int, arrivals: Sequence[Arrival]) -> list
         for arrival in arrivals
     ]
     return sorted(db.scalars(sa.insert(applications).returning(applications.c.id), rows)) if rows else []
+
+
+def has_fingerprints(db: sa.Connection) -> bool:
+    return not is_unused(db, applications.c.fingerprint)
 
 
 def by_fingerprint(db: sa.Connection, fingerprints: Iterable[str]) -> dict[str, Queued]:

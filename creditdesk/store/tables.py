@@ -11,6 +11,8 @@ from creditdesk.store.encoding import in_parts, storable
 FORMAT = "2"
 """The revision of the latest migration."""
 
+_WORTH_ASKING_FIRST = 100
+
 metadata = sa.MetaData()
 
 
@@ -34,10 +36,17 @@ def insert_many(db: sa.Connection, table: sa.Table, rows: Sequence[Mapping[str, 
         db.execute(sa.insert(table), rows)
 
 
+def is_unused(db: sa.Connection, column: sa.ColumnElement[str]) -> bool:
+    return db.scalar(sa.select(column).where(column > "").limit(1)) is None
+
+
 def rows_among(
     db: sa.Connection, query: sa.Select[Any], column: sa.ColumnElement[str], hashes: Iterable[str]
 ) -> Iterator[Any]:
     """Those whose `column` is one of any number of hashes, which need no converting."""
+    hashes = list(hashes)
+    if len(hashes) > _WORTH_ASKING_FIRST and is_unused(db, column):
+        return
     query = query.where(sa.type_coerce(column, sa.Text).in_(sa.bindparam("hashes", expanding=True)))
     for part in in_parts(hashes):
         yield from db.execute(query, {"hashes": part}).all()

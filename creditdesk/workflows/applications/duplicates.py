@@ -1,7 +1,7 @@
 """Which rows of a file are new to the workspace, which are there already, and which differ from what is there."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -90,10 +90,18 @@ class Recognised:
 
 
 def recognise(
-    db: Transaction, product_id: int, intake: Intake, progress: Progress, prefix: str = ""
+    db: Transaction,
+    product_id: int,
+    intake: Intake,
+    progress: Progress,
+    prefix: str = "",
+    *,
+    to_queue: bool = False,
 ) -> Iterator[Recognised]:
     """A row is recognised by its reference, with `prefix` before it, or failing that by all its values."""
-    arrivals = list(_fingerprinted(intake, product_id, prefix, stage(progress, 0, 0.5)))
+    rows = _applications(intake, prefix, stage(progress, 0, 0.5))
+    needs_fingerprints = to_queue or queue.has_fingerprints(db)
+    arrivals = list(_fingerprinted(rows, product_id) if needs_fingerprints else map(Arrival, rows))
     register = Register(db, product_id, [arrival.application for arrival in arrivals])
     queued = queue.by_fingerprint(db, [arrival.fingerprint or "" for arrival in arrivals])
     imported = dict(zip(queued, with_decisions(db, list(queued.values())), strict=True))
@@ -117,7 +125,7 @@ def recognise(
 
 def sort_arrivals(db: Transaction, product_id: int, intake: Intake, progress: Progress) -> Arrivals:
     found = Arrivals()
-    for item in recognise(db, product_id, intake, progress):
+    for item in recognise(db, product_id, intake, progress, to_queue=True):
         given = item.arrival.application
         if item.repeats:
             found.clashes.append(item.repetition(intake))
@@ -134,15 +142,17 @@ def sort_arrivals(db: Transaction, product_id: int, intake: Intake, progress: Pr
     return found
 
 
-def _fingerprinted(intake: Intake, product_id: int, prefix: str, progress: Progress) -> Iterator[Arrival]:
-    """Two identical rows with no reference may be two people, so each counts its own occurrence."""
-    occurrences: Counter[str] = Counter()
+def _applications(intake: Intake, prefix: str, progress: Progress) -> Iterator[Application]:
     for done, given in enumerate(intake.singly()):
         if done % _ROWS_AT_A_TIME == 0:
             progress(done / len(intake.table))
-        application = (
-            replace(given, reference=prefix + given.reference) if prefix and given.reference else given
-        )
+        yield replace(given, reference=prefix + given.reference) if prefix and given.reference else given
+
+
+def _fingerprinted(applications: Iterable[Application], product_id: int) -> Iterator[Arrival]:
+    """Two identical rows with no reference may be two people, so each counts its own occurrence."""
+    occurrences: Counter[str] = Counter()
+    for application in applications:
         digest = content_hash(f"{product_id}:{fingerprint_text(application)}")
         occurrences[digest] += 1
         yield Arrival(application, f"{digest}:{occurrences[digest]}")

@@ -21,6 +21,7 @@ from creditdesk.engine.users import Action
 from creditdesk.engine.version import VERSION
 from creditdesk.language import tr
 from creditdesk.store import log, queue
+from creditdesk.store.encoding import restored
 from creditdesk.store.queue import Arrival, Queued, Status
 from creditdesk.store.workspace import Transaction, Workspace
 from creditdesk.workflows import access, products
@@ -185,7 +186,7 @@ def figures_of(decisions: Decisions) -> Iterator[Figures]:
         if days is not None:
             columns[name] = [None if day is None else day_of(day).isoformat() for day in _known(days)]
     for row in zip(*columns.values(), strict=True):
-        yield Figures(**dict(zip(columns, row, strict=True)))
+        yield restored(Figures, dict(zip(columns, row, strict=True)))
 
 
 def entries_of(
@@ -194,6 +195,7 @@ def entries_of(
     """Entries that follow the recommendation. `model_hash` is for a model that is stored under another hash."""
     now, policy = datetime.now(UTC), decisions.policy
     for row, figures in enumerate(figures_of(decisions)):
+        verdict = decisions.verdict(row)
         yield Entry(
             recorded_at=now,
             officer=officer,
@@ -202,8 +204,8 @@ def entries_of(
             model_hash=model_hash or policy.model or "",
             engine=VERSION,
             figures=figures,
-            recommendation=decisions.verdict(row),
-            decision=decisions.verdict(row),
+            recommendation=verdict,
+            decision=verdict,
             reasons=tuple(decisions.reasons.of(row)),
             rules_fired=tuple(decisions.rules_fired(row)),
         )

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
+from itertools import islice
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -45,6 +46,7 @@ from creditdesk.workflows.monitoring.doubles import the_loan
 from creditdesk.workflows.monitoring.outcome_dates import EPOCH
 
 T = TypeVar("T")
+_REFERENCES_AT_A_TIME = 500
 _UNKNOWN = Outcome(LoanState.OPEN)
 
 
@@ -100,18 +102,21 @@ class Reading:
                 found[logged.hash] = item
                 if logged.personal and (reference := match_key(logged.personal.application.reference)):
                     by_reference[product, reference].append(logged.hash)
-        for hashes in by_reference.values():
-            if len(standing := [key for key in hashes if key not in superseded]) > 1:
-                superseded.update(self._doubles(standing))
+        standing = ([key for key in hashes if key not in superseded] for hashes in by_reference.values())
+        shared = (hashes for hashes in standing if len(hashes) > 1)
+        while part := list(islice(shared, _REFERENCES_AT_A_TIME)):
+            entries = self._entries([key for hashes in part for key in hashes])
+            for hashes in part:
+                superseded.update(self._doubles([entries[key] for key in hashes]))
         return [item for key, item in found.items() if key not in superseded]
 
     def loan_among(self, approvals: Sequence[str]) -> Logged | None:
         """Of `current` approvals under one reference, by hash: the one that was lent on, if that can be told."""
-        entries = self._entries(approvals)
+        entries = sorted(self._entries(approvals).values(), key=attrgetter("number"))
         is_one_product = len(set(map(self.product_of, entries))) == 1
         return the_loan(entries, self._by_hash) if is_one_product else None
 
-    def _doubles(self, standing: Sequence[str]) -> set[str]:
+    def _doubles(self, entries: Sequence[Logged]) -> set[str]:
         """Those that repeat another's details; and once a loan has its outcome, its application's other approvals."""
 
         def rank(logged: Logged) -> tuple[bool, bool, bool]:
@@ -122,7 +127,6 @@ class Reading:
                 decision is Verdict.REFER,
             )
 
-        entries = self._entries(standing)
         likeliest: dict[str, str] = {}
         for logged in sorted(entries, key=rank):
             likeliest.setdefault(_same_application(logged), logged.hash)
@@ -132,11 +136,11 @@ class Reading:
         ]
         if approvals and (loan := the_loan(approvals, self._by_hash)) and loan.hash in self._by_hash:
             counted -= {logged.hash for logged in approvals if logged is not loan}
-        return set(standing) - counted
+        return {logged.hash for logged in entries} - counted
 
-    def _entries(self, hashes: Sequence[str]) -> list[Logged]:
+    def _entries(self, hashes: Sequence[str]) -> dict[str, Logged]:
         with self.workspace.reading() as db:
-            return sorted(log.by_hash(db, hashes).values(), key=attrgetter("number"))
+            return log.by_hash(db, hashes)
 
 
 def _same_application(logged: Logged) -> str:

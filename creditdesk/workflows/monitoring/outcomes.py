@@ -10,6 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from creditdesk.engine.arrays import Floats, Texts
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.errors import CreditDeskError, Problem, suggestion
 from creditdesk.engine.fields.schema import Role, Schema
@@ -187,10 +188,16 @@ class _Loans:
         )
         self._reading, self._product = reading, reading.product
         self._approvals: dict[str, dict[int, str]] = {}
-        for key, approval in current:
+        self._periods = {approval[0]: period for _, approval, period in current if approval}
+        for key, approval, _ in current:
             self._approvals.setdefault(key, {}).update([approval] if approval else [])
         self.doubled: dict[int, str] = {}
         """The references that were found among several approvals, by the number of the one that was taken."""
+
+    def periods(self, references: Texts) -> Floats:
+        """The months from one instalment to the next, of each row's loan."""
+        found = map(self.find, references)
+        return np.array([1 if isinstance(number, str) else self._periods[number] for number in found])
 
     def find(self, reference: str | None) -> int | str:
         """The number of the entry, or why there is none."""

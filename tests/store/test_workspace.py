@@ -8,6 +8,7 @@ from alembic.migration import MigrationContext
 from creditdesk import CreditDeskError
 from creditdesk.store import tables
 from creditdesk.store.workspace import Workspace, set_fact
+from creditdesk.workflows.admin import backups
 from creditdesk.workflows.products import open_workspace
 
 
@@ -67,3 +68,11 @@ def test_a_new_file_that_someone_else_has_used_outlives_a_failure(tmp_path):
             set_fact(db, "branch", "North")
         raise CreditDeskError
     assert path.exists()
+
+
+def test_sqlite_is_opened_as_python_3_15_requires(tmp_path, monkeypatch):
+    """There, everything but the file is given by keyword."""
+    connect = sqlite3.connect
+    monkeypatch.setattr(sqlite3, "connect", lambda database, **options: connect(database, **options))
+    with open_workspace(tmp_path / "new.creditdesk", create=True) as workspace:
+        assert backups.back_up(workspace).exists()

@@ -21,10 +21,17 @@ def the_loan(approvals: Sequence[Logged], outcomes: Mapping[str, Outcome]) -> Lo
     ):
         return None
     lent = [logged for logged in approvals if logged.hash in outcomes] or [approvals[-1]]
-    # After a loan that has ended, a later approval may well be the customer's next.
-    if len(lent) > 1 or (lent[0] is not approvals[-1] and outcomes[lent[0].hash].state.has_ended):
+    if len(lent) > 1 or (
+        lent[0] is not approvals[-1] and _ended_before(outcomes[lent[0].hash], approvals[-1])
+    ):
         return None
     return lent[0]
+
+
+def _ended_before(outcome: Outcome, approval: Logged) -> bool:
+    """If so, that approval may well be the customer's next loan. Format 1 did not date its outcomes."""
+    day = outcome.ended_on or outcome.as_of
+    return outcome.state.has_ended and (day is None or day < approval.entry.recorded_at.astimezone().date())
 
 
 def _is_sent_again(before: Application, now: Application) -> bool:

@@ -1,5 +1,6 @@
 import multiprocessing
 from dataclasses import replace
+from datetime import date, timedelta
 
 import pandas as pd
 import pytest
@@ -220,10 +221,10 @@ def approve_again(workspace, **changes):
         log.append(db, workspace.chain, [(replace(first.entry, officer="later"), again)])
 
 
-def report(workspace, outcome):
+def report(workspace, outcome, as_of=None):
     table = Table.from_frame(pd.DataFrame({"Reference": ["R-0"], "Outcome": [outcome]}))
     meanings = outcomes.propose_meanings(table, "Outcome", [])
-    file = outcomes.OutcomeFile(table, "Reference", "Outcome", None, meanings)
+    file = outcomes.OutcomeFile(table, "Reference", "Outcome", None, meanings, as_of=as_of)
     imported = outcomes.import_outcomes(workspace, [file], None)
     return imported, cases.read_cases(cases.Reading(workspace, None), lambda _: None).cases
 
@@ -245,6 +246,7 @@ def test_an_approval_that_is_known_to_be_running_keeps_its_outcomes(workspace, r
     approve_again(workspace, amount=777.0)
     imported, counted = report(workspace, "Written off")
     assert (imported.updated, list(counted.bad), "later" in counted.officer) == (1, [True], False)
+    assert report(workspace, "Written off")[0].unchanged == 1
 
 
 @pytest.mark.parametrize("case", ["another name", "other values", "a loan that ended"])
@@ -252,7 +254,7 @@ def test_approvals_that_may_be_two_loans_share_no_outcome(workspace, rows, send,
     send(rows[:1].assign(Name="" if case == "other values" else "Synthetic One"))
     details = logged(workspace)[0].personal.application.details
     if case == "a loan that ended":
-        report(workspace, "Repaid")
+        report(workspace, "Repaid", date.today() - timedelta(days=2))
     changes = {"another name": {"name": "Another"}, "other values": {"details": dict.fromkeys(details, "?")}}
     approve_again(workspace, amount=777.0, **changes.get(case, {}))
     imported, counted = report(workspace, "Written off")

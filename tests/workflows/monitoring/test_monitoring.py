@@ -72,7 +72,7 @@ def test_importing_twice_changes_nothing_and_a_later_file_updates(workspace, pro
 
 def test_doubtful_rows_are_listed_and_never_guessed(workspace, product, loans):
     record(workspace, product, loans.iloc[[0, 1, 2]])
-    record(workspace, product, loans.iloc[[0]].assign(Amount=777))
+    record(workspace, product, loans.iloc[[9]].assign(Reference="SYN-00001"))  # someone else
     record(workspace, product, loans.iloc[[3]], decision=Verdict.DECLINE)
     references = ["SYN-00001", "syn-00002", "SYN-00003", "SYN-00003", "SYN-00004", "X", None]
     said = pd.DataFrame({"Reference": references, "Outcome": [GOOD] * 3 + [BAD] * 4})

@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import sqlalchemy as sa
 
-from creditdesk.engine.decision.entries import Application
+from creditdesk.engine.decision.entries import Application, Figures
+from creditdesk.engine.loans.payments import DAYS_A_MONTH
 from creditdesk.engine.names import may_be_one_person, name_words, plain
 from creditdesk.engine.text import match_key
 from creditdesk.store import accounts, past_loans
-from creditdesk.store.encoding import in_parts, timestamp, to_json
+from creditdesk.store.encoding import in_parts, restored, timestamp, to_json
 from creditdesk.store.erased import RECEIPT, on_receipts, receipts
 from creditdesk.store.hash_chain import Sealed
 from creditdesk.store.outcomes import blur_dates
@@ -135,14 +136,19 @@ def whole(db: sa.Connection, parts: Collection[Held]) -> Held:
     )
 
 
+def _may_be_running(loan: Figures, days_old: int) -> bool:
+    return loan.payment is None or days_old < DAYS_A_MONTH * loan.terms.months(loan.term)
+
+
 def count_running(db: sa.Connection, hashes: Collection[str], now: datetime) -> int:
     """How many of these are standing approvals with no final outcome, on a credit line or within their term."""
     found = sa.select(entries.c.hash, entries.c.body, outcomes.c.state).outerjoin(outcomes)
     own = [(name, json.loads(body), state) for name, body, state in db.execute(found) if name in hashes]
     corrected = {body["follows"] for _, body, _ in own}
     return sum(
-        body["figures"]["payment"] is None
-        or (now - datetime.fromisoformat(body["recorded_at"])).days < 30.44 * body["figures"]["term"]
+        _may_be_running(
+            restored(Figures, body["figures"]), (now - datetime.fromisoformat(body["recorded_at"])).days
+        )
         for name, body, state in own
         if body["decision"] == "approve" and name not in corrected and state in (None, "open", "late")
     )

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from functools import cache
+from functools import cache, lru_cache
 from itertools import chain, count, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -116,8 +116,9 @@ def _write_page(book: Any, page: Any, sheet: Sheet, rows: Iterator[Sequence[Any]
     _write_header(book, page, headings)
     writers = [_cell_writer(book, page, column, heading.kind) for column, heading in enumerate(headings)]
     last, widths = 0, [*map(_width, headings)]
+    fitted = 0 if sheet.hidden else _MOST_ROWS_FITTED
     for last, row in enumerate(chain(first, rows), start=1):
-        if last <= _MOST_ROWS_FITTED and (lines := max(map(_lines, row, widths))) > 1:
+        if last <= fitted and (lines := max(map(_lines, row, widths))) > 1:
             page.set_row(last, _height(lines))  # LibreOffice would let wrapped text overlap
         for write, value in zip(writers, row, strict=True):
             write(last, value)
@@ -156,7 +157,12 @@ def _width(heading: Heading) -> int:
 def _lines(value: Any, width: int) -> int:
     if not isinstance(value, str) or (len(value) <= width and "\n" not in value):
         return 1
-    return sum(len(textwrap.wrap(line, width)) or 1 for line in value[:4000].splitlines())
+    return _wrapped_lines(value[:4000], width)
+
+
+@lru_cache(maxsize=256)  # reasons repeat down a column
+def _wrapped_lines(text: str, width: int) -> int:
+    return sum(len(textwrap.wrap(line, width)) or 1 for line in text.splitlines())
 
 
 def _height(lines: int) -> int:

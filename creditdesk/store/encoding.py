@@ -2,11 +2,11 @@
 
 import io
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import MISSING, fields, is_dataclass
 from datetime import UTC, date, datetime
 from functools import cache, lru_cache
-from typing import Any, TypeVar, get_args, get_type_hints
+from typing import Any, TypeVar, cast, get_args, get_type_hints
 
 import numpy as np
 import pandas as pd
@@ -36,7 +36,7 @@ def timestamp(moment: datetime) -> str:
 
 def restored(kind: type[R], values: Mapping[str, Any]) -> R:
     """`kind(**values)` for a plain frozen dataclass, several times quicker. A log is read by the million."""
-    defaults, required = _defaults_of(kind)
+    defaults, required = _defaults_of(cast(Hashable, kind))
     filled = {**defaults, **values}
     if len(filled) != len(defaults) or not values.keys() >= required:
         return kind(**values)

@@ -66,6 +66,9 @@ def test_a_budget_funds_only_approved_applications(run, applicants):
 
 
 def test_learned_economics_beat_the_best_cutoff_on_lending_club(real_data):
-    loans = profit.closed_loans(real_data)
-    [profits] = profit.fold_profits(loans[::2], loans[1::2], [0.04])
-    assert profits["learned economics"].mean() > 1.2 * profits["best cutoff"].mean() > 0
+    loans = profit.dated_loans(real_data)
+    found = profit.judge(profit.book_at(loans[loans.id % 2 == 0], 2012), loans[loans.id % 2 == 1])
+    assert found["risk"] == pytest.approx(found["true"], rel=0.15)
+    assert found["AUC"] >= 0.685
+    assert found["profit 4%"] >= 535
+    assert found["profit 6%"] >= max(255, 1.2 * found["cutoff 6%"])

@@ -16,19 +16,6 @@ _PAYMENTS = {
     "quarterly": tr("Quarterly payment"),
     "once": tr("Single payment"),
 }
-_HOW_OFTEN = {
-    "monthly": tr("{payment} a month"),
-    "weekly": tr("{payment} a week"),
-    "two-weekly": tr("{payment} every two weeks"),
-    "four-weekly": tr("{payment} every four weeks"),
-    "quarterly": tr("{payment} a quarter"),
-    "once": tr("{payment} in one payment"),
-}
-_FEES = {
-    "at-start": tr("{fee}, taken at the start"),
-    "financed": tr("{fee}, added to the loan"),
-    "each-instalment": tr("{fee}, in each payment"),
-}
 
 
 def term_in_words(term: int, contract: Contract) -> str:
@@ -50,7 +37,14 @@ def payment_label(contract: Contract) -> str:
 
 def payment_in_words(schedule: Schedule, currency: str | None, formats: Formats) -> str:
     payment = formats.money(schedule.payment, currency, schedule.places)
-    words = _HOW_OFTEN[schedule.contract.frequency].format(payment=payment)
+    words = {
+        "monthly": tr("{payment} a month", payment=payment),
+        "weekly": tr("{payment} a week", payment=payment),
+        "two-weekly": tr("{payment} every two weeks", payment=payment),
+        "four-weekly": tr("{payment} every four weeks", payment=payment),
+        "quarterly": tr("{payment} a quarter", payment=payment),
+        "once": tr("{payment} in one payment", payment=payment),
+    }[schedule.contract.frequency]
     return tr("{payment}, then less", payment=words) if schedule.falls else words
 
 
@@ -58,7 +52,12 @@ def further_terms(schedule: Schedule, currency: str | None, formats: Formats) ->
     """All that the amount, the rate and the regular payment leave unsaid. A plain loan has none."""
     contract, instalments, places = schedule.contract, schedule.instalments, schedule.places
     for charge in schedule.charges:
-        fee = _FEES[charge.fee.paid].format(fee=formats.money(charge.amount, currency, places))
+        money = formats.money(charge.amount, currency, places)
+        fee = {
+            "at-start": tr("{fee}, taken at the start", fee=money),
+            "financed": tr("{fee}, added to the loan", fee=money),
+            "each-instalment": tr("{fee}, in each payment", fee=money),
+        }[charge.fee.paid]
         yield charge.fee.name, fee if charge.fee.in_apr else tr("{fee}, outside the APR", fee=fee)
     if schedule.paid_out != schedule.amount:
         yield tr("Paid out"), formats.money(schedule.paid_out, currency, places)

@@ -195,7 +195,7 @@ class Backtest:
                 "assumes customers accept the new price and behave no differently."
             )
         if not policy.contract.is_plain:
-            yield tr("Each past loan is taken to follow this contract, on the nearest term that it can have.")
+            yield tr("Each past loan is taken to follow this contract.")
         if has_cash and any(fee.paid != "at-start" for fee in policy.fees):
             yield tr(
                 "A fee that is added to the loan or to each instalment counts only as far as it is in "

@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, Qt, QUrl
 from PySide6.QtGui import (
     QColor,
+    QResizeEvent,
     QTextBlock,
     QTextCursor,
     QTextDocument,
@@ -84,6 +85,10 @@ class HelpWindow(QDialog):
         super().changeEvent(event)
         if event.type() is QEvent.Type.StyleChange and self.isVisible():  # the colours are in the document
             self._show(self._page, self.text.verticalScrollBar().value())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.text.document().pageCount()  # or a long page scrolls sideways until Qt has laid out its end
 
     def _pick(self, number: int) -> None:
         if self._pages[number] != self._page:

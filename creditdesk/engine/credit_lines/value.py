@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.arrays import Flags, Floats, Ints
 from creditdesk.engine.credit_lines.line import CreditLine, staying_a_month
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.decision.valuations import Valuer, Values
@@ -33,7 +33,7 @@ class LineValuer(Valuer):
         earned_first = self.monthly_margin * (discounts.cumsum() - discounts).mean()
         self.value_if_default = earned_first - self.loss * discounts.mean() - economics.processing_cost
 
-    def take(self, rows: Flags) -> "LineValuer":
+    def take(self, rows: Flags | Ints) -> "LineValuer":
         return LineValuer(
             self.loans.take(rows), self.repaid_loans[rows], self.policy, self.line, self.balance[rows]
         )

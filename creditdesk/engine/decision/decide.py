@@ -14,7 +14,7 @@ from creditdesk.engine.decision.product_kinds import ProductKind, kind_of
 from creditdesk.engine.decision.reasons import (
     TERMS_NOT_OFFERED,
     Reasons,
-    room_to_improve,
+    best_scores,
     shortfalls,
     widest_gaps,
 )
@@ -57,12 +57,13 @@ class Decisions(Appraisal):
             self._decided_on("score"),
             self._decided_on("risk"),
         )
-        cannot_pay = on_value & (self.valuer.if_riskless <= self.policy.decision.approve_above)
         falls_short, only_on_value = on_value | on_score | on_risk, on_value & ~on_score & ~on_risk
         is_sound = self.scores.score >= self.model.base_points + sum(
             self.model.training.average_contributions
         )
         corrected = not self.kind.as_first_released
+        fails_at_best, pays_at_best = self._at_best(falls_short & (corrected and self.own_chains is None))
+        cannot_pay = self._cannot_pay(on_value & ~pays_at_best)
         weaknesses = shortfalls(
             self.scores, self.applicants, self.model, self.policy, is_sound & only_on_value & corrected
         )
@@ -73,7 +74,7 @@ class Decisions(Appraisal):
                 ~on_score, widest_gaps(excess, self.own_chains.names, self.applicants, self.policy)
             )
         reasons = weaknesses.only(on_score | on_risk | (on_value & ~cannot_pay))
-        nobody_passes = self._fails_at_best(falls_short) if corrected else only_on_value & is_sound
+        nobody_passes = fails_at_best if corrected else only_on_value & is_sound
         # With no weak characteristic to name, only other terms could have passed.
         on_terms = cannot_pay | nobody_passes | (falls_short & reasons.is_empty) | self._decided_on("limit")
         reasons = reasons.led_by(TERMS_NOT_OFFERED, on_terms)
@@ -82,19 +83,30 @@ class Decisions(Appraisal):
                 reasons = reasons.led_by(check.wording, check.failed & self.given(check.verdict))
         return reasons
 
-    def _fails_at_best(self, rows: Flags) -> Flags:
-        """Those of `rows` whose terms would fare no better with the best score that the model gives on them."""
-        fails = np.zeros(len(self), dtype=bool)
-        if self.own_chains or not rows.any():
-            return fails
-        best = self.scores.score[rows] + room_to_improve(self.scores.contributions[rows], self.model).sum(
-            axis=1
+    def _at_best(self, rows: Flags) -> tuple[Flags, Flags]:
+        """With the best score that the model gives on their terms: which of `rows` fare no better, and which pay."""
+        fails, pays = np.zeros((2, len(self)), dtype=bool)
+        if not rows.any():
+            return fails, pays
+        best = best_scores(self.scores, self.model)[rows]
+        values = self.valuer.take(rows).for_applicants(
+            self.model.settings.default_probability(best), self.known_term
         )
-        valuer = self.valuer.take(rows)
-        values = valuer.for_applicants(self.model.settings.default_probability(best), self.known_term)
         for check in cutoff_checks(best, values, self.policy):
-            fails[rows] |= check.failed & self.given(check.verdict)[rows]
-        return fails
+            if check.failed.any():
+                fails[rows] |= check.failed & self.given(check.verdict)[rows]
+        pays[rows] = values.expected_value > self.policy.decision.approve_above
+        return fails, pays
+
+    def _cannot_pay(self, rows: Flags) -> Flags:
+        """Those of `rows` that would be worth too little even with no risk."""
+        cannot = np.zeros(len(self), dtype=bool)
+        if rows.any():
+            riskless = (
+                self.valuer.if_riskless[rows] if self.own_chains else self.valuer.take(rows).if_riskless
+            )
+            cannot[rows] = riskless <= self.policy.decision.approve_above
+        return cannot
 
     def _decided_on(self, ground: str) -> Flags:
         """A test that would only refer is no reason for a decline."""

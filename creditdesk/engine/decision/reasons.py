@@ -52,10 +52,18 @@ class Reasons:
         return type(self)(codes, (*self.phrases, phrase))
 
 
-def room_to_improve(contributions: Floats, model: Model) -> Floats:
-    """The points by which each characteristic is short of its best. The amount and term are given, so have none."""
-    is_own = [model.inputs.roles.get(name) not in (Role.AMOUNT, Role.TERM) for name in model.inputs.names]
-    return np.asarray(np.maximum(np.array(model.training.best_contributions) - contributions, 0) * is_own)
+def best_scores(scores: Scores, model: Model) -> Floats:
+    """The most that any applicant could score on the same amount and term."""
+    is_own, best = _is_the_applicants_own(model), np.array(model.training.best_contributions)
+    on_these_terms = model.base_points + best[is_own].sum() + scores.contributions[:, ~is_own].sum(axis=1)
+    return np.asarray(np.maximum(on_these_terms, scores.score))
+
+
+def _is_the_applicants_own(model: Model) -> Flags:
+    return np.array(
+        [model.inputs.roles.get(name) not in (Role.AMOUNT, Role.TERM) for name in model.inputs.names],
+        dtype=bool,
+    )
 
 
 def shortfalls(
@@ -70,9 +78,10 @@ def shortfalls(
     # Behaviour falls short only where it is known, and costs points.
     lost = gaps[:, :0] if scores.optional_contributions is None else -scores.optional_contributions
     above_average = ~((gaps > 0).any(axis=1) | (lost > 0).any(axis=1))
-    gaps[above_average] = np.array(model.training.best_contributions) - scores.contributions[above_average]
-    if is_sound is not None:
-        gaps[is_sound] = room_to_improve(scores.contributions[is_sound], model)
+    best = np.array(model.training.best_contributions)
+    gaps[above_average] = best - scores.contributions[above_average]
+    if is_sound is not None and is_sound.any():
+        gaps[is_sound] = (best - scores.contributions[is_sound]) * _is_the_applicants_own(model)
     names = (*model.inputs.names, *(item.name for item in model.optional_inputs))
     return widest_gaps(np.hstack([gaps, lost]) if lost.size else gaps, names, applicants, policy)
 

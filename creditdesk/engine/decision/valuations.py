@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.arrays import Flags, Floats, Ints
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.delinquency.adaptive.value import Adaptive
 from creditdesk.engine.delinquency.lateness import Lateness, lateness_at_risk
@@ -16,7 +16,7 @@ from creditdesk.engine.loans.relationship import FutureLoan, loans_in_turn
 from creditdesk.engine.loans.security import Collateral
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.loans.value import outcome_values
-from creditdesk.engine.roots import find_root
+from creditdesk.engine.roots import find_root, first_fall_to_zero
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Valuer:
         self.valuation = policy.decision.valuation
         self.value_if_repaid, self.value_if_default = outcome_values(loans, policy.economics, collateral)
 
-    def take(self, rows: Flags) -> "Valuer":
+    def take(self, rows: Flags | Ints) -> "Valuer":
         """Of some of the loans, with the chain shifted to their risks."""
         part = Valuer.__new__(Valuer)  # the outcomes' values are known, and are the costly part
         part.policy, part.valuation, part.own = self.policy, self.valuation, None
@@ -159,6 +159,8 @@ class Valuer:
         safe, sure = np.zeros(len(self.repaid_loans)), np.ones(len(self.repaid_loans))
         if self.valuation is Valuation.NONE:
             return safe + np.nan
+        if self.own is None and not self.policy.is_simulated:  # a simulation at many risks would be slow
+            return first_fall_to_zero(lambda rows, risk: self.take(rows).at(risk).expected_value, len(safe))
         root = find_root(
             lambda risk: self.at(risk).expected_value if risk.any() else self.if_riskless, safe, sure, 1e-6
         )

@@ -205,6 +205,8 @@ class Loans:
     @cached_property
     def total_due(self) -> Floats:
         """To the lender."""
+        if self.is_plain:
+            return self.payment * self.term
         return self.total(lambda term: self.contract.shapes(term).rows.sum(axis=1))
 
     def balance_after(self, months: Floats | Ints | int) -> Floats:

@@ -8,6 +8,7 @@ import re
 import unicodedata
 from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 
 from PySide6.QtCore import QDateTime, QLocale
 
@@ -27,13 +28,16 @@ def number(value: float | Decimal | None, places: int = 0) -> str:
 
 def _written(value: float, places: int) -> str:
     locale = QLocale()
+    text = locale.toString(value, "f", places)
+    if text.isascii():
+        return text
     marks = {locale.groupSeparator(): _group_mark(), locale.decimalPoint(): _decimal_mark()}
-    return "".join(marks.get(sign, sign) for sign in in_plain_digits(locale.toString(value, "f", places)))
+    return "".join(marks.get(sign, sign) for sign in in_plain_digits(text))
 
 
 def _left_to_right(text: str) -> str:
     """A sign in Arabic or Hebrew letters would otherwise turn its whole label around."""
-    is_mixed = any(unicodedata.bidirectional(sign) in ("R", "AL") for sign in text)
+    is_mixed = not text.isascii() and any(unicodedata.bidirectional(sign) in ("R", "AL") for sign in text)
     return f"\u200e{text}\u200e" if is_mixed else text
 
 
@@ -45,15 +49,15 @@ def money(value: float | Decimal | None, currency: str | None, places: int = 2) 
     if value is None or math.isnan(value):
         return NO_FIGURE
     sign = currency_sign(currency)
-    text = _money_layout().replace("#", _written(abs(float(value)), places)).replace("¤", sign)
+    text = _money_layout(QLocale()).replace("#", _written(abs(float(value)), places)).replace("¤", sign)
     if sign[-1:].isalpha() and text.startswith(sign) and text[len(sign)].isdigit():
         text = f"{sign}\u00a0{text[len(sign) :]}"
     return _left_to_right(f"−{text}" if round(float(value), places) < 0 else text)
 
 
-def _money_layout() -> str:
+@lru_cache(maxsize=4)
+def _money_layout(locale: QLocale) -> str:
     """Such as "# ¤", from Qt's own tables: the system's locale would choose the decimal places itself."""
-    locale = QLocale()
     tabled = QLocale(locale.language(), locale.script(), locale.territory())
     return in_plain_digits(tabled.toCurrencyString(1.0, "¤", 0)).replace("1", "#")
 

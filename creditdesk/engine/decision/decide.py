@@ -131,5 +131,16 @@ def decide(
     """
     if problems := applications.problems(policy):
         raise CreditDeskError(str(problems[0]))
+    return decide_checked(applications, model, policy, held_out, version)
+
+
+def decide_checked(
+    applications: Applications,
+    model: Model,
+    policy: Policy,
+    held_out: Scores | None = None,
+    version: str = VERSION,
+) -> Decisions:
+    """For applications that are known to have no `problems`, as the form's are at each keystroke."""
     kind = kind_of(policy, as_first_released=version == FIRST_VERSION)
     return Decisions(**vars(kind.appraise(applications, model, held_out)), model=model, kind=kind)

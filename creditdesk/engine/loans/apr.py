@@ -16,17 +16,19 @@ def apr(
     whole: Floats | float = 1,
     fraction: Floats | float = 0,
     kind: Literal["nominal", "effective"] = "nominal",
+    guess: Floats | float = 0,
 ) -> Floats:
     """`payments` has a row for each instalment and a column for each loan.
 
     The first is `whole` periods and a `fraction` after the start. A single payment's period is a year at most.
+    A `guess` at the rate for one period saves time.
     """
     if len(payments) == 1:
         years = (whole + fraction * np.ones(len(financed))) / periods_a_year
         periods_a_year, whole, fraction = 1, np.floor(years), years - np.floor(years)
         if kind == "nominal" and not whole.any():
             return np.asarray(np.maximum(payments[0] / financed - 1, 0) / years)
-    later, force = np.arange(len(payments), dtype=float), np.zeros(len(financed))
+    later, force = np.arange(len(payments), dtype=float), np.log1p(guess) + np.zeros(len(financed))
     for _ in range(
         100
     ):  # Newton's method on the log of the payments' worth, which is nearly straight in the force

@@ -222,7 +222,8 @@ def _apr(loans: Loans, rounded: _Rounded) -> Floats:
         else (loans.first_whole, loans.first_fraction)
     )
     periods_a_year = float(loans.contract.periods_a_year(loans.term[:1].astype(float))[0])
-    return apr(np.maximum(financed, 1), payments, periods_a_year, whole, fraction, loans.contract.apr)
+    guess = loans.period_rate if len(payments) > 1 else 0
+    return apr(np.maximum(financed, 1), payments, periods_a_year, whole, fraction, loans.contract.apr, guess)
 
 
 def _as_lent(loans: Loans) -> Loans:

@@ -12,7 +12,7 @@ import pandas as pd
 from creditdesk.engine.arrays import Column, Columns, Floats
 from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
 from creditdesk.engine.decision.checks import ARREARS, Check, Verdict
-from creditdesk.engine.decision.decide import Decisions, decide
+from creditdesk.engine.decision.decide import Decisions, decide_checked
 from creditdesk.engine.decision.entries import Application, Figures, Value
 from creditdesk.engine.decision.inputs import formulas_of, inputs_asked
 from creditdesk.engine.decision.policy import Policy
@@ -204,7 +204,7 @@ def advise(application: Application, model: Model, policy: Policy) -> Advice | N
     if faults or needs_amount or needs_details or blank:
         computed = {} if faults else _computed(batch, batch.loans(policy), model, policy)
         return NotReady(tuple(faults), needs_amount, needs_details, tuple(map(policy.label, blank)), computed)
-    return Advice(batch, decide(batch, model, policy))
+    return Advice(batch, decide_checked(batch, model, policy))
 
 
 def _computed(application: Applications, loans: Loans, model: Model, policy: Policy) -> dict[str, float]:

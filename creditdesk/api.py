@@ -21,7 +21,7 @@ from creditdesk.workflows import products
 from creditdesk.workflows.admin import users
 from creditdesk.workflows.applications import batch, batch_record
 from creditdesk.workflows.applications.quote import value_loan
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 
 __all__ = ["CreditDeskError", "decide", "fit", "load_model", "load_policy", "save_model", "score", "value"]
 
@@ -103,7 +103,7 @@ def fit(
         Role.END_DATE: end_date,
         Role.CUSTOMER: customer,
     }
-    mapping = fitting.mapping_from_names(
+    mapping = column_mapping.mapping_from_names(
         table,
         {role: _texts(names) for role, names in named.items()},
         _texts(bad),

@@ -18,7 +18,7 @@ from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.admin import users
 from creditdesk.workflows.importing.intake import read_applications
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.samples import sample
 from creditdesk.workflows.samples.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 
@@ -70,7 +70,7 @@ def past_loans():
 def fitted(past_loans):
     """A scorecard of those loans, and the book of their holdout scores."""
     table = Table.from_frame(past_loans)
-    mapping = fitting.mapping_from_names(table, {Role.OUTCOME: ["Outcome"]}, [BAD])
+    mapping = column_mapping.mapping_from_names(table, {Role.OUTCOME: ["Outcome"]}, [BAD])
     return fitting.fit_and_check(fitting.read_sample(table, mapping), "scorecard", {})
 
 

@@ -81,7 +81,7 @@ def fit(
     """Fit a model to the past loans in FILE."""
     from creditdesk.engine.fields.schema import Role
     from creditdesk.files.documents import write_model
-    from creditdesk.workflows.models import fitting
+    from creditdesk.workflows.models import column_mapping, fitting
 
     named = {
         Role(role.replace("_", " ")): [names] if isinstance(names, str) else names
@@ -90,7 +90,7 @@ def fit(
     }
     sample = fitting.read_sample(
         table,
-        fitting.mapping_from_names(
+        column_mapping.mapping_from_names(
             table, named, bad, good, accepted_value, running, as_of, fields, term_unit
         ),
     )

@@ -28,7 +28,7 @@ from creditdesk.workflows import products
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.importing.intake import read_applications
 from creditdesk.workflows.log import audit, log_import
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.products import open_workspace
 from creditdesk.workflows.samples.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 
@@ -57,7 +57,7 @@ class Jobs:
 
     def __init__(self, folder):
         table = Table.from_frame(synthetic_loans(1500, seed=1))
-        mapping = fitting.mapping_from_names(table, {Role.OUTCOME: ["Outcome"]}, [BAD])
+        mapping = column_mapping.mapping_from_names(table, {Role.OUTCOME: ["Outcome"]}, [BAD])
         fitted = fitting.fit_and_check(fitting.read_sample(table, mapping), "scorecard", {})
         new = Table.from_frame(synthetic_loans(ROWS, seed=2).drop(columns=KNOWN_AFTERWARDS))
         self.intake = read_applications(new, fitted[0].inputs, Policy())

@@ -18,7 +18,7 @@ import creditdesk
 from creditdesk.engine.decision.backtest.backtest import Backtest
 from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.policy import loan_books
 
 _MONTHS_TO_WRITE_OFF = 5
@@ -61,7 +61,9 @@ def earned(loans, cost_of_capital):
 
 def sample_of(book):
     table = Table.from_frame(book)
-    return fitting.read_sample(table, fitting.mapping_from_names(table, {Role.OUTCOME: ["loan_status"]}))
+    return fitting.read_sample(
+        table, column_mapping.mapping_from_names(table, {Role.OUTCOME: ["loan_status"]})
+    )
 
 
 def judge(book, others):

@@ -18,7 +18,7 @@ from creditdesk.engine.scoring.methods.selection_probit import METHOD
 from creditdesk.engine.scoring.registry import METHODS
 from creditdesk.engine.scoring.rejects import Rejects
 from creditdesk.files.tables import read_table
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 from tests.benchmarks.datasets import folds, past_loans
 from tests.engine.scoring.samples import auc
 
@@ -88,7 +88,7 @@ def recovery(size, repeats):
 def amex(folder):
     table = read_table(folder / "amex_applications.csv")
     named = {Role.OUTCOME: ["DEFAULT"], Role.ACCEPTED: ["CARDHLDR"]}
-    loans = fitting.read_sample(table, fitting.mapping_from_names(table, named, ["1"])).loans
+    loans = fitting.read_sample(table, column_mapping.mapping_from_names(table, named, ["1"])).loans
     print(f"{len(loans)} accepts, {len(loans.rejects)} rejects, {len(loans.schema.names)} columns")
     for method, settings in [
         (METHODS["logistic"], {}),

@@ -9,7 +9,8 @@ from creditdesk.engine.scoring.contract import Model, Settings
 from creditdesk.files.tables import Table
 from creditdesk.workflows.importing.endings import Ending
 from creditdesk.workflows.importing.roles import Proposal
-from creditdesk.workflows.models.fitting import ColumnMapping, Sample
+from creditdesk.workflows.models.column_mapping import ColumnMapping
+from creditdesk.workflows.models.fitting import Sample
 
 
 class Answers:

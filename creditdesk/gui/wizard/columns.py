@@ -18,7 +18,7 @@ from creditdesk.gui.widgets.table_source import first_values
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.gui.wizard.computed import ComputedFieldDialog
 from creditdesk.language import tr
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.policy.field_proposals import label_for
 from creditdesk.workflows.policy.file_formulas import help_for_file
 
@@ -132,7 +132,7 @@ class ColumnsStep(Step):
         if answers.acceptance:
             roles[answers.acceptance] = Role.ACCEPTED
         loan_columns = frozenset(name for name, role in roles.items() if role in (Role.AMOUNT, Role.TERM))
-        answers.mapping = fitting.ColumnMapping(
+        answers.mapping = column_mapping.ColumnMapping(
             roles,
             answers.endings,
             frozenset() if self.score_loan.isChecked() else loan_columns,
@@ -169,7 +169,7 @@ class ColumnsStep(Step):
 
     def _keep_single(self, changed: str) -> None:
         """Giving a column a role that only one can have takes it from the other."""
-        if self.roles.choices[changed].value in fitting.SINGLE_ROLES:
+        if self.roles.choices[changed].value in column_mapping.SINGLE_ROLES:
             self.roles.take_from_others(changed, Role.IGNORED)
 
     def _label(self, name: str) -> str:

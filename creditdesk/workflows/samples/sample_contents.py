@@ -15,7 +15,7 @@ from creditdesk.workflows import products
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.delinquency import studies
 from creditdesk.workflows.importing.intake import read_applications
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.policy import loan_books
 from creditdesk.workflows.policy.field_proposals import with_descriptions, with_wording
 from creditdesk.workflows.policy.safeguards import with_affordability, with_risk_referral, with_safeguards
@@ -83,7 +83,7 @@ def fill(workspace: Workspace) -> None:
         set_fact(db, "synthetic", "yes")
     lent = synthetic_book(_CUSTOMERS, seed=1974, today=date.today())
     past = Table.from_frame(with_sex(lent.loans), "synthetic loans")
-    mapping = fitting.mapping_from_names(
+    mapping = column_mapping.mapping_from_names(
         past, _COLUMNS, [BAD], [GOOD], running=[CURRENT, LATE], as_of=date.today()
     )
     model, book = fitting.fit_and_check(fitting.read_sample(past, mapping), DEFAULT_METHOD, {})

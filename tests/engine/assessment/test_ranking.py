@@ -6,7 +6,7 @@ from sklearn.metrics import roc_auc_score
 from creditdesk.engine.assessment.ranking import roc_curve
 from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 
 
 def test_auc_and_ks_match_oracles_with_ties_and_weights():
@@ -24,7 +24,7 @@ def test_holdout_scores_know_nothing_of_their_own_outcome(past_loans):
     noise = past_loans.assign(Outcome=random.choice(["good", "bad"], len(past_loans)))
     table = Table.from_frame(noise)
     sample = fitting.read_sample(
-        table, fitting.mapping_from_names(table, {Role.OUTCOME: ["Outcome"]}, ["bad"])
+        table, column_mapping.mapping_from_names(table, {Role.OUTCOME: ["Outcome"]}, ["bad"])
     )
     _, book = fitting.fit_and_check(sample, "scorecard", {})
     assert roc_curve(book.score, book.bad).auc == pytest.approx(0.5, abs=0.03)

@@ -23,7 +23,7 @@ from creditdesk.workflows.applications import desk, recording
 from creditdesk.workflows.customers import customers
 from creditdesk.workflows.importing.intake import read_applications
 from creditdesk.workflows.log import audit, log_import
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.samples.synthetic import BAD, KNOWN_AFTERWARDS
 from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
 
@@ -188,7 +188,7 @@ def test_past_loans_go_by_number_or_values_even_after_a_restore_and_a_models_row
 ):
     loans = past_loans[:600].assign(Customer=[f"K{row // 2}" for row in range(600)])
     table = Table.from_frame(loans)
-    mapping = fitting.mapping_from_names(
+    mapping = column_mapping.mapping_from_names(
         table, {Role.OUTCOME: ["Outcome"], Role.CUSTOMER: ["Customer"]}, [BAD]
     )
     fitted = fitting.fit_and_check(fitting.read_sample(table, mapping), "neighbours", {})

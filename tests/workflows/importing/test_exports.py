@@ -13,7 +13,7 @@ from creditdesk.workflows.importing.arrears import Arrears, propose_arrears
 from creditdesk.workflows.importing.cash import CashColumns
 from creditdesk.workflows.importing.endings import Ending, propose_endings
 from creditdesk.workflows.importing.roles import columns_by_role, propose_roles
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.policy.loan_books import read_book
 from tests.engine.lifetimes.books import AS_OF, simulate
 
@@ -123,7 +123,7 @@ def exported(facts, lender, folder):
 def test_an_export_is_understood_with_only_its_outcome_named(book, facts, lender, tmp_path):
     statuses, _, scored, others = EXPORTS[lender]
     table = exported(facts, lender, tmp_path)
-    mapping = fitting.mapping_from_names(table, {Role.OUTCOME: [others["Status"]]})
+    mapping = column_mapping.mapping_from_names(table, {Role.OUTCOME: [others["Status"]]})
     assert mapping.endings == dict(zip(map(str, statuses), MEANINGS, strict=True))
     assert set(mapping.scored) == {"Quality", *scored.values()}
     assert mapping.roles[others["Start date"]] is Role.START_DATE
@@ -153,7 +153,7 @@ def test_codes_are_told_apart_by_whatever_the_file_has(facts, kept):
     frame = facts[["Amount", "Term", "Start date", *kept]].assign(
         Status=facts.Status.map(dict(zip(STATUSES, "KXMM", strict=True)))
     )
-    mapping = fitting.mapping_from_names(Table.from_frame(frame), {Role.OUTCOME: ["Status"]})
+    mapping = column_mapping.mapping_from_names(Table.from_frame(frame), {Role.OUTCOME: ["Status"]})
     assert mapping.endings == {"K": Ending.GOOD, "X": Ending.BAD, "M": Ending.RUNNING}
 
 
@@ -164,7 +164,7 @@ def test_days_in_arrears_tell_the_late_loans_where_all_are_called_active(book, f
     abandoned = frame.index[book.running & (book.age > 12)][:7]
     frame.loc[abandoned, "DPD"] = 300
     table = Table.from_frame(frame)
-    sample = fitting.read_sample(table, fitting.mapping_from_names(table, {Role.OUTCOME: ["Status"]}))
+    sample = fitting.read_sample(table, column_mapping.mapping_from_names(table, {Role.OUTCOME: ["Status"]}))
     assert list(frame.index[sample.loans.bad & book.running]) == list(abandoned)
     assert (sample.loans.lives.late == (book.late & ~frame.index.isin(abandoned))).all()
     assert any(warning.startswith("By 'DPD'") for warning in sample.warnings)
@@ -182,7 +182,7 @@ def test_lending_clubs_raw_export_offers_only_what_was_known_on_applying(real_ta
     bureau = run("dti", "total_acc") | run(
         "collections_12_mths_ex_med", "sec_app_mths_since_last_major_derog"
     )
-    scored = set(fitting.mapping_from_names(table, {Role.OUTCOME: ["loan_status"]}).scored)
+    scored = set(column_mapping.mapping_from_names(table, {Role.OUTCOME: ["loan_status"]}).scored)
     assert not scored & later
     assert bureau - scored == {"earliest_cr_line", "sec_app_earliest_cr_line"}
     assert columns_by_role(propose_roles(table, {}))[Role.OUTCOME] == "loan_status"
@@ -210,14 +210,14 @@ def test_statuses_are_told_apart_without_the_cash(facts, statuses):
     frame = facts[["Amount", "Term", "Start date", "Last payment date"]].assign(
         Status=facts.Status.map(dict(zip(STATUSES, statuses, strict=True)))
     )
-    mapping = fitting.mapping_from_names(Table.from_frame(frame), {Role.OUTCOME: ["Status"]})
+    mapping = column_mapping.mapping_from_names(Table.from_frame(frame), {Role.OUTCOME: ["Status"]})
     assert mapping.endings == dict(zip(statuses, MEANINGS, strict=True))
 
 
 def flagged(facts, *kept):
     frame = facts[["Amount", "Term", "Quality", "Start date", *kept]]
     table = Table.from_frame(frame.assign(Defaulted=(facts.Status == "Written off").astype(int)))
-    return fitting.read_sample(table, fitting.mapping_from_names(table, {Role.OUTCOME: ["Defaulted"]}))
+    return fitting.read_sample(table, column_mapping.mapping_from_names(table, {Role.OUTCOME: ["Defaulted"]}))
 
 
 @pytest.mark.parametrize("date", ["Closed on", "Last payment date"])
@@ -246,7 +246,7 @@ def test_a_provision_finds_the_arrears_that_a_fit_does(facts, heading):
 
 def test_a_column_said_not_to_be_in_the_file_is_not_found_again(facts):
     table = Table.from_frame(facts[["Amount", "Term", "Quality", "Status", "Start date", "Cash received"]])
-    sample = fitting.read_sample(table, fitting.mapping_from_names(table, {Role.OUTCOME: ["Status"]}))
+    sample = fitting.read_sample(table, column_mapping.mapping_from_names(table, {Role.OUTCOME: ["Status"]}))
     read = partial(
         read_book, table, fitting.fit(sample, "scorecard", {}), Policy(), CashColumns(start_date="Start date")
     )

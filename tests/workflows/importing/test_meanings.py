@@ -10,7 +10,7 @@ from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.workflows.importing import roles
 from creditdesk.workflows.importing.endings import Ending
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 
 SIZE = 600
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -33,7 +33,7 @@ def loans(size=SIZE, seed=0, **more):
 
 
 def mapped(frame, named=None, **told):
-    return fitting.mapping_from_names(
+    return column_mapping.mapping_from_names(
         Table.from_frame(frame), {Role.OUTCOME: ["Outcome"]} | (named or {}), **told
     )
 
@@ -198,7 +198,7 @@ def test_nothing_doubtful_counts_as_good_and_every_outcome_is_reported(good):
 @pytest.mark.parametrize("commoner", ["Yes", "No"])
 def test_the_heading_says_whether_yes_is_bad(heading, bad, commoner):
     table = Table.from_frame(pd.DataFrame({heading: [commoner, "Yes", "No"] * 20, "x": 1}))
-    assert fitting.mapping_from_names(table, {Role.OUTCOME: [heading]}).endings[bad] is Ending.BAD
+    assert column_mapping.mapping_from_names(table, {Role.OUTCOME: [heading]}).endings[bad] is Ending.BAD
 
 
 def test_a_file_with_no_bad_outcome_is_not_given_one():

@@ -7,7 +7,7 @@ from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.workflows.importing import roles
 from creditdesk.workflows.importing.endings import read_outcomes
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,9 @@ def table(past_loans):
 
 def schema_of(table, **named):
     named = {Role.OUTCOME: ["outcome"]} | {Role(role): names for role, names in named.items()}
-    return fitting.read_sample(table, fitting.mapping_from_names(table, named, ["written off "])).loans.schema
+    return fitting.read_sample(
+        table, column_mapping.mapping_from_names(table, named, ["written off "])
+    ).loans.schema
 
 
 def test_a_protected_column_is_scored_only_when_the_user_corrects_it_and_that_is_recorded(table):

@@ -17,7 +17,7 @@ from creditdesk.workflows.applications.template import save_template
 from creditdesk.workflows.importing.cash import CashColumns
 from creditdesk.workflows.importing.intake import read_applications
 from creditdesk.workflows.importing.roles import propose_roles
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.policy.loan_books import read_book
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -142,7 +142,9 @@ def test_a_weekly_books_ages_are_in_months(source):
         {term: float(schedule_of(500, term, 0.3, WEEKLY.contract).payment) for term in (10, 26)}
     )
     table = Table.from_frame(past.assign(**{source: paid * payment if source == "Cash received" else paid}))
-    mapping = fitting.mapping_from_names(table, {Role.OUTCOME: ["Outcome"]}, ["Bad"], running=["Current"])
+    mapping = column_mapping.mapping_from_names(
+        table, {Role.OUTCOME: ["Outcome"]}, ["Bad"], running=["Current"]
+    )
     sample = fitting.read_sample(table, mapping)
     lives = sample.loans.lives
     assert (set(lives.age[lives.running]), set(lives.paid[lives.bad]), set(lives.term)) == ({3}, {1}, {3, 6})

@@ -15,7 +15,7 @@ from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.workflows import products
 from creditdesk.workflows.importing.intake import read_applications
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 FIELDS = {"Payment share": "loan.payment / [Monthly income]", "Years lived": "years_since([Date of birth])"}
@@ -58,7 +58,9 @@ def fit(loans=LOANS, fields=FIELDS, **more):
 def sample():
     table = Table.from_frame(LOANS)
     named = {Role.OUTCOME: ["Outcome"], Role.START_DATE: ["Issued"], Role.CHARACTERISTIC: list(FIELDS)}
-    return fitting.read_sample(table, fitting.mapping_from_names(table, named, ["Bad"], formulas=FIELDS))
+    return fitting.read_sample(
+        table, column_mapping.mapping_from_names(table, named, ["Bad"], formulas=FIELDS)
+    )
 
 
 @pytest.fixture(scope="module")

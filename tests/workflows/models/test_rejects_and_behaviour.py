@@ -17,7 +17,7 @@ from creditdesk.workflows import products
 from creditdesk.workflows.applications import batch
 from creditdesk.workflows.applications.advice import NotReady, advise
 from creditdesk.workflows.importing.cash import CashColumns
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.policy.loan_books import read_book
 
 POLICY = Policy().changed({"loan.amount": 1000})
@@ -46,7 +46,9 @@ def sample_of(frame, values=(), **named):
     roles = {Role.OUTCOME: ["Outcome"], Role.BEHAVIOUR: ["Late"]} | {
         Role(role): [name] for role, name in named.items()
     }
-    return fitting.read_sample(table, fitting.mapping_from_names(table, roles, ["bad"], accepted=values))
+    return fitting.read_sample(
+        table, column_mapping.mapping_from_names(table, roles, ["bad"], accepted=values)
+    )
 
 
 @pytest.mark.parametrize("recorded_as", ["good", None, "no loan"])

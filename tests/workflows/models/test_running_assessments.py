@@ -14,14 +14,14 @@ from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.scoring.registry import method_named
 from creditdesk.files.tables import Table
 from creditdesk.reports.model import model_sheets
-from creditdesk.workflows.models import assessing, comparing, fitting, out_of_time, overview
+from creditdesk.workflows.models import assessing, column_mapping, comparing, fitting, out_of_time, overview
 from creditdesk.workflows.models.characteristics import rank_characteristics
 from tests.engine.lifetimes.books import LAG, simulate
 
 
 def sample_of(simulated):
     table = Table.from_frame(simulated.frame())
-    return fitting.read_sample(table, fitting.mapping_from_names(table, {Role.OUTCOME: ["Status"]}))
+    return fitting.read_sample(table, column_mapping.mapping_from_names(table, {Role.OUTCOME: ["Status"]}))
 
 
 @pytest.fixture(scope="module")

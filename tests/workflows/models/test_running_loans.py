@@ -17,7 +17,7 @@ from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.workflows import products
 from creditdesk.workflows.importing.endings import Ending
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.policy import loan_books
 from tests.benchmarks import profit as benchmark
 from tests.engine.lifetimes.books import AS_OF, LAG, RECOVERED, simulate
@@ -43,7 +43,9 @@ def checked(frame):
 
 def sample_of(frame, **told):
     table = Table.from_frame(frame)
-    return fitting.read_sample(table, fitting.mapping_from_names(table, {Role.OUTCOME: ["Status"]}, **told))
+    return fitting.read_sample(
+        table, column_mapping.mapping_from_names(table, {Role.OUTCOME: ["Status"]}, **told)
+    )
 
 
 def only(frame, *kept):
@@ -113,7 +115,7 @@ def test_a_maturity_date_is_no_end_date(frame):
 )
 def test_an_outcome_that_was_not_named_is_reported_with_its_meaning(value, ending):
     table = Table.from_frame(pd.DataFrame({"Status": ["Repaid", "Written off", value], "Income": [1, 2, 3]}))
-    mapping = fitting.mapping_from_names(table, {Role.OUTCOME: ["Status"]}, ["Written off"])
+    mapping = column_mapping.mapping_from_names(table, {Role.OUTCOME: ["Status"]}, ["Written off"])
     assert mapping.endings[value] is ending
     assert f"'{value}'" in mapping.warnings[0]
 

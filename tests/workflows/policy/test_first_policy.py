@@ -17,7 +17,7 @@ from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.scoring.registry import DEFAULT_METHOD
 from creditdesk.files.tables import Table
 from creditdesk.workflows import products
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.policy import safeguards
 from creditdesk.workflows.policy.borrowed import borrowed_figures, borrowed_notice
 from creditdesk.workflows.policy.budget_columns import NEW_FIELDS, BudgetColumns
@@ -35,7 +35,9 @@ each_book = pytest.mark.parametrize("name", [*REAL, "sample"])
 
 
 def built(table, outcome="Outcome", bad=BAD):
-    sample = fitting.read_sample(table, fitting.mapping_from_names(table, {Role.OUTCOME: [outcome]}, [bad]))
+    sample = fitting.read_sample(
+        table, column_mapping.mapping_from_names(table, {Role.OUTCOME: [outcome]}, [bad])
+    )
     model = fitting.fit(sample, DEFAULT_METHOD, {})
     return model, sample.book(model.score_alone(sample.loans.applicants))
 

@@ -15,7 +15,7 @@ from creditdesk.files.tables import Table
 from creditdesk.workflows import products
 from creditdesk.workflows.importing.cash import CashColumns
 from creditdesk.workflows.importing.roles import propose_roles
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.policy import loan_books
 
 TERM, COME_BACK, YEARS = 18, 0.6, (0.7 * 18 + 0.3 * 9.5 + 3) / 12
@@ -86,7 +86,7 @@ def as_file(loans):
 
 def fitted(frame):
     table = Table.from_frame(frame)
-    mapping = fitting.mapping_from_names(table, {Role.OUTCOME: ["Outcome"]})
+    mapping = column_mapping.mapping_from_names(table, {Role.OUTCOME: ["Outcome"]})
     return fitting.fit_and_check(fitting.read_sample(table, mapping), "scorecard", {})
 
 

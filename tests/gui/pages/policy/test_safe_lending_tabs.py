@@ -9,7 +9,7 @@ from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.workflows import products
 from creditdesk.workflows.admin import users
-from creditdesk.workflows.models import fitting
+from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.samples.synthetic import BAD
 from tests.formats.running import PASSWORD
 
@@ -127,7 +127,7 @@ def test_affordability_is_prefilled_edited_reported_and_survives_being_switched_
 
 def test_a_product_without_income_is_offered_the_field(user, workspace, past_loans):
     table = Table.from_frame(past_loans[["Amount", "Term", "Rate", "Housing", "Occupation", "Outcome"]])
-    mapping = fitting.mapping_from_names(table, {Role.OUTCOME: ["Outcome"]}, [BAD])
+    mapping = column_mapping.mapping_from_names(table, {Role.OUTCOME: ["Outcome"]}, [BAD])
     products.adopt(
         workspace, Policy(), *fitting.fit_and_check(fitting.read_sample(table, mapping), "scorecard", {}), ""
     )

@@ -167,6 +167,11 @@ class LaterFigures(Figures):
     added_figure: float | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class FiguresAsLaterRecorded(LaterFigures):
+    added_figure: float | None = 1.5
+
+
 @dataclass(frozen=True)
 class LaterEntry(Entry):
     added_words: tuple[str, ...] = ()
@@ -185,7 +190,7 @@ def add_fields(monkeypatch):
         monkeypatch.setattr(log, "Application", LaterApplication)
         monkeypatch.setattr(hash_chain, "Application", LaterApplication)
         monkeypatch.setattr(queue, "Application", LaterApplication)
-        monkeypatch.setattr(recording, "Figures", lambda **given: LaterFigures(**given, added_figure=1.5))
+        monkeypatch.setattr(recording, "Figures", FiguresAsLaterRecorded)
         monkeypatch.setattr(recording, "Entry", lambda **given: LaterEntry(**given, added_words=("new",)))
 
     return add_fields

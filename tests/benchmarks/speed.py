@@ -227,6 +227,7 @@ def scaling(data, scratch):
 
     few, many = jobs(5_000), jobs(50_000)
     for name in few:
+        few[name]()  # so that a first call's imports count for neither
         work = f"{name.capitalize()} 50,000 rows (memory {peak(many[name]) / peak(few[name]):.1f} times)"
         report(work, best(many[name], 2), best(few[name], 2), "5,000 rows", 12)
 

@@ -187,6 +187,8 @@ def add_fields(monkeypatch):
     def add_fields():
         monkeypatch.setattr(log, "Figures", LaterFigures)
         monkeypatch.setattr(log, "Entry", LaterEntry)
+        monkeypatch.setattr(log, "_FIGURES_FIELDS", log._FIGURES_FIELDS | {"added_figure"})
+        monkeypatch.setattr(log, "_ENTRY_FIELDS", log._ENTRY_FIELDS | {"added_words"})
         monkeypatch.setattr(log, "Application", LaterApplication)
         monkeypatch.setattr(hash_chain, "Application", LaterApplication)
         monkeypatch.setattr(queue, "Application", LaterApplication)

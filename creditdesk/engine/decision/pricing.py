@@ -10,6 +10,7 @@ from creditdesk.engine.decision.backtest.backtest import Backtest
 from creditdesk.engine.decision.checks import loan_limits
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Limits, Policy, PriceBand, Valuation
+from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.progress import Progress, unwatched
@@ -124,7 +125,7 @@ def _within_limits(book: LoanBook, policy: Policy) -> tuple[LoanBook, Flags]:
 
     The flags mark those that were so already.
     """
-    if policy.line:
+    if not kind_of(policy).has_instalments:
         return book, np.ones(len(book), dtype=bool)
     limits, past = policy.limits, book.applications
     terms = [limits.min_term or min(limits.terms, default=0), limits.max_term or max(limits.terms, default=0)]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from creditdesk.engine.decision.policy import Policy, Valuation
+from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.settings import settings_of
 from creditdesk.engine.text import listed
 from creditdesk.language import tr
@@ -36,11 +37,12 @@ class Borrowed:
 
 def borrowed_figures(policy: Policy) -> list[Borrowed]:
     """Those that its value rests on. One counts as the lender's own once it differs from both."""
-    if policy.decision.valuation is Valuation.NONE and not policy.line:
+    if policy.decision.valuation is Valuation.NONE and kind_of(policy).has_instalments:
         return []
     unused = {
         "relationship.prior_weight": not policy.counts_later_loans,
-        "economics.collection_costs": not (policy.decision.valuation.follows_lateness or policy.line),
+        "economics.collection_costs": kind_of(policy).has_instalments
+        and not policy.decision.valuation.follows_lateness,
         "economics.default_timing": bool(policy.economics.by_term),
         "economics.recovery_share": bool(policy.economics.by_term),
     }

@@ -47,7 +47,7 @@ def example_loan(policy: Policy, model: Model, book: LoanBook | None) -> Example
     return ExampleLoan(
         policy,
         rate,
-        None if policy.line else schedule_of(amount, usual.term, rate, contract),
+        schedule_of(amount, usual.term, rate, contract) if kind_of(policy).has_instalments else None,
         [
             *_of_limits(loan, policy),
             *_of_experience(loan, policy, model),
@@ -72,7 +72,7 @@ def typical_amount(policy: Policy, model: Model, book: LoanBook | None) -> float
 
 def _of_limits(loan: Loans, policy: Policy) -> Iterator[str]:
     for check in loan_limits(loan, policy.limits):
-        if not check.failed[0] or (policy.line and check.field != "rate"):
+        if not check.failed[0] or check.field not in kind_of(policy).chosen_by_applicant:
             continue
         if check.name == "max_apr":
             yield tr(

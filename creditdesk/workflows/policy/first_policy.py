@@ -11,6 +11,7 @@ import numpy as np
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.decision.pricing import HIGHEST_RATE, SHARE_THAT_PAYS, rate_that_pays
+from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.progress import Progress
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.files.tables import Table
@@ -98,7 +99,11 @@ class SetUp:
         loans = book.loans(policy)
         relationship, _ = learn_relationship(book, loans, model, policy.relationship)
         policy = self._with_stated(policy.changed({"relationship": relationship}))
-        if not self._guesses_rate or policy.line or not len(some := with_amounts(book, policy)):
+        if (
+            not self._guesses_rate
+            or not kind_of(policy).has_instalments
+            or not len(some := with_amounts(book, policy))
+        ):
             return policy
         some = some.take(np.arange(0, len(some), max(1, len(some) // _ENOUGH_LOANS)))
         rate = (

@@ -11,6 +11,7 @@ from creditdesk.engine.decision.backtest.backtest import Backtest
 from creditdesk.engine.decision.backtest.breakdowns import Band, value_bands
 from creditdesk.engine.decision.loan_book import LoanBook, Rejected
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.lifetimes.completion import MONTHS_TO_RECOVER, done_recovering
@@ -126,7 +127,11 @@ def read_book(
         *taken_for(meanings, told),
         *fates.notes,
     ]
-    if policy.contract.is_plain and not policy.line and (applications.term % 1 > 0).mean() > 0.1:
+    if (
+        policy.contract.is_plain
+        and kind_of(policy).has_instalments
+        and (applications.term % 1 > 0).mean() > 0.1
+    ):
         notes.append(
             tr(
                 "Many of these loans ran for weeks or days, but the product is monthly, so their values are rough. "

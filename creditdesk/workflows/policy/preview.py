@@ -18,6 +18,7 @@ from creditdesk.engine.decision.checks import (
 from creditdesk.engine.decision.decide import Decisions
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.fields.computed import sources
 from creditdesk.engine.scoring.contract import Model, population_weights
 from creditdesk.engine.text import first_few
@@ -116,7 +117,11 @@ def _budget_not_on_file(policy: Policy, model: Model, book: LoanBook) -> list[st
 def with_amounts(book: LoanBook, policy: Policy) -> LoanBook:
     """The loans that can be valued."""
     blank = np.isnan(book.applications.amount)
-    return book.take(~blank) if policy.loan.amount is None and not policy.line and blank.any() else book
+    return (
+        book.take(~blank)
+        if policy.loan.amount is None and kind_of(policy).has_instalments and blank.any()
+        else book
+    )
 
 
 def _causes(decisions: Decisions, weights: Floats) -> tuple[list[Cause], list[Example]]:

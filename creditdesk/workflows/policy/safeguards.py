@@ -10,6 +10,7 @@ import numpy as np
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy, Safeguards
 from creditdesk.engine.decision.pricing import HIGHEST_RATE
+from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.fields.schema import FEW_TERMS
 from creditdesk.engine.loans.terms import LONGEST_TERM
 from creditdesk.engine.records import InvalidRecord
@@ -38,7 +39,7 @@ def with_limits(policy: Policy, model: Model, book: LoanBook | None) -> Policy:
     proposed: dict[str, Any] = {
         "max_rate": round_up(max(highest_rate, usual.rate, *(band.rate for band in policy.pricing)))
     }
-    if policy.line:  # which has limits of its own, and no term
+    if not kind_of(policy).has_instalments:  # a line has limits of its own, and no term
         return _filled(policy, "limits", proposed)
     if past.amount_range:
         least, most = past.amount_range

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.loan_book import LoanBook
+from creditdesk.engine.decision.needs import refuse_unmet_needs
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.records import content_hash
@@ -70,7 +71,8 @@ def create_workspace(
     """A new workspace with its first product, whole or not at all."""
     require_new(path)
     with replacing(path) as temporary, open_workspace(temporary, create=True) as workspace:
-        adopt(workspace, policy, model, book, "Set up from past loans.", knowingly=knowingly)
+        note = "Set up without past loans." if book is None else "Set up from past loans."
+        adopt(workspace, policy, model, book, note, knowingly=knowingly)
 
 
 def product_names(workspace: Workspace) -> dict[int, str]:
@@ -193,6 +195,7 @@ def activate_in(
             tr("Another product is already called '{name}'. Choose a different name.", name=policy.name)
         )
     inputs_of(fitted.inputs, policy)  # refuses a policy that reads a protected column
+    refuse_unmet_needs(fitted, policy)
     if product_id is None:
         product_id = catalogue.add_product(db, policy.name)
     policy_hash = keep(db, policy)

@@ -9,6 +9,7 @@ from creditdesk.engine.arrays import Flags
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.appraisal import Appraisal
 from creditdesk.engine.decision.checks import cutoff_checks
+from creditdesk.engine.decision.needs import refuse_unmet_needs
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import ProductKind, kind_of
 from creditdesk.engine.decision.reasons import (
@@ -89,9 +90,7 @@ class Decisions(Appraisal):
         if not rows.any():
             return fails, pays
         best = best_scores(self.scores, self.model)[rows]
-        values = self.valuer.take(rows).for_applicants(
-            self.model.settings.default_probability(best), self.known_term
-        )
+        values = self.valuer.take(rows).for_applicants(self.model.risk_at(best), self.known_term)
         for check in cutoff_checks(best, values, self.policy):
             if check.failed.any():
                 fails[rows] |= check.failed & self.given(check.verdict)[rows]
@@ -142,5 +141,6 @@ def decide_checked(
     version: str = VERSION,
 ) -> Decisions:
     """For applications that are known to have no `problems`, as the form's are at each keystroke."""
+    refuse_unmet_needs(model, policy)
     kind = kind_of(policy, as_first_released=version == FIRST_VERSION)
     return Decisions(**vars(kind.appraise(applications, model, held_out)), model=model, kind=kind)

@@ -47,9 +47,9 @@ class Figures:
     """Yearly, as a fraction."""
     payment: float | None
     """The regular instalment, unrounded; None for a credit line."""
-    score: float
-    default_probability: float
-    """The risk that the loan was valued with."""
+    score: float | None
+    default_probability: float | None
+    """The risk that the loan was valued with. It and the score are None where the model gives none."""
     value_if_repaid: float | None
     """Today's worth of the loan to the lender, if it is repaid."""
     value_if_default: float | None

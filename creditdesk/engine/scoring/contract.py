@@ -140,6 +140,7 @@ class Scores:
 
     score: Floats
     default_probability: Floats
+    """NaN unless the model `knows_risk`, as the score is unless it `has_score`."""
     contributions: Floats
     """Points by characteristic. With the model's `base_points` they sum to the score."""
     unseen: Flags
@@ -198,8 +199,10 @@ class Training(Record):
         )
         return summary.model_copy(update={"rows": len(loans), "bads": int(loans.bad.sum())})
 
-    def share_below(self, score: float) -> float:
-        """The share of past applicants who scored less."""
+    def share_below(self, score: float) -> float | None:
+        """The share of past applicants who scored less; None if there were none."""
+        if not self.score_shares:
+            return None
         return float(np.interp(score, self.score_edges, np.cumsum([0, *self.score_shares])))
 
 
@@ -248,6 +251,19 @@ class Model(Document):
     def score_alone(self, applicants: Columns) -> Floats:
         """Without the contributions, which cost some methods far more than the score."""
         return self.score(applicants).score
+
+    @property
+    def has_score(self) -> bool:
+        return True
+
+    @property
+    def knows_risk(self) -> bool:
+        """If not, nothing is valued, and cutoffs on the score, rules and affordability decide."""
+        return True
+
+    def risk_at(self, score: Floats) -> Floats:
+        """The probability of default at these scores."""
+        return self.settings.default_probability(score) if self.knows_risk else np.full(len(score), np.nan)
 
     def details(self) -> list[Detail]:
         """What an analyst is shown of the fit, in the window and in the model report."""

@@ -34,7 +34,11 @@ def _scores_soundly(model: Model) -> bool:
     model.familiarity.is_unusual(model.inputs, applicants)
     if scores.contributions.shape != (_APPLICANTS, width):
         raise ValueError
-    figures = (scores.score, scores.default_probability, scores.contributions)
+    figures = (
+        scores.score,
+        scores.contributions,
+        *([scores.default_probability] if model.knows_risk else []),
+    )
     return all(np.isfinite(values).all() for values in figures)
 
 

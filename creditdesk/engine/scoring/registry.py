@@ -31,6 +31,8 @@ _MODULES = {
     "selection-probit": "methods.selection_probit",
     "latent-quality": "methods.latent",
 }
+# Models that are not fitted to past loans, each with its module and class.
+_GIVEN = {"rules-only": ("rules_only", "RulesOnly")}
 
 
 class _Methods(Mapping[str, Method]):
@@ -147,6 +149,10 @@ def _lifetimes(loans: PastLoans, model: Model, method: Method) -> Lifetimes | No
 
 def model_class(values: Mapping[str, Any]) -> type[Model]:
     """The class that a model file's contents belong to."""
+    if values["method"] in _GIVEN:
+        module, name = _GIVEN[values["method"]]
+        given: type[Model] = getattr(import_module(f"creditdesk.engine.scoring.{module}"), name)
+        return given
     method = method_named(values["method"])
     return segmented_class(method) if "segments" in values else method.model
 

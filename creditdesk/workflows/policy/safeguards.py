@@ -20,7 +20,7 @@ from creditdesk.language import tr
 from creditdesk.workflows.policy.budget_columns import Part, find_budget_columns
 from creditdesk.workflows.policy.rounding import round_down, round_up
 
-_RARELY, _HIGHEST_RISK = 0.05, 0.35
+_RARELY, _HIGHEST_RISK, _WITH_NO_PAST = 0.05, 0.35, 0.2
 Proposal = Callable[[Policy, Model, LoanBook | None], Policy]
 
 
@@ -70,16 +70,30 @@ def with_limits(policy: Policy, model: Model, book: LoanBook | None) -> Policy:
 def with_risk_referral(policy: Policy, model: Model, book: LoanBook | None) -> Policy:
     """Above the risk of all but one past loan in twenty. However risky the book, a person sees the worst."""
     training = model.training
+    if not model.knows_risk:
+        return policy
     if book:
         score = np.quantile(book.score, _RARELY)
-    else:
+    elif training.score_shares:
         score = np.interp(_RARELY, np.cumsum([0, *training.score_shares]), training.score_edges)
-    risk = float(model.settings.default_probability(np.array([score]))[0])
+    else:
+        return _filled(policy, "decision", {"refer_above_probability": _WITH_NO_PAST})
+    risk = float(model.risk_at(np.array([score]))[0])
     return _filled(policy, "decision", {"refer_above_probability": min(round_up(risk), _HIGHEST_RISK)})
 
 
 def with_safeguards(policy: Policy, model: Model, book: LoanBook | None) -> Policy:
+    """Each guards the risk or the value, so a model with neither has no use for them."""
+    if not model.knows_risk:
+        return policy
     return policy.changed({"safeguards": dict.fromkeys(Safeguards.model_fields, True)})
+
+
+def ignores_the_score(policy: Policy, model: Model) -> bool:
+    """With no risk behind it, a score counts only where a cutoff or a rule reads it."""
+    cutoffs = (policy.decision.min_score, policy.decision.refer_below_score)
+    read = {name for rule in policy.rules for condition in rule.conditions for name in condition.fields}
+    return model.has_score and not model.knows_risk and cutoffs == (None, None) and "loan.score" not in read
 
 
 @dataclass(frozen=True)

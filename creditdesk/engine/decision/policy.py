@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from creditdesk.engine.arrays import Floats
 from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.decision.affordability import Affordability
+from creditdesk.engine.decision.bureau import Bureau
 from creditdesk.engine.decision.policy_sections import (
     Cutoffs,
     Limits,
@@ -37,6 +38,7 @@ from creditdesk.language import tr
 __all__ = [
     "POLICY_FORMAT",
     "SINCE_FORMAT_2",
+    "Bureau",
     "Cutoffs",
     "Fee",
     "Limits",
@@ -50,7 +52,7 @@ __all__ = [
 ]
 
 POLICY_FORMAT = 2
-SINCE_FORMAT_2 = ("fields", "affordability", "safeguards", "fees", "pricing", "security")
+SINCE_FORMAT_2 = ("fields", "affordability", "safeguards", "fees", "pricing", "security", "bureau")
 _UNDESCRIBED = FieldDescription()
 
 
@@ -79,6 +81,7 @@ class Policy(Document):
     pricing: tuple[PriceBand, ...] = Field((), max_length=50)
     security: Security | None = None
     affordability: Affordability | None = None
+    bureau: Bureau | None = None
     fields: dict[Annotated[str, Field(min_length=1, max_length=200)], FieldDescription] = Field(
         {}, max_length=500
     )

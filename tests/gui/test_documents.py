@@ -37,7 +37,7 @@ def test_a_notice_waits_for_the_template(user, window, tmp_path, workspace, prod
 
     user.dialogs.extend([write, fill_in])
     user.files.append(tmp_path / "notice.pdf")
-    view.show_notice()
+    view.papers.show_notice()
     assert (tmp_path / "notice.pdf").read_bytes().startswith(b"%PDF")
 
 

@@ -1,33 +1,24 @@
 """One log entry in full."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Figures, Logged
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.gui import formats
-from creditdesk.gui.documents.notice import NoticeDialog
+from creditdesk.gui.documents.menu import PapersButton
 from creditdesk.gui.documents.pages import LOCAL
-from creditdesk.gui.documents.preview import PrintPreview
-from creditdesk.gui.documents.template import edit_template
 from creditdesk.gui.session import Session
-from creditdesk.gui.tasks import wait_for
-from creditdesk.gui.widgets.basics import column, label, menu_button, row, say
+from creditdesk.gui.widgets.basics import column, label, row, say
 from creditdesk.gui.widgets.details import answer_in_words
 from creditdesk.gui.widgets.fields import day_in_words
 from creditdesk.gui.widgets.figures import PAST_TENSE, VERBS, VerdictBanner
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.reports.document import Document, Formats
 from creditdesk.reports.loan_words import further_terms, payment_label, rate_in_words, term_in_words
-from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
-from creditdesk.workflows.access import note_export
-from creditdesk.workflows.applications import paperwork
 from creditdesk.workflows.applications.form_fields import FormField, asked_of
 from creditdesk.workflows.applications.presentation import presentation_of
 from creditdesk.workflows.log import log_reading
@@ -54,16 +45,7 @@ class EntryView(QWidget):
         )
         self.facts.horizontalHeader().hide()
         self.facts.wrap()
-        self.papers = menu_button(
-            tr("Print"),
-            {
-                tr("Decision sheet…"): self.show_sheet,
-                tr("Decline notice…"): self.show_notice,
-                tr("Counter-offer…"): lambda: self.show_notice(counter_offer=True),
-                tr("Repayment schedule…"): self.show_schedule,
-                tr("Edit the notice template…"): lambda: edit_template(self, session.workspace),
-            },
-        )
+        self.papers = PapersButton(session)
         self.buttons = row(*actions, self.papers, None)
         self.setLayout(column(self.banner, self.reasons, (self.facts, 1), self.buttons))
 
@@ -89,9 +71,7 @@ class EntryView(QWidget):
         if logged.personal and logged.personal.note:
             said.insert(0, tr("Officer's reason: {note}", note=logged.personal.note))
         say(self.reasons, "\n".join(said))
-        for notice in self.papers.menu().actions()[1:3]:
-            notice.setEnabled(entry.decision is Verdict.DECLINE)
-        self.papers.menu().actions()[3].setEnabled(entry.figures.payment is not None)
+        self.papers.display(logged)
         workspace = self._session.workspace
         policy = log_reading.policy_of(workspace, logged)
         asked = asked_of(products.model(workspace, entry.model_hash), policy)
@@ -100,46 +80,7 @@ class EntryView(QWidget):
         self.facts.scrollToTop()
 
     def offer_papers(self, over: QWidget) -> None:
-        """Under the applicant's name, since the Desk may have moved on to the next."""
-        menu, personal = QMenu(over), self.logged and self.logged.personal
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        if personal:
-            who = f"{personal.application.reference}  {personal.application.name}"
-            menu.addAction(who.replace("&", "&&")).setEnabled(False)
-        menu.addActions(papers := self.papers.menu().actions())
-        menu.popup(over.mapToGlobal(over.rect().center()))
-        menu.setActiveAction(papers[0])
-
-    def show_sheet(self) -> None:
-        self._show(paperwork.sheet_for, tr("Decision sheet"), "Decision sheet")
-
-    def show_schedule(self) -> None:
-        self._show(paperwork.schedule_for, tr("Repayment schedule"), "Repayment schedule")
-
-    def _show(
-        self, write: Callable[[Workspace, str, Formats], Document], title: str, in_the_log: str
-    ) -> None:
-        if (logged := self.logged) is None:
-            return
-        workspace = self._session.workspace
-        document = wait_for(self, tr("Preparing…"), lambda _: write(workspace, logged.hash, LOCAL))
-        preview = PrintPreview(self, title)
-        preview.display(document)
-        preview.issued.connect(lambda: note_export(workspace, f"{in_the_log} of entry {logged.number}"))
-        preview.ask()
-
-    def show_notice(self, *, counter_offer: bool = False) -> None:
-        if (logged := self.logged) is None:
-            return
-        workspace = self._session.workspace
-        notice = wait_for(
-            self,
-            tr("Preparing…"),
-            lambda _: paperwork.notice_for(workspace, logged.hash, counter_offer=counter_offer),
-        )
-        dialog = NoticeDialog(self, workspace, notice)
-        dialog.issued.connect(lambda: note_export(workspace, dialog.subject))
-        dialog.ask()
+        self.papers.pop_up(over)
 
 
 def _as_quoted(figures: Figures, currency: str | None) -> Iterator[Fact]:

@@ -86,9 +86,9 @@ def test_a_weekly_loan_with_a_fee_goes_to_a_printed_schedule(user, desk_of, prin
     assert "Amount financed $950.00" in panel.schedule.totals.text()
     quotation = printed(panel.schedule.print.click, "weekly-quotation")
     record(desk, Verdict.APPROVE)
-    approved = printed(desk.entry.show_schedule, "weekly-schedule")
+    approved = printed(desk.entry.papers.show_schedule, "weekly-schedule")
     assert ("not an offer" in quotation, "As approved" in approved) == (True, True)
-    for paper in (quotation, approved, printed(desk.entry.show_sheet, "weekly-sheet")):
+    for paper in (quotation, approved, printed(desk.entry.papers.show_sheet, "weekly-sheet")):
         for words in (
             "52 weeks",
             "APR 23.41%",
@@ -121,9 +121,9 @@ def test_a_secured_car_loan_goes_to_a_printed_schedule(user, desk_of, printed):
     )
     record(desk, Verdict.APPROVE)
     assert "1 02/28/2027 132.86 40.00 92.86 3,907.14 2 03/31/2027" in printed(
-        desk.entry.show_schedule, "car-schedule"
+        desk.entry.papers.show_schedule, "car-schedule"
     )
-    assert "Loan-to-value 80.0%" in printed(desk.entry.show_sheet, "car-sheet")
+    assert "Loan-to-value 80.0%" in printed(desk.entry.papers.show_sheet, "car-sheet")
 
 
 @pytest.fixture
@@ -173,5 +173,5 @@ def test_an_officers_own_counter_offer_is_checked_first(user, priced, printed):
             assert ("Largest amount" in dialog.refusal.label.text()) is not passes
         assert "2400.00 over 24 months at 12.00%, its band's being" in dialog.subject
 
-    letter = printed(lambda: priced.entry.show_notice(counter_offer=True), "counter-offer", give_terms)
+    letter = printed(lambda: priced.entry.papers.show_notice(counter_offer=True), "counter-offer", give_terms)
     assert "Yearly rate 12.00% flat APR 21.57% Monthly payment $124.00" in letter

@@ -79,7 +79,7 @@ def monitor(
     """Report volumes, outcomes, drift, overrides and protected groups."""
     from creditdesk.workflows import exports
     from creditdesk.workflows.log import log_reading
-    from creditdesk.workflows.monitoring import cases, monitoring, outcomes
+    from creditdesk.workflows.monitoring import monitoring, outcomes
 
     for path in filter(None, (out, summary)):
         exports.require_workbook(path)
@@ -89,7 +89,7 @@ def monitor(
     again = "To get the reports, run it again without --outcomes."
     with shared.signed_in(workspace) as opened, in_steps(again) as done:
         if files:
-            schemas = cases.schemas(opened, product)
+            schemas = outcomes.active_schemas(opened, product)
             read = [_read(path, schemas, told) for path in files]
             with shared.progress_bar("Importing") as progress:
                 imported = outcomes.import_outcomes(opened, read, product, progress)

@@ -22,7 +22,9 @@ from creditdesk.workflows.access import exporting
 from creditdesk.workflows.exports import SYNTHETIC, Fact, require_workbook
 from creditdesk.workflows.log.log_reading import require_period
 from creditdesk.workflows.monitoring import provision
-from creditdesk.workflows.monitoring.cases import Read, Reading, read_cases
+from creditdesk.workflows.monitoring.cases import read_cases
+from creditdesk.workflows.monitoring.read import Read
+from creditdesk.workflows.monitoring.reading import Reading
 from creditdesk.workflows.samples.sample import is_sample
 
 

@@ -24,14 +24,15 @@ from creditdesk.files.tables import Table
 from creditdesk.language import tr
 from creditdesk.store import outcomes
 from creditdesk.store.workspace import Workspace
+from creditdesk.workflows import products
 from creditdesk.workflows.access import acting
 from creditdesk.workflows.importing import life_columns, roles
 from creditdesk.workflows.importing.ages import read_loan_dates
 from creditdesk.workflows.importing.arrears import Arrears, propose_arrears, read_arrears
 from creditdesk.workflows.importing.cash import CashColumns, read_cash
 from creditdesk.workflows.importing.endings import Ending, Endings, by_words, rows_with
-from creditdesk.workflows.monitoring.cases import Reading
 from creditdesk.workflows.monitoring.outcome_dates import day_of, propose_as_of
+from creditdesk.workflows.monitoring.reading import Reading
 
 _GOOD = re.compile(
     r"good|(fully )?(re)?paid( off| in full| up)?|settled( early)?|(no|not|non)[ -]default(ed)?"
@@ -89,6 +90,13 @@ class ImportedOutcomes:
                 references=first_few(self.approved_again),
             )
         return said
+
+
+def active_schemas(workspace: Workspace, product: str | None) -> list[Schema]:
+    """Of the active models."""
+    names = products.product_names(workspace)
+    wanted = (key for key, name in names.items() if not product or name.casefold() == product.casefold())
+    return [products.active(workspace, key).model.inputs for key in wanted]
 
 
 def propose_columns(table: Table, schemas: Sequence[Schema]) -> OutcomeFile:

@@ -52,8 +52,8 @@ from creditdesk.workflows.importing.endings import (
 )
 from creditdesk.workflows.importing.intake import assumptions, read_applications
 from creditdesk.workflows.importing.unmarked import with_unmarked_running
-from creditdesk.workflows.monitoring.cases import Read
 from creditdesk.workflows.monitoring.outcome_dates import EPOCH
+from creditdesk.workflows.monitoring.read import Read
 from creditdesk.workflows.policy.loan_books import propose_cash_columns
 
 _USUAL_ARREARS = MISSED_IF_DEFAULTED - 1

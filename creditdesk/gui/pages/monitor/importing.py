@@ -22,7 +22,7 @@ from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows.importing import roles
 from creditdesk.workflows.importing.arrears import Arrears
-from creditdesk.workflows.monitoring import cases, outcomes
+from creditdesk.workflows.monitoring import outcomes
 from creditdesk.workflows.monitoring.outcomes import OutcomeFile
 
 _MEANINGS = [
@@ -49,7 +49,7 @@ class MeaningStep(Step):
     def __init__(self, session: Session, product: str | None, file: FileStep) -> None:
         super().__init__()
         self._session, self._product, self._file = session, product, file
-        self._schemas = cases.schemas(session.workspace, product)
+        self._schemas = outcomes.active_schemas(session.workspace, product)
         self._table: Table | None = None
         self._counts: dict[str, int] = {}
         self.imported: outcomes.ImportedOutcomes | None = None

@@ -85,7 +85,7 @@ def test_typing_goes_on_behind_a_slow_save_and_is_saved_once(user, window, page,
     with colleague(workspace, blocks_readers=True):
         for name in ("A", "An", "Ann"):
             user.type(page.form.fields["name"], name)
-            pause_in(page)
+            pause_in(page.autosave)
         user.qtbot.waitUntil(window.saving_notice.isVisible)
         assert QApplication.activeModalWidget() is None
     user.qtbot.waitUntil(lambda: not page.state.is_unsaved, timeout=60_000)
@@ -99,7 +99,7 @@ def test_recording_waits_its_turn(user, page, workspace, product, type_applicati
     with colleague(workspace) as release:
         type_application(page, applicants.iloc[0].to_dict() | {"Name": "Ann"})
         if is_saving:
-            pause_in(page)
+            pause_in(page.autosave)
         with once_it_shows_waiting(release):
             page.record(Verdict.DECLINE, "Why")
     user.wait(page)
@@ -111,7 +111,7 @@ def test_a_time_out_keeps_the_form(impatient, user, page, workspace, product, ty
     with colleague(workspace):
         type_application(page, applicants.iloc[0].to_dict() | {"Name": "Ann"})
         typed = page.form.application
-        pause_in(page)
+        pause_in(page.autosave)
         user.wait(page)
         assert ["Try again in a moment" in told for told in user.told] == [True]
         with pytest.raises(CreditDeskError, match="Try again in a moment"):
@@ -182,11 +182,11 @@ def test_a_quick_save_shows_nothing(user, window, page, workspace, product, monk
             return False
 
     monkeypatch.setattr(tasks, "_SECONDS_UNNOTICED", 60)  # so that any computer is quick
-    page._saver._patience.setInterval(60_000)
+    page.autosave._saver._patience.setInterval(60_000)
     shown, watch = [], Shown()
     QApplication.instance().installEventFilter(watch)
     user.type(page.form.fields["name"], "Ann")
-    pause_in(page)
+    pause_in(page.autosave)
     page.start_new()
     QApplication.instance().removeEventFilter(watch)
     assert (shown, queue_of(workspace, product)) == ([], [("Ann", "OPEN")])

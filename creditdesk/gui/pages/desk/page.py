@@ -1,39 +1,33 @@
 """The Desk page."""
 
-from collections.abc import Iterator
-from concurrent.futures import Future, wait
-from contextlib import contextmanager, suppress
+from concurrent.futures import wait
 from itertools import pairwise
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton
 
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui import messages
+from creditdesk.gui.pages.desk.autosave import Autosave
 from creditdesk.gui.pages.desk.explanation import doubt_in_words
 from creditdesk.gui.pages.desk.form import ApplicationForm
 from creditdesk.gui.pages.desk.override import OverrideDialog
 from creditdesk.gui.pages.desk.queue import QueuePanel
 from creditdesk.gui.pages.desk.recommendation import RecommendationPanel
-from creditdesk.gui.pages.desk.sharing import SharingNotices
 from creditdesk.gui.pages.log.entry import EntryView
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.session import Session
-from creditdesk.gui.tasks import Runner, Saver, shut_down_runners
+from creditdesk.gui.tasks import Runner, shut_down_runners
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Scrolling, Stack, button, card, column, label, on_keys, row
 from creditdesk.gui.widgets.figures import PAST_TENSE
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
-from creditdesk.store.refusals import Unreachable
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.applications.advice import Advice, NotReady
 from creditdesk.workflows.applications.desk_session import DeskSession
 from creditdesk.workflows.applications.doubts import Doubt
 
-_PAUSE_BEFORE_SAVING_MS = 700
 _SECONDS_BEFORE_SAYING_SO = 0.04
 
 
@@ -44,8 +38,7 @@ class DeskPage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.state = DeskSession(session.workspace, session.product)
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_BEFORE_SAVING_MS)
-        self._saver = Saver(self)
+        self.autosave = Autosave(self, session, self.state)
         self.queue, self._form_area, self._right = QueuePanel(session), Scrolling(), Stack()
         self._title = label("", "title")
         self._cancel = button(
@@ -60,12 +53,11 @@ class DeskPage(Page):
         queue_card = card(self.queue, margin=GAP + 2)
         queue_card.setFixedWidth(self.fontMetrics().averageCharWidth() * 22 + 90)
         form_card = card(row((self._title, 1), self._cancel, self._remove), (self._form_area, 1))
-        self.notices = SharingNotices(session, self.state, self._saver)
+        self.notices = self.autosave.notices
         self.setLayout(column(self.notices, (row(queue_card, (form_card, 2), (card(self._right), 3)), 1)))
 
-        self._pause.timeout.connect(self._save_quietly)
-        self._saver.pace_changed.connect(session.saving_pace_changed)
-        self.notices.looked.connect(self._catch_up)
+        self.autosave.saved.connect(self._show_saved)
+        self.notices.looked.connect(self.queue.refresh)
         self.notices.mine_wanted.connect(self._keep_mine)
         self.notices.theirs_wanted.connect(self._show_theirs)
         self.queue.server_lost.connect(self.notices.say_offline)
@@ -119,7 +111,7 @@ class DeskPage(Page):
         offer_results(self, self.session, batch)
 
     def open(self, queued: Queued | None) -> None:
-        self._saver.finish()
+        self.autosave.finish()
         self.state.open(queued)
         self._show_opened()
 
@@ -135,43 +127,14 @@ class DeskPage(Page):
         self.state.application = self.form.application  # a draft's text may read as a number in this locale
 
     def flush(self) -> None:
-        self._pause.stop()
-        self._saver.finish()
-        with self.notices.watching():
-            was_saved = self.state.save()
-        if was_saved:
-            self._show_saved()
+        self.autosave.flush()
 
     def _show_saved(self) -> None:
         self._update_heading()
         self.session.queue_changed.emit()
 
-    def _save_meanwhile(self, *unsaid: type[CreditDeskError]) -> None:
-        application = self.state.application
-
-        def take(ended: Future[Queued]) -> None:
-            with suppress(*unsaid), self.notices.watching():
-                self.state.take_saved(ended.result(), application)
-                self._show_saved()
-
-        if job := self.state.saving():
-            self._saver.save(job, take)
-
-    def _save_quietly(self) -> None:
-        """The notices say what stands in the way. While the server is away, typing does not wait for it."""
-        if self._saver.is_busy:
-            self._pause.start()
-        elif not self.notices.is_offline:
-            self._save_meanwhile(Unreachable, desk.ChangedMeanwhile)
-
-    def _catch_up(self) -> None:
-        if not (self._pause.isActive() or self._saver.is_busy) and self.notices.clash.isHidden():
-            self._save_meanwhile(CreditDeskError)  # a refusal was shown when typing paused
-        self.queue.refresh()
-
     def _keep_mine(self) -> None:
-        self._saver.finish()
-        with self.notices.watching():
+        with self.autosave.held():
             self.state.save_over_theirs()
         self._show_opened()
         self.session.queue_changed.emit()
@@ -199,7 +162,7 @@ class DeskPage(Page):
     def record(self, decision: Verdict, note: str = "") -> None:
         session = self.session
         try:
-            with self._saving_held(), self.notices.watching():
+            with self.autosave.held():
                 logged = self.state.record(decision, note, self._confirm)
         except desk.PolicyChanged:
             session.refresh()
@@ -220,18 +183,6 @@ class DeskPage(Page):
         self.form.fields["name"].editor.setFocus()
         session.queue_changed.emit()
         session.log_changed.emit()
-
-    @contextmanager
-    def _saving_held(self) -> Iterator[None]:
-        """A save that started behind a question would race the recording, and queue the application twice."""
-        was_due = self._pause.isActive()
-        self._pause.stop()
-        try:
-            self._saver.finish()
-            yield
-        finally:
-            if was_due and self.state.is_unsaved:
-                self._pause.start()
 
     def _confirm(self, doubt: Doubt) -> None:
         self.form.confirm(doubt.field, doubt_in_words(doubt))
@@ -285,7 +236,7 @@ class DeskPage(Page):
 
     def _edited(self) -> None:
         self.state.edit(self.form.application)
-        self._pause.start()
+        self.autosave.after_a_pause()
         self._update()
 
     def _update_heading(self) -> None:

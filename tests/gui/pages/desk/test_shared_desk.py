@@ -28,8 +28,8 @@ def look(user, page):
 
 def type_and_pause(user, page, name):
     user.type(page.form.fields["name"], name)
-    page._pause.stop()
-    page._pause.timeout.emit()
+    page.autosave._pause.stop()
+    page.autosave._pause.timeout.emit()
     user.wait(page)
 
 

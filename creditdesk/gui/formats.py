@@ -41,6 +41,10 @@ def _left_to_right(text: str) -> str:
     return f"\u200e{text}\u200e" if is_mixed else text
 
 
+def score(points: float | None) -> str:
+    return NO_FIGURE if points is None else f"{points:.0f}"
+
+
 def signed(value: float, places: int = 0) -> str:
     return ("+" if round(value, places) > 0 else "") + number(value, places)
 

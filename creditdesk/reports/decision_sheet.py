@@ -26,14 +26,7 @@ def decision_sheet(
         ("Decided by", entry.officer),
         ("Decided on", formats.day(entry.recorded_at.astimezone().date())),
         ("Recommendation", f"{recommended} (overridden)" if entry.is_override else recommended),
-        ("Score", formats.number(loan.score, 0)),
-        ("Risk of default", formats.percent(loan.default_probability, 1)),
-        (
-            "Expected value"
-            if loan.this_loan == loan.expected_value
-            else "Expected value, with later business",
-            formats.money(loan.expected_value, currency, 2),
-        ),
+        *_assessment(loan, currency, formats),
     ]
     if loan.listed_rate is not None:
         changed = ", changed by the officer" if loan.is_rate_changed else ""
@@ -68,6 +61,18 @@ def decision_sheet(
         f"model {entry.model_hash[:12]} · CreditDesk {entry.engine}"
     )
     return Document(f"Decision sheet {logged.number}", "".join(parts), footer, is_synthetic, one_page=True)
+
+
+def _assessment(loan: Figures, currency: str | None, formats: Formats) -> Iterator[tuple[str, str]]:
+    if loan.score is not None:
+        yield "Score", formats.number(loan.score, 0)
+    if loan.default_probability is None:
+        yield "Risk and value", "Not estimated"
+        return
+    yield "Risk of default", formats.percent(loan.default_probability, 1)
+    is_alone = loan.this_loan == loan.expected_value
+    title = "Expected value" if is_alone else "Expected value, with later business"
+    yield title, formats.money(loan.expected_value, currency, 2)
 
 
 def _affordability(loan: Figures, policy: Policy, formats: Formats) -> str:

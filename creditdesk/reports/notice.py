@@ -37,7 +37,10 @@ def declined_application(logged: Logged) -> Application:
         raise CreditDeskError(
             tr("A notice must give reasons, and this entry has none. Correct the decision.")
         )
-    own_score = re.compile(rf"\bscor\w*\D{{0,20}}\b{logged.entry.figures.score:.0f}\b", re.IGNORECASE)
+    score = logged.entry.figures.score
+    own_score = (
+        _INTERNAL if score is None else re.compile(rf"\bscor\w*\D{{0,20}}\b{score:.0f}\b", re.IGNORECASE)
+    )
     for reason in logged.reasons_given:
         if found := _INTERNAL.search(reason) or own_score.search(reason):
             raise CreditDeskError(

@@ -62,6 +62,7 @@ def logged_risks(db: sa.Connection, product: str, references: Collection[str]) -
     return {
         reference: LoggedRisk(found["default_probability"], _months(found.get("contract"), found["term"]))
         for reference, found in figures.items()
+        if found["default_probability"] is not None
     }
 
 

@@ -110,8 +110,13 @@ def risks_of(
     if logged:
         then, term = np.array([logged.get(reference, (np.nan, 1)) for reference in accounts.ids]).T
         fill(Basis.LOGGED, everyone, _repeated(then, 12 / term))
-    if Basis.NONE.name in basis and model and (applicants := as_applicants(accounts, model)):
-        over_term = model.settings.default_probability(model.score_alone(applicants))
+    if (
+        Basis.NONE.name in basis
+        and model
+        and model.knows_risk
+        and (applicants := as_applicants(accounts, model))
+    ):
+        over_term = model.risk_at(model.score_alone(applicants))
         fill(Basis.MODEL, everyone, _repeated(over_term, 12 / (model.inputs.typical_term or usual_term)))
     if Basis.NONE.name in basis and windows:
         details = behaviour.application_details(accounts)

@@ -112,15 +112,12 @@ def safeguard_checks(
 
 def cutoff_checks(score: Floats, values: Values, policy: Policy) -> Iterator[Check]:
     cutoffs, value, risk = policy.decision, values.expected_value, values.default_probability
-    not_enough = value <= cutoffs.approve_above
-    no_refer_band = cutoffs.decline_below == cutoffs.approve_above
-    yield Check("value", "approve_above", Verdict.REFER, not_enough)
-    yield Check(
-        "value",
-        "decline_below",
-        Verdict.DECLINE,
-        not_enough if no_refer_band else value < cutoffs.decline_below,
-    )
+    if cutoffs.valuation is not Valuation.NONE:
+        not_enough = value <= cutoffs.approve_above
+        no_refer_band = cutoffs.decline_below == cutoffs.approve_above
+        too_little = not_enough if no_refer_band else value < cutoffs.decline_below
+        yield Check("value", "approve_above", Verdict.REFER, not_enough)
+        yield Check("value", "decline_below", Verdict.DECLINE, too_little)
     for name, verdict in (("min_score", Verdict.DECLINE), ("refer_below_score", Verdict.REFER)):
         if (cutoff := getattr(cutoffs, name)) is not None:
             yield Check("score", name, verdict, score < cutoff)

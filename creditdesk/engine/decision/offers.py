@@ -12,7 +12,7 @@ from creditdesk.engine.arrays import Floats
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions, decide
-from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.fields.dates import day_of
 from creditdesk.engine.loans.schedule import Schedule, schedule_of
@@ -55,6 +55,7 @@ class Offer:
     """Unrounded. The schedule has what the customer is quoted."""
     default_probability: float
     expected_value: float
+    """Each is NaN where there is none."""
     schedule: Schedule
     listed_rate: float | None
     """That of its price band, if the policy has bands."""
@@ -106,7 +107,11 @@ class _Search:
         self.amount, self.term, self.rate = float(loan.amount[0]), int(loan.term[0]), float(loan.rate[0])
         self.kept_rate = _BY_BAND if self.policy.pricing else self.rate
         self.listed_rate = None if as_asked.listed_rate is None else float(as_asked.listed_rate[0])
-        self.undercuts_its_band = self.listed_rate is not None and self.rate < self.listed_rate
+        # With no value to stop it, the search would go down to a rate of nothing.
+        self.may_cut_the_rate = self.policy.decision.valuation is not Valuation.NONE
+        self.undercuts_its_band = (
+            self.may_cut_the_rate and self.listed_rate is not None and self.rate < self.listed_rate
+        )
 
     def nearest_terms(self) -> Iterator[Offer | None]:
         amounts, rates = self._amounts(), self._rates()
@@ -190,6 +195,8 @@ class _Search:
             return np.unique([self.listed_rate, *(band.rate for band in policy.pricing)])
         ends = [end for end in (limits.max_rate, stops_at_rate(policy)) if end is not None]
         rates = np.unique([*_ROUND_RATES, *ends])
+        if not self.may_cut_the_rate:
+            rates = np.unique(np.maximum(rates, policy.loan.rate))
         highest = min(end for end in (*ends, limits.max_apr) if end is not None)
         return np.asarray(rates[rates <= highest])
 

@@ -49,7 +49,7 @@ class Contribution:
 class LoanInTurn(NamedTuple):
     number: int
     chance_reached: float
-    risk: float
+    risk: float | None
     value: float | None
 
 

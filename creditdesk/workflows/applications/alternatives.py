@@ -8,6 +8,7 @@ from creditdesk.engine.credit_lines.value import LineValuer
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.information import Question, questions_for
 from creditdesk.engine.decision.offers import Offer, offers_for, stops_at_rate
+from creditdesk.engine.decision.policy import Valuation
 from creditdesk.engine.decision.product_kinds import LineKind
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.workflows.applications.advice import Advice
@@ -23,6 +24,8 @@ class Alternatives:
     """The unknown details that could change the decision, the most valuable first."""
     idle_details: list[str]
     """The labels of those that could not."""
+    tried_lower_rates: bool
+    """Below the product's own. Only a value can say that one would pay."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,7 @@ def find_alternatives(advice: Advice, progress: Progress = unwatched) -> Alterna
         passes_as_asked=passes,
         offers=offers,
         stopped_at_rate=None if passes else stops_at_rate(policy),
+        tried_lower_rates=policy.decision.valuation is not Valuation.NONE,
         questions=[question for question in questions if question.could_change],
         idle_details=[policy.label(question.name) for question in questions if not question.could_change],
     )

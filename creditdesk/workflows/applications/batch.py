@@ -10,9 +10,11 @@ import pandas as pd
 from creditdesk.engine.arrays import Column, Columns, Floats
 from creditdesk.engine.decision.budget import funded
 from creditdesk.engine.decision.decide import Decisions, decide
+from creditdesk.engine.decision.needs import refuse_unmet_needs
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.decision.reasons import MOST_REASONS, Reasons, shortfalls
+from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.contract import When, in_months
 from creditdesk.engine.loans.schedule import quoted_fees
 from creditdesk.engine.scoring.contract import Model, Scores
@@ -20,6 +22,7 @@ from creditdesk.engine.scoring.strange_values import score_cautiously
 from creditdesk.files.csv_out import write_csv
 from creditdesk.files.documents import hash_of
 from creditdesk.files.tables import Table
+from creditdesk.language import tr
 from creditdesk.reports.results import results_sheets
 from creditdesk.reports.workbook import write_workbook
 from creditdesk.store.workspace import Transaction, Workspace
@@ -60,6 +63,10 @@ class Batch:
 
 
 def score_table(table: Table, model: Model) -> Batch:
+    if not model.has_score:
+        raise CreditDeskError(
+            tr("This model is of rules only, so it gives no score. Use `decide`, with its policy.")
+        )
     intake = read_applications(table, model.asked, None)
     applicants = intake.applications.take(intake.usable).as_given(model.inputs)
     scores = score_cautiously(model, applicants)
@@ -71,6 +78,7 @@ def score_table(table: Table, model: Model) -> Batch:
 def decide_table(table: Table, model: Model, policy: Policy, budget: float | None = None) -> Batch:
     if policy.model != (model_hash := hash_of(model)):
         policy = policy.changed({"model": model_hash})
+    refuse_unmet_needs(model, policy)
     intake = read_applications(table, model.asked, policy)
     decisions = decide(intake.applications.take(intake.usable), model, policy)
     figures = {

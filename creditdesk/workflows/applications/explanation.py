@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
+import pandas as pd
 
 from creditdesk.engine.decision.checks import (
     BUDGET_UNKNOWN,
@@ -14,11 +15,13 @@ from creditdesk.engine.decision.checks import (
     Check,
     Verdict,
 )
+from creditdesk.engine.decision.inputs import inputs_asked
 from creditdesk.engine.settings import Setting, settings_in
 from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import Advice, Contribution
 from creditdesk.workflows.applications.budget import Budget, budget_of
 from creditdesk.workflows.applications.presentation import presentation_of
+from creditdesk.workflows.importing.intake import detail_names
 
 
 class Ground(Enum):
@@ -82,24 +85,52 @@ class ScoreBreakdown:
     """What the model's method gives besides a score, by title."""
 
 
+@dataclass(frozen=True)
+class RuleResult:
+    name: str
+    verdict: Verdict | None
+    """None if it does not stop the application."""
+    lacks_a_detail: bool
+
+
 def explain(advice: Advice) -> Explanation:
     policy, decisions = advice.policy, advice.decisions
     is_approved = advice.verdict is Verdict.APPROVE
     loses_alone = (advice.figures.this_loan or 0) < 0
-    repaid = int(decisions.valuer.repaid_loans[0])
+    repaid = int(decisions.valuer.repaid_loans[0]) if decisions.model.knows_risk else 0
     share = float(policy.relationship.risk_after(np.ones(1), repaid)[0]) if repaid else 1.0
-    unknown = sum(item.value is None for item in advice.contributions)
+    blanks = _blanks(advice)
     return Explanation(
         causes=causes_of(advice),
         is_less_than_asked=is_approved and bool(advice.application.amount[0] > decisions.loans.amount[0]),
         passes_on_later_loans=is_approved and policy.counts_later_loans and loses_alone,
         repaid_loans=repaid,
         share_of_a_newcomers_risk=share,
-        unknown_details=unknown,
-        is_mostly_unknown=2 * unknown > len(advice.contributions),
+        unknown_details=sum(blanks),
+        is_mostly_unknown=2 * sum(blanks) > len(blanks),
         is_unusual=advice.is_unusual,
         budget=budget_of(advice),
     )
+
+
+def _blanks(advice: Advice) -> list[bool]:
+    """Among what is scored or, with no score, among all that is asked."""
+    if (model := advice.decisions.model).has_score:
+        return [item.value is None for item in advice.contributions]
+    details = advice.application.details
+    return [bool(pd.isna(details[name][0])) for name in detail_names(inputs_asked(model, advice.policy))]
+
+
+def rule_results(advice: Advice) -> list[RuleResult]:
+    """Of every rule, those that stop the application first."""
+    failed = {check.name: check for check in advice.failed_checks if check.on in ("rule", "open rule")}
+    results = [
+        RuleResult(rule.name, check.verdict, check.on == "open rule")
+        if (check := failed.get(rule.name))
+        else RuleResult(rule.name, None, False)
+        for rule in advice.policy.rules
+    ]
+    return sorted(results, key=lambda each: (each.verdict is not advice.verdict, each.verdict is None))
 
 
 def causes_of(advice: Advice) -> list[Cause]:

@@ -1,4 +1,4 @@
-"""All that differs on screen between an instalment loan and a credit line."""
+"""All that differs on screen between an instalment loan and a credit line, or for want of a risk."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -6,6 +6,7 @@ from typing import Literal
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import InstalmentKind, LineKind, ProductKind, kind_of
 from creditdesk.engine.fields.schema import Role
+from creditdesk.engine.scoring.contract import Model
 from creditdesk.language import tr
 from creditdesk.reports.loan_words import payment_label
 
@@ -63,3 +64,16 @@ _BY_KIND: dict[type[ProductKind], Presentation] = {
 def presentation_of(policy: Policy) -> Presentation:
     found = _BY_KIND[type(kind_of(policy))]
     return replace(found, quote_label=payment_label(policy.contract)) if found.quotes == "payment" else found
+
+
+def lacks_in_words(model: Model) -> str:
+    """What it would take to show a risk and a value; empty if the model gives them."""
+    if model.knows_risk:
+        return ""
+    if model.has_score:
+        return tr(
+            "A risk and a value need the bad rates of this score, or a model built from your own loans."
+        )
+    return tr(
+        "A score, a risk and a value need a scorecard, a bureau score or a model built from your own loans."
+    )

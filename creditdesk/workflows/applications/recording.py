@@ -168,6 +168,9 @@ def figures_of(decisions: Decisions) -> Iterator[Figures]:
         "this_loan": _known(values.this_loan),
         "expected_value": _known(values.expected_value),
     }
+    if not decisions.model.knows_risk:  # they rest on costs that such a product never uses
+        for name in ("value_if_repaid", "value_if_default", "delinquency_cost"):
+            columns[name] = [None] * len(loans)
     if budgets := decisions.budgets:
         columns["share_of_income"] = _known(budgets.share_of_income)
         columns["left_each_month"] = _known(budgets.left_each_month)

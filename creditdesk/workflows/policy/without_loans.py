@@ -44,7 +44,8 @@ def first_policy(
             **preset.settings,
             "limits.min_amount": max(round_down(least), AMOUNT.lowest),
             "limits.max_amount": min(round_up(most), AMOUNT.highest),
-            **(STARTING_FIGURES if model.knows_risk else {"decision.valuation": Valuation.NONE}),
+            **STARTING_FIGURES,
+            **({} if model.knows_risk else {"decision.valuation": Valuation.NONE}),
         }
     )
     if not model.has_score:

@@ -59,11 +59,14 @@ class OffersTab(Scrolling):
             rate=rate_in_words(offer.rate, schedule.contract, LOCAL),
         )
         figures = tr(
-            "{payment}, APR {apr}, risk {risk}",
+            "{payment}, APR {apr}",
             payment=payment_in_words(schedule, policy.currency, LOCAL),
             apr=formats.percent(schedule.apr, 2),
-            risk=formats.percent(offer.default_probability),
         )
+        if not math.isnan(offer.default_probability):
+            figures = tr(
+                "{figures}, risk {risk}", figures=figures, risk=formats.percent(offer.default_probability)
+            )
         if not math.isnan(offer.expected_value):
             figures = tr(
                 "{figures}, worth {value}", figures=figures, value=money(offer.expected_value, places=0)
@@ -90,9 +93,13 @@ def _heading(found: Alternatives) -> str:
     if found.passes_as_asked:
         if found.offers:
             return tr("It would still pass on these terms")
+        if not found.tried_lower_rates:
+            return tr("No larger amount would pass")
         return tr("No larger amount or lower rate would pass")
     if found.offers:
         return tr("These terms would pass")
+    if not found.tried_lower_rates:
+        return tr("No other amount or term would pass")
     return tr("No other amount, term or rate would pass")
 
 

@@ -71,6 +71,18 @@ class OutlookTab(QWidget):
         )
 
 
+class NoOutlookTab(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        said = tr(
+            "How this applicant is likely to pay can be shown once the model gives a probability of default."
+        )
+        self.setLayout(column(label(said, "muted"), None, margin=6))
+
+    def display(self, advice: Advice) -> None:
+        """It is the same for everyone."""
+
+
 def _cost_in_words(cost: float | None, currency: str | None) -> str:
     if cost is None:
         return tr("which this policy does not count")

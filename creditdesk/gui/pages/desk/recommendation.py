@@ -9,10 +9,10 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui.pages.desk.explanation import explanation_in_words, still_needed
 from creditdesk.gui.pages.desk.limit import LimitTab
 from creditdesk.gui.pages.desk.offers import OffersTab
-from creditdesk.gui.pages.desk.outlook import OutlookTab
+from creditdesk.gui.pages.desk.outlook import NoOutlookTab, OutlookTab
 from creditdesk.gui.pages.desk.schedule import ScheduleTab
 from creditdesk.gui.pages.desk.summary import Summary
-from creditdesk.gui.pages.desk.why import WhyTab
+from creditdesk.gui.pages.desk.why import RulesWhyTab, WhyTab
 from creditdesk.gui.widgets.basics import button, column, row, tabs
 from creditdesk.gui.widgets.figures import VERBS, VerdictBanner
 from creditdesk.language import tr
@@ -49,7 +49,7 @@ class RecommendationPanel(QWidget):
     def __init__(self, state: DeskSession) -> None:
         super().__init__()
         self._state, presentation = state, presentation_of(state.product.policy)
-        self.banner, self.summary = VerdictBanner(), Summary(state.product.policy)
+        self.banner, self.summary = VerdictBanner(), Summary(state.product.model, state.product.policy)
         self.tabs = tabs({_TAB_TITLES[name]: self._make_tab(name) for name in presentation.tabs})
         keeps_its_room = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         keeps_its_room.setRetainSizeWhenHidden(True)
@@ -72,6 +72,8 @@ class RecommendationPanel(QWidget):
             case "limit":
                 self.limit = LimitTab()
                 return self.limit
+            case "why" if not self._state.product.model.has_score:
+                return RulesWhyTab()
             case "why":
                 product = self._state.product
                 self.why = WhyTab(product.model, asked_of(product.model, product.policy))
@@ -81,6 +83,8 @@ class RecommendationPanel(QWidget):
                 self.offers.taken.connect(self.offer_taken)
                 self._outdated.connect(self.offers.withdraw)
                 return self.offers
+            case "outlook" if not self._state.product.model.knows_risk:
+                return NoOutlookTab()
             case "outlook":
                 self.outlook = OutlookTab()
                 return self.outlook

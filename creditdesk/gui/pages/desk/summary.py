@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.policy import Policy, Valuation
+from creditdesk.engine.scoring.contract import Model
 from creditdesk.gui import formats
 from creditdesk.gui.documents.pages import LOCAL
 from creditdesk.gui.pages.desk.budget import BudgetFigures
@@ -13,14 +14,14 @@ from creditdesk.reports.loan_words import further_terms, rate_in_words
 from creditdesk.workflows.applications.advice import Advice
 from creditdesk.workflows.applications.budget import budget_of
 from creditdesk.workflows.applications.headline import Headline, headline_of
-from creditdesk.workflows.applications.presentation import presentation_of
+from creditdesk.workflows.applications.presentation import lacks_in_words, presentation_of
 from creditdesk.workflows.policy.borrowed import borrowed_notice
 
 _NOT_YOUR_OWN = tr("The value rests on figures that are not your own. Set them in Policy.")
 
 
 class Summary(QWidget):
-    def __init__(self, policy: Policy) -> None:
+    def __init__(self, model: Model, policy: Policy) -> None:
         super().__init__()
         self._presentation = presentation = presentation_of(policy)
         self.value = Figure(
@@ -50,11 +51,16 @@ class Summary(QWidget):
         self.budget = BudgetFigures(policy) if policy.affordability else None
         self.terms = label()
         self.terms.hide()
-        layout = column(figures, self.terms, self.simulation, self.borrowed, gap=2)
+        self.lacking = label("", "muted")
+        layout = column(figures, self.terms, self.lacking, self.simulation, self.borrowed, gap=2)
         if self.budget:
             layout.addSpacing(4)
             layout.addWidget(self.budget)
         self.setLayout(layout)
+        say(self.lacking, lacks_in_words(model))
+        self.score.setVisible(model.has_score)
+        for figure in (self.value, self.risk):
+            figure.setVisible(model.knows_risk)
 
     def clear(self) -> None:
         for figure in (self.value, self.risk, self.score, self.quote):
@@ -78,7 +84,7 @@ class Summary(QWidget):
         self.risk.display(
             formats.percent(figures.default_probability), _break_even(advice.break_even_probability)
         )
-        self.score.display(f"{figures.score:.0f}", _standing(headline.share_scoring_lower))
+        self.score.display(formats.score(figures.score), _standing(headline.share_scoring_lower))
         resting_on_risk = [self.value, self.risk]
         if self._presentation.quotes == "limit":
             self._quote_limit(advice)
@@ -146,7 +152,9 @@ def _break_even(risk: float | None) -> str:
     return tr("break-even {risk}", risk=formats.percent(risk)) if risk else tr("loses even if repaid")
 
 
-def _standing(share_below: float) -> str:
+def _standing(share_below: float | None) -> str:
+    if share_below is None:
+        return ""
     share = formats.percent(min(max(share_below, 1 - share_below), 0.99), 0)
     if share_below >= 0.5:
         return tr("above {share} of applicants", share=share)

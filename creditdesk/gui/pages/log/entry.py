@@ -124,10 +124,14 @@ def _facts(
     }
     yield from (terms[name] for name in presentation_of(policy).logged_terms)
     yield from _as_quoted(figures, policy.currency)
-    yield Fact(tr("Score"), f"{figures.score:.0f}")
-    yield Fact(tr("Risk of default"), formats.percent(figures.default_probability))
-    yield Fact(tr("Expected value"), money(figures.expected_value))
-    yield Fact(tr("Of this loan alone"), money(figures.this_loan))
+    if figures.score is not None:
+        yield Fact(tr("Score"), formats.score(figures.score))
+    if figures.default_probability is None:
+        yield Fact(tr("Risk and value"), tr("none: the model gave no probability of default"))
+    else:
+        yield Fact(tr("Risk of default"), formats.percent(figures.default_probability))
+        yield Fact(tr("Expected value"), money(figures.expected_value))
+        yield Fact(tr("Of this loan alone"), money(figures.this_loan))
     if figures.delinquency_cost:
         yield Fact(tr("Cost of late payments"), money(figures.delinquency_cost))
     yield from (Fact(tr("Rule that applied"), name) for name in entry.rules_fired)

@@ -51,7 +51,7 @@ def _columns(followed: Collection[str]) -> dict[str, Col[Logged]]:
             icon=lambda logged: verdict_icon(logged.entry.decision),
         ),
         "amount": Col(tr("Amount"), lambda logged: formats.number(logged.entry.figures.amount), numeric=True),
-        "score": Col(tr("Score"), lambda logged: f"{logged.entry.figures.score:.0f}", numeric=True),
+        "score": Col(tr("Score"), lambda logged: formats.score(logged.entry.figures.score), numeric=True),
         "default_probability": Col(
             tr("Risk"), lambda logged: formats.percent(logged.entry.figures.default_probability), True
         ),

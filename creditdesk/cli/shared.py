@@ -123,25 +123,32 @@ def reads_a_table(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_table(file: Path, **arguments: Any) -> Any:
-        from creditdesk.files.tables import Ambiguity, ReadOptions, read_table
+        from creditdesk.files.tables import ReadOptions, read_table
 
-        try:
+        with asking_which():
             with progress_bar("Reading") as progress:
                 table: Table = read_table(
                     file, ReadOptions(**{name: arguments.pop(name) for name in options}), progress
                 )
             say(*table.notes)
             return command(table=table, **arguments)
-        except Ambiguity as question:
-            flag = "--" + question.option.replace("_", "-")
-            answers = "".join(
-                f"\n  {flag} {value}   {meaning}" for value, meaning in question.choices.items()
-            )
-            raise CreditDeskError(f"{question}\nSay which:{answers}") from question
 
     for option in reversed(options.values()):
         with_table = option(with_table)
     return click.argument("file", type=FILE)(with_table)
+
+
+@contextmanager
+def asking_which() -> Iterator[None]:
+    """Names the option that settles a file which can be read in two ways."""
+    from creditdesk.files.tables import Ambiguity
+
+    try:
+        yield
+    except Ambiguity as question:
+        flag = "--" + question.option.replace("_", "-")
+        answers = "".join(f"\n  {flag} {value}   {meaning}" for value, meaning in question.choices.items())
+        raise CreditDeskError(f"{question}\nSay which:{answers}") from question
 
 
 def policy_from(path: Path | None) -> "Policy":

@@ -171,6 +171,12 @@ class Training(Record):
         )
 
     @classmethod
+    def of_no_loans(cls, best: Sequence[float]) -> Self:
+        """With nobody to average, reasons are measured from the best points attainable."""
+        ends = {"average_contributions": best, "best_contributions": best}
+        return cls(rows=0, bads=0, score_edges=(0,), score_shares=(), **ends)
+
+    @classmethod
     def summarise(cls, loans: PastLoans, score: Floats, contributions: Floats, settings: Settings) -> Self:
         weights = population_weights(loans.chance_bad, settings.true_default_rate)
         width = max(1, round(settings.points_to_double / 4))
@@ -291,6 +297,11 @@ class Model(Document):
     def unsound(self) -> str:
         """Why its numbers cannot be trusted, such as a fit that did not converge. Activating it must be confirmed."""
         return ""
+
+    @property
+    def by_judgement(self) -> bool:
+        """If so, say so wherever it appears."""
+        return False
 
     @property
     def keeps_past_rows(self) -> bool:

@@ -32,7 +32,11 @@ _MODULES = {
     "latent-quality": "methods.latent",
 }
 # Models that are not fitted to past loans, each with its module and class.
-_GIVEN = {"rules-only": ("rules_only", "RulesOnly")}
+_GIVEN = {
+    "rules-only": ("rules_only", "RulesOnly"),
+    "own-scorecard": ("scorecard.own", "OwnScorecard"),
+    "bureau-score": ("bureau", "BureauScore"),
+}
 
 
 class _Methods(Mapping[str, Method]):

@@ -1,5 +1,7 @@
 """From a path to a table."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from creditdesk.engine.errors import CreditDeskError
@@ -19,17 +21,29 @@ _JUDGE_ALL = ReadOptions()
 def read_table(path: Path, options: ReadOptions = _JUDGE_ALL, progress: Progress = unwatched) -> Table:
     """Read a workbook or a text file, whichever its content shows it to be."""
     progress(0)
-    try:
+    with _named(path):
         grid = _read_grid(_read_bytes(path), options, stage(progress, 0, 0.9))
         layout = find_table(grid, options.header_row)
+    progress(1)
+    return Table(path.name, layout, options)
+
+
+def read_grid(path: Path, options: ReadOptions) -> Grid:
+    """Every cell, for a file whose rows are not records."""
+    with _named(path):
+        return _read_grid(_read_bytes(path), options, unwatched)
+
+
+@contextmanager
+def _named(path: Path) -> Iterator[None]:
+    try:
+        yield
     except CreditDeskError as error:
         raise CreditDeskError(tr("{file} cannot be read: {cause}", file=path.name, cause=error)) from error
     except MemoryError:
         raise CreditDeskError(
             tr("{file} does not fit in memory. Split it into parts.", file=path.name)
         ) from None
-    progress(1)
-    return Table(path.name, layout, options)
 
 
 def _read_bytes(path: Path) -> bytes:

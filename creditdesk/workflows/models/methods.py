@@ -17,6 +17,8 @@ _TITLES = {
     "multiclass": tr("Several outcomes"),
     "neighbours": tr("Nearest neighbours"),
     "scorecard": tr("Scorecard"),
+    "own-scorecard": tr("Our own scorecard"),
+    "bureau-score": tr("Bureau score"),
     "logistic": tr("Logistic"),
     "probit": tr("Probit"),
     "tobit": tr("Tobit"),

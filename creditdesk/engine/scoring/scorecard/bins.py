@@ -1,6 +1,7 @@
 """Which row of a characteristic's table a value falls in, and how each row reads."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
@@ -66,11 +67,9 @@ class NumberBins(Record):
         return rows
 
     def headings(self) -> list[tuple[str, RowKind]]:
-        edges = [_exact(edge) for edge in self.edges]
         ranges = ["any other number" if self.special_values else "any number"]
-        if edges:
-            between = [f"{low} to under {high}" for low, high in pairwise(edges)]
-            ranges = [f"under {edges[0]}", *between, f"{edges[-1]} or more"]
+        if self.edges:
+            ranges = [range_label(low, high, _exact) for low, high in pairwise((None, *self.edges, None))]
         return [
             *((label, "range") for label in ranges),
             *((f"code {_exact(code).replace(',', '')}", "special") for code in self.special_values),
@@ -133,6 +132,26 @@ class CategoryBins(Record):
 
 
 Bins = Annotated[NumberBins | CategoryBins, Field(discriminator="kind")]
+
+
+def range_label(low: float | None, high: float | None, shown: Callable[[float], str]) -> str:
+    """An edge at the very next number after 25 is how "up to 25" and "over 25" are held."""
+    over, up_to = _just_below(low), _just_below(high)
+    top = "" if high is None else f"under {shown(high)}" if up_to is None else shown(up_to)
+    if low is None:
+        return (top or "any number") if up_to is None else f"up to {top}"
+    if over is not None:
+        return f"over {shown(over)} to {top}" if top else f"over {shown(over)}"
+    if low == up_to:
+        return top
+    return f"{shown(low)} to {top}" if top else f"{shown(low)} or more"
+
+
+def _just_below(edge: float | None) -> float | None:
+    if edge is None:
+        return None
+    below = math.nextafter(edge, -math.inf)
+    return below if below == 0 or (edge != 0 and float(f"{below:.12g}") == below) else None
 
 
 def _rows_by_key(groups: tuple[tuple[str, ...], ...]) -> dict[str, int]:

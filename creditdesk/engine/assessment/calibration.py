@@ -1,6 +1,7 @@
 """Whether default probabilities come true."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,7 +38,27 @@ def calibration(risk: Floats, bad: Flags, weights: Floats | None = None) -> Cali
 
     weights = np.ones(len(risk)) if weights is None else weights
     risk, bad, weights = risk[weights > 0], bad[weights > 0], weights[weights > 0]
-    group = tenths(risk, weights)
+    predicted, observed, low, high, variance = rates_by_group(risk, bad, weights, tenths(risk, weights))
+    given = np.where(bad, risk, 1 - risk)
+    with np.errstate(divide="ignore", invalid="ignore"):  # a certainty that fails is infinitely wrong
+        statistic = float(np.nansum((observed - predicted) ** 2 / variance))
+        scores = ((1 - given) ** 2, np.log(given), given / np.hypot(risk, 1 - risk))
+    p_value = float(chdtrc(len(predicted), statistic))
+    means = (float(np.average(values, weights=weights)) for values in scores)
+    return Calibration(predicted, observed, low, high, statistic, p_value, *means)
+
+
+class GroupRates(NamedTuple):
+    predicted: Floats
+    observed: Floats
+    low: Floats
+    high: Floats
+    variance: Floats
+    """Of the observed rate, if the predicted one is true."""
+
+
+def rates_by_group(risk: Floats, bad: Flags, weights: Floats, group: Ints) -> GroupRates:
+    """The groups are numbered without gaps, and each has some weight."""
     sums = [np.bincount(group, weights**power * rows) for power in (1, 2) for rows in (~bad, bad)]
     observed, low, high = np.array([bad_rate_interval(*one) for one in zip(*sums, strict=True)]).T
     loans = sums[0] + sums[1]
@@ -48,10 +69,4 @@ def calibration(risk: Floats, bad: Flags, weights: Floats | None = None) -> Cali
         for total, squares in ((sums[0], sums[2]), (sums[1], sums[3]))
     )
     variance = predicted * (1 - predicted) * (predicted * per_good + (1 - predicted) * per_bad) / loans
-    given = np.where(bad, risk, 1 - risk)
-    with np.errstate(divide="ignore", invalid="ignore"):  # a certainty that fails is infinitely wrong
-        statistic = float(np.nansum((observed - predicted) ** 2 / variance))
-        scores = ((1 - given) ** 2, np.log(given), given / np.hypot(risk, 1 - risk))
-    p_value = float(chdtrc(len(loans), statistic))
-    means = (float(np.average(values, weights=weights)) for values in scores)
-    return Calibration(predicted, observed, low, high, statistic, p_value, *means)
+    return GroupRates(predicted, observed, low, high, variance)

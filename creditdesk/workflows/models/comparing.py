@@ -127,12 +127,26 @@ class ModelComparison:
 
 def scored_book(book: LoanBook, model: Model, policy: Policy) -> Scored:
     """A model's own past loans, as the assessment needs them."""
-    rows = tr(
-        "Measured on all {count:,} past loans, each scored by a model built without it ({folds} folds).",
-        count=len(book),
-        folds=FOLDS,
+    return _tried(book, model, policy)[0]
+
+
+def held_out(book: LoanBook, model: Model, rows: str = "") -> Scored:
+    """A book's scores and risks. `rows` describes them, if they are not the model's own past loans."""
+    if not rows:
+        rows = tr(
+            "Measured on all {count:,} past loans, each scored by a model built without it ({folds} folds).",
+            count=len(book),
+            folds=FOLDS,
+        )
+        rows += f" {RUNNING_LOANS_COUNT}" if book.lives else ""
+    true_rate = model.settings.true_default_rate
+    return Scored(
+        score=book.score,
+        bad=book.bad,
+        rows=rows,
+        weights=np.maximum(book.weights(true_rate), _LEAST_WEIGHT) if true_rate or book.lives else None,
+        risk=model.settings.default_probability(book.score),
     )
-    return _tried(book, model, policy, f"{rows} {RUNNING_LOANS_COUNT}" if book.lives else rows)[0]
 
 
 def compare(
@@ -229,17 +243,11 @@ def resampled_by(
     )
 
 
-def _tried(book: LoanBook, model: Model, policy: Policy, rows: str) -> tuple[Scored, Earnings | None, str]:
+def _tried(
+    book: LoanBook, model: Model, policy: Policy, rows: str = ""
+) -> tuple[Scored, Earnings | None, str]:
     """The scores with what the policy makes of them, or else why it cannot be tried."""
-    true_rate = model.settings.true_default_rate
-    scored = Scored(
-        score=book.score,
-        bad=book.bad,
-        rows=rows,
-        weights=np.maximum(book.weights(true_rate), _LEAST_WEIGHT) if true_rate or book.lives else None,
-        risk=model.settings.default_probability(book.score),
-        currency=policy.currency,
-    )
+    scored = replace(held_out(book, model, rows), currency=policy.currency)
     backtest = Backtest(book, model, policy)
     try:
         ledger = backtest.ledger

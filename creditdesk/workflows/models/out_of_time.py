@@ -28,7 +28,7 @@ class LaterLoans:
 
 
 def is_dated(book: LoanBook, model: Model) -> bool:
-    return _date_lent(book, model) is not None
+    return date_lent(book, model) is not None
 
 
 def try_out(book: LoanBook, model: Model, progress: Progress = unwatched) -> LaterLoans:
@@ -45,7 +45,7 @@ def try_out(book: LoanBook, model: Model, progress: Progress = unwatched) -> Lat
 
 def on_later_loans(book: LoanBook, model: Model, contest: Contest) -> Contest:
     """The newest loans of a running book have had no time to default, so more are held out until enough have."""
-    if (column := _date_lent(book, model)) is None:
+    if (column := date_lent(book, model)) is None:
         raise CreditDeskError(tr("An out-of-time test needs each loan's start date, and these have none."))
     loans, refusals = book.past_loans(model.inputs), []
     for share in _SHARES_HELD_OUT:
@@ -66,7 +66,7 @@ def on_later_loans(book: LoanBook, model: Model, contest: Contest) -> Contest:
     raise refusals[0]
 
 
-def _date_lent(book: LoanBook, model: Model) -> str | None:
+def date_lent(book: LoanBook, model: Model) -> str | None:
     """Other dates, such as those of birth or of the last payment, would divide the loans by something else."""
     inputs = model.inputs
     applied = (name for name in inputs.columns_with(Role.DATE) if _is_of_applying(name))

@@ -10,11 +10,12 @@ from creditdesk.engine.assessment.measures import Assessment
 from creditdesk.engine.decision.loan_book import LoanBook, Rejected
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.records import content_hash
 from creditdesk.files.documents import policy_to_text
 from creditdesk.reports.assessment import measures_sheet, methods_sheet
 from creditdesk.reports.model import model_sheets
+from creditdesk.reports.model_review import review_sheets
 from creditdesk.reports.policy import (
     baselines_sheet,
     breakdown_sheets,
@@ -27,8 +28,8 @@ from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.access import exporting
 from creditdesk.workflows.exports import Fact, about
-from creditdesk.workflows.models import out_of_time
 from creditdesk.workflows.models.comparing import SKIPS_RUNNING, ModelComparison
+from creditdesk.workflows.models.model_review import review
 from creditdesk.workflows.policy.backtesting import Backtester, PolicyEffect
 from creditdesk.workflows.policy.stops import stops, untested
 from creditdesk.workflows.products import Product
@@ -82,23 +83,15 @@ def export_model(workspace: Workspace, product: Product, path: Path, progress: P
     ]
     if model.lifetimes:
         facts.append(("Running loans", " ".join(model.lifetimes.in_words())))
-    later = []
-    if book and out_of_time.is_dated(book, model):
-        try:
-            found = out_of_time.try_out(book, model)
-            later.append(
-                (
-                    "On later loans (AUC)",
-                    found.auc,
-                    f"Give or take {found.auc_margin:.3f}. {found.description}",
-                )
-            )
-        except CreditDeskError as advice:
-            facts.append(("No out-of-time test", str(advice)))
+    found, later = review(model, product.policy, book, stage(progress, 0, 0.9)), []
+    if found.later:
+        auc, margin = found.later.auc
+        later.append(("On later loans (AUC)", auc, f"Give or take {margin:.3f}. {found.later.scored.rows}"))
+    elif found.lent:
+        facts.append(("No out-of-time test", found.why_not_later))
     front = about_sheet(about("Model report", facts, workspace))
-    _write(
-        workspace, "Model report", path, [front, *model_sheets(model, product.policy, book, later)], progress
-    )
+    sheets = [front, *review_sheets(found), *model_sheets(model, product.policy, book, later)]
+    _write(workspace, "Model report", path, sheets, progress)
 
 
 def export_assessment(workspace: Workspace, assessment: Assessment, cutoff: float, path: Path) -> None:

@@ -1,0 +1,279 @@
+"""A model's review in words: what was found, on what data, and what it cannot show."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from creditdesk.engine.assessment.comparison import SIGNIFICANCE
+from creditdesk.engine.assessment.validation import Segment, Validation
+from creditdesk.engine.decision.loan_book import LoanBook
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.fields.schema import Role
+from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.scoring.registry import ENOUGH_OF_EACH_OUTCOME
+from creditdesk.engine.text import listed
+from creditdesk.language import tr, trn
+
+Line = tuple[str, str]
+NOT_TESTED = tr("Cannot be given: this workspace holds no past loans for this model, so it is untested here.")
+NO_RISK = tr("Cannot be given: this model predicts no risk.")
+
+
+@dataclass(frozen=True)
+class ModelReview:
+    model: Model
+    policy: Policy
+    method: str
+    book: LoanBook | None = None
+    checked: Validation | None = None
+    segments: Sequence[Segment] = ()
+    lent: tuple[date, date] | None = None
+    """The first and the last day, if the loans are dated."""
+    later: Validation | None = None
+    """Out of time."""
+    why_not_later: str = ""
+
+
+def findings(review: ModelReview) -> Iterator[Line]:
+    model, checked = review.model, review.checked
+    scored = [review.policy.label(name) for name in model.inputs.names]
+    yield (
+        tr("What is it?"),
+        tr("{method}. It scores: {names}.", method=review.method, names=", ".join(scored) or tr("nothing")),
+    )
+    if model.unsound:
+        yield tr("Warning"), model.unsound
+    yield tr("What was it tested on?"), _loans(review)
+    yield tr("What counts as bad?"), _bad(model)
+    yield tr("Does it tell good loans from bad?"), _ranking(checked) if checked else NOT_TESTED
+    yield tr("Do its risks come true?"), band_test(checked) if checked else NOT_TESTED
+    yield tr("Does it hold on later loans?"), _later(review)
+    yield tr("Where does it do worst?"), _worst(review) if checked else NOT_TESTED
+
+
+def _loans(review: ModelReview) -> str:
+    if (book := review.book) is None:
+        return NOT_TESTED
+    said = tr(
+        "{loans:,} loans from {source}, of which {bads:,} have gone bad and {running:,} are still running.",
+        loans=len(book),
+        source=book.source,
+        bads=book.bad.sum(),
+        running=book.running.sum(),
+    )
+    if review.lent is None:
+        return said + " " + tr("When they were made is not known.")
+    return (
+        said + " " + tr("They were made from {first} to {last}.", first=review.lent[0], last=review.lent[1])
+    )
+
+
+def _bad(model: Model) -> str:
+    inputs = model.inputs
+    if not inputs.bad_outcomes:
+        return tr("Not recorded: the model was not learned from loans' outcomes.")
+    said = tr(
+        "A loan whose '{column}' is {values}, at any time in its life.",
+        column=inputs.column_with(Role.OUTCOME),
+        values=_quoted(inputs.bad_outcomes),
+    )
+    if model.lifetimes:
+        said += " " + tr(
+            "So is a running loan that is known to have paid nothing for over six months. Any other running "
+            "loan is neither good nor bad: it counts by how far it has got."
+        )
+    return said
+
+
+def _quoted(values: Sequence[str]) -> str:
+    return tr(" or ").join(f"'{value}'" for value in values)
+
+
+def _ranking(checked: Validation) -> str:
+    auc, margin = checked.auc
+    said = tr(
+        "A good loan outscores a bad one {auc:.1%} of the time (the AUC), give or take {margin:.1%}. "
+        "Guessing gives 50%.",
+        auc=auc,
+        margin=margin,
+    )
+    return said if auc - margin > 0.5 else said + " " + tr("This is not clearly better than guessing.")
+
+
+def band_test(checked: Validation) -> str:
+    if (test := checked.test) is None:
+        return NO_RISK
+    widest = max(checked.bands, key=lambda band: abs(band.gap.surprise))
+    if test.p_value >= SIGNIFICANCE:
+        verdict = tr("Band by band, the gaps between predicted and real bad rates are within chance")
+    else:
+        verdict = tr("Band by band, predicted and real bad rates differ by more than chance")
+    return tr(
+        "{verdict} (Hosmer-Lemeshow {statistic:.1f} on {bands} bands, {p}). The clearest gap is at scores of "
+        "{lowest:.0f} to {highest:.0f}: {predicted:.1%} predicted, {real:.1%} real.",
+        verdict=verdict,
+        statistic=test.hosmer_lemeshow,
+        bands=len(test.predicted),
+        p="p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.3f}",
+        lowest=widest.lowest,
+        highest=widest.highest,
+        predicted=widest.gap.predicted,
+        real=widest.gap.real,
+    )
+
+
+def _later(review: ModelReview) -> str:
+    if review.checked is None:
+        return NOT_TESTED
+    if (later := review.later) is None:
+        return tr("Cannot be given. {why}", why=review.why_not_later)
+    (auc, margin), gap = later.auc, later.overall
+    said = tr(
+        "Built again from the earlier loans alone and tried on the {loans:,} later ones, its AUC is {auc:.1%}, "
+        "give or take {margin:.1%}, against {usual:.1%} above.",
+        loans=gap.loans,
+        auc=auc,
+        margin=margin,
+        usual=review.checked.auc[0],
+    )
+    if review.model.settings.true_default_rate:
+        return (
+            said + " " + tr("Its level of risk cannot be tested, as the true default rate was given by hand.")
+        )
+    if not gap.is_clear:
+        verdict = tr("That gap is within chance.")
+    else:
+        verdict = tr("It understated the risk.") if gap.surprise > 0 else tr("It overstated the risk.")
+    level = tr(
+        "It predicted that {predicted:.1%} would go bad, and the real rate is {real:.1%} ({low:.1%} to {high:.1%}).",
+        **vars(gap),
+    )
+    return f"{said} {level} {verdict}"
+
+
+def _worst(review: ModelReview) -> str:
+    if not review.segments:
+        return tr("Cannot be given: no segment has enough loans to judge.")
+    if review.checked and review.checked.test is None:
+        return NO_RISK
+    clear = [segment for segment in review.segments if segment.gap.is_clear]
+    if not clear:
+        return tr(
+            "In none of the {count} segments tested is the risk wrong by more than chance.",
+            count=len(review.segments),
+        )
+    worst = [
+        tr(
+            "{column}: {answer} ({predicted:.1%} predicted, {real:.1%} real)",
+            column=segment.column,
+            answer=segment.answer,
+            **vars(segment.gap),
+        )
+        for segment in clear[:3]
+    ]
+    return tr(
+        "The risk is wrong by more than chance in {clear} of the {count} segments tested. Most clearly: {worst}.",
+        clear=len(clear),
+        count=len(review.segments),
+        worst="; ".join(worst),
+    )
+
+
+def data(review: ModelReview) -> Iterator[Line]:
+    model, book, inputs = review.model, review.book, review.model.inputs
+    training = model.training
+    yield (
+        tr("Built from"),
+        tr("{rows:,} loans, of which {bads:,} had gone bad.", rows=training.rows, bads=training.bads)
+        if training.rows
+        else tr("No loans."),
+    )
+    yield tr("Tested on"), _loans(review)
+    if review.checked:
+        yield tr("How"), review.checked.scored.rows
+    if book and book.lives and book.lives.as_of:
+        yield tr("Outcomes as at"), str(book.lives.as_of)
+    yield tr("Bad"), _bad(model)
+    if inputs.bad_outcomes:
+        yield tr("Good"), _quoted(inputs.good_outcomes) or tr("Every other outcome.")
+    if running := (*inputs.running_outcomes, *inputs.late_outcomes):
+        yield tr("Still running"), _quoted(running)
+    if model.lifetimes:
+        yield tr("By the end"), " ".join(model.lifetimes.in_words())
+    if unused := [review.policy.label(name) for name in inputs.offered if name not in inputs.names]:
+        yield tr("Tried, and not scored"), ", ".join(unused)
+    yield tr("Protected, and never scored"), ", ".join(inputs.columns_with(Role.PROTECTED)) or tr("None.")
+
+
+def limits(review: ModelReview) -> Iterator[Line]:
+    model, book, inputs = review.model, review.book, review.model.inputs
+    if book is None:
+        yield tr("Untested"), tr("Nothing in this report shows that the model works.")
+    else:
+        yield (
+            tr("Only loans that were made"),
+            tr(
+                "Nobody knows how declined applicants would have paid. The figures hold for applicants like "
+                "those who were lent to, and may not if the policy is loosened."
+            ),
+        )
+    if book and (bads := int(book.bad.sum())) < ENOUGH_OF_EACH_OUTCOME:
+        yield (
+            tr("Few bad loans"),
+            tr("With only {bads}, every figure is rough, and a test may miss a fault.", bads=bads),
+        )
+    if book and review.later is None:
+        yield (
+            tr("Not tested out of time"),
+            tr("It may do worse on new applicants than these figures suggest."),
+        )
+    if book and book.lives:
+        yield (
+            tr("Loans still running"),
+            tr(
+                "A real bad rate here is partly an estimate: the defaults so far, scaled up for those to come, "
+                "as if every kind of loan defaulted at the same ages. Its range leaves out the doubt in that."
+            ),
+        )
+    if rate := model.settings.true_default_rate:
+        yield (
+            tr("A given default rate"),
+            tr(
+                "Risks and real rates are both weighted to {rate:.1%}, which these loans cannot confirm.",
+                rate=rate,
+            ),
+        )
+    if getattr(model.settings, "fixed_bins", None):
+        yield (
+            tr("Bins edited by hand"),
+            tr("Edges chosen by looking at the outcomes flatter the figures a little."),
+        )
+    if inputs.amount_range and inputs.terms_made:
+        yield (
+            tr("Other loans"),
+            tr(
+                "It has seen amounts of {least:,.0f} to {most:,.0f} and terms of {shortest:g} to {longest:g} "
+                "months. Beyond those it is a guess.",
+                least=inputs.amount_range[0],
+                most=inputs.amount_range[1],
+                shortest=min(inputs.terms_made),
+                longest=max(inputs.terms_made),
+            ),
+        )
+    yield (
+        tr("Changing times"),
+        tr(
+            "It does not foresee a recession or a new kind of customer. Follow its loans on the Monitor page."
+        ),
+    )
+    fairness = tr(
+        "This report does not test how protected groups fare. The Monitor page does, on real decisions."
+    )
+    if cleared := [f"'{name}'" for name in inputs.cleared_as_unprotected if name in inputs.names]:
+        fairness += " " + tr("Scored by choice, though they look protected: {names}.", names=listed(cleared))
+    yield tr("Fairness"), fairness
+    if count := len(model.warnings):
+        yield (
+            tr("Notes"),
+            trn("Read the note on the Notes sheet.", "Read the {count} notes on the Notes sheet.", count),
+        )

@@ -30,12 +30,16 @@ def model_sheets(
     """
     if isinstance(model, Scorecard):
         yield _points(model, policy)
-    yield _characteristics(model, policy)
+    if model.has_score:
+        yield _characteristics(model, policy)
     if book:
         yield from _holdout(book, later)
-    yield _holdout_scores(model, book) if book else _training_scores(model)
+        yield _holdout_scores(model, book)
+    elif model.training.score_shares:
+        yield _training_scores(model)
     yield from lifetime_sheets(model)
-    yield settings_sheet(model.settings)
+    if model.knows_risk:
+        yield settings_sheet(model.settings)
     if model.warnings:
         yield Sheet("Notes", [Heading("Notes on this model", width=80)], [(said,) for said in model.warnings])
 
@@ -143,7 +147,7 @@ def _holdout_scores(model: Model, book: LoanBook) -> Sheet:
     lowest = book.score.min() // width * width
     band = ((book.score - lowest) // width).astype(np.int64)
     weights = book.weights(model.settings.true_default_rate)
-    risk = model.settings.default_probability(book.score)
+    risk = model.risk_at(book.score)
     goods, bads, weight, predicted = (
         np.bincount(band, part) for part in (weights * ~book.bad, weights * book.bad, weights, weights * risk)
     )

@@ -1,5 +1,6 @@
 """A model's review in words: what was found, on what data, and what it cannot show."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -15,8 +16,11 @@ from creditdesk.engine.text import listed
 from creditdesk.language import tr, trn
 
 Line = tuple[str, str]
-NOT_TESTED = tr("Cannot be given: this workspace holds no past loans for this model, so it is untested here.")
+NOT_TESTED = tr("Cannot be given without past loans to test it on.")
 NO_RISK = tr("Cannot be given: this model predicts no risk.")
+_TOO_YOUNG = tr(
+    "Most of their defaults are still to come, so the real rates are rough and the risks cannot be tested."
+)
 
 
 @dataclass(frozen=True)
@@ -33,10 +37,17 @@ class ModelReview:
     """Out of time."""
     why_not_later: str = ""
 
+    @property
+    def weakest(self) -> list[Segment]:
+        """By the most that their AUC is likely to be, so that a small segment does not lead by luck."""
+        ranked = (segment for segment in self.segments if not math.isnan(segment.auc))
+        return sorted(ranked, key=lambda segment: segment.auc + segment.auc_margin)
+
 
 def findings(review: ModelReview) -> Iterator[Line]:
     model, checked = review.model, review.checked
     scored = [review.policy.label(name) for name in model.inputs.names]
+    untested = NOT_TESTED if model.has_score else tr("Cannot be given: there is no score to test.")
     yield (
         tr("What is it?"),
         tr("{method}. It scores: {names}.", method=review.method, names=", ".join(scored) or tr("nothing")),
@@ -45,26 +56,30 @@ def findings(review: ModelReview) -> Iterator[Line]:
         yield tr("Warning"), model.unsound
     yield tr("What was it tested on?"), _loans(review)
     yield tr("What counts as bad?"), _bad(model)
-    yield tr("Does it tell good loans from bad?"), _ranking(checked) if checked else NOT_TESTED
-    yield tr("Do its risks come true?"), band_test(checked) if checked else NOT_TESTED
-    yield tr("Does it hold on later loans?"), _later(review)
-    yield tr("Where does it do worst?"), _worst(review) if checked else NOT_TESTED
+    yield tr("Does it tell good loans from bad?"), _ranking(checked) if checked else untested
+    risks = band_test(checked) if checked else untested
+    yield tr("Do its risks come true?"), risks if model.knows_risk else NO_RISK
+    yield tr("Does it hold on later loans?"), _later(review, checked) if checked else untested
+    yield tr("Where does it do worst?"), " ".join(_worst(review)) if checked else untested
 
 
 def _loans(review: ModelReview) -> str:
     if (book := review.book) is None:
-        return NOT_TESTED
+        return tr("Nothing: this workspace holds no past loans for this model.")
     said = tr(
-        "{loans:,} loans from {source}, of which {bads:,} have gone bad and {running:,} are still running.",
+        "{loans:,} loans from {source}, of which {bads:,} have gone bad.",
         loans=len(book),
         source=book.source,
         bads=book.bad.sum(),
-        running=book.running.sum(),
     )
+    if running := int(book.running.sum()):
+        said += " " + trn("{count:,} is still running.", "{count:,} are still running.", running)
     if review.lent is None:
-        return said + " " + tr("When they were made is not known.")
+        return said + " " + tr("When the loans were made is not known.")
     return (
-        said + " " + tr("They were made from {first} to {last}.", first=review.lent[0], last=review.lent[1])
+        said
+        + " "
+        + tr("The loans were made from {first} to {last}.", first=review.lent[0], last=review.lent[1])
     )
 
 
@@ -102,7 +117,7 @@ def _ranking(checked: Validation) -> str:
 
 def band_test(checked: Validation) -> str:
     if (test := checked.test) is None:
-        return NO_RISK
+        return _TOO_YOUNG if checked.is_too_young else NO_RISK
     widest = max(checked.bands, key=lambda band: abs(band.gap.surprise))
     if test.p_value >= SIGNIFICANCE:
         verdict = tr("Band by band, the gaps between predicted and real bad rates are within chance")
@@ -122,9 +137,7 @@ def band_test(checked: Validation) -> str:
     )
 
 
-def _later(review: ModelReview) -> str:
-    if review.checked is None:
-        return NOT_TESTED
+def _later(review: ModelReview, checked: Validation) -> str:
     if (later := review.later) is None:
         return tr("Cannot be given. {why}", why=review.why_not_later)
     (auc, margin), gap = later.auc, later.overall
@@ -134,12 +147,18 @@ def _later(review: ModelReview) -> str:
         loans=gap.loans,
         auc=auc,
         margin=margin,
-        usual=review.checked.auc[0],
+        usual=checked.auc[0],
     )
     if review.model.settings.true_default_rate:
         return (
             said + " " + tr("Its level of risk cannot be tested, as the true default rate was given by hand.")
         )
+    if later.is_too_young:
+        rough = tr(
+            "It predicted that {predicted:.1%} would go bad; they are heading for about {real:.0%}.",
+            **vars(gap),
+        )
+        return f"{said} {rough} {_TOO_YOUNG}"
     if not gap.is_clear:
         verdict = tr("That gap is within chance.")
     else:
@@ -151,32 +170,30 @@ def _later(review: ModelReview) -> str:
     return f"{said} {level} {verdict}"
 
 
-def _worst(review: ModelReview) -> str:
+def _worst(review: ModelReview) -> Iterator[str]:
     if not review.segments:
-        return tr("Cannot be given: no segment has enough loans to judge.")
-    if review.checked and review.checked.test is None:
-        return NO_RISK
-    clear = [segment for segment in review.segments if segment.gap.is_clear]
-    if not clear:
-        return tr(
+        yield tr("Cannot be given: no segment has enough loans to judge.")
+    elif clear := [segment for segment in review.segments if segment.gap.is_clear]:
+        worst = (
+            tr("{name} ({predicted:.1%} predicted, {real:.1%} real)", name=each.name, **vars(each.gap))
+            for each in clear[:3]
+        )
+        yield tr(
+            "The risk is wrong by more than chance in {clear} of the {count} segments tested. Most clearly: {worst}.",
+            clear=len(clear),
+            count=len(review.segments),
+            worst="; ".join(worst),
+        )
+    elif review.model.knows_risk:
+        yield tr(
             "In none of the {count} segments tested is the risk wrong by more than chance.",
             count=len(review.segments),
         )
-    worst = [
-        tr(
-            "{column}: {answer} ({predicted:.1%} predicted, {real:.1%} real)",
-            column=segment.column,
-            answer=segment.answer,
-            **vars(segment.gap),
+    for weakest in review.weakest[:1]:
+        yield tr(
+            "Its ranking is most clearly weak within {name} (AUC {auc:.1%}, give or take {auc_margin:.1%}).",
+            **vars(weakest),
         )
-        for segment in clear[:3]
-    ]
-    return tr(
-        "The risk is wrong by more than chance in {clear} of the {count} segments tested. Most clearly: {worst}.",
-        clear=len(clear),
-        count=len(review.segments),
-        worst="; ".join(worst),
-    )
 
 
 def data(review: ModelReview) -> Iterator[Line]:

@@ -38,9 +38,9 @@ def review_sheets(review: ModelReview) -> Iterator[Sheet]:
     if review.later:
         yield _bands("Out of time", review.later)
     if review.segments and review.checked and review.checked.test:
-        yield _wrong_risks(review.segments)
-    if ranked := [segment for segment in review.segments if not math.isnan(segment.auc)]:
-        yield _weak_ranking(ranked)
+        yield _wrong_risks(review.segments, review.checked)
+    if weakest := review.weakest[:_MOST_SEGMENTS]:
+        yield _weak_ranking(weakest)
     yield _in_words("Limits", tr("Limit"), tr("What it means"), limits(review))
     yield _sign_off(review)
 
@@ -54,7 +54,7 @@ def _cells(gap: Gap) -> tuple[Any, ...]:
         tr("Within chance") if not gap.is_clear else tr("Too low") if gap.surprise > 0 else tr("Too high")
     )
     rates = (gap.predicted, gap.real, gap.low, gap.high)
-    return gap.loans, gap.bads, *rates, None if math.isnan(gap.predicted) else verdict
+    return gap.loans, gap.bads, *rates, None if math.isnan(gap.surprise) else verdict
 
 
 def _bands(name: str, checked: Validation, note: str = "") -> Sheet:
@@ -63,7 +63,7 @@ def _bands(name: str, checked: Validation, note: str = "") -> Sheet:
         (tr("{low:.0f} to {high:.0f}", low=band.lowest, high=band.highest), *_cells(band.gap))
         for band in checked.bands
     ]
-    series = [_PREDICTED, _REAL] if checked.test else [_REAL]
+    series = [_PREDICTED, _REAL] if checked.scored.risk is not None else [_REAL]
     return Sheet(
         name,
         [Heading(scores, width=16), *_GAP],
@@ -73,25 +73,24 @@ def _bands(name: str, checked: Validation, note: str = "") -> Sheet:
     )
 
 
-def _wrong_risks(segments: Sequence[Segment]) -> Sheet:
+def _wrong_risks(segments: Sequence[Segment], checked: Validation) -> Sheet:
     return Sheet(
         "Worst segments",
         [Heading(tr("Segment"), width=30), *_GAP],
-        [(_name(segment), *_cells(segment.gap)) for segment in segments[:_MOST_SEGMENTS]],
+        [(segment.name, *_cells(segment.gap)) for segment in segments[:_MOST_SEGMENTS]],
         note=tr(
             "Of {count} segments, those whose real bad rate is most clearly off the predicted one. A segment is "
-            "a category or a quarter of a number's range, with at least {loans} loans and {bads} bad ones, real or "
-            "predicted. Segments overlap.",
+            "a category or a quarter of the loans by a number, with at least {loans} loans and {bads} bad ones, "
+            "real or predicted. Segments overlap.",
             count=len(segments),
             loans=FEWEST_LOANS,
             bads=FEWEST_BADS,
         )
-        + f" {_RANGES}",
+        + f" {checked.scored.rows} {_RANGES}",
     )
 
 
-def _weak_ranking(segments: Sequence[Segment]) -> Sheet:
-    weakest = sorted(segments, key=lambda segment: segment.auc + segment.auc_margin)[:_MOST_SEGMENTS]
+def _weak_ranking(weakest: Sequence[Segment]) -> Sheet:
     return Sheet(
         "Weakest ranking",
         [
@@ -100,17 +99,13 @@ def _weak_ranking(segments: Sequence[Segment]) -> Sheet:
             Heading(tr("AUC"), "percent", 9),
             Heading(tr("Give or take"), "percent", 9),
         ],
-        [(_name(each), each.gap.loans, each.gap.bads, each.auc, each.auc_margin) for each in weakest],
+        [(each.name, each.gap.loans, each.gap.bads, each.auc, each.auc_margin) for each in weakest],
         note=tr(
-            "The segments within which it is surest to tell good loans from bad least well. Guessing gives 50%. "
+            "The segments within which it most clearly tells good loans from bad less well. Guessing gives 50%. "
             "Some fall is natural where the loans share an answer that the score leans on, and the worst of many "
             "owe part of their place to luck."
         ),
     )
-
-
-def _name(segment: Segment) -> str:
-    return f"{segment.column}: {segment.answer}"
 
 
 def _sign_off(review: ModelReview) -> Sheet:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats, Ints
-from creditdesk.engine.assessment.accepts import bad_rate_interval
+from creditdesk.engine.chances import wilson_interval
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,8 @@ class GroupRates(NamedTuple):
 def rates_by_group(risk: Floats, bad: Flags, weights: Floats, group: Ints) -> GroupRates:
     """The groups are numbered without gaps, and each has some weight."""
     sums = [np.bincount(group, weights**power * rows) for power in (1, 2) for rows in (~bad, bad)]
-    observed, low, high = np.array([bad_rate_interval(*one) for one in zip(*sums, strict=True)]).T
     loans = sums[0] + sums[1]
+    observed = sums[1] / loans
     predicted = (np.bincount(group, weights * risk) / loans).clip(0, 1)
     # With each kind's own typical weight, the variance holds where bad loans were oversampled.
     per_good, per_bad = (
@@ -69,4 +69,7 @@ def rates_by_group(risk: Floats, bad: Flags, weights: Floats, group: Ints) -> Gr
         for total, squares in ((sums[0], sums[2]), (sums[1], sums[3]))
     )
     variance = predicted * (1 - predicted) * (predicted * per_good + (1 - predicted) * per_bad) / loans
+    # So does the interval, even of a group that happens to have no bad loan.
+    sizes = loans / (observed * per_good + (1 - observed) * per_bad)
+    low, high = np.array(list(map(wilson_interval, observed, sizes))).T
     return GroupRates(predicted, observed, low, high, variance)

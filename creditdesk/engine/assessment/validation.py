@@ -23,7 +23,7 @@ _FEW_VALUES = 6
 
 @dataclass(frozen=True)
 class Gap:
-    """Of some loans. Where the score has no risk, the prediction and its test are NaN."""
+    """Of some loans. What cannot be told, such as the prediction of a score with no risk, is NaN."""
 
     loans: int
     bads: int
@@ -37,10 +37,6 @@ class Gap:
     is_clear: bool
     """Beyond chance, allowing for how many groups were tested with it (Bonferroni)."""
 
-    @property
-    def p_value(self) -> float:
-        return two_sided_p(self.surprise)
-
 
 @dataclass(frozen=True)
 class ScoreBand:
@@ -51,8 +47,7 @@ class ScoreBand:
 
 @dataclass(frozen=True)
 class Segment:
-    column: str
-    answer: str
+    name: str
     gap: Gap
     auc: float
     auc_margin: float
@@ -62,6 +57,8 @@ class Segment:
 @dataclass(frozen=True)
 class Validation:
     scored: Scored
+    is_too_young: bool = False
+    """Its real rates are mostly scaled up from the first defaults, too roughly to be given a range or a test."""
 
     @cached_property
     def auc(self) -> tuple[float, float]:
@@ -76,7 +73,9 @@ class Validation:
     @cached_property
     def test(self) -> Calibration | None:
         scored = self.scored
-        return None if scored.risk is None else calibration(scored.risk, scored.bad, scored.weights)
+        if scored.risk is None or self.is_too_young:
+            return None
+        return calibration(scored.risk, scored.bad, scored.weights)
 
     @cached_property
     def bands(self) -> list[ScoreBand]:
@@ -99,7 +98,7 @@ class Validation:
                 for number, gap in enumerate(self._gaps(group, max(tests, 1))):
                     bads = np.fmax(gap.bads, gap.loans * gap.predicted)
                     if FEWEST_LOANS <= gap.loans < len(group) and bads >= FEWEST_BADS:
-                        yield Segment(name, answers[number], gap, *_auc_among(scored, group == number))
+                        yield Segment(f"{name}: {answers[number]}", gap, *_auc_among(scored, group == number))
 
         return sorted(found(), key=lambda segment: -np.nan_to_num(abs(segment.gap.surprise)))
 
@@ -113,6 +112,8 @@ class Validation:
         size = predicted * (1 - predicted) / variance
         distance = (rel_entr(real, predicted) + rel_entr(1 - real, 1 - predicted)).clip(0)
         surprise = np.sign(real - predicted) * np.sqrt(2 * size * distance)
+        if self.is_too_young:
+            low = high = surprise = np.full(len(real), np.nan)
         is_clear = np.array([two_sided_p(each) < SIGNIFICANCE / tests for each in surprise])
         counts = (np.bincount(group), np.bincount(group, scored.bad).astype(np.int64))
         parts = (*counts, predicted, real, low, high, surprise, is_clear)

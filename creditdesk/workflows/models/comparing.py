@@ -145,7 +145,7 @@ def held_out(book: LoanBook, model: Model, rows: str = "") -> Scored:
         bad=book.bad,
         rows=rows,
         weights=np.maximum(book.weights(true_rate), _LEAST_WEIGHT) if true_rate or book.lives else None,
-        risk=model.settings.default_probability(book.score),
+        risk=model.risk_at(book.score) if model.knows_risk else None,
     )
 
 

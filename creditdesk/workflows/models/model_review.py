@@ -19,6 +19,9 @@ from creditdesk.workflows.models import out_of_time
 from creditdesk.workflows.models.comparing import held_out
 from creditdesk.workflows.models.methods import title_of
 
+_LEAST_SHOWN = 0.25
+"""Of the later loans' defaults. With less, the level of risk is wrongly faulted too often in simulated books."""
+
 
 def review(
     model: Model, policy: Policy, book: LoanBook | None, progress: Progress = unwatched
@@ -40,7 +43,8 @@ def review(
         later = out_of_time.try_out(book, model, progress)
     except CreditDeskError as advice:
         return replace(found, why_not_later=str(advice))
-    return replace(found, later=Validation(held_out(later.book, model, later.description)))
+    is_too_young = later.book.bad.sum() < _LEAST_SHOWN * later.book.chance_bad.sum()
+    return replace(found, later=Validation(held_out(later.book, model, later.description), is_too_young))
 
 
 def _segmenting(book: LoanBook, model: Model, policy: Policy, days: Floats) -> Columns:

@@ -7,6 +7,7 @@ from creditdesk.engine.decision.backtest.backtest import Backtest
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.scoring.rules_only import RulesOnly
 from creditdesk.files.tables import Table
 from creditdesk.reports.model import model_sheets
 from creditdesk.store.workspace import set_fact
@@ -42,7 +43,21 @@ def test_reports_without_past_loans_say_so(tmp_path, workspace, model):
     workbooks.export_policy(workspace, product, product.policy, tmp_path / "p.xlsx")
     workbooks.export_model(workspace, product, tmp_path / "m.xlsx")
     assert "no past loans" in dict(read(tmp_path / "p.xlsx")["About"])["No back-test"]
-    assert "Holdout" not in read(tmp_path / "m.xlsx")
+    report = read(tmp_path / "m.xlsx")
+    assert not {"Holdout", "Score bands", "Out of time", "Worst segments"} & report.keys()
+    assert [finding.startswith("Cannot be given") for _, finding in report["Summary"]].count(True) == 4
+    assert "Untested" in dict(report["Limits"])
+    assert product.policy.model in report["Sign-off"][-1][0]
+
+
+def test_the_report_of_rules_alone_claims_no_score_or_risk(tmp_path, workspace):
+    policy = Policy().changed({"decision.valuation": "none"})
+    workbooks.export_model(
+        workspace, products.adopt(workspace, policy, RulesOnly(), None, ""), tmp_path / "m.xlsx"
+    )
+    report = read(tmp_path / "m.xlsx")
+    assert list(report) == ["About", "Summary", "Data", "Limits", "Sign-off"]
+    assert "predicts no risk" in dict(report["Summary"])["Do its risks come true?"]
 
 
 def test_a_model_report_has_holdout_figures_and_marks_synthetic_data(tmp_path, workspace, product, fitted):
@@ -53,6 +68,11 @@ def test_a_model_report_has_holdout_figures_and_marks_synthetic_data(tmp_path, w
     assert "synthetic" in dict(book["About"])["Data"]
     assert book["Holdout"][0][1] == pytest.approx(roc_auc_score(~loans.bad, loans.score))
     assert sum(row[1] * (row[5] or 0) for row in book["Scores"][:-2]) == pytest.approx(loans.bad.sum())
+    everyone = next(row for row in book["Score bands"] if row[0] == "All")
+    held_out_risk = product.model.risk_at(loans.score).mean()
+    assert everyone[1:5] == pytest.approx((len(loans), loans.bad.sum(), held_out_risk, loans.bad.mean()))
+    assert "needs each loan's start date" in dict(book["Summary"])["Does it hold on later loans?"]
+    assert "Not tested out of time" in dict(book["Limits"])
 
 
 def test_the_samples_results_and_limits_are_marked_synthetic(tmp_path, workspace, product, applications):

@@ -14,8 +14,11 @@ from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.scoring.registry import method_named
 from creditdesk.files.tables import Table
 from creditdesk.reports.model import model_sheets
+from creditdesk.reports.model_findings import findings
+from creditdesk.reports.model_review import review_sheets
 from creditdesk.workflows.models import assessing, column_mapping, comparing, fitting, out_of_time, overview
 from creditdesk.workflows.models.characteristics import rank_characteristics
+from creditdesk.workflows.models.model_review import review
 from tests.engine.lifetimes.books import LAG, simulate
 
 
@@ -66,6 +69,28 @@ def test_the_report_s_bands_give_bad_rates_by_the_end(checked, simulated):
     _, loans, _, _, _, actual = np.array(sheets["Scores"]).T
     assert np.nansum(loans * actual) == pytest.approx(simulated.bad.sum(), rel=0.12)
     assert len(sheets["Defaults, 48 months"]) == 49
+
+
+def test_the_review_tests_no_risk_on_later_loans_that_are_too_young(checked, simulated):
+    found = review(checked[0], Policy(), checked[1])
+    assert found.checked.overall.low < simulated.bad.mean() < found.checked.overall.high
+    assert not any(segment.gap.is_clear for segment in found.segments)
+    sheets = {sheet.name: list(sheet.rows) for sheet in review_sheets(found)}
+    assert "cannot be tested" in dict(sheets["Summary"])["Does it hold on later loans?"]
+    assert {row[-1] for row in sheets["Out of time"]} == {None}
+
+
+def test_the_review_finds_that_later_loans_went_worse(simulated):
+    frame = simulated.finished().frame()
+    is_new = frame["Start date"] >= frame["Start date"].quantile(0.7)
+    frame.loc[is_new & (np.arange(len(frame)) % 15 == 0), "Status"] = "Written off"
+    table = Table.from_frame(frame[["Quality", "Start date", "Status"]])
+    sample = fitting.read_sample(table, column_mapping.mapping_from_names(table, {Role.OUTCOME: ["Status"]}))
+    model, book = fitting.fit_and_check(sample, "scorecard", {})
+    found = review(model, Policy(), book)
+    assert found.lent == (frame["Start date"].min().date(), frame["Start date"].max().date())
+    assert "It understated the risk." in dict(findings(found))["Does it hold on later loans?"]
+    assert found.segments[0].name.startswith("Year lent")
 
 
 def test_fitted_curves_follow_the_truth_into_the_extrapolated_ages(checked, simulated):

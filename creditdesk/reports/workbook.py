@@ -1,9 +1,8 @@
 """Workbooks that can be forwarded as they are, written row by row in constant memory."""
 
 import math
-import re
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cache, lru_cache
@@ -14,6 +13,7 @@ from typing import Any, Literal
 
 from creditdesk.reports import charts, printing
 from creditdesk.reports.charts import NAVY, RULE, Chart
+from creditdesk.reports.sheet_rows import Body, Column, fill, in_xml, row_xml
 
 ROWS_A_SHEET = 1_048_573
 """Leaves room for the header and a note."""
@@ -31,7 +31,6 @@ _NUMBER_FORMATS: dict[Kind, str] = {
     "time": "yyyy-mm-dd hh:mm",
 }
 _AXIS_FORMATS = _NUMBER_FORMATS | {"money": "#,##0", "percent": "0%", "number": "General", "text": "General"}
-_NOT_IN_XML = re.compile("[\ud800-\udfff]")
 _MOST_ROWS_ABOVE_CHARTS, _WIDEST_BESIDE_CHARTS = 26, 45
 _MOST_ROWS_FITTED = 2000  # each height is held in memory; Excel fits the later rows itself
 _ABOUT = "About"
@@ -75,19 +74,24 @@ def write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
     import xlsxwriter  # a page that only describes sheets should not wait for it
 
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        options = {"constant_memory": True, "tmpdir": scratch, "use_zip64": True, "nan_inf_to_errors": True}
-        book = xlsxwriter.Workbook(str(path), options)
-        about, remarks = dict[str, Any](), dict[str, str]()
+        layout = Path(scratch, "layout.xlsx")
+        book = xlsxwriter.Workbook(str(layout), {"constant_memory": True, "tmpdir": scratch})
+        about, remarks, bodies = dict[str, Any](), dict[str, str](), dict[str, Body]()
         try:
             for sheet in sheets:
                 if sheet.name == _ABOUT:
                     about = {row[0]: row[1] for row in sheet.rows}
                 for name, rows in _pages(sheet):
-                    _write_page(book, book.add_worksheet(name), sheet, rows)
+                    page = book.add_worksheet(name)
+                    part = f"sheet{sum(not each.is_chartsheet for each in book.worksheets())}.xml"
+                    bodies[f"xl/worksheets/{part}"] = _write_page(
+                        book, page, sheet, rows, Path(scratch, part)
+                    )
                     remarks[name] = "More columns are in the workbook." if sheet.printed_to else ""
             printing.name_pages(book.worksheets(), about, remarks)
         finally:
             _close(book)
+        fill(layout, bodies, path)
 
 
 def _close(book: Any) -> None:
@@ -109,19 +113,21 @@ def _pages(sheet: Sheet) -> Iterator[tuple[str, Iterator[Sequence[Any]]]]:
         yield f"{sheet.name} {number}", chain([first], islice(rows, ROWS_A_SHEET - 1))
 
 
-def _write_page(book: Any, page: Any, sheet: Sheet, rows: Iterator[Sequence[Any]]) -> None:
+def _write_page(book: Any, page: Any, sheet: Sheet, rows: Iterator[Sequence[Any]], scratch: Path) -> Body:
     first = list(islice(rows, _MOST_ROWS_FITTED))
     sheet = replace(sheet, headings=_narrowed(sheet.headings, first))
     headings = sheet.headings
     _write_header(book, page, headings)
-    writers = [_cell_writer(book, page, column, heading.kind) for column, heading in enumerate(headings)]
+    columns = [_column(book, place, heading.kind) for place, heading in enumerate(headings)]
     last, widths = 0, [*map(_width, headings)]
     fitted = 0 if sheet.hidden else _MOST_ROWS_FITTED
-    for last, row in enumerate(chain(first, rows), start=1):
-        if last <= fitted and (lines := max(map(_lines, row, widths))) > 1:
-            page.set_row(last, _height(lines))  # LibreOffice would let wrapped text overlap
-        for write, value in zip(writers, row, strict=True):
-            write(last, value)
+    with scratch.open("w", encoding="utf-8", newline="") as file:
+        for last, row in enumerate(chain(first, rows), start=1):
+            height = None
+            if last <= fitted and (lines := max(map(_lines, row, widths))) > 1:
+                height = _height(lines)  # LibreOffice would let wrapped text overlap
+                page.set_row(last, height)  # for the place of a chart
+            file.write(row_xml(last + 1, columns, row, height))
     page.freeze_panes(1, 1)
     page.autofilter(0, 0, last, len(headings) - 1)
     page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
@@ -131,6 +137,7 @@ def _write_page(book: Any, page: Any, sheet: Sheet, rows: Iterator[Sequence[Any]
     _lay_out(book, page, sheet, last)
     if sheet.hidden:
         page.hide()
+    return Body(scratch, f"{columns[-1].letters}{last + (3 if sheet.note else 1)}")
 
 
 def _narrowed(headings: Sequence[Heading], rows: Sequence[Sequence[Any]]) -> Sequence[Heading]:
@@ -184,37 +191,35 @@ def _write_header(book: Any, page: Any, headings: Sequence[Heading]) -> None:
         _write_text(page, 0, column, heading.title, book.add_format(style | _alignment(heading.kind)))
 
 
-def _cell_writer(book: Any, page: Any, column: int, kind: Kind | None) -> Callable[[int, Any], None]:
+def _column(book: Any, place: int, kind: Kind | None) -> Column:
+    from xlsxwriter.utility import xl_col_to_name
+
     @cache
-    def style_of(shown_as: Kind | None) -> Any:
+    def style_of(shown_as: Kind | None) -> int:
         # Wrapped text is General: Excel shows a long cell of the Text format as ####.
         form = (
             {"text_wrap": True} if shown_as in ("text", None) else {"num_format": _NUMBER_FORMATS[shown_as]}
         )
-        return book.add_format(_alignment(kind) | form | {"valign": "top", "bottom": 1, "bottom_color": RULE})
+        style = book.add_format(
+            _alignment(kind) | form | {"valign": "top", "bottom": 1, "bottom_color": RULE}
+        )
+        return int(style._get_xf_index())
 
-    usual, words = style_of(kind), style_of("text")
-
-    def write(row: int, value: Any, style: Any = usual) -> None:
+    def styled(value: Any) -> tuple[Any, int]:
+        shown_as = kind
+        if isinstance(value, FormattedCell):
+            value, shown_as = value.value, value.kind
         if isinstance(value, str):
-            _write_text(page, row, column, value, words)
-        elif value is None or value != value:
-            page.write_blank(row, column, None, style)
-        elif isinstance(value, FormattedCell):
-            write(row, value.value, style_of(value.kind))
-        elif isinstance(value, date):
-            if kind is None and style is usual:
-                style = style_of("time" if isinstance(value, datetime) else "date")
-            page.write_datetime(row, column, value, style)
-        else:
-            page.write_number(row, column, value, style)
+            shown_as = "text"
+        elif isinstance(value, date) and shown_as is None:
+            shown_as = "time" if isinstance(value, datetime) else "date"
+        return value, style_of(shown_as)
 
-    return write
+    return Column(xl_col_to_name(place), style_of(kind), style_of("text"), styled)
 
 
 def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
-    if not text.isascii():
-        text = _NOT_IN_XML.sub("\ufffd", text)
+    text = in_xml(text)
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take this for its own markup; in fragments it stays text.
         page.write_rich_string(row, column, text[0], text[1], text[2:], style)

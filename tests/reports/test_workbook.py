@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import date, datetime
 from html import unescape
 from zipfile import ZipFile
 
@@ -23,6 +23,27 @@ def test_text_stays_text(tmp_path, text):
     assert {
         cell.data_type for row in openpyxl.load_workbook(tmp_path / "book.xlsx").active for cell in row
     } == {"s"}
+
+
+def test_another_reader_finds_each_cell_as_it_was_given(tmp_path):
+    given = [
+        " a & <b> ",
+        "_x0041_",
+        "_x005F_x0041_",
+        "é\r\n\t\uffff",
+        1e-7,
+        -1e22,
+        date(1900, 2, 28),
+        date(2020, 2, 3),
+    ]
+    rows = [(value, None) for value in [*given, "\ud800", "x" * 40_000, float("nan"), 7]]
+    write_workbook(tmp_path / "book.xlsx", [Sheet("Data", [Heading("Any", None), Heading("Blank")], rows)])
+    _, *read = CalamineWorkbook.from_path(tmp_path / "book.xlsx").get_sheet_by_index(0).to_python()
+    assert [cell for cell, _ in read] == [*given, "\ufffd", "x" * 32_767, "", 7]
+    assert (
+        openpyxl.load_workbook(tmp_path / "book.xlsx", read_only=True).active.calculate_dimension()
+        == "A1:B13"
+    )
 
 
 @pytest.mark.parametrize(("size", "sheets"), [(0, 1), (3, 1), (7, 3)])

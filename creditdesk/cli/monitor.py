@@ -103,10 +103,13 @@ def monitor(
             say(f"Wrote {path}.")
     if as_json:
         counts = {**vars(imported), "problems": list(map(str, imported.problems))} if imported else None
+        provided = asdict(monitored.provision.total)
+        if not monitored.provision.is_known:
+            provided = dict.fromkeys(provided)
         shared.print_json(
             {
                 **asdict(monitored.review),
-                "provision": {**asdict(monitored.provision.total), "notes": monitored.provision.notes},
+                "provision": {**provided, "notes": monitored.provision.notes},
                 "imported": counts,
                 "latest_hash": monitored.latest_hash,
             }
@@ -173,7 +176,8 @@ def _print(review: "PeriodReview") -> None:
     alerts += [f"Alert in the whole log: {alert}" for alert in review.alerts_of_whole_log]
     click.echo("\n".join([*(alerts or ["No alerts."]), *review.unknowns]))
     if (so_far := review.vintages.total).loans:
-        click.echo(f"Defaults so far: {so_far.defaults:,}, against {so_far.expected:,.1f} expected by now.")
+        against = "" if so_far.expected is None else f", against {so_far.expected:,.1f} expected by now"
+        click.echo(f"Defaults so far: {so_far.defaults:,}{against}.")
     line = "{:<8}{:>13}{:>10}{:>8}{:>18}{:>11}{:>22}{:>13}".format
     outcomes = ("Judged", "Bad rate", "Predicted", "Expected, first loan", "Realised")
     click.echo(line("Month", "Applications", "Accepted", *outcomes))
@@ -186,7 +190,7 @@ def _print(review: "PeriodReview") -> None:
                 f"{item.accept_rate:.1%}",
                 f"{item.judged:,}",
                 f"{item.bad_rate.rate:.1%}" if item.bad_rate else item.standing.value,
-                f"{item.predicted_bad_rate:.1%}" if item.bad_rate else "",
+                "" if item.predicted_bad_rate is None else f"{item.predicted_bad_rate:.1%}",
                 *("" if value is None else f"{value:,.0f}" for value in values),
             ).rstrip()
         )

@@ -23,6 +23,7 @@ class Statistic:
     meaning: str = ""
     ends: tuple[str, str] | None = None
     """For a rate's range, the titles of its two columns in a workbook."""
+    needs_risk: bool = False
 
     def of(self, row: Any) -> Any:
         if callable(self.source):
@@ -72,6 +73,7 @@ _BAD_RATE = (
         "percent",
         "predicted_bad_rate",
         tr("The average risk that those same loans were given."),
+        needs_risk=True,
     ),
 )
 VOLUME = (
@@ -86,12 +88,14 @@ VOLUME = (
         "money",
         "expected_with_later_loans",
         tr("Of the approved loans, as on the Desk: with any later loans that the policy counts."),
+        needs_risk=True,
     ),
     Statistic(
         FIRST_LOAN,
         "money",
         "expected_of_approved",
         tr("Of the approved loans alone, without later loans or the cost of lateness."),
+        needs_risk=True,
     ),
 )
 OUTCOMES = (
@@ -108,8 +112,15 @@ OUTCOMES = (
         "money",
         "expected_value",
         tr("Of the judged loans alone, without later loans or the cost of lateness."),
+        needs_risk=True,
     ),
-    Statistic(REALISED, "money", "realised_value", tr("What those same loans earned, less all costs.")),
+    Statistic(
+        REALISED,
+        "money",
+        "realised_value",
+        tr("What those same loans earned, less all costs."),
+        needs_risk=True,
+    ),
     Statistic(tr("Not judged"), "whole", "not_judged", tr("Loans that are too young, or lack outcomes.")),
     Statistic(
         tr("Of those, bad"),
@@ -130,8 +141,9 @@ VINTAGES = (
         tr(
             "By their risks and ages, allowing for early repayment and the time that a default takes to show."
         ),
+        needs_risk=True,
     ),
-    Statistic(tr("Finding"), "text", pace, tr("Whether chance can explain the difference.")),
+    Statistic(tr("Finding"), "text", pace, tr("Whether chance can explain the difference."), needs_risk=True),
 )
 VINTAGES_NOTE = tr("A default is a loan written off or, where the file shows arrears, three months behind.")
 WITHOUT_CASH = Statistic(tr("Valued without cash"), "whole", "valued_without_cash")
@@ -163,8 +175,11 @@ OVERRIDES = (
         "money",
         "approved.expected_value",
         tr("Of those loans alone, without later loans or the cost of lateness."),
+        needs_risk=True,
     ),
-    Statistic(REALISED, "money", "approved.realised_value", tr("What those loans earned or lost.")),
+    Statistic(
+        REALISED, "money", "approved.realised_value", tr("What those loans earned or lost."), needs_risk=True
+    ),
 )
 STABILITY = (
     Statistic(
@@ -233,6 +248,7 @@ STABILITY_NOTE = tr(
     enough=ENOUGH_RECENT,
     fewest=FEWEST_APPLICANTS,
 )
+NO_STABILITY = tr("To see whether the applicants change, the model must be built from past loans.")
 GROUPS_NOTE = tr(
     "Groups of fewer than {fewest} are pooled, and outcomes of fewer than {fewest} loans are withheld, with the "
     "next smallest where subtraction would reveal them. A gap is a reason to look further; it does not show its "

@@ -58,6 +58,8 @@ def standing(results: Results) -> str:
 
 
 def pace(tally: Tally) -> str:
+    if tally.expected is None:
+        return tr("No prediction")
     if isinstance(tally, Vintage) and tally.too_many:
         return tr("Far too many")
     if tally.is_beyond(0.025):

@@ -32,6 +32,8 @@ METHOD = tr(
 
 
 def rows_of(provision: Provision) -> list[tuple[str, Provided]]:
+    if not provision.is_known:
+        return []
     return [
         *((_STANDINGS[name], item) for name, item in provision.by_standing.items()),
         (ALL, provision.total),

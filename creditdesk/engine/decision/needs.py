@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from creditdesk.engine.decision.policy import Policy, Valuation
+from creditdesk.engine.decision.rules import LOAN_FIGURES, Rule
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.settings import settings_of
@@ -10,6 +11,14 @@ from creditdesk.language import tr
 
 SCORE_CUTOFFS = ("decision.min_score", "decision.refer_below_score")
 RISK_CUTOFFS = ("decision.max_default_probability", "decision.refer_above_probability")
+_OF_THE_VALUE = (
+    "decision.approve_above",
+    "decision.decline_below",
+    "economics.cost_of_capital",
+    "relationship.horizon",
+    "safeguards.beyond_experience",
+    "safeguards.only_on_later_loans",
+)
 
 
 def refuse_unmet_needs(model: Model, policy: Policy) -> None:
@@ -38,12 +47,26 @@ def _unmet(model: Model, policy: Policy) -> Iterator[str]:
     if policy.line:
         yield tr("Make the product an instalment loan: a credit line's limit is chosen by its value (line).")
     for rule in policy.rules:
-        read = {name for condition in rule.conditions for name in condition.fields}
-        if read & set(unknown_figures(model)):
+        if unknown_figures(model, rule):
             yield tr("Change or remove the rule '{name}'.", name=rule.name)
 
 
-def unknown_figures(model: Model) -> tuple[str, ...]:
-    """Of those that a rule can read."""
+def idle_settings(model: Model, policy: Policy) -> set[str]:
+    """The keys and sections that could do nothing with this model. One that must first be cleared is not idle."""
+    if model.knows_risk:
+        return set()
+    settings = settings_of(Policy)
+    cutoffs = (*RISK_CUTOFFS, *(() if model.has_score else SCORE_CUTOFFS))
+    is_clear = {
+        **{key: settings[key].of(policy) is None for key in cutoffs},
+        "decision.valuation": policy.decision.valuation is Valuation.NONE,
+        "pricing": not (model.has_score or policy.pricing),
+        "line": not policy.line,
+    }
+    return {*_OF_THE_VALUE, *(key for key, is_idle in is_clear.items() if is_idle)}
+
+
+def unknown_figures(model: Model, rule: Rule) -> list[str]:
+    """The labels of those that the rule reads and the model does not give."""
     known = {"loan.score": model.has_score, "loan.risk": model.knows_risk}
-    return tuple(name for name, is_known in known.items() if not is_known)
+    return [LOAN_FIGURES[name] for name in known if name in rule.fields and not known[name]]

@@ -118,6 +118,10 @@ class Rule(Record):
     if_unknown: Literal["refer", "pass", "decline"] = "refer"
     """What happens when a blank leaves it open whether the rule applies."""
 
+    @property
+    def fields(self) -> set[str]:
+        return {name for condition in self.conditions for name in condition.fields}
+
     def test(self, figures: Columns) -> tuple[Flags, Flags]:
         """Where it applies, and where a blank leaves that open."""
         holds, unknown = np.array([condition.test(figures) for condition in self.conditions]).swapaxes(0, 1)

@@ -20,6 +20,7 @@ _UNLIKELY, _UNLIKELY_AMONG_MANY = 0.01, 0.001
 
 
 def outcome_alerts(total: Results, months: Mapping[str, Results]) -> Iterator[str]:
+    """Of applications that were all given a risk."""
     if total.bad_rate and _too_many(total, _UNLIKELY):
         yield tr(
             "More loans went bad than predicted: {rate:.1%} of {judged:,}, against {predicted_bad_rate:.1%}. "
@@ -33,7 +34,7 @@ def outcome_alerts(total: Results, months: Mapping[str, Results]) -> Iterator[st
     if early := [
         month
         for month, results in months.items()
-        if _beyond(results.early_defaults, results.defaults_predicted, _UNLIKELY_AMONG_MANY)
+        if _beyond(results.early_defaults, results.defaults_predicted or 0, _UNLIKELY_AMONG_MANY)
     ]:
         yield tr(
             "The loans of {months} cannot be judged yet, but more have already defaulted than were predicted "
@@ -48,6 +49,9 @@ def outcome_alerts(total: Results, months: Mapping[str, Results]) -> Iterator[st
             realised_value=total.realised_value,
             expected_value=total.expected_value,
         )
+
+
+def missing_outcomes(months: Mapping[str, Results]) -> Iterator[str]:
     if missing := [month for month, item in months.items() if item.standing is Maturity.OUTCOMES_MISSING]:
         yield tr(
             "Most loans of {months} should have ended, but outcomes are missing. Import them.",
@@ -56,7 +60,7 @@ def outcome_alerts(total: Results, months: Mapping[str, Results]) -> Iterator[st
 
 
 def vintage_alerts(vintages: Vintages, total: Results) -> Iterator[str]:
-    is_told = _too_many(total, _UNLIKELY) and 2 * total.bads > vintages.total.defaults
+    is_told = _too_many(total, _UNLIKELY) and 2 * total.bads > vintages.predicted.defaults
     if is_told or not total.not_judged:  # the bad rate has said it all
         return
     if excess := vintages.excess:
@@ -154,18 +158,28 @@ def group_alerts(groups: Sequence[ProtectedGroup]) -> Iterator[str]:
                 )
 
 
-def unknowns(total: Results, vintages: Vintages, drifts: Sequence[Drift]) -> Iterator[str]:
-    """Where the lack of an alert proves nothing."""
-    if total.judged < _FEWEST_LOANS and vintages.total.expected < _FEWEST_EXPECTED:
+def unknowns(total: Results, without_risk: int, vintages: Vintages, drifts: Sequence[Drift]) -> Iterator[str]:
+    """Where the lack of an alert proves nothing. `total` is of the applications that were given a risk."""
+    if without_risk and not total.applications:
+        yield tr("Defaults can be set against those expected once the model gives a probability of default.")
+        return
+    if without_risk:
+        yield tr(
+            "Applications decided without a probability of default, of which nothing is expected: {count:,}.",
+            count=without_risk,
+        )
+    if total.judged < _FEWEST_LOANS and (vintages.predicted.expected or 0) < _FEWEST_EXPECTED:
         if total.judged:
             yield tr("Too few loans can be judged to tell whether they do as predicted.")
-        elif vintages.total.expected:
+        elif vintages.predicted.expected:
             yield tr("Too few defaults are expected by now to tell whether the loans do as predicted.")
         else:
             yield tr("No loan can be judged yet.")
     scores = [drift.recent for drift in drifts if drift.in_use and drift.characteristic is None]
     # Above that limit, even a large change would pass for chance.
-    if not scores or any(shift is None or shift.chance_limit > MOVED_FAR for shift in scores):
+    if total.applications and not drifts:
+        yield tr("The model has no past loans to compare the applicants with.")
+    elif not scores or any(shift is None or shift.chance_limit > MOVED_FAR for shift in scores):
         yield tr("There are too few recent applicants to tell whether their scores have changed.")
 
 

@@ -68,6 +68,7 @@ class Cases:
     amount: Floats
     score: Floats
     risk: Floats
+    """It and the score are NaN where the model gave none."""
     expected: Floats
     """Of this loan alone, before the cost of lateness, which no outcome records. NaN if not valued."""
     with_later_loans: Floats

@@ -38,6 +38,8 @@ class Drift:
 
 def drifts_of(cases: Cases, model: Model, book: LoanBook | None, policy: Policy, in_use: bool) -> list[Drift]:
     """For the cases of one product and model."""
+    if not model.training.score_shares:  # it had no past loans to compare them with
+        return []
     months = rows_by(cases.month)
     pools = {month: _pool(months, month) for month in months}
     pooled_rows = {month: np.concatenate([months[each] for each in pool]) for month, pool in pools.items()}

@@ -8,7 +8,7 @@ import pandas as pd
 from creditdesk.engine.arrays import Ints
 from creditdesk.engine.fields.describe import spellings
 from creditdesk.engine.monitoring.cases import Cases, rows_by
-from creditdesk.engine.monitoring.results import Rate, rate_of
+from creditdesk.engine.monitoring.results import Rate, average_risk, rate_of
 from creditdesk.engine.text import match_key
 
 SMALLEST_GROUP = 20
@@ -46,7 +46,7 @@ def groups_of(cases: Cases, characteristic: str) -> list[ProtectedGroup]:
                 rate_of(int(cases.approved[rows].sum()), len(rows)),
                 None if name in withheld else len(loans),
                 rate_of(int(cases.bad[loans].sum()), len(loans)),
-                float(cases.risk[loans].mean()) if len(loans) else None,
+                average_risk(cases.risk[loans]),
             )
         )
     return groups

@@ -56,7 +56,7 @@ class Results:
     not_judged: int
     early_defaults: int
     """Among the loans not judged."""
-    defaults_predicted: float
+    defaults_predicted: float | None
     """For the loans not judged, over their whole life."""
 
 
@@ -80,20 +80,24 @@ def results_of(cases: Cases) -> Results:
         judged=int(judged.sum()),
         bads=bads,
         bad_rate=rate_of(bads, int(judged.sum())),
-        predicted_bad_rate=float(cases.risk[judged].mean()) if judged.any() else None,
+        predicted_bad_rate=average_risk(cases.risk[judged]),
         expected_value=_total(cases.expected[valued]),
         realised_value=_total(cases.realised[valued]),
         realised_margin=Z95 * math.sqrt(surprise.var(ddof=1) * len(surprise)) if valued.sum() > 1 else None,
         valued_without_cash=int((valued & ~cases.from_cash).sum()),
         not_judged=int(waiting.sum()),
         early_defaults=int(cases.bad[waiting].sum()),
-        defaults_predicted=float(cases.risk[waiting].sum()),
+        defaults_predicted=_total(cases.risk[waiting]) if waiting.any() else 0.0,
     )
 
 
-def _total(money: Floats) -> float | None:
+def average_risk(risk: Floats) -> float | None:
+    return None if _total(risk) is None else float(risk.mean())
+
+
+def _total(figures: Floats) -> float | None:
     """None if any loan lacks the figure, since part of a sum would mislead."""
-    return float(money.sum()) if len(money) and not np.isnan(money).any() else None
+    return float(figures.sum()) if len(figures) and not np.isnan(figures).any() else None
 
 
 @dataclass(frozen=True)

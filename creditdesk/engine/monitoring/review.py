@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+import numpy as np
+
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.schema import Role
@@ -31,8 +33,14 @@ class PeriodReview:
     unknowns: list[str]
     """What the period is too small or too young to tell."""
     vintages: Vintages
+    without_risk: int
+    """The applications that were decided without one. Nothing is expected of them."""
     alerts_of_whole_log: list[str] = field(default_factory=list)
     """Those that the period's own alerts lack."""
+
+    @property
+    def has_predictions(self) -> bool:
+        return not 0 < self.without_risk == self.total.applications
 
     def beside(self, whole_log: Iterable[str]) -> Self:
         others = [alert for alert in whole_log if alert not in self.alerts]
@@ -60,17 +68,24 @@ def review(
         )
     protected = {name for _, key in by_model for name in models[key][0].inputs.columns_with(Role.PROTECTED)}
     groups = [group for name in sorted(protected) for group in groups_of(cases, name)]
+    # Only loans that were given a risk can do worse than predicted.
+    predicted, predicted_months = total, months
+    if without_risk := int(np.isnan(cases.risk).sum()):
+        with_risk = cases.take(~np.isnan(cases.risk))
+        predicted, predicted_months = results_of(with_risk), _by(with_risk, "month")
     found = [
-        *alerts.outcome_alerts(total, months),
-        *alerts.vintage_alerts(vintages, total),
+        *alerts.outcome_alerts(predicted, predicted_months),
+        *alerts.missing_outcomes(months),
+        *alerts.vintage_alerts(vintages, predicted),
         *alerts.drift_alerts(drifts),
         *alerts.group_alerts(groups),
         *alerts.override_alerts(overrides),
     ]
     officers = {name: _by(own, "product") for name, own in by_officer.items()}
-    unknowns = list(alerts.unknowns(total, vintages, drifts))
+    unknowns = list(alerts.unknowns(predicted, without_risk, vintages, drifts))
+    products = _by(cases, "product")
     return PeriodReview(
-        found, total, months, _by(cases, "product"), officers, overrides, drifts, groups, unknowns, vintages
+        found, total, months, products, officers, overrides, drifts, groups, unknowns, vintages, without_risk
     )
 
 

@@ -41,6 +41,8 @@ class Provision:
     by_standing: dict[str, Provided]
     by_loan: Columns
     notes: list[str]
+    is_known: bool = True
+    """Not where loans are running but none was given a risk. Its totals of nothing must then not be shown."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,8 @@ class RunningBook:
     stress: float
     notes: list[str]
     problems: tuple[Problem, ...] = ()
+    without_risk: int = 0
+    """The running loans that are left out for want of one."""
 
     def provision(self) -> Provision:
         parts = [part.by_loan(self.stress) for part in self.parts] or [dict.fromkeys(_COLUMNS, np.empty(0))]
@@ -90,4 +94,7 @@ class RunningBook:
         standing = by_loan["standing"].astype(object)
         by_standing = {name: total(standing == name) for name in STANDINGS if (standing == name).any()}
         whole = total(np.ones(len(standing), dtype=bool))
-        return Provision(self.source, self.as_of, self.stress, whole, by_standing, by_loan, self.notes)
+        is_known = bool(self.parts) or not self.without_risk
+        return Provision(
+            self.source, self.as_of, self.stress, whole, by_standing, by_loan, self.notes, is_known
+        )

@@ -23,16 +23,18 @@ _FEWEST_DEFAULTS, _SMALLEST_EXCESS = 5, 1.2
 class Tally:
     loans: int
     defaults: int
-    expected: float
-    """By now."""
-    expected_in_the_end: float
+    expected: float | None
+    """By now. None if any of the loans was decided without a risk."""
+    expected_in_the_end: float | None
 
     @property
     def ratio(self) -> float | None:
-        return self.defaults / self.expected if self.expected >= 1 else None
+        return self.defaults / self.expected if self.expected and self.expected >= 1 else None
 
     def is_beyond(self, chance: float) -> bool:
         """By Poisson's tail, which errs towards silence. A small excess in a large book is no news."""
+        if self.expected is None:
+            return False
         is_large = self.defaults >= max(_FEWEST_DEFAULTS, _SMALLEST_EXCESS * self.expected)
         return is_large and bool(pdtrc(self.defaults - 1, self.expected) < chance)
 
@@ -65,6 +67,8 @@ class Vintages:
     reported_earlier: int
     """Followed only to a date well before the latest."""
     undated_defaults: int
+    predicted: Tally
+    """Of the loans that were given a risk."""
 
 
 @dataclass(frozen=True)
@@ -95,13 +99,16 @@ def vintages_of(followed: Followed, risk: Floats, timings: Sequence[Timing], tim
     is_followed = ~np.isnan(followed.until)
     loans, risk, timing = followed[is_followed], risk[is_followed], timing[is_followed]
     if not len(risk):
-        return Vintages(None, Tally(0, 0, 0, 0), {}, None, len(followed.until), 0, 0, 0)
+        none = Tally(0, 0, 0, 0)
+        return Vintages(None, none, {}, None, len(followed.until), 0, 0, 0, none)
     clock = _Clock.of(timings, timing, loans.lag)
     age = np.minimum(whole_months(loans.until - loans.start), clock.term + loans.lag).astype(np.int64)
-    expected = risk * clock.share_by(age)
+    expected, has_risk = risk * clock.share_by(age), ~np.isnan(risk)
 
     def tally(rows: Flags) -> Tally:
         counts = int(rows.sum()), int(loans.defaulted[rows].sum())
+        if not has_risk[rows].all():
+            return Tally(*counts, None, None)
         return Tally(*counts, float(expected[rows].sum()), float(risk[rows].sum()))
 
     month_lent = loans.start.astype("datetime64[D]").astype("datetime64[M]")
@@ -117,11 +124,11 @@ def vintages_of(followed: Followed, risk: Floats, timings: Sequence[Timing], tim
             **vars(own),
             too_many=own.is_beyond(_CHANCE_OF_A_QUARTER),
             defaulted_by_month=actual,
-            expected_by_month=predicted,
+            expected_by_month=[] if own.expected is None else predicted,
         )
     latest, excess = loans.until.max(), None
     for months_back, chance in _CHANCE_BY_MONTHS_BACK.items():
-        rows = month_lent >= month_lent.max() - (months_back or np.iinfo(np.int32).max)
+        rows = has_risk & (month_lent >= month_lent.max() - (months_back or np.iinfo(np.int32).max))
         if excess is None and (recent := tally(rows)).is_beyond(chance):
             excess = Excess(**vars(recent), since=None if rows.all() else str(month_lent[rows].min()))
     is_earlier = (loans.until < latest - 2 * DAYS_A_MONTH) & (age < clock.term)
@@ -134,6 +141,7 @@ def vintages_of(followed: Followed, risk: Floats, timings: Sequence[Timing], tim
         assumed_running=int(loans.assumed.sum()),
         reported_earlier=int(is_earlier.sum()),
         undated_defaults=int((loans.defaulted & np.isnan(loans.shown_after)).sum()),
+        predicted=tally(has_risk),
     )
 
 

@@ -59,6 +59,7 @@ class SettingsForm(QWidget, Generic[R]):
         self.edited: R | None = None
         """The last record that came from typing here."""
         self.folds = {heading: Fold(heading) for heading in folded or ()}
+        self.headings = {heading: label(heading, "heading") for heading in sections if heading}
         self.record, self._currency = record, currency
         self.fields: dict[str, Field] = {}
         self._settings = settings_in(record)
@@ -70,7 +71,7 @@ class SettingsForm(QWidget, Generic[R]):
         for heading, prefixes in sections.items():
             if heading:
                 layout.addSpacing(8 if self.fields else 0)
-                layout.addWidget(label(heading, "heading"))
+                layout.addWidget(self.headings[heading])
             self._add(prefixes, layout)
         for heading, prefixes in (folded or {}).items():
             layout.addWidget(self.folds[heading])

@@ -78,6 +78,8 @@ def of_workspace(read: Read, covered: Flags, policies: Mapping[str, Policy]) -> 
     days = (today - EPOCH).days
     age = whole_months(days - reported.start).clip(0)
     is_open = covered & cases.approved & ~cases.ended
+    without_risk = int((is_open & np.isnan(cases.risk)).sum())
+    is_open &= ~np.isnan(cases.risk)
     late = read.late | (reported.behind >= MISSED_IF_DEFAULTED)
     is_fresh = reported.as_of >= days - 2 * DAYS_A_MONTH
     behind = np.where(reported.behind > 0, reported.behind, _USUAL_ARREARS * late)
@@ -88,6 +90,13 @@ def of_workspace(read: Read, covered: Flags, policies: Mapping[str, Policy]) -> 
     is_valued = read.has_instalments & ~np.isnan(cases.amount)
     running = is_open & is_valued
     parts, notes = [], list[str]()
+    if without_risk:
+        notes.append(
+            tr(
+                "An expected loss needs a probability of default. Running loans decided without one, left out: {count:,}.",
+                count=without_risk,
+            )
+        )
     for (product, key), own in rows_by(cases.product, read.policy_hashes).items():
         if not len(rows := own[running[own]]):
             continue
@@ -122,7 +131,8 @@ def of_workspace(read: Read, covered: Flags, policies: Mapping[str, Policy]) -> 
     if count := int((is_open & ~is_valued).sum()):
         notes.append(tr("Credit lines and loans with no amount, left out: {count:,}.", count=count))
     stress = max((policy.economics.stress_factor for policy in policies.values()), default=1)
-    return RunningBook(tr("The approved loans in the log"), today, parts, stress, list(dict.fromkeys(notes)))
+    source = tr("The approved loans in the log")
+    return RunningBook(source, today, parts, stress, list(dict.fromkeys(notes)), without_risk=without_risk)
 
 
 def _paid_to(read: Read, rows: Ints, loans: Loans, late: Flags, whole: Floats, today: int) -> Floats:
@@ -145,6 +155,10 @@ def of_file(
 ) -> RunningBook:
     """With no policy, the share lost is learned from the file's own write-offs where it can be."""
     policy, told = given or Policy(), told or Told()
+    if not model.knows_risk:
+        raise CreditDeskError(
+            tr("An expected loss needs a probability of default, which this model does not give.")
+        )
     if not kind_of(policy).has_instalments:
         raise CreditDeskError(tr("A provision is for instalment loans, and this policy is of a credit line."))
     intake = read_applications(table, model.inputs, policy)

@@ -21,6 +21,7 @@ from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.models import out_of_time
+from creditdesk.workflows.policy.loan_books import require_risk
 from creditdesk.workflows.products import Product
 
 DRAFT = tr("This draft")
@@ -147,6 +148,7 @@ class Backtester:
 
     def _backtest(self, policy: Policy, on_later: bool, progress: Progress = unwatched) -> Backtest:
         model, book = self._load(policy.model)
+        require_risk(model)
         if book is None:
             raise CreditDeskError(
                 tr("This workspace has no past loans for this model. Add them with “Learn from past loans…”.")

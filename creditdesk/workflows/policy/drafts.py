@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.needs import unknown_figures
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.rules import Rule
+from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.files.documents import read_policy
+from creditdesk.language import tr
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 
@@ -29,6 +32,10 @@ def import_policy(workspace: Workspace, draft: Policy, path: Path) -> ImportedPo
 
 def with_rule(draft: Policy, model: Model, old: Rule | None, new: Rule | None) -> Policy:
     """`new` takes the place of `old`. With no `old` it is added, and with no `new`, `old` is removed."""
+    if new and (unknown := unknown_figures(model, new)):
+        raise CreditDeskError(
+            tr("This product's model gives no “{figure}” for a rule to read.", figure=unknown[0])
+        )
     rules = [new if rule == old else rule for rule in draft.rules]
     if old is None:
         rules.append(new)

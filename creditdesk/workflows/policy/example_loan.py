@@ -66,7 +66,11 @@ def typical_amount(policy: Policy, model: Model, book: LoanBook | None) -> float
     if book and not np.isnan(book.applications.amount).all():
         middle = float(np.nanmedian(book.applications.amount))
     else:
-        middle = float(np.sqrt(np.prod(model.inputs.amount_range or (_SOME_AMOUNT, _SOME_AMOUNT))))
+        least, most = policy.limits.min_amount, policy.limits.max_amount
+        offered = (
+            (least, most) if least and most and not model.training.rows else (_SOME_AMOUNT, _SOME_AMOUNT)
+        )
+        middle = float(np.sqrt(np.prod(model.inputs.amount_range or offered)))
     return float(np.clip(round_down(middle), policy.limits.min_amount or 1, policy.limits.max_amount))
 
 

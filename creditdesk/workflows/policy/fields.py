@@ -11,6 +11,7 @@ import numpy as np
 from creditdesk.engine.decision.affordability import Affordability
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.loan_book import LoanBook
+from creditdesk.engine.decision.needs import idle_settings
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.computed import computed, needed_for, sources
@@ -73,6 +74,10 @@ class ProductFields:
     policy: Policy
     model: Model
     book: LoanBook | None = None
+
+    @property
+    def idle_settings(self) -> set[str]:
+        return idle_settings(self.model, self.policy)
 
     @cached_property
     def _inputs(self) -> Schema:

@@ -74,6 +74,7 @@ def read_book(
     Where this book or the model's has running loans, the columns that are not named are found, unless
     `only_those_named`.
     """
+    require_risk(model)
     inputs = model.inputs
     intake = read_applications(table, inputs, policy, as_past_loans=True)
     outcome = table.find(inputs.column_with(Role.OUTCOME) or "outcome")
@@ -161,6 +162,16 @@ def read_book(
     )
     problems = (*(problem for problem in intake.problems if known[problem.row]), *unreadable)
     return ReadBook(book, problems, tuple(notes))
+
+
+def require_risk(model: Model) -> None:
+    if not model.knows_risk:
+        raise CreditDeskError(
+            tr(
+                "Trying a policy on past loans, or learning costs from them, needs a model with a probability of "
+                "default. Once you have such loans, build one on the Models page."
+            )
+        )
 
 
 def _acceptance(table: Table, inputs: Schema, outcome: str) -> Acceptance:

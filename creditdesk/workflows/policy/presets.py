@@ -109,7 +109,10 @@ def _plain(fields: ProductFields, name: str) -> Policy:
         apr=usual.apr,
         round_to=usual.round_to,
     )
-    limits = Limits(max_apr=policy.limits.max_apr)
+    kept = {"max_apr"} if fields.model.training.rows else {"max_apr", "min_amount", "max_amount"}
+    limits = Limits(
+        **policy.limits.model_dump(include=kept)
+    )  # with no past loans, nothing else gives the amounts
     return policy.changed(
         {"name": name, "loan": loan, "limits": limits, "fees": (), "pricing": (), "line": None}
     )

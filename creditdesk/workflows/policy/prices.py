@@ -10,6 +10,7 @@ from creditdesk.engine.records import Record
 from creditdesk.engine.settings import Share, setting
 from creditdesk.language import tr
 from creditdesk.workflows.policy.fields import ProductFields
+from creditdesk.workflows.policy.loan_books import require_risk
 
 __all__ = ["PricedBand", "Target", "proposed", "with_another_band", "with_bands"]
 
@@ -30,6 +31,7 @@ class Target(Record):
 
 
 def proposed(fields: ProductFields, target: Target, progress: Progress) -> list[PricedBand]:
+    require_risk(fields.model)
     if fields.book is None:
         raise CreditDeskError(
             tr("This workspace has no past loans for this model. Add them with “Learn from past loans…”.")

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from creditdesk.engine.decision.loan_book import LoanBook
-from creditdesk.engine.decision.policy import Policy, Safeguards
+from creditdesk.engine.decision.needs import RISK_CUTOFFS, SCORE_CUTOFFS
+from creditdesk.engine.decision.policy import Policy, Safeguards, Valuation
 from creditdesk.engine.decision.pricing import HIGHEST_RATE
 from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.fields.schema import FEW_TERMS
@@ -90,10 +91,12 @@ def with_safeguards(policy: Policy, model: Model, book: LoanBook | None) -> Poli
 
 
 def ignores_the_score(policy: Policy, model: Model) -> bool:
-    """With no risk behind it, a score counts only where a cutoff or a rule reads it."""
-    cutoffs = (policy.decision.min_score, policy.decision.refer_below_score)
-    read = {name for rule in policy.rules for condition in rule.conditions for name in condition.fields}
-    return model.has_score and not model.knows_risk and cutoffs == (None, None) and "loan.score" not in read
+    """With no value resting on it, a score counts only where a cutoff or a rule reads it, or its risk."""
+    if not model.has_score or policy.decision.valuation is not Valuation.NONE or policy.line:
+        return False
+    cutoffs = (settings_of(Policy)[key].of(policy) for key in (*SCORE_CUTOFFS, *RISK_CUTOFFS))
+    read = {name for rule in policy.rules for name in rule.fields}
+    return all(cutoff is None for cutoff in cutoffs) and not read & {"loan.score", "loan.risk"}
 
 
 @dataclass(frozen=True)

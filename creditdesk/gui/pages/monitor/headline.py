@@ -46,17 +46,13 @@ class MonitorHeadline(QWidget):
         self.calm.say("" if self._all or is_unsure else tr("No alerts."))
         if rate := total.bad_rate:
             between = formats.span(percent(rate.low), percent(rate.high))
-            self.bad_rate.display(
-                percent(rate.rate),
-                tr(
-                    "{predicted_bad_rate} predicted; likely {between}; {judged} loans",
-                    predicted_bad_rate=percent(total.predicted_bad_rate),
-                    between=between,
-                    judged=number(total.judged),
-                ),
-            )
+            remark = tr("likely {between}; {judged} loans", between=between, judged=number(total.judged))
+            if (predicted := total.predicted_bad_rate) is not None:
+                remark = tr("{predicted} predicted; {likely}", predicted=percent(predicted), likely=remark)
+            self.bad_rate.display(percent(rate.rate), remark)
         else:
             self.bad_rate.display(formats.NO_FIGURE, standing(total))
+        self.value.setVisible(review.has_predictions)
         remarks = []
         if total.expected_value is not None:
             expected = self._money(total.expected_value)
@@ -68,7 +64,9 @@ class MonitorHeadline(QWidget):
             percent(total.accept_rate),
             tr("of {applications} applications", applications=number(total.applications)),
         )
-        if (so_far := review.vintages.total).loans:
+        if (so_far := review.vintages.total).expected is None:
+            self.defaults.display(number(so_far.defaults), tr("of {loans} loans", loans=number(so_far.loans)))
+        elif so_far.loans:
             self.defaults.display(
                 number(so_far.defaults),
                 tr(

@@ -9,6 +9,7 @@ from creditdesk.engine.progress import Cancelled
 from creditdesk.gui import formats, messages
 from creditdesk.gui.pages.monitor import importing, views
 from creditdesk.gui.pages.monitor.headline import MonitorHeadline
+from creditdesk.gui.pages.monitor.parts import FieldTable
 from creditdesk.gui.pages.monitor.period import PeriodPicker
 from creditdesk.gui.pages.monitor.provision import ProvisionView
 from creditdesk.gui.pages.page import CostlyPage
@@ -149,6 +150,8 @@ class MonitorPage(CostlyPage):
             self._show_only(self._why_empty(monitored))
             return
         self.monitored = monitored
+        for table in self.tabs.findChildren(FieldTable):
+            table.show_predictions(monitored.review.has_predictions)
         for view in (self.headline, self.outcomes, self.volume, self.stability, self.overrides, self.groups):
             view.display(monitored.review)
         self.defaults.display(monitored.review)

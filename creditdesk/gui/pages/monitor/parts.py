@@ -40,8 +40,13 @@ class FieldTable(TableView[Any]):
             return Col(field.title, text, numeric=field.kind != "text", tip=field.meaning, bold=bold)
 
         super().__init__(name, list(map(shown, fields)))
+        self._fields = fields
         self._needed: list[int] = []
         self._last_in_view: int | None = None
+
+    def show_predictions(self, are_any: bool) -> None:
+        for number, field in enumerate(self._fields):
+            self.setColumnHidden(number, field.needs_risk and not are_any)
 
     def show_rows(self, rows: Sequence[Any], last_in_view: int | None = None) -> None:
         self.display(rows)

@@ -1,5 +1,6 @@
 """The Monitor's tab of expected loss."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from creditdesk.engine.monitoring.running_book import Provision, RunningBook
@@ -44,6 +45,7 @@ class ProvisionView(QWidget):
         self._of_file: RunningBook | None = None
         self.provision: Provision | None = None
         self.basis, self.notes = label(), label("", "muted")
+        self.notes.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.stress = QDoubleSpinBox(minimum=0.01, maximum=100, singleStep=0.25, value=1)
         self.stress.setKeyboardTracking(False)
         self.stress.setAccessibleName(tr("Stress factor"))
@@ -98,4 +100,6 @@ class ProvisionView(QWidget):
         self.back.setVisible(bool(self._of_file and self._of_log))
         self.basis.setText(basis(found))
         self.table.show_rows(rows_of(found))
-        self.notes.setText(" ".join([*([set_aside(problems)] if problems else []), METHOD, *found.notes]))
+        self.table.setVisible(found.is_known)
+        method = [METHOD] if found.is_known else []
+        self.notes.setText(" ".join([*([set_aside(problems)] if problems else []), *method, *found.notes]))

@@ -47,12 +47,13 @@ class VolumeView(QWidget):
         self.counts = MonthPlot(tr("Applications by month"), tr("Applications"))
         self.rates = MonthPlot(tr("Accept rate by month"), tr("Accept rate"), as_percent)
         self.table = FieldTable(tr("Volume by month"), labelled([MONTH], tables.VOLUME), money, _is_total)
-        self._plots, note = holding(row(self.counts, self.rates)), _note(tables.VOLUME_NOTE)
-        self.setLayout(column((self._plots, 1), (self.table, 1), note, margin=GAP))
+        self._plots, self._note = holding(row(self.counts, self.rates)), _note()
+        self.setLayout(column((self._plots, 1), (self.table, 1), self._note, margin=GAP))
 
     def display(self, review: PeriodReview) -> None:
         months, rows = review.months.values(), _by_month(review)
         self._plots.setVisible(len(months) > 1)
+        self._note.setText(tables.VOLUME_NOTE if review.has_predictions else "")
         for plot in (self.counts, self.rates):
             plot.start(list(review.months))
         self.counts.draw(tr("Applications"), [item.applications for item in months], 0)
@@ -95,10 +96,11 @@ class DefaultsView(QWidget):
         self.plot.clear()
         self.plot.legend.clear()
         for key, colour in zip([name] if name in quarters else telling[-_MOST_CURVES:], SERIES, strict=False):
-            actual, expected = np.array([quarters[key].defaulted_by_month, quarters[key].expected_by_month])
+            actual, expected = np.array(quarters[key].defaulted_by_month), quarters[key].expected_by_month
             months = np.arange(len(actual), dtype=float)
             self.plot.line(key, months, actual, colour)
-            self.plot.line(tr("expected"), months, expected, colour, dashed=True)
+            if expected:
+                self.plot.line(tr("expected"), months, np.array(expected), colour, dashed=True)
         self.plot.view.enableAutoRange()
 
 
@@ -117,6 +119,7 @@ class OutcomesView(QWidget):
         months, rows = [review.months[month] for month in span], _by_month(review)
         rates = [item.bad_rate for item in months]
         self._plots.setVisible(len(span) > 1)
+        self.values.setVisible(review.has_predictions)
         for plot in (self.rates, self.values):
             plot.start(span)
         self.rates.ranges([r.low if r else None for r in rates], [r.high if r else None for r in rates])
@@ -137,13 +140,15 @@ class StabilityView(QWidget):
         at_top = column((self.table, 1))
         at_top.addStretch(0)
         parts = row((at_top, 5), (self.plot, 3))
-        note = _note(tables.STABILITY_NOTE)
-        self.setLayout(column(row(self.model, (self._window, 1)), (parts, 1), note, margin=GAP))
+        self._parts, self._note = holding(column(row(self.model, (self._window, 1)), (parts, 1))), _note()
+        self.setLayout(column((self._parts, 1), self._note, margin=GAP))
         self.model.on_change(self._list)
         self.table.picked.connect(self._draw)
 
     def display(self, review: PeriodReview) -> None:
         self._drifts = review.stability
+        self._parts.setVisible(bool(self._drifts))
+        self._note.setText(tables.STABILITY_NOTE if self._drifts else tables.NO_STABILITY)
         models = {(drift.product, drift.model): words.model_of(drift) for drift in self._drifts}
         self.model.offer((name, key) for key, name in models.items())
         self.model.setVisible(len(models) > 1)

@@ -65,6 +65,9 @@ class AffordabilityTab(SettingsTab):
     def show_draft(self) -> None:
         super().show_draft()
         policy = self._draft.policy
+        idle = self._fields().idle_settings
+        for key, field in self.form.fields.items():
+            field.setHidden(key in idle)
         test = policy.affordability
         self.is_tested.setChecked(test is not None)
         self._editor.setHidden(test is None)

@@ -25,7 +25,8 @@ class NewProductDialog(FormDialog):
     def __init__(self, parent: QWidget, fields: ProductFields, add: Callable[[Policy, str], None]) -> None:
         self._fields, self._add = fields, add
         self._policy: Policy | None = None
-        options = [(tr("A copy of this draft"), None), *((preset.name, preset) for preset in PRESETS)]
+        presets = (preset for preset in PRESETS if fields.model.knows_risk or not preset.is_line)
+        options = [(tr("A copy of this draft"), None), *((preset.name, preset) for preset in presets)]
         self.preset, self.name = Choice(tr("Start from"), options), line(tr("Name"))
         self._description, self.example, self.preview = label("", "muted"), Notice("info"), PreviewView()
         self.preview.examples.hide()

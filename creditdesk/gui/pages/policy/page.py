@@ -41,6 +41,7 @@ from creditdesk.workflows.access import note_export
 from creditdesk.workflows.models import workbooks
 from creditdesk.workflows.policy import drafts, loan_books
 from creditdesk.workflows.policy.borrowed import borrowed_figures
+from creditdesk.workflows.policy.safeguards import ignores_the_score
 
 
 class PolicyPage(Page):
@@ -117,6 +118,7 @@ class PolicyPage(Page):
         """From the loans already in the workspace if they have cash, or from a file."""
         session, policy = self.session, self.session.draft.policy
         book, model = products.book(session.workspace, policy.model), session.draft_model()
+        loan_books.require_risk(model)
         if book and loan_books.can_learn_from(book):
             answers = {"kept": tr("Those from {source}", source=book.source), "file": tr("Another file…")}
             if (
@@ -197,10 +199,10 @@ class PolicyPage(Page):
         differs, is_valid = draft != product.policy, not wrong
         self.activate.setEnabled(differs and is_valid and self._may_activate)
         self._discard.setEnabled(differs)
-        say(
-            self._reference,
-            tr("Some figures are not yet your own. See Costs.") if borrowed_figures(draft) else "",
-        )
+        caution = tr("Some figures are not yet your own. See Costs.") if borrowed_figures(draft) else ""
+        if ignores_the_score(draft, self.session.draft_fields().model):
+            caution = tr("No cutoff reads the score, so it decides nothing.")
+        say(self._reference, caution)
         if not is_valid:
             self._state.setText(tr("Correct “{setting}” before activating.", setting=wrong[0]))
         elif differs:

@@ -22,10 +22,11 @@ from creditdesk.workflows.policy.example_loan import example_loan
 
 _LIMITS, _REPAYING, _FEES, _PRICES = tr("Limits"), tr("Repayment"), tr("Fees"), tr("Rates by score")
 _APR, _SECURITY, _VALUE, _PRODUCT = tr("APR"), tr("Security"), tr("What the value counts"), tr("Product")
+_CUTOFFS = tr("Cutoffs")
 _OF_LOANS = [f"limits.{name}" for name in ("min_amount", "max_amount", "min_term", "max_term", "terms")]
 _FIRST = {
     "": ["loan.rate", "loan.term", "economics.cost_of_capital", "relationship.horizon"],
-    tr("Cutoffs"): [
+    _CUTOFFS: [
         "decision.approve_above",
         "decision.decline_below",
         "decision.min_score",
@@ -99,8 +100,16 @@ class ProductTab(SettingsTab):
         is_learned = bool(line and line.usage_by_score)
         self._learned.say(tr("Usage is learned from your accounts, by score.") if is_learned else "")
         self.line.fields["usage"].setHidden(is_learned)
+        idle = fields.idle_settings
         for key, field in self.form.fields.items():
-            field.setHidden(line is not None and key in _FOR_LOANS_ONLY)
+            field.setHidden(key in idle or (line is not None and key in _FOR_LOANS_ONLY))
+        self.form.headings[_CUTOFFS].setHidden(idle >= set(_FIRST[_CUTOFFS]))
+        for part, key in (
+            (self.is_line, "line"),
+            (self.form.folds[_PRICES], "pricing"),
+            (self.form.folds[_VALUE], "decision.valuation"),
+        ):
+            part.setHidden(key in idle)
         for title in (_REPAYING, _FEES, _SECURITY):
             self.form.folds[title].setHidden(line is not None)
         for title, text in _summaries(policy).items():

@@ -55,7 +55,8 @@ class SettingsTab(Scrolling):
 class CostsTab(SettingsTab):
     def __init__(self, session: Session, learn: Callable[[], None]) -> None:
         super().__init__(session, {"": ["economics"], tr("Future loans"): ["relationship"]})
-        self.notice = Notice("refer")
+        self._session, self.notice, self._unused = session, Notice("refer"), Notice("info")
+        self._learn = holding(row(button(tr("Learn from past loans…"), learn), None))
         term = Col[ForTerm](tr("Term"), lambda item: tr("{term} months", term=item.term), stretch=True)
         self.by_term = TableView(tr("Economics by term"), [term, *map(self._share, EXPERIENCE_TITLES)])
         heading = row(
@@ -64,14 +65,20 @@ class CostsTab(SettingsTab):
         )
         self._terms: QWidget = holding(column(heading, self.by_term, gap=2))
         self.body.insertWidget(0, self._terms)
-        self.body.insertLayout(0, row(button(tr("Learn from past loans…"), learn), None))
-        self.body.insertWidget(0, self.notice)
+        for part in (self._learn, self.notice, self._unused):
+            self.body.insertWidget(0, part)
         self.show_draft()
 
     def show_draft(self) -> None:
         super().show_draft()
         economics = self._draft.policy.economics
         self.notice.say(borrowed_notice(self._draft.policy))
+        knows_risk = self._session.draft_fields().model.knows_risk
+        self._unused.say(
+            "" if knows_risk else tr("Costs count once the model gives a probability of default.")
+        )
+        for part in (self.form, self._learn):
+            part.setVisible(knows_risk)
         self.form.fields["relationship.transition_prior_weight"].setHidden(
             not self._draft.policy.is_simulated
         )

@@ -93,7 +93,8 @@ def of_workspace(read: Read, covered: Flags, policies: Mapping[str, Policy]) -> 
     if without_risk:
         notes.append(
             tr(
-                "An expected loss needs a probability of default. Running loans decided without one, left out: {count:,}.",
+                "An expected loss needs a probability of default. "
+                "Running loans decided without one, left out: {count:,}.",
                 count=without_risk,
             )
         )

@@ -83,6 +83,8 @@ def value(
         collateral,
         with_schedule=with_schedule,
     )
+    if risk is None and result["expected_value"] is None:
+        say("With no --pd, the risk is that of the policy's chain of lateness, and not of your applicants.")
     if as_json:
         shared.print_json(result)
     else:

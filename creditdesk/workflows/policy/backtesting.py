@@ -11,6 +11,7 @@ from creditdesk.engine.decision.budget import funded
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import decide
 from creditdesk.engine.decision.loan_book import LoanBook, Rejected
+from creditdesk.engine.decision.needs import refuse_unmet_needs
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
@@ -148,6 +149,7 @@ class Backtester:
 
     def _backtest(self, policy: Policy, on_later: bool, progress: Progress = unwatched) -> Backtest:
         model, book = self._load(policy.model)
+        refuse_unmet_needs(model, policy)
         require_risk(model)
         if book is None:
             raise CreditDeskError(

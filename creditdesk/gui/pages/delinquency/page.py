@@ -117,7 +117,11 @@ class DelinquencyPage(Page):
         said: list[str] = []
         if self.study and self.editor.evidence and tab is not self.evidence:
             said += self.study.warnings
-        if self.session.product.policy.chain is None:
+        if not self.session.product.model.knows_risk:
+            said.append(tr("The Desk uses a chain once the model gives a probability of default."))
+            if self.session.draft.policy.chain is None and self.shown.value == studies.DRAFT_CHAIN:
+                said.append(tr("This one is a reference from 1974: learn your own from payment histories."))
+        elif self.session.product.policy.chain is None:
             said.append(
                 tr("The Desk uses the 1974 reference chain, not one learned from your own histories.")
             )

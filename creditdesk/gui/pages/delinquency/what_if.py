@@ -139,6 +139,8 @@ class WhatIfPanel(QWidget):
             if draft.is_simulated
             else note
         )
+        for of_the_value in (self.costs, self.loan, self.effects, self._note):
+            of_the_value.setVisible(self._session.draft_fields().model.knows_risk)
 
     def _figures(self, scenario: Scenario) -> list[str]:
         worth, money = (

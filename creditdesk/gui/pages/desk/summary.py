@@ -52,10 +52,11 @@ class Summary(QWidget):
         self.terms = label()
         self.terms.hide()
         self.lacking = label("", "muted")
-        layout = column(figures, self.terms, self.lacking, self.simulation, self.borrowed, gap=2)
+        layout = column(figures, self.terms, self.simulation, self.borrowed, gap=2)
         if self.budget:
             layout.addSpacing(4)
             layout.addWidget(self.budget)
+        layout.addWidget(self.lacking)
         self.setLayout(layout)
         say(self.lacking, lacks_in_words(model))
         self.score.setVisible(model.has_score)

@@ -47,6 +47,8 @@ class ModelView(QWidget):
         parts: list[tuple[str, QWidget | Detail]] = []
         if isinstance(model, Scorecard):
             self.points.display(points_lines(model, policy))
+            for of_past_loans in (2, 3):
+                self.points.setColumnHidden(of_past_loans, not model.training.rows)
             parts.append((tr("Points"), self.points))
         elif isinstance(model, Tree):
             self.tree.display(model, policy)

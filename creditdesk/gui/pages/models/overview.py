@@ -13,12 +13,20 @@ from creditdesk.gui.pages.models.details import ModelView
 from creditdesk.gui.pages.models.holdout import HoldoutView
 from creditdesk.gui.widgets.basics import Notice, Scrolling, button, card, column, holding, label, row
 from creditdesk.language import tr
+from creditdesk.workflows.applications.presentation import lacks_in_words
 from creditdesk.workflows.models.methods import title_of
 
-NO_LOANS = tr(
-    "This model's past loans are not in this workspace, so it cannot be tested or compared. "
-    "Add them with “Learn from past loans…” on the Policy page, or build a new model."
-)
+
+def why_untested(model: Model) -> str:
+    """For a model with no book."""
+    if not model.knows_risk:
+        return tr(
+            "Testing and comparing need loans whose outcome is known. Once you have some, build a new model."
+        )
+    return tr(
+        "This model's past loans are not in this workspace, so it cannot be tested or compared. "
+        "Add them with “Learn from past loans…” on the Policy page, or build a new model."
+    )
 
 
 class Overview(QWidget):
@@ -35,7 +43,7 @@ class Overview(QWidget):
         notes = card(
             label(tr("Notes on this model"), "heading"), (Scrolling(holding(column(self._notes, None))), 1)
         )
-        inside = card(row((self.title, 1), self.edit_bins), self._about, (self.inside, 1))
+        inside = card(row((self.title, 1), self.edit_bins), self._about, (self.inside, 1000), None)
         self._halves = row((inside, 2), (column((self._results, 3), (notes, 1)), 3))
         self.setLayout(self._halves)
 
@@ -47,18 +55,24 @@ class Overview(QWidget):
         self._about.setText(_about(model))
         self._notes.setText("\n".join(f"• {warning}" for warning in model.warnings) or tr("None."))
         self.inside.display(model, policy)
+        self.inside.setVisible(model.has_score)
         self.edit_bins.setVisible(is_scorecard and can_edit and book is not None)
         # Other methods' tables and drawings need the width, and their results have a tab of their own.
         self._results.setVisible(is_scorecard)
         self._halves.setStretch(0, 2 if is_scorecard else 11)
         self.holdout.setHidden(book is None)
-        self._unchecked.say(NO_LOANS if book is None else "")
+        self._unchecked.say(why_untested(model) if book is None else "")
         if book is not None and is_scorecard:
             self.holdout.display(book, model)
 
 
 def _about(model: Model) -> str:
     settings = model.settings
+    if not model.has_score:
+        return tr("The rules and affordability on the Policy page decide.") + " " + lacks_in_words(model)
+    if not model.training.rows:
+        given = tr("It was given, and not built from past loans.")
+        return f"{given} {lacks_in_words(model) or tr('Its risks are as they were stated.')}"
     about = tr(
         "Built from {rows} loans. A score of {base_score} means odds of {base_odds} to 1 of being repaid; "
         "{points_to_double} more points double them.",

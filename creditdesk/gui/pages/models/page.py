@@ -19,7 +19,7 @@ from creditdesk.gui.pages.models.assessment.view import AssessmentView
 from creditdesk.gui.pages.models.bins import edit_bins
 from creditdesk.gui.pages.models.compare import CompareView
 from creditdesk.gui.pages.models.lifetimes import LifetimesView
-from creditdesk.gui.pages.models.overview import NO_LOANS, Overview
+from creditdesk.gui.pages.models.overview import Overview, why_untested
 from creditdesk.gui.pages.models.ranking import CharacteristicsView
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.session import Session
@@ -55,9 +55,9 @@ class _NeedsLoans(QWidget):
         self.setLayout(column(self.notice, (view, 1000), None, margin=6))
         view.hide()
 
-    def set_ready(self, is_ready: bool) -> None:
-        self.view.setVisible(is_ready)
-        self.notice.say("" if is_ready else NO_LOANS)
+    def set_ready(self, why_not: str = "") -> None:
+        self.view.setHidden(bool(why_not))
+        self.notice.say(why_not)
 
 
 class ModelsPage(Page):
@@ -161,7 +161,7 @@ class ModelsPage(Page):
         self._outlook.say(" ".join(model.lifetimes.in_words()) if model.lifetimes else "")
         self.tabs.setTabVisible(self.tabs.indexOf(self._by_age), model.lifetimes is not None)
         for tab in (self._assessed, self._compared, self._ranked):
-            tab.set_ready(book is not None)
+            tab.set_ready(why_untested(model) if book is None else "")
         if book is not None:
             self.compare.use(model, book)
             self._assessed.view.hide()  # until it shows this model's figures
@@ -182,7 +182,7 @@ class ModelsPage(Page):
 
     def _assess(self, scored: Scored) -> None:
         self.assessment.display(scored)
-        self._assessed.set_ready(True)
+        self._assessed.set_ready()
 
     def assess_file(self) -> None:
         scored = assess_a_file(self)

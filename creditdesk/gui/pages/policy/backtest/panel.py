@@ -118,6 +118,7 @@ class BacktestPanel(QWidget):
         self.on_later.setVisible(self.on_later.isChecked() or bool(self.effect and self.effect.is_dated))
         for tab in self._on_past_loans.values():  # figures of an earlier draft must not stay in view
             self.tabs.setTabVisible(self.tabs.indexOf(tab), self.effect is not None)
+        self.tabs.setTabVisible(self.tabs.indexOf(self.budget), self._session.draft_fields().model.knows_risk)
         self._fill_tab()
 
     def _fill_tab(self) -> None:

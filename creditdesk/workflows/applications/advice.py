@@ -112,6 +112,8 @@ class Advice:
     def is_unusual(self) -> bool:
         """Whether the applicant is unlike those that the model was built on."""
         model = self.decisions.model
+        if not model.training.rows:
+            return False
         together = model.familiarity.is_unusual(model.inputs, self.decisions.applicants)
         return bool(field_notes(self)) or (together is not None and bool(together[0]))
 
@@ -284,6 +286,13 @@ def field_notes(advice: Advice) -> dict[str, str]:
     schema = advice.decisions.model.inputs
     loan_fields = {Role.AMOUNT: "amount", Role.TERM: "term"}
     notes = {}
+    if not advice.decisions.model.training.rows:
+        unlisted = (item.name for item in advice.contributions if item.unseen and item.value is not None)
+        said = tr("The scorecard does not list this, so it takes the lowest points.")
+        return {
+            loan_fields.get(schema.roles.get(name, Role.CHARACTERISTIC), DETAIL + name): said
+            for name in unlisted
+        }
     for item, characteristic in zip(advice.contributions, schema.characteristics, strict=False):
         key = loan_fields.get(schema.roles.get(item.name, Role.CHARACTERISTIC), DETAIL + item.name)
         lowest, highest = characteristic.lowest, characteristic.highest
@@ -298,8 +307,11 @@ def field_notes(advice: Advice) -> dict[str, str]:
     return notes
 
 
-def caution(label: str, value: Value) -> str:
+def caution(label: str, value: Value, model: Model) -> str:
     """The flag on a value that the model has no experience of."""
+    if not model.training.rows:
+        answer = "left blank" if value is None else f"'{_category(value)}'"
+        return f"{label} {answer} is not in the scorecard, so it takes the lowest points"
     if value is None:
         return f"{label} is blank, which it never was in the past loans, so it takes cautious points"
     return f"{label} '{_category(value)}' was not seen in the past loans, so it takes cautious points"
@@ -311,7 +323,9 @@ def cautions(scores: Scores, applicants: Columns, model: Model, policy: Policy) 
     for row, position in np.argwhere(scores.unseen).tolist():
         name = model.inputs.names[position]
         value = applicants[name][row]
-        flagged.setdefault(row, []).append(caution(policy.label(name), None if pd.isna(value) else value))
+        flagged.setdefault(row, []).append(
+            caution(policy.label(name), None if pd.isna(value) else value, model)
+        )
     return flagged
 
 

@@ -14,21 +14,23 @@ class SharedReference:
 
 
 @dataclass(frozen=True)
-class HighRate:
+class OddRate:
     field: ClassVar[str] = "rate"
     rate: float
     usual: float
     """That of the applicant's price band, if there are bands."""
 
 
-Doubt = SharedReference | HighRate
+Doubt = SharedReference | OddRate
 
 
-def doubted_rate(advice: Advice) -> HighRate | None:
-    """With no highest rate in the policy, 135 for 13.5 would make almost any loan pass."""
+def doubted_rate(advice: Advice) -> OddRate | None:
+    """With no highest rate in the policy, 135 for 13.5 would make almost any loan pass. With no risk, so would 1.35."""
     policy, rate = advice.policy, advice.figures.rate
     listed = advice.figures.listed_rate
     usual = policy.loan.rate if listed is None else listed
+    if rate < usual / 2 and not advice.decisions.model.knows_risk:
+        return OddRate(rate, usual)
     if policy.limits.max_rate is not None or rate <= max(HIGHEST_RATE_WITHOUT_A_LIMIT, 2 * usual):
         return None
-    return HighRate(rate, usual)
+    return OddRate(rate, usual)

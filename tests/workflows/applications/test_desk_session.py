@@ -11,7 +11,7 @@ from creditdesk.workflows import products
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.applications.advice import advise
 from creditdesk.workflows.applications.desk_session import DeskSession, News, news_of
-from creditdesk.workflows.applications.doubts import HighRate
+from creditdesk.workflows.applications.doubts import OddRate
 
 
 @pytest.fixture
@@ -107,7 +107,7 @@ def test_nothing_doubted_is_recorded_unless_the_officer_stands_by_it(state, work
     asked = []
     assert state.record(Verdict.APPROVE, "Agreed", asked.append).entry.figures.rate == 0.9
     assert [doubt.field for doubt in asked] == ["reference", "rate"]
-    assert asked[1] == HighRate(0.9, usual=product.policy.loan.rate)
+    assert asked[1] == OddRate(0.9, usual=product.policy.loan.rate)
 
 
 def test_a_colleagues_changes_are_noticed_and_replaced_only_on_purpose(state, workspace, product, sound):

@@ -53,7 +53,7 @@ def _question(batch: QueueBatch) -> str:
     ]
     if batch.cautions:
         lines.append(
-            tr("Of all these, with a value that no past loan had: {count:,}", count=len(batch.cautions))
+            tr("Of all these, with a value that is new to the model: {count:,}", count=len(batch.cautions))
         )
     if batch.incomplete:
         lines.append("\n" + tr("Incomplete, and staying open: {incomplete:,}", incomplete=batch.incomplete))

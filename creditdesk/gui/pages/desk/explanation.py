@@ -44,11 +44,10 @@ def notes_by_field(advice: Advice) -> dict[str, str]:
 def doubt_in_words(doubt: Doubt) -> str:
     if isinstance(doubt, SharedReference):
         return doubt.question
-    return tr(
-        "A rate of {rate} is far above your usual {usual}. Please check it.",
-        rate=formats.percent(doubt.rate),
-        usual=formats.percent(doubt.usual),
-    )
+    rates = {"rate": formats.percent(doubt.rate), "usual": formats.percent(doubt.usual)}
+    if doubt.rate < doubt.usual:
+        return tr("A rate of {rate} is far below your usual {usual}. Please check it.", **rates)
+    return tr("A rate of {rate} is far above your usual {usual}. Please check it.", **rates)
 
 
 def explanation_in_words(explanation: Explanation, policy: Policy) -> str:
@@ -92,9 +91,7 @@ def _cause_in_words(cause: Cause, policy: Policy, budget: Budget | None = None) 
         case Ground.RULE_LACKS_A_DETAIL:
             return tr("The rule “{name}” needs a detail that is blank.", name=cause.rule)
         case Ground.ARREARS:
-            return tr(
-                "Their account with us is late or has defaulted, which this score and risk do not allow for."
-            )
+            return tr("Their account with us is late or has defaulted, which the model does not allow for.")
         case Ground.BELOW_THE_LOWEST_LIMIT:
             return tr("The limit asked for is below the lowest that is offered.")
         case Ground.NOT_OFFERED:

@@ -13,6 +13,7 @@ class Action(StrEnum):
     READ = "read or export this workspace"
     DECIDE = "enter or decide applications"
     SETTLE = "settle referrals"
+    OVERRULE = "waive a condition, take back a pay-out or merge customers"
     BUILD = "change models, drafts or imported data"
     ACTIVATE = "activate a policy"
     ADMINISTER = "manage users, packs, backups or erasure"

@@ -3,7 +3,7 @@
 import io
 import json
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, asdict, fields, is_dataclass
 from datetime import UTC, date, datetime
 from functools import cache, lru_cache
 from typing import Any, TypeVar, cast, get_args, get_type_hints
@@ -14,6 +14,7 @@ from sqlalchemy import ColumnElement
 
 from creditdesk.engine.arrays import Column, Columns
 from creditdesk.engine.decision.entries import Application
+from creditdesk.engine.decision.people import Capacity, Customer, History, Party
 from creditdesk.engine.records import content_hash
 from creditdesk.engine.text import match_key
 
@@ -56,16 +57,53 @@ def storable(text: str) -> str:
     return text.replace("\0", "\N{REPLACEMENT CHARACTER}")
 
 
+def application_values(application: Application) -> dict[str, Any]:
+    """As JSON holds it. A field added since format 1 is left out where it is blank, as most of a batch's are."""
+    values = {
+        name: value
+        for name, value in vars(application).items()
+        if name in _FIRST_FIELDS or value != _BLANK[name]
+    }
+    if application.history:
+        values["history"] = asdict(application.history)
+    if application.parties:
+        values["parties"] = [asdict(party) for party in application.parties]
+    return values
+
+
+def application_from(values: Mapping[str, Any]) -> Application:
+    if "history" in values or "parties" in values:
+        parties = tuple(map(_party_from, values.get("parties", ())))
+        values = {**values, "history": _history_in(values), "parties": parties}
+    return restored(Application, values)
+
+
+def _party_from(values: Mapping[str, Any]) -> Party:
+    return Party(
+        Capacity(values["capacity"]), Customer(**values["customer"]), values["details"], _history_in(values)
+    )
+
+
+def _history_in(values: Mapping[str, Any]) -> History | None:
+    return History(**values["history"]) if values.get("history") else None
+
+
 def search_text(application: Application) -> str:
-    return storable(f"{application.reference}\n{application.name}".casefold())
+    """A line each: the reference, the name, and then any customer's number and other person's name."""
+    text = f"{application.reference}\n{application.name}"
+    if application.customer or application.parties:
+        others = (
+            part for party in application.parties for part in (party.customer.name, party.customer.number)
+        )
+        text = "\n".join([text, *filter(None, (application.customer, *others))])
+    return storable(text.casefold())
 
 
 def fingerprint_text(application: Application) -> str:
-    """A field added since format 1 counts only where it is filled in, so that stored fingerprints still match."""
-    values = vars(application).items()
-    return to_json(
-        {name: value for name, value in values if name in _FIRST_FIELDS or value != _BLANK.get(name)}
-    )
+    """Of what was given. What the records showed is no part of it."""
+    values = application_values(application)
+    values.pop("history", None)
+    return to_json(values)
 
 
 def known_by(application: Application) -> str:

@@ -16,7 +16,7 @@ from creditdesk.engine.loans.payments import DAYS_A_MONTH
 from creditdesk.engine.names import may_be_one_person, name_words, plain
 from creditdesk.engine.text import match_key
 from creditdesk.store import accounts, past_loans
-from creditdesk.store.encoding import in_parts, restored, timestamp, to_json
+from creditdesk.store.encoding import application_from, in_parts, restored, timestamp, to_json
 from creditdesk.store.erased import RECEIPT, on_receipts, receipts
 from creditdesk.store.hash_chain import Sealed
 from creditdesk.store.outcomes import blur_dates
@@ -112,7 +112,7 @@ def applications_in(db: sa.Connection, held: Held) -> list[Application]:
         found += map(
             json.loads, db.scalars(sa.select(applications.c.body).where(applications.c.id.in_(part)))
         )
-    return [Application(**values) for values in found]
+    return list(map(application_from, found))
 
 
 def named(db: sa.Connection, held: Held) -> set[Who]:
@@ -143,7 +143,11 @@ def _may_be_running(loan: Figures, days_old: int) -> bool:
 def count_running(db: sa.Connection, hashes: Collection[str], now: datetime) -> int:
     """How many of these are standing approvals with no final outcome, on a credit line or within their term."""
     found = sa.select(entries.c.hash, entries.c.body, outcomes.c.state).outerjoin(outcomes)
-    own = [(name, json.loads(body), state) for name, body, state in db.execute(found) if name in hashes]
+    own = [
+        (name, json.loads(body), state)
+        for name, body, state in db.execute(found.where(entries.c.about.is_(None)))
+        if name in hashes
+    ]
     corrected = {body["follows"] for _, body, _ in own}
     return sum(
         _may_be_running(

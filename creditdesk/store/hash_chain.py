@@ -12,7 +12,16 @@ import sqlalchemy as sa
 from creditdesk.engine.decision.entries import Application, Personal
 from creditdesk.engine.records import content_hash
 from creditdesk.language import tr
-from creditdesk.store.encoding import known_by, restored, search_text, storable, timestamp, to_json
+from creditdesk.store import customers
+from creditdesk.store.encoding import (
+    application_from,
+    application_values,
+    known_by,
+    search_text,
+    storable,
+    timestamp,
+    to_json,
+)
 from creditdesk.store.tables import entries, heads, insert_many, personal
 
 DECISION, IMPORT, ERASURE, RESTORE = "decision", "import", "erasure", "restore"
@@ -25,6 +34,8 @@ _REPEATED_WORDS = (
     "product",
     "recommendation",
     "decision",
+    "about",
+    "due_on",
 )
 _REPEATED_FIGURES = ("amount", "score", "default_probability", "expected_value")
 
@@ -81,14 +92,14 @@ def searchable_personal(text: str, content: dict[str, Any]) -> dict[str, str | N
 
 
 def _application_in(text: str) -> Application:
-    return restored(Application, json.loads(text)["application"])
+    return application_from(json.loads(text)["application"])
 
 
 def _searchable_application(application: Application, content: dict[str, Any]) -> dict[str, str | None]:
     return {
         "reference": storable(application.reference),
         "search": search_text(application),
-        "known_by": known_by(application),
+        "known_by": known_by(application) if content["kind"] == DECISION else None,
         "follows": content.get("follows"),
     }
 
@@ -125,7 +136,7 @@ def extend(
         salt = text = digest = None
         if private:
             salt = secrets.token_hex(16)
-            text = to_json({"application": vars(private.application), "note": private.note})
+            text = to_json({"application": application_values(private.application), "note": private.note})
             digest = content_hash(salt + text)
         content = {**given, "chain": chain, "sequence": sequence, "previous": previous, "personal": digest}
         body = to_json(content)
@@ -166,12 +177,15 @@ def insert(db: sa.Connection, sealed: Sequence[Sealed]) -> None:
 
 
 def _insert(db: sa.Connection, added: Iterable[tuple[Sealed, dict[str, Any], Application | None]]) -> None:
-    rows, private = [], []
+    rows, private, linked = [], [], []
     first = (db.scalar(sa.select(sa.func.max(entries.c.id))) or 0) + 1
     for number, (item, content, application) in enumerate(added, start=first):
         rows.append({**searchable(content), "id": number, "hash": item.hash, "body": item.body})
         if application:
             repeated = _searchable_application(application, content)
             private.append({**repeated, "entry_id": number, "salt": item.salt, "body": item.personal})
+            if application.customer or application.parties:
+                linked.append((number, content, application))
     insert_many(db, entries, rows)
     insert_many(db, personal, private)
+    customers.follow_the_log(db, linked)

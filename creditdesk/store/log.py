@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.entries import Application, Entry, Figures, Logged, Personal
+from creditdesk.engine.decision.entries import Entry, Figures, Logged, Personal
 from creditdesk.language import tr
-from creditdesk.store.encoding import restored, timestamp, to_json
+from creditdesk.store.encoding import application_from, restored, timestamp, to_json
 from creditdesk.store.hash_chain import DECISION, Sealed, extend
 from creditdesk.store.tables import entries, personal, rows_among
 from creditdesk.store.workspace import DamagedWorkspace
@@ -61,11 +61,11 @@ class Match(NamedTuple):
 
 
 def events(db: sa.Connection, offset: int, limit: int) -> list[Event]:
-    """Newest first."""
-    query = WITH_PERSONAL.where(entries.c.decision.is_(None)).order_by(
+    """Newest first. The steps of a case are shown with it, and not here."""
+    query = WITH_PERSONAL.where(entries.c.decision.is_(None), entries.c.about.is_(None)).order_by(
         entries.c.recorded_at.desc(), entries.c.id.desc()
     )
-    contents = (_sound(sealed(row), row.id) for row in db.execute(query.offset(offset).limit(limit)))
+    contents = (sound(sealed(row), row.id) for row in db.execute(query.offset(offset).limit(limit)))
     return [
         Event(item["kind"], datetime.fromisoformat(item["recorded_at"]), item["officer"], item["facts"])
         for item in contents
@@ -153,6 +153,11 @@ def by_hash(db: sa.Connection, hashes: Iterable[str]) -> dict[str, Logged]:
     return {row.hash: opened(sealed(row), row.id) for row in _among(db, entries.c.hash, hashes)}
 
 
+def by_number(db: sa.Connection, numbers: Iterable[int]) -> dict[int, Logged]:
+    rows = db.execute(WITH_PERSONAL.where(entries.c.id.in_(list(numbers))))
+    return {row.id: opened(sealed(row), row.id) for row in rows}
+
+
 def replacements(db: sa.Connection, hashes: Iterable[str]) -> dict[str, Logged]:
     """For those that were settled or corrected: the decision that stands now."""
     rows = sorted(_among(db, personal.c.follows, hashes), key=lambda row: row.id)
@@ -205,7 +210,7 @@ def sealed(row: Any) -> Sealed:
     return Sealed(cells["hash"], cells["body"], cells["salt"], cells["personal"])
 
 
-def _sound(item: Sealed, number: int) -> dict[str, Any]:
+def sound(item: Sealed, number: int) -> dict[str, Any]:
     """Nothing is shown or exported that does not match its hash."""
     content = item.checked()
     if isinstance(content, str):
@@ -216,7 +221,7 @@ def _sound(item: Sealed, number: int) -> dict[str, Any]:
 
 
 def opened(item: Sealed, number: int) -> Logged:
-    return as_logged(item, _sound(item, number), number)
+    return as_logged(item, sound(item, number), number)
 
 
 def as_logged(item: Sealed, content: dict[str, Any], number: int) -> Logged:
@@ -238,4 +243,4 @@ def _personal(text: str | None) -> Personal | None:
     if text is None:
         return None
     private = json.loads(text)
-    return Personal(restored(Application, private["application"]), private["note"])
+    return Personal(application_from(private["application"]), private["note"])

@@ -1,11 +1,12 @@
 """How the logged loans turned out."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import sqlalchemy as sa
 
 from creditdesk.engine.monitoring.cases import LoanState, Outcome
+from creditdesk.store.encoding import in_parts
 from creditdesk.store.tables import outcomes
 
 _MID_MONTH = 15
@@ -18,6 +19,11 @@ def by_entry(db: sa.Connection, *conditions: sa.ColumnElement[bool]) -> dict[int
         number = facts.pop("entry_id")
         found[number] = Outcome(**facts)
     return found
+
+
+def of_entries(db: sa.Connection, numbers: Iterable[int]) -> dict[int, Outcome]:
+    parts = (by_entry(db, outcomes.c.entry_id.in_(part)) for part in in_parts(numbers))
+    return {number: outcome for part in parts for number, outcome in part.items()}
 
 
 def keep(db: sa.Connection, found: Mapping[int, Outcome]) -> None:

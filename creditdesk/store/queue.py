@@ -10,7 +10,14 @@ import sqlalchemy as sa
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application
-from creditdesk.store.encoding import known_by, matches, search_text, to_json
+from creditdesk.store.encoding import (
+    application_from,
+    application_values,
+    known_by,
+    matches,
+    search_text,
+    to_json,
+)
 from creditdesk.store.tables import applications, is_unused, rows_among
 
 _LARGEST_INTEGER = 2**31 - 1
@@ -132,11 +139,11 @@ def counts(db: sa.Connection, product_id: int) -> dict[Status, int]:
 
 def _content(application: Application) -> dict[str, str]:
     return {
-        "body": to_json(vars(application)),
+        "body": to_json(application_values(application)),
         "search": search_text(application),
         "known_by": known_by(application),
     }
 
 
 def _queued(row: sa.Row[Any]) -> Queued:
-    return Queued(row.id, Status(row.status), Application(**json.loads(row.body)), row.entry_hash)
+    return Queued(row.id, Status(row.status), application_from(json.loads(row.body)), row.entry_hash)

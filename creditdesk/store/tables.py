@@ -105,6 +105,7 @@ applications = sa.Table(
     sa.Column("fingerprint", _Text, unique=True),
     sa.Column("entry_hash", _Text, index=True),
     sa.Column("known_by", _Text, index=True),
+    sa.Column("steps", _Text),  # a draft's notes and conditions, which join the log with its first decision
     sa.Index("ix_applications_queue", "product_id", "status", "id"),
     sqlite_autoincrement=True,
 )
@@ -128,6 +129,8 @@ entries = sa.Table(
     sa.Column("score", sa.Double, index=True),
     sa.Column("default_probability", sa.Double, index=True),
     sa.Column("expected_value", sa.Double, index=True),
+    sa.Column("about", _Text, index=True),  # of a step: the decision's hash
+    sa.Column("due_on", _Text, index=True),
     sa.UniqueConstraint("chain", "sequence"),
     sa.Index("ix_entries_decision", "decision", "recorded_at"),
 )
@@ -174,6 +177,40 @@ portfolios = sa.Table(
     metadata,
     sa.Column("product_id", sa.Integer, sa.ForeignKey("products.id"), primary_key=True, autoincrement=False),
     sa.Column("body", sa.LargeBinary, nullable=False),
+)
+
+customers = sa.Table(
+    "customers",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("key", _Text, nullable=False, unique=True),
+    sa.Column("number", _Text, nullable=False),
+    sa.Column("name", _Text, nullable=False),
+    sa.Column("born", _Text),
+    sa.Column("address", _Text, nullable=False),
+    sa.Column("contact", _Text, nullable=False),
+    sa.Column("as_of", _Text, nullable=False),  # so that an older entry from a branch changes nothing
+    sa.Column(
+        "merged_into", sa.Integer, index=True
+    ),  # then only its number is kept, which files may still give
+    sqlite_autoincrement=True,
+)
+
+# Who is on each decision. It follows from the decisions, and from the steps that link and unlink them.
+customer_entries = sa.Table(
+    "customer_entries",
+    metadata,
+    sa.Column("entry_id", sa.Integer, sa.ForeignKey("entries.id"), primary_key=True, autoincrement=False),
+    sa.Column("customer_id", sa.Integer, sa.ForeignKey("customers.id"), primary_key=True, index=True),
+    sa.Column("capacity", _Text, nullable=False),
+)
+
+customer_accounts = sa.Table(
+    "customer_accounts",
+    metadata,
+    sa.Column("product_id", sa.Integer, sa.ForeignKey("products.id"), primary_key=True, autoincrement=False),
+    sa.Column("account", _Text, primary_key=True),
+    sa.Column("customer_id", sa.Integer, sa.ForeignKey("customers.id"), nullable=False, index=True),
 )
 
 users = sa.Table(

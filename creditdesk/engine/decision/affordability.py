@@ -1,6 +1,6 @@
 """Whether the customer can pay from income: a test apart from risk and profit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -48,6 +48,14 @@ class Affordability(Record):
     if_unknown: Literal["refer", "decline", "pass"] = setting(
         "refer", tr("If a figure is blank"), "", tr("What happens when a blank leaves affordability open.")
     )
+    includes_own_loans: bool = setting(
+        False,
+        tr("Commitments already include our own loans"),
+        "",
+        tr(
+            "Otherwise the payments on a customer's running loans with you are added. An officer can say either."
+        ),
+    )
 
     @property
     def formulas(self) -> tuple[str, str, str]:
@@ -57,7 +65,15 @@ class Affordability(Record):
         """A negative figure, such as a code of −999, is unknown."""
         figures = (parse(text).evaluate(lookup, len(loans)) for text in self.formulas)
         income, commitments, living_costs = (np.where(each < 0, np.nan, each) for each in figures)
-        return Budgets(self, loans, income, commitments, living_costs)
+        return Budgets(
+            self,
+            loans,
+            income,
+            commitments,
+            living_costs,
+            np.nan_to_num(commitments),
+            np.nan_to_num(living_costs),
+        )
 
 
 @dataclass(frozen=True)
@@ -69,6 +85,27 @@ class Budgets:
     income: Floats
     commitments: Floats
     living_costs: Floats
+    least_commitments: Floats
+    least_living_costs: Floats
+    """These two take each blank as nothing."""
+
+    def joined(self, other: "Budgets", rows: Flags) -> "Budgets":
+        """With a joint applicant's month added on those rows."""
+        figures = ("income", "commitments", "living_costs", "least_commitments", "least_living_costs")
+        return replace(
+            self, **{name: getattr(self, name) + np.where(rows, getattr(other, name), 0) for name in figures}
+        )
+
+    def with_own_loans(self, payments: Floats, are_declared: Floats) -> "Budgets":
+        """Counted once. Commitments that are said to include them cannot be less than they are."""
+        is_in = np.where(np.isnan(are_declared), self.limits.includes_own_loans, are_declared == 1)
+
+        def counted(commitments: Floats) -> Floats:
+            return np.where(is_in, np.maximum(commitments, payments), commitments + payments)
+
+        return replace(
+            self, commitments=counted(self.commitments), least_commitments=counted(self.least_commitments)
+        )
 
     @cached_property
     def payment(self) -> Floats:
@@ -89,7 +126,7 @@ class Budgets:
     @cached_property
     def is_unaffordable(self) -> Flags:
         """Even if every blank commitment or cost were nothing."""
-        return self.payment > self._room(np.nan_to_num(self.commitments), np.nan_to_num(self.living_costs))
+        return self.payment > self._room(self.least_commitments, self.least_living_costs)
 
     @property
     def is_unknown(self) -> Flags:

@@ -32,6 +32,34 @@ LOAN_FIELDS = {
 
 
 @dataclass(frozen=True)
+class Histories:
+    """What the lender's records show of each application's people."""
+
+    repaid: Floats
+    payments: Floats
+    """A month's worth, on their running loans."""
+    are_declared: Floats
+    """1 if the commitments given already include those payments, 0 if not, and NaN to follow the policy."""
+    in_arrears: Flags
+    has_defaulted: Flags
+    has_doubtful_guarantor: Flags
+
+    def take(self, rows: Flags | Ints | slice) -> Self:
+        return type(self)(**{name: values[rows] for name, values in vars(self).items()})
+
+
+@dataclass(frozen=True)
+class JointApplicants:
+    """A further applicant, on the rows that have one."""
+
+    present: Flags
+    details: Columns
+
+    def take(self, rows: Flags | Ints | slice) -> Self:
+        return type(self)(self.present[rows], {name: values[rows] for name, values in self.details.items()})
+
+
+@dataclass(frozen=True)
 class Applications:
     """NaN is a blank. `details` holds the lender's own columns, by name."""
 
@@ -42,18 +70,28 @@ class Applications:
     details: Columns
     applied_on: Floats | None = None
     """Days since 1970. Today, where it is not given."""
-    repaid_on_record: Floats | None = None
-    """Those of the repaid loans that the lender's records show. None, where it is not given."""
     start: Floats | None = None
     first_due: Floats | None = None
     """Days since 1970. Where both are given, the first period may be odd."""
+    histories: Histories | None = None
+    joint: tuple[JointApplicants, ...] = ()
 
     def __len__(self) -> int:
         return len(self.amount)
 
     def take(self, rows: Flags | Ints | slice) -> Self:
         fields = {name: values[rows] for name, values in vars(self).items() if isinstance(values, np.ndarray)}
-        return replace(self, **fields, details={name: values[rows] for name, values in self.details.items()})
+        return replace(
+            self,
+            **fields,
+            details={name: values[rows] for name, values in self.details.items()},
+            histories=self.histories.take(rows) if self.histories else None,
+            joint=tuple(each.take(rows) for each in self.joint),
+        )
+
+    def as_made_by(self, joint: JointApplicants) -> Self:
+        """With their answers in place of the first applicant's."""
+        return replace(self, details=joint.details, joint=())
 
     def under(self, contract: Contract) -> Self:
         """Of past loans, whose terms are held in months: on the nearest terms that the contract has."""
@@ -85,6 +123,11 @@ class Applications:
         ] + [Problem(int(row), "amount", tr("an amount is needed")) for row in blank]
 
     def against_descriptions(self, policy: Policy) -> Iterator[Problem]:
+        shared = {DETAIL + name for name in policy.collateral_fields} if self.joint else set()
+        for number, joint in enumerate(self.joint, start=1):
+            for problem in self.as_made_by(joint).against_descriptions(policy):
+                if joint.present[problem.row] and problem.column not in shared:
+                    yield replace(problem, column=of_joint(number, problem.column))
         for name, field in policy.fields.items():
             if (values := self.details.get(name)) is None:
                 continue
@@ -171,11 +214,11 @@ class Applications:
         return replace(loans, first_whole=first[:, 0], first_fraction=first[:, 1])
 
     def loans_repaid(self) -> Floats:
-        return _filled(self.repaid_loans, 0)
+        """As typed, or else as the records show."""
+        return _filled(self.repaid_loans, self.histories.repaid if self.histories else 0)
 
     def unverified_loans(self) -> Flags:
-        on_record = 0 if self.repaid_on_record is None else _filled(self.repaid_on_record, 0)
-        return self.repaid_loans > on_record
+        return self.repaid_loans > (self.histories.repaid if self.histories else 0)
 
     def days(self) -> Floats:
         today = day_number(date.today())
@@ -233,6 +276,11 @@ class Applications:
             **self.details,
             **{name: by_role[role] for name, role in schema.roles.items() if role in by_role},
         }
+
+
+def of_joint(number: int, column: str) -> str:
+    """A problem's column, where it is in the answers of a joint applicant. They count from 1."""
+    return f"joint {number}: {column}"
 
 
 def _filled(values: Floats, usual: Floats | float) -> Floats:

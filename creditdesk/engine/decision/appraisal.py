@@ -37,6 +37,8 @@ class Appraisal:
     """Given where the policy has price bands: the rate of each applicant's band."""
     dates: tuple[Floats | None, Floats | None] = (None, None)
     """The start and the first due date, as the applications gave them."""
+    scored_applicant: Ints | None = None
+    """Given where some are joint: the place of the applicant whose score decided, or −1 for a sole one."""
 
     def __len__(self) -> int:
         return len(self.scores.score)

@@ -1,6 +1,6 @@
 """The tests that a policy puts an application to: cutoffs, limits and rules."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
@@ -15,6 +15,7 @@ from creditdesk.engine.decision.policy import Limits, Policy, Valuation
 from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED
 from creditdesk.engine.decision.rules import LOAN_FIGURES, Rule
 from creditdesk.engine.decision.valuations import Valuer, Values
+from creditdesk.engine.fields.computed import needed_for, sources
 from creditdesk.engine.loans.schedule import quoted_aprs
 from creditdesk.engine.loans.security import Collateral
 from creditdesk.engine.loans.terms import Loans
@@ -23,8 +24,8 @@ LIKELY_TO_DEFAULT, OUTSIDE_THE_LINE = "likely to default", "outside the line"
 LOAN_TO_VALUE, COLLATERAL_UNKNOWN = "max_loan_to_value", "collateral unknown"
 ONLY_ON_LATER_LOANS = "only_on_later_loans"
 UNAFFORDABLE, OVERCOMMITTED, BUDGET_UNKNOWN = "unaffordable", "overcommitted", "budget unknown"
-ARREARS = "Arrears with us"
-"""A detail that is filled for a returning customer who is late now, or has defaulted."""
+ARREARS, PAST_DEFAULT, DOUBTFUL_GUARANTOR = "Arrears with us", "past default", "doubtful guarantor"
+"""The first is also the detail by which format 1 marked a customer who was late, or had defaulted."""
 
 
 class Verdict(StrEnum):
@@ -53,8 +54,14 @@ class Check:
 
 
 def checks_of(
-    applicants: Columns, score: Floats, valuer: Valuer, values: Values, others: Iterable[Check]
+    applicants: Columns,
+    joint: Sequence[tuple[Flags, Columns]],
+    score: Floats,
+    valuer: Valuer,
+    values: Values,
+    others: Iterable[Check],
 ) -> tuple[Check, ...]:
+    """`joint` holds each further applicant's answers, with the rows that have one."""
     loans, policy = valuer.loans, valuer.policy
     own = (
         loans.amount,
@@ -65,16 +72,32 @@ def checks_of(
         values.default_probability,
         valuer.repaid_loans,
     )
-    figures = {**applicants, **dict(zip(LOAN_FIGURES, own, strict=True))}
-    rules = (check for rule in policy.rules for check in _rule(rule, figures, policy))
-    return (*rules, *_history(applicants), *others, *cutoff_checks(score, values, policy))
+    of_the_loan = dict(zip(LOAN_FIGURES, own, strict=True))
+    figures = {**applicants, **of_the_loan}
+    joint = [(rows, {**answers, **of_the_loan}) for rows, answers in joint]
+    rules = (check for rule in policy.rules for check in _rule(rule, figures, joint, policy))
+    return (*rules, *others, *cutoff_checks(score, values, policy))
 
 
-def _history(applicants: Columns) -> Iterator[Check]:
-    """An application's score knows nothing of the customer's own account, so it cannot clear them alone."""
-    if ARREARS in applicants:
-        has_arrears = applicants[ARREARS].astype(bool)
-        yield Check("history", ARREARS, Verdict.REFER, has_arrears, "Late payments on an account with us")
+def history_checks(applications: Applications) -> Iterator[Check]:
+    """A score knows nothing of the customer's own loans, so it cannot clear them alone."""
+    late, histories = "Late payments on an account with us", applications.histories
+    marked = applications.details[ARREARS].astype(bool) if ARREARS in applications.details else None
+    if histories is None:
+        if marked is not None:
+            yield Check("history", ARREARS, Verdict.REFER, marked, late)
+        return
+    in_arrears = histories.in_arrears if marked is None else histories.in_arrears | marked
+    for name, failed, wording in (
+        (PAST_DEFAULT, histories.has_defaulted, "An earlier loan with us was not repaid as agreed"),
+        (ARREARS, in_arrears, late),
+        (
+            DOUBTFUL_GUARANTOR,
+            histories.has_doubtful_guarantor,
+            "We cannot accept the guarantor who was named",
+        ),
+    ):
+        yield Check("history", name, Verdict.REFER, failed, wording)
 
 
 def budget_checks(budgets: Budgets | None, policy: Policy) -> Iterator[Check]:
@@ -182,8 +205,28 @@ def _limit(name: str, field: str, failed: Flags) -> Check:
     return Check("limit", name, Verdict.DECLINE, failed, TERMS_NOT_OFFERED, field)
 
 
-def _rule(rule: Rule, figures: Columns, policy: Policy) -> Iterator[Check]:
+def _for_all_applicants(
+    rule: Rule, figures: Columns, joint: Sequence[tuple[Flags, Columns]], policy: Policy
+) -> tuple[Flags, Flags]:
+    """A rule applies if it does to any applicant. One on income must apply to all, since one may earn for both."""
     applies, is_open = rule.test(figures)
+    if not joint:
+        return applies, is_open
+    read = {item.name for item in rule.characteristics()}
+    read |= {name for name, _ in sources(needed_for(read, policy.formulas).values())}
+    combine = np.logical_and if read & policy.income_fields else np.logical_or
+    may_apply = applies | is_open
+    for rows, answers in joint:
+        theirs, is_theirs_open = rule.test(answers)
+        applies = np.where(rows, combine(applies, theirs), applies)
+        may_apply = np.where(rows, combine(may_apply, theirs | is_theirs_open), may_apply)
+    return applies, may_apply & ~applies
+
+
+def _rule(
+    rule: Rule, figures: Columns, joint: Sequence[tuple[Flags, Columns]], policy: Policy
+) -> Iterator[Check]:
+    applies, is_open = _for_all_applicants(rule, figures, joint, policy)
     yield Check("rule", rule.name, Verdict(rule.action), applies, rule.wording)
     if rule.if_unknown != "pass":
         needed = (

@@ -7,11 +7,10 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 
 from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.decision.people import Capacity, Customer, History, Party
+from creditdesk.engine.decision.people import Value as Value
 from creditdesk.engine.loans.contract import Contract
 from creditdesk.engine.loans.schedule import Schedule, schedule_of
-
-Value = float | str | None
-"""A number, a category, or None for unknown. In a draft, text may stand where a number belongs."""
 
 
 @dataclass(frozen=True)
@@ -26,13 +25,51 @@ class Application:
     repaid_loans: Value = None
     details: dict[str, Value] = field(default_factory=dict)
     """A date is ISO text."""
-    repaid_on_record: int = 0
-    """Those of the repaid loans that the lender's records show."""
     applied_on: str | None = None
     """In ISO text, if a file gave it and a formula counts to it."""
     start: str | None = None
     first_due: str | None = None
     """In ISO text. With a start, the schedule is dated."""
+    customer: str = ""
+    """The applicant's number; blank if it is linked to nobody."""
+    born: str | None = None
+    address: str = ""
+    contact: str = ""
+    parties: tuple[Party, ...] = ()
+    history: History | None = None
+    """Of the applicant and any joint applicants together, with each loan counted once."""
+    includes_own_loans: bool | None = None
+    """Whether the commitments typed already hold the payments to this lender. None leaves it to the policy."""
+
+    @property
+    def applicant(self) -> Customer:
+        return Customer(self.customer, self.name, self.born, self.address, self.contact)
+
+    @property
+    def people(self) -> list[tuple[Capacity, Customer]]:
+        """The applicant first. A person's place in this list names them elsewhere."""
+        return [
+            (Capacity.APPLICANT, self.applicant),
+            *((each.capacity, each.customer) for each in self.parties),
+        ]
+
+    @property
+    def joint(self) -> list[Party]:
+        return [party for party in self.parties if party.capacity is Capacity.JOINT]
+
+    def with_person(self, place: int, person: Customer) -> "Application":
+        if place:
+            parties = list(self.parties)
+            parties[place - 1] = replace(parties[place - 1], customer=person)
+            return replace(self, parties=tuple(parties))
+        return replace(
+            self,
+            customer=person.number,
+            name=person.name,
+            born=person.born,
+            address=person.address,
+            contact=person.contact,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +112,8 @@ class Figures:
     listed_rate: float | None = None
     """That of the applicant's price band. If the rate is another, the officer changed it."""
     loan_to_value: float | None = None
+    scored_applicant: int | None = None
+    """Of a joint application, whose score decided: 0 for the applicant, 1 for the first joint applicant."""
 
     @property
     def terms(self) -> Contract:
@@ -109,6 +148,9 @@ class Entry:
     rules_fired: tuple[str, ...] = ()
     follows: str | None = None
     """The hash of the entry that this one settles or corrects."""
+    due_on: str | None = None
+    """In ISO text: the last day of an approval's offer, or for a decline's notice. An approval from before offers
+    were followed has none, and counts as a loan made."""
 
     @property
     def is_override(self) -> bool:
@@ -120,7 +162,7 @@ class Entry:
 class Personal:
     application: Application
     note: str = ""
-    """The officer's reason for not following the recommendation."""
+    """The officer's reason for not following the recommendation; or the text of a step."""
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from creditdesk.engine.decision.bureau import Bureau
 from creditdesk.engine.decision.policy_sections import (
     Cutoffs,
     Limits,
+    OfferTerms,
     PriceBand,
     RiskSource,
     Safeguards,
@@ -52,7 +53,7 @@ __all__ = [
 ]
 
 POLICY_FORMAT = 2
-SINCE_FORMAT_2 = ("fields", "affordability", "safeguards", "fees", "pricing", "security", "bureau")
+SINCE_FORMAT_2 = ("fields", "affordability", "safeguards", "fees", "pricing", "security", "offer", "bureau")
 _UNDESCRIBED = FieldDescription()
 
 
@@ -77,6 +78,7 @@ class Policy(Document):
     relationship: Relationship = Field(Relationship(), title=tr("Future loans"))
     rules: tuple[Rule, ...] = Field((), max_length=200)
     safeguards: Safeguards = Field(Safeguards(), title=tr("Safeguards"))
+    offer: OfferTerms = Field(OfferTerms(), title=tr("Offer"))
     fees: tuple[Fee, ...] = Field((), max_length=12)
     pricing: tuple[PriceBand, ...] = Field((), max_length=50)
     security: Security | None = None
@@ -153,20 +155,10 @@ class Policy(Document):
                 raise ValueError(f"{key}: {cause}.")
         if sum(fee.share for fee in self.fees if fee.paid == "at-start") >= 1:
             raise ValueError(tr("fees: those taken at the start come to the whole amount."))
-        if self.security and self.affordability:
-            read = (
-                {
-                    name
-                    for name, _ in sources(
-                        [*texts, *needed_for(dict(sources(texts)), self.formulas).values()]
-                    )
-                }
-                for texts in ([self.security.value], [self.affordability.income])
+        if shared := self.collateral_fields & self.income_fields:
+            raise ValueError(
+                tr("affordability.income: '{name}' is collateral, which is no income.", name=min(shared))
             )
-            if shared := set.intersection(*read):
-                raise ValueError(
-                    tr("affordability.income: '{name}' is collateral, which is no income.", name=min(shared))
-                )
         return self
 
     @property
@@ -188,6 +180,19 @@ class Policy(Document):
         """Those of affordability and security."""
         budget = self.affordability.formulas if self.affordability else ()
         return (*budget, self.security.value) if self.security else budget
+
+    @property
+    def collateral_fields(self) -> set[str]:
+        return self._read_by(self.security.value) if self.security else set()
+
+    @property
+    def income_fields(self) -> set[str]:
+        return self._read_by(self.affordability.income) if self.affordability else set()
+
+    def _read_by(self, formula: str) -> set[str]:
+        """Directly, or through a computed field."""
+        through = needed_for(dict(sources([formula])), self.formulas).values()
+        return {name for name, _ in sources([formula, *through])}
 
     @property
     def chain_in_use(self) -> Chain:

@@ -54,6 +54,20 @@ _VALUATION_LABELS = {
 }
 
 
+class JointScore(StrEnum):
+    WEAKER = "weaker"
+    STRONGER = "stronger"
+    FIRST = "first"
+
+    @property
+    def label(self) -> str:
+        return {
+            JointScore.WEAKER: tr("The weaker applicant"),
+            JointScore.STRONGER: tr("The stronger applicant"),
+            JointScore.FIRST: tr("The first applicant"),
+        }[self]
+
+
 class UsualLoan(Repayment):
     """How loans are repaid, and the terms for an application that leaves them blank."""
 
@@ -194,6 +208,14 @@ class Cutoffs(Record):
         ge=0,
         le=1,
     )
+    joint_score: JointScore = setting(
+        JointScore.WEAKER,
+        tr("Score a joint application by"),
+        "",
+        tr(
+            "Each is scored on their own answers. Incomes and commitments are added, whoever's score decides."
+        ),
+    )
 
     @model_validator(mode="after")
     def _bands_are_in_order(self) -> Self:
@@ -208,6 +230,21 @@ class Cutoffs(Record):
 class PriceBand(Record):
     from_score: float = setting(0, tr("From a score of"), "points", tr("The band runs up to the next one's."))
     rate: Share = setting(0.135, tr("Rate"), "percent", tr("Where an application gives none."), ge=0, le=10)
+
+
+class OfferTerms(Record):
+    """What stands between an approval and the money."""
+
+    valid_days: int = setting(
+        30,
+        tr("Days that an offer stands"),
+        "",
+        tr("An approval that is not paid out in this time expires."),
+        ge=1,
+        le=366,
+    )
+    conditions: tuple[Annotated[str, Field(min_length=1, max_length=300)], ...] = Field((), max_length=30)
+    """Each must be ticked off before any loan is paid out."""
 
 
 class Safeguards(Record):

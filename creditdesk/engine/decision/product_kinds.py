@@ -11,6 +11,7 @@ from creditdesk.engine.arrays import Columns, Flags, Floats
 from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.credit_lines.next_review import next_reviews
 from creditdesk.engine.credit_lines.value import LineValuer
+from creditdesk.engine.decision.affordability import Budgets
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.appraisal import Appraisal
 from creditdesk.engine.decision.checks import (
@@ -18,12 +19,14 @@ from creditdesk.engine.decision.checks import (
     Verdict,
     budget_checks,
     checks_of,
+    history_checks,
     line_limits,
     loan_limits,
     safeguard_checks,
     security_checks,
 )
 from creditdesk.engine.decision.inputs import formulas_of
+from creditdesk.engine.decision.joint import led_by_decider
 from creditdesk.engine.decision.own_chains import OwnChains
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.valuations import Valuer, Values
@@ -53,8 +56,20 @@ class ProductKind(ABC):
     """If so, it has a schedule, and other amounts and terms can be offered."""
     backtest_caveats: ClassVar[tuple[str, ...]] = ()
 
+    def appraise(self, applications: Applications, model: Model, held_out: Scores | None) -> Appraisal:
+        if not applications.joint:
+            return self._appraise(applications, model, held_out)
+        led, place = led_by_decider(
+            applications, self.policy, lambda each: self._score(model, self._as_scored(each, model)).score
+        )
+        return replace(self._appraise(led, model, held_out), scored_applicant=place)
+
     @abstractmethod
-    def appraise(self, applications: Applications, model: Model, held_out: Scores | None) -> Appraisal: ...
+    def _appraise(self, applications: Applications, model: Model, held_out: Scores | None) -> Appraisal:
+        """By the first applicant's score."""
+
+    @abstractmethod
+    def _as_scored(self, applications: Applications, model: Model) -> Columns: ...
 
     @abstractmethod
     def payment(self, loans: Loans) -> Floats:
@@ -92,16 +107,20 @@ class ProductKind(ABC):
     ) -> Appraisal:
         policy, loans = self.policy, valuer.loans
         values = valuer.for_applicants(risk, known_term)
-        lookup = applications.lookup(applicants, loans)
-        budgets = policy.affordability.budgets(lookup, loans) if policy.affordability else None
+        joint = [
+            (each.present, applications.as_made_by(each).as_scored(loans, model.inputs, policy))
+            for each in applications.joint
+        ]
+        budgets = self._budgets(applications, applicants, joint, loans)
         unlike = unlike_the_past(loans, model.inputs)
         unlike = {name: unlike[name] for name in self.judged_by_experience if name in unlike}
         others = (
+            *history_checks(applications),
             *limits,
             *budget_checks(budgets, policy),
             *safeguard_checks(applications, values, unlike, policy),
         )
-        checks = checks_of(applicants, scores.score, valuer, values, others)
+        checks = checks_of(applicants, joint, scores.score, valuer, values, others)
         formulas = (
             *model.inputs.formulas.values(),
             *policy.formulas.values(),
@@ -109,6 +128,22 @@ class ProductKind(ABC):
         )
         days = applications.days() if any(parse(text).dates for text in formulas) else None
         return Appraisal(applicants, scores, valuer, values, checks, None, budgets, known_term, days)
+
+    def _budgets(
+        self,
+        applications: Applications,
+        applicants: Columns,
+        joint: list[tuple[Flags, Columns]],
+        loans: Loans,
+    ) -> Budgets | None:
+        if (test := self.policy.affordability) is None:
+            return None
+        budgets = test.budgets(applications.lookup(applicants, loans), loans)
+        for rows, answers in joint:
+            budgets = budgets.joined(test.budgets(applications.lookup(answers, loans), loans), rows)
+        if histories := applications.histories:
+            return budgets.with_own_loans(histories.payments, histories.are_declared)
+        return budgets
 
 
 def kind_of(policy: Policy, *, as_first_released: bool = False) -> ProductKind:
@@ -147,7 +182,10 @@ class InstalmentKind(ProductKind):
     judged_by_experience = chosen_by_applicant
     has_instalments = True
 
-    def appraise(self, applications: Applications, model: Model, held_out: Scores | None) -> Appraisal:
+    def _as_scored(self, applications: Applications, model: Model) -> Columns:
+        return applications.as_scored(applications.loans(self.policy), model.inputs, self.policy)
+
+    def _appraise(self, applications: Applications, model: Model, held_out: Scores | None) -> Appraisal:
         policy, loans = self.policy, applications.loans(self.policy)
         applicants = applications.as_scored(loans, model.inputs, policy)
         scores = held_out or self._score(model, applicants)
@@ -216,9 +254,9 @@ class LineKind(ProductKind):
         tr("Each line is taken at the limit that this policy would give, with the same outcome."),
     )
 
-    def appraise(self, applications: Applications, model: Model, held_out: Scores | None) -> Appraisal:
+    def _appraise(self, applications: Applications, model: Model, held_out: Scores | None) -> Appraisal:
         """Each at its best limit up to the one asked for: the mildest verdict first, then the most value."""
-        scores = held_out or self._score(model, self._as_a_typical_line(applications, model))
+        scores = held_out or self._score(model, self._as_scored(applications, model))
         listed = self.policy.listed_rates(scores.score) if self.policy.pricing else None
         if listed is not None:
             applications = replace(
@@ -291,10 +329,10 @@ class LineKind(ProductKind):
             self._known_term(model),
             limits,
         )
-        return replace(appraisal, applicants=self._as_a_typical_line(applications, model))
+        return replace(appraisal, applicants=self._as_scored(applications, model))
 
-    def _as_a_typical_line(self, applications: Applications, model: Model) -> Columns:
-        """Past high limits went to safe customers, so a scored limit would make more credit look safer."""
+    def _as_scored(self, applications: Applications, model: Model) -> Columns:
+        """At a typical limit: high ones went to safe customers, so scoring it would make more credit look safer."""
         same = np.ones(len(applications))
         typical = replace(
             applications, amount=same * self.line.typical_limit, term=same * self._known_term(model)

@@ -10,11 +10,18 @@ import numpy as np
 import pandas as pd
 
 from creditdesk.engine.arrays import Column, Columns, Floats
-from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
+from creditdesk.engine.decision.applications import (
+    LOAN_FIELDS,
+    Applications,
+    Histories,
+    JointApplicants,
+    of_joint,
+)
 from creditdesk.engine.decision.checks import ARREARS, Check, Verdict
 from creditdesk.engine.decision.decide import Decisions, decide_checked
 from creditdesk.engine.decision.entries import Application, Figures, Value
 from creditdesk.engine.decision.inputs import formulas_of, inputs_asked
+from creditdesk.engine.decision.people import Capacity, History
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.valuations import Simulation
 from creditdesk.engine.delinquency.shift import shift_for, shifted
@@ -232,7 +239,8 @@ def advise_in_full(
 
 def lacks_details(application: Application, inputs: Schema) -> bool:
     names = detail_names(inputs)
-    return bool(names) and all(application.details.get(name) is None for name in names)
+    answers = (application.details, *(party.details for party in application.joint))
+    return bool(names) and any(all(each.get(name) is None for name in names) for each in answers)
 
 
 def as_batch(
@@ -258,27 +266,58 @@ def as_batch(
                 problems.append(Problem(row, key, tr("'{value}' is not a date", value=value)))
         return read
 
-    def detail(name: str) -> Column:
-        values = [application.details.get(name) for application in applications]
+    def detail(name: str, answers: Sequence[dict[str, Value]], key: str) -> Column:
+        values = [each.get(name) for each in answers]
         if kinds.get(name) == "number":
-            return numbers(DETAIL + name, values)
+            return numbers(key, values)
         if kinds.get(name) == "date":
-            return days(DETAIL + name, values)
+            return days(key, values)
         return np.array([*map(_category, values)], dtype=object)
+
+    def joint_applicants(number: int) -> JointApplicants:
+        present = [len(item.joint) >= number for item in applications]
+        answers = [
+            item.joint[number - 1].details if len(item.joint) >= number else {} for item in applications
+        ]
+        return JointApplicants(
+            np.array(present),
+            {name: detail(name, answers, of_joint(number, DETAIL + name)) for name in names},
+        )
 
     kinds = {item.name: item.kind for item in (*inputs.characteristics, *inputs.optional)}
     names = (*detail_names(inputs), *(item.name for item in inputs.optional))
     if any(ARREARS in application.details for application in applications):
         names = (*names, ARREARS)
+    own = [item.details for item in applications]
+    most_joint = max((len(item.joint) for item in applications if item.parties), default=0)
     batch = Applications(
         **{field: numbers(field, [getattr(item, field) for item in applications]) for field in LOAN_FIELDS},
-        details={name: detail(name) for name in names},
+        details={name: detail(name, own, DETAIL + name) for name in names},
         applied_on=days("applied_on", [item.applied_on for item in applications]),
         start=days("start", [item.start for item in applications]),
         first_due=days("first_due", [item.first_due for item in applications]),
-        repaid_on_record=np.array([item.repaid_on_record for item in applications], dtype=float),
+        histories=histories_of(applications),
+        joint=tuple(joint_applicants(number + 1) for number in range(most_joint)),
     )
     return batch, problems + batch.impossible_values(term_unit)
+
+
+def histories_of(applications: Sequence[Application]) -> Histories | None:
+    if not any(item.history or item.parties for item in applications):
+        return None
+    known = [item.history or History() for item in applications]
+    guarantors = (
+        [party.history for party in item.parties if party.capacity is Capacity.GUARANTOR and party.history]
+        for item in applications
+    )
+    return Histories(
+        repaid=np.array([each.repaid for each in known], dtype=float),
+        payments=np.array([each.payments for each in known], dtype=float),
+        are_declared=np.array([item.includes_own_loans for item in applications], dtype=float),
+        in_arrears=np.array([each.in_arrears for each in known]),
+        has_defaulted=np.array([each.has_defaulted for each in known]),
+        has_doubtful_guarantor=np.array([any(each.is_adverse for each in theirs) for theirs in guarantors]),
+    )
 
 
 def field_notes(advice: Advice) -> dict[str, str]:

@@ -16,21 +16,28 @@ from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.text import match_key
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
-from creditdesk.store import log, queue
+from creditdesk.store import log, queue, steps
 from creditdesk.store.queue import Arrival, Queued, Status
 from creditdesk.store.workspace import Transaction, Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.access import acting
 from creditdesk.workflows.applications import queueing
-from creditdesk.workflows.applications.advice import NotReady, advise, as_batch, lacks_details
+from creditdesk.workflows.applications.advice import Advice, NotReady, advise, as_batch, lacks_details
 from creditdesk.workflows.applications.duplicates import sort_arrivals
 from creditdesk.workflows.applications.queueing import ChangedMeanwhile, EditedMeanwhile
-from creditdesk.workflows.applications.recording import Pending, PolicyChanged, record_decisions
+from creditdesk.workflows.applications.recording import (
+    HistoryChanged,
+    Pending,
+    PolicyChanged,
+    record_decisions,
+)
 from creditdesk.workflows.applications.register import Register, are_the_same
+from creditdesk.workflows.customers import records
+from creditdesk.workflows.customers.file import with_history
 from creditdesk.workflows.importing.intake import HISTORY, Intake
 from creditdesk.workflows.products import Product
 
-__all__ = ["ChangedMeanwhile", "EditedMeanwhile", "PolicyChanged"]  # what its callers catch
+__all__ = ["ChangedMeanwhile", "EditedMeanwhile", "HistoryChanged", "PolicyChanged"]  # what its callers catch
 
 ROWS_AT_A_TIME = 2000
 
@@ -81,18 +88,28 @@ def doubted_reference(
 
 def ready_to_decide(
     workspace: Workspace, product: Product, model: Model, policy: Policy
-) -> tuple[list[Queued], Applications]:
+) -> tuple[list[Pending], Applications]:
     """The open applications that the form would give a recommendation for, oldest first."""
     inputs = inputs_asked(model, policy)
     found = waiting(workspace, product, Status.OPEN, "", None, sys.maxsize)[::-1]
-    batch, faults = as_batch([item.application for item in found], inputs)
+    with workspace.reading() as db:
+        known = with_history(db, [item.application for item in found])
+    batch, faults = as_batch(known, inputs)
     unready = {problem.row for problem in faults + batch.problems(policy)}
     rows = [
         row
         for row, item in enumerate(found)
         if row not in unready and not lacks_details(item.application, inputs)
     ]
-    return [found[row] for row in rows], batch.take(np.array(rows, dtype=np.int64))
+    return [Pending(known[row], found[row]) for row in rows], batch.take(np.array(rows, dtype=np.int64))
+
+
+def knowing_history(workspace: Workspace, application: Application, queued: Queued | None) -> Application:
+    """With what the records show of its people now."""
+    if not (application.customer or application.parties or application.history):
+        return application
+    with workspace.reading() as db:
+        return with_history(db, [application], [queued.entry_hash if queued else None])[0]
 
 
 def queue_sizes(workspace: Workspace, product: Product) -> dict[Status, int]:
@@ -172,9 +189,21 @@ def record(
             queued = _take_up(db, queued, earlier)
             if decision is earlier.entry.decision and are_the_same(queued.application, application):
                 return earlier
-        pending = Pending(application, queued, decision, note.strip())
+            if not application.customer:  # it is that application again, and so that person's
+                application = replace(application, customer=queued.application.customer)
+                [known] = with_history(db, [application], [earlier.hash])
+                advice = _as_advised(advice, known, product)
+                application = known
+        pending = Pending(records.numbered(workspace, db, application), queued, decision, note.strip())
         [entry_hash] = record_decisions(workspace, db, product, advice.decisions, [pending])
         return log.get(db, entry_hash)
+
+
+def _as_advised(shown: Advice, application: Application, product: Product) -> Advice:
+    advice = advise(application, product.model, product.policy)
+    if isinstance(advice, NotReady) or advice.verdict is not shown.verdict:
+        raise CreditDeskError(tr("This reference is a known customer's. Link the application to them first."))
+    return advice
 
 
 def _decided_apart_from(
@@ -203,7 +232,9 @@ def _take_up(db: Transaction, draft: Queued, earlier: Logged) -> Queued:
     assert earlier.personal is not None
     place = queue.by_entry(db, [earlier.hash]).get(earlier.hash, draft)
     if place is not draft:
+        notes = steps.of_drafts(db, [draft.id]).get(draft.id, [])
         queue.remove(db, draft.id)
+        steps.keep_with_draft(db, place.id, [*steps.of_drafts(db, [place.id]).get(place.id, []), *notes])
     application = _with_reference(earlier.personal.application, place)
     taken = Queued(place.id, Status.after(earlier.entry.decision), application, earlier.hash)
     queue.save(db, [taken])

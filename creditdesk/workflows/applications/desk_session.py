@@ -1,15 +1,18 @@
 """One person at the Desk: the application in hand, and what may be done with it next."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+from creditdesk.engine.customers.case import Case
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.inputs import inputs_asked
+from creditdesk.engine.decision.people import Customer
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.schema import Schema
 from creditdesk.engine.progress import Progress
+from creditdesk.engine.text import match_key
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
@@ -17,7 +20,11 @@ from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.applications.advice import Advice, NotReady, advise, advise_in_full
-from creditdesk.workflows.applications.doubts import Doubt, SharedReference, doubted_rate
+from creditdesk.workflows.applications.cases import case_of
+from creditdesk.workflows.applications.doubts import Doubt, SharedReference, UnconfirmedMatch, doubted_rate
+from creditdesk.workflows.customers import matches, records
+from creditdesk.workflows.customers.file import CustomerFile, file_of
+from creditdesk.workflows.customers.matches import Match
 from creditdesk.workflows.log import log_reading
 from creditdesk.workflows.products import Product
 
@@ -35,6 +42,10 @@ def news_of(workspace: Workspace, product: Product, queued: Queued | None) -> Ne
     return News(has_new_policy, clash=desk.change_to(workspace, queued) if queued else None)
 
 
+def _numbers(application: Application) -> list[str]:
+    return [person.number for _, person in application.people]
+
+
 class DeskSession:
     def __init__(self, workspace: Workspace, product: Product) -> None:
         self.workspace, self.product = workspace, product
@@ -47,6 +58,7 @@ class DeskSession:
         self.is_unsaved = False
         self.is_correcting = False
         self._was_typed_here = True
+        self._not_them: set[str] = set()
         self._last_recorded: Logged | None = None
         self._may_decide = access.may(workspace, Action.DECIDE)
 
@@ -95,6 +107,9 @@ class DeskSession:
         self.outcome = None
         self.is_unsaved = self.is_correcting = False
         self._was_typed_here = queued is None
+        self._not_them.clear()
+        if not self.is_closed:
+            self._read_history()
 
     def as_stored(self, queued: Queued | None) -> Queued | None:
         """With whatever others have done to it since it was read."""
@@ -113,14 +128,53 @@ class DeskSession:
         return None if self._was_typed_here else self.next_waiting()
 
     def edit(self, application: Application) -> None:
-        self.application, self.outcome = application, None
+        before, self.application, self.outcome = self.application, application, None
         self.is_unsaved = True
+        if _numbers(before) != _numbers(application):
+            self._read_history()
+
+    def _read_history(self) -> None:
+        self.application = desk.knowing_history(self.workspace, self.application, self.queued)
+        self.outcome = None
+
+    def take_match(self, place: int, match: Match) -> None:
+        """The person at that place is this customer. What was typed fills the blanks in their record."""
+        typed = self.application.people[place][1]
+        known = records.link(self.workspace, match.earlier) if match.earlier else match.customer
+        person = replace(
+            known,
+            name=known.name or ("" if match_key(typed.name) == match_key(known.number) else typed.name),
+            born=known.born or typed.born,
+            address=typed.address or known.address,
+            contact=typed.contact or known.contact,
+        )
+        self.edit(self.application.with_person(place, person))
+
+    def unlink(self, place: int) -> None:
+        """Before the decision. Afterwards it is `records.unlink`."""
+        person = self.application.people[place][1]
+        self._not_them.add(person.number)
+        self.edit(self.application.with_person(place, Customer(name=person.name)))
+
+    def dismiss(self, proposed: Iterable[Match]) -> None:
+        """None of these is on the application, so recording need not ask."""
+        self._not_them.update(match.key for match in proposed)
+
+    def file(self, place: int = 0) -> CustomerFile | None:
+        number = self.application.people[place][1].number
+        return file_of(self.workspace, number) if number else None
+
+    def case(self) -> Case:
+        """A draft has the checklist of the active policy."""
+        case = case_of(self.workspace, self.queued) if self.queued else Case()
+        return case if case.standing else replace(case, checklist=self.product.policy.offer.conditions)
 
     def use(self, product: Product) -> None:
         self.product, self.outcome = product, None
 
     def start_correcting(self) -> None:
         self.is_correcting = True
+        self._read_history()
 
     def advise(self) -> None:
         self.outcome = advise(self.application, self.product.model, self.product.policy)
@@ -163,11 +217,19 @@ class DeskSession:
         found: list[Doubt] = []
         if question := desk.doubted_reference(self.workspace, self.product, self.queued, self.application):
             found.append(SharedReference(question))
+        found += self._unconfirmed()
         if self.outcome is None:
             self.advise()
         if self.advice and (high_rate := doubted_rate(self.advice)):
             found.append(high_rate)
         return found
+
+    def _unconfirmed(self) -> Iterator[UnconfirmedMatch]:
+        passed = {*self._not_them, *_numbers(self.application), self.queued and self.queued.entry_hash}
+        for place, (_, person) in enumerate(self.application.people):
+            found = () if person.number else matches.likely(self.workspace, person)
+            if strong := tuple(match for match in found if match.is_strong and match.key not in passed):
+                yield UnconfirmedMatch(place, strong)
 
     def record(self, decision: Verdict, note: str, confirm: Callable[[Doubt], None]) -> Logged:
         """Each doubt is put to `confirm`, which raises unless the officer stands by the value."""
@@ -175,7 +237,11 @@ class DeskSession:
             confirm(doubt)
         if self.queued is None and self.workspace.path is None:
             self.save()  # if the server's answer is lost, a second try then finds the first
-        logged = desk.record(self.workspace, self.product, self.queued, self.application, decision, note)
+        try:
+            logged = desk.record(self.workspace, self.product, self.queued, self.application, decision, note)
+        except desk.HistoryChanged:
+            self._read_history()
+            raise
         self.is_unsaved, self._last_recorded = False, logged
         return logged
 

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from creditdesk.engine.decision.offers import HIGHEST_RATE_WITHOUT_A_LIMIT
+from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import Advice
+from creditdesk.workflows.customers.matches import Match
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,24 @@ class OddRate:
     """That of the applicant's price band, if there are bands."""
 
 
-Doubt = SharedReference | OddRate
+@dataclass(frozen=True)
+class UnconfirmedMatch:
+    """Someone on the application has a customer's name, and nobody has said whether they are that customer."""
+
+    field: ClassVar[str] = "name"
+    place: int
+    """Among the application's people."""
+    matches: tuple[Match, ...]
+
+    @property
+    def question(self) -> str:
+        return tr(
+            "You have a customer called {name} already. Recording this makes a new customer, with no history.",
+            name=self.matches[0].customer.name,
+        )
+
+
+Doubt = SharedReference | OddRate | UnconfirmedMatch
 
 
 def doubted_rate(advice: Advice) -> OddRate | None:

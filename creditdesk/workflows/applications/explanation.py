@@ -8,10 +8,12 @@ import pandas as pd
 
 from creditdesk.engine.decision.checks import (
     BUDGET_UNKNOWN,
+    DOUBTFUL_GUARANTOR,
     LIKELY_TO_DEFAULT,
     LOAN_TO_VALUE,
     ONLY_ON_LATER_LOANS,
     OUTSIDE_THE_LINE,
+    PAST_DEFAULT,
     Check,
     Verdict,
 )
@@ -28,6 +30,8 @@ class Ground(Enum):
     RULE = auto()
     RULE_LACKS_A_DETAIL = auto()
     ARREARS = auto()
+    PAST_DEFAULT = auto()
+    DOUBTFUL_GUARANTOR = auto()
     BELOW_THE_LOWEST_LIMIT = auto()
     NOT_OFFERED = auto()
     OVER_THE_CEILING = auto()
@@ -164,7 +168,8 @@ def _cause(check: Check, advice: Advice) -> Cause:
     if check.on == "open rule":
         return Cause(Ground.RULE_LACKS_A_DETAIL, rule=check.name)
     if check.on == "history":
-        return Cause(Ground.ARREARS)
+        grounds = {PAST_DEFAULT: Ground.PAST_DEFAULT, DOUBTFUL_GUARANTOR: Ground.DOUBTFUL_GUARANTOR}
+        return Cause(grounds.get(check.name, Ground.ARREARS))
     if check.on == "budget":
         return Cause(Ground.BUDGET_UNKNOWN if check.name == BUDGET_UNKNOWN else Ground.UNAFFORDABLE)
     if check.on == "security":

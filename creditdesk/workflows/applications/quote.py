@@ -40,7 +40,7 @@ def value_loan(
     if with_schedule and start is None and first_due is None:
         start = date.today()
     application = Applications(
-        **{name: np.array([value], dtype=float) for name, value in given.items()},
+        *(np.array([value], dtype=float) for value in given.values()),
         details={},
         start=_as_days(start),
         first_due=_as_days(first_due),

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
 from itertools import islice
 from typing import Any
 
 from creditdesk.engine.arrays import Floats
+from creditdesk.engine.customers.case import DAYS_FOR_A_NOTICE, Case, State
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions
 from creditdesk.engine.decision.entries import Application, Entry, Figures, Personal
@@ -20,13 +21,16 @@ from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.users import Action
 from creditdesk.engine.version import VERSION
 from creditdesk.language import tr
-from creditdesk.store import log, queue
+from creditdesk.store import customers, log, queue, steps
 from creditdesk.store.encoding import restored
 from creditdesk.store.queue import Arrival, Queued, Status
 from creditdesk.store.workspace import Transaction, Workspace
 from creditdesk.workflows import access, products
 from creditdesk.workflows.applications import queueing
+from creditdesk.workflows.applications.cases import cases_of
 from creditdesk.workflows.applications.register import Register
+from creditdesk.workflows.customers.file import with_history
+from creditdesk.workflows.customers.records import refuse_mistaken_people
 from creditdesk.workflows.products import Product
 
 _ROWS_AT_A_TIME = 2000
@@ -34,6 +38,10 @@ _ROWS_AT_A_TIME = 2000
 
 class PolicyChanged(CreditDeskError):
     """The recommendation on the screen came from a policy that is no longer active."""
+
+
+class HistoryChanged(CreditDeskError):
+    """The recommendation on the screen rests on records of the customer that have changed since."""
 
 
 @dataclass(frozen=True)
@@ -76,13 +84,16 @@ def record_decisions(
     pending = list(pending)
     if not any(pending):
         return []
+    _refuse_unsound_people(db, [item for item in pending if item and _has_people(item.application)])
+    due_on = _days_due(policy)
     entries = entries_of(decisions, policy_hash, access.who(workspace), policy.model)
     rows = ((entry, item) for entry, item in zip(entries, pending, strict=True) if item)
     hashes: list[str] = []
     while part := list(islice(rows, _ROWS_AT_A_TIME)):
         queueing.refuse_if_changed(db, [item.queued for _, item in part if item.queued])
         _refuse_second_decisions(db, product, [item.application for _, item in part if not item.follows])
-        decided = [(_as_decided(entry, item), item) for entry, item in part]
+        cases = _cases_followed(db, [item for _, item in part])
+        decided = [(_as_decided(entry, item, cases.get(item.follows), due_on), item) for entry, item in part]
         for entry, _ in decided:
             access.refuse_beyond_limits(user, entry, was_referred=was_ever_referred(db, entry.follows))
         hashes += _append(workspace, db, product, decided)
@@ -120,10 +131,52 @@ def _refuse_second_decisions(db: Transaction, product: Product, first: list[Appl
             raise change
 
 
-def _as_decided(recommended: Entry, item: Pending) -> Entry:
-    if item.decision is None and item.follows is None:
-        return recommended
-    return replace(recommended, decision=item.decision or recommended.decision, follows=item.follows)
+def _has_people(application: Application) -> bool:
+    return bool(application.customer or application.parties or application.born or application.history)
+
+
+def _refuse_unsound_people(db: Transaction, pending: list[Pending]) -> None:
+    """Each must be who their number says, and have been judged on what the records show now."""
+    applications = [item.application for item in pending]
+    known = customers.by_number(db, {person.number for each in applications for _, person in each.people})
+    now = with_history(db, applications, [item.follows for item in pending])
+    for application, as_it_is in zip(applications, now, strict=True):
+        refuse_mistaken_people(application, known)
+        if application != as_it_is:
+            raise HistoryChanged(
+                tr(
+                    "The records of {name} have changed meanwhile. Check the new recommendation, then record it.",
+                    name=application.name or application.customer,
+                )
+            )
+
+
+def _cases_followed(db: Transaction, pending: list[Pending]) -> dict[str | None, Case]:
+    followed = log.by_hash(db, {item.follows for item in pending if item.follows})
+    return dict(zip(followed, cases_of(db, list(followed.values())), strict=True))
+
+
+def _days_due(policy: Policy) -> dict[Verdict, str]:
+    days = {Verdict.APPROVE: policy.offer.valid_days, Verdict.DECLINE: DAYS_FOR_A_NOTICE}
+    return {verdict: (date.today() + timedelta(count)).isoformat() for verdict, count in days.items()}
+
+
+def _as_decided(recommended: Entry, item: Pending, case: Case | None, due_on: dict[Verdict, str]) -> Entry:
+    decision = item.decision or recommended.decision
+    if case and case.payout:
+        raise CreditDeskError(
+            tr(
+                "{reference} has been paid out, so its decision stands. A manager can take the pay-out back.",
+                reference=item.application.reference,
+            )
+        )
+    is_still_a_loan = case and case.state is State.APPROVED and decision is Verdict.APPROVE
+    changes = {
+        "decision": decision,
+        "follows": item.follows,
+        "due_on": None if is_still_a_loan else due_on.get(decision),
+    }
+    return restored(Entry, vars(recommended) | changes)
 
 
 def was_ever_referred(db: Transaction, entry_hash: str | None) -> bool:
@@ -149,6 +202,9 @@ def _append(
         elif status is Status.REFERRED:
             referrals.append(Arrival(item.application, status=status, entry_hash=entry_hash))
     queue.save(db, updated)
+    steps.log_those_of_drafts(
+        db, workspace.chain, {each.id: (each.entry_hash or "", each.application) for each in updated}
+    )
     queueing.enqueue(db, product.id, referrals)
     return hashes
 
@@ -183,6 +239,10 @@ def figures_of(decisions: Decisions) -> Iterator[Figures]:
         columns["listed_rate"] = decisions.listed_rate.tolist()
     if valuer.collateral:
         columns["loan_to_value"] = _known(valuer.collateral.loan_to_value(loans))
+    if decisions.scored_applicant is not None:
+        columns["scored_applicant"] = [
+            None if place < 0 else place for place in decisions.scored_applicant.tolist()
+        ]
     for name, days in zip(
         ("applied_on", "start", "first_due"), (decisions.applied_on, *decisions.dates), strict=True
     ):

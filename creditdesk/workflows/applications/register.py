@@ -170,17 +170,25 @@ def _brought_to(logged: Logged, queued: Queued) -> Queued:
 
 
 def are_the_same(kept: Application, given: Application) -> bool:
-    """In all but the reference."""
+    """In all but the reference. Recording gives numbers, so a blank one says nothing."""
+    if given.customer and match_key(given.customer) != match_key(kept.customer):
+        return False
+    if _others(kept) != _others(given):
+        return False
     names = kept.details.keys() | given.details.keys()
     return all(
         is_same_value(field_of(kept, name), field_of(given, name)) for name in ("name", *LOAN_FIELDS)
     ) and all(is_same_value(kept.details.get(name), given.details.get(name)) for name in names)
 
 
+def _others(application: Application) -> list[tuple[str, str, dict[str, Value]]]:
+    return [(party.capacity, party.customer.name, party.details) for party in application.parties]
+
+
 def field_of(application: Application, name: str) -> Value:
     """No repaid loans and a blank mean the same."""
     value: Value = getattr(application, name)
-    return (value or None) if name in ("repaid_loans", "repaid_on_record") else value
+    return (value or None) if name == "repaid_loans" else value
 
 
 def is_same_value(before: Value, now: Value) -> bool:

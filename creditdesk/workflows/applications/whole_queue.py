@@ -1,7 +1,7 @@
 """Deciding every open application at once."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions, decide
+from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.text import match_key
@@ -16,7 +17,7 @@ from creditdesk.engine.users import Action
 from creditdesk.language import tr
 from creditdesk.reports.results import results_sheets
 from creditdesk.reports.workbook import write_workbook
-from creditdesk.store.queue import Queued, Status
+from creditdesk.store.queue import Status
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access
 from creditdesk.workflows.applications import desk
@@ -24,6 +25,7 @@ from creditdesk.workflows.applications.batch import reason_columns, terms_column
 from creditdesk.workflows.applications.queueing import ChangedMeanwhile
 from creditdesk.workflows.applications.recording import Pending, record_decisions
 from creditdesk.workflows.applications.register import Register
+from creditdesk.workflows.customers import records
 from creditdesk.workflows.exports import Fact, about
 from creditdesk.workflows.importing.intake import HISTORY
 from creditdesk.workflows.products import Product
@@ -32,7 +34,7 @@ from creditdesk.workflows.products import Product
 @dataclass(frozen=True)
 class QueueBatch:
     product: Product
-    queued: list[Queued]
+    queued: list[Pending]
     decisions: Decisions
     counts: Counter[Verdict]
     cautions: dict[int, list[str]]
@@ -69,7 +71,7 @@ def recommend_all(workspace: Workspace, product: Product, progress: Progress = u
     return QueueBatch(product, queued, decisions, counts, flags, incomplete, repeated)
 
 
-def _first_under_their_references(workspace: Workspace, product: Product, queued: list[Queued]) -> list[int]:
+def _first_under_their_references(workspace: Workspace, product: Product, queued: list[Pending]) -> list[int]:
     with workspace.reading() as db:
         register = Register(db, product.id, [item.application for item in queued])
     rows, taken = [], set()
@@ -85,9 +87,14 @@ def _first_under_their_references(workspace: Workspace, product: Product, queued
 
 def record_all(workspace: Workspace, batch: QueueBatch, progress: Progress = unwatched) -> None:
     """Log every recommendation or none. Referrals then wait for a person."""
-    pending = (Pending(queued.application, queued) for queued in batch.queued)
     try:
         with access.acting(workspace, Action.DECIDE) as db:
+            pending = [
+                replace(item, application=records.numbered(workspace, db, item.application))
+                if _was_typed_in_full(item.application)
+                else item
+                for item in batch.queued
+            ]
             record_decisions(workspace, db, batch.product, batch.decisions, pending, progress)
     except ChangedMeanwhile as change:
         raise CreditDeskError(
@@ -96,6 +103,11 @@ def record_all(workspace: Workspace, batch: QueueBatch, progress: Progress = unw
                 reference=change.reference,
             )
         ) from change
+
+
+def _was_typed_in_full(application: Application) -> bool:
+    """A bare name from a file gets no record, which might double someone's."""
+    return bool(application.parties or application.born or application.address or application.contact)
 
 
 def save_results(workspace: Workspace, batch: QueueBatch, path: Path) -> None:

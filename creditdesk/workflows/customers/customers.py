@@ -156,7 +156,6 @@ def start_application(workspace: Workspace, product: Product, accounts: Portfoli
         accounts.ids[row] if has_ids(accounts) else "",
         accounts.name(row),
         repaid_loans=float(repaid),
-        repaid_on_record=repaid,
         details={**details, HISTORY: returning.history_in_words(accounts, row)},
     )
     return desk.save(workspace, product, None, application)

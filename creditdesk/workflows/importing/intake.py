@@ -311,10 +311,9 @@ def read_rows(
             measures.read_detail(table, name, column) if name in measures.details else table.texts(column)
         )
         details[name] = kept(parsed) if name in scored else parsed.values
-    dated = {field: days(layout.fields[field]) for field in DATE_FIELDS if field in layout.fields}
-    applications = Applications(
-        **{field: loan_field(field) for field in LOAN_FIELDS}, details=details, **dated
-    )
+    given: dict[str, Any] = {field: days(layout.fields[field]) for field in DATE_FIELDS if field in layout.fields}
+    given |= {field: loan_field(field) for field in LOAN_FIELDS}
+    applications = Applications(**given, details=details)
     whole = (
         replace(applications, term=np.ceil(applications.term)) if measures.has_past_terms else applications
     )

@@ -218,7 +218,7 @@ def fund_queue(
     )
     rows = np.flatnonzero(decisions.given(Verdict.APPROVE))
     found = [
-        Funding(waiting[row], float(amounts[row]), float(values[row]), bool(chosen[row])) for row in rows
+        Funding(waiting[row].application, float(amounts[row]), float(values[row]), bool(chosen[row])) for row in rows
     ]
     found.sort(key=lambda item: (not item.is_funded, -item.expected_value / item.amount))
     return FundingPlan(found, int(chosen.sum()), float(amounts[chosen].sum()), float(values[chosen].sum()))

@@ -14,6 +14,7 @@ from creditdesk.engine.credit_lines.line import CreditLine
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.offers import offers_for
+from creditdesk.engine.decision.people import History
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED
 from creditdesk.engine.errors import CreditDeskError
@@ -171,7 +172,8 @@ def test_a_safeguard_refers_what_would_be_approved(strong, model, safeguard, ter
 def test_repaid_loans_on_record_need_no_referral(strong, model):
     policy = CHEAP.changed({"safeguards.unverified_history": True})
     assert (
-        advise(asking(strong, repaid_loans=2.0, repaid_on_record=2), model, policy).verdict is Verdict.APPROVE
+        advise(asking(strong, repaid_loans=2.0, history=History(repaid=2)), model, policy).verdict
+        is Verdict.APPROVE
     )
 
 

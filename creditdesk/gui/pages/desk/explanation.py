@@ -8,7 +8,7 @@ from creditdesk.gui.widgets.settings_form import in_words
 from creditdesk.language import tr, trn
 from creditdesk.workflows.applications.advice import Advice, NotReady, field_notes
 from creditdesk.workflows.applications.budget import Budget
-from creditdesk.workflows.applications.doubts import Doubt, SharedReference, doubted_rate
+from creditdesk.workflows.applications.doubts import Doubt, SharedReference, UnconfirmedMatch, doubted_rate
 from creditdesk.workflows.applications.explanation import Cause, Explanation, Ground, causes_of
 
 
@@ -42,7 +42,7 @@ def notes_by_field(advice: Advice) -> dict[str, str]:
 
 
 def doubt_in_words(doubt: Doubt) -> str:
-    if isinstance(doubt, SharedReference):
+    if isinstance(doubt, SharedReference | UnconfirmedMatch):
         return doubt.question
     rates = {"rate": formats.percent(doubt.rate), "usual": formats.percent(doubt.usual)}
     if doubt.rate < doubt.usual:
@@ -91,7 +91,11 @@ def _cause_in_words(cause: Cause, policy: Policy, budget: Budget | None = None) 
         case Ground.RULE_LACKS_A_DETAIL:
             return tr("The rule “{name}” needs a detail that is blank.", name=cause.rule)
         case Ground.ARREARS:
-            return tr("Their account with us is late or has defaulted, which the model does not allow for.")
+            return tr("They are in arrears with us, which the model does not allow for.")
+        case Ground.PAST_DEFAULT:
+            return tr("They defaulted on an earlier loan with us, which the model does not allow for.")
+        case Ground.DOUBTFUL_GUARANTOR:
+            return tr("The guarantor is in arrears with us, or has defaulted.")
         case Ground.BELOW_THE_LOWEST_LIMIT:
             return tr("The limit asked for is below the lowest that is offered.")
         case Ground.NOT_OFFERED:

@@ -149,7 +149,10 @@ def _facts(
         yield Fact(tr("Name"), application.name)
         yield Fact(tr("Loans repaid with us"), formats.shown(application.repaid_loans or 0))
         if application.repaid_loans and policy.safeguards.unverified_history:
-            yield Fact(tr("Of those, on record"), formats.number(application.repaid_on_record))
+            yield Fact(
+                tr("Of those, on record"),
+                formats.number(application.history.repaid if application.history else 0),
+            )
         yield from (
             Fact(policy.label(name), answer_in_words(value, asked.get(name)))
             for name, value in application.details.items()

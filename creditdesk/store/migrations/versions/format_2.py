@@ -15,6 +15,7 @@ revision = "2"
 down_revision = "1"
 
 _ROWS_AT_A_TIME = 5000
+_TEXT = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
 _UNREADABLE = (ValueError, KeyError, TypeError, AttributeError)  # left for verifying to report
 
 
@@ -22,6 +23,7 @@ def upgrade() -> None:
     _date_the_outcomes()
     _index_the_applications()
     _note_what_arrived_erased()
+    _make_room_for_cases()
 
 
 def _date_the_outcomes() -> None:
@@ -58,7 +60,7 @@ def _index_the_applications() -> None:
 def _derive(table: str, key: str, column: str, bodies: str, value_of: Callable[[Any], str]) -> None:
     """Add an indexed column, filled from the JSON that the query `bodies` gives for each key."""
     db, after = op.get_bind(), 0
-    op.add_column(table, sa.Column(column, sa.Text().with_variant(sa.Text(collation="C"), "postgresql")))
+    op.add_column(table, sa.Column(column, _TEXT))
     while rows := db.execute(sa.text(f"{bodies} ORDER BY 1 LIMIT {_ROWS_AT_A_TIME}"), {"after": after}).all():
         values, after = [], rows[-1][0]
         for number, body in rows:
@@ -67,6 +69,37 @@ def _derive(table: str, key: str, column: str, bodies: str, value_of: Callable[[
         if values:
             db.execute(sa.text(f"UPDATE {table} SET {column} = :value WHERE {key} = :number"), values)
     op.create_index(f"ix_{table}_{column}", table, [column])
+
+
+def _make_room_for_cases() -> None:
+    op.add_column("applications", sa.Column("steps", _TEXT))
+    for name in ("about", "due_on"):
+        op.add_column("entries", sa.Column(name, _TEXT))
+        op.create_index(f"ix_entries_{name}", "entries", [name])
+    op.create_table(
+        "customers",
+        sa.Column("id", sa.Integer, primary_key=True),
+        *(sa.Column(name, _TEXT, nullable=False) for name in ("key", "number", "name")),
+        sa.Column("born", _TEXT),
+        *(sa.Column(name, _TEXT, nullable=False) for name in ("address", "contact", "as_of")),
+        sa.Column("merged_into", sa.Integer, index=True),
+        sa.UniqueConstraint("key"),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "customer_entries",
+        sa.Column("entry_id", sa.Integer, sa.ForeignKey("entries.id"), primary_key=True, autoincrement=False),
+        sa.Column("customer_id", sa.Integer, sa.ForeignKey("customers.id"), primary_key=True, index=True),
+        sa.Column("capacity", _TEXT, nullable=False),
+    )
+    op.create_table(
+        "customer_accounts",
+        sa.Column(
+            "product_id", sa.Integer, sa.ForeignKey("products.id"), primary_key=True, autoincrement=False
+        ),
+        sa.Column("account", _TEXT, primary_key=True),
+        sa.Column("customer_id", sa.Integer, sa.ForeignKey("customers.id"), nullable=False, index=True),
+    )
 
 
 def _note_what_arrived_erased() -> None:

@@ -1,0 +1,1 @@
+"""Customers: their cases, their debts and their names."""

@@ -1,0 +1,155 @@
+"""A customer's loans and accounts, and what they add up to."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+import numpy as np
+
+from creditdesk.engine.accounts import returning
+from creditdesk.engine.accounts.portfolio import DEFAULT_MONTHS_LATE, Portfolio
+from creditdesk.engine.customers.case import Case
+from creditdesk.engine.decision.people import History
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.loans.payments import DAYS_A_MONTH
+from creditdesk.engine.loans.terms import Loans
+from creditdesk.engine.monitoring.cases import LoanState
+from creditdesk.language import tr
+
+_LATEST_MONTHS = 3
+
+
+class Standing(StrEnum):
+    RUNNING = "running"
+    IN_ARREARS = "in arrears"
+    REPAID = "repaid"
+    WRITTEN_OFF = "written off"
+    ENDED = "ended"
+    """It is over, or should be, and the records do not show that it was repaid."""
+
+    @property
+    def label(self) -> str:
+        return {
+            Standing.RUNNING: tr("Running"),
+            Standing.IN_ARREARS: tr("In arrears"),
+            Standing.REPAID: tr("Repaid"),
+            Standing.WRITTEN_OFF: tr("Defaulted"),
+            Standing.ENDED: tr("Ended, outcome unknown"),
+        }[self]
+
+
+@dataclass(frozen=True)
+class Debt:
+    product: str
+    reference: str
+    key: str
+    """The same for everyone who is liable for it."""
+    standing: Standing
+    owed: float = 0.0
+    payment: float = 0.0
+    """A month's worth."""
+    lent: float | None = None
+    started: date | None = None
+    counts_as_repaid: bool = False
+    """An account that was kept well does, though it is still open."""
+    was_in_default: bool = False
+
+    @property
+    def is_running(self) -> bool:
+        return self.standing in (Standing.RUNNING, Standing.IN_ARREARS)
+
+
+def history_of(*of_each: Iterable[Debt]) -> History:
+    """Of people who borrow together. A loan that they share counts once, and the fewest repaid loans count."""
+    own = [list(debts) for debts in of_each]
+    debts = {debt.key: debt for debts in own for debt in debts}.values()
+    running = [debt for debt in debts if debt.is_running]
+    return History(
+        repaid=min(sum(debt.counts_as_repaid for debt in debts) for debts in own),
+        running=len(running),
+        owed=round(math.fsum(debt.owed for debt in running), 2),
+        payments=round(math.fsum(debt.payment for debt in running), 2),
+        in_arrears=any(debt.standing is Standing.IN_ARREARS for debt in debts),
+        has_defaulted=any(debt.was_in_default for debt in debts),
+    )
+
+
+def debt_of_case(case: Case, today: date) -> Debt | None:
+    """None if no loan was made. What is owed is by the schedule, and a credit line counts as fully drawn."""
+    if (logged := case.standing) is None or not case.state.is_loan:
+        return None
+    figures, outcome, payout = logged.entry.figures, case.outcome, case.payout
+    lent = payout.amount if payout else figures.amount
+    started = (
+        (payout.day if payout else None)
+        or (outcome.started_on if outcome else None)
+        or (
+            date.fromisoformat(figures.start)
+            if figures.start
+            else logged.entry.recorded_at.astimezone().date()
+        )
+    )
+    loan = Loans.one(lent or np.nan, figures.term, figures.rate, figures.terms)
+    is_line = figures.amount is not None and figures.payment is None
+    age = max((today - started).days, 0) / DAYS_A_MONTH
+    behind = (outcome.months_late or (outcome.state is LoanState.LATE)) if outcome else 0
+    if outcome and outcome.state.has_ended:
+        standing = Standing.REPAID if outcome.state is LoanState.GOOD else Standing.WRITTEN_OFF
+    elif behind:
+        standing = Standing.IN_ARREARS
+        # It is not taken to have paid anything since it was reported late.
+        age = (((outcome and outcome.as_of) or today) - started).days / DAYS_A_MONTH - behind
+    else:
+        standing = Standing.RUNNING if is_line or age <= loan.duration[0] + 1 else Standing.ENDED
+    owed = payment = 0.0
+    if lent and standing in (Standing.RUNNING, Standing.IN_ARREARS):
+        months = np.clip([age], 0, loan.duration[0] - (1e-3 if behind else 0))
+        owed = (
+            lent if is_line else float(loan.balance_after(np.floor(months) if loan.is_plain else months)[0])
+        )
+        payment = float(loan.a_months_worth(loan.payment)[0])
+    return Debt(
+        logged.entry.product,
+        logged.personal.application.reference if logged.personal else "",
+        logged.hash,
+        standing,
+        owed,
+        payment,
+        lent,
+        started,
+        counts_as_repaid=standing is Standing.REPAID,
+        was_in_default=standing is Standing.WRITTEN_OFF,
+    )
+
+
+def debt_of_account(accounts: Portfolio, row: int, policy: Policy) -> Debt:
+    """A line's payment repays its balance over the policy's horizon. A loan's is what it has lately paid."""
+    late = accounts.late[row][~np.isnan(accounts.late[row])]
+    balances = accounts.balance[row][~np.isnan(accounts.balance[row])]
+    owed = 0.0 if accounts.is_closed[row] or not len(balances) else max(float(balances[-1]), 0)
+    is_good = bool(returning.loans_repaid(accounts, row))
+    if accounts.is_closed[row]:
+        standing = Standing.REPAID if is_good else Standing.ENDED
+    elif late[-1:].any() or accounts.outcome[row] == 1:
+        standing = Standing.IN_ARREARS
+    else:
+        standing = Standing.RUNNING
+    paid = accounts.payment[row][accounts.payment[row] > 0][-_LATEST_MONTHS:]
+    if policy.line or not len(paid):
+        months = policy.line.horizon_months if policy.line else policy.contract.months(policy.loan.term)
+        payment = float(Loans.one(owed, months, policy.loan.rate).payment[0])
+    else:
+        payment = min(float(np.median(paid)), owed)
+    has_gone_bad = accounts.outcome[row] == 1 and (accounts.outcome_is_default or accounts.is_closed[row])
+    return Debt(
+        policy.name,
+        accounts.ids[row],
+        f"{policy.name}\n{accounts.ids[row]}",
+        standing,
+        owed,
+        payment,
+        counts_as_repaid=is_good,
+        was_in_default=bool(has_gone_bad or (late >= DEFAULT_MONTHS_LATE).any()),
+    )

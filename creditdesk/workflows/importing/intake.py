@@ -311,7 +311,9 @@ def read_rows(
             measures.read_detail(table, name, column) if name in measures.details else table.texts(column)
         )
         details[name] = kept(parsed) if name in scored else parsed.values
-    given: dict[str, Any] = {field: days(layout.fields[field]) for field in DATE_FIELDS if field in layout.fields}
+    given: dict[str, Any] = {
+        field: days(layout.fields[field]) for field in DATE_FIELDS if field in layout.fields
+    }
     given |= {field: loan_field(field) for field in LOAN_FIELDS}
     applications = Applications(**given, details=details)
     whole = (

@@ -10,6 +10,7 @@ from creditdesk.engine.decision.backtest.ledger import Earnings
 from creditdesk.engine.decision.budget import funded
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import decide
+from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.loan_book import LoanBook, Rejected
 from creditdesk.engine.decision.needs import refuse_unmet_needs
 from creditdesk.engine.decision.policy import Policy
@@ -17,7 +18,6 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.language import tr
-from creditdesk.store.queue import Queued
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.applications import desk
@@ -186,7 +186,7 @@ class Backtester:
 
 @dataclass(frozen=True)
 class Funding:
-    queued: Queued
+    application: Application
     amount: float
     expected_value: float
     is_funded: bool
@@ -218,7 +218,8 @@ def fund_queue(
     )
     rows = np.flatnonzero(decisions.given(Verdict.APPROVE))
     found = [
-        Funding(waiting[row].application, float(amounts[row]), float(values[row]), bool(chosen[row])) for row in rows
+        Funding(waiting[row].application, float(amounts[row]), float(values[row]), bool(chosen[row]))
+        for row in rows
     ]
     found.sort(key=lambda item: (not item.is_funded, -item.expected_value / item.amount))
     return FundingPlan(found, int(chosen.sum()), float(amounts[chosen].sum()), float(values[chosen].sum()))

@@ -97,7 +97,7 @@ class BudgetTab(QWidget):
             [
                 Col(
                     tr("Application"),
-                    lambda item: f"{item.queued.application.reference}  {item.queued.application.name}",
+                    lambda item: f"{item.application.reference}  {item.application.name}",
                     stretch=True,
                 ),
                 Col(tr("Amount"), lambda item: formats.number(item.amount), numeric=True),

@@ -68,6 +68,10 @@ def policy_sheets(policy: Policy) -> Iterator[Sheet]:
     )
     yield _affordability_sheet(policy)
     yield _fields_sheet(policy)
+    if bureau := policy.bureau:
+        about = settings_sheet(bureau, policy.currency)
+        fields = ("Fields from its report", "; ".join(map(policy.label, bureau.reported)), "", "")
+        yield replace(about, name="Credit bureau", rows=[*about.rows, fields])
     if policy.line:
         yield replace(settings_sheet(policy.line, policy.currency), name="Credit line")
 

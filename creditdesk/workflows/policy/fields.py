@@ -292,6 +292,8 @@ class ProductFields:
             yield tr("the affordability test")
         if self.policy.security and name in dict(sources([self.policy.security.value])):
             yield tr("the security")
+        if self.policy.bureau and name in self.policy.bureau.reported:
+            yield tr("the credit bureau's section")
 
     def _require_past_scale(self, name: str) -> None:
         """A formula that gives 0.35 where the model learned on 35 would score everyone wrongly, in silence."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import zip_longest
 from typing import NamedTuple
 
-from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.policy import Bureau, Policy
 from creditdesk.engine.loans.economics import Experience
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import settings_in, settings_of
@@ -51,6 +51,7 @@ def changes(before: Policy, after: Policy) -> list[Change]:
         _of_fees,
         _of_prices,
         _of_security,
+        _of_bureau,
         _of_terms,
         _of_affordability,
         _of_rules,
@@ -136,6 +137,20 @@ def _of_security(before: Policy, after: Policy) -> Iterator[Change]:
     if old != new:
         yield Change(tr("Value of the collateral"), old, new)
     yield from _of_settings(before, after, lambda policy: policy.security)
+
+
+def _of_bureau(before: Policy, after: Policy) -> Iterator[Change]:
+    old, new = (tr("used") if policy.bureau else _NONE for policy in (before, after))
+    if old != new:
+        yield Change(tr("Credit bureau"), old, new)
+    if bureau := after.bureau:
+        former = before.bureau or Bureau()
+        if former.score != bureau.score:
+            yield Change(tr("Field of the bureau's score"), former.score or _NONE, bureau.score or _NONE)
+        if former.fields != bureau.fields:
+            old, new = ("; ".join(each.fields) or _NONE for each in (former, bureau))
+            yield Change(tr("Fields from the bureau"), old, new)
+    yield from _of_settings(before, after, lambda policy: policy.bureau)
 
 
 def _of_terms(before: Policy, after: Policy) -> Iterator[Change]:

@@ -104,6 +104,7 @@ class PolicyPage(Page):
             self.settings.form,
             self.settings.line,
             self.settings.security.form,
+            self.settings.bureau.form,
             self.costs.form,
             self.affordability.limits,
         )

@@ -7,6 +7,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.settings import settings_in, settings_of
 from creditdesk.engine.users import Action
 from creditdesk.gui import formats
+from creditdesk.gui.pages.policy.bureau import BureauEditor
 from creditdesk.gui.pages.policy.example import ExampleView
 from creditdesk.gui.pages.policy.fees import FeesEditor
 from creditdesk.gui.pages.policy.prices import PricesEditor
@@ -23,6 +24,7 @@ from creditdesk.workflows.policy.example_loan import example_loan
 _LIMITS, _REPAYING, _FEES, _PRICES = tr("Limits"), tr("Repayment"), tr("Fees"), tr("Rates by score")
 _APR, _SECURITY, _VALUE, _PRODUCT = tr("APR"), tr("Security"), tr("What the value counts"), tr("Product")
 _CUTOFFS = tr("Cutoffs")
+_BUREAU = tr("Credit bureau")
 _OF_LOANS = [f"limits.{name}" for name in ("min_amount", "max_amount", "min_term", "max_term", "terms")]
 _FIRST = {
     "": ["loan.rate", "loan.term", "economics.cost_of_capital", "relationship.horizon"],
@@ -45,6 +47,7 @@ _FOLDED = {
     _FEES: [],
     _APR: ["loan.apr", "limits.max_apr"],
     _SECURITY: [],
+    _BUREAU: [],
     _VALUE: ["decision.valuation", "decision.risk_from"],
     _PRODUCT: ["name", "currency", "loan.amount"],
 }
@@ -60,6 +63,7 @@ class ProductTab(SettingsTab):
         """The page keeps it in view, below this tab."""
         self.fees, self.prices = FeesEditor(self._draft), PricesEditor(session)
         self.security, self._converted = SecurityEditor(session), Notice("info")
+        self.bureau = BureauEditor(session)
         self.is_line = QCheckBox(tr("This product is a credit line, such as a card or an overdraft"))
         self.line = SettingsForm(
             self._draft.policy.line or CreditLine(),
@@ -75,6 +79,7 @@ class ProductTab(SettingsTab):
             _FEES: [self.fees],
             _PRICES: [self.prices],
             _SECURITY: [self.security],
+            _BUREAU: [self.bureau],
             _PRODUCT: [self.is_line, self._learned, self.line],
         }
         for title, parts in editors.items():
@@ -85,7 +90,7 @@ class ProductTab(SettingsTab):
             fold.switch.setChecked(not session.may(Action.BUILD))
         self.is_line.clicked.connect(self._switch_line)
         self.line.changed.connect(self._set_line)
-        for form in (self.line, self.security.form):
+        for form in (self.line, self.security.form, self.bureau.form):
             self.leave_undo_to_the_draft(form)
         self.show_draft()
 
@@ -162,6 +167,7 @@ def _summaries(policy: Policy) -> dict[str, str]:
         _FEES: ", ".join(fee.name for fee in policy.fees) or none,
         _APR: tr(", at most ").join(most("loan.apr", "limits.max_apr")),
         _SECURITY: policy.security.value if policy.security else none,
+        _BUREAU: (policy.bureau.name or tr("not named yet")) if policy.bureau else none,
         _VALUE: words("decision.valuation"),
         _PRODUCT: tr("{name}, a credit line", name=policy.name) if policy.line else policy.name,
     }

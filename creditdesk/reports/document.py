@@ -15,6 +15,7 @@ h3 { color: #1F3A5F; margin-top: 12px; margin-bottom: 3px }
 p { margin-top: 5px; margin-bottom: 5px }
 ol { margin-top: 0; margin-bottom: 0 }
 th { background-color: #E4EAF2; font-weight: bold }
+.strong { font-weight: bold; margin-top: 12px }
 .quiet { color: #555555 }
 .figures { font-size: 11px }
 """
@@ -27,6 +28,9 @@ class Document:
     footer: str
     is_synthetic: bool
     one_page: bool = False
+    """It is set smaller, if that gets it on one page."""
+    style_sheet: str = STYLE_SHEET
+    """So that a kept copy keeps its look."""
 
 
 @dataclass(frozen=True)
@@ -57,9 +61,9 @@ def numbered(items: Iterable[str]) -> str:
     return f"<ol>{''.join(text(item, 'li') for item in items)}</ol>"
 
 
-def facts(pairs: Iterable[tuple[str, str]]) -> str:
+def facts(pairs: Iterable[tuple[str, str]], percent: int = 42) -> str:
     rows = (
-        f"<tr><td width='42%' class='quiet'>{_escaped(name)}</td>{text(value, 'td')}</tr>"
+        f"<tr><td width='{percent}%' class='quiet'>{_escaped(name)}</td>{text(value, 'td')}</tr>"
         for name, value in pairs
     )
     return f"<table width='100%' cellspacing='0' cellpadding='1'>{''.join(rows)}</table>"
@@ -73,6 +77,43 @@ def figures(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     body = "".join(line("td", row, "#F4F6F9" if number % 2 else "#FFFFFF") for number, row in enumerate(rows))
     head = f"<thead>{line('th', titles, '#FFFFFF')}</thead>"  # repeated on every page
     return f"<table width='100%' cellspacing='0' cellpadding='1'>{head}{body}</table>"
+
+
+def grid(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Each row has its name on the left."""
+
+    def line(tag: str, cells: Sequence[str], shade: str) -> str:
+        name, *others = map(_escaped, cells)
+        inner = "".join(f"<{tag} align='right'>{cell}</{tag}>" for cell in others)
+        return f"<tr bgcolor='{shade}'><{tag} width='42%' class='quiet'>{name}</{tag}>{inner}</tr>"
+
+    body = "".join(line("td", row, "#F4F6F9" if number % 2 else "#FFFFFF") for number, row in enumerate(rows))
+    return (
+        f"<table width='100%' cellspacing='0' cellpadding='1'>{line('th', titles, '#FFFFFF')}{body}</table>"
+    )
+
+
+def signatures(people: Iterable[tuple[str, str]]) -> str:
+    """A line to sign on for each name and capacity, and one for the date."""
+    cell = "valign='bottom' style='padding-top: 14px'"
+    ruled = "valign='bottom' class='quiet' style='border-bottom: 1px solid #555555; font-size: 10px'"
+    rows = (
+        f"<tr><td width='40%' {cell}>{_escaped(name)}<br><span class='quiet'>{_escaped(capacity)}</span></td>"
+        f"<td width='2%'></td><td width='38%' {ruled}>Signature</td><td width='2%'></td>"
+        f"<td width='18%' {ruled}>Date</td></tr>"
+        for name, capacity in people
+    )
+    return f"<table width='100%' cellspacing='0' style='border-collapse: collapse'>{''.join(rows)}</table>"
+
+
+def together(*parts: str) -> str:
+    """On one page, if they fit on one."""
+    cell = f"<tr><td>{''.join(parts)}</td></tr>"
+    return (
+        f"<table width='100%' cellspacing='0' cellpadding='0' style='margin-top: 8px'>{cell}</table>"
+        if any(parts)
+        else ""
+    )
 
 
 def side_by_side(left: str, right: str) -> str:

@@ -10,9 +10,12 @@ from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.loans.contract import Contract
 from creditdesk.language import tr
-from creditdesk.reports.document import Document, Formats, facts, new_page, numbered, text
+from creditdesk.reports.bureau_notice import BureauReport, bureau_section
+from creditdesk.reports.document import Document, Formats, facts, new_page, numbered, text, together
+from creditdesk.reports.dossier import Dossier
+from creditdesk.reports.letter import letter_head, placeholder_values
 from creditdesk.reports.notice_template import NoticeTemplate, filled, in_any_unit, is_blank
-from creditdesk.reports.schedule import every_instalment, loan_terms
+from creditdesk.reports.schedule import every_instalment, loan_terms, needs_listing
 
 _INTERNAL = re.compile(
     r"expected value|(risk|probability) of default|default (risk|probability)|internal policy"
@@ -57,14 +60,17 @@ def declined_application(logged: Logged) -> Application:
 class DeclineNotice:
     """All that a notice for one entry may say."""
 
+    about: Dossier
     logged: Logged
+    """With its reasons in the customer's words."""
     currency: str | None
-    is_synthetic: bool
     offers: tuple[Offer, ...] = ()
     """The terms that the officer may choose from."""
     offered_in: Contract | None = None
     """The active policy's contract, if this is to be a counter-offer."""
     why_no_offers: str = ""
+    reports: tuple[BureauReport | None, ...] = ()
+    """One for each applicant, who is told of their own report alone."""
 
     def document(
         self,
@@ -73,29 +79,19 @@ class DeclineNotice:
         name: str,
         address: str = "",
         offer: Offer | None = None,
+        report: BureauReport | None = None,
     ) -> Document:
+        """`report` is the addressee's, as the officer completed it; by default the first applicant's."""
         application, entry = declined_application(self.logged), self.logged.entry
         template.refuse_if_unfit()
         if is_blank(name):
             raise CreditDeskError(tr("Give the applicant's name."))
         if offer and offer not in self.offers:
             raise CreditDeskError(tr("The active policy does not offer these terms for this application."))
-        amount, unit = entry.figures.amount, entry.figures.terms.term_unit
-        values = {
-            "applicant": name,
-            "reference": application.reference or f"no. {self.logged.number}",
-            "product": entry.product,
-            "amount": "a loan" if amount is None else formats.money(amount, self.currency, 2),
-            "term": str(entry.figures.term),
-            "term_unit": unit,
-            "decided_on": formats.day(entry.recorded_at.astimezone().date()),
-            "lender": template.lender,
-        }
+        values = placeholder_values(self.logged, self.currency, template, formats, name)
+        unit = entry.figures.terms.term_unit
         parts = [
-            text(template.lender, "h1"),
-            text(template.address, style="quiet"),
-            text(f"\n{name}\n{address}".rstrip()),
-            text(formats.day(date.today())),
+            letter_head(template, name, address, formats.day(date.today())),
             text(
                 "Notice: we can offer you other terms" if offer else "Notice: your application is declined",
                 "h3",
@@ -111,15 +107,15 @@ class DeclineNotice:
                 )
             terms = (offer.term, offer.rate, offer.schedule.contract)
             parts.append(facts(loan_terms(offer.schedule, *terms, self.currency, formats)))
+        report = report or next(iter(self.reports), None)
         parts += [
             text("Why we cannot lend on the terms you asked for" if offer else "Our main reasons", "h3"),
             numbered(self.logged.reasons_given),
-            text("Your rights", "h3"),
-            text(template.statement),
-            text("The agency that supervises us", "h3"),
-            text(template.agency),
+            bureau_section(report, self.about.decided_on, formats) if report else "",
+            together(text("Your rights", "h3"), text(template.statement)),
+            together(text("The agency that supervises us", "h3"), text(template.agency)),
         ]
-        if offer and (offer.schedule.instalments[0].due or not offer.schedule.contract.is_plain):
+        if offer and needs_listing(offer.schedule):
             parts += [new_page("Payments on our offer"), every_instalment(offer.schedule, formats)]
         title = f"{'Counter-offer' if offer else 'Decline notice'} {values['reference']}"
-        return Document(title, "".join(parts), f"Reference {values['reference']}", self.is_synthetic)
+        return Document(title, "".join(parts), f"Reference {values['reference']}", self.about.is_synthetic)

@@ -1,4 +1,4 @@
-"""The lender's own words for notices. Placeholders are looked up by name; nothing is evaluated."""
+"""The lender's own words for letters. Placeholders are looked up by name; nothing is evaluated."""
 
 import re
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ _OPENING = (
 
 
 class NoticeTemplate(Record):
-    lender: str = setting("", tr("Lender's name"), "", tr("As it is to appear at the head of a notice."))
+    lender: str = setting("", tr("Lender's name"), "", tr("As it is to appear at the head of a letter."))
     address: str = setting("", tr("Lender's address"), "", tr("Where the applicant can write to you."))
     statement: str = setting(
         "", tr("Equal-credit statement"), "", tr("The wording that your regulator requires.")
@@ -38,15 +38,27 @@ class NoticeTemplate(Record):
         "",
         tr("The terms offered and the reasons follow it."),
     )
+    approval: str = setting(
+        "Dear {applicant},\n\nWe are pleased to approve your application {reference}, on the terms below.",
+        tr("Text of an approval"),
+        "",
+        tr("The terms, the conditions and the offer's last day follow it."),
+    )
+    acceptance: str = setting(
+        "To accept this offer, please sign below and return this letter to us.",
+        tr("Above the signatures"),
+        "",
+        tr("What the applicants and any guarantors agree to by signing an approval."),
+    )
 
-    def faults(self) -> list[str]:
-        """What keeps a notice from going out."""
+    def faults(self, *parts: str) -> list[str]:
+        """What keeps a letter that has those parts, or all of them, from going out."""
         found = []
-        for key, part in settings_of(NoticeTemplate).items():
-            words = getattr(self, key)
+        for key in parts or settings_of(NoticeTemplate):
+            words, part = getattr(self, key), settings_of(NoticeTemplate)[key]
             if is_blank(words):
                 found.append(tr("{part} is blank.", part=part.title))
-            elif key in ("decline", "counter_offer"):
+            elif key in ("decline", "counter_offer", "approval"):
                 found += [
                     tr("{part}: {typed} is not a placeholder.", part=part.title, typed=f"{{{name}}}")
                     + suggestion(name, PLACEHOLDERS)
@@ -56,12 +68,12 @@ class NoticeTemplate(Record):
                 if {"{", "}"} & set(_PLACEHOLDER.sub("", words)):
                     found.append(tr("{part}: a curly bracket has no partner.", part=part.title))
             elif _PLACEHOLDER.search(words):
-                found.append(tr("{part}: placeholders work only in the two texts.", part=part.title))
+                found.append(tr("{part}: placeholders work only in the three texts.", part=part.title))
         return found
 
-    def refuse_if_unfit(self) -> None:
-        if faults := self.faults():
-            raise CreditDeskError("\n".join([tr("The notice template is not ready."), *faults]))
+    def refuse_if_unfit(self, *parts: str) -> None:
+        if faults := self.faults(*parts):
+            raise CreditDeskError("\n".join([tr("The wording of letters is not ready."), *faults]))
 
 
 def is_blank(words: str) -> bool:
@@ -76,7 +88,7 @@ def in_any_unit(body: str, term_unit: str) -> str:
     if "{term}" in body and "{term_unit}" not in body:
         raise CreditDeskError(
             tr(
-                "This loan's term is not in months. In the template, write {both}.",
+                "This loan's term is not in months. In the wording of letters, write {both}.",
                 both="{term} {term_unit}",
             )
         )

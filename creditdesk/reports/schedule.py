@@ -99,6 +99,18 @@ def loan_terms(
     return [*lines, ("Total to repay", money(schedule.total_repaid))]
 
 
+def logged_terms(loan: Figures, currency: str | None, formats: Formats) -> list[tuple[str, str]]:
+    terms = loan_terms(loan.schedule(), loan.term, loan.rate, loan.terms, currency, formats)
+    if loan.amount is not None and loan.payment is None:
+        terms[0] = ("Credit limit", formats.money(loan.amount, currency, 2))
+    return terms
+
+
+def needs_listing(schedule: Schedule) -> bool:
+    """Whether the terms alone leave the customer unsure what is due, or when."""
+    return bool(schedule.instalments[0].due) or not schedule.contract.is_plain
+
+
 def every_instalment(schedule: Schedule, formats: Formats) -> str:
     """Over as many pages as it takes."""
     return _table(schedule, [_summed([each]) for each in schedule.instalments], "No.", formats)

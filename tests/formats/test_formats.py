@@ -2,6 +2,7 @@
 
 import gzip
 import json
+from itertools import takewhile
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -181,7 +182,10 @@ def test_a_branch_exports_its_log_whole(branch):
 def test_decision_sheets_are_reprinted_with_the_same_figures(branch):
     with products.open_workspace(BRANCH) as workspace:
         users.sign_in(workspace, "auditor", PASSWORD)
+        logged = decisions(BRANCH)
         for entry_hash, figures in branch["sheets"].items():
+            if logged[entry_hash]["decision"] == "decline":  # its plan, from row 1 on, is no longer printed
+                figures = [*takewhile(lambda figure: figure not in ("1", "1–12"), figures)]
             reprinted = iter(sheet_figures(workspace, entry_hash))
             # In their order, though a sheet may gain others between them.
             assert [figure for figure in figures if figure not in reprinted] == [], entry_hash

@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
+from creditdesk.gui.documents.appraisal_form import FormSetUp, fill_form
+from creditdesk.gui.documents.letter import ApprovalDialog, LetterDialog
 from creditdesk.gui.documents.notice import NoticeDialog
 from creditdesk.gui.documents.pages import LOCAL
 from creditdesk.gui.documents.preview import PrintPreview
@@ -31,15 +33,21 @@ class PapersButton(QPushButton):
         self._logged: Logged | None = None
         self.setMenu(menu := QMenu(self))
         menu.addAction(tr("Decision sheet…"), self.show_sheet)
+        self._approval = menu.addAction(tr("Approval letter…"), self.show_approval)
         self._notices = (
             menu.addAction(tr("Decline notice…"), lambda: self.show_notice()),
             menu.addAction(tr("Counter-offer…"), lambda: self.show_notice(counter_offer=True)),
         )
         self._schedule = menu.addAction(tr("Repayment schedule…"), self.show_schedule)
-        menu.addAction(tr("Edit the notice template…"), lambda: edit_template(self, session.workspace))
+        self._form = menu.addAction(tr("Appraisal form in Excel…"), self.fill_form)
+        menu.addSeparator()
+        menu.addAction(tr("Edit the wording of letters…"), lambda: edit_template(self, session.workspace))
+        menu.addAction(tr("Set up the appraisal form…"), lambda: FormSetUp(self, session.workspace).ask())
 
     def display(self, logged: Logged) -> None:
         self._logged = logged
+        self._approval.setEnabled(logged.entry.decision is Verdict.APPROVE)
+        self._form.setEnabled(logged.personal is not None)
         for notice in self._notices:
             notice.setEnabled(logged.entry.decision is Verdict.DECLINE)
         self._schedule.setEnabled(logged.entry.figures.payment is not None)
@@ -82,6 +90,19 @@ class PapersButton(QPushButton):
             tr("Preparing…"),
             lambda _: paperwork.notice_for(workspace, logged.hash, counter_offer=counter_offer),
         )
-        dialog = NoticeDialog(self, workspace, notice)
-        dialog.issued.connect(lambda: note_export(workspace, dialog.subject))
+        self._write(NoticeDialog(self, workspace, notice))
+
+    def show_approval(self) -> None:
+        if (logged := self._logged) is None:
+            return
+        workspace = self._session.workspace
+        about = wait_for(self, tr("Preparing…"), lambda _: paperwork.approval_for(workspace, logged.hash))
+        self._write(ApprovalDialog(self, workspace, about))
+
+    def _write(self, dialog: LetterDialog) -> None:
+        dialog.issued.connect(self.case_changed)
         dialog.ask()
+
+    def fill_form(self) -> None:
+        if self._logged:
+            fill_form(self, self._session.workspace, self._logged)

@@ -1,65 +1,59 @@
 """Addressing a notice and choosing its offer, beside its preview."""
 
-from PySide6.QtWidgets import QPlainTextEdit, QRadioButton, QWidget
+from PySide6.QtWidgets import QRadioButton, QWidget
 
 from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui import formats
+from creditdesk.gui.documents.bureau import BureauPart
+from creditdesk.gui.documents.letter import LetterDialog
 from creditdesk.gui.documents.own_terms import OwnTerms
 from creditdesk.gui.documents.pages import LOCAL
-from creditdesk.gui.documents.preview import PrintPreview
-from creditdesk.gui.documents.template import edit_template
 from creditdesk.gui.tasks import wait_for
-from creditdesk.gui.widgets.basics import Scrolling, button, column, holding, label, line
+from creditdesk.gui.widgets.basics import label
 from creditdesk.gui.widgets.figures import OFFER_KINDS
 from creditdesk.language import tr
+from creditdesk.reports.document import Document
 from creditdesk.reports.loan_words import payment_in_words, rate_in_words, term_in_words
-from creditdesk.reports.notice import DeclineNotice, declined_application
+from creditdesk.reports.notice import DeclineNotice
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.applications import paperwork
+from creditdesk.workflows.applications.letters import COUNTER_OFFER, NOTICE
 
 
-class NoticeDialog(PrintPreview):
+class NoticeDialog(LetterDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, notice: DeclineNotice) -> None:
-        name, address = (
-            line(tr("Name"), declined_application(notice.logged).name),
-            QPlainTextEdit(tabChangesFocus=True),
-        )
-        address.setAccessibleName(tr("Address"))
-        address.setPlaceholderText(tr("Address, if it is to be posted"))
-        address.setMaximumHeight(70)
-        options = {offer: QRadioButton(_in_words(offer, notice.currency)) for offer in notice.offers}
-        edit = button(tr("Edit the &template…"), lambda: self._edit_template())
-        parts: list[QWidget] = [label(tr("To"), "heading"), name, address]
-        own = (
-            OwnTerms(notice.logged.entry.figures, notice.offered_in, notice.currency)
-            if notice.offered_in
-            else None
-        )
-        if own:
-            parts.append(label(tr("Terms to offer"), "heading"))
-            parts += [*options.values()] or [label(notice.why_no_offers, "muted")]
-        choices = holding(column(*parts, *([own.chosen, own] if own else []), None))
-        side = holding(column((Scrolling(choices), 1), edit))
-        side.setMinimumWidth(340)
-        super().__init__(parent, tr("Counter-offer") if own else tr("Decline notice"), (side, 1))
-        self._workspace, self._notice, self._template = workspace, notice, paperwork.template(workspace)
-        self.name, self.address, self.options, self.edit, self.own = name, address, options, edit, own
+        contract = notice.offered_in
+        title, what = (tr("Counter-offer"), COUNTER_OFFER) if contract else (tr("Decline notice"), NOTICE)
+        super().__init__(parent, title, workspace, notice.about, what)
+        self._notice = notice
         self._own_offer: Offer | None = None
-        for signal in (
-            name.textChanged,
-            address.textChanged,
-            *(option.toggled for option in options.values()),
-        ):
-            signal.connect(self._refresh)
+        self.options = options = {
+            offer: QRadioButton(_in_words(offer, notice.currency)) for offer in notice.offers
+        }
+        self.own = own = (
+            OwnTerms(notice.logged.entry.figures, contract, notice.currency) if contract else None
+        )
+        self.bureau = {place: BureauPart(report) for place, report in enumerate(notice.reports) if report}
+        """By the applicant's place."""
+        parts: list[QWidget] = []
         if own:
-            own.chosen.toggled.connect(self._refresh)
+            parts += [label(tr("Terms to offer"), "heading"), *options.values()]
+            parts += [*([] if options else [label(notice.why_no_offers, "muted")]), own.chosen, own]
+        for part in (*parts, *self.bureau.values()):
+            self._choices.addWidget(part)
+        for signal in (
+            *(each.toggled for each in options.values()),
+            *(each.edited for each in self.bureau.values()),
+        ):
+            signal.connect(self.refresh)
+        if own:
+            own.chosen.toggled.connect(self.refresh)
             own.edited.connect(self._withdraw_own)
             own.check_wanted.connect(self._check_own)
             if len(options) < 2:
                 next(iter(options.values()), own.chosen).setChecked(True)
-        name.setFocus()
-        self._refresh()
+        self.refresh()
 
     @property
     def offer(self) -> Offer | None:
@@ -69,7 +63,6 @@ class NoticeDialog(PrintPreview):
 
     @property
     def subject(self) -> str:
-        """For the log, which keeps no letter."""
         number = self._notice.logged.number
         if (offer := self.offer) is None:
             return f"Notice for entry {number}"
@@ -81,22 +74,20 @@ class NoticeDialog(PrintPreview):
         )
         return f"Notice for entry {number}, offering {terms}{band} ({offer.kind})"
 
-    def _refresh(self) -> None:
-        name, address = self.name.text().strip(), self.address.toPlainText().strip()
+    def _write(self, name: str, address: str) -> Document:
+        for place, part in self.bureau.items():
+            part.setHidden(place != self.to.value)
         if self.own and self.offer is None:
             is_own = self.own.chosen.isChecked()
-            self.display(
-                None, tr("Give your terms, and check them.") if is_own else tr("Choose the terms to offer.")
+            raise CreditDeskError(
+                tr("Give your terms, and check them.") if is_own else tr("Choose the terms to offer.")
             )
-            return
-        try:
-            self.display(self._notice.document(self._template, LOCAL, name, address, self.offer))
-        except CreditDeskError as refusal:
-            self.display(None, str(refusal).replace("\n", " "))
+        report = self.bureau[self.to.value].read() if self.to.value in self.bureau else None
+        return self._notice.document(self._template, LOCAL, name, address, self.offer, report)
 
     def _withdraw_own(self) -> None:
         self._own_offer = None
-        self._refresh()
+        self.refresh()
 
     def _check_own(self) -> None:
         assert self.own
@@ -113,12 +104,7 @@ class NoticeDialog(PrintPreview):
             return
         self._own_offer = self._notice.offers[-1]
         self.own.show_passed(self._own_offer)
-        self._refresh()
-
-    def _edit_template(self) -> None:
-        edit_template(self, self._workspace)
-        self._template = paperwork.template(self._workspace)
-        self._refresh()
+        self.refresh()
 
 
 def _in_words(offer: Offer, currency: str | None) -> str:

@@ -1,8 +1,9 @@
 """A document laid out once, so that the preview, the printer and the PDF show the same pages."""
 
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QDate, QLocale, QMarginsF, QRectF, QSizeF, Qt
+from PySide6.QtCore import QBuffer, QDate, QLocale, QMarginsF, QRectF, QSizeF, Qt, QUrl
 from PySide6.QtGui import (
     QAbstractTextDocumentLayout,
     QColor,
@@ -15,14 +16,15 @@ from PySide6.QtGui import (
     QPdfWriter,
     QPixmap,
     QTextDocument,
+    QTextFormat,
 )
 
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.files.disk import replacing
+from creditdesk.files.disk import Draft
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.fields import day_in_words
 from creditdesk.language import tr
-from creditdesk.reports.document import STYLE_SHEET, SYNTHETIC, Document, Formats, printable
+from creditdesk.reports.document import SYNTHETIC, Document, Formats, printable
 
 LOCAL = Formats(
     formats.number,
@@ -32,6 +34,15 @@ LOCAL = Formats(
     lambda day: day_in_words(day.isoformat()),
 )
 _DOTS_AN_INCH, _MARGIN, _LINE = 96, 60, 20
+_SMALLER = (1.0, 0.96, 0.92, 0.88, 0.84, 0.8)
+
+
+class _Text(QTextDocument):
+    def loadResource(self, kind: int, name: QUrl | str) -> QPixmap:
+        """A kept letter may come from another branch's log, and must not draw on this computer's files."""
+        blank = QPixmap(1, 1)
+        blank.fill(Qt.GlobalColor.white)
+        return blank
 
 
 class Pages:
@@ -41,15 +52,25 @@ class Pages:
         self.paper = QPageSize(QPageSize.PageSizeId.Letter if is_letter else QPageSize.PageSizeId.A4)
         self._size = QSizeF(self.paper.sizePixels(_DOTS_AN_INCH))
         self._body = QRectF(0, 0, self._size.width(), self._size.height()) - QMarginsF(*[_MARGIN] * 4)
-        self._text = QTextDocument(useDesignMetrics=True, documentMargin=0)
+        self._text = _Text(useDesignMetrics=True, documentMargin=0)
         self._text.setDefaultFont(_font(12 if document.one_page else 13))
-        self._text.setDefaultStyleSheet(STYLE_SHEET)
+        self._text.setDefaultStyleSheet(document.style_sheet)
         self._text.setHtml(document.html)
-        self._scale = 1.0
-        self._text.setPageSize(self._body.size())
-        while document.one_page and self.count > 1:
-            self._scale *= 0.96
+        for self._scale in (*(_SMALLER if document.one_page else ()), 1.0):
             self._text.setPageSize(self._body.size() / self._scale)
+            if self.count == 1:
+                return
+        self._keep_tables_whole()
+
+    def _keep_tables_whole(self) -> None:
+        """Qt knows no `page-break-inside`. A table with a heading row is meant to run on."""
+        layout, height = self._text.documentLayout(), self._body.height()
+        for table in self._text.rootFrame().childFrames():
+            box, shape = layout.frameBoundingRect(table), table.frameFormat().toTableFormat()
+            is_split = box.top() // height != (box.bottom() - 1) // height
+            if is_split and box.height() < height and not shape.headerRowCount():
+                shape.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
+                table.setFrameFormat(shape)
 
     @property
     def count(self) -> int:
@@ -73,18 +94,24 @@ class Pages:
                     device.newPage()
                 self._paint(painter, page, zoom)
 
-    def save(self, path: Path) -> None:
-        with replacing(path) as temporary:
-            # Qt does not report a failed write, so the file is written from here.
-            buffer = QBuffer()
-            buffer.open(QBuffer.OpenModeFlag.WriteOnly)
-            writer = QPdfWriter(buffer)
-            writer.setTitle(printable(self.document.title))
-            writer.setCreator("CreditDesk")
-            writer.setPageSize(self.paper)
-            writer.setPageMargins(QMarginsF())
-            self.print_on(writer)
-            temporary.write_bytes(buffer.data().data())
+    def as_pdf(self) -> bytes:
+        """Qt does not report a failed write, so it is given no file."""
+        buffer = QBuffer()
+        buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+        writer = QPdfWriter(buffer)
+        writer.setTitle(printable(self.document.title))
+        writer.setCreator("CreditDesk")
+        writer.setPageSize(self.paper)
+        writer.setPageMargins(QMarginsF())
+        self.print_on(writer)
+        return bytes(buffer.data().data())
+
+    def save(self, path: Path, noting: AbstractContextManager[object] | None = None) -> None:
+        """If `noting` it fails, there is no file."""
+        with Draft(path) as draft:
+            draft.path.write_bytes(self.as_pdf())
+            with noting or nullcontext():
+                draft.publish()
 
     def _paint(self, painter: QPainter, page: int, zoom: float) -> None:
         painter.save()

@@ -1,6 +1,8 @@
 """A document's pages on screen, with Print and Save."""
 
-from PySide6.QtCore import Signal
+from contextlib import AbstractContextManager, nullcontext
+
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLabel, QWidget
 
 from creditdesk.gui import messages
@@ -20,18 +22,20 @@ class PrintPreview(Dialog):
     def __init__(self, parent: QWidget, title: str, *side: Part) -> None:
         super().__init__(parent, title)
         self.pages: Pages | None = None
-        self.refusal, self._paper, self._done = Notice("refer"), Scrolling(), label("", "muted")
-        self._paper.setFixedWidth(_PAGE_WIDTH + 24)
+        self.refusal, self.paper, self.status = Notice("refer"), Scrolling(), label("", "muted")
+        self.paper.setFixedWidth(_PAGE_WIDTH + 24)
         self.save = button(tr("&Save as PDF…"), self._save, primary=True)
         self.print = button(tr("&Print…"), self._print)
-        actions = row((self._done, 1), self.save, self.print, button(tr("Close"), self.reject))
-        self.setLayout(column(self.refusal, (row(*side, self._paper, gap=14), 1), actions, margin=14))
+        actions = row((self.status, 1), self.save, self.print, button(tr("Close"), self.reject))
+        self.paper.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # so that the arrow keys turn the pages
+        self.paper.setAccessibleName(tr("Preview"))
+        self.setLayout(column(self.refusal, (row(*side, self.paper, gap=14), 1), actions, margin=14))
         self.resize(self.sizeHint().width(), min(900, self.screen().availableGeometry().height() - 80))
 
     def display(self, document: Document | None, refusal: str = "") -> None:
         self.pages = pages = Pages(document) if document else None
         self.refusal.say(refusal)
-        self._done.clear()
+        self.status.clear()
         self.save.setEnabled(pages is not None)
         self.print.setEnabled(pages is not None)
         pictures = (
@@ -39,14 +43,18 @@ class PrintPreview(Dialog):
             if pages
             else []
         )
-        self._paper.hold(holding(column(*(QLabel(pixmap=picture) for picture in pictures), None)))
+        self.paper.hold(holding(column(*(QLabel(pixmap=picture) for picture in pictures), None)))
+
+    def issuing(self) -> AbstractContextManager[object]:
+        """What must go with printing or saving it, and may refuse that."""
+        return nullcontext()
 
     def _save(self) -> None:
         assert self.pages
         path = messages.file_to_save(self, tr("Save as PDF"), f"{self.pages.document.title}.pdf")
-        self.pages.save(path)
+        self.pages.save(path, self.issuing())
         self.issued.emit()
-        self._done.setText(tr("Saved as {name}.", name=path.name))
+        self.status.setText(tr("Saved as {name}.", name=path.name))
 
     def _print(self) -> None:
         from PySide6.QtPrintSupport import QPrintDialog, QPrinter  # looks for printers, which can be slow
@@ -58,7 +66,8 @@ class PrintPreview(Dialog):
         dialog = QPrintDialog(printer, self)
         dialog.setOption(QPrintDialog.PrintDialogOption.PrintPageRange, False)
         if dialog.exec():
-            self.pages.print_on(printer)
+            with self.issuing():
+                self.pages.print_on(printer)
             self.issued.emit()
-            self._done.setText(tr("Sent to the printer."))
+            self.status.setText(tr("Sent to the printer."))
         dialog.deleteLater()

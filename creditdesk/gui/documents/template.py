@@ -1,4 +1,4 @@
-"""Editing the lender's notice template."""
+"""Editing the lender's wording of letters."""
 
 from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QWidget
 
@@ -10,13 +10,13 @@ from creditdesk.reports.notice_template import PLACEHOLDERS, NoticeTemplate
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.applications import paperwork
 
-_LINES = {"lender": 1, "address": 2, "agency": 2, "statement": 2, "decline": 4, "counter_offer": 5}
+_LINES = {"lender": 1, "address": 2, "agency": 2, "statement": 2, "acceptance": 1}
 
 
 class TemplateDialog(Dialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
-        super().__init__(parent, tr("Notice template"))
-        self.setMinimumWidth(760)
+        super().__init__(parent, tr("Wording of letters"))
+        self.setMinimumWidth(900)
         self._workspace, self.faults = workspace, label("", "caution")
         self.fields: dict[str, QPlainTextEdit] = {}
         stored, form = paperwork.template(workspace), QFormLayout()
@@ -26,7 +26,7 @@ class TemplateDialog(Dialog):
             field.setPlaceholderText(part.explanation)
             field.setToolTip(tooltip(part.explanation))
             field.setAccessibleName(part.title)
-            field.setFixedHeight(field.fontMetrics().lineSpacing() * _LINES.get(key, 4) + 22)
+            field.setFixedHeight(field.fontMetrics().lineSpacing() * _LINES.get(key, 3) + 22)
             field.textChanged.connect(self._check)
             form.addRow(label(part.title, wrap=False), field)
         known = ", ".join(f"{{{name}}}" for name in PLACEHOLDERS)
@@ -35,7 +35,7 @@ class TemplateDialog(Dialog):
             form,
             label(
                 tr(
-                    "The two texts may use {known}. The reasons and any offer are added for you.",
+                    "The three texts may use {known}. Reasons, terms and conditions are added for you.",
                     known=known,
                 ),
                 "muted",
@@ -45,7 +45,7 @@ class TemplateDialog(Dialog):
             row(None, self.save, button(tr("Cancel"), self.reject)),
         )
         self._check()
-        self.resize(760, self.heightForWidth(760))
+        self.resize(900, self.heightForWidth(900))
 
     def _edited(self) -> NoticeTemplate:
         return NoticeTemplate.checked(

@@ -1,9 +1,10 @@
-"""The papers of one log entry: its decision sheet, its repayment schedule and its notice."""
+"""The papers of one log entry: its decision sheet, its repayment schedule and its letters."""
 
 import json
 from dataclasses import replace
 from datetime import date
 
+from creditdesk.engine.customers.case import State
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Logged, Value
 from creditdesk.engine.decision.inputs import inputs_asked
@@ -13,17 +14,21 @@ from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
+from creditdesk.reports.approval import refuse_unless_on_offer
 from creditdesk.reports.decision_sheet import decision_sheet
 from creditdesk.reports.document import Document, Formats
+from creditdesk.reports.dossier import Dossier
 from creditdesk.reports.notice import DeclineNotice, declined_application
 from creditdesk.reports.notice_template import NoticeTemplate
 from creditdesk.reports.schedule import repayment_schedule
-from creditdesk.store import catalogue, log
+from creditdesk.store import catalogue
 from creditdesk.store.workspace import Workspace, fact, set_fact
 from creditdesk.workflows import products
 from creditdesk.workflows.access import acting
 from creditdesk.workflows.applications.advice import Advice, NotReady, advise
+from creditdesk.workflows.applications.bureau_reports import bureau_for, reports_of
 from creditdesk.workflows.applications.customer_wording import worded
+from creditdesk.workflows.applications.dossiers import dossier_of
 from creditdesk.workflows.applications.explanation import causes_of
 from creditdesk.workflows.products import Product
 from creditdesk.workflows.samples.sample import is_sample
@@ -52,19 +57,23 @@ def save_template(workspace: Workspace, edited: NoticeTemplate) -> None:
 
 
 def sheet_for(workspace: Workspace, entry_hash: str, formats: Formats) -> Document:
-    logged, policy, is_superseded = _read(workspace, entry_hash)
-    return decision_sheet(
-        logged, policy, formats, is_synthetic=is_sample(workspace), is_superseded=is_superseded
-    )
+    return decision_sheet(dossier_of(workspace, entry_hash), formats)
+
+
+def approval_for(workspace: Workspace, entry_hash: str) -> Dossier:
+    refuse_unless_on_offer(dossier := dossier_of(workspace, entry_hash))
+    return dossier
 
 
 def schedule_for(workspace: Workspace, entry_hash: str, formats: Formats) -> Document:
     """As it was quoted, whatever the policy says now."""
-    logged, policy, is_superseded = _read(workspace, entry_hash)
-    entry = logged.entry
-    day = formats.day(entry.recorded_at.astimezone().date())
-    if is_superseded:
+    dossier = dossier_of(workspace, entry_hash)
+    logged, policy, entry = dossier.logged, dossier.policy, dossier.logged.entry
+    day = formats.day(dossier.decided_on)
+    if dossier.is_superseded:
         standing = f"As quoted on {day}. A later decision replaces it."
+    elif dossier.case.state in (State.WITHDRAWN, State.EXPIRED):
+        standing = f"As quoted on {day}. This offer is no longer open."
     elif entry.decision is Verdict.APPROVE:
         standing = f"As approved on {day}."
     else:
@@ -99,21 +108,27 @@ def quotation(workspace: Workspace, application: Application, advice: Advice, fo
 
 
 def notice_for(workspace: Workspace, entry_hash: str, *, counter_offer: bool = False) -> DeclineNotice:
-    logged, policy, is_superseded = _read(workspace, entry_hash)
+    dossier = dossier_of(workspace, entry_hash)
+    logged, policy = dossier.logged, dossier.policy
     application = declined_application(logged)
-    if is_superseded:
+    if dossier.is_superseded:
         raise CreditDeskError(
             tr("This decision was corrected afterwards. Write the notice from the later entry.")
         )
     product = _product_of(workspace, logged)
-    logged = _in_the_customers_words(workspace, logged, policy, product.policy if product else policy)
+    now = product.policy if product else policy
+    bureau = bureau_for(policy, now)
+    notice = DeclineNotice(
+        dossier,
+        _in_the_customers_words(workspace, logged, policy, now),
+        policy.currency,
+        reports=tuple(reports_of(dossier, bureau)) if bureau else (),
+    )
     if not counter_offer:
-        return DeclineNotice(logged, policy.currency, is_sample(workspace))
+        return notice
     product = _offering(product, logged)
     advice = advise(application, product.model, product.policy)
-    notice = DeclineNotice(
-        logged, product.policy.currency, is_sample(workspace), offered_in=product.policy.contract
-    )
+    notice = replace(notice, currency=product.policy.currency, offered_in=product.policy.contract)
     if product.policy.loan.term_unit != logged.entry.figures.terms.term_unit:
         return replace(notice, why_no_offers=tr("The product's terms are now in another unit."))
     if isinstance(advice, NotReady):
@@ -184,17 +199,6 @@ def _in_the_customers_words(workspace: Workspace, logged: Logged, then: Policy, 
     inputs = inputs_asked(products.model(workspace, entry.model_hash), then)
     columns = (*inputs.names, *(item.name for item in inputs.optional))
     return replace(logged, entry=replace(entry, reasons=worded(entry.reasons, columns, then, now)))
-
-
-def _read(workspace: Workspace, entry_hash: str) -> tuple[Logged, Policy, bool]:
-    """Afresh, since the entry on screen may have been erased or corrected meanwhile."""
-    with workspace.reading() as db:
-        logged = log.get(db, entry_hash)
-        return (
-            logged,
-            products.stored_policy(db, logged.entry.policy_hash),
-            log.is_followed(db, logged),
-        )
 
 
 def _product_of(workspace: Workspace, logged: Logged) -> Product | None:

@@ -1,32 +1,89 @@
 """Reading the sheets of a log that CreditDesk exported. Cells are taken exactly, with none of a table's tidying."""
 
+import io
 import re
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
+from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.files.tables.workbooks.xlsx import sheet_parts
 from creditdesk.language import tr
 
 _LAST_CELL = re.compile(rb'<dimension ref="\w+:([A-Z]+)(\d+)"')
 _SPARE_CELLS = 250_000
+_BYTES_AT_A_TIME = 1 << 21
+_OF_EVERY_SHEET = ("_rels/.rels", "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/styles.xml")
 
 
-def distinct_headings(titles: Iterable[str]) -> list[str]:
-    """A lender's column may be called as one of ours is."""
-    found: list[str] = []
-    for title in titles:
-        found.append(f"{title} (column {len(found) + 1})" if title in found else title)
-    return found
+class ExportedBook:
+    def __init__(self, path: Path, archive: ZipFile) -> None:
+        self._path, self._archive = path, archive
+        self._parts = sheet_parts(archive) if "xl/workbook.xml" in archive.namelist() else {}
+        self._refuse_strays()
 
+    def require(self, *names: str) -> None:
+        if missing := [name for name in names if name not in self._parts]:
+            raise CreditDeskError(
+                tr(
+                    "{path} is not a log that CreditDesk exported: it has no sheet '{sheet}'.",
+                    path=self._path,
+                    sheet=missing[0],
+                )
+            )
 
-def _refuse_strays(path: Path) -> None:
-    """calamine takes memory for every cell up to the farthest. An export has far more bytes than cells."""
-    with ZipFile(path) as archive:
-        for part in archive.infolist():
-            with archive.open(part) as file:
+    def rows(self, name: str) -> Iterator[list[Any]]:
+        """The headings, and then the rows, with those of the sheets that continue it. Rows may differ in length."""
+        titles = [title for title in self._parts if re.sub(r" \d+$", "", title) == name]
+        with _readable(self._path):
+            for place, title in enumerate(titles):
+                yield from islice(self._rows_of(title), 1 if place else 0, None)
+
+    def _rows_of(self, title: str) -> Iterator[list[Any]]:
+        from python_calamine import CalamineWorkbook
+
+        reached = 0
+        for piece in self._pieces(title):
+            with piece, CalamineWorkbook.from_filelike(piece) as book:
+                sheet = book.get_sheet_by_name(title)
+            top, left = sheet.start or (reached, 0)
+            rows = sheet.to_python()
+            yield from ([] for _ in range(reached, top))
+            yield from ([""] * left + row for row in rows) if left else rows
+            reached = top + len(rows)
+
+    def _pieces(self, title: str) -> Iterator[IO[bytes]]:
+        """calamine holds a whole sheet in memory, so it is given small workbooks that each hold some of the rows.
+
+        One that a spreadsheet saved again keeps its texts apart from its rows, and is read whole.
+        """
+        names, part = set(self._archive.namelist()), self._parts[title]
+        with self._archive.open(part) as file:
+            _, start, rest = file.read(_BYTES_AT_A_TIME).partition(b"<sheetData>")
+            if not start or "xl/sharedStrings.xml" in names:
+                yield self._path.open("rb")
+                return
+            for more in chain([b""], iter(lambda: file.read(_BYTES_AT_A_TIME), b"")):
+                rows, end, rest = (rest + more).rpartition(b"</row>")
+                piece = io.BytesIO()
+                with ZipFile(piece, "w") as archive:
+                    for name in names.intersection(_OF_EVERY_SHEET):
+                        archive.writestr(name, self._archive.read(name))
+                    archive.writestr(
+                        part, b"<worksheet><sheetData>%s%s</sheetData></worksheet>" % (rows, end)
+                    )
+                piece.seek(0)
+                yield piece
+
+    def _refuse_strays(self) -> None:
+        """calamine takes memory for every cell up to the farthest. An export has far more bytes than cells."""
+        for part in self._archive.infolist():
+            with self._archive.open(part) as file:
                 last = _LAST_CELL.search(file.read(4096))
             if last:
                 width = sum((letter - 64) * 26**place for place, letter in enumerate(last[1][::-1]))
@@ -35,35 +92,27 @@ def _refuse_strays(path: Path) -> None:
                         tr(
                             "{file} was changed after it was exported: a sheet now reaches {cell}. "
                             "Nothing was imported.",
-                            file=path.name,
+                            file=self._path.name,
                             cell=(last[1] + last[2]).decode(),
                         )
                     )
 
 
-def read_sheets(path: Path, names: tuple[str, ...]) -> dict[str, list[dict[str, Any]]]:
-    """Each sheet's rows by heading, with those of the sheets that continue it."""
-    from python_calamine import CalamineError, CalamineWorkbook
+@contextmanager
+def opened(path: Path) -> Iterator[ExportedBook]:
+    with ExitStack() as stack:
+        with _readable(path):
+            book = ExportedBook(path, stack.enter_context(ZipFile(path)))
+        yield book
 
-    found: dict[str, list[dict[str, Any]]] = {}
+
+@contextmanager
+def _readable(path: Path) -> Iterator[None]:
+    from python_calamine import CalamineError
+
     try:
-        _refuse_strays(path)
-        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
-            for title in book.sheet_names:
-                if (name := re.sub(r" \d+$", "", title)) in names:
-                    headings, *rows = book.get_sheet_by_name(title).to_python() or [[]]
-                    titles = distinct_headings(map(str, headings))
-                    found.setdefault(name, []).extend(dict(zip(titles, row, strict=True)) for row in rows)
+        yield
     except OSError as error:
         raise CreditDeskError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
-    except (CalamineError, BadZipFile, zlib.error) as error:
+    except (CalamineError, BadZipFile, zlib.error, ParseError, KeyError, EOFError) as error:
         raise CreditDeskError(tr("{path} is not a workbook, or is damaged.", path=path)) from error
-    if missing := [name for name in names if name not in found]:
-        raise CreditDeskError(
-            tr(
-                "{path} is not a log that CreditDesk exported: it has no sheet '{sheet}'.",
-                path=path,
-                sheet=missing[0],
-            )
-        )
-    return found

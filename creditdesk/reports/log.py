@@ -3,10 +3,11 @@
 import base64
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from itertools import groupby
+from typing import Any, NamedTuple
 
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.entries import Figures, Logged
+from creditdesk.engine.decision.entries import Application, Figures, Logged
 from creditdesk.engine.decision.reasons import MOST_REASONS
 from creditdesk.engine.records import content_hash
 from creditdesk.reports.charts import Chart
@@ -14,6 +15,8 @@ from creditdesk.reports.workbook import Heading, Sheet
 
 DECISIONS, MONTHS, INPUTS, RECORDS, ABOUT = "Decisions", "By month", "Inputs", "Records", "About"
 DIGEST, OWN_DIGEST = "Digest of the records", "Digest of this sheet"
+TODAYS_DIGEST = "Digest of the customers and states"
+CUSTOMER, STATE = "Customer number", "State"
 _CHARACTERS_A_CELL = 30_000
 _OF_A_SCHEDULE = (
     Heading("Term as quoted", width=11),
@@ -42,6 +45,8 @@ _HEADINGS = (
     Heading("Score", "score", 9),
     Heading("Risk of default", "percent", 11),
     Heading("Expected value", "money", 12),
+    Heading(CUSTOMER, width=16),
+    Heading(STATE, width=11),
     *(Heading(f"Reason {rank + 1}", width=72) for rank in range(MOST_REASONS)),
     Heading("Officer's reason", width=72),
     Heading("Income on payments", "percent", 12),
@@ -59,8 +64,15 @@ _HEADINGS = (
 )
 
 
-def decisions_sheet(entries: Iterable[Logged]) -> Sheet:
-    return Sheet(DECISIONS, _HEADINGS, map(_decision_row, entries), printed_to="Expected value")
+class Today(NamedTuple):
+    """Whose a decision was, and how it stood, on the day of the export."""
+
+    customer: str = ""
+    state: str = ""
+
+
+def decisions_sheet(rows: Iterable[Sequence[Any]]) -> Sheet:
+    return Sheet(DECISIONS, _HEADINGS, rows, printed_to=STATE)
 
 
 def records_sheet(records: Iterable[tuple[str, str, str]]) -> Sheet:
@@ -75,13 +87,14 @@ def records_sheet(records: Iterable[tuple[str, str, str]]) -> Sheet:
     return Sheet(RECORDS, [Heading("Hash"), Heading("Part"), Heading("Text")], rows(), hidden=True)
 
 
-def read_records(rows: Iterable[Mapping[str, Any]]) -> dict[str, dict[str, str]]:
-    """By hash and part. Text that is no longer Base64 comes back wrong, and so fails its hash."""
-    packed: dict[str, dict[str, str]] = {}
-    for row in rows:
-        parts, part = packed.setdefault(str(row.get("Hash")), {}), str(row.get("Part"))
-        parts[part] = parts.get(part, "") + str(row.get("Text"))
-    return {name: {part: _unpacked(text) for part, text in parts.items()} for name, parts in packed.items()}
+def read_records(rows: Iterable[Sequence[Any]]) -> Iterator[tuple[str, dict[str, str]]]:
+    """Each hash with its parts. Text that is no longer Base64 comes back wrong, and so fails its hash."""
+    for name, its_rows in groupby(filter(any, rows), lambda row: str(row[0])):
+        packed: dict[str, str] = {}
+        for row in its_rows:
+            _, part, text, *_ = (*row, "", "")
+            packed[part] = packed.get(part, "") + str(text)
+        yield name, {part: _unpacked(text) for part, text in packed.items()}
 
 
 def _unpacked(text: str) -> str:
@@ -113,7 +126,7 @@ def months_sheet(counts: Mapping[tuple[str, Verdict], int]) -> Sheet:
     )
 
 
-def inputs_sheet(entries: Iterable[Logged], columns: Sequence[str]) -> Sheet:
+def inputs_sheet(rows: Iterable[Sequence[Any]], columns: Sequence[str]) -> Sheet:
     """What was known of each applicant, for the lender's `columns`."""
     headings = [
         Heading("Reference"),
@@ -121,12 +134,12 @@ def inputs_sheet(entries: Iterable[Logged], columns: Sequence[str]) -> Sheet:
         Heading("Loans repaid", "whole", 10),
         *(Heading(name, None, 24) for name in columns),
     ]
-    applications = ((logged.number, logged.personal.application) for logged in entries if logged.personal)
-    rows = (
-        (item.reference, number, item.repaid_loans, *map(item.details.get, columns))
-        for number, item in applications
-    )
-    return Sheet(INPUTS, headings, rows)
+    # A row was made before the later ones brought more columns.
+    return Sheet(INPUTS, headings, ((*row, *[None] * (len(headings) - len(row))) for row in rows))
+
+
+def inputs_row(number: int, item: Application, columns: Iterable[str]) -> tuple[Any, ...]:
+    return (item.reference, number, item.repaid_loans, *map(item.details.get, columns))
 
 
 def _as_quoted(figures: Figures) -> tuple[Any, ...]:
@@ -144,7 +157,7 @@ def _as_quoted(figures: Figures) -> tuple[Any, ...]:
     )
 
 
-def _decision_row(logged: Logged) -> tuple[Any, ...]:
+def decision_row(logged: Logged, today: Today) -> tuple[Any, ...]:
     entry, figures, personal = logged.entry, logged.entry.figures, logged.personal
     reasons, contract = logged.reasons_given, figures.terms
     return (
@@ -163,6 +176,7 @@ def _decision_row(logged: Logged) -> tuple[Any, ...]:
         figures.score,
         figures.default_probability,
         figures.expected_value,
+        *today,
         *reasons,
         *[None] * (MOST_REASONS - len(reasons)),
         personal.note if personal else None,

@@ -223,9 +223,11 @@ def follow_the_log(db: sa.Connection, added: Sequence[tuple[int, dict[str, Any],
         if person.number not in known:
             continue
         stored = latest[known[person.number].id]
+        if not may_be_one_person(stored.customer.name, person.name):
+            continue
         if content["kind"] in _RELINKING:
             relinked.append((content, stored.id))
-        elif may_be_one_person(stored.customer.name, person.name):
+        else:
             links.setdefault((number, stored.id), capacity.value)
             latest[stored.id] = _updated(db, stored, person, content["recorded_at"])
     if links:

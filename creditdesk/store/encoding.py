@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast, get_args, get_type_hints
 
 import numpy as np
 import pandas as pd
+import pydantic_core
 from sqlalchemy import ColumnElement
 
 from creditdesk.engine.arrays import Column, Columns
@@ -27,6 +28,14 @@ R = TypeVar("R")
 _FIRST_FIELDS = ("reference", "name", "amount", "term", "rate", "repaid_loans", "details")
 _BLANK = vars(Application())
 _KEYS_AT_A_TIME = 2000
+
+
+def from_json(text: str) -> Any:
+    """Several times as quick as the standard reader, which is left what this one refuses, as half a character."""
+    try:
+        return pydantic_core.from_json(text)
+    except (ValueError, TypeError):
+        return json.loads(text)
 
 
 @lru_cache(maxsize=16)  # a batch shares one

@@ -1,7 +1,7 @@
 """Which decisions were erased, as opposed to having had their personal data deleted behind CreditDesk's back."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 import sqlalchemy as sa
 
@@ -22,8 +22,16 @@ def on_receipts(db: sa.Connection) -> set[str]:
     return {name for text in receipts(db).values() for name in json.loads(text)["entries"]}
 
 
+def without(gone: set[str], arriving: Iterable[Sealed]) -> list[Sealed]:
+    """An old export would bring back whole what was erased, and a new one the later steps of an erased case."""
+    return [
+        Sealed(item.hash, item.body) if item.hash in gone or item.content().get("about") in gone else item
+        for item in arriving
+    ]
+
+
 def unexplained(db: sa.Connection, lacking: Collection[str]) -> set[str]:
-    """Of the hashes of decisions that lack their personal data, those that no erasure accounts for.
+    """Of the hashes of decisions and steps that lack their personal data, those that no erasure accounts for.
 
     An erasure, import or restore names them in its chained event. Format 1 named them only on a receipt, which
     is not chained, so receipts are believed for as many decisions as its events counted.

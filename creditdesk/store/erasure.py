@@ -3,8 +3,8 @@
 import json
 import uuid
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -17,8 +17,7 @@ from creditdesk.engine.names import may_be_one_person, name_words, plain
 from creditdesk.engine.text import match_key
 from creditdesk.store import accounts, past_loans
 from creditdesk.store.encoding import application_from, in_parts, restored, timestamp, to_json
-from creditdesk.store.erased import RECEIPT, on_receipts, receipts
-from creditdesk.store.hash_chain import Sealed
+from creditdesk.store.erased import RECEIPT, receipts
 from creditdesk.store.outcomes import blur_dates
 from creditdesk.store.past_loans import PastLoan
 from creditdesk.store.tables import applications, entries, facts, outcomes, personal, portfolios
@@ -211,12 +210,6 @@ def erase_again(db: sa.Connection, name: str, text: str) -> set[str]:
     past_loans.remove(db, [PastLoan(*loan) for loan in receipt.get("past loans", ())])
     set_fact(db, name, text)
     return held.entries
-
-
-def without_erased(db: sa.Connection, arriving: Sequence[Sealed]) -> list[Sealed]:
-    """A restored workspace may lack an entry that was erased, and an old export would bring it back whole."""
-    erased = on_receipts(db)
-    return [replace(item, salt=None, personal=None) if item.hash in erased else item for item in arriving]
 
 
 def _remove_rows(db: sa.Connection, hashes: set[str], numbers: set[int]) -> None:

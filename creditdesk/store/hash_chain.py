@@ -1,6 +1,5 @@
 """Adding to the append-only log. Each installation chains its own entries by hash."""
 
-import json
 import secrets
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from creditdesk.store import customers
 from creditdesk.store.encoding import (
     application_from,
     application_values,
+    from_json,
     known_by,
     search_text,
     storable,
@@ -50,8 +50,14 @@ class Sealed:
     personal: str | None = None
 
     def content(self) -> dict[str, Any]:
-        content: dict[str, Any] = json.loads(self.body)
+        """Read once, so not to be changed."""
+        if "_content" not in vars(self):
+            vars(self)["_content"] = from_json(self.body)
+        content: dict[str, Any] = vars(self)["_content"]
         return content
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Sealed, (self.hash, self.body, self.salt, self.personal)
 
     def fault(self) -> str | None:
         """As the rest of a sentence about the entry."""
@@ -92,7 +98,7 @@ def searchable_personal(text: str, content: dict[str, Any]) -> dict[str, str | N
 
 
 def _application_in(text: str) -> Application:
-    return application_from(json.loads(text)["application"])
+    return application_from(from_json(text)["application"])
 
 
 def _searchable_application(application: Application, content: dict[str, Any]) -> dict[str, str | None]:

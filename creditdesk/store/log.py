@@ -1,9 +1,9 @@
 """Decisions in the log: writing them, and finding them again."""
 
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import datetime
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Entry, Figures, Logged, Personal
 from creditdesk.language import tr
-from creditdesk.store.encoding import application_from, restored, timestamp, to_json
+from creditdesk.store.encoding import application_from, from_json, restored, timestamp, to_json
 from creditdesk.store.hash_chain import DECISION, Sealed, extend
 from creditdesk.store.tables import entries, personal, rows_among
 from creditdesk.store.workspace import DamagedWorkspace
@@ -22,6 +22,7 @@ _COLUMNS = sa.select(
     *personal.c["salt", "reference", "search", "known_by", "follows"],
 )
 WITH_PERSONAL = _COLUMNS.outerjoin(personal)
+_SEALED = itemgetter(*map(_COLUMNS.selected_columns.keys().index, ("hash", "body", "salt", "personal")))
 _ENTRY_FIELDS = frozenset(field.name for field in fields(Entry))
 _FIGURES_FIELDS = frozenset(field.name for field in fields(Figures))
 
@@ -206,8 +207,8 @@ def _tests(
 
 
 def sealed(row: Any) -> Sealed:
-    cells = row._mapping
-    return Sealed(cells["hash"], cells["body"], cells["salt"], cells["personal"])
+    """Of a row of `WITH_PERSONAL`."""
+    return Sealed(*_SEALED(row))
 
 
 def sound(item: Sealed, number: int) -> dict[str, Any]:
@@ -236,11 +237,11 @@ def as_logged(item: Sealed, content: dict[str, Any], number: int) -> Logged:
     kept["recommendation"] = Verdict(content["recommendation"])
     kept["decision"] = Verdict(content["decision"])
     not_recorded = _ENTRY_FIELDS.difference(kept) | _FIGURES_FIELDS.difference(content["figures"])
-    return Logged(item.hash, number, restored(Entry, kept), _personal(item.personal), not_recorded)
+    return Logged(item.hash, number, restored(Entry, kept), personal_in(item.personal), not_recorded)
 
 
-def _personal(text: str | None) -> Personal | None:
+def personal_in(text: str | None) -> Personal | None:
     if text is None:
         return None
-    private = json.loads(text)
+    private = from_json(text)
     return Personal(application_from(private["application"]), private["note"])

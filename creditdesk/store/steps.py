@@ -12,9 +12,9 @@ import sqlalchemy as sa
 from creditdesk.engine.customers.case import Step, StepKind
 from creditdesk.engine.decision.entries import Application, Personal
 from creditdesk.engine.decision.people import Customer, Party
-from creditdesk.store import log
+from creditdesk.store import customers, log
 from creditdesk.store.encoding import in_parts, timestamp, to_json
-from creditdesk.store.hash_chain import extend
+from creditdesk.store.hash_chain import Sealed, extend
 from creditdesk.store.tables import applications, entries, rows_among
 
 
@@ -31,9 +31,48 @@ def about(db: sa.Connection, hashes: Iterable[str]) -> dict[str, list[Step]]:
     found = defaultdict(list)
     rows = rows_among(db, log.WITH_PERSONAL, entries.c.about, hashes)
     for row in sorted(rows, key=lambda row: (row.recorded_at, row.id)):
-        text = json.loads(row.personal)["note"] if row.personal else ""
-        found[row.about].append(_step(log.sound(log.sealed(row), row.id), text))
+        item = log.sealed(row)
+        found[row.about].append(opened(item, log.sound(item, row.id))[0])
     return found
+
+
+def opened(item: Sealed, content: dict[str, Any]) -> tuple[Step, Application | None]:
+    """With whose it is, unless it was erased. `content` is the item's, and has been checked."""
+    private = log.personal_in(item.personal)
+    return _step(content, private.note if private else ""), private.application if private else None
+
+
+def sealed_about(
+    db: sa.Connection, hashes: Iterable[str], outside: tuple[datetime | None, datetime | None] | None = None
+) -> dict[int, Sealed]:
+    """By number, in order. With `outside`, only those from before or after that period."""
+    query = log.WITH_PERSONAL
+    if outside:
+        at, (since, until) = entries.c.recorded_at, outside
+        query = query.where(
+            (at < timestamp(since) if since else sa.false())
+            | (at >= timestamp(until) if until else sa.false())
+        )
+    rows = sorted(rows_among(db, query, entries.c.about, hashes), key=lambda row: row.id)
+    return {row.id: log.sealed(row) for row in rows}
+
+
+def relink(db: sa.Connection, last: int) -> None:
+    """After an import of the entries beyond number `last`, which may have brought links in any order."""
+    decision, links = entries.alias(), entries.c.kind.in_([StepKind.LINKED.value, StepKind.UNLINKED.value])
+    is_link = (entries.c.about > "") & links
+    touched = sa.select(entries.c.about).join(decision, decision.c.hash == entries.c.about)
+    touched = touched.where(is_link, (entries.c.id > last) | (decision.c.id > last))
+    rows = rows_among(db, log.WITH_PERSONAL.where(links), entries.c.about, set(db.scalars(touched)))
+    in_order = sorted(rows, key=lambda row: (row.recorded_at, row.sequence))
+    customers.follow_the_log(
+        db,
+        [
+            (row.id, log.sealed(row).content(), private.application)
+            for row in in_order
+            if (private := log.personal_in(row.personal))
+        ],
+    )
 
 
 def of_drafts(db: sa.Connection, ids: Iterable[int]) -> dict[int, list[Step]]:

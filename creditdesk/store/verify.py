@@ -72,12 +72,15 @@ def _faults(workspace: Workspace, result: Verification, progress: Progress) -> I
         }
     latest: dict[str, Any] = {}
     lacking: dict[str, int] = {}
+    of_steps: set[str] = set()
     present: dict[str, set[int]] = defaultdict(set)
     imported: dict[str, set[int]] = defaultdict(set)
     for row in _rows(workspace, last, progress):
         result.decisions += row.kind == DECISION
-        if row.kind == DECISION and row.personal is None:
+        if row.personal is None and (row.kind == DECISION or row.about):
             lacking[row.hash] = row.id
+            if row.about:
+                of_steps.add(row.hash)
         if fault := _fault_in(row, sound) or _break_before(row, latest.get(row.chain), row.chain in ends):
             yield tr("Entry {number} {fault}.", number=row.id, fault=fault)
         elif row.kind == IMPORT and row.chain in ends:
@@ -99,7 +102,7 @@ def _faults(workspace: Workspace, result: Verification, progress: Progress) -> I
             )
     with workspace.reading() as db:
         deleted = erased.unexplained(db, lacking)
-    result.erased = len(lacking) - len(deleted)
+    result.erased = len(lacking.keys() - of_steps - deleted)
     for number in sorted(lacking[name] for name in deleted):
         yield tr(
             "Entry {number} has lost its personal data, and no erasure in the log accounts for it.",

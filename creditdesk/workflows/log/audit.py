@@ -1,35 +1,34 @@
 """The decision log for an auditor: checking it, and exporting it."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
-from itertools import chain
 from pathlib import Path
 
+from creditdesk.engine.decision.people import Capacity
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.version import VERSION
+from creditdesk.files.spool import Spool
 from creditdesk.language import tr
-from creditdesk.reports.log import (
-    DIGEST,
-    OWN_DIGEST,
-    about_digest,
-    decisions_sheet,
-    inputs_sheet,
-    months_sheet,
-    records_sheet,
-)
+from creditdesk.reports import log as sheets
+from creditdesk.reports.log import Today
+from creditdesk.reports.log_cases import PEOPLE, STEPS, Row, people_sheet, steps_sheet
 from creditdesk.reports.workbook import Sheet, about_sheet, write_workbook
-from creditdesk.store import catalogue, erased, log
+from creditdesk.store import catalogue, customers, erased, log, steps
+from creditdesk.store.hash_chain import DECISION, Sealed
 from creditdesk.store.log import Filter
 from creditdesk.store.verify import Verification
 from creditdesk.store.verify import verify as verify_chains
-from creditdesk.store.workspace import DamagedWorkspace, Workspace
+from creditdesk.store.workspace import DamagedWorkspace, Transaction, Workspace
 from creditdesk.workflows.access import exporting
 from creditdesk.workflows.exports import SYNTHETIC, Fact
 from creditdesk.workflows.log import branch_names
 from creditdesk.workflows.log.contents import Contents
-from creditdesk.workflows.log.log_reading import in_order, sealed_in_order
 from creditdesk.workflows.samples.sample import is_sample
+
+_ROWS_A_READ = 2000
 
 
 def verify(workspace: Workspace, progress: Progress = unwatched, expected: str | None = None) -> Verification:
@@ -37,56 +36,124 @@ def verify(workspace: Workspace, progress: Progress = unwatched, expected: str |
 
 
 def export(workspace: Workspace, path: Path, wanted: Filter, progress: Progress = unwatched) -> int:
-    """Write the entries that pass the filter to a workbook, and say how many they were."""
+    """Write the decisions that pass the filter to a workbook, with their steps, and say how many they were."""
     branch_names.announce(workspace)
-    with workspace.reading() as db:
-        last, latest_hash = log.newest(db)
-        namings, branch = branch_names.namings(db), branch_names.own_name(db)
-    seen = Contents()
+    work = _Export(workspace, wanted, progress)
+    with exporting(workspace, path, "Decision log") as temporary:
+        write_workbook(temporary, work.sheets())
+    return work.seen.count
 
-    digest = hashlib.sha256()
 
-    def records() -> Iterator[tuple[str, str, str]]:
-        titles = {name: title for title, name in seen.documents}
-        for name, title in titles.items():
-            with workspace.reading() as db:
+class _Export:
+    """The log is read once. What the later sheets need of it waits on the disk."""
+
+    def __init__(self, workspace: Workspace, wanted: Filter, progress: Progress) -> None:
+        self._workspace, self._wanted, self._progress = workspace, wanted, progress
+        self._is_a_period = replace(wanted, since=None, until=None) == Filter()
+        with workspace.reading() as db:
+            self._last, self._latest_hash = log.newest(db)
+            self._namings, self._branch = branch_names.namings(db), branch_names.own_name(db)
+        self._rows: dict[str, Spool[Row]] = defaultdict(Spool)
+        self._entries = Spool[Row]()
+        self._lacking: dict[str, int] = {}
+        self._digest = hashlib.sha256()
+        self.seen = Contents(lambda name, row: self._rows[name].append(row))
+
+    def sheets(self) -> Iterator[Sheet]:
+        yield sheets.decisions_sheet(self._decisions())
+        _refuse_deletions(self._workspace, self._lacking)
+        yield sheets.months_sheet(self.seen.by_month)
+        yield sheets.inputs_sheet(self._spooled(self._rows[sheets.INPUTS], 0.6, 0.7), list(self.seen.columns))
+        if people := self._rows[PEOPLE]:
+            yield people_sheet(self._spooled(people, 0.7, 0.75))
+        if taken := self._rows[STEPS]:
+            yield steps_sheet(self._spooled(taken, 0.75, 0.8))
+        yield sheets.records_sheet(self._records())
+        yield about_sheet([*(about := self._about()), (sheets.OWN_DIGEST, sheets.about_digest(about))])
+
+    def _decisions(self) -> Iterator[Row]:
+        """In short reads, so that the Desk can go on recording meanwhile. Branches' names always come."""
+        for item in self._namings.values():
+            self._entries.append((item.hash, item.body, None, None))
+        reached = 0
+        while reached < self._last:
+            with self._workspace.reading() as db:
+                found = log.after(db, self._wanted, reached, _ROWS_A_READ, with_events=self._is_a_period)
+                reached = max(found, default=self._last)
+                contents = {number: log.sound(item, number) for number, item in found.items()}
+                decided = {
+                    number: item for number, item in found.items() if contents[number]["kind"] == DECISION
+                }
+                today, found = _today(db, decided), found | self._steps_left_out(db, decided)
+            for number, item in found.items():
+                if number > self._last or number in self._namings:
+                    continue
+                content = contents.get(number) or log.sound(item, number)
+                self._entries.append((item.hash, item.body, item.salt, item.personal))
+                if item.personal is None and content["personal"]:
+                    self._lacking[item.hash] = number
+                if number in decided:
+                    yield self.seen.decision(log.as_logged(item, content, number), today[number])
+                elif content.get("about"):
+                    self.seen.step(item, content)
+            self._progress(0.6 * min(reached / self._last, 1))
+
+    def _steps_left_out(self, db: Transaction, decided: dict[int, Sealed]) -> dict[int, Sealed]:
+        """A period holds its events and steps, so that its chains are whole. Any other filter holds none."""
+        wanted, hashes = self._wanted, [item.hash for item in decided.values()]
+        if wanted == Filter():
+            return {}
+        if not self._is_a_period:
+            return steps.sealed_about(db, hashes)
+        return steps.sealed_about(db, hashes, outside=(wanted.since, wanted.until))
+
+    def _spooled(self, spool: Spool[Row], start: float, end: float) -> Iterator[Row]:
+        progress, done = stage(self._progress, start, end), 0
+        for part in spool.parts():
+            yield from part
+            progress((done := done + len(part)) / len(spool))
+
+    def _records(self) -> Iterator[tuple[str, str, str]]:
+        for name, title in {name: title for title, name in self.seen.documents}.items():
+            with self._workspace.reading() as db:
                 text = catalogue.document(db, name)
-            digest.update(name.encode())
+            self._digest.update(name.encode())
             yield name, "model" if title == "Model" else "policy", text
-        # Events come too, so that an unfiltered export holds its chains whole. Branches' names always come.
-        passing = sealed_in_order(
-            workspace, wanted, last, stage(progress, 0.65, 0.95), with_events=not wanted.search
-        )
-        for item in chain(namings.values(), (item for number, item in passing if number not in namings)):
-            digest.update(item.hash.encode())
-            parts = {"entry": item.body, "salt": item.salt, "personal": item.personal}
-            yield from ((item.hash, part, text) for part, text in parts.items() if text)
+        for name, *texts in self._spooled(self._entries, 0.8, 0.95):
+            self._digest.update(name.encode())
+            parts = zip(("entry", "salt", "personal"), texts, strict=True)
+            yield from ((name, part, text) for part, text in parts if text)
 
-    def sheets() -> Iterator[Sheet]:
-        yield decisions_sheet(map(seen.note, in_order(workspace, wanted, last, stage(progress, 0, 0.35))))
-        _refuse_deletions(workspace, seen.erased)
-        yield months_sheet(seen.by_month)
-        yield inputs_sheet(in_order(workspace, wanted, last, stage(progress, 0.35, 0.65)), list(seen.columns))
-        yield records_sheet(records())
-        about: list[Fact] = [("Report", "Decision log"), ("Workspace", workspace.name)]
-        if branch:
-            about.append(("Branch", branch))
-        if is_sample(workspace):
+    def _about(self) -> list[Fact]:
+        about: list[Fact] = [("Report", "Decision log"), ("Workspace", self._workspace.name)]
+        if self._branch:
+            about.append(("Branch", self._branch))
+        if is_sample(self._workspace):
             about.append(SYNTHETIC)
         about += [
-            *seen.facts().items(),
-            ("Filter", _in_words(wanted)),
-            *seen.documents,
-            ("Latest hash of the log", latest_hash),
-            (DIGEST, digest.hexdigest()),
+            *self.seen.facts().items(),
+            ("Filter", _in_words(self._wanted)),
+            *self.seen.documents,
+            ("Latest hash of the log", self._latest_hash),
+            (sheets.DIGEST, self._digest.hexdigest()),
+        ]
+        if digest := self.seen.todays_digest:
+            about.append((sheets.TODAYS_DIGEST, digest))
+        return [
+            *about,
             ("Exported (UTC)", f"{datetime.now(UTC):%Y-%m-%d %H:%M}"),
             ("CreditDesk version", VERSION),
         ]
-        yield about_sheet([*about, (OWN_DIGEST, about_digest(about))])
 
-    with exporting(workspace, path, "Decision log") as temporary:
-        write_workbook(temporary, sheets())
-    return seen.count
+
+def _today(db: Transaction, decided: dict[int, Sealed]) -> dict[int, Today]:
+    linked = customers.on_entries(db, decided)
+
+    def today(number: int) -> Today:
+        applicant = dict(linked.get(number, ())).get(Capacity.APPLICANT)
+        return Today(applicant.number if applicant else "", "")
+
+    return {number: today(number) for number in decided}
 
 
 def _refuse_deletions(workspace: Workspace, lacking: dict[str, int]) -> None:

@@ -9,7 +9,6 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress
 from creditdesk.language import tr
 from creditdesk.store import log
-from creditdesk.store.hash_chain import Sealed
 from creditdesk.store.log import Filter
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.products import stored_policy
@@ -35,19 +34,12 @@ def policy_of(workspace: Workspace, logged: Logged) -> Policy:
 
 
 def in_order(workspace: Workspace, wanted: Filter, last: int, progress: Progress) -> Iterator[Logged]:
-    """The decisions up to number `last`."""
-    return (log.opened(item, number) for number, item in sealed_in_order(workspace, wanted, last, progress))
-
-
-def sealed_in_order(
-    workspace: Workspace, wanted: Filter, last: int, progress: Progress, *, with_events: bool = False
-) -> Iterator[tuple[int, Sealed]]:
-    """In short reads, so that the Desk can go on recording meanwhile."""
+    """The decisions up to number `last`, in short reads, so that the Desk can go on recording meanwhile."""
     reached = 0
     while reached < last:
         with workspace.reading() as db:
-            found = log.after(db, wanted, reached, _ROWS_A_READ, with_events=with_events)
-        yield from ((number, item) for number, item in found.items() if number <= last)
+            found = log.after(db, wanted, reached, _ROWS_A_READ)
+        yield from (log.opened(item, number) for number, item in found.items() if number <= last)
         reached = max(found, default=last)
         progress(min(reached / last, 1))
 

@@ -12,8 +12,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table
-from creditdesk.store import accounts, tables
-from creditdesk.store import erasure as stored
+from creditdesk.store import accounts, erased, tables
 from creditdesk.store.log import Filter
 from creditdesk.store.workspace import set_fact
 from creditdesk.workflows import products
@@ -100,7 +99,10 @@ def test_no_trace_is_left_and_an_old_export_does_not_bring_it_back(
         assert db.scalar(sa.select(tables.portfolios.c.body)) != blob
         assert list(accounts.get(db, product.id).details["Name"]) == ["Ann", "Bo"]
         assert db.exec_driver_sql("PRAGMA freelist_count").scalar() == 0
-        assert sum(item.personal is not None for item in stored.without_erased(db, export.entries)) == 12
+        assert (
+            sum(item.personal is not None for item in erased.without(erased.on_receipts(db), export.entries))
+            == 12
+        )
 
 
 @pytest.mark.parametrize("engine", ["sqlite", "postgresql"])

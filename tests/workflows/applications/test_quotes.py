@@ -13,7 +13,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.offers import offers_for
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.reports.document import Formats
-from creditdesk.reports.log import decisions_sheet
+from creditdesk.reports.log import Today, decision_row, decisions_sheet
 from creditdesk.reports.notice_template import NoticeTemplate
 from creditdesk.reports.schedule import schedule_rows
 from creditdesk.workflows import products
@@ -187,7 +187,7 @@ def test_papers_show_what_was_quoted_after_the_policy_has_changed(workspace, fit
     products.activate(workspace, product, BASE.changed({"model": product.policy.model}), "Monthly")
     assert papers() == before
 
-    exported = decisions_sheet([logged])
+    exported = decisions_sheet([decision_row(logged, Today())])
     cells = dict(zip((heading.title for heading in exported.headings), *exported.rows, strict=True))
     titles = ("Term (months)", "Monthly payment", "Term as quoted", "Instalment", "Fees", "Rate changed")
     assert [cells[title] for title in titles] == [24, None, "104 weeks", 12.35, 40, "yes"]

@@ -79,6 +79,7 @@ def test_removing_an_imported_entry_is_found(workspace, logged, head_office, tmp
         for statement in (
             "DROP TRIGGER entries_no_delete",
             "DELETE FROM personal WHERE entry_id = 3",
+            "DELETE FROM customer_entries WHERE entry_id = 3",
             "DELETE FROM entries WHERE id = 3",
         ):
             db.exec_driver_sql(statement)
@@ -122,6 +123,7 @@ def workbook(tmp_path_factory, model, unchanging_applications):
         (lambda book: book["Inputs"].move_range("A2:ZZ2", rows=4), None),
         (lambda book: book.remove(book["Inputs"]), "no sheet 'Inputs'"),
         (lambda book: book["Inputs"].cell(1_048_576, 16_384, "x"), "now reaches XFD1048576"),
+        (lambda book: book["Decisions"].cell(2, 17, "paid out"), "customer or state"),
         (lambda book: book["By month"].cell(2, 2, 9), "row 2 of the sheet 'By month'"),
         (lambda book: book["About"].cell(3, 2, "Another workspace"), "of the sheet 'About'"),
         (lambda book: book["About"].cell(4, 2, 40), "'Decisions' in row 4 of the sheet 'About'"),
@@ -195,6 +197,7 @@ def test_an_export_does_not_lose_a_person_on_the_way(workspace, logged, tmp_path
     book = openpyxl.load_workbook(tmp_path / "log.xlsx")
     book["Records"].delete_rows(book["Records"].max_row - 1, 2)
     book["Inputs"].delete_rows(6)
+    book["People"].delete_rows(6)
     for cell in book["Decisions"][6]:
         if cell.value in ("Why", book["Decisions"].cell(2, 2).value):
             cell.value = None

@@ -35,13 +35,7 @@ class XlsxSurveyor:
         self._archive = archive
         workbook = archive.read("xl/workbook.xml")
         root = ElementTree.fromstring(workbook)
-        targets = part_names(archive, "xl/_rels/workbook.xml.rels")
-        self._parts = {
-            sheet.attrib["name"]: targets.get(value, "")
-            for sheet in root.iterfind("{*}sheets/{*}sheet")
-            for key, value in sheet.attrib.items()
-            if key.endswith("}id")
-        }
+        self._parts = sheet_parts(archive)
         is_1904 = any(tag.get("date1904") in ("1", "true") for tag in root.iterfind("{*}workbookPr"))
         self.epoch = EPOCH_1904 if is_1904 else EPOCH_1900
         self._never_calculated = bool(_PLACEHOLDER_WRITER.search(workbook))
@@ -111,6 +105,17 @@ class XlsxSurveyor:
                 for column, _, _, content in _cells(row)
                 if content
             }
+
+
+def sheet_parts(archive: ZipFile) -> dict[str, str]:
+    """The archive's name for each sheet, by its title."""
+    targets = part_names(archive, "xl/_rels/workbook.xml.rels")
+    return {
+        sheet.attrib["name"]: targets.get(value, "")
+        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet")
+        for key, value in sheet.attrib.items()
+        if key.endswith("}id")
+    }
 
 
 def part_names(archive: ZipFile, relationships: str) -> dict[str, str]:

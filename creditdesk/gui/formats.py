@@ -9,6 +9,7 @@ import unicodedata
 from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
+from typing import Literal
 
 from PySide6.QtCore import QDateTime, QLocale
 
@@ -31,7 +32,7 @@ def _written(value: float, places: int) -> str:
     text = locale.toString(value, "f", places)
     if text.isascii():
         return text
-    marks = {locale.groupSeparator(): _group_mark(), locale.decimalPoint(): _decimal_mark()}
+    marks = {locale.groupSeparator(): _group_mark(), locale.decimalPoint(): decimal_mark()}
     return "".join(marks.get(sign, sign) for sign in in_plain_digits(text))
 
 
@@ -93,7 +94,7 @@ def exact(value: Value, *, as_percent: bool = False, grouped: bool = True) -> st
     if value is None or isinstance(value, str):
         return value or ""
     digits = Decimal(repr(float(value))).scaleb(2 if as_percent else 0).normalize()
-    marks = {ord(","): _group_mark() if grouped and not as_percent else "", ord("."): _decimal_mark()}
+    marks = {ord(","): _group_mark() if grouped and not as_percent else "", ord("."): decimal_mark()}
     return f"{digits:,f}".translate(marks)
 
 
@@ -109,7 +110,7 @@ def shown(value: Value) -> str:
 def typed(text: str, *, as_percent: bool = False, unit: str | None = None) -> float | None:
     """None for a blank. Raises ValueError with the cause."""
     text = _plain(text)
-    value = parse_number(text, "," if _decimal_mark() == "," else ".", unit)
+    value = parse_number(text, decimal_mark(), unit)
     if math.isnan(value):
         return None
     return float(Decimal(repr(value)).scaleb(-2)) if as_percent and "%" not in text else value
@@ -129,7 +130,7 @@ def _plain(text: str) -> str:
         text = re.sub(rf"(?<![\d.,٫])\d+(?:{re.escape(separator)}\d+)+", ungrouped, text)
     if separator.strip(".,"):
         text = text.replace(separator, " ")
-    return text.replace(locale.decimalPoint(), _decimal_mark())
+    return text.replace(locale.decimalPoint(), decimal_mark())
 
 
 def in_plain_digits(text: str) -> str:
@@ -153,8 +154,8 @@ def editors_locale() -> QLocale:
 
 def _group_mark() -> str:
     locale = QLocale()
-    return locale.groupSeparator() if locale.zeroDigit() == "0" or _decimal_mark() == "," else ","
+    return locale.groupSeparator() if locale.zeroDigit() == "0" or decimal_mark() == "," else ","
 
 
-def _decimal_mark() -> str:
+def decimal_mark() -> Literal[".", ","]:
     return "," if QLocale().decimalPoint() == "," else "."

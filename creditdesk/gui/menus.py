@@ -91,7 +91,7 @@ def add_menus(window: Shell, commands: Commands) -> None:
     _add(file, tr("&Decide all open applications…"), commands.decide_all)
     _add(file, tr("&Print a decision…"), commands.print_papers, _Key.Print)
     file.addSeparator()
-    _add(file, tr("&Set up with your own loans…"), commands.set_up)
+    _add(file, tr("&Set up a product…"), commands.set_up)
     _add(file, tr("New empty &workspace…"), commands.create_workspace)
     _add(file, tr("&Open workspace…"), open_another, _Key.Open)
     recent = file.addMenu(tr("&Recent workspaces"))

@@ -35,6 +35,14 @@ def work_on(
         return work_on(parent, title, table.with_options(_answered(parent, question, table.options)), job)
 
 
+def with_answers(parent: QWidget, options: ReadOptions, read: Callable[[ReadOptions], T]) -> T:
+    """For a file that is not read as a table of records."""
+    try:
+        return read(options)
+    except Ambiguity as question:
+        return with_answers(parent, _answered(parent, question, options), read)
+
+
 def set_aside(problems: Sequence[Problem]) -> str:
     rows = len({problem.row for problem in problems})
     return tr("Rows set aside: {rows:,}. The first is {problem}.", rows=rows, problem=problems[0])

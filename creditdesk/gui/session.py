@@ -27,7 +27,10 @@ class Session(QObject):
     product_wanted = Signal(int)
     application_wanted = Signal(object)
     """A queued application, to be opened on the Desk."""
-    set_up_wanted = Signal()
+    set_up_wanted = Signal(bool)
+    """True for a model for this product's draft; False for another product."""
+    edit_wanted = Signal(object)
+    """A scorecard or a bureau's table that was typed, to be edited again."""
     saving_pace_changed = Signal()
     """A save of what is being typed has become slow, or such a save has ended."""
 

@@ -2,15 +2,17 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QUndoGroup, QUndoStack
 from PySide6.QtWidgets import QApplication, QListWidget
 
+from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
+from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.users import Action
 from creditdesk.gui import formats, menus, messages, theme
 from creditdesk.gui.admin import backups, connect
@@ -23,6 +25,7 @@ from creditdesk.gui.tasks import Saver, wait_for
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Choice, Notice, button, card, column, holding, label, row
 from creditdesk.gui.widgets.table_source import dropped_file
+from creditdesk.gui.wizard.ways import QUESTION, Way, Ways, WaysDialog, way_of
 from creditdesk.language import tr
 from creditdesk.store.address import is_address
 from creditdesk.store.queue import Queued
@@ -31,6 +34,9 @@ from creditdesk.workflows import access, products
 from creditdesk.workflows.admin import users
 from creditdesk.workflows.admin.reminders import reminders_for
 from creditdesk.workflows.samples import sample
+
+if TYPE_CHECKING:
+    from creditdesk.gui.wizard.answers import Answers
 
 _ANNOUNCEMENT_MS = 12_000
 
@@ -53,19 +59,18 @@ class MainWindow(Shell):
         self.rail.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, TITLES.values())) + 46)
         self.rail.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.product = Choice(tr("Product")).fitted()
-        self.sample_notice = Notice("refer", "", button(tr("Set up with your own loans"), self.set_up))
+        self.sample_notice = Notice("refer", "", button(tr("Set up your own desk"), self.choose_start))
         self.drive_notice, self.saving_notice = Notice("refer"), Notice("refer")
         self.announcement, self._fade = (
             label("", "heading"),
             QTimer(self, singleShot=True, interval=_ANNOUNCEMENT_MS),
         )
+        self.ways = Ways(self.start_from)
         self._welcome = card(
             None,
             label(tr("This workspace is empty"), "title"),
-            label(
-                tr("Give CreditDesk a spreadsheet of past loans, and it builds a scorecard to decide with.")
-            ),
-            row(button(tr("Set up with your own loans"), self.set_up, primary=True), None),
+            label(QUESTION),
+            self.ways,
             label(
                 tr("A branch can import head office's policy pack instead, from the Workspace menu."), "muted"
             ),
@@ -98,7 +103,7 @@ class MainWindow(Shell):
             save_template=lambda: self.show_desk().save_template(),
             decide_all=lambda: self.show_desk().decide_all(),
             print_papers=self.print_papers,
-            set_up=self.set_up,
+            set_up=self.choose_start,
             create_workspace=self.create_workspace,
             open_path=self.open_path,
             open_sample=self.open_sample,
@@ -146,7 +151,8 @@ class MainWindow(Shell):
             session.application_wanted.connect(self.open_application)
             session.product_changed.connect(self._list_products)
             session.product_wanted.connect(self.show_product, Qt.ConnectionType.QueuedConnection)
-            session.set_up_wanted.connect(self.set_up, Qt.ConnectionType.QueuedConnection)
+            session.set_up_wanted.connect(self.choose_start, Qt.ConnectionType.QueuedConnection)
+            session.edit_wanted.connect(self.edit_model, Qt.ConnectionType.QueuedConnection)
             self.show_page(self._page_in_view())
         self._list_products()
 
@@ -192,24 +198,54 @@ class MainWindow(Shell):
 
     def show_desk(self) -> DeskPage:
         if self.pages is None:
-            raise CreditDeskError(
-                tr("Set up with your own loans first: applications need a model to be decided.")
-            )
+            raise CreditDeskError(tr("Set up first: applications need a product to be decided under."))
         self.show_page("Desk")
         return cast(DeskPage, self.pages.page("Desk"))
 
+    def choose_start(self, for_draft: bool = False) -> None:
+        access.check(self.workspace, Action.BUILD)
+        dialog = WaysDialog(self)
+        dialog.run()
+        self.start_from(dialog.way, for_draft=for_draft)
+
+    def edit_model(self, model: Model) -> None:
+        self.start_from(way_of(model), for_draft=True, typed=model)
+
     def set_up(self, path: Path | None = None) -> None:
-        """Real loans never go into the sample, so from there this makes a new workspace."""
         from creditdesk.gui.wizard.setup import SetUpWizard
 
+        policy, _, is_sample = self._in_view()
+        wizard = SetUpWizard(self, policy, needs_workspace=is_sample, path=path)
+        wizard.run()
+        self._take_up(wizard.answers, wizard.answers.book)
+
+    def start_from(self, way: Way, *, for_draft: bool = False, typed: Model | None = None) -> None:
+        if way is Way.LOANS:
+            self.set_up()
+            return
+        from creditdesk.gui.wizard.fresh_start import FreshStartWizard
+
+        policy, former, is_sample = self._in_view()
+        taken = () if is_sample else products.product_names(self.workspace).values()
+        wizard = FreshStartWizard(self, way, policy, former, needs_workspace=is_sample, taken=taken)
+        wizard.start.for_draft.select(for_draft and former is not None)
+        if typed and wizard.table:
+            wizard.table.display(typed)
+        wizard.run()
+        if wizard.start.for_draft.value and self.pages:
+            self.pages.session.propose_model(wizard.answers.model, None, wizard.answers.policy)
+        else:
+            self._take_up(wizard.answers, None)
+
+    def _in_view(self) -> tuple[Policy, Model | None, bool]:
+        """The draft and its model, and whether this is the sample, which real loans never go into."""
         access.check(self.workspace, Action.BUILD)
         is_sample = sample.is_sample(self.workspace)
-        session = self.pages.session if self.pages and not is_sample else None
-        wizard = SetUpWizard(
-            self, session.draft.policy if session else Policy(), needs_workspace=is_sample, path=path
-        )
-        wizard.run()
-        answers = wizard.answers
+        if self.pages is None or is_sample:
+            return Policy(), None, is_sample
+        return self.pages.session.draft.policy, self.pages.session.draft_model(), False
+
+    def _take_up(self, answers: "Answers", book: LoanBook | None) -> None:
         if answers.workspace_path:
             self.open_path(answers.workspace_path)
         elif (known := products.find_product(self.workspace, answers.policy.name)) is None:
@@ -218,15 +254,15 @@ class MainWindow(Shell):
                     self.workspace,
                     answers.policy,
                     answers.model,
-                    answers.book,
-                    "Set up from past loans.",
+                    book,
+                    "Set up without past loans." if book is None else "Set up from past loans.",
                     knowingly=messages.accepts_doubt(self, answers.model.unsound),
                 ).id
             )
         else:
             self.show_product(known)
             assert self.pages is not None
-            self.pages.session.propose_model(answers.model, answers.book, answers.policy)
+            self.pages.session.propose_model(answers.model, book, answers.policy)
             return
         self.start_application()
 

@@ -111,6 +111,12 @@ class SettingsForm(QWidget, Generic[R]):
             self._write(self.fields)
             self.checked.emit()
 
+    def follow(self, record: R, currency: str | None, *, is_afresh: bool = False) -> None:
+        """Show it only if that is needed, since writing a form again undoes what is half typed in it."""
+        settings = (self._settings[key] for key in self.fields)
+        differs = any(setting.of(record) != setting.of(self.record) for setting in settings)
+        self.display(record if is_afresh or (differs and self.is_valid) else self.record, currency)
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() is QEvent.Type.FocusIn:
             self._before = ("", None)

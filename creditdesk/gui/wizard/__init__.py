@@ -1,1 +1,1 @@
-"""Setting up with a lender's own loans."""
+"""Setting up: from past loans, a lender's own scorecard, a bureau's score, or rules."""

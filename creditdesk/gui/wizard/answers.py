@@ -31,6 +31,7 @@ class Answers:
     sample: Sample
     model: Model
     book: LoanBook
+    """Only the start from past loans has one."""
 
     def __init__(self, policy: Policy) -> None:
         self.policy = policy

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
-from itertools import chain, count
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QWidget
@@ -15,8 +13,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import settings_of
-from creditdesk.files.places import home
-from creditdesk.gui import formats, messages
+from creditdesk.gui import formats
 from creditdesk.gui.pages.policy.example import example_in_words
 from creditdesk.gui.pages.policy.learned import LearnedView
 from creditdesk.gui.tasks import Runner, wait_for
@@ -28,7 +25,6 @@ from creditdesk.gui.widgets.basics import (
     column,
     holding,
     label,
-    line,
     row,
     say,
     tabs,
@@ -39,6 +35,7 @@ from creditdesk.gui.widgets.steps import Step
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.gui.wizard.budget import BudgetView
+from creditdesk.gui.wizard.destination import Destination
 from creditdesk.gui.wizard.preview import PreviewView
 from creditdesk.language import tr
 from creditdesk.workflows.policy import loan_books
@@ -47,9 +44,7 @@ from creditdesk.workflows.policy.example_loan import example_loan
 from creditdesk.workflows.policy.first_policy import Proposed, SetUp
 from creditdesk.workflows.policy.presets import PERSONAL, PRESETS, Preset, first_look
 from creditdesk.workflows.policy.preview import Preview, preview
-from creditdesk.workflows.products import WORKSPACE_SUFFIX, create_workspace
 
-_NAME = tr("My loans")
 _PRODUCT = {"": ["name", "currency", "loan.rate", "loan.term", "loan.amount"]}
 _COSTS = {
     tr("What does the money that you lend cost you a year?"): [
@@ -78,7 +73,7 @@ class StartStep(Step):
 
     def __init__(self, answers: Answers, needs_workspace: bool) -> None:
         super().__init__()
-        self._answers, self._needs_workspace = answers, needs_workspace
+        self._answers = answers
         self._existing = answers.policy if answers.policy.model and not needs_workspace else None
         self._setup: SetUp
         self._shown: tuple[SetUp, Proposed] | None = None
@@ -136,8 +131,12 @@ class StartStep(Step):
         for place in (1, 2) if self._existing else ():
             self.questions.setTabVisible(place, False)
         self.effects = tabs({tr("What it would do"): self.preview, tr("What your loans show"): self.learned})
-        self.location = line(tr("Workspace file"), str(_unused_path()))
-        self.setLayout(column((row((self.questions, 5), (self.effects, 6), gap=16), 1), self._destination()))
+        self.destination = Destination() if needs_workspace else None
+        hint = tr(
+            "Under an existing product's name, the model goes into its draft policy. A new name adds a product."
+        )
+        halves = row((self.questions, 5), (self.effects, 6), gap=16)
+        self.setLayout(column((halves, 1), self.destination or label(hint, "muted")))
 
     def enter(self) -> None:
         answers = self._answers
@@ -177,11 +176,8 @@ class StartStep(Step):
             if is_shown
             else wait_for(self, tr("Proposing a policy…"), lambda _: setup.proposed()).policy
         )
-        if self._needs_workspace:
-            path = Path(self.location.text().strip()).expanduser()
-            knowingly = messages.accepts_doubt(self, answers.model.unsound)
-            create_workspace(path, policy, answers.model, answers.book, knowingly=knowingly)
-            answers.workspace_path = path
+        if self.destination:
+            self.destination.create_for(answers, policy, answers.book)
         answers.policy = policy
 
     @property
@@ -252,9 +248,8 @@ class StartStep(Step):
         )
         self._shown, policy = (setup, proposed), proposed.policy
         for form in (self.form, self.costs, self.limits):
-            _follow(form, policy, policy.currency, is_afresh=is_afresh)
-        _follow(
-            self.affordable,
+            form.follow(policy, policy.currency, is_afresh=is_afresh)
+        self.affordable.follow(
             policy.affordability or self.affordable.record,
             policy.currency,
             is_afresh=is_afresh,
@@ -275,23 +270,6 @@ class StartStep(Step):
         if proposed.learned:
             self.learned.display(proposed.learned)
 
-    def _destination(self) -> Part:
-        if self._needs_workspace:
-            return row(
-                label(tr("Keep it all in"), wrap=False),
-                (self.location, 1),
-                button(tr("Choose…"), self._choose),
-            )
-        hint = tr(
-            "Under an existing product's name, the model goes into its draft policy. A new name adds a product."
-        )
-        return label(hint, "muted")
-
-    def _choose(self) -> None:
-        self.location.setText(
-            str(messages.file_to_save(self, tr("Keep the workspace in"), _NAME + WORKSPACE_SUFFIX))
-        )
-
 
 def _tried(setup: SetUp) -> tuple[SetUp, Proposed, Preview]:
     proposed = setup.proposed()
@@ -302,18 +280,5 @@ def _tried(setup: SetUp) -> tuple[SetUp, Proposed, Preview]:
     )
 
 
-def _follow(form: SettingsForm[Any], record: Record, currency: str | None, *, is_afresh: bool) -> None:
-    """Only if it must, since writing a form again undoes what is half typed in it."""
-    settings = settings_of(type(record))
-    differs = any(settings[key].of(record) != settings[key].of(form.record) for key in form.fields)
-    form.display(record if is_afresh or (differs and form.is_valid) else form.record, currency)
-
-
 def _page(*parts: Part) -> QWidget:
     return Scrolling(holding(column(*parts, None, margin=6)))
-
-
-def _unused_path() -> Path:
-    names = chain([_NAME], (f"{_NAME} {number}" for number in count(2)))
-    paths = (home() / (name + WORKSPACE_SUFFIX) for name in names)
-    return next(path for path in paths if not path.exists())

@@ -32,6 +32,14 @@ _MEANT = {"income": Part.INCOME, "debt payments": Part.DEBTS, "housing cost": Pa
 def first_policy(
     model: Model, typical_amount: float, stated: Mapping[str, Any], preset: RulePreset = PERSONAL
 ) -> Policy:
+    policy = proposed_policy(model, typical_amount, stated, preset)
+    refuse_if_unfit(policy, model)
+    return policy
+
+
+def proposed_policy(
+    model: Model, typical_amount: float, stated: Mapping[str, Any], preset: RulePreset = PERSONAL
+) -> Policy:
     """Limits and affordability; the preset's rules if there is no score; a value only if there is a risk.
 
     `stated` is what the lender has settled, by dotted key, such as `loan.rate` and `decision.min_score`.
@@ -49,9 +57,13 @@ def first_policy(
         }
     )
     if not model.has_score:
-        policy = _with_rules(policy, preset)
+        policy = with_rules(policy, preset)
     policy = safeguards.with_safeguards(policy, model, None).changed(stated)
     policy = safeguards.with_risk_referral(safeguards.with_limits(policy, model, None), model, None)
+    return with_wording(policy, model)
+
+
+def refuse_if_unfit(policy: Policy, model: Model) -> None:
     if safeguards.ignores_the_score(policy, model):
         raise CreditDeskError(
             tr(
@@ -59,7 +71,6 @@ def first_policy(
             )
         )
     refuse_unmet_needs(model, policy)
-    return with_wording(policy, model)
 
 
 def _with_budget(policy: Policy, model: Model) -> Policy:
@@ -82,7 +93,7 @@ def _free(name: str, model: Model) -> str:
     return f"{name} in money" if name.casefold() in taken else name
 
 
-def _with_rules(policy: Policy, preset: RulePreset) -> Policy:
+def with_rules(policy: Policy, preset: RulePreset) -> Policy:
     read = {item.name for rule in preset.rules for item in rule.characteristics()}
     fields = {name: field for name, field in RULE_FIELDS.items() if name in read}
     return policy.changed({"rules": preset.rules, "fields": policy.fields | fields})

@@ -36,6 +36,11 @@ class Scorecard(Model):
             raise ValueError(tr("there must be one more score edge than score shares."))
         return self
 
+    @property
+    def score_range(self) -> tuple[int, int]:
+        lowest, highest = (sum(end(table.points) for table in self.tables) for end in (min, max))
+        return self.base_points + lowest, self.base_points + highest
+
     def details(self) -> list[Detail]:
         rows = [
             (table.name, row.label, row.points, row.loans, row.bads)

@@ -81,11 +81,6 @@ class OwnScorecard(Scorecard):
     def by_judgement(self) -> bool:
         return self.made_by == "judgement"
 
-    @property
-    def score_range(self) -> tuple[int, int]:
-        lowest, highest = (sum(end(table.points) for table in self.tables) for end in (min, max))
-        return self.base_points + lowest, self.base_points + highest
-
     def details(self) -> list[Detail]:
         rows = [(table.name, row.label, row.points) for table in self.tables for row in table.rows()]
         details = [

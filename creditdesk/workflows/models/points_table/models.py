@@ -164,6 +164,10 @@ def _schema(
         if roles.get(name) is Role.TERM and item.unit not in (None, "months"):
             reader.fault(cells[name], tr("give the loan's term in months."))
         if name in known and known[name].kind == item.kind != "category":
+            if item.unit not in (None, "money", known[name].unit):
+                reader.fault(
+                    cells[name], tr("give its ranges as plain numbers, as the past loans held them.")
+                )
             item = known[name]
         read = dict(sources(needed_for([name], formulas).values()))
         is_age = is_applicant_age(name, 40) or any(

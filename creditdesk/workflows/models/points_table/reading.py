@@ -23,20 +23,24 @@ _JUDGE_ALL = ReadOptions()
 def import_table(path: Path, options: ReadOptions = _JUDGE_ALL) -> Scorecard | BureauScore:
     """A fitted scorecard comes back as itself, unless its table has been changed."""
     try:
-        typed, fitted = read_rows(path, options)
-        if fitted is None:
-            return model_of(typed)
-        model = model_of(typed, fitted.inputs)
+        return revised(*_read_rows(path, options))
     except TableFaults as error:
         raise CreditDeskError(tr("{file} cannot be used.\n{cause}", file=path.name, cause=error)) from None
-    if not isinstance(model, OwnScorecard):
+
+
+def revised(typed: Typed, origin: Scorecard | None) -> Scorecard | BureauScore:
+    """The model of a table that was written from `origin`, whose fields keep what its past loans showed."""
+    if origin is None or (isinstance(origin, OwnScorecard) and not origin.inputs.bad_outcomes):
+        return model_of(typed)
+    model = model_of(typed, origin.inputs)
+    if isinstance(origin, OwnScorecard) or not isinstance(model, OwnScorecard):
         return model
-    if model == model_of(typed_in(lines_of(fitted), "."), fitted.inputs):
-        return fitted
+    if model == model_of(typed_in(lines_of(origin), "."), origin.inputs):
+        return origin
     return with_warnings(model.model_copy(update={"made_by": "judgement"}))
 
 
-def read_rows(path: Path, options: ReadOptions) -> tuple[Typed, Scorecard | None]:
+def _read_rows(path: Path, options: ReadOptions) -> tuple[Typed, Scorecard | None]:
     """The table, not yet checked; and the fitted scorecard that it was written from, if it was."""
     first = read_grid(path, options)
     sheets = first.origin.sheets

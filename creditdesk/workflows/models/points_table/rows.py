@@ -66,9 +66,15 @@ class Typed:
     """It gives a bad rate for each band, and no points."""
 
 
-def typed_in(lines: Sequence[Line], decimal: DecimalMark, is_bureau: bool = False) -> Typed:
+def typed_in(
+    lines: Sequence[Line], decimal: DecimalMark, is_bureau: bool = False, places: Sequence[str] = ()
+) -> Typed:
     def cell(value: Value, row: int, column: int) -> Cell:
-        return Cell(_text(value, decimal).strip(), tr("row {row}", row=row + 1), (row, column))
+        return Cell(
+            _text(value, decimal).strip(),
+            places[row] if places else tr("row {row}", row=row + 1),
+            (row, column),
+        )
 
     rows = [
         Row(*(cell(value, row, column) for column, value in enumerate(line)))

@@ -214,8 +214,8 @@ class MainWindow(Shell):
     def set_up(self, path: Path | None = None) -> None:
         from creditdesk.gui.wizard.setup import SetUpWizard
 
-        policy, _, is_sample = self._in_view()
-        wizard = SetUpWizard(self, policy, needs_workspace=is_sample, path=path)
+        policy, former, is_sample = self._in_view()
+        wizard = SetUpWizard(self, policy, needs_workspace=is_sample, path=path, former=former)
         wizard.run()
         self._take_up(wizard.answers, wizard.answers.book)
 

@@ -70,6 +70,8 @@ def _decision(dossier: Dossier, formats: Formats) -> Iterator[tuple[str, str]]:
     recommended = entry.recommendation.capitalize()
     yield "Recommendation", f"{recommended} (overridden)" if entry.is_override else recommended
     yield from _assessment(loan, currency, formats)
+    if dossier.by_judgement:
+        yield "Scorecard", "Made by judgement"
     if loan.listed_rate is not None:
         changed = ", changed by the officer" if loan.is_rate_changed else ""
         yield "Price band's rate", formats.percent(loan.listed_rate, 2) + changed

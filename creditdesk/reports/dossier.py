@@ -94,6 +94,8 @@ class Dossier:
     case: Case
     is_superseded: bool
     is_synthetic: bool
+    by_judgement: bool
+    """How its scorecard was made."""
     people: tuple[Person, ...] = ()
     """The applicants, and then the guarantors. There are none once erased."""
     again: Decisions | None = None

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.version import VERSION
 from creditdesk.files.csv_out import write_csv
 from creditdesk.language import tr
@@ -34,6 +35,10 @@ def about(
         source = [("Workspace", workspace.name), ("Latest hash of the log", latest_hash)]
     made = [("Exported (UTC)", datetime.now(UTC).replace(tzinfo=None)), ("CreditDesk version", VERSION)]
     return [("Report", report), *marks, *facts, *source, *made]
+
+
+def judgement_mark(model: Model) -> list[Fact]:
+    return [("Scorecard", "Made by judgement")] if model.by_judgement else []
 
 
 def table_format(path: Path) -> str:

@@ -69,7 +69,10 @@ class BureauScore(Model):
         return Scores(score, risk, score[:, None], ~is_listed[:, None])
 
     def details(self) -> list[Detail]:
-        rows: list[tuple[str | float, float]] = [(start, 100 * rate) for start, rate in self.settings.bands]
+        starts, rates = zip(*self.settings.bands, strict=True)
+        bands = [f"{low:g} to under {high:g}" for low, high in pairwise(starts)]
+        bands.append(f"{starts[-1]:g} to {self.settings.highest:g}")
+        rows = [(band, f"{100 * rate:g}%") for band, rate in zip(bands, rates, strict=True)]
         if self.settings.no_score_rate:
-            rows.append(("No score", 100 * self.settings.no_score_rate))
-        return [Detail("Bad rates, as given", ["From a score of", "Bad rate (%)"], rows)]
+            rows.append(("No score", f"{100 * self.settings.no_score_rate:g}%"))
+        return [Detail("Bad rates, as given", ["Band", "Bad rate"], rows)]

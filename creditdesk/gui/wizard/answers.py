@@ -33,8 +33,9 @@ class Answers:
     book: LoanBook
     """Only the start from past loans has one."""
 
-    def __init__(self, policy: Policy) -> None:
-        self.policy = policy
+    def __init__(self, policy: Policy, former: Model | None = None) -> None:
+        self.policy, self.former = policy, former
+        """The draft in view, and its model."""
         self.settings = Settings()
         self.labels: dict[str, str] = {}
         """Those that the user typed."""

@@ -40,11 +40,10 @@ class FreshPolicyStep(Step):
         "These are starting figures, not facts about you. You can change them all, and more, on the Policy page."
     )
 
-    def __init__(
-        self, answers: Answers, *, needs_workspace: bool, former: Model | None, taken: Collection[str]
-    ) -> None:
-        """`former` is the model of the product in view, and `taken` the names of all the products."""
+    def __init__(self, answers: Answers, *, needs_workspace: bool, taken: Collection[str]) -> None:
+        """`taken` holds the names of all the products."""
         super().__init__()
+        former = answers.former
         self._answers, self._former, self._taken = answers, former, {match_key(name) for name in taken}
         self._stated: dict[bool, dict[str, Any]] = {False: {}, True: {}}
         """What was typed, for a new product and for the draft."""

@@ -31,11 +31,9 @@ class FreshStartWizard(StepsDialog):
         taken: Collection[str],
     ) -> None:
         """`policy` and `former` are the draft in view and its model, and `taken` the names of all products."""
-        self.answers = Answers(policy)
+        self.answers = Answers(policy, former)
         self.table = _TABLES[way](self.answers) if way in _TABLES else None
-        self.start = FreshPolicyStep(
-            self.answers, needs_workspace=needs_workspace, former=former, taken=taken
-        )
+        self.start = FreshPolicyStep(self.answers, needs_workspace=needs_workspace, taken=taken)
         super().__init__(parent, tr("Set up"), [self.table, self.start] if self.table else [self.start])
         self.resize(1100, 690)
 

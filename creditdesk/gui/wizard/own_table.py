@@ -99,6 +99,7 @@ class ScorecardStep(TableStep):
         headings = [tr("Characteristic"), tr("Answer"), tr("Points"), tr("Formula, if computed")]
         super().__init__(answers, EntryGrid(tr("Points table"), headings, 2))
         self.grid.horizontalHeader().setSectionResizeMode(2, QHeaderView.ResizeMode.Fixed)
+        self.grid.setColumnWidth(2, 5 * self.fontMetrics().height())
         self.bad_rates = EntryGrid(tr("Bad rates"), [tr("At a score of"), tr("Bad rate, %")], 1)
         self.by_statistics = QCheckBox(tr("It was built by statistics, from past loans"))
         self.by_statistics.setToolTip(tooltip(tr("Otherwise it is marked as made by judgement.")))

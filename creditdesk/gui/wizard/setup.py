@@ -5,6 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.scoring.contract import Model
 from creditdesk.gui.widgets.steps import StepsDialog
 from creditdesk.gui.wizard.answers import Answers
 from creditdesk.gui.wizard.columns import ColumnsStep
@@ -17,9 +18,15 @@ from creditdesk.language import tr
 
 class SetUpWizard(StepsDialog):
     def __init__(
-        self, parent: QWidget, policy: Policy, *, needs_workspace: bool, path: Path | None = None
+        self,
+        parent: QWidget,
+        policy: Policy,
+        *,
+        needs_workspace: bool,
+        path: Path | None = None,
+        former: Model | None = None,
     ) -> None:
-        self.answers = answers = Answers(policy)
+        self.answers = answers = Answers(policy, former)
         self.file, self.outcome, self.columns = (
             LoansFileStep(answers),
             OutcomeStep(answers),

@@ -42,6 +42,7 @@ from creditdesk.workflows.policy import loan_books
 from creditdesk.workflows.policy.budget_columns import BudgetColumns, candidates, settled_by_the_file, unit_of
 from creditdesk.workflows.policy.example_loan import example_loan
 from creditdesk.workflows.policy.first_policy import Proposed, SetUp
+from creditdesk.workflows.policy.model_change import carried_over
 from creditdesk.workflows.policy.presets import PERSONAL, PRESETS, Preset, first_look
 from creditdesk.workflows.policy.preview import Preview, preview
 
@@ -143,8 +144,11 @@ class StartStep(Step):
         stated = {} if self._existing else answers.policy.model_dump(exclude_defaults=True)
         is_same_model = self._shown is not None and self._setup.model is answers.model
         budget = self._setup.budget if is_same_model else None
+        existing = self._existing
+        if existing and answers.former and not answers.former.training.rows:
+            existing = carried_over(existing, answers.former, answers.model)
         self._setup = SetUp(
-            answers.model, answers.book, stated, budget, existing=self._existing, preset=self._preset
+            answers.model, answers.book, stated, budget, existing=existing, preset=self._preset
         )
         for name, text in answers.labels.items():
             self._setup = self._setup.stating("fields", name, "label", value=text)

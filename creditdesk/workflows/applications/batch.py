@@ -27,7 +27,7 @@ from creditdesk.reports.results import results_sheets
 from creditdesk.reports.workbook import write_workbook
 from creditdesk.store.workspace import Transaction, Workspace
 from creditdesk.workflows.applications.advice import UNTRIED_TERM, cautions
-from creditdesk.workflows.exports import Fact, about
+from creditdesk.workflows.exports import Fact, about, judgement_mark
 from creditdesk.workflows.importing.intake import Intake, read_applications
 
 
@@ -106,6 +106,7 @@ def write_results(
         ("Rows", len(batch.results)),
         ("Rows set aside", batch.set_aside),
         ("Model", hash_of(batch.model)),
+        *judgement_mark(batch.model),
     ]
     if policy := batch.policy:
         facts += [("Product", policy.name), ("Policy", hash_of(policy))]

@@ -27,7 +27,10 @@ def dossier_of(workspace: Workspace, entry_hash: str) -> Dossier:
     with workspace.reading() as db:
         logged = log.get(db, entry_hash)
         policy = products.stored_policy(db, logged.entry.policy_hash)
-        dossier = Dossier(logged, policy, read_case(db, logged), log.is_followed(db, logged), is_synthetic)
+        by_judgement = products.stored_model(db, logged.entry.model_hash).by_judgement
+        dossier = Dossier(
+            logged, policy, read_case(db, logged), log.is_followed(db, logged), is_synthetic, by_judgement
+        )
         if logged.personal is None:
             return dossier
         linked = customers.on_entries(db, [logged.number]).get(logged.number, [])

@@ -26,7 +26,7 @@ from creditdesk.workflows.applications.queueing import ChangedMeanwhile
 from creditdesk.workflows.applications.recording import Pending, record_decisions
 from creditdesk.workflows.applications.register import Register
 from creditdesk.workflows.customers import records
-from creditdesk.workflows.exports import Fact, about
+from creditdesk.workflows.exports import Fact, about, judgement_mark
 from creditdesk.workflows.importing.intake import HISTORY
 from creditdesk.workflows.products import Product
 
@@ -131,6 +131,7 @@ def save_results(workspace: Workspace, batch: QueueBatch, path: Path) -> None:
         ("Incomplete, and left open", batch.incomplete),
         ("Under another's reference, and left open", batch.repeated),
         ("Model", product.policy.model),
+        *judgement_mark(product.model),
         ("Policy", product.policy_hash),
     ]
     with access.exporting(workspace, path, "Results of the queue") as temporary:

@@ -22,6 +22,7 @@ from creditdesk.store.log import Filter
 from creditdesk.store.verify import Verification
 from creditdesk.store.verify import verify as verify_chains
 from creditdesk.store.workspace import DamagedWorkspace, Transaction, Workspace
+from creditdesk.workflows import products
 from creditdesk.workflows.access import exporting
 from creditdesk.workflows.exports import SYNTHETIC, Fact
 from creditdesk.workflows.log import branch_names
@@ -134,6 +135,11 @@ class _Export:
             *self.seen.facts().items(),
             ("Filter", _in_words(self._wanted)),
             *self.seen.documents,
+            *(
+                ("Made by judgement", f"The scorecard {name[:12]}")
+                for title, name in self.seen.documents
+                if title == "Model" and products.model(self._workspace, name).by_judgement
+            ),
             ("Latest hash of the log", self._latest_hash),
             (sheets.DIGEST, self._digest.hexdigest()),
         ]

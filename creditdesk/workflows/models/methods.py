@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from creditdesk.engine.scoring.contract import Settings
+from creditdesk.engine.scoring.contract import Model, Settings
 from creditdesk.engine.scoring.registry import DEFAULT_METHOD, METHODS
 from creditdesk.engine.settings import settings_of
 from creditdesk.language import tr
@@ -35,6 +35,11 @@ _TITLES = {
 
 def title_of(method: str) -> str:
     return _TITLES.get(method, method.replace("-", " ").capitalize())
+
+
+def is_typed(model: Model) -> bool:
+    """Its table was given by the lender, who can edit it again."""
+    return model.method in ("own-scorecard", "bureau-score")
 
 
 def offered_methods() -> dict[str, str]:

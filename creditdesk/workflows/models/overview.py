@@ -10,6 +10,7 @@ from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.scorecard import Scorecard
+from creditdesk.engine.scoring.scorecard.own import OwnTable
 from creditdesk.language import tr
 
 _GRADES = (
@@ -74,7 +75,17 @@ class PointsLine:
 
 def answer_lines(model: Scorecard, name: str) -> list[PointsLine]:
     table = model.tables[model.inputs.names.index(name)]
-    return [PointsLine(row.label, False, row.points, row.loans, row.expected_bads) for row in table.rows()]
+    unlisted = table.unlisted if isinstance(table, OwnTable) else ()
+    return [
+        PointsLine(
+            tr("{answer} (not listed)", answer=row.label) if place in unlisted else row.label,
+            False,
+            row.points,
+            row.loans,
+            row.expected_bads,
+        )
+        for place, row in enumerate(table.rows())
+    ]
 
 
 def points_lines(model: Scorecard, policy: Policy) -> list[PointsLine]:

@@ -27,7 +27,7 @@ from creditdesk.reports.workbook import Sheet, about_sheet, write_workbook
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.access import exporting
-from creditdesk.workflows.exports import Fact, about
+from creditdesk.workflows.exports import Fact, about, judgement_mark
 from creditdesk.workflows.models.comparing import SKIPS_RUNNING, ModelComparison
 from creditdesk.workflows.models.model_review import review
 from creditdesk.workflows.policy.backtesting import Backtester, PolicyEffect
@@ -50,6 +50,7 @@ def export_policy(
     )
     facts: list[Fact] = [
         *_identity(policy),
+        *judgement_mark(products.model(workspace, policy.model or product.policy.model)),
         ("Status", status),
         ("Chain of lateness", policy.chain_in_use.name),
     ]
@@ -75,10 +76,12 @@ def export_policy(
 
 def export_model(workspace: Workspace, product: Product, path: Path, progress: Progress = unwatched) -> None:
     model, book = product.model, products.book(workspace, product.policy.model)
+    built_from = f"{model.training.rows:,} loans, of which {model.training.bads:,} went bad"
     facts: list[Fact] = [
         *_identity(product.policy),
         ("Method", model.method),
-        ("Built from", f"{model.training.rows:,} loans, of which {model.training.bads:,} went bad"),
+        *judgement_mark(model),
+        ("Built from", built_from if model.training.rows else "No past loans: it was given"),
         _period(book),
     ]
     if model.lifetimes:

@@ -11,11 +11,9 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import decide_checked
 from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.inputs import inputs_of
-from creditdesk.engine.decision.needs import RISK_CUTOFFS, SCORE_CUTOFFS, refuse_unmet_needs
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.decision.rules import Condition, Rule
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.fields.computed import needed_for, sources
 from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.scoring.bureau import BureauScore
 from creditdesk.engine.scoring.contract import Model, Scores
@@ -24,12 +22,11 @@ from creditdesk.engine.scoring.scorecard import Scorecard
 from creditdesk.engine.scoring.scorecard.own import OwnScorecard, OwnTable
 from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import as_batch
-from creditdesk.workflows.models.points_table.layout import OF_THE_LOAN
-from creditdesk.workflows.policy import safeguards, without_loans
+from creditdesk.workflows.policy import without_loans
 from creditdesk.workflows.policy.field_proposals import with_descriptions, with_wording
+from creditdesk.workflows.policy.model_change import NO_SCORE, carried_over
 from creditdesk.workflows.policy.rule_presets import PERSONAL, RulePreset
 
-_NO_SCORE = "No bureau score"
 _MOST_SCORES = 2000
 
 
@@ -60,7 +57,7 @@ class FreshStart:
         """It may still lack a cutoff, which `checked` asks for."""
         model, sketch = self.model, _sketched(self.model)
         if self.existing:
-            policy = self._carried_over(*self.existing)
+            policy = carried_over(*self.existing, model)
         else:
             policy = without_loans.proposed_policy(sketch, self.typical_amount, self.stated, self.preset)
         if isinstance(model, BureauScore):
@@ -117,62 +114,16 @@ class FreshStart:
         if self.existing and (policy.pricing or reads_score):
             yield tr("The draft's rates and rules by score were set for its former model. Check them.")
 
-    def _carried_over(self, policy: Policy, former: Model) -> Policy:
-        """With all that the new model can serve. A cutoff on another kind of score would mean something else."""
-        model, changes = self.model, dict[str, Any]()
-        if model.method != former.method:
-            changes |= dict.fromkeys(SCORE_CUTOFFS)
-        if isinstance(former, BureauScore):
-            changes["rules"] = [rule for rule in policy.rules if rule.name != _NO_SCORE]
-        if not model.knows_risk:
-            changes |= {**dict.fromkeys(RISK_CUTOFFS), "decision.valuation": Valuation.NONE}
-        elif not former.knows_risk:
-            changes["decision.valuation"] = Policy().decision.valuation
-        policy = _with_former_fields(policy.changed(changes), former, model)
-        if not model.has_score:
-            policy = policy.changed({"pricing": ()})
-            policy = policy if policy.rules else without_loans.with_rules(policy, self.preset)
-        if not former.knows_risk:
-            policy = safeguards.with_risk_referral(
-                safeguards.with_safeguards(policy, model, None), model, None
-            )
-        refuse_unmet_needs(model, policy)
-        return policy
-
 
 def score_range(model: Model) -> tuple[float, float] | None:
     return model.score_range if isinstance(model, Scorecard | BureauScore) else None
-
-
-def _with_former_fields(policy: Policy, former: Model, model: Model) -> Policy:
-    """What rules and affordability read of the former model's fields becomes the policy's own."""
-    was, now = former.inputs, {*model.inputs.names, *model.inputs.roles}
-    read = [item.name for item in policy.characteristics]
-    read += [name for name, _ in sources((*policy.other_formulas, *policy.formulas.values()))]
-    formulas = was.formulas | {
-        name: OF_THE_LOAN[role] for name, role in was.roles.items() if role in OF_THE_LOAN
-    }
-    needed = needed_for([name for name in read if name not in now], formulas)
-    kinds = {item.name: item for item in (*was.sources, *was.characteristics)}
-    for name in dict.fromkeys((*read, *needed, *dict(sources(needed.values())))):
-        said = policy.field(name)
-        if name in now or said.formula or name not in {*was.roles, *kinds, *formulas}:
-            continue
-        if name in formulas:
-            policy = policy.with_field(name, formula=formulas[name], range=None, required=False)
-        elif item := kinds.get(name):
-            choices = said.choices or item.categories
-            policy = policy.with_field(name, kind=item.kind, unit=said.unit or item.unit, choices=choices)
-        else:
-            policy = policy.with_field(name, label=policy.label(name))
-    return policy
 
 
 def _reading_the_bureau(policy: Policy, model: BureauScore) -> Policy:
     name, (lowest, highest) = model.inputs.names[0], model.score_range
     # A blank may only mean that nobody has looked yet.
     no_score = Rule(
-        name=_NO_SCORE,
+        name=NO_SCORE,
         action="refer",
         wording="We could not obtain a credit bureau score",
         conditions=(Condition(field=name, comparison="<", value=float(lowest)),),

@@ -20,6 +20,10 @@ class OwnTable(PointsTable):
     unlisted: tuple[NonNegativeInt, ...] = ()
     """The rows that the lender gave no points for. They take the table's lowest."""
 
+    @property
+    def information_value(self) -> float:
+        return 0  # with no loans to show one, the tables stay in the lender's order
+
     def arrays(self) -> tuple[Floats, Flags]:
         unlisted = np.zeros(len(self.points), dtype=bool)
         unlisted[list(self.unlisted)] = True
@@ -91,6 +95,6 @@ class OwnScorecard(Scorecard):
             )
         ]
         if self.settings.bad_rates:
-            rates = [(score, 100 * rate) for score, rate in self.settings.bad_rates]
-            details.append(Detail("Bad rates, as given", ["Score", "Bad rate (%)"], rates))
+            rates = [(f"{score:g}", f"{100 * rate:g}%") for score, rate in self.settings.bad_rates]
+            details.append(Detail("Bad rates, as given", ["Score", "Bad rate"], rates))
         return details

@@ -45,6 +45,7 @@ class Summary(QWidget):
         )
         self.simulation.hide()
         figures = row((self.value, 5), (self.risk, 4), (self.score, 3), (self.quote, 4))
+        self._by_judgement = model.by_judgement
         self._borrowed = borrowed_notice(policy)
         self.borrowed = label("", "caution", tip=self._borrowed)
         self.borrowed.hide()
@@ -85,7 +86,8 @@ class Summary(QWidget):
         self.risk.display(
             formats.percent(figures.default_probability), _break_even(advice.break_even_probability)
         )
-        self.score.display(formats.score(figures.score), _standing(headline.share_scoring_lower))
+        remark = tr("made by judgement") if self._by_judgement else _standing(headline.share_scoring_lower)
+        self.score.display(formats.score(figures.score), remark)
         resting_on_risk = [self.value, self.risk]
         if self._presentation.quotes == "limit":
             self._quote_limit(advice)

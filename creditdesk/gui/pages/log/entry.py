@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.entries import Figures, Logged
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.scoring.contract import Model
 from creditdesk.gui import formats
 from creditdesk.gui.documents.menu import PapersButton
 from creditdesk.gui.documents.pages import LOCAL
@@ -19,7 +20,7 @@ from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.reports.loan_words import further_terms, payment_label, rate_in_words, term_in_words
 from creditdesk.workflows import products
-from creditdesk.workflows.applications.form_fields import FormField, asked_of
+from creditdesk.workflows.applications.form_fields import asked_of
 from creditdesk.workflows.applications.presentation import presentation_of
 from creditdesk.workflows.log import log_reading
 
@@ -74,9 +75,9 @@ class EntryView(QWidget):
         self.papers.display(logged)
         workspace = self._session.workspace
         policy = log_reading.policy_of(workspace, logged)
-        asked = asked_of(products.model(workspace, entry.model_hash), policy)
+        model = products.model(workspace, entry.model_hash)
         version = products.version_of(workspace, self._session.product, entry.policy_hash)
-        self.facts.display(list(_facts(logged, policy, asked, version)))
+        self.facts.display(list(_facts(logged, policy, model, version)))
         self.facts.scrollToTop()
 
     def offer_papers(self, over: QWidget) -> None:
@@ -99,10 +100,8 @@ def _as_quoted(figures: Figures, currency: str | None) -> Iterator[Fact]:
         yield Fact(tr("Loan-to-value"), formats.percent(figures.loan_to_value))
 
 
-def _facts(
-    logged: Logged, policy: Policy, asked: dict[str, FormField], version: int | None
-) -> Iterator[Fact]:
-    entry, figures = logged.entry, logged.entry.figures
+def _facts(logged: Logged, policy: Policy, model: Model, version: int | None) -> Iterator[Fact]:
+    entry, figures, asked = logged.entry, logged.entry.figures, asked_of(model, policy)
 
     def money(value: float | None) -> str:
         return formats.money(value, policy.currency)
@@ -126,6 +125,8 @@ def _facts(
     yield from _as_quoted(figures, policy.currency)
     if figures.score is not None:
         yield Fact(tr("Score"), formats.score(figures.score))
+    if model.by_judgement:
+        yield Fact(tr("Scorecard"), tr("made by judgement"))
     if figures.default_probability is None:
         yield Fact(tr("Risk and value"), tr("none: the model gave no probability of default"))
     else:

@@ -14,12 +14,12 @@ from creditdesk.gui.pages.models.holdout import HoldoutView
 from creditdesk.gui.widgets.basics import Notice, Scrolling, button, card, column, holding, label, row
 from creditdesk.language import tr
 from creditdesk.workflows.applications.presentation import lacks_in_words
-from creditdesk.workflows.models.methods import title_of
+from creditdesk.workflows.models.methods import is_typed, title_of
 
 
 def why_untested(model: Model) -> str:
     """For a model with no book."""
-    if not model.knows_risk:
+    if not model.training.rows:
         return tr(
             "Testing and comparing need loans whose outcome is known. Once you have some, build a new model."
         )
@@ -30,20 +30,23 @@ def why_untested(model: Model) -> str:
 
 
 class Overview(QWidget):
-    def __init__(self, edit_bins: Callable[[], None]) -> None:
+    def __init__(self, edit_bins: Callable[[], None], edit_table: Callable[[], None]) -> None:
         super().__init__()
         self.title, self._about, self._notes = label("", "title"), label("", "muted"), label()
         self.inside, self.holdout, self._unchecked = ModelView(), HoldoutView(), Notice("info")
         self.edit_bins = button(
             tr("Edit bins…"), edit_bins, tip=tr("Split, merge or regroup the rows of this table.")
         )
+        self.edit_table = button(tr("Edit…"), edit_table, tip=tr("Change this table, for the draft."))
         self._results = card(
             label(tr("How well it works"), "title"), self._unchecked, (self.holdout, 100), None
         )
         notes = card(
             label(tr("Notes on this model"), "heading"), (Scrolling(holding(column(self._notes, None))), 1)
         )
-        inside = card(row((self.title, 1), self.edit_bins), self._about, (self.inside, 1000), None)
+        inside = card(
+            row((self.title, 1), self.edit_bins, self.edit_table), self._about, (self.inside, 1000), None
+        )
         self._halves = row((inside, 2), (column((self._results, 3), (notes, 1)), 3))
         self.setLayout(self._halves)
 
@@ -51,12 +54,15 @@ class Overview(QWidget):
         self, model: Model, book: LoanBook | None, policy: Policy, *, is_draft: bool, can_edit: bool
     ) -> None:
         is_scorecard, method = isinstance(model, Scorecard), title_of(model.method)
+        if model.by_judgement:
+            method = tr("{method}, made by judgement", method=method)
         self.title.setText(tr("{method} (draft, not yet deciding)", method=method) if is_draft else method)
         self._about.setText(_about(model))
         self._notes.setText("\n".join(f"• {warning}" for warning in model.warnings) or tr("None."))
         self.inside.display(model, policy)
         self.inside.setVisible(model.has_score)
-        self.edit_bins.setVisible(is_scorecard and can_edit and book is not None)
+        self.edit_bins.setVisible(is_scorecard and can_edit and book is not None and not is_typed(model))
+        self.edit_table.setVisible(is_typed(model) and can_edit)
         # Other methods' tables and drawings need the width, and their results have a tab of their own.
         self._results.setVisible(is_scorecard)
         self._halves.setStretch(0, 2 if is_scorecard else 11)

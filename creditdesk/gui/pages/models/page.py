@@ -70,7 +70,10 @@ class ModelsPage(Page):
         self.which = Choice(
             tr("Model shown"), [(tr("Active model"), False), (tr("Draft model"), True)]
         ).fitted()
-        self.overview, self.assessment = Overview(lambda: edit_bins(self, session)), AssessmentView()
+        self.overview, self.assessment = (
+            Overview(lambda: edit_bins(self, session), lambda: session.edit_wanted.emit(self._model)),
+            AssessmentView(),
+        )
         self.holdout = self.overview.holdout
         self.compare, self.characteristics = CompareView(session), CharacteristicsView()
         self._assessed, self._compared, self._ranked = (
@@ -89,7 +92,7 @@ class ModelsPage(Page):
         )
         tools = row(
             self.which,
-            button(tr("Build a new model…"), session.set_up_wanted.emit, primary=True),
+            button(tr("Build a new model…"), lambda: session.set_up_wanted.emit(True), primary=True),
             menu_button(
                 tr("Import"), {tr("Model file…"): self._import, tr("Scores to assess…"): self.assess_file}
             ),

@@ -9,7 +9,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui.pages.policy.example import example_in_words
 from creditdesk.gui.tasks import Runner
-from creditdesk.gui.widgets.basics import Choice, Notice, label, line, row
+from creditdesk.gui.widgets.basics import Choice, Notice, button, label, line, row
 from creditdesk.gui.widgets.dialogs import FormDialog
 from creditdesk.gui.wizard.preview import PreviewView
 from creditdesk.language import tr
@@ -22,7 +22,13 @@ _Tried = tuple[ExampleLoan, Preview]
 
 
 class NewProductDialog(FormDialog):
-    def __init__(self, parent: QWidget, fields: ProductFields, add: Callable[[Policy, str], None]) -> None:
+    def __init__(
+        self,
+        parent: QWidget,
+        fields: ProductFields,
+        add: Callable[[Policy, str], None],
+        set_up: Callable[[], None],
+    ) -> None:
         self._fields, self._add = fields, add
         self._policy: Policy | None = None
         presets = (preset for preset in PRESETS if fields.model.knows_risk or not preset.is_line)
@@ -36,12 +42,22 @@ class NewProductDialog(FormDialog):
             label(tr("Name"), wrap=False),
             (self.name, 1),
         )
-        parts = (choices, self._description, self.example, (self.preview, 20))
+        self._set_up = set_up
+        self.afresh = button(
+            tr("With another model…"),
+            self._start_afresh,
+            tip=tr("From past loans, a scorecard, a bureau score or rules."),
+        )
+        parts = (choices, row((self._description, 1), self.afresh), self.example, (self.preview, 20))
         super().__init__(parent, tr("Add a product"), tr("Add it"), self._keep, *parts)
         self.resize(760, 600)
         self._runner = Runner(self)
         self.preset.on_change(self._try)
         self._try()
+
+    def _start_afresh(self) -> None:
+        self.reject()
+        self._set_up()
 
     def _try(self) -> None:
         fields, preset = self._fields, self.preset.value

@@ -184,7 +184,7 @@ class PolicyPage(Page):
             )  # which the history says it came from
             added.append(products.add_product(session.workspace, started, name))
 
-        NewProductDialog(self, session.draft_fields(), add).run()
+        NewProductDialog(self, session.draft_fields(), add, lambda: session.set_up_wanted.emit(False)).run()
         session.product_wanted.emit(added[0].id)
 
     def _activate(self) -> None:

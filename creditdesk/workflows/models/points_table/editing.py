@@ -6,7 +6,6 @@ from typing import Self
 from creditdesk.engine.scoring.bureau import BureauScore
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.scorecard import Scorecard
-from creditdesk.engine.scoring.scorecard.own import OwnScorecard
 from creditdesk.files.tables.options import DecimalMark
 from creditdesk.language import tr
 from creditdesk.workflows.models.points_table.layout import (
@@ -23,10 +22,6 @@ from creditdesk.workflows.models.points_table.reading import revised
 from creditdesk.workflows.models.points_table.rows import BUREAU_SCORE, typed_in
 
 Texts = tuple[tuple[str, ...], ...]
-
-
-def is_typed(model: Model) -> bool:
-    return isinstance(model, OwnScorecard | BureauScore)
 
 
 @dataclass(frozen=True)
@@ -71,6 +66,7 @@ class TypedScorecard:
         places = [
             *(tr("row {row}", row=row + 1) for row in range(len(self.points))),
             *(tr("bad rate {row}", row=row + 1) for row in range(len(self.bad_rates))),
+            "",
         ]
         return revised(typed_in(lines, decimal, places=places), self.origin)
 

@@ -121,12 +121,12 @@ class FormValues:
         return Answer(asked.what, _of_a_person(person)[asked.what])
 
 
-def _of_a_person(person: Person) -> dict[str, date | str]:
+def _of_a_person(person: Person) -> dict[str, date | str | None]:
     customer = person.customer
     return {
         "name": customer.name,
         "customer_number": customer.number,
-        "born": day_or_text(customer.born or ""),
+        "born": day_or_text(customer.born) if customer.born else None,
         "address": customer.address,
         "contact": customer.contact,
     }

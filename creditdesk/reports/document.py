@@ -81,11 +81,12 @@ def figures(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def grid(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """Each row has its name on the left."""
+    width = 42 if len(titles) > 2 else 62
 
     def line(tag: str, cells: Sequence[str], shade: str) -> str:
         name, *others = map(_escaped, cells)
         inner = "".join(f"<{tag} align='right'>{cell}</{tag}>" for cell in others)
-        return f"<tr bgcolor='{shade}'><{tag} width='{42 if others[1:] else 62}%' class='quiet'>{name}</{tag}>{inner}</tr>"
+        return f"<tr bgcolor='{shade}'><{tag} width='{width}%' class='quiet'>{name}</{tag}>{inner}</tr>"
 
     body = "".join(line("td", row, "#F4F6F9" if number % 2 else "#FFFFFF") for number, row in enumerate(rows))
     return (

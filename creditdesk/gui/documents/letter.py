@@ -65,9 +65,8 @@ class LetterDialog(PrintPreview):
 
     def ask(self) -> bool:
         """A kind of letter adds its choices last, but Tab must reach them before the buttons."""
-        added = [
-            each for each in self._side.findChildren(QWidget) if each.focusPolicy() & Qt.FocusPolicy.TabFocus
-        ]
+        inside = (each for each in self._side.findChildren(QWidget) if each.window() is self)
+        added = [each for each in inside if each.focusPolicy() & Qt.FocusPolicy.TabFocus]
         for before, after in pairwise([*added, self.edit]):
             self.setTabOrder(before, after)
         lacks_address = self.name.text() and not self.address.toPlainText()

@@ -10,7 +10,7 @@ from creditdesk.reports.notice_template import PLACEHOLDERS, NoticeTemplate
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.applications import paperwork
 
-_LINES = {"lender": 1, "address": 2, "agency": 2, "statement": 2, "acceptance": 1}
+_LINES = {"lender": 1, "address": 2, "agency": 2, "statement": 2, "approval": 3, "acceptance": 1}
 
 
 class TemplateDialog(Dialog):
@@ -26,7 +26,7 @@ class TemplateDialog(Dialog):
             field.setPlaceholderText(part.explanation)
             field.setToolTip(tooltip(part.explanation))
             field.setAccessibleName(part.title)
-            field.setFixedHeight(field.fontMetrics().lineSpacing() * _LINES.get(key, 3) + 22)
+            field.setFixedHeight(field.fontMetrics().lineSpacing() * _LINES.get(key, 4) + 22)
             field.textChanged.connect(self._check)
             form.addRow(label(part.title, wrap=False), field)
         known = ", ".join(f"{{{name}}}" for name in PLACEHOLDERS)

@@ -1,6 +1,6 @@
 """Finding a person among the past loans kept with the models, and taking them out.
 
-A book holds no names. A row is known by the customer's number, if the file had one, or else by its values.
+A book holds no names. A row is known by its entry in the log, the customer's number, or else its values.
 """
 
 from collections.abc import Collection, Iterator, Sequence
@@ -13,7 +13,7 @@ import sqlalchemy as sa
 
 from creditdesk.engine.arrays import Column, Flags
 from creditdesk.engine.decision.entries import Application, Value
-from creditdesk.engine.decision.loan_book import LoanBook
+from creditdesk.engine.decision.loan_book import LOG_ENTRY, LoanBook
 from creditdesk.engine.text import match_key
 from creditdesk.store import catalogue
 from creditdesk.store.tables import books
@@ -40,8 +40,11 @@ def of_person(
     customer_column: str | None,
     numbers: Collection[str],
     applications: Sequence[Application],
+    entries: Collection[str] = (),
 ) -> set[PastLoan]:
     theirs = np.zeros(len(book), dtype=bool)
+    if LOG_ENTRY in book.others:
+        theirs |= pd.Series(book.others[LOG_ENTRY]).isin(entries).to_numpy()
     if customer_column and customer_column in book.others:
         for number in filter(None, numbers):
             theirs |= _equal(book.others[customer_column], number)

@@ -66,24 +66,38 @@ def against_first(
     return standings
 
 
+def weighted_mean(values: Floats, weights: Floats) -> tuple[float, float]:
+    """With its standard error."""
+    share = weights / weights.sum()
+    mean = float(share @ values)
+    return mean, float(np.linalg.norm(share * (values - mean)))
+
+
 def paired_mean_test(difference: Floats, weights: Floats) -> tuple[float, float]:
     """The mean difference and its two-sided p-value."""
-    share = weights / weights.sum()
-    mean = float(share @ difference)
-    error = float(np.linalg.norm(share * (difference - mean)))
-    return mean, two_sided_p(mean / error) if error else float(mean == 0)
+    return _tested(*weighted_mean(difference, weights))
+
+
+def paired_bad_rate_gap(
+    a: Floats, b: Floats, bad: Flags, weights: Floats, accept_rate: float
+) -> tuple[float, float]:
+    """A's bad rate among accepts less b's, and its standard error. Only the loans that they swap tell them apart."""
+    swapped = accepted_shares(a, accept_rate, weights) - accepted_shares(b, accept_rate, weights)
+    if np.allclose(swapped, 0):
+        return 0.0, 0.0
+    # As many are swapped in as out, so centring leaves the difference and removes variance that is not there.
+    centred = bad - np.average(bad, weights=weights * np.abs(swapped))
+    return weighted_mean(swapped * centred / accept_rate, weights)
 
 
 def paired_bad_rate_test(
     a: Floats, b: Floats, bad: Flags, weights: Floats, accept_rate: float
 ) -> tuple[float, float]:
-    """A's bad rate among accepts less b's, and its p-value. Only the loans that they swap tell them apart."""
-    swapped = accepted_shares(a, accept_rate, weights) - accepted_shares(b, accept_rate, weights)
-    if np.allclose(swapped, 0):
-        return 0.0, 1.0
-    # As many are swapped in as out, so centring leaves the difference and removes variance that is not there.
-    centred = bad - np.average(bad, weights=weights * np.abs(swapped))
-    return paired_mean_test(swapped * centred / accept_rate, weights)
+    return _tested(*paired_bad_rate_gap(a, b, bad, weights, accept_rate))
+
+
+def _tested(gap: float, error: float) -> tuple[float, float]:
+    return gap, two_sided_p(gap / error) if error else float(gap == 0)
 
 
 def criss_cross_test(rewards: Floats) -> FTest:

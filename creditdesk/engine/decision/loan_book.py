@@ -21,6 +21,9 @@ from creditdesk.engine.scoring.contract import PastLoans, population_weights
 from creditdesk.engine.scoring.rejects import Rejects
 from creditdesk.language import tr
 
+FROM_THE_LOG, LOG_ENTRY = "the decision log", "log.entry"
+"""The source of a book that came from no file, and the key of its entries' hashes, by which erasure finds a row."""
+
 
 @dataclass(frozen=True)
 class LoanBook:

@@ -11,6 +11,8 @@ from creditdesk.engine.arrays import Flags, Floats, Ints
 
 USUAL_WRITE_OFF_LAG = 4
 """Months from the first missed instalment to the write-off, where the file does not show it."""
+LONGEST_SILENCE, USUAL_ARREARS = 6, 2
+"""Months without a payment: beyond which a running loan counts as bad, and of a late loan that does not say."""
 
 
 @dataclass(frozen=True)

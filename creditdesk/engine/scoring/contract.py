@@ -212,6 +212,25 @@ class Training(Record):
         return float(np.interp(score, self.score_edges, np.cumsum([0, *self.score_shares])))
 
 
+class Recalibration(Record):
+    """The loans that a model's risks were set on, after its points were made."""
+
+    loans: int
+    bads: int
+    scores: tuple[float, float]
+    """The lowest and the highest. Beyond them the risk is extrapolated."""
+
+    def in_words(self) -> str:
+        return tr(
+            "Its risks were recalibrated on {loans:,} loans, of which {bads:,} had gone bad. They scored "
+            "{lowest:.0f} to {highest:.0f}; beyond that the risk is extrapolated.",
+            loans=self.loans,
+            bads=self.bads,
+            lowest=self.scores[0],
+            highest=self.scores[1],
+        )
+
+
 @dataclass(frozen=True)
 class Detail:
     """A small table. A cell is text, a number or None."""
@@ -238,6 +257,7 @@ class Model(Document):
     """Each names the column, the cause and the next step."""
     lifetimes: Lifetimes | None = None
     """If its book had running loans."""
+    recalibration: Recalibration | None = None
 
     @field_validator("format", mode="before")
     @classmethod
@@ -266,6 +286,11 @@ class Model(Document):
     def knows_risk(self) -> bool:
         """If not, nothing is valued, and cutoffs on the score, rules and affordability decide."""
         return True
+
+    @property
+    def has_own_points(self) -> bool:
+        """They were not fitted to its past loans, so no test builds them again."""
+        return self.recalibration is not None or not self.training.rows
 
     def risk_at(self, score: Floats) -> Floats:
         """The probability of default at these scores."""

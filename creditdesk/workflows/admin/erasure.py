@@ -116,7 +116,7 @@ def plan_person(workspace: Workspace, words: str, chosen: Collection[Who]) -> Er
     def select(db: Transaction) -> Held:
         held = erasure.of_person(db, [held for who, held in _search(db, words).items() if who in chosen])
         references = {who.reference for who in erasure.named(db, held)}
-        loans = _past_loans(db, references, erasure.applications_in(db, held))
+        loans = _past_loans(db, references, erasure.applications_in(db, held), held.entries)
         return replace(held, past_loans=held.past_loans | loans)
 
     plan = _plan(workspace, select, None)
@@ -132,11 +132,13 @@ def _search(db: Transaction, words: str) -> dict[Who, Held]:
     return found
 
 
-def _past_loans(db: Transaction, numbers: Collection[str], applications: list[Application]) -> set[PastLoan]:
+def _past_loans(
+    db: Transaction, numbers: Collection[str], applications: list[Application], entries: Collection[str] = ()
+) -> set[PastLoan]:
     found: set[PastLoan] = set()
     for model_hash, book in past_loans.all_books(db):
         column = products.stored_model(db, model_hash).inputs.column_with(Role.CUSTOMER)
-        found |= past_loans.of_person(model_hash, book, column, numbers, applications)
+        found |= past_loans.of_person(model_hash, book, column, numbers, applications, entries)
     return found
 
 

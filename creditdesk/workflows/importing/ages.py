@@ -8,7 +8,7 @@ import numpy as np
 from creditdesk.engine.arrays import Flags, Floats, Ints
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.errors import CreditDeskError, Problem
-from creditdesk.engine.lifetimes.lives import USUAL_WRITE_OFF_LAG, Lives
+from creditdesk.engine.lifetimes.lives import LONGEST_SILENCE, USUAL_ARREARS, USUAL_WRITE_OFF_LAG, Lives
 from creditdesk.engine.loans import terms
 from creditdesk.engine.loans.contract import PLAIN, Contract, Frequency
 from creditdesk.engine.loans.payments import DAYS_A_MONTH
@@ -20,7 +20,7 @@ from creditdesk.workflows.importing.cash import CashColumns, problems_at
 from creditdesk.workflows.importing.endings import Endings, days_of
 
 _EPOCH, _EARLIEST = date(1970, 1, 1), date(1950, 1, 1)
-_LONGEST_LAG, _MISSED_IF_LATE, _USUAL_ARREARS = 6, 3, 2
+_MISSED_IF_LATE = 3
 _FEWEST_TO_BE_STALE = 10
 _A_MONTH: dict[Frequency, float] = {"monthly": 1, "two-weekly": 26 / 12, "weekly": 52 / 12}
 
@@ -121,7 +121,7 @@ class _Reader:
                 column=source,
             )
         )
-        age = np.where(endings.running, paid + np.where(endings.late, _USUAL_ARREARS, 0), np.nan)
+        age = np.where(endings.running, paid + np.where(endings.late, USUAL_ARREARS, 0), np.nan)
         lives = Lives(self._terms(term, paid), endings.bad, endings.running, endings.late, paid, age)
         return Ages(lives, self._problems, self._notes, paid_to, age + paid_to - paid)
 
@@ -145,7 +145,7 @@ class _Reader:
         to_last, to_end = (np.round((days - start) / DAYS_A_MONTH) for days in (last, end))
         missed = np.where(endings.running, age - to_last - np.fmax(np.ceil(period) - 1, 0), np.nan)
         self._refuse_a_stale_book(missed, day)
-        abandoned = missed > _LONGEST_LAG
+        abandoned = missed > LONGEST_SILENCE
         bad, running = endings.bad | abandoned, endings.running & ~abandoned
         late = running & (endings.late | (missed >= _MISSED_IF_LATE))
         if count := int(abandoned.sum()):
@@ -154,7 +154,7 @@ class _Reader:
                     "{count:,} running loan has paid nothing for over {months} months, and counts as bad.",
                     "{count:,} running loans have paid nothing for over {months} months, and count as bad.",
                     count,
-                    months=_LONGEST_LAG,
+                    months=LONGEST_SILENCE,
                 )
             )
         lag = _write_off_lag((age - to_last)[endings.bad], (to_end - to_last)[endings.bad], missed[late])
@@ -165,7 +165,7 @@ class _Reader:
         paid = np.select(
             [running, bad],
             [
-                _first_known(to_last, np.where(late, age - _USUAL_ARREARS, age)),
+                _first_known(to_last, np.where(late, age - USUAL_ARREARS, age)),
                 _first_known(
                     np.where(to_end < to_last, to_end, to_last), otherwise_paid, to_end - lag - 1, never_paid
                 ),
@@ -271,7 +271,7 @@ def _write_off_lag(silent: Floats, until_written_off: Floats, missed: Floats) ->
     for months, share, first_month in ((silent, 0.01, 1), (until_written_off, 0.9, 1), (missed, 0.95, 0)):
         if len(known := months[months >= 0]):
             signs.append(np.quantile(known, share, method="lower") - first_month)
-    return int(np.clip(max(signs), 0, _LONGEST_LAG)) if signs else USUAL_WRITE_OFF_LAG
+    return int(np.clip(max(signs), 0, LONGEST_SILENCE)) if signs else USUAL_WRITE_OFF_LAG
 
 
 def _months_by_cash(given: Applications, cash: Cash, good: Flags, contract: Contract) -> Floats:

@@ -31,6 +31,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring import registry
 from creditdesk.engine.scoring.contract import Model, PastLoans, Settings
+from creditdesk.engine.scoring.recalibration import held_out_risks
 from creditdesk.engine.scoring.scale import Scale
 from creditdesk.engine.scoring.scorecard import ScorecardSettings
 from creditdesk.engine.settings import Share, setting
@@ -127,26 +128,27 @@ class ModelComparison:
 
 def scored_book(book: LoanBook, model: Model, policy: Policy) -> Scored:
     """A model's own past loans, as the assessment needs them."""
-    return _tried(book, model, policy)[0]
+    return _tried(book, model, policy, held_out(book, model))[0]
 
 
-def held_out(book: LoanBook, model: Model, rows: str = "") -> Scored:
-    """A book's scores and risks. `rows` describes them, if they are not the model's own past loans."""
-    if not rows:
-        rows = tr(
-            "Measured on all {count:,} past loans, each scored by a model built without it ({folds} folds).",
-            count=len(book),
-            folds=FOLDS,
-        )
-        rows += f" {RUNNING_LOANS_COUNT}" if book.lives else ""
+def held_out(book: LoanBook, model: Model) -> Scored:
+    """A model's past loans, with scores and risks that owe nothing to each loan's own outcome."""
+    if model.recalibration:
+        how = tr("each given its risk by a recalibration made without it ({folds} folds)", folds=FOLDS)
+        risk = held_out_risks(model, book.score, book.past_loans(model.inputs))
+    else:
+        how = tr("each scored by a model built without it ({folds} folds)", folds=FOLDS)
+        risk = model.risk_at(book.score)
+    if model.has_own_points and not model.recalibration:
+        how = tr("which the model was not fitted to")
+    rows = tr("Measured on all {total:,} past loans, {how_scored}.", total=len(book), how_scored=how)
+    return with_risks(book, model, f"{rows} {RUNNING_LOANS_COUNT}" if book.lives else rows, risk)
+
+
+def with_risks(book: LoanBook, model: Model, rows: str, risk: Floats) -> Scored:
     true_rate = model.settings.true_default_rate
-    return Scored(
-        score=book.score,
-        bad=book.bad,
-        rows=rows,
-        weights=np.maximum(book.weights(true_rate), _LEAST_WEIGHT) if true_rate or book.lives else None,
-        risk=model.risk_at(book.score) if model.knows_risk else None,
-    )
+    weights = np.maximum(book.weights(true_rate), _LEAST_WEIGHT) if true_rate or book.lives else None
+    return Scored(book.score, book.bad, rows, weights, risk if model.knows_risk else None)
 
 
 def compare(
@@ -176,9 +178,9 @@ def compare(
             refusals[name] = tr("Its arithmetic failed on these loans ({error}).", error=type(error).__name__)
             continue
         score = resampled.score
-        scored, outcome, why = _tried(
-            replace(tested, score=score), resampled.model, policy, planned.description
-        )
+        own_book, model = replace(tested, score=score), resampled.model
+        scored = with_risks(own_book, model, planned.description, model.risk_at(score))
+        scored, outcome, why = _tried(own_book, model, policy, scored)
         bad_rate = BadRate(*bad_rate_among_accepts(score, tested.bad, contest.accept_rate, scored.weights))
         auc = Auc(*auc_interval(score, tested.bad, scored.weights))
         skips = loans.lives is not None and not registry.method_named(name).learns_from_running_loans
@@ -244,10 +246,10 @@ def resampled_by(
 
 
 def _tried(
-    book: LoanBook, model: Model, policy: Policy, rows: str = ""
+    book: LoanBook, model: Model, policy: Policy, scored: Scored
 ) -> tuple[Scored, Earnings | None, str]:
     """The scores with what the policy makes of them, or else why it cannot be tried."""
-    scored = replace(held_out(book, model, rows), currency=policy.currency)
+    scored = replace(scored, currency=policy.currency)
     backtest = Backtest(book, model, policy)
     try:
         ledger = backtest.ledger

@@ -48,6 +48,8 @@ class Sample:
     cash: Cash
     problems: tuple[Problem, ...]
     warnings: tuple[str, ...] = field(default=())
+    unscored: Columns = field(default_factory=dict)
+    """Anything else for the book to keep."""
 
     def book(self, held_out_score: Floats) -> LoanBook:
         roles = self.loans.schema.roles
@@ -63,7 +65,7 @@ class Sample:
             self.loans.bad,
             self.cash,
             held_out_score,
-            others,
+            {**others, **self.unscored},
             rejects,
             self.loans.lives,
         )
@@ -122,7 +124,7 @@ def read_sample(table: Table, mapping: ColumnMapping) -> Sample:
 
     rows = known & intake.usable
     applications = intake.applications.take(rows)
-    schema = schema.model_copy(update=_loans_made(applications))
+    schema = schema.model_copy(update=loans_made(applications))
     dates = read_dates(table, schema)
     others = {**read_texts(table, schema), **dates}
     columns = {**applications.as_given(schema), **{name: values[rows] for name, values in others.items()}}
@@ -252,7 +254,7 @@ def read_dates(table: Table, schema: Schema) -> dict[str, Column]:
     return days
 
 
-def _loans_made(applications: Applications) -> dict[str, Any]:
+def loans_made(applications: Applications) -> dict[str, Any]:
     """What the schema keeps of the past amounts, terms and rates."""
     given = (applications.amount, applications.term, applications.rate)
     amounts, terms, rates = (values[~np.isnan(values)] for values in given)

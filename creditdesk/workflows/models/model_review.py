@@ -16,7 +16,7 @@ from creditdesk.engine.scoring.contract import Model
 from creditdesk.language import tr
 from creditdesk.reports.model_findings import ModelReview
 from creditdesk.workflows.models import out_of_time
-from creditdesk.workflows.models.comparing import held_out
+from creditdesk.workflows.models.comparing import held_out, with_risks
 from creditdesk.workflows.models.methods import title_of
 
 _LEAST_SHOWN = 0.25
@@ -44,7 +44,9 @@ def review(
     except CreditDeskError as advice:
         return replace(found, why_not_later=str(advice))
     is_too_young = later.book.bad.sum() < _LEAST_SHOWN * later.book.chance_bad.sum()
-    return replace(found, later=Validation(held_out(later.book, model, later.description), is_too_young))
+    return replace(
+        found, later=Validation(with_risks(later.book, model, later.description, later.risk), is_too_young)
+    )
 
 
 def _segmenting(book: LoanBook, model: Model, policy: Policy, days: Floats) -> Columns:

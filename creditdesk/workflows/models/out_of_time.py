@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from creditdesk.engine.arrays import Floats
 from creditdesk.engine.assessment.ranking import auc_interval
 from creditdesk.engine.assessment.splits import Scheme, can_rewind, design
 from creditdesk.engine.chances import Z95
@@ -10,6 +11,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.scoring.recalibration import risks_learned_from
 from creditdesk.engine.text import words
 from creditdesk.language import tr
 from creditdesk.workflows.models.comparing import Contest, resampled_by, without_hindsight
@@ -25,6 +27,7 @@ class LaterLoans:
     description: str
     auc: float
     auc_margin: float
+    risk: Floats
 
 
 def is_dated(book: LoanBook, model: Model) -> bool:
@@ -35,11 +38,20 @@ def try_out(book: LoanBook, model: Model, progress: Progress = unwatched) -> Lat
     """Raises advice where no date divides the loans so that both parts can be judged."""
     loans = book.past_loans(model.inputs)
     planned = design(loans, on_later_loans(book, model, Contest()))
-    score = resampled_by(loans, model.method, without_hindsight(model.settings), planned, progress).score
-    later = replace(book.take(planned.rows), score=score)
-    auc, error = auc_interval(score, later.bad, later.weights())
+    later, description = book.take(planned.rows), planned.description
+    if not model.has_own_points:
+        settings = without_hindsight(model.settings)
+        later = replace(later, score=resampled_by(loans, model.method, settings, planned, progress).score)
+    else:
+        description = tr("Measured on the latest {count:,} of the past loans.", count=len(later))
+    risk = model.risk_at(later.score)
+    if model.recalibration:
+        split = planned.splits[0]
+        risk = risks_learned_from(model, book.score[split.built_on], split.known(loans), later.score)
+        description += " " + tr("Their risks come from a recalibration on the earlier ones alone.")
+    auc, error = auc_interval(later.score, later.bad, later.weights())
     return LaterLoans(
-        later, tr("Out of time. {description}", description=planned.description), auc, Z95 * error
+        later, tr("Out of time. {description}", description=description), auc, Z95 * error, risk
     )
 
 

@@ -32,6 +32,7 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
         facts = {
             **vars(entry.figures),
             **vars(outcome),
+            "hash": logged.hash,
             "day": day,
             "month": day.isoformat()[:7],
             "age": (today - day).days / DAYS_A_MONTH,
@@ -132,4 +133,6 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
         risk,
         late,
         reported,
+        cash,
+        column("hash", object),
     )

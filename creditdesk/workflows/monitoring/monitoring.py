@@ -23,6 +23,7 @@ from creditdesk.workflows.exports import SYNTHETIC, Fact, require_workbook
 from creditdesk.workflows.log.log_reading import require_period
 from creditdesk.workflows.monitoring import provision
 from creditdesk.workflows.monitoring.cases import read_cases
+from creditdesk.workflows.monitoring.known_loans import Readiness, readiness
 from creditdesk.workflows.monitoring.read import Read
 from creditdesk.workflows.monitoring.reading import Reading
 from creditdesk.workflows.samples.sample import is_sample
@@ -40,6 +41,8 @@ class Monitored:
     running: RunningBook
     provision: Provision
     """Of all the running loans, whenever they were made, unless their currencies differ."""
+    learning: Readiness | None = None
+    """For one instalment product, whatever the period."""
 
 
 def monitor(
@@ -98,8 +101,20 @@ def monitor(
     }
     running = provision.of_workspace(whole, covered, active)
     currency = min(currencies or _currencies(whole, covered), default=None)
+    chosen = products.chosen_product(workspace, reading.product) if reading.product else None
+    learning = (
+        readiness(whole, chosen.policy.name, chosen.model) if chosen and not chosen.policy.line else None
+    )
     return Monitored(
-        workspace, found, currency, reading.latest_hash, about, first_day, running, running.provision()
+        workspace,
+        found,
+        currency,
+        reading.latest_hash,
+        about,
+        first_day,
+        running,
+        running.provision(),
+        learning,
     )
 
 

@@ -9,6 +9,7 @@ from creditdesk.engine.arrays import Column, Flags, Floats, Ints, Texts
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.lifetimes.lives import USUAL_WRITE_OFF_LAG
+from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.monitoring.cases import Cases, rows_by
 from creditdesk.engine.monitoring.maturity import judged_loans
@@ -36,6 +37,9 @@ class Read:
     """As decided, less the policy's stress."""
     late: Flags
     reported: Reported
+    cash: Cash
+    hashes: Texts
+    """Of the entries."""
 
     def loans(self, rows: Ints) -> Loans:
         """Of one policy."""

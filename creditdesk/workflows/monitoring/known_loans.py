@@ -1,0 +1,152 @@
+"""The loans of the log that a model could learn from, and whether they are enough."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from creditdesk.engine.arrays import Flags, Floats, Ints
+from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.dates import day_of
+from creditdesk.engine.lifetimes.hazards import fit_hazards
+from creditdesk.engine.lifetimes.lives import LONGEST_SILENCE, USUAL_ARREARS, USUAL_WRITE_OFF_LAG, Lives
+from creditdesk.engine.lifetimes.outlook import Outlook
+from creditdesk.engine.monitoring.cases import rows_by
+from creditdesk.engine.monitoring.maturity import MONTHS_OF_GRACE
+from creditdesk.engine.monitoring.reported import MISSED_IF_DEFAULTED, whole_months
+from creditdesk.engine.scoring.contract import Model
+from creditdesk.language import tr, trn
+from creditdesk.workflows.monitoring.read import Read
+
+ENOUGH = 50
+"""Bad loans, and as many others."""
+_MOST_MISSING = 0.1
+
+
+@dataclass(frozen=True)
+class KnownLoans:
+    rows: Ints
+    """Of the cases that were read."""
+    lives: Lives
+    left_out: tuple[str, ...]
+
+    def shortfall(self, among: Flags | None = None) -> str:
+        """Why these loans, or some of them, are not yet enough. Empty if they are."""
+        lives = self.lives if among is None else self.lives.take(among)
+        counts = {"loans": len(lives), "bads": int(lives.bad.sum()), "enough": ENOUGH}
+        if counts["bads"] < ENOUGH:
+            return tr(
+                "{bads:,} of {loans:,} loans with an outcome have gone bad, and it takes {enough}.", **counts
+            )
+        if len(lives) - counts["bads"] < ENOUGH:
+            return tr(
+                "{bads:,} of {loans:,} loans with an outcome have gone bad, and it takes {enough} that have not. "
+                "Import the repaid and running loans too.",
+                **counts,
+            )
+        try:
+            if lives.running.any():
+                Outlook(lives, fit_hazards(lives)).refuse_if_too_young()
+        except CreditDeskError as too_young:
+            return str(too_young)
+        return ""
+
+
+def known_loans(read: Read, product: str) -> KnownLoans:
+    """Instalment loans that were made, are not erased, and have been reported on.
+
+    Those that are missing are seldom like the rest, so a month that misses many is left out whole.
+    """
+    cases = read.cases
+    approvals = cases.approved & read.has_instalments & (cases.product == product)
+    made = approvals & cases.approved
+    until, assumed = np.full(len(cases), np.nan), np.zeros(len(cases), dtype=bool)
+    until[made], assumed[made] = read.reported[made].followed_to()
+    known = made & ~np.isnan(until) & ~assumed
+    missing = assumed | (made & cases.erased)
+    if known.any() and not (known & ~cases.ended).any():
+        # Only endings were imported, and the first to end are the defaults and the early repayments.
+        is_young = whole_months(np.nanmax(until) - read.reported.start) < read.months + MONTHS_OF_GRACE
+        missing |= approvals & ~known & is_young & (read.reported.start <= np.nanmax(until))
+    patchy = np.zeros(len(cases), dtype=bool)
+    for rows in rows_by(cases.month).values():
+        patchy[rows] = missing[rows].sum() > _MOST_MISSING * (missing | known)[rows].sum()
+    kept = known & ~cases.erased
+    rows = np.flatnonzero(kept & ~patchy)
+    left_out = _left_out(
+        int((made & ~known).sum()), int((known & cases.erased).sum()), int((kept & patchy).sum())
+    )
+    return KnownLoans(rows, _lives(read, rows, until[rows]), left_out)
+
+
+def _left_out(unreported: int, erased: int, in_patchy_months: int) -> tuple[str, ...]:
+    said = (
+        unreported
+        and trn(
+            "{count:,} loan has no outcome, or none that is up to date. It is left out, not taken as good.",
+            "{count:,} loans have no outcome, or none that is up to date. They are left out, not taken as good.",
+            unreported,
+        ),
+        erased and trn("{count:,} erased loan is left out.", "{count:,} erased loans are left out.", erased),
+        in_patchy_months
+        and tr(
+            "Left out too: {count:,} from months in which over {share:.0%} of the loans are unreported or erased, "
+            "as the rest would mislead. Import a file that lists every loan, running ones included.",
+            count=in_patchy_months,
+            share=_MOST_MISSING,
+        ),
+    )
+    return tuple(each for each in said if each)
+
+
+def _lives(read: Read, rows: Ints, until: Floats) -> Lives:
+    reported = read.reported[rows]
+    age, lag = whole_months(until - reported.start).clip(0), reported.write_off_lag(USUAL_WRITE_OFF_LAG)
+    bad = reported.bad | (reported.behind > LONGEST_SILENCE)
+    running = ~reported.ended & ~bad
+    late = running & (read.late[rows] | (reported.behind >= MISSED_IF_DEFAULTED))
+    has_last_payments = 2 * (~np.isnan(read.last_paid_on[rows])).sum() > len(rows)
+    stated = np.where(running | bad | np.isnan(reported.ended_after), reported.paid, reported.ended_after)
+    if_bad = np.where(np.isnan(reported.ended_after) & has_last_payments, 0, reported.ended_after - lag - 1)
+    otherwise = np.select([running, bad], [age - USUAL_ARREARS * late, if_bad], np.nan)
+    paid = np.where(np.isnan(stated), otherwise, stated).clip(0, age)
+    as_of = day_of(until.max()) if len(rows) else None
+    return Lives(np.maximum(read.months[rows], 1), bad, running, late, paid, age, lag, as_of)
+
+
+def decided_since(read: Read, rows: Ints, is_it: Callable[[Model], bool]) -> Flags:
+    """Those that a model decided, or that came after it first did. It cannot have been built from them."""
+    by_it = np.isin(read.cases.model, [key for key, model in read.models.items() if is_it(model)])
+    if not by_it.any():
+        return by_it[rows]
+    return np.asarray(by_it | (read.days > read.days[by_it].min()), dtype=bool)[rows]
+
+
+def new_to(model: Model, read: Read, rows: Ints) -> Flags:
+    if not model.training.rows and not model.recalibration:
+        return np.ones(len(rows), dtype=bool)
+    return decided_since(read, rows, model.means_the_same)
+
+
+@dataclass(frozen=True)
+class Readiness:
+    is_enough: bool
+    words: str
+
+
+def readiness(read: Read, product: str, active: Model) -> Readiness:
+    known = known_loans(read, product)
+    is_new = new_to(active, read, known.rows)
+    if shortfall := known.shortfall(is_new):
+        opening = (
+            tr("Not yet enough to learn a model from.")
+            if is_new.all()
+            else tr("Not yet enough to learn from since the active model came in.")
+        )
+        return Readiness(False, " ".join([opening, shortfall, *known.left_out]))
+    words = tr(
+        "There is enough to try learning a model from your own loans: {bads:,} of {loans:,} have gone bad.",
+        bads=known.lives.bad.sum(),
+        loans=len(known.rows),
+    )
+    return Readiness(True, words)

@@ -12,6 +12,7 @@ from creditdesk.engine.assessment.splits import RUNNING_LOANS_COUNT
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.scoring.recalibration import held_out_risks
 from creditdesk.engine.scoring.scorecard import Scorecard
 from creditdesk.reports.charts import Chart
 from creditdesk.reports.lifetimes import lifetime_sheets
@@ -33,7 +34,7 @@ def model_sheets(
     if model.has_score:
         yield _characteristics(model, policy)
     if book:
-        yield from _holdout(book, later)
+        yield from _holdout(model, book, later)
         yield _holdout_scores(model, book)
     elif model.training.score_shares:
         yield _training_scores(model)
@@ -100,8 +101,10 @@ def _characteristics(model: Model, policy: Policy) -> Sheet:
     )
 
 
-def _holdout(book: LoanBook, later: Sequence[tuple[Any, ...]]) -> Iterator[Sheet]:
+def _holdout(model: Model, book: LoanBook, later: Sequence[tuple[Any, ...]]) -> Iterator[Sheet]:
     curve = roc_curve(book.score, book.bad, book.weights())
+    how = f"Each loan was scored by a model built without it ({FOLDS} folds)."
+    how = "The points were not fitted to these loans." if model.has_own_points else how
     running = [
         ("Still running", FormattedCell(int(book.running.sum()), "whole"), "More of these will go bad.")
     ]
@@ -122,7 +125,7 @@ def _holdout(book: LoanBook, later: Sequence[tuple[Any, ...]]) -> Iterator[Sheet
             *(running if book.lives else ()),
             *later,
         ],
-        note=f"Each loan was scored by a model built without it ({FOLDS} folds)." + _allowing(book),
+        note=how + _allowing(book),
     )
     titles = goods, bads, _ = "Good loans declined", "This model", "Guessing"
     yield Sheet(
@@ -148,6 +151,8 @@ def _holdout_scores(model: Model, book: LoanBook) -> Sheet:
     band = ((book.score - lowest) // width).astype(np.int64)
     weights = book.weights(model.settings.true_default_rate)
     risk = model.risk_at(book.score)
+    if book.has_recalibrated(model):
+        risk = held_out_risks(model, book.score, book.past_loans(model.inputs))
     goods, bads, weight, predicted = (
         np.bincount(band, part) for part in (weights * ~book.bad, weights * book.bad, weights, weights * risk)
     )

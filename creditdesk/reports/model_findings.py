@@ -7,7 +7,7 @@ from datetime import date
 
 from creditdesk.engine.assessment.comparison import SIGNIFICANCE
 from creditdesk.engine.assessment.validation import Segment, Validation
-from creditdesk.engine.decision.loan_book import LoanBook
+from creditdesk.engine.decision.loan_book import FROM_THE_LOG, LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.scoring.contract import Model
@@ -38,6 +38,10 @@ class ModelReview:
     why_not_later: str = ""
 
     @property
+    def is_from_the_log(self) -> bool:
+        return self.book is not None and self.book.source == FROM_THE_LOG
+
+    @property
     def weakest(self) -> list[Segment]:
         """By the most that their AUC is likely to be, so that a small segment does not lead by luck."""
         ranked = (segment for segment in self.segments if not math.isnan(segment.auc))
@@ -52,10 +56,16 @@ def findings(review: ModelReview) -> Iterator[Line]:
         tr("What is it?"),
         tr("{method}. It scores: {names}.", method=review.method, names=", ".join(scored) or tr("nothing")),
     )
+    if model.by_judgement:
+        yield tr("How was it made?"), tr("By judgement: its points were not learned from loans.")
+    if model.recalibration:
+        yield tr("Where are its risks from?"), model.recalibration.in_words()
+    elif model.knows_risk and not model.training.rows:
+        yield tr("Where are its risks from?"), tr("They are as the lender or the bureau stated them.")
     if model.unsound:
         yield tr("Warning"), model.unsound
     yield tr("What was it tested on?"), _loans(review)
-    yield tr("What counts as bad?"), _bad(model)
+    yield tr("What counts as bad?"), _bad(review)
     yield tr("Does it tell good loans from bad?"), _ranking(checked) if checked else untested
     risks = band_test(checked) if checked else untested
     yield tr("Do its risks come true?"), risks if model.knows_risk else NO_RISK
@@ -83,16 +93,19 @@ def _loans(review: ModelReview) -> str:
     )
 
 
-def _bad(model: Model) -> str:
-    inputs = model.inputs
-    if not inputs.bad_outcomes:
-        return tr("Not recorded: the model was not learned from loans' outcomes.")
-    said = tr(
-        "A loan whose '{column}' is {values}, at any time in its life.",
-        column=inputs.column_with(Role.OUTCOME),
-        values=_quoted(inputs.bad_outcomes),
-    )
-    if model.lifetimes:
+def _bad(review: ModelReview) -> str:
+    model, inputs = review.model, review.model.inputs
+    if review.is_from_the_log:
+        said = tr("A loan whose outcome was imported as bad, at any time in its life.")
+    elif inputs.bad_outcomes:
+        said = tr(
+            "A loan whose '{column}' is {values}, at any time in its life.",
+            column=inputs.column_with(Role.OUTCOME),
+            values=_quoted(inputs.bad_outcomes),
+        )
+    else:
+        return tr("The model does not record it.")
+    if model.lifetimes or review.is_from_the_log:
         said += " " + tr(
             "So is a running loan that is known to have paid nothing for over six months. Any other running "
             "loan is neither good nor bad: it counts by how far it has got."
@@ -142,13 +155,16 @@ def _later(review: ModelReview, checked: Validation) -> str:
         return tr("Cannot be given. {why}", why=review.why_not_later)
     (auc, margin), gap = later.auc, later.overall
     said = tr(
-        "Built again from the earlier loans alone and tried on the {loans:,} later ones, its AUC is {auc:.1%}, "
-        "give or take {margin:.1%}, against {usual:.1%} above.",
+        "On the {loans:,} latest loans its AUC is {auc:.1%}, give or take {margin:.1%}, against {usual:.1%} above.",
         loans=gap.loans,
         auc=auc,
         margin=margin,
         usual=checked.auc[0],
     )
+    if not review.model.has_own_points or review.is_from_the_log:
+        said = tr("For this it was fitted again, to the earlier loans alone.") + " " + said
+    if not review.model.knows_risk:
+        return said
     if review.model.settings.true_default_rate:
         return (
             said + " " + tr("Its level of risk cannot be tested, as the true default rate was given by hand.")
@@ -210,12 +226,12 @@ def data(review: ModelReview) -> Iterator[Line]:
         yield tr("How"), review.checked.scored.rows
     if book and book.lives and book.lives.as_of:
         yield tr("Outcomes as at"), str(book.lives.as_of)
-    yield tr("Bad"), _bad(model)
-    if inputs.bad_outcomes:
+    yield tr("Bad"), _bad(review)
+    if inputs.bad_outcomes and not review.is_from_the_log:
         yield tr("Good"), _quoted(inputs.good_outcomes) or tr("Every other outcome.")
-    if running := (*inputs.running_outcomes, *inputs.late_outcomes):
+    if (running := (*inputs.running_outcomes, *inputs.late_outcomes)) and not review.is_from_the_log:
         yield tr("Still running"), _quoted(running)
-    if model.lifetimes:
+    if model.lifetimes and not model.recalibration:
         yield tr("By the end"), " ".join(model.lifetimes.in_words())
     if unused := [review.policy.label(name) for name in inputs.offered if name not in inputs.names]:
         yield tr("Tried, and not scored"), ", ".join(unused)

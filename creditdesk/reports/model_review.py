@@ -31,9 +31,7 @@ def review_sheets(review: ModelReview) -> Iterator[Sheet]:
     yield _in_words("Summary", tr("Question"), tr("Finding"), findings(review))
     yield _in_words("Data", tr("Item"), tr("Detail"), data(review))
     if review.checked:
-        note = tr(
-            "These loans are of the period that it learned from, so their average agrees almost by design."
-        )
+        note = tr("Where it was learned from these loans, their average agrees almost by design.")
         yield _bands("Score bands", review.checked, note)
     if review.later:
         yield _bands("Out of time", review.later)

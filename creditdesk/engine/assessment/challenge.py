@@ -39,6 +39,11 @@ class Challenge:
     new: Gap
     """Each one's average risk, against the real bad rate."""
 
+    @property
+    def signs(self) -> set[int]:
+        """Positive is in the new model's favour. The bad rate only repeats the AUC, and would add false alarms."""
+        return {self.auc.sign, -self.brier.sign if self.brier else 0}
+
 
 def challenge(new: Scored, active_score: Floats, active_risk: Floats | None) -> Challenge:
     """A model with no score gives everyone the same."""

@@ -17,7 +17,7 @@ from creditdesk.engine.lifetimes.lives import Lives
 from creditdesk.engine.lifetimes.outlook import Outlook
 from creditdesk.engine.loans.realised import Cash, Closed
 from creditdesk.engine.loans.terms import Loans
-from creditdesk.engine.scoring.contract import PastLoans, population_weights
+from creditdesk.engine.scoring.contract import Model, PastLoans, population_weights
 from creditdesk.engine.scoring.rejects import Rejects
 from creditdesk.language import tr
 
@@ -101,6 +101,10 @@ class LoanBook:
         offered = inputs.offered or inputs.names
         loans = PastLoans(inputs, columns, self.bad, Rejects.among(self.rejects, columns, inputs), self.lives)
         return loans.described([name for name in offered if name in columns])
+
+    def has_recalibrated(self, model: Model) -> bool:
+        """If so, the scores are the model's own, and its risks were fitted to these loans."""
+        return model.recalibration is not None and self.source == FROM_THE_LOG
 
     @property
     def has_cash(self) -> bool:

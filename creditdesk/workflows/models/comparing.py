@@ -133,14 +133,13 @@ def scored_book(book: LoanBook, model: Model, policy: Policy) -> Scored:
 
 def held_out(book: LoanBook, model: Model) -> Scored:
     """A model's past loans, with scores and risks that owe nothing to each loan's own outcome."""
-    if model.recalibration:
+    if book.has_recalibrated(model):
         how = tr("each given its risk by a recalibration made without it ({folds} folds)", folds=FOLDS)
         risk = held_out_risks(model, book.score, book.past_loans(model.inputs))
     else:
-        how = tr("each scored by a model built without it ({folds} folds)", folds=FOLDS)
+        by_folds = tr("each scored by a model built without it ({folds} folds)", folds=FOLDS)
+        how = by_folds if model.training.rows else tr("which the model was not fitted to")
         risk = model.risk_at(book.score)
-    if model.has_own_points and not model.recalibration:
-        how = tr("which the model was not fitted to")
     rows = tr("Measured on all {total:,} past loans, {how_scored}.", total=len(book), how_scored=how)
     return with_risks(book, model, f"{rows} {RUNNING_LOANS_COUNT}" if book.lives else rows, risk)
 

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from creditdesk.engine.arrays import Column, Flags, Ints
+from creditdesk.engine.arrays import Column, Flags, Floats, Ints
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.checks import ARREARS
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.loan_book import FROM_THE_LOG, LOG_ENTRY
-from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.errors import CreditDeskError, suggestion
 from creditdesk.engine.fields.computed import needed_for, sources
 from creditdesk.engine.fields.dates import day_number
 from creditdesk.engine.fields.formula import parse
@@ -21,7 +21,8 @@ from creditdesk.engine.loans.contract import in_months
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.monitoring.cases import rows_by
 from creditdesk.engine.progress import Progress, stage, unwatched
-from creditdesk.engine.scoring.contract import PastLoans
+from creditdesk.engine.scoring.contract import Model, PastLoans
+from creditdesk.engine.scoring.recalibration import has_points
 from creditdesk.engine.users import Action
 from creditdesk.files.tables import Table
 from creditdesk.language import tr
@@ -56,11 +57,7 @@ def read_log(workspace: Workspace, product: Product, progress: Progress = unwatc
         raise CreditDeskError(
             " ".join([tr("Not yet enough to learn a model from."), shortfall, *known.left_out])
         )
-    logged = LoggedLoans(workspace, product, read, known)
-    if not logged.offered:
-        nothing = tr("The Desk asks nothing that may be scored. Add fields on the Policy page.")
-        raise CreditDeskError(" ".join([nothing, *logged.barred.values()]))
-    return logged
+    return LoggedLoans(workspace, product, read, known)
 
 
 @dataclass(frozen=True)
@@ -96,6 +93,12 @@ class LoggedLoans:
         applied_on = np.fmin(days, given.days())
         return Applications(lent.amount, term, lent.rate, given.repaid_loans, given.details, applied_on)
 
+    def scores(self, model: Model, applications: Applications | None = None) -> Floats:
+        """As the Desk would give them now, to the known loans or to these."""
+        policy = self.product.policy
+        given = (self._loans if applications is None else applications).under(policy.contract)
+        return model.score_alone(given.as_scored(given.loans(policy), model.inputs, policy))
+
     def were_asked(self, names: Collection[str], rows: Ints) -> Flags:
         """Whether the Desk asked for all of these when it decided each. If not, a blank says nothing."""
         read, asked = self.read, np.zeros(len(rows), dtype=bool)
@@ -126,8 +129,20 @@ class LoggedLoans:
         names = (*self.asked.columns_with(Role.AMOUNT, Role.TERM), *self.asked.names, *self.asked.formulas)
         return [name for name in dict.fromkeys(names) if name not in self.barred]
 
+    @property
+    def can_recalibrate(self) -> bool:
+        return has_points(self.product.model)
+
     def sample(self, ignored: Collection[str] = ()) -> Sample:
         asked, lives, rows, policy = self.asked, self.known.lives, self.known.rows, self.product.policy
+        for name in (name for name in ignored if name not in (*self.offered, *self.barred)):
+            raise CreditDeskError(
+                tr(
+                    "There is no field '{name}'.{suggestion}",
+                    name=name,
+                    suggestion=suggestion(name, self.offered),
+                )
+            )
         offered = [name for name in self.offered if name not in ignored]
         formulas = needed_for([*offered, *self.product.model.inputs.names], asked.formulas)
         schema = asked.model_copy(update={"formulas": formulas})

@@ -45,7 +45,7 @@ def try_out(book: LoanBook, model: Model, progress: Progress = unwatched) -> Lat
     else:
         description = tr("Measured on the latest {count:,} of the past loans.", count=len(later))
     risk = model.risk_at(later.score)
-    if model.recalibration:
+    if book.has_recalibrated(model):
         split = planned.splits[0]
         risk = risks_learned_from(model, book.score[split.built_on], split.known(loans), later.score)
         description += " " + tr("Their risks come from a recalibration on the earlier ones alone.")

@@ -14,7 +14,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.dates import day_number
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.scoring.contract import Model
-from creditdesk.engine.scoring.recalibration import has_points, recalibrated, same_points
+from creditdesk.engine.scoring.recalibration import recalibrated, same_points
 from creditdesk.engine.scoring.registry import DEFAULT_METHOD
 from creditdesk.engine.scoring.scale import Scale
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
@@ -48,26 +48,7 @@ class Relearned:
 
     @property
     def is_better(self) -> bool:
-        return 1 in self._signs and -1 not in self._signs
-
-    @property
-    def verdict(self) -> str:
-        if self.challenge is None:
-            return tr("The two cannot be compared fairly yet.")
-        if self.is_better:
-            return tr("The new model does better than the active one, by more than chance.")
-        if -1 in self._signs:
-            return tr("The new model does worse than the active one on some measure, by more than chance.")
-        if self.model.recalibration and self.challenge.brier is None:
-            return tr("The points are the same, and each score now has a risk.")
-        return tr("The differences are within chance: these loans give no reason to change.")
-
-    @property
-    def _signs(self) -> set[int]:
-        """Positive is in the new model's favour. The bad rate says little that the AUC does not."""
-        if (found := self.challenge) is None:
-            return set()
-        return {found.auc.sign, -found.brier.sign if found.brier else 0}
+        return self.challenge is not None and self.challenge.signs - {0} == {1}
 
 
 def build(logged: LoggedLoans, ignored: Collection[str] = (), progress: Progress = unwatched) -> Relearned:
@@ -83,13 +64,14 @@ def build(logged: LoggedLoans, ignored: Collection[str] = (), progress: Progress
         )
     model = model.model_copy(update={"warnings": (ONLY_LOANS_MADE, *model.warnings)})
     rows = _unseen(logged, sample, new_to(active, logged.read, logged.known.rows))
-    return _against_active(logged, model, book, rows, model.warnings)
+    score = logged.scores(active) if active.has_score else np.zeros(len(book))
+    return _against_active(logged, model, book, score, rows, model.warnings)
 
 
 def recalibrate(logged: LoggedLoans) -> Relearned:
     """On the loans that the points were not fitted to, which would flatter them."""
     active, known = logged.product.model, logged.known
-    if not has_points(active):
+    if not logged.can_recalibrate:
         raise CreditDeskError(
             tr("Only a scorecard or a bureau's score has points to keep. Build a new model.")
         )
@@ -104,15 +86,21 @@ def recalibrate(logged: LoggedLoans) -> Relearned:
                 shortfall=shortfall,
             )
         )
-    book = sample.book(_active_scores(logged, sample.book(np.zeros(len(rows))))).take(rows)
+    book = sample.book(logged.scores(active)).take(rows)
     book = replace(book, timed_by=None, lives=book.lives if book.running.any() else None)
     schema = sample.loans.schema
     inputs = schema.model_copy(update={"characteristics": active.inputs.characteristics})
     if active.training.rows:  # what it was built from has not changed
         inputs = active.inputs.model_copy(update={"roles": schema.roles})
     model = recalibrated(active, book.score, sample.loans.take(rows)).model_copy(update={"inputs": inputs})
-    notes = (ONLY_LOANS_MADE, *known.left_out)
-    return _against_active(logged, model, book, new_to(active, logged.read, known.rows)[rows], notes)
+    notes = (
+        ONLY_LOANS_MADE,
+        *([model.recalibration.in_words()] if model.recalibration else []),
+        *known.left_out,
+    )
+    return _against_active(
+        logged, model, book, book.score, new_to(active, logged.read, known.rows)[rows], notes
+    )
 
 
 def _unseen(logged: LoggedLoans, sample: Sample, decided_later: Flags) -> Flags:
@@ -125,18 +113,10 @@ def _unseen(logged: LoggedLoans, sample: Sample, decided_later: Flags) -> Flags:
     return unseen & ~typed_late if has_seen else unseen
 
 
-def _active_scores(logged: LoggedLoans, book: LoanBook) -> Floats:
-    active = logged.product.model
-    return (
-        active.score_alone(book.applications.as_given(active.inputs))
-        if active.has_score
-        else np.zeros(len(book))
-    )
-
-
 def _against_active(
-    logged: LoggedLoans, model: Model, book: LoanBook, rows: Flags, notes: tuple[str, ...]
+    logged: LoggedLoans, model: Model, book: LoanBook, score: Floats, rows: Flags, notes: tuple[str, ...]
 ) -> Relearned:
+    """`score` is the active model's, and `rows` are the loans of the book that it has not seen."""
     active, whole = logged.product.model, held_out(book, model)
     counts = {"loans": int(rows.sum()), "bads": int(book.bad[rows].sum()), "fewest": FEWEST_BADS}
     if min(counts["bads"], counts["loans"] - counts["bads"]) < FEWEST_BADS:
@@ -149,8 +129,7 @@ def _against_active(
     basis = " ".join(_basis(model, active, book, rows))
     risk = None if whole.risk is None else whole.risk[rows]
     new = Scored(book.score[rows], book.bad[rows], basis, whole.weight[rows], risk)
-    score = _active_scores(logged, book)[rows]
-    found = challenge(new, score, active.risk_at(score) if active.knows_risk else None)
+    found = challenge(new, score[rows], active.risk_at(score[rows]) if active.knows_risk else None)
     return Relearned(model, book, found, basis, notes)
 
 

@@ -20,7 +20,7 @@ from creditdesk.workflows.monitoring.read import Read
 
 ENOUGH = 50
 """Bad loans, and as many others."""
-_MOST_MISSING = 0.1
+_MOST_MISSING, _MANY_PAST_THEIR_TERM = 0.1, 5
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,16 @@ class KnownLoans:
     """Of the cases that were read."""
     lives: Lives
     left_out: tuple[str, ...]
+
+    def in_words(self) -> str:
+        return tr(
+            "The log holds {loans:,} loans with an outcome as at {day}: {bads:,} have gone bad, and {running:,} are "
+            "still running.",
+            loans=len(self.rows),
+            day=self.lives.as_of,
+            bads=self.lives.bad.sum(),
+            running=self.lives.running.sum(),
+        )
 
     def shortfall(self, among: Flags | None = None) -> str:
         """Why these loans, or some of them, are not yet enough. Empty if they are."""
@@ -43,6 +53,10 @@ class KnownLoans:
                 "{bads:,} of {loans:,} loans with an outcome have gone bad, and it takes {enough} that have not. "
                 "Import the repaid and running loans too.",
                 **counts,
+            )
+        if not lives.good.any() and (lives.age > lives.term + MONTHS_OF_GRACE).sum() >= _MANY_PAST_THEIR_TERM:
+            return tr(
+                "Some loans are past their term, yet none is known to be repaid. Import the repaid loans too."
             )
         try:
             if lives.running.any():

@@ -86,7 +86,7 @@ def _equivalents(logged: LoggedLoans, model: Model) -> Callable[[float], float]:
     rows = np.flatnonzero(~cases.erased)
     rows = rows[logged.were_asked(active.inputs.names, rows)][-_LATEST_APPLICATIONS:]
     applications = logged.applications(rows)
-    old, new = (np.sort(each.score_alone(applications.as_given(each.inputs))) for each in (active, model))
+    old, new = (np.sort(logged.scores(each, applications)) for each in (active, model))
 
     def equivalent(score: float) -> float:
         if not len(rows):
@@ -106,14 +106,14 @@ def _on_the_new_scale(policy: Policy, equivalent: Callable[[float], float]) -> P
     rates = {equivalent(band.from_score): band.rate for band in bands}  # a band that nobody is in may go
     changes["pricing"] = [{"from_score": score, "rate": rate} for score, rate in rates.items()]
     changes["rules"] = rules = [rule.model_dump() for rule in policy.rules]
-    for rule, condition in ((rule, each) for rule in rules for each in rule["conditions"]):
+    for name, condition in ((rule["name"], each) for rule in rules for each in rule["conditions"]):
         if "loan.score" not in (condition["field"], condition["divided_by"]):
             continue
         if condition["divided_by"] or condition["times"] != 1 or condition["comparison"] in ("=", "!="):
             raise CreditDeskError(
                 tr(
                     "The rule '{name}' cannot follow the score to a new scale. Change it first.",
-                    name=rule["name"],
+                    name=name,
                 )
             )
         value = condition["value"]

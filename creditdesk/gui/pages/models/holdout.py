@@ -73,6 +73,10 @@ class HoldoutView(QWidget):
                 folds=holdout.folds,
             )
         )
+        if model.has_own_points:
+            self._method.setText(
+                tr("Measured on loans of {source}, which its points were not fitted to.", source=book.source)
+            )
         self._roc.display(holdout.goods_declined, holdout.bads_declined)
         self._scores.display(book.score, book.bad, holdout.weights)
         self._runner.cancel()

@@ -21,7 +21,8 @@ def why_untested(model: Model) -> str:
     """For a model with no book."""
     if not model.training.rows:
         return tr(
-            "Testing and comparing need loans whose outcome is known. Once you have some, build a new model."
+            "Testing and comparing need loans whose outcome is known. Import outcomes on the Monitor page, "
+            "which says when there are enough to learn from."
         )
     return tr(
         "This model's past loans are not in this workspace, so it cannot be tested or compared. "
@@ -61,8 +62,8 @@ class Overview(QWidget):
         self._notes.setText("\n".join(f"• {warning}" for warning in model.warnings) or tr("None."))
         self.inside.display(model, policy)
         self.inside.setVisible(model.has_score)
-        self.edit_bins.setVisible(is_scorecard and can_edit and book is not None and not is_typed(model))
         self.edit_table.setVisible(is_typed(model) and can_edit)
+        self.edit_bins.setVisible(is_scorecard and can_edit and book is not None and not model.has_own_points)
         # Other methods' tables and drawings need the width, and their results have a tab of their own.
         self._results.setVisible(is_scorecard)
         self._halves.setStretch(0, 2 if is_scorecard else 11)
@@ -76,6 +77,8 @@ def _about(model: Model) -> str:
     settings = model.settings
     if not model.has_score:
         return tr("The rules and affordability on the Policy page decide.") + " " + lacks_in_words(model)
+    if model.recalibration:
+        return model.recalibration.in_words()
     if not model.training.rows:
         given = tr("It was given, and not built from past loans.")
         return f"{given} {lacks_in_words(model) or tr('Its risks are as they were stated.')}"

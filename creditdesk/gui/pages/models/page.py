@@ -18,6 +18,7 @@ from creditdesk.gui.pages.models.assessment.imported import assess_a_file
 from creditdesk.gui.pages.models.assessment.view import AssessmentView
 from creditdesk.gui.pages.models.bins import edit_bins
 from creditdesk.gui.pages.models.compare import CompareView
+from creditdesk.gui.pages.models.from_log import learn_from_log
 from creditdesk.gui.pages.models.lifetimes import LifetimesView
 from creditdesk.gui.pages.models.overview import Overview, why_untested
 from creditdesk.gui.pages.models.ranking import CharacteristicsView
@@ -93,6 +94,11 @@ class ModelsPage(Page):
         tools = row(
             self.which,
             button(tr("Build a new model…"), lambda: session.set_up_wanted.emit(True), primary=True),
+            button(
+                tr("Learn from the log…"),
+                lambda: learn_from_log(self, session),
+                tip=tr("Build or recalibrate a model from your own decisions and their outcomes."),
+            ),
             menu_button(
                 tr("Import"), {tr("Model file…"): self._import, tr("Scores to assess…"): self.assess_file}
             ),

@@ -7,6 +7,7 @@ from pathlib import Path
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.gui import formats, messages
+from creditdesk.gui.pages.models.from_log import learn_from_log
 from creditdesk.gui.pages.monitor import importing, views
 from creditdesk.gui.pages.monitor.headline import MonitorHeadline
 from creditdesk.gui.pages.monitor.parts import FieldTable
@@ -15,7 +16,18 @@ from creditdesk.gui.pages.monitor.provision import ProvisionView
 from creditdesk.gui.pages.page import CostlyPage
 from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import wait_for
-from creditdesk.gui.widgets.basics import Choice, button, card, column, holding, label, menu_button, row, tabs
+from creditdesk.gui.widgets.basics import (
+    Choice,
+    Notice,
+    button,
+    card,
+    column,
+    holding,
+    label,
+    menu_button,
+    row,
+    tabs,
+)
 from creditdesk.gui.widgets.steps import StepsDialog
 from creditdesk.language import tr
 from creditdesk.reports.monitoring_words import alerts_of
@@ -65,7 +77,9 @@ class MonitorPage(CostlyPage):
         self.of_a_file.hide()
         provide = button(tr("Expected loss of a file of loans…"), self._provide_for_a_file)
         self._nothing = card(self.message, row(provide, None), (self.of_a_file, 1), None)
-        self._found = holding(column(self.headline, (self.tabs, 1)))
+        self.learn = button(tr("Learn from the log…"), lambda: learn_from_log(self, session))
+        self.learning = Notice("info", "", self.learn)
+        self._found = holding(column(self.headline, (self.tabs, 1), self.learning))
         tools = row(
             self.scope,
             self.period,
@@ -156,6 +170,8 @@ class MonitorPage(CostlyPage):
             view.display(monitored.review)
         self.defaults.display(monitored.review)
         self.provision.display(monitored.running, monitored.provision)
+        self.learning.say(monitored.learning.words if monitored.learning else "")
+        self.learn.setVisible(bool(monitored.learning and monitored.learning.is_enough))
         self._nothing.hide()
         self._found.show()
         self.exports.setEnabled(True)

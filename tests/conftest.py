@@ -21,6 +21,8 @@ from creditdesk.workflows.importing.intake import read_applications
 from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.samples import sample
 from creditdesk.workflows.samples.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
+from tests.workflows import lender
+from tests.workflows.without_loans import product_of
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 if os.name == "nt":  # where Qt finds no fonts off screen by itself
@@ -177,3 +179,13 @@ def staffed(workspace, product, quick_passwords):
     for role in ROLES:
         users.add_user(workspace, User(name=role, role=role), PASSWORD)
     return workspace
+
+
+@pytest.fixture(scope="session")
+def lender_file(tmp_path_factory, empty_file):
+    """Two years of decisions by rules alone, with no outcome yet; and the loans that were made."""
+    path = tmp_path_factory.mktemp("lender") / "lender.creditdesk"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CREDITDESK_HOME", str(path.parent))
+        with products.open_workspace(shutil.copy(empty_file, path)) as workspace:
+            return path, lender.decide(workspace, product_of(workspace, "rules"), lender.with_fates(1200, 1))

@@ -1,4 +1,4 @@
-"""A synthetic lender that decides applications month by month, and later reports how its loans stand."""
+"""A synthetic lender that decides applications quarter by quarter, and later reports how its loans stand."""
 
 from datetime import UTC, date, datetime, time
 from unittest.mock import patch
@@ -22,7 +22,7 @@ def months_ago(months):
 def with_fates(count, seed, months=24):
     """Applicants of so many months, each with a true risk and the way that a loan to them would end."""
     people, random = applicants(count, seed), np.random.default_rng([seed, 1])
-    hazard = 0.012 * np.exp(
+    hazard = 0.014 * np.exp(
         0.7 * people["Payments missed in the last year"].clip(upper=3)
         - 0.022 * (people["Months with this income"] - 45)
         - 0.0005 * (people["Monthly income"] - 2700)
@@ -36,7 +36,7 @@ def with_fates(count, seed, months=24):
         risk=stops * (1 - (1 - hazard - _SETTLING) ** people.Term),
         bad=bad,
         paid=np.minimum(month, people.Term) - bad,
-        age=months - np.arange(count) * months // count,
+        age=months - np.arange(count) * months // count // 3 * 3,
     )
 
 

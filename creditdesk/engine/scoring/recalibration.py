@@ -84,25 +84,33 @@ def _log_odds(risk: Floats) -> Floats:
 
 
 def _fitted(index: Floats, loans: PastLoans) -> _Line:
-    """By maximum likelihood. A running loan counts by the chance of having got so far."""
-    from scipy.optimize import minimize
-
     centre, spread = float(index.mean()), float(index.std())
     if spread < 1e-9:
         raise CreditDeskError(_NO_RANKING)
-    design, prospects = np.column_stack([np.ones(len(index)), (index - centre) / spread]), loans.prospects
-    stopped, paying = (prospects.stopped, prospects.undecided) if prospects else (loans.bad * 1.0, 0 * index)
-    lasting = np.log(prospects.odds_factor + 1e-300) if prospects else 0 * index
+    design, bad = np.column_stack([np.ones(len(index)), (index - centre) / spread]), loans.bad.astype(float)
+    if prospects := loans.prospects:
+        # Short loans have shown more of their risk, and would set the level for all unless the term is allowed for.
+        length = np.log(prospects.lives.term)
+        with_term = np.column_stack([design, length - length.mean()])
+        weights = _likeliest(with_term, prospects.stopped, prospects.undecided, prospects.odds_factor)
+        bad = prospects.chance_bad(chance(with_term @ weights))
+    level, slope = _likeliest(design, bad, np.zeros(len(bad)), np.ones(len(bad))).tolist()
+    return _Line(level - slope * centre / spread, slope / spread)
+
+
+def _likeliest(design: Floats, stopped: Floats, paying: Floats, odds_factor: Floats) -> Floats:
+    """Logistic regression, in which a loan that is still paying counts by the chance of having got so far."""
+    from scipy.optimize import minimize
+
+    lasting = np.log(odds_factor + 1e-300)
 
     def misfit(weights: Floats) -> tuple[float, Floats]:
         odds = design @ weights
         likelihood = stopped @ odds + paying @ np.logaddexp(0, odds + lasting) - np.logaddexp(0, odds).sum()
-        return -likelihood / len(odds), (
-            chance(odds) - stopped - paying * chance(odds + lasting)
-        ) @ design / len(odds)
+        excess = chance(odds) - stopped - paying * chance(odds + lasting)
+        return -likelihood / len(odds), excess @ design / len(odds)
 
-    level, slope = minimize(misfit, [_log_odds(loans.chance_bad.mean()), 0], jac=True, tol=1e-8).x.tolist()
-    return _Line(level - slope * centre / spread, slope / spread)
+    return np.asarray(minimize(misfit, np.zeros(design.shape[1]), jac=True, tol=1e-8).x)
 
 
 def _settings(model: Model, score: Floats, line: _Line) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from creditdesk.engine.assessment.validation import FEWEST_BADS
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.dates import day_number
+from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.recalibration import recalibrated, same_points
@@ -29,6 +30,10 @@ ONLY_LOANS_MADE = tr(
     "It knows only loans that were made. It cannot tell how the applicants that you declined would have paid, so "
     "keep the rules that turned them away, and loosen a cutoff only a little at a time."
 )
+_IGNORES_THE_TERM = tr(
+    "It does not score the term, so its risk is an average over your terms: probably too low for the longest "
+    "loans, and too high for the shortest."
+)
 _KEPT_SETTINGS = {*Scale.model_fields, *ScorecardSettings.model_fields} - {
     "true_default_rate",  # the log is no sample
     "fixed_bins",
@@ -44,7 +49,18 @@ class Relearned:
     challenge: Challenge | None
     basis: str
     """The loans that it was compared on, or why it was not."""
-    notes: tuple[str, ...]
+    remarks: tuple[str, ...]
+
+    @property
+    def ignores_the_term(self) -> bool:
+        """If so, a value would favour long loans: they earn more, and would seem no riskier."""
+        terms = self.book.applications.term
+        low, high = np.quantile(terms, [0.05, 0.95])
+        return high > 1.25 * low and self.model.inputs.column_with(Role.TERM) not in self.model.inputs.names
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.remarks, *([_IGNORES_THE_TERM] if self.ignores_the_term else []))
 
     @property
     def is_better(self) -> bool:

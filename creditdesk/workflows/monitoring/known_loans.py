@@ -44,6 +44,8 @@ class KnownLoans:
         """Why these loans, or some of them, are not yet enough. Empty if they are."""
         lives = self.lives if among is None else self.lives.take(among)
         counts = {"loans": len(lives), "bads": int(lives.bad.sum()), "enough": ENOUGH}
+        if not len(lives):
+            return tr("It takes {enough} loans that have gone bad, and no outcome can be used yet.", **counts)
         if counts["bads"] < ENOUGH:
             return tr(
                 "{bads:,} of {loans:,} loans with an outcome have gone bad, and it takes {enough}.", **counts

@@ -41,7 +41,7 @@ def successor(logged: LoggedLoans, learned: Relearned, draft: Policy) -> Success
             changes.append(
                 tr(
                     "The new scores are on another scale. Cutoffs, rates and rules that read the score are moved, "
-                    "so that each parts about the same share of your latest applicants as now."
+                    "so that about the same share of your latest applicants falls below each as now."
                 )
             )
         policy = moved
@@ -50,7 +50,9 @@ def successor(logged: LoggedLoans, learned: Relearned, draft: Policy) -> Success
         risk = policy.decision.refer_above_probability
         changes.append(tr("An applicant with a risk above {risk:.0%} is referred.", risk=risk))
         policy = _with_starting_figures(policy)
-        if can_learn_from(book):
+        if learned.ignores_the_term:
+            changes.append(tr("Loans are not valued, as a risk that ignores the term would favour long loans."))
+        elif can_learn_from(book):
             economics = learn_economics(book.completed(book.loans(policy)).closed, policy.economics)
             policy = policy.changed({"economics": economics, "decision.valuation": Valuation.SINGLE_LOAN})
             changes.append(

@@ -110,12 +110,15 @@ def monitor(
             {
                 **asdict(monitored.review),
                 "provision": {**provided, "notes": monitored.provision.notes},
+                "learning": asdict(monitored.learning) if monitored.learning else None,
                 "imported": counts,
                 "latest_hash": monitored.latest_hash,
             }
         )
     else:
         _print(monitored.review)
+        if monitored.learning:
+            say(monitored.learning.words)
     shared.exit_if_set_aside(imported.problems if imported else ())
 
 

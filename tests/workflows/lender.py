@@ -75,6 +75,13 @@ def standing(loans, back=0, rate=0.24):
     )
 
 
+def profit(loans, rate=0.24, cost_of_capital=0.05):
+    """What each would earn in the end, in money of its first day."""
+    payment, discount = -npf.pmt(rate / 12, loans.Term, loans.Amount), cost_of_capital / 12
+    settled = np.where(loans.bad, 0, npf.pv(rate / 12, loans.Term - loans.paid, -payment))
+    return npf.pv(discount, loans.paid, -payment, -settled) - loans.Amount
+
+
 def report(workspace, frame):
     table = Table.from_frame(frame)
     found = outcomes.propose_columns(table, [])

@@ -101,7 +101,8 @@ def monitor(
     }
     running = provision.of_workspace(whole, covered, active)
     currency = min(currencies or _currencies(whole, covered), default=None)
-    chosen = products.chosen_product(workspace, reading.product) if reading.product else None
+    is_alone = len(products.product_names(workspace)) == 1
+    chosen = products.chosen_product(workspace, reading.product) if reading.product or is_alone else None
     learning = (
         readiness(whole, chosen.policy.name, chosen.model) if chosen and not chosen.policy.line else None
     )

@@ -51,7 +51,9 @@ def successor(logged: LoggedLoans, learned: Relearned, draft: Policy) -> Success
         changes.append(tr("An applicant with a risk above {risk:.0%} is referred.", risk=risk))
         policy = _with_starting_figures(policy)
         if learned.ignores_the_term:
-            changes.append(tr("Loans are not valued, as a risk that ignores the term would favour long loans."))
+            changes.append(
+                tr("Loans are not valued, as a risk that ignores the term would favour long loans.")
+            )
         elif can_learn_from(book):
             economics = learn_economics(book.completed(book.loans(policy)).closed, policy.economics)
             policy = policy.changed({"economics": economics, "decision.valuation": Valuation.SINGLE_LOAN})

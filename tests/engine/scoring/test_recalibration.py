@@ -16,7 +16,9 @@ from tests.workflows.without_loans import model_of
 
 @pytest.fixture
 def models(model):
-    bureau = import_table(Path(__file__).parents[3] / "resources" / "synthetic-bureau-table.csv", ReadOptions())
+    bureau = import_table(
+        Path(__file__).parents[3] / "resources" / "synthetic-bureau-table.csv", ReadOptions()
+    )
     return {"fitted": model, "score": model_of("score"), "risk": model_of("risk"), "bureau": bureau}
 
 
@@ -28,7 +30,8 @@ def ended(model, low, high, slope=-2.0):
 
 
 @pytest.mark.parametrize(
-    ("name", "low", "high"), [("fitted", 500, 640), ("score", 110, 190), ("risk", 110, 190), ("bureau", 500, 850)]
+    ("name", "low", "high"),
+    [("fitted", 500, 640), ("score", 110, 190), ("risk", 110, 190), ("bureau", 500, 850)],
 )
 def test_the_new_risks_are_those_of_a_logistic_regression(models, name, low, high):
     before = models[name]
@@ -51,7 +54,9 @@ def test_someone_with_no_bureau_score_keeps_their_place(models):
 def test_running_loans_give_the_risk_by_the_end_whatever_their_terms(models):
     book = simulate(20_000, seed=2, terms=(12, 48))
     score, lives = 150 + 10 * book.applicants.Quality.to_numpy(), book.lives()
-    after = recalibrated(models["score"], score, PastLoans(models["score"].inputs, {}, lives.bad, lives=lives))
+    after = recalibrated(
+        models["score"], score, PastLoans(models["score"].inputs, {}, lives.bad, lives=lives)
+    )
     assert lives.bad.mean() < book.risk.mean() / 2
     for half in (score < 150, score >= 150):
         assert after.risk_at(score[half]).mean() == pytest.approx(book.risk[half].mean(), rel=0.2)

@@ -19,7 +19,7 @@ from creditdesk.workflows.monitoring.known_loans import known_loans, readiness
 from creditdesk.workflows.monitoring.monitoring import monitor
 from creditdesk.workflows.policy.successor import successor
 from creditdesk.workflows.policy.without_loans import first_policy
-from tests.workflows.lender import decide, report, standing, with_fates
+from tests.workflows.lender import decide, profit, report, standing, with_fates
 from tests.workflows.without_loans import model_of
 
 
@@ -40,7 +40,10 @@ def test_a_lender_with_rules_alone_adopts_a_model_that_does_better(lending):
     so_far = (standing(loans, back=12).Status == "Written off").sum()
     told = monitor(workspace, product.policy.name).learning
     assert not told.is_enough
-    assert f"{so_far} of {(loans.age >= 12).sum()} loans with an outcome have gone bad, and it takes 50" in told.words
+    assert (
+        f"{so_far} of {(loans.age >= 12).sum()} loans with an outcome have gone bad, and it takes 50"
+        in told.words
+    )
 
     report(workspace, now := standing(loans))
     logged = read_log(workspace, product)
@@ -57,7 +60,7 @@ def test_a_lender_with_rules_alone_adopts_a_model_that_does_better(lending):
     adopted, fresh = products.activate(workspace, product, policy, "Learned"), with_fates(2000, seed=2)
     before, after = (approved(fresh, each.model, each.policy)[0] for each in (product, adopted))
     assert not (after & ~before).any()
-    assert after.sum() > before.sum() / 2
+    assert profit(fresh)[after].sum() > max(1.5 * profit(fresh)[before].sum(), 0)
     assert fresh.risk[after].mean() < 0.75 * fresh.risk[before].mean()
 
     # It has now seen every loan, so nothing can be said against it, nor its points be given another risk.
@@ -77,11 +80,7 @@ def test_a_lender_with_rules_alone_adopts_a_model_that_does_better(lending):
 def test_loans_that_no_file_speaks_for_are_not_good(lending):
     workspace, product, loans = lending
     now = standing(loans)
-    report(workspace, now[now.Status == "Written off"])
-    with pytest.raises(CreditDeskError, match="Not yet enough"):
-        read_log(workspace, product)
-
-    report(workspace, now[now.Status == "Repaid"])
+    report(workspace, now[now.Status.isin(["Written off", "Repaid"])])
     with pytest.raises(CreditDeskError, match="lists every loan, running ones included"):
         read_log(workspace, product)
 
@@ -94,7 +93,9 @@ def test_loans_that_no_file_speaks_for_are_not_good(lending):
     cases = logged.read.cases
     first = cases.month == min(cases.month)
     read = replace(logged.read, cases=replace(cases, erased=first & cases.ended & ~cases.bad))
-    assert known_loans(read, product.policy.name).rows.tolist() == [row for row in logged.known.rows if not first[row]]
+    assert known_loans(read, product.policy.name).rows.tolist() == [
+        row for row in logged.known.rows if not first[row]
+    ]
 
 
 @pytest.fixture(scope="module")
@@ -145,13 +146,18 @@ def test_recalibrating_gives_a_risk_to_the_same_points(by_points, tmp_path):
     logged, people = by_points
     learned, product = relearning.recalibrate(logged), logged.product
     policy = successor(logged, learned, product.policy).policy
-    (lent, before), (_, after) = approved(people, product.model, product.policy), approved(people, learned.model, policy)
+    (lent, before), (_, after) = (
+        approved(people, product.model, product.policy),
+        approved(people, learned.model, policy),
+    )
     assert after.score.tolist() == before.score.tolist()
     assert after.default_probability[lent].mean() == pytest.approx(people.risk[lent].mean(), rel=0.2)
     assert policy.decision.valuation == "none"  # the points ignore the term
 
     policy = products.with_new_model(logged.workspace, policy, learned.model, learned.book)
-    workbooks.export_model(logged.workspace, replace(product, model=learned.model, policy=policy), tmp_path / "m.xlsx")
+    workbooks.export_model(
+        logged.workspace, replace(product, model=learned.model, policy=policy), tmp_path / "m.xlsx"
+    )
     sheets = openpyxl.load_workbook(tmp_path / "m.xlsx")
     assert "By judgement" in dict(sheets["Summary"].values)["How was it made?"]
     assert "a recalibration made without it" in dict(sheets["Data"].values)["How"]

@@ -144,7 +144,7 @@ class LoggedLoans:
                 )
             )
         offered = [name for name in self.offered if name not in ignored]
-        formulas = needed_for([*offered, *self.product.model.inputs.names], asked.formulas)
+        formulas = needed_for([*offered, *self.product.model.inputs.formulas], asked.formulas)
         schema = asked.model_copy(update={"formulas": formulas})
         # A book is kept, so it holds no answer that neither scoring nor a back-test reads.
         read = [*offered, *self.product.model.inputs.names, *(item.name for item in policy.characteristics)]

@@ -71,7 +71,8 @@ def test_a_lender_with_rules_alone_adopts_a_model_that_does_better(lending):
         relearning.recalibrate(logged)
 
     reference = loans.Reference.iloc[0]
-    plan = erasure.plan_person(workspace, reference, list(erasure.find(workspace, reference))[:1])
+    person = [who for who in erasure.find(workspace, reference) if who.reference == reference]
+    plan = erasure.plan_person(workspace, reference, person)
     erasure.erase(workspace, plan, knowingly=True)
     kept = products.book(workspace, policy.model).others[LOG_ENTRY]
     assert kept.tolist() == learned.book.others[LOG_ENTRY][1:].tolist()

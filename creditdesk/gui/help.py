@@ -27,7 +27,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 MANUAL = _PACKAGE / "manual" if (_PACKAGE / "manual").is_dir() else _PACKAGE.parent / "docs"
 # Any other page comes after these.
 _ORDER = (
-    "officer policy models delinquency customers reports files administration installing commands methods "
+    "officer starting policy models delinquency customers reports files administration installing commands methods "
     "performance"
 )
 

@@ -1,5 +1,6 @@
 """From an empty workspace to a printed decision, with no past loans."""
 
+import shutil
 from pathlib import Path
 
 import openpyxl
@@ -168,3 +169,20 @@ def test_a_product_built_on_loans_keeps_its_budget_under_a_bureau_score(user, wi
     assert session.product.policy.decision.min_score is None
     asked = {key for key in user.visit(window, "Desk").form.fields if key.startswith("details.")}
     assert asked == {"details.Monthly income", "details.Bureau score"}
+
+
+def test_a_start_from_the_sample_makes_a_workspace_that_later_learns_from_loans(
+    user, sample_file, past_loans, tmp_path
+):
+    window = user.open(products.open_workspace(shutil.copy(sample_file, tmp_path)))
+    user.dialogs.append(lambda wizard: finish(user, wizard))
+    window.start_from(Way.RULES)
+    assert window.sample_notice.isHidden()
+    assert len(products.product_names(window.workspace)) == 1
+
+    past_loans[:600].to_csv(tmp_path / "loans.csv", index=False)
+    user.dialogs.append(lambda wizard: [wizard.advance() for _ in wizard.steps])
+    window.set_up(tmp_path / "loans.csv")
+    window.pages.session.activate_draft("Learned")
+    policy = window.pages.session.product.policy
+    assert (policy.decision.valuation, len(policy.rules)) == ("combined", 8)

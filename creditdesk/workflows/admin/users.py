@@ -59,7 +59,7 @@ def add_user(workspace: Workspace, user: User, password: str) -> None:
     with acting(workspace, Action.ADMINISTER) as db:
         if is_synthetic(db):
             raise CreditDeskError(
-                tr("The sample has no accounts, so that it always opens. Set up with your own loans first.")
+                tr("The sample has no accounts, so that it always opens. Set up your own desk first.")
             )
         if users.get(db, user.name) or user.name != user.name.strip():
             raise CreditDeskError(

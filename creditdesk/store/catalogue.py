@@ -113,6 +113,11 @@ def keep_book(db: sa.Connection, model_hash: str, book: LoanBook) -> None:
     db.execute(sa.insert(books).values(model_hash=model_hash, body=pack_record(book)))
 
 
+def packed_book(db: sa.Connection, model_hash: str) -> bytes | None:
+    packed: bytes | None = db.scalar(sa.select(books.c.body).where(books.c.model_hash == model_hash))
+    return packed
+
+
 def book(db: sa.Connection, model_hash: str) -> LoanBook | None:
-    packed = db.scalar(sa.select(books.c.body).where(books.c.model_hash == model_hash))
+    packed = packed_book(db, model_hash)
     return None if packed is None else unpack_record(LoanBook, packed)

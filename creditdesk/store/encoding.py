@@ -109,9 +109,10 @@ def search_text(application: Application) -> str:
 
 
 def fingerprint_text(application: Application) -> str:
-    """Of what was given. What the records showed is no part of it."""
+    """Of what was asked for. What the records showed, and an address, are no part of it."""
     values = application_values(application)
     values.pop("history", None)
+    values.pop("address", None)
     return to_json(values)
 
 

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from creditdesk.engine.monitoring.cases import LoanState, Outcome
 from creditdesk.store.encoding import in_parts
-from creditdesk.store.tables import outcomes
+from creditdesk.store.tables import outcomes, personal
 
 _MID_MONTH = 15
 
@@ -24,6 +24,17 @@ def by_entry(db: sa.Connection, *conditions: sa.ColumnElement[bool]) -> dict[int
 def of_entries(db: sa.Connection, numbers: Iterable[int]) -> dict[int, Outcome]:
     parts = (by_entry(db, outcomes.c.entry_id.in_(part)) for part in in_parts(numbers))
     return {number: outcome for part in parts for number, outcome in part.items()}
+
+
+def names_in_trouble(db: sa.Connection) -> list[str]:
+    """Of the borrowers whose loans are late or bad."""
+    is_wrong = outcomes.c.state.in_([LoanState.BAD.value, LoanState.LATE.value]) | (
+        outcomes.c.months_late > 0
+    )
+    texts = sa.select(personal.c.search).join_from(
+        outcomes, personal, outcomes.c.entry_id == personal.c.entry_id
+    )
+    return [text.split("\n")[1] for text in db.scalars(texts.where(is_wrong))]
 
 
 def keep(db: sa.Connection, found: Mapping[int, Outcome]) -> None:

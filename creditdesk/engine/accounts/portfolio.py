@@ -11,8 +11,10 @@ DEFAULT_MONTHS_LATE = 3
 """An account this late counts as in default (Thomas 6.2)."""
 WRITTEN_OFF = 24
 """The months late that stand for a status of default, from then on."""
-NAME = "Name"
-"""The detail that holds the customer's name. It is never scored."""
+NAME, CUSTOMER = "Name", "Customer number"
+"""The details that say whose an account is. They are never scored."""
+NUMBERED_BY_ROW = "The file has no column of account ids, so its accounts are numbered by row."
+"""Never translated: it is kept with the accounts, and `has_ids` looks for it."""
 
 
 @dataclass(frozen=True)
@@ -31,3 +33,13 @@ class Portfolio(Accounts):
 
     def name(self, row: int) -> str:
         return str(self.details[NAME][row] or "") if NAME in self.details else ""
+
+    def customer(self, row: int) -> str:
+        """Their number, if the file gave it as text."""
+        numbers = self.details.get(CUSTOMER)
+        return str(numbers[row] or "") if numbers is not None and numbers.dtype == object else ""
+
+
+def has_ids(accounts: Accounts) -> bool:
+    """A row's number names nobody outside its own file."""
+    return not (isinstance(accounts, Portfolio) and NUMBERED_BY_ROW in accounts.notes)

@@ -26,13 +26,6 @@ def loans_repaid(accounts: Portfolio, row: int) -> int:
     return int(is_good and not is_marred)
 
 
-def has_arrears(accounts: Portfolio, row: int) -> bool:
-    """Late when last seen, ever in default, or known to have gone bad since."""
-    late = accounts.late[row][~np.isnan(accounts.late[row])]
-    is_late = not accounts.is_closed[row] and late[-1:].any()
-    return bool(is_late or (late >= DEFAULT_MONTHS_LATE).any() or accounts.outcome[row] == 1)
-
-
 def lateness_in_words(late: float) -> str:
     if np.isnan(late):
         return tr("unknown")

@@ -1,7 +1,8 @@
 """A customer's loans and accounts, and what they add up to."""
 
 import math
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -10,7 +11,9 @@ import numpy as np
 
 from creditdesk.engine.accounts import returning
 from creditdesk.engine.accounts.portfolio import DEFAULT_MONTHS_LATE, Portfolio
+from creditdesk.engine.arrays import Flags, Ints
 from creditdesk.engine.customers.case import Case
+from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.people import History
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.loans.payments import DAYS_A_MONTH
@@ -153,3 +156,45 @@ def debt_of_account(accounts: Portfolio, row: int, policy: Policy) -> Debt:
         counts_as_repaid=is_good,
         was_in_default=bool(has_gone_bad or (late >= DEFAULT_MONTHS_LATE).any()),
     )
+
+
+def has_gone_wrong(accounts: Portfolio) -> Flags:
+    """Late in the latest month, ever in default, or known to have gone bad since."""
+    was_in_default = (accounts.late >= DEFAULT_MONTHS_LATE).any(axis=1)
+    return np.asarray((accounts.late[:, -1] > 0) | was_in_default | (accounts.outcome == 1))
+
+
+def debts_in_book(book: LoanBook, rows: Ints, today: date) -> Iterator[Debt]:
+    """One customer's past loans. One that was running, and not late, is taken to have paid as agreed since."""
+    lives, seen = book.lives, Counter[str]()
+    for row in rows.tolist():
+        amount, term, rate = (
+            float(getattr(book.applications, name)[row]) for name in ("amount", "term", "rate")
+        )
+        standing = Standing.WRITTEN_OFF if book.bad[row] else Standing.REPAID
+        owed = payment = 0.0
+        if lives and lives.running[row]:
+            since = (today - lives.as_of).days // DAYS_A_MONTH if lives.as_of else 0
+            age, months = lives.age[row] + (0 if lives.late[row] else since), int(lives.term[row])
+            standing = (
+                Standing.IN_ARREARS
+                if lives.late[row]
+                else Standing.RUNNING
+                if age < months
+                else Standing.ENDED
+            )
+            if standing is not Standing.ENDED and amount > 0:
+                loan = Loans.one(amount, months, np.nan_to_num(rate))
+                owed, payment = float(loan.balance_after(min(age, months - 1))[0]), float(loan.payment[0])
+        seen[terms := f"{amount} over {term}"] += 1
+        yield Debt(
+            tr("Past loans"),
+            "",
+            f"{terms}, no. {seen[terms]}",
+            standing,
+            owed,
+            payment,
+            None if math.isnan(amount) else amount,
+            counts_as_repaid=standing is Standing.REPAID,
+            was_in_default=standing is Standing.WRITTEN_OFF,
+        )

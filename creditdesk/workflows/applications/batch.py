@@ -79,7 +79,10 @@ def decide_table(table: Table, model: Model, policy: Policy, budget: float | Non
     if policy.model != (model_hash := hash_of(model)):
         policy = policy.changed({"model": model_hash})
     refuse_unmet_needs(model, policy)
-    intake = read_applications(table, model.asked, policy)
+    return decide_rows(read_applications(table, model.asked, policy), model, policy, budget)
+
+
+def decide_rows(intake: Intake, model: Model, policy: Policy, budget: float | None) -> Batch:
     decisions = decide(intake.applications.take(intake.usable), model, policy)
     figures = {
         "default_probability": decisions.values.default_probability,

@@ -10,15 +10,19 @@ from creditdesk.engine.errors import CreditDeskError, Problem
 from creditdesk.engine.names import may_be_one_person
 from creditdesk.engine.progress import Progress, stage, unwatched
 from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.text import match_key
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
 from creditdesk.store.workspace import Transaction, Workspace
 from creditdesk.workflows import access, products
 from creditdesk.workflows.applications.batch import Batch
+from creditdesk.workflows.applications.batch_history import knowing_customers
+from creditdesk.workflows.applications.cases import cases_of
 from creditdesk.workflows.applications.duplicates import Recognised, recognise
 from creditdesk.workflows.applications.earlier_results import as_recorded
 from creditdesk.workflows.applications.recording import Pending, record_decisions, was_ever_referred
 from creditdesk.workflows.applications.register import Known, are_the_same, field_of
+from creditdesk.workflows.customers.file import with_history
 from creditdesk.workflows.importing.intake import HISTORY, Intake
 from creditdesk.workflows.products import Product
 
@@ -52,7 +56,6 @@ def record_batch(
     A policy for a new product becomes its active one; that of a known product is used for this batch alone.
     `then` is given the recorded batch before the commit, so that if it fails nothing is recorded.
     """
-    assert batch.decisions is not None
     assert batch.policy is not None
     policy = batch.policy
     if reference_prefix and "reference" not in batch.intake.layout.fields:
@@ -67,6 +70,8 @@ def record_batch(
         else:
             product = products.load_active(db, product_id)
         policy = _as_stored(db, product, policy, batch.model)
+        batch = knowing_customers(db, product.id, batch, reference_prefix)
+        assert batch.decisions is not None
         rows = _sort(workspace, db, product, batch.intake, correct, reference_prefix, stage(progress, 0, 0.3))
         pending = map(rows.pending.get, batch.intake.usable.nonzero()[0].tolist())
         record_decisions(
@@ -129,6 +134,8 @@ def _sort(
                 lacking=", ".join(lacking),
             )
             rows.problems.append(item.problem(intake, _telling_column(intake), cause))
+        elif obstacle := _why_only_at_the_desk(db, known, given):
+            rows.problems.append(item.problem(intake, _telling_column(intake), obstacle))
         else:
             corrects = known.logged.hash if known.logged else None
             rows.pending[item.row] = Pending(_in_place_of(known, given), known.queued, corrects=corrects)
@@ -151,6 +158,21 @@ def _why_not_corrected(db: Transaction, item: Recognised, correct: bool, may_set
     return tr("; it is waiting, so ask to correct it (--correct) or decide it at the Desk")
 
 
+def _why_only_at_the_desk(db: Transaction, known: Known, given: Application) -> str:
+    """The batch was decided without the people that the Desk has put on it."""
+    kept = known.queued.application if known.queued else known.application
+    if known.logged and cases_of(db, [known.logged])[0].payout:
+        return tr("it has been paid out, so its decision stands")
+    if kept.parties:
+        return tr("it has a joint applicant or a guarantor; decide it at the Desk")
+    own = known.logged.hash if known.logged else None
+    if not given.customer and with_history(db, [kept], [own])[0].history:
+        return tr(
+            "it is customer {number}'s; give that number, or decide it at the Desk", number=kept.customer
+        )
+    return ""
+
+
 def _only_in_the_queue(kept: Application, intake: Intake) -> list[str]:
     """The batch was decided without these."""
     terms = [name for name in LOAN_FIELDS if name not in intake.layout.fields]
@@ -169,6 +191,9 @@ def _in_place_of(known: Known, given: Application) -> Application:
     """It is still the same person's, and a returning customer's if it was."""
     kept = known.queued.application if known.queued else known.application
     history = {HISTORY: kept.details[HISTORY]} if HISTORY in kept.details else {}
+    if not given.customer or match_key(given.customer) == match_key(kept.customer):
+        person = replace(kept.applicant, name=given.name or kept.name, address=given.address or kept.address)
+        given = given.with_person(0, person)
     return replace(
         given, reference=kept.reference, name=given.name or kept.name, details=given.details | history
     )

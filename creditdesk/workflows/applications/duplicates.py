@@ -24,6 +24,7 @@ from creditdesk.workflows.applications.register import (
     is_same_value,
     with_decisions,
 )
+from creditdesk.workflows.customers.in_files import mistaken_numbers
 from creditdesk.workflows.importing.intake import ApplicationLayout, Intake
 
 _ROWS_AT_A_TIME = 2000
@@ -124,7 +125,8 @@ def recognise(
 
 
 def sort_arrivals(db: Transaction, product_id: int, intake: Intake, progress: Progress) -> Arrivals:
-    found = Arrivals()
+    found = Arrivals(clashes=mistaken_numbers(db, intake))
+    intake = intake.with_problems(found.clashes) if found.clashes else intake
     for item in recognise(db, product_id, intake, progress, to_queue=True):
         given = item.arrival.application
         if item.repeats:
@@ -181,8 +183,10 @@ def _differences(known: Known, given: Application, layout: ApplicationLayout) ->
     pairs = {
         column: (field_of(kept, name), field_of(given, name))
         for name, column in layout.fields.items()
-        if name != "reference"
+        if name not in ("reference", "address")
     }
+    if known.logged and not kept.customer and "customer" in layout.fields:
+        pairs.pop(layout.fields["customer"])  # a number that comes later does not reopen a decision
     for name, column in layout.details.items():
         # A detail that only a later model asks for does not reopen a decision.
         if name in kept.details or known.status is Status.OPEN:
@@ -191,7 +195,7 @@ def _differences(known: Known, given: Application, layout: ApplicationLayout) ->
     return {
         column: (_said(before, column == rate), _said(now, column == rate))
         for column, (before, now) in pairs.items()
-        if not is_same_value(before, now)
+        if not is_same_value(before, now) and (now or column != layout.fields.get("customer"))
     }
 
 
@@ -215,4 +219,6 @@ def _updated(queued: Queued, given: Application, layout: ApplicationLayout) -> Q
     """What the file has no column for stays as it was."""
     kept = queued.application
     fields = {name: getattr(given, name) for name in layout.fields}
+    if "customer" in fields:
+        fields["customer"] = given.customer or kept.customer
     return replace(queued, application=replace(kept, **fields, details=kept.details | given.details))

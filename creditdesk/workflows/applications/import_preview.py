@@ -27,6 +27,7 @@ from creditdesk.workflows.applications.duplicates import Arrivals, sort_arrivals
 from creditdesk.workflows.applications.form_fields import typed_fields
 from creditdesk.workflows.importing.intake import (
     APPLIED_ON_HEADER,
+    CUSTOMER_HEADERS,
     DATE_FIELDS,
     REPAID_LOANS_HEADER,
     SCHEDULE_HEADERS,
@@ -45,6 +46,8 @@ Matches = dict[str, str | None]
 _FIELD_LABELS = {
     "reference": tr("Reference"),
     "name": tr("Name"),
+    "customer": tr("Customer number"),
+    "address": tr("Address"),
     "amount": tr("Amount"),
     "term": tr("Term"),
     "rate": tr("Rate"),
@@ -92,6 +95,8 @@ def wanted_columns(product: Product, table: Table | None = None) -> dict[str, st
     asked, labels = typed_fields(inputs, policy), dict(_FIELD_LABELS)
     if all(field.kind != "date" for field in asked):
         del labels["applied_on"]
+    if not (table and table.match(CUSTOMER_HEADERS["address"])):
+        del labels["address"]
     if policy.contract.is_plain and not (table and table.match(SCHEDULE_HEADERS["first_due"])):
         del labels["start"], labels["first_due"]
     for field in asked:
@@ -143,7 +148,8 @@ def preview(
     workspace: Workspace, product: Product, table: Table, matches: Matches, progress: Progress = unwatched
 ) -> Preview:
     chosen = {key: column for key, column in matches.items() if column}
-    refuse_repeats(list(chosen.values()))
+    twice = "customer" if chosen.get("customer") == chosen.get("reference") else None
+    refuse_repeats([column for key, column in chosen.items() if key != twice])
     layout = ApplicationLayout(
         {key: column for key, column in chosen.items() if key in _FIELD_LABELS},
         {key.removeprefix(DETAIL): column for key, column in chosen.items() if key not in _FIELD_LABELS},
@@ -185,7 +191,7 @@ def save_rows_to_mend(
     numbers = {
         column: getattr(intake.applications, name)
         for name, column in layout.fields.items()
-        if name not in ("reference", "name", *DATE_FIELDS)
+        if name not in ("reference", "name", *CUSTOMER_HEADERS, *DATE_FIELDS)
     }
     for name, column in layout.details.items():
         if (values := intake.applications.details[name]).dtype != object and name not in intake.dates:

@@ -19,6 +19,7 @@ from creditdesk.workflows.applications.form_fields import FormField, typed_field
 from creditdesk.workflows.exports import require_workbook
 from creditdesk.workflows.importing.intake import (
     APPLIED_ON_HEADER,
+    CUSTOMER_HEADERS,
     FIELD_ROLES,
     REPAID_LOANS_HEADER,
     SCHEDULE_HEADERS,
@@ -91,6 +92,12 @@ def _questions(inputs: Schema, policy: Policy) -> Iterator[TemplateColumn]:
             yield TemplateColumn(
                 header(name), "Optional, and never scored. It serves only to check that lending is fair."
             )
+    number = inputs.column_with(Role.CUSTOMER)
+    if number or not taken[column_key(CUSTOMER_HEADERS["customer"])]:
+        yield TemplateColumn(
+            header(number) if number else CUSTOMER_HEADERS["customer"],
+            "Optional. It links the application to that customer's loans with you. A name alone links nobody.",
+        )
 
 
 def _loan_questions(policy: Policy) -> dict[str, TemplateColumn]:

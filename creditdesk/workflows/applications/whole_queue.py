@@ -26,6 +26,7 @@ from creditdesk.workflows.applications.queueing import ChangedMeanwhile
 from creditdesk.workflows.applications.recording import Pending, record_decisions
 from creditdesk.workflows.applications.register import Register
 from creditdesk.workflows.customers import records
+from creditdesk.workflows.customers.in_files import NAMESAKE, doubtful_names
 from creditdesk.workflows.exports import Fact, about, judgement_mark
 from creditdesk.workflows.importing.intake import HISTORY
 from creditdesk.workflows.products import Product
@@ -43,6 +44,8 @@ class QueueBatch:
     """Open applications that cannot be decided yet."""
     repeated: int = 0
     """Those left open because another application has their reference."""
+    namesakes: int = 0
+    """Those left open because someone on them, who is not linked, has the name of a customer in arrears or default."""
 
 
 def recommend_all(workspace: Workspace, product: Product, progress: Progress = unwatched) -> QueueBatch:
@@ -62,13 +65,16 @@ def recommend_all(workspace: Workspace, product: Product, progress: Progress = u
             tr("The open applications have references that were decided before. Open each one to settle it.")
         )
     repeated = len(queued) - len(rows)
+    if not (rows := _without_namesakes(workspace, queued, rows)):
+        raise CreditDeskError(f"{NAMESAKE} {tr('Open each application to decide it.')}")
+    namesakes = len(queued) - repeated - len(rows)
     queued, applications = [queued[row] for row in rows], applications.take(np.array(rows))
     progress(0.5)
     decisions = decide(applications, model, policy)
     progress(0.9)
     counts = Counter(map(decisions.verdict, range(len(queued))))
     flags = unfamiliar(decisions.scores, decisions.applicants, applications.term, model, policy)
-    return QueueBatch(product, queued, decisions, counts, flags, incomplete, repeated)
+    return QueueBatch(product, queued, decisions, counts, flags, incomplete, repeated, namesakes)
 
 
 def _first_under_their_references(workspace: Workspace, product: Product, queued: list[Pending]) -> list[int]:
@@ -83,6 +89,19 @@ def _first_under_their_references(workspace: Workspace, product: Product, queued
             rows.append(row)
             taken.add(key)
     return rows
+
+
+def _without_namesakes(workspace: Workspace, queued: list[Pending], rows: list[int]) -> list[int]:
+    with workspace.reading() as db:
+        if (is_doubtful := doubtful_names(db)) is None:
+            return rows
+    return [
+        row
+        for row in rows
+        if not any(
+            not person.number and is_doubtful(person.name) for _, person in queued[row].application.people
+        )
+    ]
 
 
 def record_all(workspace: Workspace, batch: QueueBatch, progress: Progress = unwatched) -> None:

@@ -58,10 +58,11 @@ class AccountLayout:
     name: str | None = None
     outcome: LaterOutcome | None = None
     details: tuple[str, ...] = ()
+    customer: str | None = None
 
     @property
     def columns(self) -> list[str]:
-        single = (self.limit, self.name, self.outcome.column if self.outcome else None)
+        single = (self.limit, self.name, self.customer, self.outcome.column if self.outcome else None)
         return [*self.history.columns, *self.balances, *self.payments, *filter(None, single), *self.details]
 
     def check(self, table: Table) -> None:
@@ -130,6 +131,8 @@ def propose_account_layout(
     ):
         outcome = propose_outcome(table, column)
     balances, payments = given.balances or series(_BALANCE), given.payments or series(_PAYMENT)
+    customer = given.customer or roles.named_like_a_customer_number(table, taken)
+    taken.update([customer] if customer else [])
     name = given.name or roles.named_for(table, Role.NAME, taken)
     details = [
         column
@@ -138,7 +141,9 @@ def propose_account_layout(
         ).items()
         if proposal.role is Role.CHARACTERISTIC and column != name
     ]
-    return AccountLayout(history, balances, payments, limit, name, outcome, given.details or tuple(details))
+    return AccountLayout(
+        history, balances, payments, limit, name, outcome, given.details or tuple(details), customer
+    )
 
 
 def propose_outcome(table: Table, column: str, bad: tuple[str, ...] = ()) -> LaterOutcome:

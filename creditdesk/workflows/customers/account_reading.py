@@ -5,8 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from creditdesk.engine.accounts.accounts import Accounts
-from creditdesk.engine.accounts.portfolio import NAME, WRITTEN_OFF, Portfolio
+from creditdesk.engine.accounts.portfolio import CUSTOMER, NAME, NUMBERED_BY_ROW, WRITTEN_OFF, Portfolio
 from creditdesk.engine.arrays import Floats, Ints
 from creditdesk.engine.delinquency.learning.moves import Meaning
 from creditdesk.engine.errors import Problem
@@ -16,8 +15,6 @@ from creditdesk.workflows.customers.account_layout import AccountLayout, LaterOu
 from creditdesk.workflows.delinquency.histories import HistoryFile, months_in_column, months_in_names
 
 _MOST_MONTHS = 120
-_NUMBERED_BY_ROW = "The file has no column of account ids, so its accounts are numbered by row."
-"""Never translated: it is kept with the accounts, and `has_ids` looks for it."""
 _AS_MONTHS_LATE: dict[Meaning, float] = {"default": WRITTEN_OFF, "closed": np.nan, "unknown": np.nan}
 
 
@@ -96,14 +93,15 @@ def read_accounts(
         column: (numbers(column) if table.kind(column) == "number" else table.texts(column).values)[rows]
         for column in layout.details
     }
-    if layout.name:
-        details[NAME] = table.texts(layout.name).values[rows]
+    for detail, column in ((NAME, layout.name), (CUSTOMER, layout.customer)):
+        if column:
+            details[detail] = table.texts(column).values[rows]
     payment, notes = grid.monthly([numbers(column) for column in layout.payments]), []
     if (payment < 0).sum() > (payment > 0).sum():
         payment = -payment
         notes.append(tr("Payments are written as negative amounts, and were read as money received."))
     if not layout.history.id:
-        notes.append(_NUMBERED_BY_ROW)
+        notes.append(NUMBERED_BY_ROW)
     outcome = layout.outcome
     accounts = Portfolio(
         table.name,
@@ -121,11 +119,6 @@ def read_accounts(
         (*notes, *([outcome.in_words()] if outcome else [])),
     )
     return accounts.take(rows >= 0), sorted(problems, key=lambda problem: problem.row)
-
-
-def has_ids(accounts: Accounts) -> bool:
-    """A row's number names nobody outside its own file."""
-    return not (isinstance(accounts, Portfolio) and _NUMBERED_BY_ROW in accounts.notes)
 
 
 def _outcomes(file: HistoryFile, outcome: LaterOutcome) -> Floats:

@@ -5,13 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from creditdesk.engine.accounts import returning
-from creditdesk.engine.accounts.portfolio import Portfolio
+from creditdesk.engine.accounts.portfolio import Portfolio, has_ids
 from creditdesk.engine.accounts.review import AccountReview, review_accounts
 from creditdesk.engine.accounts.risk import as_applicants, known_details
 from creditdesk.engine.accounts.value import with_learned_usage
 from creditdesk.engine.arrays import Ints
-from creditdesk.engine.decision.checks import ARREARS
 from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
@@ -25,7 +23,7 @@ from creditdesk.language import tr
 from creditdesk.reports.work_list import work_list, work_list_sheets
 from creditdesk.reports.workbook import write_workbook
 from creditdesk.store import accounts as stored
-from creditdesk.store import catalogue
+from creditdesk.store import catalogue, holders
 from creditdesk.store.queue import Queued
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access
@@ -33,9 +31,7 @@ from creditdesk.workflows.access import acting, exporting
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.applications.form_fields import typed_fields
 from creditdesk.workflows.customers import experiments
-from creditdesk.workflows.customers.account_reading import has_ids
 from creditdesk.workflows.exports import Fact, about, table_format
-from creditdesk.workflows.importing.intake import HISTORY
 from creditdesk.workflows.products import Product
 from creditdesk.workflows.samples.sample import is_sample
 
@@ -71,6 +67,7 @@ def keep_accounts(workspace: Workspace, product: Product, accounts: Portfolio) -
     with acting(workspace, Action.BUILD) as db:
         experiments.refuse_unfit_for_running_experiment(db, product, accounts)
         stored.keep(db, product.id, accounts)
+        holders.link(db, product.id, accounts)
 
 
 def products_with_accounts(workspace: Workspace) -> dict[int, str]:
@@ -149,13 +146,6 @@ def start_application(workspace: Workspace, product: Product, accounts: Portfoli
     wanted = tuple(item for item in (*schema.characteristics, *schema.optional) if item.name in typed)
     known = {name: values[[row]].tolist()[0] for name, values in known_details(accounts, wanted).items()}
     details = {name: value for name, value in known.items() if value is not None and value == value}
-    if returning.has_arrears(accounts, row):
-        details[ARREARS] = "Yes"
-    repaid = returning.loans_repaid(accounts, row)
-    application = Application(
-        accounts.ids[row] if has_ids(accounts) else "",
-        accounts.name(row),
-        repaid_loans=float(repaid),
-        details={**details, HISTORY: returning.history_in_words(accounts, row)},
-    )
-    return desk.save(workspace, product, None, application)
+    with acting(workspace, Action.DECIDE) as db:
+        holder = holders.holder_of(db, workspace.chain, product.id, accounts.ids[row], accounts.name(row))
+    return desk.save(workspace, product, None, Application(details=details).with_person(0, holder))

@@ -5,6 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from creditdesk.engine.accounts.accounts import Accounts
+from creditdesk.engine.accounts.portfolio import has_ids
 from creditdesk.engine.accounts.review import AccountReview
 from creditdesk.engine.credit_lines.experiment import Experiment, fingerprints
 from creditdesk.engine.credit_lines.experiment_limits import RULE, experiment_limits
@@ -17,7 +18,6 @@ from creditdesk.reports.arms import arms_sheet, arms_table
 from creditdesk.reports.workbook import about_sheet
 from creditdesk.store.workspace import Transaction, Workspace, fact, set_fact
 from creditdesk.workflows.access import acting, check, note
-from creditdesk.workflows.customers.account_reading import has_ids
 from creditdesk.workflows.customers.limits import kept_plan
 from creditdesk.workflows.exports import about, write_either
 from creditdesk.workflows.products import Product

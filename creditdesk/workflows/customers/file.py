@@ -15,6 +15,7 @@ from creditdesk.store import accounts, catalogue, customers, log
 from creditdesk.store.workspace import Transaction, Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.applications.cases import cases_of
+from creditdesk.workflows.customers.past_loans import past_debts
 from creditdesk.workflows.importing.intake import HISTORY
 
 
@@ -48,9 +49,11 @@ def file_of(workspace: Workspace, number: str) -> CustomerFile | None:
 
 
 def files_of(db: Transaction, numbers: Collection[str]) -> dict[str, CustomerFile]:
-    """Of those that have a record, by each number as it was given."""
-    if not (stored := customers.by_number(db, numbers)):
+    """Of those that have a record or past loans, by each number as it was given."""
+    if not numbers:
         return {}
+    stored = customers.by_number(db, numbers)
+    past = past_debts(db, {*numbers, *(each.customer.number for each in stored.values())})
     ids, today = {each.id for each in stored.values()}, date.today()
     links, held = customers.entries_of(db, ids), customers.accounts_of(db, ids)
     hashes = {name for theirs in links.values() for name in theirs}
@@ -59,7 +62,7 @@ def files_of(db: Transaction, numbers: Collection[str]) -> dict[str, CustomerFil
     debt_of = cache(lambda name: debt_of_case(cases[name], today))
     account_of = _account_reader(db)
 
-    def file(customer_id: int, customer: Customer) -> CustomerFile:
+    def file(customer_id: int, customer: Customer, number: str) -> CustomerFile:
         theirs = tuple(
             Involvement(capacity, cases[name], debt_of(name))
             for name, capacity in links.get(customer_id, {}).items()
@@ -67,9 +70,11 @@ def files_of(db: Transaction, numbers: Collection[str]) -> dict[str, CustomerFil
         )
         own = [each for each in theirs if each.capacity is not Capacity.GUARANTOR]
         of_accounts = filter(None, (account_of(*account) for account in held.get(customer_id, ())))
-        return CustomerFile(customer, theirs, _each_once(own, of_accounts))
+        in_books = {debt.key: debt for text in (number, customer.number) for debt in past.get(text, ())}
+        return CustomerFile(customer, theirs, _with_past(_each_once(own, of_accounts), in_books.values()))
 
-    return {number: file(each.id, each.customer) for number, each in stored.items()}
+    unrecorded = {number: file(0, Customer(number), number) for number in past.keys() - stored.keys()}
+    return unrecorded | {number: file(each.id, each.customer, number) for number, each in stored.items()}
 
 
 def _account_reader(db: Transaction) -> Callable[[int, str], Debt | None]:
@@ -96,6 +101,20 @@ def _each_once(applications: Sequence[Involvement], of_accounts: Iterable[Debt])
         loan = by_reference.get((account.product, match_key(account.reference)))
         debts[loan.key if loan else account.key] = _as_one(loan, account) if loan else account
     return tuple(debts.values())
+
+
+def _with_past(debts: Sequence[Debt], past: Iterable[Debt]) -> tuple[Debt, ...]:
+    """A newer file of past loans holds some of the log's too. With no reference, they are known by their amounts."""
+    found, unmatched = list(debts), [place for place, debt in enumerate(debts) if debt.lent]
+    for debt in past:
+        place = next((place for place in unmatched if found[place].lent == debt.lent), None)
+        if place is None:
+            found.append(debt)
+            continue
+        unmatched.remove(place)
+        if debt.was_in_default:  # it may be another loan of the same size, so the logged one runs on
+            found[place] = replace(found[place], was_in_default=True)
+    return tuple(found)
 
 
 def _was_started_from_an_account(case: Case) -> bool:

@@ -10,6 +10,7 @@ from creditdesk.engine.decision.people import Capacity, Customer
 from creditdesk.engine.names import name_words
 from creditdesk.store import customers, log
 from creditdesk.store.workspace import Transaction, Workspace
+from creditdesk.workflows.customers.past_loans import past_debts
 
 _FEWEST_LETTERS = 3
 
@@ -63,7 +64,7 @@ def likely(workspace: Workspace, typed: Customer, most: int = 5) -> list[Match]:
         return []
     directory = _DIRECTORIES.setdefault(workspace, _Directory())
     with directory.lock, workspace.reading() as db:
-        numbered = [Match(each.customer, False) for each in customers.by_number(db, [typed.name]).values()]
+        numbered = [Match(customer, False) for customer in _numbered(db, typed.name.strip())]
         if typed.name.isascii() and sum(map(len, name_words(typed.name))) < _FEWEST_LETTERS:
             return numbered
         directory.catch_up(db)
@@ -82,6 +83,12 @@ def likely(workspace: Workspace, typed: Customer, most: int = 5) -> list[Match]:
             is_other = bool(typed.born and person.born and typed.born != person.born)
             found.append(Match(person, is_same_name and not is_other, earlier))
     return found[:most]
+
+
+def _numbered(db: Transaction, number: str) -> list[Customer]:
+    if stored := customers.by_number(db, [number]):
+        return [stored[number].customer]
+    return [Customer(number)] if any(map(str.isdigit, number)) and past_debts(db, [number]) else []
 
 
 def _still_unlinked(db: Transaction, numbers: list[int]) -> dict[int, Logged]:

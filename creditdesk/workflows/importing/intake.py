@@ -1,6 +1,6 @@
 """Reading applications, or past loans, from a table."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,6 +11,7 @@ from creditdesk.engine.arrays import Column, Flags, Floats, Texts
 from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
 from creditdesk.engine.decision.entries import Application, Value
 from creditdesk.engine.decision.inputs import inputs_of
+from creditdesk.engine.decision.people import History
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.errors import DETAIL, CreditDeskError, Problem, suggestion
@@ -39,8 +40,9 @@ FIELD_ROLES = {
     "rate": Role.RATE,
 }
 HISTORY = "History with us"
-"""The unscored detail of an application that summarises the customer's account."""
+"""The unscored detail in which format 1 summarised a returning customer's account."""
 REPAID_LOANS_HEADER, APPLIED_ON_HEADER = "Loans repaid with us", "Application date"
+CUSTOMER_HEADERS = {"customer": "Customer number", "address": "Address"}
 SCHEDULE_HEADERS = {"start": "Start date", "first_due": "First due date"}
 DATE_FIELDS = ("applied_on", *SCHEDULE_HEADERS)
 _KEPT_UNSCORED = (Role.CONTACT, Role.PROTECTED)
@@ -51,7 +53,7 @@ class ApplicationLayout:
     """Which column of a file holds what."""
 
     fields: dict[str, str]
-    """By field of an Application: reference, name, amount, term, rate, repaid_loans, and the DATE_FIELDS."""
+    """By field of an Application: reference, name, the LOAN_FIELDS, CUSTOMER_HEADERS and DATE_FIELDS."""
     details: dict[str, str]
     """By the name that the model knows."""
 
@@ -68,6 +70,8 @@ class Intake:
     """The details that are dates."""
     converted: Collection[str] = ()
     """The columns whose numbers, written back bare, would be read as something else."""
+    histories: Mapping[int, History] | None = None
+    """By row: what a workspace's records show of the customer."""
 
     @cached_property
     def usable(self) -> Flags:
@@ -103,6 +107,10 @@ class Intake:
         }
         loan: dict[str, list[Any]] = {name: _values(getattr(rows, name)) for name in LOAN_FIELDS}
         loan |= {name: _days(days) for name in DATE_FIELDS if (days := getattr(rows, name)) is not None}
+        for name in CUSTOMER_HEADERS.keys() & self.layout.fields.keys():
+            loan[name] = [text or "" for text in self.texts(name)[self.usable]]
+        if self.histories:
+            loan["history"] = list(map(self.histories.get, np.flatnonzero(self.usable).tolist()))
         people = zip(self.texts("reference")[self.usable], self.texts("name")[self.usable], strict=True)
         for row, (reference, name) in enumerate(people):
             yield Application(
@@ -148,6 +156,11 @@ def propose_layout(table: Table, schema: Schema, policy: Policy) -> ApplicationL
         )
         if field not in fields and (column := in_another_unit(table, own, unit, taken)):
             fields[field] = column
+    number = column_for(schema.column_with(Role.CUSTOMER)) or table.match(CUSTOMER_HEADERS["customer"])
+    if number and number not in details.values():
+        fields["customer"] = number  # it may be the reference too, in a file that has no other
+        if (address := table.match(CUSTOMER_HEADERS["address"])) and address not in details.values():
+            fields["address"] = address
     repaid = table.match(REPAID_LOANS_HEADER) or table.match("repaid_loans")
     if repaid and repaid not in details.values():
         fields["repaid_loans"] = repaid
@@ -302,6 +315,8 @@ def read_rows(
         problems.extend(table.dates(column).problems)
         return days_of(table, column)
 
+    if number := layout.fields.get("customer"):
+        problems.extend(table.texts(number).problems)
     details = {}
     for name, column in layout.details.items():
         if name in dates:

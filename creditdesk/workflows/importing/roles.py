@@ -141,6 +141,11 @@ def _could_be(content: Content, role: Role) -> bool:
     return True
 
 
+def named_like_a_customer_number(table: Table, taken: Collection[str] = ()) -> str | None:
+    named = (column for column in table.columns if re.fullmatch(_CUSTOMER_NUMBER, spaced(column)))
+    return next((column for column in named if column not in taken), None)
+
+
 def customer_column(table: Table, taken: Collection[str] = ()) -> str | None:
     """Named like a customer's number. One that hardly ever repeats serves as the loan's reference instead."""
     for column in table.columns:

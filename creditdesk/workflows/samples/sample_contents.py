@@ -9,7 +9,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.scoring.registry import DEFAULT_METHOD
 from creditdesk.files.tables import Table
-from creditdesk.store import accounts
+from creditdesk.store import accounts, holders
 from creditdesk.store.workspace import Workspace, set_fact
 from creditdesk.workflows import products
 from creditdesk.workflows.applications import desk
@@ -120,3 +120,4 @@ def fill(workspace: Workspace) -> None:
     studies.keep(workspace, product, study)
     with workspace.writing() as db:
         accounts.keep(db, product.id, portfolio)
+        holders.link(db, product.id, portfolio)

@@ -54,7 +54,9 @@ def test_a_file_with_no_incomes_is_raised_only_if_blanks_pass(accounts, if_unkno
 def test_only_more_repaid_loans_than_are_on_record_are_referred(workspace, product):
     accounts = synthetic_accounts(3, seed=5)
     accounts.late[1], accounts.balance[1] = 0, 10
-    stored = desk.reread(workspace, customers.start_application(workspace, product, accounts, 1)).application
+    customers.keep_accounts(workspace, product, accounts)
+    queued = customers.start_application(workspace, product, accounts, 1)
+    stored = desk.knowing_history(workspace, queued.application, queued)
     policy = product.policy.changed({"safeguards.unverified_history": True})
     grounds = [
         [
@@ -63,6 +65,6 @@ def test_only_more_repaid_loans_than_are_on_record_are_referred(workspace, produ
                 advise(replace(stored, amount=3000.0, repaid_loans=count), product.model, policy)
             )
         ]
-        for count in (stored.repaid_loans, 2.0)
+        for count in (1.0, 2.0)
     ]
-    assert (stored.repaid_loans, grounds) == (1, [[], [Ground.UNVERIFIED_HISTORY]])
+    assert (stored.history.repaid, grounds) == (1, [[], [Ground.UNVERIFIED_HISTORY]])

@@ -35,11 +35,12 @@ _USES = (
     tr("Payment"),
     tr("Limit"),
     tr("Name"),
+    tr("Customer number"),
     tr("Later outcome"),
     tr("Detail of the customer"),
     tr("Leave out"),
 )
-_BALANCE, _PAYMENT, _LIMIT, _NAME, _OUTCOME, _DETAIL, _UNUSED = _USES
+_BALANCE, _PAYMENT, _LIMIT, _NAME, _CUSTOMER, _OUTCOME, _DETAIL, _UNUSED = _USES
 
 
 class AccountsFileStep(HistoryFileStep):
@@ -99,7 +100,12 @@ class MoneyStep(Step):
         self._examples |= {
             name: tr("Looks protected ({ground})", ground=ground) for name, ground in protected.items()
         }
-        given = {layout.limit: _LIMIT, layout.name: _NAME, layout.outcome and layout.outcome.column: _OUTCOME}
+        given = {
+            layout.limit: _LIMIT,
+            layout.name: _NAME,
+            layout.customer: _CUSTOMER,
+            layout.outcome and layout.outcome.column: _OUTCOME,
+        }
         for use, names in (
             (_BALANCE, layout.balances),
             (_PAYMENT, layout.payments),
@@ -122,7 +128,13 @@ class MoneyStep(Step):
             )
         money = (self._holding(_BALANCE), self._holding(_PAYMENT))
         layout = AccountLayout(
-            file.layout, *money, self._one(_LIMIT), self._one(_NAME), outcome, self._holding(_DETAIL)
+            file.layout,
+            *money,
+            self._one(_LIMIT),
+            self._one(_NAME),
+            outcome,
+            self._holding(_DETAIL),
+            self._one(_CUSTOMER),
         )
         _, (accounts, problems) = work_on(
             self,

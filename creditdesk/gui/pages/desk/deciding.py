@@ -59,4 +59,11 @@ def _question(batch: QueueBatch) -> str:
         lines.append("\n" + tr("Incomplete, and staying open: {incomplete:,}", incomplete=batch.incomplete))
     if batch.repeated:
         lines.append(tr("Under another's reference, and staying open: {count:,}", count=batch.repeated))
+    if batch.namesakes:
+        lines.append(
+            tr(
+                "Named like a customer in arrears or default, and staying open: {count:,}",
+                count=batch.namesakes,
+            )
+        )
     return "\n".join(lines)

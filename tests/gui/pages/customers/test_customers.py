@@ -69,12 +69,9 @@ def test_a_customers_record_carries_into_the_desk(user, window):
     page.account.apply.click()
     user.wait(window)
     application = window.pages.currentWidget().form.application
-    assert (application.reference, application.name) == ("C-0002", "Synthetic customer 2")
-    assert application.repaid_loans == 1
+    assert (application.customer, application.name) == ("C-0002", "Synthetic customer 2")
+    assert window.pages.currentWidget().state.application.history.repaid == 1
     assert application.details["Housing"] == accounts.details["Housing"][1]
-    history = window.pages.currentWidget().form.history
-    assert history.isVisible()
-    assert history.text() == "History with us: Late in 0 of 24 months. Now on time."
 
 
 def test_a_customer_in_arrears_is_not_approved_on_their_application_alone(user, window):
@@ -83,6 +80,7 @@ def test_a_customer_in_arrears_is_not_approved_on_their_application_alone(user, 
     verdicts = []
     for months_late in (0, 2):
         accounts.late[1, -1] = months_late
+        customers.keep_accounts(session.workspace, session.product, accounts)
         session.application_wanted.emit(
             customers.start_application(session.workspace, session.product, accounts, 1)
         )

@@ -14,6 +14,7 @@ from creditdesk.engine.errors import CreditDeskError, in_steps
 if TYPE_CHECKING:
     from creditdesk.engine.fields.schema import Schema
     from creditdesk.engine.monitoring.review import PeriodReview
+    from creditdesk.engine.monitoring.running_book import Provision
     from creditdesk.workflows.importing.arrears import Arrears
     from creditdesk.workflows.monitoring.outcomes import OutcomeFile
 
@@ -62,6 +63,7 @@ def arrears_from(told: dict[str, Any]) -> "Arrears | None":
 @click.option("--product", help="Only this product.")
 @click.option("--since", type=DAY, help="The first day to include.")
 @click.option("--until", type=DAY, help="The last day to include.")
+@click.option("--whole-log", is_flag=True, help="Read all of a long log, for its alerts and the provision.")
 @click.option("--out", type=FILE, help="The monitoring workbook to write (.xlsx).")
 @click.option("--summary", type=FILE, help="The summary by officer and product to write (.xlsx).")
 @shared.json_option
@@ -71,6 +73,7 @@ def monitor(
     product: str | None,
     since: datetime | None,
     until: datetime | None,
+    whole_log: bool,
     out: Path | None,
     summary: Path | None,
     as_json: bool,
@@ -96,21 +99,18 @@ def monitor(
             done.append("The outcomes are imported.")
             say(str(imported))
         with shared.progress_bar("Reading the log") as progress:
-            monitored = monitoring.monitor(opened, product, *period, progress)
+            monitored = monitoring.monitor(opened, product, *period, progress, whole_log=whole_log)
         for path in filter(None, (out, summary)):
             monitoring.export(monitored, path, summary=path is summary)
             done.append(f"{path} is written.")
             say(f"Wrote {path}.")
     if as_json:
         counts = {**vars(imported), "problems": list(map(str, imported.problems))} if imported else None
-        provided = asdict(monitored.provision.total)
-        if not monitored.provision.is_known:
-            provided = dict.fromkeys(provided)
         shared.print_json(
             {
                 **asdict(monitored.review),
-                "provision": {**provided, "notes": monitored.provision.notes},
                 "learning": asdict(monitored.learning) if monitored.learning else None,
+                "provision": monitored.provision and _provided(monitored.provision),
                 "imported": counts,
                 "latest_hash": monitored.latest_hash,
             }
@@ -120,6 +120,11 @@ def monitor(
         if monitored.learning:
             say(monitored.learning.words)
     shared.exit_if_set_aside(imported.problems if imported else ())
+
+
+def _provided(provision: "Provision") -> dict[str, Any]:
+    total = asdict(provision.total)
+    return {**(total if provision.is_known else dict.fromkeys(total)), "notes": provision.notes}
 
 
 def _read(path: Path, schemas: "list[Schema]", told: dict[str, Any]) -> "OutcomeFile":
@@ -178,6 +183,11 @@ def _print(review: "PeriodReview") -> None:
     alerts = [f"Alert: {alert}" for alert in review.alerts]
     alerts += [f"Alert in the whole log: {alert}" for alert in review.alerts_of_whole_log]
     click.echo("\n".join([*(alerts or ["No alerts."]), *review.unknowns]))
+    if (taken := total.take_up).offers:
+        click.echo(
+            f"Offers taken up: {taken.taken_up:,} of {taken.offers:,}; {taken.open:,} still open, "
+            f"{taken.withdrawn:,} withdrawn, {taken.expired:,} expired."
+        )
     if (so_far := review.vintages.total).loans:
         against = "" if so_far.expected is None else f", against {so_far.expected:,.1f} expected by now"
         click.echo(f"Defaults so far: {so_far.defaults:,}{against}.")

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, Field
 
-Unit = Literal["", "percent", "money", "months", "years", "loans", "points", "times", "term"]
+Unit = Literal["", "percent", "money", "days", "months", "years", "loans", "points", "times", "term"]
 """A term is in the unit of its product: see `settings_in`."""
 
 

@@ -50,6 +50,7 @@ def monitoring_sheets(review: PeriodReview) -> list[Sheet]:
         table_sheet(
             "Volume", labelled([MONTH], tables.VOLUME), months, tables.VOLUME_NOTE, volume * (len(months) > 1)
         ),
+        table_sheet("Take-up", labelled([MONTH], tables.TAKE_UP), months, tables.TAKE_UP_NOTE),
         table_sheet("Outcomes", labelled([MONTH], _OUTCOMES), months, tables.OUTCOMES_NOTE, outcomes),
         *_vintage_sheets(review.vintages),
         table_sheet("Stability", _STABILITY, drifts, tables.STABILITY_NOTE),
@@ -72,8 +73,12 @@ def summary_sheets(review: PeriodReview) -> list[Sheet]:
     return [
         _overview(review.total),
         table_sheet("Products", labelled([PRODUCT], tables.VOLUME), products, tables.VOLUME_NOTE, [chart]),
+        table_sheet("Product take-up", labelled([PRODUCT], tables.TAKE_UP), products, tables.TAKE_UP_NOTE),
         table_sheet("Product outcomes", labelled([PRODUCT], _OUTCOMES), products, tables.OUTCOMES_NOTE),
         table_sheet("Officers", labelled([OFFICER, PRODUCT], tables.VOLUME), own, tables.VOLUME_NOTE),
+        table_sheet(
+            "Officer take-up", labelled([OFFICER, PRODUCT], tables.TAKE_UP), own, tables.TAKE_UP_NOTE
+        ),
         table_sheet("Officer outcomes", labelled([OFFICER, PRODUCT], _OUTCOMES), own, tables.OUTCOMES_NOTE),
         table_sheet("Overrides", tables.OVERRIDES, review.overrides, tables.OVERRIDES_NOTE, [overrides]),
     ]
@@ -110,7 +115,7 @@ def _overview(total: Results) -> Sheet:
 
     figures = [
         (title(field), FormattedCell(field.of(total), field.kind), field.meaning)
-        for field in _as_numbers((*tables.VOLUME, *tables.OUTCOMES))
+        for field in _as_numbers((*tables.VOLUME, *tables.OUTCOMES, *tables.TAKE_UP))
     ]
     headings = [
         Heading(tr("Item"), width=26),

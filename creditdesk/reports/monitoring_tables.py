@@ -78,11 +78,16 @@ _BAD_RATE = (
 )
 VOLUME = (
     _APPLICATIONS,
-    Statistic(tr("Approved"), "whole", "approved", tr("Applications that became loans.")),
+    Statistic(tr("Approved"), "whole", "approved", tr("Whether or not they were then paid out.")),
     Statistic(tr("Declined"), "whole", "declined", tr("Applications that were turned down.")),
     Statistic(tr("Referred"), "whole", "referred", tr("Applications still waiting for a person.")),
     _ACCEPT_RATE,
-    Statistic(tr("Amount approved"), "money", "lent", tr("The sum of the approved loans.")),
+    Statistic(
+        tr("Amount approved"),
+        "money",
+        "lent",
+        tr("The sum of the approvals, whether or not they were paid out."),
+    ),
     Statistic(
         tr("Expected value"),
         "money",
@@ -97,6 +102,19 @@ VOLUME = (
         tr("Of the approved loans alone, without later loans or the cost of lateness."),
         needs_risk=True,
     ),
+)
+TAKE_UP_RATE = Statistic(
+    tr("Take-up"), "percent", "take_up.rate", tr("The share of the offers that have become loans so far.")
+)
+TAKE_UP = (
+    Statistic(tr("Offers"), "whole", "take_up.offers", tr("Approvals that had to be taken up.")),
+    Statistic(tr("Taken up"), "whole", "take_up.taken_up", tr("Paid out, or named in a file of outcomes.")),
+    Statistic(tr("Still open"), "whole", "take_up.open", tr("Offers that the customer can still take up.")),
+    Statistic(tr("Withdrawn"), "whole", "take_up.withdrawn", tr("By the customer or the lender.")),
+    Statistic(tr("Expired"), "whole", "take_up.expired", tr("Offers that ended with no pay-out recorded.")),
+    TAKE_UP_RATE,
+    Statistic(tr("Loans made"), "whole", "take_up.loans_made", tr("Offers taken up, and older approvals.")),
+    Statistic(tr("Amount lent"), "money", "take_up.amount_lent", tr("As paid out, or else as approved.")),
 )
 OUTCOMES = (
     Statistic(
@@ -129,10 +147,12 @@ OUTCOMES = (
         tr("Defaults so far among the loans not judged, which are not in the bad rate."),
     ),
 )
-QUARTER = Statistic(tr("Quarter lent"), "text", "quarter", tr("By the start date, or else the decision's."))
+QUARTER = Statistic(
+    tr("Quarter lent"), "text", "quarter", tr("By the pay-out, the start date, or else the decision.")
+)
 DEFAULTS, EXPECTED_BY_NOW = tr("Defaults so far"), tr("Expected by now")
 VINTAGES = (
-    Statistic(tr("Loans"), "whole", "loans", tr("Approved loans that the outcomes cover.")),
+    Statistic(tr("Loans"), "whole", "loans", tr("Loans that the outcomes cover.")),
     Statistic(DEFAULTS, "whole", "defaults", tr("Written off, or three months behind.")),
     Statistic(
         EXPECTED_BY_NOW,
@@ -229,6 +249,10 @@ GROUPS = (
 VOLUME_NOTE = tr(
     "Expected value is as on the Desk and in the report by branch, with any later loans that the policy counts. "
     "The first loan's figure leaves those out, and the cost of lateness, so that outcomes can be set against it."
+)
+TAKE_UP_NOTE = tr(
+    "Only loans that were made are judged and provided for. An approval from before CreditDesk recorded pay-outs "
+    "is no offer: it counts as a loan."
 )
 OUTCOMES_NOTE = tr(
     "A loan is due {months} months after its term ends. Bad loans end early, so a month waits until half of its "

@@ -52,7 +52,7 @@ def standing(results: Results) -> str:
     if results.standing is Maturity.JUDGED:
         return tr("Partly judged") if results.not_judged else tr("Judged")
     if results.standing is Maturity.TOO_YOUNG:
-        waiting = tr("Waiting: {due:,} of {loans:,} due", due=results.due, loans=results.approved)
+        waiting = tr("Waiting: {due:,} of {loans:,} due", due=results.due, loans=results.take_up.loans_made)
         return waiting if results.due else tr("Too young")
     return tr("No loans") if results.standing is Maturity.NO_LOANS else tr("Outcomes missing")
 

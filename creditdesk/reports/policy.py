@@ -100,6 +100,9 @@ def _contract_sheets(policy: Policy) -> Iterator[Sheet]:
             sorted(((band.from_score, band.rate) for band in policy.pricing), reverse=True),
             note="A score below every band takes the usual rate.",
         )
+    if policy.offer.conditions:
+        heading = Heading("To be ticked off before paying out", width=80)
+        yield Sheet("Conditions", [heading], [(text,) for text in policy.offer.conditions])
     if policy.security:
         terms = settings_sheet(policy.security, policy.currency)
         value = (

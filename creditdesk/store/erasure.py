@@ -15,7 +15,7 @@ from creditdesk.engine.decision.entries import Application, Figures
 from creditdesk.engine.loans.payments import DAYS_A_MONTH
 from creditdesk.engine.names import may_be_one_person, name_words, plain
 from creditdesk.engine.text import match_key
-from creditdesk.store import accounts, past_loans
+from creditdesk.store import accounts, past_loans, search_index, states
 from creditdesk.store.encoding import application_from, in_parts, restored, timestamp, to_json
 from creditdesk.store.erased import RECEIPT, receipts
 from creditdesk.store.outcomes import blur_dates
@@ -222,6 +222,9 @@ def _remove_rows(db: sa.Connection, hashes: set[str], numbers: set[int]) -> None
     for part in in_parts(numbers):
         queued = sa.delete(applications).where(applications.c.id.in_(part))
         texts.update(db.scalars(queued.returning(applications.c.search)))
+    states.work_out(db, hashes)
+    if hashes:
+        search_index.rebuild(db)
     # A remembered import keeps some headings of its file, and a customer's row can be mistaken for those.
     labels = {label for text in texts for label in text.split("\n") if label}
     for row in db.execute(sa.select(facts).where(facts.c.name.startswith(_LAYOUTS))).all():

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from creditdesk.engine.decision.entries import Application, Personal
 from creditdesk.engine.records import content_hash
 from creditdesk.language import tr
-from creditdesk.store import customers
+from creditdesk.store import customers, search_index, states
 from creditdesk.store.encoding import (
     application_from,
     application_values,
@@ -180,13 +180,15 @@ def insert(db: sa.Connection, sealed: Sequence[Sealed]) -> None:
             for item in sealed
         ),
     )
+    states.join_up(db, [item.hash for item in sealed])
 
 
 def _insert(db: sa.Connection, added: Iterable[tuple[Sealed, dict[str, Any], Application | None]]) -> None:
-    rows, private, linked = [], [], []
+    rows, private, linked, contents = [], [], [], []
     first = (db.scalar(sa.select(sa.func.max(entries.c.id))) or 0) + 1
     for number, (item, content, application) in enumerate(added, start=first):
         rows.append({**searchable(content), "id": number, "hash": item.hash, "body": item.body})
+        contents.append((number, content, application is not None))
         if application:
             repeated = _searchable_application(application, content)
             private.append({**repeated, "entry_id": number, "salt": item.salt, "body": item.personal})
@@ -195,3 +197,5 @@ def _insert(db: sa.Connection, added: Iterable[tuple[Sealed, dict[str, Any], App
     insert_many(db, entries, rows)
     insert_many(db, personal, private)
     customers.follow_the_log(db, linked)
+    states.follow_the_log(db, contents)
+    search_index.add(db, first)

@@ -1,7 +1,7 @@
 """Decisions in the log: writing them, and finding them again."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields
 from datetime import datetime
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -11,9 +11,12 @@ import sqlalchemy as sa
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Entry, Figures, Logged, Personal
 from creditdesk.language import tr
+from creditdesk.store import log_filter, states
 from creditdesk.store.encoding import application_from, from_json, restored, timestamp, to_json
 from creditdesk.store.hash_chain import DECISION, Sealed, extend
+from creditdesk.store.log_filter import Filter as Filter
 from creditdesk.store.tables import entries, personal, rows_among
+from creditdesk.store.tables import states as states_table
 from creditdesk.store.workspace import DamagedWorkspace
 
 _COLUMNS = sa.select(
@@ -25,17 +28,6 @@ WITH_PERSONAL = _COLUMNS.outerjoin(personal)
 _SEALED = itemgetter(*map(_COLUMNS.selected_columns.keys().index, ("hash", "body", "salt", "personal")))
 _ENTRY_FIELDS = frozenset(field.name for field in fields(Entry))
 _FIGURES_FIELDS = frozenset(field.name for field in fields(Figures))
-
-
-@dataclass(frozen=True)
-class Filter:
-    search: str = ""
-    """Words of the reference, the name or the officer."""
-    decision: Verdict | None = None
-    overrides_only: bool = False
-    since: datetime | None = None
-    until: datetime | None = None
-    """Exclusive."""
 
 
 @dataclass(frozen=True)
@@ -97,23 +89,18 @@ def page(
     order = [column.desc() if descending else column.asc() for column in (entries.c[sort_key], entries.c.id)]
     if entries.c[sort_key].nullable:  # the engines differ on where a blank goes
         order[0] = order[0].nulls_last() if descending else order[0].nulls_first()
-    tests = _tests(db, wanted)
-    if wanted.decision and sort_key not in ("recorded_at", "decision"):
-        # Written so that the database walks the index of the order, instead of sorting every match.
-        tests = [
-            *_tests(db, replace(wanted, decision=None)),
-            entries.c.decision.concat("") == wanted.decision.value,
-        ]
-    numbers = sa.select(entries.c.id).where(*tests).order_by(*order).offset(offset).limit(limit)
-    rows = db.execute(WITH_PERSONAL.where(entries.c.id.in_(db.scalars(numbers).all())).order_by(*order))
-    return [opened(sealed(row), row.id) for row in rows]
+    numbers = log_filter.first_numbers(db, wanted, sort_key, order, offset + limit, offset)
+    found = by_number(db, numbers)
+    return [found[number] for number in numbers]
 
 
 def after(
     db: sa.Connection, wanted: Filter, number: int, limit: int, *, with_events: bool = False
 ) -> dict[int, Sealed]:
     """The next entries in the order of recording, by number."""
-    query = WITH_PERSONAL.where(entries.c.id > number, *_tests(db, wanted, with_events, number))
+    query = WITH_PERSONAL.where(
+        entries.c.id > number, *log_filter.conditions(db, wanted, with_events=with_events, indexed=not number)
+    )
     return {row.id: sealed(row) for row in db.execute(query.order_by(entries.c.id).limit(limit))}
 
 
@@ -177,33 +164,29 @@ def newest(db: sa.Connection) -> Newest:
     return Newest(row.id, row.hash) if row else Newest(0, "")
 
 
-def _tests(
-    db: sa.Connection, wanted: Filter, with_events: bool = False, beyond: int = 0
-) -> list[sa.ColumnElement[bool]]:
-    tests: list[sa.ColumnElement[bool]] = [] if with_events else [entries.c.kind == DECISION]
-    words = wanted.search.casefold().split()
-    officers: Sequence[str] = db.scalars(sa.select(entries.c.officer).distinct()).all() if words else ()
-    for word in words:
-        named = sa.select(personal.c.entry_id).where(personal.c.search.contains(word, autoescape=True))
-        theirs = [officer for officer in officers if word in officer.casefold()]
-        test = (
-            personal.c.search.contains(word, autoescape=True)
-            if beyond
-            else entries.c.id.in_(named.correlate(None))
-        )
-        tests.append(test | entries.c.officer.in_(theirs) if theirs else test)
-    if wanted.decision:
-        tests.append(entries.c.decision == wanted.decision.value)
-    if wanted.overrides_only:
-        tests += [
-            entries.c.recommendation != entries.c.decision,
-            entries.c.recommendation != Verdict.REFER.value,
-        ]
-    if wanted.since:
-        tests.append(entries.c.recorded_at >= timestamp(wanted.since))
-    if wanted.until:
-        tests.append(entries.c.recorded_at < timestamp(wanted.until))
-    return tests
+def decided_around(db: sa.Connection, since: datetime | None, until: datetime | None) -> Collection[int]:
+    """The numbers of a period's decisions, and of any others on the same applications or references."""
+    own = sa.select(entries.c.id).where(*log_filter.conditions(db, Filter(since=since, until=until)))
+    if not (since or until):
+        return db.scalars(sa.select(states_table.c.entry_id)).all()
+    alike = personal.alias()
+    same = sa.select(alike.c.entry_id).join_from(personal, alike, alike.c.known_by == personal.c.known_by)
+    same = same.where(personal.c.entry_id.in_(own), alike.c.entry_id != personal.c.entry_id)
+    return states.with_their_cases(db, sa.union(own, same))
+
+
+def count_outside(db: sa.Connection, since: datetime | None, until: datetime | None) -> int:
+    """Entries of any kind."""
+    if not (within := log_filter.conditions(db, Filter(since=since, until=until), with_events=True)):
+        return 0
+    return newest(db).number - (
+        db.scalar(sa.select(sa.func.count()).select_from(entries).where(*within)) or 0
+    )
+
+
+def first_decided(db: sa.Connection) -> datetime | None:
+    query = sa.select(entries.c.recorded_at).where(entries.c.kind == DECISION).order_by(entries.c.recorded_at)
+    return datetime.fromisoformat(moment) if (moment := db.scalar(query.limit(1))) else None
 
 
 def sealed(row: Any) -> Sealed:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import sqlalchemy as sa
 
 from creditdesk.engine.monitoring.cases import LoanState, Outcome
+from creditdesk.store import states
 from creditdesk.store.encoding import in_parts
 from creditdesk.store.tables import outcomes, personal
 
@@ -46,6 +47,7 @@ def keep(db: sa.Connection, found: Mapping[int, Outcome]) -> None:
         former = sa.delete(outcomes).where(outcomes.c.entry_id == sa.bindparam("number"))
         db.execute(former, [{"number": number} for number in found])
         db.execute(sa.insert(outcomes), rows)
+        states.note_outcomes(db, found)
 
 
 def blur_dates(db: sa.Connection, which: sa.ColumnElement[bool]) -> None:

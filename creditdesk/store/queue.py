@@ -8,8 +8,10 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from creditdesk.engine.customers.case import State
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application
+from creditdesk.store import states
 from creditdesk.store.encoding import (
     application_from,
     application_values,
@@ -18,7 +20,8 @@ from creditdesk.store.encoding import (
     search_text,
     to_json,
 )
-from creditdesk.store.tables import applications, is_unused, rows_among
+from creditdesk.store.states import Due
+from creditdesk.store.tables import applications, entries, is_unused, rows_among
 
 _LARGEST_INTEGER = 2**31 - 1
 
@@ -31,6 +34,10 @@ class Status(StrEnum):
     @classmethod
     def after(cls, decision: Verdict) -> "Status":
         return cls.REFERRED if decision is Verdict.REFER else cls.DECIDED
+
+
+View = Status | State | Due
+"""What the queue can be narrowed to."""
 
 
 @dataclass(frozen=True)
@@ -117,14 +124,16 @@ def by_id(db: sa.Connection, ids: Sequence[int]) -> dict[int, Queued]:
 
 
 def listed(
-    db: sa.Connection, product_id: int, status: Status | None, search: str, before: int | None, limit: int
+    db: sa.Connection, product_id: int, status: View | None, search: str, before: int | None, limit: int
 ) -> list[Queued]:
     """Newest first."""
     query = sa.select(applications).where(
         applications.c.product_id == product_id, *matches(applications.c.search, search)
     )
-    if status is not None:
+    if isinstance(status, Status):
         query = query.where(applications.c.status == status.value)
+    elif status is not None:
+        query = query.where(_stands(status, is_rare=states.is_rare(db, status)))
     if before is not None:
         query = query.where(applications.c.id < before)
     query = query.order_by(applications.c.id.desc()).limit(min(limit, _LARGEST_INTEGER))
@@ -135,6 +144,20 @@ def counts(db: sa.Connection, product_id: int) -> dict[Status, int]:
     status = applications.c.status
     query = sa.select(status, sa.func.count()).where(applications.c.product_id == product_id).group_by(status)
     return dict.fromkeys(Status, 0) | {Status(name): number for name, number in db.execute(query)}
+
+
+def standing_so(db: sa.Connection, wanted: State | Due) -> dict[int, int]:
+    """How many there are, by product."""
+    product, test = applications.c.product_id, _stands(wanted, is_rare=states.is_rare(db, wanted))
+    query = sa.select(product, sa.func.count()).where(test).group_by(product)
+    return {row[0]: row[1] for row in db.execute(query)}
+
+
+def _stands(wanted: State | Due, *, is_rare: bool) -> sa.ColumnElement[bool]:
+    """From the state's index where few stand so, and from the queue where a batch has left many."""
+    hashes = sa.select(entries.c.hash).where(states.is_in(entries.c.id, wanted, indexed=is_rare))
+    latest = applications.c.entry_hash
+    return latest.in_(hashes) if is_rare else hashes.where(entries.c.hash == latest).exists()
 
 
 def _content(application: Application) -> dict[str, str]:

@@ -26,10 +26,11 @@ def append(db: sa.Connection, chain: str, steps: Iterable[tuple[Step, Applicatio
     )
 
 
-def about(db: sa.Connection, hashes: Iterable[str]) -> dict[str, list[Step]]:
-    """By the decision's hash, oldest first."""
+def about(db: sa.Connection, hashes: Iterable[str], kinds: Sequence[StepKind] = ()) -> dict[str, list[Step]]:
+    """By the decision's hash, oldest first. With no `kinds`, of every kind."""
     found = defaultdict(list)
-    rows = rows_among(db, log.WITH_PERSONAL, entries.c.about, hashes)
+    query = log.WITH_PERSONAL.where(entries.c.kind.in_(kinds)) if kinds else log.WITH_PERSONAL
+    rows = rows_among(db, query, entries.c.about, hashes)
     for row in sorted(rows, key=lambda row: (row.recorded_at, row.id)):
         item = log.sealed(row)
         found[row.about].append(opened(item, log.sound(item, row.id))[0])

@@ -171,6 +171,17 @@ outcomes = sa.Table(
     sa.Column("months_late", sa.Integer),
 )
 
+# How each decision stands. It follows from the log and the outcomes: see states.py.
+states = sa.Table(
+    "states",
+    metadata,
+    sa.Column("entry_id", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("state", _Text, nullable=False),
+    sa.Column("due_on", _Text),
+    sa.Column("follows", _Text, index=True),  # unlike the personal table's, it outlasts an erasure
+    sa.Index("ix_states_state", "state", "due_on"),
+)
+
 # A product's existing accounts, as last imported. They are personal data.
 portfolios = sa.Table(
     "portfolios",

@@ -234,14 +234,17 @@ def scaling(data, scratch):
 
 def browsing(data, scratch):
     product = products.active(sample.open_sample(), 1)
-    short, long = (long_log.timings(long_log.filled(scratch / str(n), product, n)) for n in (1000, 1_000_000))
+    logs = [long_log.filled(scratch / str(n), product, n) for n in (1000, 1_000_000)]
+    month = long_log.filled(scratch / "month", product, 1_000_000, [long_log.MONTHS - 1])
+    report("Monitor a month of a million", *map(long_log.monitoring, (logs[1], month)), "the month alone", 2)
+    short, long = map(long_log.timings, logs)
     for name in short:
         report(
             f"Log of a million: {name}",
             long[name],
             short[name],
             "a thousand",
-            2 if name == "open" else None,
+            2 if name.startswith(("open", "search")) else None,
         )
 
 

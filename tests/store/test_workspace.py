@@ -6,7 +6,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from creditdesk import CreditDeskError
-from creditdesk.store import tables
+from creditdesk.store import search_index, tables
 from creditdesk.store.workspace import Workspace, set_fact
 from creditdesk.workflows.admin import backups
 from creditdesk.workflows.products import open_workspace
@@ -14,7 +14,9 @@ from creditdesk.workflows.products import open_workspace
 
 def test_migrations_build_the_declared_tables(workspace):
     with workspace.reading() as db:
-        context = MigrationContext.configure(db)
+        context = MigrationContext.configure(
+            db, opts={"include_name": lambda name, *_: not (name or "").startswith(search_index.NAME)}
+        )
         assert context.get_current_revision() == tables.FORMAT
         assert compare_metadata(context, tables.metadata) == []
 

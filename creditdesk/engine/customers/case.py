@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
+from typing import Protocol
 
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.entries import Entry, Logged
+from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.monitoring.cases import Outcome
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
@@ -92,7 +93,17 @@ def milestone_of(steps: Iterable[Step], standing: str) -> Step | None:
     return None
 
 
-def state_of(entry: Entry, milestone: Step | None, has_outcome: bool, today: date) -> State:
+class Decided(Protocol):
+    """As much of an entry as tells its state."""
+
+    @property
+    def decision(self) -> Verdict: ...
+
+    @property
+    def due_on(self) -> str | None: ...
+
+
+def state_of(entry: Decided, milestone: Step | None, has_outcome: bool, today: date) -> State:
     """An outcome shows that a loan was made, whatever was recorded."""
     if entry.decision is not Verdict.APPROVE:
         return State.REFERRED if entry.decision is Verdict.REFER else State.DECLINED

@@ -237,8 +237,8 @@ class OfferTerms(Record):
 
     valid_days: int = setting(
         30,
-        tr("Days that an offer stands"),
-        "",
+        tr("An offer stands for"),
+        "days",
         tr("An approval that is not paid out in this time expires."),
         ge=1,
         le=366,

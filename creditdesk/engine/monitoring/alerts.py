@@ -8,15 +8,26 @@ from creditdesk.engine.assessment.stability import MOVED_FAR
 from creditdesk.engine.monitoring.drift import Drift
 from creditdesk.engine.monitoring.groups import NOT_GIVEN, POOLED, ProtectedGroup
 from creditdesk.engine.monitoring.maturity import Maturity
-from creditdesk.engine.monitoring.results import Overrides, Results
+from creditdesk.engine.monitoring.results import Overrides, Results, TakeUp
 from creditdesk.engine.monitoring.vintages import Vintages
 from creditdesk.engine.text import listed, readable
 from creditdesk.language import tr
 
 _FEWEST_LOANS = 30
-_FEWEST_EXPECTED = 10
+_FEWEST_EXPECTED = _FEWEST_EXPIRED = 10
 _FOUR_FIFTHS = 0.8
 _UNLIKELY, _UNLIKELY_AMONG_MANY = 0.01, 0.001
+
+
+def take_up_alerts(take_up: TakeUp) -> Iterator[str]:
+    """If pay-outs go unrecorded and the files list only what went wrong, every known loan looks bad."""
+    if take_up.expired >= _FEWEST_EXPIRED and take_up.expired > take_up.taken_up:
+        yield tr(
+            "{expired:,} of {offers:,} offers expired with no pay-out recorded, so they are neither judged nor "
+            "provided for. If they were paid out, mark them in the Log or import an outcome for every loan.",
+            expired=take_up.expired,
+            offers=take_up.offers,
+        )
 
 
 def outcome_alerts(total: Results, months: Mapping[str, Results]) -> Iterator[str]:

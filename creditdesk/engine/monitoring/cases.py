@@ -65,7 +65,15 @@ class Cases:
     override: Flags
     was_referral: Flags
     """The policy left it to a person."""
+    offered: Flags
+    """An approval that is a loan only once it is taken up. An older one counts as a loan at once."""
+    made: Flags
+    """It became a loan."""
+    withdrawn: Flags
+    expired: Flags
     amount: Floats
+    """As it was decided."""
+    amount_lent: Floats
     score: Floats
     risk: Floats
     """It and the score are NaN where the model gave none."""
@@ -73,6 +81,8 @@ class Cases:
     """Of this loan alone, before the cost of lateness, which no outcome records. NaN if not valued."""
     with_later_loans: Floats
     """The expected value as the Desk showed it."""
+    expected_of_loan: Floats
+    """`expected`, for the amount that was lent."""
     realised: Floats
     from_cash: Flags
     ended: Flags

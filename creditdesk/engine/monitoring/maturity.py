@@ -31,10 +31,10 @@ def standing_of(due: Flags, judged: Flags) -> Maturity:
     return Maturity.TOO_YOUNG if due.mean() < _ENOUGH_DUE else Maturity.OUTCOMES_MISSING
 
 
-def judged_loans(product: Texts, month: Texts, approved: Flags, due: Flags, ended: Flags) -> Flags:
+def judged_loans(product: Texts, month: Texts, made: Flags, due: Flags, ended: Flags) -> Flags:
     judged = np.zeros(len(month), dtype=bool)
-    for rows in rows_by(product[approved], month[approved]).values():
-        loans = np.flatnonzero(approved)[rows]
+    for rows in rows_by(product[made], month[made]).values():
+        loans = np.flatnonzero(made)[rows]
         old = loans[due[loans]]
         if ended[loans].mean() >= _NEARLY_ALL:
             judged[loans] = ended[loans]

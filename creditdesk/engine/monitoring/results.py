@@ -25,6 +25,39 @@ def rate_of(count: int, total: int) -> Rate | None:
 
 
 @dataclass(frozen=True)
+class TakeUp:
+    """What became of the approvals."""
+
+    loans_made: int
+    amount_lent: float | None
+    offers: int
+    """The approvals, less the older ones that count as loans with no record of paying out."""
+    taken_up: int
+    open: int
+    withdrawn: int
+    expired: int
+    rate: float | None
+    """Of the offers, so it rises while any is open."""
+
+
+def take_up_of(cases: Cases) -> TakeUp:
+    offers, taken, withdrawn, expired = (
+        int(rows.sum())
+        for rows in (cases.offered, cases.offered & cases.made, cases.withdrawn, cases.expired)
+    )
+    return TakeUp(
+        loans_made=int(cases.made.sum()),
+        amount_lent=_total(cases.amount_lent[cases.made]),
+        offers=offers,
+        taken_up=taken,
+        open=offers - taken - withdrawn - expired,
+        withdrawn=withdrawn,
+        expired=expired,
+        rate=taken / offers if offers else None,
+    )
+
+
+@dataclass(frozen=True)
 class Results:
     """None is a figure that cannot be given yet."""
 
@@ -34,14 +67,16 @@ class Results:
     referred: int
     """Still waiting for a person."""
     accept_rate: float | None
+    take_up: TakeUp
     lent: float | None
+    """The amount approved. `take_up` has what was paid out."""
     expected_of_approved: float | None
     """Of the first loans alone, like `expected_value`."""
     expected_with_later_loans: float | None
     """Of the approved loans: what the Desk calls their expected value."""
     standing: Maturity
     due: int
-    """Approved loans that are old enough to have ended."""
+    """Loans that are old enough to have ended."""
     judged: int
     bads: int
     bad_rate: Rate | None
@@ -61,10 +96,10 @@ class Results:
 
 
 def results_of(cases: Cases) -> Results:
-    judged, approved = cases.judged, cases.approved
-    waiting = approved & ~judged
-    valued = judged & ~np.isnan(cases.expected) & ~np.isnan(cases.realised)
-    surprise = (cases.realised - cases.expected)[valued]
+    judged, approved, made = cases.judged, cases.approved, cases.made
+    waiting = made & ~judged
+    valued = judged & ~np.isnan(cases.expected_of_loan) & ~np.isnan(cases.realised)
+    surprise = (cases.realised - cases.expected_of_loan)[valued]
     bads = int(cases.bad[judged].sum())
     return Results(
         applications=len(cases),
@@ -72,16 +107,17 @@ def results_of(cases: Cases) -> Results:
         declined=int(cases.declined.sum()),
         referred=int((~approved & ~cases.declined).sum()),
         accept_rate=float(approved.mean()) if len(cases) else None,
+        take_up=take_up_of(cases),
         lent=_total(cases.amount[approved]),
         expected_of_approved=_total(cases.expected[approved]),
         expected_with_later_loans=_total(cases.with_later_loans[approved]),
-        standing=standing_of(cases.due[approved], judged[approved]),
-        due=int(cases.due[approved].sum()),
+        standing=standing_of(cases.due[made], judged[made]),
+        due=int(cases.due[made].sum()),
         judged=int(judged.sum()),
         bads=bads,
         bad_rate=rate_of(bads, int(judged.sum())),
         predicted_bad_rate=average_risk(cases.risk[judged]),
-        expected_value=_total(cases.expected[valued]),
+        expected_value=_total(cases.expected_of_loan[valued]),
         realised_value=_total(cases.realised[valued]),
         realised_margin=Z95 * math.sqrt(surprise.var(ddof=1) * len(surprise)) if valued.sum() > 1 else None,
         valued_without_cash=int((valued & ~cases.from_cash).sum()),

@@ -74,6 +74,7 @@ def review(
         with_risk = cases.take(~np.isnan(cases.risk))
         predicted, predicted_months = results_of(with_risk), _by(with_risk, "month")
     found = [
+        *alerts.take_up_alerts(total.take_up),
         *alerts.outcome_alerts(predicted, predicted_months),
         *alerts.missing_outcomes(months),
         *alerts.vintage_alerts(vintages, predicted),

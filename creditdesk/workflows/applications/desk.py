@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from creditdesk.engine.customers.case import State
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Logged
@@ -16,8 +17,9 @@ from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.text import match_key
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
-from creditdesk.store import log, queue, steps
-from creditdesk.store.queue import Arrival, Queued, Status
+from creditdesk.store import log, queue, states, steps
+from creditdesk.store.queue import Arrival, Queued, Status, View
+from creditdesk.store.states import Due
 from creditdesk.store.workspace import Transaction, Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.access import acting
@@ -51,8 +53,15 @@ class Imported:
     """Left out, because their reference belongs to an application with other details."""
 
 
+@dataclass(frozen=True)
+class DueInQueue:
+    counts: dict[State | Due, int]
+    in_the_log_alone: int
+    """Notices and expiring offers of batches and branches, of any product."""
+
+
 def waiting(
-    workspace: Workspace, product: Product, status: Status | None, search: str, before: int | None, limit: int
+    workspace: Workspace, product: Product, status: View | None, search: str, before: int | None, limit: int
 ) -> list[Queued]:
     with workspace.reading() as db:
         return queue.listed(db, product.id, status, search, before, limit)
@@ -115,6 +124,14 @@ def knowing_history(workspace: Workspace, application: Application, queued: Queu
 def queue_sizes(workspace: Workspace, product: Product) -> dict[Status, int]:
     with workspace.reading() as db:
         return queue.counts(db, product.id)
+
+
+def due_in_queue(workspace: Workspace, product: Product) -> DueInQueue:
+    with workspace.reading() as db:
+        views: tuple[State | Due, ...] = (State.OFFERED, *Due)
+        queued = {view: queue.standing_so(db, view) for view in views}
+        elsewhere = sum(states.count(db, view) - sum(queued[view].values()) for view in Due)
+    return DueInQueue({view: counts.get(product.id, 0) for view, counts in queued.items()}, elsewhere)
 
 
 def reread(workspace: Workspace, queued: Queued) -> Queued | None:

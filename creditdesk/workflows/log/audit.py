@@ -181,6 +181,8 @@ def _in_words(wanted: Filter) -> str:
         parts.append(f"matching '{wanted.search}'")
     if wanted.decision:
         parts.append(f"decision is {wanted.decision}")
+    if wanted.state:
+        parts.append(f"state is {wanted.state}")
     if wanted.overrides_only:
         parts.append("overrides only")
     if wanted.since:

@@ -12,6 +12,25 @@ class Period:
 
     since: datetime | None = None
     until: datetime | None = None
+    """Exclusive."""
+
+    @classmethod
+    def of_days(cls, first: date | None, last: date | None) -> "Period":
+        """Both are included. A day beyond any that a clock can show leaves its end open."""
+        since, until = (
+            (datetime.combine(day, time.min) + timedelta(after)).astimezone()
+            if day and 1970 < day.year < 3000
+            else None
+            for day, after in ((first, 0), (last, 1))
+        )
+        return cls(since, until)
+
+    def __contains__(self, moment: datetime) -> bool:
+        """For a period that is `of_days`."""
+        return not (self.since and moment < self.since) and not (self.until and moment >= self.until)
+
+
+ANY_TIME = Period()
 
 
 def periods(today: date) -> dict[str, Period]:
@@ -20,7 +39,7 @@ def periods(today: date) -> dict[str, Period]:
     this_month = midnight.replace(day=1)
     last_month = (this_month - timedelta(days=1)).replace(day=1)
     return {
-        tr("Any time"): Period(),
+        tr("Any time"): ANY_TIME,
         tr("Today"): Period(since=midnight),
         tr("Last 7 days"): Period(since=midnight - timedelta(days=6)),
         tr("This month"): Period(since=this_month),

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from creditdesk.engine.arrays import Column, Floats
+from creditdesk.engine.arrays import Column
+from creditdesk.engine.customers.case import State, StepKind, state_of
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
@@ -21,6 +22,19 @@ from creditdesk.workflows.monitoring.read import Read
 from creditdesk.workflows.monitoring.reading import UNKNOWN, Reading
 from creditdesk.workflows.monitoring.reported import day_numbers, reported_of
 from creditdesk.workflows.monitoring.scored import Scored
+from creditdesk.workflows.monitoring.values import LoanValues
+
+_FLAGS = (
+    "approved",
+    "declined",
+    "override",
+    "was_referral",
+    "erased",
+    "offered",
+    "made",
+    "withdrawn",
+    "expired",
+)
 
 
 def read_cases(reading: Reading, progress: Progress) -> Read:
@@ -29,13 +43,22 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
 
     def kept(logged: Logged, outcome: Outcome) -> tuple[dict[str, Any], tuple[Any, ...]]:
         entry, day = logged.entry, logged.entry.recorded_at.astimezone().date()
+        milestone = reading.milestone(logged)
+        state = state_of(entry, milestone, outcome is not UNKNOWN, today)
+        payout = milestone if milestone and milestone.kind is StepKind.PAID_OUT and state.is_loan else None
         facts = {
             **vars(entry.figures),
             **vars(outcome),
             "hash": logged.hash,
             "day": day,
             "month": day.isoformat()[:7],
-            "age": (today - day).days / DAYS_A_MONTH,
+            "age": (today - ((payout and payout.day) or day)).days / DAYS_A_MONTH,
+            "started_on": (payout and payout.day) or outcome.started_on,
+            "amount_lent": (payout and payout.amount) or entry.figures.amount,
+            "offered": entry.decision is Verdict.APPROVE and bool(entry.due_on or state is State.WITHDRAWN),
+            "made": state.is_loan,
+            "withdrawn": state is State.WITHDRAWN,
+            "expired": state is State.EXPIRED,
             "product": reading.product_of(logged),
             "officer": entry.officer,
             "model": entry.model_hash,
@@ -56,22 +79,20 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
         return np.array([facts[name] for facts, _ in rows], dtype=kind)
 
     texts = {name: column(name, object) for name in ("month", "product", "officer", "model")}
-    flags = {
-        name: column(name, bool) for name in ("approved", "declined", "override", "was_referral", "erased")
-    }
+    flags = {name: column(name, bool) for name in _FLAGS}
     policy_hashes = column("policy", object)
-    details = scored.columns([values for _, values in rows], texts["model"], policy_hashes)
-    state, approved = column("state", object), flags["approved"]
+    details = scored.columns([held for _, held in rows], texts["model"], policy_hashes)
+    state, made = column("state", object), flags["made"]
     bad, ended = (
-        approved & (state == LoanState.BAD),
-        approved & np.array([each.has_ended for each in state], dtype=bool),
+        made & (state == LoanState.BAD),
+        made & np.array([each.has_ended for each in state], dtype=bool),
     )
     start, first_due = (
         np.array([day_number(date.fromisoformat(day)) if day else np.nan for day in column(name, object)])
         for name in ("start", "first_due")
     )
     lent = Applications(
-        column("amount"),
+        column("amount_lent"),
         column("term"),
         column("rate"),
         np.zeros(len(rows)),
@@ -81,7 +102,8 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
     )
     cash = Cash(column("received"), column("recovered"), np.full(len(rows), np.nan))
     from_cash = ended & ~np.isnan(cash.received) & ~np.isnan(lent.amount)
-    realised: Floats = np.where(bad, column("value_if_default"), column("value_if_repaid"))
+    decided, values = LoanValues.as_decided(column), LoanValues.as_decided(column)
+    by_cash = np.full(len(rows), np.nan)
     policies = {}
     risk, has_instalments = column("default_probability"), np.zeros(len(rows), dtype=bool)
     months, wait, by_cash_alone = np.zeros(len(rows), dtype=np.int64), *np.full((2, len(rows)), np.nan)
@@ -91,25 +113,29 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
         has_instalments[own] = kind_of(policy).has_instalments
         loans, paid = lent.take(own).loans(policy), own[from_cash[own]]
         months[own], wait[own] = loans.last_month, np.maximum(np.ceil(loans.period) - 1, 0)
+        if kind_of(policy).has_instalments:
+            values.revalue(own, loans, policy)
         repaying = loans.take(from_cash[own])
         by_cash_alone[paid] = np.floor(cash.take(paid).months_paid(repaying, ~bad[paid]) + 1e-9)
-        by_cash = kind_of(policy).realised_values(repaying, bad[paid], cash.take(paid))
-        realised[paid] = np.where(np.isnan(by_cash), realised[paid], by_cash)
+        by_cash[paid] = kind_of(policy).realised_values(repaying, bad[paid], cash.take(paid))
+    realised = np.where(np.isnan(by_cash), values.by_ending(bad), by_cash)
     due = column("age") >= months + MONTHS_OF_GRACE
     cases = Cases(
         **texts,
         **flags,
-        amount=lent.amount,
+        amount=decided.amount,
+        amount_lent=lent.amount,
         score=column("score"),
-        risk=column("default_probability"),
-        expected=column("this_loan") + np.nan_to_num(column("delinquency_cost")),
+        risk=decided.risk,
+        expected=decided.expected,
+        expected_of_loan=values.expected,
         with_later_loans=column("expected_value"),
         realised=np.where(ended, realised, np.nan),
         from_cash=from_cash,
         ended=ended,
         bad=bad,
         due=due,
-        judged=judged_loans(texts["product"], texts["month"], approved, due, ended),
+        judged=judged_loans(texts["product"], texts["month"], made, due, ended),
         details=details,
     )
     used = {key: scored.models[key] for key in rows_by(texts["model"])}
@@ -127,7 +153,7 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
         references,
         lent,
         months,
-        column("loan_to_value"),
+        values.loan_to_value,
         day_numbers(column("last_paid_on", object)),
         has_instalments,
         risk,

@@ -1,6 +1,6 @@
 """Monitoring a period, and its workbooks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 
@@ -16,17 +16,25 @@ from creditdesk.language import tr
 from creditdesk.reports.monitoring import monitoring_sheets, summary_sheets
 from creditdesk.reports.provision import provision_sheets
 from creditdesk.reports.workbook import about_sheet, write_workbook
+from creditdesk.store import log
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.access import exporting
 from creditdesk.workflows.exports import SYNTHETIC, Fact, require_workbook
 from creditdesk.workflows.log.log_reading import require_period
+from creditdesk.workflows.log.periods import ANY_TIME, Period
 from creditdesk.workflows.monitoring import provision
 from creditdesk.workflows.monitoring.cases import read_cases
 from creditdesk.workflows.monitoring.known_loans import Readiness, readiness
 from creditdesk.workflows.monitoring.read import Read
 from creditdesk.workflows.monitoring.reading import Reading
 from creditdesk.workflows.samples.sample import is_sample
+
+_MOST_READ_UNASKED = 50_000
+"""Entries outside the period. So many take a few seconds."""
+PERIOD_ALONE = tr(
+    "The log is long, so this period alone was read. The whole log's alerts and the provision are left out."
+)
 
 
 @dataclass(frozen=True)
@@ -38,9 +46,10 @@ class Monitored:
     about: list[Fact]
     first_day: date | None
     """Of the log's decisions, whatever the period."""
-    running: RunningBook
-    provision: Provision
-    """Of all the running loans, whenever they were made, unless their currencies differ."""
+    running: RunningBook | None
+    provision: Provision | None
+    """Of all the running loans, whenever they were made, unless their currencies differ. None if the period
+    alone was read."""
     learning: Readiness | None = None
     """For one instalment product, whatever the period."""
 
@@ -51,9 +60,16 @@ def monitor(
     since: date | None = None,
     until: date | None = None,
     progress: Progress = unwatched,
+    *,
+    whole_log: bool = False,
 ) -> Monitored:
+    """The rest of a long log is read only for `whole_log`."""
     require_period(since, until)
-    reading = Reading(workspace, product)
+    days = Period.of_days(since, until)
+    with workspace.reading() as db:
+        is_partial = not whole_log and log.count_outside(db, days.since, days.until) > _MOST_READ_UNASKED
+        began = log.first_decided(db) if is_partial else None
+    reading = Reading(workspace, product, days if is_partial else ANY_TIME)
     whole = read_cases(reading, stage(progress, 0, 0.8))
     period, everything = whole.within(since, until), np.ones(len(whole.cases), dtype=bool)
     currencies = _currencies(whole, period)
@@ -73,7 +89,9 @@ def monitor(
         return review(whole.cases_of(rows), vintages, models, policies, stage(progress, start, start + 0.1))
 
     found = reviewed(period, 0.8)
-    if not period.all():
+    if is_partial:
+        found = replace(found, unknowns=[PERIOD_ALONE, *found.unknowns])
+    elif not period.all():
         # A short period must not hide what the log as a whole shows.
         parts = [everything]
         if _mixes_money(whole, everything):
@@ -91,7 +109,7 @@ def monitor(
         *(("Model", key) for key in sorted(set(whole.cases.model[period]))),
         ("Latest hash of the log", reading.latest_hash),
     ]
-    first_day = min(whole.days, default=None)
+    first_day = began.astimezone().date() if began else min(whole.days, default=None)
     covered = period if _mixes_money(whole, everything) else everything
     names = set(whole.cases.product[covered])
     active = {
@@ -99,12 +117,14 @@ def monitor(
         for key, name in products.product_names(workspace).items()
         if name in names
     }
-    running = provision.of_workspace(whole, covered, active)
+    running = None if is_partial else provision.of_workspace(whole, covered, active)
     currency = min(currencies or _currencies(whole, covered), default=None)
     is_alone = len(products.product_names(workspace)) == 1
     chosen = products.chosen_product(workspace, reading.product) if reading.product or is_alone else None
     learning = (
-        readiness(whole, chosen.policy.name, chosen.model) if chosen and not chosen.policy.line else None
+        readiness(whole, chosen.policy.name, chosen.model)
+        if chosen and not (chosen.policy.line or is_partial)
+        else None
     )
     return Monitored(
         workspace,
@@ -114,7 +134,7 @@ def monitor(
         about,
         first_day,
         running,
-        running.provision(),
+        running.provision() if running else None,
         learning,
     )
 
@@ -139,7 +159,7 @@ def export(
         ("CreditDesk version", VERSION),
     ]
     sheets = (summary_sheets if summary else monitoring_sheets)(monitored.review)
-    if not summary:
+    if monitored.provision and not summary:
         sheets += provision_sheets(monitored.provision)[:1]
     with exporting(monitored.workspace, path, "Period summary" if summary else "Monitoring") as temporary:
         write_workbook(temporary, [*sheets, about_sheet(about)])

@@ -73,11 +73,11 @@ class Told:
 
 
 def of_workspace(read: Read, covered: Flags, policies: Mapping[str, Policy]) -> RunningBook:
-    """The approved loans that have not ended, today. `policies` has each product's active one, for its recovery."""
+    """The loans made that have not ended, today. `policies` has each product's active one, for its recovery."""
     cases, reported, today = read.cases, read.reported, date.today()
     days = (today - EPOCH).days
     age = whole_months(days - reported.start).clip(0)
-    is_open = covered & cases.approved & ~cases.ended
+    is_open = covered & cases.made & ~cases.ended
     without_risk = int((is_open & np.isnan(cases.risk)).sum())
     is_open &= ~np.isnan(cases.risk)
     late = read.late | (reported.behind >= MISSED_IF_DEFAULTED)
@@ -87,7 +87,7 @@ def of_workspace(read: Read, covered: Flags, policies: Mapping[str, Policy]) -> 
     then = whole_months(reported.as_of - reported.start)
     paid = np.where(late, np.clip(then - behind, 0, read.months - 1), age)
     unconfirmed = ~is_fresh | (reported.behind != 0)
-    is_valued = read.has_instalments & ~np.isnan(cases.amount)
+    is_valued = read.has_instalments & ~np.isnan(cases.amount_lent)
     running = is_open & is_valued
     parts, notes = [], list[str]()
     if without_risk:
@@ -131,8 +131,10 @@ def of_workspace(read: Read, covered: Flags, policies: Mapping[str, Policy]) -> 
         notes.append(tr("Loans past their term with no final outcome, left out: {count:,}.", count=count))
     if count := int((is_open & ~is_valued).sum()):
         notes.append(tr("Credit lines and loans with no amount, left out: {count:,}.", count=count))
+    if count := int((covered & cases.offered & ~cases.made & ~cases.withdrawn).sum()):
+        notes.append(tr("Offers with no pay-out recorded, left out: {count:,}.", count=count))
     stress = max((policy.economics.stress_factor for policy in policies.values()), default=1)
-    source = tr("The approved loans in the log")
+    source = tr("The loans in the log")
     return RunningBook(source, today, parts, stress, list(dict.fromkeys(notes)), without_risk=without_risk)
 
 

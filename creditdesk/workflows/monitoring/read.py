@@ -46,8 +46,8 @@ class Read:
         return self.lent.take(rows).loans(self.policies[self.policy_hashes[rows[0]]])
 
     def vintages(self, rows: Flags) -> Vintages:
-        """Of the approved instalment loans among `rows`. How far they are followed depends on the whole log."""
-        cases, lent = self.cases, np.flatnonzero(self.cases.approved & self.has_instalments)
+        """Of the instalment loans among `rows`. How far they are followed depends on the whole log."""
+        cases, lent = self.cases, np.flatnonzero(self.cases.made & self.has_instalments)
         by_product = [lent[own] for own in rows_by(cases.product[lent]).values()] or [lent]
         followed = Followed.joined(
             [Followed.of(self.reported[own], self._usual_lag(own)) for own in by_product]
@@ -75,7 +75,7 @@ class Read:
         cases = self.cases.take(rows, with_details=True)
         # Whether a month is judged depends on which of its loans are counted.
         return replace(
-            cases, judged=judged_loans(cases.product, cases.month, cases.approved, cases.due, cases.ended)
+            cases, judged=judged_loans(cases.product, cases.month, cases.made, cases.due, cases.ended)
         )
 
     def policies_of(self, rows: Flags) -> dict[str, Policy]:

@@ -19,6 +19,7 @@ from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.policy import loan_books
 from creditdesk.workflows.policy.field_proposals import with_descriptions, with_wording
 from creditdesk.workflows.policy.safeguards import with_affordability, with_risk_referral, with_safeguards
+from creditdesk.workflows.samples.sample_cases import add_cases
 from creditdesk.workflows.samples.sample_past import add_past, with_sex
 from creditdesk.workflows.samples.synthetic import BAD, GOOD, KNOWN_AFTERWARDS, synthetic_loans
 from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
@@ -103,6 +104,7 @@ def fill(workspace: Workspace) -> None:
     waiting["Name"] = [f"Synthetic {number}" for number in range(1, _WAITING + 1)]
     intake = read_applications(Table.from_frame(waiting), model.inputs, product.policy)
     desk.import_applications(workspace, product, intake)
+    add_cases(workspace, product)
 
     portfolio = synthetic_accounts(_ACCOUNTS, seed=16)
     study = study_of(portfolio.late, np.full(_ACCOUNTS, len(portfolio.months) - 1))

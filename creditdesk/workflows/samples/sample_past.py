@@ -1,4 +1,4 @@
-"""A synthetic past for the sample workspace: decisions, overrides, outcomes, and a recent drift."""
+"""A synthetic past for the sample workspace: decisions, overrides, pay-outs, outcomes, and a recent drift."""
 
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
@@ -6,25 +6,32 @@ from datetime import UTC, date, datetime, timedelta
 import numpy as np
 import pandas as pd
 
+from creditdesk.engine.customers.case import DAYS_FOR_A_NOTICE, NOTICES, Step, StepKind
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import decide
-from creditdesk.engine.decision.entries import Figures, Personal
+from creditdesk.engine.decision.entries import Entry, Figures, Personal
 from creditdesk.engine.lifetimes.lives import USUAL_WRITE_OFF_LAG
 from creditdesk.engine.loans.payments import DAYS_A_MONTH
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.monitoring.cases import LoanState, Outcome
 from creditdesk.files.tables import Table
-from creditdesk.store import log, outcomes
+from creditdesk.store import log, outcomes, steps
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.applications.recording import entries_of
 from creditdesk.workflows.importing.intake import read_applications
 from creditdesk.workflows.products import Product
+from creditdesk.workflows.samples.sample_cases import RETURNING, as_customer
 from creditdesk.workflows.samples.synthetic import BAD, KNOWN_AFTERWARDS, synthetic_loans
 
 _APPLICATIONS, _DRIFTED = 1000, 240
 _GROWTH = ((0, 1460), (360, 1000), (620, 330), (_APPLICATIONS - 1, 1))
 """How many days ago the application of each number came."""
+_TAKEN_UP, _WITHDRAWN = 0.85, 0.05
+_ABOUT_TO_EXPIRE, _NOTICES_WAIT = range(25, 28), 14
+"""In days, so that something is due."""
+_OLDEST_RETURNING = {True: 1460, False: 200}
+"""In days, by whether the loan has ended."""
 _OVERRIDE_RATES = (0.15, 0.25, 0.6)
 """Of each officer, for a recommended decline."""
 
@@ -42,7 +49,8 @@ def add_past(workspace: Workspace, product: Product) -> None:
     entries = entries_of(decide(intake.applications, product.model, product.policy), product.policy_hash)
     endings = zip(loans["Outcome"] == BAD, loans["Cash received"], loans["Recoveries"], strict=True)
     days_ago = np.interp(np.arange(len(loans)), *np.transpose(_GROWTH)).tolist()
-    records, reported = [], {}
+    fates, returning = np.random.default_rng(19).random(len(loans)), dict(RETURNING)
+    records, reported, taken = list[tuple[Entry, Personal]](), {}, {}
     for entry, application, (bad, cash, recovered), days in zip(
         entries, intake.singly(), endings, days_ago, strict=True
     ):
@@ -53,22 +61,54 @@ def add_past(workspace: Workspace, product: Product) -> None:
             Verdict.DECLINE: chance < _OVERRIDE_RATES[officer],
         }[entry.recommendation]
         decision = Verdict.APPROVE if approves else Verdict.DECLINE
+        moment = now - timedelta(days=days)
+        day, days_due = (
+            moment.astimezone().date(),
+            product.policy.offer.valid_days if approves else DAYS_FOR_A_NOTICE,
+        )
         made = replace(
             entry,
-            recorded_at=now - timedelta(days=days),
+            recorded_at=moment,
+            due_on=(day + timedelta(days_due)).isoformat(),
             officer=f"Synthetic officer {officer + 1}",
             decision=decision,
         )
         note = "" if decision is entry.recommendation else "Synthetic reason: judged at an interview"
+        row = len(records)
+        if step := _what_followed(made, days, fates[row]):
+            taken[row] = step
+        if step and step.day:
+            reported[row] = outcome = _outcome(entry.figures, step.day, bad, cash, recovered)
+            if days < _OLDEST_RETURNING[outcome.state.has_ended] and (
+                person := returning.pop(outcome.state, None)
+            ):
+                application = as_customer(application, person, day)
         records.append((made, Personal(application, note)))
-        if approves:
-            reported[len(records)] = _outcome(
-                entry.figures, made.recorded_at.astimezone().date(), bad, cash, recovered
-            )
     with workspace.writing() as db:
-        first = log.newest(db).number
-        log.append(db, workspace.chain, records)
-        outcomes.keep(db, {first + number: outcome for number, outcome in reported.items()})
+        first, hashes = log.newest(db).number + 1, log.append(db, workspace.chain, records)
+        whose = (
+            (replace(step, about=hashes[row]), records[row][1].application) for row, step in taken.items()
+        )
+        steps.append(db, workspace.chain, whose)
+        outcomes.keep(db, {first + row: outcome for row, outcome in reported.items()})
+
+
+def _what_followed(entry: Entry, days_ago: float, fate: float) -> Step | None:
+    """Within a week, a notice is sent and most offers are taken up. The rest are withdrawn, or left to expire."""
+    wait, is_approval = 7 * fate, entry.decision is Verdict.APPROVE
+    if is_approval and (
+        wait > days_ago or fate > _TAKEN_UP + _WITHDRAWN or int(days_ago) in _ABOUT_TO_EXPIRE
+    ):
+        return None
+    if not is_approval and days_ago < _NOTICES_WAIT:
+        return None
+    step = Step(StepKind.LETTER, entry.recorded_at + timedelta(wait), entry.officer)
+    if not is_approval:
+        return replace(step, what=NOTICES[0])
+    if fate > _TAKEN_UP:
+        return replace(step, kind=StepKind.WITHDRAWN, text="Synthetic reason: borrowed elsewhere")
+    day = step.recorded_at.astimezone().date()
+    return replace(step, kind=StepKind.PAID_OUT, day=day, amount=entry.figures.amount)
 
 
 def _outcome(loan: Figures, start: date, bad: bool, cash: float, recovered: float) -> Outcome:

@@ -1,28 +1,43 @@
 """The Log page."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 
+from creditdesk.engine.customers.case import State
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
+from creditdesk.engine.users import Action
 from creditdesk.gui import formats, messages
+from creditdesk.gui.pages.log import marking
 from creditdesk.gui.pages.log.entry import EntryView
 from creditdesk.gui.pages.log.replay import ReplayDialog
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.session import Session
-from creditdesk.gui.tasks import wait_for
-from creditdesk.gui.widgets.basics import Choice, button, card, label, lead_down, line, row, say
+from creditdesk.gui.tasks import Runner, wait_for
+from creditdesk.gui.widgets.basics import Choice, button, card, label, lead_down, line, menu_button, row, say
 from creditdesk.gui.widgets.figures import PAST_TENSE, verdict_icon
+from creditdesk.gui.widgets.standing import day_due, ink_if_due, state_in_words, with_count
 from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.language import tr
 from creditdesk.store.log import Filter
-from creditdesk.workflows.log import audit, log_import, log_reading
+from creditdesk.store.states import Due, Standing
+from creditdesk.workflows.log import audit, due, log_import, log_reading
 from creditdesk.workflows.log.periods import periods
 from creditdesk.workflows.log.replay import replay_entry
+
+_AS_DECIDED = (State.REFERRED, State.DECLINED, State.APPROVED)
+_KINDS = [
+    (tr("All decisions"), Filter()),
+    *((PAST_TENSE[verdict], Filter(decision=verdict)) for verdict in Verdict),
+    (tr("Overrides"), Filter(overrides_only=True)),
+    (tr("Referrals waiting"), Filter(state=State.REFERRED)),
+    *((each.label, Filter(state=each)) for each in (State.OFFERED, Due.EXPIRING, Due.NOTICE)),
+    *((each.label, Filter(state=each)) for each in (State.PAID_OUT, State.WITHDRAWN, State.EXPIRED)),
+]
 
 
 def _who(logged: Logged) -> str:
@@ -31,15 +46,20 @@ def _who(logged: Logged) -> str:
     return f"{logged.personal.application.reference}\n{logged.personal.application.name}".strip()
 
 
-def _decision(logged: Logged, followed: Collection[str]) -> str:
-    word, entry = PAST_TENSE[logged.entry.decision], logged.entry
-    if logged.hash in followed:
-        return f"{word}\n{tr('replaced')}"
-    return f"{word}\n{tr('by override')}" if entry.is_override else word
+def _decision(logged: Logged) -> str:
+    word = PAST_TENSE[logged.entry.decision]
+    return f"{word}\n{tr('by override')}" if logged.entry.is_override else word
 
 
-def _columns(followed: Collection[str]) -> dict[str, Col[Logged]]:
-    """By the key that the database sorts on; the applicant cannot be sorted, being outside the chain."""
+def _state(standing: Standing | None) -> str:
+    """Blank where the decision says it all."""
+    if standing is None or (standing.state in _AS_DECIDED and not standing.due):
+        return ""
+    return f"{state_in_words(standing)}\n{day_due(standing)}".strip()
+
+
+def _columns(standings: Mapping[str, Standing]) -> dict[str, Col[Logged]]:
+    """By the key that the database sorts on. It cannot sort by the applicant or the state."""
     return {
         "recorded_at": Col(
             tr("When"), lambda logged: formats.moment(logged.entry.recorded_at).replace(" ", "\n", 1)
@@ -47,8 +67,13 @@ def _columns(followed: Collection[str]) -> dict[str, Col[Logged]]:
         "": Col(tr("Applicant"), _who, stretch=True),
         "decision": Col(
             tr("Decision"),
-            lambda logged: _decision(logged, followed),
+            _decision,
             icon=lambda logged: verdict_icon(logged.entry.decision),
+        ),
+        "state": Col(
+            tr("State"),
+            lambda logged: _state(standings.get(logged.hash)),
+            ink=lambda logged: ink_if_due(standings.get(logged.hash)),
         ),
         "amount": Col(tr("Amount"), lambda logged: formats.number(logged.entry.figures.amount), numeric=True),
         "score": Col(tr("Score"), lambda logged: formats.score(logged.entry.figures.score), numeric=True),
@@ -65,28 +90,29 @@ def _columns(followed: Collection[str]) -> dict[str, Col[Logged]]:
 class LogPage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.search = line(tr("Search the log"), placeholder=tr("Search by reference, name or officer…"))
-        self.kind = Choice(
-            tr("Which decisions"),
-            [
-                (tr("All decisions"), Filter()),
-                *((PAST_TENSE[verdict], Filter(decision=verdict)) for verdict in Verdict),
-                (tr("Overrides"), Filter(overrides_only=True)),
-            ],
-        ).fitted()
+        self.search = line(
+            tr("Search the log"), placeholder=tr("Search by reference, name, customer number or officer…")
+        )
+        self.kind = Choice(tr("Which decisions"), _KINDS).fitted()
+        self.kind.setMaxVisibleItems(len(_KINDS))
         self.period = Choice(tr("Period"), [(name, name) for name in periods(date.today())]).fitted()
-        self._followed: set[str] = set()
-        """Those that a listed entry settles or corrects."""
-        self._columns = _columns(self._followed)
+        self._standings: dict[str, Standing] = {}
+        self._columns, self._counter = _columns(self._standings), Runner(self)
         self.rows = PagedRows(self, list(self._columns.values()))
-        for signal in (self.rows.modelReset, self.rows.rowsInserted):
-            signal.connect(self._note_followed)
         self.table = TableView(tr("Decisions"), self.rows, lines=2)
         lead_down(self.search, self.table)
         self.entry, self._nothing = (
             EntryView(session, button(tr("Replay"), self.replay, tip=tr("Decide it again, and compare."))),
             label("", "muted"),
         )
+        self.mark = menu_button(
+            tr("Mark all listed"),
+            {
+                tr("Notices sent…"): lambda: marking.mark_notices_sent(self, session, self.wanted),
+                tr("Paid out…"): lambda: marking.mark_paid_out(self, session, self.wanted),
+            },
+        )
+        self.mark.setEnabled(session.may(Action.DECIDE))
         self.tools = row(
             button(
                 tr("Export to Excel…"),
@@ -101,6 +127,7 @@ class LogPage(Page):
             ),
             button(tr("Verify"), self.verify, tip=tr("Check that no entry was changed, removed or moved.")),
             None,
+            self.mark,
         )
         listing = card(
             row((self.search, 1), self.kind, self.period), self._nothing, (self.table, 1), self.tools
@@ -115,11 +142,12 @@ class LogPage(Page):
         self.kind.on_change(self.reload)
         self.period.on_change(self.reload)
         self.table.picked.connect(
-            lambda logged: self.entry.display(logged, is_replaced=logged.hash in self._followed)
+            lambda logged: self.entry.display(logged, is_replaced=self._standings[logged.hash].state is None)
         )
         self.rows.loaded.connect(self._show_first)
-        session.log_changed.connect(self.reload)
-        self.reload()
+        for update in (self.reload, self.recount):
+            session.log_changed.connect(update)
+            update()
 
     @property
     def wanted(self) -> Filter:
@@ -137,15 +165,21 @@ class LogPage(Page):
     def reload(self) -> None:
         header, workspace, wanted = self.table.horizontalHeader(), self.session.workspace, self.wanted
         sort_key = list(self._columns)[header.sortIndicatorSection()]
-        if not sort_key:
+        if sort_key in ("", "state"):
             header.setSortIndicator(0, Qt.SortOrder.DescendingOrder)
             return
         descending = header.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder
 
         def fetch(so_far: Sequence[Logged]) -> list[Logged]:
-            return log_reading.entries(workspace, wanted, sort_key, descending, len(so_far), ROWS_A_PAGE)
+            found = log_reading.entries(workspace, wanted, sort_key, descending, len(so_far), ROWS_A_PAGE)
+            self._standings |= due.standings(workspace, (logged.hash for logged in found))
+            return found
 
         self.rows.query(fetch)
+
+    def recount(self) -> None:
+        workspace = self.session.workspace
+        self._counter.start(lambda _: due.counts(workspace), self._show_counts)
 
     def export(self) -> None:
         path, wanted = messages.file_to_save(self, tr("Export the log"), tr("Decision log.xlsx")), self.wanted
@@ -195,8 +229,11 @@ class LogPage(Page):
         damaged = "\n".join([tr("The log is damaged."), *result.faults[:10]])
         messages.tell(self, intact if result.ok else damaged, is_warning=not result.ok)
 
-    def _note_followed(self) -> None:
-        self._followed |= {logged.entry.follows for logged in self.rows.rows if logged.entry.follows}
+    def _show_counts(self, counts: dict[State | Due, int]) -> None:
+        for position, (title, wanted) in enumerate(_KINDS):
+            self.kind.setItemText(
+                position, with_count(title, counts.get(wanted.state) if wanted.state else None)
+            )
 
     def _show_first(self) -> None:
         is_empty = not self.rows.rows

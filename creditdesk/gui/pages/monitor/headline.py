@@ -1,4 +1,4 @@
-"""What a manager must know first: the alerts, and four figures."""
+"""What a manager must know first: the alerts, and the main figures."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -10,6 +10,7 @@ from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Notice, button, card, column, row
 from creditdesk.gui.widgets.figures import Figure
 from creditdesk.language import tr
+from creditdesk.reports.monitoring_tables import TAKE_UP_RATE
 from creditdesk.reports.monitoring_words import alerts_of, standing
 
 _ALERTS_SHOWN = 2
@@ -31,7 +32,10 @@ class MonitorHeadline(QWidget):
         )
         self.accept_rate = Figure(tr("Accept rate"), tr("The share of applications that were approved."))
         self.defaults = Figure(tr("Defaults so far"), tr("Loans written off, or three months behind."))
-        figures = row((self.defaults, 3), (self.bad_rate, 4), (self.value, 4), (self.accept_rate, 2))
+        self.take_up = Figure(TAKE_UP_RATE.title, TAKE_UP_RATE.meaning)
+        figures = row(
+            (self.defaults, 3), (self.bad_rate, 4), (self.value, 4), (self.accept_rate, 2), (self.take_up, 2)
+        )
         self.setLayout(column(self.alerts, self.unsure, self.calm, card(figures, margin=GAP)))
 
     def display(self, review: PeriodReview) -> None:
@@ -63,6 +67,10 @@ class MonitorHeadline(QWidget):
         self.accept_rate.display(
             percent(total.accept_rate),
             tr("of {applications} applications", applications=number(total.applications)),
+        )
+        self.take_up.setVisible(bool(total.take_up.offers))
+        self.take_up.display(
+            percent(total.take_up.rate), tr("of {offers} offers", offers=number(total.take_up.offers))
         )
         if (so_far := review.vintages.total).expected is None:
             self.defaults.display(number(so_far.defaults), tr("of {loans} loans", loans=number(so_far.loans)))

@@ -58,7 +58,7 @@ class MonitorPage(CostlyPage):
         self.headline = MonitorHeadline(self._money)
         self.outcomes, self.volume = views.OutcomesView(self._money), views.VolumeView(self._money)
         self.stability, self.overrides = views.StabilityView(self._money), views.OverridesView(self._money)
-        self.groups = views.GroupsView(self._money)
+        self.groups, self.take_up = views.GroupsView(self._money), views.TakeUpView(self._money)
         self.defaults, self.provision = views.DefaultsView(self._money), ProvisionView(session, self._money)
         self.tabs = tabs(
             {
@@ -66,6 +66,7 @@ class MonitorPage(CostlyPage):
                 tr("Expected loss"): self.provision,
                 tr("Outcomes"): self.outcomes,
                 tr("Volume"): self.volume,
+                tr("Take-up"): self.take_up,
                 tr("Stability"): self.stability,
                 tr("Overrides"): self.overrides,
                 tr("Protected groups"): self.groups,
@@ -80,10 +81,17 @@ class MonitorPage(CostlyPage):
         self.learn = button(tr("Learn from the log…"), lambda: learn_from_log(self, session))
         self.learning = Notice("info", "", self.learn)
         self._found = holding(column(self.headline, (self.tabs, 1), self.learning))
+        self.read_all = button(
+            tr("Read the whole log"),
+            lambda: self.reload(whole_log=True),
+            tip=tr("For its alerts and the provision."),
+        )
+        self.read_all.hide()
         tools = row(
             self.scope,
             self.period,
             button(tr("Refresh"), self.reload, tip=tr("Read the log again.")),
+            self.read_all,
             self.working,
             None,
             button(
@@ -105,13 +113,16 @@ class MonitorPage(CostlyPage):
     def product(self) -> str | None:
         return None if self.scope.value else self.session.product.policy.name
 
-    def reload(self) -> None:
+    def reload(self, *, whole_log: bool = False) -> None:
         workspace, product, (since, until) = self.session.workspace, self.product, self.period.value
         super().reload()
         self._show_only(tr("Reading the log…"))
 
         self.runner.submit(
-            lambda progress: monitoring.monitor(workspace, product, since, until, progress), self._display
+            lambda progress: monitoring.monitor(
+                workspace, product, since, until, progress, whole_log=whole_log
+            ),
+            self._display,
         )
 
     def take_file(self, path: Path) -> bool:
@@ -160,6 +171,7 @@ class MonitorPage(CostlyPage):
             self._show_only(str(refusal) or tr("Stopped. Press Refresh to read the log."))
             return
         self.period.earliest = monitored.first_day
+        self.read_all.setVisible(monitored.running is None)
         if not monitored.review.total.applications:
             self._show_only(self._why_empty(monitored))
             return
@@ -169,9 +181,12 @@ class MonitorPage(CostlyPage):
         for view in (self.headline, self.outcomes, self.volume, self.stability, self.overrides, self.groups):
             view.display(monitored.review)
         self.defaults.display(monitored.review)
-        self.provision.display(monitored.running, monitored.provision)
         self.learning.say(monitored.learning.words if monitored.learning else "")
         self.learn.setVisible(bool(monitored.learning and monitored.learning.is_enough))
+        self.take_up.display(monitored.review)
+        if monitored.running and monitored.provision:
+            self.provision.display(monitored.running, monitored.provision)
+        self.tabs.setTabVisible(self.tabs.indexOf(self.provision), monitored.running is not None)
         self._nothing.hide()
         self._found.show()
         self.exports.setEnabled(True)

@@ -63,6 +63,28 @@ class VolumeView(QWidget):
         self.table.show_rows(rows, len(rows) - 1)
 
 
+class TakeUpView(QWidget):
+    def __init__(self, money: Money) -> None:
+        super().__init__()
+        self.counts = MonthPlot(tr("Offers by month"), tr("Offers"))
+        self.rates = MonthPlot(tr("Take-up by month"), tables.TAKE_UP_RATE.title, as_percent)
+        self.table = FieldTable(tr("Take-up by month"), labelled([MONTH], tables.TAKE_UP), money, _is_total)
+        self._plots, note = holding(row(self.counts, self.rates)), _note(tables.TAKE_UP_NOTE)
+        self.setLayout(column((self._plots, 1), (self.table, 1), note, margin=GAP))
+
+    def display(self, review: PeriodReview) -> None:
+        months = dict(dropwhile(lambda month: not month[1].take_up.offers, review.months.items()))
+        found, rows = [item.take_up for item in months.values()], _by_month(review)
+        self._plots.setVisible(len(months) > 1)
+        for plot in (self.counts, self.rates):
+            plot.start(list(months))
+        self.counts.draw(tr("Offers"), [item.offers for item in found], 0)
+        self.counts.draw(tr("Taken up"), [item.taken_up for item in found], 2)
+        self.counts.from_zero()
+        self.rates.draw(tables.TAKE_UP_RATE.title, [item.rate for item in found], 0)
+        self.table.show_rows(rows, len(rows) - 1)
+
+
 class DefaultsView(QWidget):
     def __init__(self, money: Money) -> None:
         super().__init__()

@@ -52,6 +52,7 @@ def changes(before: Policy, after: Policy) -> list[Change]:
         _of_prices,
         _of_security,
         _of_bureau,
+        _of_conditions,
         _of_terms,
         _of_affordability,
         _of_rules,
@@ -151,6 +152,12 @@ def _of_bureau(before: Policy, after: Policy) -> Iterator[Change]:
             old, new = ("; ".join(each.fields) or _NONE for each in (former, bureau))
             yield Change(tr("Fields from the bureau"), old, new)
     yield from _of_settings(before, after, lambda policy: policy.bureau)
+
+
+def _of_conditions(before: Policy, after: Policy) -> Iterator[Change]:
+    if before.offer.conditions != after.offer.conditions:
+        old, new = ("\n".join(policy.offer.conditions) or _NONE for policy in (before, after))
+        yield Change(tr("Conditions of paying out"), old, new)
 
 
 def _of_terms(before: Policy, after: Policy) -> Iterator[Change]:

@@ -8,6 +8,7 @@ from creditdesk.engine.settings import settings_in, settings_of
 from creditdesk.engine.users import Action
 from creditdesk.gui import formats
 from creditdesk.gui.pages.policy.bureau import BureauEditor
+from creditdesk.gui.pages.policy.conditions import ConditionsEditor
 from creditdesk.gui.pages.policy.example import ExampleView
 from creditdesk.gui.pages.policy.fees import FeesEditor
 from creditdesk.gui.pages.policy.prices import PricesEditor
@@ -17,14 +18,14 @@ from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import Notice, button
 from creditdesk.gui.widgets.settings_form import SettingsForm, in_words
-from creditdesk.language import tr
+from creditdesk.language import tr, trn
 from creditdesk.workflows.policy import contracts
 from creditdesk.workflows.policy.example_loan import example_loan
 
 _LIMITS, _REPAYING, _FEES, _PRICES = tr("Limits"), tr("Repayment"), tr("Fees"), tr("Rates by score")
 _APR, _SECURITY, _VALUE, _PRODUCT = tr("APR"), tr("Security"), tr("What the value counts"), tr("Product")
-_CUTOFFS = tr("Cutoffs")
 _BUREAU = tr("Credit bureau")
+_CUTOFFS, _OFFER, _JOINT = tr("Cutoffs"), tr("Offer and conditions"), tr("Joint applications")
 _OF_LOANS = [f"limits.{name}" for name in ("min_amount", "max_amount", "min_term", "max_term", "terms")]
 _FIRST = {
     "": ["loan.rate", "loan.term", "economics.cost_of_capital", "relationship.horizon"],
@@ -48,6 +49,8 @@ _FOLDED = {
     _APR: ["loan.apr", "limits.max_apr"],
     _SECURITY: [],
     _BUREAU: [],
+    _OFFER: ["offer.valid_days"],
+    _JOINT: ["decision.joint_score"],
     _VALUE: ["decision.valuation", "decision.risk_from"],
     _PRODUCT: ["name", "currency", "loan.amount"],
 }
@@ -64,6 +67,8 @@ class ProductTab(SettingsTab):
         self.fees, self.prices = FeesEditor(self._draft), PricesEditor(session)
         self.security, self._converted = SecurityEditor(session), Notice("info")
         self.bureau = BureauEditor(session)
+        self.conditions = ConditionsEditor(self._draft)
+        self.conditions.text.installEventFilter(self)
         self.is_line = QCheckBox(tr("This product is a credit line, such as a card or an overdraft"))
         self.line = SettingsForm(
             self._draft.policy.line or CreditLine(),
@@ -80,6 +85,7 @@ class ProductTab(SettingsTab):
             _PRICES: [self.prices],
             _SECURITY: [self.security],
             _BUREAU: [self.bureau],
+            _OFFER: [self.conditions],
             _PRODUCT: [self.is_line, self._learned, self.line],
         }
         for title, parts in editors.items():
@@ -112,6 +118,7 @@ class ProductTab(SettingsTab):
         for part, key in (
             (self.is_line, "line"),
             (self.form.folds[_PRICES], "pricing"),
+            (self.form.folds[_JOINT], "decision.min_score"),
             (self.form.folds[_VALUE], "decision.valuation"),
         ):
             part.setHidden(key in idle)
@@ -157,6 +164,7 @@ def _summaries(policy: Policy) -> dict[str, str]:
     repaying += [tr("interest only at first")] if usual.interest_only else []
     repaying += [tr("balloon")] if usual.balloon else []
     rates = sorted(band.rate for band in policy.pricing)
+    conditions = trn("{count} condition", "{count} conditions", len(policy.offer.conditions))
     has_others = limits.terms or limits.min_amount or limits.min_term
     return {
         _LIMITS: tr("Up to {most}", most=", ".join(highest)) if highest else "" if has_others else none,
@@ -168,6 +176,8 @@ def _summaries(policy: Policy) -> dict[str, str]:
         _APR: tr(", at most ").join(most("loan.apr", "limits.max_apr")),
         _SECURITY: policy.security.value if policy.security else none,
         _BUREAU: (policy.bureau.name or tr("not named yet")) if policy.bureau else none,
+        _OFFER: ", ".join([words("offer.valid_days"), *([conditions] if policy.offer.conditions else [])]),
+        _JOINT: words("decision.joint_score"),
         _VALUE: words("decision.valuation"),
         _PRODUCT: tr("{name}, a credit line", name=policy.name) if policy.line else policy.name,
     }

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from alembic import op
 
 from creditdesk.engine.decision.entries import Application
+from creditdesk.store import search_index, states
 from creditdesk.store.encoding import known_by, to_json
 
 revision = "2"
@@ -16,6 +17,7 @@ down_revision = "1"
 
 _ROWS_AT_A_TIME = 5000
 _TEXT = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
+_FOLLOWERS = """SELECT id, body FROM entries WHERE id > :after AND body LIKE '%"follows":"%'"""
 _UNREADABLE = (ValueError, KeyError, TypeError, AttributeError)  # left for verifying to report
 
 
@@ -24,6 +26,8 @@ def upgrade() -> None:
     _index_the_applications()
     _note_what_arrived_erased()
     _make_room_for_cases()
+    _index_the_states()
+    _index_the_names()
 
 
 def _date_the_outcomes() -> None:
@@ -51,7 +55,7 @@ def _index_the_applications() -> None:
         "personal",
         "entry_id",
         "follows",
-        """SELECT id, body FROM entries WHERE id > :after AND body LIKE '%"follows":"%'""",
+        _FOLLOWERS,
         lambda body: body["follows"],
     )
     op.create_index("ix_applications_entry_hash", "applications", ["entry_hash"])
@@ -100,6 +104,35 @@ def _make_room_for_cases() -> None:
         sa.Column("account", _TEXT, primary_key=True),
         sa.Column("customer_id", sa.Integer, sa.ForeignKey("customers.id"), nullable=False, index=True),
     )
+
+
+def _index_the_states() -> None:
+    """No older decision has anything due. An approval is a loan, which an outcome shows to have been paid out."""
+    op.create_table(
+        "states",
+        sa.Column("entry_id", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("state", _TEXT, nullable=False),
+        sa.Column("due_on", _TEXT),
+    )
+    op.execute(
+        "INSERT INTO states (entry_id, state) SELECT id, CASE WHEN decision = 'refer' THEN 'referred' "
+        "WHEN decision <> 'approve' THEN 'declined' WHEN entry_id IS NULL THEN 'approved' ELSE 'paid out' END "
+        "FROM entries LEFT JOIN outcomes ON entry_id = id WHERE decision IS NOT NULL"
+    )
+    _derive("states", "entry_id", "follows", _FOLLOWERS, lambda body: body["follows"])
+    op.create_index("ix_states_state", "states", ["state", "due_on"])
+    db = op.get_bind()
+    with suppress(*_UNREADABLE):
+        states.work_out(db, db.scalars(sa.text("SELECT follows FROM states WHERE follows > ''")).all())
+
+
+def _index_the_names() -> None:
+    if (db := op.get_bind()).dialect.name == "sqlite":
+        op.execute(
+            f"CREATE VIRTUAL TABLE {search_index.NAME} USING fts5"
+            "(search, content='', tokenize='trigram case_sensitive 1', detail=none, columnsize=0)"
+        )
+        search_index.add(db, 0)
 
 
 def _note_what_arrived_erased() -> None:

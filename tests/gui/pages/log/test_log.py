@@ -42,6 +42,6 @@ def test_a_corrected_decision_is_marked_as_replaced(user, window, type_applicati
     desk.correct()
     desk.panel.record.click()
     log = user.visit(window, "Log")
-    assert ["replaced" in log.rows.index(row, 2).data() for row in range(2)] == [False, True]
+    assert ["Replaced" in log.rows.index(row, 3).data() for row in range(2)] == [False, True]
     log.table.selectRow(1)
     assert "A later entry" in log.entry.banner.because.text()

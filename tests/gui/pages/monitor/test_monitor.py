@@ -5,7 +5,7 @@ import pandas as pd
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.monitoring.cases import LoanState
 from creditdesk.gui.pages.monitor import period
-from creditdesk.workflows.applications import desk
+from creditdesk.workflows.applications import casework, desk
 from creditdesk.workflows.samples.synthetic import synthetic_loans
 
 
@@ -15,10 +15,17 @@ def test_from_an_empty_log_to_outcomes_and_a_workbook(user, window, applications
     assert not page.exports.isEnabled()
     session = page.session
     for application in applications[:4]:
-        desk.record(session.workspace, session.product, None, application, Verdict.APPROVE, "Known to us")
+        logged = desk.record(
+            session.workspace, session.product, None, application, Verdict.APPROVE, "Known to us"
+        )
+    casework.pay_out(session.workspace, logged, date.today(), logged.entry.figures.amount)
     session.log_changed.emit()
     user.wait(window)
     assert page.headline.bad_rate.remark.text() == "Too young"
+    assert (page.headline.take_up.remark.text(), page.monitored.review.total.take_up.rate) == (
+        "of 4 offers",
+        0.25,
+    )
     assert page.headline.unsure.isVisible()
     assert not page.headline.calm.isVisible()
 

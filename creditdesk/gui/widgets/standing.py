@@ -1,0 +1,29 @@
+"""How a decision stands, in a list."""
+
+from creditdesk.gui import formats
+from creditdesk.gui.theme import colours
+from creditdesk.gui.widgets.fields import day_in_words
+from creditdesk.language import tr
+from creditdesk.store.states import Due, Standing
+
+
+def state_in_words(standing: Standing) -> str:
+    """What is due comes before the state."""
+    if standing.state is None:
+        return tr("Replaced")
+    return (standing.due or standing.state).label
+
+
+def day_due(standing: Standing) -> str:
+    if not standing.due_on:
+        return ""
+    day = day_in_words(standing.due_on.isoformat())
+    return tr("by {day}", day=day) if standing.due is Due.NOTICE else tr("until {day}", day=day)
+
+
+def ink_if_due(standing: Standing | None) -> str | None:
+    return colours().refer if standing and standing.due else None
+
+
+def with_count(title: str, count: int | None) -> str:
+    return title if count is None else f"{title} ({formats.number(count)})"

@@ -12,7 +12,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Entry, Figures, Logged, Personal
 from creditdesk.language import tr
 from creditdesk.store import log_filter, states
-from creditdesk.store.encoding import application_from, from_json, restored, timestamp, to_json
+from creditdesk.store.encoding import application_from, from_json, restored, timestamp
 from creditdesk.store.hash_chain import DECISION, Sealed, extend
 from creditdesk.store.log_filter import Filter as Filter
 from creditdesk.store.tables import entries, personal, rows_among
@@ -119,8 +119,7 @@ def events_of_kind(db: sa.Connection, kind: str) -> dict[int, Sealed]:
 
 def is_followed(db: sa.Connection, logged: Logged) -> bool:
     """Whether a later entry settles or corrects it."""
-    follows_it = entries.c.body.contains(to_json({"follows": logged.hash})[1:-1])
-    later = sa.select(entries.c.id).where(entries.c.id > logged.number, follows_it)
+    later = sa.select(states_table.c.entry_id).where(states_table.c.follows == logged.hash)
     return db.scalar(later.limit(1)) is not None
 
 

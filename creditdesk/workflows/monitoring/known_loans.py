@@ -74,8 +74,8 @@ def known_loans(read: Read, product: str) -> KnownLoans:
     Those that are missing are seldom like the rest, so a month that misses many is left out whole.
     """
     cases = read.cases
-    approvals = cases.approved & read.has_instalments & (cases.product == product)
-    made = approvals & cases.approved
+    approvals = cases.approved & ~cases.withdrawn & read.has_instalments & (cases.product == product)
+    made = approvals & cases.made
     until, assumed = np.full(len(cases), np.nan), np.zeros(len(cases), dtype=bool)
     until[made], assumed[made] = read.reported[made].followed_to()
     known = made & ~np.isnan(until) & ~assumed

@@ -32,3 +32,19 @@ def import_(table: Path, out: Path, **options: Any) -> None:
     say(*(f"Warning: {warning}" for warning in model.warnings))
     count, risk = len(model.inputs.names), "" if model.knows_risk else ", with no bad rates and so no risk"
     say(f"Wrote {out}: {count} characteristic{'s' * (count != 1)}{risk}.")
+
+
+@scorecard.command()
+@click.option("--model", "model_path", type=FILE, required=True, help="A model file.")
+@shared.policy_option
+@click.option("--out", type=FILE, required=True, help="The file to write, as .xlsx, .sql or .pmml.")
+def export(model_path: Path, policy_path: Path | None, out: Path) -> None:
+    """Write a scorecard for another system: a workbook that scores, SQL or PMML."""
+    from creditdesk.files.documents import read_model
+    from creditdesk.workflows.models.scorecard_export import export_scorecard, scorecard_recipe
+
+    recipe = scorecard_recipe(
+        read_model(model_path), shared.policy_from(policy_path) if policy_path else None
+    )
+    export_scorecard(recipe, out)
+    say(*recipe.notes, f"Wrote {out}.")

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cache, lru_cache
@@ -70,7 +70,8 @@ def about_sheet(facts: Iterable[tuple[str, Any]]) -> Sheet:
     return Sheet(_ABOUT, [Heading("Item", width=28), Heading("Value", None, 72)], list(facts))
 
 
-def write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
+def write_workbook(path: Path, sheets: Iterable[Sheet | Callable[[Any], None]]) -> None:
+    """A function is given the XlsxWriter workbook, and adds a sheet that is not a table."""
     import xlsxwriter  # a page that only describes sheets should not wait for it
 
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
@@ -79,6 +80,9 @@ def write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
         about, remarks, bodies = dict[str, Any](), dict[str, str](), dict[str, Body]()
         try:
             for sheet in sheets:
+                if not isinstance(sheet, Sheet):
+                    sheet(book)
+                    continue
                 if sheet.name == _ABOUT:
                     about = {row[0]: row[1] for row in sheet.rows}
                 for name, rows in _pages(sheet):
@@ -188,7 +192,7 @@ def _write_header(book: Any, page: Any, headings: Sequence[Heading]) -> None:
     page.set_row(0, 15 * min(lines, 5) + 16)  # the last line is the filter button's
     for column, heading in enumerate(headings):
         page.set_column(column, column, _width(heading) + 1)
-        _write_text(page, 0, column, heading.title, book.add_format(style | _alignment(heading.kind)))
+        write_text(page, 0, column, heading.title, book.add_format(style | _alignment(heading.kind)))
 
 
 def _column(book: Any, place: int, kind: Kind | None) -> Column:
@@ -218,7 +222,7 @@ def _column(book: Any, place: int, kind: Kind | None) -> Column:
     return Column(xl_col_to_name(place), style_of(kind), style_of("text"), styled)
 
 
-def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
+def write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
     text = in_xml(text)
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take this for its own markup; in fragments it stays text.
@@ -235,7 +239,7 @@ def _write_note(book: Any, page: Any, sheet: Sheet, row: int) -> None:
     page.set_row(row, _height(_lines(sheet.note, sum(widths))))  # merged cells do not fit their own height
     if len(widths) > 1:
         page.merge_range(row, 0, row, len(widths) - 1, "", style)
-    _write_text(page, row, 0, sheet.note, style)
+    write_text(page, row, 0, sheet.note, style)
 
 
 def _lay_out(book: Any, page: Any, sheet: Sheet, last: int) -> None:

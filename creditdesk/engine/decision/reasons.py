@@ -93,8 +93,13 @@ def widest_gaps(gaps: Floats, names: Sequence[str], applicants: Columns, policy:
         if name in applicants:
             is_blank[position] = pd.isna(applicants[name])
     codes = _largest(gaps, is_blank.T)
-    given = [policy.own_wording(name) or policy.label(name) for name in names]
-    return Reasons(codes, (*given, *(f"{policy.label(name)} was not provided" for name in names)))
+    phrases = [phrases_for(name, policy) for name in names]
+    return Reasons(codes, (*(given for given, _ in phrases), *(blank for _, blank in phrases)))
+
+
+def phrases_for(name: str, policy: Policy) -> tuple[str, str]:
+    """What the customer is told of a characteristic: where it was given, and where it was blank."""
+    return policy.own_wording(name) or policy.label(name), f"{policy.label(name)} was not provided"
 
 
 def _largest(gaps: Floats, is_blank: Flags) -> Ints:

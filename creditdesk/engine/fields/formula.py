@@ -40,6 +40,9 @@ class Formula:
     dates: tuple[str, ...]
     """The columns that it reads as each."""
     loan_terms: tuple[str, ...]
+    tree: ast.expr
+    columns: Mapping[str, str]
+    """By the name that stands for each in `tree`."""
     _step: _Step
 
     @property
@@ -88,12 +91,13 @@ def parse(text: str) -> Formula:
         ) from None
     compiler = _Compiler(source.strip(), [name.replace("]]", "]").strip() for name in parts[1::2]])
     step = compiler.step(tree.body, 1)
-    return Formula(tuple(compiler.numbers), tuple(compiler.dates), tuple(compiler.loan_terms), step)
+    numbers, dates, loan_terms = map(tuple, (compiler.numbers, compiler.dates, compiler.loan_terms))
+    return Formula(numbers, dates, loan_terms, tree.body, compiler.columns, step)
 
 
 class _Compiler:
     def __init__(self, source: str, columns: list[str]) -> None:
-        self._source, self._columns = source, {f"é{place}": name for place, name in enumerate(columns)}
+        self._source, self.columns = source, {f"é{place}": name for place, name in enumerate(columns)}
         self.numbers: dict[str, None] = {}
         self.dates: dict[str, None] = {}
         self.loan_terms: dict[str, None] = {}
@@ -108,7 +112,7 @@ class _Compiler:
                 number := float(text)
             ):
                 return lambda lookup: number
-            case ast.Name() if node.id in self._columns:
+            case ast.Name() if node.id in self.columns:
                 return self._read(self._column(node), self.numbers)
             case ast.Attribute() if (name := self._text(node)) in LOAN_TERMS:
                 return self._read(name, self.loan_terms)
@@ -129,7 +133,7 @@ class _Compiler:
         raise ValueError(
             tr(
                 "a formula cannot use '{part}'.{suggestion} It may have numbers, [Columns], + - * /, {names}.",
-                part=re.sub(r"é\d+", lambda found: reference_to(self._columns.get(found[0], "")), text),
+                part=re.sub(r"é\d+", lambda found: reference_to(self.columns.get(found[0], "")), text),
                 suggestion=suggestion(text, (*LOAN_TERMS, *FUNCTIONS)) if text not in FUNCTIONS else "",
                 names=", ".join((*LOAN_TERMS, *FUNCTIONS)),
             )
@@ -138,7 +142,7 @@ class _Compiler:
     def _call(self, function: str, arguments: list[ast.expr], depth: int) -> _Step:
         if function == "years_since":
             match arguments:
-                case [ast.Name() as column] if column.id in self._columns:
+                case [ast.Name() as column] if column.id in self.columns:
                     since = self._read(self._column(column), self.dates)
                     return lambda lookup: years_between(since(lookup), lookup(APPLIED_ON))
             raise ValueError(tr("years_since takes one column of dates, as in years_since([Date of birth])."))
@@ -155,7 +159,7 @@ class _Compiler:
         return lambda lookup: reduce(pick, (step(lookup) for step in steps))
 
     def _column(self, node: ast.Name) -> str:
-        name = self._columns[node.id]
+        name = self.columns[node.id]
         if not name or name.startswith("loan."):
             raise ValueError(tr("'[{name}]' names no column.", name=name))
         return name

@@ -5,11 +5,11 @@ import numpy as np
 from creditdesk.engine.arrays import Flags, Floats
 
 _NINES = [10**digits - below for digits in range(2, 11) for below in (1, 2, 3, 4)]
-_USUAL_CODES = np.array([*_NINES, *(-code for code in _NINES), -7, -8, -9, 365243], dtype=np.float64)
+USUAL_CODES = np.array([*_NINES, *(-code for code in _NINES), -7, -8, -9, 365243], dtype=np.float64)
 
 
 def is_usual_code(values: Floats) -> Flags:
-    return np.isin(values, _USUAL_CODES)
+    return np.isin(values, USUAL_CODES)
 
 
 def evident_codes(distinct: Floats, declared: set[float]) -> set[float]:

@@ -17,7 +17,7 @@ from creditdesk.engine.text import match_key
 from creditdesk.language import tr
 
 FEWEST_OF_EACH_OUTCOME, _MOST_SEGMENTS = 50, 20
-_OTHERS, _BLANK = "All others", "(blank)"
+_OTHERS, BLANK_SEGMENT = "All others", "(blank)"
 S = TypeVar("S", bound=Settings)
 M = TypeVar("M", bound=Model)
 
@@ -205,7 +205,7 @@ def _segment_names(values: Column) -> tuple[Ints, list[str]]:
     codes, distinct = pd.factorize(values)
     return codes.astype(np.int64), [
         *(value if isinstance(value, str) else f"{value:.15g}" for value in distinct),
-        _BLANK,
+        BLANK_SEGMENT,
     ]
 
 

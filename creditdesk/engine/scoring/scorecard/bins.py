@@ -136,7 +136,7 @@ Bins = Annotated[NumberBins | CategoryBins, Field(discriminator="kind")]
 
 def range_label(low: float | None, high: float | None, shown: Callable[[float], str]) -> str:
     """An edge at the very next number after 25 is how "up to 25" and "over 25" are held."""
-    over, up_to = _just_below(low), _just_below(high)
+    over, up_to = just_below(low), just_below(high)
     top = "" if high is None else f"under {shown(high)}" if up_to is None else shown(up_to)
     if low is None:
         return (top or "any number") if up_to is None else f"up to {top}"
@@ -147,7 +147,7 @@ def range_label(low: float | None, high: float | None, shown: Callable[[float], 
     return f"{shown(low)} to {top}" if top else f"{shown(low)} or more"
 
 
-def _just_below(edge: float | None) -> float | None:
+def just_below(edge: float | None) -> float | None:
     if edge is None:
         return None
     below = math.nextafter(edge, -math.inf)

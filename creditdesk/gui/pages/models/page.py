@@ -108,6 +108,9 @@ class ModelsPage(Page):
                     tr("Report on the model…"): self.report,
                     tr("Figures of “How well it works”…"): self.export_assessment,
                     tr("Comparison of methods…"): self.export_comparison,
+                    tr("Scorecard as a workbook…"): lambda: self.export_scorecard(".xlsx"),
+                    tr("Scorecard as SQL…"): lambda: self.export_scorecard(".sql"),
+                    tr("Scorecard as PMML…"): lambda: self.export_scorecard(".pmml"),
                     tr("Model file…"): self.export,
                 },
             ),
@@ -235,6 +238,18 @@ class ModelsPage(Page):
     def _save(self, name: str, write: Callable[[Path], None]) -> None:
         path = messages.file_to_save(self, tr("Export to Excel"), name)
         wait_for(self, tr("Exporting…"), lambda _: write(path))
+        self.session.announced.emit(tr("Wrote {path}.", path=path))
+
+    def export_scorecard(self, suffix: str) -> None:
+        from creditdesk.workflows.models import scorecard_export  # the window opens without it
+
+        recipe, workspace = (
+            scorecard_export.scorecard_recipe(self._model, self._policy),
+            self.session.workspace,
+        )
+        name = tr("{name} scorecard", name=self._policy.name) + suffix
+        path = messages.file_to_save(self, tr("Export the scorecard"), name)
+        wait_for(self, tr("Exporting…"), lambda _: scorecard_export.export_scorecard(recipe, path, workspace))
         self.session.announced.emit(tr("Wrote {path}.", path=path))
 
     def export(self) -> None:

@@ -1,0 +1,1 @@
+"""A scorecard as plain steps that another program can follow."""

@@ -1,0 +1,1 @@
+"""A scorecard written for another program: SQL, PMML and a workbook."""

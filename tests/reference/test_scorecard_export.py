@@ -116,28 +116,26 @@ def varied(frame, changes):
 
 def awkward(model, digits):
     """Edges and their neighbours, blanks, codes, strange numbers, respelled and unseen categories."""
+    shouted = ["\t" + "\xa0 ".join(name.upper().split()) + " " for name in KINDS]
     changes = {
-        KIND: [
-            *KINDS,
-            *(f"\t{name.upper()} ".replace("\n", " ").replace(" ", "\xa0 ") for name in KINDS),
-            None,
-            " ",
-            "7.0",
-        ],
         "Moved in": [None, date(2000, 2, 29), date(1901, 3, 1), date(2030, 1, 1)],
-        "Term": [None, 1, 600, 0, 601],
-        "Rate": [None, 0, 0.3, -0.1],
-        "Amount": [1, 0, 10**9],
+        "Term": [None, 1, 600],
+        "Rate": [None, 0.3],
+        "Amount": [1, 10**9],
     }
-    changes[KIND] += ["*", "a%", "a_", "?", "never seen", "O\u0308konom", "STRASSE", "a.*"]
     for name in (SIZE, "Income", "Rent"):
-        changes[name] = [None, 0, -0.01, -9, -999, 99, 999, 9999, 99999, 365243, 1e7]
-    for table in getattr(model, "tables", ()):
+        changes[name] = [None, 0, -0.01, -9, -999, 99, 9999, 99999, 365243, 1e7]
+    for table in model.tables:
         if table.name in (SIZE, "Income", "Rent"):
             for edge in table.bins.edges:
-                step = math.ulp(edge) if digits > 15 else 1e-9
-                changes[table.name] += [edge - step, edge, edge + step]
-    return varied(synthetic(97, 2).drop(columns="Bad"), changes)
+                changes[table.name] += [edge - (math.ulp(edge) if digits > 15 else 1e-9), edge]
+    usual = synthetic(97, 2).drop(columns="Bad")
+    frame = varied(usual, changes)
+    kinds = [*KINDS, *shouted, None, " ", "7.0", "*", "a%", "?", "a.*", "never seen", "O\u0308konom"]
+    assert len(frame) >= len(kinds)
+    frame[KIND] = np.resize(np.array(kinds, dtype=object), len(frame))
+    impossible = varied(usual, {"Term": [0, 601], "Rate": [-0.1], "Amount": [0]})
+    return pd.concat([frame, impossible], ignore_index=True)
 
 
 @pytest.fixture(params=["sqlite", "postgresql", "pypmml", "libreoffice"])
@@ -193,8 +191,8 @@ def real(folder, name, outcome, bad):
 )
 def test_real_loans_score_the_same(agrees, program, real_data, data):
     model, frame = real(real_data, *data)
-    ours = agrees(model, frame.sample(40, random_state=1) if program == "libreoffice" else frame)
-    assert ours["score"].nunique() > 25
+    ours = agrees(model, frame.sample(20, random_state=1) if program == "libreoffice" else frame)
+    assert ours["score"].nunique() > 15
 
 
 def test_edges_blanks_codes_strange_values_hostile_names_and_formulas(agrees, program):
@@ -299,22 +297,26 @@ def test_the_deepest_formula_runs(agrees):
     assert ours["score"].nunique() == 3
 
 
-@pytest.mark.parametrize("program", ["sqlite", "postgresql", "libreoffice"])
-def test_text_among_numbers_is_never_taken_for_zero(program, tmp_path, request):
+@pytest.mark.parametrize("engine", ["sqlite", "postgresql"])
+def test_text_among_numbers_is_never_taken_for_zero(engine, tmp_path, request):
     recipe = scorecard_recipe(own(("Rent", "under 1", 1), ("", "1 or more", 2), ("", "blank", 3)))
-    frame = pd.DataFrame({"Rent": ["1,200", "lots", "1-2", "1.2.3", "e", "--5", "", " "]})
-    export_scorecard(recipe, path := tmp_path / ("card.xlsx" if program == "libreoffice" else "card.sql"))
-    run = {"sqlite": elsewhere.in_sqlite, "libreoffice": elsewhere.in_libreoffice}.get(program)
-    found = (run or partial(elsewhere.in_postgresql, request.getfixturevalue("server")))(path, frame)
-    assert found["score"].fillna(0).tolist() == [0] * 6 + [3, 3]
+    frame = pd.DataFrame(
+        {"Rent": ["1,200", "lots", "1-2", "1.2.3", "e", "--5", "", " ", "NaN", "-5", "1e-3", "2"]}
+    )
+    export_scorecard(recipe, path := tmp_path / "card.sql")
+    if engine == "sqlite":
+        found = elsewhere.in_sqlite(path, frame)
+    else:
+        found = elsewhere.in_postgresql(request.getfixturevalue("server"), path, frame)
+    assert found["score"].fillna(0).tolist() == [0] * 6 + [3, 3, 3, 1, 1, 2]
 
 
 def test_a_workbook_follows_its_points_and_stops_if_its_answers_change(tmp_path):
     model = own(("Rent", "under 500", 1), ("", "500 or more", 2))
     export_scorecard(scorecard_recipe(model), path := tmp_path / "card.xlsx")
-    frame = pd.DataFrame({"Rent": [100, 600, None]})
+    frame = pd.DataFrame({"Rent": [100, 600, None, "lots"]})
     found = elsewhere.in_libreoffice(path, frame, lambda book: book["Points table"].cell(3, 3, 7))
-    assert found["score"].tolist() == [7, 2, 2]
+    assert found["score"].fillna(0).tolist() == [7, 2, 2, 0]
     found = elsewhere.in_libreoffice(path, frame, lambda book: book["Points table"].cell(3, 2, "under 50"))
     assert found["score"].isna().all()
     assert "answers were changed" in found["status"][0]

@@ -106,7 +106,8 @@ def _require_to_come_back(model: Model, written: Path, path: Path) -> None:
             )
         ) from None
     tables, read = (getattr(each, "tables", ()) for each in (model, back))
-    if changed := [table.name for table in tables if table not in read]:
+    changed = [name for name in model.inputs.names if name not in back.inputs.names]
+    if changed := changed or [table.name for table in tables if table not in read]:
         raise CreditDeskError(
             tr("A workbook cannot hold '{name}' as it is. Export it as SQL or PMML.", name=changed[0])
         )

@@ -6,6 +6,7 @@ import pytest
 from creditdesk.engine.assessment.splits import Scheme
 from creditdesk.engine.scoring import registry
 from creditdesk.engine.scoring.scorecard import Scorecard
+from creditdesk.store import log
 
 
 def compare_tab(user, window, *methods):
@@ -69,6 +70,17 @@ def test_a_model_without_loans_says_so_and_warns_of_kept_rows(user, window, mode
     page.export()
     assert "past customers" in user.told[0]
     assert "Imported." in (tmp_path / "model.json").read_text("utf-8")
+
+
+def test_a_scorecard_is_exported_in_three_forms_and_each_is_logged(user, window, workspace, tmp_path):
+    page = user.visit(window, "Models")
+    for suffix, start in {".xlsx": b"PK", ".sql": b"-- A scorecard", ".pmml": b"<?xml"}.items():
+        user.files.append(tmp_path / "card")
+        page.export_scorecard(suffix)
+        assert (tmp_path / f"card{suffix}").read_bytes().startswith(start)
+    with workspace.reading() as db:
+        logged = {event.facts["what"] for event in log.events(db, 0, 3)}
+    assert logged == {f"Scorecard as {kind}" for kind in ("a workbook", "SQL", "PMML")}
 
 
 def test_the_wizard_builds_the_chosen_method(user, window, past_loans, tmp_path):

@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLineEdit
 
 from creditdesk.gui.pages.log.entry import EntryView
 from creditdesk.gui.wizard.ways import Way
@@ -71,7 +71,13 @@ def test_a_typed_scorecard_decides_is_marked_and_can_be_edited(user, workspace, 
         paste(grid, 1, "Home\tOwned\t30\n\tRented\t10\nYears in job\tunder 2\t0\n\t3 or more\t40\n")
         assert refusal(wizard) == "Row 5: there is a gap between 'under 2' (row 4) and '3 or more'."
         assert "gap" in grid.item(4, 1).toolTip()
-        grid.item(4, 1).setText("2+")
+        grid.setFocus()
+        grid.setCurrentCell(4, 1)
+        user.qtbot.keyClick(grid, "2")
+        user.qtbot.keyClick(editor := grid.findChild(QLineEdit), "+")
+        user.qtbot.keyClick(editor, Qt.Key.Key_Return)
+        user.wait(wizard)
+        assert (wizard.position, grid.currentRow()) == (0, 5)
         assert refusal(wizard) == ""
         assert "typical loan" in refusal(wizard)
         user.type(wizard.start.typical, "2000")

@@ -147,8 +147,8 @@ class FreshPolicyStep(Step):
     def _start(self) -> FreshStart:
         draft, model = self._answers.policy, self._answers.model
         if self.for_draft.value and self._former:
-            amount = typical_amount(draft, self._former, None)
-            return FreshStart(model, amount, stated=dict(self._stated[True]), existing=(draft, self._former))
+            usual = typical_amount(draft, self._former, None)
+            return FreshStart(model, usual, stated=dict(self._stated[True]), existing=(draft, self._former))
         stated = {"currency": draft.currency, **self._stated[False]}
         amount = self._amount()
         return FreshStart(model, _SOME_AMOUNT if amount is None else amount, self.preset.value, stated)

@@ -7,12 +7,14 @@ import numpy as np
 import openpyxl
 import pytest
 
+from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.scoring import registry
 from creditdesk.engine.scoring.scorecard.own import OwnScorecard
 from creditdesk.files.documents import model_to_text, tried_model
 from creditdesk.files.tables import Ambiguity, ReadOptions
 from creditdesk.reports.workbook import write_workbook
+from creditdesk.workflows.applications.form_fields import asked_of
 from creditdesk.workflows.models.points_table.layout import band_lines, lines_of, table_sheets
 from creditdesk.workflows.models.points_table.models import model_of
 from creditdesk.workflows.models.points_table.reading import import_table
@@ -80,6 +82,7 @@ def test_the_examples_read_back_as_they_are_written(decimal):
         (("under $1,000", "$1,000 - $2,499.99", ">= $2,500"), (999.99, 1000, 2499.995, 2500)),
         (("below 1.000,5", "1.000,5 to under 2k", "2k or more"), (1000, 1000.5, 1999, 2000)),
         (("30% or less", "31-40%", "> 40%"), (0.3, 0.31, 0.4, 0.401)),
+        (("under 1k", "1-2k", "over 2k"), (999, 1000, 2000, 2001)),
         ((0, "1 to 2", "3 or more"), (0, 1, 2, 3)),
         (("(-inf, -5]", "(-5, -1]", "(-1, inf)"), (-5, -4.9, -1, -0.9)),
         (("less than -5", "-5 - -1", "at least 0"), (-5.1, -5, -1, 0)),
@@ -114,6 +117,8 @@ def test_what_is_not_listed_takes_the_lowest_points_and_no_risk_is_invented(impo
         ([("X", "under 25", 1), ("", "25 too 30", 2)], "cell B3: '25 too 30' is not a range"),
         ([("X", "under 6 months", 1), ("", "6 years or more", 2)], "cell B3: .* in one unit"),
         ([("X", "Own", 1.5), ("", "Rent")], "cell C2: points are whole.*\n.*cell C3: a number is needed"),
+        ([("X", "1+", 1), ("", 999, 2)], "cell B3: .* overlaps .* write 'code'"),
+        ([("Total", "under 5", 1), ("", "5+", 2), *HOME], "cell A3: a total is skipped"),
         ([("X", "Own", 1, "[A] +")], "cell D2: .* cannot be read"),
         ([("Marital status", "A", 1)], "cell A2: 'Marital status' is protected"),
         ([("Title", "Mr", 1), ("", "Mrs", 2)], r"cell A2: 'Title' is protected \(sex\)"),
@@ -127,6 +132,13 @@ def test_what_is_not_listed_takes_the_lowest_points_and_no_risk_is_invented(impo
 def test_faults_are_named_by_cell(imported, rows, said):
     with pytest.raises(CreditDeskError, match=said):
         imported(rows)
+
+
+def test_the_loans_amount_and_term_are_not_asked_for_twice(imported):
+    rows = [("Loan term", "up to 12 months", 5), ("Size", "under 3", 5, "[Loan amount] / [Income]")]
+    model = imported(rows)
+    assert list(asked_of(model, Policy())) == ["Size", "Income"]
+    assert model_of(typed_in(lines_of(model), ".")) == model
 
 
 def test_a_doubtful_decimal_mark_is_asked_for(imported):

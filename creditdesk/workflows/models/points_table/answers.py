@@ -23,7 +23,10 @@ _UNDER, _OVER = (
     r"(?:under|below|less than|fewer than|<(?!=))",
     r"(?:over|above|more than|greater than|>(?!=))",
 )
-_AT_MOST, _AT_LEAST = r"(?:up to(?: and including)?|at most|<=)", r"(?:from|at least|between|>=)"
+_AT_MOST, _AT_LEAST = (
+    r"(?:up to(?: and including)?|at most|no more than|<=)",
+    r"(?:from|at least|no less than|between|>=)",
+)
 _LOW = rf"(?:(?P<over>{_OVER})|{_AT_LEAST})"
 _HIGH = rf"(?:(?P<under>(?:up to )?{_UNDER})|{_AT_MOST})"
 _FORMS = [
@@ -112,6 +115,9 @@ def _band(parts: dict[str, str], decimal: DecimalMark) -> Band | None:
     }
     if any("%" in text for text in texts.values()):  # as in "10-20%"
         texts = {end: text if "%" in text else f"{text}%" for end, text in texts.items()}
+    low, high = (re.fullmatch(r"\D?([\d.]+) ?(k?)", texts.get(end, "")) for end in ("low", "high"))
+    if low and high and high[2] and not low[2] and len(low[1].split(".")[0]) <= len(high[1].split(".")[0]):
+        texts["low"] += "k"  # as in "1-2k", but not "500-2k"
     read = {end: number_in(text, decimal) for end, text in texts.items()}
     ends = {end: value for end, (value, _) in read.items() if value is not None}
     units = sorted({unit for _, unit in read.values() if unit})

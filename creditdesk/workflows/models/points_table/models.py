@@ -58,6 +58,10 @@ def _scorecard(rows: Sequence[Row], reader: TableReader, past: Schema) -> OwnSco
     ]
     cells = {name: given[0].characteristic for name, given in fields.items()}
     inputs = _schema([item for item, _ in read], formulas, roles, cells, reader, past)
+    for row in [row for row in stated.get("total", []) if row.answer.text and row.points.text][1:]:
+        reader.fault(
+            row.characteristic, tr("a total is skipped. If this is a characteristic, put its name in quotes.")
+        )
     scale = stated.get("scale", [])
     if len(scale) == 1 and "base" not in stated and match_key(scale[0].characteristic.text) == "base score":
         stated["base"] = stated.pop("scale")  # alone, it is what everyone starts from
@@ -110,7 +114,7 @@ def _formulas(
                 )
         text = given[0].text.removeprefix("=").strip() if given else ""
         for role, formula in OF_THE_LOAN.items():
-            is_named_so = name not in past.roles and _NAMES_OF_THE_LOAN[role].fullmatch(" ".join(words(name)))
+            is_named_so = _is_named_for(role, name, past)
             if role not in roles.values() and (text == formula or (is_named_so and not text)):
                 roles[name] = role
         if text and name not in roles:
@@ -119,12 +123,20 @@ def _formulas(
                 formulas[name], cells[name] = text, given[0]
             except ValueError as error:
                 reader.fault(given[0], str(error))
+    for source, _ in sources(formulas.values()):
+        for role in OF_THE_LOAN:
+            if source not in fields and role not in roles.values() and _is_named_for(role, source, past):
+                roles[source] = role
     try:
         in_order(formulas)
     except ValueError as error:
         reader.fault(next(cell for name, cell in cells.items() if f"'{name}'" in str(error)), str(error))
         raise TableFaults(reader.faults) from None
     return formulas, roles
+
+
+def _is_named_for(role: Role, name: str, past: Schema) -> bool:
+    return name not in past.roles and bool(_NAMES_OF_THE_LOAN[role].fullmatch(" ".join(words(name))))
 
 
 def _schema(

@@ -107,6 +107,8 @@ class TableReader:
     def _check_joins(self, bands: Sequence[tuple[Band, Row]]) -> None:
         for (below, lower), (above, upper) in pairwise(bands):
             both = {"text": upper.answer.text, "other": lower.answer.text, "place": lower.answer.place}
+            is_lone = any(band.low == band.high for band in (below, above))
+            code = tr(" For a special code, write 'code' before it.") * is_lone
             if (below.start, below.end) == (above.start, above.end):
                 self._once(upper, lower)
             elif above.start < below.end:
@@ -116,11 +118,13 @@ class TableReader:
                 )
                 self.fault(
                     upper.answer,
-                    tr("'{text}' overlaps '{other}' ({place}).", **both) + hint * (above.low == below.high),
+                    tr("'{text}' overlaps '{other}' ({place}).", **both)
+                    + (code or hint * (above.low == below.high)),
                 )
             elif not below.leads_to(above):
                 self.fault(
-                    upper.answer, tr("there is a gap between '{other}' ({place}) and '{text}'.", **both)
+                    upper.answer,
+                    tr("there is a gap between '{other}' ({place}) and '{text}'.", **both) + code,
                 )
 
     def _once(self, row: Row, earlier: Row | None, text: str = "") -> Row:

@@ -3,11 +3,17 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
+from PySide6.QtCore import Qt
 
 from creditdesk.engine.decision.checks import Verdict
+from creditdesk.gui.documents.letter import show_kept_letter
 from creditdesk.gui.documents.pages import LOCAL, Pages
 from creditdesk.gui.pages.log.entry import EntryView
-from creditdesk.workflows.applications import desk, paperwork
+from creditdesk.workflows import products
+from creditdesk.workflows.applications import casework, desk, paperwork
+from tests.workflows.applications.test_appraisal_form import EXAMPLE
+from tests.workflows.applications.test_paperwork import READY
+from tests.workflows.customers.lending import approvable
 
 
 @pytest.mark.parametrize("term", [1, 60, 72, 360, 600])
@@ -46,3 +52,81 @@ def test_pages_export_their_reports(user, window, tmp_path, page, sheet):
     user.files.append(tmp_path / "report.xlsx")
     user.visit(window, page).report()
     assert sheet in openpyxl.load_workbook(tmp_path / "report.xlsx").sheetnames
+
+
+def test_a_bureau_goes_from_the_policy_to_a_notice_whose_copy_is_kept(
+    user, window, tmp_path, workspace, product, applications
+):
+    page = user.visit(window, "Policy")
+    editor = page.settings.bureau
+    editor.is_used.click()
+    user.pick(editor.score, "Years in job")
+    typed = {
+        "name": "Example Bureau",
+        "address": "1 Row",
+        "telephone": "555",
+        "lowest_score": "0",
+        "highest_score": "99",
+    }
+    for key, text in typed.items():
+        user.type(editor.form.fields[key], text)
+    editor.reported.item(0).setCheckState(Qt.CheckState.Checked)
+    user.wait(page)
+    page.activate.click()
+    product = products.active(workspace, product.id)
+    assert len(product.policy.bureau.reported) == 2
+    paperwork.save_template(workspace, READY)
+    sound = next(approvable(applications, product, name="Synthetic"))
+    logged = desk.record(workspace, product, None, sound, Verdict.DECLINE, "No payslip")
+    view, shown = user.visit(window, "Log").findChild(EntryView), []
+    view.display(logged)
+
+    def write(dialog):
+        dialog.address.setPlainText("7 Typed Road")
+        assert not dialog.save.isEnabled()
+        user.type(dialog.bureau[0].scored_on, "2020-01-02")
+        dialog.bureau[0].key_factors.setPlainText("Late payments")
+        save(dialog)
+
+    def save(dialog):
+        shown.append(dialog.pages.picture(0, 400, 1).toImage())
+        assert all(
+            part in dialog.pages.document.html for part in ("Example Bureau", "7 Typed Road", "Late payments")
+        )
+        dialog.save.click()
+
+    user.dialogs.extend([write, save])
+    user.files.extend([tmp_path / "notice.pdf", tmp_path / "again.pdf"])
+    view.papers.show_notice()
+    paperwork.save_template(workspace, READY.changed({"lender": "Renamed"}))
+    show_kept_letter(view, window.workspace, casework.case_of(workspace, logged).letters[0])
+    case = casework.case_of(workspace, logged)
+    assert (len(case.letters), case.is_notice_due, shown[0] == shown[1]) == (1, False, True)
+
+
+def test_an_approval_is_saved_only_with_its_copy_and_fills_the_form(
+    user, window, tmp_path, workspace, product, applications
+):
+    paperwork.save_template(workspace, READY)
+    logged = desk.record(
+        workspace, product, None, next(approvable(applications, product, name="Ada")), Verdict.APPROVE
+    )
+    view = user.visit(window, "Log").findChild(EntryView)
+    view.display(logged)
+
+    def write(dialog):
+        dialog.save.click()
+        casework.withdraw(workspace, logged)
+        dialog.save.click()
+
+    user.dialogs.extend([write, lambda dialog: dialog.choose.click()])
+    user.files.extend([tmp_path / "in time.pdf", tmp_path / "too late.pdf", EXAMPLE, tmp_path / "form.xlsx"])
+    view.papers.show_approval()
+    assert ([path.name for path in tmp_path.glob("*.pdf")], "withdrawn" in user.told[0]) == (
+        ["in time.pdf"],
+        True,
+    )
+    assert [step.what for step in casework.case_of(workspace, logged).letters] == ["approval"]
+    view.papers.fill_form()
+    assert openpyxl.load_workbook(tmp_path / "form.xlsx").active["B5"].value == "Ada"
+    assert "D18 {commitments}" in user.told[1]

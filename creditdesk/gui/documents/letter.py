@@ -1,6 +1,7 @@
 """Addressing a letter beside its preview, and opening the copy of one that was issued."""
 
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from itertools import pairwise
 
 from PySide6.QtCore import Qt
@@ -52,6 +53,7 @@ class LetterDialog(PrintPreview):
         to.setHidden(len(addressees) < 2)
         self._show_addressee()
         to.on_change(self._readdress)
+        self.issued.connect(self._remember_address)
         name.textChanged.connect(self.refresh)
         address.textChanged.connect(self.refresh)
 
@@ -69,8 +71,8 @@ class LetterDialog(PrintPreview):
         added = [each for each in inside if each.focusPolicy() & Qt.FocusPolicy.TabFocus]
         for before, after in pairwise([*added, self.edit]):
             self.setTabOrder(before, after)
-        lacks_address = self.name.text() and not self.address.toPlainText()
-        (self.address if lacks_address else self.name).setFocus()
+        name, address = self._typed()
+        (self.name if not name else self.paper if self.pages and address else self.address).setFocus()
         return super().ask()
 
     def refresh(self) -> None:
@@ -99,6 +101,10 @@ class LetterDialog(PrintPreview):
         self.name.setCursorPosition(0)
         self._kept.setHidden(not addressee.number)
         self.address.setPlainText(addressee.address)
+
+    def _remember_address(self) -> None:
+        before = self._addressees[self.to.value]
+        self._addressees[self.to.value] = replace(before, address=self._typed()[1] or before.address)
 
     def _readdress(self) -> None:
         self._show_addressee()

@@ -20,6 +20,10 @@ from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.applications import paperwork
 from creditdesk.workflows.applications.letters import COUNTER_OFFER, NOTICE
 
+_NO_BUREAU = tr(
+    "This product reads a bureau's score, but its policy names no bureau, so this notice cannot either."
+)
+
 
 class NoticeDialog(LetterDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, notice: DeclineNotice) -> None:
@@ -40,6 +44,10 @@ class NoticeDialog(LetterDialog):
         if own:
             parts += [label(tr("Terms to offer"), "heading"), *options.values()]
             parts += [*([] if options else [label(notice.why_no_offers, "muted")]), own.chosen, own]
+        if not notice.reports and any(
+            each.meaning == "bureau score" for each in notice.about.policy.fields.values()
+        ):
+            parts.append(label(_NO_BUREAU, "caution"))
         for part in (*parts, *self.bureau.values()):
             self._choices.addWidget(part)
         for signal in (

@@ -16,7 +16,7 @@ _FROM_THE_MODEL, _FROM_THE_RATE = {"loan.score", "loan.risk"}, {"loan.rate", "lo
 def bureau_for(then: Policy, now: Policy) -> Bureau | None:
     """The bureau of the day, with the address and whatever else the lender has filled in since."""
     old, new = then.bureau, now.bureau
-    if old is None or new is None or (old.name and old.name != new.name):
+    if old is None or new is None or (old.name and old.address and old.telephone and old.name != new.name):
         return old or new
     of_the_score = ("score", "lowest_score", "highest_score", "score_provider") if old.score else ()
     given, given_since = (each.model_dump(exclude_none=True) for each in (old, new))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from creditdesk.engine.customers.case import StepKind
 from creditdesk.engine.decision.checks import Verdict
-from creditdesk.engine.decision.people import Capacity, History
+from creditdesk.engine.decision.people import Capacity
 from creditdesk.engine.fields.description import PERCENT
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
@@ -64,7 +64,7 @@ OF_A_PERSON = {
 }
 _ASKED = re.compile(r"(?:(joint|guarantor)[ _]?([1-9])?[ _])?([^:]*?) ?(?:: ?(.*))?")
 _CAPACITIES = {"joint": Capacity.JOINT, "guarantor": Capacity.GUARANTOR}
-_MONEY = "money"
+_MONEY, _YES = "money", ("No", "Yes")
 _DOES_NOT_APPLY = Answer("", "")
 
 
@@ -165,8 +165,8 @@ def _of_the_case(dossier: Dossier) -> Iterator[Answer]:
         "starting_points": workings.base_points if workings and loan.score is not None else None,
         "loans_repaid": history.repaid if history else None,
         "loans_running": history.running if history else None,
-        "in_arrears": _yes(history, history and history.in_arrears),
-        "past_default": _yes(history, history and history.has_defaulted),
+        "in_arrears": _YES[history.in_arrears] if history else None,
+        "past_default": _YES[history.has_defaulted] if history else None,
     }
     money: dict[str, float | Decimal | None] = {
         "amount": loan.amount,
@@ -194,7 +194,3 @@ def _of_the_case(dossier: Dossier) -> Iterator[Answer]:
         Answer(name, None if value is None else float(value), _MONEY) for name, value in money.items()
     )
     yield from (Answer(name, value, PERCENT) for name, value in shares.items())
-
-
-def _yes(history: History | None, is_so: bool | None) -> str | None:
-    return None if history is None else "Yes" if is_so else "No"

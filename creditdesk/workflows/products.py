@@ -196,6 +196,8 @@ def activate_in(
         )
     inputs_of(fitted.inputs, policy)  # refuses a policy that reads a protected column
     refuse_unmet_needs(fitted, policy)
+    if policy.bureau:
+        policy.bureau.refuse_unasked(inputs_of(fitted.asked, policy))
     if product_id is None:
         product_id = catalogue.add_product(db, policy.name)
     policy_hash = keep(db, policy)

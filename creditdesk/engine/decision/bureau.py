@@ -4,6 +4,8 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from creditdesk.engine.errors import CreditDeskError, suggestion
+from creditdesk.engine.fields.schema import Schema
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import setting
 from creditdesk.language import tr
@@ -46,3 +48,17 @@ class Bureau(Record):
     def reported(self) -> tuple[str, ...]:
         """Every field that comes from it."""
         return tuple(dict.fromkeys((self.score, *self.fields))) if self.score else self.fields
+
+    def refuse_unasked(self, inputs: Schema) -> None:
+        """A slip in a field's name would otherwise leave the bureau out of every notice."""
+        kinds = {item.name: item.kind for item in (*inputs.characteristics, *inputs.optional)}
+        for name in self.reported:
+            if name not in kinds:
+                raise CreditDeskError(
+                    tr("Credit bureau: '{name}' is no field of this product.", name=name)
+                    + suggestion(name, kinds)
+                )
+        if self.score and kinds[self.score] != "number":
+            raise CreditDeskError(
+                tr("Credit bureau: its score, '{name}', must be a number.", name=self.score)
+            )

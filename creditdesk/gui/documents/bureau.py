@@ -23,7 +23,8 @@ class BureauPart(QWidget):
     def __init__(self, report: BureauReport) -> None:
         super().__init__()
         self._report = report
-        self.played_a_part = QCheckBox(tr("Its &report played a part"), checked=report.played_a_part)
+        self.played_a_part = QCheckBox(tr("Its &report played a part"))
+        self.played_a_part.setChecked(report.played_a_part)
         self.scored_on = DateField(tr("Date of the score"))
         self.key_factors = lines(tr("Key factors"), tr("The key factors that the report gives, one a line"))
         of_the_score, note = holding(column(self.scored_on, self.key_factors)), label("", "muted")

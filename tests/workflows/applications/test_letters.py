@@ -289,3 +289,11 @@ def test_a_notice_waits_for_the_bureaus_details_and_keeps_scores_apart(workspace
     assert [("700.00" in each, "450.00" in each) for each in said] == [(True, False), (False, True)]
     with pytest.raises(CreditDeskError, match="after the decision"):
         found.document(READY, PLAIN, "A", report=replace(reports[0], scored_on=date.today() + timedelta(1)))
+
+
+@pytest.mark.parametrize(
+    ("score", "cause"), [("Years in jbo", "'Years in job'"), ("Housing", "must be a number")]
+)
+def test_a_bureaus_fields_must_be_the_products(workspace, product, score, cause):
+    with pytest.raises(CreditDeskError, match=cause):
+        products.activate(workspace, product, product.policy.changed({"bureau.score": score}), "")

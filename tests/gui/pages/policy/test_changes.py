@@ -22,6 +22,7 @@ FULL = Policy.checked(
         },
         "rules": RULES,
         "affordability": {"income": "[Pay]"},
+        "bureau": {"name": "Bureau"},
         "fields": {"Pay": {}},
         "labels": {"Rent": "Monthly rent"},
         "wording": {"Rent": "High rent"},

@@ -22,6 +22,8 @@ class Session(QObject):
     """Its active policy, or its model, is another."""
     queue_changed = Signal()
     log_changed = Signal()
+    case_changed = Signal()
+    """A step was added to a case."""
     announced = Signal(str)
     page_wanted = Signal(str)
     product_wanted = Signal(int)
@@ -49,6 +51,11 @@ class Session(QObject):
 
     def may(self, action: Action) -> bool:
         return access.may(self.workspace, action)
+
+    def case_moved(self) -> None:
+        """After a step that the lists show too."""
+        for signal in (self.case_changed, self.queue_changed, self.log_changed):
+            signal.emit()
 
     def money(self, value: float | None, places: int = 2) -> str:
         return formats.money(value, self.product.policy.currency, places)

@@ -96,6 +96,9 @@ QListWidget#rail::item:hover { background: rgba(255, 255, 255, 20); }
 QListWidget#rail::item:selected { background: rgba(255, 255, 255, 46); color: white; }
 QListWidget#rail::item:disabled { background: none; color: rgba(255, 255, 255, 70); }
 QListWidget#rail::item:selected:focus { border: 1px solid #C9D6E6; }
+QListWidget#matches { background: $card; border: 1px solid $line; border-radius: 5px; outline: none; }
+QListWidget#matches::item { padding: 2px 4px; }
+QListWidget#matches::item:hover, QListWidget#matches::item:selected { background: $selected; color: $text; }
 QLineEdit, QComboBox, QPlainTextEdit {
     background: $card; border: 1px solid $line; border-radius: 5px; padding: 3px 6px; }
 QLineEdit:focus, QComboBox:focus, QPlainTextEdit:focus { border-color: $accent; }
@@ -104,6 +107,8 @@ QLineEdit[role=computed] { background: $stripe; border-color: $stripe; }
 QLineEdit[wrong=true] { border-color: $decline; }
 QCheckBox::indicator { width: 13px; height: 13px; background: $card; border: 1px solid $muted; border-radius: 3px; }
 QCheckBox::indicator:checked { background: $tick_fill; border-color: $tick_fill; image: url("$tick"); }
+QCheckBox::indicator:focus { width: 11px; height: 11px; border: 2px solid $accent; }
+QCheckBox::indicator:checked:focus { border-color: $text; }
 QCheckBox::indicator:disabled { border-color: $line; }
 QCheckBox::indicator:checked:disabled { background: $muted; }
 QRadioButton::indicator { width: 12px; height: 12px; background: $card; border: 1px solid $muted; border-radius: 7px; }
@@ -115,6 +120,7 @@ QComboBox::down-arrow { image: url("$chevron"); width: 12px; height: 12px; }
 QPushButton { background: $card; border: 1px solid $line; border-radius: 5px; padding: 5px 12px; }
 QPushButton:hover, QPushButton:checked { background: $selected; }
 QPushButton[role=link] { background: transparent; border: none; color: $accent; padding: 0; }
+QPushButton[role=link]:focus { background: $selected; }
 QPushButton[role=menu] { padding-right: 26px; }
 QPushButton::menu-indicator {
     image: url("$chevron"); width: 12px; height: 12px; subcontrol-position: right center; right: 8px; }

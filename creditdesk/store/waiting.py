@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import sqlalchemy as sa
 
@@ -29,6 +29,11 @@ def waiting_with(waiter: Waiter) -> Iterator[None]:
         yield
     finally:
         _this_thread.wait = former
+
+
+def patiently(call: Callable[[], T]) -> T:
+    """For work that may wait on another thread's use of the database."""
+    return cast(T, _this_thread.wait(call))
 
 
 @contextmanager

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut, QWheelEvent
+from PySide6.QtGui import QGuiApplication, QKeySequence, QMouseEvent, QShortcut, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QCheckBox,
     QComboBox,
     QFrame,
     QHBoxLayout,
@@ -64,6 +65,12 @@ def button(text: str, clicked: Callable[[], object], *, primary: bool = False, t
     return made
 
 
+def link(text: str, clicked: Callable[[], object] = lambda: None, *, tip: str = "") -> QPushButton:
+    made = button(text, clicked, tip=tip)
+    made.setProperty("role", "link")
+    return made
+
+
 def menu_button(text: str, actions: dict[str, Callable[[], object]]) -> QPushButton:
     made = QPushButton(text, autoDefault=False)
     made.setProperty("role", "menu")
@@ -92,12 +99,17 @@ def on_keys(owner: QWidget, keys: str, act: Callable[[], object]) -> None:
         QShortcut(QKeySequence(each), owner, press)
 
 
+def on_down(box: QLineEdit, act: Callable[[], object]) -> None:
+    """In that box alone. PySide ignores a context that is given to the constructor beside a callable."""
+    QShortcut(QKeySequence("Down"), box, act).setContext(Qt.ShortcutContext.WidgetShortcut)
+
+
 def lead_down(search: QLineEdit, results: QTableView) -> None:
     def enter() -> None:
         results.setFocus()
         results.selectRow(0)
 
-    QShortcut(QKeySequence("Down"), search, enter, context=Qt.ShortcutContext.WidgetShortcut)
+    on_down(search, enter)
 
 
 def line(name: str, text: str = "", placeholder: str = "") -> QLineEdit:
@@ -165,6 +177,16 @@ def _filled(box: Box, parts: Iterable[Part], margin: int, gap: int) -> Box:
     return box
 
 
+def empty(layout: QLayout) -> None:
+    while item := layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
+        elif inner := item.layout():
+            empty(inner)
+            inner.deleteLater()
+
+
 def holding(layout: QLayout) -> QWidget:
     holder = QWidget()
     holder.setLayout(layout)
@@ -183,6 +205,22 @@ def tabs(pages: dict[str, QWidget]) -> QTabWidget:
     for title, page in pages.items():
         made.addTab(page, title)
     return made
+
+
+class Tick(QWidget):
+    """A check box whose text wraps, and stays plain."""
+
+    def __init__(self, text: str, remark: str = "") -> None:
+        super().__init__()
+        self.box = QCheckBox()
+        self.box.setAccessibleName(text)
+        words = column(label(text), *([label(remark, "muted")] if remark else []), gap=0)
+        self.setLayout(parts := row(self.box, (words, 1), gap=2))
+        parts.setAlignment(self.box, Qt.AlignmentFlag.AlignTop)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() is Qt.MouseButton.LeftButton:
+            self.box.click()
 
 
 class Stack(QStackedWidget):

@@ -85,7 +85,8 @@ class Advice:
     @property
     def computed(self) -> dict[str, float]:
         decisions = self.decisions
-        if not decisions.kind.has_instalments:  # a line is scored at a typical limit, and not at its own
+        # A line is scored at a typical limit, and a joint application may be scored on another's answers.
+        if not decisions.kind.has_instalments or self.application.joint:
             return _computed(self.application, decisions.loans, decisions.model, self.policy)
         return _known(decisions.applicants, formulas_of(decisions.model.inputs, self.policy))
 
@@ -214,6 +215,14 @@ def advise(application: Application, model: Model, policy: Policy) -> Advice | N
         computed = {} if faults else _computed(batch, batch.loans(policy), model, policy)
         return NotReady(tuple(faults), needs_amount, needs_details, tuple(map(policy.label, blank)), computed)
     return Advice(batch, decide_checked(batch, model, policy))
+
+
+def faults_of_joint(outcome: NotReady, number: int) -> dict[str, str]:
+    """Those in one joint applicant's answers, keyed as the applicant's would be."""
+    mark = of_joint(number, "")
+    return {
+        each.column.removeprefix(mark): each.cause for each in outcome.faults if each.column.startswith(mark)
+    }
 
 
 def _computed(application: Applications, loans: Loans, model: Model, policy: Policy) -> dict[str, float]:

@@ -105,13 +105,18 @@ def pay_out(workspace: Workspace, which: Which, day: date, amount: float) -> Non
         work.take(StepKind.PAID_OUT, day=day, amount=float(amount))
 
 
+def case_to_pay(workspace: Workspace, which: Which) -> Case:
+    """Refused at once if no date, amount or tick could let it be paid out."""
+    access.check(workspace, Action.DECIDE)
+    _offer(case := case_of(workspace, which))
+    return case
+
+
 def refuse_payout(db: Transaction, case: Case, day: date, amount: float) -> None:
-    logged = _approval(case)
+    logged = _offer(case)
     approved_on = min(
         each.entry.recorded_at for each in case.decisions if each.entry.decision is Verdict.APPROVE
     )
-    if case.state is State.WITHDRAWN:
-        raise CreditDeskError(tr("This offer was withdrawn. A manager can reopen it."))
     if not approved_on.astimezone().date() <= day <= date.today():
         raise CreditDeskError(tr("The day of paying out must be between the approval and today."))
     if case.due_on and day > case.due_on:
@@ -166,6 +171,13 @@ def _approval(case: Case) -> Logged:
         raise CreditDeskError(tr("This application has not been approved."))
     _refuse_once_paid(case)
     return case.standing
+
+
+def _offer(case: Case) -> Logged:
+    logged = _approval(case)
+    if case.state is State.WITHDRAWN:
+        raise CreditDeskError(tr("This offer was withdrawn. A manager can reopen it."))
+    return logged
 
 
 def _refuse_once_paid(case: Case) -> None:

@@ -8,7 +8,7 @@ from creditdesk.engine.customers.case import Case
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.inputs import inputs_asked
-from creditdesk.engine.decision.people import Customer
+from creditdesk.engine.decision.people import Capacity, Customer, Party
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.schema import Schema
 from creditdesk.engine.progress import Progress
@@ -16,12 +16,14 @@ from creditdesk.engine.text import match_key
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
+from creditdesk.store.waiting import patiently
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access
-from creditdesk.workflows.applications import desk
+from creditdesk.workflows.applications import casework, desk
 from creditdesk.workflows.applications.advice import Advice, NotReady, advise, advise_in_full
 from creditdesk.workflows.applications.cases import case_of
 from creditdesk.workflows.applications.doubts import Doubt, SharedReference, UnconfirmedMatch, doubted_rate
+from creditdesk.workflows.applications.form_fields import fields_of_joint, read_by_affordability
 from creditdesk.workflows.customers import matches, records
 from creditdesk.workflows.customers.file import CustomerFile, file_of
 from creditdesk.workflows.customers.matches import Match
@@ -160,6 +162,46 @@ class DeskSession:
         """None of these is on the application, so recording need not ask."""
         self._not_them.update(match.key for match in proposed)
 
+    @property
+    def present(self) -> set[str]:
+        """The keys of the matches that are on the application already."""
+        return {*_numbers(self.application), (self.queued and self.queued.entry_hash) or ""}
+
+    @property
+    def passed_over(self) -> set[str]:
+        """With those that were refused, which only typing proposes again."""
+        return self.present | self._not_them
+
+    def add_party(self, capacity: Capacity) -> None:
+        self.edit(replace(self.application, parties=(*self.application.parties, Party(capacity))))
+
+    def remove_party(self, place: int) -> None:
+        parties = self.application.parties
+        self.edit(replace(self.application, parties=(*parties[: place - 1], *parties[place:])))
+
+    def copy_answers(self, place: int) -> None:
+        """The applicant's fill a joint applicant's blanks. Never the budget, which would then count twice."""
+        application, policy = self.application, self.product.policy
+        parties, budget = list(application.parties), read_by_affordability(self.inputs, policy)
+        party = parties[place - 1]
+        copied = {
+            field.name: application.details.get(field.name)
+            for field in fields_of_joint(self.inputs, policy)
+            if field.name not in budget and party.details.get(field.name) is None
+        }
+        address = party.customer.address or application.address
+        parties[place - 1] = replace(
+            party, customer=replace(party.customer, address=address), details=party.details | copied
+        )
+        self.edit(replace(application, parties=tuple(parties)))
+
+    def kept(self) -> Queued:
+        """Its place in the queue, which a new application must have before it takes a note."""
+        self.is_unsaved |= self.queued is None
+        self.save()
+        assert self.queued is not None
+        return self.queued
+
     def file(self, place: int = 0) -> CustomerFile | None:
         number = self.application.people[place][1].number
         return file_of(self.workspace, number) if number else None
@@ -225,16 +267,31 @@ class DeskSession:
         return found
 
     def _unconfirmed(self) -> Iterator[UnconfirmedMatch]:
-        passed = {*self._not_them, *_numbers(self.application), self.queued and self.queued.entry_hash}
+        passed = self.passed_over
         for place, (_, person) in enumerate(self.application.people):
-            found = () if person.number else matches.likely(self.workspace, person)
+            found = (
+                []
+                if person.number or not person.name
+                else patiently(partial(matches.likely, self.workspace, person))
+            )
             if strong := tuple(match for match in found if match.is_strong and match.key not in passed):
                 yield UnconfirmedMatch(place, strong)
 
-    def record(self, decision: Verdict, note: str, confirm: Callable[[Doubt], None]) -> Logged:
+    def record(
+        self,
+        decision: Verdict,
+        note: str,
+        confirm: Callable[[Doubt], None],
+        internal_note: str = "",
+        condition: str = "",
+    ) -> Logged:
         """Each doubt is put to `confirm`, which raises unless the officer stands by the value."""
         for doubt in self.doubts():
             confirm(doubt)
+        if condition:  # first, so that no approval ever stands without it
+            casework.add_condition(self.workspace, self.kept(), condition)
+        if internal_note and internal_note not in (note.text for note in self.case().notes):
+            casework.add_note(self.workspace, self.kept(), internal_note)
         if self.queued is None and self.workspace.path is None:
             self.save()  # if the server's answer is lost, a second try then finds the first
         try:
@@ -263,3 +320,9 @@ class DeskSession:
         if logged := self.decision_in_view() or self._last_recorded:
             return logged
         raise CreditDeskError(tr("Record a decision first, or choose one in the Log."))
+
+    def decision_to_pay(self) -> Logged:
+        """The one just recorded. One that is in view has its own button."""
+        if self._last_recorded is None:
+            raise CreditDeskError(tr("Record an approval first, or open one from the queue."))
+        return self._last_recorded

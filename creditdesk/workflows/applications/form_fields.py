@@ -75,6 +75,11 @@ def typed_fields(inputs: Schema, policy: Policy) -> list[FormField]:
     return [field for field in form_fields(inputs, policy) if not field.formula]
 
 
+def fields_of_joint(inputs: Schema, policy: Policy) -> list[FormField]:
+    """What a joint applicant answers for themselves. The collateral is the loan's."""
+    return [field for field in typed_fields(inputs, policy) if field.name not in policy.collateral_fields]
+
+
 def asked_of(model: Model, policy: Policy) -> dict[str, FormField]:
     return {field.name: field for field in form_fields(inputs_asked(model, policy), policy)}
 

@@ -2,10 +2,11 @@
 
 from PySide6.QtWidgets import QWidget
 
+from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.text import listed
 from creditdesk.gui import formats
-from creditdesk.gui.widgets.basics import restyle, row
+from creditdesk.gui.widgets.basics import Tick, column, label, restyle, row
 from creditdesk.gui.widgets.figures import Figure
 from creditdesk.language import tr
 from creditdesk.workflows.applications.budget import Budget
@@ -43,6 +44,28 @@ class BudgetFigures(QWidget):
         self.largest.display(formats.money(budget.largest_amount if budget else None, self._currency, 0))
         restyle(self.share.value, "ink", "decline" if budget and budget.takes_too_much else "")
         restyle(self.left.value, "ink", "decline" if budget and budget.leaves_too_little else "")
+
+
+class OwnLoans(QWidget):
+    """The payments on the customer's running loans, where there are any and the policy tests the budget."""
+
+    def __init__(self, policy: Policy) -> None:
+        super().__init__()
+        self._policy, self.payments = policy, label()
+        self.are_included = Tick(tr("The commitments above include them"))
+        self.setLayout(column(self.payments, self.are_included, margin=2, gap=2))
+        self.hide()
+
+    def display(self, application: Application) -> None:
+        test, history = self._policy.affordability, application.history
+        self.setVisible(bool(test and history and history.payments))
+        if test and history and history.payments:
+            said, payments = (
+                application.includes_own_loans,
+                formats.money(history.payments, self._policy.currency),
+            )
+            self.are_included.box.setChecked(test.includes_own_loans if said is None else said)
+            self.payments.setText(tr("Payments on loans with us: {payments} a month", payments=payments))
 
 
 def why_unaffordable(budget: Budget, policy: Policy) -> str:

@@ -1,9 +1,12 @@
 """What the Desk says of a recommendation."""
 
+from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.text import listed
 from creditdesk.gui import formats
 from creditdesk.gui.pages.desk.budget import why_unaffordable, why_unchecked
+from creditdesk.gui.widgets.figures import PAST_TENSE
 from creditdesk.gui.widgets.settings_form import in_words
 from creditdesk.language import tr, trn
 from creditdesk.workflows.applications.advice import Advice, NotReady, field_notes
@@ -12,7 +15,7 @@ from creditdesk.workflows.applications.doubts import Doubt, SharedReference, Unc
 from creditdesk.workflows.applications.explanation import Cause, Explanation, Ground, causes_of
 
 
-def still_needed(outcome: NotReady) -> str:
+def still_needed(outcome: NotReady, application: Application) -> str:
     if outcome.faults:
         return tr("Correct the value marked in the form.")
     needs = []
@@ -20,7 +23,7 @@ def still_needed(outcome: NotReady) -> str:
         needs.append(tr("the amount"))
     needs += [f"“{label}”" for label in outcome.needs_fields]
     if outcome.needs_details and not outcome.needs_fields:
-        needs.append(tr("the applicant's details"))
+        needs.append(tr("each applicant's details") if application.joint else tr("the applicant's details"))
     return tr("Still needed: {needed}.", needed=listed(needs))
 
 
@@ -41,6 +44,13 @@ def notes_by_field(advice: Advice) -> dict[str, str]:
     return notes
 
 
+def notes_on_records(application: Application) -> dict[str, str]:
+    typed, on_record = application.repaid_loans, application.history.repaid if application.history else 0
+    if not isinstance(typed, float) or typed <= on_record:
+        return {}
+    return {"repaid_loans": tr("Unverified: your records show {count}.", count=on_record)}
+
+
 def doubt_in_words(doubt: Doubt) -> str:
     if isinstance(doubt, SharedReference | UnconfirmedMatch):
         return doubt.question
@@ -48,6 +58,17 @@ def doubt_in_words(doubt: Doubt) -> str:
     if doubt.rate < doubt.usual:
         return tr("A rate of {rate} is far below your usual {usual}. Please check it.", **rates)
     return tr("A rate of {rate} is far above your usual {usual}. Please check it.", **rates)
+
+
+def recorded_in_words(logged: Logged) -> str:
+    assert logged.personal is not None
+    said = tr(
+        "{past_tense} {reference}: entry {number} in the log. Ctrl+P prints it.",
+        past_tense=PAST_TENSE[logged.entry.decision],
+        reference=logged.personal.application.reference,
+        number=logged.number,
+    )
+    return f"{said} {tr('Alt+P pays it out.')}" if logged.entry.decision is Verdict.APPROVE else said
 
 
 def explanation_in_words(explanation: Explanation, policy: Policy) -> str:

@@ -9,19 +9,22 @@ from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.decision.entries import Application, Value
 from creditdesk.engine.decision.offers import Offer
-from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.decision.people import History
 from creditdesk.engine.errors import DETAIL
-from creditdesk.engine.fields.schema import Role, Schema
-from creditdesk.gui import formats, messages
-from creditdesk.gui.pages.desk.explanation import notes_by_field
-from creditdesk.gui.widgets.basics import button, column, label, row, say
-from creditdesk.gui.widgets.details import ComputedField, editor_for
-from creditdesk.gui.widgets.fields import DateField, Field, NumberField, align_units
+from creditdesk.engine.fields.schema import Role
+from creditdesk.gui import formats
+from creditdesk.gui.pages.desk.answers import Answers, editors_by_group
+from creditdesk.gui.pages.desk.budget import OwnLoans
+from creditdesk.gui.pages.desk.explanation import notes_by_field, notes_on_records
+from creditdesk.gui.pages.desk.loan_fields import loan_fields
+from creditdesk.gui.pages.desk.people import People
+from creditdesk.gui.widgets.basics import column, label, link, row, say
+from creditdesk.gui.widgets.details import ComputedField
+from creditdesk.gui.widgets.fields import Field, align_units
 from creditdesk.language import tr
-from creditdesk.reports.loan_words import UNITS
 from creditdesk.workflows.applications.advice import Advice, NotReady
-from creditdesk.workflows.applications.form_fields import form_fields
-from creditdesk.workflows.applications.presentation import presentation_of
+from creditdesk.workflows.applications.desk_session import DeskSession
+from creditdesk.workflows.applications.form_fields import form_fields, read_by_affordability
 from creditdesk.workflows.importing.intake import HISTORY
 
 _DATES = ("start", "first_due")
@@ -30,67 +33,96 @@ _DATES = ("start", "first_due")
 class ApplicationForm(QWidget):
     edited = Signal()
 
-    def __init__(self, schema: Schema, policy: Policy) -> None:
+    def __init__(self, state: DeskSession) -> None:
         super().__init__()
+        schema, policy = state.inputs, state.product.policy
         self.application = Application()
-        self._unreadable: dict[str, str] = {}
         self._has_bands = bool(policy.pricing)
-        self.add_dates = button(
+        self.people, self.own_loans, self.history = People(self, state), OwnLoans(policy), label("", "muted")
+        self.add_dates = link(
             tr("D&ates"),
             self._ask_for_dates,
             tip=tr("Give the schedule a start and a first due date (Alt+A)."),
         )
-        self.add_dates.setProperty("role", "link")
         self.add_dates.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
-        groups: dict[str, dict[str, Field]] = {}
-        for asked in form_fields(schema, policy):
-            groups.setdefault(asked.group, {})[DETAIL + asked.name] = editor_for(asked, policy.currency)
+        unasked = (name for name in schema.columns_with(Role.CONTACT) if name not in schema.names)
+        of_the_applicant = {
+            "reference": Field(tr("Reference"), tip=tr("Left empty, one is given.")),
+            **{DETAIL + name: Field(policy.label(name)) for name in unasked},
+        }
         sections = [
-            (tr("Applicant"), _applicant_fields(schema, policy)),
-            (policy.name, _loan_fields(policy)),
-            *groups.items(),
+            (policy.name, loan_fields(policy)),
+            *editors_by_group(form_fields(schema, policy), policy).items(),
         ]
-        every = {key: field for _, fields in sections for key, field in fields.items()}
+        every = of_the_applicant | {key: field for _, fields in sections for key, field in fields.items()}
         self.computed = {key: field for key, field in every.items() if isinstance(field, ComputedField)}
-        self.fields = {key: field for key, field in every.items() if key not in self.computed}
+        self._answers = Answers({key: every[key] for key in every if key not in self.computed}, self._edit)
+        self.fields = {"name": self.people.applicant.name, **self._answers.fields}
         """Those that are typed."""
         align_units(every.values())
-        layout = column(gap=2)
+
+        layout = column(
+            row((label(tr("Applicant"), "heading"), 1), self.people.links),
+            self.people.applicant,
+            *of_the_applicant.values(),
+            self.people.company,
+            self.history,
+            gap=2,
+        )
         layout.setContentsMargins(0, 0, 6, 2)
-        self.history = label("", "muted")
+        self._stops: list[QWidget] = [field.editor for field in of_the_applicant.values()]
+        budget = {DETAIL + name for name in read_by_affordability(schema, policy)}
+        of_the_budget = next(
+            (fields for _, fields in reversed(sections) if budget & set(fields)), sections[0][1]
+        )
         for heading, fields in sections:
-            layout.addSpacing(4 if layout.count() else 0)
-            title = label(heading if fields else "", "heading")
-            layout.addLayout(row((title, 1), *([self.add_dates] if "start" in fields else [])))
-            for key, field in fields.items():
+            layout.addSpacing(4)
+            layout.addLayout(
+                row((label(heading, "heading"), 1), *([self.add_dates] if "start" in fields else []))
+            )
+            for field in fields.values():
                 layout.addWidget(field)
-                field.edited.connect(lambda key=key: self._edit(key))
-            if "name" in fields:
-                layout.addWidget(self.history)
+            self._stops += (field.editor for key, field in fields.items() if key in self.fields)
+            if fields is of_the_budget:
+                layout.addWidget(self.own_loans)
+                self._stops.append(self.own_loans.are_included.box)
+        layout.addLayout(self.people.others)
         layout.addStretch()
         self.setLayout(layout)
-        self._show_dates(False)
+        self.people.typed.connect(lambda: self._change(self.people.as_typed(self.application)))
+        self.own_loans.are_included.box.clicked.connect(
+            lambda is_ticked: self._change(replace(self.application, includes_own_loans=is_ticked))
+        )
 
-    def display(self, application: Application) -> None:
-        self.application = application
-        self._unreadable.clear()
+    @property
+    def stops(self) -> list[QWidget]:
+        """In the order of Tab, which passes over those that are hidden."""
+        others = (stop for box in self.people.parties for stop in box.stops)
+        return [*self.people.applicant.stops, *self._stops, *others]
+
+    def display(self, application: Application, *, is_same: bool = False) -> None:
+        """`is_same` leaves open what the officer has opened."""
         for computed in self.computed.values():
             computed.explain("")
-
         history = application.details.get(HISTORY)
         say(self.history, f"{HISTORY}: {history}" if history else "")
         self._show_dates(bool(application.start or application.first_due))
         self.show_listed_rate(None)
-        for key, field in self.fields.items():
-            if key.startswith(DETAIL):
-                value = application.details.get(key.removeprefix(DETAIL))
-            else:
-                value = getattr(application, key)
-            field.write(value)
-            field.explain("")
-            if isinstance(value, str) and isinstance(field, NumberField | DateField):
-                self._take(key)  # text from a draft, which may still be wrong
+        self.people.display(application, is_same=is_same)
+        shown = self.people.as_typed(application)
+        for key, value in self._answers.write(lambda key: _value_in(application, key)).items():
+            shown = _with_value(shown, key, value)
+        self.show_records(shown)
+
+    def show_records(self, application: Application) -> None:
+        """Take up the application as it was typed, with what the lender's records show of its people."""
+        self.application = application
+        self.people.show_records(application)
+        self.own_loans.display(application)
+        if repaid := self.fields.get("repaid_loans"):
+            on_record = (application.history or History()).repaid
+            repaid.line.setPlaceholderText(formats.number(on_record) if on_record else tr("none"))
 
     def take_reference(self, reference: str) -> None:
         """Show the reference that saving has given, without typing over the officer."""
@@ -98,7 +130,8 @@ class ApplicationForm(QWidget):
 
     def take_terms(self, offer: Offer) -> None:
         rate = None if offer.rate == offer.listed_rate else offer.rate  # a blank goes on following the score
-        self.display(replace(self.application, amount=offer.amount, term=float(offer.term), rate=rate))
+        terms = replace(self.application, amount=offer.amount, term=float(offer.term), rate=rate)
+        self.display(terms, is_same=True)
         self.fields["amount"].editor.setFocus()
         self.edited.emit()
 
@@ -109,9 +142,13 @@ class ApplicationForm(QWidget):
             faults = {fault.column: fault.cause for fault in outcome.faults}
         else:
             notes = notes_by_field(outcome)
-        for key, field in self.fields.items():
-            fault = self._unreadable.get(key) or faults.get(key)
-            field.explain(fault or notes.get(key, ""), is_wrong=bool(fault))
+        self.people.annotate(outcome, notes)
+        if isinstance(outcome, Advice) and outcome.figures.scored_applicant:
+            theirs = self.people.parties_fields
+            notes = {
+                key: note for key, note in notes.items() if key not in theirs and key not in self.computed
+            }
+        self._answers.explain(faults, notes | notes_on_records(self.application))
         self.show_listed_rate(outcome.figures.listed_rate if isinstance(outcome, Advice) else None)
         self.show_computed(outcome.computed)
         for key, field in self.computed.items():
@@ -127,16 +164,9 @@ class ApplicationForm(QWidget):
         for key, field in self.computed.items():
             field.write(values.get(key.removeprefix(DETAIL)))
 
-    def confirm(self, key: str, doubt: str) -> None:
-        """Raises Cancelled, with the cursor in that field, unless the officer stands by it."""
-        self.fields[key].editor.setFocus()
-        messages.choose(self, doubt, {"yes": tr("Record it anyway")})
-
     def go_to_fault(self) -> None:
-        for field in self.fields.values():
-            if field.editor.property("wrong"):
-                field.editor.setFocus()
-                return
+        if wrong := next((stop for stop in self.stops if stop.property("wrong")), None):
+            self.people.moved_to.emit(wrong)
 
     def _show_dates(self, are_shown: bool) -> None:
         if "start" in self.fields:
@@ -150,69 +180,23 @@ class ApplicationForm(QWidget):
         start.write(date.today().isoformat())
         start.editor.setFocus()
         start.line.selectAll()
-        self._edit("start")
+        start.edited.emit()
 
-    def _edit(self, key: str) -> None:
-        self._take(key)
+    def _edit(self, key: str, value: Value) -> None:
+        self._change(_with_value(self.application, key, value))
+
+    def _change(self, application: Application) -> None:
+        self.application = application
         self.edited.emit()
 
-    def _take(self, key: str) -> None:
-        """Only the edited value is read back, so imported numbers keep every digit."""
-        field = self.fields[key]
-        self._unreadable.pop(key, None)
-        try:
-            value: Value = field.read()
-        except ValueError as fault:
-            value, self._unreadable[key] = field.line.text(), str(fault)
-        change: dict[str, Any]
-        if key.startswith(DETAIL):
-            change = {"details": {**self.application.details, key.removeprefix(DETAIL): value}}
-        elif key in ("name", "reference"):
-            change = {key: value or ""}
-        else:
-            change = {key: value}
-        self.application = replace(self.application, **change)
+
+def _value_in(application: Application, key: str) -> Value:
+    is_detail = key.startswith(DETAIL)
+    return application.details.get(key.removeprefix(DETAIL)) if is_detail else getattr(application, key)
 
 
-def _applicant_fields(schema: Schema, policy: Policy) -> dict[str, Field]:
-    unasked = (name for name in schema.columns_with(Role.CONTACT) if name not in schema.names)
-    contacts = {DETAIL + name: Field(policy.label(name)) for name in unasked}
-    return {
-        "name": Field(tr("Name")),
-        "reference": Field(tr("Reference"), tip=tr("Left empty, one is given.")),
-        **contacts,
-    }
-
-
-def _loan_fields(policy: Policy) -> dict[str, Field]:
-    usual, presentation = policy.loan, presentation_of(policy)
-    fields: dict[str, Field] = {
-        "amount": NumberField(
-            presentation.amount_label,
-            formats.currency_sign(policy.currency),
-            tr("What the customer would borrow."),
-        ),
-        "term": NumberField(tr("Term"), UNITS[usual.term_unit], tr("Left empty, the usual term applies.")),
-        "rate": NumberField(
-            tr("Flat rate") if usual.interest == "flat" else tr("Rate"),
-            "% a year",
-            tr("Left empty, it is that of the applicant's price band.")
-            if policy.pricing
-            else tr("Left empty, the usual rate applies."),
-            as_percent=True,
-        ),
-        "repaid_loans": NumberField(
-            tr("Loans repaid with us"), tr("loans"), tr("Each loan already repaid to you lowers the risk.")
-        ),
-    }
-    hints = (
-        presentation.amount_hint or formats.exact(usual.amount),
-        formats.exact(usual.term),
-        formats.exact(usual.rate, as_percent=True),
-        tr("none"),
-    )
-    for field, hint in zip(fields.values(), hints, strict=True):
-        field.line.setPlaceholderText(hint)
-    fields |= {"start": DateField(tr("Start")), "first_due": DateField(tr("First due"))}
-    fields["first_due"].setToolTip(tr("Left empty, it is one period after the start."))
-    return {key: fields[key] for key in presentation.loan_fields}
+def _with_value(application: Application, key: str, value: Value) -> Application:
+    if key.startswith(DETAIL):
+        return replace(application, details={**application.details, key.removeprefix(DETAIL): value})
+    change: dict[str, Any] = {key: (value or "") if key == "reference" else value}
+    return replace(application, **change)

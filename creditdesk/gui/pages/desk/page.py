@@ -4,29 +4,35 @@ from concurrent.futures import wait
 from itertools import pairwise
 from pathlib import Path
 
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QPushButton, QWidget
 
+from creditdesk.engine.customers.case import Case
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui import messages
+from creditdesk.gui.case.panel import CasePanel
+from creditdesk.gui.case.paying import pay_out
 from creditdesk.gui.pages.desk.autosave import Autosave
-from creditdesk.gui.pages.desk.explanation import doubt_in_words
+from creditdesk.gui.pages.desk.explanation import doubt_in_words, recorded_in_words
 from creditdesk.gui.pages.desk.form import ApplicationForm
 from creditdesk.gui.pages.desk.override import OverrideDialog
 from creditdesk.gui.pages.desk.queue import QueuePanel
 from creditdesk.gui.pages.desk.recommendation import RecommendationPanel
+from creditdesk.gui.pages.desk.referral import ReferralNotice
 from creditdesk.gui.pages.log.entry import EntryView
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner, shut_down_runners
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Scrolling, Stack, button, card, column, label, on_keys, row
-from creditdesk.gui.widgets.figures import PAST_TENSE
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.applications.advice import Advice, NotReady
 from creditdesk.workflows.applications.desk_session import DeskSession
-from creditdesk.workflows.applications.doubts import Doubt
+from creditdesk.workflows.applications.doubts import Doubt, UnconfirmedMatch
+from creditdesk.workflows.customers import matches
 
 _SECONDS_BEFORE_SAYING_SO = 0.04
 
@@ -48,13 +54,15 @@ class DeskPage(Page):
         self._remove = button(
             tr("Remove"), self.remove, tip=tr("Take this undecided application out of the queue.")
         )
-        self.entry = EntryView(session, button(tr("Correct this decision"), self.correct))
+        self.entry = EntryView(session, button(tr("Co&rrect this decision"), self.correct))
+        self.case, self.referral = CasePanel(session, self._kept), ReferralNotice()
         self._right.addWidget(self.entry)
         queue_card = card(self.queue, margin=GAP + 2)
         queue_card.setFixedWidth(self.fontMetrics().averageCharWidth() * 22 + 90)
         form_card = card(row((self._title, 1), self._cancel, self._remove), (self._form_area, 1))
         self.notices = self.autosave.notices
-        self.setLayout(column(self.notices, (row(queue_card, (form_card, 2), (card(self._right), 3)), 1)))
+        in_hand = column(self.referral, (row((form_card, 2), (card(self._right), 3)), 1))
+        self.setLayout(column(self.notices, (row(queue_card, (in_hand, 1)), 1)))
 
         self.autosave.saved.connect(self._show_saved)
         self.notices.looked.connect(self.queue.refresh)
@@ -68,11 +76,16 @@ class DeskPage(Page):
         self.queue.template_wanted.connect(self.save_template)
         self.queue.decide_all_wanted.connect(self.decide_all)
         session.product_changed.connect(self._rebuild)
+        session.case_changed.connect(self._follow_case)
+        self._pay_keys = QShortcut(
+            QKeySequence("Alt+P"), self, lambda: pay_out(self, session, self.state.decision_to_pay())
+        )
         on_keys(self, "Ctrl+Return", lambda: self._press(self.panel.record))
         on_keys(self, "Ctrl+Shift+Return", lambda: self._press(self.panel.override))
         self._build()
         self.open(self.state.next_waiting())
         self.queue.reload()
+        Runner(self).submit(lambda _: matches.prepare(session.workspace), lambda _: None)
 
     def start_new(self) -> None:
         self.flush()
@@ -121,13 +134,38 @@ class DeskPage(Page):
         self._form_area.verticalScrollBar().setValue(0)
         self._highlight()
         self._update()
+        self._show_case()
 
-    def _fill_form(self) -> None:
-        self.form.display(self.state.application)
+    def _show_case(self) -> None:
+        """That of a decided application is part of its entry."""
+        case = Case() if self.state.is_closed else self.state.case()
+        self.referral.display(case)
+        self.case.display(case, [each for each in self.state.application.people if each[1].number])
+
+    def _follow_case(self) -> None:
+        if self.state.is_closed:  # a link may have been mended, which the queue follows
+            self.state.open(self.state.as_stored(self.state.queued))
+            self._fill_form()
+            self._update()
+        self._show_case()
+
+    def _kept(self) -> Queued:
+        with self.autosave.held():
+            queued = self.state.kept()
+        self._show_saved()
+        return queued
+
+    def _fill_form(self, *, is_same: bool = False) -> None:
+        parties = self.form.people.parties
+        self.form.display(self.state.application, is_same=is_same)
+        if self.form.people.parties is not parties:
+            self._order_tabs()
         self.state.application = self.form.application  # a draft's text may read as a number in this locale
 
     def flush(self) -> None:
         self.autosave.flush()
+        self.case.flush()
+        self.entry.case.flush()
 
     def _show_saved(self) -> None:
         self._update_heading()
@@ -144,8 +182,10 @@ class DeskPage(Page):
         self.session.queue_changed.emit()
 
     def correct(self) -> None:
+        self.flush()
         self.state.start_correcting()
-        self._update()
+        self._show_anew()
+        self.form.fields["name"].editor.setFocus()
 
     def remove(self) -> None:
         self.flush()
@@ -159,25 +199,21 @@ class DeskPage(Page):
             self._show_opened()
             self.session.queue_changed.emit()
 
-    def record(self, decision: Verdict, note: str = "") -> None:
+    def record(self, decision: Verdict, note: str = "", internal_note: str = "", condition: str = "") -> None:
         session = self.session
+        self.case.flush()
         try:
             with self.autosave.held():
-                logged = self.state.record(decision, note, self._confirm)
+                logged = self.state.record(decision, note, self._confirm, internal_note, condition)
         except desk.PolicyChanged:
             session.refresh()
             raise
+        except desk.HistoryChanged:
+            self._show_anew()
+            raise
         finally:
             self._update_heading()  # it may have been saved, even if it was not recorded
-        assert logged.personal is not None
-        session.announced.emit(
-            tr(
-                "{past_tense} {reference}: entry {number} in the log. Ctrl+P prints it.",
-                past_tense=PAST_TENSE[decision],
-                reference=logged.personal.application.reference,
-                number=logged.number,
-            )
-        )
+        session.announced.emit(recorded_in_words(logged))
         self.queue.search.clear()
         self.open(self.state.next_after_recording())
         self.form.fields["name"].editor.setFocus()
@@ -185,7 +221,23 @@ class DeskPage(Page):
         session.log_changed.emit()
 
     def _confirm(self, doubt: Doubt) -> None:
-        self.form.confirm(doubt.field, doubt_in_words(doubt))
+        """Raises Cancelled, with the cursor on what is doubted, unless the officer stands by it."""
+        if isinstance(doubt, UnconfirmedMatch):
+            proposals = self.form.people.box_of(doubt.place).matches
+            proposals.propose(doubt.matches)
+            proposals.enter()
+            self._go_to(proposals.choices)
+            answer = tr("Record a new customer")
+        else:
+            self._go_to(self.form.fields[doubt.field].editor)
+            answer = tr("Record it anyway")
+        messages.choose(self, doubt_in_words(doubt), {"yes": answer})
+
+    def _go_to(self, editor: QWidget) -> None:
+        editor.setFocus()
+        QTimer.singleShot(
+            20, editor, lambda: self._form_area.ensureWidgetVisible(editor, 0, 200)
+        )  # once laid out
 
     def _press(self, control: QPushButton) -> None:
         self.form.go_to_fault()
@@ -199,7 +251,7 @@ class DeskPage(Page):
         if self.state.advice:
             dialog = OverrideDialog(self, self.state.advice.verdict)
             if dialog.ask():
-                self.record(dialog.decision, dialog.note)
+                self.record(*dialog.ruling)
 
     def _pick(self, queued: Queued) -> None:
         self.flush()
@@ -210,32 +262,55 @@ class DeskPage(Page):
         self.queue.table.highlight(lambda queued: in_hand is not None and queued.id == in_hand.id)
 
     def _build(self) -> None:
-        self.form = ApplicationForm(self.state.inputs, self.state.product.policy)
+        self.form = ApplicationForm(self.state)
         self.form.edited.connect(self._edited)
+        self.form.people.changed.connect(self._people_changed)
+        self.form.people.moved_to.connect(self._go_to)
         self._form_area.hold(self.form)
-        self.panel = RecommendationPanel(self.state)
+        self.panel = RecommendationPanel(self.state, self.case)
         self._adviser = Runner(self.panel)
         self.panel.record_wanted.connect(self._follow_recommendation)
         self.panel.override_wanted.connect(self._override)
         self.panel.offer_taken.connect(self.form.take_terms)
         self._right.addWidget(self.panel)
-        editors = (field.editor for field in self.form.fields.values())
+        self._order_tabs()
+
+    def _order_tabs(self) -> None:
         panel, queue = self.panel, self.queue
-        stops = [queue.search, queue.status, queue.new, queue.table, queue.many, self._remove, *editors]
+        stops = [
+            queue.search,
+            queue.status,
+            queue.new,
+            queue.table,
+            queue.many,
+            self._remove,
+            *self.form.stops,
+        ]
         for first, second in pairwise([*stops, panel.record, panel.override, panel.tabs]):
             self.setTabOrder(first, second)
 
     def _rebuild(self) -> None:
         self.state.use(self.session.product)
-        shut_down_runners(self.panel)
-        self._right.removeWidget(self.panel)
-        self.panel.deleteLater()
-        self._build()
-        self._fill_form()
+        form, panel = self.form, self.panel
+        self._build()  # first, so that the notes have moved to the new panel
+        shut_down_runners(form)
+        shut_down_runners(panel)
+        self._right.removeWidget(panel)
+        panel.deleteLater()
+        self._show_anew()
+
+    def _show_anew(self) -> None:
+        self._fill_form(is_same=True)
         self._update()
+        self._show_case()
+
+    def _people_changed(self) -> None:
+        self.autosave.after_a_pause()
+        self._show_anew()
 
     def _edited(self) -> None:
         self.state.edit(self.form.application)
+        self.form.show_records(self.state.application)
         self.autosave.after_a_pause()
         self._update()
 
@@ -256,6 +331,7 @@ class DeskPage(Page):
         self._update_heading()
         self.form.setEnabled(state.may_edit)
         self.panel.setEnabled(not state.is_closed)
+        self._pay_keys.setEnabled(not state.is_closed)  # the entry has its own
         self._right.setCurrentWidget(self.entry if state.is_closed else self.panel)
         if state.is_closed and (logged := state.decision_in_view()):
             self.entry.display(logged)

@@ -6,6 +6,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from creditdesk.engine.decision.checks import Verdict
+from creditdesk.gui.case.panel import CasePanel
+from creditdesk.gui.case.words import scored_person
 from creditdesk.gui.pages.desk.explanation import explanation_in_words, still_needed
 from creditdesk.gui.pages.desk.limit import LimitTab
 from creditdesk.gui.pages.desk.offers import OffersTab
@@ -16,6 +18,7 @@ from creditdesk.gui.pages.desk.why import RulesWhyTab, WhyTab
 from creditdesk.gui.widgets.basics import button, column, row, tabs
 from creditdesk.gui.widgets.figures import VERBS, VerdictBanner
 from creditdesk.language import tr
+from creditdesk.store.queue import Status
 from creditdesk.workflows.applications.advice import Advice, NotReady
 from creditdesk.workflows.applications.desk_session import DeskSession
 from creditdesk.workflows.applications.explanation import explain
@@ -46,14 +49,14 @@ class RecommendationPanel(QWidget):
     offer_taken = Signal(object)
     _outdated = Signal()
 
-    def __init__(self, state: DeskSession) -> None:
+    def __init__(self, state: DeskSession, case: CasePanel) -> None:
         super().__init__()
         self._state, presentation = state, presentation_of(state.product.policy)
         self.banner, self.summary = VerdictBanner(), Summary(state.product.model, state.product.policy)
         self.tabs = tabs({_TAB_TITLES[name]: self._make_tab(name) for name in presentation.tabs})
-        keeps_its_room = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        keeps_its_room.setRetainSizeWhenHidden(True)
-        self.tabs.setSizePolicy(keeps_its_room)
+        self._case = case
+        case.join(self.tabs)
+        self.tabs.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.record = button(
             tr("Record"), self.record_wanted.emit, primary=True, tip=tr("Log this decision (Ctrl+Enter).")
         )
@@ -99,7 +102,6 @@ class RecommendationPanel(QWidget):
     def display(self) -> None:
         state, outcome, advice = self._state, self._state.outcome, self._state.advice
         self._outdated.emit()
-        self.tabs.setHidden(advice is None)
         self.record.setEnabled(state.may_follow_advice)
         self.record.setText(_RECORD[advice.verdict] if advice else tr("Record"))
         self.override.setEnabled(state.may_override)
@@ -110,18 +112,26 @@ class RecommendationPanel(QWidget):
             )
             self.summary.clear()
         elif isinstance(outcome, NotReady):
-            self.banner.display(None, tr("No recommendation yet"), still_needed(outcome))
+            self.banner.display(None, tr("No recommendation yet"), still_needed(outcome, state.application))
             self.summary.clear()
         else:
             word, explanation = VERBS[outcome.verdict], explain(outcome)
             why = explanation_in_words(explanation, outcome.policy)
-            if explanation.is_mostly_unknown:  # the customer may be looking at the screen
+            if name := scored_person(state.application, outcome.figures):
+                why += " " + tr("The score is that of {name}.", name=name)
+            if state.status is Status.REFERRED and outcome.verdict is Verdict.APPROVE:
+                because = tr("The policy alone would approve, but a person has referred it.")
+                self.banner.display(Verdict.REFER, tr("REFERRED"), f"{because} {why}")
+            elif explanation.is_mostly_unknown:  # the customer may be looking at the screen
                 self.banner.display(None, tr("So far: {verdict}", verdict=word.lower()), why)
             else:
                 self.banner.display(outcome.verdict, word.upper(), why)
             self.summary.display(outcome)
-            self._fill_tab()
+        self._fill_tab()
 
     def _fill_tab(self) -> None:
-        if self.advice:
-            cast(_Tab, self.tabs.currentWidget()).display(self.advice)
+        """Without a recommendation only the notes have anything to show."""
+        if (tab := self.tabs.currentWidget()) is not self._case:
+            tab.setVisible(self.advice is not None)
+            if self.advice:
+                cast(_Tab, tab).display(self.advice)

@@ -1,34 +1,27 @@
-"""One log entry in full."""
+"""One log entry in full, with its case."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from contextlib import suppress
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from creditdesk.engine.decision.entries import Figures, Logged
-from creditdesk.engine.decision.policy import Policy
-from creditdesk.engine.scoring.contract import Model
+from creditdesk.engine.customers.case import Case, State
+from creditdesk.engine.decision.entries import Logged
 from creditdesk.gui import formats
+from creditdesk.gui.case.panel import CasePanel
+from creditdesk.gui.case.paying import ProgressStrip
 from creditdesk.gui.documents.menu import PapersButton
-from creditdesk.gui.documents.pages import LOCAL
+from creditdesk.gui.pages.log.facts import Fact, facts_of
 from creditdesk.gui.session import Session
-from creditdesk.gui.widgets.basics import column, label, row, say
-from creditdesk.gui.widgets.details import answer_in_words
-from creditdesk.gui.widgets.fields import day_in_words
+from creditdesk.gui.widgets.basics import column, holding, label, row, say, tabs
 from creditdesk.gui.widgets.figures import PAST_TENSE, VERBS, VerdictBanner
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.reports.loan_words import further_terms, payment_label, rate_in_words, term_in_words
+from creditdesk.store.refusals import Unreachable
 from creditdesk.workflows import products
-from creditdesk.workflows.applications.form_fields import asked_of
-from creditdesk.workflows.applications.presentation import presentation_of
+from creditdesk.workflows.applications.cases import case_of
+from creditdesk.workflows.customers.records import linked_to
 from creditdesk.workflows.log import log_reading
-
-
-class Fact(NamedTuple):
-    name: str
-    value: str | None = None
-    """A heading has none."""
 
 
 class EntryView(QWidget):
@@ -48,12 +41,35 @@ class EntryView(QWidget):
         self.facts.wrap()
         self.papers = PapersButton(session)
         self.buttons = row(*actions, self.papers, None)
-        self.setLayout(column(self.banner, self.reasons, (self.facts, 1), self.buttons))
+        self.progress, self.case = ProgressStrip(session), CasePanel(session, self._in_hand)
+        decision = column(self.reasons, (self.facts, 1))
+        decision.setContentsMargins(0, 6, 0, 0)
+        self.tabs = tabs({tr("Dec&ision"): holding(decision)})
+        self.case.join(self.tabs)
+        self.setLayout(column(self.banner, self.progress, (self.tabs, 1), self.buttons))
+        self.papers.case_changed.connect(session.case_moved)
+        for changed in (session.case_changed, session.log_changed):
+            changed.connect(self._follow_case)
 
-    def display(self, logged: Logged, *, is_replaced: bool = False) -> None:
-        self.logged, entry = logged, logged.entry
+    def _in_hand(self) -> Logged:
+        assert self.logged is not None
+        return self.logged
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow_case()
+
+    def _follow_case(self) -> None:
+        if self.logged and self.isVisible():
+            with suppress(Unreachable):  # what is shown stays
+                self._show_case()
+
+    def _show_case(self) -> None:
+        logged, workspace = self._in_hand(), self._session.workspace
+        case, entry = case_of(workspace, logged), logged.entry
+        assert case.standing is not None
+        is_replaced = case.standing.hash != logged.hash
         how = tr(
-            "By {officer} on {recorded_at}.",
+            "Decided by {officer} on {recorded_at}.",
             officer=entry.officer,
             recorded_at=formats.moment(entry.recorded_at),
         )
@@ -65,7 +81,20 @@ class EntryView(QWidget):
             how += " " + tr("A later entry settles or corrects this one.")
         elif entry.follows:
             how += " " + tr("It settles or corrects an earlier entry.")
-        self.banner.display(None if is_replaced else entry.decision, PAST_TENSE[entry.decision], how)
+        has_lapsed = case.state in (State.WITHDRAWN, State.EXPIRED)
+        has_moved_on = not is_replaced and (has_lapsed or case.state is State.PAID_OUT)
+        word = case.state.label if has_moved_on else PAST_TENSE[entry.decision]
+        self.banner.display(None if is_replaced or has_lapsed else entry.decision, word, how)
+        self.progress.display(
+            Case() if is_replaced else case, log_reading.policy_of(workspace, logged).currency
+        )
+        self.case.display(case, linked_to(workspace, case.standing), may_relink=not is_replaced)
+
+    def display(self, logged: Logged) -> None:
+        if self.logged and self.logged.hash != logged.hash:
+            self.case.flush()
+        self.logged, entry = logged, logged.entry
+        self._show_case()
         said = [f"{rank}. {reason}" for rank, reason in enumerate(entry.reasons, start=1)]
         if said:
             said.insert(0, tr("Reasons to {verdict}:", verdict=VERBS[entry.recommendation].lower()))
@@ -77,94 +106,8 @@ class EntryView(QWidget):
         policy = log_reading.policy_of(workspace, logged)
         model = products.model(workspace, entry.model_hash)
         version = products.version_of(workspace, self._session.product, entry.policy_hash)
-        self.facts.display(list(_facts(logged, policy, model, version)))
+        self.facts.display(list(facts_of(logged, policy, model, version)))
         self.facts.scrollToTop()
 
     def offer_papers(self, over: QWidget) -> None:
         self.papers.pop_up(over)
-
-
-def _as_quoted(figures: Figures, currency: str | None) -> Iterator[Fact]:
-    if figures.apr is not None:
-        yield Fact(tr("APR"), formats.percent(figures.apr, 2))
-    if figures.listed_rate is not None:
-        listed = formats.percent(figures.listed_rate, 2)
-        changed = tr("{rate}, changed by the officer", rate=listed)
-        yield Fact(tr("Price band's rate"), changed if figures.is_rate_changed else listed)
-    if schedule := figures.schedule():
-        yield from (Fact(*term) for term in further_terms(schedule, currency, LOCAL))
-        if figures.start:
-            yield Fact(tr("Start"), day_in_words(figures.start))
-            yield Fact(tr("First due"), day_in_words(str(schedule.instalments[0].due)))
-    if figures.loan_to_value is not None:
-        yield Fact(tr("Loan-to-value"), formats.percent(figures.loan_to_value))
-
-
-def _facts(logged: Logged, policy: Policy, model: Model, version: int | None) -> Iterator[Fact]:
-    entry, figures, asked = logged.entry, logged.entry.figures, asked_of(model, policy)
-
-    def money(value: float | None) -> str:
-        return formats.money(value, policy.currency)
-
-    yield Fact(tr("Loan"))
-    yield Fact(tr("Product"), entry.product)
-    contract, schedule = figures.terms, figures.schedule()
-    amount, rate = money(figures.amount), rate_in_words(figures.rate, contract, LOCAL)
-    payment = formats.money(schedule.payment, policy.currency, schedule.places) if schedule else money(None)
-    if schedule and schedule.falls:
-        payment = tr("{payment}, then less", payment=payment)
-    terms = {
-        "amount": Fact(tr("Amount"), amount),
-        "term and rate": Fact(
-            tr("Term and rate"), tr("{term} at {rate}", term=term_in_words(figures.term, contract), rate=rate)
-        ),
-        "payment": Fact(payment_label(contract), payment),
-        "limit and rate": Fact(tr("Credit limit"), tr("{amount} at {rate}", amount=amount, rate=rate)),
-    }
-    yield from (terms[name] for name in presentation_of(policy).logged_terms)
-    yield from _as_quoted(figures, policy.currency)
-    if figures.score is not None:
-        yield Fact(tr("Score"), formats.score(figures.score))
-    if model.by_judgement:
-        yield Fact(tr("Scorecard"), tr("made by judgement"))
-    if figures.default_probability is None:
-        yield Fact(tr("Risk and value"), tr("none: the model gave no probability of default"))
-    else:
-        yield Fact(tr("Risk of default"), formats.percent(figures.default_probability))
-        yield Fact(tr("Expected value"), money(figures.expected_value))
-        yield Fact(tr("Of this loan alone"), money(figures.this_loan))
-    if figures.delinquency_cost:
-        yield Fact(tr("Cost of late payments"), money(figures.delinquency_cost))
-    yield from (Fact(tr("Rule that applied"), name) for name in entry.rules_fired)
-    if policy.affordability:
-        yield Fact(tr("Affordability"))
-        yield Fact(tr("Income on payments"), formats.percent(figures.share_of_income))
-        yield Fact(tr("Left each month"), money(figures.left_each_month))
-        yield Fact(tr("Largest affordable amount"), money(figures.largest_affordable))
-    yield Fact(tr("Applicant"))
-    if logged.personal is None:
-        yield Fact(tr("Personal data"), tr("erased"))
-    else:
-        application = logged.personal.application
-        yield Fact(tr("Reference"), application.reference)
-        yield Fact(tr("Name"), application.name)
-        yield Fact(tr("Loans repaid with us"), formats.shown(application.repaid_loans or 0))
-        if application.repaid_loans and policy.safeguards.unverified_history:
-            yield Fact(
-                tr("Of those, on record"),
-                formats.number(application.history.repaid if application.history else 0),
-            )
-        yield from (
-            Fact(policy.label(name), answer_in_words(value, asked.get(name)))
-            for name, value in application.details.items()
-        )
-    yield Fact(tr("Record"))
-    yield Fact(tr("Entry"), tr("{number}, hash {hash}", number=logged.number, hash=logged.hash[:12]))
-    if entry.follows:
-        yield Fact(tr("Settles or corrects"), entry.follows[:12])
-    short = entry.policy_hash[:12]
-    yield Fact(
-        tr("Policy"), tr("version {version}, {hash}", version=version, hash=short) if version else short
-    )
-    yield Fact(tr("Model"), entry.model_hash[:12])
-    yield Fact(tr("CreditDesk version"), entry.engine)

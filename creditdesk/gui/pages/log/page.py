@@ -141,10 +141,10 @@ class LogPage(Page):
         self.search.textChanged.connect(self.reload)
         self.kind.on_change(self.reload)
         self.period.on_change(self.reload)
-        self.table.picked.connect(
-            lambda logged: self.entry.display(logged, is_replaced=self._standings[logged.hash].state is None)
-        )
+        self.table.picked.connect(self.entry.display)
         self.rows.loaded.connect(self._show_first)
+        self._worked_on: str | None = None
+        session.case_changed.connect(self._keep_place)
         for update in (self.reload, self.recount):
             session.log_changed.connect(update)
             update()
@@ -244,4 +244,12 @@ class LogPage(Page):
         )
         say(self._nothing, nothing if is_empty else "")
         self.entry.setHidden(is_empty)
-        self.table.selectRow(0)
+        hashes, worked_on, self._worked_on = [logged.hash for logged in self.rows.rows], self._worked_on, None
+        self.table.selectRow(hashes.index(worked_on) if worked_on in hashes else 0)
+
+    def _keep_place(self) -> None:
+        """A step on the case in view reloads the list."""
+        self._worked_on = self.entry.logged.hash if self.entry.logged and self.isVisible() else None
+
+    def flush(self) -> None:
+        self.entry.case.flush()

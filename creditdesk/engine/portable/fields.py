@@ -112,12 +112,14 @@ class Fields:
     def _loan_column(self, role: Role, name: str) -> Input:
         most = self._highest_rate
         expected, lowest, highest = {
-            Role.AMOUNT: ("money, in whole units and not thousands", AMOUNT.lowest, AMOUNT.highest),
+            Role.AMOUNT: ("money, not in thousands", AMOUNT.lowest, AMOUNT.highest),
             Role.TERM: ("months", 0, LONGEST_TERM),
             Role.RATE: (f"a yearly rate as a fraction, up to {most:g}: 0.12 for 12%", RATE.lowest, most),
         }[role]
         if currency := self._schema.currencies.get(name):
             expected += f" ({currency})"
+        if foreign := self._schema.written_in.get(name):
+            self.notes.append(f"The past loans gave '{name}' in {foreign}. Convert it to {expected}.")
         column = Input(name, "number", expected)
         self._faults[column] = [
             call("<=" if role is Role.TERM else "<", column, lowest),

@@ -66,6 +66,9 @@ class Calculator:
         else:
             _formula(page, 3, 1, f'IF(A5="",{formulas.text(recipe.risk)},"")', shown)
         _formula(page, 4, 0, status, book.add_format({"font_color": "#B00020", "bold": True}))
+        blanks = f"COUNTBLANK(B{_FIRST_ANSWER}:B{_FIRST_ANSWER + len(recipe.inputs)})-1"
+        said = f'IF({blanks}>0,"Answers that are scored as blank: "&({blanks})&" of {len(recipe.inputs)}","")'
+        _formula(page, 5, 0, said, book.add_format({"font_color": "#8A5A00"}))
 
         _headings(book, page, _FIRST_ANSWER - 2, ("Question", "Answer", "Given as", "Check"))
         for row, column in enumerate(recipe.inputs, _FIRST_ANSWER - 1):
@@ -86,7 +89,7 @@ class Calculator:
         ):
             write_text(page, row, 0, name, words)
             _formula(page, row, 1, f'IF(A5="",{formulas.text(points)},"")', figure)
-        page.freeze_panes(5, 0)
+        page.freeze_panes(_FIRST_ANSWER - 2, 0)
         page.hide_gridlines(2)
         page.set_selection(_FIRST_ANSWER - 1, 1, _FIRST_ANSWER - 1, 1)
         printing.set_paper(page)

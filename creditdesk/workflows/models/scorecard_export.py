@@ -82,11 +82,11 @@ def _unit_in_words(name: str, model: Model, policy: Policy) -> str:
     item = known.get(name) or Characteristic(name=name, kind="number")
     measure = measure_of(item, policy.field(name), schema)
     base, per = measure.unit
-    words = _UNITS.get(base, base or "a number") + (f", a {per}" if per else "")
+    words = _UNITS.get(base, base or "a number") + (f" (a {per})" if per else "")
     if measure.currency:
-        words += f" ({measure.currency})"
-    if item.lowest is not None:
-        words += f"; the past loans had {item.lowest:.10g} to {item.highest:.10g}"
+        words += f", in {measure.currency}"
+    if item.lowest is not None and item.highest is not None:
+        words += f"; the past loans had {round(item.lowest, 3):.12g} to {round(item.highest, 3):.12g}"
     if isinstance(model, BureauScore):
         words += "; any outside {:g} to {:g} counts as no score".format(*model.score_range)
     for label, value in item.bands.items():

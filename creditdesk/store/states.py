@@ -55,7 +55,7 @@ class Due(StrEnum):
 
     @property
     def label(self) -> str:
-        return tr("Notice to send") if self is Due.NOTICE else tr("Expiring soon")
+        return tr("Notice due") if self is Due.NOTICE else tr("Expiring")
 
 
 class Standing(NamedTuple):

@@ -110,7 +110,7 @@ def timings(workspace):
         "open": open_page,
         "next page": lambda: page.rows.fetchMore(QModelIndex()),
         "filter": lambda: (page.kind.setCurrentIndex(3), page.reload()),
-        "sort": lambda: page.table.horizontalHeader().setSortIndicator(6, Qt.SortOrder.AscendingOrder),
+        "sort": lambda: page.table.horizontalHeader().setSortIndicator(5, Qt.SortOrder.AscendingOrder),
         "search, filtered": lambda: page.search.setText("syn-00007"),
         "open again": open_page,
         "search a reference": lambda: page.search.setText("syn-0000712"),

@@ -1,5 +1,6 @@
 """How a decision stands, in a list."""
 
+from creditdesk.engine.customers.case import State
 from creditdesk.gui import formats
 from creditdesk.gui.theme import colours
 from creditdesk.gui.widgets.fields import day_in_words
@@ -14,11 +15,11 @@ def state_in_words(standing: Standing) -> str:
     return (standing.due or standing.state).label
 
 
-def day_due(standing: Standing) -> str:
-    if not standing.due_on:
-        return ""
+def with_its_day(standing: Standing) -> str:
+    if not standing.due_on or standing.state is State.EXPIRED:
+        return state_in_words(standing)
     day = day_in_words(standing.due_on.isoformat())
-    return tr("by {day}", day=day) if standing.due is Due.NOTICE else tr("until {day}", day=day)
+    return tr("Notice by {day}", day=day) if standing.due is Due.NOTICE else tr("Pay out by {day}", day=day)
 
 
 def ink_if_due(standing: Standing | None) -> str | None:

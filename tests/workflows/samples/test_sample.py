@@ -4,8 +4,12 @@ from datetime import date
 import numpy as np
 import pytest
 
+from creditdesk.engine.customers.debts import Standing
 from creditdesk.engine.loans.terms import Loans
+from creditdesk.store.queue import Status
 from creditdesk.workflows import products
+from creditdesk.workflows.applications import casework, desk
+from creditdesk.workflows.customers.file import files_of
 from creditdesk.workflows.delinquency import studies
 from creditdesk.workflows.policy.borrowed import borrowed_figures
 from creditdesk.workflows.samples import synthetic_book as generator
@@ -53,3 +57,16 @@ def test_the_payments_agree_with_the_loans():
     assert frame["Last payment date"].max().date() <= TODAY
     just_written_off = (outcome == BAD) & (book.age - months < 3)
     assert frame["Recoveries"][just_written_off].max() == 0 < frame["Recoveries"].max()
+
+
+def test_it_has_customers_with_histories_and_something_due(opened):
+    with opened.reading() as db:
+        files = files_of(db, ["SYN-1", "SYN-2", "SYN-3"])
+    standings = [[debt.standing for debt in files[number].debts] for number in sorted(files)]
+    assert standings == [[Standing.REPAID], [Standing.RUNNING], [Standing.WRITTEN_OFF]]
+    product = products.active(opened, 1)
+    assert len(desk.waiting(opened, product, Status.OPEN, "syn-", None, 9)) == 3
+    [referred] = desk.waiting(opened, product, Status.REFERRED, "", None, 9)
+    case = casework.case_of(opened, referred)
+    assert (len(case.notes), len(case.unmet), bool(case.referral.note)) == (1, 1, True)
+    assert all(desk.due_in_queue(opened, product).counts.values())

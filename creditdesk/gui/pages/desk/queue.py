@@ -158,7 +158,10 @@ class QueuePanel(QWidget):
     def _amount(self, queued: Queued) -> str:
         amount, standing = queued.application.amount, self._standing(queued)
         text = formats.number(amount) if isinstance(amount, float) else ""
-        return f"{text}\n{state_in_words(standing)}" if standing else text
+        is_implied = (
+            self.status.isEnabled() and standing and self.status.value == (standing.due or standing.state)
+        )
+        return f"{text}\n{state_in_words(standing)}" if standing and not is_implied else text
 
     def _show_sizes(self, sizes: dict[Status, int], due: desk.DueInQueue) -> None:
         counts: dict[str, int] = {
@@ -167,8 +170,8 @@ class QueuePanel(QWidget):
         for position, (title, view) in enumerate(_VIEWS):
             self.status.setItemText(position, with_count(title, counts.get(view)))
         lines = {
-            tr("Notices to send: {count:,}", count=due.counts[Due.NOTICE]): due.counts[Due.NOTICE],
-            tr("Offers expiring soon: {count:,}", count=due.counts[Due.EXPIRING]): due.counts[Due.EXPIRING],
+            tr("Notices due: {count:,}", count=due.counts[Due.NOTICE]): due.counts[Due.NOTICE],
+            tr("Offers expiring: {count:,}", count=due.counts[Due.EXPIRING]): due.counts[Due.EXPIRING],
             tr("More due in the Log: {count:,}", count=due.in_the_log_alone): due.in_the_log_alone,
         }
         say(self.due, "\n".join(line for line, count in lines.items() if count))

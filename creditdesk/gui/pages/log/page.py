@@ -20,7 +20,7 @@ from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner, wait_for
 from creditdesk.gui.widgets.basics import Choice, button, card, label, lead_down, line, menu_button, row, say
 from creditdesk.gui.widgets.figures import PAST_TENSE, verdict_icon
-from creditdesk.gui.widgets.standing import day_due, ink_if_due, state_in_words, with_count
+from creditdesk.gui.widgets.standing import ink_if_due, with_count, with_its_day
 from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.language import tr
 from creditdesk.store.log import Filter
@@ -46,20 +46,17 @@ def _who(logged: Logged) -> str:
     return f"{logged.personal.application.reference}\n{logged.personal.application.name}".strip()
 
 
-def _decision(logged: Logged) -> str:
+def _decision(logged: Logged, standing: Standing | None) -> str:
+    """With what has become of it, where the decision does not say it all."""
     word = PAST_TENSE[logged.entry.decision]
-    return f"{word}\n{tr('by override')}" if logged.entry.is_override else word
-
-
-def _state(standing: Standing | None) -> str:
-    """Blank where the decision says it all."""
+    word = tr("{decided}, override", decided=word) if logged.entry.is_override else word
     if standing is None or (standing.state in _AS_DECIDED and not standing.due):
-        return ""
-    return f"{state_in_words(standing)}\n{day_due(standing)}".strip()
+        return word
+    return f"{word}\n{with_its_day(standing)}"
 
 
 def _columns(standings: Mapping[str, Standing]) -> dict[str, Col[Logged]]:
-    """By the key that the database sorts on. It cannot sort by the applicant or the state."""
+    """By the key that the database sorts on. The applicant cannot be sorted, being outside the chain."""
     return {
         "recorded_at": Col(
             tr("When"), lambda logged: formats.moment(logged.entry.recorded_at).replace(" ", "\n", 1)
@@ -67,12 +64,8 @@ def _columns(standings: Mapping[str, Standing]) -> dict[str, Col[Logged]]:
         "": Col(tr("Applicant"), _who, stretch=True),
         "decision": Col(
             tr("Decision"),
-            _decision,
+            lambda logged: _decision(logged, standings.get(logged.hash)),
             icon=lambda logged: verdict_icon(logged.entry.decision),
-        ),
-        "state": Col(
-            tr("State"),
-            lambda logged: _state(standings.get(logged.hash)),
             ink=lambda logged: ink_if_due(standings.get(logged.hash)),
         ),
         "amount": Col(tr("Amount"), lambda logged: formats.number(logged.entry.figures.amount), numeric=True),
@@ -83,7 +76,7 @@ def _columns(standings: Mapping[str, Standing]) -> dict[str, Col[Logged]]:
         "expected_value": Col(
             tr("Value"), lambda logged: formats.number(logged.entry.figures.expected_value, 2), True
         ),
-        "officer": Col(tr("Officer"), lambda logged: logged.entry.officer),
+        "officer": Col(tr("Officer"), lambda logged: logged.entry.officer.replace(" ", "\n", 1)),
     }
 
 
@@ -165,7 +158,7 @@ class LogPage(Page):
     def reload(self) -> None:
         header, workspace, wanted = self.table.horizontalHeader(), self.session.workspace, self.wanted
         sort_key = list(self._columns)[header.sortIndicatorSection()]
-        if sort_key in ("", "state"):
+        if not sort_key:
             header.setSortIndicator(0, Qt.SortOrder.DescendingOrder)
             return
         descending = header.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder

@@ -1,14 +1,14 @@
 """The sample's returning customers, and the cases that wait on its Desk. Everyone here is synthetic."""
 
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 from creditdesk.engine.customers.case import State, Step, StepKind
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Personal
 from creditdesk.engine.decision.people import Customer
 from creditdesk.engine.monitoring.cases import LoanState
-from creditdesk.store import log, queue, steps
+from creditdesk.store import customers, log, queue, steps
 from creditdesk.store.log import Filter
 from creditdesk.store.queue import Arrival, Queued, Status
 from creditdesk.store.states import Due
@@ -19,20 +19,22 @@ from creditdesk.workflows.applications.recording import entries_of
 from creditdesk.workflows.products import Product
 
 RETURNING = {
-    LoanState.GOOD: Customer(
-        "SYN-1", "Amara Okafor (synthetic)", "1984-03-09", "1 Sample Street", "555-0101"
-    ),
-    LoanState.OPEN: Customer(
-        "SYN-2", "Tomás Rivera (synthetic)", "1977-11-23", "2 Sample Street", "555-0102"
-    ),
-    LoanState.BAD: Customer("SYN-3", "Lena Novak (synthetic)", "1991-06-15", "3 Sample Street", "555-0103"),
+    LoanState.GOOD: Customer("SYN-1", "Amara Okafor (synthetic)", None, "1 Sample Street", "555-0101"),
+    LoanState.OPEN: Customer("SYN-2", "Tomás Rivera (synthetic)", None, "2 Sample Street", "555-0102"),
+    LoanState.BAD: Customer("SYN-3", "Lena Novak (synthetic)", None, "3 Sample Street", "555-0103"),
 }
 """By how their earlier loan stands."""
+_DAYS_A_YEAR = 365.25
 
 
 def as_customer(application: Application, person: Customer, day: date) -> Application:
-    """With the age that they had on that day."""
-    age = (day - date.fromisoformat(person.born or "")).days // 365.25
+    """Born to suit the age that it gave on that day."""
+    born = day - timedelta(_DAYS_A_YEAR * (float(application.details["Age"] or 40) + 0.5))
+    return application.with_person(0, replace(person, born=born.isoformat()))
+
+
+def _applying_again(application: Application, person: Customer) -> Application:
+    age = (date.today() - date.fromisoformat(person.born or "")).days // _DAYS_A_YEAR
     return replace(application.with_person(0, person), details={**application.details, "Age": age})
 
 
@@ -45,8 +47,10 @@ def add_cases(workspace: Workspace, product: Product) -> None:
         for queued, advice in advised
         if isinstance(advice, Advice) and advice.verdict is Verdict.APPROVE
     )
-    for person, (queued, _) in zip(RETURNING.values(), passing, strict=False):
-        desk.save(workspace, product, queued, as_customer(queued.application, person, date.today()))
+    with workspace.reading() as db:
+        known = customers.by_number(db, (person.number for person in RETURNING.values()))
+    for stored, (queued, _) in zip(known.values(), passing, strict=False):
+        desk.save(workspace, product, queued, _applying_again(queued.application, stored.customer))
     with workspace.writing() as db:
         _refer(workspace, db, product, *next(passing))
         for wanted in (State.PAID_OUT, State.WITHDRAWN, Due.NOTICE, Due.EXPIRING):

@@ -49,7 +49,7 @@ def add_past(workspace: Workspace, product: Product) -> None:
     entries = entries_of(decide(intake.applications, product.model, product.policy), product.policy_hash)
     endings = zip(loans["Outcome"] == BAD, loans["Cash received"], loans["Recoveries"], strict=True)
     days_ago = np.interp(np.arange(len(loans)), *np.transpose(_GROWTH)).tolist()
-    fates, returning = np.random.default_rng(1).random(len(loans)), dict(RETURNING)
+    fates, returning = np.random.default_rng(2).random(len(loans)), dict(RETURNING)
     records, reported, taken = list[tuple[Entry, Personal]](), {}, {}
     for entry, application, (bad, cash, recovered), days in zip(
         entries, intake.singly(), endings, days_ago, strict=True

@@ -6,11 +6,14 @@ import pytest
 
 from creditdesk.engine.customers.debts import Standing
 from creditdesk.engine.loans.terms import Loans
+from creditdesk.engine.progress import unwatched
+from creditdesk.store.log import Filter
 from creditdesk.store.queue import Status
 from creditdesk.workflows import products
 from creditdesk.workflows.applications import casework, desk
 from creditdesk.workflows.customers.file import files_of
 from creditdesk.workflows.delinquency import studies
+from creditdesk.workflows.log.replay import replay_log
 from creditdesk.workflows.policy.borrowed import borrowed_figures
 from creditdesk.workflows.samples import synthetic_book as generator
 from creditdesk.workflows.samples.synthetic import BAD, GOOD
@@ -69,4 +72,5 @@ def test_it_has_customers_with_histories_and_something_due(opened):
     [referred] = desk.waiting(opened, product, Status.REFERRED, "", None, 9)
     case = casework.case_of(opened, referred)
     assert (len(case.notes), len(case.unmet), bool(case.referral.note)) == (1, 1, True)
+    assert replay_log(opened, Filter("(synthetic)"), unwatched).matched == 3
     assert all(desk.due_in_queue(opened, product).counts.values())

@@ -1,14 +1,19 @@
-"""Commands that look after a workspace: backups, restoring and erasure."""
+"""Commands that look after a workspace: backups, restoring, and a person's data."""
 
 import sys
 from contextlib import ExitStack
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from creditdesk.cli import shared
 from creditdesk.cli.shared import FILE, say
 from creditdesk.engine.errors import CreditDeskError, in_steps
+
+if TYPE_CHECKING:
+    from creditdesk.store.held import Who
+    from creditdesk.store.workspace import Workspace
 
 _yes_option = click.option("--yes", is_flag=True, help="Go ahead without asking.")
 
@@ -77,7 +82,7 @@ def restore(file: Path | None, workspace: str, yes: bool) -> None:
 
 @click.command()
 @shared.workspace_option(required=True)
-@click.option("--person", metavar="WORDS", help="A reference or a name.")
+@click.option("--person", metavar="WORDS", help="A name, a reference or a customer's number.")
 @click.option(
     "--reference", "references", multiple=True, help="Which of those found to erase. May be repeated."
 )
@@ -113,14 +118,8 @@ def erase(
                 opened, erasure.Retention(months=months) if months else None, trust_clock=trust_clock
             )
         else:
-            found = [who for who in erasure.find(opened, person) if not references or who[0] in references]
-            say(*(f"  {reference}  {name}" for reference, name in found))
-            if not found or set(references) - {reference for reference, _ in found}:
-                raise CreditDeskError("Nobody was found by that name or reference. Nothing was erased.")
-            if not references and not erasure.are_one_person(found):
-                raise CreditDeskError("Several were found. Say which with --reference, once for each.")
-            plan = erasure.plan_person(opened, person, found)
-        say(*filter(None, (plan.summary, plan.caution)))
+            plan = erasure.plan_person(opened, person, _chosen(opened, person, references, "erased"))
+        say(*filter(None, (plan.summary, plan.reach, plan.caution)))
         if plan.doubt:
             say(f"{plan.doubt} They are kept. If their dates and today's are right, add --trust-clock.")
         if plan.warning and not even_if_recent:
@@ -135,6 +134,36 @@ def erase(
         say("There was nothing to erase.")
     if as_json:
         shared.print_json({**plan.counts, "notes": notes})
+
+
+@click.command("export-person")
+@shared.workspace_option(required=True)
+@click.option("--person", metavar="WORDS", required=True, help="A name, a reference or a customer's number.")
+@click.option("--reference", "references", multiple=True, help="Which of those found. May be repeated.")
+@click.option("--out", type=FILE, required=True, help="The workbook to write (.xlsx).")
+def export_person(workspace: str, person: str, references: tuple[str, ...], out: Path) -> None:
+    """Write everything that is held on one person, for them to read."""
+    from creditdesk.workflows.admin import person_export
+
+    with shared.signed_in(workspace) as opened:
+        person_export.export_person(opened, person, _chosen(opened, person, references, "exported"), out)
+    say(f"Wrote {out}.", person_export.READ_IT_FIRST)
+
+
+def _chosen(workspace: "Workspace", words: str, references: tuple[str, ...], done: str) -> list["Who"]:
+    from creditdesk.workflows.admin import person
+
+    found = {
+        who: held
+        for who, held in person.find(workspace, words).items()
+        if not references or who.reference in references
+    }
+    say(*(f"  {reference}  {name}" for reference, name in found))
+    if not found or set(references) - {reference for reference, _ in found}:
+        raise CreditDeskError(f"Nobody was found by that name or reference. Nothing was {done}.")
+    if not references and not person.are_one_person(found):
+        raise CreditDeskError("Several were found. Say which with --reference, once for each.")
+    return list(found)
 
 
 def _confirm(question: str, yes: bool) -> None:

@@ -92,7 +92,15 @@ def _collect_seldom(ctx: click.Context) -> None:
 
 workspace_commands = click.Group(
     "workspace",
-    [admin.backup, admin.restore, admin.erase, workspace_copy.copy, packs.name_branch, packs.branches],
+    [
+        admin.backup,
+        admin.restore,
+        admin.erase,
+        admin.export_person,
+        workspace_copy.copy,
+        packs.name_branch,
+        packs.branches,
+    ],
     help="Back up, restore, erase from or copy a workspace, and report by branch.",
 )
 

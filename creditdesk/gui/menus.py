@@ -51,6 +51,7 @@ _ADMINISTRATION = (
     },
     {
         tr("&Backups…"): ("backups", "manage_backups"),
+        tr("Export what is &held on a person…"): ("erasure", "export_person"),
         tr("Er&ase a person…"): ("erasure", "erase_person"),
         tr("Erase ol&d records…"): ("erasure", "erase_expired"),
     },

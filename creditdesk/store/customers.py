@@ -2,7 +2,7 @@
 
 import uuid
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -61,6 +61,15 @@ def by_id(db: sa.Connection, ids: Iterable[int]) -> dict[int, Customer]:
         for row in db.execute(sa.select(customers).where(customers.c.id.in_(part)))
     )
     return {row.id: _stored(row).customer for row in rows}
+
+
+def numbers_of(db: sa.Connection, ids: Collection[int]) -> dict[str, Customer]:
+    """By each number that leads to them: their own, and those of the records that were merged into theirs."""
+    people = by_id(db, ids)
+    merged = db.execute(sa.select(*customers.c["number", "merged_into"]).where(customers.c.merged_into > 0))
+    return {person.number: person for person in people.values()} | {
+        number: people[kept] for number, kept in merged if kept in people
+    }
 
 
 def newest(db: sa.Connection, limit: int) -> list[Customer]:

@@ -19,7 +19,8 @@ def receipts(db: sa.Connection) -> dict[str, str]:
 
 
 def on_receipts(db: sa.Connection) -> set[str]:
-    return {name for text in receipts(db).values() for name in json.loads(text)["entries"]}
+    read = map(json.loads, receipts(db).values())
+    return {name for receipt in read for name in (*receipt["entries"], *receipt.get("steps", ()))}
 
 
 def without(gone: set[str], arriving: Iterable[Sealed]) -> list[Sealed]:

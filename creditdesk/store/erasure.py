@@ -1,138 +1,54 @@
-"""Finding every row that holds a person, and removing it. The chain holds only a salted hash, so it stays valid."""
+"""Removing personal data. The chain holds only a salted hash of it, so stays valid."""
 
 import json
 import uuid
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
 
-from creditdesk.engine.decision.entries import Application, Figures
+from creditdesk.engine.decision.entries import Figures
+from creditdesk.engine.decision.people import Customer
 from creditdesk.engine.loans.payments import DAYS_A_MONTH
-from creditdesk.engine.names import may_be_one_person, name_words, plain
+from creditdesk.engine.records import content_hash
 from creditdesk.engine.text import match_key
-from creditdesk.store import accounts, past_loans, search_index, states
-from creditdesk.store.encoding import application_from, in_parts, restored, timestamp, to_json
+from creditdesk.store import (
+    accounts,
+    customers,
+    finding,
+    log,
+    past_loans,
+    queue,
+    search_index,
+    states,
+    steps,
+    tables,
+)
+from creditdesk.store.encoding import in_parts, restored, timestamp, to_json
 from creditdesk.store.erased import RECEIPT, receipts
+from creditdesk.store.hash_chain import DECISION
+from creditdesk.store.held import Held, all_accounts, following, joined, reached, whole
 from creditdesk.store.outcomes import blur_dates
 from creditdesk.store.past_loans import PastLoan
-from creditdesk.store.tables import applications, entries, facts, outcomes, personal, portfolios
+from creditdesk.store.tables import (
+    applications,
+    customer_accounts,
+    customer_entries,
+    entries,
+    facts,
+    outcomes,
+    personal,
+    portfolios,
+    rows_among,
+)
 from creditdesk.store.workspace import set_fact
 
 __all__ = ["RECEIPT", "receipts"]  # for backups, which carry them
 
 _LAYOUTS = "import columns:"
-
-
-class Who(NamedTuple):
-    reference: str
-    name: str
-
-
-@dataclass(frozen=True)
-class Held:
-    entries: set[str] = field(default_factory=set)
-    applications: set[int] = field(default_factory=set)
-    accounts: set[tuple[int, str]] = field(default_factory=set)
-    """Each is a product and an account of it."""
-    past_loans: set[PastLoan] = field(default_factory=set)
-
-
-def search(db: sa.Connection, words: str) -> dict[Who, Held]:
-    """Whatever the case, the accents and the order."""
-    typed, as_name = plain(words).split(), name_words(words)
-
-    def holds_them(text: str) -> bool:
-        text = plain(text)
-        if typed and all(word in text for word in typed):
-            return True
-        return bool(as_name) and all(word in text for word in as_name) and as_name <= name_words(text)
-
-    return _where(db, holds_them)
-
-
-def under_references(db: sa.Connection, references: Iterable[str]) -> dict[Who, Held]:
-    keys = set(map(match_key, references)) - {""}
-    found = _where(db, lambda text: match_key(text.partition("\n")[0]) in keys) if keys else {}
-    return {who: held for who, held in found.items() if match_key(who.reference) in keys}
-
-
-def _where(db: sa.Connection, wanted: Callable[[str], bool]) -> dict[Who, Held]:
-    """`wanted` is given a reference and a name, a line each."""
-    found: dict[Who, Held] = defaultdict(Held)
-
-    def keys(key: sa.ColumnElement[int], text: sa.ColumnElement[str]) -> Iterator[list[int]]:
-        return in_parts([row[0] for row in db.execute(sa.select(key, text)) if wanted(row[1])])
-
-    logged = sa.select(entries.c.hash, personal.c.body).join_from(personal, entries)
-    for part in keys(personal.c.entry_id, personal.c.search):
-        for entry_hash, body in db.execute(logged.where(personal.c.entry_id.in_(part))):
-            found[_who(json.loads(body)["application"])].entries.add(entry_hash)
-    queued = sa.select(applications.c.id, applications.c.body)
-    for part in keys(applications.c.id, applications.c.search):
-        for number, body in db.execute(queued.where(applications.c.id.in_(part))):
-            found[_who(json.loads(body))].applications.add(number)
-    for product_id, who, _ in _accounts(db):
-        if wanted("\n".join(who)):
-            found[who].accounts.add((product_id, who.reference))
-    return dict(found)
-
-
-def of_person(db: sa.Connection, parts: Collection[Held]) -> Held:
-    """With all else under their references that is not in another's name, and so on from there."""
-    held = whole(db, parts)
-    while True:
-        known = named(db, held)
-        sharing = under_references(db, (who.reference for who in known))
-        if names := {who.name for who in known if who.name}:
-            theirs = [who for who in sharing if any(may_be_one_person(who.name, name) for name in names)]
-        else:  # nothing says which of several names is theirs
-            theirs = [
-                who for who in sharing if all(may_be_one_person(who.name, each.name) for each in sharing)
-            ]
-        more = [sharing[who] for who in theirs]
-        if (wider := whole(db, [held, *more])) == held:
-            return held
-        held = wider
-
-
-def applications_in(db: sa.Connection, held: Held) -> list[Application]:
-    logged = sa.select(personal.c.body).join_from(personal, entries)
-    found = [
-        json.loads(body)["application"]
-        for part in in_parts(held.entries)
-        for body in db.scalars(logged.where(entries.c.hash.in_(part)))
-    ]
-    for part in in_parts(held.applications):
-        found += map(
-            json.loads, db.scalars(sa.select(applications.c.body).where(applications.c.id.in_(part)))
-        )
-    return list(map(application_from, found))
-
-
-def named(db: sa.Connection, held: Held) -> set[Who]:
-    """Every reference and name under which these are held."""
-    return {Who(item.reference, item.name) for item in applications_in(db, held)} | {
-        who for product_id, who, _ in _accounts(db) if (product_id, who.reference) in held.accounts
-    }
-
-
-def whole(db: sa.Connection, parts: Collection[Held]) -> Held:
-    """With the referrals and corrections of the same applications, where the name may be spelt otherwise."""
-    numbers = {number for part in parts for number in part.applications}
-    hashes = {name for part in parts for name in part.entries}
-    latest = _latest_entries(db)
-    hashes = _linked(db, hashes | {latest[number] for number in numbers & latest.keys()})
-    return Held(
-        hashes & _unerased(db),
-        numbers | {number for number, name in latest.items() if name in hashes},
-        {account for part in parts for account in part.accounts},
-        {loan for part in parts for loan in part.past_loans},
-    )
 
 
 def _may_be_running(loan: Figures, days_old: int) -> bool:
@@ -143,9 +59,7 @@ def count_running(db: sa.Connection, hashes: Collection[str], now: datetime) -> 
     """How many of these are standing approvals with no final outcome, on a credit line or within their term."""
     found = sa.select(entries.c.hash, entries.c.body, outcomes.c.state).outerjoin(outcomes)
     own = [
-        (name, json.loads(body), state)
-        for name, body, state in db.execute(found.where(entries.c.about.is_(None)))
-        if name in hashes
+        (name, json.loads(body), state) for name, body, state in rows_among(db, found, entries.c.hash, hashes)
     ]
     corrected = {body["follows"] for _, body, _ in own}
     return sum(
@@ -159,24 +73,69 @@ def count_running(db: sa.Connection, hashes: Collection[str], now: datetime) -> 
 
 def older_than(db: sa.Connection, cutoff: datetime, spared: set[str]) -> Held:
     """An application's age is that of its latest decision. Those `spared` count as young."""
-    is_old = entries.c.recorded_at < timestamp(cutoff)
-    young = _linked(db, spared | set(db.scalars(sa.select(entries.c.hash).where(~is_old))))
-    old = set(db.scalars(sa.select(entries.c.hash).where(is_old))) - young
-    numbers = {number for number, name in _latest_entries(db).items() if name in old}
+    is_old, decisions = entries.c.recorded_at < timestamp(cutoff), entries.c.kind == DECISION
+    hashes = sa.select(entries.c.hash).where(decisions)
+    young = reached(following(db), spared | set(db.scalars(hashes.where(~is_old))))
+    old = set(db.scalars(hashes.where(is_old))) - young
+    last = max(
+        (
+            number
+            for number, name in db.execute(sa.select(*applications.c["id", "entry_hash"]))
+            if name in old
+        ),
+        default=0,
+    )
     # A draft has no date, but it arrived before every application with a higher number.
-    drafts = applications.c.entry_hash.is_(None) & (applications.c.id < max(numbers, default=0))
-    numbers |= set(db.scalars(sa.select(applications.c.id).where(drafts)))
-    references = db.execute(
-        sa.select(personal.c.reference, entries.c.hash).join_from(personal, entries)
-    ).all()
+    drafts = set(
+        db.scalars(
+            sa.select(applications.c.id).where(applications.c.entry_hash.is_(None), applications.c.id < last)
+        )
+    )
+    drafts -= {
+        number for number, taken in steps.of_drafts(db, drafts).items() if taken[-1].recorded_at >= cutoff
+    }
+    unerased = sa.select(personal.c.reference, entries.c.hash).join_from(personal, entries)
+    references = db.execute(unerased.where(decisions)).all()
     expired = {text for text, name in references if name in old}
     expired -= {text for text, name in references if name not in old}
     closed = {
         (product, who.reference)
-        for product, who, is_closed in _accounts(db)
+        for product, who, is_closed in all_accounts(db)
         if is_closed and who.reference in expired
     }
-    return Held(old & {name for _, name in references}, numbers, closed)
+    # A branch may have sent a step without its decision.
+    old_steps = db.execute(sa.select(entries.c.hash, entries.c.about).where(is_old, entries.c.about > ""))
+    held = whole(
+        db, Held(old, drafts, closed, steps={name for name, about in old_steps if about not in young})
+    )
+    return replace(held, customers=_left_with_nothing(db, held, young, cutoff))
+
+
+def _left_with_nothing(db: sa.Connection, going: Held, young: set[str], cutoff: datetime) -> set[Customer]:
+    """Customers who are on nothing that stays, and whose record has not changed since the cutoff."""
+    links = sa.select(customer_entries.c.customer_id, entries.c.hash).join(entries)
+    staying = {key for key, name in db.execute(links) if name in young}
+    staying |= {
+        row.customer_id
+        for row in db.execute(sa.select(customer_accounts))
+        if (row.product_id, row.account) not in going.accounts
+    }
+    logged = sa.select(entries.c.hash, personal.c.search).join_from(personal, entries)
+    texts = [text for name, text in db.execute(logged) if name in young]
+    texts += [
+        text
+        for key, text in db.execute(sa.select(*applications.c["id", "search"]))
+        if key not in going.applications
+    ]
+    named = {match_key(line) for text in texts for line in text.split("\n")[2:]}
+    records = tables.customers.c
+    unchanged = []
+    for key, number, kept, as_of in db.execute(sa.select(*records["id", "number", "merged_into", "as_of"])):
+        if match_key(number) in named:
+            staying.add(kept or key)
+        elif not kept and as_of < timestamp(cutoff):
+            unchanged.append(key)
+    return set(customers.by_id(db, set(unchanged) - staying).values())
 
 
 def count_since(db: sa.Connection, hashes: set[str], moment: datetime) -> int:
@@ -184,32 +143,97 @@ def count_since(db: sa.Connection, hashes: set[str], moment: datetime) -> int:
     return len(hashes.intersection(db.scalars(recent)))
 
 
-def erase(db: sa.Connection, held: Held) -> None:
-    _remove_rows(db, held.entries, held.applications)
+def erase(db: sa.Connection, held: Held, *, keeps_links: bool = False) -> None:
+    """With `keeps_links`, a loan stays in the files of the other customers on it."""
+    name = RECEIPT + uuid.uuid4().hex
+    numbers = customers.numbers_of(db, _ids(db, held.customers))
     products = sorted({product_id for product_id, _ in held.accounts})
+    receipt = {
+        "entries": sorted(held.decisions),
+        "steps": sorted(held.steps | held.notes),
+        "applications": sorted(held.applications),
+        "drafts": sorted(dict(held.places | held.draft_steps)),
+        "customers": sorted(_digest(name, number) for number in numbers),
+        "keeps links": keeps_links,
+        "products": products,
+        "past loans": sorted(held.past_loans),
+    }
+    _remove(db, held, keeps_links)
     for product_id in products:
         if kept := accounts.get(db, product_id):
             stays = np.array([(product_id, text) not in held.accounts for text in kept.ids])
             accounts.keep(db, product_id, kept.take(stays))
+            holders = customers.holders(db, product_id).items()
+            customers.set_holders(
+                db,
+                product_id,
+                {text: key for text, key in holders if (product_id, text) not in held.accounts},
+            )
     past_loans.remove(db, held.past_loans)
-    receipt = {
-        "entries": sorted(held.entries),
-        "applications": sorted(held.applications),
-        "products": products,
-        "past loans": sorted(held.past_loans),
-    }
-    set_fact(db, RECEIPT + uuid.uuid4().hex, to_json(receipt))
+    set_fact(db, name, to_json(receipt))
 
 
 def erase_again(db: sa.Connection, name: str, text: str) -> set[str]:
-    """In an older copy; returns the decisions erased. A receipt does not say whose account went, so all go."""
+    """In an older copy; returns the entries erased.
+
+    A receipt does not say whose account went, so all the product's go. Nor who left a draft, so all its others do.
+    """
     receipt = json.loads(text)
-    held = whole(db, [Held(set(receipt["entries"]), set(receipt["applications"]))])
-    _remove_rows(db, held.entries, held.applications)
-    db.execute(sa.delete(portfolios).where(portfolios.c.product_id.in_(receipt["products"])))
+    digests = set(receipt.get("customers", ()))
+    records = (
+        db.execute(sa.select(*tables.customers.c["id", "number"]).filter_by(merged_into=None))
+        if digests
+        else ()
+    )
+    people = customers.by_id(db, [key for key, number in records if _digest(name, number) in digests])
+    theirs = finding.of_customers(db, people.values())
+    listed = Held(set(receipt["entries"]), set(receipt["applications"]), steps=set(receipt.get("steps", ())))
+    for part in in_parts(receipt.get("drafts", ())):
+        for number, queued in queue.by_id(db, part).items():
+            listed.places.update((number, place + 1) for place in range(len(queued.application.parties)))
+            steps.keep_with_draft(db, number, ())
+    held = whole(db, joined([listed, theirs]))
+    _remove(db, held, receipt.get("keeps links", False))
+    products = {*receipt["products"], *(product_id for product_id, _ in held.accounts)}
+    db.execute(sa.delete(portfolios).where(portfolios.c.product_id.in_(products)))
+    if (
+        "customers" not in receipt
+    ):  # format 1 had none, but bringing its copy up to date made them from the accounts
+        holders = {key for product_id in products for key in customers.holders(db, product_id).values()}
+        db.execute(sa.delete(customer_accounts).where(customer_accounts.c.product_id.in_(products)))
+        customers.remove(
+            db, holders - customers.entries_of(db, holders).keys() - customers.accounts_of(db, holders).keys()
+        )
     past_loans.remove(db, [PastLoan(*loan) for loan in receipt.get("past loans", ())])
     set_fact(db, name, text)
-    return held.entries
+    return held.decisions | held.steps
+
+
+def _digest(receipt: str, number: str) -> str:
+    """A record's own id may be another's in an older copy."""
+    return content_hash(receipt + match_key(number))[:32]
+
+
+def _ids(db: sa.Connection, people: Collection[Customer]) -> set[int]:
+    return {stored.id for stored in customers.by_number(db, [person.number for person in people]).values()}
+
+
+def _remove(db: sa.Connection, held: Held, keeps_links: bool) -> None:
+    # Once erased, a decision that was corrected would pass for another application in a customer's file.
+    for part in in_parts(log.replacements(db, held.decisions) if keeps_links else held.decisions):
+        unlinked = customer_entries.c.entry_id.in_(sa.select(entries.c.id).where(entries.c.hash.in_(part)))
+        db.execute(sa.delete(customer_entries).where(unlinked))
+    customers.remove(db, _ids(db, held.customers))
+    for number, place in sorted(held.places, reverse=True):
+        if queued := queue.get(db, number):
+            item = queued.application
+            others = (*item.parties[: place - 1], *item.parties[place:])
+            item = replace(item, parties=others) if place else item.with_person(0, Customer())
+            queue.save(db, [replace(queued, application=replace(item, history=None))])
+    for number, taken in steps.of_drafts(db, dict(held.draft_steps)).items():
+        left = [step for place, step in enumerate(taken) if (number, place) not in held.draft_steps]
+        steps.keep_with_draft(db, number, left)
+    _remove_rows(db, held.decisions | held.steps | held.notes, held.applications)
 
 
 def _remove_rows(db: sa.Connection, hashes: set[str], numbers: set[int]) -> None:
@@ -238,38 +262,3 @@ def _texts(value: Any) -> Iterator[str]:
             yield from _texts(item)
     elif isinstance(value, str):
         yield value.casefold()
-
-
-def _who(application: dict[str, Any]) -> Who:
-    return Who(application["reference"], application["name"])
-
-
-def _accounts(db: sa.Connection) -> Iterator[tuple[int, Who, bool]]:
-    for product_id in accounts.products_with_accounts(db):
-        if kept := accounts.get(db, product_id):
-            for row, text in enumerate(kept.ids):
-                yield product_id, Who(text, kept.name(row)), bool(kept.is_closed[row])
-
-
-def _unerased(db: sa.Connection) -> set[str]:
-    return set(db.scalars(sa.select(entries.c.hash).join_from(personal, entries)))
-
-
-def _latest_entries(db: sa.Connection) -> dict[int, str]:
-    decided = sa.select(applications.c.id, applications.c.entry_hash).where(
-        applications.c.entry_hash.is_not(None)
-    )
-    return {row.id: row.entry_hash for row in db.execute(decided)}
-
-
-def _linked(db: sa.Connection, hashes: set[str]) -> set[str]:
-    neighbours = defaultdict(list)
-    followers = sa.select(entries.c.hash, entries.c.body).where(entries.c.body.contains('"follows":"'))
-    for name, body in db.execute(followers):
-        if earlier := json.loads(body).get("follows"):
-            neighbours[name].append(earlier)
-            neighbours[earlier].append(name)
-    reached, edge = set(hashes), hashes
-    while edge := {other for name in edge for other in neighbours.get(name, ())} - reached:
-        reached |= edge
-    return reached

@@ -64,12 +64,22 @@ def of_person(
     )
 
 
+def rows_of(db: sa.Connection, loans: Collection[PastLoan]) -> Iterator[tuple[LoanBook, int]]:
+    for model_hash in sorted({loan.model_hash for loan in loans}):
+        if book := catalogue.book(db, model_hash):
+            yield from ((book, row) for row in np.flatnonzero(_among(model_hash, book, loans)).tolist())
+
+
 def remove(db: sa.Connection, loans: Collection[PastLoan]) -> None:
     for model_hash in sorted({loan.model_hash for loan in loans}):
         if book := catalogue.book(db, model_hash):
-            gone = np.array([loan.digest for loan in loans if loan.model_hash == model_hash], dtype=np.uint64)
-            left = book.take(~np.isin(_digests(book), gone))
+            left = book.take(~_among(model_hash, book, loans))
             catalogue.keep_book(db, model_hash, replace(left, rejects=book.rejects))
+
+
+def _among(model_hash: str, book: LoanBook, loans: Collection[PastLoan]) -> Flags:
+    digests = [loan.digest for loan in loans if loan.model_hash == model_hash]
+    return np.isin(_digests(book), np.array(digests, dtype=np.uint64))
 
 
 def _equal(values: Column, value: Value) -> Flags:

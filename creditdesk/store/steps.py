@@ -37,6 +37,12 @@ def about(db: sa.Connection, hashes: Iterable[str], kinds: Sequence[StepKind] = 
     return found
 
 
+def by_hash(db: sa.Connection, hashes: Iterable[str]) -> list[Step]:
+    """Oldest first."""
+    rows = sorted(rows_among(db, log.WITH_PERSONAL, entries.c.hash, hashes), key=lambda row: row.id)
+    return [opened(item := log.sealed(row), log.sound(item, row.id))[0] for row in rows]
+
+
 def opened(item: Sealed, content: dict[str, Any]) -> tuple[Step, Application | None]:
     """With whose it is, unless it was erased. `content` is the item's, and has been checked."""
     private = log.personal_in(item.personal)

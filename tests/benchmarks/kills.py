@@ -17,6 +17,7 @@ from collections import Counter
 from contextlib import closing, contextmanager
 from pathlib import Path
 from unittest.mock import patch
+from zipfile import ZipFile
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.policy import Policy
@@ -50,10 +51,25 @@ def query(path, sql):
         return [row[0] for row in db.execute(sql)]
 
 
+def dump(path):
+    """Every row. The customers' edition is a random word."""
+    names = query(path, "SELECT name FROM sqlite_master WHERE type = 'table'")
+    with closing(sqlite3.connect(path)) as db:
+        return {
+            name: [row for row in db.execute(f"SELECT * FROM {name}") if "customers' edition" not in row]
+            for name in names
+        }
+
+
+def as_released(folder):
+    with ZipFile(Path(__file__).parents[1] / "formats" / "1" / "branch.zip") as archive:
+        return Path(archive.extract("branch.creditdesk", folder))
+
+
 class Jobs:
     """Each job has work for the child, which calls `acknowledge`, and a check of what was left."""
 
-    names = ("recording", "queue_import", "log_import", "first_migration", "later_migration")
+    names = ("recording", "queue_import", "log_import", "first_migration", "upgrade", "later_migration")
 
     def __init__(self, folder):
         table = Table.from_frame(synthetic_loans(1500, seed=1))
@@ -69,6 +85,9 @@ class Jobs:
                 self.own = {self.record(workspace, each) for each in self.applications[:count]}
                 audit.export(workspace, path.with_suffix(".xlsx"), Filter())
         self.export = log_import.read_export(folder / "other.xlsx")
+        self.released = as_released(folder / "released")
+        with open_workspace(shutil.copy(self.released, folder / "upgraded.creditdesk")) as workspace:
+            self.upgraded = dump(workspace.path)
         shutil.copytree(migrate.SCRIPTS, self.scripts)
         (self.scripts / "versions" / "later.py").write_text(LATER_MIGRATION)
 
@@ -125,6 +144,15 @@ class Jobs:
         open_workspace(path, create=True).close()
         assert self.decisions(path) == set()
 
+    def upgrade(self, path, acknowledge):
+        open_workspace(path).close()
+        acknowledge("upgraded")
+
+    def check_upgrade(self, path, acknowledged):
+        assert dump(path) == self.upgraded or (dump(path) == dump(self.released) and not acknowledged)
+        open_workspace(path).close()
+        assert dump(path) == self.upgraded
+
     def later_migration(self, path, acknowledge):
         with self.later_version():
             open_workspace(path).close()
@@ -173,7 +201,7 @@ def run(kills, folder):
         with tempfile.TemporaryDirectory(dir=folder) as place:
             path = Path(place) / "branch.creditdesk"
             if name != "first_migration":
-                shutil.copy(jobs.start, path)
+                shutil.copy(jobs.released if name == "upgrade" else jobs.start, path)
             seconds, started = chance.uniform(0, spans[name]) if name in spans else None, time.perf_counter()
             acknowledged, was_killed = run_child(getattr(jobs, name), path, seconds)
             spans.setdefault(name, time.perf_counter() - started)

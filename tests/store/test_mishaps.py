@@ -42,9 +42,9 @@ def files_limited_to(size):
 @needs_fork
 def test_kills_lose_nothing_acknowledged_and_leave_nothing_half_done():
     harness = Path(__file__).parents[1] / "benchmarks" / "kills.py"
-    ended = subprocess.run([sys.executable, harness, "5"], capture_output=True, text=True, check=False)
+    ended = subprocess.run([sys.executable, harness, "6"], capture_output=True, text=True, check=False)
     assert ended.returncode == 0, ended.stderr
-    assert [counts["kills"] for counts in json.loads(ended.stdout).values()] == [1] * 5
+    assert [counts["kills"] for counts in json.loads(ended.stdout).values()] == [1] * 6
 
 
 def test_a_full_disk_refuses_a_decision_and_a_backup_and_harms_nothing(workspace, product, applications):

@@ -1,6 +1,9 @@
-"""Erasing personal data, and checking the log against a hash from an earlier export."""
+"""Exporting and erasing personal data, and checking the log against a hash from an earlier export."""
 
-from PySide6.QtWidgets import QAbstractItemView
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.users import Action
@@ -9,34 +12,82 @@ from creditdesk.gui.shell import Shell
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import label
 from creditdesk.gui.widgets.dialogs import FormDialog
+from creditdesk.gui.widgets.fields import day_in_words
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.store.erasure import Who
+from creditdesk.store.held import Who
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access
-from creditdesk.workflows.admin import erasure
+from creditdesk.workflows.admin import erasure, person, person_export
 from creditdesk.workflows.log import audit
 
 
 def erase_person(window: Shell, workspace: Workspace) -> None:
+    words, chosen = _pick(window, workspace, tr("Erase a person"))
+    _erase(
+        window,
+        workspace,
+        wait_for(window, tr("Looking…"), lambda _: erasure.plan_person(workspace, words, chosen)),
+    )
+
+
+def erase_customer(window: Shell, workspace: Workspace, number: str) -> None:
     access.check(workspace, Action.ADMINISTER)
     window.save_typing()
-    words = messages.ask_text(
-        window, tr("Erase a person"), tr("The reference or name of the person to erase:")
+    _erase(
+        window,
+        workspace,
+        wait_for(window, tr("Looking…"), lambda _: erasure.plan_customer(workspace, number)),
     )
-    found = wait_for(window, tr("Looking…"), lambda _: erasure.find(workspace, words))
+
+
+def export_person(window: Shell, workspace: Workspace) -> None:
+    words, chosen = _pick(window, workspace, tr("Export what is held on a person"))
+    _export(
+        window,
+        " ".join(min(chosen)),
+        lambda path: person_export.export_person(workspace, words, chosen, path),
+    )
+
+
+def export_customer(parent: QWidget, workspace: Workspace, number: str) -> None:
+    access.check(workspace, Action.ADMINISTER)
+    _export(parent, number, lambda path: person_export.export_customer(workspace, number, path))
+
+
+def _export(parent: QWidget, whose: str, write: Callable[[Path], None]) -> None:
+    path = messages.file_to_save(parent, tr("Export what is held on a person"), f"{whose.strip()}.xlsx")
+    wait_for(parent, tr("Exporting…"), lambda _: write(path))
+    messages.tell(parent, "\n\n".join([tr("Saved as {name}.", name=path.name), person_export.READ_IT_FIRST]))
+
+
+def _pick(window: Shell, workspace: Workspace, title: str) -> tuple[str, set[Who]]:
+    """The words that were looked for, and which of those found are the person."""
+    access.check(workspace, Action.ADMINISTER)
+    window.save_typing()
+    words = messages.ask_text(window, title, tr("Their name, customer number or reference:"))
+    found = wait_for(window, tr("Looking…"), lambda _: person.find(workspace, words))
     if not found:
         raise CreditDeskError(
-            tr("Nobody in the log, the queue, the accounts or the past loans matches '{words}'.", words=words)
+            tr("No customer, application, account or past loan matches '{words}'.", words=words)
         )
     table = TableView[Who](
         tr("People found"),
         [
             Col(tr("Reference"), lambda who: who.reference),
             Col(tr("Name"), lambda who: who.name, stretch=True),
-            Col(tr("Decisions"), lambda who: formats.number(len(found[who].entries)), numeric=True),
-            Col(tr("In the queue"), lambda who: formats.number(len(found[who].applications)), numeric=True),
+            Col(tr("Customer"), lambda who: ", ".join(sorted(each.number for each in found[who].customers))),
+            Col(
+                tr("Born"),
+                lambda who: ", ".join(day_in_words(each.born) for each in found[who].customers if each.born),
+            ),
+            Col(tr("Decisions"), lambda who: formats.number(len(found[who].decisions)), numeric=True),
+            Col(
+                tr("In the queue"),
+                lambda who: formats.number(len(found[who].applications) + len(found[who].places)),
+                numeric=True,
+            ),
             Col(tr("Accounts"), lambda who: formats.number(len(found[who].accounts)), numeric=True),
             Col(tr("Past loans"), lambda who: formats.number(len(found[who].past_loans)), numeric=True),
         ],
@@ -50,15 +101,16 @@ def erase_person(window: Shell, workspace: Workspace) -> None:
         if not chosen:
             raise CreditDeskError(tr("Click at least one row."))
 
-    lead = label(tr("Click every row that is this person. Two people can share a name."))
-    dialog = FormDialog(window, tr("Erase a person"), tr("Continue…"), submit, lead, (table, 9))
-    dialog.resize(760, 420)
-    dialog.run()
-    _erase(
-        window,
-        workspace,
-        wait_for(window, tr("Looking…"), lambda _: erasure.plan_person(workspace, words, chosen)),
+    lead = label(
+        tr(
+            "Click every row that is this person. Two people can share a name. "
+            "A row with a customer's number brings all that is theirs."
+        )
     )
+    dialog = FormDialog(window, title, tr("Continue…"), submit, lead, (table, 9))
+    dialog.resize(960, 420)
+    dialog.run()
+    return words, chosen
 
 
 def erase_expired(window: Shell, workspace: Workspace) -> None:
@@ -67,8 +119,9 @@ def erase_expired(window: Shell, workspace: Workspace) -> None:
 
     lead = label(
         tr(
-            "Older applications lose their reference, name and details. Import outcomes first: "
-            "they are matched by reference, so a loan that is still running can no longer be followed."
+            "Older applications lose their reference, name, details, notes and letters, and a customer with "
+            "nothing newer loses their record. Import outcomes first: they are matched by reference, so a loan "
+            "that is still running can no longer be followed."
         )
     )
     FormDialog(window, tr("Erase old records"), tr("Continue…"), form.required, lead, form).run()
@@ -84,10 +137,21 @@ def erase_expired(window: Shell, workspace: Workspace) -> None:
 
 def _erase(window: Shell, workspace: Workspace, plan: erasure.ErasurePlan) -> None:
     question = "\n\n".join(
-        filter(None, (tr("Erase for good? This cannot be undone."), plan.summary, plan.warning, plan.caution))
+        filter(
+            None,
+            (
+                tr("Erase for good? This cannot be undone."),
+                plan.summary,
+                plan.reach,
+                plan.warning,
+                plan.caution,
+            ),
+        )
     )
     messages.choose(
-        window, question, {"erase": tr("Erase anyway") if plan.warning or plan.caution else tr("Erase")}
+        window,
+        question,
+        {"erase": tr("Erase anyway") if plan.warning or plan.caution or plan.held.shared else tr("Erase")},
     )
     product_id = window.product_id
     window.put_pages_away()  # or the Desk would save the application on its screen again

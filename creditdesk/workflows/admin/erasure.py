@@ -1,37 +1,37 @@
 """Erasing one person, or everyone past the retention period."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from itertools import combinations
 
 import pandas as pd
 
-from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.fields.schema import Role
-from creditdesk.engine.names import may_be_one_person, name_words
+from creditdesk.engine.names import name_words
 from creditdesk.engine.records import Record
 from creditdesk.engine.settings import setting
-from creditdesk.engine.text import first_few, match_key
+from creditdesk.engine.text import first_few
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
-from creditdesk.store import catalogue, copies, erasure, past_loans
-from creditdesk.store.erasure import Held, Who
+from creditdesk.store import catalogue, copies, erasure, finding
 from creditdesk.store.hash_chain import ERASURE
-from creditdesk.store.past_loans import PastLoan
+from creditdesk.store.held import Held, Who, named, own_applications
 from creditdesk.store.workspace import Transaction, Workspace, fact, set_fact
 from creditdesk.workflows import access, products
 from creditdesk.workflows.access import acting, note
-from creditdesk.workflows.admin import backups, clock
+from creditdesk.workflows.admin import backups, clock, person
+from creditdesk.workflows.admin.person import find
+
+__all__ = ["find"]  # the first step of erasing a person
 
 USUAL_MONTHS = 25
 """What US Regulation B asks for (12 CFR 1002.12)."""
 _RETENTION = "retention"
+_MOST_NAMED = 20
 _ELSEWHERE = tr(
-    "Not erased: exports and notices, head office's copy of the log, and the files that were imported. "
-    "The log keeps each decision's figures and reasons."
+    "Not erased: exports and saved letters, head office's copy of the log, and the files that were imported. "
+    "The log keeps each decision's figures and reasons, and the day and amount paid out."
 )
 _ON_A_SERVER = tr(
     "The server keeps deleted rows in its files until its administrator runs VACUUM FULL, and in its write-ahead "
@@ -63,22 +63,27 @@ class ErasurePlan:
     """Of loans that may still be running, or namesakes who stay. Unlike the warning, it stops nothing."""
     doubt: str = ""
     """Of decisions that are left out, because the clock may have been wrong."""
+    reach: str = ""
+    """Whose records go, and what becomes of the other people on the same applications."""
 
     @property
     def counts(self) -> dict[str, int]:
         held = self.held
         return {
-            "decisions": len(held.entries),
+            "decisions": len(held.decisions),
             "applications": len(held.applications),
             "accounts": len(held.accounts),
             "past_loans": len(held.past_loans),
+            "customers": len(held.customers),
+            "steps": len(held.steps) + len(held.notes) + len(held.draft_steps),
+            "places": len(held.places),
         }
 
     @property
     def summary(self) -> str:
         return tr(
             "Logged decisions: {decisions:,}. In the queue: {applications:,}. Accounts: {accounts:,}. "
-            "Past loans: {past_loans:,}.",
+            "Past loans: {past_loans:,}. Customers: {customers:,}. Notes, letters and other steps: {steps:,}.",
             **self.counts,
         )
 
@@ -88,68 +93,62 @@ def retention(workspace: Workspace) -> Retention:
         return Retention.model_validate_json(fact(db, _RETENTION) or "{}")
 
 
-def find(workspace: Workspace, words: str) -> dict[Who, Held]:
-    """Each reference and name that holds all the words, and a customer's number among the past loans."""
-    with workspace.reading() as db:
-        access.require(workspace, db, Action.ADMINISTER)
-        if not words.strip():
-            raise CreditDeskError(tr("Give a reference or a name to look for."))
-        return dict(sorted(_search(db, words).items()))
-
-
-def are_one_person(found: Collection[Who]) -> bool:
-    """Under one reference, and with no names that tell them apart. Two people can share a name."""
-    return all(
-        match_key(one.reference) == match_key(other.reference)
-        and (
-            may_be_one_person(one.name, other.name)
-            if one.reference
-            else name_words(one.name) == name_words(other.name)
-        )
-        for one, other in combinations(found, 2)
-    )
-
-
 def plan_person(workspace: Workspace, words: str, chosen: Collection[Who]) -> ErasurePlan:
     """`chosen` is from those that `find` gave for these words."""
+    return _plan_one(workspace, lambda db: person.chosen(db, words, chosen))
 
-    def select(db: Transaction) -> Held:
-        held = erasure.of_person(db, [held for who, held in _search(db, words).items() if who in chosen])
-        references = {who.reference for who in erasure.named(db, held)}
-        loans = _past_loans(db, references, erasure.applications_in(db, held), held.entries)
-        return replace(held, past_loans=held.past_loans | loans)
 
+def plan_customer(workspace: Workspace, number: str) -> ErasurePlan:
+    return _plan_one(workspace, lambda db: person.customer(db, number))
+
+
+def _plan_one(workspace: Workspace, select: Callable[[Transaction], Held]) -> ErasurePlan:
     plan = _plan(workspace, select, None)
     with workspace.reading() as db:
-        return replace(plan, caution=_lookalikes(db, plan.held))
+        caution = "\n\n".join(filter(None, (plan.caution, _lookalikes(db, plan.held))))
+        return replace(plan, caution=caution, reach="\n\n".join(_reach(db, plan.held)))
 
 
-def _search(db: Transaction, words: str) -> dict[Who, Held]:
-    found = erasure.search(db, words)
-    is_listed = any(match_key(who.reference) == match_key(words) for who in found)
-    if not is_listed and (loans := _past_loans(db, [words], [])):
-        found[Who(words.strip(), "")] = Held(past_loans=loans)
-    return found
-
-
-def _past_loans(
-    db: Transaction, numbers: Collection[str], applications: list[Application], entries: Collection[str] = ()
-) -> set[PastLoan]:
-    found: set[PastLoan] = set()
-    for model_hash, book in past_loans.all_books(db):
-        column = products.stored_model(db, model_hash).inputs.column_with(Role.CUSTOMER)
-        found |= past_loans.of_person(model_hash, book, column, numbers, applications, entries)
-    return found
+def _reach(db: Transaction, held: Held) -> Iterator[str]:
+    sealed, drafts, noted = finding.others(db, held)
+    theirs = {each.number for each in held.customers}
+    partners = {
+        Who(party.customer.number, party.customer.name)
+        for application in own_applications(db, held)
+        for party in application.parties
+        if party.customer.number not in theirs
+    }
+    for people, said in (
+        ({Who(each.number, each.name) for each in held.customers}, tr("Customer records erased: {people}.")),
+        (
+            sealed,
+            tr(
+                "Other people's applications that name them: {people}. The log seals an application whole, so "
+                "these lose their reference, answers, notes and letters too, and can no longer be paid out or "
+                "given an outcome. Their applicants keep their records, and any loan stays in their file."
+            ),
+        ),
+        (drafts, tr("They are taken off these undecided applications, which stay: {people}.")),
+        (noted, tr("Notes that name them are erased from: {people}.")),
+        (
+            partners,
+            tr("Those who applied with them or guaranteed them keep any record of their own: {people}."),
+        ),
+    ):
+        if people:
+            yield said.format(
+                people=first_few([" ".join(who).strip() for who in sorted(people)], _MOST_NAMED)
+            )
 
 
 def _lookalikes(db: Transaction, held: Held) -> str:
     """Those who share a name or a reference with the person, and would stay."""
-    theirs = erasure.named(db, held)
-    others = erasure.under_references(db, (who.reference for who in theirs))
-    for words in {name_words(who.name) for who in theirs if who.name}:
-        alike = erasure.search(db, " ".join(words))
+    theirs = named(db, held)
+    others = finding.under_references(db, (who.reference for who in theirs))
+    for words in {name_words(each.name) for each in (*theirs, *held.customers) if each.name}:
+        alike = finding.search(db, " ".join(words))
         others |= {who: part for who, part in alike.items() if name_words(who.name) == words}
-    if not (staying := sorted(others.keys() - theirs)):
+    if not (staying := sorted(who for who, part in others.items() if not held.covers(part))):
         return ""
     return tr(
         "These share the name or the reference, and are not erased: {people}. If they are this person, erase them too.",
@@ -178,9 +177,15 @@ def erase(workspace: Workspace, plan: ErasurePlan, *, knowingly: bool = False) -
         if plan.retention:
             set_fact(db, _RETENTION, plan.retention.model_dump_json())
         if any(plan.counts.values()):
-            erasure.erase(db, plan.held)
+            erasure.erase(db, plan.held, keeps_links=not plan.retention)
             why = f"older than {plan.retention.months} months" if plan.retention else "one person"
-            note(workspace, db, ERASURE, {"of": why, **plan.counts}, plan.held.entries)
+            note(
+                workspace,
+                db,
+                ERASURE,
+                {"of": why, **plan.counts},
+                plan.held.decisions | plan.held.steps | plan.held.notes,
+            )
         in_models = _models_with_rows(db)
     return [*_clear_up(workspace), *in_models, _ELSEWHERE]
 
@@ -243,8 +248,8 @@ def _plan(
     with workspace.reading() as db:
         access.require(workspace, db, Action.ADMINISTER)
         held = select(db)
-        young = erasure.count_since(db, held.entries, _months_ago(months))
-        running = erasure.count_running(db, held.entries, datetime.now(UTC)) if period else 0
+        young = erasure.count_since(db, held.decisions, _months_ago(months))
+        running = erasure.count_running(db, held.decisions, datetime.now(UTC))
     warning = tr(
         "Decisions less than {months} months old: {count:,}. Lending rules may oblige you to keep "
         "their applications, and once erased they cannot be replayed or given a notice.",
@@ -255,6 +260,8 @@ def _plan(
         "Loans that may still be running: {count:,}. Once erased, their outcomes can no longer be imported.",
         count=running,
     )
+    if period:
+        unfinished += " " + tr("Nor will they count in their customers' debts.")
     return ErasurePlan(held, warning if young else "", select, period, unfinished if running else "")
 
 

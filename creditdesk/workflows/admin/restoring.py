@@ -127,6 +127,12 @@ class Restoration:
             )
         if any(json.loads(text)["products"] for text in pending.values()):
             notes.append(tr("They included accounts, so those products' accounts must be imported again."))
+        if any(json.loads(text).get("drafts") for text in pending.values()):
+            notes.append(
+                tr(
+                    "Undecided applications that named them lose all their notes, joint applicants and guarantors."
+                )
+            )
         if self._clock_warning:
             notes.append(self._clock_warning)
         return BackupComparison(lacking, notes)

@@ -16,7 +16,7 @@ from creditdesk.reports import log as sheets
 from creditdesk.reports.log import Today
 from creditdesk.reports.log_cases import PEOPLE, STEPS, Row, people_sheet, steps_sheet
 from creditdesk.reports.workbook import Sheet, about_sheet, write_workbook
-from creditdesk.store import catalogue, customers, erased, log, steps
+from creditdesk.store import catalogue, customers, erased, log, states, steps
 from creditdesk.store.hash_chain import DECISION, Sealed
 from creditdesk.store.log import Filter
 from creditdesk.store.verify import Verification
@@ -153,11 +153,15 @@ class _Export:
 
 
 def _today(db: Transaction, decided: dict[int, Sealed]) -> dict[int, Today]:
-    linked = customers.on_entries(db, decided)
+    linked, standing = (
+        customers.on_entries(db, decided),
+        states.of(db, [item.hash for item in decided.values()]),
+    )
 
     def today(number: int) -> Today:
         applicant = dict(linked.get(number, ())).get(Capacity.APPLICANT)
-        return Today(applicant.number if applicant else "", "")
+        state = standing[decided[number].hash].state
+        return Today(applicant.number if applicant else "", state.value if state else "replaced")
 
     return {number: today(number) for number in decided}
 

@@ -26,6 +26,10 @@ from creditdesk.workflows.models import column_mapping, fitting
 from creditdesk.workflows.samples.synthetic import BAD, KNOWN_AFTERWARDS
 from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
 
+NOTHING = dict.fromkeys(
+    ("decisions", "applications", "accounts", "past_loans", "customers", "steps", "places"), 0
+)
+
 
 @pytest.fixture
 def record(workspace, product, applications, monkeypatch):
@@ -83,7 +87,7 @@ def test_no_trace_is_left_and_an_old_export_does_not_bring_it_back(
     assert all(trace in workspace.path.read_bytes().lower() for trace in traces)
 
     plan = plan_for(workspace, "zebulon quixote")
-    assert plan.counts == {"decisions": 2, "applications": 2, "accounts": 1, "past_loans": 0}
+    assert plan.counts == NOTHING | {"decisions": 2, "applications": 2, "accounts": 1, "customers": 3}
     with pytest.raises(CreditDeskError, match="less than 25 months old: 2"):
         erasure.erase(workspace, plan)
     assert "still hold" in " ".join(erasure.erase(workspace, plan, knowingly=True))
@@ -135,7 +139,7 @@ def test_retention_counts_from_the_latest_decision(workspace, product, applicati
     plan = erasure.plan_expired(workspace, trust_clock=True)
     assert (plan.warning, plan.counts) == (
         "",
-        {"decisions": 2, "applications": 3, "accounts": 1, "past_loans": 0},
+        NOTHING | {"decisions": 2, "applications": 3, "accounts": 1, "customers": 1},
     )
     erasure.erase(workspace, plan)
     left = {reference for reference, _ in erasure.find(workspace, "C-")}
@@ -196,7 +200,8 @@ def test_past_loans_go_by_number_or_values_even_after_a_restore_and_a_models_row
     fitted = fitting.fit_and_check(fitting.read_sample(table, mapping), "neighbours", {})
     product = products.adopt(workspace, Policy(), *fitted, "First", knowingly=True)
     creditdesk.decide(
-        loans[:1].drop(columns=KNOWN_AFTERWARDS).assign(Name="Ann Lee"), workspace=workspace.path
+        loans[:1].drop(columns=[*KNOWN_AFTERWARDS, "Customer"]).assign(Name="Ann Lee"),
+        workspace=workspace.path,
     )
     backup = backups.back_up(workspace)
     for words, count in (("k7", 2), ("Ann Lee", 1)):

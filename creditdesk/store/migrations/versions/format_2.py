@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from alembic import op
 
 from creditdesk.engine.decision.entries import Application
-from creditdesk.store import search_index, states
+from creditdesk.store import first_customers, search_index, states
 from creditdesk.store.encoding import known_by, to_json
 
 revision = "2"
@@ -28,6 +28,7 @@ def upgrade() -> None:
     _make_room_for_cases()
     _index_the_states()
     _index_the_names()
+    first_customers.find(op.get_bind())
 
 
 def _date_the_outcomes() -> None:

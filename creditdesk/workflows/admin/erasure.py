@@ -30,8 +30,8 @@ USUAL_MONTHS = 25
 _RETENTION = "retention"
 _MOST_NAMED = 20
 _ELSEWHERE = tr(
-    "Not erased: exports and saved letters, head office's copy of the log, and the files that were imported. "
-    "The log keeps each decision's figures and reasons, and the day and amount paid out."
+    "Not erased: exports and notices, head office's copy of the log, and the files that were imported. "
+    "The log keeps each decision's figures and reasons."
 )
 _ON_A_SERVER = tr(
     "The server keeps deleted rows in its files until its administrator runs VACUUM FULL, and in its write-ahead "

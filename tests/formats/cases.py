@@ -114,6 +114,7 @@ CASES = {
         ]
         for method in EXACT_METHODS
     },
+    "scorecard-export": [f"scorecard export {MODEL} --out card.{kind}" for kind in ("sql", "pmml")],
     "template": [
         f"template {MODEL} --policy rules.toml --out loans-out.xlsx",
         f"template {AT_BRANCH} --product 'Credit cards' --out cards-out.xlsx",

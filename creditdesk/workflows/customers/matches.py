@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from threading import Lock
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from creditdesk.engine.customers.name_index import NameIndex
@@ -26,6 +27,11 @@ class Match:
     @property
     def key(self) -> str:
         return self.earlier.hash if self.earlier else self.customer.number
+
+
+class Found(NamedTuple):
+    customers: list[Customer]
+    in_all: int
 
 
 @dataclass
@@ -83,6 +89,13 @@ def likely(workspace: Workspace, typed: Customer, most: int = 5) -> list[Match]:
             is_other = bool(typed.born and person.born and typed.born != person.born)
             found.append(Match(person, is_same_name and not is_other, earlier))
     return found[:most]
+
+
+def search(workspace: Workspace, words: str, most: int = 200) -> Found:
+    """With no words, the newest."""
+    found = [match.customer for match in likely(workspace, Customer(name=words), most) if not match.earlier]
+    with workspace.reading() as db:
+        return Found(found if words.strip() else customers.newest(db, most), customers.count(db))
 
 
 def _numbered(db: Transaction, number: str) -> list[Customer]:

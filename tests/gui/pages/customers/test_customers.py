@@ -12,6 +12,13 @@ from creditdesk.workflows.log import replay
 from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
 
 
+def visit_accounts(user, window):
+    page = user.visit(window, "Customers")
+    page.tabs.setCurrentWidget(page.accounts)
+    user.wait(window)
+    return page.accounts
+
+
 def accept_every_proposal(wizard):
     for _ in wizard.steps:
         wizard.advance()
@@ -24,7 +31,7 @@ def test_from_a_file_to_a_sorted_and_exported_work_list(user, window, tmp_path):
     for title, table in (("Status", made.late), ("Balance", made.balance), ("Payment", made.payment)):
         columns |= {f"{title} {month}": table[:, number] for number, month in enumerate(made.months)}
     pd.DataFrame(columns).to_csv(tmp_path / "cards.csv", index=False)
-    page = user.visit(window, "Customers")
+    page = visit_accounts(user, window)
     user.dialogs.append(accept_every_proposal)
     window.take_file(tmp_path / "cards.csv")
     user.wait(window)
@@ -57,14 +64,14 @@ def test_the_sample_refuses_accounts_before_asking_anything(user, window):
     with window.pages.session.workspace.writing() as db:
         set_fact(db, "synthetic", "yes")
     with pytest.raises(CreditDeskError, match="your own loans"):
-        user.visit(window, "Customers").import_accounts()
+        visit_accounts(user, window).import_accounts()
 
 
 def test_a_customers_record_carries_into_the_desk(user, window):
     session, accounts = window.pages.session, synthetic_accounts(3, seed=5)
     accounts.late[1] = 0
     customers.keep_accounts(session.workspace, session.product, accounts)
-    page = user.visit(window, "Customers")
+    page = visit_accounts(user, window)
     user.type(page.search, "customer 2 c-0002")
     page.account.apply.click()
     user.wait(window)

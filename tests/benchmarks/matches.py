@@ -107,7 +107,7 @@ def main():
     )
     print(f"The scan: {1000 * scan:.0f} ms, a ratio of {median / scan:.2f}")
     print(
-        f"The name is proposed: {by_name / SEARCHES:.1%}. With the birth date, they are first: {by_birth / SEARCHES:.1%}"
+        f"The name is proposed: {by_name / SEARCHES:.1%}. With the birth date, first: {by_birth / SEARCHES:.1%}"
     )
 
 

@@ -108,7 +108,10 @@ class _Search:
         self.kept_rate = _BY_BAND if self.policy.pricing else self.rate
         self.listed_rate = None if as_asked.listed_rate is None else float(as_asked.listed_rate[0])
         # With no value to stop it, the search would go down to a rate of nothing.
-        self.may_cut_the_rate = self.policy.decision.valuation is not Valuation.NONE
+        is_over_a_ceiling = any(
+            (each.on, each.field) == ("limit", "rate") and each.failed[0] for each in as_asked.checks
+        )
+        self.may_cut_the_rate = self.policy.decision.valuation is not Valuation.NONE or is_over_a_ceiling
         self.undercuts_its_band = (
             self.may_cut_the_rate and self.listed_rate is not None and self.rate < self.listed_rate
         )

@@ -135,7 +135,7 @@ def test_a_cancelled_or_stale_batch_records_nothing(workspace, product, applican
     batch = whole_queue.recommend_all(workspace, product)
     with pytest.raises(Cancelled):
         whole_queue.record_all(workspace, batch, cancel)
-    desk.save(workspace, product, batch.queued[4], replace(batch.queued[4].application, amount=77.0))
+    desk.save(workspace, product, batch.queued[4].queued, replace(batch.queued[4].application, amount=77.0))
     with pytest.raises(CreditDeskError, match="changed or decided meanwhile"):
         whole_queue.record_all(workspace, batch)
     assert len(queued(Status.OPEN)) == 5

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from creditdesk.engine.arrays import Flags
+from creditdesk.engine.arrays import Flags, Floats
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.decision.appraisal import Appraisal
 from creditdesk.engine.decision.checks import cutoff_checks
@@ -53,36 +53,58 @@ class Decisions(Appraisal):
     @cached_property
     def reasons(self) -> Reasons:
         """For every application that is not approved: rules, then the loan's terms, then weak characteristics."""
-        on_value, on_score, on_risk = (
-            self._decided_on("value"),
-            self._decided_on("score"),
-            self._decided_on("risk"),
+        falls_short = self._decided_on("value") | self._on_a_cutoff
+        weaknesses, only_other_terms = (
+            self._as_first_released() if self.kind.as_first_released else self._against_the_best(falls_short)
         )
-        falls_short, only_on_value = on_value | on_score | on_risk, on_value & ~on_score & ~on_risk
-        is_sound = self.scores.score >= self.model.base_points + sum(
-            self.model.training.average_contributions
-        )
-        corrected = not self.kind.as_first_released
-        fails_at_best, pays_at_best = self._at_best(falls_short & (corrected and self.own_chains is None))
-        cannot_pay = self._cannot_pay(on_value & ~pays_at_best)
-        weaknesses = shortfalls(
-            self.scores, self.applicants, self.model, self.policy, is_sound & only_on_value & corrected
-        )
-        if self.own_chains and self.valuer.own:
-            excess = self.own_chains.excess_risks(self.valuer.own.risk)
-            is_sound = np.where(on_score, is_sound, excess.sum(axis=1) <= 0)
-            weaknesses = weaknesses.replaced(
-                ~on_score, widest_gaps(excess, self.own_chains.names, self.applicants, self.policy)
-            )
-        reasons = weaknesses.only(on_score | on_risk | (on_value & ~cannot_pay))
-        nobody_passes = fails_at_best if corrected else only_on_value & is_sound
         # With no weak characteristic to name, only other terms could have passed.
-        on_terms = cannot_pay | nobody_passes | (falls_short & reasons.is_empty) | self._decided_on("limit")
-        reasons = reasons.led_by(TERMS_NOT_OFFERED, on_terms)
+        on_terms = only_other_terms | (falls_short & weaknesses.is_empty) | self._decided_on("limit")
+        reasons = weaknesses.led_by(TERMS_NOT_OFFERED, on_terms)
         for check in reversed(self.checks):
             if check.on in ("rule", "open rule", "history", "budget", "security", "safeguard"):
                 reasons = reasons.led_by(check.wording, check.failed & self.given(check.verdict))
         return reasons
+
+    def _against_the_best(self, falls_short: Flags) -> tuple[Reasons, Flags]:
+        """The weaknesses to name; and the rows whose terms would fail even with the best score."""
+        on_value = self._decided_on("value")
+        fails_at_best, pays_at_best = self._at_best(falls_short & (self.own_chains is None))
+        cannot_pay = self._cannot_pay(on_value & ~pays_at_best)
+        weaknesses = self._weaknesses(self._is_sound & on_value & ~self._on_a_cutoff)
+        return weaknesses.only(self._on_a_cutoff | (on_value & ~cannot_pay)), cannot_pay | fails_at_best
+
+    def _as_first_released(self) -> tuple[Reasons, Flags]:
+        """For replay. That release blamed the terms whenever a sound applicant failed on value alone."""
+        on_value, is_sound = self._decided_on("value"), self._is_sound
+        if (excess := self._excess_risks) is not None:
+            is_sound = np.where(self._decided_on("score"), is_sound, excess.sum(axis=1) <= 0)
+        cannot_pay = self._cannot_pay(on_value)
+        weaknesses = self._weaknesses(None).only(self._on_a_cutoff | (on_value & ~cannot_pay))
+        return weaknesses, cannot_pay | (on_value & ~self._on_a_cutoff & is_sound)
+
+    def _weaknesses(self, is_sound: Flags | None) -> Reasons:
+        """Where the risk comes from the applicant's own chain, so do the reasons, unless the score decided."""
+        by_points = shortfalls(self.scores, self.applicants, self.model, self.policy, is_sound)
+        if self.own_chains is None or self._excess_risks is None:
+            return by_points
+        by_risk = widest_gaps(self._excess_risks, self.own_chains.names, self.applicants, self.policy)
+        return by_points.replaced(~self._decided_on("score"), by_risk)
+
+    @cached_property
+    def _excess_risks(self) -> Floats | None:
+        return (
+            self.own_chains.excess_risks(self.valuer.own.risk)
+            if self.own_chains and self.valuer.own
+            else None
+        )
+
+    @cached_property
+    def _on_a_cutoff(self) -> Flags:
+        return self._decided_on("score") | self._decided_on("risk")
+
+    @property
+    def _is_sound(self) -> Flags:
+        return self.scores.score >= self.model.base_points + sum(self.model.training.average_contributions)
 
     def _at_best(self, rows: Flags) -> tuple[Flags, Flags]:
         """With the best score that the model gives on their terms: which of `rows` fare no better, and which pay."""

@@ -46,21 +46,28 @@ class Valuer:
         policy: Policy,
         own: Lateness | None = None,
         collateral: Collateral | None = None,
+        outcomes: tuple[Floats, Floats] | None = None,
     ) -> None:
-        """`own` is given where each applicant's matrix is known, so that none is shifted to a risk."""
+        """`own` is given where each applicant's matrix is known, so that none is shifted to a risk.
+
+        `outcomes` are the values if repaid and in default, where they are known: they are the costly part.
+        """
         self.loans, self.repaid_loans, self.policy, self.own = loans, repaid_loans, policy, own
         self.collateral = collateral
         self.valuation = policy.decision.valuation
-        self.value_if_repaid, self.value_if_default = outcome_values(loans, policy.economics, collateral)
+        self.value_if_repaid, self.value_if_default = outcomes or outcome_values(
+            loans, policy.economics, collateral
+        )
 
     def take(self, rows: Flags | Ints) -> "Valuer":
         """Of some of the loans, with the chain shifted to their risks."""
-        part = Valuer.__new__(Valuer)  # the outcomes' values are known, and are the costly part
-        part.policy, part.valuation, part.own = self.policy, self.valuation, None
-        part.loans, part.repaid_loans = self.loans.take(rows), self.repaid_loans[rows]
-        part.collateral = self.collateral.take(rows) if self.collateral else None
-        part.value_if_repaid, part.value_if_default = self.value_if_repaid[rows], self.value_if_default[rows]
-        return part
+        return Valuer(
+            self.loans.take(rows),
+            self.repaid_loans[rows],
+            self.policy,
+            collateral=self.collateral.take(rows) if self.collateral else None,
+            outcomes=(self.value_if_repaid[rows], self.value_if_default[rows]),
+        )
 
     def for_applicants(self, risk: Floats, known_term: int | None = None) -> Values:
         """From a newcomer's risk over `known_term`, or over each loan's own term if that is None."""

@@ -1,13 +1,14 @@
 """Reading how far each loan of a book had got: from its dates, or else from the instalments or cash paid."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats, Ints
 from creditdesk.engine.decision.applications import Applications
 from creditdesk.engine.errors import CreditDeskError, Problem
+from creditdesk.engine.fields.dates import day_number, day_of
 from creditdesk.engine.lifetimes.lives import LONGEST_SILENCE, USUAL_ARREARS, USUAL_WRITE_OFF_LAG, Lives
 from creditdesk.engine.loans import terms
 from creditdesk.engine.loans.contract import PLAIN, Contract, Frequency
@@ -19,7 +20,7 @@ from creditdesk.language import tr, trn
 from creditdesk.workflows.importing.cash import CashColumns, problems_at
 from creditdesk.workflows.importing.endings import Endings, days_of
 
-_EPOCH, _EARLIEST = date(1970, 1, 1), date(1950, 1, 1)
+_EARLIEST = date(1950, 1, 1)
 _MISSED_IF_LATE = 3
 _FEWEST_TO_BE_STALE = 10
 _A_MONTH: dict[Frequency, float] = {"monthly": 1, "two-weekly": 26 / 12, "weekly": 52 / 12}
@@ -100,7 +101,7 @@ class _Reader:
         return Contract(term_unit="weeks", frequency=frequency)
 
     def dates_alone(self, as_of: date) -> tuple[tuple[Floats, Floats, Floats], list[Problem]]:
-        columns, running, today = self._columns, self._endings.running, (as_of - _EPOCH).days
+        columns, running, today = self._columns, self._endings.running, day_number(as_of)
         start, last, end = map(self._days, (columns.start_date, columns.last_payment_date, columns.end_date))
         end = np.where(running, np.nan, end)
         self._check_dates(start, last, end, today, as_of)
@@ -131,8 +132,8 @@ class _Reader:
         columns, endings, otherwise_paid = self._columns, self._endings, _whole(shown, term)
         start, last, end = map(self._days, (columns.start_date, columns.last_payment_date, columns.end_date))
         end = np.where(endings.running, np.nan, end)  # a running loan's is only when it falls due
-        today = book_day(start, last, end, endings) if as_of is None else float((as_of - _EPOCH).days)
-        day = _EPOCH + timedelta(today)
+        today = book_day(start, last, end, endings) if as_of is None else day_number(as_of)
+        day = day_of(today)
         self._refuse(columns.start_date, np.isnan(start), tr("a start date is needed to tell the loan's age"))
         self._check_dates(start, last, end, today, day)
         if as_of is None:
@@ -215,7 +216,7 @@ class _Reader:
         column = self._table.find(name)
         self._problems += self._table.dates(column).problems
         days = days_of(self._table, column)
-        is_impossible = days < (_EARLIEST - _EPOCH).days
+        is_impossible = days < day_number(_EARLIEST)
         self._refuse(column, is_impossible, tr("this date is too long ago to be a loan's"))
         return np.where(is_impossible, np.nan, days)
 
@@ -254,7 +255,7 @@ class _Reader:
 def book_day(start: Floats, last: Floats, end: Floats, endings: Endings) -> float:
     """The latest date in the file, leaving aside any that stand far beyond the rest."""
     days = np.concatenate([start, last, end])
-    days = days[days <= (date.today() - _EPOCH).days + DAYS_A_MONTH]
+    days = days[days <= day_number(date.today()) + DAYS_A_MONTH]
     if not len(days):
         raise CreditDeskError(
             tr("None of the loans has a start date in the past. Check the column of start dates.")

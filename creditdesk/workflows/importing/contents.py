@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Floats
+from creditdesk.engine.fields.dates import day_number
 from creditdesk.engine.fields.units import Unit
 from creditdesk.engine.scoring.leakage import looks_like_id
 from creditdesk.engine.text import words
@@ -37,8 +38,8 @@ def days_of(table: Table, column: str) -> Floats:
     return np.asarray((table.dates(column).values - np.datetime64("1970-01-01")) / np.timedelta64(1, "D"))
 
 
-def today() -> int:
-    return (date.today() - date(1970, 1, 1)).days
+def today() -> float:
+    return day_number(date.today())
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.dates import day_of
 from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table
 from creditdesk.language import tr
@@ -86,8 +87,6 @@ def book_date(table: Table, columns: Mapping[Role, str], named: Mapping[str, End
             days_of(table, columns[role]) if role in columns else np.full(len(table), np.nan)
             for role in LIFE_DATES
         )
-        return date(1970, 1, 1) + timedelta(
-            book_day(start, last, np.where(endings.running, np.nan, end), endings)
-        )
+        return day_of(book_day(start, last, np.where(endings.running, np.nan, end), endings))
     except CreditDeskError:  # asked about, or refused, when the loans are read
         return None

@@ -1,21 +1,22 @@
 """The day on which a file of outcomes stood."""
 
 import re
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
+from creditdesk.engine.fields import dates
+from creditdesk.engine.fields.dates import day_number
 from creditdesk.engine.text import words
 from creditdesk.files.tables import Table
 from creditdesk.workflows.importing.cash import CashColumns
 from creditdesk.workflows.importing.endings import days_of
 
-EPOCH = date(1970, 1, 1)
 _AS_OF = re.compile(r"as (?:of|at)(?: date)?|(?:report(?:ing)?|snapshot|extract|status) date")
 
 
 def day_of(days: float) -> date | None:
-    return None if np.isnan(days) else EPOCH + timedelta(int(days))
+    return None if np.isnan(days) else dates.day_of(int(days))
 
 
 def propose_as_of(table: Table, columns: CashColumns, has_paying_loans: bool) -> date:
@@ -29,5 +30,5 @@ def propose_as_of(table: Table, columns: CashColumns, has_paying_loans: bool) ->
     if not names and ((columns.last_payment_date and has_paying_loans) or columns.end_date):
         names = list(filter(None, (columns.start_date, columns.last_payment_date, columns.end_date)))
     days = np.concatenate([[], *(days_of(table, table.find(name)) for name in names)])
-    days = days[days <= (today - EPOCH).days]
-    return EPOCH + timedelta(int(days.max())) if len(days) else today
+    days = days[days <= day_number(today)]
+    return dates.day_of(int(days.max())) if len(days) else today

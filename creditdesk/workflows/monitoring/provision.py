@@ -12,6 +12,7 @@ from creditdesk.engine.arrays import Flags, Floats, Ints, Texts
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.product_kinds import kind_of
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.dates import day_number
 from creditdesk.engine.fields.describe import spellings
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.lifetimes.lives import USUAL_WRITE_OFF_LAG, Lives
@@ -52,7 +53,6 @@ from creditdesk.workflows.importing.endings import (
 )
 from creditdesk.workflows.importing.intake import assumptions, read_applications
 from creditdesk.workflows.importing.unmarked import with_unmarked_running
-from creditdesk.workflows.monitoring.outcome_dates import EPOCH
 from creditdesk.workflows.monitoring.read import Read
 from creditdesk.workflows.policy.loan_books import propose_cash_columns
 
@@ -75,7 +75,7 @@ class Told:
 def of_workspace(read: Read, covered: Flags, policies: Mapping[str, Policy]) -> RunningBook:
     """The loans made that have not ended, today. `policies` has each product's active one, for its recovery."""
     cases, reported, today = read.cases, read.reported, date.today()
-    days = (today - EPOCH).days
+    days = day_number(today)
     age = whole_months(days - reported.start).clip(0)
     is_open = covered & cases.made & ~cases.ended
     without_risk = int((is_open & np.isnan(cases.risk)).sum())

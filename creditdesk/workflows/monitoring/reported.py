@@ -6,14 +6,14 @@ from datetime import date
 import numpy as np
 
 from creditdesk.engine.arrays import Column, Flags, Floats
+from creditdesk.engine.fields.dates import day_number
 from creditdesk.engine.loans.payments import DAYS_A_MONTH
 from creditdesk.engine.monitoring.cases import Cases
 from creditdesk.engine.monitoring.reported import Reported, whole_months
-from creditdesk.workflows.monitoring.outcome_dates import EPOCH
 
 
 def day_numbers(dates: Column) -> Floats:
-    return np.array([(day - EPOCH).days if day else np.nan for day in dates], dtype=float)
+    return np.array([day_number(day) if day else np.nan for day in dates], dtype=float)
 
 
 def reported_of(
@@ -32,7 +32,7 @@ def reported_of(
     start, last, as_of = days("started_on"), days("last_paid_on"), days("as_of")
     start = np.where(np.isnan(start), np.where(np.isnan(quoted_start), days("day"), quoted_start), start)
     # An outcome that was kept without a date is taken to be as fresh as any.
-    latest = (date.today() - EPOCH).days if np.isnan(as_of).all() else np.nanmax(as_of)
+    latest = day_number(date.today()) if np.isnan(as_of).all() else np.nanmax(as_of)
     as_of[np.isnan(as_of) & column("is_reported", bool)] = latest
     silent = whole_months(as_of - last)
     behind = np.where(np.isnan(stated := column("months_late")), silent - np.clip(silent, 0, wait), stated)

@@ -11,9 +11,11 @@ from creditdesk.engine.assessment.ranking import roc_curve
 from creditdesk.engine.assessment.splits import RUNNING_LOANS_COUNT
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.scoring.bureau import BureauScore
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.recalibration import held_out_risks
 from creditdesk.engine.scoring.scorecard import Scorecard
+from creditdesk.engine.scoring.scorecard.own import OwnScorecard
 from creditdesk.reports.charts import Chart
 from creditdesk.reports.lifetimes import lifetime_sheets
 from creditdesk.reports.settings import settings_sheet
@@ -39,7 +41,10 @@ def model_sheets(
     elif model.training.score_shares:
         yield _training_scores(model)
     yield from lifetime_sheets(model)
-    if model.knows_risk:
+    if isinstance(model, BureauScore) or (isinstance(model, OwnScorecard) and model.settings.bad_rates):
+        rates = model.details()[-1]  # they stand in place of a scale
+        yield Sheet("Bad rates", [Heading(title, width=20) for title in rates.headings], rates.rows)
+    elif model.knows_risk:
         yield settings_sheet(model.settings)
     if model.warnings:
         yield Sheet("Notes", [Heading("Notes on this model", width=80)], [(said,) for said in model.warnings])

@@ -75,4 +75,4 @@ class BureauScore(Model):
         rows = [(band, f"{100 * rate:g}%") for band, rate in zip(bands, rates, strict=True)]
         if self.settings.no_score_rate:
             rows.append(("No score", f"{100 * self.settings.no_score_rate:g}%"))
-        return [Detail("Bad rates, as given", ["Band", "Bad rate"], rows)]
+        return [Detail("Bad rates", ["Band", "Bad rate"], rows)]

@@ -14,6 +14,7 @@ from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.decision.rules import Condition, Rule
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.engine.fields.computed import sources
 from creditdesk.engine.fields.schema import Characteristic
 from creditdesk.engine.scoring.bureau import BureauScore
 from creditdesk.engine.scoring.contract import Model, Scores
@@ -57,7 +58,7 @@ class FreshStart:
         """It may still lack a cutoff, which `checked` asks for."""
         model, sketch = self.model, _sketched(self.model)
         if self.existing:
-            policy = carried_over(*self.existing, model)
+            policy = _without_old_proposals(carried_over(*self.existing, model), self.existing[1], model)
         else:
             policy = without_loans.proposed_policy(sketch, self.typical_amount, self.stated, self.preset)
         if isinstance(model, BureauScore):
@@ -117,6 +118,21 @@ class FreshStart:
 
 def score_range(model: Model) -> tuple[float, float] | None:
     return model.score_range if isinstance(model, Scorecard | BureauScore) else None
+
+
+def _without_old_proposals(policy: Policy, former: Model, model: Model) -> Policy:
+    """A reason, range or unit that was proposed for the former bands may be false of the new ones."""
+    sketch = _sketched(former)
+    before = with_descriptions(with_wording(Policy(), sketch), sketch, None)
+    shared = set(former.inputs.names) & set(model.inputs.names)
+    budget = dict(sources(policy.other_formulas))
+    for name in sorted(shared):
+        parts = ("wording", "range") if name in budget else ("wording", "range", "unit")
+        stale = [
+            part for part in parts if getattr(policy.field(name), part) == getattr(before.field(name), part)
+        ]
+        policy = policy.with_field(name, **dict.fromkeys(stale))
+    return policy
 
 
 def _reading_the_bureau(policy: Policy, model: BureauScore) -> Policy:

@@ -27,6 +27,8 @@ def carried_over(policy: Policy, former: Model, model: Model) -> Policy:
     elif not former.knows_risk:
         changes["decision.valuation"] = Policy().decision.valuation
     policy = _with_former_fields(policy.changed(changes), former, model)
+    if isinstance(former, BureauScore):
+        policy = _without_the_score(policy, former.inputs.names[0], model)
     if not model.has_score:
         policy = policy.changed({"pricing": ()})
         policy = policy if policy.rules else without_loans.with_rules(policy, PERSONAL)
@@ -36,11 +38,23 @@ def carried_over(policy: Policy, former: Model, model: Model) -> Policy:
     return policy
 
 
+def _without_the_score(policy: Policy, name: str, model: Model) -> Policy:
+    """Unless something still reads it. Or it would be asked for, and a notice would say that it had counted."""
+    if name in {*model.inputs.roles, *_read_by(policy)}:
+        return policy
+    without = policy.changed({"fields": {key: field for key, field in policy.fields.items() if key != name}})
+    return without.changed({"bureau.score": None}) if policy.bureau else without
+
+
+def _read_by(policy: Policy) -> list[str]:
+    of_formulas = sources((*policy.other_formulas, *policy.formulas.values()))
+    return [*(item.name for item in policy.characteristics), *(name for name, _ in of_formulas)]
+
+
 def _with_former_fields(policy: Policy, former: Model, model: Model) -> Policy:
     """What rules and affordability read of the former model's fields becomes the policy's own."""
     was, now = former.inputs, {*model.inputs.names, *model.inputs.roles}
-    read = [item.name for item in policy.characteristics]
-    read += [name for name, _ in sources((*policy.other_formulas, *policy.formulas.values()))]
+    read = _read_by(policy)
     formulas = was.formulas | {
         name: OF_THE_LOAN[role] for name, role in was.roles.items() if role in OF_THE_LOAN
     }

@@ -119,6 +119,7 @@ def test_what_is_not_listed_takes_the_lowest_points_and_no_risk_is_invented(impo
         ([("X", "Own", 1.5), ("", "Rent")], "cell C2: points are whole.*\n.*cell C3: a number is needed"),
         ([("X", "1+", 1), ("", 999, 2)], "cell B3: .* overlaps .* write 'code'"),
         ([("Total", "under 5", 1), ("", "5+", 2), *HOME], "cell A3: a total is skipped"),
+        ([("Has a phone", "Yes", 10)], "cell B2: give the points of the other answers"),
         ([("X", "Own", 1, "[A] +")], "cell D2: .* cannot be read"),
         ([("Marital status", "A", 1)], "cell A2: 'Marital status' is protected"),
         ([("Title", "Mr", 1), ("", "Mrs", 2)], r"cell A2: 'Title' is protected \(sex\)"),
@@ -135,7 +136,8 @@ def test_faults_are_named_by_cell(imported, rows, said):
 
 
 def test_the_loans_amount_and_term_are_not_asked_for_twice(imported):
-    rows = [("Loan term", "up to 12 months", 5), ("Size", "under 3", 5, "[Loan amount] / [Income]")]
+    rows = [("Loan term", "up to 12 months", 5), ("", "anything else", 0)]
+    rows += [("Size", "under 3", 5, "[Loan amount] / [Income]"), ("", "3+", 0)]
     model = imported(rows)
     assert list(asked_of(model, Policy())) == ["Size", "Income"]
     assert model_of(typed_in(lines_of(model), ".")) == model

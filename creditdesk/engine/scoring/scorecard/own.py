@@ -96,5 +96,5 @@ class OwnScorecard(Scorecard):
         ]
         if self.settings.bad_rates:
             rates = [(f"{score:g}", f"{100 * rate:g}%") for score, rate in self.settings.bad_rates]
-            details.append(Detail("Bad rates, as given", ["Score", "Bad rate"], rates))
+            details.append(Detail("Bad rates", ["Score", "Bad rate"], rates))
         return details

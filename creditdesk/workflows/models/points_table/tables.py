@@ -64,6 +64,8 @@ class TableReader:
 
     def table(self, name: str, rows: Sequence[Row], is_computed: bool) -> tuple[Characteristic, OwnTable]:
         """It is a number if any answer is a range."""
+        if len(rows) == 1:  # its points would be the lowest too, so everyone would get them
+            self.fault(rows[0].answer, tr("give the points of the other answers too, or of 'anything else'."))
         bands = [answers.band_in(row.answer.text, self.decimal) for row in rows]
         if is_computed or any(band and band.low != band.high for band in bands):
             return self._of_numbers(name, self.numbers(rows))

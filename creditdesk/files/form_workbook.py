@@ -69,6 +69,8 @@ def placeholders(form: bytes) -> list[Placeholder]:
 
 
 def filled(form: bytes, filling_for: Callable[[str], Filling]) -> bytes:
+    from openpyxl.workbook.properties import CalcProperties
+
     workbook = _opened(form)
     for sheet in workbook.worksheets:
         for cell in _cells(sheet):
@@ -78,6 +80,7 @@ def filled(form: bytes, filling_for: Callable[[str], Filling]) -> bytes:
                 else:
                     _put_among_words(cell, filling_for)
     workbook.template = False
+    workbook.calculation = workbook.calculation or CalcProperties()
     workbook.calculation.calcMode, workbook.calculation.fullCalcOnLoad = "auto", True
     written = io.BytesIO()
     try:

@@ -14,6 +14,7 @@ from python_calamine import CalamineWorkbook
 
 from creditdesk import CreditDeskError
 from creditdesk.engine.decision.checks import Verdict
+from creditdesk.files import form_workbook
 from creditdesk.reports.form_values import OF_THE_CASE
 from creditdesk.workflows.admin import users
 from creditdesk.workflows.applications import appraisal_form, desk
@@ -175,3 +176,12 @@ def test_bad_files_and_roles_are_refused_and_the_form_stays(staffed, form_with, 
     with pytest.raises(CreditDeskError, match="may not"):
         appraisal_form.keep_form(staffed, None)
     assert appraisal_form.kept_form(staffed) == form
+
+
+def test_a_workbook_that_says_nothing_of_calculation_is_calculated_on_opening():
+    book = openpyxl.Workbook()
+    book.active["A1"], book.calculation = "{amount}", None
+    book.save(blank := io.BytesIO())
+    filled = form_workbook.filled(blank.getvalue(), lambda _: form_workbook.Filling(5.0, "5"))
+    book = openpyxl.load_workbook(io.BytesIO(filled))
+    assert (book.active["A1"].value, book.calculation.fullCalcOnLoad) == (5, True)

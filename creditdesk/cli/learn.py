@@ -36,6 +36,10 @@ def learn(
     with shared.signed_in(workspace) as opened:
         if (chosen := products.chosen_product(opened, product)) is None:
             raise CreditDeskError("The workspace has no product yet.")
+        if draft and products.draft(opened, chosen).model != chosen.policy.model:
+            raise CreditDeskError(
+                "The draft already has a new model. Activate or discard it on the Policy page first."
+            )
         with shared.progress_bar("Reading the log") as progress:
             logged = log_sample.read_log(opened, chosen, progress)
         with shared.progress_bar("Fitting") as progress:

@@ -17,3 +17,4 @@ def test_learning_changes_the_draft_only_if_asked(run, lender_file):
     assert draft_method() == "rules-only"
     assert run("learn --workspace lender.creditdesk --draft --json")["rows"] == len(lender_file[1])
     assert draft_method() == "scorecard"
+    assert "already has a new model" in run("learn --workspace lender.creditdesk --draft", status=2)

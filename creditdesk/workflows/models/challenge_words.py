@@ -46,12 +46,13 @@ def measures(found: Challenge) -> Iterator[Measure]:
 
 
 def _compared(name: str, difference: Difference, better: int, places: int = 1) -> Measure:
-    finding = tr("The same.")
-    if difference.margin:
-        finding = tr(
-            "{standing}: {gap} points, give or take {margin}.",
-            standing={1: tr("Better"), 0: tr("Within chance"), -1: tr("Worse")}[better * difference.sign],
-            gap=f"{100 * (difference.new - difference.active):+.{places}f}",
-            margin=f"{100 * difference.margin:.{places}f}",
-        )
+    gap, margin = (
+        f"{100 * abs(each):.{places}f}" for each in (difference.new - difference.active, difference.margin)
+    )
+    findings = {
+        1: tr("Better by {gap} percentage points, give or take {margin}.", gap=gap, margin=margin),
+        0: tr("Within chance: {gap} points apart, give or take {margin}.", gap=gap, margin=margin),
+        -1: tr("Worse by {gap} percentage points, give or take {margin}.", gap=gap, margin=margin),
+    }
+    finding = findings[better * difference.sign] if difference.margin else tr("The same.")
     return Measure(name, difference.active, difference.new, finding, places)

@@ -34,6 +34,9 @@ _IGNORES_THE_TERM = tr(
     "It does not score the term, so its risk is an average over your terms: probably too low for the longest "
     "loans, and too high for the shortest."
 )
+_STILL_ASKED = tr(
+    "Scored or not, a field that your rules or affordability read is still asked for and still counts."
+)
 _KEPT_SETTINGS = {*Scale.model_fields, *ScorecardSettings.model_fields} - {
     "true_default_rate",  # the log is no sample
     "fixed_bins",
@@ -78,7 +81,7 @@ def build(logged: LoggedLoans, ignored: Collection[str] = (), progress: Progress
                 "Nothing that the Desk asks tells these good loans from the bad. Wait for more, or add fields."
             )
         )
-    model = model.model_copy(update={"warnings": (ONLY_LOANS_MADE, *model.warnings)})
+    model = model.model_copy(update={"warnings": (ONLY_LOANS_MADE, *model.warnings, _STILL_ASKED)})
     rows = _unseen(logged, sample, new_to(active, logged.read, logged.known.rows))
     score = logged.scores(active) if active.has_score else np.zeros(len(book))
     return _against_active(logged, model, book, score, rows, model.warnings)

@@ -160,5 +160,6 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
         late,
         reported,
         cash,
+        ~np.isnan(column("scored_applicant")),
         column("hash", object),
     )

@@ -15,7 +15,7 @@ from creditdesk.engine.monitoring.cases import rows_by
 from creditdesk.engine.monitoring.maturity import MONTHS_OF_GRACE
 from creditdesk.engine.monitoring.reported import MISSED_IF_DEFAULTED, whole_months
 from creditdesk.engine.scoring.contract import Model
-from creditdesk.language import tr, trn
+from creditdesk.language import tr
 from creditdesk.workflows.monitoring.read import Read
 
 ENOUGH = 50
@@ -48,7 +48,9 @@ class KnownLoans:
             return tr("It takes {enough} loans that have gone bad, and no outcome can be used yet.", **counts)
         if counts["bads"] < ENOUGH:
             return tr(
-                "{bads:,} of {loans:,} loans with an outcome have gone bad, and it takes {enough}.", **counts
+                "{bads:,} of {loans:,} loans with an outcome have gone bad, not counting arrears, and it takes "
+                "{enough}.",
+                **counts,
             )
         if len(lives) - counts["bads"] < ENOUGH:
             return tr(
@@ -87,32 +89,30 @@ def known_loans(read: Read, product: str) -> KnownLoans:
     patchy = np.zeros(len(cases), dtype=bool)
     for rows in rows_by(cases.month).values():
         patchy[rows] = missing[rows].sum() > _MOST_MISSING * (missing | known)[rows].sum()
-    kept = known & ~cases.erased
+    kept = known & ~cases.erased & ~read.is_joint
     rows = np.flatnonzero(kept & ~patchy)
-    left_out = _left_out(
-        int((made & ~known).sum()), int((known & cases.erased).sum()), int((kept & patchy).sum())
+    unreported, erased, joint = (
+        int(each.sum())
+        for each in (made & ~known, known & cases.erased, known & ~cases.erased & read.is_joint)
     )
-    return KnownLoans(rows, _lives(read, rows, until[rows]), left_out)
-
-
-def _left_out(unreported: int, erased: int, in_patchy_months: int) -> tuple[str, ...]:
-    said = (
-        unreported
-        and trn(
-            "{count:,} loan has no outcome, or none that is up to date. It is left out, not taken as good.",
-            "{count:,} loans have no outcome, or none that is up to date. They are left out, not taken as good.",
-            unreported,
-        ),
-        erased and trn("{count:,} erased loan is left out.", "{count:,} erased loans are left out.", erased),
-        in_patchy_months
-        and tr(
-            "Left out too: {count:,} from months in which over {share:.0%} of the loans are unreported or erased, "
-            "as the rest would mislead. Import a file that lists every loan, running ones included.",
-            count=in_patchy_months,
-            share=_MOST_MISSING,
-        ),
-    )
-    return tuple(each for each in said if each)
+    left_out = {
+        tr(
+            "Loans with no up-to-date outcome, left out and not taken as good: {count:,}.", count=unreported
+        ): unreported,
+        tr("Erased loans, left out: {count:,}.", count=erased): erased,
+        tr("Joint loans, left out as a score is one person's: {count:,}.", count=joint): joint,
+    }
+    notes = [said for said, count in left_out.items() if count]
+    if count := int((kept & patchy).sum()):
+        notes.append(
+            tr(
+                "Left out too: {count:,} from months in which over {share:.0%} of the loans are unreported or "
+                "erased, as the rest would mislead. Import a file that lists every loan, running ones included.",
+                count=count,
+                share=_MOST_MISSING,
+            )
+        )
+    return KnownLoans(rows, _lives(read, rows, until[rows]), tuple(notes))
 
 
 def _lives(read: Read, rows: Ints, until: Floats) -> Lives:
@@ -161,7 +161,8 @@ def readiness(read: Read, product: str, active: Model) -> Readiness:
         )
         return Readiness(False, " ".join([opening, shortfall, *known.left_out]))
     words = tr(
-        "There is enough to try learning a model from your own loans: {bads:,} of {loans:,} have gone bad.",
+        "There is enough to try learning a model from your own loans: {bads:,} of {loans:,} have gone bad, "
+        "not counting arrears.",
         bads=known.lives.bad.sum(),
         loans=len(known.rows),
     )

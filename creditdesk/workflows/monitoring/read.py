@@ -38,6 +38,7 @@ class Read:
     late: Flags
     reported: Reported
     cash: Cash
+    is_joint: Flags
     hashes: Texts
     """Of the entries."""
 

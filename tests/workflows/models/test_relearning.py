@@ -40,10 +40,7 @@ def test_a_lender_with_rules_alone_adopts_a_model_that_does_better(lending):
     so_far = (standing(loans, back=12).Status == "Written off").sum()
     told = monitor(workspace, product.policy.name).learning
     assert not told.is_enough
-    assert (
-        f"{so_far} of {(loans.age >= 12).sum()} loans with an outcome have gone bad, and it takes 50"
-        in told.words
-    )
+    assert f"{so_far} of {(loans.age >= 12).sum()} loans with an outcome have gone bad" in told.words
 
     report(workspace, now := standing(loans))
     logged = read_log(workspace, product)
@@ -89,6 +86,10 @@ def test_loans_that_no_file_speaks_for_are_not_good(lending):
     report(workspace, running.drop(running.index[::40]))
     logged = read_log(workspace, product)
     assert set(logged.read.references[logged.known.rows]) == set(now.Reference) - set(running.Reference[::40])
+
+    joint = np.arange(len(logged.read.cases)) % 3 == 0
+    single = known_loans(replace(logged.read, is_joint=joint), product.policy.name)
+    assert single.rows.tolist() == [row for row in logged.known.rows if row % 3]
 
     # Erasure by age takes ended loans and spares running ones, so what it leaves of a month is no fair sample.
     cases = logged.read.cases

@@ -31,7 +31,7 @@ from creditdesk.workflows.models.relearning import Relearned
 from creditdesk.workflows.policy.successor import Successor, successor
 
 _COLUMNS: list[Col[Measure]] = [
-    Col(tr("Measure"), lambda each: each.name, stretch=True),
+    Col(tr("Measure"), lambda each: each.name),
     Col(tr("Active"), lambda each: formats.percent(each.active, each.places), numeric=True),
     Col(tr("New"), lambda each: formats.percent(each.new, each.places), numeric=True),
     Col(tr("Finding"), lambda each: each.finding, stretch=True),
@@ -129,7 +129,7 @@ class FromLogDialog(Dialog):
         self.verdict.say(verdict(learned))
         rows = list(measures(learned.challenge)) if learned.challenge else []
         self.table.display(rows)
-        self.table.fit_height(len(rows) * 3 // 2 + 1)
+        self.table.fit_height(len(rows) + 1)
         self.table.setVisible(bool(rows))
         self.basis.setText(learned.basis)
         changes = (*proposed.changes, tr("Nothing is decided with it until the draft is activated."))

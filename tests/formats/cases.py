@@ -162,6 +162,12 @@ CASES = {
         f"monitor {AT_BRANCH} --product 'Credit cards' --json",
         f"monitor {AT_BRANCH} --product 'Personal loans' --since 2019-04-01 --until 2019-09-30 --json",
     ],
+    "learn": [
+        f"decide loans.csv {MODEL} --policy single-loan.toml --out out.csv {AT_NEW}",
+        f"monitor {AT_NEW} --outcomes loans.csv {DATES} --as-of 2020-01-01 --until 2020-01-01",
+        f"learn {AT_NEW} --recalibrate",
+        f"learn {AT_NEW} --draft --json",
+    ],
     "provision": [
         f"provision loans.csv {STORED} --running Repaid --start-date Started --named-dates-only "
         "--as-of 2014-01-01 --stress 1.5 --json"

@@ -32,6 +32,8 @@ def verdict(learned: Relearned) -> str:
         )
     if learned.model.recalibration and found.brier is None:
         return tr("The points are the same, and each score now has a risk.")
+    if found.active.is_clear:
+        return tr("The differences are within chance, but the active model's average risk looks wrong.")
     return tr("The differences are within chance: these loans give no reason to change.")
 
 

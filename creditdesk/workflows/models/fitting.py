@@ -56,7 +56,7 @@ class Sample:
         others = {
             name: values
             for name, values in self.loans.columns.items()
-            if roles[name] in (Role.OUTCOME, Role.CUSTOMER, Role.BEHAVIOUR, *DATE_ROLES)
+            if roles.get(name) in (Role.OUTCOME, Role.CUSTOMER, Role.BEHAVIOUR, *DATE_ROLES)
         }
         rejects = self.loans.rejects.columns if self.loans.rejects else {}
         return LoanBook(

@@ -90,7 +90,9 @@ class LoggedLoans:
         term = lent.term.copy()
         for key, own in rows_by(read.policy_hashes[rows]).items():
             term[own] = in_months(term[own], read.policies[key].loan.term_unit)
-        applied_on = np.fmin(days, given.days())
+        applied_on = np.minimum.reduce(
+            [days, given.days(), read.reported.start[rows]]
+        )  # it may be typed in late
         return Applications(lent.amount, term, lent.rate, given.repaid_loans, given.details, applied_on)
 
     def scores(self, model: Model, applications: Applications | None = None) -> Floats:

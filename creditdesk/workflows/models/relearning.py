@@ -101,7 +101,7 @@ def recalibrate(logged: LoggedLoans) -> Relearned:
     if shortfall := known.shortfall(rows):
         raise CreditDeskError(
             tr(
-                "Only loans made since these points came in can recalibrate them. {shortfall}",
+                "Points can be recalibrated only on loans that they were not built from. {shortfall}",
                 shortfall=shortfall,
             )
         )
@@ -140,8 +140,8 @@ def _against_active(
     counts = {"loans": int(rows.sum()), "bads": int(book.bad[rows].sum()), "fewest": FEWEST_BADS}
     if min(counts["bads"], counts["loans"] - counts["bads"]) < FEWEST_BADS:
         why = tr(
-            "The active model may have been built from these loans, or cannot score them. Of the {loans:,} made "
-            "since it came in, {bads:,} have gone bad, and a comparison takes {fewest} bad and {fewest} others.",
+            "The active model may have been built from these loans, or cannot score them. That leaves {loans:,}, "
+            "of which {bads:,} have gone bad, and a comparison takes {fewest} bad loans and {fewest} others.",
             **counts,
         )
         return Relearned(model, book, None, why, notes)

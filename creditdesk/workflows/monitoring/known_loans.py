@@ -52,10 +52,10 @@ class KnownLoans:
                 "{enough}.",
                 **counts,
             )
-        if len(lives) - counts["bads"] < ENOUGH:
+        if (~lives.bad & ~lives.late).sum() < ENOUGH:
             return tr(
-                "{bads:,} of {loans:,} loans with an outcome have gone bad, and it takes {enough} that have not. "
-                "Import the repaid and running loans too.",
+                "{bads:,} of {loans:,} loans with an outcome have gone bad, and it takes {enough} that are "
+                "paying or repaid. Import the repaid and running loans too.",
                 **counts,
             )
         if not lives.good.any() and (lives.age > lives.term + MONTHS_OF_GRACE).sum() >= _MANY_PAST_THEIR_TERM:
@@ -81,24 +81,33 @@ def known_loans(read: Read, product: str) -> KnownLoans:
     until, assumed = np.full(len(cases), np.nan), np.zeros(len(cases), dtype=bool)
     until[made], assumed[made] = read.reported[made].followed_to()
     known = made & ~np.isnan(until) & ~assumed
-    missing = assumed | (made & cases.erased)
-    if known.any() and not (known & ~cases.ended).any():
-        # Only endings were imported, and the first to end are the defaults and the early repayments.
-        is_young = whole_months(np.nanmax(until) - read.reported.start) < read.months + MONTHS_OF_GRACE
-        missing |= approvals & ~known & is_young & (read.reported.start <= np.nanmax(until))
+    latest = np.nanmax(until) if known.any() else np.nan
+    silent = approvals & ~known & (read.reported.start <= latest)
+    missing = assumed | (made & cases.erased) | (silent & made & cases.offered)
+    if not (known & ~cases.ended & ~read.late).any():
+        # Only endings and arrears were imported, and the first to end are the defaults and the early repayments.
+        missing |= silent & (whole_months(latest - read.reported.start) < read.months + MONTHS_OF_GRACE)
     patchy = np.zeros(len(cases), dtype=bool)
     for rows in rows_by(cases.month).values():
         patchy[rows] = missing[rows].sum() > _MOST_MISSING * (missing | known)[rows].sum()
     kept = known & ~cases.erased & ~read.is_joint
     rows = np.flatnonzero(kept & ~patchy)
-    unreported, erased, joint = (
+    unreported, untaken, erased, joint = (
         int(each.sum())
-        for each in (made & ~known, known & cases.erased, known & ~cases.erased & read.is_joint)
+        for each in (
+            made & ~known,
+            approvals & ~made,
+            known & cases.erased,
+            known & ~cases.erased & read.is_joint,
+        )
     )
     left_out = {
         tr(
             "Loans with no up-to-date outcome, left out and not taken as good: {count:,}.", count=unreported
         ): unreported,
+        tr(
+            "Approvals with no pay-out and no outcome, left out as not taken up: {count:,}.", count=untaken
+        ): untaken,
         tr("Erased loans, left out: {count:,}.", count=erased): erased,
         tr("Joint loans, left out as a score is one person's: {count:,}.", count=joint): joint,
     }

@@ -1,11 +1,13 @@
 """The draft policy for a model that was learned from the log: one that uses it, and is no looser by accident."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from creditdesk.engine.decision.backtest.backtest import Backtest
 from creditdesk.engine.decision.needs import SCORE_CUTOFFS
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.errors import CreditDeskError
@@ -70,6 +72,9 @@ def successor(logged: LoggedLoans, learned: Relearned, draft: Policy) -> Success
                     "No cash was imported, so loans are not valued. Choose a cutoff or a value on the Policy page."
                 )
             )
+    with suppress(CreditDeskError):  # the Policy page says why a policy cannot be tried
+        approved = Backtest(book, model, policy).outcome.accept_rate
+        changes.append(tr("It would approve {approved:.0%} of the loans that you made.", approved=approved))
     return Successor(with_wording(policy, model), tuple(changes))
 
 

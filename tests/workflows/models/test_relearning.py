@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 from creditdesk.engine.decision.loan_book import LOG_ENTRY
@@ -19,7 +20,7 @@ from creditdesk.workflows.monitoring.known_loans import known_loans, readiness
 from creditdesk.workflows.monitoring.monitoring import monitor
 from creditdesk.workflows.policy.successor import successor
 from creditdesk.workflows.policy.without_loans import first_policy
-from tests.workflows.lender import decide, profit, report, standing, with_fates
+from tests.workflows.lender import decide, months_ago, profit, report, standing, with_fates
 from tests.workflows.without_loans import model_of
 
 
@@ -64,8 +65,14 @@ def test_a_lender_with_rules_alone_adopts_a_model_that_does_better(lending):
     logged = replace(logged, product=adopted)
     assert not readiness(logged.read, policy.name, adopted.model).is_enough
     assert relearning.build(logged).challenge is None
-    with pytest.raises(CreditDeskError, match="Only loans made since these points came in"):
+    with pytest.raises(CreditDeskError, match="only on loans that they were not built from"):
         relearning.recalibrate(logged)
+
+    # Had it come in 15 months ago, only the loans since then would test it.
+    read, since = logged.read, logged.read.days >= months_ago(15)
+    cases = replace(read.cases, model=np.where(since, policy.model, read.cases.model))
+    read = replace(read, cases=cases, models=read.models | {policy.model: adopted.model})
+    assert relearning.build(replace(logged, read=read)).challenge.new.loans == (loans.age <= 15).sum()
 
     reference = loans.Reference.iloc[0]
     person = [who for who in erasure.find(workspace, reference) if who.reference == reference]
@@ -78,11 +85,11 @@ def test_a_lender_with_rules_alone_adopts_a_model_that_does_better(lending):
 def test_loans_that_no_file_speaks_for_are_not_good(lending):
     workspace, product, loans = lending
     now = standing(loans)
-    report(workspace, now[now.Status.isin(["Written off", "Repaid"])])
+    report(workspace, now[now.Status.isin(["Written off", "Repaid", "Late"])])
     with pytest.raises(CreditDeskError, match="lists every loan, running ones included"):
         read_log(workspace, product)
 
-    running = now[now.Status.isin(["Current", "Late"])]
+    running = now[now.Status == "Current"]
     report(workspace, running.drop(running.index[::40]))
     logged = read_log(workspace, product)
     assert set(logged.read.references[logged.known.rows]) == set(now.Reference) - set(running.Reference[::40])
@@ -107,6 +114,7 @@ def by_points(empty_file, tmp_path_factory):
     count = np.arange(len(people))
     people = people.assign(
         **{
+            "Date of birth": pd.Timestamp("1980-01-01") + pd.to_timedelta(5 * count, "D"),
             "Sex": np.where(people.risk > 0.25, "Male", "Female"),
             "Full name": [f"Synthetic person {number}" for number in count],
             "Phone": 7_000_000 + count,
@@ -117,6 +125,9 @@ def by_points(empty_file, tmp_path_factory):
     policy = first_policy(model_of("score"), 2000, stated)
     for name in people.columns[-4:]:
         policy = policy.with_field(name, kind="category" if name in ("Sex", "Full name") else "number")
+    policy = policy.with_field("Date of birth", kind="date").with_field(
+        "Age", formula="years_since([Date of birth])"
+    )
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CREDITDESK_HOME", str(folder))
         with products.open_workspace(shutil.copy(empty_file, folder / "points.creditdesk")) as workspace:
@@ -128,7 +139,8 @@ def by_points(empty_file, tmp_path_factory):
 def test_nothing_personal_protected_or_known_afterwards_is_scored_or_kept(by_points):
     logged, people = by_points
     learned, barred = relearning.build(logged, ["Amount"]), set(people.columns[-4:])
-    assert set(logged.barred) == barred
+    assert set(logged.barred) == {*barred, "Date of birth"}
+    assert "Age" in learned.model.inputs.offered
     assert not {*barred, "Amount"} & set(learned.model.inputs.offered)
     assert not barred & {*learned.book.applications.details, *learned.book.others}
     with pytest.raises(CreditDeskError, match="There is no field 'Amont'"):

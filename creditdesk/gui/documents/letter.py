@@ -2,9 +2,7 @@
 
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from itertools import pairwise
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from creditdesk.engine.customers.case import Step
@@ -14,7 +12,16 @@ from creditdesk.gui import formats
 from creditdesk.gui.documents.pages import LOCAL
 from creditdesk.gui.documents.preview import PrintPreview
 from creditdesk.gui.documents.template import edit_template
-from creditdesk.gui.widgets.basics import Choice, Scrolling, button, column, holding, label, line
+from creditdesk.gui.widgets.basics import (
+    Choice,
+    Scrolling,
+    button,
+    column,
+    holding,
+    label,
+    line,
+    tab_in_order,
+)
 from creditdesk.language import tr
 from creditdesk.reports.approval import approval_letter
 from creditdesk.reports.document import Document
@@ -66,11 +73,7 @@ class LetterDialog(PrintPreview):
         raise NotImplementedError
 
     def ask(self) -> bool:
-        """A kind of letter adds its choices last, but Tab must reach them before the buttons."""
-        inside = (each for each in self._side.findChildren(QWidget) if each.window() is self)
-        added = [each for each in inside if each.focusPolicy() & Qt.FocusPolicy.TabFocus]
-        for before, after in pairwise([*added, self.edit]):
-            self.setTabOrder(before, after)
+        tab_in_order(self._side, self.edit)
         name, address = self._typed()
         (self.name if not name else self.paper if self.pages and address else self.address).setFocus()
         return super().ask()

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable, Iterable
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt, QTimer
@@ -110,6 +111,16 @@ def lead_down(search: QLineEdit, results: QTableView) -> None:
         results.selectRow(0)
 
     on_down(search, enter)
+
+
+def tab_in_order(holder: QWidget, *then: QWidget) -> None:
+    """Tab follows the order of making, which is wrong for what was added to `holder` afterwards."""
+    inside = (each for each in holder.findChildren(QWidget) if each.window() is holder.window())
+    stops = [
+        each for each in inside if each.focusPolicy() & Qt.FocusPolicy.TabFocus and not each.focusProxy()
+    ]
+    for before, after in pairwise([*stops, *then]):
+        QWidget.setTabOrder(before, after)
 
 
 def line(name: str, text: str = "", placeholder: str = "") -> QLineEdit:

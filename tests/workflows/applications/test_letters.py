@@ -122,6 +122,7 @@ def test_an_approval_that_no_longer_holds_gets_no_letter(workspace, careful, cou
         pytest.fail("it was printed")
 
 
+@pytest.mark.parametrize("engine", ["sqlite", "postgresql"])
 def test_an_address_is_typed_once_and_a_copy_never_changes(workspace, careful, couple):
     logged = desk.record(workspace, careful, None, couple, Verdict.APPROVE)
     first = approval(workspace, logged, "9 New Road")

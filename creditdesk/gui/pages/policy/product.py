@@ -16,7 +16,7 @@ from creditdesk.gui.pages.policy.security import SecurityEditor
 from creditdesk.gui.pages.policy.settings import SettingsTab
 from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner
-from creditdesk.gui.widgets.basics import Notice, button
+from creditdesk.gui.widgets.basics import Notice, button, tab_in_order
 from creditdesk.gui.widgets.settings_form import SettingsForm, in_words
 from creditdesk.language import tr, trn
 from creditdesk.workflows.policy import contracts
@@ -92,6 +92,7 @@ class ProductTab(SettingsTab):
             for part in parts:
                 folds[title].body.addWidget(part)
         folds[_REPAYING].body.insertWidget(2, self._converted)
+        tab_in_order(self.form)
         for fold in folds.values():  # someone who may only read cannot click one open
             fold.switch.setChecked(not session.may(Action.BUILD))
         self.is_line.clicked.connect(self._switch_line)

@@ -1,6 +1,7 @@
 """The decision log as a workbook."""
 
 import base64
+import binascii
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
@@ -99,7 +100,7 @@ def read_records(rows: Iterable[Sequence[Any]]) -> Iterator[tuple[str, dict[str,
 
 def _unpacked(text: str) -> str:
     try:
-        return base64.b64decode(text, validate=True).decode()
+        return binascii.a2b_base64(text, strict_mode=True).decode()
     except ValueError:
         return text
 

@@ -26,8 +26,22 @@ to_json = json.JSONEncoder(
 
 R = TypeVar("R")
 _FIRST_FIELDS = ("reference", "name", "amount", "term", "rate", "repaid_loans", "details")
-_BLANK = vars(Application())
+_LATER_BLANKS = [(name, blank) for name, blank in vars(Application()).items() if name not in _FIRST_FIELDS]
 _KEYS_AT_A_TIME = 2000
+
+
+def quick_json(values: Mapping[str, Any]) -> str:
+    """For a text that is hashed as it is stored, and never written a second time, so needs no one spelling."""
+    try:
+        text = pydantic_core.to_json(values, inf_nan_mode="constants")
+    except ValueError:
+        return to_json(values)
+    # The standard writer escapes what is not ASCII, and refuses a number that is not finite.
+    return (
+        text.decode()
+        if text.isascii() and b"NaN" not in text and b"Infinity" not in text
+        else to_json(values)
+    )
 
 
 def from_json(text: str) -> Any:
@@ -51,7 +65,7 @@ def restored(kind: type[R], values: Mapping[str, Any]) -> R:
     if len(filled) != len(defaults) or not values.keys() >= required:
         return kind(**values)
     record = object.__new__(kind)
-    vars(record).update(filled)
+    object.__setattr__(record, "__dict__", filled)
     return record
 
 
@@ -68,11 +82,11 @@ def storable(text: str) -> str:
 
 def application_values(application: Application) -> dict[str, Any]:
     """As JSON holds it. A field added since format 1 is left out where it is blank, as most of a batch's are."""
-    values = {
-        name: value
-        for name, value in vars(application).items()
-        if name in _FIRST_FIELDS or value != _BLANK[name]
-    }
+    values = vars(application).copy()
+    for name, blank in _LATER_BLANKS:
+        if values[name] == blank:
+            del values[name]
+    values["details"] = dict(sorted(application.details.items()))
     if application.history:
         values["history"] = asdict(application.history)
     if application.parties:
@@ -118,8 +132,12 @@ def fingerprint_text(application: Application) -> str:
 
 def known_by(application: Application) -> str:
     """What recognises it when it comes again: its reference, or failing that all its values."""
-    reference = match_key(application.reference)
-    return content_hash(to_json(reference) if reference else fingerprint_text(application))[:32]
+    return _of_reference(application.reference) or content_hash(fingerprint_text(application))[:32]
+
+
+@lru_cache(maxsize=2 * _KEYS_AT_A_TIME)  # recording asks twice
+def _of_reference(reference: str) -> str:
+    return content_hash(to_json(key))[:32] if (key := match_key(reference)) else ""
 
 
 def in_parts(keys: Iterable[Any]) -> Iterator[list[Any]]:

@@ -17,10 +17,10 @@ from creditdesk.store.encoding import (
     application_values,
     from_json,
     known_by,
+    quick_json,
     search_text,
     storable,
     timestamp,
-    to_json,
 )
 from creditdesk.store.tables import entries, heads, insert_many, personal
 
@@ -37,6 +37,7 @@ _REPEATED_WORDS = (
     "about",
     "due_on",
 )
+_FREELY_WORDED = ("officer", "product")
 _REPEATED_FIGURES = ("amount", "score", "default_probability", "expected_value")
 
 
@@ -84,10 +85,10 @@ class Sealed:
 def searchable(content: dict[str, Any]) -> dict[str, Any]:
     """The columns that repeat parts of an entry's body. An event has no decision and no figures."""
     figures = content.get("figures", {})
-    columns = {}
-    for name in _REPEATED_WORDS:
-        word = content.get(name)
-        columns[name] = storable(word) if isinstance(word, str) else word
+    columns = {name: content.get(name) for name in _REPEATED_WORDS}
+    for name in _FREELY_WORDED:
+        if isinstance(word := columns[name], str):
+            columns[name] = storable(word)
     for name in _REPEATED_FIGURES:
         columns[name] = figures.get(name)
     return columns
@@ -142,10 +143,10 @@ def extend(
         salt = text = digest = None
         if private:
             salt = secrets.token_hex(16)
-            text = to_json({"application": application_values(private.application), "note": private.note})
+            text = quick_json({"application": application_values(private.application), "note": private.note})
             digest = content_hash(salt + text)
         content = {**given, "chain": chain, "sequence": sequence, "previous": previous, "personal": digest}
-        body = to_json(content)
+        body = quick_json(content)
         previous = content_hash(body)
         added.append((Sealed(previous, body, salt, text), content, private.application if private else None))
     if added:
@@ -187,7 +188,8 @@ def _insert(db: sa.Connection, added: Iterable[tuple[Sealed, dict[str, Any], App
     rows, private, linked, contents = [], [], [], []
     first = (db.scalar(sa.select(sa.func.max(entries.c.id))) or 0) + 1
     for number, (item, content, application) in enumerate(added, start=first):
-        rows.append({**searchable(content), "id": number, "hash": item.hash, "body": item.body})
+        rows.append(row := searchable(content))
+        row.update(id=number, hash=item.hash, body=item.body)
         contents.append((number, content, application is not None))
         if application:
             repeated = _searchable_application(application, content)

@@ -130,7 +130,7 @@ entries = sa.Table(
     sa.Column("default_probability", sa.Double, index=True),
     sa.Column("expected_value", sa.Double, index=True),
     sa.Column("about", _Text, index=True),  # of a step: the decision's hash
-    sa.Column("due_on", _Text, index=True),
+    sa.Column("due_on", _Text),
     sa.UniqueConstraint("chain", "sequence"),
     sa.Index("ix_entries_decision", "decision", "recorded_at"),
 )

@@ -137,7 +137,11 @@ def catch_up(db: Transaction, arrived: Sequence[Sealed]) -> None:
     own_chains, product_ids = written_here(db), catalogue.product_names(db)
     if not product_ids:
         return
-    entries = [log.opened(item, 0) for item in arrived if item.personal]
+    if not any(queue.listed(db, product_id, Status.OPEN, "", None, 1) for product_id in product_ids):
+        arrived = [
+            item for item in arrived if item.content()["follows"] or item.content()["chain"] in own_chains
+        ]
+    entries = [log.as_logged(item, item.content(), 0) for item in arrived if item.personal]
     replaced = log.replacements(db, {logged.entry.follows or logged.hash for logged in entries})
     places = queue.by_entry(db, replaced)
     queue.save(db, (_brought_to(replaced[key], queued) for key, queued in places.items()))

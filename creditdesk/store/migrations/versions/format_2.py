@@ -80,7 +80,7 @@ def _make_room_for_cases() -> None:
     op.add_column("applications", sa.Column("steps", _TEXT))
     for name in ("about", "due_on"):
         op.add_column("entries", sa.Column(name, _TEXT))
-        op.create_index(f"ix_entries_{name}", "entries", [name])
+    op.create_index("ix_entries_about", "entries", ["about"])
     op.create_table(
         "customers",
         sa.Column("id", sa.Integer, primary_key=True),

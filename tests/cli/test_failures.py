@@ -53,6 +53,7 @@ WRITERS = [
     "workspace backup --workspace trusting.creditdesk",
     f"workspace restore {AT_BRANCH} --yes",
     f"workspace erase {AT_BRANCH} --person CORRECTED --even-if-recent --yes",
+    f"workspace export-person {AT_BRANCH} --person CORRECTED --out old.xlsx",
     f"workspace name-branch North {AT_BRANCH}",
     f"workspace branches {AT_BRANCH} --out old.xlsx",
     f"workspace copy DATABASE {AT_BRANCH}",

@@ -206,6 +206,7 @@ CASES = {
         f"workspace restore {AT_BRANCH} --yes",
         f"log verify {AT_BRANCH} --json",
     ],
+    "workspace-export-person": [f"workspace export-person {AT_BRANCH} --person SYN-11-1 --out out.xlsx"],
     "workspace-erase": [
         f"workspace erase {AT_BRANCH} --person 'Synthetic caller' --yes",
         f"workspace erase {AT_BRANCH} --person 'Synthetic caller' --reference CORRECTED --yes --json",

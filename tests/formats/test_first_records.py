@@ -10,9 +10,9 @@ from tempfile import TemporaryDirectory
 from zipfile import ZipFile
 
 import pytest
-import sqlalchemy as sa
 
-from creditdesk.store.hash_chain import extend
+from creditdesk.engine.records import content_hash
+from creditdesk.store.encoding import to_json
 from tests.formats.branch import BRANCH, LOANS, decisions
 from tests.formats.inputs import applicants
 from tests.formats.running import run_command, working_in
@@ -67,9 +67,12 @@ def test_an_erased_decision_that_format_1_imported_stays_valid():
         db.execute("DELETE FROM heads")
         db.execute("DELETE FROM facts WHERE name LIKE 'erasure:%'")
     content = {"kind": "import", "recorded_at": "2020-01-01T00:00:00+00:00", "officer": "manager"}
-    engine = sa.create_engine(f"sqlite:///{BRANCH}", poolclass=sa.NullPool)
-    with engine.begin() as db:
-        extend(db, "head office", [(content | {"facts": {"stretches": stretches}}, None)])
+    place = {"chain": "head office", "sequence": 1}
+    body = to_json(content | place | {"previous": "", "personal": None, "facts": {"stretches": stretches}})
+    row = content | place | {"body": body, "hash": content_hash(body)}
+    with closing(sqlite3.connect(BRANCH)) as db, db:
+        db.execute(f"INSERT INTO entries ({', '.join(row)}) VALUES (:{', :'.join(row)})", row)
+        db.execute("INSERT INTO heads (chain, sequence, hash) VALUES (:chain, :sequence, :hash)", row)
     verified = answer("log verify")
     assert (verified["faults"], verified["erased"]) == ([], 1)
     delete_the_last_persons_data()

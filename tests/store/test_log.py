@@ -41,6 +41,7 @@ def tamper(workspace, *statements):
         for statement in (
             f"DROP TRIGGER entries_no_update{on}",
             f"DROP TRIGGER entries_no_delete{on}",
+            "DELETE FROM customer_entries",  # or they would hold their entries in place
             *statements,
         ):
             db.exec_driver_sql(statement)
@@ -172,7 +173,7 @@ def test_a_tail_cut_with_its_head_is_found_by_an_earlier_hash(workspace, logged)
 
 def test_any_text_is_kept_exactly(workspace, product, applications):
     long = random.Random(1).randbytes(5000).hex()
-    odd = replace(applications[0], reference=f"A\0{long}", name=f"Nul\0l {long}")
+    odd = replace(applications[0], reference=f"A\0{long}", name=f"Nul\0l {long}", customer=f"K\0{long}")
     desk.record(workspace, product, None, odd, Verdict.REFER, "Wh\0y")
     [found] = listed(workspace, Filter("nul\0l"))
     assert (found.personal.application, found.personal.note) == (odd, "Wh\0y")

@@ -160,8 +160,9 @@ def _today(db: Transaction, decided: dict[int, Sealed]) -> dict[int, Today]:
 
     def today(number: int) -> Today:
         applicant = dict(linked.get(number, ())).get(Capacity.APPLICANT)
-        state = standing[decided[number].hash].state
-        return Today(applicant.number if applicant else "", state.value if state else "replaced")
+        known = standing.get(decided[number].hash)
+        state = (known.state.value if known.state else "replaced") if known else ""
+        return Today(applicant.number if applicant else "", state)
 
     return {number: today(number) for number in decided}
 

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 from PySide6.QtWidgets import QLineEdit, QTableView
+from python_calamine import CalamineWorkbook
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui.admin import backups as backups_ui
@@ -90,8 +91,22 @@ def test_erasing_the_person_on_the_desk_and_verifying(user, window, workspace, p
         assert ("is intact" in user.told[-1]) == is_found
 
 
+def test_exporting_a_person_from_the_menu(user, window, record, tmp_path):
+    record("R-1"), record("R-2")
+    user.dialogs.extend([typing("bloggs"), lambda d: (d.findChild(QTableView).selectRow(1), d.submit())])
+    user.files.append(tmp_path / "person.xlsx")
+    erasure_ui.export_person(window, window.workspace)
+    rows = CalamineWorkbook.from_path(tmp_path / "person.xlsx").get_sheet_by_name("Applications").to_python()
+    assert ({row[0] for row in rows[1:]}, "internal notes" in user.told[-1]) == ({"R-2"}, True)
+
+
 def test_other_roles_are_refused(staffed):
     for staffed.signed_in in ("officer", "analyst", "auditor"):
-        for act in (backups_ui.manage_backups, erasure_ui.erase_person, erasure_ui.erase_expired):
+        for act in (
+            backups_ui.manage_backups,
+            erasure_ui.erase_person,
+            erasure_ui.erase_expired,
+            erasure_ui.export_person,
+        ):
             with pytest.raises(NotAllowed):
                 act(None, staffed)

@@ -105,6 +105,7 @@ def test_the_workbook_shows_people_and_steps_and_refuses_an_edit_to_them(workspa
     exported(workspace, tmp_path)
     path, number = tmp_path / "log.xlsx", number_of(cases[0])
     assert sheet(path, "Decisions")["Customer number"] == [number, number]
+    assert sheet(path, "Decisions")["State"] == ["paid out", "declined"]
     assert sheet(path, "People")["Name"] == ["Ada Example", "Gil Sample", "A. Example"]
     taken = sheet(path, "Steps")
     assert list(zip(taken["Step"], taken["Text"], taken["Amount"], strict=True))[:5] == [

@@ -50,7 +50,12 @@ def monitoring_sheets(review: PeriodReview) -> list[Sheet]:
         table_sheet(
             "Volume", labelled([MONTH], tables.VOLUME), months, tables.VOLUME_NOTE, volume * (len(months) > 1)
         ),
-        table_sheet("Take-up", labelled([MONTH], tables.TAKE_UP), months, tables.TAKE_UP_NOTE),
+        table_sheet(
+            "Take-up",
+            labelled([MONTH], tables.TAKE_UP),
+            [*months, (tr("All"), review.total)],
+            tables.TAKE_UP_NOTE,
+        ),
         table_sheet("Outcomes", labelled([MONTH], _OUTCOMES), months, tables.OUTCOMES_NOTE, outcomes),
         *_vintage_sheets(review.vintages),
         table_sheet("Stability", _STABILITY, drifts, tables.STABILITY_NOTE),
@@ -115,7 +120,7 @@ def _overview(total: Results) -> Sheet:
 
     figures = [
         (title(field), FormattedCell(field.of(total), field.kind), field.meaning)
-        for field in _as_numbers((*tables.VOLUME, *tables.OUTCOMES, *tables.TAKE_UP))
+        for field in _as_numbers((*tables.VOLUME, *tables.OUTCOMES))
     ]
     headings = [
         Heading(tr("Item"), width=26),

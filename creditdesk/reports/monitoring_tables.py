@@ -86,7 +86,7 @@ VOLUME = (
         tr("Amount approved"),
         "money",
         "lent",
-        tr("The sum of the approvals, whether or not they were paid out."),
+        tr("The sum of the approved loans."),
     ),
     Statistic(
         tr("Expected value"),

@@ -165,7 +165,7 @@ def work_out(db: sa.Connection, hashes: Iterable[str]) -> None:
             db.execute(sa.update(states).where(states.c.entry_id == sa.bindparam("number")), rows)
 
 
-def with_their_cases(db: sa.Connection, chosen: sa.SelectBase) -> set[int]:
+def with_their_cases(db: sa.Connection, chosen: sa.CompoundSelect[Any]) -> set[int]:
     """The numbers that `chosen` selects, with those of the other decisions on the same applications."""
     found = set(db.scalars(chosen))
     later = states.alias()

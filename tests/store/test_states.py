@@ -1,8 +1,10 @@
 """The index of states, against each case as it is read from its entries."""
 
 import random
+import shutil
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
 
 from creditdesk.engine.customers.case import State, Step, StepKind
 from creditdesk.engine.decision.checks import Verdict
@@ -12,6 +14,7 @@ from creditdesk.store import erasure, hash_chain, log, outcomes, queue, states, 
 from creditdesk.store.log import Filter
 from creditdesk.store.queue import Arrival, Status
 from creditdesk.store.states import Due
+from creditdesk.workflows import products
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.applications.cases import cases_of
 from tests.store.test_search import one_entry
@@ -101,3 +104,19 @@ def test_a_branchs_entries_may_come_latest_first(workspace, product, application
         for part in (decisions[:40], [item for item in sealed if item not in decisions], decisions[40:]):
             hash_chain.insert(db, part)
         assert {wanted: set(listed(db, wanted)) for wanted in truth} == truth
+
+
+def test_a_first_format_log_is_indexed_as_it_is_upgraded(tmp_path):
+    shutil.unpack_archive(Path(__file__).parents[1] / "formats/1/branch.zip", tmp_path)
+    path = tmp_path / "branch.creditdesk"
+    with products.open_workspace(path) as upgraded, upgraded.reading() as db:
+        every = log.page(db, Filter(), "recorded_at", True, 0, 1000)
+        followed = {each.entry.follows for each in every} - {None}
+        truth = expected(db, [each.hash for each in every if each.hash not in followed])
+        assert {wanted: set(listed(db, wanted)) for wanted in truth} == truth
+        assert {standing.state for standing in states.of(db, followed).values()} == {None}
+        assert (bool(truth[State.DECLINED]), truth[Due.NOTICE]) == (True, set())
+        named = next(each for each in every if each.personal)
+        assert named in log.page(
+            db, Filter(named.personal.application.reference), "recorded_at", True, 0, 1000
+        )

@@ -52,7 +52,8 @@ def add_cases(workspace: Workspace, product: Product) -> None:
     for stored, (queued, _) in zip(known.values(), passing, strict=False):
         desk.save(workspace, product, queued, _applying_again(queued.application, stored.customer))
     with workspace.writing() as db:
-        _refer(workspace, db, product, *next(passing))
+        if referred := next(passing, None):
+            _refer(workspace, db, product, *referred)
         for wanted in (State.PAID_OUT, State.WITHDRAWN, Due.NOTICE, Due.EXPIRING):
             latest = log.page(db, Filter(state=wanted), "recorded_at", True, 0, 2)
             held = ((each.personal.application, each.hash) for each in latest if each.personal)

@@ -131,7 +131,8 @@ def _index_the_names() -> None:
     if (db := op.get_bind()).dialect.name == "sqlite":
         op.execute(
             f"CREATE VIRTUAL TABLE {search_index.NAME} USING fts5"
-            "(search, content='', tokenize='trigram case_sensitive 1', detail=none, columnsize=0)"
+            "(search, content='personal', content_rowid='entry_id', "
+            "tokenize='trigram case_sensitive 1', detail=none, columnsize=0)"
         )
         search_index.add(db, 0)
 

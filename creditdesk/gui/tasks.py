@@ -79,7 +79,7 @@ class Runner(QObject):
 
     @Slot(object)
     def _deliver(self, future: Future[Any]) -> None:
-        if _Standstill.current:
+        if _Standstill.current and self._awaited:  # one that was shut down may be gone by then
             _Standstill.current.postponed.append(partial(self._ended.emit, future))
         else:
             self._land(future)

@@ -1,11 +1,14 @@
 import re
+import time
 from dataclasses import replace
 
 import openpyxl
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog
 
 from creditdesk.engine.decision.checks import Verdict
+from creditdesk.gui import tasks
 from creditdesk.gui.documents.letter import show_kept_letter
 from creditdesk.gui.documents.pages import LOCAL, Pages
 from creditdesk.gui.pages.log.entry import EntryView
@@ -130,3 +133,13 @@ def test_an_approval_is_saved_only_with_its_copy_and_fills_the_form(
     view.papers.fill_form()
     assert openpyxl.load_workbook(tmp_path / "form.xlsx").active["B5"].value == "Ada"
     assert "D18 {commitments}" in user.told[1]
+
+
+def test_a_slow_wait_just_after_preparing_a_paper_is_no_error(user):
+    """The job's end is still on its way when its dialog goes."""
+    dialog = QDialog()
+    runner = tasks.Runner(dialog)
+    runner.submit(lambda _: None, lambda _: None).result()
+    runner.shut_down()
+    dialog.deleteLater()
+    assert tasks._stand_by(lambda: time.sleep(0.3) or "saved") == "saved"

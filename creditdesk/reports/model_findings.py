@@ -1,4 +1,4 @@
-"""A model's review in words: what was found, on what data, and what it cannot show."""
+"""A model's review in words: what was found, and on what data."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,8 +11,6 @@ from creditdesk.engine.decision.loan_book import FROM_THE_LOG, LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.scoring.contract import Model
-from creditdesk.engine.scoring.registry import ENOUGH_OF_EACH_OUTCOME
-from creditdesk.engine.text import listed
 from creditdesk.language import tr, trn
 
 Line = tuple[str, str]
@@ -43,9 +41,9 @@ class ModelReview:
 
     @property
     def weakest(self) -> list[Segment]:
-        """By the most that their AUC is likely to be, so that a small segment does not lead by luck."""
+        """By the most that their AUC could be, so that a small one among many does not lead by luck."""
         ranked = (segment for segment in self.segments if not math.isnan(segment.auc))
-        return sorted(ranked, key=lambda segment: segment.auc + segment.auc_margin)
+        return sorted(ranked, key=lambda segment: segment.auc + 1.5 * segment.auc_margin)
 
 
 def findings(review: ModelReview) -> Iterator[Line]:
@@ -207,7 +205,7 @@ def _worst(review: ModelReview) -> Iterator[str]:
         )
     for weakest in review.weakest[:1]:
         yield tr(
-            "Its ranking is most clearly weak within {name} (AUC {auc:.1%}, give or take {auc_margin:.1%}).",
+            "It ranks least well within {name} (AUC {auc:.1%}, give or take {auc_margin:.1%}).",
             **vars(weakest),
         )
 
@@ -233,80 +231,7 @@ def data(review: ModelReview) -> Iterator[Line]:
         yield tr("Still running"), _quoted(running)
     if model.lifetimes and not model.recalibration:
         yield tr("By the end"), " ".join(model.lifetimes.in_words())
-    if unused := [review.policy.label(name) for name in inputs.offered if name not in inputs.names]:
+    unused = [review.policy.label(name) for name in inputs.offered if name not in inputs.names]
+    if unused and training.rows:
         yield tr("Tried, and not scored"), ", ".join(unused)
     yield tr("Protected, and never scored"), ", ".join(inputs.columns_with(Role.PROTECTED)) or tr("None.")
-
-
-def limits(review: ModelReview) -> Iterator[Line]:
-    model, book, inputs = review.model, review.book, review.model.inputs
-    if book is None:
-        yield tr("Untested"), tr("Nothing in this report shows that the model works.")
-    else:
-        yield (
-            tr("Only loans that were made"),
-            tr(
-                "Nobody knows how declined applicants would have paid. The figures hold for applicants like "
-                "those who were lent to, and may not if the policy is loosened."
-            ),
-        )
-    if book and (bads := int(book.bad.sum())) < ENOUGH_OF_EACH_OUTCOME:
-        yield (
-            tr("Few bad loans"),
-            tr("With only {bads}, every figure is rough, and a test may miss a fault.", bads=bads),
-        )
-    if book and review.later is None:
-        yield (
-            tr("Not tested out of time"),
-            tr("It may do worse on new applicants than these figures suggest."),
-        )
-    if book and book.lives:
-        yield (
-            tr("Loans still running"),
-            tr(
-                "A real bad rate here is partly an estimate: the defaults so far, scaled up for those to come, "
-                "as if every kind of loan defaulted at the same ages. Its range leaves out the doubt in that."
-            ),
-        )
-    if rate := model.settings.true_default_rate:
-        yield (
-            tr("A given default rate"),
-            tr(
-                "Risks and real rates are both weighted to {rate:.1%}, which these loans cannot confirm.",
-                rate=rate,
-            ),
-        )
-    if getattr(model.settings, "fixed_bins", None):
-        yield (
-            tr("Bins edited by hand"),
-            tr("Edges chosen by looking at the outcomes flatter the figures a little."),
-        )
-    if inputs.amount_range and inputs.terms_made:
-        yield (
-            tr("Other loans"),
-            tr(
-                "It has seen amounts of {least:,.0f} to {most:,.0f} and terms of {shortest:g} to {longest:g} "
-                "months. Beyond those it is a guess.",
-                least=inputs.amount_range[0],
-                most=inputs.amount_range[1],
-                shortest=min(inputs.terms_made),
-                longest=max(inputs.terms_made),
-            ),
-        )
-    yield (
-        tr("Changing times"),
-        tr(
-            "It does not foresee a recession or a new kind of customer. Follow its loans on the Monitor page."
-        ),
-    )
-    fairness = tr(
-        "This report does not test how protected groups fare. The Monitor page does, on real decisions."
-    )
-    if cleared := [f"'{name}'" for name in inputs.cleared_as_unprotected if name in inputs.names]:
-        fairness += " " + tr("Scored by choice, though they look protected: {names}.", names=listed(cleared))
-    yield tr("Fairness"), fairness
-    if count := len(model.warnings):
-        yield (
-            tr("Notes"),
-            trn("Read the note on the Notes sheet.", "Read the {count} notes on the Notes sheet.", count),
-        )

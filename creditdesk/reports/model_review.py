@@ -7,7 +7,8 @@ from typing import Any
 from creditdesk.engine.assessment.validation import FEWEST_BADS, FEWEST_LOANS, Gap, Segment, Validation
 from creditdesk.language import tr
 from creditdesk.reports.charts import Chart
-from creditdesk.reports.model_findings import Line, ModelReview, band_test, data, findings, limits
+from creditdesk.reports.model_findings import Line, ModelReview, band_test, data, findings
+from creditdesk.reports.model_limits import limits
 from creditdesk.reports.workbook import Heading, Sheet
 
 _MOST_SEGMENTS = 12
@@ -67,7 +68,7 @@ def _bands(name: str, checked: Validation, note: str = "") -> Sheet:
         [Heading(scores, width=16), *_GAP],
         [*rows, (tr("All"), *_cells(checked.overall))],
         [Chart(tr("Bad rate by score band"), "line", scores, series, tr("Bad rate"), rows=len(rows))],
-        " ".join(filter(None, (band_test(checked), checked.scored.rows, note, _RANGES))),
+        "\n".join(filter(None, (band_test(checked), checked.scored.rows, note, _RANGES))),
     )
 
 
@@ -84,7 +85,7 @@ def _wrong_risks(segments: Sequence[Segment], checked: Validation) -> Sheet:
             loans=FEWEST_LOANS,
             bads=FEWEST_BADS,
         )
-        + f" {checked.scored.rows} {_RANGES}",
+        + f"\n{checked.scored.rows}\n{_RANGES}",
     )
 
 

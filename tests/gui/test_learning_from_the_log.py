@@ -1,9 +1,11 @@
 import shutil
+from dataclasses import replace
 
 from PySide6.QtCore import Qt
 
 from creditdesk.workflows import products
 from tests.workflows.lender import report, standing
+from tests.workflows.without_loans import applicants, product_of
 
 
 def test_monitor_leads_to_a_model_in_the_draft(user, lender_file, tmp_path):
@@ -29,3 +31,17 @@ def test_monitor_leads_to_a_model_in_the_draft(user, lender_file, tmp_path):
     assert "Amount" not in session.draft_model().inputs.offered
     assert session.product.model.method == "rules-only"
     assert float(user.visit(window, "Models").holdout.auc.value.text()) > 0.65
+
+
+def test_the_models_page_shows_a_lender_s_own_points_with_their_loans(user, workspace, fitted):
+    product = product_of(workspace, "risk")
+    people = applicants(len(fitted[1]))
+    details = {"Home": people.Home.to_numpy(object), "Years in job": people["Years in job"].to_numpy(float)}
+    book = replace(fitted[1], applications=replace(fitted[1].applications, details=details))
+    products.replace_book(
+        workspace, product.policy.model, replace(book, score=product.model.score_alone(details))
+    )
+    page = user.visit(user.open(workspace), "Models")
+    assert page.holdout.loans.value.text() == f"{len(book):,}"
+    assert page.compare.isHidden()
+    assert page.overview.edit_bins.isHidden()

@@ -148,6 +148,7 @@ def _divided(values: Column) -> tuple[Ints, list[str]]:
 
 
 def _span(numbers: Floats) -> str:
-    low, high = (f"{end:,.{0 if abs(end) >= 1000 else 4}f}" for end in (numbers.min(), numbers.max()))
-    low, high = (end.rstrip("0").rstrip(".") if "." in end else end for end in (low, high))
+    low, high = (
+        f"{end:,.0f}" if abs(end) >= 1000 else f"{end:.4g}" for end in (numbers.min(), numbers.max())
+    )
     return low if low == high else tr("{low} to {high}", low=low, high=high)

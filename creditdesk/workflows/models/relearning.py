@@ -14,16 +14,19 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.dates import day_number
 from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.progress import Progress, unwatched
+from creditdesk.engine.scoring.bureau import BureauScore
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.recalibration import recalibrated, same_points
 from creditdesk.engine.scoring.registry import DEFAULT_METHOD
 from creditdesk.engine.scoring.scale import Scale
+from creditdesk.engine.scoring.scorecard.own import OwnScorecard
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
 from creditdesk.language import tr
 from creditdesk.workflows.models import fitting
 from creditdesk.workflows.models.comparing import held_out
 from creditdesk.workflows.models.fitting import Sample
 from creditdesk.workflows.models.log_sample import LoggedLoans
+from creditdesk.workflows.models.points_table.cautions import with_warnings
 from creditdesk.workflows.monitoring.known_loans import decided_since, new_to
 
 ONLY_LOANS_MADE = tr(
@@ -52,18 +55,11 @@ class Relearned:
     challenge: Challenge | None
     basis: str
     """The loans that it was compared on, or why it was not."""
-    remarks: tuple[str, ...]
-
-    @property
-    def ignores_the_term(self) -> bool:
-        """If so, a value would favour long loans: they earn more, and would seem no riskier."""
-        terms = self.book.applications.term
-        low, high = np.quantile(terms, [0.05, 0.95])
-        return high > 1.25 * low and self.model.inputs.column_with(Role.TERM) not in self.model.inputs.names
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.remarks, *([_IGNORES_THE_TERM] if self.ignores_the_term else []))
+        basis = self.model.recalibration
+        return (*self.model.warnings, *([basis.in_words()] if basis else []))
 
     @property
     def is_better(self) -> bool:
@@ -81,10 +77,10 @@ def build(logged: LoggedLoans, ignored: Collection[str] = (), progress: Progress
                 "Nothing that the Desk asks tells these good loans from the bad. Wait for more, or add fields."
             )
         )
-    model = model.model_copy(update={"warnings": (ONLY_LOANS_MADE, *model.warnings, _STILL_ASKED)})
+    model = _noted(model, book, (*model.warnings, _STILL_ASKED))
     rows = _unseen(logged, sample, new_to(active, logged.read, logged.known.rows))
     score = logged.scores(active) if active.has_score else np.zeros(len(book))
-    return _against_active(logged, model, book, score, rows, model.warnings)
+    return _against_active(logged, model, book, score, rows)
 
 
 def recalibrate(logged: LoggedLoans) -> Relearned:
@@ -112,14 +108,22 @@ def recalibrate(logged: LoggedLoans) -> Relearned:
     if active.training.rows:  # what it was built from has not changed
         inputs = active.inputs.model_copy(update={"roles": schema.roles})
     model = recalibrated(active, book.score, sample.loans.take(rows)).model_copy(update={"inputs": inputs})
-    notes = (
-        ONLY_LOANS_MADE,
-        *([model.recalibration.in_words()] if model.recalibration else []),
-        *known.left_out,
-    )
-    return _against_active(
-        logged, model, book, book.score, new_to(active, logged.read, known.rows)[rows], notes
-    )
+    if isinstance(model, OwnScorecard):
+        model = with_warnings(model)
+    own = () if isinstance(model, BureauScore) else model.warnings  # its bad rates are no longer the bureau's
+    model = _noted(model, book, (*own, *known.left_out))
+    return _against_active(logged, model, book, book.score, new_to(active, logged.read, known.rows)[rows])
+
+
+def ignores_the_term(model: Model, book: LoanBook) -> bool:
+    """If so, a value would favour long loans: they earn more, and would seem no riskier."""
+    low, high = np.quantile(book.applications.term, [0.05, 0.95])
+    return bool(high > 1.25 * low) and model.inputs.column_with(Role.TERM) not in model.inputs.names
+
+
+def _noted(model: Model, book: LoanBook, notes: tuple[str, ...]) -> Model:
+    leading = (ONLY_LOANS_MADE, _IGNORES_THE_TERM) if ignores_the_term(model, book) else (ONLY_LOANS_MADE,)
+    return model.model_copy(update={"warnings": tuple(dict.fromkeys((*leading, *notes)))})
 
 
 def _unseen(logged: LoggedLoans, sample: Sample, decided_later: Flags) -> Flags:
@@ -133,7 +137,7 @@ def _unseen(logged: LoggedLoans, sample: Sample, decided_later: Flags) -> Flags:
 
 
 def _against_active(
-    logged: LoggedLoans, model: Model, book: LoanBook, score: Floats, rows: Flags, notes: tuple[str, ...]
+    logged: LoggedLoans, model: Model, book: LoanBook, score: Floats, rows: Flags
 ) -> Relearned:
     """`score` is the active model's, and `rows` are the loans of the book that it has not seen."""
     active, whole = logged.product.model, held_out(book, model)
@@ -144,12 +148,12 @@ def _against_active(
             "of which {bads:,} have gone bad, and a comparison takes {fewest} bad loans and {fewest} others.",
             **counts,
         )
-        return Relearned(model, book, None, why, notes)
+        return Relearned(model, book, None, why)
     basis = " ".join(_basis(model, active, book, rows))
     risk = None if whole.risk is None else whole.risk[rows]
     new = Scored(book.score[rows], book.bad[rows], basis, whole.weight[rows], risk)
     found = challenge(new, score[rows], active.risk_at(score[rows]) if active.knows_risk else None)
-    return Relearned(model, book, found, basis, notes)
+    return Relearned(model, book, found, basis)
 
 
 def _basis(model: Model, active: Model, book: LoanBook, rows: Flags) -> Iterator[str]:

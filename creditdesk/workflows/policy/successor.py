@@ -16,7 +16,7 @@ from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.settings import settings_of
 from creditdesk.language import tr
 from creditdesk.workflows.models.log_sample import LoggedLoans
-from creditdesk.workflows.models.relearning import Relearned
+from creditdesk.workflows.models.relearning import Relearned, ignores_the_term
 from creditdesk.workflows.policy import safeguards
 from creditdesk.workflows.policy.borrowed import STARTING_FIGURES
 from creditdesk.workflows.policy.field_proposals import with_wording
@@ -52,7 +52,7 @@ def successor(logged: LoggedLoans, learned: Relearned, draft: Policy) -> Success
         risk = policy.decision.refer_above_probability
         changes.append(tr("An applicant with a risk above {risk:.0%} is referred.", risk=risk))
         policy = _with_starting_figures(policy)
-        if learned.ignores_the_term:
+        if ignores_the_term(model, book):
             changes.append(
                 tr("Loans are not valued, as a risk that ignores the term would favour long loans.")
             )

@@ -167,6 +167,7 @@ def test_recalibrating_gives_a_risk_to_the_same_points(by_points, tmp_path):
     assert after.score.tolist() == before.score.tolist()
     assert after.default_probability[lent].mean() == pytest.approx(people.risk[lent].mean(), rel=0.2)
     assert policy.decision.valuation == "none"  # the points ignore the term
+    assert not any("not been tested" in note for note in learned.notes)
 
     policy = products.with_new_model(logged.workspace, policy, learned.model, learned.book)
     workbooks.export_model(

@@ -41,6 +41,9 @@ from creditdesk.workflows import products
 from creditdesk.workflows.access import note_export
 from creditdesk.workflows.models import comparing, workbooks
 
+_NOT_A_METHOD = tr(
+    "No method made these points. “Learn from the log…” compares them with a learned scorecard."
+)
 _KEEPS_ROWS = tr(
     "This model keeps the details and outcomes of your past customers, and its file will hold them. "
     "Share it only with those who may see that data."
@@ -174,8 +177,11 @@ class ModelsPage(Page):
         self.tabs.setTabVisible(self.tabs.indexOf(self._by_age), model.lifetimes is not None)
         for tab in (self._assessed, self._compared, self._ranked):
             tab.set_ready(why_untested(model) if book is None else "")
-        if book is not None:
+        if book is not None and not model.training.rows:
+            self._compared.set_ready(_NOT_A_METHOD)
+        elif book is not None:
             self.compare.use(model, book)
+        if book is not None:
             self._assessed.view.hide()  # until it shows this model's figures
         self._stale = {self._assessed, self._ranked}
         self._fill_tab()

@@ -13,7 +13,7 @@ def with_warnings(model: OwnScorecard) -> OwnScorecard:
 
 
 def _warnings(model: OwnScorecard) -> Iterator[str]:
-    if model.by_judgement:
+    if model.by_judgement and not model.recalibration:
         yield tr("This scorecard was made by judgement. It has not been tested on how loans turned out.")
     for item, table in zip(model.inputs.characteristics, model.tables, strict=True):
         if item.is_age and model.by_judgement:

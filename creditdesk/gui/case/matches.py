@@ -11,7 +11,7 @@ from creditdesk.engine.decision.people import Customer
 from creditdesk.engine.progress import Progress
 from creditdesk.gui.case import words
 from creditdesk.gui.tasks import Runner
-from creditdesk.gui.widgets.basics import column, label, on_down
+from creditdesk.gui.widgets.basics import column, go_to, label, on_down, reveal
 from creditdesk.language import tr
 from creditdesk.store.refusals import Unreachable
 from creditdesk.store.workspace import Workspace
@@ -92,10 +92,12 @@ class MatchList(QWidget):
         shown = range(min(choices.count(), _ROWS_IN_VIEW))
         choices.setFixedHeight(sum(map(choices.sizeHintForRow, shown)) + 2 * choices.frameWidth())
         self.setVisible(bool(matches))
+        if matches and self._name.hasFocus():
+            reveal(choices)
 
     def enter(self) -> None:
         if self.proposed:
-            self.choices.setFocus()
+            go_to(self.choices)
             self.choices.setCurrentRow(0)
 
     def _confirm(self) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -94,19 +95,23 @@ class CasePanel(Scrolling):
             text = label(f"{occasion}: {step.text}" if occasion else step.text)
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             self._notes.addLayout(column(text, label(words.signature(step), "muted"), gap=0))
-        for condition in case.conditions:
+        is_declined = case.state is State.DECLINED
+        conditions = [
+            each for each in case.conditions if each.settled or not (is_declined and each.is_of_the_policy)
+        ]
+        for condition in conditions:
             self._show_condition(condition, is_open)
         ticks = len(self.controls)
         self._show_letters(case.letters)
         if may_act and may_relink:
-            for text, act in self._relinking(case, people):
-                self._links.addLayout(row(self._keep(text, link(text.replace("&", "&&"), act)), None))
+            for title, act in self._relinking(case, people):
+                self._links.addLayout(row(self._keep(title, link(title.replace("&", "&&"), act)), None))
         controls = list(self.controls.values())
         self._order([self.note, *controls[:ticks], self.condition, *controls[ticks:]])
         if name:
             self.controls.get(name, self.note).setFocus()
         if self._tabs:
-            count = len(remarks) + len(case.unmet)
+            count = len(remarks) + sum(not (each.settled or each.is_of_the_policy) for each in conditions)
             self._tabs.setTabText(self._tabs.indexOf(self), f"{_TITLE} ({count})" if count else _TITLE)
 
     def flush(self) -> None:
@@ -170,7 +175,10 @@ class CasePanel(Scrolling):
         if not (case.standing and case.standing.personal):
             return
         for _, person in people:
-            yield tr("Unlink {number}…", number=person.number), partial(mend, linking.unlink, person)
+            yield (
+                tr("Unlink {customer}…", customer=words.named(replace(person, name=person.name[:24]))),
+                partial(mend, linking.unlink, person),
+            )
         named = case.standing.personal.application.people
         for capacity in Counter(each for each, _ in named) - Counter(each for each, _ in people):
             name = next(person.name for each, person in named if each is capacity)

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -259,6 +260,20 @@ class Scrolling(QScrollArea):
             former.hide()
             former.deleteLater()
         self.setWidget(content)
+
+
+def reveal(widget: QWidget) -> None:
+    """Scroll to it, once whatever has just appeared is laid out."""
+    area = widget.parentWidget()
+    while area and not isinstance(area, QScrollArea):
+        area = area.parentWidget()
+    if isinstance(area, QScrollArea):
+        QTimer.singleShot(20, widget, partial(area.ensureWidgetVisible, widget, 0, 150))
+
+
+def go_to(widget: QWidget) -> None:
+    widget.setFocus()
+    reveal(widget)
 
 
 class Notice(QFrame):

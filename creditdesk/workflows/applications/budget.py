@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from creditdesk.engine.arrays import Columns
 from creditdesk.engine.decision.inputs import inputs_asked
+from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import Advice
 from creditdesk.workflows.applications.form_fields import read_by_affordability
 
@@ -46,4 +48,12 @@ def budget_of(advice: Advice) -> Budget | None:
 def _blanks(advice: Advice) -> tuple[str, ...]:
     policy, details = advice.policy, advice.application.details
     read = read_by_affordability(inputs_asked(advice.decisions.model, policy), policy)
-    return tuple(policy.label(name) for name in details if name in read and np.isnan(details[name][0]))
+
+    def blank(answers: Columns) -> list[str]:
+        return [policy.label(name) for name in answers if name in read and np.isnan(answers[name][0])]
+
+    theirs = (label for joint in advice.application.joint for label in blank(joint.details))
+    return (
+        *blank(details),
+        *(tr("{field} (joint applicant)", field=label) for label in dict.fromkeys(theirs)),
+    )

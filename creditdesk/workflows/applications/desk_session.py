@@ -25,7 +25,6 @@ from creditdesk.workflows.applications.cases import case_of
 from creditdesk.workflows.applications.doubts import Doubt, SharedReference, UnconfirmedMatch, doubted_rate
 from creditdesk.workflows.applications.form_fields import fields_of_joint, read_by_affordability
 from creditdesk.workflows.customers import matches, records
-from creditdesk.workflows.customers.file import CustomerFile, file_of
 from creditdesk.workflows.customers.matches import Match
 from creditdesk.workflows.log import log_reading
 from creditdesk.workflows.products import Product
@@ -201,10 +200,6 @@ class DeskSession:
         self.save()
         assert self.queued is not None
         return self.queued
-
-    def file(self, place: int = 0) -> CustomerFile | None:
-        number = self.application.people[place][1].number
-        return file_of(self.workspace, number) if number else None
 
     def case(self) -> Case:
         """A draft has the checklist of the active policy."""

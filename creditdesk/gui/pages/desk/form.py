@@ -12,18 +12,19 @@ from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.decision.people import History
 from creditdesk.engine.errors import DETAIL
 from creditdesk.engine.fields.schema import Role
-from creditdesk.gui import formats
+from creditdesk.gui import formats, messages
 from creditdesk.gui.pages.desk.answers import Answers, editors_by_group
 from creditdesk.gui.pages.desk.budget import OwnLoans
-from creditdesk.gui.pages.desk.explanation import notes_by_field, notes_on_records
+from creditdesk.gui.pages.desk.explanation import doubt_in_words, notes_by_field, notes_on_records
 from creditdesk.gui.pages.desk.loan_fields import loan_fields
 from creditdesk.gui.pages.desk.people import People
-from creditdesk.gui.widgets.basics import column, label, link, row, say
+from creditdesk.gui.widgets.basics import column, go_to, label, link, row, say
 from creditdesk.gui.widgets.details import ComputedField
 from creditdesk.gui.widgets.fields import Field, align_units
 from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import Advice, NotReady
 from creditdesk.workflows.applications.desk_session import DeskSession
+from creditdesk.workflows.applications.doubts import Doubt, UnconfirmedMatch
 from creditdesk.workflows.applications.form_fields import form_fields, read_by_affordability
 from creditdesk.workflows.importing.intake import HISTORY
 
@@ -164,9 +165,21 @@ class ApplicationForm(QWidget):
         for key, field in self.computed.items():
             field.write(values.get(key.removeprefix(DETAIL)))
 
+    def confirm(self, doubt: Doubt) -> None:
+        """Raises Cancelled, with the cursor on what is doubted, unless the officer stands by it."""
+        if isinstance(doubt, UnconfirmedMatch):
+            proposals = self.people.box_of(doubt.place).matches
+            proposals.propose(doubt.matches)
+            proposals.enter()
+            answer = tr("Record a new customer")
+        else:
+            go_to(self.fields[doubt.field].editor)
+            answer = tr("Record it anyway")
+        messages.choose(self, doubt_in_words(doubt), {"yes": answer})
+
     def go_to_fault(self) -> None:
         if wrong := next((stop for stop in self.stops if stop.property("wrong")), None):
-            self.people.moved_to.emit(wrong)
+            go_to(wrong)
 
     def _show_dates(self, are_shown: bool) -> None:
         if "start" in self.fields:

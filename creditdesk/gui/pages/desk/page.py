@@ -1,12 +1,10 @@
 """The Desk page."""
 
-from concurrent.futures import wait
 from itertools import pairwise
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QPushButton
 
 from creditdesk.engine.customers.case import Case
 from creditdesk.engine.decision.checks import Verdict
@@ -14,8 +12,9 @@ from creditdesk.gui import messages
 from creditdesk.gui.case.panel import CasePanel
 from creditdesk.gui.case.paying import pay_out
 from creditdesk.gui.pages.desk.autosave import Autosave
-from creditdesk.gui.pages.desk.explanation import doubt_in_words, recorded_in_words
+from creditdesk.gui.pages.desk.explanation import recorded_in_words
 from creditdesk.gui.pages.desk.form import ApplicationForm
+from creditdesk.gui.pages.desk.form_card import FormCard
 from creditdesk.gui.pages.desk.override import OverrideDialog
 from creditdesk.gui.pages.desk.queue import QueuePanel
 from creditdesk.gui.pages.desk.recommendation import RecommendationPanel
@@ -25,16 +24,12 @@ from creditdesk.gui.pages.page import Page
 from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner, shut_down_runners
 from creditdesk.gui.theme import GAP
-from creditdesk.gui.widgets.basics import Scrolling, Stack, button, card, column, label, on_keys, row
+from creditdesk.gui.widgets.basics import Stack, button, card, column, on_keys, row
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
 from creditdesk.workflows.applications import desk
-from creditdesk.workflows.applications.advice import Advice, NotReady
 from creditdesk.workflows.applications.desk_session import DeskSession
-from creditdesk.workflows.applications.doubts import Doubt, UnconfirmedMatch
 from creditdesk.workflows.customers import matches
-
-_SECONDS_BEFORE_SAYING_SO = 0.04
 
 
 class DeskPage(Page):
@@ -45,23 +40,16 @@ class DeskPage(Page):
         super().__init__(session)
         self.state = DeskSession(session.workspace, session.product)
         self.autosave = Autosave(self, session, self.state)
-        self.queue, self._form_area, self._right = QueuePanel(session), Scrolling(), Stack()
-        self._title = label("", "title")
-        self._cancel = button(
-            tr("Cancel"), lambda: self.open(self.state.queued), tip=tr("Leave the decision as it was.")
-        )
-        self._cancel.setShortcut("Esc")
-        self._remove = button(
-            tr("Remove"), self.remove, tip=tr("Take this undecided application out of the queue.")
-        )
-        self.entry = EntryView(session, button(tr("Co&rrect this decision"), self.correct))
+        self.queue, self._right = QueuePanel(session), Stack()
+        self._card = FormCard(self.state, lambda: self.open(self.state.queued), self.remove)
+        self._correct = button(tr("Co&rrect this decision"), self.correct)
+        self.entry = EntryView(session, self._correct)
         self.case, self.referral = CasePanel(session, self._kept), ReferralNotice()
         self._right.addWidget(self.entry)
         queue_card = card(self.queue, margin=GAP + 2)
         queue_card.setFixedWidth(self.fontMetrics().averageCharWidth() * 22 + 90)
-        form_card = card(row((self._title, 1), self._cancel, self._remove), (self._form_area, 1))
         self.notices = self.autosave.notices
-        in_hand = column(self.referral, (row((form_card, 2), (card(self._right), 3)), 1))
+        in_hand = column(self.referral, (row((self._card, 2), (card(self._right), 3)), 1))
         self.setLayout(column(self.notices, (row(queue_card, (in_hand, 1)), 1)))
 
         self.autosave.saved.connect(self._show_saved)
@@ -131,7 +119,9 @@ class DeskPage(Page):
     def _show_opened(self) -> None:
         self.notices.say_clash(None)
         self._fill_form()
-        self._form_area.verticalScrollBar().setValue(0)
+        self._card.scroll_to_top()
+        if self.state.queued is None:
+            self.panel.put_notes_away()
         self._highlight()
         self._update()
         self._show_case()
@@ -168,7 +158,7 @@ class DeskPage(Page):
         self.entry.case.flush()
 
     def _show_saved(self) -> None:
-        self._update_heading()
+        self._card.show_heading()
         self.session.queue_changed.emit()
 
     def _keep_mine(self) -> None:
@@ -204,7 +194,7 @@ class DeskPage(Page):
         self.case.flush()
         try:
             with self.autosave.held():
-                logged = self.state.record(decision, note, self._confirm, internal_note, condition)
+                logged = self.state.record(decision, note, self.form.confirm, internal_note, condition)
         except desk.PolicyChanged:
             session.refresh()
             raise
@@ -212,32 +202,13 @@ class DeskPage(Page):
             self._show_anew()
             raise
         finally:
-            self._update_heading()  # it may have been saved, even if it was not recorded
+            self._card.show_heading()  # it may have been saved, even if it was not recorded
         session.announced.emit(recorded_in_words(logged))
         self.queue.search.clear()
         self.open(self.state.next_after_recording())
         self.form.fields["name"].editor.setFocus()
         session.queue_changed.emit()
         session.log_changed.emit()
-
-    def _confirm(self, doubt: Doubt) -> None:
-        """Raises Cancelled, with the cursor on what is doubted, unless the officer stands by it."""
-        if isinstance(doubt, UnconfirmedMatch):
-            proposals = self.form.people.box_of(doubt.place).matches
-            proposals.propose(doubt.matches)
-            proposals.enter()
-            self._go_to(proposals.choices)
-            answer = tr("Record a new customer")
-        else:
-            self._go_to(self.form.fields[doubt.field].editor)
-            answer = tr("Record it anyway")
-        messages.choose(self, doubt_in_words(doubt), {"yes": answer})
-
-    def _go_to(self, editor: QWidget) -> None:
-        editor.setFocus()
-        QTimer.singleShot(
-            20, editor, lambda: self._form_area.ensureWidgetVisible(editor, 0, 200)
-        )  # once laid out
 
     def _press(self, control: QPushButton) -> None:
         self.form.go_to_fault()
@@ -262,13 +233,11 @@ class DeskPage(Page):
         self.queue.table.highlight(lambda queued: in_hand is not None and queued.id == in_hand.id)
 
     def _build(self) -> None:
-        self.form = ApplicationForm(self.state)
+        self.form = self._card.build()
         self.form.edited.connect(self._edited)
         self.form.people.changed.connect(self._people_changed)
-        self.form.people.moved_to.connect(self._go_to)
-        self._form_area.hold(self.form)
         self.panel = RecommendationPanel(self.state, self.case)
-        self._adviser = Runner(self.panel)
+        self.panel.advised.connect(self.form.annotate)
         self.panel.record_wanted.connect(self._follow_recommendation)
         self.panel.override_wanted.connect(self._override)
         self.panel.offer_taken.connect(self.form.take_terms)
@@ -277,15 +246,8 @@ class DeskPage(Page):
 
     def _order_tabs(self) -> None:
         panel, queue = self.panel, self.queue
-        stops = [
-            queue.search,
-            queue.status,
-            queue.new,
-            queue.table,
-            queue.many,
-            self._remove,
-            *self.form.stops,
-        ]
+        of_the_queue = (queue.search, queue.status, queue.new, queue.table, queue.many)
+        stops = [*of_the_queue, self._card.remove, *self.form.stops]
         for first, second in pairwise([*stops, panel.record, panel.override, panel.tabs]):
             self.setTabOrder(first, second)
 
@@ -314,44 +276,18 @@ class DeskPage(Page):
         self.autosave.after_a_pause()
         self._update()
 
-    def _update_heading(self) -> None:
-        state = self.state
-        reference = state.queued.application.reference if state.queued else ""
-        if state.is_correcting:
-            self._title.setText(tr("Correcting {reference}", reference=reference))
-        else:
-            self._title.setText(reference or tr("New application"))
-        self._cancel.setHidden(not state.is_correcting)
-        self.form.take_reference(reference)
-        self._remove.setHidden(not state.may_remove)
-
     def _update(self) -> None:
         state = self.state
-        self._adviser.cancel()
-        self._update_heading()
+        self.panel.adviser.cancel()
+        self._card.show_heading()
         self.form.setEnabled(state.may_edit)
         self.panel.setEnabled(not state.is_closed)
         self._pay_keys.setEnabled(not state.is_closed)  # the entry has its own
         self._right.setCurrentWidget(self.entry if state.is_closed else self.panel)
         if state.is_closed and (logged := state.decision_in_view()):
             self.entry.display(logged)
+            self._correct.setHidden(self.entry.is_paid_out)
             self.form.show_listed_rate(logged.entry.figures.listed_rate)
             self.form.show_computed(state.computed_as_decided(logged))
-        elif job := state.slow_advice():
-            future = self._adviser.submit(job, lambda ended: self._take_outcome(ended.result()))
-            self._take_outcome(None)
-            if wait([future], _SECONDS_BEFORE_SAYING_SO).done:  # before any repaint, so nothing flickers
-                self._adviser.cancel()
-                self._take_outcome(future.result())
         else:
-            state.advise()
-            self._show_outcome()
-
-    def _take_outcome(self, outcome: Advice | NotReady | None) -> None:
-        self.state.outcome = outcome
-        self._show_outcome()
-
-    def _show_outcome(self) -> None:
-        if self.state.outcome is not None:
-            self.form.annotate(self.state.outcome)
-        self.panel.display()
+            self.panel.advise()

@@ -13,7 +13,7 @@ from creditdesk.gui import messages
 from creditdesk.gui.pages.desk.party import PartyBox
 from creditdesk.gui.pages.desk.person import PersonBox
 from creditdesk.gui.tasks import shut_down_runners
-from creditdesk.gui.widgets.basics import column, empty, label, link, row, say
+from creditdesk.gui.widgets.basics import column, empty, go_to, label, link, row, say
 from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import Advice, NotReady, faults_of_joint
 from creditdesk.workflows.applications.desk_session import DeskSession
@@ -25,7 +25,6 @@ class People(QObject):
     typed = Signal()
     changed = Signal()
     """The session's application has other people, or other answers of theirs."""
-    moved_to = Signal(QWidget)
 
     def __init__(self, parent: QWidget, state: DeskSession) -> None:
         super().__init__(parent)
@@ -111,7 +110,7 @@ class People(QObject):
         step()
         self.changed.emit()
         if then_to is not None:
-            self.moved_to.emit(self.box_of(then_to).name.editor)
+            go_to(self.box_of(then_to).name.editor)
 
     def _add(self, capacity: Capacity) -> None:
         self._change(partial(self._state.add_party, capacity), len(self.parties) + 1)
@@ -125,4 +124,4 @@ class People(QObject):
     def _ask_for_contact(self) -> None:
         self.applicant.unfold()
         self.add_contact.hide()
-        self.moved_to.emit(self.applicant.particulars["born"].editor)
+        go_to(self.applicant.particulars["born"].editor)

@@ -68,7 +68,11 @@ class PersonBox(QWidget):
         self._record.setVisible(bool(number or history))
         if number or history:
             said = words.history_in_words(history, currency)
-            self.history.setText(tr("Together: {history}", history=said) if is_joint and history else said)
+            if is_joint and history:
+                said = tr("Together: {history}", history=said)
+            if self._state.is_closed:
+                said = tr("When decided: {history}", history=said) if history else ""
+            say(self.history, said)
             restyle(self.history, "role", "error" if history and history.is_adverse else "")
             say(self.number, tr("Customer {number}", number=number) if number else "")
             self.unlink.setVisible(bool(number) and self._state.may_edit)

@@ -1,5 +1,6 @@
 """The live recommendation, and the buttons that record a decision."""
 
+from concurrent.futures import wait
 from typing import Protocol, cast
 
 from PySide6.QtCore import Signal
@@ -15,6 +16,7 @@ from creditdesk.gui.pages.desk.outlook import NoOutlookTab, OutlookTab
 from creditdesk.gui.pages.desk.schedule import ScheduleTab
 from creditdesk.gui.pages.desk.summary import Summary
 from creditdesk.gui.pages.desk.why import RulesWhyTab, WhyTab
+from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import button, column, row, tabs
 from creditdesk.gui.widgets.figures import VERBS, VerdictBanner
 from creditdesk.language import tr
@@ -25,6 +27,7 @@ from creditdesk.workflows.applications.explanation import explain
 from creditdesk.workflows.applications.form_fields import asked_of
 from creditdesk.workflows.applications.presentation import DeskTab, presentation_of
 
+_SECONDS_BEFORE_SAYING_SO = 0.04
 _RECORD = {
     Verdict.APPROVE: tr("Record approval"),
     Verdict.REFER: tr("Record referral"),
@@ -47,6 +50,7 @@ class RecommendationPanel(QWidget):
     record_wanted = Signal()
     override_wanted = Signal()
     offer_taken = Signal(object)
+    advised = Signal(object)
     _outdated = Signal()
 
     def __init__(self, state: DeskSession, case: CasePanel) -> None:
@@ -54,7 +58,7 @@ class RecommendationPanel(QWidget):
         self._state, presentation = state, presentation_of(state.product.policy)
         self.banner, self.summary = VerdictBanner(), Summary(state.product.model, state.product.policy)
         self.tabs = tabs({_TAB_TITLES[name]: self._make_tab(name) for name in presentation.tabs})
-        self._case = case
+        self._case, self.adviser = case, Runner(self)
         case.join(self.tabs)
         self.tabs.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.record = button(
@@ -99,7 +103,29 @@ class RecommendationPanel(QWidget):
     def advice(self) -> Advice | None:
         return self._state.advice
 
-    def display(self) -> None:
+    def advise(self) -> None:
+        if job := self._state.slow_advice():
+            future = self.adviser.submit(job, lambda ended: self._take(ended.result()))
+            self._take(None)
+            if wait([future], _SECONDS_BEFORE_SAYING_SO).done:  # before any repaint, so nothing flickers
+                self.adviser.cancel()
+                self._take(future.result())
+        else:
+            self._state.advise()
+            self._take(self._state.outcome)
+
+    def put_notes_away(self) -> None:
+        """The next customer may be looking at the screen."""
+        if self.tabs.currentWidget() is self._case:
+            self.tabs.setCurrentIndex(0)
+
+    def _take(self, outcome: Advice | NotReady | None) -> None:
+        self._state.outcome = outcome
+        if outcome is not None:
+            self.advised.emit(outcome)
+        self._display()
+
+    def _display(self) -> None:
         state, outcome, advice = self._state, self._state.outcome, self._state.advice
         self._outdated.emit()
         self.record.setEnabled(state.may_follow_advice)

@@ -6,7 +6,9 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from creditdesk.engine.customers.case import Case, State
+from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
+from creditdesk.engine.decision.people import Capacity
 from creditdesk.gui import formats
 from creditdesk.gui.case.panel import CasePanel
 from creditdesk.gui.case.paying import ProgressStrip
@@ -29,6 +31,7 @@ class EntryView(QWidget):
         super().__init__()
         self._session = session
         self.logged: Logged | None = None
+        self.is_paid_out = False
         self.banner, self.reasons = VerdictBanner(), label()
         self.facts = TableView[Fact](
             tr("The entry"),
@@ -67,7 +70,7 @@ class EntryView(QWidget):
         logged, workspace = self._in_hand(), self._session.workspace
         case, entry = case_of(workspace, logged), logged.entry
         assert case.standing is not None
-        is_replaced = case.standing.hash != logged.hash
+        is_replaced, self.is_paid_out = case.standing.hash != logged.hash, case.payout is not None
         how = tr(
             "Decided by {officer} on {recorded_at}.",
             officer=entry.officer,
@@ -88,7 +91,8 @@ class EntryView(QWidget):
         self.progress.display(
             Case() if is_replaced else case, log_reading.policy_of(workspace, logged).currency
         )
-        self.case.display(case, linked_to(workspace, case.standing), may_relink=not is_replaced)
+        people = sorted(linked_to(workspace, case.standing), key=lambda each: [*Capacity].index(each[0]))
+        self.case.display(case, people, may_relink=not is_replaced)
 
     def display(self, logged: Logged) -> None:
         if self.logged and self.logged.hash != logged.hash:
@@ -98,8 +102,13 @@ class EntryView(QWidget):
         said = [f"{rank}. {reason}" for rank, reason in enumerate(entry.reasons, start=1)]
         if said:
             said.insert(0, tr("Reasons to {verdict}:", verdict=VERBS[entry.recommendation].lower()))
-        if logged.personal and logged.personal.note:
-            said.insert(0, tr("Officer's reason: {note}", note=logged.personal.note))
+        if logged.personal and (note := logged.personal.note):
+            is_told = entry.decision is Verdict.DECLINE and note in logged.reasons_given
+            told, internal = (
+                tr("Reason for the customer: {note}", note=note),
+                tr("Officer's reason: {note}", note=note),
+            )
+            said.insert(0, told if is_told else internal)
         say(self.reasons, "\n".join(said))
         self.papers.display(logged)
         workspace = self._session.workspace

@@ -109,7 +109,10 @@ def test_a_new_customer_from_typing_to_paid_out(sit, workspace):
     keys.write("12/31/1980\t1 High St\t555 0100")
     keys.fill(desk.form.fields, ANSWERS)
     keys.press("Alt+N")
-    keys.write("Came in with <b>her son")  # and no Enter
+    keys.write("First call")
+    keys.press("Return")
+    assert "First call" in words_in(desk.case)
+    keys.write("With <b>her son")  # and no Enter
     keys.press("Ctrl+Return")
 
     def pay(dialog):
@@ -128,7 +131,8 @@ def test_a_new_customer_from_typing_to_paid_out(sit, workspace):
     case, file = case_of(workspace, latest(workspace)), file_of(workspace, number_of(latest(workspace)))
     assert (case.payout.day, case.payout.amount, file.history.owed) == (date.today(), 1800, 1800)
     assert (file.customer.born, file.customer.address) == ("1980-12-31", "1 High St")
-    assert ([note.text for note in case.notes], desk.case.note.text()) == (["Came in with <b>her son"], "")
+    assert [note.text for note in case.notes] == ["First call", "With <b>her son"]
+    assert (desk.case.note.text(), desk.case.isVisible()) == ("", False)
     keys.press("Alt+P")
     assert keys.user.told == ["This loan has been paid out already."]
     find(keys, "ann")
@@ -149,6 +153,7 @@ def test_a_joint_application_with_a_guarantor(sit, workspace, product, sound):
     keys.tab_to(joint.copy)
     keys.press("Space")
     assert (joint.fields["details.Age"].read(), joint.fields["details.Monthly income"].read()) == (50, None)
+    assert "Monthly income (joint applicant)" in desk.panel.banner.because.text()
     keys.fill(joint.fields, {"details.Monthly income": "1x"})
     assert "not a number" in joint.fields["details.Monthly income"].message.text()
     keys.press("Backspace")
@@ -296,7 +301,7 @@ def test_in_the_log_an_offer_is_withdrawn_reopened_and_relinked(sit, workspace, 
         assert (case_of(workspace, logged).state, entry.logged) == (state, logged)
         assert entry.progress.pay.isVisible() == (state is State.OFFERED)
     keys.press("Alt+N")
-    keys.tab_to(entry.case.controls[f"Unlink {number_of(logged)}…"])
+    keys.tab_to(entry.case.controls[f"Unlink Zoë Müller ({number_of(logged)})…"])
     keys.user.answers.append("Unlink")
     keys.press("Space")
     assert linked_to(workspace, logged) == []

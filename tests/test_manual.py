@@ -1,13 +1,19 @@
-"""The manual's links lead somewhere, and its commands exist. Nothing is run."""
+"""The manual's links lead somewhere, its commands exist, and it names every setting. Nothing is run."""
 
 import re
 import shlex
+import tomllib
 from pathlib import Path
+from typing import get_args
 
 import click
 import pytest
+from pydantic import BaseModel
 
 from creditdesk.cli.main import creditdesk
+from creditdesk.engine.decision.policy import Policy
+from creditdesk.engine.scoring.registry import METHODS
+from creditdesk.engine.settings import settings_of
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -86,3 +92,30 @@ def test_commands_and_flags_exist(page):
 
     alone = {flag for span in spans if span.startswith("--") for flag in re.findall(r"--[\w-]+", span)}
     assert alone - every_flag(creditdesk) == set()
+
+
+def keys_of(kind):
+    """Through every nested table, but not the tailoring of roll rates, which is learned and never typed."""
+    for inner in get_args(kind):
+        yield from keys_of(inner)
+    if isinstance(kind, type) and issubclass(kind, BaseModel):
+        for key, field in kind.model_fields.items():
+            if key not in ("tailoring", "thin"):
+                yield key
+                yield from keys_of(field.annotation)
+
+
+def test_the_policy_file_is_shown_with_every_key_and_its_defaults():
+    text = text_of(ROOT / "docs" / "files.md")
+    assert [key for key in keys_of(Policy) if not re.search(rf"\b{key}( =|[].`])", text)] == []
+
+    defaults, *examples = map(tomllib.loads, re.findall(r"(?ms)^```toml(.*?)^```", text))
+    assert Policy.model_validate(defaults) == Policy()
+    for example in examples:
+        Policy.model_validate(defaults | example)
+
+
+def test_every_method_and_setting_is_named():
+    text = "".join(map(text_of, (ROOT / "docs" / "methods").glob("*.md")))
+    names = {name for method in METHODS.values() for name in (method.name, *settings_of(method.settings))}
+    assert {name for name in names if f"`{name}`" not in text} == set()

@@ -31,7 +31,7 @@ def _finite(ctx: click.Context, param: click.Parameter, given: Any) -> Any:
     "--cutoff", type=float, callback=_finite, help="The lowest score accepted.  [default: accept 80%]"
 )
 @click.option("--weight", metavar="COLUMN", help="How many applicants each sampled row stands for.")
-@click.option("--probability", metavar="COLUMN", help="The predicted risk of default, from 0 to 1.")
+@click.option("--probability", metavar="COLUMN", help="The predicted probability of default, from 0 to 1.")
 @click.option("--cost-good", type=_COST, metavar="AMOUNT", callback=_finite, help="Of declining a good loan.")
 @click.option("--cost-bad", type=_COST, metavar="AMOUNT", callback=_finite, help="Of accepting a bad loan.")
 @click.option(

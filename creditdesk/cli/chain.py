@@ -49,10 +49,10 @@ def as_pairs(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...])
 )
 @click.option("--applicants", type=FILE, help="The accounts' characteristics, joined by id.")
 @click.option("--use", metavar="COLUMN", multiple=True, help="A characteristic to try. Repeats.")
-@click.option("--segment", metavar="COLUMN", help="Also learn a chain for each value of this column.")
+@click.option("--segment", metavar="COLUMN", help="Also learn roll rates for each value of this column.")
 @click.option("--against", type=FILE, help="A matrix to test against, with statuses down and across.")
 @click.option("--set", "settings", metavar="KEY=VALUE", multiple=True, callback=as_pairs, help="Repeats.")
-@click.option("--out", type=FILE, help="The chain file to write.")
+@click.option("--out", type=FILE, help="The file of roll rates to write.")
 @shared.json_option
 def chain(
     table: "Table",
@@ -70,7 +70,7 @@ def chain(
     out: Path | None,
     as_json: bool,
 ) -> None:
-    """Learn how accounts fall behind and catch up, from the monthly histories in FILE."""
+    """Learn roll rates (how accounts fall behind and catch up) from the monthly histories in FILE."""
     from creditdesk.engine.delinquency.learning.learn import NothingToLearn
     from creditdesk.engine.delinquency.learning.settings import LearningSettings
     from creditdesk.files.chains import write_study

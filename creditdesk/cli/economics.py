@@ -68,7 +68,7 @@ def economics(
     as_json: bool,
     **columns: str | None,
 ) -> None:
-    """Learn default timing, recovery, early repayment and returning customers from the past loans in FILE."""
+    """Learn default timing, recovery, early settlement and returning customers from the past loans in FILE."""
     from creditdesk.files.documents import write_policy
     from creditdesk.workflows.policy.loan_books import learn
 
@@ -101,7 +101,7 @@ def economics(
 @click.command()
 @_past_loans
 @click.option("--received", metavar="COLUMN", help="All the cash that each loan brought in.")
-@click.option("--rejected", "rejected_path", type=FILE, help="Applications that were turned away.")
+@click.option("--rejected", "rejected_path", type=FILE, help="Applications that were declined.")
 @click.option(
     "--reject-rate", type=ShareType(), help="Their share of all applicants; by the rows if omitted."
 )

@@ -27,7 +27,10 @@ if TYPE_CHECKING:
 @reads_accounts
 @policy_option
 @click.option(
-    "--risk", "tolerated_risk", type=ShareType(), help="The tolerated risk of default.  [default: 5%]"
+    "--risk",
+    "tolerated_risk",
+    type=ShareType(),
+    help="The highest probability of default that you accept.  [default: 5%]",
 )
 @click.option("--horizon", "horizon_months", type=int, help="Months to look ahead.  [default: no end]")
 @click.option(
@@ -40,7 +43,7 @@ if TYPE_CHECKING:
 def limit(
     accounts: "Accounts", policy_path: Path | None, out: Path | None, as_json: bool, **given: Any
 ) -> None:
-    """Find the risk of default and the best limit, by balance and missed payments."""
+    """Find the probability of default and the best limit, by balance and missed payments."""
     from creditdesk.engine.credit_lines.limit_matrix import study_limits
     from creditdesk.engine.credit_lines.limit_settings import LimitSettings
     from creditdesk.workflows.customers.limits import export_limits

@@ -39,12 +39,15 @@ _VALUE_LINES = {
 @click.option("--term", type=int, required=True, help="The term, in months or the policy's own unit.")
 @click.option("--rate", type=ShareType(bare_percent_from=2), help="The yearly rate; the policy's if omitted.")
 @click.option(
-    "--pd", "risk", type=ShareType(), help="The risk of default over this term; the chain's own if omitted."
+    "--pd",
+    "risk",
+    type=ShareType(),
+    help="The probability of default over this term; from the roll rates if omitted.",
 )
 @click.option("--repaid-loans", type=int, default=0, help="Loans that this customer has already repaid.")
 @shared.date_option("--start", help="The day on which the money is paid out.")
 @shared.date_option("--first-due", help="The first instalment's day; one period after the start if omitted.")
-@click.option("--collateral", type=float, help="Its value today, under a policy that takes security.")
+@click.option("--collateral", type=float, help="Its value today, under a policy for secured loans.")
 @click.option(
     "--schedule", "with_schedule", is_flag=True, help="List the instalments, from today if no start is given."
 )
@@ -84,7 +87,7 @@ def value(
         with_schedule=with_schedule,
     )
     if risk is None and result["expected_value"] is None:
-        say("With no --pd, the risk is that of the policy's chain of lateness, and not of your applicants.")
+        say("With no --pd, the risk is that of the policy's roll rates, and not of your applicants.")
     if as_json:
         shared.print_json(result)
     else:

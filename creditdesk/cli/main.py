@@ -51,7 +51,7 @@ class _Refusing(click.Group):
 @click.option(
     "--workspace", metavar="PATH", help="The file or postgresql:// address to open, created if new."
 )
-@click.option("--user", envvar="CREDITDESK_USER", help="Who you are, in a workspace with accounts.")
+@click.option("--user", envvar="CREDITDESK_USER", help="Who you are, in a workspace with users.")
 @click.version_option(VERSION, prog_name="CreditDesk")
 @click.pass_context
 def creditdesk(ctx: click.Context, workspace: str | None, user: str | None) -> None:

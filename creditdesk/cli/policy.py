@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from creditdesk.files.tables import Table
     from creditdesk.workflows.policy.preview import Preview
 
+_FROZEN_TITLES = {"relationship.prior_weight": "Weight of the application"}  # programs may read the notes
 _ADD_INCOME = (
     'To check affordability, put [fields."Monthly income"] with meaning = "income" and unit = "money a month" '
     "in a policy file, and give that as --policy."
@@ -47,9 +48,8 @@ def propose(
     proposed = SetUp(model, read.book, stated).proposed()
     seen = preview(proposed.policy, model, read.book)
     write_policy(proposed.policy, out)
-    notes = list(
-        filter(None, [*read.notes, proposed.rate_note, *proposed.notes, borrowed_notice(proposed.policy)])
-    )
+    borrowed = borrowed_notice(proposed.policy, _FROZEN_TITLES)
+    notes = list(filter(None, [*read.notes, proposed.rate_note, *proposed.notes, borrowed]))
     queries = [*seen.queries, *([] if proposed.policy.affordability else [_ADD_INCOME])]
     say(*notes, *queries, f"Wrote {out}.")
     if as_json:

@@ -64,7 +64,7 @@ DAY = click.DateTime(["%Y-%m-%d"])
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 policy_option = click.option("--policy", "policy_path", type=FILE, help="A policy file.")
 chain_option = click.option(
-    "--chain", "chain_path", type=FILE, help="A file from `chain`, in place of the policy's."
+    "--chain", "chain_path", type=FILE, help="Roll rates from `chain`, in place of the policy's."
 )
 
 
@@ -263,7 +263,7 @@ def signed_in(location: str, *, create: bool = False) -> "Workspace":
             name = click.get_current_context().find_root().params.get("user")
             if not name:
                 raise CreditDeskError(
-                    "This workspace has accounts. Put --user NAME before the command, or set CREDITDESK_USER."
+                    "This workspace has users. Put --user NAME before the command, or set CREDITDESK_USER."
                 )
             users.sign_in(workspace, name, secret("CREDITDESK_PASSWORD", f"The password of {name}"))
     except BaseException:

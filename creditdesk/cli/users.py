@@ -34,13 +34,13 @@ def _new_password(name: str) -> str:
 
 @click.group()
 def users() -> None:
-    """Manage a workspace's accounts. A new password is asked for, or read from CREDITDESK_NEW_PASSWORD."""
+    """Manage a workspace's users. A new password is asked for, or read from CREDITDESK_NEW_PASSWORD."""
 
 
 @users.command()
 @_user_options
 def add(name: str, workspace: str, **options: str | None) -> None:
-    """Add a user. The first turns accounts on, and is a manager."""
+    """Add a user. The first turns sign-in on, and is a manager."""
     from creditdesk.engine.users import User
     from creditdesk.workflows.admin import users
 
@@ -86,4 +86,4 @@ def list_(workspace: str, as_json: bool) -> None:
             {user.name: f"{user.role}{'' if user.is_active else ', turned off'}" for user in found}
         )
     else:
-        say("This workspace has no accounts.")
+        say("This workspace has no users.")

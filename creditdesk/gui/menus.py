@@ -34,7 +34,7 @@ _APPEARANCES = {"system": tr("&System colours"), "light": tr("&Light colours"), 
 # Each item's module in gui/admin, and its function of the window and the workspace.
 _ADMINISTRATION = (
     {
-        tr("&People…"): ("users", "manage_users"),
+        tr("&Users…"): ("users", "manage_users"),
         tr("Change my pass&word…"): ("users", "change_own_password"),
         tr("&Events in the log…"): ("users", "show_events"),
         tr("Chec&k the log against a hash…"): ("erasure", "verify_against_hash"),

@@ -34,7 +34,7 @@ def methods_sheet(rows: Iterable[Sequence[Any]], note: str) -> Sheet:
         Heading("AUC", "number", 9),
         Heading("Its standard error", "number"),
         Heading("Profit per applicant", "money"),
-        Heading("Give or take", "money"),
+        Heading("Margin of error", "money"),
         Heading("Clearly worse than the first on", width=26),
         Heading("Clearly better on", width=22),
     ]

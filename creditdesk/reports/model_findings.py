@@ -118,8 +118,8 @@ def _quoted(values: Sequence[str]) -> str:
 def _ranking(checked: Validation) -> str:
     auc, margin = checked.auc
     said = tr(
-        "A good loan outscores a bad one {auc:.1%} of the time (the AUC), give or take {margin:.1%}. "
-        "Guessing gives 50%.",
+        "A good loan outscores a bad one {auc:.1%} of the time (the AUC), with a margin of error of "
+        "{margin:.1%}. Guessing gives 50%.",
         auc=auc,
         margin=margin,
     )
@@ -153,7 +153,7 @@ def _later(review: ModelReview, checked: Validation) -> str:
         return tr("Cannot be given. {why}", why=review.why_not_later)
     (auc, margin), gap = later.auc, later.overall
     said = tr(
-        "On the {loans:,} latest loans its AUC is {auc:.1%}, give or take {margin:.1%}, against {usual:.1%} above.",
+        "On the {loans:,} latest loans its AUC is {auc:.1%} (margin of error {margin:.1%}), against {usual:.1%} above.",
         loans=gap.loans,
         auc=auc,
         margin=margin,
@@ -205,7 +205,7 @@ def _worst(review: ModelReview) -> Iterator[str]:
         )
     for weakest in review.weakest[:1]:
         yield tr(
-            "It ranks least well within {name} (AUC {auc:.1%}, give or take {auc_margin:.1%}).",
+            "It ranks least well within {name} (AUC {auc:.1%}, margin of error {auc_margin:.1%}).",
             **vars(weakest),
         )
 

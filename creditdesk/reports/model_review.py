@@ -96,7 +96,7 @@ def _weak_ranking(weakest: Sequence[Segment]) -> Sheet:
             Heading(tr("Segment"), width=44),
             *_GAP[:2],
             Heading(tr("AUC"), "percent", 9),
-            Heading(tr("Give or take"), "percent", 9),
+            Heading(tr("Margin of error"), "percent", 9),
         ],
         [(each.name, each.gap.loans, each.gap.bads, each.auc, each.auc_margin) for each in weakest],
         note=tr(

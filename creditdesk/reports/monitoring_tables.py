@@ -159,7 +159,7 @@ VINTAGES = (
         "tenths",
         "expected",
         tr(
-            "By their risks and ages, allowing for early repayment and the time that a default takes to show."
+            "By their risks and ages, allowing for early settlement and the time that a default takes to show."
         ),
         needs_risk=True,
     ),

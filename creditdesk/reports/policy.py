@@ -27,7 +27,7 @@ _PAID = {
     "each-instalment": "With each instalment",
 }
 _YES = {True: "yes", False: "no"}
-_GIVE_OR_TAKE = "“Give or take” is half the 95% interval."
+_GIVE_OR_TAKE = "“Margin of error” is half the 95% interval."
 
 
 def policy_sheets(policy: Policy) -> Iterator[Sheet]:
@@ -86,7 +86,7 @@ def _contract_sheets(policy: Policy) -> Iterator[Sheet]:
                 Heading("Share of the amount", "percent"),
                 Heading("Paid", width=22),
                 Heading("Counts in the APR"),
-                Heading("We keep it"),
+                Heading("Kept by the lender"),
             ],
             [
                 (fee.name, fee.fixed, fee.share, _PAID[fee.paid], _YES[fee.in_apr], _YES[fee.ours])
@@ -111,7 +111,7 @@ def _contract_sheets(policy: Policy) -> Iterator[Sheet]:
             "",
             "What it is worth when the loan is made.",
         )
-        yield replace(terms, name="Security", rows=[value, *terms.rows])
+        yield replace(terms, name="Collateral", rows=[value, *terms.rows])
 
 
 def _affordability_sheet(policy: Policy) -> Sheet:
@@ -161,13 +161,13 @@ def stops_sheet(rows: Iterable[Sequence[object]], untested: Sequence[str]) -> Sh
     return Sheet(
         "Tests",
         [
-            Heading("Test", width=40),
-            *(Heading(title, "whole") for title in ("Declines", "Refers", "By this alone")),
+            Heading("Check", width=40),
+            *(Heading(title, "whole") for title in ("Declines", "Refers", "Sole cause")),
             Heading("Of those, went bad", "percent"),
         ],
         rows,
         note=" ".join(
-            ["Counts of past loans. One that fails several tests is counted under each.", *untested]
+            ["Counts of past loans. One that fails several checks is counted under each.", *untested]
         ),
     )
 
@@ -201,7 +201,7 @@ def baselines_sheet(
             Heading("Approved", "percent"),
             Heading("Of those, went bad", "percent"),
             Heading(_PROFIT, "money"),
-            Heading("Give or take", "money"),
+            Heading("Margin of error", "money"),
         ],
         [(way, *astuple(outcome)) for way, outcome in lines.items()],
         [Chart("Profit on past loans", "column", "Deciding by", [_PROFIT], _PROFIT)],
@@ -259,7 +259,7 @@ def breakdown_sheets(backtest: Backtest) -> Iterator[Sheet]:
         [
             Heading("Band", "score"),
             Heading("Loans", "whole"),
-            *(Heading(title, "money", 18) for title in ("Predicted", "Realised", "Give or take")),
+            *(Heading(title, "money", 18) for title in ("Predicted", "Realised", "Margin of error")),
         ],
         [(number, *astuple(band)) for number, band in enumerate(value_bands(backtest), start=1)],
         [

@@ -37,4 +37,4 @@ def _cell(setting: Setting, value: Any) -> Any:
         )
     if isinstance(value, tuple):
         return "; ".join(map(str, value))
-    return "skip the test" if value == "pass" else str(getattr(value, "label", value))
+    return "skip the check" if value == "pass" else str(getattr(value, "label", value))

@@ -91,13 +91,13 @@ def _faults(workspace: Workspace, result: Verification, progress: Progress) -> I
     for chain, end in ends.items():
         if chain not in latest or (latest[chain].sequence, latest[chain].hash) != end:
             yield tr(
-                "The chain {chain} does not end where it was left: its last entries are missing or changed.",
+                "The branch log {chain} does not end where it was left: its last entries are missing or changed.",
                 chain=chain,
             )
     for chain in (present.keys() | imported.keys()) - ends.keys():
         if present[chain] != imported[chain]:
             yield tr(
-                "The entries of the chain {chain} are not those that were imported: some were removed or added.",
+                "The entries of the branch log {chain} are not those that were imported: some were removed or added.",
                 chain=chain,
             )
     with workspace.reading() as db:

@@ -36,7 +36,7 @@ def require(workspace: Workspace, db: Transaction, action: Action) -> User | Non
     if stored is None and not users.any_exist(db):
         return None
     if stored is None or not stored.user.is_active:
-        raise NotAllowed(tr("This workspace has accounts. Sign in with one that is active."))
+        raise NotAllowed(tr("This workspace has users. Sign in as one who is active."))
     if not stored.user.role.may(action):
         raise NotAllowed(
             tr(

@@ -174,7 +174,7 @@ def _explained(windows: Windows | None, scored: HeldOutScores | None) -> list[st
         notes.append(
             tr(
                 "Few accounts that are on time can default so soon, so their risk over a year is understated. "
-                "A longer history would mend that."
+                "A longer history would fix that."
             )
         )
     return notes

@@ -125,6 +125,8 @@ class Assessment:
                     code=code,
                 )
         if scored.risk is not None and roc_curve(-scored.risk, scored.bad, scored.weights).auc < 0.5 < auc:
-            yield tr("The probabilities are higher for good loans. They should be the risk of default.")
+            yield tr(
+                "The probabilities are higher for good loans. They should be the probability of default."
+            )
         if self.calibration and math.isinf(self.calibration.logarithmic):
             yield tr("A probability of exactly 0 or 1 proved wrong, so the logarithmic score has no value.")

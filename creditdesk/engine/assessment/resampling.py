@@ -90,15 +90,15 @@ def _measure(model: Model, scores: Floats, loans: PastLoans, rows: Ints) -> Floa
 def _corrected(scheme: Scheme, apparent: Floats, measured: Floats) -> list[ResampledEstimate]:
     """Thomas 7.8, 7.9 and 7.11, with means for the printed sums. `measured` is by split, rows and measure."""
     optimism = (measured[:, 0] - measured[:, 1]).mean(axis=0)
-    found = [(tr("Apparent"), tr("The loans that built it, so it flatters"), apparent)]
+    found = [(tr("Apparent"), tr("The loans that built it, so it is too hopeful"), apparent)]
     if scheme is Scheme.JACKKNIFE:
-        rows = tr("All loans, less the flattery found by leaving some out")
+        rows = tr("All loans, less the optimism found by leaving some out")
         found.append((tr("Jackknife"), rows, apparent + (len(measured) - 1) * optimism))
     else:
         missed = np.nanmean(measured[:, 2], axis=0)
         blend = (1 - _CHANCE_OF_BEING_DRAWN) * apparent + _CHANCE_OF_BEING_DRAWN * missed
         found += [
-            (tr("Bootstrap"), tr("All loans, less the flattery found in the samples"), apparent + optimism),
+            (tr("Bootstrap"), tr("All loans, less the optimism found in the samples"), apparent + optimism),
             (".632", tr("36.8% the loans that built it, 63.2% those that each sample missed"), blend),
         ]
     return [ResampledEstimate(name, rows, *np.clip(figures, 0, 1).tolist()) for name, rows, figures in found]

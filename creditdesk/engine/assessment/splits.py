@@ -35,7 +35,10 @@ class Scheme(StrEnum):
 
 class Resampling(Record):
     scheme: Scheme = setting(
-        Scheme.K_FOLD, tr("Test by"), "", tr("How loans are kept from a model, so that they can test it.")
+        Scheme.K_FOLD,
+        tr("Testing method"),
+        "",
+        tr("How loans are kept from a model, so that they can test it."),
     )
     folds: int = setting(
         FOLDS, tr("Folds"), "", tr("For k-fold: each part is held out in turn."), ge=2, le=20
@@ -59,7 +62,7 @@ class Resampling(Record):
     )
     most_fits: int = setting(
         100,
-        tr("Most fits"),
+        tr("Most models to build"),
         "",
         tr(
             "For leave-one-out and the jackknife: with more loans than this, they are left out in this many groups."

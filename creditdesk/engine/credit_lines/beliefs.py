@@ -79,13 +79,13 @@ class Belief:
         figures = {"instalment": money(self.instalment), "risk": _percent(self.default_probability)}
         if self.balance > self.instalment * _MOST_PAYMENTS:
             return tr(
-                "At the usual {instalment} a month, with no more spending or interest, the risk of default "
-                "within {payments} payments is {risk}.",
+                "At the usual {instalment} a month, with no more spending or interest, the probability of "
+                "default within {payments} payments is {risk}.",
                 payments=_MOST_PAYMENTS,
                 **figures,
             )
         return tr(
-            "At the usual {instalment} a month, with no more spending or interest, the risk of default "
+            "At the usual {instalment} a month, with no more spending or interest, the probability of default "
             "before {balance} is cleared is {risk}.",
             balance=money(self.balance),
             **figures,

@@ -14,9 +14,9 @@ from creditdesk.engine.credit_lines.experiment import Experiment
 from creditdesk.language import tr
 
 RULE = tr(
-    "A challenger's limit rises by {largest_raise:.0%} at most in one export, and only after {clean_months} months "
-    "running on time, if it was never in default and the work list does not say to review or freeze it. "
-    "Closed and defaulted accounts get a limit of 0 in both arms, as do those that the matrix counts as "
+    "A challenger's limit rises by {largest_raise:.0%} at most in one export, and only after {clean_months} "
+    "months running on time, if it was never in default and the work list does not say to review or freeze "
+    "it. Closed and defaulted accounts get a limit of 0 in both groups, as do those that the matrix counts as "
     "defaulted for paying nothing.",
     largest_raise=RAISE_STEPS[-1],
     clean_months=CLEAN_MONTHS,
@@ -69,7 +69,7 @@ def experiment_limits(
     allowed = np.minimum(wanted, np.where(may_rise, np.maximum(most, current), current))
     limit = np.where(is_stopped | (wanted == 0), 0, np.where(np.isnan(wanted), current, allowed))
     cases = {
-        tr("Closed or in default: the same in both arms."): is_stopped,
+        tr("Closed or in default: the same in both groups."): is_stopped,
         tr("The file gives no limit above 0, so none is set."): np.isnan(limit),
         tr("The trial has ended: no change."): np.full(len(accounts), bool(experiment.ended)),
         tr("Champion: no change."): ~is_challenger,

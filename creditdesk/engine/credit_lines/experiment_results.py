@@ -110,7 +110,7 @@ def compare_arms(experiment: Experiment, accounts: Accounts, first_month: int) -
     if (fewest := min(arm.sum(), (~arm).sum())) < _FEWEST_ACCOUNTS:
         raise CreditDeskError(
             tr(
-                "A comparison needs {fewest_accounts} accounts in each arm; one has {fewest}.",
+                "A comparison needs {fewest_accounts} accounts in each group; one has {fewest}.",
                 fewest_accounts=_FEWEST_ACCOUNTS,
                 fewest=fewest,
             )

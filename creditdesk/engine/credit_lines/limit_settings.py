@@ -16,21 +16,26 @@ from creditdesk.language import tr
 
 class LimitSettings(Record):
     tolerated_risk: Share = setting(
-        0.05, tr("Tolerated risk"), "percent", tr("The highest risk of default that you accept."), gt=0, lt=1
+        0.05,
+        tr("Tolerated risk"),
+        "percent",
+        tr("The highest probability of default that you accept."),
+        gt=0,
+        lt=1,
     )
     missed_to_default: int = setting(
         3,
         tr("Default after missing"),
         "months",
-        tr("This many months late, or running with no payment."),
+        tr("An account defaults at this many months late, or this many in a row with no payment."),
         ge=1,
         le=6,
     )
     horizon_months: int | None = setting(
         None,
-        tr("Count profit over"),
+        tr("Valuation period"),
         "months",
-        tr("How far earnings count. Leave it empty for no end."),
+        tr("How far ahead earnings count. Leave it empty for no end."),
         ge=1,
         le=600,
     )

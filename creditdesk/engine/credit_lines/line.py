@@ -47,15 +47,25 @@ class CreditLine(Record):
         3000,
         tr("Typical limit"),
         "money",
-        tr("The limit at which the scorecard's risk and the usage hold."),
+        tr("The limit at which the scorecard's risk and the utilisation apply."),
         ge=AMOUNT.lowest,
         le=AMOUNT.highest,
     )
     horizon_months: int = setting(
-        36, tr("Value it over"), "months", tr("How far ahead a line's earnings and risk count."), ge=1, le=240
+        36,
+        tr("Valuation period"),
+        "months",
+        tr("How far ahead a line's earnings and risk count."),
+        ge=1,
+        le=240,
     )
     usage: Share = setting(
-        0.4, tr("Usage"), "percent", tr("The average balance, as a share of a typical limit."), ge=0, le=1
+        0.4,
+        tr("Utilisation"),
+        "percent",
+        tr("The average balance, as a share of a typical limit."),
+        ge=0,
+        le=1,
     )
     usage_growth: Share = setting(
         0.4,
@@ -159,7 +169,7 @@ class CreditLine(Record):
         if len(score) < _FEWEST_ACCOUNTS or not balance.any():
             raise CreditDeskError(
                 tr(
-                    "Learning usage needs {fewest_accounts} accounts with a limit and a balance.",
+                    "Learning utilisation needs {fewest_accounts} accounts with a limit and a balance.",
                     fewest_accounts=_FEWEST_ACCOUNTS,
                 )
             )

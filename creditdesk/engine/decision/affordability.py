@@ -25,7 +25,7 @@ class Affordability(Record):
     """Each is a month's money."""
     max_share: Share = setting(
         0.45,
-        tr("Most of income on payments"),
+        tr("Highest debt-to-income"),
         "percent",
         tr("Existing commitments and the new payment together may take this share of income."),
         gt=0,
@@ -33,7 +33,7 @@ class Affordability(Record):
     )
     min_left: float = setting(
         0,
-        tr("Least left each month"),
+        tr("Minimum left each month"),
         "money",
         tr("What must remain after commitments, living costs and the new payment."),
         ge=0,
@@ -46,7 +46,10 @@ class Affordability(Record):
         tr("What happens to an application that breaks either limit."),
     )
     if_unknown: Literal["refer", "decline", "pass"] = setting(
-        "refer", tr("If a figure is blank"), "", tr("What happens when a blank leaves affordability open.")
+        "refer",
+        tr("If a figure is blank"),
+        "",
+        tr("What happens when affordability cannot be worked out, as a figure is blank."),
     )
     includes_own_loans: bool = setting(
         False,

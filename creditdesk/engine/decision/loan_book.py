@@ -125,7 +125,7 @@ class Rejected:
     def __post_init__(self) -> None:
         if self.share_of_applicants is not None and not 0 < self.share_of_applicants < 1:
             raise CreditDeskError(
-                tr("The share of applicants turned away must be more than 0% and less than 100%.")
+                tr("The share of applicants declined must be more than 0% and less than 100%.")
             )
 
     def __len__(self) -> int:

@@ -66,7 +66,7 @@ class Policy(Document):
         None,
         tr("Currency"),
         "",
-        tr("The sign or code shown with money. Empty follows this computer."),
+        tr("The sign or code shown with money. Leave it empty to use this computer's."),
         max_length=8,
     )
     model: str | None = Field(None, pattern="^[0-9a-f]{64}$")
@@ -122,8 +122,8 @@ class Policy(Document):
         if self.decision.risk_from is RiskSource.CHAIN and self.tailoring is None:
             raise ValueError(
                 tr(
-                    "the risk can come from the chain only if it was learned with characteristics, and the value "
-                    "counts lateness."
+                    "the probability of default can come from the roll rates only if they were learned with "
+                    "characteristics, and the expected value covers arrears."
                 )
             )
         if self.tailoring and (unknown := self.tailoring.states_named() - set(self.chain_in_use.names)):
@@ -142,7 +142,7 @@ class Policy(Document):
     def _contract_can_work(self) -> Self:
         if self.line and (self.security or not self.contract.is_plain):
             raise ValueError(
-                tr("a credit line has no schedule, so it takes no fees, security or way of repaying.")
+                tr("a credit line has no schedule, so it takes no fees, collateral or repayment schedule.")
             )
         if len({band.from_score for band in self.pricing}) < len(self.pricing):
             raise ValueError(tr("pricing: two bands start from the same score."))

@@ -20,7 +20,7 @@ class RiskSource(StrEnum):
 
     @property
     def label(self) -> str:
-        return tr("Scoring model") if self is RiskSource.MODEL else tr("Chain of lateness")
+        return tr("Scoring model") if self is RiskSource.MODEL else tr("Roll rates")
 
 
 class Valuation(StrEnum):
@@ -47,9 +47,9 @@ class Valuation(StrEnum):
 _VALUATION_LABELS = {
     Valuation.SINGLE_LOAN: tr("This loan only"),
     Valuation.REPEAT_LOANS: tr("This and future loans"),
-    Valuation.DELINQUENCY: tr("This loan, with lateness"),
-    Valuation.COMBINED: tr("All loans, with lateness"),
-    Valuation.ADAPTIVE: tr("All loans, deciding again"),
+    Valuation.DELINQUENCY: tr("This loan, with arrears"),
+    Valuation.COMBINED: tr("All loans, with arrears"),
+    Valuation.ADAPTIVE: tr("All loans, reassessed"),
     Valuation.NONE: tr("No value: cutoffs only"),
 }
 
@@ -159,16 +159,17 @@ def _in_order(record: R, *pairs: tuple[str, str]) -> R:
 class Cutoffs(Record):
     valuation: Valuation = setting(
         Valuation.COMBINED,
-        tr("Value to count"),
+        tr("Expected value covers"),
         "",
-        tr("Whether the expected value includes the customer's future loans, and the cost of late payments."),
+        tr("Whether the expected value includes the customer's future loans, and the cost of arrears."),
     )
     risk_from: RiskSource = setting(
         RiskSource.MODEL,
-        tr("Take the risk from the"),
+        tr("Probability of default from"),
         "",
         tr(
-            "The model's risk shifts the chain. A chain learned with characteristics can give the risk itself."
+            "Usually the scoring model. Roll rates can give it only if they were learned with "
+            "applicants' characteristics."
         ),
     )
     approve_above: float = setting(
@@ -190,13 +191,13 @@ class Cutoffs(Record):
         None,
         tr("Refer below a score of"),
         "points",
-        tr("A lower score goes to a person, unless it is declined."),
+        tr("A lower score is referred, unless it is declined."),
     )
     max_default_probability: Share | None = setting(
         None,
         tr("Decline above a risk of"),
         "percent",
-        tr("A higher risk of default is declined, whatever the loan is worth."),
+        tr("A higher probability of default is declined, whatever the loan is worth."),
         ge=0,
         le=1,
     )
@@ -204,7 +205,7 @@ class Cutoffs(Record):
         None,
         tr("Refer above a risk of"),
         "percent",
-        tr("A higher risk goes to a person, unless it is declined."),
+        tr("A higher probability of default is referred, unless it is declined."),
         ge=0,
         le=1,
     )
@@ -228,8 +229,17 @@ class Cutoffs(Record):
 
 
 class PriceBand(Record):
-    from_score: float = setting(0, tr("From a score of"), "points", tr("The band runs up to the next one's."))
-    rate: Share = setting(0.135, tr("Rate"), "percent", tr("Where an application gives none."), ge=0, le=10)
+    from_score: float = setting(
+        0, tr("From a score of"), "points", tr("The band runs up to where the next one starts.")
+    )
+    rate: Share = setting(
+        0.135,
+        tr("Rate"),
+        "percent",
+        tr("The yearly rate for this band, unless the application gives its own."),
+        ge=0,
+        le=10,
+    )
 
 
 class OfferTerms(Record):
@@ -237,7 +247,7 @@ class OfferTerms(Record):
 
     valid_days: int = setting(
         30,
-        tr("An offer stands for"),
+        tr("Offer valid for"),
         "days",
         tr("An approval that is not paid out in this time expires."),
         ge=1,
@@ -252,9 +262,9 @@ class Safeguards(Record):
 
     beyond_experience: bool = setting(
         True,
-        tr("Refer loans unlike any that you have made"),
+        tr("Refer loans outside your experience"),
         "",
-        tr("An amount, term or rate well outside the past loans' has a risk that is only a guess."),
+        tr("For an amount, term or rate far from those of your past loans, the risk is only a guess."),
     )
     only_on_later_loans: bool = setting(
         False,

@@ -125,13 +125,13 @@ class Chain(Record):
         matrix = self.matrix
         others = np.delete(matrix[origin], target).sum()
         if not 0 <= chance <= 1:
-            raise CreditDeskError(tr("A chance must be from 0% to 100%."))
+            raise CreditDeskError(tr("A roll rate must be from 0% to 100%."))
         if self.states[origin].kind != "open":
             raise CreditDeskError(tr("An account never leaves '{state}'.", state=self.names[origin]))
         if not others and chance < 1:
             raise CreditDeskError(
                 tr(
-                    "This is the only move from '{state}'. Give another a chance first.",
+                    "This is the only move from '{state}'. Give another a roll rate first.",
                     state=self.names[origin],
                 )
             )
@@ -145,7 +145,9 @@ class Chain(Record):
             (self.matrix > 0) | np.eye(len(self.states), dtype=bool), len(self.states)
         )
         if not reaches[0, self.of_kind("default")].any():
-            return tr("no path leads from the first state to a default, so the chain can show no risk.")
+            return tr(
+                "no path leads from the first state to a default, so these roll rates can show no risk."
+            )
         for name, reached in zip(self.names, reaches, strict=True):
             if not reached[self.months_late == 0].any():
                 return tr("an account in '{state}' could never catch up, close or default.", state=name)

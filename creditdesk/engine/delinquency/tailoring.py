@@ -84,7 +84,7 @@ class Tailoring(Record):
         """A row for each characteristic, a column for each applicant."""
         if missing := [each.name for each in self.characteristics if each.name not in applicants]:
             raise CreditDeskError(
-                tr("The chain uses '{column}', which the applications do not have.", column=missing[0])
+                tr("The roll rates use '{column}', which the applications do not have.", column=missing[0])
             )
         return np.array(
             [

@@ -52,7 +52,10 @@ class Fee(Record):
     )
     in_apr: bool = setting(True, tr("Counts in the APR"), "", tr("Nearly every compulsory charge does."))
     ours: bool = setting(
-        True, tr("We keep it"), "", tr("Not if it is passed on, as an insurance premium is.")
+        True,
+        tr("Kept by the lender"),
+        "",
+        tr("Untick this if the fee is passed on, as an insurance premium is."),
     )
 
 

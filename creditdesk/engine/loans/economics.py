@@ -47,9 +47,12 @@ class Economics(Record):
     )
     default_timing: Share = setting(
         0.5,
-        tr("Paid before default"),
+        tr("Term paid before default"),
         "percent",
-        tr("How far through their instalments defaulters get, on average. At 50%, every month is as likely."),
+        tr(
+            "The share of their instalments that defaulters pay first, on average. At 50%, a default is "
+            "as likely in any month."
+        ),
         ge=0.01,
         le=0.99,
     )
@@ -95,7 +98,7 @@ class Economics(Record):
     )
     interest_lost: Share = setting(
         0,
-        tr("Interest lost to early repayment"),
+        tr("Interest lost to early settlement"),
         "percent",
         tr("The share of a good loan's interest that is never paid."),
         ge=0,
@@ -103,7 +106,7 @@ class Economics(Record):
     )
     early_repayment: Literal["instalments", "lump sum"] = setting(
         "instalments",
-        tr("Early repayment comes as"),
+        tr("Early settlement is paid as"),
         "",
         tr(
             "Instalments that stop early are the cautious view. "
@@ -112,17 +115,17 @@ class Economics(Record):
     )
     cross_sell_value: float = setting(
         0,
-        tr("Other business won"),
+        tr("Cross-selling income"),
         "money",
-        tr("What lending adds in other services: the extra chance of each, times its value to you."),
+        tr("What you expect to earn from other products because you made this loan."),
         ge=-1e9,
         le=1e9,
     )
     stress_factor: float = setting(
         1,
-        tr("Stress on the odds of default"),
+        tr("Stress factor"),
         "times",
-        tr("At 1.5, decisions assume odds half as bad again."),
+        tr("Multiplies the odds of default. At 1.5, decisions assume that they are 50% higher."),
         ge=0.01,
         le=100,
     )

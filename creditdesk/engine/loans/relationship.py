@@ -14,7 +14,7 @@ from creditdesk.language import tr
 class Relationship(Record):
     horizon: int = setting(
         5,
-        tr("Loans considered"),
+        tr("Loans counted per customer"),
         "loans",
         tr("This loan and the later ones that count towards its value."),
         ge=1,
@@ -22,7 +22,7 @@ class Relationship(Record):
     )
     reapply_probability: Share = setting(
         0.7,
-        tr("Customers who come back"),
+        tr("Repeat borrowing rate"),
         "percent",
         tr("The chance that someone who repaid borrows again."),
         ge=0,
@@ -38,19 +38,23 @@ class Relationship(Record):
     )
     prior_weight: float = setting(
         0.5,
-        tr("Weight of the application"),
+        tr("Repaid loans that halve the risk"),
         "loans",
         tr(
-            "How many repaid loans the application is worth as evidence. At 0.5, one cuts the risk to a third."
+            "Each loan repaid with you lowers the probability of default. At 3, three repaid loans halve "
+            "it, and one takes a quarter off."
         ),
         gt=0,
         le=1e9,
     )
     transition_prior_weight: float = setting(
         12,
-        tr("Weight against monthly payments"),
+        tr("Payments outweigh the score after"),
         "months",
-        tr("How many months of payments, in each state of lateness, the application is worth as evidence."),
+        tr(
+            "After this many months in a state, on time or in arrears, the customer's own payments count "
+            "as much as their application."
+        ),
         gt=0,
         le=1e9,
     )

@@ -19,14 +19,14 @@ class Security(Record):
     """What the collateral is worth at the start."""
     sale_share: Share = setting(
         0.6,
-        tr("A sale brings"),
+        tr("Forced-sale value"),
         "percent",
         tr("The share of its value that a forced sale brings, after costs."),
         ge=0,
         le=1,
     )
     yearly_fall: Share = setting(
-        0.15, tr("Loses each year"), "percent", tr("How fast the collateral falls in value."), ge=0, lt=1
+        0.15, tr("Depreciation a year"), "percent", tr("How fast the collateral falls in value."), ge=0, lt=1
     )
     max_loan_to_value: Share | None = setting(
         None,

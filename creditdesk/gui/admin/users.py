@@ -20,8 +20,8 @@ from creditdesk.workflows import access
 from creditdesk.workflows.admin import users
 
 _FIRST = tr(
-    "With accounts on, everyone signs in, and you become the first manager. "
-    "They cannot be turned off again, and only another manager can reset a forgotten password."
+    "With sign-in on, everyone needs a name and a password, and you become the first manager. It cannot be "
+    "turned off again, and only another manager can reset a forgotten password."
 )
 
 
@@ -56,7 +56,7 @@ class UserDialog(FormDialog):
                 users.change_user(workspace, form.record)
 
         if is_first:
-            title, lead = tr("Turn accounts on"), _FIRST
+            title, lead = tr("Turn sign-in on"), _FIRST
         elif only_password:
             title, lead = tr("Change my password"), ""
         else:
@@ -64,7 +64,7 @@ class UserDialog(FormDialog):
         super().__init__(
             parent,
             title,
-            tr("Turn them on") if is_first else tr("Save"),
+            tr("Turn it on") if is_first else tr("Save"),
             submit,
             label(lead, "muted"),
             name,
@@ -77,7 +77,7 @@ class UserDialog(FormDialog):
 
 class PeopleDialog(Dialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
-        super().__init__(parent, tr("People"))
+        super().__init__(parent, tr("Users"))
         self.resize(680, 460)
         self._workspace = workspace
         self.users = TableView[User](
@@ -140,7 +140,7 @@ def manage_users(parent: QWidget, workspace: Workspace) -> None:
 def change_own_password(parent: QWidget, workspace: Workspace) -> None:
     user = access.check(workspace, Action.READ)
     if user is None:
-        raise CreditDeskError(tr("This workspace has no accounts. Turn them on under Workspace, People."))
+        raise CreditDeskError(tr("This workspace has no users. Add them under Workspace, Users."))
     UserDialog(parent, workspace, user, only_password=True).run()
 
 

@@ -90,10 +90,10 @@ class ChainDiagram(QGraphicsView):
         ):
             least = formats.percent(self.picture.threshold, 0)
             return tr(
-                "Chances in a month. Moves under {least} may be faded or left out: point at a state for all.",
+                "Monthly roll rates. Those under {least} may be faded or left out: point at a state for all.",
                 least=least,
             )
-        return tr("Each arrow gives the chance of that move in a month.")
+        return tr("Each arrow is a roll rate: the share of accounts that make that move in a month.")
 
     def tip_at(self, point: QPoint) -> str:
         if not (self._chain and self.picture):

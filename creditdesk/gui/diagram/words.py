@@ -59,7 +59,7 @@ def about_state(chain: Chain, matrix: Floats, index: int, share: float | None) -
     if share is not None:
         lines.append(tr("Chance of being here in the chosen month: {chance}", chance=chance(share)))
     if state.thin:
-        lines.append(tr("Few moves were seen from here, so its chances are rough."))
+        lines.append(tr("Few moves were seen from here, so its roll rates are rough."))
     if state.kind != "open":
         return "\n".join([*lines, tr("An account never leaves this state.")])
     moves = [move for move in likeliest_first(possible(chain, matrix), matrix) if move[0] == index]

@@ -57,7 +57,10 @@ class RocWithCutoff(Plot):
 class ScoresWithCutoff(Plot):
     def __init__(self, dragged: Dragged) -> None:
         super().__init__(
-            tr("Scores of good and bad loans"), tr("Score"), tr("Share of each kind"), up_as=as_percent
+            tr("Scores of good and bad loans"),
+            tr("Score"),
+            tr("Share of good or bad loans"),
+            up_as=as_percent,
         )
         self.cutoff = self.handle(tr("Cutoff"), colours().text, 0.92, dragged)
 
@@ -77,7 +80,7 @@ class ScoresWithCutoff(Plot):
 class CalibrationPlot(Plot):
     def __init__(self) -> None:
         super().__init__(
-            tr("Calibration"), tr("Predicted risk of default"), tr("Went bad"), as_percent, as_percent
+            tr("Calibration"), tr("Predicted probability of default"), tr("Went bad"), as_percent, as_percent
         )
 
     def display(self, predicted: Floats, observed: Floats, low: Floats, high: Floats) -> None:

@@ -28,7 +28,10 @@ class ApplicantAmongOthers(Plot):
 class GoodsAndBads(Plot):
     def __init__(self) -> None:
         super().__init__(
-            tr("Scores of good and bad loans"), tr("Score"), tr("Share of each kind"), up_as=as_percent
+            tr("Scores of good and bad loans"),
+            tr("Score"),
+            tr("Share of good or bad loans"),
+            up_as=as_percent,
         )
 
     def display(self, score: Floats, bad: Flags, weights: Floats) -> None:

@@ -21,7 +21,7 @@ from creditdesk.language import tr
 
 R = TypeVar("R", bound=Record)
 _NAMES = {
-    "pass": tr("Skip the test"),
+    "pass": tr("Skip the check"),
     "at-start": tr("At the start"),
     "financed": tr("Added to the loan"),
     "each-instalment": tr("With each instalment"),

@@ -47,7 +47,7 @@ def sign_in(workspace: Workspace, name: str, password: str) -> None:
         raise NotAllowed(refusal)
     is_right = _matches(password, stored.password_hash if stored else _hashed(secrets.token_hex()))
     if stored is None or not is_right or not stored.user.is_active:
-        raise NotAllowed(tr("The name or the password is wrong, or the account is turned off."))
+        raise NotAllowed(tr("The name or the password is wrong, or the user is turned off."))
     with suppress(ReadOnlyWorkspace), workspace.writing() as db:
         users.put(db, replace(users.get(db, name) or stored, failures=0, refused_until=0))
     workspace.signed_in = stored.user.name
@@ -59,7 +59,7 @@ def add_user(workspace: Workspace, user: User, password: str) -> None:
     with acting(workspace, Action.ADMINISTER) as db:
         if is_synthetic(db):
             raise CreditDeskError(
-                tr("The sample has no accounts, so that it always opens. Set up your own desk first.")
+                tr("The sample has no users, so that it always opens. Set up your own desk first.")
             )
         if users.get(db, user.name) or user.name != user.name.strip():
             raise CreditDeskError(

@@ -50,7 +50,7 @@ def value_loan(
     if default_probability is not None and not 0 <= default_probability <= 1:
         raise CreditDeskError(
             tr(
-                "The risk of default must be from 0 to 1, or 0% to 100%, not {default_probability}.",
+                "The probability of default must be from 0 to 1, or 0% to 100%, not {default_probability}.",
                 default_probability=default_probability,
             )
         )
@@ -95,7 +95,7 @@ def _collateral(value: float | None, policy: Policy) -> Collateral | None:
     if value is None:
         return None
     if policy.security is None:
-        raise CreditDeskError(tr("This policy takes no security, so collateral has no value under it."))
+        raise CreditDeskError(tr("This policy's loans are unsecured, so collateral has no value under it."))
     if not 0 < value <= AMOUNT.highest:
         raise CreditDeskError(
             tr("The collateral's value must be more than nothing, not {value}.", value=value)

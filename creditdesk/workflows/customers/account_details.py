@@ -71,7 +71,7 @@ def read_details(
     use, segment = [table.find(name) for name in use], segment and table.find(segment)
     for column in filter(None, (*use, segment)):
         if why := barred(table, column):
-            raise CreditDeskError(tr("'{column}' {why}, so a chain never uses it.", column=column, why=why))
+            raise CreditDeskError(tr("'{column}' {why}, so roll rates never use it.", column=column, why=why))
         if table is file.table and column in file.layout.columns:
             raise CreditDeskError(
                 tr("'{column}' is part of the history, so it was not known on applying.", column=column)

@@ -122,7 +122,7 @@ def with_usage_of(accounts: Portfolio, policy: Policy, model: Model) -> Policy:
     kind = kind_of(policy)
     if not isinstance(kind, LineKind):
         raise CreditDeskError(
-            tr("Usage belongs to a credit line. First tick “This product is a credit line” in Policy.")
+            tr("Utilisation belongs to a credit line. First tick “This product is a credit line” in Policy.")
         )
     applicants = as_applicants(accounts, model)
     line = with_learned_usage(kind.line, accounts, model.score_alone(applicants) if applicants else None)

@@ -44,7 +44,7 @@ def preview_experiment(
         tr("Challengers cut"): change < 0,
         tr("Challengers unchanged"): limits.is_challenger & ~limits.is_stopped & (change == 0),
         tr("Champions, unchanged"): ~limits.is_challenger & ~limits.is_stopped,
-        tr("Closed or in default, set to 0 in both arms"): limits.is_stopped,
+        tr("Closed or in default, set to 0 in both groups"): limits.is_stopped,
     }
     opposed = ((change < 0) & (review.action == AccountAction.RAISE.value)).sum() if review else 0
     return ExperimentPreview(

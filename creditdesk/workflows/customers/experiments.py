@@ -34,8 +34,8 @@ def require_ids(accounts: Accounts) -> None:
     if not has_ids(accounts):
         raise CreditDeskError(
             tr(
-                "A trial needs account ids, and {file} was read without them: sorting its rows would move accounts "
-                "between the arms. Import it again with a column of ids.",
+                "A trial needs account ids, and {file} was read without them: sorting its rows would move "
+                "accounts between the groups. Import it again with a column of ids.",
                 file=accounts.source,
             )
         )
@@ -110,8 +110,8 @@ def export_arms(
         ("Accounts", accounts.source),
         ("Trial", f"Of {experiment.policy}, started on {experiment.started}"),
     ]
-    sheets = [arms_sheet(table), about_sheet(about("Arms of a trial", [*facts, ("Rule", RULE)], workspace))]
-    write_either(workspace, path, "Arms of a trial", table, sheets)
+    sheets = [arms_sheet(table), about_sheet(about("Groups of a trial", [*facts, ("Rule", RULE)], workspace))]
+    write_either(workspace, path, "Groups of a trial", table, sheets)
 
 
 def _latest(db: Transaction, product: Product) -> Experiment | None:

@@ -15,7 +15,7 @@ class Wording(NamedTuple):
 
 WORDING: dict[Question, Wording] = {
     "first_order": Wording(
-        tr("Is this month's state enough?"),
+        tr("Does this month alone predict the next?"),
         tr(
             "The first-order test asks whether the next move depends only on an account's state now, or also on "
             "its state the month before."
@@ -24,16 +24,16 @@ WORDING: dict[Question, Wording] = {
         tr("No: the month before matters too"),
     ),
     "stationarity": Wording(
-        tr("Are the chances steady over time?"),
+        tr("Are the roll rates steady over time?"),
         tr(
-            "The stationarity test asks whether the chances of each move were the same in up to five periods of "
-            "the file; if not, forecasts rest on their average."
+            "The stationarity test asks whether the roll rates were the same in up to five periods of the "
+            "file; if not, forecasts rest on their average."
         ),
         tr("Yes: no change was found"),
         tr("No: they changed"),
     ),
     "given_matrix": Wording(
-        tr("Does it match the given matrix?"),
+        tr("Do they match the given matrix?"),
         tr(
             "This test asks whether your accounts move as a given matrix says they should; "
             "a single move that the matrix rules out refutes it."
@@ -42,28 +42,28 @@ WORDING: dict[Question, Wording] = {
         tr("No: your accounts differ"),
     ),
     "periods": Wording(
-        tr("Does one chain suit all periods?"),
+        tr("Are the roll rates alike in all periods?"),
         tr(
-            "This likelihood-ratio test asks whether a chain for each period fits better than one for all, by "
-            "more than chance would."
+            "This likelihood-ratio test asks whether roll rates for each period fit better than one set for "
+            "all, by more than chance would."
         ),
-        tr("Yes: one is enough"),
+        tr("Yes: one set is enough"),
         tr("No: the periods differ"),
     ),
     "segments": Wording(
-        tr("Does one chain suit all segments?"),
+        tr("Are the roll rates alike in all segments?"),
         tr(
-            "This likelihood-ratio test asks whether a chain for each segment fits better than one for all, by "
-            "more than chance would."
+            "This likelihood-ratio test asks whether roll rates for each segment fit better than one set for "
+            "all, by more than chance would."
         ),
-        tr("Yes: one is enough"),
+        tr("Yes: one set is enough"),
         tr("No: the segments differ"),
     ),
     "mover_stayer": Wording(
         tr("Could any account fall behind?"),
         tr(
-            "This likelihood-ratio test asks whether more accounts keep a spotless record than one chain "
-            "explains, as if some (the stayers) will never be late."
+            "This likelihood-ratio test asks whether more accounts keep a spotless record than the roll rates "
+            "explain, as if some (the stayers) will never be late."
         ),
         tr("Yes: no stayers were found"),
         tr("No: some seem never to be late"),
@@ -74,7 +74,7 @@ WORDING: dict[Question, Wording] = {
 def against_reference(test: ChainTest) -> str:
     """The question of a learned chain's test, whose given matrix is the reference chain."""
     if test.question == "given_matrix":
-        return tr("Does it match the reference chain?")
+        return tr("Do they match the 1974 reference?")
     return WORDING[test.question].question
 
 

@@ -22,7 +22,7 @@ class ForecastAssumptions(Record):
     balance: float = setting(
         1000, tr("Average balance"), "money", tr("What an account is taken to owe throughout."), ge=0, le=1e11
     )
-    months: int = setting(12, tr("Look ahead"), "months", tr("How far to forecast."), ge=1, le=120)
+    months: int = setting(12, tr("Forecast period"), "months", tr("How far to forecast."), ge=1, le=120)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.access import acting
 from creditdesk.workflows.products import Product
 
-DRAFT_CHAIN, RECOMMENDED_CHAIN = tr("The draft policy's chain"), tr("Learned: recommended")
+DRAFT_CHAIN, RECOMMENDED_CHAIN = tr("The draft policy's roll rates"), tr("Learned: recommended")
 
 
 def keep(workspace: Workspace, product: Product, study: Study) -> None:
@@ -23,11 +23,15 @@ def keep(workspace: Workspace, product: Product, study: Study) -> None:
 def latest(workspace: Workspace, product: Product) -> Study | None:
     with workspace.reading() as db:
         name = catalogue.latest_study(db, product.id)
-        return None if name is None else study_from_text(catalogue.document(db, name), tr("The stored chain"))
+        return (
+            None
+            if name is None
+            else study_from_text(catalogue.document(db, name), tr("The stored roll rates"))
+        )
 
 
 def chains_on_offer(draft: Policy, study: Study | None) -> dict[str, Chain]:
-    chains = {DRAFT_CHAIN: draft.chain_in_use, tr("The 1974 reference chain"): REFERENCE_CHAIN}
+    chains = {DRAFT_CHAIN: draft.chain_in_use, tr("The 1974 reference roll rates"): REFERENCE_CHAIN}
     if study:
         chains[RECOMMENDED_CHAIN] = study.chain
         chains |= {tr("Learned: {name}", name=name): chain for name, chain in study.chains.items()}

@@ -52,9 +52,9 @@ def _compared(name: str, difference: Difference, better: int, places: int = 1) -
         f"{100 * abs(each):.{places}f}" for each in (difference.new - difference.active, difference.margin)
     )
     findings = {
-        1: tr("Better by {gap} percentage points, give or take {margin}.", gap=gap, margin=margin),
-        0: tr("Within chance: {gap} points apart, give or take {margin}.", gap=gap, margin=margin),
-        -1: tr("Worse by {gap} percentage points, give or take {margin}.", gap=gap, margin=margin),
+        1: tr("Better by {gap} percentage points (margin of error {margin}).", gap=gap, margin=margin),
+        0: tr("Within chance: {gap} points apart (margin of error {margin}).", gap=gap, margin=margin),
+        -1: tr("Worse by {gap} percentage points (margin of error {margin}).", gap=gap, margin=margin),
     }
     finding = findings[better * difference.sign] if difference.margin else tr("The same.")
     return Measure(name, difference.active, difference.new, finding, places)

@@ -52,7 +52,7 @@ def export_policy(
         *_identity(policy),
         *judgement_mark(products.model(workspace, policy.model or product.policy.model)),
         ("Status", status),
-        ("Chain of lateness", policy.chain_in_use.name),
+        ("Roll rates", policy.chain_in_use.name),
     ]
     try:
         backtester = Backtester(workspace, product, rejected)
@@ -89,7 +89,9 @@ def export_model(workspace: Workspace, product: Product, path: Path, progress: P
     found, later = review(model, product.policy, book, stage(progress, 0, 0.9)), []
     if found.later:
         auc, margin = found.later.auc
-        later.append(("On later loans (AUC)", auc, f"Give or take {margin:.3f}. {found.later.scored.rows}"))
+        later.append(
+            ("On later loans (AUC)", auc, f"Margin of error {margin:.3f}. {found.later.scored.rows}")
+        )
     elif found.lent:
         facts.append(("No out-of-time test", found.why_not_later))
     front = about_sheet(about("Model report", facts, workspace))

@@ -164,7 +164,7 @@ class Backtester:
             given = rejected.applications.as_given(model.inputs)
             if lacking := [name for name in model.inputs.names if name not in given]:
                 raise CreditDeskError(
-                    tr("The rejected applications lack '{column}'. Add them again.", column=lacking[0])
+                    tr("The declined applications lack '{column}'. Add them again.", column=lacking[0])
                 )
             rejected = replace(rejected, score=model.score(given).score)
         return Backtest(book, model, policy, rejected)

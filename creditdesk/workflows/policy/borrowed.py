@@ -1,6 +1,6 @@
 """Which of a policy's figures are not the lender's own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.decision.product_kinds import kind_of
@@ -55,9 +55,11 @@ def borrowed_figures(policy: Policy) -> list[Borrowed]:
     return found
 
 
-def borrowed_notice(policy: Policy) -> str:
-    """Empty if every figure is the lender's own."""
-    figures = borrowed_figures(policy)
+def borrowed_notice(policy: Policy, titles: dict[str, str] | None = None) -> str:
+    """Empty if every figure is the lender's own. `titles`, by key, stand in for the settings' own."""
+    figures = [
+        replace(each, title=(titles or {}).get(each.key, each.title)) for each in borrowed_figures(policy)
+    ]
     starting, old = (
         [each.title.lower() for each in figures if each.is_from_1974 is wanted] for wanted in (False, True)
     )

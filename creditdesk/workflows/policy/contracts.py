@@ -126,7 +126,9 @@ def secured(fields: ProductFields, name: str | None = None) -> Policy:
     """On the value in that field, or else in a new one."""
     policy = fields.policy
     if name is None and COLLATERAL not in fields.by_name:
-        policy = fields.added(COLLATERAL, FieldDescription(kind="number", unit="money", group=tr("Security")))
+        policy = fields.added(
+            COLLATERAL, FieldDescription(kind="number", unit="money", group=tr("Collateral"))
+        )
     return fields.checked(policy.changed({"security.value": reference_to(name or COLLATERAL)}))
 
 

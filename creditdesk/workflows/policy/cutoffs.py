@@ -80,7 +80,7 @@ class CutoffMeasure:
 MEASURES = (
     CutoffMeasure(tr("Score"), lambda decided: decided.scores.score, "min_score", "refer_below_score", 0),
     CutoffMeasure(
-        tr("Risk of default"),
+        tr("Probability of default"),
         lambda decided: decided.values.default_probability,
         "max_default_probability",
         "refer_above_probability",

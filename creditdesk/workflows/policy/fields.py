@@ -291,7 +291,7 @@ class ProductFields:
         if self.policy.affordability and name in dict(sources(self.policy.affordability.formulas)):
             yield tr("the affordability test")
         if self.policy.security and name in dict(sources([self.policy.security.value])):
-            yield tr("the security")
+            yield tr("the collateral")
         if self.policy.bureau and name in self.policy.bureau.reported:
             yield tr("the credit bureau's section")
 

@@ -141,7 +141,7 @@ def _returns_in_words(returns: Returns | None, book: LoanBook) -> Iterator[str]:
 def _safety_in_words(safety: Safety | None) -> Iterator[str]:
     if safety is None:
         yield tr(
-            "No loan that follows a repaid one is old enough to judge, so the weight of the application stays as it is."
+            "No loan that follows a repaid one is old enough to judge, so the credit for repaid loans stays as it is."
         )
         return
     yield tr(
@@ -155,7 +155,7 @@ def _safety_in_words(safety: Safety | None) -> Iterator[str]:
         weight=safety.weight,
     )
     if safety.expected < _FEW_DEFAULTS:
-        yield tr("That is little to go on, so the weight leans on a usual {weight:g}.", weight=USUAL_WEIGHT)
+        yield tr("That is little to go on, so the figure leans on a usual {weight:g}.", weight=USUAL_WEIGHT)
     elif safety.new_over_all >= _WORTH_SAYING:
         yield tr(
             "A model of first and later loans together has part of that gain in it already, and understates a new "

@@ -67,6 +67,6 @@ def test_the_window_offers_each_role_only_its_own(user, window, staffed, role, a
             action
             for menu in window.menuBar().actions()
             for action in menu.menu().actions()
-            if "People" in action.text()
+            if "Users" in action.text()
         ).trigger()
         assert "may not manage users" in user.told[-1]

@@ -94,7 +94,7 @@ def test_details_are_joined_by_id_and_protected_ones_refused():
     details = account_details.read_details(file, table, "Account", ["Income"], None)
     assert details.columns["Income"] == pytest.approx([1, np.nan, 3], nan_ok=True)
     for use, segment in ((["Gender"], None), ([], "Gender"), (["Age"], None)):
-        with pytest.raises(CreditDeskError, match="never uses"):
+        with pytest.raises(CreditDeskError, match="never use it"):
             account_details.read_details(file, table, "Account", use, segment)
     with pytest.raises(CreditDeskError, match="more than one row"):
         account_details.read_details(file, Table.from_frame(people.iloc[[0, 0]]), "Account", [], None)

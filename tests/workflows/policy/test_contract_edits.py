@@ -52,7 +52,7 @@ def test_a_formula_that_reads_the_term_is_pointed_out():
 def test_the_collateral_gets_a_field_which_stays_while_it_is_in_use(fitted):
     fields = ProductFields(Policy(), *fitted)
     secured = replace(fields, policy=contracts.secured(fields))
-    with pytest.raises(CreditDeskError, match="read by the security"):
+    with pytest.raises(CreditDeskError, match="read by the collateral"):
         secured.without(contracts.COLLATERAL)
     assert contracts.unsecured(secured) == Policy()
 

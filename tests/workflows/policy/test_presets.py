@@ -93,4 +93,4 @@ def test_a_secured_product_is_tried_on_collateral_only_where_the_past_loans_give
     assert counts["Collateral unknown: its value is blank"].referred > 0
     assert "as 2,000 do" in " ".join(tried.assumptions())
     assert len(list(sensitivities(tried, unwatched))) > 10
-    assert "Security" in [sheet.name for sheet in policy_sheets(policy)]
+    assert "Collateral" in [sheet.name for sheet in policy_sheets(policy)]

@@ -169,7 +169,7 @@ class Backtest:
             tr("The best cutoff is chosen with hindsight, on these same loans."),
             (economics.by_term or economics.interest_lost)
             and tr("If its economics were learned from these loans, they flatter the policy slightly."),
-            self.policy.tailoring and tr("The chain may have been learned from these same customers."),
+            self.policy.tailoring and tr("The roll rates may have been learned from these same customers."),
             economics.stress_factor != 1
             and tr("The stress factor changes who is approved, not how the loans ended."),
             *(

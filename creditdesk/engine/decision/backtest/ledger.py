@@ -81,7 +81,7 @@ class Ledger:
         elif not 0 <= (risk := (rejected.population_default_rate - of_accepted) / share) <= 1:
             raise CreditDeskError(
                 tr(
-                    "With {share:.1%} of applicants turned away, the default rate of all applicants must be from "
+                    "With {share:.1%} of applicants declined, the default rate of all applicants must be from "
                     "{lowest:.2%} to {highest:.2%}.",
                     share=share,
                     lowest=of_accepted,

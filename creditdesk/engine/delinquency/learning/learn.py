@@ -54,8 +54,8 @@ def learn(
     if not len(moves):
         raise NothingToLearn(
             tr(
-                "No open account has a known status in two months running, so there is no chain to learn. "
-                "Check the time order, and what each status means."
+                "No open account has a known status in two months running, so there are no roll rates to "
+                "learn. Check the time order, and what each status means."
             )
         )
     progress(0.1)

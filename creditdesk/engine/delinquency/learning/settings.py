@@ -19,26 +19,29 @@ class LearningSettings(Record):
         tr("Moves needed for each estimate"),
         "times",
         tr(
-            "The over-specification factor: a higher one uses fewer characteristics in states with few moves."
+            "A higher figure uses fewer characteristics in states with few moves (the over-specification factor)."
         ),
         ge=1,
         le=10_000,
     )
     by_period: bool = setting(
-        False, tr("Also a chain for each period"), "", tr("Shows how payment behaviour changed over time.")
+        False,
+        tr("Also learn roll rates for each period"),
+        "",
+        tr("Shows how payment behaviour changed over time."),
     )
     mover_stayer: bool = setting(
         False,
         tr("Also look for customers who are never late"),
         "",
-        tr("The mover–stayer model: some accounts will never be late, and the rest follow a chain."),
+        tr("The mover–stayer model: some accounts will never be late, and the rest follow the roll rates."),
     )
     true_default_rate: Share | None = setting(
         None,
         tr("Default rate of all applicants"),
         "percent",
         tr(
-            "Your histories hold only those you accepted; give this to adjust the chain to everyone who applies."
+            "Your histories hold only those you accepted; give this to adjust the roll rates to everyone who applies."
         ),
         gt=0,
         lt=1,

@@ -88,7 +88,7 @@ def adjusted_for_screening(chain: Chain, default_rate: float, term: int) -> Chai
     """Boyle 11.3: move only the first state, until `default_rate` of new loans default within `term` months."""
     if not chain.matrix[0, chain.worsening[0]].any():
         raise CreditDeskError(
-            tr("No account ever fell behind, so the chain cannot be adjusted to a default rate.")
+            tr("No account ever fell behind, so the roll rates cannot be adjusted to a default rate.")
         )
 
     def defaults(misses: Floats) -> Floats:

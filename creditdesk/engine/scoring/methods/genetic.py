@@ -23,7 +23,7 @@ _SURVIVORS, _LEAST_SPREAD = 2, 0.1
 class GeneticSettings(CostSettings):
     fitness: Literal["ranking", "cost"] = setting(
         "ranking",
-        tr("Breed for"),
+        tr("Optimise for"),
         "",
         tr("Ranking bad loans below good ones, or the least cost at the best cutoff."),
     )

@@ -119,7 +119,7 @@ class AccountView(QWidget):
         if summary.gain_from_action > 0:
             facts.append(tr("Gain from the action: {worth}.", worth=self._money(summary.gain_from_action)))
         if month := summary.look_again_in:
-            facts.append(trn("Look again in {count} month.", "Look again in {count} months.", month))
+            facts.append(trn("Review again in {count} month.", "Review again in {count} months.", month))
         for title, results in review.quality.items():
             shown = results[row] if results.dtype == object else formats.number(results[row], 2)
             facts.append(f"{title}: {shown}.")

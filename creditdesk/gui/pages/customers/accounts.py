@@ -63,7 +63,7 @@ class AccountsPage(CostlyPage):
         self.exporting = button(
             tr("Export to Excel…"), self.export, tip=tr("The list as it is filtered and sorted.")
         )
-        self.usage = button(tr("Put learned usage in the draft policy"), self.learn_usage)
+        self.usage = button(tr("Put learned utilisation in the draft policy"), self.learn_usage)
         usage = label(
             tr(
                 "The Desk values a new credit line by how much of the limit it expects the customer to use. "
@@ -74,7 +74,7 @@ class AccountsPage(CostlyPage):
         workings = column(
             label(tr("Risks, values and actions"), "heading"),
             self.notes,
-            label(tr("Usage for new credit lines"), "heading"),
+            label(tr("Utilisation of new credit lines"), "heading"),
             usage,
             row(self.usage, None),
             None,
@@ -156,12 +156,14 @@ class AccountsPage(CostlyPage):
         if review := self.review:
             draft, model = self.session.draft.policy, self.session.draft_model()
             learned = wait_for(
-                self, tr("Learning usage…"), lambda _: customers.with_usage_of(review.accounts, draft, model)
+                self,
+                tr("Learning utilisation…"),
+                lambda _: customers.with_usage_of(review.accounts, draft, model),
             )
-            self.session.draft.edit(learned, tr("the learned usage"))
+            self.session.draft.edit(learned, tr("the learned utilisation"))
             self.session.page_wanted.emit("Policy")
             self.session.announced.emit(
-                tr("The learned usage is in the draft policy. Activate the draft to use it.")
+                tr("The learned utilisation is in the draft policy. Activate the draft to use it.")
             )
 
     def start_application(self) -> None:

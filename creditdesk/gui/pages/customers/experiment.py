@@ -52,7 +52,7 @@ class ChallengerTab(QWidget):
         self.share.setFixedWidth(260)
         self.start = button(tr("Start the trial…"), self._start, primary=True)
         self.export = button(
-            tr("Export arms and limits…"), self._export, tip=tr("The limit to set on each account.")
+            tr("Export trial limits…"), self._export, tip=tr("The limit to set on each account.")
         )
         self.end = button(tr("End the trial"), self._end)
         self.first_month = Choice(tr("First month of the trial")).fitted()
@@ -65,7 +65,7 @@ class ChallengerTab(QWidget):
             row(label(tr("First whole month under the trial's limits"), wrap=False), self.first_month, None)
         )
         self.results = TableView[Difference](
-            tr("The arms compared"),
+            tr("The two groups compared"),
             [
                 Col(tr("For an account"), lambda found: found.name, stretch=True),
                 Col(tr("Champion"), lambda found: self._figure(found, found.champion), numeric=True),
@@ -121,8 +121,8 @@ class ChallengerTab(QWidget):
             )
             if experiment
             else tr(
-                "Try other limits (the challenger) on a random share of the accounts, while the rest keep theirs "
-                "(the champion). An account stays in its arm in every later import."
+                "Try other limits (the challenger) on a random share of the accounts, while the rest keep "
+                "theirs (the champion). An account stays in its group in every later import."
             )
         )
         self.first_month.offer([])
@@ -145,7 +145,7 @@ class ChallengerTab(QWidget):
                 tr("Choose the month in which the trial's limits took effect. Earlier months must not count.")
                 if self.first_month.count()
                 else tr(
-                    "These accounts have no month after the start. Import a later file to compare the arms."
+                    "These accounts have no month after the start. Import a later file to compare the groups."
                 )
             )
             return
@@ -210,7 +210,7 @@ class ChallengerTab(QWidget):
         self._logged(tr("The trial has started. Export the limits to put them into effect."))
 
     def _end(self) -> None:
-        messages.choose(self, tr("End the trial? It cannot be taken up again."), {"end": tr("End the trial")})
+        messages.choose(self, tr("End the trial? It cannot be restarted."), {"end": tr("End the trial")})
         experiments.end_experiment(self._session.workspace, self._session.product)
         self._logged(tr("The trial has ended."))
 
@@ -222,7 +222,7 @@ class ChallengerTab(QWidget):
     def _export(self) -> None:
         experiment, accounts, review = self.experiment, self._accounts, self._review
         if experiment and accounts is not None:
-            path = messages.file_to_save(self, tr("Export arms and limits"), tr("Trial limits.xlsx"))
+            path = messages.file_to_save(self, tr("Export trial limits"), tr("Trial limits.xlsx"))
             wait_for(
                 self,
                 tr("Writing the limits…"),
@@ -230,4 +230,4 @@ class ChallengerTab(QWidget):
                     experiment, accounts, path, self._session.workspace, review
                 ),
             )
-            self._session.announced.emit(tr("Each account's arm and limit are in {name}.", name=path.name))
+            self._session.announced.emit(tr("Each account's group and limit are in {name}.", name=path.name))

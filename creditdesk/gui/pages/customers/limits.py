@@ -58,7 +58,7 @@ class LimitsTab(QWidget):
         )
         self.matrix, self.risks = (
             TableView[int](tr("Limit matrix"), []),
-            TableView[int](tr("Risk of default"), []),
+            TableView[int](tr("Probability of default"), []),
         )
         self.matrix.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectItems)
         self.tolerated = label()
@@ -84,15 +84,16 @@ class LimitsTab(QWidget):
         tools = row(self.undo, self.redo, self.use_best, self.use_tolerated, None, self.export)
         meaning = label(
             tr(
-                "The chance of default before the balance is cleared, if nothing more is spent. It knows no score: "
-                "for one account, trust the work list. * Few months were seen, so it is smoothed."
+                "The probability of default before the balance is cleared, if nothing more is spent. It "
+                "ignores the score: for one account, trust the work list. * Few months were seen, so it is "
+                "smoothed."
             ),
             "muted",
         )
         self.views = tabs(
             {
                 tr("Limit matrix"): holding(column((self.matrix, 1), key, tools, margin=6, gap=4)),
-                tr("Risk of default"): holding(
+                tr("Probability of default"): holding(
                     column((self.risks, 1), self.tolerated, meaning, margin=6, gap=4)
                 ),
             }

@@ -69,7 +69,9 @@ class WorkList(TableView[int]):
             "account": Col(tr("Account"), lambda row: accounts.ids[row]),
             "action": action,
             "gain": amounts(
-                tr("Action gains"), review.worth, tr("What the action gains over leaving the account alone.")
+                tr("Gain from action"),
+                review.worth,
+                tr("What the action gains over leaving the account alone."),
             ),
             "status": Col(tr("Status"), index.status, tip=tr("In the latest month.")),
             "risk": risk,

@@ -21,7 +21,7 @@ class CurvesTab(QWidget):
         super().__init__()
         self._editor = editor
         self.defaults = Plot(tr("Defaults by month"), tr("Month"), tr("Defaulted so far"), up_as=as_percent)
-        self.costs = Plot(tr("Cost of late payments by month"), tr("Month"), tr("Cost of lateness so far"))
+        self.costs = Plot(tr("Cost of arrears by month"), tr("Month"), tr("Cost of arrears so far"))
         self.months = TableView[TimeInState](
             tr("Expected months in each state"),
             [
@@ -47,7 +47,7 @@ class CurvesTab(QWidget):
         self.defaults.clear()
         self.costs.clear()
         if editor.edited == editor.original:
-            self._draw(tr("This chain"), editor.edited)
+            self._draw(tr("These roll rates"), editor.edited)
         else:
             self._draw(tr("Before your edits"), editor.original, is_former=True)
             self._draw(tr("With your edits"), editor.edited)

@@ -26,7 +26,7 @@ class EvidenceView(QWidget):
             tr("Tests"),
             [
                 Col(tr("Question"), against_reference, stretch=True),
-                Col(tr("Chain"), lambda test: test.chain),
+                Col(tr("Roll rates"), lambda test: test.chain),
                 _answer(lambda test: (test, test.overall)),
                 *_figures(lambda test: test.overall),
             ],
@@ -61,7 +61,7 @@ class EvidenceView(QWidget):
         self.held_out = TableView[tuple[str, float]](
             tr("Held-out accounts"),
             [
-                Col(tr("Chain"), lambda each: each[0], stretch=True),
+                Col(tr("Roll rates"), lambda each: each[0], stretch=True),
                 Col(
                     tr("Log-likelihood\nper move"),
                     lambda each: formats.number(each[1], 4),
@@ -72,7 +72,9 @@ class EvidenceView(QWidget):
         )
         growth = column(label(tr("How the states were found"), "heading"), self.stopped, (self.steps, 1))
         fit = column(
-            label(tr("How well each chain predicts"), "heading"), self.held_out_lead, (self.held_out, 1)
+            label(tr("How well each set of roll rates predicts"), "heading"),
+            self.held_out_lead,
+            (self.held_out, 1),
         )
         self.parts = tabs(
             {
@@ -108,7 +110,7 @@ class EvidenceView(QWidget):
         self.steps.display(study.steps)
         self.stopped.setText(
             tr(
-                "Each step adds the state that remembers most, then tests again. {stopped}",
+                "Each step adds the state in which past arrears matter most, then tests again. {stopped}",
                 stopped=study.stopped,
             )
         )
@@ -116,7 +118,8 @@ class EvidenceView(QWidget):
         self.held_out.display(list(unseen.log_likelihood.items()) if unseen else [])
         self.held_out_lead.setText(
             tr(
-                "On {moves} moves of {accounts} held-out accounts, by chains learned without them. Nearer 0 is better.",
+                "On {moves} moves of {accounts} held-out accounts, by roll rates learned without them. "
+                "Nearer 0 is better.",
                 moves=formats.number(unseen.moves),
                 accounts=formats.number(unseen.accounts),
             )
@@ -130,7 +133,7 @@ class EvidenceView(QWidget):
     def _show_test(self, test: ChainTest) -> None:
         text = WORDING[test.question].explanation
         if test.question == "given_matrix":
-            text += " " + tr("Here it is the 1974 reference chain, seen as months late.")
+            text += " " + tr("The reference is the 1974 roll rates, grouped by months late.")
         if test.question == "mover_stayer" and self._study:
             text += " " + tr(
                 "Their estimated share is {share}.",
@@ -176,9 +179,9 @@ def _figures(result: Callable[[T], ChiSquare]) -> list[Col[T]]:
             tr("About how large chi-square would be by luck alone."),
         ),
         figure(
-            tr("Chance by luck alone"),
+            tr("p-value"),
             _chance,
-            tr("The p-value: how often luck alone would give a difference this large."),
+            tr("How often luck alone would give a difference this large."),
         ),
     ]
 

@@ -42,7 +42,7 @@ class ForecastTab(QWidget):
             tr("In arrears by then"), tr("The balances of accounts that are late but have not defaulted.")
         )
         self.bad_debt = Figure(
-            tr("Bad debt by then"), tr("The balances that default from today, less what is recovered.")
+            tr("Write-offs by then"), tr("The balances that default from today, less what is recovered.")
         )
         self.plot = Plot(tr("Forecast of the book"), tr("Months from today"), tr("Accounts"))
         left = column(self._source, (self.mix, 1), self.assumptions)

@@ -21,7 +21,7 @@ class MatrixTab(QWidget):
         self._editor = editor
         self._names: list[str] = []
         self._matrix, self._worsening = editor.chain.matrix, editor.chain.worsening
-        self.matrix = TableView[int](tr("Chances of each move"), [])
+        self.matrix = TableView[int](tr("Roll rates"), [])
         self.matrix.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectItems)
         self.matrix.setStyleSheet(
             "QTableView::item, QHeaderView::section { padding-left: 0; padding-right: 1px; }"
@@ -33,7 +33,7 @@ class MatrixTab(QWidget):
             [
                 Col(tr("To"), lambda target: self._names[target], stretch=True),
                 Col(
-                    tr("Chance"),
+                    tr("Roll rate"),
                     lambda target: formats.percent(self._matrix[self._origin, target], 2),
                     numeric=True,
                 ),
@@ -42,13 +42,14 @@ class MatrixTab(QWidget):
                     tr("95% interval"),
                     self._interval,
                     numeric=True,
-                    tip=tr("Where the true chance plausibly lies."),
+                    tip=tr("Where the true rate lies, 95 times in 100."),
                 ),
             ],
         )
         hint = label(
             tr(
-                "The monthly chance, in percent, of moving from a row to a column. Double-click one to change it."
+                "Roll rates: the percentage of accounts in each row's state that are in the column's "
+                "state a month later. Double-click one to change it."
             ),
             "muted",
         )
@@ -84,7 +85,7 @@ class MatrixTab(QWidget):
 
     def _row_name(self, origin: int) -> str:
         name = f"{origin + 1}. {self._names[origin]}"
-        return tr("{state} (thin)", state=name) if self._editor.chain.states[origin].thin else name
+        return tr("{state} (little data)", state=name) if self._editor.chain.states[origin].thin else name
 
     def _chance(self, target: int, origin: int) -> str:
         chance = 100 * self._matrix[origin, target]

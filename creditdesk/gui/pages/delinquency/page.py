@@ -32,7 +32,7 @@ class DelinquencyPage(Page):
         self.study = studies.latest(session.workspace, session.product)
         loan = ExampleLoan.usual_under(policy)
         self.editor = editor = ScenarioEditor(self, Scenario(policy.chain_in_use, policy.economics), loan)
-        self.shown, self.notice = Choice(tr("Chain shown")).fitted(), Notice("refer")
+        self.shown, self.notice = Choice(tr("Roll rates shown")).fitted(), Notice("refer")
         self.picture, self.matrix, self.evidence = PictureTab(editor), MatrixTab(editor), EvidenceView()
         self.curves, self.forecast = CurvesTab(editor), ForecastTab(editor, session)
         self.tabs = tabs(
@@ -41,7 +41,7 @@ class DelinquencyPage(Page):
                 tr("Matrix"): self.matrix,
                 tr("Curves"): self.curves,
                 tr("Forecast"): self.forecast,
-                tr("Tests of the learned chain"): self.evidence,
+                tr("Tests of the learned roll rates"): self.evidence,
             }
         )
         self.what_if = WhatIfPanel(editor, session)
@@ -49,7 +49,7 @@ class DelinquencyPage(Page):
         self._side.setFixedWidth(self.fontMetrics().averageCharWidth() * 36 + 100)
         files = menu_button(
             tr("File"),
-            {tr("Import a learned chain…"): self._import, tr("Export the learned chain…"): self._export},
+            {tr("Import roll rates…"): self._import, tr("Export roll rates…"): self._export},
         )
         heading = row(self.shown, None, button(tr("Learn from payment histories…"), self.learn), files)
         self.setLayout(row((card(heading, self.notice, (self.tabs, 1)), 1), self._side))
@@ -73,17 +73,17 @@ class DelinquencyPage(Page):
 
     def _import(self) -> None:
         self._keep(
-            read_study(messages.file_to_open(self, tr("Import a learned chain"), tr("Chains (*.json)")))
+            read_study(messages.file_to_open(self, tr("Import roll rates"), tr("Roll rates (*.json)")))
         )
 
     def _export(self) -> None:
         if self.study is None:
-            messages.tell(self, tr("No chain has been learned yet."))
+            messages.tell(self, tr("No roll rates have been learned yet."))
         else:
             write_study(
-                self.study, messages.file_to_save(self, tr("Export the learned chain"), tr("Chain.json"))
+                self.study, messages.file_to_save(self, tr("Export roll rates"), tr("Roll rates.json"))
             )
-            note_export(self.session.workspace, "Chain file")
+            note_export(self.session.workspace, "Roll rates file")
 
     def _keep(self, study: Study) -> None:
         studies.keep(self.session.workspace, self.session.product, study)
@@ -118,12 +118,12 @@ class DelinquencyPage(Page):
         if self.study and self.editor.evidence and tab is not self.evidence:
             said += self.study.warnings
         if not self.session.product.model.knows_risk:
-            said.append(tr("The Desk uses a chain once the model gives a probability of default."))
+            said.append(tr("The Desk uses roll rates once the model gives a probability of default."))
             if self.session.draft.policy.chain is None and self.shown.value == studies.DRAFT_CHAIN:
-                said.append(tr("This one is a reference from 1974: learn your own from payment histories."))
+                said.append(tr("These are reference rates from 1974: learn your own from payment histories."))
         elif self.session.product.policy.chain is None:
             said.append(
-                tr("The Desk uses the 1974 reference chain, not one learned from your own histories.")
+                tr("The Desk uses reference roll rates from 1974, not ones learned from your own histories.")
             )
         self.notice.say("\n".join(said))
         if isinstance(tab, PictureTab | MatrixTab | CurvesTab | ForecastTab):

@@ -21,7 +21,7 @@ from creditdesk.workflows.delinquency.scenarios import (
     with_scenario,
 )
 
-_EFFECTS = (tr("Risk"), tr("Late cost"), tr("Value"))
+_EFFECTS = (tr("Risk"), tr("Arrears cost"), tr("Value"))
 
 
 class WhatIfEffect(NamedTuple):
@@ -38,7 +38,7 @@ class WhatIfPanel(QWidget):
         currency = session.product.policy.currency
         self.origin, self.target = Choice(tr("From state")), Choice(tr("To state"))
         self.chance = NumberField(
-            tr("Monthly chance"),
+            tr("Roll rate"),
             "%",
             tr("The other moves from that state make up the rest."),
             as_percent=True,
@@ -108,7 +108,7 @@ class WhatIfPanel(QWidget):
         try:
             chance = self.chance.read()
             if not isinstance(chance, float):
-                raise ValueError(tr("a chance is needed"))
+                raise ValueError(tr("a roll rate is needed"))
             self._editor.set_chance(self.origin.value, self.target.value, chance, self._before_typing)
             self.chance.explain("")
         except (ValueError, CreditDeskError) as fault:
@@ -120,7 +120,7 @@ class WhatIfPanel(QWidget):
             self._show_move()
         self.costs.display(editor.edited.economics, self._session.product.policy.currency)
         fault = editor.chain.unfit_to_value()
-        say(self._fault, tr("This chain cannot value loans: {fault}", fault=fault) if fault else "")
+        say(self._fault, tr("These roll rates cannot value loans: {fault}", fault=fault) if fault else "")
         before, after = self._figures(editor.original), self._figures(editor.edited)
         self.effects.display([WhatIfEffect(*cells) for cells in zip(_EFFECTS, before, after, strict=True)])
         draft = self._session.draft.policy
@@ -128,11 +128,11 @@ class WhatIfPanel(QWidget):
         self._reset.setEnabled(editor.edited != editor.original)
         note = (
             tr(
-                "For a loan that follows this chain as it stands. At the Desk, the chain is shifted to each "
-                "applicant's own risk, so an edit changes the cost of lateness and the effect of the term."
+                "For a loan that follows these roll rates as they stand. At the Desk, they are scaled to each "
+                "applicant's own risk, so an edit changes the cost of arrears and the effect of the term."
             )
             if draft.tailoring is None
-            else tr("For a loan that follows this chain as it stands.")
+            else tr("For a loan that follows these roll rates as they stand.")
         )
         self._note.setText(
             f"{note} " + tr("Valued as “{label}”.", label=Valuation.COMBINED.label)
@@ -157,7 +157,7 @@ class WhatIfPanel(QWidget):
 
     def _save(self) -> None:
         draft, editor = self._session.draft, self._editor
-        draft.edit(with_scenario(draft.policy, editor.edited, editor.original.chain), tr("the chain"))
+        draft.edit(with_scenario(draft.policy, editor.edited, editor.original.chain), tr("the roll rates"))
         self._session.announced.emit(
             tr("Saved to the draft policy. Activate it on the Policy page to decide with it.")
         )

@@ -18,7 +18,7 @@ class BudgetFigures(QWidget):
         assert policy.affordability is not None
         self._currency, limits = policy.currency, policy.affordability
         self.share = Figure(
-            tr("Income on payments"),
+            tr("Debt-to-income"),
             tr(
                 "The share of income that existing commitments and this payment take. The policy allows {most}.",
                 most=_share_limit(limits.max_share),

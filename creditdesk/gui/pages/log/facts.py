@@ -123,7 +123,7 @@ def facts_of(logged: Logged, policy: Policy, model: Model, version: int | None) 
     yield from (Fact(tr("Rule that applied"), name) for name in entry.rules_fired)
     if policy.affordability:
         yield Fact(tr("Affordability"))
-        yield Fact(tr("Income on payments"), formats.percent(figures.share_of_income))
+        yield Fact(tr("Debt-to-income"), formats.percent(figures.share_of_income))
         yield Fact(tr("Left each month"), money(figures.left_each_month))
         yield Fact(tr("Largest affordable amount"), money(figures.largest_affordable))
     yield Fact(tr("Applicant"))

@@ -20,7 +20,7 @@ _TITLES = {
     "default_probability": tr("Risk of default"),
     "delinquency_cost": tr("Cost of late payments"),
     "this_loan": tr("Value of this loan"),
-    "share_of_income": tr("Income on payments"),
+    "share_of_income": tr("Debt-to-income"),
     "largest_affordable": tr("Largest affordable amount"),
     "applied_on": tr("Years counted to"),
     "apr": tr("APR"),

@@ -94,5 +94,5 @@ class HoldoutView(QWidget):
             say(self.later_method, str(advice))
             return
         margin = formats.number(later.auc_margin, 3)
-        self.later.display(formats.number(later.auc, 3), tr("give or take {margin}", margin=margin))
+        self.later.display(formats.number(later.auc, 3), tr("± {margin}", margin=margin))
         say(self.later_method, later.description)

@@ -24,7 +24,7 @@ class CharacteristicsView(QWidget):
                     tr("Information alone"),
                     lambda merit: formats.number(merit.information, 4),
                     True,
-                    tip=tr("What it alone says of the outcome, in nats."),
+                    tip=tr("How much it alone says of the outcome (mutual information, in nats)."),
                 ),
                 Col(
                     tr("Adds to others"),
@@ -47,13 +47,13 @@ class CharacteristicsView(QWidget):
                     ),
                 ),
                 Col(
-                    tr("Turn picked (AIC)"),
+                    tr("Order picked (AIC)"),
                     lambda merit: formats.number(merit.turn_by_aic),
                     True,
-                    tip=tr("Its turn in forward selection, if it has one."),
+                    tip=tr("Its place in forward selection, if it was picked."),
                 ),
                 Col(
-                    tr("Turn picked (stricter, BIC)"),
+                    tr("Order picked (stricter, BIC)"),
                     lambda merit: formats.number(merit.turn_by_bic),
                     True,
                     tip=tr("The same, with a stricter test."),

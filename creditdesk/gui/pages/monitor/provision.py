@@ -49,7 +49,7 @@ class ProvisionView(QWidget):
         self.stress = QDoubleSpinBox(minimum=0.01, maximum=100, singleStep=0.25, value=1)
         self.stress.setKeyboardTracking(False)
         self.stress.setAccessibleName(tr("Stress factor"))
-        self.stress.setToolTip(tooltip(tr("At 1.5, the odds of default are half as bad again.")))
+        self.stress.setToolTip(tooltip(tr("Multiplies the odds of default. At 1.5, they are 50% higher.")))
         self.back = button(tr("Use the log"), lambda: self._use(None))
         self.table = FieldTable(tr("Expected loss"), BY_STANDING, money, lambda item: item[0] == ALL)
         tools = row(

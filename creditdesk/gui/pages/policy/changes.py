@@ -61,7 +61,7 @@ def changes(before: Policy, after: Policy) -> list[Change]:
     )
     found = [change for part in parts for change in part(before, after)]
     if not found and before != after:
-        return [Change(tr("How the policy is written"), "", tr("differs, to no effect"))]
+        return [Change(tr("Layout of the policy file"), "", tr("differs, to no effect"))]
     return found
 
 
@@ -71,9 +71,9 @@ def _of_models(before: Policy, after: Policy) -> Iterator[Change]:
     if before.chain != after.chain:
         is_edit = before.chain_in_use.name == after.chain_in_use.name
         yield Change(
-            tr("Chain of lateness"),
+            tr("Roll rates"),
             before.chain_in_use.name,
-            tr("other chances") if is_edit else after.chain_in_use.name,
+            tr("other rates") if is_edit else after.chain_in_use.name,
         )
 
 
@@ -106,7 +106,7 @@ def _of_line(before: Policy, after: Policy) -> Iterator[Change]:
             "; ".join(f"{formats.number(row.score)}: {formats.percent(row.usage)}" for row in rows) or _NONE
             for rows in usages
         )
-        yield Change(tr("Usage by score"), old, new)
+        yield Change(tr("Utilisation by score"), old, new)
 
 
 def _of_fees(before: Policy, after: Policy) -> Iterator[Change]:

@@ -38,7 +38,7 @@ class FieldsTab(QWidget):
             ],
         )
         self.table.wrap()
-        moving = tr("From the edge of its group, it takes the group along.")
+        moving = tr("Move the field. At the top or bottom of its group, the whole group moves.")
         self.edit_button, self.remove = button(tr("Edit…"), self._edit), button(tr("Remove"), self._remove)
         self.up = button(tr("Up"), lambda: self._move(-1), tip=moving)
         self.down = button(tr("Down"), lambda: self._move(1), tip=moving)

@@ -108,7 +108,7 @@ class ResultStep(Step):
             self.view.display(learned)
         said = list(read.notes)
         if learned is None:
-            said.append(tr("With no cash received, the economics stay as they are."))
+            said.append(tr("With no cash received, the costs stay as they are."))
         if read.problems:
             said.append(set_aside(read.problems))
         self.notes.say("\n".join(said))
@@ -119,7 +119,7 @@ def learn_from_a_file(parent: QWidget, session: Session) -> None:
     StepsDialog(parent, tr("Learn from past loans"), [loans, ResultStep(loans)]).run()
     _keep(parent, session, loans.read.book)
     if loans.learned:
-        session.draft.edit(loans.learned.policy, tr("the learned economics"))
+        session.draft.edit(loans.learned.policy, tr("the learned costs"))
 
 
 def _keep(parent: QWidget, session: Session, book: LoanBook) -> None:

@@ -40,7 +40,7 @@ class LearnedView(QWidget):
         super().__init__()
         shares = [_share(name, title) for name, title in EXPERIENCE_TITLES.items()]
         self.table = TableView(
-            tr("Learned economics"), [Col(tr("Term"), lambda item: item[0], stretch=True), *shares]
+            tr("Learned costs"), [Col(tr("Term"), lambda item: item[0], stretch=True), *shares]
         )
         self.plot, self._notes = BandsPlot(), label("", "muted")
         self.setLayout(column(self.table, (self.plot, 1), self._notes))

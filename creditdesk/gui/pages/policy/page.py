@@ -122,12 +122,9 @@ class PolicyPage(Page):
         loan_books.require_risk(model)
         if book and loan_books.can_learn_from(book):
             answers = {"kept": tr("Those from {source}", source=book.source), "file": tr("Another file…")}
-            if (
-                messages.choose(self, tr("Which loans should the economics be learned from?"), answers)
-                == "kept"
-            ):
+            if messages.choose(self, tr("Which loans should the costs be learned from?"), answers) == "kept":
                 learned = wait_for(self, tr("Learning…"), lambda _: loan_books.learn(book, model, policy))
-                session.draft.edit(learned.policy, tr("the learned economics"))
+                session.draft.edit(learned.policy, tr("the learned costs"))
                 session.announced.emit(" ".join(learned.notes))
                 return
         learn_from_a_file(self, session)

@@ -103,7 +103,7 @@ class PricesDialog(FormDialog):
                     tip=tr("By the model's risks and the draft's costs."),
                 ),
                 Col(
-                    tr("As they ended"),
+                    tr("Actual margin"),
                     lambda band: formats.percent(band.past_margin),
                     True,
                     tip=tr("The margin of your past loans at this rate, before collection costs."),

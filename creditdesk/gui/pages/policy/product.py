@@ -23,7 +23,7 @@ from creditdesk.workflows.policy import contracts
 from creditdesk.workflows.policy.example_loan import example_loan
 
 _LIMITS, _REPAYING, _FEES, _PRICES = tr("Limits"), tr("Repayment"), tr("Fees"), tr("Rates by score")
-_APR, _SECURITY, _VALUE, _PRODUCT = tr("APR"), tr("Security"), tr("What the value counts"), tr("Product")
+_APR, _SECURITY, _VALUE, _PRODUCT = tr("APR"), tr("Collateral"), tr("Expected value"), tr("Product")
 _BUREAU = tr("Credit bureau")
 _CUTOFFS, _OFFER, _JOINT = tr("Cutoffs"), tr("Offer and conditions"), tr("Joint applications")
 _OF_LOANS = [f"limits.{name}" for name in ("min_amount", "max_amount", "min_term", "max_term", "terms")]
@@ -78,7 +78,7 @@ class ProductTab(SettingsTab):
         self._learned = Notice(
             "info",
             "",
-            button(tr("Forget it"), lambda: self._set_line(self.line.record.changed({"usage_by_score": ()}))),
+            button(tr("Remove it"), lambda: self._set_line(self.line.record.changed({"usage_by_score": ()}))),
         )
         editors: dict[str, list[QWidget]] = {
             _FEES: [self.fees],
@@ -110,7 +110,7 @@ class ProductTab(SettingsTab):
         if line and line != self.line.record:
             self.line.display(line, policy.currency)
         is_learned = bool(line and line.usage_by_score)
-        self._learned.say(tr("Usage is learned from your accounts, by score.") if is_learned else "")
+        self._learned.say(tr("Utilisation is learned from your accounts, by score.") if is_learned else "")
         self.line.fields["usage"].setHidden(is_learned)
         idle = fields.idle_settings
         for key, field in self.form.fields.items():
@@ -143,7 +143,7 @@ class ProductTab(SettingsTab):
         )
         if before.security or not before.contract.is_plain:
             self._session.announced.emit(
-                tr("A credit line has no fees, security or way of repaying. Undo brings them back.")
+                tr("A credit line has no fees, collateral or repayment schedule. Undo brings them back.")
             )
 
     def _set_line(self, line: CreditLine | None, title: str = tr("the credit line")) -> None:

@@ -147,7 +147,7 @@ class RuleDialog(FormDialog):
             self._conditions,
             row(button(tr("Add a condition"), self.add_condition), None),
             row(
-                label(tr("If a blank leaves it open whether the rule applies,"), wrap=False),
+                label(tr("If a detail that it needs is blank,"), wrap=False),
                 self.if_unknown,
                 None,
             ),

@@ -42,7 +42,7 @@ def _effect(rule: Rule, policy: Policy) -> str:
 
     joined = f" {tr('and') if rule.join == 'all' else tr('or')} ".join(map(one, rule.conditions))
     return tr(
-        "{action} if {conditions}. If that cannot be known, {if_unknown}.",
+        "{action} if {conditions}. If that is unknown, {if_unknown}.",
         action=VERBS[Verdict(rule.action)],
         conditions=joined,
         if_unknown=IF_UNKNOWN[rule.if_unknown],

@@ -40,13 +40,13 @@ class SecurityEditor(QWidget):
     def choose_field(self) -> None:
         fields = self._session.draft_fields()
         CollateralDialog(
-            self, fields, lambda name: self._draft.edit(contracts.secured(fields, name), tr("the security"))
+            self, fields, lambda name: self._draft.edit(contracts.secured(fields, name), tr("the collateral"))
         ).ask()
 
     def _switch(self) -> None:
         try:
             if self._draft.policy.security:
-                self._draft.edit(contracts.unsecured(self._session.draft_fields()), tr("the security"))
+                self._draft.edit(contracts.unsecured(self._session.draft_fields()), tr("the collateral"))
             else:
                 self.choose_field()
         finally:

@@ -58,7 +58,7 @@ class CostsTab(SettingsTab):
         self._session, self.notice, self._unused = session, Notice("refer"), Notice("info")
         self._learn = holding(row(button(tr("Learn from past loans…"), learn), None))
         term = Col[ForTerm](tr("Term"), lambda item: tr("{term} months", term=item.term), stretch=True)
-        self.by_term = TableView(tr("Economics by term"), [term, *map(self._share, EXPERIENCE_TITLES)])
+        self.by_term = TableView(tr("Costs by term"), [term, *map(self._share, EXPERIENCE_TITLES)])
         heading = row(
             (label(tr("By term"), "heading"), 1),
             button(tr("Remove"), self._forget_terms),
@@ -103,7 +103,7 @@ class CostsTab(SettingsTab):
     def _edit(self, name: str, edited: ForTerm, text: str) -> None:
         new, policy = edited.changed({name: formats.typed_in_cell(text, as_percent=True)}), self._draft.policy
         rows = [new if item.term == edited.term else item for item in policy.economics.by_term]
-        self._draft.edit(policy.changed({"economics.by_term": rows}), tr("the economics by term"))
+        self._draft.edit(policy.changed({"economics.by_term": rows}), tr("the costs by term"))
 
     def _forget_terms(self) -> None:
-        self._draft.edit(self._draft.policy.changed({"economics.by_term": ()}), tr("the economics by term"))
+        self._draft.edit(self._draft.policy.changed({"economics.by_term": ()}), tr("the costs by term"))

@@ -88,7 +88,7 @@ def test_a_trial_from_start_to_end(show, user, workspace, product, tmp_path):
     user.files.append(tmp_path / "arms.xlsx")
     tab.export.click()
     arms = pd.read_excel(tmp_path / "arms.xlsx", engine="calamine")
-    tried = arms[(arms["Arm"] == "challenger") & ~arms["Reason"].str.contains("both arms", na=False)]
+    tried = arms[(arms["Arm"] == "challenger") & ~arms["Reason"].str.contains("both groups", na=False)]
     change = tried["Limit to set"] - tried["Limit now"]
     moved = (change[change > 0], change[change < 0])
     assert shown == [[str(len(each)), formats.money(each.sum(), "$", 0)] for each in moved]

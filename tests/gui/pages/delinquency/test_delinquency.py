@@ -20,7 +20,7 @@ def test_an_edited_chance_shows_its_value_and_reaches_the_desk(
     )
 
     user.visit(window, "Delinquency")
-    assert "1974 reference chain" in page.notice.label.text()
+    assert "reference roll rates from 1974" in page.notice.label.text()
     page.picture.diagram.move_picked.emit(3, 4)
     page.what_if.chance.editor.setFocus()
     user.type(page.what_if.chance, "10")

@@ -103,7 +103,7 @@ def test_the_entry_shows_the_budget_and_each_answer_in_its_unit(user, desk):
     desk.panel.record.click()
     desk.entry.display(desk.state.decision_to_print())
     facts = dict(desk.entry.facts.source.rows)
-    assert [facts[name] for name in ("Income on payments", "Left each month", "Deposit", "Started")] == [
+    assert [facts[name] for name in ("Debt-to-income", "Left each month", "Deposit", "Started")] == [
         "29.8%",
         "$904.45",
         "45%",

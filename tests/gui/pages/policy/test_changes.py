@@ -91,7 +91,7 @@ def test_a_change_of_any_one_key_is_listed_with_what_it_was_and_is():
     ("key", "shown"),
     [
         ("affordability", ("Income each month", "none", "[Pay]")),
-        ("line", ("Usage by score", "none", "560: 50.0%")),
+        ("line", ("Utilisation by score", "none", "560: 50.0%")),
     ],
 )
 def test_a_part_that_is_switched_on_shows_its_settings(key, shown):

@@ -12,7 +12,7 @@ def test_the_offer_is_edited_undone_compared_and_reported(user, window, tmp_path
     tab.conditions.text.setPlainText("x" * 301)
     assert tab.conditions.fault.text().startswith("Not kept")
     assert changes(page.session.product.policy, draft.policy) == [
-        ("An offer stands for", "30 days", "14 days"),
+        ("Offer valid for", "30 days", "14 days"),
         ("Conditions of paying out", "none", "=Identity seen\nPayslips"),
     ]
 
@@ -23,7 +23,7 @@ def test_the_offer_is_edited_undone_compared_and_reported(user, window, tmp_path
         ("=Identity seen", "s"),
         ("Payslips", "s"),
     ]
-    assert ("An offer stands for", 14, "days") in [row[:3] for row in book["Settings"].values]
+    assert ("Offer valid for", 14, "days") in [row[:3] for row in book["Settings"].values]
     draft.history.undo()
     assert (draft.policy.offer.conditions, tab.conditions.text.toPlainText()) == ((), "")
     user.wait(window)

@@ -119,9 +119,9 @@ def test_affordability_is_prefilled_edited_reported_and_survives_being_switched_
         for sheet in openpyxl.load_workbook(tmp_path / "report.xlsx")
     }
     assert book["Affordability"]["Living costs"][0] == "600"
-    assert book["Affordability"]["Most of income on payments"][0] == 0.35
+    assert book["Affordability"]["Highest debt-to-income"][0] == 0.35
     assert "income" in book["Fields"]["Monthly income"]
-    assert book["Settings"]["Refer loans unlike any that you have made"][0] == "yes"
+    assert book["Settings"]["Refer loans outside your experience"][0] == "yes"
     assert book["Tests"]["Not affordable"][0] > 0
 
 

@@ -20,8 +20,8 @@ from creditdesk.workflows.delinquency.histories import HistoryFile
 class DetailsStep(Step):
     title = tr("Add what you knew of each applicant")
     lead = tr(
-        "Optional. Each applicant then gets their own chain, if that predicts better. "
-        "Use only what your application form asks."
+        "Optional. Each applicant then gets their own roll rates, if that predicts better. Use only what your "
+        "application form asks."
     )
 
     def __init__(self, answers: ChainAnswers) -> None:
@@ -51,7 +51,7 @@ class DetailsStep(Step):
                     self._joining,
                 ),
                 (self.uses, 1),
-                row(label(tr("Also learn a chain for each value of"), wrap=False), self.segment, None),
+                row(label(tr("Also learn roll rates for each value of"), wrap=False), self.segment, None),
             )
         )
 

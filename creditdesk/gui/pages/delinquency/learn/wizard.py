@@ -40,7 +40,7 @@ class HistoryFileStep(FileStep):
 class SettingsStep(Step):
     title = tr("Choose what to learn")
     lead = tr("The settings shown suit most lenders.")
-    onward = tr("Learn the chain")
+    onward = tr("Learn the roll rates")
 
     def __init__(self, answers: ChainAnswers) -> None:
         super().__init__()
@@ -50,8 +50,8 @@ class SettingsStep(Step):
             {
                 tr("Default"): ["default_months_late"],
                 tr("Characteristics"): ["over_specification"],
-                tr("Further chains to compare"): ["by_period", "mover_stayer"],
-                tr("If those you turned down would have done worse"): [
+                tr("Other roll rates to compare"): ["by_period", "mover_stayer"],
+                tr("If those you declined would have done worse"): [
                     "true_default_rate",
                     "true_default_term",
                 ],
@@ -66,15 +66,15 @@ class SettingsStep(Step):
         answers, settings = self._answers, self.form.required()
         answers.study = wait_for(
             self,
-            tr("Learning and testing the chain…"),
+            tr("Learning and testing the roll rates…"),
             lambda progress: learn_study(answers.file, answers.meanings, settings, answers.details, progress),
         )
 
 
 class ChainResultsStep(Step):
     title = tr("See what was learned")
-    lead = tr("Decisions do not change until you put the chain in a policy and activate it.")
-    onward = tr("Show the chain")
+    lead = tr("Decisions do not change until you put the roll rates in a policy and activate it.")
+    onward = tr("Show the roll rates")
 
     def __init__(self, answers: ChainAnswers) -> None:
         super().__init__()
@@ -99,7 +99,7 @@ class LearnWizard(StepsDialog):
             ChainResultsStep(answers),
         )
         steps = [self.file, self.columns, self.statuses, self.details, self.settings, self.results]
-        super().__init__(parent, tr("Learn a chain from your payment histories"), steps)
+        super().__init__(parent, tr("Learn roll rates from your payment histories"), steps)
         self.resize(1120, self.height())
 
 

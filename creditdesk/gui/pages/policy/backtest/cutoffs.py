@@ -25,7 +25,7 @@ class CutoffsTab(QWidget):
         self._off_at: dict[CutoffKind, float] = {}
         self.measure = Choice(tr("Cutoff on"), [(measure.title, measure) for measure in MEASURES]).fitted()
         self.plot, self.result = (
-            Plot(tr("Cutoffs"), tr("Score"), tr("Share of each kind"), up_as=as_percent),
+            Plot(tr("Cutoffs"), tr("Score"), tr("Share of good or bad loans"), up_as=as_percent),
             label(),
         )
         self.lines: dict[CutoffKind, pg.InfiniteLine] = {

@@ -39,14 +39,14 @@ class EffectTab(QWidget):
                     tr("Profit per applicant"),
                     lambda line: formats.money(line.earnings.profit_per_applicant, self._currency),
                     True,
-                    tip=tr("Today's value of what the approved loans earned, over all applicants."),
+                    tip=tr("What the approved loans earned, in today's money, divided by all applicants."),
                     bold=_is_draft,
                 ),
                 Col(
-                    tr("Give or take"),
+                    tr("Margin of error"),
                     lambda line: formats.money(line.earnings.margin_of_error, self._currency),
                     True,
-                    tip=tr("The 95% interval."),
+                    tip=tr("The true figure is within this much either way, 95 times in 100."),
                 ),
             ],
         )
@@ -55,9 +55,7 @@ class EffectTab(QWidget):
         self.curve = Plot(
             tr("Profit against score cutoff"), tr("Approve from this score up"), tr("Profit per applicant")
         )
-        self.rejected = button(
-            "", toggle_rejected, tip=tr("Correct for the applicants whom you turned away.")
-        )
+        self.rejected = button("", toggle_rejected, tip=tr("Allow for the applicants whom you declined."))
         notes = Scrolling(
             holding(column(label(tr("These figures assume"), "heading"), self.assumptions, None, gap=2))
         )
@@ -79,7 +77,7 @@ class EffectTab(QWidget):
         self.assumptions.setText("\n".join(f"• {sentence}" for sentence in assumed))
         self.rejected.setHidden(bool(effect.tried_on))
         self.rejected.setText(
-            tr("Leave out rejected applications") if backtest.rejected else tr("Add rejected applications…")
+            tr("Leave out declined applications") if backtest.rejected else tr("Add declined applications…")
         )
         cutoffs, profits = backtest.ledger.profit_by_cutoff
         self.curve.clear()
@@ -136,12 +134,12 @@ def _gain(comparison: PolicyComparison, currency: str | None) -> str:
         margin = tr("{margin}, which could be chance", margin=margin)
     if comparison.gain > 0:
         return tr(
-            "The draft earns {gain} more per applicant than the active policy, give or take {margin}.",
+            "The draft earns {gain} more per applicant than the active policy (margin of error {margin}).",
             gain=gain,
             margin=margin,
         )
     return tr(
-        "The draft earns {gain} less per applicant than the active policy, give or take {margin}.",
+        "The draft earns {gain} less per applicant than the active policy (margin of error {margin}).",
         gain=gain,
         margin=margin,
     )

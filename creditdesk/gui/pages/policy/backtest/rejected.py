@@ -18,7 +18,7 @@ from creditdesk.workflows.policy import loan_books
 class _Screening(Record):
     share_of_applicants: Share | None = setting(
         None,
-        tr("Share of applicants turned away"),
+        tr("Share of applicants declined"),
         "percent",
         tr("Left empty, it is counted from the two files."),
         gt=0,
@@ -35,7 +35,7 @@ class _Screening(Record):
 
 
 class RejectedStep(FileStep):
-    title = tr("Choose applications that you turned away")
+    title = tr("Choose applications that you declined")
     lead = tr(
         "Nobody knows how they would have ended, so they share one risk. They are used here and are not stored."
     )
@@ -63,5 +63,5 @@ class RejectedStep(FileStep):
 
 def ask_for_rejected(parent: QWidget, session: Session) -> Rejected:
     step = RejectedStep(session)
-    StepsDialog(parent, tr("Rejected applications"), [step]).run()
+    StepsDialog(parent, tr("Declined applications"), [step]).run()
     return step.rejected

@@ -17,7 +17,7 @@ class StopsTab(QWidget):
         self.table = TableView[Stop](
             tr("Tests"),
             [
-                Col(tr("Test"), lambda stop: stop.title, stretch=True),
+                Col(tr("Check"), lambda stop: stop.title, stretch=True),
                 Col(tr("Declines"), lambda stop: formats.number(stop.declined), True),
                 Col(
                     tr("Refers"),
@@ -26,10 +26,10 @@ class StopsTab(QWidget):
                     tip=tr("Apart from those that are declined anyway."),
                 ),
                 Col(
-                    tr("By this alone"),
+                    tr("Sole cause"),
                     lambda stop: formats.number(stop.alone),
                     True,
-                    tip=tr("These would be approved but for this test."),
+                    tip=tr("These would be approved but for this check."),
                 ),
                 Col(
                     tr("Went bad"),
@@ -45,7 +45,7 @@ class StopsTab(QWidget):
     def display(self, effect: PolicyEffect) -> None:
         self._lead.setText(
             tr(
-                "How many of your {count} past loans each test stops. One that fails several is counted under each.",
+                "How many of your {count} past loans each check stops. One that fails several is counted under each.",
                 count=formats.number(len(effect.backtest.book)),
             )
         )

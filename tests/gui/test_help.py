@@ -30,15 +30,15 @@ def test_it_opens_at_the_top_of_the_officers_guide(manual):
 def test_links_lead_into_folders_and_to_headings_and_back(manual):
     trail = {
         "methods/scoring.md#search-methods": "Search methods",
-        "groups.md": "Group models",
-        "#cross-classified": "cross-classified",
+        "monitoring.md": "Monitoring",
+        "#expected-loss": "Expected loss",
         "../commands.md#score-and-decide": "score and decide",
     }
     for link, heading in trail.items():
         manual.text.anchorClicked.emit(QUrl(link))
         assert top_line(manual) == heading
     assert manual.contents.currentItem().text() == "Command line and Python"
-    for heading in ("cross-classified", "Group models", "Search methods", "Officer's guide"):
+    for heading in ("Expected loss", "Monitoring", "Search methods", "Officer's guide"):
         manual.back.click()
         assert top_line(manual) == heading
     assert not manual.back.isEnabled()

@@ -12,7 +12,7 @@ from creditdesk.gui import formats
 from creditdesk.gui.case import words
 from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner
-from creditdesk.gui.widgets.basics import column, empty, label
+from creditdesk.gui.widgets.basics import column, empty, label, quoting
 from creditdesk.language import tr, trn
 from creditdesk.store.refusals import Unreachable
 from creditdesk.workflows.customers.file import CustomerFile, Involvement, file_of
@@ -67,7 +67,7 @@ class HistoryView(QWidget):
 
     def _describe(self, capacity: Capacity, file: CustomerFile) -> Iterator[QLabel]:
         currency, history = self._session.product.policy.currency, file.history
-        yield label(f"{capacity.label}: {words.named(file.customer)}")
+        yield quoting(f"{capacity.label}: {words.named(file.customer)}")
         yield label(words.history_in_words(history, currency), "error" if history.is_adverse else "")
         in_the_log = {each.debt.key for each in file.applications if each.debt}
         lines = [
@@ -76,7 +76,7 @@ class HistoryView(QWidget):
             if debt.key not in in_the_log
         ]
         lines += filter(None, (self._application(each, file) for each in reversed(file.applications)))
-        yield from (label(line, "muted") for line in lines[:_LATEST])
+        yield from (quoting(line, "muted") for line in lines[:_LATEST])
         if more := len(lines[_LATEST:]):
             yield label(
                 trn(

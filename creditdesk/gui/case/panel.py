@@ -16,7 +16,18 @@ from creditdesk.gui.case import linking, words
 from creditdesk.gui.case.history import HistoryView, People
 from creditdesk.gui.documents.letter import show_kept_letter
 from creditdesk.gui.session import Session
-from creditdesk.gui.widgets.basics import Scrolling, Tick, column, empty, holding, label, line, link, row
+from creditdesk.gui.widgets.basics import (
+    Scrolling,
+    Tick,
+    column,
+    empty,
+    holding,
+    label,
+    line,
+    link,
+    quoting,
+    row,
+)
 from creditdesk.language import tr
 from creditdesk.workflows.applications import casework
 from creditdesk.workflows.applications.cases import Which
@@ -92,7 +103,7 @@ class CasePanel(Scrolling):
         self.condition.setVisible(is_open)
         remarks = words.remarks(case)
         for occasion, step in remarks:
-            text = label(f"{occasion}: {step.text}" if occasion else step.text)
+            text = quoting(f"{occasion}: {step.text}" if occasion else step.text)
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             self._notes.addLayout(column(text, label(words.signature(step), "muted"), gap=0))
         is_declined = case.state is State.DECLINED

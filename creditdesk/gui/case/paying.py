@@ -22,6 +22,7 @@ from creditdesk.gui.widgets.basics import (
     holding,
     label,
     line,
+    quoting,
     restyle,
     row,
     say,
@@ -53,7 +54,7 @@ class PayOutDialog(FormDialog):
         if schedule := figures.schedule():
             approved += further_terms(schedule, currency, LOCAL)
         parts: list[QWidget] = [
-            label(_whose(logged), "heading"),
+            quoting(_whose(logged), "heading"),
             label(" ".join(f"{name}: {value}." for name, value in approved)),
         ]
         if self.ticks:
@@ -162,7 +163,7 @@ class ProgressStrip(QFrame):
             title,
             title,
             lambda: step(self._session.workspace, logged, reason.text()),
-            label(_whose(logged), "heading"),
+            quoting(_whose(logged), "heading"),
             label(question),
             reason,
         )

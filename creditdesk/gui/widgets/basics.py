@@ -42,6 +42,13 @@ def label(text: str = "", role: str = "", *, wrap: bool = True, tip: str = "") -
     return made
 
 
+def quoting(text: str = "", role: str = "") -> QLabel:
+    """For what a user typed: one endless word, such as a web address, must not widen the window."""
+    made = label(text, role)
+    made.setMinimumWidth(1)
+    return made
+
+
 def say(target: QLabel, text: str) -> None:
     """A label with nothing to say takes no room."""
     target.setText(text)
@@ -226,7 +233,7 @@ class Tick(QWidget):
         super().__init__()
         self.box = QCheckBox()
         self.box.setAccessibleName(text)
-        words = column(label(text), *([label(remark, "muted")] if remark else []), gap=0)
+        words = column(quoting(text), *([label(remark, "muted")] if remark else []), gap=0)
         self.setLayout(parts := row(self.box, (words, 1), gap=2))
         parts.setAlignment(self.box, Qt.AlignmentFlag.AlignTop)
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QLabel, QWidget
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui.formats import NO_FIGURE
 from creditdesk.gui.theme import colours
-from creditdesk.gui.widgets.basics import column, label, restyle, row, say, tooltip
+from creditdesk.gui.widgets.basics import column, label, quoting, restyle, row, say, tooltip
 from creditdesk.language import tr
 
 OFFER_KINDS = {
@@ -55,7 +55,7 @@ class VerdictBanner(QFrame):
 
     def __init__(self) -> None:
         super().__init__()
-        self._icon, self.word, self.because = QLabel(), label("", "title"), label()
+        self._icon, self.word, self.because = QLabel(), label("", "title"), quoting()
         self.word.setAccessibleName(tr("Recommendation"))
         self.setLayout(row(self._icon, (column(self.word, self.because, gap=0), 1), margin=10, gap=12))
 

@@ -13,7 +13,7 @@ from creditdesk.gui import messages
 from creditdesk.gui.pages.desk.party import PartyBox
 from creditdesk.gui.pages.desk.person import PersonBox
 from creditdesk.gui.tasks import shut_down_runners
-from creditdesk.gui.widgets.basics import column, empty, go_to, label, link, row, say
+from creditdesk.gui.widgets.basics import column, empty, go_to, link, quoting, row, say
 from creditdesk.language import tr
 from creditdesk.workflows.applications.advice import Advice, NotReady, faults_of_joint
 from creditdesk.workflows.applications.desk_session import DeskSession
@@ -31,7 +31,7 @@ class People(QObject):
         self._state = state
         self.applicant = PersonBox(state)
         self.parties: list[PartyBox] = []
-        self.others, self.company = column(gap=0), label("", "muted")
+        self.others, self.company = column(gap=0), quoting("", "muted")
         self.add_contact = link(
             tr("&Contact"), self._ask_for_contact, tip=tr("Date of birth, address and contact (Alt+C).")
         )

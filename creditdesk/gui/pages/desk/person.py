@@ -11,7 +11,7 @@ from creditdesk.engine.decision.people import Customer, History
 from creditdesk.gui.case import words
 from creditdesk.gui.case.matches import MatchList
 from creditdesk.gui.pages.desk.answers import Answers
-from creditdesk.gui.widgets.basics import column, holding, label, link, restyle, row, say
+from creditdesk.gui.widgets.basics import column, holding, label, link, quoting, restyle, row, say
 from creditdesk.gui.widgets.fields import DateField, Field
 from creditdesk.language import tr
 from creditdesk.workflows.applications.desk_session import DeskSession
@@ -32,7 +32,7 @@ class PersonBox(QWidget):
         }
         self._answers = Answers({"name": self.name, **self.particulars}, self._take)
         self.matches = MatchList(state.workspace, self.name.line)
-        self.number, self.history, self._in_brief = label("", "muted"), label(), label("", "muted")
+        self.number, self.history, self._in_brief = label("", "muted"), label(), quoting("", "muted")
         self.unlink = link(tr("Unlink"), tip=tr("This is not that customer."))
         self._record = holding(column(row((self.number, 1), self.unlink), self.history, gap=0))
         self._particulars = holding(column(*self.particulars.values(), gap=2))

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QFrame
 
 from creditdesk.engine.customers.case import Case
 from creditdesk.gui import formats
-from creditdesk.gui.widgets.basics import column, label
+from creditdesk.gui.widgets.basics import column, label, quoting
 from creditdesk.language import tr, trn
 
 _LONGEST, _LATEST = 240, 2
@@ -16,7 +16,7 @@ class ReferralNotice(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("tone", "refer")
-        self.sent, self.said = label("", "heading"), label()
+        self.sent, self.said = label("", "heading"), quoting()
         self.setLayout(column(self.sent, self.said, margin=10, gap=2))
         self.hide()
 

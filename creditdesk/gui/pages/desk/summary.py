@@ -96,7 +96,7 @@ class Summary(QWidget):
             self._quote_payment(advice)
         if headline.ignores_arrears:
             for figure in resting_on_risk:
-                figure.remark.setText(tr("ignoring the history with us"))
+                figure.remark.setText(tr("ignoring arrears or default"))
         if not headline.is_on_offer:  # a rate of 135% would seem worth a fortune
             self.value.display(remark=tr("not on offer"))
 

@@ -15,7 +15,7 @@ from creditdesk.gui.case.paying import ProgressStrip
 from creditdesk.gui.documents.menu import PapersButton
 from creditdesk.gui.pages.log.facts import Fact, facts_of
 from creditdesk.gui.session import Session
-from creditdesk.gui.widgets.basics import column, holding, label, row, say, tabs
+from creditdesk.gui.widgets.basics import column, holding, quoting, row, say, tabs
 from creditdesk.gui.widgets.figures import PAST_TENSE, VERBS, VerdictBanner
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
@@ -32,7 +32,7 @@ class EntryView(QWidget):
         self._session = session
         self.logged: Logged | None = None
         self.is_paid_out = False
-        self.banner, self.reasons = VerdictBanner(), label()
+        self.banner, self.reasons = VerdictBanner(), quoting()
         self.facts = TableView[Fact](
             tr("The entry"),
             [

@@ -33,8 +33,8 @@ _OUTCOMES = {
 _STEPS = {
     StepKind.CONDITION: "Condition set",
     StepKind.REOPENED: "Pay-out or withdrawal taken back",
-    StepKind.LINKED: "Linked to a customer's record",
-    StepKind.UNLINKED: "Link to a customer's record undone",
+    StepKind.LINKED: "Linked to a record",
+    StepKind.UNLINKED: "Link undone",
 }
 
 
@@ -51,7 +51,7 @@ class Disclosure:
 
     def sheets(self) -> Iterator[Sheet]:
         def facts(about: str) -> list[Heading]:
-            return [Heading(about, width=24), Heading("Item", width=26), Heading("Value", None, 44)]
+            return [Heading(about, width=24), Heading("Item", width=30), Heading("Value", None, 52)]
 
         when, application = Heading("When", "time", 17), Heading("Application", width=14)
         of_steps = [

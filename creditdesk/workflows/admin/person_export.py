@@ -103,15 +103,10 @@ class _Gathering:
         application = logged.personal.application if logged.personal else None
         place = 0 if is_own else self._place_on(application) if application else None
         capacity = Capacity.APPLICANT if is_own else self._links.get(logged.hash)
-        if application and place:
+        if application and place and not application.people[place][1].number:
             capacity = application.people[place][0]
-        elif not is_own and capacity in (None, Capacity.APPLICANT):
-            return (
-                [("Your part", "None: it was linked to your record, and that was undone")]
-                if place == 0
-                else []
-            )
-        assert capacity is not None
+        if capacity is None or (capacity is Capacity.APPLICANT and not is_own):
+            return [] if place is None else [("Your part", "None: it named you by mistake")]
         is_last = logged is case.standing
         items = [*report.decision_items(logged, place, capacity, case.state if is_last else None)]
         if is_last and case.outcome:

@@ -214,6 +214,18 @@ def test_a_wrong_link_that_was_undone_does_not_erase_the_other_customer(workspac
     assert [each.case.standing for each in file_of(workspace, ZED.number).applications] == [own]
 
 
+def test_a_guarantor_who_was_named_by_mistake_reads_nothing_of_the_loan(
+    workspace, product, applications, tmp_path
+):
+    good = next(
+        approvable(applications, product, name="Sancho Panza", parties=(Party(Capacity.GUARANTOR, ZED),))
+    )
+    records.unlink(workspace, decided(workspace, product, good), ZED.number)
+    person_export.export_customer(workspace, ZED.number, path := tmp_path / "person.xlsx")
+    _, *rows = CalamineWorkbook.from_path(path).get_sheet_by_name("Applications").to_python()
+    assert [row[1:] for row in rows] == [["Your part", "None: it named you by mistake"]]
+
+
 def test_a_person_reads_all_that_is_theirs_and_nothing_of_anyone_elses(workspace, world, tmp_path):
     person_export.export_customer(workspace, ZED.number, path := tmp_path / "person.xlsx")
     with CalamineWorkbook.from_path(path) as book:

@@ -73,7 +73,6 @@ def sheet(path, name):
     return dict(zip(titles, map(list, zip(*rows, strict=True)), strict=True))
 
 
-@pytest.mark.parametrize("engine", ["sqlite", "postgresql"])
 def test_cases_arrive_whole_in_any_order_and_any_number_of_times(workspace, cases, tmp_path):
     filters = (Filter(since=TOMORROW), Filter(decision=Verdict.DECLINE), Filter(search="gil"))
     parts = [exported(workspace, tmp_path, wanted) for wanted in filters]
@@ -90,12 +89,14 @@ def test_cases_arrive_whole_in_any_order_and_any_number_of_times(workspace, case
     assert import_log(workspace, exported(workspace, tmp_path)) == Merged(0, 2)
 
 
-def test_a_log_is_read_and_merged_in_parts(workspace, cases, tmp_path, monkeypatch):
+@pytest.mark.parametrize("is_on_a_server", [False, True])
+def test_a_log_is_read_and_merged_in_parts(workspace, cases, tmp_path, monkeypatch, request, is_on_a_server):
+    place = request.getfixturevalue("database") if is_on_a_server else tmp_path / "head.creditdesk"
     monkeypatch.setattr(exported_log, "_BYTES_AT_A_TIME", 3000)
     monkeypatch.setattr(spool, "_ITEMS_A_PART", 2)
     monkeypatch.setattr(audit, "_ROWS_A_READ", 3)
     export = exported(workspace, tmp_path, Filter(until=TOMORROW))
-    with products.open_workspace(tmp_path / "head.creditdesk", create=True) as head_office:
+    with products.open_workspace(place, create=True) as head_office:
         assert import_log(head_office, export) == Merged(2, 0)
         assert as_held(head_office, cases) == as_held(workspace, cases)
         assert audit.verify(head_office).faults == []

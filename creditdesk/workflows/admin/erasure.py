@@ -145,7 +145,7 @@ def _lookalikes(db: Transaction, held: Held) -> str:
     """Those who share a name or a reference with the person, and would stay."""
     theirs = named(db, held)
     others = finding.under_references(db, (who.reference for who in theirs))
-    for words in {name_words(each.name) for each in (*theirs, *held.customers) if each.name}:
+    for words in set(map(name_words, held.names)):
         alike = finding.search(db, " ".join(words))
         others |= {who: part for who, part in alike.items() if name_words(who.name) == words}
     if not (staying := sorted(who for who, part in others.items() if not held.covers(part))):

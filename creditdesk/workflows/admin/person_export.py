@@ -11,6 +11,7 @@ from creditdesk.engine.names import name_words
 from creditdesk.engine.users import Action
 from creditdesk.language import tr
 from creditdesk.reports import person as report
+from creditdesk.reports.dossier import CAPACITIES
 from creditdesk.reports.letter import Letter
 from creditdesk.reports.person import Disclosure, block
 from creditdesk.reports.workbook import about_sheet, write_workbook
@@ -113,7 +114,7 @@ class _Gathering:
             items += report.outcome_items(case.outcome)
         if application and (is_own or place):
             return [*items, *report.given_items(application, place or 0)]
-        return [*items, ("Your part", report.CAPACITIES[capacity])]
+        return [*items, ("Your part", CAPACITIES[capacity])]
 
     def _place_on(self, application: Application) -> int | None:
         places = [place for place, (_, each) in enumerate(application.people) if self._is_theirs(each)]

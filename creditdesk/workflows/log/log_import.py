@@ -90,7 +90,9 @@ class _Reading:
 
     def __init__(self, path: Path, book: ExportedBook) -> None:
         self._path, self._book = path, book
-        self._about = [tuple([*row, "", ""][:2]) for row in book.rows(sheets.ABOUT)][1:]
+        self._about = [
+            (item, value) for item, value, *_ in ([*row, "", ""] for row in book.rows(sheets.ABOUT))
+        ][1:]
         self._decisions = ShownSheet(sheets.decisions_sheet([]), book.rows(sheets.DECISIONS), "Hash")
         self._beside = {
             sheets.INPUTS: ShownSheet(sheets.inputs_sheet([], []), book.rows(sheets.INPUTS), "Entry"),

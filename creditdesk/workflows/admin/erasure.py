@@ -1,6 +1,6 @@
 """Erasing one person, or everyone past the retention period."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -118,27 +118,33 @@ def _reach(db: Transaction, held: Held) -> Iterator[str]:
         for party in application.parties
         if party.customer.number not in theirs
     }
-    for people, said in (
-        ({Who(each.number, each.name) for each in held.customers}, tr("Customer records erased: {people}.")),
-        (
-            sealed,
-            tr(
-                "Other people's applications that name them: {people}. The log seals an application whole, so "
-                "these lose their reference, answers, notes and letters too, and can no longer be paid out or "
-                "given an outcome. Their applicants keep their records, and any loan stays in their file."
-            ),
-        ),
-        (drafts, tr("They are taken off these undecided applications, which stay: {people}.")),
-        (noted, tr("Notes that name them are erased from: {people}.")),
-        (
-            partners,
-            tr("Those who applied with them or guaranteed them keep any record of their own: {people}."),
-        ),
-    ):
-        if people:
-            yield said.format(
-                people=first_few([" ".join(who).strip() for who in sorted(people)], _MOST_NAMED)
-            )
+    if held.customers:
+        yield tr(
+            "Customer records erased: {people}.",
+            people=_listed(Who(each.number, each.name) for each in held.customers),
+        )
+    if sealed:
+        yield tr(
+            "Other people's applications that name them: {people}. The log seals an application whole, so "
+            "these lose their reference, answers, notes and letters too, and can no longer be paid out or "
+            "given an outcome. Their applicants keep their records, and any loan stays in their file.",
+            people=_listed(sealed),
+        )
+    if drafts:
+        yield tr(
+            "They are taken off these undecided applications, which stay: {people}.", people=_listed(drafts)
+        )
+    if noted:
+        yield tr("Notes that name them are erased from: {people}.", people=_listed(noted))
+    if partners:
+        yield tr(
+            "Those who applied with them or guaranteed them keep any record of their own: {people}.",
+            people=_listed(partners),
+        )
+
+
+def _listed(people: Iterable[Who]) -> str:
+    return first_few([" ".join(who).strip() for who in sorted(people)], _MOST_NAMED)
 
 
 def _lookalikes(db: Transaction, held: Held) -> str:
@@ -152,7 +158,7 @@ def _lookalikes(db: Transaction, held: Held) -> str:
         return ""
     return tr(
         "These share the name or the reference, and are not erased: {people}. If they are this person, erase them too.",
-        people=first_few([" ".join(who).strip() for who in staying]),
+        people=_listed(staying),
     )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, Qt, QUrl
 from PySide6.QtGui import (
     QColor,
+    QImage,
     QResizeEvent,
     QTextBlock,
     QTextCursor,
@@ -25,9 +26,10 @@ from creditdesk.language import tr
 _PACKAGE = Path(__file__).resolve().parents[1]
 # The wheel carries the docs as `manual`; a checkout has them beside the package.
 MANUAL = _PACKAGE / "manual" if (_PACKAGE / "manual").is_dir() else _PACKAGE.parent / "docs"
+_PICTURE = "\N{OBJECT REPLACEMENT CHARACTER}"
 # Any other page comes after these.
 _ORDER = (
-    "officer starting policy models delinquency customers reports files administration installing commands methods "
+    "officer starting customers policy models delinquency reports administration installing files commands methods "
     "performance"
 )
 
@@ -88,7 +90,21 @@ class HelpWindow(QDialog):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
+        self._fit_pictures()
         self.text.document().pageCount()  # or a long page scrolls sideways until Qt has laid out its end
+
+    def _fit_pictures(self) -> None:
+        """Shrunk here, because the scaling that Qt does as it paints drops thin strokes, such as a minus."""
+        document, density = self.text.document(), self.devicePixelRatio()
+        room = self.text.width() - 2 * document.documentMargin() - 3 * theme.GAP  # beside the scroll bar
+        found = QTextCursor(document)
+        while not (found := document.find(_PICTURE, found)).isNull():
+            style = found.charFormat().toImageFormat()
+            picture = QImage(self._page.parent / style.name())
+            style.setWidth(width := int(min(room, picture.width())))
+            fitted = picture.scaledToWidth(int(width * density), Qt.TransformationMode.SmoothTransformation)
+            document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(style.name()), fitted)
+            found.setCharFormat(style)
 
     def _pick(self, number: int) -> None:
         if self._pages[number] != self._page:
@@ -104,6 +120,7 @@ class HelpWindow(QDialog):
         start = QTextCursor(document)
         start.beginEditBlock()  # one layout for all the changes
         _style_text(document)
+        self._fit_pictures()
         for frame in document.rootFrame().childFrames():
             if isinstance(frame, QTextTable):
                 _style_table(frame)

@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import QPoint, QUrl
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
 from creditdesk.gui import theme
@@ -61,6 +61,15 @@ def test_the_contents_reach_every_page_and_none_scrolls_sideways(manual, width):
         QApplication.processEvents()
         assert top_line(manual) == manual.contents.currentItem().text().strip()
         assert manual.text.horizontalScrollBar().maximum() == 0, top_line(manual)
+
+
+def test_pictures_are_found_and_shrink_to_fit(manual):
+    document = manual.text.document()
+    shown = document.find("\N{OBJECT REPLACEMENT CHARACTER}")
+    picture = QImage(MANUAL / shown.charFormat().toImageFormat().name())
+    height = document.documentLayout().blockBoundingRect(shown.block()).height()
+    assert picture.width() > manual.text.width()
+    assert height == pytest.approx(picture.height() * manual.text.width() / picture.width(), rel=0.1)
 
 
 def test_the_manual_opens_at_the_page_in_view(user, window):

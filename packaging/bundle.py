@@ -2,6 +2,15 @@
 
 pip install -c packaging/constraints.txt '.[bundle]'
 python packaging/bundle.py
+
+Use a fresh virtual environment, since whatever is installed may be swept in. The package installs into /opt/creditdesk.
+linux/control gives the oldest glibc: raise it if you build on a newer system. windows/creditdesk.iss is the recipe for
+an installer, and needs Inno Setup 6.3 or later.
+
+Licences: NOTICES.txt in the folder has those of Python, of each package taken, and of the libraries taken from Debian.
+Qt is used under the LGPL, and its libraries stay separate files. Its notices are Debian's, which may lag behind the
+version bundled: install libqt6core6 and libqt6svg6 before building. The build names any notice that it could not find.
+On Windows and macOS, add Qt's to NOTICES.txt yourself before you pass the folder on.
 """
 
 import ast

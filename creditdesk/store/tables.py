@@ -12,6 +12,7 @@ FORMAT = "2"
 """The revision of the latest migration."""
 
 _WORTH_ASKING_FIRST = 100
+_IS_DECISION = sa.text("kind = 'decision'")
 
 metadata = sa.MetaData()
 
@@ -125,14 +126,19 @@ entries = sa.Table(
     sa.Column("product", _Text),
     sa.Column("recommendation", _Text),
     sa.Column("decision", _Text),
-    sa.Column("amount", sa.Double, index=True),
-    sa.Column("score", sa.Double, index=True),
-    sa.Column("default_probability", sa.Double, index=True),
-    sa.Column("expected_value", sa.Double, index=True),
+    sa.Column("amount", sa.Double),
+    sa.Column("score", sa.Double),
+    sa.Column("default_probability", sa.Double),
+    sa.Column("expected_value", sa.Double),
     sa.Column("about", _Text, index=True),  # of a step: the decision's hash
     sa.Column("due_on", _Text),
     sa.UniqueConstraint("chain", "sequence"),
     sa.Index("ix_entries_decision", "decision", "recorded_at"),
+    # For sorting the decisions, without wading through thousands of steps that were marked at once.
+    *(
+        sa.Index(f"ix_decisions_{name}", name, sqlite_where=_IS_DECISION, postgresql_where=_IS_DECISION)
+        for name in ("recorded_at", "amount", "score", "default_probability", "expected_value")
+    ),
 )
 
 # Each chain's newest entry: where the next attaches, and how a lost tail shows.

@@ -26,6 +26,7 @@ from creditdesk.files.tables import Table
 from creditdesk.gui import start
 from creditdesk.gui.pages.log.page import LogPage
 from creditdesk.gui.pages.stack import PageStack
+from creditdesk.gui.tasks import Runner
 from creditdesk.store import log, outcomes, steps
 from creditdesk.workflows import products
 from creditdesk.workflows.applications import batch
@@ -91,8 +92,8 @@ def timings(workspace):
     def timed(act):
         began = time.process_time()
         act()
-        while page.rows.runner.is_busy:
-            time.sleep(0.002)
+        while any(runner.is_busy for runner in page.findChildren(Runner)):
+            time.sleep(0.01)
             QApplication.processEvents()
         page.repaint()
         return time.process_time() - began
@@ -119,7 +120,7 @@ def timings(workspace):
         "search as typed": lambda: page.search.setText("syn"),
         "search the oldest": lambda: page.search.setText("syn-000"),
     }
-    runs = [{name: timed(job) for name, job in jobs.items()} for _ in range(3)]
+    runs = [{name: timed(job) for name, job in jobs.items()} for _ in range(7)]
     stack.retire()
     return {name: min(run[name] for run in runs) for name in jobs if name != "open again"}
 

@@ -8,7 +8,7 @@ MONITOR = "monitor --workspace w.creditdesk"
 def test_outcomes_are_imported_and_reported(run):
     run("decide new.csv --model model.json --out decided.csv --workspace w.creditdesk")
     approved = pd.read_csv("decided.csv")["decision"] == "approve"
-    assert "Too young" in run(MONITOR)
+    assert f"Offers taken up: 0 of {approved.sum()}; {approved.sum()} still open" in run(MONITOR)
     loans = synthetic_loans(200, seed=2).replace({"Outcome": {"Repaid": "R"}})
     loans.to_csv("later.csv", index=False)
     assert "'R'" in run(f"{MONITOR} --outcomes later.csv", status=2)

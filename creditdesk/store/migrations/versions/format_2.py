@@ -28,6 +28,7 @@ def upgrade() -> None:
     _make_room_for_cases()
     _index_the_states()
     _index_the_names()
+    _sort_decisions_apart()
     first_customers.find(op.get_bind())
 
 
@@ -125,6 +126,14 @@ def _index_the_states() -> None:
     db = op.get_bind()
     with suppress(*_UNREADABLE):
         states.work_out(db, db.scalars(sa.text("SELECT follows FROM states WHERE follows > ''")).all())
+
+
+def _sort_decisions_apart() -> None:
+    figures, only = ("amount", "score", "default_probability", "expected_value"), sa.text("kind = 'decision'")
+    for name in figures:
+        op.drop_index(f"ix_entries_{name}", "entries")
+    for name in ("recorded_at", *figures):
+        op.create_index(f"ix_decisions_{name}", "entries", [name], sqlite_where=only, postgresql_where=only)
 
 
 def _index_the_names() -> None:

@@ -6,7 +6,9 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.monitoring.cases import LoanState
 from creditdesk.gui.pages.monitor import period
 from creditdesk.workflows.applications import casework, desk
+from creditdesk.workflows.monitoring import monitoring
 from creditdesk.workflows.samples.synthetic import synthetic_loans
+from tests.workflows.monitoring.test_monitoring import record
 
 
 def test_from_an_empty_log_to_outcomes_and_a_workbook(user, window, applications, tmp_path):
@@ -92,3 +94,19 @@ def test_the_expected_loss_of_a_file_needs_no_decisions_and_follows_the_stress(u
     user.files.append(tmp_path / "provision.xlsx")
     view.export()
     assert len(pd.read_excel(tmp_path / "provision.xlsx", "Loans", engine="openpyxl")) == 30
+
+
+def test_the_rest_of_a_long_log_is_read_when_asked_for(user, window, workspace, product, monkeypatch):
+    monkeypatch.setattr(monitoring, "_MOST_READ_UNASKED", 2)
+    loans = synthetic_loans(8, seed=3)
+    record(workspace, product, loans[:5], 100)
+    record(workspace, product, loans[5:], 0)
+    page = user.visit(window, "Monitor")
+    user.pick(page.period.kind, (date.today().replace(day=1), None))
+    user.wait(window)
+    assert "this period alone" in page.headline.unsure.label.text()
+    assert not page.tabs.isTabVisible(page.tabs.indexOf(page.provision))
+    page.read_all.click()
+    user.wait(window)
+    assert (page.monitored.review.total.applications, page.provision.provision.total.loans) == (3, 8)
+    assert not page.read_all.isVisible()

@@ -6,19 +6,20 @@ from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QUndoGroup, QUndoStack
-from PySide6.QtWidgets import QApplication, QListWidget
+from PySide6.QtWidgets import QApplication
 
 from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.engine.scoring.contract import Model
-from creditdesk.engine.users import Action
+from creditdesk.engine.users import Action, Job
 from creditdesk.gui import formats, menus, messages, theme
 from creditdesk.gui.admin import backups, connect
 from creditdesk.gui.admin.sign_in import IdleWatch, ScreenLock, signed_in
 from creditdesk.gui.pages.desk.page import DeskPage
-from creditdesk.gui.pages.stack import PAGES, TITLES, PageStack
+from creditdesk.gui.pages.stack import PageStack
+from creditdesk.gui.rail import Rail
 from creditdesk.gui.recent import remember_workspace
 from creditdesk.gui.shell import Shell
 from creditdesk.gui.tasks import Saver, wait_for
@@ -49,15 +50,7 @@ class MainWindow(Shell):
         self.workspace = workspace
         self.pages: PageStack | None = None
         self.undo, self._nothing_to_undo = QUndoGroup(self), QUndoStack(self)
-        self.rail = QListWidget()
-        self.rail.setObjectName("rail")
-        self.rail.setAccessibleName(tr("Pages"))
-        self.rail.addItems(list(TITLES.values()))
-        for position in range(len(PAGES)):
-            self.rail.item(position).setSizeHint(QSize(0, self.fontMetrics().height() + 22))
-        self.rail.setCurrentRow(0)
-        self.rail.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, TITLES.values())) + 46)
-        self.rail.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.rail = Rail()
         self.product = Choice(tr("Product")).fitted()
         self.sample_notice = Notice("refer", "", button(tr("Set up your own desk"), self.choose_start))
         self.drive_notice, self.saving_notice = Notice("refer"), Notice("refer")
@@ -88,7 +81,7 @@ class MainWindow(Shell):
         self.screen_lock.released.connect(self._resume, Qt.ConnectionType.QueuedConnection)
         menus.add_menus(self, self._commands())
 
-        self.rail.currentRowChanged.connect(lambda position: self.show_page(PAGES[position]))
+        self.rail.page_chosen.connect(self.show_page)
         self.product.on_change(lambda: self.show_product(self.product.value))
         self._fade.timeout.connect(self.announcement.clear)
         self.resize((self.screen().availableSize() * 0.85).expandedTo(QSize(1366, 740)))
@@ -120,7 +113,7 @@ class MainWindow(Shell):
         return cast(int | None, self.product.value)
 
     def _page_in_view(self) -> str:
-        return PAGES[self.rail.currentRow()]
+        return self.rail.page
 
     def open_path(self, path: Path | str) -> None:
         opened = (
@@ -167,7 +160,7 @@ class MainWindow(Shell):
 
     def show_page(self, name: str) -> None:
         if self.pages:
-            self.rail.setCurrentRow(PAGES.index(name))
+            self.rail.select(name)
             self.pages.setCurrentWidget(self.pages.page(name))
             self._follow_undo()
 
@@ -271,6 +264,9 @@ class MainWindow(Shell):
         title = f"{self.workspace.name} ({name})" if name else self.workspace.name
         self.setWindowTitle(f"{title} – CreditDesk")
         self.idle.watch(users.safeguards(self.workspace).idle_minutes if name else None)
+        with suppress(CreditDeskError):  # whatever they do next will say why
+            user = access.check(self.workspace, Action.READ) if name else None
+            self.rail.arrange_for(name or "", is_officer=user is not None and user.role is Job.OFFICER)
 
     def lock(self) -> None:
         if self.workspace.signed_in:

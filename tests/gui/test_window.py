@@ -1,7 +1,7 @@
 import threading
 
 import pytest
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QScrollArea
 
 from creditdesk.engine.credit_lines.line import CreditLine
@@ -110,3 +110,34 @@ def test_settings_that_disagree_block_activation_until_reconciled(user, window):
     page.activate.click()
     cutoffs = window.pages.session.product.policy.decision
     assert (cutoffs.decline_below, cutoffs.approve_above) == (20, 50)
+
+
+def listed_pages(window):
+    rows = map(window.rail.item, range(window.rail.count()))
+    return [row.text() for row in rows if not row.isHidden() and row is not window.rail.fold]
+
+
+def test_an_officer_starts_with_their_own_pages_and_the_rest_are_a_click_away(user, staffed):
+    def opened_by(name):
+        workspace = products.open_workspace(staffed.path)
+        workspace.signed_in = name
+        return user.open(workspace)
+
+    def click_the_fold(rail):
+        user.qtbot.mouseClick(
+            rail.viewport(), Qt.MouseButton.LeftButton, pos=rail.visualItemRect(rail.fold).center()
+        )
+
+    window = opened_by("officer")
+    assert listed_pages(window) == ["Desk", "Log", "Customers"]
+    click_the_fold(window.rail)
+    assert listed_pages(window) == listed_pages(opened_by("officer")) == list(PAGES)
+
+    window = opened_by("manager")
+    assert listed_pages(window) == list(PAGES)
+    user.visit(window, "Delinquency")
+    click_the_fold(window.rail)
+    assert (len(listed_pages(window)), window.pages.current) == (3, window.pages.page("Desk"))
+    window.show_page("Delinquency")
+    assert window.rail.currentItem().text() == "Delinquency"
+    assert listed_pages(window) == list(PAGES)

@@ -17,13 +17,14 @@ from creditdesk.workflows import products
 TITLES = {
     "Desk": tr("Desk"),
     "Log": tr("Log"),
+    "Customers": tr("Customers"),
     "Policy": tr("Policy"),
     "Models": tr("Models"),
     "Delinquency": tr("Delinquency"),
-    "Customers": tr("Customers"),
     "Monitor": tr("Monitor"),
 }
 PAGES = tuple(TITLES)
+OFFICERS_PAGES = PAGES[:3]
 
 
 class PageStack(Stack):

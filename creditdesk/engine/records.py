@@ -1,6 +1,7 @@
 """Frozen, validated records, and errors about them that a user can act on."""
 
 import hashlib
+import re
 from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any, Self, TypeVar, get_args
@@ -14,6 +15,29 @@ from creditdesk.language import tr
 First = TypeVar("First")
 Second = TypeVar("Second")
 Result = TypeVar("Result")
+
+# By pydantic's kind of error, or by its first word.
+_WANTED = {
+    "greater_than": tr("more than {gt}"),
+    "greater_than_equal": tr("at least {ge}"),
+    "less_than": tr("less than {lt}"),
+    "less_than_equal": tr("at most {le}"),
+    "too_short": tr("a list of at least {min_length}"),
+    "too_long": tr("a list of at most {max_length}"),
+    "string_too_short": tr("text of {min_length} or more characters"),
+    "string_too_long": tr("text of at most {max_length} characters"),
+    "string_type": tr("text, in quotes"),
+    "int": tr("a whole number"),
+    "bool": tr("true or false"),
+    "date": tr("a date"),
+    **dict.fromkeys(("float", "finite"), tr("a number")),
+    **dict.fromkeys(("literal", "enum"), "{expected}"),
+    **dict.fromkeys(("list", "tuple"), tr("a list, in square brackets")),
+    **dict.fromkeys(("dict", "model"), tr("a section of settings")),
+}
+_NAME_OF_A_TYPE = re.compile(
+    r"(function-\w+|tuple|list|dict|literal|)\[.*\]|(constrained-)?(float|int|str|bool)"
+)
 
 
 class InvalidRecord(CreditDeskError):
@@ -35,7 +59,7 @@ class Record(BaseModel):
         try:
             return cls.model_validate(values)
         except ValidationError as error:
-            faults = {".".join(map(str, item["loc"])): _explain(cls, item) for item in error.errors()}
+            faults = {_key(item): _explain(cls, item) for item in error.errors()}
             raise InvalidRecord(faults) from None
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
@@ -103,8 +127,27 @@ def _explain(record: type[BaseModel], error: ErrorDetails) -> str:
         return tr("a value is required.")
     if error["type"] == "value_error":
         return str(error["ctx"]["error"])
-    allowed = error["msg"].replace("Input should", "must").split(", unable to")[0]
-    return f"{allowed}, not {repr(error['input'])[:60]}."
+    limits = {name: _written(value) for name, value in error.get("ctx", {}).items()}
+    wanted = _WANTED.get(error["type"]) or _WANTED.get(error["type"].partition("_")[0])
+    if wanted is None:
+        return tr("{given} is not allowed here.", given=_given(error["input"]))
+    return tr("must be {wanted}, not {given}.", wanted=wanted.format(**limits), given=_given(error["input"]))
+
+
+def _key(error: ErrorDetails) -> str:
+    return ".".join(str(step) for step in error["loc"] if not _NAME_OF_A_TYPE.fullmatch(str(step)))
+
+
+def _written(limit: object) -> str:
+    return f"{limit:,.15g}" if isinstance(limit, int | float) else str(limit)
+
+
+def _given(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return tr("a list of {count}", count=len(value))
+    if isinstance(value, dict):
+        return tr("a section")
+    return tr("a blank") if value is None else repr(value)[:60]
 
 
 def _keys_at(record: type[BaseModel], path: tuple[int | str, ...]) -> list[str]:

@@ -6,6 +6,7 @@ from creditdesk.engine.delinquency.learning.study import STUDY_FORMAT, Study
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.disk import read_text, write_text
 from creditdesk.files.documents import checked, json_document
+from creditdesk.files.kinds import FileKind, expecting
 from creditdesk.language import tr
 
 
@@ -14,14 +15,15 @@ def study_to_text(study: Study) -> str:
 
 
 def study_from_text(text: str, source: str) -> Study:
-    values = json_document(text, source, "chain", STUDY_FORMAT)
+    values = json_document(text, source, FileKind.ROLL_RATES, STUDY_FORMAT)
     if "chains" not in values:
-        raise CreditDeskError(tr("{source} is not a chain file: it holds no chains.", source=source))
+        raise CreditDeskError(tr("{source} is not a file of roll rates: it holds none.", source=source))
     return checked(Study, values, source)
 
 
 def read_study(path: Path) -> Study:
-    return study_from_text(read_text(path, "chain"), str(path))
+    with expecting(path, FileKind.ROLL_RATES):
+        return study_from_text(read_text(path, FileKind.ROLL_RATES), str(path))
 
 
 def write_study(study: Study, path: Path) -> None:

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.files.kinds import FileKind
 from creditdesk.files.protected import refuse_protected
 from creditdesk.language import tr
 
@@ -124,18 +125,16 @@ def write_text(path: Path, text: str, *, is_own: bool = False) -> None:
         temporary.write_bytes(text.encode())
 
 
-def read_text(path: Path, kind: str) -> str:
+def read_text(path: Path, kind: FileKind) -> str:
     """A model or policy file, as any editor may have saved it."""
     try:
         if path.stat().st_size > _LARGEST_DOCUMENT:
-            raise CreditDeskError(tr("{path} is too large to be a {kind} file.", path=path, kind=kind))
+            raise CreditDeskError(tr("{path} is too large to be {kind}.", path=path, kind=kind.value))
         content = path.read_bytes()
         return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except OSError as error:
-        raise CreditDeskError(
-            tr("Cannot read the {kind} file {path}: {cause}.", kind=kind, path=path, cause=error.strerror)
-        ) from error
+        raise CreditDeskError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
     except UnicodeError as error:
         raise CreditDeskError(
-            tr("{path} is not a {kind} file, or is not saved as UTF-8 text.", path=path, kind=kind)
+            tr("{path} is not {kind}, or is not saved as UTF-8 text.", path=path, kind=kind.value)
         ) from error

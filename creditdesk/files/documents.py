@@ -1,6 +1,7 @@
 """Model files (JSON) and policy files (TOML)."""
 
 import json
+import re
 import tomllib
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,6 +15,7 @@ from creditdesk.engine.scoring.contract import MODEL_FORMAT, Model
 from creditdesk.engine.scoring.model_check import fault_in
 from creditdesk.engine.scoring.registry import model_class
 from creditdesk.files.disk import read_text, write_text
+from creditdesk.files.kinds import FileKind, expecting
 from creditdesk.language import tr
 
 R = TypeVar("R", bound=Record)
@@ -32,7 +34,7 @@ def to_text(document: Model | Policy) -> str:
 
 
 def model_from_text(text: str, source: str) -> Model:
-    values = json_document(text, source, "model", MODEL_FORMAT)
+    values = json_document(text, source, FileKind.MODEL, MODEL_FORMAT)
     if not isinstance(values.get("method"), str):
         raise CreditDeskError(tr("{source} is not a model file: it names no method.", source=source))
     try:
@@ -56,7 +58,7 @@ def tried_model(text: str, source: str) -> Model:
     return model
 
 
-def json_document(text: str, source: str, kind: str, newest_format: int) -> dict[str, Any]:
+def json_document(text: str, source: str, kind: FileKind, newest_format: int) -> dict[str, Any]:
     try:
         values = json.loads(text)
         if "\\ud" in text.lower():  # JSON can spell half a character, which could never be stored or shown
@@ -64,10 +66,9 @@ def json_document(text: str, source: str, kind: str, newest_format: int) -> dict
     except (ValueError, RecursionError) as error:
         raise CreditDeskError(
             tr(
-                "{source} is not a {kind} file, or is damaged: {cause}.",
+                "{source} is damaged or cut short, or is not {kind}. Get a fresh copy.",
                 source=source,
-                kind=kind,
-                cause=error,
+                kind=kind.value,
             )
         ) from error
     values = values if isinstance(values, dict) else {}
@@ -87,7 +88,8 @@ def policy_from_text(text: str, source: str) -> Policy:
 
 def read_stated_policy(path: Path) -> dict[str, Any]:
     """Only the keys that the file states. Its affordability may give limits alone, for an income yet to be found."""
-    values = _policy_values(read_text(path, "policy"), str(path))
+    with expecting(path, FileKind.POLICY):
+        values = _policy_values(read_text(path, FileKind.POLICY), str(path))
     limits = values.get("affordability")
     checked(
         Policy,
@@ -101,9 +103,7 @@ def _policy_values(text: str, source: str) -> dict[str, Any]:
     try:
         values = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise CreditDeskError(
-            tr("{source} is not a valid policy file: {cause}.", source=source, cause=error)
-        ) from error
+        raise CreditDeskError(_unreadable_policy(text, source, error)) from error
     if not values:
         raise CreditDeskError(tr("{source} is empty, so it is no policy. Get a fresh copy.", source=source))
     refuse_newer(values, POLICY_FORMAT, source)
@@ -111,8 +111,27 @@ def _policy_values(text: str, source: str) -> dict[str, Any]:
     return values
 
 
+def _unreadable_policy(text: str, source: str, error: Exception) -> str:
+    """The parser gives the line only within its message, and none if the text ends too soon."""
+    if not (place := re.search(r"\(at line (\d+), column \d+\)$", str(error))):
+        return tr(
+            "{source} is cut short, or a quotation mark or bracket in it is never closed. Check its end, or get "
+            "a fresh copy.",
+            source=source,
+        )
+    number = int(place[1])
+    return tr(
+        "{source} is not a valid policy file: line {number} cannot be read.\n{line}\nGive each [section] and "
+        'each setting once, as in rate = 0.12 or name = "Car loans".',
+        source=source,
+        number=number,
+        line="".join(filter(str.isprintable, text.split("\n")[number - 1][:80])),
+    )
+
+
 def read_model(path: Path) -> Model:
-    return tried_model(read_text(path, "model"), str(path))
+    with expecting(path, FileKind.MODEL):
+        return tried_model(read_text(path, FileKind.MODEL), str(path))
 
 
 def write_model(model: Model, path: Path) -> None:
@@ -120,7 +139,8 @@ def write_model(model: Model, path: Path) -> None:
 
 
 def read_policy(path: Path) -> Policy:
-    return policy_from_text(read_text(path, "policy"), str(path))
+    with expecting(path, FileKind.POLICY):
+        return policy_from_text(read_text(path, FileKind.POLICY), str(path))
 
 
 def write_policy(policy: Policy, path: Path) -> None:

@@ -12,6 +12,7 @@ from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.files.kinds import FileKind, refuse_other_kinds
 from creditdesk.files.tables.workbooks.xlsx import sheet_parts
 from creditdesk.language import tr
 
@@ -100,6 +101,7 @@ class ExportedBook:
 
 @contextmanager
 def opened(path: Path) -> Iterator[ExportedBook]:
+    refuse_other_kinds(path, FileKind.LOG)
     with ExitStack() as stack:
         with _readable(path):
             book = ExportedBook(path, stack.enter_context(ZipFile(path)))
@@ -115,4 +117,6 @@ def _readable(path: Path) -> Iterator[None]:
     except OSError as error:
         raise CreditDeskError(tr("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from error
     except (CalamineError, BadZipFile, zlib.error, ParseError, KeyError, EOFError) as error:
-        raise CreditDeskError(tr("{path} is not a workbook, or is damaged.", path=path)) from error
+        raise CreditDeskError(
+            tr("{path} is damaged or cut short, or is no log. Export the log again.", path=path)
+        ) from error

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from zipfile import ZipFile
 
 from creditdesk.engine.errors import CreditDeskError
+from creditdesk.files.kinds import FileKind, refuse_other_kinds
 from creditdesk.language import tr
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ class Placeholder(NamedTuple):
 
 
 def read_form(path: Path) -> bytes:
+    refuse_other_kinds(path, FileKind.WORKBOOK)
     try:
         with path.open("rb") as file:
             content = file.read(_MOST_MEGABYTES * 2**20 + 1)
@@ -102,8 +104,8 @@ def _opened(form: bytes) -> "Workbook":
     except Exception as error:  # openpyxl raises whatever a damaged file leads it to
         raise CreditDeskError(
             tr(
-                "This file cannot be read as a form. Open it in Excel or LibreOffice, and save it as an Excel "
-                "workbook (.xlsx) with no password."
+                "This file cannot be read as a form: it is damaged, or of another kind. Open it in Excel or "
+                "LibreOffice, and save it as an Excel workbook (.xlsx) with no password."
             )
         ) from error
 

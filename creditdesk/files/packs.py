@@ -15,6 +15,7 @@ from creditdesk.engine.scoring.contract import Model
 from creditdesk.files import signing
 from creditdesk.files.disk import read_text
 from creditdesk.files.documents import checked, json_document, policy_from_text, tried_model
+from creditdesk.files.kinds import FileKind, expecting
 from creditdesk.language import tr
 
 _KIND = "CreditDesk policy pack"
@@ -47,8 +48,8 @@ def signed_text(contents: str, key: Ed25519PrivateKey) -> str:
 
 
 def pack_from_text(text: str, source: str) -> Pack:
-    key, signed = _verified(json_document(text, source, "pack", PACK_FORMAT), source)
-    contents = checked(Contents, json_document(signed, source, "pack", PACK_FORMAT), source)
+    key, signed = _verified(json_document(text, source, FileKind.PACK, PACK_FORMAT), source)
+    contents = checked(Contents, json_document(signed, source, FileKind.PACK, PACK_FORMAT), source)
     policy = policy_from_text(contents.policy, tr("The policy in {source}", source=source))
     policy = policy.known_by(contents.policy)
     model = tried_model(contents.model, tr("The model in {source}", source=source))
@@ -63,7 +64,8 @@ def pack_from_text(text: str, source: str) -> Pack:
 
 
 def read_pack(path: Path) -> Pack:
-    return pack_from_text(read_text(path, "pack"), path.name)
+    with expecting(path, FileKind.PACK):
+        return pack_from_text(read_text(path, FileKind.PACK), path.name)
 
 
 def _verified(envelope: dict[str, Any], source: str) -> tuple[bytes, str]:

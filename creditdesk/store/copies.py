@@ -15,6 +15,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled, Progress, unwatched
 from creditdesk.language import tr
 from creditdesk.store.on_disk import DURABLE
+from creditdesk.store.refusals import unforeseen
 
 ORIGIN = "origin"
 """The fact that keeps the first identity of a workspace that was copied."""
@@ -207,7 +208,9 @@ def _explained(lead: str) -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
-        raise CreditDeskError(f"{lead}: {_CAUSES.get(_code(error), error)}.") from error
+        raise CreditDeskError(
+            f"{lead}: {_CAUSES.get(_code(error)) or unforeseen(error, _code(error))}."
+        ) from error
     except OSError as error:
         cause = tr("the folder is read-only") if isinstance(error, PermissionError) else error.strerror
         raise CreditDeskError(f"{lead}: {cause}.") from error

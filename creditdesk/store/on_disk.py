@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.language import tr
-from creditdesk.store.refusals import DamagedWorkspace, ReadOnlyWorkspace
+from creditdesk.store.refusals import DamagedWorkspace, ReadOnlyWorkspace, unforeseen
 
 _SECONDS_TO_WAIT_FOR_A_LOCK = 30
 _OLDEST_SQLITE = (3, 35)  # for DELETE ... RETURNING
@@ -57,7 +57,7 @@ class OnDisk:
             tr(
                 "Cannot use the workspace {location}: {cause}.",
                 location=self.location,
-                cause=_CAUSES.get(code, error.orig),
+                cause=_CAUSES.get(code) or unforeseen(error.orig, code),
             )
         )
 

@@ -9,7 +9,13 @@ import sqlalchemy as sa
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.language import tr
 from creditdesk.store.address import Address
-from creditdesk.store.refusals import DamagedWorkspace, PasswordNeeded, ReadOnlyWorkspace, Unreachable
+from creditdesk.store.refusals import (
+    DamagedWorkspace,
+    PasswordNeeded,
+    ReadOnlyWorkspace,
+    Unreachable,
+    unforeseen,
+)
 
 _WRITERS_LOCK = int.from_bytes(b"CredDesk")
 # Set in each transaction: a pooler such as PgBouncer refuses them at start-up, and shares its sessions.
@@ -137,9 +143,8 @@ class OnServer:
     def refusal(self, error: sa.exc.DBAPIError) -> CreditDeskError:
         if error.connection_invalidated:
             return self._refusal(*_LOST)
-        first_line = str(error.orig).partition("\n")[0].rstrip(".")  # the details may quote a customer's data
         state = getattr(error.orig, "sqlstate", None) or ""
-        return self._refusal(*_BY_STATE.get(state, (CreditDeskError, first_line)))
+        return self._refusal(*_BY_STATE.get(state, (CreditDeskError, unforeseen(error.orig, state))))
 
     def _refusal(self, kind: type[CreditDeskError], cause: str) -> CreditDeskError:
         return kind(tr("Cannot use the workspace {name}: {cause}.", name=self.name, cause=cause))

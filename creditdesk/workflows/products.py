@@ -1,7 +1,7 @@
 """A workspace's products, and activating the policy that decides for each."""
 
 import json
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import lru_cache
@@ -23,6 +23,7 @@ from creditdesk.files.documents import (
     policy_to_text,
     to_text,
 )
+from creditdesk.files.kinds import FileKind, expecting
 from creditdesk.files.places import installation_id
 from creditdesk.language import tr
 from creditdesk.store import catalogue
@@ -55,7 +56,8 @@ def open_workspace(location: str | Path | Address, *, create: bool = False) -> W
     """A file, or a postgresql:// address. On a server, `create` fills an empty database that already exists."""
     if not isinstance(location, Address):
         location = Address.parse(str(location)) if is_address(location) else Path(location).expanduser()
-    return Workspace(location, installation_id(), create=create)
+    with expecting(location, FileKind.WORKSPACE) if isinstance(location, Path) else nullcontext():
+        return Workspace(location, installation_id(), create=create)
 
 
 def require_new(path: Path) -> None:

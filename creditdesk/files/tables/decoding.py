@@ -40,7 +40,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:
 
 def _require_text(data: bytes) -> None:
     sample = data[:_SAMPLE_BYTES]
-    if sample.startswith(b"%PDF") or len(_CONTROL.findall(sample)) > 1 + len(sample) / 100:
+    if len(_CONTROL.findall(sample)) > 1 + len(sample) / 100:
         raise CreditDeskError(tr("it is neither a workbook nor text in columns."))
     if re.match(rb"(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)", sample, re.IGNORECASE):
         raise CreditDeskError(

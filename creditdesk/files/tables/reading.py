@@ -6,6 +6,7 @@ from pathlib import Path
 
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, stage, unwatched
+from creditdesk.files.kinds import FileKind, refuse_other_kinds
 from creditdesk.files.tables.grid import Grid
 from creditdesk.files.tables.layout import find_table
 from creditdesk.files.tables.limits import check_bytes
@@ -36,6 +37,7 @@ def read_grid(path: Path, options: ReadOptions) -> Grid:
 
 @contextmanager
 def _named(path: Path) -> Iterator[None]:
+    refuse_other_kinds(path, FileKind.TABLE)  # beforehand, as any text can be read as one column
     try:
         yield
     except CreditDeskError as error:

@@ -10,6 +10,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Cancelled
 from creditdesk.engine.users import Action
+from creditdesk.files.kinds import WrongKind
 from creditdesk.gui import formats, messages
 from creditdesk.gui.admin.sign_in import signed_in
 from creditdesk.gui.shell import Shell
@@ -194,8 +195,9 @@ def open_or_restore(parent: QWidget | None, path: Path | str, *, create: bool = 
     is_new = create and not backups.listed(*backups.folders_for(Path(path).expanduser()))
     try:
         return products.open_workspace(path, create=is_new)
-    except CreditDeskError:
-        if not offer_restore(parent, path):
+    except CreditDeskError as refusal:
+        is_mistake = isinstance(refusal, WrongKind) and Path(path).suffix != products.WORKSPACE_SUFFIX
+        if is_mistake or not offer_restore(parent, path):
             raise
     return products.open_workspace(path)
 

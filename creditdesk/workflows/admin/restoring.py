@@ -11,6 +11,7 @@ from typing import NamedTuple, Self
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
 from creditdesk.engine.users import Action
+from creditdesk.files.kinds import FileKind, refuse_other_kinds
 from creditdesk.files.protected import is_same_file
 from creditdesk.language import tr
 from creditdesk.store import copies, erasure
@@ -59,6 +60,7 @@ class Restoration:
             self._live, self.path = target, backups.file_of(target).resolve()
             folders = [backups.folder_of(target)]
         self._backup = backup
+        refuse_other_kinds(backup, FileKind.WORKSPACE)
         origin = _origin(copies.facts(backup))
         if origin is None or is_same_file(backup, self.path):
             raise CreditDeskError(

@@ -173,8 +173,8 @@ def compare(
         except CreditDeskError as refusal:
             refusals[name] = str(refusal)
             continue
-        except (ArithmeticError, MemoryError, np.linalg.LinAlgError) as error:
-            refusals[name] = tr("Its arithmetic failed on these loans ({error}).", error=type(error).__name__)
+        except (ArithmeticError, MemoryError, np.linalg.LinAlgError):
+            refusals[name] = tr("Its arithmetic failed on these loans.")
             continue
         score = resampled.score
         own_book, model = replace(tested, score=score), resampled.model

@@ -29,7 +29,6 @@ def with_encrypted_stream(xls):
         (SAMPLES[".xlsx"][:-200], "damaged or incomplete"),
         (SAMPLES[".xls"][:2000], "damaged or incomplete"),
         (with_encrypted_stream(SAMPLES[".xls"]), "password"),
-        (b"%PDF-1.7\n", "neither a workbook nor text"),
         (bytes(range(256)), "neither a workbook nor text"),
         (b"<html><table>", "web page"),
     ],

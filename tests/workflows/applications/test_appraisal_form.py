@@ -164,7 +164,7 @@ def test_bad_files_and_roles_are_refused_and_the_form_stays(staffed, form_with, 
     appraisal_form.keep_form(staffed, form := appraisal_form.inspect(staffed, EXAMPLE))
     for content in (b"", b"name,amount\n", EXAMPLE.read_bytes()[:2000]):
         (path := tmp_path / "bad.xlsx").write_bytes(content)
-        with pytest.raises(CreditDeskError, match="cannot be read as a form"):
+        with pytest.raises(CreditDeskError, match=r"cannot be read as a form|it seems to be empty"):
             appraisal_form.inspect(staffed, path)
     with pytest.raises(CreditDeskError, match="no placeholders"):
         appraisal_form.inspect(staffed, form_with(["Name"]))

@@ -32,9 +32,7 @@ class SearchLimits:
                 options=options,
             )
         if result.status == 3:
-            raise CreditDeskError(
-                tr("The solver gave up ({message}). Try the method 'lp'.", message=result.message)
-            )
+            raise CreditDeskError(tr("The solver found no answer. Try the method 'lp'."))
         is_late = time.monotonic() >= self.deadline
         stopped_by = "proof" if result.status in (0, 2) else "time limit" if is_late else "branch limit"
         return result.x, max(0.0, result.mip_dual_bound or 0.0), stopped_by

@@ -149,7 +149,7 @@ def least_deviation(program: Program, settings: LpSettings | None = None) -> Flo
         raise CreditDeskError(
             causes.get(
                 result.status,
-                tr("The solver gave up ({message}). Search on fewer loans.", message=result.message),
+                tr("The solver found no answer. Search on fewer loans."),
             )
         )
     return without_dust(-np.asarray(result.eqlin.marginals))

@@ -64,10 +64,7 @@ def _separated_rows(gains: Floats, progress: Progress) -> Flags:
         best = linprog(-total, A_ub=-gains[given], b_ub=np.zeros(given.sum()), bounds=(-1, 1))
         if best.x is None:
             raise CreditDeskError(
-                tr(
-                    "The check for separation failed: {cause} Leave out columns that repeat others.",
-                    cause=best.message,
-                )
+                tr("The check for separation failed. Leave out columns that repeat others.")
             )
         fares = gains @ best.x
         wronged = np.flatnonzero((fares < _WORSE) & ~given)

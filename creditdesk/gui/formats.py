@@ -6,12 +6,13 @@ Digits of any script are read, but 0 to 9 are written, as in the sentences, char
 import math
 import re
 import unicodedata
-from datetime import datetime
+from contextlib import suppress
+from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
 from typing import Literal
 
-from PySide6.QtCore import QDateTime, QLocale
+from PySide6.QtCore import QDate, QDateTime, QLocale
 
 from creditdesk.engine.decision.entries import Value
 from creditdesk.engine.errors import CreditDeskError
@@ -19,6 +20,8 @@ from creditdesk.files.tables import parse_number
 from creditdesk.language import tr
 
 NO_FIGURE = "–"
+# Not what is quoted from a file, nor a part of a reference, a path or a file's name.
+_ISO_DATE = re.compile(r"(?<![\w'“/\\-])([12]\d{3})-(\d\d)(?:-(\d\d))?(?![\w'”/\\-]|[\w .-]*\.[A-Za-z]{3})")
 
 
 def number(value: float | Decimal | None, places: int = 0) -> str:
@@ -84,9 +87,55 @@ def span(low: str, high: str) -> str:
     return tr("{low} to {high}", low=low, high=high)
 
 
+def dates(given: date | str, *, months: bool = True) -> str:
+    """A day, or text with each ISO day and month in it, as the locale writes them.
+
+    Below the window dates are ISO, for programs to read. Leave `months` alone where 2025-12 may be a reference.
+    """
+
+    def local(found: re.Match[str]) -> str:
+        with suppress(ValueError):
+            day = date(int(found[1]), int(found[2]), int(found[3] or 1))
+            if found[3]:
+                return QDate(day.year, day.month, day.day).toString(day_pattern())
+            if months:
+                name = in_plain_digits(
+                    QLocale().standaloneMonthName(day.month, QLocale.FormatType.ShortFormat)
+                )
+                return _left_to_right(
+                    f"{day.year} {name}" if day_pattern()[0] == "y" else f"{name} {day.year}"
+                )
+        return found[0]
+
+    return _ISO_DATE.sub(local, str(given))
+
+
 def moment(when: datetime) -> str:
     local = QDateTime.fromSecsSinceEpoch(int(when.timestamp()))
-    return _left_to_right(in_plain_digits(QLocale().toString(local, QLocale.FormatType.ShortFormat)))
+    time = in_plain_digits(QLocale().toString(local.time(), QLocale.FormatType.ShortFormat))
+    return _left_to_right(f"{dates(local.toString('yyyy-MM-dd'))} {time}")
+
+
+def day_pattern() -> str:
+    """The locale's order and separator, with every digit."""
+    short = re.sub("'.*?'", "", QLocale().dateFormat(QLocale.FormatType.ShortFormat))
+    widths, separator = {"d": "dd", "M": "MM", "y": "yyyy"}, re.search("[-./]", short)
+    order = dict.fromkeys((*re.findall("[dMy]", short), *widths))
+    if next(iter(order)) == "y":  # year, day, month would be mistaken for an ISO date
+        order = dict.fromkeys("yMd")
+    return (separator[0] if separator else "/").join(widths[part] for part in order)
+
+
+def typed_day(text: str) -> date:
+    """In the locale's order, or ISO. Raises ValueError with the cause."""
+    with suppress(ValueError):
+        return date.fromisoformat(text)
+    order = dict.fromkeys(re.findall("[dMy]", day_pattern()))
+    with suppress(ValueError, OverflowError):
+        parts = dict(zip(order, re.findall(r"\w+", text), strict=True))
+        if len(parts["y"]) == 4:  # two digits could be either century
+            return date(int(parts["y"]), int(parts["M"]), int(parts["d"]))
+    raise ValueError(tr("type a date such as {example}", example=dates("1980-12-31")))
 
 
 def exact(value: Value, *, as_percent: bool = False, grouped: bool = True) -> str:

@@ -16,6 +16,7 @@ from creditdesk.engine.progress import Cancelled
 from creditdesk.engine.version import VERSION
 from creditdesk.files.places import home
 from creditdesk.files.protected import refuse_input
+from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import label, line
 from creditdesk.gui.widgets.dialogs import FormDialog
 from creditdesk.language import tr
@@ -100,7 +101,11 @@ def report(kind: type[BaseException], error: BaseException, trace: TracebackType
 
 def explain(error: BaseException) -> str:
     is_refusal = isinstance(error, CreditDeskError)
-    return str(error) if is_refusal else _log_unexpected(type(error), error.__traceback__)
+    return (
+        formats.dates(str(error), months=False)
+        if is_refusal
+        else _log_unexpected(type(error), error.__traceback__)
+    )
 
 
 def _log_unexpected(kind: type[BaseException], trace: TracebackType | None) -> str:

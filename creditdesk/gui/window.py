@@ -331,7 +331,9 @@ class MainWindow(Shell):
         self.show_who()
         backups.start_automatic(self)
         reminders = reminders_for(self.workspace)
-        self.drive_notice.say("\n".join(filter(None, (reminders.network_drive, reminders.clock))))
+        self.drive_notice.say(
+            "\n".join(filter(None, (reminders.network_drive, formats.dates(reminders.clock))))
+        )
         self.sample_notice.say(reminders.synthetic_data)
         self.show_product(next(iter(products.product_names(self.workspace)), None))
 

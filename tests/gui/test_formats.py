@@ -37,6 +37,23 @@ def test_every_locale_reads_back_the_numbers_that_it_wrote():
         assert formats.typed("12,5" if locale.decimalPoint() == "," else "12.5") == 12.5
 
 
+@pytest.mark.parametrize(
+    ("name", "written"),
+    [
+        ("en_GB", "From Dec 2025 to 04/03/2026."),
+        ("en_US", "From Dec 2025 to 03/04/2026."),
+        ("de_DE", "From Dez 2025 to 04.03.2026."),
+        ("ja_JP", "From 2025 12月 to 2026/03/04."),
+    ],
+)
+def test_dates_in_a_sentence_follow_the_locale_but_names_stay(name, written):
+    QLocale.setDefault(QLocale(name))
+    assert formats.dates("From 2025-12 to 2026-03-04.") == written
+    names = "A-2025-12, '2025-12-01' in Loans 2025-12-01 east.xlsx, /old/2025-12-01/a and 2025-13"
+    assert formats.dates(names) == names
+    assert formats.dates("2025-12 is decided", months=False) == "2025-12 is decided"
+
+
 def test_every_locale_reads_back_its_dates_and_iso_dates():
     field = DateField("Born")
     for locale in EVERY_LOCALE:
@@ -100,7 +117,7 @@ def test_qts_own_editors_take_plain_digits(qtbot, name):
     dialog = Dialog(None, "")
     dialog.lay_out(box, day)
     qtbot.addWidget(dialog)
-    for editor, text in ((box, formats.exact(612.5)), (day, "2024-03-15")):
+    for editor, text in ((box, formats.exact(612.5)), (day, formats.dates("2024-03-15"))):
         editor.lineEdit().setText(text)
         editor.interpretText()
     assert (box.value(), day.day) == (612.5, date(2024, 3, 15))

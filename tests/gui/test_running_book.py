@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from creditdesk.engine.fields.schema import Role
+from creditdesk.gui import formats
 from creditdesk.gui.pages.policy.backtest.panel import BacktestPanel
 from creditdesk.workflows.importing.endings import Ending
 from tests.engine.lifetimes.books import simulate
@@ -48,7 +49,7 @@ def test_a_running_book_goes_through_as_proposed(user, workspace, simulated, tmp
             "Written off": Ending.BAD,
         }
         assert list(step.dates.columns.values()) == ["Start date", "Last payment date", "Closed on"]
-        assert step.dates.book_date.text() == "2024-06-01"
+        assert step.dates.book_date.text() == formats.dates("2024-06-01")
         assert f"{simulated.running.sum():,} of 6,000 loans are still running" in step.summary.text()
         wizard.advance()
         wizard.advance()
@@ -82,7 +83,7 @@ def test_the_dates_can_be_corrected(user, workspace, simulated, tmp_path):
         user.pick(dates.pickers[Role.END_DATE], None)
         user.type(dates.book_date, "June")
         wizard.advance()
-        assert "'June' is no date" in wizard.refusal.label.text()
+        assert "The book's date: type a date such as" in wizard.refusal.label.text()
         user.type(dates.book_date, "2024-06-20")
         wizard.advance()
         assert wizard.columns.roles.answers["Closed on"] is Role.DATE

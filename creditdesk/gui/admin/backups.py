@@ -245,7 +245,12 @@ def _restore(parent: QWidget | None, target: Workspace | Path, backup: Path) -> 
         )
         table.display(lacking)
         dialog = FormDialog(
-            parent, tr("Restore"), tr("Restore"), lambda: None, label("\n\n".join(notes)), (table, 9)
+            parent,
+            tr("Restore"),
+            tr("Restore"),
+            lambda: None,
+            label(formats.dates("\n\n".join(notes))),
+            (table, 9),
         )
         dialog.setMinimumWidth(600)
         table.setHidden(not lacking)

@@ -106,7 +106,9 @@ class BranchesDialog(Dialog):
             lambda progress: branches.report(self._workspace, first, last, progress),
         )
         self.table.display(rows)
-        self._shown.setText(tr("Showing {first} to {last}.", first=first, last=last))
+        self._shown.setText(
+            tr("Showing {first} to {last}.", first=formats.dates(first), last=formats.dates(last))
+        )
         gaps = ", ".join(dict.fromkeys(item.branch for item in rows if item.missing))
         self.gaps.say(tr("Entries are missing from: {branches}.", branches=gaps) if gaps else "")
 

@@ -12,7 +12,6 @@ from creditdesk.gui.shell import Shell
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import label
 from creditdesk.gui.widgets.dialogs import FormDialog
-from creditdesk.gui.widgets.fields import day_in_words
 from creditdesk.gui.widgets.settings_form import SettingsForm
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
@@ -80,7 +79,7 @@ def _pick(window: Shell, workspace: Workspace, title: str) -> tuple[str, set[Who
             Col(tr("Customer"), lambda who: ", ".join(sorted(each.number for each in found[who].customers))),
             Col(
                 tr("Born"),
-                lambda who: ", ".join(day_in_words(each.born) for each in found[who].customers if each.born),
+                lambda who: ", ".join(formats.dates(each.born) for each in found[who].customers if each.born),
             ),
             Col(tr("Decisions"), lambda who: formats.number(len(found[who].decisions)), numeric=True),
             Col(

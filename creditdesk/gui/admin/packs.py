@@ -9,7 +9,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.users import Action
 from creditdesk.files.packs import Pack, read_pack
-from creditdesk.gui import messages
+from creditdesk.gui import formats, messages
 from creditdesk.gui.admin.branches import BranchesDialog
 from creditdesk.gui.pages.policy.changes import ChangesTable
 from creditdesk.gui.shell import Shell
@@ -70,12 +70,12 @@ class PackImportDialog(FormDialog):
                 tr(
                     "Issued by {issued_by}, effective from {effective}. {lead}",
                     issued_by=issue.issued_by,
-                    effective=issue.effective,
+                    effective=formats.dates(issue.effective),
                     lead=lead,
                 ),
                 "muted",
             ),
-            Notice("refer", "\n".join(review.warnings)),
+            Notice("refer", formats.dates("\n".join(review.warnings))),
             (changes, 100),
         )
         self.changes = changes

@@ -8,12 +8,11 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Figures
 from creditdesk.engine.decision.people import Customer, History
 from creditdesk.gui import formats
-from creditdesk.gui.widgets.fields import day_in_words
 from creditdesk.language import tr, trn
 
 
 def day(when: date | None) -> str:
-    return day_in_words(when.isoformat()) if when else formats.NO_FIGURE
+    return formats.dates(when) if when else formats.NO_FIGURE
 
 
 def signature(step: Step) -> str:
@@ -26,7 +25,7 @@ def named(person: Customer) -> str:
 
 def particulars(person: Customer) -> str:
     """What tells namesakes apart."""
-    born = tr("born {day}", day=day_in_words(person.born)) if person.born else ""
+    born = tr("born {day}", day=formats.dates(person.born)) if person.born else ""
     return " · ".join(" ".join(part.split()) for part in (born, person.address, person.contact) if part)
 
 

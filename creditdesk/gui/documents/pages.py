@@ -22,7 +22,6 @@ from PySide6.QtGui import (
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.disk import Draft
 from creditdesk.gui import formats
-from creditdesk.gui.widgets.fields import day_in_words
 from creditdesk.language import tr
 from creditdesk.reports.document import SYNTHETIC, Document, Formats, printable
 
@@ -31,7 +30,7 @@ LOCAL = Formats(
     formats.money,
     formats.percent,
     lambda day: QLocale().toString(QDate(day.year, day.month, day.day), QLocale.FormatType.LongFormat),
-    lambda day: day_in_words(day.isoformat()),
+    formats.dates,
 )
 _DOTS_AN_INCH, _MARGIN, _LINE = 96, 60, 20
 _SMALLER = (1.0, 0.96, 0.92, 0.88, 0.84, 0.8)

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.schema import Role
 from creditdesk.files.tables import Table
+from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import Choice, column, label, row, tooltip
 from creditdesk.language import tr
 
@@ -31,7 +32,7 @@ class BookDate(QLineEdit):
     def propose(self, day: date | None) -> None:
         """What the user has typed stays."""
         is_untouched = self.text().strip() in ("", self._inferred)
-        self._inferred = day.isoformat() if day else ""
+        self._inferred = formats.dates(day) if day else ""
         if is_untouched:
             self.setText(self._inferred)
 
@@ -39,11 +40,9 @@ class BookDate(QLineEdit):
         if (text := self.text().strip()) in ("", self._inferred):
             return None
         try:
-            return date.fromisoformat(text)
-        except ValueError:
-            raise CreditDeskError(
-                tr("'{text}' is no date. Write the book's date as 2025-06-30, or leave it empty.", text=text)
-            ) from None
+            return formats.typed_day(text)
+        except ValueError as fault:
+            raise CreditDeskError(f"{self.title}: {fault}.") from None
 
 
 class LoanDates(QWidget):

@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from creditdesk.engine.decision.entries import Value
 from creditdesk.engine.text import match_key
 from creditdesk.gui import formats
-from creditdesk.gui.widgets.fields import CategoryField, DateField, Field, NumberField, day_in_words
+from creditdesk.gui.widgets.fields import CategoryField, DateField, Field, NumberField
 from creditdesk.language import tr
 from creditdesk.workflows.applications.form_fields import FormField
 
@@ -52,7 +52,7 @@ def editor_for(asked: FormField, currency: str | None) -> Field:
 
 def answer_in_words(value: Value, asked: FormField | None) -> str:
     if asked and isinstance(value, str) and asked.kind == "date":
-        return day_in_words(value)
+        return formats.dates(value, months=False)
     if asked and isinstance(value, float):
         value = 100 * value if asked.is_share else value
         sign = "%" if asked.is_share or asked.unit == "%" else ""

@@ -1,11 +1,9 @@
 """Input fields that explain a wrong value beside themselves."""
 
-import re
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from datetime import date
 
-from PySide6.QtCore import QDate, QLocale, Qt, Signal
+from PySide6.QtCore import QDate, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QDateEdit, QLineEdit, QSizePolicy, QWidget
 
 from creditdesk.engine.decision.entries import Value
@@ -138,48 +136,21 @@ class DateField(Field):
     def __init__(self, title: str) -> None:
         super().__init__(title)
         self.line.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.line.setPlaceholderText(_day_pattern().lower())
+        self.line.setPlaceholderText(formats.day_pattern().lower())
 
     def read(self) -> Value:
-        if not (text := self.line.text().strip()):
-            return None
-        with suppress(ValueError):
-            return date.fromisoformat(text).isoformat()
-        order = dict.fromkeys(re.findall("[dMy]", _day_pattern()))
-        with suppress(ValueError, OverflowError):
-            parts = dict(zip(order, re.findall(r"\w+", text), strict=True))
-            if len(parts["y"]) == 4:  # two digits could be either century
-                return date(int(parts["y"]), int(parts["M"]), int(parts["d"])).isoformat()
-        raise ValueError(tr("type a date such as {example}", example=day_in_words("1980-12-31")))
+        text = self.line.text().strip()
+        return formats.typed_day(text).isoformat() if text else None
 
     def write(self, value: Value) -> None:
-        super().write(day_in_words(value) if isinstance(value, str) else value)
-
-
-def day_in_words(text: str) -> str:
-    """ISO text as the locale writes it. Any other stays as it is."""
-    try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        return text
-    return QDate(day.year, day.month, day.day).toString(_day_pattern())
-
-
-def _day_pattern() -> str:
-    """The locale's order and separator, with every digit."""
-    short = re.sub("'.*?'", "", QLocale().dateFormat(QLocale.FormatType.ShortFormat))
-    widths, separator = {"d": "dd", "M": "MM", "y": "yyyy"}, re.search("[-./]", short)
-    order = dict.fromkeys((*re.findall("[dMy]", short), *widths))
-    if next(iter(order)) == "y":  # year, day, month would be mistaken for an ISO date
-        order = dict.fromkeys("yMd")
-    return (separator[0] if separator else "/").join(widths[part] for part in order)
+        super().write(formats.dates(value, months=False) if isinstance(value, str) else value)
 
 
 class DayEdit(QDateEdit):
     def __init__(self, name: str, day: date, tip: str) -> None:
         super().__init__(QDate(day.year, day.month, day.day))
         self.setCalendarPopup(True)
-        self.setDisplayFormat("yyyy-MM-dd")
+        self.setDisplayFormat(formats.day_pattern())
         self.setAccessibleName(name)
         self.setToolTip(tooltip(tip))
 

@@ -3,7 +3,6 @@
 from creditdesk.engine.customers.case import State
 from creditdesk.gui import formats
 from creditdesk.gui.theme import colours
-from creditdesk.gui.widgets.fields import day_in_words
 from creditdesk.language import tr
 from creditdesk.store.states import Due, Standing
 
@@ -18,7 +17,7 @@ def state_in_words(standing: Standing) -> str:
 def with_its_day(standing: Standing) -> str:
     if not standing.due_on or standing.state is State.EXPIRED:
         return state_in_words(standing)
-    day = day_in_words(standing.due_on.isoformat())
+    day = formats.dates(standing.due_on)
     return tr("Notice by {day}", day=day) if standing.due is Due.NOTICE else tr("Pay out by {day}", day=day)
 
 

@@ -1,6 +1,7 @@
 """Step 4: how well the model works."""
 
 from creditdesk.engine.errors import Problem
+from creditdesk.gui import formats
 from creditdesk.gui.pages.models.details import ModelView
 from creditdesk.gui.pages.models.holdout import HoldoutView
 from creditdesk.gui.pages.models.lifetimes import LifetimesView
@@ -52,6 +53,6 @@ class ResultsStep(Step):
         # What was made of the file bears on every risk, so it comes before the notes on single characteristics.
         leading = [*(model.lifetimes.in_words() if model.lifetimes else ()), *sample.warnings]
         others = [warning for warning in model.warnings if warning not in leading]
-        self.headline.say(" ".join(leading))
-        self.notes.say("\n".join(f"• {warning}" for warning in others))
+        self.headline.say(formats.dates(" ".join(leading)))
+        self.notes.say("\n".join(f"• {formats.dates(warning)}" for warning in others))
         self._notes_area.setHidden(not others)

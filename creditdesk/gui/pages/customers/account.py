@@ -75,7 +75,7 @@ class AccountView(QWidget):
         self._fold.setVisible(bool(summary.from_payments_alone))
         self.beliefs.setText("\n\n".join([_WHICH_TO_TRUST, *summary.from_payments_alone]))
         columns: list[Col[AccountMonth]] = [
-            Col(tr("Month"), lambda month: month.month, tip=tr("The latest is first.")),
+            Col(tr("Month"), lambda month: formats.dates(month.month), tip=tr("The latest is first.")),
             Col(
                 tr("Status"),
                 lambda month: month.status.capitalize(),

@@ -113,7 +113,11 @@ class ChallengerTab(QWidget):
             tr(
                 "{period}: {share} of accounts on {policy} (the challenger), and the rest on their own limits "
                 "(the champion). Export each month's limits to set them in your account system.",
-                period=tr("From {started} to {ended}", started=experiment.started, ended=experiment.ended)
+                period=tr(
+                    "From {started} to {ended}",
+                    started=experiment.started,
+                    ended=experiment.ended,
+                )
                 if experiment.ended
                 else tr("Since {started}", started=experiment.started),
                 share=formats.percent(experiment.share),
@@ -128,7 +132,7 @@ class ChallengerTab(QWidget):
         self.first_month.offer([])
         if experiment and accounts is not None:
             self.first_month.offer(
-                (accounts.months[month], month) for month in experiment.later_months(accounts)
+                (formats.dates(accounts.months[month]), month) for month in experiment.later_months(accounts)
             )
             self.first_month.select(experiment.first_month(accounts))
         self._choosing.setVisible(self.first_month.count() > 0)

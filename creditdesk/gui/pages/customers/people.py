@@ -10,7 +10,6 @@ from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.theme import MARGIN
 from creditdesk.gui.widgets.basics import column, label, lead_down, line, row
-from creditdesk.gui.widgets.fields import day_in_words
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows.customers import matches
@@ -21,7 +20,7 @@ def customer_table() -> TableView[Customer]:
     columns: list[Col[Customer]] = [
         Col(tr("Name"), lambda person: person.name, stretch=True),
         Col(tr("Number"), lambda person: person.number),
-        Col(tr("Born"), lambda person: day_in_words(person.born or "")),
+        Col(tr("Born"), lambda person: formats.dates(person.born or "")),
     ]
     return TableView(tr("Customers"), columns)
 

@@ -126,7 +126,7 @@ class EvidenceView(QWidget):
             if unseen
             else tr("There are too few accounts to hold some out.")
         )
-        self.notes.setText("\n\n".join(f"• {note}" for note in study.notes))
+        self.notes.setText("\n\n".join(f"• {formats.dates(note)}" for note in study.notes))
         self.parts.setTabText(2, tr("Notes ({count})", count=len(study.notes)))
         self.warnings.say("\n".join(study.warnings))
 

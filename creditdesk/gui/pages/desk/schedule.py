@@ -10,7 +10,6 @@ from creditdesk.gui.documents.pages import LOCAL
 from creditdesk.gui.documents.preview import PrintPreview
 from creditdesk.gui.tasks import wait_for
 from creditdesk.gui.widgets.basics import button, column, label, row
-from creditdesk.gui.widgets.fields import day_in_words
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr, trn
 from creditdesk.workflows.access import note_export
@@ -97,7 +96,7 @@ def _columns(is_dated: bool, has_fees: bool, places: int) -> list[Col[Instalment
         return Col(_SUMS[name], lambda each: formats.number(getattr(each, name), places), True, True)
 
     number = Col[Instalment](tr("No."), lambda each: str(each.number), numeric=True)
-    due = Col[Instalment](tr("Due"), lambda each: day_in_words(str(each.due)), numeric=True)
+    due = Col[Instalment](tr("Due"), lambda each: formats.dates(str(each.due)), numeric=True)
     return [
         number,
         *([due] if is_dated else []),

@@ -11,7 +11,6 @@ from creditdesk.gui import formats
 from creditdesk.gui.case import words
 from creditdesk.gui.documents.pages import LOCAL
 from creditdesk.gui.widgets.details import answer_in_words
-from creditdesk.gui.widgets.fields import day_in_words
 from creditdesk.language import tr
 from creditdesk.reports.loan_words import further_terms, payment_label, rate_in_words, term_in_words
 from creditdesk.workflows.applications.form_fields import FormField, asked_of
@@ -34,8 +33,8 @@ def _as_quoted(figures: Figures, currency: str | None) -> Iterator[Fact]:
     if schedule := figures.schedule():
         yield from (Fact(*term) for term in further_terms(schedule, currency, LOCAL))
         if figures.start:
-            yield Fact(tr("Start"), day_in_words(figures.start))
-            yield Fact(tr("First due"), day_in_words(str(schedule.instalments[0].due)))
+            yield Fact(tr("Start"), formats.dates(figures.start))
+            yield Fact(tr("First due"), formats.dates(str(schedule.instalments[0].due)))
     if figures.loan_to_value is not None:
         yield Fact(tr("Loan-to-value"), formats.percent(figures.loan_to_value))
 
@@ -44,7 +43,7 @@ def _person(person: Customer) -> Iterator[Fact]:
     yield Fact(tr("Name"), person.name)
     known = {
         tr("Customer number"): person.number,
-        tr("Date of birth"): day_in_words(person.born or ""),
+        tr("Date of birth"): formats.dates(person.born or ""),
         tr("Address"): person.address,
         tr("Telephone or email"): person.contact,
     }

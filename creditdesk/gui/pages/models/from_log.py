@@ -131,9 +131,9 @@ class FromLogDialog(Dialog):
         self.table.display(rows)
         self.table.fit_height(len(rows) + 1)
         self.table.setVisible(bool(rows))
-        self.basis.setText(learned.basis)
+        self.basis.setText(formats.dates(learned.basis))
         changes = (*proposed.changes, tr("Nothing is decided with it until the draft is activated."))
         for place, lines in ((self.changes, changes), (self.notes, learned.notes)):
-            place.setText("\n".join(f"• {line}" for line in lines))
+            place.setText("\n".join(f"• {formats.dates(line)}" for line in lines))
         self._results.show()
         self.adopt.setEnabled(True)

@@ -95,4 +95,4 @@ class HoldoutView(QWidget):
             return
         margin = formats.number(later.auc_margin, 3)
         self.later.display(formats.number(later.auc, 3), tr("± {margin}", margin=margin))
-        say(self.later_method, later.description)
+        say(self.later_method, formats.dates(later.description))

@@ -59,7 +59,9 @@ class Overview(QWidget):
             method = tr("{method}, made by judgement", method=method)
         self.title.setText(tr("{method} (draft, not yet deciding)", method=method) if is_draft else method)
         self._about.setText(_about(model))
-        self._notes.setText("\n".join(f"• {warning}" for warning in model.warnings) or tr("None."))
+        self._notes.setText(
+            "\n".join(f"• {formats.dates(warning)}" for warning in model.warnings) or tr("None.")
+        )
         self.inside.display(model, policy)
         self.inside.setVisible(model.has_score)
         self.edit_table.setVisible(is_typed(model) and can_edit)

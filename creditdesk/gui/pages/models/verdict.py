@@ -72,7 +72,7 @@ def cautions(comparison: ModelComparison) -> list[str]:
 def measured_on(comparison: ModelComparison) -> str:
     text = tr(
         "{description} Ranges are 95% intervals, and profit is under the active policy.",
-        description=comparison.design.description,
+        description=formats.dates(comparison.design.description),
     )
     if test := comparison.f_test:
         freedom = test.degrees_of_freedom

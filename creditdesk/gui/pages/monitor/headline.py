@@ -39,7 +39,7 @@ class MonitorHeadline(QWidget):
         self.setLayout(column(self.alerts, self.unsure, self.calm, card(figures, margin=GAP)))
 
     def display(self, review: PeriodReview) -> None:
-        total, self._all = review.total, alerts_of(review)
+        total, self._all = review.total, list(map(formats.dates, alerts_of(review)))
         self.alerts.say("\n".join(f"⚠ {alert}" for alert in self._all[:_ALERTS_SHOWN]))
         self.more.setText(tr("All {count} alerts…", count=len(self._all)))
         self.more.setVisible(len(self._all) > _ALERTS_SHOWN)

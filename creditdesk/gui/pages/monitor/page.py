@@ -196,7 +196,9 @@ class MonitorPage(CostlyPage):
             said = tr(
                 "No decision was recorded in this period. The first was on {day}.", day=monitored.first_day
             )
-            return "\n\n".join([said, *(f"⚠ {alert}" for alert in alerts_of(monitored.review))])
+            return formats.dates(
+                "\n\n".join([said, *(f"⚠ {alert}" for alert in alerts_of(monitored.review))])
+            )
         if self.product:
             said = tr("No decision has been recorded for {product} yet.", product=self.product)
         else:

@@ -13,7 +13,7 @@ from creditdesk.gui.plots.plot import Format, Plot, as_number
 from creditdesk.gui.theme import GAP, SERIES, colours
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
-from creditdesk.reports.monitoring_tables import Statistic
+from creditdesk.reports.monitoring_tables import MONTH, Statistic
 
 Money = Callable[[float | None], str]
 _MOST_SLACK, _NARROWEST_TEXT = 70, 90  # pixels a column
@@ -35,6 +35,8 @@ class FieldTable(TableView[Any]):
                 value, style = field.of(record), styles.get(field.kind, formats.number)
                 if field.ends and value:
                     return formats.span(style(value.low), style(value.high))
+                if field.title == MONTH.title:
+                    return formats.dates(value)
                 return value if isinstance(value, str) else style(value)
 
             return Col(field.title, text, numeric=field.kind != "text", tip=field.meaning, bold=bold)
@@ -127,4 +129,4 @@ def _floats(values: Sequence[float | None]) -> Floats:
 
 
 def _month(number: float) -> str:
-    return str(np.datetime64(round(number), "M"))
+    return formats.dates(str(np.datetime64(round(number), "M")))

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import Choice, holding, label, row
 from creditdesk.gui.widgets.fields import DayEdit
 from creditdesk.language import tr
@@ -83,4 +84,4 @@ def _name(start: int, length: int) -> str:
     day = _first_day(start)
     if length == QUARTER:
         return tr("{year}, quarter {number}", year=day.year, number=start % YEAR // QUARTER + 1)
-    return f"{day:%Y-%m}" if length == MONTH else str(day.year)
+    return formats.dates(f"{day:%Y-%m}") if length == MONTH else str(day.year)

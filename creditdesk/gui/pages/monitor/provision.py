@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from creditdesk.engine.monitoring.running_book import Provision, RunningBook
-from creditdesk.gui import messages
+from creditdesk.gui import formats, messages
 from creditdesk.gui.pages.monitor.parts import FieldTable, Money
 from creditdesk.gui.questions import set_aside, work_on
 from creditdesk.gui.session import Session
@@ -98,7 +98,7 @@ class ProvisionView(QWidget):
         self.stress.setValue(found.stress)
         self.stress.blockSignals(False)
         self.back.setVisible(bool(self._of_file and self._of_log))
-        self.basis.setText(basis(found))
+        self.basis.setText(formats.dates(basis(found)))
         self.table.show_rows(rows_of(found))
         self.table.setVisible(found.is_known)
         method = [METHOD] if found.is_known else []

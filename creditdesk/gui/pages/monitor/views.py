@@ -11,6 +11,7 @@ from creditdesk.engine.monitoring.drift import Drift
 from creditdesk.engine.monitoring.results import Results
 from creditdesk.engine.monitoring.review import PeriodReview
 from creditdesk.engine.monitoring.vintages import Tally, Vintage
+from creditdesk.gui import formats
 from creditdesk.gui.pages.monitor.parts import FieldTable, Money, MonthPlot
 from creditdesk.gui.plots.plot import Plot, as_percent
 from creditdesk.gui.theme import GAP, SERIES
@@ -105,7 +106,7 @@ class DefaultsView(QWidget):
         self._quarters = quarters = vintages.quarters
         self._parts.setVisible(bool(quarters))
         lead = [tr("Pick a quarter to see its curve alone."), tables.VINTAGES_NOTE] if quarters else []
-        self.note.setText(" ".join([*lead, *words.coverage(vintages)]))
+        self.note.setText(formats.dates(" ".join([*lead, *words.coverage(vintages)])))
         rows: list[tuple[str, Tally]] = [*quarters.items(), (_ALL, vintages.total)]
         self.table.show_rows(rows, len(rows) - 1)
         self.table.highlight(_is_total)
@@ -171,7 +172,9 @@ class StabilityView(QWidget):
         self._drifts = review.stability
         self._parts.setVisible(bool(self._drifts))
         self._note.setText(tables.STABILITY_NOTE if self._drifts else tables.NO_STABILITY)
-        models = {(drift.product, drift.model): words.model_of(drift) for drift in self._drifts}
+        models = {
+            (drift.product, drift.model): formats.dates(words.model_of(drift)) for drift in self._drifts
+        }
         self.model.offer((name, key) for key, name in models.items())
         self.model.setVisible(len(models) > 1)
         self._list()
@@ -183,7 +186,10 @@ class StabilityView(QWidget):
         self.table.show_rows(own)
         if own:
             self._window.setText(
-                tr("The table is of the applicants of {months}.", months=words.months_of(own[0]))
+                tr(
+                    "The table is of the applicants of {months}.",
+                    months=formats.dates(words.months_of(own[0])),
+                )
             )
             self.table.highlight(lambda drift: drift is own[0])
             self._draw(own[0])

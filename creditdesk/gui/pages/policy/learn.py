@@ -6,6 +6,7 @@ from creditdesk.engine.decision.loan_book import LoanBook
 from creditdesk.engine.fields.schema import Role
 from creditdesk.engine.progress import Progress
 from creditdesk.files.tables import Table
+from creditdesk.gui import formats
 from creditdesk.gui.pages.policy.learned import LearnedView
 from creditdesk.gui.questions import set_aside, work_on
 from creditdesk.gui.session import Session
@@ -111,7 +112,7 @@ class ResultStep(Step):
             said.append(tr("With no cash received, the costs stay as they are."))
         if read.problems:
             said.append(set_aside(read.problems))
-        self.notes.say("\n".join(said))
+        self.notes.say(formats.dates("\n".join(said)))
 
 
 def learn_from_a_file(parent: QWidget, session: Session) -> None:

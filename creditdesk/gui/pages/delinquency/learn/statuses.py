@@ -50,7 +50,7 @@ class StatusesStep(Step):
             months = np.bincount(file.histories.status, minlength=len(values)).tolist()
             self._months = dict(zip(values, months, strict=True))
             self.in_days.select(statuses.looks_like_days(file.layout.statuses, values))
-            self.notes.say(" ".join(file.notes))
+            self.notes.say(formats.dates(" ".join(file.notes)))
             self._propose()
 
     def leave(self) -> None:

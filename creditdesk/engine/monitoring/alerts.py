@@ -19,9 +19,14 @@ _FOUR_FIFTHS = 0.8
 _UNLIKELY, _UNLIKELY_AMONG_MANY = 0.01, 0.001
 
 
-def take_up_alerts(take_up: TakeUp) -> Iterator[str]:
-    """If pay-outs go unrecorded and the files list only what went wrong, every known loan looks bad."""
-    if take_up.expired >= _FEWEST_EXPIRED and take_up.expired > take_up.taken_up:
+def take_up_alerts(take_up: TakeUp, known_by_trouble: int) -> Iterator[str]:
+    if known_by_trouble:
+        yield tr(
+            "Pay-outs are not recorded and the outcomes list little but defaults, so {count:,} loans cannot be set "
+            "against those that are paying. Mark the pay-outs in the Log, or import an outcome for every loan.",
+            count=known_by_trouble,
+        )
+    elif take_up.expired >= _FEWEST_EXPIRED and take_up.expired > take_up.taken_up:
         yield tr(
             "{expired:,} of {offers:,} offers expired with no pay-out recorded, so they are neither judged nor "
             "provided for. If they were paid out, mark them in the Log or import an outcome for every loan.",

@@ -69,6 +69,8 @@ class Cases:
     """An approval that is a loan only once it is taken up. An older one counts as a loan at once."""
     made: Flags
     """It became a loan."""
+    paid_out: Flags
+    """Its pay-out was recorded, whatever its outcomes show."""
     withdrawn: Flags
     expired: Flags
     amount: Floats

@@ -9,7 +9,7 @@ from enum import StrEnum
 import numpy as np
 
 from creditdesk.engine.arrays import Flags, Texts
-from creditdesk.engine.monitoring.cases import rows_by
+from creditdesk.engine.monitoring.cases import Cases, rows_by
 
 MONTHS_OF_GRACE = 3
 """After its term, for a loan in arrears to be cured or written off."""
@@ -31,12 +31,42 @@ def standing_of(due: Flags, judged: Flags) -> Maturity:
     return Maturity.TOO_YOUNG if due.mean() < _ENOUGH_DUE else Maturity.OUTCOMES_MISSING
 
 
-def judged_loans(product: Texts, month: Texts, made: Flags, due: Flags, ended: Flags) -> Flags:
+def judged_among(cases: Cases) -> Flags:
+    """Where pay-outs go unrecorded, any offer that nothing is known of may be a loan that is still paying."""
+    unsure = np.zeros(len(cases), dtype=bool)
+    for rows in rows_by(cases.product).values():
+        if 2 * cases.paid_out[rows].sum() < (cases.offered & cases.made)[rows].sum():
+            unsure[rows] = _unheard_of(cases)[rows]
+    judged = judged_loans(cases.product, cases.month, cases.made, cases.due, cases.ended, unsure)
+    return judged & ~known_by_trouble(cases)
+
+
+def known_by_trouble(cases: Cases) -> Flags:
+    """The loans of a product whose pay-outs go unrecorded, and whose files list little but its defaults."""
+    found = np.zeros(len(cases), dtype=bool)
+    for rows in rows_by(cases.product).values():
+        named = rows[(cases.offered & cases.made & ~cases.paid_out)[rows]]
+        if 2 * cases.bad[named].sum() > len(named) > cases.paid_out[rows].sum():
+            found[named] = _unheard_of(cases)[rows].sum() >= len(named)
+    return found
+
+
+def _unheard_of(cases: Cases) -> Flags:
+    return cases.offered & ~cases.made & ~cases.withdrawn
+
+
+def judged_loans(
+    product: Texts, month: Texts, made: Flags, due: Flags, ended: Flags, unsure: Flags | None = None
+) -> Flags:
+    """`unsure` are offers that may be running loans."""
+    possible = made if unsure is None else made | unsure
     judged = np.zeros(len(month), dtype=bool)
-    for rows in rows_by(product[made], month[made]).values():
-        loans = np.flatnonzero(made)[rows]
+    for rows in rows_by(product[possible], month[possible]).values():
+        offers = np.flatnonzero(possible)[rows]
+        if not len(loans := offers[made[offers]]):
+            continue
         old = loans[due[loans]]
-        if ended[loans].mean() >= _NEARLY_ALL:
+        if ended[offers].mean() >= _NEARLY_ALL:
             judged[loans] = ended[loans]
         elif due[loans].mean() >= _ENOUGH_DUE and ended[old].mean() >= _ENOUGH_OUTCOMES:
             judged[old] = ended[old]

@@ -13,6 +13,7 @@ from creditdesk.engine.monitoring import alerts
 from creditdesk.engine.monitoring.cases import Cases, rows_by
 from creditdesk.engine.monitoring.drift import Drift, drifts_of
 from creditdesk.engine.monitoring.groups import ProtectedGroup, groups_of
+from creditdesk.engine.monitoring.maturity import known_by_trouble
 from creditdesk.engine.monitoring.results import Overrides, Results, overrides_of, results_of
 from creditdesk.engine.monitoring.vintages import Vintages
 from creditdesk.engine.progress import Progress
@@ -68,13 +69,14 @@ def review(
         )
     protected = {name for _, key in by_model for name in models[key][0].inputs.columns_with(Role.PROTECTED)}
     groups = [group for name in sorted(protected) for group in groups_of(cases, name)]
-    # Only loans that were given a risk can do worse than predicted.
+    # Only loans that were given a risk, and are a fair sample, can do worse than predicted.
     predicted, predicted_months = total, months
-    if without_risk := int(np.isnan(cases.risk).sum()):
-        with_risk = cases.take(~np.isnan(cases.risk))
+    without_risk, skewed = int(np.isnan(cases.risk).sum()), known_by_trouble(cases)
+    if without_risk or skewed.any():
+        with_risk = cases.take(~np.isnan(cases.risk) & ~skewed)
         predicted, predicted_months = results_of(with_risk), _by(with_risk, "month")
     found = [
-        *alerts.take_up_alerts(total.take_up),
+        *alerts.take_up_alerts(total.take_up, int(skewed.sum())),
         *alerts.outcome_alerts(predicted, predicted_months),
         *alerts.missing_outcomes(months),
         *alerts.vintage_alerts(vintages, predicted),

@@ -1,5 +1,6 @@
 """Turning the applications of the log into cases, with what each loan earned."""
 
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -15,7 +16,7 @@ from creditdesk.engine.fields.dates import day_number
 from creditdesk.engine.loans.payments import DAYS_A_MONTH
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.monitoring.cases import Cases, LoanState, Outcome, rows_by
-from creditdesk.engine.monitoring.maturity import MONTHS_OF_GRACE, judged_loans
+from creditdesk.engine.monitoring.maturity import MONTHS_OF_GRACE, judged_among
 from creditdesk.engine.monitoring.provision import stressed
 from creditdesk.engine.progress import Progress
 from creditdesk.workflows.monitoring.read import Read
@@ -32,6 +33,7 @@ _FLAGS = (
     "erased",
     "offered",
     "made",
+    "paid_out",
     "withdrawn",
     "expired",
 )
@@ -57,6 +59,7 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
             "amount_lent": (payout and payout.amount) or entry.figures.amount,
             "offered": entry.decision is Verdict.APPROVE and bool(entry.due_on or state is State.WITHDRAWN),
             "made": state.is_loan,
+            "paid_out": payout is not None,
             "withdrawn": state is State.WITHDRAWN,
             "expired": state is State.EXPIRED,
             "product": reading.product_of(logged),
@@ -135,9 +138,10 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
         ended=ended,
         bad=bad,
         due=due,
-        judged=judged_loans(texts["product"], texts["month"], made, due, ended),
+        judged=ended,
         details=details,
     )
+    cases = replace(cases, judged=judged_among(cases))
     used = {key: scored.models[key] for key in rows_by(texts["model"])}
     late = (state == LoanState.LATE) | (column("months_late") > 0)
     reported = reported_of(

@@ -138,7 +138,7 @@ def of_workspace(read: Read, covered: Flags, policies: Mapping[str, Policy]) -> 
     return RunningBook(source, today, parts, stress, list(dict.fromkeys(notes)), without_risk=without_risk)
 
 
-def _paid_to(read: Read, rows: Ints, loans: Loans, late: Flags, whole: Floats, today: int) -> Floats:
+def _paid_to(read: Read, rows: Ints, loans: Loans, late: Flags, whole: Floats, today: float) -> Floats:
     """By the day: a late loan to its last payment where that is known, and any other as it fell due."""
     start, months_in = read.reported.start[rows], loans.contract.months_in
     to_last = (

@@ -12,7 +12,7 @@ from creditdesk.engine.lifetimes.lives import USUAL_WRITE_OFF_LAG
 from creditdesk.engine.loans.realised import Cash
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.monitoring.cases import Cases, rows_by
-from creditdesk.engine.monitoring.maturity import judged_loans
+from creditdesk.engine.monitoring.maturity import judged_among, known_by_trouble
 from creditdesk.engine.monitoring.reported import Followed, Reported
 from creditdesk.engine.monitoring.vintages import Vintages, vintages_of
 from creditdesk.engine.scoring.contract import Model
@@ -53,7 +53,8 @@ class Read:
         followed = Followed.joined(
             [Followed.of(self.reported[own], self._usual_lag(own)) for own in by_product]
         )
-        lent = np.concatenate(by_product)
+        lent, rows = np.concatenate(by_product), rows.copy()
+        rows[rows] = ~known_by_trouble(cases.take(rows))
         followed, lent = followed[rows[lent]], lent[rows[lent]]
         timings, timing = [], np.zeros(len(lent), dtype=np.int64)
         kinds = rows_by(self.policy_hashes[lent], self.months[lent].astype(object))
@@ -75,9 +76,7 @@ class Read:
     def cases_of(self, rows: Flags) -> Cases:
         cases = self.cases.take(rows, with_details=True)
         # Whether a month is judged depends on which of its loans are counted.
-        return replace(
-            cases, judged=judged_loans(cases.product, cases.month, cases.made, cases.due, cases.ended)
-        )
+        return replace(cases, judged=judged_among(cases))
 
     def policies_of(self, rows: Flags) -> dict[str, Policy]:
         return {key: self.policies[key] for key in sorted(set(self.policy_hashes[rows]))}

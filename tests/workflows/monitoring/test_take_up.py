@@ -68,6 +68,19 @@ def test_only_loans_that_were_made_are_judged(workspace, product, loans):
     assert "Offers with no pay-out recorded, left out: 18." in monitored.provision.notes
 
 
+def test_the_first_loans_to_end_are_not_taken_for_all_that_were_made(workspace, product, loans):
+    hashes = offer(workspace, product, loans, 20)
+    bring(workspace, outcomes_of(loans[:6], BAD))
+    found = monitor(workspace).review
+    assert (found.total.bad_rate, found.total.early_defaults, found.vintages.total.loans) == (None, 6, 0)
+    assert [alert[:25] for alert in found.alerts if "default" in alert] == ["Pay-outs are not recorded"]
+    bring(workspace, outcomes_of(loans[6:14], GOOD))
+    assert monitor(workspace).review.total.bad_rate is None
+    bring(workspace, outcomes_of(loans[14:29], GOOD))
+    take(workspace, hashes[29], StepKind.WITHDRAWN)
+    assert monitor(workspace).review.total.bad_rate.rate == 6 / 29
+
+
 def test_the_pay_outs_day_and_amount_are_the_loans(workspace, product, loans):
     [smaller] = offer(workspace, product, loans[:1], 130, officer="Paid out")
     take(workspace, smaller, StepKind.PAID_OUT, day=TODAY - timedelta(100), amount=1200.0)

@@ -30,6 +30,12 @@ def _reference(each: Involvement) -> str:
     return personal.application.reference if personal else ""
 
 
+def _standing(debt: Debt) -> str:
+    if debt.counts_as_repaid and debt.is_running:
+        return tr("Kept well: counts as repaid")
+    return debt.standing.label
+
+
 class PersonView(QWidget):
     record_changed = Signal()
     merge_wanted = Signal(object)
@@ -50,7 +56,11 @@ class PersonView(QWidget):
             tip=tr("Take in another record of the same person."),
         )
         self.open_case = button(tr("Open the application"), self._open_case)
-        self.actions_row = row(self.apply, self.edit, self.merge, None, self.open_case)
+        self.export = button(
+            tr("Export their data…"),
+            self._export,
+            tip=tr("Everything that is held on them, for them to read."),
+        )
         self._body = holding(
             column(
                 self.title,
@@ -60,7 +70,7 @@ class PersonView(QWidget):
                 (self.debts, 1),
                 label(tr("Applications"), "heading"),
                 (self.applications, 1),
-                self.actions_row,
+                row(self.apply, self.edit, self.merge, self.export, None, self.open_case),
             )
         )
         self._body.hide()
@@ -93,6 +103,7 @@ class PersonView(QWidget):
             (self.apply, Action.DECIDE),
             (self.edit, Action.DECIDE),
             (self.merge, Action.OVERRULE),
+            (self.export, Action.ADMINISTER),
         ):
             control.setVisible(self._session.may(action))
 
@@ -116,7 +127,7 @@ class PersonView(QWidget):
                 lambda debt: self._money(debt.payment if debt.is_running else None),
                 numeric=True,
             ),
-            Col(tr("State"), lambda debt: debt.standing.label),
+            Col(tr("State"), _standing),
         ]
 
     def _application_columns(self) -> list[Col[Involvement]]:
@@ -137,6 +148,11 @@ class PersonView(QWidget):
     def _edit(self) -> None:
         records.edit(self, self._session.workspace, self._customer)
         self.record_changed.emit()
+
+    def _export(self) -> None:
+        from creditdesk.gui.admin.erasure import export_customer
+
+        export_customer(self, self._session.workspace, self.number)
 
     def _open_case(self) -> None:
         if chosen := self.applications.current:

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import pandas as pd
 from PySide6.QtWidgets import QPlainTextEdit
 
 from creditdesk.engine.monitoring.cases import LoanState
@@ -11,7 +12,7 @@ from tests.workflows.customers.lending import approvable, lent, number_of
 
 
 def test_a_customer_is_found_corrected_merged_and_taken_to_the_desk(
-    user, window, workspace, product, applications
+    user, window, workspace, product, applications, tmp_path
 ):
     good = next(approvable(applications, product, name="Zoë <b>Example", repaid_loans=None))
     bad = lent(workspace, product, good, LoanState.BAD)
@@ -52,6 +53,11 @@ def test_a_customer_is_found_corrected_merged_and_taken_to_the_desk(
     person.merge.click()
     user.wait(window)
     assert [debt.standing.label for debt in person.debts.source.rows] == ["Running", "Defaulted"]
+
+    user.files.append(tmp_path / "held.xlsx")
+    person.export.click()
+    sheets = pd.read_excel(tmp_path / "held.xlsx", sheet_name=None, engine="calamine").values()
+    assert any("1 High Street" in sheet.to_csv() for sheet in sheets)
 
     opened = []
     user.dialogs.append(lambda dialog: opened.append(dialog.findChild(EntryView).logged))

@@ -1,5 +1,7 @@
 """One customer: who they are, what they owe, and what they have applied for."""
 
+from typing import cast
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
@@ -7,10 +9,12 @@ from creditdesk.engine.customers.debts import Debt
 from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.people import Customer
 from creditdesk.engine.users import Action
+from creditdesk.gui.admin import erasure
 from creditdesk.gui.case import words
 from creditdesk.gui.pages.customers import records
 from creditdesk.gui.pages.log.entry import EntryView
 from creditdesk.gui.session import Session
+from creditdesk.gui.shell import Shell
 from creditdesk.gui.tasks import Runner
 from creditdesk.gui.widgets.basics import button, column, holding, label, restyle, row, say
 from creditdesk.gui.widgets.dialogs import Dialog
@@ -55,9 +59,10 @@ class PersonView(QWidget):
             lambda: self.merge_wanted.emit(self._customer),
             tip=tr("Take in another record of the same person."),
         )
+        self.erase = button(tr("Erase…"), self._erase, tip=tr("Remove their personal data for good."))
         self.open_case = button(tr("Open the application"), self._open_case)
         self.export = button(
-            tr("Export their data…"),
+            tr("Export…"),
             self._export,
             tip=tr("Everything that is held on them, for them to read."),
         )
@@ -70,7 +75,7 @@ class PersonView(QWidget):
                 (self.debts, 1),
                 label(tr("Applications"), "heading"),
                 (self.applications, 1),
-                row(self.apply, self.edit, self.merge, self.export, None, self.open_case),
+                row(self.apply, self.edit, self.merge, self.export, self.erase, None, self.open_case),
             )
         )
         self._body.hide()
@@ -104,6 +109,7 @@ class PersonView(QWidget):
             (self.edit, Action.DECIDE),
             (self.merge, Action.OVERRULE),
             (self.export, Action.ADMINISTER),
+            (self.erase, Action.ADMINISTER),
         ):
             control.setVisible(self._session.may(action))
 
@@ -150,9 +156,10 @@ class PersonView(QWidget):
         self.record_changed.emit()
 
     def _export(self) -> None:
-        from creditdesk.gui.admin.erasure import export_customer
+        erasure.export_customer(self, self._session.workspace, self.number)
 
-        export_customer(self, self._session.workspace, self.number)
+    def _erase(self) -> None:
+        erasure.erase_customer(cast(Shell, self.window()), self._session.workspace, self.number)
 
     def _open_case(self) -> None:
         if chosen := self.applications.current:

@@ -75,7 +75,7 @@ def test_a_customer_is_found_corrected_merged_and_taken_to_the_desk(
 
 
 def test_a_customer_is_erased_from_their_file(user, window, workspace, product, applications):
-    number = number_of(lent(workspace, product, next(approvable(applications, product))))
+    number = number_of(lent(workspace, product, next(approvable(applications, product, name="Ada Example"))))
     user.answers.append("Erase anyway")
     user.visit(window, "Customers").people.person.erase.click()
     assert (file_of(workspace, number), user.told[-1][:7]) == (None, "Erased.")

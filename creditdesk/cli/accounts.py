@@ -26,11 +26,13 @@ _OPTIONS = (
     _column("month", "The month, in a file with a row for each account and month."),
     _column("state", "The status. In a wide file, repeat it for each month, oldest first.", multiple=True),
     click.option("--newest-first", "column_newest_first", is_flag=True, help="The months run back in time."),
-    _column("balance", "What was owed. Repeats as --state does.", multiple=True),
-    _column("payment", "What was received. Repeats as --state does.", multiple=True),
+    _column("balance", "What was owed. Repeat it as you do --state.", multiple=True),
+    _column("payment", "What was received. Repeat it as you do --state.", multiple=True),
     _column("limit", "The credit limit."),
     _column("outcome", "How the account turned out after the last month."),
-    click.option("--bad", "column_bad", metavar="VALUE", multiple=True, help="A bad outcome. Repeats."),
+    click.option(
+        "--bad", "column_bad", metavar="VALUE", multiple=True, help="A bad outcome. May be repeated."
+    ),
     click.option(
         "--outcome-months", "column_months", type=click.IntRange(1, 120), help="How long the outcome covers."
     ),
@@ -38,11 +40,14 @@ _OPTIONS = (
         "--outcome-is",
         "column_event",
         type=click.Choice(["default", "missed-payment"]),
-        help="What bad means.",
+        help="What a bad outcome is.",
     ),
-    _column("ignore", "A column to leave out. Repeats.", multiple=True),
+    _column("ignore", "A column to leave out. May be repeated.", multiple=True),
     click.option(
-        "--unit", "column_unit", type=click.Choice(["months", "days"]), help="What a status counts."
+        "--unit",
+        "column_unit",
+        type=click.Choice(["months", "days"]),
+        help="Whether a status counts months late or days past due.",
     ),
     click.option(
         "--map",
@@ -50,7 +55,7 @@ _OPTIONS = (
         metavar="STATUS=MEANING",
         multiple=True,
         callback=as_pairs,
-        help="The meaning is months late, default, closed or unknown. Repeats.",
+        help="The meaning is months late, default, closed or unknown. May be repeated.",
     ),
 )
 

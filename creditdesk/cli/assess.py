@@ -25,15 +25,19 @@ def _finite(ctx: click.Context, param: click.Parameter, given: Any) -> Any:
 @shared.reads_a_table
 @click.option("--score", metavar="COLUMN", required=True, help="The score. High is good.")
 @click.option("--outcome", metavar="COLUMN", required=True, help="Whether each loan went bad.")
-@click.option("--bad", metavar="VALUE", multiple=True, required=True, help="A bad outcome. Repeats.")
-@click.option("--good", metavar="VALUE", multiple=True, help="Only these outcomes are good. Repeats.")
+@click.option("--bad", metavar="VALUE", multiple=True, required=True, help="A bad outcome. May be repeated.")
+@click.option("--good", metavar="VALUE", multiple=True, help="Only these outcomes are good. May be repeated.")
 @click.option(
     "--cutoff", type=float, callback=_finite, help="The lowest score accepted.  [default: accept 80%]"
 )
 @click.option("--weight", metavar="COLUMN", help="How many applicants each sampled row stands for.")
 @click.option("--probability", metavar="COLUMN", help="The predicted probability of default, from 0 to 1.")
-@click.option("--cost-good", type=_COST, metavar="AMOUNT", callback=_finite, help="Of declining a good loan.")
-@click.option("--cost-bad", type=_COST, metavar="AMOUNT", callback=_finite, help="Of accepting a bad loan.")
+@click.option(
+    "--cost-good", type=_COST, metavar="AMOUNT", callback=_finite, help="The cost of declining a good loan."
+)
+@click.option(
+    "--cost-bad", type=_COST, metavar="AMOUNT", callback=_finite, help="The cost of accepting a bad loan."
+)
 @click.option(
     "--cutoff-range",
     type=float,

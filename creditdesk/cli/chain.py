@@ -38,17 +38,21 @@ def as_pairs(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...])
     help="The status. For a wide file leave out --month, and repeat this for each month, oldest first.",
 )
 @click.option("--newest-first", is_flag=True, help="Month numbers, or the --state columns, run back in time.")
-@click.option("--unit", type=click.Choice(["months", "days"]), help="What a status that is a number counts.")
+@click.option(
+    "--unit",
+    type=click.Choice(["months", "days"]),
+    help="Whether a status that is a number counts months late or days past due.",
+)
 @click.option(
     "--map",
     "stated",
     metavar="STATUS=MEANING",
     multiple=True,
     callback=as_pairs,
-    help="The meaning is months late, default, closed or unknown. Repeats.",
+    help="The meaning is months late, default, closed or unknown. May be repeated.",
 )
 @click.option("--applicants", type=FILE, help="The accounts' characteristics, joined by id.")
-@click.option("--use", metavar="COLUMN", multiple=True, help="A characteristic to try. Repeats.")
+@click.option("--use", metavar="COLUMN", multiple=True, help="A characteristic to try. May be repeated.")
 @click.option("--segment", metavar="COLUMN", help="Also learn roll rates for each value of this column.")
 @click.option("--against", type=FILE, help="A matrix to test against, with statuses down and across.")
 @click.option("--set", "settings", metavar="KEY=VALUE", multiple=True, callback=as_pairs, help="Repeats.")

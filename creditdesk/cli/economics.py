@@ -103,7 +103,9 @@ def economics(
 @click.option("--received", metavar="COLUMN", help="All the cash that each loan brought in.")
 @click.option("--rejected", "rejected_path", type=FILE, help="Applications that were declined.")
 @click.option(
-    "--reject-rate", type=ShareType(), help="Their share of all applicants; by the rows if omitted."
+    "--reject-rate",
+    type=ShareType(),
+    help="Their share of all applicants; counted from the two files if omitted.",
 )
 @click.option("--population-rate", type=ShareType(), help="The default rate if everyone had been lent to.")
 def backtest(

@@ -11,11 +11,13 @@ from creditdesk.engine.errors import CreditDeskError
 
 @click.command()
 @shared.workspace_option(required=True)
-@click.option("--product", help="If the workspace has several.")
+@click.option("--product", help="Which product, if the workspace has several.")
 @click.option(
     "--recalibrate", is_flag=True, help="Keep the active model's points, and learn only their risk."
 )
-@click.option("--ignore", "ignored", metavar="FIELD", multiple=True, help="Never score this. Repeats.")
+@click.option(
+    "--ignore", "ignored", metavar="FIELD", multiple=True, help="Never score this. May be repeated."
+)
 @click.option("--draft", is_flag=True, help="Put the model in the draft policy.")
 @shared.json_option
 def learn(

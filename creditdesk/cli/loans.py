@@ -114,7 +114,9 @@ def value(
 @shared.chain_option
 @click.option("--out", type=FILE, required=True, help="The results, as .csv or .xlsx.")
 @shared.workspace_option(required=False)
-@click.option("--product", help="Whose active model and policy to use, if the workspace has several.")
+@click.option(
+    "--product", help="The product whose active model and policy to use, if the workspace has several."
+)
 @click.option("--budget", type=float, help="Capital to lend: adds a `funded` column.")
 @click.option("--correct", is_flag=True, help="Let a changed row replace its earlier decision.")
 @click.option(

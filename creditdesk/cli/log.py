@@ -53,7 +53,11 @@ def export(
 
 @log.command()
 @shared.workspace_option(required=True)
-@click.option("--expect", metavar="HASH", help="The latest hash of an earlier export, to show a cut tail.")
+@click.option(
+    "--expect",
+    metavar="HASH",
+    help="The latest hash of an earlier export, to show whether later entries were removed.",
+)
 @shared.json_option
 def verify(workspace: str, expect: str | None, as_json: bool) -> None:
     """Check that no entry was changed, removed or moved. Exits 1 on damage."""

@@ -29,9 +29,13 @@ def _formulas(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]
 @click.command()
 @shared.reads_a_table
 @click.option("--outcome", metavar="COLUMN", required=True, help="How each loan ended.")
-@click.option("--bad", metavar="VALUE", multiple=True, help="An outcome that is bad. Repeats.")
-@click.option("--good", metavar="VALUE", multiple=True, help="A good outcome; others are left out. Repeats.")
-@click.option("--running", metavar="VALUE", multiple=True, help="An outcome of loans not yet ended. Repeats.")
+@click.option("--bad", metavar="VALUE", multiple=True, help="An outcome that is bad. May be repeated.")
+@click.option(
+    "--good", metavar="VALUE", multiple=True, help="A good outcome; others are left out. May be repeated."
+)
+@click.option(
+    "--running", metavar="VALUE", multiple=True, help="An outcome of loans not yet ended. May be repeated."
+)
 @click.option("--start-date", metavar="COLUMN", help="When each loan was made.")
 @click.option("--last-payment-date", metavar="COLUMN", help="When each loan last paid.")
 @click.option("--end-date", metavar="COLUMN", help="When each loan was repaid or written off.")
@@ -41,24 +45,38 @@ def _formulas(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]
 @click.option("--amount", metavar="COLUMN", help="The amount lent.")
 @click.option("--term", metavar="COLUMN", help="The term: in months, unless it says otherwise.")
 @click.option(
-    "--term-unit", type=click.Choice(["months", "weeks", "days", "years"]), help="Of terms that state none."
+    "--term-unit",
+    type=click.Choice(["months", "weeks", "days", "years"]),
+    help="The unit of terms that state none.",
 )
 @click.option("--rate", metavar="COLUMN", help="The yearly rate.")
-@click.option("--use", "characteristic", metavar="COLUMN", multiple=True, help="Score only these. Repeats.")
-@click.option("--ignore", "ignored", metavar="COLUMN", multiple=True, help="Never score this. Repeats.")
+@click.option(
+    "--use", "characteristic", metavar="COLUMN", multiple=True, help="Score only these. May be repeated."
+)
+@click.option(
+    "--ignore", "ignored", metavar="COLUMN", multiple=True, help="Never score this. May be repeated."
+)
 @click.option(
     "--field",
     "fields",
     metavar="NAME=FORMULA",
     multiple=True,
     callback=_formulas,
-    help="A computed characteristic. Repeats.",
+    help="A computed characteristic. May be repeated.",
 )
-@click.option("--protected", metavar="COLUMN", multiple=True, help="A protected characteristic. Repeats.")
-@click.option("--group", metavar="COLUMN", multiple=True, help="A grouping, such as the branch. Repeats.")
-@click.option("--behaviour", metavar="COLUMN", multiple=True, help="A number known after lending. Repeats.")
+@click.option(
+    "--protected", metavar="COLUMN", multiple=True, help="A protected characteristic. May be repeated."
+)
+@click.option(
+    "--group", metavar="COLUMN", multiple=True, help="A grouping, such as the branch. May be repeated."
+)
+@click.option(
+    "--behaviour", metavar="COLUMN", multiple=True, help="A number known after lending. May be repeated."
+)
 @click.option("--accepted", metavar="COLUMN", help="Says who was lent to, if the file holds rejects too.")
-@click.option("--accepted-value", metavar="VALUE", multiple=True, help="Its value for a loan made. Repeats.")
+@click.option(
+    "--accepted-value", metavar="VALUE", multiple=True, help="Its value for a loan made. May be repeated."
+)
 @click.option("--method", default="scorecard", show_default=True, help="The scoring method.")
 @click.option("--set", "settings", metavar="KEY=VALUE", multiple=True, callback=_settings, help="Repeats.")
 @click.option("--out", type=FILE, required=True, help="The model file to write.")

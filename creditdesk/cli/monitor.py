@@ -47,15 +47,17 @@ def arrears_from(told: dict[str, Any]) -> "Arrears | None":
 @click.command()
 @shared.workspace_option(required=True)
 @click.option(
-    "--outcomes", "files", type=FILE, multiple=True, help="Later outcomes to import first. Repeats."
+    "--outcomes", "files", type=FILE, multiple=True, help="Later outcomes to import first. May be repeated."
 )
 @click.option("--id", metavar="COLUMN", help="Each loan's reference, if not the column found.")
 @click.option("--outcome", metavar="COLUMN", help="How each loan stands, if not the column found.")
 @click.option("--received", metavar="COLUMN", help="The cash received, if not the column found.")
-@click.option("--bad", metavar="VALUE", multiple=True, help="An outcome that is bad. Repeats.")
-@click.option("--good", metavar="VALUE", multiple=True, help="An outcome that is good. Repeats.")
-@click.option("--open", metavar="VALUE", multiple=True, help="The outcome of a running loan. Repeats.")
-@click.option("--late", metavar="VALUE", multiple=True, help="The outcome of a late loan. Repeats.")
+@click.option("--bad", metavar="VALUE", multiple=True, help="An outcome that is bad. May be repeated.")
+@click.option("--good", metavar="VALUE", multiple=True, help="An outcome that is good. May be repeated.")
+@click.option(
+    "--open", metavar="VALUE", multiple=True, help="The outcome of a running loan. May be repeated."
+)
+@click.option("--late", metavar="VALUE", multiple=True, help="The outcome of a late loan. May be repeated.")
 @date_options
 @click.option("--date-order", type=click.Choice(["day-first", "month-first"]), help="In dates.")
 @click.option("--sheet", help="The sheet to read, if not the one found.")

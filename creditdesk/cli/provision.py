@@ -22,10 +22,12 @@ if TYPE_CHECKING:
 @click.option("--stress", type=float, help="Multiplies the odds of default; the policy's factor if omitted.")
 @click.option("--loss-share", type=ShareType(), help="The share of its balance that a default loses.")
 @click.option("--outcome", metavar="COLUMN", help="How each loan stands, if not the column found.")
-@click.option("--running", metavar="VALUE", multiple=True, help="The outcome of a paying loan. Repeats.")
-@click.option("--late", metavar="VALUE", multiple=True, help="The outcome of a late loan. Repeats.")
-@click.option("--good", metavar="VALUE", multiple=True, help="The outcome of a repaid loan. Repeats.")
-@click.option("--bad", metavar="VALUE", multiple=True, help="The outcome of a write-off. Repeats.")
+@click.option(
+    "--running", metavar="VALUE", multiple=True, help="The outcome of a paying loan. May be repeated."
+)
+@click.option("--late", metavar="VALUE", multiple=True, help="The outcome of a late loan. May be repeated.")
+@click.option("--good", metavar="VALUE", multiple=True, help="The outcome of a repaid loan. May be repeated.")
+@click.option("--bad", metavar="VALUE", multiple=True, help="The outcome of a write-off. May be repeated.")
 @date_options
 @click.option("--out", type=FILE, help="A workbook (.xlsx), or the loans alone (.csv).")
 @shared.json_option

@@ -13,7 +13,9 @@ from creditdesk.engine.errors import CreditDeskError
 @click.option("--model", "model_path", type=FILE, help="A model file; the workspace's active one if omitted.")
 @shared.policy_option
 @shared.workspace_option(required=False)
-@click.option("--product", help="Whose active model and policy to use, if the workspace has several.")
+@click.option(
+    "--product", help="The product whose active model and policy to use, if the workspace has several."
+)
 @click.option("--out", type=FILE, required=True, help="The template, as .xlsx.")
 def template(
     model_path: Path | None, policy_path: Path | None, workspace: str | None, product: str | None, out: Path

@@ -96,7 +96,7 @@ def _assessment(loan: Figures, currency: str | None, formats: Formats) -> Iterat
     if loan.default_probability is None:
         yield "Risk and value", "Not estimated"
         return
-    yield "Risk of default", formats.percent(loan.default_probability, 1)
+    yield "Probability of default", formats.percent(loan.default_probability, 1)
     if loan.expected_value is not None:
         is_alone = loan.this_loan == loan.expected_value
         title = "Expected value" if is_alone else "Expected value, with later business"
@@ -157,7 +157,7 @@ def _names(people: list[Person]) -> list[str]:
 
 def _budget(dossier: Dossier, formats: Formats) -> str:
     if (limits := dossier.policy.affordability) is None:
-        return text("Budget", "h3") + text("Affordability was not tested by this policy.", style="quiet")
+        return text("Budget", "h3") + text("Affordability was not checked by this policy.", style="quiet")
     loan, month = dossier.logged.entry.figures, dossier.workings and dossier.workings.month
 
     def money(value: float | None) -> str:
@@ -175,7 +175,7 @@ def _budget(dossier: Dossier, formats: Formats) -> str:
         [
             *(zip(titles, map(money, month), strict=True) if month else ()),
             ("Left each month", f"{money(loan.left_each_month)} (at least {money(limits.min_left)})"),
-            ("Share on payments", f"{share} (at most {formats.percent(limits.max_share, 1)})"),
+            ("Debt-to-income", f"{share} (at most {formats.percent(limits.max_share, 1)})"),
             ("Largest affordable", money(loan.largest_affordable)),
         ]
     )

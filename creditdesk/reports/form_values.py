@@ -46,7 +46,7 @@ OF_THE_CASE = {
     "commitments": tr("Their commitments a month, with your own loans"),
     "living_costs": tr("Their living costs a month"),
     "monthly_payment": tr("A month's worth of this loan's instalments"),
-    "share_of_income": tr("The share of income on payments"),
+    "share_of_income": tr("Debt-to-income: the share of income that goes on payments"),
     "left_each_month": tr("What is left each month"),
     "largest_affordable": tr("The largest affordable amount"),
     "loans_repaid": tr("Their repaid loans, by your records"),

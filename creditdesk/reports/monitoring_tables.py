@@ -176,7 +176,7 @@ OVERRIDES = (
         tr("Referrals settled"),
         "whole",
         "referrals_settled",
-        tr("Left to a person by the policy: no overrides."),
+        tr("Referred by the policy, so not overrides."),
     ),
     Statistic(
         tr("Overrides"), "whole", "overrides", tr("Decisions against the recommendation, referring included.")

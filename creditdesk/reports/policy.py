@@ -117,7 +117,7 @@ def _contract_sheets(policy: Policy) -> Iterator[Sheet]:
 def _affordability_sheet(policy: Policy) -> Sheet:
     if (test := policy.affordability) is None:
         return Sheet(
-            "Affordability", [Heading("Affordability", width=80)], [("This policy does not test it.",)]
+            "Affordability", [Heading("Affordability", width=80)], [("This policy does not check it.",)]
         )
     limits = settings_sheet(test, policy.currency)
     formulas = [
@@ -159,7 +159,7 @@ def _fields_sheet(policy: Policy) -> Sheet:
 
 def stops_sheet(rows: Iterable[Sequence[object]], untested: Sequence[str]) -> Sheet:
     return Sheet(
-        "Tests",
+        "Checks",
         [
             Heading("Check", width=40),
             *(Heading(title, "whole") for title in ("Declines", "Refers", "Sole cause")),

@@ -26,8 +26,8 @@ BY_STANDING = labelled(
     ),
 )
 METHOD = tr(
-    "Expected loss is each month's chance of default, times what would be lost then, discounted at the loan's rate. "
-    "The lifetime figure includes the 12 months."
+    "Expected loss is each month's probability of default, times the loss if it defaults then, discounted at "
+    "the loan's rate. The lifetime figure includes the 12 months."
 )
 
 
@@ -58,7 +58,7 @@ def provision_sheets(provision: Provision) -> list[Sheet]:
         Heading(tr("Amount lent"), "money"),
         Heading(tr("Term"), "whole", 8),
         Heading(tr("Instalments paid"), "whole", 13),
-        Heading(tr("Chance of default from now"), "percent"),
+        Heading(tr("Probability of default from now"), "percent"),
         *(Heading(title, "money", 16) for title in (_BALANCE, _YEAR, _LIFE)),
     ]
     by_loan = zip(*(values.tolist() for values in provision.by_loan.values()), strict=True)

@@ -41,7 +41,7 @@ def test_running_loans_alone_with_a_model_of_ended_ones(run):
     loans.loc[0, "Days late"], loans.loc[1, "Start date"] = 75, "2025-01-01"
     loans.to_csv("live.csv", index=False)
     command = "provision live.csv --model model.json --as-of 2024-07-01"
-    assert "after the book's date" in run(command, status=3)
+    assert "after the file's date" in run(command, status=3)
     plain = run(f"{command} --json", status=3)
     assert {name: item["loans"] for name, item in plain["by_standing"].items()} == {
         "paying": 38,

@@ -83,7 +83,7 @@ def test_the_dates_can_be_corrected(user, workspace, simulated, tmp_path):
         user.pick(dates.pickers[Role.END_DATE], None)
         user.type(dates.book_date, "June")
         wizard.advance()
-        assert "The book's date: type a date such as" in wizard.refusal.label.text()
+        assert "Date of the file: type a date such as" in wizard.refusal.label.text()
         user.type(dates.book_date, "2024-06-20")
         wizard.advance()
         assert wizard.columns.roles.answers["Closed on"] is Role.DATE

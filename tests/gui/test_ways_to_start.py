@@ -94,7 +94,7 @@ def test_a_typed_scorecard_decides_is_marked_and_can_be_edited(user, workspace, 
     assert (verdict, len(reasons)) == ("DECLINE", 2)
     assert "Too short" in reasons[0]  # 40 points below the best, against 20 for the home
     assert "Made by judgement" in sheet
-    assert "Risk of default" not in sheet
+    assert "Probability of default" not in sheet
     user.files.extend([tmp_path / "log.xlsx", tmp_path / "model.xlsx"])
     user.visit(window, "Log").export()
     (models := user.visit(window, "Models")).report()

@@ -35,7 +35,7 @@ def test_every_page_works_and_shows_no_risk_or_value(user, workspace, type_appli
         shown |= set(on_screen(user.visit(window, name)))
         user.wait(window)
     assert {"Accept rate", "Overrides", "Usual rate"} <= shown
-    assert not shown & {"Expected value", "Risk of default", "Predicted", "Decline above a risk of"}
+    assert not shown & {"Expected value", "Probability of default", "Predicted", "Decline above a risk of"}
     assert not [text for text in shown if re.search(r"\bnan\b|odds of|from 0 loans", text)]
 
 

@@ -19,7 +19,7 @@ DATE_TITLES = {
 
 
 class BookDate(QLineEdit):
-    title = tr("The book's date")
+    title = tr("Date of the file")
 
     def __init__(self) -> None:
         super().__init__(placeholderText=tr("as the file shows"))

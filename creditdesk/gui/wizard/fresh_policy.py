@@ -229,7 +229,7 @@ def _band_columns(model: Model) -> list[Col[ScoreBand]]:
             icon=lambda band: verdict_icon(band.verdict),
         ),
         Col(tr("Score"), lambda band: formats.span(*map(formats.number, band.scores)), numeric=True),
-        Col(tr("Risk of default"), _risks, numeric=True),
+        Col(tr("Probability of default"), _risks, numeric=True),
     ]
     return columns if model.knows_risk else columns[:2]
 

@@ -131,8 +131,8 @@ class OutcomeStep(Step):
             table = table.only(acceptance.lent)
             self._doubt.say(
                 tr(
-                    "The {rejected:,} rows where '{column}' is not {value} are taken as applications that were "
-                    "turned down. They count as neither good nor bad.",
+                    "The {rejected:,} rows where '{column}' is not {value} are taken as applications that "
+                    "were declined. They count as neither good nor bad.",
                     rejected=acceptance.rejected.sum(),
                     column=acceptance.column,
                     value=value,
@@ -141,8 +141,9 @@ class OutcomeStep(Step):
         else:
             self._doubt.say(
                 tr(
-                    "None of the {rows:,} rows where '{column}' is {found} went bad. They look like applications "
-                    "that were turned down. Counted as good loans, they would make every risk too low.",
+                    "None of the {rows:,} rows where '{column}' is {found} went bad. They look like "
+                    "applications that were declined. Counted as good loans, they would make every risk too "
+                    "low.",
                     rows=found.rows.sum(),
                     column=found.column,
                     found=found.value,

@@ -52,7 +52,7 @@ _COSTS = {
         "economics.cost_of_capital",
         "economics.processing_cost",
     ],
-    tr("When a loan goes bad, how much of it has been paid, and how much of the rest do you get back?"): [
+    tr("When a loan defaults, how much of it has been paid, and how much of the rest do you recover?"): [
         "economics.default_timing",
         "economics.recovery_share",
         "economics.recovery_cost",
@@ -60,10 +60,12 @@ _COSTS = {
 }
 _LIMITS = {
     tr("What you offer"): ["limits"],
-    tr("What goes to a person"): ["decision.refer_above_probability", "safeguards"],
+    tr("What is referred"): ["decision.refer_above_probability", "safeguards"],
 }
 _STARTING = tr("These are starting figures, not facts about you. Replace each with your own.")
-_LEARNED = tr("What is paid and got back comes from your own loans. Replace the other figures with your own.")
+_LEARNED = tr(
+    "What is paid and recovered comes from your own loans. Replace the other figures with your own."
+)
 
 
 class StartStep(Step):

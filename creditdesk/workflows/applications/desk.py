@@ -189,7 +189,7 @@ def record(
     advice = advise(application, product.model, product.policy)
     if isinstance(advice, NotReady):
         raise CreditDeskError(
-            tr("This application cannot be decided until its missing or wrong values are mended.")
+            tr("This application cannot be decided until its missing or wrong values are fixed.")
         )
     if decision is not advice.verdict and not note.strip():
         raise CreditDeskError(

@@ -207,7 +207,7 @@ def _said(value: Value, is_rate: bool) -> str:
 
 def _why_not_updated(known: Known, given: Application) -> str:
     if known.application.name and given.name and name_words(known.application.name) != name_words(given.name):
-        return tr("; the names differ, so mend it at the Desk or give this row a new reference")
+        return tr("; the names differ, so fix it at the Desk or give this row a new reference")
     if known.status is Status.REFERRED:
         return tr("; it was referred, so correct it at the Desk or give this row a new reference")
     if known.status is Status.DECIDED:

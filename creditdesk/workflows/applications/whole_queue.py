@@ -55,7 +55,7 @@ def recommend_all(workspace: Workspace, product: Product, progress: Progress = u
     incomplete = max(desk.queue_sizes(workspace, product)[Status.OPEN] - len(queued), 0)
     if not queued:
         raise CreditDeskError(
-            tr("Every open application has a missing or wrong value. Open each one to mend it.")
+            tr("Every open application has a missing or wrong value. Open each one to fix it.")
             if incomplete
             else tr("There are no open applications.")
         )

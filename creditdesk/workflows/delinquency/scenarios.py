@@ -25,14 +25,16 @@ class ExampleLoan(Record):
         2000,
         tr("Amount"),
         "money",
-        tr("Of the loan that is valued here."),
+        tr("For the example loan that is valued here."),
         ge=AMOUNT.lowest,
         le=AMOUNT.highest,
     )
     term: int = setting(
-        24, tr("Term"), "months", tr("Of the loan that is valued here."), ge=1, le=_LONGEST_TERM
+        24, tr("Term"), "months", tr("For the example loan that is valued here."), ge=1, le=_LONGEST_TERM
     )
-    rate: Share = setting(0.135, tr("Rate"), "percent", tr("Of the loan that is valued here."), ge=0, le=2)
+    rate: Share = setting(
+        0.135, tr("Rate"), "percent", tr("For the example loan that is valued here."), ge=0, le=2
+    )
 
     @classmethod
     def usual_under(cls, policy: Policy) -> Self:

@@ -227,7 +227,7 @@ class _Reader:
             (columns.last_payment_date, last),
             (columns.end_date, end),
         ):
-            self._refuse(name, days > today, tr("this is after the book's date, {day}", day=day))
+            self._refuse(name, days > today, tr("this is after the file's date, {day}", day=day))
         self._refuse(columns.last_payment_date, last < start, tr("the last payment is before the start"))
         self._refuse(columns.end_date, end < start, tr("the end is before the start"))
         # A bad loan may still pay something after it is written off.
@@ -239,8 +239,9 @@ class _Reader:
         if len(up_to_date) and np.median(up_to_date) >= _MISSED_IF_LATE:
             raise CreditDeskError(
                 tr(
-                    "By {day}, most running loans had paid nothing for {months:.0f} months. Give the date on which "
-                    "the file was made as the book's date, and check that '{column}' is the last payment.",
+                    "By {day}, most running loans had paid nothing for {months:.0f} months. Give the date on "
+                    "which the file was made under “Date of the file”, and check that '{column}' is the last "
+                    "payment.",
                     day=day,
                     months=np.median(up_to_date),
                     column=self._columns.last_payment_date,

@@ -289,7 +289,7 @@ class ProductFields:
             if name in dict(sources([formula])):
                 yield tr("the formula of “{label}”", label=self.policy.label(other))
         if self.policy.affordability and name in dict(sources(self.policy.affordability.formulas)):
-            yield tr("the affordability test")
+            yield tr("the affordability check")
         if self.policy.security and name in dict(sources([self.policy.security.value])):
             yield tr("the collateral")
         if self.policy.bureau and name in self.policy.bureau.reported:

@@ -146,8 +146,8 @@ def _safety_in_words(safety: Safety | None) -> Iterator[str]:
         return
     yield tr(
         "Of {loans:,} loans to customers who had repaid one, {bad:,} have gone bad, where new customers with the "
-        "same scores would have had {expected:,.0f}. So one repaid loan takes {cut:.0%} off the model's risk (a "
-        "weight of {weight:.1f}).",
+        "same scores would have had {expected:,.0f}. So one repaid loan takes {cut:.0%} off the model's risk, and "
+        "{weight:.1f} halve it.",
         loans=safety.loans,
         bad=safety.bad,
         expected=safety.expected,

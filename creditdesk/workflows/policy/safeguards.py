@@ -108,7 +108,7 @@ class Lacking:
 def lacking(policy: Policy, model: Model, book: LoanBook | None) -> list[Lacking]:
     """The proposals that would change this policy."""
     proposals = (
-        Lacking(tr("A test of affordability"), with_affordability),
+        Lacking(tr("An affordability check"), with_affordability),
         Lacking(tr("Limits on the amount, term and rate"), with_limits),
         Lacking(tr("A referral above the risk that you have rarely taken"), with_risk_referral),
         Lacking(

@@ -14,7 +14,7 @@ _BY_NAME = {
     BUDGET_UNKNOWN: tr("Affordability unknown: a figure is blank"),
     COLLATERAL_UNKNOWN: tr("Collateral unknown: its value is blank"),
     "max_apr": tr("APR above the ceiling"),
-    "beyond_experience": tr("Safeguard: unlike your past loans"),
+    "beyond_experience": tr("Safeguard: outside your experience"),
     "only_on_later_loans": tr("Safeguard: loses money by itself"),
     "unverified_history": tr("Safeguard: repaid loans not on record"),
 }
@@ -76,7 +76,7 @@ def untested(backtest: Backtest) -> list[str]:
     """What the past loans cannot show of affordability and the safeguards."""
     policy, decisions, said = backtest.policy, backtest.decisions, []
     if policy.affordability is None:
-        said.append(tr("This policy does not test affordability."))
+        said.append(tr("This policy does not check affordability."))
     else:
         blanks = {
             policy.label(name): int(np.isnan(decisions.applicants[name]).sum())
@@ -95,7 +95,7 @@ def untested(backtest: Backtest) -> list[str]:
             if 0 < count < len(decisions)
         ]
     if backtest.lacks_collateral:
-        said.append(tr("The past loans lack the collateral's value, so its tests stop none of them."))
+        said.append(tr("The past loans lack the collateral's value, so its checks stop none of them."))
     if policy.safeguards.unverified_history and not (backtest.book.applications.repaid_loans > 0).any():
         said.append(tr("The past loans state no repaid loans, so that safeguard stops none of them."))
     return said

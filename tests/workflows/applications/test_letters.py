@@ -191,7 +191,7 @@ def test_a_sheet_invents_no_risk_or_score(workspace, applications, start, points
     )
     said = words(paperwork.sheet_for(workspace, logged.hash, PLAIN))
     assert "Monthly income 3000 a month" in said
-    assert not re.search(r"Risk of default|Expected value|\bnan\b|None", said)
+    assert not re.search(r"(Risk|Probability) of default|Expected value|\bnan\b|None", said)
     assert (points in said and "Score 190" in said) if points else not re.search("Score|oints", said)
 
 

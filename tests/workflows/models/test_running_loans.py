@@ -140,11 +140,11 @@ def test_another_method_says_that_it_cannot_use_them_and_gets_the_level_right(bo
     ("column", "text", "cause"),
     [
         ("Start date", "2023-02-30", "date"),
-        ("Start date", "2025-01-01", "after the book's date, 2024-06-01"),
+        ("Start date", "2025-01-01", "after the file's date, 2024-06-01"),
         ("Start date", "1900-01-01", "too long ago"),
         ("Start date", None, "start date is needed"),
         ("Last payment date", "2001-01-01", "before the start"),
-        ("Last payment date", "2099-01-01", "after the book's date, 2024-06-01"),
+        ("Last payment date", "2099-01-01", "after the file's date, 2024-06-01"),
         ("Closed on", "2001-01-01", "before the start"),
     ],
 )

@@ -38,7 +38,7 @@ def test_a_field_is_removed_only_when_nothing_reads_it(of):
         )
     )
     with pytest.raises(
-        CreditDeskError, match="rule “Dear”, the formula of “Twice” and the affordability test"
+        CreditDeskError, match="rule “Dear”, the formula of “Twice” and the affordability check"
     ):
         of(read).without("Childcare")
     with pytest.raises(CreditDeskError, match="read by the model"):

@@ -21,7 +21,7 @@ from creditdesk.workflows.delinquency.scenarios import (
     with_scenario,
 )
 
-_EFFECTS = (tr("Risk"), tr("Arrears cost"), tr("Value"))
+_EFFECTS = (tr("Risk"), tr("Cost of arrears"), tr("Value"))
 
 
 class WhatIfEffect(NamedTuple):

@@ -49,7 +49,7 @@ def _question(batch: QueueBatch) -> str:
         + "\n",
         tr("Approve: {approve:,}", approve=batch.counts[Verdict.APPROVE]),
         tr("Decline: {decline:,}", decline=batch.counts[Verdict.DECLINE]),
-        tr("Refer, to wait for a person: {refer:,}", refer=batch.counts[Verdict.REFER]),
+        tr("Refer, for someone to settle: {refer:,}", refer=batch.counts[Verdict.REFER]),
     ]
     if batch.cautions:
         lines.append(

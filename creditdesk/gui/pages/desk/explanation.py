@@ -96,10 +96,10 @@ def explanation_in_words(explanation: Explanation, policy: Policy) -> str:
 
 def _passes(budget: Budget | None) -> str:
     if budget is None:
-        return tr("It passes the policy's tests, which do not check that the customer can afford it.")
+        return tr("It passes the policy's checks, which do not include affordability.")
     if budget.is_unknown:
-        return tr("It passes the policy's other tests.") + " " + why_unchecked(budget)
-    return tr("It is affordable, and passes every test of the policy.")
+        return tr("It passes the policy's other checks.") + " " + why_unchecked(budget)
+    return tr("It is affordable, and passes every check of the policy.")
 
 
 def _cause_in_words(cause: Cause, policy: Policy, budget: Budget | None = None) -> str:

@@ -78,9 +78,9 @@ class ImportStep(Step):
         )
         self.summary, self._notes, self.updating = label("", "heading"), label("", "muted"), QCheckBox()
         self.save = button(
-            tr("Save rows to mend…"),
+            tr("Save rows to fix…"),
             self._save,
-            tip=tr("A workbook of the rows with problems, to mend and import."),
+            tip=tr("A workbook of the rows with problems, to fix and import."),
         )
         self.tabs = tabs(
             {tr("Columns"): self.matches, tr("Problems"): self.problems, tr("File"): self.source.preview}
@@ -185,13 +185,13 @@ class ImportStep(Step):
         assert self._preview is not None
         intake, problems = self._preview.intake, self._preview.problems(updating=self.updating.isChecked())
         path = messages.file_to_save(
-            self, tr("Save the rows to mend"), tr("{stem} to mend.xlsx", stem=Path(intake.table.name).stem)
+            self, tr("Save the rows to fix"), tr("{stem} to fix.xlsx", stem=Path(intake.table.name).stem)
         )
         source = self.source.path
         wait_for(
             self, tr("Saving…"), lambda _: import_preview.save_rows_to_mend(path, intake, problems, source)
         )
-        say(self._notes, tr("Saved {name}. Mend its rows, then import it.", name=path.name))
+        say(self._notes, tr("Saved {name}. Fix its rows, then import it.", name=path.name))
 
     def _examples(self, key: str) -> str:
         choice = self.matches.choices.get(key)

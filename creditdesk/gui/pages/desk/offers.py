@@ -44,7 +44,10 @@ class OffersTab(Scrolling):
             )
             parts.append(label(note, "muted"))
         if found.questions or found.idle_details:
-            parts += [label(tr("Worth finding out?"), "heading"), label(_what_to_ask(found, policy))]
+            parts += [
+                label(tr("Missing details that could matter"), "heading"),
+                label(_what_to_ask(found, policy)),
+            ]
         self.hold(holding(column(*parts, None, margin=4, gap=6)))
 
     def _card(self, offer: Offer, policy: Policy) -> QFrame:
@@ -77,7 +80,7 @@ class OffersTab(Scrolling):
             )
         if offer.share_of_income is not None:
             figures += "\n" + tr(
-                "{share} of income on payments, {left} left each month",
+                "Debt-to-income {share}, {left} left each month",
                 share=formats.percent(offer.share_of_income),
                 left=money(offer.left_each_month, places=0),
             )
@@ -116,7 +119,7 @@ def _what_to_ask(found: Alternatives, policy: Policy) -> str:
             text = tr("{detail} could change the decision.", detail=name)
         if question.worth:
             text += " " + tr(
-                "Knowing is worth {worth}.", worth=formats.money(question.worth, policy.currency)
+                "Finding out is worth {worth}.", worth=formats.money(question.worth, policy.currency)
             )
         said.append(text)
     if idle := found.idle_details:

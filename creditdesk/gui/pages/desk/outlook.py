@@ -57,9 +57,9 @@ class OutlookTab(QWidget):
         self.loans.display(outlook.loans)
         self.loans.setHidden(not outlook.loans)
         if outlook.is_own_chain:
-            source = tr("your own chain ({name})", name=outlook.chain.name)
+            source = tr("your own roll rates ({name})", name=outlook.chain.name)
         else:
-            source = tr("the 1974 reference chain, not your own histories")
+            source = tr("reference roll rates from 1974, not your own histories")
         self.summary.setText(
             tr(
                 "Expect {months_late} late months in {term}, {cost}. From {source}.",

@@ -73,7 +73,7 @@ class QueuePanel(QWidget):
         self.table.horizontalHeader().hide()
         self._nothing = label("", "muted")
         self.many = menu_button(
-            tr("Many at once"),
+            tr("Bulk actions"),
             {
                 tr("Import applications…"): self.import_wanted.emit,
                 tr("Save a blank template…"): self.template_wanted.emit,

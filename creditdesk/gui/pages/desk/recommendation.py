@@ -67,7 +67,7 @@ class RecommendationPanel(QWidget):
         self.override = button(
             tr("Override…"),
             self.override_wanted.emit,
-            tip=tr("Decide otherwise, and give your reason (Ctrl+Shift+Enter)."),
+            tip=tr("Decide against the recommendation, and give your reason (Ctrl+Shift+Enter)."),
         )
         self.setLayout(
             column(self.banner, self.summary, (self.tabs, 1), row(self.record, self.override, None))

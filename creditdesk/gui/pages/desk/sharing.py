@@ -39,7 +39,9 @@ class SharingNotices(QWidget):
         self.offline = Notice("decline")
         self.clash = Notice("refer", "", self.keep_mine, self.show_theirs)
         self.policy = Notice(
-            "refer", "", button(tr("Use it"), session.refresh, tip=tr("Work this form out anew."))
+            "refer",
+            "",
+            button(tr("Use it"), session.refresh, tip=tr("Recalculate this form under the new policy.")),
         )
         self.setLayout(column(self.offline, self.clash, self.policy))
         self.hide()

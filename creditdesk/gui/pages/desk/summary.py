@@ -26,11 +26,11 @@ class Summary(QWidget):
         self._presentation = presentation = presentation_of(policy)
         self.value = Figure(
             tr("Expected value"),
-            tr("What lending is worth to you today, after costs and the risk of default."),
+            tr("What lending is worth to you today, after costs and expected losses."),
         )
         self.risk = Figure(
-            tr("Risk of default"),
-            tr("The chance that this loan is not repaid. At the break-even risk it is worth nothing."),
+            tr("Probability of default"),
+            tr("The chance that this loan is not repaid. At the break-even figure, the loan earns nothing."),
         )
         self.score = Figure(tr("Score"), tr("The sum of the applicant's points. Higher is safer."))
         self.quote = Figure(presentation.quote_label, presentation.quote_tip)

@@ -113,7 +113,7 @@ def _reasons(advice: Advice) -> str:
 
 def _answer(item: Contribution, asked: FormField | None) -> str:
     answer = answer_in_words(item.value, asked)
-    return tr("{answer} (cautious points)", answer=answer) if item.unseen else answer
+    return tr("{answer} (scored cautiously)", answer=answer) if item.unseen else answer
 
 
 def _ink(item: Contribution) -> str:

@@ -63,7 +63,7 @@ def _people(application: Application, policy: Policy, asked: dict[str, FormField
     on_record = history.repaid if history else 0
     yield Fact(tr("Loans repaid with us"), formats.shown(on_record if typed is None else typed))
     if isinstance(typed, float) and typed > on_record:
-        yield Fact(tr("Of those, on record"), formats.number(on_record))
+        yield Fact(tr("Repaid loans on record"), formats.number(on_record))
     if history:
         yield Fact(tr("On record then"), words.history_in_words(history, policy.currency))
     if history and history.payments and (test := policy.affordability):
@@ -114,11 +114,11 @@ def facts_of(logged: Logged, policy: Policy, model: Model, version: int | None) 
     if figures.default_probability is None:
         yield Fact(tr("Risk and value"), tr("none: the model gave no probability of default"))
     else:
-        yield Fact(tr("Risk of default"), formats.percent(figures.default_probability))
+        yield Fact(tr("Probability of default"), formats.percent(figures.default_probability))
         yield Fact(tr("Expected value"), money(figures.expected_value))
         yield Fact(tr("Of this loan alone"), money(figures.this_loan))
     if figures.delinquency_cost:
-        yield Fact(tr("Cost of late payments"), money(figures.delinquency_cost))
+        yield Fact(tr("Cost of arrears"), money(figures.delinquency_cost))
     yield from (Fact(tr("Rule that applied"), name) for name in entry.rules_fired)
     if policy.affordability:
         yield Fact(tr("Affordability"))

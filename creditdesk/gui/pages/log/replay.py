@@ -17,12 +17,12 @@ from creditdesk.reports.loan_words import payment_label, term_in_words
 from creditdesk.workflows.log.replay import Compared
 
 _TITLES = {
-    "default_probability": tr("Risk of default"),
-    "delinquency_cost": tr("Cost of late payments"),
+    "default_probability": tr("Probability of default"),
+    "delinquency_cost": tr("Cost of arrears"),
     "this_loan": tr("Value of this loan"),
     "share_of_income": tr("Debt-to-income"),
     "largest_affordable": tr("Largest affordable amount"),
-    "applied_on": tr("Years counted to"),
+    "applied_on": tr("Ages counted to"),
     "apr": tr("APR"),
     "contract": tr("Repayment and fees"),
     "listed_rate": tr("Price band's rate"),

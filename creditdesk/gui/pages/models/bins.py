@@ -160,7 +160,8 @@ class BinEditor(Dialog):
         before, now = formats.number(edits.first.auc, 3), formats.number(edits.latest.auc, 3)
         self.state.setText(
             tr(
-                "Holdout AUC {now}, against {before} before your edits. Edges chosen by eye flatter it a little.",
+                "Holdout AUC {now}, against {before} before your edits. Edges chosen by eye make it look "
+                "a little better than it is.",
                 now=now,
                 before=before,
             )

@@ -90,7 +90,7 @@ class HoldoutView(QWidget):
         try:
             later = ended.result()
         except CreditDeskError as advice:
-            self.later.display(remark=tr("Cannot be told yet."))
+            self.later.display(remark=tr("Too early to tell."))
             say(self.later_method, str(advice))
             return
         margin = formats.number(later.auc_margin, 3)

@@ -110,7 +110,7 @@ def _columns(comparison: ModelComparison) -> list[Col[Contestant]]:
             ),
         ),
         Col(
-            tr("Profit an applicant"),
+            tr("Profit per applicant"),
             _profit,
             numeric=True,
             tip=tr("What the active policy would have earned on the first loan, deciding with these scores."),

@@ -70,7 +70,7 @@ class TreeView(QGraphicsView):
                 loans=formats.number(path[0].loans),
             )
         key = tr(
-            "Each group shows its chance of default: red is above average. Click one marked + to open it."
+            "Each group shows its probability of default: red is above average. Click one marked + to open it."
         )
         self._text(where, QPointF(_PAD, height - 2 * line), width - 2 * _PAD, colours().text)
         self._text(key, QPointF(_PAD, height - line), width - 2 * _PAD, colours().muted)
@@ -104,8 +104,8 @@ class TreeView(QGraphicsView):
         self._picture.addPath(outline, QPen(QColor(use.line)), QColor(fill)).setToolTip(
             tooltip(
                 tr(
-                    "{route}\nChance of default {chance}, score {score} points.\n{bads} of the {loans} loans "
-                    "that built this group went bad.",
+                    "{route}\nProbability of default {chance}, score {score} points.\n{bads} of the {loans} "
+                    "loans that built this group went bad.",
                     route=self._route(path),
                     chance=chance,
                     score=formats.number(group.score),

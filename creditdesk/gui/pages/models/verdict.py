@@ -20,11 +20,11 @@ def verdict(comparison: ModelComparison) -> str:
     behind = [entry for entry in others if entry.standing.worse]
     if len(level) == len(others):
         return tr(
-            "These differences are noise: other loans could reverse the order. Prefer the simplest method."
+            "These differences are within chance: other loans could reverse the order. Prefer the simplest method."
         )
     said = [tr("{name} lets the fewest bad loans through.", name=name)]
     if level:
-        said.append(tr("Its lead over {names} is noise.", names=_names(level)))
+        said.append(tr("Its lead over {names} is within chance.", names=_names(level)))
     if behind:
         said.append(tr("{names} did clearly worse on at least one measure.", names=_names(behind)))
     said += [
@@ -41,7 +41,7 @@ def verdict(comparison: ModelComparison) -> str:
 
 def standing(entry: Contestant) -> str:
     sides = {tr("Worse"): entry.standing.worse, tr("Better"): entry.standing.better}
-    return "; ".join(f"{side}: {', '.join(on)}" for side, on in sides.items() if on) or tr("Within noise")
+    return "; ".join(f"{side}: {', '.join(on)}" for side, on in sides.items() if on) or tr("Within chance")
 
 
 def cautions(comparison: ModelComparison) -> list[str]:

@@ -28,7 +28,7 @@ class MonitorHeadline(QWidget):
             tr("Bad rate among accepts"), tr("The share of the judged loans that went bad.")
         )
         self.value = Figure(
-            tr("Realised value"), tr("What the judged loans earned, in money of the day of lending.")
+            tr("Realised value"), tr("What the judged loans earned, discounted to the day of lending.")
         )
         self.accept_rate = Figure(tr("Accept rate"), tr("The share of applications that were approved."))
         self.defaults = Figure(tr("Defaults so far"), tr("Loans written off, or three months behind."))

@@ -155,7 +155,7 @@ class SetAsideStep(Step):
 
     def __init__(self, imported: outcomes.ImportedOutcomes) -> None:
         super().__init__()
-        self.lead = tr("{imported} Mend these cells and import the file again.", imported=imported)
+        self.lead = tr("{imported} Fix these cells and import the file again.", imported=imported)
         self.problems = TableView[str](tr("Rows set aside"), [Col(tr("Problem"), str, stretch=True)])
         self.problems.display(list(map(str, imported.problems)))
         self.setLayout(column(self.problems))

@@ -63,7 +63,7 @@ class MonitorPage(CostlyPage):
         self.tabs = tabs(
             {
                 tr("Defaults so far"): self.defaults,
-                tr("Expected loss"): self.provision,
+                tr("Provision"): self.provision,
                 tr("Outcomes"): self.outcomes,
                 tr("Volume"): self.volume,
                 tr("Take-up"): self.take_up,
@@ -76,7 +76,7 @@ class MonitorPage(CostlyPage):
         # A lender with no decisions here yet may still have a book to provide for.
         self.of_a_file = ProvisionView(session, self._money)
         self.of_a_file.hide()
-        provide = button(tr("Expected loss of a file of loans…"), self._provide_for_a_file)
+        provide = button(tr("Provision for a file of loans…"), self._provide_for_a_file)
         self._nothing = card(self.message, row(provide, None), (self.of_a_file, 1), None)
         self.learn = button(tr("Learn from the log…"), lambda: learn_from_log(self, session))
         self.learning = Notice("info", "", self.learn)

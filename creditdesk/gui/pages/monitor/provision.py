@@ -20,7 +20,7 @@ from creditdesk.workflows.monitoring import provision
 class LoansStep(FileStep):
     title = tr("Choose the file of loans")
     lead = tr("One row a loan, with what the model scores, its terms, how it stands and its start date.")
-    onward = tr("Work out the loss")
+    onward = tr("Work out the provision")
 
     def __init__(self, session: Session) -> None:
         super().__init__()

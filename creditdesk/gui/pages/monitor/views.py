@@ -159,7 +159,7 @@ class StabilityView(QWidget):
         self._drifts: list[Drift] = []
         self.model, self._window = Choice(tr("Model")).fitted(), label("", "muted")
         self.table = FieldTable(tr("Stability"), tables.STABILITY, money)
-        self.plot = MonthPlot(tr("Stability by month"), tables.CHANGE, across=tr("As it stood in"))
+        self.plot = MonthPlot(tr("Stability by month"), tables.CHANGE, across=tr("Month"))
         at_top = column((self.table, 1))
         at_top.addStretch(0)
         parts = row((at_top, 5), (self.plot, 3))

@@ -32,7 +32,7 @@ class AffordabilityTab(SettingsTab):
         self._last = policy.affordability
         """So that switching it off and on again loses nothing."""
         self._warned_of: object = None
-        self.is_tested = QCheckBox(tr("Test whether the customer can afford the payments"))
+        self.is_tested = QCheckBox(tr("Check whether the customer can afford the payments"))
         self.add_income = button(tr("Add an income field"), self._add_income)
         self.unchecked = Notice("refer", "", self.add_income)
         self.formulas = {key: label() for key in BUDGET_PARTS}

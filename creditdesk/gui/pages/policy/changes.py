@@ -72,8 +72,8 @@ def _of_models(before: Policy, after: Policy) -> Iterator[Change]:
         is_edit = before.chain_in_use.name == after.chain_in_use.name
         yield Change(
             tr("Roll rates"),
-            before.chain_in_use.name,
-            tr("other rates") if is_edit else after.chain_in_use.name,
+            _name_of_roll_rates(before),
+            tr("other rates") if is_edit else _name_of_roll_rates(after),
         )
 
 
@@ -175,7 +175,7 @@ def _of_terms(before: Policy, after: Policy) -> Iterator[Change]:
 
 
 def _of_affordability(before: Policy, after: Policy) -> Iterator[Change]:
-    old, new = (tr("tested") if policy.affordability else tr("not tested") for policy in (before, after))
+    old, new = (tr("checked") if policy.affordability else tr("not checked") for policy in (before, after))
     if old != new:
         yield Change(tr("Affordability"), old, new)
     for key, title in BUDGET_PARTS.items() if after.affordability else ():
@@ -226,3 +226,8 @@ def _of_order(before: Policy, after: Policy) -> Iterator[Change]:
 def _places(names: list[str], policy: Policy) -> str:
     placed = sorted((place, name) for name in names if (place := policy.field(name).position) is not None)
     return "; ".join(f"{place}. {policy.label(name)}" for place, name in placed) or _NONE
+
+
+def _name_of_roll_rates(policy: Policy) -> str:
+    """The reference's own name is stored in policies, so it is reworded only here."""
+    return policy.chain_in_use.name.replace("reference chain", tr("reference"))

@@ -14,7 +14,7 @@ def test_an_edited_chance_shows_its_value_and_reaches_the_desk(
     desk = user.visit(window, "Desk")
     type_application(desk, applicants.iloc[0].to_dict())
     desk.panel.tabs.setCurrentWidget(desk.panel.outlook)
-    assert "1974 reference chain" in desk.panel.outlook.summary.text()
+    assert "reference roll rates from 1974" in desk.panel.outlook.summary.text()
     assert sum(loan.value for loan in desk.panel.outlook.loans.source.rows) == pytest.approx(
         desk.panel.advice.figures.expected_value
     )
@@ -36,7 +36,7 @@ def test_an_edited_chance_shows_its_value_and_reaches_the_desk(
     user.visit(window, "Policy").activate.click()
     assert page.notice.isHidden()
     desk.panel.tabs.setCurrentWidget(desk.panel.outlook)
-    assert "your own chain" in desk.panel.outlook.summary.text()
+    assert "your own roll rates" in desk.panel.outlook.summary.text()
 
 
 def test_a_chain_with_no_way_to_default_cannot_be_saved(user, page):

@@ -75,7 +75,7 @@ def test_affordability_and_computed_fields_follow_keys_and_offers(user, desk):
     desk.panel.tabs.setCurrentWidget(desk.panel.offers)
     user.wait(desk)
     offers = desk.panel.offers.widget()
-    assert any("of income on payments" in each.text() for each in offers.findChildren(QLabel))
+    assert any("Debt-to-income" in each.text() for each in offers.findChildren(QLabel))
     offers.findChild(QPushButton).click()
     advice = desk.panel.advice
     assert (advice.verdict, advice.figures.amount) == (Verdict.APPROVE, 8300)
@@ -114,7 +114,7 @@ def test_the_entry_shows_the_budget_and_each_answer_in_its_unit(user, desk):
 @pytest.mark.parametrize("policy", [Policy().changed({"economics.cost_of_capital": 0.02})])
 def test_with_no_test_of_affordability_none_is_implied(desk):
     assert desk.panel.summary.budget is None
-    assert "do not check that the customer can afford it" in desk.panel.banner.because.text()
+    assert "do not include affordability" in desk.panel.banner.because.text()
     assert "not your own" in desk.panel.summary.borrowed.text()
     assert "cost of capital" not in desk.panel.summary.borrowed.toolTip()
 

@@ -122,7 +122,7 @@ def test_affordability_is_prefilled_edited_reported_and_survives_being_switched_
     assert book["Affordability"]["Highest debt-to-income"][0] == 0.35
     assert "income" in book["Fields"]["Monthly income"]
     assert book["Settings"]["Refer loans outside your experience"][0] == "yes"
-    assert book["Tests"]["Not affordable"][0] > 0
+    assert book["Checks"]["Not affordable"][0] > 0
 
 
 def test_a_product_without_income_is_offered_the_field(user, workspace, past_loans):

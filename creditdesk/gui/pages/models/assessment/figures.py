@@ -39,7 +39,7 @@ class Headline(QWidget):
         self.figures["bad_rate_among_accepts"].display(
             percent(at.bad_rate), likely if at.accept_rate else tr("nobody is accepted")
         )
-        self.figures["m2"].display(formats.number(100 * at.m2, 1), tr("bad loans' worth per 100"))
+        self.figures["m2"].display(formats.number(100 * at.m2, 1), tr("in bad loans lost, per 100"))
         self.figures["triangular_cost"].display(
             formats.number(100 * at.nearby_cost, 1),
             tr(

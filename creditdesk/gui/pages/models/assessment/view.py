@@ -109,7 +109,7 @@ class AssessmentView(QWidget):
                 self.matrix,
                 label(_CAUTION, "muted"),
                 None,
-                row((label(tr("Good loans to pay for one bad")), 1), self.cost),
+                row((label(tr("Good loans needed to cover one bad")), 1), self.cost),
                 self._cost_source,
                 label(tr("Move the cutoff to what was best here:")),
                 *self.buttons.values(),

@@ -38,9 +38,9 @@ class BacktestPanel(QWidget):
         self.stops, self.mix, self.budget = StopsTab(), MixTab(), BudgetTab(session)
         self._on_past_loans: dict[str, QWidget] = {
             tr("Effect"): self.summary,
-            tr("Tests"): self.stops,
+            tr("Checks"): self.stops,
             tr("Cutoffs"): self.cutoffs,
-            tr("Value check"): self.value_check,
+            tr("Actual value"): self.value_check,
             tr("Sensitivity"): self.sensitivity,
             tr("Mix"): self.mix,
         }

@@ -40,11 +40,11 @@ class BacktestPanel(QWidget):
             tr("Effect"): self.summary,
             tr("Checks"): self.stops,
             tr("Cutoffs"): self.cutoffs,
-            tr("Actual value"): self.value_check,
+            tr("Realised value"): self.value_check,
             tr("Sensitivity"): self.sensitivity,
             tr("Mix"): self.mix,
         }
-        self.tabs = tabs({**self._on_past_loans, tr("Budget"): self.budget, tr("Changes"): self.changes})
+        self.tabs = tabs({**self._on_past_loans, tr("Funding"): self.budget, tr("Changes"): self.changes})
         self.on_later, self.basis = (
             QCheckBox(tr("Try it on the later loans only (out of time)")),
             label("", "muted"),

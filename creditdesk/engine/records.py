@@ -16,25 +16,6 @@ First = TypeVar("First")
 Second = TypeVar("Second")
 Result = TypeVar("Result")
 
-# By pydantic's kind of error, or by its first word.
-_WANTED = {
-    "greater_than": tr("more than {gt}"),
-    "greater_than_equal": tr("at least {ge}"),
-    "less_than": tr("less than {lt}"),
-    "less_than_equal": tr("at most {le}"),
-    "too_short": tr("a list of at least {min_length}"),
-    "too_long": tr("a list of at most {max_length}"),
-    "string_too_short": tr("text of {min_length} or more characters"),
-    "string_too_long": tr("text of at most {max_length} characters"),
-    "string_type": tr("text, in quotes"),
-    "int": tr("a whole number"),
-    "bool": tr("true or false"),
-    "date": tr("a date"),
-    **dict.fromkeys(("float", "finite"), tr("a number")),
-    **dict.fromkeys(("literal", "enum"), "{expected}"),
-    **dict.fromkeys(("list", "tuple"), tr("a list, in square brackets")),
-    **dict.fromkeys(("dict", "model"), tr("a section of settings")),
-}
 _NAME_OF_A_TYPE = re.compile(
     r"(function-\w+|tuple|list|dict|literal|)\[.*\]|(constrained-)?(float|int|str|bool)"
 )
@@ -59,7 +40,11 @@ class Record(BaseModel):
         try:
             return cls.model_validate(values)
         except ValidationError as error:
-            faults = {_key(item): _explain(cls, item) for item in error.errors()}
+            faults: dict[str, str] = {}
+            for item in error.errors():
+                # A list whose items are wrong is also reported as too short.
+                if not any(f"{key}.".startswith(f"{_key(item)}.") for key in faults):
+                    faults[_key(item)] = _explain(cls, item)
             raise InvalidRecord(faults) from None
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
@@ -127,19 +112,38 @@ def _explain(record: type[BaseModel], error: ErrorDetails) -> str:
         return tr("a value is required.")
     if error["type"] == "value_error":
         return str(error["ctx"]["error"])
-    limits = {name: _written(value) for name, value in error.get("ctx", {}).items()}
-    wanted = _WANTED.get(error["type"]) or _WANTED.get(error["type"].partition("_")[0])
-    if wanted is None:
+    if (wanted := _wanted(error)) is None:
         return tr("{given} is not allowed here.", given=_given(error["input"]))
-    return tr("must be {wanted}, not {given}.", wanted=wanted.format(**limits), given=_given(error["input"]))
+    return tr("must be {wanted}, not {given}.", wanted=wanted, given=_given(error["input"]))
 
 
 def _key(error: ErrorDetails) -> str:
     return ".".join(str(step) for step in error["loc"] if not _NAME_OF_A_TYPE.fullmatch(str(step)))
 
 
-def _written(limit: object) -> str:
-    return f"{limit:,.15g}" if isinstance(limit, int | float) else str(limit)
+def _wanted(error: ErrorDetails) -> str | None:
+    """By pydantic's kind of error, or by the first word of that."""
+    facts = error.get("ctx", {})
+    limit = next((f"{value:,.15g}" for value in facts.values() if isinstance(value, int | float)), "")
+    kinds = {
+        "greater_than": tr("more than {limit}", limit=limit),
+        "greater_than_equal": tr("at least {limit}", limit=limit),
+        "less_than": tr("less than {limit}", limit=limit),
+        "less_than_equal": tr("at most {limit}", limit=limit),
+        "too_short": tr("a list of at least {limit}", limit=limit),
+        "too_long": tr("a list of at most {limit}", limit=limit),
+        "string_too_short": tr("text of {limit} or more characters", limit=limit),
+        "string_too_long": tr("text of at most {limit} characters", limit=limit),
+        "string_type": tr("text, in quotes"),
+        "int": tr("a whole number"),
+        "bool": tr("true or false"),
+        "date": tr("a date"),
+        **dict.fromkeys(("float", "finite"), tr("a number")),
+        **dict.fromkeys(("literal", "enum"), str(facts.get("expected"))),
+        **dict.fromkeys(("list", "tuple"), tr("a list, in square brackets")),
+        **dict.fromkeys(("dict", "model"), tr("a section of settings")),
+    }
+    return kinds.get(error["type"]) or kinds.get(error["type"].partition("_")[0])
 
 
 def _given(value: object) -> str:

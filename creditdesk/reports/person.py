@@ -149,7 +149,7 @@ def decision_items(
     yield from _as("percent", {"Yearly interest rate": loan.rate, "APR": loan.apr})
     if _was_scored(logged, place, capacity):
         yield from _as("score", {"Credit score": loan.score})
-        yield from _as("percent", {"Estimated probability of default": loan.default_probability})
+        yield from _as("percent", {"Estimated chance of default": loan.default_probability})
         yield from _as("money", {"Expected value to the lender": loan.expected_value})
         yield "The policy recommended", entry.recommendation.value.capitalize()
         yield from (("Reason", reason) for reason in entry.reasons)

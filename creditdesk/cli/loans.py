@@ -144,7 +144,7 @@ def decide(
     from creditdesk.store.address import is_address
     from creditdesk.workflows import exports, products
     from creditdesk.workflows.applications import batch, batch_record
-    from creditdesk.workflows.importing import intake
+    from creditdesk.workflows.importing import stand_ins
 
     if correct and not workspace:
         raise CreditDeskError("Only recorded decisions can be corrected. Give --workspace.")
@@ -160,7 +160,7 @@ def decide(
     if active and not policy_path:
         policy = active.policy
     decided = batch.decide_table(table, model, shared.with_chain(policy, chain_path), budget)
-    say(*intake.assumptions(decided.intake.layout, policy), *intake.blanks_filled(decided.intake))
+    say(*stand_ins.assumptions(decided.intake.layout, policy), *stand_ins.blanks_filled(decided.intake))
     say(*decided.decisions.idle_rules() if decided.decisions else ())
     with in_steps(_TO_GET_THE_FILE) as done, replacing(out) as temporary:
         if workspace:

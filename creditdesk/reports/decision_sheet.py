@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from creditdesk.engine.customers.case import Condition, State, StepKind
+from creditdesk.engine.customers.case import OfferCondition, State, StepKind
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Figures, Logged
 from creditdesk.engine.decision.people import Capacity, History
@@ -212,7 +212,7 @@ def _records(dossier: Dossier, formats: Formats) -> str:
     return text("What our records showed", "h3") + facts(lines) if lines else ""
 
 
-def _condition(condition: Condition, formats: Formats) -> str:
+def _condition(condition: OfferCondition, formats: Formats) -> str:
     if (step := condition.settled) is None:
         return f"{_short(condition.text)}: still to be met"
     day = formats.short_day(step.recorded_at.astimezone().date())

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from creditdesk.engine.customers.case import Case, Condition
+from creditdesk.engine.customers.case import Case, OfferCondition
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions
 from creditdesk.engine.decision.entries import Logged
@@ -127,5 +127,5 @@ class Dossier:
         return not self.is_superseded and self.logged.entry.decision is not Verdict.DECLINE
 
     @property
-    def conditions(self) -> list[Condition]:
+    def conditions(self) -> list[OfferCondition]:
         return self.case.conditions if self.is_live else []

@@ -48,7 +48,7 @@ class Newest(NamedTuple):
     hash: str
 
 
-class Match(NamedTuple):
+class Recognition(NamedTuple):
     known_by: str
     chain: str
     logged: Logged
@@ -133,10 +133,10 @@ def get(db: sa.Connection, entry_hash: str) -> Logged:
     return opened(sealed(row), row.id)
 
 
-def matching(db: sa.Connection, keys: Iterable[str]) -> list[Match]:
+def matching(db: sa.Connection, keys: Iterable[str]) -> list[Recognition]:
     """The decisions on applications that are known by these keys, oldest first."""
     rows = sorted(_among(db, personal.c.known_by, keys), key=lambda row: row.id)
-    return [Match(row.known_by, row.chain, opened(sealed(row), row.id)) for row in rows]
+    return [Recognition(row.known_by, row.chain, opened(sealed(row), row.id)) for row in rows]
 
 
 def by_hash(db: sa.Connection, hashes: Iterable[str]) -> dict[str, Logged]:

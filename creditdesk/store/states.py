@@ -58,7 +58,7 @@ class Due(StrEnum):
         return tr("Notice due") if self is Due.NOTICE else tr("Expiring")
 
 
-class Standing(NamedTuple):
+class CaseStanding(NamedTuple):
     state: State | None
     """None if a later decision settled or corrected it."""
     due_on: date | None = None
@@ -100,14 +100,14 @@ def is_rare(db: sa.Connection, wanted: State | Due) -> bool:
     return db.scalar(numbers(wanted).offset(_FEW).limit(1)) is None
 
 
-def of(db: sa.Connection, hashes: Iterable[str]) -> dict[str, Standing]:
+def of(db: sa.Connection, hashes: Iterable[str]) -> dict[str, CaseStanding]:
     query = sa.select(entries.c.hash, states.c.state, states.c.due_on)
     query = query.join_from(entries, states, states.c.entry_id == entries.c.id)
     found = {}
     for entry_hash, name, day in rows_among(db, query, entries.c.hash, hashes):
         state, due_on = None if name == _REPLACED else State(name), date.fromisoformat(day) if day else None
         has_expired = state is State.OFFERED and due_on and due_on < date.today()
-        found[entry_hash] = Standing(State.EXPIRED if has_expired else state, due_on)
+        found[entry_hash] = CaseStanding(State.EXPIRED if has_expired else state, due_on)
     return found
 
 

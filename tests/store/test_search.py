@@ -8,7 +8,7 @@ from creditdesk.engine.decision.entries import Application, Personal
 from creditdesk.engine.decision.people import Capacity, Customer, Party
 from creditdesk.store import erasure, log, search_index, steps
 from creditdesk.store.log import Filter
-from creditdesk.workflows.applications.advice import as_batch
+from creditdesk.workflows.applications.columns import as_batch
 from creditdesk.workflows.applications.recording import entries_of
 
 NAMES = ["Zoë O'Neil", 'Al "Bo" Straße', "李 小龍文", "100%_sure", "Ann-Marie NEAR Or", "Oscar Annan"]

@@ -15,7 +15,7 @@ from creditdesk.engine.assessment.validation import Gap, Validation
 from creditdesk.engine.chances import Z95
 
 
-class Difference(NamedTuple):
+class ModelGap(NamedTuple):
     active: float
     new: float
     margin: float
@@ -30,10 +30,10 @@ class Difference(NamedTuple):
 
 @dataclass(frozen=True)
 class Challenge:
-    auc: Difference
-    bad_rate: Difference
+    auc: ModelGap
+    bad_rate: ModelGap
     """Among the best-scoring loans, at the usual accept rate."""
-    brier: Difference | None
+    brier: ModelGap | None
     """The mean squared error of the risks; None if the active model has none."""
     active: Gap
     new: Gap
@@ -56,10 +56,10 @@ def challenge(new: Scored, active_score: Floats, active_risk: Floats | None) -> 
     if active_risk is not None and new.risk is not None:
         before, after = (active_risk - bad) ** 2, (new.risk - bad) ** 2
         active_error, new_error = (float(np.average(each, weights=weights)) for each in (before, after))
-        brier = Difference(active_error, new_error, Z95 * weighted_mean(after - before, weights)[1])
+        brier = ModelGap(active_error, new_error, Z95 * weighted_mean(after - before, weights)[1])
     return Challenge(
-        Difference(active_auc, new_auc, Z95 * paired_auc_test(*scores, bad, weights)[1]),
-        Difference(
+        ModelGap(active_auc, new_auc, Z95 * paired_auc_test(*scores, bad, weights)[1]),
+        ModelGap(
             active_rate, new_rate, Z95 * paired_bad_rate_gap(*scores, bad, weights, USUAL_ACCEPT_RATE)[1]
         ),
         brier,

@@ -117,7 +117,7 @@ def state_of(entry: Decided, milestone: Step | None, has_outcome: bool, today: d
 
 
 @dataclass(frozen=True)
-class Condition:
+class OfferCondition:
     text: str
     is_of_the_policy: bool
     settled: Step | None = None
@@ -176,17 +176,17 @@ class Case:
         return [step for step in self.steps if step.kind is StepKind.LETTER]
 
     @property
-    def conditions(self) -> list[Condition]:
-        found = {match_key(text): Condition(text, True) for text in self.checklist}
+    def conditions(self) -> list[OfferCondition]:
+        found = {match_key(text): OfferCondition(text, True) for text in self.checklist}
         for step in self.steps:
             if step.text and step.kind in (StepKind.CONDITION, StepKind.MET, StepKind.WAIVED):
-                before = found.get(key := match_key(step.text), Condition(step.text, False))
+                before = found.get(key := match_key(step.text), OfferCondition(step.text, False))
                 settled = None if step.kind is StepKind.CONDITION else step
-                found[key] = Condition(before.text, before.is_of_the_policy, settled)
+                found[key] = OfferCondition(before.text, before.is_of_the_policy, settled)
         return list(found.values())
 
     @property
-    def unmet(self) -> list[Condition]:
+    def unmet(self) -> list[OfferCondition]:
         return [condition for condition in self.conditions if condition.settled is None]
 
     @property

@@ -24,7 +24,7 @@ from creditdesk.language import tr
 _LATEST_MONTHS = 3
 
 
-class Standing(StrEnum):
+class DebtState(StrEnum):
     RUNNING = "running"
     IN_ARREARS = "in arrears"
     REPAID = "repaid"
@@ -35,11 +35,11 @@ class Standing(StrEnum):
     @property
     def label(self) -> str:
         return {
-            Standing.RUNNING: tr("Running"),
-            Standing.IN_ARREARS: tr("In arrears"),
-            Standing.REPAID: tr("Repaid"),
-            Standing.WRITTEN_OFF: tr("Defaulted"),
-            Standing.ENDED: tr("Ended, outcome unknown"),
+            DebtState.RUNNING: tr("Running"),
+            DebtState.IN_ARREARS: tr("In arrears"),
+            DebtState.REPAID: tr("Repaid"),
+            DebtState.WRITTEN_OFF: tr("Defaulted"),
+            DebtState.ENDED: tr("Ended, outcome unknown"),
         }[self]
 
 
@@ -49,7 +49,7 @@ class Debt:
     reference: str
     key: str
     """The same for everyone who is liable for it."""
-    standing: Standing
+    standing: DebtState
     owed: float = 0.0
     payment: float = 0.0
     """A month's worth."""
@@ -61,7 +61,7 @@ class Debt:
 
     @property
     def is_running(self) -> bool:
-        return self.standing in (Standing.RUNNING, Standing.IN_ARREARS)
+        return self.standing in (DebtState.RUNNING, DebtState.IN_ARREARS)
 
 
 def history_of(*of_each: Iterable[Debt]) -> History:
@@ -74,7 +74,7 @@ def history_of(*of_each: Iterable[Debt]) -> History:
         running=len(running),
         owed=round(math.fsum(debt.owed for debt in running), 2),
         payments=round(math.fsum(debt.payment for debt in running), 2),
-        in_arrears=any(debt.standing is Standing.IN_ARREARS for debt in debts),
+        in_arrears=any(debt.standing is DebtState.IN_ARREARS for debt in debts),
         has_defaulted=any(debt.was_in_default for debt in debts),
     )
 
@@ -99,15 +99,15 @@ def debt_of_case(case: Case, today: date) -> Debt | None:
     age = max((today - started).days, 0) / DAYS_A_MONTH
     behind = (outcome.months_late or (outcome.state is LoanState.LATE)) if outcome else 0
     if outcome and outcome.state.has_ended:
-        standing = Standing.REPAID if outcome.state is LoanState.GOOD else Standing.WRITTEN_OFF
+        standing = DebtState.REPAID if outcome.state is LoanState.GOOD else DebtState.WRITTEN_OFF
     elif behind:
-        standing = Standing.IN_ARREARS
+        standing = DebtState.IN_ARREARS
         # It is not taken to have paid anything since it was reported late.
         age = (((outcome and outcome.as_of) or today) - started).days / DAYS_A_MONTH - behind
     else:
-        standing = Standing.RUNNING if is_line or age <= loan.duration[0] + 1 else Standing.ENDED
+        standing = DebtState.RUNNING if is_line or age <= loan.duration[0] + 1 else DebtState.ENDED
     owed = payment = 0.0
-    if lent and standing in (Standing.RUNNING, Standing.IN_ARREARS):
+    if lent and standing in (DebtState.RUNNING, DebtState.IN_ARREARS):
         months = np.clip([age], 0, loan.duration[0] - (1e-3 if behind else 0))
         owed = (
             lent if is_line else float(loan.balance_after(np.floor(months) if loan.is_plain else months)[0])
@@ -122,8 +122,8 @@ def debt_of_case(case: Case, today: date) -> Debt | None:
         payment,
         lent,
         started,
-        counts_as_repaid=standing is Standing.REPAID,
-        was_in_default=standing is Standing.WRITTEN_OFF,
+        counts_as_repaid=standing is DebtState.REPAID,
+        was_in_default=standing is DebtState.WRITTEN_OFF,
     )
 
 
@@ -134,11 +134,11 @@ def debt_of_account(accounts: Portfolio, row: int, policy: Policy) -> Debt:
     owed = 0.0 if accounts.is_closed[row] or not len(balances) else max(float(balances[-1]), 0)
     is_good = bool(returning.loans_repaid(accounts, row))
     if accounts.is_closed[row]:
-        standing = Standing.REPAID if is_good else Standing.ENDED
+        standing = DebtState.REPAID if is_good else DebtState.ENDED
     elif late[-1:].any() or accounts.outcome[row] == 1:
-        standing = Standing.IN_ARREARS
+        standing = DebtState.IN_ARREARS
     else:
-        standing = Standing.RUNNING
+        standing = DebtState.RUNNING
     paid = accounts.payment[row][accounts.payment[row] > 0][-_LATEST_MONTHS:]
     if policy.line or not len(paid):
         months = policy.line.horizon_months if policy.line else policy.contract.months(policy.loan.term)
@@ -171,19 +171,19 @@ def debts_in_book(book: LoanBook, rows: Ints, today: date) -> Iterator[Debt]:
         amount, term, rate = (
             float(getattr(book.applications, name)[row]) for name in ("amount", "term", "rate")
         )
-        standing = Standing.WRITTEN_OFF if book.bad[row] else Standing.REPAID
+        standing = DebtState.WRITTEN_OFF if book.bad[row] else DebtState.REPAID
         owed = payment = 0.0
         if lives and lives.running[row]:
             since = (today - lives.as_of).days // DAYS_A_MONTH if lives.as_of else 0
             age, months = lives.age[row] + (0 if lives.late[row] else since), int(lives.term[row])
             standing = (
-                Standing.IN_ARREARS
+                DebtState.IN_ARREARS
                 if lives.late[row]
-                else Standing.RUNNING
+                else DebtState.RUNNING
                 if age < months
-                else Standing.ENDED
+                else DebtState.ENDED
             )
-            if standing is not Standing.ENDED and amount > 0:
+            if standing is not DebtState.ENDED and amount > 0:
                 loan = Loans.one(amount, months, np.nan_to_num(rate))
                 owed, payment = float(loan.balance_after(min(age, months - 1))[0]), float(loan.payment[0])
         seen[terms := f"{amount} over {term}"] += 1
@@ -195,6 +195,6 @@ def debts_in_book(book: LoanBook, rows: Ints, today: date) -> Iterator[Debt]:
             owed,
             payment,
             None if math.isnan(amount) else amount,
-            counts_as_repaid=standing is Standing.REPAID,
-            was_in_default=standing is Standing.WRITTEN_OFF,
+            counts_as_repaid=standing is DebtState.REPAID,
+            was_in_default=standing is DebtState.WRITTEN_OFF,
         )

@@ -32,7 +32,7 @@ LOAN_FIELDS = {
 
 
 @dataclass(frozen=True)
-class Histories:
+class CustomerHistories:
     """What the lender's records show of each application's people."""
 
     repaid: Floats
@@ -73,7 +73,7 @@ class Applications:
     start: Floats | None = None
     first_due: Floats | None = None
     """Days since 1970. Where both are given, the first period may be odd."""
-    histories: Histories | None = None
+    histories: CustomerHistories | None = None
     joint: tuple[JointApplicants, ...] = ()
 
     def __len__(self) -> int:

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import reduce
 
-from creditdesk.engine.portable.expressions import Expression, Step, call
+from creditdesk.engine.portable.expressions import Expression, Intermediate, call
 from creditdesk.engine.text import match_key
 
 _SPACES = "\t\n\r\xa0"
@@ -24,12 +24,12 @@ class Spelling:
         folded = {form: _folded(form) for form in (*sorted(single | {*_SPACES}), *sorted(apart))}
         self._changes = [(form, to) for form, to in folded.items() if to != form]
 
-    def of(self, text: Expression, title: str) -> Step:
+    def of(self, text: Expression, title: str) -> Intermediate:
         for first in range(0, len(self._changes), _A_STEP):
-            text = Step(f"Letters of {title}", text, is_text=True) if first else text
+            text = Intermediate(f"Letters of {title}", text, is_text=True) if first else text
             for form, to in self._changes[first : first + _A_STEP]:
                 text = call("replace", text, form, to)
-        return Step(f"{title}, as it is matched", call("lower", call("trim", text)), is_text=True)
+        return Intermediate(f"{title}, as it is matched", call("lower", call("trim", text)), is_text=True)
 
     def keys(self, category: str) -> list[str]:
         """What `of` may make of a text that means this category."""

@@ -32,7 +32,7 @@ class Input:
 
 
 @dataclass(frozen=True)
-class Figure:
+class TableValue:
     """A number that stands in the model's table, so that a workbook can read it from there."""
 
     value: float
@@ -50,7 +50,7 @@ class Call:
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class Intermediate:
     """A value that is worked out once, under a name."""
 
     title: str
@@ -58,7 +58,7 @@ class Step:
     is_text: bool = False
 
 
-Expression = Input | Step | Figure | Call | float | str | None
+Expression = Input | Intermediate | TableValue | Call | float | str | None
 """None is a blank."""
 Case = tuple[Expression, Expression]
 
@@ -87,11 +87,11 @@ def first_of(cases: Iterable[Case], otherwise: Expression) -> Expression:
     return call("if", *arguments, otherwise) if arguments else otherwise
 
 
-def looked_up(title: str, cases: Sequence[Case], otherwise: Expression) -> Step:
+def looked_up(title: str, cases: Sequence[Case], otherwise: Expression) -> Intermediate:
     """As `first_of`, for any number of cases."""
     if len(cases) > _MOST_CASES:
         otherwise = looked_up(title, cases[_MOST_CASES:], otherwise)
-    return Step(title, first_of(cases[:_MOST_CASES], otherwise))
+    return Intermediate(title, first_of(cases[:_MOST_CASES], otherwise))
 
 
 def cases_of(choice: Call) -> tuple[list[Case], Expression]:
@@ -99,7 +99,7 @@ def cases_of(choice: Call) -> tuple[list[Case], Expression]:
     return list(zip(pairs[::2], pairs[1::2], strict=True)), otherwise
 
 
-def is_set(flag: Step) -> Call:
+def is_set(flag: Intermediate) -> Call:
     return call("=", flag, 1)
 
 
@@ -107,20 +107,24 @@ def depth(expression: Expression) -> int:
     return 1 + max(map(depth, expression.arguments), default=0) if isinstance(expression, Call) else 0
 
 
-def named_in(*expressions: Expression, known: Container[Input | Step] = ()) -> dict[Input | Step, int]:
+def named_in(
+    *expressions: Expression, known: Container[Input | Intermediate] = ()
+) -> dict[Input | Intermediate, int]:
     """All that they rest on, each after what it reads, with the length of the longest way down to an input.
 
     What is `known` is left out, with all that only it reads.
     """
-    found: dict[Input | Step, int] = {}
+    found: dict[Input | Intermediate, int] = {}
 
     def visit(expression: Expression) -> int:
         if isinstance(expression, Call):
             return max(map(visit, expression.arguments), default=0)
-        if not isinstance(expression, Input | Step) or expression in known:
+        if not isinstance(expression, Input | Intermediate) or expression in known:
             return 0
         if expression not in found:
-            found[expression] = visit(expression.expression) + 1 if isinstance(expression, Step) else 0
+            found[expression] = (
+                visit(expression.expression) + 1 if isinstance(expression, Intermediate) else 0
+            )
         return found[expression]
 
     for expression in expressions:

@@ -18,7 +18,7 @@ from creditdesk.engine.portable.expressions import (
     Expression,
     Function,
     Input,
-    Step,
+    Intermediate,
     any_of,
     call,
     depth,
@@ -40,16 +40,16 @@ class _Value:
     blanks: tuple[Expression, ...] = ()
     divisors: tuple[Expression, ...] = ()
 
-    def named(self, title: str) -> Input | Step:
-        if isinstance(self.expression, Input | Step) and self == _of(self.expression):
+    def named(self, title: str) -> Input | Intermediate:
+        if isinstance(self.expression, Input | Intermediate) and self == _of(self.expression):
             return self.expression
         unknown = any_of(call("blank", each) for each in self.blanks)
         by_zero = any_of(call("=", each, 0) for each in self.divisors)
-        return Step(title, first_of([(unknown, None), (by_zero, None)], self.expression))
+        return Intermediate(title, first_of([(unknown, None), (by_zero, None)], self.expression))
 
 
 def _of(value: Expression) -> _Value:
-    return _Value(value, (value,) if isinstance(value, Input | Step) else ())
+    return _Value(value, (value,) if isinstance(value, Input | Intermediate) else ())
 
 
 def _from(expression: Expression, *parts: _Value) -> _Value:
@@ -58,8 +58,8 @@ def _from(expression: Expression, *parts: _Value) -> _Value:
     )
 
 
-def _filled(title: str, value: Expression, usual: Expression) -> Step:
-    return Step(title, first_of([(call("blank", value), usual)], value))
+def _filled(title: str, value: Expression, usual: Expression) -> Intermediate:
+    return Intermediate(title, first_of([(call("blank", value), usual)], value))
 
 
 class Fields:
@@ -69,7 +69,7 @@ class Fields:
         schema = model.inputs
         self._schema, self._policy, self._unit = schema, policy, unit
         self._as_past_loans = policy is None and model.training.rows > 0
-        self._computed: dict[str, Input | Step] = {}
+        self._computed: dict[str, Input | Intermediate] = {}
         self._faults: dict[Input, list[Expression]] = {}
         self.notes: list[str] = []
         """What was assumed."""
@@ -90,7 +90,7 @@ class Fields:
         self._highest_rate = min(max(1, 2 * max(known)), RATE.highest)  # or 9 for 9% would pass for 900%
         self._loan: dict[Role, Expression] = {}
 
-    def read(self, name: str, kind: Kind) -> Input | Step:
+    def read(self, name: str, kind: Kind) -> Input | Intermediate:
         if name in self._schema.formulas:
             if name not in self._computed:
                 text = self._schema.formulas[name]
@@ -100,7 +100,7 @@ class Fields:
         role = self._schema.roles.get(name)
         if role in (Role.AMOUNT, Role.TERM):
             filled = self._loan_term(role) if self._policy else None
-            return filled if isinstance(filled, Input | Step) else self._loan_column(role, name)
+            return filled if isinstance(filled, Input | Intermediate) else self._loan_column(role, name)
         if kind == "date":
             return self._date(name, "a date")
         return Input(name, kind, "a category" if kind == "category" else self._unit(name))
@@ -162,7 +162,7 @@ class Fields:
         return self._loan[role]
 
     @cached_property
-    def _payment(self) -> Input | Step:
+    def _payment(self) -> Input | Intermediate:
         if self._policy and not self._policy.contract.is_plain:
             return Input(
                 self._spare("Monthly payment", "loan.payment"),
@@ -171,11 +171,11 @@ class Fields:
             )
         self.notes.append("loan.payment is the level monthly instalment, unrounded and without fees.")
         amount, term, yearly = map(self._loan_term, (Role.AMOUNT, Role.TERM, Role.RATE))
-        nearest = Step("loan.payment: nearest whole term", call("floor", call("+", term, 0.5)))
+        nearest = Intermediate("loan.payment: nearest whole term", call("floor", call("+", term, 0.5)))
         is_odd = call("<>", nearest, call("*", 2, call("floor", call("/", nearest, 2))))
         # A term of 4.5 months is 4 instalments, as halves go to the even number.
         is_half = call("and", call("=", call("-", nearest, term), 0.5), is_odd)
-        count = Step(
+        count = Intermediate(
             "loan.payment: instalments",
             first_of([(call("<=", nearest, 1), 1), (is_half, call("-", nearest, 1))], nearest),
         )
@@ -186,7 +186,7 @@ class Fields:
         return _from(call("/", amount, annuity), _of(amount), _of(annuity)).named("loan.payment")
 
     @cached_property
-    def _applied_on(self) -> tuple[Step, Step]:
+    def _applied_on(self) -> tuple[Intermediate, Intermediate]:
         name = self._schema.column_with(Role.START_DATE) or self._spare("Application date", APPLIED_ON)
         day = _filled(
             "Day of the application", self._date(name, "the date of the application"), call("today")
@@ -254,7 +254,7 @@ def _digits(date: Expression, place: float) -> Expression:
     return call("-", call("floor", call("/", date, place)), above)
 
 
-def _day_count(date: Input | Step, title: str) -> Step:
+def _day_count(date: Input | Intermediate, title: str) -> Intermediate:
     """Days from a fixed day. Years are counted from March, which puts the leap day last."""
     month, year = _digits(date, 100), call("floor", call("/", date, 10_000))
     is_early = call("<", month, 3)
@@ -269,4 +269,4 @@ def _day_count(date: Input | Step, title: str) -> Step:
     in_years = call("floor", call("*", 365.25, years))
     skipped = call("-", call("floor", call("/", years, 100)), call("floor", call("/", years, 400)))
     count = call("-", call("+", days, in_years), skipped)
-    return Step(f"{title}: in days", first_of([(call("blank", date), None)], count))
+    return Intermediate(f"{title}: in days", first_of([(call("blank", date), None)], count))

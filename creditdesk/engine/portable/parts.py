@@ -10,9 +10,9 @@ from creditdesk.engine.fields.special import USUAL_CODES
 from creditdesk.engine.portable.categories import Spelling
 from creditdesk.engine.portable.expressions import (
     Expression,
-    Figure,
     Input,
-    Step,
+    Intermediate,
+    TableValue,
     all_of,
     any_of,
     call,
@@ -28,7 +28,7 @@ from creditdesk.engine.scoring.scorecard.table import PointsTable
 from creditdesk.engine.scoring.strange_values import reach, stand_ins, strange_rows, watched
 
 
-class Row(NamedTuple):
+class PointsRow(NamedTuple):
     condition: Expression
     """None for the last."""
     points: Expression
@@ -38,75 +38,79 @@ class Row(NamedTuple):
 class Caution:
     """A strange number gets no more than the worst of some past values."""
 
-    most: Figure
-    applies: Step
+    most: TableValue
+    applies: Intermediate
     """1 where that lowers the points, else 0."""
 
 
 @dataclass(frozen=True)
-class Part:
+class ScoredPart:
     name: str
-    value: Input | Step
+    value: Input | Intermediate
     """What is looked up."""
-    rows: list[Row]
+    rows: list[PointsRow]
     """The first that fits counts, and the blank's is first."""
-    points: Step
+    points: Intermediate
     caution: Caution | None = None
 
     @classmethod
-    def of(cls, name: str, value: Input | Step, rows: list[Row]) -> Self:
+    def of(cls, name: str, value: Input | Intermediate, rows: list[PointsRow]) -> Self:
         return cls(name, value, rows, looked_up(f"Points of {name}", rows[:-1], rows[-1].points))
 
 
-def part_for(table: PointsTable, model: Model, fields: Fields) -> Part:
+def part_for(table: PointsTable, model: Model, fields: Fields) -> ScoredPart:
     name, bins = table.name, table.bins
     value = fields.read(name, bins.kind)
     if bins.kind == "number":
-        rows = [Row(call("blank", value), _points(table, bins.size - 1))]
+        rows = [PointsRow(call("blank", value), _points(table, bins.size - 1))]
         for row, code in enumerate(bins.special_values, bins.ordinary):
-            rows.append(Row(call("=", value, code), _points(table, row)))
+            rows.append(PointsRow(call("=", value, code), _points(table, row)))
         for row, edge in enumerate(bins.edges):
             up_to = just_below(edge)
             is_below = call("<", value, edge) if up_to is None else call("<=", value, up_to)
-            rows.append(Row(is_below, _points(table, row)))
-        rows.append(Row(None, _points(table, len(bins.edges))))
-        return _cautious(Part.of(name, value, rows), table, model, fields)
+            rows.append(PointsRow(is_below, _points(table, row)))
+        rows.append(PointsRow(None, _points(table, len(bins.edges))))
+        return _cautious(ScoredPart.of(name, value, rows), table, model, fields)
     spelling = Spelling(category for group in bins.groups for category in group)
     value = spelling.of(value, name)
-    rows = [Row(call("=", value, ""), _points(table, bins.ordinary))]
+    rows = [PointsRow(call("=", value, ""), _points(table, bins.ordinary))]
     for row, group in enumerate(bins.groups):
         keys = (key for category in group for key in spelling.keys(category))
-        rows.append(Row(call("in", value, *keys), _points(table, row)))
-    return Part.of(name, value, [*rows, Row(None, _points(table, bins.size - 1))])
+        rows.append(PointsRow(call("in", value, *keys), _points(table, row)))
+    return ScoredPart.of(name, value, [*rows, PointsRow(None, _points(table, bins.size - 1))])
 
 
-def bureau_part(model: BureauScore, fields: Fields) -> Part:
+def bureau_part(model: BureauScore, fields: Fields) -> ScoredPart:
     """Its rows are: no score, a code, and a score."""
     name, (lowest, highest) = model.inputs.names[0], model.score_range
     value, otherwise = fields.read(name, "number"), float(model.score_alone({name: np.array([np.nan])})[0])
     is_a_code = call("or", call("<", value, lowest), call(">", value, highest))
-    return Part.of(
-        name, value, [Row(call("blank", value), otherwise), Row(is_a_code, otherwise), Row(None, value)]
+    return ScoredPart.of(
+        name,
+        value,
+        [PointsRow(call("blank", value), otherwise), PointsRow(is_a_code, otherwise), PointsRow(None, value)],
     )
 
 
-def _points(table: PointsTable, *rows: int) -> Figure:
-    return Figure(min(table.points[row] for row in rows), table.name, rows)
+def _points(table: PointsTable, *rows: int) -> TableValue:
+    return TableValue(min(table.points[row] for row in rows), table.name, rows)
 
 
-def _cautious(part: Part, table: PointsTable, model: Model, fields: Fields) -> Part:
+def _cautious(part: ScoredPart, table: PointsTable, model: Model, fields: Fields) -> ScoredPart:
     item = model.inputs.characteristics[model.inputs.names.index(table.name)]
     flags = [flag for each in watched(item, model.inputs) if (flag := _is_strange(each, model, fields))]
     if not flags:
         return part
     most = _points(table, *sorted(set(table.bins.locate(stand_ins(item)).tolist())))
     lowers = call("and", any_of(map(is_set, flags)), call(">", part.points, most))
-    applies = Step(f"Caution lowers {item.name}", first_of([(lowers, 1)], 0))
-    points = Step(f"Points of {item.name}, with caution", first_of([(is_set(applies), most)], part.points))
+    applies = Intermediate(f"Caution lowers {item.name}", first_of([(lowers, 1)], 0))
+    points = Intermediate(
+        f"Points of {item.name}, with caution", first_of([(is_set(applies), most)], part.points)
+    )
     return replace(part, points=points, caution=Caution(most, applies))
 
 
-def _is_strange(item: Characteristic, model: Model, fields: Fields) -> Step | None:
+def _is_strange(item: Characteristic, model: Model, fields: Fields) -> Intermediate | None:
     if item.lowest is None or item.highest is None:
         return None
     value, far = fields.read(item.name, item.kind), reach(item.lowest, item.highest)
@@ -122,4 +126,4 @@ def _is_strange(item: Characteristic, model: Model, fields: Fields) -> Step | No
         for named in (codes[by_rule & ~in_truth], codes[in_truth & ~by_rule])
     )
     cases = [(call("blank", value), 0), (usual, 0), (any_of([too_low, too_high, strange]), 1)]
-    return Step(f"{item.name} is strange", first_of(cases, 0))
+    return Intermediate(f"{item.name} is strange", first_of(cases, 0))

@@ -11,16 +11,16 @@ from creditdesk.engine.portable.categories import Spelling
 from creditdesk.engine.portable.expressions import (
     Case,
     Expression,
-    Figure,
     Input,
-    Step,
+    Intermediate,
+    TableValue,
     any_of,
     call,
     first_of,
     named_in,
 )
 from creditdesk.engine.portable.fields import Fields
-from creditdesk.engine.portable.parts import Part, bureau_part, part_for
+from creditdesk.engine.portable.parts import ScoredPart, bureau_part, part_for
 from creditdesk.engine.portable.risk import risk_of
 from creditdesk.engine.scoring.bureau import BureauScore
 from creditdesk.engine.scoring.contract import Model
@@ -35,11 +35,11 @@ class Recipe:
     policy: Policy
     """For its labels and wording."""
     inputs: list[Input]
-    parts: list[Part]
-    score: Step
+    parts: list[ScoredPart]
+    score: Intermediate
     risk: Expression
     """The probability of default, where there is a score. None if the model knows none."""
-    faults: dict[Input, Step]
+    faults: dict[Input, Intermediate]
     """Each is 1 where the value is impossible, and there must be no score."""
     notes: list[str]
 
@@ -57,7 +57,7 @@ class Recipe:
 def recipe_for(model: Model, policy: Policy | None, unit: Callable[[str], str]) -> Recipe:
     """`unit` says in words what a column of numbers is in."""
     fields = Fields(model, policy, unit)
-    parts: list[Part] = []
+    parts: list[ScoredPart] = []
 
     def total(card: Model, correction: float = 0) -> Expression:
         if isinstance(card, BureauScore):
@@ -67,14 +67,16 @@ def recipe_for(model: Model, policy: Policy | None, unit: Callable[[str], str]) 
             raise _not_a_table(model)
         own = [part_for(table, model, fields) for table in card.tables]
         parts.extend(own)
-        base = Figure(card.base_points + correction, "base_points")
+        base = TableValue(card.base_points + correction, "base_points")
         return call("+", base, *(part.points for part in own)) if own else base
 
-    score = Step("Score", _by_segment(model, fields, total) if isinstance(model, Segmented) else total(model))
+    score = Intermediate(
+        "Score", _by_segment(model, fields, total) if isinstance(model, Segmented) else total(model)
+    )
     risk = risk_of(model, score, parts)
     inputs = [each for each in named_in(score) if isinstance(each, Input)]
     faults = {
-        column: Step(
+        column: Intermediate(
             f"{column.name} is impossible",
             first_of([(call("blank", column), int(column in fields.required)), (impossible, 1)], 0),
         )

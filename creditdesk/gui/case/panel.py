@@ -10,7 +10,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeySequence, QShortcutEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QTabWidget, QWidget
 
-from creditdesk.engine.customers.case import Case, Condition, State, Step, StepKind
+from creditdesk.engine.customers.case import Case, OfferCondition, State, Step, StepKind
 from creditdesk.engine.users import Action
 from creditdesk.gui.case import linking, words
 from creditdesk.gui.case.history import HistoryView, People
@@ -152,7 +152,7 @@ class CasePanel(Scrolling):
         self.controls[name] = control
         return control
 
-    def _show_condition(self, condition: Condition, is_open: bool) -> None:
+    def _show_condition(self, condition: OfferCondition, is_open: bool) -> None:
         text, settled, remark = condition.text, condition.settled, ""
         if settled:
             by, is_waived = words.signature(settled), settled.kind is StepKind.WAIVED

@@ -92,7 +92,7 @@ class LetterDialog(PrintPreview):
         assert self.pages
         letter, addressee = Letter(self.pages.document, *self._typed()), self._addressees[self.to.value]
         return letters.issuing(
-            self._workspace, letters.Issue(self._about, self._what, letter, addressee, self.subject)
+            self._workspace, letters.IssuedLetter(self._about, self._what, letter, addressee, self.subject)
         )
 
     def _typed(self) -> tuple[str, str]:

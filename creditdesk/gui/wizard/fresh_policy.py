@@ -24,7 +24,7 @@ from creditdesk.gui.wizard.answers import Answers
 from creditdesk.gui.wizard.destination import Destination
 from creditdesk.language import tr
 from creditdesk.workflows.policy.example_loan import example_loan, typical_amount
-from creditdesk.workflows.policy.fresh_start import FreshStart, ScoreBand
+from creditdesk.workflows.policy.fresh_start import CutoffBand, FreshStart
 from creditdesk.workflows.policy.rule_presets import RULE_PRESETS
 
 _SCORE_CUTOFFS = ["decision.min_score", "decision.refer_below_score"]
@@ -67,7 +67,7 @@ class FreshPolicyStep(Step):
             use.hide()
         self._questions = Scrolling()
         self.quote, self.notes, self._basis = Notice("info"), Notice("refer"), label("", "muted")
-        self.bands = TableView[ScoreBand](tr("Verdicts by score"), [])
+        self.bands = TableView[CutoffBand](tr("Verdicts by score"), [])
         self.rules = TableView[Rule](
             tr("Rules"),
             [
@@ -172,14 +172,14 @@ class FreshPolicyStep(Step):
         self.mended.emit()
         self._runner.submit(lambda _: (start, policy := start.proposed(), start.bands(policy)), self._arrived)
 
-    def _arrived(self, ended: Future[tuple[FreshStart, Policy, list[ScoreBand]]]) -> None:
+    def _arrived(self, ended: Future[tuple[FreshStart, Policy, list[CutoffBand]]]) -> None:
         try:
             if ended.result()[0] is self._latest:  # an older one would undo what has been typed since
                 self._display(*ended.result())
         except CreditDeskError as refusal:
             self.notes.say(str(refusal))
 
-    def _display(self, start: FreshStart, policy: Policy, bands: list[ScoreBand]) -> None:
+    def _display(self, start: FreshStart, policy: Policy, bands: list[CutoffBand]) -> None:
         model = start.model
         for within, form in self._forms:
             form.follow(_part(policy, within), policy.currency)
@@ -220,8 +220,8 @@ def _part(policy: Policy, within: str) -> Any:
     return policy.affordability if within == _AFFORDABILITY else policy
 
 
-def _band_columns(model: Model) -> list[Col[ScoreBand]]:
-    columns: list[Col[ScoreBand]] = [
+def _band_columns(model: Model) -> list[Col[CutoffBand]]:
+    columns: list[Col[CutoffBand]] = [
         Col(
             tr("Verdict"),
             lambda band: VERBS[band.verdict],
@@ -234,6 +234,6 @@ def _band_columns(model: Model) -> list[Col[ScoreBand]]:
     return columns if model.knows_risk else columns[:2]
 
 
-def _risks(band: ScoreBand) -> str:
+def _risks(band: CutoffBand) -> str:
     worst, best = map(formats.percent, band.risks)
     return worst if worst == best else formats.span(worst, best)

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.engine.portable.expressions import Expression, Figure, Input, named_in
+from creditdesk.engine.portable.expressions import Expression, Input, TableValue, named_in
 from creditdesk.engine.portable.recipe import Recipe
 from creditdesk.language import tr
 from creditdesk.reports import printing
@@ -26,7 +26,7 @@ class TableSheet:
     """A table whose third column holds the figures. Its other columns are built into the formulas."""
 
     sheet: Sheet
-    places: Callable[[Figure], Sequence[int]]
+    places: Callable[[TableValue], Sequence[int]]
     """The rows, from 0, that a figure is the least of. None if it is not in the table."""
 
 
@@ -48,8 +48,8 @@ class Calculator:
 
         words, figure = style(text_wrap=True), style(align="right")
         result = {"bold": True, "font_size": 13}
-        for column, width in enumerate((34, 26, 46, 20)):
-            page.set_column(column, column, width)
+        for place, width in enumerate((34, 26, 46, 20)):
+            page.set_column(place, place, width)
         page.write_string(0, 0, "Score an applicant", book.add_format({**result, "font_color": NAVY}))
         page.write_string(1, 0, " ".join([*self._marks, _HOW]), book.add_format({"italic": True}))
         checks = f"D{_FIRST_ANSWER}:D{_FIRST_ANSWER + len(recipe.inputs)}"
@@ -83,10 +83,10 @@ class Calculator:
 
         top = _FIRST_ANSWER + len(recipe.inputs)
         _headings(book, page, top, ("Characteristic", "Points", "", ""))
-        base = Figure(recipe.model.base_points, "base_points")
-        for row, (name, points) in enumerate(
-            [("Base points", base), *((part.name, part.points) for part in recipe.parts)], top + 1
-        ):
+        base = TableValue(recipe.model.base_points, "base_points")
+        lines: list[tuple[str, Expression]] = [("Base points", base)]
+        lines += [(part.name, part.points) for part in recipe.parts]
+        for row, (name, points) in enumerate(lines, top + 1):
             write_text(page, row, 0, name, words)
             _formula(page, row, 1, f'IF(A5="",{formulas.text(points)},"")', figure)
         page.freeze_panes(_FIRST_ANSWER - 2, 0)
@@ -120,7 +120,7 @@ class Calculator:
         lists.hide()
 
     def _formulas(self, sheet: str) -> CellFormulas:
-        def table_cells(figure: Figure) -> list[str]:
+        def table_cells(figure: TableValue) -> list[str]:
             rows, name = [row + 2 for row in self._table.places(figure)], self._table.sheet.name
             if len(rows) > 1 and rows[-1] - rows[0] + 1 == len(rows):
                 return [f"MIN('{name}'!$C${rows[0]}:$C${rows[-1]})"]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from creditdesk.engine.portable.expressions import Call, Expression, Figure, Input, Step, cases_of
+from creditdesk.engine.portable.expressions import Call, Expression, Input, Intermediate, TableValue, cases_of
 
 BLANK = '"blank"'
 """As text, since an empty cell would count as zero."""
@@ -14,16 +14,16 @@ class CellFormulas:
 
     def __init__(
         self,
-        cell_of: Callable[[Input | Step], str],
-        table_cells: Callable[[Figure], Sequence[str]],
+        cell_of: Callable[[Input | Intermediate], str],
+        table_cells: Callable[[TableValue], Sequence[str]],
         list_of: Callable[[Sequence[Expression]], str],
     ) -> None:
         self._cell_of, self._table_cells, self._list_of = cell_of, table_cells, list_of
 
     def text(self, expression: Expression) -> str:
-        if isinstance(expression, Input | Step):
+        if isinstance(expression, Input | Intermediate):
             return self._cell_of(expression)
-        if isinstance(expression, Figure):
+        if isinstance(expression, TableValue):
             return self._figure(expression)
         if isinstance(expression, Call):
             return self._call(expression)
@@ -31,7 +31,7 @@ class CellFormulas:
             return _literal(expression)
         return BLANK if expression is None else repr(expression + 0).removesuffix(".0").upper()
 
-    def _figure(self, figure: Figure) -> str:
+    def _figure(self, figure: TableValue) -> str:
         cells = self._table_cells(figure) or [self.text(figure.value)]
         return f"MIN({','.join(cells)})" if len(cells) > 1 else cells[0]
 

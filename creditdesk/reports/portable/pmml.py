@@ -10,9 +10,9 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.portable.expressions import (
     Call,
     Expression,
-    Figure,
     Input,
-    Step,
+    Intermediate,
+    TableValue,
     all_of,
     any_of,
     call,
@@ -21,7 +21,7 @@ from creditdesk.engine.portable.expressions import (
     is_set,
     named_in,
 )
-from creditdesk.engine.portable.parts import Part
+from creditdesk.engine.portable.parts import ScoredPart
 from creditdesk.engine.portable.reasons import reasons
 from creditdesk.engine.portable.recipe import Recipe
 from creditdesk.engine.version import VERSION
@@ -45,21 +45,21 @@ _HOW = (
     "same except that they name none for an applicant who is at or above the average on everything.",
     "A row with an impossible loan or date has no score. PMML has no clock, so give any date of the application.",
 )
-_SCORE = Step("score", None)
+_SCORE = Intermediate("score", None)
 
 
 def pmml_text(recipe: Recipe, notes: Sequence[str]) -> str:
     recipe.refuse_segments("PMML")
     why = reasons(recipe)
     named = named_in(recipe.risk, *why, *recipe.faults.values(), *(part.points for part in recipe.parts))
-    steps = [each for each in named if isinstance(each, Step)]
+    steps = [each for each in named if isinstance(each, Intermediate)]
     writer = _Writer(recipe)
     output = _element("Output", *writer.outputs(why))
     scorecard = _element(
         "Scorecard",
         _element("MiningSchema", *(_element("MiningField", name=column.name) for column in recipe.inputs)),
         output,
-        _element("LocalTransformations", *map(writer.derived, (*recipe.inputs, *steps))),
+        _element("LocalTransformations", *map(writer.derived, recipe.inputs), *map(writer.derived, steps)),
         _element("Characteristics", *writer.characteristics()),
         functionName="regression",
         initialScore=_number(recipe.model.base_points),
@@ -85,14 +85,14 @@ def pmml_text(recipe: Recipe, notes: Sequence[str]) -> str:
 class _Writer:
     def __init__(self, recipe: Recipe) -> None:
         self._recipe, self._taken = recipe, {column.name for column in recipe.inputs}
-        self._names: dict[Input | Step, str] = {}
+        self._names: dict[Input | Intermediate, str] = {}
 
-    def _name(self, value: Input | Step) -> str:
+    def _name(self, value: Input | Intermediate) -> str:
         if isinstance(value, Input) and value.kind == "number":
             return value.name
         if value not in self._names:
             self._names[value] = self._free(
-                value.title if isinstance(value, Step) else f"{value.name}, as read"
+                value.title if isinstance(value, Intermediate) else f"{value.name}, as read"
             )
         return self._names[value]
 
@@ -119,8 +119,8 @@ class _Writer:
             "OutputField", if_scored, name=self._free(name), feature="transformedValue", **_typed(is_text)
         )
 
-    def derived(self, value: Input | Step) -> Element | None:
-        if isinstance(value, Step):
+    def derived(self, value: Input | Intermediate) -> Element | None:
+        if isinstance(value, Intermediate):
             expression, is_text = self._expression(value.expression), value.is_text
         elif value.kind == "category":
             given = _element("FieldRef", field=value.name)  # empty text would be taken for no constant
@@ -147,19 +147,19 @@ class _Writer:
             rows = self._attribute(is_possible, 0), self._attribute(None, None)
             yield _element("Characteristic", *rows, name="Checks", reasonCode="Checks", baselineScore="0")
 
-    def _attributes(self, part: Part, blank: str) -> Iterator[Element]:
+    def _attributes(self, part: ScoredPart, blank: str) -> Iterator[Element]:
         rows = [(*row, row is part.rows[0]) for row in part.rows]
         if caution := part.caution:
             lowered = is_set(caution.applies)
             rows.insert(0, (lowered, caution.most, False))
-            if isinstance(part.value, Step):  # it may be blank though a source is strange
+            if isinstance(part.value, Intermediate):  # it may be blank though a source is strange
                 rows.insert(0, (call("and", lowered, part.rows[0].condition), caution.most, True))
         for condition, points, is_blank in rows:
             yield self._attribute(condition, points, **{"reasonCode": blank} if is_blank else {})
 
     def _attribute(self, condition: Expression, points: Expression, **more: str) -> Element:
         """Blank points leave the applicant with no score."""
-        if isinstance(points, Figure | int | float):
+        if isinstance(points, TableValue | int | float):
             return _element("Attribute", self._predicate(condition), partialScore=_number(points), **more)
         computed = _element("ComplexPartialScore", self._expression(points))
         return _element("Attribute", self._predicate(condition), computed, **more)
@@ -171,7 +171,7 @@ class _Writer:
             parts = map(self._predicate, condition.arguments)
             return _element("CompoundPredicate", *parts, booleanOperator=condition.function)
         subject, *values = condition.arguments
-        assert isinstance(subject, Input | Step)
+        assert isinstance(subject, Input | Intermediate)
         if condition.function == "in":  # an Array cannot hold every text
             return self._predicate(any_of(call("=", subject, value) for value in values))
         given = {"value": values[0] if isinstance(values[0], str) else _number(values[0])} if values else {}
@@ -180,7 +180,7 @@ class _Writer:
         )
 
     def _expression(self, expression: Expression) -> Element:
-        if isinstance(expression, Input | Step):
+        if isinstance(expression, Input | Intermediate):
             return _element("FieldRef", field=self._name(expression))
         if not isinstance(expression, Call):
             return _constant(expression)
@@ -227,7 +227,7 @@ def _apply(function: str, *arguments: Element) -> Element:
     return _element("Apply", *arguments, function=function)
 
 
-def _constant(value: Figure | float | str | None) -> Element:
+def _constant(value: TableValue | float | str | None) -> Element:
     if value is None:
         return _element("Constant", missing="true")
     if isinstance(value, str) and "]]>" in value:  # which would end a CDATA section
@@ -238,7 +238,7 @@ def _constant(value: Figure | float | str | None) -> Element:
 
 
 def _number(value: Expression) -> str:
-    return repr(value.value if isinstance(value, Figure) else value).removesuffix(".0")
+    return repr(value.value if isinstance(value, TableValue) else value).removesuffix(".0")
 
 
 def _typed(is_text: bool) -> dict[str, str]:

@@ -7,9 +7,9 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.portable.expressions import (
     Call,
     Expression,
-    Figure,
     Input,
-    Step,
+    Intermediate,
+    TableValue,
     cases_of,
     is_set,
     named_in,
@@ -37,8 +37,10 @@ def sql_text(recipe: Recipe, notes: Sequence[str], blank_marks: Sequence[str]) -
     reading, unreadable = _reading(recipe.inputs, blank_marks)
 
     def from_the_row(result: Expression) -> str:
-        names = {column: f"c{number}" for number, column in enumerate(recipe.inputs, 1)}
-        return _subquery(result, reading, {**names}, [*recipe.faults.values()], unreadable)
+        names: dict[Input | Intermediate, str] = {
+            column: f"c{number}" for number, column in enumerate(recipe.inputs, 1)
+        }
+        return _subquery(result, reading, names, [*recipe.faults.values()], unreadable)
 
     inner, outer = f"{from_the_row(recipe.score)} AS score", ""
     if recipe.risk is None:
@@ -55,13 +57,13 @@ def sql_text(recipe: Recipe, notes: Sequence[str], blank_marks: Sequence[str]) -
 def _subquery(
     result: Expression,
     first: Sequence[_Stage],
-    known: dict[Input | Step, str],
-    faults: Sequence[Step],
+    known: dict[Input | Intermediate, str],
+    faults: Sequence[Intermediate],
     unreadable: Sequence[str],
 ) -> str:
     """One row's result, whose working stays out of the output. The `first` stages give what is `known`."""
     levels = named_in(result, *faults, known=known)
-    steps = sorted((each for each in levels if isinstance(each, Step)), key=levels.__getitem__)
+    steps = sorted((each for each in levels if isinstance(each, Intermediate)), key=levels.__getitem__)
     writer = _Writer(known | {step: f"v{number}" for number, step in enumerate(steps, 1)})
     stages = [*filter(None, first)] + [
         [(step.title, f"{writer.value(step.expression)} AS {writer.text(step)}") for step in level]
@@ -134,7 +136,7 @@ def _reading(inputs: Sequence[Input], blank_marks: Sequence[str]) -> tuple[list[
 
 
 class _Writer:
-    def __init__(self, names: dict[Input | Step, str]) -> None:
+    def __init__(self, names: dict[Input | Intermediate, str]) -> None:
         self._names = names
 
     def value(self, expression: Expression) -> str:
@@ -143,11 +145,11 @@ class _Writer:
         return text[1:-1] if isinstance(expression, Call) and text.startswith("(") else text
 
     def text(self, expression: Expression) -> str:
-        if isinstance(expression, Input | Step):
+        if isinstance(expression, Input | Intermediate):
             return self._names[expression]
         if isinstance(expression, Call):
             return self._call(expression)
-        if isinstance(expression, Figure):
+        if isinstance(expression, TableValue):
             return self.text(expression.value)
         if isinstance(expression, str):
             return _quoted(expression)

@@ -1,42 +1,36 @@
 """The recommendation for one application, with what an officer needs to explain it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from creditdesk.engine.arrays import Column, Columns, Floats
+from creditdesk.engine.arrays import Columns, Floats
 from creditdesk.engine.decision.applications import (
-    LOAN_FIELDS,
     Applications,
-    Histories,
-    JointApplicants,
     of_joint,
 )
-from creditdesk.engine.decision.checks import ARREARS, Check, Verdict
+from creditdesk.engine.decision.checks import Check, Verdict
 from creditdesk.engine.decision.decide import Decisions, decide_checked
 from creditdesk.engine.decision.entries import Application, Figures, Value
 from creditdesk.engine.decision.inputs import formulas_of, inputs_asked
-from creditdesk.engine.decision.people import Capacity, History
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.decision.valuations import Simulation
 from creditdesk.engine.delinquency.shift import shift_for, shifted
 from creditdesk.engine.errors import DETAIL, Problem
-from creditdesk.engine.fields.dates import day_number
 from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.engine.loans.schedule import Schedule, quoted_payments
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.progress import Progress
-from creditdesk.engine.scoring.contract import Model, Scores
+from creditdesk.engine.scoring.contract import Model
 from creditdesk.language import tr
+from creditdesk.workflows.applications.cautions import UNTRIED_TERM
+from creditdesk.workflows.applications.columns import as_batch
 from creditdesk.workflows.applications.recording import figures_of
 from creditdesk.workflows.importing.intake import detail_names
-
-UNTRIED_TERM = tr("No past loan had a term like this, so its risk and value are a guess.")
 
 
 @dataclass(frozen=True)
@@ -252,83 +246,6 @@ def lacks_details(application: Application, inputs: Schema) -> bool:
     return bool(names) and any(all(each.get(name) is None for name in names) for each in answers)
 
 
-def as_batch(
-    applications: Sequence[Application], inputs: Schema, term_unit: str = "months"
-) -> tuple[Applications, list[Problem]]:
-    """Text that stands where a number belongs is a problem, never a blank."""
-    problems: list[Problem] = []
-
-    def numbers(key: str, values: Sequence[Value]) -> Floats:
-        problems.extend(
-            Problem(row, key, tr("'{value}' is not a number", value=value))
-            for row, value in enumerate(values)
-            if isinstance(value, str)
-        )
-        return np.array([None if isinstance(value, str) else value for value in values], dtype=float)
-
-    def days(key: str, values: Sequence[Value]) -> Floats:
-        read = np.full(len(values), np.nan)
-        for row, value in enumerate(values):
-            try:
-                read[row] = np.nan if value is None else day_number(date.fromisoformat(str(value)))
-            except ValueError:
-                problems.append(Problem(row, key, tr("'{value}' is not a date", value=value)))
-        return read
-
-    def detail(name: str, answers: Sequence[dict[str, Value]], key: str) -> Column:
-        values = [each.get(name) for each in answers]
-        if kinds.get(name) == "number":
-            return numbers(key, values)
-        if kinds.get(name) == "date":
-            return days(key, values)
-        return np.array([*map(_category, values)], dtype=object)
-
-    def joint_applicants(number: int) -> JointApplicants:
-        present = [len(item.joint) >= number for item in applications]
-        answers = [
-            item.joint[number - 1].details if len(item.joint) >= number else {} for item in applications
-        ]
-        return JointApplicants(
-            np.array(present),
-            {name: detail(name, answers, of_joint(number, DETAIL + name)) for name in names},
-        )
-
-    kinds = {item.name: item.kind for item in (*inputs.characteristics, *inputs.optional)}
-    names = (*detail_names(inputs), *(item.name for item in inputs.optional))
-    if any(ARREARS in application.details for application in applications):
-        names = (*names, ARREARS)
-    own = [item.details for item in applications]
-    most_joint = max((len(item.joint) for item in applications if item.parties), default=0)
-    batch = Applications(
-        **{field: numbers(field, [getattr(item, field) for item in applications]) for field in LOAN_FIELDS},
-        details={name: detail(name, own, DETAIL + name) for name in names},
-        applied_on=days("applied_on", [item.applied_on for item in applications]),
-        start=days("start", [item.start for item in applications]),
-        first_due=days("first_due", [item.first_due for item in applications]),
-        histories=histories_of(applications),
-        joint=tuple(joint_applicants(number + 1) for number in range(most_joint)),
-    )
-    return batch, problems + batch.impossible_values(term_unit)
-
-
-def histories_of(applications: Sequence[Application]) -> Histories | None:
-    if not any(item.history or item.parties for item in applications):
-        return None
-    known = [item.history or History() for item in applications]
-    guarantors = (
-        [party.history for party in item.parties if party.capacity is Capacity.GUARANTOR and party.history]
-        for item in applications
-    )
-    return Histories(
-        repaid=np.array([each.repaid for each in known], dtype=float),
-        payments=np.array([each.payments for each in known], dtype=float),
-        are_declared=np.array([item.includes_own_loans for item in applications], dtype=float),
-        in_arrears=np.array([each.in_arrears for each in known]),
-        has_defaulted=np.array([each.has_defaulted for each in known]),
-        has_doubtful_guarantor=np.array([any(each.is_adverse for each in theirs) for theirs in guarantors]),
-    )
-
-
 def field_notes(advice: Advice) -> dict[str, str]:
     """What to say beside a field whose value the model has no experience of, keyed as a Problem's column."""
     schema = advice.decisions.model.inputs
@@ -353,29 +270,3 @@ def field_notes(advice: Advice) -> dict[str, str]:
     if advice.decisions.kind.untried_terms(schema, advice.decisions.loans.scored_term)[0]:
         notes["term"] = UNTRIED_TERM
     return notes
-
-
-def caution(label: str, value: Value, model: Model) -> str:
-    """The flag on a value that the model has no experience of."""
-    if not model.training.rows:
-        answer = "left blank" if value is None else f"'{_category(value)}'"
-        return f"{label} {answer} is not in the scorecard, so it takes the lowest points"
-    if value is None:
-        return f"{label} is blank, which it never was in the past loans, so it takes cautious points"
-    return f"{label} '{_category(value)}' was not seen in the past loans, so it takes cautious points"
-
-
-def cautions(scores: Scores, applicants: Columns, model: Model, policy: Policy) -> dict[int, list[str]]:
-    """Those flags, for the rows of a batch that have any."""
-    flagged: dict[int, list[str]] = {}
-    for row, position in np.argwhere(scores.unseen).tolist():
-        name = model.inputs.names[position]
-        value = applicants[name][row]
-        flagged.setdefault(row, []).append(
-            caution(policy.label(name), None if pd.isna(value) else value, model)
-        )
-    return flagged
-
-
-def _category(value: Value) -> str | None:
-    return f"{value:.15g}" if isinstance(value, float | int) else value

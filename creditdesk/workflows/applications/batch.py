@@ -26,7 +26,7 @@ from creditdesk.language import tr
 from creditdesk.reports.results import results_sheets
 from creditdesk.reports.workbook import write_workbook
 from creditdesk.store.workspace import Transaction, Workspace
-from creditdesk.workflows.applications.advice import UNTRIED_TERM, cautions
+from creditdesk.workflows.applications.cautions import UNTRIED_TERM, cautions
 from creditdesk.workflows.exports import Fact, about, judgement_mark
 from creditdesk.workflows.importing.intake import Intake, read_applications
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from creditdesk.engine.decision.entries import Application
 from creditdesk.store.workspace import Transaction
-from creditdesk.workflows.applications.advice import histories_of
 from creditdesk.workflows.applications.batch import Batch, decide_rows
+from creditdesk.workflows.applications.columns import histories_of
 from creditdesk.workflows.applications.register import Register
 from creditdesk.workflows.customers.file import with_history
 from creditdesk.workflows.customers.in_files import NAMESAKE, doubtful_names, mistaken_numbers

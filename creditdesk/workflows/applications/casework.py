@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 
-from creditdesk.engine.customers.case import Case, Condition, State, Step, StepKind
+from creditdesk.engine.customers.case import Case, OfferCondition, State, Step, StepKind
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.errors import CreditDeskError
@@ -185,7 +185,7 @@ def _refuse_once_paid(case: Case) -> None:
         raise CreditDeskError(tr("This loan has been paid out already."))
 
 
-def _condition(case: Case, text: str) -> Condition:
+def _condition(case: Case, text: str) -> OfferCondition:
     for condition in case.conditions:
         if match_key(condition.text) == match_key(text):
             return condition

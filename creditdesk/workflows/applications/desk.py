@@ -24,7 +24,8 @@ from creditdesk.store.workspace import Transaction, Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.access import acting
 from creditdesk.workflows.applications import queueing
-from creditdesk.workflows.applications.advice import Advice, NotReady, advise, as_batch, lacks_details
+from creditdesk.workflows.applications.advice import Advice, NotReady, advise, lacks_details
+from creditdesk.workflows.applications.columns import as_batch
 from creditdesk.workflows.applications.duplicates import sort_arrivals
 from creditdesk.workflows.applications.queueing import ChangedMeanwhile, EditedMeanwhile
 from creditdesk.workflows.applications.recording import (

@@ -17,8 +17,8 @@ from creditdesk.engine.decision.reasons import MOST_REASONS
 from creditdesk.engine.errors import Problem
 from creditdesk.store.workspace import Transaction
 from creditdesk.workflows import products
-from creditdesk.workflows.applications.advice import as_batch
 from creditdesk.workflows.applications.batch import Batch, terms_columns, unfamiliar
+from creditdesk.workflows.applications.columns import as_batch
 
 _LOGGED = ("score", "default_probability", "expected_value", "rate", "share_of_income", "left_each_month")
 

@@ -22,7 +22,7 @@ APPROVAL, NOTICE, COUNTER_OFFER = "approval", "notice", "counter-offer"
 
 
 @dataclass(frozen=True)
-class Issue:
+class IssuedLetter:
     about: Dossier
     what: str
     letter: Letter
@@ -42,7 +42,7 @@ def addressees(dossier: Dossier) -> list[Customer]:
 
 
 @contextmanager
-def issuing(workspace: Workspace, issue: Issue) -> Iterator[None]:
+def issuing(workspace: Workspace, issue: IssuedLetter) -> Iterator[None]:
     """Around the printing or saving. It refuses beforehand, and keeps the copy only once that has worked."""
     logged, letter = issue.about.logged, issue.letter
     with casework.working_on(workspace, logged) as work:
@@ -56,7 +56,7 @@ def issuing(workspace: Workspace, issue: Issue) -> Iterator[None]:
         casework.keep_letter(workspace, logged, issue.what, copy)
 
 
-def _refuse_if_overtaken(issue: Issue, now: Case) -> None:
+def _refuse_if_overtaken(issue: IssuedLetter, now: Case) -> None:
     """The letter may have been on the screen for a while."""
     then = issue.about
     if now.standing != then.logged:

@@ -39,8 +39,9 @@ def value_loan(
             raise CreditDeskError(tr("{name}: {value} is not a number", name=name, value=value))
     if with_schedule and start is None and first_due is None:
         start = date.today()
+    columns: dict[str, Any] = {name: np.array([value], dtype=float) for name, value in given.items()}
     application = Applications(
-        *(np.array([value], dtype=float) for value in given.values()),
+        **columns,
         details={},
         start=_as_days(start),
         first_due=_as_days(first_due),

@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from creditdesk.engine.customers.case import Case
-from creditdesk.engine.customers.debts import Debt, Standing, debt_of_account, debt_of_case, history_of
+from creditdesk.engine.customers.debts import Debt, DebtState, debt_of_account, debt_of_case, history_of
 from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.people import Capacity, Customer, History
 from creditdesk.engine.text import match_key
@@ -127,15 +127,15 @@ def _was_started_from_an_account(case: Case) -> bool:
 def _as_one(loan: Debt, account: Debt) -> Debt:
     """The account knows the balance. Of what either says went wrong, nothing is lost."""
     was_in_default = loan.was_in_default or account.was_in_default
-    if loan.standing in (Standing.REPAID, Standing.WRITTEN_OFF):
+    if loan.standing in (DebtState.REPAID, DebtState.WRITTEN_OFF):
         return replace(loan, was_in_default=was_in_default)
-    is_late = loan.standing is Standing.IN_ARREARS and account.is_running
+    is_late = loan.standing is DebtState.IN_ARREARS and account.is_running
     return replace(
         loan,
-        standing=Standing.IN_ARREARS if is_late else account.standing,
+        standing=DebtState.IN_ARREARS if is_late else account.standing,
         owed=account.owed,
         payment=(loan.payment or account.payment) if account.is_running else 0.0,
-        counts_as_repaid=account.standing is Standing.REPAID,
+        counts_as_repaid=account.standing is DebtState.REPAID,
         was_in_default=was_in_default,
     )
 

@@ -21,7 +21,6 @@ _NAMES = {
     Role.INSTALMENTS_PAID: r"^(?:(?:number|no|num|total) (?:of )?)?(?:(?:months|payments|repayments|instal+ments|emis?)"
     r" (?:paid|made)|paid (?:instal+ments|emis))(?: to date| so far| count)?$",
 }
-LIFE_ROLES = tuple(_NAMES)
 _OF_SOMETHING_ELSE = re.compile(
     r"\b(?:hardship|plan|job|employ\w*|address|card|passport|due|scheduled|expected|maturity|birth|member\w*"
     r"|business|grace|first|next|prev\w*|repayment start)\b"

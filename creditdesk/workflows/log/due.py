@@ -13,7 +13,7 @@ from creditdesk.engine.users import Action
 from creditdesk.language import tr
 from creditdesk.store import log, log_filter, states, steps
 from creditdesk.store.log import Filter
-from creditdesk.store.states import Due, Standing
+from creditdesk.store.states import CaseStanding, Due
 from creditdesk.store.workspace import Transaction, Workspace
 from creditdesk.workflows import access
 from creditdesk.workflows.applications.cases import cases_of
@@ -43,7 +43,7 @@ def counts(workspace: Workspace) -> dict[State | Due, int]:
         return {wanted: states.count(db, wanted) for wanted in COUNTED}
 
 
-def standings(workspace: Workspace, hashes: Iterable[str]) -> dict[str, Standing]:
+def standings(workspace: Workspace, hashes: Iterable[str]) -> dict[str, CaseStanding]:
     with workspace.reading() as db:
         return states.of(db, hashes)
 

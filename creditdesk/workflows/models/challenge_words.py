@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from creditdesk.engine.assessment.challenge import Challenge, Difference
+from creditdesk.engine.assessment.challenge import Challenge, ModelGap
 from creditdesk.engine.assessment.cutoffs import USUAL_ACCEPT_RATE
 from creditdesk.language import tr
 from creditdesk.workflows.models.relearning import Relearned
 
 
 @dataclass(frozen=True)
-class Measure:
+class ComparedMeasure:
     """Its figures are shares."""
 
     name: str
@@ -37,17 +37,17 @@ def verdict(learned: Relearned) -> str:
     return tr("The differences are within chance: these loans give no reason to change.")
 
 
-def measures(found: Challenge) -> Iterator[Measure]:
+def measures(found: Challenge) -> Iterator[ComparedMeasure]:
     yield _compared(tr("Ranking (AUC)"), found.auc, 1)
     yield _compared(tr("Bad rate of the best {share:.0%}", share=USUAL_ACCEPT_RATE), found.bad_rate, -1)
     if found.brier:
         yield _compared(tr("Error of the risks (Brier)"), found.brier, -1, 2)
     real = tr("The real rate is {real:.1%} ({low:.1%} to {high:.1%}).", **vars(found.new))
     active = None if math.isnan(found.active.predicted) else found.active.predicted
-    yield Measure(tr("Average risk"), active, found.new.predicted, real)
+    yield ComparedMeasure(tr("Average risk"), active, found.new.predicted, real)
 
 
-def _compared(name: str, difference: Difference, better: int, places: int = 1) -> Measure:
+def _compared(name: str, difference: ModelGap, better: int, places: int = 1) -> ComparedMeasure:
     gap, margin = (
         f"{100 * abs(each):.{places}f}" for each in (difference.new - difference.active, difference.margin)
     )
@@ -57,4 +57,4 @@ def _compared(name: str, difference: Difference, better: int, places: int = 1) -
         -1: tr("Worse by {gap} percentage points (margin of error {margin}).", gap=gap, margin=margin),
     }
     finding = findings[better * difference.sign] if difference.margin else tr("The same.")
-    return Measure(name, difference.active, difference.new, finding, places)
+    return ComparedMeasure(name, difference.active, difference.new, finding, places)

@@ -29,7 +29,7 @@ from creditdesk.language import tr
 from creditdesk.store import log
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access
-from creditdesk.workflows.applications.advice import as_batch
+from creditdesk.workflows.applications.columns import as_batch
 from creditdesk.workflows.importing.endings import Ending
 from creditdesk.workflows.importing.intake import HISTORY
 from creditdesk.workflows.importing.roles import propose_roles

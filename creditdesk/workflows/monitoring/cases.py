@@ -22,7 +22,7 @@ from creditdesk.engine.progress import Progress
 from creditdesk.workflows.monitoring.read import Read
 from creditdesk.workflows.monitoring.reading import UNKNOWN, Reading
 from creditdesk.workflows.monitoring.reported import day_numbers, reported_of
-from creditdesk.workflows.monitoring.scored import Scored
+from creditdesk.workflows.monitoring.scored import ScoredInputs
 from creditdesk.workflows.monitoring.values import LoanValues
 
 _FLAGS = (
@@ -41,7 +41,7 @@ _FLAGS = (
 
 def read_cases(reading: Reading, progress: Progress) -> Read:
     """Days and months are those of this computer's clock."""
-    today, scored = date.today(), Scored(reading.workspace)
+    today, scored = date.today(), ScoredInputs(reading.workspace)
 
     def kept(logged: Logged, outcome: Outcome) -> tuple[dict[str, Any], tuple[Any, ...]]:
         entry, day = logged.entry, logged.entry.recorded_at.astimezone().date()

@@ -51,7 +51,8 @@ from creditdesk.workflows.importing.endings import (
     require_outcomes,
     taken_for,
 )
-from creditdesk.workflows.importing.intake import assumptions, read_applications
+from creditdesk.workflows.importing.intake import read_applications
+from creditdesk.workflows.importing.stand_ins import assumptions
 from creditdesk.workflows.importing.unmarked import with_unmarked_running
 from creditdesk.workflows.monitoring.read import Read
 from creditdesk.workflows.policy.loan_books import propose_cash_columns

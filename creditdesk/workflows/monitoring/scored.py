@@ -16,10 +16,10 @@ from creditdesk.engine.monitoring.cases import rows_by
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
-from creditdesk.workflows.applications.advice import as_batch
+from creditdesk.workflows.applications.columns import as_batch
 
 
-class Scored:
+class ScoredInputs:
     """Kept for each application as the log is read, and then put together as columns."""
 
     def __init__(self, workspace: Workspace) -> None:

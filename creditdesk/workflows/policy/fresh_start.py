@@ -22,7 +22,7 @@ from creditdesk.engine.scoring.rules_only import RulesOnly
 from creditdesk.engine.scoring.scorecard import Scorecard
 from creditdesk.engine.scoring.scorecard.own import OwnScorecard, OwnTable
 from creditdesk.language import tr
-from creditdesk.workflows.applications.advice import as_batch
+from creditdesk.workflows.applications.columns import as_batch
 from creditdesk.workflows.policy import without_loans
 from creditdesk.workflows.policy.field_proposals import with_descriptions, with_wording
 from creditdesk.workflows.policy.model_change import NO_SCORE, carried_over
@@ -36,7 +36,7 @@ def rules_only() -> Model:
 
 
 @dataclass(frozen=True)
-class ScoreBand:
+class CutoffBand:
     """Scores that fare alike on the typical loan. Each pair is at the lowest score and at the highest."""
 
     verdict: Verdict
@@ -80,7 +80,7 @@ class FreshStart:
                 )
         return policy
 
-    def bands(self, policy: Policy) -> list[ScoreBand]:
+    def bands(self, policy: Policy) -> list[CutoffBand]:
         """By the cutoffs and the value alone, the best scores first."""
         if (ends := score_range(self.model)) is None:
             return []
@@ -106,7 +106,7 @@ class FreshStart:
                         verdicts[row] = verdict
         runs = [(verdict, list(rows)) for verdict, rows in groupby(range(len(score)), verdicts.__getitem__)]
         return [
-            ScoreBand(verdict, (score[rows[0]], score[rows[-1]]), (risk[rows[0]], risk[rows[-1]]))
+            CutoffBand(verdict, (score[rows[0]], score[rows[-1]]), (risk[rows[0]], risk[rows[-1]]))
             for verdict, rows in reversed(runs)
         ]
 

@@ -34,9 +34,10 @@ from creditdesk.workflows.importing.endings import (
     values_meaning,
 )
 from creditdesk.workflows.importing.fates import read_fates
-from creditdesk.workflows.importing.intake import assumptions, read_applications
+from creditdesk.workflows.importing.intake import read_applications
 from creditdesk.workflows.importing.leakage import never_lent
 from creditdesk.workflows.importing.roles import columns_by_role, propose_roles
+from creditdesk.workflows.importing.stand_ins import assumptions
 from creditdesk.workflows.models.fitting import cross_validate, read_behaviour, read_dates, read_texts
 from creditdesk.workflows.policy.returning import learn_relationship, read_customers
 

@@ -12,7 +12,8 @@ from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED
 from creditdesk.files.documents import policy_from_text, policy_to_text
 from creditdesk.workflows import products
 from creditdesk.workflows.applications import desk
-from creditdesk.workflows.applications.advice import advise, as_batch
+from creditdesk.workflows.applications.advice import advise
+from creditdesk.workflows.applications.columns import as_batch
 from creditdesk.workflows.log.replay import replay_entry
 
 CARDS = Policy().changed(

@@ -9,7 +9,8 @@ from creditdesk.engine.decision.decide import decide
 from creditdesk.engine.decision.policy import Policy, Valuation
 from creditdesk.engine.decision.reasons import TERMS_NOT_OFFERED
 from creditdesk.engine.errors import CreditDeskError
-from creditdesk.workflows.applications.advice import advise, as_batch, field_notes
+from creditdesk.workflows.applications.advice import advise, field_notes
+from creditdesk.workflows.applications.columns import as_batch
 
 VALUED = [valuation for valuation in Valuation if valuation is not Valuation.NONE]
 

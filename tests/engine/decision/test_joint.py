@@ -8,7 +8,8 @@ from creditdesk.engine.decision.inputs import inputs_asked
 from creditdesk.engine.decision.offers import offers_for
 from creditdesk.engine.decision.people import Capacity, History, Party
 from creditdesk.engine.decision.policy import Policy
-from creditdesk.workflows.applications.advice import advise, as_batch
+from creditdesk.workflows.applications.advice import advise
+from creditdesk.workflows.applications.columns import as_batch
 
 FIELDS = {name: {"kind": "number"} for name in ("Pay", "Rent", "Years")}
 BUDGET = Policy.checked({"fields": FIELDS, "affordability": {"income": "[Pay]", "commitments": "[Rent]"}})

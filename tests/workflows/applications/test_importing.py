@@ -11,9 +11,10 @@ from creditdesk.engine.progress import Cancelled
 from creditdesk.files.tables import ReadOptions, Table, read_table
 from creditdesk.store.queue import Status
 from creditdesk.workflows.applications import desk, import_preview, whole_queue
-from creditdesk.workflows.applications.advice import UNTRIED_TERM, advise
+from creditdesk.workflows.applications.advice import advise
+from creditdesk.workflows.applications.cautions import UNTRIED_TERM
 from creditdesk.workflows.applications.template import save_template
-from creditdesk.workflows.importing.intake import blanks_filled
+from creditdesk.workflows.importing.stand_ins import blanks_filled
 
 
 @pytest.fixture

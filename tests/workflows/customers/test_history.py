@@ -4,7 +4,7 @@ from datetime import date, timedelta
 import numpy_financial as npf
 import pytest
 
-from creditdesk.engine.customers.debts import Standing, debt_of_case
+from creditdesk.engine.customers.debts import DebtState, debt_of_case
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.people import Capacity, Customer, Party
 from creditdesk.engine.errors import CreditDeskError
@@ -124,10 +124,13 @@ def test_what_is_owed_follows_the_schedule_and_stops_with_the_payments(workspace
     payment, later = npf.pmt(0.01, 24, -2400), date.today() + timedelta(190)
     debt = debt_of_case(case_of(workspace, logged), later)
     assert (debt.owed, debt.payment) == pytest.approx((npf.fv(0.01, 6, payment, -2400), payment))
-    assert debt_of_case(case_of(workspace, logged), later + timedelta(700)).standing is Standing.ENDED
+    assert debt_of_case(case_of(workspace, logged), later + timedelta(700)).standing is DebtState.ENDED
     ended(workspace, logged, LoanState.LATE, months_late=2, as_of=later)
     debt = debt_of_case(case_of(workspace, logged), later + timedelta(700))
-    assert (debt.standing, debt.owed) == (Standing.IN_ARREARS, pytest.approx(npf.fv(0.01, 4, payment, -2400)))
+    assert (debt.standing, debt.owed) == (
+        DebtState.IN_ARREARS,
+        pytest.approx(npf.fv(0.01, 4, payment, -2400)),
+    )
 
 
 def test_nothing_is_recorded_on_a_history_that_has_changed_or_was_left_out(workspace, product, good):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from creditdesk.engine.accounts.portfolio import CUSTOMER, NAME, NUMBERED_BY_ROW
-from creditdesk.engine.customers.debts import Standing
+from creditdesk.engine.customers.debts import DebtState
 from creditdesk.engine.decision.people import Customer
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
@@ -146,7 +146,7 @@ def test_an_account_is_a_customers_by_their_number_or_their_loans_reference_and_
     history = file_of(workspace, number_of(loan)).history
     assert (history.running, history.owed) == (2, 1800)
     assert history.payments == pytest.approx(loan.entry.figures.payment + 50, abs=0.01)
-    assert [debt.standing for debt in file_of(workspace, "X-2").debts] == [Standing.RUNNING]
+    assert [debt.standing for debt in file_of(workspace, "X-2").debts] == [DebtState.RUNNING]
 
     customers.keep_accounts(
         workspace, product, replace(accounts, ids=texts("L-7", "X-1", "X-3"), details=whose)

@@ -4,7 +4,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from creditdesk.engine.customers.debts import Standing
+from creditdesk.engine.customers.debts import DebtState
 from creditdesk.engine.loans.terms import Loans
 from creditdesk.engine.progress import unwatched
 from creditdesk.store.log import Filter
@@ -66,7 +66,7 @@ def test_it_has_customers_with_histories_and_something_due(opened):
     with opened.reading() as db:
         files = files_of(db, ["SYN-1", "SYN-2", "SYN-3"])
     standings = [[debt.standing for debt in files[number].debts] for number in sorted(files)]
-    assert standings == [[Standing.REPAID], [Standing.RUNNING], [Standing.WRITTEN_OFF]]
+    assert standings == [[DebtState.REPAID], [DebtState.RUNNING], [DebtState.WRITTEN_OFF]]
     product = products.active(opened, 1)
     assert len(desk.waiting(opened, product, Status.OPEN, "syn-", None, 9)) == 3
     [referred] = desk.waiting(opened, product, Status.REFERRED, "", None, 9)

@@ -10,7 +10,7 @@ from creditdesk.gui.widgets.fields import DateField, Field, NumberField
 from creditdesk.workflows.applications.form_fields import FormField
 
 
-class Answers:
+class AnswerFields:
     """Text that cannot be read is kept as it was typed, with its cause."""
 
     def __init__(self, fields: dict[str, Field], take: Callable[[str, Value], None]) -> None:

@@ -13,7 +13,7 @@ from creditdesk.engine.decision.people import History
 from creditdesk.engine.errors import DETAIL
 from creditdesk.engine.fields.schema import Role
 from creditdesk.gui import formats, messages
-from creditdesk.gui.pages.desk.answers import Answers, editors_by_group
+from creditdesk.gui.pages.desk.answers import AnswerFields, editors_by_group
 from creditdesk.gui.pages.desk.budget import OwnLoans
 from creditdesk.gui.pages.desk.explanation import doubt_in_words, notes_by_field, notes_on_records
 from creditdesk.gui.pages.desk.loan_fields import loan_fields
@@ -58,7 +58,9 @@ class ApplicationForm(QWidget):
         ]
         every = of_the_applicant | {key: field for _, fields in sections for key, field in fields.items()}
         self.computed = {key: field for key, field in every.items() if isinstance(field, ComputedField)}
-        self._answers = Answers({key: every[key] for key in every if key not in self.computed}, self._edit)
+        self._answers = AnswerFields(
+            {key: every[key] for key in every if key not in self.computed}, self._edit
+        )
         self.fields = {"name": self.people.applicant.name, **self._answers.fields}
         """Those that are typed."""
         align_units(every.values())

@@ -19,7 +19,7 @@ from creditdesk.gui.widgets.table_source import TableSource, first_values
 from creditdesk.language import tr
 from creditdesk.workflows.applications import import_preview
 from creditdesk.workflows.applications.import_preview import ImportCounts, Preview
-from creditdesk.workflows.importing.intake import assumptions, blanks_filled
+from creditdesk.workflows.importing.stand_ins import assumptions, blanks_filled
 
 
 class RememberingSource(TableSource):

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from creditdesk.engine.decision.entries import Value
 from creditdesk.engine.decision.people import Capacity, Party
 from creditdesk.engine.errors import DETAIL
-from creditdesk.gui.pages.desk.answers import Answers, editors_by_group
+from creditdesk.gui.pages.desk.answers import AnswerFields, editors_by_group
 from creditdesk.gui.pages.desk.person import PersonBox
 from creditdesk.gui.widgets.basics import column, label, link, row
 from creditdesk.gui.widgets.fields import align_units
@@ -27,7 +27,7 @@ class PartyBox(QWidget):
         self.party, self.who = Party(capacity), PersonBox(state)
         groups = editors_by_group(fields_of_joint(state.inputs, policy) if is_joint else [], policy)
         self.fields = {key: field for fields in groups.values() for key, field in fields.items()}
-        self._answers = Answers(self.fields, self._take)
+        self._answers = AnswerFields(self.fields, self._take)
         align_units(self.fields.values())
         self.remove = link(tr("Remove"), tip=tr("Take them off this application."))
         self.copy = link(

@@ -10,7 +10,7 @@ from creditdesk.engine.decision.entries import Value
 from creditdesk.engine.decision.people import Customer, History
 from creditdesk.gui.case import words
 from creditdesk.gui.case.matches import MatchList
-from creditdesk.gui.pages.desk.answers import Answers
+from creditdesk.gui.pages.desk.answers import AnswerFields
 from creditdesk.gui.widgets.basics import column, holding, label, link, quoting, restyle, row, say
 from creditdesk.gui.widgets.fields import DateField, Field
 from creditdesk.language import tr
@@ -30,7 +30,7 @@ class PersonBox(QWidget):
             "address": Field(tr("Address"), tip=tr("Letters are addressed to it.")),
             "contact": Field(tr("Telephone or email")),
         }
-        self._answers = Answers({"name": self.name, **self.particulars}, self._take)
+        self._answers = AnswerFields({"name": self.name, **self.particulars}, self._take)
         self.matches = MatchList(state.workspace, self.name.line)
         self.number, self.history, self._in_brief = label("", "muted"), label(), quoting("", "muted")
         self.unlink = link(tr("Unlink"), tip=tr("This is not that customer."))

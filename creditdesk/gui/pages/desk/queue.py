@@ -27,7 +27,7 @@ from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status, View
 from creditdesk.store.refusals import Unreachable
-from creditdesk.store.states import Due, Standing
+from creditdesk.store.states import CaseStanding, Due
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.log.due import standings
 
@@ -54,7 +54,7 @@ class QueuePanel(QWidget):
         self.search = line(tr("Search the queue"), placeholder=tr("Search…"))
         self.status = Choice(tr("Which applications"), _VIEWS)
         self.status.view().setMinimumWidth(self.fontMetrics().averageCharWidth() * 28)
-        self._standings: dict[str, Standing] = {}
+        self._standings: dict[str, CaseStanding] = {}
         self.due = label("", "caution")
         self.due.hide()
         self.rows = PagedRows[Queued](
@@ -152,7 +152,7 @@ class QueuePanel(QWidget):
 
         return listed
 
-    def _standing(self, queued: Queued) -> Standing | None:
+    def _standing(self, queued: Queued) -> CaseStanding | None:
         return self._standings.get(queued.entry_hash or "")
 
     def _amount(self, queued: Queued) -> str:

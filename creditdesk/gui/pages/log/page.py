@@ -24,7 +24,7 @@ from creditdesk.gui.widgets.standing import ink_if_due, with_count, with_its_day
 from creditdesk.gui.widgets.table import ROWS_A_PAGE, Col, PagedRows, TableView
 from creditdesk.language import tr
 from creditdesk.store.log import Filter
-from creditdesk.store.states import Due, Standing
+from creditdesk.store.states import CaseStanding, Due
 from creditdesk.workflows.log import audit, due, log_import, log_reading
 from creditdesk.workflows.log.periods import periods
 from creditdesk.workflows.log.replay import replay_entry
@@ -46,7 +46,7 @@ def _who(logged: Logged) -> str:
     return f"{logged.personal.application.reference}\n{logged.personal.application.name}".strip()
 
 
-def _decision(logged: Logged, standing: Standing | None) -> str:
+def _decision(logged: Logged, standing: CaseStanding | None) -> str:
     """With what has become of it, where the decision does not say it all."""
     word = PAST_TENSE[logged.entry.decision]
     word = tr("{decided}, override", decided=word) if logged.entry.is_override else word
@@ -55,7 +55,7 @@ def _decision(logged: Logged, standing: Standing | None) -> str:
     return f"{word}\n{with_its_day(standing)}"
 
 
-def _columns(standings: Mapping[str, Standing]) -> dict[str, Col[Logged]]:
+def _columns(standings: Mapping[str, CaseStanding]) -> dict[str, Col[Logged]]:
     """By the key that the database sorts on. The applicant cannot be sorted, being outside the chain."""
     return {
         "recorded_at": Col(
@@ -89,7 +89,7 @@ class LogPage(Page):
         self.kind = Choice(tr("Which decisions"), _KINDS).fitted()
         self.kind.setMaxVisibleItems(len(_KINDS))
         self.period = Choice(tr("Period"), [(name, name) for name in periods(date.today())]).fitted()
-        self._standings: dict[str, Standing] = {}
+        self._standings: dict[str, CaseStanding] = {}
         self._columns, self._counter = _columns(self._standings), Runner(self)
         self.rows = PagedRows(self, list(self._columns.values()))
         self.table = TableView(tr("Decisions"), self.rows, lines=2)

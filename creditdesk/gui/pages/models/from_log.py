@@ -25,12 +25,12 @@ from creditdesk.gui.widgets.dialogs import Dialog
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows.models import log_sample, relearning
-from creditdesk.workflows.models.challenge_words import Measure, measures, verdict
+from creditdesk.workflows.models.challenge_words import ComparedMeasure, measures, verdict
 from creditdesk.workflows.models.log_sample import LoggedLoans
 from creditdesk.workflows.models.relearning import Relearned
 from creditdesk.workflows.policy.successor import Successor, successor
 
-_COLUMNS: list[Col[Measure]] = [
+_COLUMNS: list[Col[ComparedMeasure]] = [
     Col(tr("Measure"), lambda each: each.name),
     Col(tr("Active"), lambda each: formats.percent(each.active, each.places), numeric=True),
     Col(tr("New"), lambda each: formats.percent(each.new, each.places), numeric=True),

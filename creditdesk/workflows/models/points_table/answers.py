@@ -47,7 +47,7 @@ _LISTED = re.compile(r'\s*(?:"((?:[^"]|"")*)"\s*(?=[,;]|$)|([^,;]+))[,;]?')
 
 
 @dataclass(frozen=True)
-class Band:
+class AnswerRange:
     low: float = -math.inf
     high: float = math.inf
     holds_low: bool = True
@@ -66,7 +66,7 @@ class Band:
         """The least value above it."""
         return math.nextafter(self.high, math.inf) if self.holds_high else self.high
 
-    def leads_to(self, above: "Band") -> bool:
+    def leads_to(self, above: "AnswerRange") -> bool:
         """With no gap. "18 to 25" leads to "26 to 35", and holds all that is under 26."""
         counts_on = math.isclose(above.low - self.high, min(self.step, above.step), rel_tol=1e-6)
         return self.end == above.start or (self.holds_high and above.holds_low and counts_on)
@@ -94,20 +94,20 @@ def number_in(text: str, decimal: DecimalMark) -> tuple[float | None, str]:
     return value, f"{unit or 'money'} a {numeral.per}" if numeral.per else unit
 
 
-def band_in(text: str, decimal: DecimalMark) -> Band | None:
+def band_in(text: str, decimal: DecimalMark) -> AnswerRange | None:
     """A lone number is a band of one value."""
     text = " ".join(text.lower().split())
     for sign, plain in _SIGNS.items():
         text = text.replace(sign, plain)
     if _ANY_NUMBER.fullmatch(text):
-        return Band()
+        return AnswerRange()
     for form in _FORMS:
         if (found := form.fullmatch(text)) and (band := _band(found.groupdict(""), decimal)):
             return band
     return None
 
 
-def _band(parts: dict[str, str], decimal: DecimalMark) -> Band | None:
+def _band(parts: dict[str, str], decimal: DecimalMark) -> AnswerRange | None:
     texts = {
         end: parts[end] + parts.get("unit", "")
         for end in ("low", "high")
@@ -124,7 +124,7 @@ def _band(parts: dict[str, str], decimal: DecimalMark) -> Band | None:
     if not ends or len(ends) < len(texts):
         return None
     places = max(len(re.findall(r"\d", text.partition(decimal)[2])) for text in texts.values())
-    return Band(
+    return AnswerRange(
         ends.get("low", -math.inf),
         ends.get("high", math.inf),
         holds_low=not parts.get("over") or "low" not in ends,

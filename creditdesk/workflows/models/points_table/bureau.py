@@ -10,11 +10,11 @@ from creditdesk.engine.scoring.contract import Training
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
 from creditdesk.workflows.models.points_table.layout import RESERVED
-from creditdesk.workflows.models.points_table.rows import Row, TableFaults
+from creditdesk.workflows.models.points_table.rows import AnswerRow, TableFaults
 from creditdesk.workflows.models.points_table.tables import TableReader
 
 
-def bureau_score(rows: Sequence[Row], reader: TableReader) -> BureauScore:
+def bureau_score(rows: Sequence[AnswerRow], reader: TableReader) -> BureauScore:
     name = rows[0].characteristic.text
     rows = [row for row in rows if not RESERVED.fullmatch(row.answer.text)]
     found = reader.numbers(rows)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from creditdesk.engine.portable.expressions import Figure
+from creditdesk.engine.portable.expressions import TableValue
 from creditdesk.engine.scoring.bureau import BureauScore
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.engine.scoring.scorecard.model import Scorecard
@@ -35,7 +35,7 @@ def table_to_score_from(model: Model) -> tuple[TableSheet, list[Sheet]]:
     for place, rate in zip(rate_lines, rates, strict=True):
         rows[place][2] = FormattedCell(rate, "percent")
 
-    def lines_of(figure: Figure) -> list[int]:
+    def lines_of(figure: TableValue) -> list[int]:
         if figure.is_rate:
             return [rate_lines[row] for row in figure.rows]
         return sorted(

@@ -19,7 +19,7 @@ from creditdesk.workflows.models.points_table import answers
 from creditdesk.workflows.models.points_table.bureau import bureau_score
 from creditdesk.workflows.models.points_table.cautions import with_warnings
 from creditdesk.workflows.models.points_table.layout import OF_THE_LOAN, RESERVED, SCALE
-from creditdesk.workflows.models.points_table.rows import Cell, Row, TableFaults, Typed
+from creditdesk.workflows.models.points_table.rows import AnswerRow, Cell, TableFaults, Typed
 from creditdesk.workflows.models.points_table.tables import TableReader
 
 _NAMES_OF_THE_LOAN = {
@@ -38,9 +38,9 @@ def model_of(typed: Typed, past: Schema = _NO_PAST) -> OwnScorecard | BureauScor
     return bureau_score(typed.rows, reader) if typed.is_bureau else _scorecard(typed.rows, reader, past)
 
 
-def _scorecard(rows: Sequence[Row], reader: TableReader, past: Schema) -> OwnScorecard:
-    stated: dict[str | None, list[Row]] = {}
-    fields: dict[str, list[Row]] = {}
+def _scorecard(rows: Sequence[AnswerRow], reader: TableReader, past: Schema) -> OwnScorecard:
+    stated: dict[str | None, list[AnswerRow]] = {}
+    fields: dict[str, list[AnswerRow]] = {}
     spellings: dict[str, str] = {}
     for row in rows:
         text = row.characteristic.text
@@ -87,7 +87,7 @@ def _scorecard(rows: Sequence[Row], reader: TableReader, past: Schema) -> OwnSco
     return with_warnings(model)
 
 
-def _only(rows: Sequence[Row], reader: TableReader) -> Row | None:
+def _only(rows: Sequence[AnswerRow], reader: TableReader) -> AnswerRow | None:
     for row in rows[1:]:
         reader.fault(
             row.characteristic,
@@ -101,7 +101,7 @@ def _only(rows: Sequence[Row], reader: TableReader) -> Row | None:
 
 
 def _formulas(
-    fields: Mapping[str, Sequence[Row]], reader: TableReader, past: Schema
+    fields: Mapping[str, Sequence[AnswerRow]], reader: TableReader, past: Schema
 ) -> tuple[dict[str, str], dict[str, Role]]:
     """Those of the computed fields, and the fields that are simply the loan's amount or term."""
     formulas, roles, cells = {}, dict[str, Role](), {}
@@ -203,8 +203,8 @@ def _schema(
     )
 
 
-def _settings(rates: Sequence[Row], scale: Sequence[Row], reader: TableReader) -> OwnSettings:
-    by_score: dict[float, list[Row]] = {}
+def _settings(rates: Sequence[AnswerRow], scale: Sequence[AnswerRow], reader: TableReader) -> OwnSettings:
+    by_score: dict[float, list[AnswerRow]] = {}
     for row in rates:
         said = re.sub(r"(?i)^(?:at )?(?:a )?(?:score )?(?:of )?", "", row.answer.text)
         named = RESERVED.fullmatch(row.characteristic.text.rstrip(":"))

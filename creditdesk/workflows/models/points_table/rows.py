@@ -39,7 +39,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Row:
+class AnswerRow:
     characteristic: Cell
     answer: Cell
     points: Cell
@@ -60,7 +60,7 @@ class TableFaults(CreditDeskError):
 
 @dataclass(frozen=True)
 class Typed:
-    rows: Sequence[Row]
+    rows: Sequence[AnswerRow]
     decimal: DecimalMark
     is_bureau: bool = False
     """It gives a bad rate for each band, and no points."""
@@ -77,7 +77,7 @@ def typed_in(
         )
 
     rows = [
-        Row(*(cell(value, row, column) for column, value in enumerate(line)))
+        AnswerRow(*(cell(value, row, column) for column, value in enumerate(line)))
         for row, line in enumerate(lines)
     ]
     return Typed(list(_filled_down(rows, is_bureau)), decimal, is_bureau)
@@ -104,7 +104,7 @@ def found_in(grid: Grid, decimal: DecimalMark | None) -> Typed | None:
     in_percent = is_bureau and bool(re.search("%|percent", as_text(headings[columns["rate"]]).lower()))
     faults: list[tuple[Cell, str]] = []
 
-    def row_at(line: int, values: list[Value]) -> Row:
+    def row_at(line: int, values: list[Value]) -> AnswerRow:
         def cell(role: str) -> Cell:
             column = columns.get(role, 0)
             value = values[column] if role in columns else ""
@@ -122,7 +122,7 @@ def found_in(grid: Grid, decimal: DecimalMark | None) -> Typed | None:
             points = cell("rate")
         if in_percent and points.text and "%" not in points.text:
             points = replace(points, text=f"{points.text}%")
-        return Row(cell("characteristic"), _answer(cell), points, cell("formula"))
+        return AnswerRow(cell("characteristic"), _answer(cell), points, cell("formula"))
 
     rows = [row_at(line, values) for line, values in body.items()]
     if grid.field_counts is not None:
@@ -172,7 +172,7 @@ def _answer(cell: Callable[[str], Cell]) -> Cell:
     )
 
 
-def _filled_down(rows: Sequence[Row], is_bureau: bool) -> Iterator[Row]:
+def _filled_down(rows: Sequence[AnswerRow], is_bureau: bool) -> Iterator[AnswerRow]:
     """A characteristic need be named only on its first row."""
     name = BUREAU_SCORE if is_bureau else ""
     for row in rows:

@@ -12,8 +12,8 @@ from creditdesk.engine.text import match_key
 from creditdesk.files.tables.options import DecimalMark
 from creditdesk.language import tr
 from creditdesk.workflows.models.points_table import answers
-from creditdesk.workflows.models.points_table.answers import Band
-from creditdesk.workflows.models.points_table.rows import Cell, Row
+from creditdesk.workflows.models.points_table.answers import AnswerRange
+from creditdesk.workflows.models.points_table.rows import AnswerRow, Cell
 
 _MOST_POINTS = 1_000_000
 
@@ -22,11 +22,11 @@ _MOST_POINTS = 1_000_000
 class Numbers:
     """The rows of a characteristic that is a number."""
 
-    bands: list[tuple[Band, Row]] = field(default_factory=list)
+    bands: list[tuple[AnswerRange, AnswerRow]] = field(default_factory=list)
     """The lowest first."""
-    codes: dict[float, Row] = field(default_factory=dict)
-    blank: Row | None = None
-    otherwise: Row | None = None
+    codes: dict[float, AnswerRow] = field(default_factory=dict)
+    blank: AnswerRow | None = None
+    otherwise: AnswerRow | None = None
     unit: str | None = None
 
 
@@ -53,7 +53,7 @@ class TableReader:
             )
         return value or 0
 
-    def points(self, row: Row) -> int:
+    def points(self, row: AnswerRow) -> int:
         value = self.number(row.points)
         if abs(value) > _MOST_POINTS:
             self.fault(row.points, tr("points can be {most:,} at most.", most=_MOST_POINTS))
@@ -62,7 +62,9 @@ class TableReader:
             self.fault(row.points, tr("points are whole numbers. Multiply them all by 10 or 100."))
         return int(value)
 
-    def table(self, name: str, rows: Sequence[Row], is_computed: bool) -> tuple[Characteristic, OwnTable]:
+    def table(
+        self, name: str, rows: Sequence[AnswerRow], is_computed: bool
+    ) -> tuple[Characteristic, OwnTable]:
         """It is a number if any answer is a range."""
         if len(rows) == 1:  # its points would be the lowest too, so everyone would get them
             self.fault(rows[0].answer, tr("give the points of the other answers too, or of 'anything else'."))
@@ -71,7 +73,7 @@ class TableReader:
             return self._of_numbers(name, self.numbers(rows))
         return self._of_categories(name, rows)
 
-    def numbers(self, rows: Sequence[Row]) -> Numbers:
+    def numbers(self, rows: Sequence[AnswerRow]) -> Numbers:
         found = Numbers()
         for row in rows:
             text = row.answer.text
@@ -106,7 +108,7 @@ class TableReader:
             self.fault(rows[0].answer, tr("at least one range is needed."))
         return found
 
-    def _check_joins(self, bands: Sequence[tuple[Band, Row]]) -> None:
+    def _check_joins(self, bands: Sequence[tuple[AnswerRange, AnswerRow]]) -> None:
         for (below, lower), (above, upper) in pairwise(bands):
             both = {"text": upper.answer.text, "other": lower.answer.text, "place": lower.answer.place}
             is_lone = any(band.low == band.high for band in (below, above))
@@ -129,7 +131,7 @@ class TableReader:
                     tr("there is a gap between '{other}' ({place}) and '{text}'.", **both) + code,
                 )
 
-    def _once(self, row: Row, earlier: Row | None, text: str = "") -> Row:
+    def _once(self, row: AnswerRow, earlier: AnswerRow | None, text: str = "") -> AnswerRow:
         if earlier:
             self.fault(
                 row.answer,
@@ -142,7 +144,7 @@ class TableReader:
         return row
 
     def _of_numbers(self, name: str, found: Numbers) -> tuple[Characteristic, OwnTable]:
-        starts: dict[float, Row | None] = {-math.inf: found.otherwise}
+        starts: dict[float, AnswerRow | None] = {-math.inf: found.otherwise}
         starts |= {band.start: row for band, row in found.bands}
         if found.bands and math.isfinite(end := found.bands[-1][0].end):
             starts[end] = found.otherwise
@@ -155,10 +157,10 @@ class TableReader:
         ]
         return Characteristic(name=name, kind="number", unit=found.unit), self._table(name, bins, rows)
 
-    def _of_categories(self, name: str, rows: Sequence[Row]) -> tuple[Characteristic, OwnTable]:
+    def _of_categories(self, name: str, rows: Sequence[AnswerRow]) -> tuple[Characteristic, OwnTable]:
         blank = otherwise = None
-        seen: dict[str, Row] = {}
-        groups: dict[tuple[str, ...], Row] = {}
+        seen: dict[str, AnswerRow] = {}
+        groups: dict[tuple[str, ...], AnswerRow] = {}
         for row in rows:
             if answers.is_blank(row.answer.text):
                 blank = self._once(row, blank)
@@ -177,7 +179,7 @@ class TableReader:
             name, CategoryBins(groups=tuple(groups)), [*groups.values(), blank, otherwise]
         )
 
-    def _table(self, name: str, bins: Bins, rows: Sequence[Row | None]) -> OwnTable:
+    def _table(self, name: str, bins: Bins, rows: Sequence[AnswerRow | None]) -> OwnTable:
         listed = {row: self.points(row) for row in dict.fromkeys(rows) if row}
         lowest, nothing = min(listed.values(), default=0), (0,) * len(rows)
         return OwnTable(
@@ -189,7 +191,7 @@ class TableReader:
             unlisted=tuple(place for place, row in enumerate(rows) if row is None),
         )
 
-    def bad_rates(self, rows: Sequence[Row]) -> list[float]:
+    def bad_rates(self, rows: Sequence[AnswerRow]) -> list[float]:
         """Of rows in the order of their scores. Bare numbers are percentages if any is 1 or more."""
         read = [answers.number_in(row.points.text, self.decimal) for row in rows]
         are_percent = any(value and value >= 1 and not unit for value, unit in read)
@@ -204,7 +206,7 @@ class TableReader:
                 )
         return rates
 
-    def check_fall(self, rows: Sequence[Row], rates: Sequence[float]) -> None:
+    def check_fall(self, rows: Sequence[AnswerRow], rates: Sequence[float]) -> None:
         for (lower, worse), (upper, better) in pairwise(zip(rows, rates, strict=True)):
             if 0 < worse < better < 1:
                 self.fault(

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
 from operator import itemgetter
-from typing import Any, NamedTuple, get_origin
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -27,7 +27,6 @@ _COLUMNS = sa.select(
 WITH_PERSONAL = _COLUMNS.outerjoin(personal)
 _SEALED = itemgetter(*map(_COLUMNS.selected_columns.keys().index, ("hash", "body", "salt", "personal")))
 _ENTRY_FIELDS = frozenset(field.name for field in fields(Entry))
-_ENTRY_TUPLES = [field.name for field in fields(Entry) if get_origin(field.type) is tuple]
 _FIGURES_FIELDS = frozenset(field.name for field in fields(Figures))
 
 
@@ -212,10 +211,11 @@ def opened(item: Sealed, number: int) -> Logged:
 
 def as_logged(item: Sealed, content: dict[str, Any], number: int) -> Logged:
     """`content` is the item's, and has been checked."""
-    kept = {name: content[name] for name in _ENTRY_FIELDS if name in content}
-    for name in _ENTRY_TUPLES:
-        if name in kept:
-            kept[name] = tuple(kept[name])
+    kept = {
+        name: tuple(value) if isinstance(value, list) else value
+        for name, value in content.items()
+        if name in _ENTRY_FIELDS
+    }
     kept["recorded_at"] = datetime.fromisoformat(content["recorded_at"])
     kept["figures"] = restored(Figures, content["figures"])
     kept["recommendation"] = Verdict(content["recommendation"])

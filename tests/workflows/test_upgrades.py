@@ -21,7 +21,7 @@ from creditdesk.engine.users import AccessRules, User
 from creditdesk.files.documents import hash_of, read_model, write_model, write_policy
 from creditdesk.files.packs import read_pack
 from creditdesk.files.tables import Table
-from creditdesk.store import catalogue, encoding, hash_chain, log, queue
+from creditdesk.store import catalogue, encoding, log
 from creditdesk.store.log import Filter
 from creditdesk.workflows import products
 from creditdesk.workflows.access import NotAllowed
@@ -178,6 +178,11 @@ class LaterEntry(Entry):
 
 
 @dataclass(frozen=True)
+class EntryAsLaterRecorded(LaterEntry):
+    added_words: tuple[str, ...] = ("new",)
+
+
+@dataclass(frozen=True)
 class LaterApplication(Application):
     added_text: str = ""
 
@@ -189,11 +194,9 @@ def add_fields(monkeypatch):
         monkeypatch.setattr(log, "Entry", LaterEntry)
         monkeypatch.setattr(log, "_FIGURES_FIELDS", log._FIGURES_FIELDS | {"added_figure"})
         monkeypatch.setattr(log, "_ENTRY_FIELDS", log._ENTRY_FIELDS | {"added_words"})
-        monkeypatch.setattr(log, "Application", LaterApplication)
-        monkeypatch.setattr(hash_chain, "Application", LaterApplication)
-        monkeypatch.setattr(queue, "Application", LaterApplication)
+        monkeypatch.setattr(encoding, "Application", LaterApplication)
         monkeypatch.setattr(recording, "Figures", FiguresAsLaterRecorded)
-        monkeypatch.setattr(recording, "Entry", lambda **given: LaterEntry(**given, added_words=("new",)))
+        monkeypatch.setattr(recording, "Entry", EntryAsLaterRecorded)
 
     return add_fields
 
@@ -228,7 +231,7 @@ def test_an_old_queue_is_decided_after_fields_are_added(workspace, old, applican
 
 
 def test_an_imported_row_keeps_its_fingerprint_while_an_added_field_is_blank(monkeypatch):
-    monkeypatch.setattr(encoding, "_BLANK", vars(LaterApplication()))
+    monkeypatch.setattr(encoding, "_LATER_BLANKS", [*encoding._LATER_BLANKS, ("added_text", "")])
     format_1 = (
         '{"amount":5.0,"details":{},"name":"","rate":null,"reference":"","repaid_loans":null,"term":null}'
     )

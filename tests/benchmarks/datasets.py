@@ -59,6 +59,22 @@ def lending_club(folder, leave_out=("loan_id", "total_payment")):
     return _loans(table, "loan_status", "Charged Off", leave_out, "loan_amount")
 
 
+def lending_club_dated(folder):
+    table = _csv(folder / "lending_club_dated.csv")
+    return past_loans(table.loc[:, "term":"total_acc"], table["loan_status"] == "Charged Off")
+
+
+def lending_club_export(folder):
+    """The 1,200 or so loans that have ended, with the columns of an application and its credit report."""
+    table = _csv(folder / "lending_club_export_2019.csv")
+    table = table[table["loan_status"].str.contains("Fully Paid|Charged Off")]
+    known = (
+        "loan_amnt term emp_length home_ownership annual_inc verification_status purpose dti delinq_2yrs "
+        "fico_range_low inq_last_6mths open_acc revol_util total_acc"
+    )
+    return past_loans(table[known.split()], table["loan_status"].str.contains("Charged Off"))
+
+
 def card_applications(folder):
     """Bad is ever 30 days late. One person has many cards, so one is kept, or they would span folds."""
     history = _csv(folder / "card_payment_history.csv")

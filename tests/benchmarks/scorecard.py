@@ -15,7 +15,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import log_loss, roc_auc_score
 
 from creditdesk.engine.scoring.registry import fit
-from tests.benchmarks.datasets import FOUR_SETS, OTHER_SETS, folds, past_loans
+from tests.benchmarks.datasets import FOUR_SETS, OTHER_SETS, folds
 
 
 class Ours:
@@ -68,40 +68,13 @@ def measure(method, splits):
     return np.mean(figures, axis=0)
 
 
-def small_samples(loans, size, draws=6):
-    orders = [np.random.default_rng(seed).permutation(len(loans)) for seed in range(draws)]
-    return [(loans.take(order[:size]), loans.take(order[size : size + 10_000])) for order in orders]
-
-
-def simulated(size, seed):
-    """Correlated columns with a line, a U, a step, telling blanks, 60 regions and six of noise."""
-    random = np.random.default_rng(seed)
-    x = random.normal(size=(10, size)) * 0.85 + random.normal(size=size) * 0.5
-    region, blank = random.integers(60, size=size), random.random(size) < 0.1
-    log_odds = -3 + 0.6 * x[0] + 0.3 * x[1] ** 2 + 0.9 * (x[2] > 0.8) + np.where(blank, 0.8, -0.3 * x[3])
-    log_odds += 0.4 * np.sin(region * 2.4)
-    table = {f"x{place}": np.exp(values) for place, values in enumerate(x)}
-    table |= {"x3": np.where(blank, np.nan, x[3]), "region": [f"region {each}" for each in region]}
-    return past_loans(table, random.random(size) < 1 / (1 + np.exp(-log_odds)))
-
-
 def trials(folder):
     """The splits to measure on, by group and name."""
     four = {name: load(folder) for name, load in FOUR_SETS.items()}
     others = {name: load(folder) for name, load in OTHER_SETS.items()}
-    sampled = four | {"Lending Club": others["Lending Club"]}
     return {
         "Four sets": {name: folds(loans) for name, loans in four.items()},
         "Other sets": {name: folds(loans) for name, loans in others.items()},
-        "Small samples": {
-            f"{name}, {size} rows": small_samples(loans, size)
-            for name, loans in sampled.items()
-            for size in (250, 500)
-        },
-        "Simulations": {
-            f"{size:,} rows": [(simulated(size, seed), simulated(20_000, 100 + seed)) for seed in range(3)]
-            for size in (500, 3_000, 30_000)
-        },
     }
 
 

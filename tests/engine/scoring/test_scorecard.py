@@ -17,6 +17,8 @@ from creditdesk.engine.scoring.scorecard.bins import CategoryBins, NumberBins
 from creditdesk.engine.scoring.scorecard.curves import fit_curves
 from creditdesk.engine.scoring.scorecard.points import fit_points
 from tests.benchmarks.datasets import past_loans
+from tests.benchmarks.simulations import correlated, few_strong
+from tests.benchmarks.small_files import fates
 from tests.engine.scoring.samples import outcomes, simulated
 
 
@@ -167,6 +169,19 @@ def test_many_columns_of_noise_do_not_make_it_overconfident(random):
     model = fit(past_loans(past, outcomes(past["0"] - 2)), "scorecard", {})
     risk, true_risk = model.score(new).default_probability, 1 / (1 + np.exp(2 - new["0"]))
     assert np.abs(risk - true_risk).mean() < 0.03
+
+
+def test_noise_that_gets_points_in_a_small_file_is_nearly_always_warned_of():
+    files = [few_strong(1_200, np.random.default_rng(seed)) for seed in range(10)]
+    is_noise, has_points, unwarned = np.array([fate for loans in files for fate in fates(loans)]).T
+    assert has_points[is_noise].mean() > 0.15
+    assert unwarned[is_noise].mean() < 0.05
+    assert unwarned[~is_noise].mean() > 0.9
+
+
+def test_columns_that_share_a_clear_signal_are_not_doubted():
+    _, has_points, unwarned = np.array(list(fates(correlated(2_400, np.random.default_rng(0))))).T
+    assert unwarned[:5].sum() == has_points[:5].sum() >= 3
 
 
 def test_a_telling_blank_lends_no_trust_to_the_ranges(random):

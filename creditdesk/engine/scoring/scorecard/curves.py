@@ -23,6 +23,8 @@ from creditdesk.engine.scoring.scorecard.regression import EffectEvidence, Point
 from creditdesk.engine.scoring.scorecard.settings import ScorecardSettings
 
 _ROUNDING_NOISE = 1e-9
+_CLEAR_SUPPORT = 2.0
+"""A log Bayes factor that about one column of noise in fifty reaches."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ class FineCurve:
     """The precision of each effect."""
     prior: Floats
     """The prior covariance of the effects, at the scale that the outcomes favour."""
+    is_doubtful: bool
+    """Whether chance could explain it, both alone and beside the other characteristics."""
 
 
 def fit_curves(loans: PastLoans, settings: ScorecardSettings, progress: Progress) -> list[FineCurve]:
@@ -52,8 +56,8 @@ def fit_curves(loans: PastLoans, settings: ScorecardSettings, progress: Progress
         shapes.append(prior_shapes(bins[-1], np.bincount(rows[-1], minlength=bins[-1].size)))
     regression = PointsRegression(rows, [np.zeros(each.size) for each in bins], loans)
     priors = [TYPICAL_SCALE**2 * np.sum(parts, axis=0) for parts in shapes]
-    support = [support_by_scale(parts, regression.evidence(place)) for place, parts in enumerate(shapes)]
-    convincing_alone = beats_chance(np.vstack(support))
+    alone = [support_by_scale(parts, regression.evidence(place)) for place, parts in enumerate(shapes)]
+    support = list(alone)
 
     def with_fixed_prior(place: int, evidence: EffectEvidence) -> Floats:
         return evidence.effects(priors[place])
@@ -69,10 +73,18 @@ def fit_curves(loans: PastLoans, settings: ScorecardSettings, progress: Progress
         update = partial(with_learned_prior, scale_chances(np.vstack(support)))
         regression.settle(update, 2, stage(progress, start, end))
 
-    if not (convincing_alone or beats_chance(np.vstack(support))):
+    if not (beats_chance(np.vstack(alone)) or beats_chance(np.vstack(support))):
         return []
     return [
-        FineCurve(each, bins[i], rows[i], regression.effects[i], regression.evidence(i).weights, priors[i])
+        FineCurve(
+            each,
+            bins[i],
+            rows[i],
+            regression.effects[i],
+            regression.evidence(i).weights,
+            priors[i],
+            is_doubtful=bool(max(alone[i].max(), support[i].max()) < _CLEAR_SUPPORT),
+        )
         for i, each in enumerate(characteristics)
         if support[i].max() > _ROUNDING_NOISE
     ]

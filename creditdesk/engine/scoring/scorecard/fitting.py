@@ -35,7 +35,8 @@ def fit_scorecard(loans: PastLoans, settings: ScorecardSettings, progress: Progr
         for curve, table in zip(curves, tables, strict=True)
         if len(set(table.points)) > 1 or table.name in settings.fixed_bins
     ]
-    return _assembled(loans, useful, settings)
+    doubtful = {curve.characteristic.name for curve in curves if curve.is_doubtful}
+    return _assembled(loans, useful, doubtful, settings)
 
 
 def _edited_bins(curve: FineCurve, settings: ScorecardSettings) -> Bins | None:
@@ -48,7 +49,9 @@ def _edited_bins(curve: FineCurve, settings: ScorecardSettings) -> Bins | None:
     return bins
 
 
-def _assembled(loans: PastLoans, tables: Sequence[PointsTable], settings: ScorecardSettings) -> Scorecard:
+def _assembled(
+    loans: PastLoans, tables: Sequence[PointsTable], doubtful: set[str], settings: ScorecardSettings
+) -> Scorecard:
     """The scorecard with these tables, and the base points that calibrate them to the past loans."""
     by_name = {characteristic.name: characteristic for characteristic in loans.schema.characteristics}
     scored = tuple(by_name[table.name] for table in tables)
@@ -58,14 +61,18 @@ def _assembled(loans: PastLoans, tables: Sequence[PointsTable], settings: Scorec
     if loans.prospects:
         chance_bad = loans.prospects.chance_bad(settings.default_probability(base_points + points))
         tables = [_with_expected_bads(table, loans, chance_bad) for table in tables]
-    age_warnings = [age_warning(table) for table in tables if by_name[table.name].is_age]
+    warnings = [
+        *(age_warning(table) for table in tables if by_name[table.name].is_age),
+        _left_out_warning(loans.schema, tables),
+        _doubt_warning([table.name for table in tables if table.name in doubtful]),
+    ]
     return Scorecard(
         inputs=loans.schema.model_copy(update={"characteristics": scored}),
         settings=settings,
         base_points=base_points,
         tables=tuple(tables),
         training=Training.summarise(loans, base_points + points, contributions, settings),
-        warnings=tuple(filter(None, [*age_warnings, _left_out_warning(loans.schema, tables)])),
+        warnings=tuple(filter(None, warnings)),
     )
 
 
@@ -96,6 +103,17 @@ def _base_points(points: Floats, loans: PastLoans, settings: ScorecardSettings) 
         bads = loans.chance_bad.sum()
         log_odds += np.log((1 - true_rate) / true_rate) - np.log((len(loans) - bads) / bads)
     return round(settings.score_at_even_odds + settings.points_per_log_odds * log_odds)
+
+
+def _doubt_warning(names: Sequence[str]) -> str:
+    """A small file cannot tell a weak characteristic from noise, and dropping both ranks worse. A lender can."""
+    if not names:
+        return ""
+    return tr(
+        "Weak evidence for: {names}. The points may be due to chance, yet can be given to a customer as a "
+        "reason. Leave out any characteristic that you would not expect to affect repayment.",
+        names=first_few(names, len(names)),
+    )
 
 
 def _left_out_warning(schema: Schema, tables: Sequence[PointsTable]) -> str:

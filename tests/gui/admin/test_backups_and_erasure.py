@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QLineEdit, QTableView
 from python_calamine import CalamineWorkbook
 
 from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui.admin import backups as backups_ui
 from creditdesk.gui.admin import erasure as erasure_ui
 from creditdesk.workflows.access import NotAllowed
@@ -71,6 +72,12 @@ def test_a_restore_is_offered_only_for_damage(user, workspace, record):
     assert backups_ui.offer_restore(window, workspace.path)
     with open_workspace(workspace.path) as restored:
         assert audit.verify(restored).decisions == 1
+
+
+def test_a_table_opened_by_mistake_is_not_taken_for_a_damaged_workspace(user, tmp_path):
+    (tmp_path / "loans.csv").write_text("Name,Amount\nAnn,500\n", encoding="utf-8")
+    with pytest.raises(CreditDeskError, match="seems to be a table"):
+        backups_ui.open_or_restore(None, tmp_path / "loans.csv")  # any dialog would fail the test
 
 
 def test_erasing_the_person_on_the_desk_and_verifying(user, window, workspace, product, record):

@@ -22,7 +22,7 @@ def test_compare_export_then_adopt_makes_a_draft(user, window, product, tmp_path
     user.pick(compare.contest.fields["scheme"].editor, Scheme.CRISS_CROSS)
     compare.start.click()
     user.wait(page)
-    assert "noise" in compare.standings.verdict.text()
+    assert "within chance" in compare.standings.verdict.text()
     assert compare.standings.comparison.f_test.degrees_of_freedom == 1
     user.files.append(tmp_path / "methods.xlsx")
     page.export_comparison()

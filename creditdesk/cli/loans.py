@@ -185,6 +185,10 @@ def decide(
     say(f"Wrote {out}: " + ", ".join(f"{count:,} {word}" for word, count in counts.items()) + ".")
     if decided.already_decided:
         say(f"Rows decided before, shown as they were then and not logged again: {decided.already_decided:,}")
+    if decided.namesakes:
+        say(
+            f"Rows named like a customer in arrears or default (see the warning column): {decided.namesakes:,}"
+        )
     if decided.corrected:
         say(f"Earlier decisions corrected: {decided.corrected:,}")
     if decided.seems_renumbered:

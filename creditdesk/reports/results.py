@@ -34,7 +34,7 @@ def results_sheets(results: pd.DataFrame, about: Iterable[tuple[str, Any]]) -> l
         Heading(
             name,
             _NUMBERS.get(name, "number" if results[name].dtype == float else "text"),
-            26 if name.startswith(("name", "reason", "problem")) else 11,
+            26 if name.startswith(("name", "reason", "problem", "warning")) else 11,
         )
         for name in results.columns
     ]

@@ -23,7 +23,7 @@ from creditdesk.files.packs import read_pack
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.admin import users
 from creditdesk.workflows.applications import batch
-from tests.formats.cases import AT_BRANCH, AT_NEW, CASH, HISTORY, MODEL, STORED
+from tests.formats.cases import AT_BRANCH, AT_NEW, CASES, CASH, HISTORY, MODEL, POINTS, STORED
 from tests.formats.inputs import FIT, USE
 from tests.formats.outputs import HERE, commands
 from tests.formats.running import run_command, working_in
@@ -38,6 +38,9 @@ WRITERS = [
     f"policy propose loans.csv {MODEL} --out p.toml",
     f"chain {HISTORY} --out c.json",
     f"template {MODEL} --out old.xlsx",
+    "scorecard import points.csv --out m.json",
+    f"scorecard export {MODEL} --out old.xlsx",
+    f"learn {AT_NEW} --recalibrate --draft",
     f"review {HISTORY} --policy cards.toml --out old.csv",
     "limit accounts.csv --policy cards.toml --out old.csv",
     f"provision loans.csv {STORED} --running Repaid --start-date Started --named-dates-only --out old.csv",
@@ -86,6 +89,7 @@ def branch(tmp_path_factory):
         trust = filled("pack trust head.cdpack --workspace trusting.creditdesk --fingerprint FINGERPRINT")
         for line in (trust, f"workspace backup {AT_BRANCH}"):
             run_command(line, must_succeed=True)
+    shutil.copy(POINTS, folder / "points.csv")
     for name in ("old.csv", "old.xlsx"):
         (folder / name).write_text("Last month's")
     return folder
@@ -161,6 +165,10 @@ def test_whichever_step_fails_status_2_means_that_nothing_changed(line, branch, 
     statuses = []
     if "DATABASE" in line:
         line = line.replace("DATABASE", request.getfixturevalue("database"))
+    if name_of(line) == "learn":
+        with working_in(branch := shutil.copytree(branch, tmp_path / "with outcomes")):
+            for lending in CASES["learn"][:2]:
+                assert run_command(lending).exit_code in (0, 3)
     for step in range(1, 12):
         with working_in(shutil.copytree(branch, tmp_path / str(step))):
             before = everything()

@@ -4,6 +4,8 @@ A case is some command lines, run in turn, or a function. Most name a stored pol
 defaults leaves them alone.
 """
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -17,6 +19,7 @@ AT_BRANCH, AT_NEW = "--workspace branch.creditdesk", "--workspace new.creditdesk
 LOAN = "value --amount 4300 --term 30 --json"
 CASH = "--received 'Cash received' --recovered Recoveries"
 DATES = "--start-date Started --last-payment-date 'Last paid'"
+POINTS = Path(__file__).parents[2] / "resources" / "synthetic-points-table.csv"
 HISTORY = "accounts.csv --id Account --month Month --state Status"
 WIDE = "wide.csv --id Account " + " ".join(f"--state 'Status {month}'" for month in range(1, 5))
 ASSESS = "assess loans.csv --score Bureau --outcome Outcome --bad 'Written off' --json"
@@ -115,6 +118,10 @@ CASES = {
         for method in EXACT_METHODS
     },
     "scorecard-export": [f"scorecard export {MODEL} --out card.{kind}" for kind in ("sql", "pmml")],
+    "scorecard-import": [
+        f"scorecard import '{POINTS}' --out m.json",
+        "scorecard export --model m.json --out card.pmml",
+    ],
     "template": [
         f"template {MODEL} --policy rules.toml --out loans-out.xlsx",
         f"template {AT_BRANCH} --product 'Credit cards' --out cards-out.xlsx",

@@ -49,6 +49,12 @@ def branch(folder, tmp_path):
         yield json.loads(Path("branch.json").read_text("utf-8"))
 
 
+def assert_no_row_is_lost_or_added(path, frozen):
+    """SQLite's own table of counters has a row for each table that counts, and a migration may add one."""
+    rows, tables = row_counts(path), frozen.keys() - {"sqlite_sequence"}
+    assert {table: rows[table] for table in tables} == {table: frozen[table] for table in tables}
+
+
 def answer(line, workspace=BRANCH):
     return json.loads(run_command(f"{line} --workspace {workspace} --json", must_succeed=True).stdout)
 
@@ -75,8 +81,7 @@ def test_todays_formats_have_a_folder(workspace):
 
 
 def test_a_workspace_opens_whole_and_replays(stored, expected):
-    rows = row_counts(stored.path)
-    assert {table: rows[table] for table in expected["rows"]} == expected["rows"]
+    assert_no_row_is_lost_or_added(stored.path, expected["rows"])
     found = audit.verify(stored, expected=expected["latest_hash"])
     assert (found.faults, found.decisions) == ([], expected["decisions"])
     assert replay.replay_log(stored, Filter()).matched == expected["decisions"]
@@ -114,10 +119,9 @@ def test_a_model_of_each_method_gives_the_same_risks(folder):
 def test_a_branch_opens_whole(branch):
     entries = decisions(BRANCH)
     with products.open_workspace(BRANCH) as workspace:
-        rows = row_counts(BRANCH)
+        assert_no_row_is_lost_or_added(BRANCH, branch["rows"])
         users.sign_in(workspace, "manager", PASSWORD)
         held = held_in(workspace)
-    assert {table: rows[table] for table in branch["rows"]} == branch["rows"]
     assert decisions(BRANCH) == entries
     assert not list(differences({key: branch[key] for key in held}, held))
 

@@ -1,13 +1,15 @@
 """Rejected applicants in the wizard, and past behaviour on the Desk's form."""
 
+from dataclasses import replace
+
 import numpy as np
 from PySide6.QtWidgets import QLabel
 
-from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.fields.schema import Characteristic, Role
 from creditdesk.gui.pages.desk.form import ApplicationForm
 from creditdesk.gui.wizard.setup import SetUpWizard
+from creditdesk.workflows.applications.desk_session import DeskSession
 from creditdesk.workflows.samples.synthetic import BAD
 
 
@@ -32,9 +34,9 @@ def test_the_wizard_asks_who_was_accepted(user, window, past_loans, tmp_path):
     assert "Spending" not in wizard.answers.model.inputs.names
 
 
-def test_optional_inputs_have_their_own_heading(user, model, monkeypatch):
-    monkeypatch.setattr(type(model), "optional_inputs", (Characteristic(name="Late", kind="number"),))
-    form = ApplicationForm(inputs_of(model.asked, Policy()), Policy())
+def test_optional_inputs_have_their_own_heading(user, workspace, product, monkeypatch):
+    monkeypatch.setattr(type(product.model), "optional_inputs", (Characteristic(name="Late", kind="number"),))
+    form = ApplicationForm(DeskSession(workspace, replace(product, policy=Policy())))
     assert "Past behaviour, if known" in [label.text() for label in form.findChildren(QLabel)]
     user.type(form.fields["details.Late"], "2")
     assert form.application.details == {"Late": 2}

@@ -58,6 +58,11 @@ class Batch:
         return int((~self.intake.usable).sum())
 
     @property
+    def namesakes(self) -> int:
+        """The rows that are linked to nobody, but have the name of someone in arrears or default."""
+        return int(self.results["warning"].notna().sum()) if "warning" in self.results else 0
+
+    @property
     def flagged(self) -> int:
         return int(self.results["problem"].notna().sum()) - self.set_aside
 

@@ -55,8 +55,11 @@ def _flagging_namesakes(db: Transaction, batch: Batch) -> Batch:
     intake = batch.intake
     if "name" not in intake.layout.fields or (is_doubtful := doubtful_names(db)) is None:
         return batch
-    flags, names, numbers = batch.results["problem"].tolist(), intake.texts("name"), intake.texts("customer")
-    for row in np.flatnonzero(intake.usable).tolist():
-        if names[row] and not numbers[row] and is_doubtful(names[row]):
-            flags[row] = f"{flags[row]}; {NAMESAKE}" if isinstance(flags[row], str) else NAMESAKE
-    return replace(batch, results=batch.results.assign(problem=np.array(flags, dtype=object)))
+    people = zip(intake.usable, intake.texts("name"), intake.texts("customer"), strict=True)
+    flags = [
+        NAMESAKE if is_usable and name and not number and is_doubtful(name) else None
+        for is_usable, name, number in people
+    ]
+    if not any(flags):
+        return batch
+    return replace(batch, results=batch.results.assign(warning=np.array(flags, dtype=object)))

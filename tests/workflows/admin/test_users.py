@@ -73,6 +73,7 @@ def test_no_workflow_writes_past_the_check():
     assert unchecked <= {
         "access.py",
         "users.py",
+        "sample_cases.py",
         "sample_contents.py",
         "sample_past.py",
         "workspace_copy.py",

@@ -60,8 +60,9 @@ def test_a_batch_refers_a_defaulter_by_number_and_only_warns_of_the_name(workspa
     results = recorded(workspace, product, table).results.astype(object).fillna("")
     assert results["decision"].tolist() == ["refer", "approve", "", "approve", ""]
     assert results["reason_1"][0] == "An earlier loan with us was not repaid as agreed"
-    for row, said in ((1, "Someone of this name"), (2, "is Ada Example"), (4, "customer 77 is Cy New")):
+    for row, said in ((2, "is Ada Example"), (4, "customer 77 is Cy New")):
         assert said in results["problem"][row]
+    assert [text[:20] for text in results["warning"]] == ["", "Someone of this name", "", "", ""]
     assert file_of(workspace, "77").customer == Customer("77", "Cy New")
     assert len(file_of(workspace, number).applications) == 2
     assert recorded(workspace, product, table).already_decided == 3

@@ -105,7 +105,11 @@ def test_the_sample_is_seeded_synthetic_and_survives_its_file():
     text = study_to_text(study)
     assert "synthetic" in study.chain.name
     assert study_from_text(text, "it") == study == synthetic_book(2000, 1, date(2026, 7, 9)).study(2000)
-    for damaged, cause in ((text[:-9], "damaged"), ("[]", "not a file of roll rates"), ('{"format": 2}', "newer")):
+    for damaged, cause in (
+        (text[:-9], "damaged"),
+        ("[]", "not a file of roll rates"),
+        ('{"format": 2}', "newer"),
+    ):
         with pytest.raises(CreditDeskError, match=cause):
             study_from_text(damaged, "it")
 

@@ -40,7 +40,7 @@ WRITERS = [
     f"template {MODEL} --out old.xlsx",
     "scorecard import points.csv --out m.json",
     f"scorecard export {MODEL} --out old.xlsx",
-    f"learn {AT_NEW} --recalibrate --draft",
+    f"learn {AT_NEW} --draft",
     f"review {HISTORY} --policy cards.toml --out old.csv",
     "limit accounts.csv --policy cards.toml --out old.csv",
     f"provision loans.csv {STORED} --running Repaid --start-date Started --named-dates-only --out old.csv",

@@ -66,12 +66,16 @@ def approval_for(workspace: Workspace, entry_hash: str) -> Dossier:
 
 
 def schedule_for(workspace: Workspace, entry_hash: str, formats: Formats) -> Document:
-    """As it was quoted, whatever the policy says now."""
+    """As it was quoted, whatever the policy says now, or for what was paid out if that is less."""
     dossier = dossier_of(workspace, entry_hash)
     logged, policy, entry = dossier.logged, dossier.policy, dossier.logged.entry
-    day = formats.day(dossier.decided_on)
+    day, loan, payout = formats.day(dossier.decided_on), entry.figures, dossier.case.payout
     if dossier.is_superseded:
         standing = f"As quoted on {day}. A later decision replaces it."
+    elif payout and payout.day and payout.amount != loan.amount:
+        lent, approved = (formats.money(each, policy.currency, 2) for each in (payout.amount, loan.amount))
+        standing = f"For the {lent} paid out on {formats.day(payout.day)}, of {approved} approved on {day}."
+        loan = replace(loan, amount=payout.amount, apr=None)
     elif dossier.case.state in (State.WITHDRAWN, State.EXPIRED):
         standing = f"As quoted on {day}. This offer is no longer open."
     elif entry.decision is Verdict.APPROVE:
@@ -80,7 +84,7 @@ def schedule_for(workspace: Workspace, entry_hash: str, formats: Formats) -> Doc
         standing = f"As quoted on {day}. This loan has not been approved."
     application = logged.personal.application if logged.personal else None
     return repayment_schedule(
-        entry.figures,
+        loan,
         application,
         entry.product,
         standing,

@@ -72,6 +72,17 @@ def test_an_approval_has_the_quote_conditions_expiry_and_signatures(workspace, c
     assert not re.search("score|risk|value|deposit", said, re.IGNORECASE)
 
 
+def test_the_schedule_of_a_loan_paid_out_in_part_is_for_what_was_lent(workspace, careful, couple):
+    logged = desk.record(workspace, careful, None, couple, Verdict.APPROVE)
+    casework.tick(workspace, logged, "Three payslips")
+    casework.pay_out(workspace, logged, date.today(), 2000)
+    said = words(paperwork.schedule_for(workspace, logged.hash, PLAIN))
+    assert f"For the 2000.00 paid out on {date.today()}, of 3000.00 approved" in said
+    # 2,000 over 24 months at 13.5% is 95.55 a month.
+    assert re.search("Amount 2000.00 .*Monthly payment 95.55", said)
+    assert "143.33" not in said
+
+
 def test_notes_and_internal_reasons_reach_no_letter(workspace, careful, couple):
     risky = replace(couple, amount=90_000.0)
     referred = desk.record(workspace, careful, None, risky, Verdict.REFER, "SECRET referral")

@@ -102,4 +102,5 @@ class ProvisionView(QWidget):
         self.table.show_rows(rows_of(found))
         self.table.setVisible(found.is_known)
         method = [METHOD] if found.is_known else []
-        self.notes.setText(" ".join([*([set_aside(problems)] if problems else []), *method, *found.notes]))
+        notes = formats.dates(" ".join([*method, *found.notes]))
+        self.notes.setText(f"{set_aside(problems)} {notes}" if problems else notes)

@@ -90,7 +90,7 @@ class MeaningStep(Step):
             (self.outcome, found.outcome, tr("Choose…")),
             (self.received, found.received, tr("Not in this file")),
             (self.recovered, found.recovered, tr("Not in this file")),
-            (self.start, found.start_date, tr("The day of the decision")),
+            (self.start, found.start_date, tr("The day paid out, or else decided")),
             (self.last_payment, found.last_payment_date, tr("Not in this file")),
             (self.end, found.end_date, tr("Not in this file")),
             (self.arrears, found.arrears.column if found.arrears else None, tr("Not in this file")),

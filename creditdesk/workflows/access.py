@@ -23,6 +23,10 @@ class NotAllowed(CreditDeskError):
     """The user's role or limits do not cover it."""
 
 
+class NeedsManager(NotAllowed):
+    """The officer may still refer it."""
+
+
 def who(workspace: Workspace) -> str:
     """The name for the log: the user's, or without users the computer's login."""
     with suppress(OSError, KeyError):
@@ -120,7 +124,7 @@ def refuse_beyond_limits(user: User | None, entry: Entry, *, was_referred: bool 
     if user is None or user.role is Job.MANAGER:
         return
     if entry.decision is not Verdict.REFER and (was_referred or entry.recommendation is Verdict.REFER):
-        raise NotAllowed(
+        raise NeedsManager(
             tr(
                 "{name} is an {role}, and may not {action}. Refer it to a manager.",
                 name=user.name,
@@ -135,7 +139,7 @@ def refuse_beyond_limits(user: User | None, entry: Entry, *, was_referred: bool 
 def _refuse_large_loan(user: User, entry: Entry) -> None:
     amount, name = entry.figures.amount or float("inf"), user.name
     if (limit := user.approval_limit) is not None and not amount <= limit:
-        raise NotAllowed(
+        raise NeedsManager(
             tr(
                 "{name} may approve loans of up to {limit:,.0f}. Refer a larger one to a manager.",
                 name=name,
@@ -143,7 +147,7 @@ def _refuse_large_loan(user: User, entry: Entry) -> None:
             )
         )
     if entry.is_override and (limit := user.override_limit) is not None and not amount <= limit:
-        raise NotAllowed(
+        raise NeedsManager(
             tr(
                 "{name} may override loans of up to {limit:,.0f}. Refer a larger one to a manager.",
                 name=name,

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QPushButton
 
 from creditdesk.engine.customers.case import Case
 from creditdesk.engine.decision.checks import Verdict
+from creditdesk.engine.decision.entries import Logged
 from creditdesk.gui import messages
 from creditdesk.gui.case.panel import CasePanel
 from creditdesk.gui.case.paying import pay_out
@@ -15,7 +16,7 @@ from creditdesk.gui.pages.desk.autosave import Autosave
 from creditdesk.gui.pages.desk.explanation import recorded_in_words
 from creditdesk.gui.pages.desk.form import ApplicationForm
 from creditdesk.gui.pages.desk.form_card import FormCard
-from creditdesk.gui.pages.desk.override import OverrideDialog
+from creditdesk.gui.pages.desk.override import OverrideDialog, Ruling
 from creditdesk.gui.pages.desk.queue import QueuePanel
 from creditdesk.gui.pages.desk.recommendation import RecommendationPanel
 from creditdesk.gui.pages.desk.referral import ReferralNotice
@@ -25,8 +26,10 @@ from creditdesk.gui.session import Session
 from creditdesk.gui.tasks import Runner, shut_down_runners
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Stack, button, card, column, on_keys, row
+from creditdesk.gui.widgets.figures import VERBS
 from creditdesk.language import tr
 from creditdesk.store.queue import Queued, Status
+from creditdesk.workflows.access import NeedsManager
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.applications.desk_session import DeskSession
 from creditdesk.workflows.customers import matches
@@ -194,7 +197,7 @@ class DeskPage(Page):
         self.case.flush()
         try:
             with self.autosave.held():
-                logged = self.state.record(decision, note, self.form.confirm, internal_note, condition)
+                logged = self._record_or_refer(Ruling(decision, note, internal_note, condition))
         except desk.PolicyChanged:
             session.refresh()
             raise
@@ -209,6 +212,18 @@ class DeskPage(Page):
         self.form.fields["name"].editor.setFocus()
         session.queue_changed.emit()
         session.log_changed.emit()
+
+    def _record_or_refer(self, ruling: Ruling) -> Logged:
+        """What is beyond an officer can go to a manager at once, with the reason that they typed."""
+        decision, reason, internal_note, condition = ruling
+        try:
+            return self.state.record(decision, reason, self.form.confirm, internal_note, condition)
+        except NeedsManager as refusal:
+            if self.state.status is Status.REFERRED:
+                raise
+            messages.choose(self, str(refusal), {"refer": tr("Refer it")})
+        wish = tr("Would {verdict}, but it needs a manager.", verdict=VERBS[decision].lower())
+        return self.state.record(Verdict.REFER, f"{wish} {reason}".strip(), confirm=lambda _: None)
 
     def _press(self, control: QPushButton) -> None:
         self.form.go_to_fault()

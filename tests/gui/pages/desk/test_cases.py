@@ -11,6 +11,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.people import Capacity
 from creditdesk.engine.monitoring.cases import LoanState
+from creditdesk.engine.users import Job, User
 from creditdesk.reports.notice_template import NoticeTemplate
 from creditdesk.store.log import Filter
 from creditdesk.workflows import products
@@ -246,6 +247,21 @@ def test_a_referral_is_settled_by_a_manager_who_sees_its_note(sit, staffed):
     case = case_of(staffed, latest(staffed))
     assert (case.state, case.unmet, case.standing.entry.officer) == (State.OFFERED, [], "manager")
     assert not desk.referral.isVisible()
+
+
+def test_a_loan_over_an_officers_limit_is_referred_in_one_step(sit, staffed):
+    users.add_user(staffed, User(name="junior", role=Job.OFFICER, approval_limit=1999), PASSWORD)
+    desk, keys = sit("junior")
+    start(keys, "Ann Lee")
+    keys.fill(desk.form.fields, ANSWERS)
+    keys.user.answers.extend(["Cancel", "Refer it"])
+    keys.user.wait(desk)
+    desk.panel.record.click()
+    assert desk.state.decision_in_view() is None
+    desk.panel.record.click()
+    assert ["up to 1,999" in each for each in keys.user.told] == [True, True]
+    case = case_of(staffed, latest(staffed))
+    assert (case.state, case.referral.note) == (State.REFERRED, "Would approve, but it needs a manager.")
 
 
 def test_a_decline_with_its_notice_which_no_internal_remark_reaches(sit, workspace, tmp_path):

@@ -25,6 +25,7 @@ from creditdesk.workflows.applications.cases import case_of
 from creditdesk.workflows.applications.doubts import Doubt, SharedReference, UnconfirmedMatch, doubted_rate
 from creditdesk.workflows.applications.form_fields import fields_of_joint, read_by_affordability
 from creditdesk.workflows.customers import matches, records
+from creditdesk.workflows.customers.in_files import doubtful_names
 from creditdesk.workflows.customers.matches import Match
 from creditdesk.workflows.log import log_reading
 from creditdesk.workflows.products import Product
@@ -270,7 +271,9 @@ class DeskSession:
                 else patiently(partial(matches.likely, self.workspace, person))
             )
             if strong := tuple(match for match in found if match.is_strong and match.key not in passed):
-                yield UnconfirmedMatch(place, strong)
+                with self.workspace.reading() as db:
+                    is_doubtful = doubtful_names(db)
+                yield UnconfirmedMatch(place, strong, bool(is_doubtful and is_doubtful(person.name)))
 
     def record(
         self,

@@ -31,13 +31,17 @@ class UnconfirmedMatch:
     place: int
     """Among the application's people."""
     matches: tuple[Match, ...]
+    is_in_trouble: bool
+    """Whether someone of that name is in arrears or has defaulted."""
 
     @property
     def question(self) -> str:
-        return tr(
+        said = tr(
             "You have a customer called {name} already. Recording this makes a new customer, with no history.",
             name=self.matches[0].customer.name,
         )
+        warning = tr("A customer of that name is in arrears or has defaulted. Check who this is.")
+        return f"{said}\n\n{warning}" if self.is_in_trouble else said
 
 
 Doubt = SharedReference | OddRate | UnconfirmedMatch

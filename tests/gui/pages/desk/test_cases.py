@@ -183,6 +183,7 @@ def test_a_returning_defaulter_is_not_recorded_as_a_stranger(sit, workspace, pro
     keys.user.answers.append("Cancel")
     keys.press("Ctrl+Return")
     assert "You have a customer called Zoë Müller" in keys.user.told[0]
+    assert "in arrears or has defaulted" in keys.user.told[0]
     keys.press("Return")
     assert "Defaulted on a loan with us." in words_in(desk.form)
     keys.press("Alt+U")

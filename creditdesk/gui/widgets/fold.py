@@ -1,7 +1,7 @@
 """A section that stays closed until it is wanted."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
+from PySide6.QtWidgets import QApplication, QScrollArea, QToolButton, QWidget
 
 from creditdesk.gui.widgets.basics import column, holding, label, row
 
@@ -22,7 +22,18 @@ class Fold(QWidget):
         self.setLayout(column(row(self.switch, (self.summary, 1)), self._content, gap=3))
         self._content.hide()
         self.switch.toggled.connect(self._show)
+        self.switch.clicked.connect(lambda: QTimer.singleShot(0, self, self._come_into_view))
 
     def _show(self, is_open: bool) -> None:
         self.switch.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
         self._content.setVisible(is_open)
+
+    def _come_into_view(self) -> None:
+        """Opened at the foot of a page, it would seem to hold nothing."""
+        area = self.parentWidget()
+        while area and not isinstance(area, QScrollArea):
+            area = area.parentWidget()
+        if area and (page := area.widget()):
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+            for height in (self.height(), 0):  # its title last, in case it is too tall
+                area.ensureVisible(0, self.mapTo(page, QPoint(0, height)).y(), 0, 0)

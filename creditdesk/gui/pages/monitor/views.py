@@ -105,6 +105,7 @@ class DefaultsView(QWidget):
         vintages = review.vintages
         self._quarters = quarters = vintages.quarters
         self._parts.setVisible(bool(quarters))
+        self.plot.setVisible(any(len(quarter.defaulted_by_month) > 1 for quarter in quarters.values()))
         lead = [tr("Pick a quarter to see its curve alone."), tables.VINTAGES_NOTE] if quarters else []
         self.note.setText(formats.dates(" ".join([*lead, *words.coverage(vintages)])))
         rows: list[tuple[str, Tally]] = [*quarters.items(), (_ALL, vintages.total)]

@@ -51,8 +51,7 @@ def learn(
         changes: tuple[str, ...] = ("Nothing is changed. --draft puts it in the draft policy.",)
         if draft:
             proposed = successor(logged, learned, products.draft(opened, chosen))
-            policy = products.with_new_model(opened, proposed.policy, learned.model, learned.book)
-            products.save_draft(opened, chosen, policy)
+            products.save_draft_with_model(opened, chosen, proposed.policy, learned.model, learned.book)
             changes = (*proposed.changes, "The model is in the draft policy. Activate it on the Policy page.")
     measures = list(challenge_words.measures(learned.challenge)) if learned.challenge else []
     verdict = challenge_words.verdict(learned)

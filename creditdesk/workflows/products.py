@@ -263,12 +263,25 @@ def _is_the_draft(db: Transaction, product_id: int, policy: Policy | None) -> bo
 
 def save_draft(workspace: Workspace, product: Product, policy: Policy) -> None:
     with acting(workspace, Action.BUILD) as db:
-        edited = None if policy == product.policy else policy
-        if not _is_the_draft(db, product.id, edited):
-            text = None if edited is None else policy_to_text(edited)
-            catalogue.set_draft(db, product.id, text)
-            authors = [] if text is None else sorted({*_authors(db, product.id), access.who(workspace)})
-            set_fact(db, _authors_key(product.id), json.dumps(authors))
+        _keep_draft(workspace, db, product, policy)
+
+
+def save_draft_with_model(
+    workspace: Workspace, product: Product, policy: Policy, fitted: Model, past_loans: LoanBook | None
+) -> None:
+    """Both are kept, or neither."""
+    inputs_of(fitted.inputs, policy)  # refuses a rule that does not fit the new model's columns
+    with acting(workspace, Action.BUILD) as db:
+        _keep_draft(workspace, db, product, policy.changed({"model": keep_model(db, fitted, past_loans)}))
+
+
+def _keep_draft(workspace: Workspace, db: Transaction, product: Product, policy: Policy) -> None:
+    edited = None if policy == product.policy else policy
+    if not _is_the_draft(db, product.id, edited):
+        text = None if edited is None else policy_to_text(edited)
+        catalogue.set_draft(db, product.id, text)
+        authors = [] if text is None else sorted({*_authors(db, product.id), access.who(workspace)})
+        set_fact(db, _authors_key(product.id), json.dumps(authors))
 
 
 def store_model(workspace: Workspace, fitted: Model, past_loans: LoanBook | None) -> str:

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import sqlalchemy as sa
 
+from creditdesk.engine.decision.people import Capacity
 from creditdesk.engine.monitoring.cases import LoanState, Outcome
 from creditdesk.store import states
 from creditdesk.store.encoding import in_parts
-from creditdesk.store.tables import outcomes, personal
+from creditdesk.store.tables import customer_entries, customers, outcomes, personal
 
 _MID_MONTH = 15
 
@@ -28,14 +29,20 @@ def of_entries(db: sa.Connection, numbers: Iterable[int]) -> dict[int, Outcome]:
 
 
 def names_in_trouble(db: sa.Connection) -> list[str]:
-    """Of the borrowers whose loans are late or bad."""
+    """Of the borrowers whose loans are late or bad, joint ones too: as they applied, and as their records stand."""
     is_wrong = outcomes.c.state.in_([LoanState.BAD.value, LoanState.LATE.value]) | (
         outcomes.c.months_late > 0
     )
     texts = sa.select(personal.c.search).join_from(
         outcomes, personal, outcomes.c.entry_id == personal.c.entry_id
     )
-    return [text.split("\n")[1] for text in db.scalars(texts.where(is_wrong))]
+    linked = (
+        sa.select(customers.c.name)
+        .join_from(outcomes, customer_entries, outcomes.c.entry_id == customer_entries.c.entry_id)
+        .join(customers, customers.c.id == customer_entries.c.customer_id)
+        .where(is_wrong, customer_entries.c.capacity != Capacity.GUARANTOR.value)
+    )
+    return [*(text.split("\n")[1] for text in db.scalars(texts.where(is_wrong))), *db.scalars(linked)]
 
 
 def keep(db: sa.Connection, found: Mapping[int, Outcome]) -> None:

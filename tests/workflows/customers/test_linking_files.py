@@ -8,7 +8,7 @@ import pytest
 
 from creditdesk.engine.accounts.portfolio import CUSTOMER, NAME, NUMBERED_BY_ROW
 from creditdesk.engine.customers.debts import DebtState
-from creditdesk.engine.decision.people import Customer
+from creditdesk.engine.decision.people import Capacity, Customer, Party
 from creditdesk.engine.decision.policy import Policy
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.fields.schema import Role
@@ -100,6 +100,19 @@ def test_the_whole_queue_knows_linked_rows_and_leaves_a_namesake_to_a_person(wor
     assert (dict(batch.counts), batch.namesakes) == ({"refer": 1}, 1)
     whole_queue.record_all(workspace, batch)
     assert replay_log(workspace, Filter()).matched == 2
+
+
+@pytest.mark.parametrize("engine", ["sqlite", "postgresql"])
+def test_a_joint_defaulters_namesake_is_left_to_a_person_but_not_a_guarantors(workspace, product, good):
+    parties = (
+        Party(Capacity.JOINT, Customer(name="Jo Joint"), good.details),
+        Party(Capacity.GUARANTOR, Customer(name="Gus Guarantor")),
+    )
+    lent(workspace, product, replace(good, parties=parties), LoanState.BAD)
+    for name in ("Jo Joint", "Gus Guarantor"):
+        desk.save(workspace, product, None, replace(good, name=name))
+    batch = whole_queue.recommend_all(workspace, product)
+    assert ([each.application.name for each in batch.queued], batch.namesakes) == (["Gus Guarantor"], 1)
 
 
 def test_the_file_of_past_loans_is_part_of_a_customers_history(workspace, past_loans, applications):

@@ -28,6 +28,7 @@ _EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 ROWS_A_PAGE = 200
+_LINES_MEASURED = 8  # the one with most letters need not be the widest
 
 
 @dataclass(frozen=True)
@@ -252,11 +253,9 @@ class TableView(QTableView, Generic[T]):
                 header.setSectionResizeMode(position, QHeaderView.ResizeMode.Stretch)
                 continue
             header.setSectionResizeMode(position, QHeaderView.ResizeMode.Interactive)
-            longest = max(
-                (line for row in some for line in column.text(row).split("\n")), key=len, default=""
-            )
-            cell = metrics.horizontalAdvance(longest) * (1.15 if column.bold else 1.04) + (
-                22 if column.icon else 0
-            )
+            lines = {line for row in some for line in column.text(row).split("\n")}
+            longest = sorted(sorted(lines), key=len)[-_LINES_MEASURED:]
+            widest = max(map(metrics.horizontalAdvance, longest), default=0)
+            cell = widest * (1.15 if column.bold else 1.04) + (22 if column.icon else 0)
             title = metrics.size(0, column.title).width() + (14 if header.isSortIndicatorShown() else 0)
             header.resizeSection(position, min(round(max(cell, title)) + 20, 260))

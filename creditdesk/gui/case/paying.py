@@ -46,7 +46,9 @@ class PayOutDialog(FormDialog):
         self.ticks = {condition.text: Tick(condition.text) for condition in case.unmet}
         self.day = DateField(tr("Paid out on"))
         self.amount = NumberField(tr("Amount lent, before any fee"), formats.currency_sign(currency))
-        self.day.write(date.today().isoformat())
+        # An old approval already counts as lent on its own day. Today's would make its whole amount owed again.
+        is_old, decided_on = case.state is State.APPROVED, logged.entry.recorded_at.astimezone().date()
+        self.day.write((decided_on if is_old else date.today()).isoformat())
         self.amount.write(figures.amount)
         self.amount.edited.connect(self._compare)
         align_units([self.amount])
@@ -57,6 +59,8 @@ class PayOutDialog(FormDialog):
             quoting(_whose(logged), "heading"),
             label(" ".join(f"{name}: {value}." for name, value in approved)),
         ]
+        if is_old:
+            parts.append(label(words.progress_in_words(case, currency), "caution"))
         if self.ticks:
             ticks = holding(column(*self.ticks.values(), gap=4))
             parts += [

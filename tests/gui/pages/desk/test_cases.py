@@ -1,17 +1,21 @@
 """Customers and their cases at the Desk, by keyboard alone. The people are synthetic."""
 
+import gzip
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import pytest
 from PySide6.QtWidgets import QLabel
 
 from creditdesk.engine.customers.case import State
+from creditdesk.engine.customers.debts import debt_of_case
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.people import Capacity
 from creditdesk.engine.monitoring.cases import LoanState
 from creditdesk.engine.users import Job, User
+from creditdesk.gui.case.paying import pay_out
 from creditdesk.reports.notice_template import NoticeTemplate
 from creditdesk.store.log import Filter
 from creditdesk.workflows import products
@@ -22,6 +26,7 @@ from creditdesk.workflows.customers.file import file_of
 from creditdesk.workflows.customers.records import linked_to
 from creditdesk.workflows.log import log_reading
 from tests.conftest import PASSWORD
+from tests.formats import running
 from tests.gui.pages.desk.keyboard import Keyboard
 from tests.workflows.customers.lending import decided, lent, number_of, under
 
@@ -140,6 +145,20 @@ def test_a_new_customer_from_typing_to_paid_out(sit, workspace):
     keys.press("Alt+N")
     assert desk.entry.banner.word.text() == "Paid out"
     assert "1 running loan, $1,800 owed." in words_in(desk.entry)
+
+
+def test_paying_out_an_approval_of_the_release_does_not_start_its_loan_afresh(user, tmp_path):
+    stored = Path(__file__).parents[3] / "formats" / "1" / "workspace.gz"
+    (path := tmp_path / "old.creditdesk").write_bytes(gzip.decompress(stored.read_bytes()))
+    users.sign_in(old := products.open_workspace(path), "manager", running.PASSWORD)
+    window = user.open(old)
+    [logged] = log_reading.entries(old, Filter(state=State.APPROVED), "recorded_at", True, 0, 1)
+    owed = debt_of_case(case_of(old, logged), date.today()).owed
+    user.dialogs.append(lambda dialog: dialog.submit())
+    pay_out(window, window.pages.session, logged)
+    case = case_of(old, logged)
+    assert case.state is State.PAID_OUT
+    assert debt_of_case(case, date.today()).owed == owed < logged.entry.figures.amount
 
 
 def test_a_joint_application_with_a_guarantor(sit, workspace, product, sound):

@@ -114,12 +114,11 @@ class Dossier:
 
     @property
     def reference(self) -> str:
-        personal = self.logged.personal
-        return (personal.application.reference if personal else "") or f"no. {self.logged.number}"
+        return self.logged.reference or f"no. {self.logged.number}"
 
     @property
     def decided_on(self) -> date:
-        return self.logged.entry.recorded_at.astimezone().date()
+        return self.logged.entry.decided_on
 
     @property
     def is_live(self) -> bool:

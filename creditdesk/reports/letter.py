@@ -47,11 +47,11 @@ def placeholder_values(
     entry, loan = logged.entry, logged.entry.figures
     return {
         "applicant": name,
-        "reference": (logged.personal and logged.personal.application.reference) or f"no. {logged.number}",
+        "reference": logged.reference or f"no. {logged.number}",
         "product": entry.product,
         "amount": "a loan" if loan.amount is None else formats.money(loan.amount, currency, 2),
         "term": str(loan.term),
         "term_unit": loan.terms.term_unit,
-        "decided_on": formats.day(entry.recorded_at.astimezone().date()),
+        "decided_on": formats.day(entry.decided_on),
         "lender": template.lender,
     }

@@ -88,11 +88,7 @@ def debt_of_case(case: Case, today: date) -> Debt | None:
     started = (
         (payout.day if payout else None)
         or (outcome.started_on if outcome else None)
-        or (
-            date.fromisoformat(figures.start)
-            if figures.start
-            else logged.entry.recorded_at.astimezone().date()
-        )
+        or (date.fromisoformat(figures.start) if figures.start else logged.entry.decided_on)
     )
     loan = Loans.one(lent or np.nan, figures.term, figures.rate, figures.terms)
     is_line = figures.amount is not None and figures.payment is None
@@ -115,7 +111,7 @@ def debt_of_case(case: Case, today: date) -> Debt | None:
         payment = float(loan.a_months_worth(loan.payment)[0])
     return Debt(
         logged.entry.product,
-        logged.personal.application.reference if logged.personal else "",
+        logged.reference,
         logged.hash,
         standing,
         owed,

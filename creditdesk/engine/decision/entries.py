@@ -153,6 +153,11 @@ class Entry:
     were followed has none, and counts as a loan made."""
 
     @property
+    def decided_on(self) -> date:
+        """By this computer's clock."""
+        return self.recorded_at.astimezone().date()
+
+    @property
     def is_override(self) -> bool:
         """Settling a referral is no override: the policy left it to a person."""
         return self.recommendation not in (Verdict.REFER, self.decision)
@@ -175,6 +180,11 @@ class Logged:
     """None once erased."""
     not_recorded: frozenset[str] = frozenset()
     """The fields of `Entry` and `Figures` that were added after it was logged, and so hold only their defaults."""
+
+    @property
+    def reference(self) -> str:
+        """Blank if none was given, or once erased."""
+        return self.personal.application.reference if self.personal else ""
 
     @property
     def reasons_given(self) -> tuple[str, ...]:

@@ -94,8 +94,8 @@ class HistoryView(QWidget):
             (known for known in file.debts if debt and known.key == debt.key), debt
         )  # with its account
         parts = (
-            words.day(logged.entry.recorded_at.astimezone().date()),
-            logged.personal.application.reference if logged.personal else "",
+            words.day(logged.entry.decided_on),
+            logged.reference,
             logged.entry.product,
             formats.money(debt.lent if debt else logged.entry.figures.amount, currency, 0),
             "" if capacity is Capacity.APPLICANT else capacity.label,

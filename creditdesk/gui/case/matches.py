@@ -116,7 +116,7 @@ def _in_words(match: Match) -> str:
     if (earlier := match.earlier) and earlier.personal:
         known = tr(
             "{reference}, approved on {day}",
-            reference=earlier.personal.application.reference,
-            day=words.day(earlier.entry.recorded_at.astimezone().date()),
+            reference=earlier.reference,
+            day=words.day(earlier.entry.decided_on),
         )
     return f"{words.named(match.customer)}\n{known}".strip()

@@ -103,7 +103,7 @@ def fill_form(parent: QWidget, workspace: Workspace, logged: Logged) -> None:
         FormSetUp(parent, workspace).ask()
         if appraisal_form.kept_form(workspace) is None:
             return
-    reference = (logged.personal and logged.personal.application.reference) or logged.number
+    reference = logged.reference or logged.number
     path = messages.file_to_save(parent, tr("Save the appraisal form"), f"Appraisal {reference}.xlsx")
     empty = wait_for(
         parent, tr("Filling…"), lambda _: appraisal_form.fill(workspace, logged.hash, path, LOCAL)

@@ -93,7 +93,7 @@ class _Gathering:
     def _case(self, case: Case) -> None:
         last = case.decisions[-1]
         is_own = last.hash in self._held.entries or self._links.get(last.hash) is Capacity.APPLICANT
-        about = (last.personal and last.personal.application.reference) or f"No. {last.number}"
+        about = last.reference or f"No. {last.number}"
         for count, logged in enumerate(case.decisions, start=1):
             title = about if len(case.decisions) == 1 else f"{about}, decision {count}"
             self._found.applications += block(title, self._decision(case, logged, is_own))

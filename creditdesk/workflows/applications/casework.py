@@ -115,9 +115,9 @@ def case_to_pay(workspace: Workspace, which: Which) -> Case:
 def refuse_payout(db: Transaction, case: Case, day: date, amount: float) -> None:
     logged = _offer(case)
     approved_on = min(
-        each.entry.recorded_at for each in case.decisions if each.entry.decision is Verdict.APPROVE
+        each.entry.decided_on for each in case.decisions if each.entry.decision is Verdict.APPROVE
     )
-    if not approved_on.astimezone().date() <= day <= date.today():
+    if not approved_on <= day <= date.today():
         raise CreditDeskError(tr("The day of paying out must be between the approval and today."))
     if case.due_on and day > case.due_on:
         raise CreditDeskError(

@@ -87,7 +87,7 @@ def mark_paid_out(
         if (amount := logged.entry.figures.amount) is None:
             raise CreditDeskError(tr("It was approved with no amount, so pay it out by itself."))
         ticks = [replace(step, kind=StepKind.MET, text=each.text) for each in case.unmet if conditions_met]
-        paid_on = day or logged.entry.recorded_at.astimezone().date()
+        paid_on = day or logged.entry.decided_on
         refuse_payout(db, replace(case, steps=(*case.steps, *ticks)), paid_on, amount)
         return [*ticks, replace(step, day=paid_on, amount=amount)]
 

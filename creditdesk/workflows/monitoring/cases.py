@@ -44,7 +44,7 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
     today, scored = date.today(), ScoredInputs(reading.workspace)
 
     def kept(logged: Logged, outcome: Outcome) -> tuple[dict[str, Any], tuple[Any, ...]]:
-        entry, day = logged.entry, logged.entry.recorded_at.astimezone().date()
+        entry, day = logged.entry, logged.entry.decided_on
         milestone = reading.milestone(logged)
         state = state_of(entry, milestone, outcome is not UNKNOWN, today)
         payout = milestone if milestone and milestone.kind is StepKind.PAID_OUT and state.is_loan else None
@@ -72,7 +72,7 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
             "was_referral": entry.recommendation is Verdict.REFER,
             "erased": logged.personal is None,
             "is_reported": outcome is not UNKNOWN,
-            "reference": logged.personal.application.reference if logged.personal else "",
+            "reference": logged.reference,
         }
         return facts, scored.of(logged)
 

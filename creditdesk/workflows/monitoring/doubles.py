@@ -31,7 +31,7 @@ def the_loan(approvals: Sequence[Logged], outcomes: Mapping[str, Outcome]) -> Lo
 def _ended_before(outcome: Outcome, approval: Logged) -> bool:
     """If so, that approval may well be the customer's next loan. Format 1 did not date its outcomes."""
     day = outcome.ended_on or outcome.as_of
-    return outcome.state.has_ended and (day is None or day < approval.entry.recorded_at.astimezone().date())
+    return outcome.state.has_ended and (day is None or day < approval.entry.decided_on)
 
 
 def _is_sent_again(before: Application, now: Application) -> bool:

@@ -83,7 +83,7 @@ class Reading:
                 item := kept(logged, outcome or UNKNOWN)
             ):
                 found[logged.hash] = item
-                if logged.personal and (reference := match_key(logged.personal.application.reference)):
+                if reference := match_key(logged.reference):
                     by_reference[product, reference].append(logged.hash)
         standing = ([key for key in hashes if key not in superseded] for hashes in by_reference.values())
         shared = (hashes for hashes in standing if len(hashes) > 1)

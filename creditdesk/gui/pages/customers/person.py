@@ -29,11 +29,6 @@ def _decision(each: Involvement) -> Logged:
     return each.case.standing
 
 
-def _reference(each: Involvement) -> str:
-    personal = _decision(each).personal
-    return personal.application.reference if personal else ""
-
-
 def _standing(debt: Debt) -> str:
     if debt.counts_as_repaid and debt.is_running:
         return tr("Kept well: counts as repaid")
@@ -139,8 +134,8 @@ class PersonView(QWidget):
     def _application_columns(self) -> list[Col[Involvement]]:
         return [
             Col(tr("Product"), lambda each: _decision(each).entry.product, stretch=True),
-            Col(tr("Reference"), _reference),
-            Col(tr("Decided"), lambda each: words.day(_decision(each).entry.recorded_at.astimezone().date())),
+            Col(tr("Reference"), lambda each: _decision(each).reference),
+            Col(tr("Decided"), lambda each: words.day(_decision(each).entry.decided_on)),
             Col(tr("Amount"), lambda each: self._money(_decision(each).entry.figures.amount), numeric=True),
             Col(tr("As"), lambda each: each.capacity.label),
             Col(tr("State"), lambda each: each.case.state.label),
@@ -163,7 +158,7 @@ class PersonView(QWidget):
 
     def _open_case(self) -> None:
         if chosen := self.applications.current:
-            dialog = Dialog(self, _reference(chosen) or tr("Application"))
+            dialog = Dialog(self, _decision(chosen).reference or tr("Application"))
             entry = EntryView(self._session, button(tr("Close"), dialog.accept))
             entry.display(_decision(chosen))
             dialog.lay_out((entry, 1))

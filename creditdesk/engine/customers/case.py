@@ -34,7 +34,9 @@ class StepKind(StrEnum):
 
 
 MILESTONES = (StepKind.PAID_OUT, StepKind.WITHDRAWN, StepKind.REOPENED)
-NOTICES = ("notice", "counter-offer")
+APPROVAL, NOTICE, COUNTER_OFFER = "approval", "notice", "counter-offer"
+"""The kinds of letter, as they are logged."""
+NOTICES = (NOTICE, COUNTER_OFFER)
 """The letters that answer a declined application."""
 
 

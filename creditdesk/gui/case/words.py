@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from creditdesk.engine.customers.case import Case, State, Step, StepKind
+from creditdesk.engine.customers.case import APPROVAL, COUNTER_OFFER, NOTICE, Case, State, Step, StepKind
 from creditdesk.engine.customers.debts import Debt
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application, Figures
@@ -89,9 +89,9 @@ def remarks(case: Case) -> list[tuple[str, Step]]:
 
 def letter_in_words(letter: Step) -> str:
     kinds = {
-        "approval": tr("Approval letter"),
-        "notice": tr("Decline notice"),
-        "counter-offer": tr("Counter-offer"),
+        APPROVAL: tr("Approval letter"),
+        NOTICE: tr("Decline notice"),
+        COUNTER_OFFER: tr("Counter-offer"),
     }
     return f"{kinds.get(letter.what, letter.what)}: {signature(letter)}"
 

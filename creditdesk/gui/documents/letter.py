@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
-from creditdesk.engine.customers.case import Step
+from creditdesk.engine.customers.case import APPROVAL, Step
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.users import Action
 from creditdesk.gui import formats
@@ -36,7 +36,7 @@ class LetterDialog(PrintPreview):
     """Each kind of letter gives its `_write`, and calls `refresh` once it is ready."""
 
     def __init__(self, parent: QWidget, title: str, workspace: Workspace, about: Dossier, what: str) -> None:
-        addressees = letters.addressees(about)[: 1 if what == letters.APPROVAL else None]
+        addressees = letters.addressees(about)[: 1 if what == APPROVAL else None]
         to = Choice(tr("To"), [(each.name, place) for place, each in enumerate(addressees)])
         name, address = line(tr("Name")), lines(tr("Address"), tr("Address, if it is to be posted"))
         kept = label(tr("A new address is kept on the customer's record."), "muted")
@@ -121,7 +121,7 @@ class LetterDialog(PrintPreview):
 
 class ApprovalDialog(LetterDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, about: Dossier) -> None:
-        super().__init__(parent, tr("Approval letter"), workspace, about, letters.APPROVAL)
+        super().__init__(parent, tr("Approval letter"), workspace, about, APPROVAL)
         self.refresh()
 
     @property

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QRadioButton, QWidget
 
+from creditdesk.engine.customers.case import COUNTER_OFFER, NOTICE
 from creditdesk.engine.decision.offers import Offer
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui import formats
@@ -18,7 +19,6 @@ from creditdesk.reports.loan_words import payment_in_words, rate_in_words, term_
 from creditdesk.reports.notice import DeclineNotice
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows.applications import paperwork
-from creditdesk.workflows.applications.letters import COUNTER_OFFER, NOTICE
 
 _NO_BUREAU = tr(
     "This product reads a bureau's score, but its policy names no bureau, so this notice cannot either."

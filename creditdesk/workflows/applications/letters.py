@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from creditdesk.engine.customers.case import Case
+from creditdesk.engine.customers.case import APPROVAL, Case
 from creditdesk.engine.decision.entries import Logged
 from creditdesk.engine.decision.people import Customer
 from creditdesk.engine.errors import CreditDeskError
@@ -16,9 +16,6 @@ from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import access
 from creditdesk.workflows.applications import casework
 from creditdesk.workflows.customers import records
-
-APPROVAL, NOTICE, COUNTER_OFFER = "approval", "notice", "counter-offer"
-"""The kinds of letter, as they are logged."""
 
 
 @dataclass(frozen=True)

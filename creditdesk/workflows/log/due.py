@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 
-from creditdesk.engine.customers.case import NOTICES, Case, State, Step, StepKind
+from creditdesk.engine.customers.case import NOTICE, Case, State, Step, StepKind
 from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
@@ -68,7 +68,7 @@ def mark_notices_sent(workspace: Workspace, hashes: Sequence[str], progress: Pro
     def sent(db: Transaction, case: Case, logged: Logged, step: Step) -> list[Step]:
         if not case.is_notice_due:
             raise CreditDeskError(tr("No notice is due."))
-        return [replace(step, what=NOTICES[0])]
+        return [replace(step, what=NOTICE)]
 
     return _mark(workspace, hashes, StepKind.LETTER, sent, progress)
 

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 import numpy as np
 import pandas as pd
 
-from creditdesk.engine.customers.case import DAYS_FOR_A_NOTICE, NOTICES, Step, StepKind
+from creditdesk.engine.customers.case import DAYS_FOR_A_NOTICE, NOTICE, Step, StepKind
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import decide
 from creditdesk.engine.decision.entries import Entry, Figures, Personal
@@ -104,7 +104,7 @@ def _what_followed(entry: Entry, days_ago: float, fate: float) -> Step | None:
         return None
     step = Step(StepKind.LETTER, entry.recorded_at + timedelta(wait), entry.officer)
     if not is_approval:
-        return replace(step, what=NOTICES[0])
+        return replace(step, what=NOTICE)
     if fate > _TAKEN_UP:
         return replace(step, kind=StepKind.WITHDRAWN, text="Synthetic reason: borrowed elsewhere")
     day = step.recorded_at.astimezone().date()

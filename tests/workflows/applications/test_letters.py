@@ -6,6 +6,7 @@ import pytest
 
 from creditdesk import CreditDeskError
 from creditdesk.engine.customers import case as cases
+from creditdesk.engine.customers.case import APPROVAL, NOTICE
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.reports.approval import approval_letter
 from creditdesk.reports.letter import Letter
@@ -28,14 +29,14 @@ def approval(workspace, logged, address=None):
     to = letters.addressees(about)[0]
     address = to.address if address is None else address
     letter = Letter(approval_letter(about, READY, PLAIN, to.name, address), to.name, address)
-    return letters.IssuedLetter(about, letters.APPROVAL, letter, to, "Approval letter")
+    return letters.IssuedLetter(about, APPROVAL, letter, to, "Approval letter")
 
 
 def notice(workspace, logged):
     found = paperwork.notice_for(workspace, logged.hash)
     [to, *_] = letters.addressees(found.about)
     letter = Letter(found.document(READY, PLAIN, to.name, to.address), to.name, to.address)
-    return letters.IssuedLetter(found.about, letters.NOTICE, letter, to, "Notice")
+    return letters.IssuedLetter(found.about, NOTICE, letter, to, "Notice")
 
 
 def issue(workspace, letter):

@@ -13,9 +13,11 @@ from creditdesk.engine.customers.case import StepKind
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.people import Capacity, Customer
+from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.names import may_be_one_person
 from creditdesk.engine.records import content_hash
 from creditdesk.engine.text import match_key
+from creditdesk.language import tr
 from creditdesk.store.encoding import in_parts, timestamp
 from creditdesk.store.tables import (
     customer_accounts,
@@ -52,6 +54,12 @@ def by_number(db: sa.Connection, numbers: Iterable[str]) -> dict[str, Stored]:
         )
         found[row.key] = _stored(kept)
     return {number: found[key] for number, key in keys.items() if key in found}
+
+
+def get(db: sa.Connection, number: str) -> Stored:
+    if (stored := by_number(db, [number]).get(number)) is None:
+        raise CreditDeskError(tr("There is no customer {number}.", number=number))
+    return stored
 
 
 def by_id(db: sa.Connection, ids: Iterable[int]) -> dict[int, Customer]:
@@ -177,6 +185,10 @@ def on_entries(db: sa.Connection, numbers: Iterable[int]) -> dict[int, list[tupl
         for row in db.execute(query.where(customer_entries.c.entry_id.in_(part)).order_by(customers.c.id)):
             found[row.entry_id].append((Capacity(row.capacity), _stored(row).customer))
     return found
+
+
+def on_entry(db: sa.Connection, number: int) -> list[tuple[Capacity, Customer]]:
+    return on_entries(db, [number]).get(number, [])
 
 
 def accounts_of(db: sa.Connection, ids: Iterable[int]) -> dict[int, list[tuple[int, str]]]:

@@ -49,9 +49,7 @@ def chosen(db: Transaction, words: str, among: Collection[Who]) -> Held:
 
 
 def customer(db: Transaction, number: str) -> Held:
-    if (stored := customers.by_number(db, [number]).get(number)) is None:
-        raise CreditDeskError(tr("There is no customer {number}.", number=number))
-    return _everything(db, [Held(customers={stored.customer})])
+    return _everything(db, [Held(customers={customers.get(db, number).customer})])
 
 
 def _everything(db: Transaction, parts: list[Held]) -> Held:

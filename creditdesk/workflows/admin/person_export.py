@@ -15,12 +15,12 @@ from creditdesk.reports.dossier import CAPACITIES
 from creditdesk.reports.letter import Letter
 from creditdesk.reports.person import Disclosure, block
 from creditdesk.reports.workbook import about_sheet, write_workbook
-from creditdesk.store import accounts, catalogue, customers, finding, log, past_loans, steps
+from creditdesk.store import accounts, catalogue, customers, finding, past_loans, steps
 from creditdesk.store.held import Held, Who, queued_rows
 from creditdesk.store.workspace import Transaction, Workspace
 from creditdesk.workflows import access, exports
 from creditdesk.workflows.admin import person
-from creditdesk.workflows.applications.cases import cases_of
+from creditdesk.workflows.applications.cases import cases_of, standing_among
 
 READ_IT_FIRST = tr(
     "Read it before you hand it over: it holds the internal notes, and a note may speak of someone else."
@@ -71,8 +71,7 @@ class _Gathering:
                 if each == record and number != record.number
             ]
             found.records += block(record.number, [*report.person_items(record), *earlier])
-        hashes = held.decisions | self._links.keys()
-        standing = log.by_hash(db, hashes - log.replacements(db, hashes).keys())
+        standing = standing_among(db, held.decisions | self._links.keys())
         for case in cases_of(
             db, sorted(standing.values(), key=lambda each: (each.entry.recorded_at, each.number))
         ):

@@ -31,6 +31,11 @@ def read_case(db: Transaction, which: Which) -> Case:
     return cases_of(db, [standing])[0]
 
 
+def standing_among(db: Transaction, hashes: set[str]) -> dict[str, Logged]:
+    """Those that no later decision has settled or corrected, by hash."""
+    return log.by_hash(db, hashes - log.replacements(db, hashes).keys())
+
+
 def cases_of(db: Transaction, standing: Sequence[Logged]) -> list[Case]:
     """Of standing decisions, in a few queries however many they are."""
     known = {logged.hash: logged for logged in standing}

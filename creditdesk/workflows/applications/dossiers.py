@@ -33,7 +33,7 @@ def dossier_of(workspace: Workspace, entry_hash: str) -> Dossier:
         )
         if logged.personal is None:
             return dossier
-        linked = customers.on_entries(db, [logged.number]).get(logged.number, [])
+        linked = customers.on_entry(db, logged.number)
         again = decide_again(db, [logged])
     figures = logged.entry.figures
     people = _people(logged.personal.application, figures, linked, again)

@@ -11,10 +11,10 @@ from creditdesk.engine.customers.debts import Debt, DebtState, debt_of_account, 
 from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.people import Capacity, Customer, History
 from creditdesk.engine.text import match_key
-from creditdesk.store import accounts, catalogue, customers, log
+from creditdesk.store import accounts, catalogue, customers
 from creditdesk.store.workspace import Transaction, Workspace
 from creditdesk.workflows import products
-from creditdesk.workflows.applications.cases import cases_of
+from creditdesk.workflows.applications.cases import cases_of, standing_among
 from creditdesk.workflows.customers.past_loans import past_debts
 from creditdesk.workflows.importing.intake import HISTORY
 
@@ -56,8 +56,7 @@ def files_of(db: Transaction, numbers: Collection[str]) -> dict[str, CustomerFil
     past = past_debts(db, {*numbers, *(each.customer.number for each in stored.values())})
     ids, today = {each.id for each in stored.values()}, date.today()
     links, held = customers.entries_of(db, ids), customers.accounts_of(db, ids)
-    hashes = {name for theirs in links.values() for name in theirs}
-    standing = log.by_hash(db, hashes - log.replacements(db, hashes).keys())
+    standing = standing_among(db, {name for theirs in links.values() for name in theirs})
     cases = dict(zip(standing, cases_of(db, list(standing.values())), strict=True))
     debt_of = cache(lambda name: debt_of_case(cases[name], today))
     account_of = _account_reader(db)
@@ -175,7 +174,7 @@ def _knowing(application: Application, files: dict[str, CustomerFile], own: str 
 
 def has_worsened(db: Transaction, logged: Logged) -> bool:
     """Whether its borrowers have fallen behind or borrowed more since it was decided, or it was linked to such."""
-    linked = customers.on_entries(db, [logged.number]).get(logged.number, [])
+    linked = customers.on_entry(db, logged.number)
     files = files_of(db, [person.number for capacity, person in linked if capacity is not Capacity.GUARANTOR])
     if not files or logged.personal is None:
         return False

@@ -73,7 +73,7 @@ def edit(workspace: Workspace, number: str, now: Customer) -> Customer:
     if fault := fault_in_birth(now.born):
         raise CreditDeskError(tr("Date of birth: {fault}.", fault=fault))
     with access.acting(workspace, Action.DECIDE) as db:
-        stored = _stored(db, number)
+        stored = customers.get(db, number)
         if stored.customer.name and not now.name:
             raise CreditDeskError(tr("Give the customer's name."))
         now = replace(now, number=stored.customer.number)
@@ -86,7 +86,7 @@ def edit(workspace: Workspace, number: str, now: Customer) -> Customer:
 def linked_to(workspace: Workspace, logged: Logged) -> list[tuple[Capacity, Customer]]:
     """Whose the decision is now, by their records as they are now."""
     with workspace.reading() as db:
-        return customers.on_entries(db, [logged.number]).get(logged.number, [])
+        return customers.on_entry(db, logged.number)
 
 
 def link(
@@ -95,8 +95,8 @@ def link(
     """Say whose a decided application is. With no number its applicant gets a record, unless they have one."""
     with working_on(workspace, logged) as work:
         assert work.case.standing is not None
-        there = customers.on_entries(work.db, [work.case.standing.number]).get(work.case.standing.number, [])
-        person = _stored(work.db, number).customer if number else None
+        there = customers.on_entry(work.db, work.case.standing.number)
+        person = customers.get(work.db, number).customer if number else None
         for held_as, other in there:
             if other == person or (person is None and held_as is capacity):
                 return other
@@ -129,7 +129,7 @@ def unlink(workspace: Workspace, logged: Logged, number: str) -> None:
 def merge(workspace: Workspace, number: str, into: str) -> Customer:
     """Two records are one person's: everything of the first becomes the second's."""
     with access.acting(workspace, Action.OVERRULE) as db:
-        gone, kept = _stored(db, number), _stored(db, into)
+        gone, kept = customers.get(db, number), customers.get(db, into)
         if gone.id == kept.id:
             raise CreditDeskError(tr("Choose two different customers."))
         for capacity, case, _ in files_of(db, [number])[number].applications:
@@ -181,9 +181,3 @@ def _relink(work: InHand, kind: StepKind, person: Customer, capacity: Capacity) 
         elif (place := next(unnumbered, None)) is not None:
             application = application.with_person(place, person)
         queue.save(work.db, [replace(queued, application=application)])
-
-
-def _stored(db: Transaction, number: str) -> customers.Stored:
-    if (stored := customers.by_number(db, [number]).get(number)) is None:
-        raise CreditDeskError(tr("There is no customer {number}.", number=number))
-    return stored

@@ -22,6 +22,7 @@ from creditdesk.store.on_server import OnServer
 from creditdesk.store.workspace import set_fact
 from creditdesk.workflows import products
 from creditdesk.workflows.admin import erasure
+from creditdesk.workflows.admin.person import find
 from creditdesk.workflows.admin.restoring import Restoration
 from creditdesk.workflows.customers.file import file_of
 from creditdesk.workflows.log import audit, log_reading
@@ -174,7 +175,7 @@ def test_restoring_a_backup_of_format_1_erases_again_the_customer_that_it_makes(
 ):
     backup = shutil.copy(released, tmp_path / "old.creditdesk")
     with products.open_workspace(released) as workspace:
-        plan = erasure.plan_person(workspace, "zebulon", erasure.find(workspace, "zebulon"))
+        plan = erasure.plan_person(workspace, "zebulon", find(workspace, "zebulon"))
         erasure.erase(workspace, plan, knowingly=True)
         if erased_by == "the release":
             with workspace.writing() as db:

@@ -14,6 +14,7 @@ from creditdesk.gui.documents.pages import LOCAL, Pages
 from creditdesk.gui.pages.log.entry import EntryView
 from creditdesk.workflows import products
 from creditdesk.workflows.applications import casework, desk, paperwork
+from creditdesk.workflows.applications.cases import case_of
 from tests.workflows.applications.test_appraisal_form import EXAMPLE
 from tests.workflows.applications.test_paperwork import READY
 from tests.workflows.customers.lending import approvable
@@ -102,8 +103,8 @@ def test_a_bureau_goes_from_the_policy_to_a_notice_whose_copy_is_kept(
     user.files.extend([tmp_path / "notice.pdf", tmp_path / "again.pdf"])
     view.papers.show_notice()
     paperwork.save_template(workspace, READY.changed({"lender": "Renamed"}))
-    show_kept_letter(view, window.workspace, casework.case_of(workspace, logged).letters[0])
-    case = casework.case_of(workspace, logged)
+    show_kept_letter(view, window.workspace, case_of(workspace, logged).letters[0])
+    case = case_of(workspace, logged)
     assert (len(case.letters), case.is_notice_due, shown[0] == shown[1]) == (1, False, True)
 
 
@@ -129,7 +130,7 @@ def test_an_approval_is_saved_only_with_its_copy_and_fills_the_form(
         ["in time.pdf"],
         True,
     )
-    assert [step.what for step in casework.case_of(workspace, logged).letters] == ["approval"]
+    assert [step.what for step in case_of(workspace, logged).letters] == ["approval"]
     view.papers.fill_form()
     assert openpyxl.load_workbook(tmp_path / "form.xlsx").active["B5"].value == "Ada"
     assert "D18 {commitments}" in user.told[1]

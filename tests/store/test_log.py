@@ -15,6 +15,7 @@ from creditdesk.store.verify import verify
 from creditdesk.store.workspace import Workspace, set_fact
 from creditdesk.workflows import products
 from creditdesk.workflows.admin import erasure
+from creditdesk.workflows.admin.person import find
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.log import audit, log_reading
 from creditdesk.workflows.log.replay import replay_log
@@ -105,7 +106,7 @@ def test_a_changed_entry_is_not_shown_as_if_it_were_sound(workspace, logged):
 def test_the_chain_holds_no_personal_data_and_survives_erasure(workspace, logged):
     with workspace.writing() as db:
         chained = str(db.exec_driver_sql("SELECT * FROM entries").all())
-    plan = erasure.plan_person(workspace, "Third", erasure.find(workspace, "Third"))
+    plan = erasure.plan_person(workspace, "Third", find(workspace, "Third"))
     erasure.erase(workspace, plan, knowingly=True)
     assert not any(text in chained for text in ("Third", "SYN-00003", "private note", 'Mortgage or rent":'))
     result = audit.verify(workspace)

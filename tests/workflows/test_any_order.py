@@ -20,6 +20,7 @@ from creditdesk.store.queue import Status
 from creditdesk.workflows import products
 from creditdesk.workflows.access import NotAllowed
 from creditdesk.workflows.admin import backups, erasure
+from creditdesk.workflows.admin.person import find
 from creditdesk.workflows.admin.restoring import Restoration
 from creditdesk.workflows.applications import batch, batch_record, desk, whole_queue
 from creditdesk.workflows.importing.intake import read_applications
@@ -140,7 +141,7 @@ class Branch:
 
     def erase(self, role):
         [(reference, _)] = self.some_forms(1)
-        plan = erasure.plan_person(self.workspace, reference, erasure.find(self.workspace, reference))
+        plan = erasure.plan_person(self.workspace, reference, find(self.workspace, reference))
         erasure.erase(self.workspace, plan, knowingly=True)
         self.seen["erased"] += bool(self.standing.pop(reference, None))
         if self.backup:

@@ -27,11 +27,10 @@ from creditdesk.workflows.log import audit, log_import
 from creditdesk.workflows.log.replay import replay_log
 from creditdesk.workflows.monitoring import provision
 from creditdesk.workflows.monitoring.monitoring import export, monitor
-from creditdesk.workflows.policy.without_loans import first_policy
 from creditdesk.workflows.samples.synthetic_accounts import synthetic_accounts
 from tests.workflows.applications.test_paperwork import PLAIN, READY
 from tests.workflows.monitoring.test_monitoring import bring, record
-from tests.workflows.without_loans import applicants, model_of, product_of
+from tests.workflows.without_loans import applicants, first_policy, model_of, product_of
 
 
 @pytest.fixture(params=["rules", "score"])

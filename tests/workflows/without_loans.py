@@ -11,7 +11,8 @@ from creditdesk.engine.scoring.rules_only import RulesOnly
 from creditdesk.files.tables import ReadOptions
 from creditdesk.workflows import products
 from creditdesk.workflows.models.points_table.reading import import_table
-from creditdesk.workflows.policy.without_loans import first_policy
+from creditdesk.workflows.policy.rule_presets import PERSONAL
+from creditdesk.workflows.policy.without_loans import proposed_policy, refuse_if_unfit
 
 _POINTS = """Characteristic,Answer,Points
 Base points,,100
@@ -32,6 +33,12 @@ def model_of(start):
         path = Path(folder, "points.csv")
         path.write_text(_POINTS + _BAD_RATES * (start == "risk"))
         return import_table(path, ReadOptions())
+
+
+def first_policy(model, typical_amount, stated, preset=PERSONAL):
+    policy = proposed_policy(model, typical_amount, stated, preset)
+    refuse_if_unfit(policy, model)
+    return policy
 
 
 def product_of(workspace, start):

@@ -21,9 +21,6 @@ from creditdesk.store.workspace import Transaction, Workspace, fact, set_fact
 from creditdesk.workflows import access, products
 from creditdesk.workflows.access import acting, note
 from creditdesk.workflows.admin import backups, clock, person
-from creditdesk.workflows.admin.person import find
-
-__all__ = ["find"]  # the first step of erasing a person
 
 USUAL_MONTHS = 25
 """What US Regulation B asks for (12 CFR 1002.12)."""
@@ -94,7 +91,7 @@ def retention(workspace: Workspace) -> Retention:
 
 
 def plan_person(workspace: Workspace, words: str, chosen: Collection[Who]) -> ErasurePlan:
-    """`chosen` is from those that `find` gave for these words."""
+    """`chosen` is from those that `person.find` gave for these words."""
     return _plan_one(workspace, lambda db: person.chosen(db, words, chosen))
 
 

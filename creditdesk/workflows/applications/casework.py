@@ -19,8 +19,6 @@ from creditdesk.workflows import access
 from creditdesk.workflows.applications.cases import Which, case_of, read_case
 from creditdesk.workflows.customers.file import has_worsened
 
-__all__ = ["case_of"]  # its callers show the case that they act on
-
 LONGEST_NOTE, LONGEST_CONDITION = 4000, 300
 
 

@@ -29,14 +29,6 @@ _LIVING_COSTS = "Monthly living costs"
 _MEANT = {"income": Part.INCOME, "debt payments": Part.DEBTS, "housing cost": Part.HOUSING}
 
 
-def first_policy(
-    model: Model, typical_amount: float, stated: Mapping[str, Any], preset: RulePreset = PERSONAL
-) -> Policy:
-    policy = proposed_policy(model, typical_amount, stated, preset)
-    refuse_if_unfit(policy, model)
-    return policy
-
-
 def proposed_policy(
     model: Model, typical_amount: float, stated: Mapping[str, Any], preset: RulePreset = PERSONAL
 ) -> Policy:

@@ -9,7 +9,8 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui.admin import backups as backups_ui
 from creditdesk.gui.admin import erasure as erasure_ui
 from creditdesk.workflows.access import NotAllowed
-from creditdesk.workflows.admin import backups, erasure
+from creditdesk.workflows.admin import backups
+from creditdesk.workflows.admin.person import find
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.log import audit
 from creditdesk.workflows.products import open_workspace
@@ -91,7 +92,7 @@ def test_erasing_the_person_on_the_desk_and_verifying(user, window, workspace, p
     erasure_ui.erase_person(window, window.workspace)
     erasure_ui.erase_expired(window, window.workspace)
     window.pages.flush()
-    assert [reference for reference, _ in erasure.find(workspace, "bloggs")] == ["R-2"]
+    assert [reference for reference, _ in find(workspace, "bloggs")] == ["R-2"]
     for expected, is_found in ((latest, True), ("0" * 64, False)):
         user.dialogs.append(typing(expected))
         erasure_ui.verify_against_hash(window, window.workspace)

@@ -14,7 +14,7 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui import messages, questions
 from creditdesk.gui.admin.erasure import erase_expired
 from creditdesk.gui.plots.plot import offer_as_picture
-from creditdesk.workflows.admin import erasure
+from creditdesk.workflows.admin.person import find
 from creditdesk.workflows.applications import desk, recording
 from creditdesk.workflows.products import open_workspace
 
@@ -39,7 +39,7 @@ def test_the_window_says_that_the_clock_went_back_and_asks_before_erasing(
         user.dialogs.append(lambda dialog: dialog.submit())
         user.answers.extend([answer, "Erase"])
         erase_expired(window, window.workspace)
-        assert bool(erasure.find(workspace, "R-back")) == is_kept
+        assert bool(find(workspace, "R-back")) == is_kept
 
 
 def test_a_picture_does_not_replace_a_workspace(user, window, workspace, tmp_path):

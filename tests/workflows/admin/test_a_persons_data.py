@@ -23,6 +23,7 @@ from creditdesk.workflows.admin import backups, erasure, person, person_export, 
 from creditdesk.workflows.admin.restoring import Restoration
 from creditdesk.workflows.admin.workspace_copy import copy_workspace
 from creditdesk.workflows.applications import casework, desk, recording
+from creditdesk.workflows.applications.cases import case_of
 from creditdesk.workflows.customers import matches, records
 from creditdesk.workflows.customers.customers import keep_accounts
 from creditdesk.workflows.customers.file import file_of
@@ -106,10 +107,8 @@ def assert_the_others_are_kept(workspace, world):
     for number in ("K-2", "K-3"):
         assert file_of(workspace, number).history.running == 1
     assert file_of(workspace, "K-3").customer.address == "2 Island Road"
-    assert [note.text for note in casework.case_of(workspace, world.neighbour).notes] == [
-        "Reads a great deal"
-    ]
-    case = casework.case_of(workspace, world.own)
+    assert [note.text for note in case_of(workspace, world.neighbour).notes] == ["Reads a great deal"]
+    case = case_of(workspace, world.own)
     assert (case.state, case.payout.amount) == (State.PAID_OUT, world.own.entry.figures.amount)
 
 
@@ -133,7 +132,7 @@ def test_no_trace_is_left_and_what_others_lose_is_said_first(workspace, product,
     assert_the_others_are_kept(workspace, world)
     [draft] = desk.waiting(workspace, product, None, "teresa", None, 9)
     assert draft.application == replace(world.draft.application, parties=())
-    assert [note.text for note in casework.case_of(workspace, draft).notes] == ["Keeps goats"]
+    assert [note.text for note in case_of(workspace, draft).notes] == ["Keeps goats"]
     assert file_of(workspace, "K-1").debts[0].reference == "ACC-0076"
 
 
@@ -165,7 +164,7 @@ def test_head_office_takes_an_erased_log_and_keeps_its_own_erasure(workspace, wo
     erase(workspace)
     with products.open_workspace(tmp_path / "auditor.creditdesk", create=True) as auditor:
         send(auditor)
-        assert casework.case_of(auditor, log_reading.entry(auditor, world.own.hash)).state is State.PAID_OUT
+        assert case_of(auditor, log_reading.entry(auditor, world.own.hash)).state is State.PAID_OUT
 
 
 def test_a_copy_to_a_server_carries_customers_and_cases(workspace, world, database):
@@ -173,7 +172,7 @@ def test_a_copy_to_a_server_carries_customers_and_cases(workspace, world, databa
         copy_workspace(workspace, server)
     with products.open_workspace(database) as server:
         assert file_of(server, EARLIER.number) == file_of(workspace, ZED.number)
-        assert casework.case_of(server, world.draft) == casework.case_of(workspace, world.draft)
+        assert case_of(server, world.draft) == case_of(workspace, world.draft)
         newcomer = records.link(server, log_reading.entries(server, Filter("alonso"), "id", False, 0, 1)[0])
         assert (file_of(server, newcomer.number).customer, audit.verify(server).faults) == (newcomer, [])
 

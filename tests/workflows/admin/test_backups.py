@@ -13,6 +13,7 @@ from creditdesk.store.workspace import set_fact
 from creditdesk.workflows.access import NotAllowed
 from creditdesk.workflows.admin import backups, erasure, users
 from creditdesk.workflows.admin.backups import BackupSchedule
+from creditdesk.workflows.admin.person import find
 from creditdesk.workflows.admin.restoring import Restoration
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.customers import customers
@@ -40,9 +41,7 @@ def send(source, target, path):
 
 
 def erase(workspace, words):
-    erasure.erase(
-        workspace, erasure.plan_person(workspace, words, erasure.find(workspace, words)), knowingly=True
-    )
+    erasure.erase(workspace, erasure.plan_person(workspace, words, find(workspace, words)), knowingly=True)
 
 
 def test_one_a_day_and_only_the_newest_are_kept(workspace, product):
@@ -151,7 +150,7 @@ def test_a_destroyed_workspace_is_restored_and_the_erased_are_erased_again(works
     with open_workspace(workspace.path) as restored:
         result = audit.verify(restored)
         assert (result.ok, result.decisions, result.erased) == (True, 2, 1)
-        assert erasure.find(restored, "C-0002") == {}
+        assert find(restored, "C-0002") == {}
 
 
 def test_an_old_backup_does_not_turn_accounts_off(workspace, product, quick_passwords):
@@ -189,7 +188,7 @@ def test_only_a_manager_backs_up_restores_or_erases(staffed, role):
         lambda: backups.back_up(staffed),
         lambda: backups.set_schedule(staffed, BackupSchedule(keep=1)),
         lambda: Restoration(staffed, backup),
-        lambda: erasure.find(staffed, "a"),
+        lambda: find(staffed, "a"),
         lambda: erasure.plan_expired(staffed),
         lambda: erasure.erase(staffed, plan),
     ):

@@ -17,6 +17,7 @@ from creditdesk.store.log import Filter
 from creditdesk.store.workspace import set_fact
 from creditdesk.workflows import products
 from creditdesk.workflows.admin import backups, erasure, users
+from creditdesk.workflows.admin.person import find
 from creditdesk.workflows.admin.restoring import Restoration
 from creditdesk.workflows.applications import desk, recording
 from creditdesk.workflows.customers import customers
@@ -55,7 +56,7 @@ def record(workspace, product, applications, monkeypatch):
 
 
 def plan_for(workspace, words):
-    return erasure.plan_person(workspace, words, erasure.find(workspace, words))
+    return erasure.plan_person(workspace, words, find(workspace, words))
 
 
 def test_no_trace_is_left_and_an_old_export_does_not_bring_it_back(
@@ -113,10 +114,10 @@ def test_no_trace_is_left_and_an_old_export_does_not_bring_it_back(
 def test_only_the_chosen_of_two_namesakes_goes(workspace, record):
     record("R-1", "Jo Bloggs"), record("R-11", "Jo Bloggs")
     erasure.erase(workspace, erasure.plan_person(workspace, "bloggs", [("R-1", "Jo Bloggs")]), knowingly=True)
-    assert list(erasure.find(workspace, "bloggs")) == [("R-11", "Jo Bloggs")]
-    assert erasure.find(workspace, "%") == {}
+    assert list(find(workspace, "bloggs")) == [("R-11", "Jo Bloggs")]
+    assert find(workspace, "%") == {}
     with pytest.raises(CreditDeskError, match="Give a reference"):
-        erasure.find(workspace, " ")
+        find(workspace, " ")
 
 
 def test_what_changed_since_it_was_confirmed_is_not_erased(workspace, record):
@@ -142,7 +143,7 @@ def test_retention_counts_from_the_latest_decision(workspace, product, applicati
         NOTHING | {"decisions": 2, "applications": 3, "accounts": 1, "customers": 1},
     )
     erasure.erase(workspace, plan)
-    left = {reference for reference, _ in erasure.find(workspace, "C-")}
+    left = {reference for reference, _ in find(workspace, "C-")}
     assert left == {"C-0002", "C-0003", "C-corrected", "C-nearly", "C-draft"}
     assert audit.verify(workspace).ok
     assert (
@@ -171,7 +172,7 @@ def test_loans_still_running_are_counted_before_old_records_go(workspace, record
 @pytest.mark.parametrize("typed", ["jose nunez", "NÚÑEZ, José", "Nun\u0303ez", "obrien-nunez", "O'Brien"])
 def test_a_name_is_found_however_it_is_spelt(workspace, record, typed):
     record("R-1", "José O\u2019Brien Núñez"), record("R-2", "Someone Else")
-    assert [who.reference for who in erasure.find(workspace, typed)] == ["R-1"]
+    assert [who.reference for who in find(workspace, typed)] == ["R-1"]
 
 
 @pytest.mark.parametrize("engine", ["sqlite", "postgresql"])
@@ -184,7 +185,7 @@ def test_a_person_is_followed_through_their_reference_and_namesakes_are_named(
     plan = erasure.plan_person(workspace, "soren", [("R-1", "Søren Berg")])
     assert "'R-1 Someone Else', 'R-2 BERG Soren'" in plan.caution
     erasure.erase(workspace, plan, knowingly=True)
-    assert list(erasure.find(workspace, "R-")) == [("R-1", "Someone Else"), ("R-2", "BERG Soren")]
+    assert list(find(workspace, "R-")) == [("R-1", "Someone Else"), ("R-2", "BERG Soren")]
     result = audit.verify(workspace)
     assert (result.faults, result.erased) == ([], 2)
 

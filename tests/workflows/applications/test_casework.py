@@ -9,7 +9,7 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.monitoring.cases import LoanState
 from creditdesk.workflows.access import NotAllowed
 from creditdesk.workflows.applications import casework
-from creditdesk.workflows.applications.casework import case_of
+from creditdesk.workflows.applications.cases import case_of
 from creditdesk.workflows.log import audit
 from tests.workflows.customers.lending import approvable, decided, ended, lent, number_of, typed, under
 

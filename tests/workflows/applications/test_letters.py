@@ -14,6 +14,7 @@ from creditdesk.workflows import products
 from creditdesk.workflows.admin import users
 from creditdesk.workflows.applications import casework, desk, letters, paperwork
 from creditdesk.workflows.applications.advice import advise
+from creditdesk.workflows.applications.cases import case_of
 from creditdesk.workflows.customers import records
 from tests.conftest import PASSWORD
 from tests.workflows.applications.test_paperwork import PLAIN, READY
@@ -104,7 +105,7 @@ def test_notes_and_internal_reasons_reach_no_letter(workspace, careful, couple):
     assert declined.entry.recommendation is Verdict.DECLINE
     offering = paperwork.notice_for(workspace, declined.hash, counter_offer=True)
     papers += [offering.document(READY, PLAIN, "A", offer=offer) for offer in (None, offering.offers[0])]
-    assert len(casework.case_of(workspace, declined).notes) == 2
+    assert len(case_of(workspace, declined).notes) == 2
     assert ["SECRET" in repr(paper) for paper in papers] == [False] * 4
 
 
@@ -145,7 +146,7 @@ def test_an_address_is_typed_once_and_a_copy_never_changes(workspace, careful, c
     later = desk.record(workspace, careful, None, again, Verdict.DECLINE, "No payslip")
     assert "9 New Road" in words(notice(workspace, later).letter.document)
     records.edit(workspace, number, replace(first.addressee, address="Moved away"))
-    [kept] = casework.case_of(workspace, logged).letters
+    [kept] = case_of(workspace, logged).letters
     assert Letter.from_text(kept.text) == first.letter
     records.unlink(workspace, later, number)
     assert notice(workspace, later).letter.address == ""
@@ -159,10 +160,10 @@ def test_only_a_notice_that_went_out_clears_what_is_due(staffed, careful, couple
     users.sign_in(staffed, "auditor", PASSWORD)
     with pytest.raises(CreditDeskError, match="may not"):
         issue(staffed, letter)
-    assert casework.case_of(staffed, logged).is_notice_due
+    assert case_of(staffed, logged).is_notice_due
     users.sign_in(staffed, "officer", PASSWORD)
     issue(staffed, letter)
-    assert not casework.case_of(staffed, logged).is_notice_due
+    assert not case_of(staffed, logged).is_notice_due
 
 
 def test_a_sheet_shows_answers_points_and_budget_that_add_up(workspace, careful, couple):

@@ -15,6 +15,7 @@ from creditdesk.engine.decision.policy import Policy
 from creditdesk.files.tables import Table
 from creditdesk.store.workspace import set_fact
 from creditdesk.workflows.admin import erasure
+from creditdesk.workflows.admin.person import find
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.customers import customers
 from creditdesk.workflows.customers.account_layout import AccountLayout, propose_account_layout
@@ -93,7 +94,7 @@ def test_accounts_are_kept_and_can_be_erased(workspace, product):
     accounts = synthetic_accounts(5, seed=1)
     customers.keep_accounts(workspace, product, accounts)
     assert erased_accounts(workspace, "C-0002") == 1
-    assert erasure.find(workspace, "nobody") == {}
+    assert find(workspace, "nobody") == {}
     kept = customers.review_product(workspace, product).accounts
     np.testing.assert_equal(vars(kept), vars(accounts.take(accounts.ids != "C-0002")))
     assert erased_accounts(workspace, "Synthetic customer") == 4

@@ -13,6 +13,7 @@ from creditdesk.store.log import Filter
 from creditdesk.store.workspace import Workspace
 from creditdesk.workflows import products
 from creditdesk.workflows.admin import erasure
+from creditdesk.workflows.admin.person import find
 from creditdesk.workflows.applications import desk
 from creditdesk.workflows.log import audit, log_reading
 from creditdesk.workflows.log.log_import import Merged, import_log, read_export
@@ -179,7 +180,7 @@ def test_a_lenders_column_may_be_called_as_one_of_ours(workspace, product, appli
 
 def test_an_erasure_travels_with_a_log_and_a_deletion_does_not(workspace, logged, head_office, tmp_path):
     reference = logged[0].personal.application.reference
-    plan = erasure.plan_person(workspace, reference, erasure.find(workspace, reference))
+    plan = erasure.plan_person(workspace, reference, find(workspace, reference))
     erasure.erase(workspace, plan, knowingly=True)
     import_log(head_office, exported(workspace, tmp_path, Filter(logged[0].entry.officer)))  # with no events
     result = audit.verify(head_office)

@@ -15,6 +15,7 @@ from creditdesk.store.log import Filter
 from creditdesk.workflows import products
 from creditdesk.workflows.admin import users
 from creditdesk.workflows.applications import casework
+from creditdesk.workflows.applications.cases import case_of
 from creditdesk.workflows.customers import records
 from creditdesk.workflows.customers.file import file_of
 from creditdesk.workflows.log import audit, log_reading
@@ -59,10 +60,7 @@ def exported(workspace, folder, wanted=None):
 def as_held(workspace, cases):
     here = [log_reading.entry(workspace, logged.hash) for logged in cases]
     return (
-        [
-            (case.state, case.steps, case.conditions)
-            for case in (casework.case_of(workspace, each) for each in here)
-        ],
+        [(case.state, case.steps, case.conditions) for case in (case_of(workspace, each) for each in here)],
         [sorted(records.linked_to(workspace, each)) for each in here],
         file_of(workspace, number_of(cases[0])).history,
     )
@@ -85,7 +83,7 @@ def test_cases_arrive_whole_in_any_order_and_any_number_of_times(workspace, case
             assert sum(import_log(head_office, part).added for part in (*order, order[0])) == 2
             assert as_held(head_office, cases) == as_held(workspace, cases)
             assert audit.verify(head_office).faults == []
-    assert casework.case_of(workspace, cases[0]).letters[0].text == LETTER
+    assert case_of(workspace, cases[0]).letters[0].text == LETTER
     assert import_log(workspace, exported(workspace, tmp_path)) == Merged(0, 2)
 
 

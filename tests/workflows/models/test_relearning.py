@@ -13,15 +13,15 @@ from creditdesk.engine.errors import CreditDeskError
 from creditdesk.files.tables import Table
 from creditdesk.workflows import products
 from creditdesk.workflows.admin import erasure
+from creditdesk.workflows.admin.person import find
 from creditdesk.workflows.applications import batch
 from creditdesk.workflows.models import relearning, workbooks
 from creditdesk.workflows.models.log_sample import read_log
 from creditdesk.workflows.monitoring.known_loans import known_loans, readiness
 from creditdesk.workflows.monitoring.monitoring import monitor
 from creditdesk.workflows.policy.successor import successor
-from creditdesk.workflows.policy.without_loans import first_policy
 from tests.workflows.lender import decide, months_ago, profit, report, standing, with_fates
-from tests.workflows.without_loans import model_of
+from tests.workflows.without_loans import first_policy, model_of
 
 
 @pytest.fixture
@@ -75,7 +75,7 @@ def test_a_lender_with_rules_alone_adopts_a_model_that_does_better(lending):
     assert relearning.build(replace(logged, read=read)).challenge.new.loans == (loans.age <= 15).sum()
 
     reference = loans.Reference.iloc[0]
-    person = [who for who in erasure.find(workspace, reference) if who.reference == reference]
+    person = [who for who in find(workspace, reference) if who.reference == reference]
     plan = erasure.plan_person(workspace, reference, person)
     erasure.erase(workspace, plan, knowingly=True)
     kept = products.book(workspace, policy.model).others[LOG_ENTRY]

@@ -11,6 +11,7 @@ from creditdesk.store.log import Filter
 from creditdesk.store.states import Due
 from creditdesk.workflows.access import NotAllowed
 from creditdesk.workflows.applications import casework
+from creditdesk.workflows.applications.cases import case_of
 from creditdesk.workflows.log import audit, due
 from creditdesk.workflows.monitoring import monitoring
 from creditdesk.workflows.monitoring.monitoring import monitor
@@ -144,7 +145,7 @@ def test_many_are_marked_at_once_and_each_is_checked(workspace, product, loans):
     assert "Identity seen" in str(marked)
     offer(workspace, product, loans[3:4], 0, follows=fresh[3], decision=Verdict.REFER)
     assert due.mark_paid_out(workspace, fresh, None, conditions_met=True).count == 2
-    case = casework.case_of(workspace, second)
+    case = case_of(workspace, second)
     assert (case.unmet, case.payout.day, case.payout.amount) == ([], TODAY - timedelta(3), 2000)
 
     expired = due.awaiting_payout(workspace, Filter(state=State.EXPIRED))

@@ -10,7 +10,7 @@ from creditdesk.files.documents import model_to_text, tried_model
 from creditdesk.workflows import products
 from creditdesk.workflows.applications.advice import advise
 from creditdesk.workflows.policy.rule_presets import RULE_PRESETS
-from creditdesk.workflows.policy.without_loans import first_policy
+from tests.workflows.without_loans import first_policy
 
 SOUND = Application(
     "A-1",

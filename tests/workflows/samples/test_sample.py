@@ -10,7 +10,8 @@ from creditdesk.engine.progress import unwatched
 from creditdesk.store.log import Filter
 from creditdesk.store.queue import Status
 from creditdesk.workflows import products
-from creditdesk.workflows.applications import casework, desk
+from creditdesk.workflows.applications import desk
+from creditdesk.workflows.applications.cases import case_of
 from creditdesk.workflows.customers.file import files_of
 from creditdesk.workflows.delinquency import studies
 from creditdesk.workflows.log.replay import replay_log
@@ -70,7 +71,7 @@ def test_it_has_customers_with_histories_and_something_due(opened):
     product = products.active(opened, 1)
     assert len(desk.waiting(opened, product, Status.OPEN, "syn-", None, 9)) == 3
     [referred] = desk.waiting(opened, product, Status.REFERRED, "", None, 9)
-    case = casework.case_of(opened, referred)
+    case = case_of(opened, referred)
     assert (len(case.notes), len(case.unmet), bool(case.referral.note)) == (1, 1, True)
     assert replay_log(opened, Filter("(synthetic)"), unwatched).matched == 3
     assert all(desk.due_in_queue(opened, product).counts.values())

@@ -1,12 +1,10 @@
 """What an officer copies from a credit bureau's report into a notice."""
 
 from dataclasses import replace
-from datetime import date
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui import formats
 from creditdesk.gui.documents.letter import lines
 from creditdesk.gui.widgets.basics import column, holding, label, say
@@ -44,14 +42,10 @@ class BureauPart(QWidget):
     def read(self) -> BureauReport:
         if not self.played_a_part.isChecked():
             return replace(self._report, played_a_part=False)
-        try:
-            day = self.scored_on.read()
-        except ValueError as fault:
-            raise CreditDeskError(f"{self.scored_on.title}: {fault}.") from fault
         typed = map(str.strip, self.key_factors.toPlainText().splitlines())
         return replace(
             self._report,
             played_a_part=True,
-            scored_on=date.fromisoformat(str(day)) if day else None,
+            scored_on=self.scored_on.day(),
             key_factors=tuple(filter(None, typed)),
         )

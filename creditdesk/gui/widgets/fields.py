@@ -7,6 +7,7 @@ from PySide6.QtCore import QDate, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QDateEdit, QLineEdit, QSizePolicy, QWidget
 
 from creditdesk.engine.decision.entries import Value
+from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.text import match_key
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import Choice, column, holding, label, restyle, row, say, tooltip
@@ -141,6 +142,13 @@ class DateField(Field):
     def read(self) -> Value:
         text = self.line.text().strip()
         return formats.typed_day(text).isoformat() if text else None
+
+    def day(self) -> date | None:
+        """For a dialog, which is refused with the field's name if this is no date."""
+        try:
+            return date.fromisoformat(str(text)) if (text := self.read()) else None
+        except ValueError as fault:
+            raise CreditDeskError(f"{self.title}: {fault}.") from fault
 
     def write(self, value: Value) -> None:
         super().write(formats.dates(value, months=False) if isinstance(value, str) else value)

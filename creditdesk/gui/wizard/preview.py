@@ -5,12 +5,10 @@ from PySide6.QtWidgets import QWidget
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.gui import formats
 from creditdesk.gui.widgets.basics import Notice, column, label, row
-from creditdesk.gui.widgets.figures import Figure, verdict_icon
+from creditdesk.gui.widgets.figures import PAST_TENSE, Figure, verdict_icon
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr
 from creditdesk.workflows.policy.preview import Cause, Example, Preview
-
-_DONE = {Verdict.APPROVE: tr("Approved"), Verdict.REFER: tr("Referred"), Verdict.DECLINE: tr("Declined")}
 
 
 class PreviewView(QWidget):
@@ -22,13 +20,13 @@ class PreviewView(QWidget):
             Notice("refer", "", *remedies),
         )
         meaning = tr("The share of your past loans, each scored by a model that had not seen it.")
-        self.shares = {verdict: Figure(title, meaning) for verdict, title in _DONE.items()}
+        self.shares = {verdict: Figure(title, meaning) for verdict, title in PAST_TENSE.items()}
         self.causes = TableView[Cause](
             tr("Why loans are not approved"),
             [
                 Col(
                     tr("Verdict"),
-                    lambda cause: _DONE[cause.verdict],
+                    lambda cause: PAST_TENSE[cause.verdict],
                     icon=lambda cause: verdict_icon(cause.verdict),
                 ),
                 Col(tr("Why"), lambda cause: cause.why, stretch=True),
@@ -40,7 +38,7 @@ class PreviewView(QWidget):
             [
                 Col(
                     tr("Example"),
-                    lambda each: _DONE[each.verdict],
+                    lambda each: PAST_TENSE[each.verdict],
                     icon=lambda each: verdict_icon(each.verdict),
                 ),
                 Col(tr("Amount"), lambda each: formats.money(each.amount, self._currency), numeric=True),

@@ -61,11 +61,7 @@ class PaidOutDialog(FormDialog):
         super().__init__(parent, tr("Mark as paid out"), tr("Mark as paid out"), self._read, *parts)
 
     def _read(self) -> None:
-        try:
-            day = self.day.read()
-        except ValueError as fault:
-            raise CreditDeskError(f"{self.day.title}: {fault}.") from fault
-        self.chosen = (date.fromisoformat(str(day)) if day else None, self.are_met.isChecked())
+        self.chosen = (self.day.day(), self.are_met.isChecked())
 
 
 def _report(parent: QWidget, session: Session, marked: due.Marked) -> None:

@@ -33,7 +33,7 @@ class Fold(QWidget):
         area = self.parentWidget()
         while area and not isinstance(area, QScrollArea):
             area = area.parentWidget()
-        if area and (page := area.widget()):
+        if isinstance(area, QScrollArea) and (page := area.widget()):
             QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
             for height in (self.height(), 0):  # its title last, in case it is too tall
                 area.ensureVisible(0, self.mapTo(page, QPoint(0, height)).y(), 0, 0)

@@ -19,7 +19,7 @@ from creditdesk.store.refusals import unforeseen
 
 ORIGIN = "origin"
 """The fact that keeps the first identity of a workspace that was copied."""
-_PAGES_A_STEP = 2048
+_PAGES_A_STEP = 512
 _STEPS_BETWEEN_LOOKS = 100_000
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 _CAUSES = {

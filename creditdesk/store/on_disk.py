@@ -13,7 +13,8 @@ _SECONDS_TO_WAIT_FOR_A_LOCK = 30
 _OLDEST_SQLITE = (3, 35)  # for DELETE ... RETURNING
 # FULL would not sync the journal's removal, which is the commit. On macOS, fsync stops at the drive's cache.
 DURABLE = ("synchronous = EXTRA", "fullfsync = ON")
-_CACHE = "cache_size = -65536"  # KiB at most. In the usual 2 MB, a batch keeps rereading the indexes.
+_CACHE = "cache_size = -32768"  # KiB at most. In the usual 2 MB, a batch keeps rereading the indexes.
+_PAGES = "page_size = 16384"  # of a new file. The usual page holds only two entries of the log.
 _CAUSES = {
     sqlite3.SQLITE_NOTADB: tr("it is not a CreditDesk workspace, or it is damaged"),
     sqlite3.SQLITE_CORRUPT: tr("the file is damaged. Restore it from a backup"),
@@ -69,7 +70,7 @@ class OnDisk:
             check_same_thread=False,
         )
         try:
-            for pragma in (*DURABLE, "foreign_keys = ON", "secure_delete = ON", _CACHE):
+            for pragma in (_PAGES, *DURABLE, "foreign_keys = ON", "secure_delete = ON", _CACHE):
                 connection.execute(f"PRAGMA {pragma}")
             if self._stand_in:
                 connection.execute("PRAGMA query_only = ON")

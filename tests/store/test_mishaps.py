@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -50,8 +51,9 @@ def test_kills_lose_nothing_acknowledged_and_leave_nothing_half_done():
 def test_a_full_disk_refuses_a_decision_and_a_backup_and_harms_nothing(workspace, product, applications):
     earlier = backups.back_up(workspace)
     size = workspace.path.stat().st_size
+    too_long_for_a_page = replace(applications[0], address="Synthetic Street " * 1000)
     with files_limited_to(size), pytest.raises(CreditDeskError, match="is full"):
-        record(workspace, product, applications[0])
+        record(workspace, product, too_long_for_a_page)
     with files_limited_to(size // 2), pytest.raises(CreditDeskError, match="disk is full"):
         backups.back_up(workspace)
     assert list(earlier.parent.iterdir()) == [earlier]

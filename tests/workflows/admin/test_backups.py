@@ -77,9 +77,10 @@ def test_a_cancelled_or_damaged_copy_never_displaces_a_good_one(workspace, recor
         backups.back_up(workspace, cancel)
     with closing(sqlite3.connect(workspace.path)) as db:
         [(page,)] = db.execute("SELECT rootpage FROM sqlite_master WHERE name = 'personal'")
+        [(size,)] = db.execute("PRAGMA page_size")
     with workspace.path.open("r+b") as file:
-        file.seek((page - 1) * 4096)
-        file.write(b"?" * 4096)
+        file.seek((page - 1) * size)
+        file.write(b"?" * size)
     workspace.close()
     with pytest.raises(CreditDeskError, match="damaged"):
         backups.back_up(workspace)

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 from enum import StrEnum
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -116,16 +117,19 @@ def follow_the_log(db: sa.Connection, added: Sequence[tuple[int, dict[str, Any],
     rows, touched = [], set()
     for number, content, is_personal in added:
         if decision := content.get("decision"):
-            state = state_of(_Decided(Verdict(decision), content.get("due_on")), None, False, _NEVER_EXPIRED)
-            due_on = _due_on(state, content.get("due_on"), needs_notice=is_personal)
-            rows.append(
-                {"entry_id": number, "state": state.value, "due_on": due_on, "follows": content["follows"]}
-            )
+            state, due_on = _when_new(decision, content.get("due_on"), is_personal)
+            rows.append({"entry_id": number, "state": state, "due_on": due_on, "follows": content["follows"]})
             touched.add(content["follows"])
         elif content["kind"] in (*MILESTONES, StepKind.LETTER):
             touched.add(content.get("about"))
     insert_many(db, states, rows)
     work_out(db, filter(None, touched))
+
+
+@lru_cache(maxsize=64)  # a batch shares a few
+def _when_new(decision: str, due_on: str | None, is_personal: bool) -> tuple[str, str | None]:
+    state = state_of(_Decided(Verdict(decision), due_on), None, False, _NEVER_EXPIRED)
+    return state.value, _due_on(state, due_on, needs_notice=is_personal)
 
 
 def join_up(db: sa.Connection, hashes: Sequence[str]) -> None:

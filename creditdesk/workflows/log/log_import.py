@@ -142,7 +142,7 @@ class _Reading:
             ) from error
 
     def _check_decision(self, item: Sealed, content: dict[str, Any]) -> None:
-        number, *today = self._decisions.cells((item.hash,), "Entry", sheets.CUSTOMER, sheets.STATE) or [None]
+        number, *today = self._decisions.cells(item.hash, "Entry", sheets.CUSTOMER, sheets.STATE) or [None]
         has_documents = content["policy_hash"] in self._documents and content["model_hash"] in self._documents
         if not (has_documents and isinstance(number, int | float)):
             raise Changed(tr("part of the entry {hash} is missing", hash=item.hash[:12]))

@@ -4,12 +4,15 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from itertools import zip_longest
+from itertools import compress, count
+from operator import itemgetter, ne
 from typing import Any
 
 from creditdesk.language import tr
 from creditdesk.reports.sheet_rows import LONGEST_TEXT
 from creditdesk.reports.workbook import Sheet
+
+_NUMBER = int | float
 
 
 class Changed(Exception):
@@ -23,7 +26,7 @@ class ShownSheet:
         self._name, self._titles = layout.name, [heading.title for heading in layout.headings]
         self._given = _trimmed(next(rows, self._titles))
         self._rows = enumerate(rows, start=2)
-        self._passed: dict[tuple[Any, ...], tuple[int, list[Any]]] = {}
+        self._passed: dict[Any, tuple[int, list[Any]]] = {}
         # An older export lacks the columns for what it never recorded.
         self._absent: list[int] = []
         for place, title in enumerate(self._titles):
@@ -33,25 +36,25 @@ class ShownSheet:
         self._keys = list(map(self._titles.index, keys))
         if not set(self._keys).isdisjoint(self._absent):
             raise self._other_columns()
+        self._key_of = itemgetter(*self._keys)
         self._width = len(self._given) + len(self._absent)
 
-    def cells(self, key: tuple[Any, ...], *titles: str) -> list[Any] | None:
+    def cells(self, key: Any, *titles: str) -> list[Any] | None:
         """Of the row that is yet to be checked."""
         found = self._find(key)
         return [found[1][self._titles.index(title)] for title in titles] if found else None
 
     def check(self, expected: Sequence[Any]) -> None:
-        key = tuple([expected[place] for place in self._keys])
+        key = self._key_of(expected)
         if (found := self._find(key)) is None:
             raise Changed(tr("a row of the sheet '{sheet}' is missing", sheet=self._name))
         del self._passed[key]
         number, row = found
-        for place, (cell, value) in enumerate(zip_longest(row, expected)):
-            if (
-                cell != value
-                and not (value is None and cell == "")
-                and not shows("" if cell is None else cell, value)
-            ):
+        wanted = ["" if value is None else value for value in expected]
+        wanted += [""] * (len(row) - len(wanted))
+        row += [""] * (len(wanted) - len(row))
+        for place in compress(count(), map(ne, row, wanted)):
+            if not shows(row[place], wanted[place]):
                 if place in self._absent or place >= self._width:
                     raise self._other_columns()
                 title = self._given[place - sum(each < place for each in self._absent)]
@@ -69,16 +72,16 @@ class ShownSheet:
             if _trimmed(row):
                 raise self._no_record(number)
 
-    def _find(self, key: tuple[Any, ...]) -> tuple[int, list[Any]] | None:
+    def _find(self, key: Any) -> tuple[int, list[Any]] | None:
         while key not in self._passed:
             number, row = next(self._rows, (0, []))
             if not number:
                 return None
-            if row.count("") < len(row):
+            if any(row) or row.count("") < len(row):
                 row += [""] * (len(self._given) - len(row))
                 for place in self._absent:
                     row.insert(place, "")
-                if (its_key := tuple([row[place] for place in self._keys])) in self._passed:
+                if (its_key := self._key_of(row)) in self._passed:
                     raise self._no_record(number)
                 self._passed[its_key] = number, row
         return self._passed[key]
@@ -106,8 +109,8 @@ def not_as_recorded(column: str, row: int, sheet: str) -> Changed:
 
 
 def shows(cell: Any, value: Any) -> bool:
-    if isinstance(value, int | float):
-        return isinstance(cell, int | float) and math.isclose(cell, value, rel_tol=1e-9, abs_tol=1e-9)
+    if isinstance(value, _NUMBER):
+        return isinstance(cell, _NUMBER) and math.isclose(cell, value, rel_tol=1e-9, abs_tol=1e-9)
     if isinstance(value, datetime):  # at midnight, the cell reads as a plain date
         return hasattr(cell, "year") and abs((datetime.fromisoformat(str(cell)) - value).total_seconds()) < 1
     return str(cell).split() == re.sub("[\ud800-\udfff]", "\ufffd", value or "")[:LONGEST_TEXT].split()

@@ -69,6 +69,17 @@ def restored(kind: type[R], values: Mapping[str, Any]) -> R:
     return record
 
 
+def restored_rows(kind: type[R], columns: Mapping[str, Iterable[Any]]) -> Iterator[R]:
+    """`restored` for each row of these columns."""
+    defaults, required = _defaults_of(cast(Hashable, kind))
+    assert required <= columns.keys() <= defaults.keys()
+    for row in zip(*columns.values(), strict=True):
+        record, filled = object.__new__(kind), defaults.copy()
+        filled.update(zip(columns, row, strict=True))
+        object.__setattr__(record, "__dict__", filled)
+        yield record
+
+
 @cache
 def _defaults_of(kind: Any) -> tuple[dict[str, Any], set[str]]:
     defaults = {field.name: field.default for field in fields(kind)}

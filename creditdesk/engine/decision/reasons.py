@@ -25,7 +25,7 @@ class Reasons:
     phrases: tuple[str, ...]
 
     def of(self, row: int) -> list[str]:
-        return [self.phrases[code] for code in self.codes[row] if code != _NONE]
+        return [self.phrases[code] for code in self.codes[row].tolist() if code != _NONE]
 
     def column(self, rank: int) -> Texts:
         return np.array([*self.phrases, None], dtype=object)[self.codes[:, rank]]

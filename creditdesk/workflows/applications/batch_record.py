@@ -1,8 +1,9 @@
 """Recording a decided batch in a workspace, each application once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
+from creditdesk.engine.arrays import plain_values
 from creditdesk.engine.decision.applications import LOAN_FIELDS
 from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.policy import Policy
@@ -18,7 +19,7 @@ from creditdesk.workflows import access, products
 from creditdesk.workflows.applications.batch import Batch
 from creditdesk.workflows.applications.batch_history import knowing_customers
 from creditdesk.workflows.applications.cases import cases_of
-from creditdesk.workflows.applications.duplicates import Recognised, recognise
+from creditdesk.workflows.applications.duplicates import Recognised, applications_in, recognise
 from creditdesk.workflows.applications.earlier_results import as_recorded
 from creditdesk.workflows.applications.recording import Pending, record_decisions, was_ever_referred
 from creditdesk.workflows.applications.register import Known, are_the_same, field_of
@@ -31,13 +32,24 @@ from creditdesk.workflows.products import Product
 class _Sorted:
     """What becomes of each usable row, by its place in the file."""
 
+    intake: Intake
+    prefix: str
+    new: set[int] = field(default_factory=set)
+    """They may be too many to hold, so their applications are made again when they are needed."""
     pending: dict[int, Pending] = field(default_factory=dict)
+    """Rows that take the place of a known application."""
     earlier: dict[int, Logged] = field(default_factory=dict)
     copies: set[int] = field(default_factory=set)
     """Rows that say again what a row above them says."""
     problems: list[Problem] = field(default_factory=list)
     changed: int = 0
     """Rows set aside because their reference is known with other details."""
+
+    def __iter__(self) -> Iterator[Pending | None]:
+        """What is to be recorded of each usable row."""
+        rows = plain_values(self.intake.usable.nonzero()[0])
+        for row, given in zip(rows, applications_in(self.intake, self.prefix), strict=True):
+            yield Pending(given) if row in self.new else self.pending.get(row)
 
 
 def record_batch(
@@ -73,9 +85,8 @@ def record_batch(
         batch = knowing_customers(db, product.id, batch, reference_prefix)
         assert batch.decisions is not None
         rows = _sort(workspace, db, product, batch.intake, correct, reference_prefix, stage(progress, 0, 0.3))
-        pending = map(rows.pending.get, batch.intake.usable.nonzero()[0].tolist())
         record_decisions(
-            workspace, db, product, batch.decisions, pending, stage(progress, 0.3, 1), policy=policy
+            workspace, db, product, batch.decisions, rows, stage(progress, 0.3, 1), policy=policy
         )
         recorded = replace(
             as_recorded(db, batch, rows.earlier, rows.copies, rows.problems),
@@ -109,12 +120,12 @@ def _sort(
     prefix: str,
     progress: Progress,
 ) -> _Sorted:
-    user, rows = access.require(workspace, db, Action.DECIDE), _Sorted()
+    user, rows = access.require(workspace, db, Action.DECIDE), _Sorted(intake, prefix)
     may_settle = user is None or user.role.may(Action.SETTLE)
     for item in recognise(db, product.id, intake, progress, prefix):
         given, known, first = item.arrival.application, item.known, item.repeats
         if first:
-            was_used = first.row in rows.pending or first.row in rows.earlier
+            was_used = first.row in rows.new or first.row in rows.pending or first.row in rows.earlier
             if not (was_used and are_the_same(first.arrival.application, given)):
                 rows.problems.append(item.repetition(intake))
                 continue
@@ -122,7 +133,7 @@ def _sort(
             if first.row in rows.earlier:
                 rows.earlier[item.row] = rows.earlier[first.row]
         elif known is None:
-            rows.pending[item.row] = Pending(given)
+            rows.new.add(item.row)
         elif item.differences and (obstacle := _why_not_corrected(db, item, correct, may_settle)):
             rows.problems += item.changes(intake, obstacle)
             rows.changed += 1

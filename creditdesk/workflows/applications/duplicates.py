@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from creditdesk.engine.arrays import in_batches, plain_values
 from creditdesk.engine.decision.entries import Application, Value
 from creditdesk.engine.errors import Problem
 from creditdesk.engine.names import name_words
-from creditdesk.engine.progress import Progress, stage
+from creditdesk.engine.progress import Progress
 from creditdesk.engine.records import content_hash
 from creditdesk.engine.text import match_key
 from creditdesk.language import tr
@@ -99,29 +100,47 @@ def recognise(
     *,
     to_queue: bool = False,
 ) -> Iterator[Recognised]:
-    """A row is recognised by its reference, with `prefix` before it, or failing that by all its values."""
-    rows = _applications(intake, prefix, stage(progress, 0, 0.5))
-    needs_fingerprints = to_queue or queue.has_fingerprints(db)
-    arrivals = list(_fingerprinted(rows, product_id) if needs_fingerprints else map(Arrival, rows))
-    register = Register(db, product_id, [arrival.application for arrival in arrivals])
-    queued = queue.by_fingerprint(db, [arrival.fingerprint or "" for arrival in arrivals])
-    imported = dict(zip(queued, with_decisions(db, list(queued.values())), strict=True))
+    """A row is recognised by its reference, with `prefix` before it, or failing that by all its values.
+
+    The workspace is read as the rows go by, so nothing may be added to it before the last.
+    """
+    needs_fingerprints, total = to_queue or queue.has_fingerprints(db), int(intake.usable.sum())
+    rows = applications_in(intake, prefix)
+    arrivals = _fingerprinted(rows, product_id) if needs_fingerprints else map(Arrival, rows)
+    references = [
+        match_key(prefix + text) if text else "" for text in intake.texts("reference")[intake.usable]
+    ]
+    repeated = {reference for reference, count in Counter(references).items() if reference and count > 1}
     first_rows: dict[str, Recognised] = {}
     unnamed: dict[str, Iterator[Known]] = {}
-    for done, (row, arrival) in enumerate(zip(np.flatnonzero(intake.usable).tolist(), arrivals, strict=True)):
+    places = zip(plain_values(np.flatnonzero(intake.usable)), references, strict=True)
+    looked_up = zip(places, _looked_up(db, product_id, arrivals), strict=True)
+    for done, ((row, reference), (arrival, register, imported)) in enumerate(looked_up):
         if done % _ROWS_AT_A_TIME == 0:
-            progress(0.5 + 0.5 * done / len(arrivals))
-        given, reference = arrival.application, match_key(arrival.application.reference)
+            progress(done / total)
+        given = arrival.application
         by_reference, is_same = _likeliest(register, given, intake.layout) if reference else (None, False)
-        known = by_reference or imported.get(arrival.fingerprint or "")
+        known = by_reference or imported
         if known is None and not reference and (alike := register.under(given)):
             known = next(unnamed.setdefault(known_by(given), iter(alike)), None)
         differences = _differences(known, given, intake.layout) if known and not is_same else {}
         came_before = known is not None and by_reference is None
         found = Recognised(row, arrival, known, differences, came_before, first_rows.get(reference))
-        if reference:
+        if reference in repeated:
             first_rows.setdefault(reference, found)
         yield found
+
+
+def _looked_up(
+    db: Transaction, product_id: int, arrivals: Iterable[Arrival]
+) -> Iterator[tuple[Arrival, Register, Known | None]]:
+    """Each with a register that covers it, and with the queued application that has its fingerprint."""
+    for part in in_batches(arrivals):
+        register = Register(db, product_id, [arrival.application for arrival in part])
+        queued = queue.by_fingerprint(db, [arrival.fingerprint for arrival in part if arrival.fingerprint])
+        imported = dict(zip(queued, with_decisions(db, list(queued.values())), strict=True))
+        for arrival in part:
+            yield arrival, register, imported.get(arrival.fingerprint or "")
 
 
 def sort_arrivals(db: Transaction, product_id: int, intake: Intake, progress: Progress) -> Arrivals:
@@ -144,10 +163,8 @@ def sort_arrivals(db: Transaction, product_id: int, intake: Intake, progress: Pr
     return found
 
 
-def _applications(intake: Intake, prefix: str, progress: Progress) -> Iterator[Application]:
-    for done, given in enumerate(intake.singly()):
-        if done % _ROWS_AT_A_TIME == 0:
-            progress(done / len(intake.table))
+def applications_in(intake: Intake, prefix: str) -> Iterator[Application]:
+    for given in intake.singly():
         yield replace(given, reference=prefix + given.reference) if prefix and given.reference else given
 
 

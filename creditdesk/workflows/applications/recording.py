@@ -1,13 +1,12 @@
 """The one path by which decisions are recorded: at the Desk, for the whole queue, or from a batch."""
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from itertools import islice
+from itertools import repeat
 from typing import Any
 
-from creditdesk.engine.arrays import Floats
+from creditdesk.engine.arrays import in_batches, plain_values
 from creditdesk.engine.customers.case import DAYS_FOR_A_NOTICE, Case, State
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.decide import Decisions
@@ -22,7 +21,7 @@ from creditdesk.engine.users import Action
 from creditdesk.engine.version import VERSION
 from creditdesk.language import tr
 from creditdesk.store import customers, log, queue, steps
-from creditdesk.store.encoding import restored
+from creditdesk.store.encoding import restored, restored_rows
 from creditdesk.store.queue import Arrival, Queued, Status
 from creditdesk.store.workspace import Transaction, Workspace
 from creditdesk.workflows import access, products
@@ -32,8 +31,6 @@ from creditdesk.workflows.applications.register import Register
 from creditdesk.workflows.customers.file import with_history
 from creditdesk.workflows.customers.records import refuse_mistaken_people
 from creditdesk.workflows.products import Product
-
-_ROWS_AT_A_TIME = 2000
 
 
 class PolicyChanged(CreditDeskError):
@@ -75,21 +72,23 @@ def record_decisions(
 ) -> list[str]:
     """Check who acts and on what, append to the log and update the queue. Returns the entries' hashes.
 
-    `pending` has one item for each row of `decisions`, or None to pass it over. `policy` is the stored one that
-    decided, by default the product's. A refusal must undo the whole of `db`.
+    `pending` has one item for each row of `decisions`, or None to pass it over, and is read more than once.
+    `policy` is the stored one that decided, by default the product's. A refusal must undo the whole of `db`.
     """
     user = access.require(workspace, db, Action.DECIDE)
     policy = policy or product.policy
     policy_hash = _permitted_policy(workspace, db, product, policy)
-    pending = list(pending)
+    assert not isinstance(pending, Iterator)
     if not any(pending):
         return []
-    _refuse_unsound_people(db, [item for item in pending if item and _has_people(item.application)])
+    # All before any is logged, since a decision adds to its customer's history.
+    for with_people in in_batches(item for item in pending if item and _has_people(item.application)):
+        _refuse_unsound_people(db, with_people)
     due_on = _days_due(policy)
     entries = entries_of(decisions, policy_hash, access.who(workspace), policy.model)
     rows = ((entry, item) for entry, item in zip(entries, pending, strict=True) if item)
     hashes: list[str] = []
-    while part := list(islice(rows, _ROWS_AT_A_TIME)):
+    for part in in_batches(rows):
         queueing.refuse_if_changed(db, [item.queued for _, item in part if item.queued])
         _refuse_second_decisions(db, product, [item.application for _, item in part if not item.follows])
         cases = _cases_followed(db, [item for _, item in part])
@@ -211,34 +210,34 @@ def _append(
 
 def figures_of(decisions: Decisions) -> Iterator[Figures]:
     loans, valuer, values = decisions.loans, decisions.valuer, decisions.values
-    columns: dict[str, list[Any]] = {
-        "amount": _known(loans.amount),
-        "term": loans.term.tolist(),
+    columns: dict[str, Iterable[Any]] = {
+        "amount": plain_values(loans.amount),
+        "term": plain_values(loans.term),
         "rate": loans.rate.tolist(),
-        "payment": _known(decisions.kind.payment(loans)),
-        "score": _known(decisions.scores.score.astype(float)),
-        "default_probability": _known(values.default_probability),
-        "value_if_repaid": _known(valuer.value_if_repaid),
-        "value_if_default": _known(valuer.value_if_default),
-        "delinquency_cost": _known(values.delinquency_cost),
-        "this_loan": _known(values.this_loan),
-        "expected_value": _known(values.expected_value),
+        "payment": plain_values(decisions.kind.payment(loans)),
+        "score": plain_values(decisions.scores.score.astype(float)),
+        "default_probability": plain_values(values.default_probability),
+        "value_if_repaid": plain_values(valuer.value_if_repaid),
+        "value_if_default": plain_values(valuer.value_if_default),
+        "delinquency_cost": plain_values(values.delinquency_cost),
+        "this_loan": plain_values(values.this_loan),
+        "expected_value": plain_values(values.expected_value),
     }
     if not decisions.model.knows_risk:  # they rest on costs that such a product never uses
         for name in ("value_if_repaid", "value_if_default", "delinquency_cost"):
             columns[name] = [None] * len(loans)
     if budgets := decisions.budgets:
-        columns["share_of_income"] = _known(budgets.share_of_income)
-        columns["left_each_month"] = _known(budgets.left_each_month)
-        columns["largest_affordable"] = _known(budgets.largest_amount)
+        columns["share_of_income"] = plain_values(budgets.share_of_income)
+        columns["left_each_month"] = plain_values(budgets.left_each_month)
+        columns["largest_affordable"] = plain_values(budgets.largest_amount)
     if decisions.kind.has_instalments:
-        columns["apr"] = _known(quoted_aprs(loans))
+        columns["apr"] = plain_values(quoted_aprs(loans))
     if loans.contract != PLAIN:
         columns["contract"] = [loans.contract.model_dump_json()] * len(loans)
     if decisions.listed_rate is not None:
         columns["listed_rate"] = decisions.listed_rate.tolist()
     if valuer.collateral:
-        columns["loan_to_value"] = _known(valuer.collateral.loan_to_value(loans))
+        columns["loan_to_value"] = plain_values(valuer.collateral.loan_to_value(loans))
     if decisions.scored_applicant is not None:
         columns["scored_applicant"] = [
             None if place < 0 else place for place in decisions.scored_applicant.tolist()
@@ -247,32 +246,33 @@ def figures_of(decisions: Decisions) -> Iterator[Figures]:
         ("applied_on", "start", "first_due"), (decisions.applied_on, *decisions.dates), strict=True
     ):
         if days is not None:
-            columns[name] = [None if day is None else day_of(day).isoformat() for day in _known(days)]
-    for row in zip(*columns.values(), strict=True):
-        yield restored(Figures, dict(zip(columns, row, strict=True)))
+            columns[name] = (None if day is None else day_of(day).isoformat() for day in plain_values(days))
+    return restored_rows(Figures, columns)
 
 
 def entries_of(
     decisions: Decisions, policy_hash: str, officer: str = "", model_hash: str | None = None
 ) -> Iterator[Entry]:
     """Entries that follow the recommendation. `model_hash` is for a model that is stored under another hash."""
-    now, policy = datetime.now(UTC), decisions.policy
-    for row, figures in enumerate(figures_of(decisions)):
-        verdict = decisions.verdict(row)
-        yield Entry(
-            recorded_at=now,
-            officer=officer,
-            product=policy.name,
-            policy_hash=policy_hash,
-            model_hash=model_hash or policy.model or "",
-            engine=VERSION,
-            figures=figures,
-            recommendation=verdict,
-            decision=verdict,
-            reasons=tuple(decisions.reasons.of(row)),
-            rules_fired=tuple(decisions.rules_fired(row)),
-        )
-
-
-def _known(values: Floats) -> list[float | None]:
-    return [None if math.isnan(value) else value for value in values.tolist()]
+    policy = decisions.policy
+    shared = {
+        "recorded_at": datetime.now(UTC),
+        "officer": officer,
+        "product": policy.name,
+        "policy_hash": policy_hash,
+        "model_hash": model_hash or policy.model or "",
+        "engine": VERSION,
+    }
+    rows = range(len(decisions))
+    verdicts = list(map(decisions.verdict, rows))
+    return restored_rows(
+        Entry,
+        {
+            **{name: repeat(value, len(rows)) for name, value in shared.items()},
+            "figures": figures_of(decisions),
+            "recommendation": verdicts,
+            "decision": verdicts,
+            "reasons": map(tuple, map(decisions.reasons.of, rows)),
+            "rules_fired": map(tuple, map(decisions.rules_fired, rows)),
+        },
+    )

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from creditdesk.engine.arrays import Column, Flags, Floats, Texts
+from creditdesk.engine.arrays import Column, Flags, Floats, Texts, plain_values
 from creditdesk.engine.decision.applications import LOAN_FIELDS, Applications
-from creditdesk.engine.decision.entries import Application, Value
+from creditdesk.engine.decision.entries import Application
 from creditdesk.engine.decision.inputs import inputs_of
 from creditdesk.engine.decision.people import History
 from creditdesk.engine.decision.policy import Policy
@@ -22,6 +22,7 @@ from creditdesk.engine.fields.schema import Role, Schema
 from creditdesk.files.tables import Parsed, Table
 from creditdesk.files.tables.quantities import NO_PERCENT_SIGN as NO_PERCENT_SIGN
 from creditdesk.language import tr
+from creditdesk.store.encoding import restored_rows
 from creditdesk.workflows.importing.endings import days_of
 from creditdesk.workflows.importing.measures import (
     LOAN_UNITS,
@@ -100,25 +101,24 @@ class Intake:
 
     def singly(self) -> Iterator[Application]:
         """The usable rows, one by one."""
-        rows = self.applications.take(self.usable)
+        rows, usable = self.applications, self.usable
+        columns: dict[str, Iterable[Any]] = {
+            name: plain_values(getattr(rows, name)[usable]) for name in LOAN_FIELDS
+        }
+        columns |= {
+            name: _days(days[usable]) for name in DATE_FIELDS if (days := getattr(rows, name)) is not None
+        }
+        for name in self.layout.fields.keys() & {"reference", "name", *CUSTOMER_HEADERS}:
+            columns[name] = (text or "" for text in self.texts(name)[usable])
+        if self.histories:
+            columns["history"] = map(self.histories.get, plain_values(np.flatnonzero(usable)))
         details = {
-            name: _days(values) if name in self.dates else _values(values)
+            name: _days(values[usable]) if name in self.dates else plain_values(values[usable])
             for name, values in rows.details.items()
         }
-        loan: dict[str, list[Any]] = {name: _values(getattr(rows, name)) for name in LOAN_FIELDS}
-        loan |= {name: _days(days) for name in DATE_FIELDS if (days := getattr(rows, name)) is not None}
-        for name in CUSTOMER_HEADERS.keys() & self.layout.fields.keys():
-            loan[name] = [text or "" for text in self.texts(name)[self.usable]]
-        if self.histories:
-            loan["history"] = list(map(self.histories.get, np.flatnonzero(self.usable).tolist()))
-        people = zip(self.texts("reference")[self.usable], self.texts("name")[self.usable], strict=True)
-        for row, (reference, name) in enumerate(people):
-            yield Application(
-                reference or "",
-                name or "",
-                **{field: values[row] for field, values in loan.items()},
-                details={column: values[row] for column, values in details.items()},
-            )
+        each = zip(*details.values(), strict=True) if details else [()] * int(usable.sum())
+        columns["details"] = (dict(zip(details, row, strict=True)) for row in each)
+        return restored_rows(Application, columns)
 
 
 def detail_names(schema: Schema) -> list[str]:
@@ -339,9 +339,5 @@ def read_rows(
     )
 
 
-def _values(column: Column) -> list[Value]:
-    return [value if value == value else None for value in column.tolist()]
-
-
-def _days(column: Floats) -> list[Any]:
-    return [day_of(day).isoformat() if day == day else None for day in column.tolist()]
+def _days(column: Floats) -> Iterator[str | None]:
+    return (None if day is None else day_of(day).isoformat() for day in plain_values(column))

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby, islice
+from itertools import groupby
 from typing import Any
 
+from creditdesk.engine.arrays import in_batches
 from creditdesk.engine.decision.entries import Entry, Logged
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.engine.progress import Progress, unwatched
@@ -17,7 +18,7 @@ from creditdesk.workflows.applications.earlier_results import decide_again, deci
 from creditdesk.workflows.applications.recording import entries_of
 from creditdesk.workflows.log import log_reading
 
-_ROWS_AT_A_TIME, _MOST_DIFFERENCES = 2000, 100
+_MOST_DIFFERENCES = 100
 _TOLERANCE = 1e-9  # another processor may round the last digits differently
 
 
@@ -64,7 +65,7 @@ def replay_log(workspace: Workspace, wanted: Filter, progress: Progress = unwatc
         last = log.newest(db).number
     result, found = Replayed(), log_reading.in_order(workspace, wanted, last, progress)
     lacking: list[str] = []
-    while part := list(islice(found, _ROWS_AT_A_TIME)):
+    for part in in_batches(found):
         whole = sorted((logged for logged in part if logged.personal), key=decided_by)
         result.decisions += len(part)
         lacking += [logged.hash for logged in part if logged.personal is None]

@@ -61,6 +61,11 @@ def bring(workspace, product):
     return bring
 
 
+@pytest.fixture(params=[1, 1000])
+def in_parts_of(request, monkeypatch):
+    monkeypatch.setattr("creditdesk.engine.arrays._ROWS_AT_A_TIME", request.param)
+
+
 def logged(workspace):
     return list(log_reading.in_order(workspace, Filter(), 1000, lambda _: None))
 
@@ -130,6 +135,7 @@ def test_only_a_manager_settles_a_referral_by_any_route(staffed, product, rows, 
     assert (results["decision"][1], results["reason_1"][1]) == ("decline", "No proof of income")
 
 
+@pytest.mark.usefixtures("in_parts_of")
 def test_a_row_repeated_in_one_file_is_logged_and_funded_once(workspace, rows, send):
     frame = pd.concat([rows[:1], rows[:1], rows[:1].assign(Amount=777)], ignore_index=True)
     for _ in range(2):
@@ -140,6 +146,7 @@ def test_a_row_repeated_in_one_file_is_logged_and_funded_once(workspace, rows, s
     assert len(logged(workspace)) == 1
 
 
+@pytest.mark.usefixtures("in_parts_of")
 def test_identical_rows_without_references_are_counted_by_every_route(workspace, product, rows, send, bring):
     def twins(count):
         return rows.drop(columns="Reference").iloc[[0] * count]

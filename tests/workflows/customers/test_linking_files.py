@@ -69,6 +69,15 @@ def test_a_batch_refers_a_defaulter_by_number_and_only_warns_of_the_name(workspa
     assert replay_log(workspace, Filter()).matched == 4
 
 
+def test_a_customer_in_two_parts_of_a_batch_is_judged_on_the_records_before_it(
+    workspace, product, good, monkeypatch
+):
+    monkeypatch.setattr("creditdesk.engine.arrays._ROWS_AT_A_TIME", 1)
+    table = rows(good, ("B1", "Cy New", "77"), ("B2", "Cy New", "77"))
+    assert recorded(workspace, product, table).set_aside == 0
+    assert replay_log(workspace, Filter()).matched == 2
+
+
 def test_a_batchs_loan_with_no_number_is_proposed_at_the_desk_and_linked_by_a_person(
     workspace, product, good
 ):

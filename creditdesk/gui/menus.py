@@ -37,7 +37,7 @@ _ADMINISTRATION = (
         tr("&Users…"): ("users", "manage_users"),
         tr("Change my pass&word…"): ("users", "change_own_password"),
         tr("&Events in the log…"): ("users", "show_events"),
-        tr("Chec&k the log against a hash…"): ("erasure", "verify_against_hash"),
+        tr("Chec&k the log against a hash…"): ("log_check", "verify_against_hash"),
     },
     {
         tr("&Connect to a shared database…"): ("connect", "connect"),
@@ -51,7 +51,7 @@ _ADMINISTRATION = (
     },
     {
         tr("&Backups…"): ("backups", "manage_backups"),
-        tr("Export what is &held on a person…"): ("erasure", "export_person"),
+        tr("Export what is &held on a person…"): ("person", "export_person"),
         tr("Er&ase a person…"): ("erasure", "erase_person"),
         tr("Erase ol&d records…"): ("erasure", "erase_expired"),
     },

@@ -8,6 +8,8 @@ from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui.admin import backups as backups_ui
 from creditdesk.gui.admin import erasure as erasure_ui
+from creditdesk.gui.admin.log_check import verify_against_hash
+from creditdesk.gui.admin.person import export_person
 from creditdesk.workflows.access import NotAllowed
 from creditdesk.workflows.admin import backups
 from creditdesk.workflows.admin.person import find
@@ -95,7 +97,7 @@ def test_erasing_the_person_on_the_desk_and_verifying(user, window, workspace, p
     assert [reference for reference, _ in find(workspace, "bloggs")] == ["R-2"]
     for expected, is_found in ((latest, True), ("0" * 64, False)):
         user.dialogs.append(typing(expected))
-        erasure_ui.verify_against_hash(window, window.workspace)
+        verify_against_hash(window, window.workspace)
         assert ("is intact" in user.told[-1]) == is_found
 
 
@@ -103,7 +105,7 @@ def test_exporting_a_person_from_the_menu(user, window, record, tmp_path):
     record("R-1"), record("R-2")
     user.dialogs.extend([typing("bloggs"), lambda d: (d.findChild(QTableView).selectRow(1), d.submit())])
     user.files.append(tmp_path / "person.xlsx")
-    erasure_ui.export_person(window, window.workspace)
+    export_person(window, window.workspace)
     rows = CalamineWorkbook.from_path(tmp_path / "person.xlsx").get_sheet_by_name("Applications").to_python()
     assert ({row[0] for row in rows[1:]}, "internal notes" in user.told[-1]) == ({"R-2"}, True)
 
@@ -114,7 +116,7 @@ def test_other_roles_are_refused(staffed):
             backups_ui.manage_backups,
             erasure_ui.erase_person,
             erasure_ui.erase_expired,
-            erasure_ui.export_person,
+            export_person,
         ):
             with pytest.raises(NotAllowed):
                 act(None, staffed)

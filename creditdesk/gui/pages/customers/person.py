@@ -10,6 +10,7 @@ from creditdesk.engine.decision.entries import Application, Logged
 from creditdesk.engine.decision.people import Customer
 from creditdesk.engine.users import Action
 from creditdesk.gui.admin import erasure
+from creditdesk.gui.admin.person import export_customer
 from creditdesk.gui.case import words
 from creditdesk.gui.pages.customers import records
 from creditdesk.gui.pages.log.entry import EntryView
@@ -151,7 +152,7 @@ class PersonView(QWidget):
         self.record_changed.emit()
 
     def _export(self) -> None:
-        erasure.export_customer(self, self._session.workspace, self.number)
+        export_customer(self, self._session.workspace, self.number)
 
     def _erase(self) -> None:
         erasure.erase_customer(cast(Shell, self.window()), self._session.workspace, self.number)

@@ -49,9 +49,7 @@ def link(parent: QWidget, workspace: Workspace, logged: Logged, capacity: Capaci
     dialog = LinkDialog(parent, workspace, logged, name)
     dialog.new.setVisible(capacity is Capacity.APPLICANT)  # a new record takes the applicant's name
     dialog.run()
-    number = None
-    if match := dialog.match:
-        number = (records.link(workspace, match.earlier) if match.earlier else match.customer).number
+    number = records.customer_of(workspace, dialog.match).number if dialog.match else None
     records.link(workspace, logged, number, capacity)
 
 

@@ -142,7 +142,7 @@ class DeskSession:
     def take_match(self, place: int, match: Match) -> None:
         """The person at that place is this customer. What was typed fills the blanks in their record."""
         typed = self.application.people[place][1]
-        known = records.link(self.workspace, match.earlier) if match.earlier else match.customer
+        known = records.customer_of(self.workspace, match)
         person = replace(
             known,
             name=known.name or ("" if match_key(typed.name) == match_key(known.number) else typed.name),

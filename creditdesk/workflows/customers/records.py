@@ -18,6 +18,7 @@ from creditdesk.workflows import access
 from creditdesk.workflows.applications.cases import read_case
 from creditdesk.workflows.applications.casework import InHand, working_on
 from creditdesk.workflows.customers.file import files_of
+from creditdesk.workflows.customers.matches import Match
 
 CHANGED = "customer"
 """The kind of event. It does not say whose record it was, since the log outlives an erasure."""
@@ -110,6 +111,11 @@ def link(
         person = person or Customer(customers.new_number(work.db, workspace.chain), work.application.name)
         _relink(work, StepKind.LINKED, person, capacity)
         return person
+
+
+def customer_of(workspace: Workspace, match: Match) -> Customer:
+    """Someone known only from an earlier approval gets a record now."""
+    return link(workspace, match.earlier) if match.earlier else match.customer
 
 
 def unlink(workspace: Workspace, logged: Logged, number: str) -> None:

@@ -14,7 +14,7 @@ from creditdesk.engine.text import match_key
 from creditdesk.store import customers, log, steps, tables
 from creditdesk.store.held import (
     Held,
-    Row,
+    HeldRow,
     Who,
     all_accounts,
     joined,
@@ -93,7 +93,7 @@ def _where(db: sa.Connection, wanted: Callable[[str], bool]) -> dict[Who, Held]:
     return dict(found)
 
 
-def _note(held: Held, row: Row, place: int, *, is_theirs: bool) -> None:
+def _note(held: Held, row: HeldRow, place: int, *, is_theirs: bool) -> None:
     if row.about and row.hash:
         held.steps.add(row.hash)  # its decision may never have come from its branch
         if not is_theirs:
@@ -196,7 +196,7 @@ def _mentions(db: sa.Connection, held: Held) -> Held:
         _words(person.number) for person in held.customers if re.search(r"[^\W\d].*\d", person.number)
     ]
 
-    def mentions(row: Row, text: str) -> bool:
+    def mentions(row: HeldRow, text: str) -> bool:
         is_named = any(phrase in _words(text) for phrase in phrases)
         return is_named and alike.isdisjoint(name_words(person.name) for _, person in row.application.people)
 
@@ -228,7 +228,7 @@ def _words(text: str) -> str:
 def others(db: sa.Connection, held: Held) -> tuple[set[Who], set[Who], set[Who]]:
     """The other people's applications that are erased whole, that lose a person, and that lose a note."""
 
-    def whose(rows: Iterable[Row]) -> set[Who]:
+    def whose(rows: Iterable[HeldRow]) -> set[Who]:
         return {Who(row.application.reference, row.application.name) for row in rows}
 
     standing = held.shared - log.replacements(db, held.shared).keys()

@@ -113,7 +113,7 @@ def reached(neighbours: dict[str, list[str]], hashes: set[str]) -> set[str]:
     return found
 
 
-class Row(NamedTuple):
+class HeldRow(NamedTuple):
     """An application as the log or the queue holds it."""
 
     application: Application
@@ -130,7 +130,7 @@ _LOGGED = sa.select(personal.c.body, *entries.c["hash", "kind", "about"]).join_f
 _QUEUED = sa.select(*applications.c["body", "id", "entry_hash"])
 
 
-def rows_where(db: sa.Connection, wanted: Callable[[str], bool]) -> list[Row]:
+def rows_where(db: sa.Connection, wanted: Callable[[str], bool]) -> list[HeldRow]:
     """`wanted` is given each row's text for searching."""
 
     def keys(key: sa.ColumnElement[int], text: sa.ColumnElement[str]) -> Iterator[list[int]]:
@@ -143,19 +143,19 @@ def rows_where(db: sa.Connection, wanted: Callable[[str], bool]) -> list[Row]:
     ]
 
 
-def logged_rows(db: sa.Connection, test: sa.ColumnElement[bool]) -> Iterator[Row]:
+def logged_rows(db: sa.Connection, test: sa.ColumnElement[bool]) -> Iterator[HeldRow]:
     for body, name, kind, about in db.execute(_LOGGED.where(test).order_by(entries.c.id)):
         private = from_json(body)
-        yield Row(application_from(private["application"]), None, name, kind, about, private["note"])
+        yield HeldRow(application_from(private["application"]), None, name, kind, about, private["note"])
 
 
-def rows_of_entries(db: sa.Connection, hashes: Iterable[str]) -> list[Row]:
+def rows_of_entries(db: sa.Connection, hashes: Iterable[str]) -> list[HeldRow]:
     return [row for part in in_parts(hashes) for row in logged_rows(db, entries.c.hash.in_(part))]
 
 
-def queued_rows(db: sa.Connection, numbers: Iterable[int]) -> list[Row]:
+def queued_rows(db: sa.Connection, numbers: Iterable[int]) -> list[HeldRow]:
     return [
-        Row(application_from(from_json(body)), number, name)
+        HeldRow(application_from(from_json(body)), number, name)
         for part in in_parts(numbers)
         for body, number, name in db.execute(_QUEUED.where(applications.c.id.in_(part)))
     ]

@@ -95,7 +95,7 @@ def milestone_of(steps: Iterable[Step], standing: str) -> Step | None:
     return None
 
 
-class Decided(Protocol):
+class DecisionFacts(Protocol):
     """As much of an entry as tells its state."""
 
     @property
@@ -105,7 +105,7 @@ class Decided(Protocol):
     def due_on(self) -> str | None: ...
 
 
-def state_of(entry: Decided, milestone: Step | None, has_outcome: bool, today: date) -> State:
+def state_of(entry: DecisionFacts, milestone: Step | None, has_outcome: bool, today: date) -> State:
     """An outcome shows that a loan was made, whatever was recorded."""
     if entry.decision is not Verdict.APPROVE:
         return State.REFERRED if entry.decision is Verdict.REFER else State.DECLINED

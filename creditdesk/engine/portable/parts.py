@@ -28,7 +28,7 @@ from creditdesk.engine.scoring.scorecard.table import PointsTable
 from creditdesk.engine.scoring.strange_values import reach, stand_ins, strange_rows, watched
 
 
-class PointsRow(NamedTuple):
+class PointsCase(NamedTuple):
     condition: Expression
     """None for the last."""
     points: Expression
@@ -48,13 +48,13 @@ class ScoredPart:
     name: str
     value: Input | Intermediate
     """What is looked up."""
-    rows: list[PointsRow]
+    rows: list[PointsCase]
     """The first that fits counts, and the blank's is first."""
     points: Intermediate
     caution: Caution | None = None
 
     @classmethod
-    def of(cls, name: str, value: Input | Intermediate, rows: list[PointsRow]) -> Self:
+    def of(cls, name: str, value: Input | Intermediate, rows: list[PointsCase]) -> Self:
         return cls(name, value, rows, looked_up(f"Points of {name}", rows[:-1], rows[-1].points))
 
 
@@ -62,22 +62,22 @@ def part_for(table: PointsTable, model: Model, fields: Fields) -> ScoredPart:
     name, bins = table.name, table.bins
     value = fields.read(name, bins.kind)
     if bins.kind == "number":
-        rows = [PointsRow(call("blank", value), _points(table, bins.size - 1))]
+        rows = [PointsCase(call("blank", value), _points(table, bins.size - 1))]
         for row, code in enumerate(bins.special_values, bins.ordinary):
-            rows.append(PointsRow(call("=", value, code), _points(table, row)))
+            rows.append(PointsCase(call("=", value, code), _points(table, row)))
         for row, edge in enumerate(bins.edges):
             up_to = just_below(edge)
             is_below = call("<", value, edge) if up_to is None else call("<=", value, up_to)
-            rows.append(PointsRow(is_below, _points(table, row)))
-        rows.append(PointsRow(None, _points(table, len(bins.edges))))
+            rows.append(PointsCase(is_below, _points(table, row)))
+        rows.append(PointsCase(None, _points(table, len(bins.edges))))
         return _cautious(ScoredPart.of(name, value, rows), table, model, fields)
     spelling = Spelling(category for group in bins.groups for category in group)
     value = spelling.of(value, name)
-    rows = [PointsRow(call("=", value, ""), _points(table, bins.ordinary))]
+    rows = [PointsCase(call("=", value, ""), _points(table, bins.ordinary))]
     for row, group in enumerate(bins.groups):
         keys = (key for category in group for key in spelling.keys(category))
-        rows.append(PointsRow(call("in", value, *keys), _points(table, row)))
-    return ScoredPart.of(name, value, [*rows, PointsRow(None, _points(table, bins.size - 1))])
+        rows.append(PointsCase(call("in", value, *keys), _points(table, row)))
+    return ScoredPart.of(name, value, [*rows, PointsCase(None, _points(table, bins.size - 1))])
 
 
 def bureau_part(model: BureauScore, fields: Fields) -> ScoredPart:
@@ -88,7 +88,11 @@ def bureau_part(model: BureauScore, fields: Fields) -> ScoredPart:
     return ScoredPart.of(
         name,
         value,
-        [PointsRow(call("blank", value), otherwise), PointsRow(is_a_code, otherwise), PointsRow(None, value)],
+        [
+            PointsCase(call("blank", value), otherwise),
+            PointsCase(is_a_code, otherwise),
+            PointsCase(None, value),
+        ],
     )
 
 

@@ -38,7 +38,7 @@ from creditdesk.workflows.models.computed_fields import ComputedFields
 from creditdesk.workflows.models.fitting import Sample, loans_made
 from creditdesk.workflows.monitoring.cases import read_cases
 from creditdesk.workflows.monitoring.known_loans import KnownLoans, known_loans
-from creditdesk.workflows.monitoring.read import Read
+from creditdesk.workflows.monitoring.log_columns import LogColumns
 from creditdesk.workflows.monitoring.reading import Reading
 from creditdesk.workflows.products import Product
 
@@ -64,7 +64,7 @@ def read_log(workspace: Workspace, product: Product, progress: Progress = unwatc
 class LoggedLoans:
     workspace: Workspace
     product: Product
-    read: Read
+    read: LogColumns
     known: KnownLoans
 
     @cached_property

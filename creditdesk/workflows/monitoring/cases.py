@@ -19,7 +19,7 @@ from creditdesk.engine.monitoring.cases import Cases, LoanState, Outcome, rows_b
 from creditdesk.engine.monitoring.maturity import MONTHS_OF_GRACE, judged_among
 from creditdesk.engine.monitoring.provision import stressed
 from creditdesk.engine.progress import Progress
-from creditdesk.workflows.monitoring.read import Read
+from creditdesk.workflows.monitoring.log_columns import LogColumns
 from creditdesk.workflows.monitoring.reading import UNKNOWN, Reading
 from creditdesk.workflows.monitoring.reported import day_numbers, reported_of
 from creditdesk.workflows.monitoring.scored import ScoredInputs
@@ -39,7 +39,7 @@ _FLAGS = (
 )
 
 
-def read_cases(reading: Reading, progress: Progress) -> Read:
+def read_cases(reading: Reading, progress: Progress) -> LogColumns:
     """Days and months are those of this computer's clock."""
     today, scored = date.today(), ScoredInputs(reading.workspace)
 
@@ -148,7 +148,7 @@ def read_cases(reading: Reading, progress: Progress) -> Read:
         column, cases, start, wait, np.where(np.isnan(cash.recovered), np.nan, by_cash_alone), late
     )
     days, references = column("day", object), column("reference", object)
-    return Read(
+    return LogColumns(
         cases,
         days,
         policy_hashes,

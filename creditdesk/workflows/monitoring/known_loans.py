@@ -16,7 +16,7 @@ from creditdesk.engine.monitoring.maturity import MONTHS_OF_GRACE
 from creditdesk.engine.monitoring.reported import MISSED_IF_DEFAULTED, whole_months
 from creditdesk.engine.scoring.contract import Model
 from creditdesk.language import tr
-from creditdesk.workflows.monitoring.read import Read
+from creditdesk.workflows.monitoring.log_columns import LogColumns
 
 ENOUGH = 50
 """Bad loans, and as many others."""
@@ -70,7 +70,7 @@ class KnownLoans:
         return ""
 
 
-def known_loans(read: Read, product: str) -> KnownLoans:
+def known_loans(read: LogColumns, product: str) -> KnownLoans:
     """Instalment loans that were made, are not erased, and have been reported on.
 
     Those that are missing are seldom like the rest, so a month that misses many is left out whole.
@@ -124,7 +124,7 @@ def known_loans(read: Read, product: str) -> KnownLoans:
     return KnownLoans(rows, _lives(read, rows, until[rows]), tuple(notes))
 
 
-def _lives(read: Read, rows: Ints, until: Floats) -> Lives:
+def _lives(read: LogColumns, rows: Ints, until: Floats) -> Lives:
     reported = read.reported[rows]
     age, lag = whole_months(until - reported.start).clip(0), reported.write_off_lag(USUAL_WRITE_OFF_LAG)
     bad = reported.bad | (reported.behind > LONGEST_SILENCE)
@@ -139,7 +139,7 @@ def _lives(read: Read, rows: Ints, until: Floats) -> Lives:
     return Lives(np.maximum(read.months[rows], 1), bad, running, late, paid, age, lag, as_of)
 
 
-def decided_since(read: Read, rows: Ints, is_it: Callable[[Model], bool]) -> Flags:
+def decided_since(read: LogColumns, rows: Ints, is_it: Callable[[Model], bool]) -> Flags:
     """Those that a model decided, or that came after it first did. It cannot have been built from them."""
     by_it = np.isin(read.cases.model, [key for key, model in read.models.items() if is_it(model)])
     if not by_it.any():
@@ -147,7 +147,7 @@ def decided_since(read: Read, rows: Ints, is_it: Callable[[Model], bool]) -> Fla
     return np.asarray(by_it | (read.days > read.days[by_it].min()), dtype=bool)[rows]
 
 
-def new_to(model: Model, read: Read, rows: Ints) -> Flags:
+def new_to(model: Model, read: LogColumns, rows: Ints) -> Flags:
     if not model.training.rows and not model.recalibration:
         return np.ones(len(rows), dtype=bool)
     return decided_since(read, rows, model.means_the_same)
@@ -159,7 +159,7 @@ class Readiness:
     words: str
 
 
-def readiness(read: Read, product: str, active: Model) -> Readiness:
+def readiness(read: LogColumns, product: str, active: Model) -> Readiness:
     known = known_loans(read, product)
     is_new = new_to(active, read, known.rows)
     if shortfall := known.shortfall(is_new):

@@ -26,7 +26,7 @@ from creditdesk.workflows.log.periods import ANY_TIME, Period
 from creditdesk.workflows.monitoring import provision
 from creditdesk.workflows.monitoring.cases import read_cases
 from creditdesk.workflows.monitoring.known_loans import Readiness, readiness
-from creditdesk.workflows.monitoring.read import Read
+from creditdesk.workflows.monitoring.log_columns import LogColumns
 from creditdesk.workflows.monitoring.reading import Reading
 from creditdesk.workflows.samples.sample import is_sample
 
@@ -139,11 +139,11 @@ def monitor(
     )
 
 
-def _currencies(read: Read, rows: Flags) -> set[str]:
+def _currencies(read: LogColumns, rows: Flags) -> set[str]:
     return {policy.currency for policy in read.policies_of(rows).values() if policy.currency}
 
 
-def _mixes_money(read: Read, rows: Flags) -> bool:
+def _mixes_money(read: LogColumns, rows: Flags) -> bool:
     return len(_currencies(read, rows)) > 1 and len(set(read.cases.product[rows])) > 1
 
 

@@ -54,7 +54,7 @@ from creditdesk.workflows.importing.endings import (
 from creditdesk.workflows.importing.intake import read_applications
 from creditdesk.workflows.importing.stand_ins import assumptions
 from creditdesk.workflows.importing.unmarked import with_unmarked_running
-from creditdesk.workflows.monitoring.read import Read
+from creditdesk.workflows.monitoring.log_columns import LogColumns
 from creditdesk.workflows.policy.loan_books import propose_cash_columns
 
 _USUAL_ARREARS = MISSED_IF_DEFAULTED - 1
@@ -73,7 +73,7 @@ class Told:
     named_dates_only: bool = False
 
 
-def of_workspace(read: Read, covered: Flags, policies: Mapping[str, Policy]) -> RunningBook:
+def of_workspace(read: LogColumns, covered: Flags, policies: Mapping[str, Policy]) -> RunningBook:
     """The loans made that have not ended, today. `policies` has each product's active one, for its recovery."""
     cases, reported, today = read.cases, read.reported, date.today()
     days = day_number(today)
@@ -139,7 +139,7 @@ def of_workspace(read: Read, covered: Flags, policies: Mapping[str, Policy]) -> 
     return RunningBook(source, today, parts, stress, list(dict.fromkeys(notes)), without_risk=without_risk)
 
 
-def _paid_to(read: Read, rows: Ints, loans: Loans, late: Flags, whole: Floats, today: float) -> Floats:
+def _paid_to(read: LogColumns, rows: Ints, loans: Loans, late: Flags, whole: Floats, today: float) -> Floats:
     """By the day: a late loan to its last payment where that is known, and any other as it fell due."""
     start, months_in = read.reported.start[rows], loans.contract.months_in
     to_last = (

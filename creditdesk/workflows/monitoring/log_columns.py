@@ -19,7 +19,7 @@ from creditdesk.engine.scoring.contract import Model
 
 
 @dataclass(frozen=True)
-class Read:
+class LogColumns:
     cases: Cases
     days: Column
     policy_hashes: Texts

@@ -19,6 +19,7 @@ from creditdesk.store.waiting import waiting_with
 T = TypeVar("T")
 _SECONDS_BEFORE_A_DIALOG = 0.08
 _SECONDS_UNNOTICED = 0.2  # a commit to a slow disk stays under this, so that it shows nothing
+_FIRST_PAINT_MS = 400
 _MS_BEFORE_A_SAVE_IS_SLOW = 1000
 _WAITING = tr("Waiting for the workspace. Someone else may be saving or importing…")
 _waiters = ThreadPoolExecutor(thread_name_prefix="waiter")
@@ -123,6 +124,11 @@ class Saver(Runner):
         if is_slow != self.is_slow:
             self.is_slow = is_slow
             self.pace_changed.emit()
+
+
+def after_first_paint(owner: QWidget, start: Callable[[], object]) -> None:
+    """For background work that can wait: begun at once, it would take turns with the opening of the window."""
+    QTimer.singleShot(_FIRST_PAINT_MS, owner, lambda: start() if owner.isVisible() else None)
 
 
 def shut_down_runners(owner: QObject) -> None:

@@ -14,7 +14,6 @@ from creditdesk.engine.customers.case import Case, OfferCondition, State, Step, 
 from creditdesk.engine.users import Action
 from creditdesk.gui.case import linking, words
 from creditdesk.gui.case.history import HistoryView, People
-from creditdesk.gui.documents.letter import show_kept_letter
 from creditdesk.gui.session import Session
 from creditdesk.gui.widgets.basics import (
     Scrolling,
@@ -175,8 +174,13 @@ class CasePanel(Scrolling):
             said = label(words.letter_in_words(letter))
             self._letters.addLayout(parts := row((said, 1)))
             if letter.text:  # one that was sent by other means, or erased, has no copy
-                show = link(tr("Open"), partial(show_kept_letter, self, self._session.workspace, letter))
+                show = link(tr("Open"), partial(self._show_letter, letter))
                 parts.addWidget(self._keep(tr("Open letter {number}", number=number), show))
+
+    def _show_letter(self, letter: Step) -> None:
+        from creditdesk.gui.documents.letter import show_kept_letter
+
+        show_kept_letter(self, self._session.workspace, letter)
 
     def _relinking(self, case: Case, people: People) -> Iterator[tuple[str, Callable[[], None]]]:
         def mend(how: Callable[..., None], *arguments: object) -> None:

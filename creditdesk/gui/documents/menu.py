@@ -1,25 +1,18 @@
 """The Print button under a decision, which offers its papers."""
 
-from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from creditdesk.engine.decision.checks import Verdict
 from creditdesk.engine.decision.entries import Logged
-from creditdesk.gui.documents.appraisal_form import FormSetUp, fill_form
-from creditdesk.gui.documents.letter import ApprovalDialog, LetterDialog
-from creditdesk.gui.documents.notice import NoticeDialog
-from creditdesk.gui.documents.pages import LOCAL
-from creditdesk.gui.documents.preview import PrintPreview
-from creditdesk.gui.documents.template import edit_template
+from creditdesk.engine.errors import CreditDeskError
 from creditdesk.gui.session import Session
-from creditdesk.gui.tasks import wait_for
 from creditdesk.language import tr
-from creditdesk.reports.document import Document, Formats
-from creditdesk.store.workspace import Workspace
-from creditdesk.workflows.access import note_export
-from creditdesk.workflows.applications import paperwork
+
+if TYPE_CHECKING:
+    from creditdesk.gui.documents.papers import Papers
 
 
 class PapersButton(QPushButton):
@@ -41,8 +34,8 @@ class PapersButton(QPushButton):
         self._schedule = menu.addAction(tr("Repayment schedule…"), self.show_schedule)
         self._form = menu.addAction(tr("Appraisal form in Excel…"), self.fill_form)
         menu.addSeparator()
-        menu.addAction(tr("Edit the wording of letters…"), lambda: edit_template(self, session.workspace))
-        menu.addAction(tr("Set up the appraisal form…"), lambda: FormSetUp(self, session.workspace).ask())
+        menu.addAction(tr("Edit the wording of letters…"), lambda: self._papers().edit_wording())
+        menu.addAction(tr("Set up the appraisal form…"), lambda: self._papers().set_up_form())
 
     def display(self, logged: Logged) -> None:
         self._logged = logged
@@ -64,45 +57,23 @@ class PapersButton(QPushButton):
         menu.setActiveAction(papers[0])
 
     def show_sheet(self) -> None:
-        self._show(paperwork.sheet_for, tr("Decision sheet"), "Decision sheet")
+        self._papers().show_sheet()
 
     def show_schedule(self) -> None:
-        self._show(paperwork.schedule_for, tr("Repayment schedule"), "Repayment schedule")
-
-    def _show(
-        self, write: Callable[[Workspace, str, Formats], Document], title: str, in_the_log: str
-    ) -> None:
-        if (logged := self._logged) is None:
-            return
-        workspace = self._session.workspace
-        document = wait_for(self, tr("Preparing…"), lambda _: write(workspace, logged.hash, LOCAL))
-        preview = PrintPreview(self, title)
-        preview.display(document)
-        preview.issued.connect(lambda: note_export(workspace, f"{in_the_log} of entry {logged.number}"))
-        preview.ask()
+        self._papers().show_schedule()
 
     def show_notice(self, *, counter_offer: bool = False) -> None:
-        if (logged := self._logged) is None:
-            return
-        workspace = self._session.workspace
-        notice = wait_for(
-            self,
-            tr("Preparing…"),
-            lambda _: paperwork.notice_for(workspace, logged.hash, counter_offer=counter_offer),
-        )
-        self._write(NoticeDialog(self, workspace, notice))
+        self._papers().show_notice(counter_offer=counter_offer)
 
     def show_approval(self) -> None:
-        if (logged := self._logged) is None:
-            return
-        workspace = self._session.workspace
-        about = wait_for(self, tr("Preparing…"), lambda _: paperwork.approval_for(workspace, logged.hash))
-        self._write(ApprovalDialog(self, workspace, about))
-
-    def _write(self, dialog: LetterDialog) -> None:
-        dialog.issued.connect(self.case_changed)
-        dialog.ask()
+        self._papers().show_approval()
 
     def fill_form(self) -> None:
-        if self._logged:
-            fill_form(self, self._session.workspace, self._logged)
+        self._papers().fill_form()
+
+    def _papers(self) -> "Papers":
+        from creditdesk.gui.documents.papers import Papers  # slow to import, and the Desk opens without it
+
+        if self._logged is None:
+            raise CreditDeskError(tr("Record a decision first, or choose one in the Log."))
+        return Papers(self, self._session.workspace, self._logged, self.case_changed.emit)

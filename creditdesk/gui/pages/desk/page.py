@@ -23,7 +23,7 @@ from creditdesk.gui.pages.desk.referral import ReferralNotice
 from creditdesk.gui.pages.log.entry import EntryView
 from creditdesk.gui.pages.page import Page
 from creditdesk.gui.session import Session
-from creditdesk.gui.tasks import Runner, shut_down_runners
+from creditdesk.gui.tasks import Runner, after_first_paint, shut_down_runners
 from creditdesk.gui.theme import GAP
 from creditdesk.gui.widgets.basics import Stack, button, card, column, on_keys, row
 from creditdesk.gui.widgets.figures import VERBS
@@ -76,7 +76,9 @@ class DeskPage(Page):
         self._build()
         self.open(self.state.next_waiting())
         self.queue.reload()
-        Runner(self).submit(lambda _: matches.prepare(session.workspace), lambda _: None)
+        after_first_paint(
+            self, lambda: Runner(self).submit(lambda _: matches.prepare(session.workspace), lambda _: None)
+        )
 
     def start_new(self) -> None:
         self.flush()

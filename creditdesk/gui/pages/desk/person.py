@@ -11,6 +11,7 @@ from creditdesk.engine.decision.people import Customer, History
 from creditdesk.gui.case import words
 from creditdesk.gui.case.matches import MatchList
 from creditdesk.gui.pages.desk.answers import AnswerFields
+from creditdesk.gui.tasks import after_first_paint
 from creditdesk.gui.widgets.basics import column, holding, label, link, quoting, restyle, row, say
 from creditdesk.gui.widgets.fields import DateField, Field
 from creditdesk.language import tr
@@ -55,8 +56,16 @@ class PersonBox(QWidget):
         self.person = replace(person, **reread)
         self.unfold(self._check() or is_unfolded)
         self.matches.propose(())
-        if self._state.may_edit:
-            self.matches.look_for(self.person, self._state.passed_over, only_strong=True)
+        shown = self.person
+
+        def look_for_namesakes() -> None:
+            if self._state.may_edit and self.person is shown:  # typing starts its own search
+                self.matches.look_for(shown, self._state.passed_over, only_strong=True)
+
+        if self.isVisible():
+            look_for_namesakes()
+        elif shown.name:
+            after_first_paint(self, look_for_namesakes)
 
     def unfold(self, is_unfolded: bool = True) -> None:
         self._particulars.setVisible(is_unfolded)

@@ -13,7 +13,6 @@ from creditdesk.gui.widgets.basics import button, column, label, row
 from creditdesk.gui.widgets.table import Col, TableView
 from creditdesk.language import tr, trn
 from creditdesk.workflows.access import note_export
-from creditdesk.workflows.applications import paperwork
 from creditdesk.workflows.applications.advice import Advice
 from creditdesk.workflows.applications.desk_session import DeskSession
 
@@ -51,6 +50,8 @@ class ScheduleTab(QWidget):
         self.totals.setText(_totals(schedule, advice.policy.currency))
 
     def _print(self) -> None:
+        from creditdesk.workflows.applications import paperwork
+
         state, workspace = self._state, self._state.workspace
         if (advice := state.advice) is None:
             return

@@ -101,7 +101,7 @@ def fill(workspace: Workspace) -> None:
     add_past(workspace, product)
 
     waiting = with_sex(synthetic_loans(_WAITING, seed=10)).drop(columns=["Reference", *KNOWN_AFTERWARDS])
-    waiting["Name"] = [f"Synthetic {number}" for number in range(1, _WAITING + 1)]
+    waiting["Name"] = [f"Synthetic applicant {number}" for number in range(1, _WAITING + 1)]
     intake = read_applications(Table.from_frame(waiting), model.inputs, product.policy)
     desk.import_applications(workspace, product, intake)
     add_cases(workspace, product)
